@@ -1,0 +1,26 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const unused = { argsIgnorePattern: '^_', varsIgnorePattern: '^_' };
+
+export default typescript.config(
+  { ignores: ['dist', 'release'] },
+  js.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: { 'no-unused-vars': ['error', unused], eqeqeq: ['error', 'smart'] },
+  },
+  // These also hold functions that run inside the page.
+  { files: ['test/**', 'scripts/**', 'bench/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['**/*.ts', '**/*.tsx'],
+    extends: [typescript.configs.recommended],
+    rules: { '@typescript-eslint/no-unused-vars': ['error', unused] },
+  },
+  {
+    files: ['main/**/*.ts', 'renderer/**/*.{ts,tsx}'],
+    extends: [typescript.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true } },
+  },
+);
