@@ -1,0 +1,133 @@
+import { Cron } from 'croner';
+import { badInput } from './errors.js';
+import { instantOf, offsetAt, transitionBetween } from './zone.js';
+
+/*
+ * croner searches the calendar, in wall time. Two things stay on this side because it differs from Vixie cron
+ * there: the syntax of the fields (it has extensions, and its own rule for the two day fields), and clock changes.
+ */
+
+const NICKNAMES = new Map([
+  ['@yearly', '0 0 1 1 *'],
+  ['@annually', '0 0 1 1 *'],
+  ['@monthly', '0 0 1 * *'],
+  ['@weekly', '0 0 * * 0'],
+  ['@daily', '0 0 * * *'],
+  ['@midnight', '0 0 * * *'],
+  ['@hourly', '0 * * * *'],
+]);
+
+const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
+export const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
+
+interface Field {
+  label: string;
+  min: number;
+  max: number;
+  names?: string[];
+}
+
+const FIELDS: Field[] = [
+  { label: 'minute', min: 0, max: 59 },
+  { label: 'hour', min: 0, max: 23 },
+  { label: 'day of the month', min: 1, max: 31 },
+  { label: 'month', min: 1, max: 12, names: MONTHS },
+  { label: 'day of the week', min: 0, max: 7, names: WEEKDAYS },
+];
+
+function valueOf(word: string, { label, min, max, names }: Field): number {
+  const named = word.length >= 3 ? (names?.findIndex((name) => name.startsWith(word)) ?? -1) : -1;
+  const value = named >= 0 ? named + min : /^\d+$/.test(word) ? Number(word) : NaN;
+  if (!(value >= min && value <= max)) throw badInput(`"${word}" is not a valid ${label} (${min} to ${max})`);
+  return value;
+}
+
+function expandField(text: string, field: Field): string {
+  const values = new Set<number>();
+  const isWeekday = field.names === WEEKDAYS;
+  for (const item of text.split(',')) {
+    const [, range, first, last, stepText] = /^(\*|(\w+)(?:-(\w+))?)(?:\/(\d+))?$/.exec(item) ?? [];
+    const step = Number(stepText ?? 1);
+    if (!range || step < 1) throw badInput(`"${item}" is not a valid ${field.label}`);
+    const from = first ? valueOf(first, field) : field.min;
+    let to = last ? valueOf(last, field) : first && !stepText ? from : field.max;
+    if (isWeekday && to === 0 && from > 0) to = 7;
+    if (to < from) throw badInput(`the range "${item}" runs backwards`);
+    for (let value = from; value <= to; value += step) values.add(isWeekday ? value % 7 : value);
+  }
+  return [...values].join(',');
+}
+
+export interface CronSchedule {
+  /** `*` in the hour: it runs straight through a clock change. */
+  hourly: boolean;
+  nextWall(after: number): number | null;
+}
+
+function compile(expression: string): CronSchedule {
+  const typed = expression.trim().toLowerCase();
+  if (typed === '@reboot') throw badInput('@reboot is not a time; use "on: login"');
+  const fields = (NICKNAMES.get(typed) ?? typed).split(/\s+/);
+  if (fields.length !== 5) {
+    throw badInput(
+      `"${expression}" needs five fields (minute hour day month weekday), or a name like @daily`,
+    );
+  }
+  const starred = fields.map((field) => field.startsWith('*'));
+  const [minute, hour, day, month, weekday] = FIELDS.map((field, index) =>
+    expandField(fields[index] ?? '', field),
+  );
+  // With both day fields restricted, either may match; that is the union of two plain patterns.
+  const dayPairs =
+    starred[2] || starred[4]
+      ? [[day, weekday]]
+      : [
+          [day, '*'],
+          ['*', weekday],
+        ];
+  const patterns = dayPairs.map(
+    ([days, weekdays]) =>
+      new Cron(`${minute} ${hour} ${days} ${month} ${weekdays}`, { utcOffset: 0, domAndDow: true }),
+  );
+  const nextWall = (after: number) => {
+    const next = Math.min(
+      ...patterns.map((pattern) => pattern.nextRun(new Date(after))?.getTime() ?? Infinity),
+    );
+    return next === Infinity ? null : next;
+  };
+  if (nextWall(Date.UTC(2000, 0)) === null) throw badInput(`"${expression}" names a date that never comes`);
+  return { hourly: starred[1] ?? false, nextWall };
+}
+
+const compiled = new Map<string, CronSchedule>();
+
+/** Throws an error that names the faulty field. */
+export function parseCron(expression: string): CronSchedule {
+  const schedule = compiled.get(expression) ?? compile(expression);
+  if (compiled.size >= 256) compiled.clear();
+  compiled.set(expression, schedule);
+  return schedule;
+}
+
+/** The first occurrence later than `after`. */
+export function nextCron(expression: string, after: number, zone: string): number | null {
+  const schedule = parseCron(expression);
+  let offset = offsetAt(after, zone);
+  let wall = schedule.nextWall(after + offset);
+  let from = after;
+  while (wall !== null) {
+    if (schedule.hourly) {
+      if (offsetAt(wall - offset, zone) === offset) return wall - offset;
+      from = transitionBetween(from, wall - offset, zone);
+      offset = offsetAt(from, zone);
+      wall = schedule.nextWall(from - 1 + offset);
+    } else {
+      const instant = instantOf(wall, zone);
+      if (instant > after) return instant;
+      wall = schedule.nextWall(wall);
+    }
+  }
+  return null;
+}

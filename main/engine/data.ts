@@ -1,0 +1,51 @@
+export type Json = null | boolean | number | string | Json[] | JsonObject;
+export interface JsonObject {
+  [key: string]: Json;
+}
+
+export const MAX_DATA_BYTES = 1024 * 1024;
+
+export const isObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+export function fitsDataLimit(value: Json): boolean {
+  const text = JSON.stringify(value);
+  return text.length * 3 <= MAX_DATA_BYTES || new TextEncoder().encode(text).length <= MAX_DATA_BYTES;
+}
+
+/**
+ * Merges a job's own input with its parents' outputs, in order. `overwrite` lets the last value of a key
+ * win; `array` collects all of them. Data that is not an object joins a merge under the key `value`.
+ */
+export function mergeData(sources: (Json | undefined)[], merger: 'overwrite' | 'array' = 'overwrite'): Json {
+  const present = sources.filter((source) => source !== undefined && source !== null);
+  if (merger === 'overwrite' && present.length <= 1) return present[0] ?? {};
+  const merged = new Map<string, Json>();
+  for (const source of present) {
+    for (const [key, value] of Object.entries(isObject(source) ? source : { value: source })) {
+      merged.set(key, merger === 'array' ? ([] as Json[]).concat(merged.get(key) ?? [], value) : value);
+    }
+  }
+  return Object.fromEntries(merged);
+}
+
+/** `later`, with the list under `key` continuing that of `earlier`, so that unread entries are not lost. */
+export function carryList(earlier: Json | undefined, later: Json, key: string): Json {
+  if (!isObject(earlier) || !isObject(later)) return later;
+  const [before, after] = [earlier[key], later[key]];
+  if (!Array.isArray(before) || !Array.isArray(after)) return later;
+  let list = [...new Set([...before, ...after])];
+  while (!fitsDataLimit({ ...later, [key]: list }) && list.length)
+    list = list.slice(Math.ceil(list.length / 10));
+  return { ...later, [key]: list };
+}
+
+/** Equality of JSON values, whatever the order of their keys. */
+export function sameData(a: unknown, b: unknown): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
+  if (Array.isArray(a) !== Array.isArray(b)) return false;
+  const [left, right] = [new Map(Object.entries(a)), new Map(Object.entries(b))];
+  return [...new Set([...left.keys(), ...right.keys()])].every((key) =>
+    sameData(left.get(key), right.get(key)),
+  );
+}

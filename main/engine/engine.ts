@@ -1,0 +1,353 @@
+import { Attempt, type AttemptHost } from './attempt.js';
+import { type Situation, chargeBudget, dispatch, promoteDue, promoteUnmet, warnOverdue } from './dispatch.js';
+import { LullError, messageOf } from './errors.js';
+import type { Job, Run } from './job.js';
+import { type FullNeeds, firstUnmet, signalKeys } from './needs.js';
+import type { Clock, EngineSettings, SignalSource, Store, Workers } from './ports.js';
+import { type Ending, settle } from './settle.js';
+import { type Signals, applyOverrides } from './signals.js';
+import { type Absence, type Sighting, lookAround, settledAt } from './surroundings.js';
+import { isExpedited } from './timing.js';
+import { type Effect, type Gate, type Turn, save } from './turn.js';
+import { SECOND } from './units.js';
+
+const STORE_RETRY = 2 * SECOND;
+
+export interface EngineParts {
+  clock: Clock;
+  store: Store;
+  signals: SignalSource;
+  workers: Workers;
+  settings: () => EngineSettings;
+}
+
+export type EngineEvent =
+  | Extract<Effect, { type: 'started' | 'ended' | 'overdue' | 'runs-deleted' }>
+  /** After each turn. `defined` lists jobs whose triggers may have changed. */
+  | { type: 'turn'; changed: number[]; defined: number[] }
+  | { type: 'progress'; jobId: number }
+  | { type: 'fault'; message: string | null };
+
+interface Submission {
+  /** Returns what to do once the turn is committed. */
+  apply(turn: Turn): () => void;
+  reject(error: unknown): void;
+}
+
+/**
+ * The scheduler. All changes are queued and made in turns: one transaction takes every waiting request and
+ * every ended attempt, then starts what may start. Nothing is answered, launched or announced before that
+ * commit, and many callers share its cost.
+ *
+ * Until `start`, it only edits the store, which is all that a command needs when no owner is running.
+ */
+export class Engine {
+  readonly store: Store;
+  readonly clock: Clock;
+  /** Why the store cannot be written, while it cannot. */
+  fault: string | null = null;
+  private phase: 'passive' | 'running' | 'stopped' | 'closed' = 'passive';
+  private readonly attempts = new Map<number, Attempt>();
+  private readonly listeners = new Set<(event: EngineEvent) => void>();
+  private readonly onBudget = new Set<number>();
+  private submissions: Submission[] = [];
+  private endings: Ending[] = [];
+  private sighting: Sighting;
+  private absence: Absence | null = null;
+  private asleepSince: number | null = null;
+  private turnPending = false;
+  private cancelTimer: (() => void) | undefined;
+
+  constructor(private readonly parts: EngineParts) {
+    this.store = parts.store;
+    this.clock = parts.clock;
+    this.sighting = { wall: 0, monotonic: 0, zone: undefined, signals: null, settling: null };
+  }
+
+  /** Begins to run jobs. `fresh` is for a simulation's first moment, which follows no absence. */
+  start({ graceMs = 0, fresh = false } = {}): void {
+    const { store, clock } = this;
+    const lastSeen = store.getMeta('lastSeen') ?? clock.now();
+    const wall = Math.max(lastSeen, clock.now());
+    this.sighting = { ...this.sighting, wall, monotonic: clock.monotonic(), zone: store.getMeta('zone') };
+    this.absence = fresh ? null : { kind: 'off', from: lastSeen, graceMs };
+    this.phase = 'running';
+    for (const run of store.runs.open()) {
+      const attempt = new Attempt(this.host, run, store.jobs.get(run.jobId)?.spec ?? { name: run.job }, true);
+      this.track(attempt, attempt.reap(lastSeen));
+    }
+    this.wake();
+  }
+
+  /** Stops all runs, so that the next owner runs them again, and settles once that is stored or cannot be. */
+  async stop(): Promise<void> {
+    if (this.phase !== 'running') return;
+    this.phase = 'stopped';
+    for (const attempt of this.attempts.values()) if (!this.hasEnded(attempt)) attempt.stop('quit');
+    await new Promise<void>((resolve) => {
+      const unlisten = this.listen(({ type }) => {
+        if (
+          (type !== 'turn' && type !== 'fault') ||
+          this.attempts.size > (this.fault ? this.endings.length : 0)
+        )
+          return;
+        unlisten();
+        resolve();
+      });
+      this.submit((turn) => turn.store.setMeta('lastSeen', turn.now)).catch(() => undefined);
+    });
+    this.cancelTimer?.();
+  }
+
+  /** The store is about to close: takes no more turns. */
+  close(): void {
+    this.phase = 'closed';
+    this.cancelTimer?.();
+  }
+
+  /** Makes a change in the next turn. Settles once it is durable; if `change` throws, none of it is kept. */
+  submit<T>(change: (turn: Turn) => T): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const apply = (turn: Turn) => {
+        const result = change(turn);
+        return () => resolve(result);
+      };
+      this.submissions.push({ apply, reject });
+      this.wake();
+    });
+  }
+
+  /** Asks for a turn: a signal, a setting or the clock may have changed. */
+  wake(): void {
+    if (this.turnPending) return;
+    this.turnPending = true;
+    this.clock.soon(() => this.takeTurn());
+  }
+
+  suspend(): void {
+    this.asleepSince ??= this.clock.now();
+  }
+
+  /** Safe to call twice for one sleep, as some systems do. `since` is for a sleep that was never announced. */
+  resume(since?: number): void {
+    const from = this.asleepSince ?? since;
+    if (from !== undefined) this.absence ??= { kind: 'asleep', from, graceMs: 0 };
+    this.asleepSince = null;
+    this.wake();
+  }
+
+  listen(listener: (event: EngineEvent) => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  get isRunning(): boolean {
+    return this.phase === 'running';
+  }
+
+  get active(): Attempt[] {
+    return [...this.attempts.values()];
+  }
+
+  signals(): Signals {
+    const { signals, settings } = this.parts;
+    return applyOverrides(
+      signals.current(),
+      this.store.getMeta('overrides') ?? {},
+      settings().meteredNetworks,
+    );
+  }
+
+  situation(sighting = this.sighting): Situation {
+    const hold = this.store.getMeta('hold') ?? 0;
+    return {
+      signals: this.signals(),
+      held: hold === true || hold > this.clock.now(),
+      networkSettling: sighting.settling !== null && !this.store.getMeta('overrides')?.network,
+      concurrency: this.parts.settings().concurrency,
+      active: this.active,
+    };
+  }
+
+  private hasEnded(attempt: Attempt): boolean {
+    return this.endings.some(({ run }) => run.id === attempt.run.id);
+  }
+
+  private track(attempt: Attempt, ending: Promise<Ending>): void {
+    this.attempts.set(attempt.run.id, attempt);
+    void ending.then((ended) => {
+      this.endings.push(ended);
+      this.wake();
+    });
+  }
+
+  private emit(event: EngineEvent): void {
+    for (const listener of this.listeners) listener(event);
+  }
+
+  private takeTurn(): void {
+    const { clock, store } = this;
+    const { submissions, endings } = this;
+    this.turnPending = false;
+    this.submissions = [];
+    this.cancelTimer?.();
+    if (this.phase === 'closed')
+      return submissions.forEach((late) => late.reject(new LullError('no-owner', 'Lull has stopped')));
+    const turn: Turn = {
+      store,
+      now: clock.now(),
+      zone: clock.zone(),
+      settings: this.parts.settings(),
+      effects: [],
+    };
+    const looks = this.phase === 'running' && this.asleepSince === null;
+    let sighting = this.sighting;
+    let answers: (() => void)[];
+    try {
+      answers = store.transaction(() => {
+        if (looks) sighting = lookAround(turn, clock, this.signals(), sighting, this.absence);
+        for (const ending of endings) {
+          settle(turn, ending);
+          if (this.onBudget.has(ending.run.id)) chargeBudget(turn, ending.end - ending.run.start);
+        }
+        const applied = submissions.map((submission) => this.applyAlone(turn, submission));
+        if (looks) this.schedule(turn, sighting);
+        if (looks && (turn.effects.length || this.absence)) store.setMeta('lastSeen', turn.now);
+        return applied;
+      });
+    } catch (error) {
+      return this.failTurn(submissions, error);
+    }
+    this.endings = [];
+    this.sighting = sighting;
+    if (looks) this.absence = null;
+    if (this.fault !== null && (turn.effects.length || submissions.length))
+      this.emit({ type: 'fault', message: (this.fault = null) });
+    this.carryOut(turn.effects);
+    for (const answer of answers) answer();
+    if (looks) this.armTimer(turn.now, submissions.length > 0);
+  }
+
+  /** A refused request takes back only its own changes. Any other error is the store's, and ends the turn. */
+  private applyAlone(turn: Turn, submission: Submission): () => void {
+    const effectsBefore = turn.effects.length;
+    try {
+      return turn.store.transaction(() => submission.apply(turn));
+    } catch (error) {
+      if (!(error instanceof LullError)) throw error;
+      turn.effects.length = effectsBefore;
+      return () => submission.reject(error);
+    }
+  }
+
+  /** Nothing of the turn was kept. Ended attempts stay queued, and are stored when the store works again. */
+  private failTurn(submissions: Submission[], error: unknown): void {
+    this.fault = `Lull cannot write to its store: ${messageOf(error)}`;
+    for (const submission of submissions)
+      submission.reject(new LullError('failed', `${this.fault}. Nothing was changed.`));
+    this.emit({ type: 'fault', message: this.fault });
+    if (this.phase === 'running') this.cancelTimer = this.clock.after(STORE_RETRY, () => this.wake());
+  }
+
+  private schedule(turn: Turn, sighting: Sighting): void {
+    const { store, now } = turn;
+    const alive = this.active.filter((attempt) => !this.hasEnded(attempt));
+    promoteDue(turn);
+    warnOverdue(turn);
+    const inWindow = store.queue.needsInWindow(now);
+    const situation = { ...this.situation(sighting), active: [...alive] as Situation['active'] };
+    const demandSignals = () => {
+      const gates = store.queue.gates();
+      const needs = [
+        ...gates.map((gate) => (JSON.parse(gate) as Gate).needs),
+        ...inWindow.map((json) => JSON.parse(json) as FullNeeds),
+        ...alive.map((attempt) => attempt.needs),
+        ...turn.effects.flatMap((effect) => (effect.type === 'started' ? effect.job.spec.needs : [])),
+      ];
+      this.parts.signals.demand(new Set(needs.flatMap(signalKeys)));
+      situation.signals = this.signals();
+      return gates;
+    };
+    let gates = demandSignals();
+    if (inWindow.length) {
+      promoteUnmet(turn, inWindow, situation.signals);
+      gates = store.queue.gates();
+    }
+    for (const attempt of alive) {
+      const lost = firstUnmet(attempt.needs, situation.signals);
+      if (lost) turn.effects.push({ type: 'stop', runId: attempt.run.id, reason: lost.need });
+    }
+    dispatch(turn, situation, gates, demandSignals);
+  }
+
+  private carryOut(effects: Effect[]): void {
+    const [changed, defined] = [new Set<number>(), new Set<number>()];
+    for (const effect of effects) {
+      if (effect.type === 'changed') changed.add(effect.id);
+      else if (effect.type === 'defined') defined.add(effect.id);
+      else if (effect.type === 'stop') this.attempts.get(effect.runId)?.stop(effect.reason);
+      else {
+        if (effect.type === 'started') this.launch(effect.job, effect.run);
+        if (effect.type === 'ended') {
+          this.attempts.delete(effect.run.id);
+          this.onBudget.delete(effect.run.id);
+        }
+        this.emit(effect);
+      }
+    }
+    this.emit({ type: 'turn', changed: [...changed], defined: [...defined] });
+  }
+
+  private launch(job: Job, run: Run): void {
+    const attempt = new Attempt(this.host, run, job.spec, job.round?.force ?? false);
+    if (isExpedited(job) && this.sighting.signals?.power === 'battery') this.onBudget.add(run.id);
+    this.track(attempt, attempt.perform(job));
+  }
+
+  private armTimer(now: number, overridesMayDiffer: boolean): void {
+    const { due, overdue, opens } = this.store.queue.deadlines(now);
+    const hold = this.store.getMeta('hold');
+    const holdEnds = typeof hold === 'number' && hold > now ? hold : null;
+    const next = Math.min(
+      ...[due, overdue, opens, holdEnds, settledAt(this.sighting)].map((time) => time ?? Infinity),
+    );
+    if (next < Infinity)
+      this.cancelTimer = this.clock.after(Math.max(0, next - this.clock.now()), () => this.wake());
+    // An override set in this turn came after its look around, and may be due a trigger.
+    const [seen, current] = [this.sighting.signals, overridesMayDiffer ? this.signals() : null];
+    if (current && (['power', 'online', 'metered'] as const).some((key) => current[key] !== seen?.[key]))
+      this.wake();
+  }
+
+  private whileCurrent(run: Run, change: (turn: Turn, job: Job) => void): Promise<void> {
+    return this.submit((turn) => {
+      const job = turn.store.jobs.get(run.jobId);
+      if (job?.state === 'running' && job.runId === run.id) change(turn, job);
+    });
+  }
+
+  private get host(): AttemptHost {
+    return {
+      clock: this.clock,
+      workers: this.parts.workers,
+      concurrency: () => this.parts.settings().concurrency,
+      isMetered: () => this.sighting.signals?.metered === true,
+      recall: (jobId, step) => this.store.jobs.recall(jobId, step),
+      remember: (run, step, memory) =>
+        this.whileCurrent(run, (turn) => turn.store.jobs.remember(run.jobId, step, memory)),
+      saveStep: (run, step, status, memory) =>
+        this.whileCurrent(run, (turn, job) => {
+          job.steps = { ...job.steps, [step]: status };
+          if (memory !== undefined) turn.store.jobs.remember(job.id, step, memory);
+          save(turn, job);
+        }),
+      saveProcesses: (run) => {
+        // Without its mark, a later owner still finds the run's processes by their environment.
+        this.submit((turn) => turn.store.runs.get(run.id)?.end === null && turn.store.runs.update(run)).catch(
+          () => undefined,
+        );
+      },
+      progressed: (jobId) => this.emit({ type: 'progress', jobId }),
+    };
+  }
+}

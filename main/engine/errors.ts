@@ -1,0 +1,31 @@
+/** One fault in a person's input. `path` leads to the field, so that a form can show it in place. */
+export interface Problem {
+  path: (string | number)[];
+  message: string;
+  line?: number;
+}
+
+export type ErrorCode = 'bad-input' | 'not-found' | 'failed' | 'no-owner';
+
+/** An error whose message is fit to show as it is. */
+export class LullError extends Error {
+  override readonly name = 'LullError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly problems: Problem[] = [],
+  ) {
+    super(message);
+  }
+}
+
+export const badInput = (message: string, problems?: Problem[]): LullError =>
+  new LullError('bad-input', message, problems);
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}

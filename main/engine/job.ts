@@ -1,0 +1,142 @@
+import type { Json } from './data.js';
+import type { JobSpec, Needs } from './spec.js';
+
+export const JOB_STATES = ['enqueued', 'blocked', 'running', 'succeeded', 'failed', 'cancelled'] as const;
+export type JobState = (typeof JOB_STATES)[number];
+export type RunResult = 'succeeded' | 'failed' | 'retry' | 'stopped' | 'cancelled';
+export type Cause = 'schedule' | 'manual' | 'trigger';
+/** Why Lull ended a run: the need that was lost, or one of the rest. */
+export type StopReason = keyof Needs | 'timeout' | 'cancelled' | 'replaced' | 'quit' | 'crash';
+
+/** A span in which a job may start, and by whose end it should. */
+export interface Window {
+  opens: number;
+  ends: number;
+}
+
+/** A run asked for outside the schedule. Several requests make one run. */
+export interface RunRequest {
+  cause: 'manual' | 'trigger';
+  at: number;
+  force?: boolean;
+  input?: Json;
+}
+
+/** One occurrence of a job, from its first attempt to its result. */
+export interface Round {
+  cause: Cause;
+  force: boolean;
+  attempt: number;
+  retries: number;
+  /** When the next attempt is due. */
+  dueAt: number;
+}
+
+export interface StepStatus {
+  state: JobState;
+  output?: Json;
+  message?: string;
+}
+
+/** A job as it is stored. Times are wall-clock milliseconds. */
+export interface Job {
+  id: number;
+  spec: JobSpec;
+  /** Counts updates of the spec. */
+  generation: number;
+  state: JobState;
+  paused: boolean;
+  /** It has a schedule or a trigger, or follows a job that has: a result does not finish it. */
+  repeats: boolean;
+  /** It came from a job file, so pruning it would make the next `apply` run it again. */
+  fromFile: boolean;
+  createdAt: number;
+  /** Where `delay` and the grid begin: when it was added or unblocked. */
+  anchor: number;
+  /** The next scheduled occurrence. */
+  slot: number | null;
+  /** When its deadlines were last worked out; later than now only if the clock was set back. */
+  plannedAt: number;
+  /** Why it may start as soon as its needs and a slot allow. */
+  ready: 'due' | 'shared' | 'needs' | null;
+  request?: RunRequest;
+  round?: Round;
+  snoozedUntil?: number;
+  /** Expedited, but past the battery budget for this occurrence. */
+  demoted?: boolean;
+  /** The start of the last first attempt. */
+  lastStart?: number;
+  /** The attempt under way, or the last. A result of any other is stale. */
+  runId?: number;
+  input?: Json;
+  output?: Json;
+  steps?: Record<string, StepStatus>;
+  /** How the last round ended. `spread` marks an end inherited from a parent. */
+  last?: { result: 'succeeded' | 'failed' | 'cancelled'; at: number; message?: string; spread?: boolean };
+  /** What the last attempt said, while it waits to be tried again. */
+  retryMessage?: string;
+  lastSuccessAt?: number;
+  /** Failed rounds in a row. */
+  failures: number;
+  overdueWarned?: boolean;
+  runCount: number;
+  recent: RunResult[];
+  bytes?: { metered: number; unmetered: number };
+}
+
+/** Enough to tell a process from a later one with the same pid. */
+export interface ProcessMark {
+  pid: number;
+  started: string;
+}
+
+export interface Run {
+  id: number;
+  jobId: number;
+  job: string;
+  attempt: number;
+  cause: Cause;
+  start: number;
+  end: number | null;
+  result: RunResult | null;
+  missed: number;
+  stopReason?: StopReason;
+  message?: string;
+  exitCode?: number;
+  window?: Window;
+  /** It shared another job's wake-up instead of needing its own. */
+  batched?: boolean;
+  processes?: ProcessMark[];
+}
+
+export interface Edge {
+  parent: number;
+  child: number;
+  /** The parent has succeeded since the child last used its output. */
+  ready: boolean;
+  /** Absent until the parent first succeeds. */
+  output?: Json;
+}
+
+export interface Progress {
+  fraction: number | null;
+  text: string | null;
+}
+
+/** OR within a field, AND across fields. Empty fields match everything. */
+export interface JobFilter {
+  ids?: number[];
+  names?: string[];
+  tags?: string[];
+  states?: JobState[];
+  paused?: boolean;
+  /** Its last result was a failure, whatever its state. */
+  failing?: boolean;
+  /** Part of a name or a tag, in any letter case. */
+  search?: string;
+}
+
+export const isFinished = (state: JobState): boolean =>
+  state === 'succeeded' || state === 'failed' || state === 'cancelled';
+
+export const isManual = (job: Job): boolean => (job.round ?? job.request)?.cause === 'manual';

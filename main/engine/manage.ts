@@ -1,0 +1,115 @@
+import { type Json, carryList } from './data.js';
+import { LullError } from './errors.js';
+import { arm, armOrBlock, isFollower, reviveDescendants, rootCauses, spreadEnd } from './graph.js';
+import { type Job, isFinished } from './job.js';
+import { slotAfterStart } from './timing.js';
+import { type Turn, finish, replan, save, stopRun } from './turn.js';
+import { millis } from './units.js';
+
+/* What a person or a trigger can do to a stored job. */
+
+function refuseBeforeParents({ store }: Turn, job: Job): void {
+  const pending = store.edges.parents(job.id).find((edge) => edge.output === undefined);
+  const parent = pending && store.jobs.get(pending.parent);
+  if (parent)
+    throw new LullError('failed', `"${job.spec.name}" cannot run before "${parent.spec.name}" has succeeded`);
+}
+
+/** Makes a blocked or finished job runnable, without anything due yet. Does not save. */
+function wake(turn: Turn, job: Job): void {
+  if (job.state === 'enqueued' || job.state === 'running') return;
+  refuseBeforeParents(turn, job);
+  arm(turn, job);
+  if (!job.repeats || isFollower(job)) job.slot = null;
+  turn.effects.push({ type: 'defined', id: job.id });
+}
+
+/** Runs a job now. For one that failed because an ancestor did, that means running the ancestor. */
+export function runNow(turn: Turn, target: Job, force: boolean): void {
+  for (const job of rootCauses(turn.store, target)) {
+    const wasFinished = isFinished(job.state);
+    if (job.state === 'running' && !job.repeats) continue;
+    wake(turn, job);
+    if (job.round && job.state !== 'running')
+      job.round = { ...job.round, cause: 'manual', force, dueAt: turn.now };
+    else job.request = { ...job.request, cause: 'manual', at: turn.now, force };
+    replan(turn, job);
+    if (wasFinished) reviveDescendants(turn, job);
+  }
+}
+
+export function cancel(turn: Turn, target: Job): void {
+  // An earlier cancel of the same batch may have reached it.
+  const job = turn.store.jobs.get(target.id);
+  if (!job) return;
+  if (!isFinished(job.state)) {
+    stopRun(turn, job, 'cancelled');
+    finish(turn, job, { result: 'cancelled' });
+  }
+  spreadEnd(turn, job, 'cancelled');
+}
+
+/** Ends the run under way, or drops the one that is due. A repeating job keeps its schedule. */
+export function cancelOccurrence(turn: Turn, job: Job, message?: string): void {
+  if (isFinished(job.state) || (job.repeats && job.state === 'blocked')) return;
+  stopRun(turn, job, 'cancelled');
+  if (!job.repeats) {
+    finish(turn, job, { result: 'cancelled', message });
+    return spreadEnd(turn, job, 'cancelled');
+  }
+  if (job.state === 'running') return;
+  if (!job.round && job.ready) job.slot = slotAfterStart(job, turn.now, turn.zone);
+  job.round = job.request = job.retryMessage = job.demoted = undefined;
+  if (isFollower(job)) {
+    consumeParents(turn, job);
+    armOrBlock(turn, job);
+  }
+  replan(turn, job);
+}
+
+/** Marks the outputs of a follower's repeating parents as used, so that it waits for their next success. */
+export function consumeParents({ store }: Turn, job: Job): void {
+  for (const edge of store.edges.parents(job.id)) {
+    if (edge.ready && store.jobs.get(edge.parent)?.repeats) store.edges.update({ ...edge, ready: false });
+  }
+}
+
+/** A paused job does not start by itself. A run under way goes on. */
+export function setPaused(turn: Turn, job: Job, paused: boolean): void {
+  if (job.paused === paused) return;
+  job.paused = paused;
+  save(turn, job);
+  if (job.spec.on) turn.effects.push({ type: 'defined', id: job.id });
+}
+
+/** Moves the next run to `until`, in place of all that were due before; null takes that back. */
+export function snooze(turn: Turn, job: Job, until: number | null): void {
+  if (until === null) {
+    if (job.snoozedUntil === undefined) return;
+    job.snoozedUntil = undefined;
+    const nothingLeft = job.state === 'enqueued' && job.slot === null && !job.round && !job.request;
+    if (nothingLeft && !job.repeats && job.last) return finish(turn, job, job.last);
+    return replan(turn, job);
+  }
+  if (isFinished(job.state)) wake(turn, job);
+  job.snoozedUntil = until;
+  if (job.request) job.request.cause = 'trigger';
+  if (job.round && job.state !== 'running') job.round.cause = 'schedule';
+  replan(turn, job);
+}
+
+/** Asks for one run. Triggers that come before it starts join it: the latest input wins, changed paths add up. */
+export function trigger(turn: Turn, job: Job, input?: Json): boolean {
+  if (job.paused || (job.state !== 'enqueued' && job.state !== 'running')) return false;
+  const pending = job.request;
+  const at = turn.now + ((job.spec.every ?? job.spec.cron) ? 0 : millis(job.spec.delay));
+  job.request = {
+    cause: 'trigger',
+    at,
+    ...pending,
+    input: input === undefined ? pending?.input : carryList(pending?.input, input, 'paths'),
+  };
+  job.plannedAt = turn.now;
+  save(turn, job);
+  return true;
+}

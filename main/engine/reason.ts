@@ -1,0 +1,128 @@
+import type { Attempt } from './attempt.js';
+import { type Situation, obstacleAt } from './dispatch.js';
+import { type Job, isManual } from './job.js';
+import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
+import type { Store } from './ports.js';
+import type { Trigger } from './spec.js';
+import { nextWindow, retryLimit } from './timing.js';
+import { gateOf } from './turn.js';
+import { describeTime } from './units.js';
+
+/* Why a job is not running, in plain words. */
+
+export interface Scene {
+  store: Store;
+  now: number;
+  situation: Situation;
+  /** False where no scheduler is running, and a command only has the store open. */
+  scheduling: boolean;
+  attemptOf(job: Job): Attempt | undefined;
+}
+
+const SYSTEM_TRIGGERS = {
+  login: 'the next login',
+  resume: 'the computer to wake',
+  ac: 'the charger to be plugged in',
+  online: 'the network to come back',
+};
+
+export function describeTrigger(trigger: Trigger): string {
+  if (typeof trigger === 'string') return SYSTEM_TRIGGERS[trigger];
+  if ('event' in trigger) return `the event "${trigger.event}"`;
+  return 'files' in trigger
+    ? `a change to ${trigger.files.join(', ')}`
+    : `a message from ${trigger.websocket}`;
+}
+
+const withCause = (words: string, cause: string | undefined): string =>
+  cause ? `${words}: ${cause}` : words;
+const waitingFor = (checks: NeedCheck[]): string =>
+  `Waiting for ${checks.map(({ wants, detail }) => `${wants} (${detail})`).join(' and ')}`;
+
+function blockedReason(job: Job, { store }: Scene): string {
+  const waits = store.edges.parents(job.id).filter((edge) => !edge.ready);
+  const names = waits.slice(0, 3).map((edge) => `"${store.jobs.get(edge.parent)?.spec.name}"`);
+  const more = waits.length > names.length ? ` and ${waits.length - names.length} more` : '';
+  return `Waiting for ${names.join(', ')}${more} to succeed`;
+}
+
+function readyReason(job: Job, { situation, scheduling }: Scene): string {
+  const gate = gateOf(job);
+  switch (obstacleAt(gate, situation)) {
+    case 'held':
+      return 'All jobs are paused';
+    case 'needs':
+      return waitingFor(checkNeeds(gate.needs, situation.signals).filter(holdsStart));
+    case 'settling':
+      return 'Waiting for the network to be up for 10 s';
+    case 'queue':
+      return `Waiting for "${situation.active.find(({ spec }) => spec.queue === gate.queue)?.spec.name}" in the queue "${gate.queue}"`;
+    case 'slot':
+      return `Waiting for a free slot (${situation.concurrency} running)`;
+    case null:
+      if (!scheduling) return 'Due, but Lull is not running';
+      return situation.active.some(({ spec }) => spec.name === job.spec.name)
+        ? 'Waiting for its last run to stop'
+        : 'Starting';
+  }
+}
+
+function enqueuedReason(job: Job, scene: Scene): string {
+  const { now, situation } = scene;
+  if (job.paused && !isManual(job)) return 'Paused';
+  const window = nextWindow(job);
+  if (job.ready || (window && window.ends <= now)) return readyReason(job, scene);
+  if (situation.held) return 'All jobs are paused';
+  if (!window) return `Waiting for ${(job.spec.on ?? []).map(describeTrigger).join(' or ')}`;
+  const when = describeTime(window.ends, now);
+  if (job.snoozedUntil !== undefined) return `Snoozed until ${when.replace(/^at /, '')}`;
+  if (job.round)
+    return withCause(`Retry ${job.round.retries} of ${retryLimit(job.spec.retry)} ${when}`, job.retryMessage);
+  const next = `${job.repeats ? 'Next run' : 'Runs'} ${when}`;
+  // Power and network are always known; the other needs are read only once a job is due.
+  const known = checkNeeds(gateOf(job).needs, situation.signals).filter(({ need }) =>
+    ['power', 'battery', 'network', 'wifi'].includes(need),
+  );
+  const unmet = known.find(({ status }) => status === 'unmet');
+  return unmet ? `${next}, given ${unmet.wants} (${unmet.detail})` : next;
+}
+
+function stateReason(job: Job, scene: Scene): string {
+  switch (job.state) {
+    case 'running': {
+      const attempt = scene.attemptOf(job);
+      if (!attempt) return 'Cut off; it is settled when Lull next starts';
+      if (attempt.stopReason === 'crash') return 'Waiting for what is left of its last run to stop';
+      return attempt.stopReason ? `Stopping (${attempt.stopReason})` : 'Running';
+    }
+    case 'blocked':
+      return job.paused ? 'Paused' : blockedReason(job, scene);
+    case 'enqueued':
+      return enqueuedReason(job, scene);
+    case 'succeeded':
+      return `Succeeded ${describeTime(job.last?.at ?? scene.now, scene.now)}`;
+    case 'failed':
+      return withCause('Failed', job.last?.message);
+    case 'cancelled':
+      return withCause('Cancelled', job.last?.message);
+  }
+}
+
+const SIGNAL_NAMES = {
+  power: 'power',
+  battery: 'battery level',
+  network: 'network',
+  wifi: 'Wi-Fi name',
+  idle: 'idle time',
+};
+
+export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
+  const reason = stateReason(job, scene);
+  if (job.state !== 'enqueued' && job.state !== 'running') return reason;
+  const unknown = checks.flatMap(({ need, status }) =>
+    status === 'unknown'
+      ? ((SIGNAL_NAMES as Partial<Record<string, string>>)[need] ?? (job.ready ? need : []))
+      : [],
+  );
+  return unknown.length ? `${reason} (${unknown.join(', ')} unknown)` : reason;
+}

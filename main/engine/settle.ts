@@ -1,0 +1,151 @@
+import { fitsDataLimit, sameData } from './data.js';
+import { armOrBlock, isFollower, spreadEnd, spreadSuccess } from './graph.js';
+import type { Job, Round, Run, RunResult, StopReason } from './job.js';
+import type { Outcome } from './ports.js';
+import { keptRuns } from './spec.js';
+import { backoff, nextWindow, retryLimit } from './timing.js';
+import { type Turn, finish, replan, save } from './turn.js';
+
+/* What the end of an attempt does to its run and its job. */
+
+const RECENT_MARKS = 12;
+
+export interface Ending {
+  run: Run;
+  end: number;
+  outcome: Outcome;
+  stopReason: StopReason | undefined;
+  bytes: { metered: number; unmetered: number };
+}
+
+export function settle(turn: Turn, ending: Ending): void {
+  const { store } = turn;
+  const { stopReason, end } = ending;
+  const outcome: Outcome =
+    ending.outcome.output === undefined || fitsDataLimit(ending.outcome.output)
+      ? ending.outcome
+      : { result: 'failed', message: 'its output is larger than 1 MiB' };
+  const job = store.jobs.get(ending.run.jobId);
+  const run: Run = {
+    ...ending.run,
+    end,
+    stopReason,
+    message: outcome.message,
+    exitCode: outcome.exitCode,
+    processes: undefined,
+  };
+  const before = {
+    hadResult: job?.last !== undefined,
+    failures: job?.failures ?? 0,
+    outputChanged: !sameData(job?.output ?? null, outcome.output ?? null),
+  };
+
+  // The job was cancelled, replaced or removed meanwhile: this result is no longer its own.
+  const round = job?.state === 'running' && job.runId === run.id ? job.round : undefined;
+  const retryAt = job && round ? retryTime(job, round, outcome, end) : null;
+  const result = (run.result = round ? resultOf(outcome, stopReason, retryAt) : 'cancelled');
+  if (result === 'stopped' || result === 'cancelled') run.message = undefined;
+  if (job) {
+    store.runs.update(run);
+    record(turn, job, result, ending.bytes);
+    if (round) advance(turn, job, round, run, outcome, retryAt);
+    else save(turn, job);
+  } else {
+    store.runs.remove(run.id);
+    turn.effects.push({ type: 'runs-deleted', ids: [run.id] });
+  }
+  turn.effects.push({ type: 'ended', job, run, outcome, before });
+}
+
+function resultOf(outcome: Outcome, stopReason: StopReason | undefined, retryAt: number | null): RunResult {
+  if (stopReason === 'cancelled' || stopReason === 'replaced') return 'cancelled';
+  if (stopReason && stopReason !== 'timeout') return 'stopped';
+  if (outcome.result === 'succeeded') return 'succeeded';
+  return retryAt === null ? 'failed' : 'retry';
+}
+
+/** When to try again after `outcome`, or null for never. */
+function retryTime(job: Job, round: Round, outcome: Outcome, end: number): number | null {
+  const { retry } = job.spec;
+  const wanted = outcome.result === 'retry' || (outcome.result === 'failed' && retry !== undefined);
+  if (!wanted || round.retries >= retryLimit(retry)) return null;
+  const at = end + Math.max(backoff(retry, round.retries + 1), outcome.retryAfterMs ?? 0);
+  // A long backoff must not cost a recurring job its next occurrence, unless a server asked for the wait.
+  const overtaken =
+    job.slot !== null && job.slot < at && end + (outcome.retryAfterMs ?? 0) <= Math.max(end, job.slot);
+  return overtaken ? null : at;
+}
+
+function record(turn: Turn, job: Job, result: RunResult, bytes: Ending['bytes']): void {
+  job.recent = [...job.recent.slice(1 - RECENT_MARKS), result];
+  if (bytes.metered || bytes.unmetered) {
+    job.bytes = {
+      metered: (job.bytes?.metered ?? 0) + bytes.metered,
+      unmetered: (job.bytes?.unmetered ?? 0) + bytes.unmetered,
+    };
+  }
+  for (const step of Object.values(job.steps ?? {})) {
+    if (step.state === 'running') step.state = result === 'cancelled' ? 'cancelled' : 'enqueued';
+  }
+  const limit = keptRuns(job.spec) ?? (job.spec.keep ? Infinity : turn.settings.keepRuns);
+  if (job.runCount > limit)
+    turn.effects.push({ type: 'runs-deleted', ids: turn.store.runs.trim(job.id, limit) });
+}
+
+function advance(
+  turn: Turn,
+  job: Job,
+  round: Round,
+  run: Run,
+  outcome: Outcome,
+  retryAt: number | null,
+): void {
+  const interrupted = run.stopReason === 'crash' || run.stopReason === 'quit';
+  if (run.result === 'cancelled') return endRound(turn, job, 'cancelled');
+  if (interrupted && job.spec.whenInterrupted === 'fail') {
+    return endRound(turn, job, 'failed', `it was cut off by a ${run.stopReason}, and must not run twice`);
+  }
+  if (run.result !== 'stopped' && outcome.memory !== undefined)
+    turn.store.jobs.remember(job.id, '', outcome.memory);
+  if (run.result === 'succeeded' || run.result === 'failed') {
+    // A repeating job keeps its last good output through a failure.
+    if (run.result === 'succeeded' || !job.repeats) job.output = outcome.output;
+    if (run.result === 'succeeded' && !(job.repeats && outcome.news?.length === 0)) {
+      spreadSuccess(turn, job, outcome.output ?? null);
+    }
+    return endRound(turn, job, run.result, outcome.message);
+  }
+  if (run.result === 'retry' && retryAt !== null) {
+    round.retries += 1;
+    round.dueAt = retryAt;
+    job.retryMessage = outcome.message;
+  }
+  job.state = 'enqueued';
+  // "Run now" during the attempt is answered by the attempt that follows.
+  if (job.request?.cause === 'manual' && job.request.input === undefined) {
+    job.round = { ...round, cause: 'manual', force: job.request.force ?? false, dueAt: turn.now };
+    job.request = undefined;
+  }
+  replan(turn, job);
+}
+
+function endRound(
+  turn: Turn,
+  job: Job,
+  result: 'succeeded' | 'failed' | 'cancelled',
+  message?: string,
+): void {
+  if (result === 'failed') job.failures += 1;
+  if (result === 'succeeded')
+    Object.assign(job, { failures: 0, lastSuccessAt: turn.now, overdueWarned: undefined });
+  job.round = job.retryMessage = job.demoted = undefined;
+  if (!job.repeats && !nextWindow(job)) {
+    finish(turn, job, { result, message });
+    if (result !== 'succeeded') spreadEnd(turn, job, result);
+    return;
+  }
+  job.last = { result, message, at: turn.now };
+  job.state = 'enqueued';
+  if (isFollower(job) && !job.request) armOrBlock(turn, job);
+  replan(turn, job);
+}

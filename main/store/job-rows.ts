@@ -1,0 +1,23 @@
+import type { Job } from '../engine/job.js';
+import type { JobSpec } from '../engine/spec.js';
+import type { Database, Value } from './database.js';
+
+interface JobRow {
+  id: number;
+  spec: string;
+  record: string;
+}
+
+function parseJob(row: JobRow): Job {
+  const job = JSON.parse(row.record) as Job;
+  job.id = row.id;
+  job.spec = JSON.parse(row.spec) as JobSpec;
+  return job;
+}
+
+/** The jobs that `clauses` (all that follows `FROM jobs`) select. */
+export function selectJobs(db: Database, clauses: string, ...values: Value[]): Job[] {
+  return db.all<JobRow>(`SELECT id, spec, record FROM jobs ${clauses}`, ...values).map(parseJob);
+}
+
+export const recordOf = (job: Job): string => JSON.stringify({ ...job, id: undefined, spec: undefined });

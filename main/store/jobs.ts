@@ -1,0 +1,165 @@
+import type { Json } from '../engine/data.js';
+import type { Job, JobFilter } from '../engine/job.js';
+import type { JobTable, Page, Place } from '../engine/ports.js';
+import { type JobSpec, type TriggerKind, keptRuns, triggerKey } from '../engine/spec.js';
+import { millis } from '../engine/units.js';
+import type { Database, Value } from './database.js';
+import { recordOf, selectJobs } from './job-rows.js';
+
+const SPEC_COLUMNS = ['name', 'folded', 'skips_missed', 'keep_ms', 'spec'];
+const STATE_COLUMNS = [
+  ...['state', 'paused', 'failed_at', 'result_at', 'due_at', 'gate', 'rank'],
+  ...['wake_at', 'opens_at', 'window_needs', 'overdue_at', 'record'],
+];
+const ALL_COLUMNS = ['id', ...SPEC_COLUMNS, ...STATE_COLUMNS];
+const assign = (columns: string[]) =>
+  `UPDATE jobs SET ${columns.map((name) => `${name} = ?`).join(', ')} WHERE id = ?`;
+const INSERT = `INSERT INTO jobs (${ALL_COLUMNS.join(', ')}) VALUES (${ALL_COLUMNS.map(() => '?').join(', ')})`;
+const [UPDATE_SPEC, UPDATE_STATE] = [assign(SPEC_COLUMNS), assign(STATE_COLUMNS)];
+
+const ORDERS = {
+  added: 'id',
+  name: 'folded, id',
+  next: 'due_at IS NULL, due_at, id',
+  recent: 'result_at DESC, id DESC',
+};
+const FOREVER = Number.MAX_SAFE_INTEGER;
+const EACH = '(SELECT value FROM json_each(?))';
+
+const fold = (text: string): string => text.toLowerCase();
+
+function specValues(spec: JobSpec): Value[] {
+  const keepMs = spec.keep === undefined ? null : keptRuns(spec) === undefined ? millis(spec.keep) : FOREVER;
+  return [spec.name, fold(spec.name), spec.missed === 'skip' ? 1 : 0, keepMs, JSON.stringify(spec)];
+}
+
+function stateValues(job: Job, place: Place): Value[] {
+  const failedAt = job.last?.result === 'failed' && !job.last.spread ? job.last.at : null;
+  return [
+    ...[job.state, job.paused ? 1 : 0, failedAt, job.last?.at ?? null, place.dueAt, place.gate, place.rank],
+    ...[place.wakeAt, place.opensAt, place.windowNeeds, place.overdueAt, recordOf(job)],
+  ];
+}
+
+function where({ ids, names, tags, states, paused, failing, search }: JobFilter): [string, Value[]] {
+  const terms: [sql: string, ...values: Value[]][] = [];
+  if (ids?.length) terms.push([`id IN ${EACH}`, JSON.stringify(ids)]);
+  if (names?.length) {
+    terms.push([
+      `folded IN ${EACH} AND name IN ${EACH}`,
+      JSON.stringify(names.map(fold)),
+      JSON.stringify(names),
+    ]);
+  }
+  if (tags?.length) terms.push([`id IN (SELECT job FROM tags WHERE tag IN ${EACH})`, JSON.stringify(tags)]);
+  if (states?.length) terms.push([`state IN ${EACH}`, JSON.stringify(states)]);
+  if (paused !== undefined) terms.push(['paused = ?', paused ? 1 : 0]);
+  if (failing !== undefined) terms.push([`failed_at IS ${failing ? 'NOT ' : ''}NULL`]);
+  if (search) {
+    terms.push([
+      '(instr(folded, ?) OR id IN (SELECT job FROM tags WHERE instr(tags.folded, ?)))',
+      fold(search),
+      fold(search),
+    ]);
+  }
+  const clause = terms.length ? `WHERE ${terms.map(([sql]) => sql).join(' AND ')}` : '';
+  return [clause, terms.flatMap(([, ...values]) => values)];
+}
+
+export class Jobs implements JobTable {
+  constructor(private readonly db: Database) {}
+
+  get(id: number): Job | undefined {
+    return selectJobs(this.db, 'WHERE id = ?', id)[0];
+  }
+
+  named(name: string): Job[] {
+    return selectJobs(this.db, 'WHERE folded = ? AND name = ? ORDER BY id', fold(name), name);
+  }
+
+  list(filter: JobFilter, { offset = 0, limit = -1, order = 'added' }: Page = {}): Job[] {
+    const [clause, values] = where(filter);
+    const ordering = filter.failing && order === 'recent' ? 'failed_at DESC' : ORDERS[order];
+    return selectJobs(this.db, `${clause} ORDER BY ${ordering} LIMIT ? OFFSET ?`, ...values, limit, offset);
+  }
+
+  count(filter: JobFilter): number {
+    const [clause, values] = where(filter);
+    return this.db.column<number>(`SELECT count(*) AS value FROM jobs ${clause}`, ...values)[0] ?? 0;
+  }
+
+  allTags(): string[] {
+    return this.db.column('SELECT DISTINCT tag AS value FROM tags ORDER BY tag');
+  }
+
+  insert(job: Job, place: Place): void {
+    job.id = this.db.run(INSERT, job.id || null, ...specValues(job.spec), ...stateValues(job, place));
+    this.index(job);
+  }
+
+  update(job: Job, place: Place): void {
+    this.db.run(UPDATE_STATE, ...stateValues(job, place), job.id);
+  }
+
+  updateSpec(job: Job): void {
+    this.db.run(UPDATE_SPEC, ...specValues(job.spec), job.id);
+    for (const table of ['tags', 'triggers']) this.db.run(`DELETE FROM ${table} WHERE job = ?`, job.id);
+    this.index(job);
+  }
+
+  remove(id: number): void {
+    for (const table of ['tags', 'triggers', 'memories'])
+      this.db.run(`DELETE FROM ${table} WHERE job = ?`, id);
+    this.db.run('DELETE FROM edges WHERE child = ? OR parent = ?', id, id);
+    this.db.run('DELETE FROM jobs WHERE id = ?', id);
+  }
+
+  triggeredBy(kind: TriggerKind, key?: string): Job[] {
+    const triggers = `SELECT job FROM triggers WHERE kind = ?${key === undefined ? '' : ' AND key = ?'}`;
+    return selectJobs(
+      this.db,
+      `WHERE id IN (${triggers}) ORDER BY id`,
+      kind,
+      ...(key === undefined ? [] : [key]),
+    );
+  }
+
+  skippingMissed(): Job[] {
+    return selectJobs(this.db, 'INDEXED BY jobs_skipping WHERE skips_missed');
+  }
+
+  finishedBefore(now: number, defaultKeepMs: number): Job[] {
+    const finished = "state IN ('succeeded', 'failed', 'cancelled')";
+    return selectJobs(
+      this.db,
+      `WHERE ${finished} AND result_at + coalesce(keep_ms, ?) < ?`,
+      defaultKeepMs,
+      now,
+    );
+  }
+
+  recall(id: number, step: string): Json | undefined {
+    const [text] = this.db.column<string>('SELECT value FROM memories WHERE job = ? AND step = ?', id, step);
+    return text === undefined ? undefined : (JSON.parse(text) as Json);
+  }
+
+  remember(id: number, step: string, memory: Json): void {
+    this.db.run('INSERT OR REPLACE INTO memories VALUES (?, ?, ?)', id, step, JSON.stringify(memory));
+  }
+
+  memories(id: number): [string, Json][] {
+    const rows = this.db.all<{ step: string; value: string }>(
+      'SELECT step, value FROM memories WHERE job = ?',
+      id,
+    );
+    return rows.map(({ step, value }) => [step, JSON.parse(value) as Json]);
+  }
+
+  private index({ id, spec }: Job): void {
+    for (const tag of spec.tags ?? [])
+      this.db.run('INSERT OR IGNORE INTO tags VALUES (?, ?, ?)', id, tag, fold(tag));
+    for (const { kind, key } of (spec.on ?? []).map(triggerKey)) {
+      this.db.run('INSERT OR IGNORE INTO triggers VALUES (?, ?, ?)', id, kind, key);
+    }
+  }
+}

@@ -1,0 +1,22 @@
+import { LullError, messageOf } from '../engine/errors.js';
+import { Database } from './database.js';
+
+/**
+ * Takes ownership of the store, or returns null while another holds it. The lock is SQLite's own file lock on
+ * an empty database: the OS drops it when its holder dies, and child processes do not inherit it.
+ */
+export function tryLock(path: string): (() => void) | null {
+  let db: Database | undefined;
+  try {
+    const held = (db = new Database(path));
+    held.exec('PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE');
+    return () => held.close();
+  } catch (error) {
+    db?.close();
+    if (/locked|busy/i.test(messageOf(error))) return null;
+    throw new LullError(
+      'failed',
+      `cannot use ${path}: ${messageOf(error)}. Check that its folder is writable and has room`,
+    );
+  }
+}

@@ -1,0 +1,60 @@
+import type { Job } from '../engine/job.js';
+import type { QueueIndex } from '../engine/ports.js';
+import type { Database } from './database.js';
+import { selectJobs } from './job-rows.js';
+
+type Deadlines = ReturnType<QueueIndex['deadlines']>;
+
+/** The scheduler's questions. Each is answered from a partial index, at a cost that does not grow with the store. */
+export class Queue implements QueueIndex {
+  constructor(private readonly db: Database) {}
+
+  gates(): string[] {
+    // Hops from one distinct value to the next; DISTINCT would read every ready job.
+    return this.db.column(`
+      WITH RECURSIVE hops (value) AS (
+        SELECT min(gate) FROM jobs WHERE gate IS NOT NULL
+        UNION ALL
+        SELECT (SELECT min(gate) FROM jobs WHERE gate > value) FROM hops WHERE value IS NOT NULL
+      ) SELECT value FROM hops WHERE value IS NOT NULL`);
+  }
+
+  head(gate: string, limit: number): Job[] {
+    return selectJobs(this.db, `WHERE gate = ? ORDER BY rank, due_at, id LIMIT ${Math.trunc(limit)}`, gate);
+  }
+
+  /** The jobs whose time comes next. */
+  timed(limit: number): Job[] {
+    return selectJobs(this.db, 'WHERE wake_at IS NOT NULL ORDER BY wake_at, id LIMIT ?', limit);
+  }
+
+  due(now: number): Job[] {
+    return selectJobs(this.db, 'WHERE wake_at <= ?', now);
+  }
+
+  inWindow(now: number, needs?: string): Job[] {
+    if (needs === undefined) return selectJobs(this.db, 'WHERE opens_at <= ?', now);
+    return selectJobs(this.db, 'WHERE opens_at <= ? AND window_needs = ?', now, needs);
+  }
+
+  needsInWindow(now: number): string[] {
+    return this.db.column(
+      'SELECT DISTINCT window_needs AS value FROM jobs WHERE opens_at <= ? AND window_needs IS NOT NULL',
+      now,
+    );
+  }
+
+  overdue(now: number): Job[] {
+    return selectJobs(this.db, 'WHERE overdue_at <= ?', now);
+  }
+
+  deadlines(now: number): Deadlines {
+    const row = this.db.get<Deadlines>(
+      `SELECT (SELECT min(wake_at) FROM jobs WHERE wake_at IS NOT NULL) AS due,
+              (SELECT min(overdue_at) FROM jobs WHERE overdue_at IS NOT NULL) AS overdue,
+              (SELECT min(opens_at) FROM jobs WHERE opens_at > ? AND window_needs IS NOT NULL) AS opens`,
+      now,
+    );
+    return row ?? { due: null, overdue: null, opens: null };
+  }
+}

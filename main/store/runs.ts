@@ -1,0 +1,75 @@
+import type { Run } from '../engine/job.js';
+import type { RunTable } from '../engine/ports.js';
+import type { Database, Value } from './database.js';
+
+const recordOf = (run: Run): string => JSON.stringify({ ...run, id: undefined });
+
+export class Runs implements RunTable {
+  constructor(private readonly db: Database) {}
+
+  get(id: number): Run | undefined {
+    return this.select('id = ?', id)[0];
+  }
+
+  insert(run: Run): void {
+    run.id = this.db.run(
+      'INSERT INTO runs VALUES (?, ?, ?, ?)',
+      run.id || null,
+      run.jobId,
+      run.end,
+      recordOf(run),
+    );
+  }
+
+  update(run: Run): void {
+    this.db.run('UPDATE runs SET ended_at = ?, record = ? WHERE id = ?', run.end, recordOf(run), run.id);
+  }
+
+  open(): Run[] {
+    return this.select('ended_at IS NULL');
+  }
+
+  ofJob(jobId: number, limit = -1): Run[] {
+    return this.select('job = ? ORDER BY id DESC LIMIT ?', jobId, limit).reverse();
+  }
+
+  since(time: number, limit: number): Run[] {
+    return [
+      ...this.select('ended_at >= ? ORDER BY ended_at DESC LIMIT ?', time, limit).reverse(),
+      ...this.open(),
+    ];
+  }
+
+  trim(jobId: number, keep: number): number[] {
+    const surplus = 'SELECT id FROM runs WHERE job = ? ORDER BY id DESC LIMIT -1 OFFSET ?';
+    return this.delete(`ended_at IS NOT NULL AND id IN (${surplus})`, jobId, keep);
+  }
+
+  /** A job's last run stays, however old: it is the answer to "how did it go?". */
+  expire(now: number, defaultKeepMs: number): number[] {
+    const [shortest] = this.db.column<number | null>('SELECT min(keep_ms) AS value FROM jobs');
+    return this.delete(
+      `ended_at < ? AND ended_at + coalesce((SELECT keep_ms FROM jobs WHERE jobs.id = runs.job), ?) < ?
+       AND id < (SELECT max(id) FROM runs AS later WHERE later.job = runs.job)`,
+      now - Math.min(shortest ?? Infinity, defaultKeepMs),
+      defaultKeepMs,
+      now,
+    );
+  }
+
+  remove(id: number): void {
+    this.delete('id = ?', id);
+  }
+
+  private delete(condition: string, ...values: Value[]): number[] {
+    return this.db.column(`DELETE FROM runs WHERE ${condition} RETURNING id AS value`, ...values);
+  }
+
+  private select(condition: string, ...values: Value[]): Run[] {
+    const rows = this.db.all<{ id: number; record: string }>(
+      `SELECT id, record FROM runs WHERE ${condition}`,
+      ...values,
+    );
+    return rows.map(({ id, record }) => ({ ...(JSON.parse(record) as Run), id }));
+  }
+}

@@ -1,0 +1,83 @@
+import type { Condition, Meta, Store } from '../engine/ports.js';
+import { DAY } from '../engine/units.js';
+import type { NoticeRecord } from '../notify/notice.js';
+import { Database } from './database.js';
+import { Edges } from './edges.js';
+import { Jobs } from './jobs.js';
+import { migrate } from './migrations.js';
+import { Queue } from './queue.js';
+import { Runs } from './runs.js';
+
+const MARKS_KEPT = 8 * DAY;
+const NOTICES_KEPT = 500;
+
+export class SqliteStore implements Store {
+  readonly jobs: Jobs;
+  readonly queue: Queue;
+  readonly edges: Edges;
+  readonly runs: Runs;
+  /** There is one owner, so what it read stays true until it writes. */
+  private readonly meta = new Map<keyof Meta, unknown>();
+
+  constructor(readonly db: Database) {
+    migrate(db);
+    this.jobs = new Jobs(db);
+    this.queue = new Queue(db);
+    this.edges = new Edges(db);
+    this.runs = new Runs(db);
+    db.onRollback = () => this.meta.clear();
+  }
+
+  static inMemory(): SqliteStore {
+    return new SqliteStore(new Database(':memory:'));
+  }
+
+  getMeta<K extends keyof Meta>(key: K): Meta[K] | undefined {
+    if (!this.meta.has(key)) {
+      const [text] = this.db.column<string>('SELECT value FROM meta WHERE key = ?', key);
+      this.meta.set(key, text === undefined ? undefined : JSON.parse(text));
+    }
+    return this.meta.get(key) as Meta[K] | undefined;
+  }
+
+  setMeta<K extends keyof Meta>(key: K, value: Meta[K]): void {
+    if (this.meta.get(key) === value) return;
+    this.db.run('INSERT OR REPLACE INTO meta VALUES (?, ?)', key, JSON.stringify(value));
+    this.meta.set(key, value);
+  }
+
+  mark(at: number, conditions: Condition[]): void {
+    this.db.run('DELETE FROM marks WHERE at < ? OR at > ?', at - MARKS_KEPT, at);
+    this.db.run('INSERT INTO marks VALUES (?, ?)', at, JSON.stringify(conditions));
+  }
+
+  /** Oldest first. Each holds until the next. */
+  marks(): { at: number; conditions: Condition[] }[] {
+    const rows = this.db.all<{ at: number; conditions: string }>(
+      'SELECT at, conditions FROM marks ORDER BY rowid',
+    );
+    return rows.map(({ at, conditions }) => ({ at, conditions: JSON.parse(conditions) as Condition[] }));
+  }
+
+  addNotice(notice: Omit<NoticeRecord, 'id'>): void {
+    const id = this.db.run('INSERT INTO notices (record) VALUES (?)', JSON.stringify(notice));
+    this.db.run('DELETE FROM notices WHERE id <= ?', id - NOTICES_KEPT);
+  }
+
+  /** Newest first. */
+  notices(limit = NOTICES_KEPT): NoticeRecord[] {
+    const rows = this.db.all<{ id: number; record: string }>(
+      'SELECT id, record FROM notices ORDER BY id DESC LIMIT ?',
+      limit,
+    );
+    return rows.map(({ id, record }) => ({ ...(JSON.parse(record) as NoticeRecord), id }));
+  }
+
+  clearNotices(): void {
+    this.db.run('DELETE FROM notices');
+  }
+
+  transaction<T>(body: () => T): T {
+    return this.db.transaction(body);
+  }
+}
