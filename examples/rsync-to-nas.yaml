@@ -1,0 +1,11 @@
+# Copy photos to a NAS
+# Every hour with rsync, but only on the home Wi-Fi and while the NAS answers.
+
+jobs:
+  - name: photos to NAS
+    command: [rsync, --archive, --partial, ~/Pictures/, 'nas:pictures/']
+    every: 1h
+    needs: { wifi: [Home], host: 'nas:22', battery: 30 }
+    notify: failure
+    overdue: 7d
+    tags: [backup]

@@ -1,0 +1,48 @@
+import cronstrue from 'cronstrue';
+import { describeTrigger } from '../engine/reason.js';
+import type { JobSpec } from '../engine/spec.js';
+import { describeDuration, millis } from '../engine/units.js';
+
+const length = (duration: string): string => describeDuration(millis(duration));
+
+function describeCron(cron: string): string {
+  try {
+    return cronstrue.toString(cron, { use24HourTimeFormat: true, verbose: /^\d+ \d+ \* \* \*$/.test(cron) });
+  } catch {
+    return `By the cron line ${cron}`;
+  }
+}
+
+function describeTiming({
+  every,
+  flex,
+  cron,
+  at,
+  delay,
+  window,
+  timezone,
+  on,
+  after,
+}: JobSpec): string | undefined {
+  const zone = timezone ? ` (${timezone})` : '';
+  if (cron) return describeCron(cron) + zone;
+  if (every) return `Every ${length(every)}${millis(flex) ? `, up to ${length(flex ?? '')} early` : ''}`;
+  const within = millis(window) ? `, within ${length(window ?? '')}` : '';
+  if (at)
+    return `Once, at ${at
+      .replace('T', ' ')
+      .replace(/(?<=:\d\d):00(?=Z?$)/, '')
+      .replace('Z', ' UTC')}${zone}${within}`;
+  if (on ?? after) return millis(delay) ? `With a delay of ${length(delay ?? '')}${within}` : undefined;
+  return `Once, ${millis(delay) ? `after ${length(delay ?? '')}` : 'at once'}${within}`;
+}
+
+/** When a job runs, in words. */
+export function describeSchedule(spec: JobSpec): string {
+  const parts = [
+    spec.after && `After ${spec.after.map((name) => `"${name}"`).join(' and ')}`,
+    spec.on && `Waits for ${spec.on.map(describeTrigger).join(' or ')}`,
+    describeTiming(spec),
+  ];
+  return parts.filter(Boolean).join('. ');
+}

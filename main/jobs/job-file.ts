@@ -1,0 +1,50 @@
+import path from 'node:path';
+import { stringify } from 'yaml';
+import { isObject } from '../engine/data.js';
+import { type Problem, badInput } from '../engine/errors.js';
+import type { JobSpec } from '../engine/spec.js';
+import { parseText } from './document.js';
+import { suggestion } from './fields.js';
+import { parseJobs } from './parse.js';
+import { readTextFile } from './text-file.js';
+
+export interface JobFile {
+  jobs: JobSpec[];
+  /** Unchecked: only `lull simulate` reads it. */
+  timeline: unknown;
+  lineOf(path: Problem['path']): number | undefined;
+}
+
+/** Relative paths in the text count from `folder`. */
+export function parseJobFile(text: string, name: string, folder?: string): JobFile {
+  const { value, lineOf } = parseText(text, name);
+  if (!isObject(value)) throw badInput(`${name}: a job file begins with "jobs:", followed by a list of jobs`);
+  const sections = new Map<string, unknown>();
+  for (const [typed, entry] of Object.entries(value)) {
+    const key = typed.toLowerCase();
+    const at = `${name}, line ${lineOf([typed])}: ${typed}`;
+    // Keys that begin with "x-" hold anchors for jobs to share.
+    if (!/^(jobs|timeline|\$schema|x-.*)$/.test(key))
+      throw badInput(`${at}: unknown key; ${suggestion(key, ['jobs', 'timeline'])}`);
+    if (sections.has(key)) throw badInput(`${at}: is given twice`);
+    sections.set(key, entry);
+  }
+  const entries = sections.has('jobs') ? (sections.get('jobs') ?? []) : undefined;
+  if (!Array.isArray(entries))
+    throw badInput(`${name}, line ${lineOf(['jobs'])}: jobs: must be a list of jobs`);
+  const source = {
+    name,
+    lineOf: (index: number, field: Problem['path']) => lineOf(['jobs', index, ...field]),
+  };
+  return { jobs: parseJobs(entries, { folder, source }), timeline: sections.get('timeline'), lineOf };
+}
+
+export async function readJobFile(file: string): Promise<JobFile> {
+  const text = await readTextFile(file);
+  return file === '-'
+    ? parseJobFile(text, 'stdin', process.cwd())
+    : parseJobFile(text, file, path.dirname(path.resolve(file)));
+}
+
+export const formatJobFile = (jobs: JobSpec[]): string =>
+  stringify({ jobs }, { lineWidth: 0, aliasDuplicateObjects: false });

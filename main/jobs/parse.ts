@@ -1,0 +1,70 @@
+import { isObject } from '../engine/data.js';
+import { LullError, type Problem, badInput } from '../engine/errors.js';
+import type { JobSpec } from '../engine/spec.js';
+import { anchorPaths } from './paths.js';
+import { describeField, problemsOf, refuse } from './problems.js';
+import { combinationProblems } from './rules.js';
+import { jobSchema } from './schema.js';
+import { cronForDays } from './times.js';
+
+export const MAX_JOBS = 100_000;
+
+export interface ParseOptions {
+  /** What relative paths are relative to. Without it they stay, and count from the home folder. */
+  folder?: string;
+  /** The file, and how to find the line of a field of the job at `index`. */
+  source?: { name: string; lineOf(index: number, path: Problem['path']): number | undefined };
+}
+
+function checkJob(entry: unknown, folder: string | undefined): JobSpec | Problem[] {
+  const result = jobSchema.safeParse(entry);
+  if (!result.success) return problemsOf(result.error.issues);
+  const { days, ...spec } = result.data;
+  if (days) {
+    if (spec.cron) return [{ path: ['days'], message: 'cannot go with "cron"' }];
+    try {
+      Object.assign(spec, { cron: cronForDays(spec.at, days), at: undefined });
+    } catch (error) {
+      if (!(error instanceof LullError)) throw error;
+      return [{ path: ['days'], message: error.message }];
+    }
+  }
+  const problems = combinationProblems(spec);
+  if (problems.length) return problems;
+  // The round trip drops the keys that ended up without a value.
+  return JSON.parse(JSON.stringify(folder === undefined ? spec : anchorPaths(spec, folder))) as JobSpec;
+}
+
+function nameOf(entry: unknown, index: number): string {
+  const name = isObject(entry)
+    ? Object.entries(entry).find(([key]) => key.toLowerCase() === 'name')?.[1]
+    : undefined;
+  return typeof name === 'string' && name ? `job "${name.slice(0, 100)}"` : `job ${index + 1}`;
+}
+
+/** Checks job file entries, and gives their specs; or throws an error that lists what is wrong, and where. */
+export function parseJobs(entries: unknown[], { folder, source }: ParseOptions = {}): JobSpec[] {
+  if (entries.length > MAX_JOBS) throw badInput(`at most ${MAX_JOBS} jobs can be added at once`);
+  const specs = new Map<string, JobSpec>();
+  const faults = new Map<Problem, string>();
+  for (const [index, entry] of entries.entries()) {
+    let checked = checkJob(entry, folder);
+    if (!Array.isArray(checked) && specs.has(checked.name))
+      checked = [{ path: ['name'], message: 'is used twice' }];
+    if (!Array.isArray(checked)) {
+      specs.set(checked.name, checked);
+      continue;
+    }
+    for (const problem of checked) {
+      problem.line = source?.lineOf(index, problem.path);
+      const place = source ? `${source.name}${problem.line ? `, line ${problem.line}` : ''}: ` : '';
+      faults.set(problem, `${place}${nameOf(entry, index)}: ${describeField(problem)}`);
+    }
+    if (faults.size > 100) break;
+  }
+  if (faults.size) refuse([...faults.keys()], (problem) => faults.get(problem) ?? '');
+  return [...specs.values()];
+}
+
+export const parseJob = (entry: unknown, options?: ParseOptions): JobSpec =>
+  parseJobs([entry], options)[0] as JobSpec;

@@ -1,0 +1,69 @@
+import type { Problem } from '../engine/errors.js';
+import { describeCycle, sortParentsFirst } from '../engine/graph.js';
+import { type JobSpec, type StepSpec, WORK_KINDS, type WorkSpec } from '../engine/spec.js';
+import { SECOND, millis } from '../engine/units.js';
+import { MAX_STEPS } from './schema.js';
+
+/* How the keys of a job may combine. */
+
+type Key = keyof JobSpec;
+
+const EXCLUSIVE: [Key, Key][] = [
+  ['every', 'cron'],
+  ['at', 'delay'],
+  ['at', 'every'],
+  ['at', 'cron'],
+  ['at', 'on'],
+  ['window', 'every'],
+  ['window', 'cron'],
+];
+
+function workProblems(work: WorkSpec & { steps?: unknown }, path: Problem['path']): Problem[] {
+  const kinds = WORK_KINDS.filter((kind) => work[kind] !== undefined);
+  const [first, second] = kinds;
+  if (!first)
+    return [{ path: [...path, 'command'], message: `is missing; give one of ${WORK_KINDS.join(', ')}` }];
+  if (second)
+    return [{ path: [...path, second], message: `cannot go with "${first}": a job does one kind of work` }];
+  if (work.stdin !== undefined && first !== 'command')
+    return [{ path: [...path, 'stdin'], message: 'goes with "command"' }];
+  return [];
+}
+
+function stepProblems(steps: StepSpec[]): Problem[] {
+  if (!steps.length || steps.length > MAX_STEPS)
+    return [{ path: ['steps'], message: `must hold 1 to ${MAX_STEPS} steps` }];
+  const byName = new Map(steps.map((step) => [step.name, step]));
+  const problems = steps.flatMap((step, index) => {
+    const at = (key: string, message: string) => ({ path: ['steps', index, key], message });
+    return [
+      ...workProblems(step, ['steps', index]),
+      ...(byName.get(step.name) === step ? [] : [at('name', `"${step.name}" is used twice`)]),
+      ...(step.after ?? []).flatMap((name) =>
+        byName.has(name) ? [] : at('after', `there is no step named "${name}"`),
+      ),
+    ];
+  });
+  const sorted = sortParentsFirst(steps, (step) =>
+    (step.after ?? []).flatMap((name) => byName.get(name) ?? []),
+  );
+  if ('cycle' in sorted)
+    problems.push({ path: ['steps'], message: describeCycle(sorted.cycle.map((step) => step.name)) });
+  return problems;
+}
+
+export function combinationProblems(spec: JobSpec): Problem[] {
+  const problems = [...workProblems(spec, []), ...(spec.steps ? stepProblems(spec.steps) : [])];
+  const complain = (key: Key, message: string) => problems.push({ path: [key], message });
+  for (const [one, other] of EXCLUSIVE) {
+    if (spec[one] !== undefined && spec[other] !== undefined) complain(one, `cannot go with "${other}"`);
+  }
+  if (spec.every !== undefined && millis(spec.every) < SECOND) complain('every', 'must be at least 1s');
+  if (spec.flex !== undefined && !spec.every)
+    complain('flex', 'goes with "every"; a one-time job takes "window"');
+  else if (millis(spec.flex) > millis(spec.every))
+    complain('flex', `must not be longer than every (${spec.every})`);
+  if (spec.timezone && !spec.cron && !spec.at) complain('timezone', 'goes with "cron" or "at"');
+  if (spec.overdue !== undefined && millis(spec.overdue) === 0) complain('overdue', 'must be longer than 0');
+  return problems;
+}

@@ -1,0 +1,53 @@
+import type { Engine } from '../engine/engine.js';
+import type { Job, Run } from '../engine/job.js';
+import type { EngineSettings } from '../engine/ports.js';
+import { place } from '../engine/turn.js';
+import { SECOND } from '../engine/units.js';
+import { Machine } from './machine.js';
+
+const MAX_JOBS = 300;
+
+/** Plays the stored jobs forward, with conditions as they are now and each job as quick as its last success. */
+export async function forecast(engine: Engine, settings: EngineSettings, until: number, maxRuns: number) {
+  const { store, clock } = engine;
+  const now = clock.now();
+  const jobs = store.jobs.list(
+    { states: ['enqueued', 'running', 'blocked'], paused: false },
+    { order: 'next', limit: MAX_JOBS },
+  );
+  const lengths = new Map(
+    jobs.map((job) => [job.id, usualLength(store.runs.ofJob(job.id, 5)) / (job.spec.steps?.length ?? 1)]),
+  );
+  const machine = new Machine({
+    start: now,
+    timezone: clock.zone(),
+    readings: engine.signals(),
+    settings,
+    work: (task) => ({ takesMs: Math.ceil(lengths.get(task.jobId) ?? SECOND) }),
+  });
+  const underWay = jobs.filter((job) => job.state === 'running');
+  try {
+    await machine.change((turn) => {
+      turn.store.setMeta('hold', store.getMeta('hold') ?? null);
+      for (const stored of jobs) {
+        const job: Job = { ...stored, state: stored.state === 'running' ? 'enqueued' : stored.state };
+        turn.store.jobs.insert(job, place(job, now));
+        turn.store.edges.setParents(job.id, store.edges.parents(job.id));
+      }
+    });
+    await machine.clock.advance(until - now, { until: () => machine.runCount >= maxRuns });
+    // What is running now is shown as the real run that it is.
+    const replayed = new Set(underWay.map((job) => machine.runs.find((run) => run.jobId === job.id)));
+    return {
+      runs: machine.runs.filter((run) => !replayed.has(run)),
+      truncated: jobs.length === MAX_JOBS || machine.runCount >= maxRuns,
+    };
+  } finally {
+    machine.close();
+  }
+}
+
+function usualLength(runs: Run[]): number {
+  const last = runs.findLast((run) => run.result === 'succeeded');
+  return last?.end ? Math.max(1, last.end - last.start) : SECOND;
+}

@@ -1,0 +1,196 @@
+import type { Json } from '../engine/data.js';
+import { Engine, type EngineEvent } from '../engine/engine.js';
+import { type EnqueueOptions, enqueue } from '../engine/enqueue.js';
+import type { Job, Run } from '../engine/job.js';
+import { cancel, trigger } from '../engine/manage.js';
+import type { EngineSettings, Outcome, Task } from '../engine/ports.js';
+import { type Overrides, type Signals, UNKNOWN_SIGNALS, applyOverrides } from '../engine/signals.js';
+import type { JobSpec } from '../engine/spec.js';
+import { fireSystemTrigger } from '../engine/surroundings.js';
+import type { Turn } from '../engine/turn.js';
+import { SECOND } from '../engine/units.js';
+import { SqliteStore } from '../store/store.js';
+import { VirtualClock } from './virtual-clock.js';
+
+export interface PretendWork extends Partial<Outcome> {
+  takesMs?: number;
+}
+
+export interface ScriptedSignals extends Overrides {
+  wifi?: string | false;
+  roaming?: boolean;
+  /** Whether the hosts and paths that jobs need are there. All are, unless named here. */
+  hosts?: Record<string, boolean>;
+  paths?: Record<string, boolean>;
+  freeBytes?: number;
+}
+
+export interface MachineOptions {
+  start: number;
+  timezone?: string;
+  signals?: ScriptedSignals;
+  /** Readings to begin from, in place of the defaults. */
+  readings?: Signals;
+  settings?: Partial<EngineSettings>;
+  /** What a run does. `count` is the number of earlier runs of that job or step. */
+  work?: (task: Task, count: number) => PretendWork | undefined;
+}
+
+const DEFAULT_READINGS = applyOverrides(
+  { ...UNKNOWN_SIGNALS, roaming: false },
+  { power: 'ac', battery: 100, network: 'unmetered', idle: false },
+);
+
+/** The real engine and store on a pretend computer: a virtual clock, scripted signals and pretend work. */
+export class Machine {
+  readonly clock: VirtualClock;
+  readonly store = SqliteStore.inMemory();
+  readonly settings: EngineSettings;
+  engine: Engine;
+  /** Called for the events of every engine that this machine runs, across power cuts. */
+  onEvent: ((event: EngineEvent) => void) | undefined;
+  private readonly seen = new Map<number, Run>();
+  private readonly counts = new Map<string, number>();
+  private scripted: ScriptedSignals;
+  private demanded: ReadonlySet<string> = new Set();
+
+  constructor(private readonly options: MachineOptions) {
+    this.clock = new VirtualClock(options.start, options.timezone);
+    this.settings = { concurrency: 2, keepDays: 30, keepRuns: 200, meteredNetworks: [], ...options.settings };
+    this.scripted = options.signals ?? {};
+    this.engine = this.boot(true);
+  }
+
+  /** Every run so far, in the order in which they began. */
+  get runs(): Run[] {
+    return [...this.seen.values()];
+  }
+
+  get runCount(): number {
+    return this.seen.size;
+  }
+
+  /** Makes a change, and lets all that follows at once happen. */
+  async change<T>(apply: (turn: Turn) => T): Promise<T> {
+    const [result] = await Promise.all([this.engine.submit(apply), this.clock.settle()]);
+    return result;
+  }
+
+  async add(specs: JobSpec[], options: EnqueueOptions = {}): Promise<void> {
+    await this.change((turn) => enqueue(turn, specs, options));
+  }
+
+  async changeNamed(name: string, apply: (turn: Turn, job: Job) => void): Promise<void> {
+    await this.change((turn) => turn.store.jobs.named(name).forEach((job) => apply(turn, job)));
+  }
+
+  cancel(name: string): Promise<void> {
+    return this.changeNamed(name, cancel);
+  }
+
+  async emit(event: string, data?: Json): Promise<void> {
+    await this.change((turn) =>
+      turn.store.jobs.triggeredBy('event', event).forEach((job) => trigger(turn, job, data)),
+    );
+  }
+
+  set(signals: ScriptedSignals): Promise<void> {
+    const { hosts, paths } = this.scripted;
+    this.scripted = {
+      ...this.scripted,
+      ...signals,
+      hosts: { ...hosts, ...signals.hosts },
+      paths: { ...paths, ...signals.paths },
+    };
+    return this.nudge();
+  }
+
+  setZone(zone: string): Promise<void> {
+    this.clock.timezone = zone;
+    return this.nudge();
+  }
+
+  /** Sets the wall clock, forwards or back. */
+  setClock(time: number): Promise<void> {
+    this.clock.jump(time - this.clock.now());
+    return this.nudge();
+  }
+
+  /** `meanwhile` is for signals or the zone to change while the machine is away. */
+  async sleep(ms: number, meanwhile?: () => Promise<void>): Promise<void> {
+    this.engine.suspend();
+    await this.clock.settle();
+    this.clock.jump(ms);
+    await meanwhile?.();
+    this.engine.resume();
+    await this.clock.settle();
+  }
+
+  /** A power cut, then boot and login. */
+  async powerCut(ms: number, meanwhile?: () => Promise<void>): Promise<void> {
+    this.engine.suspend();
+    await this.clock.settle();
+    this.store.setMeta('lastSeen', this.clock.now());
+    this.clock.wipe();
+    this.clock.jump(ms);
+    this.engine = this.boot(false);
+    this.engine.suspend();
+    await meanwhile?.();
+    this.engine.resume();
+    await this.change((turn) => fireSystemTrigger(turn, 'login'));
+  }
+
+  close(): void {
+    this.clock.wipe();
+    this.store.db.close();
+  }
+
+  private nudge(): Promise<void> {
+    this.engine.wake();
+    return this.clock.settle();
+  }
+
+  private readings(): Signals {
+    const { hosts, paths, freeBytes, wifi, roaming, ...overrides } = this.scripted;
+    const base = this.options.readings ?? DEFAULT_READINGS;
+    const probes = [...this.demanded].map((key) => {
+      const [kind, target] = [key.slice(0, key.indexOf(':')), key.slice(key.indexOf(':') + 1)];
+      if (kind === 'storage') return [key, freeBytes ?? base.probes[key] ?? Number.MAX_SAFE_INTEGER];
+      const reachable = kind !== 'host' || overrides.network !== 'offline';
+      return [key, reachable && ((kind === 'host' ? hosts : paths)?.[target] ?? base.probes[key] ?? true)];
+    });
+    const read = { ...base, wifi: wifi ?? base.wifi, roaming: roaming ?? base.roaming, checking: [] };
+    return applyOverrides({ ...read, probes: Object.fromEntries(probes) as Signals['probes'] }, overrides);
+  }
+
+  private pretend(task: Task): Promise<Outcome> {
+    const key = `${task.job}\0${task.step ?? ''}`;
+    const count = this.counts.get(key) ?? 0;
+    this.counts.set(key, count + 1);
+    const { takesMs = SECOND, result = 'succeeded', ...rest } = this.options.work?.(task, count) ?? {};
+    return new Promise((resolve) => {
+      const cancelTimer = this.clock.after(takesMs, () => resolve({ ...rest, result }));
+      task.signal.addEventListener('abort', () => {
+        cancelTimer();
+        resolve({ result: 'failed' });
+      });
+    });
+  }
+
+  private boot(fresh: boolean): Engine {
+    const engine = new Engine({
+      clock: this.clock,
+      store: this.store,
+      settings: () => this.settings,
+      signals: { current: () => this.readings(), demand: (keys) => void (this.demanded = keys) },
+      workers: { run: (task) => this.pretend(task), reap: () => Promise.resolve() },
+    });
+    engine.listen((event) => {
+      if (event.type === 'started' || event.type === 'ended') this.seen.set(event.run.id, event.run);
+      if (event.type === 'fault' && event.message) throw new Error(event.message);
+      this.onEvent?.(event);
+    });
+    engine.start({ fresh });
+    return engine;
+  }
+}

@@ -1,0 +1,66 @@
+import { enqueue } from '../engine/enqueue.js';
+import { badInput } from '../engine/errors.js';
+import type { Run } from '../engine/job.js';
+import { runNow, setPaused } from '../engine/manage.js';
+import type { JobSpec } from '../engine/spec.js';
+import { millis } from '../engine/units.js';
+import { Machine } from './machine.js';
+import type { Scenario, ScenarioEvent } from './scenario.js';
+import { countWakeups } from './wakeups.js';
+
+export const MAX_SIMULATED_RUNS = 200_000;
+
+async function play(machine: Machine, event: ScenarioEvent, later: ScenarioEvent[]): Promise<void> {
+  const away = millis(event.sleep ?? event.off);
+  // Cables and time zones change while a laptop is shut; the rest waits until it is back.
+  const meanwhile = async () => {
+    for (const other of later.filter(({ at, set, timezone }) => at <= event.at + away && (set ?? timezone))) {
+      later.splice(later.indexOf(other), 1);
+      await play(machine, other, []);
+    }
+  };
+  const left = Math.max(0, event.at + away - machine.clock.now());
+  if (event.set) await machine.set(event.set);
+  if (event.sleep) await machine.sleep(left, meanwhile);
+  if (event.off) await machine.powerCut(left, meanwhile);
+  if (event.timezone) await machine.setZone(event.timezone);
+  if (event.cancel) await machine.cancel(event.cancel);
+  if (event.emit) await machine.emit(event.emit, event.data);
+  if (event.run) await machine.changeNamed(event.run, (turn, job) => runNow(turn, job, false));
+  if (event.pause) await machine.changeNamed(event.pause, (turn, job) => setPaused(turn, job, true));
+  if (event.resume) await machine.changeNamed(event.resume, (turn, job) => setPaused(turn, job, false));
+}
+
+/** Plays jobs against a timeline. A run that is still under way at the end has neither end nor result. */
+export async function simulate(
+  jobs: JobSpec[],
+  scenario: Scenario,
+): Promise<{ runs: Run[]; wakeups: number }> {
+  const machine = new Machine({
+    ...scenario,
+    settings: scenario.concurrency ? { concurrency: scenario.concurrency } : {},
+    work: ({ job, step }, count) => {
+      const script =
+        (step === undefined ? undefined : scenario.work.get(`${job}/${step}`)) ?? scenario.work.get(job);
+      return script?.[Math.min(count, script.length - 1)];
+    },
+  });
+  const { clock } = machine;
+  const tooMany = () => machine.runCount > MAX_SIMULATED_RUNS;
+  const advanceTo = (time: number, leaveOpen: boolean) =>
+    clock.advance(Math.max(0, time - clock.now()), { leaveOpen, until: tooMany });
+  try {
+    await machine.change((turn) => enqueue(turn, jobs, {}));
+    const events = scenario.events.filter(({ at }) => at <= scenario.end);
+    for (let event = events.shift(); event; event = events.shift()) {
+      await advanceTo(event.at, true);
+      await play(machine, event, events);
+    }
+    await advanceTo(scenario.end, false);
+    if (tooMany()) throw badInput(`this timeline holds more than ${MAX_SIMULATED_RUNS} runs; shorten it`);
+    const runs = machine.runs.filter((run) => run.start <= scenario.end);
+    return { runs, wakeups: countWakeups(runs) };
+  } finally {
+    machine.close();
+  }
+}
