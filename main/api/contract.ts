@@ -1,0 +1,114 @@
+import type { Json } from '../engine/data.js';
+import type { Enqueued, IfExists } from '../engine/enqueue.js';
+import type { JobFilter } from '../engine/job.js';
+import type { Page } from '../engine/ports.js';
+import type { Overrides } from '../engine/signals.js';
+import type { JobSpec } from '../engine/spec.js';
+import type { Settings, SettingsPatch } from '../host/settings.js';
+import type { NoticeRecord } from '../notify/notice.js';
+import type { LogChunk } from '../store/logs.js';
+import type { DoctorCheck, JobDetail, JobView, OsStatus, Overview, RunView } from './views.js';
+import type { SignalsView, Status, Template, Timeline } from './views.js';
+
+/** One job: its id, or its name. Of a chain appended under one name, that is the first unfinished link. */
+export type JobRef = number | string;
+
+/** The jobs to act on. It must name some, or say `all`. A name or id that does not exist is an error. */
+export type Selection = JobFilter & { all?: boolean };
+
+type None = Record<string, never>;
+type Jobs = { jobs: JobView[] };
+type Method<Params, Result> = { params: Params; result: Result };
+
+/** Everything that tray, window, CLI and library can ask for. */
+export interface Contract {
+  /** `jobs` are job file entries. `fromFile` marks an apply, which never undoes a later pause or resume. */
+  'jobs.add': Method<
+    { jobs: unknown[]; ifExists?: IfExists; fromFile?: boolean; dryRun?: boolean; folder?: string },
+    { jobs: (JobView & Pick<Enqueued, 'change'>)[] }
+  >;
+  /** Updates one job, also its name. */
+  'jobs.edit': Method<{ id: number; job: unknown }, JobView>;
+  /** Checks an entry, or the YAML text of one, without storing it. An error's `problems` lead to the fields. */
+  'jobs.preview': Method<
+    { job?: unknown; yaml?: string },
+    { definition: JobSpec; schedule: string; upcoming: string[] }
+  >;
+  /** Runs an entry's work once, now, whatever its needs, as a silent job of its own that the caller may remove. */
+  'jobs.test': Method<{ job: unknown }, JobView>;
+  /** `brief` leaves out `output`, which may be large. */
+  'jobs.list': Method<JobFilter & Page & { brief?: boolean }, Jobs>;
+  'jobs.count': Method<JobFilter, { count: number }>;
+  'jobs.tags': Method<None, { tags: string[] }>;
+  'jobs.overview': Method<{ limit: number }, Overview>;
+  'jobs.get': Method<{ job: JobRef }, JobDetail>;
+  'jobs.export': Method<JobFilter, { jobs: JobSpec[]; yaml: string }>;
+  'jobs.run': Method<Selection & { force?: boolean }, Jobs>;
+  /** `runOnly` ends the current run, and leaves a repeating job its schedule. */
+  'jobs.cancel': Method<Selection & { runOnly?: boolean }, Jobs>;
+  'jobs.pause': Method<Selection & { resume?: boolean }, Jobs>;
+  /** `until` is a duration or a time, as in a job file; null clears. */
+  'jobs.snooze': Method<Selection & { until: string | null }, Jobs>;
+  /** With `undoable`, `jobs.restore` takes `undo` for the next minute. */
+  'jobs.remove': Method<Selection & { undoable?: boolean }, Jobs & { undo: number | null }>;
+  'jobs.restore': Method<{ undo: number }, Jobs>;
+  'jobs.prune': Method<None, { jobs: number; runs: number }>;
+  'events.emit': Method<{ event: string; data?: Json }, Jobs>;
+
+  /** Oldest first. */
+  'runs.list': Method<{ job: JobRef; limit?: number }, { runs: RunView[] }>;
+  /** Bytes from `offset`; a negative one counts from the end. `ended` says that no more will be written. */
+  'logs.read': Method<{ runId: number; offset?: number; limit?: number }, LogChunk & { ended: boolean }>;
+  'timeline.get': Method<None, Timeline>;
+
+  'signals.get': Method<None, SignalsView>;
+  /** A null value clears that override; `clear` first clears them all. */
+  'signals.set': Method<{ [K in keyof Overrides]?: Overrides[K] | null } & { clear?: boolean }, SignalsView>;
+  'status.get': Method<None, Status>;
+  /** Pause all: for a duration, `true` until resumed, or null to resume. */
+  'hold.set': Method<{ hold: string | true | null }, Status>;
+  'settings.get': Method<None, Settings>;
+  'settings.set': Method<SettingsPatch, Settings>;
+  /** Newest first. */
+  'notices.list': Method<{ limit?: number }, { notices: NoticeRecord[] }>;
+  'notices.clear': Method<None, null>;
+  /** The app wants the store: a `run-due` stops lingering. */
+  'owner.yield': Method<None, null>;
+
+  'secrets.list': Method<None, { names: string[]; backend: string }>;
+  'secrets.set': Method<{ name: string; value: string }, { backend: string }>;
+  'secrets.remove': Method<{ name: string }, null>;
+  'templates.list': Method<None, { templates: Template[] }>;
+
+  'os.status': Method<None, OsStatus>;
+  /** `wake` is "Run jobs when Lull is closed"; `login` is "Start at login". */
+  'os.set': Method<
+    { wake?: boolean; login?: boolean; backend?: 'systemd' | 'cron' | 'launchd' | 'schtasks' },
+    OsStatus
+  >;
+  'doctor.run': Method<None, { checks: DoctorCheck[] }>;
+  /** Without `text`, reads the user's own crontab. `added` counts the jobs that were not there yet. */
+  'crontab.import': Method<
+    { text?: string; system?: boolean; dryRun?: boolean },
+    { jobs: JobSpec[]; warnings: string[]; added: number }
+  >;
+}
+
+export type MethodName = keyof Contract;
+export type Params<M extends MethodName> = Contract[M]['params'];
+export type Result<M extends MethodName> = Contract[M]['result'];
+
+/** Events say what to read again; they carry no state that could go stale. */
+export type ApiEvent =
+  /** Jobs were added, changed or removed. `ids` is null where there are many, or all reasons may differ. */
+  | { type: 'jobs'; ids: number[] | null }
+  | { type: 'log'; runId: number }
+  | { type: 'signals' | 'status' | 'settings' | 'notices' }
+  /** The owner changed, so events may have been missed. */
+  | { type: 'reset' };
+
+export interface Api {
+  call<M extends MethodName>(method: M, params: Params<M>): Promise<Result<M>>;
+  /** Returns a function that unsubscribes. */
+  subscribe(listener: (event: ApiEvent) => void): () => void;
+}

@@ -1,0 +1,78 @@
+import { enqueue, refuseCycles, resolveParents } from '../../engine/enqueue.js';
+import { LullError } from '../../engine/errors.js';
+import { runNow } from '../../engine/manage.js';
+import type { JobSpec } from '../../engine/spec.js';
+import { updateJob } from '../../engine/update.js';
+import { parseJob, parseJobs } from '../../jobs/parse.js';
+import type { Result } from '../contract.js';
+import { presenter } from '../present.js';
+import type { Handlers } from './index.js';
+import { findJob, viewsOf } from './lookup.js';
+
+const WORK_KEYS = [
+  ...(['command', 'script', 'http', 'watch', 'download', 'upload', 'remind', 'steps'] as const),
+  ...(['cwd', 'env', 'shell', 'stdin', 'leftovers', 'timeout', 'longRunning', 'input'] as const),
+];
+
+/** Thrown to take a dry run back, with what it would have given. */
+class DryRun extends LullError {
+  constructor(readonly result: Result<'jobs.add'>) {
+    super('failed', 'dry run');
+  }
+}
+
+export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test'> = {
+  async 'jobs.add'(services, { jobs, folder, dryRun, ...options }) {
+    const { engine, store } = services;
+    const specs = parseJobs(jobs, { folder });
+    try {
+      const added = await engine.submit((turn) => {
+        const results = enqueue(turn, specs, options).map(({ id, change }) => ({
+          job: findJob(store, id),
+          change,
+        }));
+        if (!dryRun) return results;
+        const present = presenter(engine);
+        throw new DryRun({ jobs: results.map(({ job, change }) => ({ ...present(job), change })) });
+      });
+      const views = await viewsOf(
+        services,
+        added.map(({ job }) => store.jobs.get(job.id) ?? job),
+      );
+      return {
+        jobs: views.map((view, index) => Object.assign(view, { change: added[index]?.change ?? 'added' })),
+      };
+    } catch (error) {
+      if (error instanceof DryRun) return error.result;
+      throw error;
+    }
+  },
+
+  async 'jobs.edit'({ engine, store }, { id, job }) {
+    const spec = parseJob(job);
+    await engine.submit((turn) => {
+      updateJob(turn, findJob(store, id), spec, resolveParents(turn, spec), false);
+      refuseCycles(turn, [id]);
+    });
+    return presenter(engine)(findJob(store, id));
+  },
+
+  async 'jobs.test'({ engine, store }, { job }) {
+    const tested = parseJob(job);
+    const spec: JobSpec = {
+      name: `${[...tested.name].slice(0, 89).join('')} (test run)`,
+      ...Object.fromEntries(
+        WORK_KEYS.flatMap((key) => (tested[key] === undefined ? [] : [[key, tested[key]]])),
+      ),
+      retry: { times: 0 },
+      notify: tested.remind ? undefined : 'never',
+      whenInterrupted: 'fail',
+      keep: '1h',
+    };
+    await engine.submit((turn) => {
+      for (const { id } of enqueue(turn, [spec], { ifExists: 'replace' }))
+        runNow(turn, findJob(store, id), true);
+    });
+    return presenter(engine)(findJob(store, spec.name));
+  },
+};

@@ -1,0 +1,116 @@
+import { isObject } from '../../engine/data.js';
+import type { Job } from '../../engine/job.js';
+import { needsOf, signalKeys } from '../../engine/needs.js';
+import type { Store } from '../../engine/ports.js';
+import type { JobSpec } from '../../engine/spec.js';
+import { firstSlot, slotAfterStart, upcoming } from '../../engine/timing.js';
+import { describeSchedule } from '../../jobs/describe.js';
+import { iso, nextRunOf, presenter } from '../present.js';
+import type { GraphNode } from '../views.js';
+import type { Handlers } from './index.js';
+import { canonicalFilter, findJob } from './lookup.js';
+
+const UPCOMING = 5;
+const MAX_GRAPH_JOBS = 50;
+
+const definitionOf = (job: Job): JobSpec => {
+  const { paused: _declared, ...spec } = job.spec;
+  return job.paused ? { ...spec, paused: true } : spec;
+};
+
+function stepGraph({ spec, steps = {}, state }: Job): GraphNode[] {
+  const indexes = new Map(spec.steps?.map((step, index) => [step.name, index]));
+  const statuses = new Map(Object.entries(steps));
+  return (spec.steps ?? []).map(({ name, after = [] }) => {
+    const waiting = after.every((parent) => statuses.get(parent)?.state === 'succeeded')
+      ? 'enqueued'
+      : 'blocked';
+    return {
+      name,
+      state: statuses.get(name)?.state ?? (state === 'cancelled' ? state : waiting),
+      after: after.map((parent) => indexes.get(parent) ?? 0),
+      message: statuses.get(name)?.message,
+    };
+  });
+}
+
+function jobGraph(store: Store, job: Job): GraphNode[] {
+  const near = new Set([job.id]);
+  for (const id of near) {
+    const linked = [
+      ...store.edges.parents(id).map((edge) => edge.parent),
+      ...store.edges.children(id).map((edge) => edge.child),
+    ];
+    for (const other of linked) if (near.size < MAX_GRAPH_JOBS) near.add(other);
+  }
+  if (near.size === 1) return [];
+  const jobs = store.jobs.list({ ids: [...near] });
+  const indexes = new Map(jobs.map(({ id }, index) => [id, index]));
+  return jobs.map(({ id, spec, state, last }) => ({
+    id,
+    name: spec.name,
+    state,
+    after: store.edges.parents(id).flatMap((edge) => indexes.get(edge.parent) ?? []),
+    message: last?.message,
+  }));
+}
+
+function upcomingRuns(job: Job, now: number, zone: string): number[] {
+  const next = nextRunOf(job);
+  if (next === null) return [];
+  const isRetry = job.round && job.state !== 'running';
+  const after = isRetry ? job.slot : slotAfterStart(job, Math.max(now, next), zone);
+  return [next, ...upcoming(job, after, UPCOMING - 1, zone)];
+}
+
+/** A file needs unique names, so the earlier links of an appended chain are numbered. */
+function exportable(store: Store, jobs: Job[]): JobSpec[] {
+  const nameOf = (job: Job): string => {
+    const links = store.jobs.named(job.spec.name);
+    const position = links.findIndex(({ id }) => id === job.id) + 1;
+    return position === links.length
+      ? job.spec.name
+      : `${[...job.spec.name].slice(0, 90).join('')} (${position})`;
+  };
+  return jobs.map((job) => {
+    const { after: _declared, ...spec } = definitionOf(job);
+    const parents = store.edges.parents(job.id).flatMap((edge) => store.jobs.get(edge.parent) ?? []);
+    return { ...spec, name: nameOf(job), ...(parents.length ? { after: parents.map(nameOf) } : {}) };
+  });
+}
+
+export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export'> = {
+  async 'jobs.get'({ engine, store, signals }, params) {
+    await signals.refresh(signalKeys(needsOf(findJob(store, params.job).spec)));
+    const job = findJob(store, params.job);
+    return {
+      ...presenter(engine)(job),
+      definition: definitionOf(job),
+      schedule: describeSchedule(job.spec),
+      upcoming: upcomingRuns(job, engine.clock.now(), engine.clock.zone()).map(iso),
+      input: job.input ?? job.spec.input ?? null,
+      stopReason: store.runs.get(job.runId ?? 0)?.stopReason ?? null,
+      graph: job.spec.steps ? stepGraph(job) : jobGraph(store, job),
+    };
+  },
+
+  async 'jobs.preview'({ engine: { clock } }, { job, yaml }) {
+    const { parseJob } = await import('../../jobs/parse.js');
+    const text =
+      yaml === undefined ? undefined : (await import('../../jobs/document.js')).parseText(yaml, 'YAML');
+    const source = text && {
+      name: 'YAML',
+      lineOf: (_index: number, path: (string | number)[]) => text.lineOf(path),
+    };
+    const spec = parseJob(text ? (isObject(text.value) ? text.value : {}) : job, { source });
+    const [anchor, zone] = [clock.now(), clock.zone()];
+    const times = spec.after ? [] : upcoming({ spec, anchor }, firstSlot(spec, anchor, zone), UPCOMING, zone);
+    return { definition: spec, schedule: describeSchedule(spec), upcoming: times.map(iso) };
+  },
+
+  async 'jobs.export'({ store }, filter) {
+    const { formatJobFile } = await import('../../jobs/job-file.js');
+    const jobs = exportable(store, store.jobs.list(canonicalFilter(filter)));
+    return { jobs, yaml: formatJobFile(jobs) };
+  },
+};

@@ -1,0 +1,68 @@
+import type { Services } from '../../host/services.js';
+import type { MethodName, Params, Result } from '../contract.js';
+
+export type Handler<M extends MethodName> = (
+  services: Services,
+  params: Params<M>,
+) => Result<M> | Promise<Result<M>>;
+export type Handlers<M extends MethodName> = { [K in M]: Handler<K> };
+
+/* Each area loads at its first use, so that a short command pays only for what it needs. */
+const define = () => import('./define.js');
+const query = () => import('./query.js');
+const detail = () => import('./detail.js');
+const manage = () => import('./manage.js');
+const state = () => import('./state.js');
+const secrets = () => import('./secrets.js');
+const templates = () => import('./templates.js');
+const timeline = () => import('./timeline.js');
+
+const AREAS: { [M in MethodName]?: () => Promise<{ handlers: Handlers<M> }> } = {
+  'jobs.add': define,
+  'jobs.edit': define,
+  'jobs.test': define,
+  'jobs.list': query,
+  'jobs.count': query,
+  'jobs.tags': query,
+  'jobs.overview': query,
+  'runs.list': query,
+  'logs.read': query,
+  'jobs.get': detail,
+  'jobs.preview': detail,
+  'jobs.export': detail,
+  'jobs.run': manage,
+  'jobs.cancel': manage,
+  'jobs.pause': manage,
+  'jobs.snooze': manage,
+  'jobs.remove': manage,
+  'jobs.restore': manage,
+  'jobs.prune': manage,
+  'events.emit': manage,
+  'timeline.get': timeline,
+  'signals.get': state,
+  'signals.set': state,
+  'status.get': state,
+  'hold.set': state,
+  'settings.get': state,
+  'settings.set': state,
+  'notices.list': state,
+  'notices.clear': state,
+  'owner.yield': state,
+  'secrets.list': secrets,
+  'secrets.set': secrets,
+  'secrets.remove': secrets,
+  'templates.list': templates,
+};
+
+const loaded = new Map<MethodName, Promise<unknown>>();
+
+export async function handle<M extends MethodName>(
+  services: Services,
+  method: M,
+  params: Params<M>,
+): Promise<Result<M>> {
+  if (!loaded.has(method))
+    loaded.set(method, AREAS[method]?.() ?? Promise.reject(new Error(`there is no method ${method}`)));
+  const { handlers } = (await loaded.get(method)) as { handlers: Handlers<M> };
+  return handlers[method](services, params);
+}

@@ -1,0 +1,67 @@
+import { LullError, badInput } from '../../engine/errors.js';
+import { type Job, type JobFilter, isFinished } from '../../engine/job.js';
+import { needsOf, signalKeys } from '../../engine/needs.js';
+import type { Store } from '../../engine/ports.js';
+import type { Services } from '../../host/services.js';
+import type { JobRef, Selection } from '../contract.js';
+import { nextRunOf, presenter } from '../present.js';
+import type { JobView } from '../views.js';
+
+/** Names are stored in one Unicode form; macOS hands out the other. */
+export const canonicalFilter = <F extends JobFilter>(filter: F): F => ({
+  ...filter,
+  names: filter.names?.map((name) => name.normalize('NFC')),
+  tags: filter.tags?.map((tag) => tag.normalize('NFC')),
+});
+
+/** All the jobs that a reference stands for, oldest first. Throws where there is none. */
+export function jobsOf(store: Store, ref: JobRef): [Job, ...Job[]] {
+  const [first, ...rest] =
+    typeof ref === 'number' ? store.jobs.list({ ids: [ref] }) : store.jobs.named(ref.normalize('NFC'));
+  if (first) return [first, ...rest];
+  if (typeof ref === 'number') throw new LullError('not-found', `there is no job with id ${ref}`);
+  const similar = ref && store.jobs.list({ search: ref }, { limit: 1 })[0];
+  throw new LullError(
+    'not-found',
+    `there is no job named "${ref}"${similar ? `; did you mean "${similar.spec.name}"?` : ''}`,
+  );
+}
+
+export function findJob(store: Store, ref: JobRef): Job {
+  const jobs = jobsOf(store, ref);
+  return jobs.find((job) => !isFinished(job.state)) ?? jobs.at(-1) ?? jobs[0];
+}
+
+export function select(store: Store, selection: Selection): Job[] {
+  const { all, ids = [], names = [], tags = [], states = [], search, paused, failing } = selection;
+  if (
+    !all &&
+    ![ids, names, tags, states].some((list) => list.length) &&
+    !search &&
+    paused === undefined &&
+    failing === undefined
+  ) {
+    throw badInput('say which jobs: a name, a tag, or all');
+  }
+  for (const ref of [...ids, ...names]) jobsOf(store, ref);
+  return store.jobs.list(canonicalFilter(selection));
+}
+
+/** Views of jobs. Without a scheduler nothing keeps signals fresh, so those that hold up a job are read now. */
+export async function viewsOf({ engine, signals }: Services, jobs: Job[], brief = false): Promise<JobView[]> {
+  if (!engine.isRunning) {
+    const due = jobs.filter((job) => (nextRunOf(job) ?? Infinity) <= engine.clock.now());
+    await signals.refresh(due.flatMap((job) => signalKeys(needsOf(job.spec))));
+  }
+  return jobs.map(presenter(engine, brief));
+}
+
+/** Views of jobs as they stand now that a change is committed. */
+export async function currentViews(services: Services, jobs: { id: number }[]): Promise<{ jobs: JobView[] }> {
+  return {
+    jobs: await viewsOf(
+      services,
+      jobs.flatMap(({ id }) => services.store.jobs.get(id) ?? []),
+    ),
+  };
+}

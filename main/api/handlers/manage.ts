@@ -1,0 +1,118 @@
+import { LullError, badInput, messageOf } from '../../engine/errors.js';
+import { type Job, isFinished } from '../../engine/job.js';
+import { cancel, cancelOccurrence, runNow, setPaused, snooze, trigger } from '../../engine/manage.js';
+import { pruneNow, removeJobs, removeUndoably, restore } from '../../engine/remove.js';
+import type { Turn } from '../../engine/turn.js';
+import { parseDuration } from '../../engine/units.js';
+import { resolveAt } from '../../engine/zone.js';
+import type { Services } from '../../host/services.js';
+import { parseAt } from '../../jobs/times.js';
+import type { Selection } from '../contract.js';
+import { presenter } from '../present.js';
+import type { Handlers } from './index.js';
+import { currentViews, findJob, select } from './lookup.js';
+
+type Managing =
+  `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove' | 'restore' | 'prune'}` | 'events.emit';
+
+/** Changes each selected job in one turn. A change may reach other jobs, so each is read afresh. */
+async function change(
+  services: Services,
+  pick: (turn: Turn) => Job[],
+  apply: (turn: Turn, job: Job) => void,
+) {
+  const jobs = await services.engine.submit((turn) => {
+    const picked = pick(turn);
+    for (const { id } of picked) apply(turn, findJob(turn.store, id));
+    return picked;
+  });
+  return currentViews(services, jobs);
+}
+
+/** A name stands for the current link of its chain. A tag or "all" leaves finished jobs alone, unless states are given. */
+function targets({ store }: Turn, selection: Selection): Job[] {
+  const jobs = select(store, selection);
+  if (selection.ids?.length || selection.states?.length || selection.failing) return jobs;
+  if (selection.names?.length) return jobs.filter((job) => findJob(store, job.spec.name).id === job.id);
+  return jobs.filter((job) => !isFinished(job.state));
+}
+
+function snoozeTime(until: string, { now, zone }: Turn): number {
+  try {
+    return now + parseDuration(until);
+  } catch (notADuration) {
+    if (/^\s*\d+\s*$/.test(until)) throw badInput(`snooze: ${messageOf(notADuration)}`);
+  }
+  const time = resolveAt(parseAt(until), now, zone);
+  if (time < now) throw badInput(`snooze: "${until}" has passed`);
+  return time;
+}
+
+export const handlers: Handlers<Managing> = {
+  'jobs.run': (services, params) =>
+    change(
+      services,
+      (turn) => targets(turn, params),
+      (turn, job) => runNow(turn, job, params.force ?? false),
+    ),
+
+  async 'jobs.cancel'(services, params) {
+    const pick = (turn: Turn) => {
+      if (params.all && !params.runOnly) turn.store.setMeta('lastCancelAll', turn.now);
+      return params.names?.length && !params.runOnly ? select(turn.store, params) : targets(turn, params);
+    };
+    return change(services, pick, (turn, job) => (params.runOnly ? cancelOccurrence : cancel)(turn, job));
+  },
+
+  async 'jobs.pause'(services, params) {
+    const pick = (turn: Turn) => {
+      if (params.all && params.resume) turn.store.setMeta('hold', null);
+      return select(turn.store, params).filter(
+        (job) => params.resume || !params.all || !isFinished(job.state),
+      );
+    };
+    const result = await change(services, pick, (turn, job) => setPaused(turn, job, !params.resume));
+    if (params.all) services.events.publish({ type: 'status' });
+    return result;
+  },
+
+  'jobs.snooze': (services, params) =>
+    change(
+      services,
+      (turn) => targets(turn, params),
+      (turn, job) => snooze(turn, job, params.until === null ? null : snoozeTime(params.until, turn)),
+    ),
+
+  async 'jobs.remove'({ engine, trash }, params) {
+    const { jobs, removal } = await engine.submit((turn) => {
+      const selected = select(turn.store, params);
+      const views = selected.map(presenter(engine, true));
+      if (params.undoable) return { jobs: views, removal: removeUndoably(turn, selected) };
+      removeJobs(turn, selected);
+      return { jobs: views };
+    });
+    return { jobs, undo: removal ? trash.put(removal) : null };
+  },
+
+  async 'jobs.restore'(services, { undo }) {
+    const removal = services.trash.peek(undo);
+    if (!removal) throw new LullError('failed', 'it is too late to undo that');
+    await services.engine.submit((turn) => restore(turn, removal));
+    services.trash.forget(undo);
+    return currentViews(
+      services,
+      removal.jobs.map(({ job }) => job),
+    );
+  },
+
+  'jobs.prune': ({ engine }) => engine.submit(pruneNow),
+
+  async 'events.emit'(services, { event, data }) {
+    const fired = await services.engine.submit((turn) =>
+      turn.store.jobs
+        .triggeredBy('event', event.trim().normalize('NFC'))
+        .filter((job) => trigger(turn, job, data)),
+    );
+    return currentViews(services, fired);
+  },
+};

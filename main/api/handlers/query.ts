@@ -1,0 +1,47 @@
+import { LullError } from '../../engine/errors.js';
+import { presentRun } from '../present.js';
+import type { Handlers } from './index.js';
+import { canonicalFilter, jobsOf, viewsOf } from './lookup.js';
+
+const DEFAULT_LOG_CHUNK = 256 * 1024;
+
+export const handlers: Handlers<
+  'jobs.list' | 'jobs.count' | 'jobs.tags' | 'jobs.overview' | 'runs.list' | 'logs.read'
+> = {
+  async 'jobs.list'(services, params) {
+    return {
+      jobs: await viewsOf(services, services.store.jobs.list(canonicalFilter(params), params), params.brief),
+    };
+  },
+
+  'jobs.count': ({ store }, filter) => ({ count: store.jobs.count(canonicalFilter(filter)) }),
+
+  'jobs.tags': ({ store }) => ({ tags: store.jobs.allTags() }),
+
+  async 'jobs.overview'(services, { limit }) {
+    const { jobs, queue } = services.store;
+    const ready = queue
+      .gates()
+      .slice(0, limit)
+      .flatMap((gate) => queue.head(gate, limit));
+    return {
+      running: await viewsOf(services, jobs.list({ states: ['running'] }, { limit }), true),
+      next: await viewsOf(services, [...ready, ...queue.timed(limit)].slice(0, limit), true),
+      failed: await viewsOf(services, jobs.list({ failing: true }, { limit, order: 'recent' }), true),
+    };
+  },
+
+  'runs.list'({ store }, { job, limit }) {
+    const runs = jobsOf(store, job).flatMap(({ id, spec }) =>
+      store.runs.ofJob(id, limit).map((run) => ({ ...run, job: spec.name })),
+    );
+    runs.sort((a, b) => a.id - b.id);
+    return { runs: runs.slice(limit === undefined ? 0 : Math.max(0, runs.length - limit)).map(presentRun) };
+  },
+
+  'logs.read'({ store, logs }, { runId, offset = 0, limit = DEFAULT_LOG_CHUNK }) {
+    const run = store.runs.get(runId);
+    if (!run) throw new LullError('not-found', `there is no run ${runId}; it may have been pruned`);
+    return { ...logs.read(runId, offset, limit), ended: run.end !== null };
+  },
+};

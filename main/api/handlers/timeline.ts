@@ -1,0 +1,44 @@
+import type { Condition } from '../../engine/ports.js';
+import { DAY } from '../../engine/units.js';
+import { forecast } from '../../simulation/forecast.js';
+import { countWakeups } from '../../simulation/wakeups.js';
+import { iso, presentRun } from '../present.js';
+import type { Timeline } from '../views.js';
+import type { Handlers } from './index.js';
+
+const MAX_RUNS = 3000;
+
+function bandsOf(
+  marks: { at: number; conditions: Condition[] }[],
+  from: number,
+  now: number,
+): Timeline['bands'] {
+  const bands: { kind: Condition; from: number; to: number }[] = [];
+  for (const [index, { at, conditions }] of marks.entries()) {
+    const span = { from: Math.max(at, from), to: Math.min(marks[index + 1]?.at ?? now, now) };
+    for (const kind of span.to > span.from ? conditions : []) {
+      const continued = bands.findLast((band) => band.kind === kind);
+      if (continued?.to === span.from) continued.to = span.to;
+      else bands.push({ kind, ...span });
+    }
+  }
+  return bands.map((band) => ({ kind: band.kind, from: iso(band.from), to: iso(band.to) }));
+}
+
+export const handlers: Handlers<'timeline.get'> = {
+  async 'timeline.get'({ engine, store, settings }) {
+    const now = engine.clock.now();
+    const runs = store.runs.since(now - DAY, MAX_RUNS).filter((run) => run.start <= now);
+    const future = await forecast(engine, settings.current, now + DAY, MAX_RUNS);
+    return {
+      from: iso(now - DAY),
+      now: iso(now),
+      to: iso(now + DAY),
+      bands: bandsOf(store.marks(), now - DAY, now),
+      runs: runs.map(presentRun),
+      forecast: future.runs.map(presentRun),
+      wakeups: { count: countWakeups(runs), saved: runs.filter((run) => run.batched).length },
+      truncated: future.truncated || runs.length >= MAX_RUNS,
+    };
+  },
+};

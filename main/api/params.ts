@@ -1,0 +1,125 @@
+import * as z from 'zod';
+import { POLICIES } from '../engine/enqueue.js';
+import { badInput } from '../engine/errors.js';
+import { JOB_STATES } from '../engine/job.js';
+import { data } from '../jobs/fields.js';
+import { parseWith } from '../jobs/problems.js';
+import { CATEGORIES } from '../notify/notice.js';
+import type { MethodName, Params } from './contract.js';
+
+/* What a caller outside this process may send. Job entries are checked by their own schema, in the handlers. */
+
+const object = z.strictObject;
+const none = object({});
+const id = z.int().positive();
+const count = z.int().nonnegative();
+const yesNo = z.boolean().optional();
+const words = z.string().max(4096);
+const largeText = z.string().max(16_000_000);
+const jobRef = z.union([id, words]);
+
+const filter = {
+  ids: z.array(id).optional(),
+  names: z.array(words).optional(),
+  tags: z.array(words).optional(),
+  states: z.array(z.enum(JOB_STATES)).optional(),
+  paused: yesNo,
+  failing: yesNo,
+  search: words.optional(),
+};
+const selection = { ...filter, all: yesNo };
+
+const timeOfDay = z.string().regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'must be a time like 22:00');
+const category = object({
+  enabled: z.boolean(),
+  urgency: z.enum(['low', 'normal', 'critical']),
+  sound: z.boolean(),
+  hideDetails: z.boolean(),
+}).partial();
+
+const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
+  'jobs.add': object({
+    jobs: z.array(z.unknown()),
+    ifExists: z.enum(POLICIES).optional(),
+    fromFile: yesNo,
+    dryRun: yesNo,
+    folder: words.optional(),
+  }),
+  'jobs.edit': object({ id, job: z.unknown() }),
+  'jobs.preview': object({ job: z.unknown().optional(), yaml: largeText.optional() }),
+  'jobs.test': object({ job: z.unknown() }),
+  'jobs.list': object({
+    ...filter,
+    offset: count.optional(),
+    limit: count.optional(),
+    order: z.enum(['added', 'name', 'next', 'recent']).optional(),
+    brief: yesNo,
+  }),
+  'jobs.count': object(filter),
+  'jobs.tags': none,
+  'jobs.overview': object({ limit: count.max(100) }),
+  'jobs.get': object({ job: jobRef }),
+  'jobs.export': object(filter),
+  'jobs.run': object({ ...selection, force: yesNo }),
+  'jobs.cancel': object({ ...selection, runOnly: yesNo }),
+  'jobs.pause': object({ ...selection, resume: yesNo }),
+  'jobs.snooze': object({ ...selection, until: words.nullable() }),
+  'jobs.remove': object({ ...selection, undoable: yesNo }),
+  'jobs.restore': object({ undo: id }),
+  'jobs.prune': none,
+  'events.emit': object({ event: words.min(1), data: data.optional() }),
+  'runs.list': object({ job: jobRef, limit: count.optional() }),
+  'logs.read': object({
+    runId: id,
+    offset: z.int().optional(),
+    limit: z.int().min(4).max(4_000_000).optional(),
+  }),
+  'timeline.get': none,
+  'signals.get': none,
+  'signals.set': object({
+    power: z.enum(['ac', 'battery']).nullish(),
+    battery: z.number().min(0).max(100).nullish(),
+    network: z.enum(['unmetered', 'metered', 'offline']).nullish(),
+    idle: z.boolean().nullish(),
+    clear: yesNo,
+  }),
+  'status.get': none,
+  'hold.set': object({ hold: z.union([words, z.literal(true), z.null()]) }),
+  'settings.get': none,
+  'settings.set': object({
+    concurrency: z.int().min(1).max(64),
+    keepDays: z.int().min(1).max(36_500),
+    keepRuns: z.int().min(1).max(1_000_000),
+    meteredNetworks: z.array(words).max(1000),
+    welcomed: z.boolean(),
+    quietHours: object({ from: timeOfDay, to: timeOfDay }).nullable(),
+    notifications: z.partialRecord(z.enum(CATEGORIES), category),
+  }).partial(),
+  'notices.list': object({ limit: count.optional() }),
+  'notices.clear': none,
+  'owner.yield': none,
+  'secrets.list': none,
+  'secrets.set': object({ name: words, value: z.string().max(65_536) }),
+  'secrets.remove': object({ name: words }),
+  'templates.list': none,
+  'os.status': none,
+  'os.set': object({
+    wake: yesNo,
+    login: yesNo,
+    backend: z.enum(['systemd', 'cron', 'launchd', 'schtasks']).optional(),
+  }),
+  'doctor.run': none,
+  'crontab.import': object({ text: largeText.optional(), system: yesNo, dryRun: yesNo }),
+};
+
+/** Checks a call from outside, and throws an error that names the faulty field. */
+export function checkCall(
+  method: unknown,
+  params: unknown,
+): { method: MethodName; params: Params<MethodName> } {
+  if (typeof method !== 'string' || !Object.hasOwn(SCHEMAS, method)) {
+    throw badInput(`there is no method ${String(JSON.stringify(method)).slice(0, 100)}`);
+  }
+  const name = method as MethodName;
+  return { method: name, params: parseWith<Params<MethodName>>(SCHEMAS[name], params ?? {}) };
+}

@@ -1,0 +1,78 @@
+import type { Engine } from '../engine/engine.js';
+import { type Job, type Run, isManual } from '../engine/job.js';
+import { checkNeeds, needsOf } from '../engine/needs.js';
+import { type Scene, reasonOf } from '../engine/reason.js';
+import { kindOf } from '../engine/spec.js';
+import { nextWindow } from '../engine/timing.js';
+import { toIso } from '../engine/units.js';
+import type { JobView, RunView } from './views.js';
+
+export const iso = (time: number): string => new Date(time).toISOString();
+
+/** When the job is next due; in the past for one that is held up. */
+export function nextRunOf(job: Job): number | null {
+  if ((job.state !== 'enqueued' && job.state !== 'running') || (job.paused && !isManual(job))) return null;
+  return nextWindow(job.state === 'running' ? { ...job, round: undefined } : job)?.ends ?? null;
+}
+
+/** Turns stored jobs into views, all as of one moment. */
+export function presenter(engine: Engine, brief = false): (job: Job) => JobView {
+  const attempts = new Map(engine.active.map((attempt) => [attempt.run.id, attempt]));
+  const scene: Scene = {
+    store: engine.store,
+    now: engine.clock.now(),
+    situation: engine.situation(),
+    scheduling: engine.isRunning,
+    attemptOf: (job) => (job.state === 'running' ? attempts.get(job.runId ?? 0) : undefined),
+  };
+  return (job) => {
+    const { spec, last } = job;
+    const needs = checkNeeds(needsOf(spec), scene.situation.signals);
+    const next = nextRunOf(job);
+    return {
+      id: job.id,
+      name: spec.name,
+      state: job.state,
+      paused: job.paused,
+      tags: spec.tags ?? [],
+      nextRunAt: toIso(next),
+      reason: reasonOf(job, scene, needs),
+      output: brief ? null : (job.output ?? null),
+      progress: scene.attemptOf(job)?.progress ?? null,
+      kind: kindOf(spec),
+      repeats: job.repeats,
+      busy:
+        job.state === 'running' ||
+        (next !== null && (next <= scene.now || Boolean(job.ready ?? job.round ?? job.request))),
+      longRunning: spec.longRunning ?? false,
+      generation: job.generation,
+      needs,
+      lastResult: last ? { result: last.result, at: iso(last.at), message: last.message ?? null } : null,
+      lastSuccessAt: toIso(job.lastSuccessAt ?? null),
+      snoozedUntil: toIso(job.snoozedUntil ?? null),
+      runId: job.runId ?? null,
+      runCount: job.runCount,
+      recent: job.recent,
+      bytes: job.bytes ?? { metered: 0, unmetered: 0 },
+    };
+  };
+}
+
+export function presentRun(run: Run): RunView {
+  return {
+    id: run.id,
+    job: run.job,
+    jobId: run.jobId,
+    attempt: run.attempt,
+    start: iso(run.start),
+    end: toIso(run.end),
+    result: run.result,
+    stopReason: run.stopReason ?? null,
+    missed: run.missed,
+    cause: run.cause,
+    message: run.message ?? null,
+    exitCode: run.exitCode ?? null,
+    window: run.window ? { opens: iso(run.window.opens), ends: iso(run.window.ends) } : null,
+    batched: run.batched ?? false,
+  };
+}

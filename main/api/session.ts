@@ -1,0 +1,143 @@
+import { LullError } from '../engine/errors.js';
+import { type Paths, socketAddress } from '../host/paths.js';
+import { Connection } from './connection.js';
+import type { Api, ApiEvent, MethodName, Params, Result } from './contract.js';
+
+const OWNER_WAIT_MS = 60_000;
+const RETRY_MS = 15;
+/** How often a subscriber looks for itself while no owner is there to tell it of changes. */
+const OWNERLESS_POLL_MS = 500;
+
+/** A store that this process has taken. */
+export interface Taken {
+  api: Api;
+  /** Set where the store is only borrowed, and goes back as soon as no call needs it. */
+  release?: () => Promise<void>;
+}
+
+export interface SessionOptions {
+  /** Tries to take the store; null while another process has it. */
+  take: () => Promise<Taken | null>;
+  onConnect?: (connection: Connection) => void;
+}
+
+/**
+ * The contract, whoever serves it: the running owner over its socket, or this process where there is none.
+ * It follows a change of owner by itself.
+ */
+export class Session implements Api {
+  private link: Promise<Connection | Taken> | null = null;
+  private released: Promise<void> = Promise.resolve();
+  private calls = 0;
+  private closed = false;
+  private readonly listeners = new Set<(event: ApiEvent) => void>();
+  private stopFollowing: (() => void) | undefined;
+
+  constructor(
+    private readonly paths: Paths,
+    private readonly options: SessionOptions,
+  ) {}
+
+  async call<M extends MethodName>(method: M, params: Params<M>): Promise<Result<M>> {
+    for (;;) {
+      try {
+        return await this.using((link) =>
+          (link instanceof Connection ? link : link.api).call(method, params),
+        );
+      } catch (error) {
+        if (this.closed || !(error instanceof LullError && error.code === 'no-owner')) throw error;
+      }
+    }
+  }
+
+  subscribe(listener: (event: ApiEvent) => void): () => void {
+    this.listeners.add(listener);
+    if (!this.stopFollowing) this.follow();
+    return () => {
+      this.listeners.delete(listener);
+      if (!this.listeners.size) this.unfollow();
+    };
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.unfollow();
+    const link = await this.link?.catch(() => null);
+    this.link = null;
+    if (link instanceof Connection) link.close();
+    else await link?.release?.();
+    await this.released;
+  }
+
+  private async using<T>(use: (link: Connection | Taken) => Promise<T> | T): Promise<T> {
+    if (this.closed) throw new LullError('failed', 'this client is closed');
+    this.calls += 1;
+    const current = (this.link ??= this.findOwner());
+    let link: Connection | Taken | undefined;
+    try {
+      link = await current;
+      return await use(link);
+    } finally {
+      this.calls -= 1;
+      if (this.link === current && (!link || (link instanceof Connection && !link.isOpen))) this.link = null;
+      // One tick later, so that calls which follow one another share one opening of the store.
+      if (link && !(link instanceof Connection) && link.release)
+        setImmediate(this.giveBack, current, link.release);
+    }
+  }
+
+  private readonly giveBack = (link: Session['link'], release: () => Promise<void>): void => {
+    if (this.calls || this.link !== link) return;
+    this.link = null;
+    this.released = release();
+  };
+
+  private async findOwner(): Promise<Connection | Taken> {
+    await this.released;
+    for (let waited = 0; waited < OWNER_WAIT_MS; waited += RETRY_MS) {
+      const address = socketAddress(this.paths);
+      const connection = address === null ? null : await Connection.open(address);
+      if (connection) this.options.onConnect?.(connection);
+      const link = connection ?? (await this.options.take());
+      if (link) return link;
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
+    throw new LullError(
+      'failed',
+      `another Lull process holds the store in ${this.paths.home} and does not answer`,
+    );
+  }
+
+  private follow(): void {
+    let stopped = false;
+    let undo: (() => void) | undefined;
+    const tell = (event: ApiEvent) => this.listeners.forEach((listener) => listener(event));
+    const attachLater = () => {
+      const timer = stopped ? undefined : setTimeout(attach, OWNERLESS_POLL_MS);
+      undo = () => clearTimeout(timer);
+    };
+    const attach = () => {
+      if (stopped) return;
+      this.using((link) => {
+        if (stopped) return;
+        if (link instanceof Connection) {
+          undo = link.subscribe(tell);
+          void link.closed.then(attach);
+          if (!link.isOpen) return;
+        } else if (link.release) attachLater();
+        else undo = link.api.subscribe(tell);
+        tell({ type: 'reset' });
+      }).catch(attachLater);
+    };
+    this.stopFollowing = () => {
+      stopped = true;
+      undo?.();
+    };
+    attach();
+  }
+
+  private unfollow(): void {
+    this.stopFollowing?.();
+    this.stopFollowing = undefined;
+  }
+}

@@ -1,0 +1,148 @@
+import type { Json } from '../engine/data.js';
+import type { Cause, JobState, Progress, RunResult, StopReason } from '../engine/job.js';
+import type { NeedCheck } from '../engine/needs.js';
+import type { Condition } from '../engine/ports.js';
+import type { Overrides } from '../engine/signals.js';
+import type { JobSpec, WorkKind } from '../engine/spec.js';
+
+/* What the contract's methods return. These are also the `--json` fields: add to them, never rename. Times are ISO 8601. */
+
+export interface JobView {
+  id: number;
+  name: string;
+  state: JobState;
+  paused: boolean;
+  tags: string[];
+  nextRunAt: string | null;
+  reason: string;
+  output: Json;
+  progress: Progress | null;
+  kind: WorkKind;
+  /** A result does not finish it. */
+  repeats: boolean;
+  /** It is running, between attempts, or due and waiting. */
+  busy: boolean;
+  longRunning: boolean;
+  generation: number;
+  needs: NeedCheck[];
+  lastResult: { result: 'succeeded' | 'failed' | 'cancelled'; at: string; message: string | null } | null;
+  /** For a repeating job, also the age of `output`. */
+  lastSuccessAt: string | null;
+  snoozedUntil: string | null;
+  /** The run under way, or the last. */
+  runId: number | null;
+  runCount: number;
+  /** The last few results, oldest first. */
+  recent: RunResult[];
+  bytes: { metered: number; unmetered: number };
+}
+
+export interface GraphNode {
+  name: string;
+  state: JobState;
+  /** Indexes into the same list. */
+  after: number[];
+  /** Set where the node is a job, and not a step. */
+  id?: number;
+  message?: string;
+}
+
+export interface JobDetail extends JobView {
+  /** As in a job file. */
+  definition: JobSpec;
+  schedule: string;
+  upcoming: string[];
+  input: Json;
+  stopReason: StopReason | null;
+  /** Its steps, or else the jobs linked to it by `after` (the nearest 50); empty for a job on its own. */
+  graph: GraphNode[];
+}
+
+export interface RunView {
+  id: number;
+  job: string;
+  jobId: number;
+  attempt: number;
+  start: string;
+  /** These two are null while it runs. */
+  end: string | null;
+  result: RunResult | null;
+  stopReason: StopReason | null;
+  missed: number;
+  cause: Cause;
+  message: string | null;
+  exitCode: number | null;
+  window: { opens: string; ends: string } | null;
+  batched: boolean;
+}
+
+export interface SignalsView {
+  power: 'ac' | 'battery' | 'unknown';
+  battery: number | null;
+  /** `online` where it is not known whether the network is metered. */
+  network: 'unmetered' | 'metered' | 'online' | 'offline' | 'unknown';
+  wifi: string | null;
+  /** The name to put in the setting `meteredNetworks`. */
+  networkName: string | null;
+  /** No input for a minute or more. */
+  idle: boolean | null;
+  idleSeconds: number | null;
+  overrides: Overrides;
+  sources: Record<'power' | 'network' | 'idle', string>;
+}
+
+export type Role = 'app' | 'serve' | 'run-due' | 'command';
+
+export interface Status {
+  /** `command` means that no scheduler is running. */
+  role: Role;
+  pid: number;
+  version: string;
+  home: string;
+  /** Pause all: until a time, or `true` until resumed. */
+  hold: string | true | null;
+  lastCancelAll: string | null;
+  /** What the user should know: a store that cannot be written, or one restored from its backup. */
+  warnings: string[];
+}
+
+/** The few jobs that matter most right now, at a cost that does not grow with the store. */
+export interface Overview {
+  running: JobView[];
+  next: JobView[];
+  failed: JobView[];
+}
+
+export interface Timeline {
+  from: string;
+  now: string;
+  to: string;
+  /** `off` is any time in which Lull was not running. */
+  bands: { kind: Condition; from: string; to: string }[];
+  runs: RunView[];
+  /** From the simulator, with today's conditions and each job's last duration. */
+  forecast: RunView[];
+  /** Counted from `runs`. `saved` is the runs that shared a wake-up instead of needing their own. */
+  wakeups: { count: number; saved: number };
+  /** There were more runs or jobs than a timeline holds. */
+  truncated: boolean;
+}
+
+export interface OsStatus {
+  wake: { installed: boolean; backend: string; nextWakeAt: string | null; detail: string };
+  login: { installed: boolean; detail: string };
+}
+
+export interface DoctorCheck {
+  name: string;
+  status: 'ok' | 'warning' | 'fault';
+  detail: string;
+  fix?: string;
+}
+
+export interface Template {
+  id: string;
+  title: string;
+  description: string;
+  jobs: JobSpec[];
+}

@@ -1,0 +1,44 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { pruneExpired } from '../engine/remove.js';
+import { DAY, HOUR, MINUTE } from '../engine/units.js';
+import type { Owner } from './owner.js';
+
+const ROUND = 5 * MINUTE;
+
+async function pruneIfDue({ services: { engine, store, logs, trash, paths } }: Owner): Promise<void> {
+  if (Math.abs(Date.now() - (store.getMeta('lastPruned') ?? 0)) < HOUR) return;
+  await engine.submit(pruneExpired);
+  // What a crash left between deleting a run and deleting its files.
+  if (trash.isEmpty) logs.remove(logs.list().filter((runId) => !store.runs.get(runId)));
+  for (const name of engine.active.length ? [] : fs.readdirSync(paths.scratch)) {
+    const file = path.join(paths.scratch, name);
+    if (Date.now() - fs.statSync(file).mtimeMs > DAY) fs.rmSync(file, { recursive: true, force: true });
+  }
+}
+
+/** Prunes and backs up in the background. Returns a function that stops it. */
+export function keepHouse(owner: Owner): () => Promise<void> {
+  const { engine, role } = owner.services;
+  // A failure here is the store's, which the engine reports; the next round tries again.
+  const prune = () => pruneIfDue(owner).catch(() => undefined);
+  const timer = setInterval(() => {
+    // After a power cut, this is how the timeline knows until when Lull was running.
+    engine.submit((turn) => turn.store.setMeta('lastSeen', turn.now)).then(prune, () => undefined);
+    owner.file.backUpIfDue();
+  }, ROUND);
+  let firstBackup: NodeJS.Timeout | undefined;
+  const unlisten = engine.listen((event) => {
+    if (event.type !== 'turn' || !event.changed.length) return;
+    firstBackup ??= setTimeout(() => {
+      firstBackup = undefined;
+      owner.file.backUpIfDue();
+    }, 5000);
+  });
+  return async () => {
+    clearInterval(timer);
+    clearTimeout(firstBackup);
+    unlisten();
+    if (role === 'run-due') await prune();
+  };
+}

@@ -1,0 +1,38 @@
+import { SECOND } from '../engine/units.js';
+import type { Owner } from './owner.js';
+
+const BEAT = 15 * SECOND;
+
+/**
+ * Timers miss what happens to the wall clock: a sleep, a clock that is set, a new zone. Events tell of most sleeps
+ * at once; a slow heartbeat, which looks at no job, catches the rest. Returns a function that stops it.
+ */
+export function watchTime({ clock, services: { engine, signals } }: Owner): () => void {
+  let lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
+  let beatsAsleep: number | null = null;
+
+  const resume = (since?: number) => {
+    beatsAsleep = null;
+    lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
+    clock.refreshZone();
+    signals.reread();
+    engine.resume(since);
+  };
+  signals.onSleep((asleep) => {
+    if (!asleep) return resume();
+    beatsAsleep ??= 0;
+    engine.suspend();
+  });
+
+  const heartbeat = setInterval(() => {
+    // On macOS and Windows monotonic time runs on during sleep, so there a late beat is the sign.
+    const late = Math.max(clock.monotonic() - lastBeat.monotonic, clock.now() - lastBeat.wall) > 4 * BEAT;
+    if (late) return resume(lastBeat.wall);
+    // Still beating long after "going to sleep": the sleep was called off, or its end was not announced.
+    if (beatsAsleep !== null && ++beatsAsleep >= 2) return resume();
+    lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
+    clock.refreshZone();
+    engine.wake();
+  }, BEAT);
+  return () => clearInterval(heartbeat);
+}

@@ -1,0 +1,26 @@
+import type { FilesTrigger, JobSpec, Needs, RetrySpec, Trigger, WorkSpec } from '../engine/spec.js';
+
+type OneOrMore<T> = T | T[];
+type Loosen<Spec, Shorthands> = Omit<Spec, keyof Shorthands> & Partial<Shorthands>;
+
+interface WorkShorthands {
+  http: string | WorkSpec['http'];
+  watch: string | WorkSpec['watch'];
+  remind: string | WorkSpec['remind'];
+  after: OneOrMore<string>;
+}
+
+type StepInput = Loosen<WorkSpec, WorkShorthands>;
+
+/** A job as a job file has it, with the same shorthands. */
+export type JobInput = Loosen<
+  JobSpec,
+  WorkShorthands & {
+    steps: (StepInput & { name: string })[] | Record<string, StepInput>;
+    days: OneOrMore<string>;
+    on: OneOrMore<Trigger | (Omit<FilesTrigger, 'files'> & { files: string })>;
+    needs: Loosen<Needs, { battery: number | boolean; storage: string | boolean; wifi: OneOrMore<string> }>;
+    retry: RetrySpec | number | boolean;
+    tags: OneOrMore<string>;
+  }
+>;

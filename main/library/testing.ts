@@ -1,0 +1,170 @@
+import os from 'node:os';
+import path from 'node:path';
+import { presentRun, presenter } from '../api/present.js';
+import type { JobView, RunView } from '../api/views.js';
+import type { Json } from '../engine/data.js';
+import type { IfExists } from '../engine/enqueue.js';
+import { LullError } from '../engine/errors.js';
+import type { Progress, StopReason } from '../engine/job.js';
+import { runNow } from '../engine/manage.js';
+import type { Outcome } from '../engine/ports.js';
+import { millis, parseDuration } from '../engine/units.js';
+import { resolvePaths } from '../host/paths.js';
+import { parseJobs } from '../jobs/parse.js';
+import { Machine, type ScriptedSignals } from '../simulation/machine.js';
+import { runScriptProcess } from '../workers/script.js';
+import type { JobInput } from './job-input.js';
+
+/* `import … from 'lull/testing'`: helpers for testing one's own scripts and schedules. */
+
+export interface ScriptRunOptions {
+  input?: Json;
+  state?: Json;
+  attempt?: number;
+  env?: Record<string, string>;
+  /** Abort it with a stop reason to stop the script as Lull would. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface ScriptRun extends Pick<Outcome, 'output' | 'message'> {
+  result: Outcome['result'] | 'stopped';
+  stopReason?: StopReason;
+  /** What the next run would get. */
+  state: Json;
+  log: string;
+  progress: Progress[];
+}
+
+/** Runs one script in a process of its own, just as Lull does, with no scheduler and no store. */
+export async function runScript(file: string, options: ScriptRunOptions = {}): Promise<ScriptRun> {
+  const { input = {}, attempt = 1, env, signal = new AbortController().signal } = options;
+  const chunks: Buffer[] = [];
+  const progress: Progress[] = [];
+  let state: Json = options.state ?? {};
+  const task = {
+    ...{
+      runId: process.pid,
+      jobId: 0,
+      job: path.basename(file),
+      step: crypto.randomUUID(),
+      cause: 'manual' as const,
+    },
+    ...{ work: { script: path.resolve(file), cwd: process.cwd(), env }, attempt, input, signal },
+    setProgress: (update: Progress) => {
+      progress.push(update);
+      options.onProgress?.(update);
+    },
+    countBytes: () => undefined,
+    trackProcess: () => undefined,
+    recall: () => state,
+    remember: (memory: Json) => Promise.resolve(void (state = memory)),
+  };
+  const outcome = await runScriptProcess(
+    task,
+    { write: (chunk) => chunks.push(Buffer.from(chunk)) },
+    resolvePaths(os.tmpdir()),
+  );
+  const log = Buffer.concat(chunks).toString();
+  if (signal.aborted)
+    return { result: 'stopped', stopReason: signal.reason as StopReason, state, log, progress };
+  return {
+    result: outcome.result,
+    output: outcome.output,
+    message: outcome.message,
+    state: outcome.memory ?? state,
+    log,
+    progress,
+  };
+}
+
+export interface TestSchedulerOptions {
+  /** An ISO time. */
+  start?: string;
+  timezone?: string;
+  signals?: ScriptedSignals;
+  concurrency?: number;
+  /** What each run does; by default it succeeds after a second. `count` is the number of its earlier runs. */
+  work?: (run: {
+    job: string;
+    step?: string;
+    input: Json;
+    attempt: number;
+    count: number;
+  }) => (Partial<Outcome> & { takes?: string }) | undefined;
+}
+
+/** Lull's real engine, with a clock and signals that the test drives. No command is run. */
+export class TestScheduler {
+  readonly machine: Machine;
+
+  constructor({
+    start = '2027-01-04T08:00:00Z',
+    timezone,
+    signals,
+    concurrency,
+    work,
+  }: TestSchedulerOptions = {}) {
+    this.machine = new Machine({
+      start: Date.parse(start),
+      timezone,
+      signals,
+      settings: concurrency ? { concurrency } : {},
+      work: ({ job, step, input, attempt }, count) => {
+        const { takes, ...outcome } = work?.({ job, step, input, attempt, count }) ?? {};
+        return { ...outcome, takesMs: takes === undefined ? undefined : millis(takes) };
+      },
+    });
+  }
+
+  get now(): Date {
+    return new Date(this.machine.clock.now());
+  }
+
+  async add(jobs: JobInput | JobInput[], options?: { ifExists?: IfExists }): Promise<void> {
+    await this.machine.add(parseJobs([jobs].flat()), options);
+  }
+
+  advance(duration: string): Promise<void> {
+    return this.machine.clock.advance(parseDuration(duration));
+  }
+
+  setSignals(signals: ScriptedSignals): Promise<void> {
+    return this.machine.set(signals);
+  }
+
+  sleep(duration: string): Promise<void> {
+    return this.machine.sleep(parseDuration(duration));
+  }
+
+  powerCut(duration: string): Promise<void> {
+    return this.machine.powerCut(parseDuration(duration));
+  }
+
+  run(name: string, { force = false } = {}): Promise<void> {
+    return this.machine.changeNamed(name, (turn, job) => runNow(turn, job, force));
+  }
+
+  cancel(name: string): Promise<void> {
+    return this.machine.cancel(name);
+  }
+
+  emit(event: string, data?: Json): Promise<void> {
+    return this.machine.emit(event, data);
+  }
+
+  job(name: string): JobView {
+    const job = this.machine.store.jobs.named(name).at(-1);
+    if (!job) throw new LullError('not-found', `there is no job named "${name}"`);
+    return presenter(this.machine.engine)(job);
+  }
+
+  /** The runs so far, of one job or of all. */
+  runs(name?: string): RunView[] {
+    return this.machine.runs.filter((run) => name === undefined || run.job === name).map(presentRun);
+  }
+
+  close(): void {
+    this.machine.close();
+  }
+}

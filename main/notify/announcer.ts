@@ -1,0 +1,211 @@
+import type { Api } from '../api/contract.js';
+import { presenter } from '../api/present.js';
+import type { EngineEvent } from '../engine/engine.js';
+import { SECOND } from '../engine/units.js';
+import type { Services } from '../host/services.js';
+import type { Notice, NoticeAction, NoticeRecord, NotificationBackend } from './notice.js';
+import { Digest, noticeOfOverdue, noticeOfResult, quietFor } from './policy.js';
+import { ProgressNotices } from './progress.js';
+
+/** Results wait this long for company. */
+const GATHER = SECOND / 2;
+/** This many results, with no such pause between them, are a burst. */
+const BURST = { count: 4, pause: 3 * SECOND };
+const MAX_RECORDED_AT_ONCE = 100;
+export const SNOOZE = '10m';
+
+type Surroundings = Pick<Services, 'engine' | 'store' | 'events' | 'role' | 'warnings' | 'desktop'> & {
+  settings: Pick<Services['settings'], 'current'>;
+};
+
+/** Decides when and how each notice reaches the screen, keeps their history, and answers their buttons. */
+export class Announcer {
+  private gathered: Notice[] = [];
+  private records: Omit<NoticeRecord, 'id'>[] = [];
+  private burst = { digest: new Digest(), shownKeys: [] as string[], lastAt: -Infinity };
+  private overnight = new Digest();
+  private cancelGathering: (() => void) | undefined;
+  private cancelMorning: (() => void) | undefined;
+  private readonly showing = new Set<Promise<unknown>>();
+  private readonly progress: ProgressNotices;
+  private readonly unlisten: () => void;
+  private fault: string | null = null;
+
+  constructor(
+    private readonly services: Surroundings,
+    private readonly api: Pick<Api, 'call'>,
+    private readonly backend: NotificationBackend,
+    private readonly fetchImage?: (url: string) => Promise<string | undefined>,
+  ) {
+    this.progress = new ProgressNotices(services.engine, {
+      updatesInPlace: () => backend.updatesInPlace,
+      show: (notice) => void (this.reasonToWithhold(notice) ?? this.show(notice)),
+      dismiss: (key) => backend.dismiss(key),
+    });
+    this.unlisten = services.engine.listen((event) => this.hear(event));
+    for (const [index, warning] of services.warnings.entries()) this.warn(`warning-${index}`, warning);
+  }
+
+  /** Shows what is still waiting, since the process is about to end. */
+  async close(): Promise<void> {
+    this.unlisten();
+    this.cancelMorning?.();
+    this.progress.close();
+    this.flush();
+    await Promise.all(this.showing);
+    this.backend.close();
+  }
+
+  private hear(event: EngineEvent): void {
+    const { engine } = this.services;
+    this.progress.hear(event);
+    if (event.type === 'ended') this.announce(noticeOfResult(event));
+    if (event.type === 'overdue')
+      this.announce(noticeOfOverdue(event.job, presenter(engine)(event.job).reason, engine.clock.now()));
+    if (event.type !== 'fault') return;
+    if (event.message && !this.fault) this.warn('fault', event.message);
+    if (!event.message) this.backend.dismiss('fault');
+    this.fault = event.message;
+  }
+
+  private warn(key: string, body: string): void {
+    const notice: Notice = {
+      key,
+      category: 'failure',
+      title: 'Lull needs your attention',
+      body,
+      actions: [],
+    };
+    this.show(notice);
+    if (key === 'fault') return;
+    this.record(notice);
+    this.flushSoon();
+  }
+
+  private reasonToWithhold({ category, jobId }: Notice): NoticeRecord['withheld'] {
+    const { settings, desktop, engine } = this.services;
+    const { enabled, urgency } = settings.current.notifications[category];
+    if (!enabled) return 'category-off';
+    if (category === 'reminder') return undefined;
+    if (jobId !== undefined && category !== 'overdue' && desktop?.isShowing(jobId)) return 'in-view';
+    return urgency !== 'critical' && quietFor(settings.current.quietHours, engine.clock.now())
+      ? 'quiet-hours'
+      : undefined;
+  }
+
+  private announce(notice: Notice | null): void {
+    if (!notice) return;
+    const withheld = this.reasonToWithhold(notice);
+    if (withheld === 'quiet-hours') this.keepForMorning(notice);
+    if (withheld || notice.category === 'reminder') this.record(notice, withheld);
+    else this.gathered.push(notice);
+    if (!withheld && notice.category === 'reminder') this.show(notice);
+    this.flushSoon();
+  }
+
+  private flushSoon(): void {
+    this.cancelGathering ??= this.services.engine.clock.after(GATHER, () => this.flush());
+  }
+
+  private flush(): void {
+    const { engine, store, events } = this.services;
+    this.cancelGathering?.();
+    this.cancelGathering = undefined;
+    // One job that runs again and again replaces its own notice; a burst is made of different jobs.
+    const notices = [...new Map(this.gathered.map((notice) => [notice.key, notice])).values()];
+    this.gathered = [];
+    if (notices.length) this.showGathered(notices);
+
+    const records = this.records.splice(0).slice(-MAX_RECORDED_AT_ONCE);
+    if (!records.length) return;
+    const saving = engine.submit(() => records.forEach((record) => store.addNotice(record)));
+    this.await(saving.then(() => events.publish({ type: 'notices' })));
+  }
+
+  private showGathered(notices: Notice[]): void {
+    const now = this.services.engine.clock.monotonic();
+    if (now - this.burst.lastAt > BURST.pause)
+      this.burst = { digest: new Digest(), shownKeys: [], lastAt: now };
+    const { digest, shownKeys } = this.burst;
+    for (const notice of notices.filter(({ key }) => !shownKeys.includes(key))) {
+      this.burst.lastAt = now;
+      digest.add(this.withoutHiddenDetails(notice));
+    }
+    const isBurst = digest.size >= BURST.count;
+    for (const notice of notices) {
+      this.record(notice, isBurst ? 'digest' : undefined);
+      if (isBurst) continue;
+      shownKeys.push(notice.key);
+      this.show(notice);
+    }
+    if (!isBurst) return;
+    for (const key of shownKeys.splice(0)) this.backend.dismiss(key);
+    this.show(digest.notice());
+  }
+
+  /** What quiet hours held back comes as one digest when they end. */
+  private keepForMorning(notice: Notice): void {
+    const { engine, settings } = this.services;
+    this.overnight.add(this.withoutHiddenDetails(notice));
+    const check = () => {
+      const left = quietFor(settings.current.quietHours, engine.clock.now());
+      // Looks again each minute: timers stand still while the machine sleeps.
+      this.cancelMorning = left ? engine.clock.after(Math.min(left, 60 * SECOND), check) : undefined;
+      if (left) return;
+      this.show({ ...this.overnight.notice(), key: 'overnight' });
+      this.overnight = new Digest();
+    };
+    if (!this.cancelMorning) check();
+  }
+
+  private record(notice: Notice, withheld?: NoticeRecord['withheld']): void {
+    this.records.push({ ...notice, at: new Date(this.services.engine.clock.now()).toISOString(), withheld });
+  }
+
+  private withoutHiddenDetails(notice: Notice): Notice {
+    if (!this.services.settings.current.notifications[notice.category].hideDetails) return notice;
+    const titles = {
+      success: 'A job succeeded',
+      failure: 'A job failed',
+      news: 'A watcher has news',
+      reminder: 'A reminder',
+      overdue: 'A job is overdue',
+      progress: 'A job is running',
+    };
+    return { ...notice, title: titles[notice.category], body: 'Open Lull for the details', image: undefined };
+  }
+
+  private show(full: Notice): void {
+    const { settings, role, desktop, engine } = this.services;
+    const notice = this.withoutHiddenDetails(full);
+    const { urgency, sound } = settings.current.notifications[notice.category];
+    const silent = quietFor(settings.current.quietHours, engine.clock.now()) > 0;
+    // `run-due` is gone before anyone could press a button, and only the app has a window for a log.
+    const actions = role === 'run-due' ? [] : notice.actions.filter((action) => action !== 'log' || desktop);
+    const present = (imageFile?: string) =>
+      this.backend.show({ ...notice, actions, urgency, sound: sound && !silent, imageFile }, (action) =>
+        this.answer(full, action),
+      );
+    this.await(
+      notice.image && this.fetchImage
+        ? this.fetchImage(notice.image).then(present, () => present())
+        : present(),
+    );
+  }
+
+  /** With no notification daemon, or a store that cannot be written, jobs still run; `doctor` tells of both. */
+  private await(work: Promise<unknown>): void {
+    const settled = work.catch(() => undefined).finally(() => this.showing.delete(settled));
+    this.showing.add(settled);
+  }
+
+  private answer(notice: Notice, action: NoticeAction | 'default'): void {
+    const { desktop } = this.services;
+    const ids = [notice.jobId ?? 0];
+    if (action === 'retry') this.await(this.api.call('jobs.run', { ids }));
+    else if (action === 'cancel') this.await(this.api.call('jobs.cancel', { ids, runOnly: true }));
+    else if (action === 'snooze') this.await(this.api.call('jobs.snooze', { ids, until: SNOOZE }));
+    else if (action === 'default' && notice.url) desktop?.openLink(notice.url);
+    else desktop?.reveal(notice, action);
+  }
+}

@@ -1,0 +1,51 @@
+export const CATEGORIES = ['success', 'failure', 'news', 'reminder', 'overdue', 'progress'] as const;
+export type Category = (typeof CATEGORIES)[number];
+
+export type NoticeAction = 'retry' | 'cancel' | 'snooze' | 'log';
+
+/** Something to tell the user. All of its text is plain text. */
+export interface Notice {
+  /** A notice replaces the one with the same key. */
+  key: string;
+  category: Category;
+  title: string;
+  body: string;
+  jobId?: number;
+  runId?: number;
+  /** Where a click leads, instead of the window. Always http(s). */
+  url?: string;
+  /** An http(s) URL. */
+  image?: string;
+  fraction?: number;
+  actions: NoticeAction[];
+}
+
+export interface NoticeRecord extends Notice {
+  id: number;
+  at: string;
+  /** Why it did not appear by itself, if it did not. */
+  withheld?: 'quiet-hours' | 'category-off' | 'in-view' | 'digest';
+}
+
+export interface CategorySettings {
+  enabled: boolean;
+  urgency: 'low' | 'normal' | 'critical';
+  sound: boolean;
+  hideDetails: boolean;
+}
+
+/** A notice on its way to the screen. */
+export interface Toast extends Notice, Pick<CategorySettings, 'urgency' | 'sound'> {
+  /** A local copy of `image`. */
+  imageFile?: string;
+}
+
+export interface NotificationBackend {
+  name: string;
+  /** Whether a notification can be changed without announcing itself again. Progress needs that. */
+  updatesInPlace: boolean;
+  /** Rejects if it could not be shown. `default` is a click on the notification itself. */
+  show(toast: Toast, onAction: (action: NoticeAction | 'default') => void): Promise<void>;
+  dismiss(key: string): void;
+  close(): void;
+}

@@ -1,0 +1,148 @@
+import { nextCron } from '../engine/cron.js';
+import type { Job } from '../engine/job.js';
+import type { NewsItem } from '../engine/ports.js';
+import type { JobSpec } from '../engine/spec.js';
+import type { Effect } from '../engine/turn.js';
+import { HOUR, describeDuration, describeTime, millis, plural } from '../engine/units.js';
+import type { Notice } from './notice.js';
+
+/* What is worth telling, and in which words. */
+
+type Ended = Extract<Effect, { type: 'ended' }>;
+
+const NAMED_IN_DIGEST = 4;
+
+export const keyOf = (jobId: number): string => `job-${jobId}`;
+
+function recursWithinTheHour({ every, cron }: JobSpec, now: number): boolean {
+  if (!cron) return every !== undefined && millis(every) < HOUR;
+  const first = nextCron(cron, now - HOUR, 'UTC') ?? 0;
+  const second = nextCron(cron, first, 'UTC') ?? Infinity;
+  return second - first < HOUR || (nextCron(cron, second, 'UTC') ?? Infinity) - second < HOUR;
+}
+
+function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): boolean {
+  const { spec } = job;
+  const byHand = run.cause === 'manual';
+  const changed = failed !== before.failures > 0;
+  if (spec.notify === 'always') return true;
+  if (failed) return changed || byHand;
+  if (changed) return true;
+  if (spec.notify === 'failure' || spec.watch) return false;
+  if (spec.notify === 'change') return !before.hadResult || before.outputChanged;
+  return !before.hadResult || byHand || !recursWithinTheHour(spec, run.start);
+}
+
+function newsWords(name: string, news: NewsItem[]): Pick<Notice, 'title' | 'body' | 'url' | 'image'> {
+  const titles = news.slice(0, NAMED_IN_DIGEST).map((item) => item.title);
+  const body = `${news.length} new: ${titles.join(', ')}${news.length > titles.length ? ', …' : ''}`;
+  return { title: name, body, url: news[0]?.url ?? undefined, image: news[0]?.image };
+}
+
+export function noticeOfResult(ended: Ended): Notice | null {
+  const { job, run, outcome, before } = ended;
+  if (!job || job.spec.notify === 'never') return null;
+  const { name, remind } = job.spec;
+  // A run that was cut off and must not be repeated is a failure too.
+  const failed = job.failures > before.failures;
+  if (!failed && run.result !== 'succeeded') return null;
+  const about = { key: keyOf(job.id), jobId: job.id, runId: run.id };
+
+  if (!failed && remind)
+    return {
+      ...about,
+      category: 'reminder',
+      title: remind.text,
+      body: name,
+      url: remind.url,
+      actions: ['snooze'],
+    };
+  if (!failed && outcome.news?.length && job.spec.notify !== 'failure') {
+    return { ...about, category: 'news', ...newsWords(name, outcome.news), actions: [] };
+  }
+  if (!isWorthTelling(job, ended, failed)) return null;
+  if (failed) {
+    const tries = run.attempt > 1 ? ` (after ${run.attempt} attempts)` : '';
+    return {
+      ...about,
+      category: 'failure',
+      title: `${name} failed`,
+      body: `${job.last?.message ?? 'It gave no reason'}${tries}`,
+      actions: ['retry', 'log'],
+    };
+  }
+  const took = `Took ${describeDuration((run.end ?? run.start) - run.start)}`;
+  const recovered = before.failures
+    ? `It works again, after ${plural(before.failures, 'failure')}`
+    : undefined;
+  const body = [recovered, outcome.message, took].filter(Boolean).join('. ');
+  return { ...about, category: 'success', title: `${name} succeeded`, body, actions: ['log'] };
+}
+
+export function noticeOfOverdue(job: Job, reason: string, now: number): Notice {
+  const last =
+    job.lastSuccessAt === undefined
+      ? 'It has never succeeded'
+      : `It last succeeded ${describeTime(job.lastSuccessAt, now)}`;
+  const failure =
+    job.last?.result === 'failed' && !reason.startsWith('Failed')
+      ? `Its last run failed: ${job.last.message ?? 'no reason given'}`
+      : undefined;
+  const body = [last, failure, reason].filter(Boolean).join('. ');
+  return {
+    key: keyOf(job.id),
+    category: 'overdue',
+    jobId: job.id,
+    title: `${job.spec.name} is overdue`,
+    body,
+    actions: ['retry'],
+  };
+}
+
+/** Counts a burst of notices, holding on to just the few that a digest names. */
+export class Digest {
+  private readonly counts = { failure: 0, overdue: 0, news: 0, success: 0 };
+  private named: Notice[] = [];
+
+  add(notice: Notice): void {
+    if (notice.category in this.counts) this.counts[notice.category as keyof Digest['counts']] += 1;
+    const badFirst = (a: Notice, b: Notice) =>
+      Number(a.category === 'success') - Number(b.category === 'success');
+    this.named = [...this.named, notice].sort(badFirst).slice(0, NAMED_IN_DIGEST);
+  }
+
+  get size(): number {
+    return Object.values(this.counts).reduce((sum, count) => sum + count);
+  }
+
+  notice(): Notice {
+    const { failure, overdue, news, success } = this.counts;
+    const parts = [
+      failure && `${failure} failed`,
+      overdue && `${overdue} overdue`,
+      news && `${news} with news`,
+      success && `${success} succeeded`,
+    ];
+    const lines = this.named.map(({ title, body, category }) =>
+      category === 'news' ? `${title}: ${body}` : title,
+    );
+    if (this.size > lines.length) lines.push(`and ${this.size - lines.length} more`);
+    return {
+      key: 'digest',
+      category: failure ? 'failure' : overdue ? 'overdue' : news ? 'news' : 'success',
+      title: `${plural(this.size, 'job')}: ${parts.filter(Boolean).join(', ')}`,
+      body: lines.join('\n'),
+      actions: [],
+    };
+  }
+}
+
+/** How long the quiet hours still last at `now`; 0 outside them. */
+export function quietFor(hours: { from: string; to: string } | null, now: number): number {
+  if (!hours) return 0;
+  const minutesOf = (time: string) => Number(time.slice(0, 2)) * 60 + Number(time.slice(3));
+  const date = new Date(now);
+  const sinceStart = (minutes: number) => (minutes - minutesOf(hours.from) + 1440) % 1440;
+  const left = sinceStart(minutesOf(hours.to)) - sinceStart(date.getHours() * 60 + date.getMinutes());
+  return left > 0 ? left * 60_000 - date.getSeconds() * 1000 : 0;
+}

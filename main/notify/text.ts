@@ -1,0 +1,26 @@
+import type { NoticeAction } from './notice.js';
+
+export const ACTION_LABELS: Record<NoticeAction, string> = {
+  retry: 'Retry',
+  cancel: 'Cancel',
+  snooze: 'Snooze',
+  log: 'Open log',
+};
+
+/** Linux notification daemons read a body as markup. */
+export const escapeMarkup = (text: string): string =>
+  text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+
+/** Cuts text to a length, and drops control characters other than the line break. */
+export function tidy(text: string, length: number): string {
+  // Through UTF-8 and back, because D-Bus hangs up on half a surrogate pair.
+  const characters = [
+    ...Buffer.from(text.slice(0, length * 2 + 2))
+      .toString()
+      .replace(/[^\P{Cc}\n]/gu, ' '),
+  ];
+  return characters.length > length ? `${characters.slice(0, length - 1).join('')}…` : characters.join('');
+}
+
+export const MAX_TITLE = 150;
+export const MAX_BODY = 400;

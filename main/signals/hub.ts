@@ -1,0 +1,172 @@
+import { sameData } from '../engine/data.js';
+import type { SignalSource } from '../engine/ports.js';
+import { type Signals, UNKNOWN_SIGNALS } from '../engine/signals.js';
+import type { DesktopSignals, PlatformSignals, Reader, Reading } from './reader.js';
+
+/** A reading this young is not taken again. */
+const FRESH_MS = 1000;
+const READ_TIMEOUT_MS = 10_000;
+
+const UNKNOWN: Record<string, Reading> = {
+  power: { power: null, battery: null },
+  network: { online: null, metered: null, roaming: null, wifi: null, networkName: null },
+  idle: { idleMs: null },
+};
+
+interface Channel {
+  reader?: Reader;
+  readAt: number;
+  reading?: Promise<void>;
+  /** A change was announced during a read, whose result may therefore be old. */
+  again: boolean;
+  timer?: NodeJS.Timeout;
+}
+
+/** Keeps the signals fresh that jobs need: by events where the OS has them, and else by polling just those. */
+export class SignalHub implements SignalSource {
+  private signals: Signals = UNKNOWN_SIGNALS;
+  private readonly channels = new Map<string, Channel>();
+  private demanded: ReadonlySet<string> = new Set();
+  private standing: string[] = [];
+  private platform: Promise<PlatformSignals> | undefined;
+  private closed = false;
+
+  constructor(
+    private readonly desktop: DesktopSignals | undefined,
+    private readonly onChange: () => void,
+    private readonly load = async () => (await import('./platform.js')).platformSignals(desktop),
+  ) {}
+
+  current(): Signals {
+    return this.signals;
+  }
+
+  demand(keys: ReadonlySet<string>): void {
+    const before = this.demanded;
+    this.demanded = this.standing.length ? new Set([...keys, ...this.standing]) : keys;
+    for (const key of before) if (!this.demanded.has(key)) this.drop(key);
+    for (const key of this.demanded) {
+      if (before.has(key)) continue;
+      if (this.isFresh(key)) this.pollLater(key);
+      else this.check(key);
+    }
+  }
+
+  /** Signals that triggers wait for, whether or not a job is due. They count from the engine's next turn. */
+  keepFresh(keys: string[]): void {
+    this.standing = keys;
+  }
+
+  /** Reads those of `keys` that are not fresh. */
+  async refresh(keys: string[]): Promise<void> {
+    await Promise.all([...new Set(keys)].filter((key) => !this.isFresh(key)).map((key) => this.read(key)));
+  }
+
+  /** After a sleep, nothing that was read before it can be trusted to start a job. */
+  reread(): void {
+    for (const [key, channel] of this.channels) {
+      channel.readAt = -Infinity;
+      if (this.demanded.has(key) || channel.reader?.live) this.check(key);
+    }
+  }
+
+  onSleep(listener: (asleep: boolean) => void): void {
+    if (this.desktop) this.desktop.onSleep(listener);
+    else void (this.platform ??= this.load()).then((platform) => platform.onSleep?.(listener));
+  }
+
+  sources(): Record<'power' | 'network' | 'idle', string> {
+    const sourceOf = (key: string) => this.channels.get(key)?.reader?.source ?? 'none';
+    return { power: sourceOf('power'), network: sourceOf('network'), idle: sourceOf('idle') };
+  }
+
+  close(): void {
+    this.closed = true;
+    for (const { timer } of this.channels.values()) clearTimeout(timer);
+    void this.platform?.then((platform) => platform.close?.());
+  }
+
+  private channel(key: string): Channel {
+    const channel = this.channels.get(key) ?? { readAt: -Infinity, again: false };
+    this.channels.set(key, channel);
+    return channel;
+  }
+
+  private isFresh(key: string): boolean {
+    const { reader, readAt } = this.channel(key);
+    return readAt > -Infinity && (reader?.live === true || performance.now() - readAt < FRESH_MS);
+  }
+
+  private drop(key: string): void {
+    clearTimeout(this.channel(key).timer);
+    if (key in UNKNOWN || this.channel(key).reading) return;
+    this.channels.delete(key);
+    const { [key]: _stale, ...probes } = this.signals.probes;
+    this.signals = { ...this.signals, probes };
+  }
+
+  /** Reads, and holds back the jobs that need it until then. */
+  private check(key: string): void {
+    if (!this.signals.checking.includes(key))
+      this.signals = { ...this.signals, checking: [...this.signals.checking, key] };
+    void this.read(key);
+  }
+
+  private pollLater(key: string): void {
+    const channel = this.channel(key);
+    clearTimeout(channel.timer);
+    if (this.closed || !this.demanded.has(key) || channel.reader?.live) return;
+    channel.timer = setTimeout(() => void this.read(key), channel.reader?.pollMs ?? READ_TIMEOUT_MS);
+  }
+
+  private read(key: string): Promise<void> {
+    const channel = this.channel(key);
+    return (channel.reading ??= this.readOnce(key, channel).then((reading) => {
+      channel.reading = undefined;
+      if (channel.again) {
+        channel.again = false;
+        return this.read(key);
+      }
+      channel.readAt = performance.now();
+      this.take(key, reading);
+      this.pollLater(key);
+    }));
+  }
+
+  private async readOnce(key: string, channel: Channel): Promise<Reading> {
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      channel.reader ??= await this.open(key, channel);
+      const timeout = new Promise<never>((_resolve, reject) => (timer = setTimeout(reject, READ_TIMEOUT_MS)));
+      return await Promise.race([channel.reader.read(), timeout]);
+    } catch {
+      return UNKNOWN[key] ?? { probes: { [key]: null } };
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private async open(key: string, channel: Channel): Promise<Reader> {
+    if (key !== 'power' && key !== 'network' && key !== 'idle')
+      return (await import('./probes.js')).probeReader(key);
+    const reader = (await (this.platform ??= this.load()))[key];
+    reader.listen?.((reading) => {
+      if (reading) this.take(key, reading);
+      if (channel.reading) channel.again = true;
+      else if (!reading) void this.read(key);
+    });
+    return reader;
+  }
+
+  private take(key: string, reading: Reading): void {
+    const before = this.signals;
+    const probes = { ...before.probes, ...reading.probes };
+    this.signals = {
+      ...before,
+      ...reading,
+      probes,
+      checking: before.checking.filter((other) => other !== key),
+    };
+    if (!this.closed && !sameData(before, this.signals)) this.onChange();
+  }
+}

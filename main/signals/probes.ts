@@ -1,0 +1,69 @@
+import fs from 'node:fs/promises';
+import net from 'node:net';
+import path from 'node:path';
+import { codeOf } from '../engine/errors.js';
+import { resolveUserPath } from '../host/paths.js';
+import type { Reader } from './reader.js';
+
+/* The needs that name something: a host, a path, the disk of a path. */
+
+const CONNECT_TIMEOUT_MS = 3000;
+
+function connects(hostAndPort: string): Promise<boolean> {
+  const colon = hostAndPort.lastIndexOf(':');
+  const host = hostAndPort.slice(0, colon).replace(/^\[|\]$/g, '');
+  return new Promise((resolve) => {
+    const socket = net.connect({
+      host,
+      port: Number(hostAndPort.slice(colon + 1)),
+      timeout: CONNECT_TIMEOUT_MS,
+    });
+    const end = (reachable: boolean) => () => {
+      socket.destroy();
+      resolve(reachable);
+    };
+    socket.on('connect', end(true)).on('error', end(false)).on('timeout', end(false));
+  });
+}
+
+/** A dead network mount answers nothing at all, and must count as not there. */
+function exists(file: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, CONNECT_TIMEOUT_MS, false);
+    void fs
+      .access(file)
+      .then(
+        () => true,
+        () => false,
+      )
+      .then(resolve)
+      .finally(() => clearTimeout(timer));
+  });
+}
+
+/** Of the nearest folder that exists, since a download's target does not yet. */
+async function freeBytes(file: string): Promise<number> {
+  try {
+    const { bavail, bsize } = await fs.statfs(file);
+    return bavail * bsize;
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT' || file === path.dirname(file)) throw error;
+    return freeBytes(path.dirname(file));
+  }
+}
+
+export function probeReader(key: string): Reader {
+  const [kind, target] = [key.slice(0, key.indexOf(':')), key.slice(key.indexOf(':') + 1)];
+  let wasReachable = false;
+  const probe = async (): Promise<boolean | number> => {
+    if (kind === 'path') return exists(resolveUserPath(target));
+    if (kind === 'storage') return freeBytes(resolveUserPath(target));
+    // One lost packet on a busy link must not stop the backup that keeps it busy.
+    return (wasReachable = (await connects(target)) || (wasReachable && (await connects(target))));
+  };
+  return {
+    source: kind,
+    pollMs: kind === 'path' ? 2000 : 10_000,
+    read: async () => ({ probes: { [key]: await probe() } }),
+  };
+}

@@ -1,0 +1,67 @@
+import type { Json } from '../engine/data.js';
+import { type Job, isFinished } from '../engine/job.js';
+import { trigger } from '../engine/manage.js';
+import type { Trigger } from '../engine/spec.js';
+import type { Services } from '../host/services.js';
+import type { SourceContext } from './source.js';
+
+type Stop = () => void | Promise<void>;
+
+const STORE_RETRY_MS = 5000;
+
+/** Sources load when the first job needs them. */
+async function open(spec: Trigger, context: SourceContext): Promise<Stop | undefined> {
+  if (typeof spec === 'string' || 'event' in spec) return undefined;
+  if ('files' in spec) return (await import('./files.js')).watchFiles(spec, context);
+  return (await import('./websocket.js')).watchWebSocket(spec.websocket, context);
+}
+
+const isListening = (job: Job | undefined): job is Job =>
+  job !== undefined && !job.paused && !isFinished(job.state);
+
+/** Keeps a source open for each outside trigger of each job that listens. Returns a function that stops them all. */
+export function watchTriggers(services: Services): () => Promise<void> {
+  const { engine, store, signals } = services;
+  const watched = new Map<number, { triggers: string; stops: Promise<Stop | undefined>[] }>();
+
+  function fire(id: number, input: Json): void {
+    const firing = engine.submit((turn) => {
+      const job = turn.store.jobs.get(id);
+      if (job) trigger(turn, job, input);
+    });
+    firing.catch(() => watched.has(id) && setTimeout(fire, STORE_RETRY_MS, id, input).unref());
+  }
+
+  async function unwatch(id: number): Promise<void> {
+    const stops = watched.get(id)?.stops ?? [];
+    watched.delete(id);
+    await Promise.all(stops.map(async (stop) => (await stop)?.()));
+  }
+
+  function update(ids: number[]): void {
+    for (const id of ids) {
+      const job = store.jobs.get(id);
+      const specs = isListening(job) ? (job.spec.on ?? []) : [];
+      const triggers = JSON.stringify(specs);
+      if (triggers === (watched.get(id)?.triggers ?? '[]')) continue;
+      void unwatch(id);
+      if (specs.length)
+        watched.set(id, {
+          triggers,
+          stops: specs.map((spec) => open(spec, { services, fire: (input) => fire(id, input) })),
+        });
+    }
+    const waitsFor = (kind: 'ac' | 'online') => store.jobs.triggeredBy(kind).some(isListening);
+    signals.keepFresh([...(waitsFor('ac') ? ['power'] : []), ...(waitsFor('online') ? ['network'] : [])]);
+    engine.wake();
+  }
+
+  update([...store.jobs.triggeredBy('files'), ...store.jobs.triggeredBy('websocket')].map((job) => job.id));
+  const unlisten = engine.listen(
+    (event) => event.type === 'turn' && event.defined.length && update(event.defined),
+  );
+  return async () => {
+    unlisten();
+    await Promise.all([...watched.keys()].map(unwatch));
+  };
+}

@@ -1,0 +1,121 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import fs from 'node:fs';
+import { codeOf, messageOf } from '../engine/errors.js';
+import type { Run } from '../engine/job.js';
+import type { Task } from '../engine/ports.js';
+import { type Paths, resolveUserPath } from '../host/paths.js';
+import { type Environment, jobEnvironment, withVariables } from './environment.js';
+import type { Launch } from './launch.js';
+import { groupExists, markOf, stopTree } from './process-tree.js';
+
+/** How long output may still arrive after the end, from a process that has detached itself and holds the pipe. */
+const DRAIN_MS = 200;
+
+export interface ProcessOptions {
+  paths: Paths;
+  env?: Environment;
+  onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
+  /** Opens a message channel, and is given the child. */
+  onChannel?(child: ChildProcess): void;
+  /** Lets the process hear why it is about to be stopped. The TERM follows when this settles. */
+  beforeStop?(child: ChildProcess): Promise<void>;
+}
+
+export interface Exit {
+  code: number | null;
+  signal: NodeJS.Signals | null;
+}
+
+/** Names a run among those of every Lull on this machine. A step adds its own name. */
+const runTag = (runId: number, { home }: Paths): string => `${runId}:${encodeURIComponent(home)}:`;
+
+export function reapRun(run: Run, paths: Paths): Promise<void> {
+  return stopTree({ marks: run.processes ?? [], tag: `LULL_RUN=${runTag(run.id, paths)}` });
+}
+
+function explain(error: unknown, { file }: Launch, cwd: string): Error {
+  if (!fs.statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
+    return new Error(`the folder ${cwd} does not exist`);
+  if (codeOf(error) === 'ENOENT') return new Error(`the program "${file}" was not found`);
+  return new Error(
+    codeOf(error) === 'EACCES'
+      ? `"${file}" is not executable`
+      : `cannot start "${file}": ${messageOf(error)}`,
+  );
+}
+
+/** Runs a process for a task, and settles once it and all that it started are gone. */
+export async function runProcess(task: Task, launch: Launch, options: ProcessOptions): Promise<Exit> {
+  const { work, signal } = task;
+  const tag = `${runTag(task.runId, options.paths)}${encodeURIComponent(task.step ?? '')}:`;
+  const own = {
+    LULL_RUN: tag,
+    LULL_JOB: task.job,
+    LULL_ATTEMPT: String(task.attempt),
+    ...(task.step ? { LULL_STEP: task.step } : {}),
+  };
+  const cwd = resolveUserPath(work.cwd ?? '~');
+  const env = withVariables(await jobEnvironment(), { PWD: cwd, ...work.env, ...own, ...options.env });
+  if (signal.aborted) return { code: null, signal: 'SIGTERM' };
+
+  let child: ChildProcess;
+  try {
+    child = spawn(launch.file, launch.args, {
+      cwd,
+      env,
+      detached: process.platform !== 'win32',
+      windowsHide: true,
+      windowsVerbatimArguments: launch.verbatim,
+      stdio: [
+        work.stdin === undefined ? 'ignore' : 'pipe',
+        'pipe',
+        'pipe',
+        ...(options.onChannel ? ['ipc' as const] : []),
+      ],
+    });
+    if (child.pid === undefined) await new Promise((_resolve, reject) => child.once('error', reject));
+  } catch (error) {
+    throw explain(error, launch, cwd);
+  }
+  const pid = child.pid ?? 0;
+  const mark = markOf(pid);
+  task.trackProcess(mark);
+  child.on('error', () => undefined);
+  child.stdin?.on('error', () => undefined).end(work.stdin);
+  child.stdout?.on('data', (chunk: Buffer) => options.onOutput(chunk, 'stdout'));
+  child.stderr?.on('data', (chunk: Buffer) => options.onOutput(chunk, 'stderr'));
+  options.onChannel?.(child);
+
+  let stopping: Promise<void> | undefined;
+  const stop = () => {
+    stopping = Promise.resolve(options.beforeStop?.(child)).then(() =>
+      stopTree({ marks: [mark], group: pid, tag: `LULL_RUN=${tag}` }),
+    );
+  };
+  signal.addEventListener('abort', stop, { once: true });
+  const closed = new Promise((resolve) => child.once('close', resolve));
+  const exit = await new Promise<Exit>((resolve) =>
+    child.once('exit', (code, by) => resolve({ code, signal: by })),
+  );
+  signal.removeEventListener('abort', stop);
+  // A daemon that has left the group (ssh's master connection, gpg-agent) meant to outlive the command.
+  if (!stopping && work.leftovers !== 'keep' && groupExists(pid))
+    stopping = stopTree({ marks: [], group: pid });
+  await stopping;
+  await drain(child, closed);
+  return exit;
+}
+
+async function drain(child: ChildProcess, closed: Promise<unknown>): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  await Promise.race([
+    closed,
+    new Promise((resolve) => (timer = setTimeout(() => setImmediate(resolve), DRAIN_MS))),
+  ]);
+  clearTimeout(timer);
+  // Closing the pipes would kill what is left at its next write, so its output is read and dropped.
+  for (const stream of [child.stdout, child.stderr]) {
+    if (stream && !stream.destroyed)
+      (stream.removeAllListeners('data').resume() as unknown as { unref(): void }).unref();
+  }
+}

@@ -1,0 +1,81 @@
+import type { ChildProcess } from 'node:child_process';
+import fs from 'node:fs';
+import { fitsDataLimit, isObject } from '../engine/data.js';
+import { messageOf } from '../engine/errors.js';
+import type { Outcome, Task } from '../engine/ports.js';
+import { type Paths, packagePath, resolveUserPath } from '../host/paths.js';
+import type { LogWriter } from '../store/logs.js';
+import { OutputLines } from './output-lines.js';
+import { runProcess } from './process.js';
+import type { FromScript, ToScript } from './script-api.js';
+import type { Worker } from './worker.js';
+
+/** A script that does not acknowledge a stop in this time is stuck, and gets the signal anyway. */
+const ACKNOWLEDGE_MS = 1000;
+const STATE_TOO_LARGE = 'its state is larger than 1 MiB';
+
+/** Runs a module in a process of its own, on the runtime that Lull itself runs on. */
+export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths): Promise<Outcome> {
+  const file = resolveUserPath(task.work.script ?? '', task.work.cwd);
+  if (!fs.existsSync(file)) return { result: 'failed', message: `the script ${file} does not exist` };
+  const errors = new OutputLines();
+  let outcome: Outcome | undefined;
+  let acknowledge: (() => void) | undefined;
+  const tell = (child: ChildProcess, message: ToScript) => void (child.connected && child.send(message));
+
+  function receive(child: ChildProcess, message: FromScript): void {
+    if ('progress' in message) task.setProgress(message.progress);
+    if ('stopping' in message) acknowledge?.();
+    if ('done' in message) outcome = message.done;
+    if (!('save' in message)) return;
+    const saving = fitsDataLimit(message.state)
+      ? task.remember(message.state)
+      : Promise.reject(new Error(STATE_TOO_LARGE));
+    saving.then(
+      () => tell(child, { saved: message.save }),
+      (error: unknown) => tell(child, { saved: message.save, error: messageOf(error) }),
+    );
+  }
+
+  const exit = await runProcess(
+    task,
+    { file: process.execPath, args: [packagePath('dist', 'script-runner.js')] },
+    {
+      paths,
+      env: { ELECTRON_RUN_AS_NODE: '1' },
+      onOutput(chunk, stream) {
+        log.write(chunk);
+        if (stream === 'stderr') errors.push(chunk);
+      },
+      onChannel(child) {
+        child.on('message', (message) => isObject(message) && receive(child, message as FromScript));
+        tell(child, {
+          start: {
+            file,
+            job: task.job,
+            input: task.input,
+            attempt: task.attempt,
+            state: task.recall() ?? {},
+          },
+        });
+      },
+      beforeStop: (child) =>
+        new Promise((resolve) => {
+          acknowledge = resolve;
+          setTimeout(resolve, ACKNOWLEDGE_MS).unref();
+          tell(child, { stop: String(task.signal.reason) });
+        }),
+    },
+  );
+
+  if (outcome)
+    return fitsDataLimit(outcome.memory ?? null) ? outcome : { result: 'failed', message: STATE_TOO_LARGE };
+  const how = exit.code === null ? `was ended by ${exit.signal}` : `exited with ${exit.code}`;
+  return {
+    result: 'failed',
+    exitCode: exit.code ?? undefined,
+    message: [`the script ${how} before it returned`, errors.lastLine].filter(Boolean).join(': '),
+  };
+}
+
+export const runScript: Worker = (task, { log, services }) => runScriptProcess(task, log, services.paths);
