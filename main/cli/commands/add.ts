@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { POLICIES, type IfExists } from '../../engine/enqueue.js';
+import { badInput } from '../../engine/errors.js';
+import { type JsonOption, api, examples } from '../context.js';
+import { declareJobFlags } from '../job-flags.js';
+import { respond } from '../output.js';
+import { warnIfUnattended } from '../unattended.js';
+import { changeLines } from './apply.js';
+
+export default function add(command: Command): void {
+  command
+    .argument('<name>')
+    .argument('[command...]', 'after --: a program and its arguments, or one string for the shell')
+    .option('--if-exists <policy>', POLICIES.join(', '))
+    .option('--dry-run', 'check it, but add nothing');
+  const entryOf = declareJobFlags(command);
+  examples(
+    command,
+    'lull add photos --every 6h --power ac -- rsync -a ~/Pictures/ nas:pictures/',
+    "lull add tidy --cron '0 9 * * mon' -- 'rm -f ~/Downloads/*.tmp'",
+    'lull add news --every 30m --watch https://example.org/feed.xml',
+    'lull add expenses --remind "Log today\'s expenses" --at 22:00 --days daily',
+  ).action(
+    async (name: string, words: string[], options: JsonOption & { ifExists?: string; dryRun?: boolean }) => {
+      const ifExists = options.ifExists?.toLowerCase() as IfExists | undefined;
+      if (ifExists && !POLICIES.includes(ifExists))
+        throw badInput(`--if-exists: must be one of ${POLICIES.join(', ')}`);
+      const job = entryOf(name);
+      if (words.length) job.command = words.length === 1 ? words[0] : words;
+      if (job.command ?? job.script) job.cwd ??= '.';
+      const { dryRun } = options;
+      respond(
+        options,
+        await api().call('jobs.add', { jobs: [job], ifExists, dryRun, folder: process.cwd() }),
+        changeLines(dryRun),
+      );
+      if (!dryRun) await warnIfUnattended();
+    },
+  );
+}

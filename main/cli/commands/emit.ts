@@ -1,0 +1,26 @@
+import type { Command } from 'commander';
+import { type Json, fitsDataLimit } from '../../engine/data.js';
+import { badInput } from '../../engine/errors.js';
+import { readTextFile } from '../../jobs/text-file.js';
+import { type JsonOption, api, examples } from '../context.js';
+import { readJson } from '../job-flags.js';
+import { jobLines, respond } from '../output.js';
+import { runDueIfUnattended } from '../unattended.js';
+
+export default function emit(command: Command): void {
+  command.argument('<event>').argument('[json]', "the jobs' input; - reads stdin");
+  examples(command, `lull emit deploy '{"branch": "main"}'`).action(
+    async (event: string, text: string | undefined, options: JsonOption) => {
+      const data =
+        text === undefined
+          ? undefined
+          : (readJson(text === '-' ? await readTextFile(text) : text, 'JSON') as Json);
+      if (!fitsDataLimit(data ?? null)) throw badInput('JSON: must be at most 1 MiB');
+      const result = await api().call('events.emit', { event, data });
+      if (result.jobs.length) await runDueIfUnattended();
+      respond(options, result, () =>
+        result.jobs.length ? jobLines(result) : [`No job waits for "${event}".`],
+      );
+    },
+  );
+}

@@ -1,0 +1,12 @@
+import type { Command } from 'commander';
+import { plural } from '../../engine/units.js';
+import { type JsonOption, api, examples } from '../context.js';
+import { respond } from '../output.js';
+
+export default function prune(command: Command): void {
+  examples(command, 'lull prune').action(async (options: JsonOption) => {
+    respond(options, await api().call('jobs.prune', {}), ({ jobs, runs }) => [
+      `Removed ${plural(jobs, 'finished job')} and ${plural(runs, 'old run')}`,
+    ]);
+  });
+}

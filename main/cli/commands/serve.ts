@@ -1,0 +1,58 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { Connection } from '../../api/connection.js';
+import { LullError } from '../../engine/errors.js';
+import { Owner } from '../../host/owner.js';
+import { type Paths, resolvePaths, socketAddress } from '../../host/paths.js';
+import { startScheduler } from '../../host/scheduler.js';
+import { type JsonOption, examples } from '../context.js';
+import { print, warn } from '../output.js';
+
+/** Waits out a command or a `run-due`, but not another scheduler that is there to stay. */
+async function takeOver(paths: Paths): Promise<Owner> {
+  for (;;) {
+    const owner = Owner.take(paths, 'serve');
+    if (owner) return owner;
+    const address = socketAddress(paths);
+    const other = address === null ? null : await Connection.open(address);
+    if (other && other.role !== 'run-due') {
+      other.close();
+      throw new LullError(
+        'failed',
+        `Lull is already running for ${paths.home} (${other.role === 'app' ? 'the app' : 'lull serve'})`,
+      );
+    }
+    await other?.call('owner.yield', {}).catch(() => undefined);
+    other?.close();
+    await delay(other ? 250 : 20);
+  }
+}
+
+/** Settles at the first signal that asks the process to end. Later ones are ignored, so that jobs get their time to stop. */
+export const askedToStop = (): Promise<unknown> =>
+  new Promise((resolve) => ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, resolve)));
+
+export default function serve(command: Command): void {
+  examples(command, 'lull serve', 'LULL_HOME=/tmp/trial lull serve').action(async (options: JsonOption) => {
+    const paths = resolvePaths();
+    const owner = await takeOver(paths);
+    try {
+      const stopped = askedToStop();
+      owner.services.warnings.forEach(warn);
+      let fault: string | null = null;
+      owner.services.engine.listen((event) => {
+        if (event.type === 'fault' && event.message !== fault)
+          warn((fault = event.message) ?? 'the store can be written again');
+      });
+      await (await startScheduler(owner)).watchTriggers();
+      print(
+        options.json
+          ? JSON.stringify({ home: paths.home, pid: process.pid })
+          : `Lull is running jobs from ${paths.home}. Ctrl-C stops it.`,
+      );
+      await stopped;
+    } finally {
+      await owner.close();
+    }
+  });
+}

@@ -1,0 +1,42 @@
+import type { Command } from 'commander';
+import type { JobDetail } from '../../api/views.js';
+import { describeSize } from '../../engine/units.js';
+import { type JsonOption, api, examples } from '../context.js';
+import { localTime, respond, statusOf, table } from '../output.js';
+import { needLines } from './why.js';
+
+function detailLines(job: JobDetail): string[] {
+  const { lastResult: last, bytes, definition } = job;
+  const work = definition[job.kind];
+  const fields: Record<string, string[]> = {
+    Name: [job.name],
+    State: [`${job.state}${job.paused ? ', paused' : ''}`],
+    Why: [statusOf(job)],
+    Work:
+      job.kind === 'steps' ? [] : [`${job.kind}: ${typeof work === 'string' ? work : JSON.stringify(work)}`],
+    [job.kind === 'steps' ? 'Steps' : 'Graph']: job.graph.map(({ name, state }) => `${name}: ${state}`),
+    Schedule: [job.schedule],
+    Needs: needLines(job),
+    Next: job.upcoming.map(localTime),
+    Last: last ? [`${last.result} ${localTime(last.at)}${last.message ? `: ${last.message}` : ''}`] : [],
+    Output: job.output === null ? [] : [JSON.stringify(job.output).slice(0, 2000)],
+    Data:
+      bytes.metered + bytes.unmetered
+        ? [`${describeSize(bytes.unmetered)} unmetered, ${describeSize(bytes.metered)} metered`]
+        : [],
+    Tags: job.tags.length ? [job.tags.join(', ')] : [],
+  };
+  return table(
+    Object.entries(fields).flatMap(([label, lines]) =>
+      lines.map((line, index) => [index ? '' : label, line]),
+    ),
+  );
+}
+
+export default function show(command: Command): void {
+  examples(command.argument('<name>'), 'lull show backup', 'lull show backup --json').action(
+    async (name: string, options: JsonOption) => {
+      respond(options, await api().call('jobs.get', { job: name }), detailLines);
+    },
+  );
+}

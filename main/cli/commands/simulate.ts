@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import { presentRun } from '../../api/present.js';
+import type { RunView } from '../../api/views.js';
+import { plural } from '../../engine/units.js';
+import { offsetAt } from '../../engine/zone.js';
+import { SystemClock } from '../../host/system-clock.js';
+import { readJobFile } from '../../jobs/job-file.js';
+import { type Scenario, parseScenario } from '../../simulation/scenario.js';
+import { simulate as play } from '../../simulation/simulate.js';
+import { type JsonOption, examples } from '../context.js';
+import { respond, table } from '../output.js';
+import { lengthOf, notesOf } from './history.js';
+
+function timelineLines({ timezone, events, end }: Scenario, runs: RunView[], wakeups: number): string[] {
+  const words = (value: unknown) =>
+    typeof value === 'string' ? value : JSON.stringify(value).replace(/["{}]/g, '').replace(/[:,]/g, '$& ');
+  const entries = [
+    ...events.filter(({ at }) => at <= end).map(({ at, ...event }) => ({ at, cells: [`· ${words(event)}`] })),
+    ...runs.map((run) => ({
+      at: Date.parse(run.start),
+      cells: [run.job, run.result ?? 'still running', lengthOf(run), notesOf(run)],
+    })),
+  ].sort((a, b) => a.at - b.at);
+  const runLines = table(entries.map(({ cells }) => (cells.length > 1 ? cells : [])));
+  let day = '';
+  const lines = entries.flatMap(({ at, cells }, index) => {
+    const wall = new Date(at + offsetAt(at, timezone)).toUTCString();
+    const heading = day === (day = wall.slice(0, 16)) ? [] : [`${day} (${timezone})`];
+    return [...heading, `  ${wall.slice(17, 25)}  ${runLines[index] || cells[0]}`];
+  });
+  return [...lines, `${plural(runs.length, 'run')}, ${plural(wakeups, 'wake-up')}`];
+}
+
+export default function simulate(command: Command): void {
+  command.argument('<file>', 'a job file; without a timeline, the next week is played');
+  examples(command, 'lull simulate jobs.yaml').action(async (name: string, options: JsonOption) => {
+    const file = await readJobFile(name);
+    const clock = new SystemClock();
+    const scenario = parseScenario(file, name, clock.now(), clock.zone());
+    const { runs, wakeups } = await play(file.jobs, scenario);
+    respond(options, { runs: runs.map(presentRun), wakeups }, (result) =>
+      timelineLines(scenario, result.runs, wakeups),
+    );
+  });
+}

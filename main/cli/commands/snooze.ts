@@ -1,0 +1,29 @@
+import type { Command } from 'commander';
+import { badInput } from '../../engine/errors.js';
+import { type SelectionOptions, api, examples, selecting, selectionOf } from '../context.js';
+import { jobLines, respond } from '../output.js';
+
+type Options = SelectionOptions & { for?: string; until?: string; clear?: boolean };
+
+export default function snooze(command: Command): void {
+  selecting(command.argument('[name]').argument('[until]', 'a duration or a time'))
+    .option('--for <duration>', 'the same as a duration after the name')
+    .option('--until <time>', 'the same as a time after the name')
+    .option('--clear', 'take the snooze back');
+  examples(
+    command,
+    'lull snooze backup 2h',
+    'lull snooze --tag home --until 18:00',
+    'lull snooze backup --clear',
+  ).action(async (_name: unknown, _until: unknown, options: Options) => {
+    const words = [...command.args];
+    const until = options.clear
+      ? null
+      : (options.for ??
+        options.until ??
+        (words.length > 1 || options.tag || options.id || options.all ? words.pop() : undefined));
+    if (until === undefined)
+      throw badInput('say until when: a duration like 2h, a time like 18:00, or --clear');
+    respond(options, await api().call('jobs.snooze', { ...selectionOf(words, options), until }), jobLines);
+  });
+}

@@ -1,0 +1,39 @@
+import type { Command } from 'commander';
+import type { JobView } from '../../api/views.js';
+import { waitForResult } from '../../api/wait.js';
+import { badInput, messageOf } from '../../engine/errors.js';
+import { parseDuration } from '../../engine/units.js';
+import { type JsonOption, api, examples } from '../context.js';
+import { respond } from '../output.js';
+import { runDueIfUnattended } from '../unattended.js';
+
+function timeoutOf(text: string | undefined): number | undefined {
+  try {
+    return text === undefined ? undefined : parseDuration(text);
+  } catch (error) {
+    throw badInput(`--timeout: ${messageOf(error)}`);
+  }
+}
+
+export default function wait(command: Command): void {
+  command
+    .argument('<name>')
+    .option('--timeout <duration>', 'give up after this long, with exit 1')
+    .option('--next', 'for a repeating job: wait for a result later than its last');
+  examples(command, 'lull wait backup --timeout 1h && echo safe').action(
+    async (name: string, options: JsonOption & { timeout?: string; next?: boolean }) => {
+      const onWaiting = ({ reason }: JobView) => {
+        if (/^(Due, but|Cut off|Waiting for ".*" to succeed)/.test(reason))
+          runDueIfUnattended().catch(() => undefined);
+      };
+      const job = await waitForResult(api(), name, {
+        timeoutMs: timeoutOf(options.timeout),
+        next: options.next,
+        onWaiting,
+      });
+      const { result, message } = job.lastResult ?? {};
+      respond(options, job, () => [`${job.name} ${result}${message ? `: ${message}` : ''}`]);
+      if (result !== 'succeeded') process.exitCode = 1;
+    },
+  );
+}

@@ -1,0 +1,20 @@
+import type { Command } from 'commander';
+import type { JobView } from '../../api/views.js';
+import { type JsonOption, api, examples } from '../context.js';
+import { respond, statusOf } from '../output.js';
+
+const MARKS = { met: '✓', unmet: '✗', unknown: '?', checking: '…' };
+
+export const needLines = (job: JobView): string[] =>
+  job.needs.map(({ status, wants, detail }) => `${MARKS[status]} ${wants} (${detail})`);
+
+export default function why(command: Command): void {
+  examples(command.argument('<name>'), 'lull why backup').action(
+    async (name: string, options: JsonOption) => {
+      respond(options, await api().call('jobs.get', { job: name }), (job) => [
+        statusOf(job),
+        ...needLines(job).map((line) => `  ${line}`),
+      ]);
+    },
+  );
+}

@@ -1,0 +1,55 @@
+import type { Command } from 'commander';
+import type { Selection } from '../api/contract.js';
+import type { Session } from '../api/session.js';
+import { badInput } from '../engine/errors.js';
+import { openSession } from '../host/borrow.js';
+import { warn } from './output.js';
+
+/* What commands share. */
+
+let session: Session | undefined;
+
+export const api = (): Session => (session ??= openSession(undefined, warn));
+
+export const closeSession = async (): Promise<void> => session?.close();
+
+export interface JsonOption {
+  json?: boolean;
+}
+
+export const examples = (command: Command, ...lines: string[]): Command =>
+  command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
+
+/** For an option that may be given more than once. */
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+/** Splits `KEY=VALUE` at its first separator. */
+export function splitPair(text: string, flag: string, separator = '='): [string, string] {
+  const at = text.indexOf(separator);
+  if (at < 1) throw badInput(`${flag}: "${text}" must be written NAME${separator}VALUE`);
+  return [text.slice(0, at), text.slice(at + 1)];
+}
+
+export function wholeNumberOf(text: string, flag: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw badInput(`${flag}: "${text}" must be a whole number`);
+  return Number(text);
+}
+
+export interface SelectionOptions extends JsonOption {
+  tag?: string[];
+  id?: string[];
+  all?: boolean;
+}
+
+export const selecting = (command: Command): Command =>
+  command
+    .option('--tag <tag>', 'the jobs with this tag', collect)
+    .option('--id <id>', 'the job with this id', collect)
+    .option('--all', 'all jobs');
+
+export function selectionOf(names: string[], { tag, id, all }: SelectionOptions): Selection {
+  const named = Boolean(names.length || tag || id);
+  if (!named && !all) throw badInput('say which jobs: a NAME, --tag, --id or --all');
+  if (named && all) throw badInput('--all cannot go with a name, --tag or --id');
+  return { names, tags: tag, ids: id?.map((text) => wholeNumberOf(text, '--id')), all };
+}

@@ -1,0 +1,60 @@
+import type { JobView } from '../api/views.js';
+import type { Progress } from '../engine/job.js';
+import type { JsonOption } from './context.js';
+
+/* Names, messages and feed titles are other people's text: none of it reaches the terminal as a control code. */
+
+const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+/** One line of text, with control and direction-override characters spelled out. */
+export const plain = (text: string): string =>
+  text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, escape);
+
+export function print(...lines: string[]): void {
+  if (lines.length) process.stdout.write(`${lines.map(plain).join('\n')}\n`);
+}
+
+export function warn(message: string): void {
+  process.stderr.write(`lull: ${message.split('\n').map(plain).join('\n      ')}\n`);
+}
+
+/** Prints `value` as JSON with `--json`, and else the lines that `words` gives. */
+export function respond<T>({ json }: JsonOption, value: T, words: (value: T) => string[]): void {
+  // JSON leaves DEL and the C1 controls as they are.
+  if (json) process.stdout.write(`${JSON.stringify(value, null, 2).replace(/[\x7f-\x9f]/g, escape)}\n`);
+  else for (const lines = words(value); lines.length;) print(...lines.splice(0, 5000));
+}
+
+/** Pads columns to their widest cell. */
+export function table(rows: string[][]): string[] {
+  const cells = rows.map((row) => row.map(plain));
+  const widths: number[] = [];
+  for (const row of cells)
+    row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
+  return cells.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+export function localTime(iso: string): string {
+  const date = new Date(iso);
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000)
+    .toISOString()
+    .slice(0, 19)
+    .replace('T', ' ');
+}
+
+const describeProgress = ({ fraction, text }: Progress): string =>
+  [fraction === null ? '' : `${Math.round(fraction * 100)}%`, text].filter(Boolean).join(' ');
+
+export function statusOf(job: JobView): string {
+  if (job.progress) return `${job.reason}: ${describeProgress(job.progress)}`;
+  const failed = job.lastResult?.result === 'failed' && (job.state === 'enqueued' || job.state === 'blocked');
+  return failed ? `${job.reason}; the last run failed` : job.reason;
+}
+
+export const jobLines = ({ jobs }: { jobs: JobView[] }): string[] =>
+  jobs.length ? jobs.map((job) => `${job.name}: ${statusOf(job)}`) : ['No job matched.'];
