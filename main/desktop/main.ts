@@ -1,0 +1,101 @@
+import path from 'node:path';
+import { app, dialog } from 'electron';
+import { Session } from '../api/session.js';
+import { messageOf } from '../engine/errors.js';
+import { Owner } from '../host/owner.js';
+import { makeHome, resolvePaths } from '../host/paths.js';
+import { startScheduler } from '../host/scheduler.js';
+import { APP_ID } from '../notify/node-notifier.js';
+import { Bus } from '../signals/dbus.js';
+import { type WindowControl, desktopServices } from './services.js';
+import { showTray } from './tray.js';
+import type { MainWindow } from './window.js';
+
+const paths = resolvePaths();
+/** Started at login: it shows nothing but its icon. */
+const hidden = process.argv.includes('--hidden');
+
+/** The window's code loads when it is first opened. */
+function lazyWindow(session: () => Session): WindowControl {
+  let window: MainWindow | undefined;
+  return {
+    open: (route) =>
+      void import('./window.js').then(({ MainWindow }) => (window ??= new MainWindow(session())).open(route)),
+    isShowing: (jobId) => window?.isShowing(jobId) ?? false,
+  };
+}
+
+async function hasTray(): Promise<boolean> {
+  if (process.platform !== 'linux') return true;
+  const bus = new Bus('session');
+  return bus
+    .hasOwner('org.kde.StatusNotifierWatcher')
+    .catch(() => false)
+    .finally(() => bus.close());
+}
+
+async function start(): Promise<void> {
+  const window = lazyWindow(() => session);
+  const desktop = desktopServices(window);
+  let owner: Owner | null = null;
+  // While `run-due` or `lull serve` has the store, the app is its client; it takes over the moment that ends.
+  const session: Session = new Session(paths, {
+    onConnect: (other) =>
+      void (other.role === 'run-due' && other.call('owner.yield', {}).catch(() => undefined)),
+    async take() {
+      const taken = (owner = Owner.take(paths, 'app', desktop));
+      try {
+        if (taken) await (await startScheduler(taken)).watchTriggers();
+      } catch (error) {
+        await taken?.close();
+        throw error;
+      }
+      return taken;
+    },
+  });
+
+  let hideTray: (() => void) | undefined = undefined;
+  let quitting: Promise<void> | undefined;
+  const quit = async () => {
+    hideTray?.();
+    await session.close();
+    await owner?.close();
+  };
+  app.on('before-quit', (event) => {
+    event.preventDefault();
+    quitting ??= quit().finally(() => app.exit(0));
+  });
+  app.on(
+    'second-instance',
+    (_event, _argv, _folder, data) => (data as { hidden?: boolean } | null)?.hidden || window.open(),
+  );
+  app.on('activate', () => window.open());
+
+  const { welcomed } = await session.call('settings.get', {});
+  if (quitting) return;
+  hideTray = showTray(session, { open: (route) => window.open(route), quit: () => app.quit() });
+  if (!hidden && (!welcomed || !(await hasTray()))) window.open();
+}
+
+function giveUp(error: unknown): void {
+  console.error(`lull: ${messageOf(error)}`);
+  dialog.showErrorBox('Lull cannot start', messageOf(error));
+  app.exit(1);
+}
+
+try {
+  makeHome(paths);
+  // The single-instance lock goes with this folder, so each LULL_HOME has an app of its own.
+  app.setPath('userData', path.join(paths.home, 'app'));
+  app.setAppUserModelId(APP_ID);
+  // Lists and text draw well without it, and a GPU context would hold memory all day.
+  app.disableHardwareAcceleration();
+  app.dock?.hide();
+  app.on('window-all-closed', () => undefined);
+  // Electron's own answer is a modal box, which would stop every job until someone clicks it.
+  process.on('uncaughtException', (error) => console.error(error));
+  if (app.requestSingleInstanceLock({ hidden })) app.whenReady().then(start).catch(giveUp);
+  else app.quit();
+} catch (error) {
+  giveUp(error);
+}

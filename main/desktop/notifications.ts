@@ -1,0 +1,46 @@
+import { Notification } from 'electron';
+import type { NotificationBackend } from '../notify/notice.js';
+import { ACTION_LABELS, MAX_BODY, MAX_TITLE, tidy } from '../notify/text.js';
+
+const MAX_REMEMBERED = 100;
+/** A system that says neither "shown" nor "failed" in this time is taken to have shown it. */
+const ANSWER_MS = 3000;
+
+/** Native notifications on macOS and Windows. Where they have no buttons, a click leads to the window's. */
+export function electronNotifications(): NotificationBackend {
+  // Also keeps each one from the garbage collector, which would lose its click.
+  const shown = new Map<string, Notification>();
+  const dismiss = (key: string) => {
+    shown.get(key)?.close();
+    shown.delete(key);
+  };
+  return {
+    name: 'Electron',
+    updatesInPlace: false,
+    show: (toast, onAction) =>
+      new Promise((resolve, reject) => {
+        if (!Notification.isSupported()) throw new Error('this system has no notifications');
+        const notification = new Notification({
+          title: tidy(toast.title, MAX_TITLE),
+          body: tidy(toast.body, MAX_BODY),
+          silent: !toast.sound,
+          urgency: toast.urgency,
+          icon: toast.imageFile,
+          timeoutType: toast.category === 'reminder' ? 'never' : 'default',
+          actions: toast.actions.map((action) => ({ type: 'button', text: ACTION_LABELS[action] })),
+        });
+        dismiss(toast.key);
+        shown.set(toast.key, notification);
+        const [oldest] = shown.keys();
+        if (shown.size > MAX_REMEMBERED && oldest) dismiss(oldest);
+        notification.on('click', () => onAction('default'));
+        notification.on('action', (_event, index) => onAction(toast.actions[index] ?? 'default'));
+        notification.on('show', () => resolve());
+        notification.on('failed', (_event, why) => reject(new Error(why)));
+        setTimeout(resolve, ANSWER_MS);
+        notification.show();
+      }),
+    dismiss,
+    close: () => undefined,
+  };
+}

@@ -1,0 +1,43 @@
+import { net, powerMonitor, powerSaveBlocker } from 'electron';
+import type { Desktop } from '../host/services.js';
+import type { Route } from './channels.js';
+import { openLink } from './links.js';
+import { electronNotifications } from './notifications.js';
+
+export interface WindowControl {
+  open(route?: Route): void;
+  isShowing(jobId: number): boolean;
+}
+
+/** Electron's side of what an owner may ask of the desktop. */
+export function desktopServices(window: WindowControl): Desktop {
+  let blocker: number | undefined;
+  return {
+    signals: {
+      isOnBattery: () => powerMonitor.isOnBatteryPower(),
+      onPowerChange: (listener) => void powerMonitor.on('on-ac', listener).on('on-battery', listener),
+      onSleep: (listener) =>
+        void powerMonitor.on('suspend', () => listener(true)).on('resume', () => listener(false)),
+      idleMs: () => powerMonitor.getSystemIdleTime() * 1000,
+      isOnline: () => net.isOnline(),
+    },
+    settingsWriter: async (options) =>
+      new (await import('electron-store')).default({ ...options, name: 'settings' }),
+    notifications: electronNotifications(),
+    isShowing: (jobId) => window.isShowing(jobId),
+    reveal: ({ jobId, runId, category }) =>
+      window.open(
+        jobId === undefined
+          ? { screen: 'jobs' }
+          : { screen: 'job', id: jobId, runId: category === 'reminder' ? undefined : runId },
+      ),
+    openLink,
+    keepAwake(on) {
+      if (on) blocker ??= powerSaveBlocker.start('prevent-app-suspension');
+      else if (blocker !== undefined) {
+        powerSaveBlocker.stop(blocker);
+        blocker = undefined;
+      }
+    },
+  };
+}

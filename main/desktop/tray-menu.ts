@@ -1,0 +1,134 @@
+import type { MenuItemConstructorOptions } from 'electron';
+import type { Api } from '../api/contract.js';
+import type { JobView, Overview, Status } from '../api/views.js';
+import { isFinished } from '../engine/job.js';
+import { describeTime } from '../engine/units.js';
+import type { Route } from './channels.js';
+
+/* What the tray shows, as plain data. However many jobs there are, the menu holds a few dozen. */
+
+export const PER_SECTION = 6;
+export const LISTED = 25;
+
+export interface TrayState extends Overview {
+  /** The first jobs by name, and how many there are in all. */
+  listed: JobView[];
+  count: number;
+  status: Status;
+}
+
+export interface TrayActions {
+  call: (...args: Parameters<Api['call']>) => void;
+  open: (route?: Route) => void;
+  quit: () => void;
+}
+
+export type TrayLook = 'idle' | 'running' | 'paused' | 'failed';
+
+type Item = MenuItemConstructorOptions;
+
+const SEPARATOR: Item = { type: 'separator' };
+
+/** A menu reads `&` as a shortcut mark, and has room for one short line. */
+function label(text: string, length: number): string {
+  const characters = [...text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, ' ')];
+  return (
+    characters.length > length ? `${characters.slice(0, length - 1).join('')}…` : characters.join('')
+  ).replaceAll('&', '&&');
+}
+
+function wordsOf({ progress, reason }: JobView): string {
+  const percent = progress?.fraction == null ? '' : `${Math.round(progress.fraction * 100)}%`;
+  return [percent, progress?.text].filter(Boolean).join(' ') || reason;
+}
+
+function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item {
+  const ids = [job.id];
+  const held = job.needs.some(({ status }) => status === 'unmet');
+  const [running, finished] = [job.state === 'running', isFinished(job.state)];
+  return {
+    label: `${label(job.name, 32)} — ${label(words, 64)}`,
+    submenu: [
+      {
+        label: 'Run now',
+        enabled: !running && (job.state !== 'blocked' || job.runCount > 0),
+        click: () => call('jobs.run', { ids }),
+      },
+      ...(held && !running
+        ? [{ label: 'Run anyway', click: () => call('jobs.run', { ids, force: true }) }]
+        : []),
+      {
+        label: job.paused ? 'Resume' : 'Pause',
+        enabled: job.paused || !finished,
+        click: () => call('jobs.pause', { ids, resume: job.paused }),
+      },
+      // For a job that is running or due, Cancel ends that run and keeps the schedule.
+      { label: 'Cancel', enabled: !finished, click: () => call('jobs.cancel', { ids, runOnly: job.busy }) },
+      {
+        label: 'Open log',
+        enabled: job.runId !== null,
+        click: () => open({ screen: 'job', id: job.id, runId: job.runId ?? undefined }),
+      },
+    ],
+  };
+}
+
+function section(title: string, items: Item[]): Item[] {
+  return items.length ? [{ label: title, enabled: false }, ...items, SEPARATOR] : [];
+}
+
+export function trayMenu(state: TrayState, actions: TrayActions, now: number): Item[] {
+  const { call, open, quit } = actions;
+  const { hold, warnings } = state.status;
+  const itemsOf = (jobs: JobView[]) => jobs.map((job) => jobItem(job, wordsOf(job), actions));
+  const unlisted = state.count - state.listed.length;
+  const more: Item[] =
+    unlisted > 0
+      ? [SEPARATOR, { label: `${unlisted} more in the window…`, click: () => open({ screen: 'jobs' }) }]
+      : [];
+  const pausing: Item = hold
+    ? {
+        label:
+          hold === true
+            ? 'Resume all'
+            : `Resume all (paused until ${describeTime(Date.parse(hold), now).replace('at ', '')})`,
+        click: () => call('hold.set', { hold: null }),
+      }
+    : {
+        label: 'Pause all',
+        submenu: [
+          { label: 'For an hour', click: () => call('hold.set', { hold: '1h' }) },
+          { label: 'Until resumed', click: () => call('hold.set', { hold: true }) },
+        ],
+      };
+  return [
+    ...section(
+      'Needs attention',
+      warnings.slice(0, 3).map((warning) => ({ label: label(warning, 90), click: () => open() })),
+    ),
+    ...section('Running', itemsOf(state.running)),
+    ...section('Next', itemsOf(state.next)),
+    ...section(
+      'Failed',
+      state.failed.map((job) => jobItem(job, job.lastResult?.message ?? 'Failed', actions)),
+    ),
+    state.count
+      ? { label: `All jobs (${state.count})`, submenu: [...itemsOf(state.listed), ...more] }
+      : { label: 'No jobs yet', enabled: false },
+    SEPARATOR,
+    { label: 'New job…', click: () => open({ screen: 'new' }) },
+    pausing,
+    { label: 'Open Lull', click: () => open() },
+    SEPARATOR,
+    { label: 'Quit', click: quit },
+  ];
+}
+
+export function trayLook({ running, failed, status }: TrayState): [TrayLook, tooltip: string] {
+  if (running.length) return ['running', `Lull: running ${running.map((job) => job.name).join(', ')}`];
+  if (status.hold) return ['paused', 'Lull: all jobs are paused'];
+  const failure = failed.find((job) => !job.paused);
+  if (failure ?? status.warnings.length)
+    return ['failed', failure ? `Lull: ${failure.name} failed` : 'Lull needs your attention'];
+  return ['idle', 'Lull'];
+}

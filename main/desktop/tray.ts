@@ -1,0 +1,74 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { Menu, Tray, dialog, nativeImage } from 'electron';
+import type { Api } from '../api/contract.js';
+import { observe } from '../api/live.js';
+import { messageOf } from '../engine/errors.js';
+import { packagePath } from '../host/paths.js';
+import { tidy } from '../notify/text.js';
+import {
+  LISTED,
+  PER_SECTION,
+  type TrayActions,
+  type TrayLook,
+  type TrayState,
+  trayLook,
+  trayMenu,
+} from './tray-menu.js';
+
+/** Rebuilding the menu takes time from the scheduler, so it waits for a lull, and happens at most this often. */
+const SETTLE_MS = 50;
+const REDRAW_MS = 500;
+
+function iconOf(look: TrayLook) {
+  const name = process.platform === 'darwin' ? `${look}Template.png` : `${look}.png`;
+  return nativeImage.createFromPath(packagePath('resources', 'tray', name));
+}
+
+/** Puts the icon in the tray and keeps it current. Returns a function that takes it out. */
+export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'quit'>): () => void {
+  const tray = new Tray(iconOf('idle'));
+  const complain = (error: unknown) =>
+    void dialog.showMessageBox({ type: 'warning', title: 'Lull', message: messageOf(error) });
+  const actions: TrayActions = {
+    open,
+    quit,
+    call: (method, params) => void api.call(method, params).catch(complain),
+  };
+  let drawn = { look: 'idle', tooltip: '', menu: '' };
+  let readAt = -Infinity;
+
+  async function read(): Promise<TrayState> {
+    await delay(Math.max(SETTLE_MS, readAt + REDRAW_MS - performance.now()));
+    readAt = performance.now();
+    const [overview, { jobs: listed }, { count }, status] = await Promise.all([
+      api.call('jobs.overview', { limit: PER_SECTION }),
+      api.call('jobs.list', { order: 'name', limit: LISTED, brief: true }),
+      api.call('jobs.count', {}),
+      api.call('status.get', {}),
+    ]);
+    return { ...overview, listed, count, status };
+  }
+
+  function draw(state: TrayState): void {
+    const template = trayMenu(state, actions, Date.now());
+    const [look, tooltip] = trayLook(state);
+    const clickTargets = [state.running, state.next, state.failed, state.listed]
+      .flat()
+      .map(({ id, runId, busy }) => [id, runId, busy]);
+    const menu = JSON.stringify([template, clickTargets]);
+    if (look !== drawn.look) tray.setImage(iconOf(look));
+    if (tooltip !== drawn.tooltip) tray.setToolTip(tidy(tooltip, 120));
+    // Replacing the menu closes it on some desktops, so it is left alone while it is right.
+    if (menu !== drawn.menu) tray.setContextMenu(Menu.buildFromTemplate(template));
+    drawn = { look, tooltip, menu };
+  }
+
+  if (process.platform !== 'darwin') tray.on('click', () => open());
+  const stop = observe(api, read, draw, (error) =>
+    console.error(`lull: the tray could not be updated: ${messageOf(error)}`),
+  );
+  return () => {
+    stop();
+    tray.destroy();
+  };
+}

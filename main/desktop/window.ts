@@ -1,0 +1,87 @@
+import { pathToFileURL } from 'node:url';
+import { BrowserWindow, type IpcMainInvokeEvent, nativeTheme } from 'electron';
+import type { Api } from '../api/contract.js';
+import { packagePath } from '../host/paths.js';
+import type { Pushes, Route } from './channels.js';
+import { serveWindow } from './ipc.js';
+import { openLink } from './links.js';
+
+const PAGE = pathToFileURL(packagePath('dist', 'renderer', 'index.html'));
+
+/** Lull's one window. Closing destroys it, so that it costs nothing while it is away. */
+export class MainWindow {
+  private window: BrowserWindow | undefined;
+  private route: Route = { screen: 'jobs' };
+  private showing = new Set<number>();
+
+  constructor(private readonly api: Api) {
+    serveWindow({
+      api,
+      isTrusted: (event) => this.isTrusted(event),
+      initialRoute: () => this.route,
+      setShowing: (ids) => void (this.showing = new Set(ids)),
+    });
+  }
+
+  open(route?: Route): void {
+    if (route || !this.window) this.route = route ?? { screen: 'jobs' };
+    if (!this.window) return this.create();
+    if (route) this.push('route', route);
+    if (this.window.isMinimized()) this.window.restore();
+    this.window.show();
+    this.window.focus();
+  }
+
+  isShowing(jobId: number): boolean {
+    return this.showing.has(jobId) && (this.window?.isFocused() ?? false);
+  }
+
+  private isTrusted({ senderFrame }: IpcMainInvokeEvent): boolean {
+    if (!senderFrame || senderFrame !== this.window?.webContents.mainFrame) return false;
+    const { protocol, pathname } = new URL(senderFrame.url);
+    return protocol === 'file:' && decodeURIComponent(pathname) === decodeURIComponent(PAGE.pathname);
+  }
+
+  private push<C extends keyof Pushes>(channel: C, value: Pushes[C]): void {
+    if (this.window && !this.window.webContents.isDestroyed())
+      this.window.webContents.send(`lull:${channel}`, value);
+  }
+
+  private create(): void {
+    const window = new BrowserWindow({
+      title: 'Lull',
+      icon: packagePath('resources', 'icon.png'),
+      width: 1040,
+      height: 700,
+      minWidth: 800,
+      minHeight: 560,
+      show: false,
+      autoHideMenuBar: true,
+      backgroundColor: nativeTheme.shouldUseDarkColors ? '#1e1f22' : '#ffffff',
+      webPreferences: {
+        preload: packagePath('dist', 'preload.cjs'),
+        sandbox: true,
+        contextIsolation: true,
+        spellcheck: false,
+      },
+    });
+    this.window = window;
+    const { webContents } = window;
+    const unsubscribe = this.api.subscribe((event) => this.push('event', event));
+    webContents.session.setPermissionRequestHandler((_contents, _permission, decide) => decide(false));
+    webContents.on('will-navigate', (event) => event.preventDefault());
+    webContents.setWindowOpenHandler(({ url }) => {
+      openLink(url);
+      return { action: 'deny' };
+    });
+    webContents.on('render-process-gone', () => window.destroy());
+    window.once('ready-to-show', () => window.show());
+    window.on('closed', () => {
+      unsubscribe();
+      this.window = undefined;
+      this.showing = new Set();
+    });
+    // Fails only if the window is closed while it loads.
+    window.loadURL(PAGE.href).catch(() => undefined);
+  }
+}

@@ -1,0 +1,59 @@
+// Bundles the main process, the CLI, the library and the window into dist/.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+import { build as buildWindow } from 'vite';
+
+process.chdir(path.join(import.meta.dirname, '..'));
+const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+const shared = { bundle: true, platform: 'node', target: 'node20.18', logLevel: 'warning' };
+
+fs.rmSync('dist', { recursive: true, force: true });
+
+await build({
+  ...shared,
+  entryPoints: {
+    cli: 'main/cli/index.ts',
+    app: 'main/desktop/main.ts',
+    index: 'main/library/index.ts',
+    testing: 'main/library/testing.ts',
+    'script-runner': 'main/workers/script-runner.ts',
+    'script-hooks': 'main/workers/script-hooks.ts',
+    'job-schema': 'main/jobs/schema.ts',
+  },
+  outdir: 'dist',
+  format: 'esm',
+  splitting: true,
+  chunkNames: 'chunks/[name]-[hash]',
+  // `dependencies` are the packages that cannot be bundled. The rest are what the D-Bus library never gets to.
+  external: ['electron', ...Object.keys(manifest.dependencies), 'abstract-socket', 'x11'],
+  // Bundled CommonJS asks for Node's own modules with `require`.
+  banner: {
+    js: "import { createRequire as __requireFrom } from 'node:module'; const require = __requireFrom(import.meta.url);",
+  },
+});
+fs.writeFileSync('dist/cli.js', `#!/usr/bin/env node\n${fs.readFileSync('dist/cli.js', 'utf8')}`);
+fs.chmodSync('dist/cli.js', 0o755);
+
+// A sandboxed preload is one CommonJS file.
+await build({
+  ...shared,
+  entryPoints: ['main/desktop/preload.ts'],
+  outfile: 'dist/preload.cjs',
+  format: 'cjs',
+  external: ['electron'],
+});
+
+await buildWindow({ configFile: 'renderer/vite.config.js', logLevel: 'warn' });
+
+const { jsonSchema } = await import(pathToFileURL('dist/job-schema.js').href);
+fs.writeFileSync('dist/job-file.schema.json', `${JSON.stringify(jsonSchema(), null, 2)}\n`);
+fs.rmSync('dist/job-schema.js');
+
+if (process.argv.includes('--types')) {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '-p', 'tsconfig.library.json'], { stdio: 'inherit' });
+}

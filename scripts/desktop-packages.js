@@ -1,0 +1,36 @@
+// What the desktop tests need, as Debian packages. Run by itself, it prints their names.
+import fs from 'node:fs';
+import path from 'node:path';
+
+/** Package, and a program or file that shows it is installed. */
+const PACKAGES = {
+  xvfb: 'Xvfb',
+  'dbus-daemon': 'dbus-daemon',
+  'dbus-bin': 'dbus-send',
+  dunst: 'dunstctl',
+  'libnotify-bin': 'notify-send',
+  'python3-dbusmock': '/usr/lib/python3/dist-packages/dbusmock',
+  openbox: 'openbox',
+  'xfce4-panel': 'xfce4-panel',
+  xdotool: 'xdotool',
+  imagemagick: 'import',
+  'libglib2.0-bin': 'gdbus',
+  'libgtk-3-0': '/usr/share/doc/libgtk-3-common',
+  libnss3: '/usr/share/doc/libnss3',
+  libasound2: '/usr/share/alsa',
+  libgbm1: '/usr/share/doc/libgbm1',
+  libxss1: '/usr/share/doc/libxss1',
+  'fonts-dejavu-core': '/usr/share/fonts/truetype/dejavu',
+  'gnome-keyring': 'gnome-keyring-daemon',
+  rsync: 'rsync',
+  unzip: 'unzip',
+};
+
+const isThere = (name) =>
+  path.isAbsolute(name)
+    ? fs.existsSync(name)
+    : process.env.PATH.split(path.delimiter).some((folder) => fs.existsSync(path.join(folder, name)));
+
+export const missingPackages = () => Object.keys(PACKAGES).filter((name) => !isThere(PACKAGES[name]));
+
+if (process.argv[1] === import.meta.filename) console.log(Object.keys(PACKAGES).join(' '));
