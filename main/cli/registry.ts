@@ -26,4 +26,6 @@ export const COMMANDS: Record<string, [summary: string, load: () => Promise<Defi
   secret: ['set, list or remove secrets', () => import('./commands/secret.js')],
   simulate: ['play jobs against a timeline, on a virtual clock', () => import('./commands/simulate.js')],
   serve: ['run jobs without a desktop, until stopped', () => import('./commands/serve.js')],
+  'run-due': ['run the jobs that are due, and exit', () => import('./commands/run-due.js')],
+  os: ['let the OS wake Lull, or start it at login', () => import('./commands/os.js')],
 };

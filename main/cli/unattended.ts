@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
 import os from 'node:os';
-import { packagePath, resolvePaths } from '../host/paths.js';
+import { resolvePaths } from '../host/paths.js';
+import { currentLauncher } from '../os/launcher.js';
+import { readRecord } from '../os/record.js';
 import { api } from './context.js';
 import { warn } from './output.js';
 
@@ -11,14 +13,16 @@ const isUnattended = async (): Promise<boolean> => (await api().call('status.get
 /** Starts a `run-due` in the background, so that a job that was asked for by hand does run. */
 export async function runDueIfUnattended(): Promise<void> {
   if (!(await isUnattended())) return;
-  const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1', LULL_HOME: resolvePaths().home };
+  const launcher = currentLauncher();
+  const [program = '', ...args] = launcher.cli;
+  const env = { ...process.env, ...launcher.env, LULL_HOME: resolvePaths().home };
   const options = { env, cwd: os.tmpdir(), detached: true, stdio: 'ignore', windowsHide: true } as const;
-  spawn(process.execPath, [packagePath('dist', 'cli.js'), 'run-due'], options)
+  spawn(program, [...args, 'run-due'], options)
     .on('error', (error) => warn(error.message))
     .unref();
 }
 
 export async function warnIfUnattended(): Promise<void> {
-  if (!process.stderr.isTTY || !(await isUnattended())) return;
+  if (!process.stderr.isTTY || readRecord(resolvePaths().home).wake || !(await isUnattended())) return;
   warn('Lull is not running. Start the app or "lull serve", or let the OS wake it: "lull os install"');
 }

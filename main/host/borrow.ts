@@ -1,4 +1,5 @@
 import { Session } from '../api/session.js';
+import { rearm } from '../os/rearm.js';
 import { type Paths, resolvePaths } from './paths.js';
 
 /** A session for a command or a user's program: with no owner running, it takes the store just for each call. */
@@ -9,8 +10,17 @@ export function openSession(
   return new Session(paths, {
     async take() {
       const owner = (await import('./owner.js')).Owner.take(paths, 'command');
-      owner?.services.warnings.forEach(onWarning);
-      return owner && { api: owner.api, release: () => owner.close() };
+      if (!owner) return null;
+      const { services } = owner;
+      services.warnings.forEach(onWarning);
+      // Here the engine takes a turn only to make a change.
+      let edited = false;
+      services.engine.listen(() => (edited = true));
+      owner.onClose(async () => {
+        const failure = await rearm(services, edited ? 'edited' : 'untouched');
+        if (failure) onWarning(`${failure}. See "lull doctor"`);
+      });
+      return { api: owner.api, release: () => owner.close() };
     },
   });
 }

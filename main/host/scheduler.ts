@@ -3,6 +3,10 @@ import { type Server, serve } from '../api/server.js';
 import { LullError, messageOf } from '../engine/errors.js';
 import { Announcer } from '../notify/announcer.js';
 import { chooseBackend } from '../notify/backends.js';
+import { noteLogin } from '../os/login-session.js';
+import { OS_LATENESS } from '../os/next-wake.js';
+import { keepArmed, rearm } from '../os/rearm.js';
+import { readRecord } from '../os/record.js';
 import { createWorkers } from '../workers/index.js';
 import { keepHouse } from './housekeeping.js';
 import type { Owner } from './owner.js';
@@ -15,7 +19,9 @@ export interface SchedulerOptions {
 }
 
 export interface Scheduler {
-  server: Server;
+  /** Answers the requests under way and closes the socket. Jobs go on. */
+  stopServing: () => Promise<void>;
+  resumeServing: () => Promise<void>;
   /** Starts watching files and sockets for triggers, which a passing `run-due` has no use for. */
   watchTriggers: () => Promise<void>;
 }
@@ -31,9 +37,17 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
     (await import('../notify/image.js')).fetchImage(url, services),
   );
   owner.onClose(() => announcer.close());
+  // `run-due` does these two itself, as it must even with nothing to run.
+  if (role !== 'run-due') {
+    // A store that cannot be written is the engine's to report.
+    await noteLogin(services).catch(() => undefined);
+    owner.onClose(async () => void (await rearm(services, 'edited')));
+  }
   await signals.refresh(['power', 'network']);
-  engine.start({ graceMs });
+  // With the OS standing in, an occurrence that it was just about to wake Lull for is not missed.
+  engine.start({ graceMs: graceMs ?? (readRecord(paths.home).wake ? OS_LATENESS : 0) });
   owner.onClose(() => engine.stop());
+  owner.onClose(keepArmed(services));
   owner.onClose(watchTime(owner));
   owner.onClose(keepHouse(owner));
   engine.listen(({ type }) => {
@@ -43,13 +57,18 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
 
   const socket = claimSocketAddress(paths);
   owner.onClose(() => socket.release());
-  const server = await serve(owner.api, socket.address, role).catch((error: unknown) => {
-    throw new LullError('failed', `cannot listen on ${socket.address}: ${messageOf(error)}`);
-  });
-  owner.onClose(() => server.close());
+  let server: Server | undefined;
+  const stopServing = async () => server?.close();
+  const resumeServing = async () => {
+    server = await serve(owner.api, socket.address, role).catch((error: unknown) => {
+      throw new LullError('failed', `cannot listen on ${socket.address}: ${messageOf(error)}`);
+    });
+  };
+  await resumeServing();
+  owner.onClose(stopServing);
 
   let watching: Promise<void> | undefined;
   const watchTriggers = async () =>
     owner.onClose((await import('../triggers/index.js')).watchTriggers(services));
-  return { server, watchTriggers: () => (watching ??= watchTriggers()) };
+  return { stopServing, resumeServing, watchTriggers: () => (watching ??= watchTriggers()) };
 }

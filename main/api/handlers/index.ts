@@ -13,6 +13,7 @@ const query = () => import('./query.js');
 const detail = () => import('./detail.js');
 const manage = () => import('./manage.js');
 const state = () => import('./state.js');
+const os = () => import('./os.js');
 const secrets = () => import('./secrets.js');
 const templates = () => import('./templates.js');
 const timeline = () => import('./timeline.js');
@@ -52,6 +53,8 @@ const AREAS: { [M in MethodName]?: () => Promise<{ handlers: Handlers<M> }> } = 
   'secrets.set': secrets,
   'secrets.remove': secrets,
   'templates.list': templates,
+  'os.status': os,
+  'os.set': os,
 };
 
 const loaded = new Map<MethodName, Promise<unknown>>();

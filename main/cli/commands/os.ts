@@ -1,0 +1,80 @@
+import type { Command } from 'commander';
+import type { OsStatus } from '../../api/views.js';
+import { badInput } from '../../engine/errors.js';
+import { resolvePaths } from '../../host/paths.js';
+import type { Plan } from '../../os/backend.js';
+import { currentLauncher } from '../../os/launcher.js';
+import { SHORTEST_LEAD, wakeTime } from '../../os/next-wake.js';
+import { shellWord } from '../../os/quote.js';
+import { BACKEND_NAMES, type BackendName } from '../../os/record.js';
+import { type JsonOption, api, examples } from '../context.js';
+import { localTime, respond } from '../output.js';
+
+type Options = JsonOption & { login?: boolean; dryRun?: boolean; backend?: string };
+
+function backendOf(word: string | undefined): BackendName | undefined {
+  const backend = BACKEND_NAMES.find((name) => name === word?.toLowerCase());
+  if (word !== undefined && !backend)
+    throw badInput(`--backend: must be one of ${BACKEND_NAMES.join(', ')}, not "${word}"`);
+  return backend;
+}
+
+async function planOf(login: boolean | undefined, backend: BackendName | undefined): Promise<Plan> {
+  const { home } = resolvePaths();
+  if (login) return (await import('../../os/login-item.js')).planLogin(home, currentLauncher());
+  const next = (await api().call('jobs.overview', { limit: 1 })).next[0]?.nextRunAt;
+  const at = wakeTime(
+    { deadline: next ? Date.parse(next) : null, recheck: false },
+    Date.now(),
+    SHORTEST_LEAD,
+  );
+  return (await import('../../os/wake.js')).planWake(home, at, backend);
+}
+
+const planLines = ({ files, commands }: Plan): string[] => [
+  ...files.flatMap(({ path, content }) => [`── ${path} ──`, ...content.split('\n')]),
+  ...commands.map((argv) => `$ ${argv.map(shellWord).join(' ')}`),
+  'This was a dry run: nothing was changed.',
+];
+
+const statusLines = ({ wake, login }: OsStatus): string[] => [
+  `Run jobs when Lull is closed: ${wake.installed ? 'on' : 'off'} (${wake.detail})`,
+  ...(wake.installed
+    ? [`Next wake-up: ${wake.nextWakeAt ? localTime(wake.nextWakeAt) : 'none is needed'}`]
+    : []),
+  `Start at login: ${login.installed ? 'on' : 'off'} (${login.detail})`,
+];
+
+function carryOut(
+  action: string,
+  login: boolean | undefined,
+  backend: BackendName | undefined,
+): Promise<OsStatus> {
+  if (action === 'status') return api().call('os.status', {});
+  if (action === 'install') return api().call('os.set', login ? { login } : { wake: true, backend });
+  return api().call('os.set', login ? { login: false } : { wake: false });
+}
+
+export default function os(command: Command): void {
+  command
+    .argument('<action>', 'install, uninstall or status')
+    .option('--login', 'act on "Start at login" instead of the wake-up')
+    .option('--backend <name>', `with install: ${BACKEND_NAMES.join(', ')}`)
+    .option('--dry-run', 'with install: print the files and commands, and change nothing');
+  examples(
+    command,
+    'lull os install',
+    'lull os install --login',
+    'lull os install --dry-run --backend launchd',
+    'lull os status',
+  ).action(async (action: string, options: Options) => {
+    if (!['install', 'uninstall', 'status'].includes(action))
+      throw badInput(`say install, uninstall or status, not "${action}"`);
+    const backend = backendOf(options.backend);
+    if (action !== 'install' && (backend ?? options.dryRun))
+      throw badInput('--backend and --dry-run go with "install"');
+    if (backend && options.login) throw badInput('--backend cannot go with --login');
+    if (options.dryRun) respond(options, await planOf(options.login, backend), planLines);
+    else respond(options, await carryOut(action, options.login, backend), statusLines);
+  });
+}

@@ -1,0 +1,61 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { LullError } from '../engine/errors.js';
+import { SECOND } from '../engine/units.js';
+import { noteLogin } from '../os/login-session.js';
+import { outlookOf } from '../os/next-wake.js';
+import { rearm } from '../os/rearm.js';
+import { Owner } from './owner.js';
+import { type Paths, socketAddress } from './paths.js';
+
+const PATIENCE = 10 * SECOND;
+
+/** Null where another scheduler has the store, and so runs what is due. A passing owner is waited for. */
+async function takeUnlessScheduled(paths: Paths): Promise<Owner | null> {
+  for (const giveUpAt = performance.now() + PATIENCE; ;) {
+    const owner = Owner.take(paths, 'run-due');
+    if (owner) return owner;
+    const address = socketAddress(paths);
+    const other =
+      address === null ? null : await (await import('../api/connection.js')).Connection.open(address);
+    other?.close();
+    const isLate = performance.now() > giveUpAt;
+    if (other && (other.role !== 'run-due' || isLate)) return null;
+    if (isLate)
+      throw new LullError(
+        'failed',
+        `another Lull process holds the store in ${paths.home} and does not answer`,
+      );
+    await delay(other ? 100 : 20);
+  }
+}
+
+/** Whether it is worth loading the scheduler. After a change of zone or clock, the stored deadlines cannot tell. */
+function hasWork({ clock, services: { store, warnings } }: Owner): boolean {
+  const now = clock.now();
+  const zone = store.getMeta('zone');
+  return (
+    (outlookOf(store, now, false).deadline ?? Infinity) <= now ||
+    (zone !== undefined && zone !== clock.zone()) ||
+    (store.getMeta('lastSeen') ?? 0) > now ||
+    warnings.length > 0
+  );
+}
+
+/** Runs what is due and what follows from it, and re-arms the OS. Gives the number of runs, or null if not its turn. */
+export async function runDue(paths: Paths, onWarning: (warning: string) => void): Promise<number | null> {
+  const owner = await takeUnlessScheduled(paths);
+  if (!owner) return null;
+  const { services } = owner;
+  try {
+    services.warnings.forEach(onWarning);
+    // Elsewhere it takes a process to tell the login, which is spared while no job cares.
+    if (process.platform === 'linux' || services.store.jobs.triggeredBy('login').length)
+      await noteLogin(services);
+    const runs = hasWork(owner) ? await (await import('./work-off.js')).workOff(owner) : 0;
+    const failure = await rearm(services, 'tried');
+    if (failure) throw new LullError('failed', failure);
+    return runs;
+  } finally {
+    await owner.close();
+  }
+}

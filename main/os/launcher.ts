@@ -1,0 +1,49 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { packagePath } from '../host/paths.js';
+import { VERSION } from '../host/version.js';
+
+/** How another program starts this copy of Lull. */
+export interface Launcher {
+  version: string;
+  /** The command line that stands for `lull`, and the variables that it needs. */
+  cli: string[];
+  env: Record<string, string>;
+  /** The command line of the desktop app; null on plain Node, which has none. */
+  app: string[] | null;
+  /** If one of these is gone, Lull has moved. */
+  files: string[];
+}
+
+/** An AppImage is mounted somewhere else at each start, so the script is found from the inside. */
+const CLI_IN_APPIMAGE =
+  "import(require('url').pathToFileURL(process.env.APPDIR + '/resources/app/dist/cli.js'))";
+
+export function currentLauncher(): Launcher {
+  const [version, program, script] = [VERSION, process.execPath, packagePath('dist', 'cli.js')];
+  const cli = [program, script];
+  if (!process.versions.electron) return { version, cli, env: {}, app: null, files: cli };
+
+  const env = { ELECTRON_RUN_AS_NODE: '1' };
+  const flags = process.argv.filter((arg) => arg === '--no-sandbox');
+  const { APPIMAGE: image, APPDIR: mount } = process.env;
+  if (image && mount && program.startsWith(mount)) {
+    const inside = [image, '-e', CLI_IN_APPIMAGE, '--', 'lull'];
+    return { version, cli: inside, env, app: [image, ...flags], files: [image] };
+  }
+  const isPackaged = /^resources$/i.test(path.basename(path.dirname(packagePath())));
+  const app = [program, ...flags, ...(isPackaged ? [] : [packagePath('dist', 'app.js')])];
+  return { version, cli, env, app, files: cli };
+}
+
+export const isPresent = ({ files }: Launcher): boolean => files.every((file) => fs.existsSync(file));
+
+/**
+ * The launcher that an OS entry should name. The app always claims the entry. Any other copy does so only after a
+ * move or an update, so that a passing `npx lull` does not leave the entry pointing into its cache.
+ */
+export function launcherToKeep(recorded: Launcher, isApp: boolean): Launcher {
+  if (!isApp && recorded.version === VERSION && isPresent(recorded)) return recorded;
+  const current = currentLauncher();
+  return JSON.stringify(current) === JSON.stringify(recorded) ? recorded : current;
+}
