@@ -18,6 +18,7 @@ export const COMMANDS: Record<string, [summary: string, load: () => Promise<Defi
   rm: ['remove jobs with their history', () => import('./commands/rm.js')],
   prune: ['remove finished jobs and old history', () => import('./commands/prune.js')],
   export: ['print jobs as a job file', () => import('./commands/export.js')],
+  import: ['add the lines of a crontab as paused jobs', () => import('./commands/import.js')],
   history: ["list a job's past runs", () => import('./commands/history.js')],
   logs: ["print a run's output", () => import('./commands/logs.js')],
   emit: ['fire the jobs that wait for an event', () => import('./commands/emit.js')],
@@ -28,4 +29,5 @@ export const COMMANDS: Record<string, [summary: string, load: () => Promise<Defi
   serve: ['run jobs without a desktop, until stopped', () => import('./commands/serve.js')],
   'run-due': ['run the jobs that are due, and exit', () => import('./commands/run-due.js')],
   os: ['let the OS wake Lull, or start it at login', () => import('./commands/os.js')],
+  doctor: ['check the set-up, and say how to fix it', () => import('./commands/doctor.js')],
 };

@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { app, dialog } from 'electron';
 import { Session } from '../api/session.js';
@@ -6,11 +7,16 @@ import { Owner } from '../host/owner.js';
 import { makeHome, resolvePaths } from '../host/paths.js';
 import { startScheduler } from '../host/scheduler.js';
 import { APP_ID } from '../notify/node-notifier.js';
-import { Bus } from '../signals/dbus.js';
+import { hasTray } from '../os/desktop-checks.js';
+import { currentLauncher } from '../os/launcher.js';
+import { inTurn, readRecord } from '../os/record.js';
 import { type WindowControl, desktopServices } from './services.js';
 import { showTray } from './tray.js';
 import type { MainWindow } from './window.js';
 
+/** A login item or a task has no variables, and names Lull's folder this way. */
+const home = process.argv.find((arg) => arg.startsWith('--home='))?.slice('--home='.length);
+if (home) process.env.LULL_HOME = home;
 const paths = resolvePaths();
 /** Started at login: it shows nothing but its icon. */
 const hidden = process.argv.includes('--hidden');
@@ -25,13 +31,25 @@ function lazyWindow(session: () => Session): WindowControl {
   };
 }
 
-async function hasTray(): Promise<boolean> {
-  if (process.platform !== 'linux') return true;
-  const bus = new Bus('session');
-  return bus
-    .hasOwner('org.kde.StatusNotifierWatcher')
-    .catch(() => false)
-    .finally(() => bus.close());
+async function refreshLoginItem(): Promise<void> {
+  if (!readRecord(paths.home).login) return;
+  const { refreshLogin } = await import('../os/login-item.js');
+  await inTurn(() => refreshLogin(paths.home));
+}
+
+/** Task Scheduler cannot ask for Electron as plain Node, so it starts the app, which passes the call on and leaves. */
+function handOverToRunDue(): void {
+  const {
+    cli: [program = '', ...args],
+    env,
+  } = currentLauncher();
+  spawn(program, [...args, 'run-due'], {
+    env: { ...process.env, ...env },
+    detached: true,
+    stdio: 'ignore',
+    windowsHide: true,
+  });
+  process.exit(0);
 }
 
 async function start(): Promise<void> {
@@ -50,6 +68,7 @@ async function start(): Promise<void> {
         await taken?.close();
         throw error;
       }
+      if (taken) refreshLoginItem().catch((error: unknown) => console.error(`lull: ${messageOf(error)}`));
       return taken;
     },
   });
@@ -82,6 +101,8 @@ function giveUp(error: unknown): void {
   dialog.showErrorBox('Lull cannot start', messageOf(error));
   app.exit(1);
 }
+
+if (process.argv.includes('--run-due')) handOverToRunDue();
 
 try {
   makeHome(paths);

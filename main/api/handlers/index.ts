@@ -14,11 +14,13 @@ const detail = () => import('./detail.js');
 const manage = () => import('./manage.js');
 const state = () => import('./state.js');
 const os = () => import('./os.js');
+const doctor = () => import('./doctor.js');
+const crontab = () => import('./crontab.js');
 const secrets = () => import('./secrets.js');
 const templates = () => import('./templates.js');
 const timeline = () => import('./timeline.js');
 
-const AREAS: { [M in MethodName]?: () => Promise<{ handlers: Handlers<M> }> } = {
+const AREAS: { [M in MethodName]: () => Promise<{ handlers: Handlers<M> }> } = {
   'jobs.add': define,
   'jobs.edit': define,
   'jobs.test': define,
@@ -55,6 +57,8 @@ const AREAS: { [M in MethodName]?: () => Promise<{ handlers: Handlers<M> }> } = 
   'templates.list': templates,
   'os.status': os,
   'os.set': os,
+  'doctor.run': doctor,
+  'crontab.import': crontab,
 };
 
 const loaded = new Map<MethodName, Promise<unknown>>();
@@ -64,8 +68,7 @@ export async function handle<M extends MethodName>(
   method: M,
   params: Params<M>,
 ): Promise<Result<M>> {
-  if (!loaded.has(method))
-    loaded.set(method, AREAS[method]?.() ?? Promise.reject(new Error(`there is no method ${method}`)));
+  if (!loaded.has(method)) loaded.set(method, AREAS[method]());
   const { handlers } = (await loaded.get(method)) as { handlers: Handlers<M> };
   return handlers[method](services, params);
 }

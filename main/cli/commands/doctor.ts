@@ -1,0 +1,32 @@
+import type { Command } from 'commander';
+import type { DoctorCheck } from '../../api/views.js';
+import { messageOf } from '../../engine/errors.js';
+import { resolvePaths } from '../../host/paths.js';
+import { type JsonOption, api, examples } from '../context.js';
+import { respond, table } from '../output.js';
+
+/** The other checks are made by the store's owner, so without a store this is all that can be said. */
+const unreachable = (error: unknown): DoctorCheck => ({
+  name: 'store',
+  status: 'fault',
+  detail: messageOf(error),
+  fix: `Check that ${resolvePaths().home} is a folder that you can write, and that no other Lull is stuck on it.`,
+});
+
+const checkLines = ({ checks }: { checks: DoctorCheck[] }): string[] =>
+  table(
+    checks.flatMap(({ name, status, detail, fix }) => [
+      [status, name, detail],
+      ...(fix ? [['', '', `→ ${fix}`]] : []),
+    ]),
+  );
+
+export default function doctor(command: Command): void {
+  examples(command, 'lull doctor', 'lull doctor --json').action(async (options: JsonOption) => {
+    const result = await api()
+      .call('doctor.run', {})
+      .catch((error: unknown) => ({ checks: [unreachable(error)] }));
+    respond(options, result, checkLines);
+    if (result.checks.some(({ status }) => status === 'fault')) process.exitCode = 1;
+  });
+}

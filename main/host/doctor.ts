@@ -1,0 +1,157 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Api } from '../api/contract.js';
+import type { DoctorCheck } from '../api/views.js';
+import { messageOf } from '../engine/errors.js';
+import { describeDuration, describeSize, plural } from '../engine/units.js';
+import { checkNotifications, checkTray } from '../os/desktop-checks.js';
+import { checkLogin, checkWake } from '../os/entry-checks.js';
+import { jobEnvironment } from '../workers/environment.js';
+import { findProgram } from '../workers/launch.js';
+import { resolveUserPath } from './paths.js';
+import type { Services } from './services.js';
+
+type Finding = Omit<DoctorCheck, 'name'>;
+
+const LITTLE_ROOM = 50_000_000;
+const MAX_NAMED = 5;
+
+const ok = (detail: string): Finding => ({ status: 'ok', detail });
+const warning = (detail: string, fix: string): Finding => ({ status: 'warning', detail, fix });
+const fault = (detail: string, fix: string): Finding => ({ status: 'fault', detail, fix });
+
+function checkStore({ engine, store, paths, warnings }: Services): Finding {
+  if (engine.fault)
+    return fault(engine.fault, `Make room in ${paths.home}, and check that you can write there.`);
+  const verdict = store.db.get<{ quick_check: string }>('PRAGMA quick_check(1)')?.quick_check;
+  if (verdict !== 'ok')
+    return fault(
+      `${paths.store} is damaged: ${verdict}`,
+      'Save "lull export", then restart Lull to restore its backup.',
+    );
+  if (warnings.length)
+    return warning(warnings.join(' '), 'Check "lull ls" and "lull settings" for what is missing.');
+  const { bavail, bsize } = fs.statfsSync(paths.home);
+  if (bavail * bsize < LITTLE_ROOM)
+    return warning(
+      `only ${describeSize(bavail * bsize)} is free for ${paths.home}`,
+      'Make room, or run "lull prune".',
+    );
+  return ok(`${paths.store} is sound, with ${plural(store.jobs.count({}), 'job')}`);
+}
+
+async function checkOwner({ role }: Services, api: Pick<Api, 'call'>, isWoken: boolean): Promise<Finding> {
+  if ((await api.call('status.get', {})).hold)
+    return warning('all jobs are paused', 'Run "lull resume --all".');
+  if (role !== 'command')
+    return ok(`${role === 'app' ? 'the app' : `lull ${role}`} is running jobs (pid ${process.pid})`);
+  if (isWoken) return ok('Lull is closed, and the OS wakes it');
+  return warning('nothing is running jobs', 'Start the app or "lull serve", or run "lull os install".');
+}
+
+async function checkSignals(api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
+  const { power, battery, network, wifi, idleSeconds, overrides, sources } = await api.call(
+    'signals.get',
+    {},
+  );
+  const onLinux = process.platform === 'linux';
+  const judge = (
+    name: keyof typeof overrides,
+    value: string | null,
+    source: string,
+    fix: string,
+  ): DoctorCheck => {
+    if (name in overrides)
+      return {
+        name,
+        ...warning(
+          `you have set it to ${overrides[name]}`,
+          `Run "lull signals clear ${name}" to read it again.`,
+        ),
+      };
+    if (value === null) return { name, ...warning(`unknown, so it counts as met (source: ${source})`, fix) };
+    return { name, ...ok(`${value}, from ${source}`) };
+  };
+  const level = battery === null ? (power === 'ac' ? 'none' : null) : `${Math.round(battery)}%`;
+  const byHand = (example: string) => `set it by hand: "lull signals set ${example}".`;
+  const networkFix = `${onLinux ? 'Use NetworkManager, or' : 'You can'} ${byHand('network=metered')}`;
+  return [
+    judge('power', power === 'unknown' ? null : power, sources.power, `You can ${byHand('power=ac')}`),
+    judge('battery', level, sources.power, `You can ${byHand('battery=50')}`),
+    network === 'online'
+      ? {
+          name: 'network',
+          ...warning(`online, but ${sources.network} cannot tell whether it is metered`, networkFix),
+        }
+      : judge(
+          'network',
+          network === 'unknown' ? null : `${network}${wifi ? ` (${wifi})` : ''}`,
+          sources.network,
+          networkFix,
+        ),
+    judge(
+      'idle',
+      idleSeconds === null ? null : describeDuration(idleSeconds * 1000),
+      sources.idle,
+      'Keep the app running: it can read the idle time.',
+    ),
+  ];
+}
+
+async function checkSecrets(api: Pick<Api, 'call'>): Promise<Finding> {
+  const { names, backend } = await api.call('secrets.list', {});
+  if (!backend.startsWith('file')) return ok(`kept in the ${backend}`);
+  const detail = `kept in a file, not in a keyring: ${backend}`;
+  if (!names.length) return ok(`none yet; they would be ${detail}`);
+  return warning(
+    detail,
+    'Start a keyring such as GNOME Keyring, then set them again with "lull secret set".',
+  );
+}
+
+/** Only a command given as a list names its program for certain. */
+async function checkPath({ store }: Services): Promise<Finding> {
+  const env = await jobEnvironment();
+  const search = Object.entries(env).find(([name]) => name.toUpperCase() === 'PATH')?.[1] ?? '';
+  const missing = store.jobs.list({ states: ['enqueued', 'blocked'] }).flatMap(({ spec }) => {
+    const [program] = Array.isArray(spec.command) && !spec.env?.PATH ? spec.command : [];
+    if (!program || program !== path.basename(program)) return [];
+    return findProgram(program, search, resolveUserPath(spec.cwd ?? '~'))
+      ? []
+      : `"${program}" of ${spec.name}`;
+  });
+  if (!missing.length) return ok(search);
+  return fault(
+    `${search} lacks ${missing.slice(0, MAX_NAMED).join(', ')}${missing.length > MAX_NAMED ? ' and more' : ''}`,
+    "Give the program's full path, or add its folder to the PATH of your login shell and restart Lull.",
+  );
+}
+
+/** A check that fails is a finding, and does not keep the others from running. */
+async function named(name: string, check: () => Finding | Promise<Finding>): Promise<DoctorCheck> {
+  try {
+    return { name, ...(await check()) };
+  } catch (error) {
+    return {
+      name,
+      ...warning(`it could not be checked: ${messageOf(error)}`, 'Remove that cause, and check again.'),
+    };
+  }
+}
+
+export async function examine(services: Services, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
+  const { home } = services.paths;
+  const { wake, login } = await api.call('os.status', {});
+  const checks = await Promise.all([
+    named('store', () => checkStore(services)),
+    named('owner', () => checkOwner(services, api, wake.installed)),
+    named('OS wake-up', () => checkWake(home, wake)),
+    named('start at login', () => checkLogin(home, login)),
+    named('notifications', checkNotifications),
+    named('tray', checkTray),
+    checkSignals(api),
+    named('secrets', () => checkSecrets(api)),
+    named('PATH', () => checkPath(services)),
+  ]);
+  return checks.flat();
+}

@@ -1,0 +1,131 @@
+import { parseCron } from '../engine/cron.js';
+import { LullError, badInput } from '../engine/errors.js';
+import type { JobSpec } from '../engine/spec.js';
+import { isZone } from '../engine/zone.js';
+import { nameFor, uniqueNames } from './crontab-names.js';
+import { parseJob } from './parse.js';
+
+/* A crontab as paused jobs that run the way Vixie cron would have run its lines. */
+
+export const CRONTAB_TAG = 'crontab';
+/** Each job gets a copy of them all. */
+const MAX_VARIABLES = 1000;
+
+export interface CrontabOptions {
+  /** For a system crontab, whose lines name a user: the one who will run them now. */
+  systemAs?: string;
+  /** The jobs that there are. A line that one of them stands for is not added again. */
+  existing?: JobSpec[];
+}
+
+export interface Crontab {
+  /** One for each good line. */
+  jobs: JobSpec[];
+  /** Those of `jobs` that are not there yet. */
+  fresh: JobSpec[];
+  warnings: string[];
+}
+
+const VARIABLE = /^("[^"=]+"|'[^'=]+'|[^\s=]+)[ \t]*=(.*)$/s;
+const WAKE_UP_LINE = / # lull-[0-9a-f]{8}$/;
+
+const unquote = (text: string): string => /^(["'])(.*)\1$/s.exec(text)?.[2] ?? text;
+
+/** The first bare `%` ends the command. What follows is its input, in which each further one is a line break. */
+export function splitCommand(text: string): Pick<JobSpec, 'stdin'> & { command: string } {
+  const end = [...text.matchAll(/\\.|%/gs)].find(([found]) => found === '%')?.index ?? text.length;
+  const command = text.slice(0, end).replace(/\\([%\\])/g, '$1');
+  const input = text.slice(end + 1).replace(/\\%|%/g, (found) => (found === '%' ? '\n' : '%'));
+  return {
+    command: command.trimEnd().endsWith('\\') ? command : command.trimEnd(),
+    stdin: !input ? undefined : input.endsWith('\n') ? input : `${input}\n`,
+  };
+}
+
+/** Takes `count` words off the front of a line. */
+function takeWords(line: string, count: number): [words: string[], rest: string] {
+  const [front = ''] = new RegExp(`^(?:[^ \\t]+[ \\t]*){0,${count}}`).exec(line) ?? [];
+  return [front.split(/[ \t]+/).filter(Boolean), line.slice(front.length)];
+}
+
+function timingOf(schedule: string, zone: string | undefined): Pick<JobSpec, 'on' | 'cron' | 'timezone'> {
+  if (schedule.toLowerCase() === '@reboot') return { on: ['login'] };
+  parseCron(schedule);
+  if (zone && !isZone(zone))
+    throw badInput(`CRON_TZ "${zone}" is not a time zone; write it like Europe/Berlin`);
+  return { cron: schedule, timezone: zone || undefined };
+}
+
+function jobOf(line: string, env: Record<string, string>, hasUser: boolean): { job: JobSpec; user?: string } {
+  if (!/^[@*\d]/.test(line)) throw badInput('it is neither a variable nor a schedule with a command');
+  const [schedule, afterSchedule] = takeWords(line, line.startsWith('@') ? 1 : 5);
+  const [[user], text] = takeWords(afterSchedule, hasUser ? 1 : 0);
+  const timing = timingOf(schedule.join(' '), env.CRON_TZ);
+  const { command, stdin } = splitCommand(text);
+  if (!command.trim()) throw badInput(hasUser ? 'it needs a user, and then a command' : 'it has no command');
+  const job = parseJob({
+    name: nameFor(command),
+    command,
+    stdin,
+    shell: env.SHELL || undefined,
+    cwd: env.HOME || '~',
+    env: Object.keys(env).length ? env : undefined,
+    ...timing,
+    // cron leaves background processes alone, and gives exit 75 no meaning.
+    leftovers: 'keep',
+    retry: { times: 0 },
+    tags: [CRONTAB_TAG],
+    paused: true,
+  });
+  return { job, user };
+}
+
+/** What a line said, and none of what the user may have changed since: name, needs, pause. */
+const identityOf = ({ command, stdin, cron, timezone, on, env }: JobSpec): string =>
+  JSON.stringify([command, stdin, cron, timezone, on, Object.entries(env ?? {}).sort()]);
+
+function readLines(text: string, systemAs: string | undefined): Omit<Crontab, 'fresh'> {
+  const variables = new Map<string, string>();
+  const [jobs, warnings]: [JobSpec[], string[]] = [[], []];
+  for (const [index, raw] of text.split(/\r\n|\r|\n/).entries()) {
+    const line = raw.trimStart();
+    if (!line || line.startsWith('#') || WAKE_UP_LINE.test(line.trimEnd())) continue;
+    const warn = (message: string) => warnings.push(`line ${index + 1}: ${message}`);
+    try {
+      if (line.includes('\0')) throw badInput('it holds a NUL character');
+      const [, name, value = ''] = VARIABLE.exec(line) ?? [];
+      if (name === undefined) {
+        const { job, user } = jobOf(line, Object.fromEntries(variables), systemAs !== undefined);
+        jobs.push(job);
+        if (user !== systemAs) warn(`cron ran this as ${user}; Lull will run it as ${systemAs}`);
+      } else {
+        if (variables.size >= MAX_VARIABLES) throw badInput(`at most ${MAX_VARIABLES} variables can be set`);
+        variables.set(unquote(name), unquote(value.trim()));
+        if (value.includes('${secret:'))
+          warn('Lull will put a secret in place of ${secret:…}, which cron did not');
+      }
+    } catch (error) {
+      if (!(error instanceof LullError)) throw error;
+      warn(`skipped: ${error.message}`);
+    }
+  }
+  return { jobs, warnings };
+}
+
+export function parseCrontab(text: string, { systemAs, existing = [] }: CrontabOptions = {}): Crontab {
+  const { jobs, warnings } = readLines(text, systemAs);
+  // A list for each, since a line that is there twice runs twice.
+  const known = new Map<string, string[]>();
+  for (const spec of existing) {
+    const identity = identityOf(spec);
+    (known.get(identity) ?? known.set(identity, []).get(identity))?.push(spec.name);
+  }
+  const unique = uniqueNames(existing.map(({ name }) => name));
+  const fresh: JobSpec[] = [];
+  for (const job of jobs) {
+    const earlier = known.get(identityOf(job))?.shift();
+    job.name = earlier ?? unique(job.name);
+    if (earlier === undefined) fresh.push(job);
+  }
+  return { jobs, fresh, warnings };
+}

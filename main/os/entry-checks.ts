@@ -1,0 +1,62 @@
+import fs from 'node:fs';
+import type { DoctorCheck, OsStatus } from '../api/views.js';
+import { describeTime } from '../engine/units.js';
+import { liveProcesses } from '../workers/process-table.js';
+import { isPresent } from './launcher.js';
+import { readRecord } from './record.js';
+
+/* Holds what the OS says of Lull's entries against what Lull has told it. */
+
+type Finding = Omit<DoctorCheck, 'name'>;
+
+function isCronRunning(): boolean {
+  // Where /proc hides other users' processes there is no telling.
+  if (process.platform !== 'linux' || !fs.existsSync('/proc/1')) return true;
+  return liveProcesses().some(({ pid }) => {
+    try {
+      return /^f?crond?\n/.test(fs.readFileSync(`/proc/${pid}/comm`, 'utf8'));
+    } catch {
+      return false;
+    }
+  });
+}
+
+export function checkWake(
+  home: string,
+  { installed, backend, nextWakeAt, detail }: OsStatus['wake'],
+): Finding {
+  const recorded = readRecord(home).wake;
+  const fault = (what: string, fix = 'Run "lull os install" again.'): Finding => ({
+    status: 'fault',
+    detail: what,
+    fix,
+  });
+  if (!installed && !recorded)
+    return {
+      status: 'warning',
+      detail: 'off: jobs wait while Lull is closed',
+      fix: 'Run "lull os install".',
+    };
+  if (!installed || recorded?.failure) return fault(detail);
+  if (!recorded) return fault(`${detail}: Lull has lost its record of it, and does not keep it up to date`);
+  if (!isPresent(recorded.launcher))
+    return fault(`${detail}: it starts ${recorded.launcher.cli[0]}, which has moved`);
+  if (backend === 'cron' && !isCronRunning())
+    return fault(
+      `${detail}, but the cron daemon is not running`,
+      'Start it, for example with "sudo service cron start".',
+    );
+  const next = nextWakeAt
+    ? `next ${describeTime(Date.parse(nextWakeAt), Date.now())}`
+    : 'no job has a deadline';
+  return { status: 'ok', detail: `${detail}; ${next}` };
+}
+
+export function checkLogin(home: string, { installed, detail }: OsStatus['login']): Finding {
+  const recorded = readRecord(home).login;
+  const fix = 'Run "lull os install --login".';
+  if (!installed) return recorded ? { status: 'warning', detail, fix } : { status: 'ok', detail: 'off' };
+  if (recorded && !isPresent(recorded.launcher))
+    return { status: 'fault', detail: `${detail} starts an app that has moved`, fix };
+  return { status: 'ok', detail };
+}
