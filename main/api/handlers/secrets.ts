@@ -1,12 +1,19 @@
-import { LullError } from '../../engine/errors.js';
+import { secretsOf } from '../../secrets/store.js';
 import type { Handlers } from './index.js';
 
-const refuse = (): never => {
-  throw new LullError('failed', 'this Lull has no secret store');
-};
-
+/** No method gives a value back. */
 export const handlers: Handlers<`secrets.${'list' | 'set' | 'remove'}`> = {
-  'secrets.list': refuse,
-  'secrets.set': refuse,
-  'secrets.remove': refuse,
+  async 'secrets.list'(services) {
+    const secrets = secretsOf(services);
+    return { names: secrets.names(), backend: await secrets.backend() };
+  },
+  async 'secrets.set'(services, { name, value }) {
+    const secrets = secretsOf(services);
+    await secrets.set(name, value);
+    return { backend: await secrets.backend() };
+  },
+  async 'secrets.remove'(services, { name }) {
+    await secretsOf(services).remove(name);
+    return null;
+  },
 };

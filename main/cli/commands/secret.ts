@@ -1,9 +1,61 @@
+import readline from 'node:readline';
+import { Writable } from 'node:stream';
 import type { Command } from 'commander';
+import { LullError, badInput } from '../../engine/errors.js';
+import { readTextFile } from '../../jobs/text-file.js';
+import { checkName } from '../../secrets/references.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { respond } from '../output.js';
 
+const MAX_LENGTH = 65_536;
+
+/** Reads a line from the terminal without showing it. */
+function ask(question: string): Promise<string> {
+  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const terminal = readline.createInterface({ input: process.stdin, output: nowhere, terminal: true });
+  process.stderr.write(question);
+  return new Promise<string>((resolve, reject) => {
+    terminal.on('line', resolve).on('close', () => reject(new LullError('failed', 'nothing was stored')));
+  }).finally(() => {
+    terminal.close();
+    process.stderr.write('\n');
+  });
+}
+
+async function set(name: string, options: JsonOption): Promise<void> {
+  checkName(name);
+  const value = process.stdin.isTTY
+    ? await ask(`Value of ${name} (not shown): `)
+    : (await readTextFile('-')).replace(/\r?\n$/, '');
+  if (value.length > MAX_LENGTH) throw badInput(`a secret must be at most ${MAX_LENGTH} characters long`);
+  const { backend } = await api().call('secrets.set', { name, value });
+  respond(options, { name, backend }, () => [
+    `Stored ${name} in the ${backend}.`,
+    `Write it in a job as \${secret:${name}}.`,
+  ]);
+}
+
 export default function secret(command: Command): void {
-  examples(command, 'lull secret').action(async (options: JsonOption) => {
-    respond(options, await api().call('secrets.list', {}), ({ names }) => names);
+  command.argument('[action]', 'set, ls or rm', 'ls').argument('[name]').allowExcessArguments();
+  examples(
+    command,
+    'lull secret set API_TOKEN                # asks for the value',
+    'lull secret set API_TOKEN < token.txt',
+    'lull secret ls',
+    'lull secret rm API_TOKEN',
+  ).action(async (action: string, name: string | undefined, options: JsonOption) => {
+    // Said without quoting the arguments, one of which is likely the value.
+    if (command.args.length > 2 || name?.includes('='))
+      throw badInput('give only the name: the value is asked for, or read from stdin');
+    if (action === 'set' && name !== undefined) return set(name, options);
+    if (action === 'rm' && name !== undefined) {
+      await api().call('secrets.remove', { name });
+      return respond(options, { name }, () => [`Removed ${name}.`]);
+    }
+    if (!['ls', 'list'].includes(action) || name !== undefined)
+      throw badInput('say "set NAME", "ls" or "rm NAME"');
+    respond(options, await api().call('secrets.list', {}), ({ names }) =>
+      names.length ? names : ['No secrets yet. Add one with: lull secret set NAME'],
+    );
   });
 }

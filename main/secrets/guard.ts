@@ -1,0 +1,55 @@
+import { messageOf } from '../engine/errors.js';
+import type { Outcome, Task } from '../engine/ports.js';
+import type { WorkSpec } from '../engine/spec.js';
+import type { WorkerContext } from '../workers/worker.js';
+import { Redactor } from './redactor.js';
+import { fillWork, namesInWork } from './references.js';
+import { KeyringError, secretsOf } from './store.js';
+
+export interface GuardedContext extends WorkerContext {
+  redactor: Redactor;
+  /** The work as the job file has it, without the values of its secrets. */
+  written: WorkSpec;
+}
+
+export type GuardedWorker = (task: Task, context: GuardedContext) => Promise<Outcome>;
+
+/** A keyring may wait a minute for its user, and a cancel must not. */
+function unlessStopped<T>(waiting: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const stop = () => reject(new Error('stopped while it waited for the keyring'));
+    if (signal.aborted) stop();
+    signal.addEventListener('abort', stop, { once: true });
+    waiting.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+  });
+}
+
+/** Gives a worker the values of its secrets, and takes them out of everything that comes back from it. */
+export async function runGuarded(
+  worker: GuardedWorker,
+  task: Task,
+  context: WorkerContext,
+): Promise<Outcome> {
+  const redactor = new Redactor();
+  const log = redactor.writer(context.log);
+  try {
+    const values = await unlessStopped(
+      secretsOf(context.services).require(namesInWork(task.work)),
+      task.signal,
+    );
+    for (const value of values.values()) redactor.hide(value);
+    const guarded: Task = {
+      ...task,
+      work: fillWork(task.work, values),
+      setProgress: ({ fraction, text }) => task.setProgress({ fraction, text: text && redactor.text(text) }),
+    };
+    return redactor.outcome(await worker(guarded, { ...context, log, redactor, written: task.work }));
+  } catch (error) {
+    return {
+      result: error instanceof KeyringError ? 'retry' : 'failed',
+      message: redactor.text(messageOf(error)),
+    };
+  } finally {
+    log.end();
+  }
+}

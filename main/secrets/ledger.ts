@@ -1,0 +1,38 @@
+import fs from 'node:fs';
+import { isObject } from '../engine/data.js';
+import { LullError, codeOf, messageOf } from '../engine/errors.js';
+
+/* The file that names each secret and says where it is. Where there is no keyring, it holds the value too. */
+
+export type Entry = { receipt: string } | { value: string };
+
+const isEntry = (entry: unknown): entry is Entry =>
+  isObject(entry) && typeof ('value' in entry ? entry.value : entry.receipt) === 'string';
+
+export function readLedger(file: string): Map<string, Entry> {
+  let content: unknown;
+  try {
+    content = JSON.parse(fs.readFileSync(file, 'utf8'));
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return new Map();
+    // The parser's own message would quote the file.
+    if (!(error instanceof SyntaxError))
+      throw new LullError('failed', `cannot read ${file}: ${messageOf(error)}`);
+  }
+  if (!isObject(content) || !Object.values(content).every(isEntry))
+    throw new LullError('failed', `${file} is damaged; repair it, or remove it and set the secrets again`);
+  return new Map(Object.entries(content as Record<string, Entry>));
+}
+
+/** Replaces the file whole, readable by the user alone. */
+export function writeLedger(file: string, entries: Map<string, Entry>): void {
+  const draft = `${file}.new`;
+  try {
+    fs.rmSync(draft, { force: true });
+    const text = `${JSON.stringify(Object.fromEntries(entries), null, 2)}\n`;
+    fs.writeFileSync(draft, text, { mode: 0o600, flag: 'wx', flush: true });
+    fs.renameSync(draft, file);
+  } catch (error) {
+    throw new LullError('failed', `cannot write ${file}: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,112 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { LullError, badInput, messageOf } from '../engine/errors.js';
+import { plural } from '../engine/units.js';
+import type { Paths } from '../host/paths.js';
+import type { Keyring } from './keyring.js';
+import { type Entry, readLedger, writeLedger } from './ledger.js';
+import { checkName } from './references.js';
+
+/** The keyring is locked or away, which may pass. */
+export class KeyringError extends LullError {
+  constructor(doing: string, cause: unknown) {
+    super('failed', `cannot ${doing} the keyring: ${messageOf(cause)}`);
+  }
+}
+
+async function keyringOf(home: string): Promise<Keyring> {
+  if (process.platform === 'darwin') return (await import('./keychain.js')).keychain(home);
+  if (process.platform === 'win32') return (await import('./dpapi.js')).dpapi();
+  return (await import('./secret-service.js')).secretService(home);
+}
+
+/** The secrets of one Lull folder. Only the store's owner uses it, so there is one writer. */
+export class SecretStore {
+  private readonly file: string;
+  private loaded: Promise<Keyring> | undefined;
+
+  constructor(private readonly home: string) {
+    this.file = path.join(home, 'secrets.json');
+  }
+
+  names(): string[] {
+    return [...readLedger(this.file).keys()].sort();
+  }
+
+  /** Where secrets are kept, in words that begin with "keyring" or "file". */
+  async backend(): Promise<string> {
+    const keyring = await this.keyringForNew();
+    if (!keyring) return `file (${this.file}, which only you can read)`;
+    const inFile = [...readLedger(this.file).values()].filter((entry) => 'value' in entry).length;
+    return `keyring (${keyring.name})${inFile ? `, and ${plural(inFile, 'secret')} still in ${this.file}` : ''}`;
+  }
+
+  async get(name: string): Promise<string | undefined> {
+    const entry = readLedger(this.file).get(name);
+    if (!entry || 'value' in entry) return entry?.value;
+    return (await this.keyring()).get(name, entry.receipt).catch((error: unknown) => {
+      throw new KeyringError(`read the secret "${name}" from`, error);
+    });
+  }
+
+  /** The values of all of `names`. One that is not set is an error. */
+  async require(names: string[]): Promise<Map<string, string>> {
+    const values = new Map<string, string>();
+    for (const name of names) {
+      const value = await this.get(checkName(name));
+      if (value === undefined)
+        throw new LullError(
+          'failed',
+          `the secret "${name}" is not set; set it with: lull secret set ${name}`,
+        );
+      values.set(name, value);
+    }
+    return values;
+  }
+
+  /** With `mustKeep`, a value that the keyring refuses goes to the file: nobody could type it again. */
+  async set(name: string, value: string, { mustKeep = false } = {}): Promise<void> {
+    checkName(name);
+    if (!value) throw badInput('a secret must not be empty');
+    if (value.includes('\0')) throw badInput('a secret must not hold a NUL character');
+    const keyring = await this.keyringForNew();
+    let entry: Entry = { value };
+    try {
+      if (keyring) entry = { receipt: await keyring.put(name, value) };
+    } catch (error) {
+      if (!mustKeep) throw new KeyringError(`put the secret "${name}" in`, error);
+    }
+    writeLedger(this.file, readLedger(this.file).set(name, entry));
+  }
+
+  async remove(name: string): Promise<void> {
+    const entry = readLedger(this.file).get(name);
+    if (!entry) throw new LullError('not-found', `there is no secret named "${name}"`);
+    const keyring = await this.keyring();
+    // One that is in the file now may have an older value in the keyring.
+    await keyring.remove(name).catch((error: unknown) => {
+      if ('receipt' in entry) throw new KeyringError(`remove the secret "${name}" from`, error);
+    });
+    const entries = readLedger(this.file);
+    entries.delete(name);
+    writeLedger(this.file, entries);
+  }
+
+  private keyring(): Promise<Keyring> {
+    return (this.loaded ??= keyringOf(fs.realpathSync(this.home)));
+  }
+
+  private async keyringForNew(): Promise<Keyring | undefined> {
+    if (process.env.LULL_SECRETS === 'file') return undefined;
+    const keyring = await this.keyring();
+    return (await keyring.isAvailable()) ? keyring : undefined;
+  }
+}
+
+const stores = new WeakMap<Paths, SecretStore>();
+
+export function secretsOf({ paths }: { paths: Paths }): SecretStore {
+  const store = stores.get(paths) ?? new SecretStore(paths.home);
+  stores.set(paths, store);
+  return store;
+}
