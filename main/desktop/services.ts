@@ -32,6 +32,8 @@ export function desktopServices(window: WindowControl): Desktop {
           : { screen: 'job', id: jobId, runId: category === 'reminder' ? undefined : runId },
       ),
     openLink,
+    fetch: async (url, init) =>
+      (await import('./net-fetch.js')).netFetch(url instanceof Request ? url.url : url.toString(), init),
     keepAwake(on) {
       if (on) blocker ??= powerSaveBlocker.start('prevent-app-suspension');
       else if (blocker !== undefined) {

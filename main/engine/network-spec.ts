@@ -36,12 +36,15 @@ export interface HttpSpec extends RequestSpec {
 export interface WatchSpec extends RequestSpec {
   /** A path to the items of a JSON reply, or a CSS selector for those of a page. */
   select?: string;
+  /** The field of a JSON item, or the attribute of a page's, that tells it from the others. */
   id?: string;
+  maxSize?: string;
 }
 
 export interface DownloadSpec extends RequestSpec {
   to: string;
   sha256?: string;
+  maxSize?: string;
 }
 
 export interface UploadSpec extends RequestSpec {
@@ -50,4 +53,5 @@ export interface UploadSpec extends RequestSpec {
   method?: 'POST' | 'PUT';
   field?: string;
   form?: Record<string, string>;
+  expect?: number[];
 }

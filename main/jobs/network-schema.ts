@@ -1,11 +1,13 @@
 import * as z from 'zod';
 import type { DownloadSpec, HttpSpec, UploadSpec, WatchSpec } from '../engine/network-spec.js';
+import { parseSize } from '../engine/units.js';
 import {
   anyText,
   data,
   duration,
   keyword,
   listOf,
+  reading,
   section,
   text,
   textMap,
@@ -13,11 +15,46 @@ import {
   wholeNumber,
 } from './fields.js';
 
-const webUrl = url('http', 'https');
+const plainUrl = url('http', 'https');
+
+/** A webhook's address is often a secret as a whole. That one is checked when the job runs. */
+const webUrl = text
+  .transform((value) => value.trim())
+  .refine(
+    (value) => /^\$\{secret:[^}]+\}$/.test(value) || plainUrl.safeParse(value).success,
+    'must be a URL that begins with http:// or https://',
+  );
+
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+/** These describe the connection, and neither Chromium nor Node lets a request choose them. */
+const CONNECTION_HEADER =
+  /^(host|content-length|transfer-encoding|connection|keep-alive|upgrade|te|trailer|expect|proxy-.*)$/i;
+
+const headers = textMap.superRefine((map, context) => {
+  for (const [name, value] of Object.entries(map)) {
+    const complain = (message: string) => context.addIssue({ code: 'custom', path: [name], message });
+    if (!HEADER_NAME.test(name)) complain('is not a header name; use letters, digits and "-"');
+    else if (CONNECTION_HEADER.test(name)) complain('is set by Lull, and cannot be given');
+    else if (/[^\P{Cc}\t]/u.test(String(value).trim()))
+      complain('must be one line, without control characters');
+  }
+});
+
+const size = text.transform(
+  reading((value) => {
+    parseSize(value);
+    return value.trim();
+  }),
+);
+
+const statuses = listOf(wholeNumber(100, 599)).refine((list) => list.length > 0, 'must name a status');
 
 const auth = section({
   bearer: text.optional(),
-  basic: section({ user: anyText, password: anyText }).optional(),
+  basic: section({
+    user: anyText.refine((user) => !user.replace(/\$\{secret:/g, '').includes(':'), 'must not hold ":"'),
+    password: anyText,
+  }).optional(),
   oauth2: section({
     tokenUrl: webUrl,
     clientId: text,
@@ -29,7 +66,7 @@ const auth = section({
 
 const request = {
   url: webUrl,
-  headers: textMap.optional(),
+  headers: headers.optional(),
   auth: auth.optional(),
   responseTimeout: duration.optional(),
   stallTimeout: duration.optional(),
@@ -45,13 +82,27 @@ export const httpSchema: z.ZodType<HttpSpec> = z.union([
     json: data.optional(),
     form: textMap.optional(),
     body: anyText.optional(),
-    expect: listOf(wholeNumber(100, 599)).optional(),
+    expect: statuses.optional(),
+  }).superRefine((spec, context) => {
+    const [first, second] = (['json', 'form', 'body'] as const).filter((key) => spec[key] !== undefined);
+    if (second)
+      context.addIssue({
+        code: 'custom',
+        path: [second],
+        message: `cannot go with "${first}": a request has one body`,
+      });
+    else if (first && (spec.method === 'GET' || spec.method === 'HEAD'))
+      context.addIssue({
+        code: 'custom',
+        path: [first],
+        message: `cannot go with ${spec.method}, which has no body`,
+      });
   }),
   urlAlone,
 ]);
 
 export const watchSchema: z.ZodType<WatchSpec> = z.union([
-  section({ ...request, select: text.optional(), id: text.optional() }),
+  section({ ...request, select: text.optional(), id: text.optional(), maxSize: size.optional() }),
   urlAlone,
 ]);
 
@@ -62,6 +113,7 @@ export const downloadSchema: z.ZodType<DownloadSpec> = section({
     .transform((value) => value.trim().toLowerCase())
     .refine((value) => /^[0-9a-f]{64}$/.test(value), 'must be 64 hexadecimal digits')
     .optional(),
+  maxSize: size.optional(),
 });
 
 export const uploadSchema: z.ZodType<UploadSpec> = section({
@@ -70,4 +122,10 @@ export const uploadSchema: z.ZodType<UploadSpec> = section({
   method: keyword(['POST', 'PUT']).optional(),
   field: text.optional(),
   form: textMap.optional(),
+  expect: statuses.optional(),
+}).superRefine((spec, context) => {
+  for (const key of ['field', 'form'] as const) {
+    if (spec.method === 'PUT' && spec[key] !== undefined)
+      context.addIssue({ code: 'custom', path: [key], message: 'goes with POST; PUT sends the file alone' });
+  }
 });

@@ -1,6 +1,47 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { SECOND } from '../engine/units.js';
 import type { Services } from '../host/services.js';
+import type { Line } from '../workers/network/exchange.js';
+import { readUpTo } from '../workers/network/reply.js';
+import { send, webUrl } from '../workers/network/send.js';
+import { fingerprint } from '../workers/network/text.js';
+import { nodeTransport } from '../workers/network/transport.js';
 
-/** A local copy of a notice's image, where there is one to be had. */
-export function fetchImage(_url: string, _services: Services): Promise<string | undefined> {
-  return Promise.resolve(undefined);
+const MAX_BYTES = 2_000_000;
+/** The notification waits for its image. */
+const PATIENCE_MS = 5 * SECOND;
+
+/** Known by their first bytes, so that the notification daemon is handed nothing else, such as an SVG. */
+const FORMATS = { png: '\x89PNG\r\n', jpg: '\xff\xd8\xff', gif: 'GIF8' };
+
+/** A local copy of a notice's image, where there is one to be had. Housekeeping removes it after a day. */
+export async function fetchImage(
+  address: string,
+  { paths, desktop }: Pick<Services, 'paths' | 'desktop'>,
+): Promise<string | undefined> {
+  const url = webUrl(address);
+  if (!url) return undefined;
+  url.username = url.password = '';
+  const line: Line = {
+    transport: desktop?.fetch ?? nodeTransport,
+    signal: AbortSignal.timeout(PATIENCE_MS),
+    responseMs: PATIENCE_MS,
+    stallMs: PATIENCE_MS,
+    countBytes: () => undefined,
+    note: () => undefined,
+    holdsSecret: () => false,
+  };
+  try {
+    const request = { url, method: 'GET', headers: { accept: 'image/png, image/jpeg, image/gif' } };
+    const { status, bytes } = await readUpTo(await send(request, line), MAX_BYTES);
+    const start = bytes.toString('latin1', 0, 8);
+    const format = Object.entries(FORMATS).find(([, mark]) => start.startsWith(mark))?.[0];
+    if (status !== 200 || bytes.length > MAX_BYTES || !format) return undefined;
+    const file = path.join(paths.scratch, `image-${fingerprint(address)}.${format}`);
+    await fs.writeFile(file, bytes, { mode: 0o600 });
+    return file;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,6 +1,156 @@
-import type { TriggerSource } from './source.js';
+import { isUtf8 } from 'node:buffer';
+import { unescape } from 'node:querystring';
+import WebSocket from 'ws';
+import { type Json, fitsDataLimit, isObject } from '../engine/data.js';
+import { messageOf } from '../engine/errors.js';
+import { MINUTE, SECOND } from '../engine/units.js';
+import type { Services } from '../host/services.js';
+import { VERSION } from '../host/version.js';
+import { Redactor } from '../secrets/redactor.js';
+import { fillUrl, namesInText } from '../secrets/references.js';
+import { secretsOf } from '../secrets/store.js';
+import { parseJson } from '../workers/network/text.js';
+import type { SourceContext, TriggerSource } from './source.js';
 
-export const watchWebSocket: TriggerSource<string> = (url, { services }) => {
-  services.warnings.push(`This Lull cannot listen to ${url}`);
-  return () => undefined;
+const MAX_MESSAGE_BYTES = 1_000_000;
+/** A blip is not worth a warning. */
+const FAILURES_TO_WARN = 3;
+
+export const TIMING = {
+  firstRetryMs: SECOND,
+  lastRetryMs: MINUTE,
+  handshakeMs: 15 * SECOND,
+  /** A connection that is silent from one ping to the next is dead. One that lasts this long is sound. */
+  pingMs: 30 * SECOND,
 };
+
+/** `onSleep` cannot be undone, so each owner registers once for all of its listeners. */
+const listenersOf = new WeakMap<Services, Set<Listener>>();
+
+function awakeListeners(services: Services): Set<Listener> {
+  let listeners = listenersOf.get(services);
+  if (!listeners) {
+    const all = (listeners = new Set<Listener>());
+    listenersOf.set(services, all);
+    services.signals.onSleep((asleep) => asleep || all.forEach((listener) => listener.reconnect()));
+  }
+  return listeners;
+}
+
+function inputOf(data: Buffer, isBinary: boolean): Json {
+  if (isBinary && !isUtf8(data)) return { message: data.toString('base64'), encoding: 'base64' };
+  const json = parseJson(data.toString());
+  return isObject(json) ? json : { message: data.toString() };
+}
+
+/** Keeps one connection open. */
+class Listener {
+  /** Ends the current connection, or the wait for the next. */
+  private hangUp: () => void = () => undefined;
+  private failures = 0;
+  private warning: string | undefined;
+
+  constructor(
+    private readonly url: string,
+    private readonly context: SourceContext,
+    private readonly timing: typeof TIMING,
+  ) {}
+
+  reconnect(): void {
+    this.failures = 0;
+    void this.connect();
+  }
+
+  stop(): void {
+    this.hangUp();
+    this.warn(undefined);
+  }
+
+  private async connect(): Promise<void> {
+    this.hangUp();
+    let isCurrent = true;
+    this.hangUp = () => (isCurrent = false);
+    const redactor = new Redactor();
+    try {
+      // Read each time, so that a secret that is set later is picked up.
+      const secrets = await secretsOf(this.context.services).require(namesInText(this.url));
+      for (const value of secrets.values()) redactor.hide(value);
+      if (isCurrent) this.listen(new URL(fillUrl(this.url, secrets)), redactor);
+    } catch (error) {
+      if (isCurrent) this.retry(redactor.text(messageOf(error)));
+    }
+  }
+
+  private listen(url: URL, redactor: Redactor): void {
+    const auth =
+      url.username + url.password ? `${unescape(url.username)}:${unescape(url.password)}` : undefined;
+    url.username = url.password = url.hash = '';
+    const socket = new WebSocket(url, {
+      auth,
+      maxPayload: MAX_MESSAGE_BYTES,
+      handshakeTimeout: this.timing.handshakeMs,
+      headers: { 'user-agent': `Lull/${VERSION}` },
+    });
+    let [cause, heard] = ['the server closed the connection', true];
+    let pings: NodeJS.Timeout | undefined;
+    const checkAlive = () => {
+      if (!heard) {
+        cause = 'the server stopped answering';
+        return socket.terminate();
+      }
+      [heard, this.failures] = [false, 0];
+      socket.ping();
+    };
+    socket.on('open', () => {
+      this.warn(undefined);
+      pings = setInterval(checkAlive, this.timing.pingMs);
+    });
+    socket.on('pong', () => (heard = true));
+    socket.on('message', (data: Buffer, isBinary) => {
+      heard = true;
+      const input = redactor.data(inputOf(data, isBinary));
+      if (fitsDataLimit(input)) this.context.fire(input);
+      else this.warn('a message was too large to be the input of a job');
+    });
+    socket.on('error', (error) => (cause = redactor.text(messageOf(error)) || 'it cannot be reached'));
+    socket.on('close', () => this.retry(cause));
+    this.hangUp = () => {
+      clearInterval(pings);
+      socket.removeAllListeners().on('error', () => undefined);
+      socket.terminate();
+    };
+  }
+
+  private retry(cause: string): void {
+    this.hangUp();
+    const { firstRetryMs, lastRetryMs } = this.timing;
+    // With some chance in it, so that a server's clients do not all come back at once.
+    const wait = Math.min(lastRetryMs, firstRetryMs * 2 ** this.failures) * (1 - Math.random() / 4);
+    if (++this.failures >= FAILURES_TO_WARN) this.warn(cause);
+    const timer = setTimeout(() => void this.connect(), wait);
+    this.hangUp = () => clearTimeout(timer);
+  }
+
+  private warn(cause: string | undefined): void {
+    const { warnings, events } = this.context.services;
+    const warning = cause && `Messages from ${this.url} are being missed: ${cause}`;
+    if (warning === this.warning) return;
+    const at = warnings.indexOf(this.warning ?? '');
+    if (at >= 0) warnings.splice(at, 1);
+    if (warning) warnings.push(warning);
+    this.warning = warning;
+    events.publish({ type: 'status' });
+  }
+}
+
+export function listenTo(url: string, context: SourceContext, timing: typeof TIMING): () => void {
+  const listener = new Listener(url, context, timing);
+  const listeners = awakeListeners(context.services).add(listener);
+  listener.reconnect();
+  return () => {
+    listeners.delete(listener);
+    listener.stop();
+  };
+}
+
+export const watchWebSocket: TriggerSource<string> = (url, context) => listenTo(url, context, TIMING);

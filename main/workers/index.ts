@@ -1,16 +1,26 @@
 import type { Workers } from '../engine/ports.js';
 import { type WorkKind, kindOf } from '../engine/spec.js';
 import type { Services } from '../host/services.js';
+import type { GuardedWorker } from '../secrets/guard.js';
+import { namesInWork } from '../secrets/references.js';
 import { runCommand } from './command.js';
 import { reapRun } from './process.js';
 import { runReminder } from './remind.js';
 import { runScript } from './script.js';
 import type { Worker } from './worker.js';
 
-const WORKERS: Partial<Record<WorkKind, Worker>> = {
+const LOCAL: Partial<Record<WorkKind, Worker>> = {
   command: runCommand,
   script: runScript,
   remind: runReminder,
+};
+
+/** These load when the first job needs them. */
+const NETWORK: Partial<Record<WorkKind, () => Promise<GuardedWorker>>> = {
+  http: async () => (await import('./http.js')).runHttp,
+  watch: async () => (await import('./watch.js')).runWatch,
+  download: async () => (await import('./download.js')).runDownload,
+  upload: async () => (await import('./upload.js')).runUpload,
 };
 
 export function createWorkers(services: Services): Workers {
@@ -18,9 +28,12 @@ export function createWorkers(services: Services): Workers {
     async run(task) {
       const log = services.logs.writer(task.runId);
       if (task.step !== undefined) log.write(`── ${task.step} ──\n`);
-      const worker = WORKERS[kindOf(task.work)];
-      if (!worker) return { result: 'failed', message: `this Lull cannot run ${kindOf(task.work)} jobs` };
-      return worker(task, { log, services });
+      const kind = kindOf(task.work);
+      const local = LOCAL[kind];
+      if (local && !namesInWork(task.work).length) return local(task, { log, services });
+      const worker = local ?? (await NETWORK[kind]?.());
+      if (!worker) return { result: 'failed', message: `this Lull cannot run ${kind} jobs` };
+      return (await import('../secrets/guard.js')).runGuarded(worker, task, { log, services });
     },
     reap: (run) => reapRun(run, services.paths),
   };

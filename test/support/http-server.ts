@@ -1,0 +1,61 @@
+import http from 'node:http';
+import { onTestFinished } from 'vitest';
+
+/**
+ * A server on loopback for the current test. `handler` gets each request, with its whole `body`, and the response;
+ * it can be replaced through `answer`. With `readBody: false` the handler reads the request itself.
+ */
+export async function httpServer(handler, { readBody = true } = {}) {
+  const requests = [];
+  const server = http.createServer(async (request, response) => {
+    if (readBody) {
+      request.body = await request.toArray().then(Buffer.concat, () => undefined);
+      if (!request.body) return;
+    }
+    requests.push(request);
+    handler(request, response);
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  const close = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
+  onTestFinished(close);
+  const { port } = server.address();
+  return {
+    url: `http://127.0.0.1:${port}`,
+    port,
+    server,
+    requests,
+    close,
+    answer: (next) => (handler = next),
+  };
+}
+
+/** A handler that always gives this reply. An object is sent as JSON. */
+export const reply =
+  (body = '', { status = 200, ...headers } = {}) =>
+  (_request, response) => {
+    const isData = typeof body === 'object' && !Buffer.isBuffer(body);
+    response.writeHead(status, { ...(isData && { 'content-type': 'application/json' }), ...headers });
+    response.end(isData ? JSON.stringify(body) : body);
+  };
+
+/** A handler that serves `content` with ranges. It sends up to the byte `upTo`, and then drops or stalls. */
+export const file =
+  (content, { etag = '"v1"', ranges = true, ifRange = true, upTo = Infinity, then = 'drop' } = {}) =>
+  ({ headers }, response) => {
+    if (etag && headers['if-none-match'] === etag) return response.writeHead(304).end();
+    const isCurrent = !ifRange || (headers['if-range'] ?? etag) === etag;
+    const start = ranges && isCurrent ? Number(/^bytes=(\d+)-$/.exec(headers.range)?.[1] ?? 0) : 0;
+    if (start && start >= content.length) return response.writeHead(416).end();
+    response.writeHead(start ? 206 : 200, {
+      'content-length': content.length - start,
+      ...(etag && { etag }),
+      ...(start && { 'content-range': `bytes ${start}-${content.length - 1}/${content.length}` }),
+    });
+    if (upTo >= content.length) return response.end(content.subarray(start));
+    response.write(content.subarray(start, upTo), () => then === 'drop' && response.socket.end());
+  };
+
+export const rss = (...titles) =>
+  `<?xml version="1.0"?><rss version="2.0"><channel><title>News</title>${titles
+    .map((title) => `<item><guid>id-${title}</guid><title>${title}</title><link>/${title}</link></item>`)
+    .join('')}</channel></rss>`;

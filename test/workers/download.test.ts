@@ -1,0 +1,189 @@
+import { createHash, randomBytes } from 'node:crypto';
+import fs from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { PartialFile } from '../../main/workers/network/partial-file.js';
+import { file, httpServer, reply } from '../support/http-server.js';
+import { served } from '../support/sandbox.js';
+import { until } from '../support/until.js';
+import { jobsIn, sharedLull } from './network-jobs.js';
+
+const { box, add, afterRuns, once, polled, poll, runNow } = sharedLull();
+const [content, other] = [randomBytes(300_000), randomBytes(300_000)];
+const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
+const STALLING = { upTo: 100_000, then: 'stall' };
+
+function target(home = box) {
+  const folder = fs.mkdtempSync(home.path('download-'));
+  const to = `${folder}/file.bin`;
+  const files = () => fs.readdirSync(folder);
+  return {
+    to,
+    files,
+    holds: (bytes) => expect([files(), sha256(fs.readFileSync(to))]).toEqual([['file.bin'], sha256(bytes)]),
+    hasPart: () =>
+      until(() =>
+        files().some(
+          (name) => name.endsWith('.part') && fs.statSync(`${folder}/${name}`).size === STALLING.upTo,
+        ),
+      ),
+  };
+}
+
+/** Stops a download a third of the way in, by a lost need, and lets it go on against `next`. */
+async function interrupted(first, next, more = {}) {
+  const server = await httpServer(file(content, { ...first, ...STALLING }));
+  const place = target();
+  await box.client.api.call('signals.set', { power: 'ac' });
+  const name = await add({ download: { url: server.url, to: place.to, ...more }, needs: { power: 'ac' } });
+  await place.hasPart();
+  await box.client.api.call('signals.set', { power: 'battery' });
+  expect((await afterRuns(name, 1)).run.result).toBe('stopped');
+  expect(fs.existsSync(place.to)).toBe(false);
+  server.answer(next);
+  await box.client.api.call('signals.set', { power: 'ac' });
+  return {
+    ...place,
+    job: await afterRuns(name, 2),
+    ranges: server.requests.map(({ headers }) => headers.range),
+    server,
+  };
+}
+
+test('saves a file in a new folder, checks it and counts its bytes as metered', async () => {
+  const server = await httpServer(file(content));
+  await box.client.api.call('signals.set', { network: 'metered' });
+  const job = await once({
+    download: { url: server.url, to: '~/new/folder/a.bin', sha256: sha256(content) },
+  });
+  await box.client.api.call('signals.set', { network: null });
+  expect(job.output).toEqual({ file: box.path('new/folder/a.bin'), bytes: 300_000, changed: true });
+  expect(fs.readFileSync(job.output.file).equals(content)).toBe(true);
+  expect([Math.floor(job.bytes.metered / 1000), job.bytes.unmetered]).toEqual([300, 0]);
+});
+
+test('resumes after a lost need, with Range and If-Range', async () => {
+  const { holds, ranges, server, job } = await interrupted({}, file(content));
+  holds(content);
+  expect(ranges).toEqual([undefined, 'bytes=100000-']);
+  expect(server.requests[1].headers['if-range']).toBe('"v1"');
+  expect(job.bytes.unmetered).toBeLessThan(302_000);
+});
+
+test.each([
+  ['the file has changed', {}, other, { etag: '"v2"' }],
+  ['ranges are not offered', {}, content, { ranges: false }],
+  ['the server ignores If-Range', {}, other, { etag: '"v2"', ifRange: false }],
+  ['the file has shrunk', {}, other.subarray(0, 10), { ifRange: false }],
+  ['there is no validator', { etag: null }, other, { etag: null }],
+  ['the validator is weak', { etag: 'W/"v1"' }, other, { etag: 'W/"v1"' }],
+])('starts over when %s', async (_why, first, next, options) => {
+  (await interrupted(first, file(next, options))).holds(next);
+});
+
+test('with only a checksum it resumes, and starts over if the pieces do not fit', async () => {
+  const { holds, ranges } = await interrupted({ etag: null }, file(other, { etag: null }), {
+    sha256: sha256(other),
+  });
+  holds(other);
+  expect(ranges).toEqual([undefined, 'bytes=100000-', undefined]);
+});
+
+test('takes a range that comes in parts', async () => {
+  const { holds, ranges } = await interrupted({}, (request, response) => {
+    const start = parseInt(request.headers.range.slice(6));
+    const headers = { status: 206, 'content-range': `bytes ${start}-${start + 99_999}/300000` };
+    reply(content.subarray(start, start + 100_000), headers)(request, response);
+  });
+  holds(content);
+  expect(ranges).toEqual([undefined, 'bytes=100000-', 'bytes=200000-']);
+});
+
+test('goes on within one run after a dropped connection', async () => {
+  const server = await httpServer(file(content, STALLING));
+  const { to, holds, hasPart } = target();
+  const name = await add({ download: { url: server.url, to } });
+  await hasPart();
+  server.answer(file(content));
+  server.requests[0].socket.destroy();
+  expect((await afterRuns(name, 1)).run.result).toBe('succeeded');
+  holds(content);
+  expect(server.requests[1].headers.range).toBe('bytes=100000-');
+});
+
+test('resumes after a crash', async () => {
+  const own = await served();
+  const server = await httpServer(file(content, STALLING));
+  const { to, holds, hasPart } = target(own);
+  const name = await jobsIn(own).add({ download: { url: server.url, to } });
+  await hasPart();
+  await own.server.stop('SIGKILL');
+  server.answer(file(content));
+  await own.serve();
+  await own.job(name, ({ state }) => state === 'succeeded');
+  holds(content);
+  expect(server.requests[1].headers.range).toBe('bytes=100000-');
+});
+
+test('after a reboot it trusts only the bytes that were synced', async () => {
+  const memory = { source: 'a', validator: '"v1"', total: 100, synced: 4, bootedAt: 0 };
+  const partial = await PartialFile.open(box.write('cut.part', '0123456789'), 'a', { recall: () => memory });
+  expect(partial.size).toBe(4);
+  await partial.close({ keep: false });
+});
+
+test('shows progress, and a cancel leaves nothing behind', async () => {
+  const server = await httpServer(file(content, STALLING));
+  const { to, files } = target();
+  const name = await add({ download: { url: server.url, to } });
+  const { progress } = await box.job(name, (job) => job.progress);
+  expect(progress.text).toMatch(/ of 300 kB$/);
+  expect(progress.fraction).toBeGreaterThan(0);
+  await box.client.cancel(name);
+  await afterRuns(name, 1);
+  expect(files()).toEqual([]);
+});
+
+test.each([
+  ['a wrong checksum', file(content), { sha256: sha256(other) }, /SHA-256 is [0-9a-f]{64}, not/],
+  ['an error page', reply('gone', { status: 404 }), {}, /404/],
+  ['a file past maxSize', file(content), { maxSize: '1kB' }, /larger than 1 kB/],
+  [
+    'a bomb',
+    reply(gzipSync(Buffer.alloc(9e6)), { 'content-encoding': 'gzip' }),
+    { maxSize: '1MB' },
+    /once unpacked/,
+  ],
+])('%s leaves the old file as it was', async (_what, handler, more, message) => {
+  const server = await httpServer(handler);
+  const { to, holds } = target();
+  fs.writeFileSync(to, 'old');
+  const { run } = await once({ download: { url: server.url, to, ...more } });
+  expect(run).toMatchObject({ result: 'failed', message: expect.stringMatching(message) });
+  holds('old');
+});
+
+test('a target that cannot be written is named', async () => {
+  const { url } = await httpServer(file(content));
+  expect((await once({ download: { url, to: box.home } })).run.message).toMatch(
+    /must name a file.*is a folder/,
+  );
+  const under = `${box.write('plain', '')}/a.bin`;
+  expect((await once({ download: { url, to: under } })).run.message).toContain(`cannot write ${under}`);
+});
+
+test('a repeat fetches only what has changed here or there, and keeps permissions', async () => {
+  const server = await httpServer(file(content));
+  const { to, holds } = target();
+  const name = await polled({ download: { url: server.url, to } });
+  await poll(name);
+  expect((await poll(name)).output.changed).toBe(false);
+  expect((await poll(name)).output.changed).toBe(false);
+  holds(content);
+  expect((await runNow(name)).output.changed).toBe(true);
+  fs.writeFileSync(to, 'edited');
+  fs.chmodSync(to, 0o700);
+  await poll(name);
+  holds(content);
+  expect(fs.statSync(to).mode & 0o777).toBe(0o700);
+});
