@@ -6,6 +6,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { build as buildWindow } from 'vite';
+import { licencesOf } from './licences.js';
 
 process.chdir(path.join(import.meta.dirname, '..'));
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
@@ -13,8 +14,9 @@ const shared = { bundle: true, platform: 'node', target: 'node20.18', logLevel: 
 
 fs.rmSync('dist', { recursive: true, force: true });
 
-await build({
+const { metafile } = await build({
   ...shared,
+  metafile: true,
   entryPoints: {
     cli: 'main/cli/index.ts',
     app: 'main/desktop/main.ts',
@@ -47,7 +49,16 @@ await build({
   external: ['electron'],
 });
 
-await buildWindow({ configFile: 'renderer/vite.config.js', logLevel: 'warn' });
+const page = await buildWindow({ configFile: 'renderer/vite.config.js', logLevel: 'warn' });
+
+const bundled = [
+  ...Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs)),
+  ...page.output.flatMap((chunk) => chunk.moduleIds ?? []),
+];
+fs.writeFileSync(
+  'dist/licences.json',
+  JSON.stringify(licencesOf(bundled, Object.keys(manifest.dependencies))),
+);
 
 const { jsonSchema } = await import(pathToFileURL('dist/job-schema.js').href);
 fs.writeFileSync('dist/job-file.schema.json', `${JSON.stringify(jsonSchema(), null, 2)}\n`);

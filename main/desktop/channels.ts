@@ -1,10 +1,38 @@
 import type { ApiEvent, MethodName, Params, Result } from '../api/contract.js';
 import type { WireError } from '../api/wire.js';
+import type { Enqueued } from '../engine/enqueue.js';
 
 /* All that passes between the window and the main process. Both sides take their types from here. */
 
 /** Where the window should be. */
 export type Route = { screen: 'jobs' } | { screen: 'new' } | { screen: 'job'; id: number; runId?: number };
+
+/** What the application menu and the keyboard can ask of the page. */
+export type Command =
+  | ('jobs' | 'timeline' | 'notices' | 'settings' | 'about' | 'shortcuts' | 'back' | 'find')
+  | ('new' | 'import-file' | 'import-crontab' | 'export' | 'save' | 'undo')
+  | ('run' | 'pause' | 'edit' | 'duplicate');
+
+export type BulkMethod = `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove' | 'restore'}`;
+
+/** What applying a job file would do. `jobs` holds only the first few of a long file. */
+export interface ImportPreview {
+  file: string;
+  count: number;
+  jobs: { name: string; work: string; change: Enqueued['change'] }[];
+}
+
+export interface Licence {
+  name: string;
+  version: string;
+  licence: string;
+  text: string;
+}
+
+export interface About {
+  runtime: string;
+  licences: Licence[];
+}
 
 /** What the window may ask for. */
 export interface Requests {
@@ -14,12 +42,27 @@ export interface Requests {
   /** The jobs that are on screen, whose results therefore need no notification while the window has focus. */
   showing: (jobIds: number[]) => void;
   'open-link': (url: string) => void;
+  /** These two stand in for calls whose answers, with thousands of jobs, would hold up the page. */
+  'job-ids': (params: Params<'jobs.list'>) => Promise<number[]>;
+  bulk: (method: BulkMethod, params: unknown) => Promise<{ count: number; undo: number | null }>;
+  /** Each of these shows a dialog, and gives null if that is cancelled. The page never names a file itself. */
+  'choose-path': (kind: 'file' | 'folder' | 'new-file') => Promise<string | null>;
+  'choose-crontab': () => Promise<string | null>;
+  'choose-job-file': () => Promise<ImportPreview | null>;
+  'export-jobs': (ids: number[]) => Promise<{ file: string; count: number } | null>;
+  /** Applies the file that was last chosen, as it was previewed. */
+  'apply-job-file': () => Promise<number>;
+  /** An unsaved job, as text, which outlives the window. */
+  'keep-draft': (draft: string | null) => void;
+  'kept-draft': () => string | null;
+  about: () => Promise<About>;
 }
 
 /** What the main process tells the window. */
 export interface Pushes {
   event: ApiEvent;
   route: Route;
+  command: Command;
 }
 
 /** An error loses all but its message on the way through IPC, so it travels as a value. */

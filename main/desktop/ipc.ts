@@ -1,21 +1,37 @@
 import { type IpcMainInvokeEvent, ipcMain } from 'electron';
 import * as z from 'zod';
-import type { Api } from '../api/contract.js';
+import type { Api, Params, Result } from '../api/contract.js';
 import { checkCall } from '../api/params.js';
 import { toWireError } from '../api/wire.js';
 import { parseWith } from '../jobs/problems.js';
-import type { Reply, Requests, Route } from './channels.js';
+import { about } from './about.js';
+import type { BulkMethod, Reply, Requests, Route } from './channels.js';
+import type { FileDialogs } from './file-dialogs.js';
 import { openLink } from './links.js';
 
 export interface IpcHost {
   api: Api;
+  files: FileDialogs;
   /** Whether the message comes from the top frame of Lull's own window, with Lull's own page in it. */
   isTrusted(event: IpcMainInvokeEvent): boolean;
   initialRoute(): Route;
   setShowing(jobIds: number[]): void;
 }
 
+const BULK_METHODS = [
+  'jobs.run',
+  'jobs.cancel',
+  'jobs.pause',
+  'jobs.snooze',
+  'jobs.remove',
+  'jobs.restore',
+] as const;
+const nothing = z.tuple([]);
+
 export function serveWindow(host: IpcHost): void {
+  const { api, files } = host;
+  let draft: string | null = null;
+
   function answer<C extends keyof Requests, Args extends unknown[]>(
     channel: C,
     schema: z.ZodType<Args>,
@@ -31,11 +47,29 @@ export function serveWindow(host: IpcHost): void {
     });
   }
 
-  answer('api', z.tuple([z.unknown(), z.unknown()]), (method, params) => {
+  function forward(method: unknown, params: unknown) {
     const call = checkCall(method, params);
-    return host.api.call(call.method, call.params);
+    return api.call(call.method, call.params);
+  }
+
+  answer('api', z.tuple([z.unknown(), z.unknown()]), forward);
+  answer('job-ids', z.tuple([z.unknown()]), async (params) => {
+    const filter = checkCall('jobs.list', params).params as Params<'jobs.list'>;
+    return (await api.call('jobs.list', { ...filter, brief: true })).jobs.map(({ id }) => id);
   });
-  answer('initial-route', z.tuple([]), () => host.initialRoute());
+  answer('bulk', z.tuple([z.enum(BULK_METHODS), z.unknown()]), async (method, params) => {
+    const result = (await forward(method, params)) as Result<BulkMethod>;
+    return { count: result.jobs.length, undo: 'undo' in result ? result.undo : null };
+  });
+  answer('initial-route', nothing, () => host.initialRoute());
   answer('showing', z.tuple([z.array(z.int()).max(1000)]), (ids) => host.setShowing(ids));
   answer('open-link', z.tuple([z.string().max(8192)]), openLink);
+  answer('choose-path', z.tuple([z.enum(['file', 'folder', 'new-file'])]), (kind) => files.choosePath(kind));
+  answer('choose-crontab', nothing, () => files.chooseCrontab());
+  answer('choose-job-file', nothing, () => files.chooseJobFile());
+  answer('apply-job-file', nothing, () => files.applyJobFile());
+  answer('export-jobs', z.tuple([z.array(z.int().positive())]), (ids) => files.exportJobs(ids));
+  answer('keep-draft', z.tuple([z.string().max(16_000_000).nullable()]), (text) => void (draft = text));
+  answer('kept-draft', nothing, () => draft);
+  answer('about', nothing, about);
 }

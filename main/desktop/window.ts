@@ -1,8 +1,10 @@
 import { pathToFileURL } from 'node:url';
-import { BrowserWindow, type IpcMainInvokeEvent, nativeTheme } from 'electron';
+import { BrowserWindow, type IpcMainInvokeEvent, Menu, app, nativeTheme } from 'electron';
 import type { Api } from '../api/contract.js';
 import { packagePath } from '../host/paths.js';
+import { applicationMenu } from './application-menu.js';
 import type { Pushes, Route } from './channels.js';
+import { FileDialogs } from './file-dialogs.js';
 import { serveWindow } from './ipc.js';
 import { openLink } from './links.js';
 
@@ -17,10 +19,14 @@ export class MainWindow {
   constructor(private readonly api: Api) {
     serveWindow({
       api,
+      files: new FileDialogs(api, () => this.window),
       isTrusted: (event) => this.isTrusted(event),
       initialRoute: () => this.route,
       setShowing: (ids) => void (this.showing = new Set(ids)),
     });
+    Menu.setApplicationMenu(
+      Menu.buildFromTemplate(applicationMenu((command) => this.push('command', command))),
+    );
   }
 
   open(route?: Route): void {
@@ -53,6 +59,7 @@ export class MainWindow {
       icon: packagePath('resources', 'icon.png'),
       width: 1040,
       height: 700,
+      useContentSize: true,
       minWidth: 800,
       minHeight: 560,
       show: false,
@@ -66,6 +73,8 @@ export class MainWindow {
       },
     });
     this.window = window;
+    // On macOS only an app that is in the Dock has a menu bar.
+    void app.dock?.show();
     const { webContents } = window;
     const unsubscribe = this.api.subscribe((event) => this.push('event', event));
     webContents.session.setPermissionRequestHandler((_contents, _permission, decide) => decide(false));
@@ -78,6 +87,7 @@ export class MainWindow {
     window.once('ready-to-show', () => window.show());
     window.on('closed', () => {
       unsubscribe();
+      app.dock?.hide();
       this.window = undefined;
       this.showing = new Set();
     });

@@ -1,0 +1,93 @@
+import fs from 'node:fs/promises';
+import { type BrowserWindow, type OpenDialogOptions, type SaveDialogOptions, dialog } from 'electron';
+import type { Api } from '../api/contract.js';
+import { LullError, messageOf } from '../engine/errors.js';
+import { type JobSpec, kindOf, requestOf } from '../engine/spec.js';
+import { readJobFile } from '../jobs/job-file.js';
+import { readTextFile } from '../jobs/text-file.js';
+import type { ImportPreview } from './channels.js';
+
+const PREVIEWED = 200;
+const AS_APPLY = { ifExists: 'update', fromFile: true } as const;
+const JOB_FILES = [
+  { name: 'Job files', extensions: ['yaml', 'yml', 'json'] },
+  { name: 'All files', extensions: ['*'] },
+];
+
+/** What a job would do, so that nobody imports a command unseen. */
+function workOf(job: JobSpec): string {
+  if (job.steps) return job.steps.map(workOf).join('; ');
+  if (job.command) return [job.command].flat().join(' ');
+  return `${kindOf(job)} ${job.script ?? job.remind?.text ?? requestOf(job)?.url}`;
+}
+
+/** All of the window's dealings with files. Each begins with a dialog in which the user picks the file. */
+export class FileDialogs {
+  private chosen: JobSpec[] | undefined;
+
+  constructor(
+    private readonly api: Api,
+    private readonly window: () => BrowserWindow | undefined,
+  ) {}
+
+  choosePath(kind: 'file' | 'folder' | 'new-file'): Promise<string | null> {
+    if (kind === 'new-file') return this.askToSave({});
+    return this.askToOpen({ properties: [kind === 'folder' ? 'openDirectory' : 'openFile'] });
+  }
+
+  async chooseCrontab(): Promise<string | null> {
+    const file = await this.askToOpen({ title: 'Import a crontab', properties: ['openFile'] });
+    return file && readTextFile(file);
+  }
+
+  async chooseJobFile(): Promise<ImportPreview | null> {
+    const file = await this.askToOpen({
+      title: 'Import a job file',
+      properties: ['openFile'],
+      filters: JOB_FILES,
+    });
+    if (!file) return null;
+    const { jobs } = await readJobFile(file);
+    const { jobs: planned } = await this.api.call('jobs.add', { jobs, ...AS_APPLY, dryRun: true });
+    const changes = new Map(planned.map(({ name, change }) => [name, change]));
+    this.chosen = jobs;
+    return {
+      file,
+      count: jobs.length,
+      jobs: jobs
+        .slice(0, PREVIEWED)
+        .map((job) => ({ name: job.name, work: workOf(job), change: changes.get(job.name) ?? 'added' })),
+    };
+  }
+
+  async applyJobFile(): Promise<number> {
+    if (!this.chosen) throw new LullError('failed', 'choose a job file first');
+    const { jobs } = await this.api.call('jobs.add', { jobs: this.chosen, ...AS_APPLY });
+    this.chosen = undefined;
+    return jobs.length;
+  }
+
+  /** No ids means all jobs. */
+  async exportJobs(ids: number[]): Promise<{ file: string; count: number } | null> {
+    const file = await this.askToSave({ title: 'Export jobs', defaultPath: 'jobs.yaml', filters: JOB_FILES });
+    if (!file) return null;
+    const { jobs, yaml } = await this.api.call('jobs.export', { ids });
+    const text = /\.json$/i.test(file) ? `${JSON.stringify({ jobs }, null, 2)}\n` : yaml;
+    await fs.writeFile(file, text).catch((error: unknown) => {
+      throw new LullError('failed', `cannot write ${file}: ${messageOf(error)}`);
+    });
+    return { file, count: jobs.length };
+  }
+
+  private async askToOpen(options: OpenDialogOptions): Promise<string | null> {
+    const window = this.window();
+    const answer = window && (await dialog.showOpenDialog(window, options));
+    return answer && !answer.canceled ? (answer.filePaths[0] ?? null) : null;
+  }
+
+  private async askToSave(options: SaveDialogOptions): Promise<string | null> {
+    const window = this.window();
+    const answer = window && (await dialog.showSaveDialog(window, options));
+    return answer && !answer.canceled ? answer.filePath : null;
+  }
+}

@@ -1,0 +1,82 @@
+import { type Json, type JsonObject, isObject } from '../../main/engine/data.js';
+import type { Problem } from '../../main/engine/errors.js';
+import type { JobSpec, WorkKind } from '../../main/engine/spec.js';
+
+/*
+ * A draft is a job file entry as it is being typed. Each field changes its own key and nothing else, so a key
+ * that the form does not show is never lost.
+ */
+
+export type Path = Problem['path'];
+
+export const EMPTY_WORK: Record<WorkKind, Json> = {
+  command: '',
+  script: '',
+  watch: { url: '' },
+  remind: { text: '' },
+  http: { url: '' },
+  download: { url: '', to: '' },
+  upload: { url: '', file: '' },
+  steps: [{ name: 'step 1', command: '' }],
+};
+
+export const WEEK = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
+export const DAY_GROUPS: Record<string, string[]> = {
+  daily: WEEK,
+  weekdays: WEEK.slice(0, 5),
+  weekends: WEEK.slice(5),
+};
+const CRON_GROUPS: Partial<Record<string, string>> = { '*': 'daily', '1-5': 'weekdays', '0,6': 'weekends' };
+
+export const blankDraft = (): JsonObject => ({ name: '', command: '', every: '1h' });
+
+export const kindOf = (work: Json | undefined): WorkKind =>
+  (Object.keys(EMPTY_WORK) as WorkKind[]).find((kind) => isObject(work) && kind in work) ?? 'command';
+
+/** Lull stores "at 22:00 on weekdays" as a cron line. This spells it as it was typed, where that saves back the same. */
+export function draftOf(spec: JobSpec): JsonObject {
+  const draft = JSON.parse(JSON.stringify(spec)) as JsonObject;
+  const [, minute = '', hour = '', days] =
+    /^([1-5]?\d) ([12]?\d) \* \* (\*|1-5|[0-6](?:,[0-6])*)$/.exec(spec.cron ?? '') ?? [];
+  if (!days) return draft;
+  const group = CRON_GROUPS[days];
+  return merged(draft, {
+    cron: undefined,
+    at: `${hour.padStart(2, '0')}:${minute.padStart(2, '0')}`,
+    days: group ? [group] : days.split(',').map((day) => WEEK.at(Number(day) - 1) ?? ''),
+  });
+}
+
+export type Changes = Record<string, Json | undefined>;
+
+/** An undefined value removes its key. */
+export const merged = (object: Json | undefined, changes: Changes): JsonObject =>
+  Object.fromEntries(
+    Object.entries({ ...(isObject(object) ? object : {}), ...changes }).filter(
+      ([, value]) => value !== undefined,
+    ),
+  ) as JsonObject;
+
+export function valueAt(root: Json | undefined, [key, ...rest]: Path): Json | undefined {
+  if (key === undefined) return root;
+  if (Array.isArray(root)) return valueAt(root[Number(key)], rest);
+  return isObject(root) ? valueAt(root[key], rest) : undefined;
+}
+
+/** A copy with one value changed, or with undefined removed. */
+export function withValue(
+  root: Json | undefined,
+  [key, ...rest]: Path,
+  value: Json | undefined,
+): Json | undefined {
+  if (key === undefined) return value;
+  const child = withValue(valueAt(root, [key]), rest, value);
+  if (typeof key === 'string') return merged(root, { [key]: child });
+  const list = Array.isArray(root) ? root : [];
+  return child === undefined ? list.toSpliced(key, 1) : list.toSpliced(key, 1, child);
+}
+
+export const textOf = (value: Json | undefined): string =>
+  typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+
+export const listOf = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);

@@ -1,0 +1,152 @@
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { stringify } from 'yaml';
+import type { JsonObject } from '../../main/engine/data.js';
+import type { Problem } from '../../main/engine/errors.js';
+import type { JobSpec } from '../../main/engine/spec.js';
+import { call } from '../lib/bridge.js';
+import { useCommands } from '../lib/commands.js';
+import { type Editing, go, goBack, openJob } from '../lib/navigation.js';
+import { useTemplates } from '../lib/use-live.js';
+import { Button, Failure } from '../ui/controls.js';
+import { showDialog } from '../ui/dialog.js';
+import { Menu } from '../ui/menu.js';
+import { Tabs } from '../ui/tabs.js';
+import { draftOf, merged, valueAt, withValue } from './draft.js';
+import { type Form, FormContext, focusFault } from './form.js';
+import { JobForm } from './job-form.js';
+import { SchedulePreview } from './schedule-preview.js';
+import { TestRun } from './test-run.js';
+import { useEditing } from './use-editing.js';
+import { problemsOf, usePreview } from './use-preview.js';
+import { YamlTab, describeProblem } from './yaml-tab.js';
+
+const TABS = [
+  ['form', 'Form'],
+  ['yaml', 'YAML'],
+] as const;
+
+function Examples() {
+  const templates = useTemplates().value?.templates ?? [];
+  const items = templates.flatMap(({ title, jobs: [job] }) =>
+    job ? { label: title, choose: () => go({ screen: 'editor', draft: draftOf(job) }) } : [],
+  );
+  return <Menu items={items}>Start from an example</Menu>;
+}
+
+export function Editor(opened: Editing) {
+  const { id } = opened;
+  const { draft, yaml, setDraft, setYaml, finish } = useEditing(opened);
+  const [tab, setTab] = useState<'form' | 'yaml'>(yaml === undefined ? 'form' : 'yaml');
+  const [refusal, setRefusal] = useState<{ problems: Problem[]; of: unknown }>();
+  const busy = useRef(false);
+  const formText = tab === 'yaml' ? stringify(draft, { lineWidth: 0, aliasDuplicateObjects: false }) : '';
+  const entry = tab === 'yaml' ? { yaml: yaml ?? formText } : { job: draft };
+  const previewed = usePreview(entry).problems;
+  const refused = refusal?.of === (yaml ?? draft) ? refusal.problems : undefined;
+  const problems = refused ?? previewed;
+
+  useLayoutEffect(() => document.querySelector<HTMLElement>('.editor :is(input, textarea)')?.focus(), []);
+  useLayoutEffect(() => void (refusal && focusFault()), [refusal]);
+
+  /** Hands the job on if Lull accepts it, and otherwise shows why not. */
+  function withJob(use: (job: JobSpec) => unknown): void {
+    if (busy.current || focusFault('[data-unreadable]')) return;
+    busy.current = true;
+    void call('jobs.preview', entry)
+      .then(({ definition }) => use(definition))
+      .catch((error: unknown) => setRefusal({ problems: problemsOf(error), of: yaml ?? draft }))
+      .finally(() => (busy.current = false));
+  }
+
+  function leave(): void {
+    if (id === undefined) goBack();
+    else openJob(id);
+  }
+
+  const save = () =>
+    withJob(async (job) => {
+      const saved =
+        id === undefined
+          ? (await call('jobs.add', { jobs: [job] })).jobs[0]
+          : await call('jobs.edit', { id, job });
+      // An edit that leaves `paused` out keeps the pause, but here leaving it out was a choice.
+      if (saved?.paused && !job.paused && opened.draft.paused)
+        await call('jobs.pause', { ids: [saved.id], resume: true });
+      finish('saved');
+      if (saved) openJob(saved.id);
+    });
+  const test = () =>
+    withJob(async (job) => showDialog(<TestRun started={await call('jobs.test', { job })} />));
+
+  function switchTo(next: typeof tab): void {
+    if (yaml === undefined) return void (focusFault('[data-unreadable]') || setTab(next));
+    withJob((job) => {
+      setDraft(() => draftOf(job));
+      setTab(next);
+    });
+  }
+
+  useCommands({ save, run: test, back: leave });
+  const form: Form = {
+    draft,
+    get: (path) => valueAt(draft, path),
+    set: (path, value) => setDraft((old) => withValue(old, path, value) as JsonObject),
+    change: (path, changes) =>
+      setDraft((old) => withValue(old, path, merged(valueAt(old, path), changes)) as JsonObject),
+    problems,
+    insisting: refusal !== undefined,
+  };
+
+  return (
+    <form
+      class="editor"
+      noValidate
+      onSubmit={(event) => {
+        event.preventDefault();
+        save();
+      }}
+    >
+      <div class="toolbar">
+        <h1 class="grow">{id === undefined ? 'New job' : 'Edit job'}</h1>
+        {id === undefined && <Examples />}
+        <Tabs label="Editor" look="segmented" value={tab} options={TABS} onChange={switchTo} />
+      </div>
+      <div class="editor-body">
+        <div class="scroll" role="tabpanel" aria-label={tab === 'form' ? 'Form' : 'YAML'}>
+          {tab === 'form' ? (
+            <FormContext.Provider value={form}>
+              <JobForm />
+            </FormContext.Provider>
+          ) : (
+            <YamlTab
+              text={yaml ?? formText}
+              problems={problems}
+              onInput={setYaml}
+              onRevert={yaml === undefined ? undefined : () => setYaml(undefined)}
+            />
+          )}
+        </div>
+        <SchedulePreview draft={draft} yaml={yaml} />
+      </div>
+      <div class="editor-actions">
+        <Button icon="play" title="Run the work once, now, without saving" onClick={test}>
+          Test run
+        </Button>
+        <div class="grow">
+          <Failure error={refused?.[0] && describeProblem(refused[0])} />
+        </div>
+        <Button
+          onClick={() => {
+            finish('cancelled');
+            leave();
+          }}
+        >
+          Cancel
+        </Button>
+        <Button type="submit" look="primary">
+          Save
+        </Button>
+      </div>
+    </form>
+  );
+}

@@ -1,0 +1,69 @@
+import { useMemo } from 'preact/hooks';
+import type { GraphNode } from '../../main/api/views.js';
+import { openJob } from '../lib/navigation.js';
+import { Icon } from '../ui/icon.js';
+import { STATES } from '../ui/state.js';
+import { layOut } from './graph-layout.js';
+
+const NODE = { width: 150, height: 44 };
+const GAP = { x: 40, y: 12 };
+
+function draw(nodes: GraphNode[], ownId: number) {
+  const spots = layOut(nodes).map(({ column, row }) => ({
+    left: column * (NODE.width + GAP.x),
+    top: row * (NODE.height + GAP.y),
+  }));
+  const width = Math.max(...spots.map(({ left }) => left)) + NODE.width;
+  const height = Math.max(...spots.map(({ top }) => top)) + NODE.height;
+
+  function arrow(parent: number, child: number): string {
+    const [from, to] = [spots[parent], spots[child]];
+    if (!from || !to) return '';
+    const [x1, y1, x2, y2] = [
+      from.left + NODE.width,
+      from.top + NODE.height / 2,
+      to.left - 2,
+      to.top + NODE.height / 2,
+    ];
+    const bend = x2 - GAP.x / 2;
+    return `M${x1} ${y1}H${x2 - GAP.x + 2}C${bend} ${y1} ${bend} ${y2} ${x2 - 4} ${y2}H${x2}m-5 -4l5 4l-5 4`;
+  }
+
+  return (
+    <div class="graph" style={{ width, height }}>
+      <svg width={width} height={height} aria-hidden>
+        <path d={nodes.flatMap(({ after }, child) => after.map((parent) => arrow(parent, child))).join('')} />
+      </svg>
+      <ul>
+        {nodes.map(({ id, name, state, after, message }, index) => {
+          const { icon, tone, word } = STATES[state];
+          const Box = id === undefined || id === ownId ? 'div' : 'button';
+          return (
+            <li style={{ ...spots[index], ...NODE }}>
+              <Box
+                class={`node ${state} ${id === ownId ? 'own' : ''}`}
+                title={[name, message].filter(Boolean).join('\n')}
+                onClick={() => id !== undefined && id !== ownId && openJob(id)}
+              >
+                <Icon name={icon} tone={tone} />
+                <bdi class="clip">{name}</bdi>
+                <span class="muted clip">{[word, message].filter(Boolean).join(': ')}</span>
+                {after.length > 0 && (
+                  <span class="hidden">after {after.map((parent) => nodes[parent]?.name).join(', ')}</span>
+                )}
+              </Box>
+            </li>
+          );
+        })}
+      </ul>
+    </div>
+  );
+}
+
+export function Graph({ nodes, ownId }: { nodes: GraphNode[]; ownId: number }) {
+  return (
+    <div class="graph-scroll" tabIndex={0} role="group" aria-label="Graph">
+      {useMemo(() => draw(nodes, ownId), [nodes, ownId])}
+    </div>
+  );
+}

@@ -1,0 +1,79 @@
+import type { JobDetail } from '../../main/api/views.js';
+import { MODIFIER, useCommands } from '../lib/commands.js';
+import { goBack } from '../lib/navigation.js';
+import { attempt } from '../lib/toasts.js';
+import { exportJobs } from '../transfer/job-files.js';
+import { Button, IconButton, Switch } from '../ui/controls.js';
+import { Menu } from '../ui/menu.js';
+import { ProgressLine, StateIcon, hasFailed, isOver, lookOfJob } from '../ui/state.js';
+import { cancelJob, cancelRun, deleteJobs, jobCommands, runNow, setPaused, snoozeItems } from './actions.js';
+
+/** The job's state and all that can be done to it. It stays above every tab, so a notification's click finds it. */
+export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void }) {
+  const commands = jobCommands(job);
+  const running = job.state === 'running';
+  const held = !running && job.needs.some(({ status }) => status === 'unmet');
+  const isReminder = job.kind === 'remind';
+  function run(force: boolean) {
+    onRun();
+    runNow(job, force);
+  }
+  useCommands({ ...commands, run: () => run(false) });
+  return (
+    <div class="job-header">
+      <IconButton icon="back" label="Back" onClick={goBack} />
+      <div class="row">
+        <h1 class="clip" title={job.name}>
+          <bdi>{job.name}</bdi>
+        </h1>
+        {job.tags.slice(0, 5).map((tag) => (
+          <bdi class="tag clip">{tag}</bdi>
+        ))}
+      </div>
+      <div class="job-reason">
+        <StateIcon look={lookOfJob(job)} />
+        <span role="status">{job.reason}</span>
+        {job.progress && <ProgressLine progress={job.progress} />}
+      </div>
+      <div class="row wrap" role="group" aria-label="Actions">
+        <Button icon={hasFailed(job) ? 'retry' : 'play'} disabled={running} onClick={() => run(false)}>
+          {hasFailed(job) ? 'Retry' : 'Run now'}
+        </Button>
+        {held && (
+          <Button title="Run now, whatever it needs" onClick={() => run(true)}>
+            Run anyway
+          </Button>
+        )}
+        {job.busy && (
+          <Button icon="stop" onClick={() => cancelRun(job)}>
+            Cancel run
+          </Button>
+        )}
+        {!isReminder && (job.paused || !isOver(job)) && (
+          <Button onClick={commands.pause}>{job.paused ? 'Resume' : 'Pause'}</Button>
+        )}
+        <Menu items={snoozeItems([job.id], job.snoozedUntil !== null)}>Snooze</Menu>
+        <Button onClick={commands.edit}>Edit</Button>
+        <Menu
+          label="More for this job"
+          items={[
+            { label: 'Duplicate…', keys: `${MODIFIER}D`, choose: commands.duplicate },
+            { label: 'Export…', choose: () => attempt(exportJobs([job.id])) },
+            !isOver(job) && {
+              label: 'Cancel the job and its future runs',
+              apart: true,
+              choose: () => cancelJob(job),
+            },
+            { label: 'Delete', apart: isOver(job), choose: () => deleteJobs([job.id], goBack) },
+          ]}
+        />
+        {isReminder && (job.paused || !isOver(job)) && (
+          <label class="row reminder-switch">
+            <Switch label="Remind me" checked={!job.paused} onChange={(on) => setPaused(job, !on)} />
+            Remind me
+          </label>
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,132 @@
+import type { ComponentChildren } from 'preact';
+import type { JobDetail } from '../../main/api/views.js';
+import type { NeedCheck } from '../../main/engine/needs.js';
+import { describeSize } from '../../main/engine/units.js';
+import { joinWords } from '../editor/shell-words.js';
+import { counted, dayAndTime, relative, sentence } from '../lib/format.js';
+import { useNow } from '../lib/use-live.js';
+import { Button, Card, Link } from '../ui/controls.js';
+import { KINDS, type Look, RecentMarks, STATES, StateIcon } from '../ui/state.js';
+import { Graph } from './graph.js';
+import { UpcomingRuns } from './upcoming-runs.js';
+import { WatchResult } from './watch-result.js';
+
+const NEEDS: Record<NeedCheck['status'], Look> = {
+  met: { icon: 'tick', tone: 'good', word: 'Met' },
+  unmet: { icon: 'close', tone: 'bad', word: 'Not met' },
+  unknown: { icon: 'unknown', tone: 'plain', word: 'Unknown' },
+  checking: { icon: 'waiting', tone: 'plain', word: 'Checking' },
+};
+
+function Fact({ name, children }: { name: string; children: ComponentChildren }) {
+  if (!children) return null;
+  return (
+    <div>
+      <dt>{name}</dt>
+      <dd>{children}</dd>
+    </div>
+  );
+}
+
+const code = (text: string | undefined) => text && <code>{text}</code>;
+
+function Work({ job: { definition: spec, kind, bytes } }: { job: JobDetail }) {
+  const url = (spec.http ?? spec.watch ?? spec.download ?? spec.upload ?? spec.remind)?.url;
+  const usesNetwork = (url && kind !== 'remind') || bytes.metered + bytes.unmetered > 0;
+  return (
+    <Card title="Work" aside={KINDS[kind].word}>
+      <dl class="facts">
+        <Fact name="Command">
+          {code(Array.isArray(spec.command) ? joinWords(spec.command) : spec.command)}
+        </Fact>
+        <Fact name="Script">{code(spec.script)}</Fact>
+        <Fact name="Says">{spec.remind && <bdi>{spec.remind.text}</bdi>}</Fact>
+        <Fact name="Steps">{spec.steps && counted(spec.steps.length, 'step')}</Fact>
+        <Fact name="Address">
+          {url && (spec.watch || spec.remind ? <Link url={url}>{url}</Link> : code(url))}
+        </Fact>
+        <Fact name="File">{code(spec.download?.to ?? spec.upload?.file)}</Fact>
+        <Fact name="Folder">{code(spec.cwd)}</Fact>
+        <Fact name="Data used">
+          {usesNetwork &&
+            `${describeSize(bytes.unmetered)} unmetered, ${describeSize(bytes.metered)} metered`}
+        </Fact>
+      </dl>
+    </Card>
+  );
+}
+
+function LastResult({
+  job,
+  now,
+  openLog,
+}: {
+  job: JobDetail;
+  now: number;
+  openLog: (runId: number) => void;
+}) {
+  const { lastResult: last, lastSuccessAt, runId } = job;
+  return (
+    <Card title="Last result" aside={<RecentMarks results={job.recent} />}>
+      {last ? (
+        <p class="item">
+          <StateIcon look={STATES[last.result]} />
+          <span>
+            {STATES[last.result].word} {relative(last.at, now)}
+            {last.message && <span class="muted"> · {last.message}</span>}
+          </span>
+        </p>
+      ) : (
+        <p class="muted">None yet.</p>
+      )}
+      {last && last.result !== 'succeeded' && (
+        <p class="muted">
+          {lastSuccessAt ? `Last success: ${dayAndTime(lastSuccessAt, now)}` : 'It has never succeeded.'}
+        </p>
+      )}
+      {runId !== null && (
+        <Button look="link" onClick={() => openLog(runId)}>
+          Open log
+        </Button>
+      )}
+    </Card>
+  );
+}
+
+export function Summary({ job, openLog }: { job: JobDetail; openLog: (runId: number) => void }) {
+  const now = useNow();
+  return (
+    <div class="scroll padded" tabIndex={0}>
+      <div class="summary">
+        {job.kind === 'watch' && <WatchResult job={job} now={now} />}
+        {job.graph.length > 0 && (
+          <Card title={job.kind === 'steps' ? 'Steps' : 'Linked jobs'}>
+            <Graph nodes={job.graph} ownId={job.id} />
+          </Card>
+        )}
+        <div class="summary-column">
+          <Card title="Needs">
+            {job.needs.length === 0 && <p class="muted">Nothing: it runs whenever it is due.</p>}
+            <ul>
+              {job.needs.map(({ status, wants, detail }) => (
+                <li class="item">
+                  <StateIcon look={NEEDS[status]} />
+                  <span>
+                    {sentence(wants)} <span class="muted">· {detail}</span>
+                  </span>
+                </li>
+              ))}
+            </ul>
+          </Card>
+          <Card title="Schedule">
+            <UpcomingRuns schedule={job.schedule} upcoming={job.upcoming} now={now} />
+          </Card>
+        </div>
+        <div class="summary-column">
+          <LastResult job={job} now={now} openLog={openLog} />
+          <Work job={job} />
+        </div>
+      </div>
+    </div>
+  );
+}

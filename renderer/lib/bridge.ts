@@ -1,0 +1,25 @@
+import type { Api } from '../../main/api/contract.js';
+import type { Bridge, Reply, Requests } from '../../main/desktop/channels.js';
+import { LullError } from '../../main/engine/errors.js';
+
+declare global {
+  interface Window {
+    lull: Bridge;
+  }
+}
+
+function unwrap<T>(reply: Reply<T>): T {
+  if ('error' in reply) throw new LullError(reply.error.code, reply.error.message, reply.error.problems);
+  return reply.value;
+}
+
+export const call: Api['call'] = async (method, params) => unwrap(await window.lull.call(method, params));
+
+export async function request<C extends keyof Requests>(
+  channel: C,
+  ...args: Parameters<Requests[C]>
+): Promise<Awaited<ReturnType<Requests[C]>>> {
+  return unwrap(await window.lull.request(channel, ...args));
+}
+
+export const api: Api = { call, subscribe: (listener) => window.lull.on('event', listener) };

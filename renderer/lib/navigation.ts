@@ -1,0 +1,34 @@
+import type { Route } from '../../main/desktop/channels.js';
+import type { JsonObject } from '../../main/engine/data.js';
+import { Atom } from './atom.js';
+
+export type SettingsSection = 'general' | 'notifications' | 'secrets' | 'doctor' | 'about';
+
+/** A job in the editor. Without `id` it is a new one; `yaml` is text that the form has not taken over yet. */
+export interface Editing {
+  id?: number;
+  draft: JsonObject;
+  yaml?: string;
+  unsaved?: boolean;
+}
+
+export type Place =
+  | Route
+  | ({ screen: 'editor' } & Editing)
+  | { screen: 'timeline' | 'notices' }
+  | { screen: 'settings'; section?: SettingsSection };
+
+/** `visit` counts the moves, so that going to the same place again starts it afresh. */
+export const whereabouts = new Atom<{ place: Place; visit: number }>({ place: { screen: 'jobs' }, visit: 0 });
+
+let lastList: Place = { screen: 'jobs' };
+
+export function go(place: Place): void {
+  if (['jobs', 'timeline', 'notices'].includes(place.screen)) lastList = place;
+  whereabouts.set({ place, visit: whereabouts.value.visit + 1 });
+}
+
+/** To the list from which a job was opened. */
+export const goBack = (): void => go(lastList);
+
+export const openJob = (id: number, runId?: number): void => go({ screen: 'job', id, runId });

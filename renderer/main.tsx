@@ -1,0 +1,12 @@
+import { render } from 'preact';
+import { keptDraft } from './editor/kept-draft.js';
+import { request } from './lib/bridge.js';
+import { listenForCommands } from './lib/commands.js';
+import { go } from './lib/navigation.js';
+import { App } from './shell/app.js';
+
+window.lull.on('route', go);
+listenForCommands();
+const [route] = await Promise.all([request('initial-route'), keptDraft.load()]);
+go(route);
+render(<App />, document.getElementById('root') as HTMLElement);

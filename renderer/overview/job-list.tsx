@@ -1,0 +1,147 @@
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { JobView } from '../../main/api/views.js';
+import { deleteJobs, jobCommands } from '../job/actions.js';
+import { useAtom } from '../lib/atom.js';
+import { call, request } from '../lib/bridge.js';
+import { IS_MAC, hasModifier, useCommands } from '../lib/commands.js';
+import { openJob } from '../lib/navigation.js';
+import { attempt } from '../lib/toasts.js';
+import { useLive, useNow } from '../lib/use-live.js';
+import { useRows } from '../lib/use-rows.js';
+import { useShowing } from '../lib/use-showing.js';
+import { Button, Empty, Failure } from '../ui/controls.js';
+import { JobRow, ROW_HEIGHT } from './job-row.js';
+import {
+  NO_FILTER,
+  changeQuery,
+  clearSelection,
+  cursor,
+  filterOf,
+  query,
+  selection,
+  toggleSelected,
+} from './list-state.js';
+
+/** Rows are read in steps of this many, with one step to spare on either side. */
+const STEP = 10;
+
+export function JobList() {
+  const [asked, selected] = [useAtom(query), useAtom(selection)];
+  const { scroller, first, end, reveal } = useRows(ROW_HEIGHT);
+  const now = useNow();
+  const [filter, { order }] = [filterOf(asked), asked];
+  const offset = Math.max(0, Math.floor(first / STEP) - 1) * STEP;
+  const limit = (Math.ceil(end / STEP) + 1) * STEP - offset;
+  const { value: page, error } = useLive(
+    async () => {
+      const [{ jobs }, { count }] = await Promise.all([
+        call('jobs.list', { ...filter, order, offset, limit, brief: true }),
+        call('jobs.count', filter),
+      ]);
+      return { jobs, count, offset, asked };
+    },
+    [asked, offset, limit],
+    // A reason names days as "today" or by weekday, which midnight changes.
+    { everyMs: 60_000 },
+  );
+  const count = page?.count ?? 0;
+  const jobAt = (index: number) => page?.jobs[index - page.offset];
+  const at = Math.min(useAtom(cursor), count - 1);
+  const current = page?.asked === asked ? jobAt(at) : undefined;
+  const anchor = useRef(cursor.value);
+
+  useShowing(Array.from({ length: end - first }, (_, row) => jobAt(first + row)?.id ?? []).flat());
+  useCommands(current && !selected.size ? jobCommands(current) : {});
+  useLayoutEffect(() => reveal((anchor.current = cursor.value)), [page?.asked]);
+  useLayoutEffect(() => {
+    if (document.activeElement?.matches('main, body')) scroller.current?.focus();
+  }, [selected.size > 0]);
+
+  /** Rows that have scrolled away are not at hand, so Lull is asked which jobs they are. */
+  function selectRows(from: number, to: number): void {
+    const rows = { offset: Math.min(from, to), limit: Math.abs(to - from) + 1 };
+    attempt(request('job-ids', { ...filter, order, ...rows }).then((ids) => selection.set(new Set(ids))));
+  }
+
+  function moveTo(row: number, extend: boolean): void {
+    const index = Math.max(0, Math.min(count - 1, row));
+    if (extend) selectRows(anchor.current, index);
+    else anchor.current = index;
+    cursor.set(index);
+    reveal(index);
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const { key } = event;
+    const screenful = end - first - 1;
+    const step = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: screenful,
+      PageUp: -screenful,
+      Home: -count,
+      End: count,
+    }[key];
+    const deletes = key === 'Delete' || (IS_MAC && key === 'Backspace');
+    if (!count) return;
+    if (step !== undefined) moveTo(at + step, event.shiftKey);
+    else if (event.code === 'KeyA' && hasModifier(event)) selectRows(0, count - 1);
+    else if (deletes && selected.size) deleteJobs([...selected], clearSelection);
+    else if (deletes && current) deleteJobs([current.id]);
+    else if (key === 'Enter' && current) openJob(current.id);
+    else if (key === ' ' && current) toggleSelected(current.id);
+    else return;
+    event.preventDefault();
+  }
+
+  function onClick(event: MouseEvent, job: JobView, index: number): void {
+    const target = event.target as Element;
+    moveTo(index, event.shiftKey);
+    scroller.current?.focus();
+    if (event.shiftKey || target.closest('button')) return;
+    if (hasModifier(event) || target.closest('.pick')) toggleSelected(job.id);
+    else openJob(job.id);
+  }
+
+  return (
+    <div class="job-table">
+      <div class="job-columns" aria-hidden>
+        <span class="job-heading">Job</span>
+        <span>Last runs</span>
+        <span>Next run</span>
+      </div>
+      <Failure error={error} />
+      {page?.count === 0 && (
+        <Empty title="No job matches">
+          <Button onClick={() => changeQuery(NO_FILTER)}>Show all jobs</Button>
+        </Empty>
+      )}
+      <div
+        ref={scroller}
+        id="job-list"
+        class="scroll"
+        role="grid"
+        aria-label="Jobs"
+        aria-multiselectable
+        aria-rowcount={count}
+        aria-activedescendant={current && `job-${current.id}`}
+        tabIndex={0}
+        onKeyDown={onKeyDown}
+      >
+        <div class="rows" role="rowgroup" style={{ height: count * ROW_HEIGHT }}>
+          {page?.jobs.map((job, row) => (
+            <JobRow
+              key={job.id}
+              job={job}
+              index={page.offset + row}
+              now={now}
+              isCurrent={job === current}
+              isSelected={selected.has(job.id)}
+              onClick={(event) => onClick(event, job, page.offset + row)}
+            />
+          ))}
+        </div>
+      </div>
+    </div>
+  );
+}

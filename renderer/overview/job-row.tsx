@@ -1,0 +1,101 @@
+import type { JobView } from '../../main/api/views.js';
+import { cancelRun, runNow, setPaused } from '../job/actions.js';
+import { dayAndTime, relative } from '../lib/format.js';
+import { IconButton, Switch } from '../ui/controls.js';
+import { ProgressLine, RecentMarks, StateIcon, hasFailed, isOver, lookOfJob } from '../ui/state.js';
+
+export const ROW_HEIGHT = 48;
+const SHOWN_TAGS = 3;
+
+interface RowProps {
+  job: JobView;
+  index: number;
+  now: number;
+  isCurrent: boolean;
+  isSelected: boolean;
+  onClick: (event: MouseEvent) => void;
+}
+
+function nextRunWords({ nextRunAt, state }: JobView, now: number): string {
+  if (!nextRunAt) return '—';
+  if (Date.parse(nextRunAt) > now) return relative(nextRunAt, now);
+  return state === 'running' ? 'after this one' : 'due now';
+}
+
+function Reason({ job }: { job: JobView }) {
+  if (job.progress) return <ProgressLine progress={job.progress} />;
+  // A repeating job's reason is about its next run, and would hide that the last one failed.
+  const failure =
+    hasFailed(job) && !isOver(job) && !job.busy && `Failed: ${job.lastResult?.message ?? 'no reason given'}`;
+  return (
+    <span class="clip" title={failure ? `${failure}\n${job.reason}` : job.reason}>
+      {failure && <span class="tone-bad">{failure} · </span>}
+      <span class={job.state === 'failed' ? 'tone-bad' : undefined}>{job.reason}</span>
+    </span>
+  );
+}
+
+function QuickAction({ job }: { job: JobView }) {
+  if (job.kind === 'remind' && !isOver(job)) {
+    return (
+      <Switch
+        label={`Remind: ${job.name}`}
+        tabIndex={-1}
+        checked={!job.paused}
+        onChange={(on) => setPaused(job, !on)}
+      />
+    );
+  }
+  return job.state === 'running' ? (
+    <IconButton icon="stop" label="Cancel this run" tabIndex={-1} onClick={() => cancelRun(job)} />
+  ) : (
+    <IconButton icon="play" label="Run now" tabIndex={-1} onClick={() => runNow(job)} />
+  );
+}
+
+export function JobRow({ job, index, now, isCurrent, isSelected, onClick }: RowProps) {
+  return (
+    <div
+      id={`job-${job.id}`}
+      class={`job-row ${isCurrent ? 'current' : ''}`}
+      style={{ top: index * ROW_HEIGHT, height: ROW_HEIGHT }}
+      role="row"
+      aria-rowindex={index + 1}
+      aria-selected={isSelected}
+      onClick={onClick}
+    >
+      <span role="gridcell" class="pick">
+        <input type="checkbox" tabIndex={-1} aria-label="Select" checked={isSelected} />
+      </span>
+      <span role="gridcell">
+        <StateIcon look={lookOfJob(job)} />
+      </span>
+      <span role="gridcell" class="job-words">
+        <span class="row">
+          <bdi class="clip job-name" title={job.name}>
+            {job.name}
+          </bdi>
+          {job.tags.slice(0, SHOWN_TAGS).map((tag) => (
+            <bdi class="tag clip">{tag}</bdi>
+          ))}
+        </span>
+        <span class="row muted">
+          <Reason job={job} />
+        </span>
+      </span>
+      <span role="gridcell">
+        <RecentMarks results={job.recent} />
+      </span>
+      <span
+        role="gridcell"
+        class="muted clip"
+        title={job.nextRunAt ? dayAndTime(job.nextRunAt, now) : undefined}
+      >
+        {nextRunWords(job, now)}
+      </span>
+      <span role="gridcell" class="quick">
+        <QuickAction job={job} />
+      </span>
+    </div>
+  );
+}

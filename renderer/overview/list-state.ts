@@ -1,0 +1,49 @@
+import type { Params } from '../../main/api/contract.js';
+import type { JobFilter } from '../../main/engine/job.js';
+import { Atom } from '../lib/atom.js';
+
+export const SHOW = {
+  all: ['All states', {}],
+  running: ['Running', { states: ['running'] }],
+  scheduled: ['Scheduled or waiting', { states: ['enqueued'], paused: false }],
+  blocked: ['Blocked', { states: ['blocked'] }],
+  failing: ['Failed', { failing: true }],
+  paused: ['Paused', { paused: true }],
+  succeeded: ['Succeeded', { states: ['succeeded'] }],
+  cancelled: ['Cancelled', { states: ['cancelled'] }],
+} satisfies Record<string, [string, JobFilter]>;
+
+export interface Query {
+  search: string;
+  show: keyof typeof SHOW;
+  tag: string;
+  order: NonNullable<Params<'jobs.list'>['order']>;
+}
+
+export const NO_FILTER = { search: '', show: 'all', tag: '' } as const;
+
+/* These outlive the list, so that coming back from a job finds it as it was left. */
+export const query = new Atom<Query>({ ...NO_FILTER, order: 'name' });
+export const cursor = new Atom(0);
+export const selection = new Atom<ReadonlySet<number>>(new Set());
+
+export const clearSelection = (): void => selection.set(new Set());
+
+/** The selection is dropped, so that no action reaches a job that the filter hides. */
+export function changeQuery(change: Partial<Query>): void {
+  query.set({ ...query.value, ...change });
+  cursor.set(0);
+  clearSelection();
+}
+
+export function toggleSelected(id: number): void {
+  const ids = new Set(selection.value);
+  if (!ids.delete(id)) ids.add(id);
+  selection.set(ids);
+}
+
+export const filterOf = ({ search, show, tag }: Query): JobFilter => ({
+  ...SHOW[show][1],
+  search: search.trim() || undefined,
+  tags: tag ? [tag] : undefined,
+});

@@ -1,0 +1,40 @@
+import { actOnMany, deleteJobs, snoozeItems } from '../job/actions.js';
+import { useCommands } from '../lib/commands.js';
+import { attempt } from '../lib/toasts.js';
+import { exportJobs } from '../transfer/job-files.js';
+import { Button, IconButton } from '../ui/controls.js';
+import { Menu } from '../ui/menu.js';
+import { clearSelection } from './list-state.js';
+
+export function SelectionBar({ ids }: { ids: number[] }) {
+  const run = () => actOnMany('jobs.run', { ids }, 'Asked to run');
+  const pause = () => actOnMany('jobs.pause', { ids }, 'Paused');
+  useCommands({ run, pause, back: clearSelection });
+  return (
+    <div class="toolbar selecting" role="group" aria-label="Selected jobs">
+      <IconButton icon="close" label="Clear the selection" onClick={clearSelection} />
+      <strong class="grow" role="status">
+        {ids.length.toLocaleString('en')} selected
+      </strong>
+      <Button icon="play" onClick={run}>
+        Run now
+      </Button>
+      <Button onClick={pause}>Pause</Button>
+      <Button onClick={() => actOnMany('jobs.pause', { ids, resume: true }, 'Resumed')}>Resume</Button>
+      <Menu items={snoozeItems(ids)}>Snooze</Menu>
+      <Menu
+        label="More for the selected jobs"
+        items={[
+          { label: 'Run anyway', choose: () => actOnMany('jobs.run', { ids, force: true }, 'Asked to run') },
+          {
+            label: 'Cancel the current runs',
+            choose: () => actOnMany('jobs.cancel', { ids, runOnly: true }, 'Cancelled the runs of'),
+          },
+          { label: 'Cancel the jobs', choose: () => actOnMany('jobs.cancel', { ids }, 'Cancelled') },
+          { label: 'Export…', apart: true, choose: () => attempt(exportJobs(ids)) },
+        ]}
+      />
+      <Button onClick={() => deleteJobs(ids, clearSelection)}>Delete</Button>
+    </div>
+  );
+}

@@ -1,0 +1,66 @@
+import type { Settings } from '../../main/host/settings.js';
+import { call } from '../lib/bridge.js';
+import { counted } from '../lib/format.js';
+import { attempt, say } from '../lib/toasts.js';
+import { Button, Card } from '../ui/controls.js';
+import { OsSwitches } from './os-switches.js';
+import { NumberSetting, Setting, changeSettings } from './setting.js';
+
+async function prune(): Promise<void> {
+  const { jobs, runs } = await call('jobs.prune', {});
+  say({ text: `Cleared ${counted(jobs, 'finished job')} and ${counted(runs, 'run')}` });
+}
+
+export function General({ settings }: { settings: Settings }) {
+  const { concurrency, keepDays, keepRuns, meteredNetworks } = settings;
+  return (
+    <>
+      <Card title="Running">
+        <OsSwitches detailed />
+        <NumberSetting
+          title="Jobs at once"
+          detail="Others wait for a free slot."
+          name="concurrency"
+          value={concurrency}
+          max={64}
+        />
+      </Card>
+      <Card title="History">
+        <NumberSetting
+          title="Days to keep"
+          detail="Runs, their logs, and finished jobs."
+          name="keepDays"
+          value={keepDays}
+          max={36_500}
+        />
+        <NumberSetting
+          title="Runs to keep"
+          detail="For each job."
+          name="keepRuns"
+          value={keepRuns}
+          max={1_000_000}
+        />
+        <Setting title="Finished jobs" detail="Removes them now, with their history. This cannot be undone.">
+          <Button onClick={() => attempt(prune())}>Clear now</Button>
+        </Setting>
+      </Card>
+      <Card title="Networks treated as metered">
+        {!meteredNetworks.length && (
+          <p class="muted">None. Mark the one that you are on in the network menu above the jobs.</p>
+        )}
+        {meteredNetworks.map((name) => (
+          <Setting key={name} title={name}>
+            <Button
+              aria-label={`Forget ${name}`}
+              onClick={() =>
+                changeSettings({ meteredNetworks: meteredNetworks.filter((other) => other !== name) })
+              }
+            >
+              Forget
+            </Button>
+          </Setting>
+        ))}
+      </Card>
+    </>
+  );
+}

@@ -1,0 +1,44 @@
+import { useState } from 'preact/hooks';
+import type { SettingsSection } from '../lib/navigation.js';
+import { useSettings } from '../lib/use-live.js';
+import { Failure } from '../ui/controls.js';
+import { Tabs } from '../ui/tabs.js';
+import { About } from './about.js';
+import { Doctor } from './doctor.js';
+import { General } from './general.js';
+import { Notifications } from './notifications.js';
+import { Secrets } from './secrets.js';
+
+const SECTIONS = [
+  ['general', 'General'],
+  ['notifications', 'Notifications'],
+  ['secrets', 'Secrets'],
+  ['doctor', 'Check-up'],
+  ['about', 'About'],
+] as const;
+
+export function SettingsPage({ section: opened = 'general' }: { section?: SettingsSection }) {
+  const [section, setSection] = useState(opened);
+  const { value: settings, error } = useSettings();
+  return (
+    <div class="settings">
+      <h1 class="hidden">Settings</h1>
+      <Tabs label="Settings" look="side" value={section} options={SECTIONS} onChange={setSection} />
+      <div
+        key={section}
+        class="scroll padded"
+        role="tabpanel"
+        aria-label={SECTIONS.find(([name]) => name === section)?.[1]}
+      >
+        <div class="stack settings-cards">
+          <Failure error={error} />
+          {section === 'general' && settings && <General settings={settings} />}
+          {section === 'notifications' && settings && <Notifications settings={settings} />}
+          {section === 'secrets' && <Secrets />}
+          {section === 'doctor' && <Doctor />}
+          {section === 'about' && <About />}
+        </div>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,28 @@
+import { useAtom } from '../lib/atom.js';
+import { useCommands } from '../lib/commands.js';
+import { type Toast, dismiss, toasts } from '../lib/toasts.js';
+import { Button, IconButton } from '../ui/controls.js';
+import { Icon } from '../ui/icon.js';
+
+function undo(toast: Toast): void {
+  dismiss(toast);
+  toast.undo?.();
+}
+
+export function Toasts() {
+  const shown = useAtom(toasts);
+  const undoable = shown.findLast((toast) => toast.undo);
+  useCommands({ undo: undoable && (() => undo(undoable)) });
+  return (
+    <div class="toasts" aria-live="polite">
+      {shown.map((toast) => (
+        <div class="toast" role={toast.isError ? 'alert' : undefined}>
+          {toast.isError && <Icon name="warning" tone="bad" />}
+          <span class="grow">{toast.text}</span>
+          {toast.undo && <Button onClick={() => undo(toast)}>Undo</Button>}
+          <IconButton icon="close" label="Dismiss" onClick={() => dismiss(toast)} />
+        </div>
+      ))}
+    </div>
+  );
+}

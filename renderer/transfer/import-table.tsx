@@ -1,0 +1,40 @@
+import { counted } from '../lib/format.js';
+
+const MAX_ROWS = 200;
+
+interface ImportTableProps {
+  heading: string;
+  count: number;
+  rows: [name: string, detail: string, work: string][];
+}
+
+export function ImportTable({ heading, count, rows }: ImportTableProps) {
+  const shown = rows.slice(0, MAX_ROWS);
+  return (
+    <div class="import-table" tabIndex={0} role="group" aria-label="Jobs to import">
+      <table class="table">
+        <thead>
+          <tr>
+            <th>Job</th>
+            <th>{heading}</th>
+            <th>Work</th>
+          </tr>
+        </thead>
+        <tbody>
+          {shown.map(([name, detail, work]) => (
+            <tr>
+              <td class="clip" title={name}>
+                <bdi>{name}</bdi>
+              </td>
+              <td>{detail}</td>
+              <td class="wide">
+                <code>{work}</code>
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {count > shown.length && <p class="muted">and {counted(count - shown.length, 'more job')}</p>}
+    </div>
+  );
+}

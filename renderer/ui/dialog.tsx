@@ -1,0 +1,52 @@
+import type { ComponentChildren } from 'preact';
+import { useId, useLayoutEffect, useRef } from 'preact/hooks';
+import { Atom } from '../lib/atom.js';
+import { Button } from './controls.js';
+
+export const shownDialog = new Atom<ComponentChildren>(null);
+
+export const showDialog = (dialog: ComponentChildren): void => shownDialog.set(dialog);
+export const closeDialog = (): void => shownDialog.set(null);
+
+interface DialogProps {
+  title: string;
+  children: ComponentChildren;
+  /** The button that does what the dialog is for. Without one it only has Close. */
+  action?: { label: string; disabled?: boolean; run: () => void };
+  size?: 'small' | 'large';
+}
+
+export function Dialog({ title, children, action, size = 'large' }: DialogProps) {
+  const element = useRef<HTMLDialogElement>(null);
+  const id = useId();
+  useLayoutEffect(() => {
+    const [dialog, opener] = [element.current, document.activeElement as HTMLElement | null];
+    dialog?.showModal();
+    return () => {
+      dialog?.close();
+      opener?.focus();
+    };
+  }, []);
+
+  function submit(event: Event) {
+    event.preventDefault();
+    action?.run();
+  }
+
+  return (
+    <dialog ref={element} class={size} aria-labelledby={id} onCancel={closeDialog}>
+      <form onSubmit={submit}>
+        <h2 id={id}>{title}</h2>
+        <div class="dialog-body">{children}</div>
+        <div class="row end">
+          <Button onClick={closeDialog}>{action ? 'Cancel' : 'Close'}</Button>
+          {action && (
+            <Button type="submit" look="primary" disabled={action.disabled}>
+              {action.label}
+            </Button>
+          )}
+        </div>
+      </form>
+    </dialog>
+  );
+}

@@ -1,0 +1,81 @@
+import type { JobView } from '../../main/api/views.js';
+import type { JobState, Progress, RunResult } from '../../main/engine/job.js';
+import type { WorkKind } from '../../main/engine/spec.js';
+import { Icon, type IconName } from './icon.js';
+
+/* Each state has a shape and a word of its own, so that colour only ever repeats what is said. */
+
+export interface Look {
+  icon: IconName;
+  tone: 'good' | 'bad' | 'busy' | 'held' | 'plain';
+  word: string;
+}
+
+export const STATES: Record<JobState, Look> = {
+  enqueued: { icon: 'scheduled', tone: 'plain', word: 'Scheduled' },
+  blocked: { icon: 'blocked', tone: 'plain', word: 'Blocked' },
+  running: { icon: 'running', tone: 'busy', word: 'Running' },
+  succeeded: { icon: 'succeeded', tone: 'good', word: 'Succeeded' },
+  failed: { icon: 'failed', tone: 'bad', word: 'Failed' },
+  cancelled: { icon: 'cancelled', tone: 'plain', word: 'Cancelled' },
+};
+
+const RESULTS: Record<RunResult, Look> = {
+  succeeded: STATES.succeeded,
+  failed: STATES.failed,
+  cancelled: STATES.cancelled,
+  retry: { icon: 'retry', tone: 'held', word: 'Failed, to be retried' },
+  stopped: { icon: 'stop', tone: 'held', word: 'Stopped' },
+};
+
+export const KINDS: Record<WorkKind, { icon: IconName; word: string }> = {
+  command: { icon: 'command', word: 'Command' },
+  script: { icon: 'script', word: 'Script' },
+  watch: { icon: 'watch', word: 'Watch' },
+  remind: { icon: 'bell', word: 'Reminder' },
+  http: { icon: 'http', word: 'Request' },
+  download: { icon: 'download', word: 'Download' },
+  upload: { icon: 'upload', word: 'Upload' },
+  steps: { icon: 'steps', word: 'Steps' },
+};
+
+export const lookOfResult = (result: RunResult | null): Look => (result ? RESULTS[result] : STATES.running);
+
+export const isOver = ({ state }: JobView): boolean =>
+  state === 'succeeded' || state === 'failed' || state === 'cancelled';
+
+export const hasFailed = (job: JobView): boolean =>
+  job.state !== 'running' && job.lastResult?.result === 'failed';
+
+export function lookOfJob(job: JobView): Look {
+  if (job.state === 'running' || isOver(job)) return STATES[job.state];
+  if (job.paused) return { icon: 'paused', tone: 'plain', word: 'Paused' };
+  if (job.busy) return { icon: 'waiting', tone: 'held', word: 'Waiting' };
+  return hasFailed(job) ? { ...STATES.failed, word: 'Last run failed' } : STATES[job.state];
+}
+
+export const StateIcon = ({ look }: { look: Look }) => (
+  <Icon name={look.icon} tone={look.tone} label={look.word} />
+);
+
+export function RecentMarks({ results }: { results: RunResult[] }) {
+  if (!results.length) return null;
+  const words = `Last runs: ${results.map((result) => RESULTS[result].word.toLowerCase()).join('; ')}`;
+  return (
+    <span class="marks" role="img" aria-label={words} title={words}>
+      {results.map((result) => (
+        <i class={`mark ${result} tone-${RESULTS[result].tone}`} />
+      ))}
+    </span>
+  );
+}
+
+export function ProgressLine({ progress: { fraction, text } }: { progress: Progress }) {
+  const words = [fraction === null ? '' : `${Math.round(fraction * 100)}%`, text].filter(Boolean).join(' · ');
+  return (
+    <span class="progress">
+      {fraction !== null && <progress aria-label="Progress" value={fraction} />}
+      <span class="clip">{words}</span>
+    </span>
+  );
+}
