@@ -1,0 +1,152 @@
+// `npm run screenshots` makes the README's two pictures. With LULL_GALLERY set to a folder, it also puts every
+// screen there, in both themes and at two sizes, for a look after a change to the window.
+import path from 'node:path';
+import { test } from 'vitest';
+import { launchApp } from '../../test/support/app.js';
+import { describeOnDesktop } from '../../test/support/desktop.js';
+import { ROOT, sandbox } from '../../test/support/sandbox.js';
+import { until } from '../../test/support/until.js';
+import {
+  closeWindow,
+  controlsOf,
+  openWindow,
+  resizeWindow,
+  windowOf,
+  withoutRealSchedulers,
+} from '../../test/support/window.js';
+import { setScene } from './scene.js';
+
+const image = (name) => path.join(ROOT, 'docs', 'images', name);
+const GALLERY = process.env.LULL_GALLERY;
+
+/** Takes pictures until two in a row are alike. */
+async function settled(take) {
+  let last;
+  await until(async () => {
+    const previous = last;
+    last = await take();
+    return previous?.equals(last);
+  });
+}
+
+function screensOf(page) {
+  const { button, tab, field, openJob, press, sees, choose } = controlsOf(page);
+  const job = (name, tabName) => () => openJob(name).then(() => tab(tabName).click());
+  const settings = (name, text) => () =>
+    button('Settings')
+      .click()
+      .then(() => tab(name).click())
+      .then(() => sees(text));
+  const edit = (name) => () => openJob(name).then(() => button('Edit').click());
+  return {
+    jobs: () => button('Jobs').click(),
+    selection: () =>
+      page
+        .getByRole('grid')
+        .press('Shift+ArrowDown')
+        .then(() => button('Snooze').click()),
+    summary: () =>
+      press('Escape')
+        .then(() => press('Escape'))
+        .then(job('Back up Documents', 'Summary')),
+    history: job('Back up Documents', 'History'),
+    log: () => job('Copy photos to the NAS', 'Log')().then(() => field('Search the log').fill('422')),
+    steps: job('Nightly dump', 'Summary'),
+    watcher: job('Release notes', 'Summary'),
+    data: job('Release notes', 'Input and output'),
+    reminder: job('Log expenses', 'Summary'),
+    'editor-new': () =>
+      button('New job')
+        .click()
+        .then(() => button('Save').click()),
+    'editor-needs': () =>
+      edit('Back up Documents')()
+        .then(() => sees('Later waits'))
+        .then(() => field('Later waits').focus()),
+    'editor-steps': edit('Nightly dump'),
+    'editor-reminder': edit('Log expenses'),
+    'editor-yaml': () => edit('Back up Documents')().then(() => tab('YAML').click()),
+    'test-run': () =>
+      edit('Renew certificates')()
+        .then(() => button('Test run').click())
+        .then(() => sees('Failed')),
+    timeline: () =>
+      press('Escape')
+        .then(() => button('Timeline').click())
+        .then(() => sees('Asleep')),
+    notifications: () => button('Notifications').click(),
+    general: settings('General', 'Jobs at once'),
+    categories: settings('Notifications', 'Quiet hours'),
+    secrets: settings('Secrets', 'Save secret'),
+    doctor: settings('Check-up', 'Check again'),
+    about: settings('About', 'preact'),
+    async crontab() {
+      await choose('Import, export and help', 'Import a crontab…');
+      await field('Crontab lines').fill(
+        '0 3 * * * ~/bin/tidy --quiet\n*/15 * * * * mbsync -a\n61 * * * * never\n',
+      );
+      await button('Import 2 jobs').waitFor();
+    },
+  };
+}
+
+async function gallery(app, page, screens) {
+  for (const [name, show] of Object.entries(screens)) {
+    await show();
+    for (const [width, height] of [
+      [1040, 700],
+      [800, 560],
+    ]) {
+      await resizeWindow(app, width, height);
+      for (const colorScheme of ['light', 'dark']) {
+        await page.emulateMedia({ colorScheme });
+        await page.screenshot({ path: path.join(GALLERY, `${name}-${colorScheme}-${width}.png`) });
+      }
+    }
+  }
+}
+
+describeOnDesktop('screenshots', (desktop) => {
+  test('the window and the tray', async () => {
+    const box = withoutRealSchedulers(sandbox(desktop.env));
+    await setScene(box);
+    await desktop.setPower('battery');
+    const app = await launchApp(box);
+    await box.client.run('Copy photos to the NAS');
+    await box.client.run('Renew certificates');
+    await until(desktop.shownCount);
+    if (GALLERY) await desktop.screenshot(path.join(GALLERY, 'notification.png'));
+    await desktop.notifications();
+
+    await desktop.trayEntry(/62%/);
+    await desktop.exec('xdotool', 'mousemove', '14', '14', 'click', '3');
+    if (GALLERY) await desktop.screenshot(path.join(GALLERY, 'tray.png'));
+    // Below the panel the desktop is of one colour, so what is left after trimming that is the menu.
+    const measure = ['-window', 'root', '-crop', '+0+30', '+repage', '-format', '%@', 'info:'];
+    const [, width, height] = await until(
+      async () => /^(\d{3})x(\d{3})/.exec(await desktop.exec('import', ...measure)),
+      'the menu',
+      5000,
+    );
+    const crop = `${width}x${Number(height) + 30}+0+0`;
+    await settled(async () =>
+      Buffer.from(await desktop.exec('import', '-window', 'root', '-crop', crop, '-format', '%#', 'info:')),
+    );
+    await desktop.exec('import', '-window', 'root', '-crop', crop, '+repage', '-strip', image('tray.png'));
+    await desktop.exec('xdotool', 'key', 'Escape');
+
+    const page = await openWindow(app, desktop);
+    await resizeWindow(app, 960, 600);
+    await controlsOf(page).sees('62%');
+    await page.evaluate(() => document.activeElement.blur());
+    await settled(() => page.screenshot({ path: image('window.png') }));
+    if (GALLERY) await gallery(app, page, screensOf(page));
+    await closeWindow(app);
+  });
+
+  test.runIf(GALLERY)('the first start', async () => {
+    const app = await launchApp(withoutRealSchedulers(sandbox(desktop.env)), { firstStart: true });
+    const page = await windowOf(app);
+    await gallery(app, page, { welcome: () => controlsOf(page).sees('Watch a feed') });
+  });
+});
