@@ -1,4 +1,4 @@
-import { net, powerMonitor, powerSaveBlocker } from 'electron';
+import { app, net, powerMonitor, powerSaveBlocker } from 'electron';
 import type { Desktop } from '../host/services.js';
 import type { Route } from './channels.js';
 import { openLink } from './links.js';
@@ -12,6 +12,11 @@ export interface WindowControl {
 /** Electron's side of what an owner may ask of the desktop. */
 export function desktopServices(window: WindowControl): Desktop {
   let blocker: number | undefined;
+  // A new session would fetch a spelling dictionary from Google, unasked and even on a metered network.
+  app.on('session-created', (session) => {
+    session.setSpellCheckerEnabled(false);
+    session.setSpellCheckerLanguages([]);
+  });
   return {
     signals: {
       isOnBattery: () => powerMonitor.isOnBatteryPower(),

@@ -1,13 +1,15 @@
+import { execFileSync } from 'node:child_process';
 import http from 'node:http';
+import https from 'node:https';
 import { onTestFinished } from 'vitest';
 
 /**
  * A server on loopback for the current test. `handler` gets each request, with its whole `body`, and the response;
- * it can be replaced through `answer`. With `readBody: false` the handler reads the request itself.
+ * it can be replaced through `answer`. With `readBody: false` the handler reads the request itself. `tls` is `{key, cert}`.
  */
-export async function httpServer(handler, { readBody = true } = {}) {
+export async function httpServer(handler, { readBody = true, tls } = {}) {
   const requests = [];
-  const server = http.createServer(async (request, response) => {
+  const server = (tls ? https : http).createServer({ ...tls }, async (request, response) => {
     if (readBody) {
       request.body = await request.toArray().then(Buffer.concat, () => undefined);
       if (!request.body) return;
@@ -20,7 +22,7 @@ export async function httpServer(handler, { readBody = true } = {}) {
   onTestFinished(close);
   const { port } = server.address();
   return {
-    url: `http://127.0.0.1:${port}`,
+    url: `${tls ? 'https' : 'http'}://127.0.0.1:${port}`,
     port,
     server,
     requests,
@@ -59,3 +61,14 @@ export const rss = (...titles) =>
   `<?xml version="1.0"?><rss version="2.0"><channel><title>News</title>${titles
     .map((title) => `<item><guid>id-${title}</guid><title>${title}</title><link>/${title}</link></item>`)
     .join('')}</channel></rss>`;
+
+/** A certificate for loopback that nobody has signed. */
+export function selfSigned() {
+  const options =
+    '-x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout - -days 2 -subj /CN=test';
+  const args = ['req', ...options.split(' '), '-addext', 'subjectAltName=IP:127.0.0.1'];
+  const [key, cert] = execFileSync('openssl', args, { encoding: 'utf8', stdio: 'pipe' }).split(
+    /(?=-----BEGIN CERT)/,
+  );
+  return { key, cert };
+}

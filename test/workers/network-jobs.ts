@@ -23,6 +23,7 @@ export function jobsIn(box) {
     return afterRuns(name, count + 1);
   }
   return {
+    box,
     add,
     afterRuns,
     once: async (job) => afterRuns(await add(job), 1),
@@ -42,5 +43,5 @@ export function sharedLull() {
   const box = createSandbox();
   beforeAll(() => box.serve());
   afterAll(() => box.close());
-  return { box, ...jobsIn(box) };
+  return jobsIn(box);
 }

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { httpServer, reply } from '../support/http-server.js';
+import { httpServer, reply, selfSigned } from '../support/http-server.js';
 
 /** What must hold on either transport. `lull` gives the helpers of `jobsIn`. */
 export function testLimits(lull) {
@@ -49,6 +49,14 @@ export function testLimits(lull) {
     expect((await once({ http: url })).run).toMatchObject(ends('retry', /dropped the connection/));
     await server.close();
     expect((await once({ http: url })).run).toMatchObject(ends('retry', /refused the connection/));
+  });
+
+  test('a server with an untrusted certificate gets no request and no file', async () => {
+    const { url, requests } = await httpServer(reply(), { tls: selfSigned() });
+    const file = lull().box.write('five-megabytes', Buffer.alloc(5_000_000));
+    for (const job of [{ http: url }, { upload: { url, file } }])
+      expect((await once(job)).run).toMatchObject(ends('failed', /certificate that is not trusted/));
+    expect(requests).toEqual([]);
   });
 
   test('credentials follow a redirect within their origin, and never once it has been left', async () => {

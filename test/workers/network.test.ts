@@ -2,16 +2,26 @@ import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fetchImage } from '../../main/notify/image.js';
 import { GetCache } from '../../main/workers/network/cache.js';
-import { httpServer, reply } from '../support/http-server.js';
-import { ROOT } from '../support/sandbox.js';
+import { httpServer, reply, selfSigned } from '../support/http-server.js';
+import { ROOT, served } from '../support/sandbox.js';
 import { until } from '../support/until.js';
-import { sharedLull } from './network-jobs.js';
+import { jobsIn, sharedLull } from './network-jobs.js';
 import { testLimits } from './network-limits.js';
 
 const lull = sharedLull();
 const { box, add, afterRuns, once, setSecret } = lull;
 
 describe('limits', () => testLimits(() => lull));
+
+test('HTTPS works with a certificate that Node is told to trust', async () => {
+  const tls = selfSigned();
+  const file = box.write('authority.pem', tls.cert);
+  const trusting = jobsIn(await served({ NODE_EXTRA_CA_CERTS: file }));
+  const { url, requests } = await httpServer(reply('safe'), { tls });
+  for (const job of [{ http: url }, { upload: { url, file, method: 'PUT' } }])
+    expect((await trusting.once(job)).output.body).toBe('safe');
+  expect(String(requests[1].body)).toBe(tls.cert);
+});
 
 test('a cancel closes the connection', async () => {
   const server = await httpServer(() => undefined);

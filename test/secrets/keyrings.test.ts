@@ -1,0 +1,129 @@
+import { describe, expect, test } from 'vitest';
+import { dpapi } from '../../main/secrets/dpapi.js';
+import { keychain } from '../../main/secrets/keychain.js';
+import { Bus } from '../../main/signals/dbus.js';
+import { start } from '../support/processes.js';
+import { sandbox } from '../support/sandbox.js';
+import { until } from '../support/until.js';
+import { jobsIn } from '../workers/network-jobs.js';
+
+const VALUE = 'pä"ss\nwo\\rd $1';
+const copying = { command: 'printf %s "$KEY" > ~/got', env: { KEY: '${secret:KEY}' } };
+
+/** A real GNOME Keyring, unlocked, on a bus of its own that starts nothing on demand. */
+async function gnomeKeyring() {
+  const host = sandbox();
+  const env = { DBUS_SESSION_BUS_ADDRESS: `unix:path=${host.path('bus')}` };
+  const launch = (file, args, input) => {
+    const started = start(file, args, { env: { ...host.env, ...env, XDG_RUNTIME_DIR: host.home }, input });
+    host.onClose(() => started.stop());
+    return started;
+  };
+  const config = `<busconfig><type>session</type><listen>${env.DBUS_SESSION_BUS_ADDRESS}</listen>
+    <policy context="default"><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy></busconfig>`;
+  launch('dbus-daemon', ['--nofork', `--config-file=${host.write('bus.conf', config)}`]);
+  await until(() => host.exists('bus'));
+  const daemon = launch(
+    'gnome-keyring-daemon',
+    ['--foreground', '--unlock', '--components=secrets'],
+    'password',
+  );
+  const bus = new Bus('session', env);
+  host.onClose(() => bus.close());
+  const call = (member, signature, ...body) =>
+    bus.call({
+      destination: 'org.freedesktop.secrets',
+      path: '/org/freedesktop/secrets',
+      interface: 'org.freedesktop.Secret.Service',
+      member,
+      signature,
+      body,
+    });
+  const collection = await until(async () =>
+    (await call('ReadAlias', 's', 'default')).find((path) => path !== '/'),
+  );
+  return {
+    env,
+    daemon,
+    count: async () => (await call('SearchItems', 'a{ss}', [['application', 'lull']])).flat().length,
+    lock: () => call('Lock', 'ao', [collection]),
+  };
+}
+
+describe.skipIf(process.env.LULL_TEST_NO_DESKTOP)('the Secret Service', () => {
+  test('holds the value, for run-due too, and keeps Lull folders apart', async () => {
+    const keyring = await gnomeKeyring();
+    const [box, other] = [sandbox(keyring.env), sandbox(keyring.env)];
+    const set = (at, input) => at.start(['secret', 'set', 'KEY'], { input }).done;
+    expect((await set(box, 'replaced')).stdout).toContain('keyring (Secret Service)');
+    await set(box, VALUE);
+    await set(other, 'of the other');
+    expect(await keyring.count()).toBe(2);
+    expect(JSON.parse(box.read('state/secrets.json'))).toEqual({ KEY: { receipt: '' } });
+    await other.json('secret', 'rm', 'KEY');
+    expect(await keyring.count()).toBe(1);
+
+    await jobsIn(box).add(copying);
+    await box.lull('run-due');
+    expect(box.read('got')).toBe(VALUE);
+  });
+
+  test('while it is locked or away, a run waits for a retry and no value goes to the file', async () => {
+    const keyring = await gnomeKeyring();
+    const box = sandbox(keyring.env);
+    await box.serve();
+    const { once, setSecret } = jobsIn(box);
+    await setSecret('KEY', VALUE);
+    await keyring.lock();
+    expect((await once(copying)).run).toMatchObject({
+      result: 'retry',
+      message: expect.stringMatching(/"KEY" from the keyring: it is locked/),
+    });
+    await expect(setSecret('NEW', VALUE)).rejects.toThrow(/it is locked/);
+    await keyring.daemon.stop();
+    expect((await once(copying)).run.result).toBe('retry');
+    expect(JSON.parse(box.read('state/secrets.json'))).toEqual({ KEY: { receipt: '' } });
+  });
+});
+
+/* These two run against stand-ins. They show what Lull sends, and not that macOS or Windows accepts it. */
+describe.skipIf(process.platform === 'win32')('the tools of other systems', () => {
+  function standIn(body) {
+    const box = sandbox();
+    const tool = box.write('tool', `#!/bin/sh\ncd '${box.home}'\nprintf '%s\\n' "$*" >> arguments\n${body}`, {
+      mode: 0o755,
+    });
+    return { tool, sawValue: () => box.read('arguments').includes(Buffer.from(VALUE).toString('base64')) };
+  }
+
+  test('`security` gets the value on stdin', async () => {
+    const { tool, sawValue } = standIn(`case $1 in
+      -i) read -r _ _ _ service _ name _ value; echo "$value" > "$service.$name";;
+      find-*) cat "$3.$5" || exit 44;;
+      delete-*) rm "$3.$5" || exit 44;;
+    esac`);
+    const keyring = keychain('/one', tool);
+    await keyring.put('KEY', VALUE);
+    expect([await keyring.get('KEY'), await keychain('/two', tool).get('KEY'), sawValue()]).toEqual([
+      VALUE,
+      undefined,
+      false,
+    ]);
+    await keyring.remove('KEY');
+    expect(await keyring.get('KEY')).toBeUndefined();
+    await expect(keyring.put('KEY', 'x'.repeat(3000))).rejects.toThrow(/at most 2800 bytes/);
+  });
+
+  test('PowerShell gets the value on stdin, and its answer is the receipt', async () => {
+    const { tool, sawValue } = standIn(
+      'case "$*" in *::Protect*) printf sealed; cat;; *::Unprotect*) cut -c7-;; esac',
+    );
+    const receipt = await dpapi(tool).put('KEY', VALUE);
+    expect([receipt.slice(0, 6), await dpapi(tool).get('KEY', receipt), sawValue()]).toEqual([
+      'sealed',
+      VALUE,
+      false,
+    ]);
+    expect(await dpapi(`${tool}-missing`).isAvailable()).toBe(false);
+  });
+});
