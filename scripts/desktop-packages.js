@@ -33,4 +33,8 @@ const isThere = (name) =>
 
 export const missingPackages = () => Object.keys(PACKAGES).filter((name) => !isThere(PACKAGES[name]));
 
-if (process.argv[1] === import.meta.filename) console.log(Object.keys(PACKAGES).join(' '));
+/** The tests of the OS entries and the packages are skipped without these. */
+const OS_PACKAGES = ['cron', 'systemd', 'libplist-utils', 'libxml2-utils', 'desktop-file-utils', 'git'];
+
+if (process.argv[1] === import.meta.filename)
+  console.log([...Object.keys(PACKAGES), ...OS_PACKAGES].join(' '));

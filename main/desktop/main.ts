@@ -7,6 +7,7 @@ import { Owner } from '../host/owner.js';
 import { makeHome, resolvePaths } from '../host/paths.js';
 import { startScheduler } from '../host/scheduler.js';
 import { APP_ID } from '../notify/node-notifier.js';
+import { installCliShim } from '../os/cli-shim.js';
 import { hasTray } from '../os/desktop-checks.js';
 import { currentLauncher } from '../os/launcher.js';
 import { inTurn, readRecord } from '../os/record.js';
@@ -102,9 +103,12 @@ function giveUp(error: unknown): void {
   app.exit(1);
 }
 
-if (process.argv.includes('--run-due')) handOverToRunDue();
-
 try {
+  if (process.argv.includes('--run-due')) handOverToRunDue();
+  if (process.argv.includes('--install-cli')) {
+    console.log(installCliShim(currentLauncher()));
+    process.exit(0);
+  }
   makeHome(paths);
   // The single-instance lock goes with this folder, so each LULL_HOME has an app of its own.
   app.setPath('userData', path.join(paths.home, 'app'));

@@ -24,14 +24,27 @@ export function notifierOptions(toast: Toast, platform: NodeJS.Platform) {
     };
   }
   // notify-send reads backslash escapes in the body, and the daemon reads it as markup.
-  const message = notAnOption(escapeMarkup(body).replaceAll('\\', '\\\\'));
+  // An octal escape keeps a leading dash from being an option; the title has no escapes, and no second line.
+  const message = escapeMarkup(body).replaceAll('\\', '\\\\').replace(/^-/, '\\055');
   return {
-    title: title.startsWith('-') ? WORD_JOINER + title : title,
+    title: title.replaceAll('\n', ' ').replace(/^-/, `${WORD_JOINER}-`),
     message,
     icon,
     urgency: toast.urgency,
     'app-name': 'Lull',
   };
+}
+
+/** In cron's C locale, notify-send refuses any text that is not ASCII. The helper inherits our environment. */
+function inUtf8Locale(start: () => void): void {
+  const own = process.env.LC_ALL;
+  if (process.platform === 'linux') process.env.LC_ALL = 'C.UTF-8';
+  try {
+    start();
+  } finally {
+    if (own === undefined) delete process.env.LC_ALL;
+    else process.env.LC_ALL = own;
+  }
 }
 
 /** Needs neither Electron nor a bus connection of its own. It has no buttons. */
@@ -44,11 +57,13 @@ export const nodeNotifier: NotificationBackend = {
     const notifier = (await import('node-notifier')).default;
     await new Promise<void>((resolve, reject) => {
       const timer = setTimeout(resolve, FAILURE_WAIT_MS);
-      notifier.notify(notifierOptions(toast, process.platform), (error) => {
-        clearTimeout(timer);
-        if (error) reject(error);
-        else resolve();
-      });
+      inUtf8Locale(() =>
+        notifier.notify(notifierOptions(toast, process.platform), (error) => {
+          clearTimeout(timer);
+          if (error) reject(error);
+          else resolve();
+        }),
+      );
     });
   },
   dismiss: () => undefined,

@@ -28,7 +28,8 @@ export function currentLauncher(): Launcher {
   const flags = process.argv.filter((arg) => arg === '--no-sandbox');
   const { APPIMAGE: image, APPDIR: mount } = process.env;
   if (image && mount && program.startsWith(mount)) {
-    const inside = [image, '-e', CLI_IN_APPIMAGE, '--', 'lull'];
+    // The last word stands where a script's name would. Without it, AppRun may put it first, which Node refuses.
+    const inside = [image, '-e', CLI_IN_APPIMAGE, '--', '--no-sandbox'];
     return { version, cli: inside, env, app: [image, ...flags], files: [image] };
   }
   const isPackaged = /^resources$/i.test(path.basename(path.dirname(packagePath())));

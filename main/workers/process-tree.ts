@@ -15,11 +15,14 @@ export interface Tree {
 }
 
 export function markOf(pid: number): ProcessMark {
+  // Asking Windows would take a second for each job.
+  if (process.platform === 'win32') return { pid, started: String(Date.now()) };
   return { pid, started: processInfo(pid)?.started ?? '' };
 }
 
 /** Whether anything is left in a process group. */
 export function groupExists(group: number): boolean {
+  if (process.platform === 'win32') return false;
   try {
     return process.kill(-group, 0);
   } catch {
@@ -61,6 +64,7 @@ function signal(pid: number, name: NodeJS.Signals): boolean {
 
 /** Sends TERM to a run's whole tree, KILL to what is left after `killAfterMs`, and settles once all of it is gone. */
 export async function stopTree(tree: Tree, killAfterMs = KILL_AFTER_MS): Promise<void> {
+  if (process.platform === 'win32') return (await import('./windows-process-tree.js')).stopWindowsTree(tree);
   const known = new Map(tree.marks.map(({ pid, started }) => [pid, started]));
   const killAt = performance.now() + killAfterMs;
   // Only once: what a job starts from here on may be its own clean-up.
