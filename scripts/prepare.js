@@ -10,6 +10,7 @@ const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdi
 /*
  * For `npm install -g GIT-URL`, npm runs a second `npm install` in its temporary clone, and lets that inherit -g.
  * That one then installs no dependencies, and links the clone to where the package is about to be unpacked.
+ * That wipes what the first npm had put there, which is why package.json bundles the dependencies.
  * This script runs in both: first in the second npm, and then in the one that the user started.
  */
 const isGlobal = env.npm_config_global === 'true' || env.npm_config_location === 'global';
