@@ -1,0 +1,69 @@
+import { expect, test } from 'vitest';
+import { planLogin } from '../../main/os/login-item.js';
+import { windowsWord } from '../../main/os/quote.js';
+import { parseTask } from '../../main/os/schtasks.js';
+import { windowsLaunch } from '../../main/workers/windows-launch.js';
+import { membersOf, parseProcessList } from '../../main/workers/windows-process-tree.js';
+
+const PROGRAMS = { npm: 'C:\\Program Files\\nodejs\\npm.cmd', git: 'C:\\Git\\git.exe' };
+const launch = (command, shell) => windowsLaunch(command, shell, (name) => PROGRAMS[name]);
+
+test.each([
+  ['C:\\plain\\path', 'C:\\plain\\path'],
+  ['C:\\My Jobs\\', '"C:\\My Jobs\\\\"'],
+  ['say \\"hi"', '"say \\\\\\"hi\\""'],
+  ['', '""'],
+])('%j is one word as %s', (word, quoted) => expect(windowsWord(word)).toBe(quoted));
+
+test('a program starts directly, and a string goes to the shell as it is', () => {
+  expect(launch(['git', 'a & b'])).toEqual({ file: 'git', args: ['a & b'] });
+  expect(launch('dir "C:\\" & echo %DATE%')).toMatchObject({
+    args: ['/d', '/s', '/v:off', '/c', '"dir "C:\\" & echo %DATE%"'],
+    verbatim: true,
+  });
+  expect(launch('Get-Date', 'pwsh.exe').args.slice(-2)).toEqual(['-Command', 'Get-Date']);
+  expect(launch('ls', 'C:\\Git\\bash.exe').args).toEqual(['-c', 'ls']);
+});
+
+test("a batch file's arguments stay text", () => {
+  const { file, args } = launch(['npm', 'run', 'a & b', '%PATH%', 'x" | y']);
+  expect(file).toMatch(/cmd\.exe$/);
+  expect(args.at(-1)).toBe(
+    '""C:\\Program Files\\nodejs\\npm.cmd" run "a & b" "%%cd:~,%PATH%%cd:~,%" "x"" | y""',
+  );
+  expect(() => launch(['npm', 'a\nb'])).toThrow('line break');
+});
+
+const members = (tree, table) => membersOf(tree, parseProcessList(table)).map(({ pid }) => pid);
+const marks = [{ pid: 10, started: '100000' }];
+
+test('a tree is its first process and all descendants, but not the child of an earlier holder of an id', () => {
+  expect(
+    members({ marks }, '10 1 99990\r\n11 10 100100\r\n12 11 100200\r\n13 11 50000\r\n14 1 100300\r\n'),
+  ).toEqual([10, 11, 12]);
+});
+
+test('a reused id is never killed, nor are its children', () => {
+  expect(members({ marks }, '10 1 900000\r\n11 10 900100\r\n')).toEqual([]);
+  expect(members({ marks }, '11 10 900100\r\n')).toEqual([]);
+});
+
+test('orphans are found after their parent has gone', () => {
+  const table = '11 10 100100\r\n12 11 700000\r\n13 10 800000\r\n';
+  expect(members({ marks }, table)).toEqual([11, 12]);
+  expect(members({ marks, group: 10 }, table)).toEqual([11, 13, 12]);
+});
+
+test('reads a task back, in either encoding', () => {
+  const task = (settings) =>
+    `<Task><Triggers><TimeTrigger><StartBoundary>2030-03-01T10:30:00+01:00</StartBoundary></TimeTrigger></Triggers><Settings>${settings}</Settings></Task>`;
+  const found = { installed: true, at: Date.UTC(2030, 2, 1, 9, 30) };
+  expect(parseTask(task(''), 'x')).toMatchObject(found);
+  expect(parseTask(Buffer.from(task(''), 'utf16le').toString(), 'x')).toMatchObject(found);
+  expect(parseTask(task('<Enabled>false</Enabled>'), 'x').installed).toBe(false);
+});
+
+test('the login item is a value of the Run key', () => {
+  const { commands } = planLogin('C:\\My Data', { app: ['C:\\R&D apps\\Lull.exe'] }, 'win32');
+  expect(commands[0].at(-2)).toBe('"C:\\R&D apps\\Lull.exe" --hidden "--home=C:\\My Data"');
+});
