@@ -11,7 +11,7 @@ export function observe<T>(
   api: Api,
   read: () => Promise<T>,
   onValue: (value: T) => void,
-  onError: (error: unknown) => void,
+  onError: (error: Error) => void,
   matters: (event: ApiEvent) => boolean = touchesJobs,
 ): () => void {
   let [stale, reading, stopped] = [false, false, false];
@@ -29,7 +29,7 @@ export function observe<T>(
         if (!stopped && text !== last) onValue(value);
         last = text;
       } catch (error) {
-        if (!stopped) onError(error);
+        if (!stopped) onError(error instanceof Error ? error : new Error(String(error)));
       }
     }
     reading = false;

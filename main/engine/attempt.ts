@@ -1,4 +1,4 @@
-import { type Json, fitsDataLimit } from './data.js';
+import { type Json, dataFault } from './data.js';
 import { messageOf } from './errors.js';
 import type { Job, ProcessMark, Progress, Run, StepStatus, StopReason } from './job.js';
 import { type FullNeeds, needsOf } from './needs.js';
@@ -9,6 +9,17 @@ import { runSteps } from './steps.js';
 import { MINUTE, describeDuration, millis } from './units.js';
 
 const DEFAULT_TIMEOUT = 10 * MINUTE;
+
+const MAX_MESSAGE = 1000;
+
+/** Every outcome passes here, so that no job can hand the store something that it cannot write. */
+function storable(outcome: Outcome): Outcome {
+  const fault = dataFault(outcome.output);
+  if (fault) return { result: 'failed', message: `its output ${fault}` };
+  return (outcome.message?.length ?? 0) > MAX_MESSAGE
+    ? { ...outcome, message: `${outcome.message?.slice(0, MAX_MESSAGE)}…` }
+    : outcome;
+}
 
 /** What an attempt needs from the engine that owns it. */
 export interface AttemptHost {
@@ -102,10 +113,10 @@ export class Attempt {
     };
     const cancelTimer = limit ? this.host.clock.after(limit, expire) : undefined;
     try {
-      const outcome = await body();
+      const outcome = storable(await body());
       if (!timedOut) return outcome;
     } catch (error) {
-      if (!timedOut) return { result: 'failed', message: messageOf(error) };
+      if (!timedOut) return storable({ result: 'failed', message: messageOf(error) });
     } finally {
       cancelTimer?.();
     }
@@ -116,7 +127,8 @@ export class Attempt {
   }
 
   private async performWork(work: WorkSpec, input: Json, step?: string): Promise<Outcome> {
-    if (!fitsDataLimit(input)) return { result: 'failed', message: 'its merged input is larger than 1 MiB' };
+    const inputFault = dataFault(input);
+    if (inputFault) return { result: 'failed', message: `its merged input ${inputFault}` };
     const controller = new AbortController();
     const abort = (reason: StopReason) => controller.abort(reason);
     this.stoppers.add(abort);

@@ -8,10 +8,22 @@ export const MAX_DATA_BYTES = 1024 * 1024;
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-export function fitsDataLimit(value: Json): boolean {
-  const text = JSON.stringify(value);
-  return text.length * 3 <= MAX_DATA_BYTES || new TextEncoder().encode(text).length <= MAX_DATA_BYTES;
+export const MAX_DEPTH = 64;
+
+const isShallow = (value: unknown, levels: number): boolean =>
+  typeof value !== 'object' ||
+  value === null ||
+  (levels > 0 && Object.values(value).every((entry) => isShallow(entry, levels - 1)));
+
+/** Which limit a value breaks, as the end of a sentence. Depth comes first: writing deep data overflows the stack. */
+export function dataFault(value: Json | undefined): string | undefined {
+  if (!isShallow(value, MAX_DEPTH)) return `is nested more than ${MAX_DEPTH} deep`;
+  const text = JSON.stringify(value ?? null);
+  const fits = text.length * 3 <= MAX_DATA_BYTES || new TextEncoder().encode(text).length <= MAX_DATA_BYTES;
+  return fits ? undefined : 'is larger than 1 MiB';
 }
+
+export const fitsDataLimit = (value: Json): boolean => dataFault(value) === undefined;
 
 /**
  * Merges a job's own input with its parents' outputs, in order. `overwrite` lets the last value of a key

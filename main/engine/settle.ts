@@ -1,4 +1,4 @@
-import { fitsDataLimit, sameData } from './data.js';
+import { sameData } from './data.js';
 import { armOrBlock, isFollower, spreadEnd, spreadSuccess } from './graph.js';
 import type { Job, Round, Run, RunResult, StopReason } from './job.js';
 import type { Outcome } from './ports.js';
@@ -20,11 +20,7 @@ export interface Ending {
 
 export function settle(turn: Turn, ending: Ending): void {
   const { store } = turn;
-  const { stopReason, end } = ending;
-  const outcome: Outcome =
-    ending.outcome.output === undefined || fitsDataLimit(ending.outcome.output)
-      ? ending.outcome
-      : { result: 'failed', message: 'its output is larger than 1 MiB' };
+  const { stopReason, end, outcome } = ending;
   const job = store.jobs.get(ending.run.jobId);
   const run: Run = {
     ...ending.run,

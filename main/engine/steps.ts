@@ -1,4 +1,4 @@
-import { type Json, fitsDataLimit, mergeData } from './data.js';
+import { type Json, mergeData } from './data.js';
 import { messageOf } from './errors.js';
 import type { StepStatus } from './job.js';
 import type { Outcome } from './ports.js';
@@ -37,10 +37,8 @@ export async function runSteps(
     await runner.save(step.name, { state: 'running' });
     if (runner.isStopped()) return;
     const outputs = (step.after ?? []).map((name) => done.get(name)?.output);
-    let outcome = await runner.perform(step, mergeData([input, step.input, ...outputs], step.merge));
+    const outcome = await runner.perform(step, mergeData([input, step.input, ...outputs], step.merge));
     if (runner.isStopped()) return;
-    if (!fitsDataLimit(outcome.output ?? null))
-      outcome = { result: 'failed', message: 'its output is larger than 1 MiB' };
     const succeeded = outcome.result === 'succeeded';
     const status: StepStatus = {
       state: succeeded ? 'succeeded' : 'failed',

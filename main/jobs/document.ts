@@ -10,8 +10,8 @@ import {
   parseDocument,
   visit,
 } from 'yaml';
+import { MAX_DEPTH } from '../engine/data.js';
 import { type Problem, badInput, messageOf } from '../engine/errors.js';
-import { MAX_DEPTH } from './fields.js';
 
 /* YAML or JSON text to plain values, with a way back from a field to its line. */
 

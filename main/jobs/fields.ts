@@ -1,12 +1,10 @@
 import { closest, distance } from 'fastest-levenshtein';
 import * as z from 'zod';
-import { type Json, fitsDataLimit, isObject } from '../engine/data.js';
+import { type Json, MAX_DEPTH, fitsDataLimit, isObject } from '../engine/data.js';
 import { LullError } from '../engine/errors.js';
 import { formatDuration, parseDuration } from '../engine/units.js';
 
 /* The building blocks of the job schema. Each takes what people type, and gives the canonical spelling. */
-
-export const MAX_DEPTH = 64;
 
 const expecting = (what: string) => ({
   error: (issue: { input?: unknown }) => (issue.input === undefined ? 'is missing' : `must be ${what}`),

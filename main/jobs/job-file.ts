@@ -46,5 +46,9 @@ export async function readJobFile(file: string): Promise<JobFile> {
     : parseJobFile(text, file, path.dirname(path.resolve(file)));
 }
 
+/** The library puts text with DEL or a C1 control in double quotes, but leaves those unescaped for a terminal to obey. */
 export const formatJobFile = (jobs: JobSpec[]): string =>
-  stringify({ jobs }, { lineWidth: 0, aliasDuplicateObjects: false });
+  stringify({ jobs }, { lineWidth: 0, aliasDuplicateObjects: false }).replace(
+    /[\x7f-\x9f]/g,
+    (control) => `\\x${control.charCodeAt(0).toString(16)}`,
+  );

@@ -1,4 +1,4 @@
-import type { Json } from '../engine/data.js';
+import { type Json, dataFault } from '../engine/data.js';
 import { type Job, isFinished } from '../engine/job.js';
 import { trigger } from '../engine/manage.js';
 import type { Trigger } from '../engine/spec.js';
@@ -24,7 +24,9 @@ export function watchTriggers(services: Services): () => Promise<void> {
   const { engine, store, signals } = services;
   const watched = new Map<number, { triggers: string; stops: Promise<Stop | undefined>[] }>();
 
-  function fire(id: number, input: Json): void {
+  function fire(id: number, given: Json): void {
+    const fault = dataFault(given);
+    const input = fault ? { error: `the trigger's data ${fault}` } : given;
     const firing = engine.submit((turn) => {
       const job = turn.store.jobs.get(id);
       if (job) trigger(turn, job, input);

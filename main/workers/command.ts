@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Json, MAX_DATA_BYTES } from '../engine/data.js';
+import { type Json, MAX_DATA_BYTES, dataFault } from '../engine/data.js';
 import type { Outcome } from '../engine/ports.js';
 import { expandHome } from '../host/paths.js';
 import { decodeText } from '../jobs/text-file.js';
@@ -20,12 +20,16 @@ function readOutput(file: string): Json | undefined {
   if (!stat) return undefined;
   if (!stat.isFile()) throw new Error('$LULL_OUTPUT is not a plain file');
   if (stat.size > MAX_DATA_BYTES + 2) throw new Error('$LULL_OUTPUT is larger than 1 MiB');
+  let output: Json | undefined;
   try {
     const text = decodeText(fs.readFileSync(file), '$LULL_OUTPUT');
-    return text.trim() ? (JSON.parse(text) as Json) : undefined;
+    output = text.trim() ? (JSON.parse(text) as Json) : undefined;
   } catch {
     throw new Error('$LULL_OUTPUT does not hold valid JSON');
   }
+  const fault = dataFault(output);
+  if (fault) throw new Error(`$LULL_OUTPUT ${fault}`);
+  return output;
 }
 
 function outcomeOf({ code, signal }: Exit, lastWords: string | undefined, outputFile: string): Outcome {

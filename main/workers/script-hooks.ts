@@ -35,8 +35,9 @@ export const load: LoadHook = async (url, context, next) => {
     return MODULE_SYNTAX.test(text)
       ? { format: 'module', source: text, shortCircuit: true }
       : next(url, context);
-  // Sucrase keeps every line where it is, so stack traces need no source map.
-  const { transform } = await import('sucrase');
-  const { code } = transform(text, { transforms: ['typescript'], disableESTransforms: true, filePath: file });
-  return { format: 'module', source: code, shortCircuit: true };
+  return {
+    format: 'module',
+    source: (await import('./strip-types.js')).stripTypes(text, file),
+    shortCircuit: true,
+  };
 };

@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
-import { fitsDataLimit, isObject } from '../engine/data.js';
+import { dataFault, isObject } from '../engine/data.js';
 import { messageOf } from '../engine/errors.js';
 import type { Outcome, Task } from '../engine/ports.js';
 import { type Paths, packagePath, resolveUserPath } from '../host/paths.js';
@@ -12,7 +12,6 @@ import type { Worker } from './worker.js';
 
 /** A script that does not acknowledge a stop in this time is stuck, and gets the signal anyway. */
 const ACKNOWLEDGE_MS = 1000;
-const STATE_TOO_LARGE = 'its state is larger than 1 MiB';
 
 /** Runs a module in a process of its own, on the runtime that Lull itself runs on. */
 export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths): Promise<Outcome> {
@@ -28,9 +27,8 @@ export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths)
     if ('stopping' in message) acknowledge?.();
     if ('done' in message) outcome = message.done;
     if (!('save' in message)) return;
-    const saving = fitsDataLimit(message.state)
-      ? task.remember(message.state)
-      : Promise.reject(new Error(STATE_TOO_LARGE));
+    const fault = dataFault(message.state);
+    const saving = fault ? Promise.reject(new Error(`its state ${fault}`)) : task.remember(message.state);
     saving.then(
       () => tell(child, { saved: message.save }),
       (error: unknown) => tell(child, { saved: message.save, error: messageOf(error) }),
@@ -68,8 +66,8 @@ export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths)
     },
   );
 
-  if (outcome)
-    return fitsDataLimit(outcome.memory ?? null) ? outcome : { result: 'failed', message: STATE_TOO_LARGE };
+  const fault = dataFault(outcome?.memory);
+  if (outcome) return fault ? { result: 'failed', message: `its state ${fault}` } : outcome;
   const how = exit.code === null ? `was ended by ${exit.signal}` : `exited with ${exit.code}`;
   return {
     result: 'failed',

@@ -77,7 +77,7 @@ export function createSandbox(extraEnv = {}) {
     /** Adds a job, and waits for its result. */
     async finish(job, options) {
       await box.client.enqueue(job, options);
-      return box.client.wait(job.name, { timeoutMs: 90_000 });
+      return box.client.wait(job.name, { timeoutMs: 60_000 });
     },
     async log(name) {
       const { runId } = await box.client.get(name);

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type Json, fitsDataLimit } from '../../engine/data.js';
+import { type Json, dataFault } from '../../engine/data.js';
 import { badInput } from '../../engine/errors.js';
 import { readTextFile } from '../../jobs/text-file.js';
 import { type JsonOption, api, examples } from '../context.js';
@@ -15,7 +15,8 @@ export default function emit(command: Command): void {
         text === undefined
           ? undefined
           : (readJson(text === '-' ? await readTextFile(text) : text, 'JSON') as Json);
-      if (!fitsDataLimit(data ?? null)) throw badInput('JSON: must be at most 1 MiB');
+      const fault = dataFault(data);
+      if (fault) throw badInput(`the JSON ${fault}`);
       const result = await api().call('events.emit', { event, data });
       if (result.jobs.length) await runDueIfUnattended();
       respond(options, result, () =>
