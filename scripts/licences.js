@@ -11,6 +11,13 @@ function locate(name, folder) {
   return folder === path.dirname(folder) ? undefined : locate(name, path.dirname(folder));
 }
 
+/** The package that a file came in. Code that a package has copied into itself has no manifest, and counts as its. */
+function packageOf(file) {
+  const folder = /^\0?(.*node_modules\/(?:@[^/]+\/)?[^/]+)\//.exec(file)?.[1];
+  if (!folder) return undefined;
+  return fs.existsSync(path.join(folder, 'package.json')) ? path.resolve(folder) : packageOf(folder);
+}
+
 function licenceOf(folder) {
   const { name, version, license, licenses } = manifestOf(folder);
   const files = fs
@@ -31,10 +38,7 @@ export function licencesOf(bundled, installed) {
     for (const name of Object.keys(manifestOf(folder).dependencies ?? {}))
       folders.add(locate(name, folder) ?? folder);
   }
-  for (const file of bundled) {
-    const folder = /^\0?(.*node_modules\/(?:@[^/]+\/)?[^/]+)\//.exec(file)?.[1];
-    if (folder) folders.add(path.resolve(folder));
-  }
+  for (const folder of bundled.map(packageOf)) if (folder) folders.add(folder);
   const all = [path.resolve('node_modules/electron'), ...folders].map(licenceOf);
   const distinct = new Map(all.map((licence) => [`${licence.name}@${licence.version}`, licence]));
   return [licenceOf('.'), ...[...distinct.values()].sort((a, b) => a.name.localeCompare(b.name))];
