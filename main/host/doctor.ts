@@ -101,7 +101,7 @@ async function checkSignals(api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
 async function checkSecrets(api: Pick<Api, 'call'>): Promise<Finding> {
   const { names, backend } = await api.call('secrets.list', {});
   if (!backend.startsWith('file')) return ok(`kept in the ${backend}`);
-  const detail = `kept in a file, not in a keyring: ${backend}`;
+  const detail = `kept in a ${backend}, not in a keyring`;
   if (!names.length) return ok(`none yet; they would be ${detail}`);
   return warning(
     detail,
