@@ -17,7 +17,11 @@ const isGlobal = env.npm_config_global === 'true' || env.npm_config_location ===
 const isGlobalFromGit = isGlobal && path.basename(root).startsWith('git-clone');
 
 function undoLinkToClone() {
-  const modules = path.join(env.npm_config_global_prefix, process.platform === 'win32' ? '' : 'lib', 'node_modules');
+  const modules = path.join(
+    env.npm_config_global_prefix,
+    process.platform === 'win32' ? '' : 'lib',
+    'node_modules',
+  );
   const installed = path.join(modules, env.npm_package_name);
   if (!fs.existsSync(installed) || fs.realpathSync(installed) !== fs.realpathSync(root)) return;
   fs.unlinkSync(installed);
@@ -27,5 +31,13 @@ function undoLinkToClone() {
 if (isGlobalFromGit && env._PACOTE_NO_PREPARE_) process.exit(0);
 if (isGlobalFromGit) undoLinkToClone();
 if (isGlobal && !fs.existsSync(path.join(root, 'node_modules', 'esbuild')))
-  node(env.npm_execpath, 'ci', '--global=false', '--location=project', '--prefix=.', '--include=dev', '--ignore-scripts');
+  node(
+    env.npm_execpath,
+    'ci',
+    '--global=false',
+    '--location=project',
+    '--prefix=.',
+    '--include=dev',
+    '--ignore-scripts',
+  );
 node(path.join('scripts', 'build.js'), '--types');
