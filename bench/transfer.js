@@ -25,13 +25,19 @@ function numberIn(pid, file, pattern) {
   }
 }
 
-/** The memory of a process and its descendants, with shared pages counted once (PSS). */
+/**
+ * The anonymous and shared memory of a process and its descendants. Pages of program files are left out: their share
+ * swings by 80 MB whenever another Electron starts or ends.
+ */
 function memoryOf(root) {
   const pids = fs.readdirSync('/proc').map(Number).filter(Boolean);
   const parents = pids.map((pid) => [pid, numberIn(pid, 'stat', /\) \S (\d+)/)]);
   const family = [root];
   for (const member of family) for (const [pid, parent] of parents) if (parent === member) family.push(pid);
-  return family.reduce((sum, pid) => sum + numberIn(pid, 'smaps_rollup', /^Pss:\s+(\d+)/m) * 1024, 0);
+  const sizes = family.flatMap((pid) =>
+    [/^Pss_Anon:\s+(\d+)/m, /^Pss_Shmem:\s+(\d+)/m].map((line) => numberIn(pid, 'smaps_rollup', line)),
+  );
+  return sizes.reduce((sum, size) => sum + size * 1024, 0);
 }
 
 /** Serves `blocks` MB to a GET, and answers anything else with the size of its body. It is also the proxy. */
