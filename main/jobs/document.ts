@@ -3,7 +3,9 @@ import {
   Lexer,
   LineCounter,
   type Node,
+  isAlias,
   isMap,
+  isNode,
   isPair,
   isScalar,
   isSeq,
@@ -11,7 +13,7 @@ import {
   visit,
 } from 'yaml';
 import { MAX_DEPTH } from '../engine/data.js';
-import { type Problem, badInput, messageOf } from '../engine/errors.js';
+import { LullError, type Problem, badInput, messageOf } from '../engine/errors.js';
 
 /* YAML or JSON text to plain values, with a way back from a field to its line. */
 
@@ -19,9 +21,13 @@ const MAX_ALIASES = 10_000;
 /** Values that aliases may add to those written out. */
 const MAX_EXPANSION = 1_000_000;
 const MAX_NESTING = MAX_DEPTH + 16;
+const TOO_DEEP = `nested more than ${MAX_NESTING} deep`;
+/** From this length on, JSON is worth reading with the engine's own parser, which is a hundred times as fast. */
+const LONG_TEXT = 200_000;
 /** Under these keys values are data, and a number is a number. */
 const DATA_KEYS = /^(input|json|output|data)$/i;
-const WINDOWS_PATH = /(?:^|[\s"'=])[a-z]:\\(?!\\)/i;
+/** Like "C:\new", which is valid YAML for something else. */
+const WINDOWS_PATH = /[\s"'=][c-z]:\\[a-z]\w/i;
 
 export interface ParsedText {
   value: unknown;
@@ -33,26 +39,39 @@ const fail = (name: string, line: number | undefined, message: string): never =>
 };
 
 /** The parser recurses, and is slow to find that out, so depth is measured first. */
-function refuseDeepBrackets(text: string, name: string): void {
-  let depth = 0;
+function refuseDeepText(text: string, name: string): void {
+  let [brackets, onThisLine] = [0, 0];
   for (const token of new Lexer().lex(text)) {
-    if (token === '[' || token === '{') depth += 1;
-    else if (token === ']' || token === '}') depth -= 1;
-    if (depth > MAX_NESTING) fail(name, undefined, `nested more than ${MAX_NESTING} deep`);
+    if (token === '[' || token === '{') brackets += 1;
+    else if (token === ']' || token === '}') brackets -= 1;
+    else if (token === '\n') onThisLine = 0;
+    else if (brackets === 0 && (token === '-' || token === '?' || token === ':')) onThisLine += 1;
+    if (brackets + onThisLine > MAX_NESTING) fail(name, undefined, TOO_DEEP);
   }
 }
 
-function refuseExpansion(root: unknown, textLength: number, name: string): void {
-  const pending: [unknown, number][] = [[root, 0]];
-  let size = 0;
-  for (let entry = pending.pop(); entry; entry = pending.pop()) {
-    const [value, depth] = entry;
-    size += typeof value === 'string' ? 1 + value.length / 32 : 1;
-    if (depth > MAX_NESTING) fail(name, undefined, `nested more than ${MAX_NESTING} deep`);
-    if (size > textLength + MAX_EXPANSION) fail(name, undefined, 'its aliases expand to too much data');
-    if (typeof value === 'object' && value)
-      for (const child of Object.values(value)) pending.push([child, depth + 1]);
+/** Works out what the aliases would expand to, without expanding them. */
+function refuseExpansion(document: Document, textLength: number, name: string): void {
+  const anchored = new Map<string, number>();
+  let aliases = 0;
+  function sizeOf(node: unknown, depth: number): number {
+    if (depth > MAX_NESTING) fail(name, undefined, TOO_DEEP);
+    if (isPair(node)) return sizeOf(node.key, depth) + sizeOf(node.value, depth);
+    if (isAlias(node)) {
+      if (++aliases > MAX_ALIASES) fail(name, undefined, `more than ${MAX_ALIASES} aliases`);
+      return anchored.get(node.source) ?? 1;
+    }
+    if (!isNode(node)) return 1;
+    // An alias inside its own anchor would never end.
+    if (node.anchor) anchored.set(node.anchor, Infinity);
+    const items: unknown[] = isScalar(node) ? [] : node.items;
+    const own = isScalar(node) ? 1 + (node.source?.length ?? 0) / 32 : 1;
+    const size = items.reduce<number>((sum, item) => sum + sizeOf(item, depth + 1), own);
+    if (node.anchor) anchored.set(node.anchor, size);
+    return size;
   }
+  if (sizeOf(document.contents, 0) > textLength + MAX_EXPANSION)
+    fail(name, undefined, 'its aliases expand to too much data');
 }
 
 function lineFinder(document: Document, lines: LineCounter) {
@@ -74,7 +93,7 @@ function lineFinder(document: Document, lines: LineCounter) {
 }
 
 function parseYaml(text: string, name: string): ParsedText {
-  refuseDeepBrackets(text, name);
+  refuseDeepText(text, name);
   const lines = new LineCounter();
   // The library's own check for repeated keys takes quadratic time.
   const document = parseDocument(text, {
@@ -82,7 +101,7 @@ function parseYaml(text: string, name: string): ParsedText {
     merge: true,
     prettyErrors: false,
     uniqueKeys: false,
-    logLevel: 'silent',
+    logLevel: 'error',
   });
   const lineAt = (offset: number | undefined) => lines.linePos(offset ?? 0).line;
   const backslashAdvice =
@@ -92,11 +111,8 @@ function parseYaml(text: string, name: string): ParsedText {
   if (error)
     fail(name, lineAt(error.pos[0]), error.code === 'BAD_DQ_ESCAPE' ? backslashAdvice : error.message);
 
-  let aliases = 0;
+  refuseExpansion(document, text.length, name);
   visit(document, {
-    Alias(_key, alias) {
-      if (++aliases > MAX_ALIASES) fail(name, lineAt(alias.range?.[0]), `more than ${MAX_ALIASES} aliases`);
-    },
     Map(_key, map) {
       const seen = new Set<unknown>();
       for (const { key } of map.items) {
@@ -109,7 +125,7 @@ function parseYaml(text: string, name: string): ParsedText {
     Scalar(_key, scalar, ancestors) {
       const { value, source, range } = scalar;
       if (scalar.type === 'QUOTE_DOUBLE' && range && WINDOWS_PATH.test(text.slice(range[0], range[1]))) {
-        if (/[a-z]:[^\\]/i.test(String(value))) fail(name, lineAt(range[0]), backslashAdvice);
+        fail(name, lineAt(range[0]), backslashAdvice);
       }
       if (typeof value === 'string' || typeof value === 'symbol' || !source || String(value) === source)
         return;
@@ -127,15 +143,22 @@ function parseYaml(text: string, name: string): ParsedText {
   return { value, lineOf: lineFinder(document, lines) };
 }
 
-export function parseText(text: string, name: string): ParsedText {
-  let parsed: ParsedText;
+function parseLongJson(text: string): unknown {
   try {
-    parsed = parseYaml(text, name);
-  } catch (error) {
-    if (error instanceof RangeError) fail(name, undefined, `nested more than ${MAX_NESTING} deep`);
-    if (error instanceof Error && error.name === 'LullError') throw error;
-    return fail(name, undefined, messageOf(error));
+    return text.length > LONG_TEXT ? JSON.parse(text) : undefined;
+  } catch {
+    return undefined;
   }
-  refuseExpansion(parsed.value, text.length, name);
-  return parsed;
+}
+
+export function parseText(text: string, name: string): ParsedText {
+  const value = parseLongJson(text);
+  let slow: ParsedText | undefined;
+  if (value !== undefined) return { value, lineOf: (path) => (slow ??= parseYaml(text, name)).lineOf(path) };
+  try {
+    return parseYaml(text, name);
+  } catch (error) {
+    if (error instanceof LullError) throw error;
+    return fail(name, undefined, error instanceof RangeError ? TOO_DEEP : messageOf(error));
+  }
 }

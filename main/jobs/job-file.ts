@@ -5,7 +5,7 @@ import { type Problem, badInput } from '../engine/errors.js';
 import type { JobSpec } from '../engine/spec.js';
 import { parseText } from './document.js';
 import { suggestion } from './fields.js';
-import { parseJobs } from './parse.js';
+import { MAX_JOBS, parseJobs } from './parse.js';
 import { readTextFile } from './text-file.js';
 
 export interface JobFile {
@@ -17,6 +17,9 @@ export interface JobFile {
 
 /** Relative paths in the text count from `folder`. */
 export function parseJobFile(text: string, name: string, folder?: string): JobFile {
+  // Counting first spares the half minute that parsing so many would take.
+  if ((text.match(/^ *- [ {]*name:/gim)?.length ?? 0) > MAX_JOBS)
+    throw badInput(`${name}: at most ${MAX_JOBS} jobs can be added at once`);
   const { value, lineOf } = parseText(text, name);
   if (!isObject(value)) throw badInput(`${name}: a job file begins with "jobs:", followed by a list of jobs`);
   const sections = new Map<string, unknown>();

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { LullError, messageOf } from '../engine/errors.js';
 import { Database } from './database.js';
 
@@ -8,6 +9,8 @@ import { Database } from './database.js';
 export function tryLock(path: string): (() => void) | null {
   let db: Database | undefined;
   try {
+    // Whoever can open the file can lock it. It is opened here only when new: closing it would drop a lock held.
+    if (!fs.existsSync(path)) fs.writeFileSync(path, '', { mode: 0o600, flag: 'a' });
     const held = (db = new Database(path));
     held.exec('PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE');
     return () => held.close();

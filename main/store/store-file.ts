@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { LullError, messageOf } from '../engine/errors.js';
 import { DAY, HOUR, MINUTE } from '../engine/units.js';
 import { Database } from './database.js';
-import { refuseNewer } from './migrations.js';
+import { formatOf, refuseNewer } from './migrations.js';
 import { SqliteStore } from './store.js';
 
 /* The store on disk: opening it safely, backing it up, and falling back on the backup when it is damaged. */
@@ -19,7 +19,28 @@ const statOf = (path: string) => fs.statSync(path, { throwIfNoEntry: false });
 export const damagedName = (path: string): string =>
   `${path}.damaged-${new Date().toISOString().replace(/[:.]/g, '-')}`;
 
-function readHeader(path: string): Buffer {
+/**
+ * Fails as "malformed" if the file's structure is damaged, or the JSON in a row, which SQLite's own check does not
+ * look at. It prepares no statement, so the connection can still be closed for good and the file be moved.
+ */
+const CHECK_WHOLE = `
+  SELECT json('?' || quick_check) FROM pragma_quick_check(1) WHERE quick_check != 'ok';
+  SELECT json(spec), json(record) FROM jobs WHERE NOT json_valid(spec) OR NOT json_valid(record);
+  SELECT json(record) FROM runs WHERE NOT json_valid(record);
+  SELECT json(value) FROM memories WHERE NOT json_valid(value);
+  SELECT json(value) FROM meta WHERE NOT json_valid(value);`;
+
+/**
+ * A process keeps one connection to a store, however often it takes and gives back ownership. The binding cannot
+ * finalise statements, so a closed connection lingers until they are collected, and closing any other handle on
+ * the file meanwhile would drop its POSIX locks.
+ */
+const connections = new Map<string, { db: Database; file: string }>();
+
+const identityOf = (stat: fs.Stats | undefined): string => `${stat?.dev} ${stat?.ino}`;
+
+/** Reads the format without SQLite, which writes beside any file that it opens. Refuses a newer one. */
+function formatInHeader(path: string): number {
   const header = Buffer.alloc(100);
   const file = fs.openSync(path, 'r');
   try {
@@ -27,14 +48,19 @@ function readHeader(path: string): Buffer {
   } finally {
     fs.closeSync(file);
   }
-  return header;
+  // Bytes 72 to 91 are always zero, which tells a newer format from noise.
+  if (header.toString('latin1', 0, 16) !== SQLITE_MAGIC || header.subarray(72, 92).some(Boolean))
+    throw new Error('not a database');
+  refuseNewer(header.readUInt32BE(60));
+  return header.readUInt32BE(60);
 }
 
 export class StoreFile {
   readonly store: SqliteStore;
   /** Set where a damaged store was replaced: what the user must be told. */
   readonly recovery: string | undefined;
-  private changesAtBackup = 0;
+  private readonly changesAtOpen: number;
+  private changesAtBackup: number;
   private suspect = false;
   private readonly backupPath: string;
   /** Holds the file's size and time at a clean close. While they match, a large store needs no full check. */
@@ -51,6 +77,7 @@ export class StoreFile {
         throw new LullError('failed', `cannot open the store ${path}: ${messageOf(error)}`);
       [this.store, this.recovery] = this.recover();
     }
+    this.changesAtOpen = this.changesAtBackup = this.changes();
   }
 
   /** Makes the next open check the whole file. */
@@ -65,7 +92,7 @@ export class StoreFile {
     const age = Math.abs(Date.now() - (statOf(this.backupPath)?.mtimeMs ?? 0));
     const gap =
       closing && size <= SMALL ? 0 : Math.min(DAY, Math.max(5 * MINUTE, (size / (10 * SMALL)) * HOUR));
-    const changes = this.store.db.column<number>('SELECT total_changes() AS value')[0] ?? 0;
+    const changes = this.changes();
     if (this.suspect || changes === this.changesAtBackup || age < gap) return;
     const draft = `${this.backupPath}.new`;
     try {
@@ -100,29 +127,38 @@ export class StoreFile {
   }
 
   private open(): SqliteStore {
-    const size = statOf(this.path)?.size ?? 0;
-    if (size === 0 && fs.existsSync(this.path) && fs.existsSync(this.backupPath))
-      throw new Error('corrupt: it is empty');
-    if (size === 0) fs.writeFileSync(this.path, '', { mode: 0o600 });
-    else {
-      const header = readHeader(this.path);
-      if (header.toString('latin1', 0, 16) !== SQLITE_MAGIC) throw new Error('not a database');
-      refuseNewer(header.readUInt32BE(60));
-    }
+    const stat = statOf(this.path);
+    const size = stat?.size ?? 0;
+    const earlier = connections.get(this.path);
+    const reused = earlier?.file === identityOf(stat) ? earlier.db : undefined;
+    if (size === 0 && stat && fs.existsSync(this.backupPath)) throw new Error('corrupt: it is empty');
+    if (!stat) fs.writeFileSync(this.path, '', { mode: 0o600 });
+    const hasTables = size > 0 && (reused !== undefined || formatInHeader(this.path) > 0);
     const sealed =
       size > SMALL && fs.existsSync(this.sealPath) && fs.readFileSync(this.sealPath, 'utf8') === this.seal();
-    const db = new Database(this.path);
+    const db = reused ?? new Database(this.path);
     try {
       db.exec(
-        'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY; PRAGMA busy_timeout = 2000',
+        'PRAGMA busy_timeout = 2000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY',
       );
       if (process.platform === 'darwin') db.exec('PRAGMA fullfsync = ON');
-      if (!sealed) checkWhole(db);
-      return new SqliteStore(db);
+      if (reused) refuseNewer(formatOf(db));
+      if (hasTables && !sealed) db.exec(CHECK_WHOLE);
+      const store = new SqliteStore(db);
+      connections.set(this.path, { db, file: identityOf(statOf(this.path)) });
+      return store;
     } catch (error) {
-      db.close();
+      // One that is merely too new stays: closing it would be the start of the trouble that reuse avoids.
+      if (!reused || !(error instanceof LullError)) {
+        connections.delete(this.path);
+        db.close();
+      }
       throw error;
     }
+  }
+
+  private changes(): number {
+    return this.store.db.column<number>('SELECT total_changes() AS value')[0] ?? 0;
   }
 
   private recover(): [SqliteStore, string] {
@@ -151,17 +187,4 @@ export class StoreFile {
     }
     return [this.open(), `${told} There was no good backup, so Lull starts with no jobs.`];
   }
-}
-
-/** Checks the file's structure, and the JSON inside its rows, which SQLite's own check does not look at. */
-function checkWhole(db: Database): void {
-  const verdict = db.get<{ quick_check: string }>('PRAGMA quick_check(1)')?.quick_check;
-  if (verdict !== 'ok') throw new Error(`corrupt: ${verdict}`);
-  if (!db.get<{ user_version: number }>('PRAGMA user_version')?.user_version) return;
-  const garbled = db.get(`
-    SELECT 1 FROM jobs WHERE NOT json_valid(spec) OR NOT json_valid(record)
-    UNION ALL SELECT 1 FROM runs WHERE NOT json_valid(record)
-    UNION ALL SELECT 1 FROM memories WHERE NOT json_valid(value)
-    UNION ALL SELECT 1 FROM meta WHERE NOT json_valid(value)`);
-  if (garbled) throw new Error('corrupt: a row is garbled');
 }

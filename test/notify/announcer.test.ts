@@ -1,0 +1,166 @@
+import { describe, expect, test } from 'vitest';
+import { SettingsFile } from '../../main/host/settings.js';
+import { Announcer } from '../../main/notify/announcer.js';
+import { fails, scheduler } from '../support/scheduler.js';
+
+/** The real engine and announcer on a virtual clock, with a screen that takes notes. */
+async function announcing(jobs, { settings = {}, categories = {}, inView = [], ...options } = {}) {
+  const lull = await scheduler([], options);
+  const { engine, store } = lull.machine;
+  const current = { ...new SettingsFile(process.env.HOME).current, ...settings };
+  for (const [name, change] of Object.entries(categories)) Object.assign(current.notifications[name], change);
+  const [shown, screen] = [[], new Map()];
+  const backend = {
+    updatesInPlace: true,
+    show: async (toast) => void (shown.push(toast), screen.set(toast.key, toast)),
+    dismiss: (key) => screen.delete(key),
+  };
+  const desktop = { isShowing: (id) => inView.includes(store.jobs.get(id).spec.name) };
+  new Announcer(
+    { engine, store, desktop, settings: { current }, events: { publish() {} }, role: 'app', warnings: [] },
+    {},
+    backend,
+  );
+  await lull.add(jobs);
+  return Object.assign(lull, {
+    shown,
+    screen,
+    titles: () => shown.map(({ title }) => title),
+    history: () => store.notices().reverse(),
+  });
+}
+
+describe('which results are announced', () => {
+  const ok = { output: 1 };
+  const work = { a: [ok, ok, { output: 2 }, fails, fails, ok, ok] };
+
+  test.each([
+    [{ every: '1h' }, '6h1m', [1, 2, 3, 4, 6, 7]],
+    [{ every: '10m' }, '61m', [1, 4, 6]],
+    [{ cron: '*/10 * * * *' }, '61m', [1, 4, 6]],
+    [{ cron: '@hourly' }, '6h1m', [1, 2, 3, 4, 6, 7]],
+    [{ every: '10m', notify: 'always' }, '61m', [1, 2, 3, 4, 5, 6, 7]],
+    [{ every: '1h', notify: 'failure' }, '6h1m', [4, 6]],
+    [{ every: '1h', notify: 'change' }, '6h1m', [1, 3, 4, 6]],
+    [{ every: '1h', notify: 'never' }, '6h1m', []],
+    [{ every: '1h', watch: 'http://localhost/' }, '6h1m', [4, 6]],
+  ])('%j', async (keys, span, runs) => {
+    const lull = await announcing({ name: 'a', ...keys }, { work });
+    await lull.advance(span);
+    expect(lull.shown.map(({ runId }) => runId)).toEqual(runs);
+    expect(lull.screen.size).toBe(Math.min(1, runs.length));
+  });
+
+  test('a run by hand of a frequent job is; a retry, a stop and a cancel are not', async () => {
+    const lull = await announcing(
+      [
+        { name: 'a', every: '10m' },
+        { name: 'b', retry: 1, delay: '1m' },
+        { name: 'c', delay: '1m' },
+      ],
+      { work: { b: { ...fails, message: 'exit 2' }, c: { takes: '1h' } } },
+    );
+    await lull.advance('12m');
+    await lull.cancel('c');
+    await lull.run('a');
+    await lull.advance('1m');
+    expect(lull.shown.map(({ title, body }) => `${title}: ${body}`)).toEqual([
+      'a succeeded: Took 1 s',
+      'b failed: exit 2 (after 2 attempts)',
+      'a succeeded: Took 1 s',
+    ]);
+  });
+
+  test('news names the items, and leads to the first', async () => {
+    const news = ['One', 'Two', 'Three'].map((title) => ({
+      id: title,
+      title,
+      url: `https://example.org/${title}`,
+    }));
+    const lull = await announcing(
+      { name: 'feed', watch: 'http://localhost/', every: '5m' },
+      { work: { feed: [{ news: [] }, { news }, { news: [] }] } },
+    );
+    await lull.advance('20m');
+    expect(lull.shown).toMatchObject([
+      { title: 'feed', body: '3 new: One, Two, Three', url: 'https://example.org/One' },
+    ]);
+  });
+});
+
+test('a burst becomes one digest, with its failures first; the history has each', async () => {
+  const jobs = Array.from({ length: 10 }, (_, n) => ({ name: `j${n}` }));
+  const lull = await announcing(jobs, { work: { j7: fails } });
+  await lull.advance('1m');
+  expect([...lull.screen.values()]).toMatchObject([
+    { title: '10 jobs: 1 failed, 9 succeeded', body: expect.stringMatching(/^j7 failed\n[^]*and 6 more$/) },
+  ]);
+  expect(lull.history()).toHaveLength(10);
+});
+
+test('overdue warns once, with the reason, and again only after a success', async () => {
+  const lull = await announcing(
+    { name: 'backup', every: '6h', overdue: '2d', notify: 'failure', needs: { power: 'ac' } },
+    { signals: { power: 'battery', battery: 64 } },
+  );
+  await lull.advance('1d23h');
+  expect(lull.shown).toEqual([]);
+  await lull.advance('5d');
+  expect(lull.shown).toMatchObject([
+    { title: 'backup is overdue', body: 'It has never succeeded. Waiting for mains power (on battery, 64%)' },
+  ]);
+  await lull.setSignals({ power: 'ac' });
+  await lull.advance('1m');
+  await lull.setSignals({ power: 'battery' });
+  await lull.advance('3d');
+  expect(lull.titles()).toEqual(['backup is overdue', 'backup is overdue']);
+});
+
+test('long work has a notification with Cancel, which goes when it ends', async () => {
+  const lull = await announcing({ name: 'a', longRunning: true }, { work: { a: { takes: '1h' } } });
+  await lull.advance('1m');
+  expect([...lull.screen.values()]).toMatchObject([{ title: 'a is running', actions: ['cancel', 'log'] }]);
+  await lull.advance('1h');
+  expect([...lull.screen.values()]).toMatchObject([{ title: 'a succeeded' }]);
+});
+
+describe('what is held back', () => {
+  const reminder = { name: 'r', remind: 'Stretch' };
+
+  test('a result that the focused window shows, but never a reminder', async () => {
+    const lull = await announcing([{ name: 'a' }, reminder], { inView: ['a', 'r'] });
+    await lull.advance('1m');
+    expect(lull.titles()).toEqual(['Stretch']);
+    expect(lull.history().map(({ withheld }) => withheld)).toEqual(['in-view', undefined]);
+  });
+
+  test('in quiet hours, results until they end; reminders and critical ones come without sound', async () => {
+    const options = {
+      settings: { quietHours: { from: '22:00', to: '09:00' } },
+      categories: { failure: { urgency: 'critical' } },
+      work: { bad: fails },
+    };
+    const lull = await announcing([{ name: 'a' }, { name: 'bad' }, reminder], options);
+    await lull.advance('59m');
+    expect(lull.shown).toMatchObject([
+      { title: 'Stretch', sound: false },
+      { title: 'bad failed', sound: false, urgency: 'critical' },
+    ]);
+    await lull.advance('2m');
+    expect(lull.shown.at(-1)).toMatchObject({ title: '1 job: 1 succeeded', body: 'a succeeded' });
+  });
+
+  test('a category that is off, and details that are hidden, also in a digest', async () => {
+    const jobs = ['secret 1', 'secret 2', 'secret 3', 'secret 4', 'fine'].map((name) => ({ name }));
+    const work = Object.fromEntries(
+      jobs.slice(0, 4).map(({ name }) => [name, { ...fails, message: 'secret' }]),
+    );
+    const lull = await announcing(jobs, {
+      categories: { success: { enabled: false }, failure: { hideDetails: true } },
+      work,
+    });
+    await lull.advance('1m');
+    expect(lull.titles()).toEqual(['A job failed', 'A job failed', '4 jobs: 4 failed']);
+    expect(JSON.stringify(lull.shown)).not.toMatch(/secret|fine/);
+  });
+});

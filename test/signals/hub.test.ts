@@ -1,0 +1,91 @@
+import { once } from 'node:events';
+import net from 'node:net';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { SignalHub } from '../../main/signals/hub.js';
+import { readSysfsPower } from '../../main/signals/linux-power.js';
+import { sandbox, served } from '../support/sandbox.js';
+
+function hubWith(reader) {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+  const hub = new SignalHub(
+    undefined,
+    () => undefined,
+    async () => ({ power: reader }),
+  );
+  onTestFinished(() => {
+    hub.close();
+    vi.useRealTimers();
+  });
+  return hub;
+}
+
+test.each([
+  [false, 13],
+  [true, 1],
+])(
+  'with events: %s, a signal is read %i times in the minute that a job needs it, and never outside it',
+  async (live, count) => {
+    let reads = 0;
+    const hub = hubWith({ pollMs: 5000, live, read: async () => ({ power: 'battery', battery: ++reads }) });
+    await vi.advanceTimersByTimeAsync(60_000);
+    hub.demand(new Set(['power']));
+    expect(hub.current().checking).toEqual(['power']);
+    await vi.advanceTimersByTimeAsync(60_000);
+    hub.demand(new Set());
+    await vi.advanceTimersByTimeAsync(60_000);
+    expect(hub.current()).toMatchObject({ power: 'battery', battery: count, checking: [] });
+  },
+);
+
+test('a reader that hangs makes its signal unknown', async () => {
+  const hub = hubWith({ pollMs: 5000, read: () => new Promise(() => undefined) });
+  hub.demand(new Set(['power']));
+  await vi.advanceTimersByTimeAsync(11_000);
+  expect(hub.current()).toMatchObject({ power: null, checking: [] });
+});
+
+const battery = (status, capacity) => ({ type: 'Battery', status, capacity });
+test.each([
+  [
+    'a desktop with a wireless mouse',
+    { mouse: { ...battery('Discharging', 5), scope: 'Device' } },
+    { power: 'ac', battery: null },
+  ],
+  [
+    'unplugged',
+    { AC: { type: 'Mains', online: 0 }, BAT0: battery('Discharging', 64) },
+    { power: 'battery', battery: 64 },
+  ],
+  [
+    'USB power, charge limited',
+    { AC: { type: 'Mains', online: 0 }, usb: { type: 'USB', online: 2 }, BAT0: battery('Not charging', 80) },
+    { power: 'ac', battery: 80 },
+  ],
+  [
+    'two batteries, no charger listed',
+    { BAT0: battery('Discharging', 20), BAT1: battery('Unknown', 60) },
+    { power: 'battery', battery: 40 },
+  ],
+])('sysfs: %s', async (_case, supplies, reading) => {
+  const box = sandbox();
+  for (const [name, fields] of Object.entries(supplies))
+    for (const [field, value] of Object.entries(fields)) box.write(`sys/${name}/${field}`, `${value}\n`);
+  expect(await readSysfsPower(box.path('sys'))).toEqual(reading);
+});
+
+test('a job waits for a real port to open, and for real free space', async () => {
+  const box = await served();
+  const nas = net.createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
+  box.onClose(() => nas.close());
+  await once(nas, 'listening');
+  const { port } = nas.address();
+  await once(nas.close(), 'close');
+  await box.client.enqueueAll([
+    { name: 'host', command: 'true', needs: { host: `127.0.0.1:${port}`, storage: '1kB' } },
+    { name: 'space', command: 'true', needs: { storage: '900TB' } },
+  ]);
+  await box.job('host', ({ reason }) => reason === `Waiting for 127.0.0.1:${port} to answer (not reachable)`);
+  await box.job('space', ({ reason }) => /^Waiting for 900TB of free space \([\d.]+ .B free\)$/.test(reason));
+  nas.listen(port, '127.0.0.1');
+  expect((await box.client.wait('host')).state).toBe('succeeded');
+});

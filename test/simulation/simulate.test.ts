@@ -1,0 +1,76 @@
+import { expect, test } from 'vitest';
+import { sandbox } from '../support/sandbox.js';
+
+const DAY = `jobs:
+  - { name: backup, command: touch ran, cron: 0 9 * * *, needs: { power: ac, network: any }, retry: 1 }
+  - { name: deploy, command: touch ran, on: { event: push } }
+  - { name: dropped, command: touch ran, delay: 9h }
+timeline:
+  start: 2027-01-04 08:00
+  end: 2027-01-04 18:00
+  timezone: Europe/Berlin
+  signals: { power: battery }
+  work: { backup: [{ takes: 10m, result: failed }, { takes: 1h }] }
+  events:
+    - { at: "8:30", sleep: 2h }
+    - { at: "10:00", set: { power: ac } }
+    - { at: "11:00", off: 1h }
+    - { at: "15:00", emit: push }
+    - { at: "17:00", cancel: dropped }
+`;
+
+test('plays a day as a readable timeline, and runs nothing', async () => {
+  const box = sandbox();
+  expect((await box.lull('simulate', box.write('day.yaml', DAY))).stdout)
+    .toBe(`Mon, 04 Jan 2027 (Europe/Berlin)
+  08:30:00  · sleep: 2h
+  10:00:00  · set: power: ac
+  10:30:10  backup  retry      10 min  1 missed
+  10:40:40  backup  stopped    19 min  attempt 2; stopped: crash
+  11:00:00  · off: 1h
+  12:00:10  backup  succeeded  1 h     attempt 3
+  15:00:00  · emit: push
+  15:00:00  deploy  succeeded  1 s
+  17:00:00  · cancel: dropped
+4 runs, 4 wake-ups
+`);
+  expect([box.exists('ran'), box.exists('state')]).toEqual([false, false]);
+});
+
+test('without a timeline, it previews the next week', async () => {
+  const box = sandbox();
+  const { runs, wakeups } = await box.json(
+    'simulate',
+    box.write('week.yaml', 'jobs: [{ name: a, command: x, every: 1d, delay: 1h }]'),
+  );
+  expect([runs.length, wakeups]).toEqual([7, 7]);
+});
+
+test.each([
+  ['sleep: 2h', 'slep: 2h', 'line 12: timeline.events.1.slep: unknown key; did you mean "sleep"?'],
+  ['cancel: dropped', 'cancel: nobody', 'there is no job named "nobody"'],
+  ['end: 2027', 'end: 2026', 'timeline.end: is before the start'],
+])('a timeline with %s changed to %s is refused', async (good, bad, message) => {
+  const box = sandbox();
+  expect(await box.lull('simulate', box.write('day.yaml', DAY.replace(good, bad)))).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining(message),
+  });
+});
+
+test('the timeline shows past runs and conditions, and a forecast that leaves the store alone', async () => {
+  const box = sandbox();
+  await box.serve();
+  const { api } = box.client;
+  await api.call('signals.set', { power: 'battery' });
+  await box.client.enqueue({ name: 'flexible', command: 'true', window: '1h' });
+  await box.finish({ name: 'hourly', command: 'true', every: '1h' });
+  await box.client.enqueue({ name: 'held', command: 'true', needs: { power: 'ac' } });
+  await box.client.wait('flexible');
+
+  const timeline = await api.call('timeline.get', {});
+  expect(timeline.bands.map((band) => band.kind)).toContain('battery');
+  expect(timeline.wakeups).toEqual({ count: 1, saved: 1 });
+  expect(timeline.forecast.map((run) => run.job)).toEqual(Array(24).fill('hourly'));
+  expect(await box.client.history('hourly')).toHaveLength(1);
+});
