@@ -22,6 +22,9 @@ const PACKAGES = {
   libxss1: '/usr/share/doc/libxss1',
   'fonts-dejavu-core': '/usr/share/fonts/truetype/dejavu',
   'gnome-keyring': 'gnome-keyring-daemon',
+  openssl: 'openssl',
+  bsdutils: 'script',
+  'util-linux': 'flock',
   rsync: 'rsync',
   unzip: 'unzip',
 };

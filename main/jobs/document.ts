@@ -64,7 +64,7 @@ function refuseExpansion(document: Document, textLength: number, name: string): 
     if (!isNode(node)) return 1;
     // An alias inside its own anchor would never end.
     if (node.anchor) anchored.set(node.anchor, Infinity);
-    const items: unknown[] = isScalar(node) ? [] : node.items;
+    const items: unknown[] = isMap(node) || isSeq(node) ? node.items : [];
     const own = isScalar(node) ? 1 + (node.source?.length ?? 0) / 32 : 1;
     const size = items.reduce<number>((sum, item) => sum + sizeOf(item, depth + 1), own);
     if (node.anchor) anchored.set(node.anchor, size);

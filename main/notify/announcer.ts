@@ -140,7 +140,7 @@ export class Announcer {
     }
     if (!isBurst) return;
     for (const key of shownKeys.splice(0)) this.backend.dismiss(key);
-    this.show(digest.notice());
+    this.present(digest.notice());
   }
 
   /** What quiet hours held back comes as one digest when they end. */
@@ -152,7 +152,7 @@ export class Announcer {
       // Looks again each minute: timers stand still while the machine sleeps.
       this.cancelMorning = left ? engine.clock.after(Math.min(left, 60 * SECOND), check) : undefined;
       if (left) return;
-      this.show({ ...this.overnight.notice(), key: 'overnight' });
+      this.present({ ...this.overnight.notice(), key: 'overnight' });
       this.overnight = new Digest();
     };
     if (!this.cancelMorning) check();
@@ -175,21 +175,22 @@ export class Announcer {
     return { ...notice, title: titles[notice.category], body: 'Open Lull for the details', image: undefined };
   }
 
-  private show(full: Notice): void {
+  private show(notice: Notice): void {
+    this.present(this.withoutHiddenDetails(notice));
+  }
+
+  private present(notice: Notice): void {
     const { settings, role, desktop, engine } = this.services;
-    const notice = this.withoutHiddenDetails(full);
     const { urgency, sound } = settings.current.notifications[notice.category];
     const silent = quietFor(settings.current.quietHours, engine.clock.now()) > 0;
     // `run-due` is gone before anyone could press a button, and only the app has a window for a log.
     const actions = role === 'run-due' ? [] : notice.actions.filter((action) => action !== 'log' || desktop);
-    const present = (imageFile?: string) =>
+    const send = (imageFile?: string) =>
       this.backend.show({ ...notice, actions, urgency, sound: sound && !silent, imageFile }, (action) =>
-        this.answer(full, action),
+        this.answer(notice, action),
       );
     this.await(
-      notice.image && this.fetchImage
-        ? this.fetchImage(notice.image).then(present, () => present())
-        : present(),
+      notice.image && this.fetchImage ? this.fetchImage(notice.image).then(send, () => send()) : send(),
     );
   }
 

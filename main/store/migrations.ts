@@ -64,8 +64,11 @@ export function refuseNewer(format: number): void {
   );
 }
 
+export const formatOf = (db: Database): number =>
+  db.get<{ user_version: number }>('PRAGMA user_version')?.user_version ?? 0;
+
 export function migrate(db: Database): void {
-  const format = db.get<{ user_version: number }>('PRAGMA user_version')?.user_version ?? 0;
+  const format = formatOf(db);
   refuseNewer(format);
   if (format === FORMAT) return;
   db.transaction(() => {

@@ -59,7 +59,6 @@ export class StoreFile {
   readonly store: SqliteStore;
   /** Set where a damaged store was replaced: what the user must be told. */
   readonly recovery: string | undefined;
-  private readonly changesAtOpen: number;
   private changesAtBackup: number;
   private suspect = false;
   private readonly backupPath: string;
@@ -74,10 +73,13 @@ export class StoreFile {
     } catch (error) {
       if (error instanceof LullError) throw error;
       if (!isDamage(messageOf(error)))
-        throw new LullError('failed', `cannot open the store ${path}: ${messageOf(error)}`);
+        throw new LullError(
+          'failed',
+          `cannot open the store ${path}: ${messageOf(error)}. Check that its folder is writable and has room`,
+        );
       [this.store, this.recovery] = this.recover();
     }
-    this.changesAtOpen = this.changesAtBackup = this.changes();
+    this.changesAtBackup = this.changes();
   }
 
   /** Makes the next open check the whole file. */
@@ -110,14 +112,16 @@ export class StoreFile {
     }
   }
 
-  close({ backUp = true } = {}): void {
-    if (backUp) this.backUpIfDue(true);
-    this.store.db.close();
-    if (this.suspect || (statOf(this.path)?.size ?? 0) <= SMALL) return;
+  /** Leaves all of the store in its one file, for the next owner. */
+  close(): void {
+    this.backUpIfDue(true);
     try {
-      fs.writeFileSync(this.sealPath, this.seal(), { mode: 0o600 });
+      const hasLog = (statOf(`${this.path}-wal`)?.size ?? 0) > 0;
+      if (hasLog) this.store.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+      if (!this.suspect && (statOf(this.path)?.size ?? 0) > SMALL)
+        fs.writeFileSync(this.sealPath, this.seal(), { mode: 0o600 });
     } catch {
-      // Without a seal, the next open only takes longer.
+      // On a full disk the write-ahead log stays, and the next open only takes longer.
     }
   }
 

@@ -60,6 +60,7 @@ export const runCommand: Worker = async (task, { log, services: { paths } }) => 
   const launch = launchOf(
     typeof command === 'string' ? command : command.map(expandHome),
     shell && expandHome(shell),
+    task.work,
   );
   try {
     writeInput(env.LULL_INPUT, task.input);
