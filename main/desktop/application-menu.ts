@@ -1,4 +1,4 @@
-import type { MenuItemConstructorOptions } from 'electron';
+import type { ContextMenuParams, MenuItemConstructorOptions } from 'electron';
 import type { Command } from './channels.js';
 
 type Item = MenuItemConstructorOptions;
@@ -60,5 +60,18 @@ export function applicationMenu(send: (command: Command) => void): Item[] {
       role: 'help',
       submenu: [item('Keyboard shortcuts', 'shortcuts', '/'), ...(isMac ? [] : [about])],
     },
+  ];
+}
+
+/** What a right click on text offers. */
+export function textMenu({ isEditable, selectionText, editFlags }: ContextMenuParams): Item[] {
+  const copy: Item = { role: 'copy', enabled: editFlags.canCopy };
+  if (!isEditable) return selectionText ? [copy] : [];
+  return [
+    { role: 'cut', enabled: editFlags.canCut },
+    copy,
+    { role: 'paste' },
+    SEPARATOR,
+    { role: 'selectAll' },
   ];
 }

@@ -1,4 +1,4 @@
-import type { ApiEvent, MethodName, Params, Result } from '../api/contract.js';
+import type { ApiEvent, MethodName, Params } from '../api/contract.js';
 import type { WireError } from '../api/wire.js';
 import type { Enqueued } from '../engine/enqueue.js';
 
@@ -36,7 +36,8 @@ export interface About {
 
 /** What the window may ask for. */
 export interface Requests {
-  api: (method: MethodName, params: unknown) => unknown;
+  /** The contract. The result is JSON text, which crosses into the page many times faster than objects do. */
+  api: (method: MethodName, params: unknown) => Promise<string>;
   /** The route that the window was opened for. */
   'initial-route': () => Route;
   /** The jobs that are on screen, whose results therefore need no notification while the window has focus. */
@@ -74,6 +75,5 @@ export interface Bridge {
     channel: C,
     ...args: Parameters<Requests[C]>
   ): Promise<Reply<Awaited<ReturnType<Requests[C]>>>>;
-  call<M extends MethodName>(method: M, params: Params<M>): Promise<Reply<Result<M>>>;
   on<C extends keyof Pushes>(channel: C, listener: (value: Pushes[C]) => void): () => void;
 }

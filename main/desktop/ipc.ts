@@ -52,7 +52,9 @@ export function serveWindow(host: IpcHost): void {
     return api.call(call.method, call.params);
   }
 
-  answer('api', z.tuple([z.unknown(), z.unknown()]), forward);
+  answer('api', z.tuple([z.unknown(), z.unknown()]), async (method, params) =>
+    JSON.stringify(await forward(method, params)),
+  );
   answer('job-ids', z.tuple([z.unknown()]), async (params) => {
     const filter = checkCall('jobs.list', params).params as Params<'jobs.list'>;
     return (await api.call('jobs.list', { ...filter, brief: true })).jobs.map(({ id }) => id);

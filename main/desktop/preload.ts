@@ -3,7 +3,6 @@ import type { Bridge } from './channels.js';
 
 const bridge: Bridge = {
   request: (channel, ...args) => ipcRenderer.invoke(`lull:${channel}`, ...args),
-  call: (method, params) => ipcRenderer.invoke('lull:api', method, params),
   on(channel, listener) {
     const receive = (_event: unknown, value: Parameters<typeof listener>[0]) => listener(value);
     ipcRenderer.on(`lull:${channel}`, receive);

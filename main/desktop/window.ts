@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { BrowserWindow, type IpcMainInvokeEvent, Menu, app, nativeTheme } from 'electron';
 import type { Api } from '../api/contract.js';
 import { packagePath } from '../host/paths.js';
-import { applicationMenu } from './application-menu.js';
+import { applicationMenu, textMenu } from './application-menu.js';
 import type { Pushes, Route } from './channels.js';
 import { FileDialogs } from './file-dialogs.js';
 import { serveWindow } from './ipc.js';
@@ -82,6 +82,10 @@ export class MainWindow {
     webContents.setWindowOpenHandler(({ url }) => {
       openLink(url);
       return { action: 'deny' };
+    });
+    webContents.on('context-menu', (_event, clicked) => {
+      const items = textMenu(clicked);
+      if (items.length) Menu.buildFromTemplate(items).popup({ window });
     });
     webContents.on('render-process-gone', () => window.destroy());
     window.once('ready-to-show', () => window.show());

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { stringify } from 'yaml';
 import type { JsonObject } from '../../main/engine/data.js';
-import type { Problem } from '../../main/engine/errors.js';
+import { type Problem, badInput } from '../../main/engine/errors.js';
 import type { JobSpec } from '../../main/engine/spec.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
@@ -31,6 +31,13 @@ function Examples() {
     job ? { label: title, choose: () => go({ screen: 'editor', draft: draftOf(job) }) } : [],
   );
   return <Menu items={items}>Start from an example</Menu>;
+}
+
+/** Lull's own refusal speaks of the command line's options, and leads to no field. */
+async function refuseTakenName(name: string, ownId: number | undefined): Promise<void> {
+  const { jobs } = await call('jobs.list', { names: [name], brief: true });
+  const problem = { path: ['name'], message: 'another job has this name' };
+  if (jobs.length && !jobs.some(({ id }) => id === ownId)) throw badInput(problem.message, [problem]);
 }
 
 export function Editor(opened: Editing) {
@@ -65,6 +72,7 @@ export function Editor(opened: Editing) {
 
   const save = () =>
     withJob(async (job) => {
+      await refuseTakenName(job.name, id);
       const saved =
         id === undefined
           ? (await call('jobs.add', { jobs: [job] })).jobs[0]
@@ -126,7 +134,7 @@ export function Editor(opened: Editing) {
             />
           )}
         </div>
-        <SchedulePreview draft={draft} yaml={yaml} />
+        <SchedulePreview id={id} draft={draft} yaml={yaml} />
       </div>
       <div class="editor-actions">
         <Button icon="play" title="Run the work once, now, without saving" onClick={test}>

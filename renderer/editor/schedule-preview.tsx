@@ -1,20 +1,40 @@
-import type { JsonObject } from '../../main/engine/data.js';
+import { type JsonObject, sameData } from '../../main/engine/data.js';
 import { UpcomingRuns } from '../job/upcoming-runs.js';
-import { useNow } from '../lib/use-live.js';
-import { merged } from './draft.js';
+import { call } from '../lib/bridge.js';
+import { useLive, useNow } from '../lib/use-live.js';
+import { draftOf, merged } from './draft.js';
 import { TIMING_KEYS } from './schedule-fields.js';
 import { usePreview } from './use-preview.js';
 
+const timingOf = (draft: JsonObject) =>
+  Object.fromEntries([...TIMING_KEYS, 'on', 'after'].map((key) => [key, draft[key]]));
+
+interface PreviewProps {
+  id: number | undefined;
+  draft: JsonObject;
+  yaml: string | undefined;
+}
+
 /** Asks about the schedule alone, so that it shows while the rest of the job is still unwritten. */
-export function SchedulePreview({ draft, yaml }: { draft: JsonObject; yaml: string | undefined }) {
-  const timing = Object.fromEntries([...TIMING_KEYS, 'on', 'after'].map((key) => [key, draft[key]]));
-  const job = merged({ name: 'preview', remind: 'preview' }, timing);
+export function SchedulePreview({ id, draft, yaml }: PreviewProps) {
+  const job = merged({ name: 'preview', remind: 'preview' }, timingOf(draft));
   const { preview, problems } = usePreview(yaml === undefined ? { job } : { yaml });
+  const stored = useLive(async () => (id === undefined ? null : call('jobs.get', { job: id })), [id], {
+    on: [],
+  }).value;
   const now = useNow(10_000);
+  // A preview counts from now, but a stored job keeps its rhythm.
+  const isAsStored =
+    stored &&
+    preview &&
+    sameData(timingOf(draftOf(stored.definition)), timingOf(draftOf(preview.definition)));
   return (
     <aside class="preview" aria-label="Preview">
       <h2>Next runs</h2>
-      {preview && <UpcomingRuns {...preview} now={now} />}
+      {preview && <UpcomingRuns {...(isAsStored && stored.upcoming.length ? stored : preview)} now={now} />}
+      {stored && !isAsStored && preview?.definition.every && (
+        <p class="muted small">Counted from now. The saved job goes on counting from when it was added.</p>
+      )}
       {problems.length > 0 && (
         <p class="muted">They show here once the {yaml === undefined ? 'schedule' : 'job'} is valid.</p>
       )}

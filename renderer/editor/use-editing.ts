@@ -30,7 +30,7 @@ export function useEditing(opened: Editing) {
       setContent((old) => ({ draft: change(old.draft), yaml: undefined })),
     setYaml: (text: string | undefined) => setContent((old) => ({ ...old, yaml: text })),
     /** To call just before leaving. */
-    finish(how: 'saved' | 'cancelled'): void {
+    finish: (how: 'saved' | 'cancelled'): void => {
       if (how === 'cancelled' && unsaved.current) keptDraft.discard(unsaved.current);
       else keptDraft.store(keptDraft.left.value);
       unsaved.current = null;

@@ -46,7 +46,7 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
         )}
         {job.busy && (
           <Button icon="stop" onClick={() => cancelRun(job)}>
-            Cancel run
+            {running || !job.repeats ? 'Cancel run' : 'Skip this run'}
           </Button>
         )}
         {!isReminder && (job.paused || !isOver(job)) && (

@@ -41,7 +41,7 @@ function Work({ job: { definition: spec, kind, bytes } }: { job: JobDetail }) {
         </Fact>
         <Fact name="Script">{code(spec.script)}</Fact>
         <Fact name="Says">{spec.remind && <bdi>{spec.remind.text}</bdi>}</Fact>
-        <Fact name="Steps">{spec.steps && counted(spec.steps.length, 'step')}</Fact>
+        <Fact name="Made of">{spec.steps && counted(spec.steps.length, 'step')}</Fact>
         <Fact name="Address">
           {url && (spec.watch || spec.remind ? <Link url={url}>{url}</Link> : code(url))}
         </Fact>

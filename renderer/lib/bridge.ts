@@ -1,4 +1,4 @@
-import type { Api } from '../../main/api/contract.js';
+import type { Api, MethodName, Params, Result } from '../../main/api/contract.js';
 import type { Bridge, Reply, Requests } from '../../main/desktop/channels.js';
 import { LullError } from '../../main/engine/errors.js';
 
@@ -13,13 +13,14 @@ function unwrap<T>(reply: Reply<T>): T {
   return reply.value;
 }
 
-export const call: Api['call'] = async (method, params) => unwrap(await window.lull.call(method, params));
-
 export async function request<C extends keyof Requests>(
   channel: C,
   ...args: Parameters<Requests[C]>
 ): Promise<Awaited<ReturnType<Requests[C]>>> {
   return unwrap(await window.lull.request(channel, ...args));
 }
+
+export const call = async <M extends MethodName>(method: M, params: Params<M>) =>
+  JSON.parse(await request('api', method, params)) as Result<M>;
 
 export const api: Api = { call, subscribe: (listener) => window.lull.on('event', listener) };

@@ -24,6 +24,7 @@ import {
 
 /** Rows are read in steps of this many, with one step to spare on either side. */
 const STEP = 10;
+const SPARE_ROWS = 3;
 
 export function JobList() {
   const [asked, selected] = [useAtom(query), useAtom(selection)];
@@ -50,7 +51,11 @@ export function JobList() {
   const current = page?.asked === asked ? jobAt(at) : undefined;
   const anchor = useRef(cursor.value);
 
-  useShowing(Array.from({ length: end - first }, (_, row) => jobAt(first + row)?.id ?? []).flat());
+  const rows = page?.jobs.map((job, row) => ({ job, index: page.offset + row })) ?? [];
+  const within = (spare: number) => rows.filter(({ index }) => index >= first - spare && index < end + spare);
+  const drawn = within(SPARE_ROWS);
+
+  useShowing(within(0).map(({ job }) => job.id));
   useCommands(current && !selected.size ? jobCommands(current) : {});
   useLayoutEffect(() => reveal((anchor.current = cursor.value)), [page?.asked]);
   useLayoutEffect(() => {
@@ -124,20 +129,20 @@ export function JobList() {
         aria-label="Jobs"
         aria-multiselectable
         aria-rowcount={count}
-        aria-activedescendant={current && `job-${current.id}`}
+        aria-activedescendant={drawn.some(({ job }) => job === current) ? `job-${current?.id}` : undefined}
         tabIndex={0}
         onKeyDown={onKeyDown}
       >
         <div class="rows" role="rowgroup" style={{ height: count * ROW_HEIGHT }}>
-          {page?.jobs.map((job, row) => (
+          {drawn.map(({ job, index }) => (
             <JobRow
               key={job.id}
               job={job}
-              index={page.offset + row}
+              index={index}
               now={now}
               isCurrent={job === current}
               isSelected={selected.has(job.id)}
-              onClick={(event) => onClick(event, job, page.offset + row)}
+              onClick={(event) => onClick(event, job, index)}
             />
           ))}
         </div>

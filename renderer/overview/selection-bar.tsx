@@ -1,5 +1,6 @@
 import { actOnMany, deleteJobs, snoozeItems } from '../job/actions.js';
-import { useCommands } from '../lib/commands.js';
+import { runCommand, useCommands } from '../lib/commands.js';
+import { inNextFrame } from '../lib/frame.js';
 import { attempt } from '../lib/toasts.js';
 import { exportJobs } from '../transfer/job-files.js';
 import { Button, IconButton } from '../ui/controls.js';
@@ -9,7 +10,11 @@ import { clearSelection } from './list-state.js';
 export function SelectionBar({ ids }: { ids: number[] }) {
   const run = () => actOnMany('jobs.run', { ids }, 'Asked to run');
   const pause = () => actOnMany('jobs.pause', { ids }, 'Paused');
-  useCommands({ run, pause, back: clearSelection });
+  function find(): void {
+    clearSelection();
+    inNextFrame(() => runCommand('find'));
+  }
+  useCommands({ run, pause, find, back: clearSelection });
   return (
     <div class="toolbar selecting" role="group" aria-label="Selected jobs">
       <IconButton icon="close" label="Clear the selection" onClick={clearSelection} />

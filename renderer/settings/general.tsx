@@ -3,12 +3,25 @@ import { call } from '../lib/bridge.js';
 import { counted } from '../lib/format.js';
 import { attempt, say } from '../lib/toasts.js';
 import { Button, Card } from '../ui/controls.js';
+import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
 import { OsSwitches } from './os-switches.js';
 import { NumberSetting, Setting, changeSettings } from './setting.js';
 
 async function prune(): Promise<void> {
   const { jobs, runs } = await call('jobs.prune', {});
   say({ text: `Cleared ${counted(jobs, 'finished job')} and ${counted(runs, 'run')}` });
+}
+
+function askToPrune(): void {
+  showDialog(
+    <Dialog
+      title="Clear finished jobs?"
+      size="small"
+      action={{ label: 'Clear', run: () => attempt(prune().finally(closeDialog)) }}
+    >
+      <p>Their history and logs go with them. This cannot be undone.</p>
+    </Dialog>,
+  );
 }
 
 export function General({ settings }: { settings: Settings }) {
@@ -40,8 +53,8 @@ export function General({ settings }: { settings: Settings }) {
           value={keepRuns}
           max={1_000_000}
         />
-        <Setting title="Finished jobs" detail="Removes them now, with their history. This cannot be undone.">
-          <Button onClick={() => attempt(prune())}>Clear now</Button>
+        <Setting title="Finished jobs" detail="Remove them without waiting for that.">
+          <Button onClick={askToPrune}>Clear now…</Button>
         </Setting>
       </Card>
       <Card title="Networks treated as metered">

@@ -79,11 +79,11 @@ export async function setScene(box) {
   await machine.set({ power: 'battery', battery: 80, network: 'metered' });
   await pass(2.5);
   await machine.set({ power: 'ac', network: 'unmetered' });
-  await pass(1.5);
-  await machine.sleep(7.5 * HOUR);
-  await pass(3.5);
+  await pass(1.8);
+  await machine.sleep(7 * HOUR);
+  await pass(3.4);
   await machine.set({ network: 'offline' });
-  await pass(1);
+  await pass(0.5);
   await machine.set({ network: 'unmetered', power: 'battery', battery: 64 });
   await machine.clock.advance(Date.now() - machine.clock.now());
   await machine.change(({ store, now }) => store.setMeta('lastSeen', now));

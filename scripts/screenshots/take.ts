@@ -120,7 +120,6 @@ describeOnDesktop('screenshots', (desktop) => {
 
     await desktop.trayEntry(/62%/);
     await desktop.exec('xdotool', 'mousemove', '14', '14', 'click', '3');
-    if (GALLERY) await desktop.screenshot(path.join(GALLERY, 'tray.png'));
     // Below the panel the desktop is of one colour, so what is left after trimming that is the menu.
     const measure = ['-window', 'root', '-crop', '+0+30', '+repage', '-format', '%@', 'info:'];
     const [, width, height] = await until(
