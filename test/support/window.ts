@@ -89,7 +89,7 @@ export function controlsOf(page) {
     tab: named('tab'),
     toggle: named('switch'),
     region: named('region'),
-    field: (label) => page.getByLabel(label, { exact: true }),
+    field: (label) => page.getByLabel(label, { exact: true }).and(page.locator(':not([type=radio])')),
     row: (name) => page.getByRole('row').filter({ has: page.getByText(name, { exact: true }) }),
     sees: (text, within = page) => within.getByText(text).filter({ visible: true }).first().waitFor(),
     press: (key) => page.keyboard.press(key),
