@@ -7,7 +7,7 @@ import { inNextFrame, nextFrame, pause } from './frame.js';
 export interface Live<T> {
   /** The last value read, which stays while the next is under way or has failed. */
   value?: T;
-  error?: Error;
+  error?: unknown;
 }
 
 interface LiveOptions {
@@ -57,7 +57,7 @@ export function useLive<T>(read: () => Promise<T>, inputs: unknown[], options: L
       ({ value }) => inNextFrame(() => active && setLive({ value })),
       (error) => {
         failures += 1;
-        inNextFrame(() => active && setLive(({ value }) => ({ value, error: error as Error })));
+        inNextFrame(() => active && setLive(({ value }) => ({ value, error })));
       },
       (event) => event.type === 'reset' || (typeof on === 'function' ? on(event) : on.includes(event.type)),
     );

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import type { Status } from '../../main/api/views.js';
+import { messageOf } from '../../main/engine/errors.js';
 import { keptDraft } from '../editor/kept-draft.js';
 import { useAtom } from '../lib/atom.js';
 import { call } from '../lib/bridge.js';
@@ -28,7 +29,7 @@ export function Banners({ status: { value, error } }: { status: Live<Status> }) 
   const name = left?.draft.name;
   return (
     <>
-      {[...(value?.warnings ?? []), ...(error ? [error.message] : [])].map((warning) => (
+      {[...(value?.warnings ?? []), ...(error ? [messageOf(error)] : [])].map((warning) => (
         <Banner icon="warning" text={sentence(warning)} />
       ))}
       {hold && (

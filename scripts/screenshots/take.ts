@@ -122,12 +122,11 @@ describeOnDesktop('screenshots', (desktop) => {
     await desktop.exec('xdotool', 'mousemove', '14', '14', 'click', '3');
     // Below the panel the desktop is of one colour, so what is left after trimming that is the menu.
     const measure = ['-window', 'root', '-crop', '+0+30', '+repage', '-format', '%@', 'info:'];
-    const [, width, height] = await until(
-      async () => /^(\d{3})x(\d{3})/.exec(await desktop.exec('import', ...measure)),
+    const [, width, height, left] = await until(
+      async () => /^(\d{3})x(\d{3})\+(\d+)/.exec(await desktop.exec('import', ...measure)),
       'the menu',
-      5000,
     );
-    const crop = `${width}x${Number(height) + 30}+0+0`;
+    const crop = `${width}x${Number(height) + 30}+${left}+0`;
     await settled(async () =>
       Buffer.from(await desktop.exec('import', '-window', 'root', '-crop', crop, '-format', '%#', 'info:')),
     );
