@@ -7,6 +7,7 @@ import { layOut } from './graph-layout.js';
 
 const NODE = { width: 150, height: 44 };
 const GAP = { x: 40, y: 12 };
+const BEND = 15;
 
 function draw(nodes: GraphNode[], ownId: number) {
   const spots = layOut(nodes).map(({ column, row }) => ({
@@ -14,7 +15,7 @@ function draw(nodes: GraphNode[], ownId: number) {
     top: row * (NODE.height + GAP.y),
   }));
   const width = Math.max(...spots.map(({ left }) => left)) + NODE.width;
-  const height = Math.max(...spots.map(({ top }) => top)) + NODE.height;
+  const height = Math.max(...spots.map(({ top }) => top)) + NODE.height + GAP.y;
 
   function arrow(parent: number, child: number): string {
     const [from, to] = [spots[parent], spots[child]];
@@ -25,8 +26,13 @@ function draw(nodes: GraphNode[], ownId: number) {
       to.left - 2,
       to.top + NODE.height / 2,
     ];
-    const bend = x2 - GAP.x / 2;
-    return `M${x1} ${y1}H${x2 - GAP.x + 2}C${bend} ${y1} ${bend} ${y2} ${x2 - 4} ${y2}H${x2}m-5 -4l5 4l-5 4`;
+    const curve = (x: number, from: number, to: number) =>
+      `C${x + BEND} ${from} ${x + BEND} ${to} ${x + 2 * BEND} ${to}`;
+    // An arrow that skips a column runs between the rows, where no node can hide it.
+    const skips = x2 - x1 > GAP.x;
+    const lane = skips ? from.top + NODE.height + GAP.y / 2 : y1;
+    const detour = skips ? `${curve(x1, y1, lane)}H${to.left - GAP.x}` : '';
+    return `M${x1} ${y1}${detour}${curve(to.left - GAP.x, lane, y2)}H${x2}m-5 -4l5 4l-5 4`;
   }
 
   return (

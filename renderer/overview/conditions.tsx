@@ -62,7 +62,7 @@ function Condition<K extends keyof Overrides>({
     >
       <Icon name={icon} />
       <span class="clip">{words}</span>
-      {override !== undefined && <small>set by you</small>}
+      {override !== undefined && <small title="You have overridden this">forced</small>}
     </Menu>
   );
 }

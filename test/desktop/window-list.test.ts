@@ -105,7 +105,7 @@ describeWindow('the list of jobs', (ui) => {
 
     await ui.choose('On battery', 'Act as if on mains power');
     await ui.sees('Succeeded at', ui.row('heavy'));
-    await ui.sees('set by you');
+    await ui.sees('forced');
     await ui.button('Clear overrides').click();
     await ui.button('On battery').waitFor();
     await ui.desktop.setPower('ac');
