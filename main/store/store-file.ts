@@ -24,7 +24,7 @@ export const damagedName = (path: string): string =>
  * look at. It prepares no statement, so the connection can still be closed for good and the file be moved.
  */
 const CHECK_WHOLE = `
-  SELECT json('?' || quick_check) FROM pragma_quick_check(1) WHERE quick_check != 'ok';
+  SELECT json('?' || quick_check) FROM pragma_quick_check WHERE quick_check != 'ok';
   SELECT json(spec), json(record) FROM jobs WHERE NOT json_valid(spec) OR NOT json_valid(record);
   SELECT json(record) FROM runs WHERE NOT json_valid(record);
   SELECT json(value) FROM memories WHERE NOT json_valid(value);
