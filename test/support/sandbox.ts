@@ -92,10 +92,10 @@ export function createSandbox(extraEnv = {}) {
   return box;
 }
 
-/** A sandbox that lasts as long as the current test. */
-export function sandbox(extraEnv) {
+/** A sandbox that lasts as long as the current test. A concurrent test passes its own hook. */
+export function sandbox(extraEnv, onFinished = onTestFinished) {
   const box = createSandbox(extraEnv);
-  onTestFinished(() => box.close());
+  onFinished(() => box.close());
   return box;
 }
 
