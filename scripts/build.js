@@ -6,11 +6,15 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { build as buildWindow } from 'vite';
+import { buildCli } from './build-cli.js';
 import { licencesOf } from './licences.js';
 
 process.chdir(path.join(import.meta.dirname, '..'));
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 const shared = { bundle: true, platform: 'node', target: 'node20.18', logLevel: 'warning' };
+
+// `dependencies` are the packages that cannot be bundled. The rest are what the D-Bus library never gets to.
+const external = ['electron', ...Object.keys(manifest.dependencies), 'abstract-socket', 'x11'];
 
 fs.rmSync('dist', { recursive: true, force: true });
 
@@ -18,7 +22,6 @@ const { metafile } = await build({
   ...shared,
   metafile: true,
   entryPoints: {
-    cli: 'main/cli/index.ts',
     app: 'main/desktop/main.ts',
     index: 'main/library/index.ts',
     testing: 'main/library/testing.ts',
@@ -30,15 +33,14 @@ const { metafile } = await build({
   format: 'esm',
   splitting: true,
   chunkNames: 'chunks/[name]-[hash]',
-  // `dependencies` are the packages that cannot be bundled. The rest are what the D-Bus library never gets to.
-  external: ['electron', ...Object.keys(manifest.dependencies), 'abstract-socket', 'x11'],
+  external,
   // Bundled CommonJS asks for Node's own modules with `require`.
   banner: {
     js: "import { createRequire as __requireFrom } from 'node:module'; const require = __requireFrom(import.meta.url);",
   },
 });
-fs.writeFileSync('dist/cli.js', `#!/usr/bin/env node\n${fs.readFileSync('dist/cli.js', 'utf8')}`);
-fs.chmodSync('dist/cli.js', 0o755);
+
+const cliOutputs = await buildCli(shared, external);
 
 // A sandboxed preload is one CommonJS file.
 await build({
@@ -52,7 +54,7 @@ await build({
 const page = await buildWindow({ configFile: 'renderer/vite.config.js', logLevel: 'warn' });
 
 const bundled = [
-  ...Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs)),
+  ...Object.values({ ...metafile.outputs, ...cliOutputs }).flatMap((output) => Object.keys(output.inputs)),
   ...page.output.flatMap((chunk) => chunk.moduleIds ?? []),
 ];
 fs.writeFileSync(

@@ -39,5 +39,4 @@ function report(error: unknown): void {
 // `lull logs x | head` closes the pipe early, which is no error.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : 1));
 
-await main(process.argv.slice(2)).catch(report);
-await closeSession().catch(report);
+main(process.argv.slice(2)).catch(report).then(closeSession).catch(report);

@@ -1,0 +1,17 @@
+#!/usr/bin/env node
+// `lull`. The command line is one bundle, run from V8's compiled form of it: a tree of modules would take longer
+// to load than most commands take to run. Another runtime ignores that form, and compiles the source.
+import { createRequire } from 'node:module';
+
+const require = createRequire(import.meta.url);
+const fs = require('node:fs');
+const { Script } = require('node:vm');
+
+const bundle = new URL('cli-bundle.cjs', import.meta.url);
+const compiled = new URL('cli-bundle.v8', import.meta.url);
+const cachedData = fs.existsSync(compiled) ? fs.readFileSync(compiled) : undefined;
+const script = new Script(fs.readFileSync(bundle, 'latin1'), { filename: bundle.href, cachedData });
+// The build sets this, and runs a few commands, so that the functions which they need are compiled too.
+if (process.env.LULL_SAVE_COMPILED)
+  process.on('exit', () => fs.writeFileSync(compiled, script.createCachedData()));
+script.runInThisContext()(require, bundle.href);
