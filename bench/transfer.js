@@ -1,5 +1,4 @@
 // Moves 2 GB down and up through `lull serve` and through the app, and reports the memory that each transfer adds.
-// Linux only. Usage: npm run build && node bench/transfer.js [bytes]
 import { execFile, spawn } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -10,35 +9,15 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { ROOT, electronRuntime } from '../scripts/electron-runtime.js';
+import { pssOf } from './support.js';
 
 const CLI = path.join(ROOT, 'dist', 'cli.js');
 const BLOCK = randomBytes(1_000_000);
 const SETTLE_MS = 3000;
 const SAMPLE_MS = 100;
 
-/** The number in a process's file, or 0 where the process has gone. */
-function numberIn(pid, file, pattern) {
-  try {
-    return Number(pattern.exec(fs.readFileSync(`/proc/${pid}/${file}`, 'utf8'))[1]);
-  } catch {
-    return 0;
-  }
-}
-
-/**
- * The anonymous and shared memory of a process and its descendants. Pages of program files are left out: their share
- * swings by 80 MB whenever another Electron starts or ends.
- */
-function memoryOf(root) {
-  const pids = fs.readdirSync('/proc').map(Number).filter(Boolean);
-  const parents = pids.map((pid) => [pid, numberIn(pid, 'stat', /\) \S (\d+)/)]);
-  const family = [root];
-  for (const member of family) for (const [pid, parent] of parents) if (parent === member) family.push(pid);
-  const sizes = family.flatMap((pid) =>
-    [/^Pss_Anon:\s+(\d+)/m, /^Pss_Shmem:\s+(\d+)/m].map((line) => numberIn(pid, 'smaps_rollup', line)),
-  );
-  return sizes.reduce((sum, size) => sum + size * 1024, 0);
-}
+/** Anonymous and shared memory, in bytes. The share of program files swings by 80 MB whenever another Electron starts. */
+const memoryOf = (root) => pssOf(root, ['Pss_Anon', 'Pss_Shmem']) * 1e6;
 
 /** Serves `blocks` MB to a GET, and answers anything else with the size of its body. It is also the proxy. */
 async function startServer(blocks) {
@@ -91,13 +70,11 @@ async function addedBy(job, [file, ...args], folder, extraEnv) {
       path.join(home, 'job.json'),
       JSON.stringify({ jobs: [{ name: 'move', notify: 'never', retry: 0, ...job }] }),
     );
-    const began = performance.now();
     await lull('apply', path.join(home, 'job.json'));
     const { output } = JSON.parse((await lull('wait', 'move', '--json')).stdout);
     if (job.upload && !(Number(output.body) >= output.bytes))
       throw new Error('the upload did not arrive whole');
-    const seconds = Math.round((performance.now() - began) / 1000);
-    return { idleMB: Math.round(idle / 1e6), addedMB: Math.round((peak - idle) / 1e6), seconds };
+    return (peak - idle) / 1e6;
   } finally {
     clearInterval(sampler);
     await stop(owner);
@@ -105,8 +82,8 @@ async function addedBy(job, [file, ...args], folder, extraEnv) {
 }
 
 /** Gives a row for each owner and direction. */
-export async function measure({ bytes = 2e9, onRow = () => undefined } = {}) {
-  const blocks = Math.ceil(bytes / BLOCK.length);
+export async function measure() {
+  const blocks = Math.ceil(2e9 / BLOCK.length);
   const hash = createHash('sha256');
   for (let block = 0; block < blocks; block++) hash.update(BLOCK);
   const { binary, args } = await electronRuntime();
@@ -133,8 +110,15 @@ export async function measure({ bytes = 2e9, onRow = () => undefined } = {}) {
       ['app', upload, app, { DISPLAY }],
       ['app, through a proxy', upload, app, { DISPLAY, http_proxy: url, no_proxy: '<-loopback>' }],
     ]) {
-      rows.push({ owner, work: Object.keys(job)[0], ...(await addedBy(job, command, folder, env)) });
-      onRow(rows.at(-1));
+      const work = `Memory added by a 2 GB ${Object.keys(job)[0]}, ${owner}`;
+      rows.push({
+        work,
+        lull: await addedBy(job, command, folder, env),
+        beside: 'the limit',
+        peer: 100,
+        unit: 'MB',
+        atMost: 1,
+      });
     }
     return rows;
   } finally {
@@ -143,6 +127,3 @@ export async function measure({ bytes = 2e9, onRow = () => undefined } = {}) {
     fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   }
 }
-
-if (process.argv[1] === import.meta.filename)
-  await measure({ bytes: Number(process.argv[2] ?? 2e9), onRow: (row) => console.log(JSON.stringify(row)) });

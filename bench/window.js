@@ -1,44 +1,9 @@
 // The longest task on the window's main thread, with 10,000 jobs and with a 20 MB log that is still growing.
-// Run `npm run build` first. It needs the desktop of the tests: see scripts/desktop-packages.js.
 import fs from 'node:fs';
-import path from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { build } from 'esbuild';
+import { helpers } from './support.js';
 
-const ROOT = path.join(import.meta.dirname, '..');
 const JOBS = 10_000;
 const LOG_BYTES = 20_000_000;
-
-/** The tests' helpers are TypeScript. Their bundle lies two folders deep, as they do, so its paths still hold. */
-async function loadHelpers() {
-  const outfile = path.join(ROOT, 'dist', 'bench', `helpers-${process.pid}.js`);
-  const contents = ['app', 'desktop', 'sandbox', 'until', 'window']
-    .map((name) => `export * from './${name}.js';`)
-    .join('');
-  const runtime = pathToFileURL(path.join(ROOT, 'scripts', 'electron-runtime.js')).href;
-  const outside = {
-    name: 'outside',
-    setup(bundler) {
-      bundler.onResolve({ filter: /electron-runtime/ }, () => ({ path: runtime, external: true }));
-      // Vitest refuses to load outside a test run, and the helpers used here never call it.
-      bundler.onResolve({ filter: /^vitest$/ }, () => ({ path: 'vitest', namespace: 'unused' }));
-      bundler.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
-    },
-  };
-  const stdin = { contents, resolveDir: path.join(ROOT, 'test', 'support') };
-  await build({
-    stdin,
-    outfile,
-    bundle: true,
-    format: 'esm',
-    platform: 'node',
-    packages: 'external',
-    plugins: [outside],
-  });
-  return import(pathToFileURL(outfile).href).finally(() =>
-    fs.rmSync(path.dirname(outfile), { recursive: true }),
-  );
-}
 
 /** Records Chromium's own trace while `act` runs. Gives the longest task by the clock, and by its processor time. */
 async function longestTask(app, box, act) {
@@ -142,7 +107,6 @@ async function growingLog({ app, box, page, helpers }) {
 }
 
 export async function measure() {
-  const helpers = await loadHelpers();
   const desktop = await helpers.startDesktop();
   // The sandbox moves HOME; these would still lead to the real one.
   const folders = Object.keys(process.env).filter((name) =>
@@ -155,12 +119,18 @@ export async function measure() {
     const scene = { app, box, helpers, page: await helpers.openWindow(app, desktop) };
     // Playwright loads its own code into the page at its first wait, which is no task of the window's.
     await shows(scene.page, 'h2', 'No jobs yet');
-    return { ...(await manyJobs(scene)), log: await growingLog(scene) };
+    const { list, timeline } = await manyJobs(scene);
+    const scenes = {
+      '10,000 jobs': list,
+      'their timeline': timeline,
+      'a growing 20 MB log': await growingLog(scene),
+    };
+    return Object.entries(scenes).map(([name, { longestTaskMs, longestTaskCpuMs }]) => ({
+      ...{ work: `Longest task in the window, ${name} (${longestTaskCpuMs} ms of it on the processor)` },
+      ...{ lull: longestTaskMs, beside: 'the limit', peer: 100, unit: 'ms', atMost: 1 },
+    }));
   } finally {
     await box.close();
     await desktop.close();
   }
 }
-
-if (import.meta.url === pathToFileURL(process.argv[1]).href)
-  console.log(JSON.stringify(await measure(), null, 2));

@@ -1,0 +1,84 @@
+// Memory and wake-ups at rest, with 1,000 jobs and none due, beside a bare Electron tray app.
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { electronRuntime } from '../scripts/electron-runtime.js';
+import { familyOf, helpers, inSandbox, numberIn, numbered, onDesktop, pssOf, sum } from './support.js';
+
+const SETTLE_MS = 45_000;
+const WATCH_MS = 30_000;
+
+/** By thread: its context switches so far. */
+function switchesOf(root) {
+  const threads = familyOf(root).flatMap((pid) =>
+    fs.readdirSync(`/proc/${pid}/task`).map((thread) => `${pid}/task/${thread}`),
+  );
+  const count = (thread) =>
+    sum(
+      [/^voluntary_ctxt_switches:\s+(\d+)/m, /^nonvoluntary_ctxt_switches:\s+(\d+)/m].map((line) =>
+        numberIn(thread, 'status', line),
+      ),
+    );
+  return new Map(threads.map((thread) => [thread, count(thread)]));
+}
+
+async function atRest(pid) {
+  await delay(SETTLE_MS);
+  const before = switchesOf(pid);
+  await delay(WATCH_MS);
+  const switches = sum([...switchesOf(pid)].map(([thread, count]) => count - (before.get(thread) ?? 0)));
+  return { memory: pssOf(pid), wakeups: switches / (WATCH_MS / 1000) };
+}
+
+async function lullAtRest(desktop, box) {
+  await box.client.enqueueAll(
+    numbered(1000, (n) => ({
+      every: '6h',
+      delay: `${60 + n}m`,
+      needs: { power: 'ac', network: 'unmetered' },
+    })),
+  );
+  const { pid } = await helpers.startApp(box);
+  await desktop.clickTray('Open Lull');
+  const window = await helpers.until(() =>
+    desktop.exec('xdotool', 'search', '--onlyvisible', '--name', '^Lull$'),
+  );
+  await delay(3000);
+  await desktop.exec('xdotool', 'windowactivate', '--sync', window.trim(), 'key', 'alt+F4');
+  await helpers.until(
+    () =>
+      desktop.exec('xdotool', 'search', '--onlyvisible', '--name', '^Lull$').then(
+        () => false,
+        () => true,
+      ),
+    'the window to close',
+  );
+  return atRest(pid);
+}
+
+async function bareAtRest(desktop, box) {
+  const { binary, args } = await electronRuntime(path.join(import.meta.dirname, 'programs', 'bare-tray.js'));
+  const app = helpers.start(binary, args, { env: box.env });
+  box.onClose(() => app.stop());
+  await desktop.trayEntry('Quit');
+  return atRest(app.pid);
+}
+
+// One after the other: side by side they would share the pages of one binary, and each look smaller.
+export const measure = () =>
+  onDesktop(async (desktop) => {
+    const lull = await inSandbox(desktop, (box) => lullAtRest(desktop, box));
+    const bare = await inSandbox(desktop, (box) => bareAtRest(desktop, box));
+    const row = (work, key, unit) => ({
+      work,
+      beside: 'a bare tray app',
+      lull: lull[key],
+      peer: bare[key],
+      unit,
+      atMost: 1.2,
+    });
+    return [
+      row('Memory, 1,000 jobs, window opened and closed', 'memory', 'MB'),
+      row('Wake-ups at rest, 1,000 jobs', 'wakeups', '/s'),
+    ];
+  });
