@@ -80,17 +80,13 @@ export class Session implements Api {
     } finally {
       this.calls -= 1;
       if (this.link === current && (!link || (link instanceof Connection && !link.isOpen))) this.link = null;
-      // One tick later, so that calls which follow one another share one opening of the store.
-      if (link && !(link instanceof Connection) && link.release)
-        setImmediate(this.giveBack, current, link.release);
+      // Before the caller goes on: its next step may be to run `lull` and wait for it.
+      if (!this.calls && this.link === current && link && !(link instanceof Connection) && link.release) {
+        this.link = null;
+        await (this.released = link.release());
+      }
     }
   }
-
-  private readonly giveBack = (link: Session['link'], release: () => Promise<void>): void => {
-    if (this.calls || this.link !== link) return;
-    this.link = null;
-    this.released = release();
-  };
 
   private async findOwner(): Promise<Connection | Taken> {
     await this.released;

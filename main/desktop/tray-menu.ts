@@ -107,10 +107,12 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
       warnings.slice(0, 3).map((warning) => ({ label: label(warning, 90), click: () => open() })),
     ),
     ...section('Running', itemsOf(state.running)),
-    ...section('Next', itemsOf(state.next)),
+    ...section('Next', itemsOf(state.next.filter(({ id }) => !state.failed.some((job) => job.id === id)))),
     ...section(
       'Failed',
-      state.failed.map((job) => jobItem(job, job.lastResult?.message ?? 'Failed', actions)),
+      state.failed.map((job) =>
+        jobItem(job, `Failed: ${job.lastResult?.message ?? 'no reason given'}`, actions),
+      ),
     ),
     state.count
       ? { label: `All jobs (${state.count})`, submenu: [...itemsOf(state.listed), ...more] }

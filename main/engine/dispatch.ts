@@ -159,7 +159,7 @@ function begin(turn: Turn, job: Job): void {
     end: null,
     result: null,
     missed,
-    window: window && window.opens < window.ends ? window : undefined,
+    window: window ?? undefined,
     batched: job.ready === 'shared' ? true : undefined,
   };
   turn.store.runs.insert(run);

@@ -202,6 +202,7 @@ export class Engine {
     };
     const looks = this.phase === 'running' && this.asleepSince === null;
     let sighting = this.sighting;
+    let next = Infinity;
     let answers: (() => void)[];
     try {
       answers = store.transaction(() => {
@@ -212,7 +213,10 @@ export class Engine {
         }
         const applied = submissions.map((submission) => this.applyAlone(turn, submission));
         if (looks) this.schedule(turn, sighting);
-        if (looks && (turn.effects.length || this.absence)) store.setMeta('lastSeen', turn.now);
+        // To the second is enough, and spares busy turns a page.
+        const unseen = Math.abs(turn.now - (store.getMeta('lastSeen') ?? 0)) >= SECOND;
+        if (looks && unseen && (turn.effects.length || this.absence)) store.setMeta('lastSeen', turn.now);
+        if (looks) next = this.nextDeadline(turn.now, sighting);
         return applied;
       });
     } catch (error) {
@@ -225,7 +229,7 @@ export class Engine {
       this.emit({ type: 'fault', message: (this.fault = null) });
     this.carryOut(turn.effects);
     for (const answer of answers) answer();
-    if (looks) this.armTimer(turn.now, submissions.length > 0);
+    if (looks) this.armTimer(next, submissions.length > 0);
   }
 
   /** A refused request takes back only its own changes. Any other error is the store's, and ends the turn. */
@@ -304,13 +308,14 @@ export class Engine {
     this.track(attempt, attempt.perform(job));
   }
 
-  private armTimer(now: number, overridesMayDiffer: boolean): void {
+  private nextDeadline(now: number, sighting: Sighting): number {
     const { due, overdue, opens } = this.store.queue.deadlines(now);
     const hold = this.store.getMeta('hold');
     const holdEnds = typeof hold === 'number' && hold > now ? hold : null;
-    const next = Math.min(
-      ...[due, overdue, opens, holdEnds, settledAt(this.sighting)].map((time) => time ?? Infinity),
-    );
+    return Math.min(...[due, overdue, opens, holdEnds, settledAt(sighting)].map((time) => time ?? Infinity));
+  }
+
+  private armTimer(next: number, overridesMayDiffer: boolean): void {
     if (next < Infinity)
       this.cancelTimer = this.clock.after(Math.max(0, next - this.clock.now()), () => this.wake());
     // An override set in this turn came after its look around, and may be due a trigger.

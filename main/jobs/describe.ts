@@ -3,7 +3,13 @@ import { describeTrigger } from '../engine/reason.js';
 import type { JobSpec } from '../engine/spec.js';
 import { describeDuration, millis } from '../engine/units.js';
 
-const length = (duration: string): string => describeDuration(millis(duration));
+/** Rounded words only where they are exact. */
+function length(duration: string): string {
+  const words = describeDuration(millis(duration));
+  return millis(words) === millis(duration) ? words : duration;
+}
+
+const PERIODS: Partial<Record<string, string>> = { '1m': 'minute', '1h': 'hour', '1d': 'day', '7d': 'week' };
 
 function describeCron(cron: string): string {
   try {
@@ -26,7 +32,8 @@ function describeTiming({
 }: JobSpec): string | undefined {
   const zone = timezone ? ` (${timezone})` : '';
   if (cron) return describeCron(cron) + zone;
-  if (every) return `Every ${length(every)}${millis(flex) ? `, up to ${length(flex ?? '')} early` : ''}`;
+  if (every)
+    return `Every ${PERIODS[every] ?? length(every)}${millis(flex) ? `, up to ${length(flex ?? '')} early` : ''}`;
   const within = millis(window) ? `, within ${length(window ?? '')}` : '';
   if (at)
     return `Once, at ${at
@@ -34,7 +41,7 @@ function describeTiming({
       .replace(/(?<=:\d\d):00(?=Z?$)/, '')
       .replace('Z', ' UTC')}${zone}${within}`;
   if (on ?? after) return millis(delay) ? `With a delay of ${length(delay ?? '')}${within}` : undefined;
-  return `Once, ${millis(delay) ? `after ${length(delay ?? '')}` : 'at once'}${within}`;
+  return `Once, ${millis(delay) ? `after ${length(delay ?? '')}` : 'now'}${within}`;
 }
 
 /** When a job runs, in words. */

@@ -35,7 +35,7 @@ export function checkWake(
     return {
       status: 'warning',
       detail: 'off: jobs wait while Lull is closed',
-      fix: 'Run "lull os install".',
+      fix: 'Run "lull os install", or switch it on in the window\'s Settings.',
     };
   if (!installed || recorded?.failure) return fault(detail);
   if (!recorded) return fault(`${detail}: Lull has lost its record of it, and does not keep it up to date`);

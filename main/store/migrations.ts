@@ -15,7 +15,6 @@ const MIGRATIONS = [
      record TEXT NOT NULL, spec TEXT NOT NULL
    );
    CREATE INDEX jobs_by_name ON jobs (folded);
-   CREATE INDEX jobs_by_state ON jobs (state);
    CREATE INDEX jobs_ready ON jobs (gate, rank, due_at) WHERE gate IS NOT NULL;
    CREATE INDEX jobs_timed ON jobs (wake_at) WHERE wake_at IS NOT NULL;
    CREATE INDEX jobs_flexible ON jobs (opens_at) WHERE opens_at IS NOT NULL;

@@ -12,7 +12,7 @@ const SQLITE_MAGIC = 'SQLite format 3\0';
 const SMALL = 1024 * 1024;
 
 export const isDamage = (message: string): boolean =>
-  /malformed|not a database|corrupt|no such table/i.test(message);
+  /malformed|not a database|corrupt|no such table: (jobs|runs|memories|meta)\b/i.test(message);
 
 const statOf = (path: string) => fs.statSync(path, { throwIfNoEntry: false });
 

@@ -65,7 +65,7 @@ describeOnDesktop('the tray', (desktop) => {
     await desktop.trayEntry(/^R&D__?<b> — 40% Copying$/);
     await nextIcon();
     box.write('go', '');
-    await desktop.trayEntry(/^R&D__?<b> — exit 3: no disk$/);
+    await desktop.trayEntry(/^R&D__?<b> — Failed: exit 3: no disk$/);
     await nextIcon();
     await desktop.clickTray('Pause all', 'Until resumed');
     await nextIcon();

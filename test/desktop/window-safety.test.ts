@@ -128,7 +128,7 @@ describeWindow('the window', (ui) => {
       reminder: visit(job(RIGHT_TO_LEFT)),
       log: visit(job(MARKUP), tab('Log'), () => ui.sees(MARKUP, ui.page.getByRole('log'))),
       history: visit(tab('History'), 'Duration'),
-      form: visit(button('Edit'), 'Every 1 h', () =>
+      form: visit(button('Edit'), 'Every hour', () =>
         ui.page.$$eval('details', (folds) => folds.forEach((fold) => (fold.open = true))),
       ),
       yaml: visit(tab('YAML')),

@@ -27,18 +27,18 @@ export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test'> = {
     const specs = parseJobs(jobs, { folder });
     try {
       const added = await engine.submit((turn) => {
-        const results = enqueue(turn, specs, options).map(({ id, change }) => ({
-          job: findJob(store, id),
-          change,
-        }));
+        const results = enqueue(turn, specs, options);
         if (!dryRun) return results;
         const present = presenter(engine);
-        throw new DryRun({ jobs: results.map(({ job, change }) => ({ ...present(job), change })) });
+        throw new DryRun({
+          jobs: results.map(({ id, change }) => ({ ...present(findJob(store, id)), change })),
+        });
       });
-      const views = await viewsOf(
-        services,
-        added.map(({ job }) => store.jobs.get(job.id) ?? job),
+      // A job that a later request of the same turn has replaced is answered for by its successor.
+      const stored = added.map(
+        ({ id }, index) => store.jobs.get(id) ?? findJob(store, specs[index]?.name ?? id),
       );
+      const views = await viewsOf(services, stored);
       return {
         jobs: views.map((view, index) => Object.assign(view, { change: added[index]?.change ?? 'added' })),
       };

@@ -17,7 +17,7 @@ export const canonicalFilter = <F extends JobFilter>(filter: F): F => ({
 /** All the jobs that a reference stands for, oldest first. Throws where there is none. */
 export function jobsOf(store: Store, ref: JobRef): [Job, ...Job[]] {
   const [first, ...rest] =
-    typeof ref === 'number' ? store.jobs.list({ ids: [ref] }) : store.jobs.named(ref.normalize('NFC'));
+    typeof ref === 'number' ? [store.jobs.get(ref) ?? []].flat() : store.jobs.named(ref.normalize('NFC'));
   if (first) return [first, ...rest];
   if (typeof ref === 'number') throw new LullError('not-found', `there is no job with id ${ref}`);
   const similar = ref && store.jobs.list({ search: ref }, { limit: 1 })[0];

@@ -19,13 +19,17 @@ export const handlers: Handlers<
   'jobs.tags': ({ store }) => ({ tags: store.jobs.allTags() }),
 
   async 'jobs.overview'(services, { limit }) {
-    const { jobs, queue } = services.store;
+    const { jobs, queue, runs } = services.store;
+    const running = runs
+      .open()
+      .flatMap((run) => jobs.get(run.jobId) ?? [])
+      .filter(({ state }) => state === 'running');
     const ready = queue
       .gates()
       .slice(0, limit)
       .flatMap((gate) => queue.head(gate, limit));
     return {
-      running: await viewsOf(services, jobs.list({ states: ['running'] }, { limit }), true),
+      running: await viewsOf(services, running.slice(0, limit), true),
       next: await viewsOf(services, [...ready, ...queue.timed(limit)].slice(0, limit), true),
       failed: await viewsOf(services, jobs.list({ failing: true }, { limit, order: 'recent' }), true),
     };
