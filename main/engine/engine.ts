@@ -1,14 +1,14 @@
 import { Attempt, type AttemptHost } from './attempt.js';
-import { type Situation, chargeBudget, dispatch, promoteDue, promoteUnmet, warnOverdue } from './dispatch.js';
+import { type Situation, chargeBudget } from './dispatch.js';
 import { LullError, messageOf } from './errors.js';
 import type { Job, Run } from './job.js';
-import { type FullNeeds, firstUnmet, signalKeys } from './needs.js';
 import type { Clock, EngineSettings, SignalSource, Store, Workers } from './ports.js';
+import { schedule } from './schedule.js';
 import { type Ending, settle } from './settle.js';
 import { type Signals, applyOverrides } from './signals.js';
-import { type Absence, type Sighting, lookAround, settledAt } from './surroundings.js';
+import { type Absence, SLEEP_GAP, type Sighting, lookAround, settledAt } from './surroundings.js';
 import { isExpedited } from './timing.js';
-import { type Effect, type Gate, type Turn, save } from './turn.js';
+import { type Effect, type Turn, save } from './turn.js';
 import { SECOND } from './units.js';
 
 const STORE_RETRY = 2 * SECOND;
@@ -130,7 +130,9 @@ export class Engine {
 
   /** Safe to call twice for one sleep, as some systems do. `since` is for a sleep that was never announced. */
   resume(since?: number): void {
-    const from = this.asleepSince ?? since;
+    // A turn may have noticed that sleep already.
+    const isNews = since !== undefined && (this.sighting.backAt ?? 0) <= since + SLEEP_GAP;
+    const from = this.asleepSince ?? (isNews ? since : undefined);
     if (from !== undefined) this.absence ??= { kind: 'asleep', from, graceMs: 0 };
     this.asleepSince = null;
     this.wake();
@@ -254,34 +256,11 @@ export class Engine {
   }
 
   private schedule(turn: Turn, sighting: Sighting): void {
-    const { store, now } = turn;
     const alive = this.active.filter((attempt) => !this.hasEnded(attempt));
-    promoteDue(turn);
-    warnOverdue(turn);
-    const inWindow = store.queue.needsInWindow(now);
-    const situation = { ...this.situation(sighting), active: [...alive] as Situation['active'] };
-    const demandSignals = () => {
-      const gates = store.queue.gates();
-      const needs = [
-        ...gates.map((gate) => (JSON.parse(gate) as Gate).needs),
-        ...inWindow.map((json) => JSON.parse(json) as FullNeeds),
-        ...alive.map((attempt) => attempt.needs),
-        ...turn.effects.flatMap((effect) => (effect.type === 'started' ? effect.job.spec.needs : [])),
-      ];
-      this.parts.signals.demand(new Set(needs.flatMap(signalKeys)));
-      situation.signals = this.signals();
-      return gates;
-    };
-    let gates = demandSignals();
-    if (inWindow.length) {
-      promoteUnmet(turn, inWindow, situation.signals);
-      gates = store.queue.gates();
-    }
-    for (const attempt of alive) {
-      const lost = firstUnmet(attempt.needs, situation.signals);
-      if (lost) turn.effects.push({ type: 'stop', runId: attempt.run.id, reason: lost.need });
-    }
-    dispatch(turn, situation, gates, demandSignals);
+    schedule(turn, this.situation(sighting), alive, (keys) => {
+      this.parts.signals.demand(keys);
+      return this.signals();
+    });
   }
 
   private carryOut(effects: Effect[]): void {

@@ -8,7 +8,7 @@ import { SECOND } from './units.js';
 
 const NETWORK_SETTLE = 10 * SECOND;
 /** Wall time that gains this much on monotonic time between two turns was a sleep, announced or not. */
-const SLEEP_GAP = 20 * SECOND;
+export const SLEEP_GAP = 20 * SECOND;
 const CLOCK_JITTER = 2 * SECOND;
 
 /** What the engine saw at its last committed turn. Replaced whole, so a failed commit forgets nothing. */
@@ -17,6 +17,8 @@ export interface Sighting {
   monotonic: number;
   zone: string | undefined;
   signals: Signals | null;
+  /** When it last came back from a sleep, or started. */
+  backAt?: number;
   /** After a start or a resume, until the network has been up for long enough. */
   settling: { upSince: number | null } | null;
 }
@@ -75,5 +77,12 @@ export function lookAround(
   if (absence) settling = { upSince: null };
   else if ((settledAt(before) ?? Infinity) <= now) settling = null;
   settling &&= { upSince: signals.online === false ? null : Math.min(now, settling.upSince ?? now) };
-  return { wall: now, monotonic, zone, signals, settling };
+  return {
+    wall: now,
+    monotonic,
+    zone,
+    signals,
+    settling,
+    backAt: absence ? now : Math.min(now, before.backAt ?? 0),
+  };
 }

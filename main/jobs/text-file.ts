@@ -22,14 +22,19 @@ export function decodeText(bytes: Uint8Array, name: string): string {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const lenient = new TextDecoder(encoding).decode(bytes);
-    // Sound UTF-8 beside the broken bytes means damage, and a guess would garble the sound part.
-    if (encoding !== 'utf-8' || bytes[0] === 0xef || /[\u00a0-\ufffc]/.test(lenient)) {
+    // Sound UTF-8 beside the broken bytes means damage, and a guess would garble the sound part. Whole words
+    // of accented letters mean another alphabet's code page.
+    const latin1 = Buffer.from(bytes).toString('latin1');
+    if (
+      encoding !== 'utf-8' ||
+      bytes[0] === 0xef ||
+      /[\u00a0-\ufffc]/.test(lenient) ||
+      /[\xc0-\xff]{3}/.test(latin1)
+    ) {
       const line = lenient.slice(0, lenient.indexOf('\ufffd')).split('\n').length;
       throw badInput(`${name}, line ${line}: not valid ${encoding.toUpperCase()}; save the file as UTF-8`);
     }
-    text = Buffer.from(bytes)
-      .toString('latin1')
-      .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+    text = latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
   }
   if (text.includes('\0')) throw badInput(`${name} is not a text file; save it as UTF-8`);
   // A trailing Ctrl-Z is how some Windows tools end a file.

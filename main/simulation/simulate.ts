@@ -12,9 +12,9 @@ export const MAX_SIMULATED_RUNS = 200_000;
 
 async function play(machine: Machine, event: ScenarioEvent, later: ScenarioEvent[]): Promise<void> {
   const away = millis(event.sleep ?? event.off);
-  // Cables and time zones change while a laptop is shut; the rest waits until it is back.
+  // What happens while the machine is away has happened by the time that it is back.
   const meanwhile = async () => {
-    for (const other of later.filter(({ at, set, timezone }) => at <= event.at + away && (set ?? timezone))) {
+    for (const other of later.filter(({ at, sleep, off }) => at <= event.at + away && !sleep && !off)) {
       later.splice(later.indexOf(other), 1);
       await play(machine, other, []);
     }

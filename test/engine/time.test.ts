@@ -154,6 +154,9 @@ describe('missed occurrences', () => {
       { name: 'on resume', on: 'resume' },
     ]);
     await lull.machine.setClock(at('10:00'));
+    await lull.advance('5s');
+    // The heartbeat finds the same gap a little later.
+    lull.machine.engine.resume(at('08:00'));
     await lull.advance('1m');
     expect(['skips', 'online', 'on resume'].map(lull.starts)).toEqual([[], ['10:00:10'], ['10:00']]);
   });

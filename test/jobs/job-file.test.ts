@@ -188,6 +188,10 @@ describe('as people save it', () => {
     expect(read(bytes)).toEqual([{ name: 'Café “€”', command: 'echo one\necho two\n', every: '1h' }]);
   });
 
+  test('another code page is not read as Windows-1252', () => {
+    expect(() => read(iconv.encode('jobs:\n  - name: Копия', 'win1251'))).toThrow('line 2: not valid UTF-8');
+  });
+
   test('two encodings in one file are not guessed at', () => {
     expect(() => read(Buffer.concat([Buffer.from(clean), Buffer.from('# é\n', 'latin1')]))).toThrow(
       'line 7: not valid UTF-8',

@@ -37,6 +37,15 @@ test('plays a day as a readable timeline, and runs nothing', async () => {
   expect([box.exists('ran'), box.exists('state')]).toEqual([false, false]);
 });
 
+test('a job that is cancelled during a sleep does not start on waking', async () => {
+  const box = sandbox();
+  const file = box.write(
+    'day.yaml',
+    DAY.replace('set: { power: ac }', 'cancel: backup').replace('power: battery', 'power: ac'),
+  );
+  expect((await box.json('simulate', file)).runs.map((run) => run.job)).toEqual(['deploy']);
+});
+
 test('without a timeline, it previews the next week', async () => {
   const box = sandbox();
   const { runs, wakeups } = await box.json(

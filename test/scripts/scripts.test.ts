@@ -1,0 +1,42 @@
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { start } from '../support/processes.js';
+import { ROOT, sandbox } from '../support/sandbox.js';
+import { until } from '../support/until.js';
+
+const script = (name) => path.join(ROOT, 'scripts', name);
+
+test.runIf(process.platform === 'linux')(
+  'with no display, npm start says so, and jobs still run',
+  async () => {
+    const box = sandbox();
+    const started = start(process.execPath, [script('start.js')], { env: box.env });
+    box.onClose(() => started.stop());
+    await until(() => started.output().includes('is running jobs'));
+    expect(started.output()).toMatch(/There is no display[^]*Running "lull serve" instead/);
+    expect((await box.finish({ name: 'a', command: 'true' })).state).toBe('succeeded');
+  },
+);
+
+test('the import check names each import that points outwards', async () => {
+  const box = sandbox();
+  box.write(
+    'main/engine/a.ts',
+    `import fs from 'node:fs';\nimport { b } from '../store/b.js';\nimport { Cron } from 'croner';`,
+  );
+  box.write('main/cli/c.ts', `await import('electron');\nimport { a } from '../engine/a.js';`);
+  box.write(
+    'renderer/d.ts',
+    `import { a } from '../main/engine/timing.js';\nimport type { B } from '../main/store/b.js';`,
+  );
+  const { code, stdout } = await start(process.execPath, [script('check-imports.js'), box.home]).done;
+  expect([code, stdout.trim().split('\n').sort()]).toEqual([
+    1,
+    [
+      'main/cli/c.ts imports electron: only desktop/ may import Electron',
+      'main/engine/a.ts imports ../store/b.js: engine/ must not know store/',
+      'main/engine/a.ts imports node:fs: engine/ does no I/O of its own',
+      'renderer/d.ts imports ../main/engine/timing.js: the window gets its answers through the contract',
+    ],
+  ]);
+});
