@@ -158,7 +158,9 @@ export async function startDesktop() {
       await setProperty('upower', 'OnBattery', `<${power === 'battery'}>`);
     },
     async setNetwork(network) {
-      await setProperty('networkmanager', 'Metered', `<uint32 ${network === 'metered' ? 1 : 4}>`);
+      // Going offline must not pass through "unmetered" on the way.
+      if (network !== 'offline')
+        await setProperty('networkmanager', 'Metered', `<uint32 ${network === 'metered' ? 1 : 4}>`);
       await setProperty('networkmanager', 'State', `<uint32 ${network === 'offline' ? 20 : 70}>`);
     },
     setAsleep: (asleep) =>
