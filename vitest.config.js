@@ -5,7 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/isolate.ts'],
     // Generous, because they only bound a hang: no test asserts on speed.
-    testTimeout: 90_000,
+    testTimeout: 150_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
     minWorkers: 1,

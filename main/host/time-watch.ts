@@ -1,13 +1,14 @@
 import { SECOND } from '../engine/units.js';
+import { readRecord } from '../os/record.js';
 import type { Owner } from './owner.js';
 
-const BEAT = 15 * SECOND;
+const BEAT = 30 * SECOND;
 
 /**
  * Timers miss what happens to the wall clock: a sleep, a clock that is set, a new zone. Events tell of most sleeps
  * at once; a slow heartbeat, which looks at no job, catches the rest. Returns a function that stops it.
  */
-export function watchTime({ clock, services: { engine, signals } }: Owner): () => void {
+export function watchTime({ clock, services: { engine, signals, paths } }: Owner): () => void {
   let lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
   let beatsAsleep: number | null = null;
 
@@ -26,13 +27,16 @@ export function watchTime({ clock, services: { engine, signals } }: Owner): () =
 
   const heartbeat = setInterval(() => {
     // On macOS and Windows monotonic time runs on during sleep, so there a late beat is the sign.
-    const late = Math.max(clock.monotonic() - lastBeat.monotonic, clock.now() - lastBeat.wall) > 4 * BEAT;
+    const late = Math.max(clock.monotonic() - lastBeat.monotonic, clock.now() - lastBeat.wall) > 2 * BEAT;
     if (late) return resume(lastBeat.wall);
     // Still beating long after "going to sleep": the sleep was called off, or its end was not announced.
     if (beatsAsleep !== null && ++beatsAsleep >= 2) return resume();
+    const [before, zone] = [lastBeat, clock.zone()];
     lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
     clock.refreshZone();
-    engine.wake();
+    const drift = lastBeat.wall - before.wall - (lastBeat.monotonic - before.monotonic);
+    // An OS entry is kept ahead of the running scheduler by its turns.
+    if (Math.abs(drift) > SECOND || zone !== clock.zone() || readRecord(paths.home).wake) engine.wake();
   }, BEAT);
   return () => clearInterval(heartbeat);
 }

@@ -60,7 +60,7 @@ export function keepArmed(services: Services): () => void {
     // An OS that refuses is not asked again each second.
     pause = (await rearm(services, 'tried')) ? MINUTE : GATHER;
   };
-  // The heartbeat makes a turn every few seconds, so an entry that draws near is seen in time.
+  // While there is an entry, the heartbeat makes turns, so an entry that draws near is seen in time.
   const unlisten = services.engine.listen(({ type }) => {
     if (type === 'turn') timer ??= setTimeout(() => void update(), pause).unref();
   });

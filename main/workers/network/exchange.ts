@@ -1,4 +1,5 @@
 import { describeDuration } from '../../engine/units.js';
+import { noteSpent } from './garbage.js';
 import { Failure, connectionFailure } from './failure.js';
 import type { StreamedBody } from './transport.js';
 
@@ -94,6 +95,7 @@ export async function exchange({ url, method, headers, body }: Request, line: Li
         const { done, value } = await reader.read();
         clearTimeout(timer);
         if (done) return;
+        noteSpent(value.length);
         line.countBytes(Math.min(value.length, uncounted));
         uncounted = Math.max(0, uncounted - value.length);
         yield value;
