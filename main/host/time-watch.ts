@@ -3,6 +3,8 @@ import { readRecord } from '../os/record.js';
 import type { Owner } from './owner.js';
 
 const BEAT = 30 * SECOND;
+/** Electron tells of each sleep twice, and after a short one the second telling may follow the first resume. */
+const ECHO = 2 * SECOND;
 
 /**
  * Timers miss what happens to the wall clock: a sleep, a clock that is set, a new zone. Events tell of most sleeps
@@ -11,6 +13,7 @@ const BEAT = 30 * SECOND;
 export function watchTime({ clock, services: { engine, signals, paths } }: Owner): () => void {
   let lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
   let beatsAsleep: number | null = null;
+  let resumedAt = -Infinity;
 
   const resume = (since?: number) => {
     beatsAsleep = null;
@@ -20,7 +23,11 @@ export function watchTime({ clock, services: { engine, signals, paths } }: Owner
     engine.resume(since);
   };
   signals.onSleep((asleep) => {
-    if (!asleep) return resume();
+    if (!asleep) {
+      resumedAt = clock.monotonic();
+      return resume();
+    }
+    if (clock.monotonic() - resumedAt < ECHO) return;
     beatsAsleep ??= 0;
     engine.suspend();
   });
