@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { launchApp } from '../support/app.js';
+import { appIsUp, launchApp, startApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
@@ -82,14 +82,25 @@ describeOnDesktop("the app's signals", (desktop) => {
     expect((await box.client.history('idle'))[0]).toMatchObject({ result: 'stopped', stopReason: 'idle' });
   });
 
-  test('a sleep holds jobs, and its end fires "resume" once', async () => {
-    const { box } = await running();
+  // Not under Playwright, whose `close` never returns once Chromium has seen a sleep.
+  test('a sleep holds jobs, its end fires "resume" once, and the app still quits', async () => {
+    const box = sandbox(desktop.env);
+    const app = await startApp(box);
+    await appIsUp(box);
     await box.client.enqueue({ name: 'woke', command: 'true', on: 'resume' });
     await desktop.setAsleep(true);
+    let probes = 0;
+    // Awake, a job is started by the very turn that adds it.
+    const held = await until(async () => {
+      const { name } = await box.client.enqueue({ name: `probe ${++probes}`, command: 'true' });
+      return (await box.client.history(name)).length === 0 && name;
+    }, 'a job to be held');
     await desktop.setAsleep(false);
-    await box.client.wait('woke');
+    await Promise.all([box.client.wait('woke'), box.client.wait(held)]);
     await box.finish({ name: 'later', command: 'true' });
     expect(await box.client.history('woke')).toHaveLength(1);
+    await desktop.clickTray('Quit');
+    expect(await app.exited).toBe(0);
   });
 
   test('services that go away leave signals unknown, and are followed again when they return', async () => {
