@@ -13,6 +13,7 @@ files:
   - resources/tray/**
   - examples/**
   - '!node_modules/@photostructure/sqlite/{src,scripts}/**'
+  - '!node_modules/koffi/{doc,lib,vendor}/**'
 # SQLite and the notifier's helpers must be real files, and so must the module hooks that scripts load.
 asar: false
 # SQLite comes as one N-API binary for each system, which serves every Electron.

@@ -6,7 +6,8 @@ import { electronRuntime } from '../scripts/electron-runtime.js';
 import { familyOf, helpers, inSandbox, numberIn, numbered, onDesktop, pssOf, sum } from './support.js';
 
 const SETTLE_MS = 45_000;
-const WATCH_MS = 30_000;
+/** As long as the slowest of Lull's own rounds, so that each is counted. */
+const WATCH_MS = 300_000;
 
 /** By thread: its context switches so far. */
 function switchesOf(root) {

@@ -13,8 +13,10 @@ process.chdir(path.join(import.meta.dirname, '..'));
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 const shared = { bundle: true, platform: 'node', target: 'node20.18', logLevel: 'warning' };
 
-// `dependencies` are the packages that cannot be bundled. The rest are what the D-Bus library never gets to.
-const external = ['electron', ...Object.keys(manifest.dependencies), 'abstract-socket', 'x11'];
+// These have binaries, and ship beside dist/.
+const installed = manifest.bundleDependencies;
+// The last two are what the D-Bus library never gets to.
+const external = ['electron', ...installed, 'abstract-socket', 'x11'];
 
 fs.rmSync('dist', { recursive: true, force: true });
 
@@ -59,7 +61,7 @@ const bundled = [
 ];
 fs.writeFileSync(
   'dist/licences.json',
-  JSON.stringify(licencesOf(bundled, Object.keys(manifest.dependencies))),
+  JSON.stringify(licencesOf(bundled, installed)),
 );
 
 const { jsonSchema } = await import(pathToFileURL('dist/job-schema.js').href);

@@ -33,7 +33,7 @@ function licenceOf(folder) {
 
 /** `bundled` are the source files that went into dist/; `installed` the packages that ship beside it. */
 export function licencesOf(bundled, installed) {
-  const folders = new Set(installed.map((name) => locate(name, process.cwd())));
+  const folders = new Set(installed.flatMap((name) => locate(name, process.cwd()) ?? []));
   for (const folder of folders) {
     for (const name of Object.keys(manifestOf(folder).dependencies ?? {}))
       folders.add(locate(name, folder) ?? folder);

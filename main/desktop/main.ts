@@ -115,6 +115,9 @@ try {
   app.setAppUserModelId(APP_ID);
   // Lists and text draw well without it, and a GPU context would hold memory all day.
   app.disableHardwareAcceleration();
+  // The same goes for Chromium's network process, which would also wake up every few seconds.
+  const features = [app.commandLine.getSwitchValue('enable-features'), 'NetworkServiceInProcess2'];
+  app.commandLine.appendSwitch('enable-features', features.filter(Boolean).join(','));
   app.dock?.hide();
   app.on('window-all-closed', () => undefined);
   // Electron's own answer is a modal box, which would stop every job until someone clicks it.

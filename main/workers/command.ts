@@ -4,9 +4,10 @@ import { type Json, MAX_DATA_BYTES, dataFault } from '../engine/data.js';
 import type { Outcome } from '../engine/ports.js';
 import { expandHome } from '../host/paths.js';
 import { decodeText } from '../jobs/text-file.js';
+import type { Exit } from './child.js';
 import { launchOf } from './launch.js';
 import { OutputLines } from './output-lines.js';
-import { type Exit, runProcess } from './process.js';
+import { runProcess } from './process.js';
 import type { Worker } from './worker.js';
 
 /** EX_TEMPFAIL in sysexits.h. */

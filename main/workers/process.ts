@@ -1,9 +1,10 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
 import { codeOf, messageOf } from '../engine/errors.js';
 import type { Run } from '../engine/job.js';
 import type { Task } from '../engine/ports.js';
 import { type Paths, resolveUserPath } from '../host/paths.js';
+import { type Child, type Exit, startChild } from './child.js';
 import { type Environment, jobEnvironment, withVariables } from './environment.js';
 import type { Launch } from './launch.js';
 import { groupExists, markOf, stopTree } from './process-tree.js';
@@ -18,12 +19,7 @@ export interface ProcessOptions {
   /** Opens a message channel, and is given the child. */
   onChannel?(child: ChildProcess): void;
   /** Lets the process hear why it is about to be stopped. The TERM follows when this settles. */
-  beforeStop?(child: ChildProcess): Promise<void>;
-}
-
-export interface Exit {
-  code: number | null;
-  signal: NodeJS.Signals | null;
+  beforeStop?(): Promise<void>;
 }
 
 /** Names a run among those of every Lull on this machine. A step adds its own name. */
@@ -58,45 +54,28 @@ export async function runProcess(task: Task, launch: Launch, options: ProcessOpt
   const env = withVariables(await jobEnvironment(), { PWD: cwd, ...work.env, ...own, ...options.env });
   if (signal.aborted) return { code: null, signal: 'SIGTERM' };
 
-  let child: ChildProcess;
-  try {
-    child = spawn(launch.file, launch.args, {
-      cwd,
-      env,
-      detached: process.platform !== 'win32',
-      windowsHide: true,
-      windowsVerbatimArguments: launch.verbatim,
-      stdio: [
-        work.stdin === undefined ? 'ignore' : 'pipe',
-        'pipe',
-        'pipe',
-        ...(options.onChannel ? ['ipc' as const] : []),
-      ],
-    });
-    if (child.pid === undefined) await new Promise((_resolve, reject) => child.once('error', reject));
-  } catch (error) {
+  const [hasInput, hasChannel] = [work.stdin !== undefined, options.onChannel !== undefined];
+  const child = await startChild(launch, { cwd, env, hasInput, hasChannel }).catch((error: unknown) => {
     throw explain(error, launch, cwd);
-  }
-  const pid = child.pid ?? 0;
+  });
+  const { pid, channel } = child;
   const mark = markOf(pid);
   task.trackProcess(mark);
-  child.on('error', () => undefined);
   child.stdin?.on('error', () => undefined).end(work.stdin);
   child.stdout?.on('data', (chunk: Buffer) => options.onOutput(chunk, 'stdout'));
   child.stderr?.on('data', (chunk: Buffer) => options.onOutput(chunk, 'stderr'));
-  options.onChannel?.(child);
+  if (channel) options.onChannel?.(channel);
 
   let stopping: Promise<void> | undefined;
   const stop = () => {
-    stopping = Promise.resolve(options.beforeStop?.(child)).then(() =>
+    stopping = Promise.resolve(options.beforeStop?.()).then(() =>
       stopTree({ marks: [mark], group: pid, tag: `LULL_RUN=${tag}` }),
     );
   };
+  if (signal.aborted) stop();
   signal.addEventListener('abort', stop, { once: true });
-  const closed = new Promise((resolve) => child.once('close', resolve));
-  const exit = await new Promise<Exit>((resolve) =>
-    child.once('exit', (code, by) => resolve({ code, signal: by })),
-  );
+  const closed = allClosed(child);
+  const exit = await child.exited;
   signal.removeEventListener('abort', stop);
   // A daemon that has left the group (ssh's master connection, gpg-agent) meant to outlive the command.
   if (!stopping && work.leftovers !== 'keep' && groupExists(pid))
@@ -106,13 +85,20 @@ export async function runProcess(task: Task, launch: Launch, options: ProcessOpt
   return exit;
 }
 
-async function drain(child: ChildProcess, closed: Promise<unknown>): Promise<void> {
+/** Settles once all of its output and messages have arrived. */
+function allClosed({ stdout, stderr, channel }: Child): Promise<unknown> {
+  const sources = [stdout, stderr, channel].filter((source) => !!source);
+  return Promise.all(sources.map((source) => new Promise((resolve) => source.once('close', resolve))));
+}
+
+async function drain(child: Child, closed: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   await Promise.race([
     closed,
     new Promise((resolve) => (timer = setTimeout(() => setImmediate(resolve), DRAIN_MS))),
   ]);
   clearTimeout(timer);
+  child.stdin?.destroy();
   // Closing the pipes would kill what is left at its next write, so its output is read and dropped.
   for (const stream of [child.stdout, child.stderr]) {
     if (stream && !stream.destroyed)

@@ -20,9 +20,10 @@ export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths)
   const errors = new OutputLines();
   let outcome: Outcome | undefined;
   let acknowledge: (() => void) | undefined;
-  const tell = (child: ChildProcess, message: ToScript) => void (child.connected && child.send(message));
+  let channel: ChildProcess | undefined;
+  const tell = (message: ToScript) => void (channel?.connected && channel.send(message));
 
-  function receive(child: ChildProcess, message: FromScript): void {
+  function receive(message: FromScript): void {
     if ('progress' in message) task.setProgress(message.progress);
     if ('stopping' in message) acknowledge?.();
     if ('done' in message) outcome = message.done;
@@ -30,8 +31,8 @@ export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths)
     const fault = dataFault(message.state);
     const saving = fault ? Promise.reject(new Error(`its state ${fault}`)) : task.remember(message.state);
     saving.then(
-      () => tell(child, { saved: message.save }),
-      (error: unknown) => tell(child, { saved: message.save, error: messageOf(error) }),
+      () => tell({ saved: message.save }),
+      (error: unknown) => tell({ saved: message.save, error: messageOf(error) }),
     );
   }
 
@@ -46,8 +47,9 @@ export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths)
         if (stream === 'stderr') errors.push(chunk);
       },
       onChannel(child) {
-        child.on('message', (message) => isObject(message) && receive(child, message as FromScript));
-        tell(child, {
+        channel = child;
+        child.on('message', (message) => isObject(message) && receive(message as FromScript));
+        tell({
           start: {
             file,
             job: task.job,
@@ -57,11 +59,11 @@ export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths)
           },
         });
       },
-      beforeStop: (child) =>
+      beforeStop: () =>
         new Promise((resolve) => {
           acknowledge = resolve;
           setTimeout(resolve, ACKNOWLEDGE_MS).unref();
-          tell(child, { stop: String(task.signal.reason) });
+          tell({ stop: String(task.signal.reason) });
         }),
     },
   );
