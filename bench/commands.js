@@ -40,7 +40,7 @@ export const measure = () =>
       await helpers.appIsUp(box);
       await box.client.api.call('settings.set', { concurrency: 1 });
       await box.finish({ name: 'first', command: 'true', notify: 'never' });
-      const { lull, peer, bare } = await inTurns(3, {
+      const { lull, peer, bare } = await inTurns(5, {
         bare: () => inBareApp(box),
         lull: (round) => inLull(box, round),
         peer: () => inSandbox(null, inSpooler),
