@@ -23,10 +23,12 @@ async function run(command, keys = {}) {
   const job = await box.finish({ name: `job ${++jobs}`, command, ...keys });
   return { ...job, log: await box.log(job.name) };
 }
+/** Counts whole lines, since the shell makes the file before it writes to it. */
 const pidsIn = (name, count) =>
-  until(
-    () => box.read(name).trim().split('\n').length === count && box.read(name).trim().split('\n').map(Number),
-  );
+  until(() => {
+    const lines = box.read(name).match(/^\d+\n/gm);
+    return lines?.length === count && lines.map(Number);
+  });
 
 describe('starting', () => {
   test('a string goes to the shell, in the home folder, with both streams in the log', async () => {
