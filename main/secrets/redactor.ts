@@ -113,21 +113,21 @@ export class Redactor {
     };
   }
 
-  /** Holds back only what may be the beginning of a secret, until the next chunk or `end`. */
+  /** Holds back only what may be the beginning of a secret, until that stream's next chunk or `end`. */
   writer(log: LogWriter): LogWriter & { end(): void } {
-    let held = '';
+    const held = new Map<string | undefined, string>();
     const pass = (text: string) =>
       void (text && log.write(Buffer.from(masked(text, this.asBytes), 'latin1')));
     return {
-      write: (chunk) => {
-        const text = held + Buffer.from(chunk).toString('latin1');
+      write: (chunk, stream) => {
+        const text = (held.get(stream) ?? '') + Buffer.from(chunk).toString('latin1');
         const from = undecidedFrom(text, this.asBytes);
         pass(text.slice(0, from));
-        held = text.slice(from);
+        held.set(stream, text.slice(from));
       },
       end() {
-        pass(held);
-        held = '';
+        for (const text of held.values()) pass(text);
+        held.clear();
       },
     };
   }

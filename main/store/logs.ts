@@ -10,7 +10,8 @@ import { describeSize } from '../engine/units.js';
 export const SEGMENT_BYTES = 10_000_000;
 
 export interface LogWriter {
-  write(chunk: Uint8Array | string): void;
+  /** `stream` says which of a process's outputs the chunk continues. */
+  write(chunk: Uint8Array | string, stream?: 'stdout' | 'stderr'): void;
 }
 
 export interface LogChunk {

@@ -69,7 +69,7 @@ export const runCommand: Worker = async (task, { log, services: { paths } }) => 
       paths,
       env,
       onOutput(chunk, stream) {
-        log.write(chunk);
+        log.write(chunk, stream);
         lines[stream].push(chunk);
       },
     });

@@ -43,7 +43,7 @@ export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths)
       paths,
       env: { ELECTRON_RUN_AS_NODE: '1' },
       onOutput(chunk, stream) {
-        log.write(chunk);
+        log.write(chunk, stream);
         if (stream === 'stderr') errors.push(chunk);
       },
       onChannel(child) {

@@ -44,6 +44,14 @@ test('other output passes at once, byte for byte', () => {
   expect(String(bytes().subarray(3))).toBe('hunting');
 });
 
+test("a secret is hidden although the other stream's output comes between its halves", () => {
+  const { log, bytes } = hiding('hunter2');
+  log.write('key: hun', 'stdout');
+  log.write('warning\n', 'stderr');
+  log.write('ter2\n', 'stdout');
+  expect(String(bytes())).toBe('key: warning\n[secret]\n');
+});
+
 test('hides encoded spellings, single lines, keys and numbers', () => {
   const secret = 'p@ss "word"/1';
   const { redactor } = hiding(secret, 'first line\nsecond line', '4711');
