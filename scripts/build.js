@@ -59,10 +59,7 @@ const bundled = [
   ...Object.values({ ...metafile.outputs, ...cliOutputs }).flatMap((output) => Object.keys(output.inputs)),
   ...page.output.flatMap((chunk) => chunk.moduleIds ?? []),
 ];
-fs.writeFileSync(
-  'dist/licences.json',
-  JSON.stringify(licencesOf(bundled, installed)),
-);
+fs.writeFileSync('dist/licences.json', JSON.stringify(licencesOf(bundled, installed)));
 
 const { jsonSchema } = await import(pathToFileURL('dist/job-schema.js').href);
 fs.writeFileSync('dist/job-file.schema.json', `${JSON.stringify(jsonSchema(), null, 2)}\n`);

@@ -56,7 +56,9 @@ async function startByNode(
   if (child.pid === undefined) await once(child, 'spawn');
   child.on('error', () => undefined);
   const { pid = 0, stdin, stdout, stderr } = child;
-  const exited = new Promise<Exit>((resolve) => child.once('exit', (code, signal) => resolve({ code, signal })));
+  const exited = new Promise<Exit>((resolve) =>
+    child.once('exit', (code, signal) => resolve({ code, signal })),
+  );
   return { pid, stdin, stdout, stderr, exited, channel: hasChannel ? child : undefined };
 }
 
@@ -89,6 +91,7 @@ export async function startChild(launch: Launch, options: ChildOptions, system =
   try {
     const [input, output, errors] = [options.hasInput ? pipe() : null, pipe(), pipe()];
     const stdio = [input?.[0] ?? null, output[1], errors[1]];
+    system.withholdOpenFiles();
     const started =
       (options.hasChannel ? null : startDirectly(system, launch, options, stdio)) ??
       (await startByNode(launch, options, stdio));

@@ -3,12 +3,15 @@ import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
 
 /*
- * Two things that Node does badly on Linux, done through the C library instead:
+ * Three things that Node does badly on Linux, done through the C library instead:
  * - It starts a process by `fork`, which copies the whole app's page tables and blocks it for 10 ms or more.
  * - Its "pipes" are sockets, on which a job's `echo failed > /dev/stderr` fails.
+ * - It hands a child every file and connection that Chromium has open.
  */
 
 export interface Libc {
+  /** Keeps all that is open now, past stderr, from being inherited. Does nothing on a kernel before 5.11. */
+  withholdOpenFiles(): void;
   /** Neither end is inherited, unless it is handed to a child. */
   pipe(): [read: number, write: number];
   /**
@@ -28,7 +31,8 @@ export interface ProgramCall {
 
 const O_CLOEXEC = 0o2000000;
 const WNOHANG = 1;
-const SYS_PIDFD_OPEN = 434;
+const [SYS_PIDFD_OPEN, SYS_CLOSE_RANGE] = [434, 436];
+const CLOSE_RANGE_CLOEXEC = 4;
 const [SPAWN_SETSIGDEF, SPAWN_SETSIGMASK, SPAWN_SETSID] = [0x04, 0x08, 0x80];
 /** More than any C library needs for its private structures. */
 const OPAQUE_BYTES = 1024;
@@ -64,6 +68,8 @@ function bind(koffi: typeof Koffi): Libc {
   const results = Buffer.alloc(8);
 
   return {
+    withholdOpenFiles: () =>
+      void syscall(SYS_CLOSE_RANGE, 'uint', 3, 'uint', 0xffffffff, 'uint', CLOSE_RANGE_CLOEXEC),
     pipe() {
       if (pipe2(results, O_CLOEXEC) !== 0) throw new Error('too many files are open');
       return [results.readInt32LE(0), results.readInt32LE(4)];
@@ -106,7 +112,8 @@ let loaded: Libc | null | undefined;
 export function libc(): Libc | null {
   if (loaded !== undefined) return loaded;
   try {
-    loaded = process.platform === 'linux' ? bind(createRequire(import.meta.url)('koffi') as typeof Koffi) : null;
+    loaded =
+      process.platform === 'linux' ? bind(createRequire(import.meta.url)('koffi') as typeof Koffi) : null;
   } catch {
     loaded = null;
   }
