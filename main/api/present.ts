@@ -1,7 +1,7 @@
 import type { Engine } from '../engine/engine.js';
 import { type Job, type Run, isManual } from '../engine/job.js';
 import { checkNeeds, needsOf } from '../engine/needs.js';
-import { type Scene, reasonOf } from '../engine/reason.js';
+import { type Scene, awaitsScheduler, reasonOf } from '../engine/reason.js';
 import { kindOf } from '../engine/spec.js';
 import { nextWindow } from '../engine/timing.js';
 import { toIso } from '../engine/units.js';
@@ -44,6 +44,7 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       busy:
         job.state === 'running' ||
         (next !== null && (next <= scene.now || Boolean(job.ready ?? job.round ?? job.request))),
+      awaitsScheduler: awaitsScheduler(job, scene),
       longRunning: spec.longRunning ?? false,
       generation: job.generation,
       needs,

@@ -22,6 +22,8 @@ export interface JobView {
   repeats: boolean;
   /** It is running, between attempts, or due and waiting. */
   busy: boolean;
+  /** Lull is closed, and would take it further if it were running. */
+  awaitsScheduler: boolean;
   longRunning: boolean;
   generation: number;
   needs: NeedCheck[];

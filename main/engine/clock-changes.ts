@@ -1,9 +1,9 @@
 import { parseCron } from './cron.js';
 import type { Job } from './job.js';
 import { cancelOccurrence } from './manage.js';
-import { firstSlot, slotAfter, slotWindow } from './timing.js';
+import { firstSlot, nextCronSlot, slotAfter, slotWindow } from './timing.js';
 import { type Turn, replan, save, unfinished } from './turn.js';
-import { HOUR, millis } from './units.js';
+import { HOUR } from './units.js';
 
 /* What becomes of stored deadlines when time does not simply pass. These are rare, so they may read every job. */
 
@@ -49,9 +49,7 @@ export function afterZoneChange(turn: Turn): void {
   for (const job of waitingJobs(turn)) {
     const { spec, slot } = job;
     if (slot === null || slot <= turn.now || spec.timezone || !(spec.cron ?? spec.at)) continue;
-    job.slot = spec.cron
-      ? slotAfter(job, Math.max(turn.now, job.anchor + millis(spec.delay) - 1), turn.zone)
-      : firstSlot(spec, job.anchor, turn.zone);
+    job.slot = spec.cron ? nextCronSlot(job, turn.now, turn.zone) : firstSlot(spec, job.anchor, turn.zone);
     replan(turn, job);
   }
 }

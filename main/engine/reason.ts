@@ -39,6 +39,9 @@ const withCause = (words: string, cause: string | undefined): string =>
 const waitingFor = (checks: NeedCheck[]): string =>
   `Waiting for ${checks.map(({ wants, detail }) => `${wants} (${detail})`).join(' and ')}`;
 
+const isDue = (job: Job, now: number): boolean =>
+  Boolean(job.ready) || (nextWindow(job)?.ends ?? Infinity) <= now;
+
 function blockedReason(job: Job, { store }: Scene): string {
   const waits = store.edges.parents(job.id).filter((edge) => !edge.ready);
   const names = waits.slice(0, 3).map((edge) => `"${store.jobs.get(edge.parent)?.spec.name}"`);
@@ -70,9 +73,9 @@ function readyReason(job: Job, { situation, scheduling }: Scene): string {
 function enqueuedReason(job: Job, scene: Scene): string {
   const { now, situation } = scene;
   if (job.paused && !isManual(job)) return 'Paused';
-  const window = nextWindow(job);
-  if (job.ready || (window && window.ends <= now)) return readyReason(job, scene);
+  if (isDue(job, now)) return readyReason(job, scene);
   if (situation.held) return 'All jobs are paused';
+  const window = nextWindow(job);
   if (!window) return `Waiting for ${(job.spec.on ?? []).map(describeTrigger).join(' or ')}`;
   const when = describeTime(window.ends, now);
   if (job.snoozedUntil !== undefined) return `Snoozed until ${when.replace(/^at /, '')}`;
@@ -106,6 +109,15 @@ function stateReason(job: Job, scene: Scene): string {
     case 'cancelled':
       return withCause('Cancelled', job.last?.message);
   }
+}
+
+/** Whether a scheduler would take it further, if one were running. */
+export function awaitsScheduler(job: Job, { scheduling, situation, now }: Scene): boolean {
+  if (scheduling) return false;
+  if (job.state === 'running') return true;
+  if (job.paused && !isManual(job)) return false;
+  if (job.state !== 'enqueued') return job.state === 'blocked';
+  return isDue(job, now) && obstacleAt(gateOf(job), situation) === null;
 }
 
 const SIGNAL_NAMES = {

@@ -35,6 +35,10 @@ export function slotAfter(
   return begin + (Math.floor((after - begin) / period) + 1) * period;
 }
 
+/** The next time of a `cron` job, and none that falls within its `delay`. */
+export const nextCronSlot = (job: Job, now: number, zone: string): number | null =>
+  slotAfter(job, Math.max(now, job.anchor + millis(job.spec.delay) - 1), zone);
+
 /** The occurrence that is left once a first attempt starts at `now`. */
 export function slotAfterStart(job: Job, now: number, zone: string): number | null {
   const { spec, slot } = job;

@@ -11,7 +11,7 @@ import {
 } from './graph.js';
 import { type Edge, type Job, isFinished } from './job.js';
 import { type JobSpec, hasOwnSchedule } from './spec.js';
-import { firstSlot, slotAfter } from './timing.js';
+import { firstSlot, nextCronSlot, slotAfter } from './timing.js';
 import { type Turn, finish, replan, save } from './turn.js';
 import { millis } from './units.js';
 
@@ -90,7 +90,7 @@ function reopen(turn: Turn, job: Job, parents: Job[]): void {
 /** The new schedule, counted from the old beginning. */
 function slotAfterUpdate({ now, zone }: Turn, job: Job): number | null {
   const { spec, lastStart } = job;
-  if (spec.cron) return slotAfter(job, Math.max(now, job.anchor + millis(spec.delay) - 1), zone);
+  if (spec.cron) return nextCronSlot(job, now, zone);
   if (spec.at) return firstSlot(spec, now, zone);
   const first = firstSlot(spec, job.anchor, zone);
   if (!spec.every) return job.round ? null : first;

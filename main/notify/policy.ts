@@ -85,7 +85,7 @@ export function noticeOfOverdue(job: Job, reason: string, now: number): Notice {
       ? 'It has never succeeded'
       : `It last succeeded ${describeTime(job.lastSuccessAt, now)}`;
   const failure =
-    job.last?.result === 'failed' && !reason.startsWith('Failed')
+    job.last?.result === 'failed' && job.state !== 'failed'
       ? `Its last run failed: ${job.last.message ?? 'no reason given'}`
       : undefined;
   const body = [last, failure, reason].filter(Boolean).join('. ');

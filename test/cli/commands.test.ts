@@ -103,6 +103,23 @@ describe.each([
     expect((await box.lull('logs', 'a')).stdout).toBe(`hello you from ${box.home}\n`);
     await until(async () => (await box.client.api.call('status.get', {})).role !== 'run-due');
   });
+
+  test('a job says whether it only lacks a scheduler, and wait starts one for its parent', async () => {
+    const box = sandbox();
+    await box.client.enqueueAll([
+      { name: 'due', command: 'true' },
+      { name: 'child', command: 'true', after: 'due' },
+      { name: 'later', command: 'true', delay: '1h' },
+      { name: 'paused', command: 'true', paused: true },
+      { name: 'needy', command: 'true', needs: { path: '/no/such/folder' } },
+    ]);
+    const awaiting = async () =>
+      (await box.json('ls')).jobs.filter((job) => job.awaitsScheduler).map((job) => job.name);
+    expect((await awaiting()).sort()).toEqual(['child', 'due']);
+    expect((await box.json('wait', 'child')).state).toBe('succeeded');
+    await until(async () => (await box.client.api.call('status.get', {})).role !== 'run-due');
+    expect(await awaiting()).toEqual([]);
+  });
 });
 
 test('add turns its flags into a job file entry', async () => {

@@ -10,7 +10,8 @@ export default function run(command: Command): void {
       const result = await api().call('jobs.run', { names: [name], force: options.force });
       await runDueIfUnattended();
       for (const job of result.jobs)
-        job.reason = job.reason.replace('Due, but Lull is not running', 'Starting');
+        if (job.awaitsScheduler && job.busy)
+          Object.assign(job, { reason: 'Starting', awaitsScheduler: false });
       respond(options, result.jobs[0], () => jobLines(result));
     },
   );

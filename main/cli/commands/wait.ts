@@ -22,9 +22,8 @@ export default function wait(command: Command): void {
     .option('--next', 'for a repeating job: wait for a result later than its last');
   examples(command, 'lull wait backup --timeout 1h && echo safe').action(
     async (name: string, options: JsonOption & { timeout?: string; next?: boolean }) => {
-      const onWaiting = ({ reason }: JobView) => {
-        if (/^(Due, but|Cut off|Waiting for ".*" to succeed)/.test(reason))
-          runDueIfUnattended().catch(() => undefined);
+      const onWaiting = ({ awaitsScheduler }: JobView) => {
+        if (awaitsScheduler) runDueIfUnattended().catch(() => undefined);
       };
       const job = await waitForResult(api(), name, {
         timeoutMs: timeoutOf(options.timeout),
