@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { HOUR, MINUTE, SECOND } from '../../main/engine/units.js';
 import { parseJobs } from '../../main/jobs/parse.js';
 import { Machine } from '../../main/simulation/machine.js';
-import { standIn } from '../../test/support/window.js';
+import { standIn } from '../../test/support/stand-ins.js';
 
 const hourOf = (hoursFromNow) => new Date(Date.now() + hoursFromNow * HOUR).getHours();
 

@@ -6,14 +6,8 @@ import { launchApp } from '../../test/support/app.js';
 import { describeOnDesktop } from '../../test/support/desktop.js';
 import { ROOT, sandbox } from '../../test/support/sandbox.js';
 import { until } from '../../test/support/until.js';
-import {
-  closeWindow,
-  controlsOf,
-  openWindow,
-  resizeWindow,
-  windowOf,
-  withoutRealSchedulers,
-} from '../../test/support/window.js';
+import { closeWindow, controlsOf, openWindow, resizeWindow, windowOf } from '../../test/support/window.js';
+import { withoutRealSchedulers } from '../../test/support/stand-ins.js';
 import { setScene } from './scene.js';
 
 const image = (name) => path.join(ROOT, 'docs', 'images', name);

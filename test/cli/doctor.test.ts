@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withCrontab } from '../os/support.js';
+import { withCrontab } from '../support/stand-ins.js';
 import { describeOnDesktop } from '../support/desktop.js';
 import { sandbox } from '../support/sandbox.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withCrontab } from '../os/support.js';
+import { withCrontab } from '../support/stand-ins.js';
 import { sandbox, served } from '../support/sandbox.js';
 
 const CRONTAB = '@daily echo one\n99 * * * * echo two\n@reboot echo three\n';

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { MINUTE } from '../../main/engine/units.js';
-import { installCopy, standIn, withCrontab } from '../os/support.js';
+import { installCopy } from '../os/support.js';
+import { standIn, withCrontab } from '../support/stand-ins.js';
 import { run } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
@@ -148,7 +149,7 @@ test('a crontab that cannot be read is never overwritten; the job is kept, and a
 
 test('where there is a systemd it is preferred, and uninstalling leaves no unit', async () => {
   const box = withCrontab(sandbox());
-  standIn(box, 'systemctl', 'true');
+  standIn(box, { systemctl: 'true' });
   const units = () => fs.readdirSync(box.path('.config/systemd/user'));
   await box.json('os', 'install');
   await add(box, 'sooner', '--at', SOONER);

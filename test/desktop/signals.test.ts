@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { appIsUp, launchApp, startApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
+import { httpServer, reply } from '../support/http-server.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
@@ -83,7 +84,7 @@ describeOnDesktop("the app's signals", (desktop) => {
   });
 
   // Not under Playwright, whose `close` never returns once Chromium has seen a sleep.
-  test('a sleep holds jobs, its end fires "resume" once, and the app still quits', async () => {
+  test('a sleep holds jobs, its end fires "resume" once, and the app still connects and quits', async () => {
     const box = sandbox(desktop.env);
     const app = await startApp(box);
     await appIsUp(box);
@@ -97,7 +98,8 @@ describeOnDesktop("the app's signals", (desktop) => {
     }, 'a job to be held');
     await desktop.setAsleep(false);
     await Promise.all([box.client.wait('woke'), box.client.wait(held)]);
-    await box.finish({ name: 'later', command: 'true' });
+    const later = await box.finish({ name: 'later', http: (await httpServer(reply('awake'))).url });
+    expect(later.output.body).toBe('awake');
     expect(await box.client.history('woke')).toHaveLength(1);
     await desktop.clickTray('Quit');
     expect(await app.exited).toBe(0);
@@ -117,6 +119,16 @@ describeOnDesktop("the app's signals", (desktop) => {
     await waits('a', 'Waiting for mains power (on battery, 64%)');
     await desktop.setPower('ac');
     expect((await box.client.wait('a')).state).toBe('succeeded');
+  });
+
+  test("neither a command nor a script inherits the app's open files", async () => {
+    const { box } = await running();
+    await box.finish({ name: 'command', command: 'ls /proc/$$/fd; true' });
+    expect(await box.log('command')).toBe('0\n1\n2\n');
+    const source = `import { execSync } from 'node:child_process';
+      export default () => execSync('ls -l /proc/' + process.pid + '/fd').toString();`;
+    const { output } = await box.finish({ name: 'script', script: box.write('files.mjs', source) });
+    expect([/1 -> pipe:/.test(output), /resources\.pak/.test(output)]).toEqual([true, false]);
   });
 
   test('longRunning keeps the machine awake for just as long; a TypeScript script runs on the app itself', async () => {

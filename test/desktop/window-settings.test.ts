@@ -47,6 +47,25 @@ describeWindow('settings, import and export', (ui) => {
     expect(entries()).toEqual([]);
   });
 
+  test("reads the user's own crontab, and puts the wake-up in it and takes it out", async () => {
+    const own = '0 3 * * * ~/bin/tidy\n';
+    ui.box.write('crontab', own);
+    await ui.button('Import a crontab…').click();
+    await ui.button('Read my crontab').click();
+    await ui.button('Import 1 job').click();
+    await ui.sees('Paused', ui.row('tidy'));
+
+    const switched = (checked) =>
+      ui.page.getByRole('switch', { name: 'Run jobs when Lull is closed', checked });
+    await open('General');
+    await switched(false).click();
+    await switched(true).waitFor();
+    expect(ui.box.read('crontab')).toMatch(/run-due[^]*\n0 3 \* \* \* ~\/bin\/tidy\n$/);
+    await switched(true).click();
+    await switched(false).waitFor();
+    expect(ui.box.read('crontab')).toBe(own);
+  });
+
   test('stores a secret that a job can use, and never shows it again', async () => {
     await open('Secrets');
     await ui.field('Name').fill('TOKEN');

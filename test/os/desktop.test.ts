@@ -10,7 +10,8 @@ import { describeOnDesktop } from '../support/desktop.js';
 import { isAlive, run, start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
-import { installCopy, standIn, withCrontab } from './support.js';
+import { installCopy } from './support.js';
+import { standIn, withCrontab } from '../support/stand-ins.js';
 
 const TEXTS = ['-5 files', '--help', 'C:\\new\\table', '$(id) `id` "é東"', '<b>R&D</b>'];
 const asMarkup = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
@@ -117,7 +118,7 @@ describeOnDesktop('with Lull closed', (desktop) => {
     box.write('mount/AppRun', generateAppRunScript({ ExecutableName: 'lull', ResourceName: 'lull' }), {
       mode: 0o755,
     });
-    standIn(box, 'unshare', 'exit 1');
+    standIn(box, { unshare: 'exit 1' });
     const variables = { APPDIR: box.path('mount'), APPIMAGE: box.path('My Lull.AppImage') };
     const exports = Object.entries(variables).map(([name, value]) => `export ${name}='${value}'`);
     box.write('My Lull.AppImage', `#!/bin/sh\n${exports.join('\n')}\nexec "$APPDIR/AppRun" "$@"\n`, {

@@ -4,16 +4,14 @@ import { currentLauncher } from '../../main/os/launcher.js';
 import { changeRecord, entryName } from '../../main/os/record.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
-import { standIn } from './support.js';
+import { standIn } from '../support/stand-ins.js';
 
 /** Lull as installed on a Mac, whose `launchctl` refuses the first load after each unload, as the real one may. */
 function withLaunchd() {
   const box = sandbox();
-  standIn(
-    box,
-    'launchctl',
-    'case $1 in bootout) touch "$HOME/busy" ;; bootstrap) ! rm "$HOME/busy" || exit 5 ;; esac',
-  );
+  standIn(box, {
+    launchctl: 'case $1 in bootout) touch "$HOME/busy" ;; bootstrap) ! rm "$HOME/busy" || exit 5 ;; esac',
+  });
   fs.mkdirSync(box.lullHome);
   changeRecord(box.lullHome, { wake: { backend: 'launchd', launcher: currentLauncher(), at: null } });
   const label = `app.lull.wake.${entryName(box.lullHome)}`;

@@ -70,7 +70,7 @@ describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('t
         await user.write('table', table('by-lull'));
         await lull('import', 'crontab', 'table');
         await lull('resume', '--all');
-        await lull('add', 'woken', '--', 'echo no disk >&2; exit 3');
+        await lull('add', 'woken', '--', 'echo no disk > /dev/stderr; exit 3');
         await lull('os', 'install', '--backend', 'cron');
         // Only the timed line may do the waking, not the daemon's start.
         const lines = (await user.run(['crontab', '-l'])).replace(/^@reboot .*\n/m, '');

@@ -20,7 +20,10 @@ async function expectWorkingLull(box, prefix) {
   const lull = (...args) => run(box.path(prefix, 'bin', 'lull'), args, { cwd: box.home, env: box.env });
   box.write('job.ts', 'export default (): number => 42;');
   await lull('add', prefix, '--script', 'job.ts');
+  // This works only with the optional Koffi installed.
+  await lull('add', `${prefix} pipes`, '--', 'echo piped > /dev/stderr');
   await lull('run-due');
+  expect(await lull('logs', `${prefix} pipes`)).toBe('piped\n');
   expect(JSON.parse(await lull('show', prefix, '--json'))).toMatchObject({ state: 'succeeded', output: 42 });
   expect(box.exists(`${prefix}/lib/node_modules/lull/dist/types/main/library/index.d.ts`)).toBe(true);
 }

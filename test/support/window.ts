@@ -4,23 +4,10 @@ import { afterAll, beforeAll, beforeEach, describe } from 'vitest';
 import { launchApp } from './app.js';
 import { startDesktop } from './desktop.js';
 import { createSandbox } from './sandbox.js';
+import { withoutRealSchedulers } from './stand-ins.js';
 import { until } from './until.js';
 
 const TIMEOUT_MS = Number(process.env.LULL_TEST_TIMEOUT_MS ?? 30_000);
-
-/** Puts shell scripts on the sandbox's PATH, in place of the programs that they are named after. */
-export function standIn(box, programs) {
-  for (const [name, body] of Object.entries(programs))
-    box.write(`bin/${name}`, `#!/bin/sh\n${body}\n`, { mode: 0o755 });
-  box.write('.profile', 'PATH="$HOME/bin:$PATH"\n');
-  box.env.PATH = `${box.path('bin')}:${box.env.PATH}`;
-}
-
-/** The window asks the OS about its entries, and these two programs go by user, not by HOME. */
-export function withoutRealSchedulers(box) {
-  standIn(box, { crontab: 'echo "no crontab for test" >&2; exit 1', systemctl: 'exit 1' });
-  return box;
-}
 
 /** The app's window once it has drawn. Errors in the page are collected in `page.errors`. */
 export async function windowOf(app) {
