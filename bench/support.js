@@ -34,7 +34,7 @@ export async function bundle(name, input) {
 export const program = (name) =>
   bundle(name, { entryPoints: [path.join(import.meta.dirname, 'programs', `${name}.js`)] });
 
-const contents = ['app', 'desktop', 'processes', 'sandbox', 'until', 'window']
+const contents = ['app', 'desktop', 'processes', 'sandbox', 'stand-ins', 'until', 'window']
   .map((name) => `export * from './${name}.js';`)
   .join('');
 /** The tests' own sandbox and desktop. */
@@ -51,7 +51,10 @@ export async function inSandbox(desktop, body) {
     DBUS_SYSTEM_BUS_ADDRESS: 'unix:path=/dev/null',
     ...desktop?.env,
   });
-  return body(box).finally(() => box.close());
+  // The sandbox moves HOME; these would still lead to the real one.
+  for (const name of Object.keys(box.env))
+    if (/^XDG_.*_(HOME|DIR)$|^WAYLAND_DISPLAY$/.test(name)) delete box.env[name];
+  return body(helpers.withoutRealSchedulers(box)).finally(() => box.close());
 }
 
 export async function onDesktop(body) {

@@ -1,6 +1,6 @@
 // The longest task on the window's main thread, with 10,000 jobs and with a 20 MB log that is still growing.
 import fs from 'node:fs';
-import { helpers } from './support.js';
+import { helpers, inSandbox, onDesktop } from './support.js';
 
 const JOBS = 10_000;
 const LOG_BYTES = 20_000_000;
@@ -82,7 +82,7 @@ async function manyJobs({ app, box, page }) {
   return { list, timeline };
 }
 
-async function growingLog({ app, box, page, helpers }) {
+async function growingLog({ app, box, page }) {
   const line = '\x1b[32mcopied\x1b[0m 2026/holiday/IMG_4211.jpg to the backup disk, 11.2 MB/s';
   const command = `yes "$LINE" | head -c ${LOG_BYTES}; echo; echo needle; while :; do yes "$LINE" | head -n 100; sleep 0.02; done`;
   await box.client.enqueue({ name: 'chatty', command, env: { LINE: line } });
@@ -106,31 +106,26 @@ async function growingLog({ app, box, page, helpers }) {
   });
 }
 
-export async function measure() {
-  const desktop = await helpers.startDesktop();
-  // The sandbox moves HOME; these would still lead to the real one.
-  const folders = Object.keys(process.env).filter((name) =>
-    /^XDG_.*_(HOME|DIR)$|^WAYLAND_DISPLAY$/.test(name),
+export const measure = () =>
+  onDesktop((desktop) =>
+    inSandbox(desktop, async (box) => {
+      const app = await helpers.launchApp(box);
+      const scene = { app, box, page: await helpers.openWindow(app, desktop) };
+      // Playwright loads its own code into the page at its first wait, which is no task of the window's.
+      await shows(scene.page, 'h2', 'No jobs yet');
+      const { list, timeline } = await manyJobs(scene);
+      const scenes = {
+        '10,000 jobs': list,
+        'their timeline': timeline,
+        'a growing 20 MB log': await growingLog(scene),
+      };
+      return Object.entries(scenes).map(([name, { longestTaskMs, longestTaskCpuMs }]) => ({
+        work: `Longest task in the window, ${name} (${longestTaskCpuMs} ms of it on the processor)`,
+        lull: longestTaskMs,
+        beside: 'the limit',
+        peer: 100,
+        unit: 'ms',
+        atMost: 1,
+      }));
+    }),
   );
-  const box = helpers.withoutRealSchedulers(helpers.createSandbox(desktop.env));
-  for (const name of folders) delete box.env[name];
-  try {
-    const app = await helpers.launchApp(box);
-    const scene = { app, box, helpers, page: await helpers.openWindow(app, desktop) };
-    // Playwright loads its own code into the page at its first wait, which is no task of the window's.
-    await shows(scene.page, 'h2', 'No jobs yet');
-    const { list, timeline } = await manyJobs(scene);
-    const scenes = {
-      '10,000 jobs': list,
-      'their timeline': timeline,
-      'a growing 20 MB log': await growingLog(scene),
-    };
-    return Object.entries(scenes).map(([name, { longestTaskMs, longestTaskCpuMs }]) => ({
-      ...{ work: `Longest task in the window, ${name} (${longestTaskCpuMs} ms of it on the processor)` },
-      ...{ lull: longestTaskMs, beside: 'the limit', peer: 100, unit: 'ms', atMost: 1 },
-    }));
-  } finally {
-    await box.close();
-    await desktop.close();
-  }
-}
