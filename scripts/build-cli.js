@@ -13,11 +13,33 @@ const BUNDLE = 'dist/cli-bundle.cjs';
 const fileOf = (name) => name.replace('@', '').replace('/', '-');
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
+/** Two of Node's own costs that every command would pay, about a millisecond or two each. */
+const cheapBuiltins = {
+  name: 'cheap-builtins',
+  setup(bundler) {
+    const namespace = 'cheap-builtin';
+    const wrapped = (name, pluginData) => ({ path: name, namespace, pluginData });
+    // esbuild copies all of a module's members for each file that imports it whole.
+    bundler.onResolve({ filter: /^node:(fs|path|os)$/ }, ({ path: name, kind, importer }) =>
+      kind === 'import-statement' && importer !== name
+        ? wrapped(name, `export default require('${name}'); export * from '${name}';`)
+        : undefined,
+    );
+    // Commander loads this for a feature that Lull does not use.
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path: name, importer }) =>
+      importer.includes(path.join('node_modules', 'commander'))
+        ? wrapped(name, `exports.spawn = (...args) => require('${name}').spawn(...args);`)
+        : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace }, ({ pluginData }) => ({ contents: pluginData }));
+  },
+};
+
 /** The functions that these commands use end up in the compiled form. */
 function compileByRunning() {
   const home = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-build-'));
   const lull = (args, extra) =>
-    execFileSync(process.execPath, ['dist/cli.js', ...args], {
+    execFileSync(process.execPath, ['dist/cli.cjs', ...args], {
       env: { ...process.env, LULL_HOME: home, ...extra },
     });
   lull(['add', 'trial', '--every', '1h', '--delay', '1h', '--', 'true']);
@@ -55,7 +77,7 @@ export async function buildCli(shared, external) {
     ...options,
     entryPoints: ['./main/cli/index.ts'],
     outfile: BUNDLE,
-    plugins: [packagesApart],
+    plugins: [cheapBuiltins, packagesApart],
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: '(function (require, bundleUrl) {' },
@@ -73,8 +95,8 @@ export async function buildCli(shared, external) {
   });
   // The launcher reads Latin-1, which is quickest. esbuild escapes other characters everywhere but in patterns.
   fs.writeFileSync(BUNDLE, fs.readFileSync(BUNDLE, 'utf8').replace(/[\x80-\uffff]/g, escaped));
-  fs.copyFileSync('main/cli/launcher.js', 'dist/cli.js');
-  fs.chmodSync('dist/cli.js', 0o755);
+  fs.copyFileSync('main/cli/launcher.cjs', 'dist/cli.cjs');
+  fs.chmodSync('dist/cli.cjs', 0o755);
   compileByRunning();
   return { ...own.metafile.outputs, ...apart.metafile.outputs };
 }

@@ -44,7 +44,7 @@ const [file, args] = await app().then(
   ([binary, flags]) => [binary, [...flags, ...process.argv.slice(2)]],
   (error) => {
     console.error(`${error.message}.\nRunning "lull serve" instead: jobs run, without tray or window.`);
-    return [process.execPath, [path.join(ROOT, 'dist', 'cli.js'), 'serve']];
+    return [process.execPath, [path.join(ROOT, 'dist', 'cli.cjs'), 'serve']];
   },
 );
 const { ELECTRON_RUN_AS_NODE: _inherited, ...env } = process.env;

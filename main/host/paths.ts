@@ -52,7 +52,7 @@ export const expandHome = (file: string): string => file.replace(/^~(?=$|[\\/])/
 export const resolveUserPath = (file: string, cwd = '~'): string =>
   path.resolve(os.homedir(), expandHome(cwd), expandHome(file));
 
-/** A file or folder of the package, such as `dist/cli.js` or `resources`. */
+/** A file or folder of the package, such as `dist/cli.cjs` or `resources`. */
 export function packagePath(...parts: string[]): string {
   let folder = path.dirname(fileURLToPath(import.meta.url));
   while (!fs.existsSync(path.join(folder, 'package.json')) && folder !== path.dirname(folder))

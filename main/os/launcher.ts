@@ -17,10 +17,10 @@ export interface Launcher {
 
 /** An AppImage is mounted somewhere else at each start, so the script is found from the inside. */
 const CLI_IN_APPIMAGE =
-  "import(require('url').pathToFileURL(process.env.APPDIR + '/resources/app/dist/cli.js'))";
+  "import(require('url').pathToFileURL(process.env.APPDIR + '/resources/app/dist/cli.cjs'))";
 
 export function currentLauncher(): Launcher {
-  const [version, program, script] = [VERSION, process.execPath, packagePath('dist', 'cli.js')];
+  const [version, program, script] = [VERSION, process.execPath, packagePath('dist', 'cli.cjs')];
   const cli = [program, script];
   if (!process.versions.electron) return { version, cli, env: {}, app: null, files: cli };
 

@@ -111,7 +111,7 @@ test('the entry follows a move and an update, but not a passing copy', async () 
   expect(box.read('crontab')).toContain('/first/dist');
 
   fs.renameSync(box.path('first'), box.path('second'));
-  await run(process.execPath, [box.path('second/dist/cli.js'), 'ls'], { env: box.env });
+  await run(process.execPath, [box.path('second/dist/cli.cjs'), 'ls'], { env: box.env });
   expect(box.read('crontab')).toContain('/second/dist');
 
   box.write('state/os.json', box.read('state/os.json').replace(/"version": ".*"/, '"version": "0.0.1"'));

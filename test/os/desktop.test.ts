@@ -111,7 +111,7 @@ describeOnDesktop('with Lull closed', (desktop) => {
     const box = withCrontab(sandbox());
     // All of an AppImage but the mounting: the real AppRun, on a system that restricts user namespaces.
     const cli = installCopy(box, 'mount/resources/app');
-    const { binary, args } = await electronRuntime(cli.replace(/cli\.js$/, 'app.js'));
+    const { binary, args } = await electronRuntime(cli.replace(/cli\.cjs$/, 'app.js'));
     const inMount = `import process from 'node:process'; process.execPath = ${JSON.stringify(box.path('mount', 'lull'))};`;
     const preload = pathToFileURL(box.write('in-mount.mjs', inMount)).href;
     box.write('mount/lull', `#!/bin/sh\nexec '${binary}' --import '${preload}' "$@"\n`, { mode: 0o755 });

@@ -7,7 +7,7 @@ import { start } from './processes.js';
 import { until } from './until.js';
 
 export const ROOT = path.join(import.meta.dirname, '..', '..');
-export const CLI = path.join(ROOT, 'dist', 'cli.js');
+export const CLI = path.join(ROOT, 'dist', 'cli.cjs');
 
 /**
  * A user of their own: a HOME, a LULL_HOME, and the built `lull` to run in them. All that was started through it

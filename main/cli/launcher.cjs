@@ -1,14 +1,14 @@
 #!/usr/bin/env node
 // `lull`. The command line is one bundle, run from V8's compiled form of it: a tree of modules would take longer
 // to load than most commands take to run. Another runtime ignores that form, and compiles the source.
-import { createRequire } from 'node:module';
-
-const require = createRequire(import.meta.url);
+// This file is CommonJS, since starting Node's loader of ES modules would add a tenth to each command.
 const fs = require('node:fs');
+const path = require('node:path');
+const { pathToFileURL } = require('node:url');
 const { Script } = require('node:vm');
 
-const bundle = new URL('cli-bundle.cjs', import.meta.url);
-const compiled = new URL('cli-bundle.v8', import.meta.url);
+const bundle = pathToFileURL(path.join(__dirname, 'cli-bundle.cjs'));
+const compiled = path.join(__dirname, 'cli-bundle.v8');
 const cachedData = fs.existsSync(compiled) ? fs.readFileSync(compiled) : undefined;
 const script = new Script(fs.readFileSync(bundle, 'latin1'), { filename: bundle.href, cachedData });
 // The build sets this, and runs a few commands, so that the functions which they need are compiled too.
