@@ -5,7 +5,8 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { electronRuntime } from '../scripts/electron-runtime.js';
 import { familyOf, helpers, inSandbox, numberIn, numbered, onDesktop, pssOf, sum } from './support.js';
 
-const SETTLE_MS = 45_000;
+/** V8 goes on giving memory back for about three minutes after a busy spell. That time has a row of its own. */
+const SETTLE_MS = 240_000;
 /** As long as the slowest of Lull's own rounds, so that each is counted. */
 const WATCH_MS = 300_000;
 
@@ -23,12 +24,17 @@ function switchesOf(root) {
   return new Map(threads.map((thread) => [thread, count(thread)]));
 }
 
-async function atRest(pid) {
-  await delay(SETTLE_MS);
+/** Context switches a second, over the next `ms`. */
+async function wakeupsOf(pid, ms) {
   const before = switchesOf(pid);
-  await delay(WATCH_MS);
-  const switches = sum([...switchesOf(pid)].map(([thread, count]) => count - (before.get(thread) ?? 0)));
-  return { memory: pssOf(pid), wakeups: switches / (WATCH_MS / 1000) };
+  await delay(ms);
+  return sum([...switchesOf(pid)].map(([thread, count]) => count - (before.get(thread) ?? 0))) / (ms / 1000);
+}
+
+async function atRest(pid) {
+  const settling = await wakeupsOf(pid, SETTLE_MS);
+  const wakeups = await wakeupsOf(pid, WATCH_MS);
+  return { settling, wakeups, memory: pssOf(pid) };
 }
 
 async function lullAtRest(desktop, box) {
@@ -70,16 +76,17 @@ export const measure = () =>
   onDesktop(async (desktop) => {
     const lull = await inSandbox(desktop, (box) => lullAtRest(desktop, box));
     const bare = await inSandbox(desktop, (box) => bareAtRest(desktop, box));
-    const row = (work, key, unit) => ({
+    const row = (work, key, unit, atMost) => ({
       work,
       beside: 'a bare tray app',
       lull: lull[key],
       peer: bare[key],
       unit,
-      atMost: 1.2,
+      atMost,
     });
     return [
-      row('Memory, 1,000 jobs, window opened and closed', 'memory', 'MB'),
-      row('Wake-ups at rest, 1,000 jobs', 'wakeups', '/s'),
+      row('Memory, 1,000 jobs, window opened and closed', 'memory', 'MB', 1.2),
+      row('Wake-ups at rest, 1,000 jobs', 'wakeups', '/s', 1.2),
+      row('Wake-ups in the 4 minutes before that', 'settling', '/s'),
     ];
   });
