@@ -44,9 +44,11 @@ const isDue = (job: Job, now: number): boolean =>
 
 function blockedReason(job: Job, { store }: Scene): string {
   const waits = store.edges.parents(job.id).filter((edge) => !edge.ready);
-  const names = waits.slice(0, 3).map((edge) => `"${store.jobs.get(edge.parent)?.spec.name}"`);
-  const more = waits.length > names.length ? ` and ${waits.length - names.length} more` : '';
-  return `Waiting for ${names.join(', ')}${more} to succeed`;
+  const parents = waits.slice(0, 3).map((edge) => store.jobs.get(edge.parent));
+  const more = waits.length > parents.length ? ` and ${waits.length - parents.length} more` : '';
+  const names = parents.map((parent) => `"${parent?.spec.name}"`).join(', ') + more;
+  const needsNews = !more && parents.every((parent) => parent?.repeats && parent.spec.watch);
+  return needsNews ? `Waiting for news from ${names}` : `Waiting for ${names} to succeed`;
 }
 
 function readyReason(job: Job, { situation, scheduling }: Scene): string {

@@ -159,6 +159,7 @@ describe('after a recurring job', () => {
     await lull.setSignals({ power: 'ac' });
     await lull.advance('3h');
     expect(lull.inputsOf('get')).toEqual([{ new: ['a', 'b'] }]);
+    expect(lull.job('get').reason).toBe('Waiting for news from "feed"');
   });
 });
 
