@@ -40,6 +40,21 @@ async function app() {
   return [binary, args];
 }
 
+/** Without what npm has added: a job that runs npm would take this checkout for its own project. */
+function ownEnvironment() {
+  const isAdded = /^(npm_.*|INIT_CWD|ELECTRON_RUN_AS_NODE)$/;
+  const withoutTools = (list) =>
+    list
+      .split(path.delimiter)
+      .filter((folder) => !/(node_modules[\\/]\.bin|node-gyp-bin)$/.test(folder))
+      .join(path.delimiter);
+  return Object.fromEntries(
+    Object.entries(process.env)
+      .filter(([name]) => !isAdded.test(name))
+      .map(([name, value]) => [name, /^path$/i.test(name) ? withoutTools(value) : value]),
+  );
+}
+
 const [file, args] = await app().then(
   ([binary, flags]) => [binary, [...flags, ...process.argv.slice(2)]],
   (error) => {
@@ -47,7 +62,6 @@ const [file, args] = await app().then(
     return [process.execPath, [path.join(ROOT, 'dist', 'cli.cjs'), 'serve']];
   },
 );
-const { ELECTRON_RUN_AS_NODE: _inherited, ...env } = process.env;
-const child = spawn(file, args, { stdio: 'inherit', env });
+const child = spawn(file, args, { stdio: 'inherit', env: ownEnvironment() });
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill('SIGTERM'));
 child.on('exit', (code) => process.exit(code ?? 1));

@@ -7,14 +7,20 @@ import { until } from '../support/until.js';
 const script = (name) => path.join(ROOT, 'scripts', name);
 
 test.runIf(process.platform === 'linux')(
-  'with no display, npm start says so, and jobs still run',
+  'with no display, npm start says so, and jobs run without what npm added',
   async () => {
     const box = sandbox();
+    Object.assign(box.env, {
+      npm_config_local_prefix: ROOT,
+      PATH: `/a/node_modules/.bin:/kept:${box.env.PATH}`,
+    });
     const started = start(process.execPath, [script('start.js')], { env: box.env });
     box.onClose(() => started.stop());
     await until(() => started.output().includes('is running jobs'));
     expect(started.output()).toMatch(/There is no display[^]*Running "lull serve" instead/);
-    expect((await box.finish({ name: 'a', command: 'true' })).state).toBe('succeeded');
+    expect((await box.finish({ name: 'a', command: 'env' })).state).toBe('succeeded');
+    expect(await box.log('a')).toMatch(/^PATH=.*\/kept:/m);
+    expect(await box.log('a')).not.toMatch(/^npm_|^PATH=.*node_modules/m);
   },
 );
 
