@@ -1,5 +1,6 @@
 // `npm run screenshots` makes the README's two pictures. With LULL_GALLERY set to a folder, it also puts every
 // screen there, in both themes and at two sizes, for a look after a change to the window.
+import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'vitest';
 import { launchApp } from '../../test/support/app.js';
@@ -12,6 +13,7 @@ import { setScene } from './scene.js';
 
 const image = (name) => path.join(ROOT, 'docs', 'images', name);
 const GALLERY = process.env.LULL_GALLERY;
+if (GALLERY) fs.mkdirSync(GALLERY, { recursive: true });
 
 /** Takes pictures until two in a row are alike. */
 async function settled(take) {
