@@ -3,6 +3,7 @@ import {
   Lexer,
   LineCounter,
   type Node,
+  type YAMLError,
   isAlias,
   isMap,
   isNode,
@@ -28,6 +29,10 @@ const LONG_TEXT = 200_000;
 const DATA_KEYS = /^(input|json|output|data)$/i;
 /** Like "C:\new", which is valid YAML for something else. */
 const WINDOWS_PATH = /[\s"'=][c-z]:\\[a-z]\w/i;
+/** Left blank, any of these would make a job run at once. */
+const WHEN_KEYS = /^(at|cron|every|delay|on|after)$/i;
+const BACKSLASH_ADVICE =
+  'a backslash in double quotes is an escape; put the text in single quotes, or double each backslash';
 
 export interface ParsedText {
   value: unknown;
@@ -92,6 +97,20 @@ function lineFinder(document: Document, lines: LineCounter) {
   };
 }
 
+/** The parser's own words, unless they would mislead. */
+function causeOf(error: YAMLError, line: string): string {
+  if (error.code === 'MULTIPLE_DOCS') return 'a job file holds one YAML document';
+  if (error.code === 'BAD_DQ_ESCAPE') return BACKSLASH_ADVICE;
+  if (line.startsWith('```')) return 'remove the ``` lines around the jobs';
+  if (/(^\s*-?|:)\u00a0/.test(line)) return 'this line has a no-break space; type a plain space in its place';
+  return error.message;
+}
+
+const keysAbove = (ancestors: readonly unknown[]): string[] =>
+  ancestors.flatMap((node) => (isPair(node) && isScalar(node.key) ? String(node.key.value) : []));
+
+const isBlank = (node: unknown): boolean => isScalar(node) && node.value === null && !node.source;
+
 function parseYaml(text: string, name: string): ParsedText {
   refuseDeepText(text, name);
   const lines = new LineCounter();
@@ -104,34 +123,38 @@ function parseYaml(text: string, name: string): ParsedText {
     logLevel: 'error',
   });
   const lineAt = (offset: number | undefined) => lines.linePos(offset ?? 0).line;
-  const backslashAdvice =
-    'a backslash in double quotes is an escape; put the text in single quotes, or double each backslash';
   const [error] = document.errors;
-  if (error?.code === 'MULTIPLE_DOCS') fail(name, lineAt(error.pos[0]), 'a job file holds one YAML document');
-  if (error)
-    fail(name, lineAt(error.pos[0]), error.code === 'BAD_DQ_ESCAPE' ? backslashAdvice : error.message);
+  if (error) {
+    const line = lineAt(error.pos[0]);
+    fail(name, line, causeOf(error, text.slice(lines.lineStarts[line - 1], lines.lineStarts[line])));
+  }
 
   refuseExpansion(document, text.length, name);
   visit(document, {
-    Map(_key, map) {
+    Map(_key, map, ancestors) {
+      const isJob = /^(jobs)?$/i.test(keysAbove(ancestors).join());
       const seen = new Set<unknown>();
-      for (const { key } of map.items) {
+      for (const { key, value } of map.items) {
         if (!isScalar(key) || typeof key.value === 'symbol') continue;
         if (seen.has(key.value))
           fail(name, lineAt(key.range?.[0]), `the key "${String(key.value)}" is given twice`);
         seen.add(key.value);
+        if (isJob && isBlank(value) && WHEN_KEYS.test(String(key.value)))
+          fail(
+            name,
+            lineAt(key.range?.[0]),
+            `${String(key.value)}: has no value; give one, or remove the key`,
+          );
       }
     },
     Scalar(_key, scalar, ancestors) {
       const { value, source, range } = scalar;
       if (scalar.type === 'QUOTE_DOUBLE' && range && WINDOWS_PATH.test(text.slice(range[0], range[1]))) {
-        fail(name, lineAt(range[0]), backslashAdvice);
+        fail(name, lineAt(range[0]), BACKSLASH_ADVICE);
       }
       if (typeof value === 'string' || typeof value === 'symbol' || !source || String(value) === source)
         return;
-      const parentKeys = ancestors.flatMap((node) =>
-        isPair(node) && isScalar(node.key) ? String(node.key.value) : [],
-      );
+      const parentKeys = keysAbove(ancestors);
       const isData = parentKeys.some(
         (key, index) => DATA_KEYS.test(key) && !/^(env|steps|form|query)$/i.test(parentKeys[index - 1] ?? ''),
       );

@@ -44,6 +44,7 @@ describe('what people type', () => {
     ['when_lost: Finish\nlong-running: yes', { whenLost: 'finish', longRunning: true }],
     ['retry: 3', { retry: { times: 3 } }],
     ['retry: false\ntags:', {}],
+    ['at: null\ninput: { at: }', { input: { at: null } }],
     ['on: LOGIN', { on: ['login'] }],
     [
       'env: { V: 1.10, N: 007, On: true, input: 1.0 }',
@@ -93,6 +94,8 @@ describe('what is refused', () => {
     ['cron: "@daily"\ntimezone: Mars/Base', 'is not a time zone'],
     ['at: 01/02/2027', 'could be day or month first'],
     ['at: 2027-02-30 09:00', 'there is no date'],
+    ['at:', 'line 4: at: has no value; give one, or remove the key'],
+    ['tags: a\nCron: # later', 'line 5: Cron: has no value'],
     ['at: 9', 'is not a time'],
     ['script: x.ts', 'script: cannot go with "command"'],
     [
@@ -129,6 +132,8 @@ describe('what is refused', () => {
       'cycle: x → y → x',
     ],
     ['jobs:\n\t- name: a', 'line 2: Tabs'],
+    ['```yaml\njobs:\n  - name: a\n```', 'line 1: remove the ``` lines'],
+    ['jobs:\n  - name:\u00a0a\n    command: x', 'line 2: this line has a no-break space'],
     ['jobs: []\n---\njobs: []', 'one YAML document'],
   ])('the file %j', (text, message) => {
     expect(() => parse(text)).toThrow(message);
