@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Platform, build } from 'electron-builder';
 import { parse } from 'yaml';
-import { FALLBACK, ROOT, electronRuntime } from './electron-runtime.js';
+import { ROOT, electronRuntime } from './electron-runtime.js';
 
 const output = path.resolve(process.argv[2] ?? path.join(ROOT, 'release'));
 process.chdir(ROOT);
@@ -65,7 +65,7 @@ async function packDeb(binary, fallback) {
     await pack(Platform.LINUX.createTarget('dir'), {
       directories: { output: work },
       electronDist: runtime,
-      ...(fallback && { electronVersion: FALLBACK.version }),
+      ...(fallback && { electronVersion: fallback.version }),
     });
     const unpacked = fs.readdirSync(work).find((name) => name.endsWith('-unpacked'));
     fs.renameSync(path.join(work, unpacked), place(`opt/${config.productName}`));
@@ -81,8 +81,8 @@ async function packDeb(binary, fallback) {
       fs.copyFileSync(file, place(`DEBIAN/${script}`));
       fs.chmodSync(place(`DEBIAN/${script}`), 0o755);
     }
-    const version = manifest.version + (fallback ? `+fallback.electron${FALLBACK.version}` : '');
-    const note = fallback ? `\n Built on a fallback runtime: the Electron in ${FALLBACK.package}.` : '';
+    const version = manifest.version + (fallback ? `+fallback.electron${fallback.version}` : '');
+    const note = fallback ? `\n Built on a fallback runtime: the Electron in ${fallback.source}.` : '';
     const kilobytes = parseInt(execFileSync('du', ['-sk', stage], { encoding: 'utf8' }), 10);
     fs.writeFileSync(place('DEBIAN/control'), control(version, kilobytes, note));
     execFileSync('chmod', ['-R', 'u+w,a+rX,go-w', stage]);
@@ -100,13 +100,13 @@ async function packAll() {
   const { binary, fallback } = await electronRuntime();
   if (fallback) {
     console.error('The official Electron cannot be downloaded: making only a deb, on the fallback runtime.');
-    return packDeb(binary, true);
+    return packDeb(binary, fallback);
   }
   return pack().catch((error) => {
     console.error(
       `${error.message}\nelectron-builder could not make its packages: making only a deb, with dpkg-deb.`,
     );
-    return packDeb(binary, false);
+    return packDeb(binary, null);
   });
 }
 

@@ -2,7 +2,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { FALLBACK, ROOT, electronRuntime } from './electron-runtime.js';
+import { ROOT, electronRuntime } from './electron-runtime.js';
 
 const LIBRARIES = 'sudo apt-get install libgtk-3-0 libnss3 libasound2 libgbm1 libxss1';
 
@@ -27,7 +27,7 @@ async function app() {
   const { binary, args, fallback } = await electronRuntime();
   if (fallback)
     console.error(
-      `The official Electron could not be downloaded; using the pinned fallback, Electron ${FALLBACK.version} from ${FALLBACK.package}.`,
+      `The official Electron could not be downloaded; using the pinned fallback, Electron ${fallback.version} from ${fallback.source}.`,
     );
   if (!onLinux) return [binary, args];
   const missing = spawnSync('ldd', [binary], { encoding: 'utf8' }).stdout?.match(/\S+(?= => not found)/g);

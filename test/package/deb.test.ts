@@ -35,7 +35,7 @@ describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('t
   });
 
   test('says in its name whether it is built on the fallback runtime', async () => {
-    expect(deb.includes('fallback')).toBe((await electronRuntime()).fallback);
+    expect(deb.includes('fallback')).toBe((await electronRuntime()).fallback !== null);
     expect(await run('desktop-file-validate', ['/usr/share/applications/lull.desktop'])).toBe('');
   });
 
