@@ -27,7 +27,7 @@ function hintsOf(toast: Toast): [string, [string, unknown]][] {
   return Object.entries(hints);
 }
 
-/** Linux notifications, spoken directly: neither Electron 33 nor node-notifier has buttons or replacement there. */
+/** Linux notifications, spoken directly: neither Electron nor node-notifier has buttons or replacement there. */
 export class FreedesktopNotifications implements NotificationBackend {
   readonly name = NAME;
   readonly updatesInPlace = true;
