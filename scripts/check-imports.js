@@ -7,13 +7,13 @@ const root = path.resolve(process.argv[2] ?? path.join(import.meta.dirname, '..'
 
 /** What each restricted folder may import, besides itself. The others may import any folder but `cli` and `desktop`. */
 const ALLOWED = {
-  engine: { folders: [], packages: ['croner'] },
-  store: { folders: ['engine', 'notify'] },
-  jobs: { folders: ['engine'] },
-  simulation: { folders: ['engine', 'store', 'jobs'] },
+  engine: { folders: ['base'], packages: ['croner'] },
+  store: { folders: ['base', 'engine', 'contract'] },
+  jobs: { folders: ['base', 'engine'] },
+  simulation: { folders: ['base', 'engine', 'store', 'jobs'] },
 };
 /** The window may use the types of anything, but the code only of these, which hold no scheduling rule. */
-const WINDOW_CODE = /^main\/(engine\/(units|errors|data)|api\/live)\.js$/;
+const WINDOW_CODE = /^main\/(base\/(units|errors|data)|contract\/live)\.js$/;
 
 const folderOf = (file) => (file.startsWith('main/') ? file.split('/')[1] : file.split('/')[0]);
 

@@ -1,4 +1,4 @@
-import { checkCall } from '../../main/api/params.js';
+import { checkCall } from '../../main/contract/params.js';
 import { ended, noOpOwner } from './no-op-owner.js';
 
 const [jobs, callers, concurrency] = process.argv.slice(2).map(Number);

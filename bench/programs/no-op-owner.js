@@ -1,6 +1,6 @@
 // The real owner, engine and store, with work that does nothing: what is left is Lull's own cost.
+import { resolvePaths } from '../../main/base/paths.js';
 import { Owner } from '../../main/host/owner.js';
-import { resolvePaths } from '../../main/host/paths.js';
 
 export function noOpOwner() {
   const owner = Owner.take(resolvePaths(), 'serve');

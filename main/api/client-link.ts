@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net';
-import { isObject } from '../engine/data.js';
-import { badInput } from '../engine/errors.js';
-import { describeSize } from '../engine/units.js';
-import type { Api } from './contract.js';
+import { isObject } from '../base/data.js';
+import { badInput } from '../base/errors.js';
+import { describeSize } from '../base/units.js';
+import type { Api } from '../contract/methods.js';
 import { MAX_REQUEST_BYTES, readLines, send, toWireError } from './wire.js';
 
 /** A client that has left this much unread gets no more answers or events until it catches up. */
@@ -20,7 +20,7 @@ interface Request {
 }
 
 /** Loaded at the first request: a `run-due` with nothing to do never gets one. */
-let checker: Promise<typeof import('./params.js')> | undefined;
+let checker: Promise<typeof import('../contract/params.js')> | undefined;
 
 /** The owner's end of one connection. However a client behaves, it gets only its share of time and memory. */
 export class ClientLink {
@@ -110,7 +110,7 @@ export class ClientLink {
 
   private async answer({ id, method, params }: Request): Promise<void> {
     try {
-      const call = (await (checker ??= import('./params.js'))).checkCall(method, params);
+      const call = (await (checker ??= import('../contract/params.js'))).checkCall(method, params);
       send(this.socket, { id, result: await this.api.call(call.method, call.params) });
     } catch (error) {
       send(this.socket, { id, error: toWireError(error) });

@@ -1,7 +1,7 @@
 import net from 'node:net';
-import { LullError } from '../engine/errors.js';
-import type { Api, ApiEvent, MethodName, Params, Result } from './contract.js';
-import type { Role } from './views.js';
+import { LullError } from '../base/errors.js';
+import type { Api, ApiEvent, MethodName, Params, Result } from '../contract/methods.js';
+import type { Role } from '../contract/views.js';
 import { type ServerMessage, fromWireError, readLines, send } from './wire.js';
 
 /** An owner that is busy with a large change greets late; one that is frozen never does. */

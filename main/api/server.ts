@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import net from 'node:net';
+import type { Api } from '../contract/methods.js';
+import type { Role } from '../contract/views.js';
 import { ClientLink } from './client-link.js';
-import type { Api } from './contract.js';
-import type { Role } from './views.js';
 import { send } from './wire.js';
 
 export interface Server {

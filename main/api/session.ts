@@ -1,7 +1,7 @@
-import { LullError } from '../engine/errors.js';
-import { type Paths, socketAddress } from '../host/paths.js';
+import { LullError } from '../base/errors.js';
+import { type Paths, socketAddress } from '../base/paths.js';
+import type { Api, ApiEvent, MethodName, Params, Result } from '../contract/methods.js';
 import { Connection } from './connection.js';
-import type { Api, ApiEvent, MethodName, Params, Result } from './contract.js';
 
 const OWNER_WAIT_MS = 60_000;
 const RETRY_MS = 15;

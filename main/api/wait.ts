@@ -1,8 +1,8 @@
-import { LullError } from '../engine/errors.js';
-import { describeDuration } from '../engine/units.js';
-import type { Api, JobRef } from './contract.js';
-import { hasResult, observe } from './live.js';
-import type { JobView } from './views.js';
+import { LullError } from '../base/errors.js';
+import { describeDuration } from '../base/units.js';
+import { hasResult, observe } from '../contract/live.js';
+import type { Api, JobRef } from '../contract/methods.js';
+import type { JobView } from '../contract/views.js';
 
 export interface WaitOptions {
   timeoutMs?: number;

@@ -1,17 +1,11 @@
 import type { Socket } from 'node:net';
-import { type ErrorCode, LullError, type Problem, messageOf } from '../engine/errors.js';
-import type { ApiEvent } from './contract.js';
-import type { Role } from './views.js';
+import { LullError, messageOf } from '../base/errors.js';
+import type { ApiEvent, WireError } from '../contract/methods.js';
+import type { Role } from '../contract/views.js';
 
 /* The socket carries one JSON value a line. */
 
 export const MAX_REQUEST_BYTES = 64_000_000;
-
-export interface WireError {
-  code: ErrorCode;
-  message: string;
-  problems: Problem[];
-}
 
 export type ClientMessage = { id: number; method: string; params: unknown } | { subscribe: boolean };
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import type { Selection } from '../api/contract.js';
 import type { Session } from '../api/session.js';
-import { badInput } from '../engine/errors.js';
+import { badInput } from '../base/errors.js';
+import type { Selection } from '../contract/methods.js';
 import { openSession } from '../host/borrow.js';
 import { warn } from './output.js';
 

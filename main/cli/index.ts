@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
-import { LullError, codeOf, messageOf } from '../engine/errors.js';
-import { VERSION } from '../host/version.js';
+import { LullError, codeOf, messageOf } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
 import { closeSession } from './context.js';
 import { warn } from './output.js';
 import { COMMANDS } from './registry.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { badInput, messageOf } from '../engine/errors.js';
+import { badInput, messageOf } from '../base/errors.js';
 import { collect, splitPair } from './context.js';
 
 /* The flags of `lull add`, and how they make a job file entry. The entry is checked where every other one is. */

@@ -1,4 +1,4 @@
-import type { JobView } from '../api/views.js';
+import type { JobView } from '../contract/views.js';
 import type { Progress } from '../engine/job.js';
 import type { JsonOption } from './context.js';
 

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import os from 'node:os';
-import { resolvePaths } from '../host/paths.js';
+import { resolvePaths } from '../base/paths.js';
 import { currentLauncher } from '../os/launcher.js';
 import { readRecord } from '../os/record.js';
 import { api } from './context.js';

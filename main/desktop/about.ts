@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
-import { packagePath } from '../host/paths.js';
-import type { About, Licence } from './channels.js';
+import { packagePath } from '../base/paths.js';
+import type { About, Licence } from '../contract/channels.js';
 
 export async function about(): Promise<About> {
   const { electron, chrome, node } = process.versions;

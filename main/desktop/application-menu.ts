@@ -1,5 +1,5 @@
 import type { ContextMenuParams, MenuItemConstructorOptions } from 'electron';
-import type { Command } from './channels.js';
+import type { Command } from '../contract/channels.js';
 
 type Item = MenuItemConstructorOptions;
 

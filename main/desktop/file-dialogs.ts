@@ -1,11 +1,11 @@
 import fs from 'node:fs/promises';
 import { type BrowserWindow, type OpenDialogOptions, type SaveDialogOptions, dialog } from 'electron';
-import type { Api } from '../api/contract.js';
-import { LullError, messageOf } from '../engine/errors.js';
+import { LullError, messageOf } from '../base/errors.js';
+import { readTextFile } from '../base/text-file.js';
+import type { ImportPreview } from '../contract/channels.js';
+import type { Api } from '../contract/methods.js';
 import { type JobSpec, kindOf, requestOf } from '../engine/spec.js';
 import { readJobFile } from '../jobs/job-file.js';
-import { readTextFile } from '../jobs/text-file.js';
-import type { ImportPreview } from './channels.js';
 
 const PREVIEWED = 200;
 const AS_APPLY = { ifExists: 'update', fromFile: true } as const;

@@ -1,11 +1,11 @@
 import { type IpcMainInvokeEvent, ipcMain } from 'electron';
 import * as z from 'zod';
-import type { Api, Params, Result } from '../api/contract.js';
-import { checkCall } from '../api/params.js';
 import { toWireError } from '../api/wire.js';
-import { parseWith } from '../jobs/problems.js';
+import { parseWith } from '../base/problems.js';
+import type { BulkMethod, Reply, Requests, Route } from '../contract/channels.js';
+import type { Api, Params, Result } from '../contract/methods.js';
+import { checkCall } from '../contract/params.js';
 import { about } from './about.js';
-import type { BulkMethod, Reply, Requests, Route } from './channels.js';
 import type { FileDialogs } from './file-dialogs.js';
 import { openLink } from './links.js';
 

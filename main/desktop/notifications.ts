@@ -1,6 +1,6 @@
 import { Notification } from 'electron';
-import type { NotificationBackend } from '../notify/notice.js';
-import { ACTION_LABELS, MAX_BODY, MAX_TITLE, tidy } from '../notify/text.js';
+import { tidy } from '../base/text.js';
+import { ACTION_LABELS, MAX_BODY, MAX_TITLE, type NotificationBackend } from '../contract/notices.js';
 
 const MAX_REMEMBERED = 100;
 /** A system that says neither "shown" nor "failed" in this time is taken to have shown it. */

@@ -1,5 +1,5 @@
 import { contextBridge, ipcRenderer } from 'electron';
-import type { Bridge } from './channels.js';
+import type { Bridge } from '../contract/channels.js';
 
 const bridge: Bridge = {
   request: (channel, ...args) => ipcRenderer.invoke(`lull:${channel}`, ...args),

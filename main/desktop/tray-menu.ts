@@ -1,9 +1,9 @@
 import type { MenuItemConstructorOptions } from 'electron';
-import type { Api } from '../api/contract.js';
-import type { JobView, Overview, Status } from '../api/views.js';
+import { describeTime } from '../base/units.js';
+import type { Route } from '../contract/channels.js';
+import type { Api } from '../contract/methods.js';
+import type { JobView, Overview, Status } from '../contract/views.js';
 import { isFinished } from '../engine/job.js';
-import { describeTime } from '../engine/units.js';
-import type { Route } from './channels.js';
 
 /* What the tray shows, as plain data. However many jobs there are, the menu holds a few dozen. */
 

@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Menu, Tray, dialog, nativeImage } from 'electron';
-import type { Api } from '../api/contract.js';
-import { observe } from '../api/live.js';
-import { messageOf } from '../engine/errors.js';
-import { packagePath } from '../host/paths.js';
-import { tidy } from '../notify/text.js';
+import { messageOf } from '../base/errors.js';
+import { packagePath } from '../base/paths.js';
+import { tidy } from '../base/text.js';
+import { observe } from '../contract/live.js';
+import type { Api } from '../contract/methods.js';
 import {
   LISTED,
   PER_SECTION,

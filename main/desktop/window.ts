@@ -1,9 +1,9 @@
 import { pathToFileURL } from 'node:url';
 import { BrowserWindow, type IpcMainInvokeEvent, Menu, app, nativeTheme } from 'electron';
-import type { Api } from '../api/contract.js';
-import { packagePath } from '../host/paths.js';
+import { packagePath } from '../base/paths.js';
+import type { Pushes, Route } from '../contract/channels.js';
+import type { Api } from '../contract/methods.js';
 import { applicationMenu, textMenu } from './application-menu.js';
-import type { Pushes, Route } from './channels.js';
 import { FileDialogs } from './file-dialogs.js';
 import { serveWindow } from './ipc.js';
 import { openLink } from './links.js';

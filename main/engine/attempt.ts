@@ -1,12 +1,12 @@
-import { type Json, dataFault } from './data.js';
-import { messageOf } from './errors.js';
+import { type Json, dataFault } from '../base/data.js';
+import { messageOf } from '../base/errors.js';
+import { MINUTE, describeDuration, millis } from '../base/units.js';
 import type { Job, ProcessMark, Progress, Run, StepStatus, StopReason } from './job.js';
 import { type FullNeeds, needsOf } from './needs.js';
 import type { Clock, Outcome, Task, Workers } from './ports.js';
 import type { Ending } from './settle.js';
 import { type JobSpec, type WorkSpec, requestOf } from './spec.js';
 import { runSteps } from './steps.js';
-import { MINUTE, describeDuration, millis } from './units.js';
 
 const DEFAULT_TIMEOUT = 10 * MINUTE;
 

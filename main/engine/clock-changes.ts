@@ -1,9 +1,9 @@
+import { HOUR } from '../base/units.js';
 import { parseCron } from './cron.js';
 import type { Job } from './job.js';
 import { cancelOccurrence } from './manage.js';
 import { firstSlot, nextCronSlot, slotAfter, slotWindow } from './timing.js';
 import { type Turn, replan, save, unfinished } from './turn.js';
-import { HOUR } from './units.js';
 
 /* What becomes of stored deadlines when time does not simply pass. These are rare, so they may read every job. */
 

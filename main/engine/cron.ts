@@ -1,6 +1,6 @@
 import { Cron } from 'croner';
-import { badInput } from './errors.js';
-import { instantOf, offsetAt, transitionBetween } from './zone.js';
+import { badInput } from '../base/errors.js';
+import { instantOf, offsetAt, transitionBetween } from '../base/zone.js';
 
 /*
  * croner searches the calendar, in wall time. Two things stay on this side because it differs from Vixie cron

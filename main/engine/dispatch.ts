@@ -1,4 +1,5 @@
-import { mergeData } from './data.js';
+import { mergeData } from '../base/data.js';
+import { HOUR, MINUTE } from '../base/units.js';
 import { isFollower } from './graph.js';
 import type { Job, Run } from './job.js';
 import { cancelOccurrence, consumeParents } from './manage.js';
@@ -7,7 +8,6 @@ import type { Signals } from './signals.js';
 import type { JobSpec } from './spec.js';
 import { countMissed, isExpedited, nextWindow, slotAfterStart } from './timing.js';
 import { type Gate, type Turn, rankOf, replan, save } from './turn.js';
-import { HOUR, MINUTE } from './units.js';
 
 /** On battery, expedited jobs share this much running time in any hour. */
 export const EXPEDITED_BUDGET = 10 * MINUTE;

@@ -1,6 +1,7 @@
+import { LullError, messageOf } from '../base/errors.js';
+import { SECOND } from '../base/units.js';
 import { Attempt, type AttemptHost } from './attempt.js';
 import { type Situation, chargeBudget } from './dispatch.js';
-import { LullError, messageOf } from './errors.js';
 import type { Job, Run } from './job.js';
 import type { Clock, EngineSettings, SignalSource, Store, Workers } from './ports.js';
 import { schedule } from './schedule.js';
@@ -9,7 +10,6 @@ import { type Signals, applyOverrides } from './signals.js';
 import { type Absence, SLEEP_GAP, type Sighting, lookAround, settledAt } from './surroundings.js';
 import { isExpedited } from './timing.js';
 import { type Effect, type Turn, save } from './turn.js';
-import { SECOND } from './units.js';
 
 const STORE_RETRY = 2 * SECOND;
 

@@ -1,4 +1,4 @@
-import { badInput } from './errors.js';
+import { badInput } from '../base/errors.js';
 import { arm, armOrBlock, describeCycle, inheritedEnd, sortParentsFirst } from './graph.js';
 import type { Edge, Job } from './job.js';
 import { removeJobs } from './remove.js';

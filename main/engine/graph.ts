@@ -1,4 +1,4 @@
-import { type Json, carryList } from './data.js';
+import { type Json, carryList } from '../base/data.js';
 import { type Job, isFinished } from './job.js';
 import type { Store } from './ports.js';
 import { hasOwnSchedule } from './spec.js';

@@ -1,4 +1,4 @@
-import type { Json } from './data.js';
+import type { Json } from '../base/data.js';
 import type { JobSpec, Needs } from './spec.js';
 
 export const JOB_STATES = ['enqueued', 'blocked', 'running', 'succeeded', 'failed', 'cancelled'] as const;

@@ -1,10 +1,10 @@
-import { type Json, carryList } from './data.js';
-import { LullError } from './errors.js';
+import { type Json, carryList } from '../base/data.js';
+import { LullError } from '../base/errors.js';
+import { millis } from '../base/units.js';
 import { arm, armOrBlock, isFollower, reviveDescendants, rootCauses, spreadEnd } from './graph.js';
 import { type Job, isFinished } from './job.js';
 import { slotAfterStart } from './timing.js';
 import { type Turn, finish, replan, save, stopRun } from './turn.js';
-import { millis } from './units.js';
 
 /* What a person or a trigger can do to a stored job. */
 

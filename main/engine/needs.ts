@@ -1,6 +1,6 @@
+import { describeDuration, describeSize, parseDuration, parseSize } from '../base/units.js';
 import type { Signals } from './signals.js';
 import { type JobSpec, type Needs, requestOf } from './spec.js';
-import { describeDuration, describeSize, parseDuration, parseSize } from './units.js';
 
 /** A job's needs with the implied ones filled in. */
 export interface FullNeeds extends Needs {

@@ -1,4 +1,4 @@
-import type { Json } from './data.js';
+import type { Json } from '../base/data.js';
 
 /** Any of these texts may hold `${secret:NAME}`. */
 export interface Auth {

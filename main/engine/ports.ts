@@ -1,4 +1,4 @@
-import type { Json } from './data.js';
+import type { Json } from '../base/data.js';
 import type { Cause, Edge, Job, JobFilter, ProcessMark, Progress, Run } from './job.js';
 import type { Overrides, Signals } from './signals.js';
 import type { TriggerKind, WorkSpec } from './spec.js';

@@ -1,3 +1,4 @@
+import { describeTime } from '../base/units.js';
 import type { Attempt } from './attempt.js';
 import { type Situation, obstacleAt } from './dispatch.js';
 import { type Job, isManual } from './job.js';
@@ -6,7 +7,6 @@ import type { Store } from './ports.js';
 import type { Trigger } from './spec.js';
 import { nextWindow, retryLimit } from './timing.js';
 import { gateOf } from './turn.js';
-import { describeTime } from './units.js';
 
 /* Why a job is not running, in plain words. */
 

@@ -1,9 +1,9 @@
-import type { Json } from './data.js';
-import { badInput } from './errors.js';
+import type { Json } from '../base/data.js';
+import { badInput } from '../base/errors.js';
+import { DAY } from '../base/units.js';
 import { armOrBlock, reviveDescendants, spreadEnd } from './graph.js';
 import { type Edge, type Job, type Run, isFinished } from './job.js';
 import { type Turn, place, replan, stopRun } from './turn.js';
-import { DAY } from './units.js';
 
 /** All that it takes to undo a removal. */
 export interface Removal {

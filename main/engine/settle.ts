@@ -1,4 +1,4 @@
-import { sameData } from './data.js';
+import { sameData } from '../base/data.js';
 import { armOrBlock, isFollower, spreadEnd, spreadSuccess } from './graph.js';
 import type { Job, Round, Run, RunResult, StopReason } from './job.js';
 import type { Outcome } from './ports.js';

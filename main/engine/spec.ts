@@ -1,4 +1,4 @@
-import type { Json } from './data.js';
+import type { Json } from '../base/data.js';
 import type { DownloadSpec, HttpSpec, RequestSpec, UploadSpec, WatchSpec } from './network-spec.js';
 
 /*

@@ -1,5 +1,5 @@
-import { type Json, mergeData } from './data.js';
-import { messageOf } from './errors.js';
+import { type Json, mergeData } from '../base/data.js';
+import { messageOf } from '../base/errors.js';
 import type { StepStatus } from './job.js';
 import type { Outcome } from './ports.js';
 import type { StepSpec } from './spec.js';

@@ -1,10 +1,10 @@
+import { SECOND } from '../base/units.js';
 import { afterClockSetBack, afterZoneChange, skipMissed } from './clock-changes.js';
 import { trigger } from './manage.js';
 import type { Clock, Condition } from './ports.js';
 import type { Signals } from './signals.js';
 import type { SystemTrigger } from './spec.js';
 import type { Turn } from './turn.js';
-import { SECOND } from './units.js';
 
 const NETWORK_SETTLE = 10 * SECOND;
 /** Wall time that gains this much on monotonic time between two turns was a sleep, announced or not. */

@@ -1,8 +1,8 @@
+import { HOUR, MINUTE, SECOND, millis } from '../base/units.js';
+import { resolveAt } from '../base/zone.js';
 import { nextCron } from './cron.js';
 import type { Job, Window } from './job.js';
 import type { JobSpec, RetrySpec } from './spec.js';
-import { HOUR, MINUTE, SECOND, millis } from './units.js';
-import { resolveAt } from './zone.js';
 
 /* Pure rules for when a job is next due. `zone` is the machine's; a job's own `timezone` wins over it. */
 

@@ -1,8 +1,8 @@
+import { millis } from '../base/units.js';
 import { type Job, type Run, type StopReason, isFinished, isManual } from './job.js';
 import { type FullNeeds, needsOf } from './needs.js';
 import type { EngineSettings, Outcome, Place, Store } from './ports.js';
 import { isExpedited, nextWindow } from './timing.js';
-import { millis } from './units.js';
 
 /** What a turn wants done once it is committed, and never if it is not. */
 export type Effect =

@@ -1,5 +1,6 @@
-import { sameData } from './data.js';
-import { badInput } from './errors.js';
+import { sameData } from '../base/data.js';
+import { badInput } from '../base/errors.js';
+import { millis } from '../base/units.js';
 import {
   armOrBlock,
   childrenOf,
@@ -13,7 +14,6 @@ import { type Edge, type Job, isFinished } from './job.js';
 import { type JobSpec, hasOwnSchedule } from './spec.js';
 import { firstSlot, nextCronSlot, slotAfter } from './timing.js';
 import { type Turn, finish, replan, save } from './turn.js';
-import { millis } from './units.js';
 
 const TIMING_KEYS = ['delay', 'at', 'every', 'flex', 'cron', 'timezone'] as const;
 

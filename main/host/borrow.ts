@@ -1,6 +1,6 @@
 import { Session } from '../api/session.js';
+import { type Paths, resolvePaths } from '../base/paths.js';
 import { rearm } from '../os/rearm.js';
-import { type Paths, resolvePaths } from './paths.js';
 
 /** A session for a command or a user's program: with no owner running, it takes the store just for each call. */
 export function openSession(

@@ -1,19 +1,19 @@
-import type { Api } from '../api/contract.js';
+import { Events } from '../api/events.js';
 import { handle } from '../api/handlers/index.js';
-import type { Role } from '../api/views.js';
+import { Trash } from '../api/trash.js';
+import { LullError } from '../base/errors.js';
+import { type Paths, makeHome } from '../base/paths.js';
+import type { Api } from '../contract/methods.js';
+import type { Role } from '../contract/views.js';
 import { Engine } from '../engine/engine.js';
-import { LullError } from '../engine/errors.js';
 import type { Workers } from '../engine/ports.js';
 import { SignalHub } from '../signals/hub.js';
+import { SystemClock } from '../signals/system-clock.js';
 import { tryLock } from '../store/lock.js';
 import { Logs } from '../store/logs.js';
+import { SettingsFile } from '../store/settings-file.js';
 import { StoreFile, isDamage } from '../store/store-file.js';
-import { Events } from './events.js';
-import { type Paths, makeHome } from './paths.js';
 import type { Desktop, Services } from './services.js';
-import { SettingsFile } from './settings.js';
-import { SystemClock } from './system-clock.js';
-import { Trash } from './trash.js';
 
 /** The one process that has the store. It serves the contract at once, and runs jobs after `startScheduler`. */
 export class Owner {

@@ -1,11 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { LullError } from '../engine/errors.js';
-import { SECOND } from '../engine/units.js';
+import { LullError } from '../base/errors.js';
+import { type Paths, socketAddress } from '../base/paths.js';
+import { SECOND } from '../base/units.js';
 import { noteLogin } from '../os/login-session.js';
 import { outlookOf } from '../os/next-wake.js';
 import { rearm } from '../os/rearm.js';
 import { Owner } from './owner.js';
-import { type Paths, socketAddress } from './paths.js';
 
 const PATIENCE = 10 * SECOND;
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { type Server, serve } from '../api/server.js';
-import { LullError, messageOf } from '../engine/errors.js';
+import { LullError, messageOf } from '../base/errors.js';
+import { claimSocketAddress } from '../base/paths.js';
 import { Announcer } from '../notify/announcer.js';
 import { chooseBackend } from '../notify/backends.js';
 import { noteLogin } from '../os/login-session.js';
@@ -10,7 +11,6 @@ import { readRecord } from '../os/record.js';
 import { createWorkers } from '../workers/index.js';
 import { keepHouse } from './housekeeping.js';
 import type { Owner } from './owner.js';
-import { claimSocketAddress } from './paths.js';
 import { watchTime } from './time-watch.js';
 
 export interface SchedulerOptions {
@@ -34,7 +34,7 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   owner.workers = createWorkers(services);
 
   const announcer = new Announcer(services, owner.api, chooseBackend(desktop), async (url) =>
-    (await import('../notify/image.js')).fetchImage(url, services),
+    (await import('../workers/network/image.js')).fetchImage(url, services),
   );
   owner.onClose(() => announcer.close());
   // `run-due` does these two itself, as it must even with nothing to run.

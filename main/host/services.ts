@@ -1,14 +1,14 @@
-import type { Role } from '../api/views.js';
+import type { Events } from '../api/events.js';
+import type { Trash } from '../api/trash.js';
+import type { Paths } from '../base/paths.js';
+import type { Notice, NoticeAction, NotificationBackend } from '../contract/notices.js';
+import type { Role } from '../contract/views.js';
 import type { Engine } from '../engine/engine.js';
-import type { Notice, NoticeAction, NotificationBackend } from '../notify/notice.js';
 import type { SignalHub } from '../signals/hub.js';
 import type { DesktopSignals } from '../signals/reader.js';
 import type { Logs } from '../store/logs.js';
+import type { SettingsFile, SettingsWriter } from '../store/settings-file.js';
 import type { SqliteStore } from '../store/store.js';
-import type { Events } from './events.js';
-import type { Paths } from './paths.js';
-import type { SettingsFile, SettingsWriter } from './settings.js';
-import type { Trash } from './trash.js';
 
 /** What the app can do that plain Node cannot. Only `desktop/` knows Electron; the rest asks here. */
 export interface Desktop {

@@ -1,4 +1,4 @@
-import { SECOND } from '../engine/units.js';
+import { SECOND } from '../base/units.js';
 import { readRecord } from '../os/record.js';
 import type { Owner } from './owner.js';
 

@@ -1,10 +1,10 @@
+import { LullError } from '../base/errors.js';
+import { MINUTE } from '../base/units.js';
 import { obstacleAt } from '../engine/dispatch.js';
 import type { Engine } from '../engine/engine.js';
-import { LullError } from '../engine/errors.js';
 import type { Job } from '../engine/job.js';
 import { nextWindow } from '../engine/timing.js';
 import type { Gate } from '../engine/turn.js';
-import { MINUTE } from '../engine/units.js';
 import { joinDesktop } from '../os/desktop-session.js';
 import { OS_LATENESS } from '../os/next-wake.js';
 import type { Owner } from './owner.js';

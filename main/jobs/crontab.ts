@@ -1,7 +1,7 @@
+import { LullError, badInput } from '../base/errors.js';
+import { isZone } from '../base/zone.js';
 import { parseCron } from '../engine/cron.js';
-import { LullError, badInput } from '../engine/errors.js';
 import type { JobSpec } from '../engine/spec.js';
-import { isZone } from '../engine/zone.js';
 import { nameFor, uniqueNames } from './crontab-names.js';
 import { parseJob } from './parse.js';
 

@@ -1,7 +1,7 @@
 import cronstrue from 'cronstrue';
+import { describeDuration, millis } from '../base/units.js';
 import { describeTrigger } from '../engine/reason.js';
 import type { JobSpec } from '../engine/spec.js';
-import { describeDuration, millis } from '../engine/units.js';
 
 /** Rounded words only where they are exact. */
 function length(duration: string): string {

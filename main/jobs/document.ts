@@ -13,8 +13,8 @@ import {
   parseDocument,
   visit,
 } from 'yaml';
-import { MAX_DEPTH } from '../engine/data.js';
-import { LullError, type Problem, badInput, messageOf } from '../engine/errors.js';
+import { MAX_DEPTH } from '../base/data.js';
+import { LullError, type Problem, badInput, messageOf } from '../base/errors.js';
 
 /* YAML or JSON text to plain values, with a way back from a field to its line. */
 

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { stringify } from 'yaml';
-import { isObject } from '../engine/data.js';
-import { type Problem, badInput } from '../engine/errors.js';
+import { isObject } from '../base/data.js';
+import { type Problem, badInput } from '../base/errors.js';
+import { suggestion } from '../base/fields.js';
+import { readTextFile } from '../base/text-file.js';
 import type { JobSpec } from '../engine/spec.js';
 import { parseText } from './document.js';
-import { suggestion } from './fields.js';
 import { MAX_JOBS, parseJobs } from './parse.js';
-import { readTextFile } from './text-file.js';
 
 export interface JobFile {
   jobs: JobSpec[];

@@ -1,6 +1,4 @@
 import * as z from 'zod';
-import type { DownloadSpec, HttpSpec, UploadSpec, WatchSpec } from '../engine/network-spec.js';
-import { parseSize } from '../engine/units.js';
 import {
   anyText,
   data,
@@ -13,7 +11,9 @@ import {
   textMap,
   url,
   wholeNumber,
-} from './fields.js';
+} from '../base/fields.js';
+import { parseSize } from '../base/units.js';
+import type { DownloadSpec, HttpSpec, UploadSpec, WatchSpec } from '../engine/network-spec.js';
 
 const plainUrl = url('http', 'https');
 

@@ -1,8 +1,8 @@
-import { isObject } from '../engine/data.js';
-import { LullError, type Problem, badInput } from '../engine/errors.js';
+import { isObject } from '../base/data.js';
+import { LullError, type Problem, badInput } from '../base/errors.js';
+import { describeField, problemsOf, refuse } from '../base/problems.js';
 import type { JobSpec } from '../engine/spec.js';
 import { anchorPaths } from './paths.js';
-import { describeField, problemsOf, refuse } from './problems.js';
 import { combinationProblems } from './rules.js';
 import { jobSchema } from './schema.js';
 import { cronForDays } from './times.js';

@@ -1,7 +1,7 @@
-import type { Problem } from '../engine/errors.js';
+import type { Problem } from '../base/errors.js';
+import { SECOND, millis } from '../base/units.js';
 import { describeCycle, sortParentsFirst } from '../engine/graph.js';
 import { type JobSpec, type StepSpec, WORK_KINDS, type WorkSpec } from '../engine/spec.js';
-import { SECOND, millis } from '../engine/units.js';
 import { MAX_STEPS } from './schema.js';
 
 /* How the keys of a job may combine. */

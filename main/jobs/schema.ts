@@ -1,12 +1,27 @@
 import * as z from 'zod';
+import { isObject } from '../base/data.js';
+import { badInput } from '../base/errors.js';
+import {
+  anyText,
+  asBoolean,
+  data,
+  duration,
+  flag,
+  keyword,
+  label,
+  listOf,
+  reading,
+  section,
+  text,
+  textMap,
+  unique,
+  url,
+  wholeNumber,
+} from '../base/fields.js';
+import { formatDuration, parseDuration, parseSize } from '../base/units.js';
+import { isZone } from '../base/zone.js';
 import { parseCron } from '../engine/cron.js';
-import { isObject } from '../engine/data.js';
-import { badInput } from '../engine/errors.js';
 import type { JobSpec, Needs, RetrySpec, StepSpec, Trigger } from '../engine/spec.js';
-import { formatDuration, parseDuration, parseSize } from '../engine/units.js';
-import { isZone } from '../engine/zone.js';
-import { anyText, asBoolean, data, duration, flag, keyword, label, listOf, reading } from './fields.js';
-import { section, text, textMap, unique, url, wholeNumber } from './fields.js';
 import { downloadSchema, httpSchema, uploadSchema, watchSchema } from './network-schema.js';
 import { parseAt } from './times.js';
 

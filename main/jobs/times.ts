@@ -1,5 +1,5 @@
+import { badInput } from '../base/errors.js';
 import { WEEKDAYS } from '../engine/cron.js';
-import { badInput } from '../engine/errors.js';
 
 const pad = (value: number | string, length = 2): string => String(value).padStart(length, '0');
 

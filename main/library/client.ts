@@ -1,14 +1,14 @@
-import type { Api, JobRef, Selection } from '../api/contract.js';
-import { observe } from '../api/live.js';
 import type { Session } from '../api/session.js';
-import type { JobDetail, JobView, RunView } from '../api/views.js';
 import { type WaitOptions, waitForResult } from '../api/wait.js';
-import type { Json } from '../engine/data.js';
+import type { Json } from '../base/data.js';
+import { resolvePaths } from '../base/paths.js';
+import { observe } from '../contract/live.js';
+import type { Api, JobRef, Selection } from '../contract/methods.js';
+import type { JobDetail, JobView, RunView } from '../contract/views.js';
 import type { IfExists } from '../engine/enqueue.js';
 import type { JobFilter } from '../engine/job.js';
 import type { Page } from '../engine/ports.js';
 import { openSession } from '../host/borrow.js';
-import { resolvePaths } from '../host/paths.js';
 import type { JobInput } from './job-input.js';
 
 export interface EnqueueOptions {

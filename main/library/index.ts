@@ -1,11 +1,11 @@
 /* `import … from 'lull'` */
 
 export { LullClient, connect } from './client.js';
-export { LullError } from '../engine/errors.js';
+export { LullError } from '../base/errors.js';
 
-export type { Api, ApiEvent, Contract, JobRef, Selection } from '../api/contract.js';
-export type { JobDetail, JobView, RunView, SignalsView, Status } from '../api/views.js';
-export type { Json, JsonObject } from '../engine/data.js';
+export type { Api, ApiEvent, Contract, JobRef, Selection } from '../contract/methods.js';
+export type { JobDetail, JobView, RunView, SignalsView, Status } from '../contract/views.js';
+export type { Json, JsonObject } from '../base/data.js';
 export type { IfExists } from '../engine/enqueue.js';
 export type { JobFilter, JobState, Progress, RunResult, StopReason } from '../engine/job.js';
 export type { JobSpec } from '../engine/spec.js';

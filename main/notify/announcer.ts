@@ -1,9 +1,9 @@
-import type { Api } from '../api/contract.js';
-import { presenter } from '../api/present.js';
+import { SECOND } from '../base/units.js';
+import type { Api } from '../contract/methods.js';
+import type { Notice, NoticeAction, NoticeRecord, NotificationBackend } from '../contract/notices.js';
+import { presenter } from '../contract/present.js';
 import type { EngineEvent } from '../engine/engine.js';
-import { SECOND } from '../engine/units.js';
 import type { Services } from '../host/services.js';
-import type { Notice, NoticeAction, NoticeRecord, NotificationBackend } from './notice.js';
 import { Digest, noticeOfOverdue, noticeOfResult, quietFor } from './policy.js';
 import { ProgressNotices } from './progress.js';
 

@@ -1,7 +1,7 @@
+import type { NotificationBackend } from '../contract/notices.js';
 import type { Desktop } from '../host/services.js';
 import { FreedesktopNotifications } from './freedesktop.js';
 import { nodeNotifier } from './node-notifier.js';
-import type { NotificationBackend } from './notice.js';
 
 /** Tries each back end in turn until one has shown the notification. */
 export function withFallbacks(

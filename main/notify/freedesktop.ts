@@ -1,8 +1,15 @@
 import { pathToFileURL } from 'node:url';
-import { packagePath } from '../host/paths.js';
+import { packagePath } from '../base/paths.js';
+import { escapeMarkup, tidy } from '../base/text.js';
+import {
+  ACTION_LABELS,
+  MAX_BODY,
+  MAX_TITLE,
+  type NoticeAction,
+  type NotificationBackend,
+  type Toast,
+} from '../contract/notices.js';
 import { Bus } from '../signals/dbus.js';
-import type { NoticeAction, NotificationBackend, Toast } from './notice.js';
-import { ACTION_LABELS, MAX_BODY, MAX_TITLE, escapeMarkup, tidy } from './text.js';
 
 const NAME = 'org.freedesktop.Notifications';
 const SERVICE = { destination: NAME, path: '/org/freedesktop/Notifications', interface: NAME };

@@ -1,6 +1,6 @@
-import { packagePath } from '../host/paths.js';
-import type { NotificationBackend, Toast } from './notice.js';
-import { MAX_BODY, MAX_TITLE, escapeMarkup, tidy } from './text.js';
+import { packagePath } from '../base/paths.js';
+import { escapeMarkup, tidy } from '../base/text.js';
+import { MAX_BODY, MAX_TITLE, type NotificationBackend, type Toast } from '../contract/notices.js';
 
 export const APP_ID = 'app.lull.Lull';
 /** On macOS and Windows the helper reports back only when the notification has gone; a failure comes at once. */

@@ -1,10 +1,10 @@
+import { HOUR, describeDuration, describeTime, millis, plural } from '../base/units.js';
+import type { Notice } from '../contract/notices.js';
 import { nextCron } from '../engine/cron.js';
 import type { Job } from '../engine/job.js';
 import type { NewsItem } from '../engine/ports.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Effect } from '../engine/turn.js';
-import { HOUR, describeDuration, describeTime, millis, plural } from '../engine/units.js';
-import type { Notice } from './notice.js';
 
 /* What is worth telling, and in which words. */
 

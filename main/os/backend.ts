@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { MINUTE } from '../engine/units.js';
+import { MINUTE } from '../base/units.js';
 import type { Launcher } from './launcher.js';
 
 /** One wake-up, as every OS scheduler is told of it. */

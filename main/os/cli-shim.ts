@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { LullError } from '../engine/errors.js';
+import { LullError } from '../base/errors.js';
 import type { Launcher } from './launcher.js';
 import { shellWord } from './quote.js';
 

@@ -1,4 +1,4 @@
-import { MINUTE, SECOND } from '../engine/units.js';
+import { MINUTE, SECOND } from '../base/units.js';
 import { type Backend, type Entry, absent, instantOfWallTime } from './backend.js';
 import { roundUp, throughEnv, wallTimeOf } from './backend.js';
 import { attempt, failureOf, run } from './exec.js';

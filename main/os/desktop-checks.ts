@@ -1,5 +1,5 @@
-import type { DoctorCheck } from '../api/views.js';
-import { messageOf } from '../engine/errors.js';
+import { messageOf } from '../base/errors.js';
+import type { Finding } from '../contract/views.js';
 import { Bus } from '../signals/dbus.js';
 
 /* Whether this desktop can show a tray icon and notifications. */
@@ -15,7 +15,7 @@ export const hasTray = async (): Promise<boolean> =>
   process.platform !== 'linux' ||
   onSessionBus((bus) => bus.hasOwner('org.kde.StatusNotifierWatcher')).catch(() => false);
 
-export async function checkTray(): Promise<Omit<DoctorCheck, 'name'>> {
+export async function checkTray(): Promise<Finding> {
   if (await hasTray()) return { status: 'ok', detail: 'this desktop has a tray' };
   return {
     status: 'warning',
@@ -24,7 +24,7 @@ export async function checkTray(): Promise<Omit<DoctorCheck, 'name'>> {
   };
 }
 
-export async function checkNotifications(): Promise<Omit<DoctorCheck, 'name'>> {
+export async function checkNotifications(): Promise<Finding> {
   if (process.platform !== 'linux') {
     const where =
       process.platform === 'darwin' ? 'Lull and terminal-notifier in System Settings' : 'Lull in Settings';

@@ -1,13 +1,11 @@
 import fs from 'node:fs';
-import type { DoctorCheck, OsStatus } from '../api/views.js';
-import { describeTime } from '../engine/units.js';
+import { describeTime } from '../base/units.js';
+import type { Finding, OsStatus } from '../contract/views.js';
 import { liveProcesses } from '../workers/process-table.js';
 import { isPresent } from './launcher.js';
 import { readRecord } from './record.js';
 
 /* Holds what the OS says of Lull's entries against what Lull has told it. */
-
-type Finding = Omit<DoctorCheck, 'name'>;
 
 function isCronRunning(): boolean {
   // Where /proc hides other users' processes there is no telling.

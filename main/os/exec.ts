@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import path from 'node:path';
-import { LullError, codeOf } from '../engine/errors.js';
+import { LullError, codeOf } from '../base/errors.js';
 
 const TIMEOUT_MS = 20_000;
 

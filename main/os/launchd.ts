@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { DAY } from '../engine/units.js';
+import { DAY } from '../base/units.js';
 import { type Backend, type Entry, type Plan, absent, instantOfWallTime } from './backend.js';
 import { runDueArguments, wallTimeOf, writeFiles } from './backend.js';
 import { attempt, run } from './exec.js';

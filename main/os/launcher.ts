@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { packagePath } from '../host/paths.js';
-import { VERSION } from '../host/version.js';
+import { packagePath } from '../base/paths.js';
+import { VERSION } from '../base/version.js';
 
 /** How another program starts this copy of Lull. */
 export interface Launcher {

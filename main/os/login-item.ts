@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { OsStatus } from '../api/views.js';
-import { LullError } from '../engine/errors.js';
+import { LullError } from '../base/errors.js';
+import type { OsStatus } from '../contract/views.js';
 import { type Plan, configFolder, writeFiles } from './backend.js';
 import { attempt, run, windowsTool } from './exec.js';
 import { type Launcher, currentLauncher, launcherToKeep } from './launcher.js';

@@ -1,6 +1,6 @@
+import { MINUTE, SECOND } from '../base/units.js';
 import type { Store } from '../engine/ports.js';
 import type { Gate } from '../engine/turn.js';
-import { MINUTE, SECOND } from '../engine/units.js';
 
 /* When the OS should next start `run-due`. */
 

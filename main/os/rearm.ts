@@ -1,5 +1,5 @@
-import { messageOf } from '../engine/errors.js';
-import { MINUTE, SECOND } from '../engine/units.js';
+import { messageOf } from '../base/errors.js';
+import { MINUTE, SECOND } from '../base/units.js';
 import type { Services } from '../host/services.js';
 import { launcherToKeep } from './launcher.js';
 import { SHORTEST_LEAD, outlookOf, wakeTime } from './next-wake.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { DAY, SECOND } from '../engine/units.js';
+import { DAY, SECOND } from '../base/units.js';
 import {
   type Backend,
   type Entry,

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { SECOND } from '../engine/units.js';
+import { SECOND } from '../base/units.js';
 import { type Backend, type Entry, type Found, type Plan, absent, configFolder } from './backend.js';
 import { roundUp, throughEnv, writeFiles } from './backend.js';
 import { attempt, run } from './exec.js';

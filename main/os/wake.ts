@@ -1,6 +1,6 @@
-import type { OsStatus } from '../api/views.js';
-import { LullError, badInput, messageOf } from '../engine/errors.js';
-import { toIso } from '../engine/units.js';
+import { LullError, badInput, messageOf } from '../base/errors.js';
+import { toIso } from '../base/units.js';
+import type { OsStatus } from '../contract/views.js';
 import { type Backend, type Entry, type Found, type Plan, absent } from './backend.js';
 import { cron } from './cron.js';
 import { desktopVariables } from './desktop-session.js';

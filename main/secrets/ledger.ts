@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { isObject } from '../engine/data.js';
-import { LullError, codeOf, messageOf } from '../engine/errors.js';
+import { isObject } from '../base/data.js';
+import { LullError, codeOf, messageOf } from '../base/errors.js';
 
 /* The file that names each secret and says where it is. Where there is no keyring, it holds the value too. */
 

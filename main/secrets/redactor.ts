@@ -1,4 +1,4 @@
-import type { Json } from '../engine/data.js';
+import type { Json } from '../base/data.js';
 import type { NewsItem, Outcome } from '../engine/ports.js';
 import type { LogWriter } from '../store/logs.js';
 

@@ -1,4 +1,4 @@
-import { badInput } from '../engine/errors.js';
+import { badInput } from '../base/errors.js';
 import type { WorkSpec } from '../engine/spec.js';
 
 /* How a job names a secret, and where it may. */

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { LullError, badInput, messageOf } from '../engine/errors.js';
-import { plural } from '../engine/units.js';
-import type { Paths } from '../host/paths.js';
+import { LullError, badInput, messageOf } from '../base/errors.js';
+import type { Paths } from '../base/paths.js';
+import { plural } from '../base/units.js';
 import type { Keyring } from './keyring.js';
 import { type Entry, readLedger, writeLedger } from './ledger.js';
 import { checkName } from './references.js';

@@ -1,4 +1,4 @@
-import { sameData } from '../engine/data.js';
+import { sameData } from '../base/data.js';
 import type { SignalSource } from '../engine/ports.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../engine/signals.js';
 import type { DesktopSignals, PlatformSignals, Reader, Reading } from './reader.js';

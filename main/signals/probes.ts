@@ -1,8 +1,8 @@
 import fs from 'node:fs/promises';
 import net from 'node:net';
 import path from 'node:path';
-import { codeOf } from '../engine/errors.js';
-import { resolveUserPath } from '../host/paths.js';
+import { codeOf } from '../base/errors.js';
+import { resolveUserPath } from '../base/paths.js';
 import type { Reader } from './reader.js';
 
 /* The needs that name something: a host, a path, the disk of a path. */

@@ -1,8 +1,8 @@
+import { SECOND } from '../base/units.js';
 import type { Engine } from '../engine/engine.js';
 import type { Job, Run } from '../engine/job.js';
 import type { EngineSettings } from '../engine/ports.js';
 import { place } from '../engine/turn.js';
-import { SECOND } from '../engine/units.js';
 import { Machine } from './machine.js';
 
 const MAX_JOBS = 300;

@@ -1,4 +1,5 @@
-import type { Json } from '../engine/data.js';
+import type { Json } from '../base/data.js';
+import { SECOND } from '../base/units.js';
 import { Engine, type EngineEvent } from '../engine/engine.js';
 import { type EnqueueOptions, enqueue } from '../engine/enqueue.js';
 import type { Job, Run } from '../engine/job.js';
@@ -8,7 +9,6 @@ import { type Overrides, type Signals, UNKNOWN_SIGNALS, applyOverrides } from '.
 import type { JobSpec } from '../engine/spec.js';
 import { fireSystemTrigger } from '../engine/surroundings.js';
 import type { Turn } from '../engine/turn.js';
-import { SECOND } from '../engine/units.js';
 import { SqliteStore } from '../store/store.js';
 import { VirtualClock } from './virtual-clock.js';
 

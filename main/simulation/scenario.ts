@@ -1,7 +1,5 @@
 import * as z from 'zod';
-import { badInput } from '../engine/errors.js';
-import { DAY, millis, parseSize } from '../engine/units.js';
-import { resolveAt } from '../engine/zone.js';
+import { badInput } from '../base/errors.js';
 import {
   data,
   duration,
@@ -13,9 +11,11 @@ import {
   section,
   text,
   wholeNumber,
-} from '../jobs/fields.js';
+} from '../base/fields.js';
+import { describeField, problemsOf, refuse } from '../base/problems.js';
+import { DAY, millis, parseSize } from '../base/units.js';
+import { resolveAt } from '../base/zone.js';
 import type { JobFile } from '../jobs/job-file.js';
-import { describeField, problemsOf, refuse } from '../jobs/problems.js';
 import { zone } from '../jobs/schema.js';
 import { parseAt } from '../jobs/times.js';
 import type { PretendWork, ScriptedSignals } from './machine.js';

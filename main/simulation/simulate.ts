@@ -1,9 +1,9 @@
+import { badInput } from '../base/errors.js';
+import { millis } from '../base/units.js';
 import { enqueue } from '../engine/enqueue.js';
-import { badInput } from '../engine/errors.js';
 import type { Run } from '../engine/job.js';
 import { runNow, setPaused } from '../engine/manage.js';
 import type { JobSpec } from '../engine/spec.js';
-import { millis } from '../engine/units.js';
 import { Machine } from './machine.js';
 import type { Scenario, ScenarioEvent } from './scenario.js';
 import { countWakeups } from './wakeups.js';

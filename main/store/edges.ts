@@ -1,4 +1,4 @@
-import type { Json } from '../engine/data.js';
+import type { Json } from '../base/data.js';
 import type { Edge } from '../engine/job.js';
 import type { EdgeTable } from '../engine/ports.js';
 import type { Database } from './database.js';

@@ -1,8 +1,8 @@
-import type { Json } from '../engine/data.js';
+import type { Json } from '../base/data.js';
+import { millis } from '../base/units.js';
 import type { Job, JobFilter } from '../engine/job.js';
 import type { JobTable, Page, Place } from '../engine/ports.js';
 import { type JobSpec, type TriggerKind, keptRuns, triggerKey } from '../engine/spec.js';
-import { millis } from '../engine/units.js';
 import type { Database, Value } from './database.js';
 import { recordOf, selectJobs } from './job-rows.js';
 

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { LullError, messageOf } from '../engine/errors.js';
+import { LullError, messageOf } from '../base/errors.js';
 import { Database } from './database.js';
 
 /**

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf } from '../engine/errors.js';
-import { describeSize } from '../engine/units.js';
+import { codeOf } from '../base/errors.js';
+import { describeSize } from '../base/units.js';
+import type { LogChunk } from '../contract/views.js';
 
 /*
  * A run's output is cut into segments. The first and the last two are kept, so a log takes 30 MB at most and
@@ -12,14 +13,6 @@ export const SEGMENT_BYTES = 10_000_000;
 export interface LogWriter {
   /** `stream` says which of a process's outputs the chunk continues. */
   write(chunk: Uint8Array | string, stream?: 'stdout' | 'stderr'): void;
-}
-
-export interface LogChunk {
-  text: string;
-  /** Where `text` begins, and where to read on. */
-  offset: number;
-  next: number;
-  size: number;
 }
 
 export class Logs {

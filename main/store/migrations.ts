@@ -1,4 +1,4 @@
-import { LullError } from '../engine/errors.js';
+import { LullError } from '../base/errors.js';
 import type { Database } from './database.js';
 
 /**

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { LullError, messageOf } from '../engine/errors.js';
-import { DAY, HOUR, MINUTE } from '../engine/units.js';
+import { LullError, messageOf } from '../base/errors.js';
+import { DAY, HOUR, MINUTE } from '../base/units.js';
 import { Database } from './database.js';
 import { formatOf, refuseNewer } from './migrations.js';
 import { SqliteStore } from './store.js';

@@ -1,6 +1,6 @@
+import { DAY } from '../base/units.js';
+import type { NoticeRecord } from '../contract/notices.js';
 import type { Condition, Meta, Store } from '../engine/ports.js';
-import { DAY } from '../engine/units.js';
-import type { NoticeRecord } from '../notify/notice.js';
 import { Database } from './database.js';
 import { Edges } from './edges.js';
 import { Jobs } from './jobs.js';

@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
 import picomatch from 'picomatch';
-import { messageOf } from '../engine/errors.js';
+import { messageOf } from '../base/errors.js';
+import { resolveUserPath } from '../base/paths.js';
+import { SECOND, millis } from '../base/units.js';
 import type { FilesTrigger } from '../engine/spec.js';
-import { SECOND, millis } from '../engine/units.js';
-import { resolveUserPath } from '../host/paths.js';
 import { debounce } from './debounce.js';
 import type { TriggerSource } from './source.js';
 

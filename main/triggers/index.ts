@@ -1,4 +1,4 @@
-import { type Json, dataFault } from '../engine/data.js';
+import { type Json, dataFault } from '../base/data.js';
 import { type Job, isFinished } from '../engine/job.js';
 import { trigger } from '../engine/manage.js';
 import type { Trigger } from '../engine/spec.js';

@@ -1,4 +1,4 @@
-import type { Json } from '../engine/data.js';
+import type { Json } from '../base/data.js';
 import type { Services } from '../host/services.js';
 
 export interface SourceContext {

@@ -1,15 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import { unescape } from 'node:querystring';
 import WebSocket from 'ws';
-import { type Json, fitsDataLimit, isObject } from '../engine/data.js';
-import { messageOf } from '../engine/errors.js';
-import { MINUTE, SECOND } from '../engine/units.js';
+import { type Json, fitsDataLimit, isObject, parseJson } from '../base/data.js';
+import { messageOf } from '../base/errors.js';
+import { MINUTE, SECOND } from '../base/units.js';
+import { VERSION } from '../base/version.js';
 import type { Services } from '../host/services.js';
-import { VERSION } from '../host/version.js';
 import { Redactor } from '../secrets/redactor.js';
 import { fillUrl, namesInText } from '../secrets/references.js';
 import { secretsOf } from '../secrets/store.js';
-import { parseJson } from '../workers/network/text.js';
 import type { SourceContext, TriggerSource } from './source.js';
 
 const MAX_MESSAGE_BYTES = 1_000_000;

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Json, MAX_DATA_BYTES, dataFault } from '../engine/data.js';
+import { type Json, MAX_DATA_BYTES, dataFault } from '../base/data.js';
+import { expandHome } from '../base/paths.js';
+import { decodeText } from '../base/text-file.js';
 import type { Outcome } from '../engine/ports.js';
-import { expandHome } from '../host/paths.js';
-import { decodeText } from '../jobs/text-file.js';
 import type { Exit } from './child.js';
 import { launchOf } from './launch.js';
 import { OutputLines } from './output-lines.js';

@@ -1,12 +1,12 @@
 import type { Stats } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { isObject } from '../engine/data.js';
-import { codeOf, messageOf } from '../engine/errors.js';
+import { isObject } from '../base/data.js';
+import { codeOf, messageOf } from '../base/errors.js';
+import { resolveUserPath } from '../base/paths.js';
+import { describeSize } from '../base/units.js';
 import type { DownloadSpec } from '../engine/network-spec.js';
 import type { Outcome, Task } from '../engine/ports.js';
-import { describeSize } from '../engine/units.js';
-import { resolveUserPath } from '../host/paths.js';
 import { type Client, networkWorker } from './network/client.js';
 import type { Head } from './network/exchange.js';
 import { Failure } from './network/failure.js';

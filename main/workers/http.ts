@@ -1,4 +1,4 @@
-import { MAX_DATA_BYTES, fitsDataLimit } from '../engine/data.js';
+import { MAX_DATA_BYTES, fitsDataLimit } from '../base/data.js';
 import type { HttpSpec } from '../engine/network-spec.js';
 import { GetCache } from './network/cache.js';
 import { networkWorker, outcomeOf } from './network/client.js';

@@ -1,9 +1,9 @@
 import type { Workers } from '../engine/ports.js';
 import { type WorkKind, kindOf } from '../engine/spec.js';
 import type { Services } from '../host/services.js';
-import type { GuardedWorker } from '../secrets/guard.js';
 import { namesInWork } from '../secrets/references.js';
 import { runCommand } from './command.js';
+import type { GuardedWorker } from './guard.js';
 import { reapRun } from './process.js';
 import { runReminder } from './remind.js';
 import { runScript } from './script.js';
@@ -33,7 +33,7 @@ export function createWorkers(services: Services): Workers {
       if (local && !namesInWork(task.work).length) return local(task, { log, services });
       const worker = local ?? (await NETWORK[kind]?.());
       if (!worker) return { result: 'failed', message: `this Lull cannot run ${kind} jobs` };
-      return (await import('../secrets/guard.js')).runGuarded(worker, task, { log, services });
+      return (await import('./guard.js')).runGuarded(worker, task, { log, services });
     },
     reap: (run) => reapRun(run, services.paths),
   };

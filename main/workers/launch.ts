@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { resolveUserPath } from '../host/paths.js';
+import { resolveUserPath } from '../base/paths.js';
 import { windowsLaunch } from './windows-launch.js';
 
 /** A program to start. */

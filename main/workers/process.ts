@@ -1,9 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
-import { codeOf, messageOf } from '../engine/errors.js';
+import { codeOf, messageOf } from '../base/errors.js';
+import { type Paths, resolveUserPath } from '../base/paths.js';
 import type { Run } from '../engine/job.js';
 import type { Task } from '../engine/ports.js';
-import { type Paths, resolveUserPath } from '../host/paths.js';
 import { type Child, type Exit, startChild } from './child.js';
 import { type Environment, jobEnvironment, withVariables } from './environment.js';
 import type { Launch } from './launch.js';

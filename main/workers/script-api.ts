@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../engine/data.js';
+import type { Json, JsonObject } from '../base/data.js';
 import type { Progress } from '../engine/job.js';
 import type { Outcome } from '../engine/ports.js';
 

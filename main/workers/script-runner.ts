@@ -1,7 +1,7 @@
 import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { type Json, isObject } from '../engine/data.js';
-import { messageOf } from '../engine/errors.js';
+import { type Json, isObject } from '../base/data.js';
+import { messageOf } from '../base/errors.js';
 import type { Outcome } from '../engine/ports.js';
 import type { FromScript, Script, ScriptContext, ToScript } from './script-api.js';
 

@@ -1,9 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
-import { dataFault, isObject } from '../engine/data.js';
-import { messageOf } from '../engine/errors.js';
+import { dataFault, isObject } from '../base/data.js';
+import { messageOf } from '../base/errors.js';
+import { type Paths, packagePath, resolveUserPath } from '../base/paths.js';
 import type { Outcome, Task } from '../engine/ports.js';
-import { type Paths, packagePath, resolveUserPath } from '../host/paths.js';
 import type { LogWriter } from '../store/logs.js';
 import { OutputLines } from './output-lines.js';
 import { runProcess } from './process.js';

@@ -1,11 +1,11 @@
 import type { Stats } from 'node:fs';
 import fs, { type FileHandle } from 'node:fs/promises';
 import path from 'node:path';
-import { codeOf, messageOf } from '../engine/errors.js';
+import { codeOf, messageOf } from '../base/errors.js';
+import { resolveUserPath } from '../base/paths.js';
+import { describeSize } from '../base/units.js';
 import type { UploadSpec } from '../engine/network-spec.js';
 import type { Outcome, Task } from '../engine/ports.js';
-import { describeSize } from '../engine/units.js';
-import { resolveUserPath } from '../host/paths.js';
 import { type Client, networkWorker } from './network/client.js';
 import { Failure } from './network/failure.js';
 import { multipartAround } from './network/multipart.js';

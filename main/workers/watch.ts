@@ -1,6 +1,6 @@
-import { isObject } from '../engine/data.js';
+import { isObject } from '../base/data.js';
+import { parseSize, plural } from '../base/units.js';
 import type { NewsItem, Outcome } from '../engine/ports.js';
-import { parseSize, plural } from '../engine/units.js';
 import { networkWorker } from './network/client.js';
 import { Failure } from './network/failure.js';
 import { isSuccess, readUpTo, statusFailure, tooLarge, validatorsOf } from './network/reply.js';

@@ -1,4 +1,4 @@
-import { SECOND } from '../engine/units.js';
+import { SECOND } from '../base/units.js';
 import { attempt, powershell, windowsTool } from '../os/exec.js';
 import type { Tree } from './process-tree.js';
 

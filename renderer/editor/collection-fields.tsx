@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
-import { type Json, isObject } from '../../main/engine/data.js';
-import { messageOf } from '../../main/engine/errors.js';
+import { type Json, isObject } from '../../main/base/data.js';
+import { messageOf } from '../../main/base/errors.js';
 import { Button, IconButton } from '../ui/controls.js';
 import { listOf, textOf } from './draft.js';
 import { Field, type FieldProps } from './fields.js';

@@ -1,5 +1,5 @@
-import { type Json, type JsonObject, isObject } from '../../main/engine/data.js';
-import type { Problem } from '../../main/engine/errors.js';
+import { type Json, type JsonObject, isObject } from '../../main/base/data.js';
+import type { Problem } from '../../main/base/errors.js';
 import type { JobSpec, WorkKind } from '../../main/engine/spec.js';
 
 /*

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { stringify } from 'yaml';
-import type { JsonObject } from '../../main/engine/data.js';
-import { type Problem, badInput } from '../../main/engine/errors.js';
+import type { JsonObject } from '../../main/base/data.js';
+import { type Problem, badInput } from '../../main/base/errors.js';
 import type { JobSpec } from '../../main/engine/spec.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';

@@ -1,7 +1,7 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { Json, JsonObject } from '../../main/engine/data.js';
-import type { Problem } from '../../main/engine/errors.js';
+import type { Json, JsonObject } from '../../main/base/data.js';
+import type { Problem } from '../../main/base/errors.js';
 import type { Changes, Path } from './draft.js';
 
 export interface Form {

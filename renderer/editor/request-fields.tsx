@@ -1,4 +1,4 @@
-import { isObject } from '../../main/engine/data.js';
+import { isObject } from '../../main/base/data.js';
 import { Select } from '../ui/controls.js';
 import { CommaField, JsonField, MapField } from './collection-fields.js';
 import type { Path } from './draft.js';

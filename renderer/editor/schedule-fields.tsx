@@ -1,5 +1,5 @@
 import { useRef, useState } from 'preact/hooks';
-import { type JsonObject, sameData } from '../../main/engine/data.js';
+import { type JsonObject, sameData } from '../../main/base/data.js';
 import { Select } from '../ui/controls.js';
 import { ListField } from './collection-fields.js';
 import { type Changes, DAY_GROUPS, WEEK, listOf, textOf } from './draft.js';

@@ -1,4 +1,4 @@
-import { type JsonObject, sameData } from '../../main/engine/data.js';
+import { type JsonObject, sameData } from '../../main/base/data.js';
 import { UpcomingRuns } from '../job/upcoming-runs.js';
 import { call } from '../lib/bridge.js';
 import { useLive, useNow } from '../lib/use-live.js';

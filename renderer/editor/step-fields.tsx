@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { Json } from '../../main/engine/data.js';
+import type { Json } from '../../main/base/data.js';
 import { Button, Check, Failure, IconButton } from '../ui/controls.js';
 import { listOf, merged, textOf, valueAt } from './draft.js';
 import { Field } from './fields.js';

@@ -1,5 +1,5 @@
 import { useLayoutEffect } from 'preact/hooks';
-import type { JobView } from '../../main/api/views.js';
+import type { JobView } from '../../main/contract/views.js';
 import { JsonText } from '../job/data-tab.js';
 import { call } from '../lib/bridge.js';
 import { attempt } from '../lib/toasts.js';

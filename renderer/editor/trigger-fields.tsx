@@ -1,4 +1,4 @@
-import { type Json, isObject } from '../../main/engine/data.js';
+import { type Json, isObject } from '../../main/base/data.js';
 import { Button, IconButton, Select } from '../ui/controls.js';
 import { ListField } from './collection-fields.js';
 import { listOf } from './draft.js';

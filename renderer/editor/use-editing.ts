@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { type JsonObject, sameData } from '../../main/engine/data.js';
+import { type JsonObject, sameData } from '../../main/base/data.js';
 import type { Editing } from '../lib/navigation.js';
 import { keptDraft } from './kept-draft.js';
 

@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { Params, Result } from '../../main/api/contract.js';
-import { LullError, type Problem, messageOf } from '../../main/engine/errors.js';
+import { LullError, type Problem, messageOf } from '../../main/base/errors.js';
+import type { Params, Result } from '../../main/contract/methods.js';
 import { call } from '../lib/bridge.js';
 
 const TYPING_PAUSE_MS = 150;

@@ -1,5 +1,5 @@
 import { useRef } from 'preact/hooks';
-import type { Problem } from '../../main/engine/errors.js';
+import type { Problem } from '../../main/base/errors.js';
 import { Button } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
 

@@ -1,6 +1,6 @@
-import type { Params } from '../../main/api/contract.js';
-import type { JobView } from '../../main/api/views.js';
-import type { BulkMethod } from '../../main/desktop/channels.js';
+import type { BulkMethod } from '../../main/contract/channels.js';
+import type { Params } from '../../main/contract/methods.js';
+import type { JobView } from '../../main/contract/views.js';
 import { draftOf } from '../editor/draft.js';
 import { call, request } from '../lib/bridge.js';
 import { counted, quoted } from '../lib/format.js';

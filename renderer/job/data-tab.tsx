@@ -1,6 +1,6 @@
 import { useMemo } from 'preact/hooks';
-import type { JobDetail } from '../../main/api/views.js';
-import type { Json } from '../../main/engine/data.js';
+import type { Json } from '../../main/base/data.js';
+import type { JobDetail } from '../../main/contract/views.js';
 import { relative } from '../lib/format.js';
 import { Card } from '../ui/controls.js';
 

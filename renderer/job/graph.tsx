@@ -1,5 +1,5 @@
 import { useMemo } from 'preact/hooks';
-import type { GraphNode } from '../../main/api/views.js';
+import type { GraphNode } from '../../main/contract/views.js';
 import { openJob } from '../lib/navigation.js';
 import { Icon } from '../ui/icon.js';
 import { STATES } from '../ui/state.js';

@@ -1,5 +1,5 @@
-import type { RunView } from '../../main/api/views.js';
-import { describeDuration } from '../../main/engine/units.js';
+import { describeDuration } from '../../main/base/units.js';
+import type { RunView } from '../../main/contract/views.js';
 import { counted, dayAndTime, percent } from '../lib/format.js';
 import { Button, Card, Empty } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';

@@ -1,4 +1,4 @@
-import type { JobDetail } from '../../main/api/views.js';
+import type { JobDetail } from '../../main/contract/views.js';
 import { MODIFIER, useCommands } from '../lib/commands.js';
 import { goBack } from '../lib/navigation.js';
 import { attempt } from '../lib/toasts.js';

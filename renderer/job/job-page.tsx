@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import { LullError } from '../../main/engine/errors.js';
+import { LullError } from '../../main/base/errors.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { goBack } from '../lib/navigation.js';

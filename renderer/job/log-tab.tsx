@@ -1,5 +1,5 @@
-import type { JobDetail, RunView } from '../../main/api/views.js';
-import { describeDuration } from '../../main/engine/units.js';
+import { describeDuration } from '../../main/base/units.js';
+import type { JobDetail, RunView } from '../../main/contract/views.js';
 import { dayAndTime } from '../lib/format.js';
 import { LogView } from '../log/log-view.js';
 import { Empty, Select } from '../ui/controls.js';

@@ -1,4 +1,4 @@
-import type { RunView } from '../../main/api/views.js';
+import type { RunView } from '../../main/contract/views.js';
 import type { StopReason } from '../../main/engine/job.js';
 import { counted } from '../lib/format.js';
 

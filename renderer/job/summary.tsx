@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
-import type { JobDetail } from '../../main/api/views.js';
+import { describeSize } from '../../main/base/units.js';
+import type { JobDetail } from '../../main/contract/views.js';
 import type { NeedCheck } from '../../main/engine/needs.js';
-import { describeSize } from '../../main/engine/units.js';
 import { joinWords } from '../editor/shell-words.js';
 import { counted, dayAndTime, relative, sentence } from '../lib/format.js';
 import { useNow } from '../lib/use-live.js';

@@ -1,5 +1,5 @@
-import type { JobDetail } from '../../main/api/views.js';
-import { type Json, isObject } from '../../main/engine/data.js';
+import { type Json, isObject } from '../../main/base/data.js';
+import type { JobDetail } from '../../main/contract/views.js';
 import { counted, relative } from '../lib/format.js';
 import { Card, Failure, Link } from '../ui/controls.js';
 import { hasFailed } from '../ui/state.js';

@@ -1,6 +1,6 @@
-import type { Api, MethodName, Params, Result } from '../../main/api/contract.js';
-import type { Bridge, Reply, Requests } from '../../main/desktop/channels.js';
-import { LullError } from '../../main/engine/errors.js';
+import { LullError } from '../../main/base/errors.js';
+import type { Bridge, Reply, Requests } from '../../main/contract/channels.js';
+import type { Api, MethodName, Params, Result } from '../../main/contract/methods.js';
 
 declare global {
   interface Window {

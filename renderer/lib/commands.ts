@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { Command } from '../../main/desktop/channels.js';
+import type { Command } from '../../main/contract/channels.js';
 
 export const IS_MAC = navigator.userAgent.includes('Macintosh');
 export const MODIFIER = IS_MAC ? '⌘' : 'Ctrl+';

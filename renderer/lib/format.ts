@@ -1,4 +1,4 @@
-import { MINUTE, describeDuration, describeTime } from '../../main/engine/units.js';
+import { MINUTE, describeDuration, describeTime } from '../../main/base/units.js';
 
 export const sentence = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 

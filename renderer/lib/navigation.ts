@@ -1,5 +1,5 @@
-import type { Route } from '../../main/desktop/channels.js';
-import type { JsonObject } from '../../main/engine/data.js';
+import type { JsonObject } from '../../main/base/data.js';
+import type { Route } from '../../main/contract/channels.js';
 import { Atom } from './atom.js';
 
 export type SettingsSection = 'general' | 'notifications' | 'secrets' | 'doctor' | 'about';

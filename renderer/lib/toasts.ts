@@ -1,4 +1,4 @@
-import { messageOf } from '../../main/engine/errors.js';
+import { messageOf } from '../../main/base/errors.js';
 import { Atom } from './atom.js';
 import { sentence } from './format.js';
 

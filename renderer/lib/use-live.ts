@@ -1,6 +1,6 @@
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
-import type { Api, ApiEvent } from '../../main/api/contract.js';
-import { observe } from '../../main/api/live.js';
+import { observe } from '../../main/contract/live.js';
+import type { Api, ApiEvent } from '../../main/contract/methods.js';
 import { api, call } from './bridge.js';
 import { inNextFrame, nextFrame, pause } from './frame.js';
 

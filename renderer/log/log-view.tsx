@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { describeSize } from '../../main/engine/units.js';
+import { describeSize } from '../../main/base/units.js';
 import { useCommands } from '../lib/commands.js';
 import { counted } from '../lib/format.js';
 import { inNextFrame } from '../lib/frame.js';

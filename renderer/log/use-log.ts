@@ -1,5 +1,5 @@
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import { observe } from '../../main/api/live.js';
+import { observe } from '../../main/contract/live.js';
 import { api, call } from '../lib/bridge.js';
 import { inNextFrame, nextFrame } from '../lib/frame.js';
 import { LogLines } from './log-lines.js';

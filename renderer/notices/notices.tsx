@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { Category, NoticeRecord } from '../../main/notify/notice.js';
+import type { Category, NoticeRecord } from '../../main/contract/notices.js';
 import { runNow, snoozeItems } from '../job/actions.js';
 import { call } from '../lib/bridge.js';
 import { dayAndTime } from '../lib/format.js';

@@ -1,6 +1,6 @@
-import type { Params } from '../../main/api/contract.js';
-import type { SignalsView } from '../../main/api/views.js';
-import { MINUTE, describeDuration } from '../../main/engine/units.js';
+import { MINUTE, describeDuration } from '../../main/base/units.js';
+import type { Params } from '../../main/contract/methods.js';
+import type { SignalsView } from '../../main/contract/views.js';
 import { call } from '../lib/bridge.js';
 import { quoted } from '../lib/format.js';
 import { attempt } from '../lib/toasts.js';

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { JobView } from '../../main/api/views.js';
+import type { JobView } from '../../main/contract/views.js';
 import { deleteJobs, jobCommands } from '../job/actions.js';
 import { useAtom } from '../lib/atom.js';
 import { call, request } from '../lib/bridge.js';

@@ -1,4 +1,4 @@
-import type { JobView } from '../../main/api/views.js';
+import type { JobView } from '../../main/contract/views.js';
 import { cancelRun, runNow, setPaused } from '../job/actions.js';
 import { dayAndTime, relative } from '../lib/format.js';
 import { IconButton, Switch } from '../ui/controls.js';

@@ -1,4 +1,4 @@
-import type { Params } from '../../main/api/contract.js';
+import type { Params } from '../../main/contract/methods.js';
 import type { JobFilter } from '../../main/engine/job.js';
 import { Atom } from '../lib/atom.js';
 

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { DoctorCheck } from '../../main/api/views.js';
+import type { DoctorCheck } from '../../main/contract/views.js';
 import { call } from '../lib/bridge.js';
 import { sentence } from '../lib/format.js';
 import { useLive } from '../lib/use-live.js';

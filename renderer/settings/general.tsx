@@ -1,4 +1,4 @@
-import type { Settings } from '../../main/host/settings.js';
+import type { Settings } from '../../main/contract/settings.js';
 import { call } from '../lib/bridge.js';
 import { counted } from '../lib/format.js';
 import { attempt, say } from '../lib/toasts.js';

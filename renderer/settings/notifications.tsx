@@ -1,5 +1,5 @@
-import type { Settings } from '../../main/host/settings.js';
-import type { Category, CategorySettings } from '../../main/notify/notice.js';
+import type { Category, CategorySettings } from '../../main/contract/notices.js';
+import type { Settings } from '../../main/contract/settings.js';
 import { CATEGORY_LOOKS } from '../notices/notices.js';
 import { Card, Select, Switch } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';

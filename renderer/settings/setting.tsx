@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import type { SettingsPatch } from '../../main/host/settings.js';
+import type { SettingsPatch } from '../../main/contract/settings.js';
 import { call } from '../lib/bridge.js';
 import { attempt } from '../lib/toasts.js';
 import { Failure } from '../ui/controls.js';

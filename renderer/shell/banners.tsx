@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
-import type { Status } from '../../main/api/views.js';
-import { messageOf } from '../../main/engine/errors.js';
+import { messageOf } from '../../main/base/errors.js';
+import type { Status } from '../../main/contract/views.js';
 import { keptDraft } from '../editor/kept-draft.js';
 import { useAtom } from '../lib/atom.js';
 import { call } from '../lib/bridge.js';

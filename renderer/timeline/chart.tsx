@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'preact/hooks';
-import type { Timeline } from '../../main/api/views.js';
-import { DAY } from '../../main/engine/units.js';
+import { DAY } from '../../main/base/units.js';
+import type { Timeline } from '../../main/contract/views.js';
 import { clockTime, dayAndTime } from '../lib/format.js';
 import { useRows } from '../lib/use-rows.js';
 import { Empty } from '../ui/controls.js';

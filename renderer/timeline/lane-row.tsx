@@ -1,4 +1,4 @@
-import { MINUTE, describeDuration } from '../../main/engine/units.js';
+import { MINUTE, describeDuration } from '../../main/base/units.js';
 import { lengthOf, notesOf } from '../job/run-words.js';
 import { counted, dayAndTime } from '../lib/format.js';
 import { openJob } from '../lib/navigation.js';

@@ -1,4 +1,4 @@
-import type { JobView, RunView, Timeline } from '../../main/api/views.js';
+import type { JobView, RunView, Timeline } from '../../main/contract/views.js';
 
 export interface Stretch {
   from: number;

@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'preact/hooks';
-import type { Timeline } from '../../main/api/views.js';
-import { HOUR, MINUTE } from '../../main/engine/units.js';
+import { HOUR, MINUTE } from '../../main/base/units.js';
+import type { Timeline } from '../../main/contract/views.js';
 import { call } from '../lib/bridge.js';
 import { counted } from '../lib/format.js';
 import { useLive } from '../lib/use-live.js';

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { ImportPreview } from '../../main/desktop/channels.js';
+import type { ImportPreview } from '../../main/contract/channels.js';
 import { request } from '../lib/bridge.js';
 import { counted } from '../lib/format.js';
 import { go } from '../lib/navigation.js';

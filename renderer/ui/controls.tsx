@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX, Ref } from 'preact';
-import { messageOf } from '../../main/engine/errors.js';
+import { messageOf } from '../../main/base/errors.js';
 import { request } from '../lib/bridge.js';
 import { sentence } from '../lib/format.js';
 import { attempt } from '../lib/toasts.js';

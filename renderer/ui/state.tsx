@@ -1,4 +1,4 @@
-import type { JobView } from '../../main/api/views.js';
+import type { JobView } from '../../main/contract/views.js';
 import type { JobState, Progress, RunResult } from '../../main/engine/job.js';
 import type { WorkKind } from '../../main/engine/spec.js';
 import { Icon, type IconName } from './icon.js';

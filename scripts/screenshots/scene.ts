@@ -1,6 +1,6 @@
 // Jobs as a person might have them, with two days of history that the real engine made in the simulator.
 import fs from 'node:fs';
-import { HOUR, MINUTE, SECOND } from '../../main/engine/units.js';
+import { HOUR, MINUTE, SECOND } from '../../main/base/units.js';
 import { parseJobs } from '../../main/jobs/parse.js';
 import { Machine } from '../../main/simulation/machine.js';
 import { standIn } from '../../test/support/stand-ins.js';

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { MINUTE } from '../../main/engine/units.js';
+import { MINUTE } from '../../main/base/units.js';
 import { installCopy } from '../os/support.js';
-import { standIn, withCrontab } from '../support/stand-ins.js';
 import { run } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
+import { standIn, withCrontab } from '../support/stand-ins.js';
 import { until } from '../support/until.js';
 
 const [SOONER, LATER] = [100, 200].map((days) =>

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { resolvePaths } from '../../main/base/paths.js';
 import { Owner } from '../../main/host/owner.js';
-import { resolvePaths } from '../../main/host/paths.js';
 import { linuxSession } from '../../main/os/login-session.js';
 import { isAlive } from '../support/processes.js';
 import { sandbox, served } from '../support/sandbox.js';

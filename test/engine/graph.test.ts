@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { mergeData } from '../../main/engine/data.js';
+import { mergeData } from '../../main/base/data.js';
 import { removeJobs } from '../../main/engine/remove.js';
 import { fails, scheduler } from '../support/scheduler.js';
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { formatDuration, parseDuration } from '../../main/engine/units.js';
+import { decodeText } from '../../main/base/text-file.js';
+import { formatDuration, parseDuration } from '../../main/base/units.js';
 import { formatJobFile, parseJobFile, readJobFile } from '../../main/jobs/job-file.js';
 import { parseJob } from '../../main/jobs/parse.js';
-import { decodeText } from '../../main/jobs/text-file.js';
 import { parseAt } from '../../main/jobs/times.js';
 import { sandbox } from '../support/sandbox.js';
 

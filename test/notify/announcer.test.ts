@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { SettingsFile } from '../../main/host/settings.js';
 import { Announcer } from '../../main/notify/announcer.js';
+import { SettingsFile } from '../../main/store/settings-file.js';
 import { fails, scheduler } from '../support/scheduler.js';
 
 /** The real engine and announcer on a virtual clock, with a screen that takes notes. */

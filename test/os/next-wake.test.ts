@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MINUTE, SECOND } from '../../main/engine/units.js';
+import { MINUTE, SECOND } from '../../main/base/units.js';
 import { compareLogins, parseLoginWindow } from '../../main/os/login-session.js';
 import { RECHECK, wakeTime } from '../../main/os/next-wake.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DAY, MINUTE } from '../../main/engine/units.js';
+import { DAY, MINUTE } from '../../main/base/units.js';
 import { layOut } from '../../renderer/job/graph-layout.js';
 import { marksOf } from '../../renderer/timeline/lanes.js';
 

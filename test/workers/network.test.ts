@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { fetchImage } from '../../main/notify/image.js';
 import { GetCache } from '../../main/workers/network/cache.js';
+import { fetchImage } from '../../main/workers/network/image.js';
 import { httpServer, reply, selfSigned } from '../support/http-server.js';
 import { ROOT, served } from '../support/sandbox.js';
 import { until } from '../support/until.js';

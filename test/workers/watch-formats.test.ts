@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { parseJson } from '../../main/base/data.js';
 import { Failure } from '../../main/workers/network/failure.js';
-import { decode, parseJson } from '../../main/workers/network/text.js';
+import { decode } from '../../main/workers/network/text.js';
 import { follow, parsePath } from '../../main/workers/watch/json-path.js';
 import { itemsOf, readDocument } from '../../main/workers/watch/read.js';
 import { MAX_GONE, compare } from '../../main/workers/watch/seen.js';

@@ -1,10 +1,10 @@
 import os from 'node:os';
+import { badInput } from '../../base/errors.js';
+import { decodeText } from '../../base/text-file.js';
 import { enqueue } from '../../engine/enqueue.js';
-import { badInput } from '../../engine/errors.js';
 import type { Store } from '../../engine/ports.js';
 import { parseCrontab } from '../../jobs/crontab.js';
 import { MAX_JOBS } from '../../jobs/parse.js';
-import { decodeText } from '../../jobs/text-file.js';
 import { readCrontab } from '../../os/cron.js';
 import type { Handlers } from './index.js';
 

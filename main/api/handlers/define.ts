@@ -1,11 +1,11 @@
+import { LullError } from '../../base/errors.js';
+import type { Result } from '../../contract/methods.js';
+import { presenter } from '../../contract/present.js';
 import { enqueue, refuseCycles, resolveParents } from '../../engine/enqueue.js';
-import { LullError } from '../../engine/errors.js';
 import { runNow } from '../../engine/manage.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { updateJob } from '../../engine/update.js';
 import { parseJob, parseJobs } from '../../jobs/parse.js';
-import type { Result } from '../contract.js';
-import { presenter } from '../present.js';
 import type { Handlers } from './index.js';
 import { findJob, viewsOf } from './lookup.js';
 

@@ -1,12 +1,12 @@
-import { isObject } from '../../engine/data.js';
+import { isObject } from '../../base/data.js';
+import { iso, nextRunOf, presenter } from '../../contract/present.js';
+import type { GraphNode } from '../../contract/views.js';
 import type { Job } from '../../engine/job.js';
 import { needsOf, signalKeys } from '../../engine/needs.js';
 import type { Store } from '../../engine/ports.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { firstSlot, slotAfterStart, upcoming } from '../../engine/timing.js';
 import { describeSchedule } from '../../jobs/describe.js';
-import { iso, nextRunOf, presenter } from '../present.js';
-import type { GraphNode } from '../views.js';
 import type { Handlers } from './index.js';
 import { canonicalFilter, findJob } from './lookup.js';
 

@@ -1,4 +1,4 @@
-import { examine } from '../../host/doctor.js';
+import { examine } from '../doctor.js';
 import { type Handlers, handle } from './index.js';
 
 export const handlers: Handlers<'doctor.run'> = {

@@ -1,5 +1,5 @@
+import type { MethodName, Params, Result } from '../../contract/methods.js';
 import type { Services } from '../../host/services.js';
-import type { MethodName, Params, Result } from '../contract.js';
 
 export type Handler<M extends MethodName> = (
   services: Services,

@@ -1,11 +1,11 @@
-import { LullError, badInput } from '../../engine/errors.js';
+import { LullError, badInput } from '../../base/errors.js';
+import type { JobRef, Selection } from '../../contract/methods.js';
+import { nextRunOf, presenter } from '../../contract/present.js';
+import type { JobView } from '../../contract/views.js';
 import { type Job, type JobFilter, isFinished } from '../../engine/job.js';
 import { needsOf, signalKeys } from '../../engine/needs.js';
 import type { Store } from '../../engine/ports.js';
 import type { Services } from '../../host/services.js';
-import type { JobRef, Selection } from '../contract.js';
-import { nextRunOf, presenter } from '../present.js';
-import type { JobView } from '../views.js';
 
 /** Names are stored in one Unicode form; macOS hands out the other. */
 export const canonicalFilter = <F extends JobFilter>(filter: F): F => ({

@@ -1,14 +1,14 @@
-import { LullError, badInput, messageOf } from '../../engine/errors.js';
+import { LullError, badInput, messageOf } from '../../base/errors.js';
+import { parseDuration } from '../../base/units.js';
+import { resolveAt } from '../../base/zone.js';
+import type { Selection } from '../../contract/methods.js';
+import { presenter } from '../../contract/present.js';
 import { type Job, isFinished } from '../../engine/job.js';
 import { cancel, cancelOccurrence, runNow, setPaused, snooze, trigger } from '../../engine/manage.js';
 import { pruneNow, removeJobs, removeUndoably, restore } from '../../engine/remove.js';
 import type { Turn } from '../../engine/turn.js';
-import { parseDuration } from '../../engine/units.js';
-import { resolveAt } from '../../engine/zone.js';
 import type { Services } from '../../host/services.js';
 import { parseAt } from '../../jobs/times.js';
-import type { Selection } from '../contract.js';
-import { presenter } from '../present.js';
 import type { Handlers } from './index.js';
 import { currentViews, findJob, select } from './lookup.js';
 

@@ -1,9 +1,9 @@
+import type { OsStatus } from '../../contract/views.js';
 import type { Services } from '../../host/services.js';
 import { installLogin, loginStatus, uninstallLogin } from '../../os/login-item.js';
 import { timeToArm } from '../../os/rearm.js';
 import { inTurn } from '../../os/record.js';
 import { installWake, uninstallWake, wakeStatus } from '../../os/wake.js';
-import type { OsStatus } from '../views.js';
 import type { Handlers } from './index.js';
 
 export async function osStatus({ paths: { home } }: Services): Promise<OsStatus> {

@@ -1,5 +1,5 @@
-import { LullError } from '../../engine/errors.js';
-import { presentRun } from '../present.js';
+import { LullError } from '../../base/errors.js';
+import { presentRun } from '../../contract/present.js';
 import type { Handlers } from './index.js';
 import { canonicalFilter, jobsOf, viewsOf } from './lookup.js';
 

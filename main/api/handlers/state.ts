@@ -1,8 +1,8 @@
+import { MINUTE, SECOND, parseDuration, toIso } from '../../base/units.js';
+import { VERSION } from '../../base/version.js';
+import type { SignalsView, Status } from '../../contract/views.js';
 import type { Overrides, Signals } from '../../engine/signals.js';
-import { MINUTE, SECOND, parseDuration, toIso } from '../../engine/units.js';
 import type { Services } from '../../host/services.js';
-import { VERSION } from '../../host/version.js';
-import type { SignalsView, Status } from '../views.js';
 import type { Handlers } from './index.js';
 
 type Stateful =

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { packagePath } from '../../host/paths.js';
+import { packagePath } from '../../base/paths.js';
+import type { Template } from '../../contract/views.js';
 import { parseJobFile } from '../../jobs/job-file.js';
-import type { Template } from '../views.js';
 import type { Handlers } from './index.js';
 
 /** An example opens with a comment: its first line is the title, and the rest says what it does. */

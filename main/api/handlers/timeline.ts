@@ -1,9 +1,9 @@
+import { DAY } from '../../base/units.js';
+import { iso, presentRun } from '../../contract/present.js';
+import type { Timeline } from '../../contract/views.js';
 import type { Condition } from '../../engine/ports.js';
-import { DAY } from '../../engine/units.js';
 import { forecast } from '../../simulation/forecast.js';
 import { countWakeups } from '../../simulation/wakeups.js';
-import { iso, presentRun } from '../present.js';
-import type { Timeline } from '../views.js';
 import type { Handlers } from './index.js';
 
 const MAX_RUNS = 3000;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { POLICIES, type IfExists } from '../../engine/enqueue.js';
-import { badInput } from '../../engine/errors.js';
+import { badInput } from '../../base/errors.js';
+import { type IfExists, POLICIES } from '../../engine/enqueue.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { declareJobFlags } from '../job-flags.js';
 import { respond } from '../output.js';

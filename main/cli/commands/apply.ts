@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Result } from '../../api/contract.js';
+import type { Result } from '../../contract/methods.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { respond, table } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import type { DoctorCheck } from '../../api/views.js';
-import { messageOf } from '../../engine/errors.js';
-import { resolvePaths } from '../../host/paths.js';
+import { messageOf } from '../../base/errors.js';
+import { resolvePaths } from '../../base/paths.js';
+import type { DoctorCheck } from '../../contract/views.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { respond, table } from '../output.js';
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { type Json, dataFault } from '../../engine/data.js';
-import { badInput } from '../../engine/errors.js';
-import { readTextFile } from '../../jobs/text-file.js';
+import { type Json, dataFault } from '../../base/data.js';
+import { badInput } from '../../base/errors.js';
+import { readTextFile } from '../../base/text-file.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { readJson } from '../job-flags.js';
 import { jobLines, respond } from '../output.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { RunView } from '../../api/views.js';
-import { describeDuration } from '../../engine/units.js';
+import { describeDuration } from '../../base/units.js';
+import type { RunView } from '../../contract/views.js';
 import { type JsonOption, api, examples, wholeNumberOf } from '../context.js';
 import { localTime, respond, table } from '../output.js';
 

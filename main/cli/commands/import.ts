@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { Result } from '../../api/contract.js';
-import { badInput } from '../../engine/errors.js';
-import { plural } from '../../engine/units.js';
-import { readTextFile } from '../../jobs/text-file.js';
+import { badInput } from '../../base/errors.js';
+import { readTextFile } from '../../base/text-file.js';
+import { plural } from '../../base/units.js';
+import type { Result } from '../../contract/methods.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { respond, table, warn } from '../output.js';
 

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { observe } from '../../api/live.js';
-import type { RunView } from '../../api/views.js';
-import { LullError } from '../../engine/errors.js';
+import { LullError } from '../../base/errors.js';
+import { observe } from '../../contract/live.js';
+import type { RunView } from '../../contract/views.js';
 import { type JsonOption, api, examples, wholeNumberOf } from '../context.js';
 import { plain, respond, warn } from '../output.js';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { badInput } from '../../engine/errors.js';
+import { badInput } from '../../base/errors.js';
 import { JOB_STATES, type JobState } from '../../engine/job.js';
 import { type JsonOption, api, collect, examples, wholeNumberOf } from '../context.js';
 import { respond, statusOf, table } from '../output.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import type { OsStatus } from '../../api/views.js';
-import { badInput } from '../../engine/errors.js';
-import { resolvePaths } from '../../host/paths.js';
+import { badInput } from '../../base/errors.js';
+import { resolvePaths } from '../../base/paths.js';
+import type { OsStatus } from '../../contract/views.js';
 import type { Plan } from '../../os/backend.js';
 import { currentLauncher } from '../../os/launcher.js';
 import { SHORTEST_LEAD, wakeTime } from '../../os/next-wake.js';

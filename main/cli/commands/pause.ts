@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { badInput } from '../../engine/errors.js';
+import { badInput } from '../../base/errors.js';
 import { type SelectionOptions, api, examples, selecting, selectionOf } from '../context.js';
 import { jobLines, localTime, respond } from '../output.js';
 

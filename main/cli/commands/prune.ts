@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { plural } from '../../engine/units.js';
+import { plural } from '../../base/units.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { respond } from '../output.js';
 

@@ -1,8 +1,8 @@
 import readline from 'node:readline';
 import { Writable } from 'node:stream';
 import type { Command } from 'commander';
-import { LullError, badInput } from '../../engine/errors.js';
-import { readTextFile } from '../../jobs/text-file.js';
+import { LullError, badInput } from '../../base/errors.js';
+import { readTextFile } from '../../base/text-file.js';
 import { checkName } from '../../secrets/references.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { respond } from '../output.js';

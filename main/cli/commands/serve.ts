@@ -1,9 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { Connection } from '../../api/connection.js';
-import { LullError } from '../../engine/errors.js';
+import { LullError } from '../../base/errors.js';
+import { type Paths, resolvePaths, socketAddress } from '../../base/paths.js';
 import { Owner } from '../../host/owner.js';
-import { type Paths, resolvePaths, socketAddress } from '../../host/paths.js';
 import { startScheduler } from '../../host/scheduler.js';
 import { type JsonOption, examples } from '../context.js';
 import { print, warn } from '../output.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { checkCall } from '../../api/params.js';
-import { isObject } from '../../engine/data.js';
-import { badInput } from '../../engine/errors.js';
-import type { SettingsPatch } from '../../host/settings.js';
+import { isObject } from '../../base/data.js';
+import { badInput } from '../../base/errors.js';
+import { checkCall } from '../../contract/params.js';
+import type { SettingsPatch } from '../../contract/settings.js';
 import { type JsonOption, api, examples, splitPair } from '../context.js';
 import { put } from '../job-flags.js';
 import { respond, table } from '../output.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { JobDetail } from '../../api/views.js';
-import { describeSize } from '../../engine/units.js';
+import { describeSize } from '../../base/units.js';
+import type { JobDetail } from '../../contract/views.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { localTime, respond, statusOf, table } from '../output.js';
 import { needLines } from './why.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { Params } from '../../api/contract.js';
-import type { SignalsView } from '../../api/views.js';
-import { badInput } from '../../engine/errors.js';
-import { describeDuration } from '../../engine/units.js';
+import { badInput } from '../../base/errors.js';
+import { describeDuration } from '../../base/units.js';
+import type { Params } from '../../contract/methods.js';
+import type { SignalsView } from '../../contract/views.js';
 import { type JsonOption, api, examples, splitPair } from '../context.js';
 import { respond, table } from '../output.js';
 

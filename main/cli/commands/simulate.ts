@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { presentRun } from '../../api/present.js';
-import type { RunView } from '../../api/views.js';
-import { plural } from '../../engine/units.js';
-import { offsetAt } from '../../engine/zone.js';
-import { SystemClock } from '../../host/system-clock.js';
+import { plural } from '../../base/units.js';
+import { offsetAt } from '../../base/zone.js';
+import { presentRun } from '../../contract/present.js';
+import type { RunView } from '../../contract/views.js';
 import { readJobFile } from '../../jobs/job-file.js';
+import { SystemClock } from '../../signals/system-clock.js';
 import { type Scenario, parseScenario } from '../../simulation/scenario.js';
 import { simulate as play } from '../../simulation/simulate.js';
 import { type JsonOption, examples } from '../context.js';

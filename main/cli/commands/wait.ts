@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { JobView } from '../../api/views.js';
 import { waitForResult } from '../../api/wait.js';
-import { badInput, messageOf } from '../../engine/errors.js';
-import { parseDuration } from '../../engine/units.js';
+import { badInput, messageOf } from '../../base/errors.js';
+import { parseDuration } from '../../base/units.js';
+import type { JobView } from '../../contract/views.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { respond } from '../output.js';
 import { runDueIfUnattended } from '../unattended.js';

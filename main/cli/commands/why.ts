@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { JobView } from '../../api/views.js';
+import type { JobView } from '../../contract/views.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { respond, statusOf } from '../output.js';
 

@@ -1,8 +1,8 @@
 import { unescape } from 'node:querystring';
+import { SECOND, millis } from '../../base/units.js';
 import type { RequestSpec } from '../../engine/network-spec.js';
 import type { Outcome, Task } from '../../engine/ports.js';
-import { SECOND, millis } from '../../engine/units.js';
-import type { GuardedContext, GuardedWorker } from '../../secrets/guard.js';
+import type { GuardedContext, GuardedWorker } from '../guard.js';
 import type { Head, Line, Reply, Request } from './exchange.js';
 import { Failure } from './failure.js';
 import { accessToken, basicToken } from './oauth.js';

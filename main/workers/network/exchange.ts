@@ -1,6 +1,6 @@
-import { describeDuration } from '../../engine/units.js';
-import { noteSpent } from './garbage.js';
+import { describeDuration } from '../../base/units.js';
 import { Failure, connectionFailure } from './failure.js';
+import { noteSpent } from './garbage.js';
 import type { StreamedBody } from './transport.js';
 
 /* One request and its reply, with time limits and a count of the bytes. */

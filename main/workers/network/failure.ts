@@ -1,4 +1,4 @@
-import { codeOf, messageOf } from '../../engine/errors.js';
+import { codeOf, messageOf } from '../../base/errors.js';
 
 /** Why network work ended, in words for people. A `passing` cause earns a retry. */
 export class Failure extends Error {

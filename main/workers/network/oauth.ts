@@ -1,15 +1,15 @@
-import { isObject } from '../../engine/data.js';
+import { isObject, parseJson } from '../../base/data.js';
+import { HOUR, SECOND } from '../../base/units.js';
 import type { Auth } from '../../engine/network-spec.js';
 import { requestOf } from '../../engine/spec.js';
-import { HOUR, SECOND } from '../../engine/units.js';
-import type { GuardedContext } from '../../secrets/guard.js';
 import { soleReference } from '../../secrets/references.js';
 import { type SecretStore, secretsOf } from '../../secrets/store.js';
+import type { GuardedContext } from '../guard.js';
 import type { Line } from './exchange.js';
 import { Failure } from './failure.js';
 import { isSuccess, readUpTo, statusFailure } from './reply.js';
 import { send, webUrl } from './send.js';
-import { fingerprint, oneLine, parseJson } from './text.js';
+import { fingerprint, oneLine } from './text.js';
 
 type OAuth2 = NonNullable<Auth['oauth2']>;
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import type { JsonObject } from '../../engine/data.js';
+import { type JsonObject, parseJson } from '../../base/data.js';
 import type { WholeReply } from './reply.js';
-import { decode, parseJson } from './text.js';
+import { decode } from './text.js';
 
 /** A reply as data for the jobs that follow: JSON parsed, text decoded, and anything else in Base64. */
 export async function replyAsOutput({ status, headers, bytes }: WholeReply): Promise<JsonObject> {

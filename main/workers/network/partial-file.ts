@@ -3,9 +3,9 @@ import { constants } from 'node:fs';
 import fs, { type FileHandle } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
-import { isObject } from '../../engine/data.js';
+import { isObject } from '../../base/data.js';
+import { SECOND } from '../../base/units.js';
 import type { Task } from '../../engine/ports.js';
-import { SECOND } from '../../engine/units.js';
 
 const CHECKPOINT_MS = 10 * SECOND;
 const READ_BYTES = 1024 * 1024;

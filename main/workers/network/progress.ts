@@ -1,5 +1,5 @@
+import { describeSize } from '../../base/units.js';
 import type { Task } from '../../engine/ports.js';
-import { describeSize } from '../../engine/units.js';
 
 const INTERVAL_MS = 250;
 

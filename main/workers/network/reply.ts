@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { DAY, SECOND, describeDuration, describeSize } from '../../engine/units.js';
+import { DAY, SECOND, describeDuration, describeSize } from '../../base/units.js';
 import { type Head, type Reply, isCompressed } from './exchange.js';
 import { Failure } from './failure.js';
 

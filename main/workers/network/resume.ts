@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { describeSize, parseSize } from '../../base/units.js';
 import type { DownloadSpec } from '../../engine/network-spec.js';
 import type { Task } from '../../engine/ports.js';
-import { describeSize, parseSize } from '../../engine/units.js';
 import type { Client } from './client.js';
 import { type Head, type Reply, declaredLength, isCompressed } from './exchange.js';
 import { Failure } from './failure.js';

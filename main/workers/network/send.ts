@@ -1,4 +1,4 @@
-import { VERSION } from '../../host/version.js';
+import { VERSION } from '../../base/version.js';
 import { type Line, type Reply, type Request, exchange } from './exchange.js';
 import { Failure } from './failure.js';
 

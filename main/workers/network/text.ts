@@ -1,7 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Json } from '../../engine/data.js';
 
-const MAX_DEPTH = 64;
 /** The web reads these labels as Windows-1252. */
 const WESTERN = /^(iso[-_]?8859-1|latin-?1|(us-)?ascii)$/;
 
@@ -28,29 +26,6 @@ export async function decode(bytes: Buffer, headers: Headers): Promise<string> {
     return new TextDecoder(charset).decode(bytes);
   } catch {
     return new TextDecoder().decode(bytes);
-  }
-}
-
-const isShallow = (value: Json, depth = 0): boolean =>
-  typeof value !== 'object' ||
-  value === null ||
-  (depth < MAX_DEPTH && Object.values(value).every((entry) => isShallow(entry, depth + 1)));
-
-/**
- * Undefined where `text` is not JSON, or is nested too deeply to store. An integer too long for a number becomes
- * text, since rounding would make two 64-bit ids the same.
- */
-export function parseJson(text: string): Json | undefined {
-  try {
-    const value = JSON.parse(text) as Json;
-    if (!isShallow(value)) return undefined;
-    if (!/\d{16}/.test(text)) return value;
-    const exact = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) =>
-      /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token,
-    );
-    return JSON.parse(exact) as Json;
-  } catch {
-    return undefined;
   }
 }
 

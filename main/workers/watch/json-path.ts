@@ -1,4 +1,4 @@
-import { type Json, isObject } from '../../engine/data.js';
+import { type Json, isObject } from '../../base/data.js';
 
 /** A key or an index; null stands for every entry. */
 export type PathStep = string | null;

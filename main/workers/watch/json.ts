@@ -1,4 +1,4 @@
-import { type Json, isObject } from '../../engine/data.js';
+import { type Json, isObject } from '../../base/data.js';
 import { Failure } from '../network/failure.js';
 import type { Found, Reading } from './found.js';
 import { type PathStep, follow, parsePath } from './json-path.js';

@@ -1,7 +1,7 @@
 import { selectAll } from 'css-select';
 import { type AnyNode, type Element, isTag } from 'domhandler';
 import { findOne } from 'domutils';
-import { messageOf } from '../../engine/errors.js';
+import { messageOf } from '../../base/errors.js';
 import { Failure } from '../network/failure.js';
 import type { Found, Reading } from './found.js';
 import { parseMarkup, wordsOf } from './markup.js';

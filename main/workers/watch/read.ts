@@ -1,9 +1,10 @@
+import { parseJson } from '../../base/data.js';
 import { isLoopback } from '../../engine/needs.js';
 import type { WatchSpec } from '../../engine/network-spec.js';
 import type { NewsItem } from '../../engine/ports.js';
 import { Failure } from '../network/failure.js';
 import { webUrl } from '../network/send.js';
-import { oneLine, parseJson } from '../network/text.js';
+import { oneLine } from '../network/text.js';
 import type { Reading } from './found.js';
 import { readJson } from './json.js';
 

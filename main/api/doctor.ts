@@ -1,17 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Api } from '../api/contract.js';
-import type { DoctorCheck } from '../api/views.js';
-import { messageOf } from '../engine/errors.js';
-import { describeDuration, describeSize, plural } from '../engine/units.js';
+import { messageOf } from '../base/errors.js';
+import { resolveUserPath } from '../base/paths.js';
+import { describeDuration, describeSize, plural } from '../base/units.js';
+import type { Api } from '../contract/methods.js';
+import type { DoctorCheck, Finding } from '../contract/views.js';
+import type { Services } from '../host/services.js';
 import { checkNotifications, checkTray } from '../os/desktop-checks.js';
 import { checkLogin, checkWake } from '../os/entry-checks.js';
 import { jobEnvironment } from '../workers/environment.js';
 import { findProgram } from '../workers/launch.js';
-import { resolveUserPath } from './paths.js';
-import type { Services } from './services.js';
-
-type Finding = Omit<DoctorCheck, 'name'>;
 
 const LITTLE_ROOM = 50_000_000;
 const MAX_NAMED = 5;

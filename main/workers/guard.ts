@@ -1,10 +1,10 @@
-import { messageOf } from '../engine/errors.js';
+import { messageOf } from '../base/errors.js';
 import type { Outcome, Task } from '../engine/ports.js';
 import type { WorkSpec } from '../engine/spec.js';
-import type { WorkerContext } from '../workers/worker.js';
-import { Redactor } from './redactor.js';
-import { fillWork, namesInWork } from './references.js';
-import { KeyringError, secretsOf } from './store.js';
+import { Redactor } from '../secrets/redactor.js';
+import { fillWork, namesInWork } from '../secrets/references.js';
+import { KeyringError, secretsOf } from '../secrets/store.js';
+import type { WorkerContext } from './worker.js';
 
 export interface GuardedContext extends WorkerContext {
   redactor: Redactor;

@@ -1,4 +1,4 @@
-import type { Api, ApiEvent } from './contract.js';
+import type { Api, ApiEvent } from './methods.js';
 import type { JobView } from './views.js';
 
 export const touchesJobs = (event: ApiEvent): boolean => event.type === 'jobs' || event.type === 'reset';

@@ -1,8 +1,8 @@
 import { closest, distance } from 'fastest-levenshtein';
 import * as z from 'zod';
-import { type Json, MAX_DEPTH, fitsDataLimit, isObject } from '../engine/data.js';
-import { LullError } from '../engine/errors.js';
-import { formatDuration, parseDuration } from '../engine/units.js';
+import { type Json, MAX_DEPTH, fitsDataLimit, isObject } from './data.js';
+import { LullError } from './errors.js';
+import { formatDuration, parseDuration } from './units.js';
 
 /* The building blocks of the job schema. Each takes what people type, and gives the canonical spelling. */
 

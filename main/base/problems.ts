@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { type Problem, badInput } from '../engine/errors.js';
+import { type Problem, badInput } from './errors.js';
 
 const MAX_SHOWN = 10;
 

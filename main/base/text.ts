@@ -1,12 +1,3 @@
-import type { NoticeAction } from './notice.js';
-
-export const ACTION_LABELS: Record<NoticeAction, string> = {
-  retry: 'Retry',
-  cancel: 'Cancel',
-  snooze: 'Snooze',
-  log: 'Open log',
-};
-
 /** Linux notification daemons read a body as markup. */
 export const escapeMarkup = (text: string): string =>
   text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
@@ -21,6 +12,3 @@ export function tidy(text: string, length: number): string {
   ];
   return characters.length > length ? `${characters.slice(0, length - 1).join('')}…` : characters.join('');
 }
-
-export const MAX_TITLE = 150;
-export const MAX_BODY = 400;

@@ -1,12 +1,12 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { SECOND } from '../engine/units.js';
-import type { Services } from '../host/services.js';
-import type { Line } from '../workers/network/exchange.js';
-import { readUpTo } from '../workers/network/reply.js';
-import { send, webUrl } from '../workers/network/send.js';
-import { fingerprint } from '../workers/network/text.js';
-import { nodeTransport } from '../workers/network/transport.js';
+import { SECOND } from '../../base/units.js';
+import type { Services } from '../../host/services.js';
+import type { Line } from './exchange.js';
+import { readUpTo } from './reply.js';
+import { send, webUrl } from './send.js';
+import { fingerprint } from './text.js';
+import { nodeTransport } from './transport.js';
 
 const MAX_BYTES = 2_000_000;
 /** The notification waits for its image. */

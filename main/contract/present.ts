@@ -1,10 +1,10 @@
+import { toIso } from '../base/units.js';
 import type { Engine } from '../engine/engine.js';
 import { type Job, type Run, isManual } from '../engine/job.js';
 import { checkNeeds, needsOf } from '../engine/needs.js';
 import { type Scene, awaitsScheduler, reasonOf } from '../engine/reason.js';
 import { kindOf } from '../engine/spec.js';
 import { nextWindow } from '../engine/timing.js';
-import { toIso } from '../engine/units.js';
 import type { JobView, RunView } from './views.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();

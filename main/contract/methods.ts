@@ -1,14 +1,25 @@
-import type { Json } from '../engine/data.js';
+import type { Json } from '../base/data.js';
+import type { ErrorCode, Problem } from '../base/errors.js';
 import type { Enqueued, IfExists } from '../engine/enqueue.js';
 import type { JobFilter } from '../engine/job.js';
 import type { Page } from '../engine/ports.js';
 import type { Overrides } from '../engine/signals.js';
 import type { JobSpec } from '../engine/spec.js';
-import type { Settings, SettingsPatch } from '../host/settings.js';
-import type { NoticeRecord } from '../notify/notice.js';
-import type { LogChunk } from '../store/logs.js';
-import type { DoctorCheck, JobDetail, JobView, OsStatus, Overview, RunView } from './views.js';
-import type { SignalsView, Status, Template, Timeline } from './views.js';
+import type { NoticeRecord } from './notices.js';
+import type { Settings, SettingsPatch } from './settings.js';
+import type {
+  DoctorCheck,
+  JobDetail,
+  JobView,
+  LogChunk,
+  OsStatus,
+  Overview,
+  RunView,
+  SignalsView,
+  Status,
+  Template,
+  Timeline,
+} from './views.js';
 
 /** One job: its id, or its name. Of a chain appended under one name, that is the first unfinished link. */
 export type JobRef = number | string;
@@ -106,6 +117,13 @@ export type ApiEvent =
   | { type: 'signals' | 'status' | 'settings' | 'notices' }
   /** The owner changed, so events may have been missed. */
   | { type: 'reset' };
+
+/** An error, as it crosses the socket or IPC. */
+export interface WireError {
+  code: ErrorCode;
+  message: string;
+  problems: Problem[];
+}
 
 export interface Api {
   call<M extends MethodName>(method: M, params: Params<M>): Promise<Result<M>>;

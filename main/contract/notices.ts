@@ -3,6 +3,13 @@ export type Category = (typeof CATEGORIES)[number];
 
 export type NoticeAction = 'retry' | 'cancel' | 'snooze' | 'log';
 
+export const ACTION_LABELS: Record<NoticeAction, string> = {
+  retry: 'Retry',
+  cancel: 'Cancel',
+  snooze: 'Snooze',
+  log: 'Open log',
+};
+
 /** Something to tell the user. All of its text is plain text. */
 export interface Notice {
   /** A notice replaces the one with the same key. */
@@ -49,3 +56,6 @@ export interface NotificationBackend {
   dismiss(key: string): void;
   close(): void;
 }
+
+export const MAX_TITLE = 150;
+export const MAX_BODY = 400;

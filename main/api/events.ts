@@ -1,4 +1,4 @@
-import type { ApiEvent } from '../api/contract.js';
+import type { ApiEvent } from '../contract/methods.js';
 import type { Engine } from '../engine/engine.js';
 
 const BATCH_MS = 15;

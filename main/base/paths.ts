@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { LullError, messageOf } from '../engine/errors.js';
+import { LullError, messageOf } from './errors.js';
 
 export interface Paths {
   home: string;

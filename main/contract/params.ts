@@ -1,11 +1,11 @@
 import * as z from 'zod';
+import { badInput } from '../base/errors.js';
+import { data } from '../base/fields.js';
+import { parseWith } from '../base/problems.js';
 import { POLICIES } from '../engine/enqueue.js';
-import { badInput } from '../engine/errors.js';
 import { JOB_STATES } from '../engine/job.js';
-import { data } from '../jobs/fields.js';
-import { parseWith } from '../jobs/problems.js';
-import { CATEGORIES } from '../notify/notice.js';
-import type { MethodName, Params } from './contract.js';
+import type { MethodName, Params } from './methods.js';
+import { CATEGORIES } from './notices.js';
 
 /* What a caller outside this process may send. Job entries are checked by their own schema, in the handlers. */
 

@@ -61,3 +61,21 @@ export function sameData(a: unknown, b: unknown): boolean {
     sameData(left.get(key), right.get(key)),
   );
 }
+
+/**
+ * Undefined where `text` is not JSON, or is nested too deeply to store. An integer too long for a number becomes
+ * text, since rounding would make two 64-bit ids the same.
+ */
+export function parseJson(text: string): Json | undefined {
+  try {
+    const value = JSON.parse(text) as Json;
+    if (!isShallow(value, MAX_DEPTH)) return undefined;
+    if (!/\d{16}/.test(text)) return value;
+    const exact = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) =>
+      /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token,
+    );
+    return JSON.parse(exact) as Json;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,23 +1,11 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { isObject } from '../engine/data.js';
-import { LullError, codeOf, messageOf } from '../engine/errors.js';
-import type { EngineSettings } from '../engine/ports.js';
-import { CATEGORIES, type Category, type CategorySettings } from '../notify/notice.js';
-import { damagedName } from '../store/store-file.js';
-
-export interface Settings extends EngineSettings {
-  /** The first start's offers have been made. */
-  welcomed: boolean;
-  /** Local times, like "22:00". */
-  quietHours: { from: string; to: string } | null;
-  notifications: Record<Category, CategorySettings>;
-}
-
-export type SettingsPatch = Partial<Omit<Settings, 'notifications'>> & {
-  notifications?: Partial<Record<Category, Partial<CategorySettings>>>;
-};
+import { isObject } from '../base/data.js';
+import { LullError, codeOf, messageOf } from '../base/errors.js';
+import { CATEGORIES, type Category, type CategorySettings } from '../contract/notices.js';
+import type { Settings, SettingsPatch } from '../contract/settings.js';
+import { damagedName } from './store-file.js';
 
 /** `electron-store` in the app and `conf` elsewhere: the same class over the same file. */
 export type SettingsWriter = (options: {

@@ -1,5 +1,5 @@
+import { MINUTE } from '../base/units.js';
 import type { Removal } from '../engine/remove.js';
-import { MINUTE } from '../engine/units.js';
 import type { Logs } from '../store/logs.js';
 
 /** Holds removed jobs for a minute, so that the removal can be undone. Their logs go only after that. */

@@ -1,6 +1,5 @@
-import type { ApiEvent, MethodName, Params } from '../api/contract.js';
-import type { WireError } from '../api/wire.js';
 import type { Enqueued } from '../engine/enqueue.js';
+import type { ApiEvent, MethodName, Params, WireError } from './methods.js';
 
 /* All that passes between the window and the main process. Both sides take their types from here. */
 

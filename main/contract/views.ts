@@ -1,4 +1,4 @@
-import type { Json } from '../engine/data.js';
+import type { Json } from '../base/data.js';
 import type { Cause, JobState, Progress, RunResult, StopReason } from '../engine/job.js';
 import type { NeedCheck } from '../engine/needs.js';
 import type { Condition } from '../engine/ports.js';
@@ -142,9 +142,19 @@ export interface DoctorCheck {
   fix?: string;
 }
 
+export type Finding = Omit<DoctorCheck, 'name'>;
+
 export interface Template {
   id: string;
   title: string;
   description: string;
   jobs: JobSpec[];
+}
+
+export interface LogChunk {
+  text: string;
+  /** Where `text` begins, and where to read on. */
+  offset: number;
+  next: number;
+  size: number;
 }

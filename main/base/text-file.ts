@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
-import { badInput, codeOf, messageOf, LullError } from '../engine/errors.js';
-import { describeSize } from '../engine/units.js';
+import { badInput, codeOf, messageOf, LullError } from './errors.js';
+import { describeSize } from './units.js';
 
 export const MAX_FILE_BYTES = 16_000_000;
 
