@@ -1,6 +1,6 @@
 // Spawns a command when UPower says that the charger is in, and does nothing else.
 import { spawn } from 'node:child_process';
-import { Bus, dictionary } from '../../main/signals/dbus.js';
+import { Bus, dictionary } from '../../main/platform/linux/dbus.js';
 
 const bus = new Bus('system');
 const upower = {

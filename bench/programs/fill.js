@@ -3,7 +3,7 @@ import { noOpOwner } from './no-op-owner.js';
 
 const count = Number(process.argv[2]);
 const owner = noOpOwner();
-const { engine, store } = owner.services;
+const { engine, store } = owner;
 await owner.api.call('signals.set', { power: 'battery' });
 const when = (n) => (n % 10 ? { every: '6h', delay: `${3600 + n}s` } : { needs: { power: 'ac' } });
 await owner.api.call('jobs.add', {

@@ -3,7 +3,7 @@ import { ended, noOpOwner } from './no-op-owner.js';
 
 const [jobs, callers, concurrency] = process.argv.slice(2).map(Number);
 const owner = noOpOwner();
-const { engine } = owner.services;
+const { engine } = owner;
 await owner.api.call('settings.set', { concurrency });
 await owner.api.call('hold.set', { hold: true });
 engine.start();

@@ -1,5 +1,5 @@
 // The real owner, engine and store, with work that does nothing: what is left is Lull's own cost.
-import { resolvePaths } from '../../main/base/paths.js';
+import { resolvePaths } from '../../main/host/home.js';
 import { Owner } from '../../main/host/owner.js';
 
 export function noOpOwner() {

@@ -1,15 +1,24 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf } from '../base/errors.js';
-import { resolveUserPath } from '../base/paths.js';
+import { type Paths, resolveUserPath } from '../base/paths.js';
 import { describeDuration, describeSize, plural } from '../base/units.js';
 import type { Api } from '../contract/methods.js';
-import type { DoctorCheck, Finding } from '../contract/views.js';
-import type { Services } from '../host/services.js';
-import { checkNotifications, checkTray } from '../os/desktop-checks.js';
-import { checkLogin, checkWake } from '../os/entry-checks.js';
-import { jobEnvironment } from '../workers/environment.js';
-import { findProgram } from '../workers/launch.js';
+import type { DoctorCheck, Finding, Role } from '../contract/views.js';
+import type { Engine } from '../engine/engine.js';
+import { searchPathOf } from '../platform/environment.js';
+import type { Platform } from '../platform/platform.js';
+import type { SqliteStore } from '../store/store.js';
+import { checkLogin, checkWake } from '../wake/checks.js';
+
+export interface DoctorParts {
+  role: Role;
+  paths: Paths;
+  engine: Pick<Engine, 'fault'>;
+  store: SqliteStore;
+  warnings: string[];
+  platform: Pick<Platform, 'networkService' | 'processes' | 'screen'>;
+}
 
 const LITTLE_ROOM = 50_000_000;
 const MAX_NAMED = 5;
@@ -18,7 +27,7 @@ const ok = (detail: string): Finding => ({ status: 'ok', detail });
 const warning = (detail: string, fix: string): Finding => ({ status: 'warning', detail, fix });
 const fault = (detail: string, fix: string): Finding => ({ status: 'fault', detail, fix });
 
-function checkStore({ engine, store, paths, warnings }: Services): Finding {
+function checkStore({ engine, store, paths, warnings }: DoctorParts): Finding {
   if (engine.fault)
     return fault(engine.fault, `Make room in ${paths.home}, and check that you can write there.`);
   const verdict = store.db.get<{ quick_check: string }>('PRAGMA quick_check(1)')?.quick_check;
@@ -38,7 +47,7 @@ function checkStore({ engine, store, paths, warnings }: Services): Finding {
   return ok(`${paths.store} is sound, with ${plural(store.jobs.count({}), 'job')}`);
 }
 
-async function checkOwner({ role }: Services, api: Pick<Api, 'call'>, isWoken: boolean): Promise<Finding> {
+async function checkOwner({ role }: DoctorParts, api: Pick<Api, 'call'>, isWoken: boolean): Promise<Finding> {
   if ((await api.call('status.get', {})).hold)
     return warning('all jobs are paused', 'Run "lull resume --all".');
   if (role !== 'command')
@@ -47,12 +56,14 @@ async function checkOwner({ role }: Services, api: Pick<Api, 'call'>, isWoken: b
   return warning('nothing is running jobs', 'Start the app or "lull serve", or run "lull os install".');
 }
 
-async function checkSignals(api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
+async function checkSignals(
+  { platform: { networkService } }: DoctorParts,
+  api: Pick<Api, 'call'>,
+): Promise<DoctorCheck[]> {
   const { power, battery, network, wifi, idleSeconds, overrides, sources } = await api.call(
     'signals.get',
     {},
   );
-  const onLinux = process.platform === 'linux';
   const judge = (
     name: keyof typeof overrides,
     value: string | null,
@@ -72,7 +83,7 @@ async function checkSignals(api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
   };
   const level = battery === null ? (power === 'ac' ? 'none' : null) : `${Math.round(battery)}%`;
   const byHand = (example: string) => `set it by hand: "lull signals set ${example}".`;
-  const networkFix = `${onLinux ? 'Use NetworkManager, or' : 'You can'} ${byHand('network=metered')}`;
+  const networkFix = `${networkService ? `Use ${networkService}, or` : 'You can'} ${byHand('network=metered')}`;
   return [
     judge('power', power === 'unknown' ? null : power, sources.power, `You can ${byHand('power=ac')}`),
     judge('battery', level, sources.power, `You can ${byHand('battery=50')}`),
@@ -96,6 +107,14 @@ async function checkSignals(api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
   ];
 }
 
+const checkTray = (hasTray: boolean): Finding =>
+  hasTray
+    ? ok('this desktop has a tray')
+    : warning(
+        'no tray was found, so the app opens its window instead',
+        'On GNOME, install the AppIndicator extension; elsewhere, add a status tray to the panel.',
+      );
+
 async function checkSecrets(api: Pick<Api, 'call'>): Promise<Finding> {
   const { names, backend } = await api.call('secrets.list', {});
   if (!backend.startsWith('file')) return ok(`kept in the ${backend}`);
@@ -108,13 +127,13 @@ async function checkSecrets(api: Pick<Api, 'call'>): Promise<Finding> {
 }
 
 /** Only a command given as a list names its program for certain. */
-async function checkPath({ store }: Services): Promise<Finding> {
-  const env = await jobEnvironment();
-  const search = Object.entries(env).find(([name]) => name.toUpperCase() === 'PATH')?.[1] ?? '';
+async function checkPath({ store, platform }: DoctorParts): Promise<Finding> {
+  const processes = await platform.processes();
+  const search = searchPathOf(await processes.environment()) ?? '';
   const missing = store.jobs.list({ states: ['enqueued', 'blocked'] }).flatMap(({ spec }) => {
     const [program] = Array.isArray(spec.command) && !spec.env?.PATH ? spec.command : [];
     if (!program || program !== path.basename(program)) return [];
-    return findProgram(program, search, resolveUserPath(spec.cwd ?? '~'))
+    return processes.findProgram(program, search, resolveUserPath(spec.cwd ?? '~'))
       ? []
       : `"${program}" of ${spec.name}`;
   });
@@ -137,19 +156,20 @@ async function named(name: string, check: () => Finding | Promise<Finding>): Pro
   }
 }
 
-export async function examine(services: Services, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
-  const { home } = services.paths;
+export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
+  const { home } = parts.paths;
   const { wake, login } = await api.call('os.status', {});
+  const screen = await parts.platform.screen();
   const checks = await Promise.all([
-    named('store', () => checkStore(services)),
-    named('owner', () => checkOwner(services, api, wake.installed)),
+    named('store', () => checkStore(parts)),
+    named('owner', () => checkOwner(parts, api, wake.installed)),
     named('OS wake-up', () => checkWake(home, wake)),
     named('start at login', () => checkLogin(home, login)),
-    named('notifications', checkNotifications),
-    named('tray', checkTray),
-    checkSignals(api),
+    named('notifications', () => screen.checkNotifications()),
+    named('tray', () => screen.hasTray().then(checkTray)),
+    checkSignals(parts, api),
     named('secrets', () => checkSecrets(api)),
-    named('PATH', () => checkPath(services)),
+    named('PATH', () => checkPath(parts)),
   ]);
   return checks.flat();
 }

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import net from 'node:net';
 import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
@@ -10,7 +9,7 @@ export interface Server {
   close(): Promise<void>;
 }
 
-/** Serves `api` on a local socket. The caller owns the store, so a socket file that is there is stale. */
+/** Serves `api` on a local socket. */
 export async function serve(api: Api, address: string, role: Role): Promise<Server> {
   const links = new Set<ClientLink>();
   const server = net.createServer((socket) => {
@@ -19,7 +18,6 @@ export async function serve(api: Api, address: string, role: Role): Promise<Serv
     socket.on('close', () => links.delete(link));
     send(socket, { hello: role });
   });
-  if (process.platform !== 'win32') fs.rmSync(address, { force: true });
   await new Promise<void>((resolve, reject) => {
     // The socket is made within this call. A chmod afterwards would leave a moment in which others could connect.
     const mask = process.umask(0o177);

@@ -1,6 +1,8 @@
 import { LullError } from '../base/errors.js';
-import { type Paths, socketAddress } from '../base/paths.js';
+import type { Paths } from '../base/paths.js';
 import type { Api, ApiEvent, MethodName, Params, Result } from '../contract/methods.js';
+import type { Sockets } from '../platform/platform.js';
+import { socketAddress } from './address.js';
 import { Connection } from './connection.js';
 
 const OWNER_WAIT_MS = 60_000;
@@ -16,6 +18,7 @@ export interface Taken {
 }
 
 export interface SessionOptions {
+  sockets: Sockets;
   /** Tries to take the store; null while another process has it. */
   take: () => Promise<Taken | null>;
   onConnect?: (connection: Connection) => void;
@@ -91,7 +94,7 @@ export class Session implements Api {
   private async findOwner(): Promise<Connection | Taken> {
     await this.released;
     for (let waited = 0; waited < OWNER_WAIT_MS; waited += RETRY_MS) {
-      const address = socketAddress(this.paths);
+      const address = socketAddress(this.paths, this.options.sockets);
       const connection = address === null ? null : await Connection.open(address);
       if (connection) this.options.onConnect?.(connection);
       const link = connection ?? (await this.options.take());

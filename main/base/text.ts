@@ -1,7 +1,3 @@
-/** Linux notification daemons read a body as markup. */
-export const escapeMarkup = (text: string): string =>
-  text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
-
 /** Cuts text to a length, and drops control characters other than the line break. */
 export function tidy(text: string, length: number): string {
   // Through UTF-8 and back, because D-Bus hangs up on half a surrogate pair.

@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import os from 'node:os';
-import { resolvePaths } from '../base/paths.js';
-import { currentLauncher } from '../os/launcher.js';
-import { readRecord } from '../os/record.js';
+import { resolvePaths } from '../host/home.js';
+import { currentLauncher } from '../wake/launcher.js';
+import { readRecord } from '../wake/record.js';
 import { api } from './context.js';
 import { warn } from './output.js';
 

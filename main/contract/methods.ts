@@ -118,6 +118,10 @@ export type ApiEvent =
   /** The owner changed, so events may have been missed. */
   | { type: 'reset' };
 
+export interface Publisher {
+  publish(event: ApiEvent): void;
+}
+
 /** An error, as it crosses the socket or IPC. */
 export interface WireError {
   code: ErrorCode;

@@ -1,5 +1,6 @@
 import type { ContextMenuParams, MenuItemConstructorOptions } from 'electron';
 import type { Command } from '../contract/channels.js';
+import { currentPlatform } from '../platform/current.js';
 
 type Item = MenuItemConstructorOptions;
 
@@ -13,7 +14,7 @@ export function applicationMenu(send: (command: Command) => void): Item[] {
     registerAccelerator: false,
     click: () => send(command),
   });
-  const isMac = process.platform === 'darwin';
+  const isMac = currentPlatform.hasMacManners;
   const [settings, about] = [item('Settings…', 'settings', ','), item('About Lull', 'about')];
   const quit: Item = { role: 'quit', accelerator: 'CmdOrCtrl+Q' };
   const appMenu: Item = { label: 'Lull', submenu: [about, settings, SEPARATOR, { role: 'hide' }, quit] };

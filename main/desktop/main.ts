@@ -3,14 +3,15 @@ import path from 'node:path';
 import { app, dialog } from 'electron';
 import { Session } from '../api/session.js';
 import { messageOf } from '../base/errors.js';
-import { makeHome, resolvePaths } from '../base/paths.js';
+import { makeHome } from '../base/paths.js';
+import { resolvePaths } from '../host/home.js';
 import { Owner } from '../host/owner.js';
 import { startScheduler } from '../host/scheduler.js';
-import { APP_ID } from '../notify/node-notifier.js';
-import { installCliShim } from '../os/cli-shim.js';
-import { hasTray } from '../os/desktop-checks.js';
-import { currentLauncher } from '../os/launcher.js';
-import { inTurn, readRecord } from '../os/record.js';
+import { currentPlatform } from '../platform/current.js';
+import { APP_ID } from '../platform/node-notifier.js';
+import { installCliShim } from '../wake/cli-shim.js';
+import { currentLauncher } from '../wake/launcher.js';
+import { inTurn, readRecord } from '../wake/record.js';
 import { type WindowControl, desktopServices } from './services.js';
 import { showTray } from './tray.js';
 import type { MainWindow } from './window.js';
@@ -34,8 +35,8 @@ function lazyWindow(session: () => Session): WindowControl {
 
 async function refreshLoginItem(): Promise<void> {
   if (!readRecord(paths.home).login) return;
-  const { refreshLogin } = await import('../os/login-item.js');
-  await inTurn(() => refreshLogin(paths.home));
+  const { refreshLogin } = await import('../wake/login-item.js');
+  await inTurn(() => refreshLogin({ paths, platform: currentPlatform }));
 }
 
 /** Task Scheduler cannot ask for Electron as plain Node, so it starts the app, which passes the call on and leaves. */
@@ -59,6 +60,7 @@ async function start(): Promise<void> {
   let owner: Owner | null = null;
   // While `run-due` or `lull serve` has the store, the app is its client; it takes over the moment that ends.
   const session: Session = new Session(paths, {
+    sockets: currentPlatform.sockets,
     onConnect: (other) =>
       void (other.role === 'run-due' && other.call('owner.yield', {}).catch(() => undefined)),
     async take() {
@@ -94,7 +96,7 @@ async function start(): Promise<void> {
   const { welcomed } = await session.call('settings.get', {});
   if (quitting) return;
   hideTray = showTray(session, { open: (route) => window.open(route), quit: () => app.quit() });
-  if (!hidden && (!welcomed || !(await hasTray()))) window.open();
+  if (!hidden && (!welcomed || !(await (await currentPlatform.screen()).hasTray()))) window.open();
 }
 
 function giveUp(error: unknown): void {

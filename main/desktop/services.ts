@@ -1,6 +1,6 @@
 import { app, net, powerMonitor, powerSaveBlocker } from 'electron';
 import type { Route } from '../contract/channels.js';
-import type { Desktop } from '../host/services.js';
+import type { Desktop } from '../host/desktop.js';
 import { openLink } from './links.js';
 import { electronNotifications } from './notifications.js';
 

@@ -5,6 +5,7 @@ import { packagePath } from '../base/paths.js';
 import { tidy } from '../base/text.js';
 import { observe } from '../contract/live.js';
 import type { Api } from '../contract/methods.js';
+import { currentPlatform } from '../platform/current.js';
 import {
   LISTED,
   PER_SECTION,
@@ -20,7 +21,7 @@ const SETTLE_MS = 50;
 const REDRAW_MS = 500;
 
 function iconOf(look: TrayLook) {
-  const name = process.platform === 'darwin' ? `${look}Template.png` : `${look}.png`;
+  const name = currentPlatform.hasMacManners ? `${look}Template.png` : `${look}.png`;
   return nativeImage.createFromPath(packagePath('resources', 'tray', name));
 }
 
@@ -63,7 +64,7 @@ export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'q
     drawn = { look, tooltip, menu };
   }
 
-  if (process.platform !== 'darwin') tray.on('click', () => open());
+  if (!currentPlatform.hasMacManners) tray.on('click', () => open());
   const stop = observe(api, read, draw, (error) =>
     console.error(`lull: the tray could not be updated: ${messageOf(error)}`),
   );

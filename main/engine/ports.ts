@@ -131,6 +131,8 @@ export interface QueueIndex {
   /** The distinct gates of ready jobs. */
   gates(): string[];
   head(gate: string, limit: number): Job[];
+  /** The jobs whose time comes next. */
+  timed(limit: number): Job[];
   due(now: number): Job[];
   inWindow(now: number, needs?: string): Job[];
   needsInWindow(now: number): string[];

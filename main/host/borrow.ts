@@ -1,6 +1,8 @@
 import { Session } from '../api/session.js';
-import { type Paths, resolvePaths } from '../base/paths.js';
-import { rearm } from '../os/rearm.js';
+import type { Paths } from '../base/paths.js';
+import { currentPlatform } from '../platform/current.js';
+import { rearm } from '../wake/rearm.js';
+import { resolvePaths } from './home.js';
 
 /** A session for a command or a user's program: with no owner running, it takes the store just for each call. */
 export function openSession(
@@ -8,16 +10,16 @@ export function openSession(
   onWarning: (warning: string) => void = () => undefined,
 ): Session {
   return new Session(paths, {
+    sockets: currentPlatform.sockets,
     async take() {
       const owner = (await import('./owner.js')).Owner.take(paths, 'command');
       if (!owner) return null;
-      const { services } = owner;
-      services.warnings.forEach(onWarning);
+      owner.warnings.forEach(onWarning);
       // Here the engine takes a turn only to make a change.
       let edited = false;
-      services.engine.listen(() => (edited = true));
+      owner.engine.listen(() => (edited = true));
       owner.onClose(async () => {
-        const failure = await rearm(services, edited ? 'edited' : 'untouched');
+        const failure = await rearm(owner, edited ? 'edited' : 'untouched');
         if (failure) onWarning(`${failure}. See "lull doctor"`);
       });
       return { api: owner.api, release: () => owner.close() };

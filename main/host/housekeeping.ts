@@ -6,7 +6,7 @@ import type { Owner } from './owner.js';
 
 const ROUND = 5 * MINUTE;
 
-async function pruneIfDue({ services: { engine, store, logs, trash, paths } }: Owner): Promise<void> {
+async function pruneIfDue({ engine, store, logs, trash, paths }: Owner): Promise<void> {
   if (Math.abs(Date.now() - (store.getMeta('lastPruned') ?? 0)) < HOUR) return;
   await engine.submit(pruneExpired);
   // What a crash left between deleting a run and deleting its files.
@@ -19,7 +19,7 @@ async function pruneIfDue({ services: { engine, store, logs, trash, paths } }: O
 
 /** Prunes and backs up in the background. Returns a function that stops it. */
 export function keepHouse(owner: Owner): () => Promise<void> {
-  const { engine, role } = owner.services;
+  const { engine, role } = owner;
   // A failure here is the store's, which the engine reports; the next round tries again.
   const prune = () => pruneIfDue(owner).catch(() => undefined);
   const timer = setInterval(() => {

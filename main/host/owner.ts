@@ -7,32 +7,46 @@ import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
 import { Engine } from '../engine/engine.js';
 import type { Workers } from '../engine/ports.js';
+import { currentPlatform } from '../platform/current.js';
+import type { Platform } from '../platform/platform.js';
+import { SecretStore } from '../secrets/store.js';
 import { SignalHub } from '../signals/hub.js';
 import { SystemClock } from '../signals/system-clock.js';
 import { tryLock } from '../store/lock.js';
 import { Logs } from '../store/logs.js';
 import { SettingsFile } from '../store/settings-file.js';
 import { StoreFile, isDamage } from '../store/store-file.js';
-import type { Desktop, Services } from './services.js';
+import type { SqliteStore } from '../store/store.js';
+import type { Desktop } from './desktop.js';
 
 /** The one process that has the store. It serves the contract at once, and runs jobs after `startScheduler`. */
 export class Owner {
-  readonly services: Services;
+  readonly engine: Engine;
+  readonly store: SqliteStore;
+  readonly logs: Logs;
+  readonly trash: Trash;
+  readonly signals: SignalHub;
+  readonly settings: SettingsFile;
+  readonly secrets: SecretStore;
+  readonly events = new Events();
+  readonly warnings: string[];
   readonly api: Api;
   readonly clock = new SystemClock();
   readonly file: StoreFile;
   /** Set by the scheduler. A command that only borrows the store has none. */
   workers: Workers | undefined;
+  /** Called when the app asks for the store. */
+  onYield: (() => void) | undefined;
   private readonly beforeClose: (() => void | Promise<void>)[] = [];
   private closing: Promise<void> | undefined;
   private closed = false;
 
   /** Null while another process is the owner. */
-  static take(paths: Paths, role: Role, desktop?: Desktop): Owner | null {
+  static take(paths: Paths, role: Role, desktop?: Desktop, platform = currentPlatform): Owner | null {
     makeHome(paths);
     const unlock = tryLock(paths.lock);
     try {
-      return unlock && new Owner(paths, role, desktop, unlock);
+      return unlock && new Owner(paths, role, desktop, platform, unlock);
     } catch (error) {
       unlock?.();
       throw error;
@@ -40,51 +54,43 @@ export class Owner {
   }
 
   private constructor(
-    paths: Paths,
-    role: Role,
-    desktop: Desktop | undefined,
+    readonly paths: Paths,
+    readonly role: Role,
+    readonly desktop: Desktop | undefined,
+    readonly platform: Platform,
     private readonly unlock: () => void,
   ) {
-    const settings = new SettingsFile(paths.home, desktop?.settingsWriter);
-    this.file = new StoreFile(paths.store);
-    const { store } = this.file;
-    const events = new Events();
-    const logs = new Logs(paths.logs, (runId) => events.publish({ type: 'log', runId }));
-    const signals = new SignalHub(desktop?.signals, () => {
+    const { clock, events } = this;
+    const settings = (this.settings = new SettingsFile(paths.home, desktop?.settingsWriter));
+    this.file = new StoreFile(paths.store, platform.needsFullSync);
+    const store = (this.store = this.file.store);
+    const logs = (this.logs = new Logs(paths.logs, (runId) => events.publish({ type: 'log', runId })));
+    const onSignal = () => {
       engine.wake();
       events.publish({ type: 'signals' });
-    });
+    };
+    const signals = (this.signals = new SignalHub(desktop?.signals, onSignal, (app) =>
+      platform.signals(app),
+    ));
     const workers: Workers = {
       run: (task) => this.workers?.run(task) ?? Promise.reject(new Error('no scheduler is running')),
       reap: async (run) => this.workers?.reap(run),
     };
-    const engine: Engine = new Engine({
-      clock: this.clock,
+    const engine: Engine = (this.engine = new Engine({
+      clock,
       store,
       signals,
       workers,
       settings: () => settings.current,
-    });
-    const warnings = [this.file.recovery, settings.recovery].filter((warning) => warning !== undefined);
-    const services = {
-      role,
-      paths,
-      engine,
-      store,
-      logs,
-      signals,
-      settings,
-      events,
-      trash: new Trash(logs),
-      warnings,
-      desktop,
-    };
-    this.services = services;
+    }));
+    this.trash = new Trash(logs);
+    this.secrets = new SecretStore(paths.home, platform);
+    this.warnings = [this.file.recovery, settings.recovery].filter((warning) => warning !== undefined);
     this.api = {
       call: (method, params) =>
         this.closed
           ? Promise.reject(new LullError('no-owner', 'Lull has stopped'))
-          : handle(services, method, params),
+          : handle(this, method, params),
       subscribe: (listener) => events.subscribe(listener),
     };
 
@@ -98,6 +104,17 @@ export class Owner {
     if (this.file.recovery) logs.setAside((runId) => !store.runs.get(runId));
   }
 
+  /** Shows a warning in the tray, the window and `doctor`, until the function that it returns is called. */
+  warn(warning: string): () => void {
+    const { warnings, events } = this;
+    if (!warnings.includes(warning)) warnings.push(warning);
+    events.publish({ type: 'status' });
+    return () => {
+      if (warnings.includes(warning)) warnings.splice(warnings.indexOf(warning), 1);
+      events.publish({ type: 'status' });
+    };
+  }
+
   /** Steps run in reverse order, while the store is still open and locked. */
   onClose(step: () => void | Promise<void>): void {
     this.beforeClose.unshift(step);
@@ -108,7 +125,7 @@ export class Owner {
   }
 
   private async shutDown(): Promise<void> {
-    const { engine, events, signals, trash } = this.services;
+    const { engine, events, signals, trash } = this;
     try {
       for (const step of this.beforeClose) await step();
     } finally {

@@ -1,10 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { socketAddress } from '../api/address.js';
 import { LullError } from '../base/errors.js';
-import { type Paths, socketAddress } from '../base/paths.js';
+import type { Paths } from '../base/paths.js';
 import { SECOND } from '../base/units.js';
-import { noteLogin } from '../os/login-session.js';
-import { outlookOf } from '../os/next-wake.js';
-import { rearm } from '../os/rearm.js';
+import { currentPlatform } from '../platform/current.js';
+import { noteLogin } from '../wake/login-session.js';
+import { outlookOf } from '../wake/next-wake.js';
+import { rearm } from '../wake/rearm.js';
 import { Owner } from './owner.js';
 
 const PATIENCE = 10 * SECOND;
@@ -14,7 +16,7 @@ async function takeUnlessScheduled(paths: Paths): Promise<Owner | null> {
   for (const giveUpAt = performance.now() + PATIENCE; ;) {
     const owner = Owner.take(paths, 'run-due');
     if (owner) return owner;
-    const address = socketAddress(paths);
+    const address = socketAddress(paths, currentPlatform.sockets);
     const other =
       address === null ? null : await (await import('../api/connection.js')).Connection.open(address);
     other?.close();
@@ -30,7 +32,7 @@ async function takeUnlessScheduled(paths: Paths): Promise<Owner | null> {
 }
 
 /** Whether it is worth loading the scheduler. After a change of zone or clock, the stored deadlines cannot tell. */
-function hasWork({ clock, services: { store, warnings } }: Owner): boolean {
+function hasWork({ clock, store, warnings }: Owner): boolean {
   const now = clock.now();
   const zone = store.getMeta('zone');
   return (
@@ -45,14 +47,13 @@ function hasWork({ clock, services: { store, warnings } }: Owner): boolean {
 export async function runDue(paths: Paths, onWarning: (warning: string) => void): Promise<number | null> {
   const owner = await takeUnlessScheduled(paths);
   if (!owner) return null;
-  const { services } = owner;
+  const { engine, store, platform, warnings } = owner;
   try {
-    services.warnings.forEach(onWarning);
-    // Elsewhere it takes a process to tell the login, which is spared while no job cares.
-    if (process.platform === 'linux' || services.store.jobs.triggeredBy('login').length)
-      await noteLogin(services);
+    warnings.forEach(onWarning);
+    const session = await platform.session();
+    if (!session.isCostly || store.jobs.triggeredBy('login').length) await noteLogin(engine, session);
     const runs = hasWork(owner) ? await (await import('./work-off.js')).workOff(owner) : 0;
-    const failure = await rearm(services, 'tried');
+    const failure = await rearm(owner, 'tried');
     if (failure) throw new LullError('failed', failure);
     return runs;
   } finally {

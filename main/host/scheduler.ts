@@ -1,13 +1,12 @@
 import fs from 'node:fs';
+import { claimSocketAddress } from '../api/address.js';
 import { type Server, serve } from '../api/server.js';
 import { LullError, messageOf } from '../base/errors.js';
-import { claimSocketAddress } from '../base/paths.js';
 import { Announcer } from '../notify/announcer.js';
-import { chooseBackend } from '../notify/backends.js';
-import { noteLogin } from '../os/login-session.js';
-import { OS_LATENESS } from '../os/next-wake.js';
-import { keepArmed, rearm } from '../os/rearm.js';
-import { readRecord } from '../os/record.js';
+import { noteLogin } from '../wake/login-session.js';
+import { OS_LATENESS } from '../wake/next-wake.js';
+import { keepArmed, rearm } from '../wake/rearm.js';
+import { readRecord } from '../wake/record.js';
 import { createWorkers } from '../workers/index.js';
 import { keepHouse } from './housekeeping.js';
 import type { Owner } from './owner.js';
@@ -28,26 +27,30 @@ export interface Scheduler {
 
 /** Makes an owner run jobs and serve its socket, until it is closed. */
 export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions = {}): Promise<Scheduler> {
-  const { services } = owner;
-  const { engine, signals, paths, desktop, role } = services;
+  const { engine, signals, paths, desktop, role, platform, secrets } = owner;
   fs.mkdirSync(paths.scratch, { recursive: true, mode: 0o700 });
-  owner.workers = createWorkers(services);
+  const [processes, screen] = await Promise.all([platform.processes(), platform.screen()]);
+  const fetch = desktop?.fetch;
+  owner.workers = createWorkers(owner.logs, { paths, processes, secrets, fetch });
 
-  const announcer = new Announcer(services, owner.api, chooseBackend(desktop), async (url) =>
-    (await import('../workers/network/image.js')).fetchImage(url, services),
+  const announcer = new Announcer(
+    owner,
+    owner.api,
+    screen.notifications(desktop?.notifications),
+    async (url) => (await import('../workers/network/image.js')).fetchImage(url, { paths, fetch }),
   );
   owner.onClose(() => announcer.close());
   // `run-due` does these two itself, as it must even with nothing to run.
   if (role !== 'run-due') {
     // A store that cannot be written is the engine's to report.
-    await noteLogin(services).catch(() => undefined);
-    owner.onClose(async () => void (await rearm(services, 'edited')));
+    await noteLogin(engine, await platform.session()).catch(() => undefined);
+    owner.onClose(async () => void (await rearm(owner, 'edited')));
   }
   await signals.refresh(['power', 'network']);
   // With the OS standing in, an occurrence that it was just about to wake Lull for is not missed.
   engine.start({ graceMs: graceMs ?? (readRecord(paths.home).wake ? OS_LATENESS : 0) });
   owner.onClose(() => engine.stop());
-  owner.onClose(keepArmed(services));
+  owner.onClose(keepArmed(owner));
   owner.onClose(watchTime(owner));
   owner.onClose(keepHouse(owner));
   engine.listen(({ type }) => {
@@ -55,7 +58,7 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
       desktop?.keepAwake(engine.active.some(({ spec }) => spec.longRunning));
   });
 
-  const socket = claimSocketAddress(paths);
+  const socket = claimSocketAddress(paths, platform.sockets);
   owner.onClose(() => socket.release());
   let server: Server | undefined;
   const stopServing = async () => server?.close();
@@ -69,6 +72,6 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
 
   let watching: Promise<void> | undefined;
   const watchTriggers = async () =>
-    owner.onClose((await import('../triggers/index.js')).watchTriggers(services));
+    owner.onClose((await import('../triggers/index.js')).watchTriggers(engine, signals, owner));
   return { stopServing, resumeServing, watchTriggers: () => (watching ??= watchTriggers()) };
 }

@@ -1,5 +1,5 @@
 import { SECOND } from '../base/units.js';
-import { readRecord } from '../os/record.js';
+import { readRecord } from '../wake/record.js';
 import type { Owner } from './owner.js';
 
 const BEAT = 30 * SECOND;
@@ -10,7 +10,7 @@ const ECHO = 2 * SECOND;
  * Timers miss what happens to the wall clock: a sleep, a clock that is set, a new zone. Events tell of most sleeps
  * at once; a slow heartbeat, which looks at no job, catches the rest. Returns a function that stops it.
  */
-export function watchTime({ clock, services: { engine, signals, paths } }: Owner): () => void {
+export function watchTime({ clock, engine, signals, paths }: Owner): () => void {
   let lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
   let beatsAsleep: number | null = null;
   let resumedAt = -Infinity;

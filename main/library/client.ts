@@ -1,7 +1,6 @@
 import type { Session } from '../api/session.js';
 import { type WaitOptions, waitForResult } from '../api/wait.js';
 import type { Json } from '../base/data.js';
-import { resolvePaths } from '../base/paths.js';
 import { observe } from '../contract/live.js';
 import type { Api, JobRef, Selection } from '../contract/methods.js';
 import type { JobDetail, JobView, RunView } from '../contract/views.js';
@@ -9,6 +8,7 @@ import type { IfExists } from '../engine/enqueue.js';
 import type { JobFilter } from '../engine/job.js';
 import type { Page } from '../engine/ports.js';
 import { openSession } from '../host/borrow.js';
+import { resolvePaths } from '../host/home.js';
 import type { JobInput } from './job-input.js';
 
 export interface EnqueueOptions {

@@ -2,7 +2,6 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Json } from '../base/data.js';
 import { LullError } from '../base/errors.js';
-import { resolvePaths } from '../base/paths.js';
 import { millis, parseDuration } from '../base/units.js';
 import { presentRun, presenter } from '../contract/present.js';
 import type { JobView, RunView } from '../contract/views.js';
@@ -10,7 +9,9 @@ import type { IfExists } from '../engine/enqueue.js';
 import type { Progress, StopReason } from '../engine/job.js';
 import { runNow } from '../engine/manage.js';
 import type { Outcome } from '../engine/ports.js';
+import { resolvePaths } from '../host/home.js';
 import { parseJobs } from '../jobs/parse.js';
+import { currentPlatform } from '../platform/current.js';
 import { Machine, type ScriptedSignals } from '../simulation/machine.js';
 import { runScriptProcess } from '../workers/script.js';
 import type { JobInput } from './job-input.js';
@@ -60,11 +61,11 @@ export async function runScript(file: string, options: ScriptRunOptions = {}): P
     recall: () => state,
     remember: (memory: Json) => Promise.resolve(void (state = memory)),
   };
-  const outcome = await runScriptProcess(
-    task,
-    { write: (chunk) => chunks.push(Buffer.from(chunk)) },
-    resolvePaths(os.tmpdir()),
-  );
+  const outcome = await runScriptProcess(task, {
+    log: { write: (chunk) => chunks.push(Buffer.from(chunk)) },
+    paths: resolvePaths(os.tmpdir()),
+    processes: await currentPlatform.processes(),
+  });
   const log = Buffer.concat(chunks).toString();
   if (signal.aborted)
     return { result: 'stopped', stopReason: signal.reason as StopReason, state, log, progress };

@@ -1,9 +1,11 @@
 import { SECOND } from '../base/units.js';
-import type { Api } from '../contract/methods.js';
+import type { Api, Publisher } from '../contract/methods.js';
 import type { Notice, NoticeAction, NoticeRecord, NotificationBackend } from '../contract/notices.js';
 import { presenter } from '../contract/present.js';
-import type { EngineEvent } from '../engine/engine.js';
-import type { Services } from '../host/services.js';
+import type { Settings } from '../contract/settings.js';
+import type { Role } from '../contract/views.js';
+import type { Engine, EngineEvent } from '../engine/engine.js';
+import type { SqliteStore } from '../store/store.js';
 import { Digest, noticeOfOverdue, noticeOfResult, quietFor } from './policy.js';
 import { ProgressNotices } from './progress.js';
 
@@ -14,9 +16,24 @@ const BURST = { count: 4, pause: 3 * SECOND };
 const MAX_RECORDED_AT_ONCE = 100;
 export const SNOOZE = '10m';
 
-type Surroundings = Pick<Services, 'engine' | 'store' | 'events' | 'role' | 'warnings' | 'desktop'> & {
-  settings: Pick<Services['settings'], 'current'>;
-};
+/** What the app's window does for a notice. */
+export interface NoticeWindow {
+  /** Whether the focused window shows this job now. */
+  isShowing(jobId: number): boolean;
+  /** Opens the window at what a notice is about. */
+  reveal(notice: Notice, action: NoticeAction | 'default'): void;
+  openLink(url: string): void;
+}
+
+interface AnnouncerParts {
+  engine: Engine;
+  store: Pick<SqliteStore, 'addNotice'>;
+  events: Publisher;
+  settings: { current: Settings };
+  role: Role;
+  warnings: string[];
+  desktop: NoticeWindow | undefined;
+}
 
 /** Decides when and how each notice reaches the screen, keeps their history, and answers their buttons. */
 export class Announcer {
@@ -32,18 +49,18 @@ export class Announcer {
   private fault: string | null = null;
 
   constructor(
-    private readonly services: Surroundings,
+    private readonly parts: AnnouncerParts,
     private readonly api: Pick<Api, 'call'>,
     private readonly backend: NotificationBackend,
     private readonly fetchImage?: (url: string) => Promise<string | undefined>,
   ) {
-    this.progress = new ProgressNotices(services.engine, {
+    this.progress = new ProgressNotices(parts.engine, {
       updatesInPlace: () => backend.updatesInPlace,
       show: (notice) => void (this.reasonToWithhold(notice) ?? this.show(notice)),
       dismiss: (key) => backend.dismiss(key),
     });
-    this.unlisten = services.engine.listen((event) => this.hear(event));
-    for (const [index, warning] of services.warnings.entries()) this.warn(`warning-${index}`, warning);
+    this.unlisten = parts.engine.listen((event) => this.hear(event));
+    for (const [index, warning] of parts.warnings.entries()) this.warn(`warning-${index}`, warning);
   }
 
   /** Shows what is still waiting, since the process is about to end. */
@@ -57,7 +74,7 @@ export class Announcer {
   }
 
   private hear(event: EngineEvent): void {
-    const { engine } = this.services;
+    const { engine } = this.parts;
     this.progress.hear(event);
     if (event.type === 'ended') this.announce(noticeOfResult(event));
     if (event.type === 'overdue')
@@ -83,7 +100,7 @@ export class Announcer {
   }
 
   private reasonToWithhold({ category, jobId }: Notice): NoticeRecord['withheld'] {
-    const { settings, desktop, engine } = this.services;
+    const { settings, desktop, engine } = this.parts;
     const { enabled, urgency } = settings.current.notifications[category];
     if (!enabled) return 'category-off';
     if (category === 'reminder') return undefined;
@@ -104,11 +121,11 @@ export class Announcer {
   }
 
   private flushSoon(): void {
-    this.cancelGathering ??= this.services.engine.clock.after(GATHER, () => this.flush());
+    this.cancelGathering ??= this.parts.engine.clock.after(GATHER, () => this.flush());
   }
 
   private flush(): void {
-    const { engine, store, events } = this.services;
+    const { engine, store, events } = this.parts;
     this.cancelGathering?.();
     this.cancelGathering = undefined;
     // One job that runs again and again replaces its own notice; a burst is made of different jobs.
@@ -123,7 +140,7 @@ export class Announcer {
   }
 
   private showGathered(notices: Notice[]): void {
-    const now = this.services.engine.clock.monotonic();
+    const now = this.parts.engine.clock.monotonic();
     if (now - this.burst.lastAt > BURST.pause)
       this.burst = { digest: new Digest(), shownKeys: [], lastAt: now };
     const { digest, shownKeys } = this.burst;
@@ -145,7 +162,7 @@ export class Announcer {
 
   /** What quiet hours held back comes as one digest when they end. */
   private keepForMorning(notice: Notice): void {
-    const { engine, settings } = this.services;
+    const { engine, settings } = this.parts;
     this.overnight.add(this.withoutHiddenDetails(notice));
     const check = () => {
       const left = quietFor(settings.current.quietHours, engine.clock.now());
@@ -159,11 +176,11 @@ export class Announcer {
   }
 
   private record(notice: Notice, withheld?: NoticeRecord['withheld']): void {
-    this.records.push({ ...notice, at: new Date(this.services.engine.clock.now()).toISOString(), withheld });
+    this.records.push({ ...notice, at: new Date(this.parts.engine.clock.now()).toISOString(), withheld });
   }
 
   private withoutHiddenDetails(notice: Notice): Notice {
-    if (!this.services.settings.current.notifications[notice.category].hideDetails) return notice;
+    if (!this.parts.settings.current.notifications[notice.category].hideDetails) return notice;
     const titles = {
       success: 'A job succeeded',
       failure: 'A job failed',
@@ -180,7 +197,7 @@ export class Announcer {
   }
 
   private present(notice: Notice): void {
-    const { settings, role, desktop, engine } = this.services;
+    const { settings, role, desktop, engine } = this.parts;
     const { urgency, sound } = settings.current.notifications[notice.category];
     const silent = quietFor(settings.current.quietHours, engine.clock.now()) > 0;
     // `run-due` is gone before anyone could press a button, and only the app has a window for a log.
@@ -201,7 +218,7 @@ export class Announcer {
   }
 
   private answer(notice: Notice, action: NoticeAction | 'default'): void {
-    const { desktop } = this.services;
+    const { desktop } = this.parts;
     const ids = [notice.jobId ?? 0];
     if (action === 'retry') this.await(this.api.call('jobs.run', { ids }));
     else if (action === 'cancel') this.await(this.api.call('jobs.cancel', { ids, runOnly: true }));

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { LullError, badInput, messageOf } from '../base/errors.js';
-import type { Paths } from '../base/paths.js';
 import { plural } from '../base/units.js';
-import type { Keyring } from './keyring.js';
+import type { Keyring } from '../platform/keyring.js';
+import type { Platform } from '../platform/platform.js';
 import { type Entry, readLedger, writeLedger } from './ledger.js';
 import { checkName } from './references.js';
 
@@ -14,18 +14,15 @@ export class KeyringError extends LullError {
   }
 }
 
-async function keyringOf(home: string): Promise<Keyring> {
-  if (process.platform === 'darwin') return (await import('./keychain.js')).keychain(home);
-  if (process.platform === 'win32') return (await import('./dpapi.js')).dpapi();
-  return (await import('./secret-service.js')).secretService(home);
-}
-
 /** The secrets of one Lull folder. Only the store's owner uses it, so there is one writer. */
 export class SecretStore {
   private readonly file: string;
   private loaded: Promise<Keyring> | undefined;
 
-  constructor(private readonly home: string) {
+  constructor(
+    private readonly home: string,
+    private readonly platform: Pick<Platform, 'keyring'>,
+  ) {
     this.file = path.join(home, 'secrets.json');
   }
 
@@ -93,7 +90,7 @@ export class SecretStore {
   }
 
   private keyring(): Promise<Keyring> {
-    return (this.loaded ??= keyringOf(fs.realpathSync(this.home)));
+    return (this.loaded ??= this.platform.keyring(fs.realpathSync(this.home)));
   }
 
   private async keyringForNew(): Promise<Keyring | undefined> {
@@ -101,12 +98,4 @@ export class SecretStore {
     const keyring = await this.keyring();
     return (await keyring.isAvailable()) ? keyring : undefined;
   }
-}
-
-const stores = new WeakMap<Paths, SecretStore>();
-
-export function secretsOf({ paths }: { paths: Paths }): SecretStore {
-  const store = stores.get(paths) ?? new SecretStore(paths.home);
-  stores.set(paths, store);
-  return store;
 }

@@ -1,7 +1,7 @@
 import { sameData } from '../base/data.js';
 import type { SignalSource } from '../engine/ports.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../engine/signals.js';
-import type { DesktopSignals, PlatformSignals, Reader, Reading } from './reader.js';
+import type { DesktopSignals, PlatformSignals, Reader, Reading } from '../platform/signals.js';
 
 /** A reading this young is not taken again. */
 const FRESH_MS = 1000;
@@ -34,7 +34,7 @@ export class SignalHub implements SignalSource {
   constructor(
     private readonly desktop: DesktopSignals | undefined,
     private readonly onChange: () => void,
-    private readonly load = async () => (await import('./platform.js')).platformSignals(desktop),
+    private readonly load: (desktop: DesktopSignals | undefined) => Promise<PlatformSignals>,
   ) {}
 
   current(): Signals {
@@ -72,7 +72,7 @@ export class SignalHub implements SignalSource {
 
   onSleep(listener: (asleep: boolean) => void): void {
     if (this.desktop) this.desktop.onSleep(listener);
-    else void (this.platform ??= this.load()).then((platform) => platform.onSleep?.(listener));
+    else void (this.platform ??= this.load(this.desktop)).then((platform) => platform.onSleep?.(listener));
   }
 
   sources(): Record<'power' | 'network' | 'idle', string> {
@@ -149,7 +149,7 @@ export class SignalHub implements SignalSource {
   private async open(key: string, channel: Channel): Promise<Reader> {
     if (key !== 'power' && key !== 'network' && key !== 'idle')
       return (await import('./probes.js')).probeReader(key);
-    const reader = (await (this.platform ??= this.load()))[key];
+    const reader = (await (this.platform ??= this.load(this.desktop)))[key];
     reader.listen?.((reading) => {
       if (reading) this.take(key, reading);
       if (channel.reading) channel.again = true;

@@ -3,7 +3,7 @@ import net from 'node:net';
 import path from 'node:path';
 import { codeOf } from '../base/errors.js';
 import { resolveUserPath } from '../base/paths.js';
-import type { Reader } from './reader.js';
+import type { Reader } from '../platform/signals.js';
 
 /* The needs that name something: a host, a path, the disk of a path. */
 

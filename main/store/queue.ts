@@ -23,7 +23,6 @@ export class Queue implements QueueIndex {
     return selectJobs(this.db, `WHERE gate = ? ORDER BY rank, due_at, id LIMIT ${Math.trunc(limit)}`, gate);
   }
 
-  /** The jobs whose time comes next. */
   timed(limit: number): Job[] {
     return selectJobs(this.db, 'WHERE wake_at IS NOT NULL ORDER BY wake_at, id LIMIT ?', limit);
   }

@@ -65,7 +65,10 @@ export class StoreFile {
   /** Holds the file's size and time at a clean close. While they match, a large store needs no full check. */
   private readonly sealPath: string;
 
-  constructor(private readonly path: string) {
+  constructor(
+    private readonly path: string,
+    private readonly fullSync = false,
+  ) {
     this.backupPath = `${path}.backup`;
     this.sealPath = `${path}.seal`;
     try {
@@ -145,7 +148,7 @@ export class StoreFile {
       db.exec(
         'PRAGMA busy_timeout = 2000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY',
       );
-      if (process.platform === 'darwin') db.exec('PRAGMA fullfsync = ON');
+      if (this.fullSync) db.exec('PRAGMA fullfsync = ON');
       if (reused) refuseNewer(formatOf(db));
       if (hasTables && !sealed) db.exec(CHECK_WHOLE);
       const store = new SqliteStore(db);

@@ -49,12 +49,12 @@ function patternOf(typed: string): Pattern {
 }
 
 /** Fires with `{paths}` once changes to the matching files have gone quiet. A glob after `!` excludes. */
-export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay }, { services, fire }) => {
+export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay }, { parts, fire }) => {
   const changedPaths = new Set<string>();
   const quietMs = quiet === undefined ? DEFAULT_QUIET : millis(quiet);
   const longestMs = maxDelay === undefined ? Math.max(DEFAULT_LONGEST, quietMs) : millis(maxDelay);
   let truncated = false;
-  const burst = debounce(services.engine.clock, quietMs, longestMs, () => {
+  const burst = debounce(parts.clock, quietMs, longestMs, () => {
     fire({ paths: [...changedPaths], ...(truncated ? { truncated } : {}) });
     changedPaths.clear();
     truncated = false;
@@ -62,13 +62,10 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
   const excluded = files.filter((glob) => glob.startsWith('!')).map((glob) => patternOf(glob.slice(1)));
   // Lull's own files change with every run, which would trigger the next.
   const ignored = (file: string) =>
-    excluded.some((pattern) => pattern.matches(file)) || file === services.paths.home;
+    excluded.some((pattern) => pattern.matches(file)) || file === parts.paths.home;
 
   function report(root: string, error: unknown): void {
-    const warning = `Changes in ${root} may go unnoticed: ${messageOf(error).replace(/, watch '.*/, '')}`;
-    if (services.warnings.includes(warning)) return;
-    services.warnings.push(warning);
-    services.events.publish({ type: 'status' });
+    parts.warn(`Changes in ${root} may go unnoticed: ${messageOf(error).replace(/, watch '.*/, '')}`);
   }
 
   /** Follows one glob, also while its folder is not there yet, is unmounted, or is deleted and made again. */

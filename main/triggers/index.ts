@@ -1,9 +1,9 @@
 import { type Json, dataFault } from '../base/data.js';
+import type { Engine } from '../engine/engine.js';
 import { type Job, isFinished } from '../engine/job.js';
 import { trigger } from '../engine/manage.js';
 import type { Trigger } from '../engine/spec.js';
-import type { Services } from '../host/services.js';
-import type { SourceContext } from './source.js';
+import type { SourceContext, SourceParts } from './source.js';
 
 type Stop = () => void | Promise<void>;
 
@@ -20,8 +20,12 @@ const isListening = (job: Job | undefined): job is Job =>
   job !== undefined && !job.paused && !isFinished(job.state);
 
 /** Keeps a source open for each outside trigger of each job that listens. Returns a function that stops them all. */
-export function watchTriggers(services: Services): () => Promise<void> {
-  const { engine, store, signals } = services;
+export function watchTriggers(
+  engine: Engine,
+  signals: { keepFresh(keys: string[]): void },
+  parts: SourceParts,
+): () => Promise<void> {
+  const { store } = engine;
   const watched = new Map<number, { triggers: string; stops: Promise<Stop | undefined>[] }>();
 
   function fire(id: number, given: Json): void {
@@ -50,7 +54,7 @@ export function watchTriggers(services: Services): () => Promise<void> {
       if (specs.length)
         watched.set(id, {
           triggers,
-          stops: specs.map((spec) => open(spec, { services, fire: (input) => fire(id, input) })),
+          stops: specs.map((spec) => open(spec, { parts, fire: (input) => fire(id, input) })),
         });
     }
     const waitsFor = (kind: 'ac' | 'online') => store.jobs.triggeredBy(kind).some(isListening);

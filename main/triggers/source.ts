@@ -1,8 +1,19 @@
 import type { Json } from '../base/data.js';
-import type { Services } from '../host/services.js';
+import type { Paths } from '../base/paths.js';
+import type { Clock } from '../engine/ports.js';
+import type { SecretStore } from '../secrets/store.js';
+
+export interface SourceParts {
+  clock: Pick<Clock, 'after'>;
+  paths: Pick<Paths, 'home'>;
+  secrets: Pick<SecretStore, 'require'>;
+  signals: { onSleep(listener: (asleep: boolean) => void): void };
+  /** Shows a warning, until the function that it returns is called. */
+  warn(warning: string): () => void;
+}
 
 export interface SourceContext {
-  services: Services;
+  parts: SourceParts;
   /** Asks for a run of the job, with this input. */
   fire: (input: Json) => void;
 }

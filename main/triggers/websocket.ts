@@ -5,11 +5,9 @@ import { type Json, fitsDataLimit, isObject, parseJson } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import { VERSION } from '../base/version.js';
-import type { Services } from '../host/services.js';
 import { Redactor } from '../secrets/redactor.js';
 import { fillUrl, namesInText } from '../secrets/references.js';
-import { secretsOf } from '../secrets/store.js';
-import type { SourceContext, TriggerSource } from './source.js';
+import type { SourceContext, SourceParts, TriggerSource } from './source.js';
 
 const MAX_MESSAGE_BYTES = 1_000_000;
 /** A blip is not worth a warning. */
@@ -24,14 +22,14 @@ export const TIMING = {
 };
 
 /** `onSleep` cannot be undone, so each owner registers once for all of its listeners. */
-const listenersOf = new WeakMap<Services, Set<Listener>>();
+const listenersOf = new WeakMap<SourceParts, Set<Listener>>();
 
-function awakeListeners(services: Services): Set<Listener> {
-  let listeners = listenersOf.get(services);
+function awakeListeners(parts: SourceParts): Set<Listener> {
+  let listeners = listenersOf.get(parts);
   if (!listeners) {
     const all = (listeners = new Set<Listener>());
-    listenersOf.set(services, all);
-    services.signals.onSleep((asleep) => asleep || all.forEach((listener) => listener.reconnect()));
+    listenersOf.set(parts, all);
+    parts.signals.onSleep((asleep) => asleep || all.forEach((listener) => listener.reconnect()));
   }
   return listeners;
 }
@@ -47,7 +45,7 @@ class Listener {
   /** Ends the current connection, or the wait for the next. */
   private hangUp: () => void = () => undefined;
   private failures = 0;
-  private warning: string | undefined;
+  private warning: { cause: string; withdraw(): void } | undefined;
 
   constructor(
     private readonly url: string,
@@ -72,7 +70,7 @@ class Listener {
     const redactor = new Redactor();
     try {
       // Read each time, so that a secret that is set later is picked up.
-      const secrets = await secretsOf(this.context.services).require(namesInText(this.url));
+      const secrets = await this.context.parts.secrets.require(namesInText(this.url));
       for (const value of secrets.values()) redactor.hide(value);
       if (isCurrent) this.listen(new URL(fillUrl(this.url, secrets)), redactor);
     } catch (error) {
@@ -131,20 +129,21 @@ class Listener {
   }
 
   private warn(cause: string | undefined): void {
-    const { warnings, events } = this.context.services;
-    const warning = cause && `Messages from ${this.url} are being missed: ${cause}`;
-    if (warning === this.warning) return;
-    const at = warnings.indexOf(this.warning ?? '');
-    if (at >= 0) warnings.splice(at, 1);
-    if (warning) warnings.push(warning);
-    this.warning = warning;
-    events.publish({ type: 'status' });
+    if (cause === this.warning?.cause) return;
+    this.warning?.withdraw();
+    this.warning =
+      cause === undefined
+        ? undefined
+        : {
+            cause,
+            withdraw: this.context.parts.warn(`Messages from ${this.url} are being missed: ${cause}`),
+          };
   }
 }
 
 export function listenTo(url: string, context: SourceContext, timing: typeof TIMING): () => void {
   const listener = new Listener(url, context, timing);
-  const listeners = awakeListeners(context.services).add(listener);
+  const listeners = awakeListeners(context.parts).add(listener);
   listener.reconnect();
   return () => {
     listeners.delete(listener);

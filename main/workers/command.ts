@@ -4,10 +4,9 @@ import { type Json, MAX_DATA_BYTES, dataFault } from '../base/data.js';
 import { expandHome } from '../base/paths.js';
 import { decodeText } from '../base/text-file.js';
 import type { Outcome } from '../engine/ports.js';
-import type { Exit } from './child.js';
-import { launchOf } from './launch.js';
+import type { Exit } from '../platform/processes.js';
 import { OutputLines } from './output-lines.js';
-import { runProcess } from './process.js';
+import { type ProcessParts, runProcess } from './process.js';
 import type { Worker } from './worker.js';
 
 /** EX_TEMPFAIL in sysexits.h. */
@@ -50,7 +49,8 @@ function outcomeOf({ code, signal }: Exit, lastWords: string | undefined, output
   };
 }
 
-export const runCommand: Worker = async (task, { log, services: { paths } }) => {
+export const runCommand: Worker<ProcessParts> = async (task, context) => {
+  const { log, paths, processes } = context;
   const { command = '', shell } = task.work;
   const files = path.join(paths.scratch, `${task.runId}-${++filesMade}`);
   const env = { LULL_INPUT: `${files}.in.json`, LULL_OUTPUT: `${files}.out.json` };
@@ -58,15 +58,14 @@ export const runCommand: Worker = async (task, { log, services: { paths } }) => 
     stdout: new OutputLines((progress) => task.setProgress(progress)),
     stderr: new OutputLines(),
   };
-  const launch = launchOf(
+  const launch = processes.launchOf(
     typeof command === 'string' ? command : command.map(expandHome),
     shell && expandHome(shell),
     task.work,
   );
   try {
     writeInput(env.LULL_INPUT, task.input);
-    const exit = await runProcess(task, launch, {
-      paths,
+    const exit = await runProcess(context, task, launch, {
       env,
       onOutput(chunk, stream) {
         log.write(chunk, stream);

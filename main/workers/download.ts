@@ -43,7 +43,7 @@ async function download(spec: DownloadSpec, file: string, task: Task, client: Cl
       `"to" must name a file, and ${file} is ${existing?.isDirectory() === false ? 'a device' : 'a folder'}`,
     );
 
-  const { written, services } = client.context;
+  const { written, paths } = client.context;
   const source = fingerprint(written.download?.url, spec.sha256, target);
   const stampOf = ({ size, mtimeMs }: Stats) => fingerprint(source, size, mtimeMs);
   const recalled = task.recall();
@@ -51,7 +51,7 @@ async function download(spec: DownloadSpec, file: string, task: Task, client: Cl
   const conditions = isIntact && task.cause !== 'manual' ? (recalled as Finished).conditions : {};
 
   const name = path.basename(target);
-  const owner = fingerprint(services.paths.home, task.jobId, task.step, name).slice(0, 8);
+  const owner = fingerprint(paths.home, task.jobId, task.step, name).slice(0, 8);
   const partialName = `${[...name].slice(0, 50).join('')}.${owner}.part`;
   const partial = await PartialFile.open(path.join(path.dirname(target), partialName), source, task);
   const fetcher = new Fetcher(spec, task, client, partial);

@@ -3,16 +3,15 @@ import type { Outcome, Task } from '../engine/ports.js';
 import type { WorkSpec } from '../engine/spec.js';
 import { Redactor } from '../secrets/redactor.js';
 import { fillWork, namesInWork } from '../secrets/references.js';
-import { KeyringError, secretsOf } from '../secrets/store.js';
-import type { WorkerContext } from './worker.js';
+import { KeyringError, type SecretStore } from '../secrets/store.js';
+import type { LogWriter } from '../store/logs.js';
+import type { Worker } from './worker.js';
 
-export interface GuardedContext extends WorkerContext {
+export interface Guarded {
   redactor: Redactor;
   /** The work as the job file has it, without the values of its secrets. */
   written: WorkSpec;
 }
-
-export type GuardedWorker = (task: Task, context: GuardedContext) => Promise<Outcome>;
 
 /** A keyring may wait a minute for its user, and a cancel must not. */
 function unlessStopped<T>(waiting: Promise<T>, signal: AbortSignal): Promise<T> {
@@ -25,18 +24,15 @@ function unlessStopped<T>(waiting: Promise<T>, signal: AbortSignal): Promise<T> 
 }
 
 /** Gives a worker the values of its secrets, and takes them out of everything that comes back from it. */
-export async function runGuarded(
-  worker: GuardedWorker,
+export async function runGuarded<Parts extends { secrets: SecretStore; log: LogWriter }>(
+  worker: Worker<Parts & Guarded>,
   task: Task,
-  context: WorkerContext,
+  context: Parts,
 ): Promise<Outcome> {
   const redactor = new Redactor();
   const log = redactor.writer(context.log);
   try {
-    const values = await unlessStopped(
-      secretsOf(context.services).require(namesInWork(task.work)),
-      task.signal,
-    );
+    const values = await unlessStopped(context.secrets.require(namesInWork(task.work)), task.signal);
     for (const value of values.values()) redactor.hide(value);
     const guarded: Task = {
       ...task,

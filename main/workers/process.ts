@@ -4,16 +4,18 @@ import { codeOf, messageOf } from '../base/errors.js';
 import { type Paths, resolveUserPath } from '../base/paths.js';
 import type { Run } from '../engine/job.js';
 import type { Task } from '../engine/ports.js';
-import { type Child, type Exit, startChild } from './child.js';
-import { type Environment, jobEnvironment, withVariables } from './environment.js';
-import type { Launch } from './launch.js';
-import { groupExists, markOf, stopTree } from './process-tree.js';
+import type { Environment } from '../platform/environment.js';
+import type { Child, Exit, Launch, Processes } from '../platform/processes.js';
 
 /** How long output may still arrive after the end, from a process that has detached itself and holds the pipe. */
 const DRAIN_MS = 200;
 
+export interface ProcessParts {
+  paths: Pick<Paths, 'home' | 'scratch'>;
+  processes: Processes;
+}
+
 export interface ProcessOptions {
-  paths: Paths;
   env?: Environment;
   onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
   /** Opens a message channel, and is given the child. */
@@ -23,10 +25,11 @@ export interface ProcessOptions {
 }
 
 /** Names a run among those of every Lull on this machine. A step adds its own name. */
-const runTag = (runId: number, { home }: Paths): string => `${runId}:${encodeURIComponent(home)}:`;
+const runTag = (runId: number, { home }: Pick<Paths, 'home'>): string =>
+  `${runId}:${encodeURIComponent(home)}:`;
 
-export function reapRun(run: Run, paths: Paths): Promise<void> {
-  return stopTree({ marks: run.processes ?? [], tag: `LULL_RUN=${runTag(run.id, paths)}` });
+export function reapRun(run: Run, { paths, processes }: ProcessParts): Promise<void> {
+  return processes.stopTree({ marks: run.processes ?? [], tag: `LULL_RUN=${runTag(run.id, paths)}` });
 }
 
 function explain(error: unknown, { file }: Launch, cwd: string): Error {
@@ -41,9 +44,14 @@ function explain(error: unknown, { file }: Launch, cwd: string): Error {
 }
 
 /** Runs a process for a task, and settles once it and all that it started are gone. */
-export async function runProcess(task: Task, launch: Launch, options: ProcessOptions): Promise<Exit> {
+export async function runProcess(
+  { paths, processes }: ProcessParts,
+  task: Task,
+  launch: Launch,
+  options: ProcessOptions,
+): Promise<Exit> {
   const { work, signal } = task;
-  const tag = `${runTag(task.runId, options.paths)}${encodeURIComponent(task.step ?? '')}:`;
+  const tag = `${runTag(task.runId, paths)}${encodeURIComponent(task.step ?? '')}:`;
   const own = {
     LULL_RUN: tag,
     LULL_JOB: task.job,
@@ -51,15 +59,15 @@ export async function runProcess(task: Task, launch: Launch, options: ProcessOpt
     ...(task.step ? { LULL_STEP: task.step } : {}),
   };
   const cwd = resolveUserPath(work.cwd ?? '~');
-  const env = withVariables(await jobEnvironment(), { PWD: cwd, ...work.env, ...own, ...options.env });
+  const env = await processes.environment({ PWD: cwd, ...work.env, ...own, ...options.env });
   if (signal.aborted) return { code: null, signal: 'SIGTERM' };
 
   const [hasInput, hasChannel] = [work.stdin !== undefined, options.onChannel !== undefined];
-  const child = await startChild(launch, { cwd, env, hasInput, hasChannel }).catch((error: unknown) => {
+  const child = await processes.start(launch, { cwd, env, hasInput, hasChannel }).catch((error: unknown) => {
     throw explain(error, launch, cwd);
   });
   const { pid, channel } = child;
-  const mark = markOf(pid);
+  const mark = processes.markOf(pid);
   task.trackProcess(mark);
   child.stdin?.on('error', () => undefined).end(work.stdin);
   child.stdout?.on('data', (chunk: Buffer) => options.onOutput(chunk, 'stdout'));
@@ -69,7 +77,7 @@ export async function runProcess(task: Task, launch: Launch, options: ProcessOpt
   let stopping: Promise<void> | undefined;
   const stop = () => {
     stopping = Promise.resolve(options.beforeStop?.()).then(() =>
-      stopTree({ marks: [mark], group: pid, tag: `LULL_RUN=${tag}` }),
+      processes.stopTree({ marks: [mark], group: pid, tag: `LULL_RUN=${tag}` }),
     );
   };
   if (signal.aborted) stop();
@@ -78,8 +86,8 @@ export async function runProcess(task: Task, launch: Launch, options: ProcessOpt
   const exit = await child.exited;
   signal.removeEventListener('abort', stop);
   // A daemon that has left the group (ssh's master connection, gpg-agent) meant to outlive the command.
-  if (!stopping && work.leftovers !== 'keep' && groupExists(pid))
-    stopping = stopTree({ marks: [], group: pid });
+  if (!stopping && work.leftovers !== 'keep' && processes.groupExists(pid))
+    stopping = processes.stopTree({ marks: [], group: pid });
   await stopping;
   await drain(child, closed);
   return exit;

@@ -2,11 +2,10 @@ import type { ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
 import { dataFault, isObject } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
-import { type Paths, packagePath, resolveUserPath } from '../base/paths.js';
-import type { Outcome, Task } from '../engine/ports.js';
-import type { LogWriter } from '../store/logs.js';
+import { packagePath, resolveUserPath } from '../base/paths.js';
+import type { Outcome } from '../engine/ports.js';
 import { OutputLines } from './output-lines.js';
-import { runProcess } from './process.js';
+import { type ProcessParts, runProcess } from './process.js';
 import type { FromScript, ToScript } from './script-api.js';
 import type { Worker } from './worker.js';
 
@@ -14,7 +13,7 @@ import type { Worker } from './worker.js';
 const ACKNOWLEDGE_MS = 1000;
 
 /** Runs a module in a process of its own, on the runtime that Lull itself runs on. */
-export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths): Promise<Outcome> {
+export const runScriptProcess: Worker<ProcessParts> = async (task, context) => {
   const file = resolveUserPath(task.work.script ?? '', task.work.cwd);
   if (!fs.existsSync(file)) return { result: 'failed', message: `the script ${file} does not exist` };
   const errors = new OutputLines();
@@ -37,13 +36,13 @@ export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths)
   }
 
   const exit = await runProcess(
+    context,
     task,
     { file: process.execPath, args: [packagePath('dist', 'script-runner.js')] },
     {
-      paths,
       env: { ELECTRON_RUN_AS_NODE: '1' },
       onOutput(chunk, stream) {
-        log.write(chunk, stream);
+        context.log.write(chunk, stream);
         if (stream === 'stderr') errors.push(chunk);
       },
       onChannel(child) {
@@ -76,6 +75,4 @@ export async function runScriptProcess(task: Task, log: LogWriter, paths: Paths)
     exitCode: exit.code ?? undefined,
     message: [`the script ${how} before it returned`, errors.lastLine].filter(Boolean).join(': '),
   };
-}
-
-export const runScript: Worker = (task, { log, services }) => runScriptProcess(task, log, services.paths);
+};

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { resolvePaths } from '../../main/base/paths.js';
+import { resolvePaths } from '../../main/host/home.js';
 import { Owner } from '../../main/host/owner.js';
-import { linuxSession } from '../../main/os/login-session.js';
+import { linuxSession } from '../../main/platform/linux/session.js';
 import { isAlive } from '../support/processes.js';
 import { sandbox, served } from '../support/sandbox.js';
 import { until } from '../support/until.js';

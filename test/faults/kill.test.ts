@@ -3,8 +3,8 @@ import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Connection } from '../../main/api/connection.js';
+import { currentPlatform } from '../../main/platform/current.js';
 import { Database } from '../../main/store/database.js';
-import { markOf, stopTree } from '../../main/workers/process-tree.js';
 import { isAlive, start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
@@ -96,6 +96,7 @@ test(`kill -9 at ${KILLS} random moments under load loses, repeats and overlaps 
 test('a saved pid is not signalled unless its start time matches', async () => {
   const bystander = start('sleep', ['600'], { detached: true });
   sandbox().onClose(() => bystander.stop());
+  const { markOf, stopTree } = await currentPlatform.processes();
   const mark = markOf(bystander.pid);
   await stopTree({ marks: [{ ...mark, started: `${mark.started}0` }] });
   expect(isAlive(bystander.pid)).toBe(true);

@@ -3,15 +3,15 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { generateAppRunScript } from 'app-builder-lib/out/targets/appimage/appImageUtil.js';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { nodeNotifier } from '../../main/notify/node-notifier.js';
+import { notifySend } from '../../main/platform/linux/screen.js';
 import { electronRuntime } from '../../scripts/electron-runtime.js';
 import { appIsUp, startApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
 import { isAlive, run, start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
+import { standIn, withCrontab } from '../support/stand-ins.js';
 import { until } from '../support/until.js';
 import { installCopy } from './support.js';
-import { standIn, withCrontab } from '../support/stand-ins.js';
 
 const TEXTS = ['-5 files', '--help', 'C:\\new\\table', '$(id) `id` "é東"', '<b>R&D</b>'];
 const asMarkup = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
@@ -22,7 +22,7 @@ describeOnDesktop('with Lull closed', (desktop) => {
     onTestFinished(() => void vi.unstubAllEnvs());
     for (const [name, value] of Object.entries({ ...desktop.env, LC_ALL: 'C' })) vi.stubEnv(name, value);
     const toast = { key: 'k', category: 'failure', urgency: 'normal', sound: false, actions: [] };
-    for (const text of TEXTS) await nodeNotifier.show({ ...toast, title: text, body: text }, () => undefined);
+    for (const text of TEXTS) await notifySend.show({ ...toast, title: text, body: text }, () => undefined);
 
     const shown = await desktop.notifications();
     expect(shown.map(({ body }) => body)).toEqual(TEXTS.map(asMarkup));

@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { splitCommand } from '../../main/jobs/crontab.js';
-import { currentLauncher } from '../../main/os/launcher.js';
-import { planLogin } from '../../main/os/login-item.js';
-import { parseTimer } from '../../main/os/systemd.js';
+import { linux } from '../../main/platform/linux/index.js';
+import { parseTimer } from '../../main/platform/linux/systemd.js';
+import { currentLauncher } from '../../main/wake/launcher.js';
+import { planLogin } from '../../main/wake/login-item.js';
 import { run, start } from '../support/processes.js';
 import { ROOT, sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
@@ -140,7 +141,10 @@ describe('with awkward paths', () => {
         mode: 0o755,
       });
       const home = box.path(`${AWKWARD} "\`state\`" \\n`);
-      const { files } = planLogin(home, { ...currentLauncher(), app: [app] }, 'linux');
+      const { files } = await planLogin(
+        { paths: { home }, platform: linux },
+        { ...currentLauncher(), app: [app] },
+      );
       const entry = box.write('lull.desktop', files[0].content);
       expect(await run('desktop-file-validate', [entry])).toBe('');
       await run('gio', ['launch', entry]);

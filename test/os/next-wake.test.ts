@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MINUTE, SECOND } from '../../main/base/units.js';
-import { compareLogins, parseLoginWindow } from '../../main/os/login-session.js';
-import { RECHECK, wakeTime } from '../../main/os/next-wake.js';
+import { parseLoginWindow } from '../../main/platform/darwin/session.js';
+import { compareLogins } from '../../main/wake/login-session.js';
+import { RECHECK, wakeTime } from '../../main/wake/next-wake.js';
 
 const NOW = Date.UTC(2030, 0, 1);
 const LEAD = 8 * SECOND;

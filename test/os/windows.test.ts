@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
-import { planLogin } from '../../main/os/login-item.js';
-import { windowsWord } from '../../main/os/quote.js';
-import { parseTask } from '../../main/os/schtasks.js';
-import { windowsLaunch } from '../../main/workers/windows-launch.js';
-import { membersOf, parseProcessList } from '../../main/workers/windows-process-tree.js';
+import { windowsWord } from '../../main/base/quote.js';
+import { windows } from '../../main/platform/windows/index.js';
+import { windowsLaunch } from '../../main/platform/windows/launch.js';
+import { membersOf, parseProcessList } from '../../main/platform/windows/process-tree.js';
+import { parseTask } from '../../main/platform/windows/schtasks.js';
+import { planLogin } from '../../main/wake/login-item.js';
 
 const PROGRAMS = { npm: 'C:\\Program Files\\nodejs\\npm.cmd', git: 'C:\\Git\\git.exe' };
 const launch = (command, shell) => windowsLaunch(command, shell, (name) => PROGRAMS[name]);
@@ -63,7 +64,10 @@ test('reads a task back, in either encoding', () => {
   expect(parseTask(task('<Enabled>false</Enabled>'), 'x').installed).toBe(false);
 });
 
-test('the login item is a value of the Run key', () => {
-  const { commands } = planLogin('C:\\My Data', { app: ['C:\\R&D apps\\Lull.exe'] }, 'win32');
+test('the login item is a value of the Run key', async () => {
+  const { commands } = await planLogin(
+    { paths: { home: 'C:\\My Data' }, platform: windows },
+    { app: ['C:\\R&D apps\\Lull.exe'] },
+  );
   expect(commands[0].at(-2)).toBe('"C:\\R&D apps\\Lull.exe" --hidden "--home=C:\\My Data"');
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { dpapi } from '../../main/secrets/dpapi.js';
-import { keychain } from '../../main/secrets/keychain.js';
-import { Bus } from '../../main/signals/dbus.js';
+import { keychain } from '../../main/platform/darwin/keychain.js';
+import { Bus } from '../../main/platform/linux/dbus.js';
+import { dpapi } from '../../main/platform/windows/dpapi.js';
 import { start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { readSysfsPower } from '../../main/platform/linux/power.js';
 import { SignalHub } from '../../main/signals/hub.js';
-import { readSysfsPower } from '../../main/signals/linux-power.js';
 import { sandbox, served } from '../support/sandbox.js';
 
 function hubWith(reader) {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe } from 'vitest';
-import { Bus, dictionary } from '../../main/signals/dbus.js';
+import { Bus, dictionary } from '../../main/platform/linux/dbus.js';
 import { run, start } from './processes.js';
 import { until } from './until.js';
 

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
-import { processInfo } from '../../main/workers/process-table.js';
+import { psTable } from '../../main/platform/darwin/processes.js';
+import { procTable } from '../../main/platform/linux/processes.js';
 
 /** Starts a process. `done` settles with its exit and output; `output()` gives what it has printed so far. */
 export function start(file, args, { input, ...options } = {}) {
@@ -38,4 +39,5 @@ export async function run(file, args, options) {
 }
 
 /** A zombie counts as gone. */
-export const isAlive = (pid) => processInfo(pid)?.alive ?? false;
+export const isAlive = (pid) =>
+  (process.platform === 'linux' ? procTable : psTable).info(pid)?.alive ?? false;

@@ -1,5 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { WebSocketServer } from 'ws';
+import { currentPlatform } from '../../main/platform/current.js';
+import { SecretStore } from '../../main/secrets/store.js';
 import { TIMING, listenTo } from '../../main/triggers/websocket.js';
 import { httpServer } from '../support/http-server.js';
 import { served } from '../support/sandbox.js';
@@ -25,18 +27,16 @@ async function pushServer(options) {
 function listening(url, timing) {
   const [inputs, sleepListeners] = [[], []];
   const signals = { onSleep: (listener) => sleepListeners.push(listener) };
-  const services = {
-    paths: { home: process.env.HOME },
-    warnings: [],
-    events: { publish: () => undefined },
-    signals,
+  const warnings = [];
+  const warn = (warning) => {
+    warnings.push(warning);
+    return () => warnings.splice(warnings.indexOf(warning), 1);
   };
+  const parts = { secrets: new SecretStore(process.env.HOME, currentPlatform), warn, signals };
   const listen = () =>
-    onTestFinished(
-      listenTo(url, { services, fire: (input) => inputs.push(input) }, { ...TIMING, ...timing }),
-    );
+    onTestFinished(listenTo(url, { parts, fire: (input) => inputs.push(input) }, { ...TIMING, ...timing }));
   listen();
-  return { inputs, sleepListeners, listen, warnings: services.warnings };
+  return { inputs, sleepListeners, listen, warnings };
 }
 
 test('each message runs the job with it as input, also after a reconnect, until the job is paused', async () => {

@@ -143,10 +143,10 @@ describe('authentication', () => {
 
 test("a notification's image is fetched only if it is a small picture on the web", async () => {
   const png = fs.readFileSync(`${ROOT}/resources/icon.png`);
-  const services = { paths: { scratch: box.home } };
+  const parts = { paths: { scratch: box.home } };
   const server = await httpServer(reply(png));
-  expect(fs.readFileSync(await fetchImage(server.url, services))).toEqual(png);
-  expect(await fetchImage(`file://${ROOT}/resources/icon.png`, services)).toBeUndefined();
+  expect(fs.readFileSync(await fetchImage(server.url, parts))).toEqual(png);
+  expect(await fetchImage(`file://${ROOT}/resources/icon.png`, parts)).toBeUndefined();
   for (const handler of [
     reply('<svg/>', { 'content-type': 'image/png' }),
     reply(png, { status: 404 }),
@@ -154,6 +154,6 @@ test("a notification's image is fetched only if it is a small picture on the web
     (request) => request.socket.destroy(),
   ]) {
     server.answer(handler);
-    expect(await fetchImage(server.url, services)).toBeUndefined();
+    expect(await fetchImage(server.url, parts)).toBeUndefined();
   }
 });

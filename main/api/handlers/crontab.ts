@@ -1,14 +1,15 @@
 import os from 'node:os';
 import { badInput } from '../../base/errors.js';
 import { decodeText } from '../../base/text-file.js';
+import type { Engine } from '../../engine/engine.js';
 import { enqueue } from '../../engine/enqueue.js';
 import type { Store } from '../../engine/ports.js';
 import { parseCrontab } from '../../jobs/crontab.js';
 import { MAX_JOBS } from '../../jobs/parse.js';
-import { readCrontab } from '../../os/cron.js';
-import type { Handlers } from './index.js';
+import { readCrontab } from '../../platform/posix/cron.js';
+import type { Handlers } from './handler.js';
 
-export const handlers: Handlers<'crontab.import'> = {
+export const handlers: Handlers<'crontab.import', { engine: Engine; store: Store }> = {
   async 'crontab.import'({ engine, store }, { text, system, dryRun }) {
     if (text === undefined && system)
       throw badInput('a system crontab must be given as a file, like /etc/crontab');

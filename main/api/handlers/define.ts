@@ -6,8 +6,8 @@ import { runNow } from '../../engine/manage.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { updateJob } from '../../engine/update.js';
 import { parseJob, parseJobs } from '../../jobs/parse.js';
-import type { Handlers } from './index.js';
-import { findJob, viewsOf } from './lookup.js';
+import type { Handlers } from './handler.js';
+import { type Viewer, findJob, viewsOf } from './lookup.js';
 
 const WORK_KEYS = [
   ...(['command', 'script', 'http', 'watch', 'download', 'upload', 'remind', 'steps'] as const),
@@ -21,9 +21,9 @@ class DryRun extends LullError {
   }
 }
 
-export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test'> = {
-  async 'jobs.add'(services, { jobs, folder, dryRun, ...options }) {
-    const { engine, store } = services;
+export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> = {
+  async 'jobs.add'(parts, { jobs, folder, dryRun, ...options }) {
+    const { engine, store } = parts;
     const specs = parseJobs(jobs, { folder });
     try {
       const added = await engine.submit((turn) => {
@@ -38,7 +38,7 @@ export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test'> = {
       const stored = added.map(
         ({ id }, index) => store.jobs.get(id) ?? findJob(store, specs[index]?.name ?? id),
       );
-      const views = await viewsOf(services, stored);
+      const views = await viewsOf(parts, stored);
       return {
         jobs: views.map((view, index) => Object.assign(view, { change: added[index]?.change ?? 'added' })),
       };

@@ -7,8 +7,8 @@ import type { Store } from '../../engine/ports.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { firstSlot, slotAfterStart, upcoming } from '../../engine/timing.js';
 import { describeSchedule } from '../../jobs/describe.js';
-import type { Handlers } from './index.js';
-import { canonicalFilter, findJob } from './lookup.js';
+import type { Handlers } from './handler.js';
+import { type Viewer, canonicalFilter, findJob } from './lookup.js';
 
 const UPCOMING = 5;
 const MAX_GRAPH_JOBS = 50;
@@ -79,7 +79,7 @@ function exportable(store: Store, jobs: Job[]): JobSpec[] {
   });
 }
 
-export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export'> = {
+export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Viewer> = {
   async 'jobs.get'({ engine, store, signals }, params) {
     await signals.refresh(signalKeys(needsOf(findJob(store, params.job).spec)));
     const job = findJob(store, params.job);

@@ -1,8 +1,7 @@
-import { examine } from '../doctor.js';
-import { type Handlers, handle } from './index.js';
+import type { Api } from '../../contract/methods.js';
+import { type DoctorParts, examine } from '../doctor.js';
+import type { Handlers } from './handler.js';
 
-export const handlers: Handlers<'doctor.run'> = {
-  'doctor.run': async (services) => ({
-    checks: await examine(services, { call: (method, params) => handle(services, method, params) }),
-  }),
+export const handlers: Handlers<'doctor.run', DoctorParts & { api: Api }> = {
+  'doctor.run': async (parts) => ({ checks: await examine(parts, parts.api) }),
 };

@@ -1,11 +1,5 @@
 import type { MethodName, Params, Result } from '../../contract/methods.js';
-import type { Services } from '../../host/services.js';
-
-export type Handler<M extends MethodName> = (
-  services: Services,
-  params: Params<M>,
-) => Result<M> | Promise<Result<M>>;
-export type Handlers<M extends MethodName> = { [K in M]: Handler<K> };
+import type { Handlers } from './handler.js';
 
 /* Each area loads at its first use, so that a short command pays only for what it needs. */
 const define = () => import('./define.js');
@@ -20,7 +14,7 @@ const secrets = () => import('./secrets.js');
 const templates = () => import('./templates.js');
 const timeline = () => import('./timeline.js');
 
-const AREAS: { [M in MethodName]: () => Promise<{ handlers: Handlers<M> }> } = {
+const AREAS = {
   'jobs.add': define,
   'jobs.edit': define,
   'jobs.test': define,
@@ -59,16 +53,21 @@ const AREAS: { [M in MethodName]: () => Promise<{ handlers: Handlers<M> }> } = {
   'os.set': os,
   'doctor.run': doctor,
   'crontab.import': crontab,
-};
+} satisfies { [M in MethodName]: () => Promise<{ handlers: Handlers<M, never> }> };
+
+type HandlerOf<Area> = Area extends () => Promise<{ handlers: infer All }> ? All[keyof All] : never;
+/** All that the areas ask for, together. */
+type Parts =
+  HandlerOf<(typeof AREAS)[MethodName]> extends (parts: infer All, params: never) => unknown ? All : never;
 
 const loaded = new Map<MethodName, Promise<unknown>>();
 
 export async function handle<M extends MethodName>(
-  services: Services,
+  parts: Parts,
   method: M,
   params: Params<M>,
 ): Promise<Result<M>> {
   if (!loaded.has(method)) loaded.set(method, AREAS[method]());
-  const { handlers } = (await loaded.get(method)) as { handlers: Handlers<M> };
-  return handlers[method](services, params);
+  const { handlers } = (await loaded.get(method)) as { handlers: Handlers<M, Parts> };
+  return handlers[method](parts, params);
 }

@@ -2,10 +2,19 @@ import { LullError, badInput } from '../../base/errors.js';
 import type { JobRef, Selection } from '../../contract/methods.js';
 import { nextRunOf, presenter } from '../../contract/present.js';
 import type { JobView } from '../../contract/views.js';
+import type { Engine } from '../../engine/engine.js';
 import { type Job, type JobFilter, isFinished } from '../../engine/job.js';
 import { needsOf, signalKeys } from '../../engine/needs.js';
 import type { Store } from '../../engine/ports.js';
-import type { Services } from '../../host/services.js';
+import type { SignalHub } from '../../signals/hub.js';
+import type { SqliteStore } from '../../store/store.js';
+
+/** What it takes to show jobs as they stand. */
+export interface Viewer {
+  engine: Engine;
+  store: SqliteStore;
+  signals: Pick<SignalHub, 'refresh'>;
+}
 
 /** Names are stored in one Unicode form; macOS hands out the other. */
 export const canonicalFilter = <F extends JobFilter>(filter: F): F => ({
@@ -48,7 +57,7 @@ export function select(store: Store, selection: Selection): Job[] {
 }
 
 /** Views of jobs. Without a scheduler nothing keeps signals fresh, so those that hold up a job are read now. */
-export async function viewsOf({ engine, signals }: Services, jobs: Job[], brief = false): Promise<JobView[]> {
+export async function viewsOf({ engine, signals }: Viewer, jobs: Job[], brief = false): Promise<JobView[]> {
   if (!engine.isRunning) {
     const due = jobs.filter((job) => (nextRunOf(job) ?? Infinity) <= engine.clock.now());
     await signals.refresh(due.flatMap((job) => signalKeys(needsOf(job.spec))));
@@ -57,11 +66,11 @@ export async function viewsOf({ engine, signals }: Services, jobs: Job[], brief 
 }
 
 /** Views of jobs as they stand now that a change is committed. */
-export async function currentViews(services: Services, jobs: { id: number }[]): Promise<{ jobs: JobView[] }> {
+export async function currentViews(parts: Viewer, jobs: { id: number }[]): Promise<{ jobs: JobView[] }> {
   return {
     jobs: await viewsOf(
-      services,
-      jobs.flatMap(({ id }) => services.store.jobs.get(id) ?? []),
+      parts,
+      jobs.flatMap(({ id }) => parts.store.jobs.get(id) ?? []),
     ),
   };
 }

@@ -1,32 +1,28 @@
 import { LullError, badInput, messageOf } from '../../base/errors.js';
 import { parseDuration } from '../../base/units.js';
 import { resolveAt } from '../../base/zone.js';
-import type { Selection } from '../../contract/methods.js';
+import type { Publisher, Selection } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import { type Job, isFinished } from '../../engine/job.js';
 import { cancel, cancelOccurrence, runNow, setPaused, snooze, trigger } from '../../engine/manage.js';
 import { pruneNow, removeJobs, removeUndoably, restore } from '../../engine/remove.js';
 import type { Turn } from '../../engine/turn.js';
-import type { Services } from '../../host/services.js';
 import { parseAt } from '../../jobs/times.js';
-import type { Handlers } from './index.js';
-import { currentViews, findJob, select } from './lookup.js';
+import type { Trash } from '../trash.js';
+import type { Handlers } from './handler.js';
+import { type Viewer, currentViews, findJob, select } from './lookup.js';
 
 type Managing =
   `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove' | 'restore' | 'prune'}` | 'events.emit';
 
 /** Changes each selected job in one turn. A change may reach other jobs, so each is read afresh. */
-async function change(
-  services: Services,
-  pick: (turn: Turn) => Job[],
-  apply: (turn: Turn, job: Job) => void,
-) {
-  const jobs = await services.engine.submit((turn) => {
+async function change(parts: Viewer, pick: (turn: Turn) => Job[], apply: (turn: Turn, job: Job) => void) {
+  const jobs = await parts.engine.submit((turn) => {
     const picked = pick(turn);
     for (const { id } of picked) apply(turn, findJob(turn.store, id));
     return picked;
   });
-  return currentViews(services, jobs);
+  return currentViews(parts, jobs);
 }
 
 /** A name stands for the current link of its chain. A tag or "all" leaves finished jobs alone, unless states are given. */
@@ -48,37 +44,37 @@ function snoozeTime(until: string, { now, zone }: Turn): number {
   return time;
 }
 
-export const handlers: Handlers<Managing> = {
-  'jobs.run': (services, params) =>
+export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: Trash }> = {
+  'jobs.run': (parts, params) =>
     change(
-      services,
+      parts,
       (turn) => targets(turn, params),
       (turn, job) => runNow(turn, job, params.force ?? false),
     ),
 
-  async 'jobs.cancel'(services, params) {
+  async 'jobs.cancel'(parts, params) {
     const pick = (turn: Turn) => {
       if (params.all && !params.runOnly) turn.store.setMeta('lastCancelAll', turn.now);
       return params.names?.length && !params.runOnly ? select(turn.store, params) : targets(turn, params);
     };
-    return change(services, pick, (turn, job) => (params.runOnly ? cancelOccurrence : cancel)(turn, job));
+    return change(parts, pick, (turn, job) => (params.runOnly ? cancelOccurrence : cancel)(turn, job));
   },
 
-  async 'jobs.pause'(services, params) {
+  async 'jobs.pause'(parts, params) {
     const pick = (turn: Turn) => {
       if (params.all && params.resume) turn.store.setMeta('hold', null);
       return select(turn.store, params).filter(
         (job) => params.resume || !params.all || !isFinished(job.state),
       );
     };
-    const result = await change(services, pick, (turn, job) => setPaused(turn, job, !params.resume));
-    if (params.all) services.events.publish({ type: 'status' });
+    const result = await change(parts, pick, (turn, job) => setPaused(turn, job, !params.resume));
+    if (params.all) parts.events.publish({ type: 'status' });
     return result;
   },
 
-  'jobs.snooze': (services, params) =>
+  'jobs.snooze': (parts, params) =>
     change(
-      services,
+      parts,
       (turn) => targets(turn, params),
       (turn, job) => snooze(turn, job, params.until === null ? null : snoozeTime(params.until, turn)),
     ),
@@ -94,25 +90,25 @@ export const handlers: Handlers<Managing> = {
     return { jobs, undo: removal ? trash.put(removal) : null };
   },
 
-  async 'jobs.restore'(services, { undo }) {
-    const removal = services.trash.peek(undo);
+  async 'jobs.restore'(parts, { undo }) {
+    const removal = parts.trash.peek(undo);
     if (!removal) throw new LullError('failed', 'it is too late to undo that');
-    await services.engine.submit((turn) => restore(turn, removal));
-    services.trash.forget(undo);
+    await parts.engine.submit((turn) => restore(turn, removal));
+    parts.trash.forget(undo);
     return currentViews(
-      services,
+      parts,
       removal.jobs.map(({ job }) => job),
     );
   },
 
   'jobs.prune': ({ engine }) => engine.submit(pruneNow),
 
-  async 'events.emit'(services, { event, data }) {
-    const fired = await services.engine.submit((turn) =>
+  async 'events.emit'(parts, { event, data }) {
+    const fired = await parts.engine.submit((turn) =>
       turn.store.jobs
         .triggeredBy('event', event.trim().normalize('NFC'))
         .filter((job) => trigger(turn, job, data)),
     );
-    return currentViews(services, fired);
+    return currentViews(parts, fired);
   },
 };

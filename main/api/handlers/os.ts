@@ -1,26 +1,27 @@
+import type { Publisher } from '../../contract/methods.js';
 import type { OsStatus } from '../../contract/views.js';
-import type { Services } from '../../host/services.js';
-import { installLogin, loginStatus, uninstallLogin } from '../../os/login-item.js';
-import { timeToArm } from '../../os/rearm.js';
-import { inTurn } from '../../os/record.js';
-import { installWake, uninstallWake, wakeStatus } from '../../os/wake.js';
-import type { Handlers } from './index.js';
+import type { Engine } from '../../engine/engine.js';
+import { installWake, uninstallWake, wakeStatus } from '../../wake/entry.js';
+import { installLogin, loginStatus, uninstallLogin } from '../../wake/login-item.js';
+import { timeToArm } from '../../wake/rearm.js';
+import { type Site, inTurn } from '../../wake/record.js';
+import type { Handlers } from './handler.js';
 
-export async function osStatus({ paths: { home } }: Services): Promise<OsStatus> {
-  const [wake, login] = await inTurn(() => Promise.all([wakeStatus(home), loginStatus(home)]));
+async function osStatus(site: Site): Promise<OsStatus> {
+  const [wake, login] = await inTurn(() => Promise.all([wakeStatus(site), loginStatus(site)]));
   return { wake, login };
 }
 
-export const handlers: Handlers<'os.status' | 'os.set'> = {
+export const handlers: Handlers<'os.status' | 'os.set', Site & { engine: Engine; events: Publisher }> = {
   'os.status': osStatus,
 
-  async 'os.set'(services, { wake, login, backend }) {
-    const { paths, engine, events } = services;
+  async 'os.set'(site, { wake, login, backend }) {
+    const { engine, events } = site;
     await inTurn(async () => {
-      if (login !== undefined) await (login ? installLogin : uninstallLogin)(paths.home);
-      if (wake) await installWake(paths.home, timeToArm(services, engine.isRunning, null), backend);
-      if (wake === false) await uninstallWake(paths.home);
+      if (login !== undefined) await (login ? installLogin : uninstallLogin)(site);
+      if (wake) await installWake(site, timeToArm(engine, engine.isRunning, null), backend);
+      if (wake === false) await uninstallWake(site);
     }).finally(() => events.publish({ type: 'settings' }));
-    return osStatus(services);
+    return osStatus(site);
   },
 };

@@ -1,16 +1,18 @@
 import { LullError } from '../../base/errors.js';
 import { presentRun } from '../../contract/present.js';
-import type { Handlers } from './index.js';
-import { canonicalFilter, jobsOf, viewsOf } from './lookup.js';
+import type { Logs } from '../../store/logs.js';
+import type { Handlers } from './handler.js';
+import { type Viewer, canonicalFilter, jobsOf, viewsOf } from './lookup.js';
 
 const DEFAULT_LOG_CHUNK = 256 * 1024;
 
 export const handlers: Handlers<
-  'jobs.list' | 'jobs.count' | 'jobs.tags' | 'jobs.overview' | 'runs.list' | 'logs.read'
+  'jobs.list' | 'jobs.count' | 'jobs.tags' | 'jobs.overview' | 'runs.list' | 'logs.read',
+  Viewer & { logs: Logs }
 > = {
-  async 'jobs.list'(services, params) {
+  async 'jobs.list'(parts, params) {
     return {
-      jobs: await viewsOf(services, services.store.jobs.list(canonicalFilter(params), params), params.brief),
+      jobs: await viewsOf(parts, parts.store.jobs.list(canonicalFilter(params), params), params.brief),
     };
   },
 
@@ -18,8 +20,8 @@ export const handlers: Handlers<
 
   'jobs.tags': ({ store }) => ({ tags: store.jobs.allTags() }),
 
-  async 'jobs.overview'(services, { limit }) {
-    const { jobs, queue, runs } = services.store;
+  async 'jobs.overview'(parts, { limit }) {
+    const { jobs, queue, runs } = parts.store;
     const running = runs
       .open()
       .flatMap((run) => jobs.get(run.jobId) ?? [])
@@ -29,9 +31,9 @@ export const handlers: Handlers<
       .slice(0, limit)
       .flatMap((gate) => queue.head(gate, limit));
     return {
-      running: await viewsOf(services, running.slice(0, limit), true),
-      next: await viewsOf(services, [...ready, ...queue.timed(limit)].slice(0, limit), true),
-      failed: await viewsOf(services, jobs.list({ failing: true }, { limit, order: 'recent' }), true),
+      running: await viewsOf(parts, running.slice(0, limit), true),
+      next: await viewsOf(parts, [...ready, ...queue.timed(limit)].slice(0, limit), true),
+      failed: await viewsOf(parts, jobs.list({ failing: true }, { limit, order: 'recent' }), true),
     };
   },
 

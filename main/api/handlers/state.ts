@@ -1,9 +1,14 @@
+import type { Paths } from '../../base/paths.js';
 import { MINUTE, SECOND, parseDuration, toIso } from '../../base/units.js';
 import { VERSION } from '../../base/version.js';
-import type { SignalsView, Status } from '../../contract/views.js';
+import type { Publisher } from '../../contract/methods.js';
+import type { Role, SignalsView, Status } from '../../contract/views.js';
+import type { Engine } from '../../engine/engine.js';
 import type { Overrides, Signals } from '../../engine/signals.js';
-import type { Services } from '../../host/services.js';
-import type { Handlers } from './index.js';
+import type { SignalHub } from '../../signals/hub.js';
+import type { SettingsFile } from '../../store/settings-file.js';
+import type { SqliteStore } from '../../store/store.js';
+import type { Handlers } from './handler.js';
 
 type Stateful =
   | `${'signals' | 'settings'}.${'get' | 'set'}`
@@ -12,13 +17,25 @@ type Stateful =
   | 'hold.set'
   | 'owner.yield';
 
+interface StateParts {
+  role: Role;
+  paths: Pick<Paths, 'home'>;
+  engine: Engine;
+  store: SqliteStore;
+  signals: SignalHub;
+  settings: SettingsFile;
+  events: Publisher;
+  warnings: string[];
+  onYield: (() => void) | undefined;
+}
+
 function networkOf({ online, metered }: Signals): SignalsView['network'] {
   if (online === false) return 'offline';
   if (metered !== null) return metered ? 'metered' : 'unmetered';
   return online ? 'online' : 'unknown';
 }
 
-async function signalsView({ engine, signals, store }: Services): Promise<SignalsView> {
+async function signalsView({ engine, signals, store }: StateParts): Promise<SignalsView> {
   await signals.refresh(['power', 'network', 'idle']);
   const read = engine.signals();
   const overrides = store.getMeta('overrides') ?? {};
@@ -35,7 +52,7 @@ async function signalsView({ engine, signals, store }: Services): Promise<Signal
   };
 }
 
-function status({ engine, store, role, paths, warnings }: Services): Status {
+function status({ engine, store, role, paths, warnings }: StateParts): Status {
   const hold = store.getMeta('hold') ?? 0;
   return {
     role,
@@ -48,11 +65,11 @@ function status({ engine, store, role, paths, warnings }: Services): Status {
   };
 }
 
-export const handlers: Handlers<Stateful> = {
+export const handlers: Handlers<Stateful, StateParts> = {
   'signals.get': signalsView,
 
-  async 'signals.set'(services, { clear, ...changes }) {
-    await services.engine.submit(({ store }) => {
+  async 'signals.set'(parts, { clear, ...changes }) {
+    await parts.engine.submit(({ store }) => {
       const given = Object.entries(changes).filter(([, value]) => value !== undefined);
       const all = { ...(clear ? {} : store.getMeta('overrides')), ...Object.fromEntries(given) };
       store.setMeta(
@@ -60,19 +77,19 @@ export const handlers: Handlers<Stateful> = {
         Object.fromEntries(Object.entries(all).filter(([, value]) => value !== null)) as Overrides,
       );
     });
-    services.events.publish({ type: 'signals' });
-    return signalsView(services);
+    parts.events.publish({ type: 'signals' });
+    return signalsView(parts);
   },
 
   'status.get': status,
 
-  async 'hold.set'(services, { hold }) {
-    await services.engine.submit(({ store, now }) => {
+  async 'hold.set'(parts, { hold }) {
+    await parts.engine.submit(({ store, now }) => {
       store.setMeta('hold', typeof hold === 'string' ? now + parseDuration(hold) : hold);
-      store.setMeta('lastSeen', services.engine.isRunning ? now : (store.getMeta('lastSeen') ?? now));
+      store.setMeta('lastSeen', parts.engine.isRunning ? now : (store.getMeta('lastSeen') ?? now));
     });
-    services.events.publish({ type: 'status' });
-    return status(services);
+    parts.events.publish({ type: 'status' });
+    return status(parts);
   },
 
   'settings.get': ({ settings }) => settings.current,

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { packagePath } from '../../base/paths.js';
 import type { Template } from '../../contract/views.js';
 import { parseJobFile } from '../../jobs/job-file.js';
-import type { Handlers } from './index.js';
+import type { Handlers } from './handler.js';
 
 /** An example opens with a comment: its first line is the title, and the rest says what it does. */
 function templateOf(file: string): Template {
@@ -19,7 +19,7 @@ function templateOf(file: string): Template {
   };
 }
 
-export const handlers: Handlers<'templates.list'> = {
+export const handlers: Handlers<'templates.list', unknown> = {
   'templates.list': () => ({
     templates: fs
       .readdirSync(packagePath('examples'))

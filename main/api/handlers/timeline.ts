@@ -1,10 +1,12 @@
 import { DAY } from '../../base/units.js';
 import { iso, presentRun } from '../../contract/present.js';
 import type { Timeline } from '../../contract/views.js';
-import type { Condition } from '../../engine/ports.js';
+import type { Engine } from '../../engine/engine.js';
+import type { Condition, EngineSettings } from '../../engine/ports.js';
 import { forecast } from '../../simulation/forecast.js';
 import { countWakeups } from '../../simulation/wakeups.js';
-import type { Handlers } from './index.js';
+import type { SqliteStore } from '../../store/store.js';
+import type { Handlers } from './handler.js';
 
 const MAX_RUNS = 3000;
 
@@ -25,7 +27,10 @@ function bandsOf(
   return bands.map((band) => ({ kind: band.kind, from: iso(band.from), to: iso(band.to) }));
 }
 
-export const handlers: Handlers<'timeline.get'> = {
+export const handlers: Handlers<
+  'timeline.get',
+  { engine: Engine; store: SqliteStore; settings: { current: EngineSettings } }
+> = {
   async 'timeline.get'({ engine, store, settings }) {
     const now = engine.clock.now();
     const runs = store.runs.since(now - DAY, MAX_RUNS).filter((run) => run.start <= now);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { messageOf } from '../../base/errors.js';
-import { resolvePaths } from '../../base/paths.js';
 import type { DoctorCheck } from '../../contract/views.js';
+import { resolvePaths } from '../../host/home.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { respond, table } from '../output.js';
 

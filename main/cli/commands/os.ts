@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
-import { resolvePaths } from '../../base/paths.js';
+import { shellWord } from '../../base/quote.js';
 import type { OsStatus } from '../../contract/views.js';
-import type { Plan } from '../../os/backend.js';
-import { currentLauncher } from '../../os/launcher.js';
-import { SHORTEST_LEAD, wakeTime } from '../../os/next-wake.js';
-import { shellWord } from '../../os/quote.js';
-import { BACKEND_NAMES, type BackendName } from '../../os/record.js';
+import { resolvePaths } from '../../host/home.js';
+import { currentPlatform } from '../../platform/current.js';
+import { BACKEND_NAMES, type BackendName, type Plan } from '../../platform/entries.js';
+import { currentLauncher } from '../../wake/launcher.js';
+import { SHORTEST_LEAD, wakeTime } from '../../wake/next-wake.js';
 import { type JsonOption, api, examples } from '../context.js';
 import { localTime, respond } from '../output.js';
 
@@ -20,15 +20,15 @@ function backendOf(word: string | undefined): BackendName | undefined {
 }
 
 async function planOf(login: boolean | undefined, backend: BackendName | undefined): Promise<Plan> {
-  const { home } = resolvePaths();
-  if (login) return (await import('../../os/login-item.js')).planLogin(home, currentLauncher());
+  const site = { paths: resolvePaths(), platform: currentPlatform };
+  if (login) return (await import('../../wake/login-item.js')).planLogin(site, currentLauncher());
   const next = (await api().call('jobs.overview', { limit: 1 })).next[0]?.nextRunAt;
   const at = wakeTime(
     { deadline: next ? Date.parse(next) : null, recheck: false },
     Date.now(),
     SHORTEST_LEAD,
   );
-  return (await import('../../os/wake.js')).planWake(home, at, backend);
+  return (await import('../../wake/entry.js')).planWake(site, at, backend);
 }
 
 const planLines = ({ files, commands }: Plan): string[] => [

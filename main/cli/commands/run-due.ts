@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { resolvePaths } from '../../base/paths.js';
 import { plural } from '../../base/units.js';
+import { resolvePaths } from '../../host/home.js';
 import { runDue } from '../../host/run-due.js';
 import { type JsonOption, examples } from '../context.js';
 import { respond, warn } from '../output.js';

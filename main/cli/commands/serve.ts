@@ -1,10 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Command } from 'commander';
+import { socketAddress } from '../../api/address.js';
 import { Connection } from '../../api/connection.js';
 import { LullError } from '../../base/errors.js';
-import { type Paths, resolvePaths, socketAddress } from '../../base/paths.js';
+import type { Paths } from '../../base/paths.js';
+import { resolvePaths } from '../../host/home.js';
 import { Owner } from '../../host/owner.js';
 import { startScheduler } from '../../host/scheduler.js';
+import { currentPlatform } from '../../platform/current.js';
 import { type JsonOption, examples } from '../context.js';
 import { print, warn } from '../output.js';
 
@@ -13,7 +16,7 @@ async function takeOver(paths: Paths): Promise<Owner> {
   for (;;) {
     const owner = Owner.take(paths, 'serve');
     if (owner) return owner;
-    const address = socketAddress(paths);
+    const address = socketAddress(paths, currentPlatform.sockets);
     const other = address === null ? null : await Connection.open(address);
     if (other && other.role !== 'run-due') {
       other.close();
@@ -38,9 +41,9 @@ export default function serve(command: Command): void {
     const owner = await takeOver(paths);
     try {
       const stopped = askedToStop();
-      owner.services.warnings.forEach(warn);
+      owner.warnings.forEach(warn);
       let fault: string | null = null;
-      owner.services.engine.listen((event) => {
+      owner.engine.listen((event) => {
         if (event.type === 'fault' && event.message !== fault)
           warn((fault = event.message) ?? 'the store can be written again');
       });

@@ -2,10 +2,12 @@ import { unescape } from 'node:querystring';
 import { SECOND, millis } from '../../base/units.js';
 import type { RequestSpec } from '../../engine/network-spec.js';
 import type { Outcome, Task } from '../../engine/ports.js';
-import type { GuardedContext, GuardedWorker } from '../guard.js';
+import type { Guarded } from '../guard.js';
+import type { Worker } from '../worker.js';
 import type { Head, Line, Reply, Request } from './exchange.js';
 import { Failure } from './failure.js';
 import { accessToken, basicToken } from './oauth.js';
+import type { NetworkContext, NetworkParts } from './parts.js';
 import { type SendOptions, send, webUrl } from './send.js';
 import { oneLine } from './text.js';
 import { asHeaderBytes, nodeTransport } from './transport.js';
@@ -22,14 +24,14 @@ export class Client {
   constructor(
     private readonly spec: RequestSpec,
     task: Task,
-    readonly context: GuardedContext,
+    readonly context: NetworkContext,
   ) {
-    const { services, redactor, log } = context;
+    const { redactor, log } = context;
     const url = webUrl(spec.url);
     if (!url) throw new Failure('its URL must begin with http:// or https://');
     this.url = url;
     this.line = {
-      transport: services.desktop?.fetch ?? nodeTransport,
+      transport: context.fetch ?? nodeTransport,
       signal: task.signal,
       responseMs: spec.responseTimeout ? millis(spec.responseTimeout) : DEFAULT_WAIT,
       stallMs: spec.stallTimeout ? millis(spec.stallTimeout) : DEFAULT_WAIT,
@@ -95,7 +97,7 @@ export const outcomeOf = ({ passing, message, retryAfterMs }: Failure): Outcome 
 export function networkWorker<Kind extends 'http' | 'watch' | 'download' | 'upload'>(
   kind: Kind,
   work: (spec: NonNullable<Task['work'][Kind]>, task: Task, client: Client) => Promise<Outcome>,
-): GuardedWorker {
+): Worker<NetworkParts & Guarded> {
   return async (task, context) => {
     const spec = task.work[kind];
     if (!spec) throw new Error(`this is no ${kind} job`);

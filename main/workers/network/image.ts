@@ -1,8 +1,9 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import type { Paths } from '../../base/paths.js';
 import { SECOND } from '../../base/units.js';
-import type { Services } from '../../host/services.js';
 import type { Line } from './exchange.js';
+import type { NetworkParts } from './parts.js';
 import { readUpTo } from './reply.js';
 import { send, webUrl } from './send.js';
 import { fingerprint } from './text.js';
@@ -18,13 +19,13 @@ const FORMATS = { png: '\x89PNG\r\n', jpg: '\xff\xd8\xff', gif: 'GIF8' };
 /** A local copy of a notice's image, where there is one to be had. Housekeeping removes it after a day. */
 export async function fetchImage(
   address: string,
-  { paths, desktop }: Pick<Services, 'paths' | 'desktop'>,
+  { paths, fetch }: Pick<NetworkParts, 'fetch'> & { paths: Pick<Paths, 'scratch'> },
 ): Promise<string | undefined> {
   const url = webUrl(address);
   if (!url) return undefined;
   url.username = url.password = '';
   const line: Line = {
-    transport: desktop?.fetch ?? nodeTransport,
+    transport: fetch ?? nodeTransport,
     signal: AbortSignal.timeout(PATIENCE_MS),
     responseMs: PATIENCE_MS,
     stallMs: PATIENCE_MS,

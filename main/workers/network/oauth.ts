@@ -3,10 +3,10 @@ import { HOUR, SECOND } from '../../base/units.js';
 import type { Auth } from '../../engine/network-spec.js';
 import { requestOf } from '../../engine/spec.js';
 import { soleReference } from '../../secrets/references.js';
-import { type SecretStore, secretsOf } from '../../secrets/store.js';
-import type { GuardedContext } from '../guard.js';
+import type { SecretStore } from '../../secrets/store.js';
 import type { Line } from './exchange.js';
 import { Failure } from './failure.js';
+import type { NetworkContext } from './parts.js';
 import { isSuccess, readUpTo, statusFailure } from './reply.js';
 import { send, webUrl } from './send.js';
 import { fingerprint, oneLine } from './text.js';
@@ -97,11 +97,10 @@ async function withGrace<T>(line: Line, body: (line: Line) => Promise<T>): Promi
 export function accessToken(
   spec: OAuth2,
   line: Line,
-  context: GuardedContext,
+  context: NetworkContext,
   refused?: string,
 ): Promise<string> {
-  const { services, redactor, written } = context;
-  const store = secretsOf(services);
+  const { secrets: store, redactor, written } = context;
   // A token that the job spells out gets a secret of its own once the server replaces it.
   const name =
     soleReference(requestOf(written)?.auth?.oauth2?.refreshToken ?? '') ??

@@ -1,0 +1,18 @@
+import os from 'node:os';
+import path from 'node:path';
+import type { Platform } from '../platform.js';
+import { unixSockets } from '../posix/sockets.js';
+
+export const darwin: Platform = {
+  defaultHome: () => path.join(os.homedir(), 'Library', 'Application Support', 'Lull'),
+  needsFullSync: true,
+  hasMacManners: true,
+  schedulers: ['launchd', 'cron'],
+  sockets: unixSockets,
+  signals: async (desktop) => (await import('./signals.js')).darwinSignals(desktop),
+  processes: async () => (await import('./processes.js')).darwinProcesses,
+  loginItem: async () => (await import('./login-item.js')).loginAgent,
+  session: async () => (await import('./session.js')).darwinUserSession,
+  keyring: async (home) => (await import('./keychain.js')).keychain(home),
+  screen: async () => (await import('./screen.js')).darwinScreen,
+};

@@ -1,0 +1,3 @@
+import { standardScreen } from '../screen.js';
+
+export const darwinScreen = standardScreen('Lull and terminal-notifier in System Settings');

@@ -1,0 +1,57 @@
+import fs from 'node:fs';
+import net from 'node:net';
+import os from 'node:os';
+import type { Child, ChildOptions, Exit, Launch } from '../processes.js';
+import { findFile, startByNode } from '../programs.js';
+import { type Libc, libc } from './libc.js';
+
+function exitOf(status: number | null): Exit {
+  if (status === null) return { code: null, signal: 'an unknown cause' };
+  const number = status & 0x7f;
+  if (number === 0) return { code: (status >> 8) & 0xff, signal: null };
+  const name = Object.entries(os.constants.signals).find(([, known]) => known === number)?.[0];
+  return { code: null, signal: name ?? `signal ${number}` };
+}
+
+/** Null where it did not start. Node then tries too: it knows why not, and how to run a script that has no `#!`. */
+function startDirectly(
+  system: Libc,
+  { file, args }: Launch,
+  { cwd, env }: ChildOptions,
+  stdio: (number | null)[],
+): Pick<Child, 'pid' | 'exited'> | null {
+  const program = file.includes('/') ? file : findFile(file, (env.PATH ?? '').split(':'), cwd);
+  const environment = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+  const pid = program && system.spawn(program, { argv: [file, ...args], environment, cwd }, stdio);
+  return pid ? { pid, exited: system.wait(pid).then(exitOf) } : null;
+}
+
+export async function startChild(launch: Launch, options: ChildOptions, system = libc()): Promise<Child> {
+  if (!system) return startByNode(launch, options);
+  const unowned = new Set<number>();
+  const pipe = () => {
+    const ends = system.pipe();
+    for (const end of ends) unowned.add(end);
+    return ends;
+  };
+  const streamOf = (fd: number, writable: boolean) => {
+    unowned.delete(fd);
+    return new net.Socket({ fd, writable, readable: !writable });
+  };
+  try {
+    const [input, output, errors] = [options.hasInput ? pipe() : null, pipe(), pipe()];
+    const stdio = [input?.[0] ?? null, output[1], errors[1]];
+    system.withholdOpenFiles();
+    const started =
+      (options.hasChannel ? null : startDirectly(system, launch, options, stdio)) ??
+      (await startByNode(launch, options, { stdio }));
+    return {
+      ...started,
+      stdin: input && streamOf(input[1], true),
+      stdout: streamOf(output[0], false),
+      stderr: streamOf(errors[0], false),
+    };
+  } finally {
+    for (const end of unowned) fs.closeSync(end);
+  }
+}

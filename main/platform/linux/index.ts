@@ -1,0 +1,20 @@
+import os from 'node:os';
+import path from 'node:path';
+import type { Platform } from '../platform.js';
+import { unixSockets } from '../posix/sockets.js';
+
+export const linux: Platform = {
+  defaultHome: () =>
+    path.join(process.env.XDG_DATA_HOME || path.join(os.homedir(), '.local', 'share'), 'lull'),
+  needsFullSync: false,
+  hasMacManners: false,
+  networkService: 'NetworkManager',
+  schedulers: ['systemd', 'cron'],
+  sockets: unixSockets,
+  signals: async (desktop) => (await import('./signals.js')).linuxSignals(desktop),
+  processes: async () => (await import('./processes.js')).linuxProcesses,
+  loginItem: async () => (await import('./login-item.js')).autostartEntry,
+  session: async () => (await import('./session.js')).linuxUserSession,
+  keyring: async (home) => (await import('./secret-service.js')).secretService(home),
+  screen: async () => (await import('./screen.js')).linuxScreen,
+};

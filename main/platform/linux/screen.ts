@@ -1,0 +1,64 @@
+import { messageOf } from '../../base/errors.js';
+import { xmlText } from '../../base/quote.js';
+import type { Finding } from '../../contract/views.js';
+import { WORD_JOINER, nodeNotifier } from '../node-notifier.js';
+import { type Screen, withFallbacks } from '../screen.js';
+import { Bus } from './dbus.js';
+import { FreedesktopNotifications } from './freedesktop.js';
+
+const NOTIFICATIONS = 'org.freedesktop.Notifications';
+
+async function onSessionBus<T>(ask: (bus: Bus) => Promise<T>): Promise<T> {
+  const bus = new Bus('session');
+  return ask(bus).finally(() => bus.close());
+}
+
+async function checkNotifications(): Promise<Finding> {
+  try {
+    const service = {
+      destination: NOTIFICATIONS,
+      path: '/org/freedesktop/Notifications',
+      interface: NOTIFICATIONS,
+    };
+    const [daemon] = await onSessionBus((bus) => bus.call({ ...service, member: 'GetServerInformation' }));
+    return { status: 'ok', detail: `shown by ${String(daemon)}` };
+  } catch (error) {
+    return {
+      status: 'warning',
+      detail: `no notification daemon answers (${messageOf(error)}); jobs run, but unannounced`,
+      fix: 'Run Lull inside your desktop session, or install a daemon such as dunst.',
+    };
+  }
+}
+
+/** In cron's C locale, notify-send refuses any text that is not ASCII. The helper inherits our environment. */
+function inUtf8Locale(start: () => void): void {
+  const own = process.env.LC_ALL;
+  process.env.LC_ALL = 'C.UTF-8';
+  try {
+    start();
+  } finally {
+    if (own === undefined) delete process.env.LC_ALL;
+    else process.env.LC_ALL = own;
+  }
+}
+
+export const notifySend = nodeNotifier(
+  // notify-send reads backslash escapes in the body, and the daemon reads it as markup.
+  // An octal escape keeps a leading dash from being an option; the title has no escapes, and no second line.
+  ({ title, message, icon }, { urgency }) => ({
+    title: title.replaceAll('\n', ' ').replace(/^-/, `${WORD_JOINER}-`),
+    message: xmlText(message).replaceAll('\\', '\\\\').replace(/^-/, '\\055'),
+    icon,
+    urgency,
+    'app-name': 'Lull',
+  }),
+  inUtf8Locale,
+);
+
+export const linuxScreen: Screen = {
+  // Electron's would use the same bus, and blocks the whole app while it waits for a daemon that is not there.
+  notifications: () => withFallbacks(new FreedesktopNotifications(), notifySend),
+  checkNotifications,
+  hasTray: () => onSessionBus((bus) => bus.hasOwner('org.kde.StatusNotifierWatcher')).catch(() => false),
+};

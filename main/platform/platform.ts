@@ -1,0 +1,53 @@
+import type { BackendName, LoginItem } from './entries.js';
+import type { Environment } from './environment.js';
+import type { Keyring } from './keyring.js';
+import type { Processes } from './processes.js';
+import type { Screen } from './screen.js';
+import type { DesktopSignals, PlatformSignals } from './signals.js';
+
+/** Tells one login from the next. */
+export interface Login {
+  boot: string;
+  /** The desktop session; empty where there is none, or it cannot be seen from here. */
+  session: string;
+}
+
+export interface UserSession {
+  /** Telling the login takes a process of its own. */
+  isCostly: boolean;
+  current(): Promise<Login>;
+  /** The variables that lead into the desktop, if this process is inside one and the OS needs any. */
+  variables?(): Environment | undefined;
+  /** Finds the way into the user's desktop, for a process that a scheduler has started outside it. */
+  join?(lastSeen: Environment | undefined): Promise<void>;
+}
+
+/** Where an owner listens. */
+export interface Sockets {
+  /** Whether this file can be a socket. */
+  fits(file: string): boolean;
+  /** An address that nobody else can guess and claim first. */
+  reserve(): { address: string; release(): void };
+  /** Whether the socket is of the user who owns `file`. */
+  sharesOwner(address: string, file: string): boolean;
+}
+
+/** All that Lull asks of an operating system. Most parts load at their first use, since few commands need any. */
+export interface Platform {
+  defaultHome(): string;
+  /** A plain `fsync` does not reach the disk here. */
+  needsFullSync: boolean;
+  /** The app follows the Mac's ways: a menu named after it, and template icons in the tray, which open only their menu. */
+  hasMacManners: boolean;
+  /** What to use so that Lull can tell whether a network is metered, where that is up to the user. */
+  networkService?: string;
+  /** The schedulers that can wake Lull, best first. */
+  schedulers: BackendName[];
+  sockets: Sockets;
+  signals(desktop: DesktopSignals | undefined): Promise<PlatformSignals>;
+  processes(): Promise<Processes>;
+  loginItem(): Promise<LoginItem>;
+  session(): Promise<UserSession>;
+  keyring(home: string): Promise<Keyring>;
+  screen(): Promise<Screen>;
+}

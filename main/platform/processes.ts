@@ -1,0 +1,67 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Readable, Writable } from 'node:stream';
+import type { ProcessMark } from '../engine/job.js';
+import type { Environment } from './environment.js';
+
+/** A program to start. */
+export interface Launch {
+  file: string;
+  args: string[];
+  /** Windows only: the arguments are already quoted. */
+  verbatim?: boolean;
+}
+
+export interface Exit {
+  code: number | null;
+  signal: string | null;
+}
+
+export interface ChildOptions {
+  cwd: string;
+  env: Environment;
+  /** Without it, stdin is empty. */
+  hasInput: boolean;
+  /** Opens Node's message channel. */
+  hasChannel: boolean;
+}
+
+/** A started process, which leads a group of its own. */
+export interface Child {
+  pid: number;
+  stdin: Writable | null;
+  stdout: Readable | null;
+  stderr: Readable | null;
+  exited: Promise<Exit>;
+  channel?: ChildProcess;
+}
+
+/** How to find the processes of a run. */
+export interface Tree {
+  /** Its first processes, each the leader of a group. */
+  marks: ProcessMark[];
+  /** A group that is known to be the run's even though its leader has gone. */
+  group?: number;
+  /** The beginning of an environment entry that all of them inherit. It finds those that left the group. */
+  tag?: string;
+}
+
+/** How a system starts, finds and stops the processes of jobs. */
+export interface Processes {
+  /** The environment that jobs start from, with `extra` laid over it. */
+  environment(extra?: Environment): Promise<Environment>;
+  /** The file that a program's name stands for, in the folders of `search`, a PATH. */
+  findProgram(name: string, search: string, cwd: string): string | undefined;
+  /** A string goes to the shell as it is. A list is a program and its arguments, with no shell in between. */
+  launchOf(
+    command: string | string[],
+    shell: string | undefined,
+    where: { cwd?: string; env?: Environment },
+  ): Launch;
+  /** Rejects with the system's error if the program cannot be started. */
+  start(launch: Launch, options: ChildOptions): Promise<Child>;
+  markOf(pid: number): ProcessMark;
+  /** Whether anything is left in a process group. */
+  groupExists(group: number): boolean;
+  /** Asks a whole tree to end, ends by force what is left after `killAfterMs`, and settles once all of it is gone. */
+  stopTree(tree: Tree, killAfterMs?: number): Promise<void>;
+}

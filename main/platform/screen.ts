@@ -1,0 +1,44 @@
+import type { NotificationBackend } from '../contract/notices.js';
+import type { Finding } from '../contract/views.js';
+import { nodeNotifier } from './node-notifier.js';
+
+/** What a person sees of Lull outside its window. */
+export interface Screen {
+  /** `native` is Electron's, where the app runs. */
+  notifications(native: NotificationBackend | undefined): NotificationBackend;
+  checkNotifications(): Promise<Finding>;
+  hasTray(): Promise<boolean>;
+}
+
+/** Tries each back end in turn until one has shown the notification. */
+export function withFallbacks(
+  first: NotificationBackend,
+  ...rest: NotificationBackend[]
+): NotificationBackend {
+  const all = [first, ...rest];
+  return {
+    name: all.map(({ name }) => name).join(', then '),
+    updatesInPlace: first.updatesInPlace,
+    show(toast, onAction) {
+      // Progress that a fallback cannot update would pop up anew each second.
+      const fallbacks = toast.category === 'progress' ? [] : rest;
+      return fallbacks.reduce(
+        (tried, next) => tried.catch(() => next.show(toast, onAction)),
+        first.show(toast, onAction),
+      );
+    },
+    dismiss: (key) => all.forEach((backend) => backend.dismiss(key)),
+    close: () => all.forEach((backend) => backend.close()),
+  };
+}
+
+/** For a system that always has a tray, and keeps to itself whether notifications are allowed. `allow` says where. */
+export const standardScreen = (allow: string): Screen => ({
+  notifications: (native) => (native ? withFallbacks(native, nodeNotifier()) : nodeNotifier()),
+  checkNotifications: () =>
+    Promise.resolve({
+      status: 'ok',
+      detail: `the system does not tell whether they are allowed; if none appear, allow ${allow}`,
+    }),
+  hasTray: () => Promise.resolve(true),
+});

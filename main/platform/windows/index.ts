@@ -1,0 +1,21 @@
+import os from 'node:os';
+import path from 'node:path';
+import type { Platform } from '../platform.js';
+
+export const windows: Platform = {
+  defaultHome: () => path.join(process.env.LOCALAPPDATA ?? os.homedir(), 'Lull'),
+  needsFullSync: false,
+  hasMacManners: false,
+  schedulers: ['schtasks'],
+  sockets: {
+    fits: () => false,
+    reserve: () => ({ address: `\\\\.\\pipe\\lull-${crypto.randomUUID()}`, release: () => undefined }),
+    sharesOwner: () => true,
+  },
+  signals: async (desktop) => (await import('./signals.js')).windowsSignals(desktop),
+  processes: async () => (await import('./processes.js')).windowsProcesses,
+  loginItem: async () => (await import('./login-item.js')).runKey,
+  session: async () => (await import('./session.js')).windowsUserSession,
+  keyring: async () => (await import('./dpapi.js')).dpapi(),
+  screen: async () => (await import('./screen.js')).windowsScreen,
+};

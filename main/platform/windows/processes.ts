@@ -1,0 +1,35 @@
+import { resolveUserPath } from '../../base/paths.js';
+import { cleanEnvironment, searchPathOf } from '../environment.js';
+import type { Processes } from '../processes.js';
+import { findFile, startByNode } from '../programs.js';
+import { windowsLaunch } from './launch.js';
+import { stopWindowsTree } from './process-tree.js';
+
+const findProgram: Processes['findProgram'] = (name, search, cwd) =>
+  findFile(
+    name,
+    ['.', ...search.split(';')],
+    cwd,
+    /\.(com|exe|bat|cmd)$/i.test(name) ? [''] : ['.com', '.exe', '.bat', '.cmd'],
+  );
+
+export const windowsProcesses: Processes = {
+  environment(extra = {}) {
+    // Windows ignores the case of names, and must not get both `PATH` and `Path`.
+    const replaced = new Set(Object.keys(extra).map((name) => name.toUpperCase()));
+    const kept = Object.entries(cleanEnvironment(process.env)).filter(
+      ([name]) => !replaced.has(name.toUpperCase()),
+    );
+    return Promise.resolve({ ...Object.fromEntries(kept), ...extra });
+  },
+  findProgram,
+  launchOf(command, shell, { cwd = '~', env = {} }) {
+    const search = searchPathOf(env) ?? process.env.PATH ?? '';
+    return windowsLaunch(command, shell, (name) => findProgram(name, search, resolveUserPath(cwd)));
+  },
+  start: (launch, options) => startByNode(launch, options, { detached: false }),
+  // Asking Windows would take a second for each job.
+  markOf: (pid) => ({ pid, started: String(Date.now()) }),
+  groupExists: () => false,
+  stopTree: stopWindowsTree,
+};

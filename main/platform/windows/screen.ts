@@ -1,0 +1,3 @@
+import { standardScreen } from '../screen.js';
+
+export const windowsScreen = standardScreen('Lull in Settings');

@@ -1,0 +1,32 @@
+import { MINUTE } from '../base/units.js';
+import { obstacleAt } from '../engine/dispatch.js';
+import type { Engine } from '../engine/engine.js';
+import type { Job } from '../engine/job.js';
+import { nextWindow } from '../engine/timing.js';
+import type { Gate } from '../engine/turn.js';
+
+/** A retry or a child that is due within this time is waited for; a later one gets a wake-up of its own. */
+const SHORT_WAIT = MINUTE;
+const MAX_LOOKED_AT = 200;
+
+/** Whether a job will start shortly, as part of this wake-up. The next occurrence of a schedule is not. */
+export function isWorthLingering(engine: Engine, since: number): boolean {
+  const { store } = engine;
+  const situation = engine.situation();
+  const isAboutToOpen = (gate: string) => {
+    const obstacle = obstacleAt(JSON.parse(gate) as Gate, situation);
+    return obstacle === null || (obstacle === 'settling' && situation.signals.online !== false);
+  };
+  const followsShortly = (job: Job) =>
+    (nextWindow(job)?.ends ?? Infinity) <= engine.clock.now() + SHORT_WAIT &&
+    Boolean(
+      job.round ??
+      job.request ??
+      (job.spec.after && job.plannedAt >= since && !job.spec.every && !job.spec.cron),
+    );
+  return (
+    situation.signals.checking.length > 0 ||
+    store.queue.gates().some(isAboutToOpen) ||
+    (!situation.held && store.queue.timed(MAX_LOOKED_AT).some(followsShortly))
+  );
+}

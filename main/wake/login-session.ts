@@ -1,0 +1,24 @@
+import type { Engine } from '../engine/engine.js';
+import { fireSystemTrigger } from '../engine/surroundings.js';
+import type { Login, UserSession } from '../platform/platform.js';
+
+/* Tells one login from the next, in the same way whether the app, `serve` or a timer's `run-due` asks. */
+
+/** A start without a desktop counts as a login, for `@reboot`. The first desktop after it is then the same one. */
+export function compareLogins(last: Login | undefined, now: Login): 'same' | 'continued' | 'new' {
+  if (last?.boot !== now.boot) return 'new';
+  if (!now.session || now.session === last.session) return 'same';
+  return last.session ? 'new' : 'continued';
+}
+
+/** Fires the `on: login` jobs, unless that was done for this login. */
+export async function noteLogin(engine: Engine, userSession: UserSession): Promise<void> {
+  const now = await userSession.current();
+  const [boot, session = ''] = engine.store.getMeta('lastLogin')?.split('\n') ?? [];
+  const verdict = compareLogins(boot === undefined ? undefined : { boot, session }, now);
+  if (verdict === 'same') return;
+  await engine.submit((turn) => {
+    turn.store.setMeta('lastLogin', `${now.boot}\n${now.session}`);
+    if (verdict === 'new') fireSystemTrigger(turn, 'login');
+  });
+}

@@ -1,0 +1,67 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Paths } from '../base/paths.js';
+import type { BackendName, Launcher } from '../platform/entries.js';
+import type { Platform } from '../platform/platform.js';
+
+/** A Lull folder, on a system. */
+export interface Site {
+  paths: Pick<Paths, 'home'>;
+  platform: Pick<Platform, 'schedulers' | 'loginItem' | 'session'>;
+}
+
+/** What Lull has told the OS. It spares a command from asking the OS whether anything has to change. */
+export interface OsRecord {
+  wake?: {
+    backend: BackendName;
+    launcher: Launcher;
+    at: number | null;
+    /** Why the entry could not be brought up to date at the last try. */
+    failure?: string;
+  };
+  login?: { launcher: Launcher };
+  /** The variables of the desktop that Lull was last used in. */
+  desktop?: Record<string, string>;
+}
+
+const fileOf = (home: string): string => path.join(home, 'os.json');
+
+export function readRecord(home: string): OsRecord {
+  try {
+    const { madeFor, ...record } = JSON.parse(fs.readFileSync(fileOf(home), 'utf8')) as OsRecord & {
+      madeFor: string;
+    };
+    const isSound = [record.wake, record.login].every((part) => !part || Array.isArray(part.launcher.files));
+    // A copy of the folder must not register itself.
+    return madeFor === home && isSound ? record : {};
+  } catch {
+    return {};
+  }
+}
+
+export function changeRecord(home: string, change: OsRecord): void {
+  const record = { ...readRecord(home), ...change };
+  if (!record.wake && !record.login) return fs.rmSync(fileOf(home), { force: true });
+  const draft = `${fileOf(home)}.new`;
+  fs.writeFileSync(draft, JSON.stringify({ madeFor: home, ...record }, null, 2), {
+    mode: 0o600,
+    flush: true,
+  });
+  fs.renameSync(draft, fileOf(home));
+}
+
+/** The name of a folder's OS entries, so that each LULL_HOME has its own. */
+export function entryName(home: string): string {
+  let hash = 0x811c9dc5;
+  for (const byte of Buffer.from(home)) hash = Math.imul(hash ^ byte, 0x01000193) >>> 0;
+  return `lull-${hash.toString(16).padStart(8, '0')}`;
+}
+
+let line: Promise<unknown> = Promise.resolve();
+
+/** Changes to the OS go one at a time. Between processes, owning the store sees to that. */
+export function inTurn<T>(change: () => Promise<T>): Promise<T> {
+  const result = line.then(change);
+  line = result.catch(() => undefined);
+  return result;
+}
