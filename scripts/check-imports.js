@@ -1,46 +1,87 @@
-// Imports point inwards: fails if a folder imports from one that it must not know.
+// Fails if an import does not point to a lower floor, or if files import each other in a circle.
 import fs from 'node:fs';
 import path from 'node:path';
 import ts from 'typescript';
 
 const root = path.resolve(process.argv[2] ?? path.join(import.meta.dirname, '..'));
 
-/** What each restricted folder may import, besides itself. The others may import any folder but `cli` and `desktop`. */
-const ALLOWED = {
-  engine: { folders: ['base'], packages: ['croner'] },
-  store: { folders: ['base', 'engine', 'contract'] },
-  jobs: { folders: ['base', 'engine'] },
-  simulation: { folders: ['base', 'engine', 'store', 'jobs'] },
-};
+/** The folders of main/, from the top. Each imports only from the floors below its own. */
+const FLOORS = [
+  ['cli', 'library', 'desktop'],
+  ['host'],
+  ['api'],
+  ['workers', 'triggers', 'signals', 'notify', 'wake', 'simulation'],
+  ['secrets'],
+  ['platform'],
+  ['store', 'jobs'],
+  ['contract'],
+  ['engine'],
+  ['catalog'],
+  ['base'],
+];
+/** The floors without I/O, and the packages that they may use. */
+const PURE = { engine: ['croner'], catalog: ['zod'] };
+const BASE_WITH_IO = /^main\/base\/(paths|text-file)\.js$/;
 /** The window may use the types of anything, but the code only of these, which hold no scheduling rule. */
-const WINDOW_CODE = /^main\/(base\/(units|errors|data)|contract\/live)\.js$/;
+const WINDOW_CODE = /^main\/(base\/(units|errors|data)|catalog\/.*|contract\/live)\.js$/;
+const CHOOSER = 'main/platform/current';
+const SYSTEM = /^main\/platform\/(linux|darwin|windows)\//;
 
 const folderOf = (file) => (file.startsWith('main/') ? file.split('/')[1] : file.split('/')[0]);
+const floorOf = (folder) => FLOORS.findIndex((floor) => floor.includes(folder));
+const read = (file) => fs.readFileSync(path.join(root, file), 'utf8');
 
-function* importsOf(file) {
-  const text = fs.readFileSync(path.join(root, file), 'utf8');
+function importsOf(file) {
+  const text = read(file);
   const source = ts.createSourceFile(file, text, ts.ScriptTarget.Latest);
   const typeOnly = source.statements.filter((node) => node.importClause?.isTypeOnly || node.isTypeOnly);
-  for (const { fileName, pos } of ts.preProcessFile(text).importedFiles) {
-    yield { name: fileName, isType: typeOnly.some((node) => node.pos <= pos && pos < node.end) };
-  }
+  return ts.preProcessFile(text).importedFiles.map(({ fileName: name, pos }) => ({
+    name,
+    target: name.startsWith('.') ? path.posix.join(path.posix.dirname(file), name) : undefined,
+    isType: typeOnly.some((node) => node.pos <= pos && pos < node.end),
+  }));
 }
 
-function faultOf(file, { name, isType }) {
+function faultOf(file, { name, target, isType }) {
   const from = folderOf(file);
-  if (!name.startsWith('.')) {
-    if (/^electron($|-store|\/)/.test(name))
-      return from === 'desktop' ? null : 'only desktop/ may import Electron';
-    if (from === 'renderer' && name.startsWith('node:')) return 'the window has no Node';
-    return ALLOWED[from]?.packages?.includes(name) === false ? `${from}/ does no I/O of its own` : null;
-  }
-  const target = path.posix.join(path.posix.dirname(file), name);
+  if (/^electron($|-store|\/)/.test(name))
+    return from === 'desktop' ? null : 'only desktop/ may import Electron';
+  if (PURE[from] && (target ? BASE_WITH_IO.test(target) : !PURE[from].includes(name)))
+    return `${from}/ does no I/O of its own`;
+  if (!target) return from === 'renderer' && name.startsWith('node:') ? 'the window has no Node' : null;
   const to = folderOf(target);
-  if (to === from) return null;
+  if (to === from || target === 'package.json') return null;
   if (from === 'renderer')
     return isType || WINDOW_CODE.test(target) ? null : 'the window gets its answers through the contract';
-  const allowed = ALLOWED[from]?.folders.includes(to) ?? !['cli', 'desktop', 'renderer'].includes(to);
-  return allowed ? null : `${from}/ must not know ${to}/`;
+  if (floorOf(to) <= floorOf(from)) return `${from}/ must not know ${to}/`;
+  const choosesSystem =
+    SYSTEM.test(target) || (target === `${CHOOSER}.js` && floorOf(from) > floorOf('host'));
+  return choosesSystem ? `${from}/ is handed its platform` : null;
+}
+
+function ownFaults(file) {
+  const folder = folderOf(file);
+  if (folder !== 'renderer' && floorOf(folder) < 0) return `${file}: ${folder} is on no floor`;
+  const asks = /\b(process\.platform|os\.(platform|type)\()/.test(read(file)) && file !== `${CHOOSER}.ts`;
+  return asks ? `${file}: only ${CHOOSER}.ts asks which system this is` : [];
+}
+
+function circlesOf(imports) {
+  const [done, circles] = [new Set(), []];
+  function visit(file, trail) {
+    if (trail.includes(file))
+      circles.push(`a circle: ${[...trail.slice(trail.indexOf(file)), file].join(' → ')}`);
+    if (trail.includes(file) || done.has(file)) return;
+    for (const { target } of imports.get(file)) {
+      const next = ['.ts', '.tsx']
+        .map((ending) => target?.replace(/\.js$/, ending))
+        .find((one) => imports.has(one));
+      if (next) visit(next, [...trail, file]);
+    }
+    done.add(file);
+  }
+  for (const file of imports.keys()) visit(file, []);
+  return circles;
 }
 
 const files = ['main', 'renderer']
@@ -51,10 +92,15 @@ const files = ['main', 'renderer']
       .map((file) => `${top}/${file.replaceAll(path.sep, '/')}`),
   )
   .filter((file) => /\.tsx?$/.test(file));
-const faults = files.flatMap((file) =>
-  [...importsOf(file)].flatMap((one) =>
-    faultOf(file, one) ? `${file} imports ${one.name}: ${faultOf(file, one)}` : [],
+const imports = new Map(files.map((file) => [file, importsOf(file)]));
+const faults = [
+  ...files.flatMap(ownFaults),
+  ...files.flatMap((file) =>
+    imports
+      .get(file)
+      .flatMap((one) => (faultOf(file, one) ? `${file} imports ${one.name}: ${faultOf(file, one)}` : [])),
   ),
-);
-console.log(faults.length ? faults.join('\n') : `Imports point inwards in all ${files.length} files.`);
+  ...circlesOf(imports),
+];
+console.log(faults.length ? faults.join('\n') : `Imports point down in all ${files.length} files.`);
 process.exitCode = faults.length ? 1 : 0;

@@ -29,14 +29,14 @@ jobs:
         if: runner.os == 'Linux'
         run: .ci/run
 
-      # The other tests need a POSIX shell or a Linux desktop. test/os/native.test.ts uses the real scheduler.
+      # The other tests need a POSIX shell or a Linux desktop. test/platform/native.test.ts uses the real scheduler.
       - name: Run the portable and the native tests
         if: runner.os != 'Linux'
         env:
           LULL_TEST_MACHINE: '1'
         run: |
           npm ci
-          npm test -- test/engine test/os/native test/os/next-wake test/os/windows test/jobs/crontab test/signals/darwin test/signals/windows
+          npm test -- test/engine test/platform/native test/platform/windows test/platform/darwin/signals test/wake/next-wake test/jobs/crontab
 
       - name: Package
         run: npm run dist

@@ -127,3 +127,30 @@ export function url(...protocols: string[]) {
       `must be a URL that begins with ${protocols.map((protocol) => `${protocol}://`).join(' or ')}`,
     );
 }
+
+/** `true` stands for `whenTrue`, and `false` for leaving the key out. */
+export const switchable = <T>(whenTrue: T, schema: z.ZodType<T>) =>
+  z
+    .preprocess(asBoolean, z.union([z.boolean().transform((on) => (on ? whenTrue : undefined)), schema]))
+    .optional();
+
+/** The first of several forms that fits. */
+export const either = z.union;
+export const list = z.array;
+export const mapOf = <T>(value: z.ZodType<T>) => z.record(z.string(), value);
+export const exactly = z.literal;
+
+/** Text that `check` accepts, in the spelling that `spell` gives. */
+export const checked = (check: (text: string) => unknown, spell = (value: string) => value.trim()) =>
+  text.transform(
+    reading((value) => {
+      check(value);
+      return spell(value);
+    }),
+  );
+
+/** The keys of a section, from a table of definitions. Each may be left out. */
+export const optionalKeys = <Keys>(schemas: [key: string, schema: z.ZodType][]) =>
+  Object.fromEntries(schemas.map(([key, schema]) => [key, schema.optional()])) as unknown as {
+    [K in keyof Keys]-?: z.ZodOptional<z.ZodType<Keys[K]>>;
+  };

@@ -82,5 +82,9 @@ export function describeTime(time: number, now: number): string {
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
+/** "a, b or c" */
+export const listed = (words: readonly string[], last = 'or'): string =>
+  words.length > 1 ? `${words.slice(0, -1).join(', ')} ${last} ${words.at(-1)}` : words.join('');
+
 export const toIso = (time: number | null): string | null =>
   time === null ? null : new Date(time).toISOString();

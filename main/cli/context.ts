@@ -3,7 +3,7 @@ import type { Session } from '../api/session.js';
 import { badInput } from '../base/errors.js';
 import type { Selection } from '../contract/methods.js';
 import { openSession } from '../host/borrow.js';
-import { warn } from './output.js';
+import { type JsonOption, warn } from './output.js';
 
 /* What commands share. */
 
@@ -12,10 +12,6 @@ let session: Session | undefined;
 export const api = (): Session => (session ??= openSession(undefined, warn));
 
 export const closeSession = async (): Promise<void> => session?.close();
-
-export interface JsonOption {
-  json?: boolean;
-}
 
 export const examples = (command: Command, ...lines: string[]): Command =>
   command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);

@@ -1,5 +1,11 @@
 import type { Command } from 'commander';
 import { badInput, messageOf } from '../base/errors.js';
+import { listed } from '../base/units.js';
+import type { Flag, Input } from '../catalog/definition.js';
+import { ALL_NEEDS } from '../catalog/needs/index.js';
+import { ALL_TRIGGERS } from '../catalog/triggers/index.js';
+import { ALL_WORK } from '../catalog/work/index.js';
+import { REQUEST_INPUTS } from '../catalog/work/request.js';
 import { collect, splitPair } from './context.js';
 
 /* The flags of `lull add`, and how they make a job file entry. The entry is checked where every other one is. */
@@ -7,16 +13,13 @@ import { collect, splitPair } from './context.js';
 type Entry = Record<string, unknown>;
 type Read = (text: string, flag: string) => unknown;
 
-interface Flag {
-  usage: string;
-  help: string;
-  /** Where its value goes; `*` stands for the job's kind of network work. */
+interface JobFlag extends Flag {
+  /** Where its value goes; `*` stands for the job's kind of request. */
   key: string;
-  many?: 'list' | 'map';
   read?: Read;
 }
 
-const NETWORK_KINDS = ['http', 'watch', 'download', 'upload'];
+const REQUEST_KINDS = ALL_WORK.flatMap(([kind, { isRequest }]) => (isRequest ? kind : []));
 
 export const readJson: Read = (text, flag) => {
   try {
@@ -31,16 +34,29 @@ const readTrigger: Read = (text) => {
 };
 const readHeader: Read = (text, flag) => splitPair(text, flag, ':').map((part) => part.trim());
 
-const flag = (usage: string, key: string, help: string, more: Partial<Flag> = {}): Flag => ({
+const READERS: Partial<Record<NonNullable<Flag['takes']>, Read>> = {
+  json: readJson,
+  header: readHeader,
+  map: splitPair,
+};
+
+const flag = (usage: string, key: string, help: string, takes?: Flag['takes'], read?: Read): JobFlag => ({
   usage,
   key,
   help,
-  ...more,
+  takes,
+  read,
 });
-const list = { many: 'list' } as const;
-const map = { many: 'map', read: splitPair } as const;
 
-const GROUPS: Record<string, Flag[]> = {
+const flagsOf = (base: string, inputs: Input[]): JobFlag[] =>
+  inputs.flatMap(({ key, flag }) => (flag ? { ...flag, key: key ? `${base}.${key}` : base } : []));
+const workFlags = (requests: boolean): JobFlag[] =>
+  ALL_WORK.flatMap(([kind, { inputs, isRequest = false }]) =>
+    isRequest === requests ? flagsOf(kind, inputs) : [],
+  );
+const triggerWords = ALL_TRIGGERS.map(([kind, { form }]) => (form ? `${kind}=${form.argument}` : kind));
+
+const GROUPS: Record<string, JobFlag[]> = {
   'When:': [
     flag('--every <duration>', 'every', 'repeat, like 6h'),
     flag('--flex <duration>', 'flex', 'how much earlier each repeat may run'),
@@ -50,22 +66,12 @@ const GROUPS: Record<string, Flag[]> = {
     flag('--timezone <zone>', 'timezone', 'the zone of --cron or --at'),
     flag('--delay <duration>', 'delay', 'begin after this long'),
     flag('--window <duration>', 'window', 'how much later a one-time job may run'),
-    flag('--on <trigger>', 'on', 'login, resume, ac, online, files=GLOB, event=NAME or websocket=URL', {
-      ...list,
-      read: readTrigger,
-    }),
-    flag('--after <job>', 'after', 'wait for this job to succeed', list),
+    flag('--on <trigger>', 'on', listed(triggerWords), 'list', readTrigger),
+    flag('--after <job>', 'after', 'wait for this job to succeed', 'list'),
   ],
   'Needs:': [
-    flag('--needs <key=value>', 'needs', 'any of the needs below, like power=ac', map),
-    flag('--power <ac>', 'needs.power', 'mains power'),
-    flag('--battery <percent>', 'needs.battery', 'mains power, or a battery above this'),
-    flag('--network <kind>', 'needs.network', 'any, unmetered, metered or not-roaming'),
-    flag('--wifi <name>', 'needs.wifi', 'this Wi-Fi', list),
-    flag('--host <host:port>', 'needs.host', 'this host answers'),
-    flag('--idle <duration>', 'needs.idle', 'no input for this long'),
-    flag('--storage <size>', 'needs.storage', 'this much free space'),
-    flag('--path <path>', 'needs.path', 'this path exists'),
+    flag('--needs <key=value>', 'needs', 'any of the needs below, like power=ac', 'map'),
+    ...ALL_NEEDS.flatMap(([key, { input }]) => flagsOf(`needs.${key}`, [input])),
   ],
   'Policy:': [
     flag('--retry <times>', 'retry.times', 'retry a failure this often'),
@@ -82,43 +88,26 @@ const GROUPS: Record<string, Flag[]> = {
     flag('--overdue <duration>', 'overdue', 'warn after this long without a success'),
     flag('--keep <amount>', 'keep', 'history to keep, like 90d or "50 runs"'),
     flag('--paused', 'paused', 'add it paused'),
-    flag('--tag <tag>', 'tags', 'a tag', list),
+    flag('--tag <tag>', 'tags', 'a tag', 'list'),
   ],
   'Work:': [
     flag('--cwd <folder>', 'cwd', 'the folder to run in (default: this one)'),
-    flag('--env <name=value>', 'env', 'an environment variable', map),
+    flag('--env <name=value>', 'env', 'an environment variable', 'map'),
     flag('--shell <program>', 'shell', 'the shell for a command string'),
     flag('--leftovers <what>', 'leftovers', 'stop or keep its background processes'),
-    flag('--input <json>', 'input', 'its input', { read: readJson }),
+    flag('--input <json>', 'input', 'its input', 'json'),
     flag('--merge <how>', 'merge', "overwrite or array, for parents' outputs"),
-    flag('--script <file>', 'script', 'run a JavaScript or TypeScript module'),
-    flag('--remind <text>', 'remind.text', 'show a reminder'),
-    flag('--open <url>', 'remind.url', 'what a click on the reminder opens'),
+    ...workFlags(false),
   ],
-  'Network work:': [
-    flag('--watch <url>', 'watch.url', 'announce what is new in a feed, API or page'),
-    flag('--select <selector>', 'watch.select', 'a CSS selector, or a path to JSON items'),
-    flag('--id-field <field>', 'watch.id', 'the field that identifies a JSON item'),
-    flag('--http <url>', 'http.url', 'send a request'),
-    flag('--query <name=value>', 'http.query', 'a query parameter', map),
-    flag('--json-body <json>', 'http.json', 'a JSON body', { read: readJson }),
-    flag('--body <text>', 'http.body', 'a text body'),
-    flag('--expect <status>', 'http.expect', 'a status that counts as success', list),
-    flag('--download <url>', 'download.url', 'download a file'),
-    flag('--to <file>', 'download.to', 'where the download goes'),
-    flag('--sha256 <hash>', 'download.sha256', "the download's checksum"),
-    flag('--upload <url>', 'upload.url', 'upload a file'),
-    flag('--file <file>', 'upload.file', 'the file to upload'),
-    flag('--method <method>', '*.method', 'the HTTP method'),
-    flag('--form <name=value>', '*.form', 'a form field', map),
-    flag('--header <name: value>', '*.headers', 'a request header', { many: 'map', read: readHeader }),
-    flag('--bearer <token>', '*.auth.bearer', 'a bearer token, like ${secret:NAME}'),
-  ],
+  'Network work:': [...workFlags(true), ...flagsOf('*', REQUEST_INPUTS)],
   'Anything else:': [
-    flag('--set <key=value>', '', 'any key of the job file, like retry.times=3; JSON for lists', {
-      ...list,
-      read: splitPair,
-    }),
+    flag(
+      '--set <key=value>',
+      '',
+      'any key of the job file, like retry.times=3; JSON for lists',
+      'list',
+      splitPair,
+    ),
   ],
 };
 
@@ -138,22 +127,26 @@ export function declareJobFlags(command: Command): (name: string) => Entry {
   const declared = Object.entries(GROUPS).flatMap(([heading, flags]) =>
     flags.map((one) => {
       const option = command.createOption(one.usage, one.help).helpGroup(heading);
-      command.addOption(one.many ? option.argParser(collect) : option);
+      command.addOption(one.takes && one.takes !== 'json' ? option.argParser(collect) : option);
       return { ...one, option };
     }),
   );
   return (name) => {
     const entry: Entry = { name };
-    for (const { option, key, many, read } of declared) {
+    for (const { option, key, takes, read = takes && READERS[takes] } of declared) {
       const given = command.getOptionValue(option.attributeName()) as string | string[] | true | undefined;
       if (given === undefined) continue;
       const flagName = option.long ?? '';
-      const kind = NETWORK_KINDS.find((candidate) => candidate in entry);
+      const kind = REQUEST_KINDS.find((candidate) => candidate in entry);
       if (key.startsWith('*') && !kind)
-        throw badInput(`${flagName} goes with --http, --watch, --download or --upload`);
+        throw badInput(`${flagName} goes with ${listed(REQUEST_KINDS.map((one) => `--${one}`))}`);
       const values = [given].flat().map((text) => (read && text !== true ? read(text, flagName) : text));
       const value =
-        many === 'map' ? Object.fromEntries(values as [string, string][]) : many ? values : values[0];
+        takes === 'map' || takes === 'header'
+          ? Object.fromEntries(values as [string, string][])
+          : takes === 'list'
+            ? values
+            : values[0];
       if (key) put(entry, key.replace('*', kind ?? ''), value);
       else
         for (const [path, text] of values as [string, string][])

@@ -1,8 +1,11 @@
 import type { JobView } from '../contract/views.js';
 import type { Progress } from '../engine/job.js';
-import type { JsonOption } from './context.js';
 
 /* Names, messages and feed titles are other people's text: none of it reaches the terminal as a control code. */
+
+export interface JsonOption {
+  json?: boolean;
+}
 
 const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 

@@ -1,9 +1,9 @@
 import { toIso } from '../base/units.js';
+import { kindOf } from '../catalog/work/index.js';
 import type { Engine } from '../engine/engine.js';
 import { type Job, type Run, isManual } from '../engine/job.js';
 import { checkNeeds, needsOf } from '../engine/needs.js';
 import { type Scene, awaitsScheduler, reasonOf } from '../engine/reason.js';
-import { kindOf } from '../engine/spec.js';
 import { nextWindow } from '../engine/timing.js';
 import type { JobView, RunView } from './views.js';
 

@@ -1,9 +1,10 @@
 import type { Json } from '../base/data.js';
+import type { WorkKind } from '../catalog/work/index.js';
 import type { Cause, JobState, Progress, RunResult, StopReason } from '../engine/job.js';
 import type { NeedCheck } from '../engine/needs.js';
+import type { Overrides } from '../engine/overrides.js';
 import type { Condition } from '../engine/ports.js';
-import type { Overrides } from '../engine/signals.js';
-import type { JobSpec, WorkKind } from '../engine/spec.js';
+import type { JobSpec } from '../engine/spec.js';
 
 /* What the contract's methods return. These are also the `--json` fields: add to them, never rename. Times are ISO 8601. */
 

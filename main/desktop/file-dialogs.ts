@@ -2,9 +2,10 @@ import fs from 'node:fs/promises';
 import { type BrowserWindow, type OpenDialogOptions, type SaveDialogOptions, dialog } from 'electron';
 import { LullError, messageOf } from '../base/errors.js';
 import { readTextFile } from '../base/text-file.js';
+import { factsOf, kindOf } from '../catalog/work/index.js';
 import type { ImportPreview } from '../contract/channels.js';
 import type { Api } from '../contract/methods.js';
-import { type JobSpec, kindOf, requestOf } from '../engine/spec.js';
+import type { JobSpec } from '../engine/spec.js';
 import { readJobFile } from '../jobs/job-file.js';
 
 const PREVIEWED = 200;
@@ -18,7 +19,7 @@ const JOB_FILES = [
 function workOf(job: JobSpec): string {
   if (job.steps) return job.steps.map(workOf).join('; ');
   if (job.command) return [job.command].flat().join(' ');
-  return `${kindOf(job)} ${job.script ?? job.remind?.text ?? requestOf(job)?.url}`;
+  return `${kindOf(job)} ${String(factsOf(job)[0]?.text)}`;
 }
 
 /** All of the window's dealings with files. Each begins with a dialog in which the user picks the file. */

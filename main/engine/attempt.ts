@@ -1,14 +1,13 @@
 import { type Json, dataFault } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
-import { MINUTE, describeDuration, millis } from '../base/units.js';
+import { describeDuration, millis } from '../base/units.js';
+import { requestOf, traitsOf } from '../catalog/work/index.js';
 import type { Job, ProcessMark, Progress, Run, StepStatus, StopReason } from './job.js';
 import { type FullNeeds, needsOf } from './needs.js';
 import type { Clock, Outcome, Task, Workers } from './ports.js';
 import type { Ending } from './settle.js';
-import { type JobSpec, type WorkSpec, requestOf } from './spec.js';
+import type { JobSpec, WorkSpec } from './spec.js';
 import { runSteps } from './steps.js';
-
-const DEFAULT_TIMEOUT = 10 * MINUTE;
 
 const MAX_MESSAGE = 1000;
 
@@ -97,7 +96,7 @@ export class Attempt {
 
   private timeoutOf(work: WorkSpec): number {
     if (work.timeout !== undefined) return millis(work.timeout);
-    return !this.spec.longRunning && (work.script ?? work.http ?? work.watch) ? DEFAULT_TIMEOUT : 0;
+    return this.spec.longRunning ? 0 : (traitsOf(work).timeoutMs ?? 0);
   }
 
   private async withTimeout(

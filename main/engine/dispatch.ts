@@ -1,10 +1,11 @@
 import { mergeData } from '../base/data.js';
 import { HOUR, MINUTE } from '../base/units.js';
+import type { Signals } from '../catalog/signals.js';
+import { traitsOf } from '../catalog/work/index.js';
 import { isFollower } from './graph.js';
 import type { Job, Run } from './job.js';
 import { cancelOccurrence, consumeParents } from './manage.js';
 import { type FullNeeds, checkNeeds, firstUnmet, holdsStart, usesNetwork } from './needs.js';
-import type { Signals } from './signals.js';
 import type { JobSpec } from './spec.js';
 import { countMissed, isExpedited, nextWindow, slotAfterStart } from './timing.js';
 import { type Gate, type Turn, rankOf, replan, save } from './turn.js';
@@ -19,7 +20,7 @@ export interface Situation {
   networkSettling: boolean;
   concurrency: number;
   /** The attempts that have not ended yet, also those of jobs since removed. */
-  active: { jobId: number; spec: Pick<JobSpec, 'name' | 'queue' | 'remind'> }[];
+  active: { jobId: number; spec: JobSpec }[];
 }
 
 export type Obstacle = 'held' | 'needs' | 'settling' | 'queue' | 'slot';
@@ -32,7 +33,8 @@ export function obstacleAt(
   if (checkNeeds(gate.needs, signals).some(holdsStart)) return 'needs';
   if (networkSettling && !gate.manual && usesNetwork(gate.needs)) return 'settling';
   if (gate.queue !== undefined && active.some(({ spec }) => spec.queue === gate.queue)) return 'queue';
-  if (!gate.slotless && active.filter(({ spec }) => !spec.remind).length >= concurrency) return 'slot';
+  if (!gate.slotless && active.filter(({ spec }) => !traitsOf(spec).slotless).length >= concurrency)
+    return 'slot';
   return null;
 }
 

@@ -1,12 +1,13 @@
 import { LullError, messageOf } from '../base/errors.js';
 import { SECOND } from '../base/units.js';
+import type { Signals } from '../catalog/signals.js';
 import { Attempt, type AttemptHost } from './attempt.js';
 import { type Situation, chargeBudget } from './dispatch.js';
 import type { Job, Run } from './job.js';
+import { applyOverrides } from './overrides.js';
 import type { Clock, EngineSettings, SignalSource, Store, Workers } from './ports.js';
 import { schedule } from './schedule.js';
 import { type Ending, settle } from './settle.js';
-import { type Signals, applyOverrides } from './signals.js';
 import { type Absence, SLEEP_GAP, type Sighting, lookAround, settledAt } from './surroundings.js';
 import { isExpedited } from './timing.js';
 import { type Effect, type Turn, save } from './turn.js';

@@ -1,4 +1,5 @@
 import { type Json, carryList } from '../base/data.js';
+import { traitsOf } from '../catalog/work/index.js';
 import { type Job, isFinished } from './job.js';
 import type { Store } from './ports.js';
 import { hasOwnSchedule } from './spec.js';
@@ -35,7 +36,7 @@ export function armOrBlock(turn: Turn, job: Job): void {
 export function spreadSuccess(turn: Turn, parent: Job, output: Json): void {
   const { store } = turn;
   for (const edge of store.edges.children(parent.id)) {
-    const unread = edge.ready && parent.spec.watch ? edge.output : undefined;
+    const unread = edge.ready && traitsOf(parent.spec).bringsNews ? edge.output : undefined;
     store.edges.update({ ...edge, ready: true, output: carryList(unread, output, 'new') });
     if (store.edges.hasUnready(edge.child)) continue;
     const child = store.jobs.get(edge.child);

@@ -1,12 +1,13 @@
 import type { Json } from '../base/data.js';
-import type { JobSpec, Needs } from './spec.js';
+import type { NeedKey } from '../catalog/needs/index.js';
+import type { JobSpec } from './spec.js';
 
 export const JOB_STATES = ['enqueued', 'blocked', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 export type JobState = (typeof JOB_STATES)[number];
 export type RunResult = 'succeeded' | 'failed' | 'retry' | 'stopped' | 'cancelled';
 export type Cause = 'schedule' | 'manual' | 'trigger';
 /** Why Lull ended a run: the need that was lost, or one of the rest. */
-export type StopReason = keyof Needs | 'timeout' | 'cancelled' | 'replaced' | 'quit' | 'crash';
+export type StopReason = NeedKey | 'timeout' | 'cancelled' | 'replaced' | 'quit' | 'crash';
 
 /** A span in which a job may start, and by whose end it should. */
 export interface Window {

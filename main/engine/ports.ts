@@ -1,7 +1,9 @@
 import type { Json } from '../base/data.js';
+import type { Signals } from '../catalog/signals.js';
+import type { TriggerKind } from '../catalog/triggers/index.js';
 import type { Cause, Edge, Job, JobFilter, ProcessMark, Progress, Run } from './job.js';
-import type { Overrides, Signals } from './signals.js';
-import type { TriggerKind, WorkSpec } from './spec.js';
+import type { Overrides } from './overrides.js';
+import type { WorkSpec } from './spec.js';
 
 /* Everything the engine needs from the world. The app, `lull serve` and the simulator each hand in their own. */
 

@@ -1,10 +1,12 @@
 import { describeTime } from '../base/units.js';
+import { NEEDS } from '../catalog/needs/index.js';
+import { describeTrigger } from '../catalog/triggers/index.js';
+import { traitsOf } from '../catalog/work/index.js';
 import type { Attempt } from './attempt.js';
 import { type Situation, obstacleAt } from './dispatch.js';
 import { type Job, isManual } from './job.js';
 import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
 import type { Store } from './ports.js';
-import type { Trigger } from './spec.js';
 import { nextWindow, retryLimit } from './timing.js';
 import { gateOf } from './turn.js';
 
@@ -17,21 +19,6 @@ export interface Scene {
   /** False where no scheduler is running, and a command only has the store open. */
   scheduling: boolean;
   attemptOf(job: Job): Attempt | undefined;
-}
-
-const SYSTEM_TRIGGERS = {
-  login: 'the next login',
-  resume: 'the computer to wake',
-  ac: 'the charger to be plugged in',
-  online: 'the network to come back',
-};
-
-export function describeTrigger(trigger: Trigger): string {
-  if (typeof trigger === 'string') return SYSTEM_TRIGGERS[trigger];
-  if ('event' in trigger) return `the event "${trigger.event}"`;
-  return 'files' in trigger
-    ? `a change to ${trigger.files.join(', ')}`
-    : `a message from ${trigger.websocket}`;
 }
 
 const withCause = (words: string, cause: string | undefined): string =>
@@ -47,7 +34,7 @@ function blockedReason(job: Job, { store }: Scene): string {
   const parents = waits.slice(0, 3).map((edge) => store.jobs.get(edge.parent));
   const more = waits.length > parents.length ? ` and ${waits.length - parents.length} more` : '';
   const names = parents.map((parent) => `"${parent?.spec.name}"`).join(', ') + more;
-  const needsNews = !more && parents.every((parent) => parent?.repeats && parent.spec.watch);
+  const needsNews = !more && parents.every((parent) => parent?.repeats && traitsOf(parent.spec).bringsNews);
   return needsNews ? `Waiting for news from ${names}` : `Waiting for ${names} to succeed`;
 }
 
@@ -85,8 +72,8 @@ function enqueuedReason(job: Job, scene: Scene): string {
     return withCause(`Retry ${job.round.retries} of ${retryLimit(job.spec.retry)} ${when}`, job.retryMessage);
   const next = `${job.repeats ? 'Next run' : 'Runs'} ${when}`;
   // Power and network are always known; the other needs are read only once a job is due.
-  const known = checkNeeds(gateOf(job).needs, situation.signals).filter(({ need }) =>
-    ['power', 'battery', 'network', 'wifi'].includes(need),
+  const known = checkNeeds(gateOf(job).needs, situation.signals).filter(
+    ({ need }) => NEEDS[need].signal === 'power' || NEEDS[need].signal === 'network',
   );
   const unmet = known.find(({ status }) => status === 'unmet');
   return unmet ? `${next}, given ${unmet.wants} (${unmet.detail})` : next;
@@ -122,21 +109,11 @@ export function awaitsScheduler(job: Job, { scheduling, situation, now }: Scene)
   return isDue(job, now) && obstacleAt(gateOf(job), situation) === null;
 }
 
-const SIGNAL_NAMES = {
-  power: 'power',
-  battery: 'battery level',
-  network: 'network',
-  wifi: 'Wi-Fi name',
-  idle: 'idle time',
-};
-
 export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const reason = stateReason(job, scene);
   if (job.state !== 'enqueued' && job.state !== 'running') return reason;
   const unknown = checks.flatMap(({ need, status }) =>
-    status === 'unknown'
-      ? ((SIGNAL_NAMES as Partial<Record<string, string>>)[need] ?? (job.ready ? need : []))
-      : [],
+    status === 'unknown' ? (NEEDS[need].signalName ?? (job.ready ? need : [])) : [],
   );
   return unknown.length ? `${reason} (${unknown.join(', ')} unknown)` : reason;
 }

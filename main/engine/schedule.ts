@@ -1,7 +1,7 @@
+import type { Signals } from '../catalog/signals.js';
 import type { Attempt } from './attempt.js';
 import { type Situation, dispatch, promoteDue, promoteUnmet, warnOverdue } from './dispatch.js';
 import { type FullNeeds, firstUnmet, needsOf, signalKeys } from './needs.js';
-import type { Signals } from './signals.js';
 import type { Gate, Turn } from './turn.js';
 
 /**

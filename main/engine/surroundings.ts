@@ -1,9 +1,9 @@
 import { SECOND } from '../base/units.js';
+import type { Signals } from '../catalog/signals.js';
+import { ALL_TRIGGERS, type TriggerKind } from '../catalog/triggers/index.js';
 import { afterClockSetBack, afterZoneChange, skipMissed } from './clock-changes.js';
 import { trigger } from './manage.js';
 import type { Clock, Condition } from './ports.js';
-import type { Signals } from './signals.js';
-import type { SystemTrigger } from './spec.js';
 import type { Turn } from './turn.js';
 
 const NETWORK_SETTLE = 10 * SECOND;
@@ -30,7 +30,7 @@ export interface Absence {
   graceMs: number;
 }
 
-export function fireSystemTrigger(turn: Turn, kind: SystemTrigger): void {
+export function fireSystemTrigger(turn: Turn, kind: TriggerKind): void {
   for (const job of turn.store.jobs.triggeredBy(kind)) trigger(turn, job);
 }
 
@@ -70,8 +70,8 @@ export function lookAround(
   const conditions = conditionsOf(signals);
   if (absence || !before.signals || String(conditions) !== String(conditionsOf(before.signals)))
     store.mark(now, conditions);
-  if (before.signals?.power === 'battery' && signals.power === 'ac') fireSystemTrigger(turn, 'ac');
-  if (before.signals?.online === false && signals.online) fireSystemTrigger(turn, 'online');
+  for (const [kind, { edge }] of ALL_TRIGGERS)
+    if (before.signals && edge?.fires(before.signals, signals)) fireSystemTrigger(turn, kind);
 
   let { settling } = before;
   if (absence) settling = { upSince: null };

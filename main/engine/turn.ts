@@ -1,4 +1,5 @@
 import { millis } from '../base/units.js';
+import { traitsOf } from '../catalog/work/index.js';
 import { type Job, type Run, type StopReason, isFinished, isManual } from './job.js';
 import { type FullNeeds, needsOf } from './needs.js';
 import type { EngineSettings, Outcome, Place, Store } from './ports.js';
@@ -43,7 +44,7 @@ export function gateOf(job: Job): Gate {
   return {
     needs: forced ? undefined : needsOf(job.spec),
     queue: job.spec.queue,
-    slotless: job.spec.remind ? true : undefined,
+    slotless: traitsOf(job.spec).slotless ? true : undefined,
     manual: isManual(job) ? true : undefined,
   };
 }

@@ -1,6 +1,6 @@
 import cronstrue from 'cronstrue';
 import { describeDuration, millis } from '../base/units.js';
-import { describeTrigger } from '../engine/reason.js';
+import { describeTrigger } from '../catalog/triggers/index.js';
 import type { JobSpec } from '../engine/spec.js';
 
 /** Rounded words only where they are exact. */

@@ -1,4 +1,7 @@
 import path from 'node:path';
+import { ALL_NEEDS } from '../catalog/needs/index.js';
+import { definitionOfTrigger } from '../catalog/triggers/index.js';
+import { kindOf, traitsOf, valueOfWork } from '../catalog/work/index.js';
 import type { JobSpec, StepSpec } from '../engine/spec.js';
 
 /** `~` is left for the run to expand. A Windows path stays as it is on every OS, so that a file is portable. */
@@ -14,13 +17,8 @@ export function anchorPaths(spec: JobSpec, folder: string): JobSpec {
   function anchorWork<Work extends StepSpec>(work: Work, base: string): Work {
     const cwd = work.cwd && within(base)(work.cwd).replace(/(?<=[^:\\/])[\\/]$/, '');
     const anchor = within(cwd ?? base);
-    return {
-      ...work,
-      cwd,
-      script: work.script && anchor(work.script),
-      download: work.download && { ...work.download, to: anchor(work.download.to) },
-      upload: work.upload && { ...work.upload, file: anchor(work.upload.file) },
-    };
+    const value = traitsOf(work).anchor?.(valueOfWork(work), anchor);
+    return { ...work, cwd, ...(value === undefined ? {} : { [kindOf(work)]: value }) };
   }
 
   const job = anchorWork(spec, folder);
@@ -28,15 +26,14 @@ export function anchorPaths(spec: JobSpec, folder: string): JobSpec {
   return {
     ...job,
     steps: job.steps?.map((step) => anchorWork(step, job.cwd ?? folder)),
-    needs: job.needs?.path ? { ...job.needs, path: anchor(job.needs.path) } : job.needs,
-    on: job.on?.map((trigger) => {
-      if (typeof trigger === 'string' || !('files' in trigger)) return trigger;
-      return {
-        ...trigger,
-        files: trigger.files.map((glob) =>
-          glob.startsWith('!') ? `!${anchor(glob.slice(1))}` : anchor(glob),
-        ),
-      };
-    }),
+    needs:
+      job.needs &&
+      Object.fromEntries(
+        ALL_NEEDS.map(([key, need]) => {
+          const value = job.needs?.[key];
+          return [key, value !== undefined && need.anchor ? need.anchor(value, anchor) : value];
+        }),
+      ),
+    on: job.on?.map((trigger) => definitionOfTrigger(trigger).anchor?.(trigger, anchor) ?? trigger),
   };
 }

@@ -1,7 +1,8 @@
 import type { Problem } from '../base/errors.js';
 import { SECOND, millis } from '../base/units.js';
+import { WORK_KINDS } from '../catalog/work/index.js';
 import { describeCycle, sortParentsFirst } from '../engine/graph.js';
-import { type JobSpec, type StepSpec, WORK_KINDS, type WorkSpec } from '../engine/spec.js';
+import type { JobSpec, StepSpec, WorkSpec } from '../engine/spec.js';
 import { MAX_STEPS } from './schema.js';
 
 /* How the keys of a job may combine. */

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { isObject } from '../base/data.js';
 import { badInput } from '../base/errors.js';
+import * as fields from '../base/fields.js';
 import {
   anyText,
   asBoolean,
@@ -10,51 +11,32 @@ import {
   keyword,
   label,
   listOf,
+  optionalKeys,
   reading,
   section,
+  switchable,
   text,
   textMap,
   unique,
-  url,
   wholeNumber,
 } from '../base/fields.js';
-import { formatDuration, parseDuration, parseSize } from '../base/units.js';
+import { formatDuration, parseDuration } from '../base/units.js';
 import { isZone } from '../base/zone.js';
+import { ALL_NEEDS, type Needs } from '../catalog/needs/index.js';
+import { ALL_WORK, type WorkValues } from '../catalog/work/index.js';
 import { parseCron } from '../engine/cron.js';
-import type { JobSpec, Needs, RetrySpec, StepSpec, Trigger } from '../engine/spec.js';
-import { downloadSchema, httpSchema, uploadSchema, watchSchema } from './network-schema.js';
+import type { JobSpec, RetrySpec, StepSpec } from '../engine/spec.js';
 import { parseAt } from './times.js';
+import { triggerSchema } from './trigger-schema.js';
 
 /* The shape of each key of a job. How keys may combine is in `rules.ts`. */
 
-const DEFAULT_BATTERY = 15;
-const DEFAULT_STORAGE = '500MiB';
 export const MAX_STEPS = 1000;
-
-/** `true` stands for `whenTrue`, and `false` for leaving the key out. */
-const switchable = <T>(whenTrue: T, schema: z.ZodType<T>) =>
-  z
-    .preprocess(asBoolean, z.union([z.boolean().transform((on) => (on ? whenTrue : undefined)), schema]))
-    .optional();
 
 const names = listOf(label).transform(unique);
 
 const work = {
-  command: z
-    .union([z.array(anyText).refine((argv) => Boolean(argv[0]), 'must name a program'), text])
-    .optional()
-    .describe('A string goes to the shell; a list is a program and its arguments'),
-  script: text.optional().describe('A JavaScript or TypeScript module whose default export is the worker'),
-  http: httpSchema.optional(),
-  watch: watchSchema.optional(),
-  download: downloadSchema.optional(),
-  upload: uploadSchema.optional(),
-  remind: z
-    .union([
-      section({ text, url: url('http', 'https').optional() }),
-      text.transform((value) => ({ text: value })),
-    ])
-    .optional(),
+  ...optionalKeys<WorkValues>(ALL_WORK.map(([kind, definition]) => [kind, definition.schema(fields)])),
   cwd: text.optional(),
   env: textMap
     .refine(
@@ -76,57 +58,7 @@ const stepMap = z
   .record(z.string(), section(work))
   .transform((steps) => Object.entries(steps).map(([name, step]) => ({ name, ...step })));
 
-const size = text.transform(
-  reading((value) => {
-    parseSize(value);
-    return value.replace(/\s/g, '').toUpperCase().replace('IB', 'iB');
-  }),
-);
-
-const hostAndPort = text.transform(
-  reading((value) => {
-    const port = Number(/^(?:[^\s:/]+|\[[0-9a-f:.]+\]):(\d+)$/i.exec(value.trim())?.[1]);
-    if (!(port >= 1 && port <= 65535)) throw badInput(`"${value}" must be a host and a port, like nas:22`);
-    return value.trim();
-  }),
-);
-
-const needs: z.ZodType<Needs> = section({
-  power: keyword(['ac']).optional(),
-  battery: switchable(DEFAULT_BATTERY, wholeNumber(0, 100)),
-  network: switchable('any' as const, keyword(['any', 'unmetered', 'metered', 'not-roaming'])),
-  wifi: listOf(text)
-    .refine((list) => list.length > 0, 'must name a network')
-    .optional(),
-  host: hostAndPort.optional(),
-  idle: switchable('5m', duration),
-  storage: switchable(DEFAULT_STORAGE, size),
-  path: text.optional(),
-});
-
-const trigger: z.ZodType<Trigger> = z.union([
-  section({
-    files: listOf(text).optional(),
-    quiet: duration.optional(),
-    maxDelay: duration.optional(),
-    event: label.optional(),
-    websocket: url('ws', 'wss').optional(),
-  }).transform(
-    reading(({ files, event, websocket, ...timing }): Trigger => {
-      if ([files, event, websocket].filter(Boolean).length !== 1 || files?.length === 0) {
-        throw badInput('needs exactly one of files, event, websocket');
-      }
-      if (files) return { files, ...timing };
-      if (Object.keys(timing).length) throw badInput('quiet and maxDelay go with files');
-      return event ? { event } : { websocket: websocket ?? '' };
-    }),
-  ),
-  z
-    .string()
-    .pipe(
-      keyword(['login', 'resume', 'ac', 'online']) as z.ZodType<'login' | 'resume' | 'ac' | 'online', string>,
-    ),
-]);
+const needs = section(optionalKeys<Needs>(ALL_NEEDS.map(([key, need]) => [key, need.schema(fields)])));
 
 const retry = switchable<RetrySpec>(
   {},
@@ -176,7 +108,7 @@ export const jobSchema: z.ZodType<JobSpec & { days?: string[] }> = section({
   flex: duration.optional(),
   cron: cron.optional(),
   timezone: zone.optional(),
-  on: listOf(trigger)
+  on: listOf(triggerSchema)
     .transform((list) => (list.length ? list : undefined))
     .optional(),
   needs: needs

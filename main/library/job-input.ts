@@ -1,4 +1,7 @@
-import type { FilesTrigger, JobSpec, Needs, RetrySpec, Trigger, WorkSpec } from '../engine/spec.js';
+import type { Needs } from '../catalog/needs/index.js';
+import type { FilesTrigger } from '../catalog/triggers/files.js';
+import type { Trigger } from '../catalog/triggers/index.js';
+import type { JobSpec, RetrySpec, WorkSpec } from '../engine/spec.js';
 
 type OneOrMore<T> = T | T[];
 type Loosen<Spec, Shorthands> = Omit<Spec, keyof Shorthands> & Partial<Shorthands>;

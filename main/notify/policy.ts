@@ -1,4 +1,5 @@
 import { HOUR, describeDuration, describeTime, millis, plural } from '../base/units.js';
+import { traitsOf } from '../catalog/work/index.js';
 import type { Notice } from '../contract/notices.js';
 import { nextCron } from '../engine/cron.js';
 import type { Job } from '../engine/job.js';
@@ -28,7 +29,7 @@ function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): bool
   if (spec.notify === 'always') return true;
   if (failed) return changed || byHand;
   if (changed) return true;
-  if (spec.notify === 'failure' || spec.watch) return false;
+  if (spec.notify === 'failure' || traitsOf(spec).bringsNews) return false;
   if (spec.notify === 'change') return !before.hadResult || before.outputChanged;
   return !before.hadResult || byHand || !recursWithinTheHour(spec, run.start);
 }

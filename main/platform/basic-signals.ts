@@ -1,5 +1,6 @@
 import os from 'node:os';
-import type { DesktopSignals, PlatformSignals, Reader, Reading } from './signals.js';
+import type { Reading } from '../catalog/signals.js';
+import type { DesktopSignals, PlatformSignals, Reader } from './signals.js';
 
 /* What can be known on any system, from Electron where it is there and from Node where it is not. */
 

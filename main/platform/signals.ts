@@ -1,6 +1,4 @@
-import type { Signals } from '../engine/signals.js';
-
-export type Reading = Partial<Omit<Signals, 'checking'>>;
+import type { Reading } from '../catalog/signals.js';
 
 /** Reads one signal. */
 export interface Reader {

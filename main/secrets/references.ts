@@ -1,4 +1,5 @@
 import { badInput } from '../base/errors.js';
+import { kindOf, requestOf } from '../catalog/work/index.js';
 import type { WorkSpec } from '../engine/spec.js';
 
 /* How a job names a secret, and where it may. */
@@ -22,13 +23,10 @@ function mapTexts<T>(value: T, change: (text: string) => string): T {
 }
 
 /** A command line is left out, since other programs can read it. */
-const partsWithSecrets = ({ env, stdin, http, watch, download, upload }: WorkSpec): WorkSpec => ({
-  env,
-  stdin,
-  http,
-  watch,
-  download,
-  upload,
+const partsWithSecrets = (work: WorkSpec): WorkSpec => ({
+  env: work.env,
+  stdin: work.stdin,
+  ...(requestOf(work) && { [kindOf(work)]: requestOf(work) }),
 });
 
 export const namesInText = (text: string): string[] =>
@@ -57,8 +55,7 @@ export function fillWork(work: WorkSpec, values: Map<string, string>): WorkSpec 
   const filled = mapTexts(partsWithSecrets(work), (text) =>
     text.replace(REFERENCE, (_reference, name: string) => values.get(name) ?? ''),
   );
-  for (const kind of ['http', 'watch', 'download', 'upload'] as const) {
-    if (filled[kind] && work[kind]) filled[kind].url = fillUrl(work[kind].url, values);
-  }
+  const [request, written] = [requestOf(filled), requestOf(work)];
+  if (request && written) request.url = fillUrl(written.url, values);
   return { ...work, ...filled };
 }

@@ -1,7 +1,7 @@
 import { sameData } from '../base/data.js';
+import { type Reading, type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
 import type { SignalSource } from '../engine/ports.js';
-import { type Signals, UNKNOWN_SIGNALS } from '../engine/signals.js';
-import type { DesktopSignals, PlatformSignals, Reader, Reading } from '../platform/signals.js';
+import type { DesktopSignals, PlatformSignals, Reader } from '../platform/signals.js';
 
 /** A reading this young is not taken again. */
 const FRESH_MS = 1000;

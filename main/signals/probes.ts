@@ -1,8 +1,10 @@
 import fs from 'node:fs/promises';
 import net from 'node:net';
 import path from 'node:path';
+import type { Json } from '../base/data.js';
 import { codeOf } from '../base/errors.js';
 import { resolveUserPath } from '../base/paths.js';
+import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
 import type { Reader } from '../platform/signals.js';
 
 /* The needs that name something: a host, a path, the disk of a path. */
@@ -52,18 +54,33 @@ async function freeBytes(file: string): Promise<number> {
   }
 }
 
-export function probeReader(key: string): Reader {
-  const [kind, target] = [key.slice(0, key.indexOf(':')), key.slice(key.indexOf(':') + 1)];
+interface Probe {
+  pollMs: number;
+  read(): Promise<Json>;
+}
+
+function hostProbe(target: string): Probe {
   let wasReachable = false;
-  const probe = async (): Promise<boolean | number> => {
-    if (kind === 'path') return exists(resolveUserPath(target));
-    if (kind === 'storage') return freeBytes(resolveUserPath(target));
-    // One lost packet on a busy link must not stop the backup that keeps it busy.
-    return (wasReachable = (await connects(target)) || (wasReachable && (await connects(target))));
-  };
+  // One lost packet on a busy link must not stop the backup that keeps it busy.
   return {
-    source: kind,
-    pollMs: kind === 'path' ? 2000 : 10_000,
-    read: async () => ({ probes: { [key]: await probe() } }),
+    pollMs: 10_000,
+    read: async () => (wasReachable = (await connects(target)) || (wasReachable && (await connects(target)))),
+  };
+}
+
+const PROBES: { [K in NeedKey]?: (target: string) => Probe } = {
+  host: hostProbe,
+  path: (target) => ({ pollMs: 2000, read: () => exists(resolveUserPath(target)) }),
+  storage: (target) => ({ pollMs: 10_000, read: () => freeBytes(resolveUserPath(target)) }),
+};
+
+export function probeReader(key: string): Reader {
+  const [need, target] = splitProbeKey(key);
+  const probe = PROBES[need]?.(target);
+  if (!probe) throw new Error(`nothing reads ${need}`);
+  return {
+    source: need,
+    pollMs: probe.pollMs,
+    read: async () => ({ probes: { [key]: await probe.read() } }),
   };
 }

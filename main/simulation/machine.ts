@@ -1,11 +1,13 @@
-import type { Json } from '../base/data.js';
+import { type Json, isObject } from '../base/data.js';
 import { SECOND } from '../base/units.js';
+import { NEEDS, type Told, splitProbeKey } from '../catalog/needs/index.js';
+import { type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
 import { Engine, type EngineEvent } from '../engine/engine.js';
 import { type EnqueueOptions, enqueue } from '../engine/enqueue.js';
 import type { Job, Run } from '../engine/job.js';
 import { cancel, trigger } from '../engine/manage.js';
+import { applyOverrides } from '../engine/overrides.js';
 import type { EngineSettings, Outcome, Task } from '../engine/ports.js';
-import { type Overrides, type Signals, UNKNOWN_SIGNALS, applyOverrides } from '../engine/signals.js';
 import type { JobSpec } from '../engine/spec.js';
 import { fireSystemTrigger } from '../engine/surroundings.js';
 import type { Turn } from '../engine/turn.js';
@@ -16,14 +18,8 @@ export interface PretendWork extends Partial<Outcome> {
   takesMs?: number;
 }
 
-export interface ScriptedSignals extends Overrides {
-  wifi?: string | false;
-  roaming?: boolean;
-  /** Whether the hosts and paths that jobs need are there. All are, unless named here. */
-  hosts?: Record<string, boolean>;
-  paths?: Record<string, boolean>;
-  freeBytes?: number;
-}
+/** Hosts and paths that are not named are there. */
+export type ScriptedSignals = Told;
 
 export interface MachineOptions {
   start: number;
@@ -95,13 +91,13 @@ export class Machine {
   }
 
   set(signals: ScriptedSignals): Promise<void> {
-    const { hosts, paths } = this.scripted;
-    this.scripted = {
-      ...this.scripted,
-      ...signals,
-      hosts: { ...hosts, ...signals.hosts },
-      paths: { ...paths, ...signals.paths },
-    };
+    const before: Record<string, unknown> = { ...this.scripted };
+    // A map changes only in the entries that it names.
+    const changes = Object.entries(signals).map(([key, value]: [string, unknown]) => [
+      key,
+      isObject(value) && isObject(before[key]) ? { ...before[key], ...value } : value,
+    ]);
+    this.scripted = { ...before, ...(Object.fromEntries(changes) as Told) };
     return this.nudge();
   }
 
@@ -151,16 +147,15 @@ export class Machine {
   }
 
   private readings(): Signals {
-    const { hosts, paths, freeBytes, wifi, roaming, ...overrides } = this.scripted;
     const base = this.options.readings ?? DEFAULT_READINGS;
-    const probes = [...this.demanded].map((key) => {
-      const [kind, target] = [key.slice(0, key.indexOf(':')), key.slice(key.indexOf(':') + 1)];
-      if (kind === 'storage') return [key, freeBytes ?? base.probes[key] ?? Number.MAX_SAFE_INTEGER];
-      const reachable = kind !== 'host' || overrides.network !== 'offline';
-      return [key, reachable && ((kind === 'host' ? hosts : paths)?.[target] ?? base.probes[key] ?? true)];
-    });
-    const read = { ...base, wifi: wifi ?? base.wifi, roaming: roaming ?? base.roaming, checking: [] };
-    return applyOverrides({ ...read, probes: Object.fromEntries(probes) as Signals['probes'] }, overrides);
+    const signals = applyOverrides({ ...base, probes: {}, checking: [] }, this.scripted);
+    for (const key of this.demanded) {
+      if (!key.includes(':')) continue;
+      const [need, target] = splitProbeKey(key);
+      signals.probes[key] =
+        NEEDS[need].told.probe?.(this.scripted, target, base.probes[key], signals) ?? null;
+    }
+    return signals;
   }
 
   private pretend(task: Task): Promise<Outcome> {

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { badInput } from '../base/errors.js';
+import * as fields from '../base/fields.js';
 import {
   data,
   duration,
-  flag,
   keyword,
   label,
   listOf,
@@ -13,8 +13,9 @@ import {
   wholeNumber,
 } from '../base/fields.js';
 import { describeField, problemsOf, refuse } from '../base/problems.js';
-import { DAY, millis, parseSize } from '../base/units.js';
+import { DAY, millis } from '../base/units.js';
 import { resolveAt } from '../base/zone.js';
+import { ALL_NEEDS, type Told } from '../catalog/needs/index.js';
 import type { JobFile } from '../jobs/job-file.js';
 import { zone } from '../jobs/schema.js';
 import { parseAt } from '../jobs/times.js';
@@ -23,19 +24,10 @@ import type { PretendWork, ScriptedSignals } from './machine.js';
 /* The `timeline` of a job file. */
 
 const time = text.transform(reading(parseAt));
-const presence = z.record(z.string(), flag).optional();
 
-const signals: z.ZodType<ScriptedSignals> = section({
-  power: keyword(['ac', 'battery']).optional(),
-  battery: wholeNumber(0, 100).optional(),
-  network: keyword(['unmetered', 'metered', 'offline']).optional(),
-  idle: flag.optional(),
-  roaming: flag.optional(),
-  wifi: z.union([z.literal(false), text]).optional(),
-  hosts: presence,
-  paths: presence,
-  storage: text.transform(reading(parseSize)).optional(),
-}).transform(({ storage, ...rest }) => (storage === undefined ? rest : { ...rest, freeBytes: storage }));
+const signals = section(
+  fields.optionalKeys<Told>(ALL_NEEDS.flatMap(([, need]) => Object.entries(need.told.schema(fields)))),
+);
 
 const work: z.ZodType<PretendWork> = section({
   takes: duration.optional(),

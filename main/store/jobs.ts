@@ -1,8 +1,9 @@
 import type { Json } from '../base/data.js';
 import { millis } from '../base/units.js';
+import { type TriggerKind, definitionOfTrigger, kindOfTrigger } from '../catalog/triggers/index.js';
 import type { Job, JobFilter } from '../engine/job.js';
 import type { JobTable, Page, Place } from '../engine/ports.js';
-import { type JobSpec, type TriggerKind, keptRuns, triggerKey } from '../engine/spec.js';
+import { type JobSpec, keptRuns } from '../engine/spec.js';
 import type { Database, Value } from './database.js';
 import { recordOf, selectJobs } from './job-rows.js';
 
@@ -158,7 +159,8 @@ export class Jobs implements JobTable {
   private index({ id, spec }: Job): void {
     for (const tag of spec.tags ?? [])
       this.db.run('INSERT OR IGNORE INTO tags VALUES (?, ?, ?)', id, tag, fold(tag));
-    for (const { kind, key } of (spec.on ?? []).map(triggerKey)) {
+    for (const trigger of spec.on ?? []) {
+      const [kind, key] = [kindOfTrigger(trigger), definitionOfTrigger(trigger).key?.(trigger) ?? ''];
       this.db.run('INSERT OR IGNORE INTO triggers VALUES (?, ?, ?)', id, kind, key);
     }
   }

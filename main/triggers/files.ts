@@ -5,7 +5,7 @@ import picomatch from 'picomatch';
 import { messageOf } from '../base/errors.js';
 import { resolveUserPath } from '../base/paths.js';
 import { SECOND, millis } from '../base/units.js';
-import type { FilesTrigger } from '../engine/spec.js';
+import type { FilesTrigger } from '../catalog/triggers/files.js';
 import { debounce } from './debounce.js';
 import type { TriggerSource } from './source.js';
 

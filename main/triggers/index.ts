@@ -1,19 +1,30 @@
 import { type Json, dataFault } from '../base/data.js';
+import { entriesOf } from '../catalog/definition.js';
+import {
+  ALL_TRIGGERS,
+  type Trigger,
+  type TriggerKind,
+  type TriggerOf,
+  kindOfTrigger,
+} from '../catalog/triggers/index.js';
 import type { Engine } from '../engine/engine.js';
 import { type Job, isFinished } from '../engine/job.js';
 import { trigger } from '../engine/manage.js';
-import type { Trigger } from '../engine/spec.js';
-import type { SourceContext, SourceParts } from './source.js';
+import type { SourceContext, SourceParts, TriggerSource } from './source.js';
 
 type Stop = () => void | Promise<void>;
 
 const STORE_RETRY_MS = 5000;
 
 /** Sources load when the first job needs them. */
+const SOURCES: { [K in TriggerKind]?: () => Promise<TriggerSource<TriggerOf<K>>> } = {
+  files: async () => (await import('./files.js')).watchFiles,
+  websocket: async () => (await import('./websocket.js')).watchWebSocket,
+};
+
 async function open(spec: Trigger, context: SourceContext): Promise<Stop | undefined> {
-  if (typeof spec === 'string' || 'event' in spec) return undefined;
-  if ('files' in spec) return (await import('./files.js')).watchFiles(spec, context);
-  return (await import('./websocket.js')).watchWebSocket(spec.websocket, context);
+  const source = (await SOURCES[kindOfTrigger(spec)]?.()) as TriggerSource<Trigger> | undefined;
+  return source?.(spec, context);
 }
 
 const isListening = (job: Job | undefined): job is Job =>
@@ -57,12 +68,15 @@ export function watchTriggers(
           stops: specs.map((spec) => open(spec, { parts, fire: (input) => fire(id, input) })),
         });
     }
-    const waitsFor = (kind: 'ac' | 'online') => store.jobs.triggeredBy(kind).some(isListening);
-    signals.keepFresh([...(waitsFor('ac') ? ['power'] : []), ...(waitsFor('online') ? ['network'] : [])]);
+    signals.keepFresh(
+      ALL_TRIGGERS.flatMap(([kind, { edge }]) =>
+        edge && store.jobs.triggeredBy(kind).some(isListening) ? edge.signal : [],
+      ),
+    );
     engine.wake();
   }
 
-  update([...store.jobs.triggeredBy('files'), ...store.jobs.triggeredBy('websocket')].map((job) => job.id));
+  update(entriesOf(SOURCES).flatMap(([kind]) => store.jobs.triggeredBy(kind).map((job) => job.id)));
   const unlisten = engine.listen(
     (event) => event.type === 'turn' && event.defined.length && update(event.defined),
   );

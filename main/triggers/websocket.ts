@@ -5,6 +5,7 @@ import { type Json, fitsDataLimit, isObject, parseJson } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import { VERSION } from '../base/version.js';
+import type { TriggerOf } from '../catalog/triggers/index.js';
 import { Redactor } from '../secrets/redactor.js';
 import { fillUrl, namesInText } from '../secrets/references.js';
 import type { SourceContext, SourceParts, TriggerSource } from './source.js';
@@ -151,4 +152,5 @@ export function listenTo(url: string, context: SourceContext, timing: typeof TIM
   };
 }
 
-export const watchWebSocket: TriggerSource<string> = (url, context) => listenTo(url, context, TIMING);
+export const watchWebSocket: TriggerSource<TriggerOf<'websocket'>> = ({ websocket }, context) =>
+  listenTo(websocket, context, TIMING);

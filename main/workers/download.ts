@@ -5,7 +5,7 @@ import { isObject } from '../base/data.js';
 import { codeOf, messageOf } from '../base/errors.js';
 import { resolveUserPath } from '../base/paths.js';
 import { describeSize } from '../base/units.js';
-import type { DownloadSpec } from '../engine/network-spec.js';
+import type { DownloadSpec } from '../catalog/work/download.js';
 import type { Outcome, Task } from '../engine/ports.js';
 import { type Client, networkWorker } from './network/client.js';
 import type { Head } from './network/exchange.js';

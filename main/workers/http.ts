@@ -1,5 +1,5 @@
 import { MAX_DATA_BYTES, fitsDataLimit } from '../base/data.js';
-import type { HttpSpec } from '../engine/network-spec.js';
+import type { HttpSpec } from '../catalog/work/http.js';
 import { GetCache } from './network/cache.js';
 import { networkWorker, outcomeOf } from './network/client.js';
 import type { Line, Request } from './network/exchange.js';

@@ -1,5 +1,5 @@
+import { type SingleKind, kindOf } from '../catalog/work/index.js';
 import type { Workers } from '../engine/ports.js';
-import { type WorkKind, kindOf } from '../engine/spec.js';
 import { namesInWork } from '../secrets/references.js';
 import type { Logs } from '../store/logs.js';
 import { runCommand } from './command.js';
@@ -10,18 +10,18 @@ import { runReminder } from './remind.js';
 import { runScriptProcess } from './script.js';
 import type { Worker } from './worker.js';
 
-const LOCAL: Partial<Record<WorkKind, Worker<ProcessParts>>> = {
+/** Those that make requests load when the first job needs them, and always run guarded. */
+const WORKERS: Record<
+  SingleKind,
+  Worker<ProcessParts> | { load(): Promise<Worker<NetworkParts & Guarded>> }
+> = {
   command: runCommand,
   script: runScriptProcess,
   remind: runReminder,
-};
-
-/** These load when the first job needs them. */
-const NETWORK: Partial<Record<WorkKind, () => Promise<Worker<NetworkParts & Guarded>>>> = {
-  http: async () => (await import('./http.js')).runHttp,
-  watch: async () => (await import('./watch.js')).runWatch,
-  download: async () => (await import('./download.js')).runDownload,
-  upload: async () => (await import('./upload.js')).runUpload,
+  http: { load: async () => (await import('./http.js')).runHttp },
+  watch: { load: async () => (await import('./watch.js')).runWatch },
+  download: { load: async () => (await import('./download.js')).runDownload },
+  upload: { load: async () => (await import('./upload.js')).runUpload },
 };
 
 export function createWorkers(logs: Pick<Logs, 'writer'>, parts: ProcessParts & NetworkParts): Workers {
@@ -29,12 +29,9 @@ export function createWorkers(logs: Pick<Logs, 'writer'>, parts: ProcessParts & 
     async run(task) {
       const log = logs.writer(task.runId);
       if (task.step !== undefined) log.write(`── ${task.step} ──\n`);
-      const kind = kindOf(task.work);
-      const local = LOCAL[kind];
-      if (local && !namesInWork(task.work).length) return local(task, { log, ...parts });
-      const worker = local ?? (await NETWORK[kind]?.());
-      if (!worker) return { result: 'failed', message: `this Lull cannot run ${kind} jobs` };
-      const context = { log, ...parts };
+      const [entry, context] = [WORKERS[kindOf(task.work) as SingleKind], { log, ...parts }];
+      if (typeof entry === 'function' && !namesInWork(task.work).length) return entry(task, context);
+      const worker = typeof entry === 'function' ? entry : await entry.load();
       return (await import('./guard.js')).runGuarded<typeof context>(worker, task, context);
     },
     reap: (run) => reapRun(run, parts),

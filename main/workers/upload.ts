@@ -4,7 +4,7 @@ import path from 'node:path';
 import { codeOf, messageOf } from '../base/errors.js';
 import { resolveUserPath } from '../base/paths.js';
 import { describeSize } from '../base/units.js';
-import type { UploadSpec } from '../engine/network-spec.js';
+import type { UploadSpec } from '../catalog/work/upload.js';
 import type { Outcome, Task } from '../engine/ports.js';
 import { type Client, networkWorker } from './network/client.js';
 import { Failure } from './network/failure.js';

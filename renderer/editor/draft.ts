@@ -1,6 +1,6 @@
 import { type Json, type JsonObject, isObject } from '../../main/base/data.js';
 import type { Problem } from '../../main/base/errors.js';
-import type { JobSpec, WorkKind } from '../../main/engine/spec.js';
+import type { JobSpec } from '../../main/engine/spec.js';
 
 /*
  * A draft is a job file entry as it is being typed. Each field changes its own key and nothing else, so a key
@@ -8,17 +8,6 @@ import type { JobSpec, WorkKind } from '../../main/engine/spec.js';
  */
 
 export type Path = Problem['path'];
-
-export const EMPTY_WORK: Record<WorkKind, Json> = {
-  command: '',
-  script: '',
-  watch: { url: '' },
-  remind: { text: '' },
-  http: { url: '' },
-  download: { url: '', to: '' },
-  upload: { url: '', file: '' },
-  steps: [{ name: 'step 1', command: '' }],
-};
 
 export const WEEK = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
 export const DAY_GROUPS: Record<string, string[]> = {
@@ -29,9 +18,6 @@ export const DAY_GROUPS: Record<string, string[]> = {
 const CRON_GROUPS: Partial<Record<string, string>> = { '*': 'daily', '1-5': 'weekdays', '0,6': 'weekends' };
 
 export const blankDraft = (): JsonObject => ({ name: '', command: '', every: '1h' });
-
-export const kindOf = (work: Json | undefined): WorkKind =>
-  (Object.keys(EMPTY_WORK) as WorkKind[]).find((kind) => isObject(work) && kind in work) ?? 'command';
 
 /** Lull stores "at 22:00 on weekdays" as a cron line. This spells it as it was typed, where that saves back the same. */
 export function draftOf(spec: JobSpec): JsonObject {

@@ -1,9 +1,12 @@
+import { ALL_NEEDS } from '../../main/catalog/needs/index.js';
 import { CommaField } from './collection-fields.js';
 import { Group, TextField } from './fields.js';
-import { NeedsFields } from './needs-fields.js';
+import { Inputs } from './inputs.js';
 import { PolicyFields } from './policy-fields.js';
 import { ScheduleFields } from './schedule-fields.js';
 import { WorkFields } from './work-fields.js';
+
+const NEED_INPUTS = ALL_NEEDS.map(([key, { input }]) => ({ ...input, key }));
 
 export function JobForm() {
   return (
@@ -16,7 +19,9 @@ export function JobForm() {
         <WorkFields base={[]} />
       </Group>
       <ScheduleFields />
-      <NeedsFields />
+      <Group title="Needs">
+        <Inputs inputs={NEED_INPUTS} base={['needs']} />
+      </Group>
       <PolicyFields />
     </>
   );

@@ -1,10 +1,10 @@
+import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Json } from '../../main/base/data.js';
 import { Button, Check, Failure, IconButton } from '../ui/controls.js';
-import { listOf, merged, textOf, valueAt } from './draft.js';
+import { type Path, listOf, merged, textOf, valueAt } from './draft.js';
 import { Field } from './fields.js';
 import { useForm } from './form.js';
-import { WorkFields } from './work-fields.js';
 
 /** With more, the form would be slower and longer than the YAML. */
 const MAX_IN_FORM = 20;
@@ -14,7 +14,7 @@ const parentsOf = (step: Json | undefined): Json[] => listOf(valueAt(step, ['aft
 const withParents = (step: Json | undefined, after: Json[]): Json =>
   merged(step, { after: after.length ? after : undefined });
 
-export function StepFields() {
+export function StepFields({ workOf }: { workOf: (base: Path) => ComponentChildren }) {
   const { get, set, problems } = useForm();
   // Fields keep text of their own, which must not pass to the next step when one is removed.
   const [removals, setRemovals] = useState(0);
@@ -93,7 +93,7 @@ export function StepFields() {
               )}
             </Field>
           )}
-          <WorkFields base={['steps', index]} />
+          {workOf(['steps', index])}
         </div>
       ))}
       <Failure error={problems.find(({ path }) => path.join() === 'steps')?.message} />

@@ -1,28 +1,11 @@
-import { type Json, isObject } from '../../main/base/data.js';
+import { ALL_TRIGGERS, TRIGGERS, kindOfTrigger } from '../../main/catalog/triggers/index.js';
 import { Button, IconButton, Select } from '../ui/controls.js';
-import { ListField } from './collection-fields.js';
 import { listOf } from './draft.js';
-import { Field, TextField } from './fields.js';
+import { Field } from './fields.js';
 import { useForm } from './form.js';
+import { Inputs } from './inputs.js';
 
-const TRIGGERS = [
-  ['login', 'I log in'],
-  ['resume', 'The computer wakes'],
-  ['ac', 'The charger is plugged in'],
-  ['online', 'The network comes back'],
-  ['files', 'Files change'],
-  ['event', 'An event is emitted'],
-  ['websocket', 'A WebSocket message arrives'],
-] as const;
-
-const EMPTY: Partial<Record<string, Json>> = {
-  files: { files: [''] },
-  event: { event: '' },
-  websocket: { websocket: '' },
-};
-
-const kindOf = (trigger: Json) =>
-  TRIGGERS.find(([kind]) => trigger === kind || (isObject(trigger) && kind in trigger))?.[0] ?? 'login';
+const OPTIONS = ALL_TRIGGERS.map(([kind, { label }]) => [kind, label] as const);
 
 export function TriggerFields() {
   const { get, set } = useForm();
@@ -30,7 +13,7 @@ export function TriggerFields() {
   const remove = (index: number) => set(triggers.length > 1 ? ['on', index] : ['on'], undefined);
   return (
     <>
-      {triggers.map(kindOf).map((kind, index) => (
+      {triggers.map(kindOfTrigger).map((kind, index) => (
         <>
           <Field label={index ? 'Or when' : 'When'}>
             {({ id }) => (
@@ -38,8 +21,8 @@ export function TriggerFields() {
                 <Select
                   id={id}
                   value={kind}
-                  options={TRIGGERS}
-                  onChange={(next) => set(['on', index], EMPTY[next] ?? next)}
+                  options={OPTIONS}
+                  onChange={(next) => set(['on', index], TRIGGERS[next].form?.blank ?? next)}
                 />
                 <IconButton
                   icon="close"
@@ -49,46 +32,7 @@ export function TriggerFields() {
               </div>
             )}
           </Field>
-          {kind === 'files' && (
-            <>
-              <ListField
-                label="Files"
-                path={['on', index, 'files']}
-                noun="pattern"
-                placeholder="~/Documents/**/*.md"
-                required
-              />
-              <TextField
-                label="Once quiet for"
-                path={['on', index, 'quiet']}
-                look="short"
-                placeholder="Automatic"
-              />
-              <TextField
-                label="At the latest after"
-                path={['on', index, 'maxDelay']}
-                look="short"
-                placeholder="Automatic"
-              />
-            </>
-          )}
-          {kind === 'event' && (
-            <TextField
-              label="Event"
-              path={['on', index, 'event']}
-              hint="Send it with: lull emit NAME"
-              required
-            />
-          )}
-          {kind === 'websocket' && (
-            <TextField
-              label="WebSocket"
-              path={['on', index, 'websocket']}
-              look="code"
-              placeholder="wss://"
-              required
-            />
-          )}
+          <Inputs key={kind} inputs={TRIGGERS[kind].form?.inputs ?? []} base={['on', index]} />
         </>
       ))}
       <div class="field">

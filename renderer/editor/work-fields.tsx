@@ -1,31 +1,35 @@
 import { useId, useRef } from 'preact/hooks';
-import type { WorkKind } from '../../main/engine/spec.js';
+import { type Json, isObject } from '../../main/base/data.js';
+import { KINDS, WORK_KINDS, type WorkKind, kindOf } from '../../main/catalog/work/index.js';
 import { Check } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
-import { KINDS } from '../ui/state.js';
 import { JsonField, ListField, MapField } from './collection-fields.js';
-import { type Changes, EMPTY_WORK, type Path, kindOf, listOf, textOf } from './draft.js';
+import { type Changes, type Path, listOf, textOf } from './draft.js';
 import { CheckField, ChoiceField, Fold, TextField } from './fields.js';
 import { useForm } from './form.js';
-import { RequestFields, RequestOptions, SECRET_HINT } from './request-fields.js';
+import { Inputs } from './inputs.js';
+import { RequestOptions, SECRET_HINT } from './request-fields.js';
 import { joinWords, splitWords } from './shell-words.js';
 import { StepFields } from './step-fields.js';
 
 const COMMAND_KEYS = ['shell', 'stdin', 'leftovers'];
 
+const kindAt = (work: Json | undefined): WorkKind => kindOf(isObject(work) ? work : {});
+const COMMON_FIRST = WORK_KINDS.toSorted((a, b) => Number(!KINDS[a].common) - Number(!KINDS[b].common));
+
 function KindPicker({ base }: { base: Path }) {
   const { get, change } = useForm();
   const name = useId();
-  const kind = kindOf(get(base));
+  const kind = kindAt(get(base));
   // What was typed for another kind comes back with it.
   const setAside = useRef<Partial<Record<WorkKind, Changes>>>({});
   function choose(next: WorkKind): void {
     const keys = [kind, ...(kind === 'command' ? COMMAND_KEYS : [])];
     setAside.current[kind] = Object.fromEntries(keys.map((key) => [key, get([...base, key])]));
     const cleared = Object.fromEntries(keys.map((key) => [key, undefined]));
-    change(base, { ...cleared, ...(setAside.current[next] ?? { [next]: EMPTY_WORK[next] }) });
+    change(base, { ...cleared, ...(setAside.current[next] ?? { [next]: KINDS[next].blank }) });
   }
-  const kinds = (Object.keys(KINDS) as WorkKind[]).filter((one) => one !== 'steps' || !base.length);
+  const kinds = COMMON_FIRST.filter((one) => one !== 'steps' || !base.length);
   return (
     <div class="field">
       <span>Kind</span>
@@ -33,7 +37,7 @@ function KindPicker({ base }: { base: Path }) {
         {kinds.map((one) => (
           <label class="chip">
             <input type="radio" name={name} checked={one === kind} onChange={() => choose(one)} />
-            <Icon name={KINDS[one].icon} />
+            <Icon name={one} />
             {KINDS[one].word}
           </label>
         ))}
@@ -76,46 +80,19 @@ function CommandField({ path }: { path: Path }) {
 /** The work of a job, or with a `base` that of one of its steps. */
 export function WorkFields({ base }: { base: Path }) {
   const { get } = useForm();
-  const kind = kindOf(get(base));
+  const kind = kindAt(get(base));
   const at = (...keys: string[]) => [...base, ...keys];
-  const isRequest = kind === 'http' || kind === 'watch' || kind === 'download' || kind === 'upload';
-  const isProcess = kind === 'command' || kind === 'script' || kind === 'steps';
+  const { inputs = [], isRequest, startsProcesses: isProcess, anchor } = KINDS[kind];
   const folder = <TextField label="Folder" path={at('cwd')} look="code" placeholder="~" pick="folder" />;
   const rare = [...COMMAND_KEYS, 'env', 'input', 'merge', ...(base.length ? ['timeout'] : [])];
   return (
     <>
       <KindPicker base={base} />
       {kind === 'command' && <CommandField path={at('command')} />}
-      {kind === 'script' && (
-        <TextField
-          label="Script"
-          path={at('script')}
-          look="code"
-          pick="file"
-          hint="A JavaScript or TypeScript module with a default export."
-          required
-        />
-      )}
-      {kind === 'remind' && (
-        <>
-          <TextField
-            label="Remind me to"
-            path={at('remind', 'text')}
-            placeholder="Log today's expenses"
-            required
-          />
-          <TextField
-            label="Link"
-            path={at('remind', 'url')}
-            look="code"
-            hint="Optional. A click on the reminder opens it."
-          />
-        </>
-      )}
-      {isRequest && <RequestFields key={kind} kind={kind} base={at(kind)} />}
+      <Inputs key={kind} inputs={inputs} base={at(kind)} />
       {isProcess && folder}
-      {kind === 'steps' && <StepFields />}
-      {isRequest && <RequestOptions key={`${kind} options`} kind={kind} base={at(kind)} />}
+      {kind === 'steps' && <StepFields workOf={(step) => <WorkFields base={step} />} />}
+      {isRequest && <RequestOptions key={`${kind} options`} base={at(kind)} />}
       <Fold title={isProcess ? 'Environment and input' : 'Input'} paths={rare.map((key) => at(key))}>
         {isProcess && <MapField label="Variables" path={at('env')} noun="variable" hint={SECRET_HINT} />}
         {kind === 'command' && (
@@ -127,7 +104,7 @@ export function WorkFields({ base }: { base: Path }) {
             </CheckField>
           </>
         )}
-        {(kind === 'download' || kind === 'upload') && folder}
+        {!isProcess && anchor && folder}
         {base.length > 0 && (
           <TextField label="Time limit" path={at('timeout')} look="short" placeholder="10m" />
         )}

@@ -1,16 +1,10 @@
+import { ALL_NEEDS, type NeedKey } from '../../main/catalog/needs/index.js';
 import type { RunView } from '../../main/contract/views.js';
 import type { StopReason } from '../../main/engine/job.js';
 import { counted } from '../lib/format.js';
 
 const STOP_REASONS: Record<StopReason, string> = {
-  power: 'Mains power was lost',
-  battery: 'The battery ran low',
-  network: 'The network it needs was lost',
-  wifi: 'Its Wi-Fi was lost',
-  host: 'Its host stopped answering',
-  idle: 'The computer came into use',
-  storage: 'Free space ran low',
-  path: 'Its path went away',
+  ...(Object.fromEntries(ALL_NEEDS.map(([key, { lost }]) => [key, lost])) as Record<NeedKey, string>),
   timeout: 'It ran out of time',
   cancelled: '',
   replaced: 'The job was replaced',

@@ -1,12 +1,14 @@
 import type { ComponentChildren } from 'preact';
 import { describeSize } from '../../main/base/units.js';
+import { KINDS, factsOf } from '../../main/catalog/work/index.js';
+import type { WorkFact } from '../../main/catalog/work/work.js';
 import type { JobDetail } from '../../main/contract/views.js';
 import type { NeedCheck } from '../../main/engine/needs.js';
 import { joinWords } from '../editor/shell-words.js';
 import { counted, dayAndTime, relative, sentence } from '../lib/format.js';
 import { useNow } from '../lib/use-live.js';
 import { Button, Card, Link } from '../ui/controls.js';
-import { KINDS, type Look, RecentMarks, STATES, StateIcon } from '../ui/state.js';
+import { type Look, RecentMarks, STATES, StateIcon } from '../ui/state.js';
 import { Graph } from './graph.js';
 import { UpcomingRuns } from './upcoming-runs.js';
 import { WatchResult } from './watch-result.js';
@@ -30,22 +32,21 @@ function Fact({ name, children }: { name: string; children: ComponentChildren })
 
 const code = (text: string | undefined) => text && <code>{text}</code>;
 
+function shown({ text = '', look }: WorkFact) {
+  const line = Array.isArray(text) ? joinWords(text) : text;
+  if (!line || !look) return code(line);
+  return look === 'link' ? <Link url={line}>{line}</Link> : <bdi>{line}</bdi>;
+}
+
 function Work({ job: { definition: spec, kind, bytes } }: { job: JobDetail }) {
-  const url = (spec.http ?? spec.watch ?? spec.download ?? spec.upload ?? spec.remind)?.url;
-  const usesNetwork = (url && kind !== 'remind') || bytes.metered + bytes.unmetered > 0;
+  const usesNetwork = KINDS[kind].isRequest || bytes.metered + bytes.unmetered > 0;
   return (
     <Card title="Work" aside={KINDS[kind].word}>
       <dl class="facts">
-        <Fact name="Command">
-          {code(Array.isArray(spec.command) ? joinWords(spec.command) : spec.command)}
-        </Fact>
-        <Fact name="Script">{code(spec.script)}</Fact>
-        <Fact name="Says">{spec.remind && <bdi>{spec.remind.text}</bdi>}</Fact>
+        {factsOf(spec).map((fact) => (
+          <Fact name={fact.name}>{shown(fact)}</Fact>
+        ))}
         <Fact name="Made of">{spec.steps && counted(spec.steps.length, 'step')}</Fact>
-        <Fact name="Address">
-          {url && (spec.watch || spec.remind ? <Link url={url}>{url}</Link> : code(url))}
-        </Fact>
-        <Fact name="File">{code(spec.download?.to ?? spec.upload?.file)}</Fact>
         <Fact name="Folder">{code(spec.cwd)}</Fact>
         <Fact name="Data used">
           {usesNetwork &&

@@ -1,10 +1,10 @@
-import { draftOf, kindOf } from '../editor/draft.js';
+import { kindOf } from '../../main/catalog/work/index.js';
+import { draftOf } from '../editor/draft.js';
 import { runCommand } from '../lib/commands.js';
 import { go } from '../lib/navigation.js';
 import { useTemplates } from '../lib/use-live.js';
 import { Button, Failure } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
-import { KINDS } from '../ui/state.js';
 
 /** What an empty list offers. An example only opens in the editor: nothing runs until it is saved. */
 export function Starters() {
@@ -21,7 +21,7 @@ export function Starters() {
             .map(draftOf)
             .map((draft) => (
               <button type="button" class="template" onClick={() => go({ screen: 'editor', draft })}>
-                <Icon name={KINDS[kindOf(draft)].icon} tone="busy" />
+                <Icon name={kindOf(draft)} tone="busy" />
                 <strong>{title}</strong>
                 <span class="muted">{description}</span>
               </button>

@@ -1,3 +1,5 @@
+import { KINDS, type WorkKind } from '../../main/catalog/work/index.js';
+
 const CIRCLE = 'M8 1.75a6.25 6.25 0 1 0 0 12.5a6.25 6.25 0 1 0 0-12.5';
 
 const PATHS = {
@@ -29,18 +31,14 @@ const PATHS = {
   person: 'M8 2.5a2.5 2.5 0 1 0 0 5a2.5 2.5 0 1 0 0-5M3 13.5a5 4 0 0 1 10 0',
   list: 'M6 4h8M6 8h8M6 12h8M2.5 4h.01M2.5 8h.01M2.5 12h.01',
   timeline: 'M2 4h6M6 8h8M3.5 12h6',
-  bell: 'M3 11.5h10l-1.25-2V6a3.75 3.75 0 0 0-7.5 0v3.5zM6.75 13.75h2.5',
+  bell: KINDS.remind.icon,
   settings: 'M2 5h7M12.5 5H14M2 11h1.5M7 11h7M10.75 3.25v3.5M5.25 9.25v3.5',
-  command: 'M3 4.5L6.5 8L3 11.5M8.5 12H13',
-  script: 'M5 4.5L1.75 8L5 11.5M11 4.5L14.25 8L11 11.5M9 3L7 13',
-  http: `${CIRCLE}M2 8h12M8 2c-3.25 3.5-3.25 8.5 0 12c3.25-3.5 3.25-8.5 0-12`,
-  watch: 'M3 3a10 10 0 0 1 10 10M3 7.5A5.5 5.5 0 0 1 8.5 13M3.75 12.25h.01',
-  download: 'M8 2v8M4.75 7L8 10.25L11.25 7M3 13.5h10',
-  upload: 'M8 10.5v-8M4.75 5.5L8 2.25L11.25 5.5M3 13.5h10',
-  steps: 'M1.5 6h4v4h-4zM10.5 2h4v4h-4zM10.5 10h4v4h-4zM5.5 8H8M10.5 4H8v8h2.5',
 };
 
-export type IconName = keyof typeof PATHS;
+export type IconName = keyof typeof PATHS | WorkKind;
+
+const pathOf = (name: IconName): string =>
+  name in KINDS ? KINDS[name as WorkKind].icon : PATHS[name as keyof typeof PATHS];
 
 /** Without a label an icon is decoration, and the words beside it say the same. */
 export function Icon({ name, label, tone }: { name: IconName; label?: string; tone?: string }) {
@@ -53,7 +51,7 @@ export function Icon({ name, label, tone }: { name: IconName; label?: string; to
       aria-hidden={!label}
     >
       {label && <title>{label}</title>}
-      <path d={PATHS[name]} />
+      <path d={pathOf(name)} />
     </svg>
   );
 }

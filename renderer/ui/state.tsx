@@ -1,6 +1,5 @@
 import type { JobView } from '../../main/contract/views.js';
 import type { JobState, Progress, RunResult } from '../../main/engine/job.js';
-import type { WorkKind } from '../../main/engine/spec.js';
 import { Icon, type IconName } from './icon.js';
 
 /* Each state has a shape and a word of its own, so that colour only ever repeats what is said. */
@@ -26,17 +25,6 @@ const RESULTS: Record<RunResult, Look> = {
   cancelled: STATES.cancelled,
   retry: { icon: 'retry', tone: 'held', word: 'Failed, to be retried' },
   stopped: { icon: 'stop', tone: 'held', word: 'Stopped' },
-};
-
-export const KINDS: Record<WorkKind, { icon: IconName; word: string }> = {
-  command: { icon: 'command', word: 'Command' },
-  script: { icon: 'script', word: 'Script' },
-  watch: { icon: 'watch', word: 'Watch' },
-  remind: { icon: 'bell', word: 'Reminder' },
-  http: { icon: 'http', word: 'Request' },
-  download: { icon: 'download', word: 'Download' },
-  upload: { icon: 'upload', word: 'Upload' },
-  steps: { icon: 'steps', word: 'Steps' },
 };
 
 export const lookOfResult = (result: RunResult | null): Look => (result ? RESULTS[result] : STATES.running);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { MINUTE } from '../../main/base/units.js';
-import { installCopy } from '../os/support.js';
+import { installCopy } from '../support/installs.js';
 import { run } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
 import { standIn, withCrontab } from '../support/stand-ins.js';

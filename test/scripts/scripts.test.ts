@@ -46,3 +46,39 @@ test('the import check names each import that points outwards', async () => {
     ],
   ]);
 });
+
+test.each([
+  [
+    'a type from above',
+    { 'store/a.ts': `import type { B } from '../api/b.js';` },
+    'store/ must not know api/',
+  ],
+  [
+    'a late import of a neighbour',
+    { 'notify/a.ts': `await import('../workers/b.js');` },
+    'notify/ must not know workers/',
+  ],
+  [
+    'a circle',
+    { 'base/a.ts': `import './b.js';`, 'base/b.ts': `import type { A } from './a.js';` },
+    'a circle: main/base/a.ts → main/base/b.ts → main/base/a.ts',
+  ],
+  ['a folder without a floor', { 'misc/a.ts': '' }, 'misc is on no floor'],
+  ['a look at the system', { 'desktop/a.ts': 'process.platform' }, 'asks which system this is'],
+  [
+    'a part that picks its platform',
+    { 'wake/a.ts': `import '../platform/current.js';` },
+    'wake/ is handed its platform',
+  ],
+  ["one system's file", { 'cli/a.ts': `import '../platform/linux/dbus.js';` }, 'cli/ is handed its platform'],
+  [
+    'I/O by way of the ground floor',
+    { 'catalog/a.ts': `import '../base/paths.js';` },
+    'catalog/ does no I/O',
+  ],
+])('the import check refuses %s', async (_what, files, fault) => {
+  const box = sandbox();
+  for (const [name, text] of Object.entries(files)) box.write(`main/${name}`, text);
+  const { code, stdout } = await start(process.execPath, [script('check-imports.js'), box.home]).done;
+  expect([code, stdout]).toEqual([1, expect.stringContaining(fault)]);
+});

@@ -1,4 +1,5 @@
 import { LullError } from '../../base/errors.js';
+import { WORK_KINDS } from '../../catalog/work/index.js';
 import type { Result } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import { enqueue, refuseCycles, resolveParents } from '../../engine/enqueue.js';
@@ -10,7 +11,7 @@ import type { Handlers } from './handler.js';
 import { type Viewer, findJob, viewsOf } from './lookup.js';
 
 const WORK_KEYS = [
-  ...(['command', 'script', 'http', 'watch', 'download', 'upload', 'remind', 'steps'] as const),
+  ...WORK_KINDS,
   ...(['cwd', 'env', 'shell', 'stdin', 'leftovers', 'timeout', 'longRunning', 'input'] as const),
 ];
 

@@ -1,10 +1,11 @@
 import type { Paths } from '../../base/paths.js';
 import { MINUTE, SECOND, parseDuration, toIso } from '../../base/units.js';
 import { VERSION } from '../../base/version.js';
+import type { Signals } from '../../catalog/signals.js';
 import type { Publisher } from '../../contract/methods.js';
 import type { Role, SignalsView, Status } from '../../contract/views.js';
 import type { Engine } from '../../engine/engine.js';
-import type { Overrides, Signals } from '../../engine/signals.js';
+import type { Overrides } from '../../engine/overrides.js';
 import type { SignalHub } from '../../signals/hub.js';
 import type { SettingsFile } from '../../store/settings-file.js';
 import type { SqliteStore } from '../../store/store.js';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { type IfExists, POLICIES } from '../../engine/enqueue.js';
-import { type JsonOption, api, examples } from '../context.js';
+import { api, examples } from '../context.js';
 import { declareJobFlags } from '../job-flags.js';
-import { respond } from '../output.js';
+import { type JsonOption, respond } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
 import { changeLines } from './apply.js';
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Result } from '../../contract/methods.js';
-import { type JsonOption, api, examples } from '../context.js';
-import { respond, table } from '../output.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, respond, table } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
 
 export const changeLines =

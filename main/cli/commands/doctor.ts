@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { messageOf } from '../../base/errors.js';
 import type { DoctorCheck } from '../../contract/views.js';
 import { resolvePaths } from '../../host/home.js';
-import { type JsonOption, api, examples } from '../context.js';
-import { respond, table } from '../output.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, respond, table } from '../output.js';
 
 /** The other checks are made by the store's owner, so without a store this is all that can be said. */
 const unreachable = (error: unknown): DoctorCheck => ({

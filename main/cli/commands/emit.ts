@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import { type Json, dataFault } from '../../base/data.js';
 import { badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
-import { type JsonOption, api, examples } from '../context.js';
+import { api, examples } from '../context.js';
 import { readJson } from '../job-flags.js';
-import { jobLines, respond } from '../output.js';
+import { type JsonOption, jobLines, respond } from '../output.js';
 import { runDueIfUnattended } from '../unattended.js';
 
 export default function emit(command: Command): void {

@@ -3,8 +3,8 @@ import { badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
 import { plural } from '../../base/units.js';
 import type { Result } from '../../contract/methods.js';
-import { type JsonOption, api, examples } from '../context.js';
-import { respond, table, warn } from '../output.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, respond, table, warn } from '../output.js';
 
 type Options = JsonOption & { system?: boolean; dryRun?: boolean };
 

@@ -3,8 +3,8 @@ import type { Command } from 'commander';
 import { LullError } from '../../base/errors.js';
 import { observe } from '../../contract/live.js';
 import type { RunView } from '../../contract/views.js';
-import { type JsonOption, api, examples, wholeNumberOf } from '../context.js';
-import { plain, respond, warn } from '../output.js';
+import { api, examples, wholeNumberOf } from '../context.js';
+import { type JsonOption, plain, respond, warn } from '../output.js';
 
 /** A terminal gets colours, tabs and line ends, and no other control code. A pipe gets the output as it is. */
 const forTerminal = (text: string): string =>

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { JOB_STATES, type JobState } from '../../engine/job.js';
-import { type JsonOption, api, collect, examples, wholeNumberOf } from '../context.js';
-import { respond, statusOf, table } from '../output.js';
+import { api, collect, examples, wholeNumberOf } from '../context.js';
+import { type JsonOption, respond, statusOf, table } from '../output.js';
 
 type Options = JsonOption &
   Partial<Record<'tag' | 'state' | 'name' | 'id', string[]> & Record<'limit' | 'offset', string>>;

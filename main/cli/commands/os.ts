@@ -7,8 +7,8 @@ import { currentPlatform } from '../../platform/current.js';
 import { BACKEND_NAMES, type BackendName, type Plan } from '../../platform/entries.js';
 import { currentLauncher } from '../../wake/launcher.js';
 import { SHORTEST_LEAD, wakeTime } from '../../wake/next-wake.js';
-import { type JsonOption, api, examples } from '../context.js';
-import { localTime, respond } from '../output.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, localTime, respond } from '../output.js';
 
 type Options = JsonOption & { login?: boolean; dryRun?: boolean; backend?: string };
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { plural } from '../../base/units.js';
-import { type JsonOption, api, examples } from '../context.js';
-import { respond } from '../output.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, respond } from '../output.js';
 
 export default function prune(command: Command): void {
   examples(command, 'lull prune').action(async (options: JsonOption) => {

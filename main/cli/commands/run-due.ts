@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { plural } from '../../base/units.js';
 import { resolvePaths } from '../../host/home.js';
 import { runDue } from '../../host/run-due.js';
-import { type JsonOption, examples } from '../context.js';
-import { respond, warn } from '../output.js';
+import { examples } from '../context.js';
+import { type JsonOption, respond, warn } from '../output.js';
 
 function summary(runs: number | null): string {
   if (runs === null) return 'Lull is running, and sees to its jobs itself.';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { type JsonOption, api, examples } from '../context.js';
-import { jobLines, respond } from '../output.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, jobLines, respond } from '../output.js';
 import { runDueIfUnattended } from '../unattended.js';
 
 export default function run(command: Command): void {

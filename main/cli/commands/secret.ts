@@ -4,8 +4,8 @@ import type { Command } from 'commander';
 import { LullError, badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
 import { checkName } from '../../secrets/references.js';
-import { type JsonOption, api, examples } from '../context.js';
-import { respond } from '../output.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, respond } from '../output.js';
 
 const MAX_LENGTH = 65_536;
 

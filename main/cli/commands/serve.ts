@@ -8,8 +8,8 @@ import { resolvePaths } from '../../host/home.js';
 import { Owner } from '../../host/owner.js';
 import { startScheduler } from '../../host/scheduler.js';
 import { currentPlatform } from '../../platform/current.js';
-import { type JsonOption, examples } from '../context.js';
-import { print, warn } from '../output.js';
+import { examples } from '../context.js';
+import { type JsonOption, print, warn } from '../output.js';
 
 /** Waits out a command or a `run-due`, but not another scheduler that is there to stay. */
 async function takeOver(paths: Paths): Promise<Owner> {

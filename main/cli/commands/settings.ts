@@ -3,9 +3,9 @@ import { isObject } from '../../base/data.js';
 import { badInput } from '../../base/errors.js';
 import { checkCall } from '../../contract/params.js';
 import type { SettingsPatch } from '../../contract/settings.js';
-import { type JsonOption, api, examples, splitPair } from '../context.js';
+import { api, examples, splitPair } from '../context.js';
 import { put } from '../job-flags.js';
-import { respond, table } from '../output.js';
+import { type JsonOption, respond, table } from '../output.js';
 
 function valueOf(text: string): unknown {
   try {

@@ -3,8 +3,8 @@ import { badInput } from '../../base/errors.js';
 import { describeDuration } from '../../base/units.js';
 import type { Params } from '../../contract/methods.js';
 import type { SignalsView } from '../../contract/views.js';
-import { type JsonOption, api, examples, splitPair } from '../context.js';
-import { respond, table } from '../output.js';
+import { api, examples, splitPair } from '../context.js';
+import { type JsonOption, respond, table } from '../output.js';
 
 const CHOICES = new Map([
   ['power', ['ac', 'battery']],

@@ -7,8 +7,8 @@ import { readJobFile } from '../../jobs/job-file.js';
 import { SystemClock } from '../../signals/system-clock.js';
 import { type Scenario, parseScenario } from '../../simulation/scenario.js';
 import { simulate as play } from '../../simulation/simulate.js';
-import { type JsonOption, examples } from '../context.js';
-import { respond, table } from '../output.js';
+import { examples } from '../context.js';
+import { type JsonOption, respond, table } from '../output.js';
 import { lengthOf, notesOf } from './history.js';
 
 function timelineLines({ timezone, events, end }: Scenario, runs: RunView[], wakeups: number): string[] {

@@ -3,8 +3,8 @@ import { waitForResult } from '../../api/wait.js';
 import { badInput, messageOf } from '../../base/errors.js';
 import { parseDuration } from '../../base/units.js';
 import type { JobView } from '../../contract/views.js';
-import { type JsonOption, api, examples } from '../context.js';
-import { respond } from '../output.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, respond } from '../output.js';
 import { runDueIfUnattended } from '../unattended.js';
 
 function timeoutOf(text: string | undefined): number | undefined {

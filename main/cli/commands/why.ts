@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { JobView } from '../../contract/views.js';
-import { type JsonOption, api, examples } from '../context.js';
-import { respond, statusOf } from '../output.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, respond, statusOf } from '../output.js';
 
 const MARKS = { met: '✓', unmet: '✗', unknown: '?', checking: '…' };
 

@@ -1,6 +1,7 @@
+import type { Reading } from '../../catalog/signals.js';
 import { basicSignals } from '../basic-signals.js';
 import { attempt, run } from '../exec.js';
-import type { DesktopSignals, PlatformSignals, Reading } from '../signals.js';
+import type { DesktopSignals, PlatformSignals } from '../signals.js';
 
 /** The address that every iPhone's hotspot has. */
 const IPHONE_GATEWAY = '172.20.10.1';

@@ -1,4 +1,5 @@
-import type { Reader, Reading } from '../signals.js';
+import type { Reading } from '../../catalog/signals.js';
+import type { Reader } from '../signals.js';
 import type { Bus } from './dbus.js';
 
 const MANAGER = 'org.freedesktop.NetworkManager';

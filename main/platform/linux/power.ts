@@ -1,6 +1,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import type { Reader, Reading } from '../signals.js';
+import type { Reading } from '../../catalog/signals.js';
+import type { Reader } from '../signals.js';
 import { type Bus, dictionary } from './dbus.js';
 
 const UPOWER = 'org.freedesktop.UPower';

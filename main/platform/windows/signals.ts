@@ -1,6 +1,7 @@
+import type { Reading } from '../../catalog/signals.js';
 import { basicSignals } from '../basic-signals.js';
 import { run } from '../exec.js';
-import type { DesktopSignals, PlatformSignals, Reading } from '../signals.js';
+import type { DesktopSignals, PlatformSignals } from '../signals.js';
 import { powershell } from './tools.js';
 
 const BATTERIES = `$ErrorActionPreference = 'Stop'

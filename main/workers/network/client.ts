@@ -1,6 +1,7 @@
 import { unescape } from 'node:querystring';
 import { SECOND, millis } from '../../base/units.js';
-import type { RequestSpec } from '../../engine/network-spec.js';
+import type { RequestKind } from '../../catalog/work/index.js';
+import type { RequestSpec } from '../../catalog/work/request.js';
 import type { Outcome, Task } from '../../engine/ports.js';
 import type { Guarded } from '../guard.js';
 import type { Worker } from '../worker.js';
@@ -94,7 +95,7 @@ export const outcomeOf = ({ passing, message, retryAfterMs }: Failure): Outcome 
 });
 
 /** A worker for one kind of network work, which ends by returning or by throwing a `Failure`. */
-export function networkWorker<Kind extends 'http' | 'watch' | 'download' | 'upload'>(
+export function networkWorker<Kind extends RequestKind>(
   kind: Kind,
   work: (spec: NonNullable<Task['work'][Kind]>, task: Task, client: Client) => Promise<Outcome>,
 ): Worker<NetworkParts & Guarded> {

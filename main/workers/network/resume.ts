@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { describeSize, parseSize } from '../../base/units.js';
-import type { DownloadSpec } from '../../engine/network-spec.js';
+import type { DownloadSpec } from '../../catalog/work/download.js';
 import type { Task } from '../../engine/ports.js';
 import type { Client } from './client.js';
 import { type Head, type Reply, declaredLength, isCompressed } from './exchange.js';

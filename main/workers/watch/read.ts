@@ -1,6 +1,6 @@
 import { parseJson } from '../../base/data.js';
-import { isLoopback } from '../../engine/needs.js';
-import type { WatchSpec } from '../../engine/network-spec.js';
+import { isLoopback } from '../../base/loopback.js';
+import type { WatchSpec } from '../../catalog/work/watch.js';
 import type { NewsItem } from '../../engine/ports.js';
 import { Failure } from '../network/failure.js';
 import { webUrl } from '../network/send.js';

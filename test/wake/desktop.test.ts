@@ -7,11 +7,11 @@ import { notifySend } from '../../main/platform/linux/screen.js';
 import { electronRuntime } from '../../scripts/electron-runtime.js';
 import { appIsUp, startApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
+import { installCopy } from '../support/installs.js';
 import { isAlive, run, start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
 import { standIn, withCrontab } from '../support/stand-ins.js';
 import { until } from '../support/until.js';
-import { installCopy } from './support.js';
 
 const TEXTS = ['-5 files', '--help', 'C:\\new\\table', '$(id) `id` "é東"', '<b>R&D</b>'];
 const asMarkup = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
-import { startChild } from '../../main/platform/linux/child.js';
-import { libc } from '../../main/platform/linux/libc.js';
-import { sandbox } from '../support/sandbox.js';
-import { until } from '../support/until.js';
+import { startChild } from '../../../main/platform/linux/child.js';
+import { libc } from '../../../main/platform/linux/libc.js';
+import { sandbox } from '../../support/sandbox.js';
+import { until } from '../../support/until.js';
 
 const onLinux = process.platform === 'linux';
 

@@ -6,10 +6,10 @@ import { linux } from '../../main/platform/linux/index.js';
 import { parseTimer } from '../../main/platform/linux/systemd.js';
 import { currentLauncher } from '../../main/wake/launcher.js';
 import { planLogin } from '../../main/wake/login-item.js';
+import { AWKWARD, has, installCopy } from '../support/installs.js';
 import { run, start } from '../support/processes.js';
 import { ROOT, sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
-import { AWKWARD, has, installCopy } from './support.js';
 
 const SCHEMA = [
   path.join(ROOT, '..', 'shared', 'data', 'task-scheduler.xsd'),

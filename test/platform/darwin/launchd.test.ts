@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { currentLauncher } from '../../main/wake/launcher.js';
-import { changeRecord, entryName } from '../../main/wake/record.js';
-import { sandbox } from '../support/sandbox.js';
-import { standIn } from '../support/stand-ins.js';
-import { until } from '../support/until.js';
+import { currentLauncher } from '../../../main/wake/launcher.js';
+import { changeRecord, entryName } from '../../../main/wake/record.js';
+import { sandbox } from '../../support/sandbox.js';
+import { standIn } from '../../support/stand-ins.js';
+import { until } from '../../support/until.js';
 
 /** Lull as installed on a Mac, whose `launchctl` refuses the first load after each unload, as the real one may. */
 function withLaunchd() {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseIdle, parseNetwork, parsePmset } from '../../main/platform/darwin/signals.js';
+import { parseIdle, parseNetwork, parsePmset } from '../../../main/platform/darwin/signals.js';
 
 // The first three are captures from real Macs. All other outputs here are written after the tools' formats.
 test.each([

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { ROOT } from '../support/sandbox.js';
+import { ROOT } from './sandbox.js';
 
 /** Everything that one format or another would take for something else. */
 export const AWKWARD = `My Apps 100% $HOME %h it's R&D é東 <a=b>`;

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { windowsWord } from '../../main/base/quote.js';
-import { windows } from '../../main/platform/windows/index.js';
-import { windowsLaunch } from '../../main/platform/windows/launch.js';
-import { membersOf, parseProcessList } from '../../main/platform/windows/process-tree.js';
-import { parseTask } from '../../main/platform/windows/schtasks.js';
-import { planLogin } from '../../main/wake/login-item.js';
+import { windowsWord } from '../../../main/base/quote.js';
+import { windows } from '../../../main/platform/windows/index.js';
+import { windowsLaunch } from '../../../main/platform/windows/launch.js';
+import { membersOf, parseProcessList } from '../../../main/platform/windows/process-tree.js';
+import { parseTask } from '../../../main/platform/windows/schtasks.js';
+import { planLogin } from '../../../main/wake/login-item.js';
 
 const PROGRAMS = { npm: 'C:\\Program Files\\nodejs\\npm.cmd', git: 'C:\\Git\\git.exe' };
 const launch = (command, shell) => windowsLaunch(command, shell, (name) => PROGRAMS[name]);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseBatteries, parseNetwork } from '../../main/platform/windows/signals.js';
+import { parseBatteries, parseNetwork } from '../../../main/platform/windows/signals.js';
 
 // These three are captures from real machines.
 const ON_AC = `BatteryStatus               : 2

@@ -1,0 +1,38 @@
+import { entriesOf } from '../definition.js';
+import { batteryNeed } from './battery.js';
+import { hostNeed } from './host.js';
+import { idleNeed } from './idle.js';
+import type { Need } from './need.js';
+import { networkNeed } from './network.js';
+import { pathNeed } from './path.js';
+import { powerNeed } from './power.js';
+import { storageNeed } from './storage.js';
+import { wifiNeed } from './wifi.js';
+
+/** Every need, in the order in which reasons name them. */
+export const NEEDS = {
+  power: powerNeed,
+  battery: batteryNeed,
+  network: networkNeed,
+  wifi: wifiNeed,
+  host: hostNeed,
+  idle: idleNeed,
+  storage: storageNeed,
+  path: pathNeed,
+};
+
+export type NeedKey = keyof typeof NEEDS;
+
+export type Needs = { [K in NeedKey]?: Parameters<(typeof NEEDS)[K]['judge']>[0] };
+
+/** All that a simulation may say of the signals. */
+export type Told = (typeof NEEDS)[NeedKey]['told'] extends { readings?: (told: infer All) => unknown }
+  ? All
+  : never;
+
+export const ALL_NEEDS = entriesOf<typeof NEEDS, Need<unknown, Told>>(NEEDS);
+
+export const splitProbeKey = (key: string): [need: NeedKey, target: string] => [
+  key.slice(0, key.indexOf(':')) as NeedKey,
+  key.slice(key.indexOf(':') + 1),
+];

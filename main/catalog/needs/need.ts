@@ -1,0 +1,45 @@
+import type { Json } from '../../base/data.js';
+import type { Anchor, Fields, Input, Schema, Shape } from '../definition.js';
+import type { MachineSignal, Reading, Signals } from '../signals.js';
+
+/** `met` is null where the signal cannot be read. */
+export type Verdict = [met: boolean | null, wants: string, detail: string];
+
+/** What a need may know of its job. */
+export interface NeedyJob {
+  cwd?: string;
+  /** The file that its work writes. */
+  writesTo?: string;
+  needs: { path?: string };
+}
+
+/** A condition for a job to run. `Told` is what a simulation may say of its signal. */
+export interface Need<Value, Told> {
+  /** @internal */
+  schema(f: Fields): Schema<Value | undefined>;
+  /** The signal that it reads; or the target of its probe, whose reader has the need's name. */
+  signal: MachineSignal | { target(value: Value, at: string): string };
+  /** What it must know besides its value. That is stored beside the value, and given to `target`. */
+  at?(job: NeedyJob): string;
+  judge(value: Value, signals: Signals, probe: Json | undefined): Verdict;
+  /** Why a run was stopped, where this was lost. */
+  lost: string;
+  /** What a reason calls the signal while it is unknown. A probe has no name until a job is due. */
+  signalName?: string;
+  usesNetwork?(value: Value): boolean;
+  anchor?(value: Value, anchor: Anchor): Value;
+  input: Input;
+  told: {
+    /** @internal */
+    schema(f: Fields): Shape<Told>;
+    readings?: (told: Told) => Reading | false | undefined;
+    /** `known` is the last real reading, where the simulation begins from those. */
+    probe?(told: Told, target: string, known: Json | undefined, signals: Signals): Json;
+  };
+}
+
+export const RARE = 'More needs';
+
+export const not = (reading: boolean | null): boolean | null => (reading === null ? null : !reading);
+export const yesOrNo = (probe: Json | undefined): boolean | null =>
+  typeof probe === 'boolean' ? probe : null;

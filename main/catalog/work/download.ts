@@ -1,0 +1,50 @@
+import { parseSize } from '../../base/units.js';
+import { type RequestSpec, addressInput, requestKeys } from './request.js';
+import type { Work } from './work.js';
+
+export interface DownloadSpec extends RequestSpec {
+  to: string;
+  sha256?: string;
+  maxSize?: string;
+}
+
+export const downloadWork: Work<DownloadSpec> = {
+  word: 'Download',
+  icon: 'M8 2v8M4.75 7L8 10.25L11.25 7M3 13.5h10',
+  blank: { url: '', to: '' },
+  isRequest: true,
+  schema: (f) =>
+    f.section({
+      ...requestKeys(f),
+      to: f.text,
+      sha256: f.text
+        .transform((value) => value.trim().toLowerCase())
+        .refine((value) => /^[0-9a-f]{64}$/.test(value), 'must be 64 hexadecimal digits')
+        .optional(),
+      maxSize: f.checked(parseSize).optional(),
+    }),
+  inputs: [
+    addressInput('--download <url>', 'download a file'),
+    {
+      key: 'to',
+      flag: { usage: '--to <file>', help: 'where the download goes' },
+      control: { type: 'text', label: 'Save as', look: 'code', pick: 'new-file', required: true },
+    },
+    {
+      key: 'sha256',
+      flag: { usage: '--sha256 <hash>', help: "the download's checksum" },
+      control: {
+        type: 'text',
+        label: 'SHA-256',
+        look: 'code',
+        hint: 'Optional. A file that does not match is not kept.',
+      },
+    },
+  ],
+  facts: ({ url, to }) => [
+    { name: 'Address', text: url },
+    { name: 'File', text: to },
+  ],
+  writesTo: ({ to }) => to,
+  anchor: (spec, anchor) => ({ ...spec, to: anchor(spec.to) }),
+};
