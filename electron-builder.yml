@@ -27,25 +27,15 @@ extraResources:
   - { from: resources/package/bin, to: bin }
 
 linux:
-  target: [deb, AppImage]
+  # scripts/deb.js makes the deb.
+  target: [AppImage]
   executableName: lull
   category: Utility
   synopsis: Runs your background jobs at the right moment
-  maintainer: The Lull authors <lull@example.invalid>
   desktop:
     entry:
       StartupWMClass: Lull
       Keywords: cron;schedule;backup;jobs;
-deb:
-  afterInstall: resources/package/after-install.sh
-  afterRemove: resources/package/after-remove.sh
-  depends:
-    - libgtk-3-0 | libgtk-3-0t64
-    - libnss3
-    - libasound2t64 | libasound2
-    - libgbm1
-    - libxss1
-  recommends: [libnotify-bin, xdg-utils, systemd | cron]
 
 mac:
   target: [dmg]
@@ -56,6 +46,12 @@ mac:
   extendInfo:
     LSUIElement: true
     NSUserNotificationAlertStyle: alert
+    NSLocalNetworkUsageDescription: Your jobs may wait for, and use, computers on your network.
+    NSDocumentsFolderUsageDescription: Your jobs may read or write files there.
+    NSDesktopFolderUsageDescription: Your jobs may read or write files there.
+    NSDownloadsFolderUsageDescription: Your jobs may read or write files there.
+    NSRemovableVolumesUsageDescription: Your jobs may wait for, and use, such a disk.
+    NSNetworkVolumesUsageDescription: Your jobs may wait for, and use, such a volume.
 
 win:
   target: [nsis]

@@ -26,7 +26,6 @@ const PACKAGES = {
   bsdutils: 'script',
   'util-linux': 'flock',
   rsync: 'rsync',
-  unzip: 'unzip',
 };
 
 const isThere = (name) =>
