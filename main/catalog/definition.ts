@@ -52,6 +52,21 @@ export interface Input {
   fold?: string;
 }
 
+/** A key of a job that is a plain value, and how it is asked for. */
+export interface KeyDefinition<Value> {
+  /** @internal */
+  schema(f: Fields): Schema<Value | undefined>;
+  inputs: Input[];
+}
+
+/** One definition for each key. */
+export type KeyTable<Keys> = { [K in keyof Keys]-?: KeyDefinition<Keys[K]> };
+
+export const inputsOf = (table: Record<string, { inputs: Input[] }>): Input[] =>
+  Object.entries(table).flatMap(([name, { inputs }]) =>
+    inputs.map((input) => ({ ...input, key: input.key ? `${name}.${input.key}` : name })),
+  );
+
 /** Makes one of a job's paths absolute. */
 export type Anchor = (file: string) => string;
 

@@ -15,11 +15,13 @@ export interface Signals {
   idleMs: number | null;
   /** By key, what a probe found, such as whether a host is there. Absent until first read. */
   probes: Record<string, Json>;
+  /** The engine adds this. */
+  clock?: { now(): number; zone(): string };
   /** Keys whose first fresh reading is still under way. */
   checking: string[];
 }
 
-export type Reading = Partial<Omit<Signals, 'checking'>>;
+export type Reading = Partial<Omit<Signals, 'checking' | 'clock'>>;
 
 /** The signals that are read as a whole. Any other is a probe, whose key is `need:target`. */
 export type MachineSignal = 'power' | 'network' | 'idle';

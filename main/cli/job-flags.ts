@@ -1,11 +1,14 @@
 import type { Command } from 'commander';
 import { badInput, messageOf } from '../base/errors.js';
 import { listed } from '../base/units.js';
-import type { Flag, Input } from '../catalog/definition.js';
+import { type Flag, type Input, inputsOf } from '../catalog/definition.js';
 import { ALL_NEEDS } from '../catalog/needs/index.js';
+import { POLICY_KEYS } from '../catalog/policies.js';
 import { ALL_TRIGGERS } from '../catalog/triggers/index.js';
 import { ALL_WORK } from '../catalog/work/index.js';
+import { PROCESS_KEYS } from '../catalog/work/process-keys.js';
 import { REQUEST_INPUTS } from '../catalog/work/request.js';
+import { HOOK_NAMES, type HookName } from '../engine/spec.js';
 import { collect, splitPair } from './context.js';
 
 /* The flags of `lull add`, and how they make a job file entry. The entry is checked where every other one is. */
@@ -49,12 +52,19 @@ const flag = (usage: string, key: string, help: string, takes?: Flag['takes'], r
 });
 
 const flagsOf = (base: string, inputs: Input[]): JobFlag[] =>
-  inputs.flatMap(({ key, flag }) => (flag ? { ...flag, key: key ? `${base}.${key}` : base } : []));
+  inputs.flatMap(({ key, flag }) => (flag ? { ...flag, key: [base, key].filter(Boolean).join('.') } : []));
 const workFlags = (requests: boolean): JobFlag[] =>
   ALL_WORK.flatMap(([kind, { inputs, isRequest = false }]) =>
     isRequest === requests ? flagsOf(kind, inputs) : [],
   );
 const triggerWords = ALL_TRIGGERS.map(([kind, { form }]) => (form ? `${kind}=${form.argument}` : kind));
+
+const HOOK_FLAGS: Record<HookName, [name: string, help: string]> = {
+  before: ['before', 'run this before each attempt'],
+  success: ['on-success', 'run this once it has succeeded'],
+  failure: ['on-failure', 'run this once it has failed for good'],
+  finally: ['finally', 'run this after each attempt, whatever became of it'],
+};
 
 const GROUPS: Record<string, JobFlag[]> = {
   'When:': [
@@ -78,16 +88,7 @@ const GROUPS: Record<string, JobFlag[]> = {
     flag('--backoff <kind>', 'retry.backoff', 'exponential or linear'),
     flag('--retry-delay <duration>', 'retry.delay', 'the wait before the first retry'),
     flag('--timeout <duration>', 'timeout', 'fail after this long'),
-    flag('--long-running', 'longRunning', 'keep the machine awake, and show progress'),
-    flag('--expedited [drop]', 'expedited', 'go first; "drop" skips it past the battery budget'),
-    flag('--queue <name>', 'queue', 'run one at a time with the others of this queue'),
-    flag('--when-lost <what>', 'whenLost', 'stop or finish when a need is lost'),
-    flag('--when-interrupted <what>', 'whenInterrupted', 'rerun or fail after a crash'),
-    flag('--missed <what>', 'missed', 'run or skip what was missed asleep'),
-    flag('--notify <when>', 'notify', 'always, failure, change or never'),
-    flag('--overdue <duration>', 'overdue', 'warn after this long without a success'),
-    flag('--keep <amount>', 'keep', 'history to keep, like 90d or "50 runs"'),
-    flag('--paused', 'paused', 'add it paused'),
+    ...flagsOf('', inputsOf(POLICY_KEYS)),
     flag('--tag <tag>', 'tags', 'a tag', 'list'),
   ],
   'Work:': [
@@ -97,8 +98,12 @@ const GROUPS: Record<string, JobFlag[]> = {
     flag('--leftovers <what>', 'leftovers', 'stop or keep its background processes'),
     flag('--input <json>', 'input', 'its input', 'json'),
     flag('--merge <how>', 'merge', "overwrite or array, for parents' outputs"),
+    ...flagsOf('', inputsOf(PROCESS_KEYS)),
     ...workFlags(false),
   ],
+  'Hooks:': HOOK_NAMES.map((name) =>
+    flag(`--${HOOK_FLAGS[name][0]} <command>`, `hooks.${name}`, HOOK_FLAGS[name][1], 'list'),
+  ),
   'Network work:': [...workFlags(true), ...flagsOf('*', REQUEST_INPUTS)],
   'Anything else:': [
     flag(

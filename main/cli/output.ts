@@ -1,5 +1,5 @@
+import type { Progress } from '../catalog/tools/tool.js';
 import type { JobView } from '../contract/views.js';
-import type { Progress } from '../engine/job.js';
 
 /* Names, messages and feed titles are other people's text: none of it reaches the terminal as a control code. */
 
@@ -55,6 +55,8 @@ const describeProgress = ({ fraction, text }: Progress): string =>
 
 export function statusOf(job: JobView): string {
   if (job.progress) return `${job.reason}: ${describeProgress(job.progress)}`;
+  if (job.lastResult?.warning && (job.state === 'enqueued' || job.state === 'blocked'))
+    return `${job.reason}; the last run had a warning`;
   const failed = job.lastResult?.result === 'failed' && (job.state === 'enqueued' || job.state === 'blocked');
   return failed ? `${job.reason}; the last run failed` : job.reason;
 }

@@ -15,6 +15,8 @@ export interface Notice {
   /** A notice replaces the one with the same key. */
   key: string;
   category: Category;
+  /** Of the category `failure`, though its job succeeded. */
+  isWarning?: boolean;
   title: string;
   body: string;
   jobId?: number;

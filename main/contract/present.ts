@@ -48,7 +48,14 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       longRunning: spec.longRunning ?? false,
       generation: job.generation,
       needs,
-      lastResult: last ? { result: last.result, at: iso(last.at), message: last.message ?? null } : null,
+      lastResult: last
+        ? {
+            result: last.result,
+            at: iso(last.at),
+            message: last.message ?? null,
+            warning: last.warning ?? null,
+          }
+        : null,
       lastSuccessAt: toIso(job.lastSuccessAt ?? null),
       snoozedUntil: toIso(job.snoozedUntil ?? null),
       runId: job.runId ?? null,
@@ -72,6 +79,7 @@ export function presentRun(run: Run): RunView {
     missed: run.missed,
     cause: run.cause,
     message: run.message ?? null,
+    warning: run.warning ?? null,
     exitCode: run.exitCode ?? null,
     window: run.window ? { opens: iso(run.window.opens), ends: iso(run.window.ends) } : null,
     batched: run.batched ?? false,

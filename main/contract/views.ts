@@ -1,6 +1,7 @@
 import type { Json } from '../base/data.js';
+import type { Progress } from '../catalog/tools/tool.js';
 import type { WorkKind } from '../catalog/work/index.js';
-import type { Cause, JobState, Progress, RunResult, StopReason } from '../engine/job.js';
+import type { Cause, JobState, RunResult, StopReason } from '../engine/job.js';
 import type { NeedCheck } from '../engine/needs.js';
 import type { Overrides } from '../engine/overrides.js';
 import type { Condition } from '../engine/ports.js';
@@ -28,7 +29,12 @@ export interface JobView {
   longRunning: boolean;
   generation: number;
   needs: NeedCheck[];
-  lastResult: { result: 'succeeded' | 'failed' | 'cancelled'; at: string; message: string | null } | null;
+  lastResult: {
+    result: 'succeeded' | 'failed' | 'cancelled';
+    at: string;
+    message: string | null;
+    warning: string | null;
+  } | null;
   /** For a repeating job, also the age of `output`. */
   lastSuccessAt: string | null;
   snoozedUntil: string | null;
@@ -74,6 +80,8 @@ export interface RunView {
   missed: number;
   cause: Cause;
   message: string | null;
+  /** What went wrong without making the run fail. */
+  warning: string | null;
   exitCode: number | null;
   window: { opens: string; ends: string } | null;
   batched: boolean;

@@ -37,7 +37,8 @@ function label(text: string, length: number): string {
   ).replaceAll('&', '&&');
 }
 
-function wordsOf({ progress, reason }: JobView): string {
+function wordsOf({ progress, reason, lastResult, busy }: JobView): string {
+  if (lastResult?.warning && !busy) return `Warning: ${lastResult.warning}`;
   const percent = progress?.fraction == null ? '' : `${Math.round(progress.fraction * 100)}%`;
   return [percent, progress?.text].filter(Boolean).join(' ') || reason;
 }

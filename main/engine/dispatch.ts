@@ -5,8 +5,9 @@ import { traitsOf } from '../catalog/work/index.js';
 import { isFollower } from './graph.js';
 import type { Job, Run } from './job.js';
 import { cancelOccurrence, consumeParents } from './manage.js';
-import { type FullNeeds, checkNeeds, firstUnmet, holdsStart, usesNetwork } from './needs.js';
-import type { JobSpec } from './spec.js';
+import { type FullNeeds, checkNeeds, holdsStart, lostNeeds, usesNetwork } from './needs.js';
+import { queuePing } from './pings.js';
+import { type JobSpec, withinJob } from './spec.js';
 import { countMissed, isExpedited, nextWindow, slotAfterStart } from './timing.js';
 import { type Gate, type Turn, rankOf, replan, save } from './turn.js';
 
@@ -50,7 +51,7 @@ export const promoteDue = (turn: Turn): void => promote(turn, turn.store.queue.d
 /** A job whose needs fail inside its window starts the moment they hold, so it is ready from here on. */
 export function promoteUnmet(turn: Turn, needsInWindow: string[], signals: Signals): void {
   for (const needs of needsInWindow) {
-    if (firstUnmet(JSON.parse(needs) as FullNeeds, signals))
+    if (lostNeeds(JSON.parse(needs) as FullNeeds, signals).length)
       promote(turn, turn.store.queue.inWindow(turn.now, needs), 'needs');
   }
 }
@@ -162,9 +163,11 @@ function begin(turn: Turn, job: Job): void {
     result: null,
     missed,
     window: window ?? undefined,
+    owed: job.spec.hooks?.finally?.map((hook) => withinJob(hook, job.spec)),
     batched: job.ready === 'shared' ? true : undefined,
   };
   turn.store.runs.insert(run);
+  queuePing(turn, job, 'start');
   if (round.cause !== 'manual' || !job.repeats) job.snoozedUntil = undefined;
   job.state = 'running';
   job.round = round;

@@ -4,10 +4,11 @@ import type { Signals } from '../catalog/signals.js';
 import { Attempt, type AttemptHost } from './attempt.js';
 import { type Situation, chargeBudget } from './dispatch.js';
 import type { Job, Run } from './job.js';
+import { variablesOf } from './needs.js';
 import { applyOverrides } from './overrides.js';
 import type { Clock, EngineSettings, SignalSource, Store, Workers } from './ports.js';
 import { schedule } from './schedule.js';
-import { type Ending, settle } from './settle.js';
+import { type Ending, retryTime, settle } from './settle.js';
 import { type Absence, SLEEP_GAP, type Sighting, lookAround, settledAt } from './surroundings.js';
 import { isExpedited } from './timing.js';
 import { type Effect, type Turn, save } from './turn.js';
@@ -27,6 +28,8 @@ export type EngineEvent =
   /** After each turn. `defined` lists jobs whose triggers may have changed. */
   | { type: 'turn'; changed: number[]; defined: number[] }
   | { type: 'progress'; jobId: number }
+  /** A hook that is a reminder. */
+  | { type: 'reminder'; run: Run; text: string; url?: string }
   | { type: 'fault'; message: string | null };
 
 interface Submission {
@@ -154,11 +157,13 @@ export class Engine {
 
   signals(): Signals {
     const { signals, settings } = this.parts;
-    return applyOverrides(
+    const read = applyOverrides(
       signals.current(),
       this.store.getMeta('overrides') ?? {},
       settings().meteredNetworks,
     );
+    read.clock = this.clock;
+    return read;
   }
 
   situation(sighting = this.sighting): Situation {
@@ -215,11 +220,11 @@ export class Engine {
           if (this.onBudget.has(ending.run.id)) chargeBudget(turn, ending.end - ending.run.start);
         }
         const applied = submissions.map((submission) => this.applyAlone(turn, submission));
-        if (looks) this.schedule(turn, sighting);
+        if (looks) next = this.schedule(turn, sighting);
         // To the second is enough, and spares busy turns a page.
         const unseen = Math.abs(turn.now - (store.getMeta('lastSeen') ?? 0)) >= SECOND;
         if (looks && unseen && (turn.effects.length || this.absence)) store.setMeta('lastSeen', turn.now);
-        if (looks) next = this.nextDeadline(turn.now, sighting);
+        if (looks) next = Math.min(next, this.nextDeadline(turn.now, sighting));
         return applied;
       });
     } catch (error) {
@@ -256,9 +261,9 @@ export class Engine {
     if (this.phase === 'running') this.cancelTimer = this.clock.after(STORE_RETRY, () => this.wake());
   }
 
-  private schedule(turn: Turn, sighting: Sighting): void {
+  private schedule(turn: Turn, sighting: Sighting): number {
     const alive = this.active.filter((attempt) => !this.hasEnded(attempt));
-    schedule(turn, this.situation(sighting), alive, (keys) => {
+    return schedule(turn, this.situation(sighting), alive, (keys) => {
       this.parts.signals.demand(keys);
       return this.signals();
     });
@@ -283,6 +288,7 @@ export class Engine {
   }
 
   private launch(job: Job, run: Run): void {
+    if (job.spec.needs ?? job.spec.on) run.variables = variablesOf(job.spec, this.signals());
     const attempt = new Attempt(this.host, run, job.spec, job.round?.force ?? false);
     if (isExpedited(job) && this.sighting.signals?.power === 'battery') this.onBudget.add(run.id);
     this.track(attempt, attempt.perform(job));
@@ -333,6 +339,12 @@ export class Engine {
         );
       },
       progressed: (jobId) => this.emit({ type: 'progress', jobId }),
+      retryTime: (run, outcome) => {
+        const job = this.store.jobs.get(run.jobId);
+        const isOwn = job?.state === 'running' && job.runId === run.id;
+        return isOwn && job.round ? retryTime(job, job.round, outcome, this.clock.now()) : undefined;
+      },
+      remind: (run, { text, url }) => this.emit({ type: 'reminder', run, text, url }),
     };
   }
 }

@@ -1,13 +1,13 @@
 import type { Json } from '../base/data.js';
 import type { NeedKey } from '../catalog/needs/index.js';
-import type { JobSpec } from './spec.js';
+import type { JobSpec, WorkSpec } from './spec.js';
 
 export const JOB_STATES = ['enqueued', 'blocked', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 export type JobState = (typeof JOB_STATES)[number];
 export type RunResult = 'succeeded' | 'failed' | 'retry' | 'stopped' | 'cancelled';
 export type Cause = 'schedule' | 'manual' | 'trigger';
 /** Why Lull ended a run: the need that was lost, or one of the rest. */
-export type StopReason = NeedKey | 'timeout' | 'cancelled' | 'replaced' | 'quit' | 'crash';
+export type StopReason = NeedKey | 'timeout' | 'stall' | 'cancelled' | 'replaced' | 'quit' | 'crash';
 
 /** A span in which a job may start, and by whose end it should. */
 export interface Window {
@@ -37,6 +37,7 @@ export interface StepStatus {
   state: JobState;
   output?: Json;
   message?: string;
+  warning?: string;
 }
 
 /** A job as it is stored. Times are wall-clock milliseconds. */
@@ -73,7 +74,13 @@ export interface Job {
   output?: Json;
   steps?: Record<string, StepStatus>;
   /** How the last round ended. `spread` marks an end inherited from a parent. */
-  last?: { result: 'succeeded' | 'failed' | 'cancelled'; at: number; message?: string; spread?: boolean };
+  last?: {
+    result: 'succeeded' | 'failed' | 'cancelled';
+    at: number;
+    message?: string;
+    warning?: string;
+    spread?: boolean;
+  };
   /** What the last attempt said, while it waits to be tried again. */
   retryMessage?: string;
   lastSuccessAt?: number;
@@ -103,11 +110,17 @@ export interface Run {
   missed: number;
   stopReason?: StopReason;
   message?: string;
+  /** What went wrong without making it fail: an exit code that counts as a warning, or a hook. */
+  warning?: string;
   exitCode?: number;
   window?: Window;
   /** It shared another job's wake-up instead of needing its own. */
   batched?: boolean;
   processes?: ProcessMark[];
+  /** The `finally` hooks, kept here until they have run, since the job may be changed or gone by then. */
+  owed?: WorkSpec[];
+  /** What its needs tell its processes. */
+  variables?: Record<string, string>;
 }
 
 export interface Edge {
@@ -117,11 +130,6 @@ export interface Edge {
   ready: boolean;
   /** Absent until the parent first succeeds. */
   output?: Json;
-}
-
-export interface Progress {
-  fraction: number | null;
-  text: string | null;
 }
 
 /** OR within a field, AND across fields. Empty fields match everything. */

@@ -1,9 +1,10 @@
 import type { Json } from '../base/data.js';
 import type { Signals } from '../catalog/signals.js';
+import type { Progress } from '../catalog/tools/tool.js';
 import type { TriggerKind } from '../catalog/triggers/index.js';
-import type { Cause, Edge, Job, JobFilter, ProcessMark, Progress, Run } from './job.js';
+import type { Cause, Edge, Job, JobFilter, ProcessMark, Run } from './job.js';
 import type { Overrides } from './overrides.js';
-import type { WorkSpec } from './spec.js';
+import type { HookName, WorkSpec } from './spec.js';
 
 /* Everything the engine needs from the world. The app, `lull serve` and the simulator each hand in their own. */
 
@@ -29,8 +30,14 @@ export interface Task {
   runId: number;
   job: string;
   jobId: number;
+  /** A step's name, or for a hook one like `hooks.before`. */
   step?: string;
+  hook?: HookName;
+  /** What the log calls it, where the run has several pieces. */
+  heading?: string;
   work: WorkSpec;
+  /** Lull's own, for its processes. Unlike `work.env`, they name no secrets. */
+  variables?: Record<string, string>;
   attempt: number;
   cause: Cause;
   input: Json;
@@ -38,6 +45,8 @@ export interface Task {
   readonly signal: AbortSignal;
   setProgress(progress: Progress): void;
   countBytes(bytes: number): void;
+  /** For `stall`: `ask` says whether the work has done anything since it was last called. */
+  watchActivity(ask: () => boolean | Promise<boolean>): void;
   trackProcess(mark: ProcessMark): void;
   /** What this job (or step) last remembered. */
   recall(): Json | undefined;
@@ -57,6 +66,11 @@ export interface Outcome {
   output?: Json;
   /** One line for people: the cause of a failure, or a summary. */
   message?: string;
+  /** What went wrong on the way, though it does not make a failure. */
+  warning?: string;
+  /** No retry can mend it. */
+  fatal?: boolean;
+  stalled?: boolean;
   exitCode?: number;
   /** The least time before a retry, as a server asked. */
   retryAfterMs?: number;
@@ -69,7 +83,7 @@ export interface Outcome {
 export interface Workers {
   run(task: Task): Promise<Outcome>;
   /** Settles once nothing is left of a run that an earlier owner began. */
-  reap(run: Run): Promise<void>;
+  reap(run: Run, work: WorkSpec): Promise<void>;
 }
 
 /** Where a job stands in the store's indexes, so that no decision has to look at all jobs. */
@@ -88,7 +102,17 @@ export interface Place {
   overdueAt: number | null;
 }
 
+/** A request that a job's monitor has yet to get. */
+export interface Ping {
+  url: string;
+  event: 'start' | 'succeeded' | 'failed';
+  job: string;
+  runId: number;
+  at: number;
+}
+
 export interface Meta {
+  pings: Ping[];
   /** The last time at which a running engine wrote. */
   lastSeen: number;
   zone: string;

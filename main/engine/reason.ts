@@ -1,4 +1,4 @@
-import { describeTime } from '../base/units.js';
+import { describeTime, listed } from '../base/units.js';
 import { NEEDS } from '../catalog/needs/index.js';
 import { describeTrigger } from '../catalog/triggers/index.js';
 import { traitsOf } from '../catalog/work/index.js';
@@ -38,6 +38,19 @@ function blockedReason(job: Job, { store }: Scene): string {
   return needsNews ? `Waiting for news from ${names}` : `Waiting for ${names} to succeed`;
 }
 
+function inSlots({ active }: Situation): string {
+  const names = active.flatMap(({ spec }) => (traitsOf(spec).slotless ? [] : `"${spec.name}"`));
+  return listed(names.length > 4 ? [...names.slice(0, 3), `${names.length - 3} more`] : names, 'and');
+}
+
+function runningReason({ stopReason, hook, missing, needs }: Attempt, { signals }: Situation): string {
+  if (hook) return `Running its ${hook} hook`;
+  if (stopReason === 'crash') return 'Waiting for what is left of its last run to stop';
+  if (stopReason) return `Stopping (${stopReason})`;
+  const lacking = missing.size ? checkNeeds(needs, signals).find(({ need }) => missing.has(need)) : undefined;
+  return lacking ? `Running, but stops soon without ${lacking.wants} (${lacking.detail})` : 'Running';
+}
+
 function readyReason(job: Job, { situation, scheduling }: Scene): string {
   const gate = gateOf(job);
   switch (obstacleAt(gate, situation)) {
@@ -50,7 +63,7 @@ function readyReason(job: Job, { situation, scheduling }: Scene): string {
     case 'queue':
       return `Waiting for "${situation.active.find(({ spec }) => spec.queue === gate.queue)?.spec.name}" in the queue "${gate.queue}"`;
     case 'slot':
-      return `Waiting for a free slot (${situation.concurrency} running)`;
+      return `Waiting for a free slot (${inSlots(situation)} running)`;
     case null:
       if (!scheduling) return 'Due, but Lull is not running';
       return situation.active.some(({ spec }) => spec.name === job.spec.name)
@@ -84,15 +97,17 @@ function stateReason(job: Job, scene: Scene): string {
     case 'running': {
       const attempt = scene.attemptOf(job);
       if (!attempt) return 'Cut off; it is settled when Lull next starts';
-      if (attempt.stopReason === 'crash') return 'Waiting for what is left of its last run to stop';
-      return attempt.stopReason ? `Stopping (${attempt.stopReason})` : 'Running';
+      return runningReason(attempt, scene.situation);
     }
     case 'blocked':
       return job.paused ? 'Paused' : blockedReason(job, scene);
     case 'enqueued':
       return enqueuedReason(job, scene);
     case 'succeeded':
-      return `Succeeded ${describeTime(job.last?.at ?? scene.now, scene.now)}`;
+      return withCause(
+        `Succeeded ${describeTime(job.last?.at ?? scene.now, scene.now)}${job.last?.warning ? ', with a warning' : ''}`,
+        job.last?.warning,
+      );
     case 'failed':
       return withCause('Failed', job.last?.message);
     case 'cancelled':

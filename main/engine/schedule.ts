@@ -1,33 +1,40 @@
 import type { Signals } from '../catalog/signals.js';
 import type { Attempt } from './attempt.js';
 import { type Situation, dispatch, promoteDue, promoteUnmet, warnOverdue } from './dispatch.js';
-import { type FullNeeds, firstUnmet, needsOf, signalKeys } from './needs.js';
+import { type FullNeeds, needsOf, nextChange, signalKeys } from './needs.js';
 import type { Gate, Turn } from './turn.js';
 
 /**
  * The second half of a turn: finds what has fallen due, stops the runs that have lost a need, and starts what may
- * start. `demand` names the signals that matter from now on, and gives the readings as they then stand.
+ * start. `demand` names the signals that matter from now on, and gives the readings as they then stand. Returns the time
+ * at which the clock may next change one of the needs that matter.
  */
 export function schedule(
   turn: Turn,
   around: Situation,
   alive: Attempt[],
   demand: (keys: Set<string>) => Signals,
-): void {
+): number {
   const { store, now } = turn;
   promoteDue(turn);
   warnOverdue(turn);
   const inWindow = store.queue.needsInWindow(now);
   const situation: Situation = { ...around, active: [...alive] };
+  let watched: (FullNeeds | undefined)[] = [];
   const demandSignals = () => {
     const gates = store.queue.gates();
-    const needs = [
-      ...gates.map((gate) => (JSON.parse(gate) as Gate).needs),
+    const due = gates.map((gate) => (JSON.parse(gate) as Gate).needs);
+    const others = [
       ...inWindow.map((json) => JSON.parse(json) as FullNeeds),
       ...alive.map((attempt) => attempt.needs),
       ...turn.effects.flatMap((effect) => (effect.type === 'started' ? needsOf(effect.job.spec) : [])),
     ];
-    situation.signals = demand(new Set(needs.flatMap(signalKeys)));
+    watched = [...due, ...others];
+    const keys = [
+      ...due.flatMap((needs) => signalKeys(needs)),
+      ...others.flatMap((needs) => signalKeys(needs, ({ startOnly }) => !startOnly)),
+    ];
+    situation.signals = demand(new Set(keys));
     return gates;
   };
   let gates = demandSignals();
@@ -35,9 +42,9 @@ export function schedule(
     promoteUnmet(turn, inWindow, situation.signals);
     gates = store.queue.gates();
   }
-  for (const attempt of alive) {
-    const lost = firstUnmet(attempt.needs, situation.signals);
-    if (lost) turn.effects.push({ type: 'stop', runId: attempt.run.id, reason: lost.need });
-  }
+  for (const attempt of alive) attempt.mindNeeds(situation.signals);
   dispatch(turn, situation, gates, demandSignals);
+  // The needs of a job that has just started are no longer read as those of a due one.
+  if (watched.some(Boolean) && situation.active.length > alive.length) demandSignals();
+  return watched.reduce((next, needs) => Math.min(next, nextChange(needs, now, turn.zone)), Infinity);
 }

@@ -1,8 +1,9 @@
 import { sameData } from '../base/data.js';
 import { armOrBlock, isFollower, spreadEnd, spreadSuccess } from './graph.js';
 import type { Job, Round, Run, RunResult, StopReason } from './job.js';
+import { queuePing } from './pings.js';
 import type { Outcome } from './ports.js';
-import { keptRuns } from './spec.js';
+import { type JobSpec, keptRuns } from './spec.js';
 import { backoff, nextWindow, retryLimit } from './timing.js';
 import { type Turn, finish, replan, save } from './turn.js';
 
@@ -16,6 +17,8 @@ export interface Ending {
   outcome: Outcome;
   stopReason: StopReason | undefined;
   bytes: { metered: number; unmetered: number };
+  /** Set where hooks have been told whether a retry follows. */
+  retryAt?: number | null;
 }
 
 export function settle(turn: Turn, ending: Ending): void {
@@ -28,7 +31,10 @@ export function settle(turn: Turn, ending: Ending): void {
     stopReason,
     message: outcome.message,
     exitCode: outcome.exitCode,
+    warning: outcome.warning,
     processes: undefined,
+    owed: undefined,
+    variables: undefined,
   });
   const before = {
     hadResult: job?.last !== undefined,
@@ -38,7 +44,8 @@ export function settle(turn: Turn, ending: Ending): void {
 
   // The job was cancelled, replaced or removed meanwhile: this result is no longer its own.
   const round = job?.state === 'running' && job.runId === run.id ? job.round : undefined;
-  const retryAt = job && round ? retryTime(job, round, outcome, end) : null;
+  const retryAt =
+    ending.retryAt !== undefined ? ending.retryAt : job && round ? retryTime(job, round, outcome, end) : null;
   const result = (run.result = round ? resultOf(outcome, stopReason, retryAt) : 'cancelled');
   if (result === 'stopped' || result === 'cancelled') run.message = undefined;
   if (job) {
@@ -53,24 +60,37 @@ export function settle(turn: Turn, ending: Ending): void {
   turn.effects.push({ type: 'ended', job, run, outcome, before });
 }
 
-function resultOf(outcome: Outcome, stopReason: StopReason | undefined, retryAt: number | null): RunResult {
+export function resultOf(
+  outcome: Outcome,
+  stopReason: StopReason | undefined,
+  retryAt: number | null,
+): RunResult {
   if (stopReason === 'cancelled' || stopReason === 'replaced') return 'cancelled';
-  if (stopReason && stopReason !== 'timeout') return 'stopped';
+  if (stopReason && stopReason !== 'timeout' && stopReason !== 'stall') return 'stopped';
   if (outcome.result === 'succeeded') return 'succeeded';
   return retryAt === null ? 'failed' : 'retry';
 }
 
 /** When to try again after `outcome`, or null for never. */
-function retryTime(job: Job, round: Round, outcome: Outcome, end: number): number | null {
+export function retryTime(job: Job, round: Round, outcome: Outcome, end: number): number | null {
   const { retry } = job.spec;
   const wanted = outcome.result === 'retry' || (outcome.result === 'failed' && retry !== undefined);
-  if (!wanted || round.retries >= retryLimit(retry)) return null;
+  if (!wanted || outcome.fatal || round.retries >= retryLimit(retry)) return null;
   const at = end + Math.max(backoff(retry, round.retries + 1), outcome.retryAfterMs ?? 0);
   // A long backoff must not cost a recurring job its next occurrence, unless a server asked for the wait.
   const overtaken =
     job.slot !== null && job.slot < at && end + (outcome.retryAfterMs ?? 0) <= Math.max(end, job.slot);
   return overtaken ? null : at;
 }
+
+/** Why a run that was cut off has failed, where its job must not run twice. */
+export const failureByInterruption = (
+  spec: JobSpec,
+  stopReason: StopReason | undefined,
+): string | undefined =>
+  spec.whenInterrupted === 'fail' && (stopReason === 'crash' || stopReason === 'quit')
+    ? `it was cut off by a ${stopReason}, and must not run twice`
+    : undefined;
 
 function record(turn: Turn, job: Job, result: RunResult, bytes: Ending['bytes']): void {
   job.recent = [...job.recent.slice(1 - RECENT_MARKS), result];
@@ -96,11 +116,9 @@ function advance(
   outcome: Outcome,
   retryAt: number | null,
 ): void {
-  const interrupted = run.stopReason === 'crash' || run.stopReason === 'quit';
+  const cutOff = failureByInterruption(job.spec, run.stopReason);
   if (run.result === 'cancelled') return endRound(turn, job, 'cancelled');
-  if (interrupted && job.spec.whenInterrupted === 'fail') {
-    return endRound(turn, job, 'failed', `it was cut off by a ${run.stopReason}, and must not run twice`);
-  }
+  if (cutOff) return endRound(turn, job, 'failed', cutOff);
   if (run.result !== 'stopped' && outcome.memory !== undefined)
     turn.store.jobs.remember(job.id, '', outcome.memory);
   if (run.result === 'succeeded' || run.result === 'failed') {
@@ -109,7 +127,7 @@ function advance(
     if (run.result === 'succeeded' && !(job.repeats && outcome.news?.length === 0)) {
       spreadSuccess(turn, job, outcome.output ?? null);
     }
-    return endRound(turn, job, run.result, outcome.message);
+    return endRound(turn, job, run.result, outcome.message, outcome.warning);
   }
   if (run.result === 'retry' && retryAt !== null) {
     round.retries += 1;
@@ -130,17 +148,19 @@ function endRound(
   job: Job,
   result: 'succeeded' | 'failed' | 'cancelled',
   message?: string,
+  warning?: string,
 ): void {
+  if (result !== 'cancelled') queuePing(turn, job, result);
   if (result === 'failed') job.failures += 1;
   if (result === 'succeeded')
     Object.assign(job, { failures: 0, lastSuccessAt: turn.now, overdueWarned: undefined });
   job.round = job.retryMessage = job.demoted = undefined;
   if (!job.repeats && !nextWindow(job)) {
-    finish(turn, job, { result, message });
+    finish(turn, job, { result, message, warning });
     if (result !== 'succeeded') spreadEnd(turn, job, result);
     return;
   }
-  job.last = { result, message, at: turn.now };
+  job.last = { result, message, warning, at: turn.now };
   job.state = 'enqueued';
   if (isFollower(job) && !job.request) armOrBlock(turn, job);
   replan(turn, job);

@@ -1,7 +1,9 @@
 import type { Json } from '../base/data.js';
 import type { Needs } from '../catalog/needs/index.js';
+import type { Policies } from '../catalog/policies.js';
 import type { Trigger } from '../catalog/triggers/index.js';
 import type { WorkValues } from '../catalog/work/index.js';
+import type { ProcessKeys } from '../catalog/work/process-keys.js';
 
 /*
  * A spec is a job file entry in its one canonical spelling: shorthands expanded, keywords in lower case,
@@ -9,7 +11,7 @@ import type { WorkValues } from '../catalog/work/index.js';
  */
 
 /** What a job and a step have in common. Exactly one kind of work is set. */
-export interface WorkSpec extends WorkValues {
+export interface WorkSpec extends WorkValues, ProcessKeys {
   cwd?: string;
   env?: Record<string, string>;
   shell?: string;
@@ -24,7 +26,11 @@ export interface WorkSpec extends WorkValues {
 
 export interface StepSpec extends WorkSpec {
   name: string;
+  retry?: RetrySpec;
 }
+
+export const HOOK_NAMES = ['before', 'success', 'failure', 'finally'] as const;
+export type HookName = (typeof HOOK_NAMES)[number];
 
 export interface RetrySpec {
   times?: number;
@@ -32,7 +38,7 @@ export interface RetrySpec {
   delay?: string;
 }
 
-export interface JobSpec extends StepSpec {
+export interface JobSpec extends StepSpec, Policies {
   steps?: StepSpec[];
   delay?: string;
   /** An instant (`…Z`), a local date and time, or a local time of day. */
@@ -44,19 +50,7 @@ export interface JobSpec extends StepSpec {
   timezone?: string;
   on?: Trigger[];
   needs?: Needs;
-  retry?: RetrySpec;
-  longRunning?: boolean;
-  /** Past the battery budget, `true` runs as ordinary work and `drop` does not run. */
-  expedited?: boolean | 'drop';
-  queue?: string;
-  whenLost?: 'stop' | 'finish';
-  whenInterrupted?: 'rerun' | 'fail';
-  missed?: 'run' | 'skip';
-  notify?: 'always' | 'failure' | 'change' | 'never';
-  overdue?: string;
-  /** A duration, or a count such as "50 runs". */
-  keep?: string;
-  paused?: boolean;
+  hooks?: { [K in HookName]?: WorkSpec[] };
   tags?: string[];
 }
 
@@ -65,3 +59,12 @@ export const hasOwnSchedule = (spec: JobSpec): boolean => Boolean(spec.every ?? 
 /** The number of runs that `keep` asks for, where it is a count. */
 export const keptRuns = (spec: JobSpec): number | undefined =>
   spec.keep?.endsWith('runs') ? parseInt(spec.keep, 10) : undefined;
+
+/** A step or a hook, with what it takes from its job. */
+export const withinJob = (work: WorkSpec, job: JobSpec): WorkSpec => ({
+  ...work,
+  cwd: work.cwd ?? job.cwd,
+  shell: work.shell ?? job.shell,
+  env: { ...job.env, ...work.env },
+  stall: work.stall ?? job.stall,
+});

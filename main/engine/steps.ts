@@ -3,14 +3,33 @@ import { messageOf } from '../base/errors.js';
 import type { StepStatus } from './job.js';
 import type { Outcome } from './ports.js';
 import type { StepSpec } from './spec.js';
+import { backoff, retryLimit } from './timing.js';
 
 export interface StepRunner {
   /** How many steps may run at once. */
   limit: number;
   isStopped(): boolean;
   perform(step: StepSpec, input: Json): Promise<Outcome>;
+  /** Ends early at a stop. */
+  pause(ms: number): Promise<void>;
   /** Settles once stored, so that a step that has succeeded is never run again. */
   save(step: string, status: StepStatus, memory?: Json): Promise<void>;
+}
+
+/** A step with a `retry` of its own is tried again within the run, which keeps its slot meanwhile. */
+async function withRetries(runner: StepRunner, step: StepSpec, input: Json): Promise<Outcome> {
+  for (let retries = 1; ; retries += 1) {
+    const outcome = await runner.perform(step, input);
+    if (!step.retry || outcome.result === 'succeeded' || runner.isStopped()) return outcome;
+    const limit = retryLimit(step.retry);
+    if (outcome.fatal || retries > limit) return { ...outcome, result: 'failed' };
+    await runner.save(step.name, {
+      state: 'running',
+      message: `Retry ${retries} of ${limit} is due: ${outcome.message ?? 'it failed'}`,
+    });
+    await runner.pause(Math.max(backoff(step.retry, retries), outcome.retryAfterMs ?? 0));
+    if (runner.isStopped()) return outcome;
+  }
 }
 
 /**
@@ -37,13 +56,14 @@ export async function runSteps(
     await runner.save(step.name, { state: 'running' });
     if (runner.isStopped()) return;
     const outputs = (step.after ?? []).map((name) => done.get(name)?.output);
-    const outcome = await runner.perform(step, mergeData([input, step.input, ...outputs], step.merge));
+    const outcome = await withRetries(runner, step, mergeData([input, step.input, ...outputs], step.merge));
     if (runner.isStopped()) return;
     const succeeded = outcome.result === 'succeeded';
     const status: StepStatus = {
       state: succeeded ? 'succeeded' : 'failed',
       output: outcome.output,
       message: outcome.message,
+      warning: outcome.warning,
     };
     await runner.save(step.name, status, outcome.memory);
     if (!succeeded) return void failures.set(step.name, outcome);
@@ -65,14 +85,26 @@ export async function runSteps(
   } while (running.size || (ready.length && !runner.isStopped()));
 
   const [name, worst] =
-    [...failures].find(([, outcome]) => outcome.result === 'failed') ?? [...failures][0] ?? [];
+    [...failures].find(([, outcome]) => outcome.fatal) ??
+    [...failures].find(([, outcome]) => outcome.result === 'failed') ??
+    [...failures][0] ??
+    [];
   if (worst) {
-    const { result, exitCode, retryAfterMs } = worst;
-    return { result, exitCode, retryAfterMs, message: `step "${name}": ${worst.message ?? 'failed'}` };
+    const { result, exitCode, retryAfterMs, fatal, stalled } = worst;
+    return {
+      result,
+      exitCode,
+      retryAfterMs,
+      fatal,
+      stalled,
+      message: `step "${name}": ${worst.message ?? 'failed'}`,
+    };
   }
   const lastSteps = steps.filter((step) => !children.get(step.name)?.length);
+  const warnings = [...done].flatMap(([step, { warning }]) => (warning ? `step "${step}": ${warning}` : []));
   return {
     result: 'succeeded',
+    warning: warnings.join('; ') || undefined,
     output: mergeData(lastSteps.map((step) => done.get(step.name)?.output)),
     news: news.length ? news : undefined,
   };

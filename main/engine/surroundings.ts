@@ -1,9 +1,10 @@
 import { SECOND } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
-import { ALL_TRIGGERS, type TriggerKind } from '../catalog/triggers/index.js';
+import { ALL_TRIGGERS, type TriggerKind, kindOfTrigger } from '../catalog/triggers/index.js';
 import { afterClockSetBack, afterZoneChange, skipMissed } from './clock-changes.js';
+import { type Job, isFinished } from './job.js';
 import { trigger } from './manage.js';
-import type { Clock, Condition } from './ports.js';
+import type { Clock, Condition, Store } from './ports.js';
 import type { Turn } from './turn.js';
 
 const NETWORK_SETTLE = 10 * SECOND;
@@ -30,9 +31,25 @@ export interface Absence {
   graceMs: number;
 }
 
-export function fireSystemTrigger(turn: Turn, kind: TriggerKind): void {
-  for (const job of turn.store.jobs.triggeredBy(kind)) trigger(turn, job);
+export function fireSystemTrigger(turn: Turn, kind: TriggerKind, key?: string): void {
+  for (const job of turn.store.jobs.triggeredBy(kind, key)) trigger(turn, job);
 }
+
+export const isListening = (job: Job | undefined): job is Job =>
+  job !== undefined && !job.paused && !isFinished(job.state);
+
+/** The signals that triggers wait for, whether or not a job is due. */
+export const signalsOfTriggers = (store: Store): string[] =>
+  ALL_TRIGGERS.flatMap(([kind, definition]) => {
+    const { edge } = definition;
+    if (!edge) return [];
+    const own = store.jobs
+      .triggeredBy(kind)
+      .filter(isListening)
+      .flatMap(({ spec }) => spec.on ?? [])
+      .filter((one) => kindOfTrigger(one) === kind);
+    return own.map((one) => edge.signal(definition.key?.(one) ?? ''));
+  });
 
 function conditionsOf({ power, online, metered }: Signals): Condition[] {
   const network: Condition[] = online === false ? ['offline'] : metered ? ['metered'] : [];
@@ -71,7 +88,8 @@ export function lookAround(
   if (absence || !before.signals || String(conditions) !== String(conditionsOf(before.signals)))
     store.mark(now, conditions);
   for (const [kind, { edge }] of ALL_TRIGGERS)
-    if (before.signals && edge?.fires(before.signals, signals)) fireSystemTrigger(turn, kind);
+    for (const key of (before.signals && edge?.fired(before.signals, signals)) ?? [])
+      fireSystemTrigger(turn, kind, key);
 
   let { settling } = before;
   if (absence) settling = { upSince: null };

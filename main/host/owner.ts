@@ -69,12 +69,23 @@ export class Owner {
       engine.wake();
       events.publish({ type: 'signals' });
     };
-    const signals = (this.signals = new SignalHub(desktop?.signals, onSignal, (app) =>
-      platform.signals(app),
+    const signals = (this.signals = new SignalHub(
+      desktop?.signals,
+      onSignal,
+      (app) => platform.signals(app),
+      {
+        system: () => platform.probes(),
+        runCheck: async (call, signal) =>
+          (await import('../workers/check.js')).runCheck(call, signal, {
+            paths,
+            secrets: this.secrets,
+            processes: await platform.processes(),
+          }),
+      },
     ));
     const workers: Workers = {
       run: (task) => this.workers?.run(task) ?? Promise.reject(new Error('no scheduler is running')),
-      reap: async (run) => this.workers?.reap(run),
+      reap: async (run, work) => this.workers?.reap(run, work),
     };
     const engine: Engine = (this.engine = new Engine({
       clock,

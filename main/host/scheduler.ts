@@ -8,6 +8,7 @@ import { OS_LATENESS } from '../wake/next-wake.js';
 import { keepArmed, rearm } from '../wake/rearm.js';
 import { readRecord } from '../wake/record.js';
 import { createWorkers } from '../workers/index.js';
+import { keepPinging } from '../workers/ping.js';
 import { keepHouse } from './housekeeping.js';
 import type { Owner } from './owner.js';
 import { watchTime } from './time-watch.js';
@@ -49,6 +50,7 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   await signals.refresh(['power', 'network']);
   // With the OS standing in, an occurrence that it was just about to wake Lull for is not missed.
   engine.start({ graceMs: graceMs ?? (readRecord(paths.home).wake ? OS_LATENESS : 0) });
+  owner.onClose(keepPinging(engine, { paths, secrets, fetch }, (warning) => owner.warn(warning)));
   owner.onClose(() => engine.stop());
   owner.onClose(keepArmed(owner));
   owner.onClose(watchTime(owner));

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { ALL_NEEDS } from '../catalog/needs/index.js';
 import { definitionOfTrigger } from '../catalog/triggers/index.js';
 import { kindOf, traitsOf, valueOfWork } from '../catalog/work/index.js';
-import type { JobSpec, StepSpec } from '../engine/spec.js';
+import { HOOK_NAMES, type JobSpec, type WorkSpec } from '../engine/spec.js';
 
 /** `~` is left for the run to expand. A Windows path stays as it is on every OS, so that a file is portable. */
 const isAnchored = (file: string): boolean => /^~($|[\\/])/.test(file) || path.win32.isAbsolute(file);
@@ -14,7 +14,7 @@ export function anchorPaths(spec: JobSpec, folder: string): JobSpec {
     return path.join(base, file) + (file === '.' ? path.sep : '');
   };
 
-  function anchorWork<Work extends StepSpec>(work: Work, base: string): Work {
+  function anchorWork<Work extends WorkSpec>(work: Work, base: string): Work {
     const cwd = work.cwd && within(base)(work.cwd).replace(/(?<=[^:\\/])[\\/]$/, '');
     const anchor = within(cwd ?? base);
     const value = traitsOf(work).anchor?.(valueOfWork(work), anchor);
@@ -26,6 +26,14 @@ export function anchorPaths(spec: JobSpec, folder: string): JobSpec {
   return {
     ...job,
     steps: job.steps?.map((step) => anchorWork(step, job.cwd ?? folder)),
+    hooks:
+      job.hooks &&
+      Object.fromEntries(
+        HOOK_NAMES.map((name) => [
+          name,
+          job.hooks?.[name]?.map((hook) => anchorWork(hook, job.cwd ?? folder)),
+        ]),
+      ),
     needs:
       job.needs &&
       Object.fromEntries(

@@ -1,8 +1,8 @@
 import type { Problem } from '../base/errors.js';
 import { SECOND, millis } from '../base/units.js';
-import { WORK_KINDS } from '../catalog/work/index.js';
+import { KINDS, WORK_KINDS } from '../catalog/work/index.js';
 import { describeCycle, sortParentsFirst } from '../engine/graph.js';
-import type { JobSpec, StepSpec, WorkSpec } from '../engine/spec.js';
+import { HOOK_NAMES, type JobSpec, type StepSpec, type WorkSpec } from '../engine/spec.js';
 import { MAX_STEPS } from './schema.js';
 
 /* How the keys of a job may combine. */
@@ -26,9 +26,15 @@ function workProblems(work: WorkSpec & { steps?: unknown }, path: Problem['path'
     return [{ path: [...path, 'command'], message: `is missing; give one of ${WORK_KINDS.join(', ')}` }];
   if (second)
     return [{ path: [...path, second], message: `cannot go with "${first}": a job does one kind of work` }];
-  if (work.stdin !== undefined && first !== 'command')
-    return [{ path: [...path, 'stdin'], message: 'goes with "command"' }];
-  return [];
+  const misplaced = (keys: (keyof WorkSpec)[], kinds: string) =>
+    keys.flatMap((key) =>
+      work[key] === undefined ? [] : { path: [...path, key], message: `goes with ${kinds}` },
+    );
+  return [
+    ...(first === 'command' ? [] : misplaced(['stdin'], '"command"')),
+    ...(first === 'command' || first === 'steps' ? [] : misplaced(['tool', 'exit'], '"command"')),
+    ...(KINDS[first].startsProcesses ? [] : misplaced(['stop', 'priority'], '"command" or "script"')),
+  ];
 }
 
 function stepProblems(steps: StepSpec[]): Problem[] {
@@ -55,6 +61,10 @@ function stepProblems(steps: StepSpec[]): Problem[] {
 
 export function combinationProblems(spec: JobSpec): Problem[] {
   const problems = [...workProblems(spec, []), ...(spec.steps ? stepProblems(spec.steps) : [])];
+  for (const name of HOOK_NAMES)
+    problems.push(
+      ...(spec.hooks?.[name] ?? []).flatMap((hook, index) => workProblems(hook, ['hooks', name, index])),
+    );
   const complain = (key: Key, message: string) => problems.push({ path: [key], message });
   for (const [one, other] of EXCLUSIVE) {
     if (spec[one] !== undefined && spec[other] !== undefined) complain(one, `cannot go with "${other}"`);

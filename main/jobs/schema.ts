@@ -4,10 +4,8 @@ import { badInput } from '../base/errors.js';
 import * as fields from '../base/fields.js';
 import {
   anyText,
-  asBoolean,
   data,
   duration,
-  flag,
   keyword,
   label,
   listOf,
@@ -20,12 +18,14 @@ import {
   unique,
   wholeNumber,
 } from '../base/fields.js';
-import { formatDuration, parseDuration } from '../base/units.js';
 import { isZone } from '../base/zone.js';
+import type { KeyDefinition, KeyTable } from '../catalog/definition.js';
 import { ALL_NEEDS, type Needs } from '../catalog/needs/index.js';
+import { POLICY_KEYS, type Policies } from '../catalog/policies.js';
 import { ALL_WORK, type WorkValues } from '../catalog/work/index.js';
+import { PROCESS_KEYS, type ProcessKeys } from '../catalog/work/process-keys.js';
 import { parseCron } from '../engine/cron.js';
-import type { JobSpec, RetrySpec, StepSpec } from '../engine/spec.js';
+import { HOOK_NAMES, type JobSpec, type RetrySpec, type StepSpec, type WorkSpec } from '../engine/spec.js';
 import { parseAt } from './times.js';
 import { triggerSchema } from './trigger-schema.js';
 
@@ -34,31 +34,6 @@ import { triggerSchema } from './trigger-schema.js';
 export const MAX_STEPS = 1000;
 
 const names = listOf(label).transform(unique);
-
-const work = {
-  ...optionalKeys<WorkValues>(ALL_WORK.map(([kind, definition]) => [kind, definition.schema(fields)])),
-  cwd: text.optional(),
-  env: textMap
-    .refine(
-      (env) => Object.keys(env).every((name) => /^[^=\0]+$/.test(name)),
-      'a name must not be empty or hold "="',
-    )
-    .optional(),
-  shell: text.optional(),
-  stdin: anyText.optional(),
-  leftovers: keyword(['stop', 'keep']).optional(),
-  timeout: duration.optional(),
-  input: data.optional(),
-  merge: keyword(['overwrite', 'array']).optional(),
-  after: names.transform((list) => (list.length ? list : undefined)).optional(),
-};
-
-const stepList: z.ZodType<StepSpec[]> = z.array(section({ name: label, ...work }));
-const stepMap = z
-  .record(z.string(), section(work))
-  .transform((steps) => Object.entries(steps).map(([name, step]) => ({ name, ...step })));
-
-const needs = section(optionalKeys<Needs>(ALL_NEEDS.map(([key, need]) => [key, need.schema(fields)])));
 
 const retry = switchable<RetrySpec>(
   {},
@@ -72,15 +47,44 @@ const retry = switchable<RetrySpec>(
   ]),
 );
 
-const keep = text.transform(
-  reading((value) => {
-    const runs = /^\s*(\d{1,7})\s*runs?\s*$/i.exec(value)?.[1];
-    if (runs && Number(runs) > 0) return `${Number(runs)} runs`;
-    if (/^[1-9]\d*$/.test(value))
-      throw badInput(`"${value}" needs a unit, such as "${value} runs" or ${value}d`);
-    return formatDuration(parseDuration(value));
-  }),
-);
+const keysOf = <Keys>(table: KeyTable<Keys>) =>
+  optionalKeys<Keys>(
+    Object.entries<KeyDefinition<unknown>>(table).map(([key, definition]) => [
+      key,
+      definition.schema(fields),
+    ]),
+  );
+
+const work = {
+  ...optionalKeys<WorkValues>(ALL_WORK.map(([kind, definition]) => [kind, definition.schema(fields)])),
+  cwd: text.optional(),
+  env: textMap
+    .refine(
+      (env) => Object.keys(env).every((name) => /^[^=\0]+$/.test(name)),
+      'a name must not be empty or hold "="',
+    )
+    .optional(),
+  shell: text.optional(),
+  stdin: anyText.optional(),
+  leftovers: keyword(['stop', 'keep']).optional(),
+  ...keysOf<ProcessKeys>(PROCESS_KEYS),
+  timeout: duration.optional(),
+  input: data.optional(),
+  merge: keyword(['overwrite', 'array']).optional(),
+  after: names.transform((list) => (list.length ? list : undefined)).optional(),
+};
+
+const stepList: z.ZodType<StepSpec[]> = z.array(section({ name: label, ...work, retry }));
+const stepMap = z
+  .record(z.string(), section({ ...work, retry }))
+  .transform((steps) => Object.entries(steps).map(([name, step]) => ({ name, ...step })));
+
+const { after: _after, merge: _merge, input: _input, ...hookKeys } = work;
+/** A hook that is only text is a command. */
+const hook = listOf<WorkSpec>(z.union([section(hookKeys), text.transform((command) => ({ command }))]));
+const hooks = section(optionalKeys<NonNullable<JobSpec['hooks']>>(HOOK_NAMES.map((name) => [name, hook])));
+
+const needs = section(optionalKeys<Needs>(ALL_NEEDS.map(([key, need]) => [key, need.schema(fields)])));
 
 const cron = text.transform(
   reading((value) => {
@@ -115,21 +119,8 @@ export const jobSchema: z.ZodType<JobSpec & { days?: string[] }> = section({
     .transform((value) => (Object.values(value).some((need) => need !== undefined) ? value : undefined))
     .optional(),
   retry,
-  longRunning: flag.optional(),
-  expedited: z
-    .preprocess(
-      asBoolean,
-      z.union([z.boolean(), keyword(['run', 'drop']).transform((word) => word === 'run' || word)]),
-    )
-    .optional(),
-  queue: label.optional(),
-  whenLost: keyword(['stop', 'finish']).optional(),
-  whenInterrupted: keyword(['rerun', 'fail']).optional(),
-  missed: keyword(['run', 'skip']).optional(),
-  notify: keyword(['always', 'failure', 'change', 'never']).optional(),
-  overdue: duration.optional(),
-  keep: keep.optional(),
-  paused: flag.optional(),
+  hooks: hooks.optional(),
+  ...keysOf<Policies>(POLICY_KEYS),
   tags: names.optional(),
 });
 

@@ -1,7 +1,7 @@
 import type { Needs } from '../catalog/needs/index.js';
 import type { FilesTrigger } from '../catalog/triggers/files.js';
 import type { Trigger } from '../catalog/triggers/index.js';
-import type { JobSpec, RetrySpec, WorkSpec } from '../engine/spec.js';
+import type { HookName, JobSpec, RetrySpec, WorkSpec } from '../engine/spec.js';
 
 type OneOrMore<T> = T | T[];
 type Loosen<Spec, Shorthands> = Omit<Spec, keyof Shorthands> & Partial<Shorthands>;
@@ -13,7 +13,7 @@ interface WorkShorthands {
   after: OneOrMore<string>;
 }
 
-type StepInput = Loosen<WorkSpec, WorkShorthands>;
+type StepInput = Loosen<WorkSpec, WorkShorthands & { retry: RetrySpec | number | boolean }>;
 
 /** A job as a job file has it, with the same shorthands. */
 export type JobInput = Loosen<
@@ -22,8 +22,18 @@ export type JobInput = Loosen<
     steps: (StepInput & { name: string })[] | Record<string, StepInput>;
     days: OneOrMore<string>;
     on: OneOrMore<Trigger | (Omit<FilesTrigger, 'files'> & { files: string })>;
-    needs: Loosen<Needs, { battery: number | boolean; storage: string | boolean; wifi: OneOrMore<string> }>;
+    needs: Loosen<
+      Needs,
+      {
+        battery: number | boolean;
+        storage: string | boolean;
+        wifi: OneOrMore<string>;
+        hours: OneOrMore<string>;
+        cpu: number | string;
+      }
+    >;
     retry: RetrySpec | number | boolean;
+    hooks: { [K in HookName]?: OneOrMore<string | Loosen<WorkSpec, WorkShorthands>> };
     tags: OneOrMore<string>;
   }
 >;

@@ -3,16 +3,18 @@ import path from 'node:path';
 import type { Json } from '../base/data.js';
 import { LullError } from '../base/errors.js';
 import { millis, parseDuration } from '../base/units.js';
+import type { Progress } from '../catalog/tools/tool.js';
 import { presentRun, presenter } from '../contract/present.js';
 import type { JobView, RunView } from '../contract/views.js';
 import type { IfExists } from '../engine/enqueue.js';
-import type { Progress, StopReason } from '../engine/job.js';
+import type { StopReason } from '../engine/job.js';
 import { runNow } from '../engine/manage.js';
 import type { Outcome } from '../engine/ports.js';
 import { resolvePaths } from '../host/home.js';
 import { parseJobs } from '../jobs/parse.js';
 import { currentPlatform } from '../platform/current.js';
 import { Machine, type ScriptedSignals } from '../simulation/machine.js';
+import { loneTask } from '../workers/lone-task.js';
 import { runScriptProcess } from '../workers/script.js';
 import type { JobInput } from './job-input.js';
 
@@ -44,20 +46,13 @@ export async function runScript(file: string, options: ScriptRunOptions = {}): P
   const progress: Progress[] = [];
   let state: Json = options.state ?? {};
   const task = {
-    ...{
-      runId: process.pid,
-      jobId: 0,
-      job: path.basename(file),
-      step: crypto.randomUUID(),
-      cause: 'manual' as const,
-    },
-    ...{ work: { script: path.resolve(file), cwd: process.cwd(), env }, attempt, input, signal },
+    ...loneTask(path.basename(file), { script: path.resolve(file), cwd: process.cwd(), env }, signal),
+    attempt,
+    input,
     setProgress: (update: Progress) => {
       progress.push(update);
       options.onProgress?.(update);
     },
-    countBytes: () => undefined,
-    trackProcess: () => undefined,
     recall: () => state,
     remember: (memory: Json) => Promise.resolve(void (state = memory)),
   };
@@ -92,7 +87,7 @@ export interface TestSchedulerOptions {
     input: Json;
     attempt: number;
     count: number;
-  }) => (Partial<Outcome> & { takes?: string }) | undefined;
+  }) => (Partial<Outcome> & { takes?: string; hangs?: boolean }) | undefined;
 }
 
 /** Lull's real engine, with a clock and signals that the test drives. No command is run. */

@@ -6,7 +6,8 @@ import type { Settings } from '../contract/settings.js';
 import type { Role } from '../contract/views.js';
 import type { Engine, EngineEvent } from '../engine/engine.js';
 import type { SqliteStore } from '../store/store.js';
-import { Digest, noticeOfOverdue, noticeOfResult, quietFor } from './policy.js';
+import { LongRuns } from './long-runs.js';
+import { Digest, noticeOfHook, noticeOfOverdue, noticeOfResult, quietFor } from './policy.js';
 import { ProgressNotices } from './progress.js';
 
 /** Results wait this long for company. */
@@ -45,6 +46,7 @@ export class Announcer {
   private cancelMorning: (() => void) | undefined;
   private readonly showing = new Set<Promise<unknown>>();
   private readonly progress: ProgressNotices;
+  private readonly longRuns: LongRuns;
   private readonly unlisten: () => void;
   private fault: string | null = null;
 
@@ -59,6 +61,7 @@ export class Announcer {
       show: (notice) => void (this.reasonToWithhold(notice) ?? this.show(notice)),
       dismiss: (key) => backend.dismiss(key),
     });
+    this.longRuns = new LongRuns(parts.engine, (notice) => this.announce(notice));
     this.unlisten = parts.engine.listen((event) => this.hear(event));
     for (const [index, warning] of parts.warnings.entries()) this.warn(`warning-${index}`, warning);
   }
@@ -68,6 +71,7 @@ export class Announcer {
     this.unlisten();
     this.cancelMorning?.();
     this.progress.close();
+    this.longRuns.close();
     this.flush();
     await Promise.all(this.showing);
     this.backend.close();
@@ -76,6 +80,8 @@ export class Announcer {
   private hear(event: EngineEvent): void {
     const { engine } = this.parts;
     this.progress.hear(event);
+    this.longRuns.hear(event);
+    if (event.type === 'reminder') this.announce(noticeOfHook(event));
     if (event.type === 'ended') this.announce(noticeOfResult(event));
     if (event.type === 'overdue')
       this.announce(noticeOfOverdue(event.job, presenter(engine)(event.job).reason, engine.clock.now()));
@@ -189,7 +195,12 @@ export class Announcer {
       overdue: 'A job is overdue',
       progress: 'A job is running',
     };
-    return { ...notice, title: titles[notice.category], body: 'Open Lull for the details', image: undefined };
+    return {
+      ...notice,
+      title: notice.isWarning ? 'A job has a warning' : titles[notice.category],
+      body: 'Open Lull for the details',
+      image: undefined,
+    };
   }
 
   private show(notice: Notice): void {

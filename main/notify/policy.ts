@@ -2,6 +2,7 @@ import { HOUR, describeDuration, describeTime, millis, plural } from '../base/un
 import { traitsOf } from '../catalog/work/index.js';
 import type { Notice } from '../contract/notices.js';
 import { nextCron } from '../engine/cron.js';
+import type { EngineEvent } from '../engine/engine.js';
 import type { Job } from '../engine/job.js';
 import type { NewsItem } from '../engine/ports.js';
 import type { JobSpec } from '../engine/spec.js';
@@ -58,6 +59,17 @@ export function noticeOfResult(ended: Ended): Notice | null {
       url: remind.url,
       actions: ['snooze'],
     };
+  if (!failed && outcome.warning) {
+    const body = [outcome.warning, outcome.message].filter(Boolean).join('. ');
+    return {
+      ...about,
+      category: 'failure',
+      isWarning: true,
+      title: `${name} succeeded, with a warning`,
+      body,
+      actions: ['log'],
+    };
+  }
   if (!failed && outcome.news?.length && job.spec.notify !== 'failure') {
     return { ...about, category: 'news', ...newsWords(name, outcome.news), actions: [] };
   }
@@ -79,6 +91,16 @@ export function noticeOfResult(ended: Ended): Notice | null {
   const body = [recovered, outcome.message, took].filter(Boolean).join('. ');
   return { ...about, category: 'success', title: `${name} succeeded`, body, actions: ['log'] };
 }
+
+export const noticeOfHook = ({ run, text, url }: Extract<EngineEvent, { type: 'reminder' }>): Notice => ({
+  key: `hook-${run.id}-${text}`,
+  category: 'reminder',
+  jobId: run.jobId,
+  title: text,
+  body: run.job,
+  url,
+  actions: [],
+});
 
 export function noticeOfOverdue(job: Job, reason: string, now: number): Notice {
   const last =
@@ -102,11 +124,12 @@ export function noticeOfOverdue(job: Job, reason: string, now: number): Notice {
 
 /** Counts a burst of notices, holding on to just the few that a digest names. */
 export class Digest {
-  private readonly counts = { failure: 0, overdue: 0, news: 0, success: 0 };
+  private readonly counts = { failure: 0, warning: 0, overdue: 0, news: 0, success: 0 };
   private named: Notice[] = [];
 
   add(notice: Notice): void {
-    if (notice.category in this.counts) this.counts[notice.category as keyof Digest['counts']] += 1;
+    const kind = notice.isWarning ? 'warning' : notice.category;
+    if (kind in this.counts) this.counts[kind as keyof Digest['counts']] += 1;
     const badFirst = (a: Notice, b: Notice) =>
       Number(a.category === 'success') - Number(b.category === 'success');
     this.named = [...this.named, notice].sort(badFirst).slice(0, NAMED_IN_DIGEST);
@@ -117,9 +140,10 @@ export class Digest {
   }
 
   notice(): Notice {
-    const { failure, overdue, news, success } = this.counts;
+    const { failure, warning, overdue, news, success } = this.counts;
     const parts = [
       failure && `${failure} failed`,
+      warning && `${warning} with a warning`,
       overdue && `${overdue} overdue`,
       news && `${news} with news`,
       success && `${success} succeeded`,
@@ -130,7 +154,7 @@ export class Digest {
     if (this.size > lines.length) lines.push(`and ${this.size - lines.length} more`);
     return {
       key: 'digest',
-      category: failure ? 'failure' : overdue ? 'overdue' : news ? 'news' : 'success',
+      category: failure || warning ? 'failure' : overdue ? 'overdue' : news ? 'news' : 'success',
       title: `${plural(this.size, 'job')}: ${parts.filter(Boolean).join(', ')}`,
       body: lines.join('\n'),
       actions: [],

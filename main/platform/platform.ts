@@ -1,6 +1,7 @@
 import type { BackendName, LoginItem } from './entries.js';
 import type { Environment } from './environment.js';
 import type { Keyring } from './keyring.js';
+import type { SystemProbes } from './probes.js';
 import type { Processes } from './processes.js';
 import type { Screen } from './screen.js';
 import type { DesktopSignals, PlatformSignals } from './signals.js';
@@ -45,6 +46,7 @@ export interface Platform {
   schedulers: BackendName[];
   sockets: Sockets;
   signals(desktop: DesktopSignals | undefined): Promise<PlatformSignals>;
+  probes(): Promise<SystemProbes>;
   processes(): Promise<Processes>;
   loginItem(): Promise<LoginItem>;
   session(): Promise<UserSession>;

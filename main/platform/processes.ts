@@ -1,5 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
+import { SECOND } from '../base/units.js';
+import type { StopSignal } from '../catalog/work/process-keys.js';
 import type { ProcessMark } from '../engine/job.js';
 import type { Environment } from './environment.js';
 
@@ -23,6 +25,10 @@ export interface ChildOptions {
   hasInput: boolean;
   /** Opens Node's message channel. */
   hasChannel: boolean;
+  /** Other programs go first, for the processor and the disk. */
+  isLow?: boolean;
+  /** Its output still has a reader should Lull die. A program that dies of a broken pipe cleans nothing up. */
+  isRelayed?: boolean;
 }
 
 /** A started process, which leads a group of its own. */
@@ -45,6 +51,28 @@ export interface Tree {
   tag?: string;
 }
 
+export interface StopOrder {
+  signal: StopSignal;
+  /** How long until force is used. */
+  waitMs: number;
+}
+
+export const PLAIN_STOP: StopOrder = { signal: 'TERM', waitMs: 10 * SECOND };
+
+export interface StopOptions extends Partial<StopOrder> {
+  /**
+   * By process name, the programs that have an order of their own, where `signal` and `waitMs` give none. What such
+   * a program has started is left to it until it has gone: it may need its `ssh` to release a lock.
+   */
+  programs?: Partial<Record<string, StopOrder & { startUpMs?: number }>>;
+}
+
+/** Totals for a tree, which mean something only by how they change. */
+export interface Usage {
+  cpuMs: number;
+  ioBytes: number;
+}
+
 /** How a system starts, finds and stops the processes of jobs. */
 export interface Processes {
   /** The environment that jobs start from, with `extra` laid over it. */
@@ -62,6 +90,7 @@ export interface Processes {
   markOf(pid: number): ProcessMark;
   /** Whether anything is left in a process group. */
   groupExists(group: number): boolean;
-  /** Asks a whole tree to end, ends by force what is left after `killAfterMs`, and settles once all of it is gone. */
-  stopTree(tree: Tree, killAfterMs?: number): Promise<void>;
+  /** Asks a whole tree to end, ends by force what is left after the wait, and settles once all of it is gone. */
+  stopTree(tree: Tree, options?: StopOptions): Promise<void>;
+  usageOf(tree: Tree): Promise<Usage>;
 }

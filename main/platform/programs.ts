@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Writable } from 'node:stream';
 import type { Child, ChildOptions, Exit, Launch } from './processes.js';
 
 function isFile(file: string): boolean {
@@ -26,7 +27,7 @@ export async function startByNode(
   {
     detached = true,
     stdio = [hasInput ? 'pipe' : null, 'pipe', 'pipe'],
-  }: { detached?: boolean; stdio?: (number | 'pipe' | null)[] } = {},
+  }: { detached?: boolean; stdio?: (number | 'pipe' | Writable | null)[] } = {},
 ): Promise<Child> {
   const child = spawn(file, args, {
     cwd,

@@ -6,12 +6,16 @@ export interface Reader {
   readonly source: string;
   /** How often to read while a job needs it. */
   readonly pollMs: number;
+  /** How long a read may take, where that is more than usual. */
+  readonly timeoutMs?: number;
   /** True while the OS tells of every change, so that there is no need to poll. */
   readonly live?: boolean;
   /** Gives null for what it cannot read. A rejection makes the whole signal unknown. */
   read(): Promise<Reading>;
   /** `changed` takes the new values, or nothing to ask for another read. */
   listen?(changed: (reading?: Reading) => void): void;
+  /** No job needs it any longer. */
+  close?(): void;
 }
 
 export interface PlatformSignals {

@@ -104,10 +104,11 @@ export class Redactor {
   }
 
   outcome(outcome: Outcome): Outcome {
-    const { message, output, news } = outcome;
+    const { message, warning, output, news } = outcome;
     return {
       ...outcome,
       message: message && this.text(message),
+      warning: warning && this.text(warning),
       output: output === undefined ? undefined : this.data(output),
       news: news?.map((item) => this.item(item)),
     };

@@ -2,6 +2,7 @@ import { sameData } from '../base/data.js';
 import { type Reading, type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
 import type { SignalSource } from '../engine/ports.js';
 import type { DesktopSignals, PlatformSignals, Reader } from '../platform/signals.js';
+import type { ProbeParts } from './probes.js';
 
 /** A reading this young is not taken again. */
 const FRESH_MS = 1000;
@@ -35,6 +36,7 @@ export class SignalHub implements SignalSource {
     private readonly desktop: DesktopSignals | undefined,
     private readonly onChange: () => void,
     private readonly load: (desktop: DesktopSignals | undefined) => Promise<PlatformSignals>,
+    private readonly probeParts: ProbeParts,
   ) {}
 
   current(): Signals {
@@ -82,7 +84,10 @@ export class SignalHub implements SignalSource {
 
   close(): void {
     this.closed = true;
-    for (const { timer } of this.channels.values()) clearTimeout(timer);
+    for (const { timer, reader } of this.channels.values()) {
+      clearTimeout(timer);
+      reader?.close?.();
+    }
     void this.platform?.then((platform) => platform.close?.());
   }
 
@@ -100,6 +105,7 @@ export class SignalHub implements SignalSource {
   private drop(key: string): void {
     clearTimeout(this.channel(key).timer);
     if (key in UNKNOWN || this.channel(key).reading) return;
+    this.channel(key).reader?.close?.();
     this.channels.delete(key);
     const { [key]: _stale, ...probes } = this.signals.probes;
     this.signals = { ...this.signals, probes };
@@ -137,7 +143,9 @@ export class SignalHub implements SignalSource {
     let timer: NodeJS.Timeout | undefined;
     try {
       channel.reader ??= await this.open(key, channel);
-      const timeout = new Promise<never>((_resolve, reject) => (timer = setTimeout(reject, READ_TIMEOUT_MS)));
+      const timeout = new Promise<never>(
+        (_resolve, reject) => (timer = setTimeout(reject, channel.reader?.timeoutMs ?? READ_TIMEOUT_MS)),
+      );
       return await Promise.race([channel.reader.read(), timeout]);
     } catch {
       return UNKNOWN[key] ?? { probes: { [key]: null } };
@@ -148,7 +156,7 @@ export class SignalHub implements SignalSource {
 
   private async open(key: string, channel: Channel): Promise<Reader> {
     if (key !== 'power' && key !== 'network' && key !== 'idle')
-      return (await import('./probes.js')).probeReader(key);
+      return (await import('./probes.js')).probeReader(key, this.probeParts);
     const reader = (await (this.platform ??= this.load(this.desktop)))[key];
     reader.listen?.((reading) => {
       if (reading) this.take(key, reading);

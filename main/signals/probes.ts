@@ -1,13 +1,16 @@
-import fs from 'node:fs/promises';
 import net from 'node:net';
-import path from 'node:path';
+import os from 'node:os';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Json } from '../base/data.js';
-import { codeOf } from '../base/errors.js';
-import { resolveUserPath } from '../base/paths.js';
+import { MINUTE, SECOND, describeDuration } from '../base/units.js';
+import { type CheckCall, callOfCheck } from '../catalog/needs/check.js';
 import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
+import { diskNamed } from '../catalog/needs/mounted.js';
+import type { SystemProbes } from '../platform/probes.js';
 import type { Reader } from '../platform/signals.js';
+import { freeSpace, pathExists, placeOfDisk } from './disks.js';
 
-/* The needs that name something: a host, a path, the disk of a path. */
+/* The readers of the needs that are not about power, network or idleness as a whole. */
 
 const CONNECT_TIMEOUT_MS = 3000;
 
@@ -28,36 +31,16 @@ function connects(hostAndPort: string): Promise<boolean> {
   });
 }
 
-/** A dead network mount answers nothing at all, and must count as not there. */
-function exists(file: string): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, CONNECT_TIMEOUT_MS, false);
-    void fs
-      .access(file)
-      .then(
-        () => true,
-        () => false,
-      )
-      .then(resolve)
-      .finally(() => clearTimeout(timer));
-  });
+const CHECK_TIMEOUT = 30 * SECOND;
+const CHECK_PAUSES = { first: 2 * SECOND, longest: 5 * MINUTE };
+
+export interface ProbeParts {
+  system(): Promise<SystemProbes>;
+  /** Gives a command's exit, and its last line. Never rejects. */
+  runCheck(call: CheckCall, signal: AbortSignal): Promise<{ passed: boolean; says: string | null }>;
 }
 
-/** Of the nearest folder that exists, since a download's target does not yet. */
-async function freeBytes(file: string): Promise<number> {
-  try {
-    const { bavail, bsize } = await fs.statfs(file);
-    return bavail * bsize;
-  } catch (error) {
-    if (codeOf(error) !== 'ENOENT' || file === path.dirname(file)) throw error;
-    return freeBytes(path.dirname(file));
-  }
-}
-
-interface Probe {
-  pollMs: number;
-  read(): Promise<Json>;
-}
+type Probe = Pick<Reader, 'pollMs' | 'timeoutMs' | 'close'> & { read(): Promise<Json> };
 
 function hostProbe(target: string): Probe {
   let wasReachable = false;
@@ -68,19 +51,75 @@ function hostProbe(target: string): Probe {
   };
 }
 
-const PROBES: { [K in NeedKey]?: (target: string) => Probe } = {
+/** What all programs but Lull itself have used of the processor in a second, in percent. */
+async function processorUse(): Promise<number> {
+  const look = () => {
+    const times = os.cpus().map((core) => core.times);
+    const { user, system } = process.cpuUsage();
+    const total = times.flatMap((core) => Object.values(core)).reduce((sum, ms) => sum + ms, 0);
+    return { total, free: times.reduce((sum, { idle }) => sum + idle, (user + system) / 1000) };
+  };
+  const before = look();
+  await delay(SECOND);
+  const after = look();
+  if (after.total === before.total) throw new Error('this system counts no processor time');
+  return Math.max(0, Math.round(100 - (100 * (after.free - before.free)) / (after.total - before.total)));
+}
+
+function checkProbe(call: CheckCall, parts: ProbeParts): Probe {
+  const closing = new AbortController();
+  let asked = 0;
+  return {
+    get pollMs() {
+      return Math.min(CHECK_PAUSES.longest, CHECK_PAUSES.first * 2 ** (asked - 1));
+    },
+    timeoutMs: 3 * CHECK_TIMEOUT,
+    async read() {
+      asked += 1;
+      const late = AbortSignal.timeout(CHECK_TIMEOUT);
+      const answer = await parts.runCheck(call, AbortSignal.any([closing.signal, late]));
+      return late.aborted
+        ? { passed: false, says: `no answer in ${describeDuration(CHECK_TIMEOUT)}` }
+        : answer;
+    },
+    close: () => closing.abort('quit'),
+  };
+}
+
+const PROBES: { [K in NeedKey]?: (target: string, system: SystemProbes, parts: ProbeParts) => Probe } = {
   host: hostProbe,
-  path: (target) => ({ pollMs: 2000, read: () => exists(resolveUserPath(target)) }),
-  storage: (target) => ({ pollMs: 10_000, read: () => freeBytes(resolveUserPath(target)) }),
+  path: (target, system) => ({ pollMs: system.pollMs, read: () => pathExists(target, system) }),
+  storage: (target, system) => ({
+    pollMs: Math.max(10_000, system.pollMs),
+    read: () => freeSpace(target, system),
+  }),
+  mounted: (target, system) => ({
+    pollMs: system.pollMs,
+    read: () => placeOfDisk(diskNamed(target), system),
+  }),
+  vpn: (_target, system) => ({ pollMs: system.pollMs, read: () => system.isVpnUp() }),
+  powerSaver: (_target, system) => ({
+    pollMs: Math.max(10_000, system.pollMs),
+    read: () => system.isSavingPower(),
+  }),
+  cpu: (_target, system) => ({
+    pollMs: 10_000,
+    read: async () => ({ used: await processorUse(), hot: await system.isHot() }),
+  }),
+  check: (target, _system, parts) => checkProbe(callOfCheck(target), parts),
 };
 
-export function probeReader(key: string): Reader {
+export async function probeReader(key: string, parts: ProbeParts): Promise<Reader> {
   const [need, target] = splitProbeKey(key);
-  const probe = PROBES[need]?.(target);
+  const probe = PROBES[need]?.(target, await parts.system(), parts);
   if (!probe) throw new Error(`nothing reads ${need}`);
   return {
     source: need,
-    pollMs: probe.pollMs,
+    get pollMs() {
+      return probe.pollMs;
+    },
+    timeoutMs: probe.timeoutMs,
     read: async () => ({ probes: { [key]: await probe.read() } }),
+    close: () => probe.close?.(),
   };
 }

@@ -23,7 +23,7 @@ export async function forecast(engine: Engine, settings: EngineSettings, until: 
     timezone: clock.zone(),
     readings: engine.signals(),
     settings,
-    work: (task) => ({ takesMs: Math.ceil(lengths.get(task.jobId) ?? SECOND) }),
+    work: (task) => ({ takesMs: task.hook ? 0 : Math.ceil(lengths.get(task.jobId) ?? SECOND) }),
   });
   const underWay = jobs.filter((job) => job.state === 'running');
   try {

@@ -9,13 +9,15 @@ import { cancel, trigger } from '../engine/manage.js';
 import { applyOverrides } from '../engine/overrides.js';
 import type { EngineSettings, Outcome, Task } from '../engine/ports.js';
 import type { JobSpec } from '../engine/spec.js';
-import { fireSystemTrigger } from '../engine/surroundings.js';
+import { fireSystemTrigger, signalsOfTriggers } from '../engine/surroundings.js';
 import type { Turn } from '../engine/turn.js';
 import { SqliteStore } from '../store/store.js';
 import { VirtualClock } from './virtual-clock.js';
 
 export interface PretendWork extends Partial<Outcome> {
   takesMs?: number;
+  /** It never ends by itself, and shows no sign of life. */
+  hangs?: boolean;
 }
 
 /** Hosts and paths that are not named are there. */
@@ -49,6 +51,7 @@ export class Machine {
   private readonly counts = new Map<string, number>();
   private scripted: ScriptedSignals;
   private demanded: ReadonlySet<string> = new Set();
+  private standing: string[] = [];
 
   constructor(private readonly options: MachineOptions) {
     this.clock = new VirtualClock(options.start, options.timezone);
@@ -149,7 +152,7 @@ export class Machine {
   private readings(): Signals {
     const base = this.options.readings ?? DEFAULT_READINGS;
     const signals = applyOverrides({ ...base, probes: {}, checking: [] }, this.scripted);
-    for (const key of this.demanded) {
+    for (const key of [...this.demanded, ...this.standing]) {
       if (!key.includes(':')) continue;
       const [need, target] = splitProbeKey(key);
       signals.probes[key] =
@@ -162,9 +165,10 @@ export class Machine {
     const key = `${task.job}\0${task.step ?? ''}`;
     const count = this.counts.get(key) ?? 0;
     this.counts.set(key, count + 1);
-    const { takesMs = SECOND, result = 'succeeded', ...rest } = this.options.work?.(task, count) ?? {};
+    const { takesMs = SECOND, result = 'succeeded', hangs, ...rest } = this.options.work?.(task, count) ?? {};
+    task.watchActivity(() => !hangs);
     return new Promise((resolve) => {
-      const cancelTimer = this.clock.after(takesMs, () => resolve({ ...rest, result }));
+      const cancelTimer = this.clock.after(hangs ? Infinity : takesMs, () => resolve({ ...rest, result }));
       task.signal.addEventListener('abort', () => {
         cancelTimer();
         resolve({ result: 'failed' });
@@ -182,6 +186,10 @@ export class Machine {
     });
     engine.listen((event) => {
       if (event.type === 'started' || event.type === 'ended') this.seen.set(event.run.id, event.run);
+      if (event.type === 'turn' && event.defined.length) {
+        this.standing = signalsOfTriggers(this.store);
+        if (this.standing.length) engine.wake();
+      }
       if (event.type === 'fault' && event.message) throw new Error(event.message);
       this.onEvent?.(event);
     });

@@ -4,6 +4,7 @@ import * as fields from '../base/fields.js';
 import {
   data,
   duration,
+  flag,
   keyword,
   label,
   listOf,
@@ -33,6 +34,9 @@ const work: z.ZodType<PretendWork> = section({
   takes: duration.optional(),
   result: keyword(['succeeded', 'failed', 'retry']).optional(),
   output: data.optional(),
+  warning: text.optional(),
+  fatal: flag.optional(),
+  hangs: flag.optional(),
 }).transform(({ takes, ...rest }) => ({ ...rest, takesMs: takes === undefined ? undefined : millis(takes) }));
 
 const ACTIONS = {
@@ -90,7 +94,11 @@ export function parseScenario(file: JobFile, name: string, now: number, localZon
   if (end < start) throw badInput(`${name}: timeline.end: is before the start`);
 
   const known = new Set(
-    file.jobs.flatMap((job) => [job.name, ...(job.steps ?? []).map((step) => `${job.name}/${step.name}`)]),
+    file.jobs.flatMap((job) => [
+      job.name,
+      ...(job.steps ?? []).map((step) => `${job.name}/${step.name}`),
+      ...Object.keys(job.hooks ?? {}).map((hook) => `${job.name}/hooks.${hook}`),
+    ]),
   );
   const named = [
     ...Object.keys(work),

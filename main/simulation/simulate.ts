@@ -39,9 +39,10 @@ export async function simulate(
   const machine = new Machine({
     ...scenario,
     settings: scenario.concurrency ? { concurrency: scenario.concurrency } : {},
-    work: ({ job, step }, count) => {
-      const script =
-        (step === undefined ? undefined : scenario.work.get(`${job}/${step}`)) ?? scenario.work.get(job);
+    work: ({ job, step, hook }, count) => {
+      const own =
+        step === undefined ? undefined : scenario.work.get(`${job}/${hook ? `hooks.${hook}` : step}`);
+      const script = hook ? own : (own ?? scenario.work.get(job));
       return script?.[Math.min(count, script.length - 1)];
     },
   });

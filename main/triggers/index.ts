@@ -1,15 +1,9 @@
 import { type Json, dataFault } from '../base/data.js';
 import { entriesOf } from '../catalog/definition.js';
-import {
-  ALL_TRIGGERS,
-  type Trigger,
-  type TriggerKind,
-  type TriggerOf,
-  kindOfTrigger,
-} from '../catalog/triggers/index.js';
+import { type Trigger, type TriggerKind, type TriggerOf, kindOfTrigger } from '../catalog/triggers/index.js';
 import type { Engine } from '../engine/engine.js';
-import { type Job, isFinished } from '../engine/job.js';
 import { trigger } from '../engine/manage.js';
+import { isListening, signalsOfTriggers } from '../engine/surroundings.js';
 import type { SourceContext, SourceParts, TriggerSource } from './source.js';
 
 type Stop = () => void | Promise<void>;
@@ -26,9 +20,6 @@ async function open(spec: Trigger, context: SourceContext): Promise<Stop | undef
   const source = (await SOURCES[kindOfTrigger(spec)]?.()) as TriggerSource<Trigger> | undefined;
   return source?.(spec, context);
 }
-
-const isListening = (job: Job | undefined): job is Job =>
-  job !== undefined && !job.paused && !isFinished(job.state);
 
 /** Keeps a source open for each outside trigger of each job that listens. Returns a function that stops them all. */
 export function watchTriggers(
@@ -68,11 +59,7 @@ export function watchTriggers(
           stops: specs.map((spec) => open(spec, { parts, fire: (input) => fire(id, input) })),
         });
     }
-    signals.keepFresh(
-      ALL_TRIGGERS.flatMap(([kind, { edge }]) =>
-        edge && store.jobs.triggeredBy(kind).some(isListening) ? edge.signal : [],
-      ),
-    );
+    signals.keepFresh(signalsOfTriggers(store));
     engine.wake();
   }
 

@@ -3,14 +3,13 @@ import path from 'node:path';
 import { type Json, MAX_DATA_BYTES, dataFault } from '../base/data.js';
 import { expandHome } from '../base/paths.js';
 import { decodeText } from '../base/text-file.js';
+import { toolOf } from '../catalog/tools/index.js';
 import type { Outcome } from '../engine/ports.js';
-import type { Exit } from '../platform/processes.js';
+import { judgeExit } from './exit.js';
 import { OutputLines } from './output-lines.js';
 import { type ProcessParts, runProcess } from './process.js';
+import { ToolOutput } from './tool-output.js';
 import type { Worker } from './worker.js';
-
-/** EX_TEMPFAIL in sysexits.h. */
-const EXIT_RETRY = 75;
 
 let filesMade = 0;
 
@@ -32,27 +31,20 @@ function readOutput(file: string): Json | undefined {
   return output;
 }
 
-function outcomeOf({ code, signal }: Exit, lastWords: string | undefined, outputFile: string): Outcome {
-  if (code === 0) return { result: 'succeeded', exitCode: 0, output: readOutput(outputFile) };
-  const how = code === null ? `ended by ${signal}` : `exit ${code}`;
-  let output: Json | undefined;
+function withOutput(outcome: Outcome, file: string): Outcome {
   try {
-    output = readOutput(outputFile);
-  } catch {
-    // The exit is the news; a half-written output is only its consequence.
+    return Object.assign(outcome, { output: readOutput(file) });
+  } catch (error) {
+    // After a failure the exit is the news; a half-written output is only its consequence.
+    if (outcome.result === 'succeeded') throw error;
+    return outcome;
   }
-  return {
-    result: code === EXIT_RETRY ? 'retry' : 'failed',
-    exitCode: code ?? undefined,
-    message: lastWords ? `${how}: ${lastWords}` : how,
-    output,
-  };
 }
 
 export const runCommand: Worker<ProcessParts> = async (task, context) => {
   const { log, paths, processes } = context;
   const { command = '', shell } = task.work;
-  const files = path.join(paths.scratch, `${task.runId}-${++filesMade}`);
+  const files = path.join(paths.scratch, `${task.runId || `p${process.pid}`}-${++filesMade}`);
   const env = { LULL_INPUT: `${files}.in.json`, LULL_OUTPUT: `${files}.out.json` };
   const lines = {
     stdout: new OutputLines((progress) => task.setProgress(progress)),
@@ -63,20 +55,25 @@ export const runCommand: Worker<ProcessParts> = async (task, context) => {
     shell && expandHome(shell),
     task.work,
   );
+  const pass = (chunk: Buffer, stream: 'stdout' | 'stderr') => {
+    log.write(chunk, stream);
+    lines[stream].push(chunk);
+  };
+  const tool = toolOf(task.work);
+  const read = tool && new ToolOutput(tool, (progress) => task.setProgress(progress), pass);
   try {
     writeInput(env.LULL_INPUT, task.input);
     const exit = await runProcess(context, task, launch, {
       env,
-      onOutput(chunk, stream) {
-        log.write(chunk, stream);
-        lines[stream].push(chunk);
-      },
+      tool: tool && { defaults: tool.reportsWith },
+      onOutput: read ? (chunk, stream) => read.push(chunk, stream) : pass,
     });
-    return outcomeOf(
-      exit,
-      exit.code === 0 ? undefined : (lines.stderr.lastLine ?? lines.stdout.lastLine),
-      env.LULL_OUTPUT,
-    );
+    read?.end();
+    const lastWords =
+      exit.code === 0 && !task.work.exit ? undefined : (lines.stderr.lastLine ?? lines.stdout.lastLine);
+    const outcome = judgeExit(exit, task.work, lastWords, read?.tail);
+    if (read && outcome.result === 'succeeded') outcome.message = read.summary();
+    return withOutput(outcome, env.LULL_OUTPUT);
   } catch (error) {
     if (error instanceof InputNotWritten) return { result: 'retry', message: error.message };
     throw error;

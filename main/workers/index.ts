@@ -28,12 +28,12 @@ export function createWorkers(logs: Pick<Logs, 'writer'>, parts: ProcessParts & 
   return {
     async run(task) {
       const log = logs.writer(task.runId);
-      if (task.step !== undefined) log.write(`── ${task.step} ──\n`);
+      if (task.heading !== undefined) log.write(`── ${task.heading} ──\n`);
       const [entry, context] = [WORKERS[kindOf(task.work) as SingleKind], { log, ...parts }];
       if (typeof entry === 'function' && !namesInWork(task.work).length) return entry(task, context);
       const worker = typeof entry === 'function' ? entry : await entry.load();
       return (await import('./guard.js')).runGuarded<typeof context>(worker, task, context);
     },
-    reap: (run) => reapRun(run, parts),
+    reap: (run, work) => reapRun(run, work, parts),
   };
 }

@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { Progress } from '../engine/job.js';
+import type { Progress } from '../catalog/tools/tool.js';
 
 const PREFIX = '::progress ';
 const MAX_LINE = 1000;

@@ -2,13 +2,20 @@ import type { ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
 import { codeOf, messageOf } from '../base/errors.js';
 import { type Paths, resolveUserPath } from '../base/paths.js';
+import { millis } from '../base/units.js';
+import { entriesOf } from '../catalog/definition.js';
+import { TOOLS } from '../catalog/tools/index.js';
 import type { Run } from '../engine/job.js';
 import type { Task } from '../engine/ports.js';
+import type { WorkSpec } from '../engine/spec.js';
 import type { Environment } from '../platform/environment.js';
-import type { Child, Exit, Launch, Processes } from '../platform/processes.js';
+import type { Child, Exit, Launch, Processes, StopOptions } from '../platform/processes.js';
+import { Activity } from './activity.js';
 
 /** How long output may still arrive after the end, from a process that has detached itself and holds the pipe. */
 const DRAIN_MS = 200;
+/** Output that goes through a relay may be late on a busy machine. */
+const RELAYED_DRAIN_MS = 2000;
 
 export interface ProcessParts {
   paths: Pick<Paths, 'home' | 'scratch'>;
@@ -17,6 +24,8 @@ export interface ProcessParts {
 
 export interface ProcessOptions {
   env?: Environment;
+  /** It is a known tool, which holds locks. `defaults` apply where the user has not set them. */
+  tool?: { defaults?: Environment };
   onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
   /** Opens a message channel, and is given the child. */
   onChannel?(child: ChildProcess): void;
@@ -28,8 +37,20 @@ export interface ProcessOptions {
 const runTag = (runId: number, { home }: Pick<Paths, 'home'>): string =>
   `${runId}:${encodeURIComponent(home)}:`;
 
-export function reapRun(run: Run, { paths, processes }: ProcessParts): Promise<void> {
-  return processes.stopTree({ marks: run.processes ?? [], tag: `LULL_RUN=${runTag(run.id, paths)}` });
+const TOOL_STOPS = Object.fromEntries(entriesOf(TOOLS).map(([name, { stop }]) => [name, stop]));
+
+/** A tool is stopped cleanly wherever it is in the tree, also under a script. */
+const stopOptionsOf = ({ stop, tool }: WorkSpec): StopOptions => ({
+  signal: stop?.signal,
+  waitMs: stop?.wait === undefined ? undefined : millis(stop.wait),
+  programs: tool === 'none' ? undefined : TOOL_STOPS,
+});
+
+export function reapRun(run: Run, work: WorkSpec, { paths, processes }: ProcessParts): Promise<void> {
+  return processes.stopTree(
+    { marks: run.processes ?? [], tag: `LULL_RUN=${runTag(run.id, paths)}` },
+    stopOptionsOf(work),
+  );
 }
 
 function explain(error: unknown, { file }: Launch, cwd: string): Error {
@@ -59,25 +80,48 @@ export async function runProcess(
     ...(task.step ? { LULL_STEP: task.step } : {}),
   };
   const cwd = resolveUserPath(work.cwd ?? '~');
-  const env = await processes.environment({ PWD: cwd, ...work.env, ...own, ...options.env });
+  const env = await processes.environment({
+    PWD: cwd,
+    ...work.env,
+    ...task.variables,
+    ...own,
+    ...options.env,
+  });
+  for (const [name, value] of Object.entries(options.tool?.defaults ?? {})) env[name] ??= value;
   if (signal.aborted) return { code: null, signal: 'SIGTERM' };
 
   const [hasInput, hasChannel] = [work.stdin !== undefined, options.onChannel !== undefined];
-  const child = await processes.start(launch, { cwd, env, hasInput, hasChannel }).catch((error: unknown) => {
-    throw explain(error, launch, cwd);
-  });
+  const child = await processes
+    .start(launch, {
+      cwd,
+      env,
+      hasInput,
+      hasChannel,
+      isLow: work.priority === 'low',
+      isRelayed: options.tool !== undefined,
+    })
+    .catch((error: unknown) => {
+      throw explain(error, launch, cwd);
+    });
   const { pid, channel } = child;
   const mark = processes.markOf(pid);
   task.trackProcess(mark);
   child.stdin?.on('error', () => undefined).end(work.stdin);
-  child.stdout?.on('data', (chunk: Buffer) => options.onOutput(chunk, 'stdout'));
-  child.stderr?.on('data', (chunk: Buffer) => options.onOutput(chunk, 'stderr'));
+  const tree = { marks: [mark], group: pid, tag: `LULL_RUN=${tag}` };
+  const activity = new Activity(() => processes.usageOf(tree), options.tool?.defaults !== undefined);
+  task.watchActivity(() => activity.hasMoved());
+  for (const stream of ['stdout', 'stderr'] as const) {
+    child[stream]?.on('data', (chunk: Buffer) => {
+      activity.printed(chunk.length);
+      options.onOutput(chunk, stream);
+    });
+  }
   if (channel) options.onChannel?.(channel);
 
   let stopping: Promise<void> | undefined;
   const stop = () => {
     stopping = Promise.resolve(options.beforeStop?.()).then(() =>
-      processes.stopTree({ marks: [mark], group: pid, tag: `LULL_RUN=${tag}` }),
+      processes.stopTree(tree, stopOptionsOf(work)),
     );
   };
   if (signal.aborted) stop();
@@ -87,9 +131,9 @@ export async function runProcess(
   signal.removeEventListener('abort', stop);
   // A daemon that has left the group (ssh's master connection, gpg-agent) meant to outlive the command.
   if (!stopping && work.leftovers !== 'keep' && processes.groupExists(pid))
-    stopping = processes.stopTree({ marks: [], group: pid });
+    stopping = processes.stopTree({ marks: [], group: pid }, stopOptionsOf(work));
   await stopping;
-  await drain(child, closed);
+  await drain(child, closed, options.tool ? RELAYED_DRAIN_MS : DRAIN_MS);
   return exit;
 }
 
@@ -99,11 +143,11 @@ function allClosed({ stdout, stderr, channel }: Child): Promise<unknown> {
   return Promise.all(sources.map((source) => new Promise((resolve) => source.once('close', resolve))));
 }
 
-async function drain(child: Child, closed: Promise<unknown>): Promise<void> {
+async function drain(child: Child, closed: Promise<unknown>, patienceMs: number): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   await Promise.race([
     closed,
-    new Promise((resolve) => (timer = setTimeout(() => setImmediate(resolve), DRAIN_MS))),
+    new Promise((resolve) => (timer = setTimeout(() => setImmediate(resolve), patienceMs))),
   ]);
   clearTimeout(timer);
   child.stdin?.destroy();

@@ -1,5 +1,5 @@
 import type { Json, JsonObject } from '../base/data.js';
-import type { Progress } from '../engine/job.js';
+import type { Progress } from '../catalog/tools/tool.js';
 import type { Outcome } from '../engine/ports.js';
 
 /** What a script may return. Nothing is a success; any other JSON value is a success with that output. */

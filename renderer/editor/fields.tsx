@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useId, useState } from 'preact/hooks';
 import { type Json, isObject } from '../../main/base/data.js';
+import { diskName } from '../../main/catalog/needs/mounted.js';
 import { request } from '../lib/bridge.js';
 import { sentence } from '../lib/format.js';
 import { attempt } from '../lib/toasts.js';
@@ -63,18 +64,24 @@ interface TextProps extends FieldProps {
   required?: boolean;
   look?: 'short' | 'code' | 'lines';
   pick?: 'file' | 'folder' | 'new-file';
+  /** Stores what was typed, where that takes more than setting the one value. */
+  onType?: (text: string) => void;
   children?: ComponentChildren;
 }
 
-export function TextField({ placeholder, required, look, pick, children, ...field }: TextProps) {
+/** A disk that is named by its label is typed on one line. */
+const typedOf = (value: Json | undefined): string =>
+  isObject(value) && typeof value.label === 'string' ? diskName({ label: value.label }) : textOf(value);
+
+export function TextField({ placeholder, required, look, pick, onType, children, ...field }: TextProps) {
   const { get, set } = useForm();
   const control = {
     class: look,
     placeholder,
     dir: look ? ('ltr' as const) : ('auto' as const),
-    value: textOf(get(field.path)),
+    value: typedOf(get(field.path)),
     onInput: ({ currentTarget: { value } }: { currentTarget: { value: string } }) =>
-      set(field.path, value || (required ? '' : undefined)),
+      onType ? onType(value) : set(field.path, value || (required ? '' : undefined)),
   };
   const choose = async (kind: NonNullable<TextProps['pick']>) => {
     const file = await request('choose-path', kind);
@@ -97,13 +104,13 @@ export function TextField({ placeholder, required, look, pick, children, ...fiel
   );
 }
 
-const KEYWORDS: Partial<Record<string, Json>> = { true: true };
+const KEYWORDS: Partial<Record<string, Json>> = { true: true, false: false };
 
 /** The option '' leaves the key out, which is the default. */
 export function ChoiceField({ options, ...field }: FieldProps & { options: Options<string> }) {
   const { get, set } = useForm();
   const stored = get(field.path);
-  const value = stored === true ? 'true' : textOf(stored);
+  const value = typeof stored === 'boolean' ? String(stored) : textOf(stored);
   return (
     <Field {...field}>
       {({ id }) => (

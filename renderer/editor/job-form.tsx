@@ -1,6 +1,7 @@
 import { ALL_NEEDS } from '../../main/catalog/needs/index.js';
 import { CommaField } from './collection-fields.js';
 import { Group, TextField } from './fields.js';
+import { HookFields } from './hook-fields.js';
 import { Inputs } from './inputs.js';
 import { PolicyFields } from './policy-fields.js';
 import { ScheduleFields } from './schedule-fields.js';
@@ -17,6 +18,7 @@ export function JobForm() {
       </div>
       <Group title="Work">
         <WorkFields base={[]} />
+        <HookFields />
       </Group>
       <ScheduleFields />
       <Group title="Needs">

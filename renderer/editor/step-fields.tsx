@@ -5,6 +5,7 @@ import { Button, Check, Failure, IconButton } from '../ui/controls.js';
 import { type Path, listOf, merged, textOf, valueAt } from './draft.js';
 import { Field } from './fields.js';
 import { useForm } from './form.js';
+import { RetryFields } from './retry-fields.js';
 
 /** With more, the form would be slower and longer than the YAML. */
 const MAX_IN_FORM = 20;
@@ -94,6 +95,7 @@ export function StepFields({ workOf }: { workOf: (base: Path) => ComponentChildr
             </Field>
           )}
           {workOf(['steps', index])}
+          <RetryFields base={['steps', index]} />
         </div>
       ))}
       <Failure error={problems.find(({ path }) => path.join() === 'steps')?.message} />

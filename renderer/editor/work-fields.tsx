@@ -1,6 +1,9 @@
 import { useId, useRef } from 'preact/hooks';
 import { type Json, isObject } from '../../main/base/data.js';
+import { inputsOf } from '../../main/catalog/definition.js';
+import { toolCalledBy } from '../../main/catalog/tools/index.js';
 import { KINDS, WORK_KINDS, type WorkKind, kindOf } from '../../main/catalog/work/index.js';
+import { PROCESS_KEYS } from '../../main/catalog/work/process-keys.js';
 import { Check } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
 import { JsonField, ListField, MapField } from './collection-fields.js';
@@ -13,6 +16,15 @@ import { joinWords, splitWords } from './shell-words.js';
 import { StepFields } from './step-fields.js';
 
 const COMMAND_KEYS = ['shell', 'stdin', 'leftovers'];
+const PROCESS_INPUTS = inputsOf(PROCESS_KEYS);
+
+/** Which of those go with a kind. */
+const takes = (kind: WorkKind, key: string): boolean =>
+  key === 'stall'
+    ? !KINDS[kind].slotless
+    : /^(tool|exit)/.test(key)
+      ? kind === 'command'
+      : KINDS[kind].startsProcesses === true;
 
 const kindAt = (work: Json | undefined): WorkKind => kindOf(isObject(work) ? work : {});
 const COMMON_FIRST = WORK_KINDS.toSorted((a, b) => Number(!KINDS[a].common) - Number(!KINDS[b].common));
@@ -24,7 +36,11 @@ function KindPicker({ base }: { base: Path }) {
   // What was typed for another kind comes back with it.
   const setAside = useRef<Partial<Record<WorkKind, Changes>>>({});
   function choose(next: WorkKind): void {
-    const keys = [kind, ...(kind === 'command' ? COMMAND_KEYS : [])];
+    const keys = [
+      kind,
+      ...(kind === 'command' ? COMMAND_KEYS : []),
+      ...Object.keys(PROCESS_KEYS).filter((key) => !takes(next, key)),
+    ];
     setAside.current[kind] = Object.fromEntries(keys.map((key) => [key, get([...base, key])]));
     const cleared = Object.fromEntries(keys.map((key) => [key, undefined]));
     change(base, { ...cleared, ...(setAside.current[next] ?? { [next]: KINDS[next].blank }) });
@@ -46,8 +62,14 @@ function KindPicker({ base }: { base: Path }) {
   );
 }
 
-function CommandField({ path }: { path: Path }) {
-  const { get, set } = useForm();
+function CommandField({ base }: { base: Path }) {
+  const { get, set, change } = useForm();
+  const path = [...base, 'command'];
+  // `tool` follows what is typed, until it has been chosen by hand.
+  function type(typed: string): void {
+    const follows = get([...base, 'tool']) === toolCalledBy(textOf(command));
+    change(base, follows ? { command: typed, tool: toolCalledBy(typed) } : { command: typed });
+  }
   const command = get(path);
   const isList = Array.isArray(command);
   const convert = () =>
@@ -63,6 +85,7 @@ function CommandField({ path }: { path: Path }) {
         <TextField
           label="Command"
           path={path}
+          onType={type}
           look="lines"
           placeholder="rsync -a ~/Documents/ /mnt/backup/"
           required
@@ -77,7 +100,7 @@ function CommandField({ path }: { path: Path }) {
   );
 }
 
-/** The work of a job, or with a `base` that of one of its steps. */
+/** The work of a job, or with a `base` that of one of its steps or hooks. */
 export function WorkFields({ base }: { base: Path }) {
   const { get } = useForm();
   const kind = kindAt(get(base));
@@ -88,10 +111,11 @@ export function WorkFields({ base }: { base: Path }) {
   return (
     <>
       <KindPicker base={base} />
-      {kind === 'command' && <CommandField path={at('command')} />}
+      {kind === 'command' && <CommandField base={base} />}
       <Inputs key={kind} inputs={inputs} base={at(kind)} />
       {isProcess && folder}
       {kind === 'steps' && <StepFields workOf={(step) => <WorkFields base={step} />} />}
+      <Inputs inputs={PROCESS_INPUTS.filter(({ key = '' }) => takes(kind, key))} base={base} />
       {isRequest && <RequestOptions key={`${kind} options`} base={at(kind)} />}
       <Fold title={isProcess ? 'Environment and input' : 'Input'} paths={rare.map((key) => at(key))}>
         {isProcess && <MapField label="Variables" path={at('env')} noun="variable" hint={SECRET_HINT} />}
@@ -108,16 +132,21 @@ export function WorkFields({ base }: { base: Path }) {
         {base.length > 0 && (
           <TextField label="Time limit" path={at('timeout')} look="short" placeholder="10m" />
         )}
-        <JsonField label="Input" path={at('input')} />
-        <ChoiceField
-          label="Merging"
-          path={at('merge')}
-          hint="How its input joins the outputs of the work before it."
-          options={[
-            ['', 'The last value of a key wins'],
-            ['array', 'Collect the values in lists'],
-          ]}
-        />
+        {base[0] !== 'hooks' && (
+          <>
+            {' '}
+            <JsonField label="Input" path={at('input')} />
+            <ChoiceField
+              label="Merging"
+              path={at('merge')}
+              hint="How its input joins the outputs of the work before it."
+              options={[
+                ['', 'The last value of a key wins'],
+                ['array', 'Collect the values in lists'],
+              ]}
+            />
+          </>
+        )}
       </Fold>
     </>
   );

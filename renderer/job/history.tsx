@@ -25,7 +25,7 @@ function DurationChart({ runs, openLog }: HistoryProps) {
         aria-label={`Durations of the last ${counted(runs.length, 'run')}. ${words}`}
       >
         {runs.map((run) => {
-          const { icon, tone, word } = lookOfResult(run.result);
+          const { icon, tone, word } = lookOfResult(run);
           return (
             <div
               class={`chart-slot tone-${tone}`}
@@ -60,7 +60,7 @@ export function History({ runs, openLog }: HistoryProps) {
         </thead>
         <tbody>
           {runs.toReversed().map((run) => {
-            const { icon, tone, word } = lookOfResult(run.result);
+            const { icon, tone, word } = lookOfResult(run);
             return (
               <tr key={run.id}>
                 <td title={new Date(run.start).toLocaleString()}>{dayAndTime(run.start)}</td>

@@ -15,7 +15,7 @@ interface LogTabProps {
 }
 
 const labelOf = (run: RunView): string =>
-  [dayAndTime(run.start), lookOfResult(run.result).word, run.end && describeDuration(lengthOf(run))]
+  [dayAndTime(run.start), lookOfResult(run).word, run.end && describeDuration(lengthOf(run))]
     .filter(Boolean)
     .join(' · ');
 

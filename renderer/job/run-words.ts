@@ -6,6 +6,7 @@ import { counted } from '../lib/format.js';
 const STOP_REASONS: Record<StopReason, string> = {
   ...(Object.fromEntries(ALL_NEEDS.map(([key, { lost }]) => [key, lost])) as Record<NeedKey, string>),
   timeout: 'It ran out of time',
+  stall: 'It hung',
   cancelled: '',
   replaced: 'The job was replaced',
   quit: 'Lull was quit',
@@ -20,6 +21,7 @@ export const lengthOf = (run: RunView, now = Date.now()): number =>
 export function notesOf(run: RunView): string {
   const notes = [
     run.stopReason && STOP_REASONS[run.stopReason],
+    run.warning,
     run.message,
     run.attempt > 1 && `Attempt ${run.attempt}`,
     run.missed > 0 && `Stands for ${counted(run.missed, 'missed run')}`,

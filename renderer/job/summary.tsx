@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { describeSize } from '../../main/base/units.js';
+import { entriesOf } from '../../main/catalog/definition.js';
 import { KINDS, factsOf } from '../../main/catalog/work/index.js';
 import type { WorkFact } from '../../main/catalog/work/work.js';
 import type { JobDetail } from '../../main/contract/views.js';
@@ -8,7 +9,7 @@ import { joinWords } from '../editor/shell-words.js';
 import { counted, dayAndTime, relative, sentence } from '../lib/format.js';
 import { useNow } from '../lib/use-live.js';
 import { Button, Card, Link } from '../ui/controls.js';
-import { type Look, RecentMarks, STATES, StateIcon } from '../ui/state.js';
+import { type Look, RecentMarks, StateIcon, lookOfResult } from '../ui/state.js';
 import { Graph } from './graph.js';
 import { UpcomingRuns } from './upcoming-runs.js';
 import { WatchResult } from './watch-result.js';
@@ -47,6 +48,11 @@ function Work({ job: { definition: spec, kind, bytes } }: { job: JobDetail }) {
           <Fact name={fact.name}>{shown(fact)}</Fact>
         ))}
         <Fact name="Made of">{spec.steps && counted(spec.steps.length, 'step')}</Fact>
+        {entriesOf(spec.hooks ?? {}).map(([name, hooks = []]) =>
+          hooks.map((hook) => (
+            <Fact name={`Hook: ${name}`}>{shown(factsOf(hook)[0] ?? { name, text: '' })}</Fact>
+          )),
+        )}
         <Fact name="Folder">{code(spec.cwd)}</Fact>
         <Fact name="Data used">
           {usesNetwork &&
@@ -71,15 +77,16 @@ function LastResult({
     <Card title="Last result" aside={<RecentMarks results={job.recent} />}>
       {last ? (
         <p class="item">
-          <StateIcon look={STATES[last.result]} />
+          <StateIcon look={lookOfResult(last)} />
           <span>
-            {STATES[last.result].word} {relative(last.at, now)}
+            {lookOfResult(last).word} {relative(last.at, now)}
             {last.message && <span class="muted"> · {last.message}</span>}
           </span>
         </p>
       ) : (
         <p class="muted">None yet.</p>
       )}
+      {last?.warning && <p>{sentence(last.warning)}</p>}
       {last && last.result !== 'succeeded' && (
         <p class="muted">
           {lastSuccessAt ? `Last success: ${dayAndTime(lastSuccessAt, now)}` : 'It has never succeeded.'}

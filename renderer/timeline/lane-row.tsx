@@ -13,7 +13,7 @@ function wordsOf(mark: Mark): string {
   const { run, count, isForecast } = mark;
   const what = isForecast
     ? ['Expected']
-    : [lookOfResult(run.result).word, describeDuration(lengthOf(run)), notesOf(run)];
+    : [lookOfResult(run).word, describeDuration(lengthOf(run)), notesOf(run)];
   const late = lateness(mark) >= MINUTE && `${describeDuration(lateness(mark))} after it was due`;
   return [dayAndTime(run.start), ...what, late, count > 1 && `one of ${count} runs`]
     .filter(Boolean)
@@ -69,7 +69,7 @@ export function LaneRow({ lane, index, view, now }: LaneProps) {
             class={
               mark.isForecast
                 ? 'run expected'
-                : `run ${mark.run.result ?? 'running'} tone-${lookOfResult(mark.run.result).tone}`
+                : `run ${mark.run.result ?? 'running'} tone-${lookOfResult(mark.run).tone}`
             }
             style={placeIn(view, mark) ?? undefined}
             data-words={`\u2068${lane.name}\u2069: ${wordsOf(mark)}`}

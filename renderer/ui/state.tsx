@@ -1,5 +1,6 @@
+import type { Progress } from '../../main/catalog/tools/tool.js';
 import type { JobView } from '../../main/contract/views.js';
-import type { JobState, Progress, RunResult } from '../../main/engine/job.js';
+import type { JobState, RunResult } from '../../main/engine/job.js';
 import { Icon, type IconName } from './icon.js';
 
 /* Each state has a shape and a word of its own, so that colour only ever repeats what is said. */
@@ -27,7 +28,18 @@ const RESULTS: Record<RunResult, Look> = {
   stopped: { icon: 'stop', tone: 'held', word: 'Stopped' },
 };
 
-export const lookOfResult = (result: RunResult | null): Look => (result ? RESULTS[result] : STATES.running);
+const WARNED: Look = { icon: 'warning', tone: 'held', word: 'Succeeded, with a warning' };
+
+export function lookOfResult({
+  result,
+  warning,
+}: {
+  result: RunResult | null;
+  warning: string | null;
+}): Look {
+  if (result === 'succeeded' && warning) return WARNED;
+  return result ? RESULTS[result] : STATES.running;
+}
 
 export const isOver = ({ state }: JobView): boolean =>
   state === 'succeeded' || state === 'failed' || state === 'cancelled';
@@ -36,6 +48,8 @@ export const hasFailed = (job: JobView): boolean =>
   job.state !== 'running' && job.lastResult?.result === 'failed';
 
 export function lookOfJob(job: JobView): Look {
+  if (job.lastResult?.result === 'succeeded' && job.lastResult.warning && !job.busy && !job.paused)
+    return WARNED;
   if (job.state === 'running' || isOver(job)) return STATES[job.state];
   if (job.paused) return { icon: 'paused', tone: 'plain', word: 'Paused' };
   if (job.busy) return { icon: 'waiting', tone: 'held', word: 'Waiting' };

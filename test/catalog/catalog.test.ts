@@ -23,6 +23,7 @@ test.each(ALL_NEEDS)(
   (_key, { input, told, signal }) => {
     expect(input.flag?.usage).toMatch(/^--/);
     expect(input.control?.label).toBeTruthy();
-    expect(typeof signal === 'string' ? told.readings : told.probe).toBeTypeOf('function');
+    if (signal !== 'clock')
+      expect(typeof signal === 'string' ? told.readings : told.probe).toBeTypeOf('function');
   },
 );

@@ -10,7 +10,7 @@ describe('slots and queues', () => {
     const lull = await scheduler([{ name: 'a' }, { name: 'b' }, { name: 'c' }, { name: 'r', remind: 'x' }], {
       work: { a: long, b: long },
     });
-    expect(lull.job('c').reason).toBe('Waiting for a free slot (2 running)');
+    expect(lull.job('c').reason).toBe('Waiting for a free slot ("a" and "b" running)');
     await lull.advance('1h');
     expect(['a', 'b', 'c', 'r'].flatMap(lull.starts)).toEqual(['08:00', '08:00', '08:10', '08:00']);
   });

@@ -1,5 +1,7 @@
 import { LullError } from '../../base/errors.js';
+import { entriesOf } from '../../catalog/definition.js';
 import { WORK_KINDS } from '../../catalog/work/index.js';
+import { PROCESS_KEYS } from '../../catalog/work/process-keys.js';
 import type { Result } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import { enqueue, refuseCycles, resolveParents } from '../../engine/enqueue.js';
@@ -12,7 +14,8 @@ import { type Viewer, findJob, viewsOf } from './lookup.js';
 
 const WORK_KEYS = [
   ...WORK_KINDS,
-  ...(['cwd', 'env', 'shell', 'stdin', 'leftovers', 'timeout', 'longRunning', 'input'] as const),
+  ...entriesOf(PROCESS_KEYS).map(([key]) => key),
+  ...(['cwd', 'env', 'shell', 'stdin', 'leftovers', 'timeout', 'longRunning', 'input', 'hooks'] as const),
 ];
 
 /** Thrown to take a dry run back, with what it would have given. */

@@ -81,7 +81,10 @@ function exportable(store: Store, jobs: Job[]): JobSpec[] {
 
 export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Viewer> = {
   async 'jobs.get'({ engine, store, signals }, params) {
-    await signals.refresh(signalKeys(needsOf(findJob(store, params.job).spec)));
+    const asked = findJob(store, params.job);
+    // A scheduler asks a costly signal at its own pace. Without one, it is asked here for a job that is due.
+    const asksAll = !engine.isRunning && (nextRunOf(asked) ?? Infinity) <= engine.clock.now();
+    await signals.refresh(signalKeys(needsOf(asked.spec), ({ isCostly }) => asksAll || !isCostly));
     const job = findJob(store, params.job);
     return {
       ...presenter(engine)(job),

@@ -60,7 +60,7 @@ export function select(store: Store, selection: Selection): Job[] {
 export async function viewsOf({ engine, signals }: Viewer, jobs: Job[], brief = false): Promise<JobView[]> {
   if (!engine.isRunning) {
     const due = jobs.filter((job) => (nextRunOf(job) ?? Infinity) <= engine.clock.now());
-    await signals.refresh(due.flatMap((job) => signalKeys(needsOf(job.spec))));
+    await signals.refresh(due.flatMap((job) => signalKeys(needsOf(job.spec), ({ isCostly }) => !isCostly)));
   }
   return jobs.map(presenter(engine, brief));
 }

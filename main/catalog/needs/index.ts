@@ -1,12 +1,18 @@
 import { entriesOf } from '../definition.js';
 import { batteryNeed } from './battery.js';
+import { checkNeed } from './check.js';
+import { cpuNeed } from './cpu.js';
 import { hostNeed } from './host.js';
+import { hoursNeed } from './hours.js';
 import { idleNeed } from './idle.js';
+import { mountedNeed } from './mounted.js';
 import type { Need } from './need.js';
 import { networkNeed } from './network.js';
 import { pathNeed } from './path.js';
+import { powerSaverNeed } from './power-saver.js';
 import { powerNeed } from './power.js';
 import { storageNeed } from './storage.js';
+import { vpnNeed } from './vpn.js';
 import { wifiNeed } from './wifi.js';
 
 /** Every need, in the order in which reasons name them. */
@@ -19,6 +25,12 @@ export const NEEDS = {
   idle: idleNeed,
   storage: storageNeed,
   path: pathNeed,
+  mounted: mountedNeed,
+  hours: hoursNeed,
+  vpn: vpnNeed,
+  cpu: cpuNeed,
+  powerSaver: powerSaverNeed,
+  check: checkNeed,
 };
 
 export type NeedKey = keyof typeof NEEDS;

@@ -8,6 +8,9 @@ export type Verdict = [met: boolean | null, wants: string, detail: string];
 /** What a need may know of its job. */
 export interface NeedyJob {
   cwd?: string;
+  shell?: string;
+  env?: Record<string, string>;
+  timezone?: string;
   /** The file that its work writes. */
   writesTo?: string;
   needs: { path?: string };
@@ -18,10 +21,18 @@ export interface Need<Value, Told> {
   /** @internal */
   schema(f: Fields): Schema<Value | undefined>;
   /** The signal that it reads; or the target of its probe, whose reader has the need's name. */
-  signal: MachineSignal | { target(value: Value, at: string): string };
+  signal: MachineSignal | 'clock' | { target(value: Value, at: string): string };
   /** What it must know besides its value. That is stored beside the value, and given to `target`. */
   at?(job: NeedyJob): string;
-  judge(value: Value, signals: Signals, probe: Json | undefined): Verdict;
+  judge(value: Value, signals: Signals, probe: Json | undefined, at: string): Verdict;
+  /** For one that goes by the clock: the next time after `now` at which its verdict may change. */
+  changesAt?(value: Value, at: string, now: number, zone: string): number;
+  /** It holds a start, and never stops a run. Its signal is read only while the job is due. */
+  startOnly?: boolean;
+  /** Reading it runs a command of the user's, which a look at a list of jobs must not. */
+  isCostly?: boolean;
+  /** What the job's processes are told of it. */
+  variables?(probe: Json | undefined): Record<string, string> | undefined;
   /** Why a run was stopped, where this was lost. */
   lost: string;
   /** What a reason calls the signal while it is unknown. A probe has no name until a job is due. */

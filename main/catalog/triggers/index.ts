@@ -4,6 +4,7 @@ import { acTrigger } from './ac.js';
 import { eventTrigger } from './event.js';
 import { filesTrigger } from './files.js';
 import { loginTrigger } from './login.js';
+import { mountedTrigger } from './mounted.js';
 import { onlineTrigger } from './online.js';
 import { resumeTrigger } from './resume.js';
 import type { TriggerDefinition } from './trigger.js';
@@ -17,6 +18,7 @@ export const TRIGGERS = {
   files: filesTrigger,
   event: eventTrigger,
   websocket: websocketTrigger,
+  mounted: mountedTrigger,
 };
 
 export type TriggerKind = keyof typeof TRIGGERS;

@@ -21,5 +21,11 @@ export interface TriggerDefinition<Value> {
   key?(value: Value): string;
   anchor?(value: Value, anchor: Anchor): Value;
   /** For one that fires when a signal changes. */
-  edge?: { signal: string; fires(before: Signals, now: Signals): boolean };
+  edge?: {
+    signal(key: string): string;
+    /** The keys under which this change fires it. */
+    fired(before: Signals, now: Signals): string[];
+  };
+  /** What the job's processes are told of it. */
+  variables?(value: Value, signals: Signals): Record<string, string> | undefined;
 }

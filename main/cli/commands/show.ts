@@ -19,6 +19,7 @@ function detailLines(job: JobDetail): string[] {
     Needs: needLines(job),
     Next: job.upcoming.map(localTime),
     Last: last ? [`${last.result} ${localTime(last.at)}${last.message ? `: ${last.message}` : ''}`] : [],
+    Warning: last?.warning ? [last.warning] : [],
     Output: job.output === null ? [] : [JSON.stringify(job.output).slice(0, 2000)],
     Data:
       bytes.metered + bytes.unmetered

@@ -30,8 +30,11 @@ export default function wait(command: Command): void {
         next: options.next,
         onWaiting,
       });
-      const { result, message } = job.lastResult ?? {};
-      respond(options, job, () => [`${job.name} ${result}${message ? `: ${message}` : ''}`]);
+      const { result, message, warning } = job.lastResult ?? {};
+      respond(options, job, () => [
+        `${job.name} ${result}${message ? `: ${message}` : ''}`,
+        ...(warning ? [`warning: ${warning}`] : []),
+      ]);
       if (result !== 'succeeded') process.exitCode = 1;
     },
   );

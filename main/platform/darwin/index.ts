@@ -10,6 +10,7 @@ export const darwin: Platform = {
   schedulers: ['launchd', 'cron'],
   sockets: unixSockets,
   signals: async (desktop) => (await import('./signals.js')).darwinSignals(desktop),
+  probes: async () => (await import('./probes.js')).darwinProbes,
   processes: async () => (await import('./processes.js')).darwinProcesses,
   loginItem: async () => (await import('./login-item.js')).loginAgent,
   session: async () => (await import('./session.js')).darwinUserSession,

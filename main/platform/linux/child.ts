@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import net from 'node:net';
 import os from 'node:os';
+import { RELAY, RELAY_ENV, startRelayed } from '../posix/relay.js';
 import type { Child, ChildOptions, Exit, Launch } from '../processes.js';
 import { findFile, startByNode } from '../programs.js';
 import { type Libc, libc } from './libc.js';
@@ -27,7 +28,7 @@ function startDirectly(
 }
 
 export async function startChild(launch: Launch, options: ChildOptions, system = libc()): Promise<Child> {
-  if (!system) return startByNode(launch, options);
+  if (!system) return startRelayed(launch, options);
   const unowned = new Set<number>();
   const pipe = () => {
     const ends = system.pipe();
@@ -38,10 +39,19 @@ export async function startChild(launch: Launch, options: ChildOptions, system =
     unowned.delete(fd);
     return new net.Socket({ fd, writable, readable: !writable });
   };
+  const outputPipe = (): [read: number, write: number] => {
+    const [read, write] = pipe();
+    if (!options.isRelayed) return [read, write];
+    const relayed = pipe();
+    const call = { argv: [...RELAY], environment: [`PATH=${RELAY_ENV.PATH}`], cwd: '/' };
+    const pid = system.spawn(RELAY[0], call, [read, relayed[1], null]);
+    if (pid) void system.wait(pid, { unref: true });
+    return [pid ? relayed[0] : read, write];
+  };
   try {
-    const [input, output, errors] = [options.hasInput ? pipe() : null, pipe(), pipe()];
-    const stdio = [input?.[0] ?? null, output[1], errors[1]];
     system.withholdOpenFiles();
+    const [input, output, errors] = [options.hasInput ? pipe() : null, outputPipe(), outputPipe()];
+    const stdio = [input?.[0] ?? null, output[1], errors[1]];
     const started =
       (options.hasChannel ? null : startDirectly(system, launch, options, stdio)) ??
       (await startByNode(launch, options, { stdio }));

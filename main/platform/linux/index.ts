@@ -12,6 +12,7 @@ export const linux: Platform = {
   schedulers: ['systemd', 'cron'],
   sockets: unixSockets,
   signals: async (desktop) => (await import('./signals.js')).linuxSignals(desktop),
+  probes: async () => (await import('./probes.js')).linuxProbes,
   processes: async () => (await import('./processes.js')).linuxProcesses,
   loginItem: async () => (await import('./login-item.js')).autostartEntry,
   session: async () => (await import('./session.js')).linuxUserSession,

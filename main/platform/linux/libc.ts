@@ -20,7 +20,7 @@ export interface Libc {
    */
   spawn(program: string, call: ProgramCall, stdio: (number | null)[]): number | null;
   /** Reaps a process that `spawn` started, and gives its wait status; null if something else has reaped it. */
-  wait(pid: number): Promise<number | null>;
+  wait(pid: number, options?: { unref: boolean }): Promise<number | null>;
 }
 
 export interface ProgramCall {
@@ -89,7 +89,7 @@ function bind(koffi: typeof Koffi): Libc {
       destroyActions(actions);
       return failed ? null : results.readInt32LE(0);
     },
-    wait: (pid) =>
+    wait: (pid, options) =>
       new Promise((resolve) => {
         const pidFile = openPidFile(pid);
         const reap = () => {
@@ -102,6 +102,7 @@ function bind(koffi: typeof Koffi): Libc {
         };
         const watch =
           pidFile < 0 ? setInterval(reap, POLL_MS) : koffi.node.poll(pidFile, { readable: true }, reap);
+        if (options?.unref) watch.unref();
       }),
   };
 }

@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
+import fs from 'node:fs';
 import os from 'node:os';
 import { type Environment, cleanEnvironment } from '../environment.js';
+import { ownSocket } from './ssh-agent.js';
 
 const SHELL_TIMEOUT_MS = 5000;
 const MARK = '__LULL_PATH__';
@@ -13,21 +15,25 @@ function loginShell(env: Environment): string {
   }
 }
 
-/** An app started from a desktop or a timer never sees the PATH that the shell's start-up files build. */
-function loginPath(env: Environment): Promise<string | undefined> {
+/** An app started from a desktop or a timer never sees the PATH and the ssh-agent that the shell's start-up files set up. */
+function askLoginShell(env: Environment): Promise<[path?: string, agent?: string]> {
   return new Promise((resolve) => {
-    const shell = spawn(loginShell(env), ['-ilc', `echo ${MARK}; /usr/bin/printenv PATH; echo ${MARK}`], {
-      env,
-      stdio: ['ignore', 'pipe', 'ignore'],
-      detached: true,
-    });
+    const shell = spawn(
+      loginShell(env),
+      ['-ilc', `echo ${MARK}; /usr/bin/printenv PATH; /usr/bin/printenv SSH_AUTH_SOCK; echo ${MARK}`],
+      {
+        env,
+        stdio: ['ignore', 'pipe', 'ignore'],
+        detached: true,
+      },
+    );
     let output = '';
-    const found = () => new RegExp(`${MARK}\\n(.*)\\n${MARK}`).exec(output)?.[1];
+    const found = () => new RegExp(`${MARK}\\n(.*)\\n(?:(.*)\\n)?${MARK}`).exec(output);
     const finish = () => {
       clearTimeout(timer);
       shell.stdout.destroy();
       shell.unref();
-      resolve(found());
+      resolve([found()?.[1], found()?.[2]]);
     };
     const timer = setTimeout(() => {
       shell.kill('SIGKILL');
@@ -35,16 +41,21 @@ function loginPath(env: Environment): Promise<string | undefined> {
     }, SHELL_TIMEOUT_MS);
     shell.stdout.on('data', (chunk: Buffer) => {
       output = (output + chunk.toString()).slice(-65_536);
-      if (found() !== undefined) finish();
+      if (found()) finish();
     });
     shell.on('error', finish).on('close', finish);
   });
 }
 
-/** Lull's own environment, cleaned, with the login shell's PATH in front. */
+/** Lull's own environment, cleaned, with the login shell's PATH in front, and its ssh-agent. */
 export async function loginEnvironment(): Promise<Environment> {
   const env = cleanEnvironment(process.env);
-  const folders = [await loginPath(env), env.PATH, '/usr/local/bin:/usr/bin:/bin'].flatMap(
+  const askedAt = Date.now();
+  const [search, agent] = await askLoginShell(env);
+  // A profile that starts a new agent each time gives one without keys, which must not hide one that has them.
+  const isNew = ownSocket(env.SSH_AUTH_SOCK) && (ownSocket(agent)?.mtimeMs ?? 0) >= askedAt - 10;
+  if (agent && fs.existsSync(agent) && !isNew) env.SSH_AUTH_SOCK = agent;
+  const folders = [search, env.PATH, '/usr/local/bin:/usr/bin:/bin'].flatMap(
     (list) => list?.split(':') ?? [],
   );
   return { ...env, PATH: [...new Set(folders.filter(Boolean))].join(':') };

@@ -1,12 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Tree } from '../processes.js';
-
-export const KILL_AFTER_MS = 10_000;
+import { PLAIN_STOP, type StopOptions, type Tree, type Usage } from '../processes.js';
 
 export interface ProcessInfo {
   pid: number;
   parent: number;
   group: number;
+  name: string;
+  cpuMs: number;
   /** With the pid, this names one process for all time. */
   started: string;
   /** A zombie counts as gone. */
@@ -17,6 +17,9 @@ export interface ProcessInfo {
 export interface ProcessTable {
   info(pid: number): ProcessInfo | undefined;
   all(): ProcessInfo[];
+  ageMs(info: ProcessInfo): number;
+  /** All that it has read and written, where the system counts that. */
+  ioBytes?(pid: number): number;
   /** Those of `pids` whose environment holds an entry that begins with `entry`. */
   withEntry(pids: number[], entry: string): number[];
 }
@@ -47,17 +50,45 @@ export function sendSignal(pid: number, name: NodeJS.Signals | 0): boolean {
   }
 }
 
-/** Sends TERM to a run's whole tree, KILL to what is left after `killAfterMs`, and settles once all of it is gone. */
-export async function stopTree(system: ProcessTable, tree: Tree, killAfterMs = KILL_AFTER_MS): Promise<void> {
-  const known = new Map(tree.marks.map(({ pid, started }) => [pid, started]));
-  const killAt = performance.now() + killAfterMs;
-  // Only once: what a job starts from here on may be its own clean-up.
+const knownOf = ({ marks }: Tree) => new Map(marks.map(({ pid, started }) => [pid, started]));
+
+export function usageOf(system: ProcessTable, tree: Tree): Usage {
+  return members(system, tree, knownOf(tree)).reduce(
+    (sum, { pid, cpuMs }) => ({
+      cpuMs: sum.cpuMs + cpuMs,
+      ioBytes: sum.ioBytes + (system.ioBytes?.(pid) ?? 0),
+    }),
+    { cpuMs: 0, ioBytes: 0 },
+  );
+}
+
+export async function stopTree(
+  system: ProcessTable,
+  tree: Tree,
+  { signal, waitMs, programs = {} }: StopOptions = {},
+): Promise<void> {
+  const known = knownOf(tree);
+  const orderOf = ({ name }: ProcessInfo) => (Object.hasOwn(programs, name) ? programs[name] : undefined);
   let left = members(system, tree, known);
-  for (const { pid } of left) {
-    sendSignal(pid, 'SIGTERM');
-    sendSignal(pid, 'SIGCONT');
-  }
+  const isHelper = ({ parent }: ProcessInfo): boolean => {
+    const above = left.find(({ pid }) => pid === parent);
+    return above !== undefined && (orderOf(above) !== undefined || isHelper(above));
+  };
+  const killAt =
+    performance.now() +
+    (waitMs ?? Math.max(PLAIN_STOP.waitMs, ...left.map((info) => orderOf(info)?.waitMs ?? 0)));
+  // Only these, and each once: what a job starts from here on may be its own clean-up.
+  const unasked = new Set(left.map(({ pid }) => pid));
+  for (const pid of unasked) sendSignal(pid, 'SIGCONT');
   for (let pause = 5; left.length; pause = Math.min(200, pause * 2)) {
+    for (const info of left.filter(({ pid }) => unasked.has(pid))) {
+      const own = orderOf(info);
+      const isStarting =
+        own?.startUpMs && system.ageMs(info) < own.startUpMs && performance.now() + own.startUpMs < killAt;
+      if (isStarting || isHelper(info)) continue;
+      unasked.delete(info.pid);
+      sendSignal(info.pid, `SIG${signal ?? (own ?? PLAIN_STOP).signal}`);
+    }
     await delay(pause);
     left = members(system, tree, known);
     if (performance.now() >= killAt) left = left.filter(({ pid }) => sendSignal(pid, 'SIGKILL'));

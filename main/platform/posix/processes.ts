@@ -1,21 +1,49 @@
 import type { Environment } from '../environment.js';
-import type { Processes } from '../processes.js';
+import type { ChildOptions, Launch, Processes } from '../processes.js';
 import { findFile } from '../programs.js';
 import { loginEnvironment } from './login-shell.js';
-import { type ProcessTable, sendSignal, stopTree } from './process-tree.js';
+import { type ProcessTable, sendSignal, stopTree, usageOf } from './process-tree.js';
+import { agentFinder } from './ssh-agent.js';
 
-export function posixProcesses(table: ProcessTable, start: Processes['start']): Processes {
+export interface PosixSystem {
+  table: ProcessTable;
+  start: Processes['start'];
+  /** The programs that lower a priority and then become the command, so that it never runs at the usual one. */
+  lowerers: string[][];
+  /** Where the desktop's ssh-agent may be listening. */
+  agentSockets(): Promise<Iterable<string | undefined>>;
+}
+
+function lowered(launch: Launch, { env, cwd }: ChildOptions, lowerers: string[][]): Launch {
+  const find = (name: string) => findFile(name, [...(env.PATH ?? '').split(':'), '/usr/sbin'], cwd);
+  // One that is missing must fail as it would without them.
+  if (!find(launch.file)) return launch;
+  const wrappers = lowerers.flatMap(([name = '', ...args]) =>
+    find(name) ? [find(name) ?? name, ...args] : [],
+  );
+  const [file = '', ...args] = [...wrappers, launch.file, ...launch.args];
+  return { file, args };
+}
+
+export function posixProcesses(system: PosixSystem): Processes {
+  const { table } = system;
+  const agent = agentFinder(() => system.agentSockets());
   let base: Promise<Environment> | undefined;
   return {
-    environment: async (extra) => ({ ...(await (base ??= loginEnvironment())), ...extra }),
+    environment: async (extra) => {
+      const env = await (base ??= loginEnvironment());
+      return { ...env, ...(await agent(env.SSH_AUTH_SOCK)), ...extra };
+    },
     findProgram: (name, search, cwd) => findFile(name, search.split(':'), cwd),
     launchOf(command, shell = '/bin/sh') {
       const [file = '', ...args] = typeof command === 'string' ? [shell, '-c', command] : command;
       return { file, args };
     },
-    start,
+    start: (launch, options) =>
+      system.start(options.isLow ? lowered(launch, options, system.lowerers) : launch, options),
+    usageOf: (tree) => Promise.resolve(usageOf(table, tree)),
     markOf: (pid) => ({ pid, started: table.info(pid)?.started ?? '' }),
     groupExists: (group) => sendSignal(-group, 0),
-    stopTree: (tree, killAfterMs) => stopTree(table, tree, killAfterMs),
+    stopTree: (tree, options) => stopTree(table, tree, options),
   };
 }

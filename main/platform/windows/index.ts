@@ -13,6 +13,7 @@ export const windows: Platform = {
     sharesOwner: () => true,
   },
   signals: async (desktop) => (await import('./signals.js')).windowsSignals(desktop),
+  probes: async () => (await import('./probes.js')).windowsProbes,
   processes: async () => (await import('./processes.js')).windowsProcesses,
   loginItem: async () => (await import('./login-item.js')).runKey,
   session: async () => (await import('./session.js')).windowsUserSession,

@@ -1,6 +1,6 @@
 import { SECOND } from '../../base/units.js';
-import { attempt } from '../exec.js';
-import type { Tree } from '../processes.js';
+import { attempt, run } from '../exec.js';
+import type { Tree, Usage } from '../processes.js';
 import { powershell, windowsTool } from './tools.js';
 
 /*
@@ -62,4 +62,20 @@ export async function stopWindowsTree(tree: Tree): Promise<void> {
     if (!members.length) return;
     await taskkill(...members.flatMap(({ pid }) => ['/PID', String(pid)]));
   }
+}
+
+const USAGE = (
+  pids: number[],
+): string => `Get-CimInstance Win32_Process | Where-Object ProcessId -in ${pids.join(',')} | ForEach-Object {
+  "$(($_.UserModeTime + $_.KernelModeTime) / 10000 -as [long]) $($_.ReadTransferCount + $_.WriteTransferCount + $_.OtherTransferCount)"
+}`;
+
+/** Rejects where PowerShell is forbidden, and then nothing counts as a stall. */
+export async function windowsUsage(tree: Tree): Promise<Usage> {
+  const pids = membersOf(tree, parseProcessList(await run(powershell(LIST)))).map(({ pid }) => pid);
+  const rows = pids.length ? [...(await run(powershell(USAGE(pids)))).matchAll(/(\d+) (\d+)/g)] : [];
+  return rows.reduce(
+    (sum, [, cpu, io]) => ({ cpuMs: sum.cpuMs + Number(cpu), ioBytes: sum.ioBytes + Number(io) }),
+    { cpuMs: 0, ioBytes: 0 },
+  );
 }

@@ -3,7 +3,8 @@ import { cleanEnvironment, searchPathOf } from '../environment.js';
 import type { Processes } from '../processes.js';
 import { findFile, startByNode } from '../programs.js';
 import { windowsLaunch } from './launch.js';
-import { stopWindowsTree } from './process-tree.js';
+import { lowerPriority } from './priority.js';
+import { stopWindowsTree, windowsUsage } from './process-tree.js';
 
 const findProgram: Processes['findProgram'] = (name, search, cwd) =>
   findFile(
@@ -27,7 +28,12 @@ export const windowsProcesses: Processes = {
     const search = searchPathOf(env) ?? process.env.PATH ?? '';
     return windowsLaunch(command, shell, (name) => findProgram(name, search, resolveUserPath(cwd)));
   },
-  start: (launch, options) => startByNode(launch, options, { detached: false }),
+  async start(launch, options) {
+    const child = await startByNode(launch, options, { detached: false });
+    if (options.isLow) lowerPriority(child.pid);
+    return child;
+  },
+  usageOf: windowsUsage,
   // Asking Windows would take a second for each job.
   markOf: (pid) => ({ pid, started: String(Date.now()) }),
   groupExists: () => false,

@@ -1,0 +1,185 @@
+import { badInput } from '../base/errors.js';
+import { formatDuration, parseDuration } from '../base/units.js';
+import type { Control, Input, KeyTable } from './definition.js';
+import { webAddress } from './work/request.js';
+
+/** The keys that say how a job is treated. */
+export interface Policies {
+  longRunning?: boolean;
+  /** Past the battery budget, `true` runs as ordinary work and `drop` does not run. */
+  expedited?: boolean | 'drop';
+  queue?: string;
+  whenLost?: 'stop' | 'finish';
+  whenInterrupted?: 'rerun' | 'fail';
+  missed?: 'run' | 'skip';
+  notify?: 'always' | 'failure' | 'change' | 'never';
+  overdue?: string;
+  /** A duration, or a count such as "50 runs". */
+  keep?: string;
+  paused?: boolean;
+  /** How long a need may be lost before that stops the run. */
+  grace?: string;
+  /** What a signal that cannot be read means. */
+  whenUnknown?: 'run' | 'wait';
+  /** An address that is told of each start and result. */
+  ping?: string;
+}
+
+export const MORE_POLICIES = 'More policies';
+
+const rare = (usage: string, help: string, control: Control): Input[] => [
+  { flag: { usage, help }, control, fold: MORE_POLICIES },
+];
+
+/** In the order of the editor. */
+export const POLICY_KEYS: KeyTable<Policies> = {
+  notify: {
+    schema: (f) => f.keyword(['always', 'failure', 'change', 'never']),
+    inputs: [
+      {
+        flag: { usage: '--notify <when>', help: 'always, failure, change or never' },
+        control: {
+          type: 'choice',
+          label: 'Notify',
+          options: [
+            ['', 'When it is worth telling'],
+            ['always', 'After every run'],
+            ['failure', 'Only of failures'],
+            ['change', 'When the result changes'],
+            ['never', 'Never'],
+          ],
+        },
+      },
+    ],
+  },
+  overdue: {
+    schema: (f) => f.duration,
+    inputs: [
+      {
+        flag: { usage: '--overdue <duration>', help: 'warn after this long without a success' },
+        control: {
+          type: 'text',
+          label: 'Warn after',
+          look: 'short',
+          placeholder: 'Never',
+          suffix: 'without a success, like 2d',
+        },
+      },
+    ],
+  },
+  longRunning: {
+    schema: (f) => f.flag,
+    inputs: rare('--long-running', 'keep the machine awake, and show progress', {
+      type: 'check',
+      label: 'Long work',
+      on: true,
+      words: 'Keep the computer awake, and show progress',
+    }),
+  },
+  expedited: {
+    schema: (f) =>
+      f.either([f.flag, f.keyword(['run', 'drop']).transform((word) => word === 'run' || word)], {
+        error: 'must be true, false, run or drop',
+      }),
+    inputs: rare('--expedited [drop]', 'go first; "drop" skips it past the battery budget', {
+      type: 'choice',
+      label: 'Priority',
+      options: [
+        ['', 'Ordinary'],
+        ['true', 'Expedited'],
+        ['drop', 'Expedited, or not at all'],
+      ],
+    }),
+  },
+  queue: {
+    schema: (f) => f.label,
+    inputs: rare('--queue <name>', 'run one at a time with the others of this queue', {
+      type: 'text',
+      label: 'Queue',
+      hint: 'Jobs that share a queue run one at a time.',
+    }),
+  },
+  whenLost: {
+    schema: (f) => f.keyword(['stop', 'finish']),
+    inputs: rare('--when-lost <what>', 'stop or finish when a need is lost', {
+      type: 'check',
+      label: 'If a need is lost',
+      on: 'finish',
+      words: 'Let the run finish',
+    }),
+  },
+  grace: {
+    schema: (f) => f.duration,
+    inputs: rare('--grace <duration>', 'let a need be lost for this long before the run stops', {
+      type: 'text',
+      label: 'Bear the loss for',
+      look: 'short',
+      placeholder: 'Automatic',
+      hint: 'A need that is back within this time does not stop the run.',
+    }),
+  },
+  whenUnknown: {
+    schema: (f) => f.keyword(['run', 'wait']),
+    inputs: rare('--when-unknown <what>', 'run or wait when a signal cannot be read', {
+      type: 'check',
+      label: 'If a need is unknown',
+      on: 'wait',
+      words: 'Wait, instead of running',
+    }),
+  },
+  whenInterrupted: {
+    schema: (f) => f.keyword(['rerun', 'fail']),
+    inputs: rare('--when-interrupted <what>', 'rerun or fail after a crash', {
+      type: 'check',
+      label: 'If cut off',
+      on: 'fail',
+      words: 'Fail, instead of running again',
+    }),
+  },
+  missed: {
+    schema: (f) => f.keyword(['run', 'skip']),
+    inputs: rare('--missed <what>', 'run or skip what was missed asleep', {
+      type: 'check',
+      label: 'If missed',
+      on: 'skip',
+      words: 'Skip runs missed while asleep or off',
+    }),
+  },
+  ping: {
+    schema: webAddress,
+    inputs: rare('--ping <url>', 'tell a monitor such as Healthchecks of each run', {
+      type: 'text',
+      label: 'Ping',
+      look: 'code',
+      placeholder: 'https://',
+      hint: 'A monitor such as Healthchecks, to be told of each start and result.',
+    }),
+  },
+  keep: {
+    schema: (f) => f.text.transform(f.reading(parseKeep)),
+    inputs: rare('--keep <amount>', 'history to keep, like 90d or "50 runs"', {
+      type: 'text',
+      label: 'Keep history',
+      look: 'short',
+      placeholder: 'As in Settings',
+      hint: 'Like 7d or 50 runs.',
+    }),
+  },
+  paused: {
+    schema: (f) => f.flag,
+    inputs: rare('--paused', 'add it paused', {
+      type: 'check',
+      label: 'Paused',
+      on: true,
+      words: 'Do not start it by itself',
+    }),
+  },
+};
+
+function parseKeep(value: string): string {
+  const runs = /^\s*(\d{1,7})\s*runs?\s*$/i.exec(value)?.[1];
+  if (runs && Number(runs) > 0) return `${Number(runs)} runs`;
+  if (/^[1-9]\d*$/.test(value))
+    throw badInput(`"${value}" needs a unit, such as "${value} runs" or ${value}d`);
+  return formatDuration(parseDuration(value));
+}

@@ -1,0 +1,59 @@
+import { MINUTE, SECOND, describeSize, parseSize, plural } from '../../base/units.js';
+import { type ExitKind, SIZE, type Tool, bytesProgress } from './tool.js';
+
+/** Codes above 3 came with 0.17. Before, all of those were 1. */
+const EXITS: Record<number, [ExitKind, string]> = {
+  3: ['warning', 'some files could not be read'],
+  10: ['fatal', 'the repository does not exist'],
+  11: ['retry', 'the repository is locked'],
+  12: ['fatal', 'the password is wrong'],
+};
+
+const STATUS = new RegExp(
+  String.raw`^\[[\d:]+\] (?:([\d.]+)%  )?\d+ files (${SIZE}),(?: total \d+ files (${SIZE}))?`,
+);
+
+/** A number from the last line of `--json` output that has it. */
+function fieldOf(output: string, name: string): number | undefined {
+  const digits = [...output.matchAll(new RegExp(`"${name}":(\\d+)`, 'g'))].at(-1)?.[1];
+  return digits === undefined ? undefined : Number(digits);
+}
+
+const backedUp = (fresh: number, changed: number, bytes: number): string =>
+  `${plural(fresh, 'new file')}, ${changed ? `${changed} changed, ` : ''}${describeSize(bytes)} added`;
+
+export const resticTool: Tool = {
+  exitOf: (code) => EXITS[code],
+  messages: [
+    [/wrong password or no key found|empty password is not/, 'fatal'],
+    [/unable to open config file: .*(no such file|does not exist)/, 'fatal'],
+    [/repository is already locked/, 'retry'],
+  ],
+  // Before 0.17, TERM leaves the lock, and so does INT in the moment in which the lock is taken.
+  stop: { signal: 'INT', waitMs: MINUTE, startUpMs: 5 * SECOND },
+  reportsWith: { RESTIC_PROGRESS_FPS: '1' },
+  progressOf(line) {
+    if (line.startsWith('{"message_type":"status"'))
+      return bytesProgress(fieldOf(line, 'bytes_done') ?? 0, fieldOf(line, 'total_bytes'));
+    const [, percent, done, total] = STATUS.exec(line) ?? [];
+    // There is a percentage once it has counted all files.
+    if (done) return bytesProgress(parseSize(done), percent && total ? parseSize(total) : undefined);
+    const [, share, text] = /^\[[\d:]+\] ([\d.]+)% {2}(\d+ \/ \d+ .*)/.exec(line) ?? [];
+    return text ? { fraction: Number(share) / 100, text } : undefined;
+  },
+  continuesProgress: /^(\/|[A-Z]:\\)/,
+  summaryOf(output) {
+    const inJson = fieldOf(output, 'files_new');
+    if (inJson !== undefined)
+      return backedUp(inJson, fieldOf(output, 'files_changed') ?? 0, fieldOf(output, 'data_added') ?? 0);
+    const [, fresh, changed, added] =
+      new RegExp(String.raw`Files: +(\d+) new, +(\d+) changed[^]*?Added to the repo\w*: (${SIZE})`).exec(
+        output,
+      ) ?? [];
+    if (added) return backedUp(Number(fresh), Number(changed), parseSize(added));
+    const removed = /^remove (\d+) snapshots/m.exec(output)?.[1];
+    return removed
+      ? `${plural(Number(removed), 'snapshot')} removed`
+      : /^no errors were found/m.exec(output)?.[0];
+  },
+};

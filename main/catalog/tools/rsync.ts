@@ -1,0 +1,41 @@
+import { SECOND, describeSize, parseSize, plural } from '../../base/units.js';
+import type { ExitKind, Tool } from './tool.js';
+
+const EXITS: Record<number, [ExitKind, string]> = {
+  1: ['fatal', 'its options are wrong'],
+  2: ['fatal', 'the two sides cannot talk to each other'],
+  4: ['fatal', 'one side cannot do what was asked'],
+  10: ['retry', 'the connection failed'],
+  12: ['retry', 'the connection broke'],
+  24: ['warning', 'some files vanished before they were copied'],
+  30: ['retry', 'the transfer timed out'],
+  35: ['retry', 'the connection timed out'],
+  // That of ssh, which rsync passes on.
+  255: ['retry', 'ssh could not connect'],
+};
+
+/** Digits in groups, or with `-h` a number and a letter. */
+const bytesOf = (text: string): number =>
+  /[KMGT]$/.test(text) ? parseSize(text.replace(',', '.')) : Number(text.replace(/\D/g, ''));
+
+export const rsyncTool: Tool = {
+  exitOf: (code) => EXITS[code],
+  messages: [[/Permission denied \(|Host key verification failed|@ERROR: auth failed/, 'fatal']],
+  stop: { signal: 'TERM', waitMs: 10 * SECOND },
+  // With `--info=progress2`, or for each file with `--progress`.
+  progressOf(line) {
+    const [, bytes, percent] = /^ *(\d[\d,.]*[KMGT]?) +(\d+)% +\S+B\/s /.exec(line) ?? [];
+    return bytes
+      ? { fraction: Math.min(1, Number(percent) / 100), text: describeSize(bytesOf(bytes)) }
+      : undefined;
+  },
+  // With `--stats`, or less of it with `-v`.
+  summaryOf(output) {
+    const [, files, bytes] =
+      /Number of (?:regular )?files transferred: (\S+)[^]*?Total transferred file size: (\S+)/.exec(output) ??
+      [];
+    if (files && bytes) return `${plural(bytesOf(files), 'file')}, ${describeSize(bytesOf(bytes))} copied`;
+    const sent = /^sent (\S+) bytes/m.exec(output)?.[1];
+    return sent && `${describeSize(bytesOf(sent))} sent`;
+  },
+};

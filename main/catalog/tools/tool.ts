@@ -1,0 +1,42 @@
+import { describeSize } from '../../base/units.js';
+
+/** What an exit code comes to. `fatal` is a failure that no retry can mend. */
+export type ExitKind = 'success' | 'warning' | 'retry' | 'fatal';
+
+/** How far a run has come. */
+export interface Progress {
+  fraction: number | null;
+  text: string | null;
+}
+
+/** What Lull knows of a backup program, from that program's own manual. Its process has the profile's name. */
+export interface Tool {
+  /** Codes that are left out are plain failures. */
+  exitOf(code: number): [ExitKind, cause: string] | undefined;
+  /** Lines that tell a cause apart, in versions that give one exit code for all. */
+  messages?: [RegExp, 'retry' | 'fatal'][];
+  /** The signal on which it leaves no lock, and the time that it gets. Until it is `startUpMs` old, none is safe. */
+  stop: { signal: 'INT' | 'TERM'; waitMs: number; startUpMs?: number };
+  /** Variables that make it report its progress without a terminal. It then does so even while it hangs. */
+  reportsWith?: Record<string, string>;
+  /** Reads a line that only says how far it has come. Such lines are kept out of the log. */
+  progressOf(line: string): Progress | undefined;
+  /** A line that belongs to the progress report before it. */
+  continuesProgress?: RegExp;
+  /** One line from the end of its output. */
+  summaryOf(output: string): string | undefined;
+}
+
+/** "1.2 of 2.9 GB" */
+export function bytesProgress(done: number, total: number | undefined): Progress {
+  if (!total) return { fraction: null, text: describeSize(done) };
+  const [part, whole] = [describeSize(done), describeSize(total)];
+  const sharesUnit = part.split(' ')[1] === whole.split(' ')[1];
+  return {
+    fraction: Math.min(1, done / total),
+    text: `${sharesUnit ? part.split(' ')[0] : part} of ${whole}`,
+  };
+}
+
+/** A size as the tools print it. */
+export const SIZE = String.raw`[\d.]+ ?(?:[kKMGT]i?)?B`;

@@ -1,0 +1,60 @@
+import { DAY, HOUR, MINUTE, describeDuration } from '../base/units.js';
+import type { Notice } from '../contract/notices.js';
+import type { Engine, EngineEvent } from '../engine/engine.js';
+import type { Job, Run } from '../engine/job.js';
+import { keyOf } from './policy.js';
+
+/** No shorter run is worth a word. */
+const LEAST = 10 * MINUTE;
+const TIMES_THE_LONGEST = 3;
+/** For a job that has never succeeded. */
+const FIRST_RUN = { plain: 2 * HOUR, longRunning: DAY };
+
+/** Notices, once for each run, that it takes far longer than its job has before. Sleep does not count on Linux. */
+export class LongRuns {
+  private readonly timers = new Map<number, () => void>();
+
+  constructor(
+    private readonly engine: Pick<Engine, 'clock' | 'store'>,
+    private readonly announce: (notice: Notice) => void,
+  ) {}
+
+  hear(event: EngineEvent): void {
+    if (event.type === 'started' && event.job.spec.notify !== 'never')
+      this.after(LEAST, event.run, () => this.compare(event.job, event.run));
+    if (event.type !== 'ended') return;
+    this.timers.get(event.run.id)?.();
+    this.timers.delete(event.run.id);
+  }
+
+  close(): void {
+    for (const cancel of this.timers.values()) cancel();
+  }
+
+  private after(ms: number, run: Run, then: () => void): void {
+    this.timers.set(run.id, this.engine.clock.after(ms, then));
+  }
+
+  /** The history is read only now, which spares every short run that query. */
+  private compare({ id, spec }: Job, run: Run): void {
+    const good = this.engine.store.runs.ofJob(id).filter(({ result }) => result === 'succeeded');
+    const longest = good.reduce((most, { start, end }) => Math.max(most, (end ?? start) - start), 0);
+    const limit = good.length
+      ? Math.max(LEAST, longest * TIMES_THE_LONGEST)
+      : FIRST_RUN[spec.longRunning ? 'longRunning' : 'plain'];
+    const before = good.length
+      ? `its longest so far took ${describeDuration(longest)}`
+      : 'it has never finished';
+    this.after(limit - LEAST, run, () =>
+      this.announce({
+        key: keyOf(id),
+        category: 'overdue',
+        jobId: id,
+        runId: run.id,
+        title: `${spec.name} is taking long`,
+        body: `It has run for ${describeDuration(limit)}, and ${before}. It may hang.`,
+        actions: ['cancel', 'log'],
+      }),
+    );
+  }
+}

@@ -1,0 +1,29 @@
+import os from 'node:os';
+
+export interface Mount {
+  place: string;
+  labels: string[];
+  /** A share, or a place that mounts one when touched. A call on it may never return. */
+  mayHang: boolean;
+  /** Only a placeholder, until something touches it. */
+  isAutomatic?: boolean;
+}
+
+/** The readings that only some needs ask for. Null is "cannot be told". */
+export interface SystemProbes {
+  /** How often they may be read, at what they cost here. */
+  pollMs: number;
+  /** Touches none of them. Of those at one place, the last is on top. */
+  mounts(): Promise<Mount[]>;
+  /** Whether a path exists, asked in another process, which may be left hanging. Null where no answer came. */
+  existsApart(file: string): Promise<boolean | null>;
+  isVpnUp(): Promise<boolean | null>;
+  isSavingPower(): Promise<boolean | null>;
+  isHot(): Promise<boolean>;
+}
+
+/** The network interfaces that are up, with an address that reaches past the link. */
+export const addressedInterfaces = (): string[] =>
+  Object.entries(os.networkInterfaces()).flatMap(([name, addresses]) =>
+    addresses?.some(({ internal, address }) => !internal && !/^(fe80:|169\.254\.)/.test(address)) ? name : [],
+  );

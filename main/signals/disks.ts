@@ -1,0 +1,92 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Json } from '../base/data.js';
+import { codeOf } from '../base/errors.js';
+import { resolveUserPath } from '../base/paths.js';
+import { SECOND } from '../base/units.js';
+import type { Disk } from '../catalog/needs/mounted.js';
+import type { Mount, SystemProbes } from '../platform/probes.js';
+
+/* Paths, mounts and free space. A call on a dead share would take one of Node's four threads for good. */
+
+const PATIENCE = 3 * SECOND;
+
+const isSame = (one: string, other: string): boolean => path.relative(one, other) === '';
+const isWithin = (file: string, folder: string): boolean =>
+  !/^\.\.($|[\\/])/.test(path.relative(folder, file)) && !path.isAbsolute(path.relative(folder, file));
+
+const mountOf = (file: string, mounts: Mount[]): Mount | undefined =>
+  mounts
+    .filter(({ place }) => isWithin(file, place))
+    .sort((a, b) => a.place.length - b.place.length)
+    .at(-1);
+
+/** Follows links a part at a time, and stops where the path enters a share. Gives that share too. */
+async function locate(
+  file: string,
+  mounts: Mount[],
+  linksLeft = 40,
+): Promise<{ real: string; share?: Mount }> {
+  const { root } = path.parse(file);
+  const parts = path.relative(root, file).split(path.sep);
+  for (let [index, folder] = [0, root]; index < parts.length; index += 1) {
+    const next = path.join(folder, parts[index] ?? '');
+    if (mountOf(next, mounts)?.mayHang) return { real: file, share: mountOf(file, mounts) };
+    const link = await fs.readlink(next).catch(() => undefined);
+    if (link && linksLeft)
+      return locate(path.resolve(folder, link, ...parts.slice(index + 1)), mounts, linksLeft - 1);
+    folder = next;
+  }
+  return { real: file };
+}
+
+/** Where the table cannot be read, a path can still be looked at. */
+const locateTyped = async (typed: string, system: SystemProbes) =>
+  locate(resolveUserPath(typed), await system.mounts().catch(() => []));
+
+export async function pathExists(typed: string, system: SystemProbes): Promise<boolean> {
+  const { real, share } = await locateTyped(typed, system);
+  if (share) return (await system.existsApart(real)) ?? false;
+  // A share that is in no table, such as one by its network path on Windows, must count as not there too.
+  const silence = delay(PATIENCE, false, { ref: false });
+  return Promise.race([
+    fs.access(real).then(
+      () => true,
+      () => false,
+    ),
+    silence,
+  ]);
+}
+
+/** Of the nearest folder that exists, since a download's target does not yet. */
+async function freeBytes(file: string): Promise<number> {
+  try {
+    const { bavail, bsize } = await fs.statfs(file);
+    return bavail * bsize;
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT' || file === path.dirname(file)) throw error;
+    return freeBytes(path.dirname(file));
+  }
+}
+
+export async function freeSpace(typed: string, system: SystemProbes): Promise<number> {
+  const { real, share } = await locateTyped(typed, system);
+  return share && !(await system.existsApart(share.place)) ? 0 : freeBytes(real);
+}
+
+/** The place at which a disk is mounted, false, or `{dead}`. */
+export async function placeOfDisk(disk: Disk, system: SystemProbes): Promise<Json> {
+  const mounts = await system.mounts();
+  const wanted = typeof disk === 'string' ? (await locate(resolveUserPath(disk), mounts)).real : undefined;
+  const isIt = ({ place, labels }: Mount) =>
+    typeof disk === 'string'
+      ? isSame(place, wanted ?? '')
+      : labels.some((label) => label.normalize() === disk.label.normalize());
+  const mount = mounts.findLast(isIt);
+  if (!mount?.mayHang) return mount?.place ?? false;
+  const answers = await system.existsApart(`${mount.place}${path.sep}.`);
+  // Asking has mounted it, if there is anything to mount.
+  if (mount.isAutomatic && (await system.mounts()).findLast(isIt)?.isAutomatic !== false) return false;
+  return answers ? mount.place : { dead: true };
+}
