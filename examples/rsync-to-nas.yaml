@@ -3,9 +3,13 @@
 
 jobs:
   - name: photos to NAS
-    command: [rsync, --archive, --partial, ~/Pictures/, 'nas:pictures/']
+    command: [rsync, --archive, --partial, --info=progress2, --stats, ~/Pictures/, 'nas:pictures/']
+    tool: rsync
     every: 1h
     needs: { wifi: [Home], host: 'nas:22', battery: 30 }
+    whenUnknown: wait
+    priority: low
+    stall: 15m
     notify: failure
     overdue: 7d
     tags: [backup]

@@ -14,6 +14,8 @@ const ids = fs
 
 test('the common jobs each have an example', () => {
   const common = [
+    'borg-to-usb',
+    'rclone-to-cloud',
     'feed-watcher',
     'git-fetch',
     'nightly-dump-upload',

@@ -17,7 +17,10 @@ export const borgTool: Tool = {
       ? ['warning', 'it reached its end, but warned on the way']
       : EXITS[code],
   messages: [
-    [/passphrase supplied .* is incorrect|^Repository .* does not exist|is not a valid repository/, 'fatal'],
+    [
+      /[Pp]assphrase supplied .* is incorrect|^Repository .* does not exist|is not a valid repository/,
+      'fatal',
+    ],
     [/Failed to create\/acquire the lock .*\(timeout\)|^Connection closed by remote host/, 'retry'],
   ],
   // On INT it writes a checkpoint, from which the next run goes on.
