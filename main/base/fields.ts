@@ -1,8 +1,9 @@
 import { closest, distance } from 'fastest-levenshtein';
 import * as z from 'zod';
 import { type Json, MAX_DEPTH, fitsDataLimit, isObject } from './data.js';
+import { readDuration } from './duration-words.js';
 import { LullError } from './errors.js';
-import { formatDuration, parseDuration } from './units.js';
+import { formatDuration } from './units.js';
 
 /* The building blocks of the job schema. Each takes what people type, and gives the canonical spelling. */
 
@@ -41,13 +42,21 @@ export function suggestion(word: string, known: readonly string[]): string {
   return isNear ? `did you mean "${nearest}"?` : `the nearest is "${nearest}"`;
 }
 
-const foldKey = (key: string): string => key.trim().toLowerCase().replace(/[-_ ]/g, '');
+export const foldKey = (key: string): string => key.trim().toLowerCase().replace(/[-_ ]/g, '');
 
-/** One of a few words, in any letter case. */
-export function keyword<const Words extends readonly [string, ...string[]]>(words: Words) {
-  const byFolded = new Map(words.map((word) => [foldKey(word), word]));
+/** One of a few words, in any letter case. `synonyms` lists, with commas between, what else people say for each. */
+export function keyword<const Words extends readonly [string, ...string[]]>(
+  words: Words,
+  synonyms: Partial<Record<Words[number], string>> = {},
+) {
+  const spellings = (word: Words[number]) => [word, ...(synonyms[word]?.split(', ') ?? [])];
+  const byFolded = new Map(words.flatMap((word) => spellings(word).map((one) => [foldKey(one), word])));
+  const known = (value: unknown) =>
+    typeof value === 'string' || typeof value === 'boolean'
+      ? (byFolded.get(foldKey(String(value))) ?? byFolded.get(String(asBoolean(value))))
+      : undefined;
   return z.preprocess(
-    (value) => (typeof value === 'string' ? (byFolded.get(foldKey(value)) ?? value) : value),
+    (value) => known(value) ?? value,
     z.enum(words, {
       error: (issue) =>
         `must be ${words.length > 1 ? 'one of ' : ''}${words.join(', ')}, not ${JSON.stringify(issue.input)}`,
@@ -57,9 +66,9 @@ export function keyword<const Words extends readonly [string, ...string[]]>(word
 
 export function asBoolean(value: unknown): unknown {
   if (typeof value !== 'string') return value;
-  return /^(true|yes|on)$/i.test(value.trim())
+  return /^(true|yes|on|enabled)$/i.test(value.trim())
     ? true
-    : /^(false|no|off)$/i.test(value.trim())
+    : /^(false|no|off|disabled)$/i.test(value.trim())
       ? false
       : value;
 }
@@ -69,14 +78,41 @@ export const flag = z.preprocess(asBoolean, z.boolean(expecting('true or false')
 export function wholeNumber(min: number, max: number) {
   const rule = expecting(`a whole number from ${min} to ${max}`);
   return z.preprocess(
-    (value) => (typeof value === 'string' && /^\s*\d+\s*%?\s*$/.test(value) ? parseInt(value, 10) : value),
+    (value) =>
+      typeof value === 'string' && /^\s*\d+(\.0+)?\s*(%|percent)?\s*$/.test(value)
+        ? parseInt(value, 10)
+        : value,
     z.int(rule).min(min, rule).max(max, rule),
   );
 }
 
 export const duration = z
   .union([z.string(), z.number()], expecting('a duration, like 90s, 1h30m or 2 days'))
-  .transform(reading((value) => formatDuration(parseDuration(String(value)))));
+  .transform(reading((value) => formatDuration(readDuration(String(value)))));
+
+/** A value that `spell` may first put in the form that `schema` takes. */
+export const respelt = <T>(spell: (text: string) => unknown, schema: z.ZodType<T>) =>
+  z.preprocess(
+    reading((value: unknown) => (typeof value === 'string' ? spell(value) : value)),
+    schema,
+  );
+
+/** A duration, where `none` is 0. */
+export const limit = z.preprocess(
+  (value) =>
+    asBoolean(value) === false ||
+    /^(none|never|no limit|unlimited|infinit[ey]|forever)$/i.test(typeof value === 'string' ? value : '')
+      ? 0
+      : value,
+  duration,
+);
+
+/** A list, which may be written as one text with commas. */
+export const commaList = <T>(item: z.ZodType<T>) =>
+  respelt(
+    (value) => (/[^\s,],|,\s*[^\s,]/.test(value) ? value.split(',').filter((part) => part.trim()) : value),
+    listOf(item),
+  );
 
 /** One value, or a list of them. */
 export const listOf = <T>(item: z.ZodType<T>) => z.union([z.array(item), item.transform((value) => [value])]);
@@ -84,7 +120,7 @@ export const listOf = <T>(item: z.ZodType<T>) => z.union([z.array(item), item.tr
 export const unique = <T>(values: T[]): T[] => [...new Set(values)];
 
 /** An object whose keys may come in any letter case. A key without a value counts as left out. */
-export function section<Shape extends z.ZodRawShape>(shape: Shape) {
+export function section<Shape extends z.ZodRawShape>(shape: Shape, advice?: Map<string, string>) {
   const known = Object.keys(shape);
   const byFolded = new Map(known.map((key) => [foldKey(key), key]));
   const canonicalKeys = (value: unknown, context: z.core.$RefinementCtx): unknown => {
@@ -93,7 +129,8 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape) {
     for (const [typed, entry] of Object.entries(value)) {
       const key = byFolded.get(typed) ?? byFolded.get(foldKey(typed));
       const complain = (message: string) => context.addIssue({ code: 'custom', path: [typed], message });
-      if (key === undefined) complain(`unknown key; ${suggestion(typed, known)}`);
+      if (key === undefined)
+        complain(`unknown key; ${advice?.get(foldKey(typed)) ?? suggestion(typed, known)}`);
       else if (key in result) complain('is given twice');
       else if (entry !== undefined && entry !== null) result[key] = entry;
     }
@@ -102,7 +139,24 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape) {
   return z.preprocess(canonicalKeys, z.strictObject(shape, expecting('a set of keys and values')));
 }
 
-export const textMap = z.record(z.string(), anyText, expecting('a set of names and values'));
+/** `[A=1, B=2]`, as Docker has it. */
+function pairsAsMap(value: unknown): unknown {
+  const lines: unknown[] = Array.isArray(value)
+    ? value
+    : typeof value === 'string' && !/\s\w+=/.test(value)
+      ? [value]
+      : [];
+  const pairs = lines.flatMap((line) => {
+    const [, name, rest] = (typeof line === 'string' && /^([^=\s]+)=(.*)$/s.exec(line)) || [];
+    return name ? [[name, rest] as const] : [];
+  });
+  return pairs.length && new Map(pairs).size === lines.length ? Object.fromEntries(pairs) : value;
+}
+
+export const textMap = z.preprocess(
+  pairsAsMap,
+  z.record(z.string(), anyText, expecting('a set of names and values')),
+);
 
 function isJson(value: unknown, depth: number): boolean {
   if (typeof value === 'number') return Number.isFinite(value);

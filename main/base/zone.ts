@@ -1,4 +1,4 @@
-import { DAY, SECOND } from './units.js';
+import { DAY, MINUTE, SECOND } from './units.js';
 
 /* A "wall time" here is what the clock on the wall shows, written as if it were UTC. */
 
@@ -17,9 +17,11 @@ function formatFor(zone: string): Intl.DateTimeFormat {
   return format;
 }
 
+const FIXED = /^UTC([+-])(\d\d):([0-5]\d)$/;
+
 export function isZone(zone: string): boolean {
   try {
-    return zone === 'UTC' || Boolean(formatFor(zone));
+    return zone === 'UTC' || FIXED.test(zone) || Boolean(formatFor(zone));
   } catch {
     return false;
   }
@@ -27,6 +29,8 @@ export function isZone(zone: string): boolean {
 
 export function offsetAt(time: number, zone: string): number {
   if (zone === 'UTC') return 0;
+  const fixed = FIXED.exec(zone);
+  if (fixed) return (fixed[1] === '+' ? 1 : -1) * (Number(fixed[2]) * 60 + Number(fixed[3])) * MINUTE;
   const [, sign, hours = 0, minutes = 0, seconds = 0] =
     /GMT([+\u2212-])(\d+):(\d+)(?::(\d+))?/.exec(formatFor(zone).format(time)) ?? [];
   return (sign === '+' ? 1 : -1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)) * SECOND;
@@ -57,6 +61,7 @@ export function instantOf(wall: number, zone: string): number {
 export function resolveAt(at: string, from: number, zone: string): number {
   if (at.endsWith('Z')) return Date.parse(at);
   if (at.includes('T')) return instantOf(Date.parse(`${at}Z`), zone);
+  if (at.includes('-')) return instantOf(Date.parse(at), zone);
   const wall = Math.floor((from + offsetAt(from, zone)) / DAY) * DAY + Date.parse(`1970-01-01T${at}Z`);
   const today = instantOf(wall, zone);
   return today >= from ? today : instantOf(wall + DAY, zone);

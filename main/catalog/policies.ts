@@ -1,5 +1,6 @@
+import { readDuration } from '../base/duration-words.js';
 import { badInput } from '../base/errors.js';
-import { formatDuration, parseDuration } from '../base/units.js';
+import { formatDuration } from '../base/units.js';
 import type { Control, Input, KeyTable } from './definition.js';
 import { webAddress } from './work/request.js';
 
@@ -34,7 +35,13 @@ const rare = (usage: string, help: string, control: Control): Input[] => [
 /** In the order of the editor. */
 export const POLICY_KEYS: KeyTable<Policies> = {
   notify: {
-    schema: (f) => f.keyword(['always', 'failure', 'change', 'never']),
+    schema: (f) =>
+      f.keyword(['always', 'failure', 'change', 'never'], {
+        always: 'true, all, every time',
+        failure: 'on failure, failures, failed, fail, on fail, error, errors, on error',
+        change: 'on change, changes, changed',
+        never: 'false, none, silent',
+      }),
     inputs: [
       {
         flag: { usage: '--notify <when>', help: 'always, failure, change or never' },
@@ -100,7 +107,8 @@ export const POLICY_KEYS: KeyTable<Policies> = {
     }),
   },
   whenLost: {
-    schema: (f) => f.keyword(['stop', 'finish']),
+    schema: (f) =>
+      f.keyword(['stop', 'finish'], { stop: 'abort, kill', finish: 'continue, keep running, ignore' }),
     inputs: rare('--when-lost <what>', 'stop or finish when a need is lost', {
       type: 'check',
       label: 'If a need is lost',
@@ -128,7 +136,7 @@ export const POLICY_KEYS: KeyTable<Policies> = {
     }),
   },
   whenInterrupted: {
-    schema: (f) => f.keyword(['rerun', 'fail']),
+    schema: (f) => f.keyword(['rerun', 'fail'], { rerun: 'retry, restart, run again' }),
     inputs: rare('--when-interrupted <what>', 'rerun or fail after a crash', {
       type: 'check',
       label: 'If cut off',
@@ -137,7 +145,7 @@ export const POLICY_KEYS: KeyTable<Policies> = {
     }),
   },
   missed: {
-    schema: (f) => f.keyword(['run', 'skip']),
+    schema: (f) => f.keyword(['run', 'skip'], { run: 'catch up, run once', skip: 'ignore, drop' }),
     inputs: rare('--missed <what>', 'run or skip what was missed asleep', {
       type: 'check',
       label: 'If missed',
@@ -177,9 +185,9 @@ export const POLICY_KEYS: KeyTable<Policies> = {
 };
 
 function parseKeep(value: string): string {
-  const runs = /^\s*(\d{1,7})\s*runs?\s*$/i.exec(value)?.[1];
+  const runs = /^\s*(?:(?:the )?last )?(\d{1,7})\s*runs?\s*$/i.exec(value)?.[1];
   if (runs && Number(runs) > 0) return `${Number(runs)} runs`;
   if (/^[1-9]\d*$/.test(value))
     throw badInput(`"${value}" needs a unit, such as "${value} runs" or ${value}d`);
-  return formatDuration(parseDuration(value));
+  return formatDuration(readDuration(value.replace(/^(forever|always|all)$/i, '100 years')));
 }

@@ -68,11 +68,16 @@ const HOOK_FLAGS: Record<HookName, [name: string, help: string]> = {
 
 const GROUPS: Record<string, JobFlag[]> = {
   'When:': [
-    flag('--every <duration>', 'every', 'repeat, like 6h'),
+    flag('--when <words>', 'when', 'the schedule in one line, like "every weekday at 9 and 17:30"'),
+    flag('--every <duration>', 'every', 'repeat, like 6h, 2 weeks or 1 month'),
     flag('--flex <duration>', 'flex', 'how much earlier each repeat may run'),
     flag('--cron <line>', 'cron', 'repeat by a cron line'),
-    flag('--at <time>', 'at', 'once, at 9:00 or 2027-01-04 09:00'),
-    flag('--days <days>', 'days', 'with --at: repeat daily, on weekdays, or on mon,thu'),
+    flag('--calendar <event>', 'calendar', "repeat by systemd's OnCalendar", 'list'),
+    flag('--at <time>', 'at', 'at 9:00, tomorrow 9am or 2027-01-04 09:00'),
+    flag('--days <days>', 'days', 'with --at: daily, mon-fri, 1,15, last, or "first monday"'),
+    flag('--from <date>', 'from', 'no run before this'),
+    flag('--until <date>', 'until', 'no run after this'),
+    flag('--jitter <duration>', 'jitter', 'make each run later by a random part of this'),
     flag('--timezone <zone>', 'timezone', 'the zone of --cron or --at'),
     flag('--delay <duration>', 'delay', 'begin after this long'),
     flag('--window <duration>', 'window', 'how much later a one-time job may run'),

@@ -18,6 +18,7 @@ export type BulkMethod = `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove
 export interface ImportPreview {
   file: string;
   count: number;
+  warnings: string[];
   jobs: { name: string; work: string; change: Enqueued['change'] }[];
 }
 

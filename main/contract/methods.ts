@@ -33,17 +33,30 @@ type Method<Params, Result> = { params: Params; result: Result };
 
 /** Everything that tray, window, CLI and library can ask for. */
 export interface Contract {
-  /** `jobs` are job file entries. `fromFile` marks an apply, which never undoes a later pause or resume. */
+  /**
+   * `jobs` are job file entries. `fromFile` marks an apply, which never undoes a later pause or resume.
+   * With `explain`, each job of a short list also has its `schedule` in words, and its `upcoming` runs.
+   */
   'jobs.add': Method<
-    { jobs: unknown[]; ifExists?: IfExists; fromFile?: boolean; dryRun?: boolean; folder?: string },
-    { jobs: (JobView & Pick<Enqueued, 'change'>)[] }
+    {
+      jobs: unknown[];
+      ifExists?: IfExists;
+      fromFile?: boolean;
+      dryRun?: boolean;
+      folder?: string;
+      explain?: boolean;
+    },
+    {
+      jobs: (JobView & Pick<Enqueued, 'change'> & Partial<Pick<JobDetail, 'schedule' | 'upcoming'>>)[];
+      warnings: string[];
+    }
   >;
   /** Updates one job, also its name. */
   'jobs.edit': Method<{ id: number; job: unknown }, JobView>;
   /** Checks an entry, or the YAML text of one, without storing it. An error's `problems` lead to the fields. */
   'jobs.preview': Method<
     { job?: unknown; yaml?: string },
-    { definition: JobSpec; schedule: string; upcoming: string[] }
+    { definition: JobSpec; schedule: string; upcoming: string[]; warnings: string[] }
   >;
   /** Runs an entry's work once, now, whatever its needs, as a silent job of its own that the caller may remove. */
   'jobs.test': Method<{ job: unknown }, JobView>;

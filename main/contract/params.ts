@@ -44,6 +44,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     fromFile: yesNo,
     dryRun: yesNo,
     folder: words.optional(),
+    explain: yesNo,
   }),
   'jobs.edit': object({ id, job: z.unknown() }),
   'jobs.preview': object({ job: z.unknown().optional(), yaml: largeText.optional() }),

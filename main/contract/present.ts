@@ -21,6 +21,7 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
   const scene: Scene = {
     store: engine.store,
     now: engine.clock.now(),
+    zone: engine.clock.zone(),
     situation: engine.situation(),
     scheduling: engine.isRunning,
     attemptOf: (job) => (job.state === 'running' ? attempts.get(job.runId ?? 0) : undefined),

@@ -48,13 +48,18 @@ export class FileDialogs {
       filters: JOB_FILES,
     });
     if (!file) return null;
-    const { jobs } = await readJobFile(file);
-    const { jobs: planned } = await this.api.call('jobs.add', { jobs, ...AS_APPLY, dryRun: true });
+    const { jobs, warnings } = await readJobFile(file);
+    const { jobs: planned, warnings: more } = await this.api.call('jobs.add', {
+      jobs,
+      ...AS_APPLY,
+      dryRun: true,
+    });
     const changes = new Map(planned.map(({ name, change }) => [name, change]));
     this.chosen = jobs;
     return {
       file,
       count: jobs.length,
+      warnings: [...warnings, ...more].slice(0, PREVIEWED),
       jobs: jobs
         .slice(0, PREVIEWED)
         .map((job) => ({ name: job.name, work: workOf(job), change: changes.get(job.name) ?? 'added' })),

@@ -1,8 +1,9 @@
 import { HOUR } from '../base/units.js';
-import { parseCron } from './cron.js';
+import { wallSchedules } from './calendar.js';
 import type { Job } from './job.js';
 import { cancelOccurrence } from './manage.js';
-import { firstSlot, nextCronSlot, slotAfter, slotWindow } from './timing.js';
+import { isByCalendar, recurs } from './spec.js';
+import { firstSlot, nextCalendarSlot, slotAfter, slotWindow } from './timing.js';
 import { type Turn, replan, save, unfinished } from './turn.js';
 
 /* What becomes of stored deadlines when time does not simply pass. These are rare, so they may read every job. */
@@ -30,11 +31,12 @@ export function afterClockSetBack(turn: Turn): void {
     if (job.lastStart !== undefined && job.lastStart > now) job.lastStart = undefined;
     if (job.lastSuccessAt !== undefined) job.lastSuccessAt = Math.min(job.lastSuccessAt, now);
     job.createdAt = Math.min(job.createdAt, now);
-    const begun = job.runCount > 0 && (spec.every ?? spec.cron);
+    const begun = job.runCount > 0 && recurs(spec);
+    const hasFixedHour = isByCalendar(spec) && !wallSchedules(job, zone).some(({ hourly }) => hourly);
     if (job.slot !== null && !begun) {
       job.anchor = Math.min(job.anchor, now);
       job.slot = firstSlot(spec, job.anchor, zone);
-    } else if (job.slot !== null && (!spec.cron || setback >= SMALL_SETBACK || parseCron(spec.cron).hourly)) {
+    } else if (job.slot !== null && (!hasFixedHour || setback >= SMALL_SETBACK)) {
       job.slot = slotAfter(job, now, zone);
     }
     replan(turn, job);
@@ -48,8 +50,11 @@ export function afterClockSetBack(turn: Turn): void {
 export function afterZoneChange(turn: Turn): void {
   for (const job of waitingJobs(turn)) {
     const { spec, slot } = job;
-    if (slot === null || slot <= turn.now || spec.timezone || !(spec.cron ?? spec.at)) continue;
-    job.slot = spec.cron ? nextCronSlot(job, turn.now, turn.zone) : firstSlot(spec, job.anchor, turn.zone);
+    if (slot === null || slot <= turn.now || spec.timezone || !(isByCalendar(spec) || (spec.at ?? spec.from)))
+      continue;
+    job.slot = recurs(spec)
+      ? nextCalendarSlot(job, turn.now, turn.zone)
+      : firstSlot(spec, job.anchor, turn.zone);
     replan(turn, job);
   }
 }
@@ -61,7 +66,7 @@ export function skipMissed(turn: Turn, from: number, until: number): void {
     const { ends } = slotWindow(job, job.slot);
     const dueBefore = job.ready !== null && !job.round && (job.ready === 'due' || ends <= from);
     if (ends >= until || dueBefore) continue;
-    if (job.spec.every ?? job.spec.cron) {
+    if (recurs(job.spec)) {
       job.slot = slotAfter(job, until - 1, turn.zone);
       if (job.round ?? job.request) save(turn, job);
       else replan(turn, job);

@@ -1,10 +1,11 @@
 import { Cron } from 'croner';
 import { badInput } from '../base/errors.js';
-import { instantOf, offsetAt, transitionBetween } from '../base/zone.js';
+import { MONTHS, WEEKDAYS } from '../base/times.js';
+import { type WallSchedule, nextOn, remembering } from './wall-schedule.js';
 
 /*
  * croner searches the calendar, in wall time. Two things stay on this side because it differs from Vixie cron
- * there: the syntax of the fields (it has extensions, and its own rule for the two day fields), and clock changes.
+ * there: the syntax of the fields (it has more extensions than `L` and `#`, and its own rule for the two day fields), and clock changes.
  */
 
 const NICKNAMES = new Map([
@@ -16,11 +17,6 @@ const NICKNAMES = new Map([
   ['@midnight', '0 0 * * *'],
   ['@hourly', '0 * * * *'],
 ]);
-
-const MONTHS = 'january february march april may june july august september october november december'.split(
-  ' ',
-);
-export const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
 
 interface Field {
   label: string;
@@ -44,10 +40,22 @@ function valueOf(word: string, { label, min, max, names }: Field): number {
   return value;
 }
 
+/** `L`, `5L` and `1#2`, as croner spells them. */
+function countedDay(item: string, field: Field): string | undefined {
+  if (field.max === 31) return item === 'l' ? 'L' : undefined;
+  const [, weekday, nth = 'l'] = (field.names === WEEKDAYS && /^(\w+)(?:#([1-5l])|l)$/.exec(item)) || [];
+  return weekday && `${valueOf(weekday, field) % 7}#${nth.toUpperCase()}`;
+}
+
 function expandField(text: string, field: Field): string {
-  const values = new Set<number>();
+  const values = new Set<number | string>();
   const isWeekday = field.names === WEEKDAYS;
   for (const item of text.split(',')) {
+    const counted = countedDay(item, field);
+    if (counted) {
+      values.add(counted);
+      continue;
+    }
     const [, range, first, last, stepText] = /^(\*|(\w+)(?:-(\w+))?)(?:\/(\d+))?$/.exec(item) ?? [];
     const step = Number(stepText ?? 1);
     if (!range || step < 1) throw badInput(`"${item}" is not a valid ${field.label}`);
@@ -60,13 +68,7 @@ function expandField(text: string, field: Field): string {
   return [...values].join(',');
 }
 
-export interface CronSchedule {
-  /** `*` in the hour: it runs straight through a clock change. */
-  hourly: boolean;
-  nextWall(after: number): number | null;
-}
-
-function compile(expression: string): CronSchedule {
+function compile(expression: string): WallSchedule {
   const typed = expression.trim().toLowerCase();
   if (typed === '@reboot') throw badInput('@reboot is not a time; use "on: login"');
   const fields = (NICKNAMES.get(typed) ?? typed).split(/\s+/);
@@ -75,6 +77,8 @@ function compile(expression: string): CronSchedule {
       `"${expression}" needs five fields (minute hour day month weekday), or a name like @daily`,
     );
   }
+  // Quartz writes `?` for the day field that does not count.
+  for (const index of [2, 4]) if (fields[index] === '?') fields[index] = '*';
   const starred = fields.map((field) => field.startsWith('*'));
   const [minute, hour, day, month, weekday] = FIELDS.map((field, index) =>
     expandField(fields[index] ?? '', field),
@@ -101,33 +105,9 @@ function compile(expression: string): CronSchedule {
   return { hourly: starred[1] ?? false, nextWall };
 }
 
-const compiled = new Map<string, CronSchedule>();
-
 /** Throws an error that names the faulty field. */
-export function parseCron(expression: string): CronSchedule {
-  const schedule = compiled.get(expression) ?? compile(expression);
-  if (compiled.size >= 256) compiled.clear();
-  compiled.set(expression, schedule);
-  return schedule;
-}
+export const parseCron = remembering(compile);
 
 /** The first occurrence later than `after`. */
-export function nextCron(expression: string, after: number, zone: string): number | null {
-  const schedule = parseCron(expression);
-  let offset = offsetAt(after, zone);
-  let wall = schedule.nextWall(after + offset);
-  let from = after;
-  while (wall !== null) {
-    if (schedule.hourly) {
-      if (offsetAt(wall - offset, zone) === offset) return wall - offset;
-      from = transitionBetween(from, wall - offset, zone);
-      offset = offsetAt(from, zone);
-      wall = schedule.nextWall(from - 1 + offset);
-    } else {
-      const instant = instantOf(wall, zone);
-      if (instant > after) return instant;
-      wall = schedule.nextWall(wall);
-    }
-  }
-  return null;
-}
+export const nextCron = (expression: string, after: number, zone: string): number | null =>
+  nextOn(parseCron(expression), after, zone);

@@ -3,12 +3,12 @@ import { HOUR, MINUTE } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
 import { traitsOf } from '../catalog/work/index.js';
 import { isFollower } from './graph.js';
-import type { Job, Run } from './job.js';
-import { cancelOccurrence, consumeParents } from './manage.js';
+import { type Job, type Run, isManual } from './job.js';
+import { cancelOccurrence, consumeParents, expire } from './manage.js';
 import { type FullNeeds, checkNeeds, holdsStart, lostNeeds, usesNetwork } from './needs.js';
 import { queuePing } from './pings.js';
 import { type JobSpec, withinJob } from './spec.js';
-import { countMissed, isExpedited, nextWindow, slotAfterStart } from './timing.js';
+import { countMissed, isExpedited, isPastUntil, nextWindow, slotAfterStart } from './timing.js';
 import { type Gate, type Turn, rankOf, replan, save } from './turn.js';
 
 /** On battery, expedited jobs share this much running time in any hour. */
@@ -103,6 +103,10 @@ export function dispatch(
   let gates = readyGates;
   let shared = false;
   for (let job = pick(turn, gates, situation); job; job = pick(turn, gates, situation)) {
+    if (!job.round && !isManual(job) && isPastUntil(job, turn.now, turn.zone)) {
+      expire(turn, job);
+      continue;
+    }
     if (isExpedited(job) && situation.signals.power === 'battery' && budgetSpent(turn)) {
       if (job.spec.expedited === 'drop') {
         cancelOccurrence(turn, job, 'the battery budget for expedited work is used up');

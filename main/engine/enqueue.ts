@@ -1,6 +1,7 @@
 import { badInput } from '../base/errors.js';
 import { arm, armOrBlock, describeCycle, inheritedEnd, sortParentsFirst } from './graph.js';
 import type { Edge, Job } from './job.js';
+import { pinTimes } from './pin.js';
 import { removeJobs } from './remove.js';
 import { type JobSpec, hasOwnSchedule } from './spec.js';
 import { type Turn, finish, place, replan, unfinished } from './turn.js';
@@ -111,11 +112,13 @@ function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKe
   }
 }
 
-function create(turn: Turn, spec: JobSpec, parents: Job[], { fromFile = false }: EnqueueOptions): Job {
+function create(turn: Turn, typed: JobSpec, parents: Job[], { fromFile = false }: EnqueueOptions): Job {
   const { now, store } = turn;
+  const { spec, said } = pinTimes(typed, turn);
   const job: Job = {
     id: 0,
     spec,
+    said,
     generation: 0,
     state: 'blocked',
     paused: spec.paused ?? false,

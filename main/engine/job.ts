@@ -44,6 +44,8 @@ export interface StepStatus {
 export interface Job {
   id: number;
   spec: JobSpec;
+  /** The words, such as "tomorrow 9am", that its times were worked out from. */
+  said?: Partial<Record<'at' | 'from' | 'until', string>>;
   /** Counts updates of the spec. */
   generation: number;
   state: JobState;

@@ -1,8 +1,10 @@
 import { type Json, carryList } from '../base/data.js';
 import { LullError } from '../base/errors.js';
 import { millis } from '../base/units.js';
+import { boundsOf } from './calendar.js';
 import { arm, armOrBlock, isFollower, reviveDescendants, rootCauses, spreadEnd } from './graph.js';
 import { type Job, isFinished } from './job.js';
+import { recurs } from './spec.js';
 import { slotAfterStart } from './timing.js';
 import { type Turn, finish, replan, save, stopRun } from './turn.js';
 
@@ -67,6 +69,13 @@ export function cancelOccurrence(turn: Turn, job: Job, message?: string): void {
   replan(turn, job);
 }
 
+/** Finishes a job whose `until` passed while it was waiting. */
+export function expire(turn: Turn, job: Job): void {
+  if (job.repeats)
+    return finish(turn, job, job.last ?? { result: 'cancelled', message: 'its schedule has ended' });
+  cancelOccurrence(turn, job, 'it could not start before its "until"');
+}
+
 /** Marks the outputs of a follower's repeating parents as used, so that it waits for their next success. */
 export function consumeParents({ store }: Turn, job: Job): void {
   for (const edge of store.edges.parents(job.id)) {
@@ -101,8 +110,10 @@ export function snooze(turn: Turn, job: Job, until: number | null): void {
 /** Asks for one run. Triggers that come before it starts join it: the latest input wins, changed paths add up. */
 export function trigger(turn: Turn, job: Job, input?: Json): boolean {
   if (job.paused || (job.state !== 'enqueued' && job.state !== 'running')) return false;
+  const [from, until] = boundsOf(job.spec, turn.zone);
+  if (turn.now < from || turn.now > until) return false;
   const pending = job.request;
-  const at = turn.now + ((job.spec.every ?? job.spec.cron) ? 0 : millis(job.spec.delay));
+  const at = turn.now + (recurs(job.spec) ? 0 : millis(job.spec.delay));
   job.request = {
     cause: 'trigger',
     at,

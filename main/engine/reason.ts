@@ -7,7 +7,7 @@ import { type Situation, obstacleAt } from './dispatch.js';
 import { type Job, isManual } from './job.js';
 import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
 import type { Store } from './ports.js';
-import { nextWindow, retryLimit } from './timing.js';
+import { isPastUntil, nextWindow, retryLimit } from './timing.js';
 import { gateOf } from './turn.js';
 
 /* Why a job is not running, in plain words. */
@@ -15,6 +15,7 @@ import { gateOf } from './turn.js';
 export interface Scene {
   store: Store;
   now: number;
+  zone: string;
   situation: Situation;
   /** False where no scheduler is running, and a command only has the store open. */
   scheduling: boolean;
@@ -78,6 +79,7 @@ function enqueuedReason(job: Job, scene: Scene): string {
   if (isDue(job, now)) return readyReason(job, scene);
   if (situation.held) return 'All jobs are paused';
   const window = nextWindow(job);
+  if (!window && (!job.spec.on || isPastUntil(job, now, scene.zone))) return 'Its schedule has ended';
   if (!window) return `Waiting for ${(job.spec.on ?? []).map(describeTrigger).join(' or ')}`;
   const when = describeTime(window.ends, now);
   if (job.snoozedUntil !== undefined) return `Snoozed until ${when.replace(/^at /, '')}`;

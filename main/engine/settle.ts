@@ -3,7 +3,7 @@ import { armOrBlock, isFollower, spreadEnd, spreadSuccess } from './graph.js';
 import type { Job, Round, Run, RunResult, StopReason } from './job.js';
 import { queuePing } from './pings.js';
 import type { Outcome } from './ports.js';
-import { type JobSpec, keptRuns } from './spec.js';
+import { type JobSpec, keptRuns, recurs } from './spec.js';
 import { backoff, nextWindow, retryLimit } from './timing.js';
 import { type Turn, finish, replan, save } from './turn.js';
 
@@ -155,7 +155,8 @@ function endRound(
   if (result === 'succeeded')
     Object.assign(job, { failures: 0, lastSuccessAt: turn.now, overdueWarned: undefined });
   job.round = job.retryMessage = job.demoted = undefined;
-  if (!job.repeats && !nextWindow(job)) {
+  // A schedule with an end finishes with its last run.
+  if ((!job.repeats || (recurs(job.spec) && !job.spec.on)) && !nextWindow(job)) {
     finish(turn, job, { result, message, warning });
     if (result !== 'succeeded') spreadEnd(turn, job, result);
     return;

@@ -1,4 +1,5 @@
 import type { Json } from '../base/data.js';
+import { DAY, millis } from '../base/units.js';
 import type { Needs } from '../catalog/needs/index.js';
 import type { Policies } from '../catalog/policies.js';
 import type { Trigger } from '../catalog/triggers/index.js';
@@ -41,12 +42,19 @@ export interface RetrySpec {
 export interface JobSpec extends StepSpec, Policies {
   steps?: StepSpec[];
   delay?: string;
-  /** An instant (`…Z`), a local date and time, or a local time of day. */
+  /** An instant (`…Z`), a local date and time, or local times of day with ", " between. */
   at?: string;
+  days?: string[];
   window?: string;
+  /** A duration, or a count such as "3 months". */
   every?: string;
   flex?: string;
   cron?: string;
+  calendar?: string[];
+  /** These two are as `at`, or a date alone. */
+  from?: string;
+  until?: string;
+  jitter?: string;
   timezone?: string;
   on?: Trigger[];
   needs?: Needs;
@@ -54,7 +62,22 @@ export interface JobSpec extends StepSpec, Policies {
   tags?: string[];
 }
 
-export const hasOwnSchedule = (spec: JobSpec): boolean => Boolean(spec.every ?? spec.cron ?? spec.on);
+export const recurs = (spec: JobSpec): boolean =>
+  Boolean(spec.every ?? spec.cron ?? spec.calendar ?? spec.days);
+
+export const hasOwnSchedule = (spec: JobSpec): boolean => recurs(spec) || Boolean(spec.on);
+
+export const monthsOf = (every: string | undefined): number | undefined =>
+  every?.includes('month') ? parseInt(every, 10) : undefined;
+
+/** The length of `every`, unless the job goes by the calendar. */
+export function periodOf({ every, at, days }: JobSpec): number | undefined {
+  if (!every || days || monthsOf(every)) return undefined;
+  const period = millis(every);
+  return at && period && period % DAY === 0 ? undefined : period;
+}
+
+export const isByCalendar = (spec: JobSpec): boolean => recurs(spec) && periodOf(spec) === undefined;
 
 /** The number of runs that `keep` asks for, where it is a count. */
 export const keptRuns = (spec: JobSpec): number | undefined =>

@@ -11,11 +11,24 @@ import {
   spreadEnd,
 } from './graph.js';
 import { type Edge, type Job, isFinished } from './job.js';
-import { type JobSpec, hasOwnSchedule } from './spec.js';
-import { firstSlot, nextCronSlot, slotAfter } from './timing.js';
+import { pinTimes } from './pin.js';
+import { type JobSpec, hasOwnSchedule, isByCalendar } from './spec.js';
+import { firstSlot, nextCalendarSlot, slotAfter } from './timing.js';
 import { type Turn, finish, replan, save } from './turn.js';
 
-const TIMING_KEYS = ['delay', 'at', 'every', 'flex', 'cron', 'timezone'] as const;
+const TIMING_KEYS = [
+  'delay',
+  'at',
+  'every',
+  'flex',
+  'cron',
+  'timezone',
+  'days',
+  'calendar',
+  'from',
+  'until',
+  'jitter',
+] as const;
 
 export function edgeFrom(parent: Job, child: Job): Edge {
   const ready = parent.state === 'succeeded';
@@ -26,8 +39,9 @@ export function edgeFrom(parent: Job, child: Job): Edge {
  * Gives a job a new definition, keeping its id, history and timing. An attempt under way holds its own copy
  * of the old one. Returns whether anything changed.
  */
-export function updateJob(turn: Turn, job: Job, spec: JobSpec, parents: Job[], fromFile: boolean): boolean {
+export function updateJob(turn: Turn, job: Job, typed: JobSpec, parents: Job[], fromFile: boolean): boolean {
   const old = job.spec;
+  const { spec, said } = pinTimes(typed, turn, job, fromFile);
   // A file that still says what it said must not undo a pause or resume made since.
   const pauseChanged = fromFile && (spec.paused ?? false) !== (old.paused ?? false);
   const paused = pauseChanged ? (spec.paused ?? false) : fromFile ? job.paused : (spec.paused ?? job.paused);
@@ -37,10 +51,11 @@ export function updateJob(turn: Turn, job: Job, spec: JobSpec, parents: Job[], f
     parents.map((parent) => parent.id),
   );
   const changed = !sameWork || parentsChanged || paused !== job.paused;
-  if (!changed && !pauseChanged) return false;
+  if (!changed && !pauseChanged && sameData(said, job.said)) return false;
 
   Object.assign(job, {
     spec,
+    said,
     paused,
     fromFile: job.fromFile || fromFile,
     generation: job.generation + (changed ? 1 : 0),
@@ -53,7 +68,7 @@ export function updateJob(turn: Turn, job: Job, spec: JobSpec, parents: Job[], f
   const repeated = job.repeats;
   job.repeats = hasOwnSchedule(spec) || parents.some((parent) => parent.repeats);
 
-  const timingChanged = TIMING_KEYS.some((key) => spec[key] !== old[key]) || repeated !== job.repeats;
+  const timingChanged = TIMING_KEYS.some((key) => !sameData(spec[key], old[key])) || repeated !== job.repeats;
   if (isFinished(job.state)) {
     // A finished job runs again only if it is given a new time; a mended command alone waits for "run".
     const neverRan = job.last?.spread && parentsChanged;
@@ -90,7 +105,7 @@ function reopen(turn: Turn, job: Job, parents: Job[]): void {
 /** The new schedule, counted from the old beginning. */
 function slotAfterUpdate({ now, zone }: Turn, job: Job): number | null {
   const { spec, lastStart } = job;
-  if (spec.cron) return nextCronSlot(job, now, zone);
+  if (isByCalendar(spec) || (spec.every && (spec.at ?? spec.from))) return nextCalendarSlot(job, now, zone);
   if (spec.at) return firstSlot(spec, now, zone);
   const first = firstSlot(spec, job.anchor, zone);
   if (!spec.every) return job.round ? null : first;

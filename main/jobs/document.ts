@@ -1,3 +1,4 @@
+import stripJsonComments from 'strip-json-comments';
 import {
   type Document,
   Lexer,
@@ -30,7 +31,7 @@ const DATA_KEYS = /^(input|json|output|data)$/i;
 /** Like "C:\new", which is valid YAML for something else. */
 const WINDOWS_PATH = /[\s"'=][c-z]:\\[a-z]\w/i;
 /** Left blank, any of these would make a job run at once. */
-const WHEN_KEYS = /^(at|cron|every|delay|on|after)$/i;
+const WHEN_KEYS = /^(at|when|cron|calendar|every|delay|from|on|after)$/i;
 const BACKSLASH_ADVICE =
   'a backslash in double quotes is an escape; put the text in single quotes, or double each backslash';
 
@@ -100,6 +101,7 @@ function lineFinder(document: Document, lines: LineCounter) {
 /** The parser's own words, unless they would mislead. */
 function causeOf(error: YAMLError, line: string): string {
   if (error.code === 'MULTIPLE_DOCS') return 'a job file holds one YAML document';
+  if (error.code === 'RESOURCE_EXHAUSTION') return TOO_DEEP;
   if (error.code === 'BAD_DQ_ESCAPE') return BACKSLASH_ADVICE;
   if (line.startsWith('```')) return 'remove the ``` lines around the jobs';
   if (/(^\s*-?|:)\u00a0/.test(line)) return 'this line has a no-break space; type a plain space in its place';
@@ -174,7 +176,20 @@ function parseLongJson(text: string): unknown {
   }
 }
 
-export function parseText(text: string, name: string): ParsedText {
+/** JSON with its comments blanked out. Text that is not JSON then is left alone: in YAML, `//` is part of a URL. */
+function withoutJsonComments(text: string): string {
+  if (!/^\s*[{/]/.test(text) || !/(^|[^:])\/[/*]/.test(text)) return text;
+  const stripped = stripJsonComments(text, { trailingCommas: true });
+  try {
+    JSON.parse(stripped);
+    return stripped;
+  } catch {
+    return text;
+  }
+}
+
+export function parseText(typed: string, name: string): ParsedText {
+  const text = withoutJsonComments(typed);
   const value = parseLongJson(text);
   let slow: ParsedText | undefined;
   if (value !== undefined) return { value, lineOf: (path) => (slow ??= parseYaml(text, name)).lineOf(path) };

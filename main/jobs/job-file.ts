@@ -10,6 +10,7 @@ import { MAX_JOBS, parseJobs } from './parse.js';
 
 export interface JobFile {
   jobs: JobSpec[];
+  warnings: string[];
   /** Unchecked: only `lull simulate` reads it. */
   timeline: unknown;
   lineOf(path: Problem['path']): number | undefined;
@@ -39,7 +40,9 @@ export function parseJobFile(text: string, name: string, folder?: string): JobFi
     name,
     lineOf: (index: number, field: Problem['path']) => lineOf(['jobs', index, ...field]),
   };
-  return { jobs: parseJobs(entries, { folder, source }), timeline: sections.get('timeline'), lineOf };
+  const warnings: string[] = [];
+  const jobs = parseJobs(entries, { folder, source, warn: (warning) => warnings.push(warning) });
+  return { jobs, warnings, timeline: sections.get('timeline'), lineOf };
 }
 
 export async function readJobFile(file: string): Promise<JobFile> {

@@ -1,36 +1,36 @@
 import { isObject } from '../base/data.js';
-import { LullError, type Problem, badInput } from '../base/errors.js';
+import { type Problem, badInput } from '../base/errors.js';
 import { describeField, problemsOf, refuse } from '../base/problems.js';
 import type { JobSpec } from '../engine/spec.js';
+import { doubtsOfEntry } from './doubts.js';
 import { anchorPaths } from './paths.js';
 import { combinationProblems } from './rules.js';
 import { jobSchema } from './schema.js';
-import { cronForDays } from './times.js';
+import { simplestTiming, spreadPhrases } from './timing-keys.js';
 
 export const MAX_JOBS = 100_000;
 
 export interface ParseOptions {
   /** What relative paths are relative to. Without it they stay, and count from the home folder. */
   folder?: string;
+  /** Gets what is accepted, but probably not what was meant. */
+  warn?: (warning: string) => void;
   /** The file, and how to find the line of a field of the job at `index`. */
   source?: { name: string; lineOf(index: number, path: Problem['path']): number | undefined };
 }
 
-function checkJob(entry: unknown, folder: string | undefined): JobSpec | Problem[] {
-  const result = jobSchema.safeParse(entry);
-  if (!result.success) return problemsOf(result.error.issues);
-  const { days, ...spec } = result.data;
-  if (days) {
-    if (spec.cron) return [{ path: ['days'], message: 'cannot go with "cron"' }];
-    try {
-      Object.assign(spec, { cron: cronForDays(spec.at, days), at: undefined });
-    } catch (error) {
-      if (!(error instanceof LullError)) throw error;
-      return [{ path: ['days'], message: error.message }];
-    }
-  }
+function checkJob(typed: unknown, folder: string | undefined): JobSpec | Problem[] {
+  const spread = spreadPhrases(typed);
+  if (Array.isArray(spread)) return spread;
+  const asTyped = (problem: Problem): Problem => {
+    const key = spread.said?.get(problem.path[0]);
+    return key ? { ...problem, path: [key] } : problem;
+  };
+  const result = jobSchema.safeParse(spread.entry);
+  if (!result.success) return problemsOf(result.error.issues).map(asTyped);
+  const spec = simplestTiming(result.data);
   const problems = combinationProblems(spec);
-  if (problems.length) return problems;
+  if (problems.length) return problems.map(asTyped);
   // The round trip drops the keys that ended up without a value.
   return JSON.parse(JSON.stringify(folder === undefined ? spec : anchorPaths(spec, folder))) as JobSpec;
 }
@@ -43,23 +43,25 @@ function nameOf(entry: unknown, index: number): string {
 }
 
 /** Checks job file entries, and gives their specs; or throws an error that lists what is wrong, and where. */
-export function parseJobs(entries: unknown[], { folder, source }: ParseOptions = {}): JobSpec[] {
+export function parseJobs(entries: unknown[], { folder, source, warn }: ParseOptions = {}): JobSpec[] {
   if (entries.length > MAX_JOBS) throw badInput(`at most ${MAX_JOBS} jobs can be added at once`);
   const specs = new Map<string, JobSpec>();
   const faults = new Map<Problem, string>();
   for (const [index, entry] of entries.entries()) {
+    const describe = (problem: Problem): string => {
+      problem.line = source?.lineOf(index, problem.path);
+      const place = source ? `${source.name}${problem.line ? `, line ${problem.line}` : ''}: ` : '';
+      return `${place}${nameOf(entry, index)}: ${describeField(problem)}`;
+    };
     let checked = checkJob(entry, folder);
     if (!Array.isArray(checked) && specs.has(checked.name))
       checked = [{ path: ['name'], message: 'is used twice' }];
     if (!Array.isArray(checked)) {
       specs.set(checked.name, checked);
+      if (warn) for (const doubt of doubtsOfEntry(entry)) warn(describe(doubt));
       continue;
     }
-    for (const problem of checked) {
-      problem.line = source?.lineOf(index, problem.path);
-      const place = source ? `${source.name}${problem.line ? `, line ${problem.line}` : ''}: ` : '';
-      faults.set(problem, `${place}${nameOf(entry, index)}: ${describeField(problem)}`);
-    }
+    for (const problem of checked) faults.set(problem, describe(problem));
     if (faults.size > 100) break;
   }
   if (faults.size) refuse([...faults.keys()], (problem) => faults.get(problem) ?? '');

@@ -1,23 +1,14 @@
 import type { Problem } from '../base/errors.js';
-import { SECOND, millis } from '../base/units.js';
+import { millis } from '../base/units.js';
 import { KINDS, WORK_KINDS } from '../catalog/work/index.js';
 import { describeCycle, sortParentsFirst } from '../engine/graph.js';
 import { HOOK_NAMES, type JobSpec, type StepSpec, type WorkSpec } from '../engine/spec.js';
 import { MAX_STEPS } from './schema.js';
+import { timingProblems } from './timing-rules.js';
 
 /* How the keys of a job may combine. */
 
 type Key = keyof JobSpec;
-
-const EXCLUSIVE: [Key, Key][] = [
-  ['every', 'cron'],
-  ['at', 'delay'],
-  ['at', 'every'],
-  ['at', 'cron'],
-  ['at', 'on'],
-  ['window', 'every'],
-  ['window', 'cron'],
-];
 
 function workProblems(work: WorkSpec & { steps?: unknown }, path: Problem['path']): Problem[] {
   const kinds = WORK_KINDS.filter((kind) => work[kind] !== undefined);
@@ -66,15 +57,7 @@ export function combinationProblems(spec: JobSpec): Problem[] {
       ...(spec.hooks?.[name] ?? []).flatMap((hook, index) => workProblems(hook, ['hooks', name, index])),
     );
   const complain = (key: Key, message: string) => problems.push({ path: [key], message });
-  for (const [one, other] of EXCLUSIVE) {
-    if (spec[one] !== undefined && spec[other] !== undefined) complain(one, `cannot go with "${other}"`);
-  }
-  if (spec.every !== undefined && millis(spec.every) < SECOND) complain('every', 'must be at least 1s');
-  if (spec.flex !== undefined && !spec.every)
-    complain('flex', 'goes with "every"; a one-time job takes "window"');
-  else if (millis(spec.flex) > millis(spec.every))
-    complain('flex', `must not be longer than every (${spec.every})`);
-  if (spec.timezone && !spec.cron && !spec.at) complain('timezone', 'goes with "cron" or "at"');
+  problems.push(...timingProblems(spec));
   if (spec.overdue !== undefined && millis(spec.overdue) === 0) complain('overdue', 'must be longer than 0');
   return problems;
 }

@@ -1,16 +1,18 @@
 import * as z from 'zod';
 import { isObject } from '../base/data.js';
-import { badInput } from '../base/errors.js';
+import { timesOf } from '../base/duration-words.js';
 import * as fields from '../base/fields.js';
 import {
   anyText,
+  commaList,
   data,
   duration,
   keyword,
   label,
+  limit,
   listOf,
   optionalKeys,
-  reading,
+  respelt,
   section,
   switchable,
   text,
@@ -18,15 +20,14 @@ import {
   unique,
   wholeNumber,
 } from '../base/fields.js';
-import { isZone } from '../base/zone.js';
 import type { KeyDefinition, KeyTable } from '../catalog/definition.js';
 import { ALL_NEEDS, type Needs } from '../catalog/needs/index.js';
 import { POLICY_KEYS, type Policies } from '../catalog/policies.js';
 import { ALL_WORK, type WorkValues } from '../catalog/work/index.js';
 import { PROCESS_KEYS, type ProcessKeys } from '../catalog/work/process-keys.js';
-import { parseCron } from '../engine/cron.js';
 import { HOOK_NAMES, type JobSpec, type RetrySpec, type StepSpec, type WorkSpec } from '../engine/spec.js';
-import { parseAt } from './times.js';
+import { FOREIGN_KEYS } from './foreign-keys.js';
+import { timingKeys } from './timing-keys.js';
 import { triggerSchema } from './trigger-schema.js';
 
 /* The shape of each key of a job. How keys may combine is in `rules.ts`. */
@@ -40,10 +41,12 @@ const retry = switchable<RetrySpec>(
   z.union([
     section({
       times: wholeNumber(0, 1000).optional(),
-      backoff: keyword(['exponential', 'linear']).optional(),
+      backoff: keyword(['exponential', 'linear'], { exponential: 'exp, double, doubling' }).optional(),
       delay: duration.optional(),
     }),
-    wholeNumber(0, 1000).transform((times) => ({ times })),
+    respelt((value) => timesOf(value) ?? (/^none$/i.test(value) ? 0 : value), wholeNumber(0, 1000)).transform(
+      (times) => ({ times }),
+    ),
   ]),
 );
 
@@ -66,17 +69,17 @@ const work = {
     .optional(),
   shell: text.optional(),
   stdin: anyText.optional(),
-  leftovers: keyword(['stop', 'keep']).optional(),
+  leftovers: keyword(['stop', 'keep'], { stop: 'kill', keep: 'leave' }).optional(),
   ...keysOf<ProcessKeys>(PROCESS_KEYS),
-  timeout: duration.optional(),
+  timeout: limit.optional(),
   input: data.optional(),
   merge: keyword(['overwrite', 'array']).optional(),
   after: names.transform((list) => (list.length ? list : undefined)).optional(),
 };
 
-const stepList: z.ZodType<StepSpec[]> = z.array(section({ name: label, ...work, retry }));
+const stepList: z.ZodType<StepSpec[]> = z.array(section({ name: label, ...work, retry }, FOREIGN_KEYS));
 const stepMap = z
-  .record(z.string(), section({ ...work, retry }))
+  .record(z.string(), section({ ...work, retry }, FOREIGN_KEYS))
   .transform((steps) => Object.entries(steps).map(([name, step]) => ({ name, ...step })));
 
 const { after: _after, merge: _merge, input: _input, ...hookKeys } = work;
@@ -84,45 +87,52 @@ const { after: _after, merge: _merge, input: _input, ...hookKeys } = work;
 const hook = listOf<WorkSpec>(z.union([section(hookKeys), text.transform((command) => ({ command }))]));
 const hooks = section(optionalKeys<NonNullable<JobSpec['hooks']>>(HOOK_NAMES.map((name) => [name, hook])));
 
-const needs = section(optionalKeys<Needs>(ALL_NEEDS.map(([key, need]) => [key, need.schema(fields)])));
+const NEED_WORDS: [RegExp, Needs][] = [
+  [/^(ac|mains|(ac |mains )?power|plugged[ -]in|charging)$/, { power: 'ac' }],
+  [/^(network|online|internet)$/, { network: 'any' }],
+  [/^unmetered( network)?$/, { network: 'unmetered' }],
+  [/^idle$/, { idle: '5m' }],
+];
 
-const cron = text.transform(
-  reading((value) => {
-    parseCron(value);
-    return value.trim().toLowerCase().replace(/\s+/g, ' ');
-  }),
+/** `needs: mains, online`, or a list of such words and of single needs. */
+function needsAsMap(value: unknown): unknown {
+  const items: unknown[] =
+    typeof value === 'string' ? value.split(/,| and /) : Array.isArray(value) ? value : [];
+  const parts = items.map((item) =>
+    typeof item === 'string'
+      ? NEED_WORDS.find(([words]) => words.test(item.trim().toLowerCase()))?.[1]
+      : item,
+  );
+  const pairs = parts.flatMap((part) => (isObject(part) ? Object.entries(part) : []));
+  return parts.length && parts.every(isObject) && new Map(pairs).size === pairs.length
+    ? Object.fromEntries(pairs)
+    : value;
+}
+
+const needs = z.preprocess(
+  needsAsMap,
+  section(optionalKeys<Needs>(ALL_NEEDS.map(([key, need]) => [key, need.schema(fields)]))),
 );
 
-export const zone = text.transform(
-  reading((value) => {
-    if (!isZone(value.trim())) throw badInput(`"${value}" is not a time zone; write it like Europe/Berlin`);
-    return value.trim();
-  }),
+export const jobSchema: z.ZodType<JobSpec & { when?: string }> = section(
+  {
+    name: label,
+    ...work,
+    steps: z.union([stepList, stepMap]).optional().describe('A graph of named steps that runs as one job'),
+    ...timingKeys,
+    on: commaList(triggerSchema)
+      .transform((list) => (list.length ? list : undefined))
+      .optional(),
+    needs: needs
+      .transform((value) => (Object.values(value).some((need) => need !== undefined) ? value : undefined))
+      .optional(),
+    retry,
+    hooks: hooks.optional(),
+    ...keysOf<Policies>(POLICY_KEYS),
+    tags: commaList(label).transform(unique).optional(),
+  },
+  FOREIGN_KEYS,
 );
-
-export const jobSchema: z.ZodType<JobSpec & { days?: string[] }> = section({
-  name: label,
-  ...work,
-  steps: z.union([stepList, stepMap]).optional().describe('A graph of named steps that runs as one job'),
-  delay: duration.optional(),
-  at: text.transform(reading(parseAt)).optional(),
-  days: listOf(text).optional().describe('With "at": repeat on these weekdays, or daily, weekdays, weekends'),
-  window: duration.optional(),
-  every: duration.optional(),
-  flex: duration.optional(),
-  cron: cron.optional(),
-  timezone: zone.optional(),
-  on: listOf(triggerSchema)
-    .transform((list) => (list.length ? list : undefined))
-    .optional(),
-  needs: needs
-    .transform((value) => (Object.values(value).some((need) => need !== undefined) ? value : undefined))
-    .optional(),
-  retry,
-  hooks: hooks.optional(),
-  ...keysOf<Policies>(POLICY_KEYS),
-  tags: names.optional(),
-});
 
 /** The JSON Schema of a job file, for editors. */
 export function jsonSchema(): unknown {

@@ -9,6 +9,13 @@ const forms = ALL_TRIGGERS.flatMap(([kind, { form }]) =>
 );
 const words = ALL_TRIGGERS.flatMap(([kind, { form }]) => (form ? [] : [kind])) as [string, ...string[]];
 
+const SYNONYMS = {
+  login: 'logon, sign in, boot, reboot, @reboot, startup',
+  resume: 'wake, wake up, waking',
+  ac: 'mains, power, plugged in, plug in',
+  online: 'network, connected, back online, reconnect',
+};
+
 /** The keys of all forms are read together, so that a misspelt one gets the nearest of them all. */
 function ofOneForm(given: Record<string, unknown>): Trigger {
   const [form, another] = forms.filter(({ kind }) => given[kind] !== undefined);
@@ -30,5 +37,5 @@ export const triggerSchema = z.union([
   z
     .string()
     .meta({ examples: words })
-    .pipe(fields.keyword(words) as z.ZodType<string, string>),
+    .pipe(fields.keyword(words, SYNONYMS) as z.ZodType<string, string>),
 ]) as z.ZodType<Trigger>;

@@ -20,7 +20,10 @@ export type JobInput = Loosen<
   JobSpec,
   WorkShorthands & {
     steps: (StepInput & { name: string })[] | Record<string, StepInput>;
-    days: OneOrMore<string>;
+    when: string;
+    at: OneOrMore<string>;
+    days: OneOrMore<string | number>;
+    calendar: OneOrMore<string>;
     on: OneOrMore<Trigger | (Omit<FilesTrigger, 'files'> & { files: string })>;
     needs: Loosen<
       Needs,

@@ -1,11 +1,11 @@
-import { HOUR, describeDuration, describeTime, millis, plural } from '../base/units.js';
+import { HOUR, describeDuration, describeTime, plural } from '../base/units.js';
 import { traitsOf } from '../catalog/work/index.js';
 import type { Notice } from '../contract/notices.js';
-import { nextCron } from '../engine/cron.js';
 import type { EngineEvent } from '../engine/engine.js';
 import type { Job } from '../engine/job.js';
 import type { NewsItem } from '../engine/ports.js';
-import type { JobSpec } from '../engine/spec.js';
+import { isByCalendar, periodOf } from '../engine/spec.js';
+import { slotAfter, upcoming } from '../engine/timing.js';
 import type { Effect } from '../engine/turn.js';
 
 /* What is worth telling, and in which words. */
@@ -16,11 +16,10 @@ const NAMED_IN_DIGEST = 4;
 
 export const keyOf = (jobId: number): string => `job-${jobId}`;
 
-function recursWithinTheHour({ every, cron }: JobSpec, now: number): boolean {
-  if (!cron) return every !== undefined && millis(every) < HOUR;
-  const first = nextCron(cron, now - HOUR, 'UTC') ?? 0;
-  const second = nextCron(cron, first, 'UTC') ?? Infinity;
-  return second - first < HOUR || (nextCron(cron, second, 'UTC') ?? Infinity) - second < HOUR;
+function recursWithinTheHour(job: Job, now: number): boolean {
+  if (!isByCalendar(job.spec)) return (periodOf(job.spec) ?? HOUR) < HOUR;
+  const times = upcoming(job, slotAfter(job, now - HOUR, 'UTC'), 3, 'UTC');
+  return times.some((time, index) => (times[index + 1] ?? Infinity) - time < HOUR);
 }
 
 function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): boolean {
@@ -32,7 +31,7 @@ function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): bool
   if (changed) return true;
   if (spec.notify === 'failure' || traitsOf(spec).bringsNews) return false;
   if (spec.notify === 'change') return !before.hadResult || before.outputChanged;
-  return !before.hadResult || byHand || !recursWithinTheHour(spec, run.start);
+  return !before.hadResult || byHand || !recursWithinTheHour(job, run.start);
 }
 
 function newsWords(name: string, news: NewsItem[]): Pick<Notice, 'title' | 'body' | 'url' | 'image'> {

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { instantNamed, parseAt } from '../base/date-words.js';
 import { badInput } from '../base/errors.js';
 import * as fields from '../base/fields.js';
 import {
@@ -15,11 +16,9 @@ import {
 } from '../base/fields.js';
 import { describeField, problemsOf, refuse } from '../base/problems.js';
 import { DAY, millis } from '../base/units.js';
-import { resolveAt } from '../base/zone.js';
 import { ALL_NEEDS, type Told } from '../catalog/needs/index.js';
 import type { JobFile } from '../jobs/job-file.js';
-import { zone } from '../jobs/schema.js';
-import { parseAt } from '../jobs/times.js';
+import { zone } from '../jobs/timing-keys.js';
 import type { PretendWork, ScriptedSignals } from './machine.js';
 
 /* The `timeline` of a job file. */
@@ -89,8 +88,8 @@ export function parseScenario(file: JobFile, name: string, now: number, localZon
     );
   }
   const { timezone = localZone, concurrency, signals = {}, work = {}, events = [], ...span } = result.data;
-  const start = span.start ? resolveAt(span.start, now, timezone) : now;
-  const end = span.end ? resolveAt(span.end, start, timezone) : start + 7 * DAY;
+  const start = span.start ? instantNamed(span.start, now, timezone) : now;
+  const end = span.end ? instantNamed(span.end, start, timezone) : start + 7 * DAY;
   if (end < start) throw badInput(`${name}: timeline.end: is before the start`);
 
   const known = new Set(
@@ -108,7 +107,7 @@ export function parseScenario(file: JobFile, name: string, now: number, localZon
   if (stranger !== undefined) throw badInput(`${name}: timeline: there is no job named "${stranger}"`);
 
   const timed = events
-    .map((entry) => ({ ...entry, at: resolveAt(entry.at, start, timezone) }))
+    .map((entry) => ({ ...entry, at: instantNamed(entry.at, start, timezone) }))
     .sort((a, b) => a.at - b.at);
   return { start, end, timezone, concurrency, signals, work: new Map(Object.entries(work)), events: timed };
 }

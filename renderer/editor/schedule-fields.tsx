@@ -6,13 +6,28 @@ import { type Changes, DAY_GROUPS, WEEK, listOf, textOf } from './draft.js';
 import { Field, Fold, Group, TextField } from './fields.js';
 import { useForm } from './form.js';
 import { TriggerFields } from './trigger-fields.js';
+import { WhenLine } from './when-line.js';
 
-export const TIMING_KEYS = ['every', 'flex', 'cron', 'at', 'days', 'delay', 'window', 'timezone'];
+export const TIMING_KEYS = [
+  'every',
+  'flex',
+  'cron',
+  'at',
+  'days',
+  'delay',
+  'window',
+  'timezone',
+  'calendar',
+  'from',
+  'until',
+  'jitter',
+];
 
 const MODES = [
   ['every', 'At an interval'],
   ['days', 'At a time of day'],
   ['cron', 'By a cron line'],
+  ['calendar', 'By a systemd calendar'],
   ['at', 'Once, at a set time'],
   ['soon', 'Once, now or after a delay'],
   ['event', 'Only when something happens'],
@@ -23,6 +38,7 @@ const STARTING_POINTS: Record<Mode, Changes> = {
   every: { every: '1h' },
   days: { at: '09:00', days: ['daily'] },
   cron: { cron: '0 9 * * *' },
+  calendar: { calendar: ['Mon..Fri 09:00'] },
   at: { at: '' },
   soon: {},
   event: {},
@@ -36,27 +52,45 @@ const PRESETS: [string, Mode, Changes][] = [
 ];
 
 const modeOf = (draft: JsonObject): Mode =>
-  MODES.find(([key]) => key in draft)?.[0] ?? (draft.on || draft.after ? 'event' : 'soon');
+  ('days' in draft ? 'days' : MODES.find(([key]) => key in draft)?.[0]) ??
+  (draft.on || draft.after ? 'event' : 'soon');
 
 function Weekdays() {
   const { get, set } = useForm();
   const chosen = listOf(get(['days'])).flatMap((day) => DAY_GROUPS[textOf(day)] ?? textOf(day));
+  const ofMonth = chosen.filter((day) => !WEEK.includes(day));
   function toggle(toggled: string): void {
     const days = WEEK.filter((day) => chosen.includes(day) !== (day === toggled));
     const group = Object.keys(DAY_GROUPS).find((name) => sameData(DAY_GROUPS[name], days));
-    set(['days'], group ? [group] : days);
+    set(['days'], [...(group ? [group] : days), ...ofMonth]);
+  }
+  const [typed, setTyped] = useState(ofMonth.join(', '));
+  function type(text: string): void {
+    setTyped(text);
+    // "Every day, and the 15th" is not what anyone means.
+    const weekdays = chosen.filter((day) => WEEK.includes(day));
+    set(['days'], [...(weekdays.length < WEEK.length ? weekdays : []), ...(text.trim() ? [text] : [])]);
   }
   return (
     <Field label="On" path={['days']}>
-      {() => (
-        <div class="row wrap tight" role="group" aria-label="Days">
-          {WEEK.map((day) => (
-            <label class="chip day">
-              <input type="checkbox" checked={chosen.includes(day)} onChange={() => toggle(day)} />
-              {day}
-            </label>
-          ))}
-        </div>
+      {(wiring) => (
+        <>
+          <div class="row wrap tight" role="group" aria-label="Days">
+            {WEEK.map((day) => (
+              <label class="chip day">
+                <input type="checkbox" checked={chosen.includes(day)} onChange={() => toggle(day)} />
+                {day}
+              </label>
+            ))}
+          </div>
+          <input
+            {...wiring}
+            class="month-days"
+            placeholder="Or days of the month: 1, 15, last, first monday"
+            value={typed}
+            onInput={(event) => type(event.currentTarget.value)}
+          />
+        </>
       )}
     </Field>
   );
@@ -67,12 +101,26 @@ export function ScheduleFields() {
   const [mode, setMode] = useState(() => modeOf(draft));
   // What was typed for another mode comes back with it.
   const setAside = useRef<Partial<Record<Mode, Changes>>>({});
+  const [choices, setChoices] = useState(0);
   function choose(next: Mode, preset: Changes = {}): void {
     setAside.current[mode] = Object.fromEntries(TIMING_KEYS.map((key) => [key, draft[key]]));
     const cleared = Object.fromEntries(TIMING_KEYS.map((key) => [key, undefined]));
     const trigger = next === 'event' && !draft.on && !draft.after ? { on: ['login'] } : {};
     change([], { ...cleared, ...(setAside.current[next] ?? STARTING_POINTS[next]), ...trigger, ...preset });
     setMode(next);
+    setChoices((count) => count + 1);
+  }
+
+  // A typed line replaces what the controls hold, so they start afresh.
+  const [linesTaken, setLinesTaken] = useState(0);
+  function takeLine(said: JsonObject): void {
+    const kept = ['jitter', 'timezone'].filter((key) => !(key in said) && ('at' in said || 'cron' in said));
+    const keys = Object.fromEntries(
+      TIMING_KEYS.map((key) => [key, kept.includes(key) ? draft[key] : said[key]]),
+    );
+    change([], { ...keys, ...(said.on ? { on: said.on } : {}) });
+    setMode(modeOf(said));
+    setLinesTaken((count) => count + 1);
   }
 
   const zone = (
@@ -94,6 +142,10 @@ export function ScheduleFields() {
   const window = (
     <TextField label="May start up to" path={['window']} look="short" placeholder="0s" children="later" />
   );
+  const bounds = [
+    <TextField label="Not before" path={['from']} placeholder="A date, like 2027-03-01 or next week" />,
+    <TextField label="Not after" path={['until']} placeholder="A date, which is included" />,
+  ];
   const events = (
     <>
       <TriggerFields />
@@ -103,6 +155,7 @@ export function ScheduleFields() {
   const rare = (...keys: string[]) => [...keys, 'on', 'after'].map((key) => [key]);
   return (
     <Group title="When">
+      <WhenLine key={choices} onSchedule={takeLine} />
       <Field label="Runs">
         {({ id }) => (
           <>
@@ -122,13 +175,26 @@ export function ScheduleFields() {
           </>
         )}
       </Field>
-      <div key={mode}>
+      <div key={`${choices} ${linesTaken}`}>
         {mode === 'every' && (
-          <TextField label="Every" path={['every']} look="short" hint="Like 90s, 1h30m or 2 days." required />
+          <TextField
+            label="Every"
+            path={['every']}
+            look="short"
+            hint="Like 90s, 1h30m, 2 days or 1 month."
+            required
+          />
         )}
+        {mode === 'every' && 'at' in draft && <TextField label="At" path={['at']} required />}
         {mode === 'days' && [
-          <TextField label="At" path={['at']} look="short" placeholder="22:00" required />,
+          <TextField
+            label="At"
+            path={['at']}
+            placeholder="22:00, or several times with commas between"
+            required
+          />,
           <Weekdays />,
+          'every' in draft && <TextField label="Every" path={['every']} look="short" required />,
         ]}
         {mode === 'cron' && (
           <TextField
@@ -139,15 +205,37 @@ export function ScheduleFields() {
             required
           />
         )}
+        {mode === 'calendar' && (
+          <ListField
+            label="Calendar"
+            path={['calendar']}
+            noun="event"
+            placeholder="Mon *-*-01..07 05:30"
+            required
+          />
+        )}
         {mode === 'at' && (
-          <TextField label="At" path={['at']} placeholder="18:30, or 2027-01-04 09:00" required />
+          <TextField
+            label="At"
+            path={['at']}
+            placeholder="18:30, tomorrow 9am, or 2027-01-04 09:00"
+            required
+          />
         )}
         {mode === 'soon' && delay}
-        {mode === 'event' && [events, delay]}
+        {mode === 'event' && [events, delay, ('from' in draft || 'until' in draft) && bounds]}
         {mode !== 'event' && (
           <Fold
             title="More about timing, and triggers"
-            paths={rare('flex', 'window', 'timezone', ...(mode === 'soon' ? [] : ['delay']))}
+            paths={rare(
+              'flex',
+              'window',
+              'timezone',
+              'from',
+              'until',
+              'jitter',
+              ...(mode === 'soon' ? [] : ['delay']),
+            )}
           >
             {mode === 'every' && (
               <TextField
@@ -161,7 +249,15 @@ export function ScheduleFields() {
             )}
             {(mode === 'every' || mode === 'cron' || (mode === 'days' && 'delay' in draft)) && delay}
             {(mode === 'at' || mode === 'soon') && window}
-            {(mode === 'days' || mode === 'cron' || mode === 'at') && zone}
+            {mode !== 'at' && bounds}
+            <TextField
+              label="At random, up to"
+              path={['jitter']}
+              look="short"
+              placeholder="0s"
+              children="later"
+            />
+            {((mode !== 'every' && mode !== 'soon') || 'at' in draft || 'timezone' in draft) && zone}
             {events}
           </Fold>
         )}

@@ -2,6 +2,7 @@ import { type JsonObject, sameData } from '../../main/base/data.js';
 import { UpcomingRuns } from '../job/upcoming-runs.js';
 import { call } from '../lib/bridge.js';
 import { useLive, useNow } from '../lib/use-live.js';
+import { Warning } from '../ui/controls.js';
 import { draftOf, merged } from './draft.js';
 import { TIMING_KEYS } from './schedule-fields.js';
 import { usePreview } from './use-preview.js';
@@ -35,6 +36,7 @@ export function SchedulePreview({ id, draft, yaml }: PreviewProps) {
       {stored && !isAsStored && preview?.definition.every && (
         <p class="muted small">Counted from now. The saved job goes on counting from when it was added.</p>
       )}
+      {!isAsStored && preview?.warnings.map((warning) => <Warning text={warning} />)}
       {problems.length > 0 && (
         <p class="muted">They show here once the {yaml === undefined ? 'schedule' : 'job'} is valid.</p>
       )}

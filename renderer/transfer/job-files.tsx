@@ -4,11 +4,11 @@ import { request } from '../lib/bridge.js';
 import { counted } from '../lib/format.js';
 import { go } from '../lib/navigation.js';
 import { say } from '../lib/toasts.js';
-import { Failure } from '../ui/controls.js';
+import { Failure, Warning } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { ImportTable } from './import-table.js';
 
-function JobFileDialog({ preview: { file, count, jobs } }: { preview: ImportPreview }) {
+function JobFileDialog({ preview: { file, count, jobs, warnings } }: { preview: ImportPreview }) {
   const [error, setError] = useState<unknown>(null);
   async function apply(): Promise<void> {
     say({ text: `Imported ${counted(await request('apply-job-file'), 'job')}` });
@@ -27,6 +27,9 @@ function JobFileDialog({ preview: { file, count, jobs } }: { preview: ImportPrev
         <code>{file}</code>
       </p>
       <p class="muted">A job whose name exists is updated in place. Those that are due start at once.</p>
+      {warnings.map((warning) => (
+        <Warning text={warning} />
+      ))}
       <ImportTable
         heading="Will be"
         count={count}

@@ -168,3 +168,12 @@ export function Empty({ title, children }: { title: string; children?: Component
     </div>
   );
 }
+
+export function Warning({ text }: { text: string }) {
+  return (
+    <p class="item">
+      <Icon name="warning" tone="held" />
+      <span>{text}</span>
+    </p>
+  );
+}

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
+import { parseAt } from '../../main/base/date-words.js';
 import { decodeText } from '../../main/base/text-file.js';
 import { formatDuration, parseDuration } from '../../main/base/units.js';
 import { formatJobFile, parseJobFile, readJobFile } from '../../main/jobs/job-file.js';
 import { parseJob } from '../../main/jobs/parse.js';
-import { parseAt } from '../../main/jobs/times.js';
 import { sandbox } from '../support/sandbox.js';
 
 const parse = (text) => parseJobFile(text, 'jobs.yaml', '/base').jobs;
@@ -83,7 +83,7 @@ describe('what is refused', () => {
     ['evry: 1h', 'jobs.yaml, line 4: job "a": evry: unknown key; did you mean "every"?'],
     ['needs:\n  powr: ac', 'line 5: job "a": needs.powr: unknown key; did you mean "power"?'],
     ['every: 15', 'line 4: job "a": every: "15" needs a unit, such as 15s, 15m or 15h'],
-    ['every: 1 month', 'every: "1 month" is not a duration'],
+    ['every: 1 moon', 'every: "1 moon" is not a duration'],
     ['every: -1h', 'is not a duration'],
     ['every: 500ms', 'every: must be at least 1s'],
     ['every: 1h\nflex: 2h', 'line 5: job "a": flex: must not be longer than every (1h)'],
@@ -96,17 +96,17 @@ describe('what is refused', () => {
     ['at: 2027-02-30 09:00', 'there is no date'],
     ['at:', 'line 4: at: has no value; give one, or remove the key'],
     ['tags: a\nCron: # later', 'line 5: Cron: has no value'],
-    ['at: 9', 'is not a time'],
+    ['at: 9', 'write 09:00 or 21:00'],
     ['script: x.ts', 'script: cannot go with "command"'],
     [
-      'needs: { network: wifi }',
-      'needs.network: must be one of any, unmetered, metered, not-roaming, not "wifi"',
+      'needs: { network: fast }',
+      'needs.network: must be one of any, unmetered, metered, not-roaming, not "fast"',
     ],
     ['needs: { battery: 150 }', 'needs.battery: must be a whole number from 0 to 100'],
     ['needs: { storage: 500 }', 'needs.storage: "500" is not a size'],
     ['needs: { host: nas }', 'must be a host and a port'],
     ['retry: { tims: 1 }', 'retry.tims: unknown key; did you mean "times"?'],
-    ['on: boot', 'on: must be one of login, resume, ac, online'],
+    ['on: lunch', 'on: must be one of login, resume, ac, online'],
     ['on: { websocket: "http://x" }', 'on.websocket: must be a URL that begins with ws://'],
     ['cwd: "C:\\Users\\me"', 'line 4: a backslash in double quotes is an escape'],
     ['cwd: "C:\\new\\table"', 'line 4: a backslash in double quotes is an escape'],

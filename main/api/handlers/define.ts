@@ -1,13 +1,17 @@
 import { LullError } from '../../base/errors.js';
+import { describeField } from '../../base/problems.js';
 import { entriesOf } from '../../catalog/definition.js';
 import { WORK_KINDS } from '../../catalog/work/index.js';
 import { PROCESS_KEYS } from '../../catalog/work/process-keys.js';
 import type { Result } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
-import { enqueue, refuseCycles, resolveParents } from '../../engine/enqueue.js';
+import type { JobView } from '../../contract/views.js';
+import { type Enqueued, enqueue, refuseCycles, resolveParents } from '../../engine/enqueue.js';
+import type { Job } from '../../engine/job.js';
 import { runNow } from '../../engine/manage.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { updateJob } from '../../engine/update.js';
+import { doubtsOfSpec, doubtsOfTime } from '../../jobs/doubts.js';
 import { parseJob, parseJobs } from '../../jobs/parse.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob, viewsOf } from './lookup.js';
@@ -18,6 +22,8 @@ const WORK_KEYS = [
   ...(['cwd', 'env', 'shell', 'stdin', 'leftovers', 'timeout', 'longRunning', 'input', 'hooks'] as const),
 ];
 
+const MAX_EXPLAINED = 200;
+
 /** Thrown to take a dry run back, with what it would have given. */
 class DryRun extends LullError {
   constructor(readonly result: Result<'jobs.add'>) {
@@ -26,17 +32,30 @@ class DryRun extends LullError {
 }
 
 export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> = {
-  async 'jobs.add'(parts, { jobs, folder, dryRun, ...options }) {
+  async 'jobs.add'(parts, { jobs, folder, dryRun, explain, ...options }) {
     const { engine, store } = parts;
-    const specs = parseJobs(jobs, { folder });
+    const warnings: string[] = [];
+    const specs = parseJobs(jobs, { folder, warn: (warning) => warnings.push(warning) });
+    const timingOf =
+      explain && specs.length <= MAX_EXPLAINED ? (await import('./detail.js')).timingOf : undefined;
+    function answer(view: JobView, job: Job, change: Enqueued['change'] = 'added') {
+      const [now, zone] = [engine.clock.now(), engine.clock.zone()];
+      const doubts = [
+        ...doubtsOfSpec(job.spec),
+        ...(change === 'unchanged' ? [] : doubtsOfTime(job, now, zone)),
+      ];
+      for (const doubt of doubts) warnings.push(`job "${job.spec.name}": ${describeField(doubt)}`);
+      return Object.assign(view, { change }, timingOf?.(job, now, zone));
+    }
     try {
       const added = await engine.submit((turn) => {
         const results = enqueue(turn, specs, options);
         if (!dryRun) return results;
         const present = presenter(engine);
-        throw new DryRun({
-          jobs: results.map(({ id, change }) => ({ ...present(findJob(store, id)), change })),
-        });
+        const planned = results.map(({ id, change }) =>
+          answer(present(findJob(store, id)), findJob(store, id), change),
+        );
+        throw new DryRun({ jobs: planned, warnings });
       });
       // A job that a later request of the same turn has replaced is answered for by its successor.
       const stored = added.map(
@@ -44,7 +63,8 @@ export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> 
       );
       const views = await viewsOf(parts, stored);
       return {
-        jobs: views.map((view, index) => Object.assign(view, { change: added[index]?.change ?? 'added' })),
+        jobs: stored.map((job, index) => answer(views[index] as JobView, job, added[index]?.change)),
+        warnings,
       };
     } catch (error) {
       if (error instanceof DryRun) return error.result;

@@ -1,11 +1,13 @@
 import { isObject } from '../../base/data.js';
+import { describeField } from '../../base/problems.js';
 import { iso, nextRunOf, presenter } from '../../contract/present.js';
 import type { GraphNode } from '../../contract/views.js';
 import type { Job } from '../../engine/job.js';
 import { needsOf, signalKeys } from '../../engine/needs.js';
+import { pinTimes } from '../../engine/pin.js';
 import type { Store } from '../../engine/ports.js';
 import type { JobSpec } from '../../engine/spec.js';
-import { firstSlot, slotAfterStart, upcoming } from '../../engine/timing.js';
+import { firstSlot, jitterOf, slotAfterStart, upcoming } from '../../engine/timing.js';
 import { describeSchedule } from '../../jobs/describe.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, canonicalFilter, findJob } from './lookup.js';
@@ -60,8 +62,13 @@ function upcomingRuns(job: Job, now: number, zone: string): number[] {
   if (next === null) return [];
   const isRetry = job.round && job.state !== 'running';
   const after = isRetry ? job.slot : slotAfterStart(job, Math.max(now, next), zone);
-  return [next, ...upcoming(job, after, UPCOMING - 1, zone)];
+  return [next, ...upcoming(job, after, UPCOMING - 1, zone).map((slot) => slot + jitterOf(job, slot))];
 }
+
+export const timingOf = (job: Job, now: number, zone: string) => ({
+  schedule: describeSchedule(job.spec),
+  upcoming: upcomingRuns(job, now, zone).map(iso),
+});
 
 /** A file needs unique names, so the earlier links of an appended chain are numbered. */
 function exportable(store: Store, jobs: Job[]): JobSpec[] {
@@ -89,8 +96,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     return {
       ...presenter(engine)(job),
       definition: definitionOf(job),
-      schedule: describeSchedule(job.spec),
-      upcoming: upcomingRuns(job, engine.clock.now(), engine.clock.zone()).map(iso),
+      ...timingOf(job, engine.clock.now(), engine.clock.zone()),
       input: job.input ?? job.spec.input ?? null,
       stopReason: store.runs.get(job.runId ?? 0)?.stopReason ?? null,
       graph: job.spec.steps ? stepGraph(job) : jobGraph(store, job),
@@ -105,10 +111,17 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       name: 'YAML',
       lineOf: (_index: number, path: (string | number)[]) => text.lineOf(path),
     };
-    const spec = parseJob(text ? (isObject(text.value) ? text.value : {}) : job, { source });
+    const entry = text ? (isObject(text.value) ? text.value : {}) : job;
     const [anchor, zone] = [clock.now(), clock.zone()];
+    const { spec } = pinTimes(parseJob(entry, { source }), { now: anchor, zone });
+    const { doubtsOfEntry, doubtsOfSpec, doubtsOfTime } = await import('../../jobs/doubts.js');
+    const warnings = [
+      ...doubtsOfEntry(entry),
+      ...doubtsOfSpec(spec),
+      ...doubtsOfTime({ spec }, anchor, zone),
+    ].map(describeField);
     const times = spec.after ? [] : upcoming({ spec, anchor }, firstSlot(spec, anchor, zone), UPCOMING, zone);
-    return { definition: spec, schedule: describeSchedule(spec), upcoming: times.map(iso) };
+    return { definition: spec, schedule: describeSchedule(spec), upcoming: times.map(iso), warnings };
   },
 
   async 'jobs.export'({ store }, filter) {

@@ -1,13 +1,14 @@
+import { instantNamed, parseAt } from '../../base/date-words.js';
+import { readDuration } from '../../base/duration-words.js';
 import { LullError, badInput, messageOf } from '../../base/errors.js';
+import { parseTimeOfDay } from '../../base/times.js';
 import { parseDuration } from '../../base/units.js';
-import { resolveAt } from '../../base/zone.js';
 import type { Publisher, Selection } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import { type Job, isFinished } from '../../engine/job.js';
 import { cancel, cancelOccurrence, runNow, setPaused, snooze, trigger } from '../../engine/manage.js';
 import { pruneNow, removeJobs, removeUndoably, restore } from '../../engine/remove.js';
 import type { Turn } from '../../engine/turn.js';
-import { parseAt } from '../../jobs/times.js';
 import type { Trash } from '../trash.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, currentViews, findJob, select } from './lookup.js';
@@ -35,11 +36,11 @@ function targets({ store }: Turn, selection: Selection): Job[] {
 
 function snoozeTime(until: string, { now, zone }: Turn): number {
   try {
-    return now + parseDuration(until);
+    return now + (parseTimeOfDay(until) ? parseDuration(until) : readDuration(until));
   } catch (notADuration) {
     if (/^\s*\d+\s*$/.test(until)) throw badInput(`snooze: ${messageOf(notADuration)}`);
   }
-  const time = resolveAt(parseAt(until), now, zone);
+  const time = instantNamed(parseAt(until.replace(/^(until|till) /i, '')), now, zone);
   if (time < now) throw badInput(`snooze: "${until}" has passed`);
   return time;
 }

@@ -1,5 +1,6 @@
+import { readDuration } from '../../base/duration-words.js';
 import type { Paths } from '../../base/paths.js';
-import { MINUTE, SECOND, parseDuration, toIso } from '../../base/units.js';
+import { MINUTE, SECOND, toIso } from '../../base/units.js';
 import { VERSION } from '../../base/version.js';
 import type { Signals } from '../../catalog/signals.js';
 import type { Publisher } from '../../contract/methods.js';
@@ -86,7 +87,7 @@ export const handlers: Handlers<Stateful, StateParts> = {
 
   async 'hold.set'(parts, { hold }) {
     await parts.engine.submit(({ store, now }) => {
-      store.setMeta('hold', typeof hold === 'string' ? now + parseDuration(hold) : hold);
+      store.setMeta('hold', typeof hold === 'string' ? now + readDuration(hold) : hold);
       store.setMeta('lastSeen', parts.engine.isRunning ? now : (store.getMeta('lastSeen') ?? now));
     });
     parts.events.publish({ type: 'status' });

@@ -4,7 +4,14 @@ import { powerDetail } from './power.js';
 const DEFAULT_LEVEL = 15;
 
 export const batteryNeed: Need<number, { battery?: number }> = {
-  schema: (f) => f.switchable(DEFAULT_LEVEL, f.wholeNumber(0, 100)),
+  schema: (f) =>
+    f.switchable(
+      DEFAULT_LEVEL,
+      f.respelt(
+        (text) => text.replace(/^\s*(>=?|above|over|at least|more than)|\+$/gi, ''),
+        f.wholeNumber(0, 100),
+      ),
+    ),
   signal: 'power',
   signalName: 'battery level',
   judge: (level, signals) => [

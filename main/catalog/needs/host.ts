@@ -2,13 +2,32 @@ import { badInput } from '../../base/errors.js';
 import { isLoopback } from '../../base/loopback.js';
 import { type Need, RARE, yesOrNo } from './need.js';
 
+const PORTS: Partial<Record<string, number>> = {
+  'http:': 80,
+  'ws:': 80,
+  'https:': 443,
+  'wss:': 443,
+  'ssh:': 22,
+  'sftp:': 22,
+  'ftp:': 21,
+  'smb:': 445,
+  'nfs:': 2049,
+  'rsync:': 873,
+};
+
+function hostOfUrl(text: string): string {
+  if (!text.includes('://') || !URL.canParse(text)) return text.replace(/^(\S+) port (\d+)$/i, '$1:$2');
+  const { hostname, port, protocol } = new URL(text);
+  return port || PORTS[protocol] ? `${hostname}:${port || PORTS[protocol]}` : text;
+}
+
 function checkHost(text: string): void {
   const port = Number(/^(?:[^\s:/]+|\[[0-9a-f:.]+\]):(\d+)$/i.exec(text.trim())?.[1]);
   if (!(port >= 1 && port <= 65535)) throw badInput(`"${text}" must be a host and a port, like nas:22`);
 }
 
 export const hostNeed: Need<string, { hosts?: Record<string, boolean> }> = {
-  schema: (f) => f.checked(checkHost),
+  schema: (f) => f.respelt(hostOfUrl, f.checked(checkHost)),
   signal: { target: (host) => host },
   judge: (host, _signals, probe) => [
     yesOrNo(probe),

@@ -1,3 +1,4 @@
+import { badInput } from '../../base/errors.js';
 import { type Need, not } from './need.js';
 
 const WANTS = {
@@ -7,11 +8,28 @@ const WANTS = {
   'not-roaming': 'a network that is not roaming',
 };
 
+const SYNONYMS = {
+  any: 'online, connected, internet, required',
+  unmetered: 'not metered, non-metered, no hotspot, unlimited',
+  'not-roaming': 'no roaming',
+};
+
+function refuseWifi(text: string): string {
+  if (!/^(wi-?fi|wlan)$/i.test(text.trim())) return text;
+  throw badInput(
+    `"${text}" could be any network that is not a hotspot, or a certain one; write "network: unmetered" or "wifi: NAME"`,
+  );
+}
+
 export const networkNeed: Need<
   keyof typeof WANTS,
   { network?: 'unmetered' | 'metered' | 'offline'; roaming?: boolean }
 > = {
-  schema: (f) => f.switchable('any' as const, f.keyword(['any', 'unmetered', 'metered', 'not-roaming'])),
+  schema: (f) =>
+    f.switchable(
+      'any' as const,
+      f.respelt(refuseWifi, f.keyword(['any', 'unmetered', 'metered', 'not-roaming'], SYNONYMS)),
+    ),
   signal: 'network',
   signalName: 'network',
   judge(kind, { online, metered, roaming }) {

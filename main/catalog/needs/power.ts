@@ -5,7 +5,11 @@ export const powerDetail = ({ power, battery }: Signals): string =>
   `${power === 'ac' ? 'on mains power' : 'on battery'}${battery === null ? '' : `, ${Math.round(battery)}%`}`;
 
 export const powerNeed: Need<'ac', { power?: 'ac' | 'battery' }> = {
-  schema: (f) => f.keyword(['ac']),
+  schema: (f) =>
+    f.switchable(
+      'ac' as const,
+      f.keyword(['ac'], { ac: 'mains, mains power, ac power, plugged, plugged in, charging, charger, wall' }),
+    ),
   signal: 'power',
   signalName: 'power',
   judge: (_ac, signals) => [signals.power && signals.power === 'ac', 'mains power', powerDetail(signals)],
@@ -15,7 +19,7 @@ export const powerNeed: Need<'ac', { power?: 'ac' | 'battery' }> = {
     control: { type: 'check', label: 'Power', on: 'ac', words: 'Only on mains power' },
   },
   told: {
-    schema: (f) => ({ power: f.keyword(['ac', 'battery']) }),
+    schema: (f) => ({ power: f.keyword(['ac', 'battery'], { ac: 'mains' }) }),
     readings: ({ power }) => power && { power },
   },
 };

@@ -1,10 +1,10 @@
 import { badInput } from '../../base/errors.js';
+import { WEEKDAYS } from '../../base/times.js';
 import { DAY, HOUR, MINUTE } from '../../base/units.js';
 import { instantOf, offsetAt } from '../../base/zone.js';
 
 /* Spans of local time, like "22:00-07:00" and "mon-fri 09:00-17:00". A span's day is that of its start. */
 
-const WEEK = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'];
 const GROUPS: Partial<Record<string, string>> = {
   daily: 'mon-sun',
   weekday: 'mon-fri',
@@ -26,7 +26,7 @@ interface Span {
 
 function dayOf(word: string): number {
   const day =
-    word.length >= 2 ? WEEK.findIndex((name) => name.startsWith(word.replace(/(?<=day)s$/, ''))) : -1;
+    word.length >= 2 ? WEEKDAYS.findIndex((name) => name.startsWith(word.replace(/(?<=day)s$/, ''))) : -1;
   if (day < 0) throw badInput(`"${word}" is not a day of the week`);
   return day;
 }

@@ -1,11 +1,17 @@
+import { withDecimalPoint } from '../../base/duration-words.js';
 import { describeSize, parseSize } from '../../base/units.js';
 import { type Need, RARE } from './need.js';
+
+const inFigures = (size: string): string =>
+  withDecimalPoint(size)
+    .replace(/^\s*(>=?|at least)| free$/gi, '')
+    .replace(/(?<=\d ?)([kmgt])(ilo|ega|iga?|era)(bytes?|s)?\b/i, '$1B');
 
 const spell = (size: string): string => size.replace(/\s/g, '').toUpperCase().replace('IB', 'iB');
 
 /** A timeline says `storage: 2GB`, and a program `freeBytes`. */
 export const storageNeed: Need<string, { storage?: string; freeBytes?: number }> = {
-  schema: (f) => f.switchable('500MiB', f.checked(parseSize, spell)),
+  schema: (f) => f.switchable('500MiB', f.respelt(inFigures, f.checked(parseSize, spell))),
   at: ({ writesTo, needs, cwd }) => writesTo ?? needs.path ?? cwd ?? '~',
   signal: { target: (_size, at) => at },
   judge: (size, _signals, free) => [

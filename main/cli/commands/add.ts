@@ -3,9 +3,9 @@ import { badInput } from '../../base/errors.js';
 import { type IfExists, POLICIES } from '../../engine/enqueue.js';
 import { api, examples } from '../context.js';
 import { declareJobFlags } from '../job-flags.js';
-import { type JsonOption, respond } from '../output.js';
+import type { JsonOption } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
-import { changeLines } from './apply.js';
+import { reportChanges } from './apply.js';
 
 export default function add(command: Command): void {
   command
@@ -17,6 +17,7 @@ export default function add(command: Command): void {
   examples(
     command,
     'lull add photos --every 6h --power ac -- rsync -a ~/Pictures/ nas:pictures/',
+    'lull add mail --when "every weekday at 9 and 17:30" -- mbsync -a',
     "lull add tidy --cron '0 9 * * mon' -- 'rm -f ~/Downloads/*.tmp'",
     'lull add news --every 30m --watch https://example.org/feed.xml',
     'lull add expenses --remind "Log today\'s expenses" --at 22:00 --days daily',
@@ -29,10 +30,9 @@ export default function add(command: Command): void {
       if (words.length) job.command = words.length === 1 ? words[0] : words;
       if (job.command ?? job.script) job.cwd ??= '.';
       const { dryRun } = options;
-      respond(
+      reportChanges(
         options,
-        await api().call('jobs.add', { jobs: [job], ifExists, dryRun, folder: process.cwd() }),
-        changeLines(dryRun),
+        await api().call('jobs.add', { jobs: [job], ifExists, dryRun, folder: process.cwd(), explain: true }),
       );
       if (!dryRun) await warnIfUnattended();
     },

@@ -8,7 +8,7 @@ import { SystemClock } from '../../signals/system-clock.js';
 import { type Scenario, parseScenario } from '../../simulation/scenario.js';
 import { simulate as play } from '../../simulation/simulate.js';
 import { examples } from '../context.js';
-import { type JsonOption, respond, table } from '../output.js';
+import { type JsonOption, respond, table, warn } from '../output.js';
 import { lengthOf, notesOf } from './history.js';
 
 function timelineLines({ timezone, events, end }: Scenario, runs: RunView[], wakeups: number): string[] {
@@ -35,6 +35,7 @@ export default function simulate(command: Command): void {
   command.argument('<file>', 'a job file; without a timeline, the next week is played');
   examples(command, 'lull simulate jobs.yaml').action(async (name: string, options: JsonOption) => {
     const file = await readJobFile(name);
+    file.warnings.forEach(warn);
     const clock = new SystemClock();
     const scenario = parseScenario(file, name, clock.now(), clock.zone());
     const { runs, wakeups } = await play(file.jobs, scenario);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { waitForResult } from '../../api/wait.js';
+import { readDuration } from '../../base/duration-words.js';
 import { badInput, messageOf } from '../../base/errors.js';
-import { parseDuration } from '../../base/units.js';
 import type { JobView } from '../../contract/views.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond } from '../output.js';
@@ -9,7 +9,7 @@ import { runDueIfUnattended } from '../unattended.js';
 
 function timeoutOf(text: string | undefined): number | undefined {
   try {
-    return text === undefined ? undefined : parseDuration(text);
+    return text === undefined ? undefined : readDuration(text);
   } catch (error) {
     throw badInput(`--timeout: ${messageOf(error)}`);
   }
