@@ -23,7 +23,8 @@ const FLOORS = [
 const PURE = { engine: ['croner'], catalog: ['zod'] };
 const BASE_WITH_IO = /^main\/base\/(paths|text-file)\.js$/;
 /** The window may use the types of anything, but the code only of these, which hold no scheduling rule. */
-const WINDOW_CODE = /^main\/(base\/(units|errors|data)|catalog\/.*|contract\/live)\.js$/;
+const WINDOW_CODE =
+  /^main\/(base\/(units|errors|data)|catalog\/.*|contract\/(live|imports|describe-work))\.js$/;
 const CHOOSER = 'main/platform/current';
 const SYSTEM = /^main\/platform\/(linux|darwin|windows)\//;
 

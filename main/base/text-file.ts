@@ -50,8 +50,8 @@ const READ_FAULTS: Record<string, string> = {
   EACCES: 'permission denied',
 };
 
-/** Reads a text file, or standard input for `-`. */
-export async function readTextFile(file: string): Promise<string> {
+/** Reads a file, or standard input for `-`. */
+export async function readBytes(file: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {
@@ -66,5 +66,7 @@ export async function readTextFile(file: string): Promise<string> {
     if (error instanceof LullError) throw error;
     throw badInput(`cannot read ${file}: ${READ_FAULTS[codeOf(error) ?? ''] ?? messageOf(error)}`);
   }
-  return decodeText(Buffer.concat(chunks), file);
+  return Buffer.concat(chunks);
 }
+
+export const readTextFile = async (file: string): Promise<string> => decodeText(await readBytes(file), file);

@@ -1,4 +1,5 @@
 import type { Enqueued } from '../engine/enqueue.js';
+import type { Findings, ImportFormat } from './imports.js';
 import type { ApiEvent, MethodName, Params, WireError } from './methods.js';
 
 /* All that passes between the window and the main process. Both sides take their types from here. */
@@ -9,7 +10,7 @@ export type Route = { screen: 'jobs' } | { screen: 'new' } | { screen: 'job'; id
 /** What the application menu and the keyboard can ask of the page. */
 export type Command =
   | ('jobs' | 'timeline' | 'notices' | 'settings' | 'about' | 'shortcuts' | 'back' | 'find')
-  | ('new' | 'import-file' | 'import-crontab' | 'export' | 'save' | 'undo')
+  | ('new' | 'import-file' | 'import-crontab' | 'import-jobs' | 'export' | 'save' | 'undo')
   | ('run' | 'pause' | 'edit' | 'duplicate');
 
 export type BulkMethod = `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove' | 'restore'}`;
@@ -49,6 +50,7 @@ export interface Requests {
   /** Each of these shows a dialog, and gives null if that is cancelled. The page never names a file itself. */
   'choose-path': (kind: 'file' | 'folder' | 'new-file') => Promise<string | null>;
   'choose-crontab': () => Promise<string | null>;
+  'choose-foreign': (format: ImportFormat, kind: 'file' | 'folder') => Promise<Findings | null>;
   'choose-job-file': () => Promise<ImportPreview | null>;
   'export-jobs': (ids: number[]) => Promise<{ file: string; count: number } | null>;
   /** Applies the file that was last chosen, as it was previewed. */

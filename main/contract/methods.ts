@@ -5,6 +5,7 @@ import type { JobFilter } from '../engine/job.js';
 import type { Overrides } from '../engine/overrides.js';
 import type { Page } from '../engine/ports.js';
 import type { JobSpec } from '../engine/spec.js';
+import type { Findings, Found, ImportFormat, PlannedImport } from './imports.js';
 import type { NoticeRecord } from './notices.js';
 import type { Settings, SettingsPatch } from './settings.js';
 import type {
@@ -115,6 +116,13 @@ export interface Contract {
   'crontab.import': Method<
     { text?: string; system?: boolean; dryRun?: boolean },
     { jobs: JobSpec[]; warnings: string[]; added: number }
+  >;
+  /** What this user's own schedulers hold. */
+  'import.scan': Method<{ format?: ImportFormat }, Findings>;
+  /** Adds, paused, those that are not there yet. With `suggested`, each also gets what is suggested for it. */
+  'import.add': Method<
+    { found: Found[]; dryRun?: boolean; suggested?: boolean },
+    { imports: PlannedImport[] }
   >;
 }
 

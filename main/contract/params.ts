@@ -4,6 +4,8 @@ import { data } from '../base/fields.js';
 import { parseWith } from '../base/problems.js';
 import { POLICIES } from '../engine/enqueue.js';
 import { JOB_STATES } from '../engine/job.js';
+import type { JobSpec } from '../engine/spec.js';
+import { IMPORT_FORMATS, type ImportFormat } from './imports.js';
 import type { MethodName, Params } from './methods.js';
 import { CATEGORIES } from './notices.js';
 
@@ -36,6 +38,14 @@ const category = object({
   sound: z.boolean(),
   hideDetails: z.boolean(),
 }).partial();
+
+export const importFormat = z.enum(Object.keys(IMPORT_FORMATS) as ImportFormat[]);
+const found = z.object({
+  format: importFormat,
+  job: z.custom<JobSpec>(),
+  warnings: z.array(largeText),
+  switchOff: z.union([object({ command: words }), object({ words })]).optional(),
+});
 
 const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'jobs.add': object({
@@ -111,6 +121,8 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   }),
   'doctor.run': none,
   'crontab.import': object({ text: largeText.optional(), system: yesNo, dryRun: yesNo }),
+  'import.scan': object({ format: importFormat.optional() }),
+  'import.add': object({ found: z.array(found), dryRun: yesNo, suggested: yesNo }),
 };
 
 /** Checks a call from outside, and throws an error that names the faulty field. */

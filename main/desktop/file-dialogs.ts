@@ -2,8 +2,9 @@ import fs from 'node:fs/promises';
 import { type BrowserWindow, type OpenDialogOptions, type SaveDialogOptions, dialog } from 'electron';
 import { LullError, messageOf } from '../base/errors.js';
 import { readTextFile } from '../base/text-file.js';
-import { factsOf, kindOf } from '../catalog/work/index.js';
 import type { ImportPreview } from '../contract/channels.js';
+import { describeWork } from '../contract/describe-work.js';
+import { type Findings, IMPORT_FORMATS, type ImportFormat } from '../contract/imports.js';
 import type { Api } from '../contract/methods.js';
 import type { JobSpec } from '../engine/spec.js';
 import { readJobFile } from '../jobs/job-file.js';
@@ -14,13 +15,6 @@ const JOB_FILES = [
   { name: 'Job files', extensions: ['yaml', 'yml', 'json'] },
   { name: 'All files', extensions: ['*'] },
 ];
-
-/** What a job would do, so that nobody imports a command unseen. */
-function workOf(job: JobSpec): string {
-  if (job.steps) return job.steps.map(workOf).join('; ');
-  if (job.command) return [job.command].flat().join(' ');
-  return `${kindOf(job)} ${String(factsOf(job)[0]?.text)}`;
-}
 
 /** All of the window's dealings with files. Each begins with a dialog in which the user picks the file. */
 export class FileDialogs {
@@ -39,6 +33,14 @@ export class FileDialogs {
   async chooseCrontab(): Promise<string | null> {
     const file = await this.askToOpen({ title: 'Import a crontab', properties: ['openFile'] });
     return file && readTextFile(file);
+  }
+
+  async chooseForeign(format: ImportFormat, kind: 'file' | 'folder'): Promise<Findings | null> {
+    const places = await this.askForMany({
+      title: `Import ${IMPORT_FORMATS[format]}`,
+      properties: [kind === 'file' ? 'openFile' : 'openDirectory', 'multiSelections', 'showHiddenFiles'],
+    });
+    return places.length ? (await import('../jobs/import/index.js')).readForeign(format, places) : null;
   }
 
   async chooseJobFile(): Promise<ImportPreview | null> {
@@ -60,9 +62,11 @@ export class FileDialogs {
       file,
       count: jobs.length,
       warnings: [...warnings, ...more].slice(0, PREVIEWED),
-      jobs: jobs
-        .slice(0, PREVIEWED)
-        .map((job) => ({ name: job.name, work: workOf(job), change: changes.get(job.name) ?? 'added' })),
+      jobs: jobs.slice(0, PREVIEWED).map((job) => ({
+        name: job.name,
+        work: describeWork(job),
+        change: changes.get(job.name) ?? 'added',
+      })),
     };
   }
 
@@ -86,9 +90,13 @@ export class FileDialogs {
   }
 
   private async askToOpen(options: OpenDialogOptions): Promise<string | null> {
+    return (await this.askForMany(options))[0] ?? null;
+  }
+
+  private async askForMany(options: OpenDialogOptions): Promise<string[]> {
     const window = this.window();
     const answer = window && (await dialog.showOpenDialog(window, options));
-    return answer && !answer.canceled ? (answer.filePaths[0] ?? null) : null;
+    return answer && !answer.canceled ? answer.filePaths : [];
   }
 
   private async askToSave(options: SaveDialogOptions): Promise<string | null> {

@@ -4,7 +4,7 @@ import { toWireError } from '../api/wire.js';
 import { parseWith } from '../base/problems.js';
 import type { BulkMethod, Reply, Requests, Route } from '../contract/channels.js';
 import type { Api, Params, Result } from '../contract/methods.js';
-import { checkCall } from '../contract/params.js';
+import { checkCall, importFormat } from '../contract/params.js';
 import { about } from './about.js';
 import type { FileDialogs } from './file-dialogs.js';
 import { openLink } from './links.js';
@@ -68,6 +68,9 @@ export function serveWindow(host: IpcHost): void {
   answer('open-link', z.tuple([z.string().max(8192)]), openLink);
   answer('choose-path', z.tuple([z.enum(['file', 'folder', 'new-file'])]), (kind) => files.choosePath(kind));
   answer('choose-crontab', nothing, () => files.chooseCrontab());
+  answer('choose-foreign', z.tuple([importFormat, z.enum(['file', 'folder'])]), (format, kind) =>
+    files.chooseForeign(format, kind),
+  );
   answer('choose-job-file', nothing, () => files.chooseJobFile());
   answer('apply-job-file', nothing, () => files.applyJobFile());
   answer('export-jobs', z.tuple([z.array(z.int().positive())]), (ids) => files.exportJobs(ids));

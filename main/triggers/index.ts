@@ -12,6 +12,7 @@ const STORE_RETRY_MS = 5000;
 
 /** Sources load when the first job needs them. */
 const SOURCES: { [K in TriggerKind]?: () => Promise<TriggerSource<TriggerOf<K>>> } = {
+  disk: async () => (await import('./disk.js')).watchDisks,
   files: async () => (await import('./files.js')).watchFiles,
   websocket: async () => (await import('./websocket.js')).watchWebSocket,
 };

@@ -1,11 +1,13 @@
 import type { Json } from '../base/data.js';
 import type { Paths } from '../base/paths.js';
 import type { Clock } from '../engine/ports.js';
+import type { Platform } from '../platform/platform.js';
 import type { SecretStore } from '../secrets/store.js';
 
 export interface SourceParts {
   clock: Pick<Clock, 'after'>;
   paths: Pick<Paths, 'home'>;
+  platform: Pick<Platform, 'probes'>;
   secrets: Pick<SecretStore, 'require'>;
   signals: { onSleep(listener: (asleep: boolean) => void): void };
   /** Shows a warning, until the function that it returns is called. */

@@ -6,8 +6,10 @@ import { call, request } from '../lib/bridge.js';
 import { counted, quoted } from '../lib/format.js';
 import { go } from '../lib/navigation.js';
 import { attempt, say } from '../lib/toasts.js';
+import { Button } from '../ui/controls.js';
 import { showDialog } from '../ui/dialog.js';
 import type { MenuItem } from '../ui/menu.js';
+import { hasFailed } from '../ui/state.js';
 import { SnoozeDialog } from './snooze-dialog.js';
 
 type Target = Pick<JobView, 'id'>;
@@ -78,3 +80,33 @@ export const jobCommands = (job: JobView) => ({
   edit: () => attempt(edit(job)),
   duplicate: () => attempt(duplicate(job)),
 });
+
+export const isHeld = (job: JobView): boolean =>
+  job.state !== 'running' && job.needs.some(({ status }) => status === 'unmet');
+
+/** A run that would only wait does not call itself "now". */
+export function RunButton({ job, onRun }: { job: JobView; onRun?: () => void }) {
+  const held = isHeld(job);
+  const run = (force: boolean) => () => {
+    onRun?.();
+    runNow(job, force);
+  };
+  const unmet = job.needs.flatMap(({ status, wants }) => (status === 'unmet' ? wants : [])).join(' and ');
+  return (
+    <>
+      <Button
+        icon={hasFailed(job) ? 'retry' : 'play'}
+        title={held ? `Run now, without waiting for ${unmet}` : undefined}
+        disabled={job.state === 'running'}
+        onClick={run(held)}
+      >
+        {held ? 'Run anyway' : hasFailed(job) ? 'Retry' : 'Run now'}
+      </Button>
+      {held && !job.busy && (
+        <Button title={`Wait for ${unmet}, and then run`} onClick={run(false)}>
+          Run when ready
+        </Button>
+      )}
+    </>
+  );
+}

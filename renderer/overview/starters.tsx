@@ -5,6 +5,7 @@ import { go } from '../lib/navigation.js';
 import { useTemplates } from '../lib/use-live.js';
 import { Button, Failure } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
+import { FoundJobs } from './found-jobs.js';
 
 /** What an empty list offers. An example only opens in the editor: nothing runs until it is saved. */
 export function Starters() {
@@ -13,6 +14,7 @@ export function Starters() {
     <section class="starters" aria-label="Ways to start">
       <h2>No jobs yet</h2>
       <p class="muted">Start from an example and make it yours, or bring the jobs that you have.</p>
+      <FoundJobs />
       <Failure error={error} />
       <div class="templates">
         {value?.templates.flatMap(({ title, description, jobs }) =>
@@ -29,6 +31,7 @@ export function Starters() {
         )}
       </div>
       <div class="row">
+        <Button onClick={() => runCommand('import-jobs')}>Import from another scheduler…</Button>
         <Button onClick={() => runCommand('import-crontab')}>Import a crontab…</Button>
         <Button onClick={() => runCommand('import-file')}>Import a job file…</Button>
       </div>

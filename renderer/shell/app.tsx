@@ -12,6 +12,7 @@ import { Overview } from '../overview/overview.js';
 import { SettingsPage } from '../settings/settings-page.js';
 import { TimelinePage } from '../timeline/timeline-page.js';
 import { CrontabDialog } from '../transfer/crontab-dialog.js';
+import { ImportDialog } from '../transfer/import-dialog.js';
 import { exportJobs, importJobFile } from '../transfer/job-files.js';
 import { Failure } from '../ui/controls.js';
 import { closeDialog, showDialog, shownDialog } from '../ui/dialog.js';
@@ -29,6 +30,7 @@ setDefaultCommands({
   new: () => go({ screen: 'new' }),
   shortcuts: () => showDialog(<Shortcuts />),
   'import-file': () => attempt(importJobFile()),
+  'import-jobs': () => showDialog(<ImportDialog />),
   'import-crontab': () => showDialog(<CrontabDialog />),
   export: () => attempt(exportJobs([])),
 });

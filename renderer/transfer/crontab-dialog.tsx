@@ -4,9 +4,8 @@ import { counted } from '../lib/format.js';
 import { go } from '../lib/navigation.js';
 import { say } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
-import { Button, Check, Failure } from '../ui/controls.js';
+import { Button, Check, Failure, Warning } from '../ui/controls.js';
 import { Dialog } from '../ui/dialog.js';
-import { Icon } from '../ui/icon.js';
 import { ImportTable } from './import-table.js';
 
 const MAX_WARNINGS = 20;
@@ -63,10 +62,7 @@ export function CrontabDialog() {
       />
       <Failure error={error ?? plan.error} />
       {found?.warnings.slice(0, MAX_WARNINGS).map((warning) => (
-        <p class="item">
-          <Icon name="warning" tone="held" />
-          <span>{warning}</span>
-        </p>
+        <Warning text={warning} />
       ))}
       {found && found.jobs.length > 0 && (
         <ImportTable

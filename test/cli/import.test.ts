@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { withCrontab } from '../support/stand-ins.js';
 import { sandbox, served } from '../support/sandbox.js';
+import { withCrontab } from '../support/stand-ins.js';
 
 const CRONTAB = '@daily echo one\n99 * * * * echo two\n@reboot echo three\n';
 
@@ -40,7 +40,7 @@ test('an imported job gets its shell, variables, folder and input', async () => 
 });
 
 test.each([
-  [['anacrontab'], 'say "lull import crontab'],
+  [['fcron'], 'crontab, systemd, launchd'],
   [['crontab', 'missing'], 'there is no such file'],
   [['crontab', 'prose'], 'no line could be imported'],
   [['crontab', '--system'], 'must be given as a file'],
@@ -52,3 +52,53 @@ test.each([
     stderr: expect.stringContaining(words),
   });
 });
+
+function withTimer(box) {
+  box.write('.config/systemd/user/backup.timer', '[Timer]\nOnCalendar=daily\n');
+  box.write(
+    '.config/systemd/user/backup.service',
+    '[Service]\nExecStart=restic backup /srv\nPrivateTmp=yes\n',
+  );
+  return box;
+}
+
+test('a timer is added once, paused, even after it was changed in Lull', async () => {
+  const box = withTimer(sandbox());
+  const folder = box.path('.config/systemd/user');
+  expect(await box.json('import', 'systemd', folder, '--dry-run')).toMatchObject({
+    jobs: [{ name: 'backup', calendar: ['daily'] }],
+    warnings: ['backup: not carried over: PrivateTmp'],
+  });
+  expect(await box.client.query()).toEqual([]);
+  const { stdout } = await box.lull(
+    'import',
+    'systemd',
+    `${folder}/backup.timer`,
+    `${folder}/backup.service`,
+  );
+  expect(stdout).toMatch(/Added 1 job, paused[^]*systemctl --user disable --now backup.timer/);
+  expect(await box.json('import', 'systemd', folder)).toMatchObject({ added: 0 });
+  const { id, definition } = await box.client.get('backup');
+  await box.client.api.call('jobs.edit', { id, job: { ...definition, calendar: 'weekly' } });
+  expect((await box.json('import', 'systemd', folder)).warnings[0]).toContain('imported before');
+  expect(await box.client.query()).toMatchObject([{ name: 'backup', paused: true }]);
+});
+
+test.runIf(process.platform === 'linux')(
+  '--scan lists what the schedulers hold, and brings it in when told',
+  async () => {
+    const box = withTimer(withCrontab(sandbox({ XDG_CONFIG_HOME: '', XDG_DATA_HOME: '' })));
+    box.write('crontab', '@daily echo one\n');
+    expect((await box.lull('import', '--scan')).stdout).toMatch(
+      /backup \(systemd\)[^]*Suggested: wait for mains power[^]*echo-one \(crontab\)[^]*--scan --yes/,
+    );
+    expect(await box.client.query()).toEqual([]);
+    expect(await box.json('import', '--scan', '--yes', '--suggested')).toMatchObject({ added: 2 });
+    expect((await box.client.get('backup')).definition).toMatchObject({
+      tool: 'restic',
+      needs: { power: 'ac' },
+      paused: true,
+    });
+    expect(await box.json('import', '--scan', '--yes')).toMatchObject({ added: 0 });
+  },
+);

@@ -1,10 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { nameFor } from '../../main/jobs/crontab-names.js';
-import { parseCrontab, splitCommand } from '../../main/jobs/crontab.js';
+import { crontabFindings, parseCrontab, splitCommand } from '../../main/jobs/import/crontab.js';
+import { nameFor } from '../../main/jobs/import/names.js';
+import { planImport } from '../../main/jobs/import/plan.js';
 import { parseJobs } from '../../main/jobs/parse.js';
 
 const jobsOf = (...lines) => parseCrontab(lines.join('\n')).jobs;
+
+const fresh = (text, existing, systemAs) =>
+  planImport(crontabFindings(text, undefined, systemAs).found, existing).flatMap(({ job, isNew }) =>
+    isNew ? job : [],
+  );
 
 test('a line becomes a paused job in the home folder', () => {
   expect(
@@ -113,17 +119,15 @@ test.each([
 
 test('names are unique, and a renamed job is still known', () => {
   const text = '@daily sync\n@hourly sync\n@hourly sync';
-  const first = parseCrontab(text, { existing: [{ name: 'sync', remind: { text: 'x' } }] });
-  expect(first.fresh.map(({ name }) => name)).toEqual(['sync-2', 'sync-3', 'sync-4']);
-  const existing = first.jobs.map((job) => ({
+  const first = fresh(text, [{ name: 'sync', remind: { text: 'x' } }]);
+  expect(first.map(({ name }) => name)).toEqual(['sync-2', 'sync-3', 'sync-4']);
+  const existing = first.map((job) => ({
     ...job,
     name: `my ${job.name}`,
     paused: false,
     needs: { power: 'ac' },
   }));
-  expect(parseCrontab(`@weekly sync\n${text}`, { existing }).fresh).toMatchObject([
-    { name: 'sync', cron: '@weekly' },
-  ]);
+  expect(fresh(`@weekly sync\n${text}`, existing)).toMatchObject([{ name: 'sync', cron: '@weekly' }]);
 });
 
 test('any text gives valid jobs and numbered warnings, and a second import adds nothing', () => {
@@ -154,9 +158,9 @@ test('any text gives valid jobs and numbered warnings, and a second import adds 
   fc.assert(
     fc.property(fc.array(line), fc.constantFrom(undefined, 'ada'), (lines, systemAs) => {
       const { jobs, warnings } = parseCrontab(lines.join('\n'), { systemAs });
-      expect(parseJobs(jobs)).toEqual(jobs);
+      expect(jobs.flatMap((job) => parseJobs([job]))).toEqual(jobs);
       expect(warnings.filter((warning) => !/^line \d+: /.test(warning))).toEqual([]);
-      expect(parseCrontab(lines.join('\n'), { systemAs, existing: jobs }).fresh).toEqual([]);
+      expect(fresh(lines.join('\n'), jobs, systemAs)).toEqual([]);
     }),
     { numRuns: 1500 },
   );

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { splitCommand } from '../../main/jobs/crontab.js';
+import { splitCommand } from '../../main/jobs/import/crontab.js';
 import { linux } from '../../main/platform/linux/index.js';
 import { parseTimer } from '../../main/platform/linux/systemd.js';
 import { currentLauncher } from '../../main/wake/launcher.js';

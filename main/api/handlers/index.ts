@@ -9,7 +9,7 @@ const manage = () => import('./manage.js');
 const state = () => import('./state.js');
 const os = () => import('./os.js');
 const doctor = () => import('./doctor.js');
-const crontab = () => import('./crontab.js');
+const imports = () => import('./import.js');
 const secrets = () => import('./secrets.js');
 const templates = () => import('./templates.js');
 const timeline = () => import('./timeline.js');
@@ -52,7 +52,9 @@ const AREAS = {
   'os.status': os,
   'os.set': os,
   'doctor.run': doctor,
-  'crontab.import': crontab,
+  'crontab.import': imports,
+  'import.scan': imports,
+  'import.add': imports,
 } satisfies { [M in MethodName]: () => Promise<{ handlers: Handlers<M, never> }> };
 
 type HandlerOf<Area> = Area extends () => Promise<{ handlers: infer All }> ? All[keyof All] : never;

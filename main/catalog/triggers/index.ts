@@ -1,8 +1,10 @@
 import { isObject } from '../../base/data.js';
 import { entriesOf } from '../definition.js';
 import { acTrigger } from './ac.js';
+import { diskTrigger } from './disk.js';
 import { eventTrigger } from './event.js';
 import { filesTrigger } from './files.js';
+import { idleTrigger } from './idle.js';
 import { loginTrigger } from './login.js';
 import { mountedTrigger } from './mounted.js';
 import { onlineTrigger } from './online.js';
@@ -15,6 +17,8 @@ export const TRIGGERS = {
   resume: resumeTrigger,
   ac: acTrigger,
   online: onlineTrigger,
+  idle: idleTrigger,
+  disk: diskTrigger,
   files: filesTrigger,
   event: eventTrigger,
   websocket: websocketTrigger,

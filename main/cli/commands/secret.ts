@@ -1,31 +1,17 @@
-import readline from 'node:readline';
-import { Writable } from 'node:stream';
 import type { Command } from 'commander';
-import { LullError, badInput } from '../../base/errors.js';
+import { badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
 import { checkName } from '../../secrets/references.js';
+import { askHidden } from '../ask.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond } from '../output.js';
 
 const MAX_LENGTH = 65_536;
 
-/** Reads a line from the terminal without showing it. */
-function ask(question: string): Promise<string> {
-  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
-  const terminal = readline.createInterface({ input: process.stdin, output: nowhere, terminal: true });
-  process.stderr.write(question);
-  return new Promise<string>((resolve, reject) => {
-    terminal.on('line', resolve).on('close', () => reject(new LullError('failed', 'nothing was stored')));
-  }).finally(() => {
-    terminal.close();
-    process.stderr.write('\n');
-  });
-}
-
 async function set(name: string, options: JsonOption): Promise<void> {
   checkName(name);
   const value = process.stdin.isTTY
-    ? await ask(`Value of ${name} (not shown): `)
+    ? await askHidden(`Value of ${name} (not shown): `)
     : (await readTextFile('-')).replace(/\r?\n$/, '');
   if (value.length > MAX_LENGTH) throw badInput(`a secret must be at most ${MAX_LENGTH} characters long`);
   const { backend } = await api().call('secrets.set', { name, value });

@@ -1,30 +1,16 @@
-import { LullError, badInput } from '../base/errors.js';
-import { isZone } from '../base/zone.js';
-import { parseCron } from '../engine/cron.js';
-import type { JobSpec } from '../engine/spec.js';
-import { nameFor, uniqueNames } from './crontab-names.js';
-import { parseJob } from './parse.js';
+import { LullError, badInput } from '../../base/errors.js';
+import { isZone } from '../../base/zone.js';
+import type { Findings } from '../../contract/imports.js';
+import { parseCron } from '../../engine/cron.js';
+import type { JobSpec } from '../../engine/spec.js';
+import { parseJob } from '../parse.js';
+import { nameFor } from './names.js';
 
 /* A crontab as paused jobs that run the way Vixie cron would have run its lines. */
 
 export const CRONTAB_TAG = 'crontab';
 /** Each job gets a copy of them all. */
 const MAX_VARIABLES = 1000;
-
-export interface CrontabOptions {
-  /** For a system crontab, whose lines name a user: the one who will run them now. */
-  systemAs?: string;
-  /** The jobs that there are. A line that one of them stands for is not added again. */
-  existing?: JobSpec[];
-}
-
-export interface Crontab {
-  /** One for each good line. */
-  jobs: JobSpec[];
-  /** Those of `jobs` that are not there yet. */
-  fresh: JobSpec[];
-  warnings: string[];
-}
 
 const VARIABLE = /^("[^"=]+"|'[^'=]+'|[^\s=]+)[ \t]*=(.*)$/s;
 const WAKE_UP_LINE = / # lull-[0-9a-f]{8}$/;
@@ -80,11 +66,8 @@ function jobOf(line: string, env: Record<string, string>, hasUser: boolean): { j
   return { job, user };
 }
 
-/** What a line said, and none of what the user may have changed since: name, needs, pause. */
-const identityOf = ({ command, stdin, cron, timezone, on, env }: JobSpec): string =>
-  JSON.stringify([command, stdin, cron, timezone, on, Object.entries(env ?? {}).sort()]);
-
-function readLines(text: string, systemAs: string | undefined): Omit<Crontab, 'fresh'> {
+/** A job for each good line. `systemAs` is for a crontab whose lines name a user: the one who will run them now. */
+export function parseCrontab(text: string, { systemAs }: { systemAs?: string } = {}) {
   const variables = new Map<string, string>();
   const [jobs, warnings]: [JobSpec[], string[]] = [[], []];
   for (const [index, raw] of text.split(/\r\n|\r|\n/).entries()) {
@@ -112,20 +95,9 @@ function readLines(text: string, systemAs: string | undefined): Omit<Crontab, 'f
   return { jobs, warnings };
 }
 
-export function parseCrontab(text: string, { systemAs, existing = [] }: CrontabOptions = {}): Crontab {
-  const { jobs, warnings } = readLines(text, systemAs);
-  // A list for each, since a line that is there twice runs twice.
-  const known = new Map<string, string[]>();
-  for (const spec of existing) {
-    const identity = identityOf(spec);
-    (known.get(identity) ?? known.set(identity, []).get(identity))?.push(spec.name);
-  }
-  const unique = uniqueNames(existing.map(({ name }) => name));
-  const fresh: JobSpec[] = [];
-  for (const job of jobs) {
-    const earlier = known.get(identityOf(job))?.shift();
-    job.name = earlier ?? unique(job.name);
-    if (earlier === undefined) fresh.push(job);
-  }
-  return { jobs, fresh, warnings };
+/** Without a file, the text is the user's own crontab. */
+export function crontabFindings(text: string, file?: string, systemAs?: string): Findings {
+  const { jobs, warnings } = parseCrontab(text, { systemAs });
+  const switchOff = { words: `put a # before its line ${file ? `in ${file}` : 'with "crontab -e"'}` };
+  return { found: jobs.map((job) => ({ format: 'crontab', job, warnings: [], switchOff })), warnings };
 }

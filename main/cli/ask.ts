@@ -1,0 +1,39 @@
+import readline from 'node:readline';
+import { Writable } from 'node:stream';
+import { LullError } from '../base/errors.js';
+import { plain } from './output.js';
+
+/* Questions for the person at the terminal. They go to stderr, so that stdout stays the answer. */
+
+export const isInteractive = (): boolean => Boolean(process.stdin.isTTY && process.stderr.isTTY);
+
+function answerFrom(terminal: readline.Interface): Promise<string> {
+  return new Promise<string>((resolve, reject) => {
+    terminal.on('line', resolve).on('close', () => reject(new LullError('failed', 'nothing was stored')));
+  }).finally(() => terminal.close());
+}
+
+export function ask(question: string): Promise<string> {
+  const terminal = readline.createInterface({
+    input: process.stdin,
+    output: process.stderr,
+    prompt: plain(question),
+  });
+  terminal.prompt();
+  return answerFrom(terminal);
+}
+
+/** Reads a line without showing it. */
+export function askHidden(question: string): Promise<string> {
+  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const terminal = readline.createInterface({ input: process.stdin, output: nowhere, terminal: true });
+  process.stderr.write(question);
+  return answerFrom(terminal).finally(() => process.stderr.write('\n'));
+}
+
+export async function confirm(question: string, usual: boolean): Promise<boolean> {
+  for (;;) {
+    const answer = (await ask(`${question} ${usual ? '[Y/n]' : '[y/N]'} `)).trim();
+    if (/^(y|yes|n|no|)$/i.test(answer)) return answer ? /^y/i.test(answer) : usual;
+  }
+}

@@ -1,0 +1,60 @@
+import type { Element } from 'domhandler';
+import { DomUtils, parseDocument } from 'htmlparser2';
+import { badInput } from '../../base/errors.js';
+
+const MAX_DEPTH = 40;
+
+/** An element. What is never asked for is left over, so that it can be named. */
+export class XmlNode {
+  readonly name: string;
+  readonly children: XmlNode[];
+  private isTaken = false;
+
+  constructor(
+    private readonly element: Element,
+    depth = 0,
+  ) {
+    if (depth > MAX_DEPTH) throw badInput(`it is nested more than ${MAX_DEPTH} deep`);
+    this.name = element.name.replace(/^.*:/, '');
+    this.children = element.children.filter(DomUtils.isTag).map((child) => new XmlNode(child, depth + 1));
+  }
+
+  get text(): string {
+    this.isTaken = true;
+    return DomUtils.textContent(this.element);
+  }
+
+  child(name: string): XmlNode | undefined {
+    return this.children.find((child) => child.name === name);
+  }
+
+  /** A child's text; undefined where it is missing or empty. */
+  value(name: string): string | undefined {
+    return this.child(name)?.text.trim() || undefined;
+  }
+
+  flag(name: string, fallback: boolean): boolean {
+    const value = this.value(name);
+    return value === undefined ? fallback : /^(true|1)$/i.test(value);
+  }
+
+  /** Marks it, and all that is in it, as dealt with. */
+  take(): this {
+    this.isTaken = true;
+    return this;
+  }
+
+  leftOver(): XmlNode[] {
+    if (this.isTaken) return [];
+    return this.children.length ? this.children.flatMap((child) => child.leftOver()) : [this];
+  }
+}
+
+/** The outermost elements. The parser forgives a file that was cut short, which would lose settings in silence. */
+export function parseXml(text: string): XmlNode[] {
+  const roots = parseDocument(text, { xmlMode: true }).children.filter(DomUtils.isTag);
+  const last = roots.at(-1);
+  if (last && !text.includes(`</${last.name}`))
+    throw badInput(`it is cut short: <${last.name}> is never closed`);
+  return roots.map((root) => new XmlNode(root));
+}

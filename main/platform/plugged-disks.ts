@@ -1,0 +1,18 @@
+import type { SystemProbes } from './probes.js';
+
+export interface PluggedDisk {
+  place: string;
+  label: string | null;
+}
+
+/** Where the three systems put a disk that is not their own. */
+const PLUGGED = /^(\/(run\/)?media\/|\/mnt(\/|$)|\/Volumes\/|[abd-z]:)/i;
+
+export async function pluggedDisks(system: Pick<SystemProbes, 'mounts'>): Promise<PluggedDisk[]> {
+  const mounts = (await system.mounts()).filter(
+    ({ place, isAutomatic }) => PLUGGED.test(place) && !isAutomatic,
+  );
+  return [
+    ...new Map(mounts.map(({ place, labels }) => [place, { place, label: labels[0] ?? null }])).values(),
+  ];
+}
