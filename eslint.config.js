@@ -5,7 +5,8 @@ import typescript from 'typescript-eslint';
 const unused = { argsIgnorePattern: '^_', varsIgnorePattern: '^_' };
 
 export default typescript.config(
-  { ignores: ['dist', 'release'] },
+  // The last is JScript.
+  { ignores: ['dist', 'release', 'resources/run-hidden.js'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },

@@ -29,6 +29,7 @@ const { metafile } = await build({
     testing: 'main/library/testing.ts',
     'script-runner': 'main/workers/script-runner.ts',
     'script-hooks': 'main/workers/script-hooks.ts',
+    interrupt: 'main/platform/windows/interrupt.ts',
     'job-schema': 'main/jobs/schema.ts',
   },
   outdir: 'dist',

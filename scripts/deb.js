@@ -110,6 +110,17 @@ function dropForeignFiles(app) {
     fs.rmSync(file, { recursive: true, force: true });
 }
 
+/** No file of it is a command here: there may be no Node, and Electron is given each script by name. */
+function dropInterpreters(folder) {
+  for (const name of fs.readdirSync(folder, { recursive: true })) {
+    const file = path.join(folder, name);
+    if (!fs.statSync(file).isFile()) continue;
+    fs.chmodSync(file, 0o644);
+    const bytes = fs.readFileSync(file);
+    if (/^#!.*node/.test(bytes.toString('latin1', 0, 80))) fs.writeFileSync(file, bytes.fill('/', 0, 2));
+  }
+}
+
 /** Packs electron-builder's unpacked `app`, which it uses up, into `output`. Gives the file. */
 export function packDeb(app, output, fallback) {
   const stage = path.join(path.dirname(app), 'stage');
@@ -122,6 +133,7 @@ export function packDeb(app, output, fallback) {
   const version = manifest.version + (fallback ? `+fallback.electron${fallback.version}` : '');
 
   dropForeignFiles(app);
+  dropInterpreters(path.join(app, 'resources', 'app'));
   fs.renameSync(app, place(APP));
   fs.symlinkSync(`/${APP}/resources/bin/${name}`, place(`usr/bin/${name}`));
   fs.writeFileSync(place(`usr/share/applications/${name}.desktop`), desktopEntry());
@@ -130,9 +142,7 @@ export function packDeb(app, output, fallback) {
   fs.writeFileSync(place(`usr/share/doc/${name}/changelog.gz`), gzipSync(changelog(version), { level: 9 }));
   fs.writeFileSync(place(`usr/share/lintian/overrides/${name}`), read('resources/package/lintian-overrides'));
 
-  inStage(
-    `chmod -R u+w,a+rX,go-w . && find ${APP} -type f \\( -name '*.so*' -o -name '*.node' \\) -exec chmod 644 {} +`,
-  );
+  inStage(`chmod -R u+w,a+rX,go-w . && chmod 644 ${APP}/*.so*`);
   // Chromium's sandbox needs this wherever user namespaces are restricted.
   fs.chmodSync(place(`${APP}/chrome-sandbox`), 0o4755);
   const kilobytes = parseInt(inStage('du -sk .'), 10);

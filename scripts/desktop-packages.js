@@ -26,6 +26,11 @@ const PACKAGES = {
   bsdutils: 'script',
   'util-linux': 'flock',
   rsync: 'rsync',
+  sway: 'sway',
+  waybar: 'waybar',
+  'mako-notifier': 'mako',
+  wtype: 'wtype',
+  grim: 'grim',
 };
 
 const isThere = (name) =>
@@ -33,6 +38,7 @@ const isThere = (name) =>
     ? fs.existsSync(name)
     : process.env.PATH.split(path.delimiter).some((folder) => fs.existsSync(path.join(folder, name)));
 
+export const DESKTOP_PACKAGES = Object.keys(PACKAGES);
 export const missingPackages = () => Object.keys(PACKAGES).filter((name) => !isThere(PACKAGES[name]));
 
 /** The tests of the OS entries and the packages are skipped without these. */

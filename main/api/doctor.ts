@@ -9,7 +9,7 @@ import type { Engine } from '../engine/engine.js';
 import { searchPathOf } from '../platform/environment.js';
 import type { Platform } from '../platform/platform.js';
 import type { SqliteStore } from '../store/store.js';
-import { checkLogin, checkWake } from '../wake/checks.js';
+import { checkAlarm, checkLogin, checkWake } from '../wake/checks.js';
 
 export interface DoctorParts {
   role: Role;
@@ -17,7 +17,7 @@ export interface DoctorParts {
   engine: Pick<Engine, 'fault'>;
   store: SqliteStore;
   warnings: string[];
-  platform: Pick<Platform, 'networkService' | 'processes' | 'screen'>;
+  platform: Pick<Platform, 'networkService' | 'grants' | 'processes' | 'screen'>;
 }
 
 const LITTLE_ROOM = 50_000_000;
@@ -102,7 +102,7 @@ async function checkSignals(
       'idle',
       idleSeconds === null ? null : describeDuration(idleSeconds * 1000),
       sources.idle,
-      'Keep the app running: it can read the idle time.',
+      'Keep the app or "lull serve" running inside your desktop session.',
     ),
   ];
 }
@@ -114,6 +114,11 @@ const checkTray = (hasTray: boolean): Finding =>
         'no tray was found, so the app opens its window instead',
         'On GNOME, install the AppIndicator extension; elsewhere, add a status tray to the panel.',
       );
+
+const checkGrants = (grants: string): Finding =>
+  ok(
+    `the system does not tell; if a job cannot reach a host or a folder, allow Lull ${grants}. An update may undo that`,
+  );
 
 async function checkSecrets(api: Pick<Api, 'call'>): Promise<Finding> {
   const { names, backend } = await api.call('secrets.list', {});
@@ -158,18 +163,21 @@ async function named(name: string, check: () => Finding | Promise<Finding>): Pro
 
 export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
   const { home } = parts.paths;
-  const { wake, login } = await api.call('os.status', {});
+  const { grants } = parts.platform;
+  const { wake, login, alarm } = await api.call('os.status', {});
   const screen = await parts.platform.screen();
   const checks = await Promise.all([
     named('store', () => checkStore(parts)),
     named('owner', () => checkOwner(parts, api, wake.installed)),
     named('OS wake-up', () => checkWake(home, wake)),
+    alarm ? named('wake from sleep', () => checkAlarm(alarm)) : [],
     named('start at login', () => checkLogin(home, login)),
     named('notifications', () => screen.checkNotifications()),
     named('tray', () => screen.hasTray().then(checkTray)),
     checkSignals(parts, api),
     named('secrets', () => checkSecrets(api)),
     named('PATH', () => checkPath(parts)),
+    grants ? named('permissions', () => checkGrants(grants)) : [],
   ]);
   return checks.flat();
 }

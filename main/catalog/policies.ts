@@ -7,6 +7,8 @@ import { webAddress } from './work/request.js';
 /** The keys that say how a job is treated. */
 export interface Policies {
   longRunning?: boolean;
+  /** Asks the OS to wake a sleeping machine when the job is due. */
+  wake?: boolean;
   /** Past the battery budget, `true` runs as ordinary work and `drop` does not run. */
   expedited?: boolean | 'drop';
   queue?: string;
@@ -81,6 +83,15 @@ export const POLICY_KEYS: KeyTable<Policies> = {
       label: 'Long work',
       on: true,
       words: 'Keep the computer awake, and show progress',
+    }),
+  },
+  wake: {
+    schema: (f) => f.flag,
+    inputs: rare('--wake', 'ask the OS to wake a sleeping machine for it', {
+      type: 'check',
+      label: 'If asleep',
+      on: true,
+      words: 'Wake the computer for this job',
     }),
   },
   expedited: {

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import os from 'node:os';
+import { isObject } from '../base/data.js';
 import { resolvePaths } from '../host/home.js';
 import { currentLauncher } from '../wake/launcher.js';
 import { readRecord } from '../wake/record.js';
@@ -25,4 +26,11 @@ export async function runDueIfUnattended(): Promise<void> {
 export async function warnIfUnattended(): Promise<void> {
   if (!process.stderr.isTTY || readRecord(resolvePaths().home).wake || !(await isUnattended())) return;
   warn('Lull is not running. Start the app or "lull serve", or let the OS wake it: "lull os install"');
+}
+
+/** For jobs as they were given, of which any may have `wake`. */
+export async function warnIfCannotWake(jobs: unknown[]): Promise<void> {
+  if (!jobs.some((job) => isObject(job) && job.wake)) return;
+  const { alarm } = await api().call('os.status', {});
+  if (alarm?.obstacle) warn(`"wake" has no effect yet: ${alarm.obstacle}. ${alarm.fix}`);
 }

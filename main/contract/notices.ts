@@ -55,6 +55,8 @@ export interface NotificationBackend {
   updatesInPlace: boolean;
   /** Rejects if it could not be shown. `default` is a click on the notification itself. */
   show(toast: Toast, onAction: (action: NoticeAction | 'default') => void): Promise<void>;
+  /** Clicks on what an earlier run of Lull has shown. */
+  onEarlierClick?(listener: (notice: Notice, action: NoticeAction | 'default') => void): void;
   dismiss(key: string): void;
   close(): void;
 }

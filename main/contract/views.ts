@@ -141,6 +141,8 @@ export interface Timeline {
 
 export interface OsStatus {
   wake: { installed: boolean; backend: string; nextWakeAt: string | null; detail: string };
+  /** Only while a job has `wake`. `obstacle` says why the OS would not wake the machine, and `fix` what to do. */
+  alarm?: { nextAt: string | null; obstacle?: string; fix?: string };
   login: { installed: boolean; detail: string };
 }
 

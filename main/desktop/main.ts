@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { app, dialog } from 'electron';
 import { Session } from '../api/session.js';
@@ -7,12 +7,13 @@ import { makeHome } from '../base/paths.js';
 import { resolvePaths } from '../host/home.js';
 import { Owner } from '../host/owner.js';
 import { startScheduler } from '../host/scheduler.js';
+import { APP_ID } from '../platform/app-id.js';
 import { currentPlatform } from '../platform/current.js';
-import { APP_ID } from '../platform/node-notifier.js';
 import { installCliShim } from '../wake/cli-shim.js';
 import { currentLauncher } from '../wake/launcher.js';
 import { inTurn, readRecord } from '../wake/record.js';
 import { type WindowControl, desktopServices } from './services.js';
+import { quitAtSessionEnd } from './session-end.js';
 import { showTray } from './tray.js';
 import type { MainWindow } from './window.js';
 
@@ -39,19 +40,17 @@ async function refreshLoginItem(): Promise<void> {
   await inTurn(() => refreshLogin({ paths, platform: currentPlatform }));
 }
 
-/** Task Scheduler cannot ask for Electron as plain Node, so it starts the app, which passes the call on and leaves. */
+/**
+ * Task Scheduler cannot ask for Electron as plain Node, so it starts the app, which passes the call on. It waits,
+ * since a child may not outlive its task, and the task's result should be that of `run-due`.
+ */
 function handOverToRunDue(): void {
   const {
     cli: [program = '', ...args],
     env,
   } = currentLauncher();
-  spawn(program, [...args, 'run-due'], {
-    env: { ...process.env, ...env },
-    detached: true,
-    stdio: 'ignore',
-    windowsHide: true,
-  });
-  process.exit(0);
+  const options = { env: { ...process.env, ...env }, stdio: 'ignore', windowsHide: true } as const;
+  process.exit(spawnSync(program, [...args, 'run-due'], options).status ?? 1);
 }
 
 async function start(): Promise<void> {
@@ -87,6 +86,7 @@ async function start(): Promise<void> {
     event.preventDefault();
     quitting ??= quit().finally(() => app.exit(0));
   });
+  quitAtSessionEnd(() => Boolean(owner?.engine.active.length));
   app.on(
     'second-instance',
     (_event, _argv, _folder, data) => (data as { hidden?: boolean } | null)?.hidden || window.open(),

@@ -1,6 +1,7 @@
 import { Notification } from 'electron';
 import { tidy } from '../base/text.js';
 import { ACTION_LABELS, MAX_BODY, MAX_TITLE, type NotificationBackend } from '../contract/notices.js';
+import { clickOf, toastId } from '../notify/toast-id.js';
 
 const MAX_REMEMBERED = 100;
 /** A system that says neither "shown" nor "failed" in this time is taken to have shown it. */
@@ -9,9 +10,9 @@ const ANSWER_MS = 3000;
 /** Native notifications on macOS and Windows. Where they have no buttons, a click leads to the window's. */
 export function electronNotifications(): NotificationBackend {
   // Also keeps each one from the garbage collector, which would lose its click.
-  const shown = new Map<string, Notification>();
+  const shown = new Map<string, { id: string; notification: Notification }>();
   const dismiss = (key: string) => {
-    shown.get(key)?.close();
+    shown.get(key)?.notification.close();
     shown.delete(key);
   };
   return {
@@ -20,7 +21,9 @@ export function electronNotifications(): NotificationBackend {
     show: (toast, onAction) =>
       new Promise((resolve, reject) => {
         if (!Notification.isSupported()) throw new Error('this system has no notifications');
+        const id = toastId(toast);
         const notification = new Notification({
+          id,
           title: tidy(toast.title, MAX_TITLE),
           body: tidy(toast.body, MAX_BODY),
           silent: !toast.sound,
@@ -30,16 +33,24 @@ export function electronNotifications(): NotificationBackend {
           actions: toast.actions.map((action) => ({ type: 'button', text: ACTION_LABELS[action] })),
         });
         dismiss(toast.key);
-        shown.set(toast.key, notification);
+        shown.set(toast.key, { id, notification });
         const [oldest] = shown.keys();
         if (shown.size > MAX_REMEMBERED && oldest) dismiss(oldest);
         notification.on('click', () => onAction('default'));
-        notification.on('action', (_event, index) => onAction(toast.actions[index] ?? 'default'));
+        notification.on('action', ({ actionIndex }) => onAction(toast.actions[actionIndex] ?? 'default'));
         notification.on('show', () => resolve());
         notification.on('failed', (_event, why) => reject(new Error(why)));
         setTimeout(resolve, ANSWER_MS);
         notification.show();
       }),
+    onEarlierClick(listener) {
+      // Only Windows has it. It also reports the toasts of this run, which have been answered already.
+      if (!('handleActivation' in Notification)) return;
+      Notification.handleActivation(({ arguments: activation, actionIndex }) => {
+        if (![...shown.values()].some(({ id }) => activation.includes(id)))
+          listener(...clickOf(activation, actionIndex));
+      });
+    },
     dismiss,
     close: () => undefined,
   };

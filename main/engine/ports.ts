@@ -163,6 +163,8 @@ export interface QueueIndex {
   inWindow(now: number, needs?: string): Job[];
   needsInWindow(now: number): string[];
   overdue(now: number): Job[];
+  /** The waiting jobs that may wake the machine. */
+  waking(): Job[];
   /** The earliest of: a job falls due, a job turns overdue, the window of a job with needs opens after `now`. */
   deadlines(now: number): { due: number | null; overdue: number | null; opens: number | null };
 }

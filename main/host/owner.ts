@@ -72,7 +72,7 @@ export class Owner {
     const signals = (this.signals = new SignalHub(
       desktop?.signals,
       onSignal,
-      (app) => platform.signals(app),
+      (app) => platform.signals(app, role === 'app' || role === 'serve'),
       {
         system: () => platform.probes(),
         runCheck: async (call, signal) =>

@@ -4,7 +4,7 @@ import { LullError } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
 import { SECOND } from '../base/units.js';
 import { currentPlatform } from '../platform/current.js';
-import { noteLogin } from '../wake/login-session.js';
+import { mindsLogins, noteLogin } from '../wake/login-session.js';
 import { outlookOf } from '../wake/next-wake.js';
 import { rearm } from '../wake/rearm.js';
 import { Owner } from './owner.js';
@@ -33,10 +33,11 @@ async function takeUnlessScheduled(paths: Paths): Promise<Owner | null> {
 
 /** Whether it is worth loading the scheduler. After a change of zone or clock, the stored deadlines cannot tell. */
 function hasWork({ clock, store, warnings }: Owner): boolean {
+  const { deadline } = outlookOf(store, clock, false);
   const now = clock.now();
   const zone = store.getMeta('zone');
   return (
-    (outlookOf(store, now, false).deadline ?? Infinity) <= now ||
+    (deadline ?? Infinity) <= now ||
     (zone !== undefined && zone !== clock.zone()) ||
     (store.getMeta('lastSeen') ?? 0) > now ||
     warnings.length > 0
@@ -45,18 +46,23 @@ function hasWork({ clock, store, warnings }: Owner): boolean {
 
 /** Runs what is due and what follows from it, and re-arms the OS. Gives the number of runs, or null if not its turn. */
 export async function runDue(paths: Paths, onWarning: (warning: string) => void): Promise<number | null> {
+  // Jobs would freeze within seconds. The entry fires again once the machine is wide awake.
+  if (await (await currentPlatform.sleep()).isDozing?.()) return 0;
   const owner = await takeUnlessScheduled(paths);
   if (!owner) return null;
   const { engine, store, platform, warnings } = owner;
+  let failure: string | undefined;
+  let runs = 0;
+  // As the very last step: a time that came while this process was still here would be spent.
+  owner.onClose(async () => void (failure = await rearm(owner, 'tried')));
   try {
     warnings.forEach(onWarning);
     const session = await platform.session();
-    if (!session.isCostly || store.jobs.triggeredBy('login').length) await noteLogin(engine, session);
-    const runs = hasWork(owner) ? await (await import('./work-off.js')).workOff(owner) : 0;
-    const failure = await rearm(owner, 'tried');
-    if (failure) throw new LullError('failed', failure);
-    return runs;
+    if (mindsLogins(store, session)) await noteLogin(engine, session);
+    if (hasWork(owner)) runs = await (await import('./work-off.js')).workOff(owner);
   } finally {
     await owner.close();
   }
+  if (failure) throw new LullError('failed', failure);
+  return runs;
 }

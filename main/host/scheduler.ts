@@ -10,6 +10,7 @@ import { readRecord } from '../wake/record.js';
 import { createWorkers } from '../workers/index.js';
 import { keepPinging } from '../workers/ping.js';
 import { keepHouse } from './housekeeping.js';
+import { keepAwake } from './keep-awake.js';
 import type { Owner } from './owner.js';
 import { watchTime } from './time-watch.js';
 
@@ -47,6 +48,7 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
     await noteLogin(engine, await platform.session()).catch(() => undefined);
     owner.onClose(async () => void (await rearm(owner, 'edited')));
   }
+  owner.onClose(await keepAwake(owner));
   await signals.refresh(['power', 'network']);
   // With the OS standing in, an occurrence that it was just about to wake Lull for is not missed.
   engine.start({ graceMs: graceMs ?? (readRecord(paths.home).wake ? OS_LATENESS : 0) });
@@ -55,10 +57,6 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   owner.onClose(keepArmed(owner));
   owner.onClose(watchTime(owner));
   owner.onClose(keepHouse(owner));
-  engine.listen(({ type }) => {
-    if (type === 'started' || type === 'ended')
-      desktop?.keepAwake(engine.active.some(({ spec }) => spec.longRunning));
-  });
 
   const socket = claimSocketAddress(paths, platform.sockets);
   owner.onClose(() => socket.release());

@@ -10,7 +10,7 @@ const ECHO = 2 * SECOND;
  * Timers miss what happens to the wall clock: a sleep, a clock that is set, a new zone. Events tell of most sleeps
  * at once; a slow heartbeat, which looks at no job, catches the rest. Returns a function that stops it.
  */
-export function watchTime({ clock, engine, signals, paths }: Owner): () => void {
+export function watchTime({ clock, engine, signals, paths, platform }: Owner): () => void {
   let lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
   let beatsAsleep: number | null = null;
   let resumedAt = -Infinity;
@@ -32,12 +32,19 @@ export function watchTime({ clock, engine, signals, paths }: Owner): () => void 
     engine.suspend();
   });
 
+  /** Nothing has announced this waking, so it may be one of those that last only seconds. */
+  const resumeUnlessDozing = async (since?: number) => {
+    if (!(await (await platform.sleep()).isDozing?.())) return resume(since);
+    beatsAsleep ??= 0;
+    engine.suspend();
+  };
+
   const heartbeat = setInterval(() => {
     // On macOS and Windows monotonic time runs on during sleep, so there a late beat is the sign.
     const late = Math.max(clock.monotonic() - lastBeat.monotonic, clock.now() - lastBeat.wall) > 2 * BEAT;
-    if (late) return resume(lastBeat.wall);
+    if (late) return void resumeUnlessDozing(lastBeat.wall);
     // Still beating long after "going to sleep": the sleep was called off, or its end was not announced.
-    if (beatsAsleep !== null && ++beatsAsleep >= 2) return resume();
+    if (beatsAsleep !== null && ++beatsAsleep >= 2) return void resumeUnlessDozing();
     const [before, zone] = [lastBeat, clock.zone()];
     lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
     clock.refreshZone();

@@ -62,6 +62,7 @@ export class Announcer {
       dismiss: (key) => backend.dismiss(key),
     });
     this.longRuns = new LongRuns(parts.engine, (notice) => this.announce(notice));
+    backend.onEarlierClick?.((notice, action) => this.answer(notice, action));
     this.unlisten = parts.engine.listen((event) => this.hear(event));
     for (const [index, warning] of parts.warnings.entries()) this.warn(`warning-${index}`, warning);
   }

@@ -17,14 +17,33 @@ export interface Launcher {
 export const BACKEND_NAMES = ['systemd', 'cron', 'launchd', 'schtasks'] as const;
 export type BackendName = (typeof BACKEND_NAMES)[number];
 
+/** How often an entry that is watching fires. It does so on the clock's own marks. */
+export const RECHECK = 5 * MINUTE;
+/** A wake-up can be lost: it falls while `run-due` is leaving, or amid an update. So it is repeated this much later. */
+export const REPEATS = [1, 5, 10, 15].map((minutes) => minutes * MINUTE);
+
+/** When an entry fires, besides at login or boot. */
+export interface Times {
+  /** Null while no job has a deadline. */
+  at: number | null;
+  /** Also at each `RECHECK`. */
+  isWatching: boolean;
+  /** When to wake a sleeping machine. */
+  alarm: number | null;
+}
+
+/** Why the OS will not do something, and what the user can do about that. */
+export interface Refusal {
+  detail: string;
+  fix: string;
+}
+
 /** One wake-up, as every OS scheduler is told of it. */
-export interface Entry {
+export interface Entry extends Times {
   name: string;
   /** Lull's folder. */
   home: string;
   launcher: Launcher;
-  /** Null while no job has a deadline: the entry then only starts Lull at login or boot. */
-  at: number | null;
 }
 
 export interface Plan {
@@ -40,10 +59,14 @@ export interface Found {
 }
 
 export interface Backend {
+  /** Its entry holds no times: it always watches, and `lookFile` alone has the deadline. */
+  isTimeless?: boolean;
   /** False where the OS could have this scheduler, and has not. */
   isThere?(): Promise<boolean>;
   /** Why an entry that is in place would not fire, and what to do about it. */
-  obstacle?(): { detail: string; fix: string } | undefined;
+  obstacle?(): Refusal | undefined;
+  /** Why it would not wake a sleeping machine. */
+  alarmObstacle(): Promise<Refusal | undefined>;
   /** What `apply` would write and run. It changes nothing, and works on any OS. */
   plan(entry: Entry): Plan;
   apply(entry: Entry): Promise<void>;
@@ -82,6 +105,9 @@ export const loginFile = (
 
 export const absent = (detail: string): Found => ({ installed: false, at: null, detail });
 
+/** A shell script that succeeds if `run-due` would find nothing to do. Where it is missing or fails, Lull starts. */
+export const lookFile = (home: string): string => path.join(home, 'nothing-due.sh');
+
 export const runDueArguments = (home: string): string[] => ['run-due', '--home', home];
 
 /** For a system without variables in its entries, or one that is choosy about the program's path. */
@@ -94,6 +120,12 @@ export const throughEnv = ({ launcher: { cli, env }, home }: Entry): string[] =>
 ];
 
 export const roundUp = (time: number, unit: number): number => Math.ceil(time / unit) * unit;
+
+export const nextRecheck = (now: number): number => roundUp(now + 1, RECHECK);
+
+/** The first time at which an entry fires. */
+export const firstOf = ({ at, isWatching }: Omit<Times, 'alarm'>, now: number): number | null =>
+  isWatching ? Math.min(at ?? Infinity, nextRecheck(now)) : at;
 
 /** The OS never sees half a file, not even after a power cut. */
 export function writeFiles({ files }: Pick<Plan, 'files'>): void {
@@ -111,7 +143,7 @@ export interface WallTime {
   month: number;
 }
 
-/** cron and launchd go by the machine's zone, whatever `TZ` this process was given. */
+/** cron goes by the machine's zone, whatever `TZ` this process was given. */
 function inMachineZone<T>(read: () => T): T {
   const own = process.env.TZ;
   if (own !== undefined) delete process.env.TZ;

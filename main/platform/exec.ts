@@ -13,9 +13,9 @@ export interface Finished {
 }
 
 /** Runs one of the system's own tools, in English where it lets us choose, and never rejects. */
-export function attempt([file = '', ...args]: string[], input?: Buffer): Promise<Finished> {
+export function attempt([file = '', ...args]: string[], input?: Buffer, variables = {}): Promise<Finished> {
   const options = {
-    env: { ...process.env, LC_ALL: 'C', TZ: 'UTC' },
+    env: { ...process.env, LC_ALL: 'C', TZ: 'UTC', ...variables },
     encoding: 'buffer',
     timeout: TIMEOUT_MS,
     maxBuffer: 64_000_000,

@@ -1,8 +1,8 @@
 import { packagePath } from '../base/paths.js';
 import { tidy } from '../base/text.js';
 import { MAX_BODY, MAX_TITLE, type NotificationBackend, type Toast } from '../contract/notices.js';
+import { APP_ID } from './app-id.js';
 
-export const APP_ID = 'app.lull.Lull';
 /** On macOS and Windows the helper reports back only when the notification has gone; a failure comes at once. */
 const FAILURE_WAIT_MS = 2000;
 export const WORD_JOINER = '\u2060';

@@ -4,7 +4,9 @@ import type { Keyring } from './keyring.js';
 import type { SystemProbes } from './probes.js';
 import type { Processes } from './processes.js';
 import type { Screen } from './screen.js';
+import type { ShellTests } from './shell-tests.js';
 import type { DesktopSignals, PlatformSignals } from './signals.js';
+import type { Sleep } from './sleep.js';
 
 /** Tells one login from the next. */
 export interface Login {
@@ -40,12 +42,20 @@ export interface Platform {
   needsFullSync: boolean;
   /** The app follows the Mac's ways: a menu named after it, and template icons in the tray, which open only their menu. */
   hasMacManners: boolean;
+  /** Only a window hears of a logoff or a shutdown. */
+  tellsOnlyWindowsOfLogoff?: boolean;
+  /** What the user must allow before jobs reach all that a terminal does, and where. */
+  grants?: string;
   /** What to use so that Lull can tell whether a network is metered, where that is up to the user. */
   networkService?: string;
   /** The schedulers that can wake Lull, best first. */
   schedulers: BackendName[];
   sockets: Sockets;
-  signals(desktop: DesktopSignals | undefined): Promise<PlatformSignals>;
+  /** `stays` is false in a process that only passes, and so cannot watch anything for long. */
+  signals(desktop: DesktopSignals | undefined, stays: boolean): Promise<PlatformSignals>;
+  /** Where there is a `/bin/sh`. */
+  shellTests?(): Promise<ShellTests>;
+  sleep(): Promise<Sleep>;
   probes(): Promise<SystemProbes>;
   processes(): Promise<Processes>;
   loginItem(): Promise<LoginItem>;

@@ -1,6 +1,5 @@
 import type { NotificationBackend } from '../contract/notices.js';
 import type { Finding } from '../contract/views.js';
-import { nodeNotifier } from './node-notifier.js';
 
 /** What a person sees of Lull outside its window. */
 export interface Screen {
@@ -27,14 +26,19 @@ export function withFallbacks(
         first.show(toast, onAction),
       );
     },
+    onEarlierClick: (listener) => first.onEarlierClick?.(listener),
     dismiss: (key) => all.forEach((backend) => backend.dismiss(key)),
     close: () => all.forEach((backend) => backend.close()),
   };
 }
 
 /** For a system that always has a tray, and keeps to itself whether notifications are allowed. `allow` says where. */
-export const standardScreen = (allow: string): Screen => ({
-  notifications: (native) => (native ? withFallbacks(native, nodeNotifier()) : nodeNotifier()),
+export const standardScreen = (
+  allow: string,
+  ...[helper, ...others]: [NotificationBackend, ...NotificationBackend[]]
+): Screen => ({
+  notifications: (native) =>
+    native ? withFallbacks(native, helper, ...others) : withFallbacks(helper, ...others),
   checkNotifications: () =>
     Promise.resolve({
       status: 'ok',

@@ -1,5 +1,6 @@
 import { badInput } from '../base/errors.js';
-import { millis } from '../base/units.js';
+import { MINUTE, formatDuration, millis } from '../base/units.js';
+import { keepsAwake, nextAlarm } from '../engine/alarm.js';
 import { enqueue } from '../engine/enqueue.js';
 import type { Run } from '../engine/job.js';
 import { runNow, setPaused } from '../engine/manage.js';
@@ -10,8 +11,28 @@ import { countWakeups } from './wakeups.js';
 
 export const MAX_SIMULATED_RUNS = 200_000;
 
-async function play(machine: Machine, event: ScenarioEvent, later: ScenarioEvent[]): Promise<void> {
-  const away = millis(event.sleep ?? event.off);
+/** How long a machine that an alarm has woken stays up with nothing to do. */
+const UNATTENDED = 2 * MINUTE;
+
+/** `dozesOff` marks what is left of a sleep that an alarm has broken. */
+type Step = ScenarioEvent & { dozesOff?: boolean };
+
+/** Gives how long the machine sleeps before an alarm or the timeline wakes it, and plans the rest for later. */
+function sleepUntilAlarm({ store, clock, engine }: Machine, event: Step, later: Step[]): number {
+  const end = event.at + millis(event.sleep);
+  const isKeptAwake = event.dozesOff && engine.active.some(({ spec }) => keepsAwake(spec));
+  const wakes = isKeptAwake ? event.at : Math.min(end, nextAlarm(store, clock) ?? end);
+  const at = wakes + UNATTENDED;
+  if (at < end) {
+    later.push({ at, sleep: formatDuration(end - at), dozesOff: true });
+    later.sort((a, b) => a.at - b.at);
+  }
+  return wakes - event.at;
+}
+
+async function play(machine: Machine, event: Step, later: Step[]): Promise<void> {
+  const away = event.sleep ? sleepUntilAlarm(machine, event, later) : millis(event.off);
+  if (event.dozesOff && !away) return;
   // What happens while the machine is away has happened by the time that it is back.
   const meanwhile = async () => {
     for (const other of later.filter(({ at, sleep, off }) => at <= event.at + away && !sleep && !off)) {
@@ -53,7 +74,7 @@ export async function simulate(
   try {
     await machine.change((turn) => enqueue(turn, jobs, {}));
     const events = scenario.events.filter(({ at }) => at <= scenario.end);
-    for (let event = events.shift(); event; event = events.shift()) {
+    for (let event = events.shift(); event && event.at <= scenario.end; event = events.shift()) {
       await advanceTo(event.at, true);
       await play(machine, event, events);
     }

@@ -21,3 +21,6 @@ export function selectJobs(db: Database, clauses: string, ...values: Value[]): J
 }
 
 export const recordOf = (job: Job): string => JSON.stringify({ ...job, id: undefined, spec: undefined });
+
+/** Jobs with `wake` are listed among the triggers, under a kind of their own. */
+export const WAKES = 'wake';

@@ -5,7 +5,7 @@ import type { Job, JobFilter } from '../engine/job.js';
 import type { JobTable, Page, Place } from '../engine/ports.js';
 import { type JobSpec, keptRuns } from '../engine/spec.js';
 import type { Database, Value } from './database.js';
-import { recordOf, selectJobs } from './job-rows.js';
+import { WAKES, recordOf, selectJobs } from './job-rows.js';
 
 const SPEC_COLUMNS = ['name', 'folded', 'skips_missed', 'keep_ms', 'spec'];
 const STATE_COLUMNS = [
@@ -159,6 +159,7 @@ export class Jobs implements JobTable {
   private index({ id, spec }: Job): void {
     for (const tag of spec.tags ?? [])
       this.db.run('INSERT OR IGNORE INTO tags VALUES (?, ?, ?)', id, tag, fold(tag));
+    if (spec.wake) this.db.run("INSERT OR IGNORE INTO triggers VALUES (?, ?, '')", id, WAKES);
     for (const trigger of spec.on ?? []) {
       const [kind, key] = [kindOfTrigger(trigger), definitionOfTrigger(trigger).key?.(trigger) ?? ''];
       this.db.run('INSERT OR IGNORE INTO triggers VALUES (?, ?, ?)', id, kind, key);

@@ -1,7 +1,7 @@
 import type { Job } from '../engine/job.js';
 import type { QueueIndex } from '../engine/ports.js';
 import type { Database } from './database.js';
-import { selectJobs } from './job-rows.js';
+import { WAKES, selectJobs } from './job-rows.js';
 
 type Deadlines = ReturnType<QueueIndex['deadlines']>;
 
@@ -45,6 +45,11 @@ export class Queue implements QueueIndex {
 
   overdue(now: number): Job[] {
     return selectJobs(this.db, 'WHERE overdue_at <= ?', now);
+  }
+
+  waking(): Job[] {
+    const listed = `SELECT job FROM triggers WHERE kind = '${WAKES}'`;
+    return selectJobs(this.db, `WHERE id IN (${listed}) AND due_at IS NOT NULL`);
   }
 
   deadlines(now: number): Deadlines {

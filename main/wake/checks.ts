@@ -43,3 +43,12 @@ export function checkLogin(home: string, { installed, detail }: OsStatus['login'
     return { status: 'fault', detail: `${detail} starts an app that has moved`, fix };
   return { status: 'ok', detail };
 }
+
+export function checkAlarm({ nextAt, obstacle, fix }: NonNullable<OsStatus['alarm']>): Finding {
+  if (obstacle)
+    return { status: 'warning', detail: `jobs with "wake" wait for the machine to wake: ${obstacle}`, fix };
+  return {
+    status: 'ok',
+    detail: nextAt ? `next ${describeTime(Date.parse(nextAt), Date.now())}` : 'no such job has a deadline',
+  };
+}

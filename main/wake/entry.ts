@@ -1,14 +1,24 @@
+import fs from 'node:fs';
 import { LullError, badInput, messageOf } from '../base/errors.js';
 import { toIso } from '../base/units.js';
 import type { OsStatus } from '../contract/views.js';
-import { type BackendName, type Entry, type Found, type Plan, absent } from '../platform/entries.js';
+import {
+  type BackendName,
+  type Entry,
+  type Found,
+  type Plan,
+  type Times,
+  absent,
+  firstOf,
+  lookFile,
+} from '../platform/entries.js';
 import { SCHEDULERS } from '../platform/schedulers.js';
 import { currentLauncher } from './launcher.js';
-import { type OsRecord, type Site, changeRecord, entryName, readRecord } from './record.js';
+import { type Site, type WakeRecord, changeRecord, entryName, readRecord } from './record.js';
 
 /* "Run jobs when Lull is closed": one entry in whichever scheduler this OS has. */
 
-type Wake = NonNullable<OsRecord['wake']>;
+type Wake = Times & Pick<WakeRecord, 'backend' | 'launcher'>;
 
 async function usualBackend({ paths, platform }: Site): Promise<BackendName> {
   const [first = 'cron', second = first] = platform.schedulers;
@@ -23,22 +33,30 @@ export function refuseControlCharacters(words: string[]): void {
   if (word) throw badInput(`the OS cannot be given a path with a control character: ${JSON.stringify(word)}`);
 }
 
-function entryOf(home: string, { launcher, at }: Pick<Wake, 'launcher' | 'at'>): Entry {
+function entryOf(home: string, { launcher, at, isWatching, alarm }: Omit<Wake, 'backend'>): Entry {
   refuseControlCharacters([home, ...launcher.cli]);
-  return { name: entryName(home), home, launcher, at };
+  return { name: entryName(home), home, launcher, at, isWatching, alarm };
 }
 
-export async function planWake(site: Site, at: number | null, backend?: BackendName): Promise<Plan> {
-  const entry = entryOf(site.paths.home, { launcher: currentLauncher(), at });
+export async function planWake(site: Site, times: Times, backend?: BackendName): Promise<Plan> {
+  const entry = entryOf(site.paths.home, { launcher: currentLauncher(), ...times });
   return SCHEDULERS[backend ?? (await usualBackend(site))].plan(entry);
 }
 
 export async function arm({ paths: { home }, platform }: Site, wake: Wake): Promise<void> {
   await SCHEDULERS[wake.backend].apply(entryOf(home, wake));
-  changeRecord(home, { wake, desktop: (await platform.session()).variables?.() ?? readRecord(home).desktop });
+  changeRecord(home, {
+    wake: { ...wake, changedAt: Date.now() },
+    desktop: (await platform.session()).variables?.() ?? readRecord(home).desktop,
+  });
 }
 
-export async function installWake(site: Site, at: number | null, asked?: BackendName): Promise<void> {
+/** `prepare` gives the times for the entry that is about to be made. */
+export async function installWake(
+  site: Site,
+  prepare: (wake: WakeRecord) => Promise<Times>,
+  asked?: BackendName,
+): Promise<void> {
   const {
     paths: { home },
     platform,
@@ -47,8 +65,10 @@ export async function installWake(site: Site, at: number | null, asked?: Backend
     throw badInput(`this system has no ${asked}; it can use ${platform.schedulers.join(' or ')}`);
   const [backend, earlier] = [asked ?? (await usualBackend(site)), readRecord(home).wake?.backend];
   try {
-    await arm(site, { backend, launcher: currentLauncher(), at });
+    const wake = { backend, launcher: currentLauncher(), at: null };
+    await arm(site, { ...wake, ...(await prepare(wake)) });
   } catch (error) {
+    fs.rmSync(lookFile(home), { force: true });
     if (backend !== earlier) await SCHEDULERS[backend].remove(entryName(home)).catch(() => undefined);
     if (error instanceof LullError && error.code === 'bad-input') throw error;
     throw new LullError('failed', `cannot register with ${backend}: ${messageOf(error)}`);
@@ -64,6 +84,7 @@ export async function uninstallWake({ paths: { home }, platform }: Site): Promis
       if (backend === recorded) throw error;
     });
   }
+  fs.rmSync(lookFile(home), { force: true });
   changeRecord(home, { wake: undefined });
 }
 
@@ -80,11 +101,12 @@ export async function wakeStatus(site: Site): Promise<OsStatus['wake']> {
     const elsewhere = await look(other);
     if (elsewhere.installed) [backend, found] = [other, elsewhere];
   }
-  const failure = readRecord(home).wake?.failure;
+  const { failure, at = null, isWatching = false } = readRecord(home).wake ?? {};
+  const isInRecord = found.installed && SCHEDULERS[backend].isTimeless;
   return {
     installed: found.installed,
     backend,
-    nextWakeAt: toIso(found.at),
+    nextWakeAt: toIso(isInRecord ? firstOf({ at, isWatching }, Date.now()) : found.at),
     detail: failure ? `${found.detail}; ${failure}` : found.detail,
   };
 }

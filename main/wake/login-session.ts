@@ -1,4 +1,5 @@
 import type { Engine } from '../engine/engine.js';
+import type { Store } from '../engine/ports.js';
 import { fireSystemTrigger } from '../engine/surroundings.js';
 import type { Login, UserSession } from '../platform/platform.js';
 
@@ -11,11 +12,19 @@ export function compareLogins(last: Login | undefined, now: Login): 'same' | 'co
   return last.session ? 'new' : 'continued';
 }
 
+export function lastLogin(store: Store): Login | undefined {
+  const [boot, session = ''] = store.getMeta('lastLogin')?.split('\n') ?? [];
+  return boot === undefined ? undefined : { boot, session };
+}
+
+/** Whether `run-due` tells one login from the next. Where that is costly, it does so only for a job that asks. */
+export const mindsLogins = (store: Store, { isCostly }: UserSession): boolean =>
+  !isCostly || store.jobs.triggeredBy('login').length > 0;
+
 /** Fires the `on: login` jobs, unless that was done for this login. */
 export async function noteLogin(engine: Engine, userSession: UserSession): Promise<void> {
   const now = await userSession.current();
-  const [boot, session = ''] = engine.store.getMeta('lastLogin')?.split('\n') ?? [];
-  const verdict = compareLogins(boot === undefined ? undefined : { boot, session }, now);
+  const verdict = compareLogins(lastLogin(engine.store), now);
   if (verdict === 'same') return;
   await engine.submit((turn) => {
     turn.store.setMeta('lastLogin', `${now.boot}\n${now.session}`);

@@ -1,49 +1,93 @@
 import { MINUTE, SECOND } from '../base/units.js';
-import type { Store } from '../engine/ports.js';
+import { closedUntil } from '../engine/needs.js';
+import type { Clock, Store } from '../engine/ports.js';
 import type { Gate } from '../engine/turn.js';
+import { RECHECK, type Times } from '../platform/entries.js';
 
 /* When the OS should next start `run-due`. */
 
-/** How often Lull looks again while a job waits for a need. */
-export const RECHECK = 5 * MINUTE;
 /** cron counts in minutes, and any system may be busy: a wake-up this late has missed nothing. */
 export const OS_LATENESS = 3 * MINUTE;
 /** A time that passes while it is being registered would never fire. */
-export const SHORTEST_LEAD = 5 * SECOND;
+const SHORTEST_LEAD = 5 * SECOND;
+/** A running scheduler leaves the entry watching for this long after it last had to, and so seldom changes it. */
+export const CALM = 30 * MINUTE;
+/** An entry is moved on before the last of its repeats. */
+const REPEATS_SERVE = 10 * MINUTE;
+/** How far a running scheduler pushes an entry that it must keep from firing, and how near it lets that come. */
+const PUSH = { ahead: 20 * MINUTE, nearest: 2 * MINUTE };
+
+type WallClock = Pick<Clock, 'now' | 'zone'>;
+type Firing = Omit<Times, 'alarm'>;
 
 export interface Outlook {
   /** The earliest moment at which there is something to do; in the past where there already is. */
   deadline: number | null;
-  /** Something has no deadline and must be looked at again: a job waits for a need, or a run may be cut off. */
+  /** Something has no deadline and must be looked at again: a need, a run that may be cut off, or a ping. */
   recheck: boolean;
 }
 
+export const owesPings = (store: Store): boolean => Boolean(store.getMeta('pings')?.length);
+
 /** `tried` says that a scheduler has just looked at the jobs that are ready, and found that they must wait. */
-export function outlookOf(store: Store, now: number, tried: boolean): Outlook {
+export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlook {
+  const now = clock.now();
   const { due, overdue, opens } = store.queue.deadlines(now);
   const hold = store.getMeta('hold') ?? 0;
   const held = hold === true || hold > now;
-  const ready = store.queue.gates().some((gate) => !held || (JSON.parse(gate) as Gate).manual);
-  const recheck =
-    ready || store.runs.open().length > 0 || (!held && store.queue.needsInWindow(now).length > 0);
-  const times = [overdue, recheck && !tried ? now : null, ...(held ? [hold] : [due, opens])].filter(
-    (time) => typeof time === 'number',
+  const gates = store.queue.gates().map((json) => JSON.parse(json) as Gate);
+  // A job that is outside its hours has a deadline, and nothing to look at until then.
+  const openings = gates.flatMap(({ manual, needs }) =>
+    held && !manual ? [] : [closedUntil(needs, now, clock.zone())],
   );
+  const recheck =
+    openings.includes(undefined) ||
+    store.runs.open().length > 0 ||
+    owesPings(store) ||
+    (!held && store.queue.needsInWindow(now).length > 0);
+  const times = [
+    overdue,
+    recheck && !tried ? now : null,
+    ...openings,
+    ...(held ? [hold] : [due, opens]),
+  ].filter((time): time is number => Number.isFinite(time));
   return { deadline: times.length ? Math.min(...times) : null, recheck };
 }
 
-/**
- * The time to register, which is never less than `lead` away. Where that time only counts from now, an `armed` one
- * that comes a little sooner serves as well, and is returned so that the OS is left alone.
- */
-export function wakeTime(
+/** With Lull closed. An `armed` time that is about to come serves for what is due, so that the OS is left alone. */
+export function whileClosed(
   { deadline, recheck }: Outlook,
   now: number,
-  lead: number,
   armed: number | null = null,
-): number | null {
-  const wanted = Math.max(now + lead, Math.min(deadline ?? Infinity, recheck ? now + RECHECK : Infinity));
-  if (wanted === Infinity) return null;
-  const stillServes = armed !== null && armed > now + lead / 4 && armed <= wanted;
-  return stillServes && (wanted !== deadline || armed === deadline) ? armed : wanted;
+): Firing {
+  if (deadline === null) return { at: null, isWatching: recheck };
+  const at = Math.max(deadline, now + SHORTEST_LEAD);
+  const serves = armed !== null && armed > now + SECOND && armed >= deadline && armed <= at;
+  return { at: serves ? armed : at, isWatching: recheck };
+}
+
+/**
+ * With a scheduler running, the entry matters only if that dies. It need not be exact, so it watches instead of
+ * following each deadline. `isCalm` says that it has not been changed for `CALM`.
+ */
+export function whileRunning(
+  { deadline, recheck }: Outlook,
+  now: number,
+  armed: Firing,
+  isCalm: boolean,
+): Firing {
+  const latest = Math.min(deadline ?? Infinity, recheck ? now + RECHECK : Infinity);
+  const isBusy = latest < now + CALM;
+  if (armed.isWatching && (isBusy || !isCalm)) return armed;
+  if (!armed.isWatching && armed.at !== null && armed.at <= latest && now < armed.at + REPEATS_SERVE)
+    return armed;
+  return isBusy ? { at: null, isWatching: true } : { at: deadline, isWatching: false };
+}
+
+/** The same where each firing would start all of Lull: the entry is kept ahead, and so fires only after a crash. */
+export function aheadOfRunning({ deadline, recheck }: Outlook, now: number, armed: Firing): Firing {
+  const latest = recheck ? now : deadline;
+  const at = latest === null ? null : Math.max(latest + PUSH.nearest, now + PUSH.ahead);
+  const serves = armed.at !== null && armed.at > now + PUSH.nearest && armed.at <= (at ?? Infinity);
+  return { at: serves ? armed.at : at, isWatching: false };
 }

@@ -1,30 +1,42 @@
+import fs from 'node:fs';
 import { messageOf } from '../base/errors.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import type { Role } from '../contract/views.js';
+import { nextAlarm } from '../engine/alarm.js';
 import type { Engine } from '../engine/engine.js';
+import { type Times, lookFile } from '../platform/entries.js';
 import { launcherToKeep } from './launcher.js';
-import { SHORTEST_LEAD, outlookOf, wakeTime } from './next-wake.js';
-import { type Site, changeRecord, inTurn, readRecord } from './record.js';
+import { CALM, type Outlook, aheadOfRunning, outlookOf, whileClosed, whileRunning } from './next-wake.js';
+import { type Site, type WakeRecord, changeRecord, inTurn, looksFirst, readRecord } from './record.js';
 
 /* Keeps the OS entry at the next deadline. Every command comes through here, so it loads nothing until it must. */
 
-/** A running scheduler pushes the entry ahead of itself: it then fires only if the scheduler has died. */
-const RUNNING_LEAD = 2 * MINUTE;
 const GATHER = SECOND;
 /** An entry that is this far behind has been missed by the OS. */
 const LONG_PAST = 20 * MINUTE;
 
 export type Armed = Site & { engine: Engine; role: Role };
 
-/** The time for the entry, as things stand. */
-export function timeToArm(engine: Engine, tried: boolean, armed: number | null): number | null {
+const UNARMED = { at: null, isWatching: false };
+
+/** The times for an entry of this back end, as things stand. */
+function timesFor({ engine, role }: Armed, outlook: Outlook, wake: WakeRecord): Times {
   const now = Date.now();
-  return wakeTime(
-    outlookOf(engine.store, now, tried),
-    now,
-    engine.isRunning ? RUNNING_LEAD : SHORTEST_LEAD,
-    armed,
-  );
+  const armed = wake.isWatching === undefined ? UNARMED : { at: wake.at, isWatching: wake.isWatching };
+  const alarm = nextAlarm(engine.store, engine.clock);
+  if (!engine.isRunning) return { ...whileClosed(outlook, now, armed.at), alarm };
+  if (!looksFirst(wake.backend) && role !== 'run-due')
+    return { ...aheadOfRunning(outlook, now, armed), alarm };
+  return { ...whileRunning(outlook, now, armed, Math.abs(now - (wake.changedAt ?? 0)) >= CALM), alarm };
+}
+
+export const forgetLook = (home: string): void => fs.rmSync(lookFile(home), { force: true });
+
+/** Writes the script that the entry runs first, and gives the times that the entry should have. */
+export async function prepare(owner: Armed, wake: WakeRecord, tried: boolean): Promise<Times> {
+  const outlook = outlookOf(owner.engine.store, owner.engine.clock, tried);
+  if (looksFirst(wake.backend)) await (await import('./look.js')).writeLook(owner, outlook, wake.launcher);
+  return timesFor(owner, outlook, wake);
 }
 
 /**
@@ -38,15 +50,16 @@ export function rearm(owner: Armed, jobs: 'untouched' | 'edited' | 'tried'): Pro
     if (!wake) return undefined;
     try {
       const launcher = launcherToKeep(wake.launcher, owner.role === 'app');
-      const isSound = launcher === wake.launcher && !wake.failure;
+      const isSound = launcher === wake.launcher && !wake.failure && wake.isWatching !== undefined;
       if (jobs === 'untouched' && isSound && (wake.at ?? Infinity) > Date.now() - LONG_PAST) return undefined;
-      const at = timeToArm(owner.engine, jobs === 'tried', wake.at);
-      if (at !== wake.at || !isSound)
-        await (await import('./entry.js')).arm(owner, { backend: wake.backend, launcher, at });
+      const times = await prepare(owner, { ...wake, launcher }, jobs === 'tried');
+      if (!isSound || (['at', 'isWatching', 'alarm'] as const).some((key) => times[key] !== wake[key]))
+        await (await import('./entry.js')).arm(owner, { backend: wake.backend, launcher, ...times });
       return undefined;
     } catch (error) {
       const failure = `cannot set the next wake-up: ${messageOf(error)}`;
       try {
+        forgetLook(home);
         changeRecord(home, { wake: { ...wake, failure } });
       } catch {
         // The disk is full, say. The caller is still told.
@@ -60,6 +73,8 @@ export function rearm(owner: Armed, jobs: 'untouched' | 'edited' | 'tried'): Pro
 export function keepArmed(owner: Armed): () => void {
   let timer: NodeJS.Timeout | undefined;
   let pause = GATHER;
+  // It knows nothing of the runs that are about to start, which a crash would leave open.
+  forgetLook(owner.paths.home);
   const update = async () => {
     timer = undefined;
     // An OS that refuses is not asked again each second.

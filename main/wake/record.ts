@@ -7,7 +7,7 @@ import type { Platform } from '../platform/platform.js';
 /** A Lull folder, on a system. */
 export interface Site {
   paths: Pick<Paths, 'home'>;
-  platform: Pick<Platform, 'schedulers' | 'loginItem' | 'session'>;
+  platform: Pick<Platform, 'schedulers' | 'loginItem' | 'session' | 'shellTests'>;
 }
 
 /** What Lull has told the OS. It spares a command from asking the OS whether anything has to change. */
@@ -16,6 +16,10 @@ export interface OsRecord {
     backend: BackendName;
     launcher: Launcher;
     at: number | null;
+    /** These three are absent in a record of Lull 0.1, whose entry is rewritten at the first chance. */
+    isWatching?: boolean;
+    alarm?: number | null;
+    changedAt?: number;
     /** Why the entry could not be brought up to date at the last try. */
     failure?: string;
   };
@@ -23,6 +27,8 @@ export interface OsRecord {
   /** The variables of the desktop that Lull was last used in. */
   desktop?: Record<string, string>;
 }
+
+export type WakeRecord = NonNullable<OsRecord['wake']>;
 
 const fileOf = (home: string): string => path.join(home, 'os.json');
 
@@ -56,6 +62,9 @@ export function entryName(home: string): string {
   for (const byte of Buffer.from(home)) hash = Math.imul(hash ^ byte, 0x01000193) >>> 0;
   return `lull-${hash.toString(16).padStart(8, '0')}`;
 }
+
+/** The back ends whose entry runs `lookFile` first, so that firing with nothing to do costs little. */
+export const looksFirst = (backend: BackendName): boolean => backend !== 'schtasks';
 
 let line: Promise<unknown> = Promise.resolve();
 

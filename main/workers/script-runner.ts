@@ -98,7 +98,7 @@ process.on('message', (message: ToScript) => {
   if ('saved' in message) saves.get(message.saved)?.(message.error);
   if (!('stop' in message)) return;
   // Only a script that can still hear gets time to clean up. One in an endless loop dies of the TERM.
-  process.on('SIGTERM', () => undefined);
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => undefined);
   send({ stopping: true });
   stop.abort(message.stop);
 });

@@ -17,6 +17,7 @@
     Pop $0
     nsExec::Exec '"$INSTDIR\resources\bin\lull.cmd" os uninstall --login'
     Pop $0
+    DeleteRegKey HKCU "Software\Classes\AppUserModelId\app.lull.Lull"
     !insertmacro changeUserPath "-Remove"
   ${endIf}
 !macroend

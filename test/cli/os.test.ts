@@ -79,11 +79,9 @@ test('rechecks only while a job waits for a need', async () => {
     box.write('jobs.yaml', 'jobs: [{ name: backup, command: exit, needs: { path: ~/disk } }]'),
   );
   expect(minutesAway(await nextWake(box))).toBeLessThan(2);
-  // As when that time has come.
-  const record = JSON.parse(box.read('state/os.json'));
-  box.write('state/os.json', JSON.stringify({ ...record, wake: { ...record.wake, at: Date.now() } }));
   await box.json('run-due');
-  expect(minutesAway(await nextWake(box))).toSatisfy((minutes) => minutes > 4 && minutes <= 6);
+  expect(minutesAway(await nextWake(box))).toSatisfy((minutes) => minutes <= 5);
+  expect(box.read('crontab')).toMatch(/^\*\/5 /m);
 
   box.write('disk', '');
   await box.json('run-due');

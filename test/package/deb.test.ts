@@ -1,14 +1,12 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { electronRuntime } from '../../scripts/electron-runtime.js';
 import { describeOnDesktop } from '../support/desktop.js';
 import { AWKWARD } from '../support/installs.js';
 import { run, start } from '../support/processes.js';
-import { ROOT } from '../support/sandbox.js';
 import { until } from '../support/until.js';
-import { asRoot, rootCommand, throwAwayUser } from './support.js';
+import { asRoot, buildDeb, rootCommand, throwAwayUser } from './support.js';
 
 // These install a package, add a user and start cron. They run with LULL_TEST_MACHINE=1, as root or with sudo.
 describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('the installed deb', () => {
@@ -19,12 +17,11 @@ describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('t
   beforeAll(async () => {
     if (fs.existsSync('/opt/Lull'))
       throw new Error('Lull is installed on this machine, and this test would remove it');
-    const release = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-release-'));
-    cleanups.unshift(() => fs.rmSync(release, { recursive: true }));
-    await run(process.execPath, [path.join(ROOT, 'scripts', 'dist.js'), release]);
-    deb = fs.readdirSync(release).find((name) => name.endsWith('.deb'));
+    const built = await buildDeb();
+    cleanups.unshift(built.remove);
+    deb = path.basename(built.deb);
     cleanups.unshift(() => asRoot('dpkg', '--purge', 'lull'));
-    await asRoot('dpkg', '--install', path.join(release, deb));
+    await asRoot('dpkg', '--install', built.deb);
     user = await throwAwayUser();
     cleanups.unshift(() => user.remove());
   }, 600_000);

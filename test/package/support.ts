@@ -1,5 +1,8 @@
 import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
 import { run, start } from '../support/processes.js';
+import { ROOT } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
 /** Runs as root, through sudo where this is another user. */
@@ -60,4 +63,12 @@ export async function throwAwayUser() {
     },
   };
   return user;
+}
+
+/** Builds the deb into a folder of its own. */
+export async function buildDeb(env = process.env) {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-release-'));
+  await run(process.execPath, [path.join(ROOT, 'scripts', 'dist.js'), folder], { env });
+  const name = fs.readdirSync(folder).find((file) => file.endsWith('.deb'));
+  return { deb: path.join(folder, name), remove: () => fs.rmSync(folder, { recursive: true }) };
 }

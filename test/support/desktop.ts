@@ -28,6 +28,12 @@ const SERVICES = {
   panel: ['session', 'org.kde.StatusNotifierWatcher'],
 };
 
+const SWAY = `output * resolution 1366x860 bg #556677 solid_color
+swaybg_command -
+xwayland disable
+`;
+const WAYBAR = { 'modules-right': ['tray'], height: 30 };
+
 /** No service is started on demand, so one that a test stops stays away. Any user may connect. */
 const busConfig = (socket, services = '') => `<busconfig>
   <type>session</type><listen>unix:path=${socket}</listen><auth>EXTERNAL</auth>${services}
@@ -36,9 +42,10 @@ const busConfig = (socket, services = '') => `<busconfig>
 
 /**
  * A throw-away Linux desktop: an X server, a window manager, a panel with a tray, a notification daemon, and a
- * private system bus on which python-dbusmock plays UPower, NetworkManager and logind.
+ * private system bus on which python-dbusmock plays UPower, NetworkManager and logind. With `wayland`, sway, waybar and
+ * mako take the place of the first four.
  */
-export async function startDesktop() {
+export async function startDesktop({ wayland = false } = {}) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-desktop-'));
   fs.chmodSync(folder, 0o755);
   const inside = (name) => path.join(folder, name);
@@ -124,7 +131,10 @@ export async function startDesktop() {
     buses,
     mock,
     async startService(service) {
-      if (service === 'dunst') launch(service, 'dunst', '-config', inside('dunstrc'));
+      if (wayland && service === 'dunst') launch(service, 'mako');
+      else if (wayland && service === 'panel')
+        launch(service, 'waybar', '-c', write('bar.json', JSON.stringify(WAYBAR)));
+      else if (service === 'dunst') launch(service, 'dunst', '-config', inside('dunstrc'));
       else if (service === 'panel') launch(service, 'xfce4-panel', '--disable-wm-check');
       else launch(service, '/usr/bin/python3', '-m', 'dbusmock', '--system', '--template', service);
       const [bus, name] = SERVICES[service];
@@ -224,9 +234,10 @@ export async function startDesktop() {
       await exec('dunstctl', ...(button ? ['context'] : ['action', '0']));
     },
 
-    screenshot: (file) => exec('import', '-window', 'root', file),
+    screenshot: (file) => (wayland ? exec('grim', file) : exec('import', '-window', 'root', file)),
     async reset() {
       await Promise.all([desktop.setPower('ac'), desktop.setNetwork('unmetered')]);
+      if (wayland) return;
       seenUpTo = 0;
       seenUpTo = (await desktop.notifications()).at(-1)?.id ?? 0;
     },
@@ -250,7 +261,7 @@ export async function startDesktop() {
   // The panel starts its settings daemon through the bus.
   const xfconf = 'org.xfce.Xfconf.service';
   write(`services/${xfconf}`, fs.readFileSync(`/usr/share/dbus-1/services/${xfconf}`));
-  try {
+  async function startX() {
     const server = launch(
       'xvfb',
       'Xvfb',
@@ -264,6 +275,28 @@ export async function startDesktop() {
       '-ac',
     );
     env.DISPLAY = `:${await until(() => /^(\d+)\n/m.exec(server.output())?.[1], 'Xvfb to start')}`;
+  }
+  async function startSway() {
+    const headless = ['WLR_BACKENDS=headless', 'WLR_RENDERER=pixman', 'WLR_LIBINPUT_NO_DEVICES=1'];
+    // sway refuses to run as root.
+    const runtime = inside('runtime');
+    fs.mkdirSync(runtime, { mode: 0o700 });
+    const asNobody =
+      process.getuid() === 0 ? ['setpriv', '--reuid=65534', '--regid=65534', '--clear-groups'] : [];
+    if (asNobody.length) fs.chownSync(runtime, 65534, 65534);
+    Object.assign(env, {
+      XDG_RUNTIME_DIR: runtime,
+      XDG_CURRENT_DESKTOP: 'sway',
+      XDG_SESSION_TYPE: 'wayland',
+    });
+    launch('sway', 'env', ...headless, ...asNobody, 'sway', '-c', write('sway.conf', SWAY));
+    const socket = (pattern) =>
+      until(() => fs.readdirSync(runtime).find((name) => pattern.test(name)), 'sway to start');
+    env.WAYLAND_DISPLAY = await socket(/^wayland-\d+$/);
+    env.SWAYSOCK = path.join(runtime, await socket(/^sway-ipc/));
+  }
+  try {
+    await (wayland ? startSway() : startX());
     for (const bus of ['session', 'system']) {
       const config = busConfig(
         inside(bus),
@@ -272,7 +305,7 @@ export async function startDesktop() {
       launch(bus, 'dbus-daemon', '--nofork', `--config-file=${write(`${bus}.conf`, config)}`);
       await until(() => fs.existsSync(inside(bus)), `the ${bus} bus`);
     }
-    launch('openbox', 'openbox');
+    if (!wayland) launch('openbox', 'openbox');
     await Promise.all(Object.keys(SERVICES).map(desktop.startService));
   } catch (error) {
     await desktop.close();
@@ -282,10 +315,10 @@ export async function startDesktop() {
 }
 
 /** Like `describe`, around one desktop that is reset for each test. Skipped where the desktop packages are missing. */
-export function describeOnDesktop(name, body) {
+export function describeOnDesktop(name, body, options) {
   describe.skipIf(process.env.LULL_TEST_NO_DESKTOP)(name, () => {
     const desktop = {};
-    beforeAll(async () => void Object.assign(desktop, await startDesktop()));
+    beforeAll(async () => void Object.assign(desktop, await startDesktop(options)));
     beforeEach(() => desktop.reset());
     afterAll(() => desktop.close?.());
     body(desktop);

@@ -32,7 +32,7 @@ async function planned(backend) {
 async function commandLineIn(unit) {
   const env = { ...process.env, SYSTEMD_LOG_LEVEL: 'debug', XDG_RUNTIME_DIR: path.dirname(unit) };
   const { stdout } = await start('systemd-analyze', ['--user', 'verify', '--man=no', unit], { env }).done;
-  const line = /Command Line: (.*run-due.*)/.exec(stdout)[1];
+  const line = /Command Line: (.*run-due .*)/.exec(stdout)[1];
   const words = (await run('sh', ['-c', `printf '%s\\0' ${line}`])).split('\0').slice(0, -1);
   // Variables are the one thing that it expands later, at the start.
   return words.map((word) => word.replace(/\$(.?)/g, (_all, next) => (next === '$' ? '$' : `<${next}>`)));
@@ -80,7 +80,7 @@ describe('with awkward paths', () => {
     expect(box.exists('ran')).toBe(false);
     await runLine(catchUp.replace(/-lt \d+/, '-lt 1000'));
     expect(box.exists('ran')).toBe(true);
-    expect(atBoot.slice('@reboot '.length)).toBe(catchUp.split(' || ')[1]);
+    expect(atBoot.slice('@reboot '.length)).toBe(catchUp.split(' || ').at(-1));
   });
 
   test.skipIf(!has('plistutil') || !has('python3'))(
@@ -91,8 +91,9 @@ describe('with awkward paths', () => {
       const toJson = 'import json, plistlib, sys; print(json.dumps(plistlib.load(open(sys.argv[1], "rb"))))';
       const agent = JSON.parse(await run('python3', ['-c', toJson, box.path('agent.bin')]));
       expect(agent).toMatchObject({ RunAtLoad: true, AbandonProcessGroup: true });
-      expect(agent.StartCalendarInterval[0]).toMatchObject({ Month: 3 });
-      expect(agent.StartCalendarInterval[0].Minute % 15).toBe(1);
+      expect(agent.StartCalendarInterval.map(({ Minute }) => Minute)).toEqual([
+        0, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55,
+      ]);
 
       await run(agent.ProgramArguments[0], agent.ProgramArguments.slice(1), { env: {} });
       expect(box.exists('ran')).toBe(true);

@@ -1,25 +1,34 @@
+import { toIso } from '../../base/units.js';
 import type { Publisher } from '../../contract/methods.js';
 import type { OsStatus } from '../../contract/views.js';
-import type { Engine } from '../../engine/engine.js';
+import { nextAlarm } from '../../engine/alarm.js';
+import type { BackendName } from '../../platform/entries.js';
+import { SCHEDULERS } from '../../platform/schedulers.js';
 import { installWake, uninstallWake, wakeStatus } from '../../wake/entry.js';
 import { installLogin, loginStatus, uninstallLogin } from '../../wake/login-item.js';
-import { timeToArm } from '../../wake/rearm.js';
-import { type Site, inTurn } from '../../wake/record.js';
+import { type Armed, prepare } from '../../wake/rearm.js';
+import { inTurn } from '../../wake/record.js';
 import type { Handlers } from './handler.js';
 
-async function osStatus(site: Site): Promise<OsStatus> {
+const NO_ENTRY = { detail: 'Lull has no entry with the OS', fix: 'Run "lull os install".' };
+
+async function osStatus(site: Armed): Promise<OsStatus> {
+  const { store, clock } = site.engine;
   const [wake, login] = await inTurn(() => Promise.all([wakeStatus(site), loginStatus(site)]));
-  return { wake, login };
+  if (!store.queue.waking().length) return { wake, login };
+  const obstacle = wake.installed ? await SCHEDULERS[wake.backend as BackendName].alarmObstacle() : NO_ENTRY;
+  const nextAt = toIso(nextAlarm(store, clock));
+  return { wake, login, alarm: { nextAt, obstacle: obstacle?.detail, fix: obstacle?.fix } };
 }
 
-export const handlers: Handlers<'os.status' | 'os.set', Site & { engine: Engine; events: Publisher }> = {
+export const handlers: Handlers<'os.status' | 'os.set', Armed & { events: Publisher }> = {
   'os.status': osStatus,
 
   async 'os.set'(site, { wake, login, backend }) {
     const { engine, events } = site;
     await inTurn(async () => {
       if (login !== undefined) await (login ? installLogin : uninstallLogin)(site);
-      if (wake) await installWake(site, timeToArm(engine, engine.isRunning, null), backend);
+      if (wake) await installWake(site, (entry) => prepare(site, entry, engine.isRunning), backend);
       if (wake === false) await uninstallWake(site);
     }).finally(() => events.publish({ type: 'settings' }));
     return osStatus(site);

@@ -4,7 +4,7 @@ import { type IfExists, POLICIES } from '../../engine/enqueue.js';
 import { api, examples } from '../context.js';
 import { declareJobFlags } from '../job-flags.js';
 import type { JsonOption } from '../output.js';
-import { warnIfUnattended } from '../unattended.js';
+import { warnIfCannotWake, warnIfUnattended } from '../unattended.js';
 import { reportChanges } from './apply.js';
 
 export default function add(command: Command): void {
@@ -34,7 +34,9 @@ export default function add(command: Command): void {
         options,
         await api().call('jobs.add', { jobs: [job], ifExists, dryRun, folder: process.cwd(), explain: true }),
       );
-      if (!dryRun) await warnIfUnattended();
+      if (dryRun) return;
+      await warnIfUnattended();
+      await warnIfCannotWake([job]);
     },
   );
 }

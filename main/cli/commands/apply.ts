@@ -3,7 +3,7 @@ import { describeTime } from '../../base/units.js';
 import type { Result } from '../../contract/methods.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, table, warn } from '../output.js';
-import { warnIfUnattended } from '../unattended.js';
+import { warnIfCannotWake, warnIfUnattended } from '../unattended.js';
 
 const SHOWN_RUNS = 3;
 
@@ -43,7 +43,9 @@ export default function apply(command: Command): void {
         explain: true,
       });
       reportChanges(options, { ...result, warnings: [...warnings, ...result.warnings] });
-      if (!dryRun) await warnIfUnattended();
+      if (dryRun) return;
+      await warnIfUnattended();
+      await warnIfCannotWake(jobs);
     },
   );
 }

@@ -6,7 +6,7 @@ import { resolvePaths } from '../../host/home.js';
 import { currentPlatform } from '../../platform/current.js';
 import { BACKEND_NAMES, type BackendName, type Plan } from '../../platform/entries.js';
 import { currentLauncher } from '../../wake/launcher.js';
-import { SHORTEST_LEAD, wakeTime } from '../../wake/next-wake.js';
+import { whileClosed } from '../../wake/next-wake.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, localTime, respond } from '../output.js';
 
@@ -23,12 +23,12 @@ async function planOf(login: boolean | undefined, backend: BackendName | undefin
   const site = { paths: resolvePaths(), platform: currentPlatform };
   if (login) return (await import('../../wake/login-item.js')).planLogin(site, currentLauncher());
   const next = (await api().call('jobs.overview', { limit: 1 })).next[0]?.nextRunAt;
-  const at = wakeTime(
-    { deadline: next ? Date.parse(next) : null, recheck: false },
-    Date.now(),
-    SHORTEST_LEAD,
-  );
-  return (await import('../../wake/entry.js')).planWake(site, at, backend);
+  const alarm = (await api().call('os.status', {})).alarm?.nextAt;
+  const times = {
+    ...whileClosed({ deadline: next ? Date.parse(next) : null, recheck: false }, Date.now()),
+    alarm: alarm ? Date.parse(alarm) : null,
+  };
+  return (await import('../../wake/entry.js')).planWake(site, times, backend);
 }
 
 const planLines = ({ files, commands }: Plan): string[] => [
@@ -37,11 +37,13 @@ const planLines = ({ files, commands }: Plan): string[] => [
   'This was a dry run: nothing was changed.',
 ];
 
-const statusLines = ({ wake, login }: OsStatus): string[] => [
+const statusLines = ({ wake, login, alarm }: OsStatus): string[] => [
   `Run jobs when Lull is closed: ${wake.installed ? 'on' : 'off'} (${wake.detail})`,
   ...(wake.installed
     ? [`Next wake-up: ${wake.nextWakeAt ? localTime(wake.nextWakeAt) : 'none is needed'}`]
     : []),
+  ...(alarm?.obstacle ? [`Wake from sleep: no, since ${alarm.obstacle}. ${alarm.fix}`] : []),
+  ...(alarm?.nextAt && !alarm.obstacle ? [`Wake from sleep: ${localTime(alarm.nextAt)}`] : []),
   `Start at login: ${login.installed ? 'on' : 'off'} (${login.detail})`,
 ];
 

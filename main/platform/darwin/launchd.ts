@@ -2,15 +2,16 @@ import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { shellWord } from '../../base/quote.js';
-import { DAY } from '../../base/units.js';
+import { HOUR, MINUTE } from '../../base/units.js';
+import { APP_ID } from '../app-id.js';
 import {
   type Backend,
   type Entry,
   type Plan,
+  RECHECK,
   absent,
-  instantOfWallTime,
+  lookFile,
   runDueArguments,
-  wallTimeOf,
   writeFiles,
 } from '../entries.js';
 import { attempt, run } from '../exec.js';
@@ -24,18 +25,19 @@ const domain = (): string => `gui/${process.getuid?.() ?? 501}`;
 const unload = (name: string): string[] => ['launchctl', 'bootout', `${domain()}/${labelOf(name)}`];
 const load = (name: string): string[] => ['launchctl', 'bootstrap', domain(), agentFile(labelOf(name))];
 
-function calendarTime(time: number) {
-  const { minute, hour, day, month } = wallTimeOf(time);
-  return { Month: month, Day: day, Hour: hour, Minute: minute };
-}
-
-function plan({ name, home, launcher, at }: Entry): Plan {
+/** macOS announces each change of an agent, so this one holds no deadline: the look waits for one that is near. */
+function plan({ name, home, launcher }: Entry): Plan {
+  const lookFirst = ['/bin/sh', '-c', '/bin/sh "$0" wait 2>/dev/null || exec "$@"', lookFile(home)];
   const content = plist({
     Label: labelOf(name),
-    ProgramArguments: [...launcher.cli, ...runDueArguments(home)],
-    EnvironmentVariables: launcher.env,
-    // These are local times. The second is for a journey east, which can skip the first.
-    StartCalendarInterval: at === null ? undefined : [at, at + DAY].map(calendarTime),
+    AssociatedBundleIdentifiers: launcher.app ? [APP_ID] : undefined,
+    ProgramArguments: [...lookFirst, ...launcher.cli, ...runDueArguments(home)],
+    EnvironmentVariables: { ...launcher.env, LULL_AGENT: labelOf(name) },
+    // Unlike `StartInterval`, a time that passes during sleep fires on waking.
+    StartCalendarInterval: Array.from({ length: HOUR / RECHECK }, (_, n) => ({
+      Minute: (n * RECHECK) / MINUTE,
+    })),
+    WatchPaths: [lookFile(home)],
     // launchd forgets a time that passed while the machine was off.
     RunAtLoad: true,
     AbandonProcessGroup: true,
@@ -44,7 +46,15 @@ function plan({ name, home, launcher, at }: Entry): Plan {
   return { files: [{ path: agentFile(labelOf(name)), content }], commands: [unload(name), load(name)] };
 }
 
-const isTheAgent = (name: string): boolean => process.env.XPC_SERVICE_NAME === labelOf(name);
+/** launchd's own variable reaches only its direct child. It is all that an agent of Lull 0.1 has. */
+const isTheAgent = (name: string): boolean =>
+  [process.env.LULL_AGENT, process.env.XPC_SERVICE_NAME].includes(labelOf(name));
+
+const isLoaded = async (name: string): Promise<boolean> =>
+  (await attempt(['launchctl', 'print', `${domain()}/${labelOf(name)}`])).code === 0;
+
+const isWritten = ({ files }: Plan): boolean =>
+  files.every(({ path, content }) => fs.existsSync(path) && fs.readFileSync(path, 'utf8') === content);
 
 let reloadIsWaiting = false;
 
@@ -64,18 +74,18 @@ for _ in ${tries}; do ${line(load(name))} && exit; sleep 1; done`;
   (shell.stdin as unknown as { unref(): void }).unref();
 }
 
-function timeInFile(file: string): number | null {
-  const text = fs.readFileSync(file, 'utf8');
-  const [minute = NaN, hour = NaN, day = NaN, month = NaN] = ['Minute', 'Hour', 'Day', 'Month'].map((key) =>
-    Number(new RegExp(`<key>${key}</key>\\s*<integer>(\\d+)`).exec(text)?.[1]),
-  );
-  return instantOfWallTime({ minute, hour, day, month }, Date.now());
-}
-
 export const launchd: Backend = {
+  isTimeless: true,
   plan,
 
+  alarmObstacle: () =>
+    Promise.resolve({
+      detail: 'macOS lets only an administrator wake a sleeping Mac',
+      fix: 'Set the time by hand, as in "sudo pmset repeat wake MTWRFSU 03:00:00".',
+    }),
+
   async apply(entry) {
+    if (isWritten(plan(entry)) && (await isLoaded(entry.name))) return;
     writeFiles(plan(entry));
     if (isTheAgent(entry.name)) return reloadAfterExit(entry.name);
     await attempt(unload(entry.name));
@@ -97,8 +107,8 @@ export const launchd: Backend = {
   async find(name) {
     const [label, file] = [labelOf(name), agentFile(labelOf(name))];
     if (!fs.existsSync(file)) return absent(`there is no launchd agent ${label}`);
-    if ((await attempt(['launchctl', 'print', `${domain()}/${label}`])).code !== 0)
+    if (!(await isLoaded(name)))
       return absent(`the agent ${label} is not loaded; is it allowed under Login Items in System Settings?`);
-    return { installed: true, at: timeInFile(file), detail: `the launchd agent ${label}` };
+    return { installed: true, at: null, detail: `the launchd agent ${label}` };
   },
 };

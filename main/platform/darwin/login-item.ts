@@ -1,3 +1,4 @@
+import { APP_ID } from '../app-id.js';
 import { loginFile } from '../entries.js';
 import { agentFile, plist } from './plist.js';
 
@@ -8,6 +9,7 @@ export const loginAgent = loginFile(
   (name, argv) =>
     plist({
       Label: labelOf(name),
+      AssociatedBundleIdentifiers: [APP_ID],
       ProgramArguments: argv,
       RunAtLoad: true,
       AbandonProcessGroup: true,

@@ -19,6 +19,14 @@ export function parsePmset(output: string): Reading {
   };
 }
 
+const TUNNEL = /^(utun|ipsec|ppp)/;
+
+/** Reads `netstat -rn -f inet`: a link keeps a default route of its own while a VPN has the main one. */
+export const linkUnderTunnel = (routes: string): string | undefined =>
+  [...routes.matchAll(/^default +\d\S* +\S+ +(?:\d+ +\d+ +)?([a-z]+\d+)/gm)]
+    .map(([, device = '']) => device)
+    .find((device) => !TUNNEL.test(device));
+
 /** Reads `route -n get default`, and `ifconfig` and `ipconfig getsummary` of that route's interface. */
 export function parseNetwork(route: string, ifconfig: string, summary: string): Reading {
   const device = field(route, 'interface');
@@ -30,10 +38,8 @@ export function parseNetwork(route: string, ifconfig: string, summary: string): 
     /^\S+: .*\bmtu \d+.*\b(constrained|expensive)\b/.test(ifconfig) ||
     field(route, 'gateway') === IPHONE_GATEWAY ||
     summary.includes('ANDROID_METERED');
-  // A VPN hides the network under it.
-  const isTunnel = /^(utun|ipsec|ppp)/.test(device);
   return {
-    metered: isCostly || (isTunnel ? null : false),
+    metered: isCostly || (TUNNEL.test(device) ? null : false),
     roaming: null,
     wifi: name ?? (kind === undefined || kind === 'WiFi' ? null : false),
     networkName: name,
@@ -60,7 +66,13 @@ export function darwinSignals(desktop: DesktopSignals | undefined): PlatformSign
       source: 'route, ifconfig and ipconfig',
       pollMs: 10_000,
       async read() {
-        const route = await output('/sbin/route', '-n', 'get', 'default');
+        const main = await output('/sbin/route', '-n', 'get', 'default');
+        // It is the link under a tunnel that costs money.
+        const under =
+          TUNNEL.test(field(main, 'interface') ?? '') &&
+          linkUnderTunnel(await output('/usr/sbin/netstat', '-rn', '-f', 'inet'));
+        const route =
+          (under && (await output('/sbin/route', '-n', 'get', '-ifscope', under, 'default'))) || main;
         const device = field(route, 'interface');
         const [ifconfig = '', summary = ''] = device
           ? await Promise.all([

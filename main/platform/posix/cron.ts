@@ -4,8 +4,11 @@ import { MINUTE, SECOND } from '../../base/units.js';
 import {
   type Backend,
   type Entry,
+  RECHECK,
   absent,
+  firstOf,
   instantOfWallTime,
+  lookFile,
   roundUp,
   throughEnv,
   wallTimeOf,
@@ -13,19 +16,22 @@ import {
 import { attempt, failureOf, run } from '../exec.js';
 
 const WRITE = ['crontab', '-'];
+const WATCHING = `*/${RECHECK / MINUTE} * * * *`;
 
 /** Every line of Lull's ends with the entry's name, so it is known wherever an edit has moved it. */
 function ownLines(entry: Entry): string {
   const command = `${throughEnv(entry).map(cronWord).join(' ')} >/dev/null 2>&1`;
   const lines = ['# Lull rewrites these lines; "lull os uninstall" removes them.', `@reboot ${command}`];
+  const ifDue = `/bin/sh ${cronWord(lookFile(entry.home))} >/dev/null 2>&1 || ${command}`;
   if (entry.at !== null) {
     const { minute, hour, day, month } = wallTimeOf(entry.at);
+    lines.push(`${minute} ${hour} ${day} ${month} * ${ifDue}`);
+  }
+  if (entry.isWatching) lines.push(`${WATCHING} ${ifDue}`);
+  else if (entry.at !== null) {
+    // cron forgets a time that passed during sleep. This line starts Lull only where that has happened.
     const missedBy = roundUp(entry.at + MINUTE, MINUTE) / SECOND;
-    lines.push(
-      `${minute} ${hour} ${day} ${month} * ${command}`,
-      // cron forgets a time that passed during sleep. This line starts Lull only where that has happened.
-      `*/15 * * * * [ "$(date +\\%s)" -lt ${missedBy} ] || ${command}`,
-    );
+    lines.push(`*/15 * * * * [ "$(date +\\%s)" -lt ${missedBy} ] || ${ifDue}`);
   }
   return lines.map((line) => `${line} # ${entry.name}\n`).join('');
 }
@@ -64,6 +70,12 @@ function isCronRunning(): boolean {
 }
 
 export const cron: Backend = {
+  alarmObstacle: () =>
+    Promise.resolve({
+      detail: 'cron cannot wake a sleeping machine',
+      fix: 'Set an alarm as root, with "rtcwake -m no" on Linux or "pmset repeat wake" on macOS.',
+    }),
+
   obstacle: () =>
     isCronRunning()
       ? undefined
@@ -92,9 +104,10 @@ export const cron: Backend = {
     if (!lines.length) return absent('your crontab has no line of Lull');
     const timed = lines.find((line) => /^\d/.test(line));
     const [minute = 0, hour = 0, day = 0, month = 0] = timed?.split(/\s+/, 4).map(Number) ?? [];
+    const at = timed ? instantOfWallTime({ minute, hour, day, month }, Date.now()) : null;
     return {
       installed: true,
-      at: timed ? instantOfWallTime({ minute, hour, day, month }, Date.now()) : null,
+      at: firstOf({ at, isWatching: lines.some((line) => line.startsWith(WATCHING)) }, Date.now()),
       detail: `the lines marked ${name} in your crontab`,
     };
   },

@@ -6,6 +6,7 @@ export const windows: Platform = {
   defaultHome: () => path.join(process.env.LOCALAPPDATA ?? os.homedir(), 'Lull'),
   needsFullSync: false,
   hasMacManners: false,
+  tellsOnlyWindowsOfLogoff: true,
   schedulers: ['schtasks'],
   sockets: {
     fits: () => false,
@@ -13,6 +14,7 @@ export const windows: Platform = {
     sharesOwner: () => true,
   },
   signals: async (desktop) => (await import('./signals.js')).windowsSignals(desktop),
+  sleep: async () => (await import('./sleep.js')).windowsSleep,
   probes: async () => (await import('./probes.js')).windowsProbes,
   processes: async () => (await import('./processes.js')).windowsProcesses,
   loginItem: async () => (await import('./login-item.js')).runKey,

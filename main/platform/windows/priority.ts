@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import os from 'node:os';
-import type * as Koffi from 'koffi';
+import { closeHandle, openProcess } from './process-table.js';
+import { win32 } from './win32.js';
 
 const PROCESS_SET_INFORMATION = 0x200;
 const PROCESS_IO_PRIORITY = 33;
@@ -10,25 +10,10 @@ const VERY_LOW = 0;
 export function lowerPriority(pid: number): void {
   try {
     os.setPriority(pid, os.constants.priority.PRIORITY_LOW);
-    const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
-    const call = (library: string, signature: string, ...args: unknown[]): unknown =>
-      koffi.load(library).func(signature)(...args);
-    const handle = call(
-      'kernel32.dll',
-      'void * __stdcall OpenProcess(uint32, int, uint32)',
-      PROCESS_SET_INFORMATION,
-      0,
-      pid,
-    );
-    call(
-      'ntdll.dll',
-      'int32 __stdcall NtSetInformationProcess(void *, int, void *, uint32)',
-      handle,
-      PROCESS_IO_PRIORITY,
-      Buffer.from([VERY_LOW, 0, 0, 0]),
-      4,
-    );
-    call('kernel32.dll', 'int __stdcall CloseHandle(void *)', handle);
+    const handle = openProcess(PROCESS_SET_INFORMATION, pid);
+    const setInformation = win32('ntdll', 'int NtSetInformationProcess(intptr_t, int, void *, uint)');
+    setInformation(handle, PROCESS_IO_PRIORITY, Buffer.from([VERY_LOW, 0, 0, 0]), 4);
+    closeHandle(handle);
   } catch {
     // It has ended already, or Koffi is not installed.
   }

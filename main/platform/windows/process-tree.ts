@@ -1,34 +1,23 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { packagePath } from '../../base/paths.js';
 import { SECOND } from '../../base/units.js';
-import { attempt, run } from '../exec.js';
-import type { Tree, Usage } from '../processes.js';
-import { powershell, windowsTool } from './tools.js';
+import type { StopSignal } from '../../catalog/work/process-keys.js';
+import { attempt } from '../exec.js';
+import { PLAIN_STOP, type StopOptions, type Tree, type Usage } from '../processes.js';
+import { Enclosure, type WindowsProcess, listProcesses, usageOfProcess } from './process-table.js';
+import { windowsTool } from './tools.js';
+import { ifPossible } from './win32.js';
 
 /*
  * Windows has no process groups and no TERM. A process keeps its parent's id after the parent has gone, and ids
  * are reused quickly, so every link is checked against the times of creation.
  */
 
-export interface WindowsProcess {
-  pid: number;
-  parent: number;
-  created: number;
-}
-
-const LIST = `Get-CimInstance Win32_Process | Where-Object CreationDate | ForEach-Object {
-  "$($_.ProcessId) $($_.ParentProcessId) $(([DateTimeOffset]$_.CreationDate).ToUnixTimeMilliseconds())"
-}`;
-
 /** A mark holds the time at which `spawn` returned, which is this close to the process's creation. */
 const SLACK = 5 * SECOND;
 const CLOCK_GRAIN = 50;
-const MAX_ROUNDS = 5;
-
-export const parseProcessList = (output: string): WindowsProcess[] =>
-  [...output.matchAll(/(\d+) (\d+) (\d+)\s*$/gm)].map(([, pid, parent, created]) => ({
-    pid: Number(pid),
-    parent: Number(parent),
-    created: Number(created),
-  }));
+const POLL_MS = 100;
+const [CTRL_C, CTRL_BREAK] = [0, 1];
 
 export function membersOf({ marks, group }: Tree, table: WindowsProcess[]): WindowsProcess[] {
   const found = new Set<WindowsProcess>();
@@ -51,31 +40,59 @@ export function membersOf({ marks, group }: Tree, table: WindowsProcess[]): Wind
   return [...found];
 }
 
-const taskkill = (...args: string[]) => attempt([windowsTool('taskkill.exe'), '/F', ...args]);
+const taskkill = (...args: string[]) => attempt([windowsTool('taskkill.exe'), ...args]);
 
-export async function stopWindowsTree(tree: Tree): Promise<void> {
-  for (let round = 0; round < MAX_ROUNDS; round += 1) {
-    const table = parseProcessList((await attempt(powershell(LIST))).stdout);
-    // Where policy forbids PowerShell, a run of this very process can still be ended by its id.
-    if (!table.length && tree.group) return void (await taskkill('/T', '/PID', String(tree.group)));
-    const members = membersOf(tree, table).filter(({ pid }) => pid !== process.pid);
-    if (!members.length) return;
-    await taskkill(...members.flatMap(({ pid }) => ['/PID', String(pid)]));
+const livingMembers = (tree: Tree): WindowsProcess[] =>
+  membersOf(tree, listProcesses()).filter(({ pid }) => pid !== process.pid);
+
+/** Gives the ids of all who are in those consoles. That includes a process whose parents have all gone. */
+async function pressInConsoles(key: number, pids: number[]): Promise<number[]> {
+  const helper = [packagePath('dist', 'interrupt.js'), ...[key, process.pid, ...pids].map(String)];
+  const { stdout } = await attempt([process.execPath, ...helper], undefined, { ELECTRON_RUN_AS_NODE: '1' });
+  return (stdout.match(/\d+/g) ?? []).map(Number);
+}
+
+/** Asks with Ctrl+C, or for `QUIT` with Ctrl+Break; a program without a console is asked to close its windows. */
+async function askToEnd(enclosure: Enclosure, signal: StopSignal): Promise<void> {
+  const heard = await pressInConsoles(signal === 'QUIT' ? CTRL_BREAK : CTRL_C, enclosure.living);
+  for (const pid of heard) enclosure.add(pid);
+  const deaf = enclosure.living.filter((pid) => !heard.includes(pid));
+  if (deaf.length) await taskkill(...deaf.flatMap((pid) => ['/PID', String(pid)]));
+}
+
+export async function stopWindowsTree(
+  tree: Tree,
+  { signal = 'TERM', waitMs, programs }: StopOptions = {},
+): Promise<void> {
+  const members = ifPossible(() => livingMembers(tree));
+  // Without Koffi, a run of this very process can still be ended by its id.
+  if (!members) return void (tree.group && (await taskkill('/F', '/T', '/PID', String(tree.group))));
+  if (!members.length) return;
+  const wait =
+    waitMs ?? Math.max(PLAIN_STOP.waitMs, ...members.map(({ name }) => programs?.[name]?.waitMs ?? 0));
+  const enclosure = new Enclosure();
+  const waitUntilEmpty = async (ms: number) => {
+    for (const until = performance.now() + ms; !enclosure.isEmpty && performance.now() < until;)
+      await delay(POLL_MS);
+  };
+  try {
+    for (const { pid } of [...members, ...livingMembers(tree)]) enclosure.add(pid);
+    if (signal !== 'KILL') {
+      await askToEnd(enclosure, signal);
+      await waitUntilEmpty(wait);
+    }
+    enclosure.terminate();
+    await waitUntilEmpty(PLAIN_STOP.waitMs);
+  } finally {
+    enclosure.close();
   }
 }
 
-const USAGE = (
-  pids: number[],
-): string => `Get-CimInstance Win32_Process | Where-Object ProcessId -in ${pids.join(',')} | ForEach-Object {
-  "$(($_.UserModeTime + $_.KernelModeTime) / 10000 -as [long]) $($_.ReadTransferCount + $_.WriteTransferCount + $_.OtherTransferCount)"
-}`;
-
-/** Rejects where PowerShell is forbidden, and then nothing counts as a stall. */
-export async function windowsUsage(tree: Tree): Promise<Usage> {
-  const pids = membersOf(tree, parseProcessList(await run(powershell(LIST)))).map(({ pid }) => pid);
-  const rows = pids.length ? [...(await run(powershell(USAGE(pids)))).matchAll(/(\d+) (\d+)/g)] : [];
-  return rows.reduce(
-    (sum, [, cpu, io]) => ({ cpuMs: sum.cpuMs + Number(cpu), ioBytes: sum.ioBytes + Number(io) }),
-    { cpuMs: 0, ioBytes: 0 },
-  );
-}
+/** Throws without Koffi, and then nothing counts as a stall. */
+export const windowsUsage = (tree: Tree): Usage =>
+  livingMembers(tree)
+    .flatMap(({ pid }) => usageOfProcess(pid) ?? [])
+    .reduce((sum, own) => ({ cpuMs: sum.cpuMs + own.cpuMs, ioBytes: sum.ioBytes + own.ioBytes }), {
+      cpuMs: 0,
+      ioBytes: 0,
+    });

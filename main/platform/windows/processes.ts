@@ -5,6 +5,7 @@ import { findFile, startByNode } from '../programs.js';
 import { windowsLaunch } from './launch.js';
 import { lowerPriority } from './priority.js';
 import { stopWindowsTree, windowsUsage } from './process-tree.js';
+import { ifPossible, kernel32 } from './win32.js';
 
 const findProgram: Processes['findProgram'] = (name, search, cwd) =>
   findFile(
@@ -29,12 +30,13 @@ export const windowsProcesses: Processes = {
     return windowsLaunch(command, shell, (name) => findProgram(name, search, resolveUserPath(cwd)));
   },
   async start(launch, options) {
+    // A Lull that was started detached ignores Ctrl+C, and its children would inherit that.
+    ifPossible(() => kernel32('int SetConsoleCtrlHandler(void *, int)')(null, 0));
     const child = await startByNode(launch, options, { detached: false });
     if (options.isLow) lowerPriority(child.pid);
     return child;
   },
-  usageOf: windowsUsage,
-  // Asking Windows would take a second for each job.
+  usageOf: (tree) => new Promise((resolve) => resolve(windowsUsage(tree))),
   markOf: (pid) => ({ pid, started: String(Date.now()) }),
   groupExists: () => false,
   stopTree: stopWindowsTree,

@@ -2,13 +2,18 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { windowsWord, xmlText } from '../../base/quote.js';
-import { DAY, SECOND } from '../../base/units.js';
+import { DAY, MINUTE, SECOND } from '../../base/units.js';
 import {
   type Backend,
   type Entry,
   type Found,
+  type Refusal,
   type Plan,
+  RECHECK,
+  REPEATS,
   absent,
+  firstOf,
+  nextRecheck,
   roundUp,
   runDueArguments,
 } from '../entries.js';
@@ -16,22 +21,41 @@ import { attempt, run } from '../exec.js';
 import { windowsTool } from './tools.js';
 
 const schtasks = (...args: string[]): string[] => [windowsTool('schtasks.exe'), ...args];
+const FOREVER = 3650 * DAY;
 const boundary = (time: number): string => `${new Date(roundUp(time, SECOND)).toISOString().slice(0, 19)}Z`;
 
-/** A task can set no variables and hide no console. The app needs neither; Node gets a console without a window. */
+/** `WakeToRun` goes for a whole task, and only some jobs may wake the machine. */
+const alarmOf = (name: string): string => `${name}-alarm`;
+
+/** A task can set no variables and hide no console. The app needs neither; for Node, a script hides it. */
 function commandOf({ launcher: { app, cli }, home }: Entry): string[] {
   if (app) return [...app, '--run-due', `--home=${home}`];
-  return [windowsTool('conhost.exe'), '--headless', ...cli, ...runDueArguments(home)];
+  // Beside the copy of Lull that the entry names, which need not be this one.
+  const script = (cli.at(-1) ?? '').replace(/dist([\\/])cli\.cjs$/, 'resources$1run-hidden.js');
+  return [windowsTool('wscript.exe'), '//B', '//E:JScript', script, ...cli, ...runDueArguments(home)];
 }
 
 // A missed start is made up only for a trigger that has an end.
-const timeTrigger = (at: number): string => `
-    <TimeTrigger>
+const timeTrigger = (at: number, repeatsFor?: number): string => `
+    <TimeTrigger>${repeatsFor === undefined ? '' : repetition(repeatsFor)}
       <StartBoundary>${boundary(at)}</StartBoundary>
-      <EndBoundary>${boundary(at + 3650 * DAY)}</EndBoundary>
+      <EndBoundary>${boundary(at + FOREVER)}</EndBoundary>
     </TimeTrigger>`;
 
-function task(entry: Entry): string {
+const repetition = (span: number): string => `
+      <Repetition>
+        <Interval>PT${RECHECK / MINUTE}M</Interval>${span === FOREVER ? '' : `\n        <Duration>PT${span / MINUTE}M</Duration>`}
+      </Repetition>`;
+
+function triggersOf({ at, isWatching }: Entry, user: string): string {
+  const deadline = at === null ? '' : timeTrigger(at, Math.max(...REPEATS));
+  return `${deadline}${isWatching ? timeTrigger(nextRecheck(Date.now()), FOREVER) : ''}
+    <LogonTrigger>
+      <UserId>${user}</UserId>
+    </LogonTrigger>`;
+}
+
+function task(entry: Entry, alarm: number | null = null): string {
   const user = xmlText([process.env.USERDOMAIN, os.userInfo().username].filter(Boolean).join('\\'));
   const [program = '', ...args] = commandOf(entry);
   return `<?xml version="1.0"?>
@@ -39,10 +63,7 @@ function task(entry: Entry): string {
   <RegistrationInfo>
     <Description>Runs Lull's due jobs</Description>
   </RegistrationInfo>
-  <Triggers>${entry.at === null ? '' : timeTrigger(entry.at)}
-    <LogonTrigger>
-      <UserId>${user}</UserId>
-    </LogonTrigger>
+  <Triggers>${alarm === null ? triggersOf(entry, user) : timeTrigger(alarm)}
   </Triggers>
   <Principals>
     <Principal id="Owner">
@@ -55,7 +76,8 @@ function task(entry: Entry): string {
     <MultipleInstancesPolicy>Parallel</MultipleInstancesPolicy>
     <DisallowStartIfOnBatteries>false</DisallowStartIfOnBatteries>
     <StopIfGoingOnBatteries>false</StopIfGoingOnBatteries>
-    <StartWhenAvailable>true</StartWhenAvailable>
+    <StartWhenAvailable>${alarm === null}</StartWhenAvailable>
+    <WakeToRun>${alarm !== null}</WakeToRun>
     <ExecutionTimeLimit>PT0S</ExecutionTimeLimit>
     <Priority>6</Priority>
   </Settings>
@@ -69,36 +91,69 @@ function task(entry: Entry): string {
 `;
 }
 
-const taskFile = ({ home }: Entry): string => path.join(home, 'wake-task.xml');
-const create = (entry: Entry): string[] =>
-  schtasks('/Create', '/F', '/TN', entry.name, '/XML', taskFile(entry));
+function plan(entry: Entry): Plan {
+  const { name, home, alarm } = entry;
+  const tasks = [{ name, path: path.join(home, 'wake-task.xml'), content: task(entry) }];
+  if (alarm !== null)
+    tasks.push({ name: alarmOf(name), path: path.join(home, 'alarm-task.xml'), content: task(entry, alarm) });
+  return {
+    files: tasks.map(({ path: file, content }) => ({ path: file, content })),
+    commands: tasks.map((each) => schtasks('/Create', '/F', '/TN', each.name, '/XML', each.path)),
+  };
+}
 
-const plan = (entry: Entry): Plan => ({
-  files: [{ path: taskFile(entry), content: task(entry) }],
-  commands: [create(entry)],
-});
+/** Reads `powercfg /query` of "Allow wake timers". In any language, it ends with the values for mains and battery. */
+export function parseWakeTimers(output: string): Refusal | undefined {
+  const [onMains, onBattery] = (output.match(/0x[\da-f]{8}/gi) ?? []).slice(-2).map(Number);
+  if (onBattery === undefined || (onMains === 1 && onBattery === 1)) return undefined;
+  const when = onMains === 1 ? ' on battery' : onBattery === 1 ? ' on mains power' : '';
+  return {
+    detail: `the power plan does not allow wake timers${when}`,
+    fix: 'In Power Options, open the advanced settings, and set Sleep > "Allow wake timers" to "Enable".',
+  };
+}
 
 /** Reads `schtasks /Query /XML`, which unlike its other output is not translated. */
 export function parseTask(output: string, name: string): Found {
   const xml = output.replaceAll('\0', '');
   if (/<Settings>.*<Enabled>false<\/Enabled>.*<\/Settings>/s.test(xml))
     return absent(`the task ${name} is disabled`);
-  const start = Date.parse(/<StartBoundary>(.*?)</.exec(xml)?.[1] ?? '');
-  return { installed: true, at: Number.isNaN(start) ? null : start, detail: `the scheduled task ${name}` };
+  const triggers = xml.match(/<TimeTrigger.*?<\/TimeTrigger>/gs) ?? [];
+  const isEndless = (trigger: string) => trigger.includes('<Repetition') && !trigger.includes('<Duration');
+  const start = Date.parse(
+    /<StartBoundary>(.*?)</.exec(triggers.find((each) => !isEndless(each)) ?? '')?.[1] ?? '',
+  );
+  const times = { at: Number.isNaN(start) ? null : start, isWatching: triggers.some(isEndless) };
+  return { installed: true, at: firstOf(times, Date.now()), detail: `the scheduled task ${name}` };
 }
 
 const query = (name: string) => attempt(schtasks('/Query', '/TN', name, '/XML'));
 
+async function deleteTask(name: string): Promise<void> {
+  if ((await query(name)).code === 0) await run(schtasks('/Delete', '/F', '/TN', name));
+}
+
 export const taskScheduler: Backend = {
   plan,
 
+  async alarmObstacle() {
+    const setting = ['SCHEME_CURRENT', 'SUB_SLEEP', 'RTCWAKE'];
+    return parseWakeTimers((await attempt([windowsTool('powercfg.exe'), '/query', ...setting])).stdout);
+  },
+
   async apply(entry) {
-    fs.writeFileSync(taskFile(entry), `\ufeff${task(entry)}`, 'utf16le');
-    await run(create(entry)).finally(() => fs.rmSync(taskFile(entry), { force: true }));
+    const { files, commands } = plan(entry);
+    try {
+      for (const { path: file, content } of files) fs.writeFileSync(file, `\ufeff${content}`, 'utf16le');
+      for (const command of commands) await run(command);
+    } finally {
+      for (const { path: file } of files) fs.rmSync(file, { force: true });
+    }
+    if (entry.alarm === null) await deleteTask(alarmOf(entry.name));
   },
 
   async remove(name) {
-    if ((await query(name)).code === 0) await run(schtasks('/Delete', '/F', '/TN', name));
+    for (const each of [name, alarmOf(name)]) await deleteTask(each);
   },
 
   async find(name) {

@@ -1,11 +1,11 @@
+import os from 'node:os';
+import { MINUTE, SECOND } from '../../base/units.js';
 import type { Reading } from '../../catalog/signals.js';
 import { basicSignals } from '../basic-signals.js';
 import { run } from '../exec.js';
 import type { DesktopSignals, PlatformSignals } from '../signals.js';
 import { powershell } from './tools.js';
-
-const BATTERIES = `$ErrorActionPreference = 'Stop'
-Get-CimInstance Win32_Battery | Format-List BatteryStatus, EstimatedChargeRemaining`;
+import { ifPossible, kernel32, win32 } from './win32.js';
 
 const NETWORK = `$ErrorActionPreference = 'Stop'
 $link = [Windows.Networking.Connectivity.NetworkInformation, Windows, ContentType = WindowsRuntime]::GetInternetConnectionProfile()
@@ -17,20 +17,33 @@ if ($link) {
   $link.GetConnectionCost() | Format-List
 }`;
 
-/** `BatteryStatus` for discharging, low and critical. */
-const DRAINING = ['1', '4', '5'];
+/** The cost of a link can change while its addresses stay. */
+const PROFILE_AGE = 5 * MINUTE;
+const [UNKNOWN, NO_BATTERY] = [255, 128];
 
 /** Every value of a property in `Format-List` output. */
 const values = (output: string, name: string): string[] =>
   [...output.matchAll(new RegExp(`^\\ufeff?${name} *: (.+)$`, 'gm'))].map(([, value = '']) => value);
 
-/** A desktop has no battery, and prints nothing. */
-export function parseBatteries(output: string): Reading {
-  const levels = values(output, 'EstimatedChargeRemaining').map((level) => Math.min(100, Number(level)));
+/** Reads a `SYSTEM_POWER_STATUS`. */
+export function parsePowerStatus([line = UNKNOWN, flags = UNKNOWN, percent = UNKNOWN]: Uint8Array): Reading {
+  const hasBattery = flags === UNKNOWN || !(flags & NO_BATTERY);
   return {
-    power: values(output, 'BatteryStatus').some((status) => DRAINING.includes(status)) ? 'battery' : 'ac',
-    battery: levels.length ? levels.reduce((a, b) => a + b) / levels.length : null,
+    power: line === 1 || !hasBattery ? 'ac' : line === 0 ? 'battery' : null,
+    battery: hasBattery && percent <= 100 ? percent : null,
   };
+}
+
+function readPower(): Reading | undefined {
+  const status = Buffer.alloc(12);
+  return kernel32('int GetSystemPowerStatus(void *)')(status) ? parsePowerStatus(status) : undefined;
+}
+
+function readIdle(): Reading | undefined {
+  const lastInput = Buffer.from(Uint32Array.of(8, 0).buffer);
+  if (!win32('user32', 'int GetLastInputInfo(void *)')(lastInput)) return undefined;
+  // Both counts start again after 49 days.
+  return { idleMs: (kernel32('uint GetTickCount()')() - lastInput.readUInt32LE(4)) >>> 0 };
 }
 
 /** Without a profile there is no internet, but there may be a local network: `online` is then left open. */
@@ -50,32 +63,42 @@ export function parseNetwork(output: string): Reading {
   };
 }
 
-/** PowerShell takes a good part of a second to start, so these are read seldom. */
+/** Only PowerShell can ask for the profile, and takes most of a second. It is asked again when the addresses change. */
+function connectionProfile(): () => Promise<Reading> {
+  let last = { addresses: '', at: -Infinity, reading: {} as Reading };
+  return async () => {
+    const addresses = JSON.stringify(os.networkInterfaces());
+    // Signing in to a portal changes no address.
+    const age = last.reading.online === false ? 20 * SECOND : PROFILE_AGE;
+    if (addresses !== last.addresses || Math.abs(Date.now() - last.at) >= age)
+      last = {
+        addresses,
+        at: Date.now(),
+        reading: await run(powershell(NETWORK)).then(parseNetwork, () => ({})),
+      };
+    return last.reading;
+  };
+}
+
 export function windowsSignals(desktop: DesktopSignals | undefined): PlatformSignals {
   const basic = basicSignals(desktop);
-  const ask = (script: string, parse: (output: string) => Reading) => run(powershell(script)).then(parse);
+  const profile = connectionProfile();
   return {
     power: {
       ...basic.power,
-      source: 'Win32_Battery',
-      pollMs: desktop ? 60_000 : 20_000,
-      async read() {
-        const read = await ask(BATTERIES, parseBatteries).catch((): Reading => ({
-          power: null,
-          battery: null,
-        }));
-        // Electron hears of the plug at once, and the battery's own status lags.
-        return desktop ? { ...read, power: desktop.isOnBattery() ? 'battery' : 'ac' } : read;
-      },
+      source: 'GetSystemPowerStatus',
+      pollMs: desktop ? MINUTE : 5 * SECOND,
+      read: async () => ifPossible(readPower) ?? basic.power.read(),
     },
     network: {
       source: 'the Windows connection profile',
-      pollMs: 20_000,
-      read: async () => ({
-        ...(await basic.network.read()),
-        ...(await ask(NETWORK, parseNetwork).catch(() => ({}))),
-      }),
+      pollMs: 10 * SECOND,
+      read: async () => ({ ...(await basic.network.read()), ...(await profile()) }),
     },
-    idle: basic.idle,
+    idle: {
+      ...basic.idle,
+      source: 'GetLastInputInfo',
+      read: async () => ifPossible(readIdle) ?? basic.idle.read(),
+    },
   };
 }

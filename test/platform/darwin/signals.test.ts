@@ -1,5 +1,11 @@
 import { expect, test } from 'vitest';
-import { parseIdle, parseNetwork, parsePmset } from '../../../main/platform/darwin/signals.js';
+import {
+  linkUnderTunnel,
+  parseIdle,
+  parseNetwork,
+  parsePmset,
+} from '../../../main/platform/darwin/signals.js';
+import { isDarkWake } from '../../../main/platform/darwin/sleep.js';
 
 // The first three are captures from real Macs. All other outputs here are written after the tools' formats.
 test.each([
@@ -52,3 +58,18 @@ test('idle time', () => {
   expect(parseIdle('      "HIDIdleTime" = 61500999999\n')).toEqual({ idleMs: 61_500 });
   expect(parseIdle('')).toEqual({ idleMs: null });
 });
+
+test('the link under a VPN is the one that keeps a default route', () => {
+  const tunnel =
+    'Destination  Gateway  Flags  Netif Expire\ndefault  link#22  UCSg  utun4\ndefault  10.8.0.1  UGScg  utun5\n';
+  expect(
+    linkUnderTunnel(`${tunnel}default  link#19  UCSIg  bridge100 !\ndefault  172.20.10.1  UGScIg  en0\n`),
+  ).toBe('en0');
+  expect(linkUnderTunnel(tunnel)).toBeUndefined();
+});
+
+test.each([
+  ['Current System Capabilities are: CPU Graphics Audio Network \nCurrent Power State: 4\n', false],
+  ['Current System Capabilities are: CPU Network \nCurrent Power State: 2\n', true],
+  ['', false],
+])('a dark wake: %j', (output, isDark) => expect(isDarkWake(output)).toBe(isDark));

@@ -1,15 +1,7 @@
 import { expect, test } from 'vitest';
-import { parseBatteries, parseNetwork } from '../../../main/platform/windows/signals.js';
+import { parseNetwork, parsePowerStatus } from '../../../main/platform/windows/signals.js';
 
-// These three are captures from real machines.
-const ON_AC = `BatteryStatus               : 2
-EstimatedChargeRemaining    : 98
-EstimatedRunTime            : 71582788
-`;
-const DISCHARGING = `BatteryStatus               : 1
-EstimatedChargeRemaining    : 46
-EstimatedRunTime            : 145
-`;
+// A capture from a real machine.
 const COST = `ApproachingDataLimit          : False
 NetworkCostType               : Unrestricted
 OverDataLimit                 : False
@@ -19,12 +11,12 @@ BackgroundDataUsageRestricted : False
 const crlf = (text) => text.replaceAll('\n', '\r\n');
 
 test.each([
-  ['on AC', ON_AC, 'ac', 98],
-  ['discharging', DISCHARGING, 'battery', 46],
-  ['one of two discharging', `${ON_AC}\n${DISCHARGING}`, 'battery', 72],
-  ['none', '\n', 'ac', null],
-])('battery: %s', (_name, output, power, battery) =>
-  expect(parseBatteries(crlf(output))).toEqual({ power, battery }),
+  ['charging', [1, 9, 98], 'ac', 98],
+  ['discharging', [0, 0, 46], 'battery', 46],
+  ['without a battery', [1, 128, 255], 'ac', null],
+  ['unknown', [255, 255, 255], null, null],
+])('power: %s', (_name, status, power, battery) =>
+  expect(parsePowerStatus(Uint8Array.from(status))).toEqual({ power, battery }),
 );
 
 const WIFI = 'Level : InternetAccess\nProfileName : Home 2\nIsWlan : True\n';

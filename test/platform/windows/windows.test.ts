@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
 import { windowsWord } from '../../../main/base/quote.js';
+import { clickOf, toastId } from '../../../main/notify/toast-id.js';
 import { windows } from '../../../main/platform/windows/index.js';
 import { windowsLaunch } from '../../../main/platform/windows/launch.js';
-import { membersOf, parseProcessList } from '../../../main/platform/windows/process-tree.js';
-import { parseTask } from '../../../main/platform/windows/schtasks.js';
+import { membersOf } from '../../../main/platform/windows/process-tree.js';
+import { parseTask, parseWakeTimers } from '../../../main/platform/windows/schtasks.js';
 import { planLogin } from '../../../main/wake/login-item.js';
 
 const PROGRAMS = { npm: 'C:\\Program Files\\nodejs\\npm.cmd', git: 'C:\\Git\\git.exe' };
@@ -35,6 +36,12 @@ test("a batch file's arguments stay text", () => {
   expect(() => launch(['npm', 'a\nb'])).toThrow('line break');
 });
 
+const parseProcessList = (table) =>
+  [...table.matchAll(/(\d+) (\d+) (\d+)/g)].map(([, pid, parent, created]) => ({
+    pid: +pid,
+    parent: +parent,
+    created: +created,
+  }));
 const members = (tree, table) => membersOf(tree, parseProcessList(table)).map(({ pid }) => pid);
 const marks = [{ pid: 10, started: '100000' }];
 
@@ -70,4 +77,21 @@ test('the login item is a value of the Run key', async () => {
     { app: ['C:\\R&D apps\\Lull.exe'] },
   );
   expect(commands[0].at(-2)).toBe('"C:\\R&D apps\\Lull.exe" --hidden "--home=C:\\My Data"');
+});
+
+test.each([
+  [1, 1, undefined],
+  [1, 0, 'the power plan does not allow wake timers on battery'],
+  [2, 0, 'the power plan does not allow wake timers'],
+])('wake timers set to %i on mains and %i on battery', (mains, battery, detail) => {
+  const output = `  Index: 002\r\n  Wechselstrom: 0x0000000${mains}\r\n  Gleichstrom: 0x0000000${battery}\r\n`;
+  expect(parseWakeTimers(output)?.detail).toBe(detail);
+});
+
+test('a toast of an earlier run still tells its job and its buttons, in an id that Windows takes', () => {
+  const notice = { category: 'failure', jobId: 123_456_789, runId: 9_876_543_210, actions: ['retry', 'log'] };
+  const id = toastId(notice);
+  expect(id.length).toBeLessThanOrEqual(64);
+  expect(clickOf(`type=action&action=1&tag=${id}`, 1)).toEqual([expect.objectContaining(notice), 'log']);
+  expect(clickOf('', undefined)).toEqual([expect.objectContaining({ jobId: undefined }), 'default']);
 });

@@ -1,0 +1,25 @@
+import { ACTION_LABELS, CATEGORIES, type Notice, type NoticeAction } from '../contract/notices.js';
+
+/* A toast can outlive the process that showed it. Its id, of at most 64 characters, holds what a click needs. */
+
+export function toastId({ category, jobId, runId, actions }: Notice): string {
+  return [category, jobId, runId, actions.join('-'), Date.now().toString(36)].join('.');
+}
+
+/** What was clicked, from the arguments with which Windows reports it. */
+export function clickOf(activation: string, button: number | undefined): [Notice, NoticeAction | 'default'] {
+  const [kind, jobId, runId, buttons = ''] = (new URLSearchParams(activation).get('tag') ?? '').split('.');
+  const actions = buttons
+    .split('-')
+    .filter((name): name is NoticeAction => Object.hasOwn(ACTION_LABELS, name));
+  const notice: Notice = {
+    key: '',
+    title: '',
+    body: '',
+    category: CATEGORIES.find((category) => category === kind) ?? 'success',
+    jobId: Number(jobId) || undefined,
+    runId: Number(runId) || undefined,
+    actions,
+  };
+  return [notice, actions[button ?? -1] ?? 'default'];
+}

@@ -1,0 +1,27 @@
+import { spawn } from 'node:child_process';
+
+/** The machine's sleep, without Electron. */
+export interface Sleep {
+  /** Keeps the machine from falling asleep until the function that it gives is called, or this process ends. */
+  prevent(): () => void;
+  /** Whether it is up only for a moment of its own upkeep. */
+  isDozing?(): Promise<boolean>;
+}
+
+/**
+ * Holds a lock by running `cat` under a tool that takes it, so that it ends with this process even after a kill.
+ * Where one tool fails, the next is tried.
+ */
+export function holdThrough([tool, ...others]: string[][]): () => void {
+  if (!tool) return () => undefined;
+  const [file = '', ...args] = tool;
+  const child = spawn(file, [...args, 'cat'], { stdio: ['pipe', 'ignore', 'ignore'] });
+  let isHeld = true;
+  let release = (): void => void child.stdin.destroy();
+  child.stdin.on('error', () => undefined);
+  child.on('error', () => undefined).once('close', () => isHeld && (release = holdThrough(others)));
+  return () => {
+    isHeld = false;
+    release();
+  };
+}

@@ -1,0 +1,96 @@
+import fs from 'node:fs';
+import { shellWord } from '../base/quote.js';
+import { HOUR, MINUTE, SECOND } from '../base/units.js';
+import { splitProbeKey } from '../catalog/needs/index.js';
+import { obstacleAt } from '../engine/dispatch.js';
+import type { Engine } from '../engine/engine.js';
+import { checkNeeds, closedUntil, signalKeys } from '../engine/needs.js';
+import type { Gate } from '../engine/turn.js';
+import { type Launcher, RECHECK, lookFile, nextRecheck, roundUp, writeFiles } from '../platform/entries.js';
+import type { ShellTests } from '../platform/shell-tests.js';
+import { lastLogin, mindsLogins } from './login-session.js';
+import { type Outlook, owesPings } from './next-wake.js';
+import type { Site } from './record.js';
+
+/*
+ * The script that an OS entry runs before it starts Lull. It costs a hundredth of a start, and Lull can rewrite it
+ * without telling the OS. Each of its conditions says that there is nothing to do; the first to fail starts Lull.
+ */
+
+/** The id of a scheduler that has died may be given to another process, so it is believed only for a while. */
+const LEASE = 10 * MINUTE;
+/** Whatever the script has overlooked, Lull sees by then. */
+const LONGEST_TRUST = 6 * HOUR;
+const LONGEST_NAP_SECONDS = 20;
+
+const seconds = (time: number): number => Math.floor(time / SECOND);
+const before = (time: number): string => `[ "$now" -lt ${seconds(time)} ]`;
+
+function linkedZone(): string {
+  try {
+    return fs.readlinkSync('/etc/localtime');
+  } catch {
+    return '';
+  }
+}
+
+/** That each waiting job still lacks one of its needs. Undefined if only Lull can tell that of some job. */
+function stillWaiting(engine: Engine, { stillUnmet }: ShellTests): string[] | undefined {
+  const { store, clock } = engine;
+  if (store.runs.open().length || owesPings(store) || store.queue.needsInWindow(Date.now()).length)
+    return undefined;
+  const situation = engine.situation();
+  const overrides = store.getMeta('overrides') ?? {};
+  const tests = store.queue.gates().map((json) => {
+    const gate = JSON.parse(json) as Gate;
+    if (obstacleAt(gate, situation) === 'held' || closedUntil(gate.needs, clock.now(), clock.zone()))
+      return 'true';
+    return checkNeeds(gate.needs, situation.signals)
+      .filter(({ need, status }) => status === 'unmet' && !(need in overrides) && !gate.needs?.whenUnknown)
+      .map(({ need }) => {
+        const key = signalKeys(gate.needs).find((each) => each.startsWith(`${need}:`));
+        return stillUnmet[need]?.(key ? splitProbeKey(key)[1] : '');
+      })
+      .find(Boolean);
+  });
+  return tests.every((test) => test !== undefined) ? [...new Set(tests)] : undefined;
+}
+
+/** For launchd, which calls only now and then: stays for a deadline that comes before the next call. */
+const waitFor = (deadline: number): string => `left=$((${seconds(deadline) + 1} - now))
+[ "$1" = wait ] && [ "$left" -le ${RECHECK / SECOND} ] || exit 0
+sleep $((left < ${LONGEST_NAP_SECONDS} ? left : ${LONGEST_NAP_SECONDS}))
+exec /bin/sh "$0" wait`;
+
+async function conditionsOf({ engine, platform }: Looker, outlook: Outlook, now: number): Promise<string[]> {
+  const [tests, session] = await Promise.all([platform.shellTests?.(), platform.session()]);
+  if (!tests) return ['false'];
+  const login = lastLogin(engine.store);
+  const sameLogin = mindsLogins(engine.store, session) ? [login ? tests.sameLogin(login) : 'false'] : [];
+  if (engine.isRunning) return [before(roundUp(now, LEASE) + LEASE), `kill -0 ${process.pid}`, ...sameLogin];
+  const waiting = outlook.recheck ? stillWaiting(engine, tests) : [];
+  return [
+    before(Math.min(outlook.deadline ?? Infinity, waiting ? now + LONGEST_TRUST : nextRecheck(now))),
+    `[ "$now" -ge ${seconds(now)} ]`,
+    `[ "$(readlink /etc/localtime)" = ${shellWord(linkedZone())} ]`,
+    ...sameLogin,
+    ...(waiting ?? []),
+  ];
+}
+
+type Looker = Site & { engine: Engine };
+
+export async function writeLook(owner: Looker, outlook: Outlook, { files }: Launcher): Promise<void> {
+  const { deadline } = outlook;
+  const lines = [
+    '# Succeeds if Lull has nothing to do. Lull rewrites this file.',
+    '# A Lull that has been removed cannot be started.',
+    ...files.map((file) => `[ -e ${shellWord(file)} ] || exit 0`),
+    'now=$(date +%s)',
+    ...(await conditionsOf(owner, outlook, Date.now())).map((condition) => `${condition} || exit 1`),
+    ...(deadline === null || owner.engine.isRunning ? [] : [waitFor(deadline)]),
+  ];
+  const look = { path: lookFile(owner.paths.home), content: `${lines.join('\n')}\n` };
+  if (!fs.existsSync(look.path) || fs.readFileSync(look.path, 'utf8') !== look.content)
+    writeFiles({ files: [look] });
+}

@@ -1,0 +1,40 @@
+// `npm run test:system -- NAME`: installs what the tests of one system need, and runs them. See docs/testing-systems.md.
+import { spawnSync } from 'node:child_process';
+import path from 'node:path';
+import { DESKTOP_PACKAGES } from './desktop-packages.js';
+
+const SYSTEMS = {
+  systemd: ['mmdebstrap', 'qemu-system-x86', 'e2fsprogs', 'debian-archive-keyring'],
+  wayland: DESKTOP_PACKAGES,
+  wine: ['wine', 'wine64', 'nsis', 'xvfb'],
+  lintian: ['lintian'],
+};
+
+const [name, ...forVitest] = process.argv.slice(2);
+if (!Object.hasOwn(SYSTEMS, name)) {
+  console.error(`Name one of: ${Object.keys(SYSTEMS).join(', ')}.`);
+  process.exit(2);
+}
+
+function mustRun([file, ...args], env) {
+  const { status, error } = spawnSync(file, args, { stdio: 'inherit', env: { ...process.env, ...env } });
+  if (error) console.error(`${file}: ${error.message}`);
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (spawnSync('dpkg', ['-s', ...SYSTEMS[name]]).status !== 0) {
+  const apt = [
+    ...(process.getuid() === 0 ? [] : ['sudo']),
+    'env',
+    'DEBIAN_FRONTEND=noninteractive',
+    'apt-get',
+    '-qq',
+  ];
+  mustRun([...apt, 'update']);
+  mustRun([...apt, 'install', '-y', '--no-install-recommends', ...SYSTEMS[name]]);
+}
+const script = (file) => [process.execPath, path.join(import.meta.dirname, file)];
+mustRun(script('build.js'));
+mustRun([...script('test.js'), `test/systems/${name}`, '--reporter=verbose', ...forVitest], {
+  LULL_TEST_SYSTEM: name,
+});

@@ -1,0 +1,247 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { windowsWord } from '../../main/base/quote.js';
+import { run } from '../support/processes.js';
+import { ROOT } from '../support/sandbox.js';
+import { until } from '../support/until.js';
+import { FOLDER, createWine } from './wine.js';
+
+const RECORD_ARGS = 'require("fs").writeFileSync("args", JSON.stringify(process.argv.slice(2)))';
+
+describe.runIf(process.env.LULL_TEST_SYSTEM === 'wine')('on Windows Node, under Wine', () => {
+  let wine;
+  let users = 0;
+  beforeAll(async () => void (wine = await createWine()), 600_000);
+  afterAll(() => wine?.close());
+
+  /** A folder of the test's own, with a LULL_HOME in it. */
+  function user() {
+    const home = `${FOLDER}\\user ü ${(users += 1)}`;
+    const env = { LULL_HOME: `${home}\\state 東` };
+    const file = (name) => wine.onHost(`${home}\\${name}`);
+    fs.mkdirSync(file(''));
+    const box = {
+      home,
+      env,
+      read: (name) => fs.readFileSync(file(name), 'utf8'),
+      exists: (name) => fs.existsSync(file(name)),
+      write(name, text) {
+        fs.writeFileSync(file(name), text);
+        return `${home}\\${name}`;
+      },
+      start: (...args) => wine.start([wine.node, wine.cli, ...args], env),
+      json: async (...args) => JSON.parse(await wine.run([wine.node, wine.cli, '--json', ...args], env)),
+      history: async (name) => (await box.json('history', name)).runs,
+      apply: (...jobs) =>
+        box.json(
+          'apply',
+          box.write(
+            'jobs.json',
+            JSON.stringify({ jobs: jobs.map((job) => ({ cwd: home, notify: 'never', ...job })) }),
+          ),
+        ),
+      async serve() {
+        const server = box.start('serve');
+        onTestFinished(() => void server.child.kill('SIGKILL'));
+        await until(() => /is running jobs/.test(server.output()), 'lull serve to start');
+        return server;
+      },
+    };
+    return box;
+  }
+  const isAlive = async (pid) =>
+    (await wine.start([wine.node, '-e', `process.kill(${pid}, 0)`]).done).code === 0;
+  /** A program that notes its id under `name`, and then stays. */
+  const stayer = (name, more = '') =>
+    `${more}; require("fs").writeFileSync("${name}", String(process.pid)); setInterval(() => {}, 1000)`;
+
+  test('commands, the store and run-due work under paths with spaces and other alphabets', async () => {
+    const box = user();
+    box.write('job.ts', 'const sum: number = 40 + 2;\nexport default (): object => ({ sum });\n');
+    await box.apply(
+      { name: 'café 東', command: [wine.node, '-p', 'process.cwd()'] },
+      { name: 'typed', script: 'job.ts' },
+    );
+    expect(await box.json('run-due')).toEqual({ runs: 2, deferred: false });
+    expect(await box.json('show', 'typed')).toMatchObject({ state: 'succeeded', output: { sum: 42 } });
+    expect((await box.start('logs', 'café 東').done).output).toContain(box.home);
+  });
+
+  test('the lock admits one owner, commands reach it by its named pipe, and a kill frees both', async () => {
+    const box = user();
+    const server = await box.serve();
+    expect(await box.start('serve').done).toMatchObject({
+      code: 1,
+      output: expect.stringContaining('already running'),
+    });
+    await box.apply({
+      name: 'long',
+      command: [wine.node, '-e', `if (process.env.LULL_ATTEMPT == 1) { ${stayer('pid')} }`],
+    });
+    const pid = await until(() => box.read('pid'));
+    expect(await box.json('run-due')).toEqual({ runs: 0, deferred: true });
+
+    server.child.kill('SIGKILL');
+    await server.done;
+    expect(await box.json('run-due')).toEqual({ runs: 1, deferred: false });
+    expect(await box.history('long')).toMatchObject([{ stopReason: 'crash' }, { result: 'succeeded' }]);
+    expect(await isAlive(pid)).toBe(false);
+  });
+
+  test('a string goes to cmd.exe as it is, and its exit code comes back', async () => {
+    const box = user();
+    box.write('print.js', RECORD_ARGS);
+    await box.apply({
+      name: 'line',
+      command: `"${wine.node}" print.js "a & b" %WORD% && exit 3`,
+      env: { WORD: 'é東' },
+    });
+    await box.json('run-due');
+    expect(JSON.parse(box.read('args'))).toEqual(['a & b', 'é東']);
+    expect(await box.history('line')).toMatchObject([{ exitCode: 3 }]);
+  });
+
+  test.each([
+    [['two words', 'é東', '', 'C:\\my dir\\']],
+    [['a & b', 'x | y', '(a) > b', '^']],
+    [['say "hi" & exit 9']],
+    [['%PATH%', '100%']],
+  ])('a .cmd file on the PATH gets %j as written', async (args) => {
+    const box = user();
+    box.write('print.js', RECORD_ARGS);
+    box.write('pass on.cmd', '@"%NODE%" print.js %*\r\n');
+    await box.apply({
+      name: 'batch',
+      command: ['pass on', ...args],
+      env: { NODE: wine.node, PATH: box.home },
+    });
+    await box.json('run-due');
+    expect(JSON.parse(box.read('args'))).toEqual(args);
+  });
+
+  test('a stop is Ctrl+C first, so that a program behind cmd.exe can release its lock', async () => {
+    const box = user();
+    const cleanUp =
+      'process.on("SIGINT", () => setTimeout(() => { require("fs").rmSync("lock"); process.exit(1); }, 1000))';
+    box.write('tool.js', stayer('lock', cleanUp));
+    await box.serve();
+    await box.apply({ name: 'tool', command: `"${wine.node}" tool.js`, stop: { wait: '1h' } });
+    await until(() => box.read('lock'));
+    await box.json('cancel', 'tool');
+    await until(async () => (await box.history('tool'))[0].end);
+    expect(box.exists('lock')).toBe(false);
+  });
+
+  test('what ignores that is ended by force, with its orphans and what it starts meanwhile', async () => {
+    const box = user();
+    const spawn = (script) =>
+      `require("child_process").spawn(process.execPath, ["${script}"], { detached: true, stdio: "ignore" }).unref()`;
+    box.write('late.js', stayer('late'));
+    box.write('middle.js', spawn('late.js'));
+    box.write('child.js', stayer('child'));
+    box.write(
+      'first.js',
+      stayer('first', `${spawn('child.js')}; process.on("SIGINT", () => ${spawn('middle.js')})`),
+    );
+    await box.serve();
+    await box.apply({ name: 'tree', command: [wine.node, 'first.js'], stop: { wait: '8s' } });
+    await until(() => box.read('child') && box.read('first'));
+    expect(await isAlive(box.read('child'))).toBe(true);
+    await box.json('cancel', 'tree');
+    await until(async () => (await box.history('tree'))[0].end);
+    for (const name of ['first', 'child', 'late'])
+      expect([name, await isAlive(box.read(name))]).toEqual([name, false]);
+  });
+
+  test('low priority reaches the process, and one that does nothing has stalled', async () => {
+    const box = user();
+    const report = [
+      wine.node,
+      '-e',
+      'setTimeout(() => fs.writeFileSync(process.env.LULL_JOB, String(os.getPriority())), 500)',
+    ];
+    await box.apply(
+      { name: 'low', command: report, priority: 'low' },
+      { name: 'normal', command: report },
+      {
+        name: 'hung',
+        command: [wine.node, '-e', 'setTimeout(() => {}, 1e6)'],
+        stall: '3s',
+        retry: { times: 0 },
+      },
+    );
+    await box.json('run-due');
+    expect([box.read('low'), box.read('normal')]).toEqual(['19', '0']);
+    expect(await box.history('hung')).toMatchObject([{ stopReason: 'stall' }]);
+  });
+
+  test('power and idle time come from Win32, with Lull closed', async () => {
+    const box = user();
+    const first = await box.json('signals');
+    expect(first).toMatchObject({
+      power: expect.stringMatching(/^(ac|battery)$/),
+      idleSeconds: expect.any(Number),
+      sources: { power: 'GetSystemPowerStatus', idle: 'GetLastInputInfo' },
+    });
+    const idle = async () => (await box.json('signals')).idleSeconds;
+    const before = await until(async () => ((await idle()) > 15 ? idle() : false), 'the idle time to grow');
+    const press =
+      'require("./app/node_modules/koffi").load("user32.dll").func("void keybd_event(uint8, uint8, uint, intptr_t)")(16, 0, 0, 0)';
+    await wine.run([wine.node, '-e', press]);
+    expect(await idle()).toBeLessThan(before);
+  });
+
+  test("the task's command runs a job without a console, and gives run-due's exit code", async () => {
+    const box = user();
+    await box.apply({ name: 'due', command: 'echo ran> ran', longRunning: true });
+    const { files } = await box.json('os', 'install', '--dry-run');
+    const [, command, words] = /<Command>(.*)<\/Command>\s*<Arguments>(.*)<\/Arguments>/.exec(
+      files[0].content,
+    );
+    const start = `process.exit(child_process.spawnSync(process.env.FILE, [process.env.WORDS], { windowsVerbatimArguments: true }).status)`;
+    const exitOf = async (line) =>
+      (await wine.start([wine.node, '-e', start], { FILE: command, WORDS: line }).done).code;
+    expect(await exitOf(words)).toBe(0);
+    expect(box.exists('ran')).toBe(true);
+    expect(
+      await exitOf(words.replace(windowsWord(box.env.LULL_HOME), windowsWord(`${box.home}\\ran\\state`))),
+    ).toBe(1);
+  });
+
+  test('a notification registers the app, so that Windows knows its sender', async () => {
+    const box = user();
+    await box.apply({ name: 'note', remind: 'Stretch', cwd: undefined, notify: undefined });
+    await box.json('run-due');
+    const key = 'HKCU\\Software\\Classes\\AppUserModelId\\app.lull.Lull';
+    expect(await wine.run(['reg', 'query', key, '/v', 'DisplayName'])).toMatch(/REG_SZ\s+Lull/);
+  });
+
+  test("the installer's own part compiles, and its uninstaller removes the OS entries, but not in an update", async () => {
+    const box = user();
+    const bin = wine.onHost(`${box.home}\\resources\\bin`);
+    fs.mkdirSync(bin, { recursive: true });
+    fs.writeFileSync(path.join(bin, 'lull.cmd'), '@echo %*>> "%~dp0..\\..\\calls"\r\n');
+    // electron-builder's frame needs plug-ins that only it has. This one gives the macros what that does.
+    const frame = `Target amd64-unicode
+!include LogicLib.nsh
+!define isUpdated '"\${UPDATED}" == "yes"'
+!include "${path.join(ROOT, 'resources', 'package', 'installer.nsh')}"
+OutFile "${wine.onHost(`${box.home}\\setup.exe`)}"
+RequestExecutionLevel user
+SilentInstall silent
+Section
+  StrCpy $INSTDIR $EXEDIR
+  !insertmacro customInstall
+  !insertmacro customUnInstall
+SectionEnd\n`;
+    for (const updated of ['yes', 'no']) {
+      await run('makensis', ['-WX', `-DUPDATED=${updated}`, wine.onHost(box.write('frame.nsi', frame))], {
+        env: wine.env,
+      });
+      await wine.run([`${box.home}\\setup.exe`]);
+      expect(box.exists('calls')).toBe(updated === 'no');
+    }
+    expect(box.read('calls')).toBe('os uninstall\r\nos uninstall --login\r\n');
+  });
+});
