@@ -2,19 +2,43 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import os from 'node:os';
 import path from 'node:path';
 import { FALLBACK } from './electron-fallback.js';
 
 export const ROOT = path.join(import.meta.dirname, '..');
-const CACHE = path.join(ROOT, 'node_modules', '.cache', 'lull');
+const isCheckout = fs.existsSync(path.join(ROOT, 'main'));
+/** An installed Lull may be in a folder that only root can write to, and that an update wipes. */
+const CACHE = isCheckout
+  ? path.join(ROOT, 'node_modules', '.cache', 'lull')
+  : path.join(
+      process.env.XDG_CACHE_HOME || process.env.LOCALAPPDATA || path.join(os.homedir(), '.cache'),
+      'lull',
+    );
 
 const DOWNLOAD_FAILED = path.join(CACHE, 'download-failed');
 const RETRY_DOWNLOAD_MS = 24 * 3600_000;
 
 const FALLBACK_FOLDER = path.join(CACHE, `electron-${FALLBACK.version}`);
 
+const wanted = JSON.parse(fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8')).devDependencies.electron;
+const INSTALLER = path.join(CACHE, `installer-${wanted.replace(/^\D/, '')}`);
+
+/** Electron's own npm package, which knows the hashes of its downloads. Only a checkout has it already. */
+function fetchInstaller() {
+  fs.mkdirSync(INSTALLER, { recursive: true });
+  fs.writeFileSync(
+    path.join(INSTALLER, 'package.json'),
+    JSON.stringify({ dependencies: { electron: wanted } }),
+  );
+  const options = { cwd: INSTALLER, shell: true, stdio: 'ignore', timeout: 5 * 60_000 };
+  spawnSync('npm install --global=false --prefix=. --ignore-scripts --no-audit --fetch-retries=0', options);
+}
+
 function officialBinary() {
-  const folder = path.dirname(createRequire(import.meta.url).resolve('electron/package.json'));
+  const folder = isCheckout
+    ? path.dirname(createRequire(import.meta.url).resolve('electron/package.json'))
+    : path.join(INSTALLER, 'node_modules', 'electron');
   const installed = () => {
     const pointer = path.join(folder, 'path.txt');
     const binary = fs.existsSync(pointer) && path.join(folder, 'dist', fs.readFileSync(pointer, 'utf8'));
@@ -24,6 +48,7 @@ function officialBinary() {
   if (installed() || (fs.existsSync(FALLBACK_FOLDER) && Date.now() - failedAt < RETRY_DOWNLOAD_MS))
     return installed();
   console.error('Downloading Electron…');
+  if (!isCheckout) fetchInstaller();
   spawnSync(process.execPath, [path.join(folder, 'install.js')], { stdio: 'ignore', timeout: 10 * 60_000 });
   fs.mkdirSync(CACHE, { recursive: true });
   if (!installed()) fs.writeFileSync(DOWNLOAD_FAILED, '');

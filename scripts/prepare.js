@@ -30,7 +30,8 @@ function undoLinkToClone() {
 
 if (isGlobalFromGit && env._PACOTE_NO_PREPARE_) process.exit(0);
 if (isGlobalFromGit) undoLinkToClone();
-if (isGlobal && !fs.existsSync(path.join(root, 'node_modules', 'esbuild')))
+const isPacking = ['pack', 'publish'].includes(env.npm_command);
+if ((isGlobal || isPacking) && !fs.existsSync(path.join(root, 'node_modules', 'esbuild')))
   node(
     env.npm_execpath,
     'ci',
@@ -38,6 +39,7 @@ if (isGlobal && !fs.existsSync(path.join(root, 'node_modules', 'esbuild')))
     '--location=project',
     '--prefix=.',
     '--include=dev',
+    '--dry-run=false',
     '--ignore-scripts',
   );
 node(path.join('scripts', 'build.js'), '--types');

@@ -39,6 +39,12 @@ export const expandHome = (file: string): string => file.replace(/^~(?=$|[\\/])/
 export const resolveUserPath = (file: string, cwd = '~'): string =>
   path.resolve(os.homedir(), expandHome(cwd), expandHome(file));
 
+/** Whether `file` is `folder`, or somewhere in it. */
+export function isInside(file: string, folder: string): boolean {
+  const way = path.relative(folder, file);
+  return way.split(path.sep)[0] !== '..' && !path.isAbsolute(way);
+}
+
 /** A file or folder of the package, such as `dist/cli.cjs` or `resources`. */
 export function packagePath(...parts: string[]): string {
   let folder = path.dirname(fileURLToPath(import.meta.url));

@@ -13,8 +13,14 @@ export const api = (): Session => (session ??= openSession(undefined, warn));
 
 export const closeSession = async (): Promise<void> => session?.close();
 
-export const examples = (command: Command, ...lines: string[]): Command =>
-  command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
+const shownExamples = new WeakMap<Command, string[]>();
+
+export function examples(command: Command, ...lines: string[]): Command {
+  shownExamples.set(command, lines);
+  return command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
+}
+
+export const examplesOf = (command: Command): string[] => shownExamples.get(command) ?? [];
 
 /** For an option that may be given more than once. */
 export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];

@@ -1,26 +1,18 @@
-import { Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { LullError, codeOf, messageOf } from '../base/errors.js';
-import { VERSION } from '../base/version.js';
 import { closeSession } from './context.js';
 import { warn } from './output.js';
+import { declare, defined, newProgram } from './program.js';
 import { COMMANDS } from './registry.js';
 
 const BAD_INPUT = 2;
 
 async function main(args: string[]): Promise<void> {
-  const program = new Command('lull')
-    .description('Runs your background jobs at the right moment, and tells you how it went.')
-    .version(VERSION)
-    .exitOverride()
-    .configureOutput({ outputError: (message) => warn(message.replace(/^error: /, '').trimEnd()) });
+  const program = newProgram();
   const asked = args.find((arg) => !arg.startsWith('-') && arg !== 'help') ?? '';
-  const known = Object.hasOwn(COMMANDS, asked);
-  for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
-    if (known && name !== asked) continue;
-    const command = program.command(name).description(summary).option('--json', 'print JSON');
-    // Only the command that was asked for is loaded.
-    if (known) (await load()).default(command);
-  }
+  // Only the command that was asked for is loaded.
+  if (Object.hasOwn(COMMANDS, asked)) await defined(COMMANDS, asked, program);
+  else for (const [name, [summary]] of Object.entries(COMMANDS)) declare(program, name, summary);
   // `lull --json ls` means what `lull ls --json` does.
   const [first, second, ...rest] = args;
   await program.parseAsync(first === '--json' && second ? [second, first, ...rest] : args, { from: 'user' });

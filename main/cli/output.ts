@@ -50,7 +50,7 @@ export function localTime(iso: string): string {
     .replace('T', ' ');
 }
 
-const describeProgress = ({ fraction, text }: Progress): string =>
+export const describeProgress = ({ fraction, text }: Progress): string =>
   [fraction === null ? '' : `${Math.round(fraction * 100)}%`, text].filter(Boolean).join(' ');
 
 export function statusOf(job: JobView): string {

@@ -1,11 +1,12 @@
-import type { Command } from 'commander';
-
-type Definition = { default: (command: Command) => void };
+import type { Commands } from './program.js';
 
 /** Every command, in the order of `lull --help`. */
-export const COMMANDS: Record<string, [summary: string, load: () => Promise<Definition>]> = {
+export const COMMANDS: Commands = {
+  new: ['add a job by answering a few questions', () => import('./commands/new.js')],
   add: ['add a job', () => import('./commands/add.js')],
   apply: ['add or update the jobs of a file', () => import('./commands/apply.js')],
+  edit: ['change a job in your editor', () => import('./commands/edit.js')],
+  status: ['sum up in one line, or as metrics', () => import('./commands/status.js')],
   ls: ['list jobs', () => import('./commands/ls.js')],
   show: ['show one job', () => import('./commands/show.js')],
   why: ['say why a job is not running', () => import('./commands/why.js')],
@@ -30,4 +31,6 @@ export const COMMANDS: Record<string, [summary: string, load: () => Promise<Defi
   'run-due': ['run the jobs that are due, and exit', () => import('./commands/run-due.js')],
   os: ['let the OS wake Lull, or start it at login', () => import('./commands/os.js')],
   doctor: ['check the set-up, and say how to fix it', () => import('./commands/doctor.js')],
+  completion: ['print the completions for a shell', () => import('./commands/completion.js')],
+  man: ['print the manual page', () => import('./commands/man.js')],
 };

@@ -7,6 +7,7 @@ import type { Page } from '../engine/ports.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Findings, Found, ImportFormat, PlannedImport } from './imports.js';
 import type { NoticeRecord } from './notices.js';
+import type { Answers, Disk, RecipeView } from './recipes.js';
 import type { Settings, SettingsPatch } from './settings.js';
 import type {
   DoctorCheck,
@@ -104,6 +105,20 @@ export interface Contract {
   'secrets.set': Method<{ name: string; value: string }, { backend: string }>;
   'secrets.remove': Method<{ name: string }, null>;
   'templates.list': Method<None, { templates: Template[] }>;
+  'recipes.list': Method<None, { recipes: RecipeView[] }>;
+  /** Adds the job that the answers make, and stores its password. An error's `problems` lead to the questions. */
+  'recipes.follow': Method<
+    { recipe: string; answers: Answers; folder?: string; dryRun?: boolean },
+    Pick<JobDetail, 'definition' | 'schedule' | 'upcoming'> & {
+      id: number | null;
+      work: string;
+      needs: string[];
+      warnings: string[];
+      secret: { name: string; backend: string } | null;
+    }
+  >;
+  /** Those that are plugged in. */
+  'disks.list': Method<None, { disks: Disk[] }>;
 
   'os.status': Method<None, OsStatus>;
   /** `wake` is "Run jobs when Lull is closed"; `login` is "Start at login". */

@@ -113,6 +113,14 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'secrets.set': object({ name: words, value: z.string().max(65_536) }),
   'secrets.remove': object({ name: words }),
   'templates.list': none,
+  'recipes.list': none,
+  'recipes.follow': object({
+    recipe: words,
+    answers: z.record(words, words),
+    folder: words.optional(),
+    dryRun: yesNo,
+  }),
+  'disks.list': none,
   'os.status': none,
   'os.set': object({
     wake: yesNo,

@@ -1,14 +1,10 @@
+import type { Disk } from '../contract/recipes.js';
 import type { SystemProbes } from './probes.js';
-
-export interface PluggedDisk {
-  place: string;
-  label: string | null;
-}
 
 /** Where the three systems put a disk that is not their own. */
 const PLUGGED = /^(\/(run\/)?media\/|\/mnt(\/|$)|\/Volumes\/|[abd-z]:)/i;
 
-export async function pluggedDisks(system: Pick<SystemProbes, 'mounts'>): Promise<PluggedDisk[]> {
+export async function pluggedDisks(system: Pick<SystemProbes, 'mounts'>): Promise<Disk[]> {
   const mounts = (await system.mounts()).filter(
     ({ place, isAutomatic }) => PLUGGED.test(place) && !isAutomatic,
   );

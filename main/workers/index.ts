@@ -18,6 +18,7 @@ const WORKERS: Record<
   command: runCommand,
   script: runScriptProcess,
   remind: runReminder,
+  copy: async (task, context) => (await import('./copy.js')).runCopy(task, context),
   http: { load: async () => (await import('./http.js')).runHttp },
   watch: { load: async () => (await import('./watch.js')).runWatch },
   download: { load: async () => (await import('./download.js')).runDownload },

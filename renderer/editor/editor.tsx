@@ -6,7 +6,8 @@ import type { JobSpec } from '../../main/engine/spec.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { type Editing, go, goBack, openJob } from '../lib/navigation.js';
-import { useTemplates } from '../lib/use-live.js';
+import { useRecipes, useTemplates } from '../lib/use-live.js';
+import { RecipeDialog } from '../recipes/recipe-dialog.js';
 import { Button, Failure } from '../ui/controls.js';
 import { showDialog } from '../ui/dialog.js';
 import { Menu } from '../ui/menu.js';
@@ -24,6 +25,14 @@ const TABS = [
   ['form', 'Form'],
   ['yaml', 'YAML'],
 ] as const;
+
+function Recipes() {
+  const items = (useRecipes().value?.recipes ?? []).map((recipe) => ({
+    label: `${recipe.title}…`,
+    choose: () => showDialog(<RecipeDialog recipe={recipe} />),
+  }));
+  return <Menu items={items}>Use a recipe</Menu>;
+}
 
 function Examples() {
   const templates = useTemplates().value?.templates ?? [];
@@ -84,7 +93,9 @@ export function Editor(opened: Editing) {
       if (saved) openJob(saved.id);
     });
   const test = () =>
-    withJob(async (job) => showDialog(<TestRun started={await call('jobs.test', { job })} />));
+    withJob(async (job) =>
+      showDialog(<TestRun started={await call('jobs.test', { job })} ignoresNeeds={Boolean(job.needs)} />),
+    );
 
   function switchTo(next: typeof tab): void {
     if (yaml === undefined) return void (focusFault('[data-unreadable]') || setTab(next));
@@ -116,6 +127,7 @@ export function Editor(opened: Editing) {
     >
       <div class="toolbar">
         <h1 class="grow">{id === undefined ? 'New job' : 'Edit job'}</h1>
+        {id === undefined && <Recipes />}
         {id === undefined && <Examples />}
         <Tabs label="Editor" look="segmented" value={tab} options={TABS} onChange={switchTo} />
       </div>

@@ -84,6 +84,9 @@ export const jobCommands = (job: JobView) => ({
 export const isHeld = (job: JobView): boolean =>
   job.state !== 'running' && job.needs.some(({ status }) => status === 'unmet');
 
+export const unmetNeeds = (job: JobView): string =>
+  job.needs.flatMap(({ status, wants }) => (status === 'unmet' ? wants : [])).join(' and ');
+
 /** A run that would only wait does not call itself "now". */
 export function RunButton({ job, onRun }: { job: JobView; onRun?: () => void }) {
   const held = isHeld(job);
@@ -91,7 +94,7 @@ export function RunButton({ job, onRun }: { job: JobView; onRun?: () => void }) 
     onRun?.();
     runNow(job, force);
   };
-  const unmet = job.needs.flatMap(({ status, wants }) => (status === 'unmet' ? wants : [])).join(' and ');
+  const unmet = unmetNeeds(job);
   return (
     <>
       <Button

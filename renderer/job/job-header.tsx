@@ -1,24 +1,32 @@
 import type { JobDetail } from '../../main/contract/views.js';
 import { MODIFIER, useCommands } from '../lib/commands.js';
-import { goBack } from '../lib/navigation.js';
+import { go, goBack } from '../lib/navigation.js';
 import { attempt } from '../lib/toasts.js';
 import { exportJobs } from '../transfer/job-files.js';
 import { Button, IconButton, Switch } from '../ui/controls.js';
 import { Menu } from '../ui/menu.js';
-import { ProgressLine, StateIcon, hasFailed, isOver, lookOfJob } from '../ui/state.js';
-import { cancelJob, cancelRun, deleteJobs, jobCommands, runNow, setPaused, snoozeItems } from './actions.js';
+import { ProgressLine, StateIcon, hiddenFailure, isOver, lookOfJob } from '../ui/state.js';
+import {
+  RunButton,
+  cancelJob,
+  cancelRun,
+  deleteJobs,
+  jobCommands,
+  setPaused,
+  snoozeItems,
+} from './actions.js';
 
 /** The job's state and all that can be done to it. It stays above every tab, so a notification's click finds it. */
 export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void }) {
   const commands = jobCommands(job);
   const running = job.state === 'running';
-  const held = !running && job.needs.some(({ status }) => status === 'unmet');
+  const failure = hiddenFailure(job);
   const isReminder = job.kind === 'remind';
-  function run(force: boolean) {
+  function run() {
     onRun();
-    runNow(job, force);
+    commands.run();
   }
-  useCommands({ ...commands, run: () => run(false) });
+  useCommands({ ...commands, run });
   return (
     <div class="job-header">
       <IconButton icon="back" label="Back" onClick={goBack} />
@@ -32,18 +40,14 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
       </div>
       <div class="job-reason">
         <StateIcon look={lookOfJob(job)} />
-        <span role="status">{job.reason}</span>
+        <span role="status">
+          {failure && <span class="tone-bad">{failure} · </span>}
+          {job.reason}
+        </span>
         {job.progress && <ProgressLine progress={job.progress} />}
       </div>
       <div class="row wrap" role="group" aria-label="Actions">
-        <Button icon={hasFailed(job) ? 'retry' : 'play'} disabled={running} onClick={() => run(false)}>
-          {hasFailed(job) ? 'Retry' : 'Run now'}
-        </Button>
-        {held && (
-          <Button title="Run now, whatever it needs" onClick={() => run(true)}>
-            Run anyway
-          </Button>
-        )}
+        <RunButton job={job} onRun={onRun} />
         {job.busy && (
           <Button icon="stop" onClick={() => cancelRun(job)}>
             {running || !job.repeats ? 'Cancel run' : 'Skip this run'}
@@ -64,7 +68,11 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
               apart: true,
               choose: () => cancelJob(job),
             },
-            { label: 'Delete', apart: isOver(job), choose: () => deleteJobs([job.id], goBack) },
+            {
+              label: 'Delete',
+              apart: isOver(job),
+              choose: () => deleteJobs([job.id], () => go({ screen: 'jobs' })),
+            },
           ]}
         />
         {isReminder && (job.paused || !isOver(job)) && (

@@ -16,7 +16,7 @@ import { WatchResult } from './watch-result.js';
 
 const NEEDS: Record<NeedCheck['status'], Look> = {
   met: { icon: 'tick', tone: 'good', word: 'Met' },
-  unmet: { icon: 'close', tone: 'bad', word: 'Not met' },
+  unmet: { icon: 'waiting', tone: 'held', word: 'Not met' },
   unknown: { icon: 'unknown', tone: 'plain', word: 'Unknown' },
   checking: { icon: 'waiting', tone: 'plain', word: 'Checking' },
 };

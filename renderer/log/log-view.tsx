@@ -19,9 +19,11 @@ interface LogViewProps {
   /** Goes at the start of the toolbar. */
   children?: ComponentChildren;
   footer?: string;
+  /** Long lines go on below, while the log is short enough to be drawn whole. */
+  wraps?: boolean;
 }
 
-export function LogView({ runId, children, footer }: LogViewProps) {
+export function LogView({ runId, children, footer, wraps }: LogViewProps) {
   const { lines, state } = useLog(runId);
   const { scroller, first, end, reveal } = useRows(LINE_HEIGHT);
   const [following, setFollowing] = useState(true);
@@ -34,8 +36,11 @@ export function LogView({ runId, children, footer }: LogViewProps) {
 
   const count = lines.end - lines.dropped;
   const match = found[Math.min(position, found.length - 1)];
+  const isShort = count <= DRAWN_WHOLE.rows && (state?.size ?? Infinity) <= DRAWN_WHOLE.bytes;
+  const isWrapped = wraps && isShort;
   useLayoutEffect(() => {
-    if (following) reveal(count + 1);
+    if (following && isWrapped) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
+    else if (following) reveal(count + 1);
   }, [following, count, end - first]);
   useLayoutEffect(() => {
     if (match === undefined) return;
@@ -65,7 +70,6 @@ export function LogView({ runId, children, footer }: LogViewProps) {
     step(event.shiftKey ? -1 : 1);
   }
 
-  const isShort = count <= DRAWN_WHOLE.rows && (state?.size ?? Infinity) <= DRAWN_WHOLE.bytes;
   const from = isShort ? 0 : Math.max(0, (following ? count - (end - first) : first) - SPARE_ROWS);
   const to = isShort ? count : Math.min(count, from + end - first + 2 * SPARE_ROWS);
   const numbers = Array.from({ length: Math.max(0, to - from) }, (_, row) => lines.dropped + from + row);
@@ -108,7 +112,10 @@ export function LogView({ runId, children, footer }: LogViewProps) {
         {state && !count && !state.error && (
           <p class="log-note">{state.ended ? 'This run wrote no output.' : 'No output yet.'}</p>
         )}
-        <div class="log-rows" style={{ height: count * LINE_HEIGHT, paddingTop: from * LINE_HEIGHT }}>
+        <div
+          class={isWrapped ? 'log-rows wrapped' : 'log-rows'}
+          style={{ height: isWrapped ? 'auto' : count * LINE_HEIGHT, paddingTop: from * LINE_HEIGHT }}
+        >
           {numbers.map((number) => (
             <LogRow key={number} line={lines.row(number)} words={words} isCurrent={number === match} />
           ))}

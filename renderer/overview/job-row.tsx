@@ -1,8 +1,8 @@
 import type { JobView } from '../../main/contract/views.js';
-import { cancelRun, runNow, setPaused } from '../job/actions.js';
+import { cancelRun, isHeld, runNow, setPaused } from '../job/actions.js';
 import { dayAndTime, relative } from '../lib/format.js';
 import { IconButton, Switch } from '../ui/controls.js';
-import { ProgressLine, RecentMarks, StateIcon, hasFailed, isOver, lookOfJob } from '../ui/state.js';
+import { ProgressLine, RecentMarks, StateIcon, hiddenFailure, isOver, lookOfJob } from '../ui/state.js';
 
 export const ROW_HEIGHT = 48;
 const SHOWN_TAGS = 3;
@@ -24,9 +24,7 @@ function nextRunWords({ nextRunAt, state }: JobView, now: number): string {
 
 function Reason({ job }: { job: JobView }) {
   if (job.progress) return <ProgressLine progress={job.progress} />;
-  // A repeating job's reason is about its next run, and would hide that the last one failed.
-  const failure =
-    hasFailed(job) && !isOver(job) && !job.busy && `Failed: ${job.lastResult?.message ?? 'no reason given'}`;
+  const failure = hiddenFailure(job);
   return (
     <span class="clip" title={failure ? `${failure}\n${job.reason}` : job.reason}>
       {failure && <span class="tone-bad">{failure} · </span>}
@@ -49,7 +47,12 @@ function QuickAction({ job }: { job: JobView }) {
   return job.state === 'running' ? (
     <IconButton icon="stop" label="Cancel this run" tabIndex={-1} onClick={() => cancelRun(job)} />
   ) : (
-    <IconButton icon="play" label="Run now" tabIndex={-1} onClick={() => runNow(job)} />
+    <IconButton
+      icon="play"
+      label={isHeld(job) ? 'Run when ready' : 'Run now'}
+      tabIndex={-1}
+      onClick={() => runNow(job)}
+    />
   );
 }
 

@@ -1,34 +1,28 @@
-import { kindOf } from '../../main/catalog/work/index.js';
-import { draftOf } from '../editor/draft.js';
 import { runCommand } from '../lib/commands.js';
-import { go } from '../lib/navigation.js';
-import { useTemplates } from '../lib/use-live.js';
+import { useRecipes } from '../lib/use-live.js';
+import { RecipeDialog } from '../recipes/recipe-dialog.js';
 import { Button, Failure } from '../ui/controls.js';
+import { showDialog } from '../ui/dialog.js';
 import { Icon } from '../ui/icon.js';
 import { FoundJobs } from './found-jobs.js';
 
-/** What an empty list offers. An example only opens in the editor: nothing runs until it is saved. */
+/** What an empty list offers. */
 export function Starters() {
-  const { value, error } = useTemplates();
+  const { value, error } = useRecipes();
   return (
     <section class="starters" aria-label="Ways to start">
       <h2>No jobs yet</h2>
-      <p class="muted">Start from an example and make it yours, or bring the jobs that you have.</p>
+      <p class="muted">Answer a few questions, or bring the jobs that you have.</p>
       <FoundJobs />
       <Failure error={error} />
       <div class="templates">
-        {value?.templates.flatMap(({ title, description, jobs }) =>
-          jobs
-            .slice(0, 1)
-            .map(draftOf)
-            .map((draft) => (
-              <button type="button" class="template" onClick={() => go({ screen: 'editor', draft })}>
-                <Icon name={kindOf(draft)} tone="busy" />
-                <strong>{title}</strong>
-                <span class="muted">{description}</span>
-              </button>
-            )),
-        )}
+        {value?.recipes.map((recipe) => (
+          <button type="button" class="template" onClick={() => showDialog(<RecipeDialog recipe={recipe} />)}>
+            <Icon name={recipe.kind} tone="busy" />
+            <strong>{recipe.title}</strong>
+            <span class="muted">{recipe.description}</span>
+          </button>
+        ))}
       </div>
       <div class="row">
         <Button onClick={() => runCommand('import-jobs')}>Import from another scheduler…</Button>

@@ -13,10 +13,12 @@ interface DialogProps {
   children: ComponentChildren;
   /** The button that does what the dialog is for. Without one it only has Close. */
   action?: { label: string; disabled?: boolean; run: () => void };
+  /** What the other button says. */
+  dismiss?: string;
   size?: 'small' | 'large';
 }
 
-export function Dialog({ title, children, action, size = 'large' }: DialogProps) {
+export function Dialog({ title, children, action, dismiss, size = 'large' }: DialogProps) {
   const element = useRef<HTMLDialogElement>(null);
   const id = useId();
   useLayoutEffect(() => {
@@ -39,7 +41,7 @@ export function Dialog({ title, children, action, size = 'large' }: DialogProps)
         <h2 id={id}>{title}</h2>
         <div class="dialog-body">{children}</div>
         <div class="row end">
-          <Button onClick={closeDialog}>{action ? 'Cancel' : 'Close'}</Button>
+          <Button onClick={closeDialog}>{dismiss ?? (action ? 'Cancel' : 'Close')}</Button>
           {action && (
             <Button type="submit" look="primary" disabled={action.disabled}>
               {action.label}

@@ -16,7 +16,7 @@ const PATHS = {
   stop: 'M4 4h8v8H4z',
   retry: 'M13 8a5 5 0 1 1-1.6-3.66M12 1.75V4.75H9',
   succeeded: `${CIRCLE}M5.25 8.25l2 2 3.5-4`,
-  failed: `${CIRCLE}M5.75 5.75l4.5 4.5M10.25 5.75l-4.5 4.5`,
+  failed: `${CIRCLE}M8 4.75v3.75M8 11h.01`,
   cancelled: `${CIRCLE}M3.75 12.25l8.5-8.5`,
   paused: `${CIRCLE}M6.5 5.75v4.5M9.5 5.75v4.5`,
   scheduled: `${CIRCLE}M8 4.75V8l2.25 1.5`,

@@ -47,6 +47,10 @@ export const isOver = ({ state }: JobView): boolean =>
 export const hasFailed = (job: JobView): boolean =>
   job.state !== 'running' && job.lastResult?.result === 'failed';
 
+/** A repeating job's reason is about its next run, and would hide that the last one failed. */
+export const hiddenFailure = (job: JobView): string | false =>
+  hasFailed(job) && !isOver(job) && !job.busy && `Failed: ${job.lastResult?.message ?? 'no reason given'}`;
+
 export function lookOfJob(job: JobView): Look {
   if (job.lastResult?.result === 'succeeded' && job.lastResult.warning && !job.busy && !job.paused)
     return WARNED;

@@ -229,7 +229,8 @@ describeWindow('the editor', (ui) => {
     const { templates } = await ui.call('templates.list');
     expect(templates.length).toBeGreaterThanOrEqual(6);
     for (const { title, jobs } of templates) {
-      await ui.page.getByRole('button', { name: title }).click();
+      await ui.button('New job').click();
+      await ui.choose('Start from an example', title);
       await ui.tab('YAML').click();
       const yaml = await ui.field('The job as YAML').inputValue();
       expect([(await ui.call('jobs.preview', { yaml })).definition]).toEqual(jobs);

@@ -12,6 +12,7 @@ const doctor = () => import('./doctor.js');
 const imports = () => import('./import.js');
 const secrets = () => import('./secrets.js');
 const templates = () => import('./templates.js');
+const recipes = () => import('./recipes.js');
 const timeline = () => import('./timeline.js');
 
 const AREAS = {
@@ -49,6 +50,9 @@ const AREAS = {
   'secrets.set': secrets,
   'secrets.remove': secrets,
   'templates.list': templates,
+  'recipes.list': recipes,
+  'recipes.follow': recipes,
+  'disks.list': recipes,
   'os.status': os,
   'os.set': os,
   'doctor.run': doctor,

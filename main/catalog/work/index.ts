@@ -1,5 +1,6 @@
 import { entriesOf } from '../definition.js';
 import { commandWork } from './command.js';
+import { copyWork } from './copy.js';
 import { downloadWork } from './download.js';
 import { httpWork } from './http.js';
 import { remindWork } from './remind.js';
@@ -17,6 +18,7 @@ export const WORK = {
   download: downloadWork,
   upload: uploadWork,
   remind: remindWork,
+  copy: copyWork,
 };
 
 /** Steps are made of the other kinds, and are run by the engine itself. */

@@ -1,32 +1,9 @@
-import { once } from 'node:events';
 import type { Command } from 'commander';
 import { LullError } from '../../base/errors.js';
-import { observe } from '../../contract/live.js';
 import type { RunView } from '../../contract/views.js';
 import { api, examples, wholeNumberOf } from '../context.js';
-import { type JsonOption, plain, respond, warn } from '../output.js';
-
-/** A terminal gets colours, tabs and line ends, and no other control code. A pipe gets the output as it is. */
-const forTerminal = (text: string): string =>
-  // eslint-disable-next-line no-control-regex -- colour codes begin with ESC
-  text.replace(/\x1b\[[\d;]*m|[^\P{Cc}\t\n\r]/gu, (code) => (code.length > 1 ? code : plain(code)));
-
-/** Settles with `read`'s first value that is not undefined, reading again at each event. */
-function eventually<T>(read: () => Promise<T | undefined>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const end = (settle: () => void) => {
-      stop();
-      settle();
-    };
-    const stop = observe(
-      api(),
-      read,
-      (value) => value !== undefined && end(() => resolve(value)),
-      (error) => end(() => reject(error)),
-      () => true,
-    );
-  });
-}
+import { eventually, logReader, printLog } from '../follow.js';
+import { type JsonOption, respond, warn } from '../output.js';
 
 async function findRun(name: string, id: string | undefined, follow: boolean): Promise<RunView | undefined> {
   if (id === undefined) {
@@ -52,19 +29,9 @@ export default function logs(command: Command): void {
         return options.json
           ? respond(options, { runs: [], log: '' }, () => [])
           : warn(`"${name}" has not run yet`);
-      let [offset, log] = [0, ''];
-      const catchUp = async (): Promise<true | undefined> => {
-        for (;;) {
-          const { text, next, size, ended } = await api().call('logs.read', { runId: run.id, offset });
-          if (options.json) log += text;
-          else if (!process.stdout.write(process.stdout.isTTY ? forTerminal(text) : text))
-            await once(process.stdout, 'drain');
-          const stuck = next === offset;
-          offset = next;
-          if (next >= size || stuck) return ended || undefined;
-        }
-      };
-      await (options.follow ? eventually(catchUp) : catchUp());
+      let log = '';
+      const catchUp = logReader(run.id, (text) => (options.json ? (log += text) : printLog(text)));
+      await (options.follow ? eventually(async () => (await catchUp()) || undefined) : catchUp());
       respond(options, { runs: [run], log }, () => []);
     },
   );

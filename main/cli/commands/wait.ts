@@ -4,6 +4,7 @@ import { readDuration } from '../../base/duration-words.js';
 import { badInput, messageOf } from '../../base/errors.js';
 import type { JobView } from '../../contract/views.js';
 import { api, examples } from '../context.js';
+import { resultLines } from '../follow.js';
 import { type JsonOption, respond } from '../output.js';
 import { runDueIfUnattended } from '../unattended.js';
 
@@ -30,12 +31,8 @@ export default function wait(command: Command): void {
         next: options.next,
         onWaiting,
       });
-      const { result, message, warning } = job.lastResult ?? {};
-      respond(options, job, () => [
-        `${job.name} ${result}${message ? `: ${message}` : ''}`,
-        ...(warning ? [`warning: ${warning}`] : []),
-      ]);
-      if (result !== 'succeeded') process.exitCode = 1;
+      respond(options, job, resultLines);
+      if (job.lastResult?.result !== 'succeeded') process.exitCode = 1;
     },
   );
 }

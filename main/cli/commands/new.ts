@@ -1,0 +1,136 @@
+import type { Command } from 'commander';
+import { LullError, type Problem, badInput } from '../../base/errors.js';
+import { readTextFile } from '../../base/text-file.js';
+import { listed } from '../../base/units.js';
+import type { Result } from '../../contract/methods.js';
+import type { Answers, RecipeQuestion, RecipeView } from '../../contract/recipes.js';
+import { ask, askHidden, confirm, isInteractive } from '../ask.js';
+import { api, examples, splitPair } from '../context.js';
+import { type JsonOption, localTime, plain, respond, table, warn } from '../output.js';
+import { warnIfUnattended } from '../unattended.js';
+import { runAndFollow } from './run.js';
+
+type Options = JsonOption & { dryRun?: boolean; run?: boolean };
+type Plan = Result<'recipes.follow'>;
+
+const say = (...lines: string[]) => process.stderr.write(lines.map((line) => `${plain(line)}\n`).join(''));
+
+const menuOf = (recipes: RecipeView[]): string[][] =>
+  recipes.map(({ id, title, missing }) => [id, title, missing ? '(its tool is not installed)' : '']);
+
+async function pick(recipes: RecipeView[]): Promise<string> {
+  say(...table(menuOf(recipes).map((row, index) => [`${index + 1}`, ...row])));
+  for (;;) {
+    const answer = (await ask('Which one? ')).trim();
+    const recipe = recipes.find(({ id }, index) => [id, `${index + 1}`].includes(answer));
+    if (recipe) return recipe.id;
+  }
+}
+
+async function answerTo({ label, type, hint, usual, optional }: RecipeQuestion): Promise<string> {
+  if (type === 'flag') return (await confirm(`${label}?`, usual === 'yes')) ? 'yes' : 'no';
+  if (hint) say(`  ${hint}`);
+  while (type === 'password') {
+    const password = await askHidden(`${label} (not shown): `);
+    if (password === (await askHidden('Once more: '))) return password;
+    say('  The two differ.');
+  }
+  const { disks } = type === 'target' ? await api().call('disks.list', {}) : { disks: [] };
+  say(
+    ...disks.map(
+      (disk, index) => `  ${index + 1}  the disk ${disk.label ? `"${disk.label}" ` : ''}at ${disk.place}`,
+    ),
+  );
+  const choices = type === 'target' ? ` (a folder${disks.length ? ", or a disk's number" : ''})` : '';
+  const answer = await ask(`${label}${choices}${usual ? ` [${usual}]` : optional ? ' [none]' : ''}: `);
+  return disks[Number(answer) - 1]?.place ?? answer;
+}
+
+/** Asks what is not answered yet, and asks again where an answer will not do. */
+async function interview(recipe: RecipeView, answers: Answers): Promise<void> {
+  const problems = (): Promise<Problem[]> =>
+    api()
+      .call('recipes.follow', { recipe: recipe.id, answers, folder: process.cwd(), dryRun: true })
+      .then(
+        () => [],
+        (error: unknown) => {
+          if (error instanceof LullError && error.problems.length) return error.problems;
+          throw error;
+        },
+      );
+  for (;;) {
+    const faults = await problems();
+    const faultOf = ({ key }: RecipeQuestion) => faults.find(({ path }) => path[0] === key);
+    const next = recipe.questions.find((one) => !(one.key in answers) || faultOf(one));
+    if (!next) return;
+    if (next.key in answers) say(`  ${next.label}: ${faultOf(next)?.message}`);
+    answers[next.key] = await answerTo(next);
+  }
+}
+
+const planLines = ({ definition, work, schedule, needs, upcoming, secret, id }: Plan): string[] => [
+  `${id === null ? 'Would add' : 'Added'} ${definition.name}`,
+  `  ${work}`,
+  `  ${schedule}`,
+  ...(needs.length ? [`  It waits for ${listed(needs, 'and')}`] : []),
+  ...(upcoming[0] ? [`  Next: ${localTime(upcoming[0])}`] : []),
+  ...(secret ? [`  The password is in the ${secret.backend}, as ${secret.name}`] : []),
+];
+
+async function firstRun({ id, definition }: Plan, recipe: RecipeView, options: Options): Promise<void> {
+  if (id === null) return;
+  const asks = isInteractive() && !options.json && !recipe.missing;
+  if (!(options.run ?? (asks && (await confirm('Run it now?', true))))) return warnIfUnattended();
+  const { needs } = await api().call('jobs.get', { job: id });
+  const unmet = needs.flatMap(({ status, wants }) => (status === 'unmet' ? wants : []));
+  const force =
+    asks &&
+    unmet.length > 0 &&
+    (await confirm(`It would wait for ${listed(unmet, 'and')}. Run it anyway?`, false));
+  if (!asks || force || !unmet.length) await runAndFollow(definition.name, { force });
+  await warnIfUnattended();
+}
+
+export default function newJob(command: Command): void {
+  command
+    .argument('[recipe]', 'copy, restic, borg, rsync, rclone, feed, reminder, git')
+    .argument('[answer...]', 'KEY=VALUE; with any of these, nothing more is asked but a password')
+    .option('--run', 'run it once now, and show its log')
+    .option('--dry-run', 'say what would be added');
+  examples(
+    command,
+    'lull new',
+    'lull new copy folder=~/Pictures to=/media/me/Backup when="every evening at 7" --run',
+    'lull new restic folder=~/Documents server=sftp:nas:/backups < password.txt',
+  ).action(async (named: string | undefined, pairs: string[], options: Options) => {
+    if (options.run && options.json) throw badInput('--run cannot go with --json; use "lull run" afterwards');
+    const { recipes } = await api().call('recipes.list', {});
+    if (named === undefined && (options.json ?? !isInteractive()))
+      return respond(options, { recipes }, () => table(menuOf(recipes)));
+    const chosen = named ?? (await pick(recipes));
+    const recipe = recipes.find(({ id }) => id === chosen);
+    if (!recipe)
+      throw badInput(`there is no recipe "${chosen}"; there are ${recipes.map(({ id }) => id).join(', ')}`);
+    if (recipe.missing) warn(recipe.missing);
+    const answers: Answers = Object.fromEntries(pairs.map((pair) => splitPair(pair, 'an answer')));
+    if ('password' in answers)
+      throw badInput(
+        'other programs can read a command line, so the password is asked for, or read from stdin',
+      );
+    const password = recipe.questions.find(({ type }) => type === 'password');
+    if (isInteractive() && !pairs.length) await interview(recipe, answers);
+    else if (password)
+      answers.password = process.stdin.isTTY
+        ? await answerTo(password)
+        : (await readTextFile('-')).replace(/\r?\n$/, '');
+    const plan = await api().call('recipes.follow', {
+      recipe: recipe.id,
+      answers,
+      folder: process.cwd(),
+      dryRun: options.dryRun,
+    });
+    plan.warnings.forEach(warn);
+    respond(options, plan, planLines);
+    await firstRun(plan, recipe, options);
+  });
+}

@@ -1,0 +1,73 @@
+import type { Command } from 'commander';
+import { badInput } from '../../base/errors.js';
+import { describeTime } from '../../base/units.js';
+import { observe } from '../../contract/live.js';
+import type { JobView } from '../../contract/views.js';
+import { api, examples } from '../context.js';
+import { type JsonOption, print, statusOf } from '../output.js';
+import { prometheusText } from '../prometheus.js';
+
+const NAMED = 6;
+
+const some = (jobs: JobView[], count: number, state: string): string[] =>
+  count ? [`${count === 1 && jobs[0] ? jobs[0].name : count} ${state}`] : [];
+
+/** `text`, `tooltip`, `class` and `percentage` are the names that Waybar reads. */
+async function summary() {
+  const [{ role, hold, warnings }, overview, { count: running }, { count: failed }] = await Promise.all([
+    api().call('status.get', {}),
+    api().call('jobs.overview', { limit: NAMED }),
+    api().call('jobs.count', { states: ['running'] }),
+    api().call('jobs.count', { failing: true }),
+  ]);
+  const [next] = overview.next;
+  const when = next?.busy ? 'is due' : describeTime(Date.parse(next?.nextRunAt ?? '') || 0, Date.now());
+  const fraction = running === 1 ? overview.running[0]?.progress?.fraction : null;
+  const percentage = fraction == null ? undefined : Math.round(fraction * 100);
+  const parts = [
+    ...(role === 'command' ? ['Lull is not running'] : []),
+    ...(hold ? ['all paused'] : []),
+    ...some(overview.running, running, percentage === undefined ? 'running' : `${percentage}%`),
+    ...some(overview.failed, failed, 'failed'),
+    ...(next && !hold ? [`next: ${next.name} ${when}`] : []),
+  ];
+  const shown = new Map(
+    [...overview.running, ...overview.failed, ...overview.next].map((job) => [job.id, job]),
+  );
+  const looks = { failed: failed || warnings.length, running, paused: hold, closed: role === 'command' };
+  return {
+    text: parts.join(' · ') || 'nothing is planned',
+    tooltip: [...warnings, ...[...shown.values()].map((job) => `${job.name}: ${statusOf(job)}`)].join('\n'),
+    class: Object.entries(looks).find(([, holds]) => holds)?.[0] ?? 'idle',
+    percentage,
+    role,
+    hold,
+    running,
+    failed,
+    next: next ? { name: next.name, at: next.nextRunAt } : null,
+    warnings,
+  };
+}
+
+export default function status(command: Command): void {
+  command
+    .option('-f, --follow', 'print a new line at each change')
+    .option('--prometheus', "print each job's last success and state as metrics");
+  examples(
+    command,
+    'lull status',
+    'lull status --json --follow',
+    'lull status --prometheus > lull.prom.new && mv lull.prom.new lull.prom',
+  ).action(async (options: JsonOption & { follow?: boolean; prometheus?: boolean }) => {
+    if (options.prometheus) {
+      if (options.json ?? options.follow)
+        throw badInput('--prometheus goes with neither --json nor --follow');
+      const { jobs } = await api().call('jobs.list', { brief: true });
+      return void process.stdout.write(prometheusText(jobs, await api().call('status.get', {})));
+    }
+    // A bar reads one line at a time, so this JSON is not indented.
+    const line = async () => (options.json ? JSON.stringify(await summary()) : (await summary()).text);
+    if (!options.follow) return print(await line());
+    await new Promise((_never, reject) => observe(api(), line, print, reject, ({ type }) => type !== 'log'));
+  });
+}

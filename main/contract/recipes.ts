@@ -1,0 +1,28 @@
+/** What a recipe asks. Every answer is text; that of a `flag` is `yes` or `no`. */
+export interface RecipeQuestion {
+  key: string;
+  label: string;
+  /** A `target` is a folder that may be on a disk which comes and goes. */
+  type: 'text' | 'folder' | 'target' | 'when' | 'flag' | 'password';
+  hint?: string;
+  /** The answer of someone who gives none. */
+  usual?: string;
+  optional?: boolean;
+}
+
+export type Answers = Partial<Record<string, string>>;
+
+export interface RecipeView {
+  id: string;
+  title: string;
+  description: string;
+  kind: 'copy' | 'command' | 'watch' | 'remind';
+  questions: RecipeQuestion[];
+  /** Says that its tool is not installed, and where to get it. */
+  missing: string | null;
+}
+
+export interface Disk {
+  place: string;
+  label: string | null;
+}

@@ -1,0 +1,44 @@
+import type { Result } from '../../main/contract/methods.js';
+import { isHeld, runNow, unmetNeeds } from '../job/actions.js';
+import { call } from '../lib/bridge.js';
+import { quoted } from '../lib/format.js';
+import { useLive } from '../lib/use-live.js';
+import { Warning } from '../ui/controls.js';
+import { Dialog, closeDialog } from '../ui/dialog.js';
+
+interface FirstRunProps {
+  id: number;
+  plan: Result<'recipes.follow'>;
+  missing: string | null;
+}
+
+/** After a recipe: a mistake is better found now than at the first evening. */
+export function FirstRun({ id, plan: { definition, secret }, missing }: FirstRunProps) {
+  const job = useLive(() => call('jobs.get', { job: id }), [id]).value;
+  if (!job) return null;
+  const held = isHeld(job);
+  const offers = !missing && job.runCount === 0 && job.state !== 'running';
+  function run(): void {
+    runNow({ id }, held);
+    closeDialog();
+  }
+  return (
+    <Dialog
+      size="small"
+      title={`Added ${quoted(definition.name)}`}
+      dismiss={offers ? 'Not now' : undefined}
+      action={offers ? { label: held ? 'Run it anyway' : 'Run it now', run } : undefined}
+    >
+      <p>{job.reason}.</p>
+      {secret && (
+        <p class="muted">
+          The password is in the {secret.backend}, as {secret.name}.
+        </p>
+      )}
+      {missing && <Warning text={missing} />}
+      {offers && (
+        <p>A first run shows whether it works.{held && ` It would not wait for ${unmetNeeds(job)}.`}</p>
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,113 @@
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Problem } from '../../main/base/errors.js';
+import { listed } from '../../main/base/units.js';
+import type { Result } from '../../main/contract/methods.js';
+import type { Answers, RecipeQuestion, RecipeView } from '../../main/contract/recipes.js';
+import { problemsOf } from '../editor/use-preview.js';
+import { call } from '../lib/bridge.js';
+import { dayAndTime, sentence } from '../lib/format.js';
+import { openJob } from '../lib/navigation.js';
+import { Failure, Warning } from '../ui/controls.js';
+import { Dialog, showDialog } from '../ui/dialog.js';
+import { FirstRun } from './first-run.js';
+import { QuestionField } from './question-field.js';
+
+const TYPING_PAUSE_MS = 300;
+const AGAIN: RecipeQuestion = { key: 'again', label: 'Password again', type: 'password' };
+
+function Plan({ plan: { work, schedule, needs, upcoming, warnings } }: { plan: Result<'recipes.follow'> }) {
+  return (
+    <div class="plan" role="status" aria-label="What it will do">
+      <code>{work}</code>
+      <p>
+        {schedule}
+        {upcoming[0] && `. First: ${dayAndTime(upcoming[0])}`}
+        {needs.length > 0 && `. It waits for ${listed(needs, 'and')}`}.
+      </p>
+      {warnings.map((warning) => (
+        <Warning text={sentence(warning)} />
+      ))}
+    </div>
+  );
+}
+
+/** A few questions, of which Lull makes the job. */
+export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
+  const [answers, setAnswers] = useState<Answers>(() =>
+    Object.fromEntries(recipe.questions.map(({ key, usual }) => [key, usual ?? ''])),
+  );
+  const [again, setAgain] = useState('');
+  const [verdict, setVerdict] = useState<{ plan?: Result<'recipes.follow'>; problems: Problem[] }>({
+    problems: [],
+  });
+  const [refusals, setRefusals] = useState(0);
+  const busy = useRef(false);
+  const follow = (dryRun: boolean) => call('recipes.follow', { recipe: recipe.id, answers, dryRun });
+  const differs = (answers.password ?? '') !== again;
+
+  useEffect(() => {
+    let current = true;
+    const ask = () =>
+      void follow(true).then(
+        (plan) => current && setVerdict({ plan, problems: [] }),
+        (error: unknown) => current && setVerdict({ problems: problemsOf(error) }),
+      );
+    const timer = setTimeout(ask, TYPING_PAUSE_MS);
+    return () => {
+      current = false;
+      clearTimeout(timer);
+    };
+  }, [answers]);
+  useLayoutEffect(
+    () => document.querySelector<HTMLElement>('dialog [aria-invalid=true]')?.focus(),
+    [refusals],
+  );
+
+  async function add(): Promise<void> {
+    if (busy.current) return;
+    busy.current = true;
+    try {
+      const plan = await follow(differs);
+      if (plan.id !== null) {
+        openJob(plan.id);
+        return showDialog(<FirstRun id={plan.id} plan={plan} missing={recipe.missing} />);
+      }
+    } catch (error) {
+      setVerdict({ problems: problemsOf(error) });
+    }
+    setRefusals(refusals + 1);
+    busy.current = false;
+  }
+
+  const faultOf = (key: string) =>
+    refusals || answers[key] ? verdict.problems.find(({ path }) => path[0] === key)?.message : undefined;
+  const other = verdict.problems.find(({ path }) => !recipe.questions.some(({ key }) => key === path[0]));
+  return (
+    <Dialog title={recipe.title} action={{ label: 'Add the job', run: () => void add() }}>
+      <p class="muted">{recipe.description}</p>
+      {recipe.missing && <Warning text={recipe.missing} />}
+      <div class="recipe">
+        {recipe.questions.map((question) => (
+          <>
+            <QuestionField
+              question={question}
+              value={answers[question.key] ?? ''}
+              fault={faultOf(question.key)}
+              onChange={(value) => setAnswers((old) => ({ ...old, [question.key]: value }))}
+            />
+            {question.type === 'password' && (
+              <QuestionField
+                question={AGAIN}
+                value={again}
+                fault={refusals && differs ? 'the two passwords differ' : undefined}
+                onChange={setAgain}
+              />
+            )}
+          </>
+        ))}
+      </div>
+      <Failure error={other?.message} />
+      {verdict.plan && <Plan plan={verdict.plan} />}
+    </Dialog>
+  );
+}

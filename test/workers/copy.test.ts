@@ -1,0 +1,64 @@
+import fs from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
+import { backupBox } from '../support/backups.js';
+import { served } from '../support/sandbox.js';
+
+const again = async (box, name = 'copy') => {
+  await box.client.api.call('jobs.run', { names: [name] });
+  return box.client.wait(name);
+};
+const job = (from, to) => ({ name: 'copy', copy: { from: `~/${from}`, to: `~/${to}` }, retry: { times: 0 } });
+
+test('copies what is new or changed, with its times and permissions, and deletes nothing', async () => {
+  const box = await served();
+  box.write('from/deep/er/é $x.txt', 'one');
+  box.write('from/run.sh', 'two', { mode: 0o750 });
+  box.write('from/big', Buffer.alloc(2_500_000, 7));
+  fs.symlinkSync('nowhere', box.path('from/link'));
+  // The copy is inside the folder, and must not be copied again.
+  expect((await box.finish(job('from', 'from/to'))).output).toMatchObject({ copied: 4, unchanged: 0 });
+  expect(box.read('from/to/deep/er/é $x.txt')).toBe('one');
+  expect(fs.readFileSync(box.path('from/to/big')).equals(fs.readFileSync(box.path('from/big')))).toBe(true);
+  expect(fs.statSync(box.path('from/to/run.sh')).mode & 0o777).toBe(0o750);
+  expect(fs.readlinkSync(box.path('from/to/link'))).toBe('nowhere');
+  expect((await again(box)).lastResult.message).toBe('Nothing new to copy');
+
+  box.write('from/run.sh', 'TWO');
+  fs.rmSync(box.path('from/big'));
+  expect((await again(box)).output).toMatchObject({ copied: 1, unchanged: 2 });
+  expect(box.read('from/to/run.sh')).toBe('TWO');
+  expect(fs.readdirSync(box.path('from/to')).sort()).toEqual(['big', 'deep', 'link', 'run.sh']);
+});
+
+test('refuses a missing source, a missing disk, and a copy over the original', async () => {
+  const box = await served();
+  box.write('a/b/b/file', 'inner');
+  box.write('a/b/file', 'outer');
+  for (const [from, to, cause] of [
+    ['absent', 'to', /no folder .*absent/],
+    ['a', 'disk/to', /no folder .*disk$/],
+    ['a/b', 'a', /could overwrite the original/],
+  ])
+    expect((await box.finish(job(from, to), { ifExists: 'replace' })).reason).toMatch(cause);
+  expect([box.exists('to'), box.exists('disk'), box.read('a/b/file')]).toEqual([false, false, 'outer']);
+});
+
+test.runIf(process.platform === 'linux')(
+  'goes on past what it cannot copy, warns, and writes through no link',
+  async () => {
+    const box = backupBox(onTestFinished);
+    await box.serveAsUser();
+    box.write('data/closed', 'x', { mode: 0 });
+    box.write('data/folder/file', 'x');
+    box.write('to/old', '');
+    box.write('elsewhere/old', '');
+    fs.symlinkSync(box.path('elsewhere'), box.path('to/folder'));
+    expect(await box.finish(job('data', 'to'))).toMatchObject({
+      state: 'succeeded',
+      output: { copied: 1, failed: 2 },
+      lastResult: { warning: expect.stringContaining('2 files could not be copied') },
+    });
+    expect(await box.log('copy')).toContain('closed: permission denied');
+    expect(box.list('elsewhere')).toEqual(['old']);
+  },
+);
