@@ -41,7 +41,8 @@ export async function createWine() {
     DISPLAY: `:${await until(() => /^(\d+)\n/m.exec(screen.output())?.[1], 'Xvfb to start')}`,
     WINEPREFIX: prefix,
     WINEDEBUG: '-all',
-    WINEDLLOVERRIDES: 'mscoree,mshtml,winemenubuilder.exe=',
+    // With the debugger, a crash would be a hang.
+    WINEDLLOVERRIDES: 'mscoree,mshtml,winemenubuilder.exe,winedbg.exe=',
   };
   const onHost = (file) => path.join(prefix, 'drive_c', file.slice(3).replaceAll('\\', '/'));
   let started = 0;
