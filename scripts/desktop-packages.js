@@ -26,6 +26,8 @@ const PACKAGES = {
   bsdutils: 'script',
   'util-linux': 'flock',
   rsync: 'rsync',
+  'tinyproxy-bin': 'tinyproxy',
+  'libnss3-tools': 'certutil',
   sway: 'sway',
   waybar: 'waybar',
   'mako-notifier': 'mako',

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
+import { type JsonObject, isObject } from '../base/data.js';
 import { badInput, messageOf } from '../base/errors.js';
 import { listed } from '../base/units.js';
 import { type Flag, type Input, inputsOf } from '../catalog/definition.js';
 import { ALL_NEEDS } from '../catalog/needs/index.js';
 import { POLICY_KEYS } from '../catalog/policies.js';
-import { ALL_TRIGGERS } from '../catalog/triggers/index.js';
+import { ALL_TRIGGERS, definitionOfTrigger } from '../catalog/triggers/index.js';
 import { ALL_WORK } from '../catalog/work/index.js';
 import { PROCESS_KEYS } from '../catalog/work/process-keys.js';
 import { REQUEST_INPUTS } from '../catalog/work/request.js';
@@ -82,6 +83,7 @@ const GROUPS: Record<string, JobFlag[]> = {
     flag('--delay <duration>', 'delay', 'begin after this long'),
     flag('--window <duration>', 'window', 'how much later a one-time job may run'),
     flag('--on <trigger>', 'on', listed(triggerWords), 'list', readTrigger),
+    flag('--each', 'each', 'with --on event= or websocket=: one run for each message'),
     flag('--after <job>', 'after', 'wait for this job to succeed', 'list'),
   ],
   'Needs:': [
@@ -132,6 +134,20 @@ export function put(entry: Entry, path: string, value: unknown): void {
   parent[last] = value;
 }
 
+/** `--each` belongs to the triggers that bring messages. */
+function withEach({ each, ...entry }: Entry): Entry {
+  if (each === undefined) return entry;
+  const bringsMessages = (trigger: unknown): trigger is JsonObject =>
+    isObject(trigger) && definitionOfTrigger(trigger).form?.inputs.some(({ key }) => key === 'each') === true;
+  const triggers = [entry.on].flat();
+  if (!triggers.some(bringsMessages))
+    throw badInput('--each goes with --on event=NAME or --on websocket=URL');
+  return {
+    ...entry,
+    on: triggers.map((trigger) => (bringsMessages(trigger) ? { ...trigger, each } : trigger)),
+  };
+}
+
 /** Declares the flags on `command`, and returns a function that makes the entry from those that were given. */
 export function declareJobFlags(command: Command): (name: string) => Entry {
   const declared = Object.entries(GROUPS).flatMap(([heading, flags]) =>
@@ -162,6 +178,6 @@ export function declareJobFlags(command: Command): (name: string) => Entry {
         for (const [path, text] of values as [string, string][])
           put(entry, path, /^[[{]/.test(text) ? readJson(text, flagName) : text);
     }
-    return entry;
+    return withEach(entry);
   };
 }

@@ -15,6 +15,7 @@ export const COMMANDS: Commands = {
   cancel: ['stop jobs, and all that wait for them', () => import('./commands/cancel.js')],
   pause: ['keep jobs from starting', () => import('./commands/pause.js')],
   resume: ['let paused jobs start again', () => import('./commands/resume.js')],
+  reply: ['answer a question that a job has asked', () => import('./commands/reply.js')],
   snooze: ["move a job's next run", () => import('./commands/snooze.js')],
   rm: ['remove jobs with their history', () => import('./commands/rm.js')],
   prune: ['remove finished jobs and old history', () => import('./commands/prune.js')],

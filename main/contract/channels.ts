@@ -5,7 +5,11 @@ import type { ApiEvent, MethodName, Params, WireError } from './methods.js';
 /* All that passes between the window and the main process. Both sides take their types from here. */
 
 /** Where the window should be. */
-export type Route = { screen: 'jobs' } | { screen: 'new' } | { screen: 'job'; id: number; runId?: number };
+export type Route =
+  | { screen: 'jobs' }
+  | { screen: 'new' }
+  | { screen: 'job'; id: number; runId?: number }
+  | { screen: 'reply'; id: number };
 
 /** What the application menu and the keyboard can ask of the page. */
 export type Command =

@@ -7,6 +7,7 @@ export const IMPORT_FORMATS = {
   launchd: 'launchd agents',
   schtasks: 'Task Scheduler tasks',
   anacrontab: 'an anacrontab',
+  opml: "a feed reader's OPML file",
 };
 
 export type ImportFormat = keyof typeof IMPORT_FORMATS;

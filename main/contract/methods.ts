@@ -74,6 +74,7 @@ export interface Contract {
   'jobs.cancel': Method<Selection & { runOnly?: boolean }, Jobs>;
   'jobs.pause': Method<Selection & { resume?: boolean }, Jobs>;
   /** `until` is a duration or a time, as in a job file; null clears. */
+  'jobs.reply': Method<{ job: JobRef; text: string }, Jobs>;
   'jobs.snooze': Method<Selection & { until: string | null }, Jobs>;
   /** With `undoable`, `jobs.restore` takes `undo` for the next minute. */
   'jobs.remove': Method<Selection & { undoable?: boolean }, Jobs & { undo: number | null }>;

@@ -1,14 +1,21 @@
 export const CATEGORIES = ['success', 'failure', 'news', 'reminder', 'overdue', 'progress'] as const;
 export type Category = (typeof CATEGORIES)[number];
 
-export type NoticeAction = 'retry' | 'cancel' | 'snooze' | 'log';
+type FixedAction = 'retry' | 'cancel' | 'snooze' | 'log' | 'reply';
+export type NoticeAction = FixedAction | `answer:${string}`;
 
-export const ACTION_LABELS: Record<NoticeAction, string> = {
+export const ACTION_LABELS: Record<FixedAction, string> = {
   retry: 'Retry',
   cancel: 'Cancel',
   snooze: 'Snooze',
   log: 'Open log',
+  reply: 'Reply',
 };
+
+export const answerIn = (action: string): string | undefined => /^answer:(.*)$/s.exec(action)?.[1];
+
+export const labelOfAction = (action: NoticeAction): string =>
+  answerIn(action) ?? ACTION_LABELS[action as FixedAction];
 
 /** Something to tell the user. All of its text is plain text. */
 export interface Notice {
@@ -26,6 +33,8 @@ export interface Notice {
   /** An http(s) URL. */
   image?: string;
   fraction?: number;
+  /** It is a question. */
+  asks?: 'text' | 'choice';
   actions: NoticeAction[];
 }
 

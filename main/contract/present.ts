@@ -1,6 +1,7 @@
 import { toIso } from '../base/units.js';
 import { kindOf } from '../catalog/work/index.js';
 import type { Engine } from '../engine/engine.js';
+import { waitingMessages } from '../engine/inbox.js';
 import { type Job, type Run, isManual } from '../engine/job.js';
 import { checkNeeds, needsOf } from '../engine/needs.js';
 import { type Scene, awaitsScheduler, reasonOf } from '../engine/reason.js';
@@ -44,8 +45,18 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       repeats: job.repeats,
       busy:
         job.state === 'running' ||
+        job.question !== undefined ||
         (next !== null && (next <= scene.now || Boolean(job.ready ?? job.round ?? job.request))),
       awaitsScheduler: awaitsScheduler(job, scene),
+      question:
+        job.question && spec.remind
+          ? {
+              text: spec.remind.text,
+              reply: spec.remind.reply ?? !spec.remind.choices,
+              choices: spec.remind.choices ?? [],
+            }
+          : null,
+      messages: waitingMessages(job),
       longRunning: spec.longRunning ?? false,
       generation: job.generation,
       needs,
@@ -78,6 +89,7 @@ export function presentRun(run: Run): RunView {
     result: run.result,
     stopReason: run.stopReason ?? null,
     missed: run.missed,
+    merged: run.merged ?? 0,
     cause: run.cause,
     message: run.message ?? null,
     warning: run.warning ?? null,

@@ -4,6 +4,10 @@ import type { Category, CategorySettings } from './notices.js';
 export interface Settings extends EngineSettings {
   /** The first start's offers have been made. */
   welcomed: boolean;
+  /** For all requests, in place of the environment's and the system's. It may hold `${secret:NAME}`. */
+  proxy: string | null;
+  /** Exceptions, as in `NO_PROXY`. */
+  noProxy: string | null;
   /** Local times, like "22:00". */
   quietHours: { from: string; to: string } | null;
   notifications: Record<Category, CategorySettings>;

@@ -26,6 +26,10 @@ export interface JobView {
   busy: boolean;
   /** Lull is closed, and would take it further if it were running. */
   awaitsScheduler: boolean;
+  /** What it has asked, until that is answered. `reply` says that any text will do. */
+  question: { text: string; reply: boolean; choices: string[] } | null;
+  /** The stored messages that each wait for a run. */
+  messages: number;
   longRunning: boolean;
   generation: number;
   needs: NeedCheck[];
@@ -78,6 +82,8 @@ export interface RunView {
   result: RunResult | null;
   stopReason: StopReason | null;
   missed: number;
+  /** The triggers that it stands for besides the first. */
+  merged: number;
   cause: Cause;
   message: string | null;
   /** What went wrong without making the run fail. */
@@ -119,6 +125,7 @@ export interface Status {
 
 /** The few jobs that matter most right now, at a cost that does not grow with the store. */
 export interface Overview {
+  asking: JobView[];
   running: JobView[];
   next: JobView[];
   failed: JobView[];

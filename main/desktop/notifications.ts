@@ -1,6 +1,6 @@
 import { Notification } from 'electron';
 import { tidy } from '../base/text.js';
-import { ACTION_LABELS, MAX_BODY, MAX_TITLE, type NotificationBackend } from '../contract/notices.js';
+import { labelOfAction, MAX_BODY, MAX_TITLE, type NotificationBackend } from '../contract/notices.js';
 import { clickOf, toastId } from '../notify/toast-id.js';
 
 const MAX_REMEMBERED = 100;
@@ -21,7 +21,8 @@ export function electronNotifications(): NotificationBackend {
     show: (toast, onAction) =>
       new Promise((resolve, reject) => {
         if (!Notification.isSupported()) throw new Error('this system has no notifications');
-        const id = toastId(toast);
+        const buttons = toast.actions.filter((action) => action !== 'reply');
+        const id = toastId({ ...toast, actions: buttons });
         const notification = new Notification({
           id,
           title: tidy(toast.title, MAX_TITLE),
@@ -30,14 +31,16 @@ export function electronNotifications(): NotificationBackend {
           urgency: toast.urgency,
           icon: toast.imageFile,
           timeoutType: toast.category === 'reminder' ? 'never' : 'default',
-          actions: toast.actions.map((action) => ({ type: 'button', text: ACTION_LABELS[action] })),
+          hasReply: toast.asks === 'text',
+          actions: buttons.map((action) => ({ type: 'button', text: labelOfAction(action) })),
         });
         dismiss(toast.key);
         shown.set(toast.key, { id, notification });
         const [oldest] = shown.keys();
         if (shown.size > MAX_REMEMBERED && oldest) dismiss(oldest);
         notification.on('click', () => onAction('default'));
-        notification.on('action', ({ actionIndex }) => onAction(toast.actions[actionIndex] ?? 'default'));
+        notification.on('action', ({ actionIndex }) => onAction(buttons[actionIndex] ?? 'default'));
+        notification.on('reply', ({ reply }) => onAction(`answer:${reply}`));
         notification.on('show', () => resolve());
         notification.on('failed', (_event, why) => reject(new Error(why)));
         setTimeout(resolve, ANSWER_MS);

@@ -1,4 +1,4 @@
-import { app, net, powerMonitor, powerSaveBlocker } from 'electron';
+import { app, net, powerMonitor, powerSaveBlocker, session } from 'electron';
 import type { Route } from '../contract/channels.js';
 import type { Desktop } from '../host/desktop.js';
 import { openLink } from './links.js';
@@ -30,15 +30,16 @@ export function desktopServices(window: WindowControl): Desktop {
       new (await import('electron-store')).default({ ...options, name: 'settings' }),
     notifications: electronNotifications(),
     isShowing: (jobId) => window.isShowing(jobId),
-    reveal: ({ jobId, runId, category }) =>
-      window.open(
-        jobId === undefined
-          ? { screen: 'jobs' }
-          : { screen: 'job', id: jobId, runId: category === 'reminder' ? undefined : runId },
-      ),
+    reveal({ jobId: id, runId, category, asks }, action) {
+      if (id === undefined) window.open({ screen: 'jobs' });
+      else if (asks ?? action === 'reply') window.open({ screen: 'reply', id });
+      else window.open({ screen: 'job', id, runId: category === 'reminder' ? undefined : runId });
+    },
     openLink,
-    fetch: async (url, init) =>
-      (await import('./net-fetch.js')).netFetch(url instanceof Request ? url.url : url.toString(), init),
+    network: {
+      fetch: async (url, init) => (await import('./net-fetch.js')).netFetch(url, init),
+      resolveProxy: (url) => session.defaultSession.resolveProxy(url),
+    },
     keepAwake(on) {
       if (on) blocker ??= powerSaveBlocker.start('prevent-app-suspension');
       else if (blocker !== undefined) {

@@ -74,6 +74,22 @@ function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item
   };
 }
 
+function questionItem({ id, question }: JobView, { call, open }: TrayActions): Item {
+  const choices = (question?.choices ?? []).map((text) => ({
+    label: label(text, 64),
+    click: () => call('jobs.reply', { job: id, text }),
+  }));
+  return {
+    label: label(question?.text ?? '', 90),
+    submenu: [
+      ...choices,
+      ...(question?.reply ? [{ label: 'Reply…', click: () => open({ screen: 'reply', id }) }] : []),
+      SEPARATOR,
+      { label: 'Leave unanswered', click: () => call('jobs.cancel', { ids: [id], runOnly: true }) },
+    ],
+  };
+}
+
 function section(title: string, items: Item[]): Item[] {
   return items.length ? [{ label: title, enabled: false }, ...items, SEPARATOR] : [];
 }
@@ -106,6 +122,10 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
     ...section(
       'Needs attention',
       warnings.slice(0, 3).map((warning) => ({ label: label(warning, 90), click: () => open() })),
+    ),
+    ...section(
+      'Questions',
+      state.asking.map((job) => questionItem(job, actions)),
     ),
     ...section('Running', itemsOf(state.running)),
     ...section('Next', itemsOf(state.next.filter(({ id }) => !state.failed.some((job) => job.id === id)))),

@@ -53,7 +53,7 @@ export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'q
   function draw(state: TrayState): void {
     const template = trayMenu(state, actions, Date.now());
     const [look, tooltip] = trayLook(state);
-    const clickTargets = [state.running, state.next, state.failed, state.listed]
+    const clickTargets = [state.asking, state.running, state.next, state.failed, state.listed]
       .flat()
       .map(({ id, runId, busy }) => [id, runId, busy]);
     const menu = JSON.stringify([template, clickTargets]);

@@ -10,6 +10,9 @@ import { openLink } from './links.js';
 
 const PAGE = pathToFileURL(packagePath('dist', 'renderer', 'index.html'));
 
+const FULL = { width: 1040, height: 700, minWidth: 800, minHeight: 560 };
+const SMALL = { width: 460, height: 190, minWidth: 320, minHeight: 140 };
+
 /** Lull's one window. Closing destroys it, so that it costs nothing while it is away. */
 export class MainWindow {
   private window: BrowserWindow | undefined;
@@ -30,6 +33,10 @@ export class MainWindow {
   }
 
   open(route?: Route): void {
+    // A question gets a small window to itself, which has room for nothing else.
+    if (this.route.screen === 'reply' && route?.screen !== 'reply') this.window?.destroy();
+    if (route?.screen === 'reply' && this.window && this.route.screen !== 'reply')
+      return this.open({ screen: 'job', id: route.id });
     if (route || !this.window) this.route = route ?? { screen: 'jobs' };
     if (!this.window) return this.create();
     if (route) this.push('route', route);
@@ -57,11 +64,8 @@ export class MainWindow {
     const window = new BrowserWindow({
       title: 'Lull',
       icon: packagePath('resources', 'icon.png'),
-      width: 1040,
-      height: 700,
+      ...(this.route.screen === 'reply' ? SMALL : FULL),
       useContentSize: true,
-      minWidth: 800,
-      minHeight: 560,
       show: false,
       autoHideMenuBar: true,
       backgroundColor: nativeTheme.shouldUseDarkColors ? '#1e1f22' : '#ffffff',

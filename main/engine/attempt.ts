@@ -5,7 +5,7 @@ import type { Signals } from '../catalog/signals.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import { traitsOf } from '../catalog/work/index.js';
 import { graceFor } from './grace.js';
-import type { Job, ProcessMark, Run, StepStatus, StopReason } from './job.js';
+import { shelfNamed, type Job, type ProcessMark, type Run, type StepStatus, type StopReason } from './job.js';
 import { type Limit, Pulse, withinLimits } from './limits.js';
 import { type FullNeeds, lostNeeds, needsOf } from './needs.js';
 import type { Clock, Outcome, Task, Workers } from './ports.js';
@@ -289,8 +289,8 @@ export class Attempt {
         run.processes = [...(run.processes ?? []), mark];
         host.saveProcesses(run);
       },
-      recall: () => host.recall(run.jobId, step ?? ''),
-      remember: (memory) => host.remember(run, step ?? '', memory),
+      recall: (shelf) => host.recall(run.jobId, shelf ? shelfNamed(shelf) : (step ?? '')),
+      remember: (memory, shelf) => host.remember(run, shelf ? shelfNamed(shelf) : (step ?? ''), memory),
     };
   }
 }

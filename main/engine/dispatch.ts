@@ -3,6 +3,7 @@ import { HOUR, MINUTE } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
 import { traitsOf } from '../catalog/work/index.js';
 import { isFollower } from './graph.js';
+import { takeMessage } from './inbox.js';
 import { type Job, type Run, isManual } from './job.js';
 import { cancelOccurrence, consumeParents, expire } from './manage.js';
 import { type FullNeeds, checkNeeds, holdsStart, lostNeeds, usesNetwork } from './needs.js';
@@ -130,10 +131,11 @@ function beginRound(turn: Turn, job: Job): NonNullable<Job['round']> {
   const { spec, request } = job;
   const resumesGraph =
     spec.steps && request?.cause === 'manual' && job.last?.result === 'failed' && job.steps;
-  if (!resumesGraph || request.input !== undefined) {
+  const message = takeMessage(turn.store, job);
+  if (!resumesGraph || request.input !== undefined || message !== undefined) {
     const outputs =
       spec.after || !job.repeats ? turn.store.edges.parents(job.id).map((edge) => edge.output) : [];
-    job.input = mergeData([spec.input, ...outputs, request?.input], spec.merge);
+    job.input = mergeData([spec.input, ...outputs, request?.input, message], spec.merge);
     job.steps = undefined;
   }
   if (isFollower(job)) consumeParents(turn, job);
@@ -152,6 +154,7 @@ function beginRound(turn: Turn, job: Job): NonNullable<Job['round']> {
 function begin(turn: Turn, job: Job): void {
   const window = nextWindow(job);
   const missed = job.round ? 0 : countMissed(job, turn.now, turn.zone);
+  const merged = job.round ? undefined : job.request?.merged;
   const round = job.round ?? beginRound(turn, job);
   round.attempt += 1;
   // Should this attempt be stopped, it keeps its place in the line.
@@ -166,6 +169,7 @@ function begin(turn: Turn, job: Job): void {
     end: null,
     result: null,
     missed,
+    merged,
     window: window ?? undefined,
     owed: job.spec.hooks?.finally?.map((hook) => withinJob(hook, job.spec)),
     batched: job.ready === 'shared' ? true : undefined,

@@ -21,6 +21,8 @@ export interface RunRequest {
   at: number;
   force?: boolean;
   input?: Json;
+  /** How many further triggers have joined it. */
+  merged?: number;
 }
 
 /** One occurrence of a job, from its first attempt to its result. */
@@ -65,6 +67,12 @@ export interface Job {
   ready: 'due' | 'shared' | 'needs' | null;
   request?: RunRequest;
   round?: Round;
+  /** The stored messages that each wait for a run, numbered from `first` up to but not including `next`. */
+  inbox?: { first: number; next: number; bytes: number };
+  /** It has asked, in that run, and waits for the answer. */
+  question?: { runId: number };
+  /** When it was last resumed, or given other triggers: what happened before that is no trigger. */
+  listensSince?: number;
   snoozedUntil?: number;
   /** Expedited, but past the battery budget for this occurrence. */
   demoted?: boolean;
@@ -110,6 +118,8 @@ export interface Run {
   end: number | null;
   result: RunResult | null;
   missed: number;
+  /** The triggers that it stands for besides the first. */
+  merged?: number;
   stopReason?: StopReason;
   message?: string;
   /** What went wrong without making it fail: an exit code that counts as a warning, or a hook. */
@@ -151,3 +161,6 @@ export const isFinished = (state: JobState): boolean =>
   state === 'succeeded' || state === 'failed' || state === 'cancelled';
 
 export const isManual = (job: Job): boolean => (job.round ?? job.request)?.cause === 'manual';
+
+/** The name of a memory that is no step's. A step's name never begins with a space. */
+export const shelfNamed = (name: string): string => ` ${name}`;

@@ -3,6 +3,7 @@ import { LullError } from '../base/errors.js';
 import { millis } from '../base/units.js';
 import { boundsOf } from './calendar.js';
 import { arm, armOrBlock, isFollower, reviveDescendants, rootCauses, spreadEnd } from './graph.js';
+import { takeMessage, storeMessage } from './inbox.js';
 import { type Job, isFinished } from './job.js';
 import { recurs } from './spec.js';
 import { slotAfterStart } from './timing.js';
@@ -61,7 +62,8 @@ export function cancelOccurrence(turn: Turn, job: Job, message?: string): void {
   }
   if (job.state === 'running') return;
   if (!job.round && job.ready) job.slot = slotAfterStart(job, turn.now, turn.zone);
-  job.round = job.request = job.retryMessage = job.demoted = undefined;
+  if (!job.round && !job.question) takeMessage(turn.store, job);
+  job.round = job.request = job.question = job.retryMessage = job.demoted = undefined;
   if (isFollower(job)) {
     consumeParents(turn, job);
     armOrBlock(turn, job);
@@ -87,6 +89,7 @@ export function consumeParents({ store }: Turn, job: Job): void {
 export function setPaused(turn: Turn, job: Job, paused: boolean): void {
   if (job.paused === paused) return;
   job.paused = paused;
+  if (!paused && job.spec.on) job.listensSince = turn.now;
   save(turn, job);
   if (job.spec.on) turn.effects.push({ type: 'defined', id: job.id });
 }
@@ -97,7 +100,7 @@ export function snooze(turn: Turn, job: Job, until: number | null): void {
     if (job.snoozedUntil === undefined) return;
     job.snoozedUntil = undefined;
     const nothingLeft = job.state === 'enqueued' && job.slot === null && !job.round && !job.request;
-    if (nothingLeft && !job.repeats && job.last) return finish(turn, job, job.last);
+    if (nothingLeft && !job.question && !job.repeats && job.last) return finish(turn, job, job.last);
     return replan(turn, job);
   }
   if (isFinished(job.state)) wake(turn, job);
@@ -107,20 +110,37 @@ export function snooze(turn: Turn, job: Job, until: number | null): void {
   replan(turn, job);
 }
 
-/** Asks for one run. Triggers that come before it starts join it: the latest input wins, changed paths add up. */
-export function trigger(turn: Turn, job: Job, input?: Json): boolean {
-  if (job.paused || (job.state !== 'enqueued' && job.state !== 'running')) return false;
+/**
+ * Asks for one run. Triggers that come before it starts join it: the latest input wins, changed paths add up.
+ * With `each` the input is stored for a run of its own, also while the job is paused.
+ */
+export function trigger(turn: Turn, job: Job, input?: Json, each = false): boolean {
+  if (each ? isFinished(job.state) : job.paused || (job.state !== 'enqueued' && job.state !== 'running'))
+    return false;
   const [from, until] = boundsOf(job.spec, turn.zone);
   if (turn.now < from || turn.now > until) return false;
   const pending = job.request;
   const at = turn.now + (recurs(job.spec) ? 0 : millis(job.spec.delay));
-  job.request = {
-    cause: 'trigger',
-    at,
-    ...pending,
-    input: input === undefined ? pending?.input : carryList(pending?.input, input, 'paths'),
-  };
+  if (each) storeMessage(turn.store, job, input ?? {});
+  job.request = each
+    ? (pending ?? { cause: 'trigger', at })
+    : {
+        cause: 'trigger',
+        at,
+        ...pending,
+        merged: pending && (pending.merged ?? 0) + 1,
+        input: input === undefined ? pending?.input : carryList(pending?.input, input, 'paths'),
+      };
   job.plannedAt = turn.now;
   save(turn, job);
   return true;
 }
+
+/** Fires the jobs that wait for an event, and gives them. If one of them must refuse it, none gets it. */
+export const emitEvent = (turn: Turn, event: string, data?: Json): Job[] =>
+  turn.store.jobs.triggeredBy('event', event).filter((job) => {
+    const each = job.spec.on?.some(
+      (one) => typeof one === 'object' && 'event' in one && one.event === event && one.each,
+    );
+    return trigger(turn, job, data, each);
+  });

@@ -48,10 +48,10 @@ export interface Task {
   /** For `stall`: `ask` says whether the work has done anything since it was last called. */
   watchActivity(ask: () => boolean | Promise<boolean>): void;
   trackProcess(mark: ProcessMark): void;
-  /** What this job (or step) last remembered. */
-  recall(): Json | undefined;
+  /** What this job (or step) last remembered. All steps share a named `shelf`. */
+  recall(shelf?: string): Json | undefined;
   /** Stores at once, whatever becomes of the run. */
-  remember(memory: Json): Promise<void>;
+  remember(memory: Json, shelf?: string): Promise<void>;
 }
 
 export interface NewsItem {
@@ -113,6 +113,8 @@ export interface Ping {
 
 export interface Meta {
   pings: Ping[];
+  /** The jobs that have asked a question. Some may have their answer by now. */
+  asking: number[];
   /** The last time at which a running engine wrote. */
   lastSeen: number;
   zone: string;
@@ -150,6 +152,8 @@ export interface JobTable {
   finishedBefore(now: number, defaultKeepMs: number): Job[];
   recall(id: number, step: string): Json | undefined;
   remember(id: number, step: string, memory: Json): void;
+  /** Drops those whose names begin with `prefix`. */
+  forget(id: number, prefix: string): void;
   memories(id: number): [step: string, memory: Json][];
 }
 

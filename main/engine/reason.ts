@@ -1,9 +1,10 @@
-import { describeTime, listed } from '../base/units.js';
+import { describeTime, listed, plural } from '../base/units.js';
 import { NEEDS } from '../catalog/needs/index.js';
 import { describeTrigger } from '../catalog/triggers/index.js';
 import { traitsOf } from '../catalog/work/index.js';
 import type { Attempt } from './attempt.js';
 import { type Situation, obstacleAt } from './dispatch.js';
+import { waitingMessages } from './inbox.js';
 import { type Job, isManual } from './job.js';
 import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
 import type { Store } from './ports.js';
@@ -75,6 +76,7 @@ function readyReason(job: Job, { situation, scheduling }: Scene): string {
 
 function enqueuedReason(job: Job, scene: Scene): string {
   const { now, situation } = scene;
+  if (job.question && !isDue(job, now) && job.snoozedUntil === undefined) return 'Waiting for your answer';
   if (job.paused && !isManual(job)) return 'Paused';
   if (isDue(job, now)) return readyReason(job, scene);
   if (situation.held) return 'All jobs are paused';
@@ -127,7 +129,8 @@ export function awaitsScheduler(job: Job, { scheduling, situation, now }: Scene)
 }
 
 export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
-  const reason = stateReason(job, scene);
+  const reason =
+    stateReason(job, scene) + (job.inbox ? `; ${plural(waitingMessages(job), 'message')} waiting` : '');
   if (job.state !== 'enqueued' && job.state !== 'running') return reason;
   const unknown = checks.flatMap(({ need, status }) =>
     status === 'unknown' ? (NEEDS[need].signalName ?? (job.ready ? need : [])) : [],

@@ -1,8 +1,9 @@
 import { sameData } from '../base/data.js';
+import { isQuestion } from '../catalog/work/remind.js';
 import { armOrBlock, isFollower, spreadEnd, spreadSuccess } from './graph.js';
 import type { Job, Round, Run, RunResult, StopReason } from './job.js';
 import { queuePing } from './pings.js';
-import type { Outcome } from './ports.js';
+import type { Outcome, Store } from './ports.js';
 import { type JobSpec, keptRuns, recurs } from './spec.js';
 import { backoff, nextWindow, retryLimit } from './timing.js';
 import { type Turn, finish, replan, save } from './turn.js';
@@ -121,6 +122,7 @@ function advance(
   if (cutOff) return endRound(turn, job, 'failed', cutOff);
   if (run.result !== 'stopped' && outcome.memory !== undefined)
     turn.store.jobs.remember(job.id, '', outcome.memory);
+  if (run.result === 'succeeded' && isQuestion(job.spec.remind)) return awaitAnswer(turn, job, run);
   if (run.result === 'succeeded' || run.result === 'failed') {
     // A repeating job keeps its last good output through a failure.
     if (run.result === 'succeeded' || !job.repeats) job.output = outcome.output;
@@ -143,7 +145,21 @@ function advance(
   replan(turn, job);
 }
 
-function endRound(
+/** The job has no result yet. Its schedule goes on, and its next occurrence asks anew. */
+function awaitAnswer(turn: Turn, job: Job, run: Run): void {
+  job.round = job.demoted = undefined;
+  job.question = { runId: run.id };
+  job.state = 'enqueued';
+  replan(turn, job);
+  turn.store.setMeta('asking', [...new Set([...askingJobs(turn.store).map(({ id }) => id), job.id])]);
+}
+
+export const askingJobs = (store: Store): Job[] =>
+  (store.getMeta('asking') ?? [])
+    .flatMap((id) => store.jobs.get(id) ?? [])
+    .filter(({ question }) => question);
+
+export function endRound(
   turn: Turn,
   job: Job,
   result: 'succeeded' | 'failed' | 'cancelled',

@@ -57,8 +57,11 @@ function overdueAt(job: Job): number | null {
   return (job.lastSuccessAt ?? job.createdAt) + millis(job.spec.overdue);
 }
 
-/** Brings `job.ready` up to date, and says where the job belongs. */
+/** Brings `job.ready` and `job.request` up to date, and says where the job belongs. */
 export function place(job: Job, now: number): Place {
+  // A stored message is a standing request for a run.
+  if (job.inbox && (job.state === 'enqueued' || job.state === 'running'))
+    job.request ??= { cause: 'trigger', at: now };
   const waiting = job.state === 'enqueued' && (!job.paused || isManual(job));
   const window = waiting ? nextWindow(job) : null;
   if (!window) job.ready = null;
@@ -99,7 +102,7 @@ export function finish(turn: Turn, job: Job, last: Omit<NonNullable<Job['last']>
   job.state = last.result;
   job.last = { ...last, at: turn.now };
   job.slot = null;
-  job.round = job.request = job.snoozedUntil = job.retryMessage = job.demoted = undefined;
+  job.round = job.request = job.question = job.snoozedUntil = job.retryMessage = job.demoted = undefined;
   save(turn, job);
   if (job.spec.on) turn.effects.push({ type: 'defined', id: job.id });
 }

@@ -40,7 +40,7 @@ export function edgeFrom(parent: Job, child: Job): Edge {
  * of the old one. Returns whether anything changed.
  */
 export function updateJob(turn: Turn, job: Job, typed: JobSpec, parents: Job[], fromFile: boolean): boolean {
-  const old = job.spec;
+  const { spec: old, paused: wasPaused } = job;
   const { spec, said } = pinTimes(typed, turn, job, fromFile);
   // A file that still says what it said must not undo a pause or resume made since.
   const pauseChanged = fromFile && (spec.paused ?? false) !== (old.paused ?? false);
@@ -63,6 +63,7 @@ export function updateJob(turn: Turn, job: Job, typed: JobSpec, parents: Job[], 
   turn.store.jobs.updateSpec(job);
   turn.effects.push({ type: 'defined', id: job.id });
   if (spec.name !== old.name) rename(turn, job, old.name);
+  if (!sameData(spec.on, old.on) || (spec.on && wasPaused && !paused)) job.listensSince = turn.now;
   if (spec.overdue !== old.overdue) job.overdueWarned = undefined;
   if (parentsChanged) relink(turn, job, parents);
   const repeated = job.repeats;

@@ -2,6 +2,7 @@ import type { NotificationBackend } from '../contract/notices.js';
 import type { NoticeWindow } from '../notify/announcer.js';
 import type { DesktopSignals } from '../platform/signals.js';
 import type { SettingsWriter } from '../store/settings-file.js';
+import type { AppNetwork } from '../workers/network/route.js';
 
 /** What the app can do that plain Node cannot. Only `desktop/` knows Electron; the rest asks here. */
 export interface Desktop extends NoticeWindow {
@@ -10,6 +11,5 @@ export interface Desktop extends NoticeWindow {
   notifications: NotificationBackend;
   /** Keeps the machine from sleeping while true. */
   keepAwake(on: boolean): void;
-  /** Like `fetch`, through the system proxy. It never follows a redirect itself. */
-  fetch?: typeof fetch;
+  network?: AppNetwork;
 }

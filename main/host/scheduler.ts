@@ -3,11 +3,14 @@ import { claimSocketAddress } from '../api/address.js';
 import { type Server, serve } from '../api/server.js';
 import { LullError, messageOf } from '../base/errors.js';
 import { Announcer } from '../notify/announcer.js';
+import type { Processes } from '../platform/processes.js';
+import type { Triggers } from '../triggers/index.js';
 import { noteLogin } from '../wake/login-session.js';
 import { OS_LATENESS } from '../wake/next-wake.js';
 import { keepArmed, rearm } from '../wake/rearm.js';
 import { readRecord } from '../wake/record.js';
 import { createWorkers } from '../workers/index.js';
+import type { Router } from '../workers/network/route.js';
 import { keepPinging } from '../workers/ping.js';
 import { keepHouse } from './housekeeping.js';
 import { keepAwake } from './keep-awake.js';
@@ -25,6 +28,8 @@ export interface Scheduler {
   resumeServing: () => Promise<void>;
   /** Starts watching files and sockets for triggers, which a passing `run-due` has no use for. */
   watchTriggers: () => Promise<void>;
+  /** Fires for the files that have changed since anyone last looked. */
+  catchUp: () => Promise<void>;
 }
 
 /** Makes an owner run jobs and serve its socket, until it is closed. */
@@ -32,7 +37,7 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   const { engine, signals, paths, desktop, role, platform, secrets } = owner;
   fs.mkdirSync(paths.scratch, { recursive: true, mode: 0o700 });
   const [processes, screen] = await Promise.all([platform.processes(), platform.screen()]);
-  const fetch = desktop?.fetch;
+  const { fetch, reach } = networkOf(owner, processes);
   owner.workers = createWorkers(owner.logs, { paths, processes, secrets, fetch });
 
   const announcer = new Announcer(
@@ -70,8 +75,42 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   await resumeServing();
   owner.onClose(stopServing);
 
-  let watching: Promise<void> | undefined;
-  const watchTriggers = async () =>
-    owner.onClose((await import('../triggers/index.js')).watchTriggers(engine, signals, owner));
-  return { stopServing, resumeServing, watchTriggers: () => (watching ??= watchTriggers()) };
+  let loading: Promise<Triggers> | undefined;
+  const load = async () => {
+    const { clock } = owner;
+    const warn = (warning: string) => owner.warn(warning);
+    const triggers = new (await import('../triggers/index.js')).Triggers(engine, {
+      clock,
+      paths,
+      platform,
+      secrets,
+      signals,
+      reach,
+      warn,
+    });
+    owner.onClose(() => triggers.stop());
+    return triggers;
+  };
+  const triggers = () => (loading ??= load());
+  return {
+    stopServing,
+    resumeServing,
+    watchTriggers: async () => (await triggers()).watchAll(),
+    catchUp: async () => (await triggers()).catchUp(),
+  };
+}
+
+/** The router loads with the first request. */
+function networkOf({ settings, secrets, platform, desktop }: Owner, processes: Processes) {
+  const environment = () => processes.environment();
+  const certificates = async () => platform.certificates(await environment());
+  let loading: Promise<Router> | undefined;
+  const router = () =>
+    (loading ??= import('../workers/network/route.js').then(
+      ({ Router }) => new Router({ settings, secrets, environment, certificates, app: desktop?.network }),
+    ));
+  return {
+    fetch: async (url: string, init: RequestInit) => (await router()).send(url, init),
+    reach: async (url: URL) => (await router()).reach(url),
+  };
 }

@@ -1,5 +1,6 @@
 import { LullError } from '../base/errors.js';
 import type { Engine } from '../engine/engine.js';
+import { isListening } from '../engine/surroundings.js';
 import { isWorthLingering } from '../wake/linger.js';
 import { OS_LATENESS } from '../wake/next-wake.js';
 import { readRecord } from '../wake/record.js';
@@ -43,6 +44,9 @@ export async function workOff(owner: Owner): Promise<number> {
     askedToStop ||
     (!engine.active.length && (yielded || engine.fault !== null || !isWorthLingering(engine, since)));
 
+  // A signal must not have to wait for a large folder to be read.
+  if (engine.store.jobs.triggeredBy('files').some(isListening))
+    await Promise.race([scheduler.catchUp(), afterTurn(engine, () => askedToStop || yielded)]);
   for (;;) {
     await afterTurn(engine, isDone);
     // A request that was accepted at the last moment may start a run, which must not be cut off.

@@ -6,6 +6,7 @@ import { boundsOf } from '../engine/calendar.js';
 import type { Job } from '../engine/job.js';
 import { type JobSpec, recurs } from '../engine/spec.js';
 import { firstSlot } from '../engine/timing.js';
+import { doubtsOfBackup } from './backup-doubts.js';
 
 /* What is accepted, and probably not what was meant. Each doubt says how it was read, and how to say the other thing. */
 
@@ -92,7 +93,7 @@ export function doubtsOfSpec(spec: JobSpec): Problem[] {
     /\.(sh|bash|py|rb|pl|ps1|bat|cmd)$|(^|\/)(node|npx|deno|bun) /i.test(spec.script ?? '') &&
       'takes a JavaScript or TypeScript module; a shell line or another program goes in "command"',
   );
-  return doubts;
+  return [...doubts, ...doubtsOfBackup(spec)];
 }
 
 /** Doubts about the times of a job that has just been stored. */

@@ -1,6 +1,7 @@
 import type { Problem } from '../base/errors.js';
 import { millis } from '../base/units.js';
 import { KINDS, WORK_KINDS } from '../catalog/work/index.js';
+import { isQuestion } from '../catalog/work/remind.js';
 import { describeCycle, sortParentsFirst } from '../engine/graph.js';
 import { HOOK_NAMES, type JobSpec, type StepSpec, type WorkSpec } from '../engine/spec.js';
 import { MAX_STEPS } from './schema.js';
@@ -17,6 +18,14 @@ function workProblems(work: WorkSpec & { steps?: unknown }, path: Problem['path'
     return [{ path: [...path, 'command'], message: `is missing; give one of ${WORK_KINDS.join(', ')}` }];
   if (second)
     return [{ path: [...path, second], message: `cannot go with "${first}": a job does one kind of work` }];
+  if (isQuestion(work.remind) && (path.length || 'hooks' in work))
+    return [
+      {
+        path: [...path, 'remind'],
+        message:
+          'a question is a job of its own, without hooks; put what follows it in jobs that are "after" it',
+      },
+    ];
   const misplaced = (keys: (keyof WorkSpec)[], kinds: string) =>
     keys.flatMap((key) =>
       work[key] === undefined ? [] : { path: [...path, key], message: `goes with ${kinds}` },

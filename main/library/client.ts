@@ -112,6 +112,11 @@ export class LullClient {
     return (await this.api.call('events.emit', { event, data })).jobs;
   }
 
+  /** Answers the question that a job has asked. */
+  async reply(job: JobRef, text: string): Promise<JobView> {
+    return (await this.api.call('jobs.reply', { job, text })).jobs[0] as JobView;
+  }
+
   async history(job: JobRef): Promise<RunView[]> {
     return (await this.api.call('runs.list', { job })).runs;
   }

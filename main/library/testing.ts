@@ -6,6 +6,7 @@ import { millis, parseDuration } from '../base/units.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import { presentRun, presenter } from '../contract/present.js';
 import type { JobView, RunView } from '../contract/views.js';
+import { answer } from '../engine/answer.js';
 import type { IfExists } from '../engine/enqueue.js';
 import type { StopReason } from '../engine/job.js';
 import { runNow } from '../engine/manage.js';
@@ -147,6 +148,10 @@ export class TestScheduler {
 
   emit(event: string, data?: Json): Promise<void> {
     return this.machine.emit(event, data);
+  }
+
+  reply(name: string, text: string): Promise<void> {
+    return this.machine.changeNamed(name, (turn, job) => answer(turn, job, text));
   }
 
   job(name: string): JobView {

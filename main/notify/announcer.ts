@@ -1,13 +1,27 @@
 import { SECOND } from '../base/units.js';
 import type { Api, Publisher } from '../contract/methods.js';
-import type { Notice, NoticeAction, NoticeRecord, NotificationBackend } from '../contract/notices.js';
+import {
+  answerIn,
+  type Notice,
+  type NoticeAction,
+  type NoticeRecord,
+  type NotificationBackend,
+} from '../contract/notices.js';
 import { presenter } from '../contract/present.js';
 import type { Settings } from '../contract/settings.js';
 import type { Role } from '../contract/views.js';
 import type { Engine, EngineEvent } from '../engine/engine.js';
+import { askingJobs } from '../engine/settle.js';
 import type { SqliteStore } from '../store/store.js';
 import { LongRuns } from './long-runs.js';
-import { Digest, noticeOfHook, noticeOfOverdue, noticeOfResult, quietFor } from './policy.js';
+import {
+  Digest,
+  noticeOfHook,
+  noticeOfOverdue,
+  noticeOfReminder,
+  noticeOfResult,
+  quietFor,
+} from './policy.js';
 import { ProgressNotices } from './progress.js';
 
 /** Results wait this long for company. */
@@ -48,6 +62,8 @@ export class Announcer {
   private readonly progress: ProgressNotices;
   private readonly longRuns: LongRuns;
   private readonly unlisten: () => void;
+  /** The jobs whose questions are on the screen. */
+  private readonly asking = new Map<number, string>();
   private fault: string | null = null;
 
   constructor(
@@ -65,6 +81,9 @@ export class Announcer {
     backend.onEarlierClick?.((notice, action) => this.answer(notice, action));
     this.unlisten = parts.engine.listen((event) => this.hear(event));
     for (const [index, warning] of parts.warnings.entries()) this.warn(`warning-${index}`, warning);
+    // An earlier process has taken the buttons of these with it.
+    const open = parts.role === 'run-due' ? [] : askingJobs(parts.engine.store).map(noticeOfReminder);
+    for (const notice of open) if (!this.reasonToWithhold(notice)) this.show(notice);
   }
 
   /** Shows what is still waiting, since the process is about to end. */
@@ -82,6 +101,7 @@ export class Announcer {
     const { engine } = this.parts;
     this.progress.hear(event);
     this.longRuns.hear(event);
+    if (event.type === 'turn') this.dismissAnswered();
     if (event.type === 'reminder') this.announce(noticeOfHook(event));
     if (event.type === 'ended') this.announce(noticeOfResult(event));
     if (event.type === 'overdue')
@@ -90,6 +110,14 @@ export class Announcer {
     if (event.message && !this.fault) this.warn('fault', event.message);
     if (!event.message) this.backend.dismiss('fault');
     this.fault = event.message;
+  }
+
+  private dismissAnswered(): void {
+    for (const [id, key] of this.asking) {
+      if (this.parts.engine.store.jobs.get(id)?.question) continue;
+      this.asking.delete(id);
+      this.backend.dismiss(key);
+    }
   }
 
   private warn(key: string, body: string): void {
@@ -201,6 +229,7 @@ export class Announcer {
       title: notice.isWarning ? 'A job has a warning' : titles[notice.category],
       body: 'Open Lull for the details',
       image: undefined,
+      actions: notice.actions.filter((action) => answerIn(action) === undefined),
     };
   }
 
@@ -212,11 +241,26 @@ export class Announcer {
     const { settings, role, desktop, engine } = this.parts;
     const { urgency, sound } = settings.current.notifications[notice.category];
     const silent = quietFor(settings.current.quietHours, engine.clock.now()) > 0;
-    // `run-due` is gone before anyone could press a button, and only the app has a window for a log.
-    const actions = role === 'run-due' ? [] : notice.actions.filter((action) => action !== 'log' || desktop);
+    // `run-due` is gone before anyone could press a button, and only the app has a window for a log or a reply.
+    const actions =
+      role === 'run-due'
+        ? []
+        : notice.actions.filter((action) => desktop ?? (action !== 'log' && action !== 'reply'));
+    const asker = notice.asks && engine.store.jobs.get(notice.jobId ?? 0);
+    if (asker) this.asking.set(asker.id, notice.key);
+    const body = asker && !desktop ? `${notice.body}\nAnswer with: lull reply ${asker.id} TEXT` : notice.body;
     const send = (imageFile?: string) =>
-      this.backend.show({ ...notice, actions, urgency, sound: sound && !silent, imageFile }, (action) =>
-        this.answer(notice, action),
+      this.backend.show(
+        {
+          ...notice,
+          body,
+          asks: role === 'run-due' ? undefined : notice.asks,
+          actions,
+          urgency,
+          sound: sound && !silent,
+          imageFile,
+        },
+        (action) => this.answer(notice, action),
       );
     this.await(
       notice.image && this.fetchImage ? this.fetchImage(notice.image).then(send, () => send()) : send(),
@@ -232,10 +276,12 @@ export class Announcer {
   private answer(notice: Notice, action: NoticeAction | 'default'): void {
     const { desktop } = this.parts;
     const ids = [notice.jobId ?? 0];
-    if (action === 'retry') this.await(this.api.call('jobs.run', { ids }));
+    const text = answerIn(action);
+    if (text !== undefined) this.await(this.api.call('jobs.reply', { job: notice.jobId ?? 0, text }));
+    else if (action === 'retry') this.await(this.api.call('jobs.run', { ids }));
     else if (action === 'cancel') this.await(this.api.call('jobs.cancel', { ids, runOnly: true }));
     else if (action === 'snooze') this.await(this.api.call('jobs.snooze', { ids, until: SNOOZE }));
-    else if (action === 'default' && notice.url) desktop?.openLink(notice.url);
+    else if (action === 'default' && notice.url && !notice.asks) desktop?.openLink(notice.url);
     else desktop?.reveal(notice, action);
   }
 }

@@ -34,31 +34,43 @@ function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): bool
   return !before.hadResult || byHand || !recursWithinTheHour(job, run.start);
 }
 
-function newsWords(name: string, news: NewsItem[]): Pick<Notice, 'title' | 'body' | 'url' | 'image'> {
+function newsWords(
+  name: string,
+  news: NewsItem[],
+  warning?: string,
+): Pick<Notice, 'title' | 'body' | 'url' | 'image'> {
   const titles = news.slice(0, NAMED_IN_DIGEST).map((item) => item.title);
-  const body = `${news.length} new: ${titles.join(', ')}${news.length > titles.length ? ', …' : ''}`;
+  const body = `${news.length} new: ${titles.join(', ')}${news.length > titles.length ? ', …' : ''}${warning ? `\nWarning: ${warning}` : ''}`;
   return { title: name, body, url: news[0]?.url ?? undefined, image: news[0]?.image };
+}
+
+export function noticeOfReminder({ id, runId, spec: { name, remind } }: Job): Notice {
+  const { text = '', url, reply, choices = [] } = remind ?? {};
+  const answers = choices.map((choice) => `answer:${choice}` as const);
+  return {
+    key: keyOf(id),
+    jobId: id,
+    runId,
+    category: 'reminder',
+    title: text,
+    body: name,
+    url,
+    asks: reply ? 'text' : choices.length ? 'choice' : undefined,
+    actions: [...answers, ...(reply ? (['reply'] as const) : []), 'snooze'],
+  };
 }
 
 export function noticeOfResult(ended: Ended): Notice | null {
   const { job, run, outcome, before } = ended;
   if (!job || job.spec.notify === 'never') return null;
-  const { name, remind } = job.spec;
+  const { name } = job.spec;
   // A run that was cut off and must not be repeated is a failure too.
   const failed = job.failures > before.failures;
   if (!failed && run.result !== 'succeeded') return null;
   const about = { key: keyOf(job.id), jobId: job.id, runId: run.id };
 
-  if (!failed && remind)
-    return {
-      ...about,
-      category: 'reminder',
-      title: remind.text,
-      body: name,
-      url: remind.url,
-      actions: ['snooze'],
-    };
-  if (!failed && outcome.warning) {
+  if (!failed && job.spec.remind) return noticeOfReminder(job);
+  if (!failed && outcome.warning && !(outcome.news?.length && job.spec.notify !== 'failure')) {
     const body = [outcome.warning, outcome.message].filter(Boolean).join('. ');
     return {
       ...about,
@@ -70,7 +82,7 @@ export function noticeOfResult(ended: Ended): Notice | null {
     };
   }
   if (!failed && outcome.news?.length && job.spec.notify !== 'failure') {
-    return { ...about, category: 'news', ...newsWords(name, outcome.news), actions: [] };
+    return { ...about, category: 'news', ...newsWords(name, outcome.news, outcome.warning), actions: [] };
   }
   if (!isWorthTelling(job, ended, failed)) return null;
   if (failed) {

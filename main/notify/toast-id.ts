@@ -1,9 +1,15 @@
-import { ACTION_LABELS, CATEGORIES, type Notice, type NoticeAction } from '../contract/notices.js';
+import { ACTION_LABELS, answerIn, CATEGORIES, type Notice, type NoticeAction } from '../contract/notices.js';
 
 /* A toast can outlive the process that showed it. Its id, of at most 64 characters, holds what a click needs. */
 
+const MAX_BUTTONS = 5;
+
 export function toastId({ category, jobId, runId, actions }: Notice): string {
-  return [category, jobId, runId, actions.join('-'), Date.now().toString(36)].join('.');
+  // There is no room for the choices. Their buttons lead to the question instead.
+  const buttons = actions
+    .map((action) => (answerIn(action) === undefined ? action : 'reply'))
+    .slice(0, MAX_BUTTONS);
+  return [category, jobId, runId, buttons.join('-'), Date.now().toString(36)].join('.');
 }
 
 /** What was clicked, from the arguments with which Windows reports it. */

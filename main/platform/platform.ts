@@ -48,6 +48,8 @@ export interface Platform {
   grants?: string;
   /** What to use so that Lull can tell whether a network is metered, where that is up to the user. */
   networkService?: string;
+  /** One watch can follow a whole tree of folders. */
+  watchesTrees?: boolean;
   /** The schedulers that can wake Lull, best first. */
   schedulers: BackendName[];
   sockets: Sockets;
@@ -55,6 +57,8 @@ export interface Platform {
   signals(desktop: DesktopSignals | undefined, stays: boolean): Promise<PlatformSignals>;
   /** Where there is a `/bin/sh`. */
   shellTests?(): Promise<ShellTests>;
+  /** The authorities that the system trusts, in PEM. */
+  certificates(env: Environment): Promise<string[]>;
   sleep(): Promise<Sleep>;
   probes(): Promise<SystemProbes>;
   processes(): Promise<Processes>;

@@ -5,7 +5,7 @@ import { type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
 import { Engine, type EngineEvent } from '../engine/engine.js';
 import { type EnqueueOptions, enqueue } from '../engine/enqueue.js';
 import type { Job, Run } from '../engine/job.js';
-import { cancel, trigger } from '../engine/manage.js';
+import { cancel, emitEvent } from '../engine/manage.js';
 import { applyOverrides } from '../engine/overrides.js';
 import type { EngineSettings, Outcome, Task } from '../engine/ports.js';
 import type { JobSpec } from '../engine/spec.js';
@@ -88,9 +88,7 @@ export class Machine {
   }
 
   async emit(event: string, data?: Json): Promise<void> {
-    await this.change((turn) =>
-      turn.store.jobs.triggeredBy('event', event).forEach((job) => trigger(turn, job, data)),
-    );
+    await this.change((turn) => emitEvent(turn, event, data));
   }
 
   set(signals: ScriptedSignals): Promise<void> {

@@ -48,6 +48,7 @@ const ACTIONS = {
   run: label.optional(),
   pause: label.optional(),
   resume: label.optional(),
+  reply: label.optional(),
 };
 
 const event = section({ at: time, data: data.optional(), ...ACTIONS }).refine(
@@ -101,7 +102,9 @@ export function parseScenario(file: JobFile, name: string, now: number, localZon
   );
   const named = [
     ...Object.keys(work),
-    ...events.flatMap((entry) => entry.cancel ?? entry.run ?? entry.pause ?? entry.resume ?? []),
+    ...events.flatMap(
+      (entry) => entry.cancel ?? entry.reply ?? entry.run ?? entry.pause ?? entry.resume ?? [],
+    ),
   ];
   const stranger = named.find((job) => !known.has(job));
   if (stranger !== undefined) throw badInput(`${name}: timeline: there is no job named "${stranger}"`);

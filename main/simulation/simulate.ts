@@ -1,6 +1,7 @@
 import { badInput } from '../base/errors.js';
 import { MINUTE, formatDuration, millis } from '../base/units.js';
 import { keepsAwake, nextAlarm } from '../engine/alarm.js';
+import { answer } from '../engine/answer.js';
 import { enqueue } from '../engine/enqueue.js';
 import type { Run } from '../engine/job.js';
 import { runNow, setPaused } from '../engine/manage.js';
@@ -46,6 +47,13 @@ async function play(machine: Machine, event: Step, later: Step[]): Promise<void>
   if (event.off) await machine.powerCut(left, meanwhile);
   if (event.timezone) await machine.setZone(event.timezone);
   if (event.cancel) await machine.cancel(event.cancel);
+  if (event.reply) {
+    const text = typeof event.data === 'string' ? event.data : undefined;
+    await machine.changeNamed(
+      event.reply,
+      (turn, job) => job.question && answer(turn, job, text ?? job.spec.remind?.choices?.[0] ?? 'yes'),
+    );
+  }
   if (event.emit) await machine.emit(event.emit, event.data);
   if (event.run) await machine.changeNamed(event.run, (turn, job) => runNow(turn, job, false));
   if (event.pause) await machine.changeNamed(event.pause, (turn, job) => setPaused(turn, job, true));

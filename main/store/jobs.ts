@@ -148,6 +148,15 @@ export class Jobs implements JobTable {
     this.db.run('INSERT OR REPLACE INTO memories VALUES (?, ?, ?)', id, step, JSON.stringify(memory));
   }
 
+  forget(id: number, prefix: string): void {
+    this.db.run(
+      'DELETE FROM memories WHERE job = ? AND step >= ? AND step < ?',
+      id,
+      prefix,
+      `${prefix}\u{10ffff}`,
+    );
+  }
+
   memories(id: number): [string, Json][] {
     const rows = this.db.all<{ step: string; value: string }>(
       'SELECT step, value FROM memories WHERE job = ?',

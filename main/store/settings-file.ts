@@ -47,6 +47,8 @@ function complete(stored: SettingsPatch): Settings {
     keepDays: positive(stored.keepDays, 30),
     keepRuns: positive(stored.keepRuns, 200),
     meteredNetworks: Array.isArray(meteredNetworks) ? meteredNetworks : [],
+    proxy: (typeof stored.proxy === 'string' && stored.proxy.trim()) || null,
+    noProxy: (typeof stored.noProxy === 'string' && stored.noProxy.trim()) || null,
     welcomed: stored.welcomed === true,
     quietHours: typeof quietHours?.from === 'string' && typeof quietHours.to === 'string' ? quietHours : null,
     notifications: Object.fromEntries(categories) as Settings['notifications'],

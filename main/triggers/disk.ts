@@ -12,12 +12,14 @@ export const watchDisks: TriggerSource<'disk'> = (_disk, { parts, fire }) => {
     if (isStopped) return;
     const paths = places?.filter((place) => known && !known.includes(place)) ?? [];
     known = places;
-    if (paths.length) fire({ paths });
+    if (paths.length) void fire({ paths });
     cancel = parts.clock.after(system.pollMs, () => void look());
   }
   void look();
-  return () => {
-    isStopped = true;
-    cancel?.();
+  return {
+    stop() {
+      isStopped = true;
+      cancel?.();
+    },
   };
 };

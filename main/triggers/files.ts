@@ -1,123 +1,191 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type FSWatcher, watch } from 'chokidar';
-import picomatch from 'picomatch';
+import type { Json } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
-import { resolveUserPath } from '../base/paths.js';
-import { SECOND, millis } from '../base/units.js';
+import { SECOND, MINUTE, millis } from '../base/units.js';
 import type { FilesTrigger } from '../catalog/triggers/files.js';
 import { debounce } from './debounce.js';
-import type { TriggerSource } from './source.js';
+import { type FilePattern, patternOf, nearestExisting, isUnder } from './file-patterns.js';
+import { Scan, statOf, type ScanScope } from './file-scan.js';
+import { FolderWatches } from './folder-watches.js';
+import type { SourceContext, TriggerSource } from './source.js';
 
 const DEFAULT_QUIET = 10 * SECOND;
 const DEFAULT_LONGEST = 120 * SECOND;
-/** Keeps the list well inside the limit on a job's input. */
-const MAX_PATHS = 2000;
-const FOLDER_CHECK_MS = 2000;
+/** How often to look where no event will tell: for a disk that is away, or past the limit on watches. */
+const LOOK_AGAIN = MINUTE;
+/** The kernel drops events past 16,384 without a word, so after this many everything is looked at. */
+const FLOOD = 8000;
 
-const slashed = (file: string): string => (path.sep === '/' ? file : file.replaceAll(path.sep, '/'));
+/** Follows one glob. Events only say where to look; what has changed is what differs from the stored listings. */
+class Follower {
+  private readonly watches = new FolderWatches((folder, entry) => this.hear(folder, entry));
+  private pattern: FilePattern;
+  private dirty: Set<string> | 'all' = 'all';
+  private events = 0;
+  private isClosed = false;
+  /** No watch can tell when its folder comes. */
+  isAway = false;
 
-interface Pattern {
-  /** The folder to watch, and how deep. */
-  root: string;
-  depth: number | undefined;
-  matches(file: string): boolean;
-}
-
-/** The part of a path that exists is taken literally, so that a folder may be called "Photos (2026)". */
-function patternOf(typed: string): Pattern {
-  const full = resolveUserPath(typed);
-  let existing = full;
-  while (!fs.existsSync(existing) && existing !== path.dirname(existing)) existing = path.dirname(existing);
-  const { base, glob } = picomatch.scan(slashed(path.relative(existing, full)));
-  const under = (folder: string) => (file: string) => file === folder || file.startsWith(folder + path.sep);
-  if (!glob) {
-    const isFolder = fs.statSync(full, { throwIfNoEntry: false })?.isDirectory();
-    return {
-      root: isFolder ? full : path.dirname(full),
-      depth: isFolder ? undefined : 0,
-      matches: under(full),
-    };
+  constructor(
+    private readonly glob: string,
+    private readonly context: SourceContext,
+    private readonly isIgnored: (file: string) => boolean,
+    private readonly changed: () => void,
+  ) {
+    this.pattern = patternOf(glob);
   }
-  const root = path.join(existing, base);
-  const isMatch = picomatch(glob, { dot: true });
-  return {
-    root,
-    depth: glob.includes('**') ? undefined : glob.split('/').length - 1,
-    matches: (file) => under(root)(file) && file !== root && isMatch(slashed(path.relative(root, file))),
-  };
+
+  get fault(): string | undefined {
+    return (
+      this.watches.fault &&
+      `Changes in ${this.pattern.root} may be noticed a minute late: ${this.watches.fault}`
+    );
+  }
+
+  lookEverywhere(): void {
+    this.dirty = 'all';
+  }
+
+  /** Gives the notes that go with what it found. */
+  async scan(scan: Scan): Promise<[string, Json][]> {
+    const { dirty, glob, watches } = this;
+    const {
+      recall,
+      since,
+      parts: { platform },
+    } = this.context;
+    [this.dirty, this.events] = [new Set(), 0];
+    const pattern = dirty === 'all' ? (this.pattern = patternOf(glob)) : this.pattern;
+    const device = recall(glob);
+    const root = statOf(pattern.root);
+    const above = nearestExisting(path.dirname(pattern.root));
+    const aboveStat = statOf(above);
+    if (dirty === 'all') watches.fault = undefined;
+    if (aboveStat && above !== pattern.root && !this.isClosed) watches.add(above, aboveStat);
+    if (root && !this.isClosed) watches.add(pattern.root, root, platform.watchesTrees && pattern.depth > 0);
+    const isEmpty = !root || (await fs.promises.readdir(pattern.root).catch(() => [])).length === 0;
+    this.isAway = isEmpty;
+    // A disk that is unplugged has not had its files deleted.
+    if (!root || (isEmpty && device && device !== root.dev)) return device === undefined ? [[glob, 0]] : [];
+
+    const scope: ScanScope = {
+      pattern,
+      isIgnored: this.isIgnored,
+      listingOf: (folder) => recall(`${glob}\n${folder}`),
+      entering: (folder, stat) => void (this.isClosed || platform.watchesTrees || watches.add(folder, stat)),
+      leaving: (folder) => watches.remove(folder),
+      firstSince: device === undefined ? since : undefined,
+    };
+    scan.listings.clear();
+    for (const folder of dirty === 'all' ? [pattern.root] : dirty)
+      await scan.visit(scope, folder, dirty === 'all');
+    const notes = [...scan.listings].map(([folder, listing]): [string, Json] => [
+      `${glob}\n${folder}`,
+      listing,
+    ]);
+    return device === root.dev ? notes : [...notes, [glob, root.dev]];
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.watches.close();
+  }
+
+  private hear(folder: string, entry: string | undefined): void {
+    const { pattern, watches } = this;
+    if (entry && this.isIgnored(entry)) return;
+    const isOutside = !isUnder(folder, pattern.root);
+    if (isOutside && entry && !isUnder(pattern.root, entry) && path.basename(entry) !== path.basename(folder))
+      return;
+    const stat = entry ? statOf(entry) : undefined;
+    // An event about a watched folder itself comes under its own name.
+    const isOfFolder =
+      !entry ||
+      stat?.isDirectory() ||
+      watches.has(entry) ||
+      (!stat && path.basename(entry) === path.basename(folder));
+    const wasFolder = !stat && entry && this.context.recall(`${this.glob}\n${entry}`) !== undefined;
+    if (!isOutside && !isOfFolder && !wasFolder && !pattern.matches(entry)) return;
+    if (isOutside || !entry || pattern.depth === 0 || ++this.events > FLOOD) this.dirty = 'all';
+    if (this.dirty !== 'all') this.dirty.add(folder);
+    if (entry && stat?.isDirectory() && !isOutside && pattern.depth > 0) {
+      if (this.dirty !== 'all' && path.relative(pattern.root, entry).split(path.sep).length <= pattern.depth)
+        this.dirty.add(entry);
+      // At once, so that what is being written into it keeps the quiet time from ending.
+      if (!this.context.parts.platform.watchesTrees) watches.add(entry, stat);
+    }
+    this.changed();
+  }
 }
 
 /** Fires with `{paths}` once changes to the matching files have gone quiet. A glob after `!` excludes. */
-export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay }, { parts, fire }) => {
-  const changedPaths = new Set<string>();
+export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay }, context) => {
+  const { parts, fire } = context;
   const quietMs = quiet === undefined ? DEFAULT_QUIET : millis(quiet);
   const longestMs = maxDelay === undefined ? Math.max(DEFAULT_LONGEST, quietMs) : millis(maxDelay);
-  let truncated = false;
-  const burst = debounce(parts.clock, quietMs, longestMs, () => {
-    fire({ paths: [...changedPaths], ...(truncated ? { truncated } : {}) });
-    changedPaths.clear();
-    truncated = false;
-  });
   const excluded = files.filter((glob) => glob.startsWith('!')).map((glob) => patternOf(glob.slice(1)));
   // Lull's own files change with every run, which would trigger the next.
-  const ignored = (file: string) =>
-    excluded.some((pattern) => pattern.matches(file)) || file === parts.paths.home;
+  const isIgnored = (file: string) =>
+    excluded.some((pattern) => pattern.matches(file)) || isUnder(file, parts.paths.home);
+  const burst = debounce(parts.clock, quietMs, longestMs, () => void lookInTurn(false));
+  const followers = files
+    .filter((glob) => !glob.startsWith('!'))
+    .map((glob) => new Follower(glob, context, isIgnored, () => burst.changed()));
+  let line = Promise.resolve();
+  let isStopped = false;
+  let cancelTimer: (() => void) | undefined;
+  let withdraw: (() => void) | undefined;
+  let caughtUp = (): void => undefined;
 
-  function report(root: string, error: unknown): void {
-    parts.warn(`Changes in ${root} may go unnoticed: ${messageOf(error).replace(/, watch '.*/, '')}`);
+  /** With `waitsForQuiet`, no event has told of the changes, and they may still be going on. */
+  async function look(waitsForQuiet: boolean): Promise<void> {
+    const [scan, notes] = [new Scan(), new Map<string, Json>()];
+    for (const follower of followers)
+      for (const [name, note] of await follower.scan(scan)) notes.set(name, note);
+    if (isStopped) return;
+    if (waitsForQuiet && Math.abs(Date.now() - scan.newest) < quietMs) {
+      for (const follower of followers) follower.lookEverywhere();
+      return burst.changed();
+    }
+    const input = { paths: [...scan.paths], ...(scan.truncated && { truncated: true }) };
+    if (notes.size) await fire(scan.paths.size ? input : undefined, notes);
+    caughtUp();
   }
 
-  /** Follows one glob, also while its folder is not there yet, is unmounted, or is deleted and made again. */
-  function follow(glob: string): () => Promise<void> {
-    let current: { watcher: FSWatcher; identity: string } | undefined;
-    let isFirstLook = true;
-    const look = () => {
-      const pattern = patternOf(glob);
-      const stat = fs.statSync(pattern.root, { throwIfNoEntry: false });
-      const identity = stat && `${pattern.root} ${stat.dev} ${stat.ino} ${stat.birthtimeMs}`;
-      if (identity !== current?.identity) {
-        void current?.watcher.close();
-        current = undefined;
-      }
-      if (identity && !current) {
-        const watcher = watch(pattern.root, {
-          ignoreInitial: isFirstLook,
-          depth: pattern.depth,
-          ignored,
-          ignorePermissionErrors: true,
-          followSymlinks: true,
+  function lookInTurn(waitsForQuiet: boolean): Promise<void> {
+    return (line = line
+      .then(async () => (isStopped ? undefined : look(waitsForQuiet)))
+      .then(
+        () => undefined,
+        (error: unknown) => `Changes to ${files.join(', ')} may go unnoticed: ${messageOf(error)}`,
+      )
+      .then((failure) => {
+        cancelTimer?.();
+        withdraw?.();
+        if (failure) caughtUp();
+        if (isStopped) return;
+        const fault = failure ?? followers.find((follower) => follower.fault)?.fault;
+        withdraw = fault ? parts.warn(fault) : undefined;
+        const blind = followers.filter((follower) => failure ?? follower.fault ?? follower.isAway);
+        if (!blind.length) return;
+        cancelTimer = parts.clock.after(LOOK_AGAIN, () => {
+          for (const follower of blind) follower.lookEverywhere();
+          void lookInTurn(true);
         });
-        watcher.on('error', (error) => report(pattern.root, error));
-        watcher.on('all', (event, file) => {
-          if (event === 'addDir' || event === 'unlinkDir' || !pattern.matches(file)) return;
-          if (changedPaths.size < MAX_PATHS) changedPaths.add(file);
-          else truncated ||= !changedPaths.has(file);
-          burst.changed();
-        });
-        current = { watcher, identity };
-      }
-      isFirstLook = false;
-    };
-    const lookSafely = () => {
-      try {
-        look();
-      } catch (error) {
-        report(glob, error);
-      }
-    };
-    lookSafely();
-    const timer = setInterval(lookSafely, FOLDER_CHECK_MS);
-    return async () => {
-      clearInterval(timer);
-      await current?.watcher.close();
-    };
+      }));
   }
 
-  const stops = files.filter((glob) => !glob.startsWith('!')).map(follow);
-  return async () => {
-    await Promise.all(stops.map((stop) => stop()));
-    // Changes seen before Lull quits still get their run.
-    burst.flush();
+  void lookInTurn(true);
+  return {
+    caughtUp: new Promise((resolve) => (caughtUp = resolve)),
+    // What was seen and not yet fired for is found again at the next start.
+    async stop() {
+      isStopped = true;
+      for (const follower of followers) follower.close();
+      burst.flush();
+      caughtUp();
+      await line;
+    },
   };
 };

@@ -1,14 +1,18 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { type Json, dataFault } from '../base/data.js';
+import type { LullError } from '../base/errors.js';
 import { entriesOf } from '../catalog/definition.js';
 import { type Trigger, type TriggerKind, type TriggerOf, kindOfTrigger } from '../catalog/triggers/index.js';
 import type { Engine } from '../engine/engine.js';
+import { refusalOf } from '../engine/inbox.js';
+import { shelfNamed, type Job } from '../engine/job.js';
 import { trigger } from '../engine/manage.js';
 import { isListening, signalsOfTriggers } from '../engine/surroundings.js';
-import type { SourceContext, SourceParts, TriggerSource } from './source.js';
-
-type Stop = () => void | Promise<void>;
+import type { Turn } from '../engine/turn.js';
+import type { Source, SourceContext, SourceParts, TriggerSource } from './source.js';
 
 const STORE_RETRY_MS = 5000;
+const NOTES = shelfNamed('trigger ');
 
 /** Sources load when the first job needs them. */
 const SOURCES: { [K in TriggerKind]?: () => Promise<TriggerSource<TriggerOf<K>>> } = {
@@ -17,59 +21,120 @@ const SOURCES: { [K in TriggerKind]?: () => Promise<TriggerSource<TriggerOf<K>>>
   websocket: async () => (await import('./websocket.js')).watchWebSocket,
 };
 
-async function open(spec: Trigger, context: SourceContext): Promise<Stop | undefined> {
+async function open(spec: Trigger, context: SourceContext): Promise<Source | undefined> {
   const source = (await SOURCES[kindOfTrigger(spec)]?.()) as TriggerSource<Trigger> | undefined;
   return source?.(spec, context);
 }
 
-/** Keeps a source open for each outside trigger of each job that listens. Returns a function that stops them all. */
-export function watchTriggers(
-  engine: Engine,
-  signals: { keepFresh(keys: string[]): void },
-  parts: SourceParts,
-): () => Promise<void> {
-  const { store } = engine;
-  const watched = new Map<number, { triggers: string; stops: Promise<Stop | undefined>[] }>();
+/** Keeps a source open for each outside trigger of each job that listens. */
+export class Triggers {
+  private readonly watched = new Map<number, { basis: string; sources: Promise<Source | undefined>[] }>();
+  private readonly unlisten: () => void;
+  private watchesAll = false;
 
-  function fire(id: number, given: Json): void {
-    const fault = dataFault(given);
-    const input = fault ? { error: `the trigger's data ${fault}` } : given;
-    const firing = engine.submit((turn) => {
-      const job = turn.store.jobs.get(id);
-      if (job) trigger(turn, job, input);
-    });
-    firing.catch(() => watched.has(id) && setTimeout(fire, STORE_RETRY_MS, id, input).unref());
+  constructor(
+    private readonly engine: Engine,
+    private readonly parts: SourceParts & { signals: { keepFresh(keys: string[]): void } },
+  ) {
+    this.unlisten = engine.listen(
+      (event) => event.type === 'turn' && event.defined.length && this.update(event.defined),
+    );
   }
 
-  async function unwatch(id: number): Promise<void> {
-    const stops = watched.get(id)?.stops ?? [];
-    watched.delete(id);
-    await Promise.all(stops.map(async (stop) => (await stop)?.()));
+  watchAll(): void {
+    this.watchesAll = true;
+    this.updateAll();
   }
 
-  function update(ids: number[]): void {
+  /** For a process that only passes: watches just the files, and settles once it has fired for their changes. */
+  async catchUp(): Promise<void> {
+    this.updateAll();
+    await Promise.all(
+      [...this.watched.values()].flatMap(({ sources }) =>
+        sources.map(async (source) => (await source)?.caughtUp),
+      ),
+    );
+  }
+
+  async stop(): Promise<void> {
+    this.unlisten();
+    await Promise.all([...this.watched.keys()].map((id) => this.unwatch(id)));
+  }
+
+  private updateAll(): void {
+    const { jobs } = this.engine.store;
+    this.update(entriesOf(SOURCES).flatMap(([kind]) => jobs.triggeredBy(kind).map(({ id }) => id)));
+  }
+
+  private update(ids: number[]): void {
+    const { engine, watched, watchesAll } = this;
     for (const id of ids) {
-      const job = store.jobs.get(id);
+      const job = engine.store.jobs.get(id);
       const specs = isListening(job) ? (job.spec.on ?? []) : [];
-      const triggers = JSON.stringify(specs);
-      if (triggers === (watched.get(id)?.triggers ?? '[]')) continue;
-      void unwatch(id);
-      if (specs.length)
-        watched.set(id, {
-          triggers,
-          stops: specs.map((spec) => open(spec, { parts, fire: (input) => fire(id, input) })),
-        });
+      const basis = specs.length ? JSON.stringify([specs, job?.listensSince, watchesAll]) : undefined;
+      if (basis === watched.get(id)?.basis) continue;
+      const stopped = this.unwatch(id);
+      if (!job || !basis) continue;
+      const sources = specs.map(async (spec, index) => {
+        await stopped;
+        return watchesAll || kindOfTrigger(spec) === 'files'
+          ? open(spec, this.contextOf(job, spec, index))
+          : undefined;
+      });
+      watched.set(id, { basis, sources });
     }
-    signals.keepFresh(signalsOfTriggers(store));
+    if (watchesAll) this.parts.signals.keepFresh(signalsOfTriggers(engine.store));
     engine.wake();
   }
 
-  update(entriesOf(SOURCES).flatMap(([kind]) => store.jobs.triggeredBy(kind).map((job) => job.id)));
-  const unlisten = engine.listen(
-    (event) => event.type === 'turn' && event.defined.length && update(event.defined),
-  );
-  return async () => {
-    unlisten();
-    await Promise.all([...watched.keys()].map(unwatch));
-  };
+  private async unwatch(id: number): Promise<void> {
+    const sources = this.watched.get(id)?.sources ?? [];
+    this.watched.delete(id);
+    await Promise.all(sources.map(async (source) => (await source)?.stop()));
+  }
+
+  private contextOf(
+    { id, createdAt, listensSince = 0, last }: Job,
+    spec: Trigger,
+    index: number,
+  ): SourceContext {
+    const { engine, parts } = this;
+    const each = typeof spec === 'object' && 'each' in spec && spec.each;
+    // Notes from before a pause or an edit say nothing about what is new.
+    const areCurrent = () => engine.store.jobs.recall(id, NOTES) === listensSince;
+    const nameOf = (note: string) => `${NOTES}${index} ${note}\n\n`;
+
+    function store(turn: Turn, input: Json | undefined, notes?: Map<string, Json>): LullError | undefined {
+      const { jobs } = turn.store;
+      const job = jobs.get(id);
+      if (!job) return undefined;
+      if (notes && (job.listensSince ?? 0) === listensSince) {
+        if (!areCurrent()) jobs.forget(id, NOTES);
+        jobs.remember(id, NOTES, listensSince);
+        for (const [name, note] of notes) {
+          if (note === null) jobs.forget(id, nameOf(name));
+          else jobs.remember(id, nameOf(name), note);
+        }
+      }
+      if (input === undefined) return undefined;
+      const refusal = each ? refusalOf(job, input) : undefined;
+      if (!refusal) trigger(turn, job, input, each);
+      return refusal;
+    }
+
+    const fire: SourceContext['fire'] = async (given, notes) => {
+      const fault = given === undefined ? undefined : dataFault(given);
+      const input = fault ? { error: `the trigger's data ${fault}` } : given;
+      do {
+        const stored = await engine
+          .submit((turn) => ({ refusal: store(turn, input, notes) }))
+          .catch(() => undefined);
+        if (stored?.refusal) throw stored.refusal;
+        if (stored) return;
+        if (this.watched.has(id)) await delay(STORE_RETRY_MS, undefined, { ref: false });
+      } while (this.watched.has(id));
+    };
+    const recall = (name: string) => (areCurrent() ? engine.store.jobs.recall(id, nameOf(name)) : undefined);
+    return { parts, since: Math.max(createdAt, listensSince, last?.at ?? 0), recall, fire };
+  }
 }

@@ -11,6 +11,7 @@ import { fillUrl, namesInText } from '../secrets/references.js';
 import type { SourceContext, SourceParts, TriggerSource } from './source.js';
 
 const MAX_MESSAGE_BYTES = 1_000_000;
+const TRY_AGAIN_LATER = 1013;
 /** A blip is not worth a warning. */
 const FAILURES_TO_WARN = 3;
 
@@ -46,6 +47,8 @@ class Listener {
   /** Ends the current connection, or the wait for the next. */
   private hangUp: () => void = () => undefined;
   private failures = 0;
+  /** The job has refused a message, and the warning stays until it takes one. */
+  private isFull = false;
   private warning: { cause: string; withdraw(): void } | undefined;
 
   constructor(
@@ -73,23 +76,27 @@ class Listener {
       // Read each time, so that a secret that is set later is picked up.
       const secrets = await this.context.parts.secrets.require(namesInText(this.url));
       for (const value of secrets.values()) redactor.hide(value);
-      if (isCurrent) this.listen(new URL(fillUrl(this.url, secrets)), redactor);
+      const url = new URL(fillUrl(this.url, secrets));
+      const reach = await this.context.parts.reach?.(url);
+      if (isCurrent) this.listen(url, redactor, reach);
     } catch (error) {
       if (isCurrent) this.retry(redactor.text(messageOf(error)));
     }
   }
 
-  private listen(url: URL, redactor: Redactor): void {
+  private listen(url: URL, redactor: Redactor, reach: object | undefined): void {
     const auth =
       url.username + url.password ? `${unescape(url.username)}:${unescape(url.password)}` : undefined;
     url.username = url.password = url.hash = '';
     const socket = new WebSocket(url, {
+      ...reach,
       auth,
       maxPayload: MAX_MESSAGE_BYTES,
       handshakeTimeout: this.timing.handshakeMs,
       headers: { 'user-agent': `Lull/${VERSION}` },
     });
     let [cause, heard] = ['the server closed the connection', true];
+    let unstored = 0;
     let pings: NodeJS.Timeout | undefined;
     const checkAlive = () => {
       if (!heard) {
@@ -100,15 +107,29 @@ class Listener {
       socket.ping();
     };
     socket.on('open', () => {
-      this.warn(undefined);
+      if (!this.isFull) this.warn(undefined);
+      this.isFull = false;
       pings = setInterval(checkAlive, this.timing.pingMs);
     });
     socket.on('pong', () => (heard = true));
     socket.on('message', (data: Buffer, isBinary) => {
       heard = true;
       const input = redactor.data(inputOf(data, isBinary));
-      if (fitsDataLimit(input)) this.context.fire(input);
-      else this.warn('a message was too large to be the input of a job');
+      if (!fitsDataLimit(input)) return this.warn('a message was too large to be the input of a job');
+      // Nothing more is read until these are stored, so a sender that is quicker than the disk has to wait.
+      unstored += 1;
+      socket.pause();
+      this.context
+        .fire(input)
+        .then(
+          () => this.warn(undefined),
+          (error: unknown) => {
+            this.warn((cause = messageOf(error)));
+            this.isFull = true;
+            socket.close(TRY_AGAIN_LATER, 'too many messages are waiting');
+          },
+        )
+        .finally(() => --unstored || socket.resume());
     });
     socket.on('error', (error) => (cause = redactor.text(messageOf(error)) || 'it cannot be reached'));
     socket.on('close', () => this.retry(cause));
@@ -152,5 +173,6 @@ export function listenTo(url: string, context: SourceContext, timing: typeof TIM
   };
 }
 
-export const watchWebSocket: TriggerSource<TriggerOf<'websocket'>> = ({ websocket }, context) =>
-  listenTo(websocket, context, TIMING);
+export const watchWebSocket: TriggerSource<TriggerOf<'websocket'>> = ({ websocket }, context) => ({
+  stop: listenTo(websocket, context, TIMING),
+});

@@ -1,6 +1,7 @@
 import { MINUTE, SECOND } from '../base/units.js';
 import { closedUntil } from '../engine/needs.js';
 import type { Clock, Store } from '../engine/ports.js';
+import { isListening } from '../engine/surroundings.js';
 import type { Gate } from '../engine/turn.js';
 import { RECHECK, type Times } from '../platform/entries.js';
 
@@ -16,6 +17,9 @@ export const CALM = 30 * MINUTE;
 const REPEATS_SERVE = 10 * MINUTE;
 /** How far a running scheduler pushes an entry that it must keep from firing, and how near it lets that come. */
 const PUSH = { ahead: 20 * MINUTE, nearest: 2 * MINUTE };
+
+/** With Lull closed nothing watches files, so they are compared this often. */
+const FILES_LOOK = 15 * MINUTE;
 
 type WallClock = Pick<Clock, 'now' | 'zone'>;
 type Firing = Omit<Times, 'alarm'>;
@@ -45,7 +49,9 @@ export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlo
     store.runs.open().length > 0 ||
     owesPings(store) ||
     (!held && store.queue.needsInWindow(now).length > 0);
+  const watchesFiles = !held && store.jobs.triggeredBy('files').some(isListening);
   const times = [
+    watchesFiles ? (tried ? now - (now % FILES_LOOK) + FILES_LOOK : now) : null,
     overdue,
     recheck && !tried ? now : null,
     ...openings,

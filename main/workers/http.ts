@@ -38,7 +38,8 @@ export const runHttp = networkWorker('http', async (spec, task, client) => {
   const reply = await client.authorized(
     { url, method, headers: body && { 'content-type': body.type }, body: body && Buffer.from(body.text) },
     (request) =>
-      method === 'GET'
+      // What cookies have fetched is no other job's to share.
+      method === 'GET' && !spec.cookies
         ? cache.get(request, line, fetchWhole, { refresh: task.cause === 'manual', variant })
         : fetchWhole(request, line).finally(() => method === 'HEAD' || cache.forget(url)),
   );

@@ -6,6 +6,7 @@ import type { JobSpec } from '../../main/engine/spec.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { type Editing, go, goBack, openJob } from '../lib/navigation.js';
+import { attempt } from '../lib/toasts.js';
 import { useRecipes, useTemplates } from '../lib/use-live.js';
 import { RecipeDialog } from '../recipes/recipe-dialog.js';
 import { Button, Failure } from '../ui/controls.js';
@@ -34,10 +35,18 @@ function Recipes() {
   return <Menu items={items}>Use a recipe</Menu>;
 }
 
+/** The editor holds one job, so an example of several goes to the list instead. */
+async function addPaused(jobs: JobSpec[]): Promise<void> {
+  await call('jobs.add', { jobs: jobs.map((job) => ({ ...job, paused: true })), ifExists: 'keep' });
+  go({ screen: 'jobs' });
+}
+
 function Examples() {
   const templates = useTemplates().value?.templates ?? [];
-  const items = templates.flatMap(({ title, jobs: [job] }) =>
-    job ? { label: title, choose: () => go({ screen: 'editor', draft: draftOf(job) }) } : [],
+  const items = templates.flatMap(({ title, jobs }) =>
+    jobs.length > 1
+      ? { label: `${title} (adds ${jobs.length} paused jobs)`, choose: () => attempt(addPaused(jobs)) }
+      : jobs.map((job) => ({ label: title, choose: () => go({ screen: 'editor', draft: draftOf(job) }) })),
   );
   return <Menu items={items}>Start from an example</Menu>;
 }

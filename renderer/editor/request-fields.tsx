@@ -2,7 +2,7 @@ import { isObject } from '../../main/base/data.js';
 import { Select } from '../ui/controls.js';
 import { MapField } from './collection-fields.js';
 import type { Path } from './draft.js';
-import { Field, Fold, TextField } from './fields.js';
+import { CheckField, Field, Fold, TextField } from './fields.js';
 import { useForm } from './form.js';
 
 export const SECRET_HINT = 'Write ${secret:NAME} to use a secret from Settings.';
@@ -56,10 +56,13 @@ export function RequestOptions({ base }: { base: Path }) {
   return (
     <Fold
       title="Headers, sign-in and timeouts"
-      paths={['headers', 'auth', 'responseTimeout', 'stallTimeout'].map(at)}
+      paths={['headers', 'auth', 'cookies', 'responseTimeout', 'stallTimeout'].map(at)}
     >
       <MapField label="Headers" path={at('headers')} noun="header" />
       <AuthFields path={at('auth')} />
+      <CheckField label="Cookies" path={at('cookies')}>
+        Keep them between requests
+      </CheckField>
       <TextField
         label="Answer within"
         path={at('responseTimeout')}

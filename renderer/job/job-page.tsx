@@ -11,6 +11,7 @@ import { DataTab } from './data-tab.js';
 import { History } from './history.js';
 import { JobHeader } from './job-header.js';
 import { LogTab } from './log-tab.js';
+import { Question } from './question.js';
 import { Summary } from './summary.js';
 
 const TABS = [
@@ -57,6 +58,7 @@ export function JobPage({ id, runId }: { id: number; runId?: number }) {
   return (
     <>
       <JobHeader job={job} onRun={() => pickRun(undefined)} />
+      <Question job={job} />
       <Failure error={error ?? history.error} />
       <Tabs label="About this job" value={tab} options={TABS} onChange={setTab} />
       <div class="panel" role="tabpanel" aria-label={TABS.find(([name]) => name === tab)?.[1]}>

@@ -25,6 +25,7 @@ export function notesOf(run: RunView): string {
     run.message,
     run.attempt > 1 && `Attempt ${run.attempt}`,
     run.missed > 0 && `Stands for ${counted(run.missed, 'missed run')}`,
+    run.merged > 0 && `Also stands for ${counted(run.merged, 'more trigger')}`,
     CAUSES[run.cause],
     run.batched && 'Shared a wake-up',
   ];

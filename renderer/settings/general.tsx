@@ -5,7 +5,7 @@ import { attempt, say } from '../lib/toasts.js';
 import { Button, Card } from '../ui/controls.js';
 import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
 import { OsSwitches } from './os-switches.js';
-import { NumberSetting, Setting, changeSettings } from './setting.js';
+import { NumberSetting, Setting, TextSetting, changeSettings } from './setting.js';
 
 async function prune(): Promise<void> {
   const { jobs, runs } = await call('jobs.prune', {});
@@ -56,6 +56,20 @@ export function General({ settings }: { settings: Settings }) {
         <Setting title="Finished jobs" detail="Remove them without waiting for that.">
           <Button onClick={askToPrune}>Clear now…</Button>
         </Setting>
+      </Card>
+      <Card title="Proxy">
+        <TextSetting
+          title="Proxy"
+          detail="Like http://me:${secret:PROXY}@proxy:3128. Without one, that of your shell or your system is used."
+          name="proxy"
+          value={settings.proxy}
+        />
+        <TextSetting
+          title="Except for"
+          detail="Hosts and domains, with commas between."
+          name="noProxy"
+          value={settings.noProxy}
+        />
       </Card>
       <Card title="Networks treated as metered">
         {!meteredNetworks.length && (

@@ -59,3 +59,26 @@ export function NumberSetting({ name, value, max, ...setting }: NumberProps) {
     </Setting>
   );
 }
+
+export function TextSetting({
+  name,
+  value,
+  ...setting
+}: SettingProps & { name: 'proxy' | 'noProxy'; value: string | null }) {
+  const [typed, setTyped] = useState<string>();
+  const [error, setError] = useState<unknown>(null);
+  const save = (text: string) =>
+    call('settings.set', { [name]: text.trim() || null }).then(() => setError(null), setError);
+  return (
+    <Setting {...setting} error={error}>
+      <input
+        class="code"
+        aria-label={setting.title}
+        aria-invalid={Boolean(error)}
+        value={typed ?? value ?? ''}
+        onInput={(event) => setTyped(event.currentTarget.value)}
+        onChange={(event) => void save(event.currentTarget.value)}
+      />
+    </Setting>
+  );
+}

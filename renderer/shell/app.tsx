@@ -2,6 +2,7 @@ import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
 import { blankDraft } from '../editor/draft.js';
 import { Editor } from '../editor/editor.js';
 import { JobPage } from '../job/job-page.js';
+import { ReplyWindow } from '../job/question.js';
 import { useAtom } from '../lib/atom.js';
 import { setDefaultCommands } from '../lib/commands.js';
 import { type Place, go, whereabouts } from '../lib/navigation.js';
@@ -46,6 +47,8 @@ function Screen({ place }: { place: Place }) {
       return <Overview />;
     case 'job':
       return <JobPage id={place.id} runId={place.runId} />;
+    case 'reply':
+      return <ReplyWindow id={place.id} />;
     case 'new':
       return <Editor draft={blankDraft()} />;
     case 'editor':
@@ -67,6 +70,7 @@ export function App() {
   useLayoutEffect(() => {
     if (!main.current?.contains(document.activeElement)) main.current?.focus();
   }, [visit]);
+  if (place.screen === 'reply') return <Screen key={visit} place={place} />;
   return (
     <>
       <TopBar screen={place.screen} held={Boolean(status.value?.hold)} />

@@ -59,11 +59,11 @@ describe.runIf(hasTools).concurrent.each(VERSIONS)('%s restic', (_source, binOf)
   });
 
   test('it shows progress, keeps that out of the log, and sums up', async ({ onTestFinished }) => {
-    const box = await repository(onTestFinished, { megabytes: 14 });
-    await box.client.enqueue({ name: 'backup', command: 'restic backup --limit-upload 4000 data' });
+    const box = await repository(onTestFinished, { megabytes: 70 });
+    await box.client.enqueue({ name: 'backup', command: 'restic backup --limit-upload 16000 data' });
     const { progress } = await box.job('backup', (job) => job.progress?.fraction > 0);
-    expect(progress.text).toMatch(/^[\d.]+( kB)? of 14 MB$/);
-    expect((await box.client.wait('backup')).lastResult.message).toBe('14 new files, 14 MB added');
+    expect(progress.text).toMatch(/^[\d.]+( kB)? of 70 MB$/);
+    expect((await box.client.wait('backup')).lastResult.message).toBe('70 new files, 70 MB added');
     expect(await box.log('backup')).toMatch(/snapshot \w+ saved/);
     expect(await box.log('backup')).not.toMatch(/errors|\/data\/file/);
   });

@@ -8,6 +8,7 @@ import { ROOT, createSandbox, sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 import { jobsIn } from '../workers/network-jobs.js';
 import { testLimits } from '../workers/network-limits.js';
+import { testSameNetwork } from '../workers/same-network.js';
 
 /** Too large for the app to hold whole. */
 const content = randomBytes(6_000_000);
@@ -64,6 +65,14 @@ describeOnDesktop('network jobs in the app', (desktop) => {
       }
     });
   });
+
+  testSameNetwork(
+    (env) => sandbox({ ...desktop.env, ...env }),
+    async (box) =>
+      startApp(box)
+        .then(() => appIsUp(box))
+        .then(() => true),
+  );
 
   test("every kind of request goes through the system's proxy", async () => {
     const proxy = await httpServer((request, response) =>

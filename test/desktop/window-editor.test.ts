@@ -228,7 +228,7 @@ describeWindow('the editor', (ui) => {
   test('opens each example, valid and unsaved', async () => {
     const { templates } = await ui.call('templates.list');
     expect(templates.length).toBeGreaterThanOrEqual(6);
-    for (const { title, jobs } of templates) {
+    for (const { title, jobs } of templates.filter((one) => one.jobs.length === 1)) {
       await ui.button('New job').click();
       await ui.choose('Start from an example', title);
       await ui.tab('YAML').click();
@@ -237,5 +237,53 @@ describeWindow('the editor', (ui) => {
       await ui.button('Cancel').click();
     }
     expect(await ui.call('jobs.count')).toEqual({ count: 0 });
+  });
+
+  test.each([
+    {
+      name: 'backup',
+      command: 'restic backup data',
+      tool: 'restic',
+      exit: { warning: [3] },
+      stop: { signal: 'INT', wait: '1m' },
+      stall: '30m',
+      priority: 'low',
+      on: [{ mounted: { label: 'Backup' } }, { event: 'go', each: true }],
+      grace: '1m',
+      whenUnknown: 'wait',
+      ping: URL,
+      needs: {
+        mounted: '/mnt/backup',
+        hours: '22:00-07:00',
+        vpn: false,
+        cpu: '30%',
+        powerSaver: false,
+        check: 'true',
+      },
+      hooks: { before: 'echo stop', finally: ['echo start', { http: URL }] },
+    },
+    {
+      name: 'pages',
+      watch: { url: URL, cookies: true, pages: { cursor: 'next', param: 'after', max: 5 } },
+      ...ONCE_LATER,
+    },
+    { name: 'resumed', upload: { url: URL, file: '~/file', protocol: 'tus', limit: '1MB/s' }, ...ONCE_LATER },
+    { name: 'question', remind: { text: 'Prune?', choices: ['Yes', 'No'] }, ...ONCE_LATER },
+  ])('the form shows the job "$name", and saves it as it was', async (job) => {
+    const { id } = await ui.box.client.enqueue(job);
+    const { definition } = await ui.box.client.get(id);
+    await ui.openJob(job.name);
+    await ui.button('Edit').click();
+    await ui.page.getByLabel('Name', { exact: true }).first().fill('renamed');
+    await ui.button('Save').click();
+    await ui.button('Edit').waitFor();
+    expect((await ui.box.client.get(id)).definition).toEqual({ ...definition, name: 'renamed' });
+  });
+
+  test('an example of several jobs adds them all, paused', async () => {
+    await ui.button('New job').click();
+    await ui.choose('Start from an example', 'Back up to a NAS with restic (adds 2 paused jobs)');
+    await ui.sees('prune and check');
+    expect((await ui.call('jobs.list', {})).jobs.map(({ paused }) => paused)).toEqual([true, true]);
   });
 });

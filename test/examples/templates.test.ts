@@ -36,7 +36,7 @@ test.each(ids)('%s is a valid job file and a template, and says which secrets it
     description: expect.stringMatching(/\.$/),
   });
   expect(template.jobs.map(({ name }) => name)).toEqual(jobs.map(({ name }) => name));
-  for (const job of template.jobs)
+  for (const job of template.jobs.filter(({ after }) => !after))
     expect((await box.client.api.call('jobs.preview', { job })).upcoming).not.toEqual([]);
   const text = fs.readFileSync(file, 'utf8');
   for (const name of namesInText(text)) expect(text).toContain(`lull secret set ${name}`);

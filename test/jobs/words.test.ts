@@ -184,8 +184,8 @@ describe('files', () => {
     (name) => {
       const text = fs.readFileSync(`${ROOT}/examples/${name}`, 'utf8');
       const { jobs, warnings } = parseJobFile(text, name);
-      const json = `// mine\n${JSON.stringify(parse(text), null, '\t').replace(/(?<![,[{])\n/g, ', /* so */ // and so\n')}`;
-      const retyped = stringify(parse(text), {
+      const json = `// mine\n${JSON.stringify(parse(text, { merge: true }), null, '\t').replace(/(?<![,[{])\n/g, ', /* so */ // and so\n')}`;
+      const retyped = stringify(parse(text, { merge: true }), {
         indent: 4,
         defaultStringType: 'QUOTE_SINGLE',
         defaultKeyType: 'PLAIN',

@@ -30,6 +30,29 @@ async function announcing(jobs, { settings = {}, categories = {}, inView = [], .
   });
 }
 
+test('a run that takes far longer than its job ever has is announced once', async () => {
+  const work = { a: [{ takes: '20m' }, { hangs: true }] };
+  const lull = await announcing([{ name: 'a', cron: '0 8,9 * * *', notify: 'failure' }], { work });
+  await lull.advance('1h59m');
+  expect(lull.titles()).toEqual([]);
+  await lull.advance('2d');
+  expect(lull.shown).toMatchObject([
+    {
+      title: 'a is taking long',
+      body: expect.stringContaining('for 1 h, and its longest so far took 20 min'),
+      actions: ['cancel', 'log'],
+    },
+  ]);
+});
+
+test('a reminder that is a hook is shown', async () => {
+  const lull = await announcing([
+    { name: 'a', notify: 'never', hooks: { success: { remind: 'Unplug the disk' } } },
+  ]);
+  await lull.advance('1m');
+  expect(lull.titles()).toEqual(['Unplug the disk']);
+});
+
 describe('which results are announced', () => {
   const ok = { output: 1 };
   const work = { a: [ok, ok, { output: 2 }, fails, fails, ok, ok] };

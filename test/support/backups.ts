@@ -1,14 +1,13 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import fs from 'node:fs';
-import net from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
 import { has } from './installs.js';
 import { run, start } from './processes.js';
 import { CLI, ROOT, sandbox } from './sandbox.js';
 import { until } from './until.js';
+import { freePort } from './http-server.js';
 
 /* Real backup programs, a real sshd and real mounts, all inside a sandbox. */
 
@@ -83,10 +82,7 @@ export async function privateMounts(box) {
 
 /** An sshd on loopback that the sandbox knows as `nas`. Its key is only in an agent, whose socket this gives. */
 export async function sshServer(box) {
-  const probe = net.createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await new Promise((resolve) => probe.close(resolve));
+  const port = await freePort();
   await box.sh(`ssh-keygen -qt ed25519 -N '' -f host-key; ssh-keygen -qt ed25519 -N '' -f key`);
   const lines = (settings) =>
     Object.entries(settings)

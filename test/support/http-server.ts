@@ -72,3 +72,22 @@ export function selfSigned() {
   );
   return { key, cert };
 }
+
+/** A test authority in the sandbox's `ca.pem`. Gives the key and certificate of a loopback server that it has signed. */
+export function signedByAuthority(box) {
+  const openssl = (line) => execFileSync('openssl', line.split(' '), { cwd: box.home, stdio: 'pipe' });
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2';
+  openssl(`${request} -keyout ca.key -out ca.pem -subj /CN=authority`);
+  openssl(
+    `${request} -keyout server.key -out server.pem -subj /CN=server -CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE`,
+  );
+  return { key: box.read('server.key'), cert: box.read('server.pem') };
+}
+
+export async function freePort() {
+  const probe = http.createServer();
+  await new Promise((resolve) => probe.listen(0, '127.0.0.1', resolve));
+  const { port } = probe.address();
+  await new Promise((resolve) => probe.close(resolve));
+  return port;
+}

@@ -11,7 +11,7 @@ test('"disk" fires for a disk that arrives, and not for those that were there or
     platform: { probes: async () => ({ pollMs: 1, mounts }) },
     clock: { after: (_ms, look) => void looks.push(look) },
   };
-  const stop = watchDisks('disk', { parts, fire: (input) => fired.push(input) });
+  const { stop } = watchDisks('disk', { parts, fire: (input) => fired.push(input) });
   await until(() => looks.length === 1);
   places.push('/run/user/1000', '/media/me/New');
   looks[0]();

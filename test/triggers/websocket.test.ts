@@ -34,7 +34,9 @@ function listening(url, timing) {
   };
   const parts = { secrets: new SecretStore(process.env.HOME, currentPlatform), warn, signals };
   const listen = () =>
-    onTestFinished(listenTo(url, { parts, fire: (input) => inputs.push(input) }, { ...TIMING, ...timing }));
+    onTestFinished(
+      listenTo(url, { parts, fire: async (input) => inputs.push(input) }, { ...TIMING, ...timing }),
+    );
   listen();
   return { inputs, sleepListeners, listen, warnings };
 }

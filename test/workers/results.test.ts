@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import os from 'node:os';
 import { describe, expect, test } from 'vitest';
 import { toolCalledBy } from '../../main/catalog/tools/index.js';
@@ -195,4 +196,18 @@ describe('ping', () => {
     await box.lull('run-due');
     expect(got).toEqual(['/a']);
   });
+});
+
+test('add suggests the tool, and `mounted` for a path at which a disk belongs', async () => {
+  const box = sandbox();
+  fs.mkdirSync(box.path('empty'));
+  const warningsOf = async (...args) => (await box.json('add', 'a', '--dry-run', ...args)).warnings;
+  expect(await warningsOf('--', 'restic', 'backup')).toEqual([expect.stringContaining('"tool: restic"')]);
+  for (const place of ['/mnt/backup', '~/empty'])
+    expect(await warningsOf('--path', place, '--', 'true')).toEqual([
+      expect.stringContaining('write "mounted"'),
+    ]);
+  expect(
+    await warningsOf('--tool', 'restic', '--path', '/mnt/backup/repo/config', '--', 'restic', 'backup'),
+  ).toEqual([]);
 });

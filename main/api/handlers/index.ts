@@ -34,6 +34,7 @@ const AREAS = {
   'jobs.snooze': manage,
   'jobs.remove': manage,
   'jobs.restore': manage,
+  'jobs.reply': manage,
   'jobs.prune': manage,
   'events.emit': manage,
   'timeline.get': timeline,

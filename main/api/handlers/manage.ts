@@ -5,8 +5,9 @@ import { parseTimeOfDay } from '../../base/times.js';
 import { parseDuration } from '../../base/units.js';
 import type { Publisher, Selection } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
+import { answer } from '../../engine/answer.js';
 import { type Job, isFinished } from '../../engine/job.js';
-import { cancel, cancelOccurrence, runNow, setPaused, snooze, trigger } from '../../engine/manage.js';
+import { cancel, cancelOccurrence, emitEvent, runNow, setPaused, snooze } from '../../engine/manage.js';
 import { pruneNow, removeJobs, removeUndoably, restore } from '../../engine/remove.js';
 import type { Turn } from '../../engine/turn.js';
 import type { Trash } from '../trash.js';
@@ -14,7 +15,7 @@ import type { Handlers } from './handler.js';
 import { type Viewer, currentViews, findJob, select } from './lookup.js';
 
 type Managing =
-  `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove' | 'restore' | 'prune'}` | 'events.emit';
+  `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove' | 'restore' | 'reply' | 'prune'}` | 'events.emit';
 
 /** Changes each selected job in one turn. A change may reach other jobs, so each is read afresh. */
 async function change(parts: Viewer, pick: (turn: Turn) => Job[], apply: (turn: Turn, job: Job) => void) {
@@ -102,14 +103,17 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
     );
   },
 
+  'jobs.reply': (parts, { job, text }) =>
+    change(
+      parts,
+      ({ store }) => [findJob(store, job)],
+      (turn, asking) => answer(turn, asking, text),
+    ),
+
   'jobs.prune': ({ engine }) => engine.submit(pruneNow),
 
   async 'events.emit'(parts, { event, data }) {
-    const fired = await parts.engine.submit((turn) =>
-      turn.store.jobs
-        .triggeredBy('event', event.trim().normalize('NFC'))
-        .filter((job) => trigger(turn, job, data)),
-    );
+    const fired = await parts.engine.submit((turn) => emitEvent(turn, event.trim().normalize('NFC'), data));
     return currentViews(parts, fired);
   },
 };

@@ -1,5 +1,6 @@
 import { LullError } from '../../base/errors.js';
 import { presentRun } from '../../contract/present.js';
+import { askingJobs } from '../../engine/settle.js';
 import type { Logs } from '../../store/logs.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, canonicalFilter, jobsOf, viewsOf } from './lookup.js';
@@ -31,6 +32,7 @@ export const handlers: Handlers<
       .slice(0, limit)
       .flatMap((gate) => queue.head(gate, limit));
     return {
+      asking: await viewsOf(parts, askingJobs(parts.store).slice(0, limit), true),
       running: await viewsOf(parts, running.slice(0, limit), true),
       next: await viewsOf(parts, [...ready, ...queue.timed(limit)].slice(0, limit), true),
       failed: await viewsOf(parts, jobs.list({ failing: true }, { limit, order: 'recent' }), true),

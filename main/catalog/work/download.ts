@@ -1,11 +1,13 @@
 import { parseSize } from '../../base/units.js';
-import { type RequestSpec, addressInput, requestKeys } from './request.js';
+import { LIMIT_INPUT, type RequestSpec, addressInput, bytesPerSecond, requestKeys } from './request.js';
 import type { Work } from './work.js';
 
 export interface DownloadSpec extends RequestSpec {
   to: string;
   sha256?: string;
   maxSize?: string;
+  /** Bytes a second, like `1MB/s`. */
+  limit?: string;
 }
 
 export const downloadWork: Work<DownloadSpec> = {
@@ -16,6 +18,7 @@ export const downloadWork: Work<DownloadSpec> = {
   schema: (f) =>
     f.section({
       ...requestKeys(f),
+      limit: f.checked(bytesPerSecond).optional(),
       to: f.text,
       sha256: f.text
         .transform((value) => value.trim().toLowerCase())
@@ -40,6 +43,7 @@ export const downloadWork: Work<DownloadSpec> = {
         hint: 'Optional. A file that does not match is not kept.',
       },
     },
+    LIMIT_INPUT,
   ],
   facts: ({ url, to }) => [
     { name: 'Address', text: url },

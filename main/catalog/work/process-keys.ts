@@ -20,11 +20,11 @@ export interface ProcessKeys {
 const EXIT_WORDS: Record<ExitKind, string> = {
   success: 'Success',
   warning: 'Success with a warning',
-  retry: 'Try again',
+  retry: 'Asks for a retry',
   fatal: 'Fail with no retry',
 };
 const EXIT_KINDS = Object.keys(EXIT_WORDS) as ExitKind[];
-const fold = 'Exit codes and stopping';
+const fold = 'Results and stopping';
 
 function exitSchema(f: Fields) {
   // Windows has codes of 32 bits.

@@ -1,3 +1,5 @@
+import { badInput } from '../../base/errors.js';
+import { parseSize } from '../../base/units.js';
 import type { Fields, Input } from '../definition.js';
 
 /* What the kinds of work that make a request have in common. */
@@ -23,6 +25,8 @@ export interface RequestSpec {
   responseTimeout?: string;
   /** How long a transfer may stand still. */
   stallTimeout?: string;
+  /** Keeps the cookies that servers set, for the later requests of this job. */
+  cookies?: boolean;
 }
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -78,6 +82,7 @@ export const requestKeys = (f: Fields) => ({
   auth: auth(f).optional(),
   responseTimeout: f.duration.optional(),
   stallTimeout: f.duration.optional(),
+  cookies: f.flag.optional(),
 });
 
 /** @internal */
@@ -87,6 +92,21 @@ export const urlAlone = (f: Fields) => webAddress(f).transform((url) => ({ url }
 export const statuses = (f: Fields) =>
   f.listOf(f.wholeNumber(100, 599)).refine((list) => list.length > 0, 'must name a status');
 
+/** Of a `limit` like `1MB/s`. */
+export function bytesPerSecond(limit: string | undefined): number {
+  if (limit === undefined) return Infinity;
+  if (/bit|bps|[KMG]b\b/.test(limit))
+    throw badInput(`"${limit}" is in bits; write it in bytes, like 1MB/s for 8 Mbit/s`);
+  const bytes = parseSize(limit.replace(/\s*(\/\s*s(ec(ond)?)?|per second)\s*$/i, ''));
+  if (bytes < 1000) throw badInput('must be at least 1kB/s');
+  return bytes;
+}
+
+export const LIMIT_INPUT: Input = {
+  key: 'limit',
+  control: { type: 'text', label: 'Speed limit', look: 'short', placeholder: 'None', suffix: 'like 1MB/s' },
+};
+
 export const addressInput = (usage: string, help: string, hint?: string): Input => ({
   key: 'url',
   flag: { usage, help },
@@ -95,6 +115,8 @@ export const addressInput = (usage: string, help: string, hint?: string): Input 
 
 /** These flags go with any request. */
 export const REQUEST_INPUTS: Input[] = [
+  { key: 'cookies', flag: { usage: '--cookies', help: 'keep cookies between requests' } },
+  { key: 'limit', flag: { usage: '--limit <rate>', help: 'the most that a transfer may move, like 1MB/s' } },
   { key: 'method', flag: { usage: '--method <method>', help: 'the HTTP method' } },
   { key: 'form', flag: { usage: '--form <name=value>', help: 'a form field', takes: 'map' } },
   { key: 'headers', flag: { usage: '--header <name: value>', help: 'a request header', takes: 'header' } },

@@ -1,13 +1,24 @@
-import { type RequestSpec, addressInput, requestKeys, statuses } from './request.js';
+import {
+  LIMIT_INPUT,
+  type RequestSpec,
+  addressInput,
+  bytesPerSecond,
+  requestKeys,
+  statuses,
+} from './request.js';
 import type { Work } from './work.js';
 
 export interface UploadSpec extends RequestSpec {
   file: string;
   /** POST sends a multipart form; PUT sends the file as the body. */
   method?: 'POST' | 'PUT';
+  /** With tus, an upload that is cut off goes on where it was. `form` is then its metadata. */
+  protocol?: 'tus';
   field?: string;
   form?: Record<string, string>;
   expect?: number[];
+  /** Bytes a second, like `1MB/s`. */
+  limit?: string;
 }
 
 export const uploadWork: Work<UploadSpec> = {
@@ -19,13 +30,19 @@ export const uploadWork: Work<UploadSpec> = {
     f
       .section({
         ...requestKeys(f),
+        limit: f.checked(bytesPerSecond).optional(),
         file: f.text,
         method: f.keyword(['POST', 'PUT']).optional(),
+        protocol: f.keyword(['tus']).optional(),
         field: f.text.optional(),
         form: f.textMap.optional(),
         expect: statuses(f).optional(),
       })
       .superRefine((spec, context) => {
+        for (const key of ['method', 'field', 'expect'] as const) {
+          if (spec.protocol && spec[key] !== undefined)
+            context.addIssue({ code: 'custom', path: [key], message: 'cannot go with tus' });
+        }
         for (const key of ['field', 'form'] as const) {
           if (spec.method === 'PUT' && spec[key] !== undefined)
             context.addIssue({
@@ -59,6 +76,12 @@ export const uploadWork: Work<UploadSpec> = {
       control: { type: 'text', label: 'File field', look: 'short', placeholder: 'file' },
     },
     { key: 'form', fold: 'Form', control: { type: 'map', label: 'Other fields', noun: 'field' } },
+    {
+      key: 'protocol',
+      flag: { usage: '--protocol <tus>', help: 'resume the upload, with a server that speaks tus' },
+      control: { type: 'check', label: 'Resuming', on: 'tus', words: 'The server speaks tus' },
+    },
+    LIMIT_INPUT,
   ],
   facts: ({ url, file }) => [
     { name: 'Address', text: url },

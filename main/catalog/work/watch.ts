@@ -1,6 +1,33 @@
 import { parseSize } from '../../base/units.js';
+import type { Fields, Schema } from '../definition.js';
 import { type RequestSpec, addressInput, requestKeys, urlAlone } from './request.js';
 import { SHORT_WORK, type Work } from './work.js';
+
+/** With none of `next`, `cursor` and `param`, pages are found by `Link` headers and `rel=next`. */
+export interface Paging {
+  /** The path to the next page's URL. */
+  next?: string;
+  /** The path to a cursor, which goes in `param`. */
+  cursor?: string;
+  /** A parameter of the query. Without `cursor` it counts pages. */
+  param?: string;
+  max?: number;
+}
+
+function pagingSchema(f: Fields): Schema<Paging | undefined> {
+  const keys = f
+    .section({
+      next: f.text.optional(),
+      cursor: f.text.optional(),
+      param: f.text.optional(),
+      max: f.wholeNumber(1, 10_000).optional(),
+    })
+    .refine(({ cursor, param }) => !cursor || param, '"cursor" needs "param", the parameter that takes it')
+    .refine(({ next, param }) => !next || !param, '"next" cannot go with "param" or "cursor"');
+  return f.switchable<Paging>({}, keys);
+}
+
+const fold = 'Pages';
 
 export interface WatchSpec extends RequestSpec {
   /** A path to the items of a JSON reply, or a CSS selector for those of a page. */
@@ -8,6 +35,7 @@ export interface WatchSpec extends RequestSpec {
   /** The field of a JSON item, or the attribute of a page's, that tells it from the others. */
   id?: string;
   maxSize?: string;
+  pages?: Paging;
 }
 
 export const watchWork: Work<WatchSpec> = {
@@ -22,6 +50,7 @@ export const watchWork: Work<WatchSpec> = {
     f.either([
       f.section({
         ...requestKeys(f),
+        pages: pagingSchema(f),
         select: f.text.optional(),
         id: f.text.optional(),
         maxSize: f.checked(parseSize).optional(),
@@ -48,6 +77,46 @@ export const watchWork: Work<WatchSpec> = {
       key: 'id',
       flag: { usage: '--id-field <field>', help: 'the field that identifies a JSON item' },
       control: { type: 'text', label: 'Identified by', look: 'short', placeholder: 'id' },
+    },
+    {
+      key: 'pages',
+      fold,
+      flag: { usage: '--pages', help: 'follow Link headers and rel=next, back to a known item' },
+      control: { type: 'check', label: 'Pages', on: {}, words: 'Read on until a known item' },
+    },
+    {
+      key: 'pages.next',
+      fold,
+      flag: { usage: '--pages-next <path>', help: "the path to the next page's URL" },
+      control: {
+        type: 'text',
+        label: 'Next address at',
+        look: 'code',
+        hint: 'A path in the JSON. Not needed with Link headers or rel=next.',
+      },
+    },
+    {
+      key: 'pages.cursor',
+      fold,
+      flag: { usage: '--pages-cursor <path>', help: 'the path to a cursor' },
+      control: { type: 'text', label: 'Cursor at', look: 'code' },
+    },
+    {
+      key: 'pages.param',
+      fold,
+      flag: { usage: '--pages-param <name>', help: 'the parameter for the cursor, or for the page number' },
+      control: {
+        type: 'text',
+        label: 'Parameter',
+        look: 'short',
+        hint: 'For the cursor; without one, for the number of the page.',
+      },
+    },
+    {
+      key: 'pages.max',
+      fold,
+      flag: { usage: '--pages-max <count>', help: 'read at most this many pages' },
+      control: { type: 'text', label: 'Pages at most', look: 'short', placeholder: '100' },
     },
   ],
   facts: ({ url }) => [{ name: 'Address', text: url, look: 'link' }],

@@ -7,11 +7,12 @@ import { type JsonOption, localTime, respond, table } from '../output.js';
 export const lengthOf = ({ start, end }: RunView): string =>
   end ? describeDuration(Date.parse(end) - Date.parse(start)) : '';
 
-export function notesOf({ attempt, stopReason, missed, message, warning }: RunView): string {
+export function notesOf({ attempt, stopReason, missed, merged, message, warning }: RunView): string {
   const notes = [
     attempt > 1 && `attempt ${attempt}`,
     stopReason && `stopped: ${stopReason}`,
     missed && `${missed} missed`,
+    merged && `${merged} merged`,
     warning && `warning: ${warning}`,
     message,
   ];

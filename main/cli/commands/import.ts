@@ -137,6 +137,8 @@ export default function importCommand(command: Command): void {
     const format = kind as ImportFormat;
     if (options.system && (format !== 'crontab' || files.length > 1))
       throw badInput('--system goes with one crontab');
+    if (format === 'opml' && !files.length)
+      throw badInput('name the file that your feed reader has exported');
     const isOneCrontab =
       files.length < 2 && !fs.statSync(files[0] ?? '-', { throwIfNoEntry: false })?.isDirectory();
     if (format === 'crontab' && (options.system ?? (isOneCrontab && !options.suggested)))

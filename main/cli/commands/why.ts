@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { shellWord } from '../../base/quote.js';
+import { listed } from '../../base/units.js';
 import type { JobView } from '../../contract/views.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, statusOf } from '../output.js';
@@ -13,6 +15,12 @@ export default function why(command: Command): void {
     async (name: string, options: JsonOption) => {
       respond(options, await api().call('jobs.get', { job: name }), (job) => [
         statusOf(job),
+        ...(job.question
+          ? [
+              `  ? ${job.question.text}${job.question.choices.length ? ` (${listed(job.question.choices)})` : ''}`,
+              `  Answer with: lull reply ${shellWord(job.name)} TEXT`,
+            ]
+          : []),
         ...needLines(job).map((line) => `  ${line}`),
       ]);
     },

@@ -7,6 +7,7 @@ import { anacrontabImporter } from './anacrontab.js';
 import { crontabFindings } from './crontab.js';
 import type { Importer } from './importer.js';
 import { launchdImporter } from './launchd.js';
+import { opmlImporter } from './opml.js';
 import { schtasksImporter } from './schtasks.js';
 import { systemdImporter } from './systemd.js';
 
@@ -19,6 +20,7 @@ export const IMPORTERS: Record<ImportFormat, Importer> = {
   launchd: launchdImporter,
   schtasks: schtasksImporter,
   anacrontab: anacrontabImporter,
+  opml: opmlImporter,
 };
 
 export const together = (all: Findings[]): Findings => ({

@@ -24,6 +24,15 @@ export class XmlNode {
     return DomUtils.textContent(this.element);
   }
 
+  /** Programs disagree on the case of a name. Undefined where it is missing or empty. */
+  attribute(name: string): string | undefined {
+    return (
+      Object.entries(this.element.attribs)
+        .find(([key]) => key.toLowerCase() === name.toLowerCase())?.[1]
+        .trim() || undefined
+    );
+  }
+
   child(name: string): XmlNode | undefined {
     return this.children.find((child) => child.name === name);
   }

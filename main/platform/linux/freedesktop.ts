@@ -3,7 +3,7 @@ import { packagePath } from '../../base/paths.js';
 import { xmlText } from '../../base/quote.js';
 import { tidy } from '../../base/text.js';
 import {
-  ACTION_LABELS,
+  labelOfAction,
   MAX_BODY,
   MAX_TITLE,
   type NoticeAction,
@@ -56,6 +56,7 @@ export class FreedesktopNotifications implements NotificationBackend {
       ({ member, body: [id, detail] }) => {
         const shown = [...this.shown.values()].find((candidate) => candidate.id === id);
         if (shown && member === 'ActionInvoked') shown.onAction(detail as NoticeAction | 'default');
+        if (shown && member === 'NotificationReplied') shown.onAction(`answer:${String(detail)}`);
         if (shown && member === 'NotificationClosed') shown.dismissedByUser = detail === CLOSED_BY_USER;
       },
     );
@@ -67,6 +68,11 @@ export class FreedesktopNotifications implements NotificationBackend {
       const earlier = this.shown.get(toast.key);
       if (toast.category === 'progress' && earlier?.dismissedByUser) return;
       const body = tidy(toast.body, MAX_BODY);
+      // KDE's daemon, among others, has a field for the reply.
+      const hasField = toast.asks === 'text' && this.capabilities.includes('inline-reply');
+      const buttons = toast.actions
+        .filter((action) => !hasField || action !== 'reply')
+        .flatMap((action) => [action, labelOfAction(action)]);
       const stays = toast.category === 'progress' || toast.category === 'reminder';
       const [id] = await this.bus.call({
         ...SERVICE,
@@ -75,7 +81,7 @@ export class FreedesktopNotifications implements NotificationBackend {
         body: [
           ...['Lull', earlier?.id ?? 0, packagePath('resources', 'icon.png'), tidy(toast.title, MAX_TITLE)],
           this.capabilities?.includes('body-markup') ? xmlText(body) : body,
-          ['default', 'Open', ...toast.actions.flatMap((action) => [action, ACTION_LABELS[action]])],
+          ['default', 'Open', ...(hasField ? ['inline-reply', 'Reply'] : []), ...buttons],
           hintsOf(toast),
           stays ? 0 : -1,
         ],

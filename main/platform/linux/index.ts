@@ -13,6 +13,7 @@ export const linux: Platform = {
   sockets: unixSockets,
   signals: async (desktop, stays) => (await import('./signals.js')).linuxSignals(desktop, stays),
   shellTests: async () => (await import('./shell-tests.js')).linuxShellTests,
+  certificates: async (env) => (await import('./certificates.js')).linuxCertificates(env),
   sleep: async () => (await import('./sleep.js')).linuxSleep,
   probes: async () => (await import('./probes.js')).linuxProbes,
   processes: async () => (await import('./processes.js')).linuxProcesses,

@@ -15,43 +15,47 @@ function loginShell(env: Environment): string {
   }
 }
 
-/** An app started from a desktop or a timer never sees the PATH and the ssh-agent that the shell's start-up files set up. */
-function askLoginShell(env: Environment): Promise<[path?: string, agent?: string]> {
+/** What says how to reach the network. */
+const OF_NETWORK = /^((https?|all|no)_proxy|SSL_CERT_(FILE|DIR))$/i;
+
+/** An app started from a desktop or a timer never sees the variables that the shell's start-up files set. */
+function askLoginShell(env: Environment): Promise<Environment> {
   return new Promise((resolve) => {
-    const shell = spawn(
-      loginShell(env),
-      ['-ilc', `echo ${MARK}; /usr/bin/printenv PATH; /usr/bin/printenv SSH_AUTH_SOCK; echo ${MARK}`],
-      {
-        env,
-        stdio: ['ignore', 'pipe', 'ignore'],
-        detached: true,
-      },
-    );
+    const shell = spawn(loginShell(env), ['-ilc', `echo ${MARK}; /usr/bin/env; echo ${MARK}`], {
+      env,
+      stdio: ['ignore', 'pipe', 'ignore'],
+      detached: true,
+    });
     let output = '';
-    const found = () => new RegExp(`${MARK}\\n(.*)\\n(?:(.*)\\n)?${MARK}`).exec(output);
+    const found = () => new RegExp(`${MARK}\\n(.*)\\n${MARK}`, 's').exec(output)?.[1];
     const finish = () => {
       clearTimeout(timer);
       shell.stdout.destroy();
       shell.unref();
-      resolve([found()?.[1], found()?.[2]]);
+      resolve(
+        Object.fromEntries(
+          [...(found() ?? '').matchAll(/^(\w+)=(.*)$/gm)].map(([, name = '', value = '']) => [name, value]),
+        ),
+      );
     };
     const timer = setTimeout(() => {
       shell.kill('SIGKILL');
       finish();
     }, SHELL_TIMEOUT_MS);
     shell.stdout.on('data', (chunk: Buffer) => {
-      output = (output + chunk.toString()).slice(-65_536);
+      output = (output + chunk.toString()).slice(-1_000_000);
       if (found()) finish();
     });
     shell.on('error', finish).on('close', finish);
   });
 }
 
-/** Lull's own environment, cleaned, with the login shell's PATH in front, and its ssh-agent. */
+/** Lull's own environment, cleaned, with the login shell's PATH in front, its ssh-agent and its proxy. */
 export async function loginEnvironment(): Promise<Environment> {
   const env = cleanEnvironment(process.env);
   const askedAt = Date.now();
-  const [search, agent] = await askLoginShell(env);
+  const { PATH: search, SSH_AUTH_SOCK: agent, ...others } = await askLoginShell(env);
+  for (const [name, value] of Object.entries(others)) if (OF_NETWORK.test(name)) env[name] ??= value;
   // A profile that starts a new agent each time gives one without keys, which must not hide one that has them.
   const isNew = ownSocket(env.SSH_AUTH_SOCK) && (ownSocket(agent)?.mtimeMs ?? 0) >= askedAt - 10;
   if (agent && fs.existsSync(agent) && !isNew) env.SSH_AUTH_SOCK = agent;

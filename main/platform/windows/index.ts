@@ -7,6 +7,7 @@ export const windows: Platform = {
   needsFullSync: false,
   hasMacManners: false,
   tellsOnlyWindowsOfLogoff: true,
+  watchesTrees: true,
   schedulers: ['schtasks'],
   sockets: {
     fits: () => false,
@@ -14,6 +15,7 @@ export const windows: Platform = {
     sharesOwner: () => true,
   },
   signals: async (desktop) => (await import('./signals.js')).windowsSignals(desktop),
+  certificates: async () => (await import('../runtime-certificates.js')).runtimeCertificates(),
   sleep: async () => (await import('./sleep.js')).windowsSleep,
   probes: async () => (await import('./probes.js')).windowsProbes,
   processes: async () => (await import('./processes.js')).windowsProcesses,

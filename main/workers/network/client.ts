@@ -5,11 +5,12 @@ import type { RequestSpec } from '../../catalog/work/request.js';
 import type { Outcome, Task } from '../../engine/ports.js';
 import type { Guarded } from '../guard.js';
 import type { Worker } from '../worker.js';
+import { cookiesOf } from './cookies.js';
 import type { Head, Line, Reply, Request } from './exchange.js';
 import { Failure } from './failure.js';
 import { accessToken, basicToken } from './oauth.js';
 import type { NetworkContext, NetworkParts } from './parts.js';
-import { type SendOptions, send, webUrl } from './send.js';
+import { type SendOptions, send, webUrl, withoutCredentials } from './send.js';
 import { oneLine } from './text.js';
 import { asHeaderBytes, nodeTransport } from './transport.js';
 
@@ -40,6 +41,7 @@ export class Client {
       // Redacted before it is cut, which could leave half of a secret. A shared request may outlive this run's log.
       note: (text) => void (task.signal.aborted || log.write(`${oneLine(redactor.text(text), MAX_NOTE)}\n`)),
       holdsSecret: (text) => redactor.finds(text),
+      cookies: spec.cookies ? cookiesOf(task) : undefined,
     };
 
     for (const [name, value] of Object.entries(spec.headers ?? {})) this.setHeader(name, value);
@@ -55,17 +57,20 @@ export class Client {
   }
 
   /**
-   * Hands `perform` the whole request. The job's own headers win over `defaults`. Where an OAuth2 token is refused,
+   * Hands `perform` the whole request. The job's own headers win over `defaults`, and its credentials
+   * stay on its own origin. Where an OAuth2 token is refused,
    * it does so once more with a new one.
    */
   async authorized<R extends Head & { close?: () => void }>(
     defaults: Partial<Request>,
     perform: (request: Request) => Promise<R>,
   ): Promise<R> {
-    const headers = { ...defaults.headers, ...Object.fromEntries(this.headers) };
+    const isElsewhere = defaults.url !== undefined && defaults.url.origin !== this.url.origin;
+    const own = Object.fromEntries(this.headers);
+    const headers = { ...defaults.headers, ...(isElsewhere ? withoutCredentials(own, this.line) : own) };
     const request = { url: this.url, method: 'GET', ...defaults, headers };
     const oauth2 = this.spec.auth?.oauth2;
-    if (!oauth2) return perform(request);
+    if (!oauth2 || isElsewhere) return perform(request);
     const bearing = (token: string) =>
       perform({ ...request, headers: { ...headers, authorization: `Bearer ${token}` } });
     const token = await accessToken(oauth2, this.line, this.context);

@@ -1,13 +1,18 @@
 import { describeDuration } from '../../base/units.js';
 import { Failure, connectionFailure } from './failure.js';
 import { noteSpent } from './garbage.js';
-import type { StreamedBody } from './transport.js';
+import type { StreamedBody, Transport } from './transport.js';
 
 /* One request and its reply, with time limits and a count of the bytes. */
 
+export interface Cookies {
+  headerFor(url: URL): Promise<string>;
+  take(url: URL, headers: Headers): Promise<void>;
+}
+
 /** What the requests of one run have in common. */
 export interface Line {
-  transport: (url: string, init: RequestInit) => Promise<Response>;
+  transport: Transport;
   signal: AbortSignal;
   /** 0 is no limit. */
   responseMs: number;
@@ -15,6 +20,7 @@ export interface Line {
   countBytes: (bytes: number) => void;
   note: (text: string) => void;
   holdsSecret: (text: string) => boolean;
+  cookies?: Cookies;
 }
 
 export interface Request {

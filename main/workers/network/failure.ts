@@ -13,7 +13,7 @@ export class Failure extends Error {
 
 /** Node's codes and Chromium's, for the same things. */
 const CAUSES: [codes: RegExp, words: string, passing: boolean][] = [
-  [/PROXY|TUNNEL/, 'cannot be reached through the proxy', true],
+  [/PROXY|TUNNEL|Socks/i, 'cannot be reached through the proxy', true],
   [/ECONNREFUSED|CONNECTION_REFUSED/, 'refused the connection', true],
   [/ENOTFOUND|EAI_AGAIN|NAME_NOT_RESOLVED|NAME_RESOLUTION/, 'was not found', true],
   [/TIMEOUT|TIMED_?OUT/, 'did not answer in time', true],

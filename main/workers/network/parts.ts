@@ -2,12 +2,13 @@ import type { Paths } from '../../base/paths.js';
 import type { SecretStore } from '../../secrets/store.js';
 import type { LogWriter } from '../../store/logs.js';
 import type { Guarded } from '../guard.js';
+import type { Transport } from './transport.js';
 
 export interface NetworkParts {
   paths: Pick<Paths, 'home'>;
   secrets: SecretStore;
-  /** The app's, which goes through the system's proxy. */
-  fetch?: typeof fetch;
+  /** Without it, requests go out directly. */
+  fetch?: Transport;
 }
 
 export type NetworkContext = NetworkParts & Guarded & { log: LogWriter };

@@ -5,6 +5,7 @@ import type { Task } from '../../engine/ports.js';
 import type { Client } from './client.js';
 import { type Head, type Reply, declaredLength, isCompressed } from './exchange.js';
 import { Failure } from './failure.js';
+import { pacer } from './pace.js';
 import type { PartialFile, Version } from './partial-file.js';
 import { transferProgress } from './progress.js';
 import { statusFailure, tooLarge } from './reply.js';
@@ -110,6 +111,7 @@ export class Fetcher {
     const overLimit = () => tooLarge(reply, limit, '; "maxSize" sets this limit');
     if (total !== null && total > limit) throw overLimit();
     const report = transferProgress(this.task, total);
+    const pace = pacer(spec.limit, this.task.signal);
     for await (const chunk of reply.body) {
       if (partial.size + chunk.length > limit) {
         await partial.restart();
@@ -117,6 +119,7 @@ export class Fetcher {
       }
       await partial.append(chunk);
       report(partial.size);
+      await pace(chunk.length);
     }
   }
 }

@@ -1,3 +1,4 @@
+import { isLoopback } from '../../base/loopback.js';
 import { VERSION } from '../../base/version.js';
 import { type Line, type Reply, type Request, exchange } from './exchange.js';
 import { Failure } from './failure.js';
@@ -26,6 +27,17 @@ export const describeUrl = (url: URL): string => `${url.origin}${url.pathname}${
 
 const keeping = (headers: Request['headers'], keeps: (name: string, value: string) => boolean) =>
   Object.fromEntries(Object.entries(headers).filter(([name, value]) => keeps(name, value)));
+
+export const withoutCredentials = (headers: Request['headers'], line: Line): Request['headers'] =>
+  keeping(headers, (name, value) => HARMLESS_HEADER.test(name) && !line.holdsSecret(value));
+
+/** An address that a reply names. A stranger's must not lead to this computer. */
+export function addressIn(text: string | null | undefined, from: URL): URL | undefined {
+  const url = text?.trim() ? webUrl(text, from) : null;
+  if (!url || (isLoopback(url.href) && !isLoopback(from.href))) return undefined;
+  url.username = url.password = url.hash = '';
+  return url;
+}
 
 function redirected(
   request: Request,
@@ -58,10 +70,7 @@ function redirected(
     throw new Failure(
       `${host} redirects to ${url.origin}, which must not get the secret in the request's body`,
     );
-  next.headers = keeping(
-    next.headers,
-    (name, value) => HARMLESS_HEADER.test(name) && !line.holdsSecret(value),
-  );
+  next.headers = withoutCredentials(next.headers, line);
   return next;
 }
 
@@ -70,8 +79,12 @@ export async function send(first: Request, line: Line, options: SendOptions = {}
   let request = first;
   let lostCredentials = false;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    const headers = { 'user-agent': `Lull/${VERSION}`, ...request.headers };
+    const cookie = [request.headers.cookie, await line.cookies?.headerFor(request.url)]
+      .filter(Boolean)
+      .join('; ');
+    const headers = { 'user-agent': `Lull/${VERSION}`, ...request.headers, ...(cookie && { cookie }) };
     const reply = await exchange({ ...request, headers }, line);
+    await line.cookies?.take(request.url, reply.headers).catch(() => undefined);
     line.note(`${request.method} ${describeUrl(request.url)} → ${reply.status}`);
     const location = reply.headers.get('location');
     if (location === null || !REDIRECTS.has(reply.status) || options.expect?.includes(reply.status))

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 
 /** The web reads these labels as Windows-1252. */
@@ -9,6 +10,9 @@ function charsetOf(bytes: Buffer, contentType: string): string {
   if (start.startsWith('\xef\xbb\xbf')) return 'utf-8';
   if (start.startsWith('\xff\xfe')) return 'utf-16le';
   if (start.startsWith('\xfe\xff')) return 'utf-16be';
+  // Markup and JSON begin with two ASCII characters, whose other bytes are zero in UTF-16.
+  if (/^[<{[\s]\0[^\0]\0/.test(start)) return 'utf-16le';
+  if (/^\0[<{[\s]\0[^\0]/.test(start)) return 'utf-16be';
   const inHeader = /charset\s*=\s*["']?([\w:.-]+)/i.exec(contentType)?.[1];
   const inMarkup = /^\s*</.test(start)
     ? /<(?:\?xml[^>]*encoding|meta[^>]*charset)\s*=\s*["']?([\w:.-]+)/i.exec(start)?.[1]
@@ -17,9 +21,14 @@ function charsetOf(bytes: Buffer, contentType: string): string {
   return (inHeader ?? inMarkup?.replace(/^utf-?16.*/i, 'utf-8') ?? 'utf-8').toLowerCase();
 }
 
-export async function decode(bytes: Buffer, headers: Headers): Promise<string> {
-  const charset = charsetOf(bytes, headers.get('content-type') ?? '').replace(WESTERN, 'windows-1252');
-  if (charset === 'utf-8') return new TextDecoder().decode(bytes);
+export async function decode(bytes: Buffer, headers: Headers, { guesses = true } = {}): Promise<string> {
+  let charset = charsetOf(bytes, headers.get('content-type') ?? '').replace(WESTERN, 'windows-1252');
+  if (charset === 'utf-8') {
+    const text = new TextDecoder().decode(bytes);
+    // Broken bytes with no sound UTF-8 beside them are another encoding, and most often this one.
+    if (!guesses || isUtf8(bytes) || /[\u0080-\ufffc]/.test(text)) return text;
+    charset = 'windows-1252';
+  }
   const { default: iconv } = await import('iconv-lite');
   if (iconv.encodingExists(charset)) return iconv.decode(bytes, charset);
   try {

@@ -1,6 +1,8 @@
 import http from 'node:http';
 import https from 'node:https';
-import type { Readable, Writable } from 'node:stream';
+import { Readable, type Transform, type Writable, pipeline } from 'node:stream';
+import type { SecureContext } from 'node:tls';
+import zlib from 'node:zlib';
 
 /* Sends one request and follows no redirect. The app has a transport of its own, made of the same parts. */
 
@@ -41,11 +43,7 @@ export function responseOf(
 }
 
 /** Writes a body one chunk at a time, and ends the request. */
-export async function pump(
-  body: StreamedBody,
-  request: Writable,
-  signal?: AbortSignal | null,
-): Promise<void> {
+async function pump(body: StreamedBody, request: Writable, signal?: AbortSignal | null): Promise<void> {
   let interrupt: (() => void) | undefined;
   const onAbort = () => interrupt?.();
   signal?.addEventListener('abort', onAbort, { once: true });
@@ -60,27 +58,82 @@ export async function pump(
   request.end();
 }
 
-/** `fetch` keeps a copy of all that it sends unless redirects are errors, so a file goes through `node:http`. */
-export function sendStreamed(url: string, init: RequestInit, body: StreamedBody): Promise<Response> {
+/** How Node reaches an address. A WebSocket takes the same. */
+export interface Reach {
+  agent?: http.Agent;
+  secureContext?: SecureContext;
+  checkServerIdentity?: https.RequestOptions['checkServerIdentity'];
+}
+
+export type Transport = (url: string, init: RequestInit) => Promise<Response>;
+
+const MAX_ENCODINGS = 5;
+
+/** Lenient about a missing end, as browsers are. A body that breaks off is caught by its length. */
+const UNPACKERS: Partial<Record<string, (first: number) => Transform>> = {
+  gzip: () => zlib.createGunzip({ finishFlush: zlib.constants.Z_SYNC_FLUSH }),
+  br: () => zlib.createBrotliDecompress({ finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH }),
+  // Some servers leave out zlib's wrapper.
+  deflate: (first) =>
+    ((first & 0x0f) === 8 ? zlib.createInflate : zlib.createInflateRaw)({
+      finishFlush: zlib.constants.Z_SYNC_FLUSH,
+    }),
+};
+
+async function* unpacking(packed: AsyncIterable<Uint8Array>, encoding: string): AsyncGenerator<Uint8Array> {
+  const chunks = packed[Symbol.asyncIterator]();
+  const first = await chunks.next();
+  const unpacker = !first.done && UNPACKERS[encoding]?.(first.value[0] ?? 0);
+  if (!unpacker) return;
+  unpacker.write(first.value);
+  yield* pipeline({ [Symbol.asyncIterator]: () => chunks }, unpacker, () => undefined);
+}
+
+function unpacked(reply: http.IncomingMessage): Readable {
+  const encodings =
+    reply.headers['content-encoding']
+      ?.toLowerCase()
+      .replaceAll('x-gzip', 'gzip')
+      .split(/\s*,\s*/) ?? [];
+  if (
+    !encodings.length ||
+    encodings.length > MAX_ENCODINGS ||
+    !encodings.every((name) => Object.hasOwn(UNPACKERS, name))
+  )
+    return reply;
+  return Readable.from(encodings.reduceRight<AsyncIterable<Uint8Array>>(unpacking, reply), {
+    objectMode: false,
+  });
+}
+
+/** Not `fetch`, which takes no proxy and no certificates, and keeps a copy of all that it sends. */
+export function nodeTransport(url: string, init: RequestInit, reach: Reach = {}): Promise<Response> {
+  const { body, signal } = init;
   return new Promise<http.IncomingMessage>((resolve, reject) => {
-    init.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     const request = (url.startsWith('https:') ? https : http).request(url, {
+      ...reach,
       method: init.method,
-      headers: { ...Object.fromEntries(new Headers(init.headers)), 'accept-encoding': 'identity' },
+      headers: {
+        accept: '*/*',
+        'accept-encoding': 'gzip, deflate',
+        ...Object.fromEntries(new Headers(init.headers)),
+      },
     });
     // Node's own `signal` destroys with an error, which nobody hears once the socket is on its way back to the pool.
-    init.signal?.addEventListener('abort', () => request.destroy(), { once: true });
-    const sent = pump(body, request, init.signal);
+    signal?.addEventListener('abort', () => request.destroy(), { once: true });
     // A server that refuses the file may hang up on it. Its answer says more than the broken pipe does.
     const fail = (error: Error) => void setImmediate(reject, error);
+    // Until its proxy has answered, a request hears of no abort.
+    signal?.addEventListener('abort', () => fail(new Error('stopped')), { once: true });
+    const sent = isStreamed(body)
+      ? pump(body, request, signal)
+      : Promise.resolve(void request.end(body ?? undefined));
     sent.catch(fail);
     request.on('error', fail).on('response', (reply) => {
       reply.on('error', () => undefined);
       if ((reply.statusCode ?? 0) >= 300) resolve(reply);
       else sent.then(() => resolve(reply), fail);
     });
-  }).then((reply) => responseOf(reply.statusCode ?? 0, reply.headers, reply));
+  }).then((reply) => responseOf(reply.statusCode ?? 0, reply.headers, unpacked(reply)));
 }
-
-export const nodeTransport = (url: string, init: RequestInit): Promise<Response> =>
-  isStreamed(init.body) ? sendStreamed(url, init, init.body) : fetch(url, { ...init, redirect: 'manual' });

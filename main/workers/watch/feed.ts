@@ -1,3 +1,4 @@
+import { decodeHTMLStrict } from 'entities';
 import { type AtomFeed, DetectError, type MediaNs, type RssFeed, parseFeed } from 'feedsmith';
 import { Failure } from '../network/failure.js';
 import type { Found, Reading } from './found.js';
@@ -9,6 +10,9 @@ const MAX_MARKUP = 2900;
 const plain = (html: string | undefined) => html && wordsOf(parseMarkup(html.slice(0, MAX_MARKUP)));
 const atomText = (text?: { value?: string; type?: string }) =>
   text?.type?.includes('html') ? plain(text.value) : text?.value;
+/** Many feeds escape a title twice. Anything in it that looks like a tag stays, as text. */
+const unescaped = (title: string | undefined) => title && decodeHTMLStrict(title);
+const asLink = (id: string | undefined) => (/^https?:/i.test(id ?? '') ? id : undefined);
 const isImage = ({ type }: { type?: string }): boolean => type?.startsWith('image/') ?? false;
 
 function mediaImage(media: MediaNs.ItemOrFeed | undefined): string | undefined {
@@ -18,21 +22,27 @@ function mediaImage(media: MediaNs.ItemOrFeed | undefined): string | undefined {
 
 function fromRss(item: RssFeed.Item<string> & { rdf?: { about?: string } }): Found {
   const { guid, enclosures } = item;
-  const permalink =
-    guid?.isPermaLink !== false && /^https?:/i.test(guid?.value ?? '') ? guid?.value : undefined;
+  const permalink = guid?.isPermaLink === false ? undefined : asLink(guid?.value ?? item.rdf?.about);
+  const words = plain(item.description)?.trim() || plain(item.content?.encoded ?? item.dc?.descriptions?.[0]);
   return {
     id: guid?.value ?? item.rdf?.about,
-    title: item.title ?? plain(item.description),
+    title:
+      unescaped(item.title ?? item.dc?.titles?.[0] ?? item.media?.title?.value ?? item.itunes?.title) ??
+      words,
+    rawTitle: item.title ?? plain(item.description),
     url: item.link ?? permalink ?? enclosures?.[0]?.url,
     image: mediaImage(item.media) ?? enclosures?.find(isImage)?.url ?? item.itunes?.image,
   };
 }
 
-function fromAtom({ id, title, summary, content, links, media }: AtomFeed.Entry<string>): Found {
+function fromAtom({ id, title, summary, content, links, media, dc }: AtomFeed.Entry<string>): Found {
   return {
     id,
-    title: atomText(title ?? summary ?? content),
-    url: (links?.find(({ rel }) => (rel ?? 'alternate') === 'alternate') ?? links?.[0])?.href,
+    title:
+      (title?.type?.includes('html') ? atomText(title) : unescaped(title?.value ?? dc?.titles?.[0])) ??
+      atomText(summary ?? content),
+    rawTitle: atomText(title ?? summary ?? content),
+    url: (links?.find(({ rel }) => (rel ?? 'alternate') === 'alternate') ?? links?.[0])?.href ?? asLink(id),
     image: mediaImage(media) ?? links?.find(isImage)?.href,
   };
 }
@@ -57,5 +67,11 @@ export function readFeed(xml: string): Reading | undefined {
     throw new Failure('the feed breaks off before its end', true);
   const found =
     parsed.format === 'atom' ? parsed.feed.entries?.map(fromAtom) : parsed.feed.items?.map(fromRss);
-  return { kind: 'a feed', found: found ?? [], base: parsed.feed.xml?.base };
+  const links = parsed.format === 'atom' ? parsed.feed.links : parsed.feed.atom?.links;
+  return {
+    kind: 'a feed',
+    found: found ?? [],
+    next: links?.find(({ rel }) => rel === 'next')?.href,
+    base: parsed.feed.xml?.base,
+  };
 }

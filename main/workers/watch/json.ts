@@ -16,7 +16,7 @@ const asText = (value: Json | undefined): string | undefined =>
       ? value
       : JSON.stringify(value);
 
-function pathOf(text: string): PathStep[] {
+export function pathOf(text: string): PathStep[] {
   const steps = parsePath(text);
   if (!steps) throw new Failure(`the reply is JSON, and "${text}" is not a path like data.items`);
   return steps;
@@ -48,5 +48,7 @@ export function readJson(json: Json, select: string | undefined, idField: string
   const items = itemsOf(json, select);
   const found = items.map((item) => foundIn(item, idPath)).filter(({ id }) => id !== undefined);
   if (idField && items.length && !found.length) throw new Failure(`no item of the reply has "${idField}"`);
-  return { kind: 'JSON', found };
+  // JSON Feed's.
+  const next = isObject(json) && typeof json.next_url === 'string' ? json.next_url : undefined;
+  return { kind: 'JSON', found, json, next };
 }

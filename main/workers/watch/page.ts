@@ -1,10 +1,16 @@
 import { selectAll } from 'css-select';
-import { type AnyNode, type Element, isTag } from 'domhandler';
+import { type AnyNode, type Document, type Element, isTag } from 'domhandler';
 import { findOne } from 'domutils';
 import { messageOf } from '../../base/errors.js';
 import { Failure } from '../network/failure.js';
-import type { Found, Reading } from './found.js';
+import type { Found, Reading, Signpost } from './found.js';
 import { parseMarkup, wordsOf } from './markup.js';
+
+const FEED_TYPE = /^\s*application\/((rss|atom|rdf)\+xml|feed\+json)/i;
+
+const baseOf = ({ children }: Document) => findOne(({ name }) => name === 'base', children)?.attribs.href;
+const hasRelation = ({ attribs }: Element, relation: string): boolean =>
+  (attribs.rel ?? '').toLowerCase().split(/\s+/).includes(relation);
 
 const isLink = ({ name, attribs }: Element): boolean =>
   name === 'a' && !/^\s*(#|javascript:|$)/i.test(attribs.href ?? '');
@@ -56,6 +62,21 @@ export function readPage(
   return {
     kind: 'a page',
     found,
-    base: findOne(({ name }) => name === 'base', document.children)?.attribs.href,
+    base: baseOf(document),
+    next: findOne(
+      (element) => /^(a|link)$/.test(element.name) && hasRelation(element, 'next'),
+      document.children,
+    )?.attribs.href,
   };
+}
+
+/** The first feed that a page names as its own. */
+export function findFeed(markup: string): Signpost | undefined {
+  const document = parseMarkup(markup);
+  const isFeed = (element: Element) =>
+    element.name === 'link' &&
+    hasRelation(element, 'alternate') &&
+    FEED_TYPE.test(element.attribs.type ?? '');
+  const feed = findOne(isFeed, document.children)?.attribs.href;
+  return feed ? { feed, base: baseOf(document) } : undefined;
 }

@@ -5,12 +5,21 @@ import type { NewsItem } from '../../engine/ports.js';
 import { Failure } from '../network/failure.js';
 import { webUrl } from '../network/send.js';
 import { oneLine } from '../network/text.js';
-import type { Reading } from './found.js';
+import type { Reading, Signpost } from './found.js';
 import { readJson } from './json.js';
 
 const MAX_TITLE = 300;
 const MAX_URL = 2000;
 export const MAX_ITEMS = 50_000;
+
+export class NotAFeed extends Failure {
+  /** Where its signpost leads. */
+  feed: URL | undefined;
+
+  constructor(readonly signpost: Signpost | undefined) {
+    super('the reply is not a feed; to watch a page, give a CSS selector as "select"');
+  }
+}
 
 /** Tells a document's kind by its content, since servers label feeds as anything. */
 export async function readDocument(
@@ -26,7 +35,7 @@ export async function readDocument(
   if (select !== undefined)
     return (await import('./page.js')).readPage(text, select, id, /xml/i.test(type) && !/html/i.test(type));
   const feed = (await import('./feed.js')).readFeed(text);
-  if (!feed) throw new Failure('the reply is not a feed; to watch a page, give a CSS selector as "select"');
+  if (!feed) throw new NotAFeed((await import('./page.js')).findFeed(text));
   return feed;
 }
 
@@ -41,7 +50,7 @@ export function itemsOf({ found, base }: Reading, from: URL, redact: (text: stri
   const items = new Map<string, NewsItem>();
   for (const one of found) {
     const url = link(one.url);
-    const id = redact(one.id?.trim() || url || one.title?.trim() || '');
+    const id = redact(one.id?.trim() || url || one.rawTitle?.trim() || one.title?.trim() || '');
     if (!id || items.has(id)) continue;
     const title = oneLine(redact(one.title ?? ''), MAX_TITLE) || oneLine(id, MAX_TITLE);
     const image = link(one.image);
