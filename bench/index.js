@@ -1,7 +1,23 @@
 // `npm run bench [PART…]`: measures each row beside its peer, and prints the ratio. Linux only; see docs/performance.md.
 import os from 'node:os';
 
-const PARTS = ['rest', 'throughput', 'commands', 'scale', 'startup', 'plug-in', 'leak', 'transfer', 'window'];
+const PARTS = [
+  'rest',
+  'waiting',
+  'disks',
+  'pueue',
+  'backup',
+  'files',
+  'apply',
+  'throughput',
+  'commands',
+  'scale',
+  'startup',
+  'plug-in',
+  'leak',
+  'transfer',
+  'window',
+];
 const asked = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const stranger = asked.find((part) => !PARTS.includes(part));
 if (stranger) {

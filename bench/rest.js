@@ -1,39 +1,12 @@
 // Memory and wake-ups at rest, with 1,000 jobs and none due, beside a bare Electron tray app.
-import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { electronRuntime } from '../scripts/electron-runtime.js';
-import { familyOf, helpers, inSandbox, numberIn, numbered, onDesktop, pssOf, sum } from './support.js';
-
-/** V8 goes on giving memory back for about three minutes after a busy spell. That time has a row of its own. */
-const SETTLE_MS = 240_000;
-/** As long as the slowest of Lull's own rounds, so that each is counted. */
-const WATCH_MS = 300_000;
-
-/** By thread: its context switches so far. */
-function switchesOf(root) {
-  const threads = familyOf(root).flatMap((pid) =>
-    fs.readdirSync(`/proc/${pid}/task`).map((thread) => `${pid}/task/${thread}`),
-  );
-  const count = (thread) =>
-    sum(
-      [/^voluntary_ctxt_switches:\s+(\d+)/m, /^nonvoluntary_ctxt_switches:\s+(\d+)/m].map((line) =>
-        numberIn(thread, 'status', line),
-      ),
-    );
-  return new Map(threads.map((thread) => [thread, count(thread)]));
-}
-
-/** Context switches a second, over the next `ms`. */
-async function wakeupsOf(pid, ms) {
-  const before = switchesOf(pid);
-  await delay(ms);
-  return sum([...switchesOf(pid)].map(([thread, count]) => count - (before.get(thread) ?? 0))) / (ms / 1000);
-}
+import { SETTLE_MS, WATCH_MS, costOver, helpers, inSandbox, numbered, onDesktop, pssOf } from './support.js';
 
 async function atRest(pid) {
-  const settling = await wakeupsOf(pid, SETTLE_MS);
-  const wakeups = await wakeupsOf(pid, WATCH_MS);
+  const { wakeups: settling } = await costOver(pid, SETTLE_MS);
+  const { wakeups } = await costOver(pid, WATCH_MS);
   return { settling, wakeups, memory: pssOf(pid) };
 }
 
@@ -85,7 +58,7 @@ export const measure = () =>
       atMost,
     });
     return [
-      row('Memory, 1,000 jobs, window opened and closed', 'memory', 'MB', 1.2),
+      row('Memory, 1,000 jobs, window opened and closed', 'memory', 'MB', 1.1),
       row('Wake-ups at rest, 1,000 jobs', 'wakeups', '/s', 1.2),
       row('Wake-ups in the 4 minutes before that', 'settling', '/s'),
     ];

@@ -1,7 +1,8 @@
 // What the parts of the benchmark share.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { ROOT } from '../scripts/electron-runtime.js';
@@ -34,7 +35,17 @@ export async function bundle(name, input) {
 export const program = (name) =>
   bundle(name, { entryPoints: [path.join(import.meta.dirname, 'programs', `${name}.js`)] });
 
-const contents = ['app', 'desktop', 'processes', 'sandbox', 'stand-ins', 'until', 'window']
+const contents = [
+  'app',
+  'backups',
+  'desktop',
+  'http-server',
+  'processes',
+  'sandbox',
+  'stand-ins',
+  'until',
+  'window',
+]
   .map((name) => `export * from './${name}.js';`)
   .join('');
 /** The tests' own sandbox and desktop. */
@@ -54,6 +65,8 @@ export async function inSandbox(desktop, body) {
   // The sandbox moves HOME; these would still lead to the real one.
   for (const name of Object.keys(box.env))
     if (/^XDG_.*_(HOME|DIR)$|^WAYLAND_DISPLAY$/.test(name)) delete box.env[name];
+  // Node reads such a file at every start, which would flatter each ratio.
+  delete box.env.NODE_EXTRA_CA_CERTS;
   return body(helpers.withoutRealSchedulers(box)).finally(() => box.close());
 }
 
@@ -121,6 +134,43 @@ export const pssOf = (root, fields = ['Pss']) =>
       fields.map((field) => numberIn(pid, 'smaps_rollup', new RegExp(`^${field}:\\s+(\\d+)`, 'm'))),
     ),
   ) * 1.024e-3;
+
+/** By thread, of a process and its descendants: its context switches and its processor time in ms, so far. */
+function usageOf(root) {
+  const threads = familyOf(root).flatMap((pid) =>
+    fs.readdirSync(`/proc/${pid}/task`).map((thread) => `${pid}/task/${thread}`),
+  );
+  const usage = (thread) => [
+    numberIn(thread, 'status', /^voluntary_ctxt_switches:\s+(\d+)/m) +
+      numberIn(thread, 'status', /^nonvoluntary_ctxt_switches:\s+(\d+)/m),
+    numberIn(thread, 'schedstat', /^(\d+)/) / 1e6,
+  ];
+  return new Map(threads.map((thread) => [thread, usage(thread)]));
+}
+
+/** Context switches and processor time a second, over the next `ms`. */
+export async function costOver(pid, ms) {
+  const before = usageOf(pid);
+  await delay(ms);
+  const after = [...usageOf(pid)];
+  const [wakeups, processor] = [0, 1].map(
+    (column) =>
+      sum(after.map(([thread, usage]) => usage[column] - (before.get(thread)?.[column] ?? 0))) / (ms / 1000),
+  );
+  return { wakeups, processor };
+}
+
+/** V8 goes on giving memory back for about three minutes after a busy spell. */
+export const SETTLE_MS = Number(process.env.LULL_BENCH_SETTLE ?? 240) * 1000;
+/** As long as the slowest of Lull's own rounds, so that each is counted. */
+export const WATCH_MS = Number(process.env.LULL_BENCH_WATCH ?? 300) * 1000;
+
+/** Runs a program to its end with nothing else going on in this process, and gives the time that it took. */
+export const timedRun = (box, file, ...args) =>
+  timed(() => {
+    const { status, stderr } = spawnSync(file, args, { env: box.env, cwd: box.home, maxBuffer: Infinity });
+    if (status !== 0) throw new Error(`${file}: ${stderr}`);
+  });
 
 export const numbered = (count, keys) =>
   Array.from({ length: count }, (_, n) => ({

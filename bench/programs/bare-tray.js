@@ -1,9 +1,10 @@
-// The least that an Electron tray app can be.
+// The least that an Electron tray app can be, with the switches that Lull sets.
 import path from 'node:path';
 import { Menu, Tray, app } from 'electron';
 
 app.setPath('userData', path.join(process.env.HOME, 'bare'));
 app.disableHardwareAcceleration();
+app.commandLine.appendSwitch('enable-features', 'NetworkServiceInProcess2');
 app.whenReady().then(() => {
   globalThis.tray = new Tray(path.join(import.meta.dirname, '..', '..', 'resources', 'tray', 'idle.png'));
   globalThis.tray.setContextMenu(Menu.buildFromTemplate([{ label: 'Quit', role: 'quit' }]));

@@ -263,8 +263,8 @@ export class Engine {
 
   private schedule(turn: Turn, sighting: Sighting): number {
     const alive = this.active.filter((attempt) => !this.hasEnded(attempt));
-    return schedule(turn, this.situation(sighting), alive, (keys) => {
-      this.parts.signals.demand(keys);
+    return schedule(turn, this.situation(sighting), alive, (keys, resting) => {
+      this.parts.signals.demand(keys, resting);
       return this.signals();
     });
   }

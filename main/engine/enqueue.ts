@@ -39,7 +39,7 @@ export function enqueue(turn: Turn, specs: JobSpec[], options: EnqueueOptions): 
   return enqueued;
 }
 
-function parentsFirst(specs: JobSpec[]): JobSpec[] {
+export function parentsFirst(specs: JobSpec[]): JobSpec[] {
   if (!specs.some((spec) => spec.after)) return specs;
   const byName = new Map(specs.map((spec) => [spec.name, spec]));
   const sorted = sortParentsFirst(

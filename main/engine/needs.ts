@@ -54,6 +54,14 @@ export const signalKeys = (
     needs && entry[1].signal !== 'clock' && picks?.(entry[1]) !== false ? signalKey(needs, entry) : [],
   );
 
+/** For each signal of these needs, the time within which it cannot turn a need from unmet to met. */
+export const restsOf = (needs: FullNeeds | undefined, signals: Signals): [key: string, ms: number][] =>
+  given(needs).flatMap(([key, need]): [string, number][] =>
+    needs && need.signal !== 'clock'
+      ? [[signalKey(needs, [key, need]), need.unmetFor?.(needs[key], signals) ?? 0]]
+      : [],
+  );
+
 export function checkNeeds(needs: FullNeeds | undefined, signals: Signals): NeedCheck[] {
   if (!needs) return [];
   return given(needs).map(([need, definition]) => {

@@ -21,8 +21,11 @@ export interface Clock {
 
 export interface SignalSource {
   current(): Signals;
-  /** Names the signals (see `signalKeys`) that must be kept fresh from now on. */
-  demand(keys: ReadonlySet<string>): void;
+  /**
+   * Names the signals (see `signalKeys`) that must be kept fresh from now on. No start or stop hangs on those in `resting`
+   * just now, so they may be read seldom; with each comes the time within which no reading can end its wait.
+   */
+  demand(keys: ReadonlySet<string>, resting?: ReadonlyMap<string, number>): void;
 }
 
 /** One attempt at one piece of work. */
@@ -113,6 +116,8 @@ export interface Ping {
 
 export interface Meta {
   pings: Ping[];
+  /** A large job file that is being applied. It has `slices` once all of them are put aside. */
+  batch: { slices: number; fromFile?: boolean } | null;
   /** The jobs that have asked a question. Some may have their answer by now. */
   asking: number[];
   /** The last time at which a running engine wrote. */

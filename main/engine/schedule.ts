@@ -1,8 +1,12 @@
 import type { Signals } from '../catalog/signals.js';
 import type { Attempt } from './attempt.js';
 import { type Situation, dispatch, promoteDue, promoteUnmet, warnOverdue } from './dispatch.js';
-import { type FullNeeds, needsOf, nextChange, signalKeys } from './needs.js';
+import { checkNeeds, type FullNeeds, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
 import type { Gate, Turn } from './turn.js';
+
+/** Something holds it that no fresh reading of its other signals could change. */
+const isFarOff = ({ needs, manual }: Gate, { held, signals }: Situation): boolean =>
+  (held && !manual) || checkNeeds(needs, signals).some(({ status }) => status === 'unmet');
 
 /**
  * The second half of a turn: finds what has fallen due, stops the runs that have lost a need, and starts what may
@@ -13,7 +17,7 @@ export function schedule(
   turn: Turn,
   around: Situation,
   alive: Attempt[],
-  demand: (keys: Set<string>) => Signals,
+  demand: (keys: Set<string>, resting: Map<string, number>) => Signals,
 ): number {
   const { store, now } = turn;
   promoteDue(turn);
@@ -23,18 +27,27 @@ export function schedule(
   let watched: (FullNeeds | undefined)[] = [];
   const demandSignals = () => {
     const gates = store.queue.gates();
-    const due = gates.map((gate) => (JSON.parse(gate) as Gate).needs);
-    const others = [
-      ...inWindow.map((json) => JSON.parse(json) as FullNeeds),
+    const due = gates.map((gate) => JSON.parse(gate) as Gate);
+    const early = inWindow.map((json) => JSON.parse(json) as FullNeeds);
+    const running = [
       ...alive.map((attempt) => attempt.needs),
       ...turn.effects.flatMap((effect) => (effect.type === 'started' ? needsOf(effect.job.spec) : [])),
     ];
-    watched = [...due, ...others];
+    watched = [...due.map(({ needs }) => needs), ...early, ...running];
+    const lasting = (needs: FullNeeds | undefined) => signalKeys(needs, ({ startOnly }) => !startOnly);
     const keys = [
-      ...due.flatMap((needs) => signalKeys(needs)),
-      ...others.flatMap((needs) => signalKeys(needs, ({ startOnly }) => !startOnly)),
+      ...due.flatMap(({ needs }) => signalKeys(needs)),
+      ...[...early, ...running].flatMap(lasting),
     ];
-    situation.signals = demand(new Set(keys));
+    const waiting = due.filter((gate) => isFarOff(gate, situation));
+    const resting = new Map<string, number>();
+    for (const needs of [...waiting.map((gate) => gate.needs), ...early])
+      for (const [key, ms] of restsOf(needs, situation.signals))
+        resting.set(key, Math.min(ms, resting.get(key) ?? ms));
+    const near = due.filter((gate) => !waiting.includes(gate));
+    for (const key of [...near.flatMap(({ needs }) => signalKeys(needs)), ...running.flatMap(lasting)])
+      resting.delete(key);
+    situation.signals = demand(new Set(keys), resting);
     return gates;
   };
   let gates = demandSignals();

@@ -5,6 +5,7 @@ import { LullError } from '../base/errors.js';
 import { type Paths, makeHome } from '../base/paths.js';
 import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
+import { finishBatch } from '../engine/batch.js';
 import { Engine } from '../engine/engine.js';
 import type { Workers } from '../engine/ports.js';
 import { currentPlatform } from '../platform/current.js';
@@ -97,11 +98,12 @@ export class Owner {
     this.trash = new Trash(logs);
     this.secrets = new SecretStore(paths.home, platform);
     this.warnings = [this.file.recovery, settings.recovery].filter((warning) => warning !== undefined);
+    const caughtUp = store.getMeta('batch') ? engine.submit(finishBatch).catch(() => undefined) : undefined;
     this.api = {
       call: (method, params) =>
         this.closed
           ? Promise.reject(new LullError('no-owner', 'Lull has stopped'))
-          : handle(this, method, params),
+          : (caughtUp?.then(() => handle(this, method, params)) ?? handle(this, method, params)),
       subscribe: (listener) => events.subscribe(listener),
     };
 

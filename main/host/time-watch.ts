@@ -1,8 +1,9 @@
 import { SECOND } from '../base/units.js';
+import { SHARED_POLL } from '../signals/pace.js';
 import { readRecord } from '../wake/record.js';
 import type { Owner } from './owner.js';
 
-const BEAT = 30 * SECOND;
+const BEAT = SHARED_POLL / 2;
 /** Electron tells of each sleep twice, and after a short one the second telling may follow the first resume. */
 const ECHO = 2 * SECOND;
 
@@ -13,6 +14,7 @@ const ECHO = 2 * SECOND;
 export function watchTime({ clock, engine, signals, paths, platform }: Owner): () => void {
   let lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
   let beatsAsleep: number | null = null;
+  let beats = 0;
   let resumedAt = -Infinity;
 
   const resume = (since?: number) => {
@@ -45,6 +47,7 @@ export function watchTime({ clock, engine, signals, paths, platform }: Owner): (
     if (late) return void resumeUnlessDozing(lastBeat.wall);
     // Still beating long after "going to sleep": the sleep was called off, or its end was not announced.
     if (beatsAsleep !== null && ++beatsAsleep >= 2) return void resumeUnlessDozing();
+    if (++beats % 2 === 0) signals.pollResting();
     const [before, zone] = [lastBeat, clock.zone()];
     lastBeat = { wall: clock.now(), monotonic: clock.monotonic() };
     clock.refreshZone();

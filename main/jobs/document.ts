@@ -16,6 +16,7 @@ import {
 } from 'yaml';
 import { MAX_DEPTH } from '../base/data.js';
 import { LullError, type Problem, badInput, messageOf } from '../base/errors.js';
+import { parseInPieces } from './long-yaml.js';
 
 /* YAML or JSON text to plain values, with a way back from a field to its line. */
 
@@ -194,7 +195,9 @@ export function parseText(typed: string, name: string): ParsedText {
   let slow: ParsedText | undefined;
   if (value !== undefined) return { value, lineOf: (path) => (slow ??= parseYaml(text, name)).lineOf(path) };
   try {
-    return parseYaml(text, name);
+    const inPieces =
+      text.length > LONG_TEXT ? parseInPieces(text, (piece) => parseYaml(piece, name)) : undefined;
+    return inPieces ?? parseYaml(text, name);
   } catch (error) {
     if (error instanceof LullError) throw error;
     return fail(name, undefined, error instanceof RangeError ? TOO_DEEP : messageOf(error));

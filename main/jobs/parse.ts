@@ -42,8 +42,11 @@ function nameOf(entry: unknown, index: number): string {
   return typeof name === 'string' && name ? `job "${name.slice(0, 100)}"` : `job ${index + 1}`;
 }
 
-/** Checks job file entries, and gives their specs; or throws an error that lists what is wrong, and where. */
-export function parseJobs(entries: unknown[], { folder, source, warn }: ParseOptions = {}): JobSpec[] {
+/** As `parseJobs`, with a pause after each entry. */
+export function* parsing(
+  entries: unknown[],
+  { folder, source, warn }: ParseOptions,
+): Generator<void, JobSpec[]> {
   if (entries.length > MAX_JOBS) throw badInput(`at most ${MAX_JOBS} jobs can be added at once`);
   const specs = new Map<string, JobSpec>();
   const faults = new Map<Problem, string>();
@@ -53,6 +56,7 @@ export function parseJobs(entries: unknown[], { folder, source, warn }: ParseOpt
       const place = source ? `${source.name}${problem.line ? `, line ${problem.line}` : ''}: ` : '';
       return `${place}${nameOf(entry, index)}: ${describeField(problem)}`;
     };
+    yield;
     let checked = checkJob(entry, folder);
     if (!Array.isArray(checked) && specs.has(checked.name))
       checked = [{ path: ['name'], message: 'is used twice' }];
@@ -66,6 +70,14 @@ export function parseJobs(entries: unknown[], { folder, source, warn }: ParseOpt
   }
   if (faults.size) refuse([...faults.keys()], (problem) => faults.get(problem) ?? '');
   return [...specs.values()];
+}
+
+/** Checks job file entries, and gives their specs; or throws an error that lists what is wrong, and where. */
+export function parseJobs(entries: unknown[], options: ParseOptions = {}): JobSpec[] {
+  for (const steps = parsing(entries, options); ;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
 }
 
 export const parseJob = (entry: unknown, options?: ParseOptions): JobSpec =>

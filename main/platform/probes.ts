@@ -15,6 +15,8 @@ export interface SystemProbes {
   pollMs: number;
   /** Touches none of them. Of those at one place, the last is on top. */
   mounts(): Promise<Mount[]>;
+  /** Calls back at each change of the mounts, until stopped. Gives nothing where the system does not tell. */
+  watchMounts?(changed: () => void): (() => void) | undefined;
   /** Whether a path exists, asked in another process, which may be left hanging. Null where no answer came. */
   existsApart(file: string): Promise<boolean | null>;
   isVpnUp(): Promise<boolean | null>;

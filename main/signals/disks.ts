@@ -45,9 +45,15 @@ async function locate(
 const locateTyped = async (typed: string, system: SystemProbes) =>
   locate(resolveUserPath(typed), await system.mounts().catch(() => []));
 
-export async function pathExists(typed: string, system: SystemProbes): Promise<boolean> {
+/** `found` is given the real path before it is looked at, unless that is on a share. */
+export async function pathExists(
+  typed: string,
+  system: SystemProbes,
+  found?: (real: string) => void,
+): Promise<boolean> {
   const { real, share } = await locateTyped(typed, system);
   if (share) return (await system.existsApart(real)) ?? false;
+  if (!real.startsWith('\\\\')) found?.(real);
   // A share that is in no table, such as one by its network path on Windows, must count as not there too.
   const silence = delay(PATIENCE, false, { ref: false });
   return Promise.race([
@@ -75,8 +81,8 @@ export async function freeSpace(typed: string, system: SystemProbes): Promise<nu
   return share && !(await system.existsApart(share.place)) ? 0 : freeBytes(real);
 }
 
-/** The place at which a disk is mounted, false, or `{dead}`. */
-export async function placeOfDisk(disk: Disk, system: SystemProbes): Promise<Json> {
+/** The place at which a disk is mounted, false, or `{dead}`. `onShare` is called if the table alone could not tell. */
+export async function placeOfDisk(disk: Disk, system: SystemProbes, onShare?: () => void): Promise<Json> {
   const mounts = await system.mounts();
   const wanted = typeof disk === 'string' ? (await locate(resolveUserPath(disk), mounts)).real : undefined;
   const isIt = ({ place, labels }: Mount) =>
@@ -85,6 +91,7 @@ export async function placeOfDisk(disk: Disk, system: SystemProbes): Promise<Jso
       : labels.some((label) => label.normalize() === disk.label.normalize());
   const mount = mounts.findLast(isIt);
   if (!mount?.mayHang) return mount?.place ?? false;
+  onShare?.();
   const answers = await system.existsApart(`${mount.place}${path.sep}.`);
   // Asking has mounted it, if there is anything to mount.
   if (mount.isAutomatic && (await system.mounts()).findLast(isIt)?.isAutomatic !== false) return false;

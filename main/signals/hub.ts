@@ -2,6 +2,7 @@ import { sameData } from '../base/data.js';
 import { type Reading, type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
 import type { SignalSource } from '../engine/ports.js';
 import type { DesktopSignals, PlatformSignals, Reader } from '../platform/signals.js';
+import { pauseOf, SHARED_POLL } from './pace.js';
 import type { ProbeParts } from './probes.js';
 
 /** A reading this young is not taken again. */
@@ -20,14 +21,21 @@ interface Channel {
   reading?: Promise<void>;
   /** A change was announced during a read, whose result may therefore be old. */
   again: boolean;
+  calmReads: number;
   timer?: NodeJS.Timeout;
+  /** Set while it waits for the shared poll: from when that should take it along. */
+  sharesFrom?: number;
 }
 
-/** Keeps the signals fresh that jobs need: by events where the OS has them, and else by polling just those. */
+/**
+ * Keeps the signals fresh that jobs need: by events where the OS has them, and else by polling just those. A
+ * signal on which nothing hangs just now is read less and less often, and afresh before a job starts on it.
+ */
 export class SignalHub implements SignalSource {
   private signals: Signals = UNKNOWN_SIGNALS;
   private readonly channels = new Map<string, Channel>();
   private demanded: ReadonlySet<string> = new Set();
+  private resting: ReadonlyMap<string, number> = new Map();
   private standing: string[] = [];
   private platform: Promise<PlatformSignals> | undefined;
   private closed = false;
@@ -43,20 +51,36 @@ export class SignalHub implements SignalSource {
     return this.signals;
   }
 
-  demand(keys: ReadonlySet<string>): void {
-    const before = this.demanded;
-    this.demanded = this.standing.length ? new Set([...keys, ...this.standing]) : keys;
+  demand(keys: ReadonlySet<string>, resting: ReadonlyMap<string, number> = new Map()): void {
+    const [before, rested] = [this.demanded, this.resting];
+    const standing = this.standing.filter((key) => !keys.has(key) || resting.has(key));
+    this.demanded = standing.length ? new Set([...keys, ...standing]) : keys;
+    this.resting = standing.length
+      ? new Map([...resting, ...standing.map((key) => [key, 0] as const)])
+      : resting;
     for (const key of before) if (!this.demanded.has(key)) this.drop(key);
     for (const key of this.demanded) {
-      if (before.has(key)) continue;
-      if (this.isFresh(key)) this.pollLater(key);
-      else this.check(key);
+      const isNew = !before.has(key);
+      if (!isNew && rested.get(key) === this.resting.get(key)) continue;
+      const channel = this.channel(key);
+      if (!this.resting.has(key)) channel.calmReads = 0;
+      const isUsable = isNew
+        ? this.isFresh(key)
+        : this.resting.has(key) || this.isFresh(key, channel.reader?.pollMs);
+      if (!isUsable) this.check(key);
+      else if (!channel.reading) this.pollLater(key);
     }
   }
 
   /** Signals that triggers wait for, whether or not a job is due. They count from the engine's next turn. */
   keepFresh(keys: string[]): void {
     this.standing = keys;
+  }
+
+  /** The shared poll. Whoever wakes each `SHARED_POLL` anyway calls it. */
+  pollResting(): void {
+    for (const [key, { sharesFrom = Infinity }] of this.channels)
+      if (sharesFrom <= performance.now()) void this.read(key);
   }
 
   /** Reads those of `keys` that are not fresh. */
@@ -67,7 +91,7 @@ export class SignalHub implements SignalSource {
   /** After a sleep, nothing that was read before it can be trusted to start a job. */
   reread(): void {
     for (const [key, channel] of this.channels) {
-      channel.readAt = -Infinity;
+      [channel.readAt, channel.calmReads] = [-Infinity, 0];
       if (this.demanded.has(key) || channel.reader?.live) this.check(key);
     }
   }
@@ -92,18 +116,19 @@ export class SignalHub implements SignalSource {
   }
 
   private channel(key: string): Channel {
-    const channel = this.channels.get(key) ?? { readAt: -Infinity, again: false };
+    const channel = this.channels.get(key) ?? { readAt: -Infinity, again: false, calmReads: 0 };
     this.channels.set(key, channel);
     return channel;
   }
 
-  private isFresh(key: string): boolean {
+  private isFresh(key: string, withinMs = FRESH_MS): boolean {
     const { reader, readAt } = this.channel(key);
-    return readAt > -Infinity && (reader?.live === true || performance.now() - readAt < FRESH_MS);
+    return readAt > -Infinity && (reader?.live === true || performance.now() - readAt < withinMs);
   }
 
   private drop(key: string): void {
-    clearTimeout(this.channel(key).timer);
+    this.stopPolling(this.channel(key));
+    this.channel(key).calmReads = 0;
     if (key in UNKNOWN || this.channel(key).reading) return;
     this.channel(key).reader?.close?.();
     this.channels.delete(key);
@@ -118,15 +143,41 @@ export class SignalHub implements SignalSource {
     void this.read(key);
   }
 
+  private stopPolling(channel: Channel): void {
+    clearTimeout(channel.timer);
+    channel.sharesFrom = undefined;
+  }
+
   private pollLater(key: string): void {
     const channel = this.channel(key);
-    clearTimeout(channel.timer);
-    if (this.closed || !this.demanded.has(key) || channel.reader?.live) return;
-    channel.timer = setTimeout(() => void this.read(key), channel.reader?.pollMs ?? READ_TIMEOUT_MS);
+    this.stopPolling(channel);
+    const { reader, readAt, calmReads } = channel;
+    if (this.closed || !this.demanded.has(key) || reader?.live) return;
+    const { ms, isExact } = pauseOf({
+      pollMs: reader?.pollMs ?? READ_TIMEOUT_MS,
+      restMs: this.resting.get(key),
+      calmReads,
+    });
+    if (isExact)
+      channel.timer = setTimeout(() => void this.read(key), Math.max(0, readAt + ms - performance.now()));
+    else channel.sharesFrom = readAt + ms - SHARED_POLL / 2;
+  }
+
+  /** On another network, a host, a share or a VPN may be there that was not. */
+  private stirProbes(): void {
+    for (const key of this.demanded) if (!(key in UNKNOWN)) this.hear(key, this.channel(key));
+  }
+
+  private hear(key: string, channel: Channel, reading?: Reading): void {
+    channel.calmReads = 0;
+    if (reading) this.take(key, reading);
+    if (channel.reading) channel.again = true;
+    else if (!reading) void this.read(key);
   }
 
   private read(key: string): Promise<void> {
     const channel = this.channel(key);
+    this.stopPolling(channel);
     return (channel.reading ??= this.readOnce(key, channel).then((reading) => {
       channel.reading = undefined;
       if (channel.again) {
@@ -135,7 +186,9 @@ export class SignalHub implements SignalSource {
       }
       channel.readAt = performance.now();
       this.take(key, reading);
+      if (this.closed) channel.reader?.close?.();
       this.pollLater(key);
+      if (this.resting.has(key)) channel.calmReads += 1;
     }));
   }
 
@@ -155,14 +208,11 @@ export class SignalHub implements SignalSource {
   }
 
   private async open(key: string, channel: Channel): Promise<Reader> {
-    if (key !== 'power' && key !== 'network' && key !== 'idle')
-      return (await import('./probes.js')).probeReader(key, this.probeParts);
-    const reader = (await (this.platform ??= this.load(this.desktop)))[key];
-    reader.listen?.((reading) => {
-      if (reading) this.take(key, reading);
-      if (channel.reading) channel.again = true;
-      else if (!reading) void this.read(key);
-    });
+    const reader =
+      key === 'power' || key === 'network' || key === 'idle'
+        ? (await (this.platform ??= this.load(this.desktop)))[key]
+        : await (await import('./probes.js')).probeReader(key, this.probeParts);
+    reader.listen?.((reading) => this.closed || this.hear(key, channel, reading));
     return reader;
   }
 
@@ -175,6 +225,10 @@ export class SignalHub implements SignalSource {
       probes,
       checking: before.checking.filter((other) => other !== key),
     };
-    if (!this.closed && !sameData(before, this.signals)) this.onChange();
+    if (this.closed || sameData(before, this.signals)) return;
+    const { online, networkName } = this.signals;
+    if (online && before.online !== null && (!before.online || networkName !== before.networkName))
+      this.stirProbes();
+    this.onChange();
   }
 }

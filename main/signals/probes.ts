@@ -8,6 +8,7 @@ import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
 import { diskNamed } from '../catalog/needs/mounted.js';
 import type { SystemProbes } from '../platform/probes.js';
 import type { Reader } from '../platform/signals.js';
+import { DiskWatch } from './disk-watch.js';
 import { freeSpace, pathExists, placeOfDisk } from './disks.js';
 
 /* The readers of the needs that are not about power, network or idleness as a whole. */
@@ -40,7 +41,7 @@ export interface ProbeParts {
   runCheck(call: CheckCall, signal: AbortSignal): Promise<{ passed: boolean; says: string | null }>;
 }
 
-type Probe = Pick<Reader, 'pollMs' | 'timeoutMs' | 'close'> & { read(): Promise<Json> };
+type Probe = Pick<Reader, 'pollMs' | 'timeoutMs' | 'listen' | 'close'> & { read(): Promise<Json> };
 
 function hostProbe(target: string): Probe {
   let wasReachable = false;
@@ -86,17 +87,44 @@ function checkProbe(call: CheckCall, parts: ProbeParts): Probe {
   };
 }
 
+/** Where events tell of a change, this only catches the odd one out, such as a folder that was moved further up. */
+const WATCHED_POLL = 10 * MINUTE;
+
+/** `read` says through `isWatched` whether events will tell of the next change. */
+function diskProbe(
+  system: SystemProbes,
+  read: (watch: DiskWatch, isWatched: (is: boolean) => void) => Promise<Json>,
+): Probe {
+  const watch = new DiskWatch(system);
+  let isWatched = false;
+  return {
+    get pollMs() {
+      return isWatched ? WATCHED_POLL : system.pollMs;
+    },
+    read() {
+      isWatched = false;
+      return read(watch, (is) => (isWatched = is && watch.hearsOfMounts));
+    },
+    listen: (changed) => watch.listen(changed),
+    close: () => watch.close(),
+  };
+}
+
 const PROBES: { [K in NeedKey]?: (target: string, system: SystemProbes, parts: ProbeParts) => Probe } = {
   host: hostProbe,
-  path: (target, system) => ({ pollMs: system.pollMs, read: () => pathExists(target, system) }),
+  path: (target, system) =>
+    diskProbe(system, (watch, isWatched) =>
+      pathExists(target, system, (real) => isWatched(watch.follow(real))),
+    ),
   storage: (target, system) => ({
     pollMs: Math.max(10_000, system.pollMs),
     read: () => freeSpace(target, system),
   }),
-  mounted: (target, system) => ({
-    pollMs: system.pollMs,
-    read: () => placeOfDisk(diskNamed(target), system),
-  }),
+  mounted: (target, system) =>
+    diskProbe(system, (_watch, isWatched) => {
+      isWatched(true);
+      return placeOfDisk(diskNamed(target), system, () => isWatched(false));
+    }),
   vpn: (_target, system) => ({ pollMs: system.pollMs, read: () => system.isVpnUp() }),
   powerSaver: (_target, system) => ({
     pollMs: Math.max(10_000, system.pollMs),
@@ -120,6 +148,7 @@ export async function probeReader(key: string, parts: ProbeParts): Promise<Reade
     },
     timeoutMs: probe.timeoutMs,
     read: async () => ({ probes: { [key]: await probe.read() } }),
+    listen: (changed) => probe.listen?.(changed),
     close: () => probe.close?.(),
   };
 }

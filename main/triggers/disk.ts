@@ -1,4 +1,6 @@
+import { MINUTE } from '../base/units.js';
 import { pluggedDisks } from '../platform/plugged-disks.js';
+import type { SystemProbes } from '../platform/probes.js';
 import type { TriggerSource } from './source.js';
 
 /** Fires with `{paths}` for the disks that have been mounted since the last look. */
@@ -6,19 +8,21 @@ export const watchDisks: TriggerSource<'disk'> = (_disk, { parts, fire }) => {
   let known: string[] | undefined;
   let cancel: (() => void) | undefined;
   let isStopped = false;
-  async function look(): Promise<void> {
-    const system = await parts.platform.probes();
+  async function look(system: SystemProbes): Promise<void> {
+    cancel?.();
+    // Before the table is read, so that no change falls in between.
+    const again = () => void (line = line.then(() => (isStopped ? undefined : look(system))));
+    cancel = system.watchMounts?.(again) ?? parts.clock.after(MINUTE, again);
     const places = (await pluggedDisks(system).catch(() => undefined))?.map(({ place }) => place) ?? known;
-    if (isStopped) return;
     const paths = places?.filter((place) => known && !known.includes(place)) ?? [];
     known = places;
-    if (paths.length) void fire({ paths });
-    cancel = parts.clock.after(system.pollMs, () => void look());
+    if (paths.length && !isStopped) void fire({ paths });
   }
-  void look();
+  let line = parts.platform.probes().then(look);
   return {
-    stop() {
+    async stop() {
       isStopped = true;
+      await line;
       cancel?.();
     },
   };

@@ -37,6 +37,55 @@ test.each([
   },
 );
 
+/** A hub whose one signal notes the seconds at which it is read. */
+function pacedHub() {
+  const reads = [];
+  const hub = hubWith({
+    pollMs: 2000,
+    read: async () => (reads.push((performance.now() - begin) / 1000), { power: 'battery' }),
+  });
+  const begin = performance.now();
+  const minutes = async (count) => {
+    for (let minute = 0; minute < count; minute += 1) {
+      await vi.advanceTimersByTimeAsync(60_000);
+      hub.pollResting();
+      await vi.advanceTimersByTimeAsync(0);
+    }
+  };
+  return {
+    hub,
+    reads,
+    minutes,
+    demand: (restMs) =>
+      hub.demand(new Set(['power']), new Map(restMs === undefined ? [] : [['power', restMs]])),
+  };
+}
+
+test('a signal at rest is read less and less often, and then with the shared poll', async () => {
+  const { reads, minutes, demand } = pacedHub();
+  demand(0);
+  await minutes(3);
+  expect(reads).toEqual([0, 2, 6, 14, 30, 60, 120, 180]);
+});
+
+test('a signal that cannot matter for five minutes is not read before then', async () => {
+  const { reads, minutes, demand } = pacedHub();
+  demand(300_000);
+  await minutes(11);
+  expect(reads).toEqual([0, 300, 600]);
+});
+
+test('a reading from its rest starts no job: it is taken afresh, and then kept fresh', async () => {
+  const { hub, reads, minutes, demand } = pacedHub();
+  demand(0);
+  await minutes(2);
+  await vi.advanceTimersByTimeAsync(30_000);
+  demand();
+  expect(hub.current().checking).toEqual(['power']);
+  await vi.advanceTimersByTimeAsync(4000);
+  expect([hub.current().checking, reads.slice(-4)]).toEqual([[], [120, 150, 152, 154]]);
+});
+
 test('a reader that hangs makes its signal unknown', async () => {
   const hub = hubWith({ pollMs: 5000, read: () => new Promise(() => undefined) });
   hub.demand(new Set(['power']));

@@ -21,21 +21,14 @@ const UNSHARE = isRoot ? ['--mount'] : ['--map-root-user', '--mount'];
 export const mayMount =
   spawnSync('unshare', [...UNSHARE, 'mount', '-t', 'tmpfs', 'probe', os.tmpdir()]).status === 0;
 
-/** The folder of conda-forge's restic, which is fetched once. */
-export function currentRestic() {
-  const prefix = path.join(ROOT, 'node_modules', '.cache', 'lull', 'restic');
-  if (!fs.existsSync(path.join(prefix, 'bin', 'restic'))) {
+export const currentRestic = () => fromCondaForge('restic', 'restic>=0.17.1');
+
+/** The folder of one of conda-forge's programs, which is fetched once. */
+export function fromCondaForge(name, wanted) {
+  const prefix = path.join(ROOT, 'node_modules', '.cache', 'lull', name);
+  if (!fs.existsSync(path.join(prefix, 'bin', name))) {
     const channel = ['--override-channels', '-c', 'conda-forge'];
-    execFileSync('micromamba', [
-      'create',
-      '-yq',
-      '-r',
-      `${prefix}-root`,
-      '-p',
-      prefix,
-      ...channel,
-      'restic>=0.17.1',
-    ]);
+    execFileSync('micromamba', ['create', '-yq', '-r', `${prefix}-root`, '-p', prefix, ...channel, wanted]);
   }
   return path.join(prefix, 'bin');
 }

@@ -6,13 +6,14 @@ import { PROCESS_KEYS } from '../../catalog/work/process-keys.js';
 import type { Result } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import type { JobView } from '../../contract/views.js';
+import { SLICE, goesInSlices, enqueueInSlices } from '../../engine/batch.js';
 import { type Enqueued, enqueue, refuseCycles, resolveParents } from '../../engine/enqueue.js';
 import type { Job } from '../../engine/job.js';
 import { runNow } from '../../engine/manage.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { updateJob } from '../../engine/update.js';
 import { doubtsOfSpec, doubtsOfTime } from '../../jobs/doubts.js';
-import { parseJob, parseJobs } from '../../jobs/parse.js';
+import { parseJob, parsing } from '../../jobs/parse.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob, viewsOf } from './lookup.js';
 
@@ -31,11 +32,20 @@ class DryRun extends LullError {
   }
 }
 
+/** Lets the scheduler take a turn now and then. */
+async function withPauses<T>(steps: Generator<void, T>): Promise<T> {
+  for (let count = 1; ; count += 1) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    if (count % SLICE === 0) await new Promise(setImmediate);
+  }
+}
+
 export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> = {
   async 'jobs.add'(parts, { jobs, folder, dryRun, explain, ...options }) {
     const { engine, store } = parts;
     const warnings: string[] = [];
-    const specs = parseJobs(jobs, { folder, warn: (warning) => warnings.push(warning) });
+    const specs = await withPauses(parsing(jobs, { folder, warn: (warning) => warnings.push(warning) }));
     const timingOf =
       explain && specs.length <= MAX_EXPLAINED ? (await import('./detail.js')).timingOf : undefined;
     function answer(view: JobView, job: Job, change: Enqueued['change'] = 'added') {
@@ -48,24 +58,31 @@ export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> 
       return Object.assign(view, { change }, timingOf?.(job, now, zone));
     }
     try {
-      const added = await engine.submit((turn) => {
-        const results = enqueue(turn, specs, options);
-        if (!dryRun) return results;
-        const present = presenter(engine);
-        const planned = results.map(({ id, change }) =>
-          answer(present(findJob(store, id)), findJob(store, id), change),
+      const added =
+        !dryRun && goesInSlices(engine, specs, options)
+          ? await enqueueInSlices(engine, specs, options)
+          : await engine.submit((turn) => {
+              const results = enqueue(turn, specs, options);
+              if (!dryRun) return results;
+              const present = presenter(engine);
+              const planned = results.map(({ id, change }) =>
+                answer(present(findJob(store, id)), findJob(store, id), change),
+              );
+              throw new DryRun({ jobs: planned, warnings });
+            });
+      const answers: Result<'jobs.add'>['jobs'] = [];
+      for (let first = 0; first < added.length; first += SLICE) {
+        if (first) await new Promise(setImmediate);
+        // A job that a later request of the same turn has replaced is answered for by its successor.
+        const stored = added
+          .slice(first, first + SLICE)
+          .map(({ id }, index) => store.jobs.get(id) ?? findJob(store, specs[first + index]?.name ?? id));
+        const views = await viewsOf(parts, stored);
+        answers.push(
+          ...stored.map((job, index) => answer(views[index] as JobView, job, added[first + index]?.change)),
         );
-        throw new DryRun({ jobs: planned, warnings });
-      });
-      // A job that a later request of the same turn has replaced is answered for by its successor.
-      const stored = added.map(
-        ({ id }, index) => store.jobs.get(id) ?? findJob(store, specs[index]?.name ?? id),
-      );
-      const views = await viewsOf(parts, stored);
-      return {
-        jobs: stored.map((job, index) => answer(views[index] as JobView, job, added[index]?.change)),
-        warnings,
-      };
+      }
+      return { jobs: answers, warnings };
     } catch (error) {
       if (error instanceof DryRun) return error.result;
       throw error;

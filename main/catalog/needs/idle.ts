@@ -9,6 +9,7 @@ export const idleNeed: Need<string, { idle?: boolean }> = {
     const idle = idleMs === null ? null : idleMs >= millis(time);
     return [idle, `the computer to be idle for ${describeDuration(millis(time))}`, idle ? 'idle' : 'in use'];
   },
+  unmetFor: (time, { idleMs }) => (idleMs === null ? 0 : Math.max(0, millis(time) - idleMs)),
   lost: 'The computer came into use',
   input: {
     flag: { usage: '--idle <duration>', help: 'no input for this long' },

@@ -27,6 +27,8 @@ export interface Need<Value, Told> {
   judge(value: Value, signals: Signals, probe: Json | undefined, at: string): Verdict;
   /** For one that goes by the clock: the next time after `now` at which its verdict may change. */
   changesAt?(value: Value, at: string, now: number, zone: string): number;
+  /** For one that is not met: how long that must last at the least. */
+  unmetFor?(value: Value, signals: Signals): number;
   /** It holds a start, and never stops a run. Its signal is read only while the job is due. */
   startOnly?: boolean;
   /** Reading it runs a command of the user's, which a look at a list of jobs must not. */

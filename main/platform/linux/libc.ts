@@ -3,15 +3,18 @@ import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
 
 /*
- * Three things that Node does badly on Linux, done through the C library instead:
+ * Four things that Node does badly on Linux, done through the C library instead:
  * - It starts a process by `fork`, which copies the whole app's page tables and blocks it for 10 ms or more.
  * - Its "pipes" are sockets, on which a job's `echo failed > /dev/stderr` fails.
  * - It hands a child every file and connection that Chromium has open.
+ * - It cannot wait for a change of the mount table.
  */
 
 export interface Libc {
   /** Keeps all that is open now, past stderr, from being inherited. Does nothing on a kernel before 5.11. */
   withholdOpenFiles(): void;
+  /** Calls back whenever a file of the kernel's has urgent news. Gives what stops that, or nothing if it cannot. */
+  watchUrgent(file: string, changed: () => void): (() => void) | undefined;
   /** Neither end is inherited, unless it is handed to a child. */
   pipe(): [read: number, write: number];
   /**
@@ -30,6 +33,7 @@ export interface ProgramCall {
 }
 
 const O_CLOEXEC = 0o2000000;
+const [EPOLL_CTL_ADD, EPOLLIN, EPOLLET] = [1, 0x1, 0x80000000];
 const WNOHANG = 1;
 const [SYS_PIDFD_OPEN, SYS_CLOSE_RANGE] = [434, 436];
 const CLOSE_RANGE_CLOEXEC = 4;
@@ -51,6 +55,9 @@ function bind(koffi: typeof Koffi): Libc {
   const addOpen = c('int posix_spawn_file_actions_addopen(void *, int, str, int, uint)');
   const addDup2 = c('int posix_spawn_file_actions_adddup2(void *, int, int)');
   const addChdir = c('int posix_spawn_file_actions_addchdir_np(void *, str)');
+  const epollCreate = c('int epoll_create1(int)');
+  const epollControl = c('int epoll_ctl(int, int, int, void *)');
+  const epollWait = c('int epoll_wait(int, void *, int, int)');
   const openPidFile = (pid: number) => syscall(SYS_PIDFD_OPEN, 'long', pid, 'long', 0);
   // Throws on a kernel before 5.3.
   fs.closeSync(openPidFile(process.pid));
@@ -70,6 +77,26 @@ function bind(koffi: typeof Koffi): Libc {
   return {
     withholdOpenFiles: () =>
       void syscall(SYS_CLOSE_RANGE, 'uint', 3, 'uint', 0xffffffff, 'uint', CLOSE_RANGE_CLOEXEC),
+    watchUrgent(file, changed) {
+      const source = fs.openSync(file, 'r');
+      // The file is always readable, so only the edges tell. Urgent news itself is spent by whoever looks first.
+      const queue = epollCreate(O_CLOEXEC);
+      const event = Buffer.alloc(16);
+      event.writeUInt32LE(EPOLLIN + EPOLLET);
+      const close = () => [source, queue].forEach((open) => open >= 0 && fs.closeSync(open));
+      if (queue < 0 || epollControl(queue, EPOLL_CTL_ADD, source, event) !== 0) return void close();
+      epollWait(queue, event, 1, 0);
+      const watch = koffi.node.poll(
+        queue,
+        { readable: true },
+        () => epollWait(queue, event, 1, 0) > 0 && setImmediate(changed),
+      );
+      watch.unref();
+      return () => {
+        watch.close();
+        close();
+      };
+    },
     pipe() {
       if (pipe2(results, O_CLOEXEC) !== 0) throw new Error('too many files are open');
       return [results.readInt32LE(0), results.readInt32LE(4)];

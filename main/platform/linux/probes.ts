@@ -4,6 +4,7 @@ import { SECOND } from '../../base/units.js';
 import { existsApart } from '../posix/exists-apart.js';
 import { type Mount, type SystemProbes, addressedInterfaces } from '../probes.js';
 import { Bus } from './dbus.js';
+import { libc } from './libc.js';
 
 const MAY_HANG = /^(nfs.*|cifs|smb.*|fuse(\..*)?|9p|ceph|afs|davfs|glusterfs|autofs)$/;
 /** Where udisks mounts a disk under its label. */
@@ -91,6 +92,7 @@ async function managerHasVpn(bus: Bus): Promise<boolean> {
 export const linuxProbes: SystemProbes = {
   pollMs: 2 * SECOND,
   mounts: () => readMounts(),
+  watchMounts: (changed) => libc()?.watchUrgent('/proc/self/mountinfo', changed),
   existsApart,
   isVpnUp: async () => (await hasTunnel()) || ((await onSystemBus(managerHasVpn)) ?? false),
   async isSavingPower() {

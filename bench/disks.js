@@ -1,0 +1,69 @@
+// From mounting a disk, or making a path, until the waiting command has started, under `serve`, beside a bare listener.
+import { setTimeout as delay } from 'node:timers/promises';
+import { helpers, inSandbox, percentile, program } from './support.js';
+
+const ROUNDS = 60;
+const commandIn = (box) => `date +%s%N > '${box.path('started')}'`;
+/** Each notes the time just before its system call. */
+const stamped = (call) =>
+  `/usr/bin/python3 -c 'import ctypes, os, time; c = ctypes.CDLL(None); t = time.time_ns(); ${call}; time.sleep(0.1); print(t)'`;
+const CHANGES = {
+  mounted: [
+    'Mount a disk',
+    stamped('c.mount(b"disk", b"places/it", b"tmpfs", 0, None)'),
+    'umount places/it; mkdir -p places/it',
+  ],
+  path: ['Make a path', stamped('os.mkdir("places/it")'), 'rm -rf places/it'],
+};
+
+const latency = (need, begin) =>
+  inSandbox(null, async (box) => {
+    const [, make, undo] = CHANGES[need];
+    box.write('places/.keep', '');
+    const mounts = await helpers.privateMounts(box);
+    const inside = async (ready, ...args) => {
+      const [file, ...rest] = [...mounts.enter, process.execPath, ...args];
+      const child = helpers.start(file, rest, { env: box.env });
+      box.onClose(() => child.stop());
+      await helpers.until(() => child.output().includes(ready));
+    };
+    const prepare = await begin(box, inside);
+    const samples = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      await mounts.sh(undo);
+      box.write('started', '');
+      await prepare?.(round);
+      await delay(300);
+      const made = Number(await mounts.sh(make));
+      samples.push((Number(await helpers.until(() => box.read('started').trim())) - made) / 1e6);
+    }
+    return percentile(samples, 0.95);
+  });
+
+export async function measure() {
+  const [listener, rows] = [await program('bare-disk-listener'), []];
+  for (const [need, [what]] of Object.entries(CHANGES)) {
+    const lull = await latency(need, async (box, inside) => {
+      await inside('is running jobs', helpers.CLI, 'serve');
+      return (round) =>
+        box.client.enqueue({
+          name: `${round}`,
+          command: commandIn(box),
+          needs: { [need]: box.path('places/it') },
+          notify: 'never',
+        });
+    });
+    const peer = await latency(need, (box, inside) =>
+      inside('listening', listener, need, box.path('places/it'), commandIn(box)),
+    );
+    rows.push({
+      work: `${what}, until the command has started (p95)`,
+      beside: 'a bare listener',
+      lull,
+      peer,
+      unit: 'ms',
+      atMost: 2,
+    });
+  }
+  return rows;
+}
