@@ -46,5 +46,8 @@ export const missingPackages = () => Object.keys(PACKAGES).filter((name) => !isT
 /** The tests of the OS entries and the packages are skipped without these. */
 const OS_PACKAGES = ['cron', 'systemd', 'libplist-utils', 'libxml2-utils', 'desktop-file-utils', 'git'];
 
+/** So are the tests of backups without these. */
+const BACKUP_PACKAGES = ['restic', 'borgbackup', 'rclone', 'openssh-server', 'openssh-client'];
+
 if (process.argv[1] === import.meta.filename)
-  console.log([...Object.keys(PACKAGES), ...OS_PACKAGES].join(' '));
+  console.log([...Object.keys(PACKAGES), ...OS_PACKAGES, ...BACKUP_PACKAGES].join(' '));
