@@ -140,6 +140,11 @@ export function packDeb(app, output, fallback) {
   fs.copyFileSync(path.join(ROOT, config.icon), place(`usr/share/icons/hicolor/512x512/apps/${name}.png`));
   fs.writeFileSync(place(`usr/share/doc/${name}/copyright`), copyright());
   fs.writeFileSync(place(`usr/share/doc/${name}/changelog.gz`), gzipSync(changelog(version), { level: 9 }));
+  const lull = (...args) => execFileSync(process.execPath, [path.join(ROOT, 'dist', 'cli.cjs'), ...args]);
+  fs.writeFileSync(place(`usr/share/man/man1/${name}.1.gz`), gzipSync(lull('man'), { level: 9 }));
+  fs.writeFileSync(place(`usr/share/bash-completion/completions/${name}`), lull('completion', 'bash'));
+  fs.writeFileSync(place(`usr/share/zsh/vendor-completions/_${name}`), lull('completion', 'zsh'));
+  fs.writeFileSync(place(`usr/share/fish/vendor_completions.d/${name}.fish`), lull('completion', 'fish'));
   fs.writeFileSync(place(`usr/share/lintian/overrides/${name}`), read('resources/package/lintian-overrides'));
 
   inStage(`chmod -R u+w,a+rX,go-w . && chmod 644 ${APP}/*.so*`);

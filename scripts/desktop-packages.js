@@ -49,5 +49,8 @@ const OS_PACKAGES = ['cron', 'systemd', 'libplist-utils', 'libxml2-utils', 'desk
 /** So are the tests of backups without these. */
 const BACKUP_PACKAGES = ['restic', 'borgbackup', 'rclone', 'openssh-server', 'openssh-client'];
 
+/** And those of the terminal. */
+const TERMINAL_PACKAGES = ['zsh', 'fish', 'groff-base', 'python3-prometheus-client'];
+
 if (process.argv[1] === import.meta.filename)
-  console.log([...Object.keys(PACKAGES), ...OS_PACKAGES, ...BACKUP_PACKAGES].join(' '));
+  console.log([...Object.keys(PACKAGES), ...OS_PACKAGES, ...BACKUP_PACKAGES, ...TERMINAL_PACKAGES].join(' '));

@@ -53,7 +53,7 @@ async function checkOwner({ role }: DoctorParts, api: Pick<Api, 'call'>, isWoken
   if (role !== 'command')
     return ok(`${role === 'app' ? 'the app' : `lull ${role}`} is running jobs (pid ${process.pid})`);
   if (isWoken) return ok('Lull is closed, and the OS wakes it');
-  return warning('nothing is running jobs', 'Start the app or "lull serve", or run "lull os install".');
+  return warning('nothing is running jobs', 'Run "lull open", "lull serve" or "lull os install".');
 }
 
 async function checkSignals(

@@ -1,5 +1,6 @@
 import type { ApiEvent } from '../contract/methods.js';
 import type { Engine } from '../engine/engine.js';
+import { overrideList } from '../engine/overrides.js';
 
 const BATCH_MS = 15;
 const MAX_LISTED_IDS = 200;
@@ -30,7 +31,7 @@ export class Events {
   }
 
   follow(engine: Engine): void {
-    let waits = '';
+    let [waits, overridden] = ['', 0];
     engine.listen((event) => {
       if (!this.listeners.size) return;
       if (event.type === 'progress') this.publish({ type: 'jobs', ids: [event.jobId] });
@@ -39,6 +40,11 @@ export class Events {
       if (event.type !== 'turn') return;
       if (event.changed.length) this.publish({ type: 'jobs', ids: event.changed });
       const { held, networkSettling } = engine.situation();
+      // An override may end with nobody's doing.
+      if (overridden > (overridden = overrideList(engine.store, engine.clock.now()).length)) {
+        this.publish({ type: 'signals' });
+        this.publish({ type: 'status' });
+      }
       if (waits !== (waits = `${held} ${networkSettling}`)) this.publish({ type: 'status' });
     });
   }

@@ -1,8 +1,14 @@
+import fs from 'node:fs';
 import { MINUTE } from '../base/units.js';
-import type { Removal } from '../engine/remove.js';
+import { type Removal, partFilesIn } from '../engine/remove.js';
 import type { Logs } from '../store/logs.js';
 
-/** Holds removed jobs for a minute, so that the removal can be undone. Their logs go only after that. */
+/** Not waited for, since the disk may be gone or dead. */
+export function removePartFiles(files: string[] = []): void {
+  for (const file of files) fs.unlink(file, () => undefined);
+}
+
+/** Holds removed jobs for a minute, so that the removal can be undone. Their files go only after that. */
 export class Trash {
   private readonly removals = new Map<number, Removal>();
   private lastToken = 0;
@@ -33,7 +39,10 @@ export class Trash {
   }
 
   private discard(token: number): void {
-    for (const { runs } of this.removals.get(token)?.jobs ?? []) this.logs.remove(runs.map((run) => run.id));
+    for (const { runs, memories } of this.removals.get(token)?.jobs ?? []) {
+      this.logs.remove(runs.map((run) => run.id));
+      removePartFiles(partFilesIn(memories));
+    }
     this.forget(token);
   }
 }

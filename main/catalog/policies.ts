@@ -14,7 +14,7 @@ export interface Policies {
   queue?: string;
   whenLost?: 'stop' | 'finish';
   whenInterrupted?: 'rerun' | 'fail';
-  missed?: 'run' | 'skip';
+  missed?: 'run' | 'skip' | 'skip-if-off';
   notify?: 'always' | 'failure' | 'change' | 'never';
   overdue?: string;
   /** A duration, or a count such as "50 runs". */
@@ -156,12 +156,16 @@ export const POLICY_KEYS: KeyTable<Policies> = {
     }),
   },
   missed: {
-    schema: (f) => f.keyword(['run', 'skip'], { run: 'catch up, run once', skip: 'ignore, drop' }),
-    inputs: rare('--missed <what>', 'run or skip what was missed asleep', {
-      type: 'check',
+    schema: (f) =>
+      f.keyword(['run', 'skip', 'skip-if-off'], { run: 'catch up, run once', skip: 'ignore, drop' }),
+    inputs: rare('--missed <what>', 'run, skip or skip-if-off', {
+      type: 'choice',
       label: 'If missed',
-      on: 'skip',
-      words: 'Skip runs missed while asleep or off',
+      options: [
+        ['', 'Run once afterwards'],
+        ['skip-if-off', 'Run after sleep, but skip if Lull was off'],
+        ['skip', 'Skip, whether asleep or off'],
+      ],
     }),
   },
   ping: {

@@ -25,7 +25,9 @@ export async function runDueIfUnattended(): Promise<void> {
 
 export async function warnIfUnattended(): Promise<void> {
   if (!process.stderr.isTTY || readRecord(resolvePaths().home).wake || !(await isUnattended())) return;
-  warn('Lull is not running. Start the app or "lull serve", or let the OS wake it: "lull os install"');
+  warn(
+    'Lull is not running. Start it with "lull open" or "lull serve", or let the OS wake it: "lull os install"',
+  );
 }
 
 /** For jobs as they were given, of which any may have `wake`. */

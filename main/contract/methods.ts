@@ -72,6 +72,8 @@ export interface Contract {
   'jobs.run': Method<Selection & { force?: boolean }, Jobs>;
   /** `runOnly` ends the current run, and leaves a repeating job its schedule. */
   'jobs.cancel': Method<Selection & { runOnly?: boolean }, Jobs>;
+  /** Drops the next run of a repeating job, whether or not it is due. */
+  'jobs.skip': Method<Selection, Jobs>;
   'jobs.pause': Method<Selection & { resume?: boolean }, Jobs>;
   /** `until` is a duration or a time, as in a job file; null clears. */
   'jobs.reply': Method<{ job: JobRef; text: string }, Jobs>;
@@ -89,8 +91,11 @@ export interface Contract {
   'timeline.get': Method<None, Timeline>;
 
   'signals.get': Method<None, SignalsView>;
-  /** A null value clears that override; `clear` first clears them all. */
-  'signals.set': Method<{ [K in keyof Overrides]?: Overrides[K] | null } & { clear?: boolean }, SignalsView>;
+  /** A null value clears that override; `clear` first clears them all. Those that are set last `for` a duration. */
+  'signals.set': Method<
+    { [K in keyof Overrides]?: Overrides[K] | null } & { clear?: boolean; for?: string },
+    SignalsView
+  >;
   'status.get': Method<None, Status>;
   /** Pause all: for a duration, `true` until resumed, or null to resume. */
   'hold.set': Method<{ hold: string | true | null }, Status>;
@@ -120,6 +125,8 @@ export interface Contract {
   >;
   /** Those that are plugged in. */
   'disks.list': Method<None, { disks: Disk[] }>;
+  /** Only the app has a window. */
+  'window.open': Method<{ jobId?: number }, null>;
 
   'os.status': Method<None, OsStatus>;
   /** `wake` is "Run jobs when Lull is closed"; `login` is "Start at login". */

@@ -73,6 +73,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'jobs.export': object(filter),
   'jobs.run': object({ ...selection, force: yesNo }),
   'jobs.cancel': object({ ...selection, runOnly: yesNo }),
+  'jobs.skip': object(selection),
   'jobs.pause': object({ ...selection, resume: yesNo }),
   'jobs.reply': object({ job: jobRef, text: z.string() }),
   'jobs.snooze': object({ ...selection, until: words.nullable() }),
@@ -94,6 +95,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     network: z.enum(['unmetered', 'metered', 'offline']).nullish(),
     idle: z.boolean().nullish(),
     clear: yesNo,
+    for: words.optional(),
   }),
   'status.get': none,
   'hold.set': object({ hold: z.union([words, z.literal(true), z.null()]) }),
@@ -124,6 +126,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     dryRun: yesNo,
   }),
   'disks.list': none,
+  'window.open': object({ jobId: id.optional() }),
   'os.status': none,
   'os.set': object({
     wake: yesNo,

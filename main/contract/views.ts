@@ -105,6 +105,7 @@ export interface SignalsView {
   idle: boolean | null;
   idleSeconds: number | null;
   overrides: Overrides;
+  overridden: Status['overridden'];
   sources: Record<'power' | 'network' | 'idle', string>;
 }
 
@@ -118,6 +119,8 @@ export interface Status {
   home: string;
   /** Pause all: until a time, or `true` until resumed. */
   hold: string | true | null;
+  /** The signals that the user has overridden. `words` follow "as if". */
+  overridden: { signal: keyof Overrides; words: string; until: string | null }[];
   lastCancelAll: string | null;
   /** What the user should know: a store that cannot be written, or one restored from its backup. */
   warnings: string[];

@@ -4,6 +4,7 @@ import { app, dialog } from 'electron';
 import { Session } from '../api/session.js';
 import { messageOf } from '../base/errors.js';
 import { makeHome } from '../base/paths.js';
+import type { Route } from '../contract/channels.js';
 import { resolvePaths } from '../host/home.js';
 import { Owner } from '../host/owner.js';
 import { startScheduler } from '../host/scheduler.js';
@@ -23,6 +24,11 @@ if (home) process.env.LULL_HOME = home;
 const paths = resolvePaths();
 /** Started at login: it shows nothing but its icon. */
 const hidden = process.argv.includes('--hidden');
+/** From `lull open`: the window is wanted, at a job's page if an id follows. */
+const show = process.argv.find((arg) => arg.startsWith('--show='))?.slice('--show='.length);
+
+const routeTo = (id: string | undefined): Route | undefined =>
+  Number(id) > 0 ? { screen: 'job', id: Number(id) } : undefined;
 
 /** The window's code loads when it is first opened. */
 function lazyWindow(session: () => Session): WindowControl {
@@ -87,16 +93,17 @@ async function start(): Promise<void> {
     quitting ??= quit().finally(() => app.exit(0));
   });
   quitAtSessionEnd(() => Boolean(owner?.engine.active.length));
-  app.on(
-    'second-instance',
-    (_event, _argv, _folder, data) => (data as { hidden?: boolean } | null)?.hidden || window.open(),
-  );
+  app.on('second-instance', (_event, _argv, _folder, data) => {
+    const other = data as { hidden?: boolean; show?: string } | null;
+    if (!other?.hidden) window.open(routeTo(other?.show));
+  });
   app.on('activate', () => window.open());
 
   const { welcomed } = await session.call('settings.get', {});
   if (quitting) return;
   hideTray = showTray(session, { open: (route) => window.open(route), quit: () => app.quit() });
-  if (!hidden && (!welcomed || !(await (await currentPlatform.screen()).hasTray()))) window.open();
+  if (show !== undefined) window.open(routeTo(show));
+  else if (!hidden && (!welcomed || !(await (await currentPlatform.screen()).hasTray()))) window.open();
 }
 
 function giveUp(error: unknown): void {
@@ -124,7 +131,7 @@ try {
   app.on('window-all-closed', () => undefined);
   // Electron's own answer is a modal box, which would stop every job until someone clicks it.
   process.on('uncaughtException', (error) => console.error(error));
-  if (app.requestSingleInstanceLock({ hidden })) app.whenReady().then(start).catch(giveUp);
+  if (app.requestSingleInstanceLock({ hidden, show })) app.whenReady().then(start).catch(giveUp);
   else app.quit();
 } catch (error) {
   giveUp(error);

@@ -35,6 +35,7 @@ export function desktopServices(window: WindowControl): Desktop {
       else if (asks ?? action === 'reply') window.open({ screen: 'reply', id });
       else window.open({ screen: 'job', id, runId: category === 'reminder' ? undefined : runId });
     },
+    openWindow: (id) => window.open(id === undefined ? undefined : { screen: 'job', id }),
     openLink,
     network: {
       fetch: async (url, init) => (await import('./net-fetch.js')).netFetch(url, init),

@@ -51,7 +51,7 @@ function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item
     label: `${label(job.name, 32)} — ${label(words, 64)}`,
     submenu: [
       {
-        label: 'Run now',
+        label: held && !running ? 'Run when ready' : 'Run now',
         enabled: !running && (job.state !== 'blocked' || job.runCount > 0),
         click: () => call('jobs.run', { ids }),
       },
@@ -63,8 +63,10 @@ function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item
         enabled: job.paused || !finished,
         click: () => call('jobs.pause', { ids, resume: job.paused }),
       },
-      // For a job that is running or due, Cancel ends that run and keeps the schedule.
-      { label: 'Cancel', enabled: !finished, click: () => call('jobs.cancel', { ids, runOnly: job.busy }) },
+      // Nothing here ends a schedule.
+      job.repeats && !running
+        ? { label: 'Skip next run', enabled: job.nextRunAt !== null, click: () => call('jobs.skip', { ids }) }
+        : { label: 'Cancel', enabled: !finished, click: () => call('jobs.cancel', { ids, runOnly: true }) },
       {
         label: 'Open log',
         enabled: job.runId !== null,
@@ -87,6 +89,18 @@ function questionItem({ id, question }: JobView, { call, open }: TrayActions): I
       SEPARATOR,
       { label: 'Leave unanswered', click: () => call('jobs.cancel', { ids: [id], runOnly: true }) },
     ],
+  };
+}
+
+function overrideItem(
+  { signal, words, until }: Status['overridden'][number],
+  { call }: TrayActions,
+  now: number,
+): Item {
+  const end = until ? `, until ${describeTime(Date.parse(until), now).replace(/^at /, '')}` : '';
+  return {
+    label: `Acting as if ${words}${end}`,
+    submenu: [{ label: 'End the override', click: () => call('signals.set', { [signal]: null }) }],
   };
 }
 
@@ -124,6 +138,10 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
       warnings.slice(0, 3).map((warning) => ({ label: label(warning, 90), click: () => open() })),
     ),
     ...section(
+      'Overridden',
+      state.status.overridden.map((one) => overrideItem(one, actions, now)),
+    ),
+    ...section(
       'Questions',
       state.asking.map((job) => questionItem(job, actions)),
     ),
@@ -153,5 +171,6 @@ export function trayLook({ running, failed, status }: TrayState): [TrayLook, too
   const failure = failed.find((job) => !job.paused);
   if (failure ?? status.warnings.length)
     return ['failed', failure ? `Lull: ${failure.name} failed` : 'Lull needs your attention'];
-  return ['idle', 'Lull'];
+  const [override] = status.overridden;
+  return ['idle', override ? `Lull: acting as if ${override.words}` : 'Lull'];
 }

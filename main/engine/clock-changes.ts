@@ -60,8 +60,9 @@ export function afterZoneChange(turn: Turn): void {
 }
 
 /** Drops the occurrences of `missed: skip` jobs that fell after `from` and before `until`, while Lull was away. */
-export function skipMissed(turn: Turn, from: number, until: number): void {
+export function skipMissed(turn: Turn, from: number, until: number, wasAsleep: boolean): void {
   for (const job of unfinished(turn.store.jobs.skippingMissed())) {
+    if (wasAsleep && job.spec.missed === 'skip-if-off') continue;
     if (job.slot === null || job.snoozedUntil !== undefined) continue;
     const { ends } = slotWindow(job, job.slot);
     const dueBefore = job.ready !== null && !job.round && (job.ready === 'due' || ends <= from);

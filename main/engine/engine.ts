@@ -5,7 +5,7 @@ import { Attempt, type AttemptHost } from './attempt.js';
 import { type Situation, chargeBudget } from './dispatch.js';
 import type { Job, Run } from './job.js';
 import { variablesOf } from './needs.js';
-import { applyOverrides } from './overrides.js';
+import { applyOverrides, nextOverrideEnd, overridesOf } from './overrides.js';
 import type { Clock, EngineSettings, SignalSource, Store, Workers } from './ports.js';
 import { schedule } from './schedule.js';
 import { type Ending, retryTime, settle } from './settle.js';
@@ -159,7 +159,7 @@ export class Engine {
     const { signals, settings } = this.parts;
     const read = applyOverrides(
       signals.current(),
-      this.store.getMeta('overrides') ?? {},
+      overridesOf(this.store, this.clock.now()),
       settings().meteredNetworks,
     );
     read.clock = this.clock;
@@ -171,7 +171,7 @@ export class Engine {
     return {
       signals: this.signals(),
       held: hold === true || hold > this.clock.now(),
-      networkSettling: sighting.settling !== null && !this.store.getMeta('overrides')?.network,
+      networkSettling: sighting.settling !== null && !overridesOf(this.store, this.clock.now()).network,
       concurrency: this.parts.settings().concurrency,
       active: this.active,
     };
@@ -298,7 +298,11 @@ export class Engine {
     const { due, overdue, opens } = this.store.queue.deadlines(now);
     const hold = this.store.getMeta('hold');
     const holdEnds = typeof hold === 'number' && hold > now ? hold : null;
-    return Math.min(...[due, overdue, opens, holdEnds, settledAt(sighting)].map((time) => time ?? Infinity));
+    return Math.min(
+      ...[due, overdue, opens, holdEnds, nextOverrideEnd(this.store, now), settledAt(sighting)].map(
+        (time) => time ?? Infinity,
+      ),
+    );
   }
 
   private armTimer(next: number, overridesMayDiffer: boolean): void {

@@ -56,6 +56,8 @@ export interface Job {
   repeats: boolean;
   /** It came from a job file, so pruning it would make the next `apply` run it again. */
   fromFile: boolean;
+  /** The editor's test run, whose failure is nobody's concern but the editor's. */
+  isTrial?: boolean;
   createdAt: number;
   /** Where `delay` and the grid begin: when it was added or unblocked. */
   anchor: number;

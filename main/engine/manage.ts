@@ -6,7 +6,7 @@ import { arm, armOrBlock, isFollower, reviveDescendants, rootCauses, spreadEnd }
 import { takeMessage, storeMessage } from './inbox.js';
 import { type Job, isFinished } from './job.js';
 import { recurs } from './spec.js';
-import { slotAfterStart } from './timing.js';
+import { slotAfter, slotAfterStart } from './timing.js';
 import { type Turn, finish, replan, save, stopRun } from './turn.js';
 
 /* What a person or a trigger can do to a stored job. */
@@ -68,6 +68,19 @@ export function cancelOccurrence(turn: Turn, job: Job, message?: string): void {
     consumeParents(turn, job);
     armOrBlock(turn, job);
   }
+  replan(turn, job);
+}
+
+/** Drops a repeating job's next run, whether it is due or still to come. */
+export function skipNext(turn: Turn, job: Job): void {
+  if (!job.repeats || job.state !== 'enqueued') return;
+  const { slot, snoozedUntil } = job;
+  const isDue = job.ready ?? job.round ?? job.request;
+  job.snoozedUntil = undefined;
+  if (isDue && snoozedUntil === undefined) return cancelOccurrence(turn, job);
+  // A snoozed run stands for all that were due before it.
+  if (slot !== null) job.slot = slotAfter(job, Math.max(snoozedUntil ?? slot, slot - 1, turn.now), turn.zone);
+  job.round = job.request = job.retryMessage = undefined;
   replan(turn, job);
 }
 

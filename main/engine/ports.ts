@@ -3,7 +3,7 @@ import type { Signals } from '../catalog/signals.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import type { TriggerKind } from '../catalog/triggers/index.js';
 import type { Cause, Edge, Job, JobFilter, ProcessMark, Run } from './job.js';
-import type { Overrides } from './overrides.js';
+import type { OverrideEnds, Overrides } from './overrides.js';
 import type { HookName, WorkSpec } from './spec.js';
 
 /* Everything the engine needs from the world. The app, `lull serve` and the simulator each hand in their own. */
@@ -124,6 +124,7 @@ export interface Meta {
   lastSeen: number;
   zone: string;
   overrides: Overrides;
+  overrideEnds: OverrideEnds;
   /** Pause all: no job starts by itself before this time; `true` until resumed. */
   hold: number | true | null;
   lastCancelAll: number;

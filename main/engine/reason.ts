@@ -7,6 +7,7 @@ import { type Situation, obstacleAt } from './dispatch.js';
 import { waitingMessages } from './inbox.js';
 import { type Job, isManual } from './job.js';
 import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
+import { overrideList } from './overrides.js';
 import type { Store } from './ports.js';
 import { isPastUntil, nextWindow, retryLimit } from './timing.js';
 import { gateOf } from './turn.js';
@@ -67,7 +68,7 @@ function readyReason(job: Job, { situation, scheduling }: Scene): string {
     case 'slot':
       return `Waiting for a free slot (${inSlots(situation)} running)`;
     case null:
-      if (!scheduling) return 'Due, but Lull is not running';
+      if (!scheduling) return 'Due, but Lull is not running; start it with "lull open"';
       return situation.active.some(({ spec }) => spec.name === job.spec.name)
         ? 'Waiting for its last run to stop'
         : 'Starting';
@@ -128,6 +129,18 @@ export function awaitsScheduler(job: Job, { scheduling, situation, now }: Scene)
   return isDue(job, now) && obstacleAt(gateOf(job), situation) === null;
 }
 
+/** An override is easily forgotten, so each reason that rests on one says so. */
+function overrideNote(checks: NeedCheck[], { store, now }: Scene): string {
+  const affects = (signal: string) =>
+    checks.some(({ need }) => need === signal || NEEDS[need].signal === signal);
+  const notes = (checks.length ? overrideList(store, now) : [])
+    .filter(({ signal }) => affects(signal))
+    .map(({ signal, until }) =>
+      until ? `${signal} until ${describeTime(until, now).replace(/^at /, '')}` : signal,
+    );
+  return notes.length ? `; you have overridden ${listed(notes, 'and')}` : '';
+}
+
 export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const reason =
     stateReason(job, scene) + (job.inbox ? `; ${plural(waitingMessages(job), 'message')} waiting` : '');
@@ -135,5 +148,6 @@ export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const unknown = checks.flatMap(({ need, status }) =>
     status === 'unknown' ? (NEEDS[need].signalName ?? (job.ready ? need : [])) : [],
   );
-  return unknown.length ? `${reason} (${unknown.join(', ')} unknown)` : reason;
+  const note = reason === 'Paused' ? '' : overrideNote(checks, scene);
+  return (unknown.length ? `${reason} (${unknown.join(', ')} unknown)` : reason) + note;
 }

@@ -1,6 +1,7 @@
 import type { Json } from '../base/data.js';
 import { badInput } from '../base/errors.js';
 import { DAY } from '../base/units.js';
+import { partFileIn } from '../catalog/work/download.js';
 import { armOrBlock, reviveDescendants, spreadEnd } from './graph.js';
 import { type Edge, type Job, type Run, isFinished } from './job.js';
 import { type Turn, place, replan, stopRun } from './turn.js';
@@ -11,6 +12,10 @@ export interface Removal {
   /** By child: its parents as they were. */
   edges: Map<number, Edge[]>;
 }
+
+/** What unfinished downloads have left on the disk. */
+export const partFilesIn = (memories: [string, Json][]): string[] =>
+  memories.flatMap(([, memory]) => partFileIn(memory) ?? []);
 
 /** Deletes jobs with their history, and cancels what still waits for them. Returns the ids of the deleted runs. */
 function deleteJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced'): number[] {
@@ -26,7 +31,8 @@ function deleteJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced'): 
 }
 
 export function removeJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced' = 'cancelled'): void {
-  turn.effects.push({ type: 'runs-deleted', ids: deleteJobs(turn, jobs, reason) });
+  const partFiles = jobs.flatMap(({ id, runId }) => (runId ? partFilesIn(turn.store.jobs.memories(id)) : []));
+  turn.effects.push({ type: 'runs-deleted', ids: deleteJobs(turn, jobs, reason), partFiles });
 }
 
 /** Like `removeJobs`, but leaves the logs to the caller, who may still undo it. */

@@ -80,7 +80,7 @@ export function lookAround(
     store.setMeta('zone', zone);
   }
   if (absence) {
-    skipMissed(turn, absence.from, now - absence.graceMs);
+    skipMissed(turn, absence.from, now - absence.graceMs, absence.kind === 'asleep');
     store.mark(Math.min(absence.from, now), [absence.kind]);
     if (absence.kind === 'asleep') fireSystemTrigger(turn, 'resume');
   }

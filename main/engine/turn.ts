@@ -13,7 +13,7 @@ export type Effect =
   | { type: 'started'; job: Job; run: Run }
   | { type: 'ended'; job: Job | undefined; run: Run; outcome: Outcome; before: Standing }
   | { type: 'overdue'; job: Job }
-  | { type: 'runs-deleted'; ids: number[] };
+  | { type: 'runs-deleted'; ids: number[]; partFiles?: string[] };
 
 /** How a job stood before a run's result was applied. */
 export interface Standing {

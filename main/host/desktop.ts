@@ -9,6 +9,7 @@ export interface Desktop extends NoticeWindow {
   signals: DesktopSignals;
   settingsWriter: SettingsWriter;
   notifications: NotificationBackend;
+  openWindow(jobId: number | undefined): void;
   /** Keeps the machine from sleeping while true. */
   keepAwake(on: boolean): void;
   network?: AppNetwork;

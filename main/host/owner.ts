@@ -1,6 +1,6 @@
 import { Events } from '../api/events.js';
 import { handle } from '../api/handlers/index.js';
-import { Trash } from '../api/trash.js';
+import { Trash, removePartFiles } from '../api/trash.js';
 import { LullError } from '../base/errors.js';
 import { type Paths, makeHome } from '../base/paths.js';
 import type { Api } from '../contract/methods.js';
@@ -110,7 +110,10 @@ export class Owner {
     events.follow(engine);
     engine.listen((event) => {
       if (event.type === 'ended') logs.close(event.run.id);
-      if (event.type === 'runs-deleted') logs.remove(event.ids);
+      if (event.type === 'runs-deleted') {
+        logs.remove(event.ids);
+        removePartFiles(event.partFiles);
+      }
       if (event.type === 'fault' && isDamage(event.message ?? '')) this.file.distrust();
     });
     // The restored store will hand out the ids of lost runs again.

@@ -1,13 +1,15 @@
 import { readPeriod } from '../base/duration-words.js';
 import { badInput } from '../base/errors.js';
-import { eitherHalf, timeInPhrase } from '../base/times.js';
+import { MONTHS, eitherHalf, pad, timeInPhrase } from '../base/times.js';
 import { splitZone } from '../base/zone-words.js';
 import { parseDays } from '../engine/days.js';
 
 /* A schedule in one typed line, as the keys of a job. Their values are checked where all others are. */
 
 type Keys = Partial<
-  Record<'every' | 'at' | 'days' | 'cron' | 'calendar' | 'from' | 'until' | 'timezone' | 'on', string>
+  Record<'every' | 'at' | 'days' | 'cron' | 'from' | 'until' | 'timezone' | 'on', string> & {
+    calendar: string | string[];
+  }
 >;
 
 const TIME = String.raw`(?:\d\d?(?:[:.h]\d\d){0,2}(?: ?(?:[ap]\.?m\.?|h|o['’]?clock))?|noon|midday|midnight)`;
@@ -18,7 +20,7 @@ const TIMES_ALONE = new RegExp(
 );
 const PART_OF_DAY = /(?:in the |at )?\b(morning|afternoon|evening|night)(?:s|ly)?\b/;
 const REPEATS =
-  /\b(every|each|everyday|(hour|dai|night|week|fortnight|month|quarter|year|annual)ly|(week ?|work ?|mon|tues|wednes|thurs|fri|satur|sun)days|weekday|weekends|(a|per|the) month|(an?|per) (hour|day|week)$|twice)\b|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*( ?[-–,] ?| to | through | and )(mon|tue|wed|thu|fri|sat|sun)|^(on )?(the )?(first|second|third|fourth|last) [a-z]*day/;
+  /\b(every|each|everyday|(hour|dai|night|week|fortnight|month|quarter|year|annual)ly|(week ?|work ?|mon|tues|wednes|thurs|fri|satur|sun)days|weekday|weekends|(a|per|the) month|(an?|per) (hour|day|week)$|twice)\b|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*( ?[-–,] ?| to | through | and )(mon|tue|wed|thu|fri|sat|sun)|^(on )?(the )?(first|second|third|fourth|last) [a-z]*day|^(on )?(the )?\d\d?(st|nd|rd|th)((, ?|,? and )(the )?\d\d?(st|nd|rd|th))+( at |$)/;
 const TRIGGER =
   /^(?:at|on|after|when|whenever) (?:i |it |the computer )?(log ?[io]n|start-?up|boot|resume|wak(?:e|es|ing)(?: up)?|(?:is )?plugged in|(?:is )?(?:back )?online)$/;
 
@@ -67,6 +69,18 @@ function periodAndDays(text: string): Keys | undefined {
   return undefined;
 }
 
+/** "every year on 14 march", "every march 14th": the date of a calendar event. */
+function yearlyDate(text: string): string | undefined {
+  const date = text
+    .replace(/\b(every|each|year(ly)?|annually|on|the|of)\b|,|(?<=\d)(st|nd|rd|th)\b/g, ' ')
+    .trim();
+  const [day, name = ''] = date.split(/ +/).sort();
+  const month = MONTHS.findIndex((one) => name.length > 2 && one.startsWith(name));
+  return month >= 0 && /^(\d\d? +[a-z]+|[a-z]+ +\d\d?)$/.test(date)
+    ? `*-${pad(month + 1)}-${pad(day ?? '')}`
+    : undefined;
+}
+
 function repeating(text: string, line: string): Keys {
   const period = PART_OF_DAY.exec(text)?.[1];
   const found = TIMES_AFTER_AT.exec(text) ?? TIMES_ALONE.exec(text);
@@ -74,7 +88,8 @@ function repeating(text: string, line: string): Keys {
     .replace(PART_OF_DAY, '')
     .replace(/ +/g, ' ')
     .replace(/^[ ,]+|[ ,]+$/g, '');
-  const keys = /^(every|each|)$/.test(rest) ? { days: 'daily' } : periodAndDays(rest);
+  const date = yearlyDate(rest);
+  const keys = date || /^(every|each|)$/.test(rest) ? { days: 'daily' } : periodAndDays(rest);
   if (!keys) {
     const hint = /between|from \d/.test(line)
       ? 'for a span of hours, use the need "hours"'
@@ -83,7 +98,9 @@ function repeating(text: string, line: string): Keys {
   }
   if (!found && (period || !keys.every))
     throw badInput(`"${line}" names no time of day; add one, like "${line} at 9"`);
-  return found ? { ...keys, at: timesIn(found[1] ?? '', period) } : keys;
+  if (!found) return keys;
+  const at = timesIn(found[1] ?? '', period);
+  return date ? { calendar: at.split(', ').map((time) => `${date} ${time}`) } : { ...keys, at };
 }
 
 export function parseWhen(typed: string): Keys {

@@ -31,11 +31,11 @@ const fold = (text: string): string => text.toLowerCase();
 
 function specValues(spec: JobSpec): Value[] {
   const keepMs = spec.keep === undefined ? null : keptRuns(spec) === undefined ? millis(spec.keep) : FOREVER;
-  return [spec.name, fold(spec.name), spec.missed === 'skip' ? 1 : 0, keepMs, JSON.stringify(spec)];
+  return [spec.name, fold(spec.name), spec.missed?.startsWith('skip') ? 1 : 0, keepMs, JSON.stringify(spec)];
 }
 
 function stateValues(job: Job, place: Place): Value[] {
-  const failedAt = job.last?.result === 'failed' && !job.last.spread ? job.last.at : null;
+  const failedAt = job.last?.result === 'failed' && !job.last.spread && !job.isTrial ? job.last.at : null;
   return [
     ...[job.state, job.paused ? 1 : 0, failedAt, job.last?.at ?? null, place.dueAt, place.gate, place.rank],
     ...[place.wakeAt, place.opensAt, place.windowNeeds, place.overdueAt, recordOf(job)],

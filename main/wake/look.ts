@@ -5,6 +5,7 @@ import { splitProbeKey } from '../catalog/needs/index.js';
 import { obstacleAt } from '../engine/dispatch.js';
 import type { Engine } from '../engine/engine.js';
 import { checkNeeds, closedUntil, signalKeys } from '../engine/needs.js';
+import { overridesOf } from '../engine/overrides.js';
 import type { Gate } from '../engine/turn.js';
 import { type Launcher, RECHECK, lookFile, nextRecheck, roundUp, writeFiles } from '../platform/entries.js';
 import type { ShellTests } from '../platform/shell-tests.js';
@@ -40,7 +41,7 @@ function stillWaiting(engine: Engine, { stillUnmet }: ShellTests): string[] | un
   if (store.runs.open().length || owesPings(store) || store.queue.needsInWindow(Date.now()).length)
     return undefined;
   const situation = engine.situation();
-  const overrides = store.getMeta('overrides') ?? {};
+  const overrides = overridesOf(store, clock.now());
   const tests = store.queue.gates().map((json) => {
     const gate = JSON.parse(json) as Gate;
     if (obstacleAt(gate, situation) === 'held' || closedUntil(gate.needs, clock.now(), clock.zone()))

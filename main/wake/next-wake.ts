@@ -1,5 +1,6 @@
 import { MINUTE, SECOND } from '../base/units.js';
 import { closedUntil } from '../engine/needs.js';
+import { nextOverrideEnd } from '../engine/overrides.js';
 import type { Clock, Store } from '../engine/ports.js';
 import { isListening } from '../engine/surroundings.js';
 import type { Gate } from '../engine/turn.js';
@@ -55,6 +56,7 @@ export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlo
     overdue,
     recheck && !tried ? now : null,
     ...openings,
+    gates.length ? nextOverrideEnd(store, now) : null,
     ...(held ? [hold] : [due, opens]),
   ].filter((time): time is number => Number.isFinite(time));
   return { deadline: times.length ? Math.min(...times) : null, recheck };

@@ -1,4 +1,5 @@
 import type { JobDetail } from '../../main/contract/views.js';
+import { call } from '../lib/bridge.js';
 import { MODIFIER, useCommands } from '../lib/commands.js';
 import { go, goBack } from '../lib/navigation.js';
 import { attempt } from '../lib/toasts.js';
@@ -61,6 +62,12 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
         <Menu
           label="More for this job"
           items={[
+            job.repeats &&
+              !job.busy &&
+              job.nextRunAt !== null && {
+                label: 'Skip next run',
+                choose: () => attempt(call('jobs.skip', { ids: [job.id] })),
+              },
             { label: 'Duplicate…', keys: `${MODIFIER}D`, choose: commands.duplicate },
             { label: 'Export…', choose: () => attempt(exportJobs([job.id])) },
             !isOver(job) && {

@@ -2,7 +2,7 @@ import { MINUTE, describeDuration } from '../../main/base/units.js';
 import type { Params } from '../../main/contract/methods.js';
 import type { SignalsView } from '../../main/contract/views.js';
 import { call } from '../lib/bridge.js';
-import { quoted } from '../lib/format.js';
+import { dayAndTime, quoted } from '../lib/format.js';
 import { attempt } from '../lib/toasts.js';
 import { useLive, useSettings } from '../lib/use-live.js';
 import { Button, Failure } from '../ui/controls.js';
@@ -48,6 +48,7 @@ function Condition<K extends keyof Overrides>({
   extra,
 }: ConditionProps<K>) {
   const override = signals.overrides[signal];
+  const until = signals.overridden.find((one) => one.signal === signal)?.until;
   const source = signals.sources[signal === 'battery' ? 'power' : (signal as Exclude<K, 'battery'>)];
   const items = [[undefined, 'As detected'] as const, ...choices].map(([value, label]) => ({
     label,
@@ -62,7 +63,11 @@ function Condition<K extends keyof Overrides>({
     >
       <Icon name={icon} />
       <span class="clip">{words}</span>
-      {override !== undefined && <small title="You have overridden this">forced</small>}
+      {override !== undefined && (
+        <small title="You have overridden this">
+          forced{until && ` until ${dayAndTime(until).replace('Today ', '')}`}
+        </small>
+      )}
     </Menu>
   );
 }

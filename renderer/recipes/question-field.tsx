@@ -9,7 +9,7 @@ import { Icon } from '../ui/icon.js';
 
 /** A disk is plugged in without an event. */
 const DISK_POLL_MS = 2000;
-const SCHEDULES = ['every hour', 'every day at 19:00', 'every weekday at 12:30', 'every sunday at 18:00'];
+const SCHEDULES = ['every hour', 'every day at 19:00', 'every Sunday at 18:00'];
 
 interface Choosing {
   value: string;

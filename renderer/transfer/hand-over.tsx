@@ -20,8 +20,8 @@ export function HandOver({ imports }: { imports: PlannedImport[] }) {
   return (
     <Dialog title={`Imported ${counted(imports.length, 'job')}`}>
       <p>
-        Each is paused, and you can try it now. Switch its original off before you resume it, or it will run
-        twice.
+        An imported job arrives paused, and you can try it now. Switch its original off before you resume it,
+        or it will run twice.
       </p>
       <Failure error={error} />
       <ul class="found">

@@ -69,7 +69,9 @@ describe.each([
       battery: 64,
     });
     await box.json('add', 'backup', '--power', 'ac', '--', 'true');
-    expect((await box.json('why', 'backup')).reason).toBe('Waiting for mains power (on battery, 64%)');
+    expect((await box.json('why', 'backup')).reason).toBe(
+      'Waiting for mains power (on battery, 64%); you have overridden power',
+    );
     expect((await box.json('signals', 'clear')).overrides).toEqual({});
   });
 

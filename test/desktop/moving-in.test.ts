@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
 import { launchApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
+import { expectAccessible, tabTo } from '../support/looks.js';
 import { sandbox } from '../support/sandbox.js';
 import { withoutRealSchedulers } from '../support/stand-ins.js';
-import { accessibilityFaults, answerDialogs, controlsOf, windowOf } from '../support/window.js';
+import { answerDialogs, controlsOf, windowOf } from '../support/window.js';
 
 describeOnDesktop('moving in', (desktop) => {
   test('from the first start to an imported timer that has run and been announced, by clicks alone', async () => {
@@ -17,28 +18,25 @@ describeOnDesktop('moving in', (desktop) => {
     const app = await launchApp(box, { firstStart: true });
     const page = await windowOf(app);
     const ui = controlsOf(page);
-    async function isAccessible() {
-      for (const colorScheme of ['dark', 'light']) {
-        await page.emulateMedia({ colorScheme });
-        expect(await accessibilityFaults(page)).toEqual([]);
-      }
-    }
 
     await ui.sees('This computer already has 2 jobs of yours');
-    await isAccessible();
+    await expectAccessible(page, 'first-start');
+    await tabTo(page, ui.button('Bring them in…'));
     await ui.button('Bring them in…').click();
     await ui.sees('At 19:00, on Monday to Friday');
     await ui.sees('Not carried over: PrivateTmp');
     await page.getByLabel('Suggested: wait for mains power').check();
     await ui.field('tidy').uncheck();
-    await isAccessible();
+    await expectAccessible(page, 'import');
+    await tabTo(page, ui.button('Import 1 job'));
     await ui.button('Import 1 job').click();
     await ui.sees('systemctl --user disable --now backup.timer');
     await ui.button('Run now').and(page.locator('dialog *')).click();
     await desktop.notification('backup succeeded');
+    await tabTo(page, ui.button('Resume'));
     await ui.button('Resume').click();
     await ui.sees(/Succeeded · Next run/);
-    await isAccessible();
+    await expectAccessible(page, 'hand-over');
     expect(box.read('copy/letter.txt')).toBe('Dear reader');
     expect(box.read('.config/systemd/user/backup.service')).toBe(service);
     expect((await box.client.get('backup')).definition).toMatchObject({

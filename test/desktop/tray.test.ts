@@ -37,6 +37,21 @@ describeOnDesktop('the tray', (desktop) => {
     expect(isAlive(pid)).toBe(false);
   });
 
+  test('skips a run without ending the schedule, and shows an override until it ends', async () => {
+    const { box } = await running();
+    const job = { name: 'sync', command: 'true', every: '1h', delay: '1h', needs: { power: 'ac' } };
+    const first = Date.parse((await box.client.enqueue(job)).nextRunAt);
+    await desktop.clickTray(/^sync — Next run/, 'Skip next run');
+    await box.job('sync', ({ nextRunAt }) => Date.parse(nextRunAt) === first + 3_600_000);
+
+    expect((await box.lull('signals', 'set', 'power=battery', '--for', 'soon')).code).toBe(2);
+    await box.lull('signals', 'set', 'power=battery', '--for', '2h');
+    await desktop.trayEntry(/^sync — /, 'Run when ready');
+    await desktop.clickTray(/^Acting as if on battery, until/, 'End the override');
+    await until(async () => (await tooltip()) === 'Lull');
+    expect((await box.json('signals')).overrides).toEqual({});
+  });
+
   test('pause all holds jobs back until it is lifted', async () => {
     const { box } = await running();
     await desktop.clickTray('Pause all', 'For an hour');

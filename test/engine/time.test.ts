@@ -147,6 +147,17 @@ describe('missed occurrences', () => {
     expect(lull.job('once').reason).toBe('Cancelled: its time passed while the computer was asleep or off');
   });
 
+  test.each([
+    ['sleep', ['08:00', '10:10', '11:00']],
+    ['powerCut', ['08:00', '11:00']],
+  ])('missed: skip-if-off after a %s', async (absence, starts) => {
+    const lull = await scheduler({ name: 'a', every: '1h', missed: 'skip-if-off' });
+    await lull.advance('10m');
+    await lull[absence]('2h');
+    await lull.advance('1h');
+    expect(lull.starts()).toEqual(starts);
+  });
+
   test('a sleep that nobody announces counts as one', async () => {
     const lull = await scheduler([
       { name: 'skips', cron: '0 9 * * *', missed: 'skip' },

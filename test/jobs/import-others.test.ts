@@ -186,6 +186,7 @@ describe('Task Scheduler', () => {
       RestartOnFailure: tags({ Interval: 'PT5M', Count: 1 }),
       MultipleInstancesPolicy: 'Parallel',
       Hidden: false,
+      WakeToRun: true,
     });
     const actions =
       exec('"C:\\Program Files\\x.exe"', 'a "b c" d\\"e "f\\\\" &amp;') +
@@ -204,6 +205,7 @@ describe('Task Scheduler', () => {
       ],
       on: ['login', 'idle'],
       needs: { power: 'ac', network: 'any', idle: '5m' },
+      wake: true,
       timeout: '1h',
       retry: { times: 1, delay: '5m' },
     });

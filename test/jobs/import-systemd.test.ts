@@ -28,7 +28,7 @@ async function imported({
 test('a timer and its service become one paused job', async () => {
   const { job, warnings, switchOff } = await imported({
     timer:
-      'OnCalendar=Mon..Fri 09:00\nOnCalendar=Sat 12:00\nPersistent=true\nRandomizedDelaySec=30min\nAccuracySec=1h',
+      'OnCalendar=Mon..Fri 09:00\nOnCalendar=Sat 12:00\nPersistent=true\nRandomizedDelaySec=30min\nAccuracySec=1h\nWakeSystem=yes',
     unit: 'ConditionACPower=true\nConditionPathIsMountPoint=/mnt/b\nConditionPathExists=!/run/it is\nAfter=network-online.target',
     service:
       'ExecCondition=/bin/ready now\nExecStartPre=/bin/pre\nExecStart=/bin/work\nExecStartPost=/bin/post\nExecStopPost=/bin/last\nWorkingDirectory=/srv\nSuccessExitStatus=3 TEMPFAIL\nKillSignal=SIGINT\nTimeoutStopSec=90\nTimeoutStartSec=2h\nNice=19',
@@ -39,6 +39,7 @@ test('a timer and its service become one paused job', async () => {
     cwd: '/srv',
     calendar: ['Mon..Fri 09:00', 'Sat 12:00'],
     jitter: '30m',
+    wake: true,
     needs: {
       power: 'ac',
       network: 'any',
@@ -79,6 +80,17 @@ test.each([
   ).toEqual(command);
 });
 
+test('a flag that systemd cannot read either is named', async () => {
+  const { warnings } = await imported({
+    timer: 'OnCalendar=daily\nPersistent=true # yes',
+    unit: 'ConditionACPower="true"',
+  });
+  expect(warnings).toEqual([
+    expect.stringMatching(/^Persistent=.*neither/),
+    expect.stringMatching(/^ConditionACPower=.*neither/),
+  ]);
+});
+
 test('several commands become steps, and drop-ins clear and add', async () => {
   const { job } = await imported({
     files: {
@@ -87,7 +99,7 @@ test('several commands become steps, and drop-ins clear and add', async () => {
       'u/a.timer.d/override.conf': '[Timer]\nOnCalendar=\nOnCalendar=weekly',
     },
   });
-  expect(job).toMatchObject({ calendar: ['weekly'], missed: 'skip' });
+  expect(job).toMatchObject({ calendar: ['weekly'], missed: 'skip-if-off' });
   expect(job.steps.map(({ command, after }) => [command[0], after])).toEqual([
     ['/bin/one', undefined],
     ['/bin/two', ['step 1']],

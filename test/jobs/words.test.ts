@@ -89,6 +89,8 @@ test.each([
   ['every 3 months on the last day at 23:00', 'Every 3 months, on the last day of the month, at 23:00'],
   ['every hour from tomorrow until 14 March', 'Every hour, from 2027-01-05, until 2027-03-14'],
   ['every day at 9 Berlin time', 'At 09:00, every day (Europe/Berlin)'],
+  ['on the 1st and 15th at noon', 'On the 1st and 15th of the month, at 12:00'],
+  ['every year on 14 march at 9', 'At 09:00, on the 14th of March'],
   ['tomorrow 9am', 'Once, at 2027-01-05 09:00'],
   ['at 9', 'Once, at 09:00'],
   ['at login', 'Waits for the next login'],

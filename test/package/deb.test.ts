@@ -36,6 +36,16 @@ describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('t
     expect(await run('desktop-file-validate', ['/usr/share/applications/lull.desktop'])).toBe('');
   });
 
+  test('has a manual page, and completions where each shell looks', async () => {
+    expect(await run('zcat', ['/usr/share/man/man1/lull.1.gz'])).toContain('lull import');
+    expect(await user.run(['fish', '-c', 'complete -C "lull hist"'])).toMatch(/^history\t/);
+    expect(await user.run(['zsh', '-c', 'autoload compinit; compinit -uD; print $_comps[lull]'])).toBe(
+      '_lull\n',
+    );
+    const bash = '. /usr/share/bash-completion/completions/lull; complete -p lull';
+    expect(await user.run(['bash', '-c', bash])).toBe('complete -F _lull lull\n');
+  });
+
   describeOnDesktop('for an ordinary user', (desktop) => {
     test('a TypeScript job added with lull runs, shows in the tray and is announced', async () => {
       const lull = (...args) => user.run(['lull', ...args], desktop.env);

@@ -25,6 +25,7 @@ async function expectWorkingLull(box, prefix) {
   await lull('run-due');
   expect(await lull('logs', `${prefix} pipes`)).toBe('piped\n');
   expect(JSON.parse(await lull('show', prefix, '--json'))).toMatchObject({ state: 'succeeded', output: 42 });
+  await expect(lull('open')).rejects.toThrow('There is no display');
   expect(box.exists(`${prefix}/lib/node_modules/lull/dist/types/main/library/index.d.ts`)).toBe(true);
 }
 
@@ -42,10 +43,7 @@ describe.runIf(process.env.LULL_TEST_MACHINE && process.platform !== 'win32')('n
     await git('commit', '--message=Snapshot');
     await npm(['install', '--global', '--prefix', box.path('from-git'), `git+file://${source}`], box.home);
 
-    // A copy, since packing builds dist/ anew, which other tests are using.
-    await run('cp', ['-Rl', path.join(ROOT, 'node_modules'), source]).catch(() =>
-      npm(['ci', '--ignore-scripts'], source),
-    );
+    // As in a fresh clone, nothing is installed there.
     const tarball = (await npm(['pack', '--pack-destination', box.home], source)).trim().split('\n').at(-1);
     fs.rmSync(source, { recursive: true });
     await npm(['install', '--global', '--prefix', box.path('from-tarball'), box.path(tarball)], box.home);

@@ -1,4 +1,6 @@
+import fs from 'node:fs';
 import path from 'node:path';
+import semver from 'semver';
 import { expect, test } from 'vitest';
 import { start } from '../support/processes.js';
 import { ROOT, sandbox } from '../support/sandbox.js';
@@ -23,6 +25,15 @@ test.runIf(process.platform === 'linux')(
     expect(await box.log('a')).not.toMatch(/^npm_|^PATH=.*node_modules/m);
   },
 );
+
+test("npm has no warning for the README's version of Node", () => {
+  const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
+  const version = `${/With Node (\d+\.\d+) or later/.exec(read('README.md'))[1]}.0`;
+  const unmet = Object.entries(JSON.parse(read('package-lock.json')).packages).flatMap(
+    ([name, { engines }]) => (engines?.node && !semver.satisfies(version, engines.node) ? name : []),
+  );
+  expect(unmet).toEqual([]);
+});
 
 test('the import check names each import that points outwards', async () => {
   const box = sandbox();

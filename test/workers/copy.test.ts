@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { backupBox } from '../support/backups.js';
+import { backupBox, mayMount, privateMounts } from '../support/backups.js';
 import { served } from '../support/sandbox.js';
 
 const again = async (box, name = 'copy') => {
@@ -60,5 +60,29 @@ test.runIf(process.platform === 'linux')(
     });
     expect(await box.log('copy')).toContain('closed: permission denied');
     expect(box.list('elsewhere')).toEqual(['old']);
+  },
+);
+
+test.runIf(mayMount)(
+  'a recipe offers a disk and waits for it; when it is full, the old copy stays',
+  async () => {
+    const box = backupBox(onTestFinished);
+    const mounts = await privateMounts(box);
+    await mounts.sh(
+      'mount -t tmpfs media /media && mkdir /media/Stick && mount -t tmpfs -o size=1500k stick /media/Stick',
+    );
+    await box.serveAsUser(mounts.enter);
+    const { api } = box.client;
+    expect((await api.call('disks.list', {})).disks.map(({ place }) => place)).toContain('/media/Stick');
+    const answers = { folder: '~/data', to: '/media/Stick', mains: 'no', name: 'copy' };
+    const { definition } = await api.call('recipes.follow', { recipe: 'copy', answers });
+    expect(definition.needs).toEqual({ mounted: '/media/Stick' });
+    expect((await again(box)).output.copied).toBe(1);
+    await box.sh('cp data/file-0 before; echo more >> data/file-0');
+    await api.call('jobs.run', { names: ['copy'] });
+    await box.job('copy', ({ lastResult }) => lastResult.message === 'the disk is full');
+    expect(await mounts.sh('cmp before /media/Stick/data/file-0 && ls -A /media/Stick/data')).toBe(
+      'file-0\n',
+    );
   },
 );

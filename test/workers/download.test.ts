@@ -125,6 +125,18 @@ test('resumes after a crash', async () => {
   expect(server.requests[1].headers.range).toBe('bytes=100000-');
 });
 
+test('removing a job that waits to resume removes its part', async () => {
+  const own = await served();
+  const server = await httpServer(file(content, STALLING));
+  const { to, files, hasPart } = target(own);
+  const name = await jobsIn(own).add({ download: { url: server.url, to } });
+  await hasPart();
+  await own.server.stop();
+  expect(files()).toEqual([expect.stringMatching(/\.part$/)]);
+  await own.lull('rm', name);
+  expect(files()).toEqual([]);
+});
+
 test('after a reboot it trusts only the bytes that were synced', async () => {
   const memory = { source: 'a', validator: '"v1"', total: 100, synced: 4, bootedAt: 0 };
   const partial = await PartialFile.open(box.write('cut.part', '0123456789'), 'a', { recall: () => memory });

@@ -11,6 +11,7 @@ import { type Enqueued, enqueue, refuseCycles, resolveParents } from '../../engi
 import type { Job } from '../../engine/job.js';
 import { runNow } from '../../engine/manage.js';
 import type { JobSpec } from '../../engine/spec.js';
+import { save } from '../../engine/turn.js';
 import { updateJob } from '../../engine/update.js';
 import { doubtsOfSpec, doubtsOfTime } from '../../jobs/doubts.js';
 import { parseJob, parsing } from '../../jobs/parse.js';
@@ -111,8 +112,10 @@ export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> 
       keep: '1h',
     };
     await engine.submit((turn) => {
-      for (const { id } of enqueue(turn, [spec], { ifExists: 'replace' }))
+      for (const { id } of enqueue(turn, [spec], { ifExists: 'replace' })) {
+        save(turn, { ...findJob(store, id), isTrial: true });
         runNow(turn, findJob(store, id), true);
+      }
     });
     return presenter(engine)(findJob(store, spec.name));
   },

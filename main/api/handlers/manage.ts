@@ -7,7 +7,15 @@ import type { Publisher, Selection } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import { answer } from '../../engine/answer.js';
 import { type Job, isFinished } from '../../engine/job.js';
-import { cancel, cancelOccurrence, emitEvent, runNow, setPaused, snooze } from '../../engine/manage.js';
+import {
+  cancel,
+  cancelOccurrence,
+  emitEvent,
+  runNow,
+  setPaused,
+  skipNext,
+  snooze,
+} from '../../engine/manage.js';
 import { pruneNow, removeJobs, removeUndoably, restore } from '../../engine/remove.js';
 import type { Turn } from '../../engine/turn.js';
 import type { Trash } from '../trash.js';
@@ -15,7 +23,8 @@ import type { Handlers } from './handler.js';
 import { type Viewer, currentViews, findJob, select } from './lookup.js';
 
 type Managing =
-  `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove' | 'restore' | 'reply' | 'prune'}` | 'events.emit';
+  | `jobs.${'run' | 'cancel' | 'skip' | 'pause' | 'snooze' | 'remove' | 'restore' | 'reply' | 'prune'}`
+  | 'events.emit';
 
 /** Changes each selected job in one turn. A change may reach other jobs, so each is read afresh. */
 async function change(parts: Viewer, pick: (turn: Turn) => Job[], apply: (turn: Turn, job: Job) => void) {
@@ -61,6 +70,17 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
     };
     return change(parts, pick, (turn, job) => (params.runOnly ? cancelOccurrence : cancel)(turn, job));
   },
+
+  'jobs.skip': (parts, params) =>
+    change(
+      parts,
+      (turn) => targets(turn, params),
+      (turn, job) => {
+        if (!job.repeats && params.names?.length)
+          throw badInput(`"${job.spec.name}" does not repeat; "lull cancel" drops its only run`);
+        skipNext(turn, job);
+      },
+    ),
 
   async 'jobs.pause'(parts, params) {
     const pick = (turn: Turn) => {

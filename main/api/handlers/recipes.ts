@@ -80,7 +80,7 @@ export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list'
     const { spec } = pinTimes(job, { now: anchor, zone });
     const plan = {
       definition: spec,
-      work: describeWork(spec),
+      work: describeWork({ ...spec, hooks: undefined }),
       schedule: describeSchedule(spec),
       needs: checkNeeds(needsOf(spec), engine.signals()).map(({ wants }) => wants),
       upcoming: upcoming({ spec, anchor }, firstSlot(spec, anchor, zone), UPCOMING, zone).map(iso),

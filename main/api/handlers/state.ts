@@ -1,4 +1,5 @@
 import { readDuration } from '../../base/duration-words.js';
+import { LullError, badInput, messageOf } from '../../base/errors.js';
 import type { Paths } from '../../base/paths.js';
 import { MINUTE, SECOND, toIso } from '../../base/units.js';
 import { VERSION } from '../../base/version.js';
@@ -6,7 +7,7 @@ import type { Signals } from '../../catalog/signals.js';
 import type { Publisher } from '../../contract/methods.js';
 import type { Role, SignalsView, Status } from '../../contract/views.js';
 import type { Engine } from '../../engine/engine.js';
-import type { Overrides } from '../../engine/overrides.js';
+import { overrideList, overridesOf, setOverrides } from '../../engine/overrides.js';
 import type { SignalHub } from '../../signals/hub.js';
 import type { SettingsFile } from '../../store/settings-file.js';
 import type { SqliteStore } from '../../store/store.js';
@@ -17,6 +18,7 @@ type Stateful =
   | `notices.${'list' | 'clear'}`
   | 'status.get'
   | 'hold.set'
+  | 'window.open'
   | 'owner.yield';
 
 interface StateParts {
@@ -29,6 +31,7 @@ interface StateParts {
   events: Publisher;
   warnings: string[];
   onYield: (() => void) | undefined;
+  desktop: { openWindow(jobId: number | undefined): void } | undefined;
 }
 
 function networkOf({ online, metered }: Signals): SignalsView['network'] {
@@ -37,10 +40,22 @@ function networkOf({ online, metered }: Signals): SignalsView['network'] {
   return online ? 'online' : 'unknown';
 }
 
+const overridden = (store: SqliteStore, now: number): Status['overridden'] =>
+  overrideList(store, now).map(({ until, ...rest }) => ({ ...rest, until: toIso(until ?? null) }));
+
+function lengthOf(text: string): number {
+  try {
+    if (readDuration(text) > 0) return readDuration(text);
+  } catch (error) {
+    throw badInput(`for: ${messageOf(error)}`);
+  }
+  throw badInput('for: must be longer than 0');
+}
+
 async function signalsView({ engine, signals, store }: StateParts): Promise<SignalsView> {
   await signals.refresh(['power', 'network', 'idle']);
   const read = engine.signals();
-  const overrides = store.getMeta('overrides') ?? {};
+  const overrides = overridesOf(store, engine.clock.now());
   return {
     power: read.power ?? 'unknown',
     battery: read.battery,
@@ -50,6 +65,7 @@ async function signalsView({ engine, signals, store }: StateParts): Promise<Sign
     idle: read.idleMs === null ? null : read.idleMs >= MINUTE,
     idleSeconds: read.idleMs === null || overrides.idle ? null : Math.floor(read.idleMs / SECOND),
     overrides,
+    overridden: overridden(store, engine.clock.now()),
     sources: signals.sources(),
   };
 }
@@ -62,6 +78,7 @@ function status({ engine, store, role, paths, warnings }: StateParts): Status {
     version: VERSION,
     home: paths.home,
     hold: hold === true ? hold : toIso(hold > engine.clock.now() ? hold : null),
+    overridden: overridden(store, engine.clock.now()),
     lastCancelAll: toIso(store.getMeta('lastCancelAll') ?? null),
     warnings: engine.fault ? [engine.fault, ...warnings] : warnings,
   };
@@ -70,15 +87,9 @@ function status({ engine, store, role, paths, warnings }: StateParts): Status {
 export const handlers: Handlers<Stateful, StateParts> = {
   'signals.get': signalsView,
 
-  async 'signals.set'(parts, { clear, ...changes }) {
-    await parts.engine.submit(({ store }) => {
-      const given = Object.entries(changes).filter(([, value]) => value !== undefined);
-      const all = { ...(clear ? {} : store.getMeta('overrides')), ...Object.fromEntries(given) };
-      store.setMeta(
-        'overrides',
-        Object.fromEntries(Object.entries(all).filter(([, value]) => value !== null)) as Overrides,
-      );
-    });
+  async 'signals.set'(parts, { clear, for: length, ...changes }) {
+    const lasts = length === undefined ? undefined : lengthOf(length);
+    await parts.engine.submit(({ store, now }) => setOverrides(store, now, changes, { clear, lasts }));
     parts.events.publish({ type: 'signals' });
     return signalsView(parts);
   },
@@ -109,6 +120,12 @@ export const handlers: Handlers<Stateful, StateParts> = {
   async 'notices.clear'({ engine, store, events }) {
     await engine.submit(() => store.clearNotices());
     events.publish({ type: 'notices' });
+    return null;
+  },
+
+  'window.open'({ desktop }, { jobId }) {
+    if (!desktop) throw new LullError('failed', 'the app is not running');
+    desktop.openWindow(jobId);
     return null;
   },
 

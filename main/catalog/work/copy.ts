@@ -6,7 +6,7 @@ export interface CopySpec {
 }
 
 export const copyWork: Work<CopySpec> = {
-  word: 'Copy',
+  word: 'Folder copy',
   icon: 'M5.5 5.5h8v8h-8zM10.5 3.5v-1h-8v8h1',
   blank: { from: '', to: '' },
   schema: (f) =>

@@ -1,3 +1,4 @@
+import { type Json, isObject } from '../../base/data.js';
 import { parseSize } from '../../base/units.js';
 import { LIMIT_INPUT, type RequestSpec, addressInput, bytesPerSecond, requestKeys } from './request.js';
 import type { Work } from './work.js';
@@ -9,6 +10,15 @@ export interface DownloadSpec extends RequestSpec {
   /** Bytes a second, like `1MB/s`. */
   limit?: string;
 }
+
+/** The unfinished file that a download's memory names. A script's state is a memory too, so the name is checked. */
+export const partFileIn = (memory: Json | undefined): string | undefined =>
+  isObject(memory) &&
+  'synced' in memory &&
+  typeof memory.partFile === 'string' &&
+  /\.[0-9a-f]{8}\.part$/.test(memory.partFile)
+    ? memory.partFile
+    : undefined;
 
 export const downloadWork: Work<DownloadSpec> = {
   word: 'Download',

@@ -147,6 +147,7 @@ export default function importCommand(command: Command): void {
       ? await (await import('../../jobs/import/index.js')).readForeign(format, files)
       : await api().call('import.scan', { format });
     await bringIn(findings, options);
-    if (!findings.found.length && findings.warnings.length) throw badInput('nothing could be imported');
+    if (!findings.found.length && findings.warnings.length)
+      throw badInput(`nothing could be imported${options.json ? `: ${findings.warnings[0]}` : ''}`);
   });
 }

@@ -4,7 +4,7 @@ import { describeDuration } from '../../base/units.js';
 import type { Params } from '../../contract/methods.js';
 import type { SignalsView } from '../../contract/views.js';
 import { api, examples, splitPair } from '../context.js';
-import { type JsonOption, respond, table } from '../output.js';
+import { type JsonOption, localTime, respond, table } from '../output.js';
 
 const CHOICES = new Map([
   ['power', ['ac', 'battery']],
@@ -32,8 +32,8 @@ function overrideOf(pair: string): [string, unknown] {
   return [key, key === 'idle' ? value === 'true' : value];
 }
 
-function changeOf(action: string, words: string[]): Params<'signals.set'> {
-  if (action === 'set' && words.length) return Object.fromEntries(words.map(overrideOf));
+function changeOf(action: string, words: string[], length: string | undefined): Params<'signals.set'> {
+  if (action === 'set' && words.length) return { ...Object.fromEntries(words.map(overrideOf)), for: length };
   if (action !== 'clear') throw badInput('say "set KEY=VALUE…" or "clear"');
   words.forEach(checkKey);
   return words.length ? Object.fromEntries(words.map((key) => [key, null])) : { clear: true };
@@ -47,9 +47,13 @@ function signalLines({
   idle,
   idleSeconds,
   overrides,
+  overridden,
   sources,
 }: SignalsView): string[] {
-  const from = (key: keyof typeof overrides, source: string) => (key in overrides ? 'your override' : source);
+  const from = (key: keyof typeof overrides, source: string) => {
+    const until = overridden.find(({ signal }) => signal === key)?.until;
+    return key in overrides ? `your override, until ${until ? localTime(until) : 'you clear it'}` : source;
+  };
   const idleness =
     idle === null
       ? 'unknown'
@@ -74,14 +78,21 @@ function signalLines({
 }
 
 export default function signals(command: Command): void {
-  command.argument('[action]', 'set or clear').argument('[signals...]', 'power, battery, network, idle');
-  examples(command, 'lull signals', 'lull signals set power=battery battery=20', 'lull signals clear').action(
-    async (action: string | undefined, words: string[], options: JsonOption) => {
-      const view =
-        action === undefined
-          ? api().call('signals.get', {})
-          : api().call('signals.set', changeOf(action, words));
-      respond(options, await view, signalLines);
-    },
-  );
+  command
+    .argument('[action]', 'set or clear')
+    .argument('[signals...]', 'power, battery, network, idle')
+    .option('--for <duration>', 'with set: end the override after this long');
+  examples(
+    command,
+    'lull signals',
+    'lull signals set power=battery battery=20 --for 1h',
+    'lull signals clear',
+  ).action(async (action: string | undefined, words: string[], options: JsonOption & { for?: string }) => {
+    if (options.for !== undefined && action !== 'set') throw badInput('--for goes with "set"');
+    const view =
+      action === undefined
+        ? api().call('signals.get', {})
+        : api().call('signals.set', changeOf(action, words, options.for));
+    respond(options, await view, signalLines);
+  });
 }

@@ -14,12 +14,13 @@ const some = (jobs: JobView[], count: number, state: string): string[] =>
 
 /** `text`, `tooltip`, `class` and `percentage` are the names that Waybar reads. */
 async function summary() {
-  const [{ role, hold, warnings }, overview, { count: running }, { count: failed }] = await Promise.all([
-    api().call('status.get', {}),
-    api().call('jobs.overview', { limit: NAMED }),
-    api().call('jobs.count', { states: ['running'] }),
-    api().call('jobs.count', { failing: true }),
-  ]);
+  const [{ role, hold, warnings, overridden }, overview, { count: running }, { count: failed }] =
+    await Promise.all([
+      api().call('status.get', {}),
+      api().call('jobs.overview', { limit: NAMED }),
+      api().call('jobs.count', { states: ['running'] }),
+      api().call('jobs.count', { failing: true }),
+    ]);
   const [next] = overview.next;
   const when = next?.busy ? 'is due' : describeTime(Date.parse(next?.nextRunAt ?? '') || 0, Date.now());
   const fraction = running === 1 ? overview.running[0]?.progress?.fraction : null;
@@ -27,6 +28,7 @@ async function summary() {
   const parts = [
     ...(role === 'command' ? ['Lull is not running'] : []),
     ...(hold ? ['all paused'] : []),
+    ...overridden.map(({ words }) => `as if ${words}`),
     ...some(overview.running, running, percentage === undefined ? 'running' : `${percentage}%`),
     ...some(overview.failed, failed, 'failed'),
     ...(next && !hold ? [`next: ${next.name} ${when}`] : []),

@@ -104,6 +104,7 @@ function readConditions(settings: XmlNode | undefined, job: Translation): void {
   if (stops.includes(true) && stops.includes(false))
     job.warn('StopIfGoingOnBatteries and StopOnIdleEnd differ; Lull stops the run for either');
   if (!flag('StartWhenAvailable', false)) job.keys.missed = 'skip';
+  if (flag('WakeToRun', false)) job.keys.wake = true;
   if (!flag('Enabled', true)) job.warn('it is not Enabled in Task Scheduler');
 }
 

@@ -7,7 +7,7 @@ import type { WorkSpec } from '../../engine/spec.js';
 import { parseJob } from '../parse.js';
 import { type Translation, inSequence, lengthOf } from './importer.js';
 import type { Unit } from './unit-file.js';
-import { execLines, isYes, timeSpan, unescaped, variablesIn, wordsOf } from './unit-values.js';
+import { execLines, flagOf, timeSpan, unescaped, variablesIn, wordsOf } from './unit-values.js';
 
 /* A `.service` as the work of a job, and a unit's conditions as its needs. */
 
@@ -48,9 +48,11 @@ export function readConditions({ unit, job, fill }: UnitReading): void {
     const kind = key.replace(/^(Condition|Assert)/, '');
     const [, either, not, subject = ''] = /^(\|?)\s*(!?)\s*(.*)$/s.exec(fill(value)) ?? [];
     const { path, mounted } = job.keys.needs ?? {};
+    const onMains = kind === 'ACPower' && flagOf(key, subject, (message) => job.warn(message));
     const test = FILE_TESTS[kind];
     if (either) job.warn(`${key}=${value} is left out: all of a job's needs must hold, not one of several`);
-    else if (kind === 'ACPower' && isYes(subject) !== Boolean(not)) job.need({ power: 'ac' });
+    else if (onMains === undefined) continue;
+    else if (kind === 'ACPower' && onMains !== Boolean(not)) job.need({ power: 'ac' });
     else if (kind === 'PathIsMountPoint' && !not && !mounted) job.need({ mounted: subject });
     else if (/^Path(Exists|IsDirectory)$/.test(kind) && !not && !path) job.need({ path: subject });
     else if (test) addCheck(job, `${not && '! '}${test} ${shellWord(subject)}`);

@@ -8,7 +8,7 @@ import { parseCalendarEvent } from '../../engine/on-calendar.js';
 import { type Importer, Translation, isLullsOwn, lengthOf } from './importer.js';
 import { type UnitReading, readConditions, readService } from './systemd-service.js';
 import { findUnit, loadUnit, searchPath } from './unit-file.js';
-import { isYes, specifiers, timeSpan } from './unit-values.js';
+import { flagOf, specifiers, timeSpan } from './unit-values.js';
 
 /* A `.timer` or a `.path`, with the service that it starts. */
 
@@ -32,7 +32,10 @@ function readTimer({ unit, job, fill }: UnitReading): void {
   );
   // Lull is exact, which meets any accuracy.
   unit.last('Timer', 'AccuracySec');
-  if (!isYes(unit.last('Timer', 'Persistent')) && calendar.length && !spans.length) job.keys.missed = 'skip';
+  const flag = (key: string) => flagOf(key, unit.last('Timer', key), (message) => job.warn(message));
+  // Even without `Persistent`, systemd makes up for what fell during sleep.
+  if (!flag('Persistent') && calendar.length && !spans.length) job.keys.missed = 'skip-if-off';
+  if (flag('WakeSystem')) job.keys.wake = true;
   if (calendar.length) job.timings.push({ calendar, jitter: lengthOf(random) });
 
   const periods = spans.filter(([key]) => key.startsWith('OnUnit'));

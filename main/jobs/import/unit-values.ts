@@ -6,7 +6,17 @@ import { DAY, HOUR, MINUTE, SECOND } from '../../base/units.js';
 
 /* The values of systemd's settings: time spans, quoted words, specifiers, variables and command lines. */
 
-export const isYes = (value: string | undefined): boolean => /^(1|y|yes|t|true|on)$/i.test(value ?? '');
+/** Undefined for what is neither yes nor no, such as a value in quotes or with a comment after it. */
+export function flagOf(
+  key: string,
+  value: string | undefined,
+  warn: (message: string) => void,
+): boolean | undefined {
+  if (/^(1|y|yes|t|true|on)$/i.test(value ?? '')) return true;
+  if (/^(0|n|no|f|false|off)$/i.test(value ?? 'no')) return false;
+  warn(`${key}=${value} is left out: it is neither yes nor no, and systemd does not read it either`);
+  return undefined;
+}
 
 const SPAN_UNITS: [RegExp, number][] = [
   [/^(usec|us|[µμ]s)$/, 0.001],

@@ -5,6 +5,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { isObject } from '../../base/data.js';
 import { SECOND } from '../../base/units.js';
+import { partFileIn } from '../../catalog/work/download.js';
 import type { Task } from '../../engine/ports.js';
 
 const CHECKPOINT_MS = 10 * SECOND;
@@ -15,6 +16,8 @@ export type Version = { validator: string | null; total: number | null };
 
 type Memory = Version & {
   source: string;
+  /** So that it can go when the job does. */
+  partFile: string;
   /** The bytes that are sure to have reached the disk. */
   synced: number;
   bootedAt: number;
@@ -41,6 +44,9 @@ export class PartialFile {
     const handle = await fs.open(file, constants.O_RDWR | constants.O_CREAT | constants.O_NOFOLLOW);
     const partial = new PartialFile(file, handle, source, task);
     const recalled = task.recall();
+    // The job may have had another target until now.
+    const earlier = partFileIn(recalled);
+    if (earlier && earlier !== file) await fs.rm(earlier, { force: true }).catch(() => undefined);
     if (isObject(recalled) && recalled.source === source && 'synced' in recalled) {
       const { validator, total, synced, bootedAt } = recalled as Memory;
       const { size } = await handle.stat();
@@ -75,7 +81,13 @@ export class PartialFile {
     await this.handle.truncate(synced);
     await this.handle.datasync();
     if (version)
-      await this.task.remember({ source, ...version, synced, bootedAt: bootTime() } satisfies Memory);
+      await this.task.remember({
+        source,
+        partFile: this.file,
+        ...version,
+        synced,
+        bootedAt: bootTime(),
+      } satisfies Memory);
     this.checkedAt = performance.now();
   }
 
