@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { splitCommand } from '../../main/jobs/import/crontab.js';
 import { linux } from '../../main/platform/linux/index.js';
 import { parseTimer } from '../../main/platform/linux/systemd.js';
+import { taskScheduler } from '../../main/platform/windows/schtasks.js';
 import { currentLauncher } from '../../main/wake/launcher.js';
 import { planLogin } from '../../main/wake/login-item.js';
 import { AWKWARD, has, installCopy } from '../support/installs.js';
@@ -127,8 +128,16 @@ describe('with awkward paths', () => {
       'needs xmllint, and task-scheduler.xsd in ../shared/data or LULL_TEST_TASK_SCHEMA',
     );
     const { box, files } = await planned('schtasks');
-    for (const [encoding, mark] of Object.entries({ utf16le: '\ufeff', utf8: '' })) {
-      const file = box.write('task.xml', mark + files[0].content, encoding);
+    const entry = {
+      name: 'x',
+      home: box.home,
+      launcher: currentLauncher(),
+      at: 0,
+      isWatching: true,
+      alarm: 0,
+    };
+    for (const { content } of [...files, ...taskScheduler.plan(entry).files]) {
+      const file = box.write('task.xml', `\ufeff${content}`, 'utf16le');
       const { code, stderr } = await start('xmllint', ['--noout', '--schema', SCHEMA, file]).done;
       expect([code, stderr]).toEqual([0, `${file} validates\n`]);
     }

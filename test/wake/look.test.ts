@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { lookFile } from '../../main/platform/entries.js';
 import { appIsUp, startApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
+import { httpServer } from '../support/http-server.js';
 import { AWKWARD, has } from '../support/installs.js';
 import { start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
@@ -56,6 +57,17 @@ test('a need that only Lull can read starts it at the next recheck', async () =>
     { name: 'asks', needs: { check: 'false' } },
   ]);
   expect(await box.starts(5)).toBe(true);
+});
+
+test('a ping that is still owed starts it at the next recheck, until it has got through', async () => {
+  const monitor = await httpServer((request) => request.socket.destroy());
+  const box = await closedWith([{ name: 'told', ping: monitor.url }]);
+  expect((await box.json('os', 'status')).wake.nextWakeAt).not.toBeNull();
+  expect(await box.starts(5)).toBe(true);
+  monitor.answer((_request, response) => response.end());
+  await box.json('run-due');
+  expect((await box.json('os', 'status')).wake.nextWakeAt).toBeNull();
+  expect(await box.starts(5)).toBe(false);
 });
 
 test('a job outside its hours has a deadline, and nothing is watched', async () => {
