@@ -93,6 +93,8 @@ export class MainWindow {
     });
     webContents.on('render-process-gone', () => window.destroy());
     window.once('ready-to-show', () => window.show());
+    // Under Wayland a hidden window is never painted, and so never ready.
+    if (process.env.WAYLAND_DISPLAY) webContents.once('did-finish-load', () => window.show());
     window.on('closed', () => {
       unsubscribe();
       app.dock?.hide();

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { dictionary } from '../../main/platform/linux/dbus.js';
-import { appIsUp, startApp } from '../support/app.js';
+import { appIsUp, launchApp, startApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
 import { start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
@@ -27,14 +27,13 @@ function underSway(desktop) {
 
   test("the tray opens a Wayland window, and so does a notification's click", async () => {
     const box = sandbox(desktop.env);
-    await startApp(box);
-    await appIsUp(box);
+    const app = await launchApp(box);
     await desktop.clickTray('Open Lull');
     expect(await until(async () => (await windows())[0], 'the window')).toMatchObject({
       shell: 'xdg_shell',
-      app_id: 'lull',
+      name: expect.stringContaining('Lull'),
     });
-    await desktop.exec('swaymsg', '[app_id=lull] kill');
+    await desktop.exec('swaymsg', '[title=Lull] kill');
     await until(async () => !(await windows()).length, 'the window to close');
 
     await box.finish({ name: 'backup', command: 'echo no disk >&2; exit 3' });
@@ -48,6 +47,10 @@ function underSway(desktop) {
       await desktop.screenshot(`${process.env.LULL_TEST_PICTURES}/wayland-notice.png`);
     await mako('InvokeAction', 'us', shown.id, 'default');
     await until(async () => (await windows())[0]?.visible, 'the window of the job');
+    const page = await app.window();
+    await page.getByText('no disk', { exact: true }).first().waitFor();
+    const { width } = (await windows())[0].window_rect;
+    await until(async () => (await page.evaluate('innerWidth')) === width, 'the page to fill its tile');
     if (process.env.LULL_TEST_PICTURES)
       await desktop.screenshot(`${process.env.LULL_TEST_PICTURES}/wayland-window.png`);
   });
