@@ -81,7 +81,7 @@ test('rechecks only while a job waits for a need', async () => {
   expect(minutesAway(await nextWake(box))).toBeLessThan(2);
   await box.json('run-due');
   expect(minutesAway(await nextWake(box))).toSatisfy((minutes) => minutes <= 5);
-  expect(box.read('crontab')).toMatch(/^\*\/5 /m);
+  expect(box.read('crontab')).toMatch(/^\*\/5 [* ]+\/bin\/sh /m);
 
   box.write('disk', '');
   await box.json('run-due');

@@ -73,7 +73,7 @@ describe('with awkward paths', () => {
     const { box, files } = await planned('cron');
     const [, atBoot, , catchUp] = files[0].content.split('\n');
     const runLine = (line) => {
-      const { command, stdin } = splitCommand(line.replace(/^(@reboot|\*\/15 \* \* \* \*) /, ''));
+      const { command, stdin } = splitCommand(line.replace(/^(@reboot|\*\/5 \* \* \* \*) /, ''));
       expect(stdin).toBeUndefined();
       return run('/bin/sh', ['-c', command], { env: { PATH: '/usr/bin:/bin' } });
     };

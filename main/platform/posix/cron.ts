@@ -16,7 +16,7 @@ import {
 import { attempt, failureOf, run } from '../exec.js';
 
 const WRITE = ['crontab', '-'];
-const WATCHING = `*/${RECHECK / MINUTE} * * * *`;
+const RECHECKS = `*/${RECHECK / MINUTE} * * * *`;
 
 /** Every line of Lull's ends with the entry's name, so it is known wherever an edit has moved it. */
 function ownLines(entry: Entry): string {
@@ -27,11 +27,11 @@ function ownLines(entry: Entry): string {
     const { minute, hour, day, month } = wallTimeOf(entry.at);
     lines.push(`${minute} ${hour} ${day} ${month} * ${ifDue}`);
   }
-  if (entry.isWatching) lines.push(`${WATCHING} ${ifDue}`);
+  if (entry.isWatching) lines.push(`${RECHECKS} ${ifDue}`);
   else if (entry.at !== null) {
     // cron forgets a time that passed during sleep. This line starts Lull only where that has happened.
     const missedBy = roundUp(entry.at + MINUTE, MINUTE) / SECOND;
-    lines.push(`*/15 * * * * [ "$(date +\\%s)" -lt ${missedBy} ] || ${ifDue}`);
+    lines.push(`${RECHECKS} [ "$(date +\\%s)" -lt ${missedBy} ] || ${ifDue}`);
   }
   return lines.map((line) => `${line} # ${entry.name}\n`).join('');
 }
@@ -107,7 +107,10 @@ export const cron: Backend = {
     const at = timed ? instantOfWallTime({ minute, hour, day, month }, Date.now()) : null;
     return {
       installed: true,
-      at: firstOf({ at, isWatching: lines.some((line) => line.startsWith(WATCHING)) }, Date.now()),
+      at: firstOf(
+        { at, isWatching: lines.some((line) => line.startsWith(`${RECHECKS} /bin/sh`)) },
+        Date.now(),
+      ),
       detail: `the lines marked ${name} in your crontab`,
     };
   },
