@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { shellWord } from '../../base/quote.js';
 import { listed } from '../../base/units.js';
 import type { JobView } from '../../contract/views.js';
+import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, statusOf } from '../output.js';
 
@@ -9,6 +10,12 @@ const MARKS = { met: '✓', unmet: '✗', unknown: '?', checking: '…' };
 
 export const needLines = (job: JobView): string[] =>
   job.needs.map(({ status, wants, detail }) => `${MARKS[status]} ${wants} (${detail})`);
+
+/** What the system keeps from Lull looks the same as what is not there. */
+export const grantLines = ({ needs }: Pick<JobView, 'needs'>, grants: string | undefined): string[] =>
+  grants && needs.some(({ need, status }) => status === 'unmet' && ['host', 'path'].includes(need))
+    ? [`If it is there, allow Lull ${grants}.`]
+    : [];
 
 export default function why(command: Command): void {
   examples(command.argument('<name>'), 'lull why backup').action(
@@ -21,7 +28,7 @@ export default function why(command: Command): void {
               `  Answer with: lull reply ${shellWord(job.name)} TEXT`,
             ]
           : []),
-        ...needLines(job).map((line) => `  ${line}`),
+        ...[...needLines(job), ...grantLines(job, currentPlatform.grants)].map((line) => `  ${line}`),
       ]);
     },
   );
