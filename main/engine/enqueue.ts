@@ -23,6 +23,8 @@ export interface Enqueued {
 
 /** Adds a batch of jobs, whole or not at all. The results are in the order of `specs`. */
 export function enqueue(turn: Turn, specs: JobSpec[], options: EnqueueOptions): Enqueued[] {
+  // Until a scheduler has run, nothing else says in which zone the deadlines were worked out.
+  if (turn.store.getMeta('zone') === undefined) turn.store.setMeta('zone', turn.zone);
   const results = new Map<JobSpec, Enqueued>();
   const kept = new Set<string>();
   for (const spec of parentsFirst(specs)) {

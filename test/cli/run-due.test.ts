@@ -144,3 +144,11 @@ test("logind's desktop session is the login, and an ssh session is not", () => {
   box.write('logind/sessions/c2', 'TYPE=tty\n');
   expect(linuxSession(box.path('logind'), { XDG_SESSION_ID: '9' })).toBe('');
 });
+
+test('follows a change of zone that comes before any job has run', async () => {
+  const box = sandbox({ TZ: 'UTC' });
+  await box.json('add', 'leap', '--cron', '0 12 29 2 *', '--', 'true');
+  box.env.TZ = 'Asia/Tokyo';
+  await box.json('run-due');
+  expect((await box.json('show', 'leap')).nextRunAt).toContain('-02-29T03:00');
+});
