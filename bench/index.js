@@ -17,6 +17,8 @@ const PARTS = [
   'leak',
   'transfer',
   'window',
+  'closed',
+  'entry',
 ];
 const asked = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const stranger = asked.find((part) => !PARTS.includes(part));

@@ -27,11 +27,12 @@ const LONGEST_NAP_SECONDS = 20;
 const seconds = (time: number): number => Math.floor(time / SECOND);
 const before = (time: number): string => `[ "$now" -lt ${seconds(time)} ]`;
 
-function linkedZone(): string {
+/** The shell compares the files itself, which spares it a process. A zone that is copied there cannot be followed. */
+function sameZone(): string {
   try {
-    return fs.readlinkSync('/etc/localtime');
+    return `[ /etc/localtime -ef ${shellWord(fs.realpathSync('/etc/localtime'))} ]`;
   } catch {
-    return '';
+    return '[ ! -e /etc/localtime ]';
   }
 }
 
@@ -73,7 +74,7 @@ async function conditionsOf({ engine, platform }: Looker, outlook: Outlook, now:
   return [
     before(Math.min(outlook.deadline ?? Infinity, waiting ? now + LONGEST_TRUST : nextRecheck(now))),
     `[ "$now" -ge ${seconds(now)} ]`,
-    `[ "$(readlink /etc/localtime)" = ${shellWord(linkedZone())} ]`,
+    sameZone(),
     ...sameLogin,
     ...(waiting ?? []),
   ];

@@ -118,9 +118,14 @@ test('under run-due, long work holds off sleep while it runs, in the strongest w
 });
 
 describeOnDesktop('on a desktop', (desktop) => {
-  test.skipIf(!has('busctl'))('starts Lull only once the plug is in', async () => {
+  test.for([
+    ['dbus-send', 'busctl'],
+    ['busctl', 'dbus-send'],
+  ])('starts Lull only once the plug is in, by %s without %s', async ([tool, missing], { skip }) => {
+    skip(!has(tool));
     await desktop.setPower('battery');
     const box = await closedWith([{ name: 'backup', needs: { power: 'ac' } }], desktop.env);
+    standIn(box, { [missing]: 'exit 127' });
     expect(await box.starts(60)).toBe(false);
     await desktop.setPower('ac');
     expect(await box.starts()).toBe(true);

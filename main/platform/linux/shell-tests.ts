@@ -5,12 +5,17 @@ import { diskNamed } from '../../catalog/needs/mounted.js';
 import type { ShellTests } from '../shell-tests.js';
 
 const UPOWER = 'org.freedesktop.UPower';
-const ON_BATTERY = `${UPOWER} /org/freedesktop/UPower ${UPOWER} OnBattery`;
+const ROOT = '/org/freedesktop/UPower';
+/** The first takes a third of the time to start, and a system may have either. */
+const ASK_UPOWER = [
+  `dbus-send --system --print-reply --reply-timeout=3000 --dest=${UPOWER} ${ROOT} org.freedesktop.DBus.Properties.Get string:${UPOWER} string:OnBattery`,
+  `busctl --timeout=3 get-property ${UPOWER} ${ROOT} ${UPOWER} OnBattery`,
+].join(' || ');
 const SUPPLIES = '/sys/class/power_supply/*/online';
 
 /** From the same sources as Lull's own reading: UPower, and without it, chargers of which none is online. */
 const onBattery = (): string =>
-  `case $(busctl --timeout=3 get-property ${ON_BATTERY}) in 'b true') ;; '') grep -qx 0 ${SUPPLIES} && ! grep -qvx 0 ${SUPPLIES} ;; *) false ;; esac`;
+  `case $(${ASK_UPOWER}) in *' true') ;; '') grep -qx 0 ${SUPPLIES} && ! grep -qvx 0 ${SUPPLIES} ;; *) false ;; esac`;
 
 /** Any mount whose line has the place's last name in it ends the wait, so a link on the way to it does no harm. */
 function notMounted(target: string): string | undefined {
