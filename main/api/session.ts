@@ -3,7 +3,7 @@ import type { Paths } from '../base/paths.js';
 import type { Api, ApiEvent, MethodName, Params, Result } from '../contract/methods.js';
 import type { Sockets } from '../platform/platform.js';
 import { socketAddress } from './address.js';
-import { Connection } from './connection.js';
+import type { Connection } from './connection.js';
 
 const OWNER_WAIT_MS = 60_000;
 const RETRY_MS = 15;
@@ -16,6 +16,8 @@ export interface Taken {
   /** Set where the store is only borrowed, and goes back as soon as no call needs it. */
   release?: () => Promise<void>;
 }
+
+const isConnection = (link: Connection | Taken): link is Connection => 'isOpen' in link;
 
 export interface SessionOptions {
   sockets: Sockets;
@@ -44,9 +46,7 @@ export class Session implements Api {
   async call<M extends MethodName>(method: M, params: Params<M>): Promise<Result<M>> {
     for (;;) {
       try {
-        return await this.using((link) =>
-          (link instanceof Connection ? link : link.api).call(method, params),
-        );
+        return await this.using((link) => (isConnection(link) ? link : link.api).call(method, params));
       } catch (error) {
         if (this.closed || !(error instanceof LullError && error.code === 'no-owner')) throw error;
       }
@@ -67,7 +67,7 @@ export class Session implements Api {
     this.unfollow();
     const link = await this.link?.catch(() => null);
     this.link = null;
-    if (link instanceof Connection) link.close();
+    if (link && isConnection(link)) link.close();
     else await link?.release?.();
     await this.released;
   }
@@ -82,9 +82,9 @@ export class Session implements Api {
       return await use(link);
     } finally {
       this.calls -= 1;
-      if (this.link === current && (!link || (link instanceof Connection && !link.isOpen))) this.link = null;
+      if (this.link === current && (!link || (isConnection(link) && !link.isOpen))) this.link = null;
       // Before the caller goes on: its next step may be to run `lull` and wait for it.
-      if (!this.calls && this.link === current && link && !(link instanceof Connection) && link.release) {
+      if (!this.calls && this.link === current && link && !isConnection(link) && link.release) {
         this.link = null;
         await (this.released = link.release());
       }
@@ -95,7 +95,8 @@ export class Session implements Api {
     await this.released;
     for (let waited = 0; waited < OWNER_WAIT_MS; waited += RETRY_MS) {
       const address = socketAddress(this.paths, this.options.sockets);
-      const connection = address === null ? null : await Connection.open(address);
+      const connection =
+        address === null ? null : await (await import('./connection.js')).Connection.open(address);
       if (connection) this.options.onConnect?.(connection);
       const link = connection ?? (await this.options.take());
       if (link) return link;
@@ -119,7 +120,7 @@ export class Session implements Api {
       if (stopped) return;
       this.using((link) => {
         if (stopped) return;
-        if (link instanceof Connection) {
+        if (isConnection(link)) {
           undo = link.subscribe(tell);
           void link.closed.then(attach);
           if (!link.isOpen) return;

@@ -34,8 +34,17 @@ export function parseDuration(text: string): number {
   return Math.round(total);
 }
 
+/** A list of jobs asks for the same few again and again. */
+const knownDurations = new Map<string, number>();
+
 /** The milliseconds of an optional duration of a job; 0 where it is left out. */
-export const millis = (duration: string | undefined): number => (duration ? parseDuration(duration) : 0);
+export function millis(duration: string | undefined): number {
+  if (!duration) return 0;
+  if (knownDurations.size > 1000) knownDurations.clear();
+  const ms = knownDurations.get(duration) ?? parseDuration(duration);
+  knownDurations.set(duration, ms);
+  return ms;
+}
 
 /** The shortest exact spelling, which `parseDuration` reads back. */
 export function formatDuration(ms: number): string {

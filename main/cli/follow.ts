@@ -4,6 +4,7 @@ import type { JobView } from '../contract/views.js';
 import { isFinished } from '../engine/job.js';
 import { api } from './context.js';
 import { describeProgress, plain, statusOf } from './output.js';
+import { stdout } from './stdout.js';
 import { runDueIfUnattended } from './unattended.js';
 
 /* Watching a job from the terminal. Its log goes to stdout, and what Lull has to say of it to stderr. */
@@ -16,8 +17,7 @@ const forTerminal = (text: string): string =>
   text.replace(/\x1b\[[\d;]*m|[^\P{Cc}\t\n\r]/gu, (code) => (code.length > 1 ? code : plain(code)));
 
 export async function printLog(text: string): Promise<void> {
-  if (!process.stdout.write(process.stdout.isTTY ? forTerminal(text) : text))
-    await once(process.stdout, 'drain');
+  if (!stdout().write(stdout().isTTY ? forTerminal(text) : text)) await once(stdout(), 'drain');
 }
 
 /** Settles with `read`'s first value that is not undefined, reading again at each event. */
@@ -81,7 +81,7 @@ class StatusLine {
 
   async printAbove(text: string): Promise<void> {
     this.clear();
-    this.isMidLine = process.stdout.isTTY && !text.endsWith('\n');
+    this.isMidLine = stdout().isTTY && !text.endsWith('\n');
     await printLog(text);
   }
 

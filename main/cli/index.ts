@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { LullError, codeOf, messageOf } from '../base/errors.js';
+import { LullError, messageOf } from '../base/errors.js';
 import { closeSession } from './context.js';
 import { warn } from './output.js';
 import { declare, defined, newProgram } from './program.js';
@@ -27,8 +27,5 @@ function report(error: unknown): void {
   process.exitCode =
     error instanceof LullError && (error.code === 'bad-input' || error.code === 'not-found') ? BAD_INPUT : 1;
 }
-
-// `lull logs x | head` closes the pipe early, which is no error.
-process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : 1));
 
 main(process.argv.slice(2)).catch(report).then(closeSession).catch(report);

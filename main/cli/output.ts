@@ -1,5 +1,6 @@
 import type { Progress } from '../catalog/tools/tool.js';
 import type { JobView } from '../contract/views.js';
+import { write } from './stdout.js';
 
 /* Names, messages and feed titles are other people's text: none of it reaches the terminal as a control code. */
 
@@ -14,7 +15,7 @@ export const plain = (text: string): string =>
   text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, escape);
 
 export function print(...lines: string[]): void {
-  if (lines.length) process.stdout.write(`${lines.map(plain).join('\n')}\n`);
+  if (lines.length) write(`${lines.map(plain).join('\n')}\n`);
 }
 
 export function warn(message: string): void {
@@ -24,7 +25,7 @@ export function warn(message: string): void {
 /** Prints `value` as JSON with `--json`, and else the lines that `words` gives. */
 export function respond<T>({ json }: JsonOption, value: T, words: (value: T) => string[]): void {
   // JSON leaves DEL and the C1 controls as they are.
-  if (json) process.stdout.write(`${JSON.stringify(value, null, 2).replace(/[\x7f-\x9f]/g, escape)}\n`);
+  if (json) write(`${JSON.stringify(value, null, 2).replace(/[\x7f-\x9f]/g, escape)}\n`);
   else for (const lines = words(value); lines.length;) print(...lines.splice(0, 5000));
 }
 

@@ -1,7 +1,6 @@
 import { Session } from '../api/session.js';
 import type { Paths } from '../base/paths.js';
 import { currentPlatform } from '../platform/current.js';
-import { rearm } from '../wake/rearm.js';
 import { resolvePaths } from './home.js';
 
 /** A session for a command or a user's program: with no owner running, it takes the store just for each call. */
@@ -19,7 +18,9 @@ export function openSession(
       let edited = false;
       owner.engine.listen(() => (edited = true));
       owner.onClose(async () => {
-        const failure = await rearm(owner, edited ? 'edited' : 'untouched');
+        const failure = await (
+          await import('../wake/rearm.js')
+        ).rearm(owner, edited ? 'edited' : 'untouched');
         if (failure) onWarning(`${failure}. See "lull doctor"`);
       });
       return { api: owner.api, release: () => owner.close() };

@@ -4,6 +4,7 @@ import { complete } from '../complete.js';
 import { SCRIPTS, type Shell, WANTS_FILES } from '../completion-scripts.js';
 import { examples } from '../context.js';
 import type { Commands } from '../program.js';
+import { write } from '../stdout.js';
 
 export default function completion(command: Command, commands: Commands): void {
   const shells = Object.keys(SCRIPTS).join(', ');
@@ -18,9 +19,9 @@ export default function completion(command: Command, commands: Commands): void {
     const shell = typed.toLowerCase().replace(/^pwsh$/, 'powershell') as Shell;
     if (!Object.hasOwn(SCRIPTS, shell))
       throw badInput(`there are no completions for "${typed}"; say one of ${shells}`);
-    if (!answer) return void process.stdout.write(SCRIPTS[shell]);
+    if (!answer) return write(SCRIPTS[shell]);
     const lines = await complete(commands, shell, process.env.LULL_LINE ?? '', process.env.LULL_WORD ?? '');
-    if (lines) process.stdout.write(lines.map((line) => `${line}\n`).join(''));
+    if (lines) write(lines.map((line) => `${line}\n`).join(''));
     else process.exitCode = WANTS_FILES;
   });
 }

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { type SelectionOptions, api, examples, selecting, selectionOf } from '../context.js';
 import { respond } from '../output.js';
+import { write } from '../stdout.js';
 
 export default function exportJobs(command: Command): void {
   examples(
@@ -16,6 +17,6 @@ export default function exportJobs(command: Command): void {
     const { jobs, yaml } = await api().call('jobs.export', filter);
     // YAML has escaped its control characters already; its tabs must stay as they are.
     if (options.json) respond(options, { jobs }, () => []);
-    else process.stdout.write(yaml);
+    else write(yaml);
   });
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { VERSION } from '../../base/version.js';
 import { examples, examplesOf } from '../context.js';
 import { type Commands, defined, newProgram } from '../program.js';
+import { write } from '../stdout.js';
 
 const SPECIAL: Partial<Record<string, string>> = {
   '\\': '\\e',
@@ -66,6 +67,6 @@ async function manual(commands: Commands): Promise<string[]> {
 
 export default function man(command: Command, commands: Commands): void {
   examples(command, 'lull man | man -l -').action(async () => {
-    process.stdout.write(`${(await manual(commands)).join('\n')}\n`);
+    write(`${(await manual(commands)).join('\n')}\n`);
   });
 }
