@@ -1,6 +1,7 @@
 import type { Json } from '../base/data.js';
 import type { ErrorCode, Problem } from '../base/errors.js';
-import type { Enqueued, IfExists } from '../engine/enqueue.js';
+import type { Enqueued } from '../engine/enqueue.js';
+import type { IfExists } from '../engine/if-exists.js';
 import type { JobFilter } from '../engine/job.js';
 import type { Overrides } from '../engine/overrides.js';
 import type { Page } from '../engine/ports.js';
@@ -47,9 +48,12 @@ export interface Contract {
       dryRun?: boolean;
       folder?: string;
       explain?: boolean;
+      /** Asks for `lines` in place of `jobs`, which for a very large file takes a tenth of the memory. */
+      terse?: boolean;
     },
     {
       jobs: (JobView & Pick<Enqueued, 'change'> & Partial<Pick<JobDetail, 'schedule' | 'upcoming'>>)[];
+      lines?: [change: string, name: string, reason: string][];
       warnings: string[];
     }
   >;

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { badInput } from '../base/errors.js';
 import { data } from '../base/fields.js';
 import { parseWith } from '../base/problems.js';
-import { POLICIES } from '../engine/enqueue.js';
+import { POLICIES } from '../engine/if-exists.js';
 import { JOB_STATES } from '../engine/job.js';
 import type { JobSpec } from '../engine/spec.js';
 import { IMPORT_FORMATS, type ImportFormat } from './imports.js';
@@ -55,6 +55,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     dryRun: yesNo,
     folder: words.optional(),
     explain: yesNo,
+    terse: yesNo,
   }),
   'jobs.edit': object({ id, job: z.unknown() }),
   'jobs.preview': object({ job: z.unknown().optional(), yaml: largeText.optional() }),

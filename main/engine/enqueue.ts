@@ -1,14 +1,12 @@
 import { badInput } from '../base/errors.js';
 import { arm, armOrBlock, describeCycle, inheritedEnd, sortParentsFirst } from './graph.js';
+import { type IfExists, POLICIES } from './if-exists.js';
 import type { Edge, Job } from './job.js';
 import { pinTimes } from './pin.js';
 import { removeJobs } from './remove.js';
 import { type JobSpec, hasOwnSchedule } from './spec.js';
 import { type Turn, finish, place, replan, unfinished } from './turn.js';
 import { edgeFrom, updateJob } from './update.js';
-
-export const POLICIES = ['keep', 'replace', 'update', 'append', 'append-or-replace'] as const;
-export type IfExists = (typeof POLICIES)[number];
 
 export interface EnqueueOptions {
   /** Without one, a name that exists is refused. */

@@ -4,7 +4,7 @@ import type { Json } from '../base/data.js';
 import { observe } from '../contract/live.js';
 import type { Api, JobRef, Selection } from '../contract/methods.js';
 import type { JobDetail, JobView, RunView } from '../contract/views.js';
-import type { IfExists } from '../engine/enqueue.js';
+import type { IfExists } from '../engine/if-exists.js';
 import type { JobFilter } from '../engine/job.js';
 import type { Page } from '../engine/ports.js';
 import { openSession } from '../host/borrow.js';

@@ -7,7 +7,7 @@ export type { Api, ApiEvent, Contract, JobRef, Selection } from '../contract/met
 export type { JobDetail, JobView, RunView, SignalsView, Status } from '../contract/views.js';
 export type { Json, JsonObject } from '../base/data.js';
 export type { Progress } from '../catalog/tools/tool.js';
-export type { IfExists } from '../engine/enqueue.js';
+export type { IfExists } from '../engine/if-exists.js';
 export type { JobFilter, JobState, RunResult, StopReason } from '../engine/job.js';
 export type { JobSpec } from '../engine/spec.js';
 export type { Script, ScriptContext, ScriptResult } from '../workers/script-api.js';

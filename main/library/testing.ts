@@ -7,7 +7,7 @@ import type { Progress } from '../catalog/tools/tool.js';
 import { presentRun, presenter } from '../contract/present.js';
 import type { JobView, RunView } from '../contract/views.js';
 import { answer } from '../engine/answer.js';
-import type { IfExists } from '../engine/enqueue.js';
+import type { IfExists } from '../engine/if-exists.js';
 import type { StopReason } from '../engine/job.js';
 import { runNow } from '../engine/manage.js';
 import type { Outcome } from '../engine/ports.js';

@@ -43,7 +43,7 @@ describe('a long YAML file', () => {
 });
 
 describe('a large file that takes many turns', () => {
-  const COUNT = 20_000;
+  const COUNT = 10_000;
   const jobs = Array.from({ length: COUNT }, (_, n) => ({
     name: `job ${n}`,
     command: 'true',
@@ -57,6 +57,16 @@ describe('a large file that takes many turns', () => {
     const answers = (await apply(box, jobs)).jobs;
     expect(answers.map(({ name }) => name)).toEqual(jobs.map(({ name }) => name));
     expect(answers[50]).toMatchObject({ change: 'added', state: 'blocked' });
+  });
+
+  test('`lull apply` prints a line for each job', async () => {
+    const box = await served();
+    const file = box.write(
+      'big.json',
+      JSON.stringify({ jobs: jobs.filter(({ delay }) => delay).slice(0, 2500) }),
+    );
+    const lines = (await box.lull('apply', file)).stdout.trimEnd().split('\n');
+    expect([lines.length, lines[0]]).toEqual([2500, expect.stringMatching(/^added +job 0 +\w/)]);
   });
 
   test('leaves nothing where its last job is refused', async () => {

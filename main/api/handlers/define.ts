@@ -43,7 +43,7 @@ async function withPauses<T>(steps: Generator<void, T>): Promise<T> {
 }
 
 export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> = {
-  async 'jobs.add'(parts, { jobs, folder, dryRun, explain, ...options }) {
+  async 'jobs.add'(parts, { jobs, folder, dryRun, explain, terse, ...options }) {
     const { engine, store } = parts;
     const warnings: string[] = [];
     const specs = await withPauses(parsing(jobs, { folder, warn: (warning) => warnings.push(warning) }));
@@ -72,6 +72,7 @@ export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> 
               throw new DryRun({ jobs: planned, warnings });
             });
       const answers: Result<'jobs.add'>['jobs'] = [];
+      const lines: Result<'jobs.add'>['lines'] = terse ? [] : undefined;
       for (let first = 0; first < added.length; first += SLICE) {
         if (first) await new Promise(setImmediate);
         // A job that a later request of the same turn has replaced is answered for by its successor.
@@ -79,11 +80,13 @@ export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> 
           .slice(first, first + SLICE)
           .map(({ id }, index) => store.jobs.get(id) ?? findJob(store, specs[first + index]?.name ?? id));
         const views = await viewsOf(parts, stored);
-        answers.push(
-          ...stored.map((job, index) => answer(views[index] as JobView, job, added[first + index]?.change)),
+        const answered = stored.map((job, index) =>
+          answer(views[index] as JobView, job, added[first + index]?.change),
         );
+        if (lines) for (const { change, name, reason } of answered) lines.push([change, name, reason]);
+        else answers.push(...answered);
       }
-      return { jobs: answers, warnings };
+      return { jobs: answers, lines, warnings };
     } catch (error) {
       if (error instanceof DryRun) return error.result;
       throw error;

@@ -6,6 +6,7 @@ import { type JsonOption, respond, table, warn } from '../output.js';
 import { warnIfCannotWake, warnIfUnattended } from '../unattended.js';
 
 const SHOWN_RUNS = 3;
+const MANY_JOBS = 1000;
 
 function timingLines({ schedule, upcoming = [], repeats }: Result<'jobs.add'>['jobs'][number]): string[] {
   const times = upcoming
@@ -20,7 +21,8 @@ function timingLines({ schedule, upcoming = [], repeats }: Result<'jobs.add'>['j
 /** Says what became of each job and when it runs, and warns of what was probably not meant. */
 export function reportChanges(options: JsonOption & { dryRun?: boolean }, result: Result<'jobs.add'>): void {
   result.warnings.forEach(warn);
-  respond(options, result, ({ jobs }) => {
+  respond(options, result, ({ jobs, lines }) => {
+    if (lines) return table(lines);
     const rows = table(jobs.map((job) => [job.change, job.name, job.reason]));
     return [
       ...jobs.flatMap((job, index) => [rows[index] ?? '', ...timingLines(job)]),
@@ -41,6 +43,7 @@ export default function apply(command: Command): void {
         fromFile: true,
         dryRun,
         explain: true,
+        terse: (jobs.length > MANY_JOBS && !options.json) || undefined,
       });
       reportChanges(options, { ...result, warnings: [...warnings, ...result.warnings] });
       if (dryRun) return;

@@ -6,6 +6,7 @@ import type { JobView } from '../../contract/views.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, print, statusOf } from '../output.js';
 import { prometheusText } from '../prometheus.js';
+import { write } from '../stdout.js';
 
 const NAMED = 6;
 
@@ -65,7 +66,7 @@ export default function status(command: Command): void {
       if (options.json ?? options.follow)
         throw badInput('--prometheus goes with neither --json nor --follow');
       const { jobs } = await api().call('jobs.list', { brief: true });
-      return void process.stdout.write(prometheusText(jobs, await api().call('status.get', {})));
+      return write(prometheusText(jobs, await api().call('status.get', {})));
     }
     // A bar reads one line at a time, so this JSON is not indented.
     const line = async () => (options.json ? JSON.stringify(await summary()) : (await summary()).text);
