@@ -1,4 +1,4 @@
-// A day with Lull closed and a job that waits, through the crontab's own line. libfaketime supplies the day.
+// A day with Lull closed and a job that waits, through the crontab's own line. Debian's `faketime` supplies the day.
 import { helpers, inSandbox, numberIn, onDesktop } from './support.js';
 
 const RECHECK_MINUTES = 5;
@@ -13,17 +13,15 @@ const childrenTime = () =>
 /** Runs the line as cron would at its `nth` firing from now. Gives the processor time. */
 async function fire(box, line, nth) {
   const before = childrenTime();
-  const offset = `+${nth * RECHECK_MINUTES}m`;
-  const env = { ...box.env, FAKETIME: offset, FAKETIME_DONT_FAKE_MONOTONIC: '1', LD_PRELOAD: box.fakeTime };
-  const [file, ...args] = [...(box.around ?? []), '/bin/sh', '-c', line];
-  await helpers.run(file, args, { env });
+  const later = ['faketime', '--exclude-monotonic', '-f', `+${nth * RECHECK_MINUTES}m`];
+  const [file, ...args] = [...(box.around ?? []), ...later, '/bin/sh', '-c', line];
+  await helpers.run(file, args, { env: box.env });
   return childrenTime() - before;
 }
 
 /** Installs the entry for a job that waits, and gives the command of its five-minute line. */
 async function closedWith(box, needs) {
   delete box.env.NODE_EXTRA_CA_CERTS;
-  box.fakeTime = (await helpers.run('faketime', ['now', 'printenv', 'LD_PRELOAD'])).trim();
   const job = { name: 'backup', command: 'touch ran', cwd: box.home, notify: 'never', needs };
   await box.json('apply', box.write('jobs.json', JSON.stringify({ jobs: [job] })));
   await box.json('os', 'install');

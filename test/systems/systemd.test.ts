@@ -84,6 +84,7 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'systemd')(
     afterEach(async ({ task }) => {
       if (task.result?.state === 'fail') console.log(await guest.root('date; journalctl -n 40 --no-pager'));
       await guest.user(`lull os uninstall; systemctl --user stop ${NAME}.service || true; rm -rf ${STATE}`);
+      await guest.root('timedatectl set-timezone UTC');
     }, 5 * MINUTE);
 
     test('a job runs with Lull closed, no process stays, and uninstalling leaves nothing', async () => {
@@ -226,7 +227,6 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'systemd')(
       await guest.setClock(midnight - 72 * HOUR);
       await armedAt(midnight - 69 * HOUR);
       expect(await runsOf('noon')).toHaveLength(1);
-      await guest.root('timedatectl set-timezone UTC');
       await guest.setClock(midnight + 5 * HOUR);
     });
 
