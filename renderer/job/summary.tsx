@@ -74,7 +74,7 @@ function LastResult({
 }) {
   const { lastResult: last, lastSuccessAt, runId } = job;
   return (
-    <Card title="Last result" aside={<RecentMarks results={job.recent} />}>
+    <Card title="Last result">
       {last ? (
         <p class="item">
           <StateIcon look={lookOfResult(last)} />
@@ -90,6 +90,11 @@ function LastResult({
       {last && last.result !== 'succeeded' && (
         <p class="muted">
           {lastSuccessAt ? `Last success: ${dayAndTime(lastSuccessAt, now)}` : 'It has never succeeded.'}
+        </p>
+      )}
+      {job.recent.length > 1 && (
+        <p class="row muted">
+          Last runs: <RecentMarks results={job.recent} />
         </p>
       )}
       {runId !== null && (

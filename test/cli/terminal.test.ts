@@ -96,6 +96,15 @@ describe.runIf(onLinux)('lull run --follow', () => {
     expect(terminal.raw()).not.toContain('\x1b[2J');
   });
 
+  test('stays until a question is answered', async () => {
+    const box = await served();
+    await box.client.enqueue({ name: 'a', remind: { text: 'Well?', reply: true }, every: '1h', delay: '1h' });
+    const following = box.start(['run', 'a', '--follow']);
+    await until(() => following.output().includes('Waiting for your answer'));
+    await box.lull('reply', 'a', 'yes');
+    expect((await following.done).code).toBe(0);
+  });
+
   test('ends when the run that it waits for is skipped', async () => {
     const box = await served();
     await box.client.enqueue({ name: 'a', command: 'true', every: '1h', needs: { path: 'absent' } });

@@ -69,6 +69,7 @@ describeWindow('recipes and traps', (ui) => {
     await signals({ power: 'ac' });
     const command = 'echo no space >&2; exit 3';
     await ui.box.finish({ name: 'sync', command, every: '1d', needs: { power: 'ac' }, retry: { times: 0 } });
+    await ui.box.lull('run', 'sync', '--follow');
     await signals({ power: 'battery' });
     await ui.button('Timeline').click();
     await ui.box.lull('open', 'sync');

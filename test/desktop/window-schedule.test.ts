@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { expectAccessible } from '../support/looks.js';
 import { describeWindow } from '../support/window.js';
 
 describeWindow('a schedule in words', (ui) => {
@@ -14,6 +15,7 @@ describeWindow('a schedule in words', (ui) => {
     await ui.sees('On Monday to Friday, at 09:00 and 17:30, from 2099-01-05');
     await ui.sees('5 Jan 2099 17:30');
     expect(await ui.field('At').inputValue()).toBe('09:00, 17:30');
+    await expectAccessible(ui.page, 'in-words');
     await ui.page.getByText('fri', { exact: true }).click();
     await ui.field('On').fill('last');
     await ui.sees('On Monday to Thursday and the last day of the month');
