@@ -88,7 +88,7 @@ describe.runIf(onLinux)('lull run --follow', () => {
     await box.lull('signals', 'set', 'power=ac');
     await terminal.sees('begun');
     await terminal.sees('[############------------] 50% half');
-    expect((await box.lull('status')).stdout).toBe('a 50%\n');
+    expect((await box.lull('status')).stdout).toBe('as if on mains power · a 50%\n');
     box.write('go', '');
     await terminal.sees('ended');
     await terminal.sees('a succeeded');
