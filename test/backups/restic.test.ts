@@ -120,7 +120,9 @@ describe.runIf(hasTools).concurrent.each(VERSIONS)('%s restic', (_source, binOf)
       reason.startsWith('Running, but stops soon without an unmetered network'),
     );
     await box.set({ network: 'unmetered' });
-    expect(await box.job('backup', ({ reason }) => reason === 'Running')).toMatchObject({ runCount: 1 });
+    expect(await box.job('backup', ({ reason }) => /^Running(;|$)/.test(reason))).toMatchObject({
+      runCount: 1,
+    });
     await box.set({ network: 'metered' });
     await box.job('backup', ({ stopReason }) => stopReason === 'network');
     expect(box.list('repo/locks')).toEqual([]);

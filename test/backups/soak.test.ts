@@ -48,7 +48,7 @@ test.runIf(hasTools && mayMount)(
         locked: () => box.list('disk/repo/locks').length,
         reporting: (job) => job.progress,
       }[moments[round]];
-      const { runId } = await box.job('backup', (job) => job.reason === 'Running' && isThere(job));
+      const { runId } = await box.job('backup', (job) => /^Running(;|$)/.test(job.reason) && isThere(job));
       const staleBefore = lines('stale').length;
 
       if (upset === 'kill') {
@@ -64,7 +64,7 @@ test.runIf(hasTools && mayMount)(
       if (upset === 'disk') await plugIn();
       await box.set({ power: 'ac', network: 'unmetered' });
       if (!(await box.client.get('backup')).busy) await box.client.run('backup');
-      await box.job('backup', (job) => job.runId > runId && job.reason === 'Running');
+      await box.job('backup', (job) => job.runId > runId && /^Running(;|$)/.test(job.reason));
       if (upset !== 'disk')
         expect(lines('stale').length, `a lock after ${upset} when ${moments[round]}`).toBe(staleBefore);
     }

@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
 import { handlers } from '../../main/api/handlers/recipes.js';
 import { RECIPES } from '../../main/jobs/recipes/index.js';
-import { backupBox } from '../support/backups.js';
-import { has } from '../support/installs.js';
+import { backupBox, hasTools, sshServer } from '../support/backups.js';
 import { sandbox, served } from '../support/sandbox.js';
 import { inTerminal, withLullOnPath } from '../support/terminal.js';
 
@@ -81,7 +80,7 @@ test('says that a tool is missing, where a job would not find it', async () => {
   expect(recipes[1].missing).toMatch(/^restic is not installed.*restic\.net/);
 });
 
-test.runIf(process.env.CI ?? (has('restic') && has('borg'))).concurrent.for([
+test.runIf(hasTools).concurrent.for([
   ['restic', 'restic -r disk/restic ls latest'],
   ['borg', 'borg list disk/borg::$(borg list --short disk/borg)'],
 ])(
@@ -100,3 +99,18 @@ test.runIf(process.env.CI ?? (has('restic') && has('borg'))).concurrent.for([
     context.expect((await box.lull('export')).stdout).not.toContain('right');
   },
 );
+
+test.runIf(hasTools)('the jobs for a server and for a cloud copy the folder', async ({ onTestFinished }) => {
+  const box = backupBox(onTestFinished);
+  box.env.SSH_AUTH_SOCK = (await sshServer(box)).socket;
+  box.env.RCLONE_CONFIG_CLOUD_TYPE = 'local';
+  await box.serve();
+  for (const [recipe, to] of [
+    ['rsync', `nas:${box.path('on nas')}/`],
+    ['rclone', `cloud:${box.path('in cloud')}`],
+  ])
+    expect(await box.lull('new', recipe, 'folder=data', `to=${to}`, 'mains=no', '--run')).toMatchObject({
+      code: 0,
+    });
+  expect([box.list('on nas/data'), box.list('in cloud')]).toEqual([['file-0'], ['file-0']]);
+});
