@@ -114,7 +114,7 @@ export async function followRun(before: JobView, { silent = false } = {}): Promi
       if (hasRun) break;
     }
     const isOver = job.repeats ? !job.busy && job.state !== 'blocked' : isFinished(job.state);
-    if (hasRun || isOver) return job;
+    if ((hasRun || isOver) && !job.question) return job;
     if (job.awaitsScheduler) await runDueIfUnattended();
     if (!silent) line.show(job.awaitsScheduler ? { ...job, reason: 'Starting' } : job);
     return undefined;

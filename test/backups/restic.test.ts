@@ -60,7 +60,9 @@ describe.runIf(hasTools).concurrent.each(VERSIONS)('%s restic', (_source, binOf)
 
   test('it shows progress, keeps that out of the log, and sums up', async ({ onTestFinished }) => {
     const box = await repository(onTestFinished, { megabytes: 70 });
-    await box.client.enqueue({ name: 'backup', command: 'restic backup --limit-upload 16000 data' });
+    // restic gives a percentage only while it expects to read for another second or more.
+    const command = 'restic backup --limit-upload 8000 --pack-size 4 data';
+    await box.client.enqueue({ name: 'backup', command });
     const { progress } = await box.job('backup', (job) => job.progress?.fraction > 0);
     expect(progress.text).toMatch(/^[\d.]+( kB)? of 70 MB$/);
     expect((await box.client.wait('backup')).lastResult.message).toBe('70 new files, 70 MB added');
