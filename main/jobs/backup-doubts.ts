@@ -1,32 +1,19 @@
-import fs from 'node:fs';
 import type { Problem } from '../base/errors.js';
-import { resolveUserPath } from '../base/paths.js';
 import { toolCalledBy } from '../catalog/tools/index.js';
 import type { JobSpec } from '../engine/spec.js';
 
-/** Where people mount disks. These are not looked into, since a share there may be dead. */
+/** Where people mount disks, which may be there just now. */
 const MOUNT_PLACES = /^\/(mnt|media|run\/media|Volumes|srv|backups?|nas)(\/|$)/;
 
-function isEmptyFolder(folder: string): boolean {
-  try {
-    const open = fs.opendirSync(folder);
-    const first = open.readSync();
-    open.closeSync();
-    return first === null;
-  } catch {
-    return false;
-  }
-}
-
 /** What a job that looks like a backup has probably left out. */
-export function doubtsOfBackup({ command, tool, needs }: JobSpec): Problem[] {
+export function doubtsOfBackup({ command, tool, needs }: JobSpec, emptyFolders: string[]): Problem[] {
   const called = tool ? undefined : toolCalledBy(command);
   const place = needs?.mounted ? undefined : needs?.path;
   const isMountPoint =
     place !== undefined &&
     (MOUNT_PLACES.test(place)
       ? place.split('/').filter(Boolean).length <= (place.includes('media') ? 4 : 2)
-      : isEmptyFolder(resolveUserPath(place)));
+      : emptyFolders.includes(place));
   return [
     ...(called
       ? [

@@ -78,7 +78,7 @@ function doubtOfZone(zone: string): string | undefined {
 }
 
 /** Doubts about what a checked job says. */
-export function doubtsOfSpec(spec: JobSpec): Problem[] {
+export function doubtsOfSpec(spec: JobSpec, emptyFolders: string[]): Problem[] {
   const doubts: Problem[] = [];
   const doubt = (path: string, message: string | false | undefined) =>
     message && doubts.push({ path: path.split('.'), message });
@@ -93,7 +93,7 @@ export function doubtsOfSpec(spec: JobSpec): Problem[] {
     /\.(sh|bash|py|rb|pl|ps1|bat|cmd)$|(^|\/)(node|npx|deno|bun) /i.test(spec.script ?? '') &&
       'takes a JavaScript or TypeScript module; a shell line or another program goes in "command"',
   );
-  return [...doubts, ...doubtsOfBackup(spec)];
+  return [...doubts, ...doubtsOfBackup(spec, emptyFolders)];
 }
 
 /** Doubts about the times of a job that has just been stored. */

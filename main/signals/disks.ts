@@ -7,43 +7,13 @@ import { resolveUserPath } from '../base/paths.js';
 import { SECOND } from '../base/units.js';
 import type { Disk } from '../catalog/needs/mounted.js';
 import type { Mount, SystemProbes } from '../platform/probes.js';
+import { locateTyped, locate } from '../platform/shares.js';
 
 /* Paths, mounts and free space. A call on a dead share would take one of Node's four threads for good. */
 
 const PATIENCE = 3 * SECOND;
 
 const isSame = (one: string, other: string): boolean => path.relative(one, other) === '';
-const isWithin = (file: string, folder: string): boolean =>
-  !/^\.\.($|[\\/])/.test(path.relative(folder, file)) && !path.isAbsolute(path.relative(folder, file));
-
-const mountOf = (file: string, mounts: Mount[]): Mount | undefined =>
-  mounts
-    .filter(({ place }) => isWithin(file, place))
-    .sort((a, b) => a.place.length - b.place.length)
-    .at(-1);
-
-/** Follows links a part at a time, and stops where the path enters a share. Gives that share too. */
-async function locate(
-  file: string,
-  mounts: Mount[],
-  linksLeft = 40,
-): Promise<{ real: string; share?: Mount }> {
-  const { root } = path.parse(file);
-  const parts = path.relative(root, file).split(path.sep);
-  for (let [index, folder] = [0, root]; index < parts.length; index += 1) {
-    const next = path.join(folder, parts[index] ?? '');
-    if (mountOf(next, mounts)?.mayHang) return { real: file, share: mountOf(file, mounts) };
-    const link = await fs.readlink(next).catch(() => undefined);
-    if (link && linksLeft)
-      return locate(path.resolve(folder, link, ...parts.slice(index + 1)), mounts, linksLeft - 1);
-    folder = next;
-  }
-  return { real: file };
-}
-
-/** Where the table cannot be read, a path can still be looked at. */
-const locateTyped = async (typed: string, system: SystemProbes) =>
-  locate(resolveUserPath(typed), await system.mounts().catch(() => []));
 
 /** `found` is given the real path before it is looked at, unless that is on a share. */
 export async function pathExists(

@@ -4,6 +4,7 @@ import type { Json } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
 import { SECOND, MINUTE, millis } from '../base/units.js';
 import type { FilesTrigger } from '../catalog/triggers/files.js';
+import { deadShareAt } from '../platform/shares.js';
 import { debounce } from './debounce.js';
 import { type FilePattern, patternOf, nearestExisting, isUnder } from './file-patterns.js';
 import { Scan, statOf, type ScanScope } from './file-scan.js';
@@ -20,7 +21,8 @@ const FLOOD = 8000;
 /** Follows one glob. Events only say where to look; what has changed is what differs from the stored listings. */
 class Follower {
   private readonly watches = new FolderWatches((folder, entry) => this.hear(folder, entry));
-  private pattern: FilePattern;
+  /** Unknown until the first scan: working it out touches the disk. */
+  private pattern: FilePattern | undefined;
   private dirty: Set<string> | 'all' = 'all';
   private events = 0;
   private isClosed = false;
@@ -32,14 +34,12 @@ class Follower {
     private readonly context: SourceContext,
     private readonly isIgnored: (file: string) => boolean,
     private readonly changed: () => void,
-  ) {
-    this.pattern = patternOf(glob);
-  }
+  ) {}
 
   get fault(): string | undefined {
     return (
       this.watches.fault &&
-      `Changes in ${this.pattern.root} may be noticed a minute late: ${this.watches.fault}`
+      `Changes in ${this.pattern?.root} may be noticed a minute late: ${this.watches.fault}`
     );
   }
 
@@ -56,7 +56,12 @@ class Follower {
       parts: { platform },
     } = this.context;
     [this.dirty, this.events] = [new Set(), 0];
-    const pattern = dirty === 'all' ? (this.pattern = patternOf(glob)) : this.pattern;
+    // Files are looked at without waiting, so a share that hangs would take all of Lull with it.
+    const system = await platform.probes();
+    this.isAway = true;
+    if (await deadShareAt(glob, system, false)) return [];
+    const pattern = (this.pattern = dirty === 'all' || !this.pattern ? patternOf(glob) : this.pattern);
+    if (pattern.depth > 0 && (await deadShareAt(pattern.root, system, true))) return [];
     const device = recall(glob);
     const root = statOf(pattern.root);
     const above = nearestExisting(path.dirname(pattern.root));
@@ -94,7 +99,7 @@ class Follower {
 
   private hear(folder: string, entry: string | undefined): void {
     const { pattern, watches } = this;
-    if (entry && this.isIgnored(entry)) return;
+    if (!pattern || (entry && this.isIgnored(entry))) return;
     const isOutside = !isUnder(folder, pattern.root);
     if (isOutside && entry && !isUnder(pattern.root, entry) && path.basename(entry) !== path.basename(folder))
       return;
@@ -124,10 +129,12 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
   const { parts, fire } = context;
   const quietMs = quiet === undefined ? DEFAULT_QUIET : millis(quiet);
   const longestMs = maxDelay === undefined ? Math.max(DEFAULT_LONGEST, quietMs) : millis(maxDelay);
-  const excluded = files.filter((glob) => glob.startsWith('!')).map((glob) => patternOf(glob.slice(1)));
+  let patterns: FilePattern[] | undefined;
+  const excluded = () =>
+    (patterns ??= files.filter((glob) => glob.startsWith('!')).map((glob) => patternOf(glob.slice(1))));
   // Lull's own files change with every run, which would trigger the next.
   const isIgnored = (file: string) =>
-    excluded.some((pattern) => pattern.matches(file)) || isUnder(file, parts.paths.home);
+    excluded().some((pattern) => pattern.matches(file)) || isUnder(file, parts.paths.home);
   const burst = debounce(parts.clock, quietMs, longestMs, () => void lookInTurn(false));
   const followers = files
     .filter((glob) => !glob.startsWith('!'))

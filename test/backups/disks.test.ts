@@ -68,6 +68,7 @@ describe.runIf(hasTools && mayMount).concurrent('real mounts', () => {
       }));
       await box.client.enqueueAll([
         { name: 'mount', command: 'true', needs: { mounted: '~/dead' } },
+        { name: 'watch', command: 'true', on: { files: ['~/dead/in', '~/**/*.jpg'] } },
         ...paths,
       ]);
       await box.job('mount', ({ reason }) => reason.endsWith('(it does not answer)'));

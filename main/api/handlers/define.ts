@@ -15,6 +15,7 @@ import { save } from '../../engine/turn.js';
 import { updateJob } from '../../engine/update.js';
 import { doubtsOfSpec, doubtsOfTime } from '../../jobs/doubts.js';
 import { parseJob, parsing } from '../../jobs/parse.js';
+import { type Prober, emptyFoldersOf } from '../empty-folders.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob, viewsOf } from './lookup.js';
 
@@ -42,17 +43,18 @@ async function withPauses<T>(steps: Generator<void, T>): Promise<T> {
   }
 }
 
-export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer> = {
+export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer & Prober> = {
   async 'jobs.add'(parts, { jobs, folder, dryRun, explain, terse, ...options }) {
     const { engine, store } = parts;
     const warnings: string[] = [];
     const specs = await withPauses(parsing(jobs, { folder, warn: (warning) => warnings.push(warning) }));
+    const emptyFolders = await emptyFoldersOf(parts, specs);
     const timingOf =
       explain && specs.length <= MAX_EXPLAINED ? (await import('./detail.js')).timingOf : undefined;
     function answer(view: JobView, job: Job, change: Enqueued['change'] = 'added') {
       const [now, zone] = [engine.clock.now(), engine.clock.zone()];
       const doubts = [
-        ...doubtsOfSpec(job.spec),
+        ...doubtsOfSpec(job.spec, emptyFolders),
         ...(change === 'unchanged' ? [] : doubtsOfTime(job, now, zone)),
       ];
       for (const doubt of doubts) warnings.push(`job "${job.spec.name}": ${describeField(doubt)}`);

@@ -9,6 +9,7 @@ import type { Store } from '../../engine/ports.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { firstSlot, jitterOf, slotAfterStart, upcoming } from '../../engine/timing.js';
 import { describeSchedule } from '../../jobs/describe.js';
+import { type Prober, emptyFoldersOf } from '../empty-folders.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, canonicalFilter, findJob } from './lookup.js';
 
@@ -86,7 +87,7 @@ function exportable(store: Store, jobs: Job[]): JobSpec[] {
   });
 }
 
-export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Viewer> = {
+export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Viewer & Prober> = {
   async 'jobs.get'({ engine, store, signals }, params) {
     const asked = findJob(store, params.job);
     // A scheduler asks a costly signal at its own pace. Without one, it is asked here for a job that is due.
@@ -103,7 +104,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     };
   },
 
-  async 'jobs.preview'({ engine: { clock } }, { job, yaml }) {
+  async 'jobs.preview'({ engine: { clock }, platform }, { job, yaml }) {
     const { parseJob } = await import('../../jobs/parse.js');
     const text =
       yaml === undefined ? undefined : (await import('../../jobs/document.js')).parseText(yaml, 'YAML');
@@ -117,7 +118,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     const { doubtsOfEntry, doubtsOfSpec, doubtsOfTime } = await import('../../jobs/doubts.js');
     const warnings = [
       ...doubtsOfEntry(entry),
-      ...doubtsOfSpec(spec),
+      ...doubtsOfSpec(spec, await emptyFoldersOf({ platform }, [spec])),
       ...doubtsOfTime({ spec }, anchor, zone),
     ].map(describeField);
     const times = spec.after ? [] : upcoming({ spec, anchor }, firstSlot(spec, anchor, zone), UPCOMING, zone);

@@ -1,0 +1,59 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { resolveUserPath } from '../base/paths.js';
+import type { Mount, SystemProbes } from './probes.js';
+
+/* Tells whether a path is on a share without touching that: a call on a dead one may never return. */
+
+const isWithin = (file: string, folder: string): boolean =>
+  !/^\.\.($|[\\/])/.test(path.relative(folder, file)) && !path.isAbsolute(path.relative(folder, file));
+
+const mountOf = (file: string, mounts: Mount[]): Mount | undefined =>
+  mounts
+    .filter(({ place }) => isWithin(file, place))
+    .sort((a, b) => a.place.length - b.place.length)
+    .at(-1);
+
+/** Follows links a part at a time, and stops where the path enters a share. Gives that share too. */
+export async function locate(
+  file: string,
+  mounts: Mount[],
+  linksLeft = 40,
+): Promise<{ real: string; share?: Mount }> {
+  const { root } = path.parse(file);
+  const parts = path.relative(root, file).split(path.sep);
+  for (let [index, folder] = [0, root]; index < parts.length; index += 1) {
+    const next = path.join(folder, parts[index] ?? '');
+    if (mountOf(next, mounts)?.mayHang) return { real: file, share: mountOf(file, mounts) };
+    const link = await fs.readlink(next).catch(() => undefined);
+    if (link && linksLeft)
+      return locate(path.resolve(folder, link, ...parts.slice(index + 1)), mounts, linksLeft - 1);
+    folder = next;
+  }
+  return { real: file };
+}
+
+/** Where the table cannot be read, a path can still be looked at. */
+export const locateTyped = async (typed: string, system: SystemProbes) =>
+  locate(resolveUserPath(typed), await system.mounts().catch(() => []));
+
+/** The share that a folder is on, or one that is mounted below it, if that does not answer. */
+export async function deadShareAt(
+  typed: string,
+  system: SystemProbes,
+  alsoBelow: boolean,
+): Promise<string | undefined> {
+  const mounts = await system.mounts().catch(() => []);
+  if (!mounts.some(({ mayHang }) => mayHang)) return undefined;
+  const { real, share } = await locate(resolveUserPath(typed), mounts);
+  const below = alsoBelow ? mounts.filter(({ mayHang, place }) => mayHang && isWithin(place, real)) : [];
+  for (const { place } of share ? [share, ...below] : below)
+    if ((await system.existsApart(`${place}${path.sep}.`)) === null) return place;
+  return undefined;
+}
+
+export async function isEmptyLocalFolder(typed: string, system: SystemProbes): Promise<boolean> {
+  const { real, share } = await locateTyped(typed, system);
+  const folder = share ? undefined : await fs.opendir(real).catch(() => undefined);
+  return folder !== undefined && (await folder.read().finally(() => folder.close())) === null;
+}
