@@ -11,7 +11,14 @@ const end = (error: unknown): never => process.exit(codeOf(error) === 'EPIPE' ? 
 /** Once this is in use, all output goes through it, and so stays in order. */
 export const stdout = (): NodeJS.WriteStream => (stream ??= process.stdout.on('error', end));
 
-export const isTerminal = (): boolean => fs.fstatSync(1).isCharacterDevice() && stdout().isTTY;
+export function isTerminal(): boolean {
+  try {
+    return fs.fstatSync(1).isCharacterDevice() && stdout().isTTY;
+  } catch {
+    // Windows need not describe a handle that is open only for writing.
+    return stdout().isTTY;
+  }
+}
 
 export function write(text: string): void {
   if (stream ?? isTerminal()) return void stdout().write(text);
