@@ -286,6 +286,8 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'systemd')(
       if (process.env.LULL_TEST_EARLIER_DEB) await guest.root('dpkg --install /root/earlier.deb');
       await install({ name: 'job', at: iso(at) }, { name: 'orphan', at: iso(at + HOUR) });
       await guest.root('dpkg --install /root/lull.deb');
+      // The first start of the new version rewrites the entry, which is slow under emulation.
+      await approach(at, 10 * MINUTE);
       await approach(at);
       await hasRun('job');
       await isClosed();

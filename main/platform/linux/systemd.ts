@@ -77,6 +77,8 @@ const timer = ({ at, isWatching }: Entry): string =>
       : [
           '# A time that comes while the service is active is spent.',
           ...REPEATS.map((late) => onCalendar(at + late)),
+          '# So are all of them, if a sleep or the clock passes them while Lull is setting this timer.',
+          'OnActiveSec=1min',
         ]),
   ]);
 
