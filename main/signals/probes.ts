@@ -2,7 +2,7 @@ import net from 'node:net';
 import os from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Json } from '../base/data.js';
-import { MINUTE, SECOND, describeDuration } from '../base/units.js';
+import { HOUR, MINUTE, SECOND, describeDuration } from '../base/units.js';
 import { type CheckCall, callOfCheck } from '../catalog/needs/check.js';
 import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
 import { diskNamed } from '../catalog/needs/mounted.js';
@@ -88,7 +88,7 @@ function checkProbe(call: CheckCall, parts: ProbeParts): Probe {
 }
 
 /** Where events tell of a change, this only catches the odd one out, such as a folder that was moved further up. */
-const WATCHED_POLL = 10 * MINUTE;
+const WATCHED_POLL = HOUR;
 
 /** `read` says through `isWatched` whether events will tell of the next change. */
 function diskProbe(

@@ -17,7 +17,7 @@ test.runIf(process.platform === 'linux')(
     const read = () => (line = line.then(async () => void (isThere = (await reader.read()).probes[key])));
     reader.listen(read);
     await read();
-    expect([isThere, reader.pollMs]).toEqual([false, 600_000]);
+    expect([isThere, reader.pollMs]).toEqual([false, 3_600_000]);
     for (const round of [1, 2]) {
       box.write('a/b/c', '');
       await until(() => isThere, `the path, in round ${round}`);

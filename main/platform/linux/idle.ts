@@ -55,7 +55,9 @@ export function linuxIdle(
       return source;
     },
     async read() {
-      for (const [name, read] of Object.entries(sources)) {
+      // The one that answered last comes first, which spares a round trip for each that is not there.
+      const known = Object.entries(sources).filter(([name]) => name === source && name !== 'logind');
+      for (const [name, read] of [...known, ...Object.entries(sources)]) {
         const idleMs = await read().catch(() => null);
         source = idleMs === null ? 'none' : name;
         if (idleMs !== null) return { idleMs };
