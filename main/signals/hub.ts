@@ -216,6 +216,21 @@ export class SignalHub implements SignalSource {
     return reader;
   }
 
+  /** Idle time differs at each reading, which is no news while it is short of what anyone waits for. */
+  private restsOn({ idleMs: before, checking }: Signals): boolean {
+    const [{ idleMs }, restMs] = [this.signals, this.resting.get('idle')];
+    if (
+      !restMs ||
+      before === null ||
+      idleMs === null ||
+      checking.includes('idle') ||
+      idleMs >= before + restMs
+    )
+      return false;
+    this.resting = new Map(this.resting).set('idle', before + restMs - idleMs);
+    return true;
+  }
+
   private take(key: string, reading: Reading): void {
     const before = this.signals;
     const probes = { ...before.probes, ...reading.probes };
@@ -225,7 +240,7 @@ export class SignalHub implements SignalSource {
       probes,
       checking: before.checking.filter((other) => other !== key),
     };
-    if (this.closed || sameData(before, this.signals)) return;
+    if (this.closed || sameData(before, this.signals) || (key === 'idle' && this.restsOn(before))) return;
     const { online, networkName } = this.signals;
     if (online && before.online !== null && (!before.online || networkName !== before.networkName))
       this.stirProbes();

@@ -75,6 +75,23 @@ test('a signal that cannot matter for five minutes is not read before then', asy
   expect(reads).toEqual([0, 300, 600]);
 });
 
+test('idle time is read when it could first be enough, and is news only once it is', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+  const [begin, reads, news] = [performance.now(), [], []];
+  const elapsed = () => performance.now() - begin;
+  // The last input comes after 100 s.
+  const read = async () => (reads.push(elapsed()), { idleMs: Math.max(0, elapsed() - 100_000) });
+  const hub = new SignalHub(
+    undefined,
+    () => news.push(elapsed()),
+    async () => ({ idle: { pollMs: 2000, read } }),
+  );
+  onTestFinished(() => (hub.close(), vi.useRealTimers()));
+  hub.demand(new Set(['idle']), new Map([['idle', 300_000]]));
+  await vi.advanceTimersByTimeAsync(450_000);
+  expect({ reads, news }).toEqual({ reads: [0, 300_000, 400_000], news: [0, 400_000] });
+});
+
 test('a reading from its rest starts no job: it is taken afresh, and then kept fresh', async () => {
   const { hub, reads, minutes, demand } = pacedHub();
   demand(0);
