@@ -7,7 +7,8 @@ export default defineConfig({
     // Generous, because they only bound a hang: no test asserts on speed.
     testTimeout: 150_000,
     hookTimeout: 120_000,
-    maxWorkers: 2,
+    // Most tests spend half their time waiting for a process.
+    maxWorkers: 3,
     minWorkers: 1,
   },
 });

@@ -56,5 +56,5 @@ const rowsOf = (where, install) =>
 
 export const measure = async () => [
   ...(await rowsOf('on Node', onNode)),
-  ...(process.env.NODEB ? [] : await rowsOf('from the deb', fromDeb)),
+  ...(await rowsOf('from the deb', fromDeb)),
 ];

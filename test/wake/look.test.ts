@@ -51,6 +51,13 @@ test('a disk that is not mounted starts nothing, until some mount could be it', 
   expect(await (await waiting('~/proc')).starts()).toBe(true);
 });
 
+test('watched files start it within a quarter of an hour, unless their job is paused', async () => {
+  const box = await closedWith([{ name: 'sync', on: { files: '~/in' } }]);
+  expect(await box.starts(15)).toBe(true);
+  await box.json('pause', 'sync');
+  expect(await box.starts(15)).toBe(false);
+});
+
 test('a need that only Lull can read starts it at the next recheck', async () => {
   const box = await closedWith([
     { name: 'backup', needs: { path: '~/disk' } },

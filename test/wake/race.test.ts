@@ -5,7 +5,7 @@ import { describeOnDesktop } from '../support/desktop.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
-const ROUNDS = 100;
+const ROUNDS = process.env.LULL_SOAK ? 100 : 30;
 
 describeOnDesktop('the app and run-due, started together', (desktop) => {
   test(`never run a job twice or lose one, in ${ROUNDS} rounds`, { timeout: 600_000 }, async () => {
