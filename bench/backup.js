@@ -8,7 +8,7 @@ export const measure = () =>
     Object.assign(box.env, { RESTIC_PASSWORD: 'bench', RESTIC_REPOSITORY: box.path('repo') });
     const sh = (line) => helpers.run('sh', ['-ec', line], { env: box.env, cwd: box.home });
     await sh(
-      'mkdir data; head -c 1500M /dev/urandom | split -b 1M -a 4 - data/; restic init; cp -a repo empty',
+      'mkdir data; head -c 1000M /dev/urandom | split -b 1M -a 4 - data/; restic init; cp -a repo empty',
     );
     await box.serve();
     await box.finish({ name: 'first', command: 'true', notify: 'never' });
@@ -31,11 +31,11 @@ export const measure = () =>
       const { state, reason } = await box.client.wait(id).finally(() => clearTimeout(look));
       if (state !== 'succeeded') throw new Error(reason);
     };
-    const { lull, peer } = await inTurns(7, { lull: afresh(underLull), peer: afresh(() => sh(BACKUP)) });
+    const { lull, peer } = await inTurns(11, { lull: afresh(underLull), peer: afresh(() => sh(BACKUP)) });
     if (!sawProgress) throw new Error('the backup showed no progress');
     return [
       {
-        work: 'A restic backup of 1.5 GB, with progress',
+        work: 'A restic backup of 1 GB, with progress',
         beside: 'from a shell',
         lull: median(lull) / 1000,
         peer: median(peer) / 1000,

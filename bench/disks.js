@@ -21,6 +21,8 @@ const latency = (need, begin) =>
     const [, make, undo] = CHANGES[need];
     box.write('places/.keep', '');
     const mounts = await helpers.privateMounts(box);
+    // The folder that a process enters with still belongs to the outer table.
+    const sh = (line) => mounts.sh(`cd "$HOME"; ${line}`);
     const inside = async (ready, ...args) => {
       const [file, ...rest] = [...mounts.enter, process.execPath, ...args];
       const child = helpers.start(file, rest, { env: box.env });
@@ -30,11 +32,11 @@ const latency = (need, begin) =>
     const prepare = await begin(box, inside);
     const samples = [];
     for (let round = 0; round < ROUNDS; round++) {
-      await mounts.sh(undo);
+      await sh(undo);
       box.write('started', '');
       await prepare?.(round);
       await delay(300);
-      const made = Number(await mounts.sh(make));
+      const made = Number(await sh(make));
       samples.push((Number(await helpers.until(() => box.read('started').trim())) - made) / 1e6);
     }
     return percentile(samples, 0.95);

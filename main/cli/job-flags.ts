@@ -148,10 +148,21 @@ function withEach({ each, ...entry }: Entry): Entry {
   };
 }
 
+/** Commander is slow to take a hundred flags. Only help, and a flag that is misspelled, need those that were not typed. */
+function wantedBy(command: Command, args: string[] | undefined): (flag: JobFlag) => boolean {
+  const nameOf = ({ usage }: JobFlag) => usage.split(' ', 1)[0];
+  const typed = (args ?? ['--help'])
+    .filter((arg) => arg.startsWith('-') && arg !== '--')
+    .map((arg) => arg.split('=', 1)[0]);
+  const known = [...command.options.map(({ long }) => long), ...Object.values(GROUPS).flat().map(nameOf)];
+  return typed.every((name) => known.includes(name)) ? (one) => typed.includes(nameOf(one)) : () => true;
+}
+
 /** Declares the flags on `command`, and returns a function that makes the entry from those that were given. */
-export function declareJobFlags(command: Command): (name: string) => Entry {
+export function declareJobFlags(command: Command, args?: string[]): (name: string) => Entry {
+  const isWanted = wantedBy(command, args);
   const declared = Object.entries(GROUPS).flatMap(([heading, flags]) =>
-    flags.map((one) => {
+    flags.filter(isWanted).map((one) => {
       const option = command.createOption(one.usage, one.help).helpGroup(heading);
       command.addOption(one.takes && one.takes !== 'json' ? option.argParser(collect) : option);
       return { ...one, option };

@@ -12,7 +12,8 @@ const escape = (character: string): string => `\\u${character.charCodeAt(0).toSt
 
 /** One line of text, with control and direction-override characters spelled out. */
 export const plain = (text: string): string =>
-  text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, escape);
+  // All but the printable ones. A named class would cost each command a look into Unicode's tables.
+  text.replace(/[^ -~\xa0-\u2027\u202f-\u2065\u206a-\uffff]/g, escape);
 
 export function print(...lines: string[]): void {
   if (lines.length) write(`${lines.map(plain).join('\n')}\n`);

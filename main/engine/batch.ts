@@ -12,7 +12,9 @@ import type { Turn } from './turn.js';
  * slices are first put aside, one small commit then promises them all, and after a crash the next owner keeps that promise.
  */
 
-export const SLICE = 2000;
+/** A run takes several rounds of the event loop, each of which may hold a slice. */
+export const SLICE = 250;
+const MOST_AT_ONCE = 2000;
 const STORE_RETRY = 2 * SECOND;
 /** No job has this id, so its memories can hold the slices. */
 const ASIDE = 0;
@@ -25,7 +27,8 @@ export function goesInSlices(
   specs: JobSpec[],
   { ifExists }: EnqueueOptions,
 ): boolean {
-  if (specs.length <= SLICE || !isRunning || ifExists !== 'update' || store.getMeta('batch')) return false;
+  if (specs.length <= MOST_AT_ONCE || !isRunning || ifExists !== 'update' || store.getMeta('batch'))
+    return false;
   const names = new Set(specs.map(({ name }) => name));
   return specs.every(({ after = [] }) => after.every((name) => names.has(name)));
 }

@@ -36,7 +36,7 @@ export function needsOf(spec: JobSpec): FullNeeds | undefined {
 }
 
 const given = (needs: FullNeeds | undefined) =>
-  needs ? ALL_NEEDS.filter(([key]) => needs[key] !== undefined) : [];
+  needs ? ALL_NEEDS.filter((entry) => needs[entry[0]] !== undefined) : [];
 
 export const usesNetwork = (needs: FullNeeds | undefined): boolean =>
   given(needs).some(([key, need]) => need.usesNetwork?.(needs?.[key]));

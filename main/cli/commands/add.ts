@@ -13,7 +13,7 @@ export default function add(command: Command): void {
     .argument('[command...]', 'after --: a program and its arguments, or one string for the shell')
     .option('--if-exists <policy>', POLICIES.join(', '))
     .option('--dry-run', 'check it, but add nothing');
-  const entryOf = declareJobFlags(command);
+  const entryOf = declareJobFlags(command, process.argv[2] === 'add' ? process.argv.slice(3) : undefined);
   examples(
     command,
     'lull add photos --every 6h --power ac -- rsync -a ~/Pictures/ nas:pictures/',
