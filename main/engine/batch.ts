@@ -102,7 +102,9 @@ export async function enqueueInSlices(
       turn.store.jobs.forget(ASIDE, nameOf(index));
       return enqueueSlice(turn, slice, options);
     });
-    slice.forEach((spec, place) => results.set(spec, enqueued[place]));
+    slice.forEach((spec, place) =>
+      results.set(spec, enqueued[place] && { ...enqueued[place], created: undefined }),
+    );
   }
   await insist(engine, dropBatch);
   return specs.flatMap((spec) => results.get(spec) ?? []);

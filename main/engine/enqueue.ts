@@ -17,6 +17,8 @@ export interface EnqueueOptions {
 export interface Enqueued {
   id: number;
   change: 'added' | 'updated' | 'unchanged' | 'replaced' | 'appended';
+  /** A new job, as it was first written. */
+  created?: Job;
 }
 
 /** Adds a batch of jobs, whole or not at all. The results are in the order of `specs`. */
@@ -76,10 +78,10 @@ export function resolveParents({ store }: Turn, spec: JobSpec): Job[] {
 function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKept: boolean): Enqueued {
   const existing = turn.store.jobs.named(spec.name);
   const leaf = existing.at(-1);
-  const add = (change: Enqueued['change'], appendTo: Job[] = []) => ({
-    id: create(turn, spec, [...appendTo, ...resolveParents(turn, spec)], options).id,
-    change,
-  });
+  const add = (change: Enqueued['change'], appendTo: Job[] = []) => {
+    const created = create(turn, spec, [...appendTo, ...resolveParents(turn, spec)], options);
+    return { id: created.id, change, created };
+  };
   const replace = () => {
     removeJobs(turn, existing, 'replaced');
     return add('replaced');

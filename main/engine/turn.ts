@@ -108,3 +108,16 @@ export function finish(turn: Turn, job: Job, last: Omit<NonNullable<Job['last']>
 }
 
 export const unfinished = (jobs: Job[]): Job[] => jobs.filter((job) => !isFinished(job.state));
+
+const writesByTurn = new WeakMap<Turn, Map<number, number>>();
+
+/** For a turn that has ended: whether it wrote this job just once. */
+export function wroteOnce(turn: Turn, id: number): boolean {
+  let writes = writesByTurn.get(turn);
+  if (!writes) {
+    writesByTurn.set(turn, (writes = new Map<number, number>()));
+    for (const effect of turn.effects)
+      if (effect.type === 'changed') writes.set(effect.id, (writes.get(effect.id) ?? 0) + 1);
+  }
+  return writes.get(id) === 1;
+}

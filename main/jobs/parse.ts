@@ -5,7 +5,7 @@ import type { JobSpec } from '../engine/spec.js';
 import { doubtsOfEntry } from './doubts.js';
 import { anchorPaths } from './paths.js';
 import { combinationProblems } from './rules.js';
-import { jobSchema } from './schema.js';
+import { schemaFor } from './schema.js';
 import { simplestTiming, spreadPhrases } from './timing-keys.js';
 
 export const MAX_JOBS = 100_000;
@@ -26,7 +26,7 @@ function checkJob(typed: unknown, folder: string | undefined): JobSpec | Problem
     const key = spread.said?.get(problem.path[0]);
     return key ? { ...problem, path: [key] } : problem;
   };
-  const result = jobSchema.safeParse(spread.entry);
+  const result = schemaFor(spread.entry).safeParse(spread.entry);
   if (!result.success) return problemsOf(result.error.issues).map(asTyped);
   const spec = simplestTiming(result.data);
   const problems = combinationProblems(spec);

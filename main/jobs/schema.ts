@@ -114,25 +114,39 @@ const needs = z.preprocess(
   section(optionalKeys<Needs>(ALL_NEEDS.map(([key, need]) => [key, need.schema(fields)]))),
 );
 
-export const jobSchema: z.ZodType<JobSpec & { when?: string }> = section(
-  {
-    name: label,
-    ...work,
-    steps: z.union([stepList, stepMap]).optional().describe('A graph of named steps that runs as one job'),
-    ...timingKeys,
-    on: commaList(triggerSchema)
-      .transform((list) => (list.length ? list : undefined))
-      .optional(),
-    needs: needs
-      .transform((value) => (Object.values(value).some((need) => need !== undefined) ? value : undefined))
-      .optional(),
-    retry,
-    hooks: hooks.optional(),
-    ...keysOf<Policies>(POLICY_KEYS),
-    tags: commaList(label).transform(unique).optional(),
-  },
-  FOREIGN_KEYS,
-);
+const jobKeys = {
+  name: label,
+  ...work,
+  steps: z.union([stepList, stepMap]).optional().describe('A graph of named steps that runs as one job'),
+  ...timingKeys,
+  on: commaList(triggerSchema)
+    .transform((list) => (list.length ? list : undefined))
+    .optional(),
+  needs: needs
+    .transform((value) => (Object.values(value).some((need) => need !== undefined) ? value : undefined))
+    .optional(),
+  retry,
+  hooks: hooks.optional(),
+  ...keysOf<Policies>(POLICY_KEYS),
+  tags: commaList(label).transform(unique).optional(),
+};
+
+export const jobSchema: z.ZodType<JobSpec & { when?: string }> = section(jobKeys, FOREIGN_KEYS);
+
+const MAX_NARROWED = 50;
+const narrowed = new Map<string, typeof jobSchema>();
+
+/** Checking for each of the many keys that an entry lacks takes most of the time, so its schema has only those it has. */
+export function schemaFor(entry: unknown): typeof jobSchema {
+  const keys = isObject(entry) ? Object.keys(entry) : [];
+  if (!keys.includes('name') || !keys.every((key) => Object.hasOwn(jobKeys, key))) return jobSchema;
+  const id = keys.join();
+  if (!narrowed.has(id) && narrowed.size < MAX_NARROWED) {
+    const own = Object.entries(jobKeys).filter(([key]) => keys.includes(key));
+    narrowed.set(id, section(Object.fromEntries(own) as typeof jobKeys));
+  }
+  return narrowed.get(id) ?? jobSchema;
+}
 
 /** The JSON Schema of a job file, for editors. */
 export function jsonSchema(): unknown {

@@ -11,7 +11,7 @@ import { type Enqueued, enqueue, refuseCycles, resolveParents } from '../../engi
 import type { Job } from '../../engine/job.js';
 import { runNow } from '../../engine/manage.js';
 import type { JobSpec } from '../../engine/spec.js';
-import { save } from '../../engine/turn.js';
+import { save, type Turn, wroteOnce } from '../../engine/turn.js';
 import { updateJob } from '../../engine/update.js';
 import { doubtsOfSpec, doubtsOfTime } from '../../jobs/doubts.js';
 import { parseJob, parsing } from '../../jobs/parse.js';
@@ -60,12 +60,16 @@ export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer &
       for (const doubt of doubts) warnings.push(`job "${job.spec.name}": ${describeField(doubt)}`);
       return Object.assign(view, { change }, timingOf?.(job, now, zone));
     }
+    let ownTurn: Turn | undefined;
+    /** Reading a job back is spared where nothing has changed it since it was made. */
+    const current = ({ id, created }: Enqueued) =>
+      created && ownTurn && wroteOnce(ownTurn, id) ? created : store.jobs.get(id);
     try {
       const added =
         !dryRun && goesInSlices(engine, specs, options)
           ? await enqueueInSlices(engine, specs, options)
           : await engine.submit((turn) => {
-              const results = enqueue(turn, specs, options);
+              const results = enqueue((ownTurn = turn), specs, options);
               if (!dryRun) return results;
               const present = presenter(engine);
               const planned = results.map(({ id, change }) =>
@@ -80,7 +84,7 @@ export const handlers: Handlers<'jobs.add' | 'jobs.edit' | 'jobs.test', Viewer &
         // A job that a later request of the same turn has replaced is answered for by its successor.
         const stored = added
           .slice(first, first + SLICE)
-          .map(({ id }, index) => store.jobs.get(id) ?? findJob(store, specs[first + index]?.name ?? id));
+          .map((one, index) => current(one) ?? findJob(store, specs[first + index]?.name ?? one.id));
         const views = await viewsOf(parts, stored);
         const answered = stored.map((job, index) =>
           answer(views[index] as JobView, job, added[first + index]?.change),
