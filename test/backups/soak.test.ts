@@ -40,6 +40,8 @@ test.runIf(hasTools && mayMount)(
       numRuns: upsets.length,
     });
     const lines = (name) => (box.exists(name) ? box.read(name).split('\n').filter(Boolean) : []);
+    const leftOnDisk = [];
+    const leftByLull = () => lines('stale').filter((lock) => !leftOnDisk.includes(lock));
     for (const [round, upset] of upsets.entries()) {
       box.write(`data/changing-${round % 3}`, randomBytes(3_000_000));
       if (!(await box.client.get('backup')).busy) await box.client.run('backup');
@@ -49,7 +51,6 @@ test.runIf(hasTools && mayMount)(
         reporting: (job) => job.progress,
       }[moments[round]];
       const { runId } = await box.job('backup', (job) => /^Running(;|$)/.test(job.reason) && isThere(job));
-      const staleBefore = lines('stale').length;
 
       if (upset === 'kill') {
         await server.stop('SIGKILL');
@@ -61,12 +62,14 @@ test.runIf(hasTools && mayMount)(
         'the run to end',
       );
 
-      if (upset === 'disk') await plugIn();
+      if (upset === 'disk') {
+        leftOnDisk.push(...box.list('disk/repo/locks'));
+        await plugIn();
+      }
       await box.set({ power: 'ac', network: 'unmetered' });
       if (!(await box.client.get('backup')).busy) await box.client.run('backup');
       await box.job('backup', (job) => job.runId > runId && /^Running(;|$)/.test(job.reason));
-      if (upset !== 'disk')
-        expect(lines('stale').length, `a lock after ${upset} when ${moments[round]}`).toBe(staleBefore);
+      expect(leftByLull(), `a lock by the time of ${upset} when ${moments[round]}`).toEqual([]);
     }
 
     await box.job('backup', ({ busy }) => !busy);
@@ -76,6 +79,7 @@ test.runIf(hasTools && mayMount)(
       'export RESTIC_REPOSITORY=disk/repo; restic check --read-data && restic forget --keep-last 1 --prune && restic restore latest --target back',
     );
     await box.sh('diff -r data back/data');
+    expect(leftByLull()).toEqual([]);
     expect(lines('hooks').join(' ')).toMatch(/^(before finally ?)+$/);
     expect(box.list('mnt')).toEqual([]);
   },
