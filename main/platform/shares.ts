@@ -1,16 +1,13 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { resolveUserPath } from '../base/paths.js';
+import { isInside, resolveUserPath } from '../base/paths.js';
 import type { Mount, SystemProbes } from './probes.js';
 
 /* Tells whether a path is on a share without touching that: a call on a dead one may never return. */
 
-const isWithin = (file: string, folder: string): boolean =>
-  !/^\.\.($|[\\/])/.test(path.relative(folder, file)) && !path.isAbsolute(path.relative(folder, file));
-
 const mountOf = (file: string, mounts: Mount[]): Mount | undefined =>
   mounts
-    .filter(({ place }) => isWithin(file, place))
+    .filter(({ place }) => isInside(file, place))
     .sort((a, b) => a.place.length - b.place.length)
     .at(-1);
 
@@ -46,7 +43,7 @@ export async function deadShareAt(
   const mounts = await system.mounts().catch(() => []);
   if (!mounts.some(({ mayHang }) => mayHang)) return undefined;
   const { real, share } = await locate(resolveUserPath(typed), mounts);
-  const below = alsoBelow ? mounts.filter(({ mayHang, place }) => mayHang && isWithin(place, real)) : [];
+  const below = alsoBelow ? mounts.filter(({ mayHang, place }) => mayHang && isInside(place, real)) : [];
   for (const { place } of share ? [share, ...below] : below)
     if ((await system.existsApart(`${place}${path.sep}.`)) === null) return place;
   return undefined;

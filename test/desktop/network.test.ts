@@ -10,7 +10,6 @@ import { jobsIn } from '../workers/network-jobs.js';
 import { testLimits } from '../workers/network-limits.js';
 import { testSameNetwork } from '../workers/same-network.js';
 
-/** Too large for the app to hold whole. */
 const content = randomBytes(6_000_000);
 
 describeOnDesktop('network jobs in the app', (desktop) => {
