@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { DAY, HOUR, MINUTE } from '../base/units.js';
 import { pruneExpired } from '../engine/remove.js';
+import { atSharedMark } from '../signals/shared-wake-up.js';
 import type { Owner } from './owner.js';
 
 const ROUND = 5 * MINUTE;
@@ -22,11 +23,14 @@ export function keepHouse(owner: Owner): () => Promise<void> {
   const { engine, role } = owner;
   // A failure here is the store's, which the engine reports; the next round tries again.
   const prune = () => pruneIfDue(owner).catch(() => undefined);
-  const timer = setInterval(() => {
+  const round = () => {
+    cancelRound = atSharedMark(ROUND, 0, round);
     // After a power cut, this is how the timeline knows until when Lull was running.
-    engine.submit((turn) => turn.store.setMeta('lastSeen', turn.now)).then(prune, () => undefined);
+    owner.file.noteSeen(Date.now());
     owner.file.backUpIfDue();
-  }, ROUND);
+    void prune();
+  };
+  let cancelRound = atSharedMark(ROUND, 0, round);
   let firstBackup: NodeJS.Timeout | undefined;
   const unlisten = engine.listen((event) => {
     if (event.type !== 'turn' || !event.changed.length) return;
@@ -36,7 +40,7 @@ export function keepHouse(owner: Owner): () => Promise<void> {
     }, 5000);
   });
   return async () => {
-    clearInterval(timer);
+    cancelRound();
     clearTimeout(firstBackup);
     unlisten();
     if (role === 'run-due') await prune();

@@ -60,7 +60,7 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   owner.onClose(keepPinging(engine, { paths, secrets, fetch }, (warning) => owner.warn(warning)));
   owner.onClose(() => engine.stop());
   owner.onClose(keepArmed(owner));
-  owner.onClose(watchTime(owner));
+  owner.onClose(await watchTime(owner));
   owner.onClose(keepHouse(owner));
 
   const socket = claimSocketAddress(paths, platform.sockets);

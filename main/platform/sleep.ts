@@ -4,6 +4,8 @@ import { spawn } from 'node:child_process';
 export interface Sleep {
   /** Keeps the machine from falling asleep until the function that it gives is called, or this process ends. */
   prevent(): () => void;
+  /** Calls back when the wall clock jumps: it was set, or the machine has slept. Gives nothing if it cannot. */
+  watchClock?(jumped: () => void): (() => void) | undefined;
   /** Whether it is up only for a moment of its own upkeep. */
   isDozing?(): Promise<boolean>;
 }

@@ -1,12 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { FolderWatches } from '../platform/folder-watches.js';
 import type { SystemProbes } from '../platform/probes.js';
 
 /** Hears of what may change a reading of the file system, so that it need hardly be polled. */
 export class DiskWatch {
   private changed: (() => void) | undefined;
   private stopMounts: (() => void) | undefined;
-  private folder: { key: string; watcher: fs.FSWatcher } | undefined;
+  private entry = '';
+  private readonly folders = new FolderWatches((folder, changed) => {
+    // An event about the folder itself comes under its own name.
+    if (!changed || [this.entry, folder].map(foldedName).includes(foldedName(changed))) this.changed?.();
+  }, true);
 
   constructor(private readonly system: Pick<SystemProbes, 'watchMounts'>) {}
 
@@ -23,43 +28,23 @@ export class DiskWatch {
   follow(file: string): boolean {
     let entry = file;
     while (!fs.existsSync(path.dirname(entry)) && entry !== path.dirname(entry)) entry = path.dirname(entry);
-    const [folder, name] = [path.dirname(entry), path.basename(entry)];
+    const folder = path.dirname(entry);
+    if (folder !== path.dirname(this.entry)) this.folders.close();
+    this.entry = entry;
     try {
-      const { dev, ino, birthtimeMs } = fs.statSync(folder);
-      const key = `${dev} ${ino} ${birthtimeMs} ${entry}`;
-      if (key === this.folder?.key) return true;
-      this.leaveFolder();
-      // An event about the folder itself comes under its own name.
-      const names = [name, path.basename(folder)].map(folded);
-      const watcher = fs.watch(
-        folder,
-        { persistent: false },
-        (kind, changed) =>
-          kind === 'rename' && (!changed || names.includes(folded(changed))) && this.changed?.(),
-      );
-      watcher.on('error', () => {
-        this.leaveFolder();
-        this.changed?.();
-      });
-      this.folder = { key, watcher };
-      // More of the path may have come meanwhile.
-      return entry === file || !fs.existsSync(entry) || this.follow(file);
+      this.folders.add(folder, fs.statSync(folder));
     } catch {
-      this.leaveFolder();
       return false;
     }
+    // More of the path may have come meanwhile.
+    return this.folders.has(folder) && (entry === file || !fs.existsSync(entry) || this.follow(file));
   }
 
   close(): void {
     this.stopMounts?.();
     this.stopMounts = this.changed = undefined;
-    this.leaveFolder();
-  }
-
-  private leaveFolder(): void {
-    this.folder?.watcher.close();
-    this.folder = undefined;
+    this.folders.close();
   }
 }
 
-const folded = (name: string): string => name.normalize().toLowerCase();
+const foldedName = (file: string): string => path.basename(file).normalize().toLowerCase();

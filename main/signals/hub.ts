@@ -4,6 +4,7 @@ import type { SignalSource } from '../engine/ports.js';
 import type { DesktopSignals, PlatformSignals, Reader } from '../platform/signals.js';
 import { pauseOf, SHARED_POLL } from './pace.js';
 import type { ProbeParts } from './probes.js';
+import { atSharedMark } from './shared-wake-up.js';
 
 /** A reading this young is not taken again. */
 const FRESH_MS = 1000;
@@ -22,9 +23,7 @@ interface Channel {
   /** A change was announced during a read, whose result may therefore be old. */
   again: boolean;
   calmReads: number;
-  timer?: NodeJS.Timeout;
-  /** Set while it waits for the shared poll: from when that should take it along. */
-  sharesFrom?: number;
+  cancelPoll?: () => void;
 }
 
 /**
@@ -77,12 +76,6 @@ export class SignalHub implements SignalSource {
     this.standing = keys;
   }
 
-  /** The shared poll. Whoever wakes each `SHARED_POLL` anyway calls it. */
-  pollResting(): void {
-    for (const [key, { sharesFrom = Infinity }] of this.channels)
-      if (sharesFrom <= performance.now()) void this.read(key);
-  }
-
   /** Reads those of `keys` that are not fresh. */
   async refresh(keys: string[]): Promise<void> {
     await Promise.all([...new Set(keys)].filter((key) => !this.isFresh(key)).map((key) => this.read(key)));
@@ -108,8 +101,8 @@ export class SignalHub implements SignalSource {
 
   close(): void {
     this.closed = true;
-    for (const { timer, reader } of this.channels.values()) {
-      clearTimeout(timer);
+    for (const { cancelPoll, reader } of this.channels.values()) {
+      cancelPoll?.();
       reader?.close?.();
     }
     void this.platform?.then((platform) => platform.close?.());
@@ -127,7 +120,7 @@ export class SignalHub implements SignalSource {
   }
 
   private drop(key: string): void {
-    this.stopPolling(this.channel(key));
+    this.channel(key).cancelPoll?.();
     this.channel(key).calmReads = 0;
     if (key in UNKNOWN || this.channel(key).reading) return;
     this.channel(key).reader?.close?.();
@@ -143,14 +136,9 @@ export class SignalHub implements SignalSource {
     void this.read(key);
   }
 
-  private stopPolling(channel: Channel): void {
-    clearTimeout(channel.timer);
-    channel.sharesFrom = undefined;
-  }
-
   private pollLater(key: string): void {
     const channel = this.channel(key);
-    this.stopPolling(channel);
+    channel.cancelPoll?.();
     const { reader, readAt, calmReads } = channel;
     if (this.closed || !this.demanded.has(key) || reader?.live) return;
     const { ms, isExact } = pauseOf({
@@ -158,9 +146,11 @@ export class SignalHub implements SignalSource {
       restMs: this.resting.get(key),
       calmReads,
     });
-    if (isExact)
-      channel.timer = setTimeout(() => void this.read(key), Math.max(0, readAt + ms - performance.now()));
-    else channel.sharesFrom = readAt + ms - SHARED_POLL / 2;
+    const [read, left] = [() => void this.read(key), readAt + ms - performance.now()];
+    if (isExact) {
+      const timer = setTimeout(read, Math.max(0, left));
+      channel.cancelPoll = () => clearTimeout(timer);
+    } else channel.cancelPoll = atSharedMark(SHARED_POLL, left - SHARED_POLL / 2, read);
   }
 
   /** On another network, a host, a share or a VPN may be there that was not. */
@@ -177,7 +167,7 @@ export class SignalHub implements SignalSource {
 
   private read(key: string): Promise<void> {
     const channel = this.channel(key);
-    this.stopPolling(channel);
+    channel.cancelPoll?.();
     return (channel.reading ??= this.readOnce(key, channel).then((reading) => {
       channel.reading = undefined;
       if (channel.again) {

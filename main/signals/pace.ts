@@ -19,6 +19,8 @@ export interface Pace {
 /** The pause after a reading. Without `isExact`, the shared poll that is nearest to its end will do. */
 export function pauseOf({ pollMs, restMs, calmReads }: Pace): { ms: number; isExact: boolean } {
   if (restMs === undefined) return { ms: pollMs, isExact: pollMs < SHARED_POLL };
+  // Most often a deadline has moved on by then, which the last shared poll before it finds as well.
+  if (restMs > SHARED_POLL) return { ms: restMs - SHARED_POLL / 2, isExact: false };
   if (restMs > 0) return { ms: Math.max(pollMs, restMs), isExact: true };
   const grown = pollMs * 2 ** calmReads;
   return grown <= LONGEST_OWN_PAUSE ? { ms: grown, isExact: true } : { ms: pollMs, isExact: false };

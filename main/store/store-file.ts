@@ -91,6 +91,24 @@ export class StoreFile {
     fs.rmSync(this.sealPath, { force: true });
   }
 
+  /**
+   * Moves `lastSeen` on. That is promised to nobody, so it neither waits for the disk nor calls for a backup. A clock
+   * that was set back is left to the engine, which needs the old value to tell by how much.
+   */
+  noteSeen(now: number): void {
+    const { store } = this;
+    try {
+      if (now <= (store.getMeta('lastSeen') ?? 0)) return;
+      store.db.exec('PRAGMA synchronous = NORMAL');
+      store.setMeta('lastSeen', now);
+      this.changesAtBackup += 1;
+    } catch {
+      // The next real change meets the same fault, and reports it.
+    } finally {
+      store.db.exec('PRAGMA synchronous = FULL');
+    }
+  }
+
   /** Backs up if anything changed, but the larger the store the less often: from every 5 minutes to daily. */
   backUpIfDue(closing = false): void {
     const size = statOf(this.path)?.size ?? 0;

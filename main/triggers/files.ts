@@ -4,11 +4,11 @@ import type { Json } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
 import { SECOND, MINUTE, millis } from '../base/units.js';
 import type { FilesTrigger } from '../catalog/triggers/files.js';
+import { FolderWatches } from '../platform/folder-watches.js';
 import { deadShareAt } from '../platform/shares.js';
 import { debounce } from './debounce.js';
 import { type FilePattern, patternOf, nearestExisting, isUnder } from './file-patterns.js';
 import { Scan, statOf, type ScanScope } from './file-scan.js';
-import { FolderWatches } from './folder-watches.js';
 import type { SourceContext, TriggerSource } from './source.js';
 
 const DEFAULT_QUIET = 10 * SECOND;

@@ -14,8 +14,8 @@ export const OS_LATENESS = 3 * MINUTE;
 const SHORTEST_LEAD = 5 * SECOND;
 /** A running scheduler leaves the entry watching for this long after it last had to, and so seldom changes it. */
 export const CALM = 30 * MINUTE;
-/** An entry is moved on before the last of its repeats. */
-const REPEATS_SERVE = 10 * MINUTE;
+/** An entry is moved on before the last of its repeats, by the first heartbeat after this long. */
+const REPEATS_SERVE = 9 * MINUTE;
 /** How far a running scheduler pushes an entry that it must keep from firing, and how near it lets that come. */
 const PUSH = { ahead: 20 * MINUTE, nearest: 2 * MINUTE };
 

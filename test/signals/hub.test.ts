@@ -45,13 +45,7 @@ function pacedHub() {
     read: async () => (reads.push((performance.now() - begin) / 1000), { power: 'battery' }),
   });
   const begin = performance.now();
-  const minutes = async (count) => {
-    for (let minute = 0; minute < count; minute += 1) {
-      await vi.advanceTimersByTimeAsync(60_000);
-      hub.pollResting();
-      await vi.advanceTimersByTimeAsync(0);
-    }
-  };
+  const minutes = (count) => vi.advanceTimersByTimeAsync(count * 60_000);
   return {
     hub,
     reads,
@@ -68,7 +62,7 @@ test('a signal at rest is read less and less often, and then with the shared pol
   expect(reads).toEqual([0, 2, 6, 14, 30, 60, 120, 180]);
 });
 
-test('a signal that cannot matter for five minutes is not read before then', async () => {
+test('a signal that cannot matter for five minutes is read by the last shared poll before then', async () => {
   const { reads, minutes, demand } = pacedHub();
   demand(300_000);
   await minutes(11);
@@ -88,8 +82,8 @@ test('idle time is read when it could first be enough, and is news only once it 
   );
   onTestFinished(() => (hub.close(), vi.useRealTimers()));
   hub.demand(new Set(['idle']), new Map([['idle', 300_000]]));
-  await vi.advanceTimersByTimeAsync(450_000);
-  expect({ reads, news }).toEqual({ reads: [0, 300_000, 400_000], news: [0, 400_000] });
+  await vi.advanceTimersByTimeAsync(420_000);
+  expect({ reads, news }).toEqual({ reads: [0, 300_000, 360_000, 400_000], news: [0, 400_000] });
 });
 
 test('a reading from its rest starts no job: it is taken afresh, and then kept fresh', async () => {

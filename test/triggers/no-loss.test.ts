@@ -77,8 +77,8 @@ describe('files', () => {
     if (process.platform !== 'linux') return;
     const info = `/proc/${box.server.pid}/fdinfo`;
     const watches = (await run('sh', ['-c', `cat ${info}/* 2>/dev/null | grep -c ^inotify`])).trim();
-    // The folders, their root, and the one above it.
-    expect(Number(watches)).toBe(102);
+    // The folders, their root, the one above it, and /etc for the zone.
+    expect(Number(watches)).toBe(103);
   });
 
   test.each(['serve', 'run-due'])(

@@ -7,7 +7,7 @@ import type * as Koffi from 'koffi';
  * - It starts a process by `fork`, which copies the whole app's page tables and blocks it for 10 ms or more.
  * - Its "pipes" are sockets, on which a job's `echo failed > /dev/stderr` fails.
  * - It hands a child every file and connection that Chromium has open.
- * - It cannot wait for a change of the mount table.
+ * - It cannot wait for a change of the mount table, nor for a jump of the clock.
  */
 
 export interface Libc {
@@ -15,6 +15,8 @@ export interface Libc {
   withholdOpenFiles(): void;
   /** Calls back whenever a file of the kernel's has urgent news. Gives what stops that, or nothing if it cannot. */
   watchUrgent(file: string, changed: () => void): (() => void) | undefined;
+  /** The same for each time that the wall clock is set, which includes each resume. */
+  watchClock(jumped: () => void): (() => void) | undefined;
   /** Neither end is inherited, unless it is handed to a child. */
   pipe(): [read: number, write: number];
   /**
@@ -34,6 +36,9 @@ export interface ProgramCall {
 
 const O_CLOEXEC = 0o2000000;
 const [EPOLL_CTL_ADD, EPOLLIN, EPOLLET] = [1, 0x1, 0x80000000];
+const [CLOCK_REALTIME, TFD_NONBLOCK, TFD_TIMER_ABSTIME, TFD_TIMER_CANCEL_ON_SET] = [0, 0o4000, 1, 2];
+/** In seconds; about the year 2242. */
+const NEVER = 2n ** 33n;
 const WNOHANG = 1;
 const [SYS_PIDFD_OPEN, SYS_CLOSE_RANGE] = [434, 436];
 const CLOSE_RANGE_CLOEXEC = 4;
@@ -42,6 +47,8 @@ const [SPAWN_SETSIGDEF, SPAWN_SETSIGMASK, SPAWN_SETSID] = [0x04, 0x08, 0x80];
 const OPAQUE_BYTES = 1024;
 /** Only for when no descriptor is left to be told of the end by. */
 const POLL_MS = 100;
+
+const closeAll = (files: number[]): void => files.forEach((file) => file >= 0 && fs.closeSync(file));
 
 function bind(koffi: typeof Koffi): Libc {
   const library = koffi.load(null);
@@ -58,6 +65,9 @@ function bind(koffi: typeof Koffi): Libc {
   const epollCreate = c('int epoll_create1(int)');
   const epollControl = c('int epoll_ctl(int, int, int, void *)');
   const epollWait = c('int epoll_wait(int, void *, int, int)');
+  const createTimer = c('int timerfd_create(int, int)');
+  const setTimer = c('int timerfd_settime(int, int, void *, void *)');
+  const read = c('long read(int, void *, size_t)');
   const openPidFile = (pid: number) => syscall(SYS_PIDFD_OPEN, 'long', pid, 'long', 0);
   // Throws on a kernel before 5.3.
   fs.closeSync(openPidFile(process.pid));
@@ -74,6 +84,16 @@ function bind(koffi: typeof Koffi): Libc {
   const actions = Buffer.alloc(OPAQUE_BYTES);
   const results = Buffer.alloc(8);
 
+  /** `take` uses up what made `source` readable, and says whether that was news. Stopping closes `files`. */
+  function watch(source: number, take: () => boolean, changed: () => void, files = [source]): () => void {
+    const poll = koffi.node.poll(source, { readable: true }, () => take() && setImmediate(changed));
+    poll.unref();
+    return () => {
+      poll.close();
+      closeAll(files);
+    };
+  }
+
   return {
     withholdOpenFiles: () =>
       void syscall(SYS_CLOSE_RANGE, 'uint', 3, 'uint', 0xffffffff, 'uint', CLOSE_RANGE_CLOEXEC),
@@ -83,19 +103,19 @@ function bind(koffi: typeof Koffi): Libc {
       const queue = epollCreate(O_CLOEXEC);
       const event = Buffer.alloc(16);
       event.writeUInt32LE(EPOLLIN + EPOLLET);
-      const close = () => [source, queue].forEach((open) => open >= 0 && fs.closeSync(open));
-      if (queue < 0 || epollControl(queue, EPOLL_CTL_ADD, source, event) !== 0) return void close();
-      epollWait(queue, event, 1, 0);
-      const watch = koffi.node.poll(
-        queue,
-        { readable: true },
-        () => epollWait(queue, event, 1, 0) > 0 && setImmediate(changed),
-      );
-      watch.unref();
-      return () => {
-        watch.close();
-        close();
-      };
+      if (queue < 0 || epollControl(queue, EPOLL_CTL_ADD, source, event) !== 0)
+        return void closeAll([source, queue]);
+      const take = () => epollWait(queue, event, 1, 0) > 0;
+      take();
+      return watch(queue, take, changed, [source, queue]);
+    },
+    watchClock(jumped) {
+      // A timer that is never due: the kernel cancels it at each jump, and a read says so once.
+      const timer = createTimer(CLOCK_REALTIME, O_CLOEXEC | TFD_NONBLOCK);
+      const times = new BigInt64Array([0n, 0n, NEVER, 0n]);
+      if (timer < 0 || setTimer(timer, TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET, times, null) !== 0)
+        return void closeAll([timer]);
+      return watch(timer, () => (read(timer, results, 8), true), jumped);
     },
     pipe() {
       if (pipe2(results, O_CLOEXEC) !== 0) throw new Error('too many files are open');
@@ -122,14 +142,14 @@ function bind(koffi: typeof Koffi): Libc {
         const reap = () => {
           const reaped = waitpid(pid, results, WNOHANG);
           if (reaped === 0) return;
-          watch.close();
+          poll.close();
           if (pidFile >= 0) fs.closeSync(pidFile);
           // Node runs no promise callbacks after a call that comes from Koffi.
           setImmediate(resolve, reaped === pid ? results.readInt32LE(0) : null);
         };
-        const watch =
+        const poll =
           pidFile < 0 ? setInterval(reap, POLL_MS) : koffi.node.poll(pidFile, { readable: true }, reap);
-        if (options?.unref) watch.unref();
+        if (options?.unref) poll.unref();
       }),
   };
 }

@@ -1,4 +1,5 @@
 import { type Sleep, holdThrough } from '../sleep.js';
+import { libc } from './libc.js';
 
 const WHY = 'A job is running';
 const GNOME = 'org.gnome.SessionManager';
@@ -15,6 +16,7 @@ async function inhibitGnome(): Promise<() => void> {
 }
 
 export const linuxSleep: Sleep = {
+  watchClock: (jumped) => libc()?.watchClock(jumped),
   prevent() {
     // A user who is not logged in may hold off only the sleep that comes of idleness.
     const release = holdThrough(

@@ -10,8 +10,11 @@ export class FolderWatches {
   /** Why some folder is not watched. */
   fault: string | undefined;
 
-  /** `onEvent` gets the entry that changed, where the system names it. */
-  constructor(private readonly onEvent: (folder: string, entry: string | undefined) => void) {}
+  /** `onEvent` gets the entry that changed, where the system names it. With `namesOnly`, a write is no event. */
+  constructor(
+    private readonly onEvent: (folder: string, entry: string | undefined) => void,
+    private readonly namesOnly = false,
+  ) {}
 
   has(folder: string): boolean {
     return this.watches.has(folder);
@@ -23,7 +26,8 @@ export class FolderWatches {
     if (this.watches.get(folder)?.identity === identity) return;
     this.remove(folder);
     try {
-      const watcher = fs.watch(folder, { recursive }, (_kind, name) => {
+      const watcher = fs.watch(folder, { recursive, persistent: false }, (kind, name) => {
+        if (this.namesOnly && kind !== 'rename') return;
         const entry = name ? path.join(folder, name) : undefined;
         this.onEvent(entry ? path.dirname(entry) : folder, entry);
       });
