@@ -22,6 +22,12 @@ export const RECHECK = 5 * MINUTE;
 /** A wake-up can be lost: it falls while `run-due` is leaving, or amid an update. So it is repeated this much later. */
 export const REPEATS = [1, 5, 10, 15].map((minutes) => minutes * MINUTE);
 
+/** An event that may end a job's wait. `name` is the path, the place or the disk's label. */
+export interface Cue {
+  kind: 'path' | 'mount' | 'label' | 'power' | 'network';
+  name: string;
+}
+
 /** When an entry fires, besides at login or boot. */
 export interface Times {
   /** Null while no job has a deadline. */
@@ -30,6 +36,8 @@ export interface Times {
   isWatching: boolean;
   /** When to wake a sleeping machine. */
   alarm: number | null;
+  /** Also at these. One can be missed, so the entry goes on watching. */
+  cues?: Cue[];
 }
 
 /** Why the OS will not do something, and what the user can do about that. */
@@ -61,6 +69,8 @@ export interface Found {
 export interface Backend {
   /** Its entry holds no times: it always watches, and `lookFile` alone has the deadline. */
   isTimeless?: boolean;
+  /** Whether the entry can be made to fire at this. */
+  hears?: (cue: Cue) => boolean;
   /** False where the OS could have this scheduler, and has not. */
   isThere?(): Promise<boolean>;
   /** Why an entry that is in place would not fire, and what to do about it. */

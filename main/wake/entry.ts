@@ -33,9 +33,9 @@ export function refuseControlCharacters(words: string[]): void {
   if (word) throw badInput(`the OS cannot be given a path with a control character: ${JSON.stringify(word)}`);
 }
 
-function entryOf(home: string, { launcher, at, isWatching, alarm }: Omit<Wake, 'backend'>): Entry {
+function entryOf(home: string, { launcher, at, isWatching, alarm, cues }: Omit<Wake, 'backend'>): Entry {
   refuseControlCharacters([home, ...launcher.cli]);
-  return { name: entryName(home), home, launcher, at, isWatching, alarm };
+  return { name: entryName(home), home, launcher, at, isWatching, alarm, cues };
 }
 
 export async function planWake(site: Site, times: Times, backend?: BackendName): Promise<Plan> {

@@ -1,17 +1,12 @@
 import fs from 'node:fs';
 import { shellWord } from '../base/quote.js';
 import { HOUR, MINUTE, SECOND } from '../base/units.js';
-import { splitProbeKey } from '../catalog/needs/index.js';
-import { obstacleAt } from '../engine/dispatch.js';
 import type { Engine } from '../engine/engine.js';
-import { checkNeeds, closedUntil, signalKeys } from '../engine/needs.js';
-import { overridesOf } from '../engine/overrides.js';
-import type { Gate } from '../engine/turn.js';
 import { type Launcher, RECHECK, lookFile, nextRecheck, roundUp, writeFiles } from '../platform/entries.js';
-import type { ShellTests } from '../platform/shell-tests.js';
 import { lastLogin, mindsLogins } from './login-session.js';
 import { type Outlook, owesPings } from './next-wake.js';
 import type { Site } from './record.js';
+import { waitsOf } from './waits.js';
 
 /*
  * The script that an OS entry runs before it starts Lull. It costs a hundredth of a start, and Lull can rewrite it
@@ -36,28 +31,6 @@ function sameZone(): string {
   }
 }
 
-/** That each waiting job still lacks one of its needs. Undefined if only Lull can tell that of some job. */
-function stillWaiting(engine: Engine, { stillUnmet }: ShellTests): string[] | undefined {
-  const { store, clock } = engine;
-  if (store.runs.open().length || owesPings(store) || store.queue.needsInWindow(Date.now()).length)
-    return undefined;
-  const situation = engine.situation();
-  const overrides = overridesOf(store, clock.now());
-  const tests = store.queue.gates().map((json) => {
-    const gate = JSON.parse(json) as Gate;
-    if (obstacleAt(gate, situation) === 'held' || closedUntil(gate.needs, clock.now(), clock.zone()))
-      return 'true';
-    return checkNeeds(gate.needs, situation.signals)
-      .filter(({ need, status }) => status === 'unmet' && !(need in overrides) && !gate.needs?.whenUnknown)
-      .map(({ need }) => {
-        const key = signalKeys(gate.needs).find((each) => each.startsWith(`${need}:`));
-        return stillUnmet[need]?.(key ? splitProbeKey(key)[1] : '');
-      })
-      .find(Boolean);
-  });
-  return tests.every((test) => test !== undefined) ? [...new Set(tests)] : undefined;
-}
-
 /** For launchd, which calls only now and then: stays for a deadline that comes before the next call. */
 const waitFor = (deadline: number): string => `left=$((${seconds(deadline) + 1} - now))
 [ "$1" = wait ] && [ "$left" -le ${RECHECK / SECOND} ] || exit 0
@@ -70,13 +43,20 @@ async function conditionsOf({ engine, platform }: Looker, outlook: Outlook, now:
   const login = lastLogin(engine.store);
   const sameLogin = mindsLogins(engine.store, session) ? [login ? tests.sameLogin(login) : 'false'] : [];
   if (engine.isRunning) return [before(roundUp(now, LEASE) + LEASE), `kill -0 ${process.pid}`, ...sameLogin];
-  const waiting = outlook.recheck ? stillWaiting(engine, tests) : [];
+  const { store } = engine;
+  const stillWaiting = outlook.recheck ? waitsOf(engine, tests).map((wait) => wait?.test) : [];
+  const onlyLullCanTell =
+    outlook.recheck &&
+    (stillWaiting.includes(undefined) ||
+      store.runs.open().length > 0 ||
+      owesPings(store) ||
+      store.queue.needsInWindow(now).length > 0);
   return [
-    before(Math.min(outlook.deadline ?? Infinity, waiting ? now + LONGEST_TRUST : nextRecheck(now))),
+    before(Math.min(outlook.deadline ?? Infinity, onlyLullCanTell ? nextRecheck(now) : now + LONGEST_TRUST)),
     `[ "$now" -ge ${seconds(now)} ]`,
     sameZone(),
     ...sameLogin,
-    ...(waiting ?? []),
+    ...new Set(stillWaiting.filter((test) => test !== undefined)),
   ];
 }
 

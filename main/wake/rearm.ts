@@ -1,10 +1,11 @@
 import fs from 'node:fs';
+import { sameData } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import type { Role } from '../contract/views.js';
 import { nextAlarm } from '../engine/alarm.js';
 import type { Engine } from '../engine/engine.js';
-import { type Times, lookFile } from '../platform/entries.js';
+import { type Cue, type Times, lookFile } from '../platform/entries.js';
 import { launcherToKeep } from './launcher.js';
 import { CALM, type Outlook, aheadOfRunning, outlookOf, whileClosed, whileRunning } from './next-wake.js';
 import { type Site, type WakeRecord, changeRecord, inTurn, looksFirst, readRecord } from './record.js';
@@ -30,13 +31,21 @@ function timesFor({ engine, role }: Armed, outlook: Outlook, wake: WakeRecord): 
   return { ...whileRunning(outlook, now, armed, Math.abs(now - (wake.changedAt ?? 0)) >= CALM), alarm };
 }
 
+/** Only a scheduler that is leaving knows what the jobs wait for. One that stays hears of it by itself. */
+async function cuesFor(owner: Armed, { recheck }: Outlook, wake: WakeRecord, tried: boolean): Promise<Cue[]> {
+  const { engine, role } = owner;
+  if (engine.isRunning) return role === 'run-due' ? (wake.cues ?? []) : [];
+  if (!recheck) return [];
+  return tried ? (await import('./cues.js')).cuesOf(owner, wake.backend) : (wake.cues ?? []);
+}
+
 export const forgetLook = (home: string): void => fs.rmSync(lookFile(home), { force: true });
 
 /** Writes the script that the entry runs first, and gives the times that the entry should have. */
 export async function prepare(owner: Armed, wake: WakeRecord, tried: boolean): Promise<Times> {
   const outlook = outlookOf(owner.engine.store, owner.engine.clock, tried);
   if (looksFirst(wake.backend)) await (await import('./look.js')).writeLook(owner, outlook, wake.launcher);
-  return timesFor(owner, outlook, wake);
+  return { ...timesFor(owner, outlook, wake), cues: await cuesFor(owner, outlook, wake, tried) };
 }
 
 /**
@@ -53,7 +62,8 @@ export function rearm(owner: Armed, jobs: 'untouched' | 'edited' | 'tried'): Pro
       const isSound = launcher === wake.launcher && !wake.failure && wake.isWatching !== undefined;
       if (jobs === 'untouched' && isSound && (wake.at ?? Infinity) > Date.now() - LONG_PAST) return undefined;
       const times = await prepare(owner, { ...wake, launcher }, jobs === 'tried');
-      if (!isSound || (['at', 'isWatching', 'alarm'] as const).some((key) => times[key] !== wake[key]))
+      const isSame = (['at', 'isWatching', 'alarm'] as const).every((key) => times[key] === wake[key]);
+      if (!isSound || !isSame || !sameData(times.cues, wake.cues ?? []))
         await (await import('./entry.js')).arm(owner, { backend: wake.backend, launcher, ...times });
       return undefined;
     } catch (error) {
@@ -81,8 +91,11 @@ export function keepArmed(owner: Armed): () => void {
     pause = (await rearm(owner, 'tried')) ? MINUTE : GATHER;
   };
   // While there is an entry, the heartbeat makes turns, so an entry that draws near is seen in time.
-  const unlisten = owner.engine.listen(({ type }) => {
-    if (type === 'turn') timer ??= setTimeout(() => void update(), pause).unref();
+  const unlisten = owner.engine.listen((event) => {
+    if (event.type !== 'turn' || timer) return;
+    // A turn that changed nothing leaves nothing to gather, and is not worth a second waking.
+    if (event.changed.length || pause > GATHER) timer = setTimeout(() => void update(), pause).unref();
+    else void update();
   });
   return () => {
     unlisten();

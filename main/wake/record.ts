@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Paths } from '../base/paths.js';
-import type { BackendName, Launcher } from '../platform/entries.js';
+import type { BackendName, Cue, Launcher } from '../platform/entries.js';
 import type { Platform } from '../platform/platform.js';
 
 /** A Lull folder, on a system. */
 export interface Site {
   paths: Pick<Paths, 'home'>;
-  platform: Pick<Platform, 'schedulers' | 'loginItem' | 'session' | 'shellTests'>;
+  platform: Pick<Platform, 'schedulers' | 'loginItem' | 'session' | 'shellTests' | 'probes'>;
 }
 
 /** What Lull has told the OS. It spares a command from asking the OS whether anything has to change. */
@@ -20,6 +20,7 @@ export interface OsRecord {
     isWatching?: boolean;
     alarm?: number | null;
     changedAt?: number;
+    cues?: Cue[];
     /** Why the entry could not be brought up to date at the last try. */
     failure?: string;
   };

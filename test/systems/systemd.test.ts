@@ -276,9 +276,45 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'systemd')(
       // Each start of Lull rewrites it.
       expect(await script()).toBe(before);
 
-      await approach(await nextMark(), 10 * SECOND);
       await guest.user('touch out/disk');
       await hasRun('job');
+      expect((await runsOf('job'))[0]).toBeLessThan(mark + 4 * MINUTE);
+    });
+
+    test('a mount starts the job that waits for it, ahead of the next recheck', async () => {
+      const place = `/media/${USER.name}/My Disk`;
+      await install({ name: 'job', needs: { mounted: { label: 'My Disk' } } });
+      await guest.until('ls .config/systemd/user/media-*.mount.wants');
+      await isClosed();
+      const mark = (await inAnHour()) - MINUTE;
+      await guest.setClock(mark + SECOND);
+      await guest.until(`[ $(date +%s) -gt ${mark / SECOND + 75} ]`);
+      await isClosed();
+      await guest.root(`mkdir -p '${place}'; mount -t tmpfs none '${place}'`);
+      await hasRun('job');
+      await guest.root(`umount '${place}'`);
+      expect((await runsOf('job'))[0]).toBeLessThan(mark + 5 * MINUTE);
+    });
+
+    test('with its heartbeat slowed down, a running Lull hears of a set clock and of an unannounced sleep', async () => {
+      const at = await inAnHour();
+      await apply({ name: 'timed', at: iso(at) }, { name: 'resumed', on: 'resume' });
+      await guest.user('systemd-run --user --collect --unit=serve lull serve');
+      await guest.until(`test -S ${STATE}/lull.sock`);
+      // The beat after this one is two minutes on.
+      await guest.until('[ $(ps -o etimes= -p $(pgrep -xo lull)) -gt 135 ]');
+      const set = at + SECOND;
+      await guest.setClock(set);
+      await hasRun('timed');
+      expect((await runsOf('timed'))[0] - set).toBeLessThan(25 * SECOND);
+
+      // A clock that is set forward counts as a sleep too.
+      await guest.until('test -s out/resumed && rm out/resumed');
+      await guest.root('rtcwake --mode mem --seconds 45');
+      const woke = await guest.now();
+      await hasRun('resumed');
+      expect((await runsOf('resumed')).map((time) => time - woke < 25 * SECOND)).toEqual([true]);
+      await guest.user('systemctl --user stop serve');
     });
 
     test('jobs and the entry outlive an upgrade, and a removed package fails nothing', async () => {

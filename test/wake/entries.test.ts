@@ -91,7 +91,7 @@ describe('with awkward paths', () => {
       await run('plistutil', ['-i', box.write('agent.plist', files[0].content), '-o', box.path('agent.bin')]);
       const toJson = 'import json, plistlib, sys; print(json.dumps(plistlib.load(open(sys.argv[1], "rb"))))';
       const agent = JSON.parse(await run('python3', ['-c', toJson, box.path('agent.bin')]));
-      expect(agent).toMatchObject({ RunAtLoad: true, AbandonProcessGroup: true });
+      expect(agent).toMatchObject({ RunAtLoad: true, StartOnMount: true, AbandonProcessGroup: true });
       expect(agent.StartCalendarInterval.map(({ Minute }) => Minute)).toEqual([
         0, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55,
       ]);
@@ -135,6 +135,7 @@ describe('with awkward paths', () => {
       at: 0,
       isWatching: true,
       alarm: 0,
+      cues: [{ kind: 'power', name: '' }],
     };
     for (const { content } of [...files, ...taskScheduler.plan(entry).files]) {
       const file = box.write('task.xml', `\ufeff${content}`, 'utf16le');

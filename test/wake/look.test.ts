@@ -64,6 +64,9 @@ test('a need that only Lull can read starts it at the next recheck', async () =>
     { name: 'asks', needs: { check: 'false' } },
   ]);
   expect(await box.starts(5)).toBe(true);
+  // The other job's path does so at once.
+  box.write('disk', '');
+  expect(await box.starts()).toBe(true);
 });
 
 test('a ping that is still owed starts it at the next recheck, until it has got through', async () => {

@@ -38,6 +38,7 @@ function plan({ name, home, launcher }: Entry): Plan {
       Minute: (n * RECHECK) / MINUTE,
     })),
     WatchPaths: [lookFile(home)],
+    StartOnMount: true,
     // launchd forgets a time that passed while the machine was off.
     RunAtLoad: true,
     AbandonProcessGroup: true,

@@ -1,120 +1,67 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { systemdWord } from '../../base/quote.js';
-import { MINUTE, SECOND } from '../../base/units.js';
 import {
   type Backend,
   type Entry,
   type Found,
   type Refusal,
   type Plan,
-  RECHECK,
-  REPEATS,
   absent,
-  lookFile,
-  roundUp,
-  throughEnv,
   writeFiles,
 } from '../entries.js';
 import { attempt, run } from '../exec.js';
 import { configFolder } from './folders.js';
+import { alarmTimer, canBeHeard, pathUnit, service, timer } from './systemd-units.js';
 
 const systemctl = (...args: string[]): string[] => ['systemctl', '--user', ...args];
 const unitFile = (unit: string): string => path.join(configFolder(), 'systemd', 'user', unit);
 const unitsOf = (name: string): string[] => [`${name}.timer`, `${name}.service`];
 /** `WakeSystem` goes for a whole timer, and only some jobs may wake the machine. */
 const alarmOf = (name: string): string => `${name}-alarm.timer`;
-const FOLDERS = ['.', 'timers.target.wants', 'default.target.wants', 'graphical-session.target.wants'];
+const watchOf = (name: string): string => `${name}.path`;
 const CAP_WAKE_ALARM = 35n;
 
-const commandLine = (argv: string[]): string => argv.map(systemdWord).join(' ');
-
-const service = (entry: Entry): string => `[Unit]
-Description=Run Lull's due jobs
-StartLimitIntervalSec=0
-
-[Service]
-Type=exec
-ExecCondition=${commandLine(['/bin/sh', '-c', '! /bin/sh "$0" 2>/dev/null', lookFile(entry.home)])}
-ExecStart=${commandLine(throughEnv(entry))}
-# Lull stops a job's processes itself, and some jobs mean to leave one behind.
-KillMode=process
-OOMPolicy=continue
-# At once only after a kill. A fault of its own may last, and is left to the timer.
-Restart=on-abnormal
-RestartPreventExitStatus=SIGSEGV SIGBUS SIGILL SIGABRT SIGTRAP
-RestartSec=10s
-# Keeps a line for each start out of the journal.
-LogLevelMax=notice
-SyslogLevel=warning
-
-[Install]
-WantedBy=default.target graphical-session.target
-`;
-
-const onCalendar = (time: number): string =>
-  `OnCalendar=${new Date(roundUp(time, SECOND)).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
-
-// Each change restarts a timer, and a few in a row would reach the usual start limit.
-const timerUnit = (description: string, settings: string[]): string => `[Unit]
-Description=${description}
-StartLimitIntervalSec=0
-
-[Timer]
-${settings.join('\n')}
-
-[Install]
-WantedBy=timers.target
-`;
-
-const timer = ({ at, isWatching }: Entry): string =>
-  timerUnit('Wake Lull for its next job', [
-    at === null ? '# No job has a deadline.' : onCalendar(at),
-    ...['Persistent=true', 'AccuracySec=1s', 'OnClockChange=true', 'OnTimezoneChange=true'],
-    ...(isWatching ? [`OnCalendar=*-*-* *:00/${RECHECK / MINUTE}:00 UTC`] : []),
-    ...(at === null
-      ? []
-      : [
-          '# A time that comes while the service is active is spent.',
-          ...REPEATS.map((late) => onCalendar(at + late)),
-          '# So are all of them, if a sleep or the clock passes them while Lull is setting this timer.',
-          'OnActiveSec=1min',
-        ]),
-  ]);
-
-const alarmTimer = (name: string, alarm: number): string =>
-  timerUnit("Wake the machine for one of Lull's jobs", [
-    onCalendar(alarm),
-    ...['WakeSystem=true', 'AccuracySec=1s', `Unit=${name}.service`],
-  ]);
+const pathsOf = ({ cues = [] }: Entry): string[] =>
+  cues.flatMap(({ kind, name }) => (kind === 'path' ? name : []));
 
 function plan(entry: Entry): Plan {
-  const { name, alarm } = entry;
-  const alarms = alarm === null ? [] : [{ path: unitFile(alarmOf(name)), content: alarmTimer(name, alarm) }];
-  const alarmNames = alarms.map(() => alarmOf(name));
+  const [{ name, alarm }, paths] = [entry, pathsOf(entry)];
+  const starters = {
+    [`${name}.timer`]: timer(entry),
+    ...(alarm === null ? {} : { [alarmOf(name)]: alarmTimer(name, alarm) }),
+    ...(paths.length ? { [watchOf(name)]: pathUnit(paths) } : {}),
+  };
+  const units = { [`${name}.service`]: service(entry), ...starters };
   return {
-    files: [
-      { path: unitFile(`${name}.service`), content: service(entry) },
-      { path: unitFile(`${name}.timer`), content: timer(entry) },
-      ...alarms,
-    ],
+    files: Object.entries(units).map(([unit, content]) => ({ path: unitFile(unit), content })),
     commands: [
+      // First, since it is the reload that tells a mount whom to start.
+      systemctl('enable', '--no-reload', ...Object.keys(units)),
       systemctl('daemon-reload'),
-      systemctl('enable', '--no-reload', ...unitsOf(name), ...alarmNames),
-      systemctl('restart', `${name}.timer`, ...alarmNames),
+      systemctl('restart', ...Object.keys(starters)),
     ],
   };
 }
 
 /** The links go by hand, so that this works with systemd out of reach. */
-function deleteUnit(unit: string): void {
-  for (const folder of FOLDERS) fs.rmSync(unitFile(path.join(folder, unit)), { force: true });
+function unlink(unit: string, ending: string): void {
+  const folders = fs.existsSync(unitFile('.')) ? fs.readdirSync(unitFile('.')) : [];
+  for (const folder of folders.filter((name) => name.endsWith(ending)).map(unitFile)) {
+    if (!fs.lstatSync(path.join(folder, unit), { throwIfNoEntry: false })) continue;
+    fs.rmSync(path.join(folder, unit));
+    if (fs.lstatSync(folder).isDirectory() && !fs.readdirSync(folder).length) fs.rmdirSync(folder);
+  }
 }
 
-async function removeAlarm(name: string): Promise<void> {
-  if (!fs.existsSync(unitFile(alarmOf(name)))) return;
-  await attempt(systemctl('stop', alarmOf(name)));
-  deleteUnit(alarmOf(name));
+function deleteUnit(unit: string): void {
+  unlink(unit, '.wants');
+  fs.rmSync(unitFile(unit), { force: true });
+}
+
+async function stopAndDelete(unit: string): Promise<void> {
+  if (!fs.existsSync(unitFile(unit))) return;
+  await attempt(systemctl('stop', unit));
+  deleteUnit(unit);
 }
 
 /** The kernel gives an alarm only to a process with this capability, which systemd passes on since version 254. */
@@ -146,13 +93,16 @@ export function parseTimer(output: string, name: string): Found {
 export const systemd: Backend = {
   plan,
   alarmObstacle,
+  hears: canBeHeard,
 
   isThere: async () => (await attempt(systemctl('show', '--property=Version'))).code === 0,
 
   async apply(entry) {
     // An alarm that is not allowed would only stand there as a failed unit.
     const alarm = entry.alarm !== null && (await alarmObstacle()) ? null : entry.alarm;
-    if (alarm === null) await removeAlarm(entry.name);
+    if (alarm === null) await stopAndDelete(alarmOf(entry.name));
+    if (!pathsOf(entry).length) await stopAndDelete(watchOf(entry.name));
+    unlink(`${entry.name}.service`, '.mount.wants');
     const { files, commands } = plan({ ...entry, alarm });
     writeFiles({ files });
     for (const command of commands) await run(command);
@@ -163,7 +113,7 @@ export const systemd: Backend = {
     // The service is left to finish its jobs.
     await attempt(systemctl('stop', `${name}.timer`));
     await attempt(systemctl('clean', '--what=state', `${name}.timer`));
-    await removeAlarm(name);
+    for (const unit of [alarmOf(name), watchOf(name)]) await stopAndDelete(unit);
     await attempt(systemctl('reset-failed', ...unitsOf(name)));
     unitsOf(name).forEach(deleteUnit);
     await attempt(systemctl('daemon-reload'));

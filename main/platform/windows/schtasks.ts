@@ -5,6 +5,7 @@ import { windowsWord, xmlText } from '../../base/quote.js';
 import { DAY, MINUTE, SECOND } from '../../base/units.js';
 import {
   type Backend,
+  type Cue,
   type Entry,
   type Found,
   type Refusal,
@@ -47,9 +48,29 @@ const repetition = (span: number): string => `
         <Interval>PT${RECHECK / MINUTE}M</Interval>${span === FOREVER ? '' : `\n        <Duration>PT${span / MINUTE}M</Duration>`}
       </Repetition>`;
 
-function triggersOf({ at, isWatching }: Entry, user: string): string {
+const DISK_CAME = ['Microsoft-Windows-Partition/Diagnostic', 'Microsoft-Windows-Partition', 1006] as const;
+const EVENTS: Record<Cue['kind'], readonly [log: string, provider: string, id: number]> = {
+  power: ['System', 'Microsoft-Windows-Kernel-Power', 105],
+  network: ['Microsoft-Windows-NetworkProfile/Operational', 'Microsoft-Windows-NetworkProfile', 10_000],
+  path: DISK_CAME,
+  mount: DISK_CAME,
+  label: DISK_CAME,
+};
+
+/** The delay lets a disk get its letter, and a network its address. */
+function eventTrigger([log, provider, id]: (typeof EVENTS)[Cue['kind']]): string {
+  const select = `<Select Path="${log}">*[System[Provider[@Name='${provider}'] and EventID=${id}]]</Select>`;
+  return `
+    <EventTrigger>
+      <Subscription>${xmlText(`<QueryList><Query Id="0" Path="${log}">${select}</Query></QueryList>`)}</Subscription>
+      <Delay>PT5S</Delay>
+    </EventTrigger>`;
+}
+
+function triggersOf({ at, isWatching, cues = [] }: Entry, user: string): string {
   const deadline = at === null ? '' : timeTrigger(at, Math.max(...REPEATS));
-  return `${deadline}${isWatching ? timeTrigger(nextRecheck(Date.now()), FOREVER) : ''}
+  const events = [...new Set(cues.map(({ kind }) => EVENTS[kind]))].map(eventTrigger).join('');
+  return `${deadline}${isWatching ? timeTrigger(nextRecheck(Date.now()), FOREVER) : ''}${events}
     <LogonTrigger>
       <UserId>${user}</UserId>
     </LogonTrigger>`;
@@ -133,8 +154,19 @@ async function deleteTask(name: string): Promise<void> {
   if ((await query(name)).code === 0) await run(schtasks('/Delete', '/F', '/TN', name));
 }
 
+async function register(entry: Entry): Promise<void> {
+  const { files, commands } = plan(entry);
+  try {
+    for (const { path: file, content } of files) fs.writeFileSync(file, `\ufeff${content}`, 'utf16le');
+    for (const command of commands) await run(command);
+  } finally {
+    for (const { path: file } of files) fs.rmSync(file, { force: true });
+  }
+}
+
 export const taskScheduler: Backend = {
   plan,
+  hears: () => true,
 
   async alarmObstacle() {
     const setting = ['SCHEME_CURRENT', 'SUB_SLEEP', 'RTCWAKE'];
@@ -142,13 +174,11 @@ export const taskScheduler: Backend = {
   },
 
   async apply(entry) {
-    const { files, commands } = plan(entry);
-    try {
-      for (const { path: file, content } of files) fs.writeFileSync(file, `\ufeff${content}`, 'utf16le');
-      for (const command of commands) await run(command);
-    } finally {
-      for (const { path: file } of files) fs.rmSync(file, { force: true });
-    }
+    await register(entry).catch((error: unknown) => {
+      if (!entry.cues?.length) throw error;
+      // A log may be missing, or closed to this user. The times alone do the job, only later.
+      return register({ ...entry, cues: [] });
+    });
     if (entry.alarm === null) await deleteTask(alarmOf(entry.name));
   },
 

@@ -1,0 +1,36 @@
+import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
+import { obstacleAt } from '../engine/dispatch.js';
+import type { Engine } from '../engine/engine.js';
+import { checkNeeds, closedUntil, signalKeys } from '../engine/needs.js';
+import { overridesOf } from '../engine/overrides.js';
+import type { Gate } from '../engine/turn.js';
+import type { ShellTests } from '../platform/shell-tests.js';
+
+/** One need that a due job lacks. Until it is met, the job's other needs do not matter. */
+export interface Wait {
+  need: NeedKey;
+  /** That of its probe. */
+  target: string;
+  /** That it is still not met, where the shell can tell. */
+  test: string | undefined;
+}
+
+/** For each kind of due job that has no deadline to wait for. Undefined where it is not plain what it lacks. */
+export function waitsOf(engine: Engine, tests: ShellTests | undefined): (Wait | undefined)[] {
+  const { store, clock } = engine;
+  const situation = engine.situation();
+  const overrides = overridesOf(store, clock.now());
+  return store.queue.gates().flatMap((json) => {
+    const gate = JSON.parse(json) as Gate;
+    if (obstacleAt(gate, situation) === 'held' || closedUntil(gate.needs, clock.now(), clock.zone()))
+      return [];
+    const waits = checkNeeds(gate.needs, situation.signals)
+      .filter(({ need, status }) => status === 'unmet' && !(need in overrides) && !gate.needs?.whenUnknown)
+      .map(({ need }) => {
+        const key = signalKeys(gate.needs).find((each) => each.startsWith(`${need}:`));
+        const target = key ? splitProbeKey(key)[1] : '';
+        return { need, target, test: tests?.stillUnmet[need]?.(target) };
+      });
+    return [waits.find(({ test }) => test) ?? waits[0]];
+  });
+}
