@@ -2,16 +2,18 @@ import { LullError, messageOf } from '../base/errors.js';
 import { SECOND } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
 import { Attempt, type AttemptHost } from './attempt.js';
+import { attemptHost } from './attempt-host.js';
 import { type Situation, chargeBudget } from './dispatch.js';
 import type { Job, Run } from './job.js';
 import { variablesOf } from './needs.js';
 import { applyOverrides, nextOverrideEnd, overridesOf } from './overrides.js';
 import type { Clock, EngineSettings, SignalSource, Store, Workers } from './ports.js';
 import { schedule } from './schedule.js';
-import { type Ending, retryTime, settle } from './settle.js';
+import { type Ending, settle } from './settle.js';
+import { type Submission, applyAll } from './submissions.js';
 import { type Absence, SLEEP_GAP, type Sighting, lookAround, settledAt } from './surroundings.js';
 import { isExpedited } from './timing.js';
-import { type Effect, type Turn, save } from './turn.js';
+import type { Effect, Turn } from './turn.js';
 
 const STORE_RETRY = 2 * SECOND;
 
@@ -32,12 +34,6 @@ export type EngineEvent =
   | { type: 'reminder'; run: Run; text: string; url?: string }
   | { type: 'fault'; message: string | null };
 
-interface Submission {
-  /** Returns what to do once the turn is committed. */
-  apply(turn: Turn): () => void;
-  reject(error: unknown): void;
-}
-
 /**
  * The scheduler. All changes are queued and made in turns: one transaction takes every waiting request and
  * every ended attempt, then starts what may start. Nothing is answered, launched or announced before that
@@ -51,6 +47,7 @@ export class Engine {
   /** Why the store cannot be written, while it cannot. */
   fault: string | null = null;
   private phase: 'passive' | 'running' | 'stopped' | 'closed' = 'passive';
+  private readonly host: AttemptHost;
   private readonly attempts = new Map<number, Attempt>();
   private readonly listeners = new Set<(event: EngineEvent) => void>();
   private readonly onBudget = new Set<number>();
@@ -66,6 +63,18 @@ export class Engine {
     this.store = parts.store;
     this.clock = parts.clock;
     this.sighting = { wall: 0, monotonic: 0, zone: undefined, signals: null, settling: null };
+    this.host = attemptHost(
+      {
+        clock: parts.clock,
+        workers: parts.workers,
+        concurrency: () => parts.settings().concurrency,
+        isMetered: () => this.sighting.signals?.metered === true,
+        progressed: (jobId) => this.emit({ type: 'progress', jobId }),
+        remind: (run, { text, url }) => this.emit({ type: 'reminder', run, text, url }),
+      },
+      parts.store,
+      (change) => this.submit(change),
+    );
   }
 
   /** Begins to run jobs. `fresh` is for a simulation's first moment, which follows no absence. */
@@ -110,13 +119,13 @@ export class Engine {
   }
 
   /** Makes a change in the next turn. Settles once it is durable; if `change` throws, none of it is kept. */
-  submit<T>(change: (turn: Turn) => T): Promise<T> {
+  submit<T>(change: (turn: Turn) => T, isRepeatable = false): Promise<T> {
     return new Promise((resolve, reject) => {
       const apply = (turn: Turn) => {
         const result = change(turn);
         return () => resolve(result);
       };
-      this.submissions.push({ apply, reject });
+      this.submissions.push({ apply, reject, isRepeatable });
       this.wake();
     });
   }
@@ -219,7 +228,7 @@ export class Engine {
           settle(turn, ending);
           if (this.onBudget.has(ending.run.id)) chargeBudget(turn, ending.end - ending.run.start);
         }
-        const applied = submissions.map((submission) => this.applyAlone(turn, submission));
+        const applied = applyAll(turn, submissions);
         if (looks) next = this.schedule(turn, sighting);
         // To the second is enough, and spares busy turns a page.
         const unseen = Math.abs(turn.now - (store.getMeta('lastSeen') ?? 0)) >= SECOND;
@@ -238,18 +247,6 @@ export class Engine {
     this.carryOut(turn.effects);
     for (const answer of answers) answer();
     if (looks) this.armTimer(next, submissions.length > 0);
-  }
-
-  /** A refused request takes back only its own changes. Any other error is the store's, and ends the turn. */
-  private applyAlone(turn: Turn, submission: Submission): () => void {
-    const effectsBefore = turn.effects.length;
-    try {
-      return turn.store.transaction(() => submission.apply(turn));
-    } catch (error) {
-      if (!(error instanceof LullError)) throw error;
-      turn.effects.length = effectsBefore;
-      return () => submission.reject(error);
-    }
   }
 
   /** Nothing of the turn was kept. Ended attempts stay queued, and are stored when the store works again. */
@@ -312,43 +309,5 @@ export class Engine {
     const [seen, current] = [this.sighting.signals, overridesMayDiffer ? this.signals() : null];
     if (current && (['power', 'online', 'metered'] as const).some((key) => current[key] !== seen?.[key]))
       this.wake();
-  }
-
-  private whileCurrent(run: Run, change: (turn: Turn, job: Job) => void): Promise<void> {
-    return this.submit((turn) => {
-      const job = turn.store.jobs.get(run.jobId);
-      if (job?.state === 'running' && job.runId === run.id) change(turn, job);
-    });
-  }
-
-  private get host(): AttemptHost {
-    return {
-      clock: this.clock,
-      workers: this.parts.workers,
-      concurrency: () => this.parts.settings().concurrency,
-      isMetered: () => this.sighting.signals?.metered === true,
-      recall: (jobId, step) => this.store.jobs.recall(jobId, step),
-      remember: (run, step, memory) =>
-        this.whileCurrent(run, (turn) => turn.store.jobs.remember(run.jobId, step, memory)),
-      saveStep: (run, step, status, memory) =>
-        this.whileCurrent(run, (turn, job) => {
-          job.steps = { ...job.steps, [step]: status };
-          if (memory !== undefined) turn.store.jobs.remember(job.id, step, memory);
-          save(turn, job);
-        }),
-      saveProcesses: (run) => {
-        // Without its mark, a later owner still finds the run's processes by their environment.
-        this.submit((turn) => turn.store.runs.get(run.id)?.end === null && turn.store.runs.update(run)).catch(
-          () => undefined,
-        );
-      },
-      progressed: (jobId) => this.emit({ type: 'progress', jobId }),
-      retryTime: (run, outcome) => {
-        const job = this.store.jobs.get(run.jobId);
-        const isOwn = job?.state === 'running' && job.runId === run.id;
-        return isOwn && job.round ? retryTime(job, job.round, outcome, this.clock.now()) : undefined;
-      },
-      remind: (run, { text, url }) => this.emit({ type: 'reminder', run, text, url }),
-    };
   }
 }

@@ -33,10 +33,10 @@ export function enqueue(turn: Turn, specs: JobSpec[], options: EnqueueOptions): 
     if (options.ifExists === 'keep' && result.change === 'unchanged') kept.add(spec.name);
     results.set(spec, result);
   }
-  const enqueued = specs.flatMap((spec) => results.get(spec) ?? []);
+  const enqueued = specs.map((spec) => results.get(spec) as Enqueued);
   refuseCycles(
     turn,
-    enqueued.flatMap(({ id, change }) => (change === 'updated' ? id : [])),
+    enqueued.filter(({ change }) => change === 'updated').map(({ id }) => id),
   );
   return enqueued;
 }
@@ -54,6 +54,7 @@ export function parentsFirst(specs: JobSpec[]): JobSpec[] {
 
 /** Only an update can close a cycle through jobs that are already stored. */
 export function refuseCycles({ store }: Turn, updated: number[]): void {
+  if (!updated.length) return;
   const parents = new Map<number, number[]>();
   const ancestry = new Set(updated);
   for (const id of ancestry) {

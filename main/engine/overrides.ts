@@ -30,9 +30,10 @@ function wordsOf(signal: keyof Overrides, value: Overrides[keyof Overrides]): st
 
 /** Those that have not ended. */
 export function overrideList(store: Kept, now: number): Override[] {
-  const stored = entriesOf(store.getMeta('overrides') ?? {});
-  const ends = stored.length ? store.getMeta('overrideEnds') : undefined;
-  return stored
+  const stored = store.getMeta('overrides');
+  if (!stored) return [];
+  const ends = store.getMeta('overrideEnds');
+  return entriesOf(stored)
     .map(([signal, value]) => ({ signal, words: wordsOf(signal, value), until: ends?.[signal] }))
     .filter(({ until = Infinity }) => until > now);
 }

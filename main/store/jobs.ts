@@ -37,8 +37,18 @@ function specValues(spec: JobSpec): Value[] {
 function stateValues(job: Job, place: Place): Value[] {
   const failedAt = job.last?.result === 'failed' && !job.last.spread && !job.isTrial ? job.last.at : null;
   return [
-    ...[job.state, job.paused ? 1 : 0, failedAt, job.last?.at ?? null, place.dueAt, place.gate, place.rank],
-    ...[place.wakeAt, place.opensAt, place.windowNeeds, place.overdueAt, recordOf(job)],
+    job.state,
+    job.paused ? 1 : 0,
+    failedAt,
+    job.last?.at ?? null,
+    place.dueAt,
+    place.gate,
+    place.rank,
+    place.wakeAt,
+    place.opensAt,
+    place.windowNeeds,
+    place.overdueAt,
+    recordOf(job),
   ];
 }
 

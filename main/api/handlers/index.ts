@@ -2,7 +2,8 @@ import type { MethodName, Params, Result } from '../../contract/methods.js';
 import type { Handlers } from './handler.js';
 
 /* Each area loads at its first use, so that a short command pays only for what it needs. */
-const define = () => import('./define.js');
+const add = () => import('./add.js');
+const edit = () => import('./edit.js');
 const query = () => import('./query.js');
 const detail = () => import('./detail.js');
 const manage = () => import('./manage.js');
@@ -16,9 +17,9 @@ const recipes = () => import('./recipes.js');
 const timeline = () => import('./timeline.js');
 
 const AREAS = {
-  'jobs.add': define,
-  'jobs.edit': define,
-  'jobs.test': define,
+  'jobs.add': add,
+  'jobs.edit': edit,
+  'jobs.test': edit,
   'jobs.list': query,
   'jobs.count': query,
   'jobs.tags': query,
