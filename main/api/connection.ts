@@ -76,7 +76,8 @@ export class Connection implements Api {
   }
 
   close(): void {
-    this.socket.destroy();
+    // A command that ends now is spared the taking down, which Node does slowly the first time.
+    setTimeout(() => this.socket.destroy()).unref();
   }
 
   private holdProcess(): void {
@@ -89,7 +90,7 @@ export class Connection implements Api {
       for (const listener of this.listeners) listener(message.event);
     } else if ('bye' in message) {
       this.dismissed = true;
-      this.close();
+      this.socket.destroy();
     } else if (message.id === null) {
       if ('error' in message) this.rejectPending(fromWireError(message.error));
     } else {

@@ -56,6 +56,9 @@ export function timesOf(text: string): number | undefined {
   return count < 0 ? undefined : count;
 }
 
+/** Most lengths are written like this. They are spared the other patterns, whose compiling a short command would feel. */
+const PLAIN = /^\d+[smhdw]$/;
+
 /** The same length in figures and units. */
 function inFigures(text: string): string {
   const typed = withDecimalPoint(text.trim())
@@ -93,7 +96,7 @@ function inFigures(text: string): string {
 /** Reads `1h30m`, `half an hour`, `1,5h` or `PT6H` as milliseconds. Here a month is 30 days, and a year 365. */
 export function readDuration(text: string): number {
   const figures =
-    text.length > 200
+    text.length > 200 || PLAIN.test(text)
       ? text
       : inFigures(text).replace(
           MONTHS,
@@ -111,6 +114,7 @@ const SPANS: Partial<Record<string, number>> = { minute: MINUTE, hour: HOUR, day
 
 /** The canonical form of `every`: a duration, or a count of calendar months such as "3 months". */
 export function readPeriod(text: string): string {
+  if (PLAIN.test(text)) return formatDuration(parseDuration(text));
   const [, often = '', span = ''] =
     /^(.{1,20}) (?:an?|per|each|every) (\w+)$/.exec(text.trim().toLowerCase()) ?? [];
   const times = timesOf(often);

@@ -80,13 +80,16 @@ export function describeSize(bytes: number): string {
   return `${Number((bytes / 1000 ** power).toFixed(1))} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
 }
 
+const twoDigits = (count: number): string => String(count).padStart(2, '0');
+
 /** A local time with as much of its date as it takes: "at 14:00", "Tue 09:00", "4 Jan 2027 09:00". */
 export function describeTime(time: number, now: number): string {
   const date = new Date(time);
+  const clock = `${twoDigits(date.getHours())}:${twoDigits(date.getMinutes())}`;
+  const apart = Math.abs(time - now);
+  if (apart < 2 * DAY && date.getDay() === new Date(now).getDay()) return `at ${clock}`;
   const [weekday, month, day, year] = date.toDateString().split(' ');
-  const clock = [date.getHours(), date.getMinutes()].map((part) => String(part).padStart(2, '0')).join(':');
-  if (date.toDateString() === new Date(now).toDateString()) return `at ${clock}`;
-  return Math.abs(time - now) < 6 * DAY ? `${weekday} ${clock}` : `${Number(day)} ${month} ${year} ${clock}`;
+  return apart < 6 * DAY ? `${weekday} ${clock}` : `${Number(day)} ${month} ${year} ${clock}`;
 }
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

@@ -11,14 +11,17 @@ const end = (error: unknown): never => process.exit(codeOf(error) === 'EPIPE' ? 
 /** Once this is in use, all output goes through it, and so stays in order. */
 export const stdout = (): NodeJS.WriteStream => (stream ??= process.stdout.on('error', end));
 
-export function isTerminal(): boolean {
+function isTty(file: 1 | 2, open: () => NodeJS.WriteStream): boolean {
   try {
-    return fs.fstatSync(1).isCharacterDevice() && stdout().isTTY;
+    return fs.fstatSync(file).isCharacterDevice() && open().isTTY;
   } catch {
     // Windows need not describe a handle that is open only for writing.
-    return stdout().isTTY;
+    return open().isTTY;
   }
 }
+
+export const isTerminal = (): boolean => isTty(1, stdout);
+export const warnsOnTerminal = (): boolean => isTty(2, () => process.stderr);
 
 export function write(text: string): void {
   if (stream ?? isTerminal()) return void stdout().write(text);

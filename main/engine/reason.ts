@@ -75,7 +75,7 @@ function readyReason(job: Job, { situation, scheduling }: Scene): string {
   }
 }
 
-function enqueuedReason(job: Job, scene: Scene): string {
+function enqueuedReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const { now, situation } = scene;
   if (job.question && !isDue(job, now) && job.snoozedUntil === undefined) return 'Waiting for your answer';
   if (job.paused && !isManual(job)) return 'Paused';
@@ -90,14 +90,14 @@ function enqueuedReason(job: Job, scene: Scene): string {
     return withCause(`Retry ${job.round.retries} of ${retryLimit(job.spec.retry)} ${when}`, job.retryMessage);
   const next = `${job.repeats ? 'Next run' : 'Runs'} ${when}`;
   // Power and network are always known; the other needs are read only once a job is due.
-  const known = checkNeeds(gateOf(job).needs, situation.signals).filter(
+  const known = ((job.round ?? job.request)?.force ? [] : checks).filter(
     ({ need }) => NEEDS[need].signal === 'power' || NEEDS[need].signal === 'network',
   );
   const unmet = known.find(({ status }) => status === 'unmet');
   return unmet ? `${next}, given ${unmet.wants} (${unmet.detail})` : next;
 }
 
-function stateReason(job: Job, scene: Scene): string {
+function stateReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
   switch (job.state) {
     case 'running': {
       const attempt = scene.attemptOf(job);
@@ -107,7 +107,7 @@ function stateReason(job: Job, scene: Scene): string {
     case 'blocked':
       return job.paused ? 'Paused' : blockedReason(job, scene);
     case 'enqueued':
-      return enqueuedReason(job, scene);
+      return enqueuedReason(job, scene, checks);
     case 'succeeded':
       return withCause(
         `Succeeded ${describeTime(job.last?.at ?? scene.now, scene.now)}${job.last?.warning ? ', with a warning' : ''}`,
@@ -143,7 +143,8 @@ function overrideNote(checks: NeedCheck[], { store, now }: Scene): string {
 
 export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const reason =
-    stateReason(job, scene) + (job.inbox ? `; ${plural(waitingMessages(job), 'message')} waiting` : '');
+    stateReason(job, scene, checks) +
+    (job.inbox ? `; ${plural(waitingMessages(job), 'message')} waiting` : '');
   if (job.state !== 'enqueued' && job.state !== 'running') return reason;
   const unknown = checks.flatMap(({ need, status }) =>
     status === 'unknown' ? (NEEDS[need].signalName ?? (job.ready ? need : [])) : [],

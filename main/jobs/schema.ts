@@ -20,72 +20,98 @@ import {
   unique,
   wholeNumber,
 } from '../base/fields.js';
-import type { KeyDefinition, KeyTable } from '../catalog/definition.js';
+import type { KeyDefinition } from '../catalog/definition.js';
 import { ALL_NEEDS, type Needs } from '../catalog/needs/index.js';
 import { POLICY_KEYS, type Policies } from '../catalog/policies.js';
 import { ALL_WORK, type WorkValues } from '../catalog/work/index.js';
 import { PROCESS_KEYS, type ProcessKeys } from '../catalog/work/process-keys.js';
 import { HOOK_NAMES, type JobSpec, type RetrySpec, type StepSpec, type WorkSpec } from '../engine/spec.js';
 import { FOREIGN_KEYS } from './foreign-keys.js';
-import { timingKeys } from './timing-keys.js';
+import { TIMING_KEYS } from './timing-keys.js';
 import { triggerSchema } from './trigger-schema.js';
 
 /* The shape of each key of a job. How keys may combine is in `rules.ts`. */
 
 export const MAX_STEPS = 1000;
 
-const names = listOf(label).transform(unique);
+/* Building the schemas of all keys takes longer than most commands do, so each is built when an entry first has its key. */
+type Makers = Record<string, () => z.ZodType>;
+type Built<All extends Makers> = { [K in keyof All]: ReturnType<All[K]> };
+type OptionalMakers<Keys> = { [K in keyof Keys]-?: () => z.ZodOptional<z.ZodType<Keys[K]>> };
 
-const retry = switchable<RetrySpec>(
-  {},
-  z.union([
-    section({
-      times: wholeNumber(0, 1000).optional(),
-      backoff: keyword(['exponential', 'linear'], { exponential: 'exp, double, doubling' }).optional(),
-      delay: duration.optional(),
-    }),
-    respelt((value) => timesOf(value) ?? (/^none$/i.test(value) ? 0 : value), wholeNumber(0, 1000)).transform(
-      (times) => ({ times }),
-    ),
-  ]),
-);
+const schemas = new Map<() => z.ZodType, z.ZodType>();
 
-const keysOf = <Keys>(table: KeyTable<Keys>) =>
-  optionalKeys<Keys>(
-    Object.entries<KeyDefinition<unknown>>(table).map(([key, definition]) => [
-      key,
-      definition.schema(fields),
+function built<Schema extends z.ZodType>(make: () => Schema): Schema {
+  if (!schemas.has(make)) schemas.set(make, make());
+  return schemas.get(make) as Schema;
+}
+
+const allBuilt = <All extends Makers>(makers: All, keys = Object.keys(makers)) =>
+  Object.fromEntries(
+    Object.entries(makers).flatMap(([key, make]) => (keys.includes(key) ? [[key, built(make)]] : [])),
+  ) as Built<All>;
+
+const makersOf = <Keys>(definitions: [string, Pick<KeyDefinition<unknown>, 'schema'>][]) =>
+  Object.fromEntries(
+    definitions.map(([key, definition]) => [key, () => definition.schema(fields).optional()]),
+  ) as unknown as OptionalMakers<Keys>;
+
+const retry = () =>
+  switchable<RetrySpec>(
+    {},
+    z.union([
+      section({
+        times: wholeNumber(0, 1000).optional(),
+        backoff: keyword(['exponential', 'linear'], { exponential: 'exp, double, doubling' }).optional(),
+        delay: duration.optional(),
+      }),
+      respelt(
+        (value) => timesOf(value) ?? (/^none$/i.test(value) ? 0 : value),
+        wholeNumber(0, 1000),
+      ).transform((times) => ({ times })),
     ]),
   );
 
-const work = {
-  ...optionalKeys<WorkValues>(ALL_WORK.map(([kind, definition]) => [kind, definition.schema(fields)])),
-  cwd: text.optional(),
-  env: textMap
-    .refine(
-      (env) => Object.keys(env).every((name) => /^[^=\0]+$/.test(name)),
-      'a name must not be empty or hold "="',
-    )
-    .optional(),
-  shell: text.optional(),
-  stdin: anyText.optional(),
-  leftovers: keyword(['stop', 'keep'], { stop: 'kill', keep: 'leave' }).optional(),
-  ...keysOf<ProcessKeys>(PROCESS_KEYS),
-  timeout: limit.optional(),
-  input: data.optional(),
-  merge: keyword(['overwrite', 'array']).optional(),
-  after: names.transform((list) => (list.length ? list : undefined)).optional(),
+const WORK_KEYS = {
+  ...makersOf<WorkValues>(ALL_WORK),
+  cwd: () => text.optional(),
+  env: () =>
+    textMap
+      .refine(
+        (env) => Object.keys(env).every((name) => /^[^=\0]+$/.test(name)),
+        'a name must not be empty or hold "="',
+      )
+      .optional(),
+  shell: () => text.optional(),
+  stdin: () => anyText.optional(),
+  leftovers: () => keyword(['stop', 'keep'], { stop: 'kill', keep: 'leave' }).optional(),
+  ...makersOf<ProcessKeys>(Object.entries(PROCESS_KEYS)),
+  timeout: () => limit.optional(),
+  input: () => data.optional(),
+  merge: () => keyword(['overwrite', 'array']).optional(),
+  after: () =>
+    listOf(label)
+      .transform((list) => (list.length ? unique(list) : undefined))
+      .optional(),
 };
 
-const stepList: z.ZodType<StepSpec[]> = z.array(section({ name: label, ...work, retry }, FOREIGN_KEYS));
-const stepMap = z
-  .record(z.string(), section({ ...work, retry }, FOREIGN_KEYS))
-  .transform((steps) => Object.entries(steps).map(([name, step]) => ({ name, ...step })));
+function steps() {
+  const keys = allBuilt({ ...WORK_KEYS, retry });
+  const asList: z.ZodType<StepSpec[]> = z.array(section({ name: label, ...keys }, FOREIGN_KEYS));
+  const asMap = z
+    .record(z.string(), section(keys, FOREIGN_KEYS))
+    .transform((byName) => Object.entries(byName).map(([name, step]) => ({ name, ...step })));
+  return z.union([asList, asMap]).optional().describe('A graph of named steps that runs as one job');
+}
 
-const { after: _after, merge: _merge, input: _input, ...hookKeys } = work;
-/** A hook that is only text is a command. */
-const hook = listOf<WorkSpec>(z.union([section(hookKeys), text.transform((command) => ({ command }))]));
-const hooks = section(optionalKeys<NonNullable<JobSpec['hooks']>>(HOOK_NAMES.map((name) => [name, hook])));
+function hooks() {
+  const { after: _after, merge: _merge, input: _input, ...keys } = allBuilt(WORK_KEYS);
+  // A hook that is only text is a command.
+  const hook = listOf<WorkSpec>(z.union([section(keys), text.transform((command) => ({ command }))]));
+  return section(
+    optionalKeys<NonNullable<JobSpec['hooks']>>(HOOK_NAMES.map((name) => [name, hook])),
+  ).optional();
+}
 
 const NEED_WORDS: [RegExp, Needs][] = [
   [/^(ac|mains|(ac |mains )?power|plugged[ -]in|charging)$/, { power: 'ac' }],
@@ -109,48 +135,50 @@ function needsAsMap(value: unknown): unknown {
     : value;
 }
 
-const needs = z.preprocess(
-  needsAsMap,
-  section(optionalKeys<Needs>(ALL_NEEDS.map(([key, need]) => [key, need.schema(fields)]))),
-);
-
-const jobKeys = {
-  name: label,
-  ...work,
-  steps: z.union([stepList, stepMap]).optional().describe('A graph of named steps that runs as one job'),
-  ...timingKeys,
-  on: commaList(triggerSchema)
-    .transform((list) => (list.length ? list : undefined))
-    .optional(),
-  needs: needs
+const needs = () =>
+  z
+    .preprocess(
+      needsAsMap,
+      section(optionalKeys<Needs>(ALL_NEEDS.map(([key, need]) => [key, need.schema(fields)]))),
+    )
     .transform((value) => (Object.values(value).some((need) => need !== undefined) ? value : undefined))
-    .optional(),
+    .optional();
+
+const JOB_KEYS = {
+  name: () => label,
+  ...WORK_KEYS,
+  steps,
+  ...TIMING_KEYS,
+  on: () =>
+    commaList(triggerSchema())
+      .transform((list) => (list.length ? list : undefined))
+      .optional(),
+  needs,
   retry,
-  hooks: hooks.optional(),
-  ...keysOf<Policies>(POLICY_KEYS),
-  tags: commaList(label).transform(unique).optional(),
+  hooks,
+  ...makersOf<Policies>(Object.entries(POLICY_KEYS)),
+  tags: () => commaList(label).transform(unique).optional(),
 };
 
-export const jobSchema: z.ZodType<JobSpec & { when?: string }> = section(jobKeys, FOREIGN_KEYS);
+type JobSchema = z.ZodType<JobSpec & { when?: string }>;
+
+const wholeJob = (): JobSchema => section(allBuilt(JOB_KEYS), FOREIGN_KEYS);
 
 const MAX_NARROWED = 50;
-const narrowed = new Map<string, typeof jobSchema>();
+const narrowed = new Map<string, JobSchema>();
 
 /** Checking for each of the many keys that an entry lacks takes most of the time, so its schema has only those it has. */
-export function schemaFor(entry: unknown): typeof jobSchema {
+export function schemaFor(entry: unknown): JobSchema {
   const keys = isObject(entry) ? Object.keys(entry) : [];
-  if (!keys.includes('name') || !keys.every((key) => Object.hasOwn(jobKeys, key))) return jobSchema;
+  if (!keys.includes('name') || !keys.every((key) => Object.hasOwn(JOB_KEYS, key))) return built(wholeJob);
   const id = keys.join();
-  if (!narrowed.has(id) && narrowed.size < MAX_NARROWED) {
-    const own = Object.entries(jobKeys).filter(([key]) => keys.includes(key));
-    narrowed.set(id, section(Object.fromEntries(own) as typeof jobKeys));
-  }
-  return narrowed.get(id) ?? jobSchema;
+  if (!narrowed.has(id) && narrowed.size < MAX_NARROWED) narrowed.set(id, section(allBuilt(JOB_KEYS, keys)));
+  return narrowed.get(id) ?? built(wholeJob);
 }
 
 /** The JSON Schema of a job file, for editors. */
 export function jsonSchema(): unknown {
-  const file = z.object({ jobs: z.array(jobSchema) });
+  const file = z.object({ jobs: z.array(built(wholeJob)) });
   const schema = z.toJSONSchema(file, {
     io: 'input',
     unrepresentable: 'any',

@@ -28,41 +28,45 @@ function timesOfDay(entries: string[]): string {
 
 export const zone = text.transform(reading(readZone));
 
-export const timingKeys = {
-  when: text.optional().describe('The schedule in one line, like "every weekday at 9 and 17:30"'),
-  delay: duration.optional(),
-  at: listOf(text).transform(reading(timesOfDay)).optional(),
-  days: listOf(text)
-    .transform(reading(parseDays))
-    .optional()
-    .describe('With "at": weekdays, days of the month, last, or "first monday"'),
-  window: duration.optional(),
-  every: text.transform(reading(readPeriod)).optional(),
-  flex: duration.optional(),
-  cron: text
-    .transform(
-      reading((value) => {
-        parseCron(value);
-        return value.trim().toLowerCase().replace(/\s+/g, ' ');
-      }),
-    )
-    .optional(),
-  calendar: listOf(text)
-    .refine((events) => events.length > 0 && events.length <= 1000, 'must hold 1 to 1000 events')
-    .transform(
-      reading((events) =>
-        unique(events.map((event) => (parseCalendarEvent(event), event.trim().replace(/\s+/g, ' ')))),
-      ),
-    )
-    .optional()
-    .describe("systemd's OnCalendar"),
-  from: text.transform(reading(parseMoment)).optional(),
-  until: text.transform(reading(parseMoment)).optional(),
-  jitter: duration.optional(),
-  timezone: z.preprocess(
-    (value) => (typeof value === 'string' && /^(local|system)( time)?$/i.test(value) ? undefined : value),
-    zone.optional(),
-  ),
+export const TIMING_KEYS = {
+  when: () => text.optional().describe('The schedule in one line, like "every weekday at 9 and 17:30"'),
+  delay: () => duration.optional(),
+  at: () => listOf(text).transform(reading(timesOfDay)).optional(),
+  days: () =>
+    listOf(text)
+      .transform(reading(parseDays))
+      .optional()
+      .describe('With "at": weekdays, days of the month, last, or "first monday"'),
+  window: () => duration.optional(),
+  every: () => text.transform(reading(readPeriod)).optional(),
+  flex: () => duration.optional(),
+  cron: () =>
+    text
+      .transform(
+        reading((value) => {
+          parseCron(value);
+          return value.trim().toLowerCase().replace(/\s+/g, ' ');
+        }),
+      )
+      .optional(),
+  calendar: () =>
+    listOf(text)
+      .refine((events) => events.length > 0 && events.length <= 1000, 'must hold 1 to 1000 events')
+      .transform(
+        reading((events) =>
+          unique(events.map((event) => (parseCalendarEvent(event), event.trim().replace(/\s+/g, ' ')))),
+        ),
+      )
+      .optional()
+      .describe("systemd's OnCalendar"),
+  from: () => text.transform(reading(parseMoment)).optional(),
+  until: () => text.transform(reading(parseMoment)).optional(),
+  jitter: () => duration.optional(),
+  timezone: () =>
+    z.preprocess(
+      (value) => (typeof value === 'string' && /^(local|system)( time)?$/i.test(value) ? undefined : value),
+      zone.optional(),
+    ),
 };
 
 function reads(read: () => unknown): boolean {

@@ -4,9 +4,11 @@ import { badInput } from '../base/errors.js';
 import * as fields from '../base/fields.js';
 import { ALL_TRIGGERS, type Trigger } from '../catalog/triggers/index.js';
 
-const forms = ALL_TRIGGERS.flatMap(([kind, { form }]) =>
-  form ? [{ kind, keys: form.schema(fields) as Record<string, z.ZodType> }] : [],
-);
+interface Form {
+  kind: string;
+  keys: Record<string, z.ZodType>;
+}
+
 const words = ALL_TRIGGERS.flatMap(([kind, { form }]) => (form ? [] : [kind])) as [string, ...string[]];
 
 const SYNONYMS = {
@@ -17,7 +19,7 @@ const SYNONYMS = {
 };
 
 /** The keys of all forms are read together, so that a misspelt one gets the nearest of them all. */
-function ofOneForm(given: Record<string, unknown>): Trigger {
+function ofOneForm(forms: Form[], given: Record<string, unknown>): Trigger {
   const [form, another] = forms.filter(({ kind }) => given[kind] !== undefined);
   if (!form || another || sameData(given[form.kind], []))
     throw badInput(`needs exactly one of ${forms.map(({ kind }) => kind).join(', ')}`);
@@ -30,12 +32,19 @@ function ofOneForm(given: Record<string, unknown>): Trigger {
   );
 }
 
-export const triggerSchema = z.union([
-  fields
-    .section(fields.optionalKeys<Record<string, unknown>>(forms.flatMap(({ keys }) => Object.entries(keys))))
-    .transform(fields.reading(ofOneForm)),
-  z
-    .string()
-    .meta({ examples: words })
-    .pipe(fields.keyword(words, SYNONYMS) as z.ZodType<string, string>),
-]) as z.ZodType<Trigger>;
+export function triggerSchema(): z.ZodType<Trigger> {
+  const forms = ALL_TRIGGERS.flatMap(([kind, { form }]) =>
+    form ? [{ kind, keys: form.schema(fields) as Form['keys'] }] : [],
+  );
+  return z.union([
+    fields
+      .section(
+        fields.optionalKeys<Record<string, unknown>>(forms.flatMap(({ keys }) => Object.entries(keys))),
+      )
+      .transform(fields.reading((given) => ofOneForm(forms, given))),
+    z
+      .string()
+      .meta({ examples: words })
+      .pipe(fields.keyword(words, SYNONYMS) as z.ZodType<string, string>),
+  ]) as z.ZodType<Trigger>;
+}

@@ -96,16 +96,12 @@ export class StoreFile {
    * that was set back is left to the engine, which needs the old value to tell by how much.
    */
   noteSeen(now: number): void {
-    const { store } = this;
     try {
-      if (now <= (store.getMeta('lastSeen') ?? 0)) return;
-      store.db.exec('PRAGMA synchronous = NORMAL');
-      store.setMeta('lastSeen', now);
+      if (now <= (this.store.getMeta('lastSeen') ?? 0)) return;
+      this.withSync('NORMAL', () => this.store.setMeta('lastSeen', now));
       this.changesAtBackup += 1;
     } catch {
       // The next real change meets the same fault, and reports it.
-    } finally {
-      store.db.exec('PRAGMA synchronous = FULL');
     }
   }
 
@@ -121,7 +117,8 @@ export class StoreFile {
     try {
       fs.writeFileSync(draft, '', { mode: 0o600 });
       // Unlike a copy, this reads every row, so a damaged store cannot replace a good backup.
-      this.store.db.run('VACUUM INTO ?', draft);
+      // One sync at its end is enough for a draft.
+      this.withSync('OFF', () => this.store.db.run('VACUUM INTO ?', draft));
       const file = fs.openSync(draft, 'r+');
       fs.fsyncSync(file);
       fs.closeSync(file);
@@ -143,6 +140,15 @@ export class StoreFile {
         fs.writeFileSync(this.sealPath, this.seal(), { mode: 0o600 });
     } catch {
       // On a full disk the write-ahead log stays, and the next open only takes longer.
+    }
+  }
+
+  private withSync(level: 'OFF' | 'NORMAL', write: () => unknown): void {
+    this.store.db.exec(`PRAGMA synchronous = ${level}`);
+    try {
+      write();
+    } finally {
+      this.store.db.exec('PRAGMA synchronous = FULL');
     }
   }
 
