@@ -83,8 +83,6 @@ export async function buildCli(shared, external) {
     format: 'cjs',
     external,
     metafile: true,
-    minifyWhitespace: true,
-    lineLimit: 200,
     legalComments: 'none',
   };
   const packages = new Set();

@@ -11,12 +11,28 @@ import { licencesOf } from './licences.js';
 
 process.chdir(path.join(import.meta.dirname, '..'));
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
-const shared = { bundle: true, platform: 'node', target: 'node20.18', logLevel: 'warning' };
+
+/** The D-Bus library loads an XML parser for introspection, which Lull never asks for, and would hold it all day. */
+const withoutIntrospection = {
+  name: 'without-introspection',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /dbus-native[\\/]lib[\\/]introspect\.js$/ }, () => ({ contents: '' })),
+};
+const shared = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20.18',
+  logLevel: 'warning',
+  // The text of all that is loaded stays in memory.
+  minifyWhitespace: true,
+  lineLimit: 200,
+  plugins: [withoutIntrospection],
+};
 
 // These have binaries, and ship beside dist/.
 const installed = manifest.bundleDependencies;
-// The last two are what the D-Bus library never gets to.
-const external = ['electron', ...installed, 'abstract-socket', 'x11'];
+// The last three are what the D-Bus library never gets to.
+const external = ['electron', ...installed, 'abstract-socket', 'event-stream', 'x11'];
 
 fs.rmSync('dist', { recursive: true, force: true });
 
