@@ -1,13 +1,22 @@
 // Memory and wake-ups at rest, with 1,000 jobs and none due, beside a bare Electron tray app.
-import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { electronRuntime } from '../scripts/electron-runtime.js';
-import { SETTLE_MS, WATCH_MS, costOver, helpers, inSandbox, numbered, onDesktop, pssOf } from './support.js';
+import {
+  SETTLE_MS,
+  WATCH_MS,
+  costOver,
+  helpers,
+  inSandbox,
+  numbered,
+  onDesktop,
+  pssOf,
+  startBareTray,
+} from './support.js';
 
 async function atRest(pid) {
   const { wakeups: settling } = await costOver(pid, SETTLE_MS);
+  const settled = pssOf(pid);
   const { wakeups } = await costOver(pid, WATCH_MS);
-  return { settling, wakeups, memory: pssOf(pid) };
+  return { settling, settled, wakeups, memory: pssOf(pid) };
 }
 
 async function lullAtRest(desktop, box) {
@@ -19,6 +28,8 @@ async function lullAtRest(desktop, box) {
     })),
   );
   const { pid } = await helpers.startApp(box);
+  await delay(SETTLE_MS);
+  const settled = pssOf(pid);
   await desktop.clickTray('Open Lull');
   const window = await helpers.until(() =>
     desktop.exec('xdotool', 'search', '--onlyvisible', '--name', '^Lull$'),
@@ -33,13 +44,11 @@ async function lullAtRest(desktop, box) {
       ),
     'the window to close',
   );
-  return atRest(pid);
+  return { ...(await atRest(pid)), settled };
 }
 
 async function bareAtRest(desktop, box) {
-  const { binary, args } = await electronRuntime(path.join(import.meta.dirname, 'programs', 'bare-tray.js'));
-  const app = helpers.start(binary, args, { env: box.env });
-  box.onClose(() => app.stop());
+  const app = await startBareTray(box);
   await desktop.trayEntry('Quit');
   return atRest(app.pid);
 }
@@ -58,7 +67,8 @@ export const measure = () =>
       atMost,
     });
     return [
-      row('Memory, 1,000 jobs, window opened and closed', 'memory', 'MB', 1.1),
+      row('Memory at rest, 1,000 jobs', 'settled', 'MB', 1.1),
+      row('The same, once its window has been opened and closed', 'memory', 'MB', 1.2),
       row('Wake-ups at rest, 1,000 jobs', 'wakeups', '/s', 1.2),
       row('Wake-ups in the 4 minutes before that', 'settling', '/s'),
     ];

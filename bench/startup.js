@@ -4,6 +4,8 @@ import path from 'node:path';
 import { ROOT } from '../scripts/electron-runtime.js';
 import { helpers, inSandbox, inTurns, median, numbered, timedRun } from './support.js';
 
+const BARE_CLIENT = path.join(import.meta.dirname, 'programs', 'bare-client.cjs');
+
 const onNode = () => ({ lull: [process.execPath, helpers.CLI], runtime: process.execPath });
 
 /** The files of the deb, and its link on the PATH, in a folder of their own. */
@@ -26,9 +28,9 @@ const rowsOf = (where, install) =>
       ),
     );
     const [{ lull, runtime }, empty] = [await install(box), box.write('empty.js', '')];
-    const row = async (work, words) => {
+    const row = async (work, words, command = lull) => {
       const samples = await inTurns(41, {
-        lull: () => timedRun(box, ...lull, ...words),
+        lull: () => timedRun(box, ...command, ...words),
         peer: () => timedRun(box, runtime, empty),
       });
       return {
@@ -37,7 +39,7 @@ const rowsOf = (where, install) =>
         lull: median(samples.lull),
         peer: median(samples.peer),
         unit: 'ms',
-        atMost: 1.5,
+        atMost: command === lull ? 1.5 : undefined,
       };
     };
     const add = 'add new --if-exists replace --every 6h --delay 1h -- true'.split(' ');
@@ -51,6 +53,7 @@ const rowsOf = (where, install) =>
       ...closed,
       await row('`lull ls`, Lull running', ['ls']),
       await row('`lull add`, Lull running', add),
+      await row('A script that only asks for the list and prints it', [BARE_CLIENT], [runtime]),
     ];
   });
 

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
-import { ROOT } from '../scripts/electron-runtime.js';
+import { ROOT, electronRuntime } from '../scripts/electron-runtime.js';
 
 /** Bundles a file that imports TypeScript. It lands two folders deep, as the tests' helpers are, so their paths hold. */
 export async function bundle(name, input) {
@@ -73,6 +73,13 @@ export async function inSandbox(desktop, body) {
 export async function onDesktop(body) {
   const desktop = await helpers.startDesktop();
   return body(desktop).finally(() => desktop.close());
+}
+
+export async function startBareTray(box, env) {
+  const { binary, args } = await electronRuntime(path.join(import.meta.dirname, 'programs', 'bare-tray.js'));
+  const app = helpers.start(binary, args, { env: { ...box.env, ...env } });
+  box.onClose(() => app.stop());
+  return app;
 }
 
 /** Installs npm packages that only the benchmark needs, and gives their folder. One of them has to be compiled. */

@@ -1,6 +1,15 @@
 // What it costs while jobs wait for a disk, a path, a host, idleness, their hours and the plug.
 import { setTimeout as delay } from 'node:timers/promises';
-import { SETTLE_MS, WATCH_MS, costOver, helpers, inSandbox, onDesktop, program } from './support.js';
+import {
+  SETTLE_MS,
+  WATCH_MS,
+  costOver,
+  helpers,
+  inSandbox,
+  onDesktop,
+  program,
+  startBareTray,
+} from './support.js';
 
 const SAVER = ['org.freedesktop.ScreenSaver', '/org/freedesktop/ScreenSaver'];
 
@@ -33,12 +42,23 @@ const ofLull = (desktop, owner, port) =>
     return cost;
   });
 
-const ofBarePoll = (port) =>
+const pollOnNode = (port) =>
   inSandbox(null, async (box) => {
-    const poll = helpers.start(process.execPath, [await program('bare-poll'), port], { env: box.env });
+    const env = { ...box.env, POLLED_PORT: port };
+    const poll = helpers.start(process.execPath, [await program('bare-poll')], { env });
     box.onClose(() => poll.stop());
     return settledCost(poll.pid);
   });
+
+/** Electron passes each of Node's events through a second thread, so a poll costs more there. */
+async function pollOnElectron(desktop, port) {
+  const [polling, still] = await Promise.all(
+    [{ POLLED_PORT: port }, {}].map((env) =>
+      inSandbox(desktop, async (box) => settledCost((await startBareTray(box, env)).pid)),
+    ),
+  );
+  return { wakeups: polling.wakeups - still.wakeups, processor: polling.processor - still.processor };
+}
 
 /** Someone is at the laptop, which is on battery. Gives what ends that. */
 async function inUse(desktop) {
@@ -67,16 +87,18 @@ export const measure = () =>
   onDesktop(async (desktop) => {
     const [port, leave] = [await helpers.freePort(), await inUse(desktop)];
     const owners = { 'in the app': (box) => helpers.startApp(box), 'under `serve`': (box) => box.serve() };
-    const pairs = Object.values(owners).map((owner) =>
-      Promise.all([ofLull(desktop, owner, port), ofLull(desktop, owner)]),
-    );
-    const [poll, ...costs] = await Promise.all([ofBarePoll(port), ...pairs]).finally(leave);
+    const polls = [pollOnElectron(desktop, port), pollOnNode(port)];
+    const costs = await Promise.all(
+      Object.values(owners).map((owner, index) =>
+        Promise.all([ofLull(desktop, owner, port), ofLull(desktop, owner), polls[index]]),
+      ),
+    ).finally(leave);
     return Object.keys(owners).flatMap((where, index) =>
       [
         ['wakeups', 'Wake-ups', '/min'],
         ['processor', 'Processor time', 'ms/min'],
       ].map(([key, what, unit]) => {
-        const [lull, none, bare] = [...costs[index], poll].map((cost) => cost[key] * 60);
+        const [lull, none, bare] = costs[index].map((cost) => cost[key] * 60);
         const [noneShown, bareShown] = [none, bare].map((value) => Number(value.toPrecision(3)));
         return {
           work: `${what} while six jobs wait, ${where}`,

@@ -1,6 +1,7 @@
-// The least that an Electron tray app can be, with the switches that Lull sets.
+// The least that an Electron tray app can be, with the switches that Lull sets. It polls only if given a port.
 import path from 'node:path';
 import { Menu, Tray, app } from 'electron';
+import './bare-poll.js';
 
 app.setPath('userData', path.join(process.env.HOME, 'bare'));
 app.disableHardwareAcceleration();
