@@ -6,6 +6,8 @@ export interface Reader {
   readonly source: string;
   /** How often to read while a job needs it. */
   readonly pollMs: number;
+  /** How often to read once a job has waited for minutes, where that is less often than the shared poll. */
+  readonly slowPollMs?: number;
   /** How long a read may take, where that is more than usual. */
   readonly timeoutMs?: number;
   /** True while the OS tells of every change, so that there is no need to poll. */

@@ -143,6 +143,7 @@ export class SignalHub implements SignalSource {
     if (this.closed || !this.demanded.has(key) || reader?.live) return;
     const { ms, isExact } = pauseOf({
       pollMs: reader?.pollMs ?? READ_TIMEOUT_MS,
+      slowPollMs: reader?.slowPollMs,
       restMs: this.resting.get(key),
       calmReads,
     });

@@ -41,13 +41,17 @@ export interface ProbeParts {
   runCheck(call: CheckCall, signal: AbortSignal): Promise<{ passed: boolean; says: string | null }>;
 }
 
-type Probe = Pick<Reader, 'pollMs' | 'timeoutMs' | 'listen' | 'close'> & { read(): Promise<Json> };
+type Probe = Pick<Reader, 'pollMs' | 'slowPollMs' | 'timeoutMs' | 'listen' | 'close'> & {
+  read(): Promise<Json>;
+};
 
 function hostProbe(target: string): Probe {
   let wasReachable = false;
-  // One lost packet on a busy link must not stop the backup that keeps it busy.
   return {
     pollMs: 10_000,
+    // Each try wakes the radio. A host mostly comes with a change of network, which is read at once.
+    slowPollMs: 2 * MINUTE,
+    // One lost packet on a busy link must not stop the backup that keeps it busy.
     read: async () => (wasReachable = (await connects(target)) || (wasReachable && (await connects(target)))),
   };
 }
@@ -146,6 +150,7 @@ export async function probeReader(key: string, parts: ProbeParts): Promise<Reade
     get pollMs() {
       return probe.pollMs;
     },
+    slowPollMs: probe.slowPollMs,
     timeoutMs: probe.timeoutMs,
     read: async () => ({ probes: { [key]: await probe.read() } }),
     listen: (changed) => probe.listen?.(changed),

@@ -3,6 +3,7 @@ import net from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readSysfsPower } from '../../main/platform/linux/power.js';
 import { SignalHub } from '../../main/signals/hub.js';
+import { probeReader } from '../../main/signals/probes.js';
 import { sandbox, served } from '../support/sandbox.js';
 
 function hubWith(reader) {
@@ -38,10 +39,10 @@ test.each([
 );
 
 /** A hub whose one signal notes the seconds at which it is read. */
-function pacedHub() {
+function pacedHub(pace = { pollMs: 2000 }) {
   const reads = [];
   const hub = hubWith({
-    pollMs: 2000,
+    ...pace,
     read: async () => (reads.push((performance.now() - begin) / 1000), { power: 'battery' }),
   });
   const begin = performance.now();
@@ -60,6 +61,17 @@ test('a signal at rest is read less and less often, and then with the shared pol
   demand(0);
   await minutes(3);
   expect(reads).toEqual([0, 2, 6, 14, 30, 60, 120, 180]);
+});
+
+test('a host that stays away is tried with every second shared poll, and quickly again after a sleep', async () => {
+  const { pollMs, slowPollMs } = await probeReader('host:nas.invalid:22', { system: async () => ({}) });
+  const { hub, reads, minutes, demand } = pacedHub({ pollMs, slowPollMs });
+  demand(0);
+  await minutes(9);
+  expect(reads.splice(0)).toEqual([0, 10, 30, 60, 120, 180, 300, 420, 540]);
+  hub.reread();
+  await minutes(1);
+  expect(reads).toEqual([540, 550, 570, 600]);
 });
 
 test('a signal that cannot matter for five minutes is read by the last shared poll before then', async () => {
