@@ -2,7 +2,8 @@
 import { helpers, inSandbox, numberIn, onDesktop } from './support.js';
 
 const RECHECK_MINUTES = 5;
-const FIRINGS = (24 * 60) / RECHECK_MINUTES;
+const HOURLY = 60 / RECHECK_MINUTES;
+const FIRINGS = 24 * HOURLY;
 const TICKS_PER_SECOND = 100;
 
 /** The processor time of all the children that this process has waited for, in seconds. */
@@ -10,11 +11,15 @@ const childrenTime = () =>
   (numberIn('self', 'stat', /\)(?: \S+){13} (\d+)/) + numberIn('self', 'stat', /\)(?: \S+){14} (\d+)/)) /
   TICKS_PER_SECOND;
 
-/** Runs the line as cron would at its `nth` firing from now. Gives the processor time. */
-async function fire(box, line, nth) {
+/**
+ * Runs the line as cron would at `count` firings, from the `nth` from now. Gives the processor time. They share
+ * one start of `faketime`, which is no part of a real firing and costs a good part of one.
+ */
+async function fire(box, line, nth, count = 1) {
   const before = childrenTime();
-  const later = ['faketime', '--exclude-monotonic', '-f', `+${nth * RECHECK_MINUTES}m`];
-  const [file, ...args] = [...(box.around ?? []), ...later, '/bin/sh', '-c', line];
+  const times = Array.from({ length: count }, (_, index) => `+${(nth + index) * RECHECK_MINUTES}m`);
+  const firings = ['/bin/sh', '-c', 'for time; do FAKETIME=$time /bin/sh -c "$0"; done', line, ...times];
+  const [file, ...args] = [...(box.around ?? []), 'faketime', '--exclude-monotonic', '-f', '+0', ...firings];
   await helpers.run(file, args, { env: box.env });
   return childrenTime() - before;
 }
@@ -35,9 +40,9 @@ const day = (desktop, what, needsIn, arrive) =>
       const line = await closedWith(box, needsIn(box));
       const fullStart = (await closedWith(other, needsIn(other))).replace(/^.*? \|\| /, '');
       let [lull, peer] = [0, 0];
-      for (let nth = 1; nth <= FIRINGS; nth++) {
-        lull += await fire(box, line, nth);
-        peer += await fire(other, fullStart, nth);
+      for (let nth = 1; nth <= FIRINGS; nth += HOURLY) {
+        lull += await fire(box, line, nth, HOURLY);
+        peer += await fire(other, fullStart, nth, HOURLY);
       }
       if (box.exists('ran') || other.exists('ran')) throw new Error(`the job did not wait for ${what}`);
 
