@@ -1,8 +1,8 @@
 // From mounting a disk, or making a path, until the waiting command has started, under `serve`, beside a bare listener.
 import { setTimeout as delay } from 'node:timers/promises';
-import { helpers, inSandbox, percentile, program } from './support.js';
+import { helpers, inSandbox, inTurns, percentile, program } from './support.js';
 
-const ROUNDS = 60;
+const ROUNDS = 100;
 const commandIn = (box) => `date +%s%N > '${box.path('started')}'`;
 /** Each notes the time just before its system call. */
 const stamped = (call) =>
@@ -16,7 +16,8 @@ const CHANGES = {
   path: ['Make a path', stamped('os.mkdir("places/it")'), 'rm -rf places/it'],
 };
 
-const latency = (need, begin) =>
+/** Sets one side up, and hands `body` what times a round of it. */
+const withSide = (need, begin, body) =>
   inSandbox(null, async (box) => {
     const [, make, undo] = CHANGES[need];
     box.write('places/.keep', '');
@@ -30,39 +31,40 @@ const latency = (need, begin) =>
       await helpers.until(() => child.output().includes(ready));
     };
     const prepare = await begin(box, inside);
-    const samples = [];
-    for (let round = 0; round < ROUNDS; round++) {
+    return body(async (round) => {
       await sh(undo);
       box.write('started', '');
       await prepare?.(round);
       await delay(300);
       const made = Number(await sh(make));
-      samples.push((Number(await helpers.until(() => box.read('started').trim())) - made) / 1e6);
-    }
-    return percentile(samples, 0.95);
+      return (Number(await helpers.until(() => box.read('started').trim())) - made) / 1e6;
+    });
   });
+
+const serving = (need) => async (box, inside) => {
+  await inside('is running jobs', helpers.CLI, 'serve');
+  return (round) =>
+    box.client.enqueue({
+      name: `${round}`,
+      command: commandIn(box),
+      needs: { [need]: box.path('places/it') },
+      notify: 'never',
+    });
+};
 
 export async function measure() {
   const [listener, rows] = [await program('bare-disk-listener'), []];
   for (const [need, [what]] of Object.entries(CHANGES)) {
-    const lull = await latency(need, async (box, inside) => {
-      await inside('is running jobs', helpers.CLI, 'serve');
-      return (round) =>
-        box.client.enqueue({
-          name: `${round}`,
-          command: commandIn(box),
-          needs: { [need]: box.path('places/it') },
-          notify: 'never',
-        });
-    });
-    const peer = await latency(need, (box, inside) =>
-      inside('listening', listener, need, box.path('places/it'), commandIn(box)),
+    const listening = (box, inside) =>
+      inside('listening', listener, need, box.path('places/it'), commandIn(box));
+    const samples = await withSide(need, serving(need), (lull) =>
+      withSide(need, listening, (peer) => inTurns(ROUNDS, { lull, peer })),
     );
     rows.push({
       work: `${what}, until the command has started (p95)`,
       beside: 'a bare listener',
-      lull,
-      peer,
+      lull: percentile(samples.lull, 0.95),
+      peer: percentile(samples.peer, 0.95),
       unit: 'ms',
       atMost: 2,
     });

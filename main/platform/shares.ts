@@ -1,3 +1,4 @@
+import { lstatSync, readlinkSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { isInside, resolveUserPath } from '../base/paths.js';
@@ -11,23 +12,34 @@ const mountOf = (file: string, mounts: Mount[]): Mount | undefined =>
     .sort((a, b) => a.place.length - b.place.length)
     .at(-1);
 
-/** Follows links a part at a time, and stops where the path enters a share. Gives that share too. */
+/** A local disk answers from the cache, in far less time than a trip to Node's threads for each part would take. */
+function localLink(file: string): string | undefined {
+  try {
+    return lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink() ? readlinkSync(file) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Follows links a part at a time, and stops where the path enters a share. Gives that share, if any. */
 export async function locate(
   file: string,
   mounts: Mount[],
   linksLeft = 40,
-): Promise<{ real: string; share?: Mount }> {
+): Promise<{ real: string; share?: Mount; isLocal?: boolean }> {
+  const onTheWay = mounts.filter(({ place }) => isInside(file, place));
   const { root } = path.parse(file);
   const parts = path.relative(root, file).split(path.sep);
   for (let [index, folder] = [0, root]; index < parts.length; index += 1) {
     const next = path.join(folder, parts[index] ?? '');
-    if (mountOf(next, mounts)?.mayHang) return { real: file, share: mountOf(file, mounts) };
-    const link = await fs.readlink(next).catch(() => undefined);
+    const mount = mountOf(next, onTheWay);
+    if (mount?.mayHang) return { real: file, share: mountOf(file, onTheWay) };
+    const link = mount ? localLink(next) : await fs.readlink(next).catch(() => undefined);
     if (link && linksLeft)
       return locate(path.resolve(folder, link, ...parts.slice(index + 1)), mounts, linksLeft - 1);
     folder = next;
   }
-  return { real: file };
+  return { real: file, isLocal: onTheWay.length > 0 };
 }
 
 /** Where the table cannot be read, a path can still be looked at. */

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -21,9 +22,10 @@ export async function pathExists(
   system: SystemProbes,
   found?: (real: string) => void,
 ): Promise<boolean> {
-  const { real, share } = await locateTyped(typed, system);
+  const { real, share, isLocal } = await locateTyped(typed, system);
   if (share) return (await system.existsApart(real)) ?? false;
   if (!real.startsWith('\\\\')) found?.(real);
+  if (isLocal) return existsSync(real);
   // A share that is in no table, such as one by its network path on Windows, must count as not there too.
   const silence = delay(PATIENCE, false, { ref: false });
   return Promise.race([

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { SECOND } from '../../base/units.js';
@@ -32,7 +33,8 @@ export async function readMounts(
       device: await real(path.join(byLabel, name)),
     })),
   );
-  const rows = (await fs.readFile(mountinfo, 'utf8')).matchAll(/^\S+ \S+ \S+ \S+ (\S+) .*? - (\S+) (\S*)/gm);
+  // The kernel makes this file up without a disk, in less time than the trips to Node's threads would take.
+  const rows = readFileSync(mountinfo, 'utf8').matchAll(/^\S+ \S+ \S+ \S+ (\S+) .*? - (\S+) (\S*)/gm);
   return Promise.all(
     [...rows].map(async ([, escaped = '', type = '', source = '']) => {
       const place = unescaped(escaped);
