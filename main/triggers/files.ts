@@ -192,6 +192,7 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
       for (const follower of followers) follower.close();
       burst.flush();
       caughtUp();
+      cancelTimer?.();
       await line;
     },
   };

@@ -71,3 +71,11 @@ test('watches again after a restart', async () => {
   await touchUntilSeen('in/a.csv');
   expect((await box.client.history('w'))[0].cause).toBe('trigger');
 });
+
+test('a watched folder that is away does not keep Lull from ending', async () => {
+  const box = await served();
+  await watching(box, '~/away/photos');
+  await box.finish({ name: 'after the first look', command: 'true' });
+  await box.server.stop();
+  expect(box.server.child.exitCode).toBe(0);
+});
