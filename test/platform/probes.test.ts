@@ -15,7 +15,7 @@ test('a label leads through udev to the place of its disk', async () => {
     'mountinfo',
     '30 1 8:1 / /mnt/a\\040b rw shared:1 - ext4 /dev/null rw\n31 1 0:5 / /mnt/nas rw - nfs4 nas:/x rw\n',
   );
-  expect(await readMounts(table, box.path('by-label'))).toMatchObject([
+  expect(readMounts(table, box.path('by-label'))).toMatchObject([
     { place: '/mnt/a b', labels: ['My Disk'], mayHang: false },
     { place: '/mnt/nas', labels: [], mayHang: true },
   ]);

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, realpathSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { SECOND } from '../../base/units.js';
@@ -22,32 +22,39 @@ const unescaped = (text: string): string =>
     String.fromCharCode(hex ? parseInt(hex, 16) : parseInt(octal ?? '', 8)),
   );
 
-export async function readMounts(
-  mountinfo = '/proc/self/mountinfo',
-  byLabel = '/dev/disk/by-label',
-): Promise<Mount[]> {
-  const real = (device: string) => fs.realpath(device).catch(() => device);
-  const labelled = await Promise.all(
-    (await list(byLabel)).map(async (name) => ({
-      label: unescaped(name),
-      device: await real(path.join(byLabel, name)),
-    })),
-  );
-  // The kernel makes this file up without a disk, in less time than the trips to Node's threads would take.
+function realDevice(device: string): string {
+  try {
+    return realpathSync.native(device);
+  } catch {
+    return device;
+  }
+}
+
+function labelledDisks(byLabel: string): { label: string; device: string }[] {
+  try {
+    const names = existsSync(byLabel) ? readdirSync(byLabel) : [];
+    return names.map((name) => ({ label: unescaped(name), device: realDevice(path.join(byLabel, name)) }));
+  } catch {
+    // udev removes the folder with its last label.
+    return [];
+  }
+}
+
+/** The kernel makes up `/proc` and `/dev` without a disk, in less time than the trips to Node's threads would take. */
+export function readMounts(mountinfo = '/proc/self/mountinfo', byLabel = '/dev/disk/by-label'): Mount[] {
+  const labelled = labelledDisks(byLabel);
   const rows = readFileSync(mountinfo, 'utf8').matchAll(/^\S+ \S+ \S+ \S+ (\S+) .*? - (\S+) (\S*)/gm);
-  return Promise.all(
-    [...rows].map(async ([, escaped = '', type = '', source = '']) => {
-      const place = unescaped(escaped);
-      const device = labelled.length && source.startsWith('/dev/') ? await real(source) : source;
-      const own = labelled.flatMap((disk) => (disk.device === device ? disk.label : []));
-      return {
-        place,
-        labels: own.length ? own : (BY_UDISKS.exec(place)?.slice(1) ?? []),
-        mayHang: MAY_HANG.test(type),
-        isAutomatic: type === 'autofs',
-      };
-    }),
-  );
+  return [...rows].map(([, escaped = '', type = '', source = '']) => {
+    const place = unescaped(escaped);
+    const device = labelled.length && source.startsWith('/dev/') ? realDevice(source) : source;
+    const own = labelled.flatMap((disk) => (disk.device === device ? disk.label : []));
+    return {
+      place,
+      labels: own.length ? own : (BY_UDISKS.exec(place)?.slice(1) ?? []),
+      mayHang: MAY_HANG.test(type),
+      isAutomatic: type === 'autofs',
+    };
+  });
 }
 
 /** By a tunnel with an address: `tun` and WireGuard have the link type "none". A virtual machine's tap has no address. */
@@ -93,7 +100,7 @@ async function managerHasVpn(bus: Bus): Promise<boolean> {
 
 export const linuxProbes: SystemProbes = {
   pollMs: 2 * SECOND,
-  mounts: () => readMounts(),
+  mounts: () => new Promise((resolve) => resolve(readMounts())),
   watchMounts: (changed) => libc()?.watchUrgent('/proc/self/mountinfo', changed),
   existsApart,
   isVpnUp: async () => (await hasTunnel()) || ((await onSystemBus(managerHasVpn)) ?? false),
