@@ -18,7 +18,7 @@ const childrenTime = () =>
 async function fire(box, line, nth, count = 1) {
   const before = childrenTime();
   const times = Array.from({ length: count }, (_, index) => `+${(nth + index) * RECHECK_MINUTES}m`);
-  const firings = ['/bin/sh', '-c', 'for time; do FAKETIME=$time /bin/sh -c "$0"; done', line, ...times];
+  const firings = ['/bin/sh', '-ec', 'for time; do FAKETIME=$time /bin/sh -c "$0"; done', line, ...times];
   const [file, ...args] = [...(box.around ?? []), 'faketime', '--exclude-monotonic', '-f', '+0', ...firings];
   await helpers.run(file, args, { env: box.env });
   return childrenTime() - before;
