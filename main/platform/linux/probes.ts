@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, readdirSync, realpathSync } from 'node:fs';
+import { readFileSync, readdirSync, realpathSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { SECOND } from '../../base/units.js';
@@ -32,7 +32,7 @@ function realDevice(device: string): string {
 
 function labelledDisks(byLabel: string): { label: string; device: string }[] {
   try {
-    const names = existsSync(byLabel) ? readdirSync(byLabel) : [];
+    const names = readdirSync(byLabel);
     return names.map((name) => ({ label: unescaped(name), device: realDevice(path.join(byLabel, name)) }));
   } catch {
     // udev removes the folder with its last label.
