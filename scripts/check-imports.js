@@ -17,14 +17,15 @@ const FLOORS = [
   ['contract'],
   ['engine'],
   ['catalog'],
+  ['time'],
   ['base'],
 ];
 /** The floors without I/O, and the packages that they may use. */
-const PURE = { engine: ['croner'], catalog: ['zod'] };
+const PURE = { engine: [], catalog: ['zod', 'fastest-levenshtein'], time: ['croner', 'chrono-node/en'] };
 const BASE_WITH_IO = /^main\/base\/(paths|text-file)\.js$/;
 /** The window may use the types of anything, but the code only of these, which hold no scheduling rule. */
 const WINDOW_CODE =
-  /^main\/(base\/(units|errors|data)|catalog\/.*|contract\/(live|imports|describe-work))\.js$/;
+  /^main\/(base\/(units|errors|data)|time\/.*|catalog\/.*|contract\/(live|imports|describe-work))\.js$/;
 const CHOOSER = 'main/platform/current';
 const SYSTEM = /^main\/platform\/(linux|darwin|windows)\//;
 

@@ -1,6 +1,6 @@
 import type { ApiEvent } from '../contract/methods.js';
+import { overrideList } from '../engine/dispatch/overrides.js';
 import type { Engine } from '../engine/engine.js';
-import { overrideList } from '../engine/overrides.js';
 
 const BATCH_MS = 15;
 const MAX_LISTED_IDS = 200;

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { MINUTE } from '../base/units.js';
-import { type Removal, partFilesIn } from '../engine/remove.js';
+import { type Removal, partFilesIn } from '../engine/edit/remove.js';
 import type { Logs } from '../store/logs.js';
 
 /** Not waited for, since the disk may be gone or dead. */

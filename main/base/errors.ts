@@ -29,3 +29,14 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
+
+/** Whether a parser accepts its text. */
+export function canRead(read: () => unknown): boolean {
+  try {
+    read();
+    return true;
+  } catch (error) {
+    if (error instanceof LullError) return false;
+    throw error;
+  }
+}

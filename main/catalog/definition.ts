@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import type { Json } from '../base/data.js';
-import type * as fields from '../base/fields.js';
+import type * as fields from './fields.js';
 
 /* What needs, kinds of work and triggers have in common: how they are read from a file, and how they are asked for. */
 

@@ -1,6 +1,6 @@
-import { readDuration } from '../base/duration-words.js';
 import { badInput } from '../base/errors.js';
 import { formatDuration } from '../base/units.js';
+import { readDuration } from '../time/duration-words.js';
 import type { Control, Input, KeyTable } from './definition.js';
 import { webAddress } from './work/request.js';
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { observe } from '../contract/live.js';
 import type { JobView } from '../contract/views.js';
-import { isFinished } from '../engine/job.js';
+import { isFinished } from '../engine/life/job.js';
 import { api } from './context.js';
 import { describeProgress, plain, statusOf } from './output.js';
 import { stdout } from './stdout.js';

@@ -1,4 +1,4 @@
-import type { Enqueued } from '../engine/enqueue.js';
+import type { Enqueued } from '../engine/edit/add.js';
 import type { Findings, ImportFormat } from './imports.js';
 import type { ApiEvent, MethodName, Params, WireError } from './methods.js';
 

@@ -1,9 +1,9 @@
 import type { Json } from '../base/data.js';
 import type { ErrorCode, Problem } from '../base/errors.js';
-import type { Enqueued } from '../engine/enqueue.js';
-import type { IfExists } from '../engine/if-exists.js';
-import type { JobFilter } from '../engine/job.js';
-import type { Overrides } from '../engine/overrides.js';
+import type { Overrides } from '../engine/dispatch/overrides.js';
+import type { Enqueued } from '../engine/edit/add.js';
+import type { IfExists } from '../engine/edit/if-exists.js';
+import type { JobFilter } from '../engine/life/job.js';
 import type { Page } from '../engine/ports.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Findings, Found, ImportFormat, PlannedImport } from './imports.js';

@@ -1,10 +1,11 @@
 import * as z from 'zod';
 import { badInput } from '../base/errors.js';
-import { data } from '../base/fields.js';
 import { parseWith } from '../base/problems.js';
-import { POLICIES } from '../engine/if-exists.js';
-import { JOB_STATES } from '../engine/job.js';
+import { data } from '../catalog/fields.js';
+import { POLICIES } from '../engine/edit/if-exists.js';
+import { JOB_STATES } from '../engine/life/job.js';
 import type { JobSpec } from '../engine/spec.js';
+import { parseTimeOfDay } from '../time/times.js';
 import { IMPORT_FORMATS, type ImportFormat } from './imports.js';
 import type { MethodName, Params } from './methods.js';
 import { CATEGORIES } from './notices.js';
@@ -31,7 +32,10 @@ const filter = {
 };
 const selection = { ...filter, all: yesNo };
 
-const timeOfDay = z.string().regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'must be a time like 22:00');
+const timeOfDay = z
+  .string()
+  .refine((text) => parseTimeOfDay(text)?.endsWith(':00'), 'must be a time like 22:00')
+  .transform((text) => parseTimeOfDay(text)?.slice(0, 5) ?? text);
 const category = object({
   enabled: z.boolean(),
   urgency: z.enum(['low', 'normal', 'critical']),

@@ -1,11 +1,11 @@
 import { toIso } from '../base/units.js';
 import { kindOf } from '../catalog/work/index.js';
+import { checkNeeds, needsOf } from '../engine/dispatch/needs.js';
+import { type Scene, awaitsScheduler, reasonOf } from '../engine/dispatch/reason.js';
 import type { Engine } from '../engine/engine.js';
-import { waitingMessages } from '../engine/inbox.js';
-import { type Job, type Run, isManual } from '../engine/job.js';
-import { checkNeeds, needsOf } from '../engine/needs.js';
-import { type Scene, awaitsScheduler, reasonOf } from '../engine/reason.js';
-import { nextWindow } from '../engine/timing.js';
+import { waitingMessages } from '../engine/life/inbox.js';
+import { type Job, type Run, isManual } from '../engine/life/job.js';
+import { nextWindow } from '../engine/life/timing.js';
 import type { JobView, RunView } from './views.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();

@@ -1,9 +1,9 @@
 import type { Json } from '../base/data.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import type { WorkKind } from '../catalog/work/index.js';
-import type { Cause, JobState, RunResult, StopReason } from '../engine/job.js';
-import type { NeedCheck } from '../engine/needs.js';
-import type { Overrides } from '../engine/overrides.js';
+import type { NeedCheck } from '../engine/dispatch/needs.js';
+import type { Overrides } from '../engine/dispatch/overrides.js';
+import type { Cause, JobState, RunResult, StopReason } from '../engine/life/job.js';
 import type { Condition } from '../engine/ports.js';
 import type { JobSpec } from '../engine/spec.js';
 

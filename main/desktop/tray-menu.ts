@@ -3,7 +3,7 @@ import { describeTime } from '../base/units.js';
 import type { Route } from '../contract/channels.js';
 import type { Api } from '../contract/methods.js';
 import type { JobView, Overview, Status } from '../contract/views.js';
-import { isFinished } from '../engine/job.js';
+import { isFinished } from '../engine/life/job.js';
 
 /* What the tray shows, as plain data. However many jobs there are, the menu holds a few dozen. */
 

@@ -1,18 +1,18 @@
 import { LullError, messageOf } from '../base/errors.js';
 import { SECOND } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
-import { Attempt, type AttemptHost } from './attempt.js';
-import { attemptHost } from './attempt-host.js';
-import { type Situation, chargeBudget } from './dispatch.js';
-import type { Job, Run } from './job.js';
-import { variablesOf } from './needs.js';
-import { applyOverrides, nextOverrideEnd, overridesOf } from './overrides.js';
+import { type Situation, chargeBudget } from './dispatch/dispatch.js';
+import { variablesOf } from './dispatch/needs.js';
+import { type Absence, SLEEP_GAP, type Sighting, lookAround, settledAt } from './dispatch/observe.js';
+import { applyOverrides, nextOverrideEnd, overridesOf } from './dispatch/overrides.js';
+import { schedule } from './dispatch/schedule.js';
+import type { Job, Run } from './life/job.js';
+import { isExpedited } from './life/timing.js';
 import type { Clock, EngineSettings, SignalSource, Store, Workers } from './ports.js';
-import { schedule } from './schedule.js';
-import { type Ending, settle } from './settle.js';
+import { attemptHost } from './run/attempt-host.js';
+import { Attempt, type AttemptHost } from './run/attempt.js';
+import { type Ending, settle } from './run/settle.js';
 import { type Submission, applyAll } from './submissions.js';
-import { type Absence, SLEEP_GAP, type Sighting, lookAround, settledAt } from './surroundings.js';
-import { isExpedited } from './timing.js';
 import type { Effect, Turn } from './turn.js';
 
 const STORE_RETRY = 2 * SECOND;

@@ -2,8 +2,8 @@ import type { Json } from '../base/data.js';
 import type { Signals } from '../catalog/signals.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import type { TriggerKind } from '../catalog/triggers/index.js';
-import type { Cause, Edge, Job, JobFilter, ProcessMark, Run } from './job.js';
-import type { OverrideEnds, Overrides } from './overrides.js';
+import type { OverrideEnds, Overrides } from './dispatch/overrides.js';
+import type { Cause, Edge, Job, JobFilter, ProcessMark, Run } from './life/job.js';
 import type { HookName, WorkSpec } from './spec.js';
 
 /* Everything the engine needs from the world. The app, `lull serve` and the simulator each hand in their own. */

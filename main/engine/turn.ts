@@ -1,9 +1,9 @@
 import { millis } from '../base/units.js';
 import { traitsOf } from '../catalog/work/index.js';
-import { type Job, type Run, type StopReason, isFinished, isManual } from './job.js';
-import { type FullNeeds, needsOf } from './needs.js';
+import { type FullNeeds, needsOf } from './dispatch/needs.js';
+import { type Job, type Run, type StopReason, isFinished, isManual } from './life/job.js';
+import { isExpedited, nextWindow } from './life/timing.js';
 import type { EngineSettings, Outcome, Place, Store } from './ports.js';
-import { isExpedited, nextWindow } from './timing.js';
 
 /** What a turn wants done once it is committed, and never if it is not. */
 export type Effect =

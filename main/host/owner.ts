@@ -5,7 +5,7 @@ import { LullError } from '../base/errors.js';
 import { type Paths, makeHome } from '../base/paths.js';
 import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
-import { finishBatch } from '../engine/batch.js';
+import { finishBatch } from '../engine/edit/batch.js';
 import { Engine } from '../engine/engine.js';
 import type { Workers } from '../engine/ports.js';
 import { currentPlatform } from '../platform/current.js';
@@ -77,7 +77,7 @@ export class Owner {
       {
         system: () => platform.probes(),
         runCheck: async (call, signal) =>
-          (await import('../workers/check.js')).runCheck(call, signal, {
+          (await import('../workers/process/check.js')).runCheck(call, signal, {
             paths,
             secrets: this.secrets,
             processes: await platform.processes(),

@@ -2,11 +2,11 @@ import { isObject } from '../base/data.js';
 import { type Problem, badInput } from '../base/errors.js';
 import { describeField, problemsOf, refuse } from '../base/problems.js';
 import type { JobSpec } from '../engine/spec.js';
-import { doubtsOfEntry } from './doubts.js';
 import { anchorPaths } from './paths.js';
 import { combinationProblems } from './rules.js';
 import { schemaFor } from './schema.js';
 import { simplestTiming, spreadPhrases } from './timing-keys.js';
+import { warningsOfEntry } from './warnings.js';
 
 export const MAX_JOBS = 100_000;
 
@@ -62,7 +62,7 @@ export function* parsing(
       checked = [{ path: ['name'], message: 'is used twice' }];
     if (!Array.isArray(checked)) {
       specs.set(checked.name, checked);
-      if (warn) for (const doubt of doubtsOfEntry(entry)) warn(describe(doubt));
+      if (warn) for (const warning of warningsOfEntry(entry)) warn(describe(warning));
       continue;
     }
     for (const problem of checked) faults.set(problem, describe(problem));

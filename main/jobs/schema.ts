@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { isObject } from '../base/data.js';
-import { timesOf } from '../base/duration-words.js';
-import * as fields from '../base/fields.js';
+import type { KeyDefinition } from '../catalog/definition.js';
+import * as fields from '../catalog/fields.js';
 import {
   anyText,
   commaList,
@@ -19,13 +19,13 @@ import {
   textMap,
   unique,
   wholeNumber,
-} from '../base/fields.js';
-import type { KeyDefinition } from '../catalog/definition.js';
+} from '../catalog/fields.js';
 import { ALL_NEEDS, type Needs } from '../catalog/needs/index.js';
 import { POLICY_KEYS, type Policies } from '../catalog/policies.js';
 import { ALL_WORK, type WorkValues } from '../catalog/work/index.js';
 import { PROCESS_KEYS, type ProcessKeys } from '../catalog/work/process-keys.js';
 import { HOOK_NAMES, type JobSpec, type RetrySpec, type StepSpec, type WorkSpec } from '../engine/spec.js';
+import { timesOf } from '../time/duration-words.js';
 import { FOREIGN_KEYS } from './foreign-keys.js';
 import { TIMING_KEYS } from './timing-keys.js';
 import { triggerSchema } from './trigger-schema.js';

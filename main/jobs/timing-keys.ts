@@ -1,17 +1,19 @@
 import * as z from 'zod';
 import { type JsonObject, isObject } from '../base/data.js';
-import { parseAt, parseMoment } from '../base/date-words.js';
-import { readPeriod } from '../base/duration-words.js';
-import { LullError, type Problem, badInput } from '../base/errors.js';
-import { duration, foldKey, listOf, reading, text, unique } from '../base/fields.js';
-import { WEEKDAYS, parseTimeOfDay } from '../base/times.js';
+import { LullError, type Problem, badInput, canRead } from '../base/errors.js';
 import { DAY, HOUR, MINUTE, millis } from '../base/units.js';
-import { readZone, splitZone } from '../base/zone-words.js';
-import { parseCron } from '../engine/cron.js';
-import { parseDays, weekdaysOf } from '../engine/days.js';
-import { parseCalendarEvent } from '../engine/on-calendar.js';
+import { duration, foldKey, listOf, reading, text, unique } from '../catalog/fields.js';
 import { type JobSpec, monthsOf } from '../engine/spec.js';
-import { parseWhen } from './when.js';
+import { parseCron } from '../time/cron.js';
+import { parseAt, parseMoment } from '../time/date-words.js';
+import { parseDays } from '../time/days.js';
+import { readPeriod } from '../time/duration-words.js';
+import { parseCalendarEvent } from '../time/on-calendar.js';
+import { parseTimeOfDay } from '../time/times.js';
+import { weekdaysOf } from '../time/weekdays.js';
+import { weekdayField } from '../time/weekly-cron.js';
+import { parseWhen } from '../time/when.js';
+import { readZone, splitZone } from '../time/zone-words.js';
 
 /* The keys that say when a job runs: the shape of each, and the one spelling of what they say together. */
 
@@ -69,27 +71,17 @@ export const TIMING_KEYS = {
     ),
 };
 
-function reads(read: () => unknown): boolean {
-  try {
-    read();
-    return true;
-  } catch (error) {
-    if (error instanceof LullError) return false;
-    throw error;
-  }
-}
-
 /** The keys that one key's words stand for, where they say more than that key holds. */
 function keysIn(key: string, value: string): JsonObject | undefined {
   if (key === 'when') return parseWhen(value);
-  if (key === 'every' && !reads(() => readPeriod(value))) {
-    if (reads(() => parseDays([value])) && /[a-z]/i.test(value)) return { days: value };
+  if (key === 'every' && !canRead(() => readPeriod(value))) {
+    if (canRead(() => parseDays([value])) && /[a-z]/i.test(value)) return { days: value };
     const [, other] = /^\s*(?:every )?other (\w+)\s*$/i.exec(value) ?? [];
-    if (other && reads(() => parseDays([other]))) return { every: '2 weeks', days: other };
+    if (other && canRead(() => parseDays([other]))) return { every: '2 weeks', days: other };
     if (/\bat \w| on \w|\d:\d\d$|[ap]m$|^(morning|evening|night)/i.test(value) && /[a-z]/i.test(value))
       return parseWhen(value.replace(/^(every )?/i, 'every '));
   }
-  if (key === 'at' && /[a-z]{2}/i.test(value) && !reads(() => timesOfDay([value]))) {
+  if (key === 'at' && /[a-z]{2}/i.test(value) && !canRead(() => timesOfDay([value]))) {
     const [at, timezone] = splitZone(value);
     if (timezone) return { at, timezone };
     if (/\b(every|each|daily|weekdays|weekends)\b/i.test(value)) return parseWhen(value);
@@ -121,8 +113,6 @@ export function spreadPhrases(entry: unknown): { entry: unknown; said?: Map<unkn
   return { entry: spread, said };
 }
 
-const CRON_GROUPS: Partial<Record<string, string>> = { daily: '*', weekdays: '1-5', weekends: '0,6' };
-
 function cronTime({ at, every }: JobSpec): string | undefined {
   const [, hour, minute] = /^(\d\d):(\d\d)$/.exec(at ?? '') ?? [];
   if (at) return hour && !every ? `${Number(minute)} ${Number(hour)}` : undefined;
@@ -145,12 +135,9 @@ export function simplestTiming(typed: JobSpec): JobSpec {
   const spec = at && addsNothing ? { ...typed, every: undefined, days: days ?? ['daily'] } : typed;
   const time = spec.days?.every((day) => weekdaysOf(day)) && cronTime(spec);
   if (!time) return spec;
-  const weekdays = spec.days?.map(
-    (day) => CRON_GROUPS[day] ?? WEEKDAYS.findIndex((name) => name.startsWith(day)),
-  );
   return {
     ...spec,
-    cron: `${time} * * ${weekdays?.join(',')}`,
+    cron: `${time} * * ${weekdayField(spec.days ?? [])}`,
     at: undefined,
     every: undefined,
     days: undefined,

@@ -1,9 +1,9 @@
-import { isRelative } from '../base/date-words.js';
 import type { Problem } from '../base/errors.js';
 import { DAY, SECOND, millis } from '../base/units.js';
-import { boundsOf } from '../engine/calendar.js';
-import { weekdaysOf } from '../engine/days.js';
+import { boundsOf } from '../engine/life/calendar.js';
 import { type JobSpec, isByCalendar, monthsOf, periodOf, recurs } from '../engine/spec.js';
+import { isRelative } from '../time/date-words.js';
+import { weekdaysOf } from '../time/weekdays.js';
 
 /* How the keys that say when may combine. */
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { sameData } from '../base/data.js';
 import { badInput } from '../base/errors.js';
-import * as fields from '../base/fields.js';
+import * as fields from '../catalog/fields.js';
 import { ALL_TRIGGERS, type Trigger } from '../catalog/triggers/index.js';
 
 interface Form {

@@ -1,3 +1,15 @@
+import type { Json, JsonObject } from '../base/data.js';
+import { LullError } from '../base/errors.js';
+import type { Progress } from '../catalog/tools/tool.js';
+import type { Api, ApiEvent, Contract, JobRef } from '../contract/methods.js';
+import type { JobDetail, JobView, RunView, SignalsView, Status } from '../contract/views.js';
+import type { IfExists } from '../engine/edit/if-exists.js';
+import type { JobFilter, JobState, RunResult, StopReason } from '../engine/life/job.js';
+import type { JobSpec } from '../engine/spec.js';
+import type { Script, ScriptContext, ScriptResult } from '../workers/script/api.js';
+import { type EnqueueOptions, LullClient, type Target, connect } from './client.js';
+import type { JobInput } from './job-input.js';
+
 /* `import … from 'lull'` */
 
 export { LullClient, connect } from './client.js';
@@ -7,9 +19,9 @@ export type { Api, ApiEvent, Contract, JobRef, Selection } from '../contract/met
 export type { JobDetail, JobView, RunView, SignalsView, Status } from '../contract/views.js';
 export type { Json, JsonObject } from '../base/data.js';
 export type { Progress } from '../catalog/tools/tool.js';
-export type { IfExists } from '../engine/if-exists.js';
-export type { JobFilter, JobState, RunResult, StopReason } from '../engine/job.js';
+export type { IfExists } from '../engine/edit/if-exists.js';
+export type { JobFilter, JobState, RunResult, StopReason } from '../engine/life/job.js';
 export type { JobSpec } from '../engine/spec.js';
-export type { Script, ScriptContext, ScriptResult } from '../workers/script-api.js';
+export type { Script, ScriptContext, ScriptResult } from '../workers/script/api.js';
 export type { EnqueueOptions, Target } from './client.js';
 export type { JobInput } from './job-input.js';

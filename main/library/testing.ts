@@ -6,17 +6,17 @@ import { millis, parseDuration } from '../base/units.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import { presentRun, presenter } from '../contract/present.js';
 import type { JobView, RunView } from '../contract/views.js';
-import { answer } from '../engine/answer.js';
-import type { IfExists } from '../engine/if-exists.js';
-import type { StopReason } from '../engine/job.js';
-import { runNow } from '../engine/manage.js';
+import { answer } from '../engine/edit/answer.js';
+import type { IfExists } from '../engine/edit/if-exists.js';
+import { runNow } from '../engine/edit/manage.js';
+import type { StopReason } from '../engine/life/job.js';
 import type { Outcome } from '../engine/ports.js';
 import { resolvePaths } from '../host/home.js';
 import { parseJobs } from '../jobs/parse.js';
 import { currentPlatform } from '../platform/current.js';
 import { Machine, type ScriptedSignals } from '../simulation/machine.js';
 import { loneTask } from '../workers/lone-task.js';
-import { runScriptProcess } from '../workers/script.js';
+import { runScriptProcess } from '../workers/script/script.js';
 import type { JobInput } from './job-input.js';
 
 /* `import … from 'lull/testing'`: helpers for testing one's own scripts and schedules. */

@@ -1,17 +1,17 @@
 import { SECOND } from '../base/units.js';
 import type { Api, Publisher } from '../contract/methods.js';
 import {
-  answerIn,
   type Notice,
   type NoticeAction,
   type NoticeRecord,
   type NotificationBackend,
+  answerIn,
 } from '../contract/notices.js';
 import { presenter } from '../contract/present.js';
 import type { Settings } from '../contract/settings.js';
 import type { Role } from '../contract/views.js';
 import type { Engine, EngineEvent } from '../engine/engine.js';
-import { askingJobs } from '../engine/settle.js';
+import { askingJobs } from '../engine/run/settle.js';
 import type { SqliteStore } from '../store/store.js';
 import { LongRuns } from './long-runs.js';
 import {

@@ -1,12 +1,13 @@
-import { HOUR, describeDuration, describeTime, plural } from '../base/units.js';
+import { HOUR, MINUTE, describeDuration, describeTime, plural } from '../base/units.js';
 import { traitsOf } from '../catalog/work/index.js';
 import type { Notice } from '../contract/notices.js';
 import type { EngineEvent } from '../engine/engine.js';
-import type { Job } from '../engine/job.js';
+import type { Job } from '../engine/life/job.js';
+import { slotAfter, upcoming } from '../engine/life/timing.js';
 import type { NewsItem } from '../engine/ports.js';
 import { isByCalendar, periodOf } from '../engine/spec.js';
-import { slotAfter, upcoming } from '../engine/timing.js';
 import type { Effect } from '../engine/turn.js';
+import { sinceMidnight } from '../time/times.js';
 
 /* What is worth telling, and in which words. */
 
@@ -176,7 +177,7 @@ export class Digest {
 /** How long the quiet hours still last at `now`; 0 outside them. */
 export function quietFor(hours: { from: string; to: string } | null, now: number): number {
   if (!hours) return 0;
-  const minutesOf = (time: string) => Number(time.slice(0, 2)) * 60 + Number(time.slice(3));
+  const minutesOf = (time: string) => sinceMidnight(time) / MINUTE;
   const date = new Date(now);
   const sinceStart = (minutes: number) => (minutes - minutesOf(hours.from) + 1440) % 1440;
   const left = sinceStart(minutesOf(hours.to)) - sinceStart(date.getHours() * 60 + date.getMinutes());

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { DAY } from '../base/units.js';
-import { isZone } from '../base/zone.js';
 import type { Clock } from '../engine/ports.js';
+import { isZone } from '../time/zone.js';
 
 /** Node turns a longer delay than about 24 days into 1 ms. */
 const LONGEST_TIMER = 20 * DAY;

@@ -1,6 +1,6 @@
 import { SECOND } from '../base/units.js';
 import type { Engine } from '../engine/engine.js';
-import type { Job, Run } from '../engine/job.js';
+import type { Job, Run } from '../engine/life/job.js';
 import type { EngineSettings } from '../engine/ports.js';
 import { place } from '../engine/turn.js';
 import { Machine } from './machine.js';

@@ -1,7 +1,8 @@
 import * as z from 'zod';
-import { instantNamed, parseAt } from '../base/date-words.js';
 import { badInput } from '../base/errors.js';
-import * as fields from '../base/fields.js';
+import { describeField, problemsOf, refuse } from '../base/problems.js';
+import { DAY, millis } from '../base/units.js';
+import * as fields from '../catalog/fields.js';
 import {
   data,
   duration,
@@ -13,12 +14,11 @@ import {
   section,
   text,
   wholeNumber,
-} from '../base/fields.js';
-import { describeField, problemsOf, refuse } from '../base/problems.js';
-import { DAY, millis } from '../base/units.js';
+} from '../catalog/fields.js';
 import { ALL_NEEDS, type Told } from '../catalog/needs/index.js';
 import type { JobFile } from '../jobs/job-file.js';
 import { zone } from '../jobs/timing-keys.js';
+import { instantNamed, parseAt } from '../time/date-words.js';
 import type { PretendWork, ScriptedSignals } from './machine.js';
 
 /* The `timeline` of a job file. */

@@ -1,10 +1,10 @@
 import { badInput } from '../base/errors.js';
 import { MINUTE, formatDuration, millis } from '../base/units.js';
-import { keepsAwake, nextAlarm } from '../engine/alarm.js';
-import { answer } from '../engine/answer.js';
-import { enqueue } from '../engine/enqueue.js';
-import type { Run } from '../engine/job.js';
-import { runNow, setPaused } from '../engine/manage.js';
+import { keepsAwake, nextAlarm } from '../engine/dispatch/alarm.js';
+import { enqueue } from '../engine/edit/add.js';
+import { answer } from '../engine/edit/answer.js';
+import { runNow, setPaused } from '../engine/edit/manage.js';
+import type { Run } from '../engine/life/job.js';
 import type { JobSpec } from '../engine/spec.js';
 import { Machine } from './machine.js';
 import type { Scenario, ScenarioEvent } from './scenario.js';

@@ -1,5 +1,5 @@
 import type { Json } from '../base/data.js';
-import type { Edge } from '../engine/job.js';
+import type { Edge } from '../engine/life/job.js';
 import type { EdgeTable } from '../engine/ports.js';
 import type { Database } from './database.js';
 

@@ -1,4 +1,4 @@
-import type { Job } from '../engine/job.js';
+import type { Job } from '../engine/life/job.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Database, Value } from './database.js';
 

@@ -1,7 +1,7 @@
 import type { Json } from '../base/data.js';
 import { millis } from '../base/units.js';
 import { type TriggerKind, definitionOfTrigger, kindOfTrigger } from '../catalog/triggers/index.js';
-import type { Job, JobFilter } from '../engine/job.js';
+import type { Job, JobFilter } from '../engine/life/job.js';
 import type { JobTable, Page, Place } from '../engine/ports.js';
 import { type JobSpec, keptRuns } from '../engine/spec.js';
 import type { Database, Value } from './database.js';

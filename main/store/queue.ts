@@ -1,4 +1,4 @@
-import type { Job } from '../engine/job.js';
+import type { Job } from '../engine/life/job.js';
 import type { QueueIndex } from '../engine/ports.js';
 import type { Database } from './database.js';
 import { WAKES, selectJobs } from './job-rows.js';

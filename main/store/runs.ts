@@ -1,4 +1,4 @@
-import type { Run } from '../engine/job.js';
+import type { Run } from '../engine/life/job.js';
 import type { RunTable } from '../engine/ports.js';
 import type { Database, Value } from './database.js';
 

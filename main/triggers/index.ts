@@ -3,11 +3,11 @@ import { type Json, dataFault } from '../base/data.js';
 import type { LullError } from '../base/errors.js';
 import { entriesOf } from '../catalog/definition.js';
 import { type Trigger, type TriggerKind, type TriggerOf, kindOfTrigger } from '../catalog/triggers/index.js';
+import { isListening, signalsOfTriggers } from '../engine/dispatch/observe.js';
+import { trigger } from '../engine/edit/manage.js';
 import type { Engine } from '../engine/engine.js';
-import { refusalOf } from '../engine/inbox.js';
-import { shelfNamed, type Job } from '../engine/job.js';
-import { trigger } from '../engine/manage.js';
-import { isListening, signalsOfTriggers } from '../engine/surroundings.js';
+import { refusalOf } from '../engine/life/inbox.js';
+import { type Job, shelfNamed } from '../engine/life/job.js';
 import type { Turn } from '../engine/turn.js';
 import type { Source, SourceContext, SourceParts, TriggerSource } from './source.js';
 

@@ -1,8 +1,8 @@
 import { MINUTE } from '../base/units.js';
-import { obstacleAt } from '../engine/dispatch.js';
+import { obstacleAt } from '../engine/dispatch/dispatch.js';
 import type { Engine } from '../engine/engine.js';
-import type { Job } from '../engine/job.js';
-import { nextWindow } from '../engine/timing.js';
+import type { Job } from '../engine/life/job.js';
+import { nextWindow } from '../engine/life/timing.js';
 import type { Gate } from '../engine/turn.js';
 
 /** A retry or a child that is due within this time is waited for; a later one gets a wake-up of its own. */

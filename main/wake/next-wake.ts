@@ -1,8 +1,8 @@
 import { MINUTE, SECOND } from '../base/units.js';
-import { closedUntil } from '../engine/needs.js';
-import { nextOverrideEnd } from '../engine/overrides.js';
+import { closedUntil } from '../engine/dispatch/needs.js';
+import { isListening } from '../engine/dispatch/observe.js';
+import { nextOverrideEnd } from '../engine/dispatch/overrides.js';
 import type { Clock, Store } from '../engine/ports.js';
-import { isListening } from '../engine/surroundings.js';
 import type { Gate } from '../engine/turn.js';
 import { RECHECK, type Times } from '../platform/entries.js';
 

@@ -3,7 +3,7 @@ import { sameData } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import type { Role } from '../contract/views.js';
-import { nextAlarm } from '../engine/alarm.js';
+import { nextAlarm } from '../engine/dispatch/alarm.js';
 import type { Engine } from '../engine/engine.js';
 import { type Cue, type Times, lookFile } from '../platform/entries.js';
 import { launcherToKeep } from './launcher.js';

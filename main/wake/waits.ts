@@ -1,8 +1,8 @@
 import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
-import { obstacleAt } from '../engine/dispatch.js';
+import { obstacleAt } from '../engine/dispatch/dispatch.js';
+import { checkNeeds, closedUntil, signalKeys } from '../engine/dispatch/needs.js';
+import { overridesOf } from '../engine/dispatch/overrides.js';
 import type { Engine } from '../engine/engine.js';
-import { checkNeeds, closedUntil, signalKeys } from '../engine/needs.js';
-import { overridesOf } from '../engine/overrides.js';
 import type { Gate } from '../engine/turn.js';
 import type { ShellTests } from '../platform/shell-tests.js';
 

@@ -2,12 +2,12 @@ import { type SingleKind, kindOf } from '../catalog/work/index.js';
 import type { Workers } from '../engine/ports.js';
 import { namesInWork } from '../secrets/references.js';
 import type { Logs } from '../store/logs.js';
-import { runCommand } from './command.js';
 import type { Guarded } from './guard.js';
 import type { NetworkParts } from './network/parts.js';
-import { type ProcessParts, reapRun } from './process.js';
+import { runCommand } from './process/command.js';
+import { type ProcessParts, reapRun } from './process/process.js';
 import { runReminder } from './remind.js';
-import { runScriptProcess } from './script.js';
+import { runScriptProcess } from './script/script.js';
 import type { Worker } from './worker.js';
 
 /** Those that make requests load when the first job needs them, and always run guarded. */
@@ -18,11 +18,11 @@ const WORKERS: Record<
   command: runCommand,
   script: runScriptProcess,
   remind: runReminder,
-  copy: async (task, context) => (await import('./copy.js')).runCopy(task, context),
-  http: { load: async () => (await import('./http.js')).runHttp },
-  watch: { load: async () => (await import('./watch.js')).runWatch },
-  download: { load: async () => (await import('./download.js')).runDownload },
-  upload: { load: async () => (await import('./upload.js')).runUpload },
+  copy: async (task, context) => (await import('./transfer/copy.js')).runCopy(task, context),
+  http: { load: async () => (await import('./transfer/http.js')).runHttp },
+  watch: { load: async () => (await import('./watch/watch.js')).runWatch },
+  download: { load: async () => (await import('./transfer/download.js')).runDownload },
+  upload: { load: async () => (await import('./transfer/upload.js')).runUpload },
 };
 
 export function createWorkers(logs: Pick<Logs, 'writer'>, parts: ProcessParts & NetworkParts): Workers {

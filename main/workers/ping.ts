@@ -13,7 +13,10 @@ const PATIENCE = 10 * SECOND;
 const SUFFIXES = { start: '/start', succeeded: '', failed: '/fail' };
 
 async function sendPing({ url, event, job }: Ping, parts: NetworkParts): Promise<Outcome> {
-  const [{ runGuarded }, { runHttp }] = await Promise.all([import('./guard.js'), import('./http.js')]);
+  const [{ runGuarded }, { runHttp }] = await Promise.all([
+    import('./guard.js'),
+    import('./transfer/http.js'),
+  ]);
   const context = { ...parts, log: { write: () => undefined } };
   // The address may be a secret as a whole, so its ending is added once that is filled in.
   const worker: typeof runHttp = (task, guarded) => {

@@ -1,6 +1,7 @@
 import { type Json, type JsonObject, isObject } from '../../main/base/data.js';
 import type { Problem } from '../../main/base/errors.js';
 import type { JobSpec } from '../../main/engine/spec.js';
+import { timeAndDaysOf } from '../../main/time/weekly-cron.js';
 
 /*
  * A draft is a job file entry as it is being typed. Each field changes its own key and nothing else, so a key
@@ -9,28 +10,13 @@ import type { JobSpec } from '../../main/engine/spec.js';
 
 export type Path = Problem['path'];
 
-export const WEEK = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
-export const DAY_GROUPS: Record<string, string[]> = {
-  daily: WEEK,
-  weekdays: WEEK.slice(0, 5),
-  weekends: WEEK.slice(5),
-};
-const CRON_GROUPS: Partial<Record<string, string>> = { '*': 'daily', '1-5': 'weekdays', '0,6': 'weekends' };
-
 export const blankDraft = (): JsonObject => ({ name: '', command: '', every: '1h' });
 
 /** Lull stores "at 22:00 on weekdays" as a cron line. This spells it as it was typed, where that saves back the same. */
 export function draftOf(spec: JobSpec): JsonObject {
   const draft = JSON.parse(JSON.stringify(spec)) as JsonObject;
-  const [, minute = '', hour = '', days] =
-    /^([1-5]?\d) ([12]?\d) \* \* (\*|1-5|[0-6](?:,[0-6])*)$/.exec(spec.cron ?? '') ?? [];
-  if (!days) return draft;
-  const group = CRON_GROUPS[days];
-  return merged(draft, {
-    cron: undefined,
-    at: `${hour.padStart(2, '0')}:${minute.padStart(2, '0')}`,
-    days: group ? [group] : days.split(',').map((day) => WEEK.at(Number(day) - 1) ?? ''),
-  });
+  const weekly = timeAndDaysOf(spec.cron ?? '');
+  return weekly ? merged(draft, { cron: undefined, ...weekly }) : draft;
 }
 
 export type Changes = Record<string, Json | undefined>;

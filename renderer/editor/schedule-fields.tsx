@@ -1,8 +1,9 @@
 import { useRef, useState } from 'preact/hooks';
 import { type JsonObject, sameData } from '../../main/base/data.js';
+import { DAY_GROUPS, WEEK } from '../../main/time/weekdays.js';
 import { Select } from '../ui/controls.js';
 import { ListField } from './collection-fields.js';
-import { type Changes, DAY_GROUPS, WEEK, listOf, textOf } from './draft.js';
+import { type Changes, listOf, textOf } from './draft.js';
 import { Field, Fold, Group, TextField } from './fields.js';
 import { useForm } from './form.js';
 import { TriggerFields } from './trigger-fields.js';

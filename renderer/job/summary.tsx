@@ -4,7 +4,7 @@ import { entriesOf } from '../../main/catalog/definition.js';
 import { KINDS, factsOf } from '../../main/catalog/work/index.js';
 import type { WorkFact } from '../../main/catalog/work/work.js';
 import type { JobDetail } from '../../main/contract/views.js';
-import type { NeedCheck } from '../../main/engine/needs.js';
+import type { NeedCheck } from '../../main/engine/dispatch/needs.js';
 import { joinWords } from '../editor/shell-words.js';
 import { counted, dayAndTime, relative, sentence } from '../lib/format.js';
 import { useNow } from '../lib/use-live.js';

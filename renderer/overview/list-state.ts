@@ -1,5 +1,5 @@
 import type { Params } from '../../main/contract/methods.js';
-import type { JobFilter } from '../../main/engine/job.js';
+import type { JobFilter } from '../../main/engine/life/job.js';
 import { Atom } from '../lib/atom.js';
 
 export const SHOW = {

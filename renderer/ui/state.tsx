@@ -1,6 +1,6 @@
 import type { Progress } from '../../main/catalog/tools/tool.js';
 import type { JobView } from '../../main/contract/views.js';
-import type { JobState, RunResult } from '../../main/engine/job.js';
+import type { JobState, RunResult } from '../../main/engine/life/job.js';
 import { Icon, type IconName } from './icon.js';
 
 /* Each state has a shape and a word of its own, so that colour only ever repeats what is said. */

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseCalendarEvent } from '../../main/engine/on-calendar.js';
-import { nextOn } from '../../main/engine/wall-schedule.js';
+import { parseCalendarEvent } from '../../main/time/on-calendar.js';
+import { nextOn } from '../../main/time/wall-schedule.js';
 import { scheduler } from '../support/scheduler.js';
 
 const startsOf = (lull) => lull.runs('job').map(({ start }) => start.slice(5, 16).replace('T', ' '));

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { nextCron, parseCron } from '../../main/engine/cron.js';
+import { nextCron, parseCron } from '../../main/time/cron.js';
 
 function next(expression, from, count, zone = 'UTC') {
   let time = Date.parse(from);

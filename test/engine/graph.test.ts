@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { mergeData } from '../../main/base/data.js';
-import { removeJobs } from '../../main/engine/remove.js';
+import { removeJobs } from '../../main/engine/edit/remove.js';
 import { fails, scheduler } from '../support/scheduler.js';
 
 const diamond = [

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { removeJobs } from '../../main/engine/remove.js';
+import { removeJobs } from '../../main/engine/edit/remove.js';
 import { fails, scheduler } from '../support/scheduler.js';
 
 const hooks = { before: 'b', success: 's', failure: 'f', finally: 'z' };

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { INBOX_LIMIT } from '../../main/engine/inbox.js';
-import { setPaused, snooze, trigger } from '../../main/engine/manage.js';
+import { setPaused, snooze, trigger } from '../../main/engine/edit/manage.js';
+import { INBOX_LIMIT } from '../../main/engine/life/inbox.js';
 import { parseJob } from '../../main/jobs/parse.js';
 import { scheduler } from '../support/scheduler.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isFinished } from '../../main/engine/job.js';
-import { setPaused } from '../../main/engine/manage.js';
+import { setPaused } from '../../main/engine/edit/manage.js';
+import { isFinished } from '../../main/engine/life/job.js';
 import { TestScheduler } from '../../main/library/testing.js';
 
 /* Random jobs and random days, checked against a model that knows the signals and the results, and nothing of the engine. */

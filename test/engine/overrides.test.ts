@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { HOUR } from '../../main/base/units.js';
-import { skipNext, snooze } from '../../main/engine/manage.js';
-import { setOverrides } from '../../main/engine/overrides.js';
+import { setOverrides } from '../../main/engine/dispatch/overrides.js';
+import { skipNext, snooze } from '../../main/engine/edit/manage.js';
 import { outlookOf } from '../../main/wake/next-wake.js';
 import { scheduler } from '../support/scheduler.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { cancelOccurrence } from '../../main/engine/manage.js';
-import { pruneExpired, pruneNow } from '../../main/engine/remove.js';
+import { cancelOccurrence } from '../../main/engine/edit/manage.js';
+import { pruneExpired, pruneNow } from '../../main/engine/edit/remove.js';
 import { fails, scheduler } from '../support/scheduler.js';
 
 const long = { takes: '10m' };

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { setPaused, snooze } from '../../main/engine/manage.js';
+import { setPaused, snooze } from '../../main/engine/edit/manage.js';
 import { scheduler } from '../support/scheduler.js';
 
 const at = (time) => Date.parse(time.length > 8 ? time : `2027-01-04T${time}Z`);

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { parseAt } from '../../main/base/date-words.js';
 import { decodeText } from '../../main/base/text-file.js';
 import { formatDuration, parseDuration } from '../../main/base/units.js';
 import { formatJobFile, parseJobFile, readJobFile } from '../../main/jobs/job-file.js';
 import { parseJob } from '../../main/jobs/parse.js';
+import { parseAt } from '../../main/time/date-words.js';
 import { sandbox } from '../support/sandbox.js';
 
 const parse = (text) => parseJobFile(text, 'jobs.yaml', '/base').jobs;

@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { pinTimes } from '../../main/engine/pin.js';
+import { pinTimes } from '../../main/engine/edit/pin.js';
 import { describeSchedule } from '../../main/jobs/describe.js';
-import { doubtsOfSpec, doubtsOfTime } from '../../main/jobs/doubts.js';
 import { formatJobFile, parseJobFile } from '../../main/jobs/job-file.js';
 import { parseJob } from '../../main/jobs/parse.js';
+import { warningsOfSpec, warningsOfTime } from '../../main/jobs/warnings.js';
 import { ROOT, sandbox } from '../support/sandbox.js';
 
 /** Monday, at 09:00 in Berlin. */
@@ -15,11 +15,11 @@ const MONDAY = { now: Date.UTC(2027, 0, 4, 8), zone: 'Europe/Berlin' };
 function read(keys) {
   const file = parseJobFile(`jobs:\n  - { name: a, command: x, ${keys} }`, 'f');
   const { spec } = pinTimes(file.jobs[0], MONDAY);
-  const doubts = [...doubtsOfSpec(spec), ...doubtsOfTime({ spec }, MONDAY.now, MONDAY.zone)].map(
+  const warnings = [...warningsOfSpec(spec), ...warningsOfTime({ spec }, MONDAY.now, MONDAY.zone)].map(
     ({ message }) => message,
   );
   expect(parseJobFile(formatJobFile([spec]), 'export').jobs).toEqual([spec]);
-  return { spec, warnings: [...file.warnings, ...doubts] };
+  return { spec, warnings: [...file.warnings, ...warnings] };
 }
 
 test.each([
@@ -169,7 +169,7 @@ test('any words are read or refused, and what is read can be said and read again
     }
     expect(describeSchedule(spec)).not.toMatch(/undefined|NaN/);
     expect(parseJob(spec)).toEqual(spec);
-    doubtsOfTime({ spec }, MONDAY.now, MONDAY.zone);
+    warningsOfTime({ spec }, MONDAY.now, MONDAY.zone);
   };
   const keys = fc.constantFrom('when', 'when', 'at', 'every', 'until', 'calendar');
   fc.assert(fc.property(keys, fc.array(fc.constantFrom(...words), { minLength: 1, maxLength: 5 }), check), {

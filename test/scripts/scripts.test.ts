@@ -44,7 +44,7 @@ test('the import check names each import that points outwards', async () => {
   box.write('main/cli/c.ts', `await import('electron');\nimport { a } from '../engine/a.js';`);
   box.write(
     'renderer/d.ts',
-    `import { a } from '../main/engine/timing.js';\nimport type { B } from '../main/store/b.js';`,
+    `import { a } from '../main/engine/life/timing.js';\nimport type { B } from '../main/store/b.js';`,
   );
   const { code, stdout } = await start(process.execPath, [script('check-imports.js'), box.home]).done;
   expect([code, stdout.trim().split('\n').sort()]).toEqual([
@@ -53,7 +53,7 @@ test('the import check names each import that points outwards', async () => {
       'main/cli/c.ts imports electron: only desktop/ may import Electron',
       'main/engine/a.ts imports ../store/b.js: engine/ must not know store/',
       'main/engine/a.ts imports node:fs: engine/ does no I/O of its own',
-      'renderer/d.ts imports ../main/engine/timing.js: the window gets its answers through the contract',
+      'renderer/d.ts imports ../main/engine/life/timing.js: the window gets its answers through the contract',
     ],
   ]);
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { OutputLines, parseProgress } from '../../main/workers/output-lines.js';
+import { OutputLines, parseProgress } from '../../main/workers/process/output-lines.js';
 
 test.each([
   ['::progress 0.25', { fraction: 0.25, text: null }],

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { toolCalledBy } from '../../main/catalog/tools/index.js';
 import { robocopyTool } from '../../main/catalog/tools/robocopy.js';
 import { parseJob } from '../../main/jobs/parse.js';
-import { judgeExit } from '../../main/workers/exit.js';
+import { judgeExit } from '../../main/workers/process/exit.js';
 import { httpServer, reply } from '../support/http-server.js';
 import { sandbox, served } from '../support/sandbox.js';
 import { until } from '../support/until.js';

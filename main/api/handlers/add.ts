@@ -3,14 +3,14 @@ import { describeField } from '../../base/problems.js';
 import type { Result } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import type { JobView } from '../../contract/views.js';
-import { SLICE, enqueueInSlices, goesInSlices } from '../../engine/batch.js';
+import { type EnqueueOptions, type Enqueued, enqueue } from '../../engine/edit/add.js';
+import { SLICE, enqueueInSlices, goesInSlices } from '../../engine/edit/batch.js';
 import type { Engine } from '../../engine/engine.js';
-import { type EnqueueOptions, type Enqueued, enqueue } from '../../engine/enqueue.js';
-import type { Job } from '../../engine/job.js';
+import type { Job } from '../../engine/life/job.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { wroteOnce } from '../../engine/turn.js';
-import { doubtsOfSpec, doubtsOfTime } from '../../jobs/doubts.js';
 import { parsing } from '../../jobs/parse.js';
+import { warningsOfSpec, warningsOfTime } from '../../jobs/warnings.js';
 import { type Prober, emptyFoldersOf } from '../empty-folders.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob, viewsOf } from './lookup.js';
@@ -79,8 +79,8 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
     const answer: Answer = (view, job, change) => {
       const [now, zone] = [engine.clock.now(), engine.clock.zone()];
       const doubts = [
-        ...doubtsOfSpec(job.spec, emptyFolders),
-        ...(change === 'unchanged' ? [] : doubtsOfTime(job, now, zone)),
+        ...warningsOfSpec(job.spec, emptyFolders),
+        ...(change === 'unchanged' ? [] : warningsOfTime(job, now, zone)),
       ];
       for (const doubt of doubts) warnings.push(`job "${job.spec.name}": ${describeField(doubt)}`);
       return Object.assign(view, { change }, timingOf?.(job, now, zone));

@@ -2,12 +2,12 @@ import { isObject } from '../../base/data.js';
 import { describeField } from '../../base/problems.js';
 import { iso, nextRunOf, presenter } from '../../contract/present.js';
 import type { GraphNode } from '../../contract/views.js';
-import type { Job } from '../../engine/job.js';
-import { needsOf, signalKeys } from '../../engine/needs.js';
-import { pinTimes } from '../../engine/pin.js';
+import { needsOf, signalKeys } from '../../engine/dispatch/needs.js';
+import { pinTimes } from '../../engine/edit/pin.js';
+import type { Job } from '../../engine/life/job.js';
+import { firstSlot, jitterOf, slotAfterStart, upcoming } from '../../engine/life/timing.js';
 import type { Store } from '../../engine/ports.js';
 import type { JobSpec } from '../../engine/spec.js';
-import { firstSlot, jitterOf, slotAfterStart, upcoming } from '../../engine/timing.js';
 import { describeSchedule } from '../../jobs/describe.js';
 import { type Prober, emptyFoldersOf } from '../empty-folders.js';
 import type { Handlers } from './handler.js';
@@ -115,11 +115,11 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     const entry = text ? (isObject(text.value) ? text.value : {}) : job;
     const [anchor, zone] = [clock.now(), clock.zone()];
     const { spec } = pinTimes(parseJob(entry, { source }), { now: anchor, zone });
-    const { doubtsOfEntry, doubtsOfSpec, doubtsOfTime } = await import('../../jobs/doubts.js');
+    const { warningsOfEntry, warningsOfSpec, warningsOfTime } = await import('../../jobs/warnings.js');
     const warnings = [
-      ...doubtsOfEntry(entry),
-      ...doubtsOfSpec(spec, await emptyFoldersOf({ platform }, [spec])),
-      ...doubtsOfTime({ spec }, anchor, zone),
+      ...warningsOfEntry(entry),
+      ...warningsOfSpec(spec, await emptyFoldersOf({ platform }, [spec])),
+      ...warningsOfTime({ spec }, anchor, zone),
     ].map(describeField);
     const times = spec.after ? [] : upcoming({ spec, anchor }, firstSlot(spec, anchor, zone), UPCOMING, zone);
     return { definition: spec, schedule: describeSchedule(spec), upcoming: times.map(iso), warnings };

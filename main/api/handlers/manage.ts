@@ -1,12 +1,8 @@
-import { instantNamed, parseAt } from '../../base/date-words.js';
-import { readDuration } from '../../base/duration-words.js';
 import { LullError, badInput, messageOf } from '../../base/errors.js';
-import { parseTimeOfDay } from '../../base/times.js';
 import { parseDuration } from '../../base/units.js';
 import type { Publisher, Selection } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
-import { answer } from '../../engine/answer.js';
-import { type Job, isFinished } from '../../engine/job.js';
+import { answer } from '../../engine/edit/answer.js';
 import {
   cancel,
   cancelOccurrence,
@@ -15,9 +11,13 @@ import {
   setPaused,
   skipNext,
   snooze,
-} from '../../engine/manage.js';
-import { pruneNow, removeJobs, removeUndoably, restore } from '../../engine/remove.js';
+} from '../../engine/edit/manage.js';
+import { pruneNow, removeJobs, removeUndoably, restore } from '../../engine/edit/remove.js';
+import { type Job, isFinished } from '../../engine/life/job.js';
 import type { Turn } from '../../engine/turn.js';
+import { instantNamed, parseAt } from '../../time/date-words.js';
+import { readDuration } from '../../time/duration-words.js';
+import { parseTimeOfDay } from '../../time/times.js';
 import type { Trash } from '../trash.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, currentViews, findJob, select } from './lookup.js';

@@ -1,6 +1,6 @@
 import { LullError } from '../../base/errors.js';
 import { presentRun } from '../../contract/present.js';
-import { askingJobs } from '../../engine/settle.js';
+import { askingJobs } from '../../engine/run/settle.js';
 import type { Logs } from '../../store/logs.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, canonicalFilter, jobsOf, viewsOf } from './lookup.js';

@@ -3,14 +3,14 @@ import { badInput } from '../../base/errors.js';
 import { describeField } from '../../base/problems.js';
 import { describeWork } from '../../contract/describe-work.js';
 import { iso } from '../../contract/present.js';
-import { enqueue } from '../../engine/enqueue.js';
-import { pinTimes } from '../../engine/pin.js';
-import { firstSlot, upcoming } from '../../engine/timing.js';
-import { checkNeeds, needsOf } from '../../engine/needs.js';
+import { checkNeeds, needsOf } from '../../engine/dispatch/needs.js';
+import { enqueue } from '../../engine/edit/add.js';
+import { pinTimes } from '../../engine/edit/pin.js';
+import { firstSlot, upcoming } from '../../engine/life/timing.js';
 import { describeSchedule } from '../../jobs/describe.js';
-import { doubtsOfTime } from '../../jobs/doubts.js';
 import { RECIPES, followRecipe, questionsOf } from '../../jobs/recipes/index.js';
 import type { Recipe } from '../../jobs/recipes/recipe.js';
+import { warningsOfTime } from '../../jobs/warnings.js';
 import { searchPathOf } from '../../platform/environment.js';
 import type { Platform } from '../../platform/platform.js';
 import { pluggedDisks } from '../../platform/plugged-disks.js';
@@ -84,7 +84,7 @@ export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list'
       schedule: describeSchedule(spec),
       needs: checkNeeds(needsOf(spec), engine.signals()).map(({ wants }) => wants),
       upcoming: upcoming({ spec, anchor }, firstSlot(spec, anchor, zone), UPCOMING, zone).map(iso),
-      warnings: doubtsOfTime({ spec }, anchor, zone).map(describeField),
+      warnings: warningsOfTime({ spec }, anchor, zone).map(describeField),
     };
     if (dryRun) return { ...plan, id: null, secret: null };
     // The password comes first, since the job may be due at once.

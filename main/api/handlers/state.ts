@@ -1,4 +1,3 @@
-import { readDuration } from '../../base/duration-words.js';
 import { LullError, badInput, messageOf } from '../../base/errors.js';
 import type { Paths } from '../../base/paths.js';
 import { MINUTE, SECOND, toIso } from '../../base/units.js';
@@ -6,11 +5,12 @@ import { VERSION } from '../../base/version.js';
 import type { Signals } from '../../catalog/signals.js';
 import type { Publisher } from '../../contract/methods.js';
 import type { Role, SignalsView, Status } from '../../contract/views.js';
+import { overrideList, overridesOf, setOverrides } from '../../engine/dispatch/overrides.js';
 import type { Engine } from '../../engine/engine.js';
-import { overrideList, overridesOf, setOverrides } from '../../engine/overrides.js';
 import type { SignalHub } from '../../signals/hub.js';
 import type { SettingsFile } from '../../store/settings-file.js';
 import type { SqliteStore } from '../../store/store.js';
+import { readDuration } from '../../time/duration-words.js';
 import type { Handlers } from './handler.js';
 
 type Stateful =

@@ -1,7 +1,7 @@
 import { DAY, listed } from '../../base/units.js';
-import { offsetAt } from '../../base/zone.js';
+import { spansAhead, spellSpan } from '../../time/spans.js';
+import { offsetAt } from '../../time/zone.js';
 import { type Need, RARE } from './need.js';
-import { spansAhead, spellSpan } from './spans.js';
 
 export const hoursNeed: Need<string[], object> = {
   schema: (f) =>

@@ -1,5 +1,5 @@
-import { withDecimalPoint } from '../../base/duration-words.js';
 import { describeSize, parseSize } from '../../base/units.js';
+import { withDecimalPoint } from '../../time/duration-words.js';
 import { type Need, RARE } from './need.js';
 
 const inFigures = (size: string): string =>

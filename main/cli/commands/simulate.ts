@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { plural } from '../../base/units.js';
-import { offsetAt } from '../../base/zone.js';
 import { presentRun } from '../../contract/present.js';
 import type { RunView } from '../../contract/views.js';
 import { readJobFile } from '../../jobs/job-file.js';
 import { SystemClock } from '../../signals/system-clock.js';
 import { type Scenario, parseScenario } from '../../simulation/scenario.js';
 import { simulate as play } from '../../simulation/simulate.js';
+import { offsetAt } from '../../time/zone.js';
 import { examples } from '../context.js';
 import { type JsonOption, respond, table, warn } from '../output.js';
 import { lengthOf, notesOf } from './history.js';

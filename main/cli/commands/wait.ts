@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { waitForResult } from '../../api/wait.js';
-import { readDuration } from '../../base/duration-words.js';
 import { badInput, messageOf } from '../../base/errors.js';
 import type { JobView } from '../../contract/views.js';
+import { readDuration } from '../../time/duration-words.js';
 import { api, examples } from '../context.js';
 import { resultLines } from '../follow.js';
 import { type JsonOption, respond } from '../output.js';

@@ -2,9 +2,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { LullError, badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
-import { pad } from '../../base/times.js';
 import { MINUTE } from '../../base/units.js';
 import type { Findings, Found } from '../../contract/imports.js';
+import { pad } from '../../time/times.js';
 import { type Importer, Translation, lengthOf } from './importer.js';
 
 /* An anacrontab: a period in days, a delay in minutes, a name and a command. */

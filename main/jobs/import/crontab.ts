@@ -1,8 +1,8 @@
 import { LullError, badInput } from '../../base/errors.js';
-import { isZone } from '../../base/zone.js';
 import type { Findings } from '../../contract/imports.js';
-import { parseCron } from '../../engine/cron.js';
 import type { JobSpec } from '../../engine/spec.js';
+import { parseCron } from '../../time/cron.js';
+import { isZone } from '../../time/zone.js';
 import { parseJob } from '../parse.js';
 import { nameFor } from './names.js';
 

@@ -3,10 +3,11 @@ import { type Json, type JsonObject, isObject } from '../../base/data.js';
 import { badInput, messageOf } from '../../base/errors.js';
 import { shellWord } from '../../base/quote.js';
 import { decodeText, readBytes } from '../../base/text-file.js';
-import { WEEKDAYS, pad } from '../../base/times.js';
 import { SECOND } from '../../base/units.js';
 import type { Found } from '../../contract/imports.js';
-import { parseCalendarEvent } from '../../engine/on-calendar.js';
+import { parseCalendarEvent } from '../../time/on-calendar.js';
+import { pad } from '../../time/times.js';
+import { WEEKDAYS } from '../../time/weekdays.js';
 import { type Importer, Translation, isLullsOwn, lengthOf } from './importer.js';
 import { type XmlNode, parseXml } from './xml.js';
 

@@ -1,8 +1,9 @@
-import { readDuration } from '../../base/duration-words.js';
 import { badInput } from '../../base/errors.js';
-import { MONTHS, WEEKDAYS, pad, parseDate } from '../../base/times.js';
 import { DAY, MINUTE } from '../../base/units.js';
-import { readZone } from '../../base/zone-words.js';
+import { readDuration } from '../../time/duration-words.js';
+import { MONTHS, pad, parseDate } from '../../time/times.js';
+import { WEEKDAYS } from '../../time/weekdays.js';
+import { readZone } from '../../time/zone-words.js';
 import { parseJob } from '../parse.js';
 import { type Timing, type Translation, lengthOf } from './importer.js';
 import type { XmlNode } from './xml.js';

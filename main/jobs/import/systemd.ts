@@ -4,7 +4,7 @@ import { badInput } from '../../base/errors.js';
 import { shellWord } from '../../base/quote.js';
 import { SECOND } from '../../base/units.js';
 import type { Found } from '../../contract/imports.js';
-import { parseCalendarEvent } from '../../engine/on-calendar.js';
+import { parseCalendarEvent } from '../../time/on-calendar.js';
 import { type Importer, Translation, isLullsOwn, lengthOf } from './importer.js';
 import { type UnitReading, readConditions, readService } from './systemd-service.js';
 import { findUnit, loadUnit, searchPath } from './unit-file.js';

@@ -1,0 +1,20 @@
+import { nextWindow } from '../life/timing.js';
+import type { Clock, Store } from '../ports.js';
+import type { JobSpec } from '../spec.js';
+import { gateOf } from '../turn.js';
+import { closedUntil } from './needs.js';
+
+/** When a sleeping machine should next be woken: once a job with `wake` is due, within its hours and not on hold. */
+export function nextAlarm(store: Store, clock: Pick<Clock, 'now' | 'zone'>): number | null {
+  const [now, hold] = [clock.now(), store.getMeta('hold') ?? 0];
+  if (hold === true) return null;
+  const first = store.queue.waking().reduce((earliest, job) => {
+    const due = Math.max(now, hold, nextWindow(job)?.ends ?? now);
+    const time = closedUntil(gateOf(job).needs, due, clock.zone()) ?? due;
+    return time > now ? Math.min(earliest, time) : earliest;
+  }, Infinity);
+  return first === Infinity ? null : first;
+}
+
+/** A machine that an alarm has woken would soon go back to sleep. */
+export const keepsAwake = (spec: JobSpec): boolean => Boolean(spec.longRunning || spec.wake);

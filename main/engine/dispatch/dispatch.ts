@@ -1,0 +1,186 @@
+import { mergeData } from '../../base/data.js';
+import { HOUR, MINUTE } from '../../base/units.js';
+import type { Signals } from '../../catalog/signals.js';
+import { traitsOf } from '../../catalog/work/index.js';
+import { cancelOccurrence, consumeParents, expire } from '../edit/manage.js';
+import { isFollower } from '../life/graph.js';
+import { takeMessage } from '../life/inbox.js';
+import { type Job, type Run, isManual } from '../life/job.js';
+import { queuePing } from '../life/pings.js';
+import { countMissed, isExpedited, isPastUntil, nextWindow, slotAfterStart } from '../life/timing.js';
+import { type JobSpec, withinJob } from '../spec.js';
+import { type Gate, type Turn, rankOf, replan, save } from '../turn.js';
+import { type FullNeeds, checkNeeds, holdsStart, lostNeeds, usesNetwork } from './needs.js';
+
+/** On battery, expedited jobs share this much running time in any hour. */
+export const EXPEDITED_BUDGET = 10 * MINUTE;
+
+/** What decides, besides its time, whether a job may start. */
+export interface Situation {
+  signals: Signals;
+  held: boolean;
+  networkSettling: boolean;
+  concurrency: number;
+  /** The attempts that have not ended yet, also those of jobs since removed. */
+  active: { jobId: number; spec: JobSpec }[];
+}
+
+export type Obstacle = 'held' | 'needs' | 'settling' | 'queue' | 'slot';
+
+export function obstacleAt(
+  gate: Gate,
+  { signals, held, networkSettling, concurrency, active }: Situation,
+): Obstacle | null {
+  if (held && !gate.manual) return 'held';
+  if (checkNeeds(gate.needs, signals).some(holdsStart)) return 'needs';
+  if (networkSettling && !gate.manual && usesNetwork(gate.needs)) return 'settling';
+  if (gate.queue !== undefined && active.some(({ spec }) => spec.queue === gate.queue)) return 'queue';
+  if (!gate.slotless && active.filter(({ spec }) => !traitsOf(spec).slotless).length >= concurrency)
+    return 'slot';
+  return null;
+}
+
+function promote(turn: Turn, jobs: Job[], why: NonNullable<Job['ready']>): void {
+  for (const job of jobs) {
+    job.ready = why;
+    save(turn, job);
+  }
+}
+
+export const promoteDue = (turn: Turn): void => promote(turn, turn.store.queue.due(turn.now), 'due');
+
+/** A job whose needs fail inside its window starts the moment they hold, so it is ready from here on. */
+export function promoteUnmet(turn: Turn, needsInWindow: string[], signals: Signals): void {
+  for (const needs of needsInWindow) {
+    if (lostNeeds(JSON.parse(needs) as FullNeeds, signals).length)
+      promote(turn, turn.store.queue.inWindow(turn.now, needs), 'needs');
+  }
+}
+
+export function warnOverdue(turn: Turn): void {
+  for (const job of turn.store.queue.overdue(turn.now)) {
+    job.overdueWarned = true;
+    save(turn, job);
+    turn.effects.push({ type: 'overdue', job });
+  }
+}
+
+const comesFirst = (a: Job, b: Job): number =>
+  rankOf(a) - rankOf(b) || (nextWindow(a)?.ends ?? 0) - (nextWindow(b)?.ends ?? 0) || a.id - b.id;
+
+/** The best job of each open gate, best first. */
+function pick({ store }: Turn, gates: string[], situation: Situation): Job | undefined {
+  const overlaps = (job: Job) =>
+    situation.active.some(({ jobId, spec }) => jobId === job.id || spec.name === job.spec.name);
+  const heads = gates.flatMap((gate) => {
+    if (obstacleAt(JSON.parse(gate) as Gate, situation)) return [];
+    const [head] = store.queue.head(gate, 1);
+    if (!head || !overlaps(head)) return head ?? [];
+    return store.queue.head(gate, situation.active.length + 1).find((job) => !overlaps(job)) ?? [];
+  });
+  return heads.sort(comesFirst)[0];
+}
+
+function budgetSpent({ store, now }: Turn): boolean {
+  const uses = store.getMeta('expeditedUse') ?? [];
+  const inLastHour = uses.map(({ end, ms }) =>
+    end > now ? 0 : Math.max(0, Math.min(ms, end - (now - HOUR))),
+  );
+  return inLastHour.reduce((sum, ms) => sum + ms, 0) >= EXPEDITED_BUDGET;
+}
+
+export function chargeBudget({ store, now }: Turn, ms: number): void {
+  const recent = (store.getMeta('expeditedUse') ?? []).filter(({ end }) => end > now - HOUR && end <= now);
+  store.setMeta('expeditedUse', [...recent, { end: now, ms }]);
+}
+
+/** Starts every job that may start. `refresh` is called when more jobs turn ready, and returns the gates. */
+export function dispatch(
+  turn: Turn,
+  situation: Situation,
+  readyGates: string[],
+  refresh: () => string[],
+): void {
+  let gates = readyGates;
+  let shared = false;
+  for (let job = pick(turn, gates, situation); job; job = pick(turn, gates, situation)) {
+    if (!job.round && !isManual(job) && isPastUntil(job, turn.now, turn.zone)) {
+      expire(turn, job);
+      continue;
+    }
+    if (isExpedited(job) && situation.signals.power === 'battery' && budgetSpent(turn)) {
+      if (job.spec.expedited === 'drop') {
+        cancelOccurrence(turn, job, 'the battery budget for expedited work is used up');
+      } else {
+        job.demoted = true;
+        replan(turn, job);
+      }
+      continue;
+    }
+    begin(turn, job);
+    situation.active.push({ jobId: job.id, spec: job.spec });
+    if (shared) continue;
+    shared = true;
+    const joining = turn.store.queue.inWindow(turn.now);
+    promote(turn, joining, 'shared');
+    if (joining.length) gates = refresh();
+  }
+}
+
+function beginRound(turn: Turn, job: Job): NonNullable<Job['round']> {
+  const { spec, request } = job;
+  const resumesGraph =
+    spec.steps && request?.cause === 'manual' && job.last?.result === 'failed' && job.steps;
+  const message = takeMessage(turn.store, job);
+  if (!resumesGraph || request.input !== undefined || message !== undefined) {
+    const outputs =
+      spec.after || !job.repeats ? turn.store.edges.parents(job.id).map((edge) => edge.output) : [];
+    job.input = mergeData([spec.input, ...outputs, request?.input, message], spec.merge);
+    job.steps = undefined;
+  }
+  if (isFollower(job)) consumeParents(turn, job);
+  job.slot = slotAfterStart(job, turn.now, turn.zone);
+  job.lastStart = job.plannedAt = turn.now;
+  job.request = undefined;
+  return {
+    cause: request?.cause ?? 'schedule',
+    force: request?.force ?? false,
+    attempt: 0,
+    retries: 0,
+    dueAt: turn.now,
+  };
+}
+
+function begin(turn: Turn, job: Job): void {
+  const window = nextWindow(job);
+  const missed = job.round ? 0 : countMissed(job, turn.now, turn.zone);
+  const merged = job.round ? undefined : job.request?.merged;
+  const round = job.round ?? beginRound(turn, job);
+  round.attempt += 1;
+  // Should this attempt be stopped, it keeps its place in the line.
+  round.dueAt = Math.min(turn.now, window?.ends ?? turn.now);
+  const run: Run = {
+    id: 0,
+    jobId: job.id,
+    job: job.spec.name,
+    attempt: round.attempt,
+    cause: round.cause,
+    start: turn.now,
+    end: null,
+    result: null,
+    missed,
+    merged,
+    window: window ?? undefined,
+    owed: job.spec.hooks?.finally?.map((hook) => withinJob(hook, job.spec)),
+    batched: job.ready === 'shared' ? true : undefined,
+  };
+  turn.store.runs.insert(run);
+  queuePing(turn, job, 'start');
+  if (round.cause !== 'manual' || !job.repeats) job.snoozedUntil = undefined;
+  job.state = 'running';
+  job.round = round;
+  job.runId = run.id;
+  job.runCount += 1;
+  save(turn, job);
+  turn.effects.push({ type: 'started', job, run });
+}

@@ -1,0 +1,119 @@
+import { isLoopback } from '../../base/loopback.js';
+import { ALL_NEEDS, NEEDS, type NeedKey, type Needs, type Told } from '../../catalog/needs/index.js';
+import type { Need } from '../../catalog/needs/need.js';
+import { type Signals, UNKNOWN_SIGNALS } from '../../catalog/signals.js';
+import { definitionOfTrigger } from '../../catalog/triggers/index.js';
+import { requestOf, traitsOf, valueOfWork } from '../../catalog/work/index.js';
+import type { JobSpec } from '../spec.js';
+
+/** A job's needs with the implied ones filled in, and with what each must know of the job. */
+export type FullNeeds = Needs & { [K in NeedKey as `${K}At`]?: string } & { whenUnknown?: 'wait' };
+
+export interface NeedCheck {
+  need: NeedKey;
+  /** `unknown` counts as met; with `whenUnknown: wait` it is `unmet`. `checking` holds a start, but does not stop a run. */
+  status: 'met' | 'unmet' | 'unknown' | 'checking';
+  /** What is needed: "mains power". */
+  wants: string;
+  /** How things stand: "on battery, 64%". */
+  detail: string;
+}
+
+export function needsOf(spec: JobSpec): FullNeeds | undefined {
+  const goesOnline = (spec.steps ?? [spec]).some((work) => {
+    const request = requestOf(work);
+    return request !== undefined && !isLoopback(request.url);
+  });
+  if (!goesOnline && !spec.needs) return undefined;
+  const needs: FullNeeds = { ...spec.needs };
+  if (goesOnline) needs.network ??= 'any';
+  for (const [key, need] of given(needs)) {
+    if (need.at)
+      needs[`${key}At`] = need.at({ ...spec, writesTo: traitsOf(spec).writesTo?.(valueOfWork(spec)), needs });
+  }
+  if (spec.whenUnknown === 'wait') needs.whenUnknown = 'wait';
+  return needs;
+}
+
+const given = (needs: FullNeeds | undefined) =>
+  needs ? ALL_NEEDS.filter((entry) => needs[entry[0]] !== undefined) : [];
+
+export const usesNetwork = (needs: FullNeeds | undefined): boolean =>
+  given(needs).some(([key, need]) => need.usesNetwork?.(needs?.[key]));
+
+/** The key of the signal that a need reads. */
+const signalKey = (needs: FullNeeds, [key, { signal }]: (typeof ALL_NEEDS)[number]): string =>
+  typeof signal === 'string' ? signal : `${key}:${signal.target(needs[key], needs[`${key}At`] ?? '')}`;
+
+/** The signals that must be read, of the needs that `picks`. */
+export const signalKeys = (
+  needs: FullNeeds | undefined,
+  picks?: (need: Need<unknown, Told>) => boolean,
+): string[] =>
+  given(needs).flatMap((entry) =>
+    needs && entry[1].signal !== 'clock' && picks?.(entry[1]) !== false ? signalKey(needs, entry) : [],
+  );
+
+/** For each signal of these needs, the time within which it cannot turn a need from unmet to met. */
+export const restsOf = (needs: FullNeeds | undefined, signals: Signals): [key: string, ms: number][] =>
+  given(needs).flatMap(([key, need]): [string, number][] =>
+    needs && need.signal !== 'clock'
+      ? [[signalKey(needs, [key, need]), need.unmetFor?.(needs[key], signals) ?? 0]]
+      : [],
+  );
+
+export function checkNeeds(needs: FullNeeds | undefined, signals: Signals): NeedCheck[] {
+  if (!needs) return [];
+  return given(needs).map(([need, definition]) => {
+    const key = signalKey(needs, [need, definition]);
+    const [met, wants, detail] = definition.judge(
+      needs[need],
+      signals,
+      signals.probes[key],
+      needs[`${need}At`] ?? '',
+    );
+    if (signals.checking.includes(key)) return { need, status: 'checking', wants, detail: 'checking' };
+    if (met !== null) return { need, status: met ? 'met' : 'unmet', wants, detail };
+    if (typeof definition.signal !== 'string' && !(key in signals.probes))
+      return { need, status: 'unknown', wants, detail: 'looked at when the job is due' };
+    return needs.whenUnknown
+      ? { need, status: 'unmet', wants, detail: 'unknown, and this job waits until it is known' }
+      : { need, status: 'unknown', wants, detail: 'unknown, so it counts as met' };
+  });
+}
+
+/** The needs that do not hold, of those that matter beyond the moment of a start. */
+export const lostNeeds = (needs: FullNeeds | undefined, signals: Signals): NeedKey[] =>
+  checkNeeds(needs, signals).flatMap(({ need, status }) =>
+    status === 'unmet' && !NEEDS[need].startOnly ? need : [],
+  );
+
+/** When the clock alone may next change a verdict. */
+export const nextChange = (needs: FullNeeds | undefined, now: number, zone: string): number =>
+  Math.min(
+    ...given(needs).map(
+      ([key, need]) => need.changesAt?.(needs?.[key], needs?.[`${key}At`] ?? '', now, zone) ?? Infinity,
+    ),
+  );
+
+/** The time before which the clock alone keeps a job from starting, if it does. */
+export function closedUntil(needs: FullNeeds | undefined, now: number, zone: string): number | undefined {
+  const clock = { now: () => now, zone: () => zone };
+  const isClosed = lostNeeds(needs, { ...UNKNOWN_SIGNALS, clock }).some(
+    (need) => NEEDS[need].signal === 'clock',
+  );
+  return isClosed ? nextChange(needs, now, zone) : undefined;
+}
+
+/** What a job's needs and triggers tell its processes. */
+export function variablesOf(spec: JobSpec, signals: Signals): Record<string, string> | undefined {
+  const needs = needsOf(spec);
+  const all = [
+    ...(spec.on ?? []).map((trigger) => definitionOfTrigger(trigger).variables?.(trigger, signals)),
+    ...given(needs).map((entry) => needs && entry[1].variables?.(signals.probes[signalKey(needs, entry)])),
+  ];
+  return all.reduce((some, more) => (more ? { ...some, ...more } : some), undefined);
+}
+
+export const holdsStart = (check: NeedCheck): boolean =>
+  check.status === 'unmet' || check.status === 'checking';

@@ -1,0 +1,154 @@
+import { describeTime, listed, plural } from '../../base/units.js';
+import { NEEDS } from '../../catalog/needs/index.js';
+import { describeTrigger } from '../../catalog/triggers/index.js';
+import { traitsOf } from '../../catalog/work/index.js';
+import { waitingMessages } from '../life/inbox.js';
+import { type Job, isManual } from '../life/job.js';
+import { isPastUntil, nextWindow, retryLimit } from '../life/timing.js';
+import type { Store } from '../ports.js';
+import type { Attempt } from '../run/attempt.js';
+import { gateOf } from '../turn.js';
+import { type Situation, obstacleAt } from './dispatch.js';
+import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
+import { overrideList } from './overrides.js';
+
+/* Why a job is not running, in plain words. */
+
+export interface Scene {
+  store: Store;
+  now: number;
+  zone: string;
+  situation: Situation;
+  /** False where no scheduler is running, and a command only has the store open. */
+  scheduling: boolean;
+  attemptOf(job: Job): Attempt | undefined;
+}
+
+const withCause = (words: string, cause: string | undefined): string =>
+  cause ? `${words}: ${cause}` : words;
+const waitingFor = (checks: NeedCheck[]): string =>
+  `Waiting for ${checks.map(({ wants, detail }) => `${wants} (${detail})`).join(' and ')}`;
+
+const isDue = (job: Job, now: number): boolean =>
+  Boolean(job.ready) || (nextWindow(job)?.ends ?? Infinity) <= now;
+
+function blockedReason(job: Job, { store }: Scene): string {
+  const waits = store.edges.parents(job.id).filter((edge) => !edge.ready);
+  const parents = waits.slice(0, 3).map((edge) => store.jobs.get(edge.parent));
+  const more = waits.length > parents.length ? ` and ${waits.length - parents.length} more` : '';
+  const names = parents.map((parent) => `"${parent?.spec.name}"`).join(', ') + more;
+  const needsNews = !more && parents.every((parent) => parent?.repeats && traitsOf(parent.spec).bringsNews);
+  return needsNews ? `Waiting for news from ${names}` : `Waiting for ${names} to succeed`;
+}
+
+function inSlots({ active }: Situation): string {
+  const names = active.flatMap(({ spec }) => (traitsOf(spec).slotless ? [] : `"${spec.name}"`));
+  return listed(names.length > 4 ? [...names.slice(0, 3), `${names.length - 3} more`] : names, 'and');
+}
+
+function runningReason({ stopReason, hook, missing, needs }: Attempt, { signals }: Situation): string {
+  if (hook) return `Running its ${hook} hook`;
+  if (stopReason === 'crash') return 'Waiting for what is left of its last run to stop';
+  if (stopReason) return `Stopping (${stopReason})`;
+  const lacking = missing.size ? checkNeeds(needs, signals).find(({ need }) => missing.has(need)) : undefined;
+  return lacking ? `Running, but stops soon without ${lacking.wants} (${lacking.detail})` : 'Running';
+}
+
+function readyReason(job: Job, { situation, scheduling }: Scene): string {
+  const gate = gateOf(job);
+  switch (obstacleAt(gate, situation)) {
+    case 'held':
+      return 'All jobs are paused';
+    case 'needs':
+      return waitingFor(checkNeeds(gate.needs, situation.signals).filter(holdsStart));
+    case 'settling':
+      return 'Waiting for the network to be up for 10 s';
+    case 'queue':
+      return `Waiting for "${situation.active.find(({ spec }) => spec.queue === gate.queue)?.spec.name}" in the queue "${gate.queue}"`;
+    case 'slot':
+      return `Waiting for a free slot (${inSlots(situation)} running)`;
+    case null:
+      if (!scheduling) return 'Due, but Lull is not running; start it with "lull open"';
+      return situation.active.some(({ spec }) => spec.name === job.spec.name)
+        ? 'Waiting for its last run to stop'
+        : 'Starting';
+  }
+}
+
+function enqueuedReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
+  const { now, situation } = scene;
+  if (job.question && !isDue(job, now) && job.snoozedUntil === undefined) return 'Waiting for your answer';
+  if (job.paused && !isManual(job)) return 'Paused';
+  if (isDue(job, now)) return readyReason(job, scene);
+  if (situation.held) return 'All jobs are paused';
+  const window = nextWindow(job);
+  if (!window && (!job.spec.on || isPastUntil(job, now, scene.zone))) return 'Its schedule has ended';
+  if (!window) return `Waiting for ${(job.spec.on ?? []).map(describeTrigger).join(' or ')}`;
+  const when = describeTime(window.ends, now);
+  if (job.snoozedUntil !== undefined) return `Snoozed until ${when.replace(/^at /, '')}`;
+  if (job.round)
+    return withCause(`Retry ${job.round.retries} of ${retryLimit(job.spec.retry)} ${when}`, job.retryMessage);
+  const next = `${job.repeats ? 'Next run' : 'Runs'} ${when}`;
+  // Power and network are always known; the other needs are read only once a job is due.
+  const known = ((job.round ?? job.request)?.force ? [] : checks).filter(
+    ({ need }) => NEEDS[need].signal === 'power' || NEEDS[need].signal === 'network',
+  );
+  const unmet = known.find(({ status }) => status === 'unmet');
+  return unmet ? `${next}, given ${unmet.wants} (${unmet.detail})` : next;
+}
+
+function stateReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
+  switch (job.state) {
+    case 'running': {
+      const attempt = scene.attemptOf(job);
+      if (!attempt) return 'Cut off; it is settled when Lull next starts';
+      return runningReason(attempt, scene.situation);
+    }
+    case 'blocked':
+      return job.paused ? 'Paused' : blockedReason(job, scene);
+    case 'enqueued':
+      return enqueuedReason(job, scene, checks);
+    case 'succeeded':
+      return withCause(
+        `Succeeded ${describeTime(job.last?.at ?? scene.now, scene.now)}${job.last?.warning ? ', with a warning' : ''}`,
+        job.last?.warning,
+      );
+    case 'failed':
+      return withCause('Failed', job.last?.message);
+    case 'cancelled':
+      return withCause('Cancelled', job.last?.message);
+  }
+}
+
+/** Whether a scheduler would take it further, if one were running. */
+export function awaitsScheduler(job: Job, { scheduling, situation, now }: Scene): boolean {
+  if (scheduling) return false;
+  if (job.state === 'running') return true;
+  if (job.paused && !isManual(job)) return false;
+  if (job.state !== 'enqueued') return job.state === 'blocked';
+  return isDue(job, now) && obstacleAt(gateOf(job), situation) === null;
+}
+
+/** An override is easily forgotten, so each reason that rests on one says so. */
+function overrideNote(checks: NeedCheck[], { store, now }: Scene): string {
+  const affects = (signal: string) =>
+    checks.some(({ need }) => need === signal || NEEDS[need].signal === signal);
+  const notes = (checks.length ? overrideList(store, now) : [])
+    .filter(({ signal }) => affects(signal))
+    .map(({ signal, until }) =>
+      until ? `${signal} until ${describeTime(until, now).replace(/^at /, '')}` : signal,
+    );
+  return notes.length ? `; you have overridden ${listed(notes, 'and')}` : '';
+}
+
+export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
+  const reason =
+    stateReason(job, scene, checks) +
+    (job.inbox ? `; ${plural(waitingMessages(job), 'message')} waiting` : '');
+  if (job.state !== 'enqueued' && job.state !== 'running') return reason;
+  const unknown = checks.flatMap(({ need, status }) =>
+    status === 'unknown' ? (NEEDS[need].signalName ?? (job.ready ? need : [])) : [],
+  );
+  const note = reason === 'Paused' ? '' : overrideNote(checks, scene);
+  return (unknown.length ? `${reason} (${unknown.join(', ')} unknown)` : reason) + note;
+}

@@ -1,0 +1,63 @@
+import type { Signals } from '../../catalog/signals.js';
+import type { Attempt } from '../run/attempt.js';
+import type { Gate, Turn } from '../turn.js';
+import { type Situation, dispatch, promoteDue, promoteUnmet, warnOverdue } from './dispatch.js';
+import { type FullNeeds, checkNeeds, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
+
+/** Something holds it that no fresh reading of its other signals could change. */
+const isFarOff = ({ needs, manual }: Gate, { held, signals }: Situation): boolean =>
+  (held && !manual) || checkNeeds(needs, signals).some(({ status }) => status === 'unmet');
+
+/**
+ * The second half of a turn: finds what has fallen due, stops the runs that have lost a need, and starts what may
+ * start. `demand` names the signals that matter from now on, and gives the readings as they then stand. Returns the time
+ * at which the clock may next change one of the needs that matter.
+ */
+export function schedule(
+  turn: Turn,
+  around: Situation,
+  alive: Attempt[],
+  demand: (keys: Set<string>, resting: Map<string, number>) => Signals,
+): number {
+  const { store, now } = turn;
+  promoteDue(turn);
+  warnOverdue(turn);
+  const inWindow = store.queue.needsInWindow(now);
+  const situation: Situation = { ...around, active: [...alive] };
+  let watched: (FullNeeds | undefined)[] = [];
+  const demandSignals = () => {
+    const gates = store.queue.gates();
+    const due = gates.map((gate) => JSON.parse(gate) as Gate);
+    const early = inWindow.map((json) => JSON.parse(json) as FullNeeds);
+    const running = [
+      ...alive.map((attempt) => attempt.needs),
+      ...turn.effects.flatMap((effect) => (effect.type === 'started' ? needsOf(effect.job.spec) : [])),
+    ];
+    watched = [...due.map(({ needs }) => needs), ...early, ...running];
+    const lasting = (needs: FullNeeds | undefined) => signalKeys(needs, ({ startOnly }) => !startOnly);
+    const keys = [
+      ...due.flatMap(({ needs }) => signalKeys(needs)),
+      ...[...early, ...running].flatMap(lasting),
+    ];
+    const waiting = due.filter((gate) => isFarOff(gate, situation));
+    const resting = new Map<string, number>();
+    for (const needs of [...waiting.map((gate) => gate.needs), ...early])
+      for (const [key, ms] of restsOf(needs, situation.signals))
+        resting.set(key, Math.min(ms, resting.get(key) ?? ms));
+    const near = due.filter((gate) => !waiting.includes(gate));
+    for (const key of [...near.flatMap(({ needs }) => signalKeys(needs)), ...running.flatMap(lasting)])
+      resting.delete(key);
+    situation.signals = demand(new Set(keys), resting);
+    return gates;
+  };
+  let gates = demandSignals();
+  if (inWindow.length) {
+    promoteUnmet(turn, inWindow, situation.signals);
+    gates = store.queue.gates();
+  }
+  for (const attempt of alive) attempt.mindNeeds(situation.signals);
+  dispatch(turn, situation, gates, demandSignals);
+  // The needs of a job that has just started are no longer read as those of a due one.
+  if (watched.some(Boolean) && situation.active.length > alive.length) demandSignals();
+  return watched.reduce((next, needs) => Math.min(next, nextChange(needs, now, turn.zone)), Infinity);
+}

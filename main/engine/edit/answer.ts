@@ -1,0 +1,35 @@
+import { LullError, badInput } from '../../base/errors.js';
+import { listed } from '../../base/units.js';
+import { spreadSuccess } from '../life/graph.js';
+import type { Job } from '../life/job.js';
+import { endRound } from '../run/settle.js';
+import type { Turn } from '../turn.js';
+
+const MAX_REPLY = 10_000;
+
+/** Ends a job's wait for its answer, which becomes its output. */
+export function answer(turn: Turn, job: Job, typed: string): void {
+  const {
+    question,
+    spec: { name, remind },
+  } = job;
+  if (!question || job.state !== 'enqueued')
+    throw new LullError('failed', `"${name}" is not waiting for an answer`);
+  const fold = (text: string) => text.trim().normalize('NFC').toLowerCase();
+  const { choices = [] } = remind ?? {};
+  const reply =
+    choices.find((choice) => fold(choice) === fold(typed)) ??
+    (remind?.reply || !choices.length ? typed : undefined);
+  if (reply === undefined)
+    throw badInput(`the answer must be ${listed(choices.map((choice) => `"${choice}"`))}`);
+  if (!reply.trim()) throw badInput('the answer must not be empty');
+  if (reply.length > MAX_REPLY) throw badInput(`the answer must be at most ${MAX_REPLY} characters long`);
+
+  const message = `Answered: ${reply.slice(0, 200)}`;
+  const run = turn.store.runs.get(question.runId);
+  if (run) turn.store.runs.update({ ...run, message });
+  job.output = { reply };
+  job.question = job.snoozedUntil = undefined;
+  spreadSuccess(turn, job, job.output);
+  endRound(turn, job, 'succeeded', message);
+}

@@ -1,0 +1,95 @@
+import { dataFault } from '../../base/data.js';
+import { messageOf } from '../../base/errors.js';
+import { MINUTE, describeDuration, millis } from '../../base/units.js';
+import { requestOf } from '../../catalog/work/index.js';
+import type { Clock, Outcome } from '../ports.js';
+import type { WorkSpec } from '../spec.js';
+
+/* The limits on one piece of work: its `timeout`, and its `stall`. */
+
+const LOOKS_IN_A_STALL = 10;
+
+export type Limit = 'timeout' | 'stall';
+
+/** Collects the signs that a piece of work is alive. */
+export class Pulse {
+  /** Set by a worker that has to ask: whether anything was done since the last call. */
+  ask: (() => boolean | Promise<boolean>) | undefined;
+  private beaten = false;
+
+  beat(): void {
+    this.beaten = true;
+  }
+
+  async take(): Promise<boolean> {
+    const isAlive = (await this.ask?.()) === true || this.beaten;
+    this.beaten = false;
+    return isAlive;
+  }
+}
+
+/** Counts looks and not time, so that a sleep is one look however long it is. Returns a function that cancels. */
+function onStall(clock: Clock, ms: number, pulse: Pulse, stalled: () => void): () => void {
+  const looks = Math.max(LOOKS_IN_A_STALL, Math.ceil(ms / MINUTE));
+  let [quiet, isOver] = [0, false];
+  async function look(): Promise<void> {
+    quiet = (await pulse.take().catch(() => true)) ? 0 : quiet + 1;
+    if (isOver) return;
+    if (quiet >= looks) stalled();
+    else cancel = lookLater();
+  }
+  const lookLater = () => clock.after(Math.ceil(ms / looks), () => void look());
+  let cancel = lookLater();
+  return () => {
+    isOver = true;
+    cancel();
+  };
+}
+
+const MAX_MESSAGE = 1000;
+
+const clipped = (text: string | undefined) =>
+  text && text.length > MAX_MESSAGE ? `${text.slice(0, MAX_MESSAGE)}…` : text;
+
+/** Every outcome passes here, so that no job can hand the store something that it cannot write. */
+function storable(outcome: Outcome): Outcome {
+  const fault = dataFault(outcome.output);
+  if (fault) return { result: 'failed', message: `its output ${fault}` };
+  const [message, warning] = [clipped(outcome.message), clipped(outcome.warning)];
+  return message === outcome.message && warning === outcome.warning
+    ? outcome
+    : { ...outcome, message, warning };
+}
+
+/** Runs `body`, and calls `stop` when it passes a limit. Never rejects. Without a pulse there is no stall. */
+export async function withinLimits(
+  clock: Clock,
+  work: WorkSpec,
+  { timeoutMs, pulse, stop }: { timeoutMs: number; pulse?: Pulse; stop: (limit: Limit) => void },
+  body: () => Promise<Outcome>,
+): Promise<Outcome> {
+  let passed: Limit | undefined;
+  const pass = (limit: Limit) => () => stop((passed ??= limit));
+  const cancelTimeout = timeoutMs ? clock.after(timeoutMs, pass('timeout')) : undefined;
+  const cancelStall =
+    pulse && work.stall ? onStall(clock, millis(work.stall), pulse, pass('stall')) : undefined;
+  try {
+    const outcome = storable(await body());
+    if (!passed) return outcome;
+  } catch (error) {
+    if (!passed) return storable({ result: 'failed', message: messageOf(error) });
+  } finally {
+    cancelTimeout?.();
+    cancelStall?.();
+  }
+  if (passed === 'stall')
+    return {
+      result: 'failed',
+      stalled: true,
+      message: `it hung: no sign of life for ${describeDuration(millis(work.stall))}`,
+    };
+  return {
+    result: requestOf(work) ? 'retry' : 'failed',
+    message: `timed out after ${describeDuration(timeoutMs)}`,
+  };
+}

@@ -1,0 +1,111 @@
+import { type Json, mergeData } from '../../base/data.js';
+import { messageOf } from '../../base/errors.js';
+import type { StepStatus } from '../life/job.js';
+import { backoff, retryLimit } from '../life/timing.js';
+import type { Outcome } from '../ports.js';
+import type { StepSpec } from '../spec.js';
+
+export interface StepRunner {
+  /** How many steps may run at once. */
+  limit: number;
+  isStopped(): boolean;
+  perform(step: StepSpec, input: Json): Promise<Outcome>;
+  /** Ends early at a stop. */
+  pause(ms: number): Promise<void>;
+  /** Settles once stored, so that a step that has succeeded is never run again. */
+  save(step: string, status: StepStatus, memory?: Json): Promise<void>;
+}
+
+/** A step with a `retry` of its own is tried again within the run, which keeps its slot meanwhile. */
+async function withRetries(runner: StepRunner, step: StepSpec, input: Json): Promise<Outcome> {
+  for (let retries = 1; ; retries += 1) {
+    const outcome = await runner.perform(step, input);
+    if (!step.retry || outcome.result === 'succeeded' || runner.isStopped()) return outcome;
+    const limit = retryLimit(step.retry);
+    if (outcome.fatal || retries > limit) return { ...outcome, result: 'failed' };
+    await runner.save(step.name, {
+      state: 'running',
+      message: `Retry ${retries} of ${limit} is due: ${outcome.message ?? 'it failed'}`,
+    });
+    await runner.pause(Math.max(backoff(step.retry, retries), outcome.retryAfterMs ?? 0));
+    if (runner.isStopped()) return outcome;
+  }
+}
+
+/**
+ * Runs a job's graph as one run, leaving out the steps that `earlier` shows as done. A failure holds back the
+ * step's descendants while its siblings go on. The output is that of the last steps, merged.
+ */
+export async function runSteps(
+  steps: StepSpec[],
+  input: Json,
+  earlier: Record<string, StepStatus>,
+  runner: StepRunner,
+): Promise<Outcome> {
+  const done = new Map(Object.entries(earlier).filter(([, status]) => status.state === 'succeeded'));
+  const failures = new Map<string, Outcome>();
+  const news: NonNullable<Outcome['news']> = [];
+  const running = new Set<Promise<void>>();
+  const children = new Map<string, StepSpec[]>(steps.map((step) => [step.name, []]));
+  for (const step of steps) for (const parent of step.after ?? []) children.get(parent)?.push(step);
+  const canStart = (step: StepSpec) =>
+    !done.has(step.name) && (step.after ?? []).every((name) => done.has(name));
+  const ready = steps.filter(canStart);
+
+  async function runStep(step: StepSpec): Promise<void> {
+    await runner.save(step.name, { state: 'running' });
+    if (runner.isStopped()) return;
+    const outputs = (step.after ?? []).map((name) => done.get(name)?.output);
+    const outcome = await withRetries(runner, step, mergeData([input, step.input, ...outputs], step.merge));
+    if (runner.isStopped()) return;
+    const succeeded = outcome.result === 'succeeded';
+    const status: StepStatus = {
+      state: succeeded ? 'succeeded' : 'failed',
+      output: outcome.output,
+      message: outcome.message,
+      warning: outcome.warning,
+    };
+    await runner.save(step.name, status, outcome.memory);
+    if (!succeeded) return void failures.set(step.name, outcome);
+    done.set(step.name, status);
+    news.push(...(outcome.news ?? []));
+    ready.push(...(children.get(step.name) ?? []).filter(canStart));
+  }
+
+  do {
+    for (const step of runner.isStopped() ? [] : ready.splice(0, runner.limit - running.size)) {
+      const pending = runStep(step)
+        .catch(
+          (error: unknown) => void failures.set(step.name, { result: 'failed', message: messageOf(error) }),
+        )
+        .finally(() => running.delete(pending));
+      running.add(pending);
+    }
+    if (running.size) await Promise.race(running);
+  } while (running.size || (ready.length && !runner.isStopped()));
+
+  const [name, worst] =
+    [...failures].find(([, outcome]) => outcome.fatal) ??
+    [...failures].find(([, outcome]) => outcome.result === 'failed') ??
+    [...failures][0] ??
+    [];
+  if (worst) {
+    const { result, exitCode, retryAfterMs, fatal, stalled } = worst;
+    return {
+      result,
+      exitCode,
+      retryAfterMs,
+      fatal,
+      stalled,
+      message: `step "${name}": ${worst.message ?? 'failed'}`,
+    };
+  }
+  const lastSteps = steps.filter((step) => !children.get(step.name)?.length);
+  const warnings = [...done].flatMap(([step, { warning }]) => (warning ? `step "${step}": ${warning}` : []));
+  return {
+    result: 'succeeded',
+    warning: warnings.join('; ') || undefined,
+    output: mergeData(lastSteps.map((step) => done.get(step.name)?.output)),
+    news: news.length ? news : undefined,
+  };
+}

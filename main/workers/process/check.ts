@@ -1,0 +1,28 @@
+import fs from 'node:fs';
+import type { CheckCall } from '../../catalog/needs/check.js';
+import type { SecretStore } from '../../secrets/store.js';
+import { runGuarded } from '../guard.js';
+import { loneTask } from '../lone-task.js';
+import { runCommand } from './command.js';
+import { OutputLines } from './output-lines.js';
+import type { ProcessParts } from './process.js';
+
+/** Runs the command of a `check` need as its job's own would be run, secrets included. */
+export async function runCheck(
+  call: CheckCall,
+  signal: AbortSignal,
+  parts: ProcessParts & { secrets: SecretStore },
+): Promise<{ passed: boolean; says: string | null }> {
+  const lines = new OutputLines();
+  const context = {
+    ...parts,
+    log: { write: (chunk: Uint8Array | string) => lines.push(Buffer.from(chunk)) },
+  };
+  await fs.promises.mkdir(parts.paths.scratch, { recursive: true, mode: 0o700 }).catch(() => undefined);
+  const { result, message } = await runGuarded<typeof context>(
+    runCommand,
+    loneTask('check', { ...call, tool: 'none' }, signal),
+    context,
+  );
+  return { passed: result === 'succeeded', says: (lines.lastLine ?? message)?.slice(0, 200) ?? null };
+}

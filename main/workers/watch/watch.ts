@@ -1,0 +1,124 @@
+import { isObject } from '../../base/data.js';
+import { plural } from '../../base/units.js';
+import type { NewsItem, Outcome } from '../../engine/ports.js';
+import { networkWorker } from '../network/client.js';
+import { Failure } from '../network/failure.js';
+import { validatorsOf } from '../network/reply.js';
+import { fingerprint } from '../network/text.js';
+import { PageFetcher } from './fetch-page.js';
+import type { Reading } from './found.js';
+import { type Walk, walkPages } from './pages.js';
+import { NotAFeed } from './read.js';
+import { compare, shown } from './seen.js';
+
+const SHOWN_ITEMS = 50;
+/** Counts the changes to how an item gets its id. */
+const READER = 2;
+
+type Item = Pick<NewsItem, 'id' | 'title' | 'url'>;
+
+/** What the last good poll found. */
+type Memory = {
+  /** What was watched. A job that now watches something else learns anew. */
+  source: string;
+  kind: Reading['kind'];
+  seen: string[];
+  conditions: Record<string, string>;
+  items: Item[];
+  total: number;
+  readAt: string;
+  reader?: number;
+  /** The feed that the job's address has led to. */
+  feed?: string;
+  /** Those of `seen` behind which unread news may lie, so that they do not end a walk through the pages. */
+  unsettled?: string[];
+};
+
+const bare = ({ id, title, url }: NewsItem): Item => ({ id, title, url });
+
+function outcomeOf(known: Memory | undefined, message: string, news: NewsItem[] = []): Outcome {
+  const { items = [], total = 0, readAt = null } = known ?? {};
+  return { result: 'succeeded', message, news, output: { new: news.map(bare), items, total, readAt } };
+}
+
+/** The job's address, or the feed that it leads to. A feed that has gone is looked for again. */
+async function firstPage(
+  fetcher: PageFetcher,
+  own: URL,
+  feed: string | undefined,
+  asks: Record<string, string> | undefined,
+): Promise<{ address: URL; page: Awaited<ReturnType<PageFetcher['fetch']>> }> {
+  const at = async (address: URL, headers?: Record<string, string>) => ({
+    address,
+    page: await fetcher.fetch(address, headers),
+  });
+  try {
+    return await at(feed ? new URL(feed) : own, asks);
+  } catch (error) {
+    if (feed && error instanceof Failure && !error.passing)
+      return firstPage(fetcher, own, undefined, undefined);
+    if (error instanceof NotAFeed && error.feed) return at(error.feed);
+    throw error;
+  }
+}
+
+export const runWatch = networkWorker('watch', async (spec, task, client) => {
+  const { written, redactor } = client.context;
+  // By the URL as it is written, so that changing a secret in it loses nothing.
+  const source = fingerprint(written.watch?.url, spec.select, spec.id);
+  const recalled = task.recall();
+  const known = isObject(recalled) && recalled.source === source ? (recalled as Memory) : undefined;
+  const asksAnew = task.cause === 'manual' ? { 'cache-control': 'no-cache' } : undefined;
+
+  const fetcher = new PageFetcher(spec, client);
+  const { address, page } = await firstPage(fetcher, client.url, known?.feed, asksAnew ?? known?.conditions);
+  const readAt = new Date().toISOString();
+  if (page === 'unchanged') return outcomeOf(known && { ...known, readAt }, 'Nothing new');
+  if (page === 'empty') return outcomeOf(known, 'The reply was empty');
+
+  const { reading, items, headers } = page;
+  // A selector means nothing in another kind of document, such as the error page of an API.
+  const kindChanged = known && spec.select !== undefined && known.kind !== reading.kind;
+  if (kindChanged && known.seen.length)
+    throw new Failure(`the reply is ${reading.kind}, and used to be ${known.kind}`);
+  const before = kindChanged ? undefined : known;
+  const nothing = spec.select === undefined ? 'The reply has no items' : `Nothing matches "${spec.select}"`;
+  if (!items.length && before?.seen.length) return outcomeOf(before, nothing);
+
+  const marks = new Set(before?.seen);
+  // An item that is only read better now is no news.
+  for (const [id, former] of before && before.reader !== READER ? await page.formerly() : [])
+    if (former === undefined || marks.has(fingerprint(former))) marks.add(fingerprint(id));
+  const unsettled = new Set(before?.unsettled);
+  const isKnown = ({ id }: NewsItem) => marks.has(fingerprint(id)) && !unsettled.has(fingerprint(id));
+  const walk: Walk =
+    spec.pages && before
+      ? await walkPages(spec.pages, { address, page }, isKnown, (url) => fetcher.fetchLater(url))
+      : { items, older: [] };
+  task.signal.throwIfAborted();
+  for (const { id } of walk.older) marks.add(fingerprint(id));
+
+  const { news, seen, postponed } = compare(walk.items, before && [...marks]);
+  const isUnfinished = postponed > 0 || walk.isCutShort === true;
+  for (const { title, url } of news) client.line.note(`New: ${title}${url ? ` <${url}>` : ''}`);
+  const memory: Memory = {
+    source,
+    kind: reading.kind,
+    seen,
+    // A 304 would hide the items that are still to be announced.
+    conditions: isUnfinished ? {} : validatorsOf(headers),
+    items: items.slice(0, SHOWN_ITEMS).map(shown).map(bare),
+    total: items.length,
+    readAt,
+    reader: READER,
+    ...(address !== client.url && !redactor.finds(address.href) && { feed: address.href }),
+    ...(isUnfinished &&
+      spec.pages && { unsettled: seen.filter((mark) => unsettled.has(mark) || !marks.has(mark)) }),
+  };
+  const quiet = !items.length ? nothing : before ? 'Nothing new' : `Watching ${plural(items.length, 'item')}`;
+  return {
+    ...outcomeOf(memory, news.length ? `${news.length} new` : quiet, news),
+    memory,
+    warning: walk.warning,
+  };
+});
