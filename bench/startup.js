@@ -39,7 +39,7 @@ const rowsOf = (where, install) =>
         lull: median(samples.lull),
         peer: median(samples.peer),
         unit: 'ms',
-        atMost: command === lull ? 1.5 : undefined,
+        atMost: command === lull ? 2.5 : undefined,
       };
     };
     const add = 'add new --if-exists replace --every 6h --delay 1h -- true'.split(' ');

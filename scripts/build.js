@@ -6,7 +6,6 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { build as buildWindow } from 'vite';
-import { buildCli } from './build-cli.js';
 import { licencesOf } from './licences.js';
 
 process.chdir(path.join(import.meta.dirname, '..'));
@@ -26,6 +25,9 @@ const shared = {
   // The text of all that is loaded stays in memory.
   minifyWhitespace: true,
   lineLimit: 200,
+  // For NODE_OPTIONS=--enable-source-maps. Their paths are relative to dist/.
+  sourcemap: true,
+  sourcesContent: false,
   plugins: [withoutIntrospection],
 };
 
@@ -41,6 +43,7 @@ const { metafile } = await build({
   metafile: true,
   entryPoints: {
     app: 'main/desktop/main.ts',
+    cli: 'main/cli/index.ts',
     index: 'main/library/index.ts',
     testing: 'main/library/testing.ts',
     'script-runner': 'main/workers/script/runner.ts',
@@ -59,7 +62,8 @@ const { metafile } = await build({
   },
 });
 
-const cliOutputs = await buildCli(shared, external);
+fs.copyFileSync('main/cli/launcher.cjs', 'dist/cli.cjs');
+fs.chmodSync('dist/cli.cjs', 0o755);
 
 // A sandboxed preload is one CommonJS file.
 await build({
@@ -73,14 +77,14 @@ await build({
 const page = await buildWindow({ configFile: 'renderer/vite.config.js', logLevel: 'warn' });
 
 const bundled = [
-  ...Object.values({ ...metafile.outputs, ...cliOutputs }).flatMap((output) => Object.keys(output.inputs)),
+  ...Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs)),
   ...page.output.flatMap((chunk) => chunk.moduleIds ?? []),
 ];
 fs.writeFileSync('dist/licences.json', JSON.stringify(licencesOf(bundled, installed)));
 
 const { jsonSchema } = await import(pathToFileURL('dist/job-schema.js').href);
 fs.writeFileSync('dist/job-file.schema.json', `${JSON.stringify(jsonSchema(), null, 2)}\n`);
-fs.rmSync('dist/job-schema.js');
+for (const file of ['dist/job-schema.js', 'dist/job-schema.js.map']) fs.rmSync(file);
 
 if (process.argv.includes('--types')) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

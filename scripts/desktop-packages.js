@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-/** Package, and a program or file that shows it is installed. */
+/** What every desktop test needs: each package, and a program or file that shows it is installed. */
 const PACKAGES = {
   xvfb: 'Xvfb',
   'dbus-daemon': 'dbus-daemon',
@@ -21,18 +21,24 @@ const PACKAGES = {
   libgbm1: '/usr/share/doc/libgbm1',
   libxss1: '/usr/share/doc/libxss1',
   'fonts-dejavu-core': '/usr/share/fonts/truetype/dejavu',
-  'gnome-keyring': 'gnome-keyring-daemon',
   openssl: 'openssl',
   bsdutils: 'script',
   'util-linux': 'flock',
-  rsync: 'rsync',
-  'tinyproxy-bin': 'tinyproxy',
-  'libnss3-tools': 'certutil',
-  sway: 'sway',
-  waybar: 'waybar',
-  'mako-notifier': 'mako',
-  wtype: 'wtype',
-  grim: 'grim',
+};
+
+/** By the name under which tests ask for them. */
+const GROUPS = {
+  desktop: PACKAGES,
+  keyring: {
+    'gnome-keyring': 'gnome-keyring-daemon',
+  },
+  wayland: {
+    sway: 'sway',
+    waybar: 'waybar',
+    'mako-notifier': 'mako',
+    wtype: 'wtype',
+    grim: 'grim',
+  },
 };
 
 const isThere = (name) =>
@@ -40,17 +46,28 @@ const isThere = (name) =>
     ? fs.existsSync(name)
     : process.env.PATH.split(path.delimiter).some((folder) => fs.existsSync(path.join(folder, name)));
 
-export const DESKTOP_PACKAGES = Object.keys(PACKAGES);
-export const missingPackages = () => Object.keys(PACKAGES).filter((name) => !isThere(PACKAGES[name]));
+export const DESKTOP_PACKAGES = Object.values(GROUPS).flatMap(Object.keys);
+
+export const missingPackages = (...groups) =>
+  (groups.length ? groups : Object.keys(GROUPS))
+    .flatMap((group) => Object.entries(GROUPS[group]))
+    .flatMap(([name, sign]) => (isThere(sign) ? [] : name));
+
+/** The tests of proxies and certificates are skipped without these. */
+const NETWORK_PACKAGES = ['tinyproxy-bin', 'libnss3-tools'];
 
 /** The tests of the OS entries and the packages are skipped without these. */
 const OS_PACKAGES = ['cron', 'systemd', 'libplist-utils', 'libxml2-utils', 'desktop-file-utils', 'git'];
 
 /** So are the tests of backups without these. */
-const BACKUP_PACKAGES = ['restic', 'borgbackup', 'rclone', 'openssh-server', 'openssh-client'];
+const BACKUP_PACKAGES = ['rsync', 'restic', 'borgbackup', 'rclone', 'openssh-server', 'openssh-client'];
 
 /** And those of the terminal. */
 const TERMINAL_PACKAGES = ['zsh', 'fish', 'groff-base', 'python3-prometheus-client'];
 
 if (process.argv[1] === import.meta.filename)
-  console.log([...Object.keys(PACKAGES), ...OS_PACKAGES, ...BACKUP_PACKAGES, ...TERMINAL_PACKAGES].join(' '));
+  console.log(
+    [...DESKTOP_PACKAGES, ...NETWORK_PACKAGES, ...OS_PACKAGES, ...BACKUP_PACKAGES, ...TERMINAL_PACKAGES].join(
+      ' ',
+    ),
+  );

@@ -2,7 +2,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Platform, build } from 'electron-builder';
-import { compileByRunning } from './build-cli.js';
 import { packDeb } from './deb.js';
 import { ROOT, electronRuntime } from './electron-runtime.js';
 
@@ -22,10 +21,6 @@ async function packForLinux() {
       ...(fallback && { electronVersion: fallback.version }),
     });
     const unpacked = fs.readdirSync(work).find((name) => name.endsWith('-unpacked'));
-    await compileByRunning(
-      path.join(work, unpacked, 'lull'),
-      path.join(work, unpacked, 'resources', 'app', 'dist'),
-    );
     const deb = packDeb(path.join(work, unpacked), output, fallback);
     if (!fallback) return [deb, ...(await pack())];
     console.error('Without downloads there is no AppImage, and the deb is built on the fallback runtime.');

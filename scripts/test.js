@@ -6,10 +6,12 @@ import path from 'node:path';
 import { missingPackages } from './desktop-packages.js';
 import { ROOT, electronRuntime } from './electron-runtime.js';
 
+const missing = process.platform === 'linux' ? missingPackages() : [];
+const install = `run: sudo apt-get install --no-install-recommends ${missing.join(' ')}`;
+
 async function whyNoDesktop() {
   if (process.platform !== 'linux') return 'they run on Linux only';
-  const missing = missingPackages();
-  if (missing.length) return `run: sudo apt-get install --no-install-recommends ${missing.join(' ')}`;
+  if (missingPackages('desktop').length) return install;
   return electronRuntime().then(
     () => null,
     (error) => error.message,
@@ -17,8 +19,8 @@ async function whyNoDesktop() {
 }
 
 const obstacle = await whyNoDesktop();
-if (obstacle && process.env.CI === 'true' && process.platform === 'linux') {
-  console.error(`The desktop tests cannot run; ${obstacle}`);
+if ((obstacle || missing.length) && process.env.CI === 'true' && process.platform === 'linux') {
+  console.error(`The desktop tests cannot run; ${obstacle ?? install}`);
   process.exit(1);
 }
 
@@ -41,6 +43,7 @@ const totals = fs.existsSync(report) ? JSON.parse(fs.readFileSync(report, 'utf8'
 fs.rmSync(folder, { recursive: true });
 const { numPassedTests: passed = 0, numFailedTests: failed = 0, numPendingTests: skipped = 0 } = totals;
 if (obstacle) console.log(`The desktop tests were skipped; ${obstacle}`);
+else if (missing.length) console.log(`Some desktop tests were skipped; ${install}`);
 // A file that fails to load has no failed test to count.
 console.log(
   `${passed} passed, ${status === 0 ? failed : Math.max(1, failed)} failed${skipped ? `, ${skipped} skipped` : ''}`,

@@ -41,7 +41,7 @@ export class ClientLink {
     socket.on('drain', () => {
       if (this.missedEvents) send(socket, { event: { type: 'reset' } });
       this.missedEvents = false;
-      this.takeTurnSoon();
+      this.serveSoon();
     });
     const onExceeded = () => this.refuse(`a request may be at most ${describeSize(MAX_REQUEST_BYTES)}`);
     readLines(socket, (line) => this.receive(line), { bytes: MAX_REQUEST_BYTES, onExceeded });
@@ -68,7 +68,7 @@ export class ClientLink {
     }
     if (this.waiting.push({ id: message.id, method: message.method, params: message.params }) > MAX_WAITING)
       this.socket.pause();
-    this.takeTurnSoon();
+    this.serveSoon();
   }
 
   private subscribe(on: boolean): void {
@@ -81,7 +81,7 @@ export class ClientLink {
     });
   }
 
-  private takeTurnSoon(): void {
+  private serveSoon(): void {
     if (this.turnPending || !this.waiting.length) return;
     this.turnPending = true;
     setImmediate(() => {
@@ -103,7 +103,7 @@ export class ClientLink {
     const answering: Promise<void> = this.answer(request).then(() => {
       this.underWay.delete(answering);
       this.load -= weightOf(request.method);
-      this.takeTurnSoon();
+      this.serveSoon();
     });
     this.underWay.add(answering);
   }

@@ -1,11 +1,18 @@
 import net from 'node:net';
 import { LullError } from '../base/errors.js';
-import type { Api, ApiEvent, MethodName, Params, Result } from '../contract/methods.js';
+import { VERSION } from '../base/version.js';
+import type { Api, ApiEvent, MethodName, Params, Result, WireError } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
 import { type ServerMessage, fromWireError, readLines, send } from './wire.js';
 
 /** An owner that is busy with a large change greets late; one that is frozen never does. */
 const GREETING_TIMEOUT_MS = 60_000;
+
+/** Version 0.1.0 sent none. */
+function adviceFor(version = '0.1.0'): string | undefined {
+  if (version.localeCompare(VERSION, 'en', { numeric: true }) >= 0) return undefined;
+  return `the Lull that is running is version ${version}, and this one is ${VERSION}: restart it to finish the update`;
+}
 
 interface Pending {
   resolve(result: unknown): void;
@@ -15,6 +22,8 @@ interface Pending {
 /** One connection to the owner. It keeps the process alive only while a call or a subscription is open. */
 export class Connection implements Api {
   role: Role = 'serve';
+  /** What to tell the user, where the owner is an older Lull than this one. */
+  outdated: string | undefined;
   readonly closed: Promise<void>;
   private readonly pending = new Map<number, Pending>();
   private readonly listeners = new Set<(event: ApiEvent) => void>();
@@ -44,6 +53,7 @@ export class Connection implements Api {
         const message = JSON.parse(line) as ServerMessage;
         if (!('hello' in message)) return connection.receive(message);
         connection.role = message.hello;
+        connection.outdated = adviceFor(message.version);
         connection.holdProcess();
         settle(connection);
       });
@@ -76,8 +86,12 @@ export class Connection implements Api {
   }
 
   close(): void {
-    // A command that ends now is spared the taking down, which Node does slowly the first time.
-    setTimeout(() => this.socket.destroy()).unref();
+    this.socket.destroy();
+  }
+
+  /** An older owner refuses what it does not know yet. */
+  private withAdvice(error: WireError): WireError {
+    return this.outdated ? { ...error, message: `${error.message} (${this.outdated})` } : error;
   }
 
   private holdProcess(): void {
@@ -96,7 +110,7 @@ export class Connection implements Api {
     } else {
       const pending = this.pending.get(message.id);
       this.pending.delete(message.id);
-      if ('error' in message) pending?.reject(fromWireError(message.error));
+      if ('error' in message) pending?.reject(fromWireError(this.withAdvice(message.error)));
       else pending?.resolve(message.result);
       if (!this.pending.size) this.holdProcess();
     }

@@ -17,7 +17,7 @@ export interface DoctorParts {
   engine: Pick<Engine, 'fault'>;
   store: SqliteStore;
   warnings: string[];
-  platform: Pick<Platform, 'networkService' | 'grants' | 'processes' | 'screen'>;
+  platform: Pick<Platform, 'networkService' | 'scheduler' | 'grants' | 'processes' | 'screen'>;
 }
 
 const LITTLE_ROOM = 50_000_000;
@@ -169,7 +169,7 @@ export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promi
   const checks = await Promise.all([
     named('store', () => checkStore(parts)),
     named('owner', () => checkOwner(parts, api, wake.installed)),
-    named('OS wake-up', () => checkWake(home, wake)),
+    named('OS wake-up', () => checkWake(parts, wake)),
     alarm ? named('wake from sleep', () => checkAlarm(alarm)) : [],
     named('start at login', () => checkLogin(home, login)),
     named('notifications', () => screen.checkNotifications()),

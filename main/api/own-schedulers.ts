@@ -8,9 +8,8 @@ import { crontabFindings } from '../jobs/import/crontab.js';
 import { readForeign, together } from '../jobs/import/index.js';
 import { parseTasks } from '../jobs/import/schtasks.js';
 import { ownUnitFolders } from '../jobs/import/unit-file.js';
-import type { BackendName } from '../platform/entries.js';
-import { readCrontab } from '../platform/posix/cron.js';
-import { readWindowsTasks } from '../platform/windows-tasks.js';
+import type { Backend, BackendName } from '../platform/entries.js';
+import type { Platform } from '../platform/platform.js';
 
 /* What this user's own schedulers hold. Nothing here changes any of it. */
 
@@ -21,9 +20,14 @@ const readIfThere = (format: ImportFormat, places: string[]) =>
     places.filter((place) => fs.existsSync(place)),
   );
 
-const SOURCES: [ImportFormat, BackendName, () => Promise<Findings>][] = [
+async function jobsIn(scheduler: Backend, label: string): Promise<string> {
+  const jobs = (await scheduler.readJobs?.()) ?? '';
+  return typeof jobs === 'string' ? jobs : decodeText(jobs, label);
+}
+
+const SOURCES: [ImportFormat, BackendName, (scheduler: Backend) => Promise<Findings>][] = [
   ['systemd', 'systemd', () => readIfThere('systemd', ownUnitFolders())],
-  ['crontab', 'cron', async () => crontabFindings(decodeText(await readCrontab(), 'your crontab'))],
+  ['crontab', 'cron', async (cron) => crontabFindings(await jobsIn(cron, 'your crontab'))],
   [
     'anacrontab',
     'cron',
@@ -40,25 +44,32 @@ const SOURCES: [ImportFormat, BackendName, () => Promise<Findings>][] = [
       ),
   ],
   ['launchd', 'launchd', () => readIfThere('launchd', inHome('Library/LaunchAgents'))],
-  ['schtasks', 'schtasks', async () => parseTasks(await readWindowsTasks(), 'task', true)],
+  ['schtasks', 'schtasks', async (tasks) => parseTasks(await jobsIn(tasks, 'your tasks'), 'task', true)],
 ];
 
 /** All of the system's schedulers, or else the one that is asked for. */
-export async function scanSchedulers(schedulers: BackendName[], only?: ImportFormat): Promise<Findings> {
+export async function scanSchedulers(
+  platform: Pick<Platform, 'schedulers' | 'scheduler'>,
+  only?: ImportFormat,
+): Promise<Findings> {
+  const { schedulers } = platform;
   // A Mac has a cron too, though Lull does not use it.
   const has = (backend: BackendName) =>
     schedulers.includes(backend) || (backend === 'cron' && schedulers.includes('launchd'));
   const sources = SOURCES.filter(([format, backend]) => (only ? format === only : has(backend)));
   return together(
     await Promise.all(
-      sources.map(([format, , read]) =>
-        read().catch((error: unknown) => {
-          if (only || !(error instanceof LullError)) throw error;
-          return {
-            found: [],
-            warnings: error.message.includes('not installed') ? [] : [`${format}: ${error.message}`],
-          };
-        }),
+      sources.map(([format, backend, read]) =>
+        platform
+          .scheduler(backend)
+          .then(read)
+          .catch((error: unknown) => {
+            if (only || !(error instanceof LullError)) throw error;
+            return {
+              found: [],
+              warnings: error.message.includes('not installed') ? [] : [`${format}: ${error.message}`],
+            };
+          }),
       ),
     ),
   );

@@ -1,4 +1,5 @@
 import net from 'node:net';
+import { VERSION } from '../base/version.js';
 import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
 import { ClientLink } from './client-link.js';
@@ -16,7 +17,7 @@ export async function serve(api: Api, address: string, role: Role): Promise<Serv
     const link = new ClientLink(socket, api);
     links.add(link);
     socket.on('close', () => links.delete(link));
-    send(socket, { hello: role });
+    send(socket, { hello: role, version: VERSION });
   });
   await new Promise<void>((resolve, reject) => {
     // The socket is made within this call. A chmod afterwards would leave a moment in which others could connect.

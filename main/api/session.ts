@@ -2,12 +2,11 @@ import { LullError } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
 import type { Api, ApiEvent, MethodName, Params, Result } from '../contract/methods.js';
 import type { Sockets } from '../platform/platform.js';
-import { socketAddress } from './address.js';
 import type { Connection } from './connection.js';
+import { reachOrTake } from './reach.js';
 
 const OWNER_WAIT_MS = 60_000;
-const RETRY_MS = 15;
-/** How often a subscriber looks for itself while no owner is there to tell it of changes. */
+/** How often a subscriber asks again while no owner is there to tell it of changes. */
 const OWNERLESS_POLL_MS = 500;
 
 /** A store that this process has taken. */
@@ -93,19 +92,14 @@ export class Session implements Api {
 
   private async findOwner(): Promise<Connection | Taken> {
     await this.released;
-    for (let waited = 0; waited < OWNER_WAIT_MS; waited += RETRY_MS) {
-      const address = socketAddress(this.paths, this.options.sockets);
-      const connection =
-        address === null ? null : await (await import('./connection.js')).Connection.open(address);
-      if (connection) this.options.onConnect?.(connection);
-      const link = connection ?? (await this.options.take());
-      if (link) return link;
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
-    }
-    throw new LullError(
-      'failed',
-      `another Lull process holds the store in ${this.paths.home} and does not answer`,
-    );
+    const { sockets, take, onConnect } = this.options;
+    const link = await reachOrTake(this.paths, sockets, {
+      take,
+      accepts: () => true,
+      patienceMs: OWNER_WAIT_MS,
+    });
+    if (isConnection(link)) onConnect?.(link);
+    return link;
   }
 
   private follow(): void {

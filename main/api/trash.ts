@@ -1,6 +1,7 @@
 import fs from 'node:fs';
+import { LullError } from '../base/errors.js';
 import { MINUTE } from '../base/units.js';
-import { type Removal, partFilesIn } from '../engine/edit/remove.js';
+import type { Link, Removal } from '../engine/edit/undo.js';
 import type { Logs } from '../store/logs.js';
 
 /** Not waited for, since the disk may be gone or dead. */
@@ -12,6 +13,8 @@ export function removePartFiles(files: string[] = []): void {
 export class Trash {
   private readonly removals = new Map<number, Removal>();
   private lastToken = 0;
+  /** One undo at a time, since each may hand links to the next. */
+  private lastUndo: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly logs: Logs) {}
 
@@ -22,12 +25,21 @@ export class Trash {
     return token;
   }
 
-  peek(token: number): Removal | undefined {
-    return this.removals.get(token);
-  }
-
-  forget(token: number): void {
-    this.removals.delete(token);
+  /** `restore` gives the links to jobs that are still gone. Those that are here get them, for their own undo. */
+  async undo(token: number, restore: (removal: Removal) => Promise<Link[]>): Promise<Removal> {
+    const undone = this.lastUndo.then(async () => {
+      const removal = this.removals.get(token);
+      if (!removal) throw new LullError('failed', 'it is too late to undo that');
+      const loose = await restore(removal);
+      this.removals.delete(token);
+      for (const other of this.removals.values()) {
+        const ids = new Set(other.jobs.map(({ job }) => job.id));
+        other.links.push(...loose.filter(({ edge }) => ids.has(edge.parent) || ids.has(edge.child)));
+      }
+      return removal;
+    });
+    this.lastUndo = Promise.allSettled([undone]);
+    return undone;
   }
 
   get isEmpty(): boolean {
@@ -39,10 +51,10 @@ export class Trash {
   }
 
   private discard(token: number): void {
-    for (const { runs, memories } of this.removals.get(token)?.jobs ?? []) {
+    for (const { runs, partFiles } of this.removals.get(token)?.jobs ?? []) {
       this.logs.remove(runs.map((run) => run.id));
-      removePartFiles(partFilesIn(memories));
+      removePartFiles(partFiles);
     }
-    this.forget(token);
+    this.removals.delete(token);
   }
 }

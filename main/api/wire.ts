@@ -10,7 +10,7 @@ export const MAX_REQUEST_BYTES = 64_000_000;
 export type ClientMessage = { id: number; method: string; params: unknown } | { subscribe: boolean };
 
 export type ServerMessage =
-  | { hello: Role }
+  | { hello: Role; version?: string }
   | { id: number; result: unknown }
   | { id: number | null; error: WireError }
   | { event: ApiEvent }

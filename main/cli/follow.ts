@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { observe } from '../contract/live.js';
 import type { JobView } from '../contract/views.js';
-import { isFinished } from '../engine/life/job.js';
+import { isFinal } from '../engine/life/state.js';
 import { api } from './context.js';
 import { describeProgress, plain, statusOf } from './output.js';
 import { stdout } from './stdout.js';
@@ -103,7 +103,7 @@ export async function followRun(before: JobView, { silent = false } = {}): Promi
   let read: (() => Promise<boolean>) | undefined;
   let hasRun = false;
 
-  async function look(): Promise<JobView | undefined> {
+  async function poll(): Promise<JobView | undefined> {
     const job = await api().call('jobs.get', { job: before.id });
     const { runs } = await api().call('runs.list', { job: before.id, limit: 20 });
     for (const run of runs.filter(({ id }) => id > lastRun && id <= (job.runId ?? 0) && !hasRun)) {
@@ -113,13 +113,13 @@ export async function followRun(before: JobView, { silent = false } = {}): Promi
       hasRun = job.repeats && run.result !== 'retry' && run.result !== 'stopped';
       if (hasRun) break;
     }
-    const isOver = job.repeats ? !job.busy && job.state !== 'blocked' : isFinished(job.state);
+    const isOver = job.repeats ? !job.busy && job.state !== 'blocked' : isFinal(job.state);
     if ((hasRun || isOver) && !job.question) return job;
     if (job.awaitsScheduler) await runDueIfUnattended();
     if (!silent) line.show(job.awaitsScheduler ? { ...job, reason: 'Starting' } : job);
     return undefined;
   }
-  return eventually(look).finally(() => line.end());
+  return eventually(poll).finally(() => line.end());
 }
 
 export function resultLines({ name, lastResult }: JobView): string[] {

@@ -6,7 +6,6 @@ import { currentLauncher } from '../wake/launcher.js';
 import { readRecord } from '../wake/record.js';
 import { api } from './context.js';
 import { warn } from './output.js';
-import { warnsOnTerminal } from './stdout.js';
 
 /* For when no scheduler is running. */
 
@@ -25,7 +24,7 @@ export async function runDueIfUnattended(): Promise<void> {
 }
 
 export async function warnIfUnattended(): Promise<void> {
-  if (!warnsOnTerminal() || readRecord(resolvePaths().home).wake || !(await isUnattended())) return;
+  if (!process.stderr.isTTY || readRecord(resolvePaths().home).wake || !(await isUnattended())) return;
   warn(
     'Lull is not running. Start it with "lull open" or "lull serve", or let the OS wake it: "lull os install"',
   );

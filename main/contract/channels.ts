@@ -1,4 +1,4 @@
-import type { Enqueued } from '../engine/edit/add.js';
+import type { Added } from '../engine/edit/add.js';
 import type { Findings, ImportFormat } from './imports.js';
 import type { ApiEvent, MethodName, Params, WireError } from './methods.js';
 
@@ -24,7 +24,7 @@ export interface ImportPreview {
   file: string;
   count: number;
   warnings: string[];
-  jobs: { name: string; work: string; change: Enqueued['change'] }[];
+  jobs: { name: string; work: string; change: Added['change'] }[];
 }
 
 export interface Licence {

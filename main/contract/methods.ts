@@ -1,11 +1,11 @@
 import type { Json } from '../base/data.js';
 import type { ErrorCode, Problem } from '../base/errors.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
-import type { Enqueued } from '../engine/edit/add.js';
+import type { Added } from '../engine/edit/add.js';
 import type { IfExists } from '../engine/edit/if-exists.js';
 import type { JobFilter } from '../engine/life/job.js';
-import type { Page } from '../engine/ports.js';
 import type { JobSpec } from '../engine/spec.js';
+import type { Page } from '../engine/tables.js';
 import type { Findings, Found, ImportFormat, PlannedImport } from './imports.js';
 import type { NoticeRecord } from './notices.js';
 import type { Answers, Disk, RecipeView } from './recipes.js';
@@ -52,7 +52,7 @@ export interface Contract {
       terse?: boolean;
     },
     {
-      jobs: (JobView & Pick<Enqueued, 'change'> & Partial<Pick<JobDetail, 'schedule' | 'upcoming'>>)[];
+      jobs: (JobView & Pick<Added, 'change'> & Partial<Pick<JobDetail, 'schedule' | 'upcoming'>>)[];
       lines?: [change: string, name: string, reason: string][];
       warnings: string[];
     }
@@ -74,14 +74,21 @@ export interface Contract {
   'jobs.get': Method<{ job: JobRef }, JobDetail>;
   'jobs.export': Method<JobFilter, { jobs: JobSpec[]; yaml: string }>;
   'jobs.run': Method<Selection & { force?: boolean }, Jobs>;
-  /** `runOnly` ends the current run, and leaves a repeating job its schedule. */
+  /** `runOnly` ends the run that is under way or due. A repeating job keeps its schedule, and a later run stays. */
   'jobs.cancel': Method<Selection & { runOnly?: boolean }, Jobs>;
   /** Drops the next run of a repeating job, whether or not it is due. */
   'jobs.skip': Method<Selection, Jobs>;
   'jobs.pause': Method<Selection & { resume?: boolean }, Jobs>;
   /** `until` is a duration or a time, as in a job file; null clears. */
   'jobs.reply': Method<{ job: JobRef; text: string }, Jobs>;
-  'jobs.snooze': Method<Selection & { until: string | null }, Jobs>;
+  /**
+   * One job, given by name or id, runs at `until` even if that is sooner. With `postponeOnly`, and in any other
+   * selection, nothing runs sooner or again but a reminder that has been shown.
+   */
+  'jobs.snooze': Method<
+    Selection & { until: string | null; postponeOnly?: boolean },
+    { jobs: (JobView & { broughtForward: boolean })[] }
+  >;
   /** With `undoable`, `jobs.restore` takes `undo` for the next minute. */
   'jobs.remove': Method<Selection & { undoable?: boolean }, Jobs & { undo: number | null }>;
   'jobs.restore': Method<{ undo: number }, Jobs>;

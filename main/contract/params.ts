@@ -3,7 +3,7 @@ import { badInput } from '../base/errors.js';
 import { parseWith } from '../base/problems.js';
 import { data } from '../catalog/fields.js';
 import { POLICIES } from '../engine/edit/if-exists.js';
-import { JOB_STATES } from '../engine/life/job.js';
+import { JOB_STATES } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import { parseTimeOfDay } from '../time/times.js';
 import { IMPORT_FORMATS, type ImportFormat } from './imports.js';
@@ -81,7 +81,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'jobs.skip': object(selection),
   'jobs.pause': object({ ...selection, resume: yesNo }),
   'jobs.reply': object({ job: jobRef, text: z.string() }),
-  'jobs.snooze': object({ ...selection, until: words.nullable() }),
+  'jobs.snooze': object({ ...selection, until: words.nullable(), postponeOnly: yesNo }),
   'jobs.remove': object({ ...selection, undoable: yesNo }),
   'jobs.restore': object({ undo: id }),
   'jobs.prune': none,

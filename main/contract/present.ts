@@ -3,18 +3,15 @@ import { kindOf } from '../catalog/work/index.js';
 import { checkNeeds, needsOf } from '../engine/dispatch/needs.js';
 import { type Scene, awaitsScheduler, reasonOf } from '../engine/dispatch/reason.js';
 import type { Engine } from '../engine/engine.js';
+import { repeats } from '../engine/life/graph.js';
 import { waitingMessages } from '../engine/life/inbox.js';
-import { type Job, type Run, isManual } from '../engine/life/job.js';
-import { nextWindow } from '../engine/life/timing.js';
+import type { Job } from '../engine/life/job.js';
+import type { Run } from '../engine/life/run.js';
+import { publicState } from '../engine/life/state.js';
+import { isBusy, nextRunOf, snoozedUntilOf } from '../engine/life/timing.js';
 import type { JobView, RunView } from './views.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();
-
-/** When the job is next due; in the past for one that is held up. */
-export function nextRunOf(job: Job): number | null {
-  if ((job.state !== 'enqueued' && job.state !== 'running') || (job.paused && !isManual(job))) return null;
-  return nextWindow(job.state === 'running' ? { ...job, round: undefined } : job)?.ends ?? null;
-}
 
 /** Turns stored jobs into views, all as of one moment. */
 export function presenter(engine: Engine, brief = false): (job: Job) => JobView {
@@ -25,7 +22,7 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
     zone: engine.clock.zone(),
     situation: engine.situation(),
     scheduling: engine.isRunning,
-    attemptOf: (job) => (job.state === 'running' ? attempts.get(job.runId ?? 0) : undefined),
+    attemptOf: ({ state }) => (state.is === 'running' ? attempts.get(state.runId) : undefined),
   };
   return (job) => {
     const { spec, last } = job;
@@ -34,7 +31,7 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
     return {
       id: job.id,
       name: spec.name,
-      state: job.state,
+      state: publicState(job.state),
       paused: job.paused,
       tags: spec.tags ?? [],
       nextRunAt: toIso(next),
@@ -42,14 +39,11 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       output: brief ? null : (job.output ?? null),
       progress: scene.attemptOf(job)?.progress ?? null,
       kind: kindOf(spec),
-      repeats: job.repeats,
-      busy:
-        job.state === 'running' ||
-        job.question !== undefined ||
-        (next !== null && (next <= scene.now || Boolean(job.ready ?? job.round ?? job.request))),
+      repeats: repeats(scene.store, job),
+      busy: isBusy(job, scene.now),
       awaitsScheduler: awaitsScheduler(job, scene),
       question:
-        job.question && spec.remind
+        job.state.is === 'asking' && spec.remind
           ? {
               text: spec.remind.text,
               reply: spec.remind.reply ?? !spec.remind.choices,
@@ -69,8 +63,8 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
           }
         : null,
       lastSuccessAt: toIso(job.lastSuccessAt ?? null),
-      snoozedUntil: toIso(job.snoozedUntil ?? null),
-      runId: job.runId ?? null,
+      snoozedUntil: toIso(snoozedUntilOf(job, scene.now) ?? null),
+      runId: job.lastRunId ?? null,
       runCount: job.runCount,
       recent: job.recent,
       bytes: job.bytes ?? { metered: 0, unmetered: 0 },

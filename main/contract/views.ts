@@ -3,9 +3,10 @@ import type { Progress } from '../catalog/tools/tool.js';
 import type { WorkKind } from '../catalog/work/index.js';
 import type { NeedCheck } from '../engine/dispatch/needs.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
-import type { Cause, JobState, RunResult, StopReason } from '../engine/life/job.js';
-import type { Condition } from '../engine/ports.js';
+import type { Cause, RunResult, StopReason } from '../engine/life/run.js';
+import type { JobState } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
+import type { Condition } from '../engine/tables.js';
 
 /* What the contract's methods return. These are also the `--json` fields: add to them, never rename. Times are ISO 8601. */
 

@@ -12,11 +12,11 @@ import { APP_ID } from '../platform/app-id.js';
 import { currentPlatform } from '../platform/current.js';
 import { installCliShim } from '../wake/cli-shim.js';
 import { currentLauncher } from '../wake/launcher.js';
-import { inTurn, readRecord } from '../wake/record.js';
+import { readRecord, serially } from '../wake/record.js';
 import { type WindowControl, desktopServices } from './services.js';
 import { quitAtSessionEnd } from './session-end.js';
 import { showTray } from './tray.js';
-import type { MainWindow } from './window.js';
+import { MainWindow } from './window.js';
 
 /** A login item or a task has no variables, and names Lull's folder this way. */
 const home = process.argv.find((arg) => arg.startsWith('--home='))?.slice('--home='.length);
@@ -43,7 +43,7 @@ function lazyWindow(session: () => Session): WindowControl {
 async function refreshLoginItem(): Promise<void> {
   if (!readRecord(paths.home).login) return;
   const { refreshLogin } = await import('../wake/login-item.js');
-  await inTurn(() => refreshLogin({ paths, platform: currentPlatform }));
+  await serially(() => refreshLogin({ paths, platform: currentPlatform }));
 }
 
 /**

@@ -3,7 +3,7 @@ import { describeTime } from '../base/units.js';
 import type { Route } from '../contract/channels.js';
 import type { Api } from '../contract/methods.js';
 import type { JobView, Overview, Status } from '../contract/views.js';
-import { isFinished } from '../engine/life/job.js';
+import { isFinal } from '../engine/life/state.js';
 
 /* What the tray shows, as plain data. However many jobs there are, the menu holds a few dozen. */
 
@@ -46,7 +46,7 @@ function wordsOf({ progress, reason, lastResult, busy }: JobView): string {
 function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item {
   const ids = [job.id];
   const held = job.needs.some(({ status }) => status === 'unmet');
-  const [running, finished] = [job.state === 'running', isFinished(job.state)];
+  const [running, finished] = [job.state === 'running', isFinal(job.state)];
   return {
     label: `${label(job.name, 32)} — ${label(words, 64)}`,
     submenu: [
@@ -66,7 +66,11 @@ function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item
       // Nothing here ends a schedule.
       job.repeats && !running
         ? { label: 'Skip next run', enabled: job.nextRunAt !== null, click: () => call('jobs.skip', { ids }) }
-        : { label: 'Cancel', enabled: !finished, click: () => call('jobs.cancel', { ids, runOnly: true }) },
+        : {
+            label: 'Cancel',
+            enabled: !finished,
+            click: () => call('jobs.cancel', { ids, runOnly: job.repeats }),
+          },
       {
         label: 'Open log',
         enabled: job.runId !== null,

@@ -3,16 +3,18 @@ import { SECOND } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
 import { type Situation, chargeBudget } from './dispatch/dispatch.js';
 import { variablesOf } from './dispatch/needs.js';
-import { type Absence, SLEEP_GAP, type Sighting, lookAround, settledAt } from './dispatch/observe.js';
+import { type Absence, type Observation, SLEEP_GAP, observe, settledAt } from './dispatch/observe.js';
 import { applyOverrides, nextOverrideEnd, overridesOf } from './dispatch/overrides.js';
 import { schedule } from './dispatch/schedule.js';
-import type { Job, Run } from './life/job.js';
+import { type Job, isForced } from './life/job.js';
+import type { Run } from './life/run.js';
 import { isExpedited } from './life/timing.js';
-import type { Clock, EngineSettings, SignalSource, Store, Workers } from './ports.js';
-import { attemptHost } from './run/attempt-host.js';
-import { Attempt, type AttemptHost } from './run/attempt.js';
+import type { Clock, EngineSettings, SignalSource, Workers } from './ports.js';
+import { type AttemptHost, attemptHost } from './run/attempt-host.js';
+import { Attempt } from './run/attempt.js';
 import { type Ending, settle } from './run/settle.js';
 import { type Submission, applyAll } from './submissions.js';
+import type { Store } from './tables.js';
 import type { Effect, Turn } from './turn.js';
 
 const STORE_RETRY = 2 * SECOND;
@@ -53,7 +55,7 @@ export class Engine {
   private readonly onBudget = new Set<number>();
   private submissions: Submission[] = [];
   private endings: Ending[] = [];
-  private sighting: Sighting;
+  private observation: Observation;
   private absence: Absence | null = null;
   private asleepSince: number | null = null;
   private turnPending = false;
@@ -62,13 +64,13 @@ export class Engine {
   constructor(private readonly parts: EngineParts) {
     this.store = parts.store;
     this.clock = parts.clock;
-    this.sighting = { wall: 0, monotonic: 0, zone: undefined, signals: null, settling: null };
+    this.observation = { wall: 0, monotonic: 0, zone: undefined, signals: null, settling: null };
     this.host = attemptHost(
       {
         clock: parts.clock,
         workers: parts.workers,
         concurrency: () => parts.settings().concurrency,
-        isMetered: () => this.sighting.signals?.metered === true,
+        isMetered: () => this.observation.signals?.metered === true,
         progressed: (jobId) => this.emit({ type: 'progress', jobId }),
         remind: (run, { text, url }) => this.emit({ type: 'reminder', run, text, url }),
       },
@@ -82,7 +84,12 @@ export class Engine {
     const { store, clock } = this;
     const lastSeen = store.getMeta('lastSeen') ?? clock.now();
     const wall = Math.max(lastSeen, clock.now());
-    this.sighting = { ...this.sighting, wall, monotonic: clock.monotonic(), zone: store.getMeta('zone') };
+    this.observation = {
+      ...this.observation,
+      wall,
+      monotonic: clock.monotonic(),
+      zone: store.getMeta('zone'),
+    };
     this.absence = fresh ? null : { kind: 'off', from: lastSeen, graceMs };
     this.phase = 'running';
     for (const run of store.runs.open()) {
@@ -119,13 +126,13 @@ export class Engine {
   }
 
   /** Makes a change in the next turn. Settles once it is durable; if `change` throws, none of it is kept. */
-  submit<T>(change: (turn: Turn) => T, isRepeatable = false): Promise<T> {
+  submit<T>(change: (turn: Turn) => T): Promise<T> {
     return new Promise((resolve, reject) => {
       const apply = (turn: Turn) => {
         const result = change(turn);
         return () => resolve(result);
       };
-      this.submissions.push({ apply, reject, isRepeatable });
+      this.submissions.push({ apply, reject });
       this.wake();
     });
   }
@@ -144,7 +151,7 @@ export class Engine {
   /** Safe to call twice for one sleep, as some systems do. `since` is for a sleep that was never announced. */
   resume(since?: number): void {
     // A turn may have noticed that sleep already.
-    const isNews = since !== undefined && (this.sighting.backAt ?? 0) <= since + SLEEP_GAP;
+    const isNews = since !== undefined && (this.observation.backAt ?? 0) <= since + SLEEP_GAP;
     const from = this.asleepSince ?? (isNews ? since : undefined);
     if (from !== undefined) this.absence ??= { kind: 'asleep', from, graceMs: 0 };
     this.asleepSince = null;
@@ -175,12 +182,12 @@ export class Engine {
     return read;
   }
 
-  situation(sighting = this.sighting): Situation {
+  situation(observation = this.observation): Situation {
     const hold = this.store.getMeta('hold') ?? 0;
     return {
       signals: this.signals(),
       held: hold === true || hold > this.clock.now(),
-      networkSettling: sighting.settling !== null && !overridesOf(this.store, this.clock.now()).network,
+      networkSettling: observation.settling !== null && !overridesOf(this.store, this.clock.now()).network,
       concurrency: this.parts.settings().concurrency,
       active: this.active,
     };
@@ -217,36 +224,37 @@ export class Engine {
       settings: this.parts.settings(),
       effects: [],
     };
-    const looks = this.phase === 'running' && this.asleepSince === null;
-    let sighting = this.sighting;
+    const isScheduling = this.phase === 'running' && this.asleepSince === null;
+    let observation = this.observation;
     let next = Infinity;
     let answers: (() => void)[];
     try {
       answers = store.transaction(() => {
-        if (looks) sighting = lookAround(turn, clock, this.signals(), sighting, this.absence);
+        if (isScheduling) observation = observe(turn, clock, this.signals(), observation, this.absence);
         for (const ending of endings) {
           settle(turn, ending);
           if (this.onBudget.has(ending.run.id)) chargeBudget(turn, ending.end - ending.run.start);
         }
         const applied = applyAll(turn, submissions);
-        if (looks) next = this.schedule(turn, sighting);
-        // To the second is enough, and spares busy turns a page.
+        if (isScheduling) next = this.schedule(turn, observation);
+        // Updated once a second at most, to save a disk write in each transaction.
         const unseen = Math.abs(turn.now - (store.getMeta('lastSeen') ?? 0)) >= SECOND;
-        if (looks && unseen && (turn.effects.length || this.absence)) store.setMeta('lastSeen', turn.now);
-        if (looks) next = Math.min(next, this.nextDeadline(turn.now, sighting));
+        if (isScheduling && unseen && (turn.effects.length || this.absence))
+          store.setMeta('lastSeen', turn.now);
+        if (isScheduling) next = Math.min(next, this.nextDeadline(turn.now, observation));
         return applied;
       });
     } catch (error) {
       return this.failTurn(submissions, error);
     }
     this.endings = [];
-    this.sighting = sighting;
-    if (looks) this.absence = null;
+    this.observation = observation;
+    if (isScheduling) this.absence = null;
     if (this.fault !== null && (turn.effects.length || submissions.length))
       this.emit({ type: 'fault', message: (this.fault = null) });
     this.carryOut(turn.effects);
     for (const answer of answers) answer();
-    if (looks) this.armTimer(next, submissions.length > 0);
+    if (isScheduling) this.armTimer(next, submissions.length > 0);
   }
 
   /** Nothing of the turn was kept. Ended attempts stay queued, and are stored when the store works again. */
@@ -258,16 +266,17 @@ export class Engine {
     if (this.phase === 'running') this.cancelTimer = this.clock.after(STORE_RETRY, () => this.wake());
   }
 
-  private schedule(turn: Turn, sighting: Sighting): number {
+  private schedule(turn: Turn, observation: Observation): number {
     const alive = this.active.filter((attempt) => !this.hasEnded(attempt));
-    return schedule(turn, this.situation(sighting), alive, (keys, resting) => {
+    return schedule(turn, this.situation(observation), alive, (keys, resting) => {
       this.parts.signals.demand(keys, resting);
       return this.signals();
     });
   }
 
   private carryOut(effects: Effect[]): void {
-    const [changed, defined] = [new Set<number>(), new Set<number>()];
+    const changed = new Set<number>();
+    const defined = new Set<number>();
     for (const effect of effects) {
       if (effect.type === 'changed') changed.add(effect.id);
       else if (effect.type === 'defined') defined.add(effect.id);
@@ -286,17 +295,17 @@ export class Engine {
 
   private launch(job: Job, run: Run): void {
     if (job.spec.needs ?? job.spec.on) run.variables = variablesOf(job.spec, this.signals());
-    const attempt = new Attempt(this.host, run, job.spec, job.round?.force ?? false);
-    if (isExpedited(job) && this.sighting.signals?.power === 'battery') this.onBudget.add(run.id);
+    const attempt = new Attempt(this.host, run, job.spec, isForced(job));
+    if (isExpedited(job) && this.observation.signals?.power === 'battery') this.onBudget.add(run.id);
     this.track(attempt, attempt.perform(job));
   }
 
-  private nextDeadline(now: number, sighting: Sighting): number {
+  private nextDeadline(now: number, observation: Observation): number {
     const { due, overdue, opens } = this.store.queue.deadlines(now);
     const hold = this.store.getMeta('hold');
     const holdEnds = typeof hold === 'number' && hold > now ? hold : null;
     return Math.min(
-      ...[due, overdue, opens, holdEnds, nextOverrideEnd(this.store, now), settledAt(sighting)].map(
+      ...[due, overdue, opens, holdEnds, nextOverrideEnd(this.store, now), settledAt(observation)].map(
         (time) => time ?? Infinity,
       ),
     );
@@ -305,8 +314,9 @@ export class Engine {
   private armTimer(next: number, overridesMayDiffer: boolean): void {
     if (next < Infinity)
       this.cancelTimer = this.clock.after(Math.max(0, next - this.clock.now()), () => this.wake());
-    // An override set in this turn came after its look around, and may be due a trigger.
-    const [seen, current] = [this.sighting.signals, overridesMayDiffer ? this.signals() : null];
+    // An override set in this turn came after it observed the signals, and may be due a trigger.
+    const seen = this.observation.signals;
+    const current = overridesMayDiffer ? this.signals() : null;
     if (current && (['power', 'online', 'metered'] as const).some((key) => current[key] !== seen?.[key]))
       this.wake();
   }

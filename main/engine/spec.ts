@@ -60,6 +60,8 @@ export interface JobSpec extends StepSpec, Policies {
   needs?: Needs;
   hooks?: { [K in HookName]?: WorkSpec[] };
   tags?: string[];
+  /** An export writes it for a job that has ended, which is then added as ended. It is never stored. */
+  finished?: 'succeeded' | 'failed' | 'cancelled';
 }
 
 export const recurs = (spec: JobSpec): boolean =>

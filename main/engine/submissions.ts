@@ -6,8 +6,6 @@ export interface Submission {
   /** Returns what to do once the turn is committed. */
   apply(turn: Turn): () => void;
   reject(error: unknown): void;
-  /** It touches nothing but the turn, so it may be taken back and applied again. */
-  isRepeatable: boolean;
 }
 
 /** A refusal takes back only what `change` did. Any other error is the store's, and ends the turn. */
@@ -24,11 +22,6 @@ function unlessRefused<T>(turn: Turn, change: () => T): T | LullError {
 
 /** Gives the answers, for once the turn is committed. A refused request does not harm the others. */
 export function applyAll(turn: Turn, submissions: Submission[]): (() => void)[] {
-  // Being able to take each back on its own costs a fifth of an enqueue, and refusals are rare.
-  if (submissions.length > 1 && submissions.every(({ isRepeatable }) => isRepeatable)) {
-    const answers = unlessRefused(turn, () => submissions.map((submission) => submission.apply(turn)));
-    if (!(answers instanceof LullError)) return answers;
-  }
   return submissions.map((submission) => {
     const answer = unlessRefused(turn, () => submission.apply(turn));
     return answer instanceof LullError ? () => submission.reject(answer) : answer;

@@ -10,6 +10,7 @@ export function openSession(
 ): Session {
   return new Session(paths, {
     sockets: currentPlatform.sockets,
+    onConnect: ({ outdated }) => outdated && onWarning(outdated),
     async take() {
       const owner = (await import('./owner.js')).Owner.take(paths, 'command');
       if (!owner) return null;

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { DAY, HOUR, MINUTE } from '../base/units.js';
-import { pruneExpired } from '../engine/edit/remove.js';
+import { pruneExpired } from '../engine/edit/prune.js';
 import { atSharedMark } from '../signals/shared-wake-up.js';
 import type { Owner } from './owner.js';
 

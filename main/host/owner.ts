@@ -98,7 +98,7 @@ export class Owner {
     this.trash = new Trash(logs);
     this.secrets = new SecretStore(paths.home, platform);
     this.warnings = [this.file.recovery, settings.recovery].filter((warning) => warning !== undefined);
-    const caughtUp = store.getMeta('batch') ? engine.submit(finishBatch).catch(() => undefined) : undefined;
+    const caughtUp = store.staged.exists() ? engine.submit(finishBatch).catch(() => undefined) : undefined;
     this.api = {
       call: (method, params) =>
         this.closed

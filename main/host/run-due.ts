@@ -1,5 +1,4 @@
-import { setTimeout as delay } from 'node:timers/promises';
-import { socketAddress } from '../api/address.js';
+import { reachOrTake } from '../api/reach.js';
 import { LullError } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
 import { SECOND } from '../base/units.js';
@@ -13,22 +12,14 @@ const PATIENCE = 10 * SECOND;
 
 /** Null where another scheduler has the store, and so runs what is due. A passing owner is waited for. */
 async function takeUnlessScheduled(paths: Paths): Promise<Owner | null> {
-  for (const giveUpAt = performance.now() + PATIENCE; ;) {
-    const owner = Owner.take(paths, 'run-due');
-    if (owner) return owner;
-    const address = socketAddress(paths, currentPlatform.sockets);
-    const other =
-      address === null ? null : await (await import('../api/connection.js')).Connection.open(address);
-    other?.close();
-    const isLate = performance.now() > giveUpAt;
-    if (other && (other.role !== 'run-due' || isLate)) return null;
-    if (isLate)
-      throw new LullError(
-        'failed',
-        `another Lull process holds the store in ${paths.home} and does not answer`,
-      );
-    await delay(other ? 100 : 20);
-  }
+  const found = await reachOrTake(paths, currentPlatform.sockets, {
+    take: () => Owner.take(paths, 'run-due'),
+    accepts: ({ role }, isLate) => role !== 'run-due' || isLate,
+    patienceMs: PATIENCE,
+  });
+  if (found instanceof Owner) return found;
+  found.close();
+  return null;
 }
 
 /** Whether it is worth loading the scheduler. After a change of zone or clock, the stored deadlines cannot tell. */
@@ -44,7 +35,7 @@ function hasWork({ clock, store, warnings }: Owner): boolean {
   );
 }
 
-/** Runs what is due and what follows from it, and re-arms the OS. Gives the number of runs, or null if not its turn. */
+/** Runs what is due and what follows from it, and re-arms the OS. Gives the number of runs, or null if another scheduler is running. */
 export async function runDue(paths: Paths, onWarning: (warning: string) => void): Promise<number | null> {
   // Jobs would freeze within seconds. The entry fires again once the machine is wide awake.
   if (await (await currentPlatform.sleep()).isDozing?.()) return 0;

@@ -11,7 +11,7 @@ const ZONE_LINK = '/etc/localtime';
 
 /**
  * Timers miss what happens to the wall clock: a sleep, a clock that is set, a new zone. Events tell of most; a
- * heartbeat, which looks at no job, catches the rest. Where the kernel tells of all three, the beat slows down for as
+ * heartbeat, which reads no job, catches the rest. Where the kernel tells of all three, the beat slows down for as
  * long as it finds nothing that went untold. Returns a function that stops it.
  */
 export async function watchTime({
@@ -54,8 +54,8 @@ export async function watchTime({
   const resumeUnlessDozing = async (since?: number) =>
     (await sleep.isDozing?.()) ? suspend() : resume(since);
 
-  /** Says whether the clock or the zone has jumped since the last look. */
-  function look(): boolean {
+  /** Says whether the clock or the zone has jumped since the last check. */
+  function checkClock(): boolean {
     const [before, zone] = [lastLook, clock.zone()];
     lastLook = readClocks();
     const passed = lastLook.monotonic - before.monotonic;
@@ -74,7 +74,7 @@ export async function watchTime({
   }
 
   function beat(): void {
-    if (look()) isTold = false;
+    if (checkClock()) isTold = false;
     // Still beating long after "going to sleep": the sleep was called off, or its end was not announced.
     else if (beatsAsleep !== null && ++beatsAsleep >= 2) void resumeUnlessDozing();
     beatIn(isTold && beatsAsleep === null ? Math.min(BEAT.slowest, 2 * pause) : BEAT.quickest);
@@ -85,9 +85,9 @@ export async function watchTime({
     else if (clock.monotonic() - resumedAt >= ECHO) suspend();
   });
 
-  const stopHearing = role === 'run-due' ? undefined : sleep.watchClock?.(look);
+  const stopHearing = role === 'run-due' ? undefined : sleep.watchClock?.(checkClock);
   const zoneWatch = new DiskWatch({});
-  zoneWatch.listen(look);
+  zoneWatch.listen(checkClock);
   let isTold = stopHearing !== undefined && zoneWatch.follow(ZONE_LINK);
   beatIn(pause);
   return () => {

@@ -2,7 +2,7 @@ import type { Problem } from '../base/errors.js';
 import { millis } from '../base/units.js';
 import { KINDS, WORK_KINDS } from '../catalog/work/index.js';
 import { isQuestion } from '../catalog/work/remind.js';
-import { describeCycle, sortParentsFirst } from '../engine/life/graph.js';
+import { describeCycle, sortParentsFirst } from '../engine/life/order.js';
 import { HOOK_NAMES, type JobSpec, type StepSpec, type WorkSpec } from '../engine/spec.js';
 import { MAX_STEPS } from './schema.js';
 import { timingProblems } from './timing-rules.js';

@@ -158,6 +158,10 @@ const JOB_KEYS = {
   hooks,
   ...makersOf<Policies>(Object.entries(POLICY_KEYS)),
   tags: () => commaList(label).transform(unique).optional(),
+  finished: () =>
+    keyword(['succeeded', 'failed', 'cancelled'])
+      .optional()
+      .describe('Adds the job as one that has ended, as an export does'),
 };
 
 type JobSchema = z.ZodType<JobSpec & { when?: string }>;

@@ -4,7 +4,7 @@ import { MINUTE, describeTime } from '../base/units.js';
 import { foldKey } from '../catalog/fields.js';
 import { boundsOf } from '../engine/life/calendar.js';
 import type { Job } from '../engine/life/job.js';
-import { firstSlot } from '../engine/life/timing.js';
+import { firstOccurrence } from '../engine/life/timing.js';
 import { type JobSpec, recurs } from '../engine/spec.js';
 import { warningsOfBackup } from './backup-warnings.js';
 
@@ -99,7 +99,7 @@ export function warningsOfSpec(spec: JobSpec, emptyFolders: string[]): Problem[]
 /** Warnings about the times of a job that has just been stored. */
 export function warningsOfTime({ spec }: Pick<Job, 'spec'>, now: number, zone: string): Problem[] {
   if (!(spec.at ?? spec.until ?? spec.calendar) || spec.after) return [];
-  const first = firstSlot(spec, now, zone);
+  const first = firstOccurrence(spec, now, zone);
   if (boundsOf(spec, zone)[1] < now)
     return [{ path: ['until'], message: 'has passed, so the job will not run' }];
   if (first === null && !spec.on)

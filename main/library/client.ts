@@ -6,7 +6,7 @@ import type { Api, JobRef, Selection } from '../contract/methods.js';
 import type { JobDetail, JobView, RunView } from '../contract/views.js';
 import type { IfExists } from '../engine/edit/if-exists.js';
 import type { JobFilter } from '../engine/life/job.js';
-import type { Page } from '../engine/ports.js';
+import type { Page } from '../engine/tables.js';
 import { openSession } from '../host/borrow.js';
 import { resolvePaths } from '../host/home.js';
 import type { JobInput } from './job-input.js';

@@ -11,7 +11,6 @@ import { presenter } from '../contract/present.js';
 import type { Settings } from '../contract/settings.js';
 import type { Role } from '../contract/views.js';
 import type { Engine, EngineEvent } from '../engine/engine.js';
-import { askingJobs } from '../engine/run/settle.js';
 import type { SqliteStore } from '../store/store.js';
 import { LongRuns } from './long-runs.js';
 import {
@@ -82,7 +81,7 @@ export class Announcer {
     this.unlisten = parts.engine.listen((event) => this.hear(event));
     for (const [index, warning] of parts.warnings.entries()) this.warn(`warning-${index}`, warning);
     // An earlier process has taken the buttons of these with it.
-    const open = parts.role === 'run-due' ? [] : askingJobs(parts.engine.store).map(noticeOfReminder);
+    const open = parts.role === 'run-due' ? [] : parts.engine.store.jobs.asking().map(noticeOfReminder);
     for (const notice of open) if (!this.reasonToWithhold(notice)) this.show(notice);
   }
 
@@ -114,7 +113,7 @@ export class Announcer {
 
   private dismissAnswered(): void {
     for (const [id, key] of this.asking) {
-      if (this.parts.engine.store.jobs.get(id)?.question) continue;
+      if (this.parts.engine.store.jobs.get(id)?.state.is === 'asking') continue;
       this.asking.delete(id);
       this.backend.dismiss(key);
     }

@@ -3,8 +3,8 @@ import { traitsOf } from '../catalog/work/index.js';
 import type { Notice } from '../contract/notices.js';
 import type { EngineEvent } from '../engine/engine.js';
 import type { Job } from '../engine/life/job.js';
-import { slotAfter, upcoming } from '../engine/life/timing.js';
-import type { NewsItem } from '../engine/ports.js';
+import type { NewsItem } from '../engine/life/run.js';
+import { occurrenceAfter, upcoming } from '../engine/life/timing.js';
 import { isByCalendar, periodOf } from '../engine/spec.js';
 import type { Effect } from '../engine/turn.js';
 import { sinceMidnight } from '../time/times.js';
@@ -19,7 +19,7 @@ export const keyOf = (jobId: number): string => `job-${jobId}`;
 
 function recursWithinTheHour(job: Job, now: number): boolean {
   if (!isByCalendar(job.spec)) return (periodOf(job.spec) ?? HOUR) < HOUR;
-  const times = upcoming(job, slotAfter(job, now - HOUR, 'UTC'), 3, 'UTC');
+  const times = upcoming(job, occurrenceAfter(job, now - HOUR, 'UTC'), 3, 'UTC');
   return times.some((time, index) => (times[index + 1] ?? Infinity) - time < HOUR);
 }
 
@@ -45,13 +45,13 @@ function newsWords(
   return { title: name, body, url: news[0]?.url ?? undefined, image: news[0]?.image };
 }
 
-export function noticeOfReminder({ id, runId, spec: { name, remind } }: Job): Notice {
+export function noticeOfReminder({ id, lastRunId, spec: { name, remind } }: Job): Notice {
   const { text = '', url, reply, choices = [] } = remind ?? {};
   const answers = choices.map((choice) => `answer:${choice}` as const);
   return {
     key: keyOf(id),
     jobId: id,
-    runId,
+    runId: lastRunId,
     category: 'reminder',
     title: text,
     body: name,
@@ -120,7 +120,7 @@ export function noticeOfOverdue(job: Job, reason: string, now: number): Notice {
       ? 'It has never succeeded'
       : `It last succeeded ${describeTime(job.lastSuccessAt, now)}`;
   const failure =
-    job.last?.result === 'failed' && job.state !== 'failed'
+    job.last?.result === 'failed' && job.state.is !== 'failed'
       ? `Its last run failed: ${job.last.message ?? 'no reason given'}`
       : undefined;
   const body = [last, failure, reason].filter(Boolean).join('. ');

@@ -67,7 +67,9 @@ export interface Found {
 }
 
 export interface Backend {
-  /** Its entry holds no times: it always watches, and `lookFile` alone has the deadline. */
+  /** All of the user's jobs in it, in its own format, where they are not simply files. */
+  readJobs?(): Promise<Buffer | string>;
+  /** Its entry holds no times: it always watches, and `precheckFile` alone has the deadline. */
   isTimeless?: boolean;
   /** Whether the entry can be made to fire at this. */
   hears?: (cue: Cue) => boolean;
@@ -116,7 +118,7 @@ export const loginFile = (
 export const absent = (detail: string): Found => ({ installed: false, at: null, detail });
 
 /** A shell script that succeeds if `run-due` would find nothing to do. Where it is missing or fails, Lull starts. */
-export const lookFile = (home: string): string => path.join(home, 'nothing-due.sh');
+export const precheckFile = (home: string): string => path.join(home, 'nothing-due.sh');
 
 export const runDueArguments = (home: string): string[] => ['run-due', '--home', home];
 

@@ -1,4 +1,4 @@
-import type { BackendName, LoginItem } from './entries.js';
+import type { Backend, BackendName, LoginItem } from './entries.js';
 import type { Environment } from './environment.js';
 import type { Keyring } from './keyring.js';
 import type { SystemProbes } from './probes.js';
@@ -52,6 +52,7 @@ export interface Platform {
   watchesTrees?: boolean;
   /** The schedulers that can wake Lull, best first. */
   schedulers: BackendName[];
+  scheduler(name: BackendName): Promise<Backend>;
   sockets: Sockets;
   /** `stays` is false in a process that only passes, and so cannot watch anything for long. */
   signals(desktop: DesktopSignals | undefined, stays: boolean): Promise<PlatformSignals>;

@@ -58,15 +58,15 @@ function hostProbe(target: string): Probe {
 
 /** What all programs but Lull itself have used of the processor in a second, in percent. */
 async function processorUse(): Promise<number> {
-  const look = () => {
+  const sample = () => {
     const times = os.cpus().map((core) => core.times);
     const { user, system } = process.cpuUsage();
     const total = times.flatMap((core) => Object.values(core)).reduce((sum, ms) => sum + ms, 0);
     return { total, free: times.reduce((sum, { idle }) => sum + idle, (user + system) / 1000) };
   };
-  const before = look();
+  const before = sample();
   await delay(SECOND);
-  const after = look();
+  const after = sample();
   if (after.total === before.total) throw new Error('this system counts no processor time');
   return Math.max(0, Math.round(100 - (100 * (after.free - before.free)) / (after.total - before.total)));
 }

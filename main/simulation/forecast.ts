@@ -1,8 +1,10 @@
 import { SECOND } from '../base/units.js';
 import type { Engine } from '../engine/engine.js';
-import type { Job, Run } from '../engine/life/job.js';
+import type { Job } from '../engine/life/job.js';
+import type { Run } from '../engine/life/run.js';
+import { place } from '../engine/life/save.js';
+import { withoutAttempt } from '../engine/life/state.js';
 import type { EngineSettings } from '../engine/ports.js';
-import { place } from '../engine/turn.js';
 import { Machine } from './machine.js';
 
 const MAX_JOBS = 300;
@@ -25,12 +27,12 @@ export async function forecast(engine: Engine, settings: EngineSettings, until: 
     settings,
     work: (task) => ({ takesMs: task.hook ? 0 : Math.ceil(lengths.get(task.jobId) ?? SECOND) }),
   });
-  const underWay = jobs.filter((job) => job.state === 'running');
+  const underWay = jobs.filter((job) => job.state.is === 'running');
   try {
     await machine.change((turn) => {
       turn.store.setMeta('hold', store.getMeta('hold') ?? null);
       for (const stored of jobs) {
-        const job: Job = { ...stored, state: stored.state === 'running' ? 'enqueued' : stored.state };
+        const job: Job = { ...stored, state: withoutAttempt(stored.state) };
         turn.store.jobs.insert(job, place(job, now));
         turn.store.edges.setParents(job.id, store.edges.parents(job.id));
       }

@@ -3,8 +3,9 @@ import { MINUTE, formatDuration, millis } from '../base/units.js';
 import { keepsAwake, nextAlarm } from '../engine/dispatch/alarm.js';
 import { enqueue } from '../engine/edit/add.js';
 import { answer } from '../engine/edit/answer.js';
-import { runNow, setPaused } from '../engine/edit/manage.js';
-import type { Run } from '../engine/life/job.js';
+import { setPaused } from '../engine/edit/pause.js';
+import { runNow } from '../engine/edit/run.js';
+import type { Run } from '../engine/life/run.js';
 import type { JobSpec } from '../engine/spec.js';
 import { Machine } from './machine.js';
 import type { Scenario, ScenarioEvent } from './scenario.js';
@@ -51,7 +52,8 @@ async function play(machine: Machine, event: Step, later: Step[]): Promise<void>
     const text = typeof event.data === 'string' ? event.data : undefined;
     await machine.changeNamed(
       event.reply,
-      (turn, job) => job.question && answer(turn, job, text ?? job.spec.remind?.choices?.[0] ?? 'yes'),
+      (turn, job) =>
+        job.state.is === 'asking' && answer(turn, job, text ?? job.spec.remind?.choices?.[0] ?? 'yes'),
     );
   }
   if (event.emit) await machine.emit(event.emit, event.data);

@@ -1,22 +1,25 @@
-import type { Json } from '../base/data.js';
 import { millis } from '../base/units.js';
 import { type TriggerKind, definitionOfTrigger, kindOfTrigger } from '../catalog/triggers/index.js';
 import type { Job, JobFilter } from '../engine/life/job.js';
-import type { JobTable, Page, Place } from '../engine/ports.js';
+import { publicState } from '../engine/life/state.js';
 import { type JobSpec, keptRuns } from '../engine/spec.js';
+import type { JobData, JobTable, Page, Place } from '../engine/tables.js';
 import type { Database, Value } from './database.js';
+import { JOB_DATA_TABLES } from './job-data.js';
 import { WAKES, recordOf, selectJobs } from './job-rows.js';
+import type { Repeating } from './repeating.js';
 
 const SPEC_COLUMNS = ['name', 'folded', 'skips_missed', 'keep_ms', 'spec'];
 const STATE_COLUMNS = [
-  ...['state', 'paused', 'failed_at', 'result_at', 'due_at', 'gate', 'rank'],
+  ...['state', 'asking', 'paused', 'failed_at', 'result_at', 'due_at', 'gate', 'rank'],
   ...['wake_at', 'opens_at', 'window_needs', 'overdue_at', 'record'],
 ];
 const ALL_COLUMNS = ['id', ...SPEC_COLUMNS, ...STATE_COLUMNS];
 const assign = (columns: string[]) =>
   `UPDATE jobs SET ${columns.map((name) => `${name} = ?`).join(', ')} WHERE id = ?`;
 const INSERT = `INSERT INTO jobs (${ALL_COLUMNS.join(', ')}) VALUES (${ALL_COLUMNS.map(() => '?').join(', ')})`;
-const [UPDATE_SPEC, UPDATE_STATE] = [assign(SPEC_COLUMNS), assign(STATE_COLUMNS)];
+const UPDATE_SPEC = assign(SPEC_COLUMNS);
+const UPDATE_STATE = assign(STATE_COLUMNS);
 
 const ORDERS = {
   added: 'id',
@@ -35,9 +38,10 @@ function specValues(spec: JobSpec): Value[] {
 }
 
 function stateValues(job: Job, place: Place): Value[] {
-  const failedAt = job.last?.result === 'failed' && !job.last.spread && !job.isTrial ? job.last.at : null;
+  const failedAt = job.last?.result === 'failed' && !job.last.inherited && !job.isTrial ? job.last.at : null;
   return [
-    job.state,
+    publicState(job.state),
+    job.state.is === 'asking' ? 1 : 0,
     job.paused ? 1 : 0,
     failedAt,
     job.last?.at ?? null,
@@ -78,7 +82,10 @@ function where({ ids, names, tags, states, paused, failing, search }: JobFilter)
 }
 
 export class Jobs implements JobTable {
-  constructor(private readonly db: Database) {}
+  constructor(
+    private readonly db: Database,
+    private readonly repeating: Repeating,
+  ) {}
 
   get(id: number): Job | undefined {
     return selectJobs(this.db, 'WHERE id = ?', id)[0];
@@ -106,6 +113,7 @@ export class Jobs implements JobTable {
   insert(job: Job, place: Place): void {
     job.id = this.db.run(INSERT, job.id || null, ...specValues(job.spec), ...stateValues(job, place));
     this.index(job);
+    this.repeating.recheck(job.id);
   }
 
   update(job: Job, place: Place): void {
@@ -116,13 +124,15 @@ export class Jobs implements JobTable {
     this.db.run(UPDATE_SPEC, ...specValues(job.spec), job.id);
     for (const table of ['tags', 'triggers']) this.db.run(`DELETE FROM ${table} WHERE job = ?`, job.id);
     this.index(job);
+    this.repeating.recheck(job.id);
   }
 
   remove(id: number): void {
-    for (const table of ['tags', 'triggers', 'memories'])
+    for (const table of ['tags', 'triggers', ...JOB_DATA_TABLES])
       this.db.run(`DELETE FROM ${table} WHERE job = ?`, id);
     this.db.run('DELETE FROM edges WHERE child = ? OR parent = ?', id, id);
     this.db.run('DELETE FROM jobs WHERE id = ?', id);
+    this.repeating.drop(id);
   }
 
   triggeredBy(kind: TriggerKind, key?: string): Job[] {
@@ -149,30 +159,22 @@ export class Jobs implements JobTable {
     );
   }
 
-  recall(id: number, step: string): Json | undefined {
-    const [text] = this.db.column<string>('SELECT value FROM memories WHERE job = ? AND step = ?', id, step);
-    return text === undefined ? undefined : (JSON.parse(text) as Json);
+  asking(): Job[] {
+    return selectJobs(this.db, 'INDEXED BY jobs_asking WHERE asking ORDER BY id');
   }
 
-  remember(id: number, step: string, memory: Json): void {
-    this.db.run('INSERT OR REPLACE INTO memories VALUES (?, ?, ?)', id, step, JSON.stringify(memory));
+  dataOf(id: number): JobData {
+    const rowsOf = (table: string) =>
+      this.db
+        .all<Record<string, Value>>(`SELECT * FROM ${table} WHERE job = ?`, id)
+        .map((row) => Object.values(row));
+    return Object.fromEntries(JOB_DATA_TABLES.map((table) => [table, rowsOf(table)]));
   }
 
-  forget(id: number, prefix: string): void {
-    this.db.run(
-      'DELETE FROM memories WHERE job = ? AND step >= ? AND step < ?',
-      id,
-      prefix,
-      `${prefix}\u{10ffff}`,
-    );
-  }
-
-  memories(id: number): [string, Json][] {
-    const rows = this.db.all<{ step: string; value: string }>(
-      'SELECT step, value FROM memories WHERE job = ?',
-      id,
-    );
-    return rows.map(({ step, value }) => [step, JSON.parse(value) as Json]);
+  restoreData(data: JobData): void {
+    for (const table of JOB_DATA_TABLES)
+      for (const row of data[table] ?? [])
+        this.db.run(`INSERT OR REPLACE INTO ${table} VALUES (${row.map(() => '?').join(', ')})`, ...row);
   }
 
   private index({ id, spec }: Job): void {

@@ -1,11 +1,12 @@
 import { LullError } from '../base/errors.js';
 import type { Database } from './database.js';
+import { toFormat2 } from './format-2.js';
 
 /**
  * Entry n turns format n into format n + 1. A released entry is never edited. The JSON in `spec` and `record`
  * belongs to the format too: a new optional field needs no migration, any other change does.
  */
-const MIGRATIONS = [
+const MIGRATIONS: (string | ((db: Database) => void))[] = [
   `CREATE TABLE jobs (
      id INTEGER PRIMARY KEY AUTOINCREMENT,
      name TEXT NOT NULL, folded TEXT NOT NULL, skips_missed INTEGER NOT NULL, keep_ms INTEGER,
@@ -51,6 +52,7 @@ const MIGRATIONS = [
    CREATE TABLE marks (at INTEGER NOT NULL, conditions TEXT NOT NULL);
    CREATE TABLE notices (id INTEGER PRIMARY KEY AUTOINCREMENT, record TEXT NOT NULL);
    CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;`,
+  toFormat2,
 ];
 
 export const FORMAT = MIGRATIONS.length;
@@ -71,7 +73,10 @@ export function migrate(db: Database): void {
   refuseNewer(format);
   if (format === FORMAT) return;
   db.transaction(() => {
-    for (const migration of MIGRATIONS.slice(format)) db.exec(migration);
+    for (const migration of MIGRATIONS.slice(format)) {
+      if (typeof migration === 'string') db.exec(migration);
+      else migration(db);
+    }
     db.exec(`PRAGMA user_version = ${FORMAT}`);
   });
   // The format must be in the file's own header, where an older Lull looks before it opens anything.

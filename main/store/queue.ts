@@ -1,5 +1,5 @@
 import type { Job } from '../engine/life/job.js';
-import type { QueueIndex } from '../engine/ports.js';
+import type { QueueIndex } from '../engine/tables.js';
 import type { Database } from './database.js';
 import { WAKES, selectJobs } from './job-rows.js';
 

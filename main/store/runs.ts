@@ -1,5 +1,5 @@
-import type { Run } from '../engine/life/job.js';
-import type { RunTable } from '../engine/ports.js';
+import type { Run } from '../engine/life/run.js';
+import type { RunTable } from '../engine/tables.js';
 import type { Database, Value } from './database.js';
 
 const recordOf = (run: Run): string => JSON.stringify({ ...run, id: undefined });

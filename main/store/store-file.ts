@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import { LullError, messageOf } from '../base/errors.js';
 import { DAY, HOUR, MINUTE } from '../base/units.js';
 import { Database } from './database.js';
-import { formatOf, refuseNewer } from './migrations.js';
+import { JOB_DATA_TABLES } from './job-data.js';
+import { FORMAT, formatOf, refuseNewer } from './migrations.js';
 import { SqliteStore } from './store.js';
 
 /* The store on disk: opening it safely, backing it up, and falling back on the backup when it is damaged. */
@@ -12,7 +13,7 @@ const SQLITE_MAGIC = 'SQLite format 3\0';
 const SMALL = 1024 * 1024;
 
 export const isDamage = (message: string): boolean =>
-  /malformed|not a database|corrupt|no such table: (jobs|runs|memories|meta)\b/i.test(message);
+  /malformed|not a database|corrupt|no such table: (jobs|runs|memories|work_state|meta)\b/i.test(message);
 
 const statOf = (path: string) => fs.statSync(path, { throwIfNoEntry: false });
 
@@ -23,12 +24,13 @@ export const damagedName = (path: string): string =>
  * Fails as "malformed" if the file's structure is damaged, or the JSON in a row, which SQLite's own check does not
  * look at. It prepares no statement, so the connection can still be closed for good and the file be moved.
  */
-const CHECK_WHOLE = `
+const checkWhole = (format: number): string => `
   SELECT json('?' || quick_check) FROM pragma_quick_check WHERE quick_check != 'ok';
   SELECT json(spec), json(record) FROM jobs WHERE NOT json_valid(spec) OR NOT json_valid(record);
   SELECT json(record) FROM runs WHERE NOT json_valid(record);
-  SELECT json(value) FROM memories WHERE NOT json_valid(value);
-  SELECT json(value) FROM meta WHERE NOT json_valid(value);`;
+  ${['meta', ...(format < 2 ? ['memories'] : JOB_DATA_TABLES)]
+    .map((table) => `SELECT json(value) FROM ${table} WHERE NOT json_valid(value);`)
+    .join('')}`;
 
 /**
  * A process keeps one connection to a store, however often it takes and gives back ownership. The binding cannot
@@ -164,7 +166,7 @@ export class StoreFile {
     const reused = earlier?.file === identityOf(stat) ? earlier.db : undefined;
     if (size === 0 && stat && fs.existsSync(this.backupPath)) throw new Error('corrupt: it is empty');
     if (!stat) fs.writeFileSync(this.path, '', { mode: 0o600 });
-    const hasTables = size > 0 && (reused !== undefined || formatInHeader(this.path) > 0);
+    const format = size === 0 ? 0 : reused ? FORMAT : formatInHeader(this.path);
     const sealed =
       size > SMALL && fs.existsSync(this.sealPath) && fs.readFileSync(this.sealPath, 'utf8') === this.seal();
     const db = reused ?? new Database(this.path);
@@ -174,7 +176,8 @@ export class StoreFile {
       );
       if (this.fullSync) db.exec('PRAGMA fullfsync = ON');
       if (reused) refuseNewer(formatOf(db));
-      if (hasTables && !sealed) db.exec(CHECK_WHOLE);
+      // After a crash just behind a migration, the header still names the format before it.
+      if (format > 0 && !sealed) db.exec(checkWhole(format < FORMAT ? formatOf(db) : format));
       const store = new SqliteStore(db);
       connections.set(this.path, { db, file: identityOf(statOf(this.path)) });
       return store;

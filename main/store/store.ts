@@ -1,12 +1,26 @@
 import { DAY } from '../base/units.js';
 import type { NoticeRecord } from '../contract/notices.js';
-import type { Condition, Meta, Store } from '../engine/ports.js';
+import type {
+  Condition,
+  CookieTable,
+  ListingTable,
+  MessageTable,
+  Meta,
+  PingTable,
+  StagedTable,
+  Store,
+  WorkStateTable,
+} from '../engine/tables.js';
 import { Database } from './database.js';
 import { Edges } from './edges.js';
+import { cookieTable, listingTable, messageTable, workStateTable } from './job-data.js';
 import { Jobs } from './jobs.js';
 import { migrate } from './migrations.js';
+import { pingTable } from './pings.js';
 import { Queue } from './queue.js';
+import { Repeating } from './repeating.js';
 import { Runs } from './runs.js';
+import { stagedTable } from './staged.js';
 
 const MARKS_KEPT = 8 * DAY;
 const NOTICES_KEPT = 500;
@@ -16,16 +30,32 @@ export class SqliteStore implements Store {
   readonly queue: Queue;
   readonly edges: Edges;
   readonly runs: Runs;
+  readonly workState: WorkStateTable;
+  readonly cookies: CookieTable;
+  readonly messages: MessageTable;
+  readonly listings: ListingTable;
+  readonly staged: StagedTable;
+  readonly pings: PingTable;
   /** There is one owner, so what it read stays true until it writes. */
   private readonly meta = new Map<keyof Meta, unknown>();
 
   constructor(readonly db: Database) {
     migrate(db);
-    this.jobs = new Jobs(db);
+    const repeating = new Repeating(db);
+    this.jobs = new Jobs(db, repeating);
     this.queue = new Queue(db);
-    this.edges = new Edges(db);
+    this.edges = new Edges(db, repeating);
     this.runs = new Runs(db);
-    db.onRollback = () => this.meta.clear();
+    this.workState = workStateTable(db);
+    this.cookies = cookieTable(db);
+    this.messages = messageTable(db);
+    this.listings = listingTable(db);
+    this.staged = stagedTable(db);
+    this.pings = pingTable(db);
+    db.onRollback = () => {
+      this.meta.clear();
+      repeating.clear();
+    };
   }
 
   static inMemory(): SqliteStore {

@@ -3,22 +3,22 @@ import { pluggedDisks } from '../platform/plugged-disks.js';
 import type { SystemProbes } from '../platform/probes.js';
 import type { TriggerSource } from './source.js';
 
-/** Fires with `{paths}` for the disks that have been mounted since the last look. */
+/** Fires with `{paths}` for the disks that have been mounted since the last scan. */
 export const watchDisks: TriggerSource<'disk'> = (_disk, { parts, fire }) => {
   let known: string[] | undefined;
   let cancel: (() => void) | undefined;
   let isStopped = false;
-  async function look(system: SystemProbes): Promise<void> {
+  async function scan(system: SystemProbes): Promise<void> {
     cancel?.();
     // Before the table is read, so that no change falls in between.
-    const again = () => void (line = line.then(() => (isStopped ? undefined : look(system))));
+    const again = () => void (line = line.then(() => (isStopped ? undefined : scan(system))));
     cancel = system.watchMounts?.(again) ?? parts.clock.after(MINUTE, again);
     const places = (await pluggedDisks(system).catch(() => undefined))?.map(({ place }) => place) ?? known;
     const paths = places?.filter((place) => known && !known.includes(place)) ?? [];
     known = places;
     if (paths.length && !isStopped) void fire({ paths });
   }
-  let line = parts.platform.probes().then(look);
+  let line = parts.platform.probes().then(scan);
   return {
     async stop() {
       isStopped = true;

@@ -2,23 +2,23 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Json } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
-import { SECOND, MINUTE, millis } from '../base/units.js';
+import { MINUTE, SECOND, millis } from '../base/units.js';
 import type { FilesTrigger } from '../catalog/triggers/files.js';
 import { FolderWatches } from '../platform/folder-watches.js';
 import { deadShareAt } from '../platform/shares.js';
 import { debounce } from './debounce.js';
-import { type FilePattern, patternOf, nearestExisting, isUnder } from './file-patterns.js';
-import { Scan, statOf, type ScanScope } from './file-scan.js';
+import { type FilePattern, isUnder, nearestExisting, patternOf } from './file-patterns.js';
+import { Scan, type ScanScope, statOf } from './file-scan.js';
 import type { SourceContext, TriggerSource } from './source.js';
 
 const DEFAULT_QUIET = 10 * SECOND;
 const DEFAULT_LONGEST = 120 * SECOND;
-/** How often to look where no event will tell: for a disk that is away, or past the limit on watches. */
-const LOOK_AGAIN = MINUTE;
-/** The kernel drops events past 16,384 without a word, so after this many everything is looked at. */
+/** How often to scan where no event will tell: for a disk that is away, or past the limit on watches. */
+const RECHECK_AFTER = MINUTE;
+/** The kernel drops events past 16,384 without a word, so after this many everything is scanned. */
 const FLOOD = 8000;
 
-/** Follows one glob. Events only say where to look; what has changed is what differs from the stored listings. */
+/** Follows one glob. Events only say where to scan; what has changed is what differs from the stored listings. */
 class Follower {
   private readonly watches = new FolderWatches((folder, entry) => this.hear(folder, entry));
   /** Unknown until the first scan: working it out touches the disk. */
@@ -43,7 +43,7 @@ class Follower {
     );
   }
 
-  lookEverywhere(): void {
+  scanEverywhere(): void {
     this.dirty = 'all';
   }
 
@@ -135,7 +135,7 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
   // Lull's own files change with every run, which would trigger the next.
   const isIgnored = (file: string) =>
     excluded().some((pattern) => pattern.matches(file)) || isUnder(file, parts.paths.home);
-  const burst = debounce(parts.clock, quietMs, longestMs, () => void lookInTurn(false));
+  const burst = debounce(parts.clock, quietMs, longestMs, () => void queueScan(false));
   const followers = files
     .filter((glob) => !glob.startsWith('!'))
     .map((glob) => new Follower(glob, context, isIgnored, () => burst.changed()));
@@ -146,13 +146,13 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
   let caughtUp = (): void => undefined;
 
   /** With `waitsForQuiet`, no event has told of the changes, and they may still be going on. */
-  async function look(waitsForQuiet: boolean): Promise<void> {
+  async function scan(waitsForQuiet: boolean): Promise<void> {
     const [scan, notes] = [new Scan(), new Map<string, Json>()];
     for (const follower of followers)
       for (const [name, note] of await follower.scan(scan)) notes.set(name, note);
     if (isStopped) return;
     if (waitsForQuiet && Math.abs(Date.now() - scan.newest) < quietMs) {
-      for (const follower of followers) follower.lookEverywhere();
+      for (const follower of followers) follower.scanEverywhere();
       return burst.changed();
     }
     const input = { paths: [...scan.paths], ...(scan.truncated && { truncated: true }) };
@@ -160,9 +160,9 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
     caughtUp();
   }
 
-  function lookInTurn(waitsForQuiet: boolean): Promise<void> {
+  function queueScan(waitsForQuiet: boolean): Promise<void> {
     return (line = line
-      .then(async () => (isStopped ? undefined : look(waitsForQuiet)))
+      .then(async () => (isStopped ? undefined : scan(waitsForQuiet)))
       .then(
         () => undefined,
         (error: unknown) => `Changes to ${files.join(', ')} may go unnoticed: ${messageOf(error)}`,
@@ -176,14 +176,14 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
         withdraw = fault ? parts.warn(fault) : undefined;
         const blind = followers.filter((follower) => failure ?? follower.fault ?? follower.isAway);
         if (!blind.length) return;
-        cancelTimer = parts.clock.after(LOOK_AGAIN, () => {
-          for (const follower of blind) follower.lookEverywhere();
-          void lookInTurn(true);
+        cancelTimer = parts.clock.after(RECHECK_AFTER, () => {
+          for (const follower of blind) follower.scanEverywhere();
+          void queueScan(true);
         });
       }));
   }
 
-  void lookInTurn(true);
+  void queueScan(true);
   return {
     caughtUp: new Promise((resolve) => (caughtUp = resolve)),
     // What was seen and not yet fired for is found again at the next start.

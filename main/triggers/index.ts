@@ -4,15 +4,14 @@ import type { LullError } from '../base/errors.js';
 import { entriesOf } from '../catalog/definition.js';
 import { type Trigger, type TriggerKind, type TriggerOf, kindOfTrigger } from '../catalog/triggers/index.js';
 import { isListening, signalsOfTriggers } from '../engine/dispatch/observe.js';
-import { trigger } from '../engine/edit/manage.js';
+import { trigger } from '../engine/edit/trigger.js';
 import type { Engine } from '../engine/engine.js';
 import { refusalOf } from '../engine/life/inbox.js';
-import { type Job, shelfNamed } from '../engine/life/job.js';
+import type { Job } from '../engine/life/job.js';
 import type { Turn } from '../engine/turn.js';
 import type { Source, SourceContext, SourceParts, TriggerSource } from './source.js';
 
 const STORE_RETRY_MS = 5000;
-const NOTES = shelfNamed('trigger ');
 
 /** Sources load when the first job needs them. */
 const SOURCES: { [K in TriggerKind]?: () => Promise<TriggerSource<TriggerOf<K>>> } = {
@@ -100,22 +99,13 @@ export class Triggers {
   ): SourceContext {
     const { engine, parts } = this;
     const each = typeof spec === 'object' && 'each' in spec && spec.each;
-    // Notes from before a pause or an edit say nothing about what is new.
-    const areCurrent = () => engine.store.jobs.recall(id, NOTES) === listensSince;
-    const nameOf = (note: string) => `${NOTES}${index} ${note}\n\n`;
+    // Listings from before a pause or an edit say nothing about what is new.
+    const listener = { job: id, trigger: index, since: listensSince };
 
     function store(turn: Turn, input: Json | undefined, notes?: Map<string, Json>): LullError | undefined {
-      const { jobs } = turn.store;
-      const job = jobs.get(id);
+      const job = turn.store.jobs.get(id);
       if (!job) return undefined;
-      if (notes && (job.listensSince ?? 0) === listensSince) {
-        if (!areCurrent()) jobs.forget(id, NOTES);
-        jobs.remember(id, NOTES, listensSince);
-        for (const [name, note] of notes) {
-          if (note === null) jobs.forget(id, nameOf(name));
-          else jobs.remember(id, nameOf(name), note);
-        }
-      }
+      if (notes && (job.listensSince ?? 0) === listensSince) turn.store.listings.set(listener, notes);
       if (input === undefined) return undefined;
       const refusal = each ? refusalOf(job, input) : undefined;
       if (!refusal) trigger(turn, job, input, each);
@@ -134,7 +124,7 @@ export class Triggers {
         if (this.watched.has(id)) await delay(STORE_RETRY_MS, undefined, { ref: false });
       } while (this.watched.has(id));
     };
-    const recall = (name: string) => (areCurrent() ? engine.store.jobs.recall(id, nameOf(name)) : undefined);
+    const recall = (name: string) => engine.store.listings.get(listener, name);
     return { parts, since: Math.max(createdAt, listensSince, last?.at ?? 0), recall, fire };
   }
 }

@@ -1,17 +1,18 @@
+import type { Paths } from '../base/paths.js';
 import { describeTime } from '../base/units.js';
 import type { Finding, OsStatus } from '../contract/views.js';
 import type { BackendName } from '../platform/entries.js';
-import { SCHEDULERS } from '../platform/schedulers.js';
+import type { Platform } from '../platform/platform.js';
 import { isPresent } from './launcher.js';
 import { readRecord } from './record.js';
 
 /* Holds what the OS says of Lull's entries against what Lull has told it. */
 
-export function checkWake(
-  home: string,
+export async function checkWake(
+  site: { paths: Paths; platform: Pick<Platform, 'scheduler'> },
   { installed, backend, nextWakeAt, detail }: OsStatus['wake'],
-): Finding {
-  const recorded = readRecord(home).wake;
+): Promise<Finding> {
+  const recorded = readRecord(site.paths.home).wake;
   const fault = (what: string, fix = 'Run "lull os install" again.'): Finding => ({
     status: 'fault',
     detail: what,
@@ -27,7 +28,7 @@ export function checkWake(
   if (!recorded) return fault(`${detail}: Lull has lost its record of it, and does not keep it up to date`);
   if (!isPresent(recorded.launcher))
     return fault(`${detail}: it starts ${recorded.launcher.cli[0]}, which has moved`);
-  const obstacle = SCHEDULERS[backend as BackendName].obstacle?.();
+  const obstacle = (await site.platform.scheduler(backend as BackendName)).obstacle?.();
   if (obstacle) return fault(`${detail}, but ${obstacle.detail}`, obstacle.fix);
   const next = nextWakeAt
     ? `next ${describeTime(Date.parse(nextWakeAt), Date.now())}`

@@ -5,7 +5,6 @@ import { diskNamed } from '../catalog/needs/mounted.js';
 import type { Engine } from '../engine/engine.js';
 import type { BackendName, Cue } from '../platform/entries.js';
 import type { SystemProbes } from '../platform/probes.js';
-import { SCHEDULERS } from '../platform/schedulers.js';
 import { locateTyped } from '../platform/shares.js';
 import type { Site } from './record.js';
 import { type Wait, waitsOf } from './waits.js';
@@ -37,7 +36,7 @@ export async function cuesOf(
   { engine, platform }: Site & { engine: Engine },
   backend: BackendName,
 ): Promise<Cue[]> {
-  const { hears } = SCHEDULERS[backend];
+  const { hears } = await platform.scheduler(backend);
   if (!hears) return [];
   const [tests, system] = await Promise.all([platform.shellTests?.(), platform.probes()]);
   const found = await Promise.all(

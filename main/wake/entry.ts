@@ -10,9 +10,8 @@ import {
   type Times,
   absent,
   firstOf,
-  lookFile,
+  precheckFile,
 } from '../platform/entries.js';
-import { SCHEDULERS } from '../platform/schedulers.js';
 import { currentLauncher } from './launcher.js';
 import { type Site, type WakeRecord, changeRecord, entryName, readRecord } from './record.js';
 
@@ -23,7 +22,8 @@ type Wake = Times & Pick<WakeRecord, 'backend' | 'launcher'>;
 async function usualBackend({ paths, platform }: Site): Promise<BackendName> {
   const [first = 'cron', second = first] = platform.schedulers;
   return (
-    readRecord(paths.home).wake?.backend ?? ((await SCHEDULERS[first].isThere?.()) === false ? second : first)
+    readRecord(paths.home).wake?.backend ??
+    ((await (await platform.scheduler(first)).isThere?.()) === false ? second : first)
   );
 }
 
@@ -40,11 +40,11 @@ function entryOf(home: string, { launcher, at, isWatching, alarm, cues }: Omit<W
 
 export async function planWake(site: Site, times: Times, backend?: BackendName): Promise<Plan> {
   const entry = entryOf(site.paths.home, { launcher: currentLauncher(), ...times });
-  return SCHEDULERS[backend ?? (await usualBackend(site))].plan(entry);
+  return (await site.platform.scheduler(backend ?? (await usualBackend(site)))).plan(entry);
 }
 
 export async function arm({ paths: { home }, platform }: Site, wake: Wake): Promise<void> {
-  await SCHEDULERS[wake.backend].apply(entryOf(home, wake));
+  await (await platform.scheduler(wake.backend)).apply(entryOf(home, wake));
   changeRecord(home, {
     wake: { ...wake, changedAt: Date.now() },
     desktop: (await platform.session()).variables?.() ?? readRecord(home).desktop,
@@ -63,28 +63,30 @@ export async function installWake(
   } = site;
   if (asked && !platform.schedulers.includes(asked))
     throw badInput(`this system has no ${asked}; it can use ${platform.schedulers.join(' or ')}`);
-  const [backend, earlier] = [asked ?? (await usualBackend(site)), readRecord(home).wake?.backend];
+  const backend = asked ?? (await usualBackend(site));
+  const earlier = readRecord(home).wake?.backend;
   try {
     const wake = { backend, launcher: currentLauncher(), at: null };
     await arm(site, { ...wake, ...(await prepare(wake)) });
   } catch (error) {
-    fs.rmSync(lookFile(home), { force: true });
-    if (backend !== earlier) await SCHEDULERS[backend].remove(entryName(home)).catch(() => undefined);
+    fs.rmSync(precheckFile(home), { force: true });
+    if (backend !== earlier)
+      await (await platform.scheduler(backend)).remove(entryName(home)).catch(() => undefined);
     if (error instanceof LullError && error.code === 'bad-input') throw error;
     throw new LullError('failed', `cannot register with ${backend}: ${messageOf(error)}`);
   }
-  if (earlier && earlier !== backend) await SCHEDULERS[earlier].remove(entryName(home));
+  if (earlier && earlier !== backend) await (await platform.scheduler(earlier)).remove(entryName(home));
 }
 
 /** Looks in each scheduler, so that an entry is found even if Lull's record of it is lost. */
 export async function uninstallWake({ paths: { home }, platform }: Site): Promise<void> {
   const recorded = readRecord(home).wake?.backend;
   for (const backend of platform.schedulers) {
-    await SCHEDULERS[backend].remove(entryName(home)).catch((error: unknown) => {
+    await (await platform.scheduler(backend)).remove(entryName(home)).catch((error: unknown) => {
       if (backend === recorded) throw error;
     });
   }
-  fs.rmSync(lookFile(home), { force: true });
+  fs.rmSync(precheckFile(home), { force: true });
   changeRecord(home, { wake: undefined });
 }
 
@@ -93,16 +95,19 @@ export async function wakeStatus(site: Site): Promise<OsStatus['wake']> {
     paths: { home },
     platform,
   } = site;
-  const look = (backend: BackendName): Promise<Found> =>
-    SCHEDULERS[backend].find(entryName(home)).catch((error: unknown) => absent(messageOf(error)));
+  const find = (backend: BackendName): Promise<Found> =>
+    platform
+      .scheduler(backend)
+      .then((scheduler) => scheduler.find(entryName(home)))
+      .catch((error: unknown) => absent(messageOf(error)));
   let backend = await usualBackend(site);
-  let found = await look(backend);
+  let found = await find(backend);
   for (const other of found.installed ? [] : platform.schedulers.filter((name) => name !== backend)) {
-    const elsewhere = await look(other);
+    const elsewhere = await find(other);
     if (elsewhere.installed) [backend, found] = [other, elsewhere];
   }
   const { failure, at = null, isWatching = false } = readRecord(home).wake ?? {};
-  const isInRecord = found.installed && SCHEDULERS[backend].isTimeless;
+  const isInRecord = found.installed && (await platform.scheduler(backend)).isTimeless;
   return {
     installed: found.installed,
     backend,

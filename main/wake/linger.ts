@@ -1,13 +1,13 @@
 import { MINUTE } from '../base/units.js';
 import { obstacleAt } from '../engine/dispatch/dispatch.js';
 import type { Engine } from '../engine/engine.js';
-import type { Job } from '../engine/life/job.js';
+import { type Job, agendaOf, roundOf } from '../engine/life/job.js';
+import type { Gate } from '../engine/life/save.js';
 import { nextWindow } from '../engine/life/timing.js';
-import type { Gate } from '../engine/turn.js';
 
 /** A retry or a child that is due within this time is waited for; a later one gets a wake-up of its own. */
 const SHORT_WAIT = MINUTE;
-const MAX_LOOKED_AT = 200;
+const MAX_CONSIDERED = 200;
 
 /** Whether a job will start shortly, as part of this wake-up. The next occurrence of a schedule is not. */
 export function isWorthLingering(engine: Engine, since: number): boolean {
@@ -20,13 +20,13 @@ export function isWorthLingering(engine: Engine, since: number): boolean {
   const followsShortly = (job: Job) =>
     (nextWindow(job)?.ends ?? Infinity) <= engine.clock.now() + SHORT_WAIT &&
     Boolean(
-      job.round ??
-      job.request ??
+      roundOf(job) ??
+      agendaOf(job).request ??
       (job.spec.after && job.plannedAt >= since && !job.spec.every && !job.spec.cron),
     );
   return (
     situation.signals.checking.length > 0 ||
     store.queue.gates().some(isAboutToOpen) ||
-    (!situation.held && store.queue.timed(MAX_LOOKED_AT).some(followsShortly))
+    (!situation.held && store.queue.timed(MAX_CONSIDERED).some(followsShortly))
   );
 }

@@ -2,8 +2,9 @@ import { MINUTE, SECOND } from '../base/units.js';
 import { closedUntil } from '../engine/dispatch/needs.js';
 import { isListening } from '../engine/dispatch/observe.js';
 import { nextOverrideEnd } from '../engine/dispatch/overrides.js';
-import type { Clock, Store } from '../engine/ports.js';
-import type { Gate } from '../engine/turn.js';
+import type { Gate } from '../engine/life/save.js';
+import type { Clock } from '../engine/ports.js';
+import type { Store } from '../engine/tables.js';
 import { RECHECK, type Times } from '../platform/entries.js';
 
 /* When the OS should next start `run-due`. */
@@ -32,7 +33,7 @@ export interface Outlook {
   recheck: boolean;
 }
 
-export const owesPings = (store: Store): boolean => Boolean(store.getMeta('pings')?.length);
+export const owesPings = (store: Store): boolean => Boolean(store.pings.waiting().length);
 
 /** `tried` says that a scheduler has just looked at the jobs that are ready, and found that they must wait. */
 export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlook {

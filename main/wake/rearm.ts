@@ -5,10 +5,10 @@ import { MINUTE, SECOND } from '../base/units.js';
 import type { Role } from '../contract/views.js';
 import { nextAlarm } from '../engine/dispatch/alarm.js';
 import type { Engine } from '../engine/engine.js';
-import { type Cue, type Times, lookFile } from '../platform/entries.js';
+import { type Cue, type Times, precheckFile } from '../platform/entries.js';
 import { launcherToKeep } from './launcher.js';
 import { CALM, type Outlook, aheadOfRunning, outlookOf, whileClosed, whileRunning } from './next-wake.js';
-import { type Site, type WakeRecord, changeRecord, inTurn, looksFirst, readRecord } from './record.js';
+import { type Site, type WakeRecord, changeRecord, hasPrecheck, readRecord, serially } from './record.js';
 
 /* Keeps the OS entry at the next deadline. Every command comes through here, so it loads nothing until it must. */
 
@@ -26,7 +26,7 @@ function timesFor({ engine, role }: Armed, outlook: Outlook, wake: WakeRecord): 
   const armed = wake.isWatching === undefined ? UNARMED : { at: wake.at, isWatching: wake.isWatching };
   const alarm = nextAlarm(engine.store, engine.clock);
   if (!engine.isRunning) return { ...whileClosed(outlook, now, armed.at), alarm };
-  if (!looksFirst(wake.backend) && role !== 'run-due')
+  if (!hasPrecheck(wake.backend) && role !== 'run-due')
     return { ...aheadOfRunning(outlook, now, armed), alarm };
   return { ...whileRunning(outlook, now, armed, Math.abs(now - (wake.changedAt ?? 0)) >= CALM), alarm };
 }
@@ -39,22 +39,23 @@ async function cuesFor(owner: Armed, { recheck }: Outlook, wake: WakeRecord, tri
   return tried ? (await import('./cues.js')).cuesOf(owner, wake.backend) : (wake.cues ?? []);
 }
 
-export const forgetLook = (home: string): void => fs.rmSync(lookFile(home), { force: true });
+export const dropPrecheck = (home: string): void => fs.rmSync(precheckFile(home), { force: true });
 
 /** Writes the script that the entry runs first, and gives the times that the entry should have. */
 export async function prepare(owner: Armed, wake: WakeRecord, tried: boolean): Promise<Times> {
   const outlook = outlookOf(owner.engine.store, owner.engine.clock, tried);
-  if (looksFirst(wake.backend)) await (await import('./look.js')).writeLook(owner, outlook, wake.launcher);
+  if (hasPrecheck(wake.backend))
+    await (await import('./precheck.js')).writePrecheck(owner, outlook, wake.launcher);
   return { ...timesFor(owner, outlook, wake), cues: await cuesFor(owner, outlook, wake, tried) };
 }
 
 /**
  * Brings the entry up to date, if there is one. Gives the cause where that fails, which `doctor` also finds.
- * `jobs` is what has become of the jobs in this process: nothing, an edit, or a scheduler's look at them.
+ * `jobs` is what has become of the jobs in this process: nothing, an edit, or a scheduler's try at starting them.
  */
 export function rearm(owner: Armed, jobs: 'untouched' | 'edited' | 'tried'): Promise<string | undefined> {
   const { home } = owner.paths;
-  return inTurn(async () => {
+  return serially(async () => {
     const { wake } = readRecord(home);
     if (!wake) return undefined;
     try {
@@ -69,7 +70,7 @@ export function rearm(owner: Armed, jobs: 'untouched' | 'edited' | 'tried'): Pro
     } catch (error) {
       const failure = `cannot set the next wake-up: ${messageOf(error)}`;
       try {
-        forgetLook(home);
+        dropPrecheck(home);
         changeRecord(home, { wake: { ...wake, failure } });
       } catch {
         // The disk is full, say. The caller is still told.
@@ -84,7 +85,7 @@ export function keepArmed(owner: Armed): () => void {
   let timer: NodeJS.Timeout | undefined;
   let pause = GATHER;
   // It knows nothing of the runs that are about to start, which a crash would leave open.
-  forgetLook(owner.paths.home);
+  dropPrecheck(owner.paths.home);
   const update = async () => {
     timer = undefined;
     // An OS that refuses is not asked again each second.

@@ -7,7 +7,7 @@ import type { Platform } from '../platform/platform.js';
 /** A Lull folder, on a system. */
 export interface Site {
   paths: Pick<Paths, 'home'>;
-  platform: Pick<Platform, 'schedulers' | 'loginItem' | 'session' | 'shellTests' | 'probes'>;
+  platform: Pick<Platform, 'schedulers' | 'scheduler' | 'loginItem' | 'session' | 'shellTests' | 'probes'>;
 }
 
 /** What Lull has told the OS. It spares a command from asking the OS whether anything has to change. */
@@ -64,13 +64,13 @@ export function entryName(home: string): string {
   return `lull-${hash.toString(16).padStart(8, '0')}`;
 }
 
-/** The back ends whose entry runs `lookFile` first, so that firing with nothing to do costs little. */
-export const looksFirst = (backend: BackendName): boolean => backend !== 'schtasks';
+/** The back ends whose entry runs `precheckFile` first, so that firing with nothing to do costs little. */
+export const hasPrecheck = (backend: BackendName): boolean => backend !== 'schtasks';
 
 let line: Promise<unknown> = Promise.resolve();
 
 /** Changes to the OS go one at a time. Between processes, owning the store sees to that. */
-export function inTurn<T>(change: () => Promise<T>): Promise<T> {
+export function serially<T>(change: () => Promise<T>): Promise<T> {
   const result = line.then(change);
   line = result.catch(() => undefined);
   return result;

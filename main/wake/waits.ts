@@ -3,7 +3,7 @@ import { obstacleAt } from '../engine/dispatch/dispatch.js';
 import { checkNeeds, closedUntil, signalKeys } from '../engine/dispatch/needs.js';
 import { overridesOf } from '../engine/dispatch/overrides.js';
 import type { Engine } from '../engine/engine.js';
-import type { Gate } from '../engine/turn.js';
+import type { Gate } from '../engine/life/save.js';
 import type { ShellTests } from '../platform/shell-tests.js';
 
 /** One need that a due job lacks. Until it is met, the job's other needs do not matter. */

@@ -1,5 +1,6 @@
 import { messageOf } from '../base/errors.js';
-import type { Outcome, Task } from '../engine/ports.js';
+import type { Outcome } from '../engine/life/run.js';
+import type { Task } from '../engine/ports.js';
 import type { WorkSpec } from '../engine/spec.js';
 import { Redactor } from '../secrets/redactor.js';
 import { fillWork, namesInWork } from '../secrets/references.js';

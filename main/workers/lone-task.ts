@@ -18,4 +18,6 @@ export const loneTask = (job: string, work: WorkSpec, signal: AbortSignal): Task
   trackProcess: () => undefined,
   recall: () => undefined,
   remember: () => Promise.resolve(),
+  recallCookies: () => undefined,
+  rememberCookies: () => Promise.resolve(),
 });

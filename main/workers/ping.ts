@@ -1,8 +1,8 @@
-import { sameData } from '../base/data.js';
 import { isLoopback } from '../base/loopback.js';
 import { DAY, MINUTE, SECOND } from '../base/units.js';
 import type { Engine } from '../engine/engine.js';
-import type { Outcome, Ping } from '../engine/ports.js';
+import type { Outcome } from '../engine/life/run.js';
+import type { Ping } from '../engine/tables.js';
 import { loneTask } from './lone-task.js';
 import type { NetworkParts } from './network/parts.js';
 
@@ -35,21 +35,17 @@ export function keepPinging(
   parts: NetworkParts,
   warn: (warning: string) => () => void,
 ): () => Promise<void> {
-  const waiting = () => engine.store.getMeta('pings') ?? [];
+  const waiting = () => engine.store.pings.waiting();
   const warnings = new Map<string, () => void>();
   /** The monitors that could not be reached, and are left alone until the timer or the network's return. */
   const resting = new Set<string>();
-  let [pause, wasOffline] = [PAUSES.first, false];
+  let pause = PAUSES.first;
+  let wasOffline = false;
   let cancelTimer: (() => void) | undefined;
   let sending: Promise<void> | undefined;
 
-  const forget = (isDone: (ping: Ping) => boolean) =>
-    engine.submit(({ store }) =>
-      store.setMeta(
-        'pings',
-        waiting().filter((ping) => !isDone(ping)),
-      ),
-    );
+  const forget = (pings: Ping[]) =>
+    engine.submit(({ store }) => store.pings.remove(pings.map(({ id }) => id)));
 
   async function sendWaiting(): Promise<void> {
     for (let ping; (ping = waiting().find(({ url }) => !resting.has(url)));) {
@@ -64,14 +60,14 @@ export function keepPinging(
         const outdated = waiting()
           .filter((other) => other.url === url)
           .slice(0, -1);
-        if (outdated.length) await forget((other) => outdated.some((one) => sameData(one, other)));
+        if (outdated.length) await forget(outdated);
         continue;
       }
       warnings.get(job)?.();
       warnings.delete(job);
       if (result === 'succeeded') pause = PAUSES.first;
       else warnings.set(job, warn(`The ping of ${job} did not get through: ${message ?? 'no answer'}`));
-      await forget((other) => sameData(other, ping));
+      await forget([ping]);
     }
   }
 

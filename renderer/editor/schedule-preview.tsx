@@ -1,4 +1,5 @@
 import { type JsonObject, sameData } from '../../main/base/data.js';
+import { hasResult } from '../../main/contract/live.js';
 import { UpcomingRuns } from '../job/upcoming-runs.js';
 import { call } from '../lib/bridge.js';
 import { useLive, useNow } from '../lib/use-live.js';
@@ -29,10 +30,16 @@ export function SchedulePreview({ id, draft, yaml }: PreviewProps) {
     stored &&
     preview &&
     sameData(timingOf(draftOf(stored.definition)), timingOf(draftOf(preview.definition)));
+  const staysFinished = isAsStored && !stored.repeats && hasResult(stored);
   return (
     <aside class="preview" aria-label="Preview">
       <h2>Next runs</h2>
-      {preview && <UpcomingRuns {...(isAsStored && stored.upcoming.length ? stored : preview)} now={now} />}
+      {staysFinished && (
+        <p class="muted">None: this job has finished. After saving, choose Run now, or give it a new time.</p>
+      )}
+      {preview && !staysFinished && (
+        <UpcomingRuns {...(isAsStored && stored.upcoming.length ? stored : preview)} now={now} />
+      )}
       {stored && !isAsStored && preview?.definition.every && (
         <p class="muted small">Counted from now. The saved job goes on counting from when it was added.</p>
       )}

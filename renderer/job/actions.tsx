@@ -50,7 +50,7 @@ export function deleteJobs(ids: number[], onDeleted?: () => void): void {
 
 export function snoozeItems(ids: number[], isSnoozed = true): (MenuItem | false)[] {
   const snooze = async (until: string | null) => {
-    const { count } = await bulk('jobs.snooze', { ids, until });
+    const { count } = await bulk('jobs.snooze', { ids, until, postponeOnly: true });
     say({ text: `${until ? 'Snoozed' : 'Ended the snooze of'} ${counted(count, 'job')}` });
   };
   const item = (label: string, until: string | null) => ({ label, choose: () => attempt(snooze(until)) });

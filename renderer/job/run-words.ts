@@ -1,6 +1,6 @@
 import { ALL_NEEDS, type NeedKey } from '../../main/catalog/needs/index.js';
 import type { RunView } from '../../main/contract/views.js';
-import type { StopReason } from '../../main/engine/life/job.js';
+import type { StopReason } from '../../main/engine/life/run.js';
 import { counted } from '../lib/format.js';
 
 const STOP_REASONS: Record<StopReason, string> = {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { launchApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
-import { expectAccessible, tabTo } from '../support/looks.js';
+import { expectAccessible, tabTo } from '../support/prechecks.js';
 import { sandbox } from '../support/sandbox.js';
 import { withoutRealSchedulers } from '../support/stand-ins.js';
 import { answerDialogs, controlsOf, windowOf } from '../support/window.js';

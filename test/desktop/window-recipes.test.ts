@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { expectAccessible, tabTo } from '../support/looks.js';
+import { expectAccessible, tabTo } from '../support/prechecks.js';
 import { until } from '../support/until.js';
 import { answerDialogs, describeWindow } from '../support/window.js';
 

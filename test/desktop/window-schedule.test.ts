@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { expectAccessible } from '../support/looks.js';
+import { expectAccessible } from '../support/prechecks.js';
 import { describeWindow } from '../support/window.js';
 
 describeWindow('a schedule in words', (ui) => {

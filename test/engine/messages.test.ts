@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { setPaused, snooze, trigger } from '../../main/engine/edit/manage.js';
+import { setPaused } from '../../main/engine/edit/pause.js';
+import { snooze } from '../../main/engine/edit/snooze.js';
+import { trigger } from '../../main/engine/edit/trigger.js';
 import { INBOX_LIMIT } from '../../main/engine/life/inbox.js';
 import { parseJob } from '../../main/jobs/parse.js';
 import { scheduler } from '../support/scheduler.js';

@@ -1,63 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { setPaused } from '../../main/engine/edit/manage.js';
-import { isFinished } from '../../main/engine/life/job.js';
+import { setPaused } from '../../main/engine/edit/pause.js';
+import { isFinal } from '../../main/engine/life/state.js';
 import { TestScheduler } from '../../main/library/testing.js';
+import { minutes, modelRuns, randomJob, randomSignals } from '../support/random-jobs.js';
 
 /* Random jobs and random days, checked against a model that knows the signals and the results, and nothing of the engine. */
 
-const minutes = (max) => fc.integer({ min: 1, max }).map((n) => `${n}m`);
-const some = (keys) => fc.record(keys, { requiredKeys: [] });
-
-const job = fc.record({
-  when: fc.oneof(
-    some({ delay: minutes(90), window: minutes(60) }),
-    some({ delay: minutes(90) }),
-    fc.record({ every: fc.constantFrom('20m', '1h') }),
-    fc.constantFrom(
-      { every: '1h', flex: '30m' },
-      { cron: '*/30 * * * *' },
-      { on: { event: 'go' } },
-      { on: 'ac' },
-    ),
-  ),
-  policy: some({
-    needs: some({
-      power: fc.constant('ac'),
-      network: fc.constantFrom('any', 'unmetered'),
-      battery: fc.constant(30),
-    }),
-    retry: fc.integer({ min: 0, max: 2 }),
-    queue: fc.constant('lane'),
-    whenLost: fc.constant('finish'),
-    whenInterrupted: fc.constant('fail'),
-    missed: fc.constant('skip'),
-    expedited: fc.constant(true),
-    timeout: minutes(10),
-  }),
-  parents: fc.uniqueArray(fc.nat(20), { maxLength: 2 }),
-  work: fc.array(
-    fc.record({
-      takes: minutes(8),
-      result: fc.constantFrom('succeeded', 'succeeded', 'succeeded', 'failed', 'retry'),
-    }),
-    { minLength: 1, maxLength: 4 },
-  ),
-});
-
 const step = fc.oneof(
   { weight: 4, arbitrary: fc.record({ advance: minutes(45) }) },
-  {
-    weight: 3,
-    arbitrary: fc.record({
-      set: some({
-        power: fc.constantFrom('ac', 'battery'),
-        battery: fc.constantFrom(10, 80),
-        network: fc.constantFrom('unmetered', 'metered', 'offline'),
-      }),
-    }),
-  },
-  { weight: 2, arbitrary: fc.record({ add: job }) },
+  { weight: 3, arbitrary: fc.record({ set: randomSignals }) },
+  { weight: 2, arbitrary: fc.record({ add: randomJob }) },
   fc.record({ sleep: minutes(300) }),
   fc.record({ powerCut: minutes(300) }),
   fc.record({ cancel: fc.nat(20) }),
@@ -118,7 +71,7 @@ async function check(firstJobs, steps) {
     for (const { name, needs, whenLost } of specs) {
       const { state, reason } = lull.job(name);
       if (finals.has(name)) expect(state, `${name} stays final`).toBe(finals.get(name));
-      if (isFinished(state)) finals.set(name, state);
+      if (isFinal(state)) finals.set(name, state);
       if (state === 'running' && !whenLost)
         expect(needsHold(needs, signals), `${name} runs on without a need`).toBe(true);
       expect(reason, `${name} has a reason`).not.toMatch(/^$|undefined|Starting|Waiting for $/);
@@ -159,8 +112,8 @@ async function check(firstJobs, steps) {
           after.some((parent) => lull.job(parent).repeats),
           `${name} is stranded`,
         ).toBe(true);
-      else if (!repeats) expect(state, name).toSatisfy(isFinished);
-      else if ((every ?? cron) && !isFinished(state)) expect(ranSince, name).toContain(name);
+      else if (!repeats) expect(state, name).toSatisfy(isFinal);
+      else if ((every ?? cron) && !isFinal(state)) expect(ranSince, name).toContain(name);
       if (nextRunAt)
         expect(Date.parse(nextRunAt), `${name} is left waiting`).toBeGreaterThan(calmFrom + 29 * 3600_000);
     }
@@ -171,12 +124,9 @@ async function check(firstJobs, steps) {
 
 test('the invariants hold through random jobs, signals, sleeps, cancels and restarts', async () => {
   const property = fc.asyncProperty(
-    fc.array(job, { minLength: 1, maxLength: 7 }),
+    fc.array(randomJob, { minLength: 1, maxLength: 7 }),
     fc.array(step, { maxLength: 40, size: 'max' }),
     check,
   );
-  await fc.assert(property, {
-    numRuns: process.env.LULL_SOAK ? 3000 : 150,
-    seed: Number(process.env.LULL_SEED ?? 3),
-  });
+  await fc.assert(property, modelRuns(150));
 }, 1_800_000);

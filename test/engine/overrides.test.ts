@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { HOUR } from '../../main/base/units.js';
 import { setOverrides } from '../../main/engine/dispatch/overrides.js';
-import { skipNext, snooze } from '../../main/engine/edit/manage.js';
+import { skipNext } from '../../main/engine/edit/skip.js';
+import { snooze } from '../../main/engine/edit/snooze.js';
 import { outlookOf } from '../../main/wake/next-wake.js';
 import { scheduler } from '../support/scheduler.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { cancelOccurrence } from '../../main/engine/edit/manage.js';
-import { pruneExpired, pruneNow } from '../../main/engine/edit/remove.js';
+import { cancelRun } from '../../main/engine/edit/cancel.js';
+import { pruneExpired, pruneNow } from '../../main/engine/edit/prune.js';
 import { fails, scheduler } from '../support/scheduler.js';
 
 const long = { takes: '10m' };
@@ -240,7 +240,7 @@ describe('interruptions and timeouts', () => {
       { work: { job: long, run: long } },
     );
     await lull.cancel('job');
-    await lull.act('run', (turn, job) => cancelOccurrence(turn, job));
+    await lull.act('run', (turn, job) => cancelRun(turn, job));
     await lull.advance('90m');
     expect([lull.results('job'), lull.results('run')]).toEqual([['cancelled'], ['cancelled', 'succeeded']]);
     expect(lull.runs('job')[0].stopReason).toBe('cancelled');

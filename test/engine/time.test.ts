@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { setPaused, snooze } from '../../main/engine/edit/manage.js';
+import { setPaused } from '../../main/engine/edit/pause.js';
+import { endSnooze, snooze } from '../../main/engine/edit/snooze.js';
 import { scheduler } from '../support/scheduler.js';
 
 const at = (time) => Date.parse(time.length > 8 ? time : `2027-01-04T${time}Z`);
@@ -292,7 +293,7 @@ describe('snooze and pause', () => {
   test('a cleared snooze gives back the schedule', async () => {
     const lull = await scheduler({ name: 'a', delay: '10m' });
     await lull.act('a', until('10:20'));
-    await lull.act('a', until(null));
+    await lull.act('a', endSnooze);
     await lull.advance('3h');
     expect(lull.starts()).toEqual(['08:10']);
   });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { setPaused } from '../../main/engine/edit/manage.js';
+import { setPaused } from '../../main/engine/edit/pause.js';
 import { fails, scheduler } from '../support/scheduler.js';
 
 const version = (n, keys) => ({ name: 'a', input: { n }, ...keys });

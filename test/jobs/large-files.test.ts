@@ -1,8 +1,10 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
+import { pathsIn } from '../../main/base/paths.js';
 import { parseText } from '../../main/jobs/document.js';
 import { parseJobFile } from '../../main/jobs/job-file.js';
-import { served } from '../support/sandbox.js';
+import { Database } from '../../main/store/database.js';
+import { sandbox, served } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
 const fileOf = (count, entry) =>
@@ -78,10 +80,20 @@ describe('a large file that takes many turns', () => {
   });
 
   test('is whole after a kill that comes halfway', async () => {
-    const box = await served();
+    const box = sandbox();
+    await count(box);
+    // The owner gets stuck at its thousandth job, so that the apply cannot end before the kill.
+    const db = new Database(pathsIn(box.lullHome).store);
+    onTestFinished(() => db.close());
+    db.exec(`PRAGMA busy_timeout = 10000;
+      CREATE TRIGGER stuck AFTER INSERT ON jobs WHEN NEW.id = 1000 BEGIN
+        SELECT (WITH RECURSIVE endless (n) AS (SELECT 1 UNION ALL SELECT n FROM endless) SELECT count(*) FROM endless);
+      END`);
+    const server = await box.serve();
     const applying = box.lull('apply', box.write('big.json', JSON.stringify({ jobs })));
-    const seen = await until(() => count(box));
-    await box.server.stop('SIGKILL');
+    const seen = await until(() => db.column('SELECT count(*) AS value FROM jobs')[0]);
+    await server.stop('SIGKILL');
+    db.exec('DROP TRIGGER stuck');
     expect([seen < COUNT, (await applying).code, await count(box)]).toEqual([true, 1, COUNT]);
   });
 });

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { keychain } from '../../main/platform/darwin/keychain.js';
 import { Bus } from '../../main/platform/linux/dbus.js';
 import { dpapi } from '../../main/platform/windows/dpapi.js';
+import { missingPackages } from '../../scripts/desktop-packages.js';
 import { start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
@@ -50,41 +51,44 @@ async function gnomeKeyring() {
   };
 }
 
-describe.skipIf(process.env.LULL_TEST_NO_DESKTOP)('the Secret Service', () => {
-  test('holds the value, for run-due too, and keeps Lull folders apart', async () => {
-    const keyring = await gnomeKeyring();
-    const [box, other] = [sandbox(keyring.env), sandbox(keyring.env)];
-    const set = (at, input) => at.start(['secret', 'set', 'KEY'], { input }).done;
-    expect((await set(box, 'replaced')).stdout).toContain('keyring (Secret Service)');
-    await set(box, VALUE);
-    await set(other, 'of the other');
-    expect(await keyring.count()).toBe(2);
-    expect(JSON.parse(box.read('state/secrets.json'))).toEqual({ KEY: { receipt: '' } });
-    await other.json('secret', 'rm', 'KEY');
-    expect(await keyring.count()).toBe(1);
+describe.skipIf(process.env.LULL_TEST_NO_DESKTOP || missingPackages('keyring').length)(
+  'the Secret Service',
+  () => {
+    test('holds the value, for run-due too, and keeps Lull folders apart', async () => {
+      const keyring = await gnomeKeyring();
+      const [box, other] = [sandbox(keyring.env), sandbox(keyring.env)];
+      const set = (at, input) => at.start(['secret', 'set', 'KEY'], { input }).done;
+      expect((await set(box, 'replaced')).stdout).toContain('keyring (Secret Service)');
+      await set(box, VALUE);
+      await set(other, 'of the other');
+      expect(await keyring.count()).toBe(2);
+      expect(JSON.parse(box.read('state/secrets.json'))).toEqual({ KEY: { receipt: '' } });
+      await other.json('secret', 'rm', 'KEY');
+      expect(await keyring.count()).toBe(1);
 
-    await jobsIn(box).add(copying);
-    await box.lull('run-due');
-    expect(box.read('got')).toBe(VALUE);
-  });
-
-  test('while it is locked or away, a run waits for a retry and no value goes to the file', async () => {
-    const keyring = await gnomeKeyring();
-    const box = sandbox(keyring.env);
-    await box.serve();
-    const { once, setSecret } = jobsIn(box);
-    await setSecret('KEY', VALUE);
-    await keyring.lock();
-    expect((await once(copying)).run).toMatchObject({
-      result: 'retry',
-      message: expect.stringMatching(/"KEY" from the keyring: it is locked/),
+      await jobsIn(box).add(copying);
+      await box.lull('run-due');
+      expect(box.read('got')).toBe(VALUE);
     });
-    await expect(setSecret('NEW', VALUE)).rejects.toThrow(/it is locked/);
-    await keyring.daemon.stop();
-    expect((await once(copying)).run.result).toBe('retry');
-    expect(JSON.parse(box.read('state/secrets.json'))).toEqual({ KEY: { receipt: '' } });
-  });
-});
+
+    test('while it is locked or away, a run waits for a retry and no value goes to the file', async () => {
+      const keyring = await gnomeKeyring();
+      const box = sandbox(keyring.env);
+      await box.serve();
+      const { once, setSecret } = jobsIn(box);
+      await setSecret('KEY', VALUE);
+      await keyring.lock();
+      expect((await once(copying)).run).toMatchObject({
+        result: 'retry',
+        message: expect.stringMatching(/"KEY" from the keyring: it is locked/),
+      });
+      await expect(setSecret('NEW', VALUE)).rejects.toThrow(/it is locked/);
+      await keyring.daemon.stop();
+      expect((await once(copying)).run.result).toBe('retry');
+      expect(JSON.parse(box.read('state/secrets.json'))).toEqual({ KEY: { receipt: '' } });
+    });
+  },
+);
 
 /* These two run against stand-ins. They show what Lull sends, and not that macOS or Windows accepts it. */
 describe.skipIf(process.platform === 'win32')('the tools of other systems', () => {

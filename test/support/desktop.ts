@@ -3,6 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe } from 'vitest';
 import { Bus, dictionary } from '../../main/platform/linux/dbus.js';
+import { missingPackages } from '../../scripts/desktop-packages.js';
 import { run, start } from './processes.js';
 import { until } from './until.js';
 
@@ -316,7 +317,8 @@ export async function startDesktop({ wayland = false } = {}) {
 
 /** Like `describe`, around one desktop that is reset for each test. Skipped where the desktop packages are missing. */
 export function describeOnDesktop(name, body, options) {
-  describe.skipIf(process.env.LULL_TEST_NO_DESKTOP)(name, () => {
+  const lacksWayland = options?.wayland && missingPackages('wayland').length > 0;
+  describe.skipIf(process.env.LULL_TEST_NO_DESKTOP || lacksWayland)(name, () => {
     const desktop = {};
     beforeAll(async () => void Object.assign(desktop, await startDesktop(options)));
     beforeEach(() => desktop.reset());

@@ -1,4 +1,5 @@
 import { onTestFinished } from 'vitest';
+import { publicState } from '../../main/engine/life/state.js';
 import { TestScheduler } from '../../main/library/testing.js';
 
 /**
@@ -28,7 +29,9 @@ export async function scheduler(jobs, { work = {}, ...options } = {}) {
     inputsOf: (key) => inputs.filter(([name]) => name === key).map(([, input]) => input),
     performed: () => inputs.map(([key]) => key),
     states: () =>
-      Object.fromEntries(lull.machine.store.jobs.list({}).map(({ spec, state }) => [spec.name, state])),
+      Object.fromEntries(
+        lull.machine.store.jobs.list({}).map(({ spec, state }) => [spec.name, publicState(state)]),
+      ),
     act: (name, action) => lull.machine.changeNamed(name, action),
   });
   await lull.add(jobs);

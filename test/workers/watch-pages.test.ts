@@ -156,7 +156,7 @@ describe('feeds as they are found', () => {
     const { id } = await box.client.enqueue({ name: 'w', watch: server.url, on: { event: 'w' } });
     const owner = Owner.take(pathsIn(box.lullHome), 'command');
     const seen = ['A &#038; B', 'Gr\ufffdn'].map((title) => fingerprint(title));
-    owner.store.jobs.remember(id, '', {
+    owner.store.workState.set(id, '', {
       source: fingerprint(server.url, undefined, undefined),
       kind: 'a feed',
       seen,

@@ -3,12 +3,11 @@ import { describeField } from '../../base/problems.js';
 import type { Result } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import type { JobView } from '../../contract/views.js';
-import { type EnqueueOptions, type Enqueued, enqueue } from '../../engine/edit/add.js';
+import { type Added, type EnqueueOptions, enqueue } from '../../engine/edit/add.js';
 import { SLICE, enqueueInSlices, goesInSlices } from '../../engine/edit/batch.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Job } from '../../engine/life/job.js';
 import type { JobSpec } from '../../engine/spec.js';
-import { wroteOnce } from '../../engine/turn.js';
 import { parsing } from '../../jobs/parse.js';
 import { warningsOfSpec, warningsOfTime } from '../../jobs/warnings.js';
 import { type Prober, emptyFoldersOf } from '../empty-folders.js';
@@ -17,9 +16,9 @@ import { type Viewer, findJob, viewsOf } from './lookup.js';
 
 const MAX_EXPLAINED = 200;
 
-type Added = Result<'jobs.add'>['jobs'][number];
-/** Completes the view of one job, and notes the doubts about it. */
-type Answer = (view: JobView, job: Job, change: Enqueued['change']) => Added;
+type AddedView = Result<'jobs.add'>['jobs'][number];
+/** Completes the view of one job, and notes the warnings about it. */
+type Answer = (view: JobView, job: Job, change: Added['change']) => AddedView;
 
 /** Lets the scheduler take a turn now and then. */
 async function withPauses<T>(steps: Generator<void, T>): Promise<T> {
@@ -32,7 +31,7 @@ async function withPauses<T>(steps: Generator<void, T>): Promise<T> {
 
 /** Thrown to take a dry run back, with what it would have given. */
 class DryRun extends LullError {
-  constructor(readonly planned: Added[]) {
+  constructor(readonly planned: AddedView[]) {
     super('failed', 'dry run');
   }
 }
@@ -42,7 +41,7 @@ const tryOut = (
   specs: JobSpec[],
   options: EnqueueOptions,
   answer: Answer,
-): Promise<Added[]> =>
+): Promise<AddedView[]> =>
   engine
     .submit((turn) => {
       const [results, present] = [enqueue(turn, specs, options), presenter(engine)];
@@ -58,15 +57,10 @@ const tryOut = (
       throw error;
     });
 
-/** `created` is left only where nothing has changed the job since, which spares reading it back. */
-async function commit(engine: Engine, specs: JobSpec[], options: EnqueueOptions): Promise<Enqueued[]> {
-  if (goesInSlices(engine, specs, options)) return enqueueInSlices(engine, specs, options);
-  const { turn, results } = await engine.submit(
-    (own) => ({ turn: own, results: enqueue(own, specs, options) }),
-    true,
-  );
-  return results.map((one) => (wroteOnce(turn, one.id) ? one : { id: one.id, change: one.change }));
-}
+const commit = (engine: Engine, specs: JobSpec[], options: EnqueueOptions): Promise<Added[]> =>
+  goesInSlices(engine, specs, options)
+    ? enqueueInSlices(engine, specs, options)
+    : engine.submit((turn) => enqueue(turn, specs, options));
 
 export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
   async 'jobs.add'(parts, { jobs, folder, dryRun, explain, terse, ifExists, fromFile }) {
@@ -77,12 +71,13 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
     const timingOf =
       explain && specs.length <= MAX_EXPLAINED ? (await import('./detail.js')).timingOf : undefined;
     const answer: Answer = (view, job, change) => {
-      const [now, zone] = [engine.clock.now(), engine.clock.zone()];
-      const doubts = [
+      const now = engine.clock.now();
+      const zone = engine.clock.zone();
+      const problems = [
         ...warningsOfSpec(job.spec, emptyFolders),
         ...(change === 'unchanged' ? [] : warningsOfTime(job, now, zone)),
       ];
-      for (const doubt of doubts) warnings.push(`job "${job.spec.name}": ${describeField(doubt)}`);
+      for (const problem of problems) warnings.push(`job "${job.spec.name}": ${describeField(problem)}`);
       return Object.assign(view, { change }, timingOf?.(job, now, zone));
     };
     if (dryRun) return { jobs: await tryOut(engine, specs, { ifExists, fromFile }, answer), warnings };
@@ -94,8 +89,7 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
       const slice = added.slice(first, first + SLICE);
       // A job that a later request of the same turn has replaced is answered for by its successor.
       const stored = slice.map(
-        ({ id, created }, index) =>
-          created ?? store.jobs.get(id) ?? findJob(store, specs[first + index]?.name ?? id),
+        ({ id }, index) => store.jobs.get(id) ?? findJob(store, specs[first + index]?.name ?? id),
       );
       const views = await viewsOf(parts, stored);
       slice.forEach(({ change }, index) => {

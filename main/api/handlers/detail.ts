@@ -1,13 +1,20 @@
 import { isObject } from '../../base/data.js';
 import { describeField } from '../../base/problems.js';
-import { iso, nextRunOf, presenter } from '../../contract/present.js';
+import { iso, presenter } from '../../contract/present.js';
 import type { GraphNode } from '../../contract/views.js';
 import { needsOf, signalKeys } from '../../engine/dispatch/needs.js';
+import { definitionOf, exportable } from '../../engine/edit/export.js';
 import { pinTimes } from '../../engine/edit/pin.js';
 import type { Job } from '../../engine/life/job.js';
-import { firstSlot, jitterOf, slotAfterStart, upcoming } from '../../engine/life/timing.js';
-import type { Store } from '../../engine/ports.js';
-import type { JobSpec } from '../../engine/spec.js';
+import { publicState } from '../../engine/life/state.js';
+import {
+  firstOccurrence,
+  jitterOf,
+  nextRunOf,
+  occurrenceAfterStart,
+  upcoming,
+} from '../../engine/life/timing.js';
+import type { Store } from '../../engine/tables.js';
 import { describeSchedule } from '../../jobs/describe.js';
 import { type Prober, emptyFoldersOf } from '../empty-folders.js';
 import type { Handlers } from './handler.js';
@@ -15,11 +22,6 @@ import { type Viewer, canonicalFilter, findJob } from './lookup.js';
 
 const UPCOMING = 5;
 const MAX_GRAPH_JOBS = 50;
-
-const definitionOf = (job: Job): JobSpec => {
-  const { paused: _declared, ...spec } = job.spec;
-  return job.paused ? { ...spec, paused: true } : spec;
-};
 
 function stepGraph({ spec, steps = {}, state }: Job): GraphNode[] {
   const indexes = new Map(spec.steps?.map((step, index) => [step.name, index]));
@@ -30,7 +32,7 @@ function stepGraph({ spec, steps = {}, state }: Job): GraphNode[] {
       : 'blocked';
     return {
       name,
-      state: statuses.get(name)?.state ?? (state === 'cancelled' ? state : waiting),
+      state: statuses.get(name)?.state ?? (state.is === 'cancelled' ? state.is : waiting),
       after: after.map((parent) => indexes.get(parent) ?? 0),
       message: statuses.get(name)?.message,
     };
@@ -52,7 +54,7 @@ function jobGraph(store: Store, job: Job): GraphNode[] {
   return jobs.map(({ id, spec, state, last }) => ({
     id,
     name: spec.name,
-    state,
+    state: publicState(state),
     after: store.edges.parents(id).flatMap((edge) => indexes.get(edge.parent) ?? []),
     message: last?.message,
   }));
@@ -61,31 +63,17 @@ function jobGraph(store: Store, job: Job): GraphNode[] {
 function upcomingRuns(job: Job, now: number, zone: string): number[] {
   const next = nextRunOf(job);
   if (next === null) return [];
-  const isRetry = job.round && job.state !== 'running';
-  const after = isRetry ? job.slot : slotAfterStart(job, Math.max(now, next), zone);
-  return [next, ...upcoming(job, after, UPCOMING - 1, zone).map((slot) => slot + jitterOf(job, slot))];
+  const after =
+    job.state.is === 'retrying'
+      ? job.state.agenda.nextOccurrence
+      : occurrenceAfterStart(job, Math.max(now, next), zone);
+  return [next, ...upcoming(job, after, UPCOMING - 1, zone).map((time) => time + jitterOf(job, time))];
 }
 
 export const timingOf = (job: Job, now: number, zone: string) => ({
   schedule: describeSchedule(job.spec),
   upcoming: upcomingRuns(job, now, zone).map(iso),
 });
-
-/** A file needs unique names, so the earlier links of an appended chain are numbered. */
-function exportable(store: Store, jobs: Job[]): JobSpec[] {
-  const nameOf = (job: Job): string => {
-    const links = store.jobs.named(job.spec.name);
-    const position = links.findIndex(({ id }) => id === job.id) + 1;
-    return position === links.length
-      ? job.spec.name
-      : `${[...job.spec.name].slice(0, 90).join('')} (${position})`;
-  };
-  return jobs.map((job) => {
-    const { after: _declared, ...spec } = definitionOf(job);
-    const parents = store.edges.parents(job.id).flatMap((edge) => store.jobs.get(edge.parent) ?? []);
-    return { ...spec, name: nameOf(job), ...(parents.length ? { after: parents.map(nameOf) } : {}) };
-  });
-}
 
 export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Viewer & Prober> = {
   async 'jobs.get'({ engine, store, signals }, params) {
@@ -99,7 +87,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       definition: definitionOf(job),
       ...timingOf(job, engine.clock.now(), engine.clock.zone()),
       input: job.input ?? job.spec.input ?? null,
-      stopReason: store.runs.get(job.runId ?? 0)?.stopReason ?? null,
+      stopReason: store.runs.get(job.lastRunId ?? 0)?.stopReason ?? null,
       graph: job.spec.steps ? stepGraph(job) : jobGraph(store, job),
     };
   },
@@ -121,7 +109,9 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       ...warningsOfSpec(spec, await emptyFoldersOf({ platform }, [spec])),
       ...warningsOfTime({ spec }, anchor, zone),
     ].map(describeField);
-    const times = spec.after ? [] : upcoming({ spec, anchor }, firstSlot(spec, anchor, zone), UPCOMING, zone);
+    const times = spec.after
+      ? []
+      : upcoming({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone);
     return { definition: spec, schedule: describeSchedule(spec), upcoming: times.map(iso), warnings };
   },
 

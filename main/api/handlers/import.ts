@@ -4,7 +4,7 @@ import { decodeText } from '../../base/text-file.js';
 import type { Found } from '../../contract/imports.js';
 import { enqueue } from '../../engine/edit/add.js';
 import type { Engine } from '../../engine/engine.js';
-import type { Store } from '../../engine/ports.js';
+import type { Store } from '../../engine/tables.js';
 import { describeSchedule } from '../../jobs/describe.js';
 import { crontabFindings } from '../../jobs/import/crontab.js';
 import { planImport } from '../../jobs/import/plan.js';
@@ -17,7 +17,7 @@ import type { Handlers } from './handler.js';
 interface ImportParts {
   engine: Engine;
   store: Store;
-  platform: Pick<Platform, 'schedulers'>;
+  platform: Pick<Platform, 'schedulers' | 'scheduler'>;
 }
 
 async function bringIn(
@@ -73,7 +73,7 @@ export const handlers: Handlers<'crontab.import' | 'import.scan' | 'import.add',
   },
 
   'import.scan': async ({ platform }, { format }) =>
-    (await import('../own-schedulers.js')).scanSchedulers(platform.schedulers, format),
+    (await import('../own-schedulers.js')).scanSchedulers(platform, format),
 
   async 'import.add'(parts, { found, ...options }) {
     const checked = found.map((one) => ({ ...one, job: { ...parseJob(one.job), paused: true } }));

@@ -1,11 +1,12 @@
 import { LullError, badInput } from '../../base/errors.js';
 import type { JobRef, Selection } from '../../contract/methods.js';
-import { nextRunOf, presenter } from '../../contract/present.js';
+import { presenter } from '../../contract/present.js';
 import type { JobView } from '../../contract/views.js';
 import { needsOf, signalKeys } from '../../engine/dispatch/needs.js';
 import type { Engine } from '../../engine/engine.js';
 import { type Job, type JobFilter, isFinished } from '../../engine/life/job.js';
-import type { Store } from '../../engine/ports.js';
+import { nextRunOf } from '../../engine/life/timing.js';
+import type { Store } from '../../engine/tables.js';
 import type { SignalHub } from '../../signals/hub.js';
 import type { SqliteStore } from '../../store/store.js';
 
@@ -38,7 +39,7 @@ export function jobsOf(store: Store, ref: JobRef): [Job, ...Job[]] {
 
 export function findJob(store: Store, ref: JobRef): Job {
   const jobs = jobsOf(store, ref);
-  return jobs.find((job) => !isFinished(job.state)) ?? jobs.at(-1) ?? jobs[0];
+  return jobs.find((job) => !isFinished(job)) ?? jobs.at(-1) ?? jobs[0];
 }
 
 export function select(store: Store, selection: Selection): Job[] {

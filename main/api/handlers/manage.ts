@@ -1,19 +1,20 @@
-import { LullError, badInput, messageOf } from '../../base/errors.js';
+import { badInput, messageOf } from '../../base/errors.js';
 import { parseDuration } from '../../base/units.js';
 import type { Publisher, Selection } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import { answer } from '../../engine/edit/answer.js';
-import {
-  cancel,
-  cancelOccurrence,
-  emitEvent,
-  runNow,
-  setPaused,
-  skipNext,
-  snooze,
-} from '../../engine/edit/manage.js';
-import { pruneNow, removeJobs, removeUndoably, restore } from '../../engine/edit/remove.js';
+import { cancel, cancelRun } from '../../engine/edit/cancel.js';
+import { setPaused } from '../../engine/edit/pause.js';
+import { pruneNow } from '../../engine/edit/prune.js';
+import { removeJobs } from '../../engine/edit/remove.js';
+import { runTogether } from '../../engine/edit/run.js';
+import { skipNext } from '../../engine/edit/skip.js';
+import { endSnooze, isShownReminder, postpone, snooze } from '../../engine/edit/snooze.js';
+import { emitEvent } from '../../engine/edit/trigger.js';
+import { removeUndoably, restore } from '../../engine/edit/undo.js';
+import { repeats } from '../../engine/life/graph.js';
 import { type Job, isFinished } from '../../engine/life/job.js';
+import { nextRunOf } from '../../engine/life/timing.js';
 import type { Turn } from '../../engine/turn.js';
 import { instantNamed, parseAt } from '../../time/date-words.js';
 import { readDuration } from '../../time/duration-words.js';
@@ -41,7 +42,7 @@ function targets({ store }: Turn, selection: Selection): Job[] {
   const jobs = select(store, selection);
   if (selection.ids?.length || selection.states?.length || selection.failing) return jobs;
   if (selection.names?.length) return jobs.filter((job) => findJob(store, job.spec.name).id === job.id);
-  return jobs.filter((job) => !isFinished(job.state));
+  return jobs.filter((job) => !isFinished(job));
 }
 
 function snoozeTime(until: string, { now, zone }: Turn): number {
@@ -56,19 +57,25 @@ function snoozeTime(until: string, { now, zone }: Turn): number {
 }
 
 export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: Trash }> = {
-  'jobs.run': (parts, params) =>
-    change(
-      parts,
-      (turn) => targets(turn, params),
-      (turn, job) => runNow(turn, job, params.force ?? false),
-    ),
+  async 'jobs.run'(parts, params) {
+    const jobs = await parts.engine.submit((turn) => {
+      const picked = targets(turn, params);
+      runTogether(
+        turn,
+        picked.map(({ id }) => id),
+        params.force ?? false,
+      );
+      return picked;
+    });
+    return currentViews(parts, jobs);
+  },
 
   async 'jobs.cancel'(parts, params) {
     const pick = (turn: Turn) => {
       if (params.all && !params.runOnly) turn.store.setMeta('lastCancelAll', turn.now);
       return params.names?.length && !params.runOnly ? select(turn.store, params) : targets(turn, params);
     };
-    return change(parts, pick, (turn, job) => (params.runOnly ? cancelOccurrence : cancel)(turn, job));
+    return change(parts, pick, (turn, job) => (params.runOnly ? cancelRun : cancel)(turn, job));
   },
 
   'jobs.skip': (parts, params) =>
@@ -76,7 +83,7 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
       parts,
       (turn) => targets(turn, params),
       (turn, job) => {
-        if (!job.repeats && params.names?.length)
+        if (!repeats(turn.store, job) && params.names?.length)
           throw badInput(`"${job.spec.name}" does not repeat; "lull cancel" drops its only run`);
         skipNext(turn, job);
       },
@@ -85,21 +92,31 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
   async 'jobs.pause'(parts, params) {
     const pick = (turn: Turn) => {
       if (params.all && params.resume) turn.store.setMeta('hold', null);
-      return select(turn.store, params).filter(
-        (job) => params.resume || !params.all || !isFinished(job.state),
-      );
+      return select(turn.store, params).filter((job) => params.resume || !params.all || !isFinished(job));
     };
     const result = await change(parts, pick, (turn, job) => setPaused(turn, job, !params.resume));
     if (params.all) parts.events.publish({ type: 'status' });
     return result;
   },
 
-  'jobs.snooze': (parts, params) =>
-    change(
+  async 'jobs.snooze'(parts, params) {
+    const isOneJob = (params.ids?.length ?? 0) + (params.names?.length ?? 0) === 1;
+    const broughtForward = new Set<number>();
+    const { jobs } = await change(
       parts,
       (turn) => targets(turn, params),
-      (turn, job) => snooze(turn, job, params.until === null ? null : snoozeTime(params.until, turn)),
-    ),
+      (turn, job) => {
+        if (params.until === null) return endSnooze(turn, job);
+        const until = snoozeTime(params.until, turn);
+        const movesRun =
+          (isOneJob && !params.postponeOnly) || (isShownReminder(job) && (isOneJob || !isFinished(job)));
+        const dueAt = nextRunOf(job) ?? Infinity;
+        (movesRun ? snooze : postpone)(turn, job, until);
+        if ((nextRunOf(job) ?? Infinity) < dueAt) broughtForward.add(job.id);
+      },
+    );
+    return { jobs: jobs.map((job) => ({ ...job, broughtForward: broughtForward.has(job.id) })) };
+  },
 
   async 'jobs.remove'({ engine, trash }, params) {
     const { jobs, removal } = await engine.submit((turn) => {
@@ -113,10 +130,9 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
   },
 
   async 'jobs.restore'(parts, { undo }) {
-    const removal = parts.trash.peek(undo);
-    if (!removal) throw new LullError('failed', 'it is too late to undo that');
-    await parts.engine.submit((turn) => restore(turn, removal));
-    parts.trash.forget(undo);
+    const removal = await parts.trash.undo(undo, (held) =>
+      parts.engine.submit((turn) => restore(turn, held)),
+    );
     return currentViews(
       parts,
       removal.jobs.map(({ job }) => job),

@@ -3,20 +3,21 @@ import type { Publisher } from '../../contract/methods.js';
 import type { OsStatus } from '../../contract/views.js';
 import { nextAlarm } from '../../engine/dispatch/alarm.js';
 import type { BackendName } from '../../platform/entries.js';
-import { SCHEDULERS } from '../../platform/schedulers.js';
 import { installWake, uninstallWake, wakeStatus } from '../../wake/entry.js';
 import { installLogin, loginStatus, uninstallLogin } from '../../wake/login-item.js';
 import { type Armed, prepare } from '../../wake/rearm.js';
-import { inTurn } from '../../wake/record.js';
+import { serially } from '../../wake/record.js';
 import type { Handlers } from './handler.js';
 
 const NO_ENTRY = { detail: 'Lull has no entry with the OS', fix: 'Run "lull os install".' };
 
 async function osStatus(site: Armed): Promise<OsStatus> {
   const { store, clock } = site.engine;
-  const [wake, login] = await inTurn(() => Promise.all([wakeStatus(site), loginStatus(site)]));
+  const [wake, login] = await serially(() => Promise.all([wakeStatus(site), loginStatus(site)]));
   if (!store.queue.waking().length) return { wake, login };
-  const obstacle = wake.installed ? await SCHEDULERS[wake.backend as BackendName].alarmObstacle() : NO_ENTRY;
+  const obstacle = wake.installed
+    ? await (await site.platform.scheduler(wake.backend as BackendName)).alarmObstacle()
+    : NO_ENTRY;
   const nextAt = toIso(nextAlarm(store, clock));
   return { wake, login, alarm: { nextAt, obstacle: obstacle?.detail, fix: obstacle?.fix } };
 }
@@ -26,7 +27,7 @@ export const handlers: Handlers<'os.status' | 'os.set', Armed & { events: Publis
 
   async 'os.set'(site, { wake, login, backend }) {
     const { engine, events } = site;
-    await inTurn(async () => {
+    await serially(async () => {
       if (login !== undefined) await (login ? installLogin : uninstallLogin)(site);
       if (wake) await installWake(site, (entry) => prepare(site, entry, engine.isRunning), backend);
       if (wake === false) await uninstallWake(site);

@@ -1,6 +1,5 @@
 import { LullError } from '../../base/errors.js';
 import { presentRun } from '../../contract/present.js';
-import { askingJobs } from '../../engine/run/settle.js';
 import type { Logs } from '../../store/logs.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, canonicalFilter, jobsOf, viewsOf } from './lookup.js';
@@ -26,13 +25,13 @@ export const handlers: Handlers<
     const running = runs
       .open()
       .flatMap((run) => jobs.get(run.jobId) ?? [])
-      .filter(({ state }) => state === 'running');
+      .filter(({ state }) => state.is === 'running');
     const ready = queue
       .gates()
       .slice(0, limit)
       .flatMap((gate) => queue.head(gate, limit));
     return {
-      asking: await viewsOf(parts, askingJobs(parts.store).slice(0, limit), true),
+      asking: await viewsOf(parts, jobs.asking().slice(0, limit), true),
       running: await viewsOf(parts, running.slice(0, limit), true),
       next: await viewsOf(parts, [...ready, ...queue.timed(limit)].slice(0, limit), true),
       failed: await viewsOf(parts, jobs.list({ failing: true }, { limit, order: 'recent' }), true),

@@ -6,7 +6,7 @@ import { iso } from '../../contract/present.js';
 import { checkNeeds, needsOf } from '../../engine/dispatch/needs.js';
 import { enqueue } from '../../engine/edit/add.js';
 import { pinTimes } from '../../engine/edit/pin.js';
-import { firstSlot, upcoming } from '../../engine/life/timing.js';
+import { firstOccurrence, upcoming } from '../../engine/life/timing.js';
 import { describeSchedule } from '../../jobs/describe.js';
 import { RECIPES, followRecipe, questionsOf } from '../../jobs/recipes/index.js';
 import type { Recipe } from '../../jobs/recipes/recipe.js';
@@ -83,7 +83,7 @@ export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list'
       work: describeWork({ ...spec, hooks: undefined }),
       schedule: describeSchedule(spec),
       needs: checkNeeds(needsOf(spec), engine.signals()).map(({ wants }) => wants),
-      upcoming: upcoming({ spec, anchor }, firstSlot(spec, anchor, zone), UPCOMING, zone).map(iso),
+      upcoming: upcoming({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone).map(iso),
       warnings: warningsOfTime({ spec }, anchor, zone).map(describeField),
     };
     if (dryRun) return { ...plan, id: null, secret: null };

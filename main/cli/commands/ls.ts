@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
-import { JOB_STATES, type JobState } from '../../engine/life/job.js';
+import { JOB_STATES, type JobState } from '../../engine/life/state.js';
 import { api, collect, examples, wholeNumberOf } from '../context.js';
 import { type JsonOption, respond, statusOf, table } from '../output.js';
 

@@ -12,7 +12,7 @@ import { currentLauncher } from '../../wake/launcher.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond } from '../output.js';
 
-const LOOK_MS = 200;
+const POLL_MS = 200;
 const START_MS = 60_000;
 /** Beside another scheduler the app is only a client, so all that can be seen is that it has not died. */
 const SURVIVAL_MS = 3000;
@@ -40,8 +40,8 @@ async function awaitStart(app: ChildProcess, log: string): Promise<void> {
   app.on('exit', (code, signal) => {
     if (code !== 0) fault = fs.readFileSync(log, 'utf8').trim().slice(-1000) || (signal ?? `exit ${code}`);
   });
-  for (let waited = 0; waited < START_MS; waited += LOOK_MS) {
-    await delay(LOOK_MS);
+  for (let waited = 0; waited < START_MS; waited += POLL_MS) {
+    await delay(POLL_MS);
     if (fault) throw new LullError('failed', `the app did not start: ${fault}`);
     const { role } = await api().call('status.get', {});
     if (role === 'app' || (role !== 'command' && waited >= SURVIVAL_MS)) return;

@@ -4,7 +4,6 @@ import { resolvePaths } from '../../host/home.js';
 import { runDue } from '../../host/run-due.js';
 import { examples } from '../context.js';
 import { type JsonOption, respond, warn } from '../output.js';
-import { isTerminal } from '../stdout.js';
 
 function summary(runs: number | null): string {
   if (runs === null) return 'Lull is running, and sees to its jobs itself.';
@@ -20,7 +19,7 @@ export default function runDueCommand(command: Command): void {
     const runs = await runDue(paths, warn);
     // Silent for a scheduler, which would log or mail each line.
     respond(options, { runs: runs ?? 0, deferred: runs === null }, () =>
-      isTerminal() ? [summary(runs)] : [],
+      process.stdout.isTTY ? [summary(runs)] : [],
     );
   });
 }

@@ -1,7 +1,5 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import type { Command } from 'commander';
-import { socketAddress } from '../../api/address.js';
-import { Connection } from '../../api/connection.js';
+import { reachOrTake } from '../../api/reach.js';
 import { LullError } from '../../base/errors.js';
 import type { Paths } from '../../base/paths.js';
 import { resolvePaths } from '../../host/home.js';
@@ -13,22 +11,20 @@ import { type JsonOption, print, warn } from '../output.js';
 
 /** Waits out a command or a `run-due`, but not another scheduler that is there to stay. */
 async function takeOver(paths: Paths): Promise<Owner> {
-  for (;;) {
-    const owner = Owner.take(paths, 'serve');
-    if (owner) return owner;
-    const address = socketAddress(paths, currentPlatform.sockets);
-    const other = address === null ? null : await Connection.open(address);
-    if (other && other.role !== 'run-due') {
-      other.close();
-      throw new LullError(
-        'failed',
-        `Lull is already running for ${paths.home} (${other.role === 'app' ? 'the app' : 'lull serve'})`,
-      );
-    }
-    await other?.call('owner.yield', {}).catch(() => undefined);
-    other?.close();
-    await delay(other ? 250 : 20);
-  }
+  const found = await reachOrTake(paths, currentPlatform.sockets, {
+    take: () => Owner.take(paths, 'serve'),
+    async accepts(other) {
+      if (other.role !== 'run-due') return true;
+      // It may have ended by now, which is what is asked.
+      await Promise.allSettled([other.call('owner.yield', {})]);
+      return false;
+    },
+    patienceMs: Infinity,
+  });
+  if (found instanceof Owner) return found;
+  found.close();
+  const running = `Lull is already running for ${paths.home} (${found.role === 'app' ? 'the app' : 'lull serve'})`;
+  throw new LullError('failed', found.outdated ? `${running}; ${found.outdated}` : running);
 }
 
 /** Settles at the first signal that asks the process to end. Later ones are ignored, so that jobs get their time to stop. */

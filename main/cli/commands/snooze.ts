@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { type SelectionOptions, api, examples, selecting, selectionOf } from '../context.js';
-import { jobLines, respond } from '../output.js';
+import { jobLines, respond, warn } from '../output.js';
 
 type Options = SelectionOptions & { for?: string; until?: string; clear?: boolean };
 
@@ -24,6 +24,9 @@ export default function snooze(command: Command): void {
         (words.length > 1 || options.tag || options.id || options.all ? words.pop() : undefined));
     if (until === undefined)
       throw badInput('say until when: a duration like 2h, a time like 18:00, or --clear');
-    respond(options, await api().call('jobs.snooze', { ...selectionOf(words, options), until }), jobLines);
+    const result = await api().call('jobs.snooze', { ...selectionOf(words, options), until });
+    for (const { name } of result.jobs.filter((job) => job.broughtForward))
+      warn(`this brings a run of "${name}" forward: none was due by then. --clear takes it back`);
+    respond(options, result, jobLines);
   });
 }

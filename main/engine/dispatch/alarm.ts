@@ -1,12 +1,14 @@
+import { gateOf } from '../life/save.js';
 import { nextWindow } from '../life/timing.js';
-import type { Clock, Store } from '../ports.js';
+import type { Clock } from '../ports.js';
 import type { JobSpec } from '../spec.js';
-import { gateOf } from '../turn.js';
+import type { Store } from '../tables.js';
 import { closedUntil } from './needs.js';
 
 /** When a sleeping machine should next be woken: once a job with `wake` is due, within its hours and not on hold. */
 export function nextAlarm(store: Store, clock: Pick<Clock, 'now' | 'zone'>): number | null {
-  const [now, hold] = [clock.now(), store.getMeta('hold') ?? 0];
+  const now = clock.now();
+  const hold = store.getMeta('hold') ?? 0;
   if (hold === true) return null;
   const first = store.queue.waking().reduce((earliest, job) => {
     const due = Math.max(now, hold, nextWindow(job)?.ends ?? now);

@@ -1,10 +1,18 @@
 import { HOUR } from '../../base/units.js';
-import { cancelOccurrence } from '../edit/manage.js';
+import { dropRun } from '../edit/cancel.js';
 import { wallSchedules } from '../life/calendar.js';
-import type { Job } from '../life/job.js';
-import { firstSlot, nextCalendarSlot, slotAfter, slotWindow } from '../life/timing.js';
+import { type Job, agendaOf, readyOf, roundOf } from '../life/job.js';
+import { replan, save } from '../life/save.js';
+import {
+  firstOccurrence,
+  nextCalendarOccurrence,
+  occurrenceAfter,
+  snoozedUntilOf,
+  windowOf,
+} from '../life/timing.js';
+import { transition } from '../life/transition.js';
 import { isByCalendar, recurs } from '../spec.js';
-import { type Turn, replan, save, unfinished } from '../turn.js';
+import type { Turn } from '../turn.js';
 
 /* What becomes of stored deadlines when time does not simply pass. These are rare, so they may read every job. */
 
@@ -22,22 +30,27 @@ export function afterClockSetBack(turn: Turn): void {
     const setback = job.plannedAt - now;
     // One that the wrong clock made ready goes back to waiting for its time.
     if (setback <= 0) {
-      if (job.ready) replan(turn, job);
+      if (readyOf(job)) replan(turn, job);
       continue;
     }
-    if (job.round) job.round.dueAt -= setback;
-    if (job.request) job.request.at -= setback;
-    if (job.snoozedUntil !== undefined) job.snoozedUntil -= setback;
+    const round = roundOf(job);
+    const { request, snooze, nextOccurrence } = agendaOf(job);
+    if (round) transition(job, { type: 'amend', round: { dueAt: round.dueAt - setback } });
+    transition(job, {
+      type: 'plan',
+      request: request && { ...request, at: request.at - setback },
+      snooze: snooze && { ...snooze, until: snooze.until - setback },
+    });
     if (job.lastStart !== undefined && job.lastStart > now) job.lastStart = undefined;
     if (job.lastSuccessAt !== undefined) job.lastSuccessAt = Math.min(job.lastSuccessAt, now);
     job.createdAt = Math.min(job.createdAt, now);
     const begun = job.runCount > 0 && recurs(spec);
     const hasFixedHour = isByCalendar(spec) && !wallSchedules(job, zone).some(({ hourly }) => hourly);
-    if (job.slot !== null && !begun) {
+    if (nextOccurrence !== null && !begun) {
       job.anchor = Math.min(job.anchor, now);
-      job.slot = firstSlot(spec, job.anchor, zone);
-    } else if (job.slot !== null && (!hasFixedHour || setback >= SMALL_SETBACK)) {
-      job.slot = slotAfter(job, now, zone);
+      transition(job, { type: 'plan', nextOccurrence: firstOccurrence(spec, job.anchor, zone) });
+    } else if (nextOccurrence !== null && (!hasFixedHour || setback >= SMALL_SETBACK)) {
+      transition(job, { type: 'plan', nextOccurrence: occurrenceAfter(job, now, zone) });
     }
     replan(turn, job);
   }
@@ -49,30 +62,34 @@ export function afterClockSetBack(turn: Turn): void {
 /** Moves the jobs that go by the machine's wall clock. One that is due already stays due. */
 export function afterZoneChange(turn: Turn): void {
   for (const job of waitingJobs(turn)) {
-    const { spec, slot } = job;
-    if (slot === null || slot <= turn.now || spec.timezone || !(isByCalendar(spec) || (spec.at ?? spec.from)))
+    const { spec } = job;
+    const due = agendaOf(job).nextOccurrence;
+    if (due === null || due <= turn.now || spec.timezone || !(isByCalendar(spec) || (spec.at ?? spec.from)))
       continue;
-    job.slot = recurs(spec)
-      ? nextCalendarSlot(job, turn.now, turn.zone)
-      : firstSlot(spec, job.anchor, turn.zone);
+    const nextOccurrence = recurs(spec)
+      ? nextCalendarOccurrence(job, turn.now, turn.zone)
+      : firstOccurrence(spec, job.anchor, turn.zone);
+    transition(job, { type: 'plan', nextOccurrence });
     replan(turn, job);
   }
 }
 
 /** Drops the occurrences of `missed: skip` jobs that fell after `from` and before `until`, while Lull was away. */
 export function skipMissed(turn: Turn, from: number, until: number, wasAsleep: boolean): void {
-  for (const job of unfinished(turn.store.jobs.skippingMissed())) {
+  for (const job of turn.store.jobs.skippingMissed()) {
     if (wasAsleep && job.spec.missed === 'skip-if-off') continue;
-    if (job.slot === null || job.snoozedUntil !== undefined) continue;
-    const { ends } = slotWindow(job, job.slot);
-    const dueBefore = job.ready !== null && !job.round && (job.ready === 'due' || ends <= from);
-    if (ends >= until || dueBefore) continue;
+    const { nextOccurrence, request } = agendaOf(job);
+    if (nextOccurrence === null || snoozedUntilOf(job, turn.now) !== undefined) continue;
+    const { ends } = windowOf(job, nextOccurrence);
+    const ready = readyOf(job);
+    const wasDueBefore = ready && !roundOf(job) && (ready === 'due' || ends <= from);
+    if (ends >= until || wasDueBefore) continue;
     if (recurs(job.spec)) {
-      job.slot = slotAfter(job, until - 1, turn.zone);
-      if (job.round ?? job.request) save(turn, job);
+      transition(job, { type: 'plan', nextOccurrence: occurrenceAfter(job, until - 1, turn.zone) });
+      if (roundOf(job) ?? request) save(turn, job);
       else replan(turn, job);
-    } else if (!job.request) {
-      cancelOccurrence(turn, job, 'its time passed while the computer was asleep or off');
+    } else if (!request) {
+      dropRun(turn, job, 'its time passed while the computer was asleep or off');
     }
   }
 }

@@ -2,14 +2,18 @@ import { mergeData } from '../../base/data.js';
 import { HOUR, MINUTE } from '../../base/units.js';
 import type { Signals } from '../../catalog/signals.js';
 import { traitsOf } from '../../catalog/work/index.js';
-import { cancelOccurrence, consumeParents, expire } from '../edit/manage.js';
-import { isFollower } from '../life/graph.js';
+import { dropRun, expire } from '../edit/cancel.js';
+import { consumeParents, isFollower, repeats } from '../life/graph.js';
 import { takeMessage } from '../life/inbox.js';
-import { type Job, type Run, isManual } from '../life/job.js';
+import { type Job, agendaOf, isManual, readyOf, roundOf } from '../life/job.js';
 import { queuePing } from '../life/pings.js';
-import { countMissed, isExpedited, isPastUntil, nextWindow, slotAfterStart } from '../life/timing.js';
-import { type JobSpec, withinJob } from '../spec.js';
-import { type Gate, type Turn, rankOf, replan, save } from '../turn.js';
+import type { Run } from '../life/run.js';
+import { type Gate, rankOf, replan, save } from '../life/save.js';
+import type { Ready, Round } from '../life/state.js';
+import { countMissed, isExpedited, isPastUntil, nextWindow, occurrenceAfterStart } from '../life/timing.js';
+import { transition } from '../life/transition.js';
+import { type JobSpec, hasOwnSchedule, withinJob } from '../spec.js';
+import type { Turn } from '../turn.js';
 import { type FullNeeds, checkNeeds, holdsStart, lostNeeds, usesNetwork } from './needs.js';
 
 /** On battery, expedited jobs share this much running time in any hour. */
@@ -40,9 +44,9 @@ export function obstacleAt(
   return null;
 }
 
-function promote(turn: Turn, jobs: Job[], why: NonNullable<Job['ready']>): void {
+function promote(turn: Turn, jobs: Job[], ready: Ready): void {
   for (const job of jobs) {
-    job.ready = why;
+    transition(job, { type: 'promote', ready });
     save(turn, job);
   }
 }
@@ -104,15 +108,15 @@ export function dispatch(
   let gates = readyGates;
   let shared = false;
   for (let job = pick(turn, gates, situation); job; job = pick(turn, gates, situation)) {
-    if (!job.round && !isManual(job) && isPastUntil(job, turn.now, turn.zone)) {
+    if (!roundOf(job) && !isManual(job) && isPastUntil(job, turn.now, turn.zone)) {
       expire(turn, job);
       continue;
     }
     if (isExpedited(job) && situation.signals.power === 'battery' && budgetSpent(turn)) {
       if (job.spec.expedited === 'drop') {
-        cancelOccurrence(turn, job, 'the battery budget for expedited work is used up');
+        dropRun(turn, job, 'the battery budget for expedited work is used up');
       } else {
-        job.demoted = true;
+        transition(job, { type: 'plan', demoted: true });
         replan(turn, job);
       }
       continue;
@@ -127,21 +131,22 @@ export function dispatch(
   }
 }
 
-function beginRound(turn: Turn, job: Job): NonNullable<Job['round']> {
-  const { spec, request } = job;
+function beginRound(turn: Turn, job: Job): Round {
+  const { spec } = job;
+  const { request } = agendaOf(job);
   const resumesGraph =
     spec.steps && request?.cause === 'manual' && job.last?.result === 'failed' && job.steps;
   const message = takeMessage(turn.store, job);
   if (!resumesGraph || request.input !== undefined || message !== undefined) {
     const outputs =
-      spec.after || !job.repeats ? turn.store.edges.parents(job.id).map((edge) => edge.output) : [];
+      spec.after || !hasOwnSchedule(spec) ? turn.store.edges.parents(job.id).map((edge) => edge.output) : [];
     job.input = mergeData([spec.input, ...outputs, request?.input, message], spec.merge);
     job.steps = undefined;
   }
-  if (isFollower(job)) consumeParents(turn, job);
-  job.slot = slotAfterStart(job, turn.now, turn.zone);
+  if (isFollower(turn.store, job)) consumeParents(turn, job);
+  const nextOccurrence = occurrenceAfterStart(job, turn.now, turn.zone);
+  transition(job, { type: 'plan', nextOccurrence, request: undefined });
   job.lastStart = job.plannedAt = turn.now;
-  job.request = undefined;
   return {
     cause: request?.cause ?? 'schedule',
     force: request?.force ?? false,
@@ -153,12 +158,12 @@ function beginRound(turn: Turn, job: Job): NonNullable<Job['round']> {
 
 function begin(turn: Turn, job: Job): void {
   const window = nextWindow(job);
-  const missed = job.round ? 0 : countMissed(job, turn.now, turn.zone);
-  const merged = job.round ? undefined : job.request?.merged;
-  const round = job.round ?? beginRound(turn, job);
-  round.attempt += 1;
+  const earlier = roundOf(job);
+  const missed = earlier ? 0 : countMissed(job, turn.now, turn.zone);
+  const merged = earlier ? undefined : agendaOf(job).request?.merged;
+  const begun = earlier ?? beginRound(turn, job);
   // Should this attempt be stopped, it keeps its place in the line.
-  round.dueAt = Math.min(turn.now, window?.ends ?? turn.now);
+  const round = { ...begun, attempt: begun.attempt + 1, dueAt: Math.min(turn.now, window?.ends ?? turn.now) };
   const run: Run = {
     id: 0,
     jobId: job.id,
@@ -172,14 +177,14 @@ function begin(turn: Turn, job: Job): void {
     merged,
     window: window ?? undefined,
     owed: job.spec.hooks?.finally?.map((hook) => withinJob(hook, job.spec)),
-    batched: job.ready === 'shared' ? true : undefined,
+    batched: readyOf(job) === 'shared' ? true : undefined,
   };
   turn.store.runs.insert(run);
   queuePing(turn, job, 'start');
-  if (round.cause !== 'manual' || !job.repeats) job.snoozedUntil = undefined;
-  job.state = 'running';
-  job.round = round;
-  job.runId = run.id;
+  if (round.cause !== 'manual' || !repeats(turn.store, job))
+    transition(job, { type: 'plan', snooze: undefined });
+  transition(job, { type: 'start', round, runId: run.id });
+  job.lastRunId = run.id;
   job.runCount += 1;
   save(turn, job);
   turn.effects.push({ type: 'started', job, run });

@@ -1,9 +1,10 @@
 import { SECOND } from '../../base/units.js';
 import type { Signals } from '../../catalog/signals.js';
 import { ALL_TRIGGERS, type TriggerKind, kindOfTrigger } from '../../catalog/triggers/index.js';
-import { trigger } from '../edit/manage.js';
+import { trigger } from '../edit/trigger.js';
 import { type Job, isFinished } from '../life/job.js';
-import type { Clock, Condition, Store } from '../ports.js';
+import type { Clock } from '../ports.js';
+import type { Condition, Store } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { afterClockSetBack, afterZoneChange, skipMissed } from './clock-changes.js';
 
@@ -13,7 +14,7 @@ export const SLEEP_GAP = 20 * SECOND;
 const CLOCK_JITTER = 2 * SECOND;
 
 /** What the engine saw at its last committed turn. Replaced whole, so a failed commit forgets nothing. */
-export interface Sighting {
+export interface Observation {
   wall: number;
   monotonic: number;
   zone: string | undefined;
@@ -36,7 +37,7 @@ export function fireSystemTrigger(turn: Turn, kind: TriggerKind, key?: string): 
 }
 
 export const isListening = (job: Job | undefined): job is Job =>
-  job !== undefined && !job.paused && !isFinished(job.state);
+  job !== undefined && !job.paused && !isFinished(job);
 
 /** The signals that triggers wait for, whether or not a job is due. */
 export const signalsOfTriggers = (store: Store): string[] =>
@@ -57,17 +58,17 @@ function conditionsOf({ power, online, metered }: Signals): Condition[] {
 }
 
 /** When the network will have settled, if it is up and has not yet. */
-export const settledAt = ({ settling }: Sighting): number | null =>
+export const settledAt = ({ settling }: Observation): number | null =>
   settling?.upSince == null ? null : settling.upSince + NETWORK_SETTLE;
 
 /** Reacts to all that has changed around the engine since `before`: clock, zone, sleep, power and network. */
-export function lookAround(
+export function observe(
   turn: Turn,
   clock: Clock,
   signals: Signals,
-  before: Sighting,
+  before: Observation,
   announced: Absence | null,
-): Sighting {
+): Observation {
   const { store, now, zone } = turn;
   const monotonic = clock.monotonic();
   const gained = now - before.wall - (monotonic - before.monotonic);

@@ -2,12 +2,14 @@ import { describeTime, listed, plural } from '../../base/units.js';
 import { NEEDS } from '../../catalog/needs/index.js';
 import { describeTrigger } from '../../catalog/triggers/index.js';
 import { traitsOf } from '../../catalog/work/index.js';
+import { repeats } from '../life/graph.js';
 import { waitingMessages } from '../life/inbox.js';
-import { type Job, isManual } from '../life/job.js';
-import { isPastUntil, nextWindow, retryLimit } from '../life/timing.js';
-import type { Store } from '../ports.js';
+import { type Job, isActive, isForced, isManual, readyOf } from '../life/job.js';
+import { gateOf } from '../life/save.js';
+import { isEnqueued, publicState } from '../life/state.js';
+import { isPastUntil, nextRunOf, nextWindow, retryLimit, snoozedUntilOf } from '../life/timing.js';
 import type { Attempt } from '../run/attempt.js';
-import { gateOf } from '../turn.js';
+import type { Store } from '../tables.js';
 import { type Situation, obstacleAt } from './dispatch.js';
 import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
 import { overrideList } from './overrides.js';
@@ -30,14 +32,15 @@ const waitingFor = (checks: NeedCheck[]): string =>
   `Waiting for ${checks.map(({ wants, detail }) => `${wants} (${detail})`).join(' and ')}`;
 
 const isDue = (job: Job, now: number): boolean =>
-  Boolean(job.ready) || (nextWindow(job)?.ends ?? Infinity) <= now;
+  Boolean(readyOf(job)) || (nextWindow(job)?.ends ?? Infinity) <= now;
 
 function blockedReason(job: Job, { store }: Scene): string {
   const waits = store.edges.parents(job.id).filter((edge) => !edge.ready);
   const parents = waits.slice(0, 3).map((edge) => store.jobs.get(edge.parent));
   const more = waits.length > parents.length ? ` and ${waits.length - parents.length} more` : '';
   const names = parents.map((parent) => `"${parent?.spec.name}"`).join(', ') + more;
-  const needsNews = !more && parents.every((parent) => parent?.repeats && traitsOf(parent.spec).bringsNews);
+  const needsNews =
+    !more && parents.every((parent) => parent && repeats(store, parent) && traitsOf(parent.spec).bringsNews);
   return needsNews ? `Waiting for news from ${names}` : `Waiting for ${names} to succeed`;
 }
 
@@ -77,7 +80,9 @@ function readyReason(job: Job, { situation, scheduling }: Scene): string {
 
 function enqueuedReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const { now, situation } = scene;
-  if (job.question && !isDue(job, now) && job.snoozedUntil === undefined) return 'Waiting for your answer';
+  const { state } = job;
+  const isSnoozed = snoozedUntilOf(job, now) !== undefined && nextWindow(job) !== null;
+  if (state.is === 'asking' && !isDue(job, now) && !isSnoozed) return 'Waiting for your answer';
   if (job.paused && !isManual(job)) return 'Paused';
   if (isDue(job, now)) return readyReason(job, scene);
   if (situation.held) return 'All jobs are paused';
@@ -85,12 +90,12 @@ function enqueuedReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
   if (!window && (!job.spec.on || isPastUntil(job, now, scene.zone))) return 'Its schedule has ended';
   if (!window) return `Waiting for ${(job.spec.on ?? []).map(describeTrigger).join(' or ')}`;
   const when = describeTime(window.ends, now);
-  if (job.snoozedUntil !== undefined) return `Snoozed until ${when.replace(/^at /, '')}`;
-  if (job.round)
-    return withCause(`Retry ${job.round.retries} of ${retryLimit(job.spec.retry)} ${when}`, job.retryMessage);
-  const next = `${job.repeats ? 'Next run' : 'Runs'} ${when}`;
+  if (isSnoozed) return `Snoozed until ${when.replace(/^at /, '')}`;
+  if (state.is === 'retrying')
+    return withCause(`Retry ${state.round.retries} of ${retryLimit(job.spec.retry)} ${when}`, state.message);
+  const next = `${repeats(scene.store, job) ? 'Next run' : 'Runs'} ${when}`;
   // Power and network are always known; the other needs are read only once a job is due.
-  const known = ((job.round ?? job.request)?.force ? [] : checks).filter(
+  const known = (isForced(job) ? [] : checks).filter(
     ({ need }) => NEEDS[need].signal === 'power' || NEEDS[need].signal === 'network',
   );
   const unmet = known.find(({ status }) => status === 'unmet');
@@ -98,7 +103,7 @@ function enqueuedReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
 }
 
 function stateReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
-  switch (job.state) {
+  switch (publicState(job.state)) {
     case 'running': {
       const attempt = scene.attemptOf(job);
       if (!attempt) return 'Cut off; it is settled when Lull next starts';
@@ -123,9 +128,9 @@ function stateReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
 /** Whether a scheduler would take it further, if one were running. */
 export function awaitsScheduler(job: Job, { scheduling, situation, now }: Scene): boolean {
   if (scheduling) return false;
-  if (job.state === 'running') return true;
+  if (job.state.is === 'running') return true;
   if (job.paused && !isManual(job)) return false;
-  if (job.state !== 'enqueued') return job.state === 'blocked';
+  if (!isEnqueued(job.state)) return job.state.is === 'blocked';
   return isDue(job, now) && obstacleAt(gateOf(job), situation) === null;
 }
 
@@ -141,13 +146,20 @@ function overrideNote(checks: NeedCheck[], { store, now }: Scene): string {
   return notes.length ? `; you have overridden ${listed(notes, 'and')}` : '';
 }
 
+/** For a job that waits for a trigger or a parent, which would not start it before then. */
+function snoozeNote(job: Job, { now }: Scene): string {
+  const until = job.paused || nextRunOf(job) !== null ? undefined : snoozedUntilOf(job, now);
+  return until ? `; snoozed until ${describeTime(until, now).replace(/^at /, '')}` : '';
+}
+
 export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const reason =
     stateReason(job, scene, checks) +
+    snoozeNote(job, scene) +
     (job.inbox ? `; ${plural(waitingMessages(job), 'message')} waiting` : '');
-  if (job.state !== 'enqueued' && job.state !== 'running') return reason;
+  if (!isActive(job)) return reason;
   const unknown = checks.flatMap(({ need, status }) =>
-    status === 'unknown' ? (NEEDS[need].signalName ?? (job.ready ? need : [])) : [],
+    status === 'unknown' ? (NEEDS[need].signalName ?? (readyOf(job) ? need : [])) : [],
   );
   const note = reason === 'Paused' ? '' : overrideNote(checks, scene);
   return (unknown.length ? `${reason} (${unknown.join(', ')} unknown)` : reason) + note;

@@ -1,6 +1,7 @@
 import type { Signals } from '../../catalog/signals.js';
+import type { Gate } from '../life/save.js';
 import type { Attempt } from '../run/attempt.js';
-import type { Gate, Turn } from '../turn.js';
+import type { Turn } from '../turn.js';
 import { type Situation, dispatch, promoteDue, promoteUnmet, warnOverdue } from './dispatch.js';
 import { type FullNeeds, checkNeeds, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
 

@@ -1,12 +1,14 @@
 import { badInput } from '../../base/errors.js';
-import { arm, armOrBlock, describeCycle, inheritedEnd, sortParentsFirst } from '../life/graph.js';
-import type { Edge, Job } from '../life/job.js';
+import { arm, armOrBlock, edgeFrom, endIfDoomed, repeats } from '../life/graph.js';
+import { type Job, endedBadly, isFinished } from '../life/job.js';
+import { describeCycle, sortParentsFirst } from '../life/order.js';
+import { finish, place, replan } from '../life/save.js';
 import { type JobSpec, hasOwnSchedule } from '../spec.js';
-import { type Turn, finish, place, replan, unfinished } from '../turn.js';
+import type { Turn } from '../turn.js';
 import { type IfExists, POLICIES } from './if-exists.js';
 import { pinTimes } from './pin.js';
 import { removeJobs } from './remove.js';
-import { edgeFrom, updateJob } from './update.js';
+import { updateJob } from './update.js';
 
 export interface EnqueueOptions {
   /** Without one, a name that exists is refused. */
@@ -14,18 +16,16 @@ export interface EnqueueOptions {
   fromFile?: boolean;
 }
 
-export interface Enqueued {
+export interface Added {
   id: number;
   change: 'added' | 'updated' | 'unchanged' | 'replaced' | 'appended';
-  /** A new job, as it was first written. */
-  created?: Job;
 }
 
 /** Adds a batch of jobs, whole or not at all. The results are in the order of `specs`. */
-export function enqueue(turn: Turn, specs: JobSpec[], options: EnqueueOptions): Enqueued[] {
+export function enqueue(turn: Turn, specs: JobSpec[], options: EnqueueOptions): Added[] {
   // Until a scheduler has run, nothing else says in which zone the deadlines were worked out.
   if (turn.store.getMeta('zone') === undefined) turn.store.setMeta('zone', turn.zone);
-  const results = new Map<JobSpec, Enqueued>();
+  const results = new Map<JobSpec, Added>();
   const kept = new Set<string>();
   for (const spec of parentsFirst(specs)) {
     // A chain whose head was kept is dropped as a whole, as far as its names exist.
@@ -33,7 +33,7 @@ export function enqueue(turn: Turn, specs: JobSpec[], options: EnqueueOptions): 
     if (options.ifExists === 'keep' && result.change === 'unchanged') kept.add(spec.name);
     results.set(spec, result);
   }
-  const enqueued = specs.map((spec) => results.get(spec) as Enqueued);
+  const enqueued = specs.map((spec) => results.get(spec) as Added);
   refuseCycles(
     turn,
     enqueued.filter(({ change }) => change === 'updated').map(({ id }) => id),
@@ -76,12 +76,12 @@ export function resolveParents({ store }: Turn, spec: JobSpec): Job[] {
   });
 }
 
-function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKept: boolean): Enqueued {
+function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKept: boolean): Added {
   const existing = turn.store.jobs.named(spec.name);
   const leaf = existing.at(-1);
-  const add = (change: Enqueued['change'], appendTo: Job[] = []) => {
-    const created = create(turn, spec, [...appendTo, ...resolveParents(turn, spec)], options);
-    return { id: created.id, change, created };
+  const add = (change: Added['change'], appendTo: Job[] = []) => {
+    const { id } = create(turn, spec, [...appendTo, ...resolveParents(turn, spec)], options);
+    return { id, change };
   };
   const replace = () => {
     removeJobs(turn, existing, 'replaced');
@@ -97,7 +97,7 @@ function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKe
       ]);
     }
     case 'keep':
-      return parentKept || unfinished(existing).length ? { id: leaf.id, change: 'unchanged' } : replace();
+      return parentKept || !existing.every(isFinished) ? { id: leaf.id, change: 'unchanged' } : replace();
     case 'replace':
       return replace();
     case 'update': {
@@ -106,9 +106,8 @@ function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKe
     }
     case 'append':
     case 'append-or-replace':
-      if (options.ifExists !== 'append' && (leaf.state === 'failed' || leaf.state === 'cancelled'))
-        return replace();
-      if (leaf.repeats || hasOwnSchedule(spec)) {
+      if (options.ifExists !== 'append' && endedBadly(leaf)) return replace();
+      if (repeats(turn.store, leaf) || hasOwnSchedule(spec)) {
         throw badInput(`job "${spec.name}": only one-time jobs can be appended; use update or replace`);
       }
       return add('appended', [leaf]);
@@ -117,21 +116,19 @@ function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKe
 
 function create(turn: Turn, typed: JobSpec, parents: Job[], { fromFile = false }: EnqueueOptions): Job {
   const { now, store } = turn;
-  const { spec, said } = pinTimes(typed, turn);
+  const { finished, ...definition } = typed;
+  const { spec, said } = pinTimes(definition, turn);
   const job: Job = {
     id: 0,
     spec,
     said,
     generation: 0,
-    state: 'blocked',
+    state: { is: 'blocked', agenda: { nextOccurrence: null } },
     paused: spec.paused ?? false,
-    repeats: hasOwnSchedule(spec) || parents.some((parent) => parent.repeats),
     fromFile,
     createdAt: now,
     anchor: now,
-    slot: null,
     plannedAt: now,
-    ready: null,
     failures: 0,
     runCount: 0,
     recent: [],
@@ -140,17 +137,16 @@ function create(turn: Turn, typed: JobSpec, parents: Job[], { fromFile = false }
   store.jobs.insert(job, place(job, now));
   turn.effects.push({ type: 'changed', id: job.id });
   if (spec.on) turn.effects.push({ type: 'defined', id: job.id });
-  if (!parents.length) return job;
-
-  store.edges.setParents(
-    job.id,
-    parents.map((parent): Edge => edgeFrom(parent, job)),
-  );
-  const doomed =
-    parents.find(({ state }) => state === 'failed') ?? parents.find(({ state }) => state === 'cancelled');
-  if (doomed) {
-    finish(turn, job, inheritedEnd(doomed, doomed.state === 'failed' ? 'failed' : 'cancelled'));
-  } else {
+  if (parents.length)
+    store.edges.setParents(
+      job.id,
+      parents.map((parent) => edgeFrom(parent, job)),
+    );
+  if (finished) {
+    // Where a parent is the reason, running that parent again brings this job back too.
+    const isInherited = finished !== 'succeeded' && endIfDoomed(turn, job, parents);
+    if (!isInherited) finish(turn, job, { result: finished, message: 'it had ended before it was imported' });
+  } else if (parents.length && !endIfDoomed(turn, job, parents)) {
     armOrBlock(turn, job);
     replan(turn, job);
   }

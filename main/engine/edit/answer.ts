@@ -2,19 +2,17 @@ import { LullError, badInput } from '../../base/errors.js';
 import { listed } from '../../base/units.js';
 import { spreadSuccess } from '../life/graph.js';
 import type { Job } from '../life/job.js';
-import { endRound } from '../run/settle.js';
+import { endRound } from '../life/round.js';
+import { transition } from '../life/transition.js';
 import type { Turn } from '../turn.js';
 
 const MAX_REPLY = 10_000;
 
 /** Ends a job's wait for its answer, which becomes its output. */
 export function answer(turn: Turn, job: Job, typed: string): void {
-  const {
-    question,
-    spec: { name, remind },
-  } = job;
-  if (!question || job.state !== 'enqueued')
-    throw new LullError('failed', `"${name}" is not waiting for an answer`);
+  const { state } = job;
+  const { name, remind } = job.spec;
+  if (state.is !== 'asking') throw new LullError('failed', `"${name}" is not waiting for an answer`);
   const fold = (text: string) => text.trim().normalize('NFC').toLowerCase();
   const { choices = [] } = remind ?? {};
   const reply =
@@ -26,10 +24,10 @@ export function answer(turn: Turn, job: Job, typed: string): void {
   if (reply.length > MAX_REPLY) throw badInput(`the answer must be at most ${MAX_REPLY} characters long`);
 
   const message = `Answered: ${reply.slice(0, 200)}`;
-  const run = turn.store.runs.get(question.runId);
+  const run = turn.store.runs.get(state.runId);
   if (run) turn.store.runs.update({ ...run, message });
   job.output = { reply };
-  job.question = job.snoozedUntil = undefined;
+  transition(job, { type: 'plan', snooze: undefined });
   spreadSuccess(turn, job, job.output);
   endRound(turn, job, 'succeeded', message);
 }

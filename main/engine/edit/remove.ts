@@ -1,28 +1,47 @@
-import type { Json } from '../../base/data.js';
-import { badInput } from '../../base/errors.js';
-import { DAY } from '../../base/units.js';
 import { partFileIn } from '../../catalog/work/download.js';
-import { armOrBlock, reviveDescendants, spreadEnd } from '../life/graph.js';
-import { type Edge, type Job, type Run, isFinished } from '../life/job.js';
-import { type Turn, place, replan, stopRun } from '../turn.js';
-
-/** All that it takes to undo a removal. */
-export interface Removal {
-  jobs: { job: Job; runs: Run[]; memories: [string, Json][] }[];
-  /** By child: its parents as they were. */
-  edges: Map<number, Edge[]>;
-}
+import { inheritedEnd, isFollower, repeats, withDescendants } from '../life/graph.js';
+import { type Edge, type Job, isFinished } from '../life/job.js';
+import { finish, stopRun } from '../life/save.js';
+import { type LastResult, isUnfinished, withoutAttempt } from '../life/state.js';
+import type { Store } from '../tables.js';
+import type { Turn } from '../turn.js';
 
 /** What unfinished downloads have left on the disk. */
-export const partFilesIn = (memories: [string, Json][]): string[] =>
-  memories.flatMap(([, memory]) => partFileIn(memory) ?? []);
+export const partFilesOf = (store: Store, job: Job): string[] =>
+  store.workState.ofJob(job.id).flatMap((state) => partFileIn(state) ?? []);
+
+/** Whether a child cannot go on as it did without this parent. */
+export const dependsOn = (store: Store, child: Job, parent: Job, edge: Edge): boolean =>
+  (!edge.ready && child.state.is === 'blocked') || (isFollower(store, child) && repeats(store, parent));
+
+/** Cancels jobs and all that come after them, because a parent is gone. Each keeps how it stood, for an undo. */
+export function cancelOrphans(turn: Turn, ids: number[], end: Omit<LastResult, 'at'>, lost: number): void {
+  const { store } = turn;
+  for (const id of withDescendants(store, ids)) {
+    const job = store.jobs.get(id);
+    if (!job) continue;
+    const { state, last } = job;
+    const parents = [...new Set([lost, ...store.edges.parents(id).map((edge) => edge.parent)])];
+    if (!isUnfinished(state)) continue;
+    stopRun(turn, job, 'cancelled');
+    finish(turn, job, end, { state: withoutAttempt(state), last, parents });
+  }
+}
 
 /** Deletes jobs with their history, and cancels what still waits for them. Returns the ids of the deleted runs. */
-function deleteJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced'): number[] {
+export function deleteJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced'): number[] {
   const { store } = turn;
+  const deleted = new Set(jobs.map(({ id }) => id));
+  for (const job of jobs) {
+    const orphans = store.edges.children(job.id).filter((edge) => {
+      const child = deleted.has(edge.child) ? undefined : store.jobs.get(edge.child);
+      return child && (!isFinished(job) || dependsOn(store, child, job, edge));
+    });
+    const ids = orphans.map((edge) => edge.child);
+    cancelOrphans(turn, ids, inheritedEnd(job, 'cancelled'), job.id);
+  }
   return jobs.flatMap((job) => {
     stopRun(turn, job, reason);
-    if (!isFinished(job.state)) spreadEnd(turn, job, 'cancelled');
     store.jobs.remove(job.id);
     turn.effects.push({ type: 'changed', id: job.id }, { type: 'defined', id: job.id });
     // A run under way keeps its row until it ends, so that a crash meanwhile still finds its processes.
@@ -31,87 +50,6 @@ function deleteJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced'): 
 }
 
 export function removeJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced' = 'cancelled'): void {
-  const partFiles = jobs.flatMap(({ id, runId }) => (runId ? partFilesIn(turn.store.jobs.memories(id)) : []));
+  const partFiles = jobs.flatMap((job) => (job.lastRunId ? partFilesOf(turn.store, job) : []));
   turn.effects.push({ type: 'runs-deleted', ids: deleteJobs(turn, jobs, reason), partFiles });
-}
-
-/** Like `removeJobs`, but leaves the logs to the caller, who may still undo it. */
-export function removeUndoably(turn: Turn, jobs: Job[]): Removal {
-  const { store } = turn;
-  const linked = jobs.flatMap((job) => [job.id, ...store.edges.children(job.id).map((edge) => edge.child)]);
-  const removal: Removal = {
-    jobs: jobs.map((job) => ({
-      job,
-      runs: store.runs.ofJob(job.id).filter((run) => run.end !== null),
-      memories: store.jobs.memories(job.id),
-    })),
-    edges: new Map(linked.map((id) => [id, store.edges.parents(id)])),
-  };
-  deleteJobs(turn, jobs, 'cancelled');
-  return removal;
-}
-
-export function restore(turn: Turn, removal: Removal): void {
-  const { store } = turn;
-  const taken = removal.jobs.find(({ job }) => store.jobs.named(job.spec.name).length);
-  if (taken) throw badInput(`a new job has taken the name "${taken.job.spec.name}"`);
-  const jobs = removal.jobs.map(({ job: stored, runs, memories }) => {
-    const job: Job = { ...stored, state: stored.state === 'running' ? 'enqueued' : stored.state };
-    store.jobs.insert(job, place(job, turn.now));
-    for (const run of runs) store.runs.insert(run);
-    for (const [step, memory] of memories) store.jobs.remember(job.id, step, memory);
-    turn.effects.push({ type: 'changed', id: job.id }, { type: 'defined', id: job.id });
-    return job;
-  });
-  for (const [child, edges] of removal.edges) {
-    if (store.jobs.get(child))
-      store.edges.setParents(
-        child,
-        edges.filter((edge) => store.jobs.get(edge.parent)),
-      );
-  }
-  for (const job of jobs) {
-    if (job.state === 'blocked') {
-      armOrBlock(turn, job);
-      replan(turn, job);
-    }
-    if (!isFinished(job.state)) reviveDescendants(turn, job);
-  }
-}
-
-function removeUnneeded(turn: Turn, finished: Job[]): number {
-  const { store } = turn;
-  const unneeded = finished.filter((job) =>
-    store.edges
-      .children(job.id)
-      .every((edge) => isFinished(store.jobs.get(edge.child)?.state ?? 'cancelled')),
-  );
-  removeJobs(turn, unneeded);
-  return unneeded.length;
-}
-
-function expireRuns(turn: Turn, asOf: number): number {
-  const ids = turn.store.runs.expire(asOf, turn.settings.keepDays * DAY);
-  turn.effects.push({ type: 'runs-deleted', ids });
-  return ids.length;
-}
-
-/** Removes every finished job that no unfinished job depends on, whatever its age, and all expired history. */
-export function pruneNow(turn: Turn): { jobs: number; runs: number } {
-  const jobs = removeUnneeded(turn, turn.store.jobs.list({ states: ['succeeded', 'failed', 'cancelled'] }));
-  return { jobs, runs: expireRuns(turn, turn.now) };
-}
-
-/** Removes what has outlived its `keep`. */
-export function pruneExpired(turn: Turn): void {
-  const { store, now } = turn;
-  // Ages count up to the previous pass, so that a clock that is briefly years ahead wipes nothing.
-  const asOf = Math.min(now, store.getMeta('lastPruned') ?? 0);
-  store.setMeta('lastPruned', now);
-  const expired = store.jobs.finishedBefore(asOf, turn.settings.keepDays * DAY);
-  removeUnneeded(
-    turn,
-    expired.filter((job) => !job.fromFile || job.spec.keep),
-  );
-  expireRuns(turn, asOf);
 }

@@ -1,19 +1,24 @@
 import { sameData } from '../../base/data.js';
 import { badInput } from '../../base/errors.js';
 import { millis } from '../../base/units.js';
+import { isQuestion } from '../../catalog/work/remind.js';
 import {
   armOrBlock,
   childrenOf,
-  inheritedEnd,
+  edgeFrom,
+  endIfDoomed,
   isFollower,
   parentsOf,
+  repeats,
   reviveDescendants,
-  spreadEnd,
 } from '../life/graph.js';
-import { type Edge, type Job, isFinished } from '../life/job.js';
-import { firstSlot, nextCalendarSlot, slotAfter } from '../life/timing.js';
+import { type Job, isFinished, roundOf } from '../life/job.js';
+import { awaitNextCause, withdrawQuestion } from '../life/round.js';
+import { replan, save } from '../life/save.js';
+import { firstOccurrence, nextCalendarOccurrence, occurrenceAfter } from '../life/timing.js';
+import { transition } from '../life/transition.js';
 import { type JobSpec, hasOwnSchedule, isByCalendar } from '../spec.js';
-import { type Turn, finish, replan, save } from '../turn.js';
+import type { Turn } from '../turn.js';
 import { pinTimes } from './pin.js';
 
 const TIMING_KEYS = [
@@ -30,18 +35,15 @@ const TIMING_KEYS = [
   'jitter',
 ] as const;
 
-export function edgeFrom(parent: Job, child: Job): Edge {
-  const ready = parent.state === 'succeeded';
-  return { parent: parent.id, child: child.id, ready, output: ready ? (parent.output ?? null) : undefined };
-}
-
 /**
  * Gives a job a new definition, keeping its id, history and timing. An attempt under way holds its own copy
  * of the old one. Returns whether anything changed.
  */
 export function updateJob(turn: Turn, job: Job, typed: JobSpec, parents: Job[], fromFile: boolean): boolean {
   const { spec: old, paused: wasPaused } = job;
-  const { spec, said } = pinTimes(typed, turn, job, fromFile);
+  const { finished: _forNewJobs, ...definition } = typed;
+  const { spec, said } = pinTimes(definition, turn, job, fromFile);
+  const repeated = repeats(turn.store, job);
   // A file that still says what it said must not undo a pause or resume made since.
   const pauseChanged = fromFile && (spec.paused ?? false) !== (old.paused ?? false);
   const paused = pauseChanged ? (spec.paused ?? false) : fromFile ? job.paused : (spec.paused ?? job.paused);
@@ -66,52 +68,49 @@ export function updateJob(turn: Turn, job: Job, typed: JobSpec, parents: Job[], 
   if (!sameData(spec.on, old.on) || (spec.on && wasPaused && !paused)) job.listensSince = turn.now;
   if (spec.overdue !== old.overdue) job.overdueWarned = undefined;
   if (parentsChanged) relink(turn, job, parents);
-  const repeated = job.repeats;
-  job.repeats = hasOwnSchedule(spec) || parents.some((parent) => parent.repeats);
+  const isRepeating = repeats(turn.store, job);
+  const timingChanged = TIMING_KEYS.some((key) => !sameData(spec[key], old[key])) || repeated !== isRepeating;
+  if (job.state.is === 'asking' && !isQuestion(spec.remind)) withdrawQuestion(turn, job);
 
-  const timingChanged = TIMING_KEYS.some((key) => !sameData(spec[key], old[key])) || repeated !== job.repeats;
-  if (isFinished(job.state)) {
+  if (isFinished(job)) {
     // A finished job runs again only if it is given a new time; a mended command alone waits for "run".
-    const neverRan = job.last?.spread && parentsChanged;
-    if (timingChanged || neverRan || (job.repeats && !sameWork)) reopen(turn, job, parents);
+    const neverRan = job.last?.inherited && parentsChanged;
+    if (timingChanged || neverRan || (isRepeating && !sameWork)) reopen(turn, job, parents);
     else save(turn, job);
-  } else if (parentsChanged && job.state !== 'running' && !job.round) {
+  } else if (parentsChanged && !roundOf(job)) {
     reopen(turn, job, parents);
-  } else if (timingChanged && job.state !== 'blocked') {
-    job.slot = slotAfterUpdate(turn, job);
-    if (job.state === 'enqueued' && !job.round && isFollower(job)) armOrBlock(turn, job);
-    replan(turn, job);
+  } else if (timingChanged && job.state.is !== 'blocked') {
+    // A follower's clock starts when its parents succeed.
+    const nextOccurrence = isFollower(turn.store, job) ? null : occurrenceAfterUpdate(turn, job);
+    transition(job, { type: 'plan', nextOccurrence });
+    awaitNextCause(turn, job);
   } else if (spec.window !== old.window) {
     replan(turn, job);
   } else {
     save(turn, job);
   }
-  if (repeated !== job.repeats) spreadRepeats(turn, job);
+  if (repeated !== isRepeating) spreadRepeats(turn, job, isRepeating);
   return changed;
 }
 
 function reopen(turn: Turn, job: Job, parents: Job[]): void {
-  const doomed = parents.find((parent) => parent.state === 'failed' || parent.state === 'cancelled');
-  if (doomed) {
-    const result = doomed.state === 'failed' ? 'failed' : 'cancelled';
-    finish(turn, job, inheritedEnd(doomed, result));
-    return spreadEnd(turn, job, result);
-  }
-  if (job.last?.spread) job.last = undefined;
+  if (endIfDoomed(turn, job, parents)) return;
+  if (job.last?.inherited) job.last = undefined;
   armOrBlock(turn, job);
   replan(turn, job);
   reviveDescendants(turn, job);
 }
 
 /** The new schedule, counted from the old beginning. */
-function slotAfterUpdate({ now, zone }: Turn, job: Job): number | null {
+function occurrenceAfterUpdate({ now, zone }: Turn, job: Job): number | null {
   const { spec, lastStart } = job;
-  if (isByCalendar(spec) || (spec.every && (spec.at ?? spec.from))) return nextCalendarSlot(job, now, zone);
-  if (spec.at) return firstSlot(spec, now, zone);
-  const first = firstSlot(spec, job.anchor, zone);
-  if (!spec.every) return job.round ? null : first;
+  if (isByCalendar(spec) || (spec.every && (spec.at ?? spec.from)))
+    return nextCalendarOccurrence(job, now, zone);
+  if (spec.at) return firstOccurrence(spec, now, zone);
+  const first = firstOccurrence(spec, job.anchor, zone);
+  if (!spec.every) return roundOf(job) ? null : first;
   if (first === null || lastStart === undefined) return first;
-  return slotAfter(job, Math.max(first, now, lastStart + millis(spec.every) / 2) - 1, zone);
+  return occurrenceAfter(job, Math.max(first, now, lastStart + millis(spec.every) / 2) - 1, zone);
 }
 
 function relink({ store }: Turn, job: Job, parents: Job[]): void {
@@ -140,22 +139,19 @@ function rename(turn: Turn, job: Job, oldName: string): void {
 }
 
 /** Descendants follow a job that now repeats, and stop following one that no longer does. */
-function spreadRepeats(turn: Turn, origin: Job): void {
-  const changed = [origin];
-  for (const parent of changed) {
-    for (const child of childrenOf(turn.store, parent)) {
-      const repeats =
-        hasOwnSchedule(child.spec) || parentsOf(turn.store, child).some((other) => other.repeats);
-      if (repeats === child.repeats) continue;
-      child.repeats = repeats;
-      if (repeats && child.state === 'succeeded') {
-        for (const edge of turn.store.edges.parents(child.id)) {
-          if (edge.parent === parent.id) turn.store.edges.update({ ...edge, ready: false });
-        }
-        child.state = 'blocked';
+function spreadRepeats(turn: Turn, origin: Job, isRepeating: boolean): void {
+  const { store } = turn;
+  const reached = new Set([origin.id]);
+  for (const id of reached) {
+    for (const edge of store.edges.children(id)) {
+      const child = store.jobs.get(edge.child);
+      if (!child || hasOwnSchedule(child.spec)) continue;
+      if (isRepeating && child.state.is === 'succeeded') {
+        store.edges.update({ ...edge, ready: false });
+        transition(child, { type: 'block' });
       }
       save(turn, child);
-      changed.push(child);
+      reached.add(child.id);
     }
   }
 }

@@ -3,18 +3,17 @@
 import type { Json } from '../../base/data.js';
 import { LullError } from '../../base/errors.js';
 import { describeSize } from '../../base/units.js';
-import type { Store } from '../ports.js';
-import { type Job, shelfNamed } from './job.js';
+import type { Store } from '../tables.js';
+import type { Job } from './job.js';
 
 export const INBOX_LIMIT = { messages: 10_000, bytes: 100_000_000 };
-
-const nameOf = (number: number): string => shelfNamed(`message ${number}.`);
 
 export const waitingMessages = ({ inbox }: Job): number => (inbox ? inbox.next - inbox.first : 0);
 
 /** Where the job can hold no more. */
 export function refusalOf(job: Job, message: Json): LullError | undefined {
-  const [count, bytes] = [waitingMessages(job), job.inbox?.bytes ?? 0];
+  const count = waitingMessages(job);
+  const bytes = job.inbox?.bytes ?? 0;
   if (count < INBOX_LIMIT.messages && bytes + JSON.stringify(message).length <= INBOX_LIMIT.bytes)
     return undefined;
   return new LullError(
@@ -28,7 +27,7 @@ export function storeMessage(store: Store, job: Job, message: Json): void {
   const refusal = refusalOf(job, message);
   if (refusal) throw refusal;
   const { first = 0, next = 0, bytes = 0 } = job.inbox ?? {};
-  store.jobs.remember(job.id, nameOf(next), message);
+  store.messages.add(job.id, next, message);
   job.inbox = { first, next: next + 1, bytes: bytes + JSON.stringify(message).length };
 }
 
@@ -36,8 +35,7 @@ export function storeMessage(store: Store, job: Job, message: Json): void {
 export function takeMessage(store: Store, job: Job): Json | undefined {
   if (!job.inbox) return undefined;
   const { first, next, bytes } = job.inbox;
-  const message = store.jobs.recall(job.id, nameOf(first)) ?? null;
-  store.jobs.forget(job.id, nameOf(first));
+  const message = store.messages.take(job.id, first) ?? null;
   job.inbox =
     first + 1 < next ? { first: first + 1, next, bytes: bytes - JSON.stringify(message).length } : undefined;
   return message;

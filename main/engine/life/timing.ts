@@ -2,7 +2,8 @@ import { HOUR, MINUTE, SECOND, millis } from '../../base/units.js';
 import { resolveAt } from '../../time/zone.js';
 import { type JobSpec, type RetrySpec, isByCalendar, periodOf, recurs } from '../spec.js';
 import { type Timed, boundsOf, nextByCalendar } from './calendar.js';
-import type { Job, Window } from './job.js';
+import { type Job, agendaOf, isActive, isManual, readyOf, roundOf } from './job.js';
+import type { Window } from './run.js';
 
 /* Pure rules for when a job is next due. `zone` is the machine's; a job's own `timezone` wins over it. */
 
@@ -21,44 +22,44 @@ function gridStart({ spec, anchor }: Timed, zone: string): number {
 }
 
 /** The first occurrence of a job that is added, or unblocked, at `anchor`. */
-export function firstSlot(spec: JobSpec, anchor: number, zone: string): number | null {
+export function firstOccurrence(spec: JobSpec, anchor: number, zone: string): number | null {
   const begin = anchor + millis(spec.delay);
   // With `flex`, the first run is in the first period's window.
   const skipsBeginning = spec.flex !== undefined && !(spec.at ?? spec.from);
-  if (recurs(spec)) return slotAfter({ spec, anchor }, skipsBeginning ? begin : begin - 1, zone);
+  if (recurs(spec)) return occurrenceAfter({ spec, anchor }, skipsBeginning ? begin : begin - 1, zone);
   if (spec.on) return null;
   const [from, until] = boundsOf(spec, zone);
-  const slot = Math.max(from, spec.at ? resolveAt(spec.at, anchor, spec.timezone ?? zone) : begin);
-  return slot <= until ? slot : null;
+  const occurrence = Math.max(from, spec.at ? resolveAt(spec.at, anchor, spec.timezone ?? zone) : begin);
+  return occurrence <= until ? occurrence : null;
 }
 
 /** The first occurrence later than `after`; null for a job without a recurring schedule, or past its end. */
-export function slotAfter(job: Timed, after: number, zone: string): number | null {
+export function occurrenceAfter(job: Timed, after: number, zone: string): number | null {
   const { spec } = job;
   if (!recurs(spec)) return null;
   const [from, until] = boundsOf(spec, zone);
   const period = periodOf(spec);
   const since = Math.max(after, from - 1);
-  let slot: number | null;
+  let occurrence: number | null;
   if (period) {
     const begin = gridStart(job, zone);
     const count = Math.floor((since - begin) / period) + 1;
-    slot = begin + (spec.at ? Math.max(0, count) : count) * period;
+    occurrence = begin + (spec.at ? Math.max(0, count) : count) * period;
   } else {
-    slot = nextByCalendar(job, since, zone);
+    occurrence = nextByCalendar(job, since, zone);
   }
-  return slot !== null && slot <= until ? slot : null;
+  return occurrence !== null && occurrence <= until ? occurrence : null;
 }
 
 /** The next time of a job that goes by the calendar, and none that falls within its `delay`. */
-export const nextCalendarSlot = (job: Job, now: number, zone: string): number | null =>
-  slotAfter(job, Math.max(now, job.anchor + millis(job.spec.delay) - 1), zone);
+export const nextCalendarOccurrence = (job: Job, now: number, zone: string): number | null =>
+  occurrenceAfter(job, Math.max(now, job.anchor + millis(job.spec.delay) - 1), zone);
 
 /** How much later an occurrence is. It follows from what is stored, so a restart does not change it. */
-export function jitterOf({ spec, createdAt }: Pick<Job, 'spec' | 'createdAt'>, slot: number): number {
+export function jitterOf({ spec, createdAt }: Pick<Job, 'spec' | 'createdAt'>, occurrence: number): number {
   if (!spec.jitter) return 0;
   let hash = 0;
-  for (const character of `${spec.name} ${createdAt} ${slot}.`) {
+  for (const character of `${spec.name} ${createdAt} ${occurrence}.`) {
     hash = Math.imul(hash ^ character.charCodeAt(0), 0x5bd1e995);
     hash ^= hash >>> 15;
   }
@@ -66,14 +67,19 @@ export function jitterOf({ spec, createdAt }: Pick<Job, 'spec' | 'createdAt'>, s
 }
 
 /** The occurrence that is left once a first attempt starts at `now`. */
-export function slotAfterStart(job: Job, now: number, zone: string): number | null {
-  const { spec, slot } = job;
-  if (slot === null || !recurs(spec)) return null;
+export function occurrenceAfterStart(job: Job, now: number, zone: string): number | null {
+  const { spec } = job;
+  const occurrence = agendaOf(job).nextOccurrence;
+  if (occurrence === null || !recurs(spec)) return null;
   const period = periodOf(spec);
-  const used = slotWindow(job, slot).opens <= now;
-  const unjittered = used ? now - jitterOf(job, slot) : now;
-  if (!period) return used ? slotAfter(job, unjittered, zone) : slot;
-  return slotAfter(job, Math.max(used ? slot : slot - 1, unjittered + period / 2 - 1), zone);
+  const used = windowOf(job, occurrence).opens <= now;
+  const unjittered = used ? now - jitterOf(job, occurrence) : now;
+  if (!period) return used ? occurrenceAfter(job, unjittered, zone) : occurrence;
+  return occurrenceAfter(
+    job,
+    Math.max(used ? occurrence : occurrence - 1, unjittered + period / 2 - 1),
+    zone,
+  );
 }
 
 /** Whether `until` has passed, by more than a start may take. */
@@ -81,17 +87,17 @@ export const isPastUntil = ({ spec }: Job, now: number, zone: string): boolean =
   spec.until !== undefined && boundsOf(spec, zone)[1] + LATE < now;
 
 export const isExpedited = (job: Job): boolean =>
-  Boolean(job.spec.expedited) && !job.demoted && !job.round?.retries;
+  Boolean(job.spec.expedited) && !agendaOf(job).demoted && !roundOf(job)?.retries;
 
-export function slotWindow(job: Job, slot: number): Window {
+export function windowOf(job: Job, occurrence: number): Window {
   const { spec } = job;
-  const due = slot + jitterOf(job, slot);
+  const due = occurrence + jitterOf(job, occurrence);
   if (isByCalendar(spec) || isExpedited(job)) return { opens: due, ends: due };
   if (!spec.every) return { opens: due, ends: due + millis(spec.window) };
   // A job that names its times does not start early unless it says so.
   if (spec.flex === undefined && (spec.at ?? spec.jitter)) return { opens: due, ends: due };
   // The run "at once" has no period before it in which to open a window.
-  if (slot === job.anchor + millis(spec.delay) || (spec.from && job.lastStart === undefined))
+  if (occurrence === job.anchor + millis(spec.delay) || (spec.from && job.lastStart === undefined))
     return { opens: due, ends: due };
   const half = millis(spec.every) / 2;
   const flex = spec.flex === undefined ? Math.min(half, MAX_DEFAULT_FLEX) : millis(spec.flex);
@@ -101,35 +107,68 @@ export function slotWindow(job: Job, slot: number): Window {
   };
 }
 
-/** When the job's next attempt is due: by hand, then snooze, then a retry, then trigger or schedule. */
-export function nextWindow(job: Job): Window | null {
-  const exactly = (time: number) => ({ opens: time, ends: time });
-  const { request, round, snoozedUntil, slot } = job;
-  if (request?.cause === 'manual' && !round) return exactly(request.at);
-  if (snoozedUntil !== undefined && round?.cause !== 'manual') return exactly(snoozedUntil);
-  if (round) return exactly(round.dueAt);
-  const scheduled = slot === null ? null : slotWindow(job, slot);
+const exactly = (time: number): Window => ({ opens: time, ends: time });
+
+/** The earlier of the schedule's next window and a trigger's. */
+function nextRoundWindow(job: Job): Window | null {
+  const { request, nextOccurrence } = agendaOf(job);
+  const scheduled = nextOccurrence === null ? null : windowOf(job, nextOccurrence);
   if (!request) return scheduled;
   const ends = request.at + (isExpedited(job) ? 0 : millis(job.spec.window));
   return scheduled && scheduled.ends < ends ? scheduled : { opens: request.at, ends };
 }
 
+/** When the job's next attempt is due: by hand, then snooze, then a retry, then trigger or schedule. */
+export function nextWindow(job: Job): Window | null {
+  const { request, snooze } = agendaOf(job);
+  const round = job.state.is === 'retrying' ? job.state.round : undefined;
+  if (round?.cause === 'manual') return exactly(round.dueAt);
+  if (request?.cause === 'manual' && !round) return exactly(request.at);
+  if (snooze?.isRun) return exactly(snooze.until);
+  const window = round ? exactly(round.dueAt) : nextRoundWindow(job);
+  if (!window || !snooze || window.opens >= snooze.until) return window;
+  return { opens: snooze.until, ends: Math.max(window.ends, snooze.until) };
+}
+
+/** When the job is next due; in the past for one that is held up. */
+export function nextRunOf(job: Job): number | null {
+  const isAskedFor = job.state.is === 'running' ? agendaOf(job).request?.cause === 'manual' : isManual(job);
+  if (!isActive(job) || (job.paused && !isAskedFor)) return null;
+  return nextWindow(job)?.ends ?? null;
+}
+
+/** The end of a snooze that makes a difference. One that ends before the job is due anyway makes none. */
+export function snoozedUntilOf(job: Job, now: number): number | undefined {
+  const { snooze } = agendaOf(job);
+  if (!snooze || snooze.isRun) return snooze?.until;
+  const window = isActive(job) && !isManual(job) ? nextWindow(job) : null;
+  return (window ? window.ends === snooze.until : snooze.until > now) ? snooze.until : undefined;
+}
+
+/** Whether the job has a current run: one under way, due, asked for or between attempts, or an open question. */
+export function isBusy(job: Job, now: number): boolean {
+  if (job.state.is === 'running' || job.state.is === 'asking') return true;
+  const next = nextRunOf(job);
+  return next !== null && (next <= now || Boolean(readyOf(job) ?? roundOf(job) ?? agendaOf(job).request));
+}
+
 /** How many occurrences a first attempt at `now` makes up for. */
 export function countMissed(job: Job, start: number, zone: string): number {
-  const { spec, slot } = job;
-  if (slot === null || !recurs(spec) || job.snoozedUntil !== undefined) return 0;
-  const now = start - jitterOf(job, slot);
-  if (slot > now) return 0;
+  const { spec } = job;
+  const occurrence = agendaOf(job).nextOccurrence;
+  if (occurrence === null || !recurs(spec) || snoozedUntilOf(job, start) !== undefined) return 0;
+  const now = start - jitterOf(job, occurrence);
+  if (occurrence > now) return 0;
   const period = periodOf(spec);
   if (period) {
-    const onTime = (now - slot) % period < Math.min(LATE, period / 2);
-    return Math.floor((now - slot) / period) + (onTime ? 0 : 1);
+    const onTime = (now - occurrence) % period < Math.min(LATE, period / 2);
+    return Math.floor((now - occurrence) / period) + (onTime ? 0 : 1);
   }
   let missed = 0;
   for (
-    let next: number | null = slot;
+    let next: number | null = occurrence;
     next !== null && next <= now - LATE;
-    next = slotAfter(job, next, zone)
+    next = occurrenceAfter(job, next, zone)
   ) {
     if (++missed === MAX_COUNTED_CRON) break;
   }
@@ -147,7 +186,7 @@ export function backoff(retry: RetrySpec | undefined, n: number): number {
 /** The next `count` scheduled times, from `first` on. */
 export function upcoming(job: Timed, first: number | null, count: number, zone: string): number[] {
   const times: number[] = [];
-  for (let next = first; next !== null && times.length < count; next = slotAfter(job, next, zone))
+  for (let next = first; next !== null && times.length < count; next = occurrenceAfter(job, next, zone))
     times.push(next);
   return times;
 }

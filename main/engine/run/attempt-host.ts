@@ -1,11 +1,35 @@
-import type { Job, Run } from '../life/job.js';
-import type { Store } from '../ports.js';
-import { type Turn, save } from '../turn.js';
-import type { AttemptHost } from './attempt.js';
+import type { Json } from '../../base/data.js';
+import { type Job, type StepStatus, isCurrentRun, roundOf } from '../life/job.js';
+import type { Outcome, Run } from '../life/run.js';
+import { save } from '../life/save.js';
+import type { Clock, Workers } from '../ports.js';
+import type { WorkSpec } from '../spec.js';
+import type { Store } from '../tables.js';
+import type { Turn } from '../turn.js';
 import { retryTime } from './settle.js';
 
+/** What an attempt needs from the engine that owns it. */
+export interface AttemptHost {
+  clock: Clock;
+  workers: Workers;
+  concurrency(): number;
+  isMetered(): boolean;
+  recall(jobId: number, step: string): Json | undefined;
+  recallCookies(jobId: number): string | undefined;
+  /** These three store only while the run is still the job's own. */
+  remember(run: Run, step: string, memory: Json): Promise<void>;
+  rememberCookies(run: Run, jar: string): Promise<void>;
+  saveStep(run: Run, step: string, status: StepStatus, memory?: Json): Promise<void>;
+  /** Stores what has changed in a run that has not ended. Never rejects. */
+  saveRun(run: Run): Promise<void>;
+  progressed(jobId: number): void;
+  /** When this outcome would be tried again: null for never, undefined where the run is no longer the job's own. */
+  retryTime(run: Run, outcome: Outcome): number | null | undefined;
+  remind(run: Run, reminder: NonNullable<WorkSpec['remind']>): void;
+}
+
 /** What the engine has itself. */
-type Given = Omit<AttemptHost, 'recall' | 'remember' | 'saveStep' | 'saveProcesses' | 'retryTime'>;
+type Given = Pick<AttemptHost, 'clock' | 'workers' | 'concurrency' | 'isMetered' | 'progressed' | 'remind'>;
 
 /** Adds the ways in which a running attempt reads and writes the store. */
 export function attemptHost(
@@ -15,7 +39,7 @@ export function attemptHost(
 ): AttemptHost {
   const jobOf = (run: Run): Job | undefined => {
     const job = store.jobs.get(run.jobId);
-    return job?.state === 'running' && job.runId === run.id ? job : undefined;
+    return job && isCurrentRun(job, run.id) ? job : undefined;
   };
   const whileCurrent = async (run: Run, change: (turn: Turn, job: Job) => void): Promise<void> => {
     await submit((turn) => {
@@ -25,21 +49,26 @@ export function attemptHost(
   };
   return {
     ...given,
-    recall: (jobId, step) => store.jobs.recall(jobId, step),
-    remember: (run, step, memory) => whileCurrent(run, () => store.jobs.remember(run.jobId, step, memory)),
+    recall: (jobId, step) => store.workState.get(jobId, step),
+    recallCookies: (jobId) => store.cookies.get(jobId),
+    rememberCookies: (run, jar) => whileCurrent(run, () => store.cookies.set(run.jobId, jar)),
+    remember: (run, step, memory) => whileCurrent(run, () => store.workState.set(run.jobId, step, memory)),
     saveStep: (run, step, status, memory) =>
       whileCurrent(run, (turn, job) => {
         job.steps = { ...job.steps, [step]: status };
-        if (memory !== undefined) store.jobs.remember(job.id, step, memory);
+        if (memory !== undefined) store.workState.set(job.id, step, memory);
         save(turn, job);
       }),
-    saveProcesses(run) {
-      // Without its mark, a later owner still finds the run's processes by their environment.
-      submit(() => store.runs.get(run.id)?.end === null && store.runs.update(run)).catch(() => undefined);
+    async saveRun(run) {
+      // The engine reports a store that cannot be written, and the run goes on meanwhile.
+      await submit(() => store.runs.get(run.id)?.end === null && store.runs.update(run)).catch(
+        () => undefined,
+      );
     },
     retryTime(run, outcome) {
       const job = jobOf(run);
-      return job?.round ? retryTime(job, job.round, outcome, given.clock.now()) : undefined;
+      const round = job && roundOf(job);
+      return round && retryTime(job, round, outcome, given.clock.now());
     },
   };
 }

@@ -4,41 +4,21 @@ import type { NeedKey } from '../../catalog/needs/index.js';
 import type { Signals } from '../../catalog/signals.js';
 import type { Progress } from '../../catalog/tools/tool.js';
 import { traitsOf } from '../../catalog/work/index.js';
+import { isQuestion } from '../../catalog/work/remind.js';
 import { type FullNeeds, lostNeeds, needsOf } from '../dispatch/needs.js';
-import {
-  type Job,
-  type ProcessMark,
-  type Run,
-  type StepStatus,
-  type StopReason,
-  shelfNamed,
-} from '../life/job.js';
-import type { Clock, Outcome, Task, Workers } from '../ports.js';
-import { type HookName, type JobSpec, type WorkSpec, withinJob } from '../spec.js';
+import type { Job } from '../life/job.js';
+import type { Outcome, ProcessMark, Run, StopReason, Verdict } from '../life/run.js';
+import type { Task } from '../ports.js';
+import { type HookName, type JobSpec, withinJob } from '../spec.js';
+import type { AttemptHost } from './attempt-host.js';
 import { graceFor } from './grace.js';
+import { type HookRunner, runHooksAfter, runHooksBefore, skipCutOffHook, verdictOf } from './hooks.js';
 import { type Limit, Pulse, withinLimits } from './limits.js';
-import { type Ending, failureByInterruption, resultOf } from './settle.js';
+import type { Ending } from './settle.js';
 import { runSteps } from './steps.js';
 
 /** The time limit of a hook that nothing else can stop. */
 const CLEAN_UP_TIMEOUT = 10 * MINUTE;
-
-/** What an attempt needs from the engine that owns it. */
-export interface AttemptHost {
-  clock: Clock;
-  workers: Workers;
-  concurrency(): number;
-  isMetered(): boolean;
-  recall(jobId: number, step: string): Json | undefined;
-  /** These three store only while the run is still the job's own. */
-  remember(run: Run, step: string, memory: Json): Promise<void>;
-  saveStep(run: Run, step: string, status: StepStatus, memory?: Json): Promise<void>;
-  saveProcesses(run: Run): void;
-  progressed(jobId: number): void;
-  /** When this outcome would be tried again: null for never, undefined where the run is no longer the job's own. */
-  retryTime(run: Run, outcome: Outcome): number | null | undefined;
-  remind(run: Run, reminder: NonNullable<WorkSpec['remind']>): void;
-}
 
 /** One piece of a run: the job's own work, a step or a hook. */
 interface Piece extends Pick<Task, 'work' | 'input' | 'step' | 'hook' | 'variables'> {
@@ -105,8 +85,7 @@ export class Attempt {
   async perform(job: Job): Promise<Ending> {
     const { spec } = this;
     const input = job.input ?? {};
-    const before =
-      spec.hooks?.before && (await this.performHooks('before', this.hooksOf('before'), { input }));
+    const before = spec.hooks?.before && (await runHooksBefore(spec, input, this.hookRunner()));
     if (before && before.result !== 'succeeded') return this.conclude(before);
     const outcome = await (spec.steps
       ? this.performSteps(job, input)
@@ -116,90 +95,64 @@ export class Attempt {
     );
   }
 
-  /** For a run of an earlier owner: waits until what is left of it is gone, and pays what it owes. */
+  /** For a run of an earlier owner: waits until what is left of it is gone, and runs the hooks that it owes. */
   async reap(lastSeen: number): Promise<Ending> {
-    this.stopReason = 'crash';
-    await this.host.workers.reap(this.run, this.spec);
-    return { ...(await this.conclude({ result: 'failed' })), end: Math.max(this.run.start, lastSeen) };
+    const { run } = this;
+    this.stopReason = run.verdict ? run.verdict.stopReason : 'crash';
+    this.isDecided = run.verdict !== undefined;
+    await this.host.workers.reap(run, this.spec);
+    if (run.verdict && this.spec.whenInterrupted === 'fail') skipCutOffHook(run.verdict);
+    const ending = await (run.verdict ? this.followUp(run.verdict) : this.conclude({ result: 'failed' }));
+    return { ...ending, end: Math.max(run.start, lastSeen) };
   }
 
-  /** Runs the hooks that follow the work. */
-  private async conclude(done: Outcome): Promise<Ending> {
-    const { run, spec, host, bytes } = this;
+  /** Stores how the work went, and then runs the hooks that follow it. */
+  private async conclude(outcome: Outcome): Promise<Ending> {
+    const { run, spec, host } = this;
     this.isDecided = true;
     this.needs = undefined;
     for (const cancel of this.missing.values()) cancel();
     this.missing.clear();
-    if (done.stalled) this.stopReason ??= 'stall';
-    if (!spec.hooks && !run.owed)
-      return { run, end: host.clock.now(), outcome: done, stopReason: this.stopReason, bytes };
+    if (outcome.stalled) this.stopReason ??= 'stall';
+    if (!spec.hooks && !run.owed) return this.ending(outcome);
+    run.verdict = verdictOf(spec, outcome, this.stopReason, host.retryTime(run, outcome));
+    await host.saveRun(run);
+    return this.followUp(run.verdict);
+  }
 
-    // Decided here, and not again when the end is stored, so that the hooks are told what really follows.
-    const retryAt = host.retryTime(run, done);
-    const result = retryAt === undefined ? 'cancelled' : resultOf(done, this.stopReason, retryAt);
-    const cutOff = result === 'stopped' ? failureByInterruption(spec, this.stopReason) : undefined;
-    const message =
-      cutOff ??
-      (result === 'stopped' || result === 'cancelled' ? this.stopReason : (done.warning ?? done.message)) ??
-      '';
-    const input = { result: cutOff ? 'failed' : result, message };
-    const told = {
-      input,
-      variables: { LULL_RESULT: input.result, LULL_MESSAGE: message.replaceAll('\0', '') },
+  private async followUp(verdict: Verdict): Promise<Ending> {
+    const warning = await runHooksAfter(verdict, this.run.owed ?? [], this.hookRunner());
+    return { ...this.ending({ ...verdict.outcome, warning }), retryAt: verdict.retryAt };
+  }
+
+  private ending(outcome: Outcome): Ending {
+    const { run, stopReason, bytes } = this;
+    return {
+      run,
+      end: this.host.clock.now(),
+      outcome,
+      stopReason,
+      bytes,
+      asked: isQuestion(this.spec.remind),
     };
-    const name = input.result === 'succeeded' ? 'success' : input.result === 'failed' ? 'failure' : undefined;
-    const hooked = [
-      name &&
-        (await this.performHooks(name, this.hooksOf(name), { ...told, isCleanUp: cutOff !== undefined })),
-      await this.performHooks('finally', run.owed ?? [], { ...told, isCleanUp: true }),
-    ];
-    const troubles = [done, ...hooked].flatMap(
-      (one) => one?.warning ?? (one !== done && one?.result !== 'succeeded' ? one?.message : undefined) ?? [],
-    );
-    const outcome = { ...done, warning: troubles.join('; ') || undefined };
-    return { run, end: host.clock.now(), outcome, stopReason: this.stopReason, bytes, retryAt };
   }
 
-  private hooksOf(name: HookName): WorkSpec[] {
-    return (this.spec.hooks?.[name] ?? []).map((hook) => withinJob(hook, this.spec));
-  }
-
-  /** One after another. A failure ends the list, except that of a clean-up, whose every part is owed. */
-  private async performHooks(
-    hook: HookName,
-    works: WorkSpec[],
-    shared: Omit<Piece, 'work'>,
-  ): Promise<Outcome> {
-    let outcome: Outcome = { result: 'succeeded' };
-    for (const [index, work] of works.entries()) {
-      this.hook = hook;
-      this.progress = null;
-      this.host.progressed(this.jobId);
-      const step = `hooks.${hook}${index ? `.${index + 1}` : ''}`;
-      const { result, message, warning, memory, exitCode, fatal, stalled } = await this.performPiece({
-        ...shared,
-        work,
-        step,
-        hook,
-      });
-      if (memory !== undefined) await this.host.remember(this.run, step, memory).catch(() => undefined);
-      if (result === 'succeeded') {
-        if (work.remind) this.host.remind(this.run, work.remind);
-        if (warning) outcome.warning ??= `the ${hook} hook: ${warning}`;
-        continue;
-      }
-      if (outcome.result === 'succeeded')
-        outcome = {
-          result,
-          exitCode,
-          fatal,
-          stalled,
-          message: `the ${hook} hook failed: ${message ?? 'it gave no reason'}`,
-        };
-      if (!shared.isCleanUp) break;
-    }
-    this.hook = undefined;
-    return outcome;
+  private hookRunner(): HookRunner {
+    const { host, run } = this;
+    return {
+      saveVerdict: () => host.saveRun(run),
+      perform: async (piece) => {
+        this.hook = piece.hook;
+        this.progress = null;
+        host.progressed(this.jobId);
+        const outcome = await this.performPiece(piece);
+        if (outcome.memory !== undefined)
+          await host.remember(run, piece.step, outcome.memory).catch(() => undefined);
+        if (outcome.result === 'succeeded' && piece.work.remind) host.remind(run, piece.work.remind);
+        this.hook = undefined;
+        return outcome;
+      },
+    };
   }
 
   private performSteps(job: Job, input: Json): Promise<Outcome> {
@@ -244,7 +197,8 @@ export class Attempt {
   private async performPiece(piece: Piece): Promise<Outcome> {
     const inputFault = dataFault(piece.input);
     if (inputFault) return { result: 'failed', message: `its merged input ${inputFault}` };
-    const [controller, pulse] = [new AbortController(), new Pulse()];
+    const controller = new AbortController();
+    const pulse = new Pulse();
     const abort = (reason: StopReason) => controller.abort(reason);
     if (!piece.isCleanUp) this.stoppers.add(abort);
     if (this.stopReason && !this.isDecided) abort(this.stopReason);
@@ -294,10 +248,13 @@ export class Attempt {
       watchActivity: (ask) => void (pulse.ask = ask),
       trackProcess: (mark: ProcessMark) => {
         run.processes = [...(run.processes ?? []), mark];
-        host.saveProcesses(run);
+        // Should the mark not be stored, a later owner still finds the processes by their environment.
+        void host.saveRun(run);
       },
-      recall: (shelf) => host.recall(run.jobId, shelf ? shelfNamed(shelf) : (step ?? '')),
-      remember: (memory, shelf) => host.remember(run, shelf ? shelfNamed(shelf) : (step ?? ''), memory),
+      recall: () => host.recall(run.jobId, step ?? ''),
+      remember: (memory) => host.remember(run, step ?? '', memory),
+      recallCookies: () => host.recallCookies(run.jobId),
+      rememberCookies: (jar) => host.rememberCookies(run, jar),
     };
   }
 }

@@ -2,12 +2,13 @@ import { dataFault } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
 import { MINUTE, describeDuration, millis } from '../../base/units.js';
 import { requestOf } from '../../catalog/work/index.js';
-import type { Clock, Outcome } from '../ports.js';
+import type { Outcome } from '../life/run.js';
+import type { Clock } from '../ports.js';
 import type { WorkSpec } from '../spec.js';
 
 /* The limits on one piece of work: its `timeout`, and its `stall`. */
 
-const LOOKS_IN_A_STALL = 10;
+const CHECKS_IN_A_STALL = 10;
 
 export type Limit = 'timeout' | 'stall';
 
@@ -28,18 +29,19 @@ export class Pulse {
   }
 }
 
-/** Counts looks and not time, so that a sleep is one look however long it is. Returns a function that cancels. */
+/** Counts checks and not time, so that a sleep is one check however long it is. Returns a function that cancels. */
 function onStall(clock: Clock, ms: number, pulse: Pulse, stalled: () => void): () => void {
-  const looks = Math.max(LOOKS_IN_A_STALL, Math.ceil(ms / MINUTE));
-  let [quiet, isOver] = [0, false];
-  async function look(): Promise<void> {
+  const checks = Math.max(CHECKS_IN_A_STALL, Math.ceil(ms / MINUTE));
+  let quiet = 0;
+  let isOver = false;
+  async function check(): Promise<void> {
     quiet = (await pulse.take().catch(() => true)) ? 0 : quiet + 1;
     if (isOver) return;
-    if (quiet >= looks) stalled();
-    else cancel = lookLater();
+    if (quiet >= checks) stalled();
+    else cancel = checkLater();
   }
-  const lookLater = () => clock.after(Math.ceil(ms / looks), () => void look());
-  let cancel = lookLater();
+  const checkLater = () => clock.after(Math.ceil(ms / checks), () => void check());
+  let cancel = checkLater();
   return () => {
     isOver = true;
     cancel();
@@ -55,7 +57,8 @@ const clipped = (text: string | undefined) =>
 function storable(outcome: Outcome): Outcome {
   const fault = dataFault(outcome.output);
   if (fault) return { result: 'failed', message: `its output ${fault}` };
-  const [message, warning] = [clipped(outcome.message), clipped(outcome.warning)];
+  const message = clipped(outcome.message);
+  const warning = clipped(outcome.warning);
   return message === outcome.message && warning === outcome.warning
     ? outcome
     : { ...outcome, message, warning };

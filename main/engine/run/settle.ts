@@ -1,12 +1,15 @@
 import { sameData } from '../../base/data.js';
 import { isQuestion } from '../../catalog/work/remind.js';
-import { armOrBlock, isFollower, spreadEnd, spreadSuccess } from '../life/graph.js';
-import type { Job, Round, Run, RunResult, StopReason } from '../life/job.js';
-import { queuePing } from '../life/pings.js';
-import { backoff, nextWindow, retryLimit } from '../life/timing.js';
-import type { Outcome, Store } from '../ports.js';
-import { type JobSpec, keptRuns, recurs } from '../spec.js';
-import { type Turn, finish, replan, save } from '../turn.js';
+import { repeats, spreadSuccess } from '../life/graph.js';
+import { type Job, agendaOf } from '../life/job.js';
+import { endRound, withdrawQuestion } from '../life/round.js';
+import type { Outcome, Run, RunResult, StopReason } from '../life/run.js';
+import { replan, save } from '../life/save.js';
+import type { Round } from '../life/state.js';
+import { backoff, retryLimit } from '../life/timing.js';
+import { transition } from '../life/transition.js';
+import { type JobSpec, keptRuns } from '../spec.js';
+import type { Turn } from '../turn.js';
 
 /* What the end of an attempt does to its run and its job. */
 
@@ -18,16 +21,21 @@ export interface Ending {
   outcome: Outcome;
   stopReason: StopReason | undefined;
   bytes: { metered: number; unmetered: number };
+  /** The work was a question, and has no result before its answer. */
+  asked: boolean;
   /** Set where hooks have been told whether a retry follows. */
   retryAt?: number | null;
 }
 
 export function settle(turn: Turn, ending: Ending): void {
   const { store } = turn;
-  const { stopReason, end, outcome } = ending;
+  const { end, outcome } = ending;
   const job = store.jobs.get(ending.run.jobId);
-  // Not a spread: V8 takes a slow path for one that adds keys, which would cost a tenth of a busy turn.
-  const run: Run = Object.assign({}, ending.run, {
+  // Without it the job was cancelled, replaced or removed meanwhile, and this result is no longer its own.
+  const running = job?.state.is === 'running' && job.state.runId === ending.run.id ? job.state : undefined;
+  const stopReason = running?.isCancelled ? 'cancelled' : ending.stopReason;
+  const run: Run = {
+    ...ending.run,
     end,
     stopReason,
     message: outcome.message,
@@ -35,16 +43,16 @@ export function settle(turn: Turn, ending: Ending): void {
     warning: outcome.warning,
     processes: undefined,
     owed: undefined,
+    verdict: undefined,
     variables: undefined,
-  });
+  };
   const before = {
     hadResult: job?.last !== undefined,
     failures: job?.failures ?? 0,
     outputChanged: !sameData(job?.output ?? null, outcome.output ?? null),
   };
 
-  // The job was cancelled, replaced or removed meanwhile: this result is no longer its own.
-  const round = job?.state === 'running' && job.runId === run.id ? job.round : undefined;
+  const round = running?.round;
   const retryAt =
     ending.retryAt !== undefined ? ending.retryAt : job && round ? retryTime(job, round, outcome, end) : null;
   const result = (run.result = round ? resultOf(outcome, stopReason, retryAt) : 'cancelled');
@@ -52,7 +60,7 @@ export function settle(turn: Turn, ending: Ending): void {
   if (job) {
     store.runs.update(run);
     record(turn, job, result, ending.bytes);
-    if (round) advance(turn, job, round, run, outcome, retryAt);
+    if (round) advance(turn, job, round, { ...ending, run, retryAt });
     else save(turn, job);
   } else {
     store.runs.remove(run.id);
@@ -79,8 +87,8 @@ export function retryTime(job: Job, round: Round, outcome: Outcome, end: number)
   if (!wanted || outcome.fatal || round.retries >= retryLimit(retry)) return null;
   const at = end + Math.max(backoff(retry, round.retries + 1), outcome.retryAfterMs ?? 0);
   // A long backoff must not cost a recurring job its next occurrence, unless a server asked for the wait.
-  const overtaken =
-    job.slot !== null && job.slot < at && end + (outcome.retryAfterMs ?? 0) <= Math.max(end, job.slot);
+  const next = agendaOf(job).nextOccurrence;
+  const overtaken = next !== null && next < at && end + (outcome.retryAfterMs ?? 0) <= Math.max(end, next);
   return overtaken ? null : at;
 }
 
@@ -109,76 +117,40 @@ function record(turn: Turn, job: Job, result: RunResult, bytes: Ending['bytes'])
     turn.effects.push({ type: 'runs-deleted', ids: turn.store.runs.trim(job.id, limit) });
 }
 
-function advance(
-  turn: Turn,
-  job: Job,
-  round: Round,
-  run: Run,
-  outcome: Outcome,
-  retryAt: number | null,
-): void {
+function advance(turn: Turn, job: Job, round: Round, { run, outcome, retryAt, asked }: Ending): void {
   const cutOff = failureByInterruption(job.spec, run.stopReason);
   if (run.result === 'cancelled') return endRound(turn, job, 'cancelled');
   if (cutOff) return endRound(turn, job, 'failed', cutOff);
   if (run.result !== 'stopped' && outcome.memory !== undefined)
-    turn.store.jobs.remember(job.id, '', outcome.memory);
-  if (run.result === 'succeeded' && isQuestion(job.spec.remind)) return awaitAnswer(turn, job, run);
+    turn.store.workState.set(job.id, '', outcome.memory);
+  if (run.result === 'succeeded' && asked) {
+    if (!isQuestion(job.spec.remind)) return withdrawQuestion(turn, job);
+    // Its schedule goes on, and its next occurrence asks anew.
+    transition(job, { type: 'ask' });
+    return replan(turn, job);
+  }
   if (run.result === 'succeeded' || run.result === 'failed') {
+    const isRepeating = repeats(turn.store, job);
     // A repeating job keeps its last good output through a failure.
-    if (run.result === 'succeeded' || !job.repeats) job.output = outcome.output;
-    if (run.result === 'succeeded' && !(job.repeats && outcome.news?.length === 0)) {
+    if (run.result === 'succeeded' || !isRepeating) job.output = outcome.output;
+    if (run.result === 'succeeded' && !(isRepeating && outcome.news?.length === 0))
       spreadSuccess(turn, job, outcome.output ?? null);
-    }
     return endRound(turn, job, run.result, outcome.message, outcome.warning);
   }
-  if (run.result === 'retry' && retryAt !== null) {
-    round.retries += 1;
-    round.dueAt = retryAt;
-    job.retryMessage = outcome.message;
-  }
-  job.state = 'enqueued';
+  const isRetry = run.result === 'retry' && typeof retryAt === 'number';
+  transition(job, {
+    type: 'retry',
+    round: isRetry ? { ...round, retries: round.retries + 1, dueAt: retryAt } : round,
+    message: isRetry ? outcome.message : undefined,
+  });
   // "Run now" during the attempt is answered by the attempt that follows.
-  if (job.request?.cause === 'manual' && job.request.input === undefined) {
-    job.round = { ...round, cause: 'manual', force: job.request.force ?? false, dueAt: turn.now };
-    job.request = undefined;
+  const { request } = agendaOf(job);
+  if (request?.cause === 'manual' && request.input === undefined) {
+    transition(job, {
+      type: 'amend',
+      round: { cause: 'manual', force: request.force ?? false, dueAt: turn.now },
+    });
+    transition(job, { type: 'plan', request: undefined });
   }
-  replan(turn, job);
-}
-
-/** The job has no result yet. Its schedule goes on, and its next occurrence asks anew. */
-function awaitAnswer(turn: Turn, job: Job, run: Run): void {
-  job.round = job.demoted = undefined;
-  job.question = { runId: run.id };
-  job.state = 'enqueued';
-  replan(turn, job);
-  turn.store.setMeta('asking', [...new Set([...askingJobs(turn.store).map(({ id }) => id), job.id])]);
-}
-
-export const askingJobs = (store: Store): Job[] =>
-  (store.getMeta('asking') ?? [])
-    .flatMap((id) => store.jobs.get(id) ?? [])
-    .filter(({ question }) => question);
-
-export function endRound(
-  turn: Turn,
-  job: Job,
-  result: 'succeeded' | 'failed' | 'cancelled',
-  message?: string,
-  warning?: string,
-): void {
-  if (result !== 'cancelled') queuePing(turn, job, result);
-  if (result === 'failed') job.failures += 1;
-  if (result === 'succeeded')
-    Object.assign(job, { failures: 0, lastSuccessAt: turn.now, overdueWarned: undefined });
-  job.round = job.retryMessage = job.demoted = undefined;
-  // A schedule with an end finishes with its last run.
-  if ((!job.repeats || (recurs(job.spec) && !job.spec.on)) && !nextWindow(job)) {
-    finish(turn, job, { result, message, warning });
-    if (result !== 'succeeded') spreadEnd(turn, job, result);
-    return;
-  }
-  job.last = { result, message, warning, at: turn.now };
-  job.state = 'enqueued';
-  if (isFollower(job) && !job.request) armOrBlock(turn, job);
   replan(turn, job);
 }

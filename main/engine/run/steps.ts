@@ -1,8 +1,8 @@
 import { type Json, mergeData } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
 import type { StepStatus } from '../life/job.js';
+import type { Outcome } from '../life/run.js';
 import { backoff, retryLimit } from '../life/timing.js';
-import type { Outcome } from '../ports.js';
 import type { StepSpec } from '../spec.js';
 
 export interface StepRunner {
@@ -17,14 +17,15 @@ export interface StepRunner {
 }
 
 /** A step with a `retry` of its own is tried again within the run, which keeps its slot meanwhile. */
-async function withRetries(runner: StepRunner, step: StepSpec, input: Json): Promise<Outcome> {
-  for (let retries = 1; ; retries += 1) {
+async function withRetries(runner: StepRunner, step: StepSpec, input: Json, used: number): Promise<Outcome> {
+  for (let retries = used + 1; ; retries += 1) {
     const outcome = await runner.perform(step, input);
     if (!step.retry || outcome.result === 'succeeded' || runner.isStopped()) return outcome;
     const limit = retryLimit(step.retry);
     if (outcome.fatal || retries > limit) return { ...outcome, result: 'failed' };
     await runner.save(step.name, {
       state: 'running',
+      retries,
       message: `Retry ${retries} of ${limit} is due: ${outcome.message ?? 'it failed'}`,
     });
     await runner.pause(Math.max(backoff(step.retry, retries), outcome.retryAfterMs ?? 0));
@@ -53,10 +54,13 @@ export async function runSteps(
   const ready = steps.filter(canStart);
 
   async function runStep(step: StepSpec): Promise<void> {
-    await runner.save(step.name, { state: 'running' });
+    // A step that was stopped, or cut off by a crash, goes on counting its retries.
+    const retries = Object.hasOwn(earlier, step.name) ? earlier[step.name]?.retries : undefined;
+    await runner.save(step.name, { state: 'running', retries });
     if (runner.isStopped()) return;
     const outputs = (step.after ?? []).map((name) => done.get(name)?.output);
-    const outcome = await withRetries(runner, step, mergeData([input, step.input, ...outputs], step.merge));
+    const stepInput = mergeData([input, step.input, ...outputs], step.merge);
+    const outcome = await withRetries(runner, step, stepInput, retries ?? 0);
     if (runner.isStopped()) return;
     const succeeded = outcome.result === 'succeeded';
     const status: StepStatus = {

@@ -2,6 +2,7 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Platform } from '../platform.js';
 import { unixSockets } from '../posix/sockets.js';
+import { loadScheduler } from '../schedulers.js';
 
 export const darwin: Platform = {
   defaultHome: () => path.join(os.homedir(), 'Library', 'Application Support', 'Lull'),
@@ -10,6 +11,7 @@ export const darwin: Platform = {
   grants: 'Local Network, and Files and Folders, under Privacy & Security in System Settings',
   watchesTrees: true,
   schedulers: ['launchd', 'cron'],
+  scheduler: loadScheduler,
   sockets: unixSockets,
   signals: async (desktop) => (await import('./signals.js')).darwinSignals(desktop),
   shellTests: async () => (await import('./shell-tests.js')).darwinShellTests,

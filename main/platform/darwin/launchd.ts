@@ -10,7 +10,7 @@ import {
   type Plan,
   RECHECK,
   absent,
-  lookFile,
+  precheckFile,
   runDueArguments,
   writeFiles,
 } from '../entries.js';
@@ -25,19 +25,19 @@ const domain = (): string => `gui/${process.getuid?.() ?? 501}`;
 const unload = (name: string): string[] => ['launchctl', 'bootout', `${domain()}/${labelOf(name)}`];
 const load = (name: string): string[] => ['launchctl', 'bootstrap', domain(), agentFile(labelOf(name))];
 
-/** macOS announces each change of an agent, so this one holds no deadline: the look waits for one that is near. */
+/** macOS announces each change of an agent, so this one holds no deadline: the precheck waits for one that is near. */
 function plan({ name, home, launcher }: Entry): Plan {
-  const lookFirst = ['/bin/sh', '-c', '/bin/sh "$0" wait 2>/dev/null || exec "$@"', lookFile(home)];
+  const precheckFirst = ['/bin/sh', '-c', '/bin/sh "$0" wait 2>/dev/null || exec "$@"', precheckFile(home)];
   const content = plist({
     Label: labelOf(name),
     AssociatedBundleIdentifiers: launcher.app ? [APP_ID] : undefined,
-    ProgramArguments: [...lookFirst, ...launcher.cli, ...runDueArguments(home)],
+    ProgramArguments: [...precheckFirst, ...launcher.cli, ...runDueArguments(home)],
     EnvironmentVariables: { ...launcher.env, LULL_AGENT: labelOf(name) },
     // Unlike `StartInterval`, a time that passes during sleep fires on waking.
     StartCalendarInterval: Array.from({ length: HOUR / RECHECK }, (_, n) => ({
       Minute: (n * RECHECK) / MINUTE,
     })),
-    WatchPaths: [lookFile(home)],
+    WatchPaths: [precheckFile(home)],
     StartOnMount: true,
     // launchd forgets a time that passed while the machine was off.
     RunAtLoad: true,

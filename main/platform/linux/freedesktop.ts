@@ -3,12 +3,12 @@ import { packagePath } from '../../base/paths.js';
 import { xmlText } from '../../base/quote.js';
 import { tidy } from '../../base/text.js';
 import {
-  labelOfAction,
   MAX_BODY,
   MAX_TITLE,
   type NoticeAction,
   type NotificationBackend,
   type Toast,
+  labelOfAction,
 } from '../../contract/notices.js';
 import { Bus } from './dbus.js';
 
@@ -63,7 +63,7 @@ export class FreedesktopNotifications implements NotificationBackend {
   }
 
   show(toast: Toast, onAction: Shown['onAction']): Promise<void> {
-    return this.inTurn(async () => {
+    return this.serially(async () => {
       this.capabilities ??= (await this.bus.call({ ...SERVICE, member: 'GetCapabilities' }))[0] as string[];
       const earlier = this.shown.get(toast.key);
       if (toast.category === 'progress' && earlier?.dismissedByUser) return;
@@ -94,7 +94,7 @@ export class FreedesktopNotifications implements NotificationBackend {
   }
 
   dismiss(key: string): void {
-    this.inTurn(async () => {
+    this.serially(async () => {
       const id = this.shown.get(key)?.id;
       this.shown.delete(key);
       if (id !== undefined)
@@ -106,7 +106,7 @@ export class FreedesktopNotifications implements NotificationBackend {
     void this.line.finally(() => this.bus.close());
   }
 
-  private inTurn(step: () => Promise<void>): Promise<void> {
+  private serially(step: () => Promise<void>): Promise<void> {
     const result = this.line.then(step);
     this.line = result.catch(() => undefined);
     return result;

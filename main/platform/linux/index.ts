@@ -2,6 +2,7 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Platform } from '../platform.js';
 import { unixSockets } from '../posix/sockets.js';
+import { loadScheduler } from '../schedulers.js';
 
 export const linux: Platform = {
   defaultHome: () =>
@@ -10,6 +11,7 @@ export const linux: Platform = {
   hasMacManners: false,
   networkService: 'NetworkManager',
   schedulers: ['systemd', 'cron'],
+  scheduler: loadScheduler,
   sockets: unixSockets,
   signals: async (desktop, stays) => (await import('./signals.js')).linuxSignals(desktop, stays),
   shellTests: async () => (await import('./shell-tests.js')).linuxShellTests,

@@ -1,7 +1,7 @@
 import os from 'node:os';
 import { systemdWord } from '../../base/quote.js';
 import { MINUTE, SECOND } from '../../base/units.js';
-import { type Cue, type Entry, RECHECK, REPEATS, lookFile, roundUp, throughEnv } from '../entries.js';
+import { type Cue, type Entry, RECHECK, REPEATS, precheckFile, roundUp, throughEnv } from '../entries.js';
 
 /* The texts of the units that wake Lull. */
 
@@ -36,7 +36,7 @@ StartLimitIntervalSec=0
 
 [Service]
 Type=exec
-ExecCondition=${commandLine(['/bin/sh', '-c', '! /bin/sh "$0" 2>/dev/null', lookFile(entry.home)])}
+ExecCondition=${commandLine(['/bin/sh', '-c', '! /bin/sh "$0" 2>/dev/null', precheckFile(entry.home)])}
 ExecStart=${commandLine(throughEnv(entry))}
 # Lull stops a job's processes itself, and some jobs mean to leave one behind.
 KillMode=process

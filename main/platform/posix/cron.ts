@@ -8,7 +8,7 @@ import {
   absent,
   firstOf,
   instantOfWallTime,
-  lookFile,
+  precheckFile,
   roundUp,
   throughEnv,
   wallTimeOf,
@@ -22,7 +22,7 @@ const RECHECKS = `*/${RECHECK / MINUTE} * * * *`;
 function ownLines(entry: Entry): string {
   const command = `${throughEnv(entry).map(cronWord).join(' ')} >/dev/null 2>&1`;
   const lines = ['# Lull rewrites these lines; "lull os uninstall" removes them.', `@reboot ${command}`];
-  const ifDue = `/bin/sh ${cronWord(lookFile(entry.home))} >/dev/null 2>&1 || ${command}`;
+  const ifDue = `/bin/sh ${cronWord(precheckFile(entry.home))} >/dev/null 2>&1 || ${command}`;
   if (entry.at !== null) {
     const { minute, hour, day, month } = wallTimeOf(entry.at);
     lines.push(`${minute} ${hour} ${day} ${month} * ${ifDue}`);
@@ -70,6 +70,7 @@ function isCronRunning(): boolean {
 }
 
 export const cron: Backend = {
+  readJobs: readCrontab,
   alarmObstacle: () =>
     Promise.resolve({
       detail: 'cron cannot wake a sleeping machine',

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { SECOND } from '../../base/units.js';
 import type { Environment } from '../environment.js';
 
-const LOOK_AGAIN_MS = 30 * SECOND;
+const RECHECK_AFTER_MS = 30 * SECOND;
 
 /** A socket of this user's. One of another's would be handed every request to sign. */
 export function ownSocket(file: string | undefined): fs.Stats | undefined {
@@ -17,12 +17,12 @@ export function ownSocket(file: string | undefined): fs.Stats | undefined {
 /** Gives `SSH_AUTH_SOCK` where the known one is missing or gone. Lull may be older than the agent, or outlive it. */
 export function agentFinder(candidates: () => Promise<Iterable<string | undefined>>) {
   let found: string | undefined;
-  let lookedAt = -Infinity;
+  let searchedAt = -Infinity;
   return async (known: string | undefined): Promise<Environment | undefined> => {
     if (known && fs.existsSync(known)) return undefined;
-    if (!ownSocket(found) && performance.now() - lookedAt > (found ? 0 : LOOK_AGAIN_MS)) {
+    if (!ownSocket(found) && performance.now() - searchedAt > (found ? 0 : RECHECK_AFTER_MS)) {
       found = [...(await candidates())].find(ownSocket);
-      lookedAt = performance.now();
+      searchedAt = performance.now();
     }
     return found ? { SSH_AUTH_SOCK: found } : undefined;
   };

@@ -1,6 +1,7 @@
 import os from 'node:os';
 import path from 'node:path';
 import type { Platform } from '../platform.js';
+import { loadScheduler } from '../schedulers.js';
 
 export const windows: Platform = {
   defaultHome: () => path.join(process.env.LOCALAPPDATA ?? os.homedir(), 'Lull'),
@@ -9,6 +10,7 @@ export const windows: Platform = {
   tellsOnlyWindowsOfLogoff: true,
   watchesTrees: true,
   schedulers: ['schtasks'],
+  scheduler: loadScheduler,
   sockets: {
     fits: () => false,
     reserve: () => ({ address: `\\\\.\\pipe\\lull-${crypto.randomUUID()}`, release: () => undefined }),

@@ -8,10 +8,10 @@ import {
   type Cue,
   type Entry,
   type Found,
-  type Refusal,
   type Plan,
   RECHECK,
   REPEATS,
+  type Refusal,
   absent,
   firstOf,
   nextRecheck,
@@ -19,7 +19,7 @@ import {
   runDueArguments,
 } from '../entries.js';
 import { attempt, run } from '../exec.js';
-import { windowsTool } from './tools.js';
+import { powershell, windowsTool } from './tools.js';
 
 const schtasks = (...args: string[]): string[] => [windowsTool('schtasks.exe'), ...args];
 const FOREVER = 3650 * DAY;
@@ -165,6 +165,13 @@ async function register(entry: Entry): Promise<void> {
 }
 
 export const taskScheduler: Backend = {
+  // All but Windows' own. schtasks.exe would print them in the console's code page.
+  readJobs: () =>
+    run(
+      powershell(
+        `Get-ScheduledTask | Where-Object TaskPath -notlike '\\Microsoft\\*' | Export-ScheduledTask`,
+      ),
+    ),
   plan,
   hears: () => true,
 

@@ -2,16 +2,14 @@ import type { CookieJar } from 'tough-cookie';
 import type { Task } from '../../engine/ports.js';
 import type { Cookies } from './exchange.js';
 
-/** The steps and hooks of a job share its jar. */
-const SHELF = 'cookies';
 const MAX_COOKIES = 180;
 
 /** A job's cookie jar, which is stored at each change. */
 export function cookiesOf(task: Task): Cookies {
   async function open(): Promise<CookieJar> {
     const { CookieJar } = await import('tough-cookie');
-    const stored = task.recall(SHELF);
-    return typeof stored === 'string' ? CookieJar.deserializeSync(stored) : new CookieJar();
+    const stored = task.recallCookies();
+    return stored ? CookieJar.deserializeSync(stored) : new CookieJar();
   }
   return {
     headerFor: async (url) => (await open()).getCookieString(url.href),
@@ -21,7 +19,7 @@ export function cookiesOf(task: Task): Cookies {
       const jar = await open();
       for (const line of given) jar.setCookieSync(line, url.href, { ignoreError: true });
       const { cookies = [], ...rest } = jar.serializeSync() ?? {};
-      await task.remember(JSON.stringify({ ...rest, cookies: cookies.slice(-MAX_COOKIES) }), SHELF);
+      await task.rememberCookies(JSON.stringify({ ...rest, cookies: cookies.slice(-MAX_COOKIES) }));
     },
   };
 }

@@ -24,16 +24,16 @@ const EXPIRY_MARGIN = 30 * SECOND;
 /** A refresh that is cut off may have used up the old token, so a stop gives it this long to finish. */
 const GRACE_MS = 5 * SECOND;
 
-/** Access tokens are kept in memory only. Refreshes take turns, since a refresh token may be good just once. */
+/** Access tokens are kept in memory only. One refresh runs at a time, since a refresh token may be good just once. */
 interface Account {
-  turn: Promise<unknown>;
+  queue: Promise<unknown>;
   grants: Map<string, Grant>;
 }
 const accounts = new WeakMap<SecretStore, Map<string, Account>>();
 
 function accountOf(store: SecretStore, name: string): Account {
   const all = accounts.get(store) ?? new Map<string, Account>();
-  const account = all.get(name) ?? { turn: Promise.resolve(), grants: new Map<string, Grant>() };
+  const account = all.get(name) ?? { queue: Promise.resolve(), grants: new Map<string, Grant>() };
   accounts.set(store, all.set(name, account));
   return account;
 }
@@ -121,7 +121,7 @@ export function accessToken(
     redactor.hide(grant.accessToken);
     return grant.accessToken;
   }
-  const token = account.turn.then(obtain);
-  account.turn = token.catch(() => undefined);
+  const token = account.queue.then(obtain);
+  account.queue = token.catch(() => undefined);
   return token;
 }

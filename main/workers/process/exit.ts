@@ -1,7 +1,7 @@
 import { entriesOf } from '../../catalog/definition.js';
 import { toolOf } from '../../catalog/tools/index.js';
 import type { ExitKind } from '../../catalog/tools/tool.js';
-import type { Outcome } from '../../engine/ports.js';
+import type { Outcome } from '../../engine/life/run.js';
 import type { WorkSpec } from '../../engine/spec.js';
 import type { Exit } from '../../platform/processes.js';
 

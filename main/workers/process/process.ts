@@ -5,7 +5,7 @@ import { type Paths, resolveUserPath } from '../../base/paths.js';
 import { millis } from '../../base/units.js';
 import { entriesOf } from '../../catalog/definition.js';
 import { TOOLS } from '../../catalog/tools/index.js';
-import type { Run } from '../../engine/life/job.js';
+import type { Run } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
 import type { WorkSpec } from '../../engine/spec.js';
 import type { Environment } from '../../platform/environment.js';

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { dataFault, isObject } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
 import { packagePath, resolveUserPath } from '../../base/paths.js';
-import type { Outcome } from '../../engine/ports.js';
+import type { Outcome } from '../../engine/life/run.js';
 import { OutputLines } from '../process/output-lines.js';
 import { type ProcessParts, runProcess } from '../process/process.js';
 import type { Worker } from '../worker.js';

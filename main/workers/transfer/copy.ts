@@ -5,7 +5,8 @@ import path from 'node:path';
 import { codeOf, messageOf } from '../../base/errors.js';
 import { isInside, resolveUserPath } from '../../base/paths.js';
 import { SECOND, describeSize, plural } from '../../base/units.js';
-import type { Outcome, Task } from '../../engine/ports.js';
+import type { Outcome } from '../../engine/life/run.js';
+import type { Task } from '../../engine/ports.js';
 import type { Worker } from '../worker.js';
 
 const CHUNK = 1024 * 1024;
@@ -17,7 +18,7 @@ const FINAL: Partial<Record<string, string>> = {
   EROFS: 'the disk is read-only',
 };
 
-const lookAt = (file: string) =>
+const statIfThere = (file: string) =>
   fs.lstat(file).catch((error: unknown) => {
     if (codeOf(error) !== 'ENOENT') throw error;
     return undefined;
@@ -84,7 +85,7 @@ class Copy {
     const [source, target] = [path.join(this.from, name), path.join(this.to, name)];
     // The copy may be inside the folder that is copied.
     if (source === this.to) return;
-    const [stat, copy] = await Promise.all([fs.lstat(source), lookAt(target)]);
+    const [stat, copy] = await Promise.all([fs.lstat(source), statIfThere(target)]);
     if (copy && copy.isDirectory() !== stat.isDirectory())
       throw new Error(`${copy.isDirectory() ? 'a folder' : 'a file or a link'} of that name is in the way`);
     if (stat.isDirectory()) {
@@ -162,7 +163,8 @@ async function copyFolder(task: Task, log: (line: string) => void): Promise<Outc
   const from = await realFolder(source);
   // Only the last folder is made: where more is missing, so is probably the disk.
   await realFolder(path.dirname(target));
-  if (!(await lookAt(target))) await fs.mkdir(target, { mode: ((await fs.stat(from)).mode & 0o777) | 0o700 });
+  if (!(await statIfThere(target)))
+    await fs.mkdir(target, { mode: ((await fs.stat(from)).mode & 0o777) | 0o700 });
   const to = await realFolder(target);
   if (isInside(from, to))
     return {

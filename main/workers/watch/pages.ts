@@ -1,8 +1,8 @@
 import { plural } from '../../base/units.js';
 import type { Paging } from '../../catalog/work/watch.js';
-import type { NewsItem } from '../../engine/ports.js';
+import type { NewsItem } from '../../engine/life/run.js';
 import { Failure } from '../network/failure.js';
-import { webUrl, addressIn } from '../network/send.js';
+import { addressIn, webUrl } from '../network/send.js';
 import type { Reading } from './found.js';
 import { follow } from './json-path.js';
 import { pathOf } from './json.js';

@@ -1,7 +1,7 @@
 import { parseJson } from '../../base/data.js';
 import { isLoopback } from '../../base/loopback.js';
 import type { WatchSpec } from '../../catalog/work/watch.js';
-import type { NewsItem } from '../../engine/ports.js';
+import type { NewsItem } from '../../engine/life/run.js';
 import { Failure } from '../network/failure.js';
 import { webUrl } from '../network/send.js';
 import { oneLine } from '../network/text.js';

@@ -1,4 +1,4 @@
-import type { NewsItem } from '../../engine/ports.js';
+import type { NewsItem } from '../../engine/life/run.js';
 import { fingerprint, oneLine } from '../network/text.js';
 
 /** How many ids are remembered besides those of the latest reply. */

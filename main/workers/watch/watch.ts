@@ -1,6 +1,6 @@
 import { isObject } from '../../base/data.js';
 import { plural } from '../../base/units.js';
-import type { NewsItem, Outcome } from '../../engine/ports.js';
+import type { NewsItem, Outcome } from '../../engine/life/run.js';
 import { networkWorker } from '../network/client.js';
 import { Failure } from '../network/failure.js';
 import { validatorsOf } from '../network/reply.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { lookFile } from '../../main/platform/entries.js';
+import { precheckFile } from '../../main/platform/entries.js';
 import { appIsUp, startApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
 import { httpServer } from '../support/http-server.js';
@@ -25,7 +25,7 @@ async function closedWith(jobs, env) {
       mode: 0o755,
     });
     const env = { ...box.env, PATH: `${box.path('later')}:${box.env.PATH}` };
-    return (await start('/bin/sh', [lookFile(box.lullHome)], { env }).exited) !== 0;
+    return (await start('/bin/sh', [precheckFile(box.lullHome)], { env }).exited) !== 0;
   };
   return box;
 }
@@ -106,12 +106,12 @@ test('a new boot starts Lull, and uninstalling removes the script', async () => 
   const box = await closedWith([{ name: 'later', delay: '1h' }]);
   const boot = fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim();
   fs.writeFileSync(
-    lookFile(box.lullHome),
-    fs.readFileSync(lookFile(box.lullHome), 'utf8').replace(boot, 'earlier'),
+    precheckFile(box.lullHome),
+    fs.readFileSync(precheckFile(box.lullHome), 'utf8').replace(boot, 'earlier'),
   );
   expect(await box.starts()).toBe(true);
   await box.json('os', 'uninstall');
-  expect(fs.existsSync(lookFile(box.lullHome))).toBe(false);
+  expect(fs.existsSync(precheckFile(box.lullHome))).toBe(false);
 });
 
 test('under run-due, long work holds off sleep while it runs, in the strongest way that is allowed', async () => {

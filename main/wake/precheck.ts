@@ -2,7 +2,14 @@ import fs from 'node:fs';
 import { shellWord } from '../base/quote.js';
 import { HOUR, MINUTE, SECOND } from '../base/units.js';
 import type { Engine } from '../engine/engine.js';
-import { type Launcher, RECHECK, lookFile, nextRecheck, roundUp, writeFiles } from '../platform/entries.js';
+import {
+  type Launcher,
+  RECHECK,
+  nextRecheck,
+  precheckFile,
+  roundUp,
+  writeFiles,
+} from '../platform/entries.js';
 import { lastLogin, mindsLogins } from './login-session.js';
 import { type Outlook, owesPings } from './next-wake.js';
 import type { Site } from './record.js';
@@ -37,7 +44,11 @@ const waitFor = (deadline: number): string => `left=$((${seconds(deadline) + 1} 
 sleep $((left < ${LONGEST_NAP_SECONDS} ? left : ${LONGEST_NAP_SECONDS}))
 exec /bin/sh "$0" wait`;
 
-async function conditionsOf({ engine, platform }: Looker, outlook: Outlook, now: number): Promise<string[]> {
+async function conditionsOf(
+  { engine, platform }: Prechecked,
+  outlook: Outlook,
+  now: number,
+): Promise<string[]> {
   const [tests, session] = await Promise.all([platform.shellTests?.(), platform.session()]);
   if (!tests) return ['false'];
   const login = lastLogin(engine.store);
@@ -60,9 +71,9 @@ async function conditionsOf({ engine, platform }: Looker, outlook: Outlook, now:
   ];
 }
 
-type Looker = Site & { engine: Engine };
+type Prechecked = Site & { engine: Engine };
 
-export async function writeLook(owner: Looker, outlook: Outlook, { files }: Launcher): Promise<void> {
+export async function writePrecheck(owner: Prechecked, outlook: Outlook, { files }: Launcher): Promise<void> {
   const { deadline } = outlook;
   const lines = [
     '# Succeeds if Lull has nothing to do. Lull rewrites this file.',
@@ -72,7 +83,7 @@ export async function writeLook(owner: Looker, outlook: Outlook, { files }: Laun
     ...(await conditionsOf(owner, outlook, Date.now())).map((condition) => `${condition} || exit 1`),
     ...(deadline === null || owner.engine.isRunning ? [] : [waitFor(deadline)]),
   ];
-  const look = { path: lookFile(owner.paths.home), content: `${lines.join('\n')}\n` };
-  if (!fs.existsSync(look.path) || fs.readFileSync(look.path, 'utf8') !== look.content)
-    writeFiles({ files: [look] });
+  const precheck = { path: precheckFile(owner.paths.home), content: `${lines.join('\n')}\n` };
+  if (!fs.existsSync(precheck.path) || fs.readFileSync(precheck.path, 'utf8') !== precheck.content)
+    writeFiles({ files: [precheck] });
 }

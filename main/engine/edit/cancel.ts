@@ -1,0 +1,71 @@
+import { consumeParents, isFollower, repeats, spreadEnd } from '../life/graph.js';
+import { takeMessage } from '../life/inbox.js';
+import { type Job, isFinished } from '../life/job.js';
+import { awaitNextCause } from '../life/round.js';
+import { finish, save, stopRun } from '../life/save.js';
+import { isEnqueued } from '../life/state.js';
+import {
+  isBusy,
+  nextWindow,
+  occurrenceAfter,
+  occurrenceAfterStart,
+  snoozedUntilOf,
+  windowOf,
+} from '../life/timing.js';
+import { transition } from '../life/transition.js';
+import type { Turn } from '../turn.js';
+import { holdOf } from './snooze.js';
+
+/** Finishes a job, and all that come after it. */
+export function cancel(turn: Turn, target: Job): void {
+  // An earlier cancel of the same batch may have reached it.
+  const job = turn.store.jobs.get(target.id);
+  if (!job) return;
+  if (!isFinished(job)) {
+    stopRun(turn, job, 'cancelled');
+    finish(turn, job, { result: 'cancelled' });
+  }
+  spreadEnd(turn, job, 'cancelled');
+}
+
+/** Ends the run under way, or drops the one that is due. A repeating job keeps its schedule. */
+export function cancelRun(turn: Turn, job: Job): void {
+  if (isBusy(job, turn.now)) dropRun(turn, job);
+}
+
+/** Drops a job's current or next run. A job that runs only once is cancelled, with `message` as the reason. */
+export function dropRun(turn: Turn, job: Job, message?: string): void {
+  const { store, now, zone } = turn;
+  const { state } = job;
+  if (isFinished(job)) return;
+  stopRun(turn, job, 'cancelled');
+  if (!repeats(store, job)) {
+    finish(turn, job, { result: 'cancelled', message });
+    return spreadEnd(turn, job, 'cancelled');
+  }
+  if (state.is === 'running') {
+    transition(job, { type: 'abort' });
+    return save(turn, job);
+  }
+  if (!isEnqueued(state)) return;
+  let { nextOccurrence } = state.agenda;
+  const dueAt = nextWindow(job)?.ends ?? Infinity;
+  if (state.is !== 'retrying' && (state.ready || dueAt <= now))
+    nextOccurrence = occurrenceAfterStart(job, now, zone);
+  // A run that is put off stands for the occurrences before it.
+  const isPutOff = dueAt > now && (state.is === 'retrying' || snoozedUntilOf(job, now) !== undefined);
+  if (isPutOff && nextOccurrence !== null && windowOf(job, nextOccurrence).ends < dueAt)
+    nextOccurrence = occurrenceAfter(job, dueAt, zone);
+  if (state.is === 'waiting') takeMessage(store, job);
+  // A round uses its parents' outputs when it begins.
+  if (state.is === 'waiting' && isFollower(store, job)) consumeParents(turn, job);
+  transition(job, { type: 'release' });
+  transition(job, { type: 'plan', nextOccurrence, request: undefined, snooze: holdOf(job) });
+  awaitNextCause(turn, job);
+}
+
+/** Finishes a job whose `until` passed while it was waiting. */
+export function expire(turn: Turn, job: Job): void {
+  if (!repeats(turn.store, job)) return dropRun(turn, job, 'it could not start before its "until"');
+  finish(turn, job, job.last ?? { result: 'cancelled', message: 'its schedule has ended' });
+}

@@ -1,0 +1,38 @@
+import { DAY } from '../../base/units.js';
+import { childrenOf } from '../life/graph.js';
+import { type Job, isFinished } from '../life/job.js';
+import type { Turn } from '../turn.js';
+import { removeJobs } from './remove.js';
+
+function removeUnneeded(turn: Turn, finished: Job[]): number {
+  const { store } = turn;
+  const unneeded = finished.filter((job) => childrenOf(store, job).every(isFinished));
+  removeJobs(turn, unneeded);
+  return unneeded.length;
+}
+
+function expireRuns(turn: Turn, asOf: number): number {
+  const ids = turn.store.runs.expire(asOf, turn.settings.keepDays * DAY);
+  turn.effects.push({ type: 'runs-deleted', ids });
+  return ids.length;
+}
+
+/** Removes every finished job that no unfinished job depends on, whatever its age, and all expired history. */
+export function pruneNow(turn: Turn): { jobs: number; runs: number } {
+  const jobs = removeUnneeded(turn, turn.store.jobs.list({ states: ['succeeded', 'failed', 'cancelled'] }));
+  return { jobs, runs: expireRuns(turn, turn.now) };
+}
+
+/** Removes what has outlived its `keep`. */
+export function pruneExpired(turn: Turn): void {
+  const { store, now } = turn;
+  // Ages count up to the previous pass, so that a clock that is briefly years ahead wipes nothing.
+  const asOf = Math.min(now, store.getMeta('lastPruned') ?? 0);
+  store.setMeta('lastPruned', now);
+  const expired = store.jobs.finishedBefore(asOf, turn.settings.keepDays * DAY);
+  removeUnneeded(
+    turn,
+    expired.filter((job) => !job.fromFile || job.spec.keep),
+  );
+  expireRuns(turn, asOf);
+}

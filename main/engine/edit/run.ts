@@ -1,0 +1,70 @@
+import { LullError } from '../../base/errors.js';
+import { arm, repeats, reviveDescendants, rootCauses, withDescendants } from '../life/graph.js';
+import { type Job, agendaOf, isActive, isFinished } from '../life/job.js';
+import { replan } from '../life/save.js';
+import type { RunRequest } from '../life/state.js';
+import { transition } from '../life/transition.js';
+import { hasOwnSchedule } from '../spec.js';
+import type { Store } from '../tables.js';
+import type { Turn } from '../turn.js';
+
+/** A parent that has never succeeded, so that the job has no input from it. */
+const missingParent = (store: Store, job: Job): Job | undefined =>
+  store.jobs.get(store.edges.parents(job.id).find((edge) => edge.output === undefined)?.parent ?? 0);
+
+/** Makes a blocked or finished job runnable, with nothing due but its own schedule. Does not save. */
+export function revive(turn: Turn, job: Job): void {
+  if (isActive(job)) return;
+  const parent = missingParent(turn.store, job);
+  if (parent)
+    throw new LullError('failed', `"${job.spec.name}" cannot run before "${parent.spec.name}" has succeeded`);
+  arm(turn, job);
+  if (!hasOwnSchedule(job.spec)) transition(job, { type: 'plan', nextOccurrence: null });
+  turn.effects.push({ type: 'defined', id: job.id });
+}
+
+function request(turn: Turn, job: Job, force: boolean): void {
+  if (job.state.is === 'running' && !repeats(turn.store, job)) return;
+  revive(turn, job);
+  const asked: RunRequest = { ...agendaOf(job).request, cause: 'manual', at: turn.now, force };
+  if (job.state.is === 'retrying')
+    transition(job, { type: 'amend', round: { cause: 'manual', force, dueAt: turn.now } });
+  else transition(job, { type: 'plan', request: asked });
+  replan(turn, job);
+}
+
+/** Whether a job gets its run by waiting for parents that are `onTheirWay`. */
+function follows(store: Store, job: Job, onTheirWay: Set<number>): boolean {
+  if (isActive(job)) return false;
+  const awaited = store.edges.parents(job.id).filter((edge) => !edge.ready);
+  const coming = awaited.filter((edge) => onTheirWay.has(edge.parent));
+  return coming.length > 0 && (coming.length === awaited.length || missingParent(store, job) !== undefined);
+}
+
+function awaitParents(turn: Turn, job: Job): void {
+  if (job.last?.inherited) job.last = undefined;
+  transition(job, { type: 'block' });
+  replan(turn, job);
+  turn.effects.push({ type: 'defined', id: job.id });
+}
+
+/**
+ * Runs jobs now. One that waits for another of them runs when that has succeeded. For one that failed because an
+ * ancestor did, it is the ancestor that runs.
+ */
+export function runTogether(turn: Turn, ids: number[], force: boolean): void {
+  const { store } = turn;
+  const onTheirWay = withDescendants(store, ids);
+  for (const id of ids) {
+    // Read afresh, since running an earlier one may have revived it.
+    const target = store.jobs.get(id);
+    for (const job of target ? rootCauses(store, target) : []) {
+      const wasFinished = isFinished(job);
+      if (!follows(store, job, onTheirWay)) request(turn, job, force);
+      else if (wasFinished) awaitParents(turn, job);
+      if (wasFinished) reviveDescendants(turn, job);
+    }
+  }
+}
+
+export const runNow = (turn: Turn, job: Job, force: boolean): void => runTogether(turn, [job.id], force);

@@ -1,0 +1,45 @@
+import { type Json, carryList } from '../../base/data.js';
+import { millis } from '../../base/units.js';
+import { boundsOf } from '../life/calendar.js';
+import { storeMessage } from '../life/inbox.js';
+import { type Job, agendaOf, isActive, isFinished } from '../life/job.js';
+import { save } from '../life/save.js';
+import type { RunRequest } from '../life/state.js';
+import { transition } from '../life/transition.js';
+import { recurs } from '../spec.js';
+import type { Turn } from '../turn.js';
+
+/**
+ * Asks for one run. Triggers that come before it starts join it: the latest input wins, changed paths add up.
+ * With `each` the input is stored for a run of its own, also while the job is paused.
+ */
+export function trigger(turn: Turn, job: Job, input?: Json, each = false): boolean {
+  if (each ? isFinished(job) : job.paused || !isActive(job)) return false;
+  const [from, until] = boundsOf(job.spec, turn.zone);
+  if (turn.now < from || turn.now > until) return false;
+  const pending = agendaOf(job).request;
+  const at = turn.now + (recurs(job.spec) ? 0 : millis(job.spec.delay));
+  if (each) storeMessage(turn.store, job, input ?? {});
+  const request: RunRequest = each
+    ? (pending ?? { cause: 'trigger', at })
+    : {
+        cause: 'trigger',
+        at,
+        ...pending,
+        merged: pending && (pending.merged ?? 0) + 1,
+        input: input === undefined ? pending?.input : carryList(pending?.input, input, 'paths'),
+      };
+  transition(job, { type: 'plan', request });
+  job.plannedAt = turn.now;
+  save(turn, job);
+  return true;
+}
+
+/** Fires the jobs that wait for an event, and gives them. If one of them must refuse it, none gets it. */
+export const emitEvent = (turn: Turn, event: string, data?: Json): Job[] =>
+  turn.store.jobs.triggeredBy('event', event).filter((job) => {
+    const each = job.spec.on?.some(
+      (one) => typeof one === 'object' && 'event' in one && one.event === event && one.each,
+    );
+    return trigger(turn, job, data, each);
+  });

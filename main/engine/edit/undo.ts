@@ -1,0 +1,155 @@
+import { badInput } from '../../base/errors.js';
+import {
+  arm,
+  edgeFrom,
+  endIfDoomed,
+  inheritedEnd,
+  lacksParent,
+  parentsOf,
+  repeats,
+  withDescendants,
+} from '../life/graph.js';
+import { type Edge, type Job, isFinished } from '../life/job.js';
+import type { Run } from '../life/run.js';
+import { place, replan, save } from '../life/save.js';
+import { withoutAttempt } from '../life/state.js';
+import { transition } from '../life/transition.js';
+import type { JobData, Store } from '../tables.js';
+import type { Turn } from '../turn.js';
+import { refuseCycles } from './add.js';
+import { cancelOrphans, deleteJobs, dependsOn, partFilesOf } from './remove.js';
+
+/** An edge as it was when one of its jobs was removed. */
+export interface Link {
+  edge: Edge;
+  /** What the child called the parent. */
+  parentName: string;
+  /** The child cannot go on as it did without this parent. */
+  isNeeded: boolean;
+}
+
+/** All that it takes to undo a removal. */
+export interface Removal {
+  jobs: { job: Job; runs: Run[]; data: JobData; partFiles: string[] }[];
+  links: Link[];
+}
+
+function linkOf(store: Store, edge: Edge): Link[] {
+  const parent = store.jobs.get(edge.parent);
+  const child = store.jobs.get(edge.child);
+  if (!parent || !child) return [];
+  return [{ edge, parentName: parent.spec.name, isNeeded: dependsOn(store, child, parent, edge) }];
+}
+
+/** Like `removeJobs`, but leaves the logs and part files to the caller, who may still undo it. */
+export function removeUndoably(turn: Turn, jobs: Job[]): Removal {
+  const { store } = turn;
+  const ids = new Set(jobs.map(({ id }) => id));
+  const edges = jobs.flatMap(({ id }) => [
+    ...store.edges.parents(id),
+    ...store.edges.children(id).filter(({ child }) => !ids.has(child)),
+  ]);
+  const removal: Removal = {
+    jobs: jobs.map((job) => ({
+      job,
+      runs: store.runs.ofJob(job.id).filter((run) => run.end !== null),
+      data: store.jobs.dataOf(job.id),
+      partFiles: partFilesOf(store, job),
+    })),
+    links: edges.flatMap((edge) => linkOf(store, edge)),
+  };
+  deleteJobs(turn, jobs, 'cancelled');
+  return removal;
+}
+
+/** Puts an edge back, unless the child has been edited to do without it. The parent may have been renamed. */
+function relink({ store }: Turn, { edge, parentName }: Link, parent: Job, child: Job): void {
+  const isAppended = parentName === child.spec.name;
+  if (!isAppended && !child.spec.after?.includes(parentName)) return;
+  if (!isAppended && parent.spec.name !== parentName) {
+    const after = child.spec.after?.map((name) => (name === parentName ? parent.spec.name : name));
+    child.spec = { ...child.spec, after };
+    store.jobs.updateSpec(child);
+  }
+  // A parent that runs only once may have succeeded meanwhile.
+  const restored = edge.ready || repeats(store, parent) ? edge : edgeFrom(parent, child);
+  const position = ({ parent: id }: Edge) =>
+    child.spec.after?.indexOf(store.jobs.get(id)?.spec.name ?? '') ?? -1;
+  const edges = [...store.edges.parents(child.id), restored];
+  store.edges.setParents(
+    child.id,
+    edges.length > 1 ? edges.sort((a, b) => position(a) - position(b)) : edges,
+  );
+}
+
+const awaitsUndo = ({ state }: Job): boolean => state.is === 'cancelled' && state.beforeRemoval !== undefined;
+
+/** Puts jobs back as they were before a removal cancelled them, once all their parents are back. */
+function uncancel(turn: Turn, ids: number[]): void {
+  const { store } = turn;
+  const pending = [...ids];
+  for (const id of pending) {
+    const job = store.jobs.get(id);
+    if (job?.state.is !== 'cancelled' || !job.state.beforeRemoval) continue;
+    if (lacksParent(store, job) || parentsOf(store, job).some(awaitsUndo)) continue;
+    job.last = job.state.beforeRemoval.last;
+    transition(job, { type: 'undo' });
+    save(turn, job);
+    turn.effects.push({ type: 'defined', id });
+    pending.push(...store.edges.children(id).map(({ child }) => child));
+  }
+}
+
+/** Brings a job up to date with what became of its parents while it, or they, were away. */
+function catchUp(turn: Turn, id: number): void {
+  const { store } = turn;
+  const job = store.jobs.get(id);
+  if (!job || isFinished(job)) return;
+  const parents = parentsOf(store, job);
+  const orphaned = parents.find(awaitsUndo);
+  if (orphaned) return cancelOrphans(turn, [id], inheritedEnd(orphaned, 'cancelled'), orphaned.id);
+  if (job.state.is !== 'blocked') return;
+  const awaited = store.edges.parents(id).filter((edge) => !edge.ready);
+  const isAwaited = (parent: Job) => awaited.some((edge) => edge.parent === parent.id);
+  if (endIfDoomed(turn, job, parents.filter(isAwaited)) || awaited.length) return;
+  arm(turn, job);
+  replan(turn, job);
+}
+
+/** Undoes a removal. Returns the links to jobs that are still gone, for whoever may bring those back. */
+export function restore(turn: Turn, removal: Removal): Link[] {
+  const { store } = turn;
+  const linked = new Set(removal.links.flatMap(({ edge }) => [edge.parent, edge.child]));
+  // The links of an appended chain share their name.
+  const taken = removal.jobs.find(({ job }) =>
+    store.jobs.named(job.spec.name).some(({ id }) => !linked.has(id)),
+  );
+  if (taken) throw badInput(`a new job has taken the name "${taken.job.spec.name}"`);
+  for (const { job: removed, runs, data } of removal.jobs) {
+    const job: Job = { ...removed, state: withoutAttempt(removed.state) };
+    store.jobs.insert(job, place(job, turn.now));
+    store.jobs.restoreData(data);
+    for (const run of runs) store.runs.insert(run);
+    turn.effects.push({ type: 'changed', id: job.id }, { type: 'defined', id: job.id });
+  }
+  const loose = removal.links.filter((link) => {
+    const parent = store.jobs.get(link.edge.parent);
+    const child = store.jobs.get(link.edge.child);
+    if (parent && child) relink(turn, link, parent, child);
+    return !parent || !child;
+  });
+  const affected = [
+    ...withDescendants(
+      store,
+      removal.jobs.map(({ job }) => job.id),
+    ),
+  ];
+  refuseCycles(turn, affected);
+  for (const { edge, parentName, isNeeded } of loose) {
+    const end = { result: 'cancelled', message: `"${parentName}" was removed`, inherited: true } as const;
+    if (isNeeded && !store.jobs.get(edge.parent)) cancelOrphans(turn, [edge.child], end, edge.parent);
+  }
+  uncancel(turn, affected);
+  for (const id of affected) catchUp(turn, id);
+  return loose;
+}

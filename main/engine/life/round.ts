@@ -1,0 +1,44 @@
+import { recurs } from '../spec.js';
+import type { Turn } from '../turn.js';
+import { armOrBlock, isFollower, repeats, spreadEnd } from './graph.js';
+import { type Job, agendaOf } from './job.js';
+import { queuePing } from './pings.js';
+import { finish, replan } from './save.js';
+import type { FinalState } from './state.js';
+import { nextWindow } from './timing.js';
+import { transition } from './transition.js';
+
+/* How a round ends, with a result or without. */
+
+/** Gives a job whose round or question is over its result, and finishes it if nothing more is to come. */
+export function endRound(turn: Turn, job: Job, result: FinalState, message?: string, warning?: string): void {
+  if (result !== 'cancelled') queuePing(turn, job, result);
+  if (result === 'failed') job.failures += 1;
+  if (result === 'succeeded')
+    Object.assign(job, { failures: 0, lastSuccessAt: turn.now, overdueWarned: undefined });
+  transition(job, { type: 'release' });
+  // A schedule with an end finishes with its last run.
+  const canEnd = !repeats(turn.store, job) || (recurs(job.spec) && !job.spec.on);
+  if (canEnd && !nextWindow(job)) {
+    finish(turn, job, { result, message, warning });
+    if (result !== 'succeeded') spreadEnd(turn, job, result);
+    return;
+  }
+  job.last = { result, message, warning, at: turn.now };
+  awaitNextCause(turn, job);
+}
+
+/** Saves a waiting job. A follower that nobody has asked to run goes back to waiting for its parents. */
+export function awaitNextCause(turn: Turn, job: Job): void {
+  if (job.state.is === 'waiting' && !agendaOf(job).request && isFollower(turn.store, job))
+    armOrBlock(turn, job);
+  replan(turn, job);
+}
+
+/** For a job whose question was edited into other work. One that runs only once does that work instead. */
+export function withdrawQuestion(turn: Turn, job: Job): void {
+  transition(job, { type: 'release' });
+  if (!repeats(turn.store, job) && !nextWindow(job))
+    transition(job, { type: 'plan', nextOccurrence: turn.now });
+  awaitNextCause(turn, job);
+}

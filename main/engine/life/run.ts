@@ -1,0 +1,90 @@
+import type { Json } from '../../base/data.js';
+import type { NeedKey } from '../../catalog/needs/index.js';
+import type { WorkSpec } from '../spec.js';
+
+export type RunResult = 'succeeded' | 'failed' | 'retry' | 'stopped' | 'cancelled';
+export type Cause = 'schedule' | 'manual' | 'trigger';
+/** Why Lull ended a run: the need that was lost, or one of the rest. */
+export type StopReason = NeedKey | 'timeout' | 'stall' | 'cancelled' | 'replaced' | 'quit' | 'crash';
+
+/** A span in which a job may start, and by whose end it should. */
+export interface Window {
+  opens: number;
+  ends: number;
+}
+
+export interface NewsItem {
+  id: string;
+  title: string;
+  url: string | null;
+  image?: string;
+}
+
+export interface Outcome {
+  result: 'succeeded' | 'failed' | 'retry';
+  output?: Json;
+  /** One line for people: the cause of a failure, or a summary. */
+  message?: string;
+  /** What went wrong on the way, though it does not make a failure. */
+  warning?: string;
+  /** No retry can mend it. */
+  fatal?: boolean;
+  stalled?: boolean;
+  exitCode?: number;
+  /** The least time before a retry, as a server asked. */
+  retryAfterMs?: number;
+  /** Remembered in the same commit as the result, and only if the result counts. */
+  memory?: Json;
+  /** What a watcher found. An empty list does not wake the jobs that follow it. */
+  news?: NewsItem[];
+}
+
+/** How the work of a run went. It is stored before the hooks that follow, so that a crash in them changes nothing. */
+export interface Verdict {
+  outcome: Outcome;
+  /** What the hooks are told. */
+  result: RunResult;
+  message: string;
+  stopReason?: StopReason;
+  /** When the next attempt is due, or null if none follows. */
+  retryAt?: number | null;
+  /** The `success` or `failure` hooks, and how many of them have ended. */
+  hooks: WorkSpec[];
+  hooksEnded: number;
+  /** What went wrong in those. */
+  troubles: string[];
+}
+
+/** Enough to tell a process from a later one with the same pid. */
+export interface ProcessMark {
+  pid: number;
+  started: string;
+}
+
+export interface Run {
+  id: number;
+  jobId: number;
+  job: string;
+  attempt: number;
+  cause: Cause;
+  start: number;
+  end: number | null;
+  result: RunResult | null;
+  missed: number;
+  /** The triggers that it stands for besides the first. */
+  merged?: number;
+  stopReason?: StopReason;
+  message?: string;
+  /** What went wrong without making it fail: an exit code that counts as a warning, or a hook. */
+  warning?: string;
+  exitCode?: number;
+  window?: Window;
+  /** It shared another job's wake-up instead of needing its own. */
+  batched?: boolean;
+  processes?: ProcessMark[];
+  /** The `finally` hooks, kept here until they have run, since the job may be changed or gone by then. */
+  owed?: WorkSpec[];
+  verdict?: Verdict;
+  /** What its needs tell its processes. */
+  variables?: Record<string, string>;
+}

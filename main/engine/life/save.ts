@@ -1,0 +1,87 @@
+import { millis } from '../../base/units.js';
+import { traitsOf } from '../../catalog/work/index.js';
+import { type FullNeeds, needsOf } from '../dispatch/needs.js';
+import type { Place } from '../tables.js';
+import type { Turn } from '../turn.js';
+import { type Job, agendaOf, isActive, isForced, isManual, readyOf } from './job.js';
+import type { StopReason } from './run.js';
+import { type BeforeRemoval, type LastResult, isEnqueued } from './state.js';
+import { isExpedited, nextWindow } from './timing.js';
+import { transition } from './transition.js';
+
+/** All that a ready job still waits for. */
+export interface Gate {
+  needs?: FullNeeds;
+  queue?: string;
+  slotless?: true;
+  manual?: true;
+}
+
+export function gateOf(job: Job): Gate {
+  return {
+    needs: isForced(job) ? undefined : needsOf(job.spec),
+    queue: job.spec.queue,
+    slotless: traitsOf(job.spec).slotless ? true : undefined,
+    manual: isManual(job) ? true : undefined,
+  };
+}
+
+export const rankOf = (job: Job): number => (isExpedited(job) ? 0 : 1);
+
+function overdueAt(job: Job): number | null {
+  const isSettled = job.state.is === 'succeeded' || job.state.is === 'cancelled';
+  if (!job.spec.overdue || job.overdueWarned || job.paused || isSettled) return null;
+  return (job.lastSuccessAt ?? job.createdAt) + millis(job.spec.overdue);
+}
+
+/** Brings a job's request and readiness up to date, and says where it belongs in the store's indexes. */
+export function place(job: Job, now: number): Place {
+  // A stored message is a standing request for a run.
+  if (job.inbox && isActive(job) && !agendaOf(job).request)
+    transition(job, { type: 'plan', request: { cause: 'trigger', at: now } });
+  const mayStart = isEnqueued(job.state) && (!job.paused || isManual(job));
+  const window = mayStart ? nextWindow(job) : null;
+  const ready = window ? (readyOf(job) ?? (window.ends <= now ? 'due' : undefined)) : undefined;
+  if (ready !== readyOf(job)) transition(job, { type: 'promote', ready });
+  const timed = ready ? null : window;
+  const flexible = timed && timed.opens < timed.ends ? timed : null;
+  const needs = flexible && needsOf(job.spec);
+  return {
+    dueAt: window?.ends ?? null,
+    gate: ready ? JSON.stringify(gateOf(job)) : null,
+    rank: rankOf(job),
+    wakeAt: timed?.ends ?? null,
+    opensAt: flexible?.opens ?? null,
+    windowNeeds: needs ? JSON.stringify(needs) : null,
+    overdueAt: overdueAt(job),
+  };
+}
+
+export function save(turn: Turn, job: Job): void {
+  turn.store.jobs.update(job, place(job, turn.now));
+  turn.effects.push({ type: 'changed', id: job.id });
+}
+
+/** Saves a job whose deadlines have changed. */
+export function replan(turn: Turn, job: Job): void {
+  if (readyOf(job)) transition(job, { type: 'promote', ready: undefined });
+  job.plannedAt = turn.now;
+  save(turn, job);
+}
+
+export function stopRun(turn: Turn, { state }: Job, reason: StopReason): void {
+  if (state.is === 'running') turn.effects.push({ type: 'stop', runId: state.runId, reason });
+}
+
+/** Puts a job in a final state, and saves it. */
+export function finish(
+  turn: Turn,
+  job: Job,
+  last: Omit<LastResult, 'at'>,
+  beforeRemoval?: BeforeRemoval,
+): void {
+  transition(job, { type: 'finish', result: last.result, beforeRemoval });
+  job.last = { ...last, at: turn.now };
+  save(turn, job);
+  if (job.spec.on) turn.effects.push({ type: 'defined', id: job.id });
+}

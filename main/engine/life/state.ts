@@ -1,0 +1,97 @@
+import type { Json } from '../../base/data.js';
+import type { Cause } from './run.js';
+
+/* The states of a job. `transition` is the only way from one to the next; docs/architecture.md has the diagram. */
+
+/** The states that users see. `waiting`, `retrying` and `asking` all show as `enqueued`. */
+export const JOB_STATES = ['enqueued', 'blocked', 'running', 'succeeded', 'failed', 'cancelled'] as const;
+export type JobState = (typeof JOB_STATES)[number];
+export type FinalState = 'succeeded' | 'failed' | 'cancelled';
+
+/** A run asked for outside the schedule. Several requests make one run. */
+export interface RunRequest {
+  cause: 'manual' | 'trigger';
+  at: number;
+  force?: boolean;
+  input?: Json;
+  /** How many further triggers have joined it. */
+  merged?: number;
+}
+
+/** The job does not start by itself before `until`. */
+export interface Snooze {
+  until: number;
+  /** It also asks for a run at `until`, whether or not one would be due. */
+  isRun: boolean;
+}
+
+/** What is still to come for a job that has not finished. */
+export interface Agenda {
+  nextOccurrence: number | null;
+  request?: RunRequest;
+  snooze?: Snooze;
+  /** Expedited, but past the battery budget for this occurrence. */
+  demoted?: boolean;
+}
+
+/** The work for one cause, from its first attempt to its result. */
+export interface Round {
+  cause: Cause;
+  force: boolean;
+  attempt: number;
+  retries: number;
+  /** When the next attempt is due. */
+  dueAt: number;
+}
+
+/** Why a job may start as soon as its needs and a slot allow: its time has come, or its window is open. */
+export type Ready = 'due' | 'shared' | 'needs';
+
+/** How the last round ended. */
+export interface LastResult {
+  result: FinalState;
+  at: number;
+  message?: string;
+  warning?: string;
+  /** The job did not run: it ended because a parent did. */
+  inherited?: boolean;
+}
+
+/** How a job stood before the removal of a parent cancelled it, kept so that the removal can be undone. */
+export interface BeforeRemoval {
+  state: Unfinished;
+  last?: LastResult;
+  parents: number[];
+}
+
+export type Enqueued = { agenda: Agenda; ready?: Ready } & (
+  | { is: 'waiting' }
+  /** Between two attempts of a round. `message` is what the last one said. */
+  | { is: 'retrying'; round: Round; message?: string }
+  /** It has asked a question in that run, and waits for the answer. */
+  | { is: 'asking'; runId: number }
+);
+
+export type Unfinished =
+  | Enqueued
+  /** It waits for its parents. */
+  | { is: 'blocked'; agenda: Agenda }
+  /** `isCancelled`: someone has cancelled this run, which has yet to stop. */
+  | { is: 'running'; agenda: Agenda; round: Round; runId: number; isCancelled?: boolean };
+
+export type State =
+  Unfinished | { is: 'succeeded' } | { is: 'failed' } | { is: 'cancelled'; beforeRemoval?: BeforeRemoval };
+
+export const isEnqueued = (state: State): state is Enqueued =>
+  state.is === 'waiting' || state.is === 'retrying' || state.is === 'asking';
+
+export const isFinal = (state: JobState): boolean =>
+  state === 'succeeded' || state === 'failed' || state === 'cancelled';
+
+export const isUnfinished = (state: State): state is Unfinished => 'agenda' in state;
+
+export const publicState = (state: State): JobState => (isEnqueued(state) ? 'enqueued' : state.is);
+
+/** The state in which a job goes on when its attempt is gone: that round starts again. */
+export const withoutAttempt = <S extends State>(state: S | Unfinished): S | Unfinished =>
+  state.is === 'running' ? { is: 'retrying', agenda: state.agenda, round: state.round } : state;

@@ -1,0 +1,196 @@
+import type { Json } from '../base/data.js';
+import type { TriggerKind } from '../catalog/triggers/index.js';
+import type { OverrideEnds, Overrides } from './dispatch/overrides.js';
+import type { Edge, Job, JobFilter } from './life/job.js';
+import type { Run } from './life/run.js';
+import type { JobSpec } from './spec.js';
+
+/* What the engine needs of the store. */
+
+/** Where a job stands in the store's indexes, so that no decision has to look at all jobs. */
+export interface Place {
+  /** When it is next due, if ever. */
+  dueAt: number | null;
+  /** Set once it is ready; jobs with the same gate wait for the same things. */
+  gate: string | null;
+  /** Lower goes first. */
+  rank: number;
+  /** Set while it waits for its time. */
+  wakeAt: number | null;
+  opensAt: number | null;
+  /** Its needs as JSON, while it waits for a window that has a length. */
+  windowNeeds: string | null;
+  overdueAt: number | null;
+}
+
+/** A request that a job's monitor has yet to get. */
+export interface Ping {
+  id: number;
+  url: string;
+  event: 'start' | 'succeeded' | 'failed';
+  job: string;
+  runId: number;
+  at: number;
+}
+
+export interface Meta {
+  /** The last time at which a running engine wrote. */
+  lastSeen: number;
+  zone: string;
+  overrides: Overrides;
+  overrideEnds: OverrideEnds;
+  /** Pause all: no job starts by itself before this time; `true` until resumed. */
+  hold: number | true | null;
+  lastCancelAll: number;
+  lastLogin: string;
+  lastPruned: number;
+  expeditedUse: { end: number; ms: number }[];
+}
+
+export type Condition = 'battery' | 'metered' | 'offline' | 'asleep' | 'off';
+
+export interface Page {
+  offset?: number;
+  limit?: number;
+  /** By age (the default), by name, by next run, or by latest result. */
+  order?: 'added' | 'name' | 'next' | 'recent';
+}
+
+/** A job's rows in the tables of `job-data.ts`, by table. Only the store reads them. */
+export type JobData = Record<string, (string | number | null)[][]>;
+
+export interface JobTable {
+  get(id: number): Job | undefined;
+  /** All jobs under a name, oldest first: more than one only after an append. */
+  named(name: string): Job[];
+  list(filter: JobFilter, page?: Page): Job[];
+  count(filter: JobFilter): number;
+  /** Assigns `job.id` where it is 0. */
+  insert(job: Job, place: Place): void;
+  update(job: Job, place: Place): void;
+  updateSpec(job: Job): void;
+  remove(id: number): void;
+  triggeredBy(kind: TriggerKind, key?: string): Job[];
+  skippingMissed(): Job[];
+  finishedBefore(now: number, defaultKeepMs: number): Job[];
+  /** The jobs that wait for an answer. */
+  asking(): Job[];
+  dataOf(id: number): JobData;
+  restoreData(data: JobData): void;
+}
+
+export interface QueueIndex {
+  /** The distinct gates of ready jobs. */
+  gates(): string[];
+  head(gate: string, limit: number): Job[];
+  /** The jobs whose time comes next. */
+  timed(limit: number): Job[];
+  due(now: number): Job[];
+  inWindow(now: number, needs?: string): Job[];
+  needsInWindow(now: number): string[];
+  overdue(now: number): Job[];
+  /** The waiting jobs that may wake the machine. */
+  waking(): Job[];
+  /** The earliest of: a job falls due, a job turns overdue, the window of a job with needs opens after `now`. */
+  deadlines(now: number): { due: number | null; overdue: number | null; opens: number | null };
+}
+
+export interface EdgeTable {
+  /** In the order of `after`. */
+  parents(child: number): Edge[];
+  children(parent: number): Edge[];
+  hasUnready(child: number): boolean;
+  /** Whether a job that it comes after, however far up, has a schedule or a trigger. */
+  hasRepeatingAncestor(child: number): boolean;
+  setParents(child: number, edges: Edge[]): void;
+  update(edge: Edge): void;
+}
+
+export interface RunTable {
+  get(id: number): Run | undefined;
+  insert(run: Run): void;
+  update(run: Run): void;
+  open(): Run[];
+  /** The latest `limit` runs, oldest first. */
+  ofJob(jobId: number, limit?: number): Run[];
+  since(time: number, limit: number): Run[];
+  /** Each of these deletes only ended runs, and returns their ids. */
+  trim(jobId: number, keep: number): number[];
+  expire(now: number, defaultKeepMs: number): number[];
+  remove(id: number): void;
+}
+
+/** What a piece of work keeps between runs: a script's state, the items that a watcher has seen, a transfer's progress. */
+export interface WorkStateTable {
+  /** `step` is empty for the job's own work. */
+  get(job: number, step: string): Json | undefined;
+  set(job: number, step: string, state: Json): void;
+  ofJob(job: number): Json[];
+}
+
+export interface CookieTable {
+  get(job: number): string | undefined;
+  set(job: number, jar: string): void;
+}
+
+export interface MessageTable {
+  add(job: number, number: number, message: Json): void;
+  take(job: number, number: number): Json | undefined;
+}
+
+/** One trigger of a job, as long as it has listened without a break. */
+export interface Listener {
+  job: number;
+  /** Its index in `on`. */
+  trigger: number;
+  since: number;
+}
+
+/** What a `files` trigger last saw in its folders. */
+export interface ListingTable {
+  get(listener: Listener, name: string): Json | undefined;
+  /** Null drops a listing. So go all from before the job's last break. */
+  set(listener: Listener, listings: Map<string, Json>): void;
+}
+
+export interface StagedSlice {
+  specs: JobSpec[];
+  fromFile: boolean;
+}
+
+/** The slices of a large job file that is being applied. */
+export interface StagedTable {
+  exists(): boolean;
+  add(slice: StagedSlice): void;
+  /** From now on all of them count, also after a crash. */
+  promise(): void;
+  /** Takes out the first slice, if they are promised. */
+  takePromised(): StagedSlice | undefined;
+  clear(): void;
+}
+
+export interface PingTable {
+  add(ping: Omit<Ping, 'id'>): void;
+  /** Oldest first. */
+  waiting(): Ping[];
+  remove(ids: number[]): void;
+}
+
+export interface Store {
+  jobs: JobTable;
+  queue: QueueIndex;
+  edges: EdgeTable;
+  runs: RunTable;
+  workState: WorkStateTable;
+  cookies: CookieTable;
+  messages: MessageTable;
+  listings: ListingTable;
+  staged: StagedTable;
+  pings: PingTable;
+  getMeta<K extends keyof Meta>(key: K): Meta[K] | undefined;
+  setMeta<K extends keyof Meta>(key: K, value: Meta[K]): void;
+  /** Records the conditions that hold from `at` on. */
+  mark(at: number, conditions: Condition[]): void;
+  /** Durable when the outermost call returns; undone if `body` throws. Calls may nest. */
+  transaction<T>(body: () => T): T;
+}

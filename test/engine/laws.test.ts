@@ -1,0 +1,66 @@
+import fc from 'fast-check';
+import { test } from 'vitest';
+import { LawModel } from '../support/law-model.js';
+import { minutes, modelRuns, randomJob, randomSignals } from '../support/random-jobs.js';
+
+/* Every action of the contract, at random and between crashes. The laws are in docs/architecture.md. */
+
+const job = fc.record({
+  random: randomJob,
+  kind: fc.constantFrom('command', 'command', 'command', 'question', 'hooked'),
+  // Most followers have no schedule of their own.
+  follows: fc.boolean(),
+});
+const made = (kind, when, parents, takes) => ({
+  kind,
+  random: { when, policy: {}, parents, work: [{ takes, result: 'succeeded' }] },
+});
+/** Chance seldom makes a follower that is still busy at its parent's next two answers. */
+const slowFollower = [made('question', { every: '20m' }, [], '1s'), made('command', {}, [0], '90m')];
+const one = fc.nat(20);
+/** Indexes of jobs; none means all. */
+const selection = fc.uniqueArray(one, { maxLength: 3 });
+const action = (name, value, weight = 1) => ({ weight, arbitrary: fc.tuple(fc.constant(name), value) });
+
+const step = fc.oneof(
+  action('advance', minutes(45), 7),
+  action('set', randomSignals),
+  action('sleep', minutes(300)),
+  action('crash', minutes(20), 2),
+  action('emit', fc.constant('go')),
+  action('add', job),
+  action('run', selection, 2),
+  action('pause', selection),
+  action('resume', selection),
+  action('skip', selection),
+  action('cancel', selection),
+  action('cancelRuns', selection),
+  action('snooze', fc.tuple(selection, minutes(90)), 2),
+  action('endSnooze', selection),
+  action('remove', selection),
+  action('undo', one),
+  action('removeAndUndo', fc.tuple(fc.array(one, { minLength: 1, maxLength: 3 }), fc.boolean())),
+  action('update', fc.tuple(one, job)),
+  action('replaceWork', one),
+  action('rename', one),
+  action('reply', fc.constant(null), 4),
+  action('exportAndApply', fc.constant(null)),
+);
+
+test('the laws hold after each of any sequence of actions, signals, sleeps and crashes', async () => {
+  const property = fc.asyncProperty(
+    fc.oneof({ weight: 4, arbitrary: fc.array(job, { minLength: 1, maxLength: 5 }) }, fc.constant(slowFollower)),
+    fc.array(step, { maxLength: 40, size: 'max' }),
+    async (jobs, steps) => {
+      const model = new LawModel();
+      try {
+        for (const first of jobs) await model.play('add', first);
+        for (const [name, value] of steps) await model.play(name, value);
+        await model.finish();
+      } finally {
+        model.close();
+      }
+    },
+  );
+  await fc.assert(property, modelRuns(400));
+}, 1_800_000);

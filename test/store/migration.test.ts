@@ -1,0 +1,107 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { Database } from '../../main/store/database.js';
+import { SqliteStore } from '../../main/store/store.js';
+import { httpServer } from '../support/http-server.js';
+import { ROOT, sandbox } from '../support/sandbox.js';
+import { until } from '../support/until.js';
+
+/* Stores of format 1, which each release wrote through `fixtures/write-in-flight.js` and was then killed. */
+
+function homeOf(commit) {
+  const box = sandbox({ LULL_SECRETS: 'file' });
+  fs.cpSync(path.join(ROOT, 'test', 'fixtures', `in-flight-${commit}`), box.lullHome, { recursive: true });
+  box.write('go', '');
+  return box;
+}
+const read = (box, file) => fs.readFileSync(box.path(file), 'utf8');
+
+describe.each(['3705779', 'e7f5f5c'])('a store that %s left with work in flight', (commit) => {
+  test('keeps each job as it stood', async () => {
+    const box = homeOf(commit);
+    expect(await box.job('retrying')).toMatchObject({ state: 'enqueued', busy: true, runCount: 1 });
+    expect(await box.job('snoozed')).toMatchObject({ reason: expect.stringMatching(/^Snoozed until/) });
+    expect(await box.job('running')).toMatchObject({ state: 'running', runId: 1 });
+    expect(await box.job('doomed')).toMatchObject({
+      state: 'failed',
+      reason: 'Failed: "doomed parent" failed',
+    });
+    expect((await box.client.api.call('jobs.list', { failing: true })).jobs).toMatchObject([
+      { name: 'doomed parent' },
+    ]);
+  });
+
+  test('goes on with what was cut off, and does not repeat a step that was done', async () => {
+    const box = homeOf(commit);
+    await box.serve();
+    await box.client.run('retrying');
+    for (const name of ['running', 'steps', 'retrying'])
+      expect(await box.client.wait(name), name).toMatchObject({ state: 'succeeded', runCount: 2 });
+    expect(read(box, 'steps')).toBe('second\n');
+  });
+
+  test('mends the followers that had lost their parents', async () => {
+    const box = homeOf(commit);
+    await box.serve();
+    expect(await box.job('orphan')).toMatchObject({ state: 'cancelled', repeats: false, runCount: 0 });
+    expect(await box.job('unlinked')).toMatchObject({ state: 'blocked', repeats: true, runCount: 0 });
+    await box.client.api.call('jobs.snooze', { names: ['unlinked'], until: null });
+    await box.client.run('unlinked parent');
+    await until(async () => (await box.job('unlinked')).lastResult?.result === 'succeeded');
+    expect(await box.job('unlinked')).toMatchObject({ state: 'blocked', runCount: 1 });
+  });
+});
+
+describe('what only e7f5f5c could store', () => {
+  test('an open question gets its answer, and one that was edited away waits no longer', async () => {
+    const box = homeOf('e7f5f5c');
+    await box.serve();
+    const { asking } = await box.client.api.call('jobs.overview', { limit: 5 });
+    expect(asking).toMatchObject([{ name: 'question' }]);
+    expect((await box.job('edited')).reason).toMatch(/^Cancelled: its question was replaced/);
+    await box.json('reply', 'question', 'yes');
+    await box.client.wait('answered');
+    expect(JSON.parse(read(box, 'answer'))).toEqual({ reply: 'yes' });
+  });
+
+  test('messages run in their order, and a staged file is applied whole', async () => {
+    const box = homeOf('e7f5f5c');
+    await box.serve();
+    await box.client.resume('queue');
+    await until(async () => (await box.job('queue')).recent.length === 12);
+    const messages = read(box, 'messages').trim().split('\n');
+    expect(messages).toEqual(Array.from({ length: 12 }, (_, n) => JSON.stringify({ n })));
+    expect(await box.client.query({ names: ['s0', 's1000', 's2000'] })).toHaveLength(3);
+  });
+
+  test('cookies are sent again, and the pings that were owed', async () => {
+    const box = homeOf('e7f5f5c');
+    const seen = [];
+    const server = await httpServer((request, reply) => {
+      seen.push([request.url, request.headers.cookie]);
+      reply.end('{}');
+    });
+    await box.client.api.call('secrets.set', { name: 'SITE', value: `${server.url}/site` });
+    await box.client.api.call('secrets.set', { name: 'MONITOR', value: `${server.url}/monitor` });
+    await box.serve();
+    await box.client.run('cookies');
+    await until(() => seen.length >= 2);
+    expect(seen.sort()).toEqual([
+      ['/monitor', undefined],
+      ['/site', 'visit=first'],
+    ]);
+  });
+
+  test('each folder listing is found under its name', () => {
+    const db = new Database(path.join(homeOf('e7f5f5c').lullHome, 'lull.db'));
+    const rows = db.all("SELECT job, step, value FROM memories WHERE step GLOB ' trigger 0 *'");
+    const { listings } = new SqliteStore(db);
+    expect(rows.length).toBeGreaterThan(1);
+    for (const { job, step, value } of rows) {
+      const name = step.slice(' trigger 0 '.length, -2);
+      expect(listings.get({ job, trigger: 0, since: 0 }, name)).toEqual(JSON.parse(value));
+    }
+    db.close();
+  });
+});

@@ -1,0 +1,235 @@
+import { TestScheduler } from '../../main/library/testing.js';
+import { contractOf } from './contract.js';
+import { LawWatch, isOver } from './law-watch.js';
+
+/** Plays a user's actions through the contract, and checks the laws that speak of an action's effect. */
+export class LawModel {
+  constructor() {
+    this.watch = new LawWatch();
+    this.lull = this.watch.lull;
+    this.call = contractOf(this.lull);
+    this.undos = [];
+    this.serial = 0;
+  }
+
+  async play(action, value) {
+    this.before = await this.views();
+    if (this.before.length || action === 'add' || action === 'undo') await this[action](value);
+    this.watch.audit(await this.views());
+  }
+
+  /** With every obstacle gone, all that was accepted gets its run. */
+  async finish() {
+    this.watch.isCalm = true;
+    await this.play('set', { power: 'ac', network: 'unmetered' });
+    await this.play('resume', []);
+    await this.play('advance', '12h');
+    this.watch.auditAnswers(await this.views());
+    this.watch.audit(await this.views());
+  }
+
+  close() {
+    this.lull.close();
+  }
+
+  async views() {
+    return (await this.call('jobs.list', {})).jobs;
+  }
+
+  /** As the window selects, by id. */
+  ids(indexes) {
+    const picked = indexes.length ? indexes.map((n) => this.before[n % this.before.length]) : this.before;
+    return [...new Set(picked.map(({ id }) => id))];
+  }
+
+  /** Undefined where Lull refuses, which it may, with a reason. */
+  async attempt(method, params) {
+    try {
+      return await this.call(method, params);
+    } catch (error) {
+      if (!error.code) throw error;
+      this.refusal = error.message;
+    }
+  }
+
+  specOf(name, { random: { when, policy, parents }, kind, follows }, candidates) {
+    const after = candidates.length ? parents.map((n) => candidates[n % candidates.length].name) : [];
+    const work = kind === 'question' ? { remind: { text: 'Go?', reply: true } } : { command: 'true' };
+    const hooks = kind === 'hooked' ? { finally: 'true' } : undefined;
+    return { name, ...work, hooks, ...(follows && after.length ? {} : when), ...policy, after };
+  }
+
+  async add(job) {
+    const spec = this.specOf(`j${(this.serial += 1)}`, job, this.before);
+    this.watch.scripts.set(spec.name, job.random.work);
+    await this.call('jobs.add', { jobs: [spec] });
+  }
+
+  async advance(time) {
+    const from = this.lull.runs().length;
+    this.watch.wasCrowded = this.before.filter(({ state }) => state === 'running').length > 0;
+    await this.lull.advance(time);
+    this.watch.auditNextTimes(this.before, await this.views(), this.lull.runs().slice(from));
+  }
+
+  set(signals) {
+    this.watch.allowTriggered();
+    return this.lull.setSignals(signals);
+  }
+
+  sleep(time) {
+    return this.lull.sleep(time);
+  }
+
+  crash(time) {
+    return this.lull.powerCut(time);
+  }
+
+  emit(event) {
+    this.watch.allowTriggered();
+    return this.call('events.emit', { event });
+  }
+
+  async run(indexes) {
+    const ids = this.ids(indexes);
+    this.watch.allowRequested(ids);
+    const result = await this.attempt('jobs.run', { ids });
+    this.watch.check(result || indexes.length, `run: all jobs were refused: ${this.refusal}`);
+  }
+
+  /** Law 2. Gives the views after the action. */
+  async neverSooner(method, params, isException = () => false) {
+    const result = await this.call(method, params);
+    const after = await this.views();
+    const timeOf = ({ nextRunAt }) => (nextRunAt ? Date.parse(nextRunAt) : Infinity);
+    for (const was of this.before.filter((job) => !isException(job))) {
+      const job = after.find(({ id }) => id === was.id);
+      if (!job) continue;
+      this.watch.check(!isOver(was) || isOver(job), `law 2: ${method} revived ${job.name}`);
+      if (was.busy) continue;
+      this.watch.check(timeOf(job) >= timeOf(was), `law 2: ${method} brought ${job.name} forward`);
+    }
+    return { result, after };
+  }
+
+  pause(indexes) {
+    return this.neverSooner('jobs.pause', { ids: this.ids(indexes) });
+  }
+
+  resume(indexes) {
+    return this.call('jobs.pause', { ids: this.ids(indexes), resume: true });
+  }
+
+  skip(indexes) {
+    this.watch.forgoAnswers(this.ids(indexes));
+    return this.neverSooner('jobs.skip', { ids: this.ids(indexes) });
+  }
+
+  cancel(indexes) {
+    return this.neverSooner('jobs.cancel', { ids: this.ids(indexes) });
+  }
+
+  async cancelRuns(indexes) {
+    const ids = this.ids(indexes);
+    this.watch.forgoAnswers(ids);
+    const { after } = await this.neverSooner('jobs.cancel', { ids, runOnly: true });
+    for (const was of this.before.filter((job) => !job.busy && !this.watch.parentsOf(job.id).length)) {
+      const job = after.find(({ id }) => id === was.id);
+      this.watch.check(isOver(job) === isOver(was), `cancel: ${job.name} had no current run, and was ended`);
+    }
+  }
+
+  snooze([indexes, until]) {
+    const ids = this.ids(indexes);
+    const isException = (job) => ids.includes(job.id) && (ids.length === 1 || job.question !== null);
+    this.watch.allowRequested(this.before.filter(isException).map(({ id }) => id));
+    if (ids.length === 1) return this.attempt('jobs.snooze', { ids, until });
+    return this.neverSooner('jobs.snooze', { ids, until }, isException);
+  }
+
+  endSnooze(indexes) {
+    return this.call('jobs.snooze', { ids: this.ids(indexes), until: null });
+  }
+
+  async remove(indexes) {
+    const { result } = await this.neverSooner('jobs.remove', { ids: this.ids(indexes), undoable: true });
+    this.undos.push(result.undo);
+  }
+
+  async undo(index) {
+    const [undo] = this.undos.splice(index % this.undos.length, 1);
+    if (undo) await this.attempt('jobs.restore', { undo });
+  }
+
+  /** Law 3. A run that is due may start in the slot that a removal frees, so only a home at rest is compared. */
+  async removeAndUndo([indexes, inOrder]) {
+    const picture = async () =>
+      JSON.stringify(
+        (await this.views()).map(({ id, state, nextRunAt, lastResult, question }) => {
+          const runs = this.lull.machine.store.runs.ofJob(id);
+          return [id, state, nextRunAt, lastResult, question, runs, this.watch.parentsOf(id).sort()];
+        }),
+      );
+    if (this.before.some(({ state }) => state === 'running')) return;
+    const before = await picture();
+    const undos = [];
+    for (const id of this.ids(indexes))
+      undos.push((await this.call('jobs.remove', { ids: [id], undoable: true })).undo);
+    for (const undo of inOrder ? undos : undos.reverse()) await this.call('jobs.restore', { undo });
+    const after = await picture();
+    this.watch.check(after === before, `law 3: undo gave ${after} for ${before}`);
+  }
+
+  async edit(index, change) {
+    const [id] = this.ids([index]);
+    const { definition } = await this.call('jobs.get', { job: id });
+    await this.attempt('jobs.edit', { id, job: change(definition, id) });
+  }
+
+  update([index, job]) {
+    return this.edit(index, ({ name }, id) => {
+      this.watch.allowEdited(id);
+      return this.specOf(name, job, this.before);
+    });
+  }
+
+  replaceWork(index) {
+    return this.edit(index, (definition, id) => {
+      this.watch.allowEdited(id);
+      return { ...definition, remind: undefined, command: `echo ${(this.serial += 1)}` };
+    });
+  }
+
+  rename(index) {
+    return this.edit(index, (definition, id) => {
+      const name = `j${(this.serial += 1)}`;
+      this.watch.scripts.set(name, this.watch.scripts.get(definition.name));
+      // A change reopens a repeating job that has finished.
+      this.watch.allowRequested([id]);
+      return { ...definition, name };
+    });
+  }
+
+  async reply() {
+    for (const job of this.before.filter(({ question, state }) => question && state === 'enqueued')) {
+      const text = `answer ${(this.serial += 1)}`;
+      this.watch.expectAnswer(job, text, this.before);
+      await this.call('jobs.reply', { job: job.id, text });
+    }
+  }
+
+  /** Law 6. */
+  async exportAndApply() {
+    const { jobs } = await this.call('jobs.export', {});
+    const fresh = new TestScheduler({ start: this.lull.now.toISOString() });
+    try {
+      await contractOf(fresh)('jobs.add', { jobs, ifExists: 'update', fromFile: true });
+      await fresh.advance('3h');
+      const started = new Set(fresh.runs().map(({ job }) => job));
+      for (const { name } of this.before.filter((job) => isOver(job) || job.paused))
+        this.watch.check(!started.has(name), `law 6: the export started ${name}`);
+    } finally {
+      fresh.close();
+    }
+  }
+}
