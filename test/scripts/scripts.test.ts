@@ -37,10 +37,8 @@ test("npm has no warning for the README's version of Node", () => {
 
 test('the import check names each import that points outwards', async () => {
   const box = sandbox();
-  box.write(
-    'main/engine/a.ts',
-    `import fs from 'node:fs';\nimport { b } from '../store/b.js';\nimport { Cron } from 'croner';`,
-  );
+  box.write('main/engine/a.ts', `import fs from 'node:fs';\nimport { b } from '../store/b.js';`);
+  box.write('main/time/e.ts', `import { Cron } from 'croner';`);
   box.write('main/cli/c.ts', `await import('electron');\nimport { a } from '../engine/a.js';`);
   box.write(
     'renderer/d.ts',
