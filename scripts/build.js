@@ -44,6 +44,7 @@ const { metafile } = await build({
   entryPoints: {
     app: 'main/desktop/main.ts',
     cli: 'main/cli/index.ts',
+    apart: 'main/host/apart-main.ts',
     index: 'main/library/index.ts',
     testing: 'main/library/testing.ts',
     'script-runner': 'main/workers/script/runner.ts',

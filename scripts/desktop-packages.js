@@ -57,7 +57,16 @@ export const missingPackages = (...groups) =>
 const NETWORK_PACKAGES = ['tinyproxy-bin', 'libnss3-tools'];
 
 /** The tests of the OS entries and the packages are skipped without these. */
-const OS_PACKAGES = ['cron', 'systemd', 'libplist-utils', 'libxml2-utils', 'desktop-file-utils', 'git'];
+const OS_PACKAGES = [
+  'cron',
+  'systemd',
+  'libplist-utils',
+  'libxml2-utils',
+  'desktop-file-utils',
+  'git',
+  'bindfs',
+  'fuse3',
+];
 
 /** So are the tests of backups without these. */
 const BACKUP_PACKAGES = ['rsync', 'restic', 'borgbackup', 'rclone', 'openssh-server', 'openssh-client'];

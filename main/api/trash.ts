@@ -1,13 +1,8 @@
-import fs from 'node:fs';
 import { LullError } from '../base/errors.js';
 import { MINUTE } from '../base/units.js';
 import type { Link, Removal } from '../engine/edit/undo.js';
 import type { Logs } from '../store/logs.js';
-
-/** Not waited for, since the disk may be gone or dead. */
-export function removePartFiles(files: string[] = []): void {
-  for (const file of files) fs.unlink(file, () => undefined);
-}
+import { removePartFiles } from './part-files.js';
 
 /** Holds removed jobs for a minute, so that the removal can be undone. Their files go only after that. */
 export class Trash {

@@ -31,3 +31,11 @@ export function logged<T>(doing: string, fallback?: T): (error: unknown) => T | 
     return fallback;
   };
 }
+
+/** The same where a file that is not there is an answer, and no error. */
+export function loggedUnlessMissing(doing: string): (error: unknown) => undefined;
+export function loggedUnlessMissing<T>(doing: string, fallback: T): (error: unknown) => T;
+export function loggedUnlessMissing<T>(doing: string, fallback?: T): (error: unknown) => T | undefined {
+  return (error) =>
+    codeOf(error) === 'ENOENT' || codeOf(error) === 'ESRCH' ? fallback : logged(doing, fallback)(error);
+}

@@ -54,7 +54,7 @@ export interface Task {
   /** Stores at once, whatever becomes of the run. */
   remember(memory: Json): Promise<void>;
   /** The steps and hooks of a job share one cookie jar. */
-  recallCookies(): string | undefined;
+  recallCookies(): Promise<string | undefined>;
   rememberCookies(jar: string): Promise<void>;
 }
 

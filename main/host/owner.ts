@@ -1,6 +1,7 @@
 import { Events } from '../api/events.js';
 import { handle } from '../api/handlers/index.js';
-import { Trash, removePartFiles } from '../api/trash.js';
+import { removePartFiles } from '../api/part-files.js';
+import { Trash } from '../api/trash.js';
 import { LullError } from '../base/errors.js';
 import { type Paths, makeHome } from '../base/paths.js';
 import type { Api } from '../contract/methods.js';
@@ -10,6 +11,7 @@ import { Engine } from '../engine/engine.js';
 import type { Workers } from '../engine/ports.js';
 import { currentPlatform } from '../platform/current.js';
 import type { Platform } from '../platform/platform.js';
+import type { Mount } from '../platform/probes.js';
 import { SecretStore } from '../secrets/store.js';
 import { SignalHub } from '../signals/hub.js';
 import { SystemClock } from '../signals/system-clock.js';
@@ -81,6 +83,7 @@ export class Owner {
             paths,
             secrets: this.secrets,
             processes: await platform.processes(),
+            mounts: () => this.mounts(),
           }),
       },
     ));
@@ -118,6 +121,10 @@ export class Owner {
     });
     // The restored store will hand out the ids of lost runs again.
     if (this.file.recovery) logs.setAside((runId) => !store.runs.get(runId));
+  }
+
+  async mounts(): Promise<Mount[]> {
+    return (await import('../platform/shares.js')).mountsOf(await this.platform.probes());
   }
 
   /** Shows a warning in the tray, the window and `doctor`, until the function that it returns is called. */

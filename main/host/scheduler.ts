@@ -10,7 +10,7 @@ import { OS_LATENESS } from '../wake/next-wake.js';
 import { keepArmed, rearm } from '../wake/rearm.js';
 import { readRecord } from '../wake/record.js';
 import { createWorkers } from '../workers/index.js';
-import type { Router } from '../workers/network/route.js';
+import { Router } from '../workers/network/route.js';
 import { keepPinging } from '../workers/ping.js';
 import { keepHouse } from './housekeeping.js';
 import { keepAwake } from './keep-awake.js';
@@ -38,7 +38,13 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   fs.mkdirSync(paths.scratch, { recursive: true, mode: 0o700 });
   const [processes, screen] = await Promise.all([platform.processes(), platform.screen()]);
   const { fetch, reach } = networkOf(owner, processes);
-  owner.workers = createWorkers(owner.logs, { paths, processes, secrets, fetch });
+  owner.workers = createWorkers(owner.logs, {
+    paths,
+    processes,
+    secrets,
+    fetch,
+    mounts: () => owner.mounts(),
+  });
 
   const announcer = new Announcer(
     owner,

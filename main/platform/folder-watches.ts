@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf } from '../base/errors.js';
+import { logError } from '../base/own-log.js';
 
 const LIMITS = /^(ENOSPC|EMFILE)$/;
 
@@ -21,7 +22,11 @@ export class FolderWatches {
   }
 
   /** A folder that was made anew, or mounted over, needs a new watch. */
-  add(folder: string, { dev, ino, birthtimeMs }: fs.Stats, recursive = false): void {
+  add(
+    folder: string,
+    { dev, ino, birthtimeMs }: Pick<fs.Stats, 'dev' | 'ino' | 'birthtimeMs'>,
+    recursive = false,
+  ): void {
     const identity = `${dev} ${ino} ${birthtimeMs} ${recursive}`;
     if (this.watches.get(folder)?.identity === identity) return;
     this.remove(folder);
@@ -31,12 +36,14 @@ export class FolderWatches {
         const entry = name ? path.join(folder, name) : undefined;
         this.onEvent(entry ? path.dirname(entry) : folder, entry);
       });
-      watcher.on('error', () => {
+      watcher.on('error', (error) => {
+        logError(`watching ${folder}`, error);
         this.remove(folder);
         this.onEvent(folder, undefined);
       });
       this.watches.set(folder, { watcher, identity });
     } catch (error) {
+      if (codeOf(error) !== 'ENOENT') logError(`watching ${folder}`, error);
       if (LIMITS.test(codeOf(error) ?? ''))
         this.fault = `the system's limit on watched folders is reached (on Linux, raise fs.inotify.${codeOf(error) === 'EMFILE' ? 'max_user_instances' : 'max_user_watches'})`;
     }

@@ -39,6 +39,8 @@ export interface Child {
   stderr: Readable | null;
   exited: Promise<Exit>;
   channel?: ChildProcess;
+  /** Lets Lull end though it has not. */
+  letGo?(): void;
 }
 
 /** How to find the processes of a run. */
@@ -87,6 +89,8 @@ export interface Processes {
   ): Launch;
   /** Rejects with the system's error if the program cannot be started. */
   start(launch: Launch, options: ChildOptions): Promise<Child>;
+  /** A launch that enters `cwd` and finds the program by itself, once it is a process of its own. */
+  indirectly?(launch: Launch, cwd: string): Launch;
   markOf(pid: number): ProcessMark;
   /** Whether anything is left in a process group. */
   groupExists(group: number): boolean;

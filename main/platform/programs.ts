@@ -43,5 +43,6 @@ export async function startByNode(
   const exited = new Promise<Exit>((resolve) =>
     child.once('exit', (code, signal) => resolve({ code, signal })),
   );
-  return { pid, stdin, stdout, stderr, exited, channel: hasChannel ? child : undefined };
+  const letGo = () => [child, child.channel].forEach((part) => part?.unref());
+  return { pid, stdin, stdout, stderr, exited, channel: hasChannel ? child : undefined, letGo };
 }

@@ -1,6 +1,7 @@
 import { lstatSync, readlinkSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { logged } from '../base/own-log.js';
 import { isInside, resolveUserPath } from '../base/paths.js';
 import type { Mount, SystemProbes } from './probes.js';
 
@@ -13,7 +14,7 @@ const mountOf = (file: string, mounts: Mount[]): Mount | undefined =>
     .at(-1);
 
 /** A local disk answers from the cache, in far less time than a trip to Node's threads for each part would take. */
-function localLink(file: string): string | undefined {
+export function localLink(file: string): string | undefined {
   try {
     return lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink() ? readlinkSync(file) : undefined;
   } catch {
@@ -22,19 +23,22 @@ function localLink(file: string): string | undefined {
 }
 
 /** Follows links a part at a time, and stops where the path enters a share. Gives that share, if any. */
-export async function locate(
+export function locate(
   file: string,
   mounts: Mount[],
   linksLeft = 40,
-): Promise<{ real: string; share?: Mount; isLocal?: boolean }> {
+): { real: string; share?: Mount; isLocal?: boolean } {
   const onTheWay = mounts.filter(({ place }) => isInside(file, place));
   const { root } = path.parse(file);
   const parts = path.relative(root, file).split(path.sep);
-  for (let [index, folder] = [0, root]; index < parts.length; index += 1) {
+  let folder = root;
+  for (let index = 0; index < parts.length; index += 1) {
     const next = path.join(folder, parts[index] ?? '');
     const mount = mountOf(next, onTheWay);
     if (mount?.mayHang) return { real: file, share: mountOf(file, onTheWay) };
-    const link = mount ? localLink(next) : await fs.readlink(next).catch(() => undefined);
+    // A share that is in no table, such as one by its network path on Windows, must not be touched either.
+    if (!mount && root.startsWith('\\\\')) return { real: file };
+    const link = localLink(next);
     if (link && linksLeft)
       return locate(path.resolve(folder, link, ...parts.slice(index + 1)), mounts, linksLeft - 1);
     folder = next;
@@ -42,24 +46,12 @@ export async function locate(
   return { real: file, isLocal: onTheWay.length > 0 };
 }
 
-/** Where the table cannot be read, a path can still be looked at. */
-export const locateTyped = async (typed: string, system: SystemProbes) =>
-  locate(resolveUserPath(typed), await system.mounts().catch(() => []));
+/** Where the table cannot be read, no path counts as being on a share. */
+export const mountsOf = (system: SystemProbes): Promise<Mount[]> =>
+  system.mounts().catch(logged('reading the table of mounts', []));
 
-/** The share that a folder is on, or one that is mounted below it, if that does not answer. */
-export async function deadShareAt(
-  typed: string,
-  system: SystemProbes,
-  alsoBelow: boolean,
-): Promise<string | undefined> {
-  const mounts = await system.mounts().catch(() => []);
-  if (!mounts.some(({ mayHang }) => mayHang)) return undefined;
-  const { real, share } = await locate(resolveUserPath(typed), mounts);
-  const below = alsoBelow ? mounts.filter(({ mayHang, place }) => mayHang && isInside(place, real)) : [];
-  for (const { place } of share ? [share, ...below] : below)
-    if ((await system.existsApart(`${place}${path.sep}.`)) === null) return place;
-  return undefined;
-}
+export const locateTyped = async (typed: string, system: SystemProbes) =>
+  locate(resolveUserPath(typed), await mountsOf(system));
 
 export async function isEmptyLocalFolder(typed: string, system: SystemProbes): Promise<boolean> {
   const { real, share } = await locateTyped(typed, system);

@@ -68,7 +68,15 @@ export class Redactor {
   /** The same as UTF-8 with one character for each byte, since a log need not be valid text. */
   private readonly asBytes = new Set<string>();
 
+  /** The values as they were given. */
+  readonly hidden = new Set<string>();
+
+  constructor(private readonly onHide?: (value: string) => void) {}
+
   hide(value: string): void {
+    if (this.hidden.has(value)) return;
+    this.hidden.add(value);
+    this.onHide?.(value);
     for (const spelling of spellingsOf(value)) {
       this.spellings.add(spelling);
       this.asBytes.add(Buffer.from(spelling).toString('latin1'));

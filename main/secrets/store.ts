@@ -5,6 +5,7 @@ import { plural } from '../base/units.js';
 import type { Keyring } from '../platform/keyring.js';
 import type { Platform } from '../platform/platform.js';
 import { type Entry, readLedger, writeLedger } from './ledger.js';
+import { Redactor } from './redactor.js';
 import { checkName } from './references.js';
 
 /** The keyring is locked or away, which may pass. */
@@ -16,6 +17,8 @@ export class KeyringError extends LullError {
 
 /** The secrets of one Lull folder. Only the store's owner uses it, so there is one writer. */
 export class SecretStore {
+  /** Knows each value that this process has read or set, for Lull's own log. */
+  readonly redactor = new Redactor();
   private readonly file: string;
   private loaded: Promise<Keyring> | undefined;
 
@@ -39,6 +42,12 @@ export class SecretStore {
   }
 
   async get(name: string): Promise<string | undefined> {
+    const value = await this.read(name);
+    if (value) this.redactor.hide(value);
+    return value;
+  }
+
+  private async read(name: string): Promise<string | undefined> {
     const entry = readLedger(this.file).get(name);
     if (!entry || 'value' in entry) return entry?.value;
     return (await this.keyring()).get(name, entry.receipt).catch((error: unknown) => {
@@ -66,6 +75,7 @@ export class SecretStore {
     checkName(name);
     if (!value) throw badInput('a secret must not be empty');
     if (value.includes('\0')) throw badInput('a secret must not hold a NUL character');
+    this.redactor.hide(value);
     const keyring = await this.keyringForNew();
     let entry: Entry = { value };
     try {

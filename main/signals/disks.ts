@@ -7,8 +7,9 @@ import { codeOf } from '../base/errors.js';
 import { resolveUserPath } from '../base/paths.js';
 import { SECOND } from '../base/units.js';
 import type { Disk } from '../catalog/needs/mounted.js';
+import { callApart } from '../platform/apart.js';
 import type { Mount, SystemProbes } from '../platform/probes.js';
-import { locateTyped, locate } from '../platform/shares.js';
+import { locate, locateTyped } from '../platform/shares.js';
 
 /* Paths, mounts and free space. A call on a dead share would take one of Node's four threads for good. */
 
@@ -38,7 +39,7 @@ export async function pathExists(
 }
 
 /** Of the nearest folder that exists, since a download's target does not yet. */
-async function freeBytes(file: string): Promise<number> {
+export async function freeBytes(file: string): Promise<number> {
   try {
     const { bavail, bsize } = await fs.statfs(file);
     return bavail * bsize;
@@ -50,13 +51,15 @@ async function freeBytes(file: string): Promise<number> {
 
 export async function freeSpace(typed: string, system: SystemProbes): Promise<number> {
   const { real, share } = await locateTyped(typed, system);
-  return share && !(await system.existsApart(share.place)) ? 0 : freeBytes(real);
+  if (!share) return freeBytes(real);
+  if (!(await system.existsApart(share.place))) return 0;
+  return callApart<typeof freeBytes>('freeBytes', real, { patienceMs: 2 * PATIENCE });
 }
 
 /** The place at which a disk is mounted, false, or `{dead}`. `onShare` is called if the table alone could not tell. */
 export async function placeOfDisk(disk: Disk, system: SystemProbes, onShare?: () => void): Promise<Json> {
   const mounts = await system.mounts();
-  const wanted = typeof disk === 'string' ? (await locate(resolveUserPath(disk), mounts)).real : undefined;
+  const wanted = typeof disk === 'string' ? locate(resolveUserPath(disk), mounts).real : undefined;
   const isIt = ({ place, labels }: Mount) =>
     typeof disk === 'string'
       ? isSame(place, wanted ?? '')

@@ -17,7 +17,8 @@ function formatFor(zone: string): Intl.DateTimeFormat {
   return format;
 }
 
-const FIXED = /^UTC([+-])(\d\d):([0-5]\d)$/;
+/** Newer runtimes take a bare offset for a zone, so a store may hold one that this runtime does not. */
+const FIXED = /^(?:UTC|(?=[+-]))([+-])(\d\d):?([0-5]\d)?$/;
 
 export function isZone(zone: string): boolean {
   try {
@@ -30,7 +31,7 @@ export function isZone(zone: string): boolean {
 export function offsetAt(time: number, zone: string): number {
   if (zone === 'UTC') return 0;
   const fixed = FIXED.exec(zone);
-  if (fixed) return (fixed[1] === '+' ? 1 : -1) * (Number(fixed[2]) * 60 + Number(fixed[3])) * MINUTE;
+  if (fixed) return (fixed[1] === '+' ? 1 : -1) * (Number(fixed[2]) * 60 + Number(fixed[3] ?? 0)) * MINUTE;
   const [, sign, hours = 0, minutes = 0, seconds = 0] =
     /GMT([+\u2212-])(\d+):(\d+)(?::(\d+))?/.exec(formatFor(zone).format(time)) ?? [];
   return (sign === '+' ? 1 : -1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)) * SECOND;

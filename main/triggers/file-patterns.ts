@@ -1,7 +1,7 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
 import { resolveUserPath } from '../base/paths.js';
+import type { FolderReader } from './folder-reader.js';
 
 const slashed = (file: string): string => (path.sep === '/' ? file : file.replaceAll(path.sep, '/'));
 
@@ -15,17 +15,15 @@ export interface FilePattern {
 export const isUnder = (file: string, folder: string): boolean =>
   file === folder || file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
 
-export function nearestExisting(file: string): string {
-  return fs.existsSync(file) || file === path.dirname(file) ? file : nearestExisting(path.dirname(file));
-}
-
-/** The part of a path that exists is taken literally, so that a folder may be called "Photos (2026)". */
-export function patternOf(typed: string): FilePattern {
+/** The part of a path that exists is taken literally, so that a folder may be called "Photos (2026)". Null on a silent share. */
+export async function patternOf(typed: string, reader: FolderReader): Promise<FilePattern | null> {
   const full = resolveUserPath(typed);
-  const existing = nearestExisting(full);
+  const nearest = await reader.nearest(full);
+  if (!nearest) return null;
+  const { existing, facts } = nearest;
   const { base, glob } = picomatch.scan(slashed(path.relative(existing, full)));
   if (!glob) {
-    const isFolder = existing === full && fs.statSync(full, { throwIfNoEntry: false })?.isDirectory();
+    const isFolder = existing === full && facts?.isFolder;
     return {
       root: isFolder ? full : path.dirname(full),
       depth: isFolder ? Infinity : 0,

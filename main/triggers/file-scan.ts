@@ -1,15 +1,12 @@
-import fs from 'node:fs';
 import path from 'node:path';
-import { setImmediate as breathe } from 'node:timers/promises';
 import type { Json } from '../base/data.js';
 import type { FilePattern } from './file-patterns.js';
+import type { Facts, FolderReader } from './folder-reader.js';
 
 /* Finds what has changed in folders, by comparing each with its stored listing. No file is kept in memory. */
 
 /** Keeps the list well inside the limit on a job's input. */
 const MAX_PATHS = 2000;
-/** Files are looked at without waiting, which is many times quicker; the scheduler gets a turn this often. */
-const SLICE_MS = 10;
 const FOLDER = 'folder';
 
 /** `name/stamp/name/stamp…`, since a name can hold anything but a slash. */
@@ -23,20 +20,12 @@ function entriesIn(listing: Json | undefined): Map<string, string> {
   return entries;
 }
 
-export function statOf(file: string): fs.Stats | undefined {
-  try {
-    return fs.statSync(file, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
-
 export interface ScanScope {
   pattern: FilePattern;
   isIgnored(file: string): boolean;
   listingOf(folder: string): Json | undefined;
   /** Called before a folder is read, so that a change is either in the listing or reported afterwards. */
-  entering(folder: string, stat: fs.Stats): void;
+  entering(folder: string, facts: Facts): void;
   leaving(folder: string): void;
   /** With no listings at all yet, a file has changed if it is newer than this. */
   firstSince: number | undefined;
@@ -49,31 +38,36 @@ export class Scan {
   newest = 0;
   /** By folder; null for one that has gone. */
   readonly listings = new Map<string, Listing | null>();
-  private sliceEnds = 0;
+
+  constructor(readonly reader: FolderReader) {}
 
   /** Goes into all folders below with `isDeep`, and otherwise only into new ones. */
   async visit(scope: ScanScope, folder: string, isDeep: boolean, above: string[] = []): Promise<void> {
     const { pattern, firstSince } = scope;
-    const own = statOf(folder);
+    const own = await this.reader.facts(folder);
     const identity = `${own?.dev} ${own?.ino}`;
     // A link may lead in a circle.
-    if (!own?.isDirectory() || above.includes(identity)) return;
+    if (!own?.isFolder || above.includes(identity)) return;
     scope.entering(folder, own);
-    const names = await fs.promises.readdir(folder).catch(() => undefined);
+    const names = await this.reader.names(folder);
     if (!names) return;
     const stored = scope.listingOf(folder);
     const before = entriesIn(stored);
     const level = folder === pattern.root ? 0 : path.relative(pattern.root, folder).split(path.sep).length;
-    const [parts, below]: [string[], string[]] = [[], []];
-    for (const name of names) {
-      if (performance.now() > this.sliceEnds)
-        this.sliceEnds = await breathe().then(() => performance.now() + SLICE_MS);
-      const file = folder.endsWith(path.sep) ? folder + name : folder + path.sep + name;
-      const stat =
-        scope.isIgnored(file) || (level >= pattern.depth && !pattern.matches(file))
-          ? undefined
-          : statOf(file);
-      const isFolder = stat?.isDirectory();
+    const parts: string[] = [];
+    const below: string[] = [];
+    const prefix = folder.endsWith(path.sep) ? folder : folder + path.sep;
+    const files = names
+      .map((name) => prefix + name)
+      .filter((file) => !scope.isIgnored(file) && (level < pattern.depth || pattern.matches(file)));
+    const facts = await this.reader.factsIn(folder, files);
+    for (const [index, file] of files.entries()) {
+      const name = file.slice(prefix.length);
+      const stat = facts[index];
+      // What is on a silent share has not been deleted.
+      const kept = stat === null ? before.get(name) : undefined;
+      if (kept && before.delete(name)) parts.push(name, kept);
+      const isFolder = stat?.isFolder;
       if (!stat || (isFolder ? level >= pattern.depth : !pattern.matches(file))) continue;
       const stamp = isFolder
         ? FOLDER

@@ -1,14 +1,14 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import type { Json } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
 import { MINUTE, SECOND, millis } from '../base/units.js';
 import type { FilesTrigger } from '../catalog/triggers/files.js';
 import { FolderWatches } from '../platform/folder-watches.js';
-import { deadShareAt } from '../platform/shares.js';
+import { mountsOf } from '../platform/shares.js';
 import { debounce } from './debounce.js';
-import { type FilePattern, isUnder, nearestExisting, patternOf } from './file-patterns.js';
-import { Scan, type ScanScope, statOf } from './file-scan.js';
+import { type FilePattern, isUnder, patternOf } from './file-patterns.js';
+import { Scan, type ScanScope } from './file-scan.js';
+import { FolderReader } from './folder-reader.js';
 import type { SourceContext, TriggerSource } from './source.js';
 
 const DEFAULT_QUIET = 10 * SECOND;
@@ -25,6 +25,8 @@ class Follower {
   private pattern: FilePattern | undefined;
   private dirty: Set<string> | 'all' = 'all';
   private events = 0;
+  /** That of the last scan, which knows the shares. */
+  private reader: FolderReader | undefined;
   private isClosed = false;
   /** No watch can tell when its folder comes. */
   isAway = false;
@@ -55,21 +57,23 @@ class Follower {
       since,
       parts: { platform },
     } = this.context;
-    [this.dirty, this.events] = [new Set(), 0];
-    // Files are looked at without waiting, so a share that hangs would take all of Lull with it.
-    const system = await platform.probes();
+    const { reader } = scan;
+    this.reader = reader;
+    this.dirty = new Set();
+    this.events = 0;
     this.isAway = true;
-    if (await deadShareAt(glob, system, false)) return [];
-    const pattern = (this.pattern = dirty === 'all' || !this.pattern ? patternOf(glob) : this.pattern);
-    if (pattern.depth > 0 && (await deadShareAt(pattern.root, system, true))) return [];
+    const pattern = dirty === 'all' || !this.pattern ? await patternOf(glob, reader) : this.pattern;
+    if (!pattern) return [];
+    this.pattern = pattern;
     const device = recall(glob);
-    const root = statOf(pattern.root);
-    const above = nearestExisting(path.dirname(pattern.root));
-    const aboveStat = statOf(above);
+    const root = await reader.facts(pattern.root);
+    const above = await reader.nearest(path.dirname(pattern.root));
+    if (root === null || !above) return [];
     if (dirty === 'all') watches.fault = undefined;
-    if (aboveStat && above !== pattern.root && !this.isClosed) watches.add(above, aboveStat);
+    if (above.facts && above.existing !== pattern.root && !this.isClosed)
+      watches.add(above.existing, above.facts);
     if (root && !this.isClosed) watches.add(pattern.root, root, platform.watchesTrees && pattern.depth > 0);
-    const isEmpty = !root || (await fs.promises.readdir(pattern.root).catch(() => [])).length === 0;
+    const isEmpty = !root || !(await reader.names(pattern.root))?.length;
     this.isAway = isEmpty;
     // A disk that is unplugged has not had its files deleted.
     if (!root || (isEmpty && device && device !== root.dev)) return device === undefined ? [[glob, 0]] : [];
@@ -85,6 +89,7 @@ class Follower {
     scan.listings.clear();
     for (const folder of dirty === 'all' ? [pattern.root] : dirty)
       await scan.visit(scope, folder, dirty === 'all');
+    this.isAway ||= reader.silent.size > 0;
     const notes = [...scan.listings].map(([folder, listing]): [string, Json] => [
       `${glob}\n${folder}`,
       listing,
@@ -103,18 +108,19 @@ class Follower {
     const isOutside = !isUnder(folder, pattern.root);
     if (isOutside && entry && !isUnder(pattern.root, entry) && path.basename(entry) !== path.basename(folder))
       return;
-    const stat = entry ? statOf(entry) : undefined;
+    const stat = entry ? this.reader?.factsIfLocal(entry) : undefined;
     // An event about a watched folder itself comes under its own name.
     const isOfFolder =
       !entry ||
-      stat?.isDirectory() ||
+      (stat === null && pattern.depth > 0) ||
+      stat?.isFolder ||
       watches.has(entry) ||
       (!stat && path.basename(entry) === path.basename(folder));
     const wasFolder = !stat && entry && this.context.recall(`${this.glob}\n${entry}`) !== undefined;
     if (!isOutside && !isOfFolder && !wasFolder && !pattern.matches(entry)) return;
     if (isOutside || !entry || pattern.depth === 0 || ++this.events > FLOOD) this.dirty = 'all';
     if (this.dirty !== 'all') this.dirty.add(folder);
-    if (entry && stat?.isDirectory() && !isOutside && pattern.depth > 0) {
+    if (entry && stat?.isFolder && !isOutside && pattern.depth > 0) {
       if (this.dirty !== 'all' && path.relative(pattern.root, entry).split(path.sep).length <= pattern.depth)
         this.dirty.add(entry);
       // At once, so that what is being written into it keeps the quiet time from ending.
@@ -129,25 +135,32 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
   const { parts, fire } = context;
   const quietMs = quiet === undefined ? DEFAULT_QUIET : millis(quiet);
   const longestMs = maxDelay === undefined ? Math.max(DEFAULT_LONGEST, quietMs) : millis(maxDelay);
-  let patterns: FilePattern[] | undefined;
-  const excluded = () =>
-    (patterns ??= files.filter((glob) => glob.startsWith('!')).map((glob) => patternOf(glob.slice(1))));
+  let excluded: FilePattern[] | undefined;
   // Lull's own files change with every run, which would trigger the next.
   const isIgnored = (file: string) =>
-    excluded().some((pattern) => pattern.matches(file)) || isUnder(file, parts.paths.home);
+    excluded?.some((pattern) => pattern.matches(file)) || isUnder(file, parts.paths.home);
   const burst = debounce(parts.clock, quietMs, longestMs, () => void queueScan(false));
   const followers = files
     .filter((glob) => !glob.startsWith('!'))
     .map((glob) => new Follower(glob, context, isIgnored, () => burst.changed()));
   let line = Promise.resolve();
   let isStopped = false;
+  const stopping = new AbortController();
   let cancelTimer: (() => void) | undefined;
   let withdraw: (() => void) | undefined;
   let caughtUp = (): void => undefined;
 
   /** With `waitsForQuiet`, no event has told of the changes, and they may still be going on. */
-  async function scan(waitsForQuiet: boolean): Promise<void> {
-    const [scan, notes] = [new Scan(), new Map<string, Json>()];
+  async function scanAll(waitsForQuiet: boolean): Promise<void> {
+    const reader = new FolderReader(await mountsOf(await parts.platform.probes()), stopping.signal);
+    const scan = new Scan(reader);
+    const notes = new Map<string, Json>();
+    if (!excluded) {
+      const globs = files.filter((glob) => glob.startsWith('!'));
+      const patterns = await Promise.all(globs.map((glob) => patternOf(glob.slice(1), reader)));
+      if (patterns.includes(null)) throw new Error('a share does not answer');
+      excluded = patterns.filter((pattern) => pattern !== null);
+    }
     for (const follower of followers)
       for (const [name, note] of await follower.scan(scan)) notes.set(name, note);
     if (isStopped) return;
@@ -162,7 +175,7 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
 
   function queueScan(waitsForQuiet: boolean): Promise<void> {
     return (line = line
-      .then(async () => (isStopped ? undefined : scan(waitsForQuiet)))
+      .then(async () => (isStopped ? undefined : scanAll(waitsForQuiet)))
       .then(
         () => undefined,
         (error: unknown) => `Changes to ${files.join(', ')} may go unnoticed: ${messageOf(error)}`,
@@ -189,6 +202,7 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
     // What was seen and not yet fired for is found again at the next start.
     async stop() {
       isStopped = true;
+      stopping.abort();
       for (const follower of followers) follower.close();
       burst.flush();
       caughtUp();

@@ -1,7 +1,8 @@
 import { type SingleKind, kindOf } from '../catalog/work/index.js';
 import type { Workers } from '../engine/ports.js';
 import { namesInWork } from '../secrets/references.js';
-import type { Logs } from '../store/logs.js';
+import type { Logs, LogWriter } from '../store/logs.js';
+import type { ApartKind } from './apart/messages.js';
 import type { Guarded } from './guard.js';
 import type { NetworkParts } from './network/parts.js';
 import { runCommand } from './process/command.js';
@@ -10,27 +11,33 @@ import { runReminder } from './remind.js';
 import { runScriptProcess } from './script/script.js';
 import type { Worker } from './worker.js';
 
-/** Those that make requests load when the first job needs them, and always run guarded. */
-const WORKERS: Record<
-  SingleKind,
-  Worker<ProcessParts> | { load(): Promise<Worker<NetworkParts & Guarded>> }
-> = {
+type Parts = ProcessParts & NetworkParts;
+type GuardedParts = Parts & Guarded & { log: LogWriter };
+
+const apart = (kind: ApartKind) => ({
+  load: async () => (await import('./apart/index.js')).workerApart(kind),
+});
+
+/** Those with `load` are loaded when the first job needs them, and always run guarded. */
+const WORKERS: Record<SingleKind, Worker<ProcessParts> | { load(): Promise<Worker<GuardedParts>> }> = {
   command: runCommand,
   script: runScriptProcess,
   remind: runReminder,
-  copy: async (task, context) => (await import('./transfer/copy.js')).runCopy(task, context),
+  // Its reply is 1 MiB at most, and it shares its cache with other jobs.
   http: { load: async () => (await import('./transfer/http.js')).runHttp },
-  watch: { load: async () => (await import('./watch/watch.js')).runWatch },
-  download: { load: async () => (await import('./transfer/download.js')).runDownload },
-  upload: { load: async () => (await import('./transfer/upload.js')).runUpload },
+  copy: apart('copy'),
+  watch: apart('watch'),
+  download: apart('download'),
+  upload: apart('upload'),
 };
 
-export function createWorkers(logs: Pick<Logs, 'writer'>, parts: ProcessParts & NetworkParts): Workers {
+export function createWorkers(logs: Pick<Logs, 'writer'>, parts: Parts): Workers {
   return {
     async run(task) {
       const log = logs.writer(task.runId);
       if (task.heading !== undefined) log.write(`── ${task.heading} ──\n`);
-      const [entry, context] = [WORKERS[kindOf(task.work) as SingleKind], { log, ...parts }];
+      const entry = WORKERS[kindOf(task.work) as SingleKind];
+      const context = { log, ...parts };
       if (typeof entry === 'function' && !namesInWork(task.work).length) return entry(task, context);
       const worker = typeof entry === 'function' ? entry : await entry.load();
       return (await import('./guard.js')).runGuarded<typeof context>(worker, task, context);

@@ -18,6 +18,6 @@ export const loneTask = (job: string, work: WorkSpec, signal: AbortSignal): Task
   trackProcess: () => undefined,
   recall: () => undefined,
   remember: () => Promise.resolve(),
-  recallCookies: () => undefined,
+  recallCookies: () => Promise.resolve(undefined),
   rememberCookies: () => Promise.resolve(),
 });

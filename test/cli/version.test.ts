@@ -1,21 +1,19 @@
 import { once } from 'node:events';
-import fs from 'node:fs';
 import net from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { pathsIn } from '../../main/base/paths.js';
 import { VERSION } from '../../main/base/version.js';
 import { sandbox, served } from '../support/sandbox.js';
 
 /** An owner that greets so, and has no jobs. */
 async function greetedBy(greeting) {
   const box = sandbox();
-  fs.mkdirSync(box.lullHome, { recursive: true });
+  await box.json('ls');
   const server = net.createServer((socket) => {
     socket.write(`${JSON.stringify(greeting)}\n`);
     socket.on('data', (line) => socket.write(`{"id":${JSON.parse(line).id},"result":{"jobs":[]}}\n`));
   });
   onTestFinished(() => server.close());
-  await once(server.listen(pathsIn(box.lullHome).socket), 'listening');
+  await once(server.listen(box.path('state', 'lull.sock')), 'listening');
   return box.lull('ls', '--json');
 }
 

@@ -125,8 +125,9 @@ describeOnDesktop("the app's signals", (desktop) => {
     const { box } = await running();
     await box.finish({ name: 'command', command: 'ls /proc/$$/fd; true' });
     expect(await box.log('command')).toBe('0\n1\n2\n');
+    // ls fails where a file is closed while it lists them.
     const source = `import { execSync } from 'node:child_process';
-      export default () => execSync('ls -l /proc/' + process.pid + '/fd').toString();`;
+      export default () => execSync('ls -l /proc/' + process.pid + '/fd; true').toString();`;
     const { output } = await box.finish({ name: 'script', script: box.write('files.mjs', source) });
     expect([/1 -> pipe:/.test(output), /resources\.pak/.test(output)]).toEqual([true, false]);
   });

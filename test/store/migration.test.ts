@@ -15,15 +15,16 @@ function homeOf(commit) {
   box.write('go', '');
   return box;
 }
-const read = (box, file) => fs.readFileSync(box.path(file), 'utf8');
 
 describe.each(['3705779', 'e7f5f5c'])('a store that %s left with work in flight', (commit) => {
   test('keeps each job as it stood', async () => {
     const box = homeOf(commit);
-    expect(await box.job('retrying')).toMatchObject({ state: 'enqueued', busy: true, runCount: 1 });
-    expect(await box.job('snoozed')).toMatchObject({ reason: expect.stringMatching(/^Snoozed until/) });
-    expect(await box.job('running')).toMatchObject({ state: 'running', runId: 1 });
-    expect(await box.job('doomed')).toMatchObject({
+    expect(await box.client.get('retrying')).toMatchObject({ state: 'enqueued', busy: true, runCount: 1 });
+    expect(await box.client.get('snoozed')).toMatchObject({
+      reason: expect.stringMatching(/^Snoozed until/),
+    });
+    expect(await box.client.get('running')).toMatchObject({ state: 'running', runId: 1 });
+    expect(await box.client.get('doomed')).toMatchObject({
       state: 'failed',
       reason: 'Failed: "doomed parent" failed',
     });
@@ -38,18 +39,18 @@ describe.each(['3705779', 'e7f5f5c'])('a store that %s left with work in flight'
     await box.client.run('retrying');
     for (const name of ['running', 'steps', 'retrying'])
       expect(await box.client.wait(name), name).toMatchObject({ state: 'succeeded', runCount: 2 });
-    expect(read(box, 'steps')).toBe('second\n');
+    expect(box.read('steps')).toBe('second\n');
   });
 
   test('mends the followers that had lost their parents', async () => {
     const box = homeOf(commit);
     await box.serve();
-    expect(await box.job('orphan')).toMatchObject({ state: 'cancelled', repeats: false, runCount: 0 });
-    expect(await box.job('unlinked')).toMatchObject({ state: 'blocked', repeats: true, runCount: 0 });
+    expect(await box.client.get('orphan')).toMatchObject({ state: 'cancelled', repeats: false, runCount: 0 });
+    expect(await box.client.get('unlinked')).toMatchObject({ state: 'blocked', repeats: true, runCount: 0 });
     await box.client.api.call('jobs.snooze', { names: ['unlinked'], until: null });
     await box.client.run('unlinked parent');
-    await until(async () => (await box.job('unlinked')).lastResult?.result === 'succeeded');
-    expect(await box.job('unlinked')).toMatchObject({ state: 'blocked', runCount: 1 });
+    await until(async () => (await box.client.get('unlinked')).lastResult?.result === 'succeeded');
+    expect(await box.client.get('unlinked')).toMatchObject({ state: 'blocked', runCount: 1 });
   });
 });
 
@@ -59,18 +60,18 @@ describe('what only e7f5f5c could store', () => {
     await box.serve();
     const { asking } = await box.client.api.call('jobs.overview', { limit: 5 });
     expect(asking).toMatchObject([{ name: 'question' }]);
-    expect((await box.job('edited')).reason).toMatch(/^Cancelled: its question was replaced/);
+    expect((await box.client.get('edited')).reason).toMatch(/^Cancelled: its question was replaced/);
     await box.json('reply', 'question', 'yes');
     await box.client.wait('answered');
-    expect(JSON.parse(read(box, 'answer'))).toEqual({ reply: 'yes' });
+    expect(JSON.parse(box.read('answer'))).toEqual({ reply: 'yes' });
   });
 
   test('messages run in their order, and a staged file is applied whole', async () => {
     const box = homeOf('e7f5f5c');
     await box.serve();
     await box.client.resume('queue');
-    await until(async () => (await box.job('queue')).recent.length === 12);
-    const messages = read(box, 'messages').trim().split('\n');
+    await until(async () => (await box.client.get('queue')).recent.length === 12);
+    const messages = box.read('messages').trim().split('\n');
     expect(messages).toEqual(Array.from({ length: 12 }, (_, n) => JSON.stringify({ n })));
     expect(await box.client.query({ names: ['s0', 's1000', 's2000'] })).toHaveLength(3);
   });

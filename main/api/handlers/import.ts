@@ -1,7 +1,8 @@
 import os from 'node:os';
 import { badInput } from '../../base/errors.js';
 import { decodeText } from '../../base/text-file.js';
-import type { Found } from '../../contract/imports.js';
+import { MINUTE } from '../../base/units.js';
+import type { Findings, Found, ImportFormat } from '../../contract/imports.js';
 import { enqueue } from '../../engine/edit/add.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Store } from '../../engine/tables.js';
@@ -10,6 +11,7 @@ import { crontabFindings } from '../../jobs/import/crontab.js';
 import { planImport } from '../../jobs/import/plan.js';
 import { suggestionFor } from '../../jobs/import/suggest.js';
 import { MAX_JOBS, parseJob } from '../../jobs/parse.js';
+import { callApart } from '../../platform/apart.js';
 import type { Platform } from '../../platform/platform.js';
 import { readCrontab } from '../../platform/posix/cron.js';
 import type { Handlers } from './handler.js';
@@ -72,8 +74,11 @@ export const handlers: Handlers<'crontab.import' | 'import.scan' | 'import.add',
     };
   },
 
-  'import.scan': async ({ platform }, { format }) =>
-    (await import('../own-schedulers.js')).scanSchedulers(platform, format),
+  // A command that has only borrowed the store holds up no job.
+  'import.scan': async ({ engine, platform }, { format }) =>
+    engine.isRunning
+      ? callApart<(only?: ImportFormat) => Findings>('scanSchedulers', format, { patienceMs: MINUTE })
+      : (await import('../own-schedulers.js')).scanSchedulers(platform, format),
 
   async 'import.add'(parts, { found, ...options }) {
     const checked = found.map((one) => ({ ...one, job: { ...parseJob(one.job), paused: true } }));

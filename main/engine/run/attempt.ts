@@ -253,7 +253,7 @@ export class Attempt {
       },
       recall: () => host.recall(run.jobId, step ?? ''),
       remember: (memory) => host.remember(run, step ?? '', memory),
-      recallCookies: () => host.recallCookies(run.jobId),
+      recallCookies: () => Promise.resolve(host.recallCookies(run.jobId)),
       rememberCookies: (jar) => host.rememberCookies(run, jar),
     };
   }

@@ -1,8 +1,16 @@
-import type { Element } from 'domhandler';
-import { DomUtils, parseDocument } from 'htmlparser2';
+import { DomHandler, type Element } from 'domhandler';
+import { DomUtils, Parser } from 'htmlparser2';
 import { badInput } from '../../base/errors.js';
 
 const MAX_DEPTH = 40;
+
+/** Refuses while it reads, since the parser's time grows with the square of the depth. */
+class ShallowHandler extends DomHandler {
+  override onopentag(name: string, attributes: Record<string, string>): void {
+    if (this.tagStack.length > MAX_DEPTH + 1) throw badInput(`it is nested more than ${MAX_DEPTH} deep`);
+    super.onopentag(name, attributes);
+  }
+}
 
 /** An element. What is never asked for is left over, so that it can be named. */
 export class XmlNode {
@@ -10,13 +18,9 @@ export class XmlNode {
   readonly children: XmlNode[];
   private isTaken = false;
 
-  constructor(
-    private readonly element: Element,
-    depth = 0,
-  ) {
-    if (depth > MAX_DEPTH) throw badInput(`it is nested more than ${MAX_DEPTH} deep`);
+  constructor(private readonly element: Element) {
     this.name = element.name.replace(/^.*:/, '');
-    this.children = element.children.filter(DomUtils.isTag).map((child) => new XmlNode(child, depth + 1));
+    this.children = element.children.filter(DomUtils.isTag).map((child) => new XmlNode(child));
   }
 
   get text(): string {
@@ -61,7 +65,9 @@ export class XmlNode {
 
 /** The outermost elements. The parser forgives a file that was cut short, which would lose settings in silence. */
 export function parseXml(text: string): XmlNode[] {
-  const roots = parseDocument(text, { xmlMode: true }).children.filter(DomUtils.isTag);
+  const handler = new ShallowHandler(null, { xmlMode: true });
+  new Parser(handler, { xmlMode: true }).end(text);
+  const roots = handler.root.children.filter(DomUtils.isTag);
   const last = roots.at(-1);
   if (last && !text.includes(`</${last.name}`))
     throw badInput(`it is cut short: <${last.name}> is never closed`);

@@ -20,11 +20,13 @@ function startDirectly(
   { file, args }: Launch,
   { cwd, env }: ChildOptions,
   stdio: (number | null)[],
-): Pick<Child, 'pid' | 'exited'> | null {
+): Pick<Child, 'pid' | 'exited' | 'letGo'> | null {
   const program = file.includes('/') ? file : findFile(file, (env.PATH ?? '').split(':'), cwd);
   const environment = Object.entries(env).map(([name, value]) => `${name}=${value}`);
   const pid = program && system.spawn(program, { argv: [file, ...args], environment, cwd }, stdio);
-  return pid ? { pid, exited: system.wait(pid).then(exitOf) } : null;
+  if (!pid) return null;
+  const { status, unref } = system.wait(pid);
+  return { pid, exited: status.then(exitOf), letGo: unref };
 }
 
 export async function startChild(launch: Launch, options: ChildOptions, system = libc()): Promise<Child> {
@@ -45,7 +47,7 @@ export async function startChild(launch: Launch, options: ChildOptions, system =
     const relayed = pipe();
     const call = { argv: [...RELAY], environment: [`PATH=${RELAY_ENV.PATH}`], cwd: '/' };
     const pid = system.spawn(RELAY[0], call, [read, relayed[1], null]);
-    if (pid) void system.wait(pid, { unref: true });
+    if (pid) system.wait(pid).unref();
     return [pid ? relayed[0] : read, write];
   };
   try {

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
+import { logError } from '../../base/own-log.js';
 
 /*
  * Four things that Node does badly on Linux, done through the C library instead:
@@ -25,7 +26,7 @@ export interface Libc {
    */
   spawn(program: string, call: ProgramCall, stdio: (number | null)[]): number | null;
   /** Reaps a process that `spawn` started, and gives its wait status; null if something else has reaped it. */
-  wait(pid: number, options?: { unref: boolean }): Promise<number | null>;
+  wait(pid: number): { status: Promise<number | null>; unref: () => void };
 }
 
 export interface ProgramCall {
@@ -136,21 +137,25 @@ function bind(koffi: typeof Koffi): Libc {
       destroyActions(actions);
       return failed ? null : results.readInt32LE(0);
     },
-    wait: (pid, options) =>
-      new Promise((resolve) => {
+    wait(pid) {
+      let waiting: { unref(): unknown } | undefined;
+      const status = new Promise<number | null>((resolve) => {
         const pidFile = openPidFile(pid);
         const reap = () => {
           const reaped = waitpid(pid, results, WNOHANG);
           if (reaped === 0) return;
           poll.close();
+          waiting = undefined;
           if (pidFile >= 0) fs.closeSync(pidFile);
           // Node runs no promise callbacks after a call that comes from Koffi.
           setImmediate(resolve, reaped === pid ? results.readInt32LE(0) : null);
         };
         const poll =
           pidFile < 0 ? setInterval(reap, POLL_MS) : koffi.node.poll(pidFile, { readable: true }, reap);
-        if (options?.unref) poll.unref();
-      }),
+        waiting = poll;
+      });
+      return { status, unref: () => void waiting?.unref() };
+    },
   };
 }
 
@@ -161,7 +166,8 @@ export function libc(): Libc | null {
   if (loaded !== undefined) return loaded;
   try {
     loaded = bind(createRequire(import.meta.url)('koffi') as typeof Koffi);
-  } catch {
+  } catch (error) {
+    logError("loading the C library, without which Node's slower way to start processes is used", error);
     loaded = null;
   }
   return loaded;

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { logLine } from '../../base/own-log.js';
 import { PLAIN_STOP, type StopOptions, type Tree, type Usage } from '../processes.js';
 
 export interface ProcessInfo {
@@ -62,6 +63,9 @@ export function usageOf(system: ProcessTable, tree: Tree): Usage {
   );
 }
 
+/** A process that waits on a dead share dies only when that answers. It does nothing more meanwhile. */
+const UNKILLABLE_MS = 2000;
+
 export async function stopTree(
   system: ProcessTable,
   tree: Tree,
@@ -92,5 +96,10 @@ export async function stopTree(
     await delay(pause);
     left = members(system, tree, known);
     if (performance.now() >= killAt) left = left.filter(({ pid }) => sendSignal(pid, 'SIGKILL'));
+    if (left.length && performance.now() > killAt + UNKILLABLE_MS)
+      return logLine(
+        `even a kill does not end the processes ${left.map(({ pid }) => pid).join(', ')}`,
+        'warn',
+      );
   }
 }

@@ -15,7 +15,8 @@ export interface PosixSystem {
 }
 
 function lowered(launch: Launch, { env, cwd }: ChildOptions, lowerers: string[][]): Launch {
-  const find = (name: string) => findFile(name, [...(env.PATH ?? '').split(':'), '/usr/sbin'], cwd);
+  const find = (name: string) =>
+    findFile(name, ['/usr/bin', '/usr/sbin', ...(env.PATH ?? '').split(':')], cwd);
   // One that is missing must fail as it would without them.
   if (!find(launch.file)) return launch;
   const wrappers = lowerers.flatMap(([name = '', ...args]) =>
@@ -41,6 +42,10 @@ export function posixProcesses(system: PosixSystem): Processes {
     },
     start: (launch, options) =>
       system.start(options.isLow ? lowered(launch, options, system.lowerers) : launch, options),
+    indirectly: ({ file, args }, cwd) => ({
+      file: '/bin/sh',
+      args: ['-c', 'cd "$0" && exec "$@"', cwd, file, ...args],
+    }),
     usageOf: (tree) => Promise.resolve(usageOf(table, tree)),
     markOf: (pid) => ({ pid, started: table.info(pid)?.started ?? '' }),
     groupExists: (group) => sendSignal(-group, 0),

@@ -4,13 +4,12 @@ import type { RequestKind } from '../../catalog/work/index.js';
 import type { RequestSpec } from '../../catalog/work/request.js';
 import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
-import type { Guarded } from '../guard.js';
 import type { Worker } from '../worker.js';
 import { cookiesOf } from './cookies.js';
 import type { Head, Line, Reply, Request } from './exchange.js';
 import { Failure } from './failure.js';
-import { accessToken, basicToken } from './oauth.js';
-import type { NetworkContext, NetworkParts } from './parts.js';
+import { type OAuth2, accessToken, basicToken } from './oauth.js';
+import type { NetworkContext } from './parts.js';
 import { type SendOptions, send, webUrl, withoutCredentials } from './send.js';
 import { oneLine } from './text.js';
 import { asHeaderBytes, nodeTransport } from './transport.js';
@@ -74,11 +73,21 @@ export class Client {
     if (!oauth2 || isElsewhere) return perform(request);
     const bearing = (token: string) =>
       perform({ ...request, headers: { ...headers, authorization: `Bearer ${token}` } });
-    const token = await accessToken(oauth2, this.line, this.context);
+    const token = await this.token(oauth2);
     const reply = await bearing(token);
     if (reply.status !== 401 || reply.lostCredentials) return reply;
     reply.close?.();
-    return bearing(await accessToken(oauth2, this.line, this.context, token));
+    return bearing(await this.token(oauth2, token));
+  }
+
+  /** An access token other than `refused`. */
+  async token(oauth2: OAuth2, refused?: string): Promise<string> {
+    const { context } = this;
+    const token = await ('secrets' in context
+      ? accessToken(oauth2, this.line, context, refused)
+      : context.accessToken(refused));
+    context.redactor.hide(token);
+    return token;
   }
 
   open(defaults: Partial<Request>, options?: SendOptions): Promise<Reply> {
@@ -104,7 +113,7 @@ export const outcomeOf = ({ passing, message, retryAfterMs }: Failure): Outcome 
 export function networkWorker<Kind extends RequestKind>(
   kind: Kind,
   work: (spec: NonNullable<Task['work'][Kind]>, task: Task, client: Client) => Promise<Outcome>,
-): Worker<NetworkParts & Guarded> {
+): Worker<NetworkContext> {
   return async (task, context) => {
     const spec = task.work[kind];
     if (!spec) throw new Error(`this is no ${kind} job`);

@@ -8,7 +8,7 @@ const MAX_COOKIES = 180;
 export function cookiesOf(task: Task): Cookies {
   async function open(): Promise<CookieJar> {
     const { CookieJar } = await import('tough-cookie');
-    const stored = task.recallCookies();
+    const stored = await task.recallCookies();
     return stored ? CookieJar.deserializeSync(stored) : new CookieJar();
   }
   return {

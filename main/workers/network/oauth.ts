@@ -4,14 +4,15 @@ import { requestOf } from '../../catalog/work/index.js';
 import type { Auth } from '../../catalog/work/request.js';
 import { soleReference } from '../../secrets/references.js';
 import type { SecretStore } from '../../secrets/store.js';
+import type { Guarded } from '../guard.js';
 import type { Line } from './exchange.js';
 import { Failure } from './failure.js';
-import type { NetworkContext } from './parts.js';
+import type { NetworkParts } from './parts.js';
 import { isSuccess, readUpTo, statusFailure } from './reply.js';
 import { send, webUrl } from './send.js';
 import { fingerprint, oneLine } from './text.js';
 
-type OAuth2 = NonNullable<Auth['oauth2']>;
+export type OAuth2 = NonNullable<Auth['oauth2']>;
 
 interface Grant {
   accessToken: string;
@@ -97,7 +98,7 @@ async function withGrace<T>(line: Line, body: (line: Line) => Promise<T>): Promi
 export function accessToken(
   spec: OAuth2,
   line: Line,
-  context: NetworkContext,
+  context: Guarded & Pick<NetworkParts, 'secrets'>,
   refused?: string,
 ): Promise<string> {
   const { secrets: store, redactor, written } = context;

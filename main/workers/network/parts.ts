@@ -11,4 +11,8 @@ export interface NetworkParts {
   fetch?: Transport;
 }
 
-export type NetworkContext = NetworkParts & Guarded & { log: LogWriter };
+/** Only the owner has the secrets. A worker that runs apart asks it for an access token instead. */
+export type NetworkContext = Omit<NetworkParts, 'secrets'> &
+  Guarded & { log: LogWriter } & (
+    Pick<NetworkParts, 'secrets'> | { accessToken(refused: string | undefined): Promise<string> }
+  );

@@ -12,7 +12,7 @@ export type StreamedBody = AsyncIterable<Uint8Array>;
 export const isStreamed = (body: unknown): body is StreamedBody =>
   typeof body === 'object' && body !== null && Symbol.asyncIterator in body;
 
-const BODILESS = new Set([204, 205, 304]);
+export const BODILESS = new Set([204, 205, 304]);
 
 /** A header holds bytes, one to a character. */
 export const asHeaderBytes = (text: string): string => Buffer.from(text).toString('latin1');

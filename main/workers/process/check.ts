@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import type { CheckCall } from '../../catalog/needs/check.js';
 import type { SecretStore } from '../../secrets/store.js';
 import { runGuarded } from '../guard.js';
@@ -18,7 +17,6 @@ export async function runCheck(
     ...parts,
     log: { write: (chunk: Uint8Array | string) => lines.push(Buffer.from(chunk)) },
   };
-  await fs.promises.mkdir(parts.paths.scratch, { recursive: true, mode: 0o700 }).catch(() => undefined);
   const { result, message } = await runGuarded<typeof context>(
     runCommand,
     loneTask('check', { ...call, tool: 'none' }, signal),

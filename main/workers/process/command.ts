@@ -88,6 +88,8 @@ class InputNotWritten extends Error {}
 
 function writeInput(file: string, input: Json): void {
   try {
+    // Someone may have deleted the folder.
+    if (!fs.existsSync(path.dirname(file))) fs.mkdirSync(path.dirname(file), { mode: 0o700 });
     fs.writeFileSync(file, JSON.stringify(input), { mode: 0o600 });
   } catch (error) {
     throw new InputNotWritten(`cannot write $LULL_INPUT: ${(error as Error).message}`);

@@ -1,6 +1,4 @@
 import type { ChildProcess } from 'node:child_process';
-import fs from 'node:fs';
-import { codeOf, messageOf } from '../../base/errors.js';
 import { type Paths, resolveUserPath } from '../../base/paths.js';
 import { millis } from '../../base/units.js';
 import { entriesOf } from '../../catalog/definition.js';
@@ -8,18 +6,25 @@ import { TOOLS } from '../../catalog/tools/index.js';
 import type { Run } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
 import type { WorkSpec } from '../../engine/spec.js';
+import { callApart } from '../../platform/apart.js';
 import type { Environment } from '../../platform/environment.js';
-import type { Child, Exit, Launch, Processes, StopOptions } from '../../platform/processes.js';
+import type { Mount } from '../../platform/probes.js';
+import type { Child, ChildOptions, Exit, Launch, Processes, StopOptions } from '../../platform/processes.js';
 import { Activity } from './activity.js';
+import { type Start, checkStart, explainStart, startsOnShare } from './start-check.js';
 
 /** How long output may still arrive after the end, from a process that has detached itself and holds the pipe. */
 const DRAIN_MS = 200;
 /** Output that goes through a relay may be late on a busy machine. */
 const RELAYED_DRAIN_MS = 2000;
 
+const UNKILLABLE_MS = 1000;
+
 export interface ProcessParts {
   paths: Pick<Paths, 'home' | 'scratch'>;
   processes: Processes;
+  /** Without it, no path counts as being on a share. */
+  mounts?(): Promise<Mount[]>;
 }
 
 export interface ProcessOptions {
@@ -53,26 +58,40 @@ export function reapRun(run: Run, work: WorkSpec, { paths, processes }: ProcessP
   );
 }
 
-function explain(error: unknown, { file }: Launch, cwd: string): Error {
-  if (!fs.statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
-    return new Error(`the folder ${cwd} does not exist`);
-  if (codeOf(error) === 'ENOENT') return new Error(`the program "${file}" was not found`);
-  return new Error(
-    codeOf(error) === 'EACCES'
-      ? `"${file}" is not executable`
-      : `cannot start "${file}": ${messageOf(error)}`,
-  );
+/** What all processes of one piece of work have as `LULL_RUN`. */
+export const tagOf = ({ runId, step }: Task, paths: Pick<Paths, 'home'>): string =>
+  `${runTag(runId, paths)}${encodeURIComponent(step ?? '')}:`;
+
+/** Starting a process makes its parent wait until the folder is entered and the program is read. */
+async function startWithoutWaiting(
+  { processes, mounts }: ProcessParts,
+  launch: Launch,
+  options: ChildOptions,
+  signal: AbortSignal,
+): Promise<Child> {
+  const { cwd, env } = options;
+  const start: Start = { file: launch.file, cwd, search: env.PATH ?? env.Path ?? '' };
+  if (!startsOnShare(start, (await mounts?.()) ?? [])) {
+    return processes.start(launch, options).catch((error: unknown) => {
+      throw new Error(explainStart(error, start));
+    });
+  }
+  const obstacle = await callApart<typeof checkStart>('checkStart', start, { signal });
+  if (obstacle) throw new Error(obstacle);
+  const indirect = processes.indirectly?.(launch, cwd);
+  return processes.start(indirect ?? launch, indirect ? { ...options, cwd: '/' } : options);
 }
 
 /** Runs a process for a task, and settles once it and all that it started are gone. */
 export async function runProcess(
-  { paths, processes }: ProcessParts,
+  parts: ProcessParts,
   task: Task,
   launch: Launch,
   options: ProcessOptions,
 ): Promise<Exit> {
+  const { paths, processes } = parts;
   const { work, signal } = task;
-  const tag = `${runTag(task.runId, paths)}${encodeURIComponent(task.step ?? '')}:`;
+  const tag = tagOf(task, paths);
   const own = {
     LULL_RUN: tag,
     LULL_JOB: task.job,
@@ -90,22 +109,19 @@ export async function runProcess(
   for (const [name, value] of Object.entries(options.tool?.defaults ?? {})) env[name] ??= value;
   if (signal.aborted) return { code: null, signal: 'SIGTERM' };
 
-  const [hasInput, hasChannel] = [work.stdin !== undefined, options.onChannel !== undefined];
-  const child = await processes
-    .start(launch, {
-      cwd,
-      env,
-      hasInput,
-      hasChannel,
-      isLow: work.priority === 'low',
-      isRelayed: options.tool !== undefined,
-    })
-    .catch((error: unknown) => {
-      throw explain(error, launch, cwd);
-    });
+  const childOptions: ChildOptions = {
+    cwd,
+    env,
+    hasInput: work.stdin !== undefined,
+    hasChannel: options.onChannel !== undefined,
+    isLow: work.priority === 'low',
+    isRelayed: options.tool !== undefined,
+  };
+  const child = await startWithoutWaiting(parts, launch, childOptions, signal);
   const { pid, channel } = child;
   const mark = processes.markOf(pid);
   task.trackProcess(mark);
+  // A program need not read its input.
   child.stdin?.on('error', () => undefined).end(work.stdin);
   const tree = { marks: [mark], group: pid, tag: `LULL_RUN=${tag}` };
   const activity = new Activity(() => processes.usageOf(tree), options.tool?.defaults !== undefined);
@@ -119,15 +135,22 @@ export async function runProcess(
   if (channel) options.onChannel?.(channel);
 
   let stopping: Promise<void> | undefined;
+  let giveUp: ((exit: Exit) => void) | undefined;
+  const givenUp = new Promise<Exit>((resolve) => (giveUp = resolve));
   const stop = () => {
     stopping = Promise.resolve(options.beforeStop?.()).then(() =>
       processes.stopTree(tree, stopOptionsOf(work)),
     );
+    // One that waits on a dead share may outlast even a kill.
+    const abandon = () =>
+      setTimeout(() => giveUp?.({ code: null, signal: 'SIGKILL' }), UNKILLABLE_MS).unref();
+    void stopping.then(abandon, abandon);
   };
   if (signal.aborted) stop();
   signal.addEventListener('abort', stop, { once: true });
   const closed = allClosed(child);
-  const exit = await child.exited;
+  const exit = await Promise.race([child.exited, givenUp]);
+  child.letGo?.();
   signal.removeEventListener('abort', stop);
   // A daemon that has left the group (ssh's master connection, gpg-agent) meant to outlive the command.
   if (!stopping && work.leftovers !== 'keep' && processes.groupExists(pid))

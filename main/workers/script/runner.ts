@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { type Json, isObject } from '../../base/data.js';
@@ -68,6 +69,7 @@ function fail(error: unknown): void {
 }
 
 async function run({ file, state, ...given }: Extract<ToScript, { start: unknown }>['start']): Promise<void> {
+  if (!existsSync(file)) return finish({ result: 'failed', message: `the script ${file} does not exist` });
   register(new URL('script-hooks.js', import.meta.url));
   const exported = ((await import(pathToFileURL(file).href)) as { default?: { default?: unknown } }).default;
   // CommonJS that was compiled from a module has its default one level down.

@@ -1,5 +1,4 @@
 import type { ChildProcess } from 'node:child_process';
-import fs from 'node:fs';
 import { dataFault, isObject } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
 import { packagePath, resolveUserPath } from '../../base/paths.js';
@@ -15,7 +14,6 @@ const ACKNOWLEDGE_MS = 1000;
 /** Runs a module in a process of its own, on the runtime that Lull itself runs on. */
 export const runScriptProcess: Worker<ProcessParts> = async (task, context) => {
   const file = resolveUserPath(task.work.script ?? '', task.work.cwd);
-  if (!fs.existsSync(file)) return { result: 'failed', message: `the script ${file} does not exist` };
   const errors = new OutputLines();
   let outcome: Outcome | undefined;
   let acknowledge: (() => void) | undefined;

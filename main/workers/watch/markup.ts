@@ -20,12 +20,27 @@ export function parseMarkup(markup: string, xmlMode = false): Document {
   return handler.root;
 }
 
-/** The words that a reader would see, with a space where one block ends and the next begins. */
-export function wordsOf(node: AnyNode): string {
-  if (isText(node)) return node.data;
-  if (!hasChildren(node)) return '';
-  const words = node.children
-    .map((child) => (isTag(child) && UNSEEN.test(child.name) ? '' : wordsOf(child)))
-    .join('');
-  return isTag(node) && !INLINE.test(node.name) ? ` ${words} ` : words;
+/**
+ * The words that a reader would see, with a space where one block ends and the next begins. It reads no further once
+ * it has `enough` characters that are not white space.
+ */
+export function wordsOf(root: AnyNode, enough = Infinity): string {
+  const parts: string[] = [];
+  let count = 0;
+  function read(node: AnyNode): void {
+    if (isText(node)) {
+      parts.push(node.data);
+      count += node.data.trim().length;
+    }
+    if (!hasChildren(node)) return;
+    const space = isTag(node) && !INLINE.test(node.name) ? ' ' : '';
+    parts.push(space);
+    for (const child of node.children) {
+      if (count >= enough) break;
+      if (!isTag(child) || !UNSEEN.test(child.name)) read(child);
+    }
+    parts.push(space);
+  }
+  read(root);
+  return parts.join('');
 }

@@ -5,6 +5,7 @@ import { messageOf } from '../../base/errors.js';
 import { Failure } from '../network/failure.js';
 import type { Found, Reading, Signpost } from './found.js';
 import { parseMarkup, wordsOf } from './markup.js';
+import { memoized, positionPseudos } from './positions.js';
 
 const FEED_TYPE = /^\s*application\/((rss|atom|rdf)\+xml|feed\+json)/i;
 
@@ -20,26 +21,44 @@ function linkAround({ parent }: Element): Element | undefined {
   return isLink(parent) ? parent : linkAround(parent);
 }
 
+/** More than a title shows. */
+const TITLE_WORDS = 4000;
+
+/** Finds the first match in an element or below it. Items may lie inside each other, so each answer is kept. */
+function finder(test: (element: Element) => boolean): (element: Element) => Element | undefined {
+  const first: (element: Element) => Element | undefined = memoized((element) => {
+    if (test(element)) return element;
+    for (const child of element.children) if (isTag(child) && first(child)) return first(child);
+    return undefined;
+  });
+  return first;
+}
+
 /** `idFrom` is an attribute's name, or `text`. Without it, an item is known by its link, or else by its words. */
-function foundIn(element: Element, idFrom: string | undefined): Found {
-  const first = (test: (candidate: Element) => boolean) => findOne(test, [element]);
-  const link = first(isLink)?.attribs.href;
-  const image = first(({ name }) => name === 'img')?.attribs;
-  const words = wordsOf(element).replace(/\s+/g, ' ').trim();
-  const heading = first(({ name }) => /^h[1-6]$/.test(name));
-  const attribute = (name: string) => first(({ attribs }) => Object.hasOwn(attribs, name))?.attribs[name];
-  return {
-    id:
-      idFrom === 'text'
-        ? words
-        : idFrom
-          ? (attribute(idFrom) ?? attribute(idFrom.toLowerCase()))
-          : link
-            ? undefined
-            : words || image?.src,
-    title: (heading && wordsOf(heading).trim()) || words || image?.alt,
-    url: link ?? linkAround(element)?.attribs.href,
-    image: image?.src,
+function itemReader(idFrom: string | undefined): (element: Element) => Found {
+  const linkIn = finder(isLink);
+  const imageIn = finder(({ name }) => name === 'img');
+  const headingIn = finder(({ name }) => /^h[1-6]$/.test(name));
+  const attributeFinders = [idFrom ?? '', idFrom?.toLowerCase() ?? ''].map((name) => {
+    const holderIn = finder(({ attribs }) => Object.hasOwn(attribs, name));
+    return (element: Element) => holderIn(element)?.attribs[name];
+  });
+  return (element) => {
+    const link = linkIn(element)?.attribs.href;
+    const image = imageIn(element)?.attribs;
+    const heading = headingIn(element);
+    const isKnownByWords = idFrom === 'text' || (!idFrom && !link);
+    const words = wordsOf(element, isKnownByWords ? Infinity : TITLE_WORDS)
+      .replace(/\s+/g, ' ')
+      .trim();
+    const attribute = () =>
+      attributeFinders.map((find) => find(element)).find((value) => value !== undefined);
+    return {
+      id: idFrom === 'text' ? words : idFrom ? attribute() : link ? undefined : words || image?.src,
+      title: (heading && wordsOf(heading, TITLE_WORDS).trim()) || words || image?.alt,
+      url: link ?? linkAround(element)?.attribs.href,
+      image: image?.src,
+    };
   };
 }
 
@@ -52,11 +71,11 @@ export function readPage(
   const document = parseMarkup(markup, xmlMode);
   let elements: Element[];
   try {
-    elements = selectAll<AnyNode, Element>(selector, document, { xmlMode });
+    elements = selectAll<AnyNode, Element>(selector, document, { xmlMode, pseudos: positionPseudos() });
   } catch (error) {
     throw new Failure(`the reply is a page, and "${selector}" is not a CSS selector: ${messageOf(error)}`);
   }
-  const all = elements.map((element) => foundIn(element, idFrom));
+  const all = elements.map(itemReader(idFrom));
   const found = idFrom ? all.filter(({ id }) => id) : all;
   if (all.length && !found.length) throw new Failure(`no item of the page has "${idFrom}"`);
   return {
