@@ -22,17 +22,35 @@ export function socketAddress(paths: Paths, sockets: Sockets): string | null {
   }
 }
 
+export interface Claim {
+  address: string;
+  /**
+   * Where to listen first. Closing a socket removes the name that it was made under, which by then may be a
+   * successor's. So it is made under this one, and renamed.
+   */
+  draft?: string;
+  /** Leaves the address where clients look for it, and gives the file that they find there. */
+  publish(): string;
+  release(): void;
+}
+
 /** For the owner: an address to listen on, and how to clean up after it. A socket file that is there is stale. */
-export function claimSocketAddress(paths: Paths, sockets: Sockets): ReturnType<Sockets['reserve']> {
-  fs.rmSync(socketFile(paths), { force: true });
-  if (sockets.fits(socketFile(paths))) return { address: socketFile(paths), release: () => undefined };
+export function claimSocketAddress(paths: Paths, sockets: Sockets): Claim {
+  const address = socketFile(paths);
+  fs.rmSync(address, { force: true });
+  if (sockets.fits(address)) {
+    const draft = path.join(paths.home, `.s${process.pid.toString(36)}`);
+    fs.rmSync(draft, { force: true });
+    const publish = () => {
+      fs.renameSync(draft, address);
+      return address;
+    };
+    return { address, draft, publish, release: () => undefined };
+  }
   const reserved = sockets.reserve();
-  fs.writeFileSync(addressFile(paths), reserved.address, { mode: 0o600 });
-  return {
-    address: reserved.address,
-    release() {
-      fs.rmSync(addressFile(paths), { force: true });
-      reserved.release();
-    },
+  const publish = () => {
+    fs.writeFileSync(addressFile(paths), reserved.address, { mode: 0o600 });
+    return addressFile(paths);
   };
+  return { ...reserved, publish };
 }

@@ -1,3 +1,4 @@
+import { logged } from '../base/own-log.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Platform } from '../platform/platform.js';
 
@@ -16,7 +17,7 @@ export async function emptyFoldersOf({ platform }: Prober, specs: JobSpec[]): Pr
     platform.probes(),
   ]);
   const areEmpty = await Promise.all(
-    paths.map((typed) => isEmptyLocalFolder(typed, system).catch(() => false)),
+    paths.map((typed) => isEmptyLocalFolder(typed, system).catch(logged('looking into a folder', false))),
   );
   return paths.filter((_typed, index) => areEmpty[index]);
 }

@@ -1,3 +1,4 @@
+import { logError } from '../base/own-log.js';
 import type { ApiEvent } from '../contract/methods.js';
 import { overrideList } from '../engine/dispatch/overrides.js';
 import type { Engine } from '../engine/engine.js';
@@ -58,6 +59,14 @@ export class Events {
     this.timer = undefined;
     this.pending.clear();
     this.jobIds = new Set();
-    for (const event of events) for (const listener of this.listeners) listener(event);
+    for (const event of events) {
+      for (const listener of this.listeners) {
+        try {
+          listener(event);
+        } catch (error) {
+          logError(`passing on the event "${event.type}"`, error);
+        }
+      }
+    }
   }
 }

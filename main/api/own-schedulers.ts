@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { LullError } from '../base/errors.js';
+import { codeOf, LullError } from '../base/errors.js';
 import { decodeText } from '../base/text-file.js';
 import type { Findings, ImportFormat } from '../contract/imports.js';
 import { crontabFindings } from '../jobs/import/crontab.js';
@@ -67,7 +67,7 @@ export async function scanSchedulers(
             if (only || !(error instanceof LullError)) throw error;
             return {
               found: [],
-              warnings: error.message.includes('not installed') ? [] : [`${format}: ${error.message}`],
+              warnings: codeOf(error.cause) === 'ENOENT' ? [] : [`${format}: ${error.message}`],
             };
           }),
       ),

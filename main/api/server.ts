@@ -1,17 +1,22 @@
+import fs from 'node:fs';
 import net from 'node:net';
+import { identityAt } from '../base/paths.js';
 import { VERSION } from '../base/version.js';
 import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
+import type { Claim } from './address.js';
 import { ClientLink } from './client-link.js';
 import { send } from './wire.js';
 
 export interface Server {
   /** Answers the requests under way, and turns the rest away. */
   close(): Promise<void>;
+  /** Whether clients can no longer find it. */
+  isCutOff(): boolean;
 }
 
 /** Serves `api` on a local socket. */
-export async function serve(api: Api, address: string, role: Role): Promise<Server> {
+export async function serve(api: Api, claim: Claim, role: Role): Promise<Server> {
   const links = new Set<ClientLink>();
   const server = net.createServer((socket) => {
     const link = new ClientLink(socket, api);
@@ -23,16 +28,20 @@ export async function serve(api: Api, address: string, role: Role): Promise<Serv
     // The socket is made within this call. A chmod afterwards would leave a moment in which others could connect.
     const mask = process.umask(0o177);
     try {
-      server.on('error', reject).listen(address, resolve);
+      server.on('error', reject).listen(claim.draft ?? claim.address, resolve);
     } finally {
       process.umask(mask);
     }
   });
 
+  const file = claim.publish();
+  const stamp = () => `${identityAt(file)} ${fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs}`;
+  const published = stamp();
   let closing: Promise<void> | undefined;
   const close = async () => {
+    if (stamp() === published) fs.rmSync(file, { force: true });
     server.close();
     await Promise.all([...links].map((link) => link.dismiss()));
   };
-  return { close: () => (closing ??= close()) };
+  return { close: () => (closing ??= close()), isCutOff: () => !closing && stamp() !== published };
 }

@@ -40,3 +40,6 @@ export function canRead(read: () => unknown): boolean {
     throw error;
   }
 }
+
+/** Whether SQLite raised it. Any other error in a transaction is the fault of the code or the job at hand. */
+export const isStoreError = (error: unknown): boolean => codeOf(error) === 'ERR_SQLITE_ERROR';

@@ -9,6 +9,8 @@ export interface Paths {
   store: string;
   lock: string;
   logs: string;
+  /** Lull's own log. */
+  ownLog: string;
   /** Files that live only as long as a run or a notification. */
   scratch: string;
 }
@@ -21,6 +23,7 @@ export function pathsIn(folder: string): Paths {
     store: inside('lull.db'),
     lock: inside('owner.lock'),
     logs: inside('logs'),
+    ownLog: inside('lull.log'),
     scratch: inside('scratch'),
   };
 }
@@ -52,3 +55,8 @@ export function packagePath(...parts: string[]): string {
     folder = path.dirname(folder);
   return path.join(folder, ...parts);
 }
+
+/** Tells a file from a later one with the same name, for as long as the first is held open. */
+export const identityOf = (stat: fs.Stats | undefined): string => `${stat?.dev} ${stat?.ino}`;
+
+export const identityAt = (file: string): string => identityOf(fs.statSync(file, { throwIfNoEntry: false }));

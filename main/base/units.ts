@@ -100,3 +100,11 @@ export const listed = (words: readonly string[], last = 'or'): string =>
 
 export const toIso = (time: number | null): string | null =>
   time === null ? null : new Date(time).toISOString();
+
+export function localTime(iso: string): string {
+  const date = new Date(iso);
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000)
+    .toISOString()
+    .slice(0, 19)
+    .replace('T', ' ');
+}

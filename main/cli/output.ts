@@ -44,14 +44,6 @@ export function table(rows: string[][]): string[] {
   );
 }
 
-export function localTime(iso: string): string {
-  const date = new Date(iso);
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000)
-    .toISOString()
-    .slice(0, 19)
-    .replace('T', ' ');
-}
-
 export const describeProgress = ({ fraction, text }: Progress): string =>
   [fraction === null ? '' : `${Math.round(fraction * 100)}%`, text].filter(Boolean).join(' ');
 

@@ -99,6 +99,8 @@ export interface Contract {
   'runs.list': Method<{ job: JobRef; limit?: number }, { runs: RunView[] }>;
   /** Bytes from `offset`; a negative one counts from the end. `ended` says that no more will be written. */
   'logs.read': Method<{ runId: number; offset?: number; limit?: number }, LogChunk & { ended: boolean }>;
+  /** Lull's own log. */
+  'logs.own': Method<None, { file: string; text: string }>;
   'timeline.get': Method<None, Timeline>;
 
   'signals.get': Method<None, SignalsView>;

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { badInput } from '../base/errors.js';
+import { badInput, canRead } from '../base/errors.js';
 import { parseWith } from '../base/problems.js';
+import { parseSize } from '../base/units.js';
 import { data } from '../catalog/fields.js';
 import { POLICIES } from '../engine/edit/if-exists.js';
 import { JOB_STATES } from '../engine/life/state.js';
@@ -92,6 +93,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     offset: z.int().optional(),
     limit: z.int().min(4).max(4_000_000).optional(),
   }),
+  'logs.own': none,
   'timeline.get': none,
   'signals.get': none,
   'signals.set': object({
@@ -109,6 +111,10 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     concurrency: z.int().min(1).max(64),
     keepDays: z.int().min(1).max(36_500),
     keepRuns: z.int().min(1).max(1_000_000),
+    logSpace: z.preprocess(
+      (value) => (typeof value === 'string' && canRead(() => parseSize(value)) ? parseSize(value) : value),
+      z.int('must be a size, like 500MB or 2GB').min(1e6, 'must be 1MB or more'),
+    ),
     meteredNetworks: z.array(words).max(1000),
     proxy: z.string().max(2000).nullable(),
     noProxy: z.string().max(10_000).nullable(),

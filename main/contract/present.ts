@@ -1,3 +1,4 @@
+import { messageOf } from '../base/errors.js';
 import { toIso } from '../base/units.js';
 import { kindOf } from '../catalog/work/index.js';
 import { checkNeeds, needsOf } from '../engine/dispatch/needs.js';
@@ -13,6 +14,26 @@ import type { JobView, RunView } from './views.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
+type Plan = Pick<JobView, 'nextRunAt' | 'reason' | 'busy' | 'awaitsScheduler' | 'needs' | 'snoozedUntil'>;
+
+/** A job that cannot be planned must not keep the others from being listed. */
+function planOf(job: Job, scene: Scene): Plan {
+  try {
+    const needs = checkNeeds(needsOf(job.spec), scene.situation.signals);
+    return {
+      nextRunAt: toIso(nextRunOf(job)),
+      reason: reasonOf(job, scene, needs),
+      busy: isBusy(job, scene.now),
+      awaitsScheduler: awaitsScheduler(job, scene),
+      needs,
+      snoozedUntil: toIso(snoozedUntilOf(job, scene.now) ?? null),
+    };
+  } catch (error) {
+    const reason = `Lull cannot plan it: ${messageOf(error)}`;
+    return { nextRunAt: null, reason, busy: false, awaitsScheduler: false, needs: [], snoozedUntil: null };
+  }
+}
+
 /** Turns stored jobs into views, all as of one moment. */
 export function presenter(engine: Engine, brief = false): (job: Job) => JobView {
   const attempts = new Map(engine.active.map((attempt) => [attempt.run.id, attempt]));
@@ -22,26 +43,22 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
     zone: engine.clock.zone(),
     situation: engine.situation(),
     scheduling: engine.isRunning,
+    fault: engine.fault,
     attemptOf: ({ state }) => (state.is === 'running' ? attempts.get(state.runId) : undefined),
   };
   return (job) => {
     const { spec, last } = job;
-    const needs = checkNeeds(needsOf(spec), scene.situation.signals);
-    const next = nextRunOf(job);
     return {
       id: job.id,
       name: spec.name,
       state: publicState(job.state),
       paused: job.paused,
       tags: spec.tags ?? [],
-      nextRunAt: toIso(next),
-      reason: reasonOf(job, scene, needs),
+      ...planOf(job, scene),
       output: brief ? null : (job.output ?? null),
       progress: scene.attemptOf(job)?.progress ?? null,
       kind: kindOf(spec),
       repeats: repeats(scene.store, job),
-      busy: isBusy(job, scene.now),
-      awaitsScheduler: awaitsScheduler(job, scene),
       question:
         job.state.is === 'asking' && spec.remind
           ? {
@@ -53,7 +70,6 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       messages: waitingMessages(job),
       longRunning: spec.longRunning ?? false,
       generation: job.generation,
-      needs,
       lastResult: last
         ? {
             result: last.result,
@@ -63,7 +79,6 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
           }
         : null,
       lastSuccessAt: toIso(job.lastSuccessAt ?? null),
-      snoozedUntil: toIso(snoozedUntilOf(job, scene.now) ?? null),
       runId: job.lastRunId ?? null,
       runCount: job.runCount,
       recent: job.recent,
@@ -90,5 +105,7 @@ export function presentRun(run: Run): RunView {
     exitCode: run.exitCode ?? null,
     window: run.window ? { opens: iso(run.window.opens), ends: iso(run.window.ends) } : null,
     batched: run.batched ?? false,
+    dueAt: iso(run.dueAt ?? Math.min(run.start, run.window?.ends ?? run.start)),
+    waited: run.waited ?? [],
   };
 }

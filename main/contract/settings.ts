@@ -2,6 +2,8 @@ import type { EngineSettings } from '../engine/ports.js';
 import type { Category, CategorySettings } from './notices.js';
 
 export interface Settings extends EngineSettings {
+  /** The bytes that the logs of all runs may take. */
+  logSpace: number;
   /** The first start's offers have been made. */
   welcomed: boolean;
   /** For all requests, in place of the environment's and the system's. It may hold `${secret:NAME}`. */

@@ -3,7 +3,7 @@ import type { Progress } from '../catalog/tools/tool.js';
 import type { WorkKind } from '../catalog/work/index.js';
 import type { NeedCheck } from '../engine/dispatch/needs.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
-import type { Cause, RunResult, StopReason } from '../engine/life/run.js';
+import type { Cause, RunResult, StopReason, Waited } from '../engine/life/run.js';
 import type { JobState } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Condition } from '../engine/tables.js';
@@ -92,6 +92,10 @@ export interface RunView {
   exitCode: number | null;
   window: { opens: string; ends: string } | null;
   batched: boolean;
+  /** When it should have started. */
+  dueAt: string;
+  /** What held it up from then on, in order. */
+  waited: Waited[];
 }
 
 export interface SignalsView {

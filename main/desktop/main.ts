@@ -3,6 +3,7 @@ import path from 'node:path';
 import { app, dialog } from 'electron';
 import { Session } from '../api/session.js';
 import { messageOf } from '../base/errors.js';
+import { logged } from '../base/own-log.js';
 import { makeHome } from '../base/paths.js';
 import type { Route } from '../contract/channels.js';
 import { resolvePaths } from '../host/home.js';
@@ -67,7 +68,9 @@ async function start(): Promise<void> {
   const session: Session = new Session(paths, {
     sockets: currentPlatform.sockets,
     onConnect: (other) =>
-      void (other.role === 'run-due' && other.call('owner.yield', {}).catch(() => undefined)),
+      void (
+        other.role === 'run-due' && other.call('owner.yield', {}).catch(logged('asking run-due to give way'))
+      ),
     async take() {
       const taken = (owner = Owner.take(paths, 'app', desktop));
       try {
@@ -76,7 +79,8 @@ async function start(): Promise<void> {
         await taken?.close();
         throw error;
       }
-      if (taken) refreshLoginItem().catch((error: unknown) => console.error(`lull: ${messageOf(error)}`));
+      if (taken) refreshLoginItem().catch(logged('refreshing the login item'));
+      void taken?.ended.then(() => app.quit());
       return taken;
     },
   });

@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { BrowserWindow, type IpcMainInvokeEvent, Menu, app, nativeTheme } from 'electron';
+import { logged } from '../base/own-log.js';
 import { packagePath } from '../base/paths.js';
 import type { Pushes, Route } from '../contract/channels.js';
 import type { Api } from '../contract/methods.js';
@@ -102,6 +103,6 @@ export class MainWindow {
       this.showing = new Set();
     });
     // Fails only if the window is closed while it loads.
-    window.loadURL(PAGE.href).catch(() => undefined);
+    window.loadURL(PAGE.href).catch(logged('loading the window'));
   }
 }

@@ -1,11 +1,15 @@
-import { LullError, messageOf } from '../base/errors.js';
+import { isStoreError, LullError, messageOf } from '../base/errors.js';
+import { logError, logged } from '../base/own-log.js';
 import { SECOND } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
-import { type Situation, chargeBudget } from './dispatch/dispatch.js';
-import { variablesOf } from './dispatch/needs.js';
-import { type Absence, type Observation, SLEEP_GAP, observe, settledAt } from './dispatch/observe.js';
-import { applyOverrides, nextOverrideEnd, overridesOf } from './dispatch/overrides.js';
+import { nextDeadline } from './dispatch/deadline.js';
+import { chargeBudget } from './dispatch/dispatch.js';
+import { type Absence, type Observation, SLEEP_GAP, observe } from './dispatch/observe.js';
+import type { Situation } from './dispatch/obstacle.js';
+import { applyOverrides, overridesOf } from './dispatch/overrides.js';
 import { schedule } from './dispatch/schedule.js';
+import { type EngineEvent, Listeners } from './events.js';
+import { blaming, culpritsOf, failBroken } from './faults.js';
 import { type Job, isForced } from './life/job.js';
 import type { Run } from './life/run.js';
 import { isExpedited } from './life/timing.js';
@@ -25,16 +29,11 @@ export interface EngineParts {
   signals: SignalSource;
   workers: Workers;
   settings: () => EngineSettings;
+  /** For a simulation, in which a fault must end the play and not be contained. */
+  throwsFaults?: boolean;
 }
 
-export type EngineEvent =
-  | Extract<Effect, { type: 'started' | 'ended' | 'overdue' | 'runs-deleted' }>
-  /** After each turn. `defined` lists jobs whose triggers may have changed. */
-  | { type: 'turn'; changed: number[]; defined: number[] }
-  | { type: 'progress'; jobId: number }
-  /** A hook that is a reminder. */
-  | { type: 'reminder'; run: Run; text: string; url?: string }
-  | { type: 'fault'; message: string | null };
+export type { EngineEvent };
 
 /**
  * The scheduler. All changes are queued and made in turns: one transaction takes every waiting request and
@@ -51,7 +50,9 @@ export class Engine {
   private phase: 'passive' | 'running' | 'stopped' | 'closed' = 'passive';
   private readonly host: AttemptHost;
   private readonly attempts = new Map<number, Attempt>();
-  private readonly listeners = new Set<(event: EngineEvent) => void>();
+  private readonly listeners: Listeners;
+  /** The jobs that the next turn fails, each with its cause. */
+  private readonly broken = new Map<number, string>();
   private readonly onBudget = new Set<number>();
   private submissions: Submission[] = [];
   private endings: Ending[] = [];
@@ -63,6 +64,7 @@ export class Engine {
 
   constructor(private readonly parts: EngineParts) {
     this.store = parts.store;
+    this.listeners = new Listeners(parts.throwsFaults);
     this.clock = parts.clock;
     this.observation = { wall: 0, monotonic: 0, zone: undefined, signals: null, settling: null };
     this.host = attemptHost(
@@ -71,8 +73,8 @@ export class Engine {
         workers: parts.workers,
         concurrency: () => parts.settings().concurrency,
         isMetered: () => this.observation.signals?.metered === true,
-        progressed: (jobId) => this.emit({ type: 'progress', jobId }),
-        remind: (run, { text, url }) => this.emit({ type: 'reminder', run, text, url }),
+        progressed: (jobId) => this.listeners.emit({ type: 'progress', jobId }),
+        remind: (run, { text, url }) => this.listeners.emit({ type: 'reminder', run, text, url }),
       },
       parts.store,
       (change) => this.submit(change),
@@ -114,7 +116,7 @@ export class Engine {
         unlisten();
         resolve();
       });
-      this.submit((turn) => turn.store.setMeta('lastSeen', turn.now)).catch(() => undefined);
+      this.submit((turn) => turn.store.setMeta('lastSeen', turn.now)).catch(logged('noting the time'));
     });
     this.cancelTimer?.();
   }
@@ -159,8 +161,7 @@ export class Engine {
   }
 
   listen(listener: (event: EngineEvent) => void): () => void {
-    this.listeners.add(listener);
-    return () => this.listeners.delete(listener);
+    return this.listeners.add(listener);
   }
 
   get isRunning(): boolean {
@@ -199,14 +200,12 @@ export class Engine {
 
   private track(attempt: Attempt, ending: Promise<Ending>): void {
     this.attempts.set(attempt.run.id, attempt);
-    void ending.then((ended) => {
-      this.endings.push(ended);
-      this.wake();
-    });
-  }
-
-  private emit(event: EngineEvent): void {
-    for (const listener of this.listeners) listener(event);
+    void ending
+      .catch((error: unknown) => attempt.failedWith(error))
+      .then((ended) => {
+        this.endings.push(ended);
+        this.wake();
+      });
   }
 
   private takeTurn(): void {
@@ -228,42 +227,65 @@ export class Engine {
     let observation = this.observation;
     let next = Infinity;
     let answers: (() => void)[];
+    // Updated once a second at most, to save a disk write in each transaction.
+    const mayNoteTime = isScheduling && Math.abs(turn.now - (store.getMeta('lastSeen') ?? 0)) >= SECOND;
     try {
       answers = store.transaction(() => {
+        for (const [id, cause] of this.broken) failBroken(turn, id, cause);
         if (isScheduling) observation = observe(turn, clock, this.signals(), observation, this.absence);
         for (const ending of endings) {
-          settle(turn, ending);
+          blaming(ending.run.jobId, () => settle(turn, ending));
           if (this.onBudget.has(ending.run.id)) chargeBudget(turn, ending.end - ending.run.start);
         }
         const applied = applyAll(turn, submissions);
         if (isScheduling) next = this.schedule(turn, observation);
-        // Updated once a second at most, to save a disk write in each transaction.
-        const unseen = Math.abs(turn.now - (store.getMeta('lastSeen') ?? 0)) >= SECOND;
-        if (isScheduling && unseen && (turn.effects.length || this.absence))
+        // During a fault, this write also finds out whether the store works again.
+        if (mayNoteTime && (turn.effects.length || this.absence || this.fault))
           store.setMeta('lastSeen', turn.now);
-        if (isScheduling) next = Math.min(next, this.nextDeadline(turn.now, observation));
+        if (isScheduling) next = Math.min(next, nextDeadline(store, turn.now, observation));
         return applied;
       });
     } catch (error) {
-      return this.failTurn(submissions, error);
+      if (this.parts.throwsFaults) throw error;
+      return this.retakeTurn(turn, submissions, error) ? undefined : this.failTurn(submissions, error);
     }
+    this.broken.clear();
     this.endings = [];
     this.observation = observation;
     if (isScheduling) this.absence = null;
-    if (this.fault !== null && (turn.effects.length || submissions.length))
-      this.emit({ type: 'fault', message: (this.fault = null) });
+    if (this.fault !== null && (turn.effects.length || submissions.length || mayNoteTime))
+      this.listeners.emit({ type: 'fault', message: (this.fault = null) });
     this.carryOut(turn.effects);
     for (const answer of answers) answer();
+    if (this.fault) next = Math.min(next, turn.now + STORE_RETRY);
     if (isScheduling) this.armTimer(next, submissions.length > 0);
+  }
+
+  /** Plans the turn again, this time with the jobs failed that are behind `error`. Says whether there are any. */
+  private retakeTurn(turn: Turn, submissions: Submission[], error: unknown): boolean {
+    const culprits = [...culpritsOf(turn, error)].filter(([id]) => !this.broken.has(id));
+    if (!culprits.length) return false;
+    for (const [id, cause] of culprits) this.broken.set(id, cause);
+    for (const ending of this.endings)
+      if (this.broken.has(ending.run.jobId)) ending.outcome = { result: 'failed' };
+    this.submissions.unshift(...submissions);
+    this.wake();
+    return true;
   }
 
   /** Nothing of the turn was kept. Ended attempts stay queued, and are stored when the store works again. */
   private failTurn(submissions: Submission[], error: unknown): void {
-    this.fault = `Lull cannot write to its store: ${messageOf(error)}`;
+    this.fault = `Lull cannot ${isStoreError(error) ? 'write to its store' : 'schedule'}: ${messageOf(error)}`;
     for (const submission of submissions)
       submission.reject(new LullError('failed', `${this.fault}. Nothing was changed.`));
-    this.emit({ type: 'fault', message: this.fault });
-    if (this.phase === 'running') this.cancelTimer = this.clock.after(STORE_RETRY, () => this.wake());
+    this.listeners.emit({ type: 'fault', message: this.fault, cause: error });
+    if (this.phase !== 'running') return;
+    this.cancelTimer = this.clock.after(STORE_RETRY, () => this.wake());
+    try {
+      for (const attempt of this.active) attempt.mindNeeds(this.signals());
+    } catch (unreadable) {
+      logError('checking the needs of running jobs', unreadable);
+    }
   }
 
   private schedule(turn: Turn, observation: Observation): number {
@@ -287,27 +309,18 @@ export class Engine {
           this.attempts.delete(effect.run.id);
           this.onBudget.delete(effect.run.id);
         }
-        this.emit(effect);
+        this.listeners.emit(effect);
       }
     }
-    this.emit({ type: 'turn', changed: [...changed], defined: [...defined] });
+    this.listeners.emit({ type: 'turn', changed: [...changed], defined: [...defined] });
   }
 
   private launch(job: Job, run: Run): void {
-    if (job.spec.needs ?? job.spec.on) run.variables = variablesOf(job.spec, this.signals());
     const attempt = new Attempt(this.host, run, job.spec, isForced(job));
     if (isExpedited(job) && this.observation.signals?.power === 'battery') this.onBudget.add(run.id);
-    this.track(attempt, attempt.perform(job));
-  }
-
-  private nextDeadline(now: number, observation: Observation): number {
-    const { due, overdue, opens } = this.store.queue.deadlines(now);
-    const hold = this.store.getMeta('hold');
-    const holdEnds = typeof hold === 'number' && hold > now ? hold : null;
-    return Math.min(
-      ...[due, overdue, opens, holdEnds, nextOverrideEnd(this.store, now), settledAt(observation)].map(
-        (time) => time ?? Infinity,
-      ),
+    this.track(
+      attempt,
+      attempt.perform(job, () => this.signals()),
     );
   }
 

@@ -1,4 +1,5 @@
-import { LullError } from '../base/errors.js';
+import { isStoreError, LullError, messageOf } from '../base/errors.js';
+import { logError } from '../base/own-log.js';
 import type { Turn } from './turn.js';
 
 /** A change that waits for the next turn. */
@@ -8,15 +9,17 @@ export interface Submission {
   reject(error: unknown): void;
 }
 
-/** A refusal takes back only what `change` did. Any other error is the store's, and ends the turn. */
+/** An error takes back only what `change` did, unless it is the store's: that ends the turn. */
 function unlessRefused<T>(turn: Turn, change: () => T): T | LullError {
   const effectsBefore = turn.effects.length;
   try {
     return turn.store.transaction(change);
   } catch (error) {
-    if (!(error instanceof LullError)) throw error;
+    if (isStoreError(error)) throw error;
     turn.effects.length = effectsBefore;
-    return error;
+    if (error instanceof LullError) return error;
+    logError('making a change', error);
+    return new LullError('failed', `${messageOf(error)}. Nothing was changed.`);
   }
 }
 

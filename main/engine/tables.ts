@@ -2,7 +2,7 @@ import type { Json } from '../base/data.js';
 import type { TriggerKind } from '../catalog/triggers/index.js';
 import type { OverrideEnds, Overrides } from './dispatch/overrides.js';
 import type { Edge, Job, JobFilter } from './life/job.js';
-import type { Run } from './life/run.js';
+import type { Run, WaitCause } from './life/run.js';
 import type { JobSpec } from './spec.js';
 
 /* What the engine needs of the store. */
@@ -44,6 +44,8 @@ export interface Meta {
   lastCancelAll: number;
   lastLogin: string;
   lastPruned: number;
+  /** By gate: what holds its ready jobs now. */
+  held: Record<string, Pick<Wait, 'cause' | 'from'>>;
   expeditedUse: { end: number; ms: number }[];
 }
 
@@ -176,6 +178,23 @@ export interface PingTable {
   remove(ids: number[]): void;
 }
 
+/** A span in which the ready jobs of one gate could not start, or with an empty `gate`, no job could. */
+export interface Wait {
+  gate: string;
+  /** `closed` is `off` while the OS stood in, and would have woken Lull for a job that could start. */
+  cause: WaitCause | 'closed';
+  from: number;
+  to: number;
+}
+
+export interface WaitTable {
+  add(wait: Wait): void;
+  /** Those of that gate and of all jobs that ended after `time`. */
+  since(gate: string, time: number): Wait[];
+  /** Drops those that ended before any job that still waits was due. */
+  prune(now: number): void;
+}
+
 export interface Store {
   jobs: JobTable;
   queue: QueueIndex;
@@ -187,6 +206,7 @@ export interface Store {
   listings: ListingTable;
   staged: StagedTable;
   pings: PingTable;
+  waits: WaitTable;
   getMeta<K extends keyof Meta>(key: K): Meta[K] | undefined;
   setMeta<K extends keyof Meta>(key: K, value: Meta[K]): void;
   /** Records the conditions that hold from `at` on. */

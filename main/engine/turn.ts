@@ -11,6 +11,10 @@ export type Effect =
   | { type: 'started'; job: Job; run: Run }
   | { type: 'ended'; job: Job | undefined; run: Run; outcome: Outcome; before: Standing }
   | { type: 'overdue'; job: Job }
+  /** Something new holds the ready jobs of this gate. */
+  | { type: 'held'; gate: string }
+  /** The engine is back from a sleep, or has started. */
+  | { type: 'back'; kind: 'asleep' | 'off'; from: number }
   | { type: 'runs-deleted'; ids: number[]; partFiles?: string[] };
 
 /** How a job stood before a run's result was applied. */

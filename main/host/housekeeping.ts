@@ -1,20 +1,27 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { logged } from '../base/own-log.js';
 import { DAY, HOUR, MINUTE } from '../base/units.js';
 import { pruneExpired } from '../engine/edit/prune.js';
 import { atSharedMark } from '../signals/shared-wake-up.js';
 import type { Owner } from './owner.js';
 
 const ROUND = 5 * MINUTE;
+/** What Lull puts in `scratch/`: a command's input and output, and a notification's picture. */
+const SCRATCH_FILE = /^(p?\d+-\d+\.(in|out)\.json|image-[\w-]{8,}\.(png|jpe?g|gif|webp))$/;
 
 async function pruneIfDue({ engine, store, logs, trash, paths }: Owner): Promise<void> {
   if (Math.abs(Date.now() - (store.getMeta('lastPruned') ?? 0)) < HOUR) return;
   await engine.submit(pruneExpired);
   // What a crash left between deleting a run and deleting its files.
   if (trash.isEmpty) logs.remove(logs.list().filter((runId) => !store.runs.get(runId)));
-  for (const name of engine.active.length ? [] : fs.readdirSync(paths.scratch)) {
-    const file = path.join(paths.scratch, name);
-    if (Date.now() - fs.statSync(file).mtimeMs > DAY) fs.rmSync(file, { recursive: true, force: true });
+  logs.makeRoom();
+  const names = engine.active.length || !fs.existsSync(paths.scratch) ? [] : fs.readdirSync(paths.scratch);
+  for (const file of names
+    .filter((name) => SCRATCH_FILE.test(name))
+    .map((name) => path.join(paths.scratch, name))) {
+    const stat = fs.lstatSync(file);
+    if (stat.isFile() && Date.now() - stat.mtimeMs > DAY) fs.rmSync(file, { force: true });
   }
 }
 
@@ -22,7 +29,7 @@ async function pruneIfDue({ engine, store, logs, trash, paths }: Owner): Promise
 export function keepHouse(owner: Owner): () => Promise<void> {
   const { engine, role } = owner;
   // A failure here is the store's, which the engine reports; the next round tries again.
-  const prune = () => pruneIfDue(owner).catch(() => undefined);
+  const prune = () => pruneIfDue(owner).catch(logged('pruning'));
   const round = () => {
     cancelRound = atSharedMark(ROUND, 0, round);
     // After a power cut, this is how the timeline knows until when Lull was running.
@@ -43,6 +50,6 @@ export function keepHouse(owner: Owner): () => Promise<void> {
     cancelRound();
     clearTimeout(firstBackup);
     unlisten();
-    if (role === 'run-due') await prune();
+    if (role === 'run-due' && !owner.lost) await prune();
   };
 }

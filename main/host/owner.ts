@@ -3,6 +3,7 @@ import { handle } from '../api/handlers/index.js';
 import { removePartFiles } from '../api/part-files.js';
 import { Trash } from '../api/trash.js';
 import { LullError } from '../base/errors.js';
+import { logged, logLine } from '../base/own-log.js';
 import { type Paths, makeHome } from '../base/paths.js';
 import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
@@ -16,14 +17,20 @@ import { SecretStore } from '../secrets/store.js';
 import { SignalHub } from '../signals/hub.js';
 import { SystemClock } from '../signals/system-clock.js';
 import { tryLock } from '../store/lock.js';
+import { freeBytesIn } from '../store/log-space.js';
 import { Logs } from '../store/logs.js';
 import { SettingsFile } from '../store/settings-file.js';
-import { StoreFile, isDamage } from '../store/store-file.js';
+import { StoreFile, mayBeDamage } from '../store/store-file.js';
 import type { SqliteStore } from '../store/store.js';
 import type { Desktop } from './desktop.js';
+import { logToFile } from './log-file.js';
+
+/** With less free space than this, hardly a transaction fits. */
+const LEAST_ROOM = 16 * 1024;
 
 /** The one process that has the store. It serves the contract at once, and runs jobs after `startScheduler`. */
 export class Owner {
+  private end: (() => void) | undefined;
   readonly engine: Engine;
   readonly store: SqliteStore;
   readonly logs: Logs;
@@ -40,6 +47,11 @@ export class Owner {
   workers: Workers | undefined;
   /** Called when the app asks for the store. */
   onYield: (() => void) | undefined;
+  /** Set once the store or its lock has gone from under this owner, which then has to end: what the user must be told. */
+  lost: string | undefined;
+  /** Settles when `lost` is set. */
+  readonly ended = new Promise<void>((resolve) => (this.end = resolve));
+  private readonly stopLogging: () => Promise<void>;
   private readonly beforeClose: (() => void | Promise<void>)[] = [];
   private closing: Promise<void> | undefined;
   private closed = false;
@@ -64,10 +76,13 @@ export class Owner {
     private readonly unlock: () => void,
   ) {
     const { clock, events } = this;
+    this.secrets = new SecretStore(paths.home, platform);
+    this.stopLogging = logToFile(paths.ownLog, role, this.secrets.redactor);
     const settings = (this.settings = new SettingsFile(paths.home, desktop?.settingsWriter));
     this.file = new StoreFile(paths.store, platform.needsFullSync);
     const store = (this.store = this.file.store);
     const logs = (this.logs = new Logs(paths.logs, (runId) => events.publish({ type: 'log', runId })));
+    const isFull = () => freeBytesIn(paths.home) < LEAST_ROOM;
     const onSignal = () => {
       engine.wake();
       events.publish({ type: 'signals' });
@@ -99,9 +114,17 @@ export class Owner {
       settings: () => settings.current,
     }));
     this.trash = new Trash(logs);
-    this.secrets = new SecretStore(paths.home, platform);
+    logs.keepWithin({
+      space: () => settings.current.logSpace,
+      isLatestFailure: (runId) => store.runs.isLatestFailure(runId),
+    });
+    if (isFull()) logs.makeRoom();
+    if (isFull()) engine.fault = 'Lull cannot write to its store: the disk is full';
     this.warnings = [this.file.recovery, settings.recovery].filter((warning) => warning !== undefined);
-    const caughtUp = store.staged.exists() ? engine.submit(finishBatch).catch(() => undefined) : undefined;
+    for (const warning of this.warnings) logLine(warning, 'warn');
+    const caughtUp = store.staged.exists()
+      ? engine.submit(finishBatch).catch(logged('applying a staged job file'))
+      : undefined;
     this.api = {
       call: (method, params) =>
         this.closed
@@ -117,7 +140,10 @@ export class Owner {
         logs.remove(event.ids);
         removePartFiles(event.partFiles);
       }
-      if (event.type === 'fault' && isDamage(event.message ?? '')) this.file.distrust();
+      if (event.type !== 'fault') return;
+      logLine(event.message ?? 'the store can be written again', event.message ? 'error' : 'info');
+      if (mayBeDamage(event.cause)) this.file.distrust();
+      else if (event.message && isFull()) logs.makeRoom();
     });
     // The restored store will hand out the ids of lost runs again.
     if (this.file.recovery) logs.setAside((runId) => !store.runs.get(runId));
@@ -130,12 +156,19 @@ export class Owner {
   /** Shows a warning in the tray, the window and `doctor`, until the function that it returns is called. */
   warn(warning: string): () => void {
     const { warnings, events } = this;
+    logLine(warning, 'warn');
     if (!warnings.includes(warning)) warnings.push(warning);
     events.publish({ type: 'status' });
     return () => {
       if (warnings.includes(warning)) warnings.splice(warnings.indexOf(warning), 1);
       events.publish({ type: 'status' });
     };
+  }
+
+  /** The folder may by now be another Lull's, so from here on this one leaves its files alone. */
+  lose(message: string): void {
+    logLine((this.lost = message), 'error');
+    this.end?.();
   }
 
   /** Steps run in reverse order, while the store is still open and locked. */
@@ -150,15 +183,17 @@ export class Owner {
   private async shutDown(): Promise<void> {
     const { engine, events, signals, trash } = this;
     try {
-      for (const step of this.beforeClose) await step();
+      for (const step of this.beforeClose) await Promise.resolve().then(step).catch(logged('closing'));
     } finally {
       this.closed = true;
       engine.close();
       signals.close();
-      trash.empty();
+      if (!this.lost) trash.empty();
       events.flush();
-      this.file.close();
+      if (!this.lost) this.file.close();
+      const written = this.stopLogging();
       this.unlock();
+      await written;
     }
   }
 }

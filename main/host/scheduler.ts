@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { claimSocketAddress } from '../api/address.js';
 import { type Server, serve } from '../api/server.js';
 import { LullError, messageOf } from '../base/errors.js';
+import { logged, logLine } from '../base/own-log.js';
 import { Announcer } from '../notify/announcer.js';
 import type { Processes } from '../platform/processes.js';
 import type { Triggers } from '../triggers/index.js';
@@ -12,7 +13,9 @@ import { readRecord } from '../wake/record.js';
 import { createWorkers } from '../workers/index.js';
 import { Router } from '../workers/network/route.js';
 import { keepPinging } from '../workers/ping.js';
+import { watchHome } from './home-watch.js';
 import { keepHouse } from './housekeeping.js';
+import { keepJournal } from './journal.js';
 import { keepAwake } from './keep-awake.js';
 import type { Owner } from './owner.js';
 import { watchTime } from './time-watch.js';
@@ -53,10 +56,13 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
     async (url) => (await import('../workers/network/image.js')).fetchImage(url, { paths, fetch }),
   );
   owner.onClose(() => announcer.close());
+  void owner.ended.then(() => announcer.warn('lost', owner.lost ?? ''));
+  owner.onClose(keepJournal(engine));
+  owner.onClose(logStrayErrors());
   // `run-due` does these two itself, as it must even with nothing to run.
   if (role !== 'run-due') {
     // A store that cannot be written is the engine's to report.
-    await noteLogin(engine, await platform.session()).catch(() => undefined);
+    await noteLogin(engine, await platform.session()).catch(logged('noting the login'));
     owner.onClose(async () => void (await rearm(owner, 'edited')));
   }
   owner.onClose(await keepAwake(owner));
@@ -74,12 +80,20 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   let server: Server | undefined;
   const stopServing = async () => server?.close();
   const resumeServing = async () => {
-    server = await serve(owner.api, socket.address, role).catch((error: unknown) => {
+    server = await serve(owner.api, socket, role).catch((error: unknown) => {
       throw new LullError('failed', `cannot listen on ${socket.address}: ${messageOf(error)}`);
     });
   };
   await resumeServing();
   owner.onClose(stopServing);
+  owner.onClose(
+    watchHome(owner, async () => {
+      if (!server?.isCutOff()) return;
+      logLine('the socket was deleted, and is made again', 'warn');
+      await stopServing();
+      await resumeServing();
+    }),
+  );
 
   let loading: Promise<Triggers> | undefined;
   const load = async () => {
@@ -104,6 +118,14 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
     watchTriggers: async () => (await triggers()).watchAll(),
     catchUp: async () => (await triggers()).catchUp(),
   };
+}
+
+/** An error that nothing catches must not end every job. Returns a function that stops this. */
+function logStrayErrors(): () => void {
+  const log = (error: unknown) =>
+    logLine(`unexpected error: ${(error instanceof Error && error.stack) || messageOf(error)}`, 'error');
+  process.on('uncaughtException', log);
+  return () => void process.off('uncaughtException', log);
 }
 
 /** The router loads with the first request. */

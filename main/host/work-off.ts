@@ -1,4 +1,5 @@
 import { LullError } from '../base/errors.js';
+import { logged } from '../base/own-log.js';
 import { isListening } from '../engine/dispatch/observe.js';
 import type { Engine } from '../engine/engine.js';
 import { isWorthLingering } from '../wake/linger.js';
@@ -37,9 +38,13 @@ export async function workOff(owner: Owner): Promise<number> {
   owner.onYield = () => {
     yielded = true;
     // The app is waiting for a run to end, and its triggers must work meanwhile.
-    if (engine.active.length) scheduler.watchTriggers().catch(() => undefined);
+    if (engine.active.length) scheduler.watchTriggers().catch(logged('watching triggers'));
     engine.wake();
   };
+  void owner.ended.then(() => {
+    askedToStop = true;
+    engine.wake();
+  });
   const isDone = () =>
     askedToStop ||
     (!engine.active.length && (yielded || engine.fault !== null || !isWorthLingering(engine, since)));
@@ -56,7 +61,7 @@ export async function workOff(owner: Owner): Promise<number> {
     await scheduler.resumeServing();
   }
   // At once, before another turn can start anything.
-  const { fault } = engine;
+  const fault = owner.lost ?? engine.fault;
   await engine.stop();
   if (fault) throw new LullError('failed', fault);
   return runs;

@@ -1,4 +1,5 @@
 import cronstrue from 'cronstrue';
+import { logError } from '../base/own-log.js';
 import { DAY, describeDuration, listed, millis } from '../base/units.js';
 import { describeTrigger } from '../catalog/triggers/index.js';
 import { type JobSpec, monthsOf, periodOf, recurs } from '../engine/spec.js';
@@ -18,7 +19,8 @@ function describeCron(cron: string): string {
       use24HourTimeFormat: true,
       verbose: /^\d+ \d+ \* \* \*$/.test(cron),
     });
-  } catch {
+  } catch (error) {
+    logError('describing a cron line', error);
     return `By the cron line ${cron}`;
   }
 }

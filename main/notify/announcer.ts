@@ -1,3 +1,4 @@
+import { logged } from '../base/own-log.js';
 import { SECOND } from '../base/units.js';
 import type { Api, Publisher } from '../contract/methods.js';
 import {
@@ -119,7 +120,7 @@ export class Announcer {
     }
   }
 
-  private warn(key: string, body: string): void {
+  warn(key: string, body: string): void {
     const notice: Notice = {
       key,
       category: 'failure',
@@ -268,7 +269,7 @@ export class Announcer {
 
   /** With no notification daemon, or a store that cannot be written, jobs still run; `doctor` tells of both. */
   private await(work: Promise<unknown>): void {
-    const settled = work.catch(() => undefined).finally(() => this.showing.delete(settled));
+    const settled = work.catch(logged('announcing')).finally(() => this.showing.delete(settled));
     this.showing.add(settled);
   }
 

@@ -10,6 +10,8 @@ export interface Finished {
   bytes: Buffer;
   stdout: string;
   stderr: string;
+  /** Why it could not be started. */
+  cause?: unknown;
 }
 
 /** Runs one of the system's own tools, in English where it lets us choose, and never rejects. */
@@ -26,6 +28,7 @@ export function attempt([file = '', ...args]: string[], input?: Buffer, variable
       const silence = codeOf(error) === 'ENOENT' ? 'it is not installed' : error?.killed ? 'no answer' : '';
       resolve({
         code: error ? (typeof error.code === 'number' ? error.code : null) : 0,
+        cause: error,
         bytes,
         stdout: bytes.toString(),
         stderr: stderr.toString().trim() || silence,
@@ -35,8 +38,10 @@ export function attempt([file = '', ...args]: string[], input?: Buffer, variable
   });
 }
 
-export const failureOf = ([file = '']: string[], { code, stderr }: Finished): LullError =>
-  new LullError('failed', `${path.basename(file)} failed: ${stderr || `exit ${code}`}`);
+export const failureOf = ([file = '']: string[], { code, stderr, cause }: Finished): LullError =>
+  Object.assign(new LullError('failed', `${path.basename(file)} failed: ${stderr || `exit ${code}`}`), {
+    cause,
+  });
 
 /** Like `attempt`, but gives the output, and throws the tool's own words where it fails. */
 export async function run(argv: string[], input?: Buffer): Promise<string> {

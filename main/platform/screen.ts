@@ -1,3 +1,4 @@
+import { logError } from '../base/own-log.js';
 import type { NotificationBackend } from '../contract/notices.js';
 import type { Finding } from '../contract/views.js';
 
@@ -22,7 +23,11 @@ export function withFallbacks(
       // Progress that a fallback cannot update would pop up anew each second.
       const fallbacks = toast.category === 'progress' ? [] : rest;
       return fallbacks.reduce(
-        (tried, next) => tried.catch(() => next.show(toast, onAction)),
+        (tried, next) =>
+          tried.catch((error: unknown) => {
+            logError(`showing a notification, before trying ${next.name}`, error);
+            return next.show(toast, onAction);
+          }),
         first.show(toast, onAction),
       );
     },

@@ -1,7 +1,7 @@
 import { lstatSync, readlinkSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { logged } from '../base/own-log.js';
+import { logged, loggedUnlessMissing } from '../base/own-log.js';
 import { isInside, resolveUserPath } from '../base/paths.js';
 import type { Mount, SystemProbes } from './probes.js';
 
@@ -55,6 +55,6 @@ export const locateTyped = async (typed: string, system: SystemProbes) =>
 
 export async function isEmptyLocalFolder(typed: string, system: SystemProbes): Promise<boolean> {
   const { real, share } = await locateTyped(typed, system);
-  const folder = share ? undefined : await fs.opendir(real).catch(() => undefined);
+  const folder = share ? undefined : await fs.opendir(real).catch(loggedUnlessMissing('opening a folder'));
   return folder !== undefined && (await folder.read().finally(() => folder.close())) === null;
 }

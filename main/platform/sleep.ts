@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { logged } from '../base/own-log.js';
 
 /** The machine's sleep, without Electron. */
 export interface Sleep {
@@ -21,7 +22,9 @@ export function holdThrough([tool, ...others]: string[][]): () => void {
   let isHeld = true;
   let release = (): void => void child.stdin.destroy();
   child.stdin.on('error', () => undefined);
-  child.on('error', () => undefined).once('close', () => isHeld && (release = holdThrough(others)));
+  child
+    .on('error', logged('keeping the machine awake'))
+    .once('close', () => isHeld && (release = holdThrough(others)));
   return () => {
     isHeld = false;
     release();

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { loggedUnlessMissing } from '../base/own-log.js';
 import { FolderWatches } from '../platform/folder-watches.js';
 import type { SystemProbes } from '../platform/probes.js';
 
@@ -33,7 +34,8 @@ export class DiskWatch {
     this.entry = entry;
     try {
       this.folders.add(folder, fs.statSync(folder));
-    } catch {
+    } catch (error) {
+      loggedUnlessMissing('watching for disks')(error);
       return false;
     }
     // More of the path may have come meanwhile.

@@ -1,4 +1,5 @@
 import { sameData } from '../base/data.js';
+import { logError } from '../base/own-log.js';
 import { type Reading, type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
 import type { SignalSource } from '../engine/ports.js';
 import type { DesktopSignals, PlatformSignals, Reader } from '../platform/signals.js';
@@ -191,7 +192,8 @@ export class SignalHub implements SignalSource {
         (_resolve, reject) => (timer = setTimeout(reject, channel.reader?.timeoutMs ?? READ_TIMEOUT_MS)),
       );
       return await Promise.race([channel.reader.read(), timeout]);
-    } catch {
+    } catch (error) {
+      logError(`reading the signal ${key}`, error ?? 'there was no answer');
       return UNKNOWN[key] ?? { probes: { [key]: null } };
     } finally {
       clearTimeout(timer);

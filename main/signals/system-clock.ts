@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { loggedUnlessMissing } from '../base/own-log.js';
 import { DAY } from '../base/units.js';
 import type { Clock } from '../engine/ports.js';
 import { isZone } from '../time/zone.js';
@@ -12,7 +13,8 @@ function linkedZone(): string | undefined {
     return /zoneinfo\/(?:posix\/|right\/)?(.+)$/
       .exec(fs.readlinkSync('/etc/localtime'))?.[1]
       ?.replace('Etc/UTC', 'UTC');
-  } catch {
+  } catch (error) {
+    loggedUnlessMissing('reading the time zone')(error);
     return undefined;
   }
 }

@@ -32,6 +32,8 @@ export interface MachineOptions {
   /** Readings to begin from, in place of the defaults. */
   readings?: Signals;
   settings?: Partial<EngineSettings>;
+  /** Treats an error as a real Lull does. Without this, it ends the play. */
+  containsFaults?: boolean;
   /** What a run does. `count` is the number of earlier runs of that job or step. */
   work?: (task: Task, count: number) => PretendWork | undefined;
 }
@@ -181,6 +183,7 @@ export class Machine {
       clock: this.clock,
       store: this.store,
       settings: () => this.settings,
+      throwsFaults: !this.options.containsFaults,
       signals: { current: () => this.readings(), demand: (keys) => void (this.demanded = keys) },
       workers: { run: (task) => this.pretend(task), reap: () => Promise.resolve() },
     });
@@ -190,7 +193,6 @@ export class Machine {
         this.standing = signalsOfTriggers(this.store);
         if (this.standing.length) engine.wake();
       }
-      if (event.type === 'fault' && event.message) throw new Error(event.message);
       this.onEvent?.(event);
     });
     engine.start({ fresh });

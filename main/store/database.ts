@@ -8,6 +8,14 @@ export type Value = string | number | null;
 
 const MAX_CACHED_STATEMENTS = 200;
 
+const RESULT_CODES = { ERROR: 1, BUSY: 5, LOCKED: 6, IOERR: 10, CORRUPT: 11, FULL: 13, NOTADB: 26 };
+
+/** Whether SQLite raised it with one of these result codes. */
+export const hasResultCode = (error: unknown, ...names: (keyof typeof RESULT_CODES)[]): boolean =>
+  error instanceof Error &&
+  'errcode' in error &&
+  names.some((name) => RESULT_CODES[name] === (Number(error.errcode) & 0xff));
+
 /** A SQLite connection with cached statements and transactions that nest. */
 export class Database {
   private readonly connection: Sqlite.DatabaseSyncInstance;

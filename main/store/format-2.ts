@@ -47,6 +47,9 @@ const TABLES = `
            ping.value ->> 'at'
     FROM meta, json_each(meta.value) AS ping WHERE meta.key = 'pings' ORDER BY ping.key;
 
+  CREATE TABLE waits (gate TEXT NOT NULL, cause TEXT NOT NULL, began_at INTEGER NOT NULL, ended_at INTEGER NOT NULL);
+  CREATE INDEX waits_by_gate ON waits (gate, ended_at);
+
   DELETE FROM meta WHERE key IN ('pings', 'batch', 'asking');
   DROP TABLE memories;`;
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { LullError, messageOf } from '../base/errors.js';
-import { Database } from './database.js';
+import { Database, hasResultCode } from './database.js';
 
 /**
  * Takes ownership of the store, or returns null while another holds it. The lock is SQLite's own file lock on
@@ -16,7 +16,7 @@ export function tryLock(path: string): (() => void) | null {
     return () => held.close();
   } catch (error) {
     db?.close();
-    if (/locked|busy/i.test(messageOf(error))) return null;
+    if (hasResultCode(error, 'BUSY', 'LOCKED')) return null;
     throw new LullError(
       'failed',
       `cannot use ${path}: ${messageOf(error)}. Check that its folder is writable and has room`,

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf } from '../base/errors.js';
+import { logError } from '../base/own-log.js';
 import { describeSize } from '../base/units.js';
 import type { LogChunk } from '../contract/views.js';
+import { type LogLimit, LogSpace } from './log-space.js';
 
 /*
  * A run's output is cut into segments. The first and the last two are kept, so a log takes 30 MB at most and
@@ -10,19 +12,43 @@ import type { LogChunk } from '../contract/views.js';
  */
 export const SEGMENT_BYTES = 10_000_000;
 
+const DROPPED = '[This log was dropped to save space. See the setting logSpace.]\n';
+const LEFT_OUT = Buffer.from('\n[Output is left out here to save space. See the setting logSpace.]\n');
+
 export interface LogWriter {
   /** `stream` says which of a process's outputs the chunk continues. */
   write(chunk: Uint8Array | string, stream?: 'stdout' | 'stderr'): void;
 }
 
+interface OpenLog {
+  size: number;
+  segment: number;
+  file: number | null;
+  /** Output is being left out for want of space. */
+  isCut?: boolean;
+}
+
 export class Logs {
-  private readonly open = new Map<number, { size: number; segment: number; file: number | null }>();
+  private readonly open = new Map<number, OpenLog>();
+  private space: LogSpace | undefined;
 
   constructor(
     private readonly folder: string,
     private readonly onGrowth: (runId: number) => void = () => undefined,
     private readonly segmentBytes = SEGMENT_BYTES,
   ) {}
+
+  keepWithin(limit: LogLimit): void {
+    this.space = new LogSpace(this.folder, limit, (runId) => this.open.has(runId));
+  }
+
+  makeRoom(): void {
+    try {
+      this.space?.makeRoom();
+    } catch (error) {
+      logError('dropping old logs', error);
+    }
+  }
 
   /** The file is made at the first write, so a silent run costs none. */
   writer(runId: number): LogWriter {
@@ -38,8 +64,12 @@ export class Logs {
   remove(runIds: number[]): void {
     for (const id of runIds) {
       if (!fs.existsSync(this.pathOf(id, 0))) continue;
-      fs.rmSync(this.pathOf(id, 0), { force: true });
-      fs.rmSync(this.moreFolder(id), { force: true, recursive: true });
+      try {
+        fs.rmSync(this.pathOf(id, 0), { force: true });
+        fs.rmSync(this.moreFolder(id), { force: true, recursive: true });
+      } catch (error) {
+        logError('removing a log', error);
+      }
     }
   }
 
@@ -70,6 +100,8 @@ export class Logs {
     const size =
       last * this.segmentBytes +
       (fs.statSync(this.pathOf(runId, last), { throwIfNoEntry: false })?.size ?? 0);
+    if (!size && !this.open.has(runId) && fs.existsSync(this.pathOf(runId, 0)))
+      return { text: from > 0 ? '' : DROPPED, offset: 0, next: DROPPED.length, size: DROPPED.length };
     let offset = from < 0 ? Math.max(0, size + from) : Math.min(from, size);
     const kept = segments.find((segment) => (segment + 1) * this.segmentBytes > offset) ?? last;
     if (kept * this.segmentBytes > offset) {
@@ -111,10 +143,14 @@ export class Logs {
     }
   }
 
-  private append(runId: number, chunk: Uint8Array): void {
-    const log = this.open.get(runId) ?? { size: 0, segment: -1, file: null };
+  private append(runId: number, output: Uint8Array): void {
+    const log: OpenLog = this.open.get(runId) ?? { size: 0, segment: -1, file: null };
     this.open.set(runId, log);
     try {
+      const hasRoom = this.space?.take(output.length) ?? true;
+      if (!hasRoom && log.isCut) return;
+      log.isCut = !hasRoom;
+      const chunk = hasRoom ? output : LEFT_OUT;
       for (let done = 0; done < chunk.length;) {
         const segment = Math.floor(log.size / this.segmentBytes);
         if (segment !== log.segment || log.file === null) {
@@ -128,8 +164,9 @@ export class Logs {
         done += written;
         log.size += written;
       }
-    } catch {
+    } catch (error) {
       // A full disk loses this output. It must not fail the job, or hold it up.
+      logError(`writing the log of run ${runId}`, error);
     }
     this.onGrowth(runId);
   }

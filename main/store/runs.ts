@@ -40,6 +40,13 @@ export class Runs implements RunTable {
     ];
   }
 
+  /** Whether it failed, and no later run of its job has. */
+  isLatestFailure(id: number): boolean {
+    const run = this.get(id);
+    const later = "job = ? AND id > ? AND record ->> 'result' = 'failed' LIMIT 1";
+    return run?.result === 'failed' && !this.select(later, run.jobId, id).length;
+  }
+
   trim(jobId: number, keep: number): number[] {
     const surplus = 'SELECT id FROM runs WHERE job = ? ORDER BY id DESC LIMIT -1 OFFSET ?';
     return this.delete(`ended_at IS NOT NULL AND id IN (${surplus})`, jobId, keep);

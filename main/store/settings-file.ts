@@ -3,6 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { isObject } from '../base/data.js';
 import { LullError, codeOf, messageOf } from '../base/errors.js';
+import { logged, logLine } from '../base/own-log.js';
 import { CATEGORIES, type Category, type CategorySettings } from '../contract/notices.js';
 import type { Settings, SettingsPatch } from '../contract/settings.js';
 import { damagedName } from './store-file.js';
@@ -46,6 +47,7 @@ function complete(stored: SettingsPatch): Settings {
     concurrency: positive(stored.concurrency, Math.min(4, Math.max(2, os.availableParallelism() - 1))),
     keepDays: positive(stored.keepDays, 30),
     keepRuns: positive(stored.keepRuns, 200),
+    logSpace: positive(stored.logSpace, 1e9),
     meteredNetworks: Array.isArray(meteredNetworks) ? meteredNetworks : [],
     proxy: (typeof stored.proxy === 'string' && stored.proxy.trim()) || null,
     noProxy: (typeof stored.noProxy === 'string' && stored.noProxy.trim()) || null,
@@ -95,6 +97,12 @@ export class SettingsFile {
     this.current = complete(this.stored);
   }
 
+  async rewriteIfGone(): Promise<void> {
+    if (!Object.keys(this.stored).length || fs.existsSync(this.file)) return;
+    logLine(`${this.file} was deleted, and is written again`, 'warn');
+    await this.change({});
+  }
+
   async change(patch: SettingsPatch): Promise<void> {
     try {
       const conf = await this.writer({ cwd: this.folder, configFileMode: 0o600 });
@@ -111,6 +119,6 @@ export class SettingsFile {
     } catch (error) {
       throw new LullError('failed', `cannot save the settings: ${messageOf(error)}`);
     }
-    await fs.promises.copyFile(this.file, `${this.file}.backup`).catch(() => undefined);
+    await fs.promises.copyFile(this.file, `${this.file}.backup`).catch(logged('backing up the settings'));
   }
 }

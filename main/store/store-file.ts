@@ -1,7 +1,9 @@
 import fs from 'node:fs';
-import { LullError, messageOf } from '../base/errors.js';
+import { isStoreError, LullError, messageOf } from '../base/errors.js';
+import { logError } from '../base/own-log.js';
+import { identityOf } from '../base/paths.js';
 import { DAY, HOUR, MINUTE } from '../base/units.js';
-import { Database } from './database.js';
+import { Database, hasResultCode } from './database.js';
 import { JOB_DATA_TABLES } from './job-data.js';
 import { FORMAT, formatOf, refuseNewer } from './migrations.js';
 import { SqliteStore } from './store.js';
@@ -12,8 +14,18 @@ const SQLITE_MAGIC = 'SQLite format 3\0';
 /** Up to this size, a check or a backup takes a few milliseconds. */
 const SMALL = 1024 * 1024;
 
-export const isDamage = (message: string): boolean =>
-  /malformed|not a database|corrupt|no such table: (jobs|runs|memories|work_state|meta)\b/i.test(message);
+/** Damage that Lull finds itself. */
+class Damage extends Error {}
+
+const isDamage = (error: unknown): boolean =>
+  error instanceof Damage || hasResultCode(error, 'CORRUPT', 'NOTADB');
+
+/** Whether a failed transaction may have met damage. The binding gives a failed query no result code. */
+export const mayBeDamage = (error: unknown): boolean =>
+  isDamage(error) ||
+  error instanceof SyntaxError ||
+  hasResultCode(error, 'ERROR') ||
+  (isStoreError(error) && !('errcode' in (error as Error)));
 
 const statOf = (path: string) => fs.statSync(path, { throwIfNoEntry: false });
 
@@ -21,16 +33,22 @@ export const damagedName = (path: string): string =>
   `${path}.damaged-${new Date().toISOString().replace(/[:.]/g, '-')}`;
 
 /**
- * Fails as "malformed" if the file's structure is damaged, or the JSON in a row, which SQLite's own check does not
- * look at. It prepares no statement, so the connection can still be closed for good and the file be moved.
+ * Throws if the file's structure is damaged, or the JSON in a row, which SQLite's own check does not look at. It
+ * prepares no statement, so the connection can still be closed for good and the file be moved.
  */
-const checkWhole = (format: number): string => `
-  SELECT json('?' || quick_check) FROM pragma_quick_check WHERE quick_check != 'ok';
-  SELECT json(spec), json(record) FROM jobs WHERE NOT json_valid(spec) OR NOT json_valid(record);
-  SELECT json(record) FROM runs WHERE NOT json_valid(record);
-  ${['meta', ...(format < 2 ? ['memories'] : JOB_DATA_TABLES)]
-    .map((table) => `SELECT json(value) FROM ${table} WHERE NOT json_valid(value);`)
-    .join('')}`;
+function checkWhole(db: Database, format: number): void {
+  try {
+    db.exec(`
+      SELECT json('?' || quick_check) FROM pragma_quick_check WHERE quick_check != 'ok';
+      SELECT json(spec), json(record) FROM jobs WHERE NOT json_valid(spec) OR NOT json_valid(record);
+      SELECT json(record) FROM runs WHERE NOT json_valid(record);
+      ${['meta', ...(format < 2 ? ['memories'] : JOB_DATA_TABLES)]
+        .map((table) => `SELECT json(value) FROM ${table} WHERE NOT json_valid(value);`)
+        .join('')}`);
+  } catch (error) {
+    throw hasResultCode(error, 'ERROR') ? new Damage(messageOf(error)) : error;
+  }
+}
 
 /**
  * A process keeps one connection to a store, however often it takes and gives back ownership. The binding cannot
@@ -38,8 +56,6 @@ const checkWhole = (format: number): string => `
  * the file meanwhile would drop its POSIX locks.
  */
 const connections = new Map<string, { db: Database; file: string }>();
-
-const identityOf = (stat: fs.Stats | undefined): string => `${stat?.dev} ${stat?.ino}`;
 
 /** Reads the format without SQLite, which writes beside any file that it opens. Refuses a newer one. */
 function formatInHeader(path: string): number {
@@ -52,7 +68,7 @@ function formatInHeader(path: string): number {
   }
   // Bytes 72 to 91 are always zero, which tells a newer format from noise.
   if (header.toString('latin1', 0, 16) !== SQLITE_MAGIC || header.subarray(72, 92).some(Boolean))
-    throw new Error('not a database');
+    throw new Damage('not a database');
   refuseNewer(header.readUInt32BE(60));
   return header.readUInt32BE(60);
 }
@@ -63,6 +79,8 @@ export class StoreFile {
   readonly recovery: string | undefined;
   private changesAtBackup: number;
   private suspect = false;
+  /** The connection keeps every other one out, and so must not outlive this owner. */
+  private isExclusive = false;
   private readonly backupPath: string;
   /** Holds the file's size and time at a clean close. While they match, a large store needs no full check. */
   private readonly sealPath: string;
@@ -74,10 +92,10 @@ export class StoreFile {
     this.backupPath = `${path}.backup`;
     this.sealPath = `${path}.seal`;
     try {
-      this.store = this.open();
+      this.store = this.openEvenIfFull();
     } catch (error) {
       if (error instanceof LullError) throw error;
-      if (!isDamage(messageOf(error)))
+      if (!isDamage(error))
         throw new LullError(
           'failed',
           `cannot open the store ${path}: ${messageOf(error)}. Check that its folder is writable and has room`,
@@ -102,8 +120,9 @@ export class StoreFile {
       if (now <= (this.store.getMeta('lastSeen') ?? 0)) return;
       this.withSync('NORMAL', () => this.store.setMeta('lastSeen', now));
       this.changesAtBackup += 1;
-    } catch {
+    } catch (error) {
       // The next real change meets the same fault, and reports it.
+      logError('noting the time', error);
     }
   }
 
@@ -113,8 +132,23 @@ export class StoreFile {
     const age = Math.abs(Date.now() - (statOf(this.backupPath)?.mtimeMs ?? 0));
     const gap =
       closing && size <= SMALL ? 0 : Math.min(DAY, Math.max(5 * MINUTE, (size / (10 * SMALL)) * HOUR));
+    if (this.changes() !== this.changesAtBackup && age >= gap) this.backUp();
+  }
+
+  /** Saves what the open connection still has, after the store or its write-ahead log was deleted. */
+  rescue(): void {
+    try {
+      this.store.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    } catch (error) {
+      logError('saving the write-ahead log', error);
+    }
+    // Another file in its place was put there on purpose, and its backup may be too.
+    if (!statOf(this.path)) this.backUp();
+  }
+
+  private backUp(): void {
+    if (this.suspect) return;
     const changes = this.changes();
-    if (this.suspect || changes === this.changesAtBackup || age < gap) return;
     const draft = `${this.backupPath}.new`;
     try {
       fs.writeFileSync(draft, '', { mode: 0o600 });
@@ -128,7 +162,8 @@ export class StoreFile {
       this.changesAtBackup = changes;
     } catch (error) {
       fs.rmSync(draft, { force: true });
-      if (isDamage(messageOf(error))) this.distrust();
+      logError('backing up the store', error);
+      if (isDamage(error)) this.distrust();
     }
   }
 
@@ -140,9 +175,11 @@ export class StoreFile {
       if (hasLog) this.store.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
       if (!this.suspect && (statOf(this.path)?.size ?? 0) > SMALL)
         fs.writeFileSync(this.sealPath, this.seal(), { mode: 0o600 });
-    } catch {
+    } catch (error) {
       // On a full disk the write-ahead log stays, and the next open only takes longer.
+      logError('closing the store', error);
     }
+    if (this.isExclusive) this.store.db.close();
   }
 
   private withSync(level: 'OFF' | 'NORMAL', write: () => unknown): void {
@@ -159,27 +196,41 @@ export class StoreFile {
     return `${stat?.size} ${stat?.mtimeMs}`;
   }
 
+  private openEvenIfFull(): SqliteStore {
+    try {
+      return this.open();
+    } catch (error) {
+      if (!hasResultCode(error, 'FULL', 'IOERR')) throw error;
+      logError('opening the store', error);
+      // In this mode SQLite keeps the index of its log in memory, and needs no new file for it.
+      this.isExclusive = true;
+      return this.open();
+    }
+  }
+
   private open(): SqliteStore {
     const stat = statOf(this.path);
     const size = stat?.size ?? 0;
     const earlier = connections.get(this.path);
     const reused = earlier?.file === identityOf(stat) ? earlier.db : undefined;
-    if (size === 0 && stat && fs.existsSync(this.backupPath)) throw new Error('corrupt: it is empty');
+    if (size === 0 && stat && fs.existsSync(this.backupPath)) throw new Damage('it is empty');
+    if (!stat && fs.existsSync(this.backupPath)) throw new Damage('it is missing');
     if (!stat) fs.writeFileSync(this.path, '', { mode: 0o600 });
     const format = size === 0 ? 0 : reused ? FORMAT : formatInHeader(this.path);
     const sealed =
       size > SMALL && fs.existsSync(this.sealPath) && fs.readFileSync(this.sealPath, 'utf8') === this.seal();
     const db = reused ?? new Database(this.path);
     try {
+      if (this.isExclusive) db.exec('PRAGMA locking_mode = EXCLUSIVE');
       db.exec(
         'PRAGMA busy_timeout = 2000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY',
       );
       if (this.fullSync) db.exec('PRAGMA fullfsync = ON');
       if (reused) refuseNewer(formatOf(db));
       // After a crash just behind a migration, the header still names the format before it.
-      if (format > 0 && !sealed) db.exec(checkWhole(format < FORMAT ? formatOf(db) : format));
+      if (format > 0 && !sealed) checkWhole(db, format < FORMAT ? formatOf(db) : format);
       const store = new SqliteStore(db);
-      connections.set(this.path, { db, file: identityOf(statOf(this.path)) });
+      if (!this.isExclusive) connections.set(this.path, { db, file: identityOf(statOf(this.path)) });
       return store;
     } catch (error) {
       // One that is merely too new stays: closing it would be the start of the trouble that reuse avoids.
@@ -197,6 +248,7 @@ export class StoreFile {
 
   private recover(): [SqliteStore, string] {
     const kept = damagedName(this.path);
+    const isMissing = !statOf(this.path);
     const setAside = (to: string) => {
       for (const suffix of ['-wal', ''])
         if (fs.existsSync(this.path + suffix)) fs.renameSync(this.path + suffix, to + suffix);
@@ -207,14 +259,16 @@ export class StoreFile {
     // Copied first: on a full disk this fails with the damaged store still in place, not with none.
     if (backup) fs.copyFileSync(this.backupPath, draft);
     setAside(kept);
-    const told = `The store was damaged, and is kept as ${kept}.`;
+    const told = isMissing
+      ? `The store ${this.path} was missing.`
+      : `The store was damaged, and is kept as ${kept}.`;
     if (backup) {
       fs.renameSync(draft, this.path);
       try {
         const covers = `The backup of ${backup.mtime.toLocaleString()} was restored: jobs, changes and runs since then are lost, and one-time jobs that ran since then will run again.`;
         return [this.open(), `${told} ${covers}`];
       } catch (error) {
-        if (!isDamage(messageOf(error))) throw error;
+        if (!isDamage(error)) throw error;
         setAside(`${kept}.backup`);
         fs.rmSync(this.backupPath);
       }

@@ -9,6 +9,7 @@ import type {
   PingTable,
   StagedTable,
   Store,
+  WaitTable,
   WorkStateTable,
 } from '../engine/tables.js';
 import { Database } from './database.js';
@@ -21,6 +22,7 @@ import { Queue } from './queue.js';
 import { Repeating } from './repeating.js';
 import { Runs } from './runs.js';
 import { stagedTable } from './staged.js';
+import { waitTable } from './waits.js';
 
 const MARKS_KEPT = 8 * DAY;
 const NOTICES_KEPT = 500;
@@ -36,6 +38,7 @@ export class SqliteStore implements Store {
   readonly listings: ListingTable;
   readonly staged: StagedTable;
   readonly pings: PingTable;
+  readonly waits: WaitTable;
   /** There is one owner, so what it read stays true until it writes. */
   private readonly meta = new Map<keyof Meta, unknown>();
 
@@ -52,6 +55,7 @@ export class SqliteStore implements Store {
     this.listings = listingTable(db);
     this.staged = stagedTable(db);
     this.pings = pingTable(db);
+    this.waits = waitTable(db);
     db.onRollback = () => {
       this.meta.clear();
       repeating.clear();

@@ -1,7 +1,7 @@
 import { Cron } from 'croner';
 import { badInput } from '../base/errors.js';
 import { monthNamed } from './times.js';
-import { type WallSchedule, nextOn, remembering } from './wall-schedule.js';
+import { nextOn, remembering, timesAmong, type WallSchedule } from './wall-schedule.js';
 import { weekdayNamed } from './weekdays.js';
 
 /*
@@ -103,7 +103,8 @@ function compile(expression: string): WallSchedule {
     return next === Infinity ? null : next;
   };
   if (nextWall(Date.UTC(2000, 0)) === null) throw badInput(`"${expression}" names a date that never comes`);
-  return { hourly: starred[1] ?? false, nextWall };
+  const numbersIn = (field = '') => field.split(',').map(Number);
+  return { hourly: starred[1] ?? false, nextWall, timesUpTo: timesAmong(numbersIn(hour), numbersIn(minute)) };
 }
 
 /** Throws an error that names the faulty field. */

@@ -1,7 +1,7 @@
 import { badInput } from '../base/errors.js';
 import { HOUR, MINUTE, SECOND } from '../base/units.js';
 import { daysInMonth } from './days.js';
-import { type WallSchedule, byDays, remembering } from './wall-schedule.js';
+import { byDays, remembering, timesAmong, type WallSchedule } from './wall-schedule.js';
 import { weekdayNamed, weekdaysFrom } from './weekdays.js';
 import { isZone } from './zone.js';
 
@@ -137,5 +137,5 @@ export const parseCalendarEvent = remembering((expression): CalendarEvent => {
   const nextWall = byDays(isDay, timeAfter);
   if (nextWall(Date.UTC(years?.[0] ?? 2000, 0) - 1) === null)
     throw badInput(`"${expression}" names a date that never comes`);
-  return { ...fields, nextWall };
+  return { ...fields, nextWall, timesUpTo: timesAmong(hours, minutes, seconds) };
 });

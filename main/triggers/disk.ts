@@ -1,3 +1,4 @@
+import { logged } from '../base/own-log.js';
 import { MINUTE } from '../base/units.js';
 import { pluggedDisks } from '../platform/plugged-disks.js';
 import type { SystemProbes } from '../platform/probes.js';
@@ -13,7 +14,8 @@ export const watchDisks: TriggerSource<'disk'> = (_disk, { parts, fire }) => {
     // Before the table is read, so that no change falls in between.
     const again = () => void (line = line.then(() => (isStopped ? undefined : scan(system))));
     cancel = system.watchMounts?.(again) ?? parts.clock.after(MINUTE, again);
-    const places = (await pluggedDisks(system).catch(() => undefined))?.map(({ place }) => place) ?? known;
+    const places =
+      (await pluggedDisks(system).catch(logged('listing disks')))?.map(({ place }) => place) ?? known;
     const paths = places?.filter((place) => known && !known.includes(place)) ?? [];
     known = places;
     if (paths.length && !isStopped) void fire({ paths });

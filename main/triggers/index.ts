@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Json, dataFault } from '../base/data.js';
 import type { LullError } from '../base/errors.js';
+import { logged } from '../base/own-log.js';
 import { entriesOf } from '../catalog/definition.js';
 import { type Trigger, type TriggerKind, type TriggerOf, kindOfTrigger } from '../catalog/triggers/index.js';
 import { isListening, signalsOfTriggers } from '../engine/dispatch/observe.js';
@@ -118,7 +119,7 @@ export class Triggers {
       do {
         const stored = await engine
           .submit((turn) => ({ refusal: store(turn, input, notes) }))
-          .catch(() => undefined);
+          .catch(logged('firing a trigger'));
         if (stored?.refusal) throw stored.refusal;
         if (stored) return;
         if (this.watched.has(id)) await delay(STORE_RETRY_MS, undefined, { ref: false });

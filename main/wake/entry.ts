@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { LullError, badInput, messageOf } from '../base/errors.js';
+import { logged } from '../base/own-log.js';
 import { toIso } from '../base/units.js';
 import type { OsStatus } from '../contract/views.js';
 import {
@@ -71,7 +72,7 @@ export async function installWake(
   } catch (error) {
     fs.rmSync(precheckFile(home), { force: true });
     if (backend !== earlier)
-      await (await platform.scheduler(backend)).remove(entryName(home)).catch(() => undefined);
+      await (await platform.scheduler(backend)).remove(entryName(home)).catch(logged('removing an OS entry'));
     if (error instanceof LullError && error.code === 'bad-input') throw error;
     throw new LullError('failed', `cannot register with ${backend}: ${messageOf(error)}`);
   }

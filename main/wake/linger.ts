@@ -1,5 +1,5 @@
 import { MINUTE } from '../base/units.js';
-import { obstacleAt } from '../engine/dispatch/dispatch.js';
+import { obstacleAt } from '../engine/dispatch/obstacle.js';
 import type { Engine } from '../engine/engine.js';
 import { type Job, agendaOf, roundOf } from '../engine/life/job.js';
 import type { Gate } from '../engine/life/save.js';

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { sameData } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
+import { logError, logLine } from '../base/own-log.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import type { Role } from '../contract/views.js';
 import { nextAlarm } from '../engine/dispatch/alarm.js';
@@ -16,7 +17,7 @@ const GATHER = SECOND;
 /** An entry that is this far behind has been missed by the OS. */
 const LONG_PAST = 20 * MINUTE;
 
-export type Armed = Site & { engine: Engine; role: Role };
+export type Armed = Site & { engine: Engine; role: Role; lost?: string };
 
 const UNARMED = { at: null, isWatching: false };
 
@@ -57,7 +58,7 @@ export function rearm(owner: Armed, jobs: 'untouched' | 'edited' | 'tried'): Pro
   const { home } = owner.paths;
   return serially(async () => {
     const { wake } = readRecord(home);
-    if (!wake) return undefined;
+    if (!wake || owner.lost) return undefined;
     try {
       const launcher = launcherToKeep(wake.launcher, owner.role === 'app');
       const isSound = launcher === wake.launcher && !wake.failure && wake.isWatching !== undefined;
@@ -69,11 +70,13 @@ export function rearm(owner: Armed, jobs: 'untouched' | 'edited' | 'tried'): Pro
       return undefined;
     } catch (error) {
       const failure = `cannot set the next wake-up: ${messageOf(error)}`;
+      logLine(failure, 'warn');
       try {
         dropPrecheck(home);
         changeRecord(home, { wake: { ...wake, failure } });
-      } catch {
+      } catch (unwritable) {
         // The disk is full, say. The caller is still told.
+        logError('recording that failure', unwritable);
       }
       return failure;
     }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { loggedUnlessMissing } from '../base/own-log.js';
 import type { Paths } from '../base/paths.js';
 import type { BackendName, Cue, Launcher } from '../platform/entries.js';
 import type { Platform } from '../platform/platform.js';
@@ -41,7 +42,8 @@ export function readRecord(home: string): OsRecord {
     const isSound = [record.wake, record.login].every((part) => !part || Array.isArray(part.launcher.files));
     // A copy of the folder must not register itself.
     return madeFor === home && isSound ? record : {};
-  } catch {
+  } catch (error) {
+    loggedUnlessMissing('reading what is registered with the OS')(error);
     return {};
   }
 }

@@ -1,6 +1,6 @@
 import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
-import { obstacleAt } from '../engine/dispatch/dispatch.js';
 import { checkNeeds, closedUntil, signalKeys } from '../engine/dispatch/needs.js';
+import { obstacleAt } from '../engine/dispatch/obstacle.js';
 import { overridesOf } from '../engine/dispatch/overrides.js';
 import type { Engine } from '../engine/engine.js';
 import type { Gate } from '../engine/life/save.js';

@@ -53,6 +53,14 @@ export function General({ settings }: { settings: Settings }) {
           value={keepRuns}
           max={1_000_000}
         />
+        <NumberSetting
+          title="Space for logs, in MB"
+          detail="The oldest logs go first, and a job's latest failure last."
+          name="logSpace"
+          value={settings.logSpace}
+          unit={1e6}
+          max={1_000_000}
+        />
         <Setting title="Finished jobs" detail="Remove them without waiting for that.">
           <Button onClick={askToPrune}>Clear now…</Button>
         </Setting>

@@ -29,18 +29,20 @@ export function Setting({ title, detail, error, children }: SettingProps) {
 }
 
 interface NumberProps extends SettingProps {
-  name: 'concurrency' | 'keepDays' | 'keepRuns';
+  name: 'concurrency' | 'keepDays' | 'keepRuns' | 'logSpace';
   value: number;
+  /** What one of the number shown stands for. */
+  unit?: number;
   max: number;
 }
 
-export function NumberSetting({ name, value, max, ...setting }: NumberProps) {
+export function NumberSetting({ name, value, max, unit = 1, ...setting }: NumberProps) {
   const [typed, setTyped] = useState<string>();
   const [error, setError] = useState<unknown>(null);
   function save({ currentTarget: input }: { currentTarget: HTMLInputElement }): void {
     if (!input.validity.valid)
       return setError(`not saved: it must be a whole number from 1 to ${max.toLocaleString('en')}`);
-    call('settings.set', { [name]: input.valueAsNumber }).then(() => setError(null), setError);
+    call('settings.set', { [name]: input.valueAsNumber * unit }).then(() => setError(null), setError);
   }
   return (
     <Setting {...setting} error={error}>
@@ -52,7 +54,7 @@ export function NumberSetting({ name, value, max, ...setting }: NumberProps) {
         required
         min={1}
         max={max}
-        value={typed ?? value}
+        value={typed ?? Math.round(value / unit)}
         onInput={(event) => setTyped(event.currentTarget.value)}
         onChange={save}
       />

@@ -64,6 +64,32 @@ describe('a full disk', () => {
     expect((await box.client.api.call('status.get', {})).warnings).toEqual([]);
   });
 
+  test('Lull starts on it, lists, and says so in every reason', async (context) => {
+    const box = sandbox();
+    const disk = smallDisk(box, context);
+    await box.json('add', 'due', '--', 'true');
+    await box.json('add', 'later', '--delay', '1h', '--', 'true');
+    for (const name of ['lull.db-shm', 'lull.db-wal']) fs.rmSync(`${box.lullHome}/${name}`, { force: true });
+    disk.fill();
+    const reasons = async () => (await box.json('ls')).jobs.map(({ reason }) => reason);
+    const full = [expect.stringContaining('disk is full'), expect.stringContaining('disk is full')];
+    expect(await reasons()).toEqual(full);
+    await box.serve();
+    expect(await reasons()).toEqual(full);
+    disk.free();
+    expect((await box.client.wait('due')).state).toBe('succeeded');
+  });
+
+  test('logs never take the last of it, and give way when something else does', async (context) => {
+    const box = sandbox();
+    const disk = smallDisk(box, context);
+    await box.serve();
+    await box.finish({ name: 'chatty', command: 'yes | head -c 9000000' });
+    expect((await box.finish({ name: 'next', command: 'yes | head -c 300000' })).state).toBe('succeeded');
+    disk.fill();
+    await until(async () => (await box.lull('rm', 'next')).code === 0);
+  });
+
   test('with no owner, is not mistaken for damage', async (context) => {
     const box = sandbox();
     const disk = smallDisk(box, context);
@@ -78,6 +104,18 @@ describe('a full disk', () => {
     const { stdout, stderr } = await box.lull('ls', '--json');
     expect([namesIn(stdout), stderr]).toEqual([['kept'], '']);
   });
+});
+
+test('logSpace drops the oldest logs first, and the latest failure last', async () => {
+  const box = await served();
+  expect((await box.json('settings', 'set', 'logSpace=2MB')).logSpace).toBe(2e6);
+  const names = ['failure', 'oldest', 'older', 'old', 'new'];
+  for (const name of names)
+    await box.finish({ name, command: `yes ${name} | head -c 550000; [ ${name} != failure ]` });
+  const kept = await Promise.all(names.map(async (name) => (await box.log(name)).startsWith(name)));
+  expect(kept).toEqual([true, false, false, true, true]);
+  expect(await box.log('oldest')).toMatch(/dropped to save space/);
+  expect((await box.lull('settings', 'set', 'logSpace=lots')).stderr).toMatch(/must be a size/);
 });
 
 test('an unwritable folder gives a clear error, and works once it can be written', async (context) => {

@@ -26,6 +26,7 @@ const AREAS = {
   'jobs.overview': query,
   'runs.list': query,
   'logs.read': query,
+  'logs.own': query,
   'jobs.get': detail,
   'jobs.preview': detail,
   'jobs.export': detail,

@@ -1,14 +1,16 @@
 import { LullError } from '../../base/errors.js';
+import type { Paths } from '../../base/paths.js';
 import { presentRun } from '../../contract/present.js';
 import type { Logs } from '../../store/logs.js';
+import { readOwnLog } from '../../store/own-log-text.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, canonicalFilter, jobsOf, viewsOf } from './lookup.js';
 
 const DEFAULT_LOG_CHUNK = 256 * 1024;
 
 export const handlers: Handlers<
-  'jobs.list' | 'jobs.count' | 'jobs.tags' | 'jobs.overview' | 'runs.list' | 'logs.read',
-  Viewer & { logs: Logs }
+  'jobs.list' | 'jobs.count' | 'jobs.tags' | 'jobs.overview' | 'runs.list' | `logs.${'read' | 'own'}`,
+  Viewer & { logs: Logs; paths: Paths }
 > = {
   async 'jobs.list'(parts, params) {
     return {
@@ -45,6 +47,8 @@ export const handlers: Handlers<
     runs.sort((a, b) => a.id - b.id);
     return { runs: runs.slice(limit === undefined ? 0 : Math.max(0, runs.length - limit)).map(presentRun) };
   },
+
+  'logs.own': async ({ paths }) => ({ file: paths.ownLog, text: await readOwnLog(paths) }),
 
   'logs.read'({ store, logs }, { runId, offset = 0, limit = DEFAULT_LOG_CHUNK }) {
     const run = store.runs.get(runId);

@@ -1,5 +1,6 @@
 import os from 'node:os';
 import { badInput } from '../../base/errors.js';
+import { logged } from '../../base/own-log.js';
 import { describeField } from '../../base/problems.js';
 import { describeWork } from '../../contract/describe-work.js';
 import { iso } from '../../contract/present.js';
@@ -34,7 +35,8 @@ async function missingOf({ platform }: RecipeParts, { program }: Recipe): Promis
   return `${program.name} is not installed, and the job fails until it is. Get it from your system's packages, or from ${program.site}`;
 }
 
-const disksOf = async ({ platform }: RecipeParts) => pluggedDisks(await platform.probes()).catch(() => []);
+const disksOf = async ({ platform }: RecipeParts) =>
+  pluggedDisks(await platform.probes()).catch(logged('listing disks', []));
 
 /** Never one that exists, which may be all that opens an older backup. */
 function freeSecret(secrets: SecretStore, job: string): string {

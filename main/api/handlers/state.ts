@@ -8,6 +8,7 @@ import type { Role, SignalsView, Status } from '../../contract/views.js';
 import { overrideList, overridesOf, setOverrides } from '../../engine/dispatch/overrides.js';
 import type { Engine } from '../../engine/engine.js';
 import type { SignalHub } from '../../signals/hub.js';
+import { Logs } from '../../store/logs.js';
 import type { SettingsFile } from '../../store/settings-file.js';
 import type { SqliteStore } from '../../store/store.js';
 import { readDuration } from '../../time/duration-words.js';
@@ -28,6 +29,7 @@ interface StateParts {
   store: SqliteStore;
   signals: SignalHub;
   settings: SettingsFile;
+  logs: Pick<Logs, 'makeRoom'>;
   events: Publisher;
   warnings: string[];
   onYield: (() => void) | undefined;
@@ -107,8 +109,9 @@ export const handlers: Handlers<Stateful, StateParts> = {
 
   'settings.get': ({ settings }) => settings.current,
 
-  async 'settings.set'({ settings, engine, events }, patch) {
+  async 'settings.set'({ settings, engine, events, logs }, patch) {
     await settings.change(patch);
+    if (patch.logSpace) logs.makeRoom();
     engine.wake();
     events.publish({ type: 'settings' });
     if (patch.meteredNetworks) events.publish({ type: 'signals' });

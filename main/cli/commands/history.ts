@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { describeDuration } from '../../base/units.js';
+import { describeDuration, localTime } from '../../base/units.js';
 import type { RunView } from '../../contract/views.js';
 import { api, examples, wholeNumberOf } from '../context.js';
-import { type JsonOption, localTime, respond, table } from '../output.js';
+import { type JsonOption, respond, table } from '../output.js';
 
 export const lengthOf = ({ start, end }: RunView): string =>
   end ? describeDuration(Date.parse(end) - Date.parse(start)) : '';

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { LullError, type Problem, badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
-import { listed } from '../../base/units.js';
+import { listed, localTime } from '../../base/units.js';
 import type { Result } from '../../contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../contract/recipes.js';
 import { ask, askHidden, confirm, isInteractive } from '../ask.js';
 import { api, examples, splitPair } from '../context.js';
-import { type JsonOption, localTime, plain, respond, table, warn } from '../output.js';
+import { type JsonOption, plain, respond, table, warn } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
 import { runAndFollow } from './run.js';
 

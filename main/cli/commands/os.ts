@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { shellWord } from '../../base/quote.js';
+import { localTime } from '../../base/units.js';
 import type { OsStatus } from '../../contract/views.js';
 import { resolvePaths } from '../../host/home.js';
 import { currentPlatform } from '../../platform/current.js';
@@ -8,7 +9,7 @@ import { BACKEND_NAMES, type BackendName, type Plan } from '../../platform/entri
 import { currentLauncher } from '../../wake/launcher.js';
 import { whileClosed } from '../../wake/next-wake.js';
 import { api, examples } from '../context.js';
-import { type JsonOption, localTime, respond } from '../output.js';
+import { type JsonOption, respond } from '../output.js';
 
 type Options = JsonOption & { login?: boolean; dryRun?: boolean; backend?: string };
 

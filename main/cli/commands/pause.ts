@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
+import { localTime } from '../../base/units.js';
 import { type SelectionOptions, api, examples, selecting, selectionOf } from '../context.js';
-import { jobLines, localTime, respond } from '../output.js';
+import { jobLines, respond } from '../output.js';
 
 export default function pause(command: Command): void {
   selecting(command.argument('[name...]')).option(

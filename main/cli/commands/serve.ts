@@ -2,6 +2,9 @@ import type { Command } from 'commander';
 import { reachOrTake } from '../../api/reach.js';
 import { LullError } from '../../base/errors.js';
 import type { Paths } from '../../base/paths.js';
+import { localTime } from '../../base/units.js';
+import { iso } from '../../contract/present.js';
+import { describeResult } from '../../contract/run-words.js';
 import { resolvePaths } from '../../host/home.js';
 import { Owner } from '../../host/owner.js';
 import { startScheduler } from '../../host/scheduler.js';
@@ -43,13 +46,19 @@ export default function serve(command: Command): void {
         if (event.type === 'fault' && event.message !== fault)
           warn((fault = event.message) ?? 'the store can be written again');
       });
+      owner.engine.listen((event) => {
+        if (event.type !== 'ended') return;
+        // With --json the one line of JSON stays all that stdout has.
+        (options.json ? warn : print)(`${localTime(iso(Date.now()))} ${describeResult(event.run)}`);
+      });
       await (await startScheduler(owner)).watchTriggers();
       print(
         options.json
           ? JSON.stringify({ home: paths.home, pid: process.pid })
           : `Lull is running jobs from ${paths.home}. Ctrl-C stops it.`,
       );
-      await stopped;
+      await Promise.race([stopped, owner.ended]);
+      if (owner.lost) throw new LullError('failed', owner.lost);
     } finally {
       await owner.close();
     }

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { describeSize } from '../../base/units.js';
+import { describeSize, localTime } from '../../base/units.js';
 import type { JobDetail } from '../../contract/views.js';
 import { api, examples } from '../context.js';
-import { type JsonOption, localTime, respond, statusOf, table } from '../output.js';
+import { type JsonOption, respond, statusOf, table } from '../output.js';
 import { needLines } from './why.js';
 
 function detailLines(job: JobDetail): string[] {

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
-import { describeDuration } from '../../base/units.js';
+import { describeDuration, localTime } from '../../base/units.js';
 import type { Params } from '../../contract/methods.js';
 import type { SignalsView } from '../../contract/views.js';
 import { api, examples, splitPair } from '../context.js';
-import { type JsonOption, localTime, respond, table } from '../output.js';
+import { type JsonOption, respond, table } from '../output.js';
 
 const CHOICES = new Map([
   ['power', ['ac', 'battery']],

@@ -5,7 +5,7 @@ import type { JobView } from '../../contract/views.js';
 import { readDuration } from '../../time/duration-words.js';
 import { api, examples } from '../context.js';
 import { resultLines } from '../follow.js';
-import { type JsonOption, respond } from '../output.js';
+import { type JsonOption, respond, warn } from '../output.js';
 import { runDueIfUnattended } from '../unattended.js';
 
 function timeoutOf(text: string | undefined): number | undefined {
@@ -24,7 +24,7 @@ export default function wait(command: Command): void {
   examples(command, 'lull wait backup --timeout 1h && echo safe').action(
     async (name: string, options: JsonOption & { timeout?: string; next?: boolean }) => {
       const onWaiting = ({ awaitsScheduler }: JobView) => {
-        if (awaitsScheduler) runDueIfUnattended().catch(() => undefined);
+        if (awaitsScheduler) runDueIfUnattended().catch((error: unknown) => warn(messageOf(error)));
       };
       const job = await waitForResult(api(), name, {
         timeoutMs: timeoutOf(options.timeout),

@@ -1,8 +1,8 @@
 import { mergeData } from '../../base/data.js';
 import { HOUR, MINUTE } from '../../base/units.js';
 import type { Signals } from '../../catalog/signals.js';
-import { traitsOf } from '../../catalog/work/index.js';
 import { dropRun, expire } from '../edit/cancel.js';
+import { blaming } from '../faults.js';
 import { consumeParents, isFollower, repeats } from '../life/graph.js';
 import { takeMessage } from '../life/inbox.js';
 import { type Job, agendaOf, isManual, readyOf, roundOf } from '../life/job.js';
@@ -12,37 +12,14 @@ import { type Gate, rankOf, replan, save } from '../life/save.js';
 import type { Ready, Round } from '../life/state.js';
 import { countMissed, isExpedited, isPastUntil, nextWindow, occurrenceAfterStart } from '../life/timing.js';
 import { transition } from '../life/transition.js';
-import { type JobSpec, hasOwnSchedule, withinJob } from '../spec.js';
+import { hasOwnSchedule, withinJob } from '../spec.js';
 import type { Turn } from '../turn.js';
-import { type FullNeeds, checkNeeds, holdsStart, lostNeeds, usesNetwork } from './needs.js';
+import { type FullNeeds, lostNeeds } from './needs.js';
+import { obstacleAt, type Situation } from './obstacle.js';
+import { latenessOf } from './waits.js';
 
 /** On battery, expedited jobs share this much running time in any hour. */
 export const EXPEDITED_BUDGET = 10 * MINUTE;
-
-/** What decides, besides its time, whether a job may start. */
-export interface Situation {
-  signals: Signals;
-  held: boolean;
-  networkSettling: boolean;
-  concurrency: number;
-  /** The attempts that have not ended yet, also those of jobs since removed. */
-  active: { jobId: number; spec: JobSpec }[];
-}
-
-export type Obstacle = 'held' | 'needs' | 'settling' | 'queue' | 'slot';
-
-export function obstacleAt(
-  gate: Gate,
-  { signals, held, networkSettling, concurrency, active }: Situation,
-): Obstacle | null {
-  if (held && !gate.manual) return 'held';
-  if (checkNeeds(gate.needs, signals).some(holdsStart)) return 'needs';
-  if (networkSettling && !gate.manual && usesNetwork(gate.needs)) return 'settling';
-  if (gate.queue !== undefined && active.some(({ spec }) => spec.queue === gate.queue)) return 'queue';
-  if (!gate.slotless && active.filter(({ spec }) => !traitsOf(spec).slotless).length >= concurrency)
-    return 'slot';
-  return null;
-}
 
 function promote(turn: Turn, jobs: Job[], ready: Ready): void {
   for (const job of jobs) {
@@ -121,7 +98,8 @@ export function dispatch(
       }
       continue;
     }
-    begin(turn, job);
+    const starting = job;
+    blaming(job.id, () => begin(turn, starting));
     situation.active.push({ jobId: job.id, spec: job.spec });
     if (shared) continue;
     shared = true;
@@ -161,6 +139,7 @@ function begin(turn: Turn, job: Job): void {
   const earlier = roundOf(job);
   const missed = earlier ? 0 : countMissed(job, turn.now, turn.zone);
   const merged = earlier ? undefined : agendaOf(job).request?.merged;
+  const lateness = window && latenessOf(turn, job, window.ends);
   const begun = earlier ?? beginRound(turn, job);
   // Should this attempt be stopped, it keeps its place in the line.
   const round = { ...begun, attempt: begun.attempt + 1, dueAt: Math.min(turn.now, window?.ends ?? turn.now) };
@@ -176,6 +155,7 @@ function begin(turn: Turn, job: Job): void {
     missed,
     merged,
     window: window ?? undefined,
+    ...lateness,
     owed: job.spec.hooks?.finally?.map((hook) => withinJob(hook, job.spec)),
     batched: readyOf(job) === 'shared' ? true : undefined,
   };

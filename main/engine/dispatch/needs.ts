@@ -1,4 +1,5 @@
 import { isLoopback } from '../../base/loopback.js';
+import { logged } from '../../base/own-log.js';
 import { ALL_NEEDS, NEEDS, type NeedKey, type Needs, type Told } from '../../catalog/needs/index.js';
 import type { Need } from '../../catalog/needs/need.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../../catalog/signals.js';
@@ -99,10 +100,13 @@ export const nextChange = (needs: FullNeeds | undefined, now: number, zone: stri
 /** The time before which the clock alone keeps a job from starting, if it does. */
 export function closedUntil(needs: FullNeeds | undefined, now: number, zone: string): number | undefined {
   const clock = { now: () => now, zone: () => zone };
-  const isClosed = lostNeeds(needs, { ...UNKNOWN_SIGNALS, clock }).some(
-    (need) => NEEDS[need].signal === 'clock',
-  );
-  return isClosed ? nextChange(needs, now, zone) : undefined;
+  try {
+    const lost = lostNeeds(needs, { ...UNKNOWN_SIGNALS, clock });
+    return lost.some((need) => NEEDS[need].signal === 'clock') ? nextChange(needs, now, zone) : undefined;
+  } catch (error) {
+    // It then counts as due, and the scheduler that this wakes fails the job.
+    return logged("reading a job's hours")(error);
+  }
 }
 
 /** What a job's needs and triggers tell its processes. */

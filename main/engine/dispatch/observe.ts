@@ -82,7 +82,10 @@ export function observe(
   }
   if (absence) {
     skipMissed(turn, absence.from, now - absence.graceMs, absence.kind === 'asleep');
-    store.mark(Math.min(absence.from, now), [absence.kind]);
+    const from = Math.min(absence.from, now);
+    store.mark(from, [absence.kind]);
+    store.waits.add({ gate: '', cause: absence.graceMs ? 'closed' : absence.kind, from, to: now });
+    turn.effects.push({ type: 'back', kind: absence.kind, from });
     if (absence.kind === 'asleep') fireSystemTrigger(turn, 'resume');
   }
   const conditions = conditionsOf(signals);

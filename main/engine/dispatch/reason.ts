@@ -4,13 +4,13 @@ import { describeTrigger } from '../../catalog/triggers/index.js';
 import { traitsOf } from '../../catalog/work/index.js';
 import { repeats } from '../life/graph.js';
 import { waitingMessages } from '../life/inbox.js';
-import { type Job, isActive, isForced, isManual, readyOf } from '../life/job.js';
+import { isActive, isFinished, isForced, isManual, type Job, readyOf } from '../life/job.js';
 import { gateOf } from '../life/save.js';
 import { isEnqueued, publicState } from '../life/state.js';
 import { isPastUntil, nextRunOf, nextWindow, retryLimit, snoozedUntilOf } from '../life/timing.js';
 import type { Attempt } from '../run/attempt.js';
 import type { Store } from '../tables.js';
-import { type Situation, obstacleAt } from './dispatch.js';
+import { type Situation, obstacleAt } from './obstacle.js';
 import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
 import { overrideList } from './overrides.js';
 
@@ -23,6 +23,8 @@ export interface Scene {
   situation: Situation;
   /** False where no scheduler is running, and a command only has the store open. */
   scheduling: boolean;
+  /** Why nothing can start, while the store cannot be written. */
+  fault?: string | null;
   attemptOf(job: Job): Attempt | undefined;
 }
 
@@ -57,7 +59,8 @@ function runningReason({ stopReason, hook, missing, needs }: Attempt, { signals 
   return lacking ? `Running, but stops soon without ${lacking.wants} (${lacking.detail})` : 'Running';
 }
 
-function readyReason(job: Job, { situation, scheduling }: Scene): string {
+function readyReason(job: Job, { situation, scheduling, fault }: Scene): string {
+  if (fault) return 'Due, but it cannot start';
   const gate = gateOf(job);
   switch (obstacleAt(gate, situation)) {
     case 'held':
@@ -156,7 +159,8 @@ export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const reason =
     stateReason(job, scene, checks) +
     snoozeNote(job, scene) +
-    (job.inbox ? `; ${plural(waitingMessages(job), 'message')} waiting` : '');
+    (job.inbox ? `; ${plural(waitingMessages(job), 'message')} waiting` : '') +
+    (scene.fault && !isFinished(job) ? `; ${scene.fault}` : '');
   if (!isActive(job)) return reason;
   const unknown = checks.flatMap(({ need, status }) =>
     status === 'unknown' ? (NEEDS[need].signalName ?? (readyOf(job) ? need : [])) : [],

@@ -1,4 +1,5 @@
 import { LullError } from '../../base/errors.js';
+import { logged } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import type { Engine } from '../engine.js';
 import type { JobSpec } from '../spec.js';
@@ -80,7 +81,7 @@ export async function enqueueInSlices(
     for (const slice of rest) await engine.submit((turn) => stage(turn, slice));
     await engine.submit(({ store }) => store.staged.promise());
   } catch (error) {
-    await engine.submit(dropBatch).catch(() => undefined);
+    await engine.submit(dropBatch).catch(logged('dropping a staged job file'));
     throw error;
   }
   const results = new Map<JobSpec, Added | undefined>();

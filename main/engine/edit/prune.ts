@@ -35,4 +35,5 @@ export function pruneExpired(turn: Turn): void {
     expired.filter((job) => !job.fromFile || job.spec.keep),
   );
   expireRuns(turn, asOf);
+  store.waits.prune(asOf);
 }

@@ -19,6 +19,7 @@ import { firstOccurrence, nextCalendarOccurrence, occurrenceAfter } from '../lif
 import { transition } from '../life/transition.js';
 import { type JobSpec, hasOwnSchedule, isByCalendar } from '../spec.js';
 import type { Turn } from '../turn.js';
+import { notePause } from './pause.js';
 import { pinTimes } from './pin.js';
 
 const TIMING_KEYS = [
@@ -55,10 +56,10 @@ export function updateJob(turn: Turn, job: Job, typed: JobSpec, parents: Job[], 
   const changed = !sameWork || parentsChanged || paused !== job.paused;
   if (!changed && !pauseChanged && sameData(said, job.said)) return false;
 
+  notePause(turn, job, paused);
   Object.assign(job, {
     spec,
     said,
-    paused,
     fromFile: job.fromFile || fromFile,
     generation: job.generation + (changed ? 1 : 0),
   });

@@ -32,6 +32,8 @@ export interface Job {
   /** Only `transition` changes it. */
   readonly state: State;
   paused: boolean;
+  /** Its latest pause, which explains a run that is late. */
+  pause?: { from: number; to?: number };
   /** It came from a job file, so pruning it would make the next `apply` run it again. */
   fromFile: boolean;
   /** The editor's test run, whose failure only the editor shows. */

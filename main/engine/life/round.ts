@@ -10,12 +10,17 @@ import { transition } from './transition.js';
 
 /* How a round ends, with a result or without. */
 
-/** Gives a job whose round or question is over its result, and finishes it if nothing more is to come. */
-export function endRound(turn: Turn, job: Job, result: FinalState, message?: string, warning?: string): void {
+/** Counts a result, and stores who is to hear of it. Does not save. */
+export function noteResult(turn: Turn, job: Job, result: FinalState): void {
   if (result !== 'cancelled') queuePing(turn, job, result);
   if (result === 'failed') job.failures += 1;
   if (result === 'succeeded')
     Object.assign(job, { failures: 0, lastSuccessAt: turn.now, overdueWarned: undefined });
+}
+
+/** Gives a job whose round or question is over its result, and finishes it if nothing more is to come. */
+export function endRound(turn: Turn, job: Job, result: FinalState, message?: string, warning?: string): void {
+  noteResult(turn, job, result);
   transition(job, { type: 'release' });
   // A schedule with an end finishes with its last run.
   const canEnd = !repeats(turn.store, job) || (recurs(job.spec) && !job.spec.on);

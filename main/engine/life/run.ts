@@ -13,6 +13,13 @@ export interface Window {
   ends: number;
 }
 
+export type WaitCause = NeedKey | 'asleep' | 'off' | 'paused' | 'slot' | 'queue';
+
+export interface Waited {
+  for: WaitCause;
+  seconds: number;
+}
+
 export interface NewsItem {
   id: string;
   title: string;
@@ -79,6 +86,9 @@ export interface Run {
   warning?: string;
   exitCode?: number;
   window?: Window;
+  /** These two are set where it started late. */
+  dueAt?: number;
+  waited?: Waited[];
   /** It shared another job's wake-up instead of needing its own. */
   batched?: boolean;
   processes?: ProcessMark[];

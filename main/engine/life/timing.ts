@@ -1,7 +1,8 @@
 import { HOUR, MINUTE, SECOND, millis } from '../../base/units.js';
+import { countOn } from '../../time/wall-schedule.js';
 import { resolveAt } from '../../time/zone.js';
 import { type JobSpec, type RetrySpec, isByCalendar, periodOf, recurs } from '../spec.js';
-import { type Timed, boundsOf, nextByCalendar } from './calendar.js';
+import { boundsOf, nextByCalendar, type Timed, wallSchedules } from './calendar.js';
 import { type Job, agendaOf, isActive, isManual, readyOf, roundOf } from './job.js';
 import type { Window } from './run.js';
 
@@ -13,7 +14,7 @@ const DEFAULT_RETRIES = 5;
 const DEFAULT_BACKOFF = 30 * SECOND;
 /** A start this long after its time counts that occurrence as missed. */
 const LATE = MINUTE;
-const MAX_COUNTED_CRON = 20_000;
+const MAX_COUNTED = 2000;
 
 /** Where the grid of an `every` job begins: at `at` or `from`, or else when the job does. */
 function gridStart({ spec, anchor }: Timed, zone: string): number {
@@ -164,13 +165,18 @@ export function countMissed(job: Job, start: number, zone: string): number {
     const onTime = (now - occurrence) % period < Math.min(LATE, period / 2);
     return Math.floor((now - occurrence) / period) + (onTime ? 0 : 1);
   }
+  const [schedule, ...others] = wallSchedules(job, zone);
+  const until = Math.min(now - LATE, boundsOf(spec, zone)[1]);
+  if (schedule && !others.length)
+    return occurrence > until ? 0 : 1 + countOn(schedule, occurrence, until, spec.timezone ?? zone);
+  // Several calendar events may share a time, so they are counted one by one.
   let missed = 0;
   for (
     let next: number | null = occurrence;
     next !== null && next <= now - LATE;
     next = occurrenceAfter(job, next, zone)
   ) {
-    if (++missed === MAX_COUNTED_CRON) break;
+    if (++missed === MAX_COUNTED) break;
   }
   return missed;
 }

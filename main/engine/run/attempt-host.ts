@@ -1,4 +1,5 @@
 import type { Json } from '../../base/data.js';
+import { logged } from '../../base/own-log.js';
 import { type Job, type StepStatus, isCurrentRun, roundOf } from '../life/job.js';
 import type { Outcome, Run } from '../life/run.js';
 import { save } from '../life/save.js';
@@ -62,7 +63,7 @@ export function attemptHost(
     async saveRun(run) {
       // The engine reports a store that cannot be written, and the run goes on meanwhile.
       await submit(() => store.runs.get(run.id)?.end === null && store.runs.update(run)).catch(
-        () => undefined,
+        logged(`storing the run of ${run.job}`),
       );
     },
     retryTime(run, outcome) {

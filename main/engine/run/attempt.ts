@@ -1,11 +1,13 @@
 import { type Json, dataFault, sameData } from '../../base/data.js';
+import { messageOf } from '../../base/errors.js';
+import { logError, logged } from '../../base/own-log.js';
 import { MINUTE, millis } from '../../base/units.js';
 import type { NeedKey } from '../../catalog/needs/index.js';
 import type { Signals } from '../../catalog/signals.js';
 import type { Progress } from '../../catalog/tools/tool.js';
 import { traitsOf } from '../../catalog/work/index.js';
 import { isQuestion } from '../../catalog/work/remind.js';
-import { type FullNeeds, lostNeeds, needsOf } from '../dispatch/needs.js';
+import { type FullNeeds, lostNeeds, needsOf, variablesOf } from '../dispatch/needs.js';
 import type { Job } from '../life/job.js';
 import type { Outcome, ProcessMark, Run, StopReason, Verdict } from '../life/run.js';
 import type { Task } from '../ports.js';
@@ -81,9 +83,9 @@ export class Attempt {
     }
   }
 
-  /** Never rejects. */
-  async perform(job: Job): Promise<Ending> {
+  async perform(job: Job, signals: () => Signals): Promise<Ending> {
     const { spec } = this;
+    if (spec.needs ?? spec.on) this.run.variables = variablesOf(spec, signals());
     const input = job.input ?? {};
     const before = spec.hooks?.before && (await runHooksBefore(spec, input, this.hookRunner()));
     if (before && before.result !== 'succeeded') return this.conclude(before);
@@ -106,13 +108,28 @@ export class Attempt {
     return { ...ending, end: Math.max(run.start, lastSeen) };
   }
 
+  /** For an error of Lull's own on the way. Work that has ended keeps its result. */
+  failedWith(error: unknown): Ending {
+    logError(`running "${this.run.job}"`, error);
+    const trouble = `Lull could not handle its run: ${messageOf(error)}`;
+    const { verdict } = this.run;
+    this.stopMindingNeeds();
+    return this.ending(
+      verdict ? { ...verdict.outcome, warning: trouble } : { result: 'failed', message: trouble },
+    );
+  }
+
+  private stopMindingNeeds(): void {
+    this.needs = undefined;
+    for (const cancel of this.missing.values()) cancel();
+    this.missing.clear();
+  }
+
   /** Stores how the work went, and then runs the hooks that follow it. */
   private async conclude(outcome: Outcome): Promise<Ending> {
     const { run, spec, host } = this;
     this.isDecided = true;
-    this.needs = undefined;
-    for (const cancel of this.missing.values()) cancel();
-    this.missing.clear();
+    this.stopMindingNeeds();
     if (outcome.stalled) this.stopReason ??= 'stall';
     if (!spec.hooks && !run.owed) return this.ending(outcome);
     run.verdict = verdictOf(spec, outcome, this.stopReason, host.retryTime(run, outcome));
@@ -147,7 +164,9 @@ export class Attempt {
         host.progressed(this.jobId);
         const outcome = await this.performPiece(piece);
         if (outcome.memory !== undefined)
-          await host.remember(run, piece.step, outcome.memory).catch(() => undefined);
+          await host
+            .remember(run, piece.step, outcome.memory)
+            .catch(logged(`keeping the state of a hook of ${run.job}`));
         if (outcome.result === 'succeeded' && piece.work.remind) host.remind(run, piece.work.remind);
         this.hook = undefined;
         return outcome;

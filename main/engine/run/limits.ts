@@ -1,5 +1,6 @@
 import { dataFault } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
+import { logged } from '../../base/own-log.js';
 import { MINUTE, describeDuration, millis } from '../../base/units.js';
 import { requestOf } from '../../catalog/work/index.js';
 import type { Outcome } from '../life/run.js';
@@ -35,7 +36,7 @@ function onStall(clock: Clock, ms: number, pulse: Pulse, stalled: () => void): (
   let quiet = 0;
   let isOver = false;
   async function check(): Promise<void> {
-    quiet = (await pulse.take().catch(() => true)) ? 0 : quiet + 1;
+    quiet = (await pulse.take().catch(logged('checking a run for signs of life', true))) ? 0 : quiet + 1;
     if (isOver) return;
     if (quiet >= checks) stalled();
     else cancel = checkLater();

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { logged } from '../../base/own-log.js';
 import { type Keyring, runTool } from '../keyring.js';
 
 const NOT_FOUND = 44;
@@ -24,7 +25,7 @@ export function keychain(home: string, security = '/usr/bin/security'): Keyring 
 
   return {
     name: 'macOS Keychain',
-    isAvailable: () => ask('default-keychain').then(Boolean, () => false),
+    isAvailable: () => ask('default-keychain').then(Boolean, logged('looking for a keychain', false)),
     get,
     async put(name, value) {
       const bytes = Buffer.from(value);

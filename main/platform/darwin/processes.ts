@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { logError } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import { attempt } from '../exec.js';
 import type { ProcessInfo, ProcessTable } from '../posix/process-tree.js';
@@ -27,7 +28,8 @@ function ps(...args: string[]): string {
       env: { LC_ALL: 'C', TZ: 'UTC' },
       maxBuffer: 256_000_000,
     });
-  } catch {
+  } catch (error) {
+    logError('listing processes', error);
     return '';
   }
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { loggedUnlessMissing } from '../../base/own-log.js';
 import type { Environment } from '../environment.js';
 import { attempt } from '../exec.js';
 
@@ -36,6 +37,10 @@ export async function linuxCertificates({
   const files = [SSL_CERT_FILE, BUNDLES.find((file) => fs.existsSync(file)), ...inFolders].filter(
     (file) => file !== undefined,
   );
-  const texts = await Promise.all(files.map((file) => fs.promises.readFile(file, 'utf8').catch(() => '')));
+  const texts = await Promise.all(
+    files.map((file) =>
+      fs.promises.readFile(file, 'utf8').catch(loggedUnlessMissing('reading certificates', '')),
+    ),
+  );
   return [...texts, ...(await addedForChromium())].filter((text) => text.includes('BEGIN CERTIFICATE'));
 }

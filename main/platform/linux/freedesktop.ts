@@ -1,4 +1,5 @@
 import { pathToFileURL } from 'node:url';
+import { logged } from '../../base/own-log.js';
 import { packagePath } from '../../base/paths.js';
 import { xmlText } from '../../base/quote.js';
 import { tidy } from '../../base/text.js';
@@ -99,7 +100,7 @@ export class FreedesktopNotifications implements NotificationBackend {
       this.shown.delete(key);
       if (id !== undefined)
         await this.bus.call({ ...SERVICE, member: 'CloseNotification', signature: 'u', body: [id] });
-    }).catch(() => undefined);
+    }).catch(logged('closing a notification'));
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { logged } from '../../base/own-log.js';
 import type { DesktopSignals, Reader } from '../signals.js';
 import type { Bus } from './dbus.js';
 import { WaylandIdle } from './wayland-idle.js';
@@ -58,7 +59,7 @@ export function linuxIdle(
       // The one that answered last comes first, which spares a round trip for each that is not there.
       const known = Object.entries(sources).filter(([name]) => name === source && name !== 'logind');
       for (const [name, read] of [...known, ...Object.entries(sources)]) {
-        const idleMs = await read().catch(() => null);
+        const idleMs = await read().catch(logged('reading the idle time', null));
         source = idleMs === null ? 'none' : name;
         if (idleMs !== null) return { idleMs };
       }

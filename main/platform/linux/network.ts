@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { logged, loggedUnlessMissing } from '../../base/own-log.js';
 import type { Reading } from '../../catalog/signals.js';
 import { UNKNOWN_NETWORK, hasAddress } from '../basic-signals.js';
 import type { Reader } from '../signals.js';
@@ -67,7 +68,9 @@ async function unmanagedLinks(read: Read, manager: Properties): Promise<string[]
   const devices = await Promise.all(
     ((manager.Devices ?? []) as string[]).map((path) => read(path, 'Device')),
   );
-  const routes = await fs.promises.readFile('/proc/net/route', 'utf8').catch(() => '');
+  const routes = await fs.promises
+    .readFile('/proc/net/route', 'utf8')
+    .catch(loggedUnlessMissing('reading the routes', ''));
   const isLink = ({ DeviceType: type, Interface: name }: Properties) =>
     LINK_DEVICES.includes(Number(type)) ||
     (type === BRIDGE_DEVICE && routes.includes(`\n${String(name)}\t00000000\t`));
@@ -78,7 +81,9 @@ async function unmanagedLinks(read: Read, manager: Properties): Promise<string[]
 
 export function linuxNetwork(bus: Bus, fallback: Reader, isUp = hasAddress): Reader {
   const read: Read = (path, owner) =>
-    bus.properties(MANAGER, typeof path === 'string' ? path : '/', `${MANAGER}.${owner}`).catch(() => ({}));
+    bus
+      .properties(MANAGER, typeof path === 'string' ? path : '/', `${MANAGER}.${owner}`)
+      .catch(logged('asking NetworkManager', {}));
   let [answers, live] = [false, false];
   return {
     pollMs: fallback.pollMs,
@@ -89,7 +94,9 @@ export function linuxNetwork(bus: Bus, fallback: Reader, isUp = hasAddress): Rea
       return answers ? 'NetworkManager' : fallback.source;
     },
     async read() {
-      const manager = await bus.properties(MANAGER, ROOT, MANAGER).catch(() => null);
+      const manager = await bus
+        .properties(MANAGER, ROOT, MANAGER)
+        .catch(logged('asking NetworkManager', null));
       if (!manager) {
         answers = live = false;
         return fallback.read();

@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { logError, loggedUnlessMissing } from '../../base/own-log.js';
 import type { Reading } from '../../catalog/signals.js';
 import type { Reader } from '../signals.js';
 import { type Bus, dictionary } from './dbus.js';
@@ -9,7 +10,7 @@ const ROOT = '/org/freedesktop/UPower';
 const DISPLAY_DEVICE = `${ROOT}/devices/DisplayDevice`;
 
 export async function readSysfsPower(root = '/sys/class/power_supply'): Promise<Reading> {
-  const names = await fs.readdir(root).catch(() => []);
+  const names = await fs.readdir(root).catch(loggedUnlessMissing('listing power supplies', []));
   const supplies = await Promise.all(
     names.map(async (name) => {
       const field = (file: string) =>
@@ -61,7 +62,8 @@ export function linuxPower(bus: Bus): Reader {
           power: daemon.OnBattery ? 'battery' : 'ac',
           battery: device.IsPresent ? Number(device.Percentage) : null,
         };
-      } catch {
+      } catch (error) {
+        logError('asking UPower', error);
         live = false;
         return readSysfsPower();
       }

@@ -1,6 +1,7 @@
 import { readFileSync, readdirSync, realpathSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { loggedUnlessMissing } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import { existsApart } from '../posix/exists-apart.js';
 import { type Mount, type SystemProbes, addressedInterfaces } from '../probes.js';
@@ -13,8 +14,10 @@ const BY_UDISKS = /^(?:\/run)?\/media\/(?:[^/]+\/)?([^/]+)$/;
 /** power-profiles-daemon took the first name in 0.20. */
 const POWER_PROFILES = ['org.freedesktop.UPower.PowerProfiles', 'net.hadess.PowerProfiles'];
 
-const read = (file: string): Promise<string> => fs.readFile(file, 'utf8').catch(() => '');
-const list = (folder: string): Promise<string[]> => fs.readdir(folder).catch(() => []);
+const read = (file: string): Promise<string> =>
+  fs.readFile(file, 'utf8').catch(loggedUnlessMissing(`reading ${file}`, ''));
+const list = (folder: string): Promise<string[]> =>
+  fs.readdir(folder).catch(loggedUnlessMissing(`listing ${folder}`, []));
 
 /** udev writes a space in a label as `\x20`, and the kernel one in a path as `\040`. */
 const unescaped = (text: string): string =>
@@ -25,7 +28,8 @@ const unescaped = (text: string): string =>
 function realDevice(device: string): string {
   try {
     return realpathSync.native(device);
-  } catch {
+  } catch (error) {
+    loggedUnlessMissing('finding a device')(error);
     return device;
   }
 }
@@ -84,7 +88,7 @@ export async function isAtTripPoint(root = '/sys/class/thermal'): Promise<boolea
 async function onSystemBus<T>(ask: (bus: Bus) => Promise<T>): Promise<T | undefined> {
   const bus = new Bus('system');
   return ask(bus)
-    .catch(() => undefined)
+    .catch(loggedUnlessMissing('probing the system'))
     .finally(() => bus.close());
 }
 

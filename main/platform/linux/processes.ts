@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { loggedUnlessMissing } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import type { ProcessInfo, ProcessTable } from '../posix/process-tree.js';
 import { posixProcesses } from '../posix/processes.js';
@@ -84,7 +85,10 @@ export const linuxProcesses = posixProcesses({
   async start(launch, options) {
     const child = await startChild(launch, options);
     // Where the kernel groups processes by session, as desktops have it, a niceness counts only within its group.
-    if (options.isLow) fs.promises.writeFile(`/proc/${child.pid}/autogroup`, NICENESS).catch(() => undefined);
+    if (options.isLow)
+      fs.promises
+        .writeFile(`/proc/${child.pid}/autogroup`, NICENESS)
+        .catch(loggedUnlessMissing('lowering the priority of a run'));
     return child;
   },
   lowerers: [

@@ -1,4 +1,5 @@
 import { messageOf } from '../../base/errors.js';
+import { logged } from '../../base/own-log.js';
 import { xmlText } from '../../base/quote.js';
 import type { Finding } from '../../contract/views.js';
 import { WORD_JOINER, nodeNotifier } from '../node-notifier.js';
@@ -60,5 +61,8 @@ export const linuxScreen: Screen = {
   // Electron's would use the same bus, and blocks the whole app while it waits for a daemon that is not there.
   notifications: () => withFallbacks(new FreedesktopNotifications(), notifySend),
   checkNotifications,
-  hasTray: () => onSessionBus((bus) => bus.hasOwner('org.kde.StatusNotifierWatcher')).catch(() => false),
+  hasTray: () =>
+    onSessionBus((bus) => bus.hasOwner('org.kde.StatusNotifierWatcher')).catch(
+      logged('looking for a tray', false),
+    ),
 };

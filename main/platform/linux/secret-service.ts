@@ -1,3 +1,4 @@
+import { logged } from '../../base/own-log.js';
 import { type Keyring, UNLOCK_MS } from '../keyring.js';
 import { Bus } from './dbus.js';
 
@@ -65,7 +66,9 @@ export function secretService(home: string): Keyring {
   return {
     name: 'Secret Service',
     isAvailable: () =>
-      talk(async (service) => (await service.defaultCollection()) !== NONE).catch(() => false),
+      talk(async (service) => (await service.defaultCollection()) !== NONE).catch(
+        logged('looking for a keyring', false),
+      ),
     put: (name, value) =>
       talk(async (service) => {
         const collection = await service.defaultCollection();

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
+import { logged, loggedUnlessMissing } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import type { Environment } from '../environment.js';
 import type { UserSession } from '../platform.js';
@@ -77,7 +78,7 @@ async function joinDesktop(lastSeen: Environment | undefined): Promise<void> {
     if (!variables || tried.has(variables.DBUS_SESSION_BUS_ADDRESS)) continue;
     tried.add(variables.DBUS_SESSION_BUS_ADDRESS);
     const bus = new Bus('session', variables);
-    const answers = await bus.hasOwner('org.freedesktop.DBus').catch(() => false);
+    const answers = await bus.hasOwner('org.freedesktop.DBus').catch(logged('asking the session bus', false));
     bus.close();
     if (answers) return void Object.assign(process.env, { ...variables, ...process.env });
   }
@@ -86,7 +87,8 @@ async function joinDesktop(lastSeen: Environment | undefined): Promise<void> {
 function read(file: string): string {
   try {
     return fs.readFileSync(file, 'utf8');
-  } catch {
+  } catch (error) {
+    loggedUnlessMissing('reading the id of this boot')(error);
     return '';
   }
 }

@@ -1,3 +1,4 @@
+import { logged } from '../../base/own-log.js';
 import { type Sleep, holdThrough } from '../sleep.js';
 import { libc } from './libc.js';
 
@@ -11,7 +12,7 @@ async function inhibitGnome(): Promise<() => void> {
   const service = { destination: GNOME, path: '/org/gnome/SessionManager', interface: GNOME };
   await bus
     .call({ ...service, member: 'Inhibit', signature: 'susu', body: ['lull', 0, WHY, GNOME_SUSPEND] })
-    .catch(() => undefined);
+    .catch(logged('asking logind'));
   return () => bus.close();
 }
 

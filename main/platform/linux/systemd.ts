@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { loggedUnlessMissing } from '../../base/own-log.js';
 import {
   type Backend,
   type Entry,
@@ -68,7 +69,9 @@ async function stopAndDelete(unit: string): Promise<void> {
 async function alarmObstacle(): Promise<Refusal | undefined> {
   const manager = `user@${process.getuid?.()}.service`;
   const { stdout: pid } = await attempt(['systemctl', 'show', '--value', '--property=MainPID', manager]);
-  const status = await fs.promises.readFile(`/proc/${pid.trim() || 0}/status`, 'utf8').catch(() => '');
+  const status = await fs.promises
+    .readFile(`/proc/${pid.trim() || 0}/status`, 'utf8')
+    .catch(loggedUnlessMissing("reading systemd's capabilities", ''));
   if ((BigInt(`0x${/^CapEff:\s*(\w+)/m.exec(status)?.[1] ?? 0}`) >> CAP_WAKE_ALARM) & 1n) return undefined;
   return {
     detail: 'your systemd user manager may not wake the machine (it lacks CAP_WAKE_ALARM)',

@@ -1,4 +1,5 @@
 import net from 'node:net';
+import { logged } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 
 /*
@@ -58,7 +59,7 @@ export class WaylandIdle {
     });
     this.socket = net.connect(address).unref();
     this.socket.on('data', (bytes) => this.receive(bytes));
-    this.socket.on('error', () => undefined).on('close', () => this.close());
+    this.socket.on('error', logged('talking to the compositor')).on('close', () => this.close());
     this.socket.write(message(DISPLAY, GET_REGISTRY, wordsOf(REGISTRY)));
     this.socket.write(message(DISPLAY, SYNC, wordsOf(LISTED)));
   }

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
+import { logError } from '../../base/own-log.js';
 import { type Environment, cleanEnvironment } from '../environment.js';
 import { ownSocket } from './ssh-agent.js';
 
@@ -10,7 +11,8 @@ const MARK = '__LULL_PATH__';
 function loginShell(env: Environment): string {
   try {
     return env.SHELL || os.userInfo().shell || '/bin/sh';
-  } catch {
+  } catch (error) {
+    logError('finding the login shell', error);
     return '/bin/sh';
   }
 }

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { loggedUnlessMissing } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import type { Environment } from '../environment.js';
 
@@ -9,7 +10,8 @@ export function ownSocket(file: string | undefined): fs.Stats | undefined {
   try {
     const stat = file ? fs.statSync(file, { throwIfNoEntry: false }) : undefined;
     return stat?.isSocket() && stat.uid === process.getuid?.() ? stat : undefined;
-  } catch {
+  } catch (error) {
+    loggedUnlessMissing('looking for an SSH agent')(error);
     return undefined;
   }
 }

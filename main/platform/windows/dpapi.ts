@@ -1,3 +1,4 @@
+import { logged } from '../../base/own-log.js';
 import { type Keyring, runTool } from '../keyring.js';
 import { POWERSHELL } from './tools.js';
 
@@ -19,7 +20,8 @@ export function dpapi(powershell = POWERSHELL): Keyring {
   let available: Promise<boolean> | undefined;
   return {
     name: 'Windows DPAPI',
-    isAvailable: () => (available ??= convert('Protect', 'AA==').then(Boolean, () => false)),
+    isAvailable: () =>
+      (available ??= convert('Protect', 'AA==').then(Boolean, logged('trying DPAPI', false))),
     put: (_name, value) => convert('Protect', Buffer.from(value).toString('base64')),
     get: async (_name, receipt) => Buffer.from(await convert('Unprotect', receipt), 'base64').toString(),
     remove: () => Promise.resolve(),

@@ -1,4 +1,5 @@
 import os from 'node:os';
+import { logError } from '../../base/own-log.js';
 import { closeHandle, openProcess } from './process-table.js';
 import { win32 } from './win32.js';
 
@@ -14,7 +15,8 @@ export function lowerPriority(pid: number): void {
     const setInformation = win32('ntdll', 'int NtSetInformationProcess(intptr_t, int, void *, uint)');
     setInformation(handle, PROCESS_IO_PRIORITY, Buffer.from([VERY_LOW, 0, 0, 0]), 4);
     closeHandle(handle);
-  } catch {
+  } catch (error) {
+    logError('lowering the priority of a run', error);
     // It has ended already, or Koffi is not installed.
   }
 }

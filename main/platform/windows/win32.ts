@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
+import { logError } from '../../base/own-log.js';
 
 type Call = (...args: unknown[]) => number;
 
@@ -24,7 +25,8 @@ export const kernel32 = (signature: string): Call => win32('kernel32', signature
 export function ifPossible<T>(call: () => T): T | undefined {
   try {
     return call();
-  } catch {
+  } catch (error) {
+    logError('loading Koffi', error);
     return undefined;
   }
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { logError } from '../../base/own-log.js';
 import type { Paths } from '../../base/paths.js';
 import { SECOND } from '../../base/units.js';
 import type { Line } from './exchange.js';
@@ -42,7 +43,8 @@ export async function fetchImage(
     const file = path.join(paths.scratch, `image-${fingerprint(address)}.${format}`);
     await fs.writeFile(file, bytes, { mode: 0o600 });
     return file;
-  } catch {
+  } catch (error) {
+    logError("fetching a notification's picture", error);
     return undefined;
   }
 }

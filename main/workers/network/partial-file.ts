@@ -4,6 +4,7 @@ import fs, { type FileHandle } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { isObject } from '../../base/data.js';
+import { logged } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import { partFileIn } from '../../catalog/work/download.js';
 import type { Task } from '../../engine/ports.js';
@@ -46,7 +47,8 @@ export class PartialFile {
     const recalled = task.recall();
     // The job may have had another target until now.
     const earlier = partFileIn(recalled);
-    if (earlier && earlier !== file) await fs.rm(earlier, { force: true }).catch(() => undefined);
+    if (earlier && earlier !== file)
+      await fs.rm(earlier, { force: true }).catch(logged('removing an earlier part of a download'));
     if (isObject(recalled) && recalled.source === source && 'synced' in recalled) {
       const { validator, total, synced, bootedAt } = recalled as Memory;
       const { size } = await handle.stat();
@@ -106,7 +108,8 @@ export class PartialFile {
   async publish(target: string, mode: number | undefined): Promise<void> {
     await this.handle.truncate(this.size);
     // Some file systems, such as FAT, have no permissions to set.
-    if (mode !== undefined) await this.handle.chmod(mode & 0o777).catch(() => undefined);
+    if (mode !== undefined)
+      await this.handle.chmod(mode & 0o777).catch(logged('setting the permissions of a download'));
     await this.handle.sync();
     await this.handle.close();
     await fs.rename(this.file, target);
@@ -114,7 +117,7 @@ export class PartialFile {
 
   async close({ keep }: { keep: boolean }): Promise<void> {
     // Without this checkpoint the one before it holds.
-    if (keep) await this.checkpoint().catch(() => undefined);
+    if (keep) await this.checkpoint().catch(logged("saving a download's progress"));
     await this.handle.close();
     if (!keep) await fs.rm(this.file, { force: true });
   }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import tls from 'node:tls';
 import { messageOf } from '../../base/errors.js';
+import { loggedUnlessMissing } from '../../base/own-log.js';
 import { MINUTE } from '../../base/units.js';
 import type { Environment } from '../../platform/environment.js';
 import { fillUrl, namesInText } from '../../secrets/references.js';
@@ -81,7 +82,9 @@ export class Router {
 
   private secureContext(): Promise<tls.SecureContext> {
     if (!this.trust || performance.now() - this.trust.at > CERTIFICATES_KEPT) {
-      const extra = fs.promises.readFile(process.env.NODE_EXTRA_CA_CERTS ?? '', 'utf8').catch(() => []);
+      const extra = fs.promises
+        .readFile(process.env.NODE_EXTRA_CA_CERTS ?? '', 'utf8')
+        .catch(loggedUnlessMissing('reading NODE_EXTRA_CA_CERTS', []));
       const context = Promise.all([this.parts.certificates(), extra]).then((more) =>
         tls.createSecureContext({ ca: [...tls.rootCertificates, ...more.flat()] }),
       );

@@ -1,4 +1,5 @@
 import { isLoopback } from '../../base/loopback.js';
+import { logged } from '../../base/own-log.js';
 import { VERSION } from '../../base/version.js';
 import { type Line, type Reply, type Request, exchange } from './exchange.js';
 import { Failure } from './failure.js';
@@ -84,7 +85,7 @@ export async function send(first: Request, line: Line, options: SendOptions = {}
       .join('; ');
     const headers = { 'user-agent': `Lull/${VERSION}`, ...request.headers, ...(cookie && { cookie }) };
     const reply = await exchange({ ...request, headers }, line);
-    await line.cookies?.take(request.url, reply.headers).catch(() => undefined);
+    await line.cookies?.take(request.url, reply.headers).catch(logged('keeping a cookie'));
     line.note(`${request.method} ${describeUrl(request.url)} → ${reply.status}`);
     const location = reply.headers.get('location');
     if (location === null || !REDIRECTS.has(reply.status) || options.expect?.includes(reply.status))

@@ -3,6 +3,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { isObject } from '../../base/data.js';
 import { codeOf, messageOf } from '../../base/errors.js';
+import { loggedUnlessMissing } from '../../base/own-log.js';
 import { resolveUserPath } from '../../base/paths.js';
 import { describeSize } from '../../base/units.js';
 import type { DownloadSpec } from '../../catalog/work/download.js';
@@ -37,8 +38,8 @@ async function fetchChecked(
 
 async function download(spec: DownloadSpec, file: string, task: Task, client: Client): Promise<Outcome> {
   // A link stays a link, and the file that it leads to is replaced.
-  const target = await fs.realpath(file).catch(() => file);
-  const existing = await fs.stat(target).catch(() => undefined);
+  const target = await fs.realpath(file).catch(loggedUnlessMissing('finding the target of a download', file));
+  const existing = await fs.stat(target).catch(loggedUnlessMissing('finding the target of a download'));
   if (existing ? !existing.isFile() : /[\\/]$/.test(spec.to))
     throw new Failure(
       `"to" must name a file, and ${file} is ${existing?.isDirectory() === false ? 'a device' : 'a folder'}`,

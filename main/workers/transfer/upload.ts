@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { logged } from '../../base/own-log.js';
 import { resolveUserPath } from '../../base/paths.js';
 import { describeSize } from '../../base/units.js';
 import type { UploadSpec } from '../../catalog/work/upload.js';
@@ -37,7 +38,7 @@ async function upload(spec: UploadSpec, source: Source, task: Task, client: Clie
     return send(whole, client.line, { expect, privateBody, mustDeliver: true });
   });
   // The status says whether the file arrived. A reply that then breaks off must not send it again.
-  const answer = await readUpTo(reply, MAX_REPLY).catch(() => undefined);
+  const answer = await readUpTo(reply, MAX_REPLY).catch(logged('reading the reply to an upload'));
   const readable = answer && answer.bytes.length <= MAX_REPLY ? answer : undefined;
   if (!isSuccess(reply.status, expect)) {
     if (readable?.bytes.length) client.line.note(readable.bytes.toString());

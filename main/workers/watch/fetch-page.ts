@@ -1,3 +1,4 @@
+import { logged } from '../../base/own-log.js';
 import { parseSize } from '../../base/units.js';
 import type { WatchSpec } from '../../catalog/work/watch.js';
 import type { Client } from '../network/client.js';
@@ -58,7 +59,9 @@ export class PageFetcher {
     });
     const idOf = (found: Found | undefined) => found && itemsIn({ ...reading, found: [found] })[0]?.id;
     async function formerly(): Promise<[string, string | undefined][]> {
-      const old = await read(await decode(bytes, headers, { guesses: false })).catch(() => reading);
+      const old = await read(await decode(bytes, headers, { guesses: false })).catch(
+        logged('reading a page in its declared encoding', reading),
+      );
       // It took no title from anywhere else, and dropped an item that had nothing to be known by.
       const asBefore = (found: Found | undefined) =>
         found && ('rawTitle' in found ? { ...found, title: undefined } : found);

@@ -1,0 +1,60 @@
+import { SECOND, describeDuration } from '../base/units.js';
+import type { Run, WaitCause } from '../engine/life/run.js';
+import type { RunView } from './views.js';
+
+/* A run in words, for the terminal, the window and the log alike. */
+
+const ENDINGS = {
+  succeeded: 'succeeded',
+  failed: 'failed',
+  retry: 'failed, and will be tried again',
+  stopped: 'was stopped',
+  cancelled: 'was cancelled',
+};
+
+export function describeResult({ job, id, start, end, result, stopReason, message, warning }: Run): string {
+  const notes = [stopReason, message, warning && `warning: ${warning}`].filter(Boolean).join('; ');
+  const took = describeDuration((end ?? start) - start);
+  return `"${job}" ${ENDINGS[result ?? 'stopped']} (run ${id}, ${took})${notes && `: ${notes}`}`;
+}
+
+const WAITS: Record<WaitCause, string> = {
+  asleep: 'asleep',
+  off: 'Lull not running',
+  paused: 'paused',
+  slot: 'waiting for a free slot',
+  queue: 'waiting in its queue',
+  power: 'waiting for mains power',
+  battery: 'waiting for the battery',
+  powerSaver: 'waiting for the power saver to end',
+  network: 'waiting for the network',
+  wifi: 'waiting for its Wi-Fi',
+  vpn: 'waiting for the VPN',
+  host: 'waiting for its host',
+  idle: 'waiting for the computer to be idle',
+  cpu: 'waiting for the processor',
+  storage: 'waiting for free space',
+  path: 'waiting for its path',
+  mounted: 'waiting for its disk',
+  hours: 'waiting for its hours',
+  check: 'waiting for its check',
+};
+
+/** A run that is less late than this is on time, for people. */
+const ON_TIME = 60 * SECOND;
+
+/** "2 h late: asleep 1 h 40 min, then waiting for mains power". The last cause takes the rest of the time. */
+export function describeLateness({
+  start,
+  dueAt,
+  waited,
+}: Pick<RunView, 'start' | 'dueAt' | 'waited'>): string | undefined {
+  const late = Date.parse(start) - Date.parse(dueAt);
+  if (late < ON_TIME) return undefined;
+  const causes = waited
+    .filter(({ seconds }) => seconds * SECOND >= Math.min(ON_TIME, late / 10))
+    .map(({ for: cause, seconds }, index, all) =>
+      index === all.length - 1 ? WAITS[cause] : `${WAITS[cause]} ${describeDuration(seconds * SECOND)}`,
+    );
+  return `${describeDuration(late)} late${causes.length ? `: ${causes.join(', then ')}` : ''}`;
+}

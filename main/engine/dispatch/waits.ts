@@ -1,0 +1,94 @@
+import { sameData } from '../../base/data.js';
+import { SECOND } from '../../base/units.js';
+import { type Job, roundOf } from '../life/job.js';
+import type { Run, WaitCause, Waited } from '../life/run.js';
+import { type Gate, gateOf } from '../life/save.js';
+import type { Meta, Wait } from '../tables.js';
+import type { Turn } from '../turn.js';
+import { checkNeeds, holdsStart } from './needs.js';
+import { type Situation, obstacleAt } from './obstacle.js';
+
+/*
+ * What a run waited for. Jobs with the same gate wait for the same things, so it is recorded once for each gate, and
+ * put together for a job when it starts.
+ */
+
+function causeAt(gate: Gate, situation: Situation): WaitCause | undefined {
+  const obstacle = obstacleAt(gate, situation) ?? undefined;
+  if (obstacle === 'held') return 'paused';
+  if (obstacle === 'settling') return 'network';
+  if (obstacle !== 'needs') return obstacle;
+  const holding = checkNeeds(gate.needs, situation.signals).filter(holdsStart);
+  return (holding.find(({ status }) => status === 'unmet') ?? holding[0])?.need;
+}
+
+/** Records what holds each gate, once all that may start has started. */
+export function noteWaits({ store, now, effects }: Turn, gates: string[], situation: Situation): void {
+  const before = store.getMeta('held') ?? {};
+  const held: Meta['held'] = {};
+  for (const gate of gates) {
+    const cause = causeAt(JSON.parse(gate) as Gate, situation);
+    const earlier = before[gate];
+    if (cause) held[gate] = earlier?.cause === cause ? earlier : { cause, from: now };
+    if (cause && earlier?.cause !== cause) effects.push({ type: 'held', gate });
+  }
+  for (const [gate, wait] of Object.entries(before))
+    if (held[gate] !== wait && now > wait.from) store.waits.add({ gate, ...wait, to: now });
+  if (!sameData(held, before)) store.setMeta('held', held);
+}
+
+type Span = Omit<Wait, 'gate'>;
+
+/** Adds up the time between `from` and `to` by cause. Where spans overlap, the earlier layer counts. */
+function addUp(layers: Span[][], from: number, to: number): Waited[] {
+  const edges = layers.flatMap((spans, layer) =>
+    spans.flatMap((span) => {
+      const begins = Math.max(from, span.from);
+      const ends = Math.min(to, span.to);
+      return begins < ends
+        ? [
+            { at: begins, layer, cause: span.cause },
+            { at: ends, layer, cause: undefined },
+          ]
+        : [];
+    }),
+  );
+  edges.sort((a, b) => a.at - b.at || Number(Boolean(a.cause)) - Number(Boolean(b.cause)));
+  const open: (Span['cause'] | undefined)[] = [];
+  const totals = new Map<WaitCause, number>();
+  let last = from;
+  for (const { at, layer, cause } of edges) {
+    const top = open.find(Boolean);
+    const counted = top === 'closed' ? 'off' : top;
+    if (counted && at > last) totals.set(counted, (totals.get(counted) ?? 0) + at - last);
+    open[layer] = cause;
+    last = at;
+  }
+  return [...totals].flatMap(([cause, ms]) =>
+    ms < SECOND ? [] : { for: cause, seconds: Math.round(ms / SECOND) },
+  );
+}
+
+/** For a job that starts now and was due at `due`. Nothing where it is on time. */
+export function latenessOf(
+  { store, now }: Turn,
+  job: Job,
+  due: number,
+): Pick<Run, 'dueAt' | 'waited'> | null {
+  if (now - due < SECOND) return null;
+  const previous = store.runs.get(job.lastRunId ?? 0);
+  // An attempt that was stopped keeps its place in the line, but the next cannot be due before its end.
+  const dueAt = roundOf(job) ? Math.max(due, previous?.end ?? due) : due;
+  const gate = JSON.stringify(gateOf(job));
+  const stored = store.waits.since(gate, dueAt);
+  const open = store.getMeta('held')?.[gate];
+  const { pause } = job;
+  const layers: Span[][] = [
+    pause?.to ? [{ cause: 'paused', from: pause.from, to: pause.to }] : [],
+    stored.filter((wait) => !wait.gate && wait.cause !== 'closed'),
+    previous?.end ? [{ cause: 'slot', from: previous.start, to: previous.end }] : [],
+    [...stored.filter((wait) => wait.gate), ...(open ? [{ ...open, to: now }] : [])],
+    stored.filter((wait) => wait.cause === 'closed'),
+  ];
+  return { dueAt, waited: addUp(layers, dueAt, now) };
+}

@@ -1,0 +1,94 @@
+import { isStoreError, messageOf } from '../base/errors.js';
+import { logError } from '../base/own-log.js';
+import { UNKNOWN_SIGNALS } from '../catalog/signals.js';
+import { checkNeeds, needsOf, nextChange } from './dispatch/needs.js';
+import { spreadEnd } from './life/graph.js';
+import { type Job, agendaOf, isFinished } from './life/job.js';
+import { noteResult } from './life/round.js';
+import type { Run } from './life/run.js';
+import { finish, place, stopRun } from './life/save.js';
+import { firstOccurrence, occurrenceAfter } from './life/timing.js';
+import type { Turn } from './turn.js';
+
+/* An error in a turn that is not the store's belongs to a job. That job fails, and the turn is taken again. */
+
+class JobFault extends Error {
+  constructor(
+    readonly jobId: number,
+    cause: unknown,
+  ) {
+    super(messageOf(cause), { cause });
+  }
+}
+
+/** Marks an error in `body` as that job's. */
+export function blaming<T>(jobId: number, body: () => T): T {
+  try {
+    return body();
+  } catch (error) {
+    throw isStoreError(error) || error instanceof JobFault ? error : new JobFault(jobId, error);
+  }
+}
+
+/** Works out all that a turn may ask about the job's times and needs, and stores nothing. */
+function planningFault(job: Job, { now, zone }: Turn): string | undefined {
+  const needs = () => needsOf(job.spec);
+  try {
+    place(job, now);
+    firstOccurrence(job.spec, now, zone);
+    occurrenceAfter(job, agendaOf(job).nextOccurrence ?? now, zone);
+    checkNeeds(needs(), { ...UNKNOWN_SIGNALS, clock: { now: () => now, zone: () => zone } });
+    nextChange(needs(), now, zone);
+    return undefined;
+  } catch (error) {
+    return `Lull cannot plan it: ${messageOf(error)}`;
+  }
+}
+
+/**
+ * The jobs behind an error that ended a turn, each with its cause. Planning one job may happen in another's name, as
+ * for a follower, so all are tried first. That reads every job, which is fine for something this rare.
+ */
+export function culpritsOf(turn: Turn, error: unknown): Map<number, string> {
+  const culprits = new Map<number, string>();
+  if (isStoreError(error)) return culprits;
+  logError('scheduling', error);
+  try {
+    for (const job of turn.store.jobs.list({ states: ['enqueued', 'blocked', 'running'] })) {
+      const fault = planningFault(job, turn);
+      if (fault) culprits.set(job.id, fault);
+    }
+  } catch (unreadable) {
+    logError('looking for the job behind an error', unreadable);
+  }
+  if (!culprits.size && error instanceof JobFault)
+    culprits.set(error.jobId, `Lull could not handle its run: ${error.message}`);
+  return culprits;
+}
+
+/** Finishes the job as failed, also one that repeats. A run that never ran carries the cause into its history. */
+export function failBroken(turn: Turn, id: number, message: string): void {
+  const { store, now } = turn;
+  const job = store.jobs.get(id);
+  if (!job || isFinished(job)) return;
+  const run: Run = {
+    id: 0,
+    jobId: id,
+    job: job.spec.name,
+    attempt: 1,
+    cause: 'schedule',
+    start: now,
+    end: now,
+    result: 'failed',
+    missed: 0,
+    message,
+  };
+  const before = { hadResult: job.last !== undefined, failures: job.failures, outputChanged: false };
+  store.runs.insert(run);
+  job.lastRunId = run.id;
+  stopRun(turn, job, 'cancelled');
+  noteResult(turn, job, 'failed');
+  finish(turn, job, { result: 'failed', message });
+  spreadEnd(turn, job, 'failed');
+  turn.effects.push({ type: 'ended', job, run, outcome: { result: 'failed', message }, before });
+}
