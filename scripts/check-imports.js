@@ -10,7 +10,7 @@ const FLOORS = [
   ['cli', 'library', 'desktop'],
   ['host'],
   ['api'],
-  ['workers', 'triggers', 'signals', 'notify', 'wake', 'simulation'],
+  ['workers', 'triggers', 'links', 'signals', 'notify', 'wake', 'simulation'],
   ['secrets'],
   ['platform'],
   ['store', 'jobs'],

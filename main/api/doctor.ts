@@ -6,6 +6,8 @@ import { describeDuration, describeSize, plural } from '../base/units.js';
 import type { Api } from '../contract/methods.js';
 import type { DoctorCheck, Finding, Role } from '../contract/views.js';
 import type { Engine } from '../engine/engine.js';
+import { linksOf } from '../engine/life/linked.js';
+import { hasOwnEnvironment } from '../engine/spec.js';
 import { searchPathOf } from '../platform/environment.js';
 import type { Platform } from '../platform/platform.js';
 import type { SqliteStore } from '../store/store.js';
@@ -131,12 +133,24 @@ async function checkSecrets(api: Pick<Api, 'call'>): Promise<Finding> {
   );
 }
 
+async function checkLinks(api: Pick<Api, 'call'>): Promise<Finding> {
+  const { links } = await api.call('links.list', { refresh: true });
+  const faults = links.flatMap((link) => link.faults.map(({ message }) => message.split('\n')[0]));
+  return faults.length
+    ? warning(
+        faults.join('; '),
+        'Mend the file or bring it back, or run "lull unlink". Until then its jobs stay as they were.',
+      )
+    : ok(links.map((link) => `${link.path}, with ${plural(link.jobs, 'job')}`).join('; '));
+}
+
 /** Only a command given as a list names its program for certain. */
 async function checkPath({ store, platform }: DoctorParts): Promise<Finding> {
   const processes = await platform.processes();
   const search = searchPathOf(await processes.environment()) ?? '';
   const missing = store.jobs.list({ states: ['enqueued', 'blocked'] }).flatMap(({ spec }) => {
-    const [program] = Array.isArray(spec.command) && !spec.env?.PATH ? spec.command : [];
+    const [program] =
+      Array.isArray(spec.command) && !spec.env?.PATH && !hasOwnEnvironment(spec) ? spec.command : [];
     if (!program || program !== path.basename(program)) return [];
     return processes.findProgram(program, search, resolveUserPath(spec.cwd ?? '~'))
       ? []
@@ -176,6 +190,7 @@ export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promi
     named('tray', () => screen.hasTray().then(checkTray)),
     checkSignals(parts, api),
     named('secrets', () => checkSecrets(api)),
+    linksOf(parts.store).length ? named('linked files', () => checkLinks(api)) : [],
     named('PATH', () => checkPath(parts)),
     grants ? named('permissions', () => checkGrants(grants)) : [],
   ]);

@@ -55,3 +55,9 @@ export function selectionOf(names: string[], { tag, id, all }: SelectionOptions)
   if (named && all) throw badInput('--all cannot go with a name, --tag or --id');
   return { names, tags: tag, ids: id?.map((text) => wholeNumberOf(text, '--id')), all };
 }
+
+/** For a command that takes one job, or all with a tag. */
+export function nameOrTags(name: string | undefined, { tag }: { tag?: string[] }): Selection {
+  if ((name === undefined) === (tag === undefined)) throw badInput('say which jobs: either a NAME or --tag');
+  return name === undefined ? { tags: tag } : { names: [name] };
+}

@@ -84,6 +84,11 @@ const GROUPS: Record<string, JobFlag[]> = {
     flag('--window <duration>', 'window', 'how much later a one-time job may run'),
     flag('--on <trigger>', 'on', listed(triggerWords), 'list', readTrigger),
     flag('--each', 'each', 'with --on event= or websocket=: one run for each message'),
+    flag(
+      '--file-changes <kinds>',
+      'fileChanges',
+      'with --on files=: only for added, changed or removed files',
+    ),
     flag('--after <job>', 'after', 'wait for this job to succeed', 'list'),
   ],
   'Needs:': [
@@ -101,6 +106,8 @@ const GROUPS: Record<string, JobFlag[]> = {
   'Work:': [
     flag('--cwd <folder>', 'cwd', 'the folder to run in (default: this one)'),
     flag('--env <name=value>', 'env', 'an environment variable', 'map'),
+    flag('--env-file <file>', 'envFile', 'a file of variables, read at each run', 'list'),
+    flag('--add-path <folder>', 'addPath', 'a folder to put in front of the PATH', 'list'),
     flag('--shell <program>', 'shell', 'the shell for a command string'),
     flag('--leftovers <what>', 'leftovers', 'stop or keep its background processes'),
     flag('--input <json>', 'input', 'its input', 'json'),
@@ -134,17 +141,18 @@ export function put(entry: Entry, path: string, value: unknown): void {
   parent[last] = value;
 }
 
-/** `--each` belongs to the triggers that bring messages. */
-function withEach({ each, ...entry }: Entry): Entry {
-  if (each === undefined) return entry;
-  const bringsMessages = (trigger: unknown): trigger is JsonObject =>
-    isObject(trigger) && definitionOfTrigger(trigger).form?.inputs.some(({ key }) => key === 'each') === true;
+/** Moves a flag's value to the triggers that have that key. */
+function withTriggerKey(entry: Entry, from: string, key: string, refusal: string): Entry {
+  const { [from]: value, ...rest } = entry;
+  if (value === undefined) return rest;
+  const hasKey = (trigger: unknown): trigger is JsonObject =>
+    isObject(trigger) &&
+    definitionOfTrigger(trigger).form?.inputs.some((input) => input.key === key) === true;
   const triggers = [entry.on].flat();
-  if (!triggers.some(bringsMessages))
-    throw badInput('--each goes with --on event=NAME or --on websocket=URL');
+  if (!triggers.some(hasKey)) throw badInput(refusal);
   return {
-    ...entry,
-    on: triggers.map((trigger) => (bringsMessages(trigger) ? { ...trigger, each } : trigger)),
+    ...rest,
+    on: triggers.map((trigger) => (hasKey(trigger) ? { ...trigger, [key]: value } : trigger)),
   };
 }
 
@@ -189,6 +197,12 @@ export function declareJobFlags(command: Command, args?: string[]): (name: strin
         for (const [path, text] of values as [string, string][])
           put(entry, path, /^[[{]/.test(text) ? readJson(text, flagName) : text);
     }
-    return withEach(entry);
+    const withEach = withTriggerKey(
+      entry,
+      'each',
+      'each',
+      '--each goes with --on event=NAME or --on websocket=URL',
+    );
+    return withTriggerKey(withEach, 'fileChanges', 'changes', '--file-changes goes with --on files=GLOB');
   };
 }

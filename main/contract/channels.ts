@@ -14,7 +14,7 @@ export type Route =
 /** What the application menu and the keyboard can ask of the page. */
 export type Command =
   | ('jobs' | 'timeline' | 'notices' | 'settings' | 'about' | 'shortcuts' | 'back' | 'find')
-  | ('new' | 'import-file' | 'import-crontab' | 'import-jobs' | 'export' | 'save' | 'undo')
+  | ('new' | 'import-file' | 'linked-files' | 'import-crontab' | 'import-jobs' | 'export' | 'save' | 'undo')
   | ('run' | 'pause' | 'edit' | 'duplicate');
 
 export type BulkMethod = `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove' | 'restore'}`;
@@ -59,6 +59,8 @@ export interface Requests {
   'export-jobs': (ids: number[]) => Promise<{ file: string; count: number } | null>;
   /** Applies the file that was last chosen, as it was previewed. */
   'apply-job-file': () => Promise<number>;
+  /** Opens a file in the user's editor, if it is linked. */
+  'open-linked': (file: string) => Promise<void>;
   /** An unsaved job, as text, which outlives the window. */
   'keep-draft': (draft: string | null) => void;
   'kept-draft': () => string | null;

@@ -7,6 +7,7 @@ import type { JobFilter } from '../engine/life/job.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Page } from '../engine/tables.js';
 import type { Findings, Found, ImportFormat, PlannedImport } from './imports.js';
+import type { Difference, FilePart, LinkView } from './job-files.js';
 import type { NoticeRecord } from './notices.js';
 import type { Answers, Disk, RecipeView } from './recipes.js';
 import type { Settings, SettingsPatch } from './settings.js';
@@ -50,9 +51,16 @@ export interface Contract {
       explain?: boolean;
       /** Asks for `lines` in place of `jobs`, which for a very large file takes a tenth of the memory. */
       terse?: boolean;
+      /** Where `jobs` come from. With `prune`, the jobs that those files no longer have are retired. */
+      files?: FilePart[];
+      prune?: boolean;
     },
     {
-      jobs: (JobView & Pick<Added, 'change'> & Partial<Pick<JobDetail, 'schedule' | 'upcoming'>>)[];
+      jobs: (JobView &
+        Pick<Added, 'change'> &
+        Partial<Pick<JobDetail, 'schedule' | 'upcoming'>> & { differences?: Difference[] })[];
+      /** With `files`: the names that those no longer have. */
+      orphans?: string[];
       lines?: [change: string, name: string, reason: string][];
       warnings: string[];
     }
@@ -73,7 +81,7 @@ export interface Contract {
   'jobs.overview': Method<{ limit: number }, Overview>;
   'jobs.get': Method<{ job: JobRef }, JobDetail>;
   'jobs.export': Method<JobFilter, { jobs: JobSpec[]; yaml: string }>;
-  'jobs.run': Method<Selection & { force?: boolean }, Jobs>;
+  'jobs.run': Method<Selection & { force?: boolean; input?: Json }, Jobs>;
   /** `runOnly` ends the run that is under way or due. A repeating job keeps its schedule, and a later run stays. */
   'jobs.cancel': Method<Selection & { runOnly?: boolean }, Jobs>;
   /** Drops the next run of a repeating job, whether or not it is due. */
@@ -95,6 +103,24 @@ export interface Contract {
   'jobs.prune': Method<None, { jobs: number; runs: number }>;
   'events.emit': Method<{ event: string; data?: Json }, Jobs>;
 
+  /** What the job's processes start from, before its own variables. It holds no secret of Lull's. */
+  'jobs.environment': Method<{ job: JobRef }, { environment: Record<string, string> }>;
+  /** With `refresh`, the files are read first. */
+  'links.list': Method<{ refresh?: boolean }, { links: LinkView[] }>;
+  /** Applies a file or folder as with `prune`, and keeps to it. `path` is absolute. */
+  'links.add': Method<
+    { path: string; dryRun?: boolean },
+    {
+      jobs: (JobView & Pick<Added, 'change'>)[];
+      orphans: string[];
+      leftOut: { name: string; reason: string }[];
+      warnings: string[];
+    }
+  >;
+  /** Its jobs stay, unless `prune` retires them. */
+  'links.remove': Method<{ path: string; prune?: boolean }, Jobs>;
+  /** Takes one job out of its linked file's hands. */
+  'links.detach': Method<{ job: JobRef }, Jobs>;
   /** Oldest first. */
   'runs.list': Method<{ job: JobRef; limit?: number }, { runs: RunView[] }>;
   /** Bytes from `offset`; a negative one counts from the end. `ended` says that no more will be written. */

@@ -52,6 +52,12 @@ const found = z.object({
   switchOff: z.union([object({ command: words }), object({ words })]).optional(),
 });
 
+const filePart = object({
+  source: object({ file: words, real: words.optional() }).optional(),
+  count,
+  awayFolders: z.array(words),
+});
+
 const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'jobs.add': object({
     jobs: z.array(z.unknown()),
@@ -61,6 +67,8 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     folder: words.optional(),
     explain: yesNo,
     terse: yesNo,
+    files: z.array(filePart).optional(),
+    prune: yesNo,
   }),
   'jobs.edit': object({ id, job: z.unknown() }),
   'jobs.preview': object({ job: z.unknown().optional(), yaml: largeText.optional() }),
@@ -77,7 +85,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'jobs.overview': object({ limit: count.max(100) }),
   'jobs.get': object({ job: jobRef }),
   'jobs.export': object(filter),
-  'jobs.run': object({ ...selection, force: yesNo }),
+  'jobs.run': object({ ...selection, force: yesNo, input: data.optional() }),
   'jobs.cancel': object({ ...selection, runOnly: yesNo }),
   'jobs.skip': object(selection),
   'jobs.pause': object({ ...selection, resume: yesNo }),
@@ -87,6 +95,11 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'jobs.restore': object({ undo: id }),
   'jobs.prune': none,
   'events.emit': object({ event: words.min(1), data: data.optional() }),
+  'jobs.environment': object({ job: jobRef }),
+  'links.list': object({ refresh: yesNo }),
+  'links.add': object({ path: words, dryRun: yesNo }),
+  'links.remove': object({ path: words, prune: yesNo }),
+  'links.detach': object({ job: jobRef }),
   'runs.list': object({ job: jobRef, limit: count.optional() }),
   'logs.read': object({
     runId: id,

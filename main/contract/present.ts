@@ -1,4 +1,5 @@
 import { messageOf } from '../base/errors.js';
+import { linkOf } from '../engine/life/linked.js';
 import { toIso } from '../base/units.js';
 import { kindOf } from '../catalog/work/index.js';
 import { checkNeeds, needsOf } from '../engine/dispatch/needs.js';
@@ -6,7 +7,7 @@ import { type Scene, awaitsScheduler, reasonOf } from '../engine/dispatch/reason
 import type { Engine } from '../engine/engine.js';
 import { repeats } from '../engine/life/graph.js';
 import { waitingMessages } from '../engine/life/inbox.js';
-import type { Job } from '../engine/life/job.js';
+import { isRetired, type Job } from '../engine/life/job.js';
 import type { Run } from '../engine/life/run.js';
 import { publicState } from '../engine/life/state.js';
 import { isBusy, nextRunOf, snoozedUntilOf } from '../engine/life/timing.js';
@@ -58,6 +59,9 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       output: brief ? null : (job.output ?? null),
       progress: scene.attemptOf(job)?.progress ?? null,
       kind: kindOf(spec),
+      source: job.source?.file ?? null,
+      linked: linkOf(scene.store, job) !== undefined,
+      retired: isRetired(job),
       repeats: repeats(scene.store, job),
       question:
         job.state.is === 'asking' && spec.remind

@@ -21,6 +21,12 @@ export interface JobView {
   output: Json;
   progress: Progress | null;
   kind: WorkKind;
+  /** The file that it was applied from. */
+  source: string | null;
+  /** Lull keeps it to that file. */
+  linked: boolean;
+  /** Its file no longer has it. Its `state` is then `cancelled`. */
+  retired: boolean;
   /** A result does not finish it. */
   repeats: boolean;
   /** It is running, between attempts, or due and waiting. */
@@ -64,6 +70,8 @@ export interface GraphNode {
 export interface JobDetail extends JobView {
   /** As in a job file. */
   definition: JobSpec;
+  /** Why it may not be what its linked file says. */
+  sourceFault: string | null;
   schedule: string;
   upcoming: string[];
   input: Json;

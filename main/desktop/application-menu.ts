@@ -25,6 +25,7 @@ export function applicationMenu(send: (command: Command) => void): Item[] {
       submenu: [
         item('New job…', 'new', 'N'),
         item('Import a job file…', 'import-file', 'O'),
+        item('Linked files…', 'linked-files'),
         item('Import from another scheduler…', 'import-jobs'),
         item('Import a crontab…', 'import-crontab'),
         item('Export jobs…', 'export'),

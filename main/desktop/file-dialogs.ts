@@ -1,16 +1,16 @@
+import type { Applicable, readToApply } from '../jobs/sources.js';
 import fs from 'node:fs/promises';
-import { type BrowserWindow, type OpenDialogOptions, type SaveDialogOptions, dialog } from 'electron';
+import { type BrowserWindow, type OpenDialogOptions, type SaveDialogOptions, dialog, shell } from 'electron';
 import { LullError, messageOf } from '../base/errors.js';
 import { readTextFile } from '../base/text-file.js';
 import type { ImportPreview } from '../contract/channels.js';
 import { describeWork } from '../contract/describe-work.js';
 import { type Findings, IMPORT_FORMATS, type ImportFormat } from '../contract/imports.js';
 import type { Api } from '../contract/methods.js';
-import type { JobSpec } from '../engine/spec.js';
-import { readJobFile } from '../jobs/job-file.js';
+import { callApart } from '../platform/apart.js';
+import { currentPlatform } from '../platform/current.js';
 
 const PREVIEWED = 200;
-const AS_APPLY = { ifExists: 'update', fromFile: true } as const;
 const JOB_FILES = [
   { name: 'Job files', extensions: ['yaml', 'yml', 'json'] },
   { name: 'All files', extensions: ['*'] },
@@ -18,7 +18,7 @@ const JOB_FILES = [
 
 /** All of the window's dealings with files. Each begins with a dialog in which the user picks the file. */
 export class FileDialogs {
-  private chosen: JobSpec[] | undefined;
+  private chosen: Applicable['request'] | undefined;
 
   constructor(
     private readonly api: Api,
@@ -50,18 +50,26 @@ export class FileDialogs {
       filters: JOB_FILES,
     });
     if (!file) return null;
-    const { jobs, warnings } = await readJobFile(file);
-    const { jobs: planned, warnings: more } = await this.api.call('jobs.add', {
-      jobs,
-      ...AS_APPLY,
-      dryRun: true,
+    const { request, warnings, leftOut } = await callApart<typeof readToApply>('readToApply', {
+      places: [file],
+      system: currentPlatform.name,
     });
+    const { jobs } = request;
+    const {
+      jobs: planned,
+      warnings: more,
+      orphans = [],
+    } = await this.api.call('jobs.add', { ...request, dryRun: true });
+    const notes = [
+      ...leftOut.map(({ name, reason }) => `"${name}" is left out: ${reason}`),
+      ...orphans.map((name) => `"${name}" is no longer in this file, and stays as it is`),
+    ];
     const changes = new Map(planned.map(({ name, change }) => [name, change]));
-    this.chosen = jobs;
+    this.chosen = request;
     return {
       file,
       count: jobs.length,
-      warnings: [...warnings, ...more].slice(0, PREVIEWED),
+      warnings: [...warnings, ...more, ...notes].slice(0, PREVIEWED),
       jobs: jobs.slice(0, PREVIEWED).map((job) => ({
         name: job.name,
         work: describeWork(job),
@@ -72,9 +80,21 @@ export class FileDialogs {
 
   async applyJobFile(): Promise<number> {
     if (!this.chosen) throw new LullError('failed', 'choose a job file first');
-    const { jobs } = await this.api.call('jobs.add', { jobs: this.chosen, ...AS_APPLY });
+    const { jobs } = await this.api.call('jobs.add', this.chosen);
     this.chosen = undefined;
     return jobs.length;
+  }
+
+  /** Opens a linked file in the user's editor. Another kind of file could start a program, so it is only shown. */
+  async openLinked(file: string): Promise<void> {
+    const { links } = await this.api.call('links.list', {});
+    const isLinked = links.some((link) =>
+      [link.path, ...link.files, ...link.faults.map((fault) => fault.file)].includes(file),
+    );
+    if (!isLinked) throw new LullError('failed', `${file} is not linked`);
+    if (!/\.(ya?ml|json)$/i.test(file)) return shell.showItemInFolder(file);
+    const failure = await shell.openPath(file);
+    if (failure) throw new LullError('failed', `cannot open ${file}: ${failure}`);
   }
 
   /** No ids means all jobs. */

@@ -73,6 +73,7 @@ export function serveWindow(host: IpcHost): void {
   );
   answer('choose-job-file', nothing, () => files.chooseJobFile());
   answer('apply-job-file', nothing, () => files.applyJobFile());
+  answer('open-linked', z.tuple([z.string().max(4096)]), (file) => files.openLinked(file));
   answer('export-jobs', z.tuple([z.array(z.int().positive())]), (ids) => files.exportJobs(ids));
   answer('keep-draft', z.tuple([z.string().max(16_000_000).nullable()]), (text) => void (draft = text));
   answer('kept-draft', nothing, () => draft);

@@ -15,7 +15,12 @@ import type { ProcessKeys } from '../catalog/work/process-keys.js';
 export interface WorkSpec extends WorkValues, ProcessKeys {
   cwd?: string;
   env?: Record<string, string>;
-  shell?: string;
+  /** Read at each run. `env` is laid over them. */
+  envFile?: string[];
+  /** Folders to put in front of the PATH. */
+  addPath?: string[];
+  /** A program, or a program and its options. */
+  shell?: string | string[];
   stdin?: string;
   /** What becomes of background processes that a command leaves behind. */
   leftovers?: 'stop' | 'keep';
@@ -85,11 +90,21 @@ export const isByCalendar = (spec: JobSpec): boolean => recurs(spec) && periodOf
 export const keptRuns = (spec: JobSpec): number | undefined =>
   spec.keep?.endsWith('runs') ? parseInt(spec.keep, 10) : undefined;
 
+/** Holds the item for which `foreach` made a job. */
+export const ITEM_VARIABLE = 'LULL_ITEM';
+
+export const hasOwnEnvironment = ({ envFile, addPath }: WorkSpec): boolean => Boolean(envFile ?? addPath);
+
+const joined = (first?: string[], second?: string[]) =>
+  first && second ? [...first, ...second] : (first ?? second);
+
 /** A step or a hook, with what it takes from its job. */
 export const withinJob = (work: WorkSpec, job: JobSpec): WorkSpec => ({
   ...work,
   cwd: work.cwd ?? job.cwd,
   shell: work.shell ?? job.shell,
   env: { ...job.env, ...work.env },
+  envFile: joined(job.envFile, work.envFile),
+  addPath: joined(work.addPath, job.addPath),
   stall: work.stall ?? job.stall,
 });

@@ -1,3 +1,4 @@
+import type { FileLink } from './life/source.js';
 import type { Json } from '../base/data.js';
 import type { TriggerKind } from '../catalog/triggers/index.js';
 import type { OverrideEnds, Overrides } from './dispatch/overrides.js';
@@ -46,6 +47,9 @@ export interface Meta {
   lastPruned: number;
   /** By gate: what holds its ready jobs now. */
   held: Record<string, Pick<Wait, 'cause' | 'from'>>;
+  links: FileLink[];
+  /** What the linked files were when they were last followed, and the device of each folder that a glob reads. */
+  linksSeen: { digest: string; devices: Record<string, number> };
   expeditedUse: { end: number; ms: number }[];
 }
 
@@ -73,6 +77,9 @@ export interface JobTable {
   updateSpec(job: Job): void;
   remove(id: number): void;
   triggeredBy(kind: TriggerKind, key?: string): Job[];
+  /** The jobs from a file that goes by one of these paths. */
+  fromSource(paths: string[]): Job[];
+  namesFromSource(paths: string[]): { id: number; name: string }[];
   skippingMissed(): Job[];
   finishedBefore(now: number, defaultKeepMs: number): Job[];
   /** The jobs that wait for an answer. */

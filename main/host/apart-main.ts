@@ -10,6 +10,9 @@ const FUNCTIONS: Record<string, () => Promise<(argument: never, caller: never) =
   work: async () => (await import('../workers/apart/inside.js')).workInside,
   checkStart: async () => (await import('../workers/process/start-check.js')).checkStart,
   readShare: async () => (await import('../triggers/folder-reader.js')).readShare,
+  readLink: async () => (await import('../links/read.js')).readLink,
+  readToApply: async () => (await import('../jobs/sources.js')).readToApply,
+  readEnvFiles: async () => (await import('../jobs/env-file.js')).readEnvFiles,
   removeFiles: async () => (await import('../api/part-files.js')).removeFiles,
   freeBytes: async () => (await import('../signals/disks.js')).freeBytes,
   scanSchedulers: async () => {

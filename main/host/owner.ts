@@ -1,3 +1,4 @@
+import type { LinkFollower } from '../links/follower.js';
 import { Events } from '../api/events.js';
 import { handle } from '../api/handlers/index.js';
 import { removePartFiles } from '../api/part-files.js';
@@ -55,6 +56,7 @@ export class Owner {
   private readonly beforeClose: (() => void | Promise<void>)[] = [];
   private closing: Promise<void> | undefined;
   private closed = false;
+  private follower: Promise<LinkFollower> | undefined;
 
   /** Null while another process is the owner. */
   static take(paths: Paths, role: Role, desktop?: Desktop, platform = currentPlatform): Owner | null {
@@ -169,6 +171,20 @@ export class Owner {
   lose(message: string): void {
     logLine((this.lost = message), 'error');
     this.end?.();
+  }
+
+  /** Loads at its first use, so that it costs nothing where no file is linked. */
+  links(): Promise<LinkFollower> {
+    return (this.follower ??= import('../links/follower.js').then(({ LinkFollower }) => {
+      const follower = new LinkFollower(
+        this.engine,
+        this.events,
+        this.platform.name,
+        this.role === 'app' || this.role === 'serve',
+      );
+      this.onClose(() => follower.stop());
+      return follower;
+    }));
   }
 
   /** Steps run in reverse order, while the store is still open and locked. */

@@ -2,10 +2,12 @@ import { reachOrTake } from '../api/reach.js';
 import { LullError } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
 import { SECOND } from '../base/units.js';
+import { linkWarnings } from '../engine/life/linked.js';
 import { currentPlatform } from '../platform/current.js';
 import { mindsLogins, noteLogin } from '../wake/login-session.js';
 import { outlookOf } from '../wake/next-wake.js';
 import { rearm } from '../wake/rearm.js';
+import { catchUpWithLinks } from './linked-files.js';
 import { Owner } from './owner.js';
 
 const PATIENCE = 10 * SECOND;
@@ -48,6 +50,8 @@ export async function runDue(paths: Paths, onWarning: (warning: string) => void)
   owner.onClose(async () => void (failure = await rearm(owner, 'tried')));
   try {
     warnings.forEach(onWarning);
+    await catchUpWithLinks(owner);
+    linkWarnings(store).forEach(onWarning);
     const session = await platform.session();
     if (mindsLogins(store, session)) await noteLogin(engine, session);
     if (hasWork(owner)) runs = await (await import('./work-off.js')).workOff(owner);

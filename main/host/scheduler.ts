@@ -17,6 +17,7 @@ import { watchHome } from './home-watch.js';
 import { keepHouse } from './housekeeping.js';
 import { keepJournal } from './journal.js';
 import { keepAwake } from './keep-awake.js';
+import { catchUpWithLinks } from './linked-files.js';
 import type { Owner } from './owner.js';
 import { watchTime } from './time-watch.js';
 
@@ -59,8 +60,9 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   void owner.ended.then(() => announcer.warn('lost', owner.lost ?? ''));
   owner.onClose(keepJournal(engine));
   owner.onClose(logStrayErrors());
-  // `run-due` does these two itself, as it must even with nothing to run.
+  // `run-due` does these itself, as it must even with nothing to run.
   if (role !== 'run-due') {
+    await catchUpWithLinks(owner);
     // A store that cannot be written is the engine's to report.
     await noteLogin(engine, await platform.session()).catch(logged('noting the login'));
     owner.onClose(async () => void (await rearm(owner, 'edited')));

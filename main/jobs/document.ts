@@ -135,7 +135,7 @@ function parseYaml(text: string, name: string): ParsedText {
   refuseExpansion(document, text.length, name);
   visit(document, {
     Map(_key, map, ancestors) {
-      const isJob = /^(jobs)?$/i.test(keysAbove(ancestors).join());
+      const isJob = /^(jobs|defaults)?$/i.test(keysAbove(ancestors).join());
       const seen = new Set<unknown>();
       for (const { key, value } of map.items) {
         if (!isScalar(key) || typeof key.value === 'symbol') continue;

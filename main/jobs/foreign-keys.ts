@@ -23,6 +23,9 @@ const ADVICE: Record<string, string> = {
   'persistent, catchup': 'Lull calls it "missed"',
   'enabled, disabled, suspend, active': 'Lull has "paused"',
   'label, id, title': 'Lull calls it "name"',
+  'only, foreach': 'only a job of a job file takes it',
+  'environmentfile, dotenv': 'Lull calls it "envFile"',
+  'hostname, os, conditionhost': 'it goes under "only"',
   'description, comment': 'write it as a comment, after #',
   'power, network, battery, wifi, idle, mounted': 'it goes under "needs"',
 };

@@ -35,7 +35,7 @@ function checkJob(typed: unknown, folder: string | undefined): JobSpec | Problem
   return JSON.parse(JSON.stringify(folder === undefined ? spec : anchorPaths(spec, folder))) as JobSpec;
 }
 
-function nameOf(entry: unknown, index: number): string {
+export function nameOf(entry: unknown, index: number): string {
   const name = isObject(entry)
     ? Object.entries(entry).find(([key]) => key.toLowerCase() === 'name')?.[1]
     : undefined;

@@ -18,7 +18,8 @@ export function anchorPaths(spec: JobSpec, folder: string): JobSpec {
     const cwd = work.cwd && within(base)(work.cwd).replace(/(?<=[^:\\/])[\\/]$/, '');
     const anchor = within(cwd ?? base);
     const value = traitsOf(work).anchor?.(valueOfWork(work), anchor);
-    return { ...work, cwd, ...(value === undefined ? {} : { [kindOf(work)]: value }) };
+    const [envFile, addPath] = [work.envFile, work.addPath].map((files) => files?.map(anchor));
+    return { ...work, cwd, envFile, addPath, ...(value === undefined ? {} : { [kindOf(work)]: value }) };
   }
 
   const job = anchorWork(spec, folder);

@@ -26,7 +26,9 @@ import { ALL_WORK, type WorkValues } from '../catalog/work/index.js';
 import { PROCESS_KEYS, type ProcessKeys } from '../catalog/work/process-keys.js';
 import { HOOK_NAMES, type JobSpec, type RetrySpec, type StepSpec, type WorkSpec } from '../engine/spec.js';
 import { timesOf } from '../time/duration-words.js';
+import { foreachSchema } from './foreach.js';
 import { FOREIGN_KEYS } from './foreign-keys.js';
+import { onlySchema } from './only.js';
 import { TIMING_KEYS } from './timing-keys.js';
 import { triggerSchema } from './trigger-schema.js';
 
@@ -72,6 +74,15 @@ const retry = () =>
     ]),
   );
 
+const paths = () =>
+  listOf(text)
+    .transform((list) => (list.length ? list : undefined))
+    .optional();
+
+/** `bash -l` is a program with an option. Any other text is one path, which may hold spaces. */
+const shellWords = (shell: string): string | string[] =>
+  /^\S+ +--?\w|^(\S*\/)?env +\w/.test(shell) ? shell.trim().split(/ +/) : shell;
+
 const WORK_KEYS = {
   ...makersOf<WorkValues>(ALL_WORK),
   cwd: () => text.optional(),
@@ -82,7 +93,9 @@ const WORK_KEYS = {
         'a name must not be empty or hold "="',
       )
       .optional(),
-  shell: () => text.optional(),
+  envFile: () => paths().describe('Files of NAME=VALUE lines, read at each run'),
+  addPath: () => paths().describe('Folders to put in front of the PATH'),
+  shell: () => z.union([z.array(text).min(1, 'must name a program'), text.transform(shellWords)]).optional(),
   stdin: () => anyText.optional(),
   leftovers: () => keyword(['stop', 'keep'], { stop: 'kill', keep: 'leave' }).optional(),
   ...makersOf<ProcessKeys>(Object.entries(PROCESS_KEYS)),
@@ -182,7 +195,9 @@ export function schemaFor(entry: unknown): JobSchema {
 
 /** The JSON Schema of a job file, for editors. */
 export function jsonSchema(): unknown {
-  const file = z.object({ jobs: z.array(built(wholeJob)) });
+  const keys = { ...allBuilt(JOB_KEYS), only: onlySchema().optional(), foreach: foreachSchema().optional() };
+  const { name: _name, ...shared } = keys;
+  const file = z.object({ defaults: section(shared).optional(), jobs: z.array(section(keys)) });
   const schema = z.toJSONSchema(file, {
     io: 'input',
     unrepresentable: 'any',

@@ -78,8 +78,8 @@ export class LullClient {
     return waitForResult(this.api, job, options);
   }
 
-  async run(target: Target, { force }: { force?: boolean } = {}): Promise<JobView[]> {
-    return (await this.api.call('jobs.run', { ...selectionOf(target), force })).jobs;
+  async run(target: Target, { force, input }: { force?: boolean; input?: Json } = {}): Promise<JobView[]> {
+    return (await this.api.call('jobs.run', { ...selectionOf(target), force, input })).jobs;
   }
 
   async cancel(target: Target): Promise<JobView[]> {

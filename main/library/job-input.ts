@@ -11,6 +11,8 @@ interface WorkShorthands {
   watch: string | WorkSpec['watch'];
   remind: string | WorkSpec['remind'];
   after: OneOrMore<string>;
+  envFile: OneOrMore<string>;
+  addPath: OneOrMore<string>;
 }
 
 type StepInput = Loosen<WorkSpec, WorkShorthands & { retry: RetrySpec | number | boolean }>;

@@ -1,3 +1,4 @@
+import type { SystemName } from '../contract/job-files.js';
 import type { Backend, BackendName, LoginItem } from './entries.js';
 import type { Environment } from './environment.js';
 import type { Keyring } from './keyring.js';
@@ -37,6 +38,8 @@ export interface Sockets {
 
 /** All that Lull asks of an operating system. Most parts load at their first use, since few commands need any. */
 export interface Platform {
+  /** As a job's `only` calls it. */
+  name: SystemName;
   defaultHome(): string;
   /** A plain `fsync` does not reach the disk here. */
   needsFullSync: boolean;

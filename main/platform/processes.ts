@@ -84,7 +84,7 @@ export interface Processes {
   /** A string goes to the shell as it is. A list is a program and its arguments, with no shell in between. */
   launchOf(
     command: string | string[],
-    shell: string | undefined,
+    shell: string | string[] | undefined,
     where: { cwd?: string; env?: Environment },
   ): Launch;
   /** Rejects with the system's error if the program cannot be started. */

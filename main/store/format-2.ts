@@ -14,6 +14,9 @@ const TABLES = `
   CREATE TABLE work_state (job INTEGER NOT NULL, step TEXT NOT NULL, value TEXT NOT NULL, UNIQUE (job, step));
   INSERT INTO work_state SELECT job, step, value FROM memories WHERE job != 0 AND step NOT GLOB ' *';
 
+  CREATE TABLE sources (job INTEGER NOT NULL, path TEXT NOT NULL, PRIMARY KEY (job, path)) WITHOUT ROWID;
+  CREATE INDEX sources_by_path ON sources (path);
+
   CREATE TABLE cookies (job INTEGER PRIMARY KEY, value TEXT NOT NULL);
   INSERT INTO cookies SELECT job, value ->> '$' FROM memories WHERE step = ' cookies';
 

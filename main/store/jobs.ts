@@ -1,6 +1,7 @@
 import { millis } from '../base/units.js';
 import { type TriggerKind, definitionOfTrigger, kindOfTrigger } from '../catalog/triggers/index.js';
 import type { Job, JobFilter } from '../engine/life/job.js';
+import { pathsOf } from '../engine/life/source.js';
 import { publicState } from '../engine/life/state.js';
 import { type JobSpec, keptRuns } from '../engine/spec.js';
 import type { JobData, JobTable, Page, Place } from '../engine/tables.js';
@@ -27,8 +28,11 @@ const ORDERS = {
   next: 'due_at IS NULL, due_at, id',
   recent: 'result_at DESC, id DESC',
 };
+/** The tables that `index` fills. */
+const INDEX_TABLES = ['tags', 'triggers', 'sources'];
 const FOREVER = Number.MAX_SAFE_INTEGER;
 const EACH = '(SELECT value FROM json_each(?))';
+const FROM_SOURCE = `WHERE id IN (SELECT job FROM sources WHERE path IN ${EACH}) ORDER BY id`;
 
 const fold = (text: string): string => text.toLowerCase();
 
@@ -122,13 +126,13 @@ export class Jobs implements JobTable {
 
   updateSpec(job: Job): void {
     this.db.run(UPDATE_SPEC, ...specValues(job.spec), job.id);
-    for (const table of ['tags', 'triggers']) this.db.run(`DELETE FROM ${table} WHERE job = ?`, job.id);
+    for (const table of INDEX_TABLES) this.db.run(`DELETE FROM ${table} WHERE job = ?`, job.id);
     this.index(job);
     this.repeating.recheck(job.id);
   }
 
   remove(id: number): void {
-    for (const table of ['tags', 'triggers', ...JOB_DATA_TABLES])
+    for (const table of [...INDEX_TABLES, ...JOB_DATA_TABLES])
       this.db.run(`DELETE FROM ${table} WHERE job = ?`, id);
     this.db.run('DELETE FROM edges WHERE child = ? OR parent = ?', id, id);
     this.db.run('DELETE FROM jobs WHERE id = ?', id);
@@ -143,6 +147,14 @@ export class Jobs implements JobTable {
       kind,
       ...(key === undefined ? [] : [key]),
     );
+  }
+
+  fromSource(paths: string[]): Job[] {
+    return selectJobs(this.db, FROM_SOURCE, JSON.stringify(paths));
+  }
+
+  namesFromSource(paths: string[]): { id: number; name: string }[] {
+    return this.db.all(`SELECT id, name FROM jobs ${FROM_SOURCE}`, JSON.stringify(paths));
   }
 
   skippingMissed(): Job[] {
@@ -177,7 +189,9 @@ export class Jobs implements JobTable {
         this.db.run(`INSERT OR REPLACE INTO ${table} VALUES (${row.map(() => '?').join(', ')})`, ...row);
   }
 
-  private index({ id, spec }: Job): void {
+  private index({ id, spec, source }: Job): void {
+    for (const path of source ? pathsOf(source) : [])
+      this.db.run('INSERT INTO sources VALUES (?, ?)', id, path);
     for (const tag of spec.tags ?? [])
       this.db.run('INSERT OR IGNORE INTO tags VALUES (?, ?, ?)', id, tag, fold(tag));
     if (spec.wake) this.db.run("INSERT OR IGNORE INTO triggers VALUES (?, ?, '')", id, WAKES);

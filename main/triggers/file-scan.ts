@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Json } from '../base/data.js';
+import { FILE_CHANGES, type FileChange } from '../catalog/triggers/files.js';
 import type { FilePattern } from './file-patterns.js';
 import type { Facts, FolderReader } from './folder-reader.js';
 
@@ -7,6 +8,8 @@ import type { Facts, FolderReader } from './folder-reader.js';
 
 /** Keeps the list well inside the limit on a job's input. */
 const MAX_PATHS = 2000;
+/** Each path is in the input twice. */
+const MAX_PATH_BYTES = 450_000;
 const FOLDER = 'folder';
 
 /** `name/stamp/name/stamp…`, since a name can hold anything but a slash. */
@@ -32,14 +35,18 @@ export interface ScanScope {
 }
 
 export class Scan {
-  readonly paths = new Set<string>();
+  readonly paths = new Map<string, FileChange>();
+  private bytes = 0;
   truncated = false;
   /** The time of the latest change. */
   newest = 0;
   /** By folder; null for one that has gone. */
   readonly listings = new Map<string, Listing | null>();
 
-  constructor(readonly reader: FolderReader) {}
+  constructor(
+    readonly reader: FolderReader,
+    private readonly wanted: readonly FileChange[] = FILE_CHANGES,
+  ) {}
 
   /** Goes into all folders below with `isDeep`, and otherwise only into new ones. */
   async visit(scope: ScanScope, folder: string, isDeep: boolean, above: string[] = []): Promise<void> {
@@ -77,7 +84,9 @@ export class Scan {
       parts.push(name, stamp);
       if (isFolder && (isDeep || was !== FOLDER)) below.push(file);
       const differs = firstSince === undefined ? was !== stamp : stat.ctimeMs >= firstSince;
-      if (!isFolder && differs) this.note(file, stat.ctimeMs);
+      // With no listing to tell, a file that was moved here must count as added.
+      const isNew = was === undefined || was === FOLDER;
+      if (!isFolder && differs) this.note(file, isNew ? 'added' : 'changed', stat.ctimeMs);
     }
     this.dropAll(scope, folder, before, own.ctimeMs);
     const listing = parts.join('/');
@@ -89,7 +98,7 @@ export class Scan {
     for (const [name, stamp] of gone) {
       const file = path.join(folder, name);
       if (stamp !== FOLDER) {
-        this.note(file, at);
+        this.note(file, 'removed', at);
         continue;
       }
       this.dropAll(scope, file, entriesIn(scope.listingOf(file)), at);
@@ -98,9 +107,20 @@ export class Scan {
     }
   }
 
-  private note(file: string, at: number): void {
+  private note(file: string, change: FileChange, at: number): void {
     this.newest = Math.max(this.newest, at);
-    if (this.paths.size < MAX_PATHS) this.paths.add(file);
-    else this.truncated ||= !this.paths.has(file);
+    if (!this.wanted.includes(change) || this.paths.has(file)) return;
+    this.bytes += Buffer.byteLength(JSON.stringify(file));
+    if (this.paths.size < MAX_PATHS && this.bytes <= MAX_PATH_BYTES) this.paths.set(file, change);
+    else this.truncated = true;
+  }
+
+  /** What the job is told. */
+  get input(): Json {
+    const paths = [...this.paths.keys()];
+    const lists = FILE_CHANGES.map(
+      (kind) => [kind, paths.filter((file) => this.paths.get(file) === kind)] as const,
+    );
+    return { paths, ...Object.fromEntries(lists), ...(this.truncated && { truncated: true }) };
   }
 }

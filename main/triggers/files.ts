@@ -130,8 +130,8 @@ class Follower {
   }
 }
 
-/** Fires with `{paths}` once changes to the matching files have gone quiet. A glob after `!` excludes. */
-export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay }, context) => {
+/** Fires with `{paths, added, changed, removed}` once changes to the matching files have gone quiet. A glob after `!` excludes. */
+export const watchFiles: TriggerSource<FilesTrigger> = ({ files, changes, quiet, maxDelay }, context) => {
   const { parts, fire } = context;
   const quietMs = quiet === undefined ? DEFAULT_QUIET : millis(quiet);
   const longestMs = maxDelay === undefined ? Math.max(DEFAULT_LONGEST, quietMs) : millis(maxDelay);
@@ -153,7 +153,7 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
   /** With `waitsForQuiet`, no event has told of the changes, and they may still be going on. */
   async function scanAll(waitsForQuiet: boolean): Promise<void> {
     const reader = new FolderReader(await mountsOf(await parts.platform.probes()), stopping.signal);
-    const scan = new Scan(reader);
+    const scan = new Scan(reader, changes);
     const notes = new Map<string, Json>();
     if (!excluded) {
       const globs = files.filter((glob) => glob.startsWith('!'));
@@ -168,8 +168,7 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, quiet, maxDelay
       for (const follower of followers) follower.scanEverywhere();
       return burst.changed();
     }
-    const input = { paths: [...scan.paths], ...(scan.truncated && { truncated: true }) };
-    if (notes.size) await fire(scan.paths.size ? input : undefined, notes);
+    if (notes.size) await fire(scan.paths.size ? scan.input : undefined, notes);
     caughtUp();
   }
 

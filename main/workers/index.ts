@@ -1,11 +1,13 @@
-import { type SingleKind, kindOf } from '../catalog/work/index.js';
+import { kindOf, type SingleKind, traitsOf } from '../catalog/work/index.js';
 import type { Workers } from '../engine/ports.js';
+import { hasOwnEnvironment } from '../engine/spec.js';
 import { namesInWork } from '../secrets/references.js';
 import type { Logs, LogWriter } from '../store/logs.js';
 import type { ApartKind } from './apart/messages.js';
 import type { Guarded } from './guard.js';
 import type { NetworkParts } from './network/parts.js';
 import { runCommand } from './process/command.js';
+import { withEnvironment } from './process/environment.js';
 import { type ProcessParts, reapRun } from './process/process.js';
 import { runReminder } from './remind.js';
 import { runScriptProcess } from './script/script.js';
@@ -38,8 +40,11 @@ export function createWorkers(logs: Pick<Logs, 'writer'>, parts: Parts): Workers
       if (task.heading !== undefined) log.write(`── ${task.heading} ──\n`);
       const entry = WORKERS[kindOf(task.work) as SingleKind];
       const context = { log, ...parts };
-      if (typeof entry === 'function' && !namesInWork(task.work).length) return entry(task, context);
-      const worker = typeof entry === 'function' ? entry : await entry.load();
+      const needsEnvironment = traitsOf(task.work).startsProcesses && hasOwnEnvironment(task.work);
+      if (typeof entry === 'function' && !needsEnvironment && !namesInWork(task.work).length)
+        return entry(task, context);
+      const bare = typeof entry === 'function' ? entry : await entry.load();
+      const worker = needsEnvironment ? withEnvironment<GuardedParts>(bare) : bare;
       return (await import('./guard.js')).runGuarded<typeof context>(worker, task, context);
     },
     reap: (run, work) => reapRun(run, work, parts),

@@ -55,6 +55,8 @@ function Examples() {
 async function refuseTakenName(name: string, ownId: number | undefined): Promise<void> {
   const { jobs } = await call('jobs.list', { names: [name], brief: true });
   const problem = { path: ['name'], message: 'another job has this name' };
+  // A new job brings a retired one of its name back.
+  if (ownId === undefined && jobs.every(({ retired }) => retired)) return;
   if (jobs.length && !jobs.some(({ id }) => id === ownId)) throw badInput(problem.message, [problem]);
 }
 

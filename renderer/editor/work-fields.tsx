@@ -107,7 +107,15 @@ export function WorkFields({ base }: { base: Path }) {
   const at = (...keys: string[]) => [...base, ...keys];
   const { inputs = [], isRequest, startsProcesses: isProcess, anchor } = KINDS[kind];
   const folder = <TextField label="Folder" path={at('cwd')} look="code" placeholder="~" pick="folder" />;
-  const rare = [...COMMAND_KEYS, 'env', 'input', 'merge', ...(base.length ? ['timeout'] : [])];
+  const rare = [
+    ...COMMAND_KEYS,
+    'env',
+    'envFile',
+    'addPath',
+    'input',
+    'merge',
+    ...(base.length ? ['timeout'] : []),
+  ];
   return (
     <>
       <KindPicker base={base} />
@@ -119,9 +127,19 @@ export function WorkFields({ base }: { base: Path }) {
       {isRequest && <RequestOptions key={`${kind} options`} base={at(kind)} />}
       <Fold title={isProcess ? 'Environment and input' : 'Input'} paths={rare.map((key) => at(key))}>
         {isProcess && <MapField label="Variables" path={at('env')} noun="variable" hint={SECRET_HINT} />}
+        {isProcess && (
+          <ListField label="Files of variables" path={at('envFile')} noun="file" placeholder=".env" />
+        )}
+        {isProcess && (
+          <ListField label="Add to the PATH" path={at('addPath')} noun="folder" placeholder=".venv/bin" />
+        )}
         {kind === 'command' && (
           <>
-            <TextField label="Shell" path={at('shell')} look="code" placeholder="The default" pick="file" />
+            {Array.isArray(get(at('shell'))) ? (
+              <ListField label="Shell" path={at('shell')} noun="option" />
+            ) : (
+              <TextField label="Shell" path={at('shell')} look="code" placeholder="The default" pick="file" />
+            )}
             <TextField label="Standard input" path={at('stdin')} look="lines" />
             <CheckField label="Afterwards" path={at('leftovers')} on="keep">
               Leave its background processes running

@@ -1,3 +1,4 @@
+import { LinkedDialog } from './linked-dialog.js';
 import type { BulkMethod } from '../../main/contract/channels.js';
 import type { Params } from '../../main/contract/methods.js';
 import type { JobView } from '../../main/contract/views.js';
@@ -64,7 +65,10 @@ export function snoozeItems(ids: number[], isSnoozed = true): (MenuItem | false)
 }
 
 async function edit({ id }: Target): Promise<void> {
-  go({ screen: 'editor', id, draft: draftOf((await call('jobs.get', { job: id })).definition) });
+  const job = await call('jobs.get', { job: id });
+  if (job.retired) throw new Error(`this job is retired; put it back in ${job.source}, or duplicate it`);
+  if (job.linked) showDialog(<LinkedDialog job={job} onDetached={() => edit(job)} />);
+  else go({ screen: 'editor', id, draft: draftOf(job.definition) });
 }
 
 async function duplicate({ id }: Target): Promise<void> {
@@ -82,7 +86,7 @@ export const jobCommands = (job: JobView) => ({
 });
 
 export const isHeld = (job: JobView): boolean =>
-  job.state !== 'running' && job.needs.some(({ status }) => status === 'unmet');
+  job.state !== 'running' && !job.retired && job.needs.some(({ status }) => status === 'unmet');
 
 export const unmetNeeds = (job: JobView): string =>
   job.needs.flatMap(({ status, wants }) => (status === 'unmet' ? wants : [])).join(' and ');
@@ -100,7 +104,7 @@ export function RunButton({ job, onRun }: { job: JobView; onRun?: () => void }) 
       <Button
         icon={hasFailed(job) ? 'retry' : 'play'}
         title={held ? `Run now, without waiting for ${unmet}` : undefined}
-        disabled={job.state === 'running'}
+        disabled={job.state === 'running' || job.retired}
         onClick={run(held)}
       >
         {held ? 'Run anyway' : hasFailed(job) ? 'Retry' : 'Run now'}

@@ -58,7 +58,9 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
           <Button onClick={commands.pause}>{job.paused ? 'Resume' : 'Pause'}</Button>
         )}
         <Menu items={snoozeItems([job.id], job.snoozedUntil !== null)}>Snooze</Menu>
-        <Button onClick={commands.edit}>Edit</Button>
+        <Button disabled={job.retired} onClick={commands.edit}>
+          Edit
+        </Button>
         <Menu
           label="More for this job"
           items={[

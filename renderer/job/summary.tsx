@@ -1,3 +1,5 @@
+import { request } from '../lib/bridge.js';
+import { attempt } from '../lib/toasts.js';
 import type { ComponentChildren } from 'preact';
 import { describeSize } from '../../main/base/units.js';
 import { entriesOf } from '../../main/catalog/definition.js';
@@ -8,7 +10,7 @@ import type { NeedCheck } from '../../main/engine/dispatch/needs.js';
 import { joinWords } from '../editor/shell-words.js';
 import { counted, dayAndTime, relative, sentence } from '../lib/format.js';
 import { useNow } from '../lib/use-live.js';
-import { Button, Card, Link } from '../ui/controls.js';
+import { Button, Card, Failure, Link } from '../ui/controls.js';
 import { type Look, RecentMarks, StateIcon, lookOfResult } from '../ui/state.js';
 import { Graph } from './graph.js';
 import { UpcomingRuns } from './upcoming-runs.js';
@@ -59,6 +61,23 @@ function Work({ job: { definition: spec, kind, bytes } }: { job: JobDetail }) {
             `${describeSize(bytes.unmetered)} unmetered, ${describeSize(bytes.metered)} metered`}
         </Fact>
       </dl>
+    </Card>
+  );
+}
+
+function Source({ job: { source, linked, sourceFault } }: { job: JobDetail }) {
+  if (!source) return null;
+  return (
+    <Card title="Job file" aside={linked ? 'Linked' : undefined}>
+      <p class="linked-file">
+        <code>{source}</code>
+      </p>
+      <Failure error={sourceFault} />
+      {linked && (
+        <Button look="link" onClick={() => attempt(request('open-linked', source))}>
+          Open the file
+        </Button>
+      )}
     </Card>
   );
 }
@@ -138,6 +157,7 @@ export function Summary({ job, openLog }: { job: JobDetail; openLog: (runId: num
         <div class="summary-column">
           <LastResult job={job} now={now} openLog={openLog} />
           <Work job={job} />
+          <Source job={job} />
         </div>
       </div>
     </div>

@@ -2,7 +2,7 @@ import type { JsonObject } from '../../main/base/data.js';
 import type { Route } from '../../main/contract/channels.js';
 import { Atom } from './atom.js';
 
-export type SettingsSection = 'general' | 'notifications' | 'secrets' | 'doctor' | 'about';
+export type SettingsSection = 'general' | 'notifications' | 'secrets' | 'files' | 'doctor' | 'about';
 
 /** A job in the editor. Without `id` it is a new one; `yaml` is text that the form has not taken over yet. */
 export interface Editing {

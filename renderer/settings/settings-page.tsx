@@ -1,3 +1,4 @@
+import { LinkedFiles } from './linked-files.js';
 import { useState } from 'preact/hooks';
 import type { SettingsSection } from '../lib/navigation.js';
 import { useSettings } from '../lib/use-live.js';
@@ -13,6 +14,7 @@ const SECTIONS = [
   ['general', 'General'],
   ['notifications', 'Notifications'],
   ['secrets', 'Secrets'],
+  ['files', 'Linked files'],
   ['doctor', 'Check-up'],
   ['about', 'About'],
 ] as const;
@@ -35,6 +37,7 @@ export function SettingsPage({ section: opened = 'general' }: { section?: Settin
           {section === 'general' && settings && <General settings={settings} />}
           {section === 'notifications' && settings && <Notifications settings={settings} />}
           {section === 'secrets' && <Secrets />}
+          {section === 'files' && <LinkedFiles />}
           {section === 'doctor' && <Doctor />}
           {section === 'about' && <About />}
         </div>

@@ -31,6 +31,7 @@ setDefaultCommands({
   new: () => go({ screen: 'new' }),
   shortcuts: () => showDialog(<Shortcuts />),
   'import-file': () => attempt(importJobFile()),
+  'linked-files': () => go({ screen: 'settings', section: 'files' }),
   'import-jobs': () => showDialog(<ImportDialog />),
   'import-crontab': () => showDialog(<CrontabDialog />),
   export: () => attempt(exportJobs([])),

@@ -44,6 +44,7 @@ export function TopBar({ screen, held }: { screen: Place['screen']; held: boolea
         label="Import, export and help"
         items={[
           { label: 'Import a job file…', keys: `${MODIFIER}O`, choose: () => runCommand('import-file') },
+          { label: 'Linked files…', choose: () => runCommand('linked-files') },
           { label: 'Import from another scheduler…', choose: () => runCommand('import-jobs') },
           { label: 'Import a crontab…', choose: () => runCommand('import-crontab') },
           { label: 'Export all jobs…', choose: () => runCommand('export') },

@@ -4,11 +4,13 @@ const MAX_ROWS = 200;
 
 interface ImportTableProps {
   heading: string;
+  /** Over the last column, where that holds words and not work. */
+  notes?: string;
   count: number;
   rows: [name: string, detail: string, work: string][];
 }
 
-export function ImportTable({ heading, count, rows }: ImportTableProps) {
+export function ImportTable({ heading, notes, count, rows }: ImportTableProps) {
   const shown = rows.slice(0, MAX_ROWS);
   return (
     <div class="import-table" tabIndex={0} role="group" aria-label="Jobs to import">
@@ -17,7 +19,7 @@ export function ImportTable({ heading, count, rows }: ImportTableProps) {
           <tr>
             <th>Job</th>
             <th>{heading}</th>
-            <th>Work</th>
+            <th>{notes ?? 'Work'}</th>
           </tr>
         </thead>
         <tbody>
@@ -27,9 +29,7 @@ export function ImportTable({ heading, count, rows }: ImportTableProps) {
                 <bdi>{name}</bdi>
               </td>
               <td>{detail}</td>
-              <td class="wide">
-                <code>{work}</code>
-              </td>
+              <td class="wide">{notes ? work : <code>{work}</code>}</td>
             </tr>
           ))}
         </tbody>

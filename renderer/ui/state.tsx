@@ -53,6 +53,7 @@ export const hiddenFailure = (job: JobView): string | false =>
   hasFailed(job) && !isOver(job) && !job.busy && `Failed: ${job.lastResult?.message ?? 'no reason given'}`;
 
 export function lookOfJob(job: JobView): Look {
+  if (job.retired) return { ...STATES.cancelled, word: 'Retired' };
   if (job.lastResult?.result === 'succeeded' && job.lastResult.warning && !job.busy && !job.paused)
     return WARNED;
   if (job.state === 'running' || isOver(job)) return STATES[job.state];

@@ -44,12 +44,17 @@ const step = fc.oneof(
   action('replaceWork', one),
   action('rename', one),
   action('reply', fc.constant(null), 4),
+  action('prune', selection),
+  action('giveBack', selection, 2),
   action('exportAndApply', fc.constant(null)),
 );
 
 test('the laws hold after each of any sequence of actions, signals, sleeps and crashes', async () => {
   const property = fc.asyncProperty(
-    fc.oneof({ weight: 4, arbitrary: fc.array(job, { minLength: 1, maxLength: 5 }) }, fc.constant(slowFollower)),
+    fc.oneof(
+      { weight: 4, arbitrary: fc.array(job, { minLength: 1, maxLength: 5 }) },
+      fc.constant(slowFollower),
+    ),
     fc.array(step, { maxLength: 40, size: 'max' }),
     async (jobs, steps) => {
       const model = new LawModel();

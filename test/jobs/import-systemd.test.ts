@@ -107,6 +107,16 @@ test('several commands become steps, and drop-ins clear and add', async () => {
   ]);
 });
 
+test('an EnvironmentFile that Lull reads as systemd does is referred to, and not copied', async () => {
+  const { job, warnings } = await imported({
+    service: 'EnvironmentFile=BOX/env\nEnvironment=A=1 B=2\nExecStart=/bin/x ${A} ${B}',
+    files: { env: '# note\nA="two words"\nMY_PASSWORD=p#q\n' },
+  });
+  expect(job).toMatchObject({ command: '/bin/x "${A}" 2', envFile: [expect.stringMatching(/env$/)] });
+  expect(job.env).toEqual({ B: '2' });
+  expect(warnings.join('\n')).not.toMatch(/copied|plain text/);
+});
+
 test('an EnvironmentFile wins over Environment, and is read without a shell', async () => {
   const { job, warnings } = await imported({
     service: 'EnvironmentFile=BOX/env\nEnvironmentFile=-BOX/none\nEnvironment=A=1 B=2\nExecStart=/bin/x ${A}',
@@ -117,7 +127,7 @@ test('an EnvironmentFile wins over Environment, and is read without a shell', as
     env: { B: '2', C: 'x "$y"\nz', D: '$(id)', E: 'ab' },
   });
   expect(warnings.join('\n')).toMatch(
-    /is copied[^]*none is not there[^]*MY_PASSWORD is stored as plain text/,
+    /none is not there[^]*is copied[^]*MY_PASSWORD is stored as plain text/,
   );
 });
 

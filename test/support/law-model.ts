@@ -10,6 +10,8 @@ export class LawModel {
     this.call = contractOf(this.lull);
     this.undos = [];
     this.serial = 0;
+    /** By name: the entries that were taken out of the file. */
+    this.dropped = new Map();
   }
 
   async play(action, value) {
@@ -60,7 +62,11 @@ export class LawModel {
   }
 
   async add(job) {
-    const spec = this.specOf(`j${(this.serial += 1)}`, job, this.before);
+    const spec = this.specOf(
+      `j${(this.serial += 1)}`,
+      job,
+      this.before.filter(({ retired }) => !retired),
+    );
     this.watch.scripts.set(spec.name, job.random.work);
     await this.call('jobs.add', { jobs: [spec] });
   }
@@ -94,7 +100,10 @@ export class LawModel {
     const ids = this.ids(indexes);
     this.watch.allowRequested(ids);
     const result = await this.attempt('jobs.run', { ids });
-    this.watch.check(result || indexes.length, `run: all jobs were refused: ${this.refusal}`);
+    this.watch.check(
+      result || indexes.length || (ids.length === 1 && /retired/.test(this.refusal)),
+      `run: all jobs were refused: ${this.refusal}`,
+    );
   }
 
   /** Law 2. Gives the views after the action. */
@@ -215,6 +224,49 @@ export class LawModel {
       const text = `answer ${(this.serial += 1)}`;
       this.watch.expectAnswer(job, text, this.before);
       await this.call('jobs.reply', { job: job.id, text });
+    }
+  }
+
+  /** Applies one file with all the jobs but those that `leaves` says, and with `more`. Undefined if it is refused. */
+  async applyFile(leaves, more = [], prune = true) {
+    const kept = this.before.filter((job) => !job.retired && !leaves(job));
+    const details = await Promise.all(kept.map(({ id }) => this.call('jobs.get', { job: id })));
+    const jobs = [...details.map(({ definition }) => definition), ...more];
+    const files = [{ source: { file: '/jobs.yaml' }, count: jobs.length, awayFolders: [] }];
+    return this.attempt('jobs.add', { jobs, files, prune, ifExists: 'update', fromFile: true });
+  }
+
+  async prune(indexes) {
+    const leaving = new Set(this.ids(indexes));
+    for (const id of leaving) for (const child of this.watch.childrenOf(id)) leaving.add(child);
+    if (!(await this.applyFile(() => false))) return;
+    for (const { id, name } of this.before.filter((job) => leaving.has(job.id) && !job.retired))
+      this.dropped.set(name, (await this.call('jobs.get', { job: id })).definition);
+    const result = await this.applyFile(({ id }) => leaving.has(id));
+    for (const { id, name, retired } of result ? await this.views() : []) {
+      const wasRetired = this.before.find((job) => job.id === id).retired;
+      this.watch.check(retired === (wasRetired || leaving.has(id)), `law 8: ${name} is retired: ${retired}`);
+      if (retired) this.watch.retired.add(id);
+    }
+  }
+
+  /** A name that comes back gives its job no new cause, so law 1 holds it to what it was owed. */
+  async giveBack(indexes) {
+    const ids = this.ids(indexes);
+    const back = this.before.filter(
+      ({ id, name, retired }) => retired && ids.includes(id) && this.dropped.has(name),
+    );
+    for (const { id } of back) this.watch.retired.delete(id);
+    const result = await this.applyFile(
+      () => false,
+      back.map(({ name }) => this.dropped.get(name)),
+      false,
+    );
+    for (const { id, name, runCount } of back) {
+      const job = await this.call('jobs.get', { job: name });
+      if (job.retired) this.watch.retired.add(id);
+      const isBack = job.id === id && !job.retired && job.runCount >= runCount;
+      this.watch.check(isBack || !result, `law 8: ${name} did not come back with its history`);
     }
   }
 

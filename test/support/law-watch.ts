@@ -18,6 +18,8 @@ export class LawWatch {
     /** The runs whose hooks were told that the work had succeeded. */
     this.toldSuccess = new Set();
     this.running = new Map();
+    /** The ids of the jobs that their file no longer has. */
+    this.retired = new Set();
     /** By follower id: the answers that it has yet to run with. */
     this.answers = new Map();
     this.lull = new TestScheduler({ work: (task) => this.work(task) });
@@ -76,6 +78,7 @@ export class LawWatch {
 
   /** Law 1. */
   started({ id, jobId, job: name, attempt, start, cause }, { spec, input }) {
+    this.check(!this.retired.has(jobId), `law 8: ${name} ran while it was retired`);
     this.wasCrowded ||= this.running.size > 0;
     this.running.set(name, id);
     this.answers.get(jobId)?.delete(input?.reply);

@@ -1,15 +1,24 @@
-import { LullError } from '../../base/errors.js';
+import { badInput } from '../../base/errors.js';
 import { describeField } from '../../base/problems.js';
-import type { Result } from '../../contract/methods.js';
+import type { Params, Result } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import type { JobView } from '../../contract/views.js';
 import { type Added, type EnqueueOptions, enqueue } from '../../engine/edit/add.js';
+import { type AppliedFile, claimNames, orphansOf, refuseLostParents } from '../../engine/edit/apply.js';
 import { SLICE, enqueueInSlices, goesInSlices } from '../../engine/edit/batch.js';
+import { definitionOf } from '../../engine/edit/export.js';
+import { reattach } from '../../engine/edit/link.js';
+import { retire } from '../../engine/edit/retire.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Job } from '../../engine/life/job.js';
+import type { Incoming } from '../../engine/life/source.js';
 import type { JobSpec } from '../../engine/spec.js';
+import type { Store } from '../../engine/tables.js';
+import type { Turn } from '../../engine/turn.js';
+import { differencesOf } from '../../jobs/differences.js';
 import { parsing } from '../../jobs/parse.js';
 import { warningsOfSpec, warningsOfTime } from '../../jobs/warnings.js';
+import { tryOut } from '../dry-run.js';
 import { type Prober, emptyFoldersOf } from '../empty-folders.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob, viewsOf } from './lookup.js';
@@ -29,45 +38,71 @@ async function withPauses<T>(steps: Generator<void, T>): Promise<T> {
   }
 }
 
-/** Thrown to take a dry run back, with what it would have given. */
-class DryRun extends LullError {
-  constructor(readonly planned: AddedView[]) {
-    super('failed', 'dry run');
+/** The jobs of a request with their sources, in its order. Pauses after each. */
+function* withSources(
+  store: Store,
+  specs: JobSpec[],
+  files: AppliedFile[],
+  warnings: string[],
+): Generator<void, Incoming[]> {
+  const claimed = new Map<JobSpec, Incoming | undefined>();
+  for (const file of files) {
+    for (const spec of file.jobs) {
+      yield;
+      claimed.set(
+        spec,
+        claimNames(store, { ...file, jobs: [spec] }, files, (warning) => warnings.push(warning))[0],
+      );
+    }
   }
+  return specs.map((spec) => claimed.get(spec) ?? spec);
 }
 
-const tryOut = (
+function filesOf(specs: JobSpec[], { files = [], prune }: Params<'jobs.add'>): AppliedFile[] {
+  if (prune && (!files.length || files.some(({ source }) => !source)))
+    throw badInput('only a file can be compared or pruned, since jobs do not remember standard input');
+  let next = 0;
+  return files.flatMap(({ source, count, awayFolders }) => {
+    const jobs = specs.slice(next, (next += count));
+    return source ? { source, jobs, awayFolders } : [];
+  });
+}
+
+/** `finish` is part of the commit that adds the last of them, or follows it for a very large file. */
+async function commit(
   engine: Engine,
   specs: JobSpec[],
   options: EnqueueOptions,
-  answer: Answer,
-): Promise<AddedView[]> =>
-  engine
-    .submit((turn) => {
-      const [results, present] = [enqueue(turn, specs, options), presenter(engine)];
-      throw new DryRun(
-        results.map(({ id, change }) => {
-          const job = findJob(turn.store, id);
-          return answer(present(job), job, change);
-        }),
-      );
-    })
-    .catch((error: unknown) => {
-      if (error instanceof DryRun) return error.planned;
-      throw error;
-    });
-
-const commit = (engine: Engine, specs: JobSpec[], options: EnqueueOptions): Promise<Added[]> =>
-  goesInSlices(engine, specs, options)
-    ? enqueueInSlices(engine, specs, options)
-    : engine.submit((turn) => enqueue(turn, specs, options));
+  finish: (turn: Turn) => void,
+): Promise<Added[]> {
+  if (goesInSlices(engine, specs, options)) {
+    const added = await enqueueInSlices(engine, specs, options);
+    await engine.submit(finish);
+    return added;
+  }
+  return engine.submit((turn) => {
+    const added = enqueue(turn, specs, options);
+    finish(turn);
+    return added;
+  });
+}
 
 export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
-  async 'jobs.add'(parts, { jobs, folder, dryRun, explain, terse, ifExists, fromFile }) {
+  async 'jobs.add'(parts, params) {
+    const { jobs, folder, dryRun, explain, terse, ifExists, fromFile, prune } = params;
     const { engine, store } = parts;
     const warnings: string[] = [];
-    const specs = await withPauses(parsing(jobs, { folder, warn: (warning) => warnings.push(warning) }));
-    const emptyFolders = await emptyFoldersOf(parts, specs);
+    const parsed = await withPauses(parsing(jobs, { folder, warn: (warning) => warnings.push(warning) }));
+    const emptyFolders = await emptyFoldersOf(parts, parsed);
+    const files = filesOf(parsed, params);
+    const specs = files.length ? await withPauses(withSources(store, parsed, files, warnings)) : parsed;
+    const leftOver = orphansOf(store, files);
+    if (prune) refuseLostParents(specs, leftOver);
+    const orphans = params.files && leftOver.map(({ spec }) => spec.name);
+    const finish = (turn: Turn) => {
+      if (files.length) reattach(turn);
+      if (prune) retire(turn, orphansOf(store, files));
+    };
     const timingOf =
       explain && specs.length <= MAX_EXPLAINED ? (await import('./detail.js')).timingOf : undefined;
     const answer: Answer = (view, job, change) => {
@@ -80,10 +115,21 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
       for (const problem of problems) warnings.push(`job "${job.spec.name}": ${describeField(problem)}`);
       return Object.assign(view, { change }, timingOf?.(job, now, zone));
     };
-    if (dryRun) return { jobs: await tryOut(engine, specs, { ifExists, fromFile }, answer), warnings };
+    const plan = (turn: Turn) => {
+      const before = specs.map(({ name }) => store.jobs.named(name).map(definitionOf).at(-1));
+      const results = enqueue(turn, specs, { ifExists, fromFile });
+      const present = presenter(engine);
+      return results.map(({ id, change }, index) => {
+        const job = findJob(store, id);
+        const differences =
+          change === 'updated' ? differencesOf(before[index], definitionOf(job)) : undefined;
+        return Object.assign(answer(present(job), job, change), { differences });
+      });
+    };
+    if (dryRun) return { jobs: await tryOut(engine, plan), orphans, warnings };
 
-    const added = await commit(engine, specs, { ifExists, fromFile });
-    const result: Result<'jobs.add'> = { jobs: [], lines: terse ? [] : undefined, warnings };
+    const added = await commit(engine, specs, { ifExists, fromFile }, finish);
+    const result: Result<'jobs.add'> = { jobs: [], lines: terse ? [] : undefined, orphans, warnings };
     for (let first = 0; first < added.length; first += SLICE) {
       if (first) await new Promise(setImmediate);
       const slice = added.slice(first, first + SLICE);

@@ -6,6 +6,7 @@ import { needsOf, signalKeys } from '../../engine/dispatch/needs.js';
 import { definitionOf, exportable } from '../../engine/edit/export.js';
 import { pinTimes } from '../../engine/edit/pin.js';
 import type { Job } from '../../engine/life/job.js';
+import { faultOfSource } from '../../engine/life/linked.js';
 import { publicState } from '../../engine/life/state.js';
 import {
   firstOccurrence,
@@ -85,6 +86,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     return {
       ...presenter(engine)(job),
       definition: definitionOf(job),
+      sourceFault: faultOfSource(store, job)?.message ?? null,
       ...timingOf(job, engine.clock.now(), engine.clock.zone()),
       input: job.input ?? job.spec.input ?? null,
       stopReason: store.runs.get(job.lastRunId ?? 0)?.stopReason ?? null,

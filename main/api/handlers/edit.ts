@@ -2,10 +2,12 @@ import { entriesOf } from '../../catalog/definition.js';
 import { WORK_KINDS } from '../../catalog/work/index.js';
 import { PROCESS_KEYS } from '../../catalog/work/process-keys.js';
 import { presenter } from '../../contract/present.js';
-import { enqueue, refuseCycles, resolveParents } from '../../engine/edit/add.js';
+import { enqueue, resolveParents } from '../../engine/edit/add.js';
+import { refuseCycles } from '../../engine/edit/cycles.js';
 import { runNow } from '../../engine/edit/run.js';
 import { updateJob } from '../../engine/edit/update.js';
 import { save } from '../../engine/life/save.js';
+import { refuseRetired } from '../../engine/life/linked.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { parseJob } from '../../jobs/parse.js';
 import type { Handlers } from './handler.js';
@@ -14,13 +16,26 @@ import { type Viewer, findJob } from './lookup.js';
 const WORK_KEYS = [
   ...WORK_KINDS,
   ...entriesOf(PROCESS_KEYS).map(([key]) => key),
-  ...(['cwd', 'env', 'shell', 'stdin', 'leftovers', 'timeout', 'longRunning', 'input', 'hooks'] as const),
+  ...([
+    'cwd',
+    'env',
+    'envFile',
+    'addPath',
+    'shell',
+    'stdin',
+    'leftovers',
+    'timeout',
+    'longRunning',
+    'input',
+    'hooks',
+  ] as const),
 ];
 
 export const handlers: Handlers<'jobs.edit' | 'jobs.test', Viewer> = {
   async 'jobs.edit'({ engine, store }, { id, job }) {
     const spec = parseJob(job);
     await engine.submit((turn) => {
+      refuseRetired(findJob(store, id));
       updateJob(turn, findJob(store, id), spec, resolveParents(turn, spec), false);
       refuseCycles(turn, [id]);
     });

@@ -14,6 +14,8 @@ const imports = () => import('./import.js');
 const secrets = () => import('./secrets.js');
 const templates = () => import('./templates.js');
 const recipes = () => import('./recipes.js');
+const links = () => import('./links.js');
+const environment = () => import('./environment.js');
 const timeline = () => import('./timeline.js');
 
 const AREAS = {
@@ -40,6 +42,11 @@ const AREAS = {
   'jobs.reply': manage,
   'jobs.prune': manage,
   'events.emit': manage,
+  'jobs.environment': environment,
+  'links.list': links,
+  'links.add': links,
+  'links.remove': links,
+  'links.detach': links,
   'timeline.get': timeline,
   'signals.get': state,
   'signals.set': state,

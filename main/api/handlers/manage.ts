@@ -64,6 +64,7 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
         turn,
         picked.map(({ id }) => id),
         params.force ?? false,
+        params.input,
       );
       return picked;
     });

@@ -2,14 +2,14 @@ import { isObject } from '../../base/data.js';
 import { type Need, type NeedyJob, RARE } from './need.js';
 
 /** A check's command, with the folder, shell and variables of its job. */
-export type CheckCall = Pick<NeedyJob, 'cwd' | 'shell' | 'env'> & { command: string };
+export type CheckCall = Pick<NeedyJob, 'cwd' | 'shell' | 'env' | 'envFile' | 'addPath'> & { command: string };
 
 export const callOfCheck = (target: string): CheckCall => JSON.parse(target) as CheckCall;
 
 /** The probe gives `{passed, says}`. */
 export const checkNeed: Need<string, { checks?: Record<string, boolean> }> = {
   schema: (f) => f.text,
-  at: ({ cwd, shell, env }) => JSON.stringify({ cwd, shell, env }),
+  at: ({ cwd, shell, env, envFile, addPath }) => JSON.stringify({ cwd, shell, env, envFile, addPath }),
   signal: { target: (command, at) => JSON.stringify({ command, ...(JSON.parse(at || '{}') as object) }) },
   startOnly: true,
   isCostly: true,

@@ -8,8 +8,10 @@ export type Verdict = [met: boolean | null, wants: string, detail: string];
 /** What a need may know of its job. */
 export interface NeedyJob {
   cwd?: string;
-  shell?: string;
+  shell?: string | string[];
   env?: Record<string, string>;
+  envFile?: string[];
+  addPath?: string[];
   timezone?: string;
   /** The file that its work writes. */
   writesTo?: string;

@@ -1,6 +1,11 @@
 import type { Command } from 'commander';
+import type { Json } from '../../base/data.js';
+import { messageOf } from '../../base/errors.js';
 import { describeTime } from '../../base/units.js';
-import type { Result } from '../../contract/methods.js';
+import type { Difference } from '../../contract/job-files.js';
+import type { Params, Result } from '../../contract/methods.js';
+import type { LeftOut } from '../../jobs/expand.js';
+import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, table, warn } from '../output.js';
 import { warnIfCannotWake, warnIfUnattended } from '../unattended.js';
@@ -18,37 +23,70 @@ function timingLines({ schedule, upcoming = [], repeats }: Result<'jobs.add'>['j
   ];
 }
 
+type Changes = Result<'jobs.add'> & { leftOut?: LeftOut[] };
+
+const shown = (value: Json): string =>
+  value === null ? '(none)' : typeof value === 'string' ? value : JSON.stringify(value);
+
+export const differenceLines = (differences: Difference[] = []): string[] =>
+  differences.map(({ key, from, to }) => `  ${key}: ${shown(from)} → ${shown(to)}`);
+
 /** Says what became of each job and when it runs, and warns of what was probably not meant. */
-export function reportChanges(options: JsonOption & { dryRun?: boolean }, result: Result<'jobs.add'>): void {
+export function reportChanges(
+  options: JsonOption & { dryRun?: boolean; prune?: boolean },
+  result: Changes,
+): void {
   result.warnings.forEach(warn);
-  respond(options, result, ({ jobs, lines }) => {
-    if (lines) return table(lines);
-    const rows = table(jobs.map((job) => [job.change, job.name, job.reason]));
+  respond(options, result, ({ jobs, lines, orphans = [], leftOut = [] }) => {
+    const rows = table([
+      ...(lines ?? jobs.map((job) => [job.change, job.name, job.reason])),
+      ...leftOut.map(({ name, reason }) => ['left out', name, reason]),
+      ...orphans.map((name) =>
+        options.prune
+          ? ['retired', name, 'No longer in its file']
+          : ['orphan', name, 'No longer in its file, and still here; --prune retires it'],
+      ),
+    ]);
     return [
-      ...jobs.flatMap((job, index) => [rows[index] ?? '', ...timingLines(job)]),
+      ...rows.flatMap((row, index) => {
+        const job = jobs[index];
+        return job ? [row, ...differenceLines(job.differences), ...timingLines(job)] : row;
+      }),
       ...(options.dryRun ? ['This was a dry run: nothing was changed.'] : []),
     ];
   });
 }
 
+/** A Lull from before jobs had sources may still be running, and takes all but that. */
+async function add(request: Params<'jobs.add'>): Promise<Result<'jobs.add'>> {
+  try {
+    return await api().call('jobs.add', request);
+  } catch (error) {
+    if (request.prune || !messageOf(error).includes('Unrecognized key: "files"')) throw error;
+    return api().call('jobs.add', { ...request, files: undefined });
+  }
+}
+
 export default function apply(command: Command): void {
-  command.argument('<file>', 'YAML or JSON; - reads stdin').option('--dry-run', 'say what would change');
-  examples(command, 'lull apply jobs.yaml', 'lull export | ssh laptop lull apply -').action(
-    async (file: string, options: JsonOption & { dryRun?: boolean }) => {
-      const { jobs, warnings } = await (await import('../../jobs/job-file.js')).readJobFile(file);
-      const { dryRun } = options;
-      const result = await api().call('jobs.add', {
-        jobs,
-        ifExists: 'update',
-        fromFile: true,
-        dryRun,
-        explain: true,
-        terse: (jobs.length > MANY_JOBS && !options.json) || undefined,
-      });
-      reportChanges(options, { ...result, warnings: [...warnings, ...result.warnings] });
-      if (dryRun) return;
-      await warnIfUnattended();
-      await warnIfCannotWake(jobs);
-    },
-  );
+  command
+    .argument('<file...>', 'YAML or JSON, or a folder of such files; - reads stdin')
+    .option('--prune', 'retire the jobs that these files no longer have')
+    .option('--dry-run', 'say what would change');
+  examples(
+    command,
+    'lull apply jobs.yaml',
+    'lull apply --prune home.yaml work.yaml',
+    'lull export | ssh laptop lull apply -',
+  ).action(async (files: string[], options: JsonOption & { dryRun?: boolean; prune?: boolean }) => {
+    const { request, warnings, leftOut } = await (
+      await import('../../jobs/sources.js')
+    ).readToApply({ places: files, system: currentPlatform.name });
+    const { dryRun, prune } = options;
+    const terse = (request.jobs.length > MANY_JOBS && !options.json) || undefined;
+    const result = await add({ ...request, dryRun, prune, explain: true, terse });
+    reportChanges(options, { ...result, leftOut, warnings: [...warnings, ...result.warnings] });
+    if (dryRun) return;
+    await warnIfUnattended();
+    await warnIfCannotWake(request.jobs);
+  });
 }

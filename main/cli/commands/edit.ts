@@ -14,6 +14,7 @@ import { confirm, isInteractive } from '../ask.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, warn } from '../output.js';
 import { reportChanges } from './apply.js';
+import { listLinks } from './link.js';
 
 const HEADING = '# Save and close to apply. An empty file changes nothing. Comments are not stored.\n';
 
@@ -69,6 +70,10 @@ export default function edit(command: Command): void {
   examples(command, 'lull edit backup', "EDITOR='code --wait' lull edit backup").action(
     async (name: string, options: JsonOption & { discard?: boolean }) => {
       const [job, editor] = [await api().call('jobs.get', { job: name }), await editorCommand()];
+      if (job.linked && job.source) {
+        openIn(editor, job.source);
+        return listLinks(options);
+      }
       const file = path.join(resolvePaths().home, 'edits', `job-${job.id}.yaml`);
       const original = HEADING + stringify(job.definition, { lineWidth: 0, aliasDuplicateObjects: false });
       fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });

@@ -1,11 +1,14 @@
+import type { Selection } from '../../contract/methods.js';
 import type { Command } from 'commander';
 import { badInput, LullError } from '../../base/errors.js';
 import type { RunView } from '../../contract/views.js';
 import { resolvePaths } from '../../host/home.js';
 import { readOwnLog } from '../../store/own-log-text.js';
-import { api, examples, wholeNumberOf } from '../context.js';
+import { api, collect, examples, nameOrTags, wholeNumberOf } from '../context.js';
 import { eventually, logReader, printLog } from '../follow.js';
-import { type JsonOption, respond, warn } from '../output.js';
+import { type JsonOption, plain, respond, warn } from '../output.js';
+
+type Options = JsonOption & { follow?: boolean; run?: string; tag?: string[]; self?: boolean };
 
 async function findRun(name: string, id: string | undefined, follow: boolean): Promise<RunView | undefined> {
   if (id === undefined) {
@@ -25,32 +28,57 @@ async function printOwnLog(options: JsonOption): Promise<void> {
   respond(options, { file: paths.ownLog, log }, () => log.split(/\r?\n/).filter(Boolean));
 }
 
+/** One after another, each under its name. */
+async function printSeveral(selection: Selection, options: Options): Promise<void> {
+  if (options.run !== undefined) throw badInput('--run goes with one job');
+  const { jobs } = await api().call('jobs.list', { ...selection, brief: true });
+  const runs: RunView[] = [];
+  let log = '';
+  const add = (text: string) => (options.json ? (log += text) : printLog(text));
+  if (!jobs.length) warn('no job has that tag');
+  for (const { id, name } of jobs.filter(({ retired }) => !retired)) {
+    const [run] = (await api().call('runs.list', { job: id, limit: 1 })).runs;
+    await add(`── ${plain(name)}: ${run ? (run.result ?? 'running') : 'has not run yet'} ──\n`);
+    if (!run) continue;
+    runs.push(run);
+    let last = '\n';
+    const catchUp = logReader(run.id, (text) => add((last = text)));
+    await (options.follow ? eventually(async () => (await catchUp()) || undefined) : catchUp());
+    if (!last.endsWith('\n')) await add('\n');
+  }
+  respond(options, { runs, log }, () => []);
+}
+
 export default function logs(command: Command): void {
   command
     .argument('[name]')
+    .option('--tag <tag>', 'the last run of each job with this tag', collect)
     .option('--self', "print Lull's own log")
     .option('-f, --follow', 'keep printing until the run ends')
     .option('--run <id>', 'an earlier run, as in "lull history"');
-  examples(command, 'lull logs backup', 'lull logs backup -f', 'lull logs --self').action(
-    async (
-      name: string | undefined,
-      options: JsonOption & { follow?: boolean; run?: string; self?: boolean },
-    ) => {
-      if (options.self) {
-        if (name ?? options.follow ?? options.run)
-          throw badInput('--self goes with no job, --run or --follow');
-        return printOwnLog(options);
-      }
-      if (name === undefined) throw badInput("say which job, or --self for Lull's own log");
-      const run = await findRun(name, options.run, options.follow ?? false);
-      if (!run)
-        return options.json
-          ? respond(options, { runs: [], log: '' }, () => [])
-          : warn(`"${name}" has not run yet`);
-      let log = '';
-      const catchUp = logReader(run.id, (text) => (options.json ? (log += text) : printLog(text)));
-      await (options.follow ? eventually(async () => (await catchUp()) || undefined) : catchUp());
-      respond(options, { runs: [run], log }, () => []);
-    },
-  );
+  examples(
+    command,
+    'lull logs backup',
+    'lull logs backup -f',
+    'lull logs --tag code',
+    'lull logs --self',
+  ).action(async (name: string | undefined, options: Options) => {
+    if (options.self) {
+      if (name ?? options.tag ?? options.follow ?? options.run)
+        throw badInput('--self goes with no job, --tag, --run or --follow');
+      return printOwnLog(options);
+    }
+    if (name === undefined && !options.tag) throw badInput("say which job, or --self for Lull's own log");
+    const selection = nameOrTags(name, options);
+    if (name === undefined) return printSeveral(selection, options);
+    const run = await findRun(name, options.run, options.follow ?? false);
+    if (!run)
+      return options.json
+        ? respond(options, { runs: [], log: '' }, () => [])
+        : warn(`"${name}" has not run yet`);
+    let log = '';
+    const catchUp = logReader(run.id, (text) => (options.json ? (log += text) : printLog(text)));
+    await (options.follow ? eventually(async () => (await catchUp()) || undefined) : catchUp());
+    respond(options, { runs: [run], log }, () => []);
+  });
 }

@@ -34,7 +34,10 @@ export default function ls(command: Command): void {
       });
       respond(options, result, ({ jobs }) =>
         jobs.length
-          ? table([['NAME', 'STATE', 'WHY'], ...jobs.map((job) => [job.name, job.state, statusOf(job)])])
+          ? table([
+              ['NAME', 'STATE', 'WHY'],
+              ...jobs.map((job) => [job.name, job.retired ? 'retired' : job.state, statusOf(job)]),
+            ])
           : ['No jobs.'],
       );
     },

@@ -3,14 +3,14 @@ import { describeSize, localTime } from '../../base/units.js';
 import type { JobDetail } from '../../contract/views.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, statusOf, table } from '../output.js';
-import { needLines } from './why.js';
+import { faultLines, needLines } from './why.js';
 
 function detailLines(job: JobDetail): string[] {
   const { lastResult: last, bytes, definition } = job;
   const work = definition[job.kind];
   const fields: Record<string, string[]> = {
     Name: [job.name],
-    State: [`${job.state}${job.paused ? ', paused' : ''}`],
+    State: [`${job.retired ? 'retired' : job.state}${job.paused ? ', paused' : ''}`],
     Why: [statusOf(job)],
     Work:
       job.kind === 'steps' ? [] : [`${job.kind}: ${typeof work === 'string' ? work : JSON.stringify(work)}`],
@@ -25,6 +25,7 @@ function detailLines(job: JobDetail): string[] {
       bytes.metered + bytes.unmetered
         ? [`${describeSize(bytes.unmetered)} unmetered, ${describeSize(bytes.metered)} metered`]
         : [],
+    File: job.source ? [`${job.source}${job.linked ? ' (linked)' : ''}`, ...faultLines(job)] : [],
     Tags: job.tags.length ? [job.tags.join(', ')] : [],
   };
   return table(

@@ -3,6 +3,7 @@ import { plural } from '../../base/units.js';
 import { presentRun } from '../../contract/present.js';
 import type { RunView } from '../../contract/views.js';
 import { readJobFile } from '../../jobs/job-file.js';
+import { currentPlatform } from '../../platform/current.js';
 import { SystemClock } from '../../signals/system-clock.js';
 import { type Scenario, parseScenario } from '../../simulation/scenario.js';
 import { simulate as play } from '../../simulation/simulate.js';
@@ -34,8 +35,9 @@ function timelineLines({ timezone, events, end }: Scenario, runs: RunView[], wak
 export default function simulate(command: Command): void {
   command.argument('<file>', 'a job file; without a timeline, the next week is played');
   examples(command, 'lull simulate jobs.yaml').action(async (name: string, options: JsonOption) => {
-    const file = await readJobFile(name);
+    const file = await readJobFile(name, currentPlatform.name);
     file.warnings.forEach(warn);
+    for (const job of file.leftOut) warn(`"${job.name}" is left out: ${job.reason}`);
     const clock = new SystemClock();
     const scenario = parseScenario(file, name, clock.now(), clock.zone());
     const { runs, wakeups } = await play(file.jobs, scenario);

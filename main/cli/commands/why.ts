@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { shellWord } from '../../base/quote.js';
 import { listed } from '../../base/units.js';
-import type { JobView } from '../../contract/views.js';
+import type { JobDetail, JobView } from '../../contract/views.js';
 import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, statusOf } from '../output.js';
@@ -10,6 +10,9 @@ const MARKS = { met: '✓', unmet: '✗', unknown: '?', checking: '…' };
 
 export const needLines = (job: JobView): string[] =>
   job.needs.map(({ status, wants, detail }) => `${MARKS[status]} ${wants} (${detail})`);
+
+export const faultLines = ({ sourceFault }: JobDetail): string[] =>
+  sourceFault ? [`✗ It is as its file last had it: ${sourceFault.split('\n')[0]}`] : [];
 
 /** What the system keeps from Lull looks the same as what is not there. */
 export const grantLines = ({ needs }: Pick<JobView, 'needs'>, grants: string | undefined): string[] =>
@@ -28,7 +31,9 @@ export default function why(command: Command): void {
               `  Answer with: lull reply ${shellWord(job.name)} TEXT`,
             ]
           : []),
-        ...[...needLines(job), ...grantLines(job, currentPlatform.grants)].map((line) => `  ${line}`),
+        ...[...needLines(job), ...faultLines(job), ...grantLines(job, currentPlatform.grants)].map(
+          (line) => `  ${line}`,
+        ),
       ]);
     },
   );

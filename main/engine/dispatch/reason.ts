@@ -124,7 +124,7 @@ function stateReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
     case 'failed':
       return withCause('Failed', job.last?.message);
     case 'cancelled':
-      return withCause('Cancelled', job.last?.message);
+      return withCause(job.state.is === 'retired' ? 'Retired' : 'Cancelled', job.last?.message);
   }
 }
 

@@ -1,14 +1,19 @@
+import { refuseCycles } from './cycles.js';
+import { linkOf, refuseLinked } from '../life/linked.js';
+import type { Incoming } from '../life/source.js';
 import { badInput } from '../../base/errors.js';
 import { arm, armOrBlock, edgeFrom, endIfDoomed, repeats } from '../life/graph.js';
-import { type Job, endedBadly, isFinished } from '../life/job.js';
+import { endedBadly, isFinished, isRetired, type Job } from '../life/job.js';
 import { describeCycle, sortParentsFirst } from '../life/order.js';
-import { finish, place, replan } from '../life/save.js';
+import { finish, place, replan, save } from '../life/save.js';
 import { type JobSpec, hasOwnSchedule } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { type IfExists, POLICIES } from './if-exists.js';
 import { pinTimes } from './pin.js';
 import { removeJobs } from './remove.js';
-import { updateJob } from './update.js';
+import { unretire } from './retire.js';
+import { rejoin } from './undo.js';
+import { reopen, updateJob } from './update.js';
 
 export interface EnqueueOptions {
   /** Without one, a name that exists is refused. */
@@ -22,7 +27,7 @@ export interface Added {
 }
 
 /** Adds a batch of jobs, whole or not at all. The results are in the order of `specs`. */
-export function enqueue(turn: Turn, specs: JobSpec[], options: EnqueueOptions): Added[] {
+export function enqueue(turn: Turn, specs: Incoming[], options: EnqueueOptions): Added[] {
   // Until a scheduler has run, nothing else says in which zone the deadlines were worked out.
   if (turn.store.getMeta('zone') === undefined) turn.store.setMeta('zone', turn.zone);
   const results = new Map<JobSpec, Added>();
@@ -52,31 +57,30 @@ export function parentsFirst(specs: JobSpec[]): JobSpec[] {
   return sorted.order;
 }
 
-/** Only an update can close a cycle through jobs that are already stored. */
-export function refuseCycles({ store }: Turn, updated: number[]): void {
-  if (!updated.length) return;
-  const parents = new Map<number, number[]>();
-  const ancestry = new Set(updated);
-  for (const id of ancestry) {
-    const ids = store.edges.parents(id).map((edge) => edge.parent);
-    parents.set(id, ids);
-    for (const parent of ids) ancestry.add(parent);
-  }
-  const sorted = sortParentsFirst([...ancestry], (id) => parents.get(id) ?? []);
-  if ('cycle' in sorted)
-    throw badInput(describeCycle(sorted.cycle.map((id) => store.jobs.get(id)?.spec.name ?? '')));
-}
-
 export function resolveParents({ store }: Turn, spec: JobSpec): Job[] {
   return (spec.after ?? []).map((name) => {
     const parent = store.jobs.named(name).at(-1);
-    if (parent) return parent;
-    const message = `there is no job named "${name}"`;
+    if (parent && !isRetired(parent)) return parent;
+    const message = parent ? `"${name}" is retired` : `there is no job named "${name}"`;
     throw badInput(`job "${spec.name}": after: ${message}`, [{ path: ['after'], message }]);
   });
 }
 
-function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKept: boolean): Added {
+/** A job that a file brings back goes on where it was. One that is added by hand is meant to run. */
+function bringBack(turn: Turn, job: Job, spec: Incoming, { fromFile = false }: EnqueueOptions): Added {
+  const parents = resolveParents(turn, spec);
+  unretire(turn, job);
+  job.source = undefined;
+  turn.store.jobs.updateSpec(job);
+  save(turn, job);
+  updateJob(turn, job, spec, parents, fromFile);
+  if (!fromFile && isFinished(job)) reopen(turn, job, parents);
+  refuseCycles(turn, [job.id]);
+  rejoin(turn, job);
+  return { id: job.id, change: 'added' };
+}
+
+function enqueueOne(turn: Turn, spec: Incoming, options: EnqueueOptions, parentKept: boolean): Added {
   const existing = turn.store.jobs.named(spec.name);
   const leaf = existing.at(-1);
   const add = (change: Added['change'], appendTo: Job[] = []) => {
@@ -88,6 +92,8 @@ function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKe
     return add('replaced');
   };
   if (!leaf) return add('added');
+  if (isRetired(leaf))
+    return options.ifExists === 'replace' ? replace() : bringBack(turn, leaf, spec, options);
 
   switch (options.ifExists) {
     case undefined: {
@@ -97,7 +103,9 @@ function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKe
       ]);
     }
     case 'keep':
-      return parentKept || !existing.every(isFinished) ? { id: leaf.id, change: 'unchanged' } : replace();
+      return parentKept || !existing.every(isFinished) || linkOf(turn.store, leaf)
+        ? { id: leaf.id, change: 'unchanged' }
+        : replace();
     case 'replace':
       return replace();
     case 'update': {
@@ -106,6 +114,7 @@ function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKe
     }
     case 'append':
     case 'append-or-replace':
+      refuseLinked(turn.store, leaf, 'change');
       if (options.ifExists !== 'append' && endedBadly(leaf)) return replace();
       if (repeats(turn.store, leaf) || hasOwnSchedule(spec)) {
         throw badInput(`job "${spec.name}": only one-time jobs can be appended; use update or replace`);
@@ -114,9 +123,9 @@ function enqueueOne(turn: Turn, spec: JobSpec, options: EnqueueOptions, parentKe
   }
 }
 
-function create(turn: Turn, typed: JobSpec, parents: Job[], { fromFile = false }: EnqueueOptions): Job {
+function create(turn: Turn, typed: Incoming, parents: Job[], { fromFile = false }: EnqueueOptions): Job {
   const { now, store } = turn;
-  const { finished, ...definition } = typed;
+  const { finished, source, ...definition } = typed;
   const { spec, said } = pinTimes(definition, turn);
   const job: Job = {
     id: 0,
@@ -126,6 +135,7 @@ function create(turn: Turn, typed: JobSpec, parents: Job[], { fromFile = false }
     state: { is: 'blocked', agenda: { nextOccurrence: null } },
     paused: spec.paused ?? false,
     fromFile,
+    source,
     createdAt: now,
     anchor: now,
     plannedAt: now,

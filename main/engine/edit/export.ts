@@ -1,5 +1,5 @@
 import { parentsOf } from '../life/graph.js';
-import type { Job } from '../life/job.js';
+import { isRetired, type Job } from '../life/job.js';
 import { isUnfinished } from '../life/state.js';
 import type { JobSpec } from '../spec.js';
 import type { Store } from '../tables.js';
@@ -18,14 +18,17 @@ export function exportable(store: Store, jobs: Job[]): JobSpec[] {
       ? job.spec.name
       : `${[...job.spec.name].slice(0, 90).join('')} (${position})`;
   };
-  return jobs.map((job) => {
-    const { after: _declared, ...spec } = definitionOf(job);
-    const parents = parentsOf(store, job);
-    return {
-      ...spec,
-      name: nameOf(job),
-      ...(parents.length ? { after: parents.map(nameOf) } : {}),
-      ...(isUnfinished(job.state) ? {} : { finished: job.state.is }),
-    };
-  });
+  // A file that named a retired job would bring it back.
+  return jobs
+    .filter((job) => !isRetired(job))
+    .map((job) => {
+      const { after: _declared, ...spec } = definitionOf(job);
+      const parents = parentsOf(store, job).filter((parent) => !isRetired(parent));
+      return {
+        ...spec,
+        name: nameOf(job),
+        ...(parents.length ? { after: parents.map(nameOf) } : {}),
+        ...(isUnfinished(job.state) || job.state.is === 'retired' ? {} : { finished: job.state.is }),
+      };
+    });
 }

@@ -1,12 +1,14 @@
+import { linkOf } from '../life/linked.js';
 import { DAY } from '../../base/units.js';
 import { childrenOf } from '../life/graph.js';
-import { type Job, isFinished } from '../life/job.js';
+import { isFinished, isRetired, type Job } from '../life/job.js';
 import type { Turn } from '../turn.js';
 import { removeJobs } from './remove.js';
 
 function removeUnneeded(turn: Turn, finished: Job[]): number {
   const { store } = turn;
-  const unneeded = finished.filter((job) => childrenOf(store, job).every(isFinished));
+  // A linked file would add such a job again, and so run it again.
+  const unneeded = finished.filter((job) => !linkOf(store, job) && childrenOf(store, job).every(isFinished));
   removeJobs(turn, unneeded);
   return unneeded.length;
 }
@@ -32,7 +34,7 @@ export function pruneExpired(turn: Turn): void {
   const expired = store.jobs.finishedBefore(asOf, turn.settings.keepDays * DAY);
   removeUnneeded(
     turn,
-    expired.filter((job) => !job.fromFile || job.spec.keep),
+    expired.filter((job) => !job.fromFile || job.spec.keep || isRetired(job)),
   );
   expireRuns(turn, asOf);
   store.waits.prune(asOf);

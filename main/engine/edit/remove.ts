@@ -2,6 +2,7 @@ import { partFileIn } from '../../catalog/work/download.js';
 import { inheritedEnd, isFollower, repeats, withDescendants } from '../life/graph.js';
 import { type Edge, type Job, isFinished } from '../life/job.js';
 import { finish, stopRun } from '../life/save.js';
+import { refuseLinked } from '../life/linked.js';
 import { type LastResult, isUnfinished, withoutAttempt } from '../life/state.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
@@ -28,18 +29,21 @@ export function cancelOrphans(turn: Turn, ids: number[], end: Omit<LastResult, '
   }
 }
 
+/** The children that cannot go on without this job, apart from those that leave with it. */
+export function dependentsOf(store: Store, job: Job, leaving: Set<number>): number[] {
+  return store.edges.children(job.id).flatMap((edge) => {
+    const child = leaving.has(edge.child) ? undefined : store.jobs.get(edge.child);
+    return child && (!isFinished(job) || dependsOn(store, child, job, edge)) ? child.id : [];
+  });
+}
+
 /** Deletes jobs with their history, and cancels what still waits for them. Returns the ids of the deleted runs. */
 export function deleteJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced'): number[] {
   const { store } = turn;
   const deleted = new Set(jobs.map(({ id }) => id));
-  for (const job of jobs) {
-    const orphans = store.edges.children(job.id).filter((edge) => {
-      const child = deleted.has(edge.child) ? undefined : store.jobs.get(edge.child);
-      return child && (!isFinished(job) || dependsOn(store, child, job, edge));
-    });
-    const ids = orphans.map((edge) => edge.child);
-    cancelOrphans(turn, ids, inheritedEnd(job, 'cancelled'), job.id);
-  }
+  for (const job of jobs) refuseLinked(store, job, 'remove');
+  for (const job of jobs)
+    cancelOrphans(turn, dependentsOf(store, job, deleted), inheritedEnd(job, 'cancelled'), job.id);
   return jobs.flatMap((job) => {
     stopRun(turn, job, reason);
     store.jobs.remove(job.id);

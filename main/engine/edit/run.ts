@@ -1,7 +1,9 @@
+import { type Json, mergeData, sameData } from '../../base/data.js';
 import { LullError } from '../../base/errors.js';
 import { arm, repeats, reviveDescendants, rootCauses, withDescendants } from '../life/graph.js';
-import { type Job, agendaOf, isActive, isFinished } from '../life/job.js';
+import { agendaOf, isActive, isFinished, isRetired, type Job } from '../life/job.js';
 import { replan } from '../life/save.js';
+import { refuseRetired } from '../life/linked.js';
 import type { RunRequest } from '../life/state.js';
 import { transition } from '../life/transition.js';
 import { hasOwnSchedule } from '../spec.js';
@@ -15,6 +17,7 @@ const missingParent = (store: Store, job: Job): Job | undefined =>
 /** Makes a blocked or finished job runnable, with nothing due but its own schedule. Does not save. */
 export function revive(turn: Turn, job: Job): void {
   if (isActive(job)) return;
+  refuseRetired(job);
   const parent = missingParent(turn.store, job);
   if (parent)
     throw new LullError('failed', `"${job.spec.name}" cannot run before "${parent.spec.name}" has succeeded`);
@@ -23,7 +26,26 @@ export function revive(turn: Turn, job: Job): void {
   turn.effects.push({ type: 'defined', id: job.id });
 }
 
-function request(turn: Turn, job: Job, force: boolean): void {
+/** An input is for a round that has yet to begin, and must not take the place of one that was accepted. */
+function requestWith(turn: Turn, job: Job, force: boolean, input: Json): void {
+  const { name } = job.spec;
+  const pending = agendaOf(job).request;
+  if (job.state.is === 'running' && !repeats(turn.store, job))
+    throw new LullError('failed', `"${name}" is running already, with another input`);
+  if (pending?.cause === 'manual' && pending.input !== undefined && !sameData(pending.input, input))
+    throw new LullError(
+      'failed',
+      `"${name}" has a run waiting with another input; wait for it, or cancel it`,
+    );
+  revive(turn, job);
+  if (job.state.is === 'retrying') transition(job, { type: 'release' });
+  const asked = { ...pending, at: turn.now, force, input: mergeData([pending?.input, input]) };
+  transition(job, { type: 'plan', request: { ...asked, cause: 'manual' } });
+  replan(turn, job);
+}
+
+function request(turn: Turn, job: Job, force: boolean, input: Json | undefined): void {
+  if (input !== undefined) return requestWith(turn, job, force, input);
   if (job.state.is === 'running' && !repeats(turn.store, job)) return;
   revive(turn, job);
   const asked: RunRequest = { ...agendaOf(job).request, cause: 'manual', at: turn.now, force };
@@ -52,15 +74,24 @@ function awaitParents(turn: Turn, job: Job): void {
  * Runs jobs now. One that waits for another of them runs when that has succeeded. For one that failed because an
  * ancestor did, it is the ancestor that runs.
  */
-export function runTogether(turn: Turn, ids: number[], force: boolean): void {
+export function runTogether(turn: Turn, ids: number[], force: boolean, input?: Json): void {
   const { store } = turn;
-  const onTheirWay = withDescendants(store, ids);
-  for (const id of ids) {
+  const isUsable = (job: Job | undefined) => job && !rootCauses(store, job).some(isRetired);
+  // Among several, those that a retired job holds back are passed over; one alone is refused.
+  const asked = ids.length > 1 ? ids.filter((id) => isUsable(store.jobs.get(id))) : ids;
+  const onTheirWay = withDescendants(store, asked);
+  for (const id of asked) {
     // Read afresh, since running an earlier one may have revived it.
     const target = store.jobs.get(id);
     for (const job of target ? rootCauses(store, target) : []) {
+      refuseRetired(job);
+      if (input !== undefined && !ids.includes(job.id))
+        throw new LullError(
+          'failed',
+          `"${target?.spec.name}" can take an input once "${job.spec.name}" has succeeded`,
+        );
       const wasFinished = isFinished(job);
-      if (!follows(store, job, onTheirWay)) request(turn, job, force);
+      if (!follows(store, job, onTheirWay)) request(turn, job, force, input);
       else if (wasFinished) awaitParents(turn, job);
       if (wasFinished) reviveDescendants(turn, job);
     }

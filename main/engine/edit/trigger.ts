@@ -1,5 +1,6 @@
-import { type Json, carryList } from '../../base/data.js';
+import type { Json } from '../../base/data.js';
 import { millis } from '../../base/units.js';
+import { joinFileChanges } from '../../catalog/triggers/files.js';
 import { boundsOf } from '../life/calendar.js';
 import { storeMessage } from '../life/inbox.js';
 import { type Job, agendaOf, isActive, isFinished } from '../life/job.js';
@@ -27,7 +28,7 @@ export function trigger(turn: Turn, job: Job, input?: Json, each = false): boole
         at,
         ...pending,
         merged: pending && (pending.merged ?? 0) + 1,
-        input: input === undefined ? pending?.input : carryList(pending?.input, input, 'paths'),
+        input: input === undefined ? pending?.input : joinFileChanges(pending?.input, input),
       };
   transition(job, { type: 'plan', request });
   job.plannedAt = turn.now;

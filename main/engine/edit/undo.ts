@@ -16,7 +16,7 @@ import { withoutAttempt } from '../life/state.js';
 import { transition } from '../life/transition.js';
 import type { JobData, Store } from '../tables.js';
 import type { Turn } from '../turn.js';
-import { refuseCycles } from './add.js';
+import { refuseCycles } from './cycles.js';
 import { cancelOrphans, deleteJobs, dependsOn, partFilesOf } from './remove.js';
 
 /** An edge as it was when one of its jobs was removed. */
@@ -114,6 +114,13 @@ function catchUp(turn: Turn, id: number): void {
   if (endIfDoomed(turn, job, parents.filter(isAwaited)) || awaited.length) return;
   arm(turn, job);
   replan(turn, job);
+}
+
+/** For a job that is back in another way than by an undo. */
+export function rejoin(turn: Turn, job: Job): void {
+  const affected = [...withDescendants(turn.store, [job.id])];
+  uncancel(turn, affected);
+  for (const id of affected) catchUp(turn, id);
 }
 
 /** Undoes a removal. Returns the links to jobs that are still gone, for whoever may bring those back. */

@@ -15,9 +15,11 @@ import {
 import { type Job, isFinished, roundOf } from '../life/job.js';
 import { awaitNextCause, withdrawQuestion } from '../life/round.js';
 import { replan, save } from '../life/save.js';
+import { refuseLinked } from '../life/linked.js';
+import type { Incoming } from '../life/source.js';
 import { firstOccurrence, nextCalendarOccurrence, occurrenceAfter } from '../life/timing.js';
 import { transition } from '../life/transition.js';
-import { type JobSpec, hasOwnSchedule, isByCalendar } from '../spec.js';
+import { hasOwnSchedule, isByCalendar } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { notePause } from './pause.js';
 import { pinTimes } from './pin.js';
@@ -40,9 +42,9 @@ const TIMING_KEYS = [
  * Gives a job a new definition, keeping its id, history and timing. An attempt under way holds its own copy
  * of the old one. Returns whether anything changed.
  */
-export function updateJob(turn: Turn, job: Job, typed: JobSpec, parents: Job[], fromFile: boolean): boolean {
+export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[], fromFile: boolean): boolean {
   const { spec: old, paused: wasPaused } = job;
-  const { finished: _forNewJobs, ...definition } = typed;
+  const { finished: _forNewJobs, source: from, ...definition } = typed;
   const { spec, said } = pinTimes(definition, turn, job, fromFile);
   const repeated = repeats(turn.store, job);
   // A file that still says what it said must not undo a pause or resume made since.
@@ -54,12 +56,15 @@ export function updateJob(turn: Turn, job: Job, typed: JobSpec, parents: Job[], 
     parents.map((parent) => parent.id),
   );
   const changed = !sameWork || parentsChanged || paused !== job.paused;
-  if (!changed && !pauseChanged && sameData(said, job.said)) return false;
+  const source = from ?? (job.source && !sameWork ? { ...job.source, isEdited: true } : job.source);
+  if (!from && !sameWork) refuseLinked(turn.store, job, 'change');
+  if (!changed && !pauseChanged && sameData(said, job.said) && sameData(source, job.source)) return false;
 
   notePause(turn, job, paused);
   Object.assign(job, {
     spec,
     said,
+    source,
     fromFile: job.fromFile || fromFile,
     generation: job.generation + (changed ? 1 : 0),
   });
@@ -94,7 +99,7 @@ export function updateJob(turn: Turn, job: Job, typed: JobSpec, parents: Job[], 
   return changed;
 }
 
-function reopen(turn: Turn, job: Job, parents: Job[]): void {
+export function reopen(turn: Turn, job: Job, parents: Job[]): void {
   if (endIfDoomed(turn, job, parents)) return;
   if (job.last?.inherited) job.last = undefined;
   armOrBlock(turn, job);

@@ -118,9 +118,11 @@ export function spreadEnd(turn: Turn, origin: Job, result: 'failed' | 'cancelled
   }
 }
 
-/** Whether a job was cancelled by the removal of a parent that is still gone. */
+/** Whether a job was cancelled by the removal of a parent that is still gone, or retired. */
 export const lacksParent = (store: Store, { state }: Job): boolean =>
-  state.is === 'cancelled' && (state.beforeRemoval?.parents.some((id) => !store.jobs.get(id)) ?? false);
+  state.is === 'cancelled' &&
+  (state.beforeRemoval?.parents.some((id) => (store.jobs.get(id)?.state.is ?? 'retired') === 'retired') ??
+    false);
 
 /** Brings back the descendants that ended only because `origin` did, unless another parent still dooms them. */
 export function reviveDescendants(turn: Turn, origin: Job): void {

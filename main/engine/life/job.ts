@@ -1,3 +1,4 @@
+import type { Source } from './source.js';
 import type { Json } from '../../base/data.js';
 import type { JobSpec } from '../spec.js';
 import type { RunResult } from './run.js';
@@ -36,6 +37,7 @@ export interface Job {
   pause?: { from: number; to?: number };
   /** It came from a job file, so pruning it would make the next `apply` run it again. */
   fromFile: boolean;
+  source?: Source;
   /** The editor's test run, whose failure only the editor shows. */
   isTrial?: boolean;
   createdAt: number;
@@ -99,7 +101,10 @@ export const readyOf = ({ state }: Job): Ready | undefined => (isEnqueued(state)
 
 export const isFinished = (job: Job): boolean => !isUnfinished(job.state);
 
-export const endedBadly = ({ state }: Job): boolean => state.is === 'failed' || state.is === 'cancelled';
+export const isRetired = ({ state }: Job): boolean => state.is === 'retired';
+
+export const endedBadly = ({ state }: Job): boolean =>
+  state.is === 'failed' || state.is === 'cancelled' || state.is === 'retired';
 
 /** It is neither blocked nor finished. */
 export const isActive = ({ state }: Job): boolean => isEnqueued(state) || state.is === 'running';

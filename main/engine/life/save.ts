@@ -5,7 +5,7 @@ import type { Place } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { type Job, agendaOf, isActive, isForced, isManual, readyOf } from './job.js';
 import type { StopReason } from './run.js';
-import { type BeforeRemoval, type LastResult, isEnqueued } from './state.js';
+import { type BeforeRemoval, isEnqueued, type LastResult, publicState } from './state.js';
 import { isExpedited, nextWindow } from './timing.js';
 import { transition } from './transition.js';
 
@@ -29,7 +29,7 @@ export function gateOf(job: Job): Gate {
 export const rankOf = (job: Job): number => (isExpedited(job) ? 0 : 1);
 
 function overdueAt(job: Job): number | null {
-  const isSettled = job.state.is === 'succeeded' || job.state.is === 'cancelled';
+  const isSettled = job.state.is === 'succeeded' || publicState(job.state) === 'cancelled';
   if (!job.spec.overdue || job.overdueWarned || job.paused || isSettled) return null;
   return (job.lastSuccessAt ?? job.createdAt) + millis(job.spec.overdue);
 }

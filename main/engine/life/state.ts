@@ -3,7 +3,7 @@ import type { Cause } from './run.js';
 
 /* The states of a job. `transition` is the only way from one to the next; docs/architecture.md has the diagram. */
 
-/** The states that users see. `waiting`, `retrying` and `asking` all show as `enqueued`. */
+/** The states that users see. `waiting`, `retrying` and `asking` all show as `enqueued`, and `retired` as `cancelled`. */
 export const JOB_STATES = ['enqueued', 'blocked', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 export type JobState = (typeof JOB_STATES)[number];
 export type FinalState = 'succeeded' | 'failed' | 'cancelled';
@@ -79,8 +79,13 @@ export type Unfinished =
   /** `isCancelled`: someone has cancelled this run, which has yet to stop. */
   | { is: 'running'; agenda: Agenda; round: Round; runId: number; isCancelled?: boolean };
 
+type Finished = { is: 'succeeded' } | { is: 'failed' } | { is: 'cancelled'; beforeRemoval?: BeforeRemoval };
+
 export type State =
-  Unfinished | { is: 'succeeded' } | { is: 'failed' } | { is: 'cancelled'; beforeRemoval?: BeforeRemoval };
+  | Unfinished
+  | Finished
+  /** Its file no longer has it. It keeps how it stood, for when its name comes back. */
+  | { is: 'retired'; before: { state: Unfinished | Finished; last?: LastResult } };
 
 export const isEnqueued = (state: State): state is Enqueued =>
   state.is === 'waiting' || state.is === 'retrying' || state.is === 'asking';
@@ -90,7 +95,10 @@ export const isFinal = (state: JobState): boolean =>
 
 export const isUnfinished = (state: State): state is Unfinished => 'agenda' in state;
 
-export const publicState = (state: State): JobState => (isEnqueued(state) ? 'enqueued' : state.is);
+export function publicState(state: State): JobState {
+  if (isEnqueued(state)) return 'enqueued';
+  return state.is === 'retired' ? 'cancelled' : state.is;
+}
 
 /** The state in which a job goes on when its attempt is gone: that round starts again. */
 export const withoutAttempt = <S extends State>(state: S | Unfinished): S | Unfinished =>

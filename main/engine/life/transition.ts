@@ -3,11 +3,13 @@ import {
   type Agenda,
   type BeforeRemoval,
   type FinalState,
+  type LastResult,
   type Ready,
   type Round,
   type State,
   isEnqueued,
   isUnfinished,
+  withoutAttempt,
 } from './state.js';
 
 /** All that can happen to the state of a job. */
@@ -33,10 +35,15 @@ export type Change =
   | { type: 'release' }
   | { type: 'finish'; result: FinalState; beforeRemoval?: BeforeRemoval }
   /** The removal that cancelled it is undone. */
-  | { type: 'undo' };
+  | { type: 'undo' }
+  /** Its file no longer has it. */
+  | { type: 'retire'; last: LastResult | undefined }
+  /** Its name has come back. */
+  | { type: 'return' };
 
 /** Undefined where that change cannot happen in that state. */
 function nextState(state: State, change: Change): State | undefined {
+  if (state.is === 'retired') return change.type === 'return' ? state.before.state : undefined;
   const agenda: Agenda = isUnfinished(state) ? state.agenda : { nextOccurrence: null };
   const isInRound = state.is === 'running' || state.is === 'retrying';
   switch (change.type) {
@@ -81,6 +88,10 @@ function nextState(state: State, change: Change): State | undefined {
         : { is: change.result };
     case 'undo':
       return state.is === 'cancelled' ? state.beforeRemoval?.state : undefined;
+    case 'retire':
+      return { is: 'retired', before: { state: withoutAttempt(state), last: change.last } };
+    case 'return':
+      return undefined;
   }
 }
 

@@ -1,9 +1,11 @@
 import fs from 'node:fs';
 import os from 'node:os';
+import { sameData } from '../../base/data.js';
 import { badInput, messageOf } from '../../base/errors.js';
 import { shellWord } from '../../base/quote.js';
 import { readTextFile } from '../../base/text-file.js';
 import type { WorkSpec } from '../../engine/spec.js';
+import { parseEnv } from '../env-file.js';
 import { parseJob } from '../parse.js';
 import { type Translation, inSequence, lengthOf } from './importer.js';
 import type { Unit } from './unit-file.js';
@@ -72,6 +74,25 @@ export function readConditions({ unit, job, fill }: UnitReading): void {
   }
 }
 
+/** Refers to the files, given by name and text, unless Lull would read one of them differently. */
+function takeEnvironmentFiles(job: Translation, files: Map<string, string>, env: Map<string, string>): void {
+  const isAlike = [...files.values()].every((text) =>
+    sameData(parseEnv(text), Object.fromEntries(variablesIn(text))),
+  );
+  if (isAlike && files.size) job.keys.envFile = [...files.keys()];
+  for (const [file, text] of files) {
+    // In systemd the file wins, and in Lull `env` does.
+    for (const [name, value] of variablesIn(text)) {
+      if (isAlike) env.delete(name);
+      else env.set(name, value);
+    }
+    if (!isAlike)
+      job.warn(
+        `EnvironmentFile ${file} is copied into the job, which will not follow changes to it: "envFile" would read the quotes or comments differently`,
+      );
+  }
+}
+
 async function readEnvironment({ unit, job, fill }: UnitReading): Promise<Map<string, string>> {
   const env = new Map<string, string>();
   for (const line of unit.list('Service', 'Environment')) {
@@ -83,6 +104,7 @@ async function readEnvironment({ unit, job, fill }: UnitReading): Promise<Map<st
       }
     });
   }
+  const files = new Map<string, string>();
   for (const named of unit.list('Service', 'EnvironmentFile').map(fill)) {
     const file = named.replace(/^-/, '');
     if (file !== named && !fs.existsSync(file)) {
@@ -90,12 +112,12 @@ async function readEnvironment({ unit, job, fill }: UnitReading): Promise<Map<st
       continue;
     }
     try {
-      for (const [name, value] of variablesIn(await readTextFile(file))) env.set(name, value);
-      job.warn(`EnvironmentFile ${file} is copied into the job, which will not follow changes to it`);
+      files.set(file, await readTextFile(file));
     } catch (error) {
       job.warn(`EnvironmentFile is left out: ${messageOf(error)}`);
     }
   }
+  takeEnvironmentFiles(job, files, env);
   const secret = [...env.keys()].find((name) => /(PASSWORD|PASSPHRASE|SECRET|TOKEN|_KEY)$/.test(name));
   if (secret) job.warn(`${secret} is stored as plain text; "lull secret set" can keep it in the keyring`);
   return env;

@@ -5,6 +5,7 @@ import { unixSockets } from '../posix/sockets.js';
 import { loadScheduler } from '../schedulers.js';
 
 export const darwin: Platform = {
+  name: 'macos',
   defaultHome: () => path.join(os.homedir(), 'Library', 'Application Support', 'Lull'),
   needsFullSync: true,
   hasMacManners: true,

@@ -5,6 +5,7 @@ import { unixSockets } from '../posix/sockets.js';
 import { loadScheduler } from '../schedulers.js';
 
 export const linux: Platform = {
+  name: 'linux',
   defaultHome: () =>
     path.join(process.env.XDG_DATA_HOME || path.join(os.homedir(), '.local', 'share'), 'lull'),
   needsFullSync: false,

@@ -37,7 +37,8 @@ export function posixProcesses(system: PosixSystem): Processes {
     },
     findProgram: (name, search, cwd) => findFile(name, search.split(':'), cwd),
     launchOf(command, shell = '/bin/sh') {
-      const [file = '', ...args] = typeof command === 'string' ? [shell, '-c', command] : command;
+      const words = [shell].flat().filter((word) => word !== '-c');
+      const [file = '', ...args] = typeof command === 'string' ? [...words, '-c', command] : command;
       return { file, args };
     },
     start: (launch, options) =>

@@ -4,6 +4,7 @@ import type { Platform } from '../platform.js';
 import { loadScheduler } from '../schedulers.js';
 
 export const windows: Platform = {
+  name: 'windows',
   defaultHome: () => path.join(process.env.LOCALAPPDATA ?? os.homedir(), 'Lull'),
   needsFullSync: false,
   hasMacManners: false,

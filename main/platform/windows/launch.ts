@@ -3,9 +3,9 @@ import type { Launch } from '../processes.js';
 import { windowsTool } from './tools.js';
 
 /** With /s, cmd.exe drops the outer quotes and runs the rest as it is. */
-const throughCmd = (line: string, cmd = windowsTool('cmd.exe')): Launch => ({
+const throughCmd = (line: string, cmd = windowsTool('cmd.exe'), options: string[] = []): Launch => ({
   file: cmd,
-  args: ['/d', '/s', '/v:off', '/c', `"${line}"`],
+  args: ['/d', '/s', '/v:off', ...options, '/c', `"${line}"`],
   verbatim: true,
 });
 
@@ -23,7 +23,7 @@ function batchWord(word: string): string {
 /** Windows starts a `.cmd` or `.bat` file, such as `npm`, only through cmd.exe. `find` looks a program up. */
 export function windowsLaunch(
   command: string | string[],
-  shell: string | undefined,
+  shellWords: string | string[] | undefined,
   find: (name: string) => string | undefined,
 ): Launch {
   if (typeof command !== 'string') {
@@ -33,11 +33,13 @@ export function windowsLaunch(
       ? throughCmd([file, ...args].map(batchWord).join(' '))
       : { file: name, args };
   }
+  const [shell, ...given] = [shellWords ?? []].flat();
+  const options = given.filter((word) => !/^([-/]c|-command)$/i.test(word));
   const kind = path.win32.parse(shell ?? 'cmd').name.toLowerCase();
-  if (!shell || kind === 'cmd') return throughCmd(command, shell);
+  if (!shell || kind === 'cmd') return throughCmd(command, shell, options);
   const isPowerShell = kind === 'powershell' || kind === 'pwsh';
   return {
     file: shell,
-    args: [...(isPowerShell ? ['-NoProfile', '-NonInteractive', '-Command'] : ['-c']), command],
+    args: [...options, ...(isPowerShell ? ['-NoProfile', '-NonInteractive', '-Command'] : ['-c']), command],
   };
 }

@@ -3,6 +3,7 @@ import type { SecretStore } from '../../secrets/store.js';
 import { runGuarded } from '../guard.js';
 import { loneTask } from '../lone-task.js';
 import { runCommand } from './command.js';
+import { withEnvironment } from './environment.js';
 import { OutputLines } from './output-lines.js';
 import type { ProcessParts } from './process.js';
 
@@ -18,7 +19,7 @@ export async function runCheck(
     log: { write: (chunk: Uint8Array | string) => lines.push(Buffer.from(chunk)) },
   };
   const { result, message } = await runGuarded<typeof context>(
-    runCommand,
+    withEnvironment(runCommand),
     loneTask('check', { ...call, tool: 'none' }, signal),
     context,
   );

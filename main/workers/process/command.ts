@@ -52,7 +52,7 @@ export const runCommand: Worker<ProcessParts> = async (task, context) => {
   };
   const launch = processes.launchOf(
     typeof command === 'string' ? command : command.map(expandHome),
-    shell && expandHome(shell),
+    shell && [shell].flat().map(expandHome),
     task.work,
   );
   const pass = (chunk: Buffer, stream: 'stdout' | 'stderr') => {

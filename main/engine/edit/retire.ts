@@ -1,0 +1,32 @@
+import type { Job } from '../life/job.js';
+import { save, stopRun } from '../life/save.js';
+import { transition } from '../life/transition.js';
+import type { Turn } from '../turn.js';
+import { cancelOrphans, dependentsOf } from './remove.js';
+
+/** Puts jobs out of use, with their history. What waits for them is cancelled until they return. */
+export function retire(turn: Turn, jobs: Job[]): void {
+  const leaving = new Set(jobs.map(({ id }) => id));
+  const dependents = jobs.map((job) => dependentsOf(turn.store, job, leaving));
+  for (const job of jobs) {
+    stopRun(turn, job, 'cancelled');
+    transition(job, { type: 'retire', last: job.last });
+    job.last = { result: 'cancelled', at: turn.now, message: `it is no longer in ${job.source?.file}` };
+    save(turn, job);
+    turn.effects.push({ type: 'defined', id: job.id });
+  }
+  for (const [index, { id, spec }] of jobs.entries()) {
+    const end = { result: 'cancelled', message: `"${spec.name}" was retired`, inherited: true } as const;
+    cancelOrphans(turn, dependents[index] ?? [], end, id);
+  }
+}
+
+/** Puts a retired job back as it stood, so that nothing runs again for having been away. */
+export function unretire(turn: Turn, job: Job): void {
+  if (job.state.is !== 'retired') return;
+  job.last = job.state.before.last;
+  transition(job, { type: 'return' });
+  if (job.spec.on) job.listensSince = turn.now;
+  save(turn, job);
+  turn.effects.push({ type: 'defined', id: job.id });
+}

@@ -1,0 +1,44 @@
+import path from 'node:path';
+import { messageOf } from '../../base/errors.js';
+import { resolveUserPath } from '../../base/paths.js';
+import type { WorkSpec } from '../../engine/spec.js';
+import type { EnvFiles, readEnvFiles } from '../../jobs/env-file.js';
+import { callApart } from '../../platform/apart.js';
+import { type Environment, searchPathOf } from '../../platform/environment.js';
+import { credentialsIn } from '../../secrets/credentials.js';
+import type { Guarded } from '../guard.js';
+import type { Worker } from '../worker.js';
+import type { ProcessParts } from './process.js';
+
+const NO_FILES: EnvFiles = { variables: {}, notes: [] };
+
+/** A work's own variables: `env` over `envFile`, with `addPath` in front of their PATH, or else that of `base`. */
+export async function variablesOfWork(work: WorkSpec, base: Environment, signal?: AbortSignal) {
+  const resolve = (file: string) => resolveUserPath(file, work.cwd);
+  const { variables, notes } = work.envFile
+    ? await callApart<typeof readEnvFiles>('readEnvFiles', work.envFile.map(resolve), { signal }).catch(
+        (error: unknown) => {
+          throw new Error(`envFile: ${messageOf(error)}`);
+        },
+      )
+    : NO_FILES;
+  const env = { ...variables, ...work.env };
+  if (work.addPath) {
+    const name = Object.keys(env).find((one) => one.toUpperCase() === 'PATH') ?? 'PATH';
+    env[name] = [...work.addPath.map(resolve), env[name] ?? searchPathOf(base)]
+      .filter(Boolean)
+      .join(path.delimiter);
+  }
+  return { env, notes, credentials: credentialsIn(variables) };
+}
+
+/** Gives a worker its `envFile` and `addPath` as part of `env`, and hides the credentials that came with them. */
+export const withEnvironment =
+  <Parts extends ProcessParts & Guarded>(worker: Worker<Parts>): Worker<Parts> =>
+  async (task, context) => {
+    const base = await context.processes.environment();
+    const { env, notes, credentials } = await variablesOfWork(task.work, base, task.signal);
+    for (const credential of credentials) context.redactor.hide(credential);
+    for (const note of notes) context.log.write(`lull: ${note}\n`);
+    return worker({ ...task, work: { ...task.work, env } }, context);
+  };
