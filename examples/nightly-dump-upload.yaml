@@ -1,7 +1,7 @@
 # Dump a database, then upload it
-# Each night, or at the next chance. A failed upload is retried without dumping again.
+# Each night, or at the next chance. Dumps are dated, and kept for two weeks. A failed upload is retried without dumping again.
 
-# First: lull secret set UPLOAD_TOKEN
+# First: mkdir ~/dumps; lull secret set UPLOAD_TOKEN
 jobs:
   - name: nightly dump
     cron: '30 2 * * *'
@@ -12,10 +12,17 @@ jobs:
     tags: [backup]
     steps:
       - name: dump
-        command: [pg_dump, --file, db.sql, app]
+        # With these options a failed pg_dump fails the step, before any older dump is deleted.
+        shell: [bash, -eu, -o, pipefail]
+        command: |
+          file=app-$(date +%F).sql.gz
+          pg_dump app | gzip > dump.part
+          mv dump.part "$file"
+          ln -f "$file" latest.sql.gz
+          find . -maxdepth 1 -name 'app-*.sql.gz' -mtime +13 -delete
       - name: upload
         after: [dump]
         upload:
           url: https://example.org/in
-          file: ~/dumps/db.sql
+          file: ~/dumps/latest.sql.gz
           auth: { bearer: '${secret:UPLOAD_TOKEN}' }
