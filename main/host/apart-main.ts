@@ -1,5 +1,6 @@
 import { logLine, logTo } from '../base/own-log.js';
 import type { ImportFormat } from '../contract/imports.js';
+import type { LinkQuestion } from '../links/read.js';
 import type { ApartMethods } from '../platform/apart.js';
 import { Channel, type Message } from '../platform/channel.js';
 
@@ -10,7 +11,11 @@ const FUNCTIONS: Record<string, () => Promise<(argument: never, caller: never) =
   work: async () => (await import('../workers/apart/inside.js')).workInside,
   checkStart: async () => (await import('../workers/process/start-check.js')).checkStart,
   readShare: async () => (await import('../triggers/folder-reader.js')).readShare,
-  readLink: async () => (await import('../links/read.js')).readLink,
+  readLink: async () => {
+    const { readLink } = await import('../links/read.js');
+    const { currentPlatform } = await import('../platform/current.js');
+    return (question: LinkQuestion) => readLink(question, currentPlatform);
+  },
   readToApply: async () => (await import('../jobs/sources.js')).readToApply,
   readEnvFiles: async () => (await import('../jobs/env-file.js')).readEnvFiles,
   removeFiles: async () => (await import('../api/part-files.js')).removeFiles,

@@ -179,7 +179,6 @@ export class Owner {
       const follower = new LinkFollower(
         this.engine,
         this.events,
-        this.platform.name,
         this.role === 'app' || this.role === 'serve',
       );
       this.onClose(() => follower.stop());

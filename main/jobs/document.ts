@@ -104,6 +104,7 @@ function causeOf(error: YAMLError, line: string): string {
   if (error.code === 'MULTIPLE_DOCS') return 'a job file holds one YAML document';
   if (error.code === 'RESOURCE_EXHAUSTION') return TOO_DEEP;
   if (error.code === 'BAD_DQ_ESCAPE') return BACKSLASH_ADVICE;
+  if (/^(<{7}|={7}|>{7})/.test(line)) return 'a merge has left a conflict here; resolve it';
   if (line.startsWith('```')) return 'remove the ``` lines around the jobs';
   if (/(^\s*-?|:)\u00a0/.test(line)) return 'this line has a no-break space; type a plain space in its place';
   return error.message;

@@ -3,17 +3,17 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../base/errors.js';
 import { logLine, logged } from '../base/own-log.js';
 import { MINUTE, SECOND } from '../base/units.js';
-import type { SystemName } from '../contract/job-files.js';
 import type { Publisher } from '../contract/methods.js';
 import { orphansOf } from '../engine/edit/apply.js';
 import { type Followed, digestOf, followLinks } from '../engine/edit/link.js';
 import type { Engine } from '../engine/engine.js';
 import { linkWarnings, linksOf } from '../engine/life/linked.js';
+import { hasOwnSchedule, type JobSpec } from '../engine/spec.js';
 import { isJobFileName } from '../jobs/file-names.js';
 import { callApart } from '../platform/apart.js';
 import { FolderWatches } from '../platform/folder-watches.js';
 import type { WatchedFolder } from './places.js';
-import type { readLink } from './read.js';
+import type { LinkQuestion } from './read.js';
 import { type Reading, unread } from './reading.js';
 
 /** A change counts once the files have stood still for this long: a save or a checkout takes several steps. */
@@ -47,7 +47,6 @@ export class LinkFollower {
   constructor(
     private readonly engine: Engine,
     private readonly events: Publisher,
-    private readonly system: SystemName,
     /** A process that only passes has no use for events. */
     private isWatching: boolean,
   ) {}
@@ -137,10 +136,13 @@ export class LinkFollower {
   private isDoubtful(readings: Reading[]): boolean {
     const { store } = this.engine;
     const files = readings.flatMap((reading) => reading.files);
+    const hasLostSchedule = (spec: JobSpec) =>
+      !hasOwnSchedule(spec) && store.jobs.named(spec.name).some((job) => hasOwnSchedule(job.spec));
     const isKnown = (file: string) =>
       readings.some(({ faults }) => faults.length) || files.some(({ source }) => source.file === file);
     return (
       readings.some(({ endsAbruptly }) => endsAbruptly) ||
+      files.some(({ jobs }) => jobs.some(hasLostSchedule)) ||
       !linksOf(store).every((link) => link.files.every(isKnown)) ||
       orphansOf(store, files).length > 0
     );
@@ -152,16 +154,17 @@ export class LinkFollower {
     const hadFiles = linksOf(store).some((link) => link.path === place && link.files.length);
     const question = {
       place,
-      system: this.system,
+
       hadFiles,
       devices: store.getMeta('linksSeen')?.devices ?? {},
     };
-    return callApart<typeof readLink>('readLink', question, { signal, patienceMs: PATIENCE }).catch(
-      (error: unknown) => {
-        signal.throwIfAborted();
-        return unread(place, [{ file: place, message: `cannot read ${place}: ${messageOf(error)}` }]);
-      },
-    );
+    return callApart<(question: LinkQuestion) => Reading>('readLink', question, {
+      signal,
+      patienceMs: PATIENCE,
+    }).catch((error: unknown) => {
+      signal.throwIfAborted();
+      return unread(place, [{ file: place, message: `cannot read ${place}: ${messageOf(error)}` }]);
+    });
   }
 
   private watchFolders(readings: Reading[]): void {

@@ -1,4 +1,4 @@
-import type { SystemName } from '../contract/job-files.js';
+import type { Platform } from '../platform/platform.js';
 import { type Reading, unread } from './reading.js';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
@@ -24,28 +24,30 @@ const changeTimeOf = (file: string): number =>
 
 export interface LinkQuestion {
   place: string;
-  system: SystemName;
   /** It has had jobs, so a folder with no files is more likely away than emptied. */
   hadFiles: boolean;
   devices: Record<string, number>;
 }
 
-export async function readLink({ place, system, hadFiles, devices }: LinkQuestion): Promise<Reading> {
+export async function readLink(
+  { place, hadFiles, devices }: LinkQuestion,
+  platform: Pick<Platform, 'name' | 'beingWritten'>,
+): Promise<Reading> {
   const reading = unread(place);
   const places = new Places();
   const hash = createHash('sha256');
   const noteChange = (file: string) => (reading.changedAt = Math.max(reading.changedAt, changeTimeOf(file)));
 
-  async function readFile(file: string): Promise<void> {
+  async function readFile(file: string, unfinished: string[]): Promise<void> {
     const search = new GlobSearch(devices);
-    places.wayTo(file);
     try {
       const text = await readTextFile(file);
       const source = sourceOf(file);
       if (!source) throw badInput(`${file} is not a plain file`);
+      if (unfinished.includes(source.real ?? file)) throw badInput(`${file} is still being written`);
       hash.update(`${text}${changeTimeOf(file)}`);
       const { jobs, awayFolders, ...parsed } = parseJobFile(text, file, path.dirname(file), {
-        system,
+        system: platform.name,
         search,
       });
       if (parsed.isUnfinished)
@@ -70,8 +72,10 @@ export async function readLink({ place, system, hadFiles, devices }: LinkQuestio
     noteChange(place);
     const files = jobFilesAt(place);
     if (!files.length && hadFiles) throw badInput(`the linked folder ${place} has no job files now`);
+    const real = files.map((file) => places.wayTo(file) ?? file);
+    const unfinished = (await platform.beingWritten?.(real)) ?? [];
     for (const file of files)
-      await readFile(file).catch((error: unknown) => reading.faults.push(faultOf(file, error)));
+      await readFile(file, unfinished).catch((error: unknown) => reading.faults.push(faultOf(file, error)));
   } catch (error) {
     reading.faults.push(faultOf(place, error));
   }

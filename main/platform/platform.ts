@@ -59,6 +59,8 @@ export interface Platform {
   sockets: Sockets;
   /** `stays` is false in a process that only passes, and so cannot watch anything for long. */
   signals(desktop: DesktopSignals | undefined, stays: boolean): Promise<PlatformSignals>;
+  /** Those of these real paths that a program has open for writing, where the system tells. */
+  beingWritten?(files: string[]): Promise<string[]>;
   /** Where there is a `/bin/sh`. */
   shellTests?(): Promise<ShellTests>;
   /** The authorities that the system trusts, in PEM. */

@@ -57,7 +57,7 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
         {!isReminder && (job.paused || !isOver(job)) && (
           <Button onClick={commands.pause}>{job.paused ? 'Resume' : 'Pause'}</Button>
         )}
-        <Menu items={snoozeItems([job.id], job.snoozedUntil !== null)}>Snooze</Menu>
+        {!job.retired && <Menu items={snoozeItems([job.id], job.snoozedUntil !== null)}>Snooze</Menu>}
         <Button disabled={job.retired} onClick={commands.edit}>
           Edit
         </Button>

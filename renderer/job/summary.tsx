@@ -98,7 +98,7 @@ function LastResult({
         <p class="item">
           <StateIcon look={lookOfResult(last)} />
           <span>
-            {lookOfResult(last).word} {relative(last.at, now)}
+            {job.retired ? 'Retired' : lookOfResult(last).word} {relative(last.at, now)}
             {last.message && <span class="muted"> · {last.message}</span>}
           </span>
         </p>

@@ -34,7 +34,7 @@ function LinkDialog({ path, plan }: { path: string; plan: Result<'links.add'> })
       {plan.warnings.slice(0, PREVIEWED).map((warning) => (
         <Warning text={warning} />
       ))}
-      <ImportTable heading="Will be" notes="Why" count={rows.length} rows={rows} />
+      <ImportTable heading="Will be" notes="State" count={rows.length} rows={rows} />
       <Failure error={error} />
     </Dialog>
   );

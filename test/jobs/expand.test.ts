@@ -77,6 +77,7 @@ const items = (count) => `[${Array.from({ length: count }, (_, index) => index)}
 
 test.each([
   ['defaults:\n  retry: lots\njobs:\n  - { name: a, command: x }', /line 2: job "a": retry/],
+  ['jobs:\n<<<<<<< HEAD\n  - { name: a }\n=======\n>>>>>>> x\n', /line 2: a merge has left a conflict/],
   ['defaults: { name: a }\njobs: []', /line 1: defaults: .*without "name"/],
   ['jobs:\n  - { name: a, command: x, only: { os: beos } }', /line 2: job "a": only.os/],
   ['jobs:\n  - name: a\n    command: x\n    only:\n', /line 4: job "a": only: has no value/],

@@ -116,9 +116,11 @@ test.concurrent(
 
     // The first part is a valid file, of one job that would run at once.
     const cut = text('two').indexOf('    cron');
-    box.write('repo/jobs.yaml', text('two').slice(0, cut));
-    await box.lull('ls');
-    fs.appendFileSync(box.path('repo/jobs.yaml'), text('two').slice(cut));
+    const writer = fs.openSync(box.path('repo/jobs.yaml'), 'w');
+    fs.writeSync(writer, text('two').slice(0, cut));
+    if (process.platform === 'linux') await warns(box, /is still being written/);
+    fs.writeSync(writer, text('two').slice(cut));
+    fs.closeSync(writer);
     await follows('two');
 
     fs.renameSync(box.path('repo'), box.path('away'));

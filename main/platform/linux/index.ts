@@ -15,6 +15,7 @@ export const linux: Platform = {
   scheduler: loadScheduler,
   sockets: unixSockets,
   signals: async (desktop, stays) => (await import('./signals.js')).linuxSignals(desktop, stays),
+  beingWritten: async (files) => (await import('./writers.js')).beingWritten(files),
   shellTests: async () => (await import('./shell-tests.js')).linuxShellTests,
   certificates: async (env) => (await import('./certificates.js')).linuxCertificates(env),
   sleep: async () => (await import('./sleep.js')).linuxSleep,
