@@ -69,7 +69,16 @@ const OS_PACKAGES = [
 ];
 
 /** So are the tests of backups without these. */
-const BACKUP_PACKAGES = ['rsync', 'restic', 'borgbackup', 'rclone', 'openssh-server', 'openssh-client'];
+const BACKUP_PACKAGES = [
+  'rsync',
+  'restic',
+  'borgbackup',
+  'rclone',
+  'openssh-server',
+  'openssh-client',
+  'exfatprogs',
+  'exfat-fuse',
+];
 
 /** And those of the terminal. */
 const TERMINAL_PACKAGES = ['zsh', 'fish', 'groff-base', 'python3-prometheus-client'];

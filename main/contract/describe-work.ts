@@ -8,7 +8,8 @@ export function describeWork(job: Omit<JobSpec, 'name'>): string {
   const line = Array.isArray(command)
     ? command.map((word) => (/[\s'"]|^$/.test(word) ? shellWord(word) : word)).join(' ')
     : command;
-  const other = job.copy ? `${job.copy.from} to ${job.copy.to}` : String(factsOf(job)[0]?.text);
+  const moved = job.copy ?? job.backup;
+  const other = moved ? `${[moved.from].flat().join(', ')} to ${moved.to}` : String(factsOf(job)[0]?.text);
   const work = steps?.map(describeWork).join('; ') ?? line ?? `${kindOf(job)} ${other}`;
   const around = Object.entries(hooks).map(
     ([name, works]) => `${name}: ${works.map(describeWork).join('; ')}`,

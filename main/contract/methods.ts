@@ -6,6 +6,8 @@ import type { IfExists } from '../engine/edit/if-exists.js';
 import type { JobFilter } from '../engine/life/job.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Page } from '../engine/tables.js';
+import type { BackupMethods } from './backup-methods.js';
+import type { FoundBackup } from './backups.js';
 import type { Findings, Found, ImportFormat, PlannedImport } from './imports.js';
 import type { Difference, FilePart, LinkView } from './job-files.js';
 import type { NoticeRecord } from './notices.js';
@@ -36,7 +38,7 @@ type Jobs = { jobs: JobView[] };
 type Method<Params, Result> = { params: Params; result: Result };
 
 /** Everything that tray, window, CLI and library can ask for. */
-export interface Contract {
+export interface Contract extends BackupMethods {
   /**
    * `jobs` are job file entries. `fromFile` marks an apply, which never undoes a later pause or resume.
    * With `explain`, each job of a short list also has its `schedule` in words, and its `upcoming` runs.
@@ -160,6 +162,8 @@ export interface Contract {
       needs: string[];
       warnings: string[];
       secret: { name: string; backend: string } | null;
+      /** The backup that is at the place already. */
+      found: FoundBackup | null;
     }
   >;
   /** Those that are plugged in. */

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { badInput, canRead } from '../base/errors.js';
 import { parseWith } from '../base/problems.js';
 import { parseSize } from '../base/units.js';
+import { RETAIN_RULES } from '../catalog/backup/retention.js';
 import { data } from '../catalog/fields.js';
 import { POLICIES } from '../engine/edit/if-exists.js';
 import { JOB_STATES } from '../engine/life/state.js';
@@ -57,6 +58,13 @@ const filePart = object({
   count,
   awayFolders: z.array(words),
 });
+const token = words.optional();
+const asking = {
+  source: z.union([object({ job: jobRef }), object({ repository: words.min(1), password: words.min(1) })]),
+  folder: words.optional(),
+  token,
+};
+const moment = { snapshot: words.optional(), at: words.optional() };
 
 const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'jobs.add': object({
@@ -150,6 +158,26 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     dryRun: yesNo,
   }),
   'disks.list': none,
+  'backups.snapshots': object({
+    ...asking,
+    path: words.min(1).optional(),
+    all: yesNo,
+    retain: z.partialRecord(z.enum(RETAIN_RULES), count).optional(),
+  }),
+  'backups.files': object({ ...asking, ...moment, inside: words.optional(), search: words.optional() }),
+  'backups.restore': object({
+    ...asking,
+    ...moment,
+    paths: z.array(words.min(1)).max(1000).optional(),
+    to: words.min(1),
+    newFolder: yesNo,
+  }),
+  'backups.verify': object({ job: jobRef, token }),
+  'backups.progress': object({ token: words }),
+  'backups.stop': object({ token: words }),
+  'backups.accept': object({ job: jobRef, newRepository: yesNo }),
+  'backups.convert': object({ job: jobRef, dryRun: yesNo }),
+  'backups.sheet': object({ job: jobRef }),
   'window.open': object({ jobId: id.optional() }),
   'os.status': none,
   'os.set': object({

@@ -11,6 +11,7 @@ import { isRetired, type Job } from '../engine/life/job.js';
 import type { Run } from '../engine/life/run.js';
 import { publicState } from '../engine/life/state.js';
 import { isBusy, nextRunOf, snoozedUntilOf } from '../engine/life/timing.js';
+import { recordOfJob } from './present-backup.js';
 import type { JobView, RunView } from './views.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();
@@ -83,6 +84,7 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
           }
         : null,
       lastSuccessAt: toIso(job.lastSuccessAt ?? null),
+      verifiedAt: toIso(recordOfJob(scene.store, job)?.verifiedAt ?? null),
       runId: job.lastRunId ?? null,
       runCount: job.runCount,
       recent: job.recent,

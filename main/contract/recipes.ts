@@ -8,6 +8,8 @@ export interface RecipeQuestion {
   /** The answer of someone who gives none. */
   usual?: string;
   optional?: boolean;
+  /** It takes several answers, one on each line. */
+  many?: boolean;
 }
 
 export type Answers = Partial<Record<string, string>>;
@@ -16,7 +18,7 @@ export interface RecipeView {
   id: string;
   title: string;
   description: string;
-  kind: 'copy' | 'command' | 'watch' | 'remind';
+  kind: 'backup' | 'copy' | 'command' | 'watch' | 'remind';
   questions: RecipeQuestion[];
   /** Says that its tool is not installed, and where to get it. */
   missing: string | null;

@@ -36,6 +36,7 @@ const WAITS: Record<WaitCause, string> = {
   storage: 'waiting for free space',
   path: 'waiting for its path',
   mounted: 'waiting for its disk',
+  disks: 'waiting for its disk',
   hours: 'waiting for its hours',
   check: 'waiting for its check',
 };

@@ -7,6 +7,7 @@ import type { Cause, RunResult, StopReason, Waited } from '../engine/life/run.js
 import type { JobState } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Condition } from '../engine/tables.js';
+import type { BackupView } from './backups.js';
 
 /* What the contract's methods return. These are also the `--json` fields: add to them, never rename. Times are ISO 8601. */
 
@@ -48,6 +49,8 @@ export interface JobView {
   } | null;
   /** For a repeating job, also the age of `output`. */
   lastSuccessAt: string | null;
+  /** When a backup was last proven to restore. */
+  verifiedAt: string | null;
   snoozedUntil: string | null;
   /** The run under way, or the last. */
   runId: number | null;
@@ -78,6 +81,9 @@ export interface JobDetail extends JobView {
   stopReason: StopReason | null;
   /** Its steps, or else the jobs linked to it by `after` (the nearest 50); empty for a job on its own. */
   graph: GraphNode[];
+  backup: BackupView | null;
+  /** It is from an earlier restic or borg recipe, and could be a `backup` job. */
+  convertible: boolean;
 }
 
 export interface RunView {

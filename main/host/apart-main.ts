@@ -8,7 +8,12 @@ import { Channel, type Message } from '../platform/channel.js';
 
 /** All that can run apart, by name. Each loads at its first use. */
 const FUNCTIONS: Record<string, () => Promise<(argument: never, caller: never) => unknown>> = {
-  work: async () => (await import('../workers/apart/inside.js')).workInside,
+  work: async () => {
+    const { workInside } = await import('../workers/apart/inside.js');
+    const { currentPlatform } = await import('../platform/current.js');
+    return workInside(currentPlatform);
+  },
+  backup: async () => (await import('../workers/backup/inside.js')).runBackupFunction,
   checkStart: async () => (await import('../workers/process/start-check.js')).checkStart,
   readShare: async () => (await import('../triggers/folder-reader.js')).readShare,
   readLink: async () => {

@@ -94,6 +94,7 @@ export class Owner {
       onSignal,
       (app) => platform.signals(app, role === 'app' || role === 'serve'),
       {
+        home: paths.home,
         system: () => platform.probes(),
         runCheck: async (call, signal) =>
           (await import('../workers/process/check.js')).runCheck(call, signal, {

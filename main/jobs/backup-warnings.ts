@@ -6,7 +6,10 @@ import type { JobSpec } from '../engine/spec.js';
 const MOUNT_PLACES = /^\/(mnt|media|run\/media|Volumes|srv|backups?|nas)(\/|$)/;
 
 /** What a job that looks like a backup has probably left out. */
-export function warningsOfBackup({ command, tool, needs }: JobSpec, emptyFolders: string[]): Problem[] {
+export function warningsOfBackup(
+  { command, tool, needs, backup }: JobSpec,
+  emptyFolders: string[],
+): Problem[] {
   const called = tool ? undefined : toolCalledBy(command);
   const place = needs?.mounted ? undefined : needs?.path;
   const isMountPoint =
@@ -15,6 +18,15 @@ export function warningsOfBackup({ command, tool, needs }: JobSpec, emptyFolders
       ? place.split('/').filter(Boolean).length <= (place.includes('media') ? 4 : 2)
       : emptyFolders.includes(place));
   return [
+    ...(backup && !backup.password.includes('${secret:')
+      ? [
+          {
+            path: ['backup', 'password'],
+            message:
+              'stands in the job, where an export shows it; write ${secret:NAME}, and run: lull secret set NAME',
+          },
+        ]
+      : []),
     ...(called
       ? [
           {

@@ -1,6 +1,7 @@
 import type { SystemName } from '../contract/job-files.js';
 import type { Backend, BackendName, LoginItem } from './entries.js';
 import type { Environment } from './environment.js';
+import type { FileCalls } from './files.js';
 import type { Keyring } from './keyring.js';
 import type { SystemProbes } from './probes.js';
 import type { Processes } from './processes.js';
@@ -65,6 +66,8 @@ export interface Platform {
   shellTests?(): Promise<ShellTests>;
   /** The authorities that the system trusts, in PEM. */
   certificates(env: Environment): Promise<string[]>;
+  /** Where there are quicker ones than Node's. */
+  fileCalls?(): Promise<FileCalls>;
   sleep(): Promise<Sleep>;
   probes(): Promise<SystemProbes>;
   processes(): Promise<Processes>;

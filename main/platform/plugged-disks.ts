@@ -4,6 +4,8 @@ import type { SystemProbes } from './probes.js';
 /** Where the three systems put a disk that is not their own. */
 const PLUGGED = /^(\/(run\/)?media\/|\/mnt(\/|$)|\/Volumes\/|[abd-z]:)/i;
 
+export const isPluggedPlace = (place: string): boolean => PLUGGED.test(place);
+
 export async function pluggedDisks(system: Pick<SystemProbes, 'mounts'>): Promise<Disk[]> {
   const mounts = (await system.mounts()).filter(
     ({ place, isAutomatic }) => PLUGGED.test(place) && !isAutomatic,

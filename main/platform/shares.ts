@@ -7,7 +7,7 @@ import type { Mount, SystemProbes } from './probes.js';
 
 /* Tells whether a path is on a share without touching that: a call on a dead one may never return. */
 
-const mountOf = (file: string, mounts: Mount[]): Mount | undefined =>
+export const mountOf = (file: string, mounts: Mount[]): Mount | undefined =>
   mounts
     .filter(({ place }) => isInside(file, place))
     .sort((a, b) => a.place.length - b.place.length)

@@ -1,5 +1,5 @@
 import { badInput } from '../base/errors.js';
-import { kindOf, requestOf } from '../catalog/work/index.js';
+import { kindOf, requestOf, traitsOf, valueOfWork } from '../catalog/work/index.js';
 import type { WorkSpec } from '../engine/spec.js';
 
 /* How a job names a secret, and where it may. */
@@ -26,7 +26,7 @@ function mapTexts<T>(value: T, change: (text: string) => string): T {
 const partsWithSecrets = (work: WorkSpec): WorkSpec => ({
   env: work.env,
   stdin: work.stdin,
-  ...(requestOf(work) && { [kindOf(work)]: requestOf(work) }),
+  ...((traitsOf(work).isRequest ?? traitsOf(work).takesSecrets) && { [kindOf(work)]: valueOfWork(work) }),
 });
 
 export const namesInText = (text: string): string[] =>

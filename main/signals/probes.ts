@@ -10,6 +10,7 @@ import type { SystemProbes } from '../platform/probes.js';
 import type { Reader } from '../platform/signals.js';
 import { DiskWatch } from './disk-watch.js';
 import { freeSpace, pathExists, placeOfDisk } from './disks.js';
+import { disksOfFolders } from './folder-disks.js';
 
 /* The readers of the needs that are not about power, network or idleness as a whole. */
 
@@ -36,6 +37,8 @@ const CHECK_TIMEOUT = 30 * SECOND;
 const CHECK_PAUSES = { first: 2 * SECOND, longest: 5 * MINUTE };
 
 export interface ProbeParts {
+  /** Lull's own folder. */
+  home: string;
   system(): Promise<SystemProbes>;
   /** Gives a command's exit, and its last line. Never rejects. */
   runCheck(call: CheckCall, signal: AbortSignal): Promise<{ passed: boolean; says: string | null }>;
@@ -128,6 +131,11 @@ const PROBES: { [K in NeedKey]?: (target: string, system: SystemProbes, parts: P
     diskProbe(system, (_watch, isWatched) => {
       isWatched(true);
       return placeOfDisk(diskNamed(target), system, () => isWatched(false));
+    }),
+  disks: (target, system, { home }) =>
+    diskProbe(system, (_watch, isWatched) => {
+      isWatched(true);
+      return disksOfFolders(JSON.parse(target) as string[], system, home, () => isWatched(false));
     }),
   vpn: (_target, system) => ({ pollMs: system.pollMs, read: () => system.isVpnUp() }),
   powerSaver: (_target, system) => ({

@@ -27,6 +27,7 @@ const WORKERS: Record<SingleKind, Worker<ProcessParts> | { load(): Promise<Worke
   remind: runReminder,
   // Its reply is 1 MiB at most, and it shares its cache with other jobs.
   http: { load: async () => (await import('./transfer/http.js')).runHttp },
+  backup: { load: async () => (await import('./backup/run.js')).runBackup },
   copy: apart('copy'),
   watch: apart('watch'),
   download: apart('download'),

@@ -47,6 +47,7 @@ test('each recipe makes a valid job, and a wrong answer is named', async () => {
     feed: { address: 'example.invalid/feed.xml' },
     reminder: { text: 'Stretch' },
     git: { folder },
+    backup: { folder, to: box.path('state'), password: 'x' },
   };
   expect(Object.keys(given)).toEqual([...RECIPES.keys()]);
   expect((await box.lull('new', '--help')).stdout.replace(/\s+/g, ' ')).toContain(
@@ -70,13 +71,20 @@ test('says that a tool is missing, where a job would not find it', async () => {
     environment: async () => ({ PATH: '/jobs' }),
     findProgram: (name, search) => name === 'git' && search === '/jobs',
   };
-  const { recipes } = await handlers['recipes.list']({ platform: { processes: async () => processes } }, {});
+  const { recipes } = await handlers['recipes.list'](
+    { platform: { processes: async () => processes }, secrets: { backend: async () => 'file (here)' } },
+    {},
+  );
   expect(recipes.filter(({ missing }) => missing).map(({ id }) => id)).toEqual([
     'restic',
     'borg',
     'rsync',
     'rclone',
+    'backup',
   ]);
+  expect(recipes[1].questions.find(({ key }) => key === 'password').hint).toContain(
+    'goes to the file (here)',
+  );
   expect(recipes[1].missing).toMatch(/^restic is not installed.*restic\.net/);
 });
 

@@ -62,7 +62,7 @@ describeWindow('recipes and traps', (ui) => {
     await ui.field('Password again').fill('hunter2');
     await ui.button('Add the job').click();
     await ui.sees(/The password is in the .*, as HOME_PASSWORD/);
-    expect((await ui.box.client.get('home')).definition.env.RESTIC_PASSWORD).toBe('${secret:HOME_PASSWORD}');
+    expect((await ui.box.client.get('home')).definition.backup.password).toBe('${secret:HOME_PASSWORD}');
   });
 
   test("a job's page says that it failed, calls no waiting run now, and leads to the list when deleted", async () => {

@@ -70,7 +70,11 @@ export async function privateMounts(box) {
     `--wd=${box.home}`,
     ...(isRoot ? [] : ['--user', '--preserve-credentials']),
   ];
-  return { enter, sh: (line) => run(enter[0], [...enter.slice(1), 'sh', '-c', line], { env: box.env }) };
+  return {
+    enter,
+    pid: holder.pid,
+    sh: (line) => run(enter[0], [...enter.slice(1), 'sh', '-c', line], { env: box.env }),
+  };
 }
 
 /** An sshd on loopback that the sandbox knows as `nas`. Its key is only in an agent, whose socket this gives. */
@@ -125,4 +129,60 @@ export async function sshServer(box) {
   );
   await box.sh(`SSH_AUTH_SOCK=${socket} ssh-add -q key && rm key`);
   return { socket, server };
+}
+
+/** Runs a job once more, and gives its result. */
+export async function runAgain(box, name) {
+  await box.client.api.call('jobs.run', { names: [name] });
+  return (await box.client.wait(name, { timeoutMs: 120_000 })).lastResult;
+}
+
+/** Changes a byte in the largest data file of a repository, and gives what puts it right again. */
+export function damagePack(repository) {
+  const [pack] = fs
+    .readdirSync(path.join(repository, 'data'), { recursive: true })
+    .map((name) => path.join(repository, 'data', name))
+    .filter((file) => fs.statSync(file).isFile())
+    .sort((one, other) => fs.statSync(other).size - fs.statSync(one).size);
+  const flip = () => {
+    const bytes = fs.readFileSync(pack);
+    bytes[bytes.length >> 1] ^= 0xff;
+    fs.chmodSync(pack, 0o600);
+    fs.writeFileSync(pack, bytes);
+  };
+  flip();
+  return flip;
+}
+
+export const mayMountExfat =
+  isRoot && ['mkfs.exfat', 'mount.exfat-fuse'].every(has) && fs.existsSync('/dev/loop-control');
+
+/** A real exFAT disk for `place`, in the sandbox's own mounts. `path` leads into it from outside them. */
+export async function exfatDisk(box, mounts, place, megabytes = 64) {
+  await box.sh(`truncate -s ${megabytes}M disk.img && mkfs.exfat disk.img`);
+  const loop = (await box.sh('losetup --find --show disk.img')).trim();
+  let driver;
+  const disk = {
+    path: (...parts) => path.join(`/proc/${mounts.pid}/root`, place, ...parts),
+    async plugIn() {
+      await mounts.sh(`mkdir -p '${place}'`);
+      // Only with its debug output does the driver stay in the foreground.
+      const mount = `exec mount.exfat-fuse -d ${loop} '${place}' >/dev/null 2>&1`;
+      driver = start(mounts.enter[0], [...mounts.enter.slice(1), 'sh', '-c', mount]);
+      await until(
+        () => fs.readFileSync(`/proc/${mounts.pid}/mounts`, 'utf8').includes(` ${place} `),
+        'the disk',
+      );
+    },
+    async pullOut() {
+      await mounts.sh(`umount --lazy '${place}'`);
+      await driver.done;
+    },
+  };
+  box.onClose(async () => {
+    await driver?.stop();
+    await box.sh(`losetup --detach ${loop}`);
+  });
+  await disk.plugIn();
+  return disk;
 }

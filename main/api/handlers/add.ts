@@ -20,6 +20,7 @@ import { parsing } from '../../jobs/parse.js';
 import { warningsOfSpec, warningsOfTime } from '../../jobs/warnings.js';
 import { tryOut } from '../dry-run.js';
 import { type Prober, emptyFoldersOf } from '../empty-folders.js';
+import { onSourceDisk, SAME_DISK } from '../same-disk.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob, viewsOf } from './lookup.js';
 
@@ -103,6 +104,8 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
       if (files.length) reattach(turn);
       if (prune) retire(turn, orphansOf(store, files));
     };
+    for (const { name } of await onSourceDisk(parts, specs))
+      warnings.push(`job "${name}": ${describeField(SAME_DISK)}`);
     const timingOf =
       explain && specs.length <= MAX_EXPLAINED ? (await import('./detail.js')).timingOf : undefined;
     const answer: Answer = (view, job, change) => {

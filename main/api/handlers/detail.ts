@@ -1,5 +1,6 @@
 import { isObject } from '../../base/data.js';
 import { describeField } from '../../base/problems.js';
+import { presentBackup } from '../../contract/present-backup.js';
 import { iso, presenter } from '../../contract/present.js';
 import type { GraphNode } from '../../contract/views.js';
 import { needsOf, signalKeys } from '../../engine/dispatch/needs.js';
@@ -17,7 +18,9 @@ import {
 } from '../../engine/life/timing.js';
 import type { Store } from '../../engine/tables.js';
 import { describeSchedule } from '../../jobs/describe.js';
+import { conversionOf } from '../../jobs/recipes/conversion.js';
 import { type Prober, emptyFoldersOf } from '../empty-folders.js';
+import { onSourceDisk, SAME_DISK } from '../same-disk.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, canonicalFilter, findJob } from './lookup.js';
 
@@ -91,6 +94,8 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       input: job.input ?? job.spec.input ?? null,
       stopReason: store.runs.get(job.lastRunId ?? 0)?.stopReason ?? null,
       graph: job.spec.steps ? stepGraph(job) : jobGraph(store, job),
+      backup: presentBackup(store, job),
+      convertible: conversionOf(job.spec) !== undefined,
     };
   },
 
@@ -110,6 +115,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       ...warningsOfEntry(entry),
       ...warningsOfSpec(spec, await emptyFoldersOf({ platform }, [spec])),
       ...warningsOfTime({ spec }, anchor, zone),
+      ...(await onSourceDisk({ platform }, [spec])).map(() => SAME_DISK),
     ].map(describeField);
     const times = spec.after
       ? []

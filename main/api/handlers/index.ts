@@ -16,6 +16,8 @@ const templates = () => import('./templates.js');
 const recipes = () => import('./recipes.js');
 const links = () => import('./links.js');
 const environment = () => import('./environment.js');
+const restore = () => import('./restore.js');
+const backups = () => import('./backups.js');
 const timeline = () => import('./timeline.js');
 
 const AREAS = {
@@ -64,6 +66,15 @@ const AREAS = {
   'recipes.list': recipes,
   'recipes.follow': recipes,
   'disks.list': recipes,
+  'backups.snapshots': restore,
+  'backups.files': restore,
+  'backups.restore': restore,
+  'backups.progress': restore,
+  'backups.stop': restore,
+  'backups.verify': backups,
+  'backups.accept': backups,
+  'backups.convert': backups,
+  'backups.sheet': backups,
   'window.open': state,
   'os.status': os,
   'os.set': os,

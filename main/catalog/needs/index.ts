@@ -2,6 +2,7 @@ import { entriesOf } from '../definition.js';
 import { batteryNeed } from './battery.js';
 import { checkNeed } from './check.js';
 import { cpuNeed } from './cpu.js';
+import { disksNeed } from './disks.js';
 import { hostNeed } from './host.js';
 import { hoursNeed } from './hours.js';
 import { idleNeed } from './idle.js';
@@ -26,6 +27,7 @@ export const NEEDS = {
   storage: storageNeed,
   path: pathNeed,
   mounted: mountedNeed,
+  disks: disksNeed,
   hours: hoursNeed,
   vpn: vpnNeed,
   cpu: cpuNeed,

@@ -1,5 +1,5 @@
 import { MINUTE, describeSize, parseSize, plural } from '../../base/units.js';
-import { type ExitKind, SIZE, type Tool } from './tool.js';
+import { type ExitKind, SAVED_NOTHING, SIZE, type Tool } from './tool.js';
 
 /** Codes above 2 are those of 2.0, and of 1.4 with `BORG_EXIT_CODES=modern`. Otherwise every error is 2. */
 const EXITS: Record<number, [ExitKind, string]> = {
@@ -9,6 +9,7 @@ const EXITS: Record<number, [ExitKind, string]> = {
   73: ['retry', 'the repository is locked'],
   80: ['retry', 'the connection was closed'],
   81: ['retry', 'the connection was closed'],
+  87: ['retry', 'the connection broke'],
 };
 
 export const borgTool: Tool = {
@@ -21,8 +22,13 @@ export const borgTool: Tool = {
       /[Pp]assphrase supplied .* is incorrect|^Repository .* does not exist|is not a valid repository/,
       'fatal',
     ],
-    [/Failed to create\/acquire the lock .*\(timeout\)|^Connection closed by remote host/, 'retry'],
+    [
+      /Failed to create\/acquire the lock .*\(timeout\)|^Connection closed by remote host|^Connection to remote host is broken/,
+      'retry',
+    ],
   ],
+  // A source that is missing is only a warning to it. With `--stats` or `--json`.
+  failureIn: (output) => (/^Number of files: 0$|^ +"nfiles": 0,/m.test(output) ? SAVED_NOTHING : undefined),
   // On INT it writes a checkpoint, from which the next run goes on.
   stop: { signal: 'INT', waitMs: MINUTE },
   // With `--progress`. It does not know how much is to come.

@@ -1,5 +1,5 @@
 import { MINUTE, SECOND, describeSize, parseSize, plural } from '../../base/units.js';
-import { type ExitKind, SIZE, type Tool, bytesProgress } from './tool.js';
+import { bytesProgress, type ExitKind, SAVED_NOTHING, SIZE, type Tool } from './tool.js';
 
 /** Codes above 3 came with 0.17. Before, all of those were 1. */
 const EXITS: Record<number, [ExitKind, string]> = {
@@ -29,6 +29,11 @@ export const resticTool: Tool = {
     [/unable to open config file: .*(no such file|does not exist)/, 'fatal'],
     [/repository is already locked/, 'retry'],
   ],
+  // Where `forget` could not remove snapshots it gives 0, and from 0.19 the 3 of a backup's warning.
+  failureIn: (output) =>
+    /^processed 0 files|"total_files_processed":0\b/m.test(output)
+      ? SAVED_NOTHING
+      : /failed to remove one or more snapshots|unable to remove \S+ from the repository/.exec(output)?.[0],
   // Before 0.17, TERM leaves the lock, and so does INT in the moment in which the lock is taken.
   stop: { signal: 'INT', waitMs: MINUTE, startUpMs: 5 * SECOND },
   reportsWith: { RESTIC_PROGRESS_FPS: '1' },

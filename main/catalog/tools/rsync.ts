@@ -1,5 +1,5 @@
 import { SECOND, describeSize, parseSize, plural } from '../../base/units.js';
-import type { ExitKind, Tool } from './tool.js';
+import { type ExitKind, SAVED_NOTHING, type Tool } from './tool.js';
 
 const EXITS: Record<number, [ExitKind, string]> = {
   1: ['fatal', 'its options are wrong'],
@@ -20,7 +20,11 @@ const bytesOf = (text: string): number =>
 
 export const rsyncTool: Tool = {
   exitOf: (code) => EXITS[code],
-  messages: [[/Permission denied \(|Host key verification failed|@ERROR: auth failed/, 'fatal']],
+  // ssh names the ways of logging in that it has tried. A file's error has a number there.
+  messages: [[/Permission denied \([a-z]|Host key verification failed|@ERROR: auth failed/, 'fatal']],
+  // With `--stats`.
+  failureIn: (output) =>
+    /^Number of files: (0|\S+ \(dir: [\d,.]+\))$/m.test(output) ? SAVED_NOTHING : undefined,
   stop: { signal: 'TERM', waitMs: 10 * SECOND },
   // With `--info=progress2`, or for each file with `--progress`.
   progressOf(line) {

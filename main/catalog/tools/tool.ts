@@ -15,6 +15,8 @@ export interface Tool {
   exitOf(code: number): [ExitKind, cause: string] | undefined;
   /** Lines that tell a cause apart, in versions that give one exit code for all. */
   messages?: [RegExp, 'retry' | 'fatal'][];
+  /** Why a run has failed, though its exit code says success or warning. */
+  failureIn?(output: string): string | undefined;
   /** The signal on which it leaves no lock, and the time that it gets. Until it is `startUpMs` old, none is safe. */
   stop: { signal: 'INT' | 'TERM'; waitMs: number; startUpMs?: number };
   /** Variables that make it report its progress without a terminal. It then does so even while it hangs. */
@@ -40,3 +42,5 @@ export function bytesProgress(done: number, total: number | undefined): Progress
 
 /** A size as the tools print it. */
 export const SIZE = String.raw`[\d.]+ ?(?:[kKMGT]i?)?B`;
+
+export const SAVED_NOTHING = 'it saved no file at all; the source may be missing, empty or a link';

@@ -1,9 +1,26 @@
+import { describeDuration, millis } from '../../base/units.js';
+import { excludeInput, excludeSchema } from '../backup/exclude.js';
 import type { Work } from './work.js';
 
 export interface CopySpec {
   from: string;
   to: string;
+  exclude?: string[];
+  /** How long what a run replaces is kept. */
+  versions?: string;
 }
+
+/** What a copy remembers from run to run. */
+export type CopyMemory = {
+  from?: string;
+  to?: string;
+  /** Where the disks of those two were mounted. */
+  mounts?: Record<string, string>;
+  /** When the last run that reached its end began. */
+  copiedAt?: number;
+  /** No run has been cut off since, so there are no part files to clear. */
+  isTidy?: boolean;
+};
 
 export const copyWork: Work<CopySpec> = {
   word: 'Folder copy',
@@ -11,7 +28,12 @@ export const copyWork: Work<CopySpec> = {
   blank: { from: '', to: '' },
   schema: (f) =>
     f
-      .section({ from: f.text, to: f.text })
+      .section({
+        from: f.text,
+        to: f.text,
+        exclude: excludeSchema(f).optional(),
+        versions: f.limit.optional(),
+      })
       .describe('Copies what is new or changed in a folder. It deletes nothing'),
   inputs: [
     {
@@ -31,11 +53,29 @@ export const copyWork: Work<CopySpec> = {
         required: true,
       },
     },
+    excludeInput('--copy-exclude'),
+    {
+      key: 'versions',
+      flag: { usage: '--versions <duration>', help: 'keep what a copy replaces for this long' },
+      control: {
+        type: 'text',
+        label: 'Keep old versions',
+        look: 'short',
+        placeholder: 'None',
+        suffix: 'for this long, like 30d',
+      },
+    },
   ],
-  facts: ({ from, to }) => [
+  facts: ({ from, to, exclude, versions }) => [
     { name: 'From', text: from },
     { name: 'To', text: to },
+    { name: 'Leaves out', text: exclude?.join(', ') },
+    {
+      name: 'Old versions',
+      text: millis(versions) ? `kept for ${describeDuration(millis(versions))}` : undefined,
+      look: 'words',
+    },
   ],
   writesTo: ({ to }) => to,
-  anchor: ({ from, to }, anchor) => ({ from: anchor(from), to: anchor(to) }),
+  anchor: (spec, anchor) => ({ ...spec, from: anchor(spec.from), to: anchor(spec.to) }),
 };

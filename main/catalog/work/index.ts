@@ -1,4 +1,5 @@
 import { entriesOf } from '../definition.js';
+import { backupWork } from './backup.js';
 import { commandWork } from './command.js';
 import { copyWork } from './copy.js';
 import { downloadWork } from './download.js';
@@ -19,6 +20,7 @@ export const WORK = {
   upload: uploadWork,
   remind: remindWork,
   copy: copyWork,
+  backup: backupWork,
 };
 
 /** Steps are made of the other kinds, and are run by the engine itself. */

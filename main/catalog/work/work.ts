@@ -38,6 +38,10 @@ export interface Work<Value> extends Appearance {
   slotless?: boolean;
   /** Its output lists what is `new`, and the jobs after it run only where there is some. */
   bringsNews?: boolean;
+  /** Any text of its value may name a secret. */
+  takesSecrets?: boolean;
+  /** The needs that it has without the job saying so. */
+  impliedNeeds?(value: Value): { disks?: string[]; network?: 'any' };
   writesTo?(value: Value): string;
   anchor?(value: Value, anchor: Anchor): Value;
 }

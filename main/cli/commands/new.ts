@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { LullError, type Problem, badInput } from '../../base/errors.js';
-import { readTextFile } from '../../base/text-file.js';
-import { listed, localTime } from '../../base/units.js';
+import { shellWord } from '../../base/quote.js';
+import { listed, localTime, plural } from '../../base/units.js';
 import type { Result } from '../../contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../contract/recipes.js';
 import { ask, askHidden, confirm, isInteractive } from '../ask.js';
+import { following, passwordFromStdin } from '../backups.js';
 import { api, examples, splitPair } from '../context.js';
 import { type JsonOption, plain, respond, table, warn } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
@@ -68,18 +69,50 @@ async function interview(recipe: RecipeView, answers: Answers): Promise<void> {
   }
 }
 
-const planLines = ({ definition, work, schedule, needs, upcoming, secret, id }: Plan): string[] => [
+function answersOf({ questions }: RecipeView, pairs: string[]): Answers {
+  const answers = new Map<string, string>();
+  for (const [key, value] of pairs.map((pair) => splitPair(pair, 'an answer'))) {
+    const earlier = answers.get(key);
+    const question = questions.find((one) => one.key === key);
+    if (earlier !== undefined && question?.type === 'folder' && !question.many)
+      throw badInput(`${key}: this recipe takes one folder; follow it once for each`);
+    answers.set(key, earlier !== undefined && question?.many ? `${earlier}\n${value}` : value);
+  }
+  return Object.fromEntries(answers);
+}
+
+const planLines = ({ definition, work, schedule, needs, upcoming, secret, found, id }: Plan): string[] => [
   `${id === null ? 'Would add' : 'Added'} ${definition.name}`,
   `  ${work}`,
   `  ${schedule}`,
   ...(needs.length ? [`  It waits for ${listed(needs, 'and')}`] : []),
   ...(upcoming[0] ? [`  Next: ${localTime(upcoming[0])}`] : []),
   ...(secret ? [`  The password is in the ${secret.backend}, as ${secret.name}`] : []),
+  ...(secret ? [`  Print what recovery needs: lull sheet ${shellWord(definition.name)}`] : []),
+  ...(found
+    ? [
+        `  ${found.words}`,
+        `  To restore from it first: lull restore ${shellWord(definition.name)} --to FOLDER`,
+      ]
+    : []),
 ];
 
-async function firstRun({ id, definition }: Plan, recipe: RecipeView, options: Options): Promise<void> {
+/** On a new computer the files should come back before the first backup. Gives whether they did. */
+async function restoredFirst({ id, found }: Plan): Promise<boolean> {
+  if (id === null || !found || !(await confirm('Restore from it first?', true))) return false;
+  const to = (await ask('Into which folder? [~/Restored]: ')).trim() || '~/Restored';
+  const order = { source: { job: id }, to, folder: process.cwd() };
+  const restored = await following((token) => api().call('backups.restore', { ...order, token }));
+  say(`Restored ${plural(restored.files, 'file')} into ${restored.to}`);
+  if (restored.skipped) say(`${plural(restored.skipped, 'file')} existed already, and stayed`);
+  return true;
+}
+
+async function firstRun(plan: Plan, recipe: RecipeView, options: Options): Promise<void> {
+  const { id, definition } = plan;
   if (id === null) return;
   const asks = isInteractive() && !options.json && !recipe.missing;
+  if (asks && !options.run && (await restoredFirst(plan))) return warnIfUnattended();
   if (!(options.run ?? (asks && (await confirm('Run it now?', true))))) return warnIfUnattended();
   const { needs } = await api().call('jobs.get', { job: id });
   const unmet = needs.flatMap(({ status, wants }) => (status === 'unmet' ? wants : []));
@@ -93,7 +126,7 @@ async function firstRun({ id, definition }: Plan, recipe: RecipeView, options: O
 
 export default function newJob(command: Command): void {
   command
-    .argument('[recipe]', 'copy, restic, borg, rsync, rclone, feed, reminder, git')
+    .argument('[recipe]', 'copy, restic, borg, rsync, rclone, feed, reminder, git, backup')
     .argument('[answer...]', 'KEY=VALUE; with any of these, nothing more is asked but a password')
     .option('--run', 'run it once now, and show its log')
     .option('--dry-run', 'say what would be added');
@@ -101,6 +134,7 @@ export default function newJob(command: Command): void {
     command,
     'lull new',
     'lull new copy folder=~/Pictures to=/media/me/Backup when="every evening at 7" --run',
+    'lull new backup folder=~/Documents folder=~/Pictures to=/media/me/Backup',
     'lull new restic folder=~/Documents server=sftp:nas:/backups < password.txt',
   ).action(async (named: string | undefined, pairs: string[], options: Options) => {
     if (options.run && options.json) throw badInput('--run cannot go with --json; use "lull run" afterwards');
@@ -112,7 +146,7 @@ export default function newJob(command: Command): void {
     if (!recipe)
       throw badInput(`there is no recipe "${chosen}"; there are ${recipes.map(({ id }) => id).join(', ')}`);
     if (recipe.missing) warn(recipe.missing);
-    const answers: Answers = Object.fromEntries(pairs.map((pair) => splitPair(pair, 'an answer')));
+    const answers = answersOf(recipe, pairs);
     if ('password' in answers)
       throw badInput(
         'other programs can read a command line, so the password is asked for, or read from stdin',
@@ -120,9 +154,7 @@ export default function newJob(command: Command): void {
     const password = recipe.questions.find(({ type }) => type === 'password');
     if (isInteractive() && !pairs.length) await interview(recipe, answers);
     else if (password)
-      answers.password = process.stdin.isTTY
-        ? await answerTo(password)
-        : (await readTextFile('-')).replace(/\r?\n$/, '');
+      answers.password = process.stdin.isTTY ? await answerTo(password) : await passwordFromStdin();
     const plan = await api().call('recipes.follow', {
       recipe: recipe.id,
       answers,

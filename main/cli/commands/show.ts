@@ -3,7 +3,7 @@ import { describeSize, localTime } from '../../base/units.js';
 import type { JobDetail } from '../../contract/views.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, statusOf, table } from '../output.js';
-import { faultLines, needLines } from './why.js';
+import { backupLines, faultLines, needLines } from './why.js';
 
 function detailLines(job: JobDetail): string[] {
   const { lastResult: last, bytes, definition } = job;
@@ -20,6 +20,7 @@ function detailLines(job: JobDetail): string[] {
     Next: job.upcoming.map(localTime),
     Last: last ? [`${last.result} ${localTime(last.at)}${last.message ? `: ${last.message}` : ''}`] : [],
     Warning: last?.warning ? [last.warning] : [],
+    Backup: backupLines(job),
     Output: job.output === null ? [] : [JSON.stringify(job.output).slice(0, 2000)],
     Data:
       bytes.metered + bytes.unmetered

@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
 import { shellWord } from '../../base/quote.js';
 import { listed } from '../../base/units.js';
+import {
+  CONVERSION_OFFER,
+  describeHolding,
+  describeProof,
+  SHARES_DISK,
+} from '../../contract/describe-backup.js';
 import type { JobDetail, JobView } from '../../contract/views.js';
 import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';
@@ -20,6 +26,21 @@ export const grantLines = ({ needs }: Pick<JobView, 'needs'>, grants: string | u
     ? [`If it is there, allow Lull ${grants}.`]
     : [];
 
+/** How a backup stands, or that the job could be one. */
+export function backupLines({ name, backup, verifiedAt, convertible }: JobDetail): string[] {
+  if (convertible) return [`${CONVERSION_OFFER} To convert it: lull convert ${shellWord(name)}`];
+  if (!backup) return [];
+  const { fault, shrunk, sharesDisk } = backup;
+  return [
+    describeHolding(backup),
+    describeProof(verifiedAt, Date.now()),
+    fault && `✗ ${fault}`,
+    shrunk &&
+      `The source has shrunk from ${shrunk.from} files to ${shrunk.to}. If that is intended: lull accept ${shellWord(name)}`,
+    sharesDisk && SHARES_DISK,
+  ].flatMap((line) => line || []);
+}
+
 export default function why(command: Command): void {
   examples(command.argument('<name>'), 'lull why backup').action(
     async (name: string, options: JsonOption) => {
@@ -31,7 +52,7 @@ export default function why(command: Command): void {
               `  Answer with: lull reply ${shellWord(job.name)} TEXT`,
             ]
           : []),
-        ...[...needLines(job), ...faultLines(job), ...grantLines(job, currentPlatform.grants)].map(
+        ...[...needLines(job), ...faultLines(job), ...grantLines(job, currentPlatform.grants), ...backupLines(job)].map(
           (line) => `  ${line}`,
         ),
       ]);

@@ -25,8 +25,9 @@ export function needsOf(spec: JobSpec): FullNeeds | undefined {
     const request = requestOf(work);
     return request !== undefined && !isLoopback(request.url);
   });
-  if (!goesOnline && !spec.needs) return undefined;
-  const needs: FullNeeds = { ...spec.needs };
+  const implied = traitsOf(spec).impliedNeeds?.(valueOfWork(spec));
+  if (!goesOnline && !spec.needs && !implied) return undefined;
+  const needs: FullNeeds = { ...implied, ...spec.needs };
   if (goesOnline) needs.network ??= 'any';
   for (const [key, need] of given(needs)) {
     if (need.at)

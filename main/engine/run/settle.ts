@@ -59,7 +59,7 @@ export function settle(turn: Turn, ending: Ending): void {
   if (result === 'stopped' || result === 'cancelled') run.message = undefined;
   if (job) {
     store.runs.update(run);
-    record(turn, job, result, ending.bytes);
+    noteRun(turn, job, result, ending.bytes);
     if (round) advance(turn, job, round, { ...ending, run, retryAt });
     else save(turn, job);
   } else {
@@ -101,7 +101,8 @@ export const failureByInterruption = (
     ? `it was cut off by a ${stopReason}, and must not run twice`
     : undefined;
 
-function record(turn: Turn, job: Job, result: RunResult, bytes: Ending['bytes']): void {
+/** Adds a run to its job's marks and counts, and trims its history. */
+export function noteRun(turn: Turn, job: Job, result: RunResult, bytes: Ending['bytes']): void {
   job.recent = [...job.recent.slice(1 - RECENT_MARKS), result];
   if (bytes.metered || bytes.unmetered) {
     job.bytes = {

@@ -32,7 +32,7 @@ export const gitFetch: Recipe = {
   title: 'Keep a git checkout fetched',
   description: 'While you are online. It speaks up only when that fails.',
   kind: 'command',
-  program: { name: 'git', site: 'https://git-scm.com' },
+  programs: [{ name: 'git', site: 'https://git-scm.com' }],
   questions: [folderQuestion('Checkout'), whenQuestion('every 30 minutes')],
   name: ({ folder }) => `fetch ${nameOfFolder(folder)}`,
   entry: ({ answers }) => ({

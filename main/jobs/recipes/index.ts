@@ -5,12 +5,23 @@ import { describeField } from '../../base/problems.js';
 import type { Answers, RecipeQuestion } from '../../contract/recipes.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { parseJob } from '../parse.js';
-import { borg, copyFolder, rclone, restic, rsync } from './backups.js';
+import { copyFolder, rclone, rsync } from './backups.js';
+import { borg, myFiles, restic } from './snapshots.js';
 import { feed, gitFetch, reminder } from './everyday.js';
-import { type Recipe, wrongAnswer } from './recipe.js';
+import { type Ingredients, type Recipe, wrongAnswer } from './recipe.js';
 
 export const RECIPES = new Map<string, Recipe>(
-  Object.entries({ copy: copyFolder, restic, borg, rsync, rclone, feed, reminder, git: gitFetch }),
+  Object.entries({
+    copy: copyFolder,
+    restic,
+    borg,
+    rsync,
+    rclone,
+    feed,
+    reminder,
+    git: gitFetch,
+    backup: myFiles,
+  }),
 );
 
 const NAME: RecipeQuestion = {
@@ -23,8 +34,7 @@ const NAME: RecipeQuestion = {
 
 export const questionsOf = (recipe: Recipe): RecipeQuestion[] => [...recipe.questions, NAME];
 
-export interface Surroundings {
-  disks: string[];
+export interface Surroundings extends Omit<Ingredients, 'answers'> {
   /** What a relative folder counts from. */
   folder?: string;
   isNameTaken(name: string): boolean;
@@ -32,8 +42,12 @@ export interface Surroundings {
   secretFor(job: string): string;
 }
 
+/** A file manager's "Copy as path", and a folder that is dropped on a terminal, come in quotes. */
+export const folderTyped = (text: string, base: string | undefined): string =>
+  resolveUserPath(text.trim().replace(/^(["'])(.*)\1$/, '$2'), base);
+
 function checked(
-  { key, type, usual, optional }: RecipeQuestion,
+  { key, type, usual, optional, many }: RecipeQuestion,
   given: string | undefined,
   around: Surroundings,
 ) {
@@ -57,8 +71,12 @@ function checked(
   }
   if (key === 'name' && around.isNameTaken(text)) throw wrongAnswer(key, 'another job has this name');
   if (type !== 'folder' && type !== 'target') return text;
-  // A file manager's "Copy as path", and a folder that is dropped on a terminal, come in quotes.
-  const folder = resolveUserPath(text.replace(/^(["'])(.*)\1$/, '$2'), around.folder);
+  const typed = many ? text.split('\n').filter((line) => line.trim()) : [text];
+  return [...new Set(typed.map((line) => checkedFolder(key, line, around.folder)))].join('\n');
+}
+
+function checkedFolder(key: string, text: string, base: string | undefined): string {
+  const folder = folderTyped(text, base);
   if (!fs.existsSync(folder)) throw wrongAnswer(key, `there is no folder ${folder}`);
   if (!fs.statSync(folder).isDirectory()) throw wrongAnswer(key, `${folder} is a file, not a folder`);
   return folder;
@@ -97,8 +115,8 @@ export function followRecipe(
   const name = answers.name ?? freeName(recipe.name(answers), around);
   const secret = answers.password && around.secretFor(name);
   const entry = recipe.entry({
+    ...around,
     answers: { ...answers, password: `\${secret:${secret}}` },
-    disks: around.disks,
   });
   // The round trip drops what has no value.
   const typed = JSON.parse(JSON.stringify({ name, ...entry, when: answers.when })) as { needs?: object };

@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { JsonObject } from '../../base/data.js';
 import { badInput } from '../../base/errors.js';
 import { isInside } from '../../base/paths.js';
+import type { BackupTool } from '../../catalog/backup/places.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../contract/recipes.js';
 
 export interface Ingredients {
@@ -9,10 +10,24 @@ export interface Ingredients {
   answers: Answers;
   /** Where disks are plugged in. */
   disks: string[];
+  /** The one of the recipe's programs that is used, and the first line of its `--version` if that was asked for. */
+  program?: string;
+  version?: string;
+  /** The absolute folders of the `copy` jobs that there are. */
+  copies: { from: string; to: string }[];
+  /** The repository that the answer `to` is or holds, or else where a new one goes. */
+  repositoryIn: (tool: BackupTool) => string;
+}
+
+export interface Program {
+  name: string;
+  site: string;
+  asksVersion?: boolean;
 }
 
 export interface Recipe extends Omit<RecipeView, 'id' | 'missing'> {
-  program?: { name: string; site: string };
+  /** It needs one of these, and takes the first that is installed. */
+  programs?: Program[];
   /** The name of a job that is given none. */
   name(answers: Answers): string;
   /** A job file entry, but for its name and its schedule. */
@@ -39,10 +54,16 @@ export const MAINS: RecipeQuestion = {
   usual: 'yes',
 };
 
+export const EVENINGS = whenQuestion('every day at 19:00');
+
+export const foldersOf = ({ folder = '' }: Answers): string[] => folder.split('\n');
+
 export const nameOfFolder = (folder = ''): string => path.basename(folder) || 'disk';
 
 /** A job waits for each disk that it uses, and so never writes underneath a mount point. */
-export function needsOfFolders({ answers: { folder, to, mains }, disks }: Ingredients) {
+export function needsOfFolders({ answers, disks }: Ingredients) {
+  const { to, mains } = answers;
+  const [folder] = foldersOf(answers);
   const diskOf = (place = '') =>
     disks
       .filter((disk) => path.isAbsolute(place) && isInside(place, disk))
@@ -57,3 +78,4 @@ export function needsOfFolders({ answers: { folder, to, mains }, disks }: Ingred
 }
 
 export const BACKUP_KEYS = { longRunning: true, tags: ['backup'] };
+export const TOOL_KEYS = { ...BACKUP_KEYS, priority: 'low', stall: '30m', retry: { times: 3, delay: '5m' } };

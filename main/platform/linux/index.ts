@@ -18,6 +18,7 @@ export const linux: Platform = {
   beingWritten: async (files) => (await import('./writers.js')).beingWritten(files),
   shellTests: async () => (await import('./shell-tests.js')).linuxShellTests,
   certificates: async (env) => (await import('./certificates.js')).linuxCertificates(env),
+  fileCalls: async () => (await import('./files.js')).linuxFileCalls(),
   sleep: async () => (await import('./sleep.js')).linuxSleep,
   probes: async () => (await import('./probes.js')).linuxProbes,
   processes: async () => (await import('./processes.js')).linuxProcesses,

@@ -38,7 +38,7 @@ export const workerApart =
       hidden: [...redactor.hidden],
     };
     try {
-      return await callApart<typeof workInside>('work', assignment, {
+      return await callApart<ReturnType<typeof workInside>>('work', assignment, {
         signal: task.signal,
         graceMs: STOP_GRACE,
         methods,

@@ -2,6 +2,7 @@ import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
 import type { Caller } from '../../platform/apart.js';
 import type { Remote } from '../../platform/channel.js';
+import type { Platform } from '../../platform/platform.js';
 import { Redactor } from '../../secrets/redactor.js';
 import type { NetworkContext } from '../network/parts.js';
 import { BODILESS, type StreamedBody, type Transport, isStreamed } from '../network/transport.js';
@@ -10,8 +11,8 @@ import { type ApartKind, type Assignment, type OwnerMethods, unpack } from './me
 
 /* A worker in the process apart, with stand-ins for all that only the owner has. */
 
-const WORKERS: Record<ApartKind, () => Promise<Worker<NetworkContext>>> = {
-  copy: async () => (await import('../transfer/copy.js')).runCopy,
+const WORKERS: Record<ApartKind, (platform: Platform) => Promise<Worker<NetworkContext>>> = {
+  copy: async (platform) => (await import('../copy/copy.js')).copyWorker(platform),
   watch: async () => (await import('../watch/watch.js')).runWatch,
   download: async () => (await import('../transfer/download.js')).runDownload,
   upload: async () => (await import('../transfer/upload.js')).runUpload,
@@ -61,9 +62,13 @@ const transportThrough =
     return new Response(BODILESS.has(status) ? null : stream, { status, headers: given });
   };
 
-export async function workInside(
+export const workInside = (platform: Platform) => (assignment: Assignment, caller: Caller<OwnerMethods>) =>
+  work(assignment, caller, platform);
+
+async function work(
   assignment: Assignment,
   { signal, owner }: Caller<OwnerMethods>,
+  platform: Platform,
 ): Promise<Outcome> {
   const { kind, paths, written, hidden } = assignment;
   let { recalled } = assignment;
@@ -97,7 +102,7 @@ export async function workInside(
   };
   try {
     return await (
-      await WORKERS[kind]()
+      await WORKERS[kind](platform)
     )(task, context);
   } finally {
     clearInterval(watching);

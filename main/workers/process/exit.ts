@@ -22,9 +22,12 @@ export function judgeExit(
 
   function kindAndCause(exitCode: number): [ExitKind | undefined, cause?: string] {
     const own = entriesOf(exit).find(([, codes]) => codes?.includes(exitCode))?.[0];
-    if (own ?? exitCode === 0) return [own ?? 'success'];
-    const known = tool?.exitOf(exitCode);
-    if (known?.[0] === 'success' || known?.[0] === 'warning') return known;
+    if (own) return [own];
+    const known: [ExitKind, cause?: string] | undefined = exitCode ? tool?.exitOf(exitCode) : ['success'];
+    if (known?.[0] === 'success' || known?.[0] === 'warning') {
+      const failure = tool?.failureIn?.(output);
+      return failure ? [undefined, failure] : known;
+    }
     for (const [pattern, kind] of tool?.messages ?? []) {
       const line = output.split(/[\r\n]/).findLast((one) => pattern.test(one));
       if (line) return [kind, line.trim()];

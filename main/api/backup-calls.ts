@@ -1,0 +1,149 @@
+import { isObject } from '../base/data.js';
+import { LullError, badInput, messageOf } from '../base/errors.js';
+import { type Paths, resolveUserPath } from '../base/paths.js';
+import { millis } from '../base/units.js';
+import { memoryOf, recordOf } from '../catalog/backup/memory.js';
+import { type BackupTool, isRemote, toolOfRemote } from '../catalog/backup/places.js';
+import type { Progress } from '../catalog/tools/tool.js';
+import type { CopyMemory } from '../catalog/work/copy.js';
+import type { BackupSource } from '../contract/backups.js';
+import type { Role } from '../contract/views.js';
+import type { Job } from '../engine/life/job.js';
+import type { Task } from '../engine/ports.js';
+import type { WorkSpec } from '../engine/spec.js';
+import { conversionOf } from '../jobs/recipes/conversion.js';
+import type { Platform } from '../platform/platform.js';
+import { Redactor } from '../secrets/redactor.js';
+import { fillWork, namesInWork } from '../secrets/references.js';
+import type { SecretStore } from '../secrets/store.js';
+import { apart } from '../workers/backup/apart.js';
+import { copyArchive } from '../workers/backup/copy-archive.js';
+import { openRepository, placeOf } from '../workers/backup/open.js';
+import { Shelf } from '../workers/backup/shelf.js';
+import { loneTask } from '../workers/lone-task.js';
+import { type Viewer, findJob } from './handlers/lookup.js';
+
+/* Calls that read a backup. They belong to no run, and may take long, so their caller can follow and stop them. */
+
+export interface BackupParts extends Viewer {
+  secrets: SecretStore;
+  paths: Paths;
+  role: Role;
+  platform: Pick<Platform, 'processes' | 'probes'>;
+  onClose(step: () => Promise<void>): void;
+}
+
+interface Call {
+  token: string | undefined;
+  controller: AbortController;
+  progress: Progress | null;
+  ended?: Promise<unknown>;
+}
+
+const callsByOwner = new WeakMap<BackupParts, Set<Call>>();
+
+export function callsOf(parts: BackupParts): Set<Call> {
+  const known = callsByOwner.get(parts);
+  if (known) return known;
+  const calls = new Set<Call>();
+  callsByOwner.set(parts, calls);
+  parts.onClose(async () => {
+    for (const { controller } of calls) controller.abort('quit');
+    await Promise.allSettled([...calls].flatMap(({ ended }) => ended ?? []));
+  });
+  return calls;
+}
+
+export async function locateRepository(
+  typed: string,
+  folder?: string,
+): Promise<{ place: string; tool: BackupTool }> {
+  if (isRemote(typed)) return { place: typed, tool: toolOfRemote(typed) };
+  const place = resolveUserPath(typed, folder);
+  const found = await apart('findRepository', { folder: place });
+  if (!found) throw new LullError('not-found', `there is no restic or borg repository at ${place}`);
+  return found;
+}
+
+function shelfOf(
+  parts: BackupParts,
+  job: Job | undefined,
+  task: Task,
+  context: Shelf['parts']['context'],
+): Shelf {
+  const { backup, copy, cwd } = task.work;
+  const stored = job && parts.store.workState.get(job.id, '');
+  const shared = { task, context, stays: parts.role === 'app' || parts.role === 'serve' };
+  if (backup) {
+    return new Shelf({
+      ...shared,
+      archive: openRepository(backup, task, context),
+      place: placeOf(backup.to, cwd),
+      series: memoryOf(stored).series,
+      record: job?.spec.backup ? recordOf(stored, job.spec.backup) : {},
+      retain: backup.retain,
+    });
+  }
+  if (!copy) {
+    const offer = job && conversionOf(job.spec) ? `; "lull convert" makes it one` : '';
+    throw badInput(`"${task.job}" is no backup or copy job${offer}`);
+  }
+  const { copiedAt }: CopyMemory = isObject(stored) ? stored : {};
+  const from = resolveUserPath(copy.from, cwd);
+  const to = resolveUserPath(copy.to, cwd);
+  const archive = copyArchive({ from, to, copiedAt, keepsVersions: millis(copy.versions) > 0 }, task);
+  return new Shelf({ ...shared, archive, place: to, record: {}, isCopy: true });
+}
+
+/** Opens a job's backup, or a repository, for one call. No secret is in the error that it may end with. */
+export async function withShelf<T>(
+  parts: BackupParts,
+  {
+    source,
+    folder,
+    token,
+    patienceMs,
+  }: { source: BackupSource; folder?: string; token?: string; patienceMs?: number },
+  use: (shelf: Shelf, redactor: Redactor) => Promise<T>,
+): Promise<T> {
+  const call: Call = { token, controller: new AbortController(), progress: null };
+  const { signal } = call.controller;
+  const redactor = new Redactor();
+  const job = 'job' in source ? findJob(parts.store, source.job) : undefined;
+
+  async function workOf(): Promise<WorkSpec> {
+    if ('repository' in source) {
+      const { place, tool } = await locateRepository(source.repository, folder);
+      return { backup: { from: [], to: place, with: tool, password: source.password } };
+    }
+    const { backup, copy, cwd, env } = job?.spec ?? {};
+    const work = { backup, copy, cwd, env };
+    const values = await parts.secrets.require(namesInWork(work));
+    for (const value of values.values()) redactor.hide(value);
+    return fillWork(work, values);
+  }
+
+  async function perform(): Promise<T> {
+    const task: Task = {
+      ...loneTask(job?.spec.name ?? 'restore', await workOf(), signal),
+      setProgress: (progress) => void (call.progress = progress),
+    };
+    const { paths, platform } = parts;
+    const mounts = async () => (await platform.probes()).mounts();
+    const context = { paths, mounts, processes: await platform.processes(), log: { write: () => undefined } };
+    const shelf = shelfOf(parts, job, task, context);
+    return use(shelf, redactor).finally(() => shelf.close());
+  }
+
+  const calls = callsOf(parts).add(call);
+  const timer = patienceMs === undefined ? undefined : setTimeout(() => call.controller.abort(), patienceMs);
+  try {
+    return await (call.ended = perform());
+  } catch (error) {
+    if (signal.aborted) throw new LullError('failed', 'it was stopped before its end');
+    throw new LullError(error instanceof LullError ? error.code : 'failed', redactor.text(messageOf(error)));
+  } finally {
+    clearTimeout(timer);
+    calls.delete(call);
+  }
+}

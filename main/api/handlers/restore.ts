@@ -1,0 +1,82 @@
+import { badInput, LullError } from '../../base/errors.js';
+import { resolveUserPath } from '../../base/paths.js';
+import { iso } from '../../contract/present.js';
+import { apart } from '../../workers/backup/apart.js';
+import { exclusively } from '../../workers/backup/open.js';
+import { restore } from '../../workers/backup/restore.js';
+import { type BackupParts, callsOf, withShelf } from '../backup-calls.js';
+import type { Handlers } from './handler.js';
+
+type Reading = `backups.${'snapshots' | 'files' | 'restore' | 'progress' | 'stop'}`;
+
+async function timeOf(
+  { engine: { clock } }: BackupParts,
+  words: string | undefined,
+): Promise<number | undefined> {
+  if (words === undefined) return undefined;
+  const { pastInstant } = await import('../../time/past.js');
+  return pastInstant(words, clock.now(), clock.zone());
+}
+
+export const handlers: Handlers<Reading, BackupParts> = {
+  'backups.snapshots': (parts, params) =>
+    withShelf(parts, params, (shelf) =>
+      shelf.looking(async () => {
+        const history = await shelf.history();
+        const views = shelf.views(history, params);
+        const { path, folder } = params;
+        const snapshots = path === undefined ? views : await shelf.changesOf(path, folder, history, views);
+        return { snapshots, usual: history.usual?.id ?? null };
+      }),
+    ),
+
+  async 'backups.files'(parts, params) {
+    const at = await timeOf(parts, params.at);
+    return withShelf(parts, params, (shelf) =>
+      shelf.looking(async () => {
+        const snapshot = shelf.pick(await shelf.history(), params.snapshot, at);
+        const { roots } = snapshot;
+        const { signal } = shelf.parts.task;
+        const listing = await shelf.list(snapshot);
+        const wanted = params.inside && [shelf.meanings(params.inside, params.folder, roots)];
+        const inside = wanted
+          ? (await apart('select', { listing, roots, wanted }, signal)).paths[0]
+          : undefined;
+        if (wanted && !inside) throw new LullError('not-found', `${params.inside} is not in this snapshot`);
+        const found = await apart('browse', { listing, roots, inside, search: params.search }, signal);
+        return { snapshot: snapshot.id, ...found };
+      }),
+    );
+  },
+
+  async 'backups.restore'(parts, params) {
+    if (params.snapshot !== undefined && params.at !== undefined)
+      throw badInput('give a snapshot or a time, not both');
+    const at = await timeOf(parts, params.at);
+    return withShelf(parts, params, (shelf) => {
+      const { archive, place, task } = shelf.parts;
+      return exclusively(place, 'a restore', task, async () => {
+        const snapshot = shelf.pick(await shelf.history(), params.snapshot, at);
+        const { paths = [], folder } = params;
+        const day = new Date(snapshot.at).toLocaleDateString('sv');
+        const order = {
+          snapshot,
+          listing: await shelf.list(snapshot),
+          wanted: new Map(paths.map((typed) => [typed, shelf.meanings(typed, folder, snapshot.roots)])),
+          to: resolveUserPath(params.to, folder),
+          fresh: params.newFolder ? `Restored from ${day}` : undefined,
+        };
+        return { ...(await restore(archive, order, task)), snapshot: snapshot.id, at: iso(snapshot.at) };
+      });
+    });
+  },
+
+  'backups.progress': (parts, { token }) => ({
+    progress: [...callsOf(parts)].find((call) => call.token === token)?.progress ?? null,
+  }),
+
+  'backups.stop'(parts, { token }) {
+    for (const call of callsOf(parts)) if (call.token === token) call.controller.abort('cancelled');
+    return null;
+  },
+};

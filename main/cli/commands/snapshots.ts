@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { localTime } from '../../base/units.js';
+import { describeSnapshot } from '../../contract/describe-backup.js';
+import { type SourceOptions, following, orRepository, sourceOf } from '../backups.js';
+import { api, collect, examples, splitPair, wholeNumberOf } from '../context.js';
+import { type JsonOption, respond, table } from '../output.js';
+
+type Options = JsonOption & SourceOptions & { all?: boolean; retain?: string[] };
+
+/** restic's ids are long, and their beginning is enough. */
+const shortId = (id: string): string => (/^[\da-f]{64}$/.test(id) ? id.slice(0, 8) : id);
+
+function retainOf(rules: string[]): Record<string, number> {
+  const pairs = rules.flatMap((rule) => rule.split(',')).map((rule) => splitPair(rule.trim(), '--retain'));
+  return Object.fromEntries(pairs.map(([rule, count]) => [rule, wholeNumberOf(count, '--retain')]));
+}
+
+export default function snapshots(command: Command): void {
+  orRepository(command.argument('[name]').argument('[path]', 'only those in which this file differs'))
+    .option('--all', 'also those of other jobs and computers')
+    .option('--retain <rule=count>', 'show what this would keep, like daily=7; it removes nothing', collect);
+  examples(
+    command,
+    'lull snapshots photos',
+    'lull snapshots photos ~/Documents/thesis.odt',
+    'lull snapshots photos --retain daily=7,monthly=6',
+  ).action(async (name: string | undefined, path: string | undefined, options: Options) => {
+    const { paths, ...asking } = await sourceOf([name, path], options);
+    const query = {
+      ...asking,
+      path: paths[0],
+      all: options.all,
+      retain: options.retain && retainOf(options.retain),
+    };
+    respond(
+      options,
+      await following((token) => api().call('backups.snapshots', { ...query, token })),
+      (found) =>
+        found.snapshots.length
+          ? table(found.snapshots.map((one) => [shortId(one.id), localTime(one.at), describeSnapshot(one)]))
+          : ['No snapshots yet.'],
+    );
+  });
+}

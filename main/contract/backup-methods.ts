@@ -1,0 +1,37 @@
+import type { Retain } from '../catalog/backup/retention.js';
+import type { Progress } from '../catalog/tools/tool.js';
+import type { JobSpec } from '../engine/spec.js';
+import type { BackupSource, SavedFile, SnapshotView } from './backups.js';
+import type { JobView } from './views.js';
+
+type Method<Params, Result> = { params: Params; result: Result };
+
+/** `folder` is what a relative path counts from. A `token` of the caller's choice lets it follow and stop the call. */
+type Asking = { source: BackupSource; folder?: string; token?: string };
+
+export interface BackupMethods {
+  /** Oldest first: the job's own, and with `all` or while it has no sound one, the others too. `retain` is a preview. */
+  'backups.snapshots': Method<
+    Asking & { path?: string; all?: boolean; retain?: Retain },
+    { snapshots: SnapshotView[]; usual: string | null }
+  >;
+  /** What is in one folder of a snapshot, or with `search` all whose name holds that. `top` is where its files begin. */
+  'backups.files': Method<
+    Asking & { snapshot?: string; at?: string; inside?: string; search?: string },
+    { snapshot: string; top: string; files: SavedFile[]; more: number }
+  >;
+  /** `skipped` counts the files that were there already. With `newFolder`, they go into a new folder inside `to`. */
+  'backups.restore': Method<
+    Asking & { paths?: string[]; to: string; snapshot?: string; at?: string; newFolder?: boolean },
+    { files: number; to: string; skipped: number; snapshot: string; at: string }
+  >;
+  'backups.verify': Method<{ job: number | string; token?: string }, { verifiedAt: string; message: string }>;
+  'backups.progress': Method<{ token: string }, { progress: Progress | null }>;
+  'backups.stop': Method<{ token: string }, null>;
+  /** Accepts a smaller source; or with `newRepository`, that the repository has gone or is another. */
+  'backups.accept': Method<{ job: number | string; newRepository?: boolean }, JobView>;
+  /** Makes a `backup` job of one from an earlier restic or borg recipe. */
+  'backups.convert': Method<{ job: number | string; dryRun?: boolean }, { definition: JobSpec }>;
+  /** What recovery needs, to print. It does not hold the password. */
+  'backups.sheet': Method<{ job: number | string }, { text: string }>;
+}

@@ -1,0 +1,31 @@
+import { MINUTE, describeDuration, describeSize, plural } from '../base/units.js';
+import type { BackupView, SnapshotView } from './backups.js';
+
+/* The words about a backup that the terminal and the window share. */
+
+export function describeProof(verifiedAt: string | null, now: number): string {
+  if (!verifiedAt) return 'Not proven to restore yet';
+  const age = now - Date.parse(verifiedAt);
+  return `Last proven to restore: ${age < MINUTE ? 'just now' : `${describeDuration(age)} ago`}`;
+}
+
+export const describeHolding = ({ bytes, snapshots, files }: BackupView): string | undefined =>
+  bytes === null
+    ? undefined
+    : `${describeSize(bytes)} in the repository; ${plural(snapshots ?? 0, 'snapshot')} of this job, the last of ${plural(files ?? 0, 'file')}`;
+
+export const SHARES_DISK = 'The repository is on the same disk as the files, and would be lost with it.';
+
+export const CONVERSION_OFFER =
+  'As a backup job it would be proven to restore, keep 14 daily, 8 weekly, 12 monthly and 5 yearly snapshots, and give files back. The snapshots that it has made so far all stay.';
+
+/** What there is to know of a snapshot besides its time. */
+export const describeSnapshot = ({ own, host, sound, keptAs, size }: SnapshotView): string =>
+  [
+    size !== undefined && describeSize(size),
+    !own && host && `from ${host}`,
+    !sound && 'far fewer files than before',
+    keptAs && (keptAs.length ? `kept: ${keptAs.join(', ')}` : 'to be removed'),
+  ]
+    .filter(Boolean)
+    .join('; ');

@@ -1,0 +1,62 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import type * as Koffi from 'koffi';
+import { logError } from '../../base/own-log.js';
+import { type FileCalls, type FileFacts, lookAt, nativeOf, nodeFileCalls } from '../files.js';
+
+/* Node's `lstat` costs several times what the kernel's part does, and Node has no `syncfs`. */
+
+const AT_SYMLINK_NOFOLLOW = 0x100;
+const STATX_BASIC_STATS = 0x7ff;
+const ENOENT = 2;
+const LONGEST_NAME = 4096;
+/** By their `statfs` types: ext4, XFS, Btrfs, F2FS and tmpfs. Others, such as FUSE, may not pass a `syncfs` on. */
+const FLUSHES_WHOLE = new Set([0xef53, 0x58465342, 0x9123683e, 0xf2f52010, 0x01021994]);
+
+function bind(koffi: typeof Koffi): FileCalls {
+  const library = koffi.load(null);
+  const statx = library.func('int statx(int, void *, int, uint, void *)') as (...args: unknown[]) => number;
+  const syncfs = library.func('int syncfs(int)') as (file: number) => number;
+  const name = Buffer.alloc(LONGEST_NAME + 1);
+  // `struct statx` is laid out alike on every processor.
+  const words = new Uint32Array(64);
+  const long = (index: number) => (words[index] ?? 0) + ((words[index + 1] ?? 0) | 0) * 2 ** 32;
+  const time = (index: number) => long(index) * 1000 + (words[index + 2] ?? 0) / 1e6;
+  const facts = (): FileFacts => ({
+    mode: (words[7] ?? 0) & 0xffff,
+    size: long(10),
+    blocks: long(12),
+    ctimeMs: time(24),
+    mtimeMs: time(28),
+  });
+  return {
+    open(folder) {
+      const file = fs.openSync(nativeOf(folder), fs.constants.O_DIRECTORY);
+      return {
+        look(entry) {
+          name[name.write(entry, 0, LONGEST_NAME, 'latin1')] = 0;
+          if (statx(file, name, AT_SYMLINK_NOFOLLOW, STATX_BASIC_STATS, words) === 0) return facts();
+          // For any other error, Node has the words.
+          return koffi.errno() === ENOENT ? undefined : lookAt(`${folder}/${entry}`);
+        },
+        close: () => fs.closeSync(file),
+      };
+    },
+    flushDisk(folder) {
+      if (!FLUSHES_WHOLE.has(fs.statfsSync(nativeOf(folder)).type)) return false;
+      const file = fs.openSync(nativeOf(folder), 'r');
+      const isFlushed = syncfs(file) === 0;
+      fs.closeSync(file);
+      return isFlushed;
+    },
+  };
+}
+
+export function linuxFileCalls(): FileCalls {
+  try {
+    return bind(createRequire(import.meta.url)('koffi') as typeof Koffi);
+  } catch (error) {
+    logError("loading the C library's file calls", error);
+    return nodeFileCalls;
+  }
+}

@@ -1,0 +1,67 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Json, isObject } from '../base/data.js';
+import { codeOf } from '../base/errors.js';
+import { logError } from '../base/own-log.js';
+import { isInside, resolveUserPath } from '../base/paths.js';
+import { isPluggedPlace } from '../platform/plugged-disks.js';
+import type { Mount, SystemProbes } from '../platform/probes.js';
+import { isEmptyLocalFolder, locate, mountOf } from '../platform/shares.js';
+
+/* Tells whether the disk that a folder belongs on is there. A file remembers where each folder was last mounted. */
+
+function readSeen(file: string): Record<string, Json | undefined> {
+  try {
+    const seen = JSON.parse(fs.readFileSync(file, 'utf8')) as Json;
+    return isObject(seen) ? seen : {};
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') logError(`reading ${file}`, error);
+    return {};
+  }
+}
+
+function noteSeen(file: string, folder: string, place: string | undefined): void {
+  try {
+    fs.writeFileSync(`${file}.new`, JSON.stringify({ ...readSeen(file), [folder]: place }));
+    fs.renameSync(`${file}.new`, file);
+  } catch (error) {
+    logError(`writing ${file}`, error);
+  }
+}
+
+/** `mustPoll` is called where a change of the mount table may not be the only way for the answer to change. */
+async function isAway(
+  folder: string,
+  { system, mounts, seenFile }: { system: SystemProbes; mounts: Mount[]; seenFile: string },
+  mustPoll: () => void,
+): Promise<boolean> {
+  const { real, share } = locate(folder, mounts);
+  if (share) mustPoll();
+  if (share && !(await system.existsApart(`${share.place}${path.sep}.`))) return true;
+  const place = mountOf(real, mounts)?.place;
+  const seen = readSeen(seenFile)[folder];
+  const hasLostMount = typeof seen === 'string' && isInside(real, seen) && !isInside(place ?? '', seen);
+  const lacksMount = isPluggedPlace(real) && !isPluggedPlace(place ?? '');
+  const isBare = async (one: string) => !fs.existsSync(one) || isEmptyLocalFolder(one, system);
+  if ((hasLostMount || lacksMount) && !share && (await isBare(real))) {
+    mustPoll();
+    // People also keep plain folders in /mnt, in which a first backup may make its repository.
+    const parent = path.dirname(real);
+    if (hasLostMount || !parent.startsWith('/mnt/') || (await isBare(parent))) return true;
+  }
+  const own = place === path.parse(real).root ? undefined : place;
+  if (own !== seen) noteSeen(seenFile, folder, own);
+  return false;
+}
+
+export async function disksOfFolders(
+  folders: string[],
+  system: SystemProbes,
+  home: string,
+  mustPoll: () => void = () => undefined,
+): Promise<Json> {
+  const around = { system, mounts: await system.mounts(), seenFile: path.join(home, 'disks.json') };
+  for (const folder of folders)
+    if (await isAway(resolveUserPath(folder), around, mustPoll)) return { away: folder };
+  return true;
+}

@@ -1,0 +1,76 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { type Entry, type Listing, eachEntry } from './listing.js';
+
+/* The files that a verification restores, and their comparison with the originals. It runs apart. */
+
+const MAX_FILES = 20;
+const MAX_BYTES = 200_000_000;
+
+/** Files at random, within a size. Where all are too large, the smallest. */
+export async function pickSample(listing: Listing): Promise<Entry[]> {
+  const drawn: Entry[] = [];
+  let seen = 0;
+  await eachEntry(listing, (entry) => {
+    // A listing cannot spell a name that is not UTF-8.
+    if (entry.kind !== 'file' || /[?\ufffd]/.test(entry.path)) return;
+    const place = seen < MAX_FILES ? seen : Math.floor(Math.random() * (seen + 1));
+    if (place < MAX_FILES) drawn[place] = entry;
+    seen += 1;
+  });
+  let bytes = 0;
+  return drawn
+    .sort((one, other) => one.size - other.size)
+    .filter(({ size }, index) => (bytes += size) <= MAX_BYTES || index === 0);
+}
+
+async function digestOf(file: string): Promise<string> {
+  const hash = createHash('sha256');
+  await pipeline(fs.createReadStream(file), hash);
+  return hash.digest('hex');
+}
+
+/** Nothing where the original has gone, cannot be read, or has changed since the snapshot. */
+async function digestOfOriginal({ path: saved, size, modified }: Entry, madeAt: number) {
+  const file = path.sep === '/' ? saved : saved.replace(/^\/(\w)\//, '$1:/');
+  const isAsSaved = () => {
+    const stat = fs.lstatSync(file);
+    return (
+      stat.isFile() && stat.size === size && Math.abs(stat.mtimeMs - modified) < 1 && stat.ctimeMs < madeAt
+    );
+  };
+  try {
+    const digest = isAsSaved() ? await digestOf(file) : undefined;
+    return isAsSaved() ? digest : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Gives how many could be compared with their originals, and what is wrong with the first that came back wrong. */
+export async function compareSample({
+  sample,
+  folder,
+  madeAt,
+}: {
+  sample: Entry[];
+  folder: string;
+  madeAt: number;
+}) {
+  let compared = 0;
+  for (const entry of sample) {
+    const restored = path.join(folder, entry.path);
+    const size = fs.lstatSync(restored, { throwIfNoEntry: false })?.size;
+    if (size === undefined) return { compared, fault: `${entry.path} did not come back` };
+    const original = await digestOfOriginal(entry, madeAt);
+    if (original && original !== (await digestOf(restored)))
+      return { compared, fault: `${entry.path} came back different from the original` };
+    // borg lists the second name of a hard link with no size.
+    if (entry.size && size !== entry.size)
+      return { compared, fault: `${entry.path} came back with another size` };
+    compared += Number(original !== undefined);
+  }
+  return { compared };
+}

@@ -1,0 +1,110 @@
+import fs from 'node:fs';
+import { LullError } from '../../base/errors.js';
+import type { BackupTool } from '../../catalog/backup/places.js';
+import { TOOLS } from '../../catalog/tools/index.js';
+import type { Task } from '../../engine/ports.js';
+import type { Environment } from '../../platform/environment.js';
+import type { LogWriter } from '../../store/logs.js';
+import { judgeExit } from '../process/exit.js';
+import { type ProcessParts, runProcess } from '../process/process.js';
+import { ToolOutput } from '../process/tool-output.js';
+
+/** What is parsed in the owner is a summary or a list of snapshots. Listings go to a file. */
+const MAX_ANSWER = 50_000_000;
+
+export class ToolFailure extends LullError {
+  constructor(
+    message: string,
+    readonly kind: 'retry' | 'fatal' | undefined,
+    /** The end of what the tool printed. */
+    readonly output = '',
+  ) {
+    super('failed', message);
+  }
+}
+
+export interface ToolContext extends ProcessParts {
+  log: LogWriter;
+}
+
+export interface ToolCall {
+  cwd?: string;
+  /** What it prints is the answer, and neither progress nor for the log. */
+  answers?: boolean;
+  /** The same, into this file. */
+  into?: string;
+  /** An exit code that is a warning is no failure. */
+  mayWarn?: boolean;
+  /** What its progress is called. */
+  doing?: string;
+}
+
+export type RunTool = (args: string[], call?: ToolCall) => Promise<{ text: string; warning?: string }>;
+
+/** The line that says best why a tool has failed. restic from 0.17 says it in JSON. */
+function causeIn(output: string): string | undefined {
+  const lines = output
+    .split(/[\r\n]+/)
+    .map((line) => (/^\{.*"message":"((?:[^"\\]|\\.)*)"/.exec(line)?.[1]?.split('\\n')[0] ?? line).trim())
+    .filter(Boolean);
+  return (
+    lines.findLast((line) => /^Fatal:|^\w*Error\b/.test(line)) ??
+    lines.findLast((line) => /error|denied|damaged/i.test(line)) ??
+    lines.at(-1)
+  )?.slice(0, 300);
+}
+
+/** A snapshot without files is for the run to judge, which also removes it. */
+const withoutSummary = (output: string): string => output.replace(/^\{"message_type":"summary".*/gm, '');
+
+/** Runs one tool for a task. `env` holds the repository and its password, which no command line may. */
+export function toolRunner(tool: BackupTool, env: Environment, task: Task, context: ToolContext): RunTool {
+  return async (args, { cwd, answers, into, mayWarn, doing } = {}) => {
+    const work = { ...task.work, cwd: cwd ?? '~', tool };
+    const read = new ToolOutput(
+      TOOLS[tool],
+      ({ fraction, text }) => task.setProgress({ fraction, text: [doing, text].filter(Boolean).join(': ') }),
+      (chunk, stream) => context.log.write(chunk, stream),
+    );
+    const answer: Buffer[] = [];
+    const file = into === undefined ? undefined : fs.openSync(into, 'w', 0o600);
+    let length = 0;
+    let unwritten: Error | undefined;
+    function keep(chunk: Buffer): void {
+      try {
+        if (file !== undefined) fs.writeFileSync(file, chunk);
+        else if ((length += chunk.length) > MAX_ANSWER) throw new Error(`${tool} has printed too much`);
+        else answer.push(chunk);
+      } catch (error) {
+        unwritten ??= error as Error;
+      }
+    }
+    if (doing) task.setProgress({ fraction: null, text: doing });
+    const exit = await runProcess(
+      context,
+      { ...task, work },
+      context.processes.launchOf([tool, ...args], undefined, work),
+      {
+        env,
+        tool: { defaults: TOOLS[tool].reportsWith },
+        onOutput: (chunk, stream) =>
+          stream === 'stdout' && (answers ?? into) ? keep(chunk) : read.push(chunk, stream),
+      },
+    ).finally(() => file !== undefined && fs.closeSync(file));
+    read.end();
+    task.signal.throwIfAborted();
+    if (unwritten) throw unwritten;
+    const cause = causeIn(read.tail);
+    const { result, fatal, message, warning } = judgeExit(exit, { tool }, cause, withoutSummary(read.tail));
+    if (result === 'succeeded' && (mayWarn || !warning))
+      return {
+        text: answers ? Buffer.concat(answer).toString() : read.tail,
+        warning: warning && `some files were left out or changed meanwhile (${cause})`,
+      };
+    const kind = fatal ? 'fatal' : result === 'retry' ? 'retry' : undefined;
+    const words = (message?.includes('{"') ? cause : message?.replace(/^exit \d+: /, '')) ?? cause;
+    if (/wrong password|passphrase supplied .* is incorrect/i.test(read.tail))
+      throw new ToolFailure('the password is wrong: it does not open this repository', 'fatal', read.tail);
+    throw new ToolFailure(`${tool} ${args[0]}: ${words?.replace(/^Fatal: /, '')}`, kind, read.tail);
+  };
+}
