@@ -48,6 +48,8 @@ export interface Requests {
   /** The jobs that are on screen, whose results therefore need no notification while the window has focus. */
   showing: (jobIds: number[]) => void;
   'open-link': (url: string) => void;
+  /** Shows a folder that this window has restored into. */
+  'open-restored': (folder: string) => Promise<void>;
   /** These two stand in for calls whose answers, with thousands of jobs, would hold up the page. */
   'job-ids': (params: Params<'jobs.list'>) => Promise<number[]>;
   bulk: (method: BulkMethod, params: unknown) => Promise<{ count: number; undo: number | null }>;

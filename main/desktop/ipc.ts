@@ -1,6 +1,7 @@
-import { type IpcMainInvokeEvent, ipcMain } from 'electron';
+import { type IpcMainInvokeEvent, ipcMain, shell } from 'electron';
 import * as z from 'zod';
 import { toWireError } from '../api/wire.js';
+import { LullError } from '../base/errors.js';
 import { parseWith } from '../base/problems.js';
 import type { BulkMethod, Reply, Requests, Route } from '../contract/channels.js';
 import type { Api, Params, Result } from '../contract/methods.js';
@@ -31,6 +32,8 @@ const nothing = z.tuple([]);
 export function serveWindow(host: IpcHost): void {
   const { api, files } = host;
   let draft: string | null = null;
+  /** Opening any other path could start a program. */
+  const restoredFolders = new Set<string>();
 
   function answer<C extends keyof Requests, Args extends unknown[]>(
     channel: C,
@@ -47,9 +50,17 @@ export function serveWindow(host: IpcHost): void {
     });
   }
 
-  function forward(method: unknown, params: unknown) {
+  async function forward(method: unknown, params: unknown) {
     const call = checkCall(method, params);
-    return api.call(call.method, call.params);
+    const result = await api.call(call.method, call.params);
+    if (call.method === 'backups.restore' && (call.params as Params<'backups.restore'>).newFolder)
+      restoredFolders.add((result as Result<'backups.restore'>).to);
+    return result;
+  }
+
+  async function openRestored(folder: string): Promise<void> {
+    const fault = restoredFolders.has(folder) ? await shell.openPath(folder) : 'nothing was restored there';
+    if (fault) throw new LullError('failed', `cannot open ${folder}: ${fault}`);
   }
 
   answer('api', z.tuple([z.unknown(), z.unknown()]), async (method, params) =>
@@ -66,6 +77,7 @@ export function serveWindow(host: IpcHost): void {
   answer('initial-route', nothing, () => host.initialRoute());
   answer('showing', z.tuple([z.array(z.int()).max(1000)]), (ids) => host.setShowing(ids));
   answer('open-link', z.tuple([z.string().max(8192)]), openLink);
+  answer('open-restored', z.tuple([z.string().max(8192)]), openRestored);
   answer('choose-path', z.tuple([z.enum(['file', 'folder', 'new-file'])]), (kind) => files.choosePath(kind));
   answer('choose-crontab', nothing, () => files.chooseCrontab());
   answer('choose-foreign', z.tuple([importFormat, z.enum(['file', 'folder'])]), (format, kind) =>

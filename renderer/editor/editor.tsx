@@ -3,6 +3,7 @@ import { stringify } from 'yaml';
 import type { JsonObject } from '../../main/base/data.js';
 import { type Problem, badInput } from '../../main/base/errors.js';
 import type { JobSpec } from '../../main/engine/spec.js';
+import { ExistingBackupDialog } from '../backups/existing-backup.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { type Editing, go, goBack, openJob } from '../lib/navigation.js';
@@ -32,7 +33,12 @@ function Recipes() {
     label: `${recipe.title}…`,
     choose: () => showDialog(<RecipeDialog recipe={recipe} />),
   }));
-  return <Menu items={items}>Use a recipe</Menu>;
+  const existing = {
+    label: 'I already have a backup…',
+    apart: true,
+    choose: () => showDialog(<ExistingBackupDialog />),
+  };
+  return <Menu items={[...items, existing]}>Use a recipe</Menu>;
 }
 
 /** The editor holds one job, so an example of several goes to the list instead. */

@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
 import { LullError } from '../../main/base/errors.js';
+import { BackupBrowser } from '../backups/browser.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { goBack } from '../lib/navigation.js';
@@ -16,6 +17,7 @@ import { Summary } from './summary.js';
 
 const TABS = [
   ['summary', 'Summary'],
+  ['files', 'Files'],
   ['log', 'Log'],
   ['history', 'History'],
   ['data', 'Input and output'],
@@ -50,6 +52,8 @@ export function JobPage({ id, runId }: { id: number; runId?: number }) {
   }
   if (!job) return <Failure error={error} />;
 
+  const tabs = TABS.filter(([name]) => name !== 'files' || job.kind === 'backup' || job.kind === 'copy');
+
   function openLog(run: number): void {
     pickRun(run);
     setTab('log');
@@ -60,9 +64,10 @@ export function JobPage({ id, runId }: { id: number; runId?: number }) {
       <JobHeader job={job} onRun={() => pickRun(undefined)} />
       <Question job={job} />
       <Failure error={error ?? history.error} />
-      <Tabs label="About this job" value={tab} options={TABS} onChange={setTab} />
+      <Tabs label="About this job" value={tab} options={tabs} onChange={setTab} />
       <div class="panel" role="tabpanel" aria-label={TABS.find(([name]) => name === tab)?.[1]}>
-        {tab === 'summary' && <Summary job={job} openLog={openLog} />}
+        {tab === 'summary' && <Summary job={job} openLog={openLog} openFiles={() => setTab('files')} />}
+        {tab === 'files' && <BackupBrowser source={{ job: id }} version={job.lastResult?.at} />}
         {tab === 'log' && <LogTab job={job} runs={runs} picked={pickedRun} onPick={pickRun} />}
         {tab === 'history' && history.value && <History runs={runs} openLog={openLog} />}
         {tab === 'data' && <DataTab job={job} />}

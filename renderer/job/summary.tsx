@@ -1,3 +1,4 @@
+import { BackupCard } from '../backups/backup-card.js';
 import { request } from '../lib/bridge.js';
 import { attempt } from '../lib/toasts.js';
 import type { ComponentChildren } from 'preact';
@@ -125,12 +126,19 @@ function LastResult({
   );
 }
 
-export function Summary({ job, openLog }: { job: JobDetail; openLog: (runId: number) => void }) {
+interface SummaryProps {
+  job: JobDetail;
+  openLog: (runId: number) => void;
+  openFiles: () => void;
+}
+
+export function Summary({ job, openLog, openFiles }: SummaryProps) {
   const now = useNow();
   return (
     <div class="scroll padded" tabIndex={0}>
       <div class="summary">
         {job.kind === 'watch' && <WatchResult job={job} now={now} />}
+        <BackupCard job={job} now={now} openFiles={openFiles} />
         {job.graph.length > 0 && (
           <Card title={job.kind === 'steps' ? 'Steps' : 'Linked jobs'}>
             <Graph nodes={job.graph} ownId={job.id} />

@@ -1,4 +1,5 @@
 import type { JsonObject } from '../../main/base/data.js';
+import type { BackupSource } from '../../main/contract/backups.js';
 import type { Route } from '../../main/contract/channels.js';
 import { Atom } from './atom.js';
 
@@ -15,6 +16,7 @@ export interface Editing {
 export type Place =
   | Route
   | ({ screen: 'editor' } & Editing)
+  | { screen: 'restore'; source: BackupSource; title: string }
   | { screen: 'timeline' | 'notices' }
   | { screen: 'settings'; section?: SettingsSection };
 

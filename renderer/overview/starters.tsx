@@ -1,14 +1,39 @@
+import type { ComponentChildren } from 'preact';
+import { ExistingBackupDialog } from '../backups/existing-backup.js';
 import { runCommand } from '../lib/commands.js';
 import { useRecipes } from '../lib/use-live.js';
 import { RecipeDialog } from '../recipes/recipe-dialog.js';
 import { Button, Failure } from '../ui/controls.js';
 import { showDialog } from '../ui/dialog.js';
-import { Icon } from '../ui/icon.js';
+import { Icon, type IconName } from '../ui/icon.js';
 import { FoundJobs } from './found-jobs.js';
+
+function Starter({
+  icon,
+  title,
+  description,
+  dialog,
+}: {
+  icon: IconName;
+  title: string;
+  description: string;
+  dialog: ComponentChildren;
+}) {
+  return (
+    <button type="button" class="template" onClick={() => showDialog(dialog)}>
+      <Icon name={icon} tone="busy" />
+      <strong>{title}</strong>
+      <span class="muted">{description}</span>
+    </button>
+  );
+}
 
 /** What an empty list offers. */
 export function Starters() {
   const { value, error } = useRecipes();
+  const starters = (value?.recipes ?? []).map((recipe) => (
+    <Starter key={recipe.id} {...recipe} icon={recipe.kind} dialog={<RecipeDialog recipe={recipe} />} />
+  ));
   return (
     <section class="starters" aria-label="Ways to start">
       <h2>No jobs yet</h2>
@@ -16,13 +41,14 @@ export function Starters() {
       <FoundJobs />
       <Failure error={error} />
       <div class="templates">
-        {value?.recipes.map((recipe) => (
-          <button type="button" class="template" onClick={() => showDialog(<RecipeDialog recipe={recipe} />)}>
-            <Icon name={recipe.kind} tone="busy" />
-            <strong>{recipe.title}</strong>
-            <span class="muted">{recipe.description}</span>
-          </button>
-        ))}
+        {starters.filter(({ key }) => key === 'backup')}
+        <Starter
+          icon="retry"
+          title="I already have a backup"
+          description="Get files back from it, also on a new computer."
+          dialog={<ExistingBackupDialog />}
+        />
+        {starters.filter(({ key }) => key !== 'backup')}
       </div>
       <div class="row">
         <Button onClick={() => runCommand('import-jobs')}>Import from another scheduler…</Button>

@@ -1,10 +1,12 @@
 import type { Result } from '../../main/contract/methods.js';
+import { SheetDialog } from '../backups/backup-card.js';
 import { isHeld, runNow, unmetNeeds } from '../job/actions.js';
 import { call } from '../lib/bridge.js';
 import { quoted } from '../lib/format.js';
+import { go } from '../lib/navigation.js';
 import { useLive } from '../lib/use-live.js';
-import { Warning } from '../ui/controls.js';
-import { Dialog, closeDialog } from '../ui/dialog.js';
+import { Button, Warning } from '../ui/controls.js';
+import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
 
 interface FirstRunProps {
   id: number;
@@ -13,7 +15,7 @@ interface FirstRunProps {
 }
 
 /** After a recipe: a mistake is better found now than at the first evening. */
-export function FirstRun({ id, plan: { definition, secret }, missing }: FirstRunProps) {
+export function FirstRun({ id, plan: { definition, secret, found }, missing }: FirstRunProps) {
   const job = useLive(() => call('jobs.get', { job: id }), [id]).value;
   if (!job) return null;
   const held = isHeld(job);
@@ -22,21 +24,29 @@ export function FirstRun({ id, plan: { definition, secret }, missing }: FirstRun
     runNow({ id }, held);
     closeDialog();
   }
+  const restoreFirst = found && {
+    label: 'Restore first',
+    run: () => go({ screen: 'restore', source: { job: id }, title: found.place }),
+  };
   return (
     <Dialog
       size="small"
       title={`Added ${quoted(definition.name)}`}
       dismiss={offers ? 'Not now' : undefined}
-      action={offers ? { label: held ? 'Run it anyway' : 'Run it now', run } : undefined}
+      action={restoreFirst ?? (offers ? { label: held ? 'Run it anyway' : 'Run it now', run } : undefined)}
     >
       <p>{job.reason}.</p>
       {secret && (
         <p class="muted">
-          The password is in the {secret.backend}, as {secret.name}.
+          The password is in the {secret.backend}, as {secret.name}.{' '}
+          <Button look="link" onClick={() => showDialog(<SheetDialog id={id} />)}>
+            Print a recovery sheet
+          </Button>
         </p>
       )}
       {missing && <Warning text={missing} />}
-      {offers && (
+      {found && <p>{found.words} On a new computer, get your files back before the first run.</p>}
+      {offers && !found && (
         <p>A first run shows whether it works.{held && ` It would not wait for ${unmetNeeds(job)}.`}</p>
       )}
     </Dialog>

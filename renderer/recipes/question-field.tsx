@@ -108,3 +108,33 @@ export function QuestionField({
     </div>
   );
 }
+
+/** The field of a question, or for one that takes several folders a field for each. */
+export function AnswerFields(props: Choosing & { question: RecipeQuestion; fault?: string }) {
+  const { question, value, fault, onChange } = props;
+  if (!question.many) return <QuestionField {...props} />;
+  const lines = value.split('\n');
+  return (
+    <>
+      {lines.map((line, index) => (
+        <QuestionField
+          key={index}
+          question={index ? { ...question, label: `And folder ${index + 1}` } : question}
+          value={line}
+          fault={index === lines.length - 1 ? fault : undefined}
+          onChange={(typed) => onChange(lines.with(index, typed).join('\n'))}
+        />
+      ))}
+      {lines.at(-1) && (
+        <div class="field">
+          <span />
+          <div>
+            <Button look="link" onClick={() => onChange(`${value}\n`)}>
+              Add another folder
+            </Button>
+          </div>
+        </div>
+      )}
+    </>
+  );
+}

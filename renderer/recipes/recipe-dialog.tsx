@@ -10,12 +10,16 @@ import { openJob } from '../lib/navigation.js';
 import { Failure, Warning } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { FirstRun } from './first-run.js';
-import { QuestionField } from './question-field.js';
+import { AnswerFields, QuestionField } from './question-field.js';
 
 const TYPING_PAUSE_MS = 300;
 const AGAIN: RecipeQuestion = { key: 'again', label: 'Password again', type: 'password' };
 
-function Plan({ plan: { work, schedule, needs, upcoming, warnings } }: { plan: Result<'recipes.follow'> }) {
+function Plan({
+  plan: { work, schedule, needs, upcoming, warnings, found },
+}: {
+  plan: Result<'recipes.follow'>;
+}) {
   return (
     <div class="plan" role="status" aria-label="What it will do">
       <code>{work}</code>
@@ -24,6 +28,7 @@ function Plan({ plan: { work, schedule, needs, upcoming, warnings } }: { plan: R
         {upcoming[0] && `. First: ${dayAndTime(upcoming[0])}`}
         {needs.length > 0 && `. It waits for ${listed(needs, 'and')}`}.
       </p>
+      {found && <p>{found.words} You can restore from it first.</p>}
       {warnings.map((warning) => (
         <Warning text={sentence(warning)} />
       ))}
@@ -89,7 +94,7 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
       <div class="recipe">
         {recipe.questions.map((question) => (
           <>
-            <QuestionField
+            <AnswerFields
               question={question}
               value={answers[question.key] ?? ''}
               fault={faultOf(question.key)}

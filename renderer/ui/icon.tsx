@@ -29,6 +29,8 @@ const PATHS = {
   battery: 'M1.5 5h11v6h-11zM14.5 7v2M4 7v2M6.5 7v2',
   network: 'M1.5 6a9.5 9.5 0 0 1 13 0M3.75 8.5a6.25 6.25 0 0 1 8.5 0M6 11a3 3 0 0 1 4 0M8 13.25h.01',
   person: 'M8 2.5a2.5 2.5 0 1 0 0 5a2.5 2.5 0 1 0 0-5M3 13.5a5 4 0 0 1 10 0',
+  folder: 'M1.5 3.5H6l1.5 1.75h7v7.25h-13z',
+  file: 'M3.5 1.75H9.5l3 3v9.5h-9zM9.25 1.75V5h3.25',
   list: 'M6 4h8M6 8h8M6 12h8M2.5 4h.01M2.5 8h.01M2.5 12h.01',
   timeline: 'M2 4h6M6 8h8M3.5 12h6',
   bell: KINDS.remind.icon,
