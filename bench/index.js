@@ -7,6 +7,7 @@ const PARTS = [
   'disks',
   'pueue',
   'backup',
+  'copy',
   'files',
   'apply',
   'throughput',

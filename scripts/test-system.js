@@ -8,6 +8,7 @@ const SYSTEMS = {
   wayland: DESKTOP_PACKAGES,
   wine: ['wine', 'wine64', 'nsis', 'xvfb'],
   lintian: ['lintian'],
+  year: [...DESKTOP_PACKAGES, 'restic', 'borgbackup', 'exfatprogs', 'exfat-fuse'],
 };
 
 const [name, ...forVitest] = process.argv.slice(2);

@@ -3,12 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import readline from 'node:readline';
 import type { SavedFile } from '../../contract/backups.js';
-import type { Version } from './repository.js';
+import type { ListingFormat, Version } from './repository.js';
 
 /* Reads what a tool has listed of a snapshot. That may be millions of lines, so it runs apart, and keeps few of them. */
-
-/** A copy's listing is written as restic's is. */
-export type ListingFormat = 'restic' | 'borg';
 
 export interface Listing {
   file: string;

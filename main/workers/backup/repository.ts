@@ -1,5 +1,7 @@
 import type { BackupTool } from '../../catalog/backup/places.js';
-import type { ListingFormat } from './listing.js';
+
+/** A copy's listing is written as restic's is. */
+export type ListingFormat = 'restic' | 'borg';
 
 export interface Snapshot {
   id: string;
