@@ -3,7 +3,7 @@
 
 jobs:
   - name: photos to NAS
-    command: [rsync, --archive, --partial, --info=progress2, --stats, ~/Pictures/, 'nas:pictures/']
+    command: [rsync, --archive, --partial, --progress, --stats, ~/Pictures/, 'nas:pictures/']
     tool: rsync
     every: 1h
     needs: { wifi: [Home], host: 'nas:22', battery: 30 }

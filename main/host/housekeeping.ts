@@ -7,8 +7,8 @@ import { atSharedMark } from '../signals/shared-wake-up.js';
 import type { Owner } from './owner.js';
 
 const ROUND = 5 * MINUTE;
-/** What Lull puts in `scratch/`: a command's input and output, and a notification's picture. */
-const SCRATCH_FILE = /^(p?\d+-\d+\.(in|out)\.json|image-[\w-]{8,}\.(png|jpe?g|gif|webp))$/;
+/** What Lull puts in `scratch/`: a command's input and output, a notification's picture, and a snapshot's listing. */
+const SCRATCH_FILE = /^(p?\d+-\d+\.(in|out)\.json|listing-[\w-]{36,}|image-[\w-]{8,}\.(png|jpe?g|gif|webp))$/;
 
 async function pruneIfDue({ engine, store, logs, trash, paths }: Owner): Promise<void> {
   if (Math.abs(Date.now() - (store.getMeta('lastPruned') ?? 0)) < HOUR) return;

@@ -81,7 +81,7 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'year')('a year of backups', () 
       const clock = quickClock(box);
       const mounts = await privateMounts(box);
       await mounts.sh('mount -t tmpfs media /media');
-      const disk = await exfatDisk(box, mounts, '/media/Backup', 300);
+      const disk = await exfatDisk(box, mounts, '/media/Backup', 2000);
       const repository = `/media/Backup/${tool}`;
       let server = await box.serveAsUser(mounts.enter);
       const call = (method, params) => box.client.api.call(method, params);
@@ -163,7 +163,11 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'year')('a year of backups', () 
 
         if (accident === 'empty' || isDamaged) expect(lastResult.result).toBe('failed');
         else if (accident === 'thin') expect(lastResult.warning).toContain('has shrunk');
-        else expect(lastResult, `visit ${visit}`).toMatchObject({ result: 'succeeded', warning: null });
+        else
+          expect(lastResult, `visit ${visit}: ${lastResult.message}`).toMatchObject({
+            result: 'succeeded',
+            warning: null,
+          });
         if (accident === 'empty') await box.sh('mkdir data/notes; echo back > data/thesis.txt');
         if (accident === 'thin') await box.lull('restore', 'b', '--to', '.');
         hasBeenDamaged ||= isDamaged;

@@ -43,7 +43,7 @@ function storeRecord(store: Store, id: number, spec: BackupSpec, record: Reposit
   store.workState.set(id, '', withRecord(store.workState.get(id, ''), spec, record));
 }
 
-/** A repository that has gone or cannot be opened has failed too. One whose disk is away has not been tried. */
+/** A repository that has gone or cannot be opened has failed too. One whose disk or server is away has not been tried. */
 async function prove(parts: BackupParts, job: Job, spec: BackupSpec, shelf: Shelf): Promise<Proof> {
   const { task, context, place } = shelf.parts;
   const folders = isRemote(place) ? [] : [place];
@@ -59,6 +59,7 @@ async function prove(parts: BackupParts, job: Job, spec: BackupSpec, shelf: Shel
     return await verify(repository, usual, record, task, context);
   } catch (error) {
     if (!(error instanceof ToolFailure) || error.kind === 'retry') throw error;
+    if (isRemote(place) && error.kind !== 'fatal') throw error;
     const fault = `the backup failed its verification: ${error.message}`;
     return { words: fault, change: { fault } };
   }

@@ -64,6 +64,8 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
   return {
     format: 'borg',
     readsBesideWriter: false,
+    // It keeps room to rewrite a whole segment.
+    spareBytes: 600_000_000,
     identify: () =>
       ask<Listed>('list', '--last=1').then(
         ({ repository }) => repository.id,

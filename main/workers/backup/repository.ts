@@ -53,6 +53,8 @@ export interface Saved {
 
 /** All that Lull asks of a backup program. */
 export interface Repository extends Archive {
+  /** The free space without which it cannot even remove a snapshot. */
+  spareBytes: number;
   /** Its id, or nothing where there is no repository. Throws for a wrong password. */
   identify(): Promise<string | undefined>;
   create(): Promise<void>;

@@ -58,6 +58,7 @@ export function resticRepository({ to, password }: Address, task: Task, context:
   return {
     format: 'restic',
     readsBesideWriter: true,
+    spareBytes: 0,
     identify: () =>
       ask('cat', 'config').then(
         (config) => (config as { id: string }).id,

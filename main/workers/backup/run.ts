@@ -32,6 +32,7 @@ import { verify } from './verify.js';
 
 /** A disk with less than this part free is about to be full. */
 const LOW_SPACE = 0.05;
+const DISK_FULL = /no space left on device|Insufficient free space|not enough space on the disk/i;
 
 /** Throws where the repository is not the one that the job has been using. */
 export function insistOnSame(
@@ -80,7 +81,7 @@ class BackupRun {
     const target = await this.lookAtTarget();
     await this.open(target);
     await this.noteFolders(sources, target);
-    const saved = await this.backUp(sources, target);
+    const saved = await this.backUp(sources, target).catch((error: unknown) => this.makeRoomAfter(error));
     const proof = await this.proveIfDue();
     const { fault, sound, small } = this.record;
     if (fault) return { result: 'failed', fatal: true, message: fault };
@@ -183,6 +184,19 @@ class BackupRun {
     return saved;
   }
 
+  /** On a full disk no run would get as far as `retain`, so keeping fewer snapshots would not help. */
+  private async makeRoomAfter(error: unknown): Promise<never> {
+    if (!(error instanceof ToolFailure && DISK_FULL.test(error.output))) throw error;
+    this.snapshots = await this.repository.snapshots();
+    const removed = await this.retain().catch(logged('making room for a backup', 0));
+    throw removed
+      ? new ToolFailure(`the backup's disk was full; ${plural(removed, 'old snapshot')} removed`, 'retry')
+      : new ToolFailure(
+          `the backup's disk is full; make room, or keep fewer snapshots (${error.message})`,
+          'fatal',
+        );
+  }
+
   private count(snapshot: Snapshot): Promise<number> {
     return withScratch(this.context.paths, async (scratch) => {
       const listing = { file: path.join(scratch, 'listing'), format: this.repository.format };
@@ -251,7 +265,11 @@ class BackupRun {
     const target = await this.lookAtTarget();
     // A first snapshot says nothing of how much the next will add.
     const next = this.history.own.length > 1 ? 2 * addedBytes : 0;
-    if (!target?.total || target.free >= Math.max(LOW_SPACE * target.total, next)) return undefined;
+    if (
+      !target?.total ||
+      target.free - this.repository.spareBytes >= Math.max(LOW_SPACE * target.total, next)
+    )
+      return undefined;
     return `the backup's disk is nearly full, with ${describeSize(target.free)} free; make room, or keep fewer snapshots`;
   }
 }

@@ -19,9 +19,10 @@ const COMMANDS: Record<BackupTool, (place: string) => string[]> = {
 export function recoveryNote(tool: BackupTool, place: string): string {
   const quoted = shellWord(place);
   return [
-    `This is an encrypted backup, made by Lull with ${tool}. It is a plain ${tool} repository, at:`,
+    `This is an encrypted backup by Lull. It is a plain ${tool} repository, at:`,
     `  ${place}`,
-    'On another computer the disk may be at another place. You need its password: there is no other way in.',
+    'On another computer the disk may be at another place.',
+    'You need its password: there is no other way in.',
     '',
     `First install ${tool}, from your system's packages or from ${SITES[tool]}`,
     '',
@@ -44,7 +45,7 @@ export const recoverySheet = (name: string, tool: BackupTool, place: string, fol
     ...folders.map((folder) => `  ${folder}`),
     '',
     `Password: ${'_'.repeat(50)}`,
-    'Write it here, and keep this sheet safe and away from the computer. If that is lost, so is its copy of the password.',
+    'Write it here, and keep this sheet safe, away from the computer.',
     '',
     recoveryNote(tool, place),
   ].join('\n');
