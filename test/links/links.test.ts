@@ -218,3 +218,20 @@ test.concurrent(
     expect((await call(box, 'status.get')).warnings).toEqual([]);
   },
 );
+
+test.concurrent(
+  'a second link to one file, an empty folder and a retired job each get words that fit',
+  async ({ onTestFinished }) => {
+    const box = sandbox({ EDITOR: 'false' }, onTestFinished);
+    const said = async (...args) => (await box.start(args).done).stderr;
+    const file = box.write('dotfiles/jobs.yaml', fileOf(rare('a')));
+    await box.json('link', file);
+    expect(await said('link', box.path('dotfiles'))).toContain(
+      `dotfiles cannot be linked: ${file} is linked already; unlink`,
+    );
+    fs.mkdirSync(box.path('empty'));
+    expect(await said('link', box.path('empty'))).toContain('has no job for this machine yet');
+    await box.json('unlink', file, '--prune');
+    expect(await said('edit', 'a')).toContain(`"a" is retired; put it back in ${file}`);
+  },
+);

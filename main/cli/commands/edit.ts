@@ -70,6 +70,7 @@ export default function edit(command: Command): void {
   examples(command, 'lull edit backup', "EDITOR='code --wait' lull edit backup").action(
     async (name: string, options: JsonOption & { discard?: boolean }) => {
       const [job, editor] = [await api().call('jobs.get', { job: name }), await editorCommand()];
+      if (job.retired) throw badInput(`"${job.name}" is retired; put it back in ${job.source} to have it again`);
       if (job.linked && job.source) {
         openIn(editor, job.source);
         return listLinks(options);

@@ -4,7 +4,7 @@ import { badInput } from '../../base/errors.js';
 import { plural } from '../../base/units.js';
 import type { LinkView } from '../../contract/job-files.js';
 import { api, examples } from '../context.js';
-import { type JsonOption, respond } from '../output.js';
+import { type JsonOption, respond, warn } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
 import { reportChanges } from './apply.js';
 
@@ -32,6 +32,7 @@ export default function link(command: Command): void {
       if (file === undefined) return listLinks(options);
       const result = await api().call('links.add', { path: path.resolve(file), dryRun });
       reportChanges({ ...options, prune: true }, result);
+      if (!result.jobs.length) warn(`${path.resolve(file)} has no job for this machine yet`);
       if (!dryRun) await warnIfUnattended();
     },
   );

@@ -18,7 +18,8 @@ export const needLines = (job: JobView): string[] =>
   job.needs.map(({ status, wants, detail }) => `${MARKS[status]} ${wants} (${detail})`);
 
 export const faultLines = ({ sourceFault }: JobDetail): string[] =>
-  sourceFault ? [`✗ It is as its file last had it: ${sourceFault.split('\n')[0]}`] : [];
+  sourceFault
+ ? [`✗ It is as its file last had it: ${sourceFault.split('\n')[0]}`, '  That is from the last reading; "lull link" reads the file now.'] : [];
 
 /** What the system keeps from Lull looks the same as what is not there. */
 export const grantLines = ({ needs }: Pick<JobView, 'needs'>, grants: string | undefined): string[] =>

@@ -164,7 +164,10 @@ export function link(turn: Turn, path: string, readings: LinkReading[]): Followe
   const own = readings.find((reading) => reading.path === path);
   for (const other of readings.filter((reading) => reading !== own)) {
     const twice = other.files.find((a) => own?.files.some((b) => isSameFile(a.source, b.source)));
-    if (twice) throw badInput(`${twice.source.file} is linked already, by ${other.path}`);
+    if (!twice) continue;
+    const { file } = twice.source;
+    const through = file === other.path ? '' : `, through ${other.path}`;
+    throw badInput(`${path} cannot be linked: ${file} is linked already${through}; unlink that first`);
   }
   const earlier = linksOf(store).find((other) => other.path === path);
   store.setMeta('links', [...others, { path, files: earlier?.files ?? [], detached: [], faults: [] }]);
