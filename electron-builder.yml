@@ -26,6 +26,10 @@ electronFuses:
 extraResources:
   - { from: resources/package/bin, to: bin }
 
+toolsets:
+  # Its runtime is static. The default one needs libfuse2, which Debian, Ubuntu and Fedora no longer install.
+  appimage: 1.0.3
+
 linux:
   # scripts/deb.js makes the deb.
   target: [AppImage]

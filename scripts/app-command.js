@@ -1,24 +1,10 @@
 // The command that starts the tray app. Run by itself, for `lull open`, it prints that as JSON, or else what is missing.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import path from 'node:path';
 import { electronRuntime } from './electron-runtime.js';
+import { sandboxAdvice } from './electron-sandbox.js';
 
 const LIBRARIES = 'sudo apt-get install libgtk-3-0 libnss3 libasound2 libgbm1 libxss1';
-
-/** Chromium's sandbox needs either user namespaces, or a helper that root owns. */
-function sandboxAdvice(binary) {
-  const helper = path.join(path.dirname(binary), 'chrome-sandbox');
-  const stat = fs.statSync(helper, { throwIfNoEntry: false });
-  const isSetUp = stat?.uid === 0 && (stat.mode & 0o4000) !== 0;
-  const probe =
-    process.getuid() === 0 || isSetUp
-      ? { status: 0 }
-      : spawnSync('unshare', ['--user', '--map-root-user', 'true']);
-  return probe.error || probe.status === 0
-    ? null
-    : `Electron's sandbox is not set up. Run: sudo chown root '${helper}' && sudo chmod 4755 '${helper}'`;
-}
 
 /** Throws an error that says what is missing. */
 export async function appCommand() {
@@ -36,8 +22,9 @@ export async function appCommand() {
     throw new Error(
       `Electron's system libraries are missing (${missing.join(', ')}). On Debian or Ubuntu: ${LIBRARIES}`,
     );
-  const advice = sandboxAdvice(binary);
-  if (advice) throw new Error(advice);
+  const advice = [...args, ...process.argv].includes('--no-sandbox') ? null : sandboxAdvice(binary);
+  if (advice?.isFatal) throw new Error(advice.text);
+  if (advice) console.error(`Outside this terminal, ${advice.text}.`);
   return [binary, ...args];
 }
 

@@ -9,12 +9,27 @@ import { FALLBACK } from './electron-fallback.js';
 export const ROOT = path.join(import.meta.dirname, '..');
 const isCheckout = fs.existsSync(path.join(ROOT, 'main'));
 /** An installed Lull may be in a folder that only root can write to, and that an update wipes. */
-const CACHE = isCheckout
-  ? path.join(ROOT, 'node_modules', '.cache', 'lull')
-  : path.join(
-      process.env.XDG_CACHE_HOME || process.env.LOCALAPPDATA || path.join(os.homedir(), '.cache'),
-      'lull',
-    );
+const CACHE = isCheckout ? path.join(ROOT, 'node_modules', '.cache', 'lull') : userCache(process.env);
+
+/** On Windows, `lull` would be the store's own folder `Lull`. */
+export function userCache({ XDG_CACHE_HOME, LOCALAPPDATA }) {
+  if (LOCALAPPDATA && !XDG_CACHE_HOME) return path.join(LOCALAPPDATA, 'lull-cache');
+  return path.join(XDG_CACHE_HOME || path.join(os.homedir(), '.cache'), 'lull');
+}
+
+/** Runs one step of the download, and says why where it fails. */
+function download(file, args, options) {
+  const { status, stderr, error } = spawnSync(file, args, {
+    ...options,
+    stdio: ['ignore', 'ignore', 'pipe'],
+    encoding: 'utf8',
+    // Without it, Electron's downloader ignores HTTPS_PROXY.
+    env: { ELECTRON_GET_USE_PROXY: 'true', ...process.env },
+  });
+  const said = (stderr ?? '').split('\n').filter((line) => line.trim() && !/^\s+at /.test(line));
+  if (status !== 0) console.error(error?.message ?? said.slice(0, 10).join('\n'));
+  return status === 0;
+}
 
 const DOWNLOAD_FAILED = path.join(CACHE, 'download-failed');
 const RETRY_DOWNLOAD_MS = 24 * 3600_000;
@@ -31,8 +46,8 @@ function fetchInstaller() {
     path.join(INSTALLER, 'package.json'),
     JSON.stringify({ dependencies: { electron: wanted } }),
   );
-  const options = { cwd: INSTALLER, shell: true, stdio: 'ignore', timeout: 5 * 60_000 };
-  spawnSync('npm install --global=false --prefix=. --ignore-scripts --no-audit --fetch-retries=0', options);
+  const line = 'npm install --global=false --prefix=. --ignore-scripts --no-audit --fetch-retries=0';
+  return download(line, [], { cwd: INSTALLER, shell: true, timeout: 5 * 60_000 });
 }
 
 function officialBinary() {
@@ -48,8 +63,12 @@ function officialBinary() {
   if (installed() || (fs.existsSync(FALLBACK_FOLDER) && Date.now() - failedAt < RETRY_DOWNLOAD_MS))
     return installed();
   console.error('Downloading Electron…');
-  if (!isCheckout) fetchInstaller();
-  spawnSync(process.execPath, [path.join(folder, 'install.js')], { stdio: 'ignore', timeout: 10 * 60_000 });
+  if (!process.features.require_module)
+    console.error(
+      `Electron's installer needs Node 20.19, or 22.12 or later, and this is ${process.version}.`,
+    );
+  else if (isCheckout || fetchInstaller())
+    download(process.execPath, [path.join(folder, 'install.js')], { timeout: 10 * 60_000 });
   fs.mkdirSync(CACHE, { recursive: true });
   if (!installed()) fs.writeFileSync(DOWNLOAD_FAILED, '');
   return installed();

@@ -1,11 +1,17 @@
 import readline from 'node:readline';
 import { Writable } from 'node:stream';
 import { LullError } from '../base/errors.js';
+import { currentPlatform } from '../platform/current.js';
 import { plain } from './output.js';
 
 /* Questions for the person at the terminal. They go to stderr, so that stdout stays the answer. */
 
-export const isInteractive = (): boolean => Boolean(process.stdin.isTTY && process.stderr.isTTY);
+let input: NodeJS.ReadStream | undefined;
+const keyboard = (): NodeJS.ReadStream =>
+  (input ??= (!process.stdin.isTTY && currentPlatform.openConsoleInput?.()) || process.stdin);
+
+export const hasKeyboard = (): boolean => Boolean(keyboard().isTTY);
+export const isInteractive = (): boolean => hasKeyboard() && Boolean(process.stderr.isTTY);
 
 function answerFrom(terminal: readline.Interface): Promise<string> {
   return new Promise<string>((resolve, reject) => {
@@ -15,7 +21,7 @@ function answerFrom(terminal: readline.Interface): Promise<string> {
 
 export function ask(question: string): Promise<string> {
   const terminal = readline.createInterface({
-    input: process.stdin,
+    input: keyboard(),
     output: process.stderr,
     prompt: plain(question),
   });
@@ -26,7 +32,7 @@ export function ask(question: string): Promise<string> {
 /** Reads a line without showing it. */
 export function askHidden(question: string): Promise<string> {
   const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
-  const terminal = readline.createInterface({ input: process.stdin, output: nowhere, terminal: true });
+  const terminal = readline.createInterface({ input: keyboard(), output: nowhere, terminal: true });
   process.stderr.write(question);
   return answerFrom(terminal).finally(() => process.stderr.write('\n'));
 }

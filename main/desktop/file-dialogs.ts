@@ -1,5 +1,6 @@
 import type { Applicable, readToApply } from '../jobs/sources.js';
 import fs from 'node:fs/promises';
+import path from 'node:path';
 import { type BrowserWindow, type OpenDialogOptions, type SaveDialogOptions, dialog, shell } from 'electron';
 import { LullError, messageOf } from '../base/errors.js';
 import { readTextFile } from '../base/text-file.js';
@@ -19,6 +20,8 @@ const JOB_FILES = [
 /** All of the window's dealings with files. Each begins with a dialog in which the user picks the file. */
 export class FileDialogs {
   private chosen: Applicable['request'] | undefined;
+  /** Where the last dialog ended. From version 43 on, Electron would begin each in Downloads. */
+  private folder: string | undefined;
 
   constructor(
     private readonly api: Api,
@@ -115,13 +118,18 @@ export class FileDialogs {
 
   private async askForMany(options: OpenDialogOptions): Promise<string[]> {
     const window = this.window();
-    const answer = window && (await dialog.showOpenDialog(window, options));
-    return answer && !answer.canceled ? answer.filePaths : [];
+    const answer = window && (await dialog.showOpenDialog(window, { defaultPath: this.folder, ...options }));
+    const files = answer && !answer.canceled ? answer.filePaths : [];
+    if (files[0]) this.folder = path.dirname(files[0]);
+    return files;
   }
 
   private async askToSave(options: SaveDialogOptions): Promise<string | null> {
     const window = this.window();
-    const answer = window && (await dialog.showSaveDialog(window, options));
-    return answer && !answer.canceled ? answer.filePath : null;
+    const defaultPath = this.folder ? path.join(this.folder, options.defaultPath ?? '') : options.defaultPath;
+    const answer = window && (await dialog.showSaveDialog(window, { ...options, defaultPath }));
+    if (!answer || answer.canceled) return null;
+    this.folder = path.dirname(answer.filePath);
+    return answer.filePath;
   }
 }

@@ -49,9 +49,11 @@ export function electronNotifications(): NotificationBackend {
     onEarlierClick(listener) {
       // Only Windows has it. It also reports the toasts of this run, which have been answered already.
       if (!('handleActivation' in Notification)) return;
-      Notification.handleActivation(({ arguments: activation, actionIndex }) => {
+      // Asking makes Electron register with Windows, which otherwise waits for the first toast.
+      Notification.isSupported();
+      Notification.handleActivation(({ arguments: activation, actionIndex, reply }) => {
         if (![...shown.values()].some(({ id }) => activation.includes(id)))
-          listener(...clickOf(activation, actionIndex));
+          listener(...clickOf(activation, actionIndex, reply));
       });
     },
     dismiss,

@@ -17,6 +17,11 @@ export function desktopServices(window: WindowControl): Desktop {
     session.setSpellCheckerEnabled(false);
     session.setSpellCheckerLanguages([]);
   });
+  // From version 44 on, Electron would give the user's certificate to any server that asks for one.
+  app.on('select-client-certificate', (event, _contents, _url, _certificates, answer) => {
+    event.preventDefault();
+    answer();
+  });
   return {
     signals: {
       isOnBattery: () => powerMonitor.isOnBatteryPower(),

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { Menu, Tray, dialog, nativeImage } from 'electron';
+import { Menu, Notification, Tray, dialog, nativeImage } from 'electron';
 import { messageOf } from '../base/errors.js';
+import { logError } from '../base/own-log.js';
 import { packagePath } from '../base/paths.js';
 import { tidy } from '../base/text.js';
 import { observe } from '../contract/live.js';
@@ -25,11 +26,17 @@ function iconOf(look: TrayLook) {
   return nativeImage.createFromPath(packagePath('resources', 'tray', name));
 }
 
+function complain(error: unknown): void {
+  logError('an action of the tray menu', error);
+  const message = messageOf(error);
+  // On macOS a box without a window is modal, and would stop every job until someone clicks it.
+  if (currentPlatform.hasMacManners) new Notification({ title: 'Lull', body: message }).show();
+  else void dialog.showMessageBox({ type: 'warning', title: 'Lull', message });
+}
+
 /** Puts the icon in the tray and keeps it current. Returns a function that takes it out. */
 export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'quit'>): () => void {
   const tray = new Tray(iconOf('idle'));
-  const complain = (error: unknown) =>
-    void dialog.showMessageBox({ type: 'warning', title: 'Lull', message: messageOf(error) });
   const actions: TrayActions = {
     open,
     quit,

@@ -13,7 +13,11 @@ export function toastId({ category, jobId, runId, actions }: Notice): string {
 }
 
 /** What was clicked, from the arguments with which Windows reports it. */
-export function clickOf(activation: string, button: number | undefined): [Notice, NoticeAction | 'default'] {
+export function clickOf(
+  activation: string,
+  button: number | undefined,
+  reply?: string,
+): [Notice, NoticeAction | 'default'] {
   const [kind, jobId, runId, buttons = ''] = (new URLSearchParams(activation).get('tag') ?? '').split('.');
   const actions = buttons
     .split('-')
@@ -27,5 +31,6 @@ export function clickOf(activation: string, button: number | undefined): [Notice
     runId: Number(runId) || undefined,
     actions,
   };
+  if (reply && notice.jobId) return [notice, `answer:${reply}`];
   return [notice, actions[button ?? -1] ?? 'default'];
 }

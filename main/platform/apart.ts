@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import path from 'node:path';
 import { LullError } from '../base/errors.js';
 import { logLine } from '../base/own-log.js';
+import { ownProgram } from '../base/own-program.js';
 import { packagePath } from '../base/paths.js';
 import { SECOND, describeDuration } from '../base/units.js';
 import { Channel, type Message, type Methods, type Remote } from './channel.js';
@@ -51,19 +52,15 @@ class ApartProcess {
   private lastWords = '';
 
   constructor(env: ApartOptions['env']) {
-    const child = spawn(
-      process.execPath,
-      [`--max-old-space-size=${HEAP_MB}`, packagePath('dist', 'apart.js')],
-      {
-        cwd: path.parse(process.execPath).root,
-        env: { ...process.env, ...env, ELECTRON_RUN_AS_NODE: '1' },
-        stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-        serialization: 'advanced',
-        // Ctrl-C is for the owner, which then stops its work in order.
-        detached: true,
-        windowsHide: true,
-      },
-    );
+    const child = spawn(ownProgram(), [`--max-old-space-size=${HEAP_MB}`, packagePath('dist', 'apart.js')], {
+      cwd: path.parse(process.execPath).root,
+      env: { ...process.env, ...env, ELECTRON_RUN_AS_NODE: '1' },
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+      serialization: 'advanced',
+      // Ctrl-C is for the owner, which then stops its work in order.
+      detached: true,
+      windowsHide: true,
+    });
     this.child = child;
     this.channel = new Channel((message) => void (child.connected && child.send(message)));
     child.stderr?.on(

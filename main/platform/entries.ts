@@ -55,7 +55,7 @@ export interface Entry extends Times {
 }
 
 export interface Plan {
-  files: { path: string; content: string }[];
+  files: { path: string; content: string; mode?: number }[];
   commands: string[][];
 }
 
@@ -141,9 +141,9 @@ export const firstOf = ({ at, isWatching }: Omit<Times, 'alarm'>, now: number): 
 
 /** The OS never sees half a file, not even after a power cut. */
 export function writeFiles({ files }: Pick<Plan, 'files'>): void {
-  for (const { path: file, content } of files) {
+  for (const { path: file, content, mode = 0o644 } of files) {
     fs.mkdirSync(path.dirname(file), { recursive: true });
-    fs.writeFileSync(`${file}.new`, content, { mode: 0o644, flush: true });
+    fs.writeFileSync(`${file}.new`, content, { mode, flush: true });
     fs.renameSync(`${file}.new`, file);
   }
 }

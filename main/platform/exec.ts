@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import path from 'node:path';
 import { LullError, codeOf } from '../base/errors.js';
+import { withoutPowerShell7 } from './environment.js';
 
 const TIMEOUT_MS = 20_000;
 
@@ -17,7 +18,7 @@ export interface Finished {
 /** Runs one of the system's own tools, in English where it lets us choose, and never rejects. */
 export function attempt([file = '', ...args]: string[], input?: Buffer, variables = {}): Promise<Finished> {
   const options = {
-    env: { ...process.env, LC_ALL: 'C', TZ: 'UTC', ...variables },
+    env: { ...withoutPowerShell7(process.env), LC_ALL: 'C', TZ: 'UTC', ...variables },
     encoding: 'buffer',
     timeout: TIMEOUT_MS,
     maxBuffer: 64_000_000,

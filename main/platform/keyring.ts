@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { withoutPowerShell7 } from './environment.js';
 
 /** The OS's place for secrets, as seen from one Lull folder. */
 export interface Keyring {
@@ -22,7 +23,11 @@ export interface ToolResult {
 /** Runs one of the OS's tools. A secret goes in `input`, because anyone can read a command line. */
 export function runTool(file: string, args: string[], input = ''): Promise<ToolResult> {
   return new Promise((resolve, reject) => {
-    const child = spawn(file, args, { windowsHide: true, timeout: UNLOCK_MS });
+    const child = spawn(file, args, {
+      env: withoutPowerShell7(process.env),
+      windowsHide: true,
+      timeout: UNLOCK_MS,
+    });
     const printed = { stdout: '', stderr: '' };
     for (const stream of ['stdout', 'stderr'] as const)
       child[stream].setEncoding('utf8').on('data', (text: string) => (printed[stream] += text));

@@ -1,3 +1,4 @@
+import type { ReadStream } from 'node:tty';
 import type { SystemName } from '../contract/job-files.js';
 import type { Backend, BackendName, LoginItem } from './entries.js';
 import type { Environment } from './environment.js';
@@ -58,6 +59,8 @@ export interface Platform {
   schedulers: BackendName[];
   scheduler(name: BackendName): Promise<Backend>;
   sockets: Sockets;
+  /** The terminal's keyboard, where that is not stdin. */
+  openConsoleInput?(): ReadStream | undefined;
   /** `stays` is false in a process that only passes, and so cannot watch anything for long. */
   signals(desktop: DesktopSignals | undefined, stays: boolean): Promise<PlatformSignals>;
   /** Those of these real paths that a program has open for writing, where the system tells. */

@@ -26,14 +26,15 @@ export async function startByNode(
   { cwd, env, hasInput, hasChannel }: ChildOptions,
   {
     detached = true,
+    windowsHide = true,
     stdio = [hasInput ? 'pipe' : null, 'pipe', 'pipe'],
-  }: { detached?: boolean; stdio?: (number | 'pipe' | Writable | null)[] } = {},
+  }: { detached?: boolean; windowsHide?: boolean; stdio?: (number | 'pipe' | Writable | null)[] } = {},
 ): Promise<Child> {
   const child = spawn(file, args, {
     cwd,
     env,
     detached,
-    windowsHide: true,
+    windowsHide,
     windowsVerbatimArguments: verbatim,
     stdio: [...stdio.map((end) => end ?? 'ignore'), ...(hasChannel ? ['ipc' as const] : [])],
   });

@@ -8,4 +8,6 @@ export interface ShellTests {
   /** By need: that it is still not met. `target` is that of its probe. Undefined where the shell cannot tell. */
   stillUnmet: { [K in NeedKey]?: (target: string) => string | undefined };
   sameLogin(login: Record<'boot' | 'session', string>): string;
+  /** No condition, but a command that shows a notification where Lull itself cannot start. */
+  notify(text: string): string;
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { ownProgram } from '../base/own-program.js';
 import { packagePath } from '../base/paths.js';
 import { VERSION } from '../base/version.js';
 import type { Launcher } from '../platform/entries.js';
@@ -9,7 +10,7 @@ const CLI_IN_APPIMAGE =
   "import(require('url').pathToFileURL(process.env.APPDIR + '/resources/app/dist/cli.cjs'))";
 
 export function currentLauncher(): Launcher {
-  const [version, program, script] = [VERSION, process.execPath, packagePath('dist', 'cli.cjs')];
+  const [version, program, script] = [VERSION, ownProgram(), packagePath('dist', 'cli.cjs')];
   const cli = [program, script];
   if (!process.versions.electron) return { version, cli, env: {}, app: null, files: cli };
 

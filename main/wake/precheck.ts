@@ -73,12 +73,24 @@ async function conditionsOf(
 
 type Prechecked = Site & { engine: Engine };
 
+/** A Lull that has been removed needs no word. One that has only lost its Node says so, once. */
+async function whenRemoved({ platform }: Site, files: string[], toldFile: string): Promise<string[]> {
+  const [program = '', script] = files;
+  const lines = [`[ -e ${shellWord(script ?? program)} ] || exit 0`];
+  if (!script) return lines;
+  const words = `No job runs while Lull is closed, since ${program} has gone. Run "lull os install" again.`;
+  const notify = (await platform.shellTests?.())?.notify(words) ?? 'false';
+  const tell = `[ -e ${shellWord(toldFile)} ] || { echo ${shellWord(words)} >&2; ${notify} && : >${shellWord(toldFile)}; }`;
+  return [...lines, `[ -e ${shellWord(program)} ] || { ${tell}; exit 0; }`];
+}
+
 export async function writePrecheck(owner: Prechecked, outlook: Outlook, { files }: Launcher): Promise<void> {
   const { deadline } = outlook;
+  const toldFile = `${precheckFile(owner.paths.home)}.told`;
+  fs.rmSync(toldFile, { force: true });
   const lines = [
     '# Succeeds if Lull has nothing to do. Lull rewrites this file.',
-    '# A Lull that has been removed cannot be started.',
-    ...files.map((file) => `[ -e ${shellWord(file)} ] || exit 0`),
+    ...(await whenRemoved(owner, files, toldFile)),
     'now=$(date +%s)',
     ...(await conditionsOf(owner, outlook, Date.now())).map((condition) => `${condition} || exit 1`),
     ...(deadline === null || owner.engine.isRunning ? [] : [waitFor(deadline)]),

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { writeFiles } from '../../main/platform/entries.js';
 import { splitCommand } from '../../main/jobs/import/crontab.js';
 import { linux } from '../../main/platform/linux/index.js';
 import { parseTimer } from '../../main/platform/linux/systemd.js';
@@ -96,6 +97,8 @@ describe('with awkward paths', () => {
         0, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55,
       ]);
 
+      expect(agent.ProgramArguments[0]).toMatch(/\/Lull$/);
+      writeFiles({ files: files.slice(1) });
       await run(agent.ProgramArguments[0], agent.ProgramArguments.slice(1), { env: {} });
       expect(box.exists('ran')).toBe(true);
     },

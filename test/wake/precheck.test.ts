@@ -163,3 +163,14 @@ describeOnDesktop('on a desktop', (desktop) => {
     expect(await box.client.history('long')).toMatchObject([{ stopReason: 'quit' }]);
   });
 });
+
+test('a Lull that has lost its Node says so, once', async () => {
+  const box = await closedWith([{ name: 'later', delay: '1h' }]);
+  standIn(box, { 'notify-send': 'true' });
+  const script = precheckFile(box.lullHome);
+  fs.writeFileSync(script, fs.readFileSync(script, 'utf8').replaceAll(process.execPath, '/gone/node'));
+  expect([await box.starts(90), await box.starts(95)]).toEqual([false, false]);
+  expect(box.read('calls').match(/^notify-send .*/gm)).toEqual([
+    expect.stringContaining('/gone/node has gone'),
+  ]);
+});

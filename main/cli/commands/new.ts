@@ -4,7 +4,7 @@ import { shellWord } from '../../base/quote.js';
 import { listed, localTime, plural } from '../../base/units.js';
 import type { Result } from '../../contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../contract/recipes.js';
-import { ask, askHidden, confirm, isInteractive } from '../ask.js';
+import { ask, askHidden, confirm, hasKeyboard, isInteractive } from '../ask.js';
 import { following, passwordFromStdin } from '../backups.js';
 import { api, examples, splitPair } from '../context.js';
 import { type JsonOption, plain, respond, table, warn } from '../output.js';
@@ -154,7 +154,7 @@ export default function newJob(command: Command): void {
     const password = recipe.questions.find(({ type }) => type === 'password');
     if (isInteractive() && !pairs.length) await interview(recipe, answers);
     else if (password)
-      answers.password = process.stdin.isTTY ? await answerTo(password) : await passwordFromStdin();
+      answers.password = hasKeyboard() ? await answerTo(password) : await passwordFromStdin();
     const plan = await api().call('recipes.follow', {
       recipe: recipe.id,
       answers,

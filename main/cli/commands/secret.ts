@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
 import { checkName } from '../../secrets/references.js';
-import { askHidden } from '../ask.js';
+import { askHidden, hasKeyboard } from '../ask.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond } from '../output.js';
 
@@ -10,7 +10,7 @@ const MAX_LENGTH = 65_536;
 
 async function set(name: string, options: JsonOption): Promise<void> {
   checkName(name);
-  const value = process.stdin.isTTY
+  const value = hasKeyboard()
     ? await askHidden(`Value of ${name} (not shown): `)
     : (await readTextFile('-')).replace(/\r?\n$/, '');
   if (value.length > MAX_LENGTH) throw badInput(`a secret must be at most ${MAX_LENGTH} characters long`);

@@ -6,7 +6,10 @@ const NOT_FOUND = 44;
 /** `security -i` reads lines of 4096 bytes, and the value is in Base64. */
 const MAX_BYTES = 2800;
 
-/** The macOS login keychain. Values are kept in Base64, which needs no quoting and reads back unchanged. */
+/**
+ * The macOS login keychain. Values are kept in Base64, which needs no quoting and reads back unchanged.
+ * An item trusts only the program that made it, so a native module in place of `security` would ask the user for each.
+ */
 export function keychain(home: string, security = '/usr/bin/security'): Keyring {
   const service = `lull-${createHash('sha256').update(home).digest('hex').slice(0, 16)}`;
   const item = (name: string) => ['-s', service, '-a', name];

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import fs from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { shellWord } from '../../base/quote.js';
 import { HOUR, MINUTE } from '../../base/units.js';
@@ -25,13 +26,20 @@ const domain = (): string => `gui/${process.getuid?.() ?? 501}`;
 const unload = (name: string): string[] => ['launchctl', 'bootout', `${domain()}/${labelOf(name)}`];
 const load = (name: string): string[] => ['launchctl', 'bootstrap', domain(), agentFile(labelOf(name))];
 
+/** Login Items names an agent after its program, unless that has a publisher's signature. So this one is "Lull", not "sh". */
+const starterOf = (home: string): Plan['files'][number] => ({
+  path: join(home, 'agent', 'Lull'),
+  content: `#!/bin/sh\n/bin/sh ${shellWord(precheckFile(home))} wait 2>/dev/null || exec "$@"\n`,
+  mode: 0o755,
+});
+
 /** macOS announces each change of an agent, so this one holds no deadline: the precheck waits for one that is near. */
 function plan({ name, home, launcher }: Entry): Plan {
-  const precheckFirst = ['/bin/sh', '-c', '/bin/sh "$0" wait 2>/dev/null || exec "$@"', precheckFile(home)];
+  const starter = starterOf(home);
   const content = plist({
     Label: labelOf(name),
     AssociatedBundleIdentifiers: launcher.app ? [APP_ID] : undefined,
-    ProgramArguments: [...precheckFirst, ...launcher.cli, ...runDueArguments(home)],
+    ProgramArguments: [starter.path, ...launcher.cli, ...runDueArguments(home)],
     EnvironmentVariables: { ...launcher.env, LULL_AGENT: labelOf(name) },
     // Unlike `StartInterval`, a time that passes during sleep fires on waking.
     StartCalendarInterval: Array.from({ length: HOUR / RECHECK }, (_, n) => ({
@@ -44,7 +52,10 @@ function plan({ name, home, launcher }: Entry): Plan {
     AbandonProcessGroup: true,
     ProcessType: 'Standard',
   });
-  return { files: [{ path: agentFile(labelOf(name)), content }], commands: [unload(name), load(name)] };
+  return {
+    files: [{ path: agentFile(labelOf(name)), content }, starter],
+    commands: [unload(name), load(name)],
+  };
 }
 
 /** launchd's own variable reaches only its direct child. It is all that an agent of Lull 0.1 has. */

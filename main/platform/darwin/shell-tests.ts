@@ -21,6 +21,8 @@ export const darwinShellTests: ShellTests = {
     // A dead network mount never answers, and macOS has no `timeout`.
     path: (file) => `/usr/bin/perl -e 'alarm 3; exit !!-e shift' ${shellWord(resolveUserPath(file))}`,
   },
+  notify: (text) =>
+    `/usr/bin/osascript -e 'on run argv' -e 'display notification (item 2 of argv) with title (item 1 of argv)' -e 'end run' Lull ${shellWord(text)}`,
   sameLogin({ session }) {
     const [, pid = '0', started = 'never'] = /^(\d+) +(.+)/.exec(session) ?? [];
     return `LC_ALL=C TZ=UTC /bin/ps -o lstart= -p ${pid} | grep -qF ${shellWord(started)}`;

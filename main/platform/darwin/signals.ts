@@ -27,7 +27,7 @@ export const linkUnderTunnel = (routes: string): string | undefined =>
     .map(([, device = '']) => device)
     .find((device) => !TUNNEL.test(device));
 
-/** Reads `route -n get default`, and `ifconfig` and `ipconfig getsummary` of that route's interface. */
+/** Reads `route -n get default`, and `ifconfig -v` and `ipconfig getsummary` of that route's interface. */
 export function parseNetwork(route: string, ifconfig: string, summary: string): Reading {
   const device = field(route, 'interface');
   if (!device) return { metered: null, roaming: null, wifi: false, networkName: null };
@@ -35,7 +35,8 @@ export function parseNetwork(route: string, ifconfig: string, summary: string): 
   // Without the Location permission, macOS keeps the name to itself.
   const name = ssid && ssid !== '<redacted>' ? ssid : null;
   const isCostly =
-    /^\S+: .*\bmtu \d+.*\b(constrained|expensive)\b/.test(ifconfig) ||
+    /^\S+: .*\bmtu \d+.*\bconstrained\b/.test(ifconfig) ||
+    /^\s*eflags=.*\bEXPENSIVE\b/m.test(ifconfig) ||
     field(route, 'gateway') === IPHONE_GATEWAY ||
     summary.includes('ANDROID_METERED');
   return {
@@ -76,7 +77,7 @@ export function darwinSignals(desktop: DesktopSignals | undefined): PlatformSign
         const device = field(route, 'interface');
         const [ifconfig = '', summary = ''] = device
           ? await Promise.all([
-              output('/sbin/ifconfig', device),
+              output('/sbin/ifconfig', '-v', device),
               output('/usr/sbin/ipconfig', 'getsummary', device),
             ])
           : [];

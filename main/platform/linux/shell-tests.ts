@@ -37,6 +37,7 @@ export const linuxShellTests: ShellTests = {
     // A dead network mount never answers.
     path: (file) => `timeout -s KILL 3 test ! -e ${shellWord(resolveUserPath(file))}`,
   },
+  notify: (text) => `notify-send --urgency=critical -- Lull ${shellWord(text)}`,
   sameLogin({ boot, session }) {
     const user = `/run/systemd/users/${process.getuid?.()}`;
     return `read -r boot </proc/sys/kernel/random/boot_id && [ "$boot" = ${shellWord(boot)} ] && {

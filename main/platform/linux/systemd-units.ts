@@ -18,8 +18,9 @@ export const mountUnitOf = (place: string): string =>
   }.mount`;
 
 function mountUnitsOf({ kind, name }: Cue): string[] {
-  // udisks mounts a disk under its label, in one of these by distribution.
-  const byLabel = () => ['/run/media', '/media'].map((root) => `${root}/${os.userInfo().username}/${name}`);
+  // udisks mounts a disk under its label, in one of these by distribution, and with `_` for a slash.
+  const byLabel = () =>
+    ['/run/media', '/media'].map((root) => `${root}/${os.userInfo().username}/${name.replaceAll('/', '_')}`);
   const places = kind === 'label' ? byLabel() : kind === 'mount' ? [name] : [];
   return places.map(mountUnitOf).filter((unit) => unit.length <= LONGEST_UNIT_NAME);
 }

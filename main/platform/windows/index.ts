@@ -2,6 +2,7 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Platform } from '../platform.js';
 import { loadScheduler } from '../schedulers.js';
+import { openConsoleInput } from './console.js';
 
 export const windows: Platform = {
   name: 'windows',
@@ -12,6 +13,7 @@ export const windows: Platform = {
   watchesTrees: true,
   schedulers: ['schtasks'],
   scheduler: loadScheduler,
+  openConsoleInput,
   sockets: {
     fits: () => false,
     reserve: () => ({ address: `\\\\.\\pipe\\lull-${crypto.randomUUID()}`, release: () => undefined }),

@@ -5,6 +5,7 @@ import { findFile, startByNode } from '../programs.js';
 import { windowsLaunch } from './launch.js';
 import { lowerPriority } from './priority.js';
 import { stopWindowsTree, windowsUsage } from './process-tree.js';
+import { hasWindows } from './subsystem.js';
 import { ifPossible, kernel32 } from './win32.js';
 
 const findProgram: Processes['findProgram'] = (name, search, cwd) =>
@@ -32,7 +33,10 @@ export const windowsProcesses: Processes = {
   async start(launch, options) {
     // A Lull that was started detached ignores Ctrl+C, and its children would inherit that.
     ifPossible(() => kernel32('int SetConsoleCtrlHandler(void *, int)')(null, 0));
-    const child = await startByNode(launch, options, { detached: false });
+    // Hiding is meant for a console, but would also hide a program's first window.
+    const program = findProgram(launch.file, searchPathOf(options.env) ?? '', options.cwd);
+    const windowsHide = !program || !(await hasWindows(program));
+    const child = await startByNode(launch, options, { detached: false, windowsHide });
     if (options.isLow) lowerPriority(child.pid);
     return child;
   },

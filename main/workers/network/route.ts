@@ -41,6 +41,8 @@ export class Router {
     const byNode = async () => nodeTransport(address, init, await this.reach(url));
     // Chromium cannot be given a proxy's password, and streams a body only without its length.
     if (!app || isStreamed(init.body) || (await this.ownProxy(url)) !== undefined) return byNode();
+    // It also has rules of its own for the headers that a browser sends, which people copy.
+    if (new Headers(init.headers).has('sec-fetch-dest')) return byNode();
     return app.fetch(address, init).catch((error: unknown) => {
       // On Linux it does not read the system's authorities.
       if (/CERT_AUTHORITY/.test(rootCodeOf(error))) return byNode();

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { dataFault, isObject } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
+import { ownProgram } from '../../base/own-program.js';
 import { packagePath, resolveUserPath } from '../../base/paths.js';
 import type { Outcome } from '../../engine/life/run.js';
 import { OutputLines } from '../process/output-lines.js';
@@ -36,7 +37,7 @@ export const runScriptProcess: Worker<ProcessParts> = async (task, context) => {
   const exit = await runProcess(
     context,
     task,
-    { file: process.execPath, args: [packagePath('dist', 'script-runner.js')] },
+    { file: ownProgram(), args: [packagePath('dist', 'script-runner.js')] },
     {
       env: { ELECTRON_RUN_AS_NODE: '1' },
       onOutput(chunk, stream) {

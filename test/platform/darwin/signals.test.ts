@@ -43,6 +43,16 @@ test.each([
     { metered: false, wifi: 'Café : 5G', networkName: 'Café : 5G' },
   ],
   ['in Low Data Mode', [HOME, ifconfig(' constrained'), wifi('x')], { metered: true }],
+  [
+    'on a hotspot that macOS has marked',
+    [HOME, ifconfig(' index 4\n\teflags=41000880<TXSTART,EXPENSIVE,ARPLL>'), wifi('x')],
+    { metered: true },
+  ],
+  [
+    'with other marks',
+    [HOME, ifconfig(' index 4\n\teflags=41000080<TXSTART,ARPLL>'), wifi('EXPENSIVE')],
+    { metered: false },
+  ],
   ["on an iPhone's hotspot", [route('172.20.10.1'), ifconfig(), wifi('x')], { metered: true }],
   [
     'without the Location permission',
