@@ -28,7 +28,7 @@ const WORKERS: Record<SingleKind, Worker<ProcessParts> | { load(): Promise<Worke
   // Its reply is 1 MiB at most, and it shares its cache with other jobs.
   http: { load: async () => (await import('./transfer/http.js')).runHttp },
   backup: { load: async () => (await import('./backup/run.js')).runBackup },
-  copy: apart('copy'),
+  copy: { load: async () => (await import('./copy/run.js')).runCopy },
   watch: apart('watch'),
   download: apart('download'),
   upload: apart('upload'),

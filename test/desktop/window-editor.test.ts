@@ -282,8 +282,8 @@ describeWindow('the editor', (ui) => {
 
   test('an example of several jobs adds them all, paused', async () => {
     await ui.button('New job').click();
-    await ui.choose('Start from an example', 'Back up to a NAS with restic (adds 2 paused jobs)');
-    await ui.sees('prune and check');
+    await ui.choose('Start from an example', 'Ask before pruning (adds 2 paused jobs)');
+    await ui.sees('prune if asked');
     expect((await ui.call('jobs.list', {})).jobs.map(({ paused }) => paused)).toEqual([true, true]);
   });
 });

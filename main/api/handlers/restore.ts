@@ -2,8 +2,8 @@ import { badInput, LullError } from '../../base/errors.js';
 import { resolveUserPath } from '../../base/paths.js';
 import { iso } from '../../contract/present.js';
 import { apart } from '../../workers/backup/apart.js';
-import { exclusively } from '../../workers/backup/open.js';
 import { restore } from '../../workers/backup/restore.js';
+import { exclusively } from '../../workers/exclusive.js';
 import { type BackupParts, callsOf, withShelf } from '../backup-calls.js';
 import type { Handlers } from './handler.js';
 

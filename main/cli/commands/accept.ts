@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { plural } from '../../base/units.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond } from '../output.js';
 
@@ -12,7 +13,11 @@ export default function accept(command: Command): void {
       const shrunk = (await api().call('jobs.get', { job })).backup?.shrunk;
       respond(options, await api().call('backups.accept', { job, newRepository }), ({ name }) => {
         if (newRepository) return [`${name}: the next run uses the repository that is there, or makes one`];
-        return [shrunk ? `${name}: ${shrunk.to} files are intended` : `${name}: its source has not shrunk`];
+        return [
+          shrunk
+            ? `${name}: accepted a source of ${plural(shrunk.to, 'file')}`
+            : `${name}: its source has not shrunk`,
+        ];
       });
     },
   );

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
-import { localTime } from '../../base/units.js';
+import { badInput } from '../../base/errors.js';
+import { listed, localTime } from '../../base/units.js';
+import { RETAIN_RULES } from '../../catalog/backup/retention.js';
 import { describeSnapshot } from '../../contract/describe-backup.js';
 import { type SourceOptions, following, orRepository, sourceOf } from '../backups.js';
 import { api, collect, examples, splitPair, wholeNumberOf } from '../context.js';
@@ -12,6 +14,8 @@ const shortId = (id: string): string => (/^[\da-f]{64}$/.test(id) ? id.slice(0, 
 
 function retainOf(rules: string[]): Record<string, number> {
   const pairs = rules.flatMap((rule) => rule.split(',')).map((rule) => splitPair(rule.trim(), '--retain'));
+  const [stranger] = pairs.find(([rule]) => !RETAIN_RULES.some((known) => known === rule)) ?? [];
+  if (stranger) throw badInput(`--retain: "${stranger}" must be ${listed(RETAIN_RULES)}`);
   return Object.fromEntries(pairs.map(([rule, count]) => [rule, wholeNumberOf(count, '--retain')]));
 }
 

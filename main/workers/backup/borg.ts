@@ -51,7 +51,7 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
   };
   const run = toolRunner('borg', env, task, context);
   const ask = async <Answer>(...args: string[]) =>
-    JSON.parse((await run([...args, '--json'], { answers: true })).text) as Answer;
+    JSON.parse((await run([...args, '--json'], { answers: true, isQuiet: true })).text) as Answer;
   const archive = ({ id }: Pick<Snapshot, 'id'>) => `::${unfilled(id)}`;
 
   /** borg 2 has other commands, and another format. */

@@ -46,7 +46,7 @@ export function resticRepository({ to, password }: Address, task: Task, context:
   };
   const run = toolRunner('restic', env, task, context);
   const ask = async (...args: string[]) =>
-    JSON.parse((await run([...args, '--no-lock'], { answers: true })).text) as unknown;
+    JSON.parse((await run([...args, '--no-lock'], { answers: true, isQuiet: true })).text) as unknown;
   /** A power cut leaves a lock. `unlock` removes only those whose process has gone. */
   const runLocking: RunTool = (args, call) =>
     run(args, call).catch(async (error: unknown) => {

@@ -33,6 +33,8 @@ export interface ToolCall {
   answers?: boolean;
   /** The same, into this file. */
   into?: string;
+  /** Its errors are an answer too, and not for the log. */
+  isQuiet?: boolean;
   /** An exit code that is a warning is no failure. */
   mayWarn?: boolean;
   /** What its progress is called. */
@@ -54,17 +56,18 @@ function causeIn(output: string): string | undefined {
   )?.slice(0, 300);
 }
 
-/** A snapshot without files is for the run to judge, which also removes it. */
-const withoutSummary = (output: string): string => output.replace(/^\{"message_type":"summary".*/gm, '');
+/** restic's summary in JSON is for the run alone, which judges a snapshot without files itself, and words the rest. */
+const withoutSummary = (output: string): string => output.replace(/^\{"message_type":"summary".*\n?/gm, '');
 
 /** Runs one tool for a task. `env` holds the repository and its password, which no command line may. */
 export function toolRunner(tool: BackupTool, env: Environment, task: Task, context: ToolContext): RunTool {
-  return async (args, { cwd, answers, into, mayWarn, doing } = {}) => {
+  return async (args, { cwd, answers, into, isQuiet, mayWarn, doing } = {}) => {
     const work = { ...task.work, cwd: cwd ?? '~', tool };
     const read = new ToolOutput(
       TOOLS[tool],
       ({ fraction, text }) => task.setProgress({ fraction, text: [doing, text].filter(Boolean).join(': ') }),
-      (chunk, stream) => context.log.write(chunk, stream),
+      (chunk, stream) =>
+        isQuiet || context.log.write(Buffer.from(withoutSummary(chunk.toString('latin1')), 'latin1'), stream),
     );
     const answer: Buffer[] = [];
     const file = into === undefined ? undefined : fs.openSync(into, 'w', 0o600);
