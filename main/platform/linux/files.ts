@@ -15,11 +15,16 @@ const FLUSHES_WHOLE = new Set([0xef53, 0x58465342, 0x9123683e, 0xf2f52010, 0x010
 
 function bind(koffi: typeof Koffi): FileCalls {
   const library = koffi.load(null);
-  const statx = library.func('int statx(int, void *, int, uint, void *)') as (...args: unknown[]) => number;
+  const statx = library.func('int statx(int, uintptr_t, int, uint, uintptr_t)') as (
+    ...args: unknown[]
+  ) => number;
   const syncfs = library.func('int syncfs(int)') as (file: number) => number;
   const name = Buffer.alloc(LONGEST_NAME + 1);
   // `struct statx` is laid out alike on every processor.
   const words = new Uint32Array(64);
+  // Koffi passes a number far quicker than a buffer. Memory of this size does not move.
+  const nameAt = Number(koffi.address(name));
+  const wordsAt = Number(koffi.address(words));
   const long = (index: number) => (words[index] ?? 0) + ((words[index + 1] ?? 0) | 0) * 2 ** 32;
   const time = (index: number) => long(index) * 1000 + (words[index + 2] ?? 0) / 1e6;
   const facts = (): FileFacts => ({
@@ -34,8 +39,10 @@ function bind(koffi: typeof Koffi): FileCalls {
       const file = fs.openSync(nativeOf(folder), fs.constants.O_DIRECTORY);
       return {
         look(entry) {
-          name[name.write(entry, 0, LONGEST_NAME, 'latin1')] = 0;
-          if (statx(file, name, AT_SYMLINK_NOFOLLOW, STATX_BASIC_STATS, words) === 0) return facts();
+          const length = Math.min(entry.length, LONGEST_NAME);
+          for (let at = 0; at < length; at++) name[at] = entry.charCodeAt(at);
+          name[length] = 0;
+          if (statx(file, nameAt, AT_SYMLINK_NOFOLLOW, STATX_BASIC_STATS, wordsAt) === 0) return facts();
           // For any other error, Node has the words.
           return koffi.errno() === ENOENT ? undefined : lookAt(`${folder}/${entry}`);
         },

@@ -50,11 +50,26 @@ export function holdsFile(folder: RawPath): boolean {
 }
 
 /** What a disk may take for one name: it may ignore case, how an accent is written, and dots and spaces at the end. */
-export const foldedName = (name: RawPath): string =>
-  textOf(name)
-    .normalize()
-    .toUpperCase()
-    .replace(/[. ]+$/, '');
+const foldedName = (name: RawPath): string =>
+  /[^ -~]|[. ]$/.test(name)
+    ? textOf(name)
+        .normalize()
+        .toUpperCase()
+        .toLowerCase()
+        .replace(/[. ]+$/, '')
+    : name.toLowerCase();
+
+export function twinsAmong(names: RawPath[]): Set<RawPath> {
+  const first = new Map<string, RawPath>();
+  const twins = new Set<RawPath>();
+  for (const name of names) {
+    const folded = foldedName(name);
+    const other = first.get(folded);
+    if (other === undefined) first.set(folded, name);
+    else twins.add(other).add(name);
+  }
+  return twins;
+}
 
 /** Tells a folder from all others, by whichever path it is reached. */
 export function identityOf(folder: RawPath): string {

@@ -13,7 +13,7 @@ import {
 import { copyContents } from './contents.js';
 import { type DiskTraits, setTime } from './disk.js';
 import { type Arrival, type Landing, TWIN_NAME, isPartName } from './landing.js';
-import { childOf, filesBelow, foldedName, identityOf, isFile, isFolder, isLink, namesIn } from './names.js';
+import { childOf, filesBelow, twinsAmong, identityOf, isFile, isFolder, isLink, namesIn } from './names.js';
 import { type Report, finalCause } from './report.js';
 import { VERSIONS } from './versions.js';
 
@@ -43,24 +43,14 @@ interface Pair {
   name: RawPath;
   source: OpenFolder;
   target: OpenFolder;
-  names: RawPath[];
-  /** As the target spelt them before the pass. */
-  present: Set<RawPath>;
-  /** How many of `names` there are of each folded name. */
-  spellings?: Map<string, number>;
+  /** The names that differ from another only in what a disk may ignore. */
+  twins: Set<RawPath>;
+  /** As the target spells its names. It is read when first needed. */
+  present?: Set<RawPath>;
 }
 
 const isSameState = (one: FileFacts, other: FileFacts | undefined): boolean =>
   one.size === other?.size && one.mtimeMs === other.mtimeMs && one.ctimeMs === other.ctimeMs;
-
-function hasTwin(pair: Pair, entry: RawPath): boolean {
-  if (!pair.spellings) {
-    pair.spellings = new Map();
-    for (const name of pair.names.map(foldedName))
-      pair.spellings.set(name, (pair.spellings.get(name) ?? 0) + 1);
-  }
-  return (pair.spellings.get(foldedName(entry)) ?? 0) > 1;
-}
 
 /** One pass over a folder, a folder at a time. What cannot be copied is noted, and the rest goes on. */
 export class Pass {
@@ -75,12 +65,11 @@ export class Pass {
     const { from, to, calls, landing } = this.parts;
     this.parts.checkDisks();
     const names = namesIn(childOf(from, name));
-    const present = new Set(namesIn(childOf(to, name)));
     const source = calls.open(childOf(from, name));
     let target: OpenFolder | undefined;
     try {
       target = calls.open(childOf(to, name));
-      const pair: Pair = { name, source, target, names, present };
+      const pair: Pair = { name, source, target, twins: twinsAmong(names) };
       for (let index = 0; index < names.length; index++) {
         const entry = names[index] ?? '';
         try {
@@ -133,8 +122,7 @@ export class Pass {
     const facts = pair.source.look(entry);
     if (!facts) return undefined;
     const copy = pair.target.look(entry);
-    const isRespelt = copy !== undefined && !pair.present.has(entry);
-    if (isRespelt && hasTwin(pair, entry)) throw new Error(TWIN_NAME);
+    if (copy && pair.twins.has(entry) && this.isRespelt(pair, entry)) throw new Error(TWIN_NAME);
     if (copy && isFolder(copy) !== isFolder(facts))
       throw new Error(`${isFolder(copy) ? 'a folder' : 'a file or a link'} of that name is in the way`);
     if (copy && isFile(facts) && this.isCurrent(facts, copy)) {
@@ -145,12 +133,18 @@ export class Pass {
     const name = childOf(pair.name, entry);
     if (isFolder(facts)) return this.enter(name, facts, copy);
     // What is there under another spelling may have been another file.
-    const old = !copy ? 'none' : this.parts.keepsVersions || isRespelt ? 'keep' : 'replace';
+    const old = !copy ? 'none' : this.parts.keepsVersions || this.isRespelt(pair, entry) ? 'keep' : 'replace';
     if (isLink(facts)) return this.copyLink(pair, name, copy, old);
     if (isFile(facts))
       return this.copyFile(pair, entry, facts, { name, old, ...(copy && this.spare(facts, copy)) });
     report.tally.special += 1;
     return void report.say(`left out, being no file: ${textOf(name)}`);
+  }
+
+  /** Whether what the target has for this name is spelt differently there. */
+  private isRespelt(pair: Pair, entry: RawPath): boolean {
+    pair.present ??= new Set(namesIn(childOf(this.parts.to, pair.name)));
+    return !pair.present.has(entry);
   }
 
   private isCurrent(facts: FileFacts, copy: FileFacts): boolean {
