@@ -1,6 +1,16 @@
 import fs from 'node:fs';
 import { describe, test } from 'vitest';
-import { backupBox, currentRestic, damagePack, hasTools, runAgain } from '../support/backups.js';
+import {
+  backupBox,
+  currentRestic,
+  damagePack,
+  hasTools,
+  mayMount,
+  privateMounts,
+  runAgain,
+  sshServer,
+} from '../support/backups.js';
+import { until } from '../support/until.js';
 
 /* The `backup` kind with the real tools. Each run of a tool takes about half a second, so each test tells a whole story,
  * and only with LULL_SOAK is each story told with each tool. */
@@ -206,5 +216,70 @@ describe.runIf(hasTools).concurrent('with borg, which is the quicker', () => {
     expect((await box.json('convert', 'b')).definition).not.toHaveProperty('hooks');
     expect((await runAgain(box, 'b')).message).toContain('proven to restore');
     expect((await box.snapshots('--all')).map(({ own }) => own)).toEqual([false, false, true]);
+  });
+});
+
+describe.runIf(hasTools && process.env.LULL_SOAK).concurrent('on other targets', () => {
+  const jobTo = (to, tool) => ({
+    name: 'b',
+    backup: { from: '~/data', to, with: tool, password: 'right' },
+    every: '1d',
+  });
+
+  test.runIf(mayMount)(
+    'warns before its disk is full, and says so when it is',
+    async ({ expect, onTestFinished }) => {
+      const box = backupBox(onTestFinished);
+      const mounts = await privateMounts(box);
+      await mounts.sh('mkdir disk && mount -t tmpfs -o size=600m disk disk');
+      await box.serveAsUser(mounts.enter);
+      expect((await box.finish(jobTo('~/disk/repo', 'borg'))).lastResult.warning).toContain('nearly full');
+      await mounts.sh('mount -o remount,size=2m disk && head -c 3M /dev/urandom > data/more');
+      expect(await runAgain(box, 'b')).toMatchObject({
+        result: 'failed',
+        message: expect.stringContaining('disk is full'),
+      });
+    },
+  );
+
+  test.for([
+    ['restic', 'sftp:nas:'],
+    ['borg', 'nas:'],
+  ])(
+    '%s reaches a server, whose absence is no failed verification',
+    async ([tool, server], { expect, onTestFinished }) => {
+      const box = backupBox(onTestFinished);
+      const ssh = await sshServer(box);
+      box.env.SSH_AUTH_SOCK = ssh.socket;
+      await box.serve();
+      await box.set({ network: 'unmetered' });
+      const repository = server + box.path('on nas');
+      expect((await box.finish(jobTo(repository, tool))).lastResult.message).toContain('proven to restore');
+      await box.client.api.call('backups.restore', {
+        source: { repository, password: 'right' },
+        to: '~/back',
+      });
+      await box.sh('diff -r data back/data');
+      await ssh.server.stop();
+      expect((await box.lull('verify', 'b')).code).toBe(1);
+      expect((await box.client.get('b')).backup.fault).toBe(null);
+    },
+  );
+
+  test('a restore shows its progress, and one that is stopped leaves nothing', async ({
+    expect,
+    onTestFinished,
+  }) => {
+    const box = backupBox(onTestFinished);
+    fs.truncateSync(box.write('data/large', ''), 1e9);
+    await box.serve();
+    await box.finish(jobTo('~/repo', 'borg'));
+    const { api } = box.client;
+    const restoring = api
+      .call('backups.restore', { source: { job: 'b' }, to: '~/back', token: 'mine' })
+      .catch((error) => error);
+    await until(async () => (await api.call('backups.progress', { token: 'mine' })).progress?.fraction > 0);
+    await api.call('backups.stop', { token: 'mine' });
+    expect([(await restoring).message, box.list('back')]).toEqual(['it was stopped before its end', []]);
   });
 });
