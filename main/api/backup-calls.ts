@@ -21,6 +21,7 @@ import { copyArchive } from '../workers/backup/copy-archive.js';
 import { openRepository, placeOf } from '../workers/backup/open.js';
 import { Shelf } from '../workers/backup/shelf.js';
 import { loneTask } from '../workers/lone-task.js';
+import { variablesOfWork } from '../workers/process/environment.js';
 import { type Viewer, findJob } from './handlers/lookup.js';
 
 /* Calls that read a backup. They belong to no run, and may take long, so their caller can follow and stop them. */
@@ -116,11 +117,13 @@ export async function withShelf<T>(
       const { place, tool } = await locateRepository(source.repository, folder);
       return { backup: { from: [], to: place, with: tool, password: source.password } };
     }
-    const { backup, copy, cwd, env } = job?.spec ?? {};
-    const work = { backup, copy, cwd, env };
+    const { backup, copy, cwd, env, envFile, addPath } = job?.spec ?? {};
+    const work = { backup, copy, cwd, env, envFile, addPath };
     const values = await parts.secrets.require(namesInWork(work));
-    for (const value of values.values()) redactor.hide(value);
-    return fillWork(work, values);
+    const filled = fillWork(work, values);
+    const own = await variablesOfWork(filled, await (await parts.platform.processes()).environment(), signal);
+    for (const value of [...values.values(), ...own.credentials]) redactor.hide(value);
+    return { ...filled, env: own.env };
   }
 
   async function perform(): Promise<T> {

@@ -1,6 +1,7 @@
 import type { Needs } from '../catalog/needs/index.js';
 import type { FilesTrigger } from '../catalog/triggers/files.js';
 import type { Trigger } from '../catalog/triggers/index.js';
+import type { BackupSpec } from '../catalog/work/backup.js';
 import type { HookName, JobSpec, RetrySpec, WorkSpec } from '../engine/spec.js';
 
 type OneOrMore<T> = T | T[];
@@ -10,6 +11,7 @@ interface WorkShorthands {
   http: string | WorkSpec['http'];
   watch: string | WorkSpec['watch'];
   remind: string | WorkSpec['remind'];
+  backup: Pick<BackupSpec, 'to' | 'password'> & Loosen<Partial<BackupSpec>, { from: OneOrMore<string> }>;
   after: OneOrMore<string>;
   envFile: OneOrMore<string>;
   addPath: OneOrMore<string>;

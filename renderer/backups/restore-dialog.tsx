@@ -59,7 +59,7 @@ export function RestoreDialog({ source, snapshot, path }: RestoreProps) {
         run: () => start((token) => call('backups.restore', { ...order, token })),
       }}
     >
-      <p>From the snapshot of {dayAndTime(snapshot.at)}.</p>
+      <p>Snapshot: {dayAndTime(snapshot.at)}</p>
       {!snapshot.sound && <Warning text="This snapshot has far fewer files than the one before it." />}
       <div class="recipe">
         <QuestionField question={INTO} value={to} onChange={setTo} />

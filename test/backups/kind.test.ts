@@ -144,6 +144,7 @@ describe.runIf(hasTools).concurrent.for(TOOLS)('%s', ([, tool, bin]) => {
       await box.sh('rm -r disk/repo');
       expect((await runAgain(box, 'b')).message).toContain('has gone');
       expect(box.exists('disk/repo')).toBe(false);
+      expect((await box.lull('snapshots', 'b')).stderr).toContain('is its disk plugged in?');
     },
   );
 });

@@ -2,11 +2,10 @@ import { describeSize, plural } from '../../base/units.js';
 import type { Task } from '../../engine/ports.js';
 import { apart } from './apart.js';
 import { type Address, type Repository, type Snapshot, type Version, byTime } from './repository.js';
-import { type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
+import { isAbsent, type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
 
 /** An archive has no tags, so its name says whose it is, when it was made, and whether it is small. */
 const OWN_NAME = /^lull-(\w+)-(\d{4}-[\d-]+T[\d:.]+Z)(-small)?$/;
-const ABSENT = /^Repository .* does not exist|is not a valid repository/m;
 /** borg reads its share by time, and goes on from there at the next check. */
 const SHARE_SECONDS = 600;
 
@@ -72,7 +71,7 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
         async (error: unknown) => {
           if (!(error instanceof ToolFailure)) throw error;
           await refuseBorg2();
-          if (ABSENT.test(error.output)) return undefined;
+          if (isAbsent(error)) return undefined;
           throw error;
         },
       ),

@@ -3,12 +3,10 @@ import { TOOLS } from '../../catalog/tools/index.js';
 import type { Task } from '../../engine/ports.js';
 import { apart } from './apart.js';
 import { type Address, type Repository, type Snapshot, archivePath, byTime } from './repository.js';
-import { type RunTool, type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
+import { isAbsent, type RunTool, type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
 
 const SERIES_TAG = 'lull-series-';
 const SMALL_TAG = 'lull-small';
-const ABSENT =
-  /unable to open config file.*(no such file|not exist|cannot find|404)|repository does not exist/i;
 /** Keeps a command line short enough for any system. */
 const IDS_AT_ONCE = 200;
 
@@ -63,7 +61,7 @@ export function resticRepository({ to, password }: Address, task: Task, context:
       ask('cat', 'config').then(
         (config) => (config as { id: string }).id,
         (error: unknown) => {
-          if (error instanceof ToolFailure && ABSENT.test(error.output)) return undefined;
+          if (isAbsent(error)) return undefined;
           throw error;
         },
       ),

@@ -12,7 +12,7 @@ import { History } from './history.js';
 import type { Listing } from './listing.js';
 import type { Archive, Snapshot } from './repository.js';
 import { meaningsOf } from './restore.js';
-import type { ToolContext } from './tool-runner.js';
+import { isAbsent, type ToolContext } from './tool-runner.js';
 
 const LISTING_KEPT_MS = 5 * MINUTE;
 
@@ -47,8 +47,15 @@ export class Shelf {
   }
 
   async history(): Promise<History> {
-    const { archive, series, record } = this.parts;
-    return new History(await archive.snapshots(), series, record);
+    const { archive, place, series, record } = this.parts;
+    const snapshots = await archive.snapshots().catch((error: unknown) => {
+      if (!isAbsent(error)) throw error;
+      throw new LullError(
+        'failed',
+        `there is no repository at ${place}; ${record.id ? 'is its disk plugged in?' : 'the first backup makes it'}`,
+      );
+    });
+    return new History(snapshots, series, record);
   }
 
   /** By its id, or as the last at or before a time, or else the usual one. */

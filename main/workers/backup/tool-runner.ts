@@ -23,6 +23,15 @@ export class ToolFailure extends LullError {
   }
 }
 
+/** What restic says, and what borg says, where there is no repository. */
+const ABSENT = [
+  /unable to open config file.*(no such file|not exist|cannot find|\b404\b)/i,
+  /^Repository .* does not exist|is not a valid repository/m,
+];
+
+export const isAbsent = (error: unknown): boolean =>
+  error instanceof ToolFailure && ABSENT.some((words) => words.test(error.output));
+
 export interface ToolContext extends ProcessParts {
   log: LogWriter;
 }
