@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { PartialFile } from '../../main/workers/network/partial-file.js';
+import { versionOf } from '../../main/workers/network/ranges.js';
 import { file, httpServer, reply } from '../support/http-server.js';
 import { served } from '../support/sandbox.js';
 import { until } from '../support/until.js';
@@ -92,7 +93,7 @@ test('with only a checksum it resumes, and starts over if the pieces do not fit'
 test('takes a range that comes in parts', async () => {
   const { holds, ranges } = await interrupted({}, (request, response) => {
     const start = parseInt(request.headers.range.slice(6));
-    const headers = { status: 206, 'content-range': `bytes ${start}-${start + 99_999}/300000` };
+    const headers = { status: 206, etag: '"v1"', 'content-range': `bytes ${start}-${start + 99_999}/300000` };
     reply(content.subarray(start, start + 100_000), headers)(request, response);
   });
   holds(content);
@@ -198,4 +199,71 @@ test('a repeat fetches only what has changed here or there, and keeps permission
   await poll(name);
   holds(content);
   expect(fs.statSync(to).mode & 0o777).toBe(0o700);
+});
+
+const tail = content.subarray(100_000);
+const piece = (start, end, total = 300_000) => ({ 'content-range': `bytes ${start}-${end - 1}/${total}` });
+/** Answers a range in one odd way, and any other request with the whole of `whole`. */
+const odd =
+  (answer, whole = content) =>
+  (request, response) =>
+    (request.headers.range ? answer : file(whole))(request, response);
+const sized = (body, headers) => reply(body, { etag: '"v1"', 'content-length': body.length, ...headers });
+
+test.each([
+  ['the tail and its range, as 200', sized(tail, piece(100_000, 300_000)), true],
+  ['a range of an unknown whole', sized(tail, { status: 206, ...piece(100_000, 300_000, '*') }), true],
+  ['the bare tail, as 200', sized(tail)],
+  ['the bare tail with no length, as 200', reply(tail, { etag: '"v1"' })],
+  [
+    'the whole file under the range that was asked for',
+    sized(content, { status: 206, ...piece(100_000, 300_000) }),
+  ],
+  ['the same as 200', sized(content, piece(100_000, 300_000))],
+  [
+    'a range that begins elsewhere',
+    sized(content.subarray(90_000), { status: 206, ...piece(90_000, 300_000) }),
+  ],
+  ['206 with no range', sized(tail, { status: 206 })],
+  [
+    'a range of another length of file',
+    sized(other.subarray(100_001), { status: 206, ...piece(100_000, 299_999, 299_999) }),
+  ],
+  [
+    'a range with a weak ETag of another version',
+    sized(other.subarray(100_000), { status: 206, ...piece(100_000, 300_000), etag: 'W/"v2"' }),
+  ],
+  ['a range with no ETag', reply(other.subarray(100_000), { status: 206, ...piece(100_000, 300_000) })],
+  ['204', reply('', { status: 204 })],
+])('a resume that is answered with %s still gives the file', async (_what, answer, resumes) => {
+  const { holds, ranges } = await interrupted({}, odd(answer));
+  holds(content);
+  expect(ranges).toEqual([undefined, 'bytes=100000-', ...(resumes ? [] : [undefined])]);
+});
+
+test('a range that is longer than it says is thrown away with all before it', async () => {
+  const answer = reply(content, { status: 206, etag: '"v1"', ...piece(100_000, 300_000) });
+  const { job, files } = await interrupted({}, odd(answer));
+  expect([job.run.result, job.run.message, files()]).toEqual([
+    'retry',
+    expect.stringContaining('more than it announced'),
+    [],
+  ]);
+  await box.client.api.call('jobs.cancel', { ids: [job.id] });
+});
+
+test('a piece that comes unasked is not saved as the file', async () => {
+  const { url } = await httpServer(sized(tail, piece(100_000, 300_000)));
+  const { to, files } = target();
+  const { run } = await once({ download: { url, to }, retry: 0 });
+  expect([run.result, run.message, files()]).toEqual(['failed', expect.stringContaining('only a part'), []]);
+});
+
+const [EARLIER, LATER] = ['Mon, 02 Mar 2026 08:00:00 GMT', 'Mon, 02 Mar 2026 08:00:01 GMT'];
+test.each([
+  ['an old date', { 'last-modified': EARLIER, date: LATER }, EARLIER],
+  ['a date of this very second', { 'last-modified': EARLIER, date: EARLIER }, null],
+  ['a date beside a weak ETag', { 'last-modified': EARLIER, date: LATER, etag: 'W/"a"' }, null],
+])('%s as If-Range', (_what, headers, validator) => {
+  expect(versionOf({ headers: new Headers(headers) }).validator).toBe(validator);
 });

@@ -13,7 +13,7 @@ const CHECKPOINT_MS = 10 * SECOND;
 const READ_BYTES = 1024 * 1024;
 
 /** Which version of the server's file the bytes are of. */
-export type Version = { validator: string | null; total: number | null };
+export type Version = { validator: string | null; total: number | null; modified?: string | null };
 
 type Memory = Version & {
   source: string;
@@ -50,13 +50,15 @@ export class PartialFile {
     if (earlier && earlier !== file)
       await fs.rm(earlier, { force: true }).catch(logged('removing an earlier part of a download'));
     if (isObject(recalled) && recalled.source === source && 'synced' in recalled) {
-      const { validator, total, synced, bootedAt } = recalled as Memory;
+      const { validator, total, modified, synced, bootedAt } = recalled as Memory;
       const { size } = await handle.stat();
       // After a power cut, a file may be longer than what was really written to it.
       const rebooted = Math.abs(bootTime() - bootedAt) > 5 * SECOND;
       // One byte is left to ask for, so that the server still confirms the version.
-      partial.size = Math.min(size, rebooted ? synced : size, total ? total - 1 : size);
-      partial.version = { validator, total };
+      const trusted = Math.min(size, rebooted ? synced : size, total ? total - 1 : size);
+      // More than the whole cannot be the file.
+      partial.size = size > (total ?? size) ? 0 : trusted;
+      partial.version = { validator, total, modified };
     }
     return partial;
   }

@@ -3,37 +3,18 @@ import { describeSize, parseSize } from '../../base/units.js';
 import type { DownloadSpec } from '../../catalog/work/download.js';
 import type { Task } from '../../engine/ports.js';
 import type { Client } from './client.js';
-import { type Head, type Reply, declaredLength, isCompressed } from './exchange.js';
+import { type Head, type Reply, isCompressed } from './exchange.js';
 import { Failure } from './failure.js';
 import { pacer } from './pace.js';
-import type { PartialFile, Version } from './partial-file.js';
+import type { PartialFile } from './partial-file.js';
 import { transferProgress } from './progress.js';
-import { statusFailure, tooLarge } from './reply.js';
+import { continuation, isPiece, versionOf } from './ranges.js';
+import { isSuccess, statusFailure, tooLarge } from './reply.js';
 
 /** Downloads ask for no compression. A server that packs one anyway must not fill the disk with a bomb. */
 const MAX_UNPACKED = 250_000_000;
 const MAX_RECONNECTS = 20;
 const RECONNECT_MS = 500;
-
-function versionOf(reply: Head): Version {
-  // Ranges of a compressed reply count packed bytes, and the file holds unpacked ones.
-  if (isCompressed(reply)) return { validator: null, total: null };
-  const etag = reply.headers.get('etag');
-  const validator = etag && !etag.startsWith('W/') ? etag : reply.headers.get('last-modified');
-  return { validator, total: declaredLength(reply) };
-}
-
-/** The size of the whole file, if `reply` goes on just where `partial` ends. Some servers ignore `If-Range`. */
-function totalIfContinuing(reply: Head, { size, version }: PartialFile): number | undefined {
-  const [, start, total] = /^bytes (\d+)-\d+\/(\d+)$/i.exec(reply.headers.get('content-range') ?? '') ?? [];
-  const { validator } = versionOf(reply);
-  const isSame =
-    (validator ?? version?.validator) === version?.validator &&
-    (version?.total ?? Number(total)) === Number(total);
-  return reply.status === 206 && Number(start) === size && isSame && !isCompressed(reply)
-    ? Number(total)
-    : undefined;
-}
 
 /** Brings the server's file into a partial file, going on from what that holds wherever it safely can. */
 export class Fetcher {
@@ -70,41 +51,54 @@ export class Fetcher {
   }
 
   private async fetchRest(conditions: Record<string, string>): Promise<Head> {
-    const { partial, client } = this;
-    for (let resuming = this.canResume; ;) {
-      const { size, version } = partial;
-      const range = { range: `bytes=${size}-`, ...(version?.validator && { 'if-range': version.validator }) };
-      const reply = await client.open({
-        headers: { 'accept-encoding': 'identity', ...(resuming ? range : conditions) },
-      });
-      try {
-        const total = resuming ? totalIfContinuing(reply, partial) : undefined;
-        if (total !== undefined) {
-          client.line.note(`Resuming at ${describeSize(size)}`);
-          partial.version = { validator: version?.validator ?? null, total };
-          this.resumed = true;
-        } else if (resuming && (reply.status === 206 || reply.status === 416)) {
-          resuming = false;
-          continue;
-        } else if (reply.status === 200 || reply.status === 203) {
-          if (size) client.line.note('Starting over: the file has changed, or the server cannot resume it');
-          this.resumed = false;
-          await partial.restart(versionOf(reply));
-        } else if (reply.status === 304 && !resuming && Object.keys(conditions).length) return reply;
-        else throw statusFailure(reply);
+    return (this.canResume ? await this.resume() : undefined) ?? (await this.fetchWhole(conditions));
+  }
 
-        await this.receive(reply);
-        if (partial.size === (partial.version?.total ?? partial.size)) return reply;
+  /** Undefined unless the server goes on just where the file ends. No other answer to a range is sure to be the whole file. */
+  private async resume(): Promise<Head | undefined> {
+    const { partial, client } = this;
+    for (let { version } = partial; version; { version } = partial) {
+      const { size } = partial;
+      const asks = { range: `bytes=${size}-`, ...(version.validator && { 'if-range': version.validator }) };
+      const reply = await client.open({ headers: { 'accept-encoding': 'identity', ...asks } });
+      try {
+        if (!isSuccess(reply.status) && reply.status !== 416) throw statusFailure(reply);
+        const range = continuation(reply, size, version);
+        if (!range || reply.status === 416) break;
+        client.line.note(`Resuming at ${describeSize(size)}`);
+        partial.version = { ...version, total: range.total };
+        this.resumed = true;
+        await this.receive(reply, range.end);
         // A server may give a long range in parts.
-        if (total === undefined || partial.size === size || partial.size > total)
-          throw new Failure(`${reply.url.host} sent another amount than it announced`, true);
+        if (partial.size === range.total) return reply;
       } finally {
         reply.close();
       }
     }
+    return undefined;
   }
 
-  private async receive(reply: Reply): Promise<void> {
+  private async fetchWhole(conditions: Record<string, string>): Promise<Head> {
+    const { partial, client } = this;
+    const reply = await client.open({ headers: { 'accept-encoding': 'identity', ...conditions } });
+    try {
+      if (reply.status === 304 && Object.keys(conditions).length) return reply;
+      if (reply.status !== 200 && reply.status !== 203) throw statusFailure(reply);
+      if (isPiece(reply)) throw new Failure(`${reply.url.host} sent only a part of the file, unasked`, true);
+      if (partial.size)
+        client.line.note('Starting over: the file has changed, or the server cannot resume it');
+      this.resumed = false;
+      const version = versionOf(reply);
+      await partial.restart(version);
+      await this.receive(reply, version.total);
+      return reply;
+    } finally {
+      reply.close();
+    }
+  }
+
+  /** `end` is the size that the file must have after it, where the server has said. */
+  private async receive(reply: Reply, end: number | null): Promise<void> {
     const { partial, spec } = this;
     const total = partial.version?.total ?? null;
     const limit = spec.maxSize ? parseSize(spec.maxSize) : isCompressed(reply) ? MAX_UNPACKED : Infinity;
@@ -117,9 +111,15 @@ export class Fetcher {
         await partial.restart();
         throw overLimit();
       }
+      if (partial.size + chunk.length > (end ?? Infinity)) {
+        // What came before it is then not what it was said to be either.
+        await partial.restart();
+        throw new Failure(`${reply.url.host} sent more than it announced`, true);
+      }
       await partial.append(chunk);
       report(partial.size);
       await pace(chunk.length);
     }
+    if (partial.size < (end ?? 0)) throw new Failure(`${reply.url.host} sent less than it announced`, true);
   }
 }
