@@ -21,7 +21,7 @@ test('adds paused jobs once, and says how to switch the old lines off', async ()
   const again = await box.start(['import', 'crontab', '-', '--json'], { input: CRONTAB }).done;
   expect(JSON.parse(again.stdout)).toMatchObject({
     added: 0,
-    warnings: [expect.stringMatching(/^line 2: /)],
+    warnings: [expect.stringMatching(/^line 2: /), 'line 3: @reboot becomes your login'],
   });
   expect(await box.client.query()).toMatchObject([
     { name: 'echo-one', paused: true },

@@ -23,11 +23,7 @@ test("a reader's subscriptions become paused watchers, once", async () => {
     ['Beans & peas-2', 'http://example.net/rss', ['opml', 'Garden'], '1h', true],
     ['example.com/atom.xml', 'https://example.com/atom.xml', ['opml'], '1h', true],
   ]);
-  expect(warnings.map((warning) => /"(.*?)" is skipped/.exec(warning)[1])).toEqual([
-    'A note',
-    'Local',
-    'Curious',
-  ]);
+  expect(warnings.map((warning) => /"(.*?)" is skipped/.exec(warning)[1])).toEqual(['Local', 'Curious']);
   expect((await box.json('import', 'opml', file)).added).toBe(0);
 });
 

@@ -43,7 +43,7 @@ describe('launchd', () => {
           stop: { wait: '30s' },
           paused: true,
         },
-        warnings: ['not carried over: StandardOutPath'],
+        warnings: [expect.stringMatching(/^WatchPaths: in a folder/), 'not carried over: StandardOutPath'],
       },
     ]);
   });
@@ -222,7 +222,6 @@ describe('Task Scheduler', () => {
       needs: { power: 'ac' },
       timeout: '3d',
       missed: 'skip',
-      priority: 'low',
     });
     expect(await startsOf(findings, '1d')).toEqual([]);
   });

@@ -40,6 +40,8 @@ test('a timer and its service become one paused job', async () => {
     calendar: ['Mon..Fri 09:00', 'Sat 12:00'],
     jitter: '30m',
     wake: true,
+    whenInterrupted: 'fail',
+    whenLost: 'finish',
     needs: {
       power: 'ac',
       network: 'any',
@@ -59,7 +61,10 @@ test('a timer and its service become one paused job', async () => {
     tags: ['systemd'],
     paused: true,
   });
-  expect([warnings, switchOff]).toEqual([[], { command: 'systemctl --user disable --now a.timer' }]);
+  expect([warnings, switchOff]).toEqual([
+    [expect.stringMatching(/^where a condition fails/)],
+    { command: 'systemctl --user disable --now a.timer' },
+  ]);
 });
 
 test.each([

@@ -1,11 +1,11 @@
 import os from 'node:os';
 import path from 'node:path';
-import { LullError, badInput } from '../../base/errors.js';
+import { badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
 import { MINUTE } from '../../base/units.js';
 import type { Findings, Found } from '../../contract/imports.js';
 import { pad } from '../../time/times.js';
-import { type Importer, Translation, lengthOf } from './importer.js';
+import { type Importer, type Timing, Translation, faultOf, lengthOf } from './importer.js';
 
 /* An anacrontab: a period in days, a delay in minutes, a name and a command. */
 
@@ -21,7 +21,14 @@ function translate(line: string, variables: Record<string, string>, file: string
   const [, period = '', delay, name = '', command] = /^(\S+)\s+(\d+)\s+(\S+)\s+(.+)$/.exec(line) ?? [];
   const every = /^[1-9]\d*$/.test(period) ? `${period}d` : PERIODS.get(period);
   if (!every) throw badInput('it is neither a variable nor a period, a delay, a name and a command');
-  const { START_HOURS_RANGE: range, RANDOM_DELAY: random, MAILTO: _mail, ...env } = variables;
+  const {
+    START_HOURS_RANGE: range,
+    RANDOM_DELAY: random,
+    PREFERRED_HOUR: hour,
+    MAILTO: _mail,
+    NO_MAIL_OUTPUT: _quiet,
+    ...env
+  } = variables;
   const job = new Translation('anacrontab', name);
   Object.assign(job.keys, {
     command,
@@ -29,12 +36,17 @@ function translate(line: string, variables: Record<string, string>, file: string
     cwd: env.HOME || '~',
     env: Object.keys(env).length ? env : undefined,
     leftovers: 'keep',
+    // Distributions start anacron with -s, for one job at a time. It repeats a job that did not end.
+    queue: 'anacron',
+    whenInterrupted: undefined,
   });
-  job.timings.push({
-    every,
-    delay: lengthOf(Number(delay) * MINUTE),
-    jitter: lengthOf(Number(random) * MINUTE),
-  });
+  job.warn(
+    'anacron runs it early on a day when it is due; Lull keeps to the time of day of its first run, and makes up what it misses',
+  );
+  if (hour) job.warn(`PREFERRED_HOUR is left out; "at: ${pad(hour.trim())}:00" sets a time of day`);
+  const timing: Timing = { every, delay: lengthOf(Number(delay) * MINUTE) };
+  job.attempt('RANDOM_DELAY', () => (timing.jitter = lengthOf(Number(random ?? 0) * MINUTE)));
+  job.timings.push(timing);
   const [, first, last = ''] = /^(\d\d?)-(\d\d?)$/.exec(range?.trim() ?? '') ?? [];
   if (first && Number(last) - Number(first) < 24) {
     job.need({ hours: [`${pad(first)}:00-${pad(Number(last) % 24)}:00`] });
@@ -64,8 +76,7 @@ export const anacrontabImporter: Importer = {
         if (name) variables.set(name, value);
         else findings.found.push(...translate(line, Object.fromEntries(variables), file));
       } catch (error) {
-        if (!(error instanceof LullError)) throw error;
-        findings.warnings.push(`line ${index + 1}: skipped: ${error.message}`);
+        findings.warnings.push(`line ${index + 1}: skipped: ${faultOf(error)}`);
       }
     }
     return findings;

@@ -1,9 +1,11 @@
-import { LullError, badInput } from '../../base/errors.js';
+import { badInput } from '../../base/errors.js';
+import { MINUTE } from '../../base/units.js';
 import type { Findings } from '../../contract/imports.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { parseCron } from '../../time/cron.js';
 import { isZone } from '../../time/zone.js';
 import { parseJob } from '../parse.js';
+import { type Timing, faultOf, lengthOf } from './importer.js';
 import { nameFor } from './names.js';
 
 /* A crontab as paused jobs that run the way Vixie cron would have run its lines. */
@@ -34,19 +36,23 @@ function takeWords(line: string, count: number): [words: string[], rest: string]
   return [front.split(/[ \t]+/).filter(Boolean), line.slice(front.length)];
 }
 
-function timingOf(schedule: string, zone: string | undefined): Pick<JobSpec, 'on' | 'cron' | 'timezone'> {
+function timingOf(
+  schedule: string,
+  { CRON_TZ: zone, RANDOM_DELAY: random = '' }: Partial<Record<string, string>>,
+): Timing {
   if (schedule.toLowerCase() === '@reboot') return { on: ['login'] };
   parseCron(schedule);
   if (zone && !isZone(zone))
     throw badInput(`CRON_TZ "${zone}" is not a time zone; write it like Europe/Berlin`);
-  return { cron: schedule, timezone: zone || undefined };
+  const jitter = /^\d+$/.test(random) ? lengthOf(Number(random) * MINUTE) : undefined;
+  return { cron: schedule, timezone: zone || undefined, jitter, missed: 'skip' };
 }
 
 function jobOf(line: string, env: Record<string, string>, hasUser: boolean): { job: JobSpec; user?: string } {
   if (!/^[@*\d]/.test(line)) throw badInput('it is neither a variable nor a schedule with a command');
   const [schedule, afterSchedule] = takeWords(line, line.startsWith('@') ? 1 : 5);
   const [[user], text] = takeWords(afterSchedule, hasUser ? 1 : 0);
-  const timing = timingOf(schedule.join(' '), env.CRON_TZ);
+  const timing = timingOf(schedule.join(' '), env);
   const { command, stdin } = splitCommand(text);
   if (!command.trim()) throw badInput(hasUser ? 'it needs a user, and then a command' : 'it has no command');
   const job = parseJob({
@@ -57,7 +63,8 @@ function jobOf(line: string, env: Record<string, string>, hasUser: boolean): { j
     cwd: env.HOME || '~',
     env: Object.keys(env).length ? env : undefined,
     ...timing,
-    // cron leaves background processes alone, and gives exit 75 no meaning.
+    // cron leaves background processes alone, gives exit 75 no meaning, and repeats no run that was cut off.
+    whenInterrupted: 'fail',
     leftovers: 'keep',
     retry: { times: 0 },
     tags: [CRONTAB_TAG],
@@ -80,6 +87,7 @@ export function parseCrontab(text: string, { systemAs }: { systemAs?: string } =
       if (name === undefined) {
         const { job, user } = jobOf(line, Object.fromEntries(variables), systemAs !== undefined);
         jobs.push(job);
+        if (job.on) warn('@reboot becomes your login');
         if (user !== systemAs) warn(`cron ran this as ${user}; Lull will run it as ${systemAs}`);
       } else {
         if (variables.size >= MAX_VARIABLES) throw badInput(`at most ${MAX_VARIABLES} variables can be set`);
@@ -88,8 +96,7 @@ export function parseCrontab(text: string, { systemAs }: { systemAs?: string } =
           warn('Lull will put a secret in place of ${secret:…}, which cron did not');
       }
     } catch (error) {
-      if (!(error instanceof LullError)) throw error;
-      warn(`skipped: ${error.message}`);
+      warn(`skipped: ${faultOf(error)}`);
     }
   }
   return { jobs, warnings };

@@ -1,5 +1,7 @@
-import { LullError } from '../../base/errors.js';
-import { formatDuration } from '../../base/units.js';
+import fs from 'node:fs';
+import { LullError, badInput, messageOf } from '../../base/errors.js';
+import { logError } from '../../base/own-log.js';
+import { DAY, formatDuration } from '../../base/units.js';
 import type { Findings, Found, ImportFormat } from '../../contract/imports.js';
 import type { JobSpec, WorkSpec } from '../../engine/spec.js';
 import { parseJob } from '../parse.js';
@@ -25,14 +27,32 @@ export type Timing = Pick<
   | 'timezone'
   | 'delay'
   | 'on'
+  | 'missed'
 >;
+
+const LONGEST = 100 * 365 * DAY;
 
 /** Lull's own wake-up entries are no jobs. */
 export const isLullsOwn = (name: string): boolean =>
   /(^|[.\\])lull[-.][0-9a-f]{8}\b|^app\.lull\./i.test(name);
 
-export const lengthOf = (ms: number | undefined): string | undefined =>
-  ms ? formatDuration(Math.round(ms)) : undefined;
+/** Undefined for no time at all. */
+export function lengthOf(ms: number | undefined): string | undefined {
+  if (ms !== undefined && !(ms >= 0 && ms <= LONGEST))
+    throw badInput('it is not a length of time of up to 100 years');
+  return ms ? formatDuration(Math.round(ms)) : undefined;
+}
+
+/** Why a part gives no job. Other people's files reach paths that nobody foresaw, and one must not end the whole import. */
+export function faultOf(error: unknown): string {
+  if (error instanceof LullError) return error.message;
+  logError('importing', error);
+  return `it cannot be read: ${messageOf(error)}`;
+}
+
+/** No other scheduler starts an interval early, as the default `flex` does. `flex: 0` would put off the first run, and this does not. */
+const neverEarly = (timing: Timing): Timing =>
+  timing.every && !(timing.flex ?? timing.at ?? timing.jitter) ? { ...timing, jitter: '0' } : timing;
 
 /** One command as it is, and several as steps, one after the other. */
 export function inSequence(works: WorkSpec[]): Partial<JobSpec> {
@@ -63,8 +83,8 @@ function joined(one: Timing, other: Timing): Timing | undefined {
 export class Translation {
   readonly warnings: string[] = [];
   readonly timings: Timing[] = [];
-  /** No other scheduler retries unasked, or gives exit 75 a meaning. */
-  readonly keys: Partial<JobSpec> = { retry: { times: 0 } };
+  /** No other scheduler retries unasked, gives exit 75 a meaning, or repeats a run that a shutdown cut off. */
+  readonly keys: Partial<JobSpec> = { retry: { times: 0 }, whenInterrupted: 'fail' };
 
   constructor(
     private readonly format: ImportFormat,
@@ -84,9 +104,17 @@ export class Translation {
     try {
       read();
     } catch (error) {
-      if (!(error instanceof LullError)) throw error;
-      this.warn(`${setting} is left out: ${error.message}`);
+      this.warn(`${setting} is left out: ${faultOf(error)}`);
     }
+  }
+
+  /** The others watch only a folder's own entries. */
+  watch(setting: string, files: string[]): void {
+    if (!files.length) return;
+    this.timings.push({ on: [{ files }] });
+    const isFile = (file: string) => fs.existsSync(file) && fs.statSync(file).isFile();
+    if (!files.every(isFile))
+      this.warn(`${setting}: in a folder, a change in the folders below it starts the job too`);
   }
 
   leaveOut(settings: string[]): void {
@@ -115,9 +143,9 @@ export class Translation {
       format: this.format,
       job: parseJob({
         ...this.keys,
-        ...timing,
+        ...neverEarly(timing),
         name: index ? `${name} (${index + 1})` : name,
-        queue: timings.length > 1 ? name : undefined,
+        queue: this.keys.queue ?? (timings.length > 1 ? name : undefined),
         tags: [this.format],
         paused: true,
       }),

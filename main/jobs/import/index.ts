@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { LullError, badInput, codeOf, messageOf } from '../../base/errors.js';
+import { badInput, codeOf, messageOf } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
 import type { Findings, ImportFormat } from '../../contract/imports.js';
 import { anacrontabImporter } from './anacrontab.js';
 import { crontabFindings } from './crontab.js';
-import type { Importer } from './importer.js';
+import { type Importer, faultOf } from './importer.js';
 import { launchdImporter } from './launchd.js';
 import { opmlImporter } from './opml.js';
 import { schtasksImporter } from './schtasks.js';
@@ -62,8 +62,7 @@ export async function readForeign(format: ImportFormat, places: string[]): Promi
       const { found, warnings } = await importer.read(file);
       all.push({ found, warnings: warnings.map((warning) => `${path.basename(file)}, ${warning}`) });
     } catch (error) {
-      if (!(error instanceof LullError)) throw error;
-      all.push({ found: [], warnings: [`${path.basename(file)}: skipped: ${error.message}`] });
+      all.push({ found: [], warnings: [`${path.basename(file)}: skipped: ${faultOf(error)}`] });
     }
   }
   const { found, warnings } = together(all);

@@ -62,25 +62,34 @@ function eventsOf(interval: Json): string[] {
   return events;
 }
 
+/** By default launchd starts a job no more often than this. */
+const THROTTLE_SECONDS = 10;
+
 type Take = (key: string) => Json | undefined;
 
 function readTimings(take: Take, job: Translation): void {
+  // launchd makes up a time of the calendar after a sleep, but not after being off, and an interval never.
   for (const interval of [take('StartCalendarInterval') ?? []].flat())
-    job.attempt('StartCalendarInterval', () => job.timings.push({ calendar: eventsOf(interval) }));
+    job.attempt('StartCalendarInterval', () =>
+      job.timings.push({ calendar: eventsOf(interval), missed: 'skip-if-off' }),
+    );
   const [interval, keepAlive] = [take('StartInterval'), take('KeepAlive')];
   const atLoad =
     take('RunAtLoad') === true ||
     keepAlive === true ||
     (isObject(keepAlive) && 'SuccessfulExit' in keepAlive);
   // With `flex`, the first run comes after one period, as it does in launchd.
-  if (Number(interval) >= 1)
-    job.timings.push({ every: lengthOf(Number(interval) * SECOND), flex: atLoad ? undefined : '0' });
-  else if (interval !== undefined) job.warn('StartInterval is left out: it must be a number of seconds');
+  job.attempt('StartInterval', () => {
+    if (interval === undefined) return;
+    if (!(Number(interval) >= 1)) throw badInput('it must be a number of seconds');
+    const seconds = Math.max(Number(interval), Number(take('ThrottleInterval') ?? THROTTLE_SECONDS) || 0);
+    job.timings.push({ every: lengthOf(seconds * SECOND), flex: atLoad ? undefined : '0', missed: 'skip' });
+  });
   if (atLoad) job.timings.push({ on: ['login'] });
   if (take('StartOnMount') === true) job.timings.push({ on: ['disk'] });
   const queues = strings(take('QueueDirectories'));
   const files = [...strings(take('WatchPaths')), ...queues];
-  if (files.length) job.timings.push({ on: [{ files }] });
+  job.watch(files.length > queues.length ? 'WatchPaths' : 'QueueDirectories', files);
   if (queues.length)
     job.warn('QueueDirectories: the job runs when they change, not again and again until they are empty');
   if (!keepAlive) return;
@@ -105,14 +114,18 @@ function readWork(take: Take, job: Translation): void {
     take('LowPriorityBackgroundIO'),
     nice > 0,
   ].includes(true);
+  if (Number.isNaN(nice)) job.warn('Nice is left out: it is not a number');
   if (nice < 0) job.warn(`Nice ${nice} is left out: Lull raises no priority`);
   Object.assign(job.keys, {
     command: [program ?? first, ...args],
     cwd: strings(take('WorkingDirectory'))[0] || '/',
     env: variables,
     priority: isLow ? 'low' : undefined,
-    stop: patience > 0 ? { wait: lengthOf(patience * SECOND) } : undefined,
     leftovers: take('AbandonProcessGroup') === true ? 'keep' : undefined,
+  });
+  job.attempt('ExitTimeOut', () => {
+    const wait = lengthOf(patience * SECOND);
+    if (wait) job.keys.stop = { wait };
   });
 }
 

@@ -1,9 +1,9 @@
-import { LullError, badInput } from '../../base/errors.js';
+import { badInput } from '../../base/errors.js';
 import { tidy } from '../../base/text.js';
 import { readTextFile } from '../../base/text-file.js';
 import type { Findings } from '../../contract/imports.js';
 import { parseJob } from '../parse.js';
-import type { Importer } from './importer.js';
+import { type Importer, faultOf } from './importer.js';
 import { type XmlNode, parseXml } from './xml.js';
 
 const MAX_NAME = 90;
@@ -15,7 +15,15 @@ function collect(outline: XmlNode, folders: string[], findings: Findings): void 
   const title = tidy(outline.attribute('title') ?? outline.attribute('text') ?? '', MAX_NAME);
   for (const child of outline.children)
     collect(child, title && !address ? [...folders, title] : folders, findings);
-  if (outline.name !== 'outline' || (!address && outline.children.length)) return;
+  // One that names neither a kind nor a site is a folder, though it may be empty.
+  const isFolder =
+    outline.children.length > 0 ||
+    !(
+      outline.attribute('htmlUrl') ??
+      outline.attribute('url') ??
+      outline.attribute('type')?.replace(/^folder$/i, '')
+    );
+  if (outline.name !== 'outline' || (!address && isFolder)) return;
   try {
     if (!address) throw badInput('it has no feed address');
     // Someone else's list must not get one of the user's secrets sent anywhere.
@@ -25,8 +33,7 @@ function collect(outline: XmlNode, folders: string[], findings: Findings): void 
     if (!findings.found.some((other) => other.job.watch?.url === job.watch?.url))
       findings.found.push({ format: 'opml', job, warnings: [] });
   } catch (error) {
-    if (!(error instanceof LullError)) throw error;
-    findings.warnings.push(`"${title}" is skipped: ${error.message}`);
+    findings.warnings.push(`"${title}" is skipped: ${faultOf(error)}`);
   }
 }
 

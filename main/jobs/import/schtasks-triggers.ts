@@ -6,6 +6,7 @@ import { WEEKDAYS } from '../../time/weekdays.js';
 import { readZone } from '../../time/zone-words.js';
 import { parseJob } from '../parse.js';
 import { type Timing, type Translation, lengthOf } from './importer.js';
+import { triggersOfEvents } from './schtasks-events.js';
 import type { XmlNode } from './xml.js';
 
 /* Task Scheduler's triggers as schedules. */
@@ -73,7 +74,7 @@ function calendarTiming(trigger: XmlNode, start: number, offsets: number[], job:
   const times = offsets.map((offset) => (start % DAY) + offset);
   const [byDay, byWeek] = [trigger.child('ScheduleByDay')?.take(), trigger.child('ScheduleByWeek')];
   const weekdays = numbersIn(byWeek?.child('DaysOfWeek'), WEEKDAYS);
-  const count = Number(byDay?.value('DaysInterval') ?? byWeek?.value('WeeksInterval') ?? 1);
+  const count = byDay?.count('DaysInterval') ?? byWeek?.count('WeeksInterval') ?? 1;
   if (byDay && count === 1)
     return {
       calendar: eventsAt(
@@ -154,6 +155,8 @@ function eventTrigger(trigger: XmlNode, job: Translation): Timing {
   if (spanIn(repetition, 'Duration')) job.warn(`${trigger.name}: its Repetition goes on past its Duration`);
   if (every && delay) job.warn(`${trigger.name}: its Delay applies only to the first run`);
   if (trigger.name === 'IdleTrigger') return { on: ['idle'], every, from };
+  if (trigger.name === 'EventTrigger')
+    return { on: triggersOfEvents(trigger.value('Subscription') ?? '', job), delay, every, from };
   const isUnlock = trigger.value('StateChange') === 'SessionUnlock';
   if (!isUnlock && trigger.name !== 'LogonTrigger' && trigger.name !== 'BootTrigger')
     throw badInput('Lull has no such trigger');

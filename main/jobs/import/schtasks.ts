@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { LullError, badInput } from '../../base/errors.js';
+import { badInput } from '../../base/errors.js';
 import { windowsWord } from '../../base/quote.js';
 import { readTextFile } from '../../base/text-file.js';
 import type { Findings, Found } from '../../contract/imports.js';
 import type { WorkSpec } from '../../engine/spec.js';
-import { type Importer, Translation, inSequence, isLullsOwn, lengthOf } from './importer.js';
+import { type Importer, Translation, faultOf, inSequence, isLullsOwn, lengthOf } from './importer.js';
 import { readTrigger, spanIn } from './schtasks-triggers.js';
 import { type XmlNode, parseXml } from './xml.js';
 
@@ -20,8 +20,9 @@ const DEFAULTS: Partial<Record<string, RegExp>> = {
   UseUnifiedSchedulingEngine: /./,
   Hidden: /./,
 };
-/** From here on, Windows runs a task below normal. */
-const LOW_PRIORITY = 7;
+const DEFAULT_PRIORITY = 7;
+/** From here on, Windows runs a task in the idle class, as `priority: low` does. */
+const LOW_PRIORITY = 9;
 
 /** As a Windows program splits its command line: backslashes are special only before a quote. */
 function splitArguments(line: string): string[] {
@@ -103,9 +104,23 @@ function readConditions(settings: XmlNode | undefined, job: Translation): void {
   if (job.keys.needs && !stops.includes(true)) job.keys.whenLost = 'finish';
   if (stops.includes(true) && stops.includes(false))
     job.warn('StopIfGoingOnBatteries and StopOnIdleEnd differ; Lull stops the run for either');
-  if (!flag('StartWhenAvailable', false)) job.keys.missed = 'skip';
+  if (!flag('StartWhenAvailable', false)) {
+    job.keys.missed = 'skip';
+    if (needsMains) job.warn('on battery, Windows skips a run; Lull runs the job once the power is back');
+  }
   if (flag('WakeToRun', false)) job.keys.wake = true;
   if (!flag('Enabled', true)) job.warn('it is not Enabled in Task Scheduler');
+}
+
+/** A trigger may have a limit of its own, and then the shorter one holds. */
+function timeLimitOf(task: XmlNode, job: Translation): string | undefined {
+  const own = spanIn(task.child('Settings'), 'ExecutionTimeLimit', 'PT72H') || Infinity;
+  const triggers = task.child('Triggers')?.children.filter((trigger) => trigger.flag('Enabled', true)) ?? [];
+  const limits = triggers.map((trigger) => Math.min(own, spanIn(trigger, 'ExecutionTimeLimit') || Infinity));
+  if (new Set(limits).size > 1)
+    job.warn('ExecutionTimeLimit differs between its triggers; the job has the longest');
+  const limit = limits.length ? Math.max(...limits) : own;
+  return limit === Infinity ? undefined : lengthOf(limit);
 }
 
 function translate(task: XmlNode, fallbackName: string): Found[] {
@@ -116,8 +131,10 @@ function translate(task: XmlNode, fallbackName: string): Found[] {
   if (!works.length) throw badInput('it has no program to run');
   if (works.length > 1)
     job.warn('its Actions become steps, and one that fails now keeps the later ones from running');
-  const timeout = lengthOf(spanIn(settings, 'ExecutionTimeLimit', 'PT72H'));
-  const priority = Number(settings?.value('Priority') ?? LOW_PRIORITY);
+  let timeout: string | undefined;
+  job.attempt('ExecutionTimeLimit', () => (timeout = timeLimitOf(task, job)));
+  let priority = DEFAULT_PRIORITY;
+  job.attempt('Priority', () => (priority = settings?.count('Priority') ?? priority));
   if (priority < 4) job.warn(`Priority ${priority} is left out: Lull raises no priority`);
   const process = {
     priority: priority >= LOW_PRIORITY ? ('low' as const) : undefined,
@@ -127,14 +144,15 @@ function translate(task: XmlNode, fallbackName: string): Found[] {
     timeout,
   });
   const restart = settings?.child('RestartOnFailure');
-  if (restart) {
+  job.attempt('RestartOnFailure', () => {
+    if (!restart) return;
     job.keys.retry = {
-      times: Number(restart.value('Count') ?? 1),
+      times: restart.take().count('Count') ?? 1,
       backoff: 'linear',
       delay: lengthOf(spanIn(restart, 'Interval', 'PT1M')),
     };
     if (job.keys.retry.times !== 1) job.warn('RestartOnFailure: each further wait is one Interval longer');
-  }
+  });
   readConditions(settings, job);
   for (const trigger of task.child('Triggers')?.children ?? []) readTrigger(trigger, job);
   const user = task.child('Principals')?.child('Principal')?.value('UserId');
@@ -165,8 +183,7 @@ export function parseTasks(text: string, name: string, ownOnly = false): Finding
     try {
       findings.found.push(...translate(task, name));
     } catch (error) {
-      if (!(error instanceof LullError)) throw error;
-      findings.warnings.push(`${uri}: skipped: ${error.message}`);
+      findings.warnings.push(`${uri}: skipped: ${faultOf(error)}`);
     }
   }
   return findings;

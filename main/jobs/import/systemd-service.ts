@@ -7,6 +7,7 @@ import { readTextFile } from '../../base/text-file.js';
 import type { WorkSpec } from '../../engine/spec.js';
 import { parseEnv } from '../env-file.js';
 import { parseJob } from '../parse.js';
+import { managerVariables } from './environment-d.js';
 import { type Translation, inSequence, lengthOf } from './importer.js';
 import type { Unit } from './unit-file.js';
 import { execLines, flagOf, timeSpan, unescaped, variablesIn, wordsOf } from './unit-values.js';
@@ -40,6 +41,8 @@ const FILE_TESTS: Partial<Record<string, string>> = {
   FileIsExecutable: 'test -x',
 };
 
+const WAITS = 'where a condition fails, systemd skips that run; Lull runs the job once it holds';
+
 function addCheck(job: Translation, line: string): void {
   const earlier = job.keys.needs?.check;
   job.need({ check: earlier ? `${earlier} && ${line}` : line });
@@ -49,7 +52,8 @@ export function readConditions({ unit, job, fill }: UnitReading): void {
   for (const { key, value } of [...unit.takeAll('Unit', /^Condition/), ...unit.takeAll('Unit', /^Assert/)]) {
     const kind = key.replace(/^(Condition|Assert)/, '');
     const [, either, not, subject = ''] = /^(\|?)\s*(!?)\s*(.*)$/s.exec(fill(value)) ?? [];
-    const { path, mounted } = job.keys.needs ?? {};
+    const needsBefore = job.keys.needs;
+    const { path, mounted } = needsBefore ?? {};
     const onMains = kind === 'ACPower' && flagOf(key, subject, (message) => job.warn(message));
     const test = FILE_TESTS[kind];
     if (either) job.warn(`${key}=${value} is left out: all of a job's needs must hold, not one of several`);
@@ -61,6 +65,7 @@ export function readConditions({ unit, job, fill }: UnitReading): void {
     else if (kind === 'DirectoryNotEmpty')
       addCheck(job, `test -${not ? 'z' : 'n'} "$(ls -A ${shellWord(subject)})"`);
     else job.warn(`${key}=${value} is left out: Lull has no such need`);
+    if (job.keys.needs !== needsBefore) job.warn(WAITS);
   }
   for (const place of unit.list('Unit', 'RequiresMountsFor').flatMap(wordsOf).map(fill)) {
     if (job.keys.needs?.path) addCheck(job, `test -e ${shellWord(place)}`);
@@ -93,8 +98,8 @@ function takeEnvironmentFiles(job: Translation, files: Map<string, string>, env:
   }
 }
 
-async function readEnvironment({ unit, job, fill }: UnitReading): Promise<Map<string, string>> {
-  const env = new Map<string, string>();
+async function readEnvironment({ unit, job, fill, isSystem }: UnitReading): Promise<Map<string, string>> {
+  const env = isSystem ? new Map<string, string>() : await managerVariables(unit.file, job);
   for (const line of unit.list('Service', 'Environment')) {
     job.attempt('Environment', () => {
       for (const word of wordsOf(line).map(fill)) {
@@ -143,12 +148,23 @@ function readCommands({ unit, job, fill }: UnitReading, env: Map<string, string>
   if (!start.length) throw badInput(`${unit.name} has no ExecStart`);
   const exit = readExitCodes(unit, job);
   Object.assign(job.keys, inSequence(start.map((work) => ({ ...work, exit, ...readProcess(unit, job) }))));
-  for (const { command = '' } of commands('ExecCondition'))
+  for (const { command = '' } of commands('ExecCondition')) {
     addCheck(job, typeof command === 'string' ? `(${command})` : command.map(shellWord).join(' '));
+    job.warn(WAITS);
+  }
+  const before = commands('ExecStartPre');
+  const started = commands('ExecStartPost');
+  const stop = commands('ExecStop');
+  // `ExecStop` follows any start that worked. Only a oneshot's start lasts until its program has succeeded.
+  const isOneshot = unit.last('Service', 'Type') === 'oneshot';
+  if (!isOneshot && started.length)
+    job.warn('ExecStartPost runs after the program has succeeded, not once it has started');
+  if (!isOneshot && stop.length && before.length)
+    job.warn('ExecStop also runs where ExecStartPre has failed');
   const hooks = {
-    before: commands('ExecStartPre'),
-    success: [...commands('ExecStartPost'), ...commands('ExecStop')],
-    finally: commands('ExecStopPost'),
+    before,
+    success: [...started, ...(isOneshot ? stop : [])],
+    finally: [...(isOneshot ? [] : stop), ...commands('ExecStopPost')],
   };
   const given = Object.entries(hooks).filter(([, works]) => works.length);
   if (given.length) job.keys.hooks = Object.fromEntries(given);

@@ -34,15 +34,17 @@ function readTimer({ unit, job, fill }: UnitReading): void {
   unit.last('Timer', 'AccuracySec');
   const flag = (key: string) => flagOf(key, unit.last('Timer', key), (message) => job.warn(message));
   // Even without `Persistent`, systemd makes up for what fell during sleep.
-  if (!flag('Persistent') && calendar.length && !spans.length) job.keys.missed = 'skip-if-off';
+  const missed = flag('Persistent') ? undefined : 'skip-if-off';
   if (flag('WakeSystem')) job.keys.wake = true;
-  if (calendar.length) job.timings.push({ calendar, jitter: lengthOf(random) });
+  if (calendar.length) job.timings.push({ calendar, jitter: lengthOf(random), missed });
 
   const periods = spans.filter(([key]) => key.startsWith('OnUnit'));
   const starts = spans.filter(([key]) => !key.startsWith('OnUnit'));
   if (!periods.length) {
     // A user's timers become active at each login.
     for (const [, ms] of starts) job.timings.push({ on: ['login'], delay: lengthOf(ms) });
+    if (starts.some(([key]) => key === 'OnBootSec'))
+      job.warn('OnBootSec counts from your login, not from the boot');
     if (starts.length && random) job.warn('RandomizedDelaySec does not apply to the run after a login');
     return;
   }
@@ -57,6 +59,10 @@ function readTimer({ unit, job, fill }: UnitReading): void {
     job.warn(
       `${starts.map(([key]) => key).join(' and ')} delays only the first run: after a restart, Lull goes on with the same rhythm`,
     );
+  if (!job.keys.wake)
+    job.warn(
+      `${periods[0]?.[0]} stands still during sleep; Lull counts that time too, and makes up a missed run on waking`,
+    );
   if (periods.some(([key]) => key === 'OnUnitInactiveSec'))
     job.warn('OnUnitInactiveSec counts from the end of a run, and "every" from its start');
   if (random > period) job.warn('RandomizedDelaySec is cut to the length of the period');
@@ -70,7 +76,7 @@ function readPath({ unit, job, fill }: UnitReading): void {
     if (key === 'PathExists' && watched.length === 1) job.need({ path: fill(value) });
   }
   const files = watched.map(({ value }) => fill(value));
-  if (files.length) job.timings.push({ on: [{ files }] });
+  job.watch(watched[0]?.key ?? 'Path', files);
 }
 
 async function translate(name: string, folders: string[]): Promise<Found[]> {
@@ -96,6 +102,8 @@ async function translate(name: string, folders: string[]): Promise<Found[]> {
   (isTimer ? readTimer : readPath)(starter);
   readConditions(starter);
   await readService(service);
+  // systemd looks at its conditions only before a start.
+  if (job.keys.needs) job.keys.whenLost = 'finish';
   for (const fault of [...starter.unit.faults, ...service.unit.faults]) job.warn(fault);
   job.leaveOut([...starter.unit.leftOver(), ...service.unit.leftOver()]);
   return job.finish({

@@ -6,7 +6,7 @@ import { readTextFile } from '../../base/text-file.js';
 
 /* systemd's unit files, with their drop-ins, as systemd.unit(5) and systemd.syntax(7) give them. */
 
-const inHome = (variable: string, ...fallback: string[]) =>
+export const inHome = (variable: string, ...fallback: string[]) =>
   process.env[variable] || path.join(os.homedir(), ...fallback);
 
 /** Where a user's own units are; the first wins. */

@@ -46,6 +46,14 @@ export class XmlNode {
     return this.child(name)?.text.trim() || undefined;
   }
 
+  /** A child's whole number. */
+  count(name: string): number | undefined {
+    const value = this.value(name);
+    if (value !== undefined && !/^\+?\d{1,6}$/.test(value))
+      throw badInput(`${name} must be a whole number, not "${value}"`);
+    return value === undefined ? undefined : Number(value);
+  }
+
   flag(name: string, fallback: boolean): boolean {
     const value = this.value(name);
     return value === undefined ? fallback : /^(true|1)$/i.test(value);
