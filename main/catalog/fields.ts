@@ -1,4 +1,4 @@
-import { closest, distance } from 'fastest-levenshtein';
+import { distance } from 'fastest-levenshtein';
 import * as z from 'zod';
 import { type Json, MAX_DEPTH, fitsDataLimit, isObject } from '../base/data.js';
 import { LullError } from '../base/errors.js';
@@ -36,10 +36,24 @@ export const label = text
   .transform((value) => value.trim().normalize('NFC'))
   .refine((value) => [...value].length <= 100, 'must be at most 100 characters long');
 
+const LONGEST_TYPO = 40;
+
+/** The slips that lead from one word to the other. Two letters in the wrong order are the likeliest, and count least. */
+function slipsBetween(typed: string, key: string): number {
+  const swaps = [...typed.slice(1)].map(
+    (letter, index) => typed.slice(0, index) + letter + typed.charAt(index) + typed.slice(index + 2),
+  );
+  return Math.min(distance(typed, key), ...swaps.map((swapped) => 0.9 + distance(swapped, key)));
+}
+
 export function suggestion(word: string, known: readonly string[]): string {
-  const nearest = closest(word.toLowerCase(), known);
-  const isNear = distance(word.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, word.length / 2);
-  return isNear ? `did you mean "${nearest}"?` : `the nearest is "${nearest}"`;
+  const typed = foldKey(word).slice(0, LONGEST_TYPO);
+  const slips = known.map((key) => slipsBetween(typed, foldKey(key)));
+  const least = Math.min(...slips);
+  const nearest = known[slips.indexOf(least)];
+  return least <= Math.max(2, typed.length / 2)
+    ? `did you mean "${nearest}"?`
+    : `the nearest is "${nearest}"`;
 }
 
 export const foldKey = (key: string): string => key.trim().toLowerCase().replace(/[-_ ]/g, '');

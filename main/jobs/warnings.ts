@@ -1,4 +1,4 @@
-import { type Json, isObject } from '../base/data.js';
+import { type Json, type JsonObject, isObject } from '../base/data.js';
 import type { Problem } from '../base/errors.js';
 import { MINUTE, describeTime } from '../base/units.js';
 import { foldKey } from '../catalog/fields.js';
@@ -7,6 +7,7 @@ import type { Job } from '../engine/life/job.js';
 import { firstOccurrence } from '../engine/life/timing.js';
 import { type JobSpec, recurs } from '../engine/spec.js';
 import { warningsOfBackup } from './backup-warnings.js';
+import { warningsOfShortMonths } from './short-months.js';
 
 /* What is accepted, and probably not what was meant. Each warning says how it was read, and how to say the other thing. */
 
@@ -41,9 +42,26 @@ function warningOfValue(key: string, value: Json): string | undefined {
   return undefined;
 }
 
+/** What a key that was left blank does to the schedule. */
+function effectOfBlank(key: string, entry: JsonObject): string | undefined {
+  const has = (...keys: string[]) =>
+    Object.entries(entry).some(([other, value]) => value !== null && keys.includes(foldKey(other)));
+  if (key === 'days' && !has('when', 'cron', 'calendar'))
+    return has('every')
+      ? 'the job is not kept to certain days'
+      : has('at')
+        ? 'the job runs only once'
+        : 'the job does not repeat by the day';
+  if (key === 'until') return 'the job has no end';
+  return key === 'timezone' ? "the machine's zone counts" : undefined;
+}
+
 /** Warnings about the spelling, which the checked job no longer shows. */
 export function warningsOfEntry(entry: unknown): Problem[] {
-  return Object.entries(isObject(entry) ? entry : {}).flatMap(([key, value]): Problem[] => {
+  if (!isObject(entry)) return [];
+  return Object.entries(entry).flatMap(([key, value]): Problem[] => {
+    const effect = value === null && effectOfBlank(foldKey(key), entry);
+    if (effect) return [{ path: [key], message: `has no value, so ${effect}; give one, or remove the key` }];
     if (foldKey(key) === 'needs' && isObject(value)) {
       const blank = Object.keys(value).filter((need) => value[need] === null);
       return blank.map((need) => ({
@@ -93,7 +111,7 @@ export function warningsOfSpec(spec: JobSpec, emptyFolders: string[]): Problem[]
     /\.(sh|bash|py|rb|pl|ps1|bat|cmd)$|(^|\/)(node|npx|deno|bun) /i.test(spec.script ?? '') &&
       'takes a JavaScript or TypeScript module; a shell line or another program goes in "command"',
   );
-  return [...warnings, ...warningsOfBackup(spec, emptyFolders)];
+  return [...warnings, ...warningsOfShortMonths(spec), ...warningsOfBackup(spec, emptyFolders)];
 }
 
 /** Warnings about the times of a job that has just been stored. */

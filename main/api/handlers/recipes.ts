@@ -15,6 +15,7 @@ import { firstOccurrence, upcoming } from '../../engine/life/timing.js';
 import { describeSchedule } from '../../jobs/describe.js';
 import { folderTyped, followRecipe, questionsOf, RECIPES } from '../../jobs/recipes/index.js';
 import type { Program, Recipe } from '../../jobs/recipes/recipe.js';
+import { warningsOfShortMonths } from '../../jobs/short-months.js';
 import { warningsOfTime } from '../../jobs/warnings.js';
 import { run } from '../../platform/exec.js';
 import { searchPathOf } from '../../platform/environment.js';
@@ -132,6 +133,7 @@ export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list'
       needs: checkNeeds(needsOf(spec), engine.signals()).map(({ wants }) => wants),
       upcoming: upcoming({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone).map(iso),
       warnings: [
+        ...warningsOfShortMonths(spec),
         ...warningsOfTime({ spec }, anchor, zone),
         ...(await onSourceDisk(parts, [spec])).map(() => SAME_DISK),
       ].map(describeField),
