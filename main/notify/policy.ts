@@ -41,7 +41,7 @@ function newsWords(
   warning?: string,
 ): Pick<Notice, 'title' | 'body' | 'url' | 'image'> {
   const titles = news.slice(0, NAMED_IN_DIGEST).map((item) => item.title);
-  const body = `${news.length} new: ${titles.join(', ')}${news.length > titles.length ? ', …' : ''}${warning ? `\nWarning: ${warning}` : ''}`;
+  const body = `${news[0]?.isChange ? '' : `${news.length} new: `}${titles.join(', ')}${news.length > titles.length ? ', …' : ''}${warning ? `\nWarning: ${warning}` : ''}`;
   return { title: name, body, url: news[0]?.url ?? undefined, image: news[0]?.image };
 }
 

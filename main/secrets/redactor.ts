@@ -102,8 +102,9 @@ export class Redactor {
     );
   }
 
-  item({ id, title, url, image }: NewsItem): NewsItem {
+  item({ id, title, url, image, isChange }: NewsItem): NewsItem {
     return {
+      isChange,
       id: this.text(id),
       title: this.text(title),
       url: url && this.text(url),

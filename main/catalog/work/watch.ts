@@ -1,3 +1,4 @@
+import { badInput, messageOf } from '../../base/errors.js';
 import { parseSize } from '../../base/units.js';
 import type { Fields, Schema } from '../definition.js';
 import { type RequestSpec, addressInput, requestKeys, urlAlone } from './request.js';
@@ -36,6 +37,18 @@ export interface WatchSpec extends RequestSpec {
   id?: string;
   maxSize?: string;
   pages?: Paging;
+  /** The news is each change of the selected text, rather than new items. */
+  changes?: boolean;
+  /** Regular expressions for what does not count as a change. */
+  ignore?: string[];
+}
+
+export function ignorePattern(pattern: string): RegExp {
+  try {
+    return new RegExp(pattern, 'g');
+  } catch (error) {
+    throw badInput(`"${pattern}" is not a regular expression: ${messageOf(error).replace(/^.*: /, '')}`);
+  }
 }
 
 export const watchWork: Work<WatchSpec> = {
@@ -48,13 +61,21 @@ export const watchWork: Work<WatchSpec> = {
   timeoutMs: SHORT_WORK,
   schema: (f) =>
     f.either([
-      f.section({
-        ...requestKeys(f),
-        pages: pagingSchema(f),
-        select: f.text.optional(),
-        id: f.text.optional(),
-        maxSize: f.checked(parseSize).optional(),
-      }),
+      f
+        .section({
+          ...requestKeys(f),
+          pages: pagingSchema(f),
+          select: f.text.optional(),
+          id: f.text.optional(),
+          maxSize: f.checked(parseSize).optional(),
+          changes: f.flag.optional(),
+          ignore: f.listOf(f.checked(ignorePattern)).optional(),
+        })
+        .refine(({ changes, ignore }) => changes || !ignore?.length, '"ignore" needs "changes: true"')
+        .refine(
+          ({ changes, id, pages }) => !changes || (!id && !pages),
+          '"changes" looks at one text, and cannot go with "id" or "pages"',
+        ),
       urlAlone(f),
     ]),
   inputs: [
@@ -71,6 +92,32 @@ export const watchWork: Work<WatchSpec> = {
         label: 'Items',
         look: 'code',
         hint: 'Not for a feed. In JSON the path to the list; in a page a CSS selector.',
+      },
+    },
+    {
+      key: 'changes',
+      flag: { usage: '--changes', help: 'announce each change of the selected text, with a diff' },
+      control: {
+        type: 'check',
+        label: 'Changes',
+        on: true,
+        words: 'Announce each change of the text, not new items',
+      },
+    },
+    {
+      key: 'ignore',
+      fold: 'What is no change',
+      flag: {
+        usage: '--ignore <pattern>',
+        help: 'with --changes: a regular expression for clocks and counters',
+        takes: 'list',
+      },
+      control: {
+        type: 'list',
+        label: 'Ignore',
+        noun: 'pattern',
+        placeholder: '\\d+ views',
+        hint: 'Regular expressions, for clocks and counters.',
       },
     },
     {
@@ -119,5 +166,8 @@ export const watchWork: Work<WatchSpec> = {
       control: { type: 'text', label: 'Pages at most', look: 'short', placeholder: '100' },
     },
   ],
-  facts: ({ url }) => [{ name: 'Address', text: url, look: 'link' }],
+  facts: ({ url, changes, select }) => [
+    { name: 'Address', text: url, look: 'link' },
+    ...(changes ? [{ name: 'Announces', text: `Each change of ${select ?? 'the text'}` }] : []),
+  ],
 };

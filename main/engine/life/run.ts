@@ -25,6 +25,8 @@ export interface NewsItem {
   title: string;
   url: string | null;
   image?: string;
+  /** It is no item, but a change of a watched text, which `title` sums up. */
+  isChange?: boolean;
 }
 
 export interface Outcome {

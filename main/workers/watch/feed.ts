@@ -30,18 +30,30 @@ function fromRss(item: RssFeed.Item<string> & { rdf?: { about?: string } }): Fou
       unescaped(item.title ?? item.dc?.titles?.[0] ?? item.media?.title?.value ?? item.itunes?.title) ??
       words,
     rawTitle: item.title ?? plain(item.description),
+    date: item.pubDate ?? item.dc?.dates?.[0],
     url: item.link ?? permalink ?? enclosures?.[0]?.url,
     image: mediaImage(item.media) ?? enclosures?.find(isImage)?.url ?? item.itunes?.image,
   };
 }
 
-function fromAtom({ id, title, summary, content, links, media, dc }: AtomFeed.Entry<string>): Found {
+function fromAtom({
+  id,
+  title,
+  summary,
+  content,
+  links,
+  media,
+  dc,
+  published,
+  updated,
+}: AtomFeed.Entry<string>): Found {
   return {
     id,
     title:
       (title?.type?.includes('html') ? atomText(title) : unescaped(title?.value ?? dc?.titles?.[0])) ??
       atomText(summary ?? content),
     rawTitle: atomText(title ?? summary ?? content),
+    date: published ?? updated,
     url: (links?.find(({ rel }) => (rel ?? 'alternate') === 'alternate') ?? links?.[0])?.href ?? asLink(id),
     image: mediaImage(media) ?? links?.find(isImage)?.href,
   };

@@ -3,22 +3,44 @@ import { parseSize } from '../../base/units.js';
 import type { WatchSpec } from '../../catalog/work/watch.js';
 import type { Client } from '../network/client.js';
 import { Failure } from '../network/failure.js';
-import { isSuccess, statusFailure, readUpTo, tooLarge } from '../network/reply.js';
+import { type WholeReply, isSuccess, statusFailure, readUpTo, tooLarge } from '../network/reply.js';
 import { addressIn, webUrl } from '../network/send.js';
 import { decode } from '../network/text.js';
 import type { Reading, Found } from './found.js';
 import type { FetchedPage } from './pages.js';
 import { readDocument, itemsOf, NotAFeed } from './read.js';
+import type { SharedLinks } from './shared-links.js';
 
 const DEFAULT_MAX_SIZE = '10MB';
 const FEED_TYPES =
   'application/rss+xml, application/atom+xml, application/feed+json, application/json, */*;q=0.8';
+
+export async function fetchDocument(
+  spec: WatchSpec,
+  client: Client,
+  url: URL,
+  asks: Record<string, string> = {},
+): Promise<(WholeReply & { text: string }) | 'unchanged' | 'empty'> {
+  const accept = spec.select === undefined && !spec.changes ? FEED_TYPES : '*/*';
+  const reply = await client.open({ url, headers: { accept, ...asks } });
+  if (!isSuccess(reply.status)) {
+    reply.close();
+    if (reply.status === 304 && Object.keys(asks).some((name) => name.startsWith('if-'))) return 'unchanged';
+    throw Object.assign(statusFailure(reply), { status: reply.status });
+  }
+  const limit = parseSize(spec.maxSize ?? DEFAULT_MAX_SIZE);
+  const whole = await readUpTo(reply, limit);
+  if (whole.bytes.length > limit) throw tooLarge(reply, limit, '; "maxSize" sets this limit');
+  const text = await decode(whole.bytes, whole.headers);
+  return text.trim() ? { ...whole, text } : 'empty';
+}
 
 /** Fetches and reads the pages of one watcher. */
 export class PageFetcher {
   constructor(
     private readonly spec: WatchSpec,
     private readonly client: Client,
+    private readonly links: SharedLinks,
   ) {}
 
   /** `formerly` is what a reader before version 2 made of the same bytes: the ids of the same items, in order. */
@@ -31,21 +53,9 @@ export class PageFetcher {
     | 'empty'
   > {
     const { spec, client } = this;
-    const reply = await client.open({
-      url: address,
-      headers: { accept: spec.select === undefined ? FEED_TYPES : '*/*', ...asks },
-    });
-    if (!isSuccess(reply.status)) {
-      reply.close();
-      if (reply.status === 304 && Object.keys(asks).some((name) => name.startsWith('if-')))
-        return 'unchanged';
-      throw Object.assign(statusFailure(reply), { status: reply.status });
-    }
-    const limit = parseSize(spec.maxSize ?? DEFAULT_MAX_SIZE);
-    const { bytes, headers, url } = await readUpTo(reply, limit);
-    if (bytes.length > limit) throw tooLarge(reply, limit, '; "maxSize" sets this limit');
-    const text = await decode(bytes, headers);
-    if (!text.trim()) return 'empty';
+    const document = await fetchDocument(spec, client, address, asks);
+    if (typeof document === 'string') return document;
+    const { text, bytes, headers, url } = document;
 
     const read = (document: string) => readDocument(document, headers.get('content-type') ?? '', spec);
     const itemsIn = (reading: Reading) => itemsOf(reading, url, (part) => client.context.redactor.text(part));
@@ -57,7 +67,9 @@ export class PageFetcher {
         );
       throw error;
     });
-    const idOf = (found: Found | undefined) => found && itemsIn({ ...reading, found: [found] })[0]?.id;
+    const itemOf = (found: Found) => itemsIn({ ...reading, found: [found] })[0];
+    const idOf = (found: Found | undefined) => found && itemOf(found)?.id;
+    if (reading.kind === 'a feed') this.links.tellApart(reading.found, itemOf);
     async function formerly(): Promise<[string, string | undefined][]> {
       const old = await read(await decode(bytes, headers, { guesses: false })).catch(
         logged('reading a page in its declared encoding', reading),

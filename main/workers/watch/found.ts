@@ -6,6 +6,8 @@ export interface Found {
   title?: string;
   /** Its title as the source spells it, by which an item with no id and no link is known. */
   rawTitle?: string;
+  /** As a feed spells it. */
+  date?: string;
   url?: string;
   image?: string;
 }

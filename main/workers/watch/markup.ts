@@ -6,6 +6,7 @@ import { Failure } from '../network/failure.js';
 const MAX_DEPTH = 1000;
 const UNSEEN = /^(script|style|template)$/;
 const INLINE = /^(a|abbr|b|code|em|i|mark|s|small|span|strong|sub|sup|time|u)$/;
+const CELL = /^t[dh]$/;
 
 class ShallowHandler extends DomHandler {
   override onopentag(name: string, attributes: Record<string, string>): void {
@@ -21,19 +22,19 @@ export function parseMarkup(markup: string, xmlMode = false): Document {
 }
 
 /**
- * The words that a reader would see, with a space where one block ends and the next begins. It reads no further once
+ * The words that a reader would see, with `between` where one block ends and the next begins. It reads no further once
  * it has `enough` characters that are not white space.
  */
-export function wordsOf(root: AnyNode, enough = Infinity): string {
+export function wordsOf(root: AnyNode, enough = Infinity, between = ' '): string {
   const parts: string[] = [];
   let count = 0;
   function read(node: AnyNode): void {
     if (isText(node)) {
-      parts.push(node.data);
+      parts.push(between === ' ' ? node.data : node.data.replace(/\s+/g, ' '));
       count += node.data.trim().length;
     }
     if (!hasChildren(node)) return;
-    const space = isTag(node) && !INLINE.test(node.name) ? ' ' : '';
+    const space = isTag(node) && !INLINE.test(node.name) ? (CELL.test(node.name) ? ' ' : between) : '';
     parts.push(space);
     for (const child of node.children) {
       if (count >= enough) break;

@@ -62,6 +62,25 @@ function itemReader(idFrom: string | undefined): (element: Element) => Found {
   };
 }
 
+function elementsIn(document: Document, selector: string, xmlMode: boolean): Element[] {
+  try {
+    return selectAll<AnyNode, Element>(selector, document, { xmlMode, pseudos: positionPseudos() });
+  } catch (error) {
+    throw new Failure(`the reply is a page, and "${selector}" is not a CSS selector: ${messageOf(error)}`);
+  }
+}
+
+/** The words of what the selector picks, or of the whole page, with a line for each block. */
+export function textOfPage(markup: string, selector: string | undefined, xmlMode: boolean): string {
+  const document = parseMarkup(markup, xmlMode);
+  const picked = new Set<AnyNode>(
+    selector === undefined ? [document] : elementsIn(document, selector, xmlMode),
+  );
+  const isWithin = ({ parent }: AnyNode): boolean =>
+    parent !== null && (picked.has(parent) || isWithin(parent));
+  return [...picked].flatMap((node) => (isWithin(node) ? [] : wordsOf(node, Infinity, '\n'))).join('\n');
+}
+
 export function readPage(
   markup: string,
   selector: string,
@@ -69,13 +88,7 @@ export function readPage(
   xmlMode: boolean,
 ): Reading {
   const document = parseMarkup(markup, xmlMode);
-  let elements: Element[];
-  try {
-    elements = selectAll<AnyNode, Element>(selector, document, { xmlMode, pseudos: positionPseudos() });
-  } catch (error) {
-    throw new Failure(`the reply is a page, and "${selector}" is not a CSS selector: ${messageOf(error)}`);
-  }
-  const all = elements.map(itemReader(idFrom));
+  const all = elementsIn(document, selector, xmlMode).map(itemReader(idFrom));
   const found = idFrom ? all.filter(({ id }) => id) : all;
   if (all.length && !found.length) throw new Failure(`no item of the page has "${idFrom}"`);
   return {

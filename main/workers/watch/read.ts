@@ -1,4 +1,4 @@
-import { parseJson } from '../../base/data.js';
+import { type Json, parseJson } from '../../base/data.js';
 import { isLoopback } from '../../base/loopback.js';
 import type { WatchSpec } from '../../catalog/work/watch.js';
 import type { NewsItem } from '../../engine/life/run.js';
@@ -17,8 +17,19 @@ export class NotAFeed extends Failure {
   feed: URL | undefined;
 
   constructor(readonly signpost: Signpost | undefined) {
-    super('the reply is not a feed; to watch a page, give a CSS selector as "select"');
+    super('the reply is not a feed; to watch a page, give a CSS selector as "select", or say "changes"');
   }
+}
+
+export const isXml = (type: string): boolean => /xml/i.test(type) && !/html/i.test(type);
+
+/** Undefined where the text does not set out to be JSON. */
+export function jsonIn(text: string): Json | undefined {
+  if (/^\s*</.test(text)) return undefined;
+  const json = parseJson(text);
+  if (json === undefined && /^\s*[[{]/.test(text))
+    throw new Failure('the reply is not valid JSON, or is nested too deeply');
+  return json;
 }
 
 /** Tells a document's kind by its content, since servers label feeds as anything. */
@@ -27,13 +38,9 @@ export async function readDocument(
   type: string,
   { select, id }: Pick<WatchSpec, 'select' | 'id'>,
 ): Promise<Reading> {
-  if (!/^\s*</.test(text)) {
-    const json = parseJson(text);
-    if (json !== undefined) return readJson(json, select, id);
-    if (/^\s*[[{]/.test(text)) throw new Failure('the reply is not valid JSON, or is nested too deeply');
-  }
-  if (select !== undefined)
-    return (await import('./page.js')).readPage(text, select, id, /xml/i.test(type) && !/html/i.test(type));
+  const json = jsonIn(text);
+  if (json !== undefined) return readJson(json, select, id);
+  if (select !== undefined) return (await import('./page.js')).readPage(text, select, id, isXml(type));
   const feed = (await import('./feed.js')).readFeed(text);
   if (!feed) throw new NotAFeed((await import('./page.js')).findFeed(text));
   return feed;

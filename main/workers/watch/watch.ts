@@ -10,15 +10,16 @@ import type { Reading } from './found.js';
 import { type Walk, walkPages } from './pages.js';
 import { NotAFeed } from './read.js';
 import { compare, shown } from './seen.js';
+import { type LinkMemory, SharedLinks } from './shared-links.js';
 
 const SHOWN_ITEMS = 50;
 /** Counts the changes to how an item gets its id. */
-const READER = 2;
+const READER = 3;
 
 type Item = Pick<NewsItem, 'id' | 'title' | 'url'>;
 
 /** What the last good poll found. */
-type Memory = {
+type Memory = LinkMemory & {
   /** What was watched. A job that now watches something else learns anew. */
   source: string;
   kind: Reading['kind'];
@@ -63,6 +64,7 @@ async function firstPage(
 }
 
 export const runWatch = networkWorker('watch', async (spec, task, client) => {
+  if (spec.changes) return (await import('./changes.js')).watchChanges(spec, task, client);
   const { written, redactor } = client.context;
   // By the URL as it is written, so that changing a secret in it loses nothing.
   const source = fingerprint(written.watch?.url, spec.select, spec.id);
@@ -70,8 +72,12 @@ export const runWatch = networkWorker('watch', async (spec, task, client) => {
   const known = isObject(recalled) && recalled.source === source ? (recalled as Memory) : undefined;
   const asksAnew = task.cause === 'manual' ? { 'cache-control': 'no-cache' } : undefined;
 
-  const fetcher = new PageFetcher(spec, client);
-  const { address, page } = await firstPage(fetcher, client.url, known?.feed, asksAnew ?? known?.conditions);
+  const reader = known?.reader ?? 1;
+  // What an earlier reader has seen is read again now, while it is still old.
+  const conditions = reader === READER ? known?.conditions : undefined;
+  const links = new SharedLinks(known);
+  const fetcher = new PageFetcher(spec, client, links);
+  const { address, page } = await firstPage(fetcher, client.url, known?.feed, asksAnew ?? conditions);
   const readAt = new Date().toISOString();
   if (page === 'unchanged') return outcomeOf(known && { ...known, readAt }, 'Nothing new');
   if (page === 'empty') return outcomeOf(known, 'The reply was empty');
@@ -87,8 +93,13 @@ export const runWatch = networkWorker('watch', async (spec, task, client) => {
 
   const marks = new Set(before?.seen);
   // An item that is only read better now is no news.
-  for (const [id, former] of before && before.reader !== READER ? await page.formerly() : [])
+  for (const [id, former] of before && reader === 1 ? await page.formerly() : [])
     if (former === undefined || marks.has(fingerprint(former))) marks.add(fingerprint(id));
+  const markRenamed = () => {
+    const hidden = before && reader < READER ? links.hiddenBehind(marks, before.readAt) : [];
+    for (const id of [...hidden, ...links.renamed()]) marks.add(fingerprint(id));
+  };
+  markRenamed();
   const unsettled = new Set(before?.unsettled);
   const isKnown = ({ id }: NewsItem) => marks.has(fingerprint(id)) && !unsettled.has(fingerprint(id));
   const walk: Walk =
@@ -96,6 +107,8 @@ export const runWatch = networkWorker('watch', async (spec, task, client) => {
       ? await walkPages(spec.pages, { address, page }, isKnown, (url) => fetcher.fetchLater(url))
       : { items, older: [] };
   task.signal.throwIfAborted();
+  // Later pages may have had such items too.
+  markRenamed();
   for (const { id } of walk.older) marks.add(fingerprint(id));
 
   const { news, seen, postponed } = compare(walk.items, before && [...marks]);
@@ -111,6 +124,7 @@ export const runWatch = networkWorker('watch', async (spec, task, client) => {
     total: items.length,
     readAt,
     reader: READER,
+    ...links.memory,
     ...(address !== client.url && !redactor.finds(address.href) && { feed: address.href }),
     ...(isUnfinished &&
       spec.pages && { unsettled: seen.filter((mark) => unsettled.has(mark) || !marks.has(mark)) }),
