@@ -25,7 +25,7 @@ const PURE = { engine: [], catalog: ['zod', 'fastest-levenshtein'], time: ['cron
 const BASE_WITH_IO = /^main\/base\/(paths|text-file)\.js$/;
 /** The window may use the types of anything, but the code only of these, which hold no scheduling rule. */
 const WINDOW_CODE =
-  /^main\/(base\/(units|errors|data)|time\/.*|catalog\/.*|contract\/(live|imports|describe-work|describe-backup))\.js$/;
+  /^main\/(base\/(units|errors|data)|time\/.*|catalog\/.*|contract\/(live|imports|describe-\w+|\w+-words))\.js$/;
 const CHOOSER = 'main/platform/current';
 const SYSTEM = /^main\/platform\/(linux|darwin|windows)\//;
 

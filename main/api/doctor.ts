@@ -1,17 +1,21 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { messageOf } from '../base/errors.js';
-import { type Paths, resolveUserPath } from '../base/paths.js';
+import type { Paths } from '../base/paths.js';
+import { describeField } from '../base/problems.js';
+import { shellWord } from '../base/quote.js';
 import { describeDuration, describeSize, plural } from '../base/units.js';
 import type { Api } from '../contract/methods.js';
 import type { DoctorCheck, Finding, Role } from '../contract/views.js';
 import type { Engine } from '../engine/engine.js';
+import { channelsIn } from '../engine/life/alerts.js';
 import { linksOf } from '../engine/life/linked.js';
-import { hasOwnEnvironment } from '../engine/spec.js';
+import { UNWELL } from '../engine/life/state.js';
+import { unexpandedIn } from '../jobs/unexpanded.js';
 import { searchPathOf } from '../platform/environment.js';
 import type { Platform } from '../platform/platform.js';
 import type { SqliteStore } from '../store/store.js';
 import { checkAlarm, checkLogin, checkWake } from '../wake/checks.js';
+import { Readiness } from './readiness.js';
 
 export interface DoctorParts {
   role: Role;
@@ -19,6 +23,7 @@ export interface DoctorParts {
   engine: Pick<Engine, 'fault'>;
   store: SqliteStore;
   warnings: string[];
+  readiness: Pick<Readiness, 'warningsOf'>;
   platform: Pick<Platform, 'networkService' | 'scheduler' | 'grants' | 'processes' | 'screen'>;
 }
 
@@ -144,24 +149,58 @@ async function checkLinks(api: Pick<Api, 'call'>): Promise<Finding> {
     : ok(links.map((link) => `${link.path}, with ${plural(link.jobs, 'job')}`).join('; '));
 }
 
-/** Only a command given as a list names its program for certain. */
-async function checkPath({ store, platform }: DoctorParts): Promise<Finding> {
-  const processes = await platform.processes();
-  const search = searchPathOf(await processes.environment()) ?? '';
-  const missing = store.jobs.list({ states: ['enqueued', 'blocked'] }).flatMap(({ spec }) => {
-    const [program] =
-      Array.isArray(spec.command) && !spec.env?.PATH && !hasOwnEnvironment(spec) ? spec.command : [];
-    if (!program || program !== path.basename(program)) return [];
-    return processes.findProgram(program, search, resolveUserPath(spec.cwd ?? '~'))
-      ? []
-      : `"${program}" of ${spec.name}`;
-  });
-  if (!missing.length) return ok(search);
-  return fault(
-    `${search} lacks ${missing.slice(0, MAX_NAMED).join(', ')}${missing.length > MAX_NAMED ? ' and more' : ''}`,
-    "Give the program's full path, or add its folder to the PATH of your login shell and restart Lull.",
+const checkPath = async ({ platform }: DoctorParts): Promise<Finding> =>
+  ok(searchPathOf(await (await platform.processes()).environment()) ?? '');
+
+/** One finding for each of the first jobs that are not well. */
+async function checkJobs({ store, readiness }: DoctorParts, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
+  const { unwell, counts } = await api.call('jobs.overview', { limit: MAX_NAMED });
+  const open = store.jobs.list({ states: ['enqueued', 'blocked', 'running'] }, { limit: 1000 });
+  const lacking = [...(await readiness.warningsOf(open.map(({ spec }) => spec)))].flatMap(([name, lacks]) =>
+    lacks
+      .filter((lack) => !unwell.some((job) => job.name === name && job.problem?.includes(lack.slice(1))))
+      .map((lack) => `${name}: ${lack}`),
   );
+  const more = counts.unwell - unwell.length;
+  const findings = [
+    ...unwell.map(({ name, health, problem }) =>
+      (health === 'warning' ? warning : fault)(`${name}: ${problem}`, `See "lull why ${shellWord(name)}".`),
+    ),
+    ...(more > 0
+      ? [warning(`${more} more are not well`, `See "lull ls --health ${UNWELL.join(',')}".`)]
+      : []),
+    ...[
+      ...lacking,
+      ...open.flatMap(({ spec }) => unexpandedIn(spec).map((one) => `${spec.name}: ${describeField(one)}`)),
+    ]
+      .slice(0, MAX_NAMED)
+      .map((words) => warning(words, 'Add what is missing, or edit the job.')),
+  ];
+  return (findings.length ? findings : [ok(counts.all ? 'all are well' : 'there are none')]).map((one) => ({
+    name: 'jobs',
+    ...one,
+  }));
 }
+
+const checkChannels = ({ store }: DoctorParts): DoctorCheck[] =>
+  channelsIn(store).map(({ name, where, trouble }) => ({
+    name: 'alerts',
+    ...(trouble
+      ? fault(
+          `those to "${name}" do not arrive: ${trouble}`,
+          `Mend that, then run "lull alerts test ${name}".`,
+        )
+      : ok(`"${name}" goes to ${where}`)),
+  }));
+
+const NO_RESTART: DoctorCheck = {
+  name: 'after a restart',
+  ...warning(
+    'jobs repeat, but nothing starts Lull again, so none would run',
+    'Run "lull os install", unless you start "lull serve" at boot yourself.',
+  ),
+  remedy: 'login',
+};
 
 /** A check that fails is a finding, and does not keep the others from running. */
 async function named(name: string, check: () => Finding | Promise<Finding>): Promise<DoctorCheck> {
@@ -178,10 +217,13 @@ async function named(name: string, check: () => Finding | Promise<Finding>): Pro
 export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
   const { home } = parts.paths;
   const { grants } = parts.platform;
-  const { wake, login, alarm } = await api.call('os.status', {});
+  const { wake, login, alarm, survivesRestart } = await api.call('os.status', {});
   const screen = await parts.platform.screen();
   const checks = await Promise.all([
     named('store', () => checkStore(parts)),
+    checkJobs(parts, api),
+    checkChannels(parts),
+    survivesRestart ? [] : NO_RESTART,
     named('owner', () => checkOwner(parts, api, wake.installed)),
     named('OS wake-up', () => checkWake(parts, wake)),
     alarm ? named('wake from sleep', () => checkAlarm(alarm)) : [],

@@ -121,6 +121,18 @@ export const limit = z.preprocess(
   duration,
 );
 
+const meansNone = (value: unknown): boolean =>
+  Array.isArray(value)
+    ? value.length <= 1 && value.every(meansNone)
+    : asBoolean(value) === false || (typeof value === 'string' && /^\s*(none|never)\s*$/i.test(value));
+
+/** A value, or a word that switches it off. */
+export const orNone = <T>(schema: z.ZodType<T>) =>
+  z.preprocess(
+    (value) => (meansNone(value) && value !== 0 && value !== '0' ? 'none' : value),
+    z.union([z.literal('none'), schema]),
+  );
+
 /** A list, which may be written as one text with commas. */
 export const commaList = <T>(item: z.ZodType<T>) =>
   respelt(

@@ -16,7 +16,10 @@ export interface Policies {
   whenInterrupted?: 'rerun' | 'fail';
   missed?: 'run' | 'skip' | 'skip-if-off';
   notify?: 'always' | 'failure' | 'change' | 'never';
+  /** A duration, or `none`. */
   overdue?: string;
+  /** The alert channels that hear of it, in place of all. */
+  alerts?: string[] | 'none';
   /** A duration, or a count such as "50 runs". */
   keep?: string;
   paused?: boolean;
@@ -62,19 +65,28 @@ export const POLICY_KEYS: KeyTable<Policies> = {
     ],
   },
   overdue: {
-    schema: (f) => f.duration,
+    schema: (f) => f.orNone(f.duration),
     inputs: [
       {
-        flag: { usage: '--overdue <duration>', help: 'warn after this long without a success' },
+        flag: { usage: '--overdue <duration>', help: 'warn after this long without a success, or "none"' },
         control: {
           type: 'text',
           label: 'Warn after',
           look: 'short',
-          placeholder: 'Never',
-          suffix: 'without a success, like 2d',
+          placeholder: 'Automatic',
+          suffix: 'without a success, like 2d; or none',
         },
       },
     ],
+  },
+  alerts: {
+    schema: (f) => f.orNone(f.commaList(f.label)),
+    inputs: rare('--alerts <channels>', 'only these alert channels hear of it, or "none"', {
+      type: 'commas',
+      label: 'Alerts',
+      placeholder: 'All channels',
+      hint: 'The channels that hear of this job, or none.',
+    }),
   },
   longRunning: {
     schema: (f) => f.flag,

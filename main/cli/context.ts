@@ -37,6 +37,20 @@ export function wholeNumberOf(text: string, flag: string): number {
   return Number(text);
 }
 
+/** For an option that takes known words, with commas between or one at a time. */
+export const wordsAmong = <Word extends string>(
+  given: string[] | undefined,
+  known: readonly Word[],
+  flag: string,
+) =>
+  given
+    ?.flatMap((list) => list.split(','))
+    .map((typed) => {
+      const word = known.find((one) => one === typed.trim().toLowerCase());
+      if (!word) throw badInput(`${flag}: must be one of ${known.join(', ')}, not "${typed}"`);
+      return word;
+    });
+
 export interface SelectionOptions extends JsonOption {
   tag?: string[];
   id?: string[];

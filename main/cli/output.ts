@@ -1,5 +1,7 @@
 import type { Progress } from '../catalog/tools/tool.js';
+import { briefProblemOf } from '../contract/health-words.js';
 import type { JobView } from '../contract/views.js';
+import { isFinal } from '../engine/life/state.js';
 import { write } from './stdout.js';
 
 /* Names, messages and feed titles are other people's text: none of it reaches the terminal as a control code. */
@@ -48,11 +50,14 @@ export const describeProgress = ({ fraction, text }: Progress): string =>
   [fraction === null ? '' : `${Math.round(fraction * 100)}%`, text].filter(Boolean).join(' ');
 
 export function statusOf(job: JobView): string {
-  if (job.progress) return `${job.reason}: ${describeProgress(job.progress)}`;
-  if (job.lastResult?.warning && (job.state === 'enqueued' || job.state === 'blocked'))
-    return `${job.reason}; the last run had a warning`;
-  const failed = job.lastResult?.result === 'failed' && (job.state === 'enqueued' || job.state === 'blocked');
-  return failed ? `${job.reason}; the last run failed` : job.reason;
+  const { reason, health, progress, state, lastResult } = job;
+  if (progress) return `${reason}: ${describeProgress(progress)}`;
+  // The reason of a job that has ended says how it ended.
+  if (health === 'good' || (isFinal(state) && lastResult?.result !== 'cancelled')) return reason;
+  if (health === 'warning') return `${reason}; the last run had a warning`;
+  if (health === 'failing' && lastResult?.result === 'failed') return `${reason}; the last run failed`;
+  const problem = briefProblemOf(job, Date.now());
+  return `${reason}; ${problem.charAt(0).toLowerCase()}${problem.slice(1)}`;
 }
 
 export const jobLines = ({ jobs }: { jobs: JobView[] }): string[] =>

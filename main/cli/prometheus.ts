@@ -1,4 +1,5 @@
 import type { JobView, Status } from '../contract/views.js';
+import { HEALTHS } from '../engine/life/state.js';
 
 /* Prometheus' text format. The label is `name`, since Prometheus keeps `job` for what it scrapes. */
 
@@ -13,6 +14,7 @@ const GAUGES: [name: string, help: string, of: (job: JobView) => number | undefi
   ['last_result_timestamp_seconds', 'When it last had a result.', (job) => seconds(job.lastResult?.at)],
   ['next_run_timestamp_seconds', 'When it is next due.', (job) => seconds(job.nextRunAt)],
   ['failed', 'Whether its last result is a failure.', (job) => Number(job.lastResult?.result === 'failed')],
+  ['healthy', 'Whether its health is good.', (job) => Number(job.health === 'good')],
   ['running', 'Whether it is running.', (job) => Number(job.state === 'running')],
   ['paused', 'Whether it is paused.', (job) => Number(job.paused)],
 ];
@@ -37,6 +39,13 @@ export function prometheusText(all: JobView[], { role }: Status): string {
         of(job) === undefined ? [] : `lull_job_${name}{name="${labelOf(job.name)}"} ${of(job)}`,
       ),
     ]),
+    ...gauge('job_health', 'One for the health that the job has, and zero for the others.'),
+    ...[...jobs.values()].flatMap((job) =>
+      HEALTHS.map(
+        (health) =>
+          `lull_job_health{name="${labelOf(job.name)}",health="${health}"} ${Number(job.health === health)}`,
+      ),
+    ),
   ];
   return `${lines.join('\n')}\n`;
 }

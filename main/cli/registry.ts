@@ -27,7 +27,9 @@ export const COMMANDS: Commands = {
   prune: ['remove finished jobs and old history', () => import('./commands/prune.js')],
   export: ['print jobs as a job file', () => import('./commands/export.js')],
   import: ['bring in the jobs of another scheduler, paused', () => import('./commands/import.js')],
-  history: ["list a job's past runs", () => import('./commands/history.js')],
+  history: ['list past runs, and why each was late', () => import('./commands/history.js')],
+  report: ['sum up how the jobs did', () => import('./commands/report.js')],
+  alerts: ['hear of failures on the phone, by mail or in a chat', () => import('./commands/alerts.js')],
   logs: ["print a run's output", () => import('./commands/logs.js')],
   snapshots: [
     "list a backup's snapshots, or the versions of a file",

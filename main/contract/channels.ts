@@ -4,12 +4,16 @@ import type { ApiEvent, MethodName, Params, WireError } from './methods.js';
 
 /* All that passes between the window and the main process. Both sides take their types from here. */
 
+export type SettingsSection =
+  'general' | 'notifications' | 'alerts' | 'secrets' | 'files' | 'doctor' | 'about';
+
 /** Where the window should be. */
 export type Route =
   | { screen: 'jobs' }
   | { screen: 'new' }
   | { screen: 'job'; id: number; runId?: number }
-  | { screen: 'reply'; id: number };
+  | { screen: 'reply'; id: number }
+  | { screen: 'settings'; section?: SettingsSection };
 
 /** What the application menu and the keyboard can ask of the page. */
 export type Command =

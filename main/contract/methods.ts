@@ -1,5 +1,6 @@
 import type { Json } from '../base/data.js';
 import type { ErrorCode, Problem } from '../base/errors.js';
+import type { AlertChannel } from '../catalog/alerts.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
 import type { Added } from '../engine/edit/add.js';
 import type { IfExists } from '../engine/edit/if-exists.js';
@@ -14,12 +15,14 @@ import type { NoticeRecord } from './notices.js';
 import type { Answers, Disk, RecipeView } from './recipes.js';
 import type { Settings, SettingsPatch } from './settings.js';
 import type {
+  ChannelView,
   DoctorCheck,
   JobDetail,
   JobView,
   LogChunk,
   OsStatus,
   Overview,
+  Report,
   RunView,
   SignalsView,
   Status,
@@ -36,6 +39,12 @@ export type Selection = JobFilter & { all?: boolean };
 type None = Record<string, never>;
 type Jobs = { jobs: JobView[] };
 type Method<Params, Result> = { params: Params; result: Result };
+
+export type NewChannel = Pick<AlertChannel, 'name' | 'kind'> &
+  Partial<Pick<AlertChannel, 'events' | 'after' | 'withLog' | 'report' | 'from'>> & {
+    target: string;
+    smtp?: string;
+  };
 
 /** Everything that tray, window, CLI and library can ask for. */
 export interface Contract extends BackupMethods {
@@ -123,13 +132,18 @@ export interface Contract extends BackupMethods {
   'links.remove': Method<{ path: string; prune?: boolean }, Jobs>;
   /** Takes one job out of its linked file's hands. */
   'links.detach': Method<{ job: JobRef }, Jobs>;
-  /** Oldest first. */
-  'runs.list': Method<{ job: JobRef; limit?: number }, { runs: RunView[] }>;
+  /** Oldest first. Without `job`, of all jobs. `since` is a duration back from now, or a time. */
+  'runs.list': Method<
+    { job?: JobRef; limit?: number; since?: string; failed?: boolean },
+    { runs: RunView[] }
+  >;
+  'report.get': Method<{ since?: string }, Report>;
   /** Bytes from `offset`; a negative one counts from the end. `ended` says that no more will be written. */
   'logs.read': Method<{ runId: number; offset?: number; limit?: number }, LogChunk & { ended: boolean }>;
   /** Lull's own log. */
   'logs.own': Method<None, { file: string; text: string }>;
-  'timeline.get': Method<None, Timeline>;
+  /** The day before now and the day after, or with `daysBack` the same two days that much earlier. */
+  'timeline.get': Method<{ daysBack?: number }, Timeline>;
 
   'signals.get': Method<None, SignalsView>;
   /** A null value clears that override; `clear` first clears them all. Those that are set last `for` a duration. */
@@ -151,6 +165,12 @@ export interface Contract extends BackupMethods {
   'secrets.list': Method<None, { names: string[]; backend: string }>;
   'secrets.set': Method<{ name: string; value: string }, { backend: string }>;
   'secrets.remove': Method<{ name: string }, null>;
+  'alerts.list': Method<None, { channels: ChannelView[] }>;
+  /** Replaces a channel of that name. `target` is a URL, a mail address or a command. */
+  'alerts.add': Method<NewChannel, ChannelView>;
+  /** Fails with the cause unless the message has arrived. */
+  'alerts.test': Method<{ name: string }, null>;
+  'alerts.remove': Method<{ name: string }, { warnings: string[] }>;
   'templates.list': Method<None, { templates: Template[] }>;
   'recipes.list': Method<None, { recipes: RecipeView[] }>;
   /** Adds the job that the answers make, and stores its password. An error's `problems` lead to the questions. */

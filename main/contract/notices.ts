@@ -1,3 +1,5 @@
+import type { Health } from '../engine/life/state.js';
+
 export const CATEGORIES = ['success', 'failure', 'news', 'reminder', 'overdue', 'progress'] as const;
 export type Category = (typeof CATEGORIES)[number];
 
@@ -24,6 +26,8 @@ export interface Notice {
   category: Category;
   /** Of the category `failure`, though its job succeeded. */
   isWarning?: boolean;
+  /** The trouble that it tells of. It is withdrawn when that is over. */
+  health?: Health;
   title: string;
   body: string;
   jobId?: number;

@@ -3,9 +3,10 @@ import { badInput, canRead } from '../base/errors.js';
 import { parseWith } from '../base/problems.js';
 import { parseSize } from '../base/units.js';
 import { RETAIN_RULES } from '../catalog/backup/retention.js';
+import { ALERT_EVENTS, CHANNEL_KINDS, type ChannelKind } from '../catalog/alerts.js';
 import { data } from '../catalog/fields.js';
 import { POLICIES } from '../engine/edit/if-exists.js';
-import { JOB_STATES } from '../engine/life/state.js';
+import { HEALTHS, JOB_STATES } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import { parseTimeOfDay } from '../time/times.js';
 import { IMPORT_FORMATS, type ImportFormat } from './imports.js';
@@ -30,6 +31,7 @@ const filter = {
   states: z.array(z.enum(JOB_STATES)).optional(),
   paused: yesNo,
   failing: yesNo,
+  health: z.array(z.enum(HEALTHS)).optional(),
   search: words.optional(),
 };
 const selection = { ...filter, all: yesNo };
@@ -108,14 +110,20 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'links.add': object({ path: words, dryRun: yesNo }),
   'links.remove': object({ path: words, prune: yesNo }),
   'links.detach': object({ job: jobRef }),
-  'runs.list': object({ job: jobRef, limit: count.optional() }),
+  'runs.list': object({
+    job: jobRef.optional(),
+    limit: count.optional(),
+    since: words.optional(),
+    failed: yesNo,
+  }),
+  'report.get': object({ since: words.optional() }),
   'logs.read': object({
     runId: id,
     offset: z.int().optional(),
     limit: z.int().min(4).max(4_000_000).optional(),
   }),
   'logs.own': none,
-  'timeline.get': none,
+  'timeline.get': object({ daysBack: count.max(36_500).optional() }),
   'signals.get': none,
   'signals.set': object({
     power: z.enum(['ac', 'battery']).nullish(),
@@ -149,6 +157,20 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'secrets.list': none,
   'secrets.set': object({ name: words, value: z.string().max(65_536) }),
   'secrets.remove': object({ name: words }),
+  'alerts.list': none,
+  'alerts.add': object({
+    name: words,
+    kind: z.enum(Object.keys(CHANNEL_KINDS) as ChannelKind[]),
+    target: words,
+    smtp: words.optional(),
+    from: words.optional(),
+    events: z.array(z.enum(ALERT_EVENTS)).optional(),
+    after: z.int().min(1).max(1000).optional(),
+    withLog: yesNo,
+    report: z.enum(['daily', 'weekly']).optional(),
+  }),
+  'alerts.test': object({ name: words }),
+  'alerts.remove': object({ name: words }),
   'templates.list': none,
   'recipes.list': none,
   'recipes.follow': object({

@@ -1,4 +1,5 @@
 import { messageOf } from '../base/errors.js';
+import { healthOf } from '../engine/life/health.js';
 import { linkOf } from '../engine/life/linked.js';
 import { toIso } from '../base/units.js';
 import { kindOf } from '../catalog/work/index.js';
@@ -12,19 +13,27 @@ import type { Run } from '../engine/life/run.js';
 import { publicState } from '../engine/life/state.js';
 import { isBusy, nextRunOf, snoozedUntilOf } from '../engine/life/timing.js';
 import { recordOfJob } from './present-backup.js';
+import { problemOf } from './health-words.js';
 import type { JobView, RunView } from './views.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
-type Plan = Pick<JobView, 'nextRunAt' | 'reason' | 'busy' | 'awaitsScheduler' | 'needs' | 'snoozedUntil'>;
+type Plan = Pick<
+  JobView,
+  'nextRunAt' | 'reason' | 'busy' | 'awaitsScheduler' | 'needs' | 'snoozedUntil' | 'health' | 'problem'
+>;
 
 /** A job that cannot be planned must not keep the others from being listed. */
 function planOf(job: Job, scene: Scene): Plan {
   try {
     const needs = checkNeeds(needsOf(job.spec), scene.situation.signals);
+    const reason = reasonOf(job, scene, needs);
+    const health = healthOf(job, scene.now, scene.zone);
     return {
       nextRunAt: toIso(nextRunOf(job)),
-      reason: reasonOf(job, scene, needs),
+      reason,
+      health,
+      problem: problemOf(job, health, reason, scene.now),
       busy: isBusy(job, scene.now),
       awaitsScheduler: awaitsScheduler(job, scene),
       needs,
@@ -32,7 +41,16 @@ function planOf(job: Job, scene: Scene): Plan {
     };
   } catch (error) {
     const reason = `Lull cannot plan it: ${messageOf(error)}`;
-    return { nextRunAt: null, reason, busy: false, awaitsScheduler: false, needs: [], snoozedUntil: null };
+    return {
+      nextRunAt: null,
+      reason,
+      health: 'failing',
+      problem: `${reason}. Edit it.`,
+      busy: false,
+      awaitsScheduler: false,
+      needs: [],
+      snoozedUntil: null,
+    };
   }
 }
 

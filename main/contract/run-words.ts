@@ -18,7 +18,7 @@ export function describeResult({ job, id, start, end, result, stopReason, messag
   return `"${job}" ${ENDINGS[result ?? 'stopped']} (run ${id}, ${took})${notes && `: ${notes}`}`;
 }
 
-const WAITS: Record<WaitCause, string> = {
+export const WAITS: Record<WaitCause, string> = {
   asleep: 'asleep',
   off: 'Lull not running',
   paused: 'paused',
@@ -42,7 +42,7 @@ const WAITS: Record<WaitCause, string> = {
 };
 
 /** A run that is less late than this is on time, for people. */
-const ON_TIME = 60 * SECOND;
+export const ON_TIME = 60 * SECOND;
 
 /** "2 h late: asleep 1 h 40 min, then waiting for mains power". The last cause takes the rest of the time. */
 export function describeLateness({

@@ -1,10 +1,11 @@
 import type { Json } from '../base/data.js';
+import type { AlertChannel } from '../catalog/alerts.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import type { WorkKind } from '../catalog/work/index.js';
 import type { NeedCheck } from '../engine/dispatch/needs.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
 import type { Cause, RunResult, StopReason, Waited } from '../engine/life/run.js';
-import type { JobState } from '../engine/life/state.js';
+import type { Health, JobState } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Condition } from '../engine/tables.js';
 import type { BackupView } from './backups.js';
@@ -19,6 +20,9 @@ export interface JobView {
   tags: string[];
   nextRunAt: string | null;
   reason: string;
+  health: Health;
+  /** What is wrong, and what to do; null where `health` is `good`. */
+  problem: string | null;
   output: Json;
   progress: Progress | null;
   kind: WorkKind;
@@ -151,9 +155,14 @@ export interface Overview {
   running: JobView[];
   next: JobView[];
   failed: JobView[];
+  /** Those whose health is not `good`, worst first. */
+  unwell: JobView[];
+  counts: Record<'all' | 'unwell' | Exclude<Health, 'good'>, number>;
 }
 
 export interface Timeline {
+  /** How far back there is anything to show. */
+  earliest: string;
   from: string;
   now: string;
   to: string;
@@ -173,6 +182,8 @@ export interface OsStatus {
   /** Only while a job has `wake`. `obstacle` says why the OS would not wake the machine, and `fix` what to do. */
   alarm?: { nextAt: string | null; obstacle?: string; fix?: string };
   login: { installed: boolean; detail: string };
+  /** False where jobs repeat, and nothing would start Lull after a restart. */
+  survivesRestart: boolean;
 }
 
 export interface DoctorCheck {
@@ -180,6 +191,8 @@ export interface DoctorCheck {
   status: 'ok' | 'warning' | 'fault';
   detail: string;
   fix?: string;
+  /** What the window can do about it in one click. */
+  remedy?: 'login';
 }
 
 export type Finding = Omit<DoctorCheck, 'name'>;
@@ -197,4 +210,27 @@ export interface LogChunk {
   offset: number;
   next: number;
   size: number;
+}
+
+export interface ChannelView extends Omit<AlertChannel, 'reportAt' | 'report' | 'trouble' | 'from'> {
+  report: AlertChannel['report'] | null;
+  trouble: string | null;
+  /** The alerts that have yet to arrive. */
+  waiting: number;
+}
+
+/** How the jobs did in a span. */
+export interface Report {
+  from: string;
+  to: string;
+  /** As in the tray, and as things stand now. */
+  summary: string;
+  /** Those that ran or are not well, worst first. */
+  jobs: (Pick<JobView, 'name' | 'health' | 'problem' | 'lastSuccessAt'> & {
+    succeeded: number;
+    failed: number;
+    /** The runs that were more than a minute late, and all that those waited for. */
+    late: number;
+    waited: Waited[];
+  })[];
 }

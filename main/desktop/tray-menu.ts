@@ -1,6 +1,7 @@
 import type { MenuItemConstructorOptions } from 'electron';
 import { describeTime } from '../base/units.js';
 import type { Route } from '../contract/channels.js';
+import { briefProblemOf, remedyOf, summaryOf } from '../contract/health-words.js';
 import type { Api } from '../contract/methods.js';
 import type { JobView, Overview, Status } from '../contract/views.js';
 import { isFinal } from '../engine/life/state.js';
@@ -11,9 +12,8 @@ export const PER_SECTION = 6;
 export const LISTED = 25;
 
 export interface TrayState extends Overview {
-  /** The first jobs by name, and how many there are in all. */
+  /** The first jobs by name. */
   listed: JobView[];
-  count: number;
   status: Status;
 }
 
@@ -37,8 +37,9 @@ function label(text: string, length: number): string {
   ).replaceAll('&', '&&');
 }
 
-function wordsOf({ progress, reason, lastResult, busy }: JobView): string {
-  if (lastResult?.warning && !busy) return `Warning: ${lastResult.warning}`;
+function wordsOf(job: JobView, now: number): string {
+  const { progress, reason, health, state } = job;
+  if (health !== 'good' && state !== 'running') return briefProblemOf(job, now);
   const percent = progress?.fraction == null ? '' : `${Math.round(progress.fraction * 100)}%`;
   return [percent, progress?.text].filter(Boolean).join(' ') || reason;
 }
@@ -80,6 +81,19 @@ function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item
   };
 }
 
+/** Its menu begins with the action that mends it, unless that is among the usual ones. */
+function unwellItem(job: JobView, actions: TrayActions, now: number): Item {
+  const item = jobItem(job, briefProblemOf(job, now), actions);
+  const remedy = remedyOf(job);
+  const route: Route =
+    remedy.does === 'secrets' ? { screen: 'settings', section: 'secrets' } : { screen: 'job', id: job.id };
+  const first =
+    remedy.does === 'run' || remedy.does === 'log'
+      ? []
+      : [{ label: `${remedy.label}…`, click: () => actions.open(route) }];
+  return { ...item, submenu: [...first, ...(item.submenu as Item[])] };
+}
+
 function questionItem({ id, question }: JobView, { call, open }: TrayActions): Item {
   const choices = (question?.choices ?? []).map((text) => ({
     label: label(text, 64),
@@ -115,8 +129,9 @@ function section(title: string, items: Item[]): Item[] {
 export function trayMenu(state: TrayState, actions: TrayActions, now: number): Item[] {
   const { call, open, quit } = actions;
   const { hold, warnings } = state.status;
-  const itemsOf = (jobs: JobView[]) => jobs.map((job) => jobItem(job, wordsOf(job), actions));
-  const unlisted = state.count - state.listed.length;
+  const itemsOf = (jobs: JobView[]) => jobs.map((job) => jobItem(job, wordsOf(job, now), actions));
+  const { all } = state.counts;
+  const unlisted = all - state.listed.length;
   const more: Item[] =
     unlisted > 0
       ? [SEPARATOR, { label: `${unlisted} more in the window…`, click: () => open({ screen: 'jobs' }) }]
@@ -137,6 +152,9 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
         ],
       };
   return [
+    { label: summaryOf(state, state.status).sentence, enabled: false },
+    ...state.unwell.map((job) => unwellItem(job, actions, now)),
+    SEPARATOR,
     ...section(
       'Needs attention',
       warnings.slice(0, 3).map((warning) => ({ label: label(warning, 90), click: () => open() })),
@@ -150,17 +168,8 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
       state.asking.map((job) => questionItem(job, actions)),
     ),
     ...section('Running', itemsOf(state.running)),
-    ...section('Next', itemsOf(state.next.filter(({ id }) => !state.failed.some((job) => job.id === id)))),
-    ...section(
-      'Failed',
-      state.failed.map((job) =>
-        jobItem(job, `Failed: ${job.lastResult?.message ?? 'no reason given'}`, actions),
-      ),
-    ),
-    state.count
-      ? { label: `All jobs (${state.count})`, submenu: [...itemsOf(state.listed), ...more] }
-      : { label: 'No jobs yet', enabled: false },
-    SEPARATOR,
+    ...section('Next', itemsOf(state.next.filter(({ id }) => !state.unwell.some((job) => job.id === id)))),
+    ...(all ? [{ label: `All jobs (${all})`, submenu: [...itemsOf(state.listed), ...more] }, SEPARATOR] : []),
     { label: 'New job…', click: () => open({ screen: 'new' }) },
     pausing,
     { label: 'Open Lull', click: () => open() },
@@ -169,12 +178,27 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
   ];
 }
 
-export function trayLook({ running, failed, status }: TrayState): [TrayLook, tooltip: string] {
+/** Trouble goes first, or a job that always runs would hide it. */
+export function trayLook(state: TrayState): [TrayLook, tooltip: string] {
+  const { running, unwell, status } = state;
+  const [worst] = unwell;
+  if (worst) {
+    const words = {
+      failing: 'failed',
+      overdue: 'is overdue',
+      unready: 'cannot run',
+      warning: 'has a warning',
+      good: '',
+    };
+    const more = state.counts.unwell - 1;
+    return [
+      'failed',
+      `Lull: ${worst.name} ${words[worst.health]}${more ? `, and ${more} more need${more > 1 ? '' : 's'} you` : ''}`,
+    ];
+  }
+  if (status.warnings.length) return ['failed', 'Lull needs your attention'];
   if (running.length) return ['running', `Lull: running ${running.map((job) => job.name).join(', ')}`];
   if (status.hold) return ['paused', 'Lull: all jobs are paused'];
-  const failure = failed.find((job) => !job.paused);
-  if (failure ?? status.warnings.length)
-    return ['failed', failure ? `Lull: ${failure.name} failed` : 'Lull needs your attention'];
   const [override] = status.overridden;
   return ['idle', override ? `Lull: acting as if ${override.words}` : 'Lull'];
 }

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Menu, Notification, Tray, dialog, nativeImage } from 'electron';
 import { messageOf } from '../base/errors.js';
-import { logError } from '../base/own-log.js';
+import { logError, logged } from '../base/own-log.js';
 import { packagePath } from '../base/paths.js';
 import { tidy } from '../base/text.js';
 import { observe } from '../contract/live.js';
@@ -48,19 +48,18 @@ export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'q
   async function read(): Promise<TrayState> {
     await delay(Math.max(SETTLE_MS, readAt + REDRAW_MS - performance.now()));
     readAt = performance.now();
-    const [overview, { jobs: listed }, { count }, status] = await Promise.all([
+    const [overview, { jobs: listed }, status] = await Promise.all([
       api.call('jobs.overview', { limit: PER_SECTION }),
       api.call('jobs.list', { order: 'name', limit: LISTED, brief: true }),
-      api.call('jobs.count', {}),
       api.call('status.get', {}),
     ]);
-    return { ...overview, listed, count, status };
+    return { ...overview, listed, status };
   }
 
   function draw(state: TrayState): void {
     const template = trayMenu(state, actions, Date.now());
     const [look, tooltip] = trayLook(state);
-    const clickTargets = [state.asking, state.running, state.next, state.failed, state.listed]
+    const clickTargets = [state.asking, state.running, state.next, state.unwell, state.listed]
       .flat()
       .map(({ id, runId, busy }) => [id, runId, busy]);
     const menu = JSON.stringify([template, clickTargets]);
@@ -72,9 +71,7 @@ export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'q
   }
 
   if (!currentPlatform.hasMacManners) tray.on('click', () => open());
-  const stop = observe(api, read, draw, (error) =>
-    console.error(`lull: the tray could not be updated: ${messageOf(error)}`),
-  );
+  const stop = observe(api, read, draw, logged('updating the tray'));
   return () => {
     stop();
     tray.destroy();

@@ -164,6 +164,11 @@ export class Engine {
     return this.listeners.add(listener);
   }
 
+  /** Lets `write` store what follows from each turn's effects, in that turn's commit. */
+  beforeCommit(write: (turn: Turn) => void): () => void {
+    return this.listeners.addWriter(write);
+  }
+
   get isRunning(): boolean {
     return this.phase === 'running';
   }
@@ -239,6 +244,7 @@ export class Engine {
         }
         const applied = applyAll(turn, submissions);
         if (isScheduling) next = this.schedule(turn, observation);
+        this.listeners.write(turn);
         // During a fault, this write also finds out whether the store works again.
         if (mayNoteTime && (turn.effects.length || this.absence || this.fault))
           store.setMeta('lastSeen', turn.now);

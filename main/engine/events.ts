@@ -1,10 +1,11 @@
+import { isStoreError } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
 import type { Run } from './life/run.js';
-import type { Effect } from './turn.js';
+import type { Effect, Turn } from './turn.js';
 
 /** What the engine tells its listeners, always after the commit. */
 export type EngineEvent =
-  | Extract<Effect, { type: 'started' | 'ended' | 'overdue' | 'runs-deleted' | 'held' | 'back' }>
+  | Extract<Effect, { type: 'started' | 'ended' | 'trouble' | 'runs-deleted' | 'held' | 'back' }>
   /** After each turn. `defined` lists jobs whose triggers may have changed. */
   | { type: 'turn'; changed: number[]; defined: number[] }
   | { type: 'progress'; jobId: number }
@@ -16,11 +17,29 @@ export type EngineEvent =
 export class Listeners {
   private readonly all = new Set<(event: EngineEvent) => void>();
 
+  private readonly writers = new Set<(turn: Turn) => void>();
+
   constructor(private readonly throwsFaults = false) {}
 
   add(listener: (event: EngineEvent) => void): () => void {
     this.all.add(listener);
     return () => this.all.delete(listener);
+  }
+
+  addWriter(writer: (turn: Turn) => void): () => void {
+    this.writers.add(writer);
+    return () => this.writers.delete(writer);
+  }
+
+  write(turn: Turn): void {
+    for (const writer of turn.effects.length ? this.writers : []) {
+      try {
+        writer(turn);
+      } catch (error) {
+        if (this.throwsFaults || isStoreError(error)) throw error;
+        logError('storing what is to be announced', error);
+      }
+    }
   }
 
   emit(event: EngineEvent): void {

@@ -34,7 +34,7 @@ export function blaming<T>(jobId: number, body: () => T): T {
 function planningFault(job: Job, { now, zone }: Turn): string | undefined {
   const needs = () => needsOf(job.spec);
   try {
-    place(job, now);
+    place(job, { now, zone });
     firstOccurrence(job.spec, now, zone);
     occurrenceAfter(job, agendaOf(job).nextOccurrence ?? now, zone);
     checkNeeds(needs(), { ...UNKNOWN_SIGNALS, clock: { now: () => now, zone: () => zone } });
@@ -83,11 +83,11 @@ export function failBroken(turn: Turn, id: number, message: string): void {
     missed: 0,
     message,
   };
-  const before = { hadResult: job.last !== undefined, failures: job.failures, outputChanged: false };
+  const before = { lastResult: job.last?.result, failures: job.failures, outputChanged: false };
   store.runs.insert(run);
   job.lastRunId = run.id;
   stopRun(turn, job, 'cancelled');
-  noteResult(turn, job, 'failed');
+  noteResult(turn, job, 'failed', message);
   finish(turn, job, { result: 'failed', message });
   spreadEnd(turn, job, 'failed');
   turn.effects.push({ type: 'ended', job, run, outcome: { result: 'failed', message }, before });

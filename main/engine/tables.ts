@@ -1,3 +1,5 @@
+import type { AlertChannel, AlertEvent } from '../catalog/alerts.js';
+import type { Trouble } from './life/health.js';
 import type { FileLink } from './life/source.js';
 import type { Json } from '../base/data.js';
 import type { TriggerKind } from '../catalog/triggers/index.js';
@@ -21,17 +23,28 @@ export interface Place {
   opensAt: number | null;
   /** Its needs as JSON, while it waits for a window that has a length. */
   windowNeeds: string | null;
-  overdueAt: number | null;
+  trouble: Trouble | null;
+  overdueFrom: number | null;
+  /** When the user is next to be told of its health. */
+  tellAt: number | null;
 }
 
-/** A request that a job's monitor has yet to get. */
-export interface Ping {
-  id: number;
-  url: string;
-  event: 'start' | 'succeeded' | 'failed';
+/** What has yet to leave this machine: a ping for a job's monitor, or an alert for a channel. */
+export type Letter = {
   job: string;
   runId: number;
   at: number;
+  /** How many tries have failed. */ tries?: number;
+} & (
+  | { kind: 'ping'; event: 'start' | 'succeeded' | 'failed' }
+  /** `quoting` is the message with what the job printed in it, for a channel that may have that. */
+  | { kind: 'alert'; event: AlertEvent | 'report' | 'test'; message: string; quoting?: string }
+);
+
+/** The letters to one address, or one channel, go in order. */
+export interface Lane {
+  kind: Letter['kind'];
+  to: string;
 }
 
 export interface Meta {
@@ -45,6 +58,11 @@ export interface Meta {
   lastCancelAll: number;
   lastLogin: string;
   lastPruned: number;
+  channels: AlertChannel[];
+  /** When to try again to show the notifications that are owed, and how many tries have failed. */
+  owed: { at: number | null; tries: number };
+  /** Set by a migration, until each job's health has been worked out. */
+  isUnrated: boolean;
   /** By gate: what holds its ready jobs now. */
   held: Record<string, Pick<Wait, 'cause' | 'from'>>;
   links: FileLink[];
@@ -65,12 +83,15 @@ export interface Page {
 /** A job's rows in the tables of `job-data.ts`, by table. Only the store reads them. */
 export type JobData = Record<string, (string | number | null)[][]>;
 
+/** `now` is the time at which `health` is judged. */
+export type Query = JobFilter & { now?: number };
+
 export interface JobTable {
   get(id: number): Job | undefined;
   /** All jobs under a name, oldest first: more than one only after an append. */
   named(name: string): Job[];
-  list(filter: JobFilter, page?: Page): Job[];
-  count(filter: JobFilter): number;
+  list(filter: Query, page?: Page): Job[];
+  count(filter: Query): number;
   /** Assigns `job.id` where it is 0. */
   insert(job: Job, place: Place): void;
   update(job: Job, place: Place): void;
@@ -97,11 +118,11 @@ export interface QueueIndex {
   due(now: number): Job[];
   inWindow(now: number, needs?: string): Job[];
   needsInWindow(now: number): string[];
-  overdue(now: number): Job[];
+  toTell(now: number): Job[];
   /** The waiting jobs that may wake the machine. */
   waking(): Job[];
-  /** The earliest of: a job falls due, a job turns overdue, the window of a job with needs opens after `now`. */
-  deadlines(now: number): { due: number | null; overdue: number | null; opens: number | null };
+  /** The earliest of: a job falls due, a job's health is to be told, the window of a job with needs opens after `now`. */
+  deadlines(now: number): { due: number | null; tell: number | null; opens: number | null };
 }
 
 export interface EdgeTable {
@@ -122,7 +143,6 @@ export interface RunTable {
   open(): Run[];
   /** The latest `limit` runs, oldest first. */
   ofJob(jobId: number, limit?: number): Run[];
-  since(time: number, limit: number): Run[];
   /** Each of these deletes only ended runs, and returns their ids. */
   trim(jobId: number, keep: number): number[];
   expire(now: number, defaultKeepMs: number): number[];
@@ -178,11 +198,16 @@ export interface StagedTable {
   clear(): void;
 }
 
-export interface PingTable {
-  add(ping: Omit<Ping, 'id'>): void;
-  /** Oldest first. */
-  waiting(): Ping[];
-  remove(ids: number[]): void;
+export interface OutboxTable {
+  add(to: string, letter: Letter): void;
+  /** Those that have letters. */
+  lanes(): Lane[];
+  count(lane: Lane): number;
+  first(lane: Lane): (Letter & { id: number }) | undefined;
+  noteFailedTry(id: number): void;
+  remove(id: number): void;
+  keepLatest(lane: Lane): void;
+  clear(lane: Lane): void;
 }
 
 /** A span in which the ready jobs of one gate could not start, or with an empty `gate`, no job could. */
@@ -212,12 +237,14 @@ export interface Store {
   messages: MessageTable;
   listings: ListingTable;
   staged: StagedTable;
-  pings: PingTable;
+  outbox: OutboxTable;
   waits: WaitTable;
   getMeta<K extends keyof Meta>(key: K): Meta[K] | undefined;
   setMeta<K extends keyof Meta>(key: K, value: Meta[K]): void;
   /** Records the conditions that hold from `at` on. */
   mark(at: number, conditions: Condition[]): void;
+  /** Drops the marks that ended before `time` and before the oldest run. */
+  pruneMarks(time: number): void;
   /** Durable when the outermost call returns; undone if `body` throws. Calls may nest. */
   transaction<T>(body: () => T): T;
 }

@@ -1,5 +1,6 @@
 import type { Job } from './life/job.js';
 import type { Outcome, Run, StopReason } from './life/run.js';
+import type { FinalState, Health } from './life/state.js';
 import type { EngineSettings } from './ports.js';
 import type { Store } from './tables.js';
 
@@ -10,7 +11,8 @@ export type Effect =
   | { type: 'stop'; runId: number; reason: StopReason }
   | { type: 'started'; job: Job; run: Run }
   | { type: 'ended'; job: Job | undefined; run: Run; outcome: Outcome; before: Standing }
-  | { type: 'overdue'; job: Job }
+  /** It has turned overdue or unready, or its trouble has lasted. */
+  | { type: 'trouble'; job: Job; health: Health; isRecall: boolean }
   /** Something new holds the ready jobs of this gate. */
   | { type: 'held'; gate: string }
   /** The engine is back from a sleep, or has started. */
@@ -19,7 +21,7 @@ export type Effect =
 
 /** How a job stood before a run's result was applied. */
 export interface Standing {
-  hadResult: boolean;
+  lastResult: FinalState | undefined;
   failures: number;
   outputChanged: boolean;
 }

@@ -15,6 +15,7 @@ const FUNCTIONS: Record<string, () => Promise<(argument: never, caller: never) =
   },
   backup: async () => (await import('../workers/backup/inside.js')).runBackupFunction,
   checkStart: async () => (await import('../workers/process/start-check.js')).checkStart,
+  exists: async () => (await import('../workers/process/start-check.js')).exists,
   readShare: async () => (await import('../triggers/folder-reader.js')).readShare,
   readLink: async () => {
     const { readLink } = await import('../links/read.js');

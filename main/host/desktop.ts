@@ -1,5 +1,5 @@
 import type { NotificationBackend } from '../contract/notices.js';
-import type { NoticeWindow } from '../notify/announcer.js';
+import type { NoticeWindow } from '../notify/toasts.js';
 import type { DesktopSignals } from '../platform/signals.js';
 import type { SettingsWriter } from '../store/settings-file.js';
 import type { AppNetwork } from '../workers/network/route.js';

@@ -10,12 +10,13 @@ const ROUND = 5 * MINUTE;
 /** What Lull puts in `scratch/`: a command's input and output, a notification's picture, and a snapshot's listing. */
 const SCRATCH_FILE = /^(p?\d+-\d+\.(in|out)\.json|listing-[\w-]{36,}|image-[\w-]{8,}\.(png|jpe?g|gif|webp))$/;
 
-async function pruneIfDue({ engine, store, logs, trash, paths }: Owner): Promise<void> {
+async function pruneIfDue({ engine, store, logs, trash, paths, readiness }: Owner): Promise<void> {
   if (Math.abs(Date.now() - (store.getMeta('lastPruned') ?? 0)) < HOUR) return;
   await engine.submit(pruneExpired);
   // What a crash left between deleting a run and deleting its files.
   if (trash.isEmpty) logs.remove(logs.list().filter((runId) => !store.runs.get(runId)));
   logs.makeRoom();
+  await readiness.refresh();
   const names = engine.active.length || !fs.existsSync(paths.scratch) ? [] : fs.readdirSync(paths.scratch);
   for (const file of names
     .filter((name) => SCRATCH_FILE.test(name))

@@ -1,3 +1,5 @@
+import { Readiness } from '../api/readiness.js';
+import { rateMigratedJobs } from '../engine/dispatch/trouble.js';
 import type { LinkFollower } from '../links/follower.js';
 import { Events } from '../api/events.js';
 import { handle } from '../api/handlers/index.js';
@@ -25,6 +27,7 @@ import { StoreFile, mayBeDamage } from '../store/store-file.js';
 import type { SqliteStore } from '../store/store.js';
 import type { Desktop } from './desktop.js';
 import { logToFile } from './log-file.js';
+import type { Outside } from './outside.js';
 
 /** With less free space than this, hardly a transaction fits. */
 const LEAST_ROOM = 16 * 1024;
@@ -36,6 +39,7 @@ export class Owner {
   readonly store: SqliteStore;
   readonly logs: Logs;
   readonly trash: Trash;
+  readonly readiness = new Readiness(this);
   readonly signals: SignalHub;
   readonly settings: SettingsFile;
   readonly secrets: SecretStore;
@@ -46,6 +50,9 @@ export class Owner {
   readonly file: StoreFile;
   /** Set by the scheduler. A command that only borrows the store has none. */
   workers: Workers | undefined;
+  private network: Promise<Outside> | undefined;
+  /** Set by the scheduler. */
+  onChannelMended: (() => void) | undefined;
   /** Called when the app asks for the store. */
   onYield: (() => void) | undefined;
   /** Set once the store or its lock has gone from under this owner, which then has to end: what the user must be told. */
@@ -125,8 +132,12 @@ export class Owner {
     if (isFull()) engine.fault = 'Lull cannot write to its store: the disk is full';
     this.warnings = [this.file.recovery, settings.recovery].filter((warning) => warning !== undefined);
     for (const warning of this.warnings) logLine(warning, 'warn');
-    const caughtUp = store.staged.exists()
-      ? engine.submit(finishBatch).catch(logged('applying a staged job file'))
+    const leftOver = [
+      ...(store.getMeta('isUnrated') ? [engine.submit(rateMigratedJobs)] : []),
+      ...(store.staged.exists() ? [engine.submit(finishBatch)] : []),
+    ];
+    const caughtUp = leftOver.length
+      ? Promise.all(leftOver).catch(logged('bringing the store up to date'))
       : undefined;
     this.api = {
       call: (method, params) =>
@@ -150,6 +161,11 @@ export class Owner {
     });
     // The restored store will hand out the ids of lost runs again.
     if (this.file.recovery) logs.setAside((runId) => !store.runs.get(runId));
+  }
+
+  /** The way out for requests, and what starts processes. */
+  outside(): Promise<Outside> {
+    return (this.network ??= import('./outside.js').then(({ outsideOf }) => outsideOf(this)));
   }
 
   async mounts(): Promise<Mount[]> {

@@ -33,6 +33,7 @@ function hasWork({ clock, store, warnings }: Owner): boolean {
     (deadline ?? Infinity) <= now ||
     (zone !== undefined && zone !== clock.zone()) ||
     (store.getMeta('lastSeen') ?? 0) > now ||
+    store.owed.exists() ||
     warnings.length > 0
   );
 }

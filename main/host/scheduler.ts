@@ -4,20 +4,18 @@ import { type Server, serve } from '../api/server.js';
 import { LullError, messageOf } from '../base/errors.js';
 import { logged, logLine } from '../base/own-log.js';
 import { Announcer } from '../notify/announcer.js';
-import type { Processes } from '../platform/processes.js';
 import type { Triggers } from '../triggers/index.js';
 import { noteLogin } from '../wake/login-session.js';
 import { OS_LATENESS } from '../wake/next-wake.js';
 import { keepArmed, rearm } from '../wake/rearm.js';
 import { readRecord } from '../wake/record.js';
 import { createWorkers } from '../workers/index.js';
-import { Router } from '../workers/network/route.js';
-import { keepPinging } from '../workers/ping.js';
 import { watchHome } from './home-watch.js';
 import { keepHouse } from './housekeeping.js';
 import { keepJournal } from './journal.js';
 import { keepAwake } from './keep-awake.js';
 import { catchUpWithLinks } from './linked-files.js';
+import { keepSending } from './outbox.js';
 import type { Owner } from './owner.js';
 import { watchTime } from './time-watch.js';
 
@@ -40,15 +38,9 @@ export interface Scheduler {
 export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions = {}): Promise<Scheduler> {
   const { engine, signals, paths, desktop, role, platform, secrets } = owner;
   fs.mkdirSync(paths.scratch, { recursive: true, mode: 0o700 });
-  const [processes, screen] = await Promise.all([platform.processes(), platform.screen()]);
-  const { fetch, reach } = networkOf(owner, processes);
-  owner.workers = createWorkers(owner.logs, {
-    paths,
-    processes,
-    secrets,
-    fetch,
-    mounts: () => owner.mounts(),
-  });
+  const [outside, screen] = await Promise.all([owner.outside(), platform.screen()]);
+  const { fetch, reach } = outside;
+  owner.workers = createWorkers(owner.logs, outside);
 
   const announcer = new Announcer(
     owner,
@@ -71,7 +63,7 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   await signals.refresh(['power', 'network']);
   // With the OS standing in, an occurrence that it was just about to wake Lull for is not missed.
   engine.start({ graceMs: graceMs ?? (readRecord(paths.home).wake ? OS_LATENESS : 0) });
-  owner.onClose(keepPinging(engine, { paths, secrets, fetch }, (warning) => owner.warn(warning)));
+  owner.onClose(keepSending(owner, outside));
   owner.onClose(() => engine.stop());
   owner.onClose(keepArmed(owner));
   owner.onClose(await watchTime(owner));
@@ -128,19 +120,4 @@ function logStrayErrors(): () => void {
     logLine(`unexpected error: ${(error instanceof Error && error.stack) || messageOf(error)}`, 'error');
   process.on('uncaughtException', log);
   return () => void process.off('uncaughtException', log);
-}
-
-/** The router loads with the first request. */
-function networkOf({ settings, secrets, platform, desktop }: Owner, processes: Processes) {
-  const environment = () => processes.environment();
-  const certificates = async () => platform.certificates(await environment());
-  let loading: Promise<Router> | undefined;
-  const router = () =>
-    (loading ??= import('../workers/network/route.js').then(
-      ({ Router }) => new Router({ settings, secrets, environment, certificates, app: desktop?.network }),
-    ));
-  return {
-    fetch: async (url: string, init: RequestInit) => (await router()).send(url, init),
-    reach: async (url: URL) => (await router()).reach(url),
-  };
 }

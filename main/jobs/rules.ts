@@ -67,6 +67,7 @@ export function combinationProblems(spec: JobSpec): Problem[] {
     );
   const complain = (key: Key, message: string) => problems.push({ path: [key], message });
   problems.push(...timingProblems(spec));
-  if (spec.overdue !== undefined && millis(spec.overdue) === 0) complain('overdue', 'must be longer than 0');
+  if (spec.overdue !== undefined && spec.overdue !== 'none' && millis(spec.overdue) === 0)
+    complain('overdue', 'must be longer than 0, or "none"');
   return problems;
 }

@@ -8,6 +8,7 @@ import { firstOccurrence } from '../engine/life/timing.js';
 import { type JobSpec, recurs } from '../engine/spec.js';
 import { warningsOfBackup } from './backup-warnings.js';
 import { warningsOfShortMonths } from './short-months.js';
+import { unexpandedIn } from './unexpanded.js';
 
 /* What is accepted, and probably not what was meant. Each warning says how it was read, and how to say the other thing. */
 
@@ -111,7 +112,7 @@ export function warningsOfSpec(spec: JobSpec, emptyFolders: string[]): Problem[]
     /\.(sh|bash|py|rb|pl|ps1|bat|cmd)$|(^|\/)(node|npx|deno|bun) /i.test(spec.script ?? '') &&
       'takes a JavaScript or TypeScript module; a shell line or another program goes in "command"',
   );
-  return [...warnings, ...warningsOfShortMonths(spec), ...warningsOfBackup(spec, emptyFolders)];
+  return [...warnings, ...warningsOfShortMonths(spec), ...unexpandedIn(spec), ...warningsOfBackup(spec, emptyFolders)];
 }
 
 /** Warnings about the times of a job that has just been stored. */

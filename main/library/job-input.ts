@@ -42,5 +42,6 @@ export type JobInput = Loosen<
     retry: RetrySpec | number | boolean;
     hooks: { [K in HookName]?: OneOrMore<string | Loosen<WorkSpec, WorkShorthands>> };
     tags: OneOrMore<string>;
+    alerts: OneOrMore<string>;
   }
 >;

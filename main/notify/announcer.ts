@@ -1,123 +1,88 @@
 import { logged } from '../base/own-log.js';
-import { SECOND } from '../base/units.js';
+import { HOUR, MINUTE, SECOND } from '../base/units.js';
 import type { Api, Publisher } from '../contract/methods.js';
-import {
-  type Notice,
-  type NoticeAction,
-  type NoticeRecord,
-  type NotificationBackend,
-  answerIn,
-} from '../contract/notices.js';
-import { presenter } from '../contract/present.js';
-import type { Settings } from '../contract/settings.js';
-import type { Role } from '../contract/views.js';
-import type { Engine, EngineEvent } from '../engine/engine.js';
+import type { Notice, NoticeRecord, NotificationBackend } from '../contract/notices.js';
+import type { EngineEvent } from '../engine/engine.js';
+import type { Turn } from '../engine/turn.js';
+import type { OwedNotice } from '../store/owed.js';
 import type { SqliteStore } from '../store/store.js';
+import { Digest } from './digest.js';
 import { LongRuns } from './long-runs.js';
-import {
-  Digest,
-  noticeOfHook,
-  noticeOfOverdue,
-  noticeOfReminder,
-  noticeOfResult,
-  quietFor,
-} from './policy.js';
+import { asOfNow, noticeOf, owe } from './owed.js';
+import { noticeOfHook, noticeOfReminder, quietFor } from './policy.js';
 import { ProgressNotices } from './progress.js';
+import { type ToastParts, Toasts } from './toasts.js';
 
 /** Results wait this long for company. */
 const GATHER = SECOND / 2;
 /** This many results, with no such pause between them, are a burst. */
 const BURST = { count: 4, pause: 3 * SECOND };
 const MAX_RECORDED_AT_ONCE = 100;
-export const SNOOZE = '10m';
+/** The pauses between tries at a screen that is not there. After the last, the next notice or start is the next try. */
+const RETRIES = [MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR];
 
-/** What the app's window does for a notice. */
-export interface NoticeWindow {
-  /** Whether the focused window shows this job now. */
-  isShowing(jobId: number): boolean;
-  /** Opens the window at what a notice is about. */
-  reveal(notice: Notice, action: NoticeAction | 'default'): void;
-  openLink(url: string): void;
-}
-
-interface AnnouncerParts {
-  engine: Engine;
-  store: Pick<SqliteStore, 'addNotice'>;
+interface AnnouncerParts extends ToastParts {
+  store: Pick<SqliteStore, 'addNotice' | 'owed' | 'getMeta' | 'setMeta'>;
   events: Publisher;
-  settings: { current: Settings };
-  role: Role;
   warnings: string[];
-  desktop: NoticeWindow | undefined;
 }
 
-/** Decides when and how each notice reaches the screen, keeps their history, and answers their buttons. */
+/** Decides when and how each notice reaches the screen, and keeps their history and those that are owed. */
 export class Announcer {
-  private gathered: Notice[] = [];
+  private gathered: OwedNotice[] = [];
   private records: Omit<NoticeRecord, 'id'>[] = [];
   private burst = { digest: new Digest(), shownKeys: [] as string[], lastAt: -Infinity };
-  private overnight = new Digest();
+  /** The notices of this turn, by the event that they tell of. */
+  private readonly caused = new WeakMap<object, OwedNotice>();
+  /** The keys of the owed notices that are on their way to the screen. */
+  private readonly underWay = new Set<string>();
   private cancelGathering: (() => void) | undefined;
-  private cancelMorning: (() => void) | undefined;
-  private readonly showing = new Set<Promise<unknown>>();
+  private cancelRetry: (() => void) | undefined;
+  private readonly pending = new Set<Promise<unknown>>();
+  private readonly toasts: Toasts;
   private readonly progress: ProgressNotices;
   private readonly longRuns: LongRuns;
-  private readonly unlisten: () => void;
-  /** The jobs whose questions are on the screen. */
-  private readonly asking = new Map<number, string>();
+  private readonly stops: (() => void)[];
   private fault: string | null = null;
+  private hasStarted = false;
+  private isClosed = false;
 
   constructor(
     private readonly parts: AnnouncerParts,
-    private readonly api: Pick<Api, 'call'>,
+    api: Pick<Api, 'call'>,
     private readonly backend: NotificationBackend,
-    private readonly fetchImage?: (url: string) => Promise<string | undefined>,
+    fetchImage?: (url: string) => Promise<string | undefined>,
   ) {
-    this.progress = new ProgressNotices(parts.engine, {
+    const { engine } = parts;
+    this.toasts = new Toasts(parts, api, backend, fetchImage);
+    this.progress = new ProgressNotices(engine, {
       updatesInPlace: () => backend.updatesInPlace,
-      show: (notice) => void (this.reasonToWithhold(notice) ?? this.show(notice)),
+      show: (notice) => void (this.reasonToWithhold(notice) ?? this.await(this.toasts.show(notice))),
       dismiss: (key) => backend.dismiss(key),
     });
-    this.longRuns = new LongRuns(parts.engine, (notice) => this.announce(notice));
-    backend.onEarlierClick?.((notice, action) => this.answer(notice, action));
-    this.unlisten = parts.engine.listen((event) => this.hear(event));
+    this.longRuns = new LongRuns(engine, (notice) => this.announce({ ...notice, at: engine.clock.now() }));
+    this.stops = [
+      engine.beforeCommit((turn) => this.storeOwed(turn)),
+      engine.listen((event) => this.hear(event)),
+    ];
     for (const [index, warning] of parts.warnings.entries()) this.warn(`warning-${index}`, warning);
     // An earlier process has taken the buttons of these with it.
-    const open = parts.role === 'run-due' ? [] : parts.engine.store.jobs.asking().map(noticeOfReminder);
-    for (const notice of open) if (!this.reasonToWithhold(notice)) this.show(notice);
+    const open = parts.role === 'run-due' ? [] : engine.store.jobs.asking().map(noticeOfReminder);
+    for (const notice of open)
+      if (!this.reasonToWithhold(notice) && !parts.store.owed.get(notice.key))
+        this.await(this.toasts.show(notice));
   }
 
   /** Shows what is still waiting, since the process is about to end. */
   async close(): Promise<void> {
-    this.unlisten();
-    this.cancelMorning?.();
+    this.isClosed = true;
+    for (const stop of this.stops) stop();
+    this.cancelRetry?.();
     this.progress.close();
     this.longRuns.close();
     this.flush();
-    await Promise.all(this.showing);
+    while (this.pending.size) await Promise.all(this.pending);
     this.backend.close();
-  }
-
-  private hear(event: EngineEvent): void {
-    const { engine } = this.parts;
-    this.progress.hear(event);
-    this.longRuns.hear(event);
-    if (event.type === 'turn') this.dismissAnswered();
-    if (event.type === 'reminder') this.announce(noticeOfHook(event));
-    if (event.type === 'ended') this.announce(noticeOfResult(event));
-    if (event.type === 'overdue')
-      this.announce(noticeOfOverdue(event.job, presenter(engine)(event.job).reason, engine.clock.now()));
-    if (event.type !== 'fault') return;
-    if (event.message && !this.fault) this.warn('fault', event.message);
-    if (!event.message) this.backend.dismiss('fault');
-    this.fault = event.message;
-  }
-
-  private dismissAnswered(): void {
-    for (const [id, key] of this.asking) {
-      if (this.parts.engine.store.jobs.get(id)?.state.is === 'asking') continue;
-      this.asking.delete(id);
-      this.backend.dismiss(key);
-    }
   }
 
   warn(key: string, body: string): void {
@@ -128,10 +93,37 @@ export class Announcer {
       body,
       actions: [],
     };
-    this.show(notice);
-    if (key === 'fault') return;
+    if (key === 'fault') return this.await(this.toasts.show(notice));
+    this.deliver([{ ...notice, at: this.parts.engine.clock.now() }], () => this.toasts.show(notice));
     this.record(notice);
     this.flushSoon();
+  }
+
+  /** A success is not worth a write to each commit. It is stored only once it is held back. */
+  private storeOwed({ effects, now }: Turn): void {
+    for (const effect of effects) {
+      const notice = noticeOf(effect, this.parts.engine);
+      if (!notice) continue;
+      this.caused.set(effect, { ...notice, at: now });
+      if (notice.category !== 'success') owe(this.parts.store.owed, { ...notice, at: now });
+    }
+  }
+
+  private hear(event: EngineEvent): void {
+    const { engine } = this.parts;
+    this.progress.hear(event);
+    this.longRuns.hear(event);
+    if (event.type === 'reminder') this.announce({ ...noticeOfHook(event), at: engine.clock.now() });
+    if (event.type === 'ended' || event.type === 'trouble') this.announce(this.caused.get(event));
+    if (event.type === 'turn') this.toasts.withdrawUntrue(event.changed);
+    if (event.type === 'turn' && !this.hasStarted) {
+      this.hasStarted = true;
+      this.showOwed();
+    }
+    if (event.type !== 'fault') return;
+    if (event.message && !this.fault) this.warn('fault', event.message);
+    if (!event.message) this.backend.dismiss('fault');
+    this.fault = event.message;
   }
 
   private reasonToWithhold({ category, jobId }: Notice): NoticeRecord['withheld'] {
@@ -145,18 +137,22 @@ export class Announcer {
       : undefined;
   }
 
-  private announce(notice: Notice | null): void {
+  private announce(notice: OwedNotice | undefined): void {
     if (!notice) return;
     const withheld = this.reasonToWithhold(notice);
-    if (withheld === 'quiet-hours') this.keepForMorning(notice);
     if (withheld || notice.category === 'reminder') this.record(notice, withheld);
-    else this.gathered.push(notice);
-    if (!withheld && notice.category === 'reminder') this.show(notice);
+    if (withheld) this.settle([notice], withheld === 'quiet-hours' ? 'held' : 'told');
+    else if (notice.category === 'reminder') this.deliver([notice], () => this.toasts.show(notice));
+    else {
+      this.gathered.push(notice);
+      this.underWay.add(notice.key);
+    }
     this.flushSoon();
   }
 
   private flushSoon(): void {
-    this.cancelGathering ??= this.parts.engine.clock.after(GATHER, () => this.flush());
+    if (this.isClosed) this.flush();
+    else this.cancelGathering ??= this.parts.engine.clock.after(GATHER, () => this.flush());
   }
 
   private flush(): void {
@@ -174,114 +170,113 @@ export class Announcer {
     this.await(saving.then(() => events.publish({ type: 'notices' })));
   }
 
-  private showGathered(notices: Notice[]): void {
+  private showGathered(notices: OwedNotice[]): void {
     const now = this.parts.engine.clock.monotonic();
     if (now - this.burst.lastAt > BURST.pause)
       this.burst = { digest: new Digest(), shownKeys: [], lastAt: now };
     const { digest, shownKeys } = this.burst;
-    for (const notice of notices.filter(({ key }) => !shownKeys.includes(key))) {
-      this.burst.lastAt = now;
-      digest.add(this.withoutHiddenDetails(notice));
+    for (const notice of notices) {
+      if (!shownKeys.includes(notice.key)) this.burst.lastAt = now;
+      digest.add(this.toasts.withoutHiddenDetails(notice));
     }
     const isBurst = digest.size >= BURST.count;
     for (const notice of notices) {
       this.record(notice, isBurst ? 'digest' : undefined);
       if (isBurst) continue;
       shownKeys.push(notice.key);
-      this.show(notice);
+      this.deliver([notice], () => this.toasts.show(notice));
     }
     if (!isBurst) return;
     for (const key of shownKeys.splice(0)) this.backend.dismiss(key);
-    this.present(digest.notice());
+    this.deliver(notices, () => this.toasts.showAsItIs(digest.notice()));
   }
 
-  /** What quiet hours held back comes as one digest when they end. */
-  private keepForMorning(notice: Notice): void {
-    const { engine, settings } = this.parts;
-    this.overnight.add(this.withoutHiddenDetails(notice));
-    const check = () => {
-      const left = quietFor(settings.current.quietHours, engine.clock.now());
-      // Looks again each minute: timers stand still while the machine sleeps.
-      this.cancelMorning = left ? engine.clock.after(Math.min(left, 60 * SECOND), check) : undefined;
-      if (left) return;
-      this.present({ ...this.overnight.notice(), key: 'overnight' });
-      this.overnight = new Digest();
-    };
-    if (!this.cancelMorning) check();
+  private deliver(notices: OwedNotice[], show: () => Promise<boolean>): void {
+    for (const { key } of notices) this.underWay.add(key);
+    this.await(show().then((isShown) => this.settle(notices, isShown ? 'shown' : 'failed')));
+  }
+
+  /** Stores what has become of some notices, and when to try again with those that are still owed. */
+  private settle(notices: OwedNotice[], fate: 'shown' | 'told' | 'held' | 'failed'): void {
+    const { engine, store, settings } = this.parts;
+    const isOwed = fate === 'held' || fate === 'failed';
+    const saving = engine.submit(({ now }) => {
+      for (const notice of notices) {
+        if (isOwed) owe(store.owed, notice);
+        else store.owed.remove(notice);
+      }
+      const before = store.getMeta('owed') ?? { at: null, tries: 0 };
+      const quiet = quietFor(settings.current.quietHours, now);
+      const isWorthATry = fate === 'failed' && notices.some(({ category }) => category !== 'success');
+      const tries = fate === 'shown' ? 0 : before.tries + Number(isWorthATry);
+      const pause = fate === 'held' ? quiet : isWorthATry ? RETRIES[tries - 1] : undefined;
+      const planned = before.at !== null && before.at > now ? before.at : Infinity;
+      const next = store.owed.exists() ? Math.min(planned, now + (pause ?? Infinity)) : Infinity;
+      const at = next === Infinity ? null : next;
+      if (at !== before.at || tries !== before.tries) store.setMeta('owed', { at, tries });
+    });
+    this.await(
+      saving.finally(() => {
+        for (const { key } of notices) this.underWay.delete(key);
+        // The screen is there, so what it missed can follow.
+        if (fate === 'shown') this.showOwed();
+        else this.retryLater();
+      }),
+    );
+  }
+
+  /** Looks at the time once a minute, since timers stand still while the machine sleeps. */
+  private retryLater(): void {
+    const { engine, store } = this.parts;
+    const at = store.getMeta('owed')?.at;
+    this.cancelRetry?.();
+    if (!at || this.isClosed) return;
+    const left = Math.max(SECOND, at - engine.clock.now());
+    this.cancelRetry = engine.clock.after(Math.min(left, MINUTE), () =>
+      left > MINUTE ? this.retryLater() : this.showOwed(),
+    );
+  }
+
+  /** Shows what is owed, as things stand now: reminders one by one, and several results as one digest. */
+  private showOwed(): void {
+    const { engine, store } = this.parts;
+    const groups = { told: [] as OwedNotice[], held: [] as OwedNotice[], results: [] as OwedNotice[] };
+    for (const owed of store.owed.all().filter(({ key }) => !this.underWay.has(key))) {
+      const current = asOfNow(owed, engine);
+      const notice = { ...owed, ...current };
+      const withheld = this.reasonToWithhold(notice);
+      if (!current || withheld) groups[current && withheld === 'quiet-hours' ? 'held' : 'told'].push(owed);
+      else if (notice.category === 'reminder' || !notice.jobId)
+        this.deliver([owed], () => this.toasts.show(notice));
+      else groups.results.push(notice);
+    }
+    for (const fate of ['told', 'held'] as const) if (groups[fate].length) this.settle(groups[fate], fate);
+    const [first, ...others] = groups.results;
+    if (!first) return this.forgetRetry();
+    const digest = new Digest();
+    for (const notice of groups.results) digest.add(this.toasts.withoutHiddenDetails(notice));
+    // One by itself keeps its buttons.
+    const isAlone = !others.length && first.category !== 'success';
+    this.deliver(groups.results, () =>
+      isAlone ? this.toasts.show(first) : this.toasts.showAsItIs({ ...digest.notice(), key: 'overnight' }),
+    );
+  }
+
+  /** A time for the next try, with nothing left to try, would wake Lull again and again. */
+  private forgetRetry(): void {
+    const { store } = this.parts;
+    if (store.getMeta('owed')?.at && !store.owed.exists()) this.settle([], 'told');
   }
 
   private record(notice: Notice, withheld?: NoticeRecord['withheld']): void {
     this.records.push({ ...notice, at: new Date(this.parts.engine.clock.now()).toISOString(), withheld });
   }
 
-  private withoutHiddenDetails(notice: Notice): Notice {
-    if (!this.parts.settings.current.notifications[notice.category].hideDetails) return notice;
-    const titles = {
-      success: 'A job succeeded',
-      failure: 'A job failed',
-      news: 'A watcher has news',
-      reminder: 'A reminder',
-      overdue: 'A job is overdue',
-      progress: 'A job is running',
-    };
-    return {
-      ...notice,
-      title: notice.isWarning ? 'A job has a warning' : titles[notice.category],
-      body: 'Open Lull for the details',
-      image: undefined,
-      actions: notice.actions.filter((action) => answerIn(action) === undefined),
-    };
-  }
-
-  private show(notice: Notice): void {
-    this.present(this.withoutHiddenDetails(notice));
-  }
-
-  private present(notice: Notice): void {
-    const { settings, role, desktop, engine } = this.parts;
-    const { urgency, sound } = settings.current.notifications[notice.category];
-    const silent = quietFor(settings.current.quietHours, engine.clock.now()) > 0;
-    // `run-due` is gone before anyone could press a button, and only the app has a window for a log or a reply.
-    const actions =
-      role === 'run-due'
-        ? []
-        : notice.actions.filter((action) => desktop ?? (action !== 'log' && action !== 'reply'));
-    const asker = notice.asks && engine.store.jobs.get(notice.jobId ?? 0);
-    if (asker) this.asking.set(asker.id, notice.key);
-    const body = asker && !desktop ? `${notice.body}\nAnswer with: lull reply ${asker.id} TEXT` : notice.body;
-    const send = (imageFile?: string) =>
-      this.backend.show(
-        {
-          ...notice,
-          body,
-          asks: role === 'run-due' ? undefined : notice.asks,
-          actions,
-          urgency,
-          sound: sound && !silent,
-          imageFile,
-        },
-        (action) => this.answer(notice, action),
-      );
-    this.await(
-      notice.image && this.fetchImage ? this.fetchImage(notice.image).then(send, () => send()) : send(),
-    );
-  }
-
-  /** With no notification daemon, or a store that cannot be written, jobs still run; `doctor` tells of both. */
+  /** With a store that cannot be written, jobs still run; the engine tells of that. */
   private await(work: Promise<unknown>): void {
-    const settled = work.catch(logged('announcing')).finally(() => this.showing.delete(settled));
-    this.showing.add(settled);
-  }
-
-  private answer(notice: Notice, action: NoticeAction | 'default'): void {
-    const { desktop } = this.parts;
-    const ids = [notice.jobId ?? 0];
-    const text = answerIn(action);
-    if (text !== undefined) this.await(this.api.call('jobs.reply', { job: notice.jobId ?? 0, text }));
-    else if (action === 'retry') this.await(this.api.call('jobs.run', { ids }));
-    else if (action === 'cancel') this.await(this.api.call('jobs.cancel', { ids, runOnly: true }));
-    else if (action === 'snooze') this.await(this.api.call('jobs.snooze', { ids, until: SNOOZE }));
-    else if (action === 'default' && notice.url && !notice.asks) desktop?.openLink(notice.url);
-    else desktop?.reveal(notice, action);
+    const settled = work
+      .catch(logged('keeping track of notifications'))
+      .finally(() => this.pending.delete(settled));
+    this.pending.add(settled);
   }
 }

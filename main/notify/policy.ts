@@ -1,9 +1,11 @@
-import { HOUR, MINUTE, describeDuration, describeTime, plural } from '../base/units.js';
+import { HOUR, MINUTE, describeDuration, plural } from '../base/units.js';
 import { traitsOf } from '../catalog/work/index.js';
+import { describeFailure, describeLastSuccess } from '../contract/health-words.js';
 import type { Notice } from '../contract/notices.js';
 import type { EngineEvent } from '../engine/engine.js';
 import type { Job } from '../engine/life/job.js';
 import type { NewsItem } from '../engine/life/run.js';
+import type { Health } from '../engine/life/state.js';
 import { occurrenceAfter, upcoming } from '../engine/life/timing.js';
 import { isByCalendar, periodOf } from '../engine/spec.js';
 import type { Effect } from '../engine/turn.js';
@@ -13,7 +15,7 @@ import { sinceMidnight } from '../time/times.js';
 
 type Ended = Extract<Effect, { type: 'ended' }>;
 
-const NAMED_IN_DIGEST = 4;
+export const NAMED_IN_DIGEST = 4;
 
 export const keyOf = (jobId: number): string => `job-${jobId}`;
 
@@ -28,11 +30,12 @@ function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): bool
   const byHand = run.cause === 'manual';
   const changed = failed !== before.failures > 0;
   if (spec.notify === 'always') return true;
-  if (failed) return changed || byHand;
+  // Whoever retried it and cancelled that run has dealt with its notification.
+  if (failed) return changed || byHand || before.lastResult === 'cancelled';
   if (changed) return true;
   if (spec.notify === 'failure' || traitsOf(spec).bringsNews) return false;
-  if (spec.notify === 'change') return !before.hadResult || before.outputChanged;
-  return !before.hadResult || byHand || !recursWithinTheHour(job, run.start);
+  if (spec.notify === 'change') return !before.lastResult || before.outputChanged;
+  return !before.lastResult || byHand || !recursWithinTheHour(job, run.start);
 }
 
 function newsWords(
@@ -77,6 +80,7 @@ export function noticeOfResult(ended: Ended): Notice | null {
       ...about,
       category: 'failure',
       isWarning: true,
+      health: 'warning',
       title: `${name} succeeded, with a warning`,
       body,
       actions: ['log'],
@@ -91,6 +95,7 @@ export function noticeOfResult(ended: Ended): Notice | null {
     return {
       ...about,
       category: 'failure',
+      health: 'failing',
       title: `${name} failed`,
       body: `${job.last?.message ?? 'It gave no reason'}${tries}`,
       actions: ['retry', 'log'],
@@ -114,64 +119,39 @@ export const noticeOfHook = ({ run, text, url }: Extract<EngineEvent, { type: 'r
   actions: [],
 });
 
-export function noticeOfOverdue(job: Job, reason: string, now: number): Notice {
-  const last =
-    job.lastSuccessAt === undefined
-      ? 'It has never succeeded'
-      : `It last succeeded ${describeTime(job.lastSuccessAt, now)}`;
-  const failure =
-    job.last?.result === 'failed' && job.state.is !== 'failed'
-      ? `Its last run failed: ${job.last.message ?? 'no reason given'}`
-      : undefined;
-  const body = [last, failure, reason].filter(Boolean).join('. ');
-  return {
-    key: keyOf(job.id),
-    category: 'overdue',
-    jobId: job.id,
-    title: `${job.spec.name} is overdue`,
-    body,
-    actions: ['retry'],
-  };
-}
-
-/** Counts a burst of notices, holding on to just the few that a digest names. */
-export class Digest {
-  private readonly counts = { failure: 0, warning: 0, overdue: 0, news: 0, success: 0 };
-  private named: Notice[] = [];
-
-  add(notice: Notice): void {
-    const kind = notice.isWarning ? 'warning' : notice.category;
-    if (kind in this.counts) this.counts[kind as keyof Digest['counts']] += 1;
-    const badFirst = (a: Notice, b: Notice) =>
-      Number(a.category === 'success') - Number(b.category === 'success');
-    this.named = [...this.named, notice].sort(badFirst).slice(0, NAMED_IN_DIGEST);
-  }
-
-  get size(): number {
-    return Object.values(this.counts).reduce((sum, count) => sum + count);
-  }
-
-  notice(): Notice {
-    const { failure, warning, overdue, news, success } = this.counts;
-    const parts = [
-      failure && `${failure} failed`,
-      warning && `${warning} with a warning`,
-      overdue && `${overdue} overdue`,
-      news && `${news} with news`,
-      success && `${success} succeeded`,
-    ];
-    const lines = this.named.map(({ title, body, category }) =>
-      category === 'news' ? `${title}: ${body}` : title,
-    );
-    if (this.size > lines.length) lines.push(`and ${this.size - lines.length} more`);
+/** Of a job as it stands. `reason` is why it is not running. */
+export function noticeOfTrouble(
+  job: Job,
+  health: Health,
+  reason: string,
+  now: number,
+  isRecall = false,
+): Notice {
+  const { name } = job.spec;
+  const about = { key: keyOf(job.id), jobId: job.id, runId: job.lastRunId, health };
+  const last = describeLastSuccess(job, now);
+  const still = isRecall ? 'still ' : '';
+  if (health === 'unready')
     return {
-      key: 'digest',
-      category: failure || warning ? 'failure' : overdue ? 'overdue' : news ? 'news' : 'success',
-      title: `${plural(this.size, 'job')}: ${parts.filter(Boolean).join(', ')}`,
-      body: lines.join('\n'),
+      ...about,
+      category: 'failure',
+      title: `${name} ${still}cannot run`,
+      body: job.unready ?? '',
       actions: [],
     };
+  if (health === 'failing') {
+    const title = `${name} ${isRecall ? 'is still failing' : 'failed'}`;
+    return {
+      ...about,
+      category: 'failure',
+      title,
+      body: `${describeFailure(job)}. ${last}`,
+      actions: ['retry', 'log'],
+    };
   }
+  const failure = job.failures > 0 && job.state.is !== 'failed' && describeFailure(job);
+  const body = [last, failure, reason].filter(Boolean).join('. ');
+  return { ...about, category: 'overdue', title: `${name} is ${still}overdue`, body, actions: ['retry'] };
 }
 
 /** How long the quiet hours still last at `now`; 0 outside them. */

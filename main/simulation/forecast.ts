@@ -33,7 +33,7 @@ export async function forecast(engine: Engine, settings: EngineSettings, until: 
       turn.store.setMeta('hold', store.getMeta('hold') ?? null);
       for (const stored of jobs) {
         const job: Job = { ...stored, state: withoutAttempt(stored.state) };
-        turn.store.jobs.insert(job, place(job, now));
+        turn.store.jobs.insert(job, place(job, turn));
         turn.store.edges.setParents(job.id, store.edges.parents(job.id));
       }
     });

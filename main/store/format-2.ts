@@ -41,14 +41,23 @@ const TABLES = `
     SELECT CAST(substr(step, 7) AS INTEGER), 1, coalesce(batch.value ->> 'fromFile', 0), memories.value
     FROM memories JOIN meta AS batch ON batch.key = 'batch' WHERE job = 0 AND batch.value ->> 'slices' > 0;
 
-  CREATE TABLE pings (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    url TEXT NOT NULL, event TEXT NOT NULL, job TEXT NOT NULL, run INTEGER NOT NULL, at INTEGER NOT NULL
+  CREATE TABLE outbox (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, recipient TEXT NOT NULL, record TEXT NOT NULL
   );
-  INSERT INTO pings
-    SELECT NULL, ping.value ->> 'url', ping.value ->> 'event', ping.value ->> 'job', ping.value ->> 'runId',
-           ping.value ->> 'at'
+  CREATE INDEX outbox_by_lane ON outbox (kind, recipient);
+  INSERT INTO outbox
+    SELECT NULL, 'ping', ping.value ->> 'url', json_set(json_remove(ping.value, '$.url'), '$.kind', 'ping')
     FROM meta, json_each(meta.value) AS ping WHERE meta.key = 'pings' ORDER BY ping.key;
+
+  CREATE TABLE owed_notices (key TEXT PRIMARY KEY, record TEXT NOT NULL);
+  CREATE INDEX marks_by_time ON marks (at);
+
+  ALTER TABLE jobs RENAME COLUMN overdue_at TO tell_at;
+  ALTER TABLE jobs ADD COLUMN trouble TEXT;
+  ALTER TABLE jobs ADD COLUMN overdue_from INTEGER;
+  CREATE INDEX jobs_in_trouble ON jobs (trouble) WHERE trouble IS NOT NULL;
+  CREATE INDEX jobs_by_overdue ON jobs (overdue_from) WHERE overdue_from IS NOT NULL;
+  INSERT INTO meta SELECT 'isUnrated', 'true' FROM jobs LIMIT 1;
 
   CREATE TABLE waits (gate TEXT NOT NULL, cause TEXT NOT NULL, began_at INTEGER NOT NULL, ended_at INTEGER NOT NULL);
   CREATE INDEX waits_by_gate ON waits (gate, ended_at);
@@ -70,7 +79,7 @@ interface OldRecord {
   demoted?: boolean;
   runId?: number;
   retryMessage?: string;
-  last?: { result: string; at: number; message?: string; spread?: boolean };
+  last?: { result: string; at: number; message?: string; warning?: string; spread?: boolean };
 }
 
 interface OldJob {
@@ -99,7 +108,7 @@ function cancel(db: Database, job: OldJob, message: string): void {
   const at = job.record.plannedAt;
   stopWaking(db, job, 'cancelled');
   job.record.last = { result: 'cancelled', at, message };
-  db.run('UPDATE jobs SET result_at = ?, failed_at = NULL, overdue_at = NULL WHERE id = ?', at, job.id);
+  db.run('UPDATE jobs SET result_at = ?, failed_at = NULL, tell_at = NULL WHERE id = ?', at, job.id);
 }
 
 /** Undoing the removal of a parent and its follower could lose the edge between them. */
@@ -157,6 +166,8 @@ function newRecord(old: OldRecord) {
     ...kept,
     state: states[is] ?? { is },
     lastRunId: runId,
+    failure: last?.result === 'failed' && !last.spread ? { at: last.at, message: last.message } : undefined,
+    warning: last?.result === 'succeeded' ? last.warning : undefined,
     last: last && { ...last, spread: undefined, inherited: last.spread },
   };
 }

@@ -1,10 +1,10 @@
 import { millis } from '../base/units.js';
 import { type TriggerKind, definitionOfTrigger, kindOfTrigger } from '../catalog/triggers/index.js';
-import type { Job, JobFilter } from '../engine/life/job.js';
+import type { Job } from '../engine/life/job.js';
 import { pathsOf } from '../engine/life/source.js';
 import { publicState } from '../engine/life/state.js';
 import { type JobSpec, keptRuns } from '../engine/spec.js';
-import type { JobData, JobTable, Page, Place } from '../engine/tables.js';
+import type { JobData, JobTable, Page, Place, Query } from '../engine/tables.js';
 import type { Database, Value } from './database.js';
 import { JOB_DATA_TABLES } from './job-data.js';
 import { WAKES, recordOf, selectJobs } from './job-rows.js';
@@ -13,7 +13,7 @@ import type { Repeating } from './repeating.js';
 const SPEC_COLUMNS = ['name', 'folded', 'skips_missed', 'keep_ms', 'spec'];
 const STATE_COLUMNS = [
   ...['state', 'asking', 'paused', 'failed_at', 'result_at', 'due_at', 'gate', 'rank'],
-  ...['wake_at', 'opens_at', 'window_needs', 'overdue_at', 'record'],
+  ...['wake_at', 'opens_at', 'window_needs', 'trouble', 'overdue_from', 'tell_at', 'record'],
 ];
 const ALL_COLUMNS = ['id', ...SPEC_COLUMNS, ...STATE_COLUMNS];
 const assign = (columns: string[]) =>
@@ -34,6 +34,11 @@ const FOREVER = Number.MAX_SAFE_INTEGER;
 const EACH = '(SELECT value FROM json_each(?))';
 const FROM_SOURCE = `WHERE id IN (SELECT job FROM sources WHERE path IN ${EACH}) ORDER BY id`;
 
+/** `healthOf`, from the columns that `place` fills. */
+const HEALTH = `CASE WHEN trouble = 'failing' THEN trouble WHEN overdue_from <= ? THEN 'overdue' ELSE coalesce(trouble, 'good') END`;
+const UNWELL_IDS =
+  'SELECT id FROM jobs WHERE trouble IS NOT NULL UNION SELECT id FROM jobs WHERE overdue_from <= ?';
+
 const fold = (text: string): string => text.toLowerCase();
 
 function specValues(spec: JobSpec): Value[] {
@@ -42,7 +47,8 @@ function specValues(spec: JobSpec): Value[] {
 }
 
 function stateValues(job: Job, place: Place): Value[] {
-  const failedAt = job.last?.result === 'failed' && !job.last.inherited && !job.isTrial ? job.last.at : null;
+  const hasFailed = place.trouble === 'failing' && (job.failures > 0 || !job.last?.inherited);
+  const failedAt = hasFailed ? (job.failure?.at ?? job.last?.at ?? job.createdAt) : null;
   return [
     publicState(job.state),
     job.state.is === 'asking' ? 1 : 0,
@@ -55,12 +61,24 @@ function stateValues(job: Job, place: Place): Value[] {
     place.wakeAt,
     place.opensAt,
     place.windowNeeds,
-    place.overdueAt,
+    place.trouble,
+    place.overdueFrom,
+    place.tellAt,
     recordOf(job),
   ];
 }
 
-function where({ ids, names, tags, states, paused, failing, search }: JobFilter): [string, Value[]] {
+function where({
+  ids,
+  names,
+  tags,
+  states,
+  paused,
+  failing,
+  search,
+  health,
+  now = Date.now(),
+}: Query): [string, Value[]] {
   const terms: [sql: string, ...values: Value[]][] = [];
   if (ids?.length) terms.push([`id IN ${EACH}`, JSON.stringify(ids)]);
   if (names?.length) {
@@ -74,6 +92,9 @@ function where({ ids, names, tags, states, paused, failing, search }: JobFilter)
   if (states?.length) terms.push([`state IN ${EACH}`, JSON.stringify(states)]);
   if (paused !== undefined) terms.push(['paused = ?', paused ? 1 : 0]);
   if (failing !== undefined) terms.push([`failed_at IS ${failing ? 'NOT ' : ''}NULL`]);
+  // The second term lets the indexes find the few jobs that are not well.
+  if (health?.length) terms.push([`${HEALTH} IN ${EACH}`, now, JSON.stringify(health)]);
+  if (health?.length && !health.includes('good')) terms.push([`id IN (${UNWELL_IDS})`, now]);
   if (search) {
     terms.push([
       '(instr(folded, ?) OR id IN (SELECT job FROM tags WHERE instr(tags.folded, ?)))',
@@ -99,15 +120,24 @@ export class Jobs implements JobTable {
     return selectJobs(this.db, 'WHERE folded = ? AND name = ? ORDER BY id', fold(name), name);
   }
 
-  list(filter: JobFilter, { offset = 0, limit = -1, order = 'added' }: Page = {}): Job[] {
+  list(filter: Query, { offset = 0, limit = -1, order = 'added' }: Page = {}): Job[] {
     const [clause, values] = where(filter);
     const ordering = filter.failing && order === 'recent' ? 'failed_at DESC' : ORDERS[order];
     return selectJobs(this.db, `${clause} ORDER BY ${ordering} LIMIT ? OFFSET ?`, ...values, limit, offset);
   }
 
-  count(filter: JobFilter): number {
+  count(filter: Query): number {
     const [clause, values] = where(filter);
     return this.db.column<number>(`SELECT count(*) AS value FROM jobs ${clause}`, ...values)[0] ?? 0;
+  }
+
+  /** Whether a job that is in use has a schedule or a trigger. */
+  anyRepeats(): boolean {
+    const keys = ['every', 'cron', 'calendar', 'days', 'on'].map((key) => `spec -> '${key}'`).join(', ');
+    const inUse = "NOT paused AND state IN ('enqueued', 'blocked', 'running')";
+    return (
+      this.db.get(`SELECT 1 FROM jobs WHERE ${inUse} AND coalesce(${keys}) IS NOT NULL LIMIT 1`) !== undefined
+    );
   }
 
   allTags(): string[] {

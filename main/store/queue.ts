@@ -43,8 +43,8 @@ export class Queue implements QueueIndex {
     );
   }
 
-  overdue(now: number): Job[] {
-    return selectJobs(this.db, 'WHERE overdue_at <= ?', now);
+  toTell(now: number): Job[] {
+    return selectJobs(this.db, 'WHERE tell_at <= ?', now);
   }
 
   waking(): Job[] {
@@ -55,10 +55,10 @@ export class Queue implements QueueIndex {
   deadlines(now: number): Deadlines {
     const row = this.db.get<Deadlines>(
       `SELECT (SELECT min(wake_at) FROM jobs WHERE wake_at IS NOT NULL) AS due,
-              (SELECT min(overdue_at) FROM jobs WHERE overdue_at IS NOT NULL) AS overdue,
+              (SELECT min(tell_at) FROM jobs WHERE tell_at IS NOT NULL) AS tell,
               (SELECT min(opens_at) FROM jobs WHERE opens_at > ? AND window_needs IS NOT NULL) AS opens`,
       now,
     );
-    return row ?? { due: null, overdue: null, opens: null };
+    return row ?? { due: null, tell: null, opens: null };
   }
 }

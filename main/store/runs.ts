@@ -4,6 +4,14 @@ import type { Database, Value } from './database.js';
 
 const recordOf = (run: Run): string => JSON.stringify({ ...run, id: undefined });
 
+export interface RunQuery {
+  jobIds?: number[];
+  from?: number;
+  to?: number;
+  failed?: boolean;
+  limit?: number;
+}
+
 export class Runs implements RunTable {
   constructor(private readonly db: Database) {}
 
@@ -33,11 +41,17 @@ export class Runs implements RunTable {
     return this.select('job = ? ORDER BY id DESC LIMIT ?', jobId, limit).reverse();
   }
 
-  since(time: number, limit: number): Run[] {
-    return [
-      ...this.select('ended_at >= ? ORDER BY ended_at DESC LIMIT ?', time, limit).reverse(),
-      ...this.open(),
-    ];
+  /** The latest `limit` runs of all jobs, or of those given, that overlap a span. Oldest first. */
+  find({ jobIds, from = 0, to = Number.MAX_SAFE_INTEGER, failed, limit = -1 }: RunQuery): Run[] {
+    const terms = ['(ended_at >= ? OR ended_at IS NULL)', "record ->> 'start' <= ?"];
+    if (jobIds) terms.push(`job IN (${jobIds.map(Math.trunc).join(', ')})`);
+    if (failed) terms.push("record ->> 'result' = 'failed'");
+    return this.select(`${terms.join(' AND ')} ORDER BY id DESC LIMIT ?`, from, to, limit).reverse();
+  }
+
+  /** When the oldest run that is kept ended. */
+  oldest(): number | null {
+    return this.db.column<number | null>('SELECT min(ended_at) AS value FROM runs')[0] ?? null;
   }
 
   /** Whether it failed, and no later run of its job has. */

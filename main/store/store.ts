@@ -1,4 +1,3 @@
-import { DAY } from '../base/units.js';
 import type { NoticeRecord } from '../contract/notices.js';
 import type {
   Condition,
@@ -6,7 +5,7 @@ import type {
   ListingTable,
   MessageTable,
   Meta,
-  PingTable,
+  OutboxTable,
   StagedTable,
   Store,
   WaitTable,
@@ -17,14 +16,14 @@ import { Edges } from './edges.js';
 import { cookieTable, listingTable, messageTable, workStateTable } from './job-data.js';
 import { Jobs } from './jobs.js';
 import { migrate } from './migrations.js';
-import { pingTable } from './pings.js';
+import { outboxTable } from './outbox.js';
+import { OwedTable } from './owed.js';
 import { Queue } from './queue.js';
 import { Repeating } from './repeating.js';
 import { Runs } from './runs.js';
 import { stagedTable } from './staged.js';
 import { waitTable } from './waits.js';
 
-const MARKS_KEPT = 8 * DAY;
 const NOTICES_KEPT = 500;
 
 export class SqliteStore implements Store {
@@ -37,7 +36,8 @@ export class SqliteStore implements Store {
   readonly messages: MessageTable;
   readonly listings: ListingTable;
   readonly staged: StagedTable;
-  readonly pings: PingTable;
+  readonly outbox: OutboxTable;
+  readonly owed: OwedTable;
   readonly waits: WaitTable;
   /** There is one owner, so what it read stays true until it writes. */
   private readonly meta = new Map<keyof Meta, unknown>();
@@ -54,7 +54,8 @@ export class SqliteStore implements Store {
     this.messages = messageTable(db);
     this.listings = listingTable(db);
     this.staged = stagedTable(db);
-    this.pings = pingTable(db);
+    this.outbox = outboxTable(db);
+    this.owed = new OwedTable(db);
     this.waits = waitTable(db);
     db.onRollback = () => {
       this.meta.clear();
@@ -81,14 +82,26 @@ export class SqliteStore implements Store {
   }
 
   mark(at: number, conditions: Condition[]): void {
-    this.db.run('DELETE FROM marks WHERE at < ? OR at > ?', at - MARKS_KEPT, at);
+    this.db.run('DELETE FROM marks WHERE at > ?', at);
     this.db.run('INSERT INTO marks VALUES (?, ?)', at, JSON.stringify(conditions));
   }
 
-  /** Oldest first. Each holds until the next. */
-  marks(): { at: number; conditions: Condition[] }[] {
+  pruneMarks(time: number): void {
+    const oldestRun = 'coalesce((SELECT min(ended_at) FROM runs), ?)';
+    this.db.run(
+      `DELETE FROM marks WHERE at < (SELECT max(at) FROM marks WHERE at <= min(?, ${oldestRun}))`,
+      time,
+      time,
+    );
+  }
+
+  /** Those that hold at some time in that span, oldest first. Each holds until the next. */
+  marks(from: number, to: number): { at: number; conditions: Condition[] }[] {
     const rows = this.db.all<{ at: number; conditions: string }>(
-      'SELECT at, conditions FROM marks ORDER BY rowid',
+      `SELECT at, conditions FROM marks
+       WHERE at >= coalesce((SELECT max(at) FROM marks WHERE at <= ?), 0) AND at <= ? ORDER BY at, rowid`,
+      from,
+      to,
     );
     return rows.map(({ at, conditions }) => ({ at, conditions: JSON.parse(conditions) as Condition[] }));
   }

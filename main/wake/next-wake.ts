@@ -2,6 +2,7 @@ import { MINUTE, SECOND } from '../base/units.js';
 import { closedUntil } from '../engine/dispatch/needs.js';
 import { isListening } from '../engine/dispatch/observe.js';
 import { nextOverrideEnd } from '../engine/dispatch/overrides.js';
+import { nextReport } from '../engine/life/alerts.js';
 import type { Gate } from '../engine/life/save.js';
 import type { Clock } from '../engine/ports.js';
 import type { Store } from '../engine/tables.js';
@@ -29,16 +30,16 @@ type Firing = Omit<Times, 'alarm'>;
 export interface Outlook {
   /** The earliest moment at which there is something to do; in the past where there already is. */
   deadline: number | null;
-  /** Something has no deadline and must be looked at again: a need, a run that may be cut off, or a ping. */
+  /** Something has no deadline and must be looked at again: a need, a run that may be cut off, a ping or an alert. */
   recheck: boolean;
 }
 
-export const owesPings = (store: Store): boolean => Boolean(store.pings.waiting().length);
+export const owesLetters = (store: Store): boolean => store.outbox.lanes().length > 0;
 
 /** `tried` says that a scheduler has just looked at the jobs that are ready, and found that they must wait. */
 export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlook {
   const now = clock.now();
-  const { due, overdue, opens } = store.queue.deadlines(now);
+  const { due, tell, opens } = store.queue.deadlines(now);
   const hold = store.getMeta('hold') ?? 0;
   const held = hold === true || hold > now;
   const gates = store.queue.gates().map((json) => JSON.parse(json) as Gate);
@@ -49,12 +50,14 @@ export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlo
   const recheck =
     openings.includes(undefined) ||
     store.runs.open().length > 0 ||
-    owesPings(store) ||
+    owesLetters(store) ||
     (!held && store.queue.needsInWindow(now).length > 0);
   const watchesFiles = !held && store.jobs.triggeredBy('files').some(isListening);
   const times = [
     watchesFiles ? (tried ? now - (now % FILES_LOOK) + FILES_LOOK : now) : null,
-    overdue,
+    tell,
+    nextReport(store),
+    store.getMeta('owed')?.at,
     recheck && !tried ? now : null,
     ...openings,
     gates.length ? nextOverrideEnd(store, now) : null,

@@ -1,5 +1,6 @@
 import { kindOf, type SingleKind, traitsOf } from '../catalog/work/index.js';
-import type { Workers } from '../engine/ports.js';
+import type { Outcome } from '../engine/life/run.js';
+import type { Task, Workers } from '../engine/ports.js';
 import { hasOwnEnvironment } from '../engine/spec.js';
 import { namesInWork } from '../secrets/references.js';
 import type { Logs, LogWriter } from '../store/logs.js';
@@ -34,19 +35,27 @@ const WORKERS: Record<SingleKind, Worker<ProcessParts> | { load(): Promise<Worke
   upload: apart('upload'),
 };
 
+async function perform(task: Task, context: Parts & { log: LogWriter }): Promise<Outcome> {
+  const entry = WORKERS[kindOf(task.work) as SingleKind];
+  const needsEnvironment = traitsOf(task.work).startsProcesses && hasOwnEnvironment(task.work);
+  if (typeof entry === 'function' && !needsEnvironment && !namesInWork(task.work).length)
+    return entry(task, context);
+  const bare = typeof entry === 'function' ? entry : await entry.load();
+  const worker = needsEnvironment ? withEnvironment<GuardedParts>(bare) : bare;
+  return (await import('./guard.js')).runGuarded<typeof context>(worker, task, context);
+}
+
 export function createWorkers(logs: Pick<Logs, 'writer'>, parts: Parts): Workers {
   return {
     async run(task) {
       const log = logs.writer(task.runId);
       if (task.heading !== undefined) log.write(`── ${task.heading} ──\n`);
-      const entry = WORKERS[kindOf(task.work) as SingleKind];
       const context = { log, ...parts };
-      const needsEnvironment = traitsOf(task.work).startsProcesses && hasOwnEnvironment(task.work);
-      if (typeof entry === 'function' && !needsEnvironment && !namesInWork(task.work).length)
-        return entry(task, context);
-      const bare = typeof entry === 'function' ? entry : await entry.load();
-      const worker = needsEnvironment ? withEnvironment<GuardedParts>(bare) : bare;
-      return (await import('./guard.js')).runGuarded<typeof context>(worker, task, context);
+      const isLastResort =
+        (task.hook === 'failure' || task.hook === 'finally') && traitsOf(task.work).startsProcesses;
+      if (!isLastResort) return perform(task, context);
+      const { withWhatIsLeft } = await import('./process/last-resort.js');
+      return withWhatIsLeft(task, context, (left) => perform(left, context));
     },
     reap: (run, work) => reapRun(run, work, parts),
   };

@@ -6,7 +6,7 @@ import { attempt } from '../lib/toasts.js';
 import { exportJobs } from '../transfer/job-files.js';
 import { Button, IconButton, Switch } from '../ui/controls.js';
 import { Menu } from '../ui/menu.js';
-import { ProgressLine, StateIcon, hiddenFailure, isOver, lookOfJob } from '../ui/state.js';
+import { hiddenProblem, isOver, lookOfHealth, lookOfJob, ProgressLine, StateIcon } from '../ui/state.js';
 import {
   RunButton,
   cancelJob,
@@ -21,7 +21,7 @@ import {
 export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void }) {
   const commands = jobCommands(job);
   const running = job.state === 'running';
-  const failure = hiddenFailure(job);
+  const problem = hiddenProblem(job);
   const isReminder = job.kind === 'remind';
   function run() {
     onRun();
@@ -42,7 +42,7 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
       <div class="job-reason">
         <StateIcon look={lookOfJob(job)} />
         <span role="status">
-          {failure && <span class="tone-bad">{failure} · </span>}
+          {problem && <span class={`tone-${lookOfHealth(job).tone}`}>{problem} · </span>}
           {job.reason}
         </span>
         {job.progress && <ProgressLine progress={job.progress} />}

@@ -1,4 +1,5 @@
 import { ALL_NEEDS, type NeedKey } from '../../main/catalog/needs/index.js';
+import { describeLateness } from '../../main/contract/run-words.js';
 import type { RunView } from '../../main/contract/views.js';
 import type { StopReason } from '../../main/engine/life/run.js';
 import { counted } from '../lib/format.js';
@@ -23,6 +24,7 @@ export function notesOf(run: RunView): string {
     run.stopReason && STOP_REASONS[run.stopReason],
     run.warning,
     run.message,
+    describeLateness(run),
     run.attempt > 1 && `Attempt ${run.attempt}`,
     run.missed > 0 && `Stands for ${counted(run.missed, 'missed run')}`,
     run.merged > 0 && `Also stands for ${counted(run.merged, 'more trigger')}`,

@@ -1,4 +1,5 @@
 import { BackupCard } from '../backups/backup-card.js';
+import { remedyOf } from '../../main/contract/health-words.js';
 import { request } from '../lib/bridge.js';
 import { attempt } from '../lib/toasts.js';
 import type { ComponentChildren } from 'preact';
@@ -14,6 +15,7 @@ import { useNow } from '../lib/use-live.js';
 import { Button, Card, Failure, Link } from '../ui/controls.js';
 import { type Look, RecentMarks, StateIcon, lookOfResult } from '../ui/state.js';
 import { Graph } from './graph.js';
+import { RemedyButton } from './remedy.js';
 import { UpcomingRuns } from './upcoming-runs.js';
 import { WatchResult } from './watch-result.js';
 
@@ -137,6 +139,14 @@ export function Summary({ job, openLog, openFiles }: SummaryProps) {
   return (
     <div class="scroll padded" tabIndex={0}>
       <div class="summary">
+        {job.problem && (
+          <Card
+            title="Needs you"
+            aside={['edit', 'secrets'].includes(remedyOf(job).does) && <RemedyButton job={job} />}
+          >
+            <p>{job.problem}</p>
+          </Card>
+        )}
         {job.kind === 'watch' && <WatchResult job={job} now={now} />}
         <BackupCard job={job} now={now} openFiles={openFiles} />
         {job.graph.length > 0 && (

@@ -3,8 +3,6 @@ import type { BackupSource } from '../../main/contract/backups.js';
 import type { Route } from '../../main/contract/channels.js';
 import { Atom } from './atom.js';
 
-export type SettingsSection = 'general' | 'notifications' | 'secrets' | 'files' | 'doctor' | 'about';
-
 /** A job in the editor. Without `id` it is a new one; `yaml` is text that the form has not taken over yet. */
 export interface Editing {
   id?: number;
@@ -17,8 +15,7 @@ export type Place =
   | Route
   | ({ screen: 'editor' } & Editing)
   | { screen: 'restore'; source: BackupSource; title: string }
-  | { screen: 'timeline' | 'notices' }
-  | { screen: 'settings'; section?: SettingsSection };
+  | { screen: 'timeline' | 'notices' };
 
 /** `visit` counts the moves, so that going to the same place again starts it afresh. */
 export const whereabouts = new Atom<{ place: Place; visit: number }>({ place: { screen: 'jobs' }, visit: 0 });

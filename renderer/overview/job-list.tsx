@@ -113,6 +113,7 @@ export function JobList() {
       <div class="job-columns" aria-hidden>
         <span class="job-heading">Job</span>
         <span>Last runs</span>
+        <span>Last success</span>
         <span>Next run</span>
       </div>
       <Failure error={error} />

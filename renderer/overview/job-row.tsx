@@ -2,7 +2,15 @@ import type { JobView } from '../../main/contract/views.js';
 import { cancelRun, isHeld, runNow, setPaused } from '../job/actions.js';
 import { dayAndTime, relative } from '../lib/format.js';
 import { IconButton, Switch } from '../ui/controls.js';
-import { ProgressLine, RecentMarks, StateIcon, hiddenFailure, isOver, lookOfJob } from '../ui/state.js';
+import {
+  hiddenProblem,
+  isOver,
+  lookOfHealth,
+  lookOfJob,
+  ProgressLine,
+  RecentMarks,
+  StateIcon,
+} from '../ui/state.js';
 
 export const ROW_HEIGHT = 48;
 const SHOWN_TAGS = 3;
@@ -24,10 +32,10 @@ function nextRunWords({ nextRunAt, state }: JobView, now: number): string {
 
 function Reason({ job }: { job: JobView }) {
   if (job.progress) return <ProgressLine progress={job.progress} />;
-  const failure = hiddenFailure(job);
+  const problem = hiddenProblem(job);
   return (
-    <span class="clip" title={failure ? `${failure}\n${job.reason}` : job.reason}>
-      {failure && <span class="tone-bad">{failure} · </span>}
+    <span class="clip" title={problem ? `${problem}\n${job.reason}` : job.reason}>
+      {problem && <span class={`tone-${lookOfHealth(job).tone}`}>{problem} · </span>}
       <span class={job.state === 'failed' ? 'tone-bad' : undefined}>{job.reason}</span>
     </span>
   );
@@ -88,6 +96,15 @@ export function JobRow({ job, index, now, isCurrent, isSelected, onClick }: RowP
       </span>
       <span role="gridcell">
         <RecentMarks results={job.recent} />
+      </span>
+      <span
+        role="gridcell"
+        class="muted clip"
+        title={job.lastSuccessAt ? dayAndTime(job.lastSuccessAt, now) : undefined}
+      >
+        {job.lastSuccessAt
+          ? relative(job.lastSuccessAt, Math.max(now, Date.parse(job.lastSuccessAt)))
+          : 'never'}
       </span>
       <span
         role="gridcell"

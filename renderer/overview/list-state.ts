@@ -4,6 +4,7 @@ import { Atom } from '../lib/atom.js';
 
 export const SHOW = {
   all: ['All states', {}],
+  unwell: ['Needs you', { health: ['failing', 'overdue', 'unready', 'warning'] }],
   running: ['Running', { states: ['running'] }],
   scheduled: ['Scheduled or waiting', { states: ['enqueued'], paused: false }],
   blocked: ['Blocked', { states: ['blocked'] }],

@@ -35,12 +35,6 @@ export function Tally({ tally }: { tally: Awaited<ReturnType<typeof readTally>> 
             </Button>
           ),
       )}
-      {tally.failing === 0 && (
-        <span class="row">
-          <Icon name="succeeded" tone="good" />
-          No failures
-        </span>
-      )}
     </div>
   );
 }

@@ -6,17 +6,17 @@ import { useSettings } from '../lib/use-live.js';
 import { OsSwitches } from '../settings/os-switches.js';
 import { IconButton } from '../ui/controls.js';
 
-const shown = new Atom(false);
+export const welcomeShown = new Atom(false);
 
 /** The first start's offers. They stay until dismissed or until the window closes, and are then in Settings. */
 export function Welcome() {
   const welcomed = useSettings().value?.welcomed;
   useEffect(() => {
     if (welcomed !== false) return;
-    shown.set(true);
+    welcomeShown.set(true);
     attempt(call('settings.set', { welcomed: true }));
   }, [welcomed]);
-  if (!useAtom(shown)) return null;
+  if (!useAtom(welcomeShown)) return null;
   return (
     <section class="welcome" aria-label="Welcome">
       <div>
@@ -29,7 +29,7 @@ export function Welcome() {
       <div>
         <OsSwitches />
       </div>
-      <IconButton icon="close" label="Dismiss the welcome" onClick={() => shown.set(false)} />
+      <IconButton icon="close" label="Dismiss the welcome" onClick={() => welcomeShown.set(false)} />
     </section>
   );
 }

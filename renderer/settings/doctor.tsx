@@ -4,6 +4,7 @@ import { call } from '../lib/bridge.js';
 import { sentence } from '../lib/format.js';
 import { attempt } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
+import { startAtLogin } from '../overview/health.js';
 import { Button, Card, Failure } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { type Look, STATES, StateIcon } from '../ui/state.js';
@@ -44,7 +45,7 @@ export function Doctor() {
     >
       <Failure error={error} />
       <ul>
-        {value?.checks.map(({ name, status, detail, fix }) => (
+        {value?.checks.map(({ name, status, detail, fix, remedy }) => (
           <li class="setting item">
             <StateIcon look={LOOKS[status]} />
             <div class="grow">
@@ -52,6 +53,11 @@ export function Doctor() {
               <p class="muted small">{detail}</p>
               {fix && <p class="small">To mend it: {fix}</p>}
             </div>
+            {remedy && (
+              <Button onClick={() => attempt(startAtLogin().then(() => setRound(round + 1)))}>
+                Start Lull at login
+              </Button>
+            )}
           </li>
         ))}
       </ul>

@@ -1,6 +1,7 @@
+import type { SettingsSection } from '../../main/contract/channels.js';
+import { Alerts } from './alerts.js';
 import { LinkedFiles } from './linked-files.js';
 import { useState } from 'preact/hooks';
-import type { SettingsSection } from '../lib/navigation.js';
 import { useSettings } from '../lib/use-live.js';
 import { Failure } from '../ui/controls.js';
 import { Tabs } from '../ui/tabs.js';
@@ -13,6 +14,7 @@ import { Secrets } from './secrets.js';
 const SECTIONS = [
   ['general', 'General'],
   ['notifications', 'Notifications'],
+  ['alerts', 'Alerts'],
   ['secrets', 'Secrets'],
   ['files', 'Linked files'],
   ['doctor', 'Check-up'],
@@ -36,6 +38,7 @@ export function SettingsPage({ section: opened = 'general' }: { section?: Settin
           <Failure error={error} />
           {section === 'general' && settings && <General settings={settings} />}
           {section === 'notifications' && settings && <Notifications settings={settings} />}
+          {section === 'alerts' && <Alerts />}
           {section === 'secrets' && <Secrets />}
           {section === 'files' && <LinkedFiles />}
           {section === 'doctor' && <Doctor />}

@@ -67,9 +67,11 @@ export function Chart({ timeline, lanes, view }: { timeline: Timeline; lanes: La
               )}
             </i>
           ))}
-          <i class="tick now" style={at(now)}>
-            <span>Now</span>
-          </i>
+          {now <= view.to && (
+            <i class="tick now" style={at(now)}>
+              <span>Now</span>
+            </i>
+          )}
         </div>
         <ul class="band-lanes" aria-label="Conditions">
           {Object.entries(BANDS).map(([kind, label]) => {
@@ -87,7 +89,7 @@ export function Chart({ timeline, lanes, view }: { timeline: Timeline; lanes: La
             );
           })}
         </ul>
-        {!lanes.length && <Empty title="No runs in the last day, and none expected in the next" />}
+        {!lanes.length && <Empty title="No runs in this time" />}
         <div ref={scroller} class="scroll">
           <ul class="rows" aria-label="Runs by job" style={{ height: lanes.length * LANE_HEIGHT }}>
             {rows}

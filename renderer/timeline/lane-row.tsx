@@ -1,4 +1,5 @@
 import { MINUTE, describeDuration } from '../../main/base/units.js';
+import { describeLateness } from '../../main/contract/run-words.js';
 import { lengthOf, notesOf } from '../job/run-words.js';
 import { counted, dayAndTime } from '../lib/format.js';
 import { openJob } from '../lib/navigation.js';
@@ -7,14 +8,12 @@ import { type Lane, type Mark, type Stretch, marksOf, placeIn } from './lanes.js
 
 export const LANE_HEIGHT = 28;
 
-const lateness = ({ run, from }: Mark): number => (run.window ? from - Date.parse(run.window.ends) : 0);
-
 function wordsOf(mark: Mark): string {
   const { run, count, isForecast } = mark;
   const what = isForecast
     ? ['Expected']
     : [lookOfResult(run).word, describeDuration(lengthOf(run)), notesOf(run)];
-  const late = lateness(mark) >= MINUTE && `${describeDuration(lateness(mark))} after it was due`;
+  const late = isForecast && describeLateness(run);
   return [dayAndTime(run.start), ...what, late, count > 1 && `one of ${count} runs`]
     .filter(Boolean)
     .join(' · ');
@@ -23,7 +22,7 @@ function wordsOf(mark: Mark): string {
 function summaryOf({ runs, forecast, waiting }: Lane): string {
   const failed = runs.filter(({ result }) => result === 'failed').length;
   const parts = [
-    `${counted(runs.length, 'run')} in the last day`,
+    `${counted(runs.length, 'run')} in the time shown`,
     failed && `${failed} failed`,
     waiting && `Due since ${dayAndTime(waiting.since)}: ${waiting.reason}`,
     forecast[0] && `next expected ${dayAndTime(forecast[0].start)}`,

@@ -1,4 +1,5 @@
 import type { Progress } from '../../main/catalog/tools/tool.js';
+import { briefProblemOf } from '../../main/contract/health-words.js';
 import type { JobView } from '../../main/contract/views.js';
 import type { RunResult } from '../../main/engine/life/run.js';
 import type { JobState } from '../../main/engine/life/state.js';
@@ -45,21 +46,31 @@ export function lookOfResult({
 export const isOver = ({ state }: JobView): boolean =>
   state === 'succeeded' || state === 'failed' || state === 'cancelled';
 
-export const hasFailed = (job: JobView): boolean =>
-  job.state !== 'running' && job.lastResult?.result === 'failed';
+export const hasFailed = (job: JobView): boolean => job.state !== 'running' && job.health === 'failing';
 
-/** A repeating job's reason is about its next run, and would hide that the last one failed. */
-export const hiddenFailure = (job: JobView): string | false =>
-  hasFailed(job) && !isOver(job) && !job.busy && `Failed: ${job.lastResult?.message ?? 'no reason given'}`;
+/** A job's reason is about its next run, and would hide its trouble. That of one that has ended says how it ended. */
+export const hiddenProblem = (job: JobView): string | false =>
+  job.health !== 'good' &&
+  !(isOver(job) && job.lastResult?.result !== 'cancelled') &&
+  briefProblemOf(job, Date.now());
+
+const HEALTHS: Record<JobView['health'], Look> = {
+  failing: { ...STATES.failed, word: 'Last run failed' },
+  overdue: { icon: 'warning', tone: 'bad', word: 'Overdue' },
+  unready: { icon: 'warning', tone: 'bad', word: 'Not ready' },
+  warning: WARNED,
+  good: { ...STATES.succeeded, word: 'Fine' },
+};
+
+export const lookOfHealth = ({ health }: JobView): Look => HEALTHS[health];
 
 export function lookOfJob(job: JobView): Look {
   if (job.retired) return { ...STATES.cancelled, word: 'Retired' };
-  if (job.lastResult?.result === 'succeeded' && job.lastResult.warning && !job.busy && !job.paused)
-    return WARNED;
-  if (job.state === 'running' || isOver(job)) return STATES[job.state];
+  if (job.state === 'running' || job.state === 'failed') return STATES[job.state];
+  if (job.health !== 'good') return lookOfHealth(job);
+  if (isOver(job)) return STATES[job.state];
   if (job.paused) return { icon: 'paused', tone: 'plain', word: 'Paused' };
-  if (job.busy) return { icon: 'waiting', tone: 'held', word: 'Waiting' };
-  return hasFailed(job) ? { ...STATES.failed, word: 'Last run failed' } : STATES[job.state];
+  return job.busy ? { icon: 'waiting', tone: 'held', word: 'Waiting' } : STATES[job.state];
 }
 
 export const StateIcon = ({ look }: { look: Look }) => (

@@ -82,7 +82,9 @@ describeOnDesktop('the tray', (desktop) => {
     box.write('go', '');
     await desktop.trayEntry(/^R&D__?<b> — Failed: exit 3: no disk$/);
     await nextIcon();
+    await desktop.trayEntry('1 needs you');
     await desktop.clickTray('Pause all', 'Until resumed');
+    await box.json('rm', '--all');
     await nextIcon();
     expect(icons.size).toBe(4);
   });
@@ -97,7 +99,8 @@ describeOnDesktop('the tray', (desktop) => {
     expect(all.items.at(-1).label).toBe('975 more in the window…');
     const labels = (await desktop.trayMenu()).map(({ label }) => label);
     expect(labels.length).toBeLessThan(15);
-    expect(labels[1]).toMatch(/^job 0 — Runs/);
+    expect(labels[0]).toBe('All 1,000 jobs are fine');
+    expect(labels[labels.indexOf('Next') + 1]).toMatch(/^job 0 — Runs/);
   });
 
   test('Quit stops a running job, which runs again at the next start', async () => {

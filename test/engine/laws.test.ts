@@ -26,6 +26,8 @@ const step = fc.oneof(
   action('advance', minutes(45), 7),
   action('set', randomSignals),
   action('sleep', minutes(300)),
+  action('sleep', fc.constant('4d')),
+  action('loseScreen', fc.boolean()),
   action('crash', minutes(20), 2),
   action('emit', fc.constant('go')),
   action('add', job),

@@ -222,7 +222,7 @@ test('add and apply say the schedule back, and warn on stderr and in JSON', asyn
   expect(added.stdout).toContain('Next: 5 Jan 2099 09:00, 5 Jan 2099 17:30, 6 Jan 2099 09:00');
   const file = box.write(
     'jobs.yaml',
-    'jobs:\n  - name: b\n    command: x\n    every: 1M\n  - { name: c, command: x, at: in 2 hours }',
+    'jobs:\n  - name: b\n    command: echo\n    every: 1M\n  - { name: c, command: echo, at: in 2 hours }',
   );
   expect((await box.lull('apply', file)).stderr).toContain('line 4: job "b": every: "1M" is read as minutes');
   expect(await box.json('apply', file)).toMatchObject({

@@ -206,7 +206,7 @@ test.concurrent(
       'true',
     ]);
 
-    expect((await box.json('apply', file)).warnings).toEqual([expect.stringContaining('by hand')]);
+    expect((await box.json('apply', file)).warnings).toContainEqual(expect.stringContaining('by hand'));
     expect((await call(box, 'links.list')).links).toMatchObject([{ jobs: 3, detached: [] }]);
     await call(box, 'links.detach', { job: 'a' });
 

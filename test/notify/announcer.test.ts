@@ -1,34 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { Announcer } from '../../main/notify/announcer.js';
-import { SettingsFile } from '../../main/store/settings-file.js';
-import { fails, scheduler } from '../support/scheduler.js';
-
-/** The real engine and announcer on a virtual clock, with a screen that takes notes. */
-async function announcing(jobs, { settings = {}, categories = {}, inView = [], ...options } = {}) {
-  const lull = await scheduler([], options);
-  const { engine, store } = lull.machine;
-  const current = { ...new SettingsFile(process.env.HOME).current, ...settings };
-  for (const [name, change] of Object.entries(categories)) Object.assign(current.notifications[name], change);
-  const [shown, screen] = [[], new Map()];
-  const backend = {
-    updatesInPlace: true,
-    show: async (toast) => void (shown.push(toast), screen.set(toast.key, toast)),
-    dismiss: (key) => screen.delete(key),
-  };
-  const desktop = { isShowing: (id) => inView.includes(store.jobs.get(id).spec.name) };
-  new Announcer(
-    { engine, store, desktop, settings: { current }, events: { publish() {} }, role: 'app', warnings: [] },
-    {},
-    backend,
-  );
-  await lull.add(jobs);
-  return Object.assign(lull, {
-    shown,
-    screen,
-    titles: () => shown.map(({ title }) => title),
-    history: () => store.notices().reverse(),
-  });
-}
+import { HOUR } from '../../main/base/units.js';
+import { announcing } from '../support/announcing.js';
+import { contractOf } from '../support/contract.js';
+import { fails } from '../support/scheduler.js';
 
 test('a run that takes far longer than its job ever has is announced once', async () => {
   const work = { a: [{ takes: '20m' }, { hangs: true }] };
@@ -128,7 +102,7 @@ test('overdue warns once, with the reason, and again only after a success', asyn
   );
   await lull.advance('1d23h');
   expect(lull.shown).toEqual([]);
-  await lull.advance('5d');
+  await lull.advance('3d');
   expect(lull.shown).toMatchObject([
     { title: 'backup is overdue', body: 'It has never succeeded. Waiting for mains power (on battery, 64%)' },
   ]);
@@ -185,5 +159,83 @@ describe('what is held back', () => {
     await lull.advance('1m');
     expect(lull.titles()).toEqual(['A job failed', 'A job failed', '4 jobs: 4 failed']);
     expect(JSON.stringify(lull.shown)).not.toMatch(/secret|fine/);
+  });
+});
+
+describe('what is owed', () => {
+  const quiet = { quietHours: { from: '07:00', to: '12:00' } };
+  const hourly = (name) => ({ name, cron: '@hourly' });
+
+  test('a failure in quiet hours outlives the process, and comes as the job then stands', async () => {
+    const work = {
+      a: [
+        { ...fails, message: 'first' },
+        { ...fails, message: 'later' },
+      ],
+    };
+    const lull = await announcing(hourly('a'), { settings: quiet, work });
+    await lull.advance('2h30m');
+    await lull.crash(HOUR / 4);
+    await lull.advance('1h');
+    expect(lull.shown).toEqual([]);
+    await lull.advance('16m');
+    expect(lull.shown).toMatchObject([
+      { title: 'a failed', body: expect.stringMatching(/times in a row: later/) },
+    ]);
+  });
+
+  test('a failure that a crash kept from the screen comes at the next start', async () => {
+    const lull = await announcing({ name: 'a' }, { work: { a: fails } });
+    await lull.advance('1s');
+    expect(lull.shown).toEqual([]);
+    await lull.crash(HOUR);
+    await lull.advance('1s');
+    expect(lull.titles()).toEqual(['a failed']);
+  });
+
+  test('one that could not be shown is tried again, and then no more', async () => {
+    const lull = await announcing({ name: 'a' }, { work: { a: fails }, isDark: true });
+    await lull.advance('10m');
+    lull.isDark = false;
+    await lull.advance('2d');
+    expect(lull.titles()).toEqual(['a failed']);
+    expect(lull.machine.store.getMeta('owed').at).toBeNull();
+  });
+
+  test('the morning digest counts jobs as they stand, without those that are gone', async () => {
+    const work = { mended: [fails, {}], broken: [{}, fails], gone: fails };
+    const lull = await announcing(['mended', 'broken', 'fine', 'gone'].map(hourly), {
+      settings: quiet,
+      work,
+    });
+    await lull.advance('3h30m');
+    await contractOf(lull)('jobs.remove', { names: ['gone'] });
+    await lull.advance('30m');
+    expect(lull.shown[0]).toMatchObject({
+      title: '3 jobs: 1 failed, 2 succeeded',
+      body: expect.stringMatching(/^broken failed/),
+    });
+  });
+
+  test('a failure on the screen is withdrawn at a success that is not announced', async () => {
+    const lull = await announcing(hourly('a'), {
+      work: { a: [fails, {}] },
+      categories: { success: { enabled: false } },
+    });
+    await lull.advance('30m');
+    expect(lull.screen.size).toBe(1);
+    await lull.advance('1h');
+    expect(lull.screen.size).toBe(0);
+  });
+
+  test('trouble that lasts is recalled after three days, and then once a week', async () => {
+    const lull = await announcing(hourly('a'), { work: { a: fails } });
+    const days = [];
+    for (let day = 1; day <= 20; day++) {
+      await lull.advance('1d');
+      if (lull.shown.length > days.length) days.push(day);
+    }
+    expect(days).toEqual([1, 4, 11, 18]);
+    expect(lull.titles().slice(0, 2)).toEqual(['a failed', 'a is still failing']);
   });
 });

@@ -1,18 +1,27 @@
 import { handlers as add } from '../../main/api/handlers/add.js';
 import { handlers as detail } from '../../main/api/handlers/detail.js';
 import { handlers as edit } from '../../main/api/handlers/edit.js';
+import { handlers as history } from '../../main/api/handlers/history.js';
 import { handlers as manage } from '../../main/api/handlers/manage.js';
 import { handlers as query } from '../../main/api/handlers/query.js';
 import { Trash } from '../../main/api/trash.js';
 
-const handlers = { ...add, ...detail, ...edit, ...manage, ...query };
+const handlers = { ...add, ...detail, ...edit, ...manage, ...query, ...history };
 
 /** Calls the contract's real handlers on a scheduler with a virtual clock, and lets all that follows at once happen. */
 export function contractOf({ machine }) {
   const trash = new Trash({ remove: () => undefined });
   const signals = { refresh: () => Promise.resolve() };
+  const readiness = { refresh: () => Promise.resolve(), warningsOf: () => Promise.resolve(new Map()) };
   return async (method, params) => {
-    const parts = { engine: machine.engine, store: machine.store, signals, trash, events: { publish() {} } };
+    const parts = {
+      engine: machine.engine,
+      store: machine.store,
+      signals,
+      trash,
+      readiness,
+      events: { publish() {} },
+    };
     let isSettled = false;
     const result = (async () => handlers[method](parts, params))();
     void Promise.allSettled([result]).then(() => (isSettled = true));

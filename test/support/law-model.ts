@@ -1,3 +1,4 @@
+import { millis } from '../../main/base/units.js';
 import { TestScheduler } from '../../main/library/testing.js';
 import { contractOf } from './contract.js';
 import { LawWatch, isOver } from './law-watch.js';
@@ -88,7 +89,11 @@ export class LawModel {
   }
 
   crash(time) {
-    return this.lull.powerCut(time);
+    return this.lull.machine.powerCut(millis(time), async () => this.watch.health.startAnnouncer());
+  }
+
+  loseScreen(isDark) {
+    this.watch.health.isDark = isDark;
   }
 
   emit(event) {

@@ -1,5 +1,6 @@
 import { MINUTE, millis } from '../../main/base/units.js';
 import { TestScheduler } from '../../main/library/testing.js';
+import { HealthWatch } from './health-watch.js';
 
 export const isOver = ({ state }) => ['succeeded', 'failed', 'cancelled'].includes(state);
 
@@ -24,9 +25,11 @@ export class LawWatch {
     this.answers = new Map();
     this.lull = new TestScheduler({ work: (task) => this.work(task) });
     this.store = this.lull.machine.store;
+    this.health = new HealthWatch(this.lull, (holds, fault) => this.check(holds, fault));
     this.lull.machine.onEvent = ({ type, run, job }) => {
       if (type === 'started') this.started(run, job);
       if (type === 'ended') this.ended(run);
+      if (type === 'ended') this.health.ended(run);
     };
   }
 
@@ -151,6 +154,7 @@ export class LawWatch {
 
   /** Law 7, at any moment. Throws the faults so far. */
   audit(views) {
+    this.health.audit(views);
     this.forgoAnswers(
       [...this.answers.keys()].filter((id) => !views.some((job) => job.id === id && !isOver(job))),
     );

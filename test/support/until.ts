@@ -1,7 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
 
 /** Waits until `probe` gives something truthy without throwing, and returns that. */
-export async function until(probe, what = String(probe), timeoutMs = 60_000) {
+export async function until(
+  probe,
+  what = String(probe),
+  timeoutMs = Number(process.env.LULL_TEST_PATIENCE_MS ?? 60_000),
+) {
   const deadline = Date.now() + timeoutMs;
   for (let pause = 10; ; pause = Math.min(200, pause * 1.5)) {
     let cause;

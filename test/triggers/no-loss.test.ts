@@ -78,7 +78,7 @@ describe('files', () => {
     const info = `/proc/${box.server.pid}/fdinfo`;
     const watches = (await run('sh', ['-c', `cat ${info}/* 2>/dev/null | grep -c ^inotify`])).trim();
     // The folders, their root, the one above it, and /etc for the zone.
-    expect(Number(watches)).toBe(103);
+    expect(Number(watches)).toBe(104);
   });
 
   test.each(['serve', 'run-due'])(

@@ -95,6 +95,7 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
     const warnings: string[] = [];
     const parsed = await withPauses(parsing(jobs, { folder, warn: (warning) => warnings.push(warning) }));
     const emptyFolders = await emptyFoldersOf(parts, parsed);
+    const lacks = await parts.readiness.warningsOf(parsed);
     const files = filesOf(parsed, params);
     const specs = files.length ? await withPauses(withSources(store, parsed, files, warnings)) : parsed;
     const leftOver = orphansOf(store, files);
@@ -116,6 +117,7 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
         ...(change === 'unchanged' ? [] : warningsOfTime(job, now, zone)),
       ];
       for (const problem of problems) warnings.push(`job "${job.spec.name}": ${describeField(problem)}`);
+      for (const lack of lacks.get(job.spec.name) ?? []) warnings.push(`job "${job.spec.name}": ${lack}`);
       return Object.assign(view, { change }, timingOf?.(job, now, zone));
     };
     const plan = (turn: Turn) => {

@@ -80,11 +80,12 @@ export const timingOf = (job: Job, now: number, zone: string) => ({
 });
 
 export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Viewer & Prober> = {
-  async 'jobs.get'({ engine, store, signals }, params) {
+  async 'jobs.get'({ engine, store, signals, readiness }, params) {
     const asked = findJob(store, params.job);
     // A scheduler asks a costly signal at its own pace. Without one, it is asked here for a job that is due.
     const asksAll = !engine.isRunning && (nextRunOf(asked) ?? Infinity) <= engine.clock.now();
     await signals.refresh(signalKeys(needsOf(asked.spec), ({ isCostly }) => asksAll || !isCostly));
+    await readiness.refresh([asked]);
     const job = findJob(store, params.job);
     return {
       ...presenter(engine)(job),
@@ -99,7 +100,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     };
   },
 
-  async 'jobs.preview'({ engine: { clock }, platform }, { job, yaml }) {
+  async 'jobs.preview'({ engine: { clock }, platform, readiness }, { job, yaml }) {
     const { parseJob } = await import('../../jobs/parse.js');
     const text =
       yaml === undefined ? undefined : (await import('../../jobs/document.js')).parseText(yaml, 'YAML');
@@ -117,6 +118,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       ...warningsOfTime({ spec }, anchor, zone),
       ...(await onSourceDisk({ platform }, [spec])).map(() => SAME_DISK),
     ].map(describeField);
+    warnings.push(...((await readiness.warningsOf([spec])).get(spec.name) ?? []));
     const times = spec.after
       ? []
       : upcoming({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone);

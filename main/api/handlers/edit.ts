@@ -32,13 +32,14 @@ const WORK_KEYS = [
 ];
 
 export const handlers: Handlers<'jobs.edit' | 'jobs.test', Viewer> = {
-  async 'jobs.edit'({ engine, store }, { id, job }) {
+  async 'jobs.edit'({ engine, store, readiness }, { id, job }) {
     const spec = parseJob(job);
     await engine.submit((turn) => {
       refuseRetired(findJob(store, id));
       updateJob(turn, findJob(store, id), spec, resolveParents(turn, spec), false);
       refuseCycles(turn, [id]);
     });
+    await readiness.refresh([findJob(store, id)]);
     return presenter(engine)(findJob(store, id));
   },
 

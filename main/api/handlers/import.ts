@@ -14,11 +14,13 @@ import { MAX_JOBS, parseJob } from '../../jobs/parse.js';
 import { callApart } from '../../platform/apart.js';
 import type { Platform } from '../../platform/platform.js';
 import { readCrontab } from '../../platform/posix/cron.js';
+import { Readiness } from '../readiness.js';
 import type { Handlers } from './handler.js';
 
 interface ImportParts {
   engine: Engine;
   store: Store;
+  readiness: Pick<Readiness, 'warningsOf'>;
   platform: Pick<Platform, 'schedulers' | 'scheduler'>;
 }
 
@@ -67,6 +69,8 @@ export const handlers: Handlers<'crontab.import' | 'import.scan' | 'import.add',
       system ? os.userInfo().username : undefined,
     );
     const planned = await bringIn(parts, found, { dryRun });
+    for (const [name, lacks] of await parts.readiness.warningsOf(planned.map(({ job }) => job)))
+      warnings.push(...lacks.map((lack) => `job "${name}": ${lack}`));
     return {
       jobs: planned.map(({ job }) => job),
       warnings,
@@ -83,6 +87,12 @@ export const handlers: Handlers<'crontab.import' | 'import.scan' | 'import.add',
   async 'import.add'(parts, { found, ...options }) {
     const checked = found.map((one) => ({ ...one, job: { ...parseJob(one.job), paused: true } }));
     const planned = await bringIn(parts, checked, options);
-    return { imports: planned.map((one) => ({ ...one, schedule: describeSchedule(one.job) })) };
+    const lacks = await parts.readiness.warningsOf(planned.map(({ job }) => job));
+    const imports = planned.map((one) => ({
+      ...one,
+      schedule: describeSchedule(one.job),
+      warnings: [...one.warnings, ...(lacks.get(one.job.name) ?? [])],
+    }));
+    return { imports };
   },
 };

@@ -18,6 +18,8 @@ const links = () => import('./links.js');
 const environment = () => import('./environment.js');
 const restore = () => import('./restore.js');
 const backups = () => import('./backups.js');
+const history = () => import('./history.js');
+const alerts = () => import('./alerts.js');
 const timeline = () => import('./timeline.js');
 
 const AREAS = {
@@ -28,7 +30,12 @@ const AREAS = {
   'jobs.count': query,
   'jobs.tags': query,
   'jobs.overview': query,
-  'runs.list': query,
+  'runs.list': history,
+  'report.get': history,
+  'alerts.list': alerts,
+  'alerts.add': alerts,
+  'alerts.test': alerts,
+  'alerts.remove': alerts,
   'logs.read': query,
   'logs.own': query,
   'jobs.get': detail,

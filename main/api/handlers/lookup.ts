@@ -9,12 +9,14 @@ import { nextRunOf } from '../../engine/life/timing.js';
 import type { Store } from '../../engine/tables.js';
 import type { SignalHub } from '../../signals/hub.js';
 import type { SqliteStore } from '../../store/store.js';
+import { Readiness } from '../readiness.js';
 
 /** What it takes to show jobs as they stand. */
 export interface Viewer {
   engine: Engine;
   store: SqliteStore;
   signals: Pick<SignalHub, 'refresh'>;
+  readiness: Pick<Readiness, 'refresh' | 'warningsOf'>;
 }
 
 /** Names are stored in one Unicode form; macOS hands out the other. */
@@ -43,10 +45,20 @@ export function findJob(store: Store, ref: JobRef): Job {
 }
 
 export function select(store: Store, selection: Selection): Job[] {
-  const { all, ids = [], names = [], tags = [], states = [], search, paused, failing } = selection;
+  const {
+    all,
+    ids = [],
+    names = [],
+    tags = [],
+    states = [],
+    health = [],
+    search,
+    paused,
+    failing,
+  } = selection;
   if (
     !all &&
-    ![ids, names, tags, states].some((list) => list.length) &&
+    ![ids, names, tags, states, health].some((list) => list.length) &&
     !search &&
     paused === undefined &&
     failing === undefined
@@ -58,7 +70,12 @@ export function select(store: Store, selection: Selection): Job[] {
 }
 
 /** Views of jobs. Without a scheduler nothing keeps signals fresh, so those that hold up a job are read now. */
-export async function viewsOf({ engine, signals }: Viewer, jobs: Job[], brief = false): Promise<JobView[]> {
+export async function viewsOf(
+  { engine, signals, readiness }: Viewer,
+  jobs: Job[],
+  brief = false,
+): Promise<JobView[]> {
+  await readiness.refresh(jobs);
   if (!engine.isRunning) {
     const due = jobs.filter((job) => (nextRunOf(job) ?? Infinity) <= engine.clock.now());
     await signals.refresh(due.flatMap((job) => signalKeys(needsOf(job.spec), ({ isCostly }) => !isCostly)));

@@ -1,29 +1,53 @@
 import { LullError } from '../../base/errors.js';
 import type { Paths } from '../../base/paths.js';
-import { presentRun } from '../../contract/present.js';
+import type { JobFilter } from '../../engine/life/job.js';
+import { type Health, UNWELL } from '../../engine/life/state.js';
+import type { Query } from '../../engine/tables.js';
 import type { Logs } from '../../store/logs.js';
 import { readOwnLog } from '../../store/own-log-text.js';
 import type { Handlers } from './handler.js';
-import { type Viewer, canonicalFilter, jobsOf, viewsOf } from './lookup.js';
+import { type Viewer, canonicalFilter, viewsOf } from './lookup.js';
 
 const DEFAULT_LOG_CHUNK = 256 * 1024;
 
+/** A job is found by its health only once that is up to date. */
+async function queryOf({ engine, readiness }: Viewer, filter: JobFilter): Promise<Query> {
+  if (filter.health?.length) await readiness.refresh();
+  return { ...canonicalFilter(filter), now: engine.clock.now() };
+}
+
 export const handlers: Handlers<
-  'jobs.list' | 'jobs.count' | 'jobs.tags' | 'jobs.overview' | 'runs.list' | `logs.${'read' | 'own'}`,
+  'jobs.list' | 'jobs.count' | 'jobs.tags' | 'jobs.overview' | `logs.${'read' | 'own'}`,
   Viewer & { logs: Logs; paths: Paths }
 > = {
   async 'jobs.list'(parts, params) {
     return {
-      jobs: await viewsOf(parts, parts.store.jobs.list(canonicalFilter(params), params), params.brief),
+      jobs: await viewsOf(parts, parts.store.jobs.list(await queryOf(parts, params), params), params.brief),
     };
   },
 
-  'jobs.count': ({ store }, filter) => ({ count: store.jobs.count(canonicalFilter(filter)) }),
+  'jobs.count': async (parts, filter) => ({ count: parts.store.jobs.count(await queryOf(parts, filter)) }),
 
   'jobs.tags': ({ store }) => ({ tags: store.jobs.allTags() }),
 
   async 'jobs.overview'(parts, { limit }) {
     const { jobs, queue, runs } = parts.store;
+    const unwell = await queryOf(parts, { health: UNWELL });
+    const worst = UNWELL.flatMap((health) =>
+      jobs.list({ ...unwell, health: [health] }, { limit, order: 'recent' }),
+    );
+    const count = (health: Health) => jobs.count({ ...unwell, health: [health] });
+    const each = {
+      failing: count('failing'),
+      overdue: count('overdue'),
+      unready: count('unready'),
+      warning: count('warning'),
+    };
+    const counts = {
+      all: jobs.count({}),
+      unwell: Object.values(each).reduce((sum, one) => sum + one),
+      ...each,
+    };
     const running = runs
       .open()
       .flatMap((run) => jobs.get(run.jobId) ?? [])
@@ -37,15 +61,9 @@ export const handlers: Handlers<
       running: await viewsOf(parts, running.slice(0, limit), true),
       next: await viewsOf(parts, [...ready, ...queue.timed(limit)].slice(0, limit), true),
       failed: await viewsOf(parts, jobs.list({ failing: true }, { limit, order: 'recent' }), true),
+      unwell: await viewsOf(parts, worst.slice(0, limit), true),
+      counts,
     };
-  },
-
-  'runs.list'({ store }, { job, limit }) {
-    const runs = jobsOf(store, job).flatMap(({ id, spec }) =>
-      store.runs.ofJob(id, limit).map((run) => ({ ...run, job: spec.name })),
-    );
-    runs.sort((a, b) => a.id - b.id);
-    return { runs: runs.slice(limit === undefined ? 0 : Math.max(0, runs.length - limit)).map(presentRun) };
   },
 
   'logs.own': async ({ paths }) => ({ file: paths.ownLog, text: await readOwnLog(paths) }),

@@ -7,6 +7,7 @@ import type { Publisher } from '../../contract/methods.js';
 import type { Role, SignalsView, Status } from '../../contract/views.js';
 import { overrideList, overridesOf, setOverrides } from '../../engine/dispatch/overrides.js';
 import type { Engine } from '../../engine/engine.js';
+import { channelWarnings } from '../../engine/life/alerts.js';
 import { linkWarnings } from '../../engine/life/linked.js';
 import type { SignalHub } from '../../signals/hub.js';
 import { Logs } from '../../store/logs.js';
@@ -83,7 +84,12 @@ function status({ engine, store, role, paths, warnings }: StateParts): Status {
     hold: hold === true ? hold : toIso(hold > engine.clock.now() ? hold : null),
     overridden: overridden(store, engine.clock.now()),
     lastCancelAll: toIso(store.getMeta('lastCancelAll') ?? null),
-    warnings: [...(engine.fault ? [engine.fault] : []), ...warnings, ...linkWarnings(store)],
+    warnings: [
+      ...(engine.fault ? [engine.fault] : []),
+      ...warnings,
+      ...linkWarnings(store),
+      ...channelWarnings(store),
+    ],
   };
 }
 

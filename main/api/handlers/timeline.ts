@@ -32,19 +32,23 @@ export const handlers: Handlers<
   'timeline.get',
   { engine: Engine; store: SqliteStore; settings: { current: EngineSettings } }
 > = {
-  async 'timeline.get'({ engine, store, settings }) {
+  async 'timeline.get'({ engine, store, settings }, { daysBack = 0 }) {
     const now = engine.clock.now();
-    const runs = store.runs.since(now - DAY, MAX_RUNS).filter((run) => run.start <= now);
-    const future = await forecast(engine, settings.current, now + DAY, MAX_RUNS);
+    const from = now - (daysBack + 1) * DAY;
+    const to = from + 2 * DAY;
+    const past = Math.min(now, to);
+    const runs = store.runs.find({ from, to: past, limit: MAX_RUNS });
+    const future = to > now ? await forecast(engine, settings.current, to, MAX_RUNS) : undefined;
     return {
-      from: iso(now - DAY),
+      earliest: iso(Math.min(store.runs.oldest() ?? now, now)),
+      from: iso(from),
       now: iso(now),
-      to: iso(now + DAY),
-      bands: bandsOf(store.marks(), now - DAY, now),
+      to: iso(to),
+      bands: bandsOf(store.marks(from, past), from, past),
       runs: runs.map(presentRun),
-      forecast: future.runs.map(presentRun),
+      forecast: future?.runs.map(presentRun) ?? [],
       wakeups: { count: countWakeups(runs), saved: runs.filter((run) => run.batched).length },
-      truncated: future.truncated || runs.length >= MAX_RUNS,
+      truncated: future?.truncated === true || runs.length >= MAX_RUNS,
     };
   },
 };

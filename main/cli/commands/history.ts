@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { describeDuration, localTime } from '../../base/units.js';
+import { describeLateness } from '../../contract/run-words.js';
 import type { RunView } from '../../contract/views.js';
 import { api, examples, wholeNumberOf } from '../context.js';
 import { type JsonOption, respond, table } from '../output.js';
@@ -7,8 +8,10 @@ import { type JsonOption, respond, table } from '../output.js';
 export const lengthOf = ({ start, end }: RunView): string =>
   end ? describeDuration(Date.parse(end) - Date.parse(start)) : '';
 
-export function notesOf({ attempt, stopReason, missed, merged, message, warning }: RunView): string {
+export function notesOf(run: RunView): string {
+  const { attempt, stopReason, missed, merged, message, warning } = run;
   const notes = [
+    describeLateness(run),
     attempt > 1 && `attempt ${attempt}`,
     stopReason && `stopped: ${stopReason}`,
     missed && `${missed} missed`,
@@ -19,22 +22,40 @@ export function notesOf({ attempt, stopReason, missed, merged, message, warning 
   return notes.filter(Boolean).join('; ');
 }
 
+type Options = JsonOption & { limit?: string; since?: string; failed?: boolean };
+
+/** Of all jobs, where neither --limit nor --since says how many. */
+const LATEST = 50;
+
 export default function history(command: Command): void {
-  command.argument('<name>').option('--limit <count>', 'only the latest runs');
-  examples(command, 'lull history backup --limit 10').action(
-    async (name: string, options: JsonOption & { limit?: string }) => {
-      const limit = options.limit === undefined ? undefined : wholeNumberOf(options.limit, '--limit');
-      respond(options, await api().call('runs.list', { job: name, limit }), ({ runs }) => {
+  command
+    .argument('[name]', 'without it, the runs of all jobs')
+    .option('--since <when>', 'a duration back from now, like 7d, or a date')
+    .option('--failed', 'only the runs that failed')
+    .option('--limit <count>', 'only the latest runs');
+  examples(command, 'lull history backup --limit 10', 'lull history --since 7d --failed').action(
+    async (name: string | undefined, options: Options) => {
+      const { since, failed, json } = options;
+      const isCut = !(name ?? since ?? json);
+      const limit =
+        options.limit === undefined ? (isCut ? LATEST : undefined) : wholeNumberOf(options.limit, '--limit');
+      const named = (job: string) => (name === undefined ? [job] : []);
+      respond(options, await api().call('runs.list', { job: name, limit, since, failed }), ({ runs }) => {
         const rows = runs.map((run) => [
           String(run.id),
+          ...named(run.job),
           localTime(run.start),
           lengthOf(run),
           run.result ?? 'running',
           notesOf(run),
         ]);
-        return rows.length
-          ? table([['RUN', 'START', 'TOOK', 'RESULT', 'NOTES'], ...rows])
-          : ['It has not run yet.'];
+        if (!rows.length)
+          return [name === undefined || since || failed ? 'No such runs.' : 'It has not run yet.'];
+        const more =
+          isCut && !options.limit && rows.length === LATEST
+            ? [`These are the latest ${LATEST}. --since or --limit shows more.`]
+            : [];
+        return [...table([['RUN', ...named('JOB'), 'START', 'TOOK', 'RESULT', 'NOTES'], ...rows]), ...more];
       });
     },
   );

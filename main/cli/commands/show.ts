@@ -12,6 +12,7 @@ function detailLines(job: JobDetail): string[] {
     Name: [job.name],
     State: [`${job.retired ? 'retired' : job.state}${job.paused ? ', paused' : ''}`],
     Why: [statusOf(job)],
+    Health: [job.health, ...(job.problem ? [job.problem] : [])],
     Work:
       job.kind === 'steps' ? [] : [`${job.kind}: ${typeof work === 'string' ? work : JSON.stringify(work)}`],
     [job.kind === 'steps' ? 'Steps' : 'Graph']: job.graph.map(({ name, state }) => `${name}: ${state}`),
@@ -19,6 +20,7 @@ function detailLines(job: JobDetail): string[] {
     Needs: needLines(job),
     Next: job.upcoming.map(localTime),
     Last: last ? [`${last.result} ${localTime(last.at)}${last.message ? `: ${last.message}` : ''}`] : [],
+    Succeeded: job.lastSuccessAt ? [localTime(job.lastSuccessAt)] : [],
     Warning: last?.warning ? [last.warning] : [],
     Backup: backupLines(job),
     Output: job.output === null ? [] : [JSON.stringify(job.output).slice(0, 2000)],

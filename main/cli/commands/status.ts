@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { describeTime } from '../../base/units.js';
+import { summaryOf } from '../../contract/health-words.js';
 import { observe } from '../../contract/live.js';
 import type { JobView } from '../../contract/views.js';
+import { UNWELL } from '../../engine/life/state.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, print, statusOf } from '../output.js';
 import { prometheusText } from '../prometheus.js';
@@ -22,6 +24,8 @@ async function summary() {
       api().call('jobs.count', { states: ['running'] }),
       api().call('jobs.count', { failing: true }),
     ]);
+  const { sentence } = summaryOf(overview, { warnings, hold });
+  const { counts } = overview;
   const [next] = overview.next;
   const when = next?.busy ? 'is due' : describeTime(Date.parse(next?.nextRunAt ?? '') || 0, Date.now());
   const fraction = running === 1 ? overview.running[0]?.progress?.fraction : null;
@@ -32,12 +36,25 @@ async function summary() {
     ...overridden.map(({ words }) => `as if ${words}`),
     ...some(overview.running, running, percentage === undefined ? 'running' : `${percentage}%`),
     ...some(overview.failed, failed, 'failed'),
+    ...(['overdue', 'unready', 'warning'] as const).flatMap((health) =>
+      some(
+        overview.unwell.filter((job) => job.health === health),
+        counts[health],
+        health === 'warning' ? 'with a warning' : health,
+      ),
+    ),
+    ...(warnings.length ? ['Lull needs you: see "lull doctor"'] : []),
     ...(next && !hold ? [`next: ${next.name} ${when}`] : []),
   ];
   const shown = new Map(
-    [...overview.running, ...overview.failed, ...overview.next].map((job) => [job.id, job]),
+    [...overview.running, ...overview.unwell, ...overview.next].map((job) => [job.id, job]),
   );
-  const looks = { failed: failed || warnings.length, running, paused: hold, closed: role === 'command' };
+  const looks = {
+    failed: counts.unwell || warnings.length,
+    running,
+    paused: hold,
+    closed: role === 'command',
+  };
   return {
     text: parts.join(' · ') || 'nothing is planned',
     tooltip: [...warnings, ...[...shown.values()].map((job) => `${job.name}: ${statusOf(job)}`)].join('\n'),
@@ -47,6 +64,8 @@ async function summary() {
     hold,
     running,
     failed,
+    unwell: counts.unwell,
+    summary: sentence,
     next: next ? { name: next.name, at: next.nextRunAt } : null,
     warnings,
   };
@@ -55,13 +74,17 @@ async function summary() {
 export default function status(command: Command): void {
   command
     .option('-f, --follow', 'print a new line at each change')
+    .option('--check', 'exit 1 unless the health of all jobs is good')
     .option('--prometheus', "print each job's last success and state as metrics");
   examples(
     command,
     'lull status',
+    'lull status --check',
     'lull status --json --follow',
     'lull status --prometheus > lull.prom.new && mv lull.prom.new lull.prom',
-  ).action(async (options: JsonOption & { follow?: boolean; prometheus?: boolean }) => {
+  ).action(async (options: JsonOption & { follow?: boolean; prometheus?: boolean; check?: boolean }) => {
+    if (options.check && options.follow) throw badInput('--check cannot go with --follow');
+    if (options.check && (await api().call('jobs.count', { health: UNWELL })).count) process.exitCode = 1;
     if (options.prometheus) {
       if (options.json ?? options.follow)
         throw badInput('--prometheus goes with neither --json nor --follow');

@@ -46,7 +46,8 @@ export default function why(command: Command): void {
   examples(command.argument('<name>'), 'lull why backup').action(
     async (name: string, options: JsonOption) => {
       respond(options, await api().call('jobs.get', { job: name }), (job) => [
-        statusOf(job),
+        job.problem && !job.progress ? job.reason : statusOf(job),
+        ...(job.problem ? [`  ! ${job.problem}`] : []),
         ...(job.question
           ? [
               `  ? ${job.question.text}${job.question.choices.length ? ` (${listed(job.question.choices)})` : ''}`,

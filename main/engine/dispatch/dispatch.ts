@@ -38,14 +38,6 @@ export function promoteUnmet(turn: Turn, needsInWindow: string[], signals: Signa
   }
 }
 
-export function warnOverdue(turn: Turn): void {
-  for (const job of turn.store.queue.overdue(turn.now)) {
-    job.overdueWarned = true;
-    save(turn, job);
-    turn.effects.push({ type: 'overdue', job });
-  }
-}
-
 const comesFirst = (a: Job, b: Job): number =>
   rankOf(a) - rankOf(b) || (nextWindow(a)?.ends ?? 0) - (nextWindow(b)?.ends ?? 0) || a.id - b.id;
 

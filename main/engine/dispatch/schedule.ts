@@ -2,9 +2,10 @@ import type { Signals } from '../../catalog/signals.js';
 import type { Gate } from '../life/save.js';
 import type { Attempt } from '../run/attempt.js';
 import type { Turn } from '../turn.js';
-import { dispatch, promoteDue, promoteUnmet, warnOverdue } from './dispatch.js';
+import { dispatch, promoteDue, promoteUnmet } from './dispatch.js';
 import { type FullNeeds, checkNeeds, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
 import type { Situation } from './obstacle.js';
+import { tellOfTrouble } from './trouble.js';
 import { noteWaits } from './waits.js';
 
 /** Something holds it that no fresh reading of its other signals could change. */
@@ -24,7 +25,6 @@ export function schedule(
 ): number {
   const { store, now } = turn;
   promoteDue(turn);
-  warnOverdue(turn);
   const inWindow = store.queue.needsInWindow(now);
   const situation: Situation = { ...around, active: [...alive] };
   let watched: (FullNeeds | undefined)[] = [];
@@ -62,6 +62,7 @@ export function schedule(
   dispatch(turn, situation, gates, demandSignals);
   // The needs of a job that has just started are no longer read as those of a due one.
   if (watched.some(Boolean) && situation.active.length > alive.length) demandSignals();
+  tellOfTrouble(turn, situation);
   noteWaits(turn, gates.length ? store.queue.gates() : [], situation);
   return watched.reduce((next, needs) => Math.min(next, nextChange(needs, now, turn.zone)), Infinity);
 }

@@ -144,7 +144,7 @@ function create(turn: Turn, typed: Incoming, parents: Job[], { fromFile = false 
     recent: [],
   };
   if (!parents.length) arm(turn, job);
-  store.jobs.insert(job, place(job, now));
+  store.jobs.insert(job, place(job, turn));
   turn.effects.push({ type: 'changed', id: job.id });
   if (spec.on) turn.effects.push({ type: 'defined', id: job.id });
   if (parents.length)

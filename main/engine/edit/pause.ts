@@ -6,7 +6,9 @@ import type { Turn } from '../turn.js';
 export function notePause({ now }: Turn, job: Job, paused: boolean): void {
   if (job.paused === paused) return;
   job.paused = paused;
-  job.pause = paused ? { from: now } : { from: job.pause?.from ?? job.createdAt, to: now };
+  const from = paused ? now : (job.pause?.from ?? job.lastSuccessAt ?? job.createdAt);
+  job.pause = paused ? { from } : { from, to: now };
+  job.pausedMs = (job.pausedMs ?? 0) + Math.max(0, now - Math.max(from, job.lastSuccessAt ?? 0));
 }
 
 /** A paused job does not start by itself. A run under way goes on. */

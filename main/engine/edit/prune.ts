@@ -38,4 +38,5 @@ export function pruneExpired(turn: Turn): void {
   );
   expireRuns(turn, asOf);
   store.waits.prune(asOf);
+  store.pruneMarks(asOf - turn.settings.keepDays * DAY);
 }

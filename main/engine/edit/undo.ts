@@ -134,7 +134,7 @@ export function restore(turn: Turn, removal: Removal): Link[] {
   if (taken) throw badInput(`a new job has taken the name "${taken.job.spec.name}"`);
   for (const { job: removed, runs, data } of removal.jobs) {
     const job: Job = { ...removed, state: withoutAttempt(removed.state) };
-    store.jobs.insert(job, place(job, turn.now));
+    store.jobs.insert(job, place(job, turn));
     store.jobs.restoreData(data);
     for (const run of runs) store.runs.insert(run);
     turn.effects.push({ type: 'changed', id: job.id }, { type: 'defined', id: job.id });

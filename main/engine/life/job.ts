@@ -4,13 +4,14 @@ import type { JobSpec } from '../spec.js';
 import type { RunResult } from './run.js';
 import {
   type Agenda,
+  type Health,
+  isEnqueued,
+  isUnfinished,
   type JobState,
   type LastResult,
   type Ready,
   type Round,
   type State,
-  isEnqueued,
-  isUnfinished,
 } from './state.js';
 
 export interface StepStatus {
@@ -59,7 +60,21 @@ export interface Job {
   lastSuccessAt?: number;
   /** Failed rounds in a row. */
   failures: number;
+  /** The latest of those. Unlike `last`, it stays through a cancelled run. */
+  failure?: { at: number; message?: string };
+  /** The warning of its latest success. */
+  warning?: string;
+  /** What it lacks to work at all, and what to do about that. */
+  unready?: string;
+  /** How long it has been paused for since its last success. */
+  pausedMs?: number;
   overdueWarned?: boolean;
+  /** It turned overdue as it was about to run, so it has until then before that is told. */
+  sparedUntil?: number;
+  /** When its present trouble was last told, and how often it has been. */
+  told?: { at: number; count: number };
+  /** By alert channel: the trouble that it last heard of. */
+  alerted?: [channel: string, event: 'failed' | 'overdue' | 'warning'][];
   runCount: number;
   recent: RunResult[];
   bytes?: { metered: number; unmetered: number };
@@ -83,8 +98,9 @@ export interface JobFilter {
   tags?: string[];
   states?: JobState[];
   paused?: boolean;
-  /** Its last result was a failure, whatever its state. */
+  /** It has failed by itself, and not succeeded since, whatever its state. */
   failing?: boolean;
+  health?: Health[];
   /** Part of a name or a tag, in any letter case. */
   search?: string;
 }

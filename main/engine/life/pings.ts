@@ -1,9 +1,11 @@
-import type { Ping } from '../tables.js';
+import type { Letter } from '../tables.js';
 import type { Turn } from '../turn.js';
 import type { Job } from './job.js';
 
+export type Ping = Extract<Letter, { kind: 'ping' }>;
+
 /** Stores a ping with the commit that it tells of. What sends it is outside the engine. */
 export function queuePing({ store, now }: Turn, { spec, lastRunId = 0 }: Job, event: Ping['event']): void {
-  if (!spec.ping) return;
-  store.pings.add({ url: spec.ping, event, job: spec.name, runId: lastRunId, at: now });
+  if (spec.ping)
+    store.outbox.add(spec.ping, { kind: 'ping', event, job: spec.name, runId: lastRunId, at: now });
 }

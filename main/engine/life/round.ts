@@ -1,6 +1,8 @@
 import { recurs } from '../spec.js';
 import type { Turn } from '../turn.js';
+import { alertOfFailure, alertOfSuccess } from './alerts.js';
 import { armOrBlock, isFollower, repeats, spreadEnd } from './graph.js';
+import { noteTold } from './health.js';
 import { type Job, agendaOf } from './job.js';
 import { queuePing } from './pings.js';
 import { finish, replan } from './save.js';
@@ -11,16 +13,36 @@ import { transition } from './transition.js';
 /* How a round ends, with a result or without. */
 
 /** Counts a result, and stores who is to hear of it. Does not save. */
-export function noteResult(turn: Turn, job: Job, result: FinalState): void {
-  if (result !== 'cancelled') queuePing(turn, job, result);
-  if (result === 'failed') job.failures += 1;
-  if (result === 'succeeded')
-    Object.assign(job, { failures: 0, lastSuccessAt: turn.now, overdueWarned: undefined });
+export function noteResult(
+  turn: Turn,
+  job: Job,
+  result: FinalState,
+  message?: string,
+  warning?: string,
+): void {
+  if (result === 'cancelled') return;
+  queuePing(turn, job, result);
+  if (result === 'failed') {
+    if (!job.failures) noteTold(job, turn.now);
+    job.failures += 1;
+    job.failure = { at: turn.now, message };
+    return alertOfFailure(turn, job);
+  }
+  const cleared = {
+    failure: undefined,
+    overdueWarned: undefined,
+    sparedUntil: undefined,
+    pausedMs: undefined,
+    told: undefined,
+  };
+  Object.assign(job, cleared, { failures: 0, lastSuccessAt: turn.now, warning });
+  if (job.unready) noteTold(job, turn.now);
+  alertOfSuccess(turn, job);
 }
 
 /** Gives a job whose round or question is over its result, and finishes it if nothing more is to come. */
 export function endRound(turn: Turn, job: Job, result: FinalState, message?: string, warning?: string): void {
-  noteResult(turn, job, result);
+  noteResult(turn, job, result, message, warning);
   transition(job, { type: 'release' });
   // A schedule with an end finishes with its last run.
   const canEnd = !repeats(turn.store, job) || (recurs(job.spec) && !job.spec.on);

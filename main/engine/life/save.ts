@@ -1,11 +1,11 @@
-import { millis } from '../../base/units.js';
 import { traitsOf } from '../../catalog/work/index.js';
 import { type FullNeeds, needsOf } from '../dispatch/needs.js';
 import type { Place } from '../tables.js';
 import type { Turn } from '../turn.js';
+import { nextTelling, overdueFrom, troubleOf } from './health.js';
 import { type Job, agendaOf, isActive, isForced, isManual, readyOf } from './job.js';
 import type { StopReason } from './run.js';
-import { type BeforeRemoval, isEnqueued, type LastResult, publicState } from './state.js';
+import { type BeforeRemoval, isEnqueued, type LastResult } from './state.js';
 import { isExpedited, nextWindow } from './timing.js';
 import { transition } from './transition.js';
 
@@ -28,14 +28,8 @@ export function gateOf(job: Job): Gate {
 
 export const rankOf = (job: Job): number => (isExpedited(job) ? 0 : 1);
 
-function overdueAt(job: Job): number | null {
-  const isSettled = job.state.is === 'succeeded' || publicState(job.state) === 'cancelled';
-  if (!job.spec.overdue || job.overdueWarned || job.paused || isSettled) return null;
-  return (job.lastSuccessAt ?? job.createdAt) + millis(job.spec.overdue);
-}
-
 /** Brings a job's request and readiness up to date, and says where it belongs in the store's indexes. */
-export function place(job: Job, now: number): Place {
+export function place(job: Job, { now, zone }: Pick<Turn, 'now' | 'zone'>): Place {
   // A stored message is a standing request for a run.
   if (job.inbox && isActive(job) && !agendaOf(job).request)
     transition(job, { type: 'plan', request: { cause: 'trigger', at: now } });
@@ -46,6 +40,9 @@ export function place(job: Job, now: number): Place {
   const timed = ready ? null : window;
   const flexible = timed && timed.opens < timed.ends ? timed : null;
   const needs = flexible && needsOf(job.spec);
+  const overdue = overdueFrom(job, zone);
+  // Its overdue has ended without a success, as by a snooze or an edit, and is news when it comes again.
+  if (job.overdueWarned && overdue !== null && overdue > now) job.overdueWarned = undefined;
   return {
     dueAt: window?.ends ?? null,
     gate: ready ? JSON.stringify(gateOf(job)) : null,
@@ -53,12 +50,14 @@ export function place(job: Job, now: number): Place {
     wakeAt: timed?.ends ?? null,
     opensAt: flexible?.opens ?? null,
     windowNeeds: needs ? JSON.stringify(needs) : null,
-    overdueAt: overdueAt(job),
+    trouble: troubleOf(job),
+    overdueFrom: overdue,
+    tellAt: nextTelling(job, overdue),
   };
 }
 
 export function save(turn: Turn, job: Job): void {
-  turn.store.jobs.update(job, place(job, turn.now));
+  turn.store.jobs.update(job, place(job, turn));
   turn.effects.push({ type: 'changed', id: job.id });
 }
 

@@ -103,3 +103,8 @@ export function publicState(state: State): JobState {
 /** The state in which a job goes on when its attempt is gone: that round starts again. */
 export const withoutAttempt = <S extends State>(state: S | Unfinished): S | Unfinished =>
   state.is === 'running' ? { is: 'retrying', agenda: state.agenda, round: state.round } : state;
+
+/** How well a job is: the first that applies. `health.ts` has the rule. */
+export const HEALTHS = ['failing', 'overdue', 'unready', 'warning', 'good'] as const;
+export type Health = (typeof HEALTHS)[number];
+export const UNWELL: Health[] = HEALTHS.filter((health) => health !== 'good');

@@ -96,7 +96,8 @@ export async function runHooksAfter(
     if (!hook || index < verdict.hooksEnded) continue;
     const outcome = await runner.perform({ ...told, hook, step: stepOf(hook, index), work, isCleanUp });
     troubles.push(...[troubleOf(hook, outcome) ?? []].flat());
-    verdict.hooksEnded = outcome.result === 'succeeded' || isCleanUp ? index + 1 : hooks.length;
+    verdict.hooksEnded =
+      outcome.result === 'succeeded' || isCleanUp || hook === 'failure' ? index + 1 : hooks.length;
     await runner.saveVerdict();
   }
   const warnings = [verdict.outcome.warning, ...troubles];

@@ -1,5 +1,6 @@
 import { sameData } from '../../base/data.js';
 import { isQuestion } from '../../catalog/work/remind.js';
+import { describeNews, queueAlert } from '../life/alerts.js';
 import { repeats, spreadSuccess } from '../life/graph.js';
 import { type Job, agendaOf } from '../life/job.js';
 import { endRound, withdrawQuestion } from '../life/round.js';
@@ -47,7 +48,7 @@ export function settle(turn: Turn, ending: Ending): void {
     variables: undefined,
   };
   const before = {
-    hadResult: job?.last !== undefined,
+    lastResult: job?.last?.result,
     failures: job?.failures ?? 0,
     outputChanged: !sameData(job?.output ?? null, outcome.output ?? null),
   };
@@ -128,8 +129,12 @@ function advance(turn: Turn, job: Job, round: Round, { run, outcome, retryAt, as
     if (!isQuestion(job.spec.remind)) return withdrawQuestion(turn, job);
     // Its schedule goes on, and its next occurrence asks anew.
     transition(job, { type: 'ask' });
+    queueAlert(turn, job, 'question', job.spec.remind?.text ?? '');
     return replan(turn, job);
   }
+  if (run.result === 'succeeded' && job.spec.remind) queueAlert(turn, job, 'reminder', job.spec.remind.text);
+  if (run.result === 'succeeded' && outcome.news?.length)
+    queueAlert(turn, job, 'news', describeNews(outcome.news));
   if (run.result === 'succeeded' || run.result === 'failed') {
     const isRepeating = repeats(turn.store, job);
     // A repeating job keeps its last good output through a failure.

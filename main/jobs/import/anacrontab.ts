@@ -5,6 +5,7 @@ import { readTextFile } from '../../base/text-file.js';
 import { MINUTE } from '../../base/units.js';
 import type { Findings, Found } from '../../contract/imports.js';
 import { pad } from '../../time/times.js';
+import { mailEnds } from './crontab.js';
 import { type Importer, type Timing, Translation, faultOf, lengthOf } from './importer.js';
 
 /* An anacrontab: a period in days, a delay in minutes, a name and a command. */
@@ -52,7 +53,8 @@ function translate(line: string, variables: Record<string, string>, file: string
     job.need({ hours: [`${pad(first)}:00-${pad(Number(last) % 24)}:00`] });
     job.keys.whenLost = 'finish';
   }
-  job.leaveOut([...(range && !first ? ['START_HOURS_RANGE'] : []), ...(variables.MAILTO ? ['MAILTO'] : [])]);
+  job.leaveOut(range && !first ? ['START_HOURS_RANGE'] : []);
+  if (variables.MAILTO) job.warn(mailEnds(variables.MAILTO));
   const me = os.userInfo().username;
   if (path.resolve(file).startsWith('/etc/') && me !== 'root')
     job.warn(`anacron ran this as root; Lull will run it as ${me}`);

@@ -1,4 +1,5 @@
 import { badInput } from '../../base/errors.js';
+import { shellWord } from '../../base/quote.js';
 import { MINUTE } from '../../base/units.js';
 import type { Findings } from '../../contract/imports.js';
 import type { JobSpec } from '../../engine/spec.js';
@@ -73,6 +74,9 @@ function jobOf(line: string, env: Record<string, string>, hasUser: boolean): { j
   return { job, user };
 }
 
+export const mailEnds = (to: string): string =>
+  `MAILTO: Lull sends no mail of a job's output. To be mailed when a job fails, run: lull alerts add mail --mail ${shellWord(to)} --smtp smtps://USER:PASSWORD@SERVER --with-log`;
+
 /** A job for each good line. `systemAs` is for a crontab whose lines name a user: the one who will run them now. */
 export function parseCrontab(text: string, { systemAs }: { systemAs?: string } = {}) {
   const variables = new Map<string, string>();
@@ -92,6 +96,7 @@ export function parseCrontab(text: string, { systemAs }: { systemAs?: string } =
       } else {
         if (variables.size >= MAX_VARIABLES) throw badInput(`at most ${MAX_VARIABLES} variables can be set`);
         variables.set(unquote(name), unquote(value.trim()));
+        if (unquote(name) === 'MAILTO' && unquote(value.trim())) warn(mailEnds(unquote(value.trim())));
         if (value.includes('${secret:'))
           warn('Lull will put a secret in place of ${secret:…}, which cron did not');
       }

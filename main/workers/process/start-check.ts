@@ -49,3 +49,5 @@ export function startsOnShare({ file, cwd, search }: Start, mounts: Mount[]): bo
   }
   return false;
 }
+
+export const exists = (file: string): boolean => fs.existsSync(file);

@@ -1,0 +1,39 @@
+import { badInput, messageOf } from '../../base/errors.js';
+import { DAY } from '../../base/units.js';
+import { presentRun } from '../../contract/present.js';
+import type { Clock } from '../../engine/ports.js';
+import { instantNamed, parseAt } from '../../time/date-words.js';
+import { readDuration } from '../../time/duration-words.js';
+import { type ReportParts, reportOf } from '../report.js';
+import type { Handlers } from './handler.js';
+import { jobsOf } from './lookup.js';
+
+/** A duration counts back from now. A time needs its date. */
+function sinceOf(text: string, clock: Clock): number {
+  try {
+    return /^\d{4}-\d/.test(text)
+      ? instantNamed(parseAt(text), clock.now(), clock.zone())
+      : clock.now() - readDuration(text);
+  } catch (error) {
+    throw badInput(`since: ${messageOf(error)}; or give a date, like 2027-01-31`);
+  }
+}
+
+export const handlers: Handlers<'runs.list' | 'report.get', ReportParts> = {
+  'runs.list'({ store, engine }, { job, limit, since, failed }) {
+    const jobIds = job === undefined ? undefined : jobsOf(store, job).map(({ id }) => id);
+    const from = since === undefined ? undefined : sinceOf(since, engine.clock);
+    const names = new Map<number, string | undefined>();
+    const runs = store.runs.find({ jobIds, from, failed, limit }).map((run) => {
+      if (!names.has(run.jobId)) names.set(run.jobId, store.jobs.get(run.jobId)?.spec.name);
+      return presentRun({ ...run, job: names.get(run.jobId) ?? run.job });
+    });
+    return { runs };
+  },
+
+  'report.get': (parts, { since }) =>
+    reportOf(
+      parts,
+      since === undefined ? parts.engine.clock.now() - 7 * DAY : sinceOf(since, parts.engine.clock),
+    ),
+};

@@ -1,0 +1,73 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { codeOf } from '../base/errors.js';
+import { logError } from '../base/own-log.js';
+import type { Requirement } from './requirements.js';
+import { searchPathOf } from '../platform/environment.js';
+import type { Platform } from '../platform/platform.js';
+import type { Mount } from '../platform/probes.js';
+import { findFile } from '../platform/programs.js';
+import { locate } from '../platform/shares.js';
+import type { SecretStore } from '../secrets/store.js';
+
+export interface LackParts {
+  platform: Pick<Platform, 'processes'>;
+  secrets: Pick<SecretStore, 'names'>;
+  mounts(): Promise<Mount[]>;
+}
+
+const NOUNS = { folder: 'folder', script: 'script', envFile: 'environment file' };
+
+/** Only what is certainly not there. What is on a share is never touched, since that may hang. */
+function isMissing(file: string, mounts: Mount[]): boolean {
+  if (locate(file, mounts).share) return false;
+  try {
+    return !fs.statSync(file, { throwIfNoEntry: false });
+  } catch (error) {
+    if (codeOf(error) !== 'ENOTDIR') logError(`looking for ${file}`, error);
+    return codeOf(error) === 'ENOTDIR';
+  }
+}
+
+/** Gives a function that says in words how a requirement is not met, if it is not. It remembers its answers. */
+export function lackFinder(parts: LackParts): (requirement: Requirement) => Promise<string | undefined> {
+  const answers = new Map<string, Promise<string | undefined>>();
+  let secrets: string[] | undefined;
+  let mounts: Promise<Mount[]> | undefined;
+
+  async function hasProgram({ name, cwd, search, ahead }: Extract<Requirement, { kind: 'program' }>) {
+    const table = await (mounts ??= parts.mounts());
+    const foldersOf = (list = '') =>
+      name === path.basename(name) ? [...ahead, ...list.split(path.delimiter)] : ['.'];
+    const isShared = (folder: string) => locate(path.resolve(cwd, folder, name), table).share !== undefined;
+    const isIn = (list?: string) =>
+      foldersOf(list).some((folder) => isShared(folder) || findFile(name, [folder], cwd));
+    // Asking the login shell takes a while, so Lull's own PATH is tried first.
+    if (isIn(search ?? process.env.PATH)) return true;
+    const processes = await parts.platform.processes();
+    const full = search ?? searchPathOf(await processes.environment());
+    return isIn(full) || processes.findProgram(name, foldersOf(full).join(path.delimiter), cwd) !== undefined;
+  }
+
+  async function find(requirement: Requirement): Promise<string | undefined> {
+    if (requirement.kind === 'secret') {
+      const { name } = requirement;
+      return (secrets ??= parts.secrets.names()).includes(name)
+        ? undefined
+        : `the secret "${name}" is not set; set it with: lull secret set ${name}`;
+    }
+    if (requirement.kind === 'program')
+      return (await hasProgram(requirement))
+        ? undefined
+        : `the program "${requirement.name}" was not found; install it, or give its full path`;
+    return isMissing(requirement.path, await (mounts ??= parts.mounts()))
+      ? `the ${NOUNS[requirement.kind]} ${requirement.path} does not exist; make it, or edit the job`
+      : undefined;
+  }
+
+  return (requirement) => {
+    const key = JSON.stringify(requirement);
+    if (!answers.has(key)) answers.set(key, find(requirement));
+    return answers.get(key) ?? find(requirement);
+  };
+}

@@ -1,0 +1,69 @@
+import { logged } from '../base/own-log.js';
+import { setUnready } from '../engine/dispatch/trouble.js';
+import type { Engine } from '../engine/engine.js';
+import { channelsIn } from '../engine/life/alerts.js';
+import { type Job, isFinished } from '../engine/life/job.js';
+import type { JobSpec } from '../engine/spec.js';
+import { requirementsOf } from './requirements.js';
+import type { LackParts } from './lacks.js';
+
+/** At one time, so that listing a huge store stays quick. The others are checked when they are shown. */
+const MAX_CHECKED = 1000;
+
+/** Finds out whether jobs have their programs, folders and secrets. */
+export class Readiness {
+  constructor(private readonly parts: LackParts & { engine: Engine }) {}
+
+  /** For each job, all that it lacks. */
+  async lacksOf(specs: JobSpec[]): Promise<string[][]> {
+    const requirements = specs.map((spec, index) => (index < MAX_CHECKED ? requirementsOf(spec) : []));
+    if (requirements.every((list) => !list.length)) return specs.map(() => []);
+    const find = (await import('./lacks.js')).lackFinder(this.parts);
+    const lacks: string[][] = [];
+    for (const list of requirements) {
+      const found = await Promise.all(
+        list.map((one) => find(one).catch(logged("checking a job's readiness"))),
+      );
+      lacks.push([...new Set(found.filter((lack) => lack !== undefined))]);
+    }
+    return lacks;
+  }
+
+  /** By job name: what the user should hear before saving it. */
+  async warningsOf(specs: JobSpec[]): Promise<Map<string, string[]>> {
+    const channels = channelsIn(this.parts.engine.store).map(({ name }) => name);
+    const lacks = await this.lacksOf(specs);
+    const warnings = new Map<string, string[]>();
+    for (const [index, { name, alerts = [] }] of specs.entries()) {
+      const unknown = (alerts === 'none' ? [] : alerts).filter((channel) => !channels.includes(channel));
+      const all = [
+        ...(lacks[index] ?? []),
+        ...unknown.map(
+          (one) => `alerts: there is no channel named "${one}"; add it with: lull alerts add ${one}`,
+        ),
+      ];
+      if (all.length) warnings.set(name, all);
+    }
+    return warnings;
+  }
+
+  /** Checks jobs, by default the next to run, and stores what has changed. Gives them as they then stand. */
+  async refresh(given?: Job[]): Promise<Job[]> {
+    const { engine } = this.parts;
+    const jobs =
+      given ?? engine.store.jobs.list({ states: ['enqueued', 'blocked', 'running'] }, { limit: MAX_CHECKED });
+    const open = jobs.filter((job) => !isFinished(job)).slice(0, MAX_CHECKED);
+    const lacks = await this.lacksOf(open.map(({ spec }) => spec));
+    const changed = open.filter((job, index) => job.unready !== (job.unready = lacks[index]?.[0]));
+    if (!changed.length) return jobs;
+    await engine
+      .submit((turn) => {
+        for (const { id, generation, unready } of changed) {
+          const job = turn.store.jobs.get(id);
+          if (job?.generation === generation) setUnready(turn, job, unready);
+        }
+      })
+      .catch(logged("storing a job's readiness"));
+    return jobs;
+  }
+}

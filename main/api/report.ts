@@ -1,0 +1,44 @@
+import { summaryOf } from '../contract/health-words.js';
+import type { Api } from '../contract/methods.js';
+import { iso } from '../contract/present.js';
+import { ON_TIME } from '../contract/run-words.js';
+import type { JobView, Report } from '../contract/views.js';
+import type { Engine } from '../engine/engine.js';
+import type { Run, WaitCause } from '../engine/life/run.js';
+import { HEALTHS } from '../engine/life/state.js';
+import type { SqliteStore } from '../store/store.js';
+
+export interface ReportParts {
+  engine: Engine;
+  store: SqliteStore;
+  api: Pick<Api, 'call'>;
+}
+
+function lineOf({ name, health, problem, lastSuccessAt }: JobView, runs: Run[]): Report['jobs'][number] {
+  const late = runs.filter(({ start, dueAt = start }) => start - dueAt >= ON_TIME);
+  const waits = new Map<WaitCause, number>();
+  for (const wait of late.flatMap(({ waited = [] }) => waited))
+    waits.set(wait.for, (waits.get(wait.for) ?? 0) + wait.seconds);
+  return {
+    name,
+    health,
+    problem,
+    lastSuccessAt,
+    succeeded: runs.filter(({ result }) => result === 'succeeded').length,
+    failed: runs.filter(({ result }) => result === 'failed').length,
+    late: late.length,
+    waited: [...waits].map(([cause, seconds]) => ({ for: cause, seconds })),
+  };
+}
+
+/** It counts the runs that are still in the history. */
+export async function reportOf({ engine, store, api }: ReportParts, from: number): Promise<Report> {
+  const overview = await api.call('jobs.overview', { limit: 2 });
+  const { sentence } = summaryOf(overview, await api.call('status.get', {}));
+  const { jobs } = await api.call('jobs.list', { brief: true, order: 'name' });
+  const lines = jobs
+    .map((job) => lineOf(job, job.runId === null ? [] : store.runs.find({ jobIds: [job.id], from })))
+    .filter(({ health, succeeded, failed }) => health !== 'good' || succeeded + failed > 0)
+    .sort((a, b) => HEALTHS.indexOf(a.health) - HEALTHS.indexOf(b.health));
+  return { from: iso(from), to: iso(engine.clock.now()), summary: sentence, jobs: lines };
+}

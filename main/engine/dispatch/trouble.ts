@@ -1,0 +1,92 @@
+import { isStoreError } from '../../base/errors.js';
+import { logError } from '../../base/own-log.js';
+import { HOUR } from '../../base/units.js';
+import { alertOfOverdue } from '../life/alerts.js';
+import { healthOf, noteTold, overdueFrom } from '../life/health.js';
+import { type Job, readyOf } from '../life/job.js';
+import { gateOf, save } from '../life/save.js';
+import type { Turn } from '../turn.js';
+import { checkNeeds } from './needs.js';
+import type { Situation } from './obstacle.js';
+import { reasonOf } from './reason.js';
+
+/** A laptop that was off for a week should not complain of the jobs that it is about to catch up on. */
+const TIME_TO_CATCH_UP = HOUR;
+
+function isOnItsWay(job: Job, { held, signals }: Situation): boolean {
+  if (job.state.is === 'running') return true;
+  const isHeld = held || checkNeeds(gateOf(job).needs, signals).some(({ status }) => status === 'unmet');
+  return readyOf(job) !== undefined && !isHeld;
+}
+
+function plainReason(job: Job, turn: Turn, situation: Situation): string {
+  if (job.state.is === 'running') return 'It is still running';
+  if (job.state.is === 'retrying' || job.state.is === 'failed') return 'Its last attempt failed';
+  const scene = { ...turn, situation, scheduling: true, attemptOf: () => undefined };
+  // A `check` says what its command printed, which must not leave the machine.
+  const checks = checkNeeds(gateOf(job).needs, situation.signals);
+  return checks.some(({ need }) => need === 'check')
+    ? 'It waits for its needs'
+    : reasonOf(job, scene, checks);
+}
+
+/** Tells of the jobs that have turned overdue, and recalls the trouble that has lasted. */
+export function tellOfTrouble(turn: Turn, situation: Situation): void {
+  const { now, zone } = turn;
+  for (const job of turn.store.queue.toTell(now)) {
+    const isNew = !job.overdueWarned && (overdueFrom(job, zone) ?? Infinity) <= now;
+    const health = healthOf(job, now, zone);
+    if (
+      isNew &&
+      health === 'overdue' &&
+      !job.spec.overdue &&
+      !job.sparedUntil &&
+      isOnItsWay(job, situation)
+    ) {
+      job.sparedUntil = now + TIME_TO_CATCH_UP;
+      save(turn, job);
+      continue;
+    }
+    if (isNew) {
+      job.overdueWarned = true;
+      alertOfOverdue(turn, job, plainReason(job, turn, situation));
+    }
+    const isAskedFor = isNew && job.spec.overdue !== undefined;
+    // That a failing job has no success is no news, unless its `overdue` asks for it.
+    const isSilent =
+      health === 'good' || (isNew && health === 'failing' && !isAskedFor && job.told !== undefined);
+    if (!isSilent) {
+      noteTold(job, now, !isNew);
+      turn.effects.push({ type: 'trouble', job, health: isAskedFor ? 'overdue' : health, isRecall: !isNew });
+    }
+    if (health === 'good') job.told = undefined;
+    save(turn, job);
+  }
+}
+
+/** Records what a job lacks to work, or that it lacks nothing. One that used to work is worth a word at once. */
+export function setUnready(turn: Turn, job: Job, unready: string | undefined): void {
+  const before = healthOf(job, turn.now, turn.zone);
+  job.unready = unready;
+  const health = healthOf(job, turn.now, turn.zone);
+  if (health === 'unready' && before !== health) {
+    noteTold(job, turn.now);
+    if (job.lastSuccessAt && !job.paused)
+      turn.effects.push({ type: 'trouble', job, health, isRecall: false });
+  }
+  save(turn, job);
+}
+
+/** Works out the health of the jobs that an earlier format stored without it. */
+export function rateMigratedJobs(turn: Turn): void {
+  for (const job of turn.store.jobs.list({})) {
+    if (job.failures || job.overdueWarned) noteTold(job, turn.now);
+    try {
+      save(turn, job);
+    } catch (error) {
+      if (isStoreError(error)) throw error;
+      logError(`rating "${job.spec.name}"`, error);
+    }
+  }
+  turn.store.setMeta('isUnrated', false);
+}

@@ -1,0 +1,71 @@
+import { DAY, millis } from '../../base/units.js';
+import { periodOf, recurs } from '../spec.js';
+import { type Job, agendaOf, isFinished } from './job.js';
+import type { Health } from './state.js';
+import { jitterOf, occurrenceAfter } from './timing.js';
+
+/* The one rule for whether a job is well. Everything that shows a job's health asks here. */
+
+/** Health without `overdue`, which alone depends on the time. */
+export type Trouble = Exclude<Health, 'overdue' | 'good'>;
+
+const OVERDUE_AFTER = { occurrences: 3, atLeast: 3 * DAY };
+const RECALL_AFTER = { first: 3 * DAY, later: 7 * DAY };
+
+const isOutOfUse = (job: Job): boolean => job.isTrial === true || job.state.is === 'retired';
+
+export function troubleOf(job: Job): Trouble | null {
+  if (isOutOfUse(job)) return null;
+  if (job.failures > 0 || job.last?.result === 'failed') return 'failing';
+  if (job.unready && !isFinished(job)) return 'unready';
+  return job.warning ? 'warning' : null;
+}
+
+/** For a job with a schedule and no `overdue` key. Time that it was paused or snoozed for does not count. */
+function overdueByDefault(job: Job, zone: string): number | null {
+  const { spec, lastSuccessAt } = job;
+  const since = Math.max(lastSuccessAt ?? job.createdAt, job.anchor) + (job.pausedMs ?? 0);
+  // A run may come early, within its window. The occurrence that it stood for is not a missed one.
+  let time: number | null = lastSuccessAt === undefined ? since - 1 : since + (periodOf(spec) ?? 0) / 2;
+  time = Math.max(time, job.anchor + millis(spec.delay) - 1);
+  for (let count = 0; count < OVERDUE_AFTER.occurrences && time !== null; count++)
+    time = occurrenceAfter(job, time, zone);
+  if (time === null) return null;
+  const snoozeEnds = agendaOf(job).snooze?.until ?? 0;
+  return Math.max(time + jitterOf(job, time), since + OVERDUE_AFTER.atLeast, snoozeEnds + DAY);
+}
+
+/** From when the job is overdue unless it succeeds first; null for never. */
+export function overdueFrom(job: Job, zone: string): number | null {
+  const { spec, state } = job;
+  const isSettled = state.is === 'succeeded' || state.is === 'cancelled';
+  if (job.paused || isSettled || isOutOfUse(job) || spec.overdue === 'none') return null;
+  if (spec.overdue) return (job.lastSuccessAt ?? job.createdAt) + millis(spec.overdue);
+  return recurs(spec) && !isFinished(job) ? overdueByDefault(job, zone) : null;
+}
+
+export function healthOf(job: Job, now: number, zone: string): Health {
+  const trouble = troubleOf(job);
+  if (trouble === 'failing') return trouble;
+  return (overdueFrom(job, zone) ?? Infinity) <= now ? 'overdue' : (trouble ?? 'good');
+}
+
+/** When the user is next to be told: that it has turned overdue, or that its trouble has lasted. */
+export function nextTelling(job: Job, overdue: number | null): number | null {
+  const { told } = job;
+  const turnsOverdue =
+    overdue === null || job.overdueWarned ? Infinity : Math.max(overdue, job.sparedUntil ?? 0);
+  const trouble = troubleOf(job);
+  const lasts = trouble === 'failing' || trouble === 'unready' || (job.overdueWarned && overdue !== null);
+  const recall =
+    told && lasts && !job.paused && !isFinished(job)
+      ? told.at + (told.count > 1 ? RECALL_AFTER.later : RECALL_AFTER.first)
+      : Infinity;
+  const next = Math.min(turnsOverdue, recall);
+  return next === Infinity ? null : next;
+}
+
+/** Does not save. */
+export function noteTold(job: Job, now: number, isRecall = false): void {
+  job.told = { at: now, count: isRecall ? (job.told?.count ?? 0) + 1 : 1 };
+}

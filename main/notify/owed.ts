@@ -1,0 +1,59 @@
+import { DAY } from '../base/units.js';
+import type { Notice } from '../contract/notices.js';
+import { presenter } from '../contract/present.js';
+import type { Engine, EngineEvent } from '../engine/engine.js';
+import { overdueFrom, troubleOf } from '../engine/life/health.js';
+import type { Job } from '../engine/life/job.js';
+import type { Effect } from '../engine/turn.js';
+import type { OwedNotice, OwedTable } from '../store/owed.js';
+import { noticeOfResult, noticeOfTrouble } from './policy.js';
+
+/* A notice is owed from the commit that causes it until it has been shown, or is no longer true. */
+
+export function noticeOf(event: EngineEvent | Effect, engine: Engine): Notice | null {
+  if (event.type === 'ended') return noticeOfResult(event);
+  if (event.type !== 'trouble' || (event.job.spec.notify === 'never' && event.health !== 'overdue'))
+    return null;
+  const { job, health, isRecall } = event;
+  return noticeOfTrouble(job, health, presenter(engine)(job).reason, engine.clock.now(), isRecall);
+}
+
+/** News add up, where any other notice replaces the one before. */
+export function owe(owed: OwedTable, notice: OwedNotice): void {
+  const earlier = owed.get(notice.key);
+  const addsUp = notice.category === 'news' && earlier?.category === 'news';
+  // A try that has failed must not put its notice back over a newer one.
+  if (
+    (earlier?.at ?? -Infinity) < notice.at ||
+    (earlier?.runId !== notice.runId && earlier?.at === notice.at)
+  )
+    owed.put(addsUp ? { ...notice, body: `${notice.body}\n${earlier.body}`.slice(0, 1000) } : notice);
+}
+
+export function isStillTrue(
+  { health, asks, category, runId }: Notice,
+  job: Job | undefined,
+  { clock }: Engine,
+): boolean {
+  if (!job) return false;
+  if (asks) return job.state.is === 'asking';
+  if (health === 'overdue') return (overdueFrom(job, clock.zone()) ?? Infinity) <= clock.now();
+  if (health === 'warning') return job.warning !== undefined && troubleOf(job) !== 'failing';
+  if (health) return troubleOf(job) === health;
+  if (category === 'overdue') return job.state.is === 'running' && job.state.runId === runId;
+  return category !== 'success' || !job.failures;
+}
+
+/** What an owed notice should say by now; nothing where it is no longer true, or a success of days ago. */
+export function asOfNow(notice: OwedNotice, engine: Engine): Notice | undefined {
+  const now = engine.clock.now();
+  const job = engine.store.jobs.get(notice.jobId ?? 0);
+  if (notice.jobId === undefined) return notice;
+  if (!job || !isStillTrue(notice, job, engine) || (notice.category === 'success' && now - notice.at > DAY))
+    return undefined;
+  const hasMovedOn =
+    notice.health === 'overdue' || (notice.health === 'failing' && notice.runId !== job.lastRunId);
+  return hasMovedOn && notice.health
+    ? noticeOfTrouble(job, notice.health, presenter(engine)(job).reason, now)
+    : notice;
+}

@@ -1,0 +1,119 @@
+import { logged } from '../base/own-log.js';
+import type { Api } from '../contract/methods.js';
+import { type Notice, type NoticeAction, type NotificationBackend, answerIn } from '../contract/notices.js';
+import type { Settings } from '../contract/settings.js';
+import type { Role } from '../contract/views.js';
+import type { Engine } from '../engine/engine.js';
+import { isStillTrue } from './owed.js';
+import { quietFor } from './policy.js';
+
+export const SNOOZE = '10m';
+
+/** What the app's window does for a notice. */
+export interface NoticeWindow {
+  /** Whether the focused window shows this job now. */
+  isShowing(jobId: number): boolean;
+  /** Opens the window at what a notice is about. */
+  reveal(notice: Notice, action: NoticeAction | 'default'): void;
+  openLink(url: string): void;
+}
+
+export interface ToastParts {
+  engine: Engine;
+  settings: { current: Settings };
+  role: Role;
+  desktop: NoticeWindow | undefined;
+}
+
+const BARE_TITLES = {
+  success: 'A job succeeded',
+  failure: 'A job failed',
+  news: 'A watcher has news',
+  reminder: 'A reminder',
+  overdue: 'A job is overdue',
+  progress: 'A job is running',
+};
+
+/** Puts notices on the screen, answers their buttons, and withdraws those that are no longer true. */
+export class Toasts {
+  /** By job: the question or the trouble that is on the screen. */
+  private readonly standing = new Map<number, Notice>();
+
+  constructor(
+    private readonly parts: ToastParts,
+    private readonly api: Pick<Api, 'call'>,
+    private readonly backend: NotificationBackend,
+    private readonly fetchImage?: (url: string) => Promise<string | undefined>,
+  ) {
+    backend.onEarlierClick?.((notice, action) => this.answer(notice, action));
+  }
+
+  withoutHiddenDetails(notice: Notice): Notice {
+    if (!this.parts.settings.current.notifications[notice.category].hideDetails) return notice;
+    return {
+      ...notice,
+      title: notice.isWarning ? 'A job has a warning' : BARE_TITLES[notice.category],
+      body: 'Open Lull for the details',
+      image: undefined,
+      actions: notice.actions.filter((action) => answerIn(action) === undefined),
+    };
+  }
+
+  /** Says whether it has reached the screen. */
+  show(notice: Notice): Promise<boolean> {
+    return this.showAsItIs(this.withoutHiddenDetails(notice));
+  }
+
+  showAsItIs(notice: Notice): Promise<boolean> {
+    const { settings, role, desktop, engine } = this.parts;
+    const { jobId, asks, health } = notice;
+    const { urgency, sound } = settings.current.notifications[notice.category];
+    const silent = quietFor(settings.current.quietHours, engine.clock.now()) > 0;
+    // `run-due` is gone before anyone could press a button, and only the app has a window for a log or a reply.
+    const actions =
+      role === 'run-due'
+        ? []
+        : notice.actions.filter((action) => desktop ?? (action !== 'log' && action !== 'reply'));
+    if (jobId && (asks ?? health)) this.standing.set(jobId, notice);
+    else if (jobId && this.standing.get(jobId)?.key === notice.key) this.standing.delete(jobId);
+    const body = asks && !desktop ? `${notice.body}\nAnswer with: lull reply ${jobId} TEXT` : notice.body;
+    const toast = {
+      ...notice,
+      body,
+      asks: role === 'run-due' ? undefined : asks,
+      actions,
+      urgency,
+      sound: sound && !silent,
+    };
+    const send = (imageFile?: string) =>
+      this.backend.show({ ...toast, imageFile }, (action) => this.answer(notice, action));
+    const sent =
+      notice.image && this.fetchImage ? this.fetchImage(notice.image).then(send, () => send()) : send();
+    // With no notification daemon jobs still run, and `doctor` tells of it.
+    return sent.then(() => true, logged('showing a notification', false));
+  }
+
+  withdrawUntrue(changed: number[]): void {
+    const { engine } = this.parts;
+    for (const id of this.standing.size ? changed : []) {
+      const notice = this.standing.get(id);
+      if (!notice || isStillTrue(notice, engine.store.jobs.get(id), engine)) continue;
+      this.standing.delete(id);
+      this.backend.dismiss(notice.key);
+    }
+  }
+
+  private answer(notice: Notice, action: NoticeAction | 'default'): void {
+    const { api } = this;
+    const { desktop } = this.parts;
+    const ids = [notice.jobId ?? 0];
+    const text = answerIn(action);
+    const failed = logged("answering a notification's button");
+    if (text !== undefined) api.call('jobs.reply', { job: notice.jobId ?? 0, text }).catch(failed);
+    else if (action === 'retry') api.call('jobs.run', { ids }).catch(failed);
+    else if (action === 'cancel') api.call('jobs.cancel', { ids, runOnly: true }).catch(failed);
+    else if (action === 'snooze') api.call('jobs.snooze', { ids, until: SNOOZE }).catch(failed);
+    else if (action === 'default' && notice.url && !notice.asks) desktop?.openLink(notice.url);
+    else desktop?.reveal(notice, action);
+  }
+}

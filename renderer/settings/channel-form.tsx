@@ -1,0 +1,120 @@
+import { useState } from 'preact/hooks';
+import { ALERT_EVENTS, type AlertEvent, CHANNEL_KINDS, DEFAULT_EVENTS } from '../../main/catalog/alerts.js';
+import { entriesOf } from '../../main/catalog/definition.js';
+import type { NewChannel } from '../../main/contract/methods.js';
+import { call } from '../lib/bridge.js';
+import { sentence } from '../lib/format.js';
+import { say } from '../lib/toasts.js';
+import { Button, Card, Check, Failure, Select } from '../ui/controls.js';
+
+const KINDS = entriesOf(CHANNEL_KINDS).map(([kind, [word]]) => [kind, word] as const);
+const EVENT_WORDS: Record<AlertEvent, string> = {
+  failed: 'A job fails',
+  recovered: 'It works again',
+  warning: 'It has a warning',
+  overdue: 'It is overdue',
+  question: 'It asks a question',
+  news: 'A watcher has news',
+  reminder: 'A reminder is due',
+  succeeded: 'Each success',
+};
+const BLANK = {
+  name: '',
+  kind: 'ntfy',
+  target: '',
+  events: [...DEFAULT_EVENTS],
+  after: 1,
+} satisfies NewChannel;
+
+export function ChannelForm({ taken }: { taken: string[] }) {
+  const [channel, setChannel] = useState<NewChannel>(BLANK);
+  const [error, setError] = useState<unknown>();
+  const { kind, name, target, events = [] } = channel;
+  const [, targetWords, example] = CHANNEL_KINDS[kind];
+  const change = (keys: Partial<NewChannel>) => setChannel({ ...channel, ...keys });
+  const text = (label: string, key: 'name' | 'target' | 'smtp', placeholder: string) => (
+    <label class="stack grow">
+      {label}
+      <input
+        class="code"
+        autocomplete="off"
+        placeholder={placeholder}
+        value={channel[key] ?? ''}
+        onInput={(event) => change({ [key]: event.currentTarget.value })}
+      />
+    </label>
+  );
+
+  async function save(): Promise<void> {
+    await call('alerts.add', {
+      ...channel,
+      name: name.trim(),
+      smtp: kind === 'mail' ? channel.smtp : undefined,
+    });
+    say({ text: `Saved ${name.trim()}. Press Test to try it.` });
+    setChannel(BLANK);
+    setError(undefined);
+  }
+
+  return (
+    <Card title="Add a channel">
+      <form
+        class="stack channel-form"
+        onSubmit={(event) => {
+          event.preventDefault();
+          save().catch(setError);
+        }}
+      >
+        <div class="row secret-form">
+          <label class="stack">
+            Kind
+            <Select value={kind} options={KINDS} onChange={(next) => change({ kind: next })} />
+          </label>
+          {text('Name', 'name', 'phone')}
+        </div>
+        {text(sentence(targetWords), 'target', example)}
+        {kind === 'mail' && text('The mail server', 'smtp', 'smtps://me:PASSWORD@mail.example.org')}
+        <div class="channel-events" role="group" aria-label="What it gets">
+          {ALERT_EVENTS.map((event) => (
+            <Check
+              checked={events.includes(event)}
+              onChange={(on) =>
+                change({ events: ALERT_EVENTS.filter((one) => (one === event ? on : events.includes(one))) })
+              }
+            >
+              {EVENT_WORDS[event]}
+            </Check>
+          ))}
+          <Check
+            checked={channel.report !== undefined}
+            onChange={(on) => change({ report: on ? 'weekly' : undefined })}
+          >
+            A weekly report
+          </Check>
+          <Check checked={channel.withLog ?? false} onChange={(withLog) => change({ withLog })}>
+            The end of the log, too
+          </Check>
+        </div>
+        <div class="row">
+          <label class="row grow">
+            Wait for
+            <input
+              type="number"
+              class="short"
+              required
+              min={1}
+              max={1000}
+              value={channel.after}
+              onChange={(event) => change({ after: event.currentTarget.valueAsNumber })}
+            />
+            failures in a row
+          </label>
+          <Button type="submit" disabled={!name.trim() || !target.trim()}>
+            {taken.includes(name.trim()) ? 'Replace channel' : 'Add channel'}
+          </Button>
+        </div>
+        <Failure error={error} />
+      </form>
+    </Card>
+  );
+}

@@ -1,0 +1,42 @@
+import { Announcer } from '../../main/notify/announcer.js';
+import { SettingsFile } from '../../main/store/settings-file.js';
+import { scheduler } from './scheduler.js';
+
+/** Gives a scheduler's present engine the real announcer, with a screen that takes notes. */
+export function announce(
+  { machine: { engine, store } },
+  notes,
+  { current = new SettingsFile(process.env.HOME).current, inView = [] } = {},
+) {
+  const backend = {
+    updatesInPlace: true,
+    async show(toast) {
+      if (notes.isDark) throw new Error('there is no daemon');
+      notes.shown.push(toast);
+      notes.screen.set(toast.key, toast);
+    },
+    dismiss: (key) => notes.screen.delete(key),
+  };
+  const desktop = { isShowing: (id) => inView.includes(store.jobs.get(id)?.spec.name) };
+  new Announcer(
+    { engine, store, desktop, settings: { current }, events: { publish() {} }, role: 'app', warnings: [] },
+    {},
+    backend,
+  );
+  engine.wake();
+}
+
+/** The real engine and announcer on a virtual clock. `isDark` takes the screen away. */
+export async function announcing(jobs, { settings = {}, categories = {}, inView, isDark, ...options } = {}) {
+  const lull = await scheduler([], options);
+  const current = { ...new SettingsFile(process.env.HOME).current, ...settings };
+  for (const [name, change] of Object.entries(categories)) Object.assign(current.notifications[name], change);
+  Object.assign(lull, { shown: [], screen: new Map(), isDark });
+  announce(lull, lull, { current, inView });
+  await lull.add(jobs);
+  return Object.assign(lull, {
+    titles: () => lull.shown.map(({ title }) => title),
+    history: () => lull.machine.store.notices().reverse(),
+    crash: (ms) => lull.machine.powerCut(ms, async () => announce(lull, lull, { current, inView })),
+  });
+}
