@@ -2,12 +2,12 @@ import { isStoreError, messageOf } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
 import { UNKNOWN_SIGNALS } from '../catalog/signals.js';
 import { checkNeeds, needsOf, nextChange } from './dispatch/needs.js';
+import { addFailedRun } from './edit/record-failure.js';
 import { spreadEnd } from './life/graph.js';
 import { type Job, agendaOf, isFinished } from './life/job.js';
-import { noteResult } from './life/round.js';
-import type { Run } from './life/run.js';
 import { finish, place, stopRun } from './life/save.js';
 import { firstOccurrence, occurrenceAfter } from './life/timing.js';
+import { transition } from './life/transition.js';
 import type { Turn } from './turn.js';
 
 /* An error in a turn that is not the store's belongs to a job. That job fails, and the turn is taken again. */
@@ -68,27 +68,11 @@ export function culpritsOf(turn: Turn, error: unknown): Map<number, string> {
 
 /** Finishes the job as failed, also one that repeats. A run that never ran carries the cause into its history. */
 export function failBroken(turn: Turn, id: number, message: string): void {
-  const { store, now } = turn;
-  const job = store.jobs.get(id);
+  const job = turn.store.jobs.get(id);
   if (!job || isFinished(job)) return;
-  const run: Run = {
-    id: 0,
-    jobId: id,
-    job: job.spec.name,
-    attempt: 1,
-    cause: 'schedule',
-    start: now,
-    end: now,
-    result: 'failed',
-    missed: 0,
-    message,
-  };
-  const before = { lastResult: job.last?.result, failures: job.failures, outputChanged: false };
-  store.runs.insert(run);
-  job.lastRunId = run.id;
   stopRun(turn, job, 'cancelled');
-  noteResult(turn, job, 'failed', message);
+  transition(job, { type: 'finish', result: 'failed' });
+  addFailedRun(turn, job, { start: turn.now, cause: 'schedule', message });
   finish(turn, job, { result: 'failed', message });
   spreadEnd(turn, job, 'failed');
-  turn.effects.push({ type: 'ended', job, run, outcome: { result: 'failed', message }, before });
 }
