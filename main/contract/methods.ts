@@ -12,7 +12,7 @@ import type { FoundBackup } from './backups.js';
 import type { Findings, Found, ImportFormat, PlannedImport } from './imports.js';
 import type { Difference, FilePart, LinkView } from './job-files.js';
 import type { NoticeRecord } from './notices.js';
-import type { Answers, Disk, RecipeView } from './recipes.js';
+import type { Answers, Disk, RecipeView, Sample } from './recipes.js';
 import type { Settings, SettingsPatch } from './settings.js';
 import type {
   ChannelView,
@@ -186,6 +186,8 @@ export interface Contract extends BackupMethods {
       found: FoundBackup | null;
     }
   >;
+  /** Fetches a watcher's text once, and stores nothing. */
+  'watch.sample': Method<{ job: unknown }, Sample>;
   /** Those that are plugged in. */
   'disks.list': Method<None, { disks: Disk[] }>;
   /** Only the app has a window. */

@@ -179,6 +179,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     folder: words.optional(),
     dryRun: yesNo,
   }),
+  'watch.sample': object({ job: z.unknown() }),
   'disks.list': none,
   'backups.snapshots': object({
     ...asking,

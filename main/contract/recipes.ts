@@ -20,6 +20,8 @@ export interface RecipeView {
   description: string;
   kind: 'backup' | 'copy' | 'command' | 'watch' | 'remind';
   questions: RecipeQuestion[];
+  /** It can show what the job would look at, before that is added. */
+  hasSample?: boolean;
   /** Says that its tool is not installed, and where to get it. */
   missing: string | null;
 }
@@ -27,4 +29,11 @@ export interface RecipeView {
 export interface Disk {
   place: string;
   label: string | null;
+}
+
+/** What a watcher would look at: its first lines, and how many there are. `fault` says why there are none. */
+export interface Sample {
+  lines: string[];
+  total: number;
+  fault: string | null;
 }

@@ -40,7 +40,7 @@ export interface ApartOptions {
   /** What the function may call in this process. */
   methods?: Methods;
   /** Given, the function gets a process of its own, which ends with it. */
-  onProcess?(pid: number): void;
+  onProcess?: (pid: number) => void;
   env?: Record<string, string>;
 }
 

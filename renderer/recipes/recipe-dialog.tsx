@@ -11,6 +11,7 @@ import { Failure, Warning } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { FirstRun } from './first-run.js';
 import { AnswerFields, QuestionField } from './question-field.js';
+import { SampleView, useSample } from './sample.js';
 
 const TYPING_PAUSE_MS = 300;
 const AGAIN: RecipeQuestion = { key: 'again', label: 'Password again', type: 'password' };
@@ -49,6 +50,8 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
   const busy = useRef(false);
   const follow = (dryRun: boolean) => call('recipes.follow', { recipe: recipe.id, answers, dryRun });
   const differs = (answers.password ?? '') !== again;
+  const { sample, take } = useSample(answers);
+  const owesSample = recipe.hasSample === true && (sample ?? 'loading') === 'loading';
 
   useEffect(() => {
     let current = true;
@@ -72,7 +75,8 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
     if (busy.current) return;
     busy.current = true;
     try {
-      const plan = await follow(differs);
+      const plan = await follow(differs || owesSample);
+      if (owesSample) await take(plan);
       if (plan.id !== null) {
         openJob(plan.id);
         return showDialog(<FirstRun id={plan.id} plan={plan} missing={recipe.missing} />);
@@ -88,7 +92,10 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
     refusals || answers[key] ? verdict.problems.find(({ path }) => path[0] === key)?.message : undefined;
   const other = verdict.problems.find(({ path }) => !recipe.questions.some(({ key }) => key === path[0]));
   return (
-    <Dialog title={recipe.title} action={{ label: 'Add the job', run: () => void add() }}>
+    <Dialog
+      title={recipe.title}
+      action={{ label: owesSample ? 'Show what it picks' : 'Add the job', run: () => void add() }}
+    >
       <p class="muted">{recipe.description}</p>
       {recipe.missing && <Warning text={recipe.missing} />}
       <div class="recipe">
@@ -113,6 +120,7 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
       </div>
       <Failure error={other?.message} />
       {verdict.plan && <Plan plan={verdict.plan} />}
+      {sample && <SampleView sample={sample} />}
     </Dialog>
   );
 }

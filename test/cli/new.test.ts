@@ -48,6 +48,7 @@ test('each recipe makes a valid job, and a wrong answer is named', async () => {
     reminder: { text: 'Stretch' },
     git: { folder },
     backup: { folder, to: box.path('state'), password: 'x' },
+    page: { address: 'example.org/item', select: '#stock' },
   };
   expect(Object.keys(given)).toEqual([...RECIPES.keys()]);
   expect((await box.lull('new', '--help')).stdout.replace(/\s+/g, ' ')).toContain(

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
+import { httpServer, reply } from '../support/http-server.js';
 import { expectAccessible, tabTo } from '../support/prechecks.js';
 import { until } from '../support/until.js';
-import { answerDialogs, describeWindow } from '../support/window.js';
+import { answerDialogs, describeWindow, resizeWindow } from '../support/window.js';
 
 describeWindow('recipes and traps', (ui) => {
   const signals = (change) => ui.call('signals.set', change);
@@ -40,6 +41,37 @@ describeWindow('recipes and traps', (ui) => {
     expect(box.read('spare/My "Photos"/cat.jpg')).toBe('cat');
     await expectAccessible(page, 'recipe-done');
     await signals({ clear: true });
+  });
+
+  test("a page's part is shown before it is watched, and its change afterwards", async () => {
+    const { page, box } = ui;
+    await resizeWindow(ui.app, 800, 560);
+    const shop = (stock) =>
+      reply(`<h1>Lamp</h1><div id=stock><p>Blue</p><p>${stock}</p><p>12 views</p></div>`);
+    const server = await httpServer(shop('None left &lt;b&gt;'));
+    await ui.button('New job').click();
+    await ui.choose('Use a recipe', 'Watch a page…');
+    const field = (label) => page.locator('dialog').getByLabel(label, { exact: true });
+    await field('Address').fill(server.url);
+    await field('Part').fill('#stok');
+    await ui.button('Show what it picks').click();
+    await ui.sees('No text matches "#stok"');
+    await field('Part').fill('#stock');
+    await field('Ignore').fill('\\d+ views');
+    await field('Name').fill('lamp');
+    await ui.button('Show what it picks').click();
+    await ui.sees(/Blue\s+None left <b>/);
+    expect([server.requests.length, await box.client.query({ names: ['lamp'] })]).toEqual([2, []]);
+    await expectAccessible(page, 'recipe-page');
+    await ui.button('Add the job').click();
+    await ui.sees('No change so far');
+    await ui.press('Escape');
+    server.answer(shop('Available'));
+    await box.client.run('lamp');
+    await ui.sees('+ Available');
+    await expectAccessible(page, 'watch-changes');
+    await ui.call('jobs.remove', { names: ['lamp'] });
+    await resizeWindow(ui.app, 1040, 700);
   });
 
   test('a password must be typed twice, and the job holds only its name', async () => {

@@ -4,6 +4,7 @@ import { describeChange } from '../../main/workers/watch/text-diff.js';
 import { runWatch } from '../../main/workers/watch/watch.js';
 import { Redactor } from '../../main/secrets/redactor.js';
 import { httpServer, reply } from '../support/http-server.js';
+import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 import { sharedLull } from './network-jobs.js';
 
@@ -159,4 +160,20 @@ test('the memory of a release that knew only the link announces just what came a
   }));
   expect(titles(await next(notices(['Three', 3], ['Two', 2], ['One', 1])))).toEqual(['Three']);
   expect(titles(await next(notices(['Three', 3], ['Two', 2], ['One', 1])))).toEqual([]);
+});
+
+test('with Lull closed, the recipe shows what its selector picks, or why it picks nothing', async () => {
+  const closed = sandbox();
+  const server = await httpServer(html('<p id=stock>3 left, 9 views</p><p>Other</p>'));
+  const tried = (...answers) => closed.start(['new', 'page', `address=${server.url}`, ...answers]).done;
+  expect((await tried('select=#stock', 'ignore=, \\d+ views', '--dry-run')).stderr).toBe(
+    'It picks:\n  3 left\n',
+  );
+  expect((await closed.json('ls')).jobs).toEqual([]);
+  server.answer(reply('', { status: 404 }));
+  const { stderr, stdout } = await tried();
+  expect([stderr, stdout]).toEqual([
+    expect.stringMatching(/it picks nothing now: .* 404/),
+    expect.stringContaining('Added'),
+  ]);
 });

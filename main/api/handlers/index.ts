@@ -72,6 +72,7 @@ const AREAS = {
   'templates.list': templates,
   'recipes.list': recipes,
   'recipes.follow': recipes,
+  'watch.sample': () => import('./sample.js'),
   'disks.list': recipes,
   'backups.snapshots': restore,
   'backups.files': restore,

@@ -98,12 +98,13 @@ export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list'
   'recipes.list': async (parts) => ({
     recipes: await Promise.all(
       [...RECIPES].map(async ([id, recipe]) => {
-        const { title, description, kind } = recipe;
+        const { title, description, kind, hasSample } = recipe;
         return {
           id,
           title,
           description,
           kind,
+          hasSample,
           questions: await questionsWithHints(parts, recipe),
           missing: await missingOf(parts, recipe),
         };

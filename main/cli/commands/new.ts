@@ -124,9 +124,25 @@ async function firstRun(plan: Plan, recipe: RecipeView, options: Options): Promi
   await warnIfUnattended();
 }
 
+/** Shows what the job would look at. At a terminal, an answer can then be given anew. */
+async function showSample(recipe: RecipeView, answers: Answers, asks: boolean): Promise<void> {
+  for (;;) {
+    const plan = await api().call('recipes.follow', { recipe: recipe.id, answers, dryRun: true });
+    const { lines, total, fault } = await api().call('watch.sample', { job: plan.definition });
+    if (fault) warn(`it picks nothing now: ${fault}`);
+    else say('It picks:', ...lines.map((line) => `  ${line}`));
+    if (total > lines.length) say(`  and ${plural(total - lines.length, 'more line')}`);
+    if (!asks || (await confirm('Watch that?', !fault))) return;
+    for (const question of recipe.questions.filter(({ type }) => type === 'text'))
+      answers[question.key] =
+        (await answerTo({ ...question, usual: answers[question.key] || undefined })) || answers[question.key];
+    await interview(recipe, answers);
+  }
+}
+
 export default function newJob(command: Command): void {
   command
-    .argument('[recipe]', 'copy, restic, borg, rsync, rclone, feed, reminder, git, backup')
+    .argument('[recipe]', 'copy, restic, borg, rsync, rclone, feed, reminder, git, backup, page')
     .argument('[answer...]', 'KEY=VALUE; with any of these, nothing more is asked but a password')
     .option('--run', 'run it once now, and show its log')
     .option('--dry-run', 'say what would be added');
@@ -155,6 +171,7 @@ export default function newJob(command: Command): void {
     if (isInteractive() && !pairs.length) await interview(recipe, answers);
     else if (password)
       answers.password = hasKeyboard() ? await answerTo(password) : await passwordFromStdin();
+    if (recipe.hasSample) await showSample(recipe, answers, isInteractive() && !pairs.length);
     const plan = await api().call('recipes.follow', {
       recipe: recipe.id,
       answers,

@@ -1,3 +1,5 @@
+import { messageOf } from '../../base/errors.js';
+import { ignorePattern } from '../../catalog/work/watch.js';
 import { type Recipe, folderQuestion, nameOfFolder, whenQuestion, wrongAnswer } from './recipe.js';
 
 function addressOf(typed = ''): URL {
@@ -17,6 +19,40 @@ export const feed: Recipe = {
   ],
   name: ({ address }) => addressOf(address).hostname,
   entry: ({ answers }) => ({ watch: addressOf(answers.address).href, tags: ['news'] }),
+};
+
+export const page: Recipe = {
+  title: 'Watch a page',
+  description: 'Tells you when a part of a page changes, such as a price or "in stock", and how.',
+  kind: 'watch',
+  hasSample: true,
+  questions: [
+    { key: 'address', label: 'Address', type: 'text', hint: 'Like https://example.org/item' },
+    {
+      key: 'select',
+      label: 'Part',
+      type: 'text',
+      optional: true,
+      hint: 'A CSS selector, like #stock or .price. Empty is the whole page.',
+    },
+    {
+      key: 'ignore',
+      label: 'Ignore',
+      type: 'text',
+      optional: true,
+      hint: 'A regular expression for clocks and counters, like \\d+ views',
+    },
+    whenQuestion('every hour'),
+  ],
+  name: ({ address }) => addressOf(address).hostname,
+  entry({ answers: { address, select, ignore } }) {
+    try {
+      if (ignore) ignorePattern(ignore);
+    } catch (error) {
+      throw wrongAnswer('ignore', messageOf(error));
+    }
+    return { watch: { url: addressOf(address).href, select, ignore, changes: true }, tags: ['news'] };
+  },
 };
 
 export const reminder: Recipe = {

@@ -7,7 +7,7 @@ import type { JobSpec } from '../../engine/spec.js';
 import { parseJob } from '../parse.js';
 import { copyFolder, rclone, rsync } from './backups.js';
 import { borg, myFiles, restic } from './snapshots.js';
-import { feed, gitFetch, reminder } from './everyday.js';
+import { feed, gitFetch, page, reminder } from './everyday.js';
 import { type Ingredients, type Recipe, wrongAnswer } from './recipe.js';
 
 export const RECIPES = new Map<string, Recipe>(
@@ -21,6 +21,7 @@ export const RECIPES = new Map<string, Recipe>(
     reminder,
     git: gitFetch,
     backup: myFiles,
+    page,
   }),
 );
 
