@@ -29,6 +29,7 @@ export interface Policies {
   whenUnknown?: 'run' | 'wait';
   /** An address that is told of each start and result. */
   ping?: string;
+  pingMethod?: 'GET' | 'POST';
 }
 
 export const MORE_POLICIES = 'More policies';
@@ -188,6 +189,17 @@ export const POLICY_KEYS: KeyTable<Policies> = {
       look: 'code',
       placeholder: 'https://',
       hint: 'A monitor such as Healthchecks, to be told of each start and result.',
+    }),
+  },
+  pingMethod: {
+    schema: (f) => f.keyword(['GET', 'POST']),
+    inputs: rare('--ping-method <method>', 'GET, or POST for a check that takes only that', {
+      type: 'choice',
+      label: 'Send it by',
+      options: [
+        ['', 'GET'],
+        ['POST', 'POST, for a check that takes only that'],
+      ],
     }),
   },
   keep: {

@@ -36,7 +36,7 @@ export type Letter = {
   at: number;
   /** How many tries have failed. */ tries?: number;
 } & (
-  | { kind: 'ping'; event: 'start' | 'succeeded' | 'failed' }
+  | { kind: 'ping'; event: 'start' | 'succeeded' | 'failed'; method?: 'GET' | 'POST' }
   /** `quoting` is the message with what the job printed in it, for a channel that may have that. */
   | { kind: 'alert'; event: AlertEvent | 'report' | 'test'; message: string; quoting?: string }
 );

@@ -69,5 +69,6 @@ export function combinationProblems(spec: JobSpec): Problem[] {
   problems.push(...timingProblems(spec));
   if (spec.overdue !== undefined && spec.overdue !== 'none' && millis(spec.overdue) === 0)
     complain('overdue', 'must be longer than 0, or "none"');
+  if (spec.pingMethod && !spec.ping) complain('pingMethod', 'needs "ping"');
   return problems;
 }

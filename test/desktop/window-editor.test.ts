@@ -252,6 +252,7 @@ describeWindow('the editor', (ui) => {
       grace: '1m',
       whenUnknown: 'wait',
       ping: URL,
+      pingMethod: 'POST',
       needs: {
         mounted: '/mnt/backup',
         hours: '22:00-07:00',

@@ -168,7 +168,7 @@ describe('ping', () => {
   test('tells of each start, and of the final result only', async () => {
     const [box, monitor] = [await served({ LULL_SECRETS: 'file' }), await httpServer(reply('OK'))];
     await box.client.api.call('secrets.set', { name: 'URL', value: `${monitor.url}/bad/?key=1` });
-    await box.finish({ name: 'good', command: 'true', ping: `${monitor.url}/good` });
+    await box.finish({ name: 'good', command: 'true', ping: `${monitor.url}/good`, pingMethod: 'post' });
     await box.finish({
       name: 'bad',
       command: 'false',
@@ -176,12 +176,12 @@ describe('ping', () => {
       retry: { times: 1, delay: '1ms' },
     });
     await until(() => monitor.requests.length === 5);
-    expect(monitor.requests.map(({ url }) => url)).toEqual([
-      '/good/start',
-      '/good',
-      '/bad/start?key=1',
-      '/bad/start?key=1',
-      '/bad/fail?key=1',
+    expect(monitor.requests.map(({ method, url }) => `${method} ${url}`)).toEqual([
+      'POST /good/start',
+      'POST /good',
+      'GET /bad/start?key=1',
+      'GET /bad/start?key=1',
+      'GET /bad/fail?key=1',
     ]);
   });
 

@@ -7,5 +7,12 @@ export type Ping = Extract<Letter, { kind: 'ping' }>;
 /** Stores a ping with the commit that it tells of. What sends it is outside the engine. */
 export function queuePing({ store, now }: Turn, { spec, lastRunId = 0 }: Job, event: Ping['event']): void {
   if (spec.ping)
-    store.outbox.add(spec.ping, { kind: 'ping', event, job: spec.name, runId: lastRunId, at: now });
+    store.outbox.add(spec.ping, {
+      kind: 'ping',
+      event,
+      method: spec.pingMethod,
+      job: spec.name,
+      runId: lastRunId,
+      at: now,
+    });
 }

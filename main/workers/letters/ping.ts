@@ -9,13 +9,17 @@ import { runHttp } from '../transfer/http.js';
 const PATIENCE = 10 * SECOND;
 const SUFFIXES = { start: '/start', succeeded: '', failed: '/fail' };
 
-export async function sendPing(url: string, { event, job }: Ping, parts: NetworkParts): Promise<Outcome> {
+export async function sendPing(
+  url: string,
+  { event, job, method }: Ping,
+  parts: NetworkParts,
+): Promise<Outcome> {
   const context = { ...parts, log: { write: () => undefined } };
   // The address may be a secret as a whole, so its ending is added once that is filled in.
   const worker: typeof runHttp = (task, guarded) => {
     const address =
       task.work.http?.url.replace(/\/*(?=[?#]|$)/, (slashes) => SUFFIXES[event] || slashes) ?? '';
-    return runHttp({ ...task, work: { http: { url: address } } }, guarded);
+    return runHttp({ ...task, work: { http: { url: address, method } } }, guarded);
   };
   const signal = AbortSignal.timeout(PATIENCE);
   const outcome = await runGuarded<typeof context>(worker, loneTask(job, { http: { url } }, signal), context);
