@@ -20,6 +20,8 @@ const PARTS = [
   'window',
   'closed',
   'entry',
+  'isolation',
+  'lives',
 ];
 const asked = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const stranger = asked.find((part) => !PARTS.includes(part));

@@ -1,4 +1,5 @@
 import { logged } from '../base/own-log.js';
+import { isFreezable } from '../catalog/work/index.js';
 import { setUnready } from '../engine/dispatch/trouble.js';
 import type { Engine } from '../engine/engine.js';
 import { channelsIn } from '../engine/life/alerts.js';
@@ -34,7 +35,10 @@ export class Readiness {
     const channels = channelsIn(this.parts.engine.store).map(({ name }) => name);
     const lacks = await this.lacksOf(specs);
     const warnings = new Map<string, string[]>();
-    for (const [index, { name, alerts = [] }] of specs.entries()) {
+    const pausing = specs.some(({ whenLost }) => whenLost === 'pause');
+    const canFreeze = !pausing || (await this.parts.platform.processes()).freezeTree !== undefined;
+    for (const [index, spec] of specs.entries()) {
+      const { name, alerts = [] } = spec;
       const unknown = (alerts === 'none' ? [] : alerts).filter((channel) => !channels.includes(channel));
       const all = [
         ...(lacks[index] ?? []),
@@ -42,6 +46,13 @@ export class Readiness {
           (one) => `alerts: there is no channel named "${one}"; add it with: lull alerts add ${one}`,
         ),
       ];
+      if (
+        spec.whenLost === 'pause' &&
+        !(canFreeze && [...(spec.hooks?.before ?? []), ...(spec.steps ?? [spec])].every(isFreezable))
+      )
+        all.push(
+          `whenLost: ${canFreeze ? 'an http request' : 'on this system a run'} cannot be paused, so it is stopped instead`,
+        );
       if (all.length) warnings.set(name, all);
     }
     return warnings;

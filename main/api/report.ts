@@ -1,10 +1,11 @@
+import { SECOND } from '../base/units.js';
 import { summaryOf } from '../contract/health-words.js';
 import type { Api } from '../contract/methods.js';
 import { iso } from '../contract/present.js';
 import { ON_TIME } from '../contract/run-words.js';
 import type { JobView, Report } from '../contract/views.js';
 import type { Engine } from '../engine/engine.js';
-import type { Run, WaitCause } from '../engine/life/run.js';
+import type { Run, RunUsage, WaitCause } from '../engine/life/run.js';
 import { HEALTHS } from '../engine/life/state.js';
 import type { SqliteStore } from '../store/store.js';
 
@@ -19,7 +20,16 @@ function lineOf({ name, health, problem, lastSuccessAt }: JobView, runs: Run[]):
   const waits = new Map<WaitCause, number>();
   for (const wait of late.flatMap(({ waited = [] }) => waited))
     waits.set(wait.for, (waits.get(wait.for) ?? 0) + wait.seconds);
+  const sum = (of: (usage: RunUsage, run: Run) => number) =>
+    Math.round(runs.reduce((total, run) => total + (run.usage ? of(run.usage, run) : 0), 0));
+  const secondsOf = ({ start, end, pausedMs = 0 }: Run) =>
+    Math.max(1, (end ?? start) - start - pausedMs) / SECOND;
   return {
+    batterySeconds: sum(({ batterySeconds }) => batterySeconds),
+    batteryCpuSeconds: sum(
+      ({ cpuSeconds, batterySeconds }, run) =>
+        (cpuSeconds ?? 0) * Math.min(1, batterySeconds / secondsOf(run)),
+    ),
     name,
     health,
     problem,
@@ -38,7 +48,10 @@ export async function reportOf({ engine, store, api }: ReportParts, from: number
   const { jobs } = await api.call('jobs.list', { brief: true, order: 'name' });
   const lines = jobs
     .map((job) => lineOf(job, job.runId === null ? [] : store.runs.find({ jobIds: [job.id], from })))
-    .filter(({ health, succeeded, failed }) => health !== 'good' || succeeded + failed > 0)
+    .filter(
+      ({ health, succeeded, failed, batterySeconds }) =>
+        health !== 'good' || succeeded + failed + batterySeconds > 0,
+    )
     .sort((a, b) => HEALTHS.indexOf(a.health) - HEALTHS.indexOf(b.health));
   return { from: iso(from), to: iso(engine.clock.now()), summary: sentence, jobs: lines };
 }

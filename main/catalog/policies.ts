@@ -12,7 +12,7 @@ export interface Policies {
   /** Past the battery budget, `true` runs as ordinary work and `drop` does not run. */
   expedited?: boolean | 'drop';
   queue?: string;
-  whenLost?: 'stop' | 'finish';
+  whenLost?: 'stop' | 'finish' | 'pause';
   whenInterrupted?: 'rerun' | 'fail';
   missed?: 'run' | 'skip' | 'skip-if-off';
   notify?: 'always' | 'failure' | 'change' | 'never';
@@ -132,12 +132,19 @@ export const POLICY_KEYS: KeyTable<Policies> = {
   },
   whenLost: {
     schema: (f) =>
-      f.keyword(['stop', 'finish'], { stop: 'abort, kill', finish: 'continue, keep running, ignore' }),
-    inputs: rare('--when-lost <what>', 'stop or finish when a need is lost', {
-      type: 'check',
+      f.keyword(['stop', 'finish', 'pause'], {
+        pause: 'freeze, suspend',
+        stop: 'abort, kill',
+        finish: 'continue, keep running, ignore',
+      }),
+    inputs: rare('--when-lost <what>', 'stop, finish or pause when a need is lost', {
+      type: 'choice',
       label: 'If a need is lost',
-      on: 'finish',
-      words: 'Let the run finish',
+      options: [
+        ['', 'Stop the run, and start it again later'],
+        ['pause', 'Pause the run, for up to 15 minutes'],
+        ['finish', 'Let the run finish'],
+      ],
     }),
   },
   grace: {

@@ -94,6 +94,8 @@ const GROUPS: Record<string, JobFlag[]> = {
   'Needs:': [
     flag('--needs <key=value>', 'needs', 'any of the needs below, like power=ac', 'map'),
     ...ALL_NEEDS.flatMap(([key, { input }]) => flagsOf(`needs.${key}`, [input])),
+    flag('--prefers <key=value>', 'prefers', 'like a need, but only until the deadline', 'map'),
+    flag('--deadline <duration>', 'deadline', 'how long a run waits for what it prefers'),
   ],
   'Policy:': [
     flag('--retry <times>', 'retry.times', 'retry a failure this often'),

@@ -1,5 +1,6 @@
 import type { Progress } from '../catalog/tools/tool.js';
 import { briefProblemOf } from '../contract/health-words.js';
+import { describeTimeLeft } from '../contract/run-words.js';
 import type { JobView } from '../contract/views.js';
 import { isFinal } from '../engine/life/state.js';
 import { write } from './stdout.js';
@@ -50,8 +51,11 @@ export const describeProgress = ({ fraction, text }: Progress): string =>
   [fraction === null ? '' : `${Math.round(fraction * 100)}%`, text].filter(Boolean).join(' ');
 
 export function statusOf(job: JobView): string {
-  const { reason, health, progress, state, lastResult } = job;
-  if (progress) return `${reason}: ${describeProgress(progress)}`;
+  const { health, progress, state, lastResult } = job;
+  const reason = [job.reason + (progress ? `: ${describeProgress(progress)}` : ''), describeTimeLeft(job)]
+    .filter(Boolean)
+    .join(', ');
+  if (progress) return reason;
   // The reason of a job that has ended says how it ended.
   if (health === 'good' || (isFinal(state) && lastResult?.result !== 'cancelled')) return reason;
   if (health === 'warning') return `${reason}; the last run had a warning`;

@@ -4,6 +4,7 @@ import type { AlertChannel } from '../catalog/alerts.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
 import type { Added } from '../engine/edit/add.js';
 import type { IfExists } from '../engine/edit/if-exists.js';
+import type { Moment } from '../engine/habits/record.js';
 import type { JobFilter } from '../engine/life/job.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Page } from '../engine/tables.js';
@@ -137,6 +138,8 @@ export interface Contract extends BackupMethods {
     { job?: JobRef; limit?: number; since?: string; failed?: boolean },
     { runs: RunView[] }
   >;
+  /** The record of conditions over the `past` duration, and by job name how long a run usually takes, in milliseconds. */
+  'habits.get': Method<{ past: string }, { record: Moment[]; lengths: [name: string, ms: number][] }>;
   'report.get': Method<{ since?: string }, Report>;
   /** Bytes from `offset`; a negative one counts from the end. `ended` says that no more will be written. */
   'logs.read': Method<{ runId: number; offset?: number; limit?: number }, LogChunk & { ended: boolean }>;

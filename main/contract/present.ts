@@ -1,17 +1,18 @@
 import { messageOf } from '../base/errors.js';
 import { healthOf } from '../engine/life/health.js';
 import { linkOf } from '../engine/life/linked.js';
-import { toIso } from '../base/units.js';
+import { SECOND, toIso } from '../base/units.js';
 import { kindOf } from '../catalog/work/index.js';
-import { checkNeeds, needsOf } from '../engine/dispatch/needs.js';
+import { checkNeeds, needsOf, prefersOf } from '../engine/dispatch/needs.js';
 import { type Scene, awaitsScheduler, reasonOf } from '../engine/dispatch/reason.js';
 import type { Engine } from '../engine/engine.js';
 import { repeats } from '../engine/life/graph.js';
 import { waitingMessages } from '../engine/life/inbox.js';
-import { isRetired, type Job } from '../engine/life/job.js';
+import { agendaOf, isRetired, type Job, readyOf } from '../engine/life/job.js';
 import type { Run } from '../engine/life/run.js';
 import { publicState } from '../engine/life/state.js';
-import { isBusy, nextRunOf, snoozedUntilOf } from '../engine/life/timing.js';
+import { givesWayAt, isBusy, nextRunOf, snoozedUntilOf } from '../engine/life/timing.js';
+import { timeRemaining } from '../engine/run/usual-length.js';
 import { recordOfJob } from './present-backup.js';
 import { problemOf } from './health-words.js';
 import type { JobView, RunView } from './views.js';
@@ -20,7 +21,16 @@ export const iso = (time: number): string => new Date(time).toISOString();
 
 type Plan = Pick<
   JobView,
-  'nextRunAt' | 'reason' | 'busy' | 'awaitsScheduler' | 'needs' | 'snoozedUntil' | 'health' | 'problem'
+  | 'nextRunAt'
+  | 'reason'
+  | 'busy'
+  | 'awaitsScheduler'
+  | 'needs'
+  | 'snoozedUntil'
+  | 'health'
+  | 'problem'
+  | 'prefers'
+  | 'runsAnywayAt'
 >;
 
 /** A job that cannot be planned must not keep the others from being listed. */
@@ -37,6 +47,8 @@ function planOf(job: Job, scene: Scene): Plan {
       busy: isBusy(job, scene.now),
       awaitsScheduler: awaitsScheduler(job, scene),
       needs,
+      prefers: checkNeeds(prefersOf(job.spec), scene.situation.signals),
+      runsAnywayAt: toIso(readyOf(job) && !agendaOf(job).gaveWay ? givesWayAt(job) : null),
       snoozedUntil: toIso(snoozedUntilOf(job, scene.now) ?? null),
     };
   } catch (error) {
@@ -49,6 +61,8 @@ function planOf(job: Job, scene: Scene): Plan {
       busy: false,
       awaitsScheduler: false,
       needs: [],
+      prefers: [],
+      runsAnywayAt: null,
       snoozedUntil: null,
     };
   }
@@ -68,6 +82,8 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
   };
   return (job) => {
     const { spec, last } = job;
+    const attempt = scene.attemptOf(job);
+    const left = attempt && timeRemaining(scene.store, attempt);
     return {
       id: job.id,
       name: spec.name,
@@ -76,7 +92,9 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       tags: spec.tags ?? [],
       ...planOf(job, scene),
       output: brief ? null : (job.output ?? null),
-      progress: scene.attemptOf(job)?.progress ?? null,
+      progress: attempt?.progress ?? null,
+      frozen: attempt?.needWatch.frozenUntil !== undefined,
+      secondsLeft: left === undefined ? null : Math.ceil(left / SECOND),
       kind: kindOf(spec),
       source: job.source?.file ?? null,
       linked: linkOf(scene.store, job) !== undefined,
@@ -131,5 +149,7 @@ export function presentRun(run: Run): RunView {
     batched: run.batched ?? false,
     dueAt: iso(run.dueAt ?? Math.min(run.start, run.window?.ends ?? run.start)),
     waited: run.waited ?? [],
+    usage: run.usage ?? null,
+    pausedSeconds: Math.round((run.pausedMs ?? 0) / SECOND),
   };
 }

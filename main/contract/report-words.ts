@@ -17,6 +17,18 @@ function describeRuns({ name, succeeded, failed, late, waited }: Line): string {
   return `  ${name}: ${parts.filter(Boolean).join(', ')}`;
 }
 
+function batteryLines(jobs: Line[]): string[] {
+  const costliest = jobs
+    .filter(({ batterySeconds }) => batterySeconds > 0)
+    .sort((a, b) => b.batteryCpuSeconds - a.batteryCpuSeconds || b.batterySeconds - a.batterySeconds)
+    .slice(0, 3)
+    .map(
+      ({ name, batterySeconds, batteryCpuSeconds }) =>
+        `  ${name}: ran for ${describeDuration(batterySeconds * SECOND)}, with ${batteryCpuSeconds ? describeDuration(batteryCpuSeconds * SECOND) : 'under a second'} of processor time`,
+    );
+  return costliest.length ? ['', 'On battery, these cost most:', ...costliest] : [];
+}
+
 /** Without `withProblems` it has nothing that a job printed. */
 export function reportLines({ from, to, summary, jobs }: Report, withProblems = true): string[] {
   const now = Date.parse(to);
@@ -38,5 +50,6 @@ export function reportLines({ from, to, summary, jobs }: Report, withProblems = 
     '',
     `In the last ${span}, ${plural(total('succeeded'), 'run')} succeeded and ${total('failed')} failed.`,
     ...some(jobs.filter(({ succeeded, failed }) => succeeded + failed).map(describeRuns)),
+    ...batteryLines(jobs),
   ];
 }

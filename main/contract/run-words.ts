@@ -1,6 +1,6 @@
-import { SECOND, describeDuration } from '../base/units.js';
+import { describeDuration, describeSize, SECOND } from '../base/units.js';
 import type { Run, WaitCause } from '../engine/life/run.js';
-import type { RunView } from './views.js';
+import type { JobView, RunView } from './views.js';
 
 /* A run in words, for the terminal, the window and the log alike. */
 
@@ -58,4 +58,24 @@ export function describeLateness({
       index === all.length - 1 ? WAITS[cause] : `${WAITS[cause]} ${describeDuration(seconds * SECOND)}`,
     );
   return `${describeDuration(late)} late${causes.length ? `: ${causes.join(', then ')}` : ''}`;
+}
+
+/** Less than this would be wrong by the time that it is read. */
+const WORTH_SAYING = 10;
+
+export const describeTimeLeft = ({ secondsLeft }: Pick<JobView, 'secondsLeft'>): string =>
+  secondsLeft === null || secondsLeft < WORTH_SAYING
+    ? ''
+    : secondsLeft < 60
+      ? 'less than a minute left'
+      : `about ${describeDuration(secondsLeft * SECOND)} left`;
+
+export function describeUsage({ usage }: Pick<RunView, 'usage'>): string {
+  const parts = [
+    typeof usage?.cpuSeconds === 'number' &&
+      `${describeDuration(usage.cpuSeconds * SECOND)} of processor time`,
+    usage?.peakMemory && `${describeSize(usage.peakMemory)} at most`,
+    usage?.batterySeconds && `${describeDuration(usage.batterySeconds * SECOND)} on battery`,
+  ];
+  return parts.filter(Boolean).join(', ');
 }

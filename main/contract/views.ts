@@ -4,7 +4,7 @@ import type { Progress } from '../catalog/tools/tool.js';
 import type { WorkKind } from '../catalog/work/index.js';
 import type { NeedCheck } from '../engine/dispatch/needs.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
-import type { Cause, RunResult, StopReason, Waited } from '../engine/life/run.js';
+import type { Cause, RunResult, RunUsage, StopReason, Waited } from '../engine/life/run.js';
 import type { Health, JobState } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Condition } from '../engine/tables.js';
@@ -45,6 +45,13 @@ export interface JobView {
   longRunning: boolean;
   generation: number;
   needs: NeedCheck[];
+  prefers: NeedCheck[];
+  /** While it waits for what it prefers: when it stops waiting for that. */
+  runsAnywayAt: string | null;
+  /** Its run is held still until a need is back. */
+  frozen: boolean;
+  /** How much work is left of the run under way, where its progress or its history tells. */
+  secondsLeft: number | null;
   lastResult: {
     result: 'succeeded' | 'failed' | 'cancelled';
     at: string;
@@ -77,6 +84,8 @@ export interface GraphNode {
 export interface JobDetail extends JobView {
   /** As in a job file. */
   definition: JobSpec;
+  /** How often its needs have held on this machine, where enough is on record. */
+  habits: string | null;
   /** Why it may not be what its linked file says. */
   sourceFault: string | null;
   schedule: string;
@@ -114,6 +123,10 @@ export interface RunView {
   dueAt: string;
   /** What held it up from then on, in order. */
   waited: Waited[];
+  /** Null while it runs, and where nothing was measured. */
+  usage: RunUsage | null;
+  /** How long it was frozen for. */
+  pausedSeconds: number;
 }
 
 export interface SignalsView {
@@ -232,5 +245,8 @@ export interface Report {
     /** The runs that were more than a minute late, and all that those waited for. */
     late: number;
     waited: Waited[];
+    batterySeconds: number;
+    /** Of the time on battery, where a run was partly so in proportion. */
+    batteryCpuSeconds: number;
   })[];
 }

@@ -3,6 +3,7 @@ import { describeTime } from '../base/units.js';
 import type { Route } from '../contract/channels.js';
 import { briefProblemOf, remedyOf, summaryOf } from '../contract/health-words.js';
 import type { Api } from '../contract/methods.js';
+import { describeTimeLeft } from '../contract/run-words.js';
 import type { JobView, Overview, Status } from '../contract/views.js';
 import { isFinal } from '../engine/life/state.js';
 
@@ -41,7 +42,8 @@ function wordsOf(job: JobView, now: number): string {
   const { progress, reason, health, state } = job;
   if (health !== 'good' && state !== 'running') return briefProblemOf(job, now);
   const percent = progress?.fraction == null ? '' : `${Math.round(progress.fraction * 100)}%`;
-  return [percent, progress?.text].filter(Boolean).join(' ') || reason;
+  const words = (!job.frozen && [percent, progress?.text].filter(Boolean).join(' ')) || reason;
+  return [words, describeTimeLeft(job)].filter(Boolean).join(', ');
 }
 
 function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item {

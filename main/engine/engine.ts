@@ -73,6 +73,7 @@ export class Engine {
         workers: parts.workers,
         concurrency: () => parts.settings().concurrency,
         isMetered: () => this.observation.signals?.metered === true,
+        isOnBattery: () => this.observation.signals?.power === 'battery',
         progressed: (jobId) => this.listeners.emit({ type: 'progress', jobId }),
         remind: (run, { text, url }) => this.listeners.emit({ type: 'reminder', run, text, url }),
       },
@@ -237,7 +238,7 @@ export class Engine {
     try {
       answers = store.transaction(() => {
         for (const [id, cause] of this.broken) failBroken(turn, id, cause);
-        if (isScheduling) observation = observe(turn, clock, this.signals(), observation, this.absence);
+        if (isScheduling) observation = observe(turn, this.parts, this.signals(), observation, this.absence);
         for (const ending of endings) {
           blaming(ending.run.jobId, () => settle(turn, ending));
           if (this.onBudget.has(ending.run.id)) chargeBudget(turn, ending.end - ending.run.start);
@@ -288,7 +289,7 @@ export class Engine {
     if (this.phase !== 'running') return;
     this.cancelTimer = this.clock.after(STORE_RETRY, () => this.wake());
     try {
-      for (const attempt of this.active) attempt.mindNeeds(this.signals());
+      for (const attempt of this.active) attempt.mindSignals(this.signals());
     } catch (unreadable) {
       logError('checking the needs of running jobs', unreadable);
     }

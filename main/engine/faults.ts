@@ -1,7 +1,7 @@
 import { isStoreError, messageOf } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
 import { UNKNOWN_SIGNALS } from '../catalog/signals.js';
-import { checkNeeds, needsOf, nextChange } from './dispatch/needs.js';
+import { checkNeeds, needsOf, nextChange, prefersOf } from './dispatch/needs.js';
 import { addFailedRun } from './edit/record-failure.js';
 import { spreadEnd } from './life/graph.js';
 import { type Job, agendaOf, isFinished } from './life/job.js';
@@ -32,13 +32,14 @@ export function blaming<T>(jobId: number, body: () => T): T {
 
 /** Works out all that a turn may ask about the job's times and needs, and stores nothing. */
 function planningFault(job: Job, { now, zone }: Turn): string | undefined {
-  const needs = () => needsOf(job.spec);
   try {
     place(job, { now, zone });
     firstOccurrence(job.spec, now, zone);
     occurrenceAfter(job, agendaOf(job).nextOccurrence ?? now, zone);
-    checkNeeds(needs(), { ...UNKNOWN_SIGNALS, clock: { now: () => now, zone: () => zone } });
-    nextChange(needs(), now, zone);
+    for (const needs of [needsOf(job.spec), prefersOf(job.spec)]) {
+      checkNeeds(needs, { ...UNKNOWN_SIGNALS, clock: { now: () => now, zone: () => zone } });
+      nextChange(needs, now, zone);
+    }
     return undefined;
   } catch (error) {
     return `Lull cannot plan it: ${messageOf(error)}`;

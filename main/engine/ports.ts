@@ -19,11 +19,30 @@ export interface Clock {
 
 export interface SignalSource {
   current(): Signals;
+  /** Whether that signal's reading is kept up to date just now. Without this, all are. */
+  isCurrent?(key: string): boolean;
   /**
    * Names the signals (see `signalKeys`) that must be kept fresh from now on. No start or stop hangs on those in `resting`
    * just now, so they may be read seldom; with each comes the time within which no reading can end its wait.
    */
   demand(keys: ReadonlySet<string>, resting?: ReadonlyMap<string, number>): void;
+}
+
+/** How a worker hears that its run is to be held still. A run that is stopped goes on first. */
+export interface Freezing {
+  /** How often it has been frozen so far. */
+  readonly times: number;
+  /** Is called at once where the run is frozen already. Returns a function that stops listening. */
+  listen(listener: (isFrozen: boolean) => void): () => void;
+}
+
+/** What a process tree has used since it last said so. */
+export interface Spent {
+  cpuMs: number;
+  /** How many bytes more it holds now; less than 0 where it has given some back. */
+  memory: number;
+  /** The most that it is known to have held at any time. */
+  peakMemory: number;
 }
 
 /** One attempt at one piece of work. */
@@ -44,6 +63,8 @@ export interface Task {
   input: Json;
   /** Aborted with a `StopReason`. The worker settles only once all of its work has stopped. */
   readonly signal: AbortSignal;
+  readonly freezing: Freezing;
+  countUsage(spent: Spent): void;
   setProgress(progress: Progress): void;
   countBytes(bytes: number): void;
   /** For `stall`: `ask` says whether the work has done anything since it was last called. */
@@ -60,6 +81,7 @@ export interface Task {
 
 export interface Workers {
   run(task: Task): Promise<Outcome>;
+  canFreeze(work: WorkSpec): boolean;
   /** Settles once nothing is left of a run that an earlier owner began. */
   reap(run: Run, work: WorkSpec): Promise<void>;
 }
@@ -69,4 +91,6 @@ export interface EngineSettings {
   keepDays: number;
   keepRuns: number;
   meteredNetworks: string[];
+  /** Keeps a record of the conditions, to explain waits with. */
+  habits: boolean;
 }

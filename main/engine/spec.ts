@@ -1,6 +1,6 @@
 import type { Json } from '../base/data.js';
 import { DAY, millis } from '../base/units.js';
-import type { Needs } from '../catalog/needs/index.js';
+import type { Needs, Preferences } from '../catalog/needs/index.js';
 import type { Policies } from '../catalog/policies.js';
 import type { Trigger } from '../catalog/triggers/index.js';
 import type { WorkValues } from '../catalog/work/index.js';
@@ -63,6 +63,9 @@ export interface JobSpec extends StepSpec, Policies {
   timezone?: string;
   on?: Trigger[];
   needs?: Needs;
+  /** These hold a start only until the run has been due for `deadline`. */
+  prefers?: Preferences;
+  deadline?: string;
   hooks?: { [K in HookName]?: WorkSpec[] };
   tags?: string[];
   /** An export writes it for a job that has ended, which is then added as ended. It is never stored. */

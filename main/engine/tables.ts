@@ -1,4 +1,5 @@
 import type { AlertChannel, AlertEvent } from '../catalog/alerts.js';
+import type { Moment } from './habits/record.js';
 import type { Trouble } from './life/health.js';
 import type { FileLink } from './life/source.js';
 import type { Json } from '../base/data.js';
@@ -18,7 +19,7 @@ export interface Place {
   gate: string | null;
   /** Lower goes first. */
   rank: number;
-  /** Set while it waits for its time. */
+  /** Set while it waits for its time, or for its `deadline`. */
   wakeAt: number | null;
   opensAt: number | null;
   /** Its needs as JSON, while it waits for a window that has a length. */
@@ -227,6 +228,17 @@ export interface WaitTable {
   prune(now: number): void;
 }
 
+export interface HabitTable {
+  /** It holds from `at` until the next. Those from a later time go, since the clock was set back. */
+  add(moment: Moment): void;
+  /** Oldest first, beginning with the one that held at `time`. */
+  since(time: number): Moment[];
+  beginsBefore(time: number): boolean;
+  /** Keeps the one that held at `time`. */
+  dropBefore(time: number): void;
+  clear(): void;
+}
+
 export interface Store {
   jobs: JobTable;
   queue: QueueIndex;
@@ -239,6 +251,7 @@ export interface Store {
   staged: StagedTable;
   outbox: OutboxTable;
   waits: WaitTable;
+  habits: HabitTable;
   getMeta<K extends keyof Meta>(key: K): Meta[K] | undefined;
   setMeta<K extends keyof Meta>(key: K, value: Meta[K]): void;
   /** Records the conditions that hold from `at` on. */

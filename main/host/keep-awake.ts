@@ -11,8 +11,13 @@ export async function keepAwake({ engine, desktop, platform }: Owner): Promise<(
     release?.();
     release = undefined;
   };
+  let isOn = false;
   const unlisten = engine.listen(({ type }) => {
-    if (type === 'started' || type === 'ended') set(engine.active.some(({ spec }) => keepsAwake(spec)));
+    if (type !== 'started' && type !== 'ended' && type !== 'progress') return;
+    const isWanted = engine.active.some(
+      ({ spec, needWatch }) => keepsAwake(spec) && needWatch.frozenUntil === undefined,
+    );
+    if (isWanted !== isOn) set((isOn = isWanted));
   });
   return () => {
     unlisten();

@@ -114,6 +114,7 @@ export class Owner {
     ));
     const workers: Workers = {
       run: (task) => this.workers?.run(task) ?? Promise.reject(new Error('no scheduler is running')),
+      canFreeze: (work) => this.workers?.canFreeze(work) ?? false,
       reap: async (run, work) => this.workers?.reap(run, work),
     };
     const engine: Engine = (this.engine = new Engine({

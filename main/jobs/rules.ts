@@ -67,6 +67,11 @@ export function combinationProblems(spec: JobSpec): Problem[] {
     );
   const complain = (key: Key, message: string) => problems.push({ path: [key], message });
   problems.push(...timingProblems(spec));
+  if (spec.prefers && !spec.deadline)
+    complain('deadline', 'is missing; say how long a run may wait for what it prefers, like 2d');
+  if (spec.deadline && !spec.prefers)
+    complain('deadline', 'goes with "prefers"; to limit a run, use "timeout" or "until"');
+  if (spec.deadline && millis(spec.deadline) === 0) complain('deadline', 'must be longer than 0');
   if (spec.overdue !== undefined && spec.overdue !== 'none' && millis(spec.overdue) === 0)
     complain('overdue', 'must be longer than 0, or "none"');
   if (spec.pingMethod && !spec.ping) complain('pingMethod', 'needs "ping"');

@@ -20,7 +20,7 @@ import {
   unique,
   wholeNumber,
 } from '../catalog/fields.js';
-import { ALL_NEEDS, type Needs } from '../catalog/needs/index.js';
+import { ALL_NEEDS, ESSENTIAL, type Needs, PREFERABLE } from '../catalog/needs/index.js';
 import { POLICY_KEYS, type Policies } from '../catalog/policies.js';
 import { ALL_WORK, type WorkValues } from '../catalog/work/index.js';
 import { PROCESS_KEYS, type ProcessKeys } from '../catalog/work/process-keys.js';
@@ -148,14 +148,18 @@ function needsAsMap(value: unknown): unknown {
     : value;
 }
 
-const needs = () =>
+const conditions = (all: typeof ALL_NEEDS, advice?: Map<string, string>) =>
   z
     .preprocess(
       needsAsMap,
-      section(optionalKeys<Needs>(ALL_NEEDS.map(([key, need]) => [key, need.schema(fields)]))),
+      section(optionalKeys<Needs>(all.map(([key, need]) => [key, need.schema(fields)])), advice),
     )
     .transform((value) => (Object.values(value).some((need) => need !== undefined) ? value : undefined))
     .optional();
+
+const NO_PREFERENCE = new Map(
+  ESSENTIAL.map((key) => [key, 'a job cannot do without that, so it goes under "needs"']),
+);
 
 const JOB_KEYS = {
   name: () => label,
@@ -166,7 +170,9 @@ const JOB_KEYS = {
     commaList(triggerSchema())
       .transform((list) => (list.length ? list : undefined))
       .optional(),
-  needs,
+  needs: () => conditions(ALL_NEEDS),
+  prefers: () => conditions(PREFERABLE, NO_PREFERENCE).describe('Like needs, but only until the deadline'),
+  deadline: () => duration.optional().describe('How long a run that is due waits for what it prefers'),
   retry,
   hooks,
   ...makersOf<Policies>(Object.entries(POLICY_KEYS)),

@@ -23,6 +23,7 @@ const DURATION_KEYS = [
   'jitter',
   'stall',
   'grace',
+  'deadline',
 ];
 
 function warningOfValue(key: string, value: Json): string | undefined {
@@ -63,7 +64,7 @@ export function warningsOfEntry(entry: unknown): Problem[] {
   return Object.entries(entry).flatMap(([key, value]): Problem[] => {
     const effect = value === null && effectOfBlank(foldKey(key), entry);
     if (effect) return [{ path: [key], message: `has no value, so ${effect}; give one, or remove the key` }];
-    if (foldKey(key) === 'needs' && isObject(value)) {
+    if (['needs', 'prefers'].includes(foldKey(key)) && isObject(value)) {
       const blank = Object.keys(value).filter((need) => value[need] === null);
       return blank.map((need) => ({
         path: [key, need],

@@ -1,4 +1,4 @@
-import type { Needs } from '../catalog/needs/index.js';
+import type { Needs, Preferences } from '../catalog/needs/index.js';
 import type { FilesTrigger } from '../catalog/triggers/files.js';
 import type { Trigger } from '../catalog/triggers/index.js';
 import type { BackupSpec } from '../catalog/work/backup.js';
@@ -17,6 +17,17 @@ interface WorkShorthands {
   addPath: OneOrMore<string>;
 }
 
+type NeedsInput = Loosen<
+  Needs,
+  {
+    battery: number | boolean;
+    storage: string | boolean;
+    wifi: OneOrMore<string>;
+    hours: OneOrMore<string>;
+    cpu: number | string;
+  }
+>;
+
 type StepInput = Loosen<WorkSpec, WorkShorthands & { retry: RetrySpec | number | boolean }>;
 
 /** A job as a job file has it, with the same shorthands. */
@@ -29,16 +40,8 @@ export type JobInput = Loosen<
     days: OneOrMore<string | number>;
     calendar: OneOrMore<string>;
     on: OneOrMore<Trigger | (Omit<FilesTrigger, 'files'> & { files: string })>;
-    needs: Loosen<
-      Needs,
-      {
-        battery: number | boolean;
-        storage: string | boolean;
-        wifi: OneOrMore<string>;
-        hours: OneOrMore<string>;
-        cpu: number | string;
-      }
-    >;
+    needs: NeedsInput;
+    prefers: Omit<NeedsInput, Exclude<keyof Needs, keyof Preferences>>;
     retry: RetrySpec | number | boolean;
     hooks: { [K in HookName]?: OneOrMore<string | Loosen<WorkSpec, WorkShorthands>> };
     tags: OneOrMore<string>;

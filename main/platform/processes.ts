@@ -16,6 +16,8 @@ export interface Launch {
 export interface Exit {
   code: number | null;
   signal: string | null;
+  /** Of it and the children that it waited for, where the system tells. The memory is that of the largest. */
+  usage?: { cpuMs: number; peakMemory: number };
 }
 
 export interface ChildOptions {
@@ -69,10 +71,12 @@ export interface StopOptions extends Partial<StopOrder> {
   programs?: Partial<Record<string, StopOrder & { startUpMs?: number }>>;
 }
 
-/** Totals for a tree, which mean something only by how they change. */
+/** Totals for the living processes of a tree. */
 export interface Usage {
   cpuMs: number;
   ioBytes: number;
+  /** In bytes, where the system tells: what they hold now, and the most that one of them has held. */
+  memory?: { now: number; peak: number };
 }
 
 /** How a system starts, finds and stops the processes of jobs. */
@@ -96,5 +100,9 @@ export interface Processes {
   groupExists(group: number): boolean;
   /** Asks a whole tree to end, ends by force what is left after the wait, and settles once all of it is gone. */
   stopTree(tree: Tree, options?: StopOptions): Promise<void>;
+  /** Holds a whole tree still, and gives the function that lets it go on. Should Lull die first, it is asked to end. */
+  freezeTree?(tree: Tree, options?: StopOptions): () => void;
+  /** Of one process, which takes no search. */
+  peakMemoryOf?(pid: number): number;
   usageOf(tree: Tree): Promise<Usage>;
 }

@@ -72,6 +72,15 @@ export class SignalHub implements SignalSource {
     }
   }
 
+  isCurrent(key: string): boolean {
+    const channel = this.channels.get(key);
+    return (
+      channel !== undefined &&
+      channel.readAt > -Infinity &&
+      (channel.reader?.live === true || this.demanded.has(key))
+    );
+  }
+
   /** Signals that triggers wait for, whether or not a job is due. They count from the engine's next turn. */
   keepFresh(keys: string[]): void {
     this.standing = keys;

@@ -1,15 +1,15 @@
 import { SECOND } from '../base/units.js';
 import type { Engine } from '../engine/engine.js';
 import type { Job } from '../engine/life/job.js';
-import type { Run } from '../engine/life/run.js';
 import { place } from '../engine/life/save.js';
 import { withoutAttempt } from '../engine/life/state.js';
 import type { EngineSettings } from '../engine/ports.js';
+import { usualLength } from '../engine/run/usual-length.js';
 import { Machine } from './machine.js';
 
 const MAX_JOBS = 300;
 
-/** Plays the stored jobs forward, with conditions as they are now and each job as quick as its last success. */
+/** Plays the stored jobs forward, with conditions as they are now and each job as quick as it usually is. */
 export async function forecast(engine: Engine, settings: EngineSettings, until: number, maxRuns: number) {
   const { store, clock } = engine;
   const now = clock.now();
@@ -18,13 +18,13 @@ export async function forecast(engine: Engine, settings: EngineSettings, until: 
     { order: 'next', limit: MAX_JOBS },
   );
   const lengths = new Map(
-    jobs.map((job) => [job.id, usualLength(store.runs.ofJob(job.id, 5)) / (job.spec.steps?.length ?? 1)]),
+    jobs.map((job) => [job.id, (usualLength(store, job.id) ?? SECOND) / (job.spec.steps?.length ?? 1)]),
   );
   const machine = new Machine({
     start: now,
     timezone: clock.zone(),
     readings: engine.signals(),
-    settings,
+    settings: { ...settings, habits: false },
     work: (task) => ({ takesMs: task.hook ? 0 : Math.ceil(lengths.get(task.jobId) ?? SECOND) }),
   });
   const underWay = jobs.filter((job) => job.state.is === 'running');
@@ -47,9 +47,4 @@ export async function forecast(engine: Engine, settings: EngineSettings, until: 
   } finally {
     machine.close();
   }
-}
-
-function usualLength(runs: Run[]): number {
-  const last = runs.findLast((run) => run.result === 'succeeded');
-  return last?.end ? Math.max(1, last.end - last.start) : SECOND;
 }

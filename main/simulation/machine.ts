@@ -2,15 +2,18 @@ import { type Json, isObject } from '../base/data.js';
 import { SECOND } from '../base/units.js';
 import { NEEDS, type Told, splitProbeKey } from '../catalog/needs/index.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
+import { isFreezable } from '../catalog/work/index.js';
 import { fireSystemTrigger, signalsOfTriggers } from '../engine/dispatch/observe.js';
 import { applyOverrides } from '../engine/dispatch/overrides.js';
 import { type EnqueueOptions, enqueue } from '../engine/edit/add.js';
 import { cancel } from '../engine/edit/cancel.js';
 import { emitEvent } from '../engine/edit/trigger.js';
 import { Engine, type EngineEvent } from '../engine/engine.js';
+import { type Habit, signalsOf } from '../engine/habits/record.js';
 import type { Job } from '../engine/life/job.js';
 import type { Outcome, Run } from '../engine/life/run.js';
 import type { EngineSettings, Task } from '../engine/ports.js';
+import { Freezer } from '../engine/run/freezer.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Turn } from '../engine/turn.js';
 import { SqliteStore } from '../store/store.js';
@@ -53,13 +56,22 @@ export class Machine {
   onEvent: ((event: EngineEvent) => void) | undefined;
   private readonly seen = new Map<number, Run>();
   private readonly counts = new Map<string, number>();
+  /** In a replay, these take the place of all scripted signals. */
+  private recorded: Habit | undefined;
   private scripted: ScriptedSignals;
   private demanded: ReadonlySet<string> = new Set();
   private standing: string[] = [];
 
   constructor(private readonly options: MachineOptions) {
     this.clock = new VirtualClock(options.start, options.timezone);
-    this.settings = { concurrency: 2, keepDays: 30, keepRuns: 200, meteredNetworks: [], ...options.settings };
+    this.settings = {
+      concurrency: 2,
+      keepDays: 30,
+      keepRuns: 200,
+      meteredNetworks: [],
+      habits: false,
+      ...options.settings,
+    };
     this.scripted = options.signals ?? {};
     this.engine = this.boot(true);
   }
@@ -103,6 +115,11 @@ export class Machine {
       isObject(value) && isObject(before[key]) ? { ...before[key], ...value } : value,
     ]);
     this.scripted = { ...before, ...(Object.fromEntries(changes) as Told) };
+    return this.nudge();
+  }
+
+  replay(habit: Habit): Promise<void> {
+    this.recorded = habit;
     return this.nudge();
   }
 
@@ -152,6 +169,7 @@ export class Machine {
   }
 
   private readings(): Signals {
+    if (this.recorded) return signalsOf(this.recorded, this.clock.now());
     const base = this.options.readings ?? DEFAULT_READINGS;
     const signals = applyOverrides({ ...base, probes: {}, checking: [] }, this.scripted);
     for (const key of [...this.demanded, ...this.standing]) {
@@ -170,11 +188,15 @@ export class Machine {
     const { takesMs = SECOND, result = 'succeeded', hangs, ...rest } = this.options.work?.(task, count) ?? {};
     task.watchActivity(() => !hangs);
     return new Promise((resolve) => {
-      const cancelTimer = this.clock.after(hangs ? Infinity : takesMs, () => resolve({ ...rest, result }));
-      task.signal.addEventListener('abort', () => {
+      const freezer = new Freezer(this.clock);
+      const unlisten = task.freezing.listen((isFrozen) => freezer.set(isFrozen));
+      const end = (outcome: Outcome) => {
+        unlisten();
         cancelTimer();
-        resolve({ result: 'failed' });
-      });
+        resolve(outcome);
+      };
+      const cancelTimer = freezer.after(hangs ? Infinity : takesMs, () => end({ ...rest, result }));
+      task.signal.addEventListener('abort', () => end({ result: 'failed' }));
     });
   }
 
@@ -185,7 +207,7 @@ export class Machine {
       settings: () => this.settings,
       throwsFaults: !this.options.containsFaults,
       signals: { current: () => this.readings(), demand: (keys) => void (this.demanded = keys) },
-      workers: { run: (task) => this.pretend(task), reap: () => Promise.resolve() },
+      workers: { run: (task) => this.pretend(task), canFreeze: isFreezable, reap: () => Promise.resolve() },
     });
     engine.listen((event) => {
       if (event.type === 'started' || event.type === 'ended') this.seen.set(event.run.id, event.run);

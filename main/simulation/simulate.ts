@@ -7,7 +7,7 @@ import { setPaused } from '../engine/edit/pause.js';
 import { runNow } from '../engine/edit/run.js';
 import type { Run } from '../engine/life/run.js';
 import type { JobSpec } from '../engine/spec.js';
-import { Machine } from './machine.js';
+import { Machine, type MachineOptions } from './machine.js';
 import type { Scenario, ScenarioEvent } from './scenario.js';
 import { countWakeups } from './wakeups.js';
 
@@ -62,6 +62,14 @@ async function play(machine: Machine, event: Step, later: Step[]): Promise<void>
   if (event.resume) await machine.changeNamed(event.resume, (turn, job) => setPaused(turn, job, false));
 }
 
+export const workOf =
+  (scripts: Scenario['work']): MachineOptions['work'] =>
+  ({ job, step, hook }, count) => {
+    const own = step === undefined ? undefined : scripts.get(`${job}/${hook ? `hooks.${hook}` : step}`);
+    const script = hook ? own : (own ?? scripts.get(job));
+    return script?.[Math.min(count, script.length - 1)];
+  };
+
 /** Plays jobs against a timeline. A run that is still under way at the end has neither end nor result. */
 export async function simulate(
   jobs: JobSpec[],
@@ -70,12 +78,7 @@ export async function simulate(
   const machine = new Machine({
     ...scenario,
     settings: scenario.concurrency ? { concurrency: scenario.concurrency } : {},
-    work: ({ job, step, hook }, count) => {
-      const own =
-        step === undefined ? undefined : scenario.work.get(`${job}/${hook ? `hooks.${hook}` : step}`);
-      const script = hook ? own : (own ?? scenario.work.get(job));
-      return script?.[Math.min(count, script.length - 1)];
-    },
+    work: workOf(scenario.work),
   });
   const { clock } = machine;
   const tooMany = () => machine.runCount > MAX_SIMULATED_RUNS;

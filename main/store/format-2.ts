@@ -59,6 +59,8 @@ const TABLES = `
   CREATE INDEX jobs_by_overdue ON jobs (overdue_from) WHERE overdue_from IS NOT NULL;
   INSERT INTO meta SELECT 'isUnrated', 'true' FROM jobs LIMIT 1;
 
+  CREATE TABLE habits (at INTEGER PRIMARY KEY, habit TEXT NOT NULL);
+
   CREATE TABLE waits (gate TEXT NOT NULL, cause TEXT NOT NULL, began_at INTEGER NOT NULL, ended_at INTEGER NOT NULL);
   CREATE INDEX waits_by_gate ON waits (gate, ended_at);
 

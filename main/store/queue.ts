@@ -24,7 +24,11 @@ export class Queue implements QueueIndex {
   }
 
   timed(limit: number): Job[] {
-    return selectJobs(this.db, 'WHERE wake_at IS NOT NULL ORDER BY wake_at, id LIMIT ?', limit);
+    return selectJobs(
+      this.db,
+      'WHERE wake_at IS NOT NULL AND gate IS NULL ORDER BY wake_at, id LIMIT ?',
+      limit,
+    );
   }
 
   due(now: number): Job[] {

@@ -135,6 +135,12 @@ export class StoreFile {
     if (this.changes() !== this.changesAtBackup && age >= gap) this.backUp();
   }
 
+  /** Takes what was just deleted out of the write-ahead log and the backup too. */
+  forgetDeleted(): void {
+    this.store.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    this.backUp();
+  }
+
   /** Saves what the open connection still has, after the store or its write-ahead log was deleted. */
   rescue(): void {
     try {

@@ -2,6 +2,7 @@ import type { NoticeRecord } from '../contract/notices.js';
 import type {
   Condition,
   CookieTable,
+  HabitTable,
   ListingTable,
   MessageTable,
   Meta,
@@ -13,6 +14,7 @@ import type {
 } from '../engine/tables.js';
 import { Database } from './database.js';
 import { Edges } from './edges.js';
+import { habitTable } from './habits.js';
 import { cookieTable, listingTable, messageTable, workStateTable } from './job-data.js';
 import { Jobs } from './jobs.js';
 import { migrate } from './migrations.js';
@@ -39,6 +41,7 @@ export class SqliteStore implements Store {
   readonly outbox: OutboxTable;
   readonly owed: OwedTable;
   readonly waits: WaitTable;
+  readonly habits: HabitTable;
   /** There is one owner, so what it read stays true until it writes. */
   private readonly meta = new Map<keyof Meta, unknown>();
 
@@ -56,6 +59,7 @@ export class SqliteStore implements Store {
     this.staged = stagedTable(db);
     this.outbox = outboxTable(db);
     this.owed = new OwedTable(db);
+    this.habits = habitTable(db);
     this.waits = waitTable(db);
     db.onRollback = () => {
       this.meta.clear();

@@ -44,8 +44,8 @@ export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlo
   const held = hold === true || hold > now;
   const gates = store.queue.gates().map((json) => JSON.parse(json) as Gate);
   // A job that is outside its hours has a deadline, and nothing to look at until then.
-  const openings = gates.flatMap(({ manual, needs }) =>
-    held && !manual ? [] : [closedUntil(needs, now, clock.zone())],
+  const openings = gates.flatMap(({ manual, needs, prefers }) =>
+    held && !manual ? [] : [closedUntil(needs, now, clock.zone()) ?? closedUntil(prefers, now, clock.zone())],
   );
   const recheck =
     openings.includes(undefined) ||

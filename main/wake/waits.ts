@@ -1,9 +1,9 @@
 import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
-import { checkNeeds, closedUntil, signalKeys } from '../engine/dispatch/needs.js';
-import { obstacleAt } from '../engine/dispatch/obstacle.js';
+import { closedUntil, signalKeys } from '../engine/dispatch/needs.js';
+import { checkGate, obstacleAt } from '../engine/dispatch/obstacle.js';
 import { overridesOf } from '../engine/dispatch/overrides.js';
 import type { Engine } from '../engine/engine.js';
-import type { Gate } from '../engine/life/save.js';
+import { conditionsOf, type Gate } from '../engine/life/save.js';
 import type { ShellTests } from '../platform/shell-tests.js';
 
 /** One need that a due job lacks. Until it is met, the job's other needs do not matter. */
@@ -22,12 +22,17 @@ export function waitsOf(engine: Engine, tests: ShellTests | undefined): (Wait | 
   const overrides = overridesOf(store, clock.now());
   return store.queue.gates().flatMap((json) => {
     const gate = JSON.parse(json) as Gate;
-    if (obstacleAt(gate, situation) === 'held' || closedUntil(gate.needs, clock.now(), clock.zone()))
+    if (
+      obstacleAt(gate, situation) === 'held' ||
+      conditionsOf(gate).some((needs) => closedUntil(needs, clock.now(), clock.zone()))
+    )
       return [];
-    const waits = checkNeeds(gate.needs, situation.signals)
+    const waits = checkGate(gate, situation.signals)
       .filter(({ need, status }) => status === 'unmet' && !(need in overrides) && !gate.needs?.whenUnknown)
       .map(({ need }) => {
-        const key = signalKeys(gate.needs).find((each) => each.startsWith(`${need}:`));
+        const key = conditionsOf(gate)
+          .flatMap((needs) => signalKeys(needs))
+          .find((each) => each.startsWith(`${need}:`));
         const target = key ? splitProbeKey(key)[1] : '';
         return { need, target, test: tests?.stillUnmet[need]?.(target) };
       });

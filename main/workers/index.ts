@@ -1,4 +1,4 @@
-import { kindOf, type SingleKind, traitsOf } from '../catalog/work/index.js';
+import { isFreezable, kindOf, type SingleKind, traitsOf } from '../catalog/work/index.js';
 import type { Outcome } from '../engine/life/run.js';
 import type { Task, Workers } from '../engine/ports.js';
 import { hasOwnEnvironment } from '../engine/spec.js';
@@ -57,6 +57,7 @@ export function createWorkers(logs: Pick<Logs, 'writer'>, parts: Parts): Workers
       const { withWhatIsLeft } = await import('./process/last-resort.js');
       return withWhatIsLeft(task, context, (left) => perform(left, context));
     },
+    canFreeze: (work) => parts.processes.freezeTree !== undefined && isFreezable(work),
     reap: (run, work) => reapRun(run, work, parts),
   };
 }

@@ -12,6 +12,8 @@ export const loneTask = (job: string, work: WorkSpec, signal: AbortSignal): Task
   input: {},
   work,
   signal,
+  freezing: { times: 0, listen: () => () => undefined },
+  countUsage: () => undefined,
   setProgress: () => undefined,
   countBytes: () => undefined,
   watchActivity: () => undefined,

@@ -1,4 +1,5 @@
-import { ALL_NEEDS } from '../../main/catalog/needs/index.js';
+import type { Input } from '../../main/catalog/definition.js';
+import { ALL_NEEDS, PREFERABLE } from '../../main/catalog/needs/index.js';
 import { CommaField } from './collection-fields.js';
 import { Group, TextField } from './fields.js';
 import { HookFields } from './hook-fields.js';
@@ -8,6 +9,35 @@ import { ScheduleFields } from './schedule-fields.js';
 import { WorkFields } from './work-fields.js';
 
 const NEED_INPUTS = ALL_NEEDS.map(([key, { input }]) => ({ ...input, key }));
+
+const WOULD_RATHER = 'Would rather wait for';
+const PREFERENCE_INPUTS: Input[] = [
+  {
+    key: 'deadline',
+    fold: WOULD_RATHER,
+    control: {
+      type: 'text',
+      label: 'Wait at most',
+      look: 'short',
+      hint: 'Like 2d. A run waits this long for what is chosen below, and then goes ahead without it.',
+    },
+  },
+  ...PREFERABLE.flatMap(
+    ([
+      key,
+      {
+        input: { control },
+      },
+    ]) =>
+      control
+        ? {
+            key: `prefers.${key}`,
+            fold: WOULD_RATHER,
+            control: { ...control, label: `${control.label}, preferably` },
+          }
+        : [],
+  ),
+];
 
 export function JobForm() {
   return (
@@ -23,6 +53,7 @@ export function JobForm() {
       <ScheduleFields />
       <Group title="Needs">
         <Inputs inputs={NEED_INPUTS} base={['needs']} />
+        <Inputs inputs={PREFERENCE_INPUTS} base={[]} />
       </Group>
       <PolicyFields />
     </>

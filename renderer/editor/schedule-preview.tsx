@@ -21,6 +21,8 @@ interface PreviewProps {
 export function SchedulePreview({ id, draft, yaml }: PreviewProps) {
   const job = merged({ name: 'preview', remind: 'preview' }, timingOf(draft));
   const { preview, problems } = usePreview(yaml === undefined ? { job } : { yaml });
+  // What is missing, or has seldom held, shows once the whole job is valid.
+  const whole = usePreview(yaml === undefined ? { job: draft } : { yaml }).preview;
   const stored = useLive(async () => (id === undefined ? null : call('jobs.get', { job: id })), [id], {
     on: [],
   }).value;
@@ -44,6 +46,11 @@ export function SchedulePreview({ id, draft, yaml }: PreviewProps) {
         <p class="muted small">Counted from now. The saved job goes on counting from when it was added.</p>
       )}
       {!isAsStored && preview?.warnings.map((warning) => <Warning text={warning} />)}
+      {whole?.warnings
+        .filter((warning) => !preview?.warnings.includes(warning))
+        .map((warning) => (
+          <Warning text={warning} />
+        ))}
       {problems.length > 0 && (
         <p class="muted">They show here once the {yaml === undefined ? 'schedule' : 'job'} is valid.</p>
       )}

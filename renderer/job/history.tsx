@@ -1,4 +1,5 @@
 import { describeDuration } from '../../main/base/units.js';
+import { describeUsage } from '../../main/contract/run-words.js';
 import type { RunView } from '../../main/contract/views.js';
 import { counted, dayAndTime, percent } from '../lib/format.js';
 import { Button, Card, Empty } from '../ui/controls.js';
@@ -13,27 +14,34 @@ interface HistoryProps {
   openLog: (runId: number) => void;
 }
 
-function DurationChart({ runs, openLog }: HistoryProps) {
-  const lengths = runs.map((run) => lengthOf(run)).sort((a, b) => a - b);
-  const longest = Math.max(1, ...lengths);
-  const words = `Usually ${describeDuration(lengths[Math.floor(lengths.length / 2)] ?? 0)}, at most ${describeDuration(longest)}`;
+interface ChartProps extends HistoryProps {
+  title: string;
+  /** In milliseconds. */
+  valueOf: (run: RunView) => number;
+}
+
+function RunChart({ title, valueOf, runs, openLog }: ChartProps) {
+  const values = runs.map(valueOf).sort((a, b) => a - b);
+  const most = Math.max(1, ...values);
+  const words = `Usually ${describeDuration(values[Math.floor(values.length / 2)] ?? 0)}, at most ${describeDuration(most)}`;
   return (
-    <Card title="Duration" aside={words}>
+    <Card title={title} aside={words}>
       <div
         class="chart"
         role="img"
-        aria-label={`Durations of the last ${counted(runs.length, 'run')}. ${words}`}
+        aria-label={`${title} of the last ${counted(runs.length, 'run')}. ${words}`}
       >
         {runs.map((run) => {
           const { icon, tone, word } = lookOfResult(run);
+          const notes = [dayAndTime(run.start), word, describeDuration(lengthOf(run)), describeUsage(run)];
           return (
             <div
               class={`chart-slot tone-${tone}`}
-              title={`${dayAndTime(run.start)} · ${word} · ${describeDuration(lengthOf(run))}`}
+              title={notes.filter(Boolean).join(' · ')}
               onClick={() => openLog(run.id)}
             >
               {run.result !== 'succeeded' && <Icon name={icon} />}
-              <i style={{ height: percent((0.8 * lengthOf(run)) / longest) }} />
+              <i style={{ height: percent((0.8 * valueOf(run)) / most) }} />
             </div>
           );
         })}
@@ -45,9 +53,22 @@ function DurationChart({ runs, openLog }: HistoryProps) {
 export function History({ runs, openLog }: HistoryProps) {
   if (!runs.length) return <Empty title="It has not run yet" />;
   const ended = runs.filter(({ end }) => end).slice(-CHARTED);
+  const measured = ended.filter(({ usage }) => typeof usage?.cpuSeconds === 'number');
   return (
     <div class="scroll padded stack">
-      {ended.length > 0 && <DurationChart runs={ended} openLog={openLog} />}
+      <div class="charts">
+        {ended.length > 0 && (
+          <RunChart title="Duration" valueOf={(run) => lengthOf(run)} runs={ended} openLog={openLog} />
+        )}
+        {measured.length > 0 && (
+          <RunChart
+            title="Processor time"
+            valueOf={({ usage }) => (usage?.cpuSeconds ?? 0) * 1000}
+            runs={measured}
+            openLog={openLog}
+          />
+        )}
+      </div>
       <table class="table history" aria-label="Runs">
         <thead>
           <tr>
@@ -70,7 +91,7 @@ export function History({ runs, openLog }: HistoryProps) {
                     {word}
                   </span>
                 </td>
-                <td>{run.end && describeDuration(lengthOf(run))}</td>
+                <td title={describeUsage(run)}>{run.end && describeDuration(lengthOf(run))}</td>
                 <td class="muted wide">{notesOf(run)}</td>
                 <td>
                   <Button look="link" onClick={() => openLog(run.id)}>

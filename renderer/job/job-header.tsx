@@ -1,3 +1,4 @@
+import { describeTimeLeft } from '../../main/contract/run-words.js';
 import type { JobDetail } from '../../main/contract/views.js';
 import { call } from '../lib/bridge.js';
 import { MODIFIER, useCommands } from '../lib/commands.js';
@@ -44,6 +45,7 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
         <span role="status">
           {problem && <span class={`tone-${lookOfHealth(job).tone}`}>{problem} · </span>}
           {job.reason}
+          {describeTimeLeft(job) && ` · ${describeTimeLeft(job)}`}
         </span>
         {job.progress && <ProgressLine progress={job.progress} />}
       </div>

@@ -1,3 +1,4 @@
+import { describeDuration } from '../../main/base/units.js';
 import { ALL_NEEDS, type NeedKey } from '../../main/catalog/needs/index.js';
 import { describeLateness } from '../../main/contract/run-words.js';
 import type { RunView } from '../../main/contract/views.js';
@@ -25,6 +26,7 @@ export function notesOf(run: RunView): string {
     run.warning,
     run.message,
     describeLateness(run),
+    run.pausedSeconds > 0 && `Paused for ${describeDuration(run.pausedSeconds * 1000)}`,
     run.attempt > 1 && `Attempt ${run.attempt}`,
     run.missed > 0 && `Stands for ${counted(run.missed, 'missed run')}`,
     run.merged > 0 && `Also stands for ${counted(run.merged, 'more trigger')}`,

@@ -156,17 +156,21 @@ export function Summary({ job, openLog, openFiles }: SummaryProps) {
         )}
         <div class="summary-column">
           <Card title="Needs">
-            {job.needs.length === 0 && <p class="muted">Nothing: it runs whenever it is due.</p>}
+            {job.needs.length + job.prefers.length === 0 && (
+              <p class="muted">Nothing: it runs whenever it is due.</p>
+            )}
             <ul>
-              {job.needs.map(({ status, wants, detail }) => (
+              {[...job.needs, ...job.prefers].map(({ status, wants, detail }, index) => (
                 <li class="item">
                   <StateIcon look={NEEDS[status]} />
                   <span>
-                    {sentence(wants)} <span class="muted">· {detail}</span>
+                    {index < job.needs.length ? sentence(wants) : `Preferably ${wants}`}{' '}
+                    <span class="muted">· {detail}</span>
                   </span>
                 </li>
               ))}
             </ul>
+            {job.habits && <p class="muted">{job.habits}</p>}
           </Card>
           <Card title="Schedule">
             <UpcomingRuns schedule={job.schedule} upcoming={job.upcoming} now={now} />

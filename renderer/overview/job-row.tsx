@@ -1,3 +1,4 @@
+import { describeTimeLeft } from '../../main/contract/run-words.js';
 import type { JobView } from '../../main/contract/views.js';
 import { cancelRun, isHeld, runNow, setPaused } from '../job/actions.js';
 import { dayAndTime, relative } from '../lib/format.js';
@@ -31,12 +32,14 @@ function nextRunWords({ nextRunAt, state }: JobView, now: number): string {
 }
 
 function Reason({ job }: { job: JobView }) {
-  if (job.progress) return <ProgressLine progress={job.progress} />;
+  const left = describeTimeLeft(job);
+  if (job.progress && !job.frozen) return <ProgressLine progress={job.progress} left={left} />;
   const problem = hiddenProblem(job);
   return (
     <span class="clip" title={problem ? `${problem}\n${job.reason}` : job.reason}>
       {problem && <span class={`tone-${lookOfHealth(job).tone}`}>{problem} · </span>}
       <span class={job.state === 'failed' ? 'tone-bad' : undefined}>{job.reason}</span>
+      {left && ` · ${left}`}
     </span>
   );
 }

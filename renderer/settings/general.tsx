@@ -2,7 +2,7 @@ import type { Settings } from '../../main/contract/settings.js';
 import { call } from '../lib/bridge.js';
 import { counted } from '../lib/format.js';
 import { attempt, say } from '../lib/toasts.js';
-import { Button, Card } from '../ui/controls.js';
+import { Button, Card, Switch } from '../ui/controls.js';
 import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
 import { OsSwitches } from './os-switches.js';
 import { NumberSetting, Setting, TextSetting, changeSettings } from './setting.js';
@@ -63,6 +63,18 @@ export function General({ settings }: { settings: Settings }) {
         />
         <Setting title="Finished jobs" detail="Remove them without waiting for that.">
           <Button onClick={askToPrune}>Clear now…</Button>
+        </Setting>
+      </Card>
+      <Card title="Habits">
+        <Setting
+          title="Remember this computer's habits"
+          detail="Eight weeks of power, network and idle time, kept only here, to explain why a job waits. Switching it off erases them."
+        >
+          <Switch
+            label="Remember this computer's habits"
+            checked={settings.habits}
+            onChange={(habits) => changeSettings({ habits })}
+          />
         </Setting>
       </Card>
       <Card title="Proxy">

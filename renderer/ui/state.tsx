@@ -66,6 +66,7 @@ export const lookOfHealth = ({ health }: JobView): Look => HEALTHS[health];
 
 export function lookOfJob(job: JobView): Look {
   if (job.retired) return { ...STATES.cancelled, word: 'Retired' };
+  if (job.frozen) return { icon: 'paused', tone: 'held', word: 'Paused, for a need' };
   if (job.state === 'running' || job.state === 'failed') return STATES[job.state];
   if (job.health !== 'good') return lookOfHealth(job);
   if (isOver(job)) return STATES[job.state];
@@ -89,8 +90,10 @@ export function RecentMarks({ results }: { results: RunResult[] }) {
   );
 }
 
-export function ProgressLine({ progress: { fraction, text } }: { progress: Progress }) {
-  const words = [fraction === null ? '' : `${Math.round(fraction * 100)}%`, text].filter(Boolean).join(' · ');
+export function ProgressLine({ progress: { fraction, text }, left }: { progress: Progress; left?: string }) {
+  const words = [fraction === null ? '' : `${Math.round(fraction * 100)}%`, left, text]
+    .filter(Boolean)
+    .join(' · ');
   return (
     <span class="progress">
       {fraction !== null && <progress aria-label="Progress" value={fraction} />}

@@ -10,6 +10,7 @@ const job = fc.record({
   kind: fc.constantFrom('command', 'command', 'command', 'question', 'hooked'),
   // Most followers have no schedule of their own.
   follows: fc.boolean(),
+  deadline: fc.option(minutes(90), { nil: undefined, freq: 2 }),
 });
 const made = (kind, when, parents, takes) => ({
   kind,

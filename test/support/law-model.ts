@@ -55,11 +55,19 @@ export class LawModel {
     }
   }
 
-  specOf(name, { random: { when, policy, parents }, kind, follows }, candidates) {
+  specOf(name, { random: { when, policy, parents }, kind, follows, deadline }, candidates) {
     const after = candidates.length ? parents.map((n) => candidates[n % candidates.length].name) : [];
     const work = kind === 'question' ? { remind: { text: 'Go?', reply: true } } : { command: 'true' };
     const hooks = kind === 'hooked' ? { finally: 'true' } : undefined;
-    return { name, ...work, hooks, ...(follows && after.length ? {} : when), ...policy, after };
+    return {
+      name,
+      ...work,
+      hooks,
+      ...(follows && after.length ? {} : when),
+      ...policy,
+      ...(deadline && { prefers: { power: 'ac' }, deadline }),
+      after,
+    };
   }
 
   async add(job) {

@@ -1,6 +1,7 @@
 import { MINUTE, millis } from '../../main/base/units.js';
 import { TestScheduler } from '../../main/library/testing.js';
 import { HealthWatch } from './health-watch.js';
+import { MomentWatch } from './moment-watch.js';
 
 export const isOver = ({ state }) => ['succeeded', 'failed', 'cancelled'].includes(state);
 
@@ -26,10 +27,13 @@ export class LawWatch {
     this.lull = new TestScheduler({ work: (task) => this.work(task) });
     this.store = this.lull.machine.store;
     this.health = new HealthWatch(this.lull, (holds, fault) => this.check(holds, fault));
+    this.moment = new MomentWatch(this.lull, (holds, fault) => this.check(holds, fault));
     this.lull.machine.onEvent = ({ type, run, job }) => {
       if (type === 'started') this.started(run, job);
       if (type === 'ended') this.ended(run);
       if (type === 'ended') this.health.ended(run);
+      if (type === 'started') this.moment.started(run, job);
+      if (type === 'ended') this.moment.ended(run);
     };
   }
 
@@ -147,7 +151,12 @@ export class LawWatch {
       const window = Math.max(millis(spec.window), spec.every ? 30 * MINUTE : 0);
       this.check(start >= shown - window, `law 7: ${name} started before ${nextRunAt}`);
       const isLate = start > shown && shown <= this.lull.now.getTime() && !isOver(job);
-      const wasHeld = spec.needs || spec.queue || this.wasCrowded || before.find((one) => one.id === id).busy;
+      const wasHeld =
+        spec.needs ||
+        spec.prefers ||
+        spec.queue ||
+        this.wasCrowded ||
+        before.find((one) => one.id === id).busy;
       this.check(!isLate || wasHeld, `law 7: ${name} did not start at ${nextRunAt}`);
     }
   }
@@ -155,6 +164,7 @@ export class LawWatch {
   /** Law 7, at any moment. Throws the faults so far. */
   audit(views) {
     this.health.audit(views);
+    this.moment.audit(views);
     this.forgoAnswers(
       [...this.answers.keys()].filter((id) => !views.some((job) => job.id === id && !isOver(job))),
     );

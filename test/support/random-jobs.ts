@@ -25,7 +25,7 @@ export const randomJob = fc.record({
     }),
     retry: fc.integer({ min: 0, max: 2 }),
     queue: fc.constant('lane'),
-    whenLost: fc.constant('finish'),
+    whenLost: fc.constantFrom('finish', 'pause', 'pause'),
     whenInterrupted: fc.constant('fail'),
     missed: fc.constant('skip'),
     expedited: fc.constant(true),

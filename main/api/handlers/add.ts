@@ -10,6 +10,7 @@ import { definitionOf } from '../../engine/edit/export.js';
 import { reattach } from '../../engine/edit/link.js';
 import { retire } from '../../engine/edit/retire.js';
 import type { Engine } from '../../engine/engine.js';
+import { starvationOf } from '../../engine/habits/advice.js';
 import type { Job } from '../../engine/life/job.js';
 import type { Incoming } from '../../engine/life/source.js';
 import type { JobSpec } from '../../engine/spec.js';
@@ -118,6 +119,10 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
       ];
       for (const problem of problems) warnings.push(`job "${job.spec.name}": ${describeField(problem)}`);
       for (const lack of lacks.get(job.spec.name) ?? []) warnings.push(`job "${job.spec.name}": ${lack}`);
+      for (const words of change === 'unchanged' || specs.length > MAX_EXPLAINED
+        ? []
+        : starvationOf(job.spec, engine))
+        warnings.push(`job "${job.spec.name}": ${words}`);
       return Object.assign(view, { change }, timingOf?.(job, now, zone));
     };
     const plan = (turn: Turn) => {

@@ -3,10 +3,11 @@ import { describeField } from '../../base/problems.js';
 import { presentBackup } from '../../contract/present-backup.js';
 import { iso, presenter } from '../../contract/present.js';
 import type { GraphNode } from '../../contract/views.js';
-import { needsOf, signalKeys } from '../../engine/dispatch/needs.js';
+import { needsOf, prefersOf, signalKeys } from '../../engine/dispatch/needs.js';
 import { definitionOf, exportable } from '../../engine/edit/export.js';
 import { pinTimes } from '../../engine/edit/pin.js';
-import type { Job } from '../../engine/life/job.js';
+import { adviceOn, starvationOf } from '../../engine/habits/advice.js';
+import { isFinished, type Job } from '../../engine/life/job.js';
 import { faultOfSource } from '../../engine/life/linked.js';
 import { publicState } from '../../engine/life/state.js';
 import {
@@ -84,12 +85,16 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     const asked = findJob(store, params.job);
     // A scheduler asks a costly signal at its own pace. Without one, it is asked here for a job that is due.
     const asksAll = !engine.isRunning && (nextRunOf(asked) ?? Infinity) <= engine.clock.now();
-    await signals.refresh(signalKeys(needsOf(asked.spec), ({ isCostly }) => asksAll || !isCostly));
+    await signals.refresh([
+      ...signalKeys(needsOf(asked.spec), ({ isCostly }) => asksAll || !isCostly),
+      ...signalKeys(prefersOf(asked.spec)),
+    ]);
     await readiness.refresh([asked]);
     const job = findJob(store, params.job);
     return {
       ...presenter(engine)(job),
       definition: definitionOf(job),
+      habits: isFinished(job) ? null : (adviceOn(job.spec, job.id, engine)?.text ?? null),
       sourceFault: faultOfSource(store, job)?.message ?? null,
       ...timingOf(job, engine.clock.now(), engine.clock.zone()),
       input: job.input ?? job.spec.input ?? null,
@@ -100,7 +105,8 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     };
   },
 
-  async 'jobs.preview'({ engine: { clock }, platform, readiness }, { job, yaml }) {
+  async 'jobs.preview'({ engine, platform, readiness }, { job, yaml }) {
+    const { clock } = engine;
     const { parseJob } = await import('../../jobs/parse.js');
     const text =
       yaml === undefined ? undefined : (await import('../../jobs/document.js')).parseText(yaml, 'YAML');
@@ -118,6 +124,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       ...warningsOfTime({ spec }, anchor, zone),
       ...(await onSourceDisk({ platform }, [spec])).map(() => SAME_DISK),
     ].map(describeField);
+    warnings.push(...starvationOf(spec, engine));
     warnings.push(...((await readiness.warningsOf([spec])).get(spec.name) ?? []));
     const times = spec.after
       ? []

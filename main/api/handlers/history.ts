@@ -1,7 +1,9 @@
 import { badInput, messageOf } from '../../base/errors.js';
 import { DAY } from '../../base/units.js';
 import { presentRun } from '../../contract/present.js';
+import { recordSince } from '../../engine/habits/spans.js';
 import type { Clock } from '../../engine/ports.js';
+import { usualLength } from '../../engine/run/usual-length.js';
 import { instantNamed, parseAt } from '../../time/date-words.js';
 import { readDuration } from '../../time/duration-words.js';
 import { type ReportParts, reportOf } from '../report.js';
@@ -9,17 +11,17 @@ import type { Handlers } from './handler.js';
 import { jobsOf } from './lookup.js';
 
 /** A duration counts back from now. A time needs its date. */
-function sinceOf(text: string, clock: Clock): number {
+function sinceOf(text: string, clock: Clock, key = 'since'): number {
   try {
     return /^\d{4}-\d/.test(text)
       ? instantNamed(parseAt(text), clock.now(), clock.zone())
       : clock.now() - readDuration(text);
   } catch (error) {
-    throw badInput(`since: ${messageOf(error)}; or give a date, like 2027-01-31`);
+    throw badInput(`${key}: ${messageOf(error)}; or give a date, like 2027-01-31`);
   }
 }
 
-export const handlers: Handlers<'runs.list' | 'report.get', ReportParts> = {
+export const handlers: Handlers<'runs.list' | 'report.get' | 'habits.get', ReportParts> = {
   'runs.list'({ store, engine }, { job, limit, since, failed }) {
     const jobIds = job === undefined ? undefined : jobsOf(store, job).map(({ id }) => id);
     const from = since === undefined ? undefined : sinceOf(since, engine.clock);
@@ -29,6 +31,16 @@ export const handlers: Handlers<'runs.list' | 'report.get', ReportParts> = {
       return presentRun({ ...run, job: names.get(run.jobId) ?? run.job });
     });
     return { runs };
+  },
+
+  'habits.get'({ store, engine: { clock } }, { past }) {
+    const lengths = store.jobs
+      .list({}, { order: 'recent', limit: 1000 })
+      .flatMap(({ id, spec }): [string, number][] => {
+        const ms = usualLength(store, id);
+        return ms ? [[spec.name, ms]] : [];
+      });
+    return { record: recordSince(store, sinceOf(past, clock, 'past'), clock.now()), lengths };
   },
 
   'report.get': (parts, { since }) =>

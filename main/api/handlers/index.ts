@@ -32,6 +32,7 @@ const AREAS = {
   'jobs.overview': query,
   'runs.list': history,
   'report.get': history,
+  'habits.get': history,
   'alerts.list': alerts,
   'alerts.add': alerts,
   'alerts.test': alerts,

@@ -2,7 +2,7 @@ import { LullError, badInput } from '../../base/errors.js';
 import type { JobRef, Selection } from '../../contract/methods.js';
 import { presenter } from '../../contract/present.js';
 import type { JobView } from '../../contract/views.js';
-import { needsOf, signalKeys } from '../../engine/dispatch/needs.js';
+import { needsOf, prefersOf, signalKeys } from '../../engine/dispatch/needs.js';
 import type { Engine } from '../../engine/engine.js';
 import { type Job, type JobFilter, isFinished } from '../../engine/life/job.js';
 import { nextRunOf } from '../../engine/life/timing.js';
@@ -78,7 +78,11 @@ export async function viewsOf(
   await readiness.refresh(jobs);
   if (!engine.isRunning) {
     const due = jobs.filter((job) => (nextRunOf(job) ?? Infinity) <= engine.clock.now());
-    await signals.refresh(due.flatMap((job) => signalKeys(needsOf(job.spec), ({ isCostly }) => !isCostly)));
+    await signals.refresh(
+      due.flatMap(({ spec }) =>
+        [needsOf(spec), prefersOf(spec)].flatMap((needs) => signalKeys(needs, ({ isCostly }) => !isCostly)),
+      ),
+    );
   }
   return jobs.map(presenter(engine, brief));
 }

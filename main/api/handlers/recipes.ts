@@ -4,11 +4,12 @@ import { badInput } from '../../base/errors.js';
 import { logged } from '../../base/own-log.js';
 import { resolveUserPath } from '../../base/paths.js';
 import { describeField } from '../../base/problems.js';
+import { describeDuration, millis } from '../../base/units.js';
 import { BACKUP_TOOLS } from '../../catalog/backup/places.js';
 import { describeWork } from '../../contract/describe-work.js';
 import { iso } from '../../contract/present.js';
 import type { RecipeQuestion } from '../../contract/recipes.js';
-import { checkNeeds, needsOf } from '../../engine/dispatch/needs.js';
+import { checkNeeds, needsOf, prefersOf } from '../../engine/dispatch/needs.js';
 import { enqueue } from '../../engine/edit/add.js';
 import { pinTimes } from '../../engine/edit/pin.js';
 import { firstOccurrence, upcoming } from '../../engine/life/timing.js';
@@ -131,7 +132,12 @@ export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list'
       definition: spec,
       work: describeWork({ ...spec, hooks: undefined }),
       schedule: describeSchedule(spec),
-      needs: checkNeeds(needsOf(spec), engine.signals()).map(({ wants }) => wants),
+      needs: [
+        ...checkNeeds(needsOf(spec), engine.signals()).map(({ wants }) => wants),
+        ...checkNeeds(prefersOf(spec), engine.signals()).map(
+          ({ wants }) => `(for up to ${describeDuration(millis(spec.deadline))}) ${wants}`,
+        ),
+      ],
       upcoming: upcoming({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone).map(iso),
       warnings: [
         ...warningsOfShortMonths(spec),

@@ -12,6 +12,7 @@ import { linkWarnings } from '../../engine/life/linked.js';
 import type { SignalHub } from '../../signals/hub.js';
 import { Logs } from '../../store/logs.js';
 import type { SettingsFile } from '../../store/settings-file.js';
+import { StoreFile } from '../../store/store-file.js';
 import type { SqliteStore } from '../../store/store.js';
 import { readDuration } from '../../time/duration-words.js';
 import type { Handlers } from './handler.js';
@@ -31,6 +32,7 @@ interface StateParts {
   store: SqliteStore;
   signals: SignalHub;
   settings: SettingsFile;
+  file: Pick<StoreFile, 'forgetDeleted'>;
   logs: Pick<Logs, 'makeRoom'>;
   events: Publisher;
   warnings: string[];
@@ -116,8 +118,12 @@ export const handlers: Handlers<Stateful, StateParts> = {
 
   'settings.get': ({ settings }) => settings.current,
 
-  async 'settings.set'({ settings, engine, events, logs }, patch) {
+  async 'settings.set'({ settings, engine, events, logs, file }, patch) {
     await settings.change(patch);
+    if (patch.habits === false) {
+      await engine.submit(({ store }) => store.habits.clear());
+      file.forgetDeleted();
+    }
     if (patch.logSpace) logs.makeRoom();
     engine.wake();
     events.publish({ type: 'settings' });

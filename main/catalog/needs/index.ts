@@ -50,3 +50,10 @@ export const splitProbeKey = (key: string): [need: NeedKey, target: string] => [
   key.slice(0, key.indexOf(':')) as NeedKey,
   key.slice(key.indexOf(':') + 1),
 ];
+
+/** A job cannot do without these at any time, so they cannot be preferences. */
+export const ESSENTIAL = ['mounted', 'disks', 'path', 'host', 'check'] as const satisfies NeedKey[];
+
+export type Preferences = Omit<Needs, (typeof ESSENTIAL)[number]>;
+
+export const PREFERABLE = ALL_NEEDS.filter(([key]) => !ESSENTIAL.some((one) => one === key));

@@ -58,3 +58,6 @@ export const requestOf = (work: WorkValues): RequestSpec | undefined =>
   traitsOf(work).isRequest ? (valueOfWork(work) as RequestSpec) : undefined;
 
 export const factsOf = (work: AnyWork): WorkFact[] => traitsOf(work).facts?.(valueOfWork(work)) ?? [];
+
+/** All other work has processes of its own. A reminder takes no time. */
+export const isFreezable = (work: { http?: unknown }): boolean => work.http === undefined;

@@ -14,6 +14,7 @@ export function notesOf(run: RunView): string {
     describeLateness(run),
     attempt > 1 && `attempt ${attempt}`,
     stopReason && `stopped: ${stopReason}`,
+    run.pausedSeconds && `paused for ${describeDuration(run.pausedSeconds * 1000)}`,
     missed && `${missed} missed`,
     merged && `${merged} merged`,
     warning && `warning: ${warning}`,

@@ -15,11 +15,18 @@ import { type JsonOption, respond, statusOf } from '../output.js';
 const MARKS = { met: '✓', unmet: '✗', unknown: '?', checking: '…' };
 
 export const needLines = (job: JobView): string[] =>
-  job.needs.map(({ status, wants, detail }) => `${MARKS[status]} ${wants} (${detail})`);
+  [...job.needs, ...job.prefers].map(
+    ({ status, wants, detail }, index) =>
+      `${MARKS[status]} ${index < job.needs.length ? '' : 'preferably '}${wants} (${detail})`,
+  );
 
 export const faultLines = ({ sourceFault }: JobDetail): string[] =>
   sourceFault
- ? [`✗ It is as its file last had it: ${sourceFault.split('\n')[0]}`, '  That is from the last reading; "lull link" reads the file now.'] : [];
+    ? [
+        `✗ It is as its file last had it: ${sourceFault.split('\n')[0]}`,
+        '  That is from the last reading; "lull link" reads the file now.',
+      ]
+    : [];
 
 /** What the system keeps from Lull looks the same as what is not there. */
 export const grantLines = ({ needs }: Pick<JobView, 'needs'>, grants: string | undefined): string[] =>
@@ -54,9 +61,13 @@ export default function why(command: Command): void {
               `  Answer with: lull reply ${shellWord(job.name)} TEXT`,
             ]
           : []),
-        ...[...needLines(job), ...faultLines(job), ...grantLines(job, currentPlatform.grants), ...backupLines(job)].map(
-          (line) => `  ${line}`,
-        ),
+        ...[
+          ...needLines(job),
+          ...(job.habits ? [job.habits] : []),
+          ...faultLines(job),
+          ...grantLines(job, currentPlatform.grants),
+          ...backupLines(job),
+        ].map((line) => `  ${line}`),
       ]);
     },
   );

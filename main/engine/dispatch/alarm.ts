@@ -1,5 +1,5 @@
 import { gateOf } from '../life/save.js';
-import { nextWindow } from '../life/timing.js';
+import { givesWayAt, nextWindow } from '../life/timing.js';
 import type { Clock } from '../ports.js';
 import type { JobSpec } from '../spec.js';
 import type { Store } from '../tables.js';
@@ -12,8 +12,10 @@ export function nextAlarm(store: Store, clock: Pick<Clock, 'now' | 'zone'>): num
   if (hold === true) return null;
   const first = store.queue.waking().reduce((earliest, job) => {
     const due = Math.max(now, hold, nextWindow(job)?.ends ?? now);
-    const time = closedUntil(gateOf(job).needs, due, clock.zone()) ?? due;
-    return time > now ? Math.min(earliest, time) : earliest;
+    const times = [due, Math.max(due, givesWayAt(job) ?? 0)].map(
+      (at) => closedUntil(gateOf(job).needs, at, clock.zone()) ?? at,
+    );
+    return Math.min(earliest, ...times.filter((time) => time > now));
   }, Infinity);
   return first === Infinity ? null : first;
 }

@@ -135,6 +135,7 @@ function begin(turn: Turn, job: Job): void {
   const begun = earlier ?? beginRound(turn, job);
   // Should this attempt be stopped, it keeps its place in the line.
   const round = { ...begun, attempt: begun.attempt + 1, dueAt: Math.min(turn.now, window?.ends ?? turn.now) };
+  if (job.spec.deadline) round.firstDueAt ??= round.dueAt;
   const run: Run = {
     id: 0,
     jobId: job.id,

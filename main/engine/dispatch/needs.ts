@@ -29,6 +29,13 @@ export function needsOf(spec: JobSpec): FullNeeds | undefined {
   if (!goesOnline && !spec.needs && !implied) return undefined;
   const needs: FullNeeds = { ...implied, ...spec.needs };
   if (goesOnline) needs.network ??= 'any';
+  return completed(needs, spec);
+}
+
+export const prefersOf = (spec: JobSpec): FullNeeds | undefined =>
+  spec.prefers && completed({ ...spec.prefers }, spec);
+
+function completed(needs: FullNeeds, spec: JobSpec): FullNeeds {
   for (const [key, need] of given(needs)) {
     if (need.at)
       needs[`${key}At`] = need.at({ ...spec, writesTo: traitsOf(spec).writesTo?.(valueOfWork(spec)), needs });

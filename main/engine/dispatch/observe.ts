@@ -1,12 +1,15 @@
+import { sameData } from '../../base/data.js';
 import { SECOND } from '../../base/units.js';
 import type { Signals } from '../../catalog/signals.js';
 import { ALL_TRIGGERS, type TriggerKind, kindOfTrigger } from '../../catalog/triggers/index.js';
 import { trigger } from '../edit/trigger.js';
+import { type Habit, habitOf } from '../habits/record.js';
 import { type Job, isFinished } from '../life/job.js';
-import type { Clock } from '../ports.js';
+import type { Clock, SignalSource } from '../ports.js';
 import type { Condition, Store } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { afterClockSetBack, afterZoneChange, skipMissed } from './clock-changes.js';
+import { overridesOf } from './overrides.js';
 
 const NETWORK_SETTLE = 10 * SECOND;
 /** Wall time that gains this much on monotonic time between two turns was a sleep, announced or not. */
@@ -19,6 +22,8 @@ export interface Observation {
   monotonic: number;
   zone: string | undefined;
   signals: Signals | null;
+  /** What was last put on the record of habits. */
+  habit?: Habit;
   /** When it last came back from a sleep, or started. */
   backAt?: number;
   /** After a start or a resume, until the network has been up for long enough. */
@@ -61,10 +66,28 @@ function conditionsOf({ power, online, metered }: Signals): Condition[] {
 export const settledAt = ({ settling }: Observation): number | null =>
   settling?.upSince == null ? null : settling.upSince + NETWORK_SETTLE;
 
+function noteHabit(
+  { store, now }: Turn,
+  signals: Signals,
+  source: SignalSource,
+  before: Habit | undefined,
+  absence: Absence | null,
+): Habit {
+  const overrides = overridesOf(store, now);
+  const habit = habitOf(signals, (key) => key in overrides || (source.isCurrent?.(key) ?? true), now, before);
+  if (absence)
+    store.habits.add({
+      at: Math.min(absence.from, now),
+      habit: absence.kind === 'asleep' ? 'asleep' : 'closed',
+    });
+  if (absence || !sameData(habit, before)) store.habits.add({ at: now, habit });
+  return habit;
+}
+
 /** Reacts to all that has changed around the engine since `before`: clock, zone, sleep, power and network. */
 export function observe(
   turn: Turn,
-  clock: Clock,
+  { clock, signals: source }: { clock: Clock; signals: SignalSource },
   signals: Signals,
   before: Observation,
   announced: Absence | null,
@@ -95,6 +118,7 @@ export function observe(
     for (const key of (before.signals && edge?.fired(before.signals, signals)) ?? [])
       fireSystemTrigger(turn, kind, key);
 
+  const habit = turn.settings.habits ? noteHabit(turn, signals, source, before.habit, absence) : undefined;
   let { settling } = before;
   if (absence) settling = { upSince: null };
   else if ((settledAt(before) ?? Infinity) <= now) settling = null;
@@ -105,6 +129,7 @@ export function observe(
     zone,
     signals,
     settling,
+    habit,
     backAt: absence ? now : Math.min(now, before.backAt ?? 0),
   };
 }

@@ -1,8 +1,8 @@
 import type { Signals } from '../../catalog/signals.js';
 import { traitsOf } from '../../catalog/work/index.js';
-import type { Gate } from '../life/save.js';
+import { conditionsOf, type Gate } from '../life/save.js';
 import type { JobSpec } from '../spec.js';
-import { checkNeeds, holdsStart, usesNetwork } from './needs.js';
+import { checkNeeds, holdsStart, type NeedCheck, usesNetwork } from './needs.js';
 
 /** What decides, besides its time, whether a job may start. */
 export interface Situation {
@@ -14,7 +14,7 @@ export interface Situation {
   active: { jobId: number; spec: JobSpec }[];
 }
 
-export type Obstacle = 'held' | 'needs' | 'settling' | 'queue' | 'slot';
+export type Obstacle = 'held' | 'needs' | 'prefers' | 'settling' | 'queue' | 'slot';
 
 export function obstacleAt(
   gate: Gate,
@@ -22,9 +22,14 @@ export function obstacleAt(
 ): Obstacle | null {
   if (held && !gate.manual) return 'held';
   if (checkNeeds(gate.needs, signals).some(holdsStart)) return 'needs';
-  if (networkSettling && !gate.manual && usesNetwork(gate.needs)) return 'settling';
+  if (checkNeeds(gate.prefers, signals).some(holdsStart)) return 'prefers';
+  if (networkSettling && !gate.manual && conditionsOf(gate).some(usesNetwork)) return 'settling';
   if (gate.queue !== undefined && active.some(({ spec }) => spec.queue === gate.queue)) return 'queue';
   if (!gate.slotless && active.filter(({ spec }) => !traitsOf(spec).slotless).length >= concurrency)
     return 'slot';
   return null;
 }
+
+/** Its needs and then its preferences, as they stand. */
+export const checkGate = (gate: Gate, signals: Signals): NeedCheck[] =>
+  conditionsOf(gate).flatMap((needs) => checkNeeds(needs, signals));

@@ -2,12 +2,20 @@ import { describeTime, listed, plural } from '../../base/units.js';
 import { NEEDS } from '../../catalog/needs/index.js';
 import { describeTrigger } from '../../catalog/triggers/index.js';
 import { traitsOf } from '../../catalog/work/index.js';
+import { usualStart } from '../habits/usual-start.js';
 import { repeats } from '../life/graph.js';
 import { waitingMessages } from '../life/inbox.js';
 import { isActive, isFinished, isForced, isManual, type Job, readyOf } from '../life/job.js';
-import { gateOf } from '../life/save.js';
+import { conditionsOf, type Gate, gateOf } from '../life/save.js';
 import { isEnqueued, publicState } from '../life/state.js';
-import { isPastUntil, nextRunOf, nextWindow, retryLimit, snoozedUntilOf } from '../life/timing.js';
+import {
+  givesWayAt,
+  isPastUntil,
+  nextRunOf,
+  nextWindow,
+  retryLimit,
+  snoozedUntilOf,
+} from '../life/timing.js';
 import type { Attempt } from '../run/attempt.js';
 import type { Store } from '../tables.js';
 import { type Situation, obstacleAt } from './obstacle.js';
@@ -51,22 +59,54 @@ function inSlots({ active }: Situation): string {
   return listed(names.length > 4 ? [...names.slice(0, 3), `${names.length - 3} more`] : names, 'and');
 }
 
-function runningReason({ stopReason, hook, missing, needs }: Attempt, { signals }: Situation): string {
+function runningReason(
+  { stopReason, hook, needWatch }: Attempt,
+  { situation: { signals }, now }: Scene,
+): string {
+  const { missing, needs, frozenUntil } = needWatch;
+  const lacking = missing.size ? checkNeeds(needs, signals).find(({ need }) => missing.has(need)) : undefined;
+  if (frozenUntil !== undefined && lacking)
+    return `Paused, waiting for ${lacking.wants} (${lacking.detail}); stops ${onDayAt(frozenUntil, now)} without that`;
   if (hook) return `Running its ${hook} hook`;
   if (stopReason === 'crash') return 'Waiting for what is left of its last run to stop';
   if (stopReason) return `Stopping (${stopReason})`;
-  const lacking = missing.size ? checkNeeds(needs, signals).find(({ need }) => missing.has(need)) : undefined;
-  return lacking ? `Running, but stops soon without ${lacking.wants} (${lacking.detail})` : 'Running';
+  return lacking
+    ? `Running, but ${needWatch.pauses ? 'pauses' : 'stops'} soon without ${lacking.wants} (${lacking.detail})`
+    : 'Running';
 }
 
-function readyReason(job: Job, { situation, scheduling, fault }: Scene): string {
+/** "at 19:00", "on Friday at 19:00" or "on 4 Jan 2027 at 19:00". */
+function onDayAt(time: number, now: number): string {
+  const [, day = '', clock] = /^(.*) (\S+)$/.exec(describeTime(time, now)) ?? [];
+  if (day === 'at') return `at ${clock}`;
+  return `on ${day.length > 3 ? day : new Date(time).toLocaleDateString('en', { weekday: 'long' })} at ${clock}`;
+}
+
+function preferringReason(job: Job, gate: Gate, { situation, now }: Scene): string {
+  const wanted = checkNeeds(gate.prefers, situation.signals)
+    .filter(holdsStart)
+    .map(({ wants }) => wants);
+  return `Would rather wait for ${wanted.join(' and ')}; runs anyway ${onDayAt(givesWayAt(job) ?? now, now)}`;
+}
+
+function habitNote(gate: Gate, { store, now, zone }: Scene): string {
+  const time = usualStart(store, conditionsOf(gate), now, zone);
+  return time === undefined ? '' : `; usually possible around ${describeTime(time, now).slice(-5)}`;
+}
+
+function readyReason(job: Job, scene: Scene): string {
+  const { situation, scheduling, fault } = scene;
   if (fault) return 'Due, but it cannot start';
   const gate = gateOf(job);
   switch (obstacleAt(gate, situation)) {
     case 'held':
       return 'All jobs are paused';
     case 'needs':
-      return waitingFor(checkNeeds(gate.needs, situation.signals).filter(holdsStart));
+      return (
+        waitingFor(checkNeeds(gate.needs, situation.signals).filter(holdsStart)) + habitNote(gate, scene)
+      );
+    case 'prefers':
+      return preferringReason(job, gate, scene) + habitNote(gate, scene);
     case 'settling':
       return 'Waiting for the network to be up for 10 s';
     case 'queue':
@@ -110,7 +150,7 @@ function stateReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
     case 'running': {
       const attempt = scene.attemptOf(job);
       if (!attempt) return 'Cut off; it is settled when Lull next starts';
-      return runningReason(attempt, scene.situation);
+      return runningReason(attempt, scene);
     }
     case 'blocked':
       return job.paused ? 'Paused' : blockedReason(job, scene);

@@ -1,16 +1,16 @@
 import type { Signals } from '../../catalog/signals.js';
-import type { Gate } from '../life/save.js';
+import { conditionsOf, type Gate } from '../life/save.js';
 import type { Attempt } from '../run/attempt.js';
 import type { Turn } from '../turn.js';
 import { dispatch, promoteDue, promoteUnmet } from './dispatch.js';
-import { type FullNeeds, checkNeeds, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
-import type { Situation } from './obstacle.js';
+import { type FullNeeds, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
+import { checkGate, type Situation } from './obstacle.js';
 import { tellOfTrouble } from './trouble.js';
 import { noteWaits } from './waits.js';
 
 /** Something holds it that no fresh reading of its other signals could change. */
-const isFarOff = ({ needs, manual }: Gate, { held, signals }: Situation): boolean =>
-  (held && !manual) || checkNeeds(needs, signals).some(({ status }) => status === 'unmet');
+const isFarOff = (gate: Gate, { held, signals }: Situation): boolean =>
+  (held && !gate.manual) || checkGate(gate, signals).some(({ status }) => status === 'unmet');
 
 /**
  * The second half of a turn: finds what has fallen due, stops the runs that have lost a need, and starts what may
@@ -33,22 +33,25 @@ export function schedule(
     const due = gates.map((gate) => JSON.parse(gate) as Gate);
     const early = inWindow.map((json) => JSON.parse(json) as FullNeeds);
     const running = [
-      ...alive.map((attempt) => attempt.needs),
+      ...alive.map((attempt) => attempt.needWatch.needs),
       ...turn.effects.flatMap((effect) => (effect.type === 'started' ? needsOf(effect.job.spec) : [])),
     ];
-    watched = [...due.map(({ needs }) => needs), ...early, ...running];
+    watched = [...due.flatMap(conditionsOf), ...early, ...running];
     const lasting = (needs: FullNeeds | undefined) => signalKeys(needs, ({ startOnly }) => !startOnly);
     const keys = [
-      ...due.flatMap(({ needs }) => signalKeys(needs)),
+      ...due.flatMap(conditionsOf).flatMap((needs) => signalKeys(needs)),
       ...[...early, ...running].flatMap(lasting),
     ];
     const waiting = due.filter((gate) => isFarOff(gate, situation));
     const resting = new Map<string, number>();
-    for (const needs of [...waiting.map((gate) => gate.needs), ...early])
+    for (const needs of [...waiting.flatMap(conditionsOf), ...early])
       for (const [key, ms] of restsOf(needs, situation.signals))
         resting.set(key, Math.min(ms, resting.get(key) ?? ms));
     const near = due.filter((gate) => !waiting.includes(gate));
-    for (const key of [...near.flatMap(({ needs }) => signalKeys(needs)), ...running.flatMap(lasting)])
+    for (const key of [
+      ...near.flatMap(conditionsOf).flatMap((needs) => signalKeys(needs)),
+      ...running.flatMap(lasting),
+    ])
       resting.delete(key);
     situation.signals = demand(new Set(keys), resting);
     return gates;
@@ -58,7 +61,7 @@ export function schedule(
     promoteUnmet(turn, inWindow, situation.signals);
     gates = store.queue.gates();
   }
-  for (const attempt of alive) attempt.mindNeeds(situation.signals);
+  for (const attempt of alive) attempt.mindSignals(situation.signals);
   dispatch(turn, situation, gates, demandSignals);
   // The needs of a job that has just started are no longer read as those of a due one.
   if (watched.some(Boolean) && situation.active.length > alive.length) demandSignals();

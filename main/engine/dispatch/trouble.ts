@@ -7,7 +7,7 @@ import { type Job, readyOf } from '../life/job.js';
 import { gateOf, save } from '../life/save.js';
 import type { Turn } from '../turn.js';
 import { checkNeeds } from './needs.js';
-import type { Situation } from './obstacle.js';
+import { checkGate, type Situation } from './obstacle.js';
 import { reasonOf } from './reason.js';
 
 /** A laptop that was off for a week should not complain of the jobs that it is about to catch up on. */
@@ -15,7 +15,7 @@ const TIME_TO_CATCH_UP = HOUR;
 
 function isOnItsWay(job: Job, { held, signals }: Situation): boolean {
   if (job.state.is === 'running') return true;
-  const isHeld = held || checkNeeds(gateOf(job).needs, signals).some(({ status }) => status === 'unmet');
+  const isHeld = held || checkGate(gateOf(job), signals).some(({ status }) => status === 'unmet');
   return readyOf(job) !== undefined && !isHeld;
 }
 

@@ -1,12 +1,13 @@
 import { sameData } from '../../base/data.js';
 import { SECOND } from '../../base/units.js';
-import { type Job, roundOf } from '../life/job.js';
+import { agendaOf, type Job, roundOf } from '../life/job.js';
 import type { Run, WaitCause, Waited } from '../life/run.js';
 import { type Gate, gateOf } from '../life/save.js';
+import { givesWayAt } from '../life/timing.js';
 import type { Meta, Wait } from '../tables.js';
 import type { Turn } from '../turn.js';
-import { checkNeeds, holdsStart } from './needs.js';
-import { type Situation, obstacleAt } from './obstacle.js';
+import { holdsStart, prefersOf } from './needs.js';
+import { checkGate, obstacleAt, type Situation } from './obstacle.js';
 
 /*
  * What a run waited for. Jobs with the same gate wait for the same things, so it is recorded once for each gate, and
@@ -17,8 +18,8 @@ function causeAt(gate: Gate, situation: Situation): WaitCause | undefined {
   const obstacle = obstacleAt(gate, situation) ?? undefined;
   if (obstacle === 'held') return 'paused';
   if (obstacle === 'settling') return 'network';
-  if (obstacle !== 'needs') return obstacle;
-  const holding = checkNeeds(gate.needs, situation.signals).filter(holdsStart);
+  if (obstacle !== 'needs' && obstacle !== 'prefers') return obstacle;
+  const holding = checkGate(gate, situation.signals).filter(holdsStart);
   return (holding.find(({ status }) => status === 'unmet') ?? holding[0])?.need;
 }
 
@@ -81,13 +82,21 @@ export function latenessOf(
   const dueAt = roundOf(job) ? Math.max(due, previous?.end ?? due) : due;
   const gate = JSON.stringify(gateOf(job));
   const stored = store.waits.since(gate, dueAt);
-  const open = store.getMeta('held')?.[gate];
+  // Until its deadline, it waited at the gate that has its preferences too.
+  const gaveWayAt = (agendaOf(job).gaveWay && givesWayAt(job)) || 0;
+  const earlierGate = JSON.stringify({ ...gateOf(job), prefers: prefersOf(job.spec) });
+  const spansAt = (at: string, waits: Wait[]): Span[] => {
+    const open = store.getMeta('held')?.[at];
+    return [...waits.filter((wait) => wait.gate), ...(open ? [{ ...open, to: now }] : [])];
+  };
+  const preferring = gaveWayAt ? spansAt(earlierGate, store.waits.since(earlierGate, dueAt)) : [];
   const { pause } = job;
   const layers: Span[][] = [
     pause?.to ? [{ cause: 'paused', from: pause.from, to: pause.to }] : [],
     stored.filter((wait) => !wait.gate && wait.cause !== 'closed'),
     previous?.end ? [{ cause: 'slot', from: previous.start, to: previous.end }] : [],
-    [...stored.filter((wait) => wait.gate), ...(open ? [{ ...open, to: now }] : [])],
+    preferring.map((span) => ({ ...span, to: Math.min(span.to, gaveWayAt) })),
+    spansAt(gate, stored),
     stored.filter((wait) => wait.cause === 'closed'),
   ];
   return { dueAt, waited: addUp(layers, dueAt, now) };

@@ -1,3 +1,4 @@
+import { HABITS_KEPT } from '../habits/record.js';
 import { linkOf } from '../life/linked.js';
 import { DAY } from '../../base/units.js';
 import { childrenOf } from '../life/graph.js';
@@ -38,5 +39,7 @@ export function pruneExpired(turn: Turn): void {
   );
   expireRuns(turn, asOf);
   store.waits.prune(asOf);
+  if (turn.settings.habits) store.habits.dropBefore(asOf - HABITS_KEPT);
+  else store.habits.clear();
   store.pruneMarks(asOf - turn.settings.keepDays * DAY);
 }

@@ -20,6 +20,14 @@ export interface Waited {
   seconds: number;
 }
 
+/** What a run cost, with all of its processes. The first two are null where they could not be measured. */
+export interface RunUsage {
+  cpuSeconds: number | null;
+  /** In bytes. */
+  peakMemory: number | null;
+  batterySeconds: number;
+}
+
 export interface NewsItem {
   id: string;
   title: string;
@@ -91,6 +99,9 @@ export interface Run {
   /** These two are set where it started late. */
   dueAt?: number;
   waited?: Waited[];
+  usage?: RunUsage;
+  /** How long it was frozen for. */
+  pausedMs?: number;
   /** It shared another job's wake-up instead of needing its own. */
   batched?: boolean;
   processes?: ProcessMark[];

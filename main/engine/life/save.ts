@@ -1,17 +1,18 @@
 import { traitsOf } from '../../catalog/work/index.js';
-import { type FullNeeds, needsOf } from '../dispatch/needs.js';
+import { type FullNeeds, needsOf, prefersOf } from '../dispatch/needs.js';
 import type { Place } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { nextTelling, overdueFrom, troubleOf } from './health.js';
 import { type Job, agendaOf, isActive, isForced, isManual, readyOf } from './job.js';
 import type { StopReason } from './run.js';
 import { type BeforeRemoval, isEnqueued, type LastResult } from './state.js';
-import { isExpedited, nextWindow } from './timing.js';
+import { givesWayAt, isExpedited, nextWindow } from './timing.js';
 import { transition } from './transition.js';
 
 /** All that a ready job still waits for. */
 export interface Gate {
   needs?: FullNeeds;
+  prefers?: FullNeeds;
   queue?: string;
   slotless?: true;
   manual?: true;
@@ -20,11 +21,16 @@ export interface Gate {
 export function gateOf(job: Job): Gate {
   return {
     needs: isForced(job) ? undefined : needsOf(job.spec),
+    prefers: isManual(job) || agendaOf(job).gaveWay ? undefined : prefersOf(job.spec),
     queue: job.spec.queue,
     slotless: traitsOf(job.spec).slotless ? true : undefined,
     manual: isManual(job) ? true : undefined,
   };
 }
+
+/** All that must hold for a start. */
+export const conditionsOf = ({ needs, prefers }: Gate): FullNeeds[] =>
+  [needs, prefers].filter((one) => one !== undefined);
 
 export const rankOf = (job: Job): number => (isExpedited(job) ? 0 : 1);
 
@@ -37,6 +43,9 @@ export function place(job: Job, { now, zone }: Pick<Turn, 'now' | 'zone'>): Plac
   const window = mayStart ? nextWindow(job) : null;
   const ready = window ? (readyOf(job) ?? (window.ends <= now ? 'due' : undefined)) : undefined;
   if (ready !== readyOf(job)) transition(job, { type: 'promote', ready });
+  const givesWay = (ready && givesWayAt(job)) ?? null;
+  const gaveWay = givesWay !== null && givesWay <= now ? true : undefined;
+  if (gaveWay !== agendaOf(job).gaveWay) transition(job, { type: 'plan', gaveWay });
   const timed = ready ? null : window;
   const flexible = timed && timed.opens < timed.ends ? timed : null;
   const needs = flexible && needsOf(job.spec);
@@ -47,7 +56,7 @@ export function place(job: Job, { now, zone }: Pick<Turn, 'now' | 'zone'>): Plac
     dueAt: window?.ends ?? null,
     gate: ready ? JSON.stringify(gateOf(job)) : null,
     rank: rankOf(job),
-    wakeAt: timed?.ends ?? null,
+    wakeAt: timed?.ends ?? (gaveWay ? null : givesWay),
     opensAt: flexible?.opens ?? null,
     windowNeeds: needs ? JSON.stringify(needs) : null,
     trouble: troubleOf(job),

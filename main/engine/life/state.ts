@@ -32,6 +32,8 @@ export interface Agenda {
   snooze?: Snooze;
   /** Expedited, but past the battery budget for this occurrence. */
   demoted?: boolean;
+  /** Its run has been due for its `deadline`, and no longer waits for what it prefers. */
+  gaveWay?: boolean;
 }
 
 /** The work for one cause, from its first attempt to its result. */
@@ -42,6 +44,8 @@ export interface Round {
   retries: number;
   /** When the next attempt is due. */
   dueAt: number;
+  /** When the first was due, for a job with a `deadline`, which counts from then. */
+  firstDueAt?: number;
 }
 
 /** Why a job may start as soon as its needs and a slot allow: its time has come, or its window is open. */

@@ -196,3 +196,9 @@ export function upcoming(job: Timed, first: number | null, count: number, zone: 
     times.push(next);
   return times;
 }
+
+/** When the job's next attempt stops waiting for what it prefers. A run by hand never waits for that. */
+export function givesWayAt(job: Job): number | null {
+  const due = job.spec.deadline && !isManual(job) ? nextWindow(job)?.ends : undefined;
+  return due === undefined ? null : (roundOf(job)?.firstDueAt ?? due) + millis(job.spec.deadline);
+}

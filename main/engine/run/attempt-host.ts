@@ -15,6 +15,7 @@ export interface AttemptHost {
   workers: Workers;
   concurrency(): number;
   isMetered(): boolean;
+  isOnBattery(): boolean;
   recall(jobId: number, step: string): Json | undefined;
   recallCookies(jobId: number): string | undefined;
   /** These three store only while the run is still the job's own. */
@@ -30,7 +31,10 @@ export interface AttemptHost {
 }
 
 /** What the engine has itself. */
-type Given = Pick<AttemptHost, 'clock' | 'workers' | 'concurrency' | 'isMetered' | 'progressed' | 'remind'>;
+type Given = Pick<
+  AttemptHost,
+  'clock' | 'workers' | 'concurrency' | 'isMetered' | 'isOnBattery' | 'progressed' | 'remind'
+>;
 
 /** Adds the ways in which a running attempt reads and writes the store. */
 export function attemptHost(

@@ -7,17 +7,19 @@ import type { Signals } from '../../catalog/signals.js';
 import type { Progress } from '../../catalog/tools/tool.js';
 import { traitsOf } from '../../catalog/work/index.js';
 import { isQuestion } from '../../catalog/work/remind.js';
-import { type FullNeeds, lostNeeds, needsOf, variablesOf } from '../dispatch/needs.js';
+import { needsOf, variablesOf } from '../dispatch/needs.js';
 import type { Job } from '../life/job.js';
 import type { Outcome, ProcessMark, Run, StopReason, Verdict } from '../life/run.js';
 import type { Task } from '../ports.js';
 import { type HookName, type JobSpec, withinJob } from '../spec.js';
 import type { AttemptHost } from './attempt-host.js';
-import { graceFor } from './grace.js';
+import { Freezer } from './freezer.js';
 import { type HookRunner, runHooksAfter, runHooksBefore, skipCutOffHook, verdictOf } from './hooks.js';
 import { type Limit, Pulse, withinLimits } from './limits.js';
+import { NeedWatch } from './need-watch.js';
 import type { Ending } from './settle.js';
 import { runSteps } from './steps.js';
+import { Tally } from './tally.js';
 
 /** The time limit of a hook that nothing else can stop. */
 const CLEAN_UP_TIMEOUT = 10 * MINUTE;
@@ -32,15 +34,14 @@ interface Piece extends Pick<Task, 'work' | 'input' | 'step' | 'hook' | 'variabl
 export class Attempt {
   progress: Progress | null = null;
   stopReason: StopReason | undefined;
-  /** The needs whose loss stops it. */
-  needs: FullNeeds | undefined;
   /** The hook that is running. */
   hook: HookName | undefined;
-  /** The needs that it goes on without for now, each with what cancels the end of its grace. */
-  readonly missing = new Map<NeedKey, () => void>();
+  readonly needWatch: NeedWatch;
   readonly bytes = { metered: 0, unmetered: 0 };
   private readonly stoppers = new Set<(reason: StopReason) => void>();
-  private readonly wasMetered: boolean;
+  private readonly freezer: Freezer;
+  private readonly tally: Tally;
+  private readonly begunAt: number;
   /** The work is over, and no stop changes how it went. */
   private isDecided = false;
 
@@ -50,8 +51,21 @@ export class Attempt {
     readonly spec: JobSpec,
     forced: boolean,
   ) {
-    this.needs = forced || spec.whenLost === 'finish' ? undefined : needsOf(spec);
-    this.wasMetered = host.isMetered();
+    const freezer = (this.freezer = new Freezer(host.clock));
+    this.tally = new Tally(() => freezer.monotonic());
+    this.begunAt = freezer.monotonic();
+    const watched = {
+      spec,
+      freezer,
+      canFreeze: () =>
+        [...(spec.hooks?.before ?? []), ...(spec.steps ?? [spec])].every((work) =>
+          host.workers.canFreeze(work),
+        ),
+      stop: (need: NeedKey) => this.stop(need),
+      changed: () => host.progressed(run.jobId),
+    };
+    const needs = forced || spec.whenLost === 'finish' ? undefined : needsOf(spec);
+    this.needWatch = new NeedWatch(watched, host.clock, needs, host.isMetered());
   }
 
   get jobId(): number {
@@ -63,28 +77,23 @@ export class Attempt {
     const isCancel = reason === 'cancelled' || reason === 'replaced';
     if (isCancel || (!this.stopReason && !this.isDecided)) this.stopReason = reason;
     else if (!this.isDecided) return;
+    this.needWatch.end();
     for (const stopper of this.stoppers) stopper(reason);
   }
 
-  /** Stops it for a need that is lost, at once or when its grace has run out. */
-  mindNeeds(signals: Signals): void {
-    const { needs, missing } = this;
-    if (!needs) return;
-    const lost = lostNeeds(needs, signals);
-    for (const [need, cancel] of missing) if (!lost.includes(need) && missing.delete(need)) cancel();
-    for (const need of lost) {
-      const grace = graceFor(this.spec, needs, need, signals, this.wasMetered);
-      if (!grace) this.stop(need);
-      else if (!missing.has(need))
-        missing.set(
-          need,
-          this.host.clock.after(grace, () => this.stop(need)),
-        );
-    }
+  mindSignals(signals: Signals): void {
+    this.tally.setOnBattery(signals.power === 'battery');
+    this.needWatch.mind(signals);
+  }
+
+  /** How long it has worked for, without the time frozen. */
+  get workedMs(): number {
+    return this.freezer.monotonic() - this.begunAt;
   }
 
   async perform(job: Job, signals: () => Signals): Promise<Ending> {
     const { spec } = this;
+    this.tally.setOnBattery(this.host.isOnBattery());
     if (spec.needs ?? spec.on) this.run.variables = variablesOf(spec, signals());
     const input = job.input ?? {};
     const before = spec.hooks?.before && (await runHooksBefore(spec, input, this.hookRunner()));
@@ -105,7 +114,8 @@ export class Attempt {
     await this.host.workers.reap(run, this.spec);
     if (run.verdict && this.spec.whenInterrupted === 'fail') skipCutOffHook(run.verdict);
     const ending = await (run.verdict ? this.followUp(run.verdict) : this.conclude({ result: 'failed' }));
-    return { ...ending, end: Math.max(run.start, lastSeen) };
+    // What it had cost went with the owner that measured it.
+    return { ...ending, run: { ...ending.run, usage: undefined }, end: Math.max(run.start, lastSeen) };
   }
 
   /** For an error of Lull's own on the way. Work that has ended keeps its result. */
@@ -113,23 +123,17 @@ export class Attempt {
     logError(`running "${this.run.job}"`, error);
     const trouble = `Lull could not handle its run: ${messageOf(error)}`;
     const { verdict } = this.run;
-    this.stopMindingNeeds();
+    this.needWatch.end();
     return this.ending(
       verdict ? { ...verdict.outcome, warning: trouble } : { result: 'failed', message: trouble },
     );
-  }
-
-  private stopMindingNeeds(): void {
-    this.needs = undefined;
-    for (const cancel of this.missing.values()) cancel();
-    this.missing.clear();
   }
 
   /** Stores how the work went, and then runs the hooks that follow it. */
   private async conclude(outcome: Outcome): Promise<Ending> {
     const { run, spec, host } = this;
     this.isDecided = true;
-    this.stopMindingNeeds();
+    this.needWatch.end();
     if (outcome.stalled) this.stopReason ??= 'stall';
     if (!spec.hooks && !run.owed) return this.ending(outcome);
     run.verdict = verdictOf(spec, outcome, this.stopReason, host.retryTime(run, outcome));
@@ -145,7 +149,7 @@ export class Attempt {
   private ending(outcome: Outcome): Ending {
     const { run, stopReason, bytes } = this;
     return {
-      run,
+      run: { ...run, usage: this.tally.total(), pausedMs: this.freezer.totalMs || undefined },
       end: this.host.clock.now(),
       outcome,
       stopReason,
@@ -178,7 +182,7 @@ export class Attempt {
     const { spec, host } = this;
     const { tool, exit, stop, priority } = spec;
     const limits = { timeoutMs: millis(spec.timeout), stop: (limit: Limit) => this.stop(limit) };
-    return withinLimits(host.clock, spec, limits, () =>
+    return withinLimits(this.freezer, spec, limits, () =>
       runSteps(spec.steps ?? [], input, job.steps ?? {}, {
         limit: host.concurrency(),
         isStopped: () => this.stopReason !== undefined,
@@ -224,7 +228,7 @@ export class Attempt {
     // A step or a hook that passes a limit fails alone.
     const stop = piece.step === undefined ? (limit: Limit) => this.stop(limit) : abort;
     const outcome = await withinLimits(
-      this.host.clock,
+      this.freezer,
       piece.work,
       { timeoutMs: this.timeoutOf(piece), pulse, stop },
       () => this.host.workers.run(this.task(piece, controller, pulse)),
@@ -255,6 +259,8 @@ export class Attempt {
       get signal() {
         return controller.signal;
       },
+      freezing: this.freezer,
+      countUsage: (spent) => this.tally.add(spent),
       setProgress: (progress) => {
         if (!sameData(shown, progress)) pulse.beat();
         this.progress = shown = progress;

@@ -31,7 +31,7 @@ export class Pulse {
 }
 
 /** Counts checks and not time, so that a sleep is one check however long it is. Returns a function that cancels. */
-function onStall(clock: Clock, ms: number, pulse: Pulse, stalled: () => void): () => void {
+function onStall(clock: Pick<Clock, 'after'>, ms: number, pulse: Pulse, stalled: () => void): () => void {
   const checks = Math.max(CHECKS_IN_A_STALL, Math.ceil(ms / MINUTE));
   let quiet = 0;
   let isOver = false;
@@ -67,7 +67,7 @@ function storable(outcome: Outcome): Outcome {
 
 /** Runs `body`, and calls `stop` when it passes a limit. Never rejects. Without a pulse there is no stall. */
 export async function withinLimits(
-  clock: Clock,
+  clock: Pick<Clock, 'after'>,
   work: WorkSpec,
   { timeoutMs, pulse, stop }: { timeoutMs: number; pulse?: Pulse; stop: (limit: Limit) => void },
   body: () => Promise<Outcome>,

@@ -6,6 +6,8 @@ import {
   folderQuestion,
   type Ingredients,
   MAINS,
+  METERED,
+  momentOf,
   nameOfFolder,
   needsOfFolders,
   type Recipe,
@@ -48,13 +50,18 @@ export const copyFolder: Recipe = {
     const to = ownTarget(from, parent, ingredients.copies);
     if (isInside(from, to))
       throw wrongAnswer('to', 'that is where the folder is already; choose another place');
-    return { copy: { from, to, versions: '30d' }, needs: needsOfFolders(ingredients), ...BACKUP_KEYS };
+    return {
+      copy: { from, to, versions: '30d' },
+      ...momentOf(ingredients, needsOfFolders(ingredients), false),
+      ...BACKUP_KEYS,
+    };
   },
 };
 
 export const rsync: Recipe = {
   title: 'Copy a folder to a server',
-  description: 'With rsync, to a NAS or any computer that your SSH key opens. Never on a hotspot.',
+  description:
+    'With rsync, to a NAS or any computer that your SSH key opens. Not on a hotspot, unless you allow it.',
   kind: 'command',
   programs: [{ name: 'rsync', site: 'https://rsync.samba.org', asksVersion: true }],
   questions: [
@@ -62,6 +69,7 @@ export const rsync: Recipe = {
     { key: 'to', label: 'Into', type: 'text', hint: 'Like me@nas:backups/' },
     EVENINGS,
     MAINS,
+    METERED,
   ],
   name: ({ folder }) => `copy ${nameOfFolder(folder)} to server`,
   entry: (ingredients) => ({
@@ -78,14 +86,15 @@ export const rsync: Recipe = {
       remote(ingredients.answers.to, 'me@nas:backups/'),
     ],
     tool: 'rsync',
-    needs: { ...needsOfFolders(ingredients), network: 'unmetered' },
+    ...momentOf(ingredients, needsOfFolders(ingredients), true),
     ...TOOL_KEYS,
   }),
 };
 
 export const rclone: Recipe = {
   title: 'Copy a folder to a cloud',
-  description: 'With rclone, to a remote that you have made with "rclone config". Never on a hotspot.',
+  description:
+    'With rclone, to a remote that you have made with "rclone config". Not on a hotspot, unless you allow it.',
   kind: 'command',
   programs: [{ name: 'rclone', site: 'https://rclone.org' }],
   questions: [
@@ -93,6 +102,7 @@ export const rclone: Recipe = {
     { key: 'to', label: 'To', type: 'text', hint: 'Like cloud:Documents' },
     EVENINGS,
     MAINS,
+    METERED,
   ],
   name: ({ folder }) => `copy ${nameOfFolder(folder)} to cloud`,
   entry: (ingredients) => ({
@@ -103,7 +113,7 @@ export const rclone: Recipe = {
       remote(ingredients.answers.to, 'cloud:Documents'),
     ],
     tool: 'rclone',
-    needs: { ...needsOfFolders(ingredients), network: 'unmetered' },
+    ...momentOf(ingredients, needsOfFolders(ingredients), true),
     ...TOOL_KEYS,
   }),
 };

@@ -49,9 +49,16 @@ export const whenQuestion = (usual: string): RecipeQuestion => ({
 
 export const MAINS: RecipeQuestion = {
   key: 'mains',
-  label: 'Only when plugged in to mains power',
+  label: 'Wait for mains power, for up to two days',
   type: 'flag',
   usual: 'yes',
+};
+
+export const METERED: RecipeQuestion = {
+  key: 'metered',
+  label: 'After two days without another network, use a metered one',
+  type: 'flag',
+  usual: 'no',
 };
 
 export const EVENINGS = whenQuestion('every day at 19:00');
@@ -62,7 +69,7 @@ export const nameOfFolder = (folder = ''): string => path.basename(folder) || 'd
 
 /** A job waits for each disk that it uses, and so never writes underneath a mount point. */
 export function needsOfFolders({ answers, disks }: Ingredients) {
-  const { to, mains } = answers;
+  const { to } = answers;
   const [folder] = foldersOf(answers);
   const diskOf = (place = '') =>
     disks
@@ -71,9 +78,26 @@ export function needsOfFolders({ answers, disks }: Ingredients) {
       .at(-1);
   const [target, source] = [diskOf(to), diskOf(folder)];
   return {
-    power: mains === 'yes' ? 'ac' : undefined,
     mounted: target ?? source,
     path: target && source && target !== source ? folder : undefined,
+  };
+}
+
+/** Below this, a backup waits however long it has. */
+const BATTERY_FLOOR = 20;
+
+/** The keys with which a backup waits for a good moment, but not for ever. */
+export function momentOf({ answers: { mains, metered } }: Ingredients, needs: object, usesNetwork: boolean) {
+  const givesWay = usesNetwork && metered === 'yes';
+  const prefers = { power: mains === 'yes' ? 'ac' : undefined, network: givesWay ? 'unmetered' : undefined };
+  return {
+    needs: {
+      battery: BATTERY_FLOOR,
+      ...needs,
+      network: usesNetwork ? (givesWay ? 'any' : 'unmetered') : undefined,
+    },
+    ...((prefers.power ?? prefers.network) && { prefers, deadline: '2d' }),
+    whenLost: 'pause',
   };
 }
 

@@ -5,13 +5,15 @@ import type { RecipeQuestion } from '../../contract/recipes.js';
 import { USUAL_RETAIN } from './conversion.js';
 import {
   EVENINGS,
+  foldersOf,
   type Ingredients,
   MAINS,
-  type Recipe,
-  TOOL_KEYS,
-  foldersOf,
+  METERED,
+  momentOf,
   nameOfFolder,
   needsOfFolders,
+  type Recipe,
+  TOOL_KEYS,
   wrongAnswer,
 } from './recipe.js';
 
@@ -42,7 +44,7 @@ function entryFor(tool: BackupTool, ingredients: Ingredients, exclude?: string[]
       retain: USUAL_RETAIN,
     },
     // The job waits for its disks by itself, and so starts when they are plugged in, if it is due.
-    needs: { ...needsOfFolders(ingredients), path: undefined, network: server && 'unmetered' },
+    ...momentOf(ingredients, { ...needsOfFolders(ingredients), path: undefined }, Boolean(server)),
     ...TOOL_KEYS,
   };
 }
@@ -68,6 +70,7 @@ export const restic: Recipe = {
     PASSWORD,
     EVENINGS,
     MAINS,
+    METERED,
   ],
   name,
   entry: (ingredients) => entryFor('restic', ingredients),

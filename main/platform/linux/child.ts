@@ -4,14 +4,20 @@ import os from 'node:os';
 import { RELAY, RELAY_ENV, startRelayed } from '../posix/relay.js';
 import type { Child, ChildOptions, Exit, Launch } from '../processes.js';
 import { findFile, startByNode } from '../programs.js';
-import { type Libc, libc } from './libc.js';
+import { libc, type Libc, type Reaped } from './libc.js';
 
-function exitOf(status: number | null): Exit {
-  if (status === null) return { code: null, signal: 'an unknown cause' };
+function exitOf(reaped: Reaped | null): Exit {
+  if (reaped === null) return { code: null, signal: 'an unknown cause' };
+  const { status, cpuMs, maxResident } = reaped;
+  // Only a peak above Lull's own is certainly the job's. The kernel's counts are a few pages apart.
+  const usage = {
+    cpuMs,
+    peakMemory: maxResident > process.resourceUsage().maxRSS * 1024 + 4e6 ? maxResident : 0,
+  };
   const number = status & 0x7f;
-  if (number === 0) return { code: (status >> 8) & 0xff, signal: null };
+  if (number === 0) return { code: (status >> 8) & 0xff, signal: null, usage };
   const name = Object.entries(os.constants.signals).find(([, known]) => known === number)?.[0];
-  return { code: null, signal: name ?? `signal ${number}` };
+  return { code: null, signal: name ?? `signal ${number}`, usage };
 }
 
 /** Null where it did not start. Node then tries too: it knows why not, and how to run a script that has no `#!`. */
@@ -25,8 +31,8 @@ function startDirectly(
   const environment = Object.entries(env).map(([name, value]) => `${name}=${value}`);
   const pid = program && system.spawn(program, { argv: [file, ...args], environment, cwd }, stdio);
   if (!pid) return null;
-  const { status, unref } = system.wait(pid);
-  return { pid, exited: status.then(exitOf), letGo: unref };
+  const { reaped, unref } = system.wait(pid);
+  return { pid, exited: reaped.then(exitOf), letGo: unref };
 }
 
 export async function startChild(launch: Launch, options: ChildOptions, system = libc()): Promise<Child> {

@@ -25,8 +25,15 @@ export interface Libc {
    * start, for whatever cause.
    */
   spawn(program: string, call: ProgramCall, stdio: (number | null)[]): number | null;
-  /** Reaps a process that `spawn` started, and gives its wait status; null if something else has reaped it. */
-  wait(pid: number): { status: Promise<number | null>; unref: () => void };
+  /** Reaps a process that `spawn` started, and says how it ended; null if something else has reaped it. */
+  wait(pid: number): { reaped: Promise<Reaped | null>; unref: () => void };
+}
+
+export interface Reaped {
+  status: number;
+  cpuMs: number;
+  /** In bytes. The kernel counts in what Lull held as it started the process. */
+  maxResident: number;
 }
 
 export interface ProgramCall {
@@ -55,7 +62,7 @@ function bind(koffi: typeof Koffi): Libc {
   const library = koffi.load(null);
   const c = (signature: string) => library.func(signature) as (...args: unknown[]) => number;
   const pipe2 = c('int pipe2(void *, int)');
-  const waitpid = c('int waitpid(int, void *, int)');
+  const wait4 = c('int wait4(int, void *, int, void *)');
   const syscall = c('long syscall(long, ...)');
   const posixSpawn = c('int posix_spawn(void *, str, void *, void *, const char **, const char **)');
   const initActions = c('int posix_spawn_file_actions_init(void *)');
@@ -84,6 +91,13 @@ function bind(koffi: typeof Koffi): Libc {
   );
   const actions = Buffer.alloc(OPAQUE_BYTES);
   const results = Buffer.alloc(8);
+  /** A `struct rusage` of a 64-bit system: seconds and microseconds of user and system time, then kilobytes. */
+  const usage = new BigInt64Array(18);
+  function reapedNow(): Reaped {
+    const [user = 0, userMicros = 0, system = 0, systemMicros = 0, kilobytes = 0] = Array.from(usage, Number);
+    const cpuMs = (user + system) * 1000 + (userMicros + systemMicros) / 1000;
+    return { status: results.readInt32LE(0), cpuMs, maxResident: kilobytes * 1024 };
+  }
 
   /** `take` uses up what made `source` readable, and says whether that was news. Stopping closes `files`. */
   function watch(source: number, take: () => boolean, changed: () => void, files = [source]): () => void {
@@ -139,22 +153,22 @@ function bind(koffi: typeof Koffi): Libc {
     },
     wait(pid) {
       let waiting: { unref(): unknown } | undefined;
-      const status = new Promise<number | null>((resolve) => {
+      const ended = new Promise<Reaped | null>((resolve) => {
         const pidFile = openPidFile(pid);
         const reap = () => {
-          const reaped = waitpid(pid, results, WNOHANG);
+          const reaped = wait4(pid, results, WNOHANG, usage);
           if (reaped === 0) return;
           poll.close();
           waiting = undefined;
           if (pidFile >= 0) fs.closeSync(pidFile);
           // Node runs no promise callbacks after a call that comes from Koffi.
-          setImmediate(resolve, reaped === pid ? results.readInt32LE(0) : null);
+          setImmediate(resolve, reaped === pid ? reapedNow() : null);
         };
         const poll =
           pidFile < 0 ? setInterval(reap, POLL_MS) : koffi.node.poll(pidFile, { readable: true }, reap);
         waiting = poll;
       });
-      return { status, unref: () => void waiting?.unref() };
+      return { reaped: ended, unref: () => void waiting?.unref() };
     },
   };
 }

@@ -46,6 +46,12 @@ export const procTable: ProcessTable = {
       (sum, [, bytes]) => sum + Number(bytes),
       0,
     ),
+  memoryOf(pid) {
+    const status = procFile(`${pid}/status`);
+    const bytesOf = (field: string) =>
+      1024 * Number(new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(status)?.[1] ?? 0);
+    return { now: bytesOf('VmRSS'), peak: bytesOf('VmHWM') };
+  },
   withEntry: (pids, entry) => pids.filter((pid) => `\0${procFile(`${pid}/environ`)}`.includes(`\0${entry}`)),
 };
 

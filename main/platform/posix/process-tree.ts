@@ -1,5 +1,6 @@
+import { spawn } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
-import { logLine } from '../../base/own-log.js';
+import { logged, logLine } from '../../base/own-log.js';
 import { PLAIN_STOP, type StopOptions, type Tree, type Usage } from '../processes.js';
 
 export interface ProcessInfo {
@@ -21,6 +22,8 @@ export interface ProcessTable {
   ageMs(info: ProcessInfo): number;
   /** All that it has read and written, where the system counts that. */
   ioBytes?(pid: number): number;
+  /** In bytes. */
+  memoryOf?(pid: number): { now: number; peak: number };
   /** Those of `pids` whose environment holds an entry that begins with `entry`. */
   withEntry(pids: number[], entry: string): number[];
 }
@@ -54,13 +57,62 @@ export function sendSignal(pid: number, name: NodeJS.Signals | 0): boolean {
 const knownOf = ({ marks }: Tree) => new Map(marks.map(({ pid, started }) => [pid, started]));
 
 export function usageOf(system: ProcessTable, tree: Tree): Usage {
-  return members(system, tree, knownOf(tree)).reduce(
-    (sum, { pid, cpuMs }) => ({
-      cpuMs: sum.cpuMs + cpuMs,
-      ioBytes: sum.ioBytes + (system.ioBytes?.(pid) ?? 0),
-    }),
-    { cpuMs: 0, ioBytes: 0 },
-  );
+  const all = members(system, tree, knownOf(tree));
+  const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+  const memories = all.flatMap(({ pid }) => system.memoryOf?.(pid) ?? []);
+  return {
+    cpuMs: sum(all.map(({ cpuMs }) => cpuMs)),
+    ioBytes: sum(all.map(({ pid }) => system.ioBytes?.(pid) ?? 0)),
+    memory: {
+      now: sum(memories.map(({ now }) => now)),
+      peak: Math.max(0, ...memories.map(({ peak }) => peak)),
+    },
+  };
+}
+
+const orderIn = (programs: StopOptions['programs'] = {}, { name }: ProcessInfo) =>
+  Object.hasOwn(programs, name) ? programs[name] : undefined;
+
+/** Whether a program with an order of its own has started it, however far up. */
+function isHelper(programs: StopOptions['programs'], { parent }: ProcessInfo, all: ProcessInfo[]): boolean {
+  const above = all.find(({ pid }) => pid === parent);
+  return above !== undefined && (orderIn(programs, above) !== undefined || isHelper(programs, above, all));
+}
+
+/** A process may start another just as it is frozen, so the tree is searched until nothing new turns up. */
+const FREEZE_ROUNDS = 10;
+
+export function freezeTree(
+  system: ProcessTable,
+  tree: Tree,
+  { signal, programs }: StopOptions = {},
+): () => void {
+  const known = knownOf(tree);
+  const frozen = new Map<number, ProcessInfo>();
+  for (let round = 0; round < FREEZE_ROUNDS; round++) {
+    const more = members(system, tree, known).filter(({ pid }) => !frozen.has(pid));
+    if (!more.length) break;
+    for (const info of more) frozen.set(info.pid, info);
+    for (const { pid } of more) sendSignal(pid, 'SIGSTOP');
+  }
+  const all = [...frozen.values()];
+  const stops = all
+    .filter((info) => !isHelper(programs, info, all))
+    .map((info) => `kill -s ${signal ?? (orderIn(programs, info) ?? PLAIN_STOP).signal} ${info.pid}`);
+  // Its input ends when Lull does, however that dies. Nothing else would ever let these processes go on.
+  const script = `read -r _ || { kill -s CONT ${[...frozen.keys()].join(' ')}; ${stops.join('; ') || ':'}; }`;
+  const guard = spawn('/bin/sh', ['-c', script], {
+    cwd: '/',
+    env: {},
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  guard.on('error', logged('guarding a frozen run')).unref();
+  guard.stdin.on('error', logged('guarding a frozen run'));
+  return () => {
+    for (const { pid } of members(system, tree, known).reverse()) sendSignal(pid, 'SIGCONT');
+    guard.stdin.end('\n');
+  };
 }
 
 /** A process that waits on a dead share dies only when that answers. It does nothing more meanwhile. */
@@ -69,15 +121,11 @@ const UNKILLABLE_MS = 2000;
 export async function stopTree(
   system: ProcessTable,
   tree: Tree,
-  { signal, waitMs, programs = {} }: StopOptions = {},
+  { signal, waitMs, programs }: StopOptions = {},
 ): Promise<void> {
   const known = knownOf(tree);
-  const orderOf = ({ name }: ProcessInfo) => (Object.hasOwn(programs, name) ? programs[name] : undefined);
+  const orderOf = (info: ProcessInfo) => orderIn(programs, info);
   let left = members(system, tree, known);
-  const isHelper = ({ parent }: ProcessInfo): boolean => {
-    const above = left.find(({ pid }) => pid === parent);
-    return above !== undefined && (orderOf(above) !== undefined || isHelper(above));
-  };
   const killAt =
     performance.now() +
     (waitMs ?? Math.max(PLAIN_STOP.waitMs, ...left.map((info) => orderOf(info)?.waitMs ?? 0)));
@@ -89,7 +137,7 @@ export async function stopTree(
       const own = orderOf(info);
       const isStarting =
         own?.startUpMs && system.ageMs(info) < own.startUpMs && performance.now() + own.startUpMs < killAt;
-      if (isStarting || isHelper(info)) continue;
+      if (isStarting || isHelper(programs, info, left)) continue;
       unasked.delete(info.pid);
       sendSignal(info.pid, `SIG${signal ?? (own ?? PLAIN_STOP).signal}`);
     }

@@ -2,7 +2,7 @@ import type { Environment } from '../environment.js';
 import type { ChildOptions, Launch, Processes } from '../processes.js';
 import { findFile } from '../programs.js';
 import { loginEnvironment } from './login-shell.js';
-import { type ProcessTable, sendSignal, stopTree, usageOf } from './process-tree.js';
+import { freezeTree, type ProcessTable, sendSignal, stopTree, usageOf } from './process-tree.js';
 import { agentFinder } from './ssh-agent.js';
 
 export interface PosixSystem {
@@ -47,6 +47,8 @@ export function posixProcesses(system: PosixSystem): Processes {
       file: '/bin/sh',
       args: ['-c', 'cd "$0" && exec "$@"', cwd, file, ...args],
     }),
+    freezeTree: (tree, options) => freezeTree(table, tree, options),
+    peakMemoryOf: (pid) => table.memoryOf?.(pid).peak ?? 0,
     usageOf: (tree) => Promise.resolve(usageOf(table, tree)),
     markOf: (pid) => ({ pid, started: table.info(pid)?.started ?? '' }),
     groupExists: (group) => sendSignal(-group, 0),

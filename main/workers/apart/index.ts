@@ -2,6 +2,7 @@ import { SECOND } from '../../base/units.js';
 import { callApart } from '../../platform/apart.js';
 import type { Guarded } from '../guard.js';
 import type { NetworkParts } from '../network/parts.js';
+import { type Followed, followTree } from '../process/follow.js';
 import { type ProcessParts, tagOf } from '../process/process.js';
 import type { Worker } from '../worker.js';
 import { workInside } from './inside.js';
@@ -27,6 +28,7 @@ export const workerApart =
       recallCookies: () => task.recallCookies(),
       rememberCookies: (jar) => task.rememberCookies(jar),
       log: (chunk, stream) => log.write(chunk, stream),
+      measure: async () => followed?.sample(),
       hide: (value) => redactor.hide(value),
     };
     const assignment: Assignment = {
@@ -37,15 +39,21 @@ export const workerApart =
       written,
       hidden: [...redactor.hidden],
     };
+    let followed: Followed | undefined;
     try {
       return await callApart<ReturnType<typeof workInside>>('work', assignment, {
         signal: task.signal,
         graceMs: STOP_GRACE,
         methods,
         env: { LULL_RUN: tagOf(task, paths) },
-        onProcess: (pid) => task.trackProcess(processes.markOf(pid)),
+        onProcess(pid) {
+          const mark = processes.markOf(pid);
+          task.trackProcess(mark);
+          followed = followTree(task, processes, { marks: [mark], group: pid });
+        },
       });
     } finally {
+      followed?.end();
       network.close();
     }
   };

@@ -75,9 +75,14 @@ async function work(
   let watching: NodeJS.Timeout | undefined;
   const redactor = new Redactor((value) => owner.tell('hide', value));
   for (const value of hidden) redactor.hide(value);
+  // The owner freezes this whole process, which hears of that only afterwards.
+  const freezing = { times: 0, listen: () => () => undefined };
+  process.on('SIGCONT', () => (freezing.times += 1));
   const task: Task = {
     ...assignment.task,
     signal,
+    freezing,
+    countUsage: () => undefined,
     setProgress: (progress) => owner.tell('setProgress', progress),
     countBytes: (bytes) => owner.tell('countBytes', bytes),
     watchActivity(ask) {
@@ -106,5 +111,6 @@ async function work(
     )(task, context);
   } finally {
     clearInterval(watching);
+    await owner.call('measure');
   }
 }

@@ -48,6 +48,8 @@ export type OwnerMethods = NetworkMethods &
   Pick<Task, 'setProgress' | 'countBytes' | 'remember' | 'recallCookies' | 'rememberCookies'> & {
     log: LogWriter['write'];
     hide(value: string): void;
+    /** Takes a last sample of what the process has used. */
+    measure(): Promise<void>;
   };
 
 export async function crossing<T>(host: string, work: () => Promise<T>): Promise<Crossed<T>> {

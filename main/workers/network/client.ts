@@ -35,6 +35,7 @@ export class Client {
     this.line = {
       transport: context.fetch ?? nodeTransport,
       signal: task.signal,
+      freezing: task.freezing,
       responseMs: spec.responseTimeout ? millis(spec.responseTimeout) : DEFAULT_WAIT,
       stallMs: spec.stallTimeout ? millis(spec.stallTimeout) : DEFAULT_WAIT,
       countBytes: (bytes) => task.countBytes(bytes),

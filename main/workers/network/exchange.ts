@@ -21,6 +21,8 @@ export interface Line {
   note: (text: string) => void;
   holdsSecret: (text: string) => boolean;
   cookies?: Cookies;
+  /** A wait that a freeze of the run fell into begins anew. */
+  freezing?: { readonly times: number };
 }
 
 export interface Request {
@@ -73,11 +75,14 @@ export async function exchange({ url, method, headers, body }: Request, line: Li
   function allow(ms: number, complaint: string): void {
     clearTimeout(timer);
     if (!ms || controller.signal.aborted) return;
+    const freezes = line.freezing?.times;
     const expire = () => {
+      if (freezes !== line.freezing?.times) return allow(ms, complaint);
       expired = new Failure(`${url.host} ${complaint} ${describeDuration(ms)}`, true);
       close();
     };
-    timer = setTimeout(expire, Math.min(ms, LONGEST_TIMER));
+    // After a freeze, timers fire before the news of it arrives.
+    timer = setTimeout(() => (timer = setTimeout(expire, 10)), Math.min(ms, LONGEST_TIMER));
   }
   const awaitAnswer = () => allow(line.responseMs, 'did not answer within');
 

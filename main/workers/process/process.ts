@@ -11,6 +11,7 @@ import type { Environment } from '../../platform/environment.js';
 import type { Mount } from '../../platform/probes.js';
 import type { Child, ChildOptions, Exit, Launch, Processes, StopOptions } from '../../platform/processes.js';
 import { Activity } from './activity.js';
+import { followTree } from './follow.js';
 import { type Start, checkStart, explainStart, startsOnShare } from './start-check.js';
 
 /** How long output may still arrive after the end, from a process that has detached itself and holds the pipe. */
@@ -34,6 +35,8 @@ export interface ProcessOptions {
   onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
   /** Opens a message channel, and is given the child. */
   onChannel?(child: ChildProcess): void;
+  /** What the process has said of itself, for where the system does not tell. */
+  ownUsage?(): Exit['usage'];
   /** Lets the process hear why it is about to be stopped. The TERM follows when this settles. */
   beforeStop?(): Promise<void>;
 }
@@ -124,6 +127,7 @@ export async function runProcess(
   // A program need not read its input.
   child.stdin?.on('error', () => undefined).end(work.stdin);
   const tree = { marks: [mark], group: pid, tag: `LULL_RUN=${tag}` };
+  const followed = followTree(task, processes, tree, stopOptionsOf(work));
   const activity = new Activity(() => processes.usageOf(tree), options.tool?.defaults !== undefined);
   task.watchActivity(() => activity.hasMoved());
   for (const stream of ['stdout', 'stderr'] as const) {
@@ -157,6 +161,7 @@ export async function runProcess(
     stopping = processes.stopTree({ marks: [], group: pid }, stopOptionsOf(work));
   await stopping;
   await drain(child, closed, options.tool ? RELAYED_DRAIN_MS : DRAIN_MS);
+  followed.end(exit.usage ?? options.ownUsage?.());
   return exit;
 }
 

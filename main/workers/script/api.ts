@@ -38,4 +38,7 @@ export type ToScript =
   | { saved: number; error?: string };
 
 export type FromScript =
-  { progress: Progress } | { save: number; state: Json } | { stopping: true } | { done: Outcome };
+  | { progress: Progress }
+  | { save: number; state: Json }
+  | { stopping: true }
+  | { done: Outcome; cpuMs?: number };

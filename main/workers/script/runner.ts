@@ -54,7 +54,8 @@ function finish(outcome: Outcome): void {
   // Output that is still in a pipe's buffer would be lost at exit.
   const exit = () => process.stdout.write('', () => process.stderr.write('', () => process.exit(0)));
   try {
-    send({ done: outcome }, exit);
+    const { user, system } = process.cpuUsage();
+    send({ done: outcome, cpuMs: (user + system) / 1000 }, exit);
   } catch (error) {
     send(
       { done: { result: 'failed', message: `its output or state is not JSON: ${messageOf(error)}` } },

@@ -4,6 +4,7 @@ import { messageOf } from '../../base/errors.js';
 import { ownProgram } from '../../base/own-program.js';
 import { packagePath, resolveUserPath } from '../../base/paths.js';
 import type { Outcome } from '../../engine/life/run.js';
+import type { Exit } from '../../platform/processes.js';
 import { OutputLines } from '../process/output-lines.js';
 import { type ProcessParts, runProcess } from '../process/process.js';
 import type { Worker } from '../worker.js';
@@ -17,6 +18,7 @@ export const runScriptProcess: Worker<ProcessParts> = async (task, context) => {
   const file = resolveUserPath(task.work.script ?? '', task.work.cwd);
   const errors = new OutputLines();
   let outcome: Outcome | undefined;
+  let usage: Exit['usage'];
   let acknowledge: (() => void) | undefined;
   let channel: ChildProcess | undefined;
   const tell = (message: ToScript) => void (channel?.connected && channel.send(message));
@@ -24,7 +26,10 @@ export const runScriptProcess: Worker<ProcessParts> = async (task, context) => {
   function receive(message: FromScript): void {
     if ('progress' in message) task.setProgress(message.progress);
     if ('stopping' in message) acknowledge?.();
-    if ('done' in message) outcome = message.done;
+    if ('done' in message) {
+      outcome = message.done;
+      usage = { cpuMs: Number(message.cpuMs) || 0, peakMemory: 0 };
+    }
     if (!('save' in message)) return;
     const fault = dataFault(message.state);
     const saving = fault ? Promise.reject(new Error(`its state ${fault}`)) : task.remember(message.state);
@@ -57,6 +62,7 @@ export const runScriptProcess: Worker<ProcessParts> = async (task, context) => {
           },
         });
       },
+      ownUsage: () => usage,
       beforeStop: () =>
         new Promise((resolve) => {
           acknowledge = resolve;
