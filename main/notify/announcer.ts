@@ -22,7 +22,7 @@ const MAX_RECORDED_AT_ONCE = 100;
 const RETRIES = [MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR];
 
 interface AnnouncerParts extends ToastParts {
-  store: Pick<SqliteStore, 'addNotice' | 'owed' | 'getMeta' | 'setMeta'>;
+  store: Pick<SqliteStore, 'addNotice' | 'notices' | 'owed' | 'getMeta' | 'setMeta'>;
   events: Publisher;
   warnings: string[];
 }
@@ -253,6 +253,10 @@ export class Announcer {
     for (const fate of ['told', 'held'] as const) if (groups[fate].length) this.settle(groups[fate], fate);
     const [first, ...others] = groups.results;
     if (!first) return this.forgetRetry();
+    // A crash may have kept them out of the history too.
+    const recorded = new Set(store.notices().map(({ key, runId }) => `${key} ${runId}`));
+    for (const notice of groups.results) if (!recorded.has(`${notice.key} ${notice.runId}`)) this.record(notice);
+    this.flush();
     const digest = new Digest();
     for (const notice of groups.results) digest.add(this.toasts.withoutHiddenDetails(notice));
     // One by itself keeps its buttons.

@@ -32,7 +32,7 @@ test("a job's program that is not on the PATH is a fault", async () => {
   await box.client.enqueue({ name: 'backup', command: ['no-such-tool', 'x'], every: '1h' });
   expect(await examine(box)).toMatchObject({
     code: 1,
-    PATH: { status: 'fault', detail: expect.stringContaining('"no-such-tool" of backup') },
+    jobs: { status: 'fault', detail: expect.stringMatching(/^backup: .*"no-such-tool" was not found/) },
   });
 });
 

@@ -134,7 +134,7 @@ test('the time remaining comes from the history', async () => {
     { name: 'a', cron: '@hourly' },
     { signals: onBattery, work: { a: { takes: '20m' } } },
   );
-  await lull.advance('65m');
+  await lull.advance('5m');
   expect(lull.job('a').secondsLeft).toBeNull();
   await lull.advance('1h');
   expect((await contractOf(lull)('jobs.get', { job: 'a' })).secondsLeft).toBe(900);

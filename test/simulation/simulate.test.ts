@@ -25,10 +25,10 @@ test('plays a day as a readable timeline, and runs nothing', async () => {
     .toBe(`Mon, 04 Jan 2027 (Europe/Berlin)
   08:30:00  · sleep: 2h
   10:00:00  · set: power: ac
-  10:30:10  backup  retry      10 min  1 missed
+  10:30:10  backup  retry      10 min  1 h 30 min late: asleep; 1 missed
   10:40:40  backup  stopped    19 min  attempt 2; stopped: crash
   11:00:00  · off: 1h
-  12:00:10  backup  succeeded  1 h     attempt 3
+  12:00:10  backup  succeeded  1 h     1 h late: Lull not running; attempt 3
   15:00:00  · emit: push
   15:00:00  deploy  succeeded  1 s
   17:00:00  · cancel: dropped

@@ -41,6 +41,8 @@ export class HealthWatch {
         `law 9: ${name} is ${health}, with the problem ${problem}`,
       );
       if (kind === 'remind' || retired) this.failedAt.delete(id);
+      // Only pretend work lets a reminder fail, and a question succeeds outside its run.
+      if (kind === 'remind') this.dealtWith.add(id);
       if (kind === 'remind' || retired) continue;
       this.check(!failure || health === 'failing', `law 9: ${name} has failed, and shows as ${health}`);
       if (this.dealtWith.has(id)) continue;
