@@ -70,6 +70,8 @@ export interface Requests {
   /** An unsaved job, as text, which outlives the window. */
   'keep-draft': (draft: string | null) => void;
   'kept-draft': () => string | null;
+  'has-tray': () => Promise<boolean>;
+  quit: () => void;
   about: () => Promise<About>;
 }
 

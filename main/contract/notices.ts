@@ -1,9 +1,10 @@
 import type { Health } from '../engine/life/state.js';
+import type { Role } from './views.js';
 
 export const CATEGORIES = ['success', 'failure', 'news', 'reminder', 'overdue', 'progress'] as const;
 export type Category = (typeof CATEGORIES)[number];
 
-type FixedAction = 'retry' | 'cancel' | 'snooze' | 'log' | 'reply';
+type FixedAction = 'retry' | 'cancel' | 'snooze' | 'log' | 'reply' | 'choose';
 export type NoticeAction = FixedAction | `answer:${string}`;
 
 export const ACTION_LABELS: Record<FixedAction, string> = {
@@ -12,6 +13,7 @@ export const ACTION_LABELS: Record<FixedAction, string> = {
   snooze: 'Snooze',
   log: 'Open log',
   reply: 'Reply',
+  choose: 'Choose…',
 };
 
 export const answerIn = (action: string): string | undefined => /^answer:(.*)$/s.exec(action)?.[1];
@@ -60,6 +62,15 @@ export interface CategorySettings {
 export interface Toast extends Notice, Pick<CategorySettings, 'urgency' | 'sound'> {
   /** A local copy of `image`. */
   imageFile?: string;
+  /** Who sends it. Only the app has a window, and `run-due` is gone before anyone can click. */
+  sender: Role;
+}
+
+/** Where there are more buttons than fit, one that opens the question takes the place of all its choices. */
+export function fittingActions({ actions, sender }: Toast, maxButtons: number): NoticeAction[] {
+  if (actions.length <= maxButtons) return actions;
+  const others = actions.filter((action) => answerIn(action) === undefined);
+  return sender === 'app' ? ['choose', ...others] : others;
 }
 
 export interface NotificationBackend {

@@ -149,6 +149,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     proxy: z.string().max(2000).nullable(),
     noProxy: z.string().max(10_000).nullable(),
     welcomed: z.boolean(),
+    toldOfTray: z.boolean(),
     habits: z.boolean(),
     quietHours: object({ from: timeOfDay, to: timeOfDay }).nullable(),
     notifications: z.partialRecord(z.enum(CATEGORIES), category),

@@ -6,6 +6,8 @@ export interface Settings extends EngineSettings {
   logSpace: number;
   /** The first start's offers have been made. */
   welcomed: boolean;
+  /** The window has said how to get a tray, on a desktop that has none. */
+  toldOfTray: boolean;
   /** For all requests, in place of the environment's and the system's. It may hold `${secret:NAME}`. */
   proxy: string | null;
   /** Exceptions, as in `NO_PROXY`. */

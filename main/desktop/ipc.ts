@@ -1,4 +1,4 @@
-import { type IpcMainInvokeEvent, ipcMain, shell } from 'electron';
+import { type IpcMainInvokeEvent, app, ipcMain, shell } from 'electron';
 import * as z from 'zod';
 import { toWireError } from '../api/wire.js';
 import { LullError } from '../base/errors.js';
@@ -6,6 +6,7 @@ import { parseWith } from '../base/problems.js';
 import type { BulkMethod, Reply, Requests, Route } from '../contract/channels.js';
 import type { Api, Params, Result } from '../contract/methods.js';
 import { checkCall, importFormat } from '../contract/params.js';
+import { currentPlatform } from '../platform/current.js';
 import { about } from './about.js';
 import type { FileDialogs } from './file-dialogs.js';
 import { openLink } from './links.js';
@@ -89,5 +90,7 @@ export function serveWindow(host: IpcHost): void {
   answer('export-jobs', z.tuple([z.array(z.int().positive())]), (ids) => files.exportJobs(ids));
   answer('keep-draft', z.tuple([z.string().max(16_000_000).nullable()]), (text) => void (draft = text));
   answer('kept-draft', nothing, () => draft);
+  answer('has-tray', nothing, async () => (await currentPlatform.screen()).hasTray());
+  answer('quit', nothing, () => app.quit());
   answer('about', nothing, about);
 }

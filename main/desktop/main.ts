@@ -104,10 +104,19 @@ async function start(): Promise<void> {
   app.on('activate', () => window.open());
 
   const { welcomed } = await session.call('settings.get', {});
+  const screen = await currentPlatform.screen();
+  const hasTray = await screen.hasTray();
   if (quitting) return;
-  hideTray = showTray(session, { open: (route) => window.open(route), quit: () => app.quit() });
+  const putInTray = () => {
+    hideTray?.();
+    hideTray = showTray(session, { open: (route) => window.open(route), quit: () => app.quit() });
+  };
+  // Even without one, since Electron also knows X11's older kind of tray.
+  putInTray();
+  // Electron never tries again with an icon that found no tray, and at a login the panel may come after Lull.
+  if (!hasTray) screen.whenTrayComes?.(() => void (quitting ?? putInTray()));
   if (show !== undefined) window.open(routeTo(show));
-  else if (!hidden && (!welcomed || !(await (await currentPlatform.screen()).hasTray()))) window.open();
+  else if (!hidden && (!welcomed || !hasTray)) window.open();
 }
 
 function giveUp(error: unknown): void {

@@ -1,11 +1,20 @@
 import { Notification } from 'electron';
 import { tidy } from '../base/text.js';
-import { labelOfAction, MAX_BODY, MAX_TITLE, type NotificationBackend } from '../contract/notices.js';
+import {
+  fittingActions,
+  labelOfAction,
+  MAX_BODY,
+  MAX_TITLE,
+  type NotificationBackend,
+} from '../contract/notices.js';
 import { clickOf, toastId } from '../notify/toast-id.js';
+import { currentPlatform } from '../platform/current.js';
 
 const MAX_REMEMBERED = 100;
 /** A system that says neither "shown" nor "failed" in this time is taken to have shown it. */
 const ANSWER_MS = 3000;
+/** Windows allows five, and Electron adds Close to a reminder. macOS puts any number into a menu. */
+const MAX_BUTTONS = currentPlatform.hasMacManners ? Infinity : 4;
 
 /** Native notifications on macOS and Windows. Where they have no buttons, a click leads to the window's. */
 export function electronNotifications(): NotificationBackend {
@@ -21,7 +30,7 @@ export function electronNotifications(): NotificationBackend {
     show: (toast, onAction) =>
       new Promise((resolve, reject) => {
         if (!Notification.isSupported()) throw new Error('this system has no notifications');
-        const buttons = toast.actions.filter((action) => action !== 'reply');
+        const buttons = fittingActions(toast, MAX_BUTTONS).filter((action) => action !== 'reply');
         const id = toastId({ ...toast, actions: buttons });
         const notification = new Notification({
           id,

@@ -37,7 +37,7 @@ export function desktopServices(window: WindowControl): Desktop {
     isShowing: (jobId) => window.isShowing(jobId),
     reveal({ jobId: id, runId, category, asks }, action) {
       if (id === undefined) window.open({ screen: 'jobs' });
-      else if (asks ?? action === 'reply') window.open({ screen: 'reply', id });
+      else if (asks ?? (action === 'reply' || action === 'choose')) window.open({ screen: 'reply', id });
       else window.open({ screen: 'job', id, runId: category === 'reminder' ? undefined : runId });
     },
     openWindow: (id) => window.open(id === undefined ? undefined : { screen: 'job', id }),

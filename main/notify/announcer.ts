@@ -80,6 +80,7 @@ export class Announcer {
     this.cancelRetry?.();
     this.progress.close();
     this.longRuns.close();
+    this.toasts.close();
     this.flush();
     while (this.pending.size) await Promise.all(this.pending);
     this.backend.close();
@@ -255,7 +256,8 @@ export class Announcer {
     if (!first) return this.forgetRetry();
     // A crash may have kept them out of the history too.
     const recorded = new Set(store.notices().map(({ key, runId }) => `${key} ${runId}`));
-    for (const notice of groups.results) if (!recorded.has(`${notice.key} ${notice.runId}`)) this.record(notice);
+    for (const notice of groups.results)
+      if (!recorded.has(`${notice.key} ${notice.runId}`)) this.record(notice);
     this.flush();
     const digest = new Digest();
     for (const notice of groups.results) digest.add(this.toasts.withoutHiddenDetails(notice));

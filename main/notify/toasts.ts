@@ -1,4 +1,5 @@
-import { logged } from '../base/own-log.js';
+import { messageOf } from '../base/errors.js';
+import { logError, logged } from '../base/own-log.js';
 import type { Api } from '../contract/methods.js';
 import { type Notice, type NoticeAction, type NotificationBackend, answerIn } from '../contract/notices.js';
 import type { Settings } from '../contract/settings.js';
@@ -6,6 +7,7 @@ import type { Role } from '../contract/views.js';
 import type { Engine } from '../engine/engine.js';
 import { isStillTrue } from './owed.js';
 import { quietFor } from './policy.js';
+import { Retries } from './retries.js';
 
 export const SNOOZE = '10m';
 
@@ -38,6 +40,7 @@ const BARE_TITLES = {
 export class Toasts {
   /** By job: the question or the trouble that is on the screen. */
   private readonly standing = new Map<number, Notice>();
+  private readonly retries: Retries;
 
   constructor(
     private readonly parts: ToastParts,
@@ -45,14 +48,18 @@ export class Toasts {
     private readonly backend: NotificationBackend,
     private readonly fetchImage?: (url: string) => Promise<string | undefined>,
   ) {
+    this.retries = new Retries(parts.engine, {
+      show: (notice) => this.respond(notice, 'A job is waiting to run'),
+      dismiss: (key) => backend.dismiss(key),
+    });
     backend.onEarlierClick?.((notice, action) => this.answer(notice, action));
   }
 
-  withoutHiddenDetails(notice: Notice): Notice {
+  withoutHiddenDetails(notice: Notice, bareTitle?: string): Notice {
     if (!this.parts.settings.current.notifications[notice.category].hideDetails) return notice;
     return {
       ...notice,
-      title: notice.isWarning ? 'A job has a warning' : BARE_TITLES[notice.category],
+      title: bareTitle ?? (notice.isWarning ? 'A job has a warning' : BARE_TITLES[notice.category]),
       body: 'Open Lull for the details',
       image: undefined,
       actions: notice.actions.filter((action) => answerIn(action) === undefined),
@@ -64,11 +71,11 @@ export class Toasts {
     return this.showAsItIs(this.withoutHiddenDetails(notice));
   }
 
-  showAsItIs(notice: Notice): Promise<boolean> {
+  showAsItIs(notice: Notice, isSilent = false): Promise<boolean> {
     const { settings, role, desktop, engine } = this.parts;
     const { jobId, asks, health } = notice;
     const { urgency, sound } = settings.current.notifications[notice.category];
-    const silent = quietFor(settings.current.quietHours, engine.clock.now()) > 0;
+    const silent = isSilent || quietFor(settings.current.quietHours, engine.clock.now()) > 0;
     // `run-due` is gone before anyone could press a button, and only the app has a window for a log or a reply.
     const actions =
       role === 'run-due'
@@ -83,6 +90,7 @@ export class Toasts {
       asks: role === 'run-due' ? undefined : asks,
       actions,
       urgency,
+      sender: role,
       sound: sound && !silent,
     };
     const send = (imageFile?: string) =>
@@ -95,6 +103,7 @@ export class Toasts {
 
   withdrawUntrue(changed: number[]): void {
     const { engine } = this.parts;
+    this.retries.update();
     for (const id of this.standing.size ? changed : []) {
       const notice = this.standing.get(id);
       if (!notice || isStillTrue(notice, engine.store.jobs.get(id), engine)) continue;
@@ -103,14 +112,31 @@ export class Toasts {
     }
   }
 
+  close(): void {
+    this.retries.close();
+  }
+
+  /** What comes of a click needs no sound, and is not held back: the user is there. */
+  private respond(notice: Notice, bareTitle: string): void {
+    void this.showAsItIs(this.withoutHiddenDetails(notice, bareTitle), true);
+  }
+
   private answer(notice: Notice, action: NoticeAction | 'default'): void {
     const { api } = this;
     const { desktop } = this.parts;
     const ids = [notice.jobId ?? 0];
     const text = answerIn(action);
-    const failed = logged("answering a notification's button");
+    const failed = (error: unknown) => {
+      logError("answering a notification's button", error);
+      const title = 'Lull could not do that';
+      this.respond(
+        { key: 'refused', category: 'failure', title, body: messageOf(error), actions: [] },
+        title,
+      );
+    };
     if (text !== undefined) api.call('jobs.reply', { job: notice.jobId ?? 0, text }).catch(failed);
-    else if (action === 'retry') api.call('jobs.run', { ids }).catch(failed);
+    else if (action === 'retry')
+      this.retries.follow(notice, () => api.call('jobs.run', { ids })).catch(failed);
     else if (action === 'cancel') api.call('jobs.cancel', { ids, runOnly: true }).catch(failed);
     else if (action === 'snooze') api.call('jobs.snooze', { ids, until: SNOOZE }).catch(failed);
     else if (action === 'default' && notice.url && !notice.asks) desktop?.openLink(notice.url);

@@ -8,6 +8,8 @@ export interface Screen {
   notifications(native: NotificationBackend | undefined): NotificationBackend;
   checkNotifications(): Promise<Finding>;
   hasTray(): Promise<boolean>;
+  /** Calls back once, as soon as there is a tray. */
+  whenTrayComes?(listener: () => void): void;
 }
 
 /** Tries each back end in turn until one has shown the notification. */

@@ -53,6 +53,7 @@ function complete(stored: SettingsPatch): Settings {
     noProxy: (typeof stored.noProxy === 'string' && stored.noProxy.trim()) || null,
     habits: stored.habits !== false,
     welcomed: stored.welcomed === true,
+    toldOfTray: stored.toldOfTray === true,
     quietHours: typeof quietHours?.from === 'string' && typeof quietHours.to === 'string' ? quietHours : null,
     notifications: Object.fromEntries(categories) as Settings['notifications'],
   };

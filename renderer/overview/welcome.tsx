@@ -22,8 +22,8 @@ export function Welcome() {
       <div>
         <h2>Welcome to Lull</h2>
         <p class="muted">
-          Lull lives in the tray, and runs your jobs when the time and the conditions are right. Closing this
-          window does not stop it.
+          Lull stays in the background, and runs your jobs when the time and the conditions are right. Closing
+          this window does not stop it.
         </p>
       </div>
       <div>

@@ -7,7 +7,7 @@ import { Setting } from './setting.js';
 
 const SWITCHES = [
   ['wake', 'Run jobs when Lull is closed', 'The system wakes Lull for each job that is due.'],
-  ['login', 'Start at login', 'Lull starts hidden, in the tray.'],
+  ['login', 'Start at login', 'Lull starts without opening its window.'],
 ] as const;
 
 /** The two settings that live in the operating system. They show what it says, not what was asked for. */

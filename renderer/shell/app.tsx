@@ -22,6 +22,7 @@ import { Banners } from './banners.js';
 import { Shortcuts } from './shortcuts.js';
 import { Toasts } from './toasts.js';
 import { TopBar } from './top-bar.js';
+import { TrayNote } from './tray-note.js';
 
 setDefaultCommands({
   jobs: () => go({ screen: 'jobs' }),
@@ -80,6 +81,7 @@ export function App() {
       <TopBar screen={place.screen} held={Boolean(status.value?.hold)} />
       <main ref={main} tabIndex={-1}>
         <Banners status={status} />
+        <TrayNote />
         <Screen key={visit} place={place} />
         <Toasts />
       </main>

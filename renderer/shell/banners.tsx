@@ -11,7 +11,15 @@ import type { Live } from '../lib/use-live.js';
 import { Button } from '../ui/controls.js';
 import { Icon, type IconName } from '../ui/icon.js';
 
-function Banner({ icon, text, children }: { icon: IconName; text: string; children?: ComponentChildren }) {
+export function Banner({
+  icon,
+  text,
+  children,
+}: {
+  icon: IconName;
+  text: string;
+  children?: ComponentChildren;
+}) {
   return (
     <div class="banner" role="status">
       <Icon name={icon} tone="held" />

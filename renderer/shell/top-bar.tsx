@@ -1,4 +1,4 @@
-import { call } from '../lib/bridge.js';
+import { call, request } from '../lib/bridge.js';
 import { MODIFIER, runCommand } from '../lib/commands.js';
 import type { Place } from '../lib/navigation.js';
 import { attempt } from '../lib/toasts.js';
@@ -55,6 +55,7 @@ export function TopBar({ screen, held }: { screen: Place['screen']; held: boolea
             choose: () => runCommand('shortcuts'),
           },
           { label: 'About Lull', choose: () => runCommand('about') },
+          { label: 'Quit Lull', keys: `${MODIFIER}Q`, apart: true, choose: () => attempt(request('quit')) },
         ]}
       />
       <Button

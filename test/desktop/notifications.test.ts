@@ -28,17 +28,36 @@ describeOnDesktop('notifications', (desktop) => {
     });
   });
 
-  test('Retry runs the job again, and its result takes the place of the failure', async () => {
+  test('Retry runs the job again', async () => {
     const box = await running();
     await box.finish({ name: 'flaky', command: '[ -e tried ] || { touch tried; exit 1; }' });
     await desktop.clickNotification('Retry');
     await recorded(box, 2);
-    await box.client.run('flaky');
-    await recorded(box, 3);
     await desktop.notification('flaky succeeded');
-    expect(
-      (await desktop.notifications()).filter(({ summary }) => summary === 'flaky succeeded'),
-    ).toHaveLength(1);
+  });
+
+  test("a job's next result takes the last one down, and comes as a new one, which Plasma needs to show it", async () => {
+    const box = await running();
+    await box.finish({ name: 'flaky', command: '[ ! -e tried ] && touch tried' });
+    await until(desktop.shownCount);
+    const closedBefore = Number(await desktop.exec('dunstctl', 'count', 'history'));
+    await box.client.run('flaky');
+    await until(async () => Number(await desktop.exec('dunstctl', 'count', 'history')) > closedBefore);
+    expect(await until(desktop.shownCount)).toBe(1);
+    const titles = (await desktop.notifications()).map(({ summary }) => summary);
+    expect(titles).toEqual(['flaky succeeded', 'flaky failed']);
+  });
+
+  test('a Retry that has to wait says why', async () => {
+    const box = await running();
+    await box.finish({ name: 'backup', command: 'false', needs: { power: 'ac' } });
+    await desktop.setPower('battery');
+    await box.job('backup', ({ needs }) => needs[0].status === 'unmet');
+    await desktop.clickNotification('Retry');
+    await box.job('backup', ({ busy }) => busy);
+    expect((await desktop.notification('backup is waiting to run')).body).toBe(
+      'Waiting for mains power (on battery, 64%)',
+    );
   });
 
   test('long work shows its progress in one notification, whose Cancel ends the run and takes it down', async () => {

@@ -130,6 +130,19 @@ describeOnDesktop('the tray', (desktop) => {
     expect((await box.finish({ name: 'after', command: 'true' })).state).toBe('succeeded');
   });
 
+  test('comes to a panel that starts after Lull; until then the window says, once, how to get one', async () => {
+    await desktop.stopService('panel');
+    const box = sandbox(desktop.env);
+    try {
+      const app = await launchApp(box);
+      await (await app.window()).getByText('Lull has found no tray').waitFor();
+      await until(async () => (await box.client.api.call('settings.get', {})).toldOfTray);
+    } finally {
+      await desktop.startService('panel');
+    }
+    await desktop.trayEntry('Open Lull');
+  });
+
   test('is a client of a running "lull serve", and takes over when that ends', async () => {
     const box = sandbox(desktop.env);
     const server = await box.serve();

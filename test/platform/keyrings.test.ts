@@ -71,6 +71,18 @@ describe.skipIf(process.env.LULL_TEST_NO_DESKTOP || missingPackages('keyring').l
       expect(box.read('got')).toBe(VALUE);
     });
 
+    test('waits for a keyring that holds its answer, as a locked KeePassXC does', async () => {
+      const keyring = await gnomeKeyring();
+      const box = sandbox(keyring.env);
+      await box.serve();
+      const { once, setSecret } = jobsIn(box);
+      await setSecret('KEY', VALUE);
+      keyring.daemon.child.kill('SIGSTOP');
+      // Longer than any other call on the bus may take.
+      setTimeout(() => keyring.daemon.child.kill('SIGCONT'), 7000);
+      expect((await once(copying)).run.result).toBe('succeeded');
+    });
+
     test('while it is locked or away, a run waits for a retry and no value goes to the file', async () => {
       const keyring = await gnomeKeyring();
       const box = sandbox(keyring.env);

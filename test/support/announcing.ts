@@ -1,26 +1,34 @@
 import { Announcer } from '../../main/notify/announcer.js';
 import { SettingsFile } from '../../main/store/settings-file.js';
+import { contractOf } from './contract.js';
 import { scheduler } from './scheduler.js';
 
 /** Gives a scheduler's present engine the real announcer, with a screen that takes notes. */
 export function announce(
-  { machine: { engine, store } },
+  { machine },
   notes,
   { current = new SettingsFile(process.env.HOME).current, inView = [] } = {},
 ) {
+  const { engine, store } = machine;
+  const contract = contractOf({ machine });
+  let lastCall;
   const backend = {
     updatesInPlace: true,
-    async show(toast) {
+    async show(toast, onAction) {
       if (notes.isDark) throw new Error('there is no daemon');
       notes.shown.push(toast);
-      notes.screen.set(toast.key, toast);
+      async function press(action) {
+        onAction(action);
+        await lastCall.catch(() => undefined);
+      }
+      notes.screen.set(toast.key, Object.defineProperty(toast, 'press', { value: press }));
     },
     dismiss: (key) => notes.screen.delete(key),
   };
   const desktop = { isShowing: (id) => inView.includes(store.jobs.get(id)?.spec.name) };
   new Announcer(
     { engine, store, desktop, settings: { current }, events: { publish() {} }, role: 'app', warnings: [] },
-    {},
+    { call: (method, params) => (lastCall = contract(method, params)) },
     backend,
   );
   engine.wake();

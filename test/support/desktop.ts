@@ -44,9 +44,9 @@ const busConfig = (socket, services = '') => `<busconfig>
 /**
  * A throw-away Linux desktop: an X server, a window manager, a panel with a tray, a notification daemon, and a
  * private system bus on which python-dbusmock plays UPower, NetworkManager and logind. With `wayland`, sway, waybar and
- * mako take the place of the first four.
+ * mako take the place of the first four. A `bare` one has only the X server, the buses and the mocks.
  */
-export async function startDesktop({ wayland = false } = {}) {
+export async function startDesktop({ wayland = false, bare = false } = {}) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-desktop-'));
   fs.chmodSync(folder, 0o755);
   const inside = (name) => path.join(folder, name);
@@ -98,7 +98,8 @@ export async function startDesktop({ wayland = false } = {}) {
       '/StatusNotifierWatcher',
       SERVICES.panel[1],
     );
-    const [, destination, item] = /^([^/]+)(.*)$/.exec(items.at(-1));
+    const [, destination, ownPath] = /^([^/@]+)@?(.*)$/.exec(items.at(-1));
+    const item = ownPath || '/StatusNotifierItem';
     return {
       destination,
       item,
@@ -238,7 +239,7 @@ export async function startDesktop({ wayland = false } = {}) {
     screenshot: (file) => (wayland ? exec('grim', file) : exec('import', '-window', 'root', file)),
     async reset() {
       await Promise.all([desktop.setPower('ac'), desktop.setNetwork('unmetered')]);
-      if (wayland) return;
+      if (wayland || bare) return;
       seenUpTo = 0;
       seenUpTo = (await desktop.notifications()).at(-1)?.id ?? 0;
     },
@@ -306,8 +307,9 @@ export async function startDesktop({ wayland = false } = {}) {
       launch(bus, 'dbus-daemon', '--nofork', `--config-file=${write(`${bus}.conf`, config)}`);
       await until(() => fs.existsSync(inside(bus)), `the ${bus} bus`);
     }
-    if (!wayland) launch('openbox', 'openbox');
-    await Promise.all(Object.keys(SERVICES).map(desktop.startService));
+    if (!wayland && !bare) launch('openbox', 'openbox');
+    const services = Object.keys(SERVICES).filter((name) => !bare || SERVICES[name][0] === 'system');
+    await Promise.all(services.map(desktop.startService));
   } catch (error) {
     await desktop.close();
     throw error;

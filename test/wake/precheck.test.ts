@@ -123,7 +123,11 @@ test('under run-due, long work holds off sleep while it runs, in the strongest w
     command: 'until [ -e held ]; do sleep 0.1; done',
   });
   expect(await box.json('run-due')).toMatchObject({ runs: 1 });
-  expect(box.read('calls').match(/--what=\w+/g)).toEqual(['--what=sleep', '--what=idle']);
+  expect(box.read('calls').match(/--what=.*(?= --who)/g)).toEqual([
+    '--what=sleep --mode=block-weak',
+    '--what=sleep',
+    '--what=idle',
+  ]);
   await until(() => !box.exists('held'));
 });
 

@@ -5,9 +5,10 @@ import type { Finding } from '../../contract/views.js';
 import { WORD_JOINER, nodeNotifier } from '../node-notifier.js';
 import { type Screen, withFallbacks } from '../screen.js';
 import { Bus } from './dbus.js';
-import { FreedesktopNotifications } from './freedesktop.js';
+import { FreedesktopNotifications, GNOME_SHELL } from './freedesktop.js';
 
 const NOTIFICATIONS = 'org.freedesktop.Notifications';
+const WATCHER = { name: 'org.kde.StatusNotifierWatcher', path: '/StatusNotifierWatcher' };
 
 async function onSessionBus<T>(ask: (bus: Bus) => Promise<T>): Promise<T> {
   const bus = new Bus('session');
@@ -22,7 +23,8 @@ async function checkNotifications(): Promise<Finding> {
       interface: NOTIFICATIONS,
     };
     const [daemon] = await onSessionBus((bus) => bus.call({ ...service, member: 'GetServerInformation' }));
-    return { status: 'ok', detail: `shown by ${String(daemon)}` };
+    const caveat = daemon === GNOME_SHELL ? '; those of low urgency appear only in its list' : '';
+    return { status: 'ok', detail: `shown by ${String(daemon)}${caveat}` };
   } catch (error) {
     return {
       status: 'warning',
@@ -30,6 +32,28 @@ async function checkNotifications(): Promise<Finding> {
       fix: 'Run Lull inside your desktop session, or install a daemon such as dunst.',
     };
   }
+}
+
+/** A watcher keeps the list of icons, and a host draws them. Electron needs both. */
+async function hasTrayOn(bus: Bus): Promise<boolean> {
+  const { name, path } = WATCHER;
+  if (!(await bus.hasOwner(name))) return false;
+  return (await bus.properties(name, path, name)).IsStatusNotifierHostRegistered === true;
+}
+
+function whenTrayComes(listener: () => void): void {
+  const bus = new Bus('session');
+  let isWaiting = true;
+  async function look(): Promise<void> {
+    const hasTray = await hasTrayOn(bus).catch(logged('waiting for a tray', false));
+    if (!hasTray || !isWaiting) return;
+    isWaiting = false;
+    bus.close();
+    listener();
+  }
+  bus.onOwnerChange(WATCHER.name, () => void look());
+  bus.onSignal({ sender: WATCHER.name, path: WATCHER.path, interface: WATCHER.name }, () => void look());
+  void look();
 }
 
 /** In cron's C locale, notify-send refuses any text that is not ASCII. The helper inherits our environment. */
@@ -61,8 +85,6 @@ export const linuxScreen: Screen = {
   // Electron's would use the same bus, and blocks the whole app while it waits for a daemon that is not there.
   notifications: () => withFallbacks(new FreedesktopNotifications(), notifySend),
   checkNotifications,
-  hasTray: () =>
-    onSessionBus((bus) => bus.hasOwner('org.kde.StatusNotifierWatcher')).catch(
-      logged('looking for a tray', false),
-    ),
+  hasTray: () => onSessionBus(hasTrayOn).catch(logged('looking for a tray', false)),
+  whenTrayComes,
 };

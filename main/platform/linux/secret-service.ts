@@ -15,7 +15,9 @@ class Conversation {
   call(path: string, method: string, signature?: string, ...body: unknown[]): Promise<unknown[]> {
     const [owner, member = ''] = method.split('.');
     const call = { destination: DESTINATION, path, interface: `${PREFIX}.${owner}`, member };
-    return this.bus.call(signature ? { ...call, signature, body } : call);
+    // A locked KeePassXC holds a call until the user has unlocked it. Looking for a keyring must not take that long.
+    const timeoutMs = member === 'ReadAlias' ? undefined : UNLOCK_MS;
+    return this.bus.call(signature ? { ...call, signature, body } : call, timeoutMs);
   }
 
   async defaultCollection(): Promise<string> {
