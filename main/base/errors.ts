@@ -5,7 +5,7 @@ export interface Problem {
   line?: number;
 }
 
-export type ErrorCode = 'bad-input' | 'not-found' | 'failed' | 'no-owner';
+export type ErrorCode = 'bad-input' | 'not-found' | 'conflict' | 'failed' | 'no-owner';
 
 /** An error whose message is fit to show as it is. */
 export class LullError extends Error {

@@ -1,18 +1,26 @@
-import { CommanderError } from 'commander';
+import { type Command, CommanderError } from 'commander';
 import { LullError, messageOf } from '../base/errors.js';
 import { closeSession } from './context.js';
 import { warn } from './output.js';
 import { declare, defined, newProgram } from './program.js';
-import { COMMANDS } from './registry.js';
+import { COMMAND_GROUPS, COMMANDS } from './registry.js';
 
 const BAD_INPUT = 2;
+
+function declareAll(program: Command): void {
+  for (const [heading, commands] of Object.entries(COMMAND_GROUPS)) {
+    program.commandsGroup(`${heading}:`);
+    for (const [name, [summary]] of Object.entries(commands)) declare(program, name, summary);
+  }
+  program.helpCommand('help [command]', "show a command's options and examples");
+}
 
 async function main(args: string[]): Promise<void> {
   const program = newProgram();
   const asked = args.find((arg) => !arg.startsWith('-') && arg !== 'help') ?? '';
   // Only the command that was asked for is loaded.
   if (Object.hasOwn(COMMANDS, asked)) await defined(COMMANDS, asked, program);
-  else for (const [name, [summary]] of Object.entries(COMMANDS)) declare(program, name, summary);
+  else declareAll(program);
   // `lull --json ls` means what `lull ls --json` does.
   const [first, second, ...rest] = args;
   await program.parseAsync(first === '--json' && second ? [second, first, ...rest] : args, { from: 'user' });

@@ -72,6 +72,9 @@ export interface Requests {
   'kept-draft': () => string | null;
   'has-tray': () => Promise<boolean>;
   quit: () => void;
+  /** An answer that is being typed outlives its window. */
+  'keep-answer': (question: string, text: string) => void;
+  'kept-answer': (question: string) => string;
   about: () => Promise<About>;
 }
 

@@ -77,8 +77,11 @@ export interface Contract extends BackupMethods {
       warnings: string[];
     }
   >;
-  /** Updates one job, also its name. */
-  'jobs.edit': Method<{ id: number; job: unknown }, JobView>;
+  /**
+   * Updates one job, also its name. `base` is the definition that the edit began from: if the job has changed since,
+   * the error is a `conflict`. With `base`, taking `paused` out resumes the job.
+   */
+  'jobs.edit': Method<{ id: number; job: unknown; base?: object }, JobView>;
   /** Checks an entry, or the YAML text of one, without storing it. An error's `problems` lead to the fields. */
   'jobs.preview': Method<
     { job?: unknown; yaml?: string },

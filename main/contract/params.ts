@@ -1,3 +1,4 @@
+import { PROXY_FORM, proxyAddress } from '../base/proxy-address.js';
 import * as z from 'zod';
 import { badInput, canRead } from '../base/errors.js';
 import { parseWith } from '../base/problems.js';
@@ -80,7 +81,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     files: z.array(filePart).optional(),
     prune: yesNo,
   }),
-  'jobs.edit': object({ id, job: z.unknown() }),
+  'jobs.edit': object({ id, job: z.unknown(), base: z.record(z.string(), z.unknown()).optional() }),
   'jobs.preview': object({ job: z.unknown().optional(), yaml: largeText.optional() }),
   'jobs.test': object({ job: z.unknown() }),
   'jobs.list': object({
@@ -146,7 +147,15 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
       z.int('must be a size, like 500MB or 2GB').min(1e6, 'must be 1MB or more'),
     ),
     meteredNetworks: z.array(words).max(1000),
-    proxy: z.string().max(2000).nullable(),
+    proxy: z
+      .string()
+      .max(2000)
+      // A secret may stand for any part of it, and is checked when it is used.
+      .refine(
+        (text) => !text.trim() || proxyAddress(text.trim().replace(/\$\{secret:[^}]*\}/g, '1')),
+        PROXY_FORM,
+      )
+      .nullable(),
     noProxy: z.string().max(10_000).nullable(),
     welcomed: z.boolean(),
     toldOfTray: z.boolean(),

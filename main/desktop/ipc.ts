@@ -34,6 +34,7 @@ export function serveWindow(host: IpcHost): void {
   const { api, files } = host;
   let draft: string | null = null;
   /** Opening any other path could start a program. */
+  const answers = new Map<string, string>();
   const restoredFolders = new Set<string>();
 
   function answer<C extends keyof Requests, Args extends unknown[]>(
@@ -92,5 +93,11 @@ export function serveWindow(host: IpcHost): void {
   answer('kept-draft', nothing, () => draft);
   answer('has-tray', nothing, async () => (await currentPlatform.screen()).hasTray());
   answer('quit', nothing, () => app.quit());
+  answer(
+    'keep-answer',
+    z.tuple([z.string().max(8192), z.string().max(1_000_000)]),
+    (question, text) => void (text ? answers.set(question, text) : answers.delete(question)),
+  );
+  answer('kept-answer', z.tuple([z.string().max(8192)]), (question) => answers.get(question) ?? '');
   answer('about', nothing, about);
 }

@@ -3,6 +3,7 @@ import { claimSocketAddress } from '../api/address.js';
 import { type Server, serve } from '../api/server.js';
 import { LullError, messageOf } from '../base/errors.js';
 import { logged, logLine } from '../base/own-log.js';
+import { removeStartedTrials } from '../engine/edit/trials.js';
 import { Announcer } from '../notify/announcer.js';
 import type { Triggers } from '../triggers/index.js';
 import { noteLogin } from '../wake/login-session.js';
@@ -65,6 +66,9 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   engine.start({ graceMs: graceMs ?? (readRecord(paths.home).wake ? OS_LATENESS : 0) });
   owner.onClose(keepSending(owner, outside));
   owner.onClose(() => engine.stop());
+  const removeTrials = () => engine.submit(removeStartedTrials).catch(logged('removing test runs'));
+  void removeTrials();
+  if (desktop) owner.onClose(removeTrials);
   owner.onClose(keepArmed(owner));
   owner.onClose(await watchTime(owner));
   owner.onClose(keepHouse(owner));

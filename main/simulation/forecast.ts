@@ -1,4 +1,5 @@
 import { SECOND } from '../base/units.js';
+import { setPaused } from '../engine/edit/pause.js';
 import type { Engine } from '../engine/engine.js';
 import type { Job } from '../engine/life/job.js';
 import { place } from '../engine/life/save.js';
@@ -8,6 +9,28 @@ import { usualLength } from '../engine/run/usual-length.js';
 import { Machine } from './machine.js';
 
 const MAX_JOBS = 300;
+
+/**
+ * Each time half of the runs that are left are used, the jobs that took most of them stop, so that rare jobs still
+ * get theirs. Returns whether every run was played.
+ */
+async function playFairly(machine: Machine, until: number, maxRuns: number): Promise<boolean> {
+  const { clock } = machine;
+  for (let isWhole = true; ; isWhole = false) {
+    const before = machine.runCount;
+    if (before >= maxRuns) return false;
+    const limit = Math.ceil((before + maxRuns) / 2);
+    await clock.advance(until - clock.now(), { until: () => machine.runCount >= limit });
+    if (machine.runCount < limit) return isWhole;
+    const counts = new Map<number, number>();
+    for (const { jobId } of machine.runs.slice(before)) counts.set(jobId, (counts.get(jobId) ?? 0) + 1);
+    const average = (machine.runCount - before) / counts.size;
+    const ids = [...counts].flatMap(([id, count]) => (count >= average ? id : []));
+    await machine.change((turn) =>
+      turn.store.jobs.list({ ids }).forEach((job) => setPaused(turn, job, true)),
+    );
+  }
+}
 
 /** Plays the stored jobs forward, with conditions as they are now and each job as quick as it usually is. */
 export async function forecast(engine: Engine, settings: EngineSettings, until: number, maxRuns: number) {
@@ -37,12 +60,12 @@ export async function forecast(engine: Engine, settings: EngineSettings, until: 
         turn.store.edges.setParents(job.id, store.edges.parents(job.id));
       }
     });
-    await machine.clock.advance(until - now, { until: () => machine.runCount >= maxRuns });
+    const isWhole = await playFairly(machine, until, maxRuns);
     // What is running now is shown as the real run that it is.
     const replayed = new Set(underWay.map((job) => machine.runs.find((run) => run.jobId === job.id)));
     return {
       runs: machine.runs.filter((run) => !replayed.has(run)),
-      truncated: jobs.length === MAX_JOBS || machine.runCount >= maxRuns,
+      truncated: jobs.length === MAX_JOBS || !isWhole,
     };
   } finally {
     machine.close();

@@ -89,7 +89,7 @@ export async function simulate(
     const events = scenario.events.filter(({ at }) => at <= scenario.end);
     for (let event = events.shift(); event && event.at <= scenario.end; event = events.shift()) {
       await advanceTo(event.at, true);
-      await play(machine, event, events);
+      if (!tooMany()) await play(machine, event, events);
     }
     await advanceTo(scenario.end, false);
     if (tooMany()) throw badInput(`this timeline holds more than ${MAX_SIMULATED_RUNS} runs; shorten it`);

@@ -53,7 +53,8 @@ export class VirtualClock implements Clock {
   async advance(ms: number, { leaveOpen = false, until = (): boolean => false } = {}): Promise<void> {
     const end = this.elapsed + ms;
     if (ms > 0 || !leaveOpen) await this.settle();
-    for (let next = this.nextDeadline(); next <= end && !until(); next = this.nextDeadline()) {
+    for (let next = this.nextDeadline(); next <= end; next = this.nextDeadline()) {
+      if (until()) return;
       this.moveTo(next);
       for (const timer of [...this.timers])
         if (timer.at <= next && this.timers.delete(timer)) timer.callback();

@@ -10,6 +10,8 @@ export interface RunQuery {
   to?: number;
   failed?: boolean;
   limit?: number;
+  /** Shares the limit among the jobs, so that a frequent one does not use it up. */
+  fairly?: boolean;
 }
 
 export class Runs implements RunTable {
@@ -42,11 +44,14 @@ export class Runs implements RunTable {
   }
 
   /** The latest `limit` runs of all jobs, or of those given, that overlap a span. Oldest first. */
-  find({ jobIds, from = 0, to = Number.MAX_SAFE_INTEGER, failed, limit = -1 }: RunQuery): Run[] {
+  find({ jobIds, from = 0, to = Number.MAX_SAFE_INTEGER, failed, limit = -1, fairly }: RunQuery): Run[] {
     const terms = ['(ended_at >= ? OR ended_at IS NULL)', "record ->> 'start' <= ?"];
     if (jobIds) terms.push(`job IN (${jobIds.map(Math.trunc).join(', ')})`);
     if (failed) terms.push("record ->> 'result' = 'failed'");
-    return this.select(`${terms.join(' AND ')} ORDER BY id DESC LIMIT ?`, from, to, limit).reverse();
+    const order = fairly ? 'row_number() OVER (PARTITION BY job ORDER BY id DESC), id DESC' : 'id DESC';
+    return this.select(`${terms.join(' AND ')} ORDER BY ${order} LIMIT ?`, from, to, limit).sort(
+      (a, b) => a.id - b.id,
+    );
   }
 
   /** When the oldest run that is kept ended. */

@@ -20,7 +20,7 @@ const TIMES_ALONE = new RegExp(
 );
 const PART_OF_DAY = /(?:in the |at )?\b(morning|afternoon|evening|night)(?:s|ly)?\b/;
 const REPEATS =
-  /\b(every|each|everyday|(hour|dai|night|week|fortnight|month|quarter|year|annual)ly|(week ?|work ?|mon|tues|wednes|thurs|fri|satur|sun)days|weekday|weekends|(a|per|the) month|(an?|per) (hour|day|week)$|twice)\b|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*( ?[-–,] ?| to | through | and )(mon|tue|wed|thu|fri|sat|sun)|^(on )?(the )?(first|second|third|fourth|last) [a-z]*day|^(on )?(the )?\d\d?(st|nd|rd|th)((, ?|,? and )(the )?\d\d?(st|nd|rd|th))+( at |$)/;
+  /\b(every|each|everyday|(hour|dai|night|week|fortnight|month|quarter|year|annual)ly|(week ?|work ?|mon|tues|wednes|thurs|fri|satur|sun)days|weekday|weekends|(morning|afternoon|evening|night)s|(a|per|the) month|(an?|per) (hour|day|week)$|twice)\b|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*( ?[-–,] ?| to | through | and )(mon|tue|wed|thu|fri|sat|sun)|^(on )?(the )?(first|second|third|fourth|last) [a-z]*day|^(on )?(the )?\d\d?(st|nd|rd|th)((, ?|,? and )(the )?\d\d?(st|nd|rd|th))+( at |$)/;
 const TRIGGER =
   /^(?:at|on|after|when|whenever) (?:i |it |the computer )?(log ?[io]n|start-?up|boot|resume|wak(?:e|es|ing)(?: up)?|(?:is )?plugged in|(?:is )?(?:back )?online)$/;
 

@@ -2,6 +2,7 @@ import { useState } from 'preact/hooks';
 import { type Json, isObject } from '../../main/base/data.js';
 import { messageOf } from '../../main/base/errors.js';
 import { Button, IconButton } from '../ui/controls.js';
+import { TextInput } from '../ui/text-input.js';
 import { listOf, textOf } from './draft.js';
 import { Field, type FieldProps } from './fields.js';
 import { useForm } from './form.js';
@@ -30,11 +31,11 @@ export function ListField({
         <div class="entries">
           {entries.map((entry, index) => (
             <div class="row">
-              <input
+              <TextInput
                 {...(index === 0 ? wiring : { 'aria-label': `${field.label} ${index + 1}` })}
                 placeholder={index === 0 ? placeholder : undefined}
                 value={textOf(entry)}
-                onInput={(event) => store(entries.with(index, event.currentTarget.value))}
+                onText={(text) => store(entries.with(index, text))}
               />
               <IconButton
                 icon="close"
@@ -110,12 +111,12 @@ export function MapField({ noun, ...field }: FieldProps & { noun: string }) {
                 value={name}
                 onInput={(event) => store(pairs.with(index, [event.currentTarget.value, value]))}
               />
-              <input
+              <TextInput
                 class="code"
                 aria-label={`Value of ${noun} ${index + 1}`}
                 placeholder="Value"
                 value={value}
-                onInput={(event) => store(pairs.with(index, [name, event.currentTarget.value]))}
+                onText={(text) => store(pairs.with(index, [name, text]))}
               />
               <IconButton
                 icon="close"

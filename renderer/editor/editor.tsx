@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { stringify } from 'yaml';
 import type { JsonObject } from '../../main/base/data.js';
-import { type Problem, badInput } from '../../main/base/errors.js';
+import { LullError, type Problem, badInput } from '../../main/base/errors.js';
 import type { JobSpec } from '../../main/engine/spec.js';
 import { ExistingBackupDialog } from '../backups/existing-backup.js';
 import { call } from '../lib/bridge.js';
@@ -11,7 +11,7 @@ import { attempt } from '../lib/toasts.js';
 import { useRecipes, useTemplates } from '../lib/use-live.js';
 import { RecipeDialog } from '../recipes/recipe-dialog.js';
 import { Button, Failure } from '../ui/controls.js';
-import { showDialog } from '../ui/dialog.js';
+import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
 import { Menu } from '../ui/menu.js';
 import { Tabs } from '../ui/tabs.js';
 import { draftOf, merged, valueAt, withValue } from './draft.js';
@@ -96,18 +96,48 @@ export function Editor(opened: Editing) {
     else openJob(id);
   }
 
+  async function store(job: JobSpec, over: Pick<Editing, 'id' | 'base'>): Promise<void> {
+    await refuseTakenName(job.name, over.id);
+    const saved =
+      over.id === undefined
+        ? (await call('jobs.add', { jobs: [job] })).jobs[0]
+        : await call('jobs.edit', { id: over.id, job, base: over.base });
+    finish('saved');
+    if (saved) openJob(saved.id);
+  }
+
+  /** The job has changed or gone since the editor opened it, so the person decides. */
+  function offer(
+    title: string,
+    words: string,
+    label: string,
+    over: () => Promise<Pick<Editing, 'id' | 'base'>>,
+  ) {
+    function run(): void {
+      closeDialog();
+      withJob(async (job) => store(job, await over()));
+    }
+    showDialog(
+      <Dialog size="small" title={title} dismiss="Keep editing" action={{ label, run }}>
+        <p>{words}</p>
+      </Dialog>,
+    );
+  }
+
   const save = () =>
     withJob(async (job) => {
-      await refuseTakenName(job.name, id);
-      const saved =
-        id === undefined
-          ? (await call('jobs.add', { jobs: [job] })).jobs[0]
-          : await call('jobs.edit', { id, job });
-      // An edit that leaves `paused` out keeps the pause, but here leaving it out was a choice.
-      if (saved?.paused && !job.paused && opened.draft.paused)
-        await call('jobs.pause', { ids: [saved.id], resume: true });
-      finish('saved');
-      if (saved) openJob(saved.id);
+      if (id === undefined) return store(job, {});
+      if (!(await call('jobs.count', { ids: [id] })).count)
+        return offer('This job is gone', 'It was deleted while you edited it.', 'Save as a new job', () =>
+          Promise.resolve({}),
+        );
+      await store(job, opened).catch((error: unknown) => {
+        if (!(error instanceof LullError) || error.code !== 'conflict') throw error;
+        offer('Replace the other change?', `${error.message}.`, 'Replace it', async () => {
+          const { definition } = await call('jobs.get', { job: id });
+          return { id, base: { ...definition, paused: opened.base?.paused } };
+        });
+      });
     });
   const test = () =>
     withJob(async (job) =>
@@ -125,6 +155,7 @@ export function Editor(opened: Editing) {
   useCommands({ save, run: test, back: leave });
   const form: Form = {
     draft,
+    isNew: id === undefined,
     get: (path) => valueAt(draft, path),
     set: (path, value) => setDraft((old) => withValue(old, path, value) as JsonObject),
     change: (path, changes) =>

@@ -7,6 +7,7 @@ import { sentence } from '../lib/format.js';
 import { attempt } from '../lib/toasts.js';
 import { Button, Check, type Options, Select } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
+import { TextInput } from '../ui/text-input.js';
 import { type Path, textOf } from './draft.js';
 import { useForm } from './form.js';
 
@@ -80,9 +81,8 @@ export function TextField({ placeholder, required, look, pick, onType, children,
     placeholder,
     dir: look ? ('ltr' as const) : ('auto' as const),
     value: typedOf(get(field.path)),
-    onInput: ({ currentTarget: { value } }: { currentTarget: { value: string } }) =>
-      onType ? onType(value) : set(field.path, value || (required ? '' : undefined)),
   };
+  const type = onType ?? ((text: string) => set(field.path, text || (required ? '' : undefined)));
   const choose = async (kind: NonNullable<TextProps['pick']>) => {
     const file = await request('choose-path', kind);
     if (file) set(field.path, file);
@@ -91,7 +91,11 @@ export function TextField({ placeholder, required, look, pick, onType, children,
     <Field {...field}>
       {(wiring) => (
         <div class={look === 'short' ? 'row wrap' : 'row'}>
-          {look === 'lines' ? <textarea {...wiring} {...control} /> : <input {...wiring} {...control} />}
+          {look === 'lines' ? (
+            <textarea {...wiring} {...control} onInput={(event) => type(event.currentTarget.value)} />
+          ) : (
+            <TextInput {...wiring} {...control} onText={type} />
+          )}
           {pick && (
             <Button aria-label={`Choose: ${field.label}`} onClick={() => attempt(choose(pick))}>
               Choose…

@@ -6,6 +6,7 @@ import type { Changes, Path } from './draft.js';
 
 export interface Form {
   draft: JsonObject;
+  isNew: boolean;
   get: (path: Path) => Json | undefined;
   set: (path: Path, value: Json | undefined) => void;
   /** Changes several keys of the object at `path`. */

@@ -6,55 +6,19 @@ import { ListField } from './collection-fields.js';
 import { type Changes, listOf, textOf } from './draft.js';
 import { Field, Fold, Group, TextField } from './fields.js';
 import { useForm } from './form.js';
+import {
+  MODES,
+  type Mode,
+  PRESETS,
+  STARTING_POINTS,
+  TypedLine,
+  modeOf,
+  rhythmOf,
+  scheduleOf,
+  withRhythm,
+} from './schedule-model.js';
 import { TriggerFields } from './trigger-fields.js';
 import { WhenLine } from './when-line.js';
-
-export const TIMING_KEYS = [
-  'every',
-  'flex',
-  'cron',
-  'at',
-  'days',
-  'delay',
-  'window',
-  'timezone',
-  'calendar',
-  'from',
-  'until',
-  'jitter',
-];
-
-const MODES = [
-  ['every', 'At an interval'],
-  ['days', 'At a time of day'],
-  ['cron', 'By a cron line'],
-  ['calendar', 'By a systemd calendar'],
-  ['at', 'Once, at a set time'],
-  ['soon', 'Once, now or after a delay'],
-  ['event', 'Only when something happens'],
-] as const;
-type Mode = (typeof MODES)[number][0];
-
-const STARTING_POINTS: Record<Mode, Changes> = {
-  every: { every: '1h' },
-  days: { at: '09:00', days: ['daily'] },
-  cron: { cron: '0 9 * * *' },
-  calendar: { calendar: ['Mon..Fri 09:00'] },
-  at: { at: '' },
-  soon: {},
-  event: {},
-};
-
-const PRESETS: [string, Mode, Changes][] = [
-  ['Every 15 minutes', 'every', { every: '15m' }],
-  ['Hourly', 'every', { every: '1h' }],
-  ['Daily', 'days', { days: ['daily'] }],
-  ['Weekdays', 'days', { days: ['weekdays'] }],
-];
-
-const modeOf = (draft: JsonObject): Mode =>
-  ('days' in draft ? 'days' : MODES.find(([key]) => key in draft)?.[0]) ??
-  (draft.on || draft.after ? 'event' : 'soon');
 
 function Weekdays() {
   const { get, set } = useForm();
@@ -98,29 +62,31 @@ function Weekdays() {
 }
 
 export function ScheduleFields() {
-  const { draft, change } = useForm();
+  const { draft, change, isNew } = useForm();
   const [mode, setMode] = useState(() => modeOf(draft));
   // What was typed for another mode comes back with it.
   const setAside = useRef<Partial<Record<Mode, Changes>>>({});
+  const unfit = useRef<JsonObject>({});
+  const line = useRef(new TypedLine(isNew));
   const [choices, setChoices] = useState(0);
   function choose(next: Mode, preset: Changes = {}): void {
-    setAside.current[mode] = Object.fromEntries(TIMING_KEYS.map((key) => [key, draft[key]]));
-    const cleared = Object.fromEntries(TIMING_KEYS.map((key) => [key, undefined]));
-    const trigger = next === 'event' && !draft.on && !draft.after ? { on: ['login'] } : {};
-    change([], { ...cleared, ...(setAside.current[next] ?? STARTING_POINTS[next]), ...trigger, ...preset });
+    setAside.current[mode] = rhythmOf(draft);
+    const trigger: JsonObject = next === 'event' && !draft.on && !draft.after ? { on: ['login'] } : {};
+    const rhythm = { ...(setAside.current[next] ?? STARTING_POINTS[next]), ...preset };
+    const chosen = withRhythm({ ...unfit.current, ...draft, ...trigger }, next, rhythm);
+    unfit.current = chosen.unfit;
+    line.current = new TypedLine(isNew);
+    change([], scheduleOf(chosen.draft));
     setMode(next);
     setChoices((count) => count + 1);
   }
 
   // A typed line replaces what the controls hold, so they start afresh.
   const [linesTaken, setLinesTaken] = useState(0);
-  function takeLine(said: JsonObject): void {
-    const kept = ['jitter', 'timezone'].filter((key) => !(key in said) && ('at' in said || 'cron' in said));
-    const keys = Object.fromEntries(
-      TIMING_KEYS.map((key) => [key, kept.includes(key) ? draft[key] : said[key]]),
-    );
-    change([], { ...keys, ...(said.on ? { on: said.on } : {}) });
-    setMode(modeOf(said));
+  function takeLine(said: JsonObject | undefined): void {
+    const next = line.current.read(draft, said);
+    change([], scheduleOf(next));
+    setMode(modeOf(next));
     setLinesTaken((count) => count + 1);
   }
 

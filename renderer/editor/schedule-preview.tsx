@@ -5,7 +5,7 @@ import { call } from '../lib/bridge.js';
 import { useLive, useNow } from '../lib/use-live.js';
 import { Warning } from '../ui/controls.js';
 import { draftOf, merged } from './draft.js';
-import { TIMING_KEYS } from './schedule-fields.js';
+import { TIMING_KEYS } from './schedule-model.js';
 import { usePreview } from './use-preview.js';
 
 const timingOf = (draft: JsonObject) =>

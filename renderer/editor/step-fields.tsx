@@ -1,57 +1,42 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Json } from '../../main/base/data.js';
 import { Button, Check, Failure, IconButton } from '../ui/controls.js';
-import { type Path, listOf, merged, textOf, valueAt } from './draft.js';
+import { type Path, listOf } from './draft.js';
 import { Field } from './fields.js';
 import { useForm } from './form.js';
 import { RetryFields } from './retry-fields.js';
+import {
+  type LinkedSteps,
+  draftSteps,
+  linkedSteps,
+  nameOf,
+  relinked,
+  renamed,
+  withStepAtEnd,
+  without,
+} from './step-model.js';
 
 /** With more, the form would be slower and longer than the YAML. */
 const MAX_IN_FORM = 20;
-
-const nameOf = (step: Json | undefined): string => textOf(valueAt(step, ['name']));
-const parentsOf = (step: Json | undefined): Json[] => listOf(valueAt(step, ['after']));
-const withParents = (step: Json | undefined, after: Json[]): Json =>
-  merged(step, { after: after.length ? after : undefined });
 
 export function StepFields({ workOf }: { workOf: (base: Path) => ComponentChildren }) {
   const { get, set, problems } = useForm();
   // Fields keep text of their own, which must not pass to the next step when one is removed.
   const [removals, setRemovals] = useState(0);
   const steps = listOf(get(['steps']));
+  const [parents, setParents] = useState(() => linkedSteps(steps).parents);
   if (steps.length > MAX_IN_FORM) return <p class="muted">Edit its {steps.length} steps in the YAML tab.</p>;
 
-  /** The steps that wait for this one go on doing so under its new name; without one, they stop. */
-  function relinked(index: number, name?: string): Json[] {
-    const old = nameOf(steps[index]);
-    if (steps.some((step, other) => other !== index && nameOf(step) === old)) return steps;
-    return steps.map((step) =>
-      withParents(
-        step,
-        parentsOf(step).flatMap((parent) => (parent === old ? (name ?? []) : [parent])),
-      ),
-    );
+  const linked = { steps, parents };
+  function store(next: LinkedSteps): void {
+    setParents(next.parents);
+    set(['steps'], draftSteps(next));
   }
-  const rename = (index: number, name: string) =>
-    set(
-      ['steps'],
-      relinked(index, name).map((step, other) => (other === index ? merged(step, { name }) : step)),
-    );
   function remove(index: number): void {
-    set(['steps'], relinked(index).toSpliced(index, 1));
+    store(without(linked, index));
     setRemovals(removals + 1);
   }
-  function link(index: number, parent: string, on: boolean): void {
-    const others = parentsOf(steps[index]).filter((name) => name !== parent);
-    set(['steps', index], withParents(steps[index], on ? [...others, parent] : others));
-  }
-  const add = () =>
-    set(['steps', steps.length], {
-      name: `step ${steps.length + removals + 1}`,
-      command: '',
-      after: [nameOf(steps.at(-1))],
-    });
+  const add = () => store(withStepAtEnd(linked, `step ${steps.length + removals + 1}`));
 
   return (
     <div class="steps" key={removals}>
@@ -64,7 +49,7 @@ export function StepFields({ workOf }: { workOf: (base: Path) => ComponentChildr
                   {...wiring}
                   dir="auto"
                   value={nameOf(step)}
-                  onInput={(event) => rename(index, event.currentTarget.value)}
+                  onInput={(event) => store(renamed(linked, index, event.currentTarget.value))}
                 />
                 <IconButton
                   icon="close"
@@ -79,17 +64,17 @@ export function StepFields({ workOf }: { workOf: (base: Path) => ComponentChildr
             <Field label="After" path={['steps', index, 'after']}>
               {() => (
                 <div class="row wrap">
-                  {steps
-                    .toSpliced(index, 1)
-                    .map(nameOf)
-                    .map((name) => (
-                      <Check
-                        checked={parentsOf(step).includes(name)}
-                        onChange={(on) => link(index, name, on)}
-                      >
-                        {name || 'Unnamed step'}
-                      </Check>
-                    ))}
+                  {steps.map(
+                    (other, parent) =>
+                      parent !== index && (
+                        <Check
+                          checked={parents[index]?.includes(parent) ?? false}
+                          onChange={(on) => store(relinked(linked, index, parent, on))}
+                        >
+                          {nameOf(other) || 'Unnamed step'}
+                        </Check>
+                      ),
+                  )}
                 </div>
               )}
             </Field>
@@ -99,7 +84,7 @@ export function StepFields({ workOf }: { workOf: (base: Path) => ComponentChildr
         </div>
       ))}
       <Failure error={problems.find(({ path }) => path.join() === 'steps')?.message} />
-      <Button icon="plus" onClick={add}>
+      <Button icon="plus" data-repeats onClick={add}>
         Add step
       </Button>
     </div>

@@ -8,7 +8,7 @@ export function useEditing(opened: Editing) {
   const [{ draft, yaml }, setContent] = useState({ draft: opened.draft, yaml: opened.yaml });
   const isChanged = opened.unsaved || yaml !== undefined || !sameData(draft, opened.draft);
   const unsaved = useRef<Editing | null>(null);
-  unsaved.current = isChanged ? { id: opened.id, draft, yaml, unsaved: true } : null;
+  unsaved.current = isChanged ? { id: opened.id, base: opened.base, draft, yaml, unsaved: true } : null;
 
   useLayoutEffect(() => keptDraft.store(unsaved.current ?? keptDraft.left.value), [draft, yaml]);
   useLayoutEffect(() => {

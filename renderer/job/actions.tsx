@@ -68,7 +68,7 @@ async function edit({ id }: Target): Promise<void> {
   const job = await call('jobs.get', { job: id });
   if (job.retired) throw new Error(`this job is retired; put it back in ${job.source}, or duplicate it`);
   if (job.linked) showDialog(<LinkedDialog job={job} onDetached={() => edit(job)} />);
-  else go({ screen: 'editor', id, draft: draftOf(job.definition) });
+  else go({ screen: 'editor', id, base: job.definition, draft: draftOf(job.definition) });
 }
 
 async function duplicate({ id }: Target): Promise<void> {
@@ -79,7 +79,12 @@ async function duplicate({ id }: Target): Promise<void> {
 
 /** What the shortcuts do to the job at hand. */
 export const jobCommands = (job: JobView) => ({
-  run: () => runNow(job),
+  run() {
+    const runs = call('jobs.run', { ids: [job.id] });
+    const when =
+      job.state === 'running' ? 'again when this run ends' : isHeld(job) && `once it has ${unmetNeeds(job)}`;
+    attempt(runs.then(() => when && say({ text: `${quoted(job.name)} will run ${when}` })));
+  },
   pause: () => setPaused(job, !job.paused),
   edit: () => attempt(edit(job)),
   duplicate: () => attempt(duplicate(job)),

@@ -1,6 +1,7 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { JobView } from '../../main/contract/views.js';
-import { call } from '../lib/bridge.js';
+import { call, request } from '../lib/bridge.js';
+import { attempt } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
 import { Button, Failure } from '../ui/controls.js';
 
@@ -10,9 +11,18 @@ export function Question({ job: { id, question }, takesFocus }: { job: JobView; 
   const [error, setError] = useState<unknown>(null);
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => void (takesFocus && form.current?.querySelector('input')?.focus()), [id]);
+  const key = `${id} ${question?.text.slice(0, 1000) ?? ''}`;
+  useEffect(
+    () => attempt(request('kept-answer', key).then((kept) => setText((typed) => typed || kept))),
+    [key],
+  );
   if (!question) return null;
+  function type(typed: string): void {
+    setText(typed);
+    attempt(request('keep-answer', key, typed));
+  }
   const send = (reply: string) =>
-    void call('jobs.reply', { job: id, text: reply }).then(() => setText(''), setError);
+    void call('jobs.reply', { job: id, text: reply }).then(() => type(''), setError);
   return (
     <form
       ref={form}
@@ -33,7 +43,7 @@ export function Question({ job: { id, question }, takesFocus }: { job: JobView; 
             dir="auto"
             aria-label="Your answer"
             value={text}
-            onInput={(event) => setText(event.currentTarget.value)}
+            onInput={(event) => type(event.currentTarget.value)}
           />
           <Button type="submit" look="primary" disabled={!text.trim()}>
             Send

@@ -1,11 +1,14 @@
 import type { JsonObject } from '../../main/base/data.js';
 import type { BackupSource } from '../../main/contract/backups.js';
 import type { Route } from '../../main/contract/channels.js';
+import type { JobSpec } from '../../main/engine/spec.js';
 import { Atom } from './atom.js';
 
 /** A job in the editor. Without `id` it is a new one; `yaml` is text that the form has not taken over yet. */
 export interface Editing {
   id?: number;
+  /** The job as it was when the editing began. */
+  base?: JobSpec;
   draft: JsonObject;
   yaml?: string;
   unsaved?: boolean;

@@ -18,7 +18,7 @@ export const dismiss = (toast: Toast): void => toasts.set(toasts.value.filter((o
 
 /** An error stays until it is dismissed, or something newer is said. */
 export function say(toast: Toast): void {
-  toasts.set([...toasts.value.filter(({ undo }) => undo).slice(-2), toast]);
+  toasts.set([...toasts.value.filter(({ undo }) => undo), toast]);
   if (!toast.isError) setTimeout(() => dismiss(toast), toast.undo ? UNDO_MS : PLAIN_MS);
 }
 

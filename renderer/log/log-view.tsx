@@ -93,8 +93,20 @@ export function LogView({ runId, children, footer, wraps }: LogViewProps) {
           onChange={search}
           onKeyDown={stepOnEnter}
         />
-        <IconButton icon="up" label="Previous match" disabled={!found.length} onClick={() => step(-1)} />
-        <IconButton icon="down" label="Next match" disabled={!found.length} onClick={() => step(1)} />
+        <IconButton
+          icon="up"
+          label="Previous match"
+          data-repeats
+          disabled={!found.length}
+          onClick={() => step(-1)}
+        />
+        <IconButton
+          icon="down"
+          label="Next match"
+          data-repeats
+          disabled={!found.length}
+          onClick={() => step(1)}
+        />
         <Check checked={following} onChange={setFollowing}>
           Follow
         </Check>

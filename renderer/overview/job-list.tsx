@@ -17,6 +17,7 @@ import {
   clearSelection,
   cursor,
   filterOf,
+  keepSelectionTo,
   query,
   selection,
   toggleSelected,
@@ -38,6 +39,7 @@ export function JobList() {
       const [{ jobs }, { count }] = await Promise.all([
         call('jobs.list', { ...filter, order, offset, limit, brief: true }),
         call('jobs.count', filter),
+        keepSelectionTo(filter),
       ]);
       return { jobs, count, offset, asked };
     },

@@ -1,6 +1,7 @@
 import type { Params } from '../../main/contract/methods.js';
 import type { JobFilter } from '../../main/engine/life/job.js';
 import { Atom } from '../lib/atom.js';
+import { request } from '../lib/bridge.js';
 
 export const SHOW = {
   all: ['All states', {}],
@@ -35,6 +36,15 @@ export function changeQuery(change: Partial<Query>): void {
   query.set({ ...query.value, ...change });
   cursor.set(0);
   clearSelection();
+}
+
+/** A job that changes may leave the list, and then leaves the selection too. */
+export async function keepSelectionTo(filter: JobFilter): Promise<void> {
+  const asked = selection.value;
+  if (!asked.size || Object.values(filter).every((value) => value === undefined)) return;
+  const shown = new Set(await request('job-ids', { ...filter, ids: [...asked] }));
+  if (shown.size < asked.size)
+    selection.set(new Set([...selection.value].filter((id) => shown.has(id) || !asked.has(id))));
 }
 
 export function toggleSelected(id: number): void {

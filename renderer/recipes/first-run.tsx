@@ -3,9 +3,9 @@ import { SheetDialog } from '../backups/backup-card.js';
 import { isHeld, runNow, unmetNeeds } from '../job/actions.js';
 import { call } from '../lib/bridge.js';
 import { quoted } from '../lib/format.js';
-import { go } from '../lib/navigation.js';
+import { go, openJob } from '../lib/navigation.js';
 import { useLive } from '../lib/use-live.js';
-import { Button, Warning } from '../ui/controls.js';
+import { Button, Failure, Warning } from '../ui/controls.js';
 import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
 
 interface FirstRunProps {
@@ -28,14 +28,20 @@ export function FirstRun({ id, plan: { definition, secret, found }, missing }: F
     label: 'Restore first',
     run: () => go({ screen: 'restore', source: { job: id }, title: found.place }),
   };
+  const failure = ['failed', 'retry'].includes(job.lastResult?.result ?? '') && job.lastResult;
+  const showJob = failure && { label: 'Show the job', run: () => openJob(id) };
   return (
     <Dialog
       size="small"
       title={`Added ${quoted(definition.name)}`}
       dismiss={offers ? 'Not now' : undefined}
-      action={restoreFirst ?? (offers ? { label: held ? 'Run it anyway' : 'Run it now', run } : undefined)}
+      action={
+        showJob ||
+        (restoreFirst ?? (offers ? { label: held ? 'Run it anyway' : 'Run it now', run } : undefined))
+      }
     >
-      <p>{job.reason}.</p>
+      {failure && <Failure error={`the first run failed: ${failure.message ?? 'see its log'}`} />}
+      {job.state !== 'failed' && <p>{job.reason}.</p>}
       {secret && (
         <p class="muted">
           The password is in the {secret.backend}, as {secret.name}.{' '}

@@ -94,7 +94,7 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
   return (
     <Dialog
       title={recipe.title}
-      action={{ label: owesSample ? 'Show what it picks' : 'Add the job', run: () => void add() }}
+      action={{ label: owesSample ? 'Show what it picks' : 'Add the job', run: () => add() }}
     >
       <p class="muted">{recipe.description}</p>
       {recipe.missing && <Warning text={recipe.missing} />}

@@ -107,7 +107,7 @@ export function ChannelForm({ taken }: { taken: string[] }) {
               value={channel.after}
               onChange={(event) => change({ after: event.currentTarget.valueAsNumber })}
             />
-            failures in a row
+            {channel.after === 1 ? 'failure' : 'failures in a row'}
           </label>
           <Button type="submit" disabled={!name.trim() || !target.trim()}>
             {taken.includes(name.trim()) ? 'Replace channel' : 'Add channel'}

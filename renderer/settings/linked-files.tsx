@@ -24,7 +24,7 @@ function LinkDialog({ path, plan }: { path: string; plan: Result<'links.add'> })
     ...plan.leftOut.map(({ name, reason }): [string, string, string] => [name, 'left out', reason]),
   ];
   return (
-    <Dialog title="Link job files" action={{ label: 'Link', run: () => void link().catch(setError) }}>
+    <Dialog title="Link job files" action={{ label: 'Link', run: () => link().catch(setError) }}>
       <p>
         <code>{path}</code>
       </p>

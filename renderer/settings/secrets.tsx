@@ -4,6 +4,7 @@ import { say } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
 import { Button, Card, Failure } from '../ui/controls.js';
 import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
+import { TextInput } from '../ui/text-input.js';
 import { Setting } from './setting.js';
 
 export function Secrets() {
@@ -63,12 +64,7 @@ export function Secrets() {
           </label>
           <label class="stack grow">
             Value
-            <input
-              type="password"
-              autocomplete="off"
-              value={value}
-              onInput={(event) => setValue(event.currentTarget.value)}
-            />
+            <TextInput isHidden value={value} onText={setValue} />
           </label>
           <Button type="submit" disabled={!name.trim() || !value}>
             Save secret

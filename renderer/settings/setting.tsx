@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { SettingsPatch } from '../../main/contract/settings.js';
 import { call } from '../lib/bridge.js';
 import { attempt } from '../lib/toasts.js';
@@ -28,6 +28,33 @@ export function Setting({ title, detail, error, children }: SettingProps) {
   );
 }
 
+/** A setting that is typed is saved at Enter, and on leaving its field, the screen or the window. */
+function useTyped(save: (text: string) => Promise<unknown>) {
+  const [typed, setTyped] = useState<string>();
+  const [error, setError] = useState<unknown>(null);
+  const unsaved = useRef<string>();
+  async function commit(): Promise<void> {
+    const text = unsaved.current;
+    unsaved.current = undefined;
+    if (text !== undefined) await save(text);
+  }
+  useLayoutEffect(() => {
+    const leave = () => attempt(commit());
+    window.addEventListener('beforeunload', leave);
+    return () => {
+      window.removeEventListener('beforeunload', leave);
+      leave();
+    };
+  }, []);
+  const wiring = {
+    'aria-invalid': Boolean(error),
+    onInput: ({ currentTarget }: { currentTarget: HTMLInputElement }) =>
+      setTyped((unsaved.current = currentTarget.value)),
+    onChange: () => void commit().then(() => setError(null), setError),
+  };
+  return { typed, error, wiring };
+}
+
 interface NumberProps extends SettingProps {
   name: 'concurrency' | 'keepDays' | 'keepRuns' | 'logSpace';
   value: number;
@@ -37,26 +64,23 @@ interface NumberProps extends SettingProps {
 }
 
 export function NumberSetting({ name, value, max, unit = 1, ...setting }: NumberProps) {
-  const [typed, setTyped] = useState<string>();
-  const [error, setError] = useState<unknown>(null);
-  function save({ currentTarget: input }: { currentTarget: HTMLInputElement }): void {
-    if (!input.validity.valid)
-      return setError(`not saved: it must be a whole number from 1 to ${max.toLocaleString('en')}`);
-    call('settings.set', { [name]: input.valueAsNumber * unit }).then(() => setError(null), setError);
-  }
+  const { typed, error, wiring } = useTyped(async (text) => {
+    const number = Number(text);
+    if (!Number.isInteger(number) || number < 1 || number > max)
+      throw new Error(`not saved: it must be a whole number from 1 to ${max.toLocaleString('en')}`);
+    await call('settings.set', { [name]: number * unit });
+  });
   return (
     <Setting {...setting} error={error}>
       <input
         type="number"
         class="short"
         aria-label={setting.title}
-        aria-invalid={Boolean(error)}
+        {...wiring}
         required
         min={1}
         max={max}
         value={typed ?? Math.round(value / unit)}
-        onInput={(event) => setTyped(event.currentTarget.value)}
-        onChange={save}
       />
     </Setting>
   );
@@ -67,20 +91,10 @@ export function TextSetting({
   value,
   ...setting
 }: SettingProps & { name: 'proxy' | 'noProxy'; value: string | null }) {
-  const [typed, setTyped] = useState<string>();
-  const [error, setError] = useState<unknown>(null);
-  const save = (text: string) =>
-    call('settings.set', { [name]: text.trim() || null }).then(() => setError(null), setError);
+  const { typed, error, wiring } = useTyped((text) => call('settings.set', { [name]: text.trim() || null }));
   return (
     <Setting {...setting} error={error}>
-      <input
-        class="code"
-        aria-label={setting.title}
-        aria-invalid={Boolean(error)}
-        value={typed ?? value ?? ''}
-        onInput={(event) => setTyped(event.currentTarget.value)}
-        onChange={(event) => void save(event.currentTarget.value)}
-      />
+      <input class="code" aria-label={setting.title} {...wiring} value={typed ?? value ?? ''} />
     </Setting>
   );
 }

@@ -55,12 +55,14 @@ export function TimelinePage() {
       <div class="toolbar ruled">
         <h1>Timeline</h1>
         <span class="grow muted">{value ? wakeupWords(value.timeline) : 'Working out the next day…'}</span>
-        <Button disabled={!hasEarlier} onClick={() => setDaysBack(daysBack + 2)}>
+        <Button data-repeats disabled={!hasEarlier} onClick={() => setDaysBack(daysBack + 2)}>
           Earlier
         </Button>
         {daysBack ? (
           <>
-            <Button onClick={() => setDaysBack(daysBack - 2)}>Later</Button>
+            <Button data-repeats onClick={() => setDaysBack(daysBack - 2)}>
+              Later
+            </Button>
             <Button onClick={() => setDaysBack(0)}>Now</Button>
           </>
         ) : (

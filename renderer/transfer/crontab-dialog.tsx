@@ -38,7 +38,7 @@ export function CrontabDialog() {
   return (
     <Dialog
       title="Import a crontab"
-      action={{ label, disabled: !found?.added, run: () => void importAll().catch(setError) }}
+      action={{ label, disabled: !found?.added, run: () => importAll().catch(setError) }}
     >
       <div class="row wrap">
         <Button onClick={() => setText(undefined)}>Read my crontab</Button>

@@ -103,7 +103,7 @@ export function ImportDialog() {
   return (
     <Dialog
       title="Import from another scheduler"
-      action={{ label, disabled: !wanted.length, run: () => void importWanted().catch(setError) }}
+      action={{ label, disabled: !wanted.length, run: () => importWanted().catch(setError) }}
     >
       <p class="muted">The jobs arrive paused, and the originals are not changed.</p>
       <Failure error={error} />

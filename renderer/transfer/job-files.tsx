@@ -20,7 +20,7 @@ function JobFileDialog({ preview: { file, count, jobs, warnings } }: { preview: 
       action={{
         label: `Import ${counted(count, 'job')}`,
         disabled: !count,
-        run: () => void apply().catch(setError),
+        run: () => apply().catch(setError),
       }}
     >
       <p>

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import { Atom } from '../lib/atom.js';
+import { attempt } from '../lib/toasts.js';
 import { Button } from './controls.js';
 
 export const shownDialog = new Atom<ComponentChildren>(null);
@@ -11,8 +12,8 @@ export const closeDialog = (): void => shownDialog.set(null);
 interface DialogProps {
   title: string;
   children: ComponentChildren;
-  /** The button that does what the dialog is for. Without one it only has Close. */
-  action?: { label: string; disabled?: boolean; run: () => void };
+  /** The button that does what the dialog is for. Without one it only has Close. It waits for a promise of `run`. */
+  action?: { label: string; disabled?: boolean; run: () => unknown };
   /** What the other button says. */
   dismiss?: string;
   size?: 'small' | 'large';
@@ -21,6 +22,7 @@ interface DialogProps {
 export function Dialog({ title, children, action, dismiss, size = 'large' }: DialogProps) {
   const element = useRef<HTMLDialogElement>(null);
   const id = useId();
+  const isBusy = useRef(false);
   useLayoutEffect(() => {
     const [dialog, opener] = [element.current, document.activeElement as HTMLElement | null];
     dialog?.showModal();
@@ -32,7 +34,9 @@ export function Dialog({ title, children, action, dismiss, size = 'large' }: Dia
 
   function submit(event: Event) {
     event.preventDefault();
-    action?.run();
+    if (isBusy.current) return;
+    isBusy.current = true;
+    attempt(Promise.resolve(action?.run()).finally(() => (isBusy.current = false)));
   }
 
   return (

@@ -35,10 +35,17 @@ describeOnDesktop('questions', (desktop) => {
       { name: 'append', command: 'cat "$LULL_INPUT" >> log', notify: 'never' },
     ]);
     await desktop.clickNotification('Reply');
-    const page = await app.window();
+    let page = await app.window();
     await page.getByRole('heading', { name: "Log today's <i>expenses</i>" }).waitFor();
     expect([await page.evaluate(() => innerWidth), await accessibilityFaults(page)]).toEqual([460, []]);
     await page.keyboard.type(TYPED);
+    await page.keyboard.press('Escape').catch(() => undefined);
+    await until(() => page.isClosed(), 'the window to close');
+    const asked = await desktop.trayEntry(/^Log today/);
+    expect(asked.items.map(({ label }) => label)).toContain('Reply…');
+    await desktop.clickTray(/^Log today/, 'Reply…');
+    page = await app.window();
+    await until(async () => (await page.getByLabel('Your answer').inputValue()) === TYPED, 'the kept answer');
     if (process.env.LULL_TEST_PICTURE) await page.screenshot({ path: process.env.LULL_TEST_PICTURE });
     await page.keyboard.press('Enter').catch(() => undefined);
     await box.client.wait('append');

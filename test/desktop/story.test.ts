@@ -21,7 +21,7 @@ describeOnDesktop('the first day with Lull', (desktop) => {
     await ui.field('Name').fill('backup');
     await ui.field('Command').fill('rsync -av ~/Documents/ ~/backup/');
     await ui.field('Every').fill('6 hours');
-    await ui.field('Only on mains power').check();
+    await ui.field('On mains power').check();
     await ui.button('Save').click();
 
     await ui.sees('Waiting for mains power (on battery, 64%)');

@@ -28,7 +28,7 @@ describeWindow('backups', (ui) => {
       await pickFolder('Into', 'disk');
       for (const label of ['Password', 'Password again']) await inDialog(label).fill('hunter2');
       await inDialog('Name').fill('mine');
-      await page.getByLabel('Only when plugged in to mains power').uncheck();
+      await page.getByLabel('Wait for mains power, for up to two days').uncheck();
       await ui.sees('same disk as the files');
       await expectAccessible(page, 'backup-recipe');
       await ui.button('Add the job').click();

@@ -78,6 +78,7 @@ test.each([
   ['every weekday at 9 and 17:30', 'On Monday to Friday, at 09:00 and 17:30'],
   ['Every 15 minutes', 'Every 15 min'],
   ['daily 7pm', 'At 19:00, every day'],
+  ['evenings at 9:30', 'At 21:30, every day'],
   ['every evening at 7', 'At 19:00, every day'],
   ['at 9am every day', 'At 09:00, every day'],
   ['mon, wed and fri at noon', 'At 12:00, only on Monday, Wednesday, and Friday'],

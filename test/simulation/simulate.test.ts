@@ -83,3 +83,13 @@ test('the timeline shows past runs and conditions, and a forecast that leaves th
   expect(timeline.forecast.map((run) => run.job)).toEqual(Array(24).fill('hourly'));
   expect(await box.client.history('hourly')).toHaveLength(1);
 });
+
+test('a frequent job does not use up the forecast', async () => {
+  const box = sandbox();
+  await box.serve();
+  await box.client.enqueue({ name: 'often', command: 'true', every: '10s', delay: '1h' });
+  await box.client.enqueue({ name: 'daily', command: 'true', every: '1d', delay: '23h' });
+  const { forecast, truncated } = await box.client.api.call('timeline.get', {});
+  expect([truncated, forecast.filter(({ job }) => job === 'daily').length]).toEqual([true, 1]);
+  expect(forecast.length).toBeLessThanOrEqual(3000);
+});

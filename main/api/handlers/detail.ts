@@ -1,4 +1,5 @@
 import { isObject } from '../../base/data.js';
+import { type Problem, badInput } from '../../base/errors.js';
 import { describeField } from '../../base/problems.js';
 import { presentBackup } from '../../contract/present-backup.js';
 import { iso, presenter } from '../../contract/present.js';
@@ -75,6 +76,16 @@ function upcomingRuns(job: Job, now: number, zone: string): number[] {
   return [next, ...upcoming(job, after, UPCOMING - 1, zone).map((time) => time + jitterOf(job, time))];
 }
 
+/** One job's keys, also where they are pasted as a job file or its list has them. `at` leads to them. */
+function onlyEntryOf(value: unknown): { entry: unknown; at: Problem['path'] } {
+  const isFile = isObject(value) && 'jobs' in value;
+  const entries: unknown = isFile ? value.jobs : value;
+  if (!Array.isArray(entries)) return { entry: isObject(value) ? value : {}, at: [] };
+  if (entries.length !== 1 || (isFile && Object.keys(value).length > 1))
+    throw badInput('this holds one job and nothing else; save a whole job file, and import or apply that');
+  return { entry: entries[0], at: isFile ? ['jobs', 0] : [0] };
+}
+
 export const timingOf = (job: Job, now: number, zone: string) => ({
   schedule: describeSchedule(job.spec),
   upcoming: upcomingRuns(job, now, zone).map(iso),
@@ -110,11 +121,11 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     const { parseJob } = await import('../../jobs/parse.js');
     const text =
       yaml === undefined ? undefined : (await import('../../jobs/document.js')).parseText(yaml, 'YAML');
+    const { entry, at } = text ? onlyEntryOf(text.value) : { entry: job, at: [] };
     const source = text && {
       name: 'YAML',
-      lineOf: (_index: number, path: (string | number)[]) => text.lineOf(path),
+      lineOf: (_index: number, path: Problem['path']) => text.lineOf([...at, ...path]),
     };
-    const entry = text ? (isObject(text.value) ? text.value : {}) : job;
     const [anchor, zone] = [clock.now(), clock.zone()];
     const { spec } = pinTimes(parseJob(entry, { source }), { now: anchor, zone });
     const { warningsOfEntry, warningsOfSpec, warningsOfTime } = await import('../../jobs/warnings.js');

@@ -1,3 +1,7 @@
+import { sameData } from '../../base/data.js';
+import { LullError } from '../../base/errors.js';
+import { definitionOf } from '../../engine/edit/export.js';
+import type { Job } from '../../engine/life/job.js';
 import { entriesOf } from '../../catalog/definition.js';
 import { WORK_KINDS } from '../../catalog/work/index.js';
 import { PROCESS_KEYS } from '../../catalog/work/process-keys.js';
@@ -5,6 +9,7 @@ import { presenter } from '../../contract/present.js';
 import { enqueue, resolveParents } from '../../engine/edit/add.js';
 import { refuseCycles } from '../../engine/edit/cycles.js';
 import { runNow } from '../../engine/edit/run.js';
+import { TRIAL_SUFFIX } from '../../engine/edit/trials.js';
 import { updateJob } from '../../engine/edit/update.js';
 import { save } from '../../engine/life/save.js';
 import { refuseRetired } from '../../engine/life/linked.js';
@@ -31,12 +36,30 @@ const WORK_KEYS = [
   ] as const),
 ];
 
+/** A pause or resume made meanwhile is no conflict: it stays, unless the edit changes the pause itself. */
+function checkedAgainst(base: object, stored: Job, spec: JobSpec): JobSpec {
+  const began = new Map<string, unknown>(Object.entries(base));
+  const current = new Map<string, unknown>(Object.entries(definitionOf(stored)));
+  const changed = [...new Set([...began.keys(), ...current.keys()])].filter(
+    (key) => key !== 'paused' && !sameData(began.get(key), current.get(key)),
+  );
+  if (changed.length)
+    throw new LullError(
+      'conflict',
+      `"${stored.spec.name}" was changed elsewhere meanwhile (${changed.join(', ')})`,
+    );
+  const { paused = false, ...rest } = spec;
+  return paused === Boolean(began.get('paused')) ? rest : { ...rest, paused };
+}
+
 export const handlers: Handlers<'jobs.edit' | 'jobs.test', Viewer> = {
-  async 'jobs.edit'({ engine, store, readiness }, { id, job }) {
-    const spec = parseJob(job);
+  async 'jobs.edit'({ engine, store, readiness }, { id, job, base }) {
+    const typed = parseJob(job);
     await engine.submit((turn) => {
-      refuseRetired(findJob(store, id));
-      updateJob(turn, findJob(store, id), spec, resolveParents(turn, spec), false);
+      const stored = findJob(store, id);
+      refuseRetired(stored);
+      const spec = base ? checkedAgainst(base, stored, typed) : typed;
+      updateJob(turn, stored, spec, resolveParents(turn, spec), false);
       refuseCycles(turn, [id]);
     });
     await readiness.refresh([findJob(store, id)]);
@@ -46,7 +69,7 @@ export const handlers: Handlers<'jobs.edit' | 'jobs.test', Viewer> = {
   async 'jobs.test'({ engine, store }, { job }) {
     const tested = parseJob(job);
     const spec: JobSpec = {
-      name: `${[...tested.name].slice(0, 89).join('')} (test run)`,
+      name: `${[...tested.name].slice(0, 89).join('')}${TRIAL_SUFFIX}`,
       ...Object.fromEntries(
         WORK_KEYS.flatMap((key) => (tested[key] === undefined ? [] : [[key, tested[key]]])),
       ),

@@ -37,7 +37,7 @@ export const handlers: Handlers<
     const from = now - (daysBack + 1) * DAY;
     const to = from + 2 * DAY;
     const past = Math.min(now, to);
-    const runs = store.runs.find({ from, to: past, limit: MAX_RUNS });
+    const runs = store.runs.find({ from, to: past, limit: MAX_RUNS, fairly: true });
     const future = to > now ? await forecast(engine, settings.current, to, MAX_RUNS) : undefined;
     return {
       earliest: iso(Math.min(store.runs.oldest() ?? now, now)),

@@ -16,7 +16,7 @@ export const powerNeed: Need<'ac', { power?: 'ac' | 'battery' }> = {
   lost: 'Mains power was lost',
   input: {
     flag: { usage: '--power <ac>', help: 'mains power' },
-    control: { type: 'check', label: 'Power', on: 'ac', words: 'Only on mains power' },
+    control: { type: 'check', label: 'Power', on: 'ac', words: 'On mains power' },
   },
   told: {
     schema: (f) => ({ power: f.keyword(['ac', 'battery'], { ac: 'mains' }) }),

@@ -16,8 +16,8 @@ export const vpnNeed: Need<boolean, { vpn?: boolean }> = {
       label: 'VPN',
       options: [
         ['', 'No condition'],
-        ['true', 'Only with a VPN'],
-        ['false', 'Only without a VPN'],
+        ['true', 'With a VPN'],
+        ['false', 'Without a VPN'],
       ],
     },
     fold: RARE,

@@ -34,6 +34,10 @@ const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const CONNECTION_HEADER =
   /^(host|content-length|transfer-encoding|connection|keep-alive|upgrade|te|trailer|expect|proxy-.*)$/i;
 
+/** Sites link to their feeds as feed://host, or as feed:https://host. */
+export const withoutFeedScheme = (address: string): string =>
+  address.replace(/^feed:(?=http)/i, '').replace(/^feed(s?):\/\//i, 'http$1://');
+
 /**
  * A webhook's address is often a secret as a whole. That one is checked when the job runs.
  * @internal
@@ -41,7 +45,7 @@ const CONNECTION_HEADER =
 export function webAddress(f: Fields) {
   const plain = f.url('http', 'https');
   return f.text
-    .transform((value) => value.trim())
+    .transform((value) => withoutFeedScheme(value.trim()))
     .refine(
       (value) => /^\$\{secret:[^}]+\}$/.test(value) || plain.safeParse(value).success,
       'must be a URL that begins with http:// or https://',

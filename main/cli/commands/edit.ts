@@ -40,15 +40,13 @@ async function store(job: JobDetail, yaml: string): Promise<string[] | null> {
   if (!yaml.replace(/^\s*#.*$/gm, '').trim()) return null;
   const { definition, warnings } = await api().call('jobs.preview', { yaml });
   if (sameData(definition, job.definition)) return null;
-  const current = await api().call('jobs.get', { job: job.id });
-  if (!sameData(current.definition, job.definition)) {
-    job.definition = current.definition;
-    throw badInput(`"${job.name}" was changed elsewhere meanwhile; saving once more replaces that change`);
+  try {
+    await api().call('jobs.edit', { id: job.id, job: definition, base: job.definition });
+  } catch (error) {
+    if (!(error instanceof LullError) || error.code !== 'conflict') throw error;
+    job.definition = (await api().call('jobs.get', { job: job.id })).definition;
+    throw badInput(`${error.message}; saving once more replaces that change`);
   }
-  await api().call('jobs.edit', { id: job.id, job: definition });
-  // An edit that leaves `paused` out keeps the pause, but here leaving it out was a choice.
-  if (job.definition.paused && !definition.paused)
-    await api().call('jobs.pause', { ids: [job.id], resume: true });
   return warnings;
 }
 
@@ -70,7 +68,8 @@ export default function edit(command: Command): void {
   examples(command, 'lull edit backup', "EDITOR='code --wait' lull edit backup").action(
     async (name: string, options: JsonOption & { discard?: boolean }) => {
       const [job, editor] = [await api().call('jobs.get', { job: name }), await editorCommand()];
-      if (job.retired) throw badInput(`"${job.name}" is retired; put it back in ${job.source} to have it again`);
+      if (job.retired)
+        throw badInput(`"${job.name}" is retired; put it back in ${job.source} to have it again`);
       if (job.linked && job.source) {
         openIn(editor, job.source);
         return listLinks(options);

@@ -20,7 +20,7 @@ export function exportable(store: Store, jobs: Job[]): JobSpec[] {
   };
   // A file that named a retired job would bring it back.
   return jobs
-    .filter((job) => !isRetired(job))
+    .filter((job) => !isRetired(job) && !job.isTrial)
     .map((job) => {
       const { after: _declared, ...spec } = definitionOf(job);
       const parents = parentsOf(store, job).filter((parent) => !isRetired(parent));

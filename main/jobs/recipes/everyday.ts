@@ -1,9 +1,11 @@
 import { messageOf } from '../../base/errors.js';
+import { withoutFeedScheme } from '../../catalog/work/request.js';
 import { ignorePattern } from '../../catalog/work/watch.js';
 import { type Recipe, folderQuestion, nameOfFolder, whenQuestion, wrongAnswer } from './recipe.js';
 
 function addressOf(typed = ''): URL {
-  const address = /^[a-z]+:\/\//i.test(typed) ? typed : `https://${typed}`;
+  const plain = withoutFeedScheme(typed);
+  const address = /^[a-z]+:\/\//i.test(plain) ? plain : `https://${plain}`;
   if (!/^https?:/i.test(address) || !URL.canParse(address))
     throw wrongAnswer('address', 'write it like https://example.org/feed.xml');
   return new URL(address);

@@ -1,0 +1,59 @@
+// Follows docs/first-ten-minutes.md, and takes its pictures.
+import path from 'node:path';
+import { test } from 'vitest';
+import { launchApp } from '../../test/support/app.js';
+import { describeOnDesktop } from '../../test/support/desktop.js';
+import { ROOT, sandbox } from '../../test/support/sandbox.js';
+import { withoutRealSchedulers } from '../../test/support/stand-ins.js';
+import { controlsOf, resizeWindow, windowOf } from '../../test/support/window.js';
+
+describeOnDesktop('the first ten minutes', (desktop) => {
+  test('in pictures', async () => {
+    const box = withoutRealSchedulers(sandbox(desktop.env));
+    for (const file of ['letters/to the landlord.odt', 'taxes/receipts.pdf', 'budget.ods', 'notes.txt'])
+      box.write(`Documents/${file}`, file.repeat(400));
+    box.write('Backup disk/.keep', '');
+    const app = await launchApp(box, { firstStart: true });
+    const page = await windowOf(app);
+    const { button, tab, sees } = controlsOf(page);
+    const field = (label) => page.locator('dialog').getByLabel(label, { exact: true });
+
+    /** The sandbox's folder is shown as the home that it stands for. */
+    async function picture(name) {
+      await page.evaluate((home) => {
+        const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+        while (texts.nextNode()) texts.currentNode.data = texts.currentNode.data.replaceAll(home, '~');
+        document.activeElement.blur();
+      }, box.path('.'));
+      await page.screenshot({ path: path.join(ROOT, 'docs', 'images', `first-${name}.png`) });
+    }
+
+    await resizeWindow(app, 800, 560);
+    await sees('Watch a feed');
+    await picture('start');
+    await button('Dismiss the welcome').click();
+    await page.getByRole('button', { name: /^Back up my files/ }).click();
+    await field('Back up this folder').fill('~/Documents');
+    await field('Into').fill('~/Backup disk');
+    for (const label of ['Password', 'Password again']) await field(label).fill('correct horse battery');
+    await sees('At 19:00');
+    await picture('backup');
+    await button('Add the job').click();
+    await button('Run it now').click();
+    await sees('Last proven to restore: just now');
+    await tab('Files').click();
+    await sees('budget.ods');
+    await picture('restore');
+
+    await box.client.enqueue({
+      name: 'Tidy downloads',
+      command: 'true',
+      cwd: '~/Downloads',
+      every: '1d',
+      delay: '3h',
+    });
+    await button('Jobs').click();
+    await sees('1 needs you');
+    await picture('trouble');
+  });
+});

@@ -1,0 +1,87 @@
+import { expect, test } from 'vitest';
+import { httpServer, reply } from '../support/http-server.js';
+import { expectAccessible, tabTo } from '../support/prechecks.js';
+import { until } from '../support/until.js';
+import { describeWindow, resizeWindow } from '../support/window.js';
+
+describeWindow('health, alerts and costs, by keyboard in the smallest window', (ui) => {
+  async function use(control, key = 'Enter') {
+    await tabTo(ui.page, control);
+    await ui.press(key);
+  }
+
+  test('the list opens with what needs the user, and Retry mends it', async () => {
+    const { box, page } = ui;
+    await resizeWindow(ui.app, 800, 560);
+    await ui.call('settings.set', { welcomed: true });
+    await box.finish({
+      name: 'fine',
+      command: 'true',
+      every: '1d',
+      tags: ['photographs-2026', 'external-drives'],
+    });
+    await ui.sees(/job is fine/);
+    await box.finish({ name: 'flaky', command: 'test -e mended', every: '1d', retry: { times: 0 } });
+    await box.client.enqueue({ name: 'lost', command: 'true', cwd: '~/gone', every: '1d', delay: '1d' });
+    await ui.sees('2 need you');
+    await expectAccessible(page, 'health');
+    box.write('mended', '');
+    await use(ui.region('Health').getByRole('button', { name: /Retry/ }));
+    await ui.sees('1 needs you');
+
+    await ui.openJob('flaky');
+    await ui.call('jobs.run', { names: ['flaky'] });
+    await ui.tab('History').click();
+    await page.getByRole('img', { name: /^Processor time of the last 3 runs/ }).waitFor();
+    await expectAccessible(page, 'costs');
+    await ui.button('Timeline').click();
+    await ui.sees(/Last day: 4 runs/);
+    await expectAccessible(page, 'timeline');
+  });
+
+  test('a channel is added and tested', async () => {
+    const { page } = ui;
+    const server = await httpServer(reply('{}'));
+    await ui.press('Control+,');
+    await ui.sees('Jobs at once');
+    await use(ui.toggle("Remember this computer's habits"), 'Space');
+    await until(async () => !(await ui.call('settings.get')).habits, 'the switch');
+    await expectAccessible(page, 'habits');
+    await ui.tab('Alerts').click();
+    await tabTo(page, ui.field('Name'));
+    await page.keyboard.type('phone');
+    await page.locator('form input').nth(1).fill(`${server.url}/topic`);
+    await expectAccessible(page, 'channel-form');
+    await ui.press('Enter');
+    await use(ui.button('Test phone'));
+    await ui.sees('A test has reached phone');
+    expect(server.requests.length).toBeGreaterThan(0);
+    await expectAccessible(page, 'alerts');
+    await ui.call('alerts.remove', { name: 'phone' });
+    await ui.tab('Check-up').click();
+    await use(ui.button('Open the log'));
+    await page.getByRole('dialog').waitFor();
+    await expectAccessible(page, 'own-log');
+  });
+
+  test('a preference is set in the editor, and the job says when it gives way', async () => {
+    const { box, page } = ui;
+    await ui.call('signals.set', { power: 'battery' });
+    await ui.button('New job').click();
+    await ui.field('Name').fill('patient');
+    await ui.field('Command').fill('true');
+    await use(page.getByText('Would rather wait for'));
+    await tabTo(page, ui.field('Wait at most'));
+    await page.keyboard.type('30m');
+    await use(page.locator('.field', { hasText: 'Power, preferably' }).getByRole('checkbox'), 'Space');
+    await expectAccessible(page, 'prefers');
+    await ui.button('Save').click();
+    await ui.sees(/Would rather wait for mains power.*runs anyway/);
+    await expectAccessible(page, 'would-rather');
+    expect((await box.client.get('patient')).definition).toMatchObject({
+      prefers: { power: 'ac' },
+      deadline: '30m',
+    });
+    await ui.call('signals.set', { clear: true });
+  });
+});
