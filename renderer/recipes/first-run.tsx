@@ -29,14 +29,14 @@ export function FirstRun({ id, plan: { definition, secret, found }, missing }: F
     run: () => go({ screen: 'restore', source: { job: id }, title: found.place }),
   };
   const failure = ['failed', 'retry'].includes(job.lastResult?.result ?? '') && job.lastResult;
-  const showJob = failure && { label: 'Show the job', run: () => openJob(id) };
+  const showLog = failure && { label: 'Show the log', run: () => openJob(id, job.runId ?? undefined) };
   return (
     <Dialog
       size="small"
       title={`Added ${quoted(definition.name)}`}
-      dismiss={offers ? 'Not now' : undefined}
+      dismiss={offers ? 'Not now' : 'Close'}
       action={
-        showJob ||
+        showLog ||
         (restoreFirst ?? (offers ? { label: held ? 'Run it anyway' : 'Run it now', run } : undefined))
       }
     >

@@ -18,11 +18,13 @@ describeOnDesktop('the first ten minutes', (desktop) => {
     const { button, tab, sees } = controlsOf(page);
     const field = (label) => page.locator('dialog').getByLabel(label, { exact: true });
 
-    /** The sandbox's folder is shown as the home that it stands for. */
+    /** The sandbox's folder is shown as the home that it stands for, and this computer's own disks are left out. */
     async function picture(name) {
       await page.evaluate((home) => {
         const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
         while (texts.nextNode()) texts.currentNode.data = texts.currentNode.data.replaceAll(home, '~');
+        for (const chip of document.querySelectorAll('.chip'))
+          if (/^Disk /.test(chip.textContent)) chip.remove();
         document.activeElement.blur();
       }, box.path('.'));
       await page.screenshot({ path: path.join(ROOT, 'docs', 'images', `first-${name}.png`) });
@@ -42,6 +44,10 @@ describeOnDesktop('the first ten minutes', (desktop) => {
     await button('Run it now').click();
     await sees('Last proven to restore: just now');
     await tab('Files').click();
+    await page
+      .getByText(/^(budget.ods|Documents)$/)
+      .first()
+      .click();
     await sees('budget.ods');
     await picture('restore');
 

@@ -156,8 +156,8 @@ describeWindow('the window does what was meant, and no more', (ui) => {
     await ui.button('Add the job').click();
     await ui.sees('The first run failed');
     await expectAccessible(ui.page, 'first-run-failed');
-    await ui.button('Show the job').click();
-    await ui.tab('Log').waitFor();
+    await ui.button('Show the log').click();
+    await ui.field('Search the log').waitFor();
   });
 
   test('tags leave room for the name in the smallest window', async () => {
