@@ -222,8 +222,8 @@ export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promi
   const checks = await Promise.all([
     named('store', () => checkStore(parts)),
     checkJobs(parts, api),
-    checkChannels(parts),
-    survivesRestart ? [] : NO_RESTART,
+    Promise.resolve(checkChannels(parts)),
+    Promise.resolve(survivesRestart ? [] : NO_RESTART),
     named('owner', () => checkOwner(parts, api, wake.installed)),
     named('OS wake-up', () => checkWake(parts, wake)),
     alarm ? named('wake from sleep', () => checkAlarm(alarm)) : [],

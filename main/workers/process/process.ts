@@ -25,7 +25,7 @@ export interface ProcessParts {
   paths: Pick<Paths, 'home' | 'scratch'>;
   processes: Processes;
   /** Without it, no path counts as being on a share. */
-  mounts?(): Promise<Mount[]>;
+  mounts?: () => Promise<Mount[]>;
 }
 
 export interface ProcessOptions {
