@@ -113,7 +113,12 @@ export function warningsOfSpec(spec: JobSpec, emptyFolders: string[]): Problem[]
     /\.(sh|bash|py|rb|pl|ps1|bat|cmd)$|(^|\/)(node|npx|deno|bun) /i.test(spec.script ?? '') &&
       'takes a JavaScript or TypeScript module; a shell line or another program goes in "command"',
   );
-  return [...warnings, ...warningsOfShortMonths(spec), ...unexpandedIn(spec), ...warningsOfBackup(spec, emptyFolders)];
+  return [
+    ...warnings,
+    ...warningsOfShortMonths(spec),
+    ...unexpandedIn(spec),
+    ...warningsOfBackup(spec, emptyFolders),
+  ];
 }
 
 /** Warnings about the times of a job that has just been stored. */

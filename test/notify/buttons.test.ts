@@ -7,7 +7,10 @@ import { fails } from '../support/scheduler.js';
 describe('Retry', () => {
   const onScreen = (lull) => [...lull.screen.values()].map(({ title, body }) => `${title}: ${body}`);
   async function failed(job, later, options) {
-    const lull = await announcing([{ name: 'a', ...job }], { work: { a: [fails, later], b: { takes: '1h' } }, ...options });
+    const lull = await announcing([{ name: 'a', ...job }], {
+      work: { a: [fails, later], b: { takes: '1h' } },
+      ...options,
+    });
     await lull.advance('5m');
     const [failure] = lull.shown;
     return Object.assign(lull, { retry: () => failure.press('retry').then(() => lull.advance('5s')) });
@@ -61,7 +64,10 @@ test('a button that is refused says why', async () => {
     await lull.shown[0].press(`answer:${choice}`);
     await lull.advance('5s');
   }
-  expect(lull.shown.at(-1)).toMatchObject({ title: 'Lull could not do that', body: expect.stringContaining('"ask"') });
+  expect(lull.shown.at(-1)).toMatchObject({
+    title: 'Lull could not do that',
+    body: expect.stringContaining('"ask"'),
+  });
 });
 
 test.each([

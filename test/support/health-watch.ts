@@ -20,8 +20,12 @@ export class HealthWatch {
   }
 
   ended({ id, jobId, job, result, stopReason }) {
-    const isCutOff = result === 'stopped' && stopReason === 'crash' && this.store.jobs.get(jobId)?.spec.whenInterrupted === 'fail';
-    if ((result === 'failed' || isCutOff) && !this.failedAt.has(jobId)) this.failedAt.set(jobId, { runId: id, name: job });
+    const isCutOff =
+      result === 'stopped' &&
+      stopReason === 'crash' &&
+      this.store.jobs.get(jobId)?.spec.whenInterrupted === 'fail';
+    if ((result === 'failed' || isCutOff) && !this.failedAt.has(jobId))
+      this.failedAt.set(jobId, { runId: id, name: job });
     if (result === 'succeeded' && !this.store.jobs.get(jobId)?.spec.remind) this.failedAt.delete(jobId);
   }
 
