@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
 import { codeOf } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
@@ -16,7 +17,7 @@ export interface LackParts {
   mounts(): Promise<Mount[]>;
 }
 
-const NOUNS = { folder: 'folder', script: 'script', envFile: 'environment file' };
+const NOUNS = { folder: 'folder', source: 'source', script: 'script', envFile: 'environment file' };
 
 /** Only what is certainly not there. What is on a share is never touched, since that may hang. */
 function isMissing(file: string, mounts: Mount[]): boolean {
@@ -26,6 +27,20 @@ function isMissing(file: string, mounts: Mount[]): boolean {
   } catch (error) {
     if (codeOf(error) !== 'ENOTDIR') logError(`looking for ${file}`, error);
     return codeOf(error) === 'ENOTDIR';
+  }
+}
+
+/** A disk that is away leaves its folders missing too, but not in the home folder with other files around them. */
+function cannotBeOnDisk(missing: string): boolean {
+  if (!missing.startsWith(os.homedir() + path.sep)) return false;
+  try {
+    const folder = fs.opendirSync(path.dirname(missing));
+    const first = folder.readSync();
+    folder.closeSync();
+    return first !== null;
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') logError(`looking around ${missing}`, error);
+    return false;
   }
 }
 
@@ -60,7 +75,8 @@ export function lackFinder(parts: LackParts): (requirement: Requirement) => Prom
       return (await hasProgram(requirement))
         ? undefined
         : `the program "${requirement.name}" was not found; install it, or give its full path`;
-    return isMissing(requirement.path, await (mounts ??= parts.mounts()))
+    const isGone = isMissing(requirement.path, await (mounts ??= parts.mounts()));
+    return isGone && (requirement.kind !== 'source' || cannotBeOnDisk(requirement.path))
       ? `the ${NOUNS[requirement.kind]} ${requirement.path} does not exist; make it, or edit the job`
       : undefined;
   }

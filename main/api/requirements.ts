@@ -7,7 +7,7 @@ import { namesInText, namesInWork } from '../secrets/references.js';
 
 export type Requirement =
   | { kind: 'secret'; name: string }
-  | { kind: 'folder' | 'script' | 'envFile'; path: string }
+  | { kind: 'folder' | 'source' | 'script' | 'envFile'; path: string }
   /** `search` is the job's own PATH, and `ahead` its `addPath`. */
   | { kind: 'program'; name: string; cwd: string; search?: string; ahead: string[] };
 
@@ -29,8 +29,10 @@ function programOf({ command, shell }: WorkSpec): string | undefined {
 }
 
 function filesOf(work: WorkSpec): Requirement[] {
-  if (!traitsOf(work).startsProcesses) return [];
   const resolve = (file: string) => resolveUserPath(file, work.cwd);
+  const sources = [work.backup?.from ?? work.copy?.from ?? []].flat();
+  if (sources.length) return sources.map((folder) => ({ kind: 'source', path: resolve(folder) }));
+  if (!traitsOf(work).startsProcesses) return [];
   // An environment file may set the PATH.
   const name = work.envFile ? undefined : programOf(work);
   const search = work.env?.PATH;

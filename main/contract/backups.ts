@@ -11,6 +11,8 @@ export interface SnapshotView {
   own: boolean;
   /** False where it had far fewer files than the one before, and that was not accepted. */
   sound: boolean;
+  /** A crash came before its files were counted, so it is not `sound` until the next run has done that. */
+  uncounted: boolean;
   /** Why `retain` keeps it. It is empty for one that the next run removes, and null where `retain` does not apply. */
   keptAs: string[] | null;
   /** Where a path was asked for: its size in this snapshot. */

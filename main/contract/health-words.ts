@@ -26,7 +26,7 @@ export function problemOf(job: Job, health: Health, reason: string, now: number)
     case 'failing': {
       const advice =
         job.last?.inherited && !job.failures
-          ? 'Mend that job, and run it again'
+          ? 'Mend that job and run it again, or remove this one'
           : job.unready
             ? capitalized(job.unready)
             : 'See its log, mend the cause, and run it again';

@@ -19,6 +19,7 @@ export function keepJournal(engine: Engine): () => void {
   const { store, clock } = engine;
   const reasons = new Map<number, string>();
   const probes = new Map<string, string>();
+  const frozen = new WeakSet<object>();
   let newlyHeld: number[] = [];
   let signals = '';
 
@@ -44,6 +45,17 @@ export function keepJournal(engine: Engine): () => void {
     }
   }
 
+  function logFreezing(jobId: number): void {
+    const attempt = engine.active.find(({ run }) => run.jobId === jobId);
+    if (!attempt) return;
+    const isFrozen = attempt.needWatch.frozenUntil !== undefined;
+    if (isFrozen === frozen.has(attempt)) return;
+    if (!frozen.delete(attempt)) frozen.add(attempt);
+    logLine(
+      `"${attempt.run.job}" ${isFrozen ? 'is frozen, for a need that it has lost' : 'is frozen no longer'}`,
+    );
+  }
+
   return engine.listen((event) => {
     switch (event.type) {
       case 'started':
@@ -57,6 +69,8 @@ export function keepJournal(engine: Engine): () => void {
           event.kind === 'asleep' ? `woke after ${away} asleep` : `started, ${away} after it last ran`,
         );
       }
+      case 'progress':
+        return logFreezing(event.jobId);
       case 'held':
         return void newlyHeld.push(...store.queue.head(event.gate, 1).map(({ id }) => id));
       case 'turn':

@@ -104,6 +104,12 @@ export function RunButton({ job, onRun }: { job: JobView; onRun?: () => void }) 
     runNow(job, force);
   };
   const unmet = unmetNeeds(job);
+  if (job.frozen)
+    return (
+      <Button icon="play" title={`Go on, without waiting for ${unmet}`} onClick={run(true)}>
+        Go on anyway
+      </Button>
+    );
   return (
     <>
       <Button

@@ -78,3 +78,47 @@ test('importing a crontab with MAILTO says how to get the mail back', async () =
     expect.stringContaining("lull alerts add mail --mail 'me@example.org'"),
   ]);
 });
+
+test('status names a job that failed with a parent that is gone, and gives the time of a retry', async () => {
+  const box = sandbox();
+  await box.serve();
+  await box.client.chain([
+    { name: 'parent', command: 'false' },
+    { name: 'child', command: 'true' },
+  ]);
+  await box.job('child', ({ state }) => state === 'failed');
+  await box.lull('rm', 'parent');
+  await box.client.enqueue({ name: 'again', command: 'false', retry: { times: 3, delay: '5h' } });
+  await box.job('again', ({ reason }) => reason.startsWith('Retry'));
+  expect((await box.lull('status')).stdout).toMatch(/^child failed · next: again .*\d\d:\d\d/);
+});
+
+test('a copy whose source has left the home folder is unready, unless a disk may hold it', async () => {
+  const box = sandbox();
+  await box.serve();
+  box.write('other', '');
+  const copy = (name, from) =>
+    box.client.enqueue({ name, copy: { from, to: '~/spare' }, every: '1d', delay: '1h' });
+  await copy('moved', '~/Documents');
+  await copy('on a disk', '~/nas/Documents');
+  expect(await box.client.get('moved')).toMatchObject({
+    health: 'unready',
+    problem: expect.stringContaining('the source'),
+  });
+  expect((await box.client.get('on a disk')).health).toBe('good');
+});
+
+test('an export keeps the snooze of a job that runs once, and a follower has no run to skip', async () => {
+  const box = sandbox();
+  await box.client.enqueue({ name: 'once', command: 'true' });
+  await box.lull('snooze', 'once', '2099-01-01T09:00:00Z');
+  expect((await box.client.api.call('jobs.export', {})).jobs[0].at).toMatch(/^2099-01-01T09:00:00/);
+  await box.client.chain([
+    { name: 'first', command: 'true', every: '1d' },
+    { name: 'second', command: 'true' },
+  ]);
+  expect(await box.lull('skip', 'second')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('runs after other jobs'),
+  });
+});

@@ -42,6 +42,14 @@ describe.skipIf(process.platform !== 'linux')('whenLost: pause', () => {
   const TREE =
     'trap "echo clean > cleaned; exit 1" TERM; (setsid sh -c "until [ -e go ]; do sleep 0.05; done"; :) & echo > begun; wait';
 
+  test('a forced run goes on without its need, and asks for no other', async () => {
+    const box = await frozenTree();
+    await box.client.api.call('jobs.run', { names: ['a'], force: true });
+    box.write('go', '');
+    expect(await box.client.wait('a')).toMatchObject({ state: 'succeeded', runCount: 1 });
+    expect((await box.client.api.call('logs.own', {})).text).toContain('"a" is frozen, for a need');
+  });
+
   async function frozenTree() {
     const box = await served();
     await setPower(box, 'ac');

@@ -143,9 +143,9 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     return { definition: spec, schedule: describeSchedule(spec), upcoming: times.map(iso), warnings };
   },
 
-  async 'jobs.export'({ store }, filter) {
+  async 'jobs.export'({ store, engine }, filter) {
     const { formatJobFile } = await import('../../jobs/job-file.js');
-    const jobs = exportable(store, store.jobs.list(canonicalFilter(filter)));
+    const jobs = exportable(store, store.jobs.list(canonicalFilter(filter)), engine.clock.now());
     return { jobs, yaml: formatJobFile(jobs) };
   },
 };

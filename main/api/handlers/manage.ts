@@ -60,12 +60,11 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
   async 'jobs.run'(parts, params) {
     const jobs = await parts.engine.submit((turn) => {
       const picked = targets(turn, params);
-      runTogether(
-        turn,
-        picked.map(({ id }) => id),
-        params.force ?? false,
-        params.input,
-      );
+      // Forcing a run that is frozen for a need lets that run go on, and asks for no other.
+      const ids = new Set(picked.map(({ id }) => id));
+      for (const { run, needWatch } of params.force && params.input === undefined ? parts.engine.active : [])
+        if (needWatch.frozenUntil !== undefined && ids.delete(run.jobId)) needWatch.end();
+      runTogether(turn, [...ids], params.force ?? false, params.input);
       return picked;
     });
     return currentViews(parts, jobs);
@@ -86,6 +85,8 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
       (turn, job) => {
         if (!repeats(turn.store, job) && params.names?.length)
           throw badInput(`"${job.spec.name}" does not repeat; "lull cancel" drops its only run`);
+        if (job.state.is === 'blocked' && params.names?.length)
+          throw badInput(`"${job.spec.name}" runs after other jobs; skip the run of those, or pause it`);
         skipNext(turn, job);
       },
     ),

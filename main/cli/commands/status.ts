@@ -4,7 +4,7 @@ import { describeTime } from '../../base/units.js';
 import { summaryOf } from '../../contract/health-words.js';
 import { observe } from '../../contract/live.js';
 import type { JobView } from '../../contract/views.js';
-import { UNWELL } from '../../engine/life/state.js';
+import { type Health, UNWELL } from '../../engine/life/state.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, print, statusOf } from '../output.js';
 import { prometheusText } from '../prometheus.js';
@@ -27,21 +27,24 @@ async function summary() {
   const { sentence } = summaryOf(overview, { warnings, hold });
   const { counts } = overview;
   const [next] = overview.next;
-  const when = next?.busy ? 'is due' : describeTime(Date.parse(next?.nextRunAt ?? '') || 0, Date.now());
+  const nextAt = Date.parse(next?.nextRunAt ?? '') || 0;
+  const when = nextAt <= Date.now() ? 'is due' : describeTime(nextAt, Date.now());
+  const isFrozen = running === 1 && overview.running[0]?.frozen;
+  const activity = role === 'command' ? 'cut off' : isFrozen ? 'paused' : undefined;
+  const withHealth = (health: Health) => overview.unwell.filter((job) => job.health === health);
   const fraction = running === 1 ? overview.running[0]?.progress?.fraction : null;
   const percentage = fraction == null ? undefined : Math.round(fraction * 100);
   const parts = [
     ...(role === 'command' ? ['Lull is not running'] : []),
     ...(hold ? ['all paused'] : []),
     ...overridden.map(({ words }) => `as if ${words}`),
-    ...some(overview.running, running, percentage === undefined ? 'running' : `${percentage}%`),
-    ...some(overview.failed, failed, 'failed'),
+    ...some(overview.running, running, activity ?? (percentage === undefined ? 'running' : `${percentage}%`)),
+    // A job that failed with its parent is named only where no failure of its own explains that.
+    ...(failed
+      ? some(overview.failed, failed, 'failed')
+      : some(withHealth('failing'), counts.failing, 'failed')),
     ...(['overdue', 'unready', 'warning'] as const).flatMap((health) =>
-      some(
-        overview.unwell.filter((job) => job.health === health),
-        counts[health],
-        health === 'warning' ? 'with a warning' : health,
-      ),
+      some(withHealth(health), counts[health], health === 'warning' ? 'with a warning' : health),
     ),
     ...(warnings.length ? ['Lull needs you: see "lull doctor"'] : []),
     ...(next && !hold ? [`next: ${next.name} ${when}`] : []),

@@ -110,6 +110,7 @@ export class Shelf {
       host: snapshot.host ?? null,
       own: this.parts.isCopy ?? history.own.includes(snapshot),
       sound: history.isSound(snapshot),
+      uncounted: !history.isSound(snapshot) && !snapshot.isSmall && history.unjudged.includes(snapshot),
       keptAs: plan?.get(snapshot) ?? null,
     }));
   }
