@@ -7,6 +7,8 @@ export function quitAtSessionEnd(isBusy: () => boolean): void {
     event?.preventDefault();
     app.quit();
   };
+  // Once a setting has been saved, the library that did it would take these from Electron, and exit at once.
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => app.quit());
   // On Linux, Electron overlooks a listener for this if it is the monitor's very first.
   if (!currentPlatform.tellsOnlyWindowsOfLogoff)
     return void powerMonitor.on('resume', () => undefined).on('shutdown', quitFirst);

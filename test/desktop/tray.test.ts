@@ -118,6 +118,15 @@ describeOnDesktop('the tray', (desktop) => {
     ]);
   });
 
+  test('so does the signal of a logout, also after a setting has been saved', async () => {
+    const { box, app } = await running();
+    await box.client.api.call('settings.set', { keepDays: 7 });
+    await box.client.enqueue({ name: 'long', command: 'echo $$ > pid; exec sleep 600' });
+    const pid = Number(await until(() => box.read('pid')));
+    await app.stop();
+    expect([await app.exited, isAlive(pid)]).toEqual([0, false]);
+  });
+
   test('starting Lull again opens the window; closing that leaves the scheduler running', async () => {
     const box = sandbox(desktop.env);
     const app = await launchApp(box);
