@@ -40,12 +40,13 @@ interface Shown {
 }
 
 /**
- * Plasma gives a replacement no pop-up once the old one has expired, and does not always report that it has. So only
- * progress and a quick succession, such as a growing digest, are changed in place.
+ * Plasma gives a replacement no pop-up once the old one has expired, and does not always report that it has. GNOME 43
+ * takes the buttons off a banner that is changed. So only progress and a growing digest are changed in place.
  */
-const isUpdateOf = (earlier: Shown, { category }: Toast): boolean =>
+const isUpdateOf = (earlier: Shown, { category, actions }: Toast): boolean =>
   category === earlier.category &&
-  (category === 'progress' || (!earlier.closedFor && performance.now() - earlier.at < FRESH_MS));
+  (category === 'progress' ||
+    (!actions.length && !earlier.closedFor && performance.now() - earlier.at < FRESH_MS));
 
 function actionsOf(toast: Toast, { capabilities, isGnome }: Daemon): string[] {
   if (toast.sender === 'run-due') return [];
