@@ -4,7 +4,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   root: path.join(import.meta.dirname, '..'),
   test: {
-    include: ['scripts/screenshots/take.ts', 'scripts/screenshots/first-ten-minutes.ts'],
+    include: ['readme', 'first-ten-minutes', 'gallery'].map((name) => `scripts/screenshots/${name}.ts`),
+    fileParallelism: false,
     setupFiles: ['test/support/isolate.ts'],
     testTimeout: 300_000,
     hookTimeout: 120_000,

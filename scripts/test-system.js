@@ -6,6 +6,8 @@ import { DESKTOP_PACKAGES } from './desktop-packages.js';
 const SYSTEMS = {
   systemd: ['mmdebstrap', 'qemu-system-x86', 'e2fsprogs', 'debian-archive-keyring'],
   wayland: DESKTOP_PACKAGES,
+  gnome: [...DESKTOP_PACKAGES, 'mmdebstrap', 'debian-archive-keyring'],
+  plasma: [...DESKTOP_PACKAGES, 'mmdebstrap', 'debian-archive-keyring'],
   wine: ['wine', 'wine64', 'nsis', 'xvfb'],
   lintian: ['lintian'],
   year: [...DESKTOP_PACKAGES, 'restic', 'borgbackup', 'exfatprogs', 'exfat-fuse'],

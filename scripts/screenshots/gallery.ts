@@ -1,29 +1,18 @@
-// `npm run screenshots` makes the README's two pictures. With LULL_GALLERY set to a folder, it also puts every
-// screen there, in both themes and at two sizes, for a look after a change to the window.
+// With LULL_GALLERY set to a folder, `npm run screenshots` puts every screen there, in both themes and at two sizes,
+// for a look after a change to the window.
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'vitest';
 import { launchApp } from '../../test/support/app.js';
 import { describeOnDesktop } from '../../test/support/desktop.js';
-import { ROOT, sandbox } from '../../test/support/sandbox.js';
+import { sandbox } from '../../test/support/sandbox.js';
 import { until } from '../../test/support/until.js';
 import { closeWindow, controlsOf, openWindow, resizeWindow, windowOf } from '../../test/support/window.js';
 import { withoutRealSchedulers } from '../../test/support/stand-ins.js';
 import { setScene } from './scene.js';
 
-const image = (name) => path.join(ROOT, 'docs', 'images', name);
 const GALLERY = process.env.LULL_GALLERY;
 if (GALLERY) fs.mkdirSync(GALLERY, { recursive: true });
-
-/** Takes pictures until two in a row are alike. */
-async function settled(take) {
-  let last;
-  await until(async () => {
-    const previous = last;
-    last = await take();
-    return previous?.equals(last);
-  });
-}
 
 function screensOf(page) {
   const { button, tab, field, openJob, press, sees, choose } = controlsOf(page);
@@ -103,7 +92,7 @@ async function gallery(app, page, screens) {
 }
 
 describeOnDesktop('screenshots', (desktop) => {
-  test('the window and the tray', async () => {
+  test.runIf(GALLERY)('every screen', async () => {
     const box = withoutRealSchedulers(sandbox(desktop.env));
     await setScene(box);
     await desktop.setPower('battery');
@@ -111,30 +100,12 @@ describeOnDesktop('screenshots', (desktop) => {
     await box.client.run('Copy photos to the NAS');
     await box.client.run('Renew certificates');
     await until(desktop.shownCount);
-    if (GALLERY) await desktop.screenshot(path.join(GALLERY, 'notification.png'));
+    await desktop.screenshot(path.join(GALLERY, 'notification.png'));
     await desktop.notifications();
 
-    await desktop.trayEntry(/62%/);
-    await desktop.exec('xdotool', 'mousemove', '14', '14', 'click', '3');
-    // Below the panel the desktop is of one colour, so what is left after trimming that is the menu.
-    const measure = ['-window', 'root', '-crop', '+0+30', '+repage', '-format', '%@', 'info:'];
-    const [, width, height, left] = await until(
-      async () => /^(\d{3})x(\d{3})\+(\d+)/.exec(await desktop.exec('import', ...measure)),
-      'the menu',
-    );
-    const crop = `${width}x${Number(height) + 30}+${left}+0`;
-    await settled(async () =>
-      Buffer.from(await desktop.exec('import', '-window', 'root', '-crop', crop, '-format', '%#', 'info:')),
-    );
-    await desktop.exec('import', '-window', 'root', '-crop', crop, '+repage', '-strip', image('tray.png'));
-    await desktop.exec('xdotool', 'key', 'Escape');
-
     const page = await openWindow(app, desktop);
-    await resizeWindow(app, 960, 600);
     await controlsOf(page).sees('62%');
-    await page.evaluate(() => document.activeElement.blur());
-    await settled(() => page.screenshot({ path: image('window.png') }));
-    if (GALLERY) await gallery(app, page, screensOf(page));
+    await gallery(app, page, screensOf(page));
     await closeWindow(app);
   });
 
