@@ -10,7 +10,6 @@ import { gnome } from '../../test/systems/gnome.js';
 import { logIn } from '../../test/systems/login.js';
 import { setScene } from './scene.js';
 
-const WINDOW = 'global.get_window_actors().at(-1).meta_window';
 const MENU =
   "Object.entries(Main.panel.statusArea).find(([name]) => name.startsWith('appindicator'))[1].menu";
 
@@ -55,8 +54,12 @@ test.skipIf(process.env.LULL_GALLERY)('the tray and the window', { timeout: 30 *
   await login.clickTray('Open Lull');
   const page = await app.window();
   await controlsOf(page).sees('62%');
-  await until(() => login.inShell(`${WINDOW}.move_resize_frame(false, 200, 120, 960, 680), true`));
-  await until(() => page.evaluate(() => innerWidth === 960));
   await page.evaluate(() => document.activeElement.blur());
-  await save(login, 'window.png', { x: 184, y: 104, width: 992, height: 712 });
+  const frame = await until(() =>
+    login.inShell(
+      'const { x, y, width, height } = global.display.focus_window.get_frame_rect(); [x, y, width, height]',
+    ),
+  );
+  const [x, y, width, height] = frame;
+  await save(login, 'window.png', { x: x - 12, y: y - 12, width: width + 24, height: height + 24 });
 });

@@ -93,7 +93,8 @@ export async function logIn(shell) {
           await xdotool('mousemove', ...last, 'sleep', 0.2);
           return `${previous}` === `${last}`;
         }, what);
-        await xdotool('click', button);
+        // A busy GNOME loses a click from which the pointer moves away at once.
+        await xdotool('click', button, 'sleep', 0.5);
       },
       async sandbox() {
         const box = installedLull(debian, env);
