@@ -37,6 +37,7 @@ test.skipIf(process.env.LULL_GALLERY)('the tray and the window', { timeout: 30 *
   // This icon only tells that the shell is under test.
   await login.inShell('void Main.panel.statusArea.quickSettings._unsafeMode.hide()');
   const app = await box.startApp('--hidden');
+  await box.json('os', 'install', '--login');
   await box.client.run('Copy photos to the NAS');
   await box.client.run('Renew certificates');
   await login.trayEntry(/62%/);
