@@ -99,19 +99,21 @@ export async function measure() {
       for (const [rule, months] of scores)
         months.push(score(rule === 'Lull' ? runs : play(rule, life), life));
     }
+    // Rounded as they are printed, so that a difference too small to show wins nothing.
     const meanOf = (rule) =>
       Object.fromEntries(
-        KEYS.map((key) => [key, scores.get(rule).reduce((sum, one) => sum + one[key], 0) / SEEDS.length]),
+        KEYS.map((key) => {
+          const mean = scores.get(rule).reduce((sum, one) => sum + one[key], 0) / SEEDS.length;
+          return [key, Number(mean.toFixed(key === 'gap' ? 1 : 0))];
+        }),
       );
     for (const rule of scores.keys()) {
       const { gap, battery, metered, wasted } = meanOf(rule);
-      lines.push(
-        `| ${name} | ${rule} | ${gap.toFixed(1)} | ${[battery, metered, wasted].map(Math.round).join(' | ')} |`,
-      );
+      lines.push(`| ${name} | ${rule} | ${gap.toFixed(1)} | ${[battery, metered, wasted].join(' | ')} |`);
     }
     const better = RULES.filter((rule) => beats(meanOf(rule), meanOf('Lull')));
     verdicts.push(
-      `- ${name}: ${better.length ? `**missed**, ${better.join(' and ')} beat Lull on all four` : 'met, no rule beats Lull on all four'}; ` +
+      `- ${name}: ${better.length ? `**missed**, as good on all four and better on one: ${better.join(', ')}` : 'met, no rule beats Lull on all four'}; ` +
         `${missed ? '**missed**' : 'met'}, ${missed} chances let go past the deadline`,
     );
   }

@@ -160,8 +160,9 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'systemd')(
     test('a job that sleep delayed runs on waking', async () => {
       const at = await inAnHour();
       await install({ name: 'job', at: iso(at) });
-      await approach(at);
-      const woke = await suspend('rtcwake -m no -s 55');
+      // An emulated machine may need over a minute to get to sleep.
+      await approach(at, 2 * MINUTE);
+      const woke = await suspend('rtcwake -m no -s 135');
       await hasRun('job');
       expect(woke).toBeGreaterThan(at + 10 * SECOND);
       expect(await runsOf('job')).toEqual([expect.toSatisfy((time) => time > at + 10 * SECOND)]);
