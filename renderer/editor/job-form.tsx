@@ -33,7 +33,11 @@ const PREFERENCE_INPUTS: Input[] = [
         ? {
             key: `prefers.${key}`,
             fold: WOULD_RATHER,
-            control: { ...control, label: `${control.label}, preferably` },
+            control: {
+              ...control,
+              label: `${control.label}, preferably`,
+              ...(control.type === 'check' && { words: `${control.words}, if possible` }),
+            },
           }
         : [],
   ),

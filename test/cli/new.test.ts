@@ -20,16 +20,15 @@ test.runIf(process.platform === 'linux')(
     await terminal.answer('When [', 'each evening');
     await terminal.sees('names no time of day');
     await terminal.answer('When [', 'each evening at 7');
-    await terminal.answer('mains power?', '');
+    await terminal.answer('two days?', '');
     await box.lull('signals', 'set', 'power=battery');
     await terminal.answer('Name', '');
     await terminal.answer('Run it now?', '');
-    await terminal.answer('It would wait for mains power', 'y');
     await terminal.sees('succeeded: Copied 1 file');
     expect([await terminal.done, box.read("spare/My 'Photos'/cat.jpg")]).toEqual([0, 'cat']);
     expect(await box.client.get("copy My 'Photos'")).toMatchObject({
       schedule: expect.stringContaining('19:00'),
-      definition: { needs: { power: 'ac' } },
+      definition: { needs: { battery: 20 }, prefers: { power: 'ac' }, deadline: '2d' },
     });
   },
 );

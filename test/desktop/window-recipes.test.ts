@@ -34,9 +34,9 @@ describeWindow('recipes and traps', (ui) => {
     await ui.sees(/At 20:00, every day.*It waits for mains power/);
     await expectAccessible(page, 'recipe');
     await ui.press('Enter');
-    await ui.sees('It would not wait for mains power');
+    await ui.sees('A first run shows whether it works');
     await expectAccessible(page, 'first-run');
-    await use(ui.button('Run it anyway'));
+    await use(ui.button('Run it now'));
     await ui.sees('Copied 1 file');
     expect(box.read('spare/My "Photos"/cat.jpg')).toBe('cat');
     await expectAccessible(page, 'recipe-done');

@@ -76,7 +76,7 @@ test.runIf(mayMount)(
     expect((await api.call('disks.list', {})).disks.map(({ place }) => place)).toContain('/media/Stick');
     const answers = { folder: '~/data', to: '/media/Stick', mains: 'no', name: 'copy' };
     const { definition } = await api.call('recipes.follow', { recipe: 'copy', answers });
-    expect(definition.needs).toEqual({ mounted: '/media/Stick' });
+    expect(definition.needs).toEqual({ battery: 20, mounted: '/media/Stick' });
     expect((await again(box)).output.copied).toBe(1);
     await box.sh('cp data/file-0 before; echo more >> data/file-0');
     await api.call('jobs.run', { names: ['copy'] });
