@@ -12,6 +12,16 @@ const WATCH_MS = 3000;
 const FILES = 200_000;
 const MONTH = 30 * 86_400_000;
 const QUIET = { notify: 'never' };
+/** No job repeats faster than once a second, so ten of them take turns. */
+const TICKS = Array.from({ length: 1000 / PERIOD_MS }, (_, n) => ({
+  name: `tick ${n}`,
+  command: 'true',
+  every: '1s',
+  delay: `${n * PERIOD_MS}ms`,
+  flex: 0,
+  jitter: 0,
+  ...QUIET,
+}));
 
 async function deadShare(box) {
   for (const name of ['behind/folder/a', 'behind/script.mjs', 'source/a']) box.write(name, '');
@@ -105,8 +115,8 @@ async function delaysDuring(box, prepare) {
   await box.client.api.call('settings.set', { concurrency: 4, keepRuns: 100_000 });
   const { begin, end } = await prepare(box);
   try {
-    await box.client.enqueue({ name: 'tick', command: 'true', every: `${PERIOD_MS}ms`, flex: 0, ...QUIET });
-    await delay(1000);
+    await box.client.enqueueAll(TICKS);
+    await delay(2500);
     const from = Date.now();
     let isOver = false;
     const trouble = Promise.all([begin(), delay(WATCH_MS)]).finally(() => (isOver = true));
@@ -114,10 +124,13 @@ async function delaysDuring(box, prepare) {
     for (; !isOver; await delay(50))
       listing = Math.max(listing, await timed(() => box.client.api.call('jobs.list', { brief: true })));
     await trouble;
-    const starts = (await box.client.history('tick'))
+    const to = Date.now();
+    const starts = (await Promise.all(TICKS.map(({ name }) => box.client.history(name))))
+      .flat()
       .map(({ start }) => Date.parse(start))
-      .filter((start) => start >= from);
-    const gaps = [...starts, Date.now()].map((start, index) => start - (starts[index - 1] ?? from));
+      .filter((start) => start >= from && start <= to)
+      .sort((a, b) => a - b);
+    const gaps = [...starts, to].map((start, index) => start - (starts[index - 1] ?? from));
     return { tick: Math.max(1, Math.max(...gaps) - PERIOD_MS), listing };
   } finally {
     end?.();
