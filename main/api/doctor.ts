@@ -9,7 +9,7 @@ import type { DoctorCheck, Finding, Role } from '../contract/views.js';
 import type { Engine } from '../engine/engine.js';
 import { channelsIn } from '../engine/life/alerts.js';
 import { linksOf } from '../engine/life/linked.js';
-import { UNWELL } from '../engine/life/state.js';
+import { UNFINISHED_STATES, UNWELL } from '../engine/life/state.js';
 import { unexpandedIn } from '../jobs/unexpanded.js';
 import { searchPathOf } from '../platform/environment.js';
 import type { Platform } from '../platform/platform.js';
@@ -155,7 +155,7 @@ const checkPath = async ({ platform }: DoctorParts): Promise<Finding> =>
 /** One finding for each of the first jobs that are not well. */
 async function checkJobs({ store, readiness }: DoctorParts, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
   const { unwell, counts } = await api.call('jobs.overview', { limit: MAX_NAMED });
-  const open = store.jobs.list({ states: ['enqueued', 'blocked', 'running'] }, { limit: 1000 });
+  const open = store.jobs.list({ states: UNFINISHED_STATES }, { limit: 1000 });
   const lacking = [...(await readiness.warningsOf(open.map(({ spec }) => spec)))].flatMap(([name, lacks]) =>
     lacks
       .filter((lack) => !unwell.some((job) => job.name === name && job.problem?.includes(lack.slice(1))))

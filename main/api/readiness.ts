@@ -4,6 +4,7 @@ import { setUnready } from '../engine/dispatch/trouble.js';
 import type { Engine } from '../engine/engine.js';
 import { channelsIn } from '../engine/life/alerts.js';
 import { type Job, isFinished } from '../engine/life/job.js';
+import { UNFINISHED_STATES } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import { requirementsOf } from './requirements.js';
 import type { LackParts } from './lacks.js';
@@ -61,8 +62,7 @@ export class Readiness {
   /** Checks jobs, by default the next to run, and stores what has changed. Gives them as they then stand. */
   async refresh(given?: Job[]): Promise<Job[]> {
     const { engine } = this.parts;
-    const jobs =
-      given ?? engine.store.jobs.list({ states: ['enqueued', 'blocked', 'running'] }, { limit: MAX_CHECKED });
+    const jobs = given ?? engine.store.jobs.list({ states: UNFINISHED_STATES }, { limit: MAX_CHECKED });
     const open = jobs.filter((job) => !isFinished(job)).slice(0, MAX_CHECKED);
     const lacks = await this.lacksOf(open.map(({ spec }) => spec));
     const changed = open.filter((job, index) => job.unready !== (job.unready = lacks[index]?.[0]));

@@ -23,6 +23,14 @@ export type Command =
 
 export type BulkMethod = `jobs.${'run' | 'cancel' | 'pause' | 'snooze' | 'remove' | 'restore'}`;
 
+export interface BulkResult {
+  /** How many jobs the action has changed. */
+  count: number;
+  /** How many more were cancelled, because they came after a removed one. */
+  cancelled: number;
+  undo: number | null;
+}
+
 /** What applying a job file would do. `jobs` holds only the first few of a long file. */
 export interface ImportPreview {
   file: string;
@@ -56,7 +64,7 @@ export interface Requests {
   'open-restored': (folder: string) => Promise<void>;
   /** These two stand in for calls whose answers, with thousands of jobs, would hold up the page. */
   'job-ids': (params: Params<'jobs.list'>) => Promise<number[]>;
-  bulk: (method: BulkMethod, params: unknown) => Promise<{ count: number; undo: number | null }>;
+  bulk: (method: BulkMethod, params: unknown) => Promise<BulkResult>;
   /** Each of these shows a dialog, and gives null if that is cancelled. The page never names a file itself. */
   'choose-path': (kind: 'file' | 'folder' | 'new-file') => Promise<string | null>;
   'choose-crontab': () => Promise<string | null>;

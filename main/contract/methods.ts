@@ -112,8 +112,11 @@ export interface Contract extends BackupMethods {
     Selection & { until: string | null; postponeOnly?: boolean },
     { jobs: (JobView & { broughtForward: boolean })[] }
   >;
-  /** With `undoable`, `jobs.restore` takes `undo` for the next minute. */
-  'jobs.remove': Method<Selection & { undoable?: boolean }, Jobs & { undo: number | null }>;
+  /** With `undoable`, `jobs.restore` takes `undo` for the next minute. `cancelled` names what waited for the jobs. */
+  'jobs.remove': Method<
+    Selection & { undoable?: boolean },
+    Jobs & { cancelled: string[]; undo: number | null }
+  >;
   'jobs.restore': Method<{ undo: number }, Jobs>;
   'jobs.prune': Method<None, { jobs: number; runs: number }>;
   'events.emit': Method<{ event: string; data?: Json }, Jobs>;

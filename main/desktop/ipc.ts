@@ -3,11 +3,12 @@ import * as z from 'zod';
 import { toWireError } from '../api/wire.js';
 import { LullError } from '../base/errors.js';
 import { parseWith } from '../base/problems.js';
-import type { BulkMethod, Reply, Requests, Route } from '../contract/channels.js';
+import type { Reply, Requests, Route } from '../contract/channels.js';
 import type { Api, Params, Result } from '../contract/methods.js';
 import { checkCall, importFormat } from '../contract/params.js';
 import { currentPlatform } from '../platform/current.js';
 import { about } from './about.js';
+import { actInBulk } from './bulk.js';
 import type { FileDialogs } from './file-dialogs.js';
 import { openLink } from './links.js';
 
@@ -18,6 +19,8 @@ export interface IpcHost {
   isTrusted(event: IpcMainInvokeEvent): boolean;
   initialRoute(): Route;
   setShowing(jobIds: number[]): void;
+  /** Told of each change of the settings, which a quit should wait for. */
+  onSaving(saved: Promise<unknown>): void;
 }
 
 const BULK_METHODS = [
@@ -54,7 +57,9 @@ export function serveWindow(host: IpcHost): void {
 
   async function forward(method: unknown, params: unknown) {
     const call = checkCall(method, params);
-    const result = await api.call(call.method, call.params);
+    const answered = api.call(call.method, call.params);
+    if (call.method === 'settings.set') host.onSaving(answered);
+    const result = await answered;
     if (call.method === 'backups.restore' && (call.params as Params<'backups.restore'>).newFolder)
       restoredFolders.add((result as Result<'backups.restore'>).to);
     return result;
@@ -72,10 +77,9 @@ export function serveWindow(host: IpcHost): void {
     const filter = checkCall('jobs.list', params).params as Params<'jobs.list'>;
     return (await api.call('jobs.list', { ...filter, brief: true })).jobs.map(({ id }) => id);
   });
-  answer('bulk', z.tuple([z.enum(BULK_METHODS), z.unknown()]), async (method, params) => {
-    const result = (await forward(method, params)) as Result<BulkMethod>;
-    return { count: result.jobs.length, undo: 'undo' in result ? result.undo : null };
-  });
+  answer('bulk', z.tuple([z.enum(BULK_METHODS), z.unknown()]), (method, params) =>
+    actInBulk(api, method, params),
+  );
   answer('initial-route', nothing, () => host.initialRoute());
   answer('showing', z.tuple([z.array(z.int()).max(1000)]), (ids) => host.setShowing(ids));
   answer('open-link', z.tuple([z.string().max(8192)]), openLink);

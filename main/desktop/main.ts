@@ -32,12 +32,13 @@ const routeTo = (id: string | undefined): Route | undefined =>
   Number(id) > 0 ? { screen: 'job', id: Number(id) } : undefined;
 
 /** The window's code loads when it is first opened. */
-function lazyWindow(session: () => Session): WindowControl {
+function lazyWindow(session: () => Session): WindowControl & { close(): Promise<void> | undefined } {
   let window: MainWindow | undefined;
   return {
     open: (route) =>
       void import('./window.js').then(({ MainWindow }) => (window ??= new MainWindow(session())).open(route)),
     isShowing: (jobId) => window?.isShowing(jobId) ?? false,
+    close: () => window?.close(),
   };
 }
 
@@ -89,6 +90,7 @@ async function start(): Promise<void> {
   let quitting: Promise<void> | undefined;
   const quit = async () => {
     hideTray?.();
+    await window.close();
     await session.close();
     await owner?.close();
   };

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { BrowserWindow, type IpcMainInvokeEvent, Menu, app, nativeTheme } from 'electron';
 import { logged } from '../base/own-log.js';
@@ -13,12 +15,15 @@ const PAGE = pathToFileURL(packagePath('dist', 'renderer', 'index.html'));
 
 const FULL = { width: 1040, height: 700, minWidth: 800, minHeight: 560 };
 const SMALL = { width: 460, height: 190, minWidth: 320, minHeight: 140 };
+/** A page that hangs must not hold up a quit. */
+const CLOSE_PATIENCE_MS = 5000;
 
 /** Lull's one window. Closing destroys it, so that it costs nothing while it is away. */
 export class MainWindow {
   private window: BrowserWindow | undefined;
   private route: Route = { screen: 'jobs' };
   private showing = new Set<number>();
+  private saving: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly api: Api) {
     serveWindow({
@@ -27,6 +32,7 @@ export class MainWindow {
       isTrusted: (event) => this.isTrusted(event),
       initialRoute: () => this.route,
       setShowing: (ids) => void (this.showing = new Set(ids)),
+      onSaving: (saved) => void (this.saving = Promise.allSettled([this.saving, saved])),
     });
     Menu.setApplicationMenu(
       Menu.buildFromTemplate(applicationMenu((command) => this.push('command', command))),
@@ -44,6 +50,13 @@ export class MainWindow {
     if (this.window.isMinimized()) this.window.restore();
     this.window.show();
     this.window.focus();
+  }
+
+  /** Closes it as a person would, so that the page saves what was typed. */
+  async close(): Promise<void> {
+    const closed = this.window ? once(this.window, 'closed') : Promise.resolve();
+    this.window?.close();
+    await Promise.race([closed.then(() => this.saving), delay(CLOSE_PATIENCE_MS)]);
   }
 
   isShowing(jobId: number): boolean {

@@ -6,6 +6,7 @@ import { addFailedRun } from './edit/record-failure.js';
 import { spreadEnd } from './life/graph.js';
 import { type Job, agendaOf, isFinished } from './life/job.js';
 import { finish, place, stopRun } from './life/save.js';
+import { UNFINISHED_STATES } from './life/state.js';
 import { firstOccurrence, occurrenceAfter } from './life/timing.js';
 import { transition } from './life/transition.js';
 import type { Turn } from './turn.js';
@@ -55,7 +56,7 @@ export function culpritsOf(turn: Turn, error: unknown): Map<number, string> {
   if (isStoreError(error)) return culprits;
   logError('scheduling', error);
   try {
-    for (const job of turn.store.jobs.list({ states: ['enqueued', 'blocked', 'running'] })) {
+    for (const job of turn.store.jobs.list({ states: UNFINISHED_STATES })) {
       const fault = planningFault(job, turn);
       if (fault) culprits.set(job.id, fault);
     }

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { useId, useState } from 'preact/hooks';
+import { useId, useRef, useState } from 'preact/hooks';
 import { type Json, isObject } from '../../main/base/data.js';
 import { diskName } from '../../main/catalog/needs/mounted.js';
 import { request } from '../lib/bridge.js';
@@ -136,14 +136,17 @@ export function CheckField({
   children,
 }: FieldProps & { on?: Json; children: string }) {
   const { get, set } = useForm();
+  // What was under the box comes back when it is ticked again.
+  const setAside = useRef<Json>();
+  function tick(checked: boolean): void {
+    if (!checked) setAside.current = get(path);
+    set(path, checked ? (setAside.current ?? on) : undefined);
+  }
   return (
     <div class="field">
       <span>{label}</span>
       <div class="control">
-        <Check
-          checked={isObject(on) ? isObject(get(path)) : get(path) === on}
-          onChange={(checked) => set(path, checked ? on : undefined)}
-        >
+        <Check checked={isObject(on) ? isObject(get(path)) : get(path) === on} onChange={tick}>
           {children}
         </Check>
       </div>

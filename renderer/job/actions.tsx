@@ -28,21 +28,25 @@ async function bulk<M extends BulkMethod>(method: M, params: Params<M> & { ids: 
   return request('bulk', method, { ...params, ids });
 }
 
+const sayDone = (done: string, count: number): void =>
+  say({ text: count ? `${done} ${counted(count, 'job')}` : 'That changed nothing' });
+
 export function actOnMany<M extends BulkMethod>(
   method: M,
   params: Params<M> & { ids: number[] },
   done: string,
 ): void {
-  attempt(bulk(method, params).then(({ count }) => say({ text: `${done} ${counted(count, 'job')}` })));
+  attempt(bulk(method, params).then(({ count }) => sayDone(done, count)));
 }
 
 export function deleteJobs(ids: number[], onDeleted?: () => void): void {
   async function remove() {
     const [first] = (await call('jobs.list', { ids, limit: 1, brief: true })).jobs;
-    const { count, undo } = await bulk('jobs.remove', { ids, undoable: true });
+    const { count, cancelled, undo } = await bulk('jobs.remove', { ids, undoable: true });
     onDeleted?.();
+    const orphans = `, and cancelled ${counted(cancelled, 'job')} that came after ${count === 1 ? 'it' : 'them'}`;
     say({
-      text: `Deleted ${count === 1 && first ? quoted(first.name) : counted(count, 'job')}`,
+      text: `Deleted ${count === 1 && first ? quoted(first.name) : counted(count, 'job')}${cancelled ? orphans : ''}`,
       undo: () => attempt(request('bulk', 'jobs.restore', { undo })),
     });
   }
@@ -52,7 +56,7 @@ export function deleteJobs(ids: number[], onDeleted?: () => void): void {
 export function snoozeItems(ids: number[], isSnoozed = true): (MenuItem | false)[] {
   const snooze = async (until: string | null) => {
     const { count } = await bulk('jobs.snooze', { ids, until, postponeOnly: true });
-    say({ text: `${until ? 'Snoozed' : 'Ended the snooze of'} ${counted(count, 'job')}` });
+    sayDone(until ? 'Snoozed' : 'Ended the snooze of', count);
   };
   const item = (label: string, until: string | null) => ({ label, choose: () => attempt(snooze(until)) });
   return [

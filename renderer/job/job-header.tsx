@@ -8,6 +8,7 @@ import { exportJobs } from '../transfer/job-files.js';
 import { Button, IconButton, Switch } from '../ui/controls.js';
 import { Menu } from '../ui/menu.js';
 import { hiddenProblem, isOver, lookOfHealth, lookOfJob, ProgressLine, StateIcon } from '../ui/state.js';
+import { Tags } from '../ui/tags.js';
 import {
   RunButton,
   cancelJob,
@@ -36,9 +37,7 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
         <h1 class="clip" title={job.name}>
           <bdi>{job.name}</bdi>
         </h1>
-        {job.tags.slice(0, 5).map((tag) => (
-          <bdi class="tag clip">{tag}</bdi>
-        ))}
+        <Tags tags={job.tags} />
       </div>
       <div class="job-reason">
         <StateIcon look={lookOfJob(job)} />

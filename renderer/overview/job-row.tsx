@@ -12,9 +12,9 @@ import {
   RecentMarks,
   StateIcon,
 } from '../ui/state.js';
+import { Tags } from '../ui/tags.js';
 
 export const ROW_HEIGHT = 48;
-const SHOWN_TAGS = 3;
 
 interface RowProps {
   job: JobView;
@@ -89,9 +89,7 @@ export function JobRow({ job, index, now, isCurrent, isSelected, onClick }: RowP
           <bdi class="clip job-name" title={job.name}>
             {job.name}
           </bdi>
-          {job.tags.slice(0, SHOWN_TAGS).map((tag) => (
-            <bdi class="tag clip">{tag}</bdi>
-          ))}
+          <Tags tags={job.tags} />
         </span>
         <span class="row muted">
           <Reason job={job} />

@@ -1,8 +1,9 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { messageOf } from '../../main/base/errors.js';
 import type { SettingsPatch } from '../../main/contract/settings.js';
 import { call } from '../lib/bridge.js';
-import { attempt } from '../lib/toasts.js';
+import { attempt, say } from '../lib/toasts.js';
 import { Failure } from '../ui/controls.js';
 
 export const changeSettings = (patch: SettingsPatch): void => attempt(call('settings.set', patch));
@@ -29,17 +30,20 @@ export function Setting({ title, detail, error, children }: SettingProps) {
 }
 
 /** A setting that is typed is saved at Enter, and on leaving its field, the screen or the window. */
-function useTyped(save: (text: string) => Promise<unknown>) {
+function useTyped(title: string, save: (text: string) => Promise<unknown>) {
   const [typed, setTyped] = useState<string>();
   const [error, setError] = useState<unknown>(null);
   const unsaved = useRef<string>();
-  async function commit(): Promise<void> {
-    const text = unsaved.current;
+  const lastSave = useRef<Promise<unknown>>(Promise.resolve());
+  function commit(): Promise<unknown> {
+    if (unsaved.current !== undefined) lastSave.current = save(unsaved.current);
     unsaved.current = undefined;
-    if (text !== undefined) await save(text);
+    return lastSave.current;
   }
   useLayoutEffect(() => {
-    const leave = () => attempt(commit());
+    // A refusal that stands beside the field would go with the screen.
+    const tell = (refusal: unknown) => say({ text: `${title}: ${messageOf(refusal)}`, isError: true });
+    const leave = () => void commit().catch(tell);
     window.addEventListener('beforeunload', leave);
     return () => {
       window.removeEventListener('beforeunload', leave);
@@ -64,7 +68,7 @@ interface NumberProps extends SettingProps {
 }
 
 export function NumberSetting({ name, value, max, unit = 1, ...setting }: NumberProps) {
-  const { typed, error, wiring } = useTyped(async (text) => {
+  const { typed, error, wiring } = useTyped(setting.title, async (text) => {
     const number = Number(text);
     if (!Number.isInteger(number) || number < 1 || number > max)
       throw new Error(`not saved: it must be a whole number from 1 to ${max.toLocaleString('en')}`);
@@ -91,7 +95,9 @@ export function TextSetting({
   value,
   ...setting
 }: SettingProps & { name: 'proxy' | 'noProxy'; value: string | null }) {
-  const { typed, error, wiring } = useTyped((text) => call('settings.set', { [name]: text.trim() || null }));
+  const { typed, error, wiring } = useTyped(setting.title, (text) =>
+    call('settings.set', { [name]: text.trim() || null }),
+  );
   return (
     <Setting {...setting} error={error}>
       <input class="code" aria-label={setting.title} {...wiring} value={typed ?? value ?? ''} />

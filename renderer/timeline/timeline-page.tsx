@@ -35,7 +35,7 @@ async function read(daysBack: number) {
 function wakeupWords({ from, to, now, runs, wakeups, truncated }: Timeline): string {
   const saved = wakeups.saved ? `batching saved ${wakeups.saved}` : 'none saved by batching';
   const span = to > now ? 'Last day' : `${dayAndTime(from)} to ${dayAndTime(to)}`;
-  return `${span}: ${counted(runs.length, 'run')} in ${counted(wakeups.count, 'wake-up')}; ${saved}.${truncated ? ' Not all runs fit.' : ''}`;
+  return `${span}: ${counted(runs.length, 'run')} in ${counted(wakeups.count, 'wake-up')}; ${saved}.${truncated ? ' The busiest lanes are cut short.' : ''}`;
 }
 
 export function TimelinePage() {

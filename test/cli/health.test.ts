@@ -93,6 +93,21 @@ test('status names a job that failed with a parent that is gone, and gives the t
   expect((await box.lull('status')).stdout).toMatch(/^child failed · next: again .*\d\d:\d\d/);
 });
 
+test('rm names the jobs that it cancels', async () => {
+  const box = sandbox();
+  await box.client.enqueueAll([
+    { name: 'dump', command: 'true', every: '1d', delay: '1d' },
+    { name: 'pack', command: 'true', after: 'dump' },
+    { name: 'upload', command: 'true', after: 'pack' },
+  ]);
+  expect((await box.lull('rm', 'dump')).stdout.trim().split('\n')).toEqual([
+    'Removed dump',
+    'Cancelled pack, which came after a removed job',
+    'Cancelled upload, which came after a removed job',
+  ]);
+  expect((await box.json('rm', 'pack')).cancelled).toEqual([]);
+});
+
 test('a copy whose source has left the home folder is unready, unless a disk may hold it', async () => {
   const box = sandbox();
   await box.serve();

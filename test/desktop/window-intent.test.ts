@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { startApp } from '../support/app.js';
+import { launchApp, startApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
 import { sandbox } from '../support/sandbox.js';
 import { expectAccessible } from '../support/prechecks.js';
 import { until } from '../support/until.js';
-import { describeWindow, resizeWindow } from '../support/window.js';
+import { controlsOf, describeWindow, openWindow, resizeWindow } from '../support/window.js';
 
 const LATER = { command: 'true', every: '1d', delay: '1d' };
 const KEY = '-----BEGIN KEY-----\nabc\ndef\n-----END KEY-----\n';
@@ -48,6 +48,14 @@ describeWindow('the window does what was meant, and no more', (ui) => {
     const saved = await save('nightly');
     expect(saved).toMatchObject({ cron: '0 8 * * *', ...kept });
     expect([saved.every, saved.steps[2].after]).toEqual([undefined, ['dump logs']]);
+  });
+
+  test('a box that is unticked and ticked again keeps what was under it', async () => {
+    const retry = { times: 9, delay: '10m', backoff: 'linear' };
+    await edit({ name: 'patient', ...LATER, retry });
+    await ui.field('Try again').uncheck();
+    await ui.field('Try again').check();
+    expect((await save('patient')).retry).toEqual(retry);
   });
 
   test('a change made elsewhere is replaced only on request, and a pause is no such change', async () => {
@@ -139,6 +147,44 @@ describeWindow('the window does what was meant, and no more', (ui) => {
     await until(async () => (await names()).length === all.length, 'all jobs to be back');
   });
 
+  test('an action on a mixed selection counts the jobs that it changed', async () => {
+    await ui.box.finish({ name: 'done', command: 'true' });
+    await ui.box.client.enqueue({ name: 'later', ...LATER });
+    await ui.box.client.enqueue({ name: 'long', command: 'sleep 600', every: '1d' });
+    await ui.row('long').getByRole('button', { name: 'Cancel this run' }).waitFor();
+    await ui.page.getByRole('grid').press('Control+a');
+    await ui.choose('More for the selected jobs', 'Cancel the current runs');
+    await ui.sees('Cancelled the runs of 1 job');
+    await ui.box.job('long', ({ state }) => state === 'enqueued');
+    await ui.choose('Snooze', 'For 10 minutes');
+    await ui.sees('That changed nothing');
+    await ui.choose('Snooze', 'For a day');
+    await ui.sees('Snoozed 2 jobs');
+    await ui.button('Pause').click();
+    await ui.sees('Paused 2 jobs');
+    expect((await ui.box.client.get('done')).paused).toBe(false);
+    await ui.choose('More for the selected jobs', 'Cancel the jobs');
+    await ui.sees('Cancelled 2 jobs');
+  });
+
+  test('deleting a job tells of the jobs that it takes along', async () => {
+    await ui.box.client.enqueue({ name: 'dump', ...LATER });
+    await ui.box.client.enqueue({ name: 'upload', command: 'true', after: 'dump' });
+    await ui.row('dump').getByRole('checkbox').click();
+    await ui.button('Delete').click();
+    await ui.sees('and cancelled 1 job that came after it');
+    await ui.sees('Cancelled: "dump" was removed');
+  });
+
+  test('a refused setting is still told when its screen is left', async () => {
+    await ui.button('Settings').click();
+    await ui.field('Proxy').and(ui.page.locator('input')).fill('not a proxy!');
+    await ui.button('Jobs').click();
+    await ui.sees('No jobs yet');
+    await ui.sees(/^Proxy: .*must be an address like/);
+    await expectAccessible(ui.page, 'refused-setting');
+  });
+
   test('a typed setting is saved when the window closes, and a proxy must be an address', async () => {
     await ui.button('Settings').click();
     await ui.field('Proxy').and(ui.page.locator('input')).fill('not a proxy!');
@@ -172,11 +218,23 @@ describeWindow('the window does what was meant, and no more', (ui) => {
       .locator('.job-name')
       .evaluate((one) => one.scrollWidth - one.clientWidth);
     expect(cutOff).toBe(0);
+    await expectAccessible(ui.page, 'tags');
   });
 });
 
-describeOnDesktop('a test run', (desktop) => {
-  test('is in no export, and is gone after a quit', async () => {
+describeOnDesktop('a quit', (desktop) => {
+  test('saves the setting that was being typed', async () => {
+    const box = sandbox(desktop.env);
+    const app = await launchApp(box);
+    const { button, field } = controlsOf(await openWindow(app, desktop));
+    await button('Settings').click();
+    await field('Days to keep').fill('45');
+    await app.evaluate((electron) => void setImmediate(() => electron.app.quit()));
+    await app.exited;
+    expect(JSON.parse(box.read('state/settings.json')).keepDays).toBe(45);
+  });
+
+  test('ends a test run, which is in no export', async () => {
     const box = sandbox(desktop.env);
     const app = await startApp(box);
     await box.client.api.call('jobs.test', { job: { name: 'trial', command: 'touch began; sleep 600' } });

@@ -6,7 +6,7 @@ import { answer } from '../../engine/edit/answer.js';
 import { cancel, cancelRun } from '../../engine/edit/cancel.js';
 import { setPaused } from '../../engine/edit/pause.js';
 import { pruneNow } from '../../engine/edit/prune.js';
-import { removeJobs } from '../../engine/edit/remove.js';
+import { orphansOf, removeJobs } from '../../engine/edit/remove.js';
 import { runTogether } from '../../engine/edit/run.js';
 import { skipNext } from '../../engine/edit/skip.js';
 import { endSnooze, isShownReminder, postpone, snooze } from '../../engine/edit/snooze.js';
@@ -121,14 +121,15 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
   },
 
   async 'jobs.remove'({ engine, trash }, params) {
-    const { jobs, removal } = await engine.submit((turn) => {
+    const { removal, ...told } = await engine.submit((turn) => {
       const selected = select(turn.store, params);
-      const views = selected.map(presenter(engine, true));
-      if (params.undoable) return { jobs: views, removal: removeUndoably(turn, selected) };
+      const jobs = selected.map(presenter(engine, true));
+      const cancelled = orphansOf(turn.store, selected).map(({ spec }) => spec.name);
+      if (params.undoable) return { jobs, cancelled, removal: removeUndoably(turn, selected) };
       removeJobs(turn, selected);
-      return { jobs: views };
+      return { jobs, cancelled };
     });
-    return { jobs, undo: removal ? trash.put(removal) : null };
+    return { ...told, undo: removal ? trash.put(removal) : null };
   },
 
   async 'jobs.restore'(parts, { undo }) {

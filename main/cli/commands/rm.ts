@@ -5,10 +5,11 @@ import { respond } from '../output.js';
 export default function rm(command: Command): void {
   examples(selecting(command.argument('[name...]')), 'lull rm backup', 'lull rm --tag test').action(
     async (names: string[], options: SelectionOptions) => {
-      const { jobs } = await api().call('jobs.remove', selectionOf(names, options));
-      respond(options, { jobs }, () =>
-        jobs.length ? jobs.map((job) => `Removed ${job.name}`) : ['No job matched.'],
-      );
+      const { jobs, cancelled } = await api().call('jobs.remove', selectionOf(names, options));
+      respond(options, { jobs, cancelled }, () => [
+        ...(jobs.length ? jobs.map((job) => `Removed ${job.name}`) : ['No job matched.']),
+        ...cancelled.map((name) => `Cancelled ${name}, which came after a removed job`),
+      ]);
     },
   );
 }

@@ -1,5 +1,5 @@
 import { partFileIn } from '../../catalog/work/download.js';
-import { inheritedEnd, isFollower, repeats, withDescendants } from '../life/graph.js';
+import { isFollower, repeats, withDescendants } from '../life/graph.js';
 import { type Edge, type Job, isFinished } from '../life/job.js';
 import { finish, stopRun } from '../life/save.js';
 import { refuseLinked } from '../life/linked.js';
@@ -37,13 +37,25 @@ export function dependentsOf(store: Store, job: Job, leaving: Set<number>): numb
   });
 }
 
+/** The jobs that removing these would cancel. */
+export function orphansOf(store: Store, jobs: Job[]): Job[] {
+  const leaving = new Set(jobs.map(({ id }) => id));
+  const dependents = jobs.flatMap((job) => dependentsOf(store, job, leaving));
+  return [...withDescendants(store, dependents)]
+    .flatMap((id) => store.jobs.get(id) ?? [])
+    .filter((job) => !leaving.has(job.id) && !isFinished(job));
+}
+
 /** Deletes jobs with their history, and cancels what still waits for them. Returns the ids of the deleted runs. */
 export function deleteJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced'): number[] {
   const { store } = turn;
   const deleted = new Set(jobs.map(({ id }) => id));
   for (const job of jobs) refuseLinked(store, job, 'remove');
-  for (const job of jobs)
-    cancelOrphans(turn, dependentsOf(store, job, deleted), inheritedEnd(job, 'cancelled'), job.id);
+  for (const job of jobs) {
+    const message = `"${job.spec.name}" was ${reason === 'replaced' ? 'replaced' : 'removed'}`;
+    const end = { result: 'cancelled', message, inherited: true } as const;
+    cancelOrphans(turn, dependentsOf(store, job, deleted), end, job.id);
+  }
   return jobs.flatMap((job) => {
     stopRun(turn, job, reason);
     store.jobs.remove(job.id);

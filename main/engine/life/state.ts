@@ -6,6 +6,7 @@ import type { Cause } from './run.js';
 /** The states that users see. `waiting`, `retrying` and `asking` all show as `enqueued`, and `retired` as `cancelled`. */
 export const JOB_STATES = ['enqueued', 'blocked', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 export type JobState = (typeof JOB_STATES)[number];
+export const UNFINISHED_STATES: JobState[] = ['enqueued', 'blocked', 'running'];
 export type FinalState = 'succeeded' | 'failed' | 'cancelled';
 
 /** A run asked for outside the schedule. Several requests make one run. */
