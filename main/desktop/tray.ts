@@ -37,6 +37,8 @@ function complain(error: unknown): void {
 /** Puts the icon in the tray and keeps it current. Returns a function that takes it out. */
 export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'quit'>): () => void {
   const tray = new Tray(iconOf('idle'));
+  // GNOME reads a menu again only once it is open, and never opens one that it first found empty.
+  tray.setContextMenu(Menu.buildFromTemplate([{ label: 'Starting…', enabled: false }]));
   const actions: TrayActions = {
     open,
     quit,
