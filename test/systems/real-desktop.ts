@@ -107,6 +107,8 @@ function notificationTests(ui) {
     await ui.seesPopUp(`${name} is waiting to run`, /Waiting for mains power/);
     await ui.moveAway();
     await ui.setPower('ac');
+    // Looking earlier would put the pointer back on the old pop-up, and the new one would come up under it.
+    await ui.box.job(name, ({ state }) => state === 'failed');
     await ui.seesPopUp(`${name} failed`);
     await ui.press('Open log');
     await (await app.window()).getByRole('heading', { name, exact: true }).waitFor();

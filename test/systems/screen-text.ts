@@ -27,7 +27,7 @@ export function screenText(login) {
   async function read(id) {
     const shell = await login.xdotool('getwindowgeometry', '--shell', id);
     const [, x, y, width, height] = shell.match(/-?\d+/g).map(Number);
-    if (width > 900 || width < 100) return [];
+    if (width > 900 || width < 60) return [];
     const file = login.home.path(`window-${id}.pgm`);
     const crop = ['-crop', `${width}x${height}+${x}+${y}`, '+repage'];
     const sharpen = ['-colorspace', 'Gray', '-resize', `${ZOOM}00%`, '-threshold', '60%', '-depth', '8'];
