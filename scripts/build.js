@@ -11,11 +11,15 @@ import { licencesOf } from './licences.js';
 process.chdir(path.join(import.meta.dirname, '..'));
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 
-/** The D-Bus library loads an XML parser for introspection, which Lull never asks for, and would hold it all day. */
-const withoutIntrospection = {
-  name: 'without-introspection',
-  setup: (bundler) =>
-    bundler.onLoad({ filter: /dbus-native[\\/]lib[\\/]introspect\.js$/ }, () => ({ contents: '' })),
+/** Parts of libraries that Lull never asks for, and would hold in memory all day. */
+const withoutUnusedParts = {
+  name: 'without-unused-parts',
+  setup(bundler) {
+    const replace = (filter, contents) => bundler.onLoad({ filter }, () => ({ contents }));
+    // These load an XML parser, and Node's HTTP and TLS.
+    replace(/dbus-native[\\/]lib[\\/]introspect\.js$/, '');
+    replace(/electron-log[\\/].*[\\/]remote\.js$/, 'module.exports = () => null;');
+  },
 };
 const shared = {
   bundle: true,
@@ -28,7 +32,7 @@ const shared = {
   // For NODE_OPTIONS=--enable-source-maps. Their paths are relative to dist/.
   sourcemap: true,
   sourcesContent: false,
-  plugins: [withoutIntrospection],
+  plugins: [withoutUnusedParts],
 };
 
 // These have binaries, and ship beside dist/.

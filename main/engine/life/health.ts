@@ -22,32 +22,33 @@ export function troubleOf(job: Job): Trouble | null {
 }
 
 /** For a job with a schedule and no `overdue` key. Time that it was paused or snoozed for does not count. */
-function overdueByDefault(job: Job, zone: string): number | null {
+function overdueByDefault(job: Job, zone: string, horizon: number): number | null {
   const { spec, lastSuccessAt } = job;
   const since = Math.max(lastSuccessAt ?? job.createdAt, job.anchor) + (job.pausedMs ?? 0);
   // A run may come early, within its window. The occurrence that it stood for is not a missed one.
   let time: number | null = lastSuccessAt === undefined ? since - 1 : since + (periodOf(spec) ?? 0) / 2;
   time = Math.max(time, job.anchor + millis(spec.delay) - 1);
+  if (since + OVERDUE_AFTER.atLeast > horizon) return null;
   for (let count = 0; count < OVERDUE_AFTER.occurrences && time !== null; count++)
-    time = occurrenceAfter(job, time, zone);
+    time = time > horizon ? null : occurrenceAfter(job, time, zone);
   if (time === null) return null;
   const snoozeEnds = agendaOf(job).snooze?.until ?? 0;
   return Math.max(time + jitterOf(job, time), since + OVERDUE_AFTER.atLeast, snoozeEnds + DAY);
 }
 
-/** From when the job is overdue unless it succeeds first; null for never. */
-export function overdueFrom(job: Job, zone: string): number | null {
+/** From when the job is overdue unless it succeeds first; null for never. Past `horizon` it need not look. */
+export function overdueFrom(job: Job, zone: string, horizon = Infinity): number | null {
   const { spec, state } = job;
   const isSettled = state.is === 'succeeded' || state.is === 'cancelled';
   if (job.paused || isSettled || isOutOfUse(job) || spec.overdue === 'none') return null;
   if (spec.overdue) return (job.lastSuccessAt ?? job.createdAt) + millis(spec.overdue);
-  return recurs(spec) && !isFinished(job) ? overdueByDefault(job, zone) : null;
+  return recurs(spec) && !isFinished(job) ? overdueByDefault(job, zone, horizon) : null;
 }
 
 export function healthOf(job: Job, now: number, zone: string): Health {
   const trouble = troubleOf(job);
   if (trouble === 'failing') return trouble;
-  return (overdueFrom(job, zone) ?? Infinity) <= now ? 'overdue' : (trouble ?? 'good');
+  return (overdueFrom(job, zone, now) ?? Infinity) <= now ? 'overdue' : (trouble ?? 'good');
 }
 
 /** When the user is next to be told: that it has turned overdue, or that its trouble has lasted. */

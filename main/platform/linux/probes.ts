@@ -5,7 +5,7 @@ import { loggedUnlessMissing } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import { existsApart } from '../posix/exists-apart.js';
 import { type Mount, type SystemProbes, addressedInterfaces } from '../probes.js';
-import { Bus } from './dbus.js';
+import type { Bus } from './dbus.js';
 import { libc } from './libc.js';
 
 const MAY_HANG = /^(nfs.*|cifs|smb.*|fuse(\..*)?|9p|ceph|afs|davfs|glusterfs|autofs)$/;
@@ -86,7 +86,7 @@ export async function isAtTripPoint(root = '/sys/class/thermal'): Promise<boolea
 }
 
 async function onSystemBus<T>(ask: (bus: Bus) => Promise<T>): Promise<T | undefined> {
-  const bus = new Bus('system');
+  const bus = new (await import('./dbus.js')).Bus('system');
   return ask(bus)
     .catch(loggedUnlessMissing('probing the system'))
     .finally(() => bus.close());
