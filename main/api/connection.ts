@@ -10,6 +10,8 @@ const GREETING_TIMEOUT_MS = 60_000;
 
 /** Version 0.1.0 sent none. */
 function adviceFor(version = '0.1.0'): string | undefined {
+  // The usual case, which spares every command the 10 ms that loading a collation takes.
+  if (version === VERSION) return undefined;
   if (version.localeCompare(VERSION, 'en', { numeric: true }) >= 0) return undefined;
   return `the Lull that is running is version ${version}, and this one is ${VERSION}: restart it to finish the update`;
 }
