@@ -35,8 +35,9 @@ describe.each(['3705779', 'e7f5f5c'])('a store that %s left with work in flight'
 
   test('goes on with what was cut off, and does not repeat a step that was done', async () => {
     const box = homeOf(commit);
-    await box.serve();
+    // Before Lull starts, so that it makes one run whether or not the retry has come due since.
     await box.client.run('retrying');
+    await box.serve();
     for (const name of ['running', 'steps', 'retrying'])
       expect(await box.client.wait(name), name).toMatchObject({ state: 'succeeded', runCount: 2 });
     expect(box.read('steps')).toBe('second\n');

@@ -106,7 +106,7 @@ describe.skipIf(process.platform !== 'linux')('whenLost: pause', () => {
   });
 
   /** Each reads until the file `go` is there, or for rsync slowly enough, so that it is caught in mid-work. */
-  const FEED = '(cat data/*; until [ -e go ]; do sleep 0.05; done) |';
+  const FEED = '(cat data/*; touch fed; until [ -e go ]; do sleep 0.05; done) |';
   const TOOLS = {
     restic: {
       init: 'restic -r repo init',
@@ -135,7 +135,11 @@ describe.skipIf(process.platform !== 'linux')('whenLost: pause', () => {
       const server = await box.serve();
       await setPower(box, 'ac');
       await box.client.enqueue({ name: 'a', command: run, tool, ...PAUSES });
-      await until(() => box.list(locks).length, 'the tool to be at work');
+      // restic cleans up its lock only from a moment after it has made it, when it begins to read.
+      await until(
+        () => box.list(locks).length && (tool === 'rsync' || box.exists('fed')),
+        'the tool to be at work',
+      );
       await freeze(box);
       return { box, server };
     }
