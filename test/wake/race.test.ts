@@ -12,7 +12,8 @@ describeOnDesktop('the app and run-due, started together', (desktop) => {
     const box = sandbox(desktop.env);
     const names = [];
     const winners = new Set();
-    let appStartMs = 0;
+    /** How long run-due takes to start a job, and how long the app does. */
+    const startMs = [0, 0];
     for (let round = 0; round < ROUNDS; round += 1) {
       const [parent, child] = [`parent-${round}`, `child-${round}`];
       const work = { command: 'echo "$LULL_JOB" >> ran', notify: 'never' };
@@ -23,17 +24,23 @@ describeOnDesktop('the app and run-due, started together', (desktop) => {
       names.push(parent, child);
       await until(async () => (await box.client.api.call('status.get', {})).role === 'command');
 
-      // The app is the slower to start, so the rounds sweep run-due across the moment at which it wants the store.
+      // Each of the two first starts a job alone, which times it. The other rounds sweep them across each other.
+      const step = round % 10;
       const began = performance.now();
-      const app = await startApp(box);
-      await delay(((round % 10) / 9) * appStartMs);
-      const runDue = box.start(['run-due', '--json']);
-      const appHasStore = appIsUp(box).then(() => performance.now() - began);
-      const { code, stdout, stderr } = await runDue.done;
+      async function timeFirstRun() {
+        await until(() => box.exists('ran') && box.read('ran').includes(`${parent}\n`), 'the first run');
+        startMs[step] = performance.now() - began;
+      }
+      const appLeadMs = startMs[1] * (0.5 + (step - 2) / 7) - startMs[0];
+      const isAppFirst = step < 2 ? step === 1 : appLeadMs > 0;
+      const headStart = step < 2 ? timeFirstRun() : delay(Math.abs(appLeadMs));
+      const [app, { code, stdout, stderr }] = await Promise.all([
+        Promise.resolve(isAppFirst || headStart).then(() => startApp(box)),
+        Promise.resolve(!isAppFirst || headStart).then(() => box.start(['run-due', '--json']).done),
+      ]);
       expect([code, stderr]).toEqual([0, '']);
       winners.add(JSON.parse(stdout).runs ? 'run-due' : 'app');
-      const took = await appHasStore;
-      if (round % 10 === 0) appStartMs = took;
+      await appIsUp(box);
       await box.job(child, ({ state }) => state === 'succeeded');
       await app.stop('SIGKILL');
     }
