@@ -204,7 +204,12 @@ export async function startDesktop({ wayland = false, bare = false } = {}) {
           const { id, enabled } = await desktop.trayEntry(...way);
           const click = () => menuCall('Event', 'isvu', id, 'clicked', ['i', 0], 0);
           // An app that quits may be gone before it answers.
-          return enabled && (way[0] === 'Quit' ? click().catch(() => true) : click());
+          const isGone = () =>
+            desktop.trayMenu().then(
+              () => false,
+              () => true,
+            );
+          return enabled && (way[0] === 'Quit' ? click().catch(isGone) : click());
         },
         `a click on ${way.join(' > ')}`,
       ),
