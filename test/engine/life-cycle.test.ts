@@ -21,6 +21,15 @@ test('a change that a state does not allow is an error, and changes nothing', ()
   expect(job.state).toEqual({ is: 'succeeded' });
 });
 
+test('ending the snooze that revived a cancelled job also ends a job that was put after it', async () => {
+  const { call } = await home([{ name: 'dump', delay: '1d' }]);
+  await call('jobs.cancel', { names: ['dump'] });
+  await call('jobs.snooze', { names: ['dump'], until: '1h' });
+  await call('jobs.add', { jobs: [{ name: 'send', command: 'true', after: 'dump' }] });
+  await call('jobs.snooze', { names: ['dump'], until: null });
+  expect((await call('jobs.get', { job: 'send' })).reason).toBe('Cancelled: "dump" was cancelled');
+});
+
 describe('remove and undo', () => {
   test.each([
     ['jobs.run', {}],

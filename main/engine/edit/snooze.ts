@@ -1,4 +1,4 @@
-import { repeats } from '../life/graph.js';
+import { endIfDoomed, repeats } from '../life/graph.js';
 import { type Job, agendaOf, isFinished } from '../life/job.js';
 import { awaitNextCause } from '../life/round.js';
 import { finish, replan } from '../life/save.js';
@@ -40,8 +40,13 @@ export function endSnooze(turn: Turn, job: Job): void {
   transition(job, { type: 'plan', snooze: undefined });
   if (job.state.is !== 'waiting' || nextWindow(job)) return replan(turn, job);
   // Only the snooze had revived it.
-  if (job.last && !repeats(turn.store, job)) finish(turn, job, job.last);
-  else awaitNextCause(turn, job);
+  if (!job.last || repeats(turn.store, job)) return awaitNextCause(turn, job);
+  finish(turn, job, job.last);
+  // Jobs that were put after it meanwhile would wait for ever.
+  for (const edge of turn.store.edges.children(job.id)) {
+    const child = edge.ready ? undefined : turn.store.jobs.get(edge.child);
+    if (child?.state.is === 'blocked') endIfDoomed(turn, child, [job]);
+  }
 }
 
 /** A reminder that has been shown, which Snooze shows again. */
