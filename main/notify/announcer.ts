@@ -255,9 +255,12 @@ export class Announcer {
     const [first, ...others] = groups.results;
     if (!first) return this.forgetRetry();
     // A crash may have kept them out of the history too.
-    const recorded = new Set(store.notices().map(({ key, runId }) => `${key} ${runId}`));
-    for (const notice of groups.results)
-      if (!recorded.has(`${notice.key} ${notice.runId}`)) this.record(notice);
+    const history = store.notices();
+    const isRecorded = (notice: OwedNotice) =>
+      history.some(
+        ({ key, runId, at }) => key === notice.key && runId === notice.runId && Date.parse(at) >= notice.at,
+      );
+    for (const notice of groups.results) if (!isRecorded(notice)) this.record(notice);
     this.flush();
     const digest = new Digest();
     for (const notice of groups.results) digest.add(this.toasts.withoutHiddenDetails(notice));

@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { execFileSync } from 'node:child_process';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { FreedesktopNotifications } from '../../main/platform/linux/freedesktop.js';
 import { appIsUp, startApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
 import { sandbox } from '../support/sandbox.js';
@@ -93,6 +95,26 @@ describeOnDesktop('notifications', (desktop) => {
     await box.client.run('expenses');
     await desktop.clickNotification();
     expect(await until(() => box.read('opened'))).toBe('http://127.0.0.1/sheet?a=1&b=2\n');
+  });
+
+  test('a click counts that Lull, being busy, reads together with the id of its notification', async () => {
+    vi.stubEnv('DBUS_SESSION_BUS_ADDRESS', desktop.env.DBUS_SESSION_BUS_ADDRESS);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const backend = new FreedesktopNotifications();
+    onTestFinished(() => backend.close());
+    const click =
+      'until [ "$(dunstctl count displayed)" = 1 ]; do sleep 0.05; done; dunstctl action 0; dunstctl count';
+    const call = backend.bus.call.bind(backend.bus);
+    backend.bus.call = (message) => {
+      const reply = call(message);
+      if (message.member === 'Notify')
+        execFileSync('sh', ['-c', click], { env: { ...process.env, ...desktop.env }, timeout: 60_000 });
+      return reply;
+    };
+    const actions = [];
+    const toast = { key: 'a', title: 'a failed', body: '', actions: [], urgency: 'normal', sender: 'app' };
+    await backend.show(toast, (action) => actions.push(action));
+    expect(await until(() => actions[0], 'the click')).toBe('default');
   });
 
   test('jobs run while the daemon is away, and are announced again when it is back', async () => {

@@ -193,6 +193,16 @@ describe('what is owed', () => {
     expect(lull.titles()).toEqual(['a failed']);
   });
 
+  test('what a crash kept out of the history gets there, though the same run has a notice already', async () => {
+    const lull = await announcing({ name: 'a', every: '1h', needs: { power: 'ac' }, notify: 'always' });
+    await lull.advance('1m');
+    await lull.setSignals({ power: 'battery' });
+    await lull.sleep('4d');
+    await lull.crash(HOUR);
+    await lull.advance('1s');
+    expect(lull.history().map(({ title }) => title)).toEqual(['a succeeded', 'a is overdue']);
+  });
+
   test('one that could not be shown is tried again, and then no more', async () => {
     const lull = await announcing({ name: 'a' }, { work: { a: fails }, isDark: true });
     await lull.advance('10m');

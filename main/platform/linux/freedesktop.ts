@@ -12,7 +12,7 @@ import {
   fittingActions,
   labelOfAction,
 } from '../../contract/notices.js';
-import { Bus } from './dbus.js';
+import { Bus, type Signal } from './dbus.js';
 
 const NAME = 'org.freedesktop.Notifications';
 const SERVICE = { destination: NAME, path: '/org/freedesktop/Notifications', interface: NAME };
@@ -86,15 +86,10 @@ export class FreedesktopNotifications implements NotificationBackend {
       this.shown.clear();
       this.daemon = undefined;
     });
-    this.bus.onSignal(
-      { sender: NAME, path: SERVICE.path, interface: NAME },
-      ({ member, body: [id, detail] }) => {
-        const shown = [...this.shown.values()].find((candidate) => candidate.id === id);
-        if (shown && member === 'ActionInvoked') shown.onAction(detail as NoticeAction | 'default');
-        if (shown && member === 'NotificationReplied') shown.onAction(`answer:${String(detail)}`);
-        if (shown && member === 'NotificationClosed') shown.closedFor = detail;
-      },
-    );
+    this.bus.onSignal({ sender: NAME, path: SERVICE.path, interface: NAME }, (signal) => {
+      // A busy Lull can read a click before `show` has noted the id of its notification.
+      if (!this.handle(signal)) this.line.then(() => this.handle(signal)).catch(logged('taking a click'));
+    });
   }
 
   show(toast: Toast, onAction: Shown['onAction']): Promise<void> {
@@ -136,6 +131,16 @@ export class FreedesktopNotifications implements NotificationBackend {
 
   close(): void {
     void this.line.finally(() => this.bus.close());
+  }
+
+  /** Says whether the signal was about one of Lull's notifications. */
+  private handle({ member, body: [id, detail] }: Signal): boolean {
+    const shown = [...this.shown.values()].find((candidate) => candidate.id === id);
+    if (!shown) return false;
+    if (member === 'ActionInvoked') shown.onAction(detail as NoticeAction | 'default');
+    if (member === 'NotificationReplied') shown.onAction(`answer:${String(detail)}`);
+    if (member === 'NotificationClosed') shown.closedFor = detail;
+    return true;
   }
 
   private async askDaemon(): Promise<Daemon> {
