@@ -1,13 +1,17 @@
 import { Command } from 'commander';
 import { VERSION } from '../base/version.js';
 import { warn } from './output.js';
+import { write } from './stdout.js';
 
 export const newProgram = (): Command =>
   new Command('lull')
     .description('Runs your background jobs at the right moment, and tells you how it went.')
     .version(VERSION)
     .exitOverride()
-    .configureOutput({ outputError: (message) => warn(message.replace(/^error: /, '').trimEnd()) });
+    .configureOutput({
+      writeOut: write,
+      outputError: (message) => warn(message.replace(/^error: /, '').trimEnd()),
+    });
 
 /** `commands` is for the few that describe all the others. */
 type Definition = { default: (command: Command, commands: Commands) => void };

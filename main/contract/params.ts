@@ -38,7 +38,7 @@ const filter = {
 const selection = { ...filter, all: yesNo };
 
 const timeOfDay = z
-  .string()
+  .string({ error: 'must be a time like 22:00; give both "from" and "to"' })
   .refine((text) => parseTimeOfDay(text)?.endsWith(':00'), 'must be a time like 22:00')
   .transform((text) => parseTimeOfDay(text)?.slice(0, 5) ?? text);
 const category = object({

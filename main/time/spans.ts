@@ -1,5 +1,5 @@
 import { badInput, canRead } from '../base/errors.js';
-import { DAY } from '../base/units.js';
+import { DAY, HOUR } from '../base/units.js';
 import { parseDays } from './days.js';
 import { parseTimeOfDay, sinceMidnight } from './times.js';
 import { weekdaysOf } from './weekdays.js';
@@ -7,7 +7,7 @@ import { instantOf, offsetAt } from './zone.js';
 
 /* Spans of local time, like "22:00-07:00" and "mon-fri 09:00-17:00". A span's day is that of its start. */
 
-const SPAN = /^([a-z][a-z,\s-]*?)??[,\s]*(?:(\d[^-]*)-(\d[^-]*))?$/;
+const SPAN = /^([a-z][a-z,;/&+.\s-]*?)??[,\s]*(?:(\d[^-]*)-(\d[^-]*))?$/;
 
 interface Span {
   /** As typed, tidied; empty for every day. */
@@ -34,6 +34,14 @@ function timeOf(typed: string): number {
   return /^24/.test(typed) ? DAY : sinceMidnight(time);
 }
 
+/** "9-5", "9-5pm" and "9am-5" most likely end in the afternoon, but would be read as ending in the night. */
+function mayBeTwelveHour(start: string, end: string): boolean {
+  if (isBare(start))
+    return Number(start) <= 12 && (/^\d\d?\s*[ap]m$/.test(end) || Number(end) < Number(start));
+  const hour = timeOf(start) / HOUR;
+  return hour < 13 && isBare(end) && Number(end) > 0 && Number(end) < hour;
+}
+
 function parseSpan(text: string): Span {
   const typed = text
     .trim()
@@ -46,18 +54,15 @@ function parseSpan(text: string): Span {
   const [whole, words = '', start, end] = (typed.length < 200 && SPAN.exec(typed)) || [];
   if (!whole)
     throw badInput(`"${text}" is not a span of time; write it like 22:00-07:00 or mon-fri 09:00-17:00`);
-  const mayBeTwelveHour =
-    start &&
-    end &&
-    isBare(start) &&
-    Number(start) <= 12 &&
-    (/^\d\d?\s*[ap]m$/.test(end) || Number(end) < Number(start));
-  if (mayBeTwelveHour)
+  if (start && end && mayBeTwelveHour(start, end))
     throw badInput(`"${text}" could be by day or by night; write it like 09:00-17:00 or 9pm-5am`);
   const from = start ? timeOf(start) % DAY : 0;
   const to = end ? timeOf(end) : DAY;
   if (from === to) throw badInput(`"${text}" ends as it begins; the whole day is 00:00-24:00`);
-  const ranges = words.split(/[\s,]+/).filter((word) => word && !/^(and|every|each|on|at|from)$/.test(word));
+  const ranges = words
+    .split(/[\s,;/&+]+/)
+    .map((word) => word.replace(/\./g, '').replace(/^days?$/, 'daily'))
+    .filter((word) => word && !/^(and|every|each|on|at|from)$/.test(word));
   return {
     dayWords: ranges.join(','),
     days: (ranges.length ? ranges : ['daily']).flatMap(weekdaysIn),

@@ -15,8 +15,10 @@ type Keys = Partial<
 const TIME = String.raw`(?:\d\d?(?:[:.h]\d\d){0,2}(?: ?(?:[ap]\.?m\.?|h|o['’]?clock))?|noon|midday|midnight)`;
 const TIMES = String.raw`${TIME}(?:(?:,? and |, ?| ?& ?)(?:at )?${TIME})*`;
 const TIMES_AFTER_AT = new RegExp(`(?:^|,? )(?:at |@ ?)(${TIMES})(?=,? |$)`);
+/** "weekdays 2h" is every two hours. "17h" and "9h30" cannot be such a period, and so are times. */
+const TIME_AFTER_DAYS = String.raw`(?<=(?:[a-z]{2}days?|daily|weekends?),? )(?:(?:1[3-9]|2[0-3])h|0?[1-9]\d?h(?!00)\d\d)`;
 const TIMES_ALONE = new RegExp(
-  String.raw`(?:^|,? )(?=\d\d?(?:[:.]\d\d| ?[ap]\.?m)|noon|mid)(${TIMES})(?=,? |$)`,
+  String.raw`(?:^|,? )(?=\d\d?(?:[:.]\d\d| ?[ap]\.?m)|noon|mid|${TIME_AFTER_DAYS})(${TIMES})(?=,? |$)`,
 );
 const PART_OF_DAY = /(?:in the |at )?\b(morning|afternoon|evening|night)(?:s|ly)?\b/;
 const REPEATS =

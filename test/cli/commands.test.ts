@@ -54,6 +54,9 @@ describe.each([
     expect((await box.json('snooze', 'dump', '2040-01-01 09:00')).jobs[0].nextRunAt).toBe(
       '2040-01-01T09:00:00.000Z',
     );
+    const snoozedAt = Date.now();
+    const { nextRunAt } = (await box.json('snooze', 'dump', '--for', '1h30')).jobs[0];
+    expect(Date.parse(nextRunAt) - 90 * 60_000).toSatisfy((time) => time >= snoozedAt && time <= Date.now());
     expect((await box.json('snooze', 'dump', '--clear')).jobs[0].nextRunAt).toBe(jobs[1].nextRunAt);
     await box.json('cancel', 'dump');
     expect(await names(box, '--state', 'cancelled')).toEqual(['dump', 'upload']);
@@ -213,6 +216,15 @@ test('every command has help, with examples and --json', async () => {
   }
   expect(fs.existsSync(box.lullHome)).toBe(false);
 });
+
+test.each(['--help', '--version', 'add --help', 'help add', 'ls', 'ls --json'])(
+  'a reader that has closed the pipe is no error for lull %s',
+  async (line) => {
+    const { child, done } = sandbox().start(line.split(' '));
+    child.stdout.destroy();
+    expect(await done).toMatchObject({ code: 0, stderr: '' });
+  },
+);
 
 test('wait gives up at its timeout with the reason; run --force ignores needs', async () => {
   const box = await served();

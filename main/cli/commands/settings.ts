@@ -30,7 +30,9 @@ export default function settings(command: Command): void {
   ).action(async (action: string | undefined, pairs: string[], options: JsonOption) => {
     if (action !== undefined && (action !== 'set' || !pairs.length)) throw badInput('say "set KEY=VALUE…"');
     const patch = {};
-    for (const [key, text] of pairs.map((pair) => splitPair(pair, 'set'))) put(patch, key, valueOf(text));
+    for (const [key, text] of pairs.map((pair) => splitPair(pair, 'set')))
+      // As JSON, the time 9.30 would be a number.
+      put(patch, key, /^quietHours\./.test(key) && /^[\d.]+$/.test(text) ? text : valueOf(text));
     const current = action
       ? api().call('settings.set', checkCall('settings.set', patch).params as SettingsPatch)
       : api().call('settings.get', {});

@@ -1,9 +1,15 @@
 import type { Command } from 'commander';
-import { badInput } from '../../base/errors.js';
+import { badInput, canRead } from '../../base/errors.js';
 import { type SelectionOptions, api, examples, selecting, selectionOf } from '../context.js';
 import { jobLines, respond, warn } from '../output.js';
 
 type Options = SelectionOptions & { for?: string; until?: string; clear?: boolean };
+
+/** Without a unit, "1h30" would be read as a time of day. */
+async function asLength(text: string): Promise<string> {
+  const { readDuration } = await import('../../time/duration-words.js');
+  return canRead(() => readDuration(text)) ? `${readDuration(text)}ms` : text;
+}
 
 export default function snooze(command: Command): void {
   selecting(command.argument('[name]').argument('[until]', 'a duration or a time'))
@@ -19,7 +25,7 @@ export default function snooze(command: Command): void {
     const words = [...command.args];
     const until = options.clear
       ? null
-      : (options.for ??
+      : ((options.for && (await asLength(options.for))) ??
         options.until ??
         (words.length > 1 || options.tag || options.id || options.all ? words.pop() : undefined));
     if (until === undefined)
