@@ -39,6 +39,8 @@ export type Selection = JobFilter & { all?: boolean };
 
 type None = Record<string, never>;
 type Jobs = { jobs: JobView[] };
+/** `changed` counts those of the jobs to which the action made a difference. */
+type Changed = { changed: number };
 type Method<Params, Result> = { params: Params; result: Result };
 
 export type NewChannel = Pick<AlertChannel, 'name' | 'kind'> &
@@ -84,8 +86,15 @@ export interface Contract extends BackupMethods {
   'jobs.edit': Method<{ id: number; job: unknown; base?: object }, JobView>;
   /** Checks an entry, or the YAML text of one, without storing it. An error's `problems` lead to the fields. */
   'jobs.preview': Method<
-    { job?: unknown; yaml?: string },
-    { definition: JobSpec; schedule: string; upcoming: string[]; warnings: string[] }
+    { job?: unknown; yaml?: string; id?: number; base?: object },
+    {
+      definition: JobSpec;
+      schedule: string;
+      upcoming: string[];
+      warnings: string[];
+      /** With `id` and `base`, which are those of `jobs.edit`: how that job would stand once it is saved, if it can be. */
+      saved?: { schedule: string; upcoming: string[]; finished: boolean; paused: boolean };
+    }
   >;
   /** Runs an entry's work once, now, whatever its needs, as a silent job of its own that the caller may remove. */
   'jobs.test': Method<{ job: unknown }, JobView>;
@@ -98,10 +107,10 @@ export interface Contract extends BackupMethods {
   'jobs.export': Method<JobFilter, { jobs: JobSpec[]; yaml: string }>;
   'jobs.run': Method<Selection & { force?: boolean; input?: Json }, Jobs>;
   /** `runOnly` ends the run that is under way or due. A repeating job keeps its schedule, and a later run stays. */
-  'jobs.cancel': Method<Selection & { runOnly?: boolean }, Jobs>;
+  'jobs.cancel': Method<Selection & { runOnly?: boolean }, Jobs & Changed>;
   /** Drops the next run of a repeating job, whether or not it is due. */
-  'jobs.skip': Method<Selection, Jobs>;
-  'jobs.pause': Method<Selection & { resume?: boolean }, Jobs>;
+  'jobs.skip': Method<Selection, Jobs & Changed>;
+  'jobs.pause': Method<Selection & { resume?: boolean }, Jobs & Changed>;
   /** `until` is a duration or a time, as in a job file; null clears. */
   'jobs.reply': Method<{ job: JobRef; text: string }, Jobs>;
   /**
@@ -110,7 +119,7 @@ export interface Contract extends BackupMethods {
    */
   'jobs.snooze': Method<
     Selection & { until: string | null; postponeOnly?: boolean },
-    { jobs: (JobView & { broughtForward: boolean })[] }
+    { jobs: (JobView & { broughtForward: boolean })[] } & Changed
   >;
   /** With `undoable`, `jobs.restore` takes `undo` for the next minute. `cancelled` names what waited for the jobs. */
   'jobs.remove': Method<

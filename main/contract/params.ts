@@ -19,6 +19,7 @@ import { CATEGORIES } from './notices.js';
 const object = z.strictObject;
 const none = object({});
 const id = z.int().positive();
+const base = z.record(z.string(), z.unknown()).optional();
 const count = z.int().nonnegative();
 const yesNo = z.boolean().optional();
 const words = z.string().max(4096);
@@ -81,8 +82,13 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     files: z.array(filePart).optional(),
     prune: yesNo,
   }),
-  'jobs.edit': object({ id, job: z.unknown(), base: z.record(z.string(), z.unknown()).optional() }),
-  'jobs.preview': object({ job: z.unknown().optional(), yaml: largeText.optional() }),
+  'jobs.edit': object({ id, job: z.unknown(), base }),
+  'jobs.preview': object({
+    job: z.unknown().optional(),
+    yaml: largeText.optional(),
+    id: id.optional(),
+    base,
+  }),
   'jobs.test': object({ job: z.unknown() }),
   'jobs.list': object({
     ...filter,

@@ -4,6 +4,7 @@ import { linkOf } from '../engine/life/linked.js';
 import { SECOND, toIso } from '../base/units.js';
 import { kindOf } from '../catalog/work/index.js';
 import { checkNeeds, needsOf, prefersOf } from '../engine/dispatch/needs.js';
+import { nextStartOf } from '../engine/dispatch/next-start.js';
 import { type Scene, awaitsScheduler, reasonOf } from '../engine/dispatch/reason.js';
 import type { Engine } from '../engine/engine.js';
 import { repeats } from '../engine/life/graph.js';
@@ -11,7 +12,7 @@ import { waitingMessages } from '../engine/life/inbox.js';
 import { agendaOf, isRetired, type Job, readyOf } from '../engine/life/job.js';
 import type { Run } from '../engine/life/run.js';
 import { publicState } from '../engine/life/state.js';
-import { givesWayAt, isBusy, nextRunOf, snoozedUntilOf } from '../engine/life/timing.js';
+import { givesWayAt, isBusy, snoozedUntilOf } from '../engine/life/timing.js';
 import { timeRemaining } from '../engine/run/usual-length.js';
 import { recordOfJob } from './present-backup.js';
 import { problemOf } from './health-words.js';
@@ -40,7 +41,7 @@ function planOf(job: Job, scene: Scene): Plan {
     const reason = reasonOf(job, scene, needs);
     const health = healthOf(job, scene.now, scene.zone);
     return {
-      nextRunAt: toIso(nextRunOf(job)),
+      nextRunAt: toIso(nextStartOf(job, scene.now, scene.zone)),
       reason,
       health,
       problem: problemOf(job, health, reason, scene.now),

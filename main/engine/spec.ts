@@ -111,3 +111,6 @@ export const withinJob = (work: WorkSpec, job: JobSpec): WorkSpec => ({
   addPath: joined(work.addPath, job.addPath),
   stall: work.stall ?? job.stall,
 });
+
+/** No trigger can start it once its schedule is over. */
+export const endsWithSchedule = (spec: JobSpec): boolean => recurs(spec) && !spec.on;

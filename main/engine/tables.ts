@@ -13,7 +13,7 @@ import type { JobSpec } from './spec.js';
 
 /** Where a job stands in the store's indexes, so that no decision has to look at all jobs. */
 export interface Place {
-  /** When it is next due, if ever. */
+  /** Orders jobs by their next run: when a ready one fell due, or when another is to start. */
   dueAt: number | null;
   /** Set once it is ready; jobs with the same gate wait for the same things. */
   gate: string | null;
@@ -114,7 +114,7 @@ export interface QueueIndex {
   /** The distinct gates of ready jobs. */
   gates(): string[];
   head(gate: string, limit: number): Job[];
-  /** The jobs whose time comes next. */
+  /** Of the jobs that wait for their time, those that start next. */
   timed(limit: number): Job[];
   due(now: number): Job[];
   inWindow(now: number, needs?: string): Job[];

@@ -24,11 +24,12 @@ export class Queue implements QueueIndex {
   }
 
   timed(limit: number): Job[] {
-    return selectJobs(
-      this.db,
-      'WHERE wake_at IS NOT NULL AND gate IS NULL ORDER BY wake_at, id LIMIT ?',
-      limit,
-    );
+    // The index has the time at which a job falls due. Its hours may put its start after that of a later one.
+    const first =
+      'SELECT id, due_at FROM jobs WHERE wake_at IS NOT NULL AND gate IS NULL ORDER BY wake_at, id LIMIT ?';
+    const candidates = `WITH first AS (${first}) SELECT id FROM first
+      UNION SELECT id FROM jobs WHERE wake_at < (SELECT max(due_at) FROM first) AND gate IS NULL`;
+    return selectJobs(this.db, `WHERE id IN (${candidates}) ORDER BY due_at, id LIMIT ?`, limit, limit);
   }
 
   due(now: number): Job[] {

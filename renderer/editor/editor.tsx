@@ -194,7 +194,7 @@ export function Editor(opened: Editing) {
             />
           )}
         </div>
-        <SchedulePreview id={id} draft={draft} yaml={yaml} />
+        <SchedulePreview id={id} base={opened.base} draft={draft} yaml={yaml} />
       </div>
       <div class="editor-actions">
         <Button icon="play" title="Run the work once, now, without saving" onClick={test}>

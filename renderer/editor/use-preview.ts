@@ -1,7 +1,9 @@
 import { useEffect, useState } from 'preact/hooks';
+import type { JsonObject } from '../../main/base/data.js';
 import { LullError, type Problem, messageOf } from '../../main/base/errors.js';
 import type { Params, Result } from '../../main/contract/methods.js';
 import { call } from '../lib/bridge.js';
+import { textOf, valueAt } from './draft.js';
 
 const TYPING_PAUSE_MS = 150;
 
@@ -11,15 +13,25 @@ export function problemsOf(error: unknown): Problem[] {
     : [{ path: [], message: messageOf(error) }];
 }
 
+type Entry = Params<'jobs.preview'> & { job?: JsonObject };
+
+interface Verdict {
+  of: Entry;
+  preview?: Result<'jobs.preview'>;
+  problems: Problem[];
+}
+
+const isFilled = ({ job }: Entry, { path }: Problem): boolean => textOf(valueAt(job, path)) !== '';
+
 /** What Lull makes of an entry, asked whenever the typing pauses. */
-export function usePreview(entry: Params<'jobs.preview'>) {
-  const [verdict, setVerdict] = useState<{ preview?: Result<'jobs.preview'>; problems: Problem[] }>();
+export function usePreview(entry: Entry) {
+  const [verdict, setVerdict] = useState<Verdict>();
   useEffect(() => {
     let current = true;
     const ask = () =>
       void call('jobs.preview', entry).then(
-        (preview) => current && setVerdict({ preview, problems: [] }),
-        (error: unknown) => current && setVerdict({ problems: problemsOf(error) }),
+        (preview) => current && setVerdict({ of: entry, preview, problems: [] }),
+        (error: unknown) => current && setVerdict({ of: entry, problems: problemsOf(error) }),
       );
     const timer = setTimeout(ask, verdict ? TYPING_PAUSE_MS : 0);
     return () => {
@@ -27,5 +39,7 @@ export function usePreview(entry: Params<'jobs.preview'>) {
       clearTimeout(timer);
     };
   }, [JSON.stringify(entry)]);
-  return { preview: verdict?.preview, problems: verdict?.problems ?? [] };
+  // What was said of an empty field would show under its first letters, and make the form jump.
+  const problems = verdict?.problems.filter((one) => isFilled(verdict.of, one) || !isFilled(entry, one));
+  return { preview: verdict?.preview, problems: problems ?? [] };
 }

@@ -170,6 +170,20 @@ describeWindow('the editor', (ui) => {
     expect((await ui.call('jobs.export')).jobs).toEqual([{ name: 'taken', command: 'true', delay: '1h' }]);
   });
 
+  test('does not call a field empty that has just been filled', async () => {
+    await begin({ Every: '15' });
+    await noteOf('Every');
+    await ui.field('Name').evaluate((field) => {
+      window.nameWasRefused = false;
+      new MutationObserver(() => (window.nameWasRefused ||= field.ariaInvalid === 'true')).observe(field, {
+        attributes: true,
+      });
+    });
+    await fill({ Name: 'filled', Every: '15m' });
+    await ui.field('Every').and(ui.page.locator('[aria-invalid=false]')).waitFor();
+    expect(await ui.page.evaluate(() => window.nameWasRefused)).toBe(false);
+  });
+
   test('loses no key between form and YAML, and renames', async () => {
     const { id } = await ui.box.client.enqueue(EVERY_KEY);
     const { definition } = await ui.box.client.get(id);

@@ -147,6 +147,18 @@ describeWindow('the window does what was meant, and no more', (ui) => {
     await until(async () => (await names()).length === all.length, 'all jobs to be back');
   });
 
+  test('the editor shows no run for a finished job that is mended, until it gets a new time', async () => {
+    await ui.box.finish({ name: 'once', command: 'false' });
+    await ui.openJob('once');
+    await ui.button('Edit').click();
+    await ui.page.getByRole('textbox', { name: 'Command', exact: true }).fill('true');
+    await ui.sees('None: this job has finished');
+    await ui.field('In words').fill('in 2 hours');
+    await ui.page.getByRole('list', { name: 'Next runs' }).waitFor();
+    await save('once');
+    expect(await ui.box.client.get('once')).toMatchObject({ state: 'enqueued', runCount: 1 });
+  });
+
   test('an action on a mixed selection counts the jobs that it changed', async () => {
     await ui.box.finish({ name: 'done', command: 'true' });
     await ui.box.client.enqueue({ name: 'later', ...LATER });

@@ -23,24 +23,21 @@ const one = fc.nat(20);
 const selection = fc.uniqueArray(one, { maxLength: 3 });
 const action = (name, value, weight = 1) => ({ weight, arbitrary: fc.tuple(fc.constant(name), value) });
 
-const step = fc.oneof(
-  action('advance', minutes(45), 7),
-  action('set', randomSignals),
-  action('sleep', minutes(300)),
-  action('sleep', fc.constant('4d')),
-  action('loseScreen', fc.boolean()),
-  action('crash', minutes(20), 2),
-  action('emit', fc.constant('go')),
+const actions = [
   action('add', job),
+  action('addAgain', fc.tuple(one, job, fc.constantFrom('keep', 'replace', 'append', 'append-or-replace'))),
   action('run', selection, 2),
+  action('force', selection),
   action('pause', selection),
   action('resume', selection),
+  action('hold', fc.boolean()),
   action('skip', selection),
   action('cancel', selection),
   action('cancelRuns', selection),
   action('snooze', fc.tuple(selection, minutes(90)), 2),
   action('endSnooze', selection),
   action('remove', selection),
+  action('removeFinished', fc.constant(null)),
   action('undo', one),
   action('removeAndUndo', fc.tuple(fc.array(one, { minLength: 1, maxLength: 3 }), fc.boolean())),
   action('update', fc.tuple(one, job)),
@@ -50,25 +47,55 @@ const step = fc.oneof(
   action('prune', selection),
   action('giveBack', selection, 2),
   action('exportAndApply', fc.constant(null)),
+];
+const step = fc.oneof(
+  action('advance', minutes(45), 7),
+  action('set', randomSignals),
+  action('sleep', minutes(300)),
+  action('sleep', fc.constant('4d')),
+  action('loseScreen', fc.boolean()),
+  action('crash', minutes(20), 2),
+  action('emit', fc.constant('go')),
+  ...actions,
 );
 
+/** Each comes after at least one that was added before it. */
+const linkedJobs = fc.array(
+  fc.tuple(job, one).map(([first, parent]) => {
+    const parents = first.random.parents.length ? first.random.parents : [parent];
+    return { ...first, random: { ...first.random, parents } };
+  }),
+  { minLength: 2, maxLength: 3 },
+);
+/** Little time passes, so that actions meet runs under way, and each other. */
+const edit = fc.oneof(
+  action('advance', minutes(10), 4),
+  action('crash', fc.constant('1m')),
+  action('undo', one, 2),
+  action('endSnooze', selection),
+  ...actions,
+);
+
+const lawsHold = (firstJobs, steps) =>
+  fc.asyncProperty(firstJobs, steps, async (jobs, played) => {
+    const model = new LawModel();
+    try {
+      for (const first of jobs) await model.play('add', first);
+      for (const [name, value] of played) await model.play(name, value);
+      await model.finish();
+    } finally {
+      model.close();
+    }
+  });
+
 test('the laws hold after each of any sequence of actions, signals, sleeps and crashes', async () => {
-  const property = fc.asyncProperty(
-    fc.oneof(
-      { weight: 4, arbitrary: fc.array(job, { minLength: 1, maxLength: 5 }) },
-      fc.constant(slowFollower),
-    ),
-    fc.array(step, { maxLength: 40, size: 'max' }),
-    async (jobs, steps) => {
-      const model = new LawModel();
-      try {
-        for (const first of jobs) await model.play('add', first);
-        for (const [name, value] of steps) await model.play(name, value);
-        await model.finish();
-      } finally {
-        model.close();
-      }
-    },
+  const jobs = fc.oneof(
+    { weight: 4, arbitrary: fc.array(job, { minLength: 1, maxLength: 5 }) },
+    fc.constant(slowFollower),
   );
-  await fc.assert(property, modelRuns(400));
+  await fc.assert(lawsHold(jobs, fc.array(step, { maxLength: 40, size: 'max' })), modelRuns(400));
+}, 1_800_000);
+
+test('the laws hold where actions on linked jobs follow each other closely', async () => {
+  await fc.assert(lawsHold(linkedJobs, fc.array(edit, { maxLength: 16, size: 'max' })), modelRuns(400));
 }, 1_800_000);

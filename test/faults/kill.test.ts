@@ -93,6 +93,20 @@ test(`kill -9 at ${KILLS} random moments under load loses, repeats and overlaps 
   db.close();
 }, 3_600_000);
 
+test('a kill during "finally" leaves the work its result and its length', async () => {
+  const box = sandbox();
+  const server = await box.serve();
+  const hooks = { finally: '[ -e cleaning ] || { touch cleaning; sleep 600; }' };
+  await box.client.enqueue({ name: 'a', command: 'sleep 0.3; echo work >> log', hooks });
+  await until(() => box.exists('cleaning'));
+  await server.stop('SIGKILL');
+  await box.serve();
+  await box.job('a', ({ state }) => state === 'succeeded');
+  const [run] = await box.client.history('a');
+  expect(box.read('log')).toBe('work\n');
+  expect(Date.parse(run.end) - Date.parse(run.start)).toBeGreaterThanOrEqual(300);
+});
+
 test('a saved pid is not signalled unless its start time matches', async () => {
   const bystander = start('sleep', ['600'], { detached: true });
   sandbox().onClose(() => bystander.stop());

@@ -4,9 +4,11 @@ import { handlers as edit } from '../../main/api/handlers/edit.js';
 import { handlers as history } from '../../main/api/handlers/history.js';
 import { handlers as manage } from '../../main/api/handlers/manage.js';
 import { handlers as query } from '../../main/api/handlers/query.js';
+import { handlers as state } from '../../main/api/handlers/state.js';
 import { Trash } from '../../main/api/trash.js';
+import { scheduler } from './scheduler.js';
 
-const handlers = { ...add, ...detail, ...edit, ...manage, ...query, ...history };
+const handlers = { ...add, ...detail, ...edit, ...manage, ...query, ...history, ...state };
 
 /** Calls the contract's real handlers on a scheduler with a virtual clock, and lets all that follows at once happen. */
 export function contractOf({ machine }) {
@@ -21,6 +23,9 @@ export function contractOf({ machine }) {
       trash,
       readiness,
       events: { publish() {} },
+      paths: {},
+      platform: {},
+      warnings: [],
     };
     let isSettled = false;
     const result = (async () => handlers[method](parts, params))();
@@ -32,3 +37,14 @@ export function contractOf({ machine }) {
     return result;
   };
 }
+
+/** A scheduler that has had these jobs for a minute, and its contract. */
+export async function home(jobs, options) {
+  const lull = await scheduler(jobs, options);
+  await lull.advance('1m');
+  return { lull, call: contractOf(lull) };
+}
+
+/** Removes a job, and returns what undoes that. */
+export const remove = async (call, name) =>
+  (await call('jobs.remove', { names: [name], undoable: true })).undo;

@@ -17,7 +17,7 @@ export class LawModel {
 
   async play(action, value) {
     this.before = await this.views();
-    if (this.before.length || action === 'add' || action === 'undo') await this[action](value);
+    if (this.before.length || ['add', 'undo', 'hold'].includes(action)) await this[action](value);
     this.watch.audit(await this.views());
   }
 
@@ -26,6 +26,7 @@ export class LawModel {
     this.watch.isCalm = true;
     await this.play('set', { power: 'ac', network: 'unmetered' });
     await this.play('resume', []);
+    await this.play('hold', false);
     await this.play('advance', '12h');
     this.watch.auditAnswers(await this.views());
     this.watch.audit(await this.views());
@@ -37,6 +38,10 @@ export class LawModel {
 
   async views() {
     return (await this.call('jobs.list', {})).jobs;
+  }
+
+  isRunning(id) {
+    return this.watch.store.jobs.get(id).state.is === 'running';
   }
 
   /** As the window selects, by id. */
@@ -80,6 +85,17 @@ export class LawModel {
     await this.call('jobs.add', { jobs: [spec] });
   }
 
+  /** Adds a job under a name that is taken. */
+  async addAgain([index, job, ifExists]) {
+    const { id, name } = this.before[index % this.before.length];
+    const others = this.before.filter((other) => other.name !== name && !other.retired);
+    // A retired job that is added by hand comes back, and is meant to run.
+    const wasRetired = this.watch.retired.delete(id);
+    if (wasRetired) this.watch.allowEdited(id);
+    const result = await this.attempt('jobs.add', { jobs: [this.specOf(name, job, others)], ifExists });
+    if (wasRetired && !result) this.watch.retired.add(id);
+  }
+
   async advance(time) {
     const from = this.lull.runs().length;
     this.watch.wasCrowded = this.before.filter(({ state }) => state === 'running').length > 0;
@@ -109,10 +125,26 @@ export class LawModel {
     return this.call('events.emit', { event });
   }
 
-  async run(indexes) {
+  force(indexes) {
+    return this.run(indexes, true);
+  }
+
+  async run(indexes, force = false) {
     const ids = this.ids(indexes);
     this.watch.allowRequested(ids);
-    const result = await this.attempt('jobs.run', { ids });
+    const from = this.lull.runs().length;
+    const result = await this.attempt('jobs.run', { ids, force });
+    const started = this.lull
+      .runs()
+      .slice(from)
+      .map(({ jobId }) => jobId);
+    const idle = this.before.filter((job) => isOver(job) || job.state === 'blocked');
+    for (const { id, name } of idle.filter((job) => started.includes(job.id))) {
+      const isEarly = this.watch
+        .parentsOf(id)
+        .some((parent) => this.isRunning(parent) && ids.includes(parent));
+      this.watch.check(!isEarly || !ids.includes(id), `run: ${name} did not wait for its parent`);
+    }
     this.watch.check(
       result || indexes.length || (ids.length === 1 && /retired/.test(this.refusal)),
       `run: all jobs were refused: ${this.refusal}`,
@@ -140,6 +172,11 @@ export class LawModel {
 
   resume(indexes) {
     return this.call('jobs.pause', { ids: this.ids(indexes), resume: true });
+  }
+
+  hold(isHeld) {
+    this.watch.isHeld = isHeld;
+    return isHeld ? this.neverSooner('hold.set', { hold: true }) : this.call('hold.set', { hold: null });
   }
 
   skip(indexes) {
@@ -176,6 +213,10 @@ export class LawModel {
   async remove(indexes) {
     const { result } = await this.neverSooner('jobs.remove', { ids: this.ids(indexes), undoable: true });
     this.undos.push(result.undo);
+  }
+
+  removeFinished() {
+    return this.neverSooner('jobs.prune', {});
   }
 
   async undo(index) {
@@ -291,8 +332,14 @@ export class LawModel {
       await contractOf(fresh)('jobs.add', { jobs, ifExists: 'update', fromFile: true });
       await fresh.advance('3h');
       const started = new Set(fresh.runs().map(({ job }) => job));
-      for (const { name } of this.before.filter((job) => isOver(job) || job.paused))
-        this.watch.check(!started.has(name), `law 6: the export started ${name}`);
+      // The links of an appended chain get names of their own, so they are matched by their order.
+      const exported = this.before.filter(({ retired }) => !retired);
+      const mayStart = jobs.filter((_entry, index) => !isOver(exported[index]) && !exported[index].paused);
+      for (const name of started)
+        this.watch.check(
+          mayStart.some((entry) => entry.name === name),
+          `law 6: the export started ${name}`,
+        );
     } finally {
       fresh.close();
     }

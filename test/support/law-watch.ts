@@ -49,6 +49,11 @@ export class LawWatch {
     return this.store.edges.children(id).map(({ child }) => child);
   }
 
+  awaitedBy(id, views) {
+    const awaited = this.store.edges.parents(id).filter(({ ready }) => !ready);
+    return views.filter((job) => awaited.some(({ parent }) => parent === job.id));
+  }
+
   work({ job, step, input, count }) {
     if (step && input.result === 'succeeded') this.toldSuccess.add(this.running.get(job));
     if (step) return { takes: '9m' };
@@ -155,6 +160,7 @@ export class LawWatch {
         spec.needs ||
         spec.prefers ||
         spec.queue ||
+        this.isHeld ||
         this.wasCrowded ||
         before.find((one) => one.id === id).busy;
       this.check(!isLate || wasHeld, `law 7: ${name} did not start at ${nextRunAt}`);
@@ -175,6 +181,10 @@ export class LawWatch {
         'has no reason': /^$|undefined|^Starting|Waiting for( |$)(to|$)|Waiting for {2}/.test(reason),
         'waits for an answer to no question': reason.includes('your answer') && !question,
         'waits for no parent': state === 'blocked' && !this.parentsOf(id).length,
+        'waits for a parent that has ended':
+          state === 'blocked' &&
+          (!job.repeats || reason.startsWith('Waiting')) &&
+          this.awaitedBy(id, views).some(isOver),
         'has finished, and a next run': isOver(job) && nextRunAt !== null,
         'waits for nothing': reason === 'Its schedule has ended' && !paused,
       };

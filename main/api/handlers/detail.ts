@@ -1,26 +1,24 @@
 import { isObject } from '../../base/data.js';
-import { type Problem, badInput } from '../../base/errors.js';
+import { LullError, type Problem, badInput } from '../../base/errors.js';
 import { describeField } from '../../base/problems.js';
 import { presentBackup } from '../../contract/present-backup.js';
 import { iso, presenter } from '../../contract/present.js';
 import type { GraphNode } from '../../contract/views.js';
 import { needsOf, prefersOf, signalKeys } from '../../engine/dispatch/needs.js';
+import { startsFrom, upcomingStarts } from '../../engine/dispatch/next-start.js';
 import { definitionOf, exportable } from '../../engine/edit/export.js';
 import { pinTimes } from '../../engine/edit/pin.js';
+import type { Engine } from '../../engine/engine.js';
 import { adviceOn, starvationOf } from '../../engine/habits/advice.js';
 import { isFinished, type Job } from '../../engine/life/job.js';
 import { faultOfSource } from '../../engine/life/linked.js';
 import { publicState } from '../../engine/life/state.js';
-import {
-  firstOccurrence,
-  jitterOf,
-  nextRunOf,
-  occurrenceAfterStart,
-  upcoming,
-} from '../../engine/life/timing.js';
+import { firstOccurrence, nextRunOf } from '../../engine/life/timing.js';
+import type { JobSpec } from '../../engine/spec.js';
 import type { Store } from '../../engine/tables.js';
 import { describeSchedule } from '../../jobs/describe.js';
 import { conversionOf } from '../../jobs/recipes/conversion.js';
+import { tryOut } from '../dry-run.js';
 import { type Prober, emptyFoldersOf } from '../empty-folders.js';
 import { onSourceDisk, SAME_DISK } from '../same-disk.js';
 import type { Handlers } from './handler.js';
@@ -66,16 +64,6 @@ function jobGraph(store: Store, job: Job): GraphNode[] {
   }));
 }
 
-function upcomingRuns(job: Job, now: number, zone: string): number[] {
-  const next = nextRunOf(job);
-  if (next === null) return [];
-  const after =
-    job.state.is === 'retrying'
-      ? job.state.agenda.nextOccurrence
-      : occurrenceAfterStart(job, Math.max(now, next), zone);
-  return [next, ...upcoming(job, after, UPCOMING - 1, zone).map((time) => time + jitterOf(job, time))];
-}
-
 /** One job's keys, also where they are pasted as a job file or its list has them. `at` leads to them. */
 function onlyEntryOf(value: unknown): { entry: unknown; at: Problem['path'] } {
   const isFile = isObject(value) && 'jobs' in value;
@@ -88,8 +76,22 @@ function onlyEntryOf(value: unknown): { entry: unknown; at: Problem['path'] } {
 
 export const timingOf = (job: Job, now: number, zone: string) => ({
   schedule: describeSchedule(job.spec),
-  upcoming: upcomingRuns(job, now, zone).map(iso),
+  upcoming: upcomingStarts(job, UPCOMING, now, zone).map(iso),
 });
+
+/** Makes the edit and takes it back, since what saving does depends on how the job stands. */
+async function afterSaving(engine: Engine, id: number, typed: JobSpec, base: object | undefined) {
+  const { applyEdit } = await import('./edit.js');
+  return tryOut(engine, (turn) => {
+    applyEdit(turn, id, typed, base);
+    const job = findJob(turn.store, id);
+    return { ...timingOf(job, turn.now, turn.zone), finished: isFinished(job), paused: job.paused };
+  }).catch((error: unknown) => {
+    // Saving says why it is refused.
+    if (error instanceof LullError) return undefined;
+    throw error;
+  });
+}
 
 export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Viewer & Prober> = {
   async 'jobs.get'({ engine, store, signals, readiness }, params) {
@@ -116,7 +118,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     };
   },
 
-  async 'jobs.preview'({ engine, platform, readiness }, { job, yaml }) {
+  async 'jobs.preview'({ engine, platform, readiness }, { job, yaml, id, base }) {
     const { clock } = engine;
     const { parseJob } = await import('../../jobs/parse.js');
     const text =
@@ -126,8 +128,10 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       name: 'YAML',
       lineOf: (_index: number, path: Problem['path']) => text.lineOf([...at, ...path]),
     };
-    const [anchor, zone] = [clock.now(), clock.zone()];
-    const { spec } = pinTimes(parseJob(entry, { source }), { now: anchor, zone });
+    const anchor = clock.now();
+    const zone = clock.zone();
+    const typed = parseJob(entry, { source });
+    const { spec } = pinTimes(typed, { now: anchor, zone });
     const { warningsOfEntry, warningsOfSpec, warningsOfTime } = await import('../../jobs/warnings.js');
     const warnings = [
       ...warningsOfEntry(entry),
@@ -139,8 +143,9 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
     warnings.push(...((await readiness.warningsOf([spec])).get(spec.name) ?? []));
     const times = spec.after
       ? []
-      : upcoming({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone);
-    return { definition: spec, schedule: describeSchedule(spec), upcoming: times.map(iso), warnings };
+      : startsFrom({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone);
+    const saved = id === undefined ? undefined : await afterSaving(engine, id, typed, base);
+    return { definition: spec, schedule: describeSchedule(spec), upcoming: times.map(iso), warnings, saved };
   },
 
   async 'jobs.export'({ store, engine }, filter) {

@@ -14,6 +14,7 @@ import { updateJob } from '../../engine/edit/update.js';
 import { save } from '../../engine/life/save.js';
 import { refuseRetired } from '../../engine/life/linked.js';
 import type { JobSpec } from '../../engine/spec.js';
+import type { Turn } from '../../engine/turn.js';
 import { parseJob } from '../../jobs/parse.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob } from './lookup.js';
@@ -52,16 +53,19 @@ function checkedAgainst(base: object, stored: Job, spec: JobSpec): JobSpec {
   return paused === Boolean(began.get('paused')) ? rest : { ...rest, paused };
 }
 
+/** `base` is the definition that the edit began from. */
+export function applyEdit(turn: Turn, id: number, typed: JobSpec, base: object | undefined): void {
+  const stored = findJob(turn.store, id);
+  refuseRetired(stored);
+  const spec = base ? checkedAgainst(base, stored, typed) : typed;
+  updateJob(turn, stored, spec, resolveParents(turn, spec), false);
+  refuseCycles(turn, [id]);
+}
+
 export const handlers: Handlers<'jobs.edit' | 'jobs.test', Viewer> = {
   async 'jobs.edit'({ engine, store, readiness }, { id, job, base }) {
     const typed = parseJob(job);
-    await engine.submit((turn) => {
-      const stored = findJob(store, id);
-      refuseRetired(stored);
-      const spec = base ? checkedAgainst(base, stored, typed) : typed;
-      updateJob(turn, stored, spec, resolveParents(turn, spec), false);
-      refuseCycles(turn, [id]);
-    });
+    await engine.submit((turn) => applyEdit(turn, id, typed, base));
     await readiness.refresh([findJob(store, id)]);
     return presenter(engine)(findJob(store, id));
   },

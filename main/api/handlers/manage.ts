@@ -1,3 +1,4 @@
+import { sameData } from '../../base/data.js';
 import { badInput, messageOf } from '../../base/errors.js';
 import { parseDuration } from '../../base/units.js';
 import type { Publisher, Selection } from '../../contract/methods.js';
@@ -6,15 +7,15 @@ import { answer } from '../../engine/edit/answer.js';
 import { cancel, cancelRun } from '../../engine/edit/cancel.js';
 import { setPaused } from '../../engine/edit/pause.js';
 import { pruneNow } from '../../engine/edit/prune.js';
-import { orphansOf, removeJobs } from '../../engine/edit/remove.js';
+import { removeJobs } from '../../engine/edit/remove.js';
 import { runTogether } from '../../engine/edit/run.js';
 import { skipNext } from '../../engine/edit/skip.js';
 import { endSnooze, isShownReminder, postpone, snooze } from '../../engine/edit/snooze.js';
 import { emitEvent } from '../../engine/edit/trigger.js';
 import { removeUndoably, restore } from '../../engine/edit/undo.js';
 import { repeats } from '../../engine/life/graph.js';
-import { type Job, isFinished } from '../../engine/life/job.js';
-import { nextRunOf } from '../../engine/life/timing.js';
+import { type Job, agendaOf, isFinished } from '../../engine/life/job.js';
+import { nextRunOf, snoozedUntilOf } from '../../engine/life/timing.js';
 import type { Turn } from '../../engine/turn.js';
 import { instantNamed, parseAt } from '../../time/date-words.js';
 import { readDuration } from '../../time/duration-words.js';
@@ -27,14 +28,23 @@ type Managing =
   | `jobs.${'run' | 'cancel' | 'skip' | 'pause' | 'snooze' | 'remove' | 'restore' | 'reply' | 'prune'}`
   | 'events.emit';
 
-/** Changes each selected job in one turn. A change may reach other jobs, so each is read afresh. */
+/** What an action may change. A snooze that ends before the job is due anyway changes nothing. */
+const standingOf = (job: Job, now: number) => ({
+  paused: job.paused,
+  inbox: job.inbox,
+  state: { ...job.state, agenda: { ...agendaOf(job), snooze: snoozedUntilOf(job, now) } },
+});
+
+/** Changes each selected job in one turn, and counts those that differ. A change may reach other jobs, so each is read afresh. */
 async function change(parts: Viewer, pick: (turn: Turn) => Job[], apply: (turn: Turn, job: Job) => void) {
-  const jobs = await parts.engine.submit((turn) => {
+  const { jobs, changed } = await parts.engine.submit((turn) => {
+    const { store, now } = turn;
     const picked = pick(turn);
-    for (const { id } of picked) apply(turn, findJob(turn.store, id));
-    return picked;
+    for (const { id } of picked) apply(turn, findJob(store, id));
+    const differs = (job: Job) => !sameData(standingOf(job, now), standingOf(findJob(store, job.id), now));
+    return { jobs: picked, changed: picked.filter(differs).length };
   });
-  return currentViews(parts, jobs);
+  return { ...(await currentViews(parts, jobs)), changed };
 }
 
 /** A name stands for the current link of its chain. A tag or "all" leaves finished jobs alone, unless states are given. */
@@ -60,11 +70,14 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
   async 'jobs.run'(parts, params) {
     const jobs = await parts.engine.submit((turn) => {
       const picked = targets(turn, params);
-      // Forcing a run that is frozen for a need lets that run go on, and asks for no other.
+      const { force = false, input } = params;
       const ids = new Set(picked.map(({ id }) => id));
-      for (const { run, needWatch } of params.force && params.input === undefined ? parts.engine.active : [])
-        if (needWatch.frozenUntil !== undefined && ids.delete(run.jobId)) needWatch.end();
-      runTogether(turn, [...ids], params.force ?? false, params.input);
+      // Forcing a run that is frozen for a need lets that run go on, and asks for no other.
+      const frozen = (force && input === undefined ? parts.engine.active : []).filter(
+        ({ run, needWatch }) => needWatch.frozenUntil !== undefined && ids.has(run.jobId),
+      );
+      runTogether(turn, [...ids], { force, input, underWay: frozen.map(({ run }) => run.jobId) });
+      for (const { needWatch } of frozen) needWatch.end();
       return picked;
     });
     return currentViews(parts, jobs);
@@ -104,7 +117,7 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
   async 'jobs.snooze'(parts, params) {
     const isOneJob = (params.ids?.length ?? 0) + (params.names?.length ?? 0) === 1;
     const broughtForward = new Set<number>();
-    const { jobs } = await change(
+    const { jobs, changed } = await change(
       parts,
       (turn) => targets(turn, params),
       (turn, job) => {
@@ -114,22 +127,25 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
           (isOneJob && !params.postponeOnly) || (isShownReminder(job) && (isOneJob || !isFinished(job)));
         const dueAt = nextRunOf(job) ?? Infinity;
         (movesRun ? snooze : postpone)(turn, job, until);
-        if ((nextRunOf(job) ?? Infinity) < dueAt) broughtForward.add(job.id);
+        // An open question is put off, though it is asked again for that.
+        if (job.state.is !== 'asking' && (nextRunOf(job) ?? Infinity) < dueAt) broughtForward.add(job.id);
       },
     );
-    return { jobs: jobs.map((job) => ({ ...job, broughtForward: broughtForward.has(job.id) })) };
+    return { jobs: jobs.map((job) => ({ ...job, broughtForward: broughtForward.has(job.id) })), changed };
   },
 
   async 'jobs.remove'({ engine, trash }, params) {
-    const { removal, ...told } = await engine.submit((turn) => {
+    const { jobs, cancelled, removal } = await engine.submit((turn) => {
       const selected = select(turn.store, params);
       const jobs = selected.map(presenter(engine, true));
-      const cancelled = orphansOf(turn.store, selected).map(({ spec }) => spec.name);
-      if (params.undoable) return { jobs, cancelled, removal: removeUndoably(turn, selected) };
-      removeJobs(turn, selected);
-      return { jobs, cancelled };
+      if (params.undoable) return { jobs, ...removeUndoably(turn, selected) };
+      return { jobs, cancelled: removeJobs(turn, selected), removal: undefined };
     });
-    return { ...told, undo: removal ? trash.put(removal) : null };
+    return {
+      jobs,
+      cancelled: cancelled.map(({ spec }) => spec.name),
+      undo: removal ? trash.put(removal) : null,
+    };
   },
 
   async 'jobs.restore'(parts, { undo }) {

@@ -12,7 +12,8 @@ import type { RecipeQuestion } from '../../contract/recipes.js';
 import { checkNeeds, needsOf, prefersOf } from '../../engine/dispatch/needs.js';
 import { enqueue } from '../../engine/edit/add.js';
 import { pinTimes } from '../../engine/edit/pin.js';
-import { firstOccurrence, upcoming } from '../../engine/life/timing.js';
+import { startsFrom } from '../../engine/dispatch/next-start.js';
+import { firstOccurrence } from '../../engine/life/timing.js';
 import { describeSchedule } from '../../jobs/describe.js';
 import { folderTyped, followRecipe, questionsOf, RECIPES } from '../../jobs/recipes/index.js';
 import type { Program, Recipe } from '../../jobs/recipes/recipe.js';
@@ -126,7 +127,8 @@ export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list'
       isNameTaken: (name) => store.jobs.named(name.normalize('NFC')).length > 0,
       secretFor: (name) => freeSecret(secrets, name),
     });
-    const [anchor, zone] = [engine.clock.now(), engine.clock.zone()];
+    const anchor = engine.clock.now();
+    const zone = engine.clock.zone();
     const { spec } = pinTimes(job, { now: anchor, zone });
     const plan = {
       definition: spec,
@@ -138,7 +140,7 @@ export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list'
           ({ wants }) => `(for up to ${describeDuration(millis(spec.deadline))}) ${wants}`,
         ),
       ],
-      upcoming: upcoming({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone).map(iso),
+      upcoming: startsFrom({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone).map(iso),
       warnings: [
         ...warningsOfShortMonths(spec),
         ...warningsOfTime({ spec }, anchor, zone),

@@ -1,6 +1,7 @@
 import { HOUR } from '../../base/units.js';
 import { dropRun } from '../edit/cancel.js';
 import { wallSchedules } from '../life/calendar.js';
+import { hasUnusedAnswer } from '../life/graph.js';
 import { type Job, agendaOf, readyOf, roundOf } from '../life/job.js';
 import { replan, save } from '../life/save.js';
 import {
@@ -88,7 +89,7 @@ export function skipMissed(turn: Turn, from: number, until: number, wasAsleep: b
       transition(job, { type: 'plan', nextOccurrence: occurrenceAfter(job, until - 1, turn.zone) });
       if (roundOf(job) ?? request) save(turn, job);
       else replan(turn, job);
-    } else if (!request) {
+    } else if (!request && !(job.paused && ends <= from) && !hasUnusedAnswer(turn.store, job)) {
       dropRun(turn, job, 'its time passed while the computer was asleep or off');
     }
   }

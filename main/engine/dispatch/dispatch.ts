@@ -15,7 +15,7 @@ import { transition } from '../life/transition.js';
 import { hasOwnSchedule, withinJob } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { type FullNeeds, lostNeeds } from './needs.js';
-import { obstacleAt, type Situation } from './obstacle.js';
+import { obstacleAt, overlapOf, type Situation } from './obstacle.js';
 import { latenessOf } from './waits.js';
 
 /** On battery, expedited jobs share this much running time in any hour. */
@@ -43,13 +43,13 @@ const comesFirst = (a: Job, b: Job): number =>
 
 /** The best job of each open gate, best first. */
 function pick({ store }: Turn, gates: string[], situation: Situation): Job | undefined {
-  const overlaps = (job: Job) =>
-    situation.active.some(({ jobId, spec }) => jobId === job.id || spec.name === job.spec.name);
   const heads = gates.flatMap((gate) => {
     if (obstacleAt(JSON.parse(gate) as Gate, situation)) return [];
     const [head] = store.queue.head(gate, 1);
-    if (!head || !overlaps(head)) return head ?? [];
-    return store.queue.head(gate, situation.active.length + 1).find((job) => !overlaps(job)) ?? [];
+    if (!head || !overlapOf(head, situation)) return head ?? [];
+    return (
+      store.queue.head(gate, situation.active.length + 1).find((job) => !overlapOf(job, situation)) ?? []
+    );
   });
   return heads.sort(comesFirst)[0];
 }

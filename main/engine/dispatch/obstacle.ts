@@ -1,5 +1,6 @@
 import type { Signals } from '../../catalog/signals.js';
 import { traitsOf } from '../../catalog/work/index.js';
+import type { Job } from '../life/job.js';
 import { conditionsOf, type Gate } from '../life/save.js';
 import type { JobSpec } from '../spec.js';
 import { checkNeeds, holdsStart, type NeedCheck, usesNetwork } from './needs.js';
@@ -13,6 +14,10 @@ export interface Situation {
   /** The attempts that have not ended yet, also those of jobs since removed. */
   active: { jobId: number; spec: JobSpec }[];
 }
+
+/** The attempt that a job would overlap: its own, or one that began under its name, as that of a job it has replaced. */
+export const overlapOf = (job: Job, { active }: Situation): Situation['active'][number] | undefined =>
+  active.find(({ jobId, spec }) => jobId === job.id || spec.name === job.spec.name);
 
 export type Obstacle = 'held' | 'needs' | 'prefers' | 'settling' | 'queue' | 'slot';
 

@@ -7,7 +7,7 @@ import { repeats } from '../life/graph.js';
 import { waitingMessages } from '../life/inbox.js';
 import { isActive, isFinished, isForced, isManual, type Job, readyOf } from '../life/job.js';
 import { conditionsOf, type Gate, gateOf } from '../life/save.js';
-import { isEnqueued, publicState } from '../life/state.js';
+import { type State, isEnqueued, publicState } from '../life/state.js';
 import {
   givesWayAt,
   isPastUntil,
@@ -18,8 +18,9 @@ import {
 } from '../life/timing.js';
 import type { Attempt } from '../run/attempt.js';
 import type { Store } from '../tables.js';
-import { type Situation, obstacleAt } from './obstacle.js';
+import { type Situation, obstacleAt, overlapOf } from './obstacle.js';
 import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
+import { comesTooLate, startFor } from './next-start.js';
 import { overrideList } from './overrides.js';
 
 /* Why a job is not running, in plain words. */
@@ -44,9 +45,21 @@ const waitingFor = (checks: NeedCheck[]): string =>
 const isDue = (job: Job, now: number): boolean =>
   Boolean(readyOf(job)) || (nextWindow(job)?.ends ?? Infinity) <= now;
 
+/** A follower outlasts its parent, and goes on if that is taken up again. */
+const PARENT_ENDS: Partial<Record<State['is'], string>> = {
+  succeeded: 'whose schedule has ended',
+  failed: 'which has failed',
+  cancelled: 'which was cancelled',
+  retired: 'which is retired',
+};
+
 function blockedReason(job: Job, { store }: Scene): string {
   const waits = store.edges.parents(job.id).filter((edge) => !edge.ready);
   const parents = waits.slice(0, 3).map((edge) => store.jobs.get(edge.parent));
+  for (const parent of parents) {
+    const end = parent && PARENT_ENDS[parent.state.is];
+    if (end) return `Runs only after "${parent.spec.name}", ${end}`;
+  }
   const more = waits.length > parents.length ? ` and ${waits.length - parents.length} more` : '';
   const names = parents.map((parent) => `"${parent?.spec.name}"`).join(', ') + more;
   const needsNews =
@@ -54,8 +67,12 @@ function blockedReason(job: Job, { store }: Scene): string {
   return needsNews ? `Waiting for news from ${names}` : `Waiting for ${names} to succeed`;
 }
 
-function inSlots({ active }: Situation): string {
-  const names = active.flatMap(({ spec }) => (traitsOf(spec).slotless ? [] : `"${spec.name}"`));
+/** An attempt keeps the definition that it began with, and its job may have been renamed since. */
+const currentName = ({ jobId, spec }: Situation['active'][number], store: Store): string =>
+  store.jobs.get(jobId)?.spec.name ?? spec.name;
+
+function inSlots({ situation: { active }, store }: Scene): string {
+  const names = active.flatMap((one) => (traitsOf(one.spec).slotless ? [] : `"${currentName(one, store)}"`));
   return listed(names.length > 4 ? [...names.slice(0, 3), `${names.length - 3} more`] : names, 'and');
 }
 
@@ -95,7 +112,7 @@ function habitNote(gate: Gate, { store, now, zone }: Scene): string {
 }
 
 function readyReason(job: Job, scene: Scene): string {
-  const { situation, scheduling, fault } = scene;
+  const { situation, scheduling, fault, store } = scene;
   if (fault) return 'Due, but it cannot start';
   const gate = gateOf(job);
   switch (obstacleAt(gate, situation)) {
@@ -109,15 +126,21 @@ function readyReason(job: Job, scene: Scene): string {
       return preferringReason(job, gate, scene) + habitNote(gate, scene);
     case 'settling':
       return 'Waiting for the network to be up for 10 s';
-    case 'queue':
-      return `Waiting for "${situation.active.find(({ spec }) => spec.queue === gate.queue)?.spec.name}" in the queue "${gate.queue}"`;
+    case 'queue': {
+      const ahead = situation.active.find(({ spec }) => spec.queue === gate.queue);
+      return `Waiting for "${ahead && currentName(ahead, store)}" in the queue "${gate.queue}"`;
+    }
     case 'slot':
-      return `Waiting for a free slot (${inSlots(situation)} running)`;
-    case null:
+      return `Waiting for a free slot (${inSlots(scene)} running)`;
+    case null: {
       if (!scheduling) return 'Due, but Lull is not running; start it with "lull open"';
-      return situation.active.some(({ spec }) => spec.name === job.spec.name)
+      const overlap = overlapOf(job, situation);
+      if (!overlap) return 'Starting';
+      const name = currentName(overlap, store);
+      return name === job.spec.name
         ? 'Waiting for its last run to stop'
-        : 'Starting';
+        : `Waiting for "${name}" to end the run that it began under this name`;
+    }
   }
 }
 
@@ -132,8 +155,9 @@ function enqueuedReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const window = nextWindow(job);
   if (!window && (!job.spec.on || isPastUntil(job, now, scene.zone))) return 'Its schedule has ended';
   if (!window) return `Waiting for ${(job.spec.on ?? []).map(describeTrigger).join(' or ')}`;
-  const when = describeTime(window.ends, now);
-  if (isSnoozed) return `Snoozed until ${when.replace(/^at /, '')}`;
+  if (comesTooLate(job, window.ends, now, scene.zone)) return 'It cannot start again before its "until"';
+  if (isSnoozed) return `Snoozed until ${describeTime(window.ends, now).replace(/^at /, '')}`;
+  const when = describeTime(startFor(job, window.ends, now, scene.zone), now);
   if (state.is === 'retrying')
     return withCause(`Retry ${state.round.retries} of ${retryLimit(job.spec.retry)} ${when}`, state.message);
   const next = `${repeats(scene.store, job) ? 'Next run' : 'Runs'} ${when}`;

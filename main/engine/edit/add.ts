@@ -3,7 +3,7 @@ import { linkOf, refuseLinked } from '../life/linked.js';
 import type { Incoming } from '../life/source.js';
 import { badInput } from '../../base/errors.js';
 import { arm, armOrBlock, edgeFrom, endIfDoomed, repeats } from '../life/graph.js';
-import { endedBadly, isFinished, isRetired, type Job } from '../life/job.js';
+import { endedBadly, isFinished, isRetired, type Job, chainOf } from '../life/job.js';
 import { describeCycle, sortParentsFirst } from '../life/order.js';
 import { finish, place, replan, save } from '../life/save.js';
 import { type JobSpec, hasOwnSchedule } from '../spec.js';
@@ -74,7 +74,7 @@ function bringBack(turn: Turn, job: Job, spec: Incoming, { fromFile = false }: E
   turn.store.jobs.updateSpec(job);
   save(turn, job);
   updateJob(turn, job, spec, parents, fromFile);
-  if (!fromFile && isFinished(job)) reopen(turn, job, parents);
+  if (!fromFile && isFinished(job)) reopen(turn, job);
   refuseCycles(turn, [job.id]);
   rejoin(turn, job);
   return { id: job.id, change: 'added' };
@@ -83,8 +83,8 @@ function bringBack(turn: Turn, job: Job, spec: Incoming, { fromFile = false }: E
 function enqueueOne(turn: Turn, spec: Incoming, options: EnqueueOptions, parentKept: boolean): Added {
   const existing = turn.store.jobs.named(spec.name);
   const leaf = existing.at(-1);
-  const add = (change: Added['change'], appendTo: Job[] = []) => {
-    const { id } = create(turn, spec, [...appendTo, ...resolveParents(turn, spec)], options);
+  const add = (change: Added['change'], appendTo?: Job) => {
+    const { id } = create(turn, spec, options, appendTo);
     return { id, change };
   };
   const replace = () => {
@@ -119,12 +119,13 @@ function enqueueOne(turn: Turn, spec: Incoming, options: EnqueueOptions, parentK
       if (repeats(turn.store, leaf) || hasOwnSchedule(spec)) {
         throw badInput(`job "${spec.name}": only one-time jobs can be appended; use update or replace`);
       }
-      return add('appended', [leaf]);
+      return add('appended', leaf);
   }
 }
 
-function create(turn: Turn, typed: Incoming, parents: Job[], { fromFile = false }: EnqueueOptions): Job {
+function create(turn: Turn, typed: Incoming, { fromFile = false }: EnqueueOptions, appendTo?: Job): Job {
   const { now, store } = turn;
+  const parents = [...(appendTo ? [appendTo] : []), ...resolveParents(turn, typed)];
   const { finished, source, ...definition } = typed;
   const { spec, said } = pinTimes(definition, turn);
   const job: Job = {
@@ -136,6 +137,7 @@ function create(turn: Turn, typed: Incoming, parents: Job[], { fromFile = false 
     paused: spec.paused ?? false,
     fromFile,
     source,
+    chain: appendTo && chainOf(appendTo),
     createdAt: now,
     anchor: now,
     plannedAt: now,

@@ -1,7 +1,8 @@
-import { consumeParents, isFollower, repeats, spreadEnd } from '../life/graph.js';
+import { consumeParents, isFollower, passOnResult, repeats, spreadEnd } from '../life/graph.js';
 import { takeMessage } from '../life/inbox.js';
 import { type Job, isFinished } from '../life/job.js';
 import { awaitNextCause } from '../life/round.js';
+import { resultBeforeHooks } from '../life/run.js';
 import { finish, save, stopRun } from '../life/save.js';
 import { isEnqueued } from '../life/state.js';
 import {
@@ -13,6 +14,7 @@ import {
   windowOf,
 } from '../life/timing.js';
 import { transition } from '../life/transition.js';
+import { endsWithSchedule } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { holdOf } from './snooze.js';
 
@@ -39,7 +41,9 @@ export function dropRun(turn: Turn, job: Job, message?: string): void {
   const { state } = job;
   if (isFinished(job)) return;
   stopRun(turn, job, 'cancelled');
-  if (!repeats(store, job)) {
+  // Of work that has its result, only the hooks are left to stop.
+  const hasResult = state.is === 'running' && resultBeforeHooks(store.runs.get(state.runId)) !== undefined;
+  if (!repeats(store, job) && !hasResult) {
     finish(turn, job, { result: 'cancelled', message });
     return spreadEnd(turn, job, 'cancelled');
   }
@@ -61,11 +65,19 @@ export function dropRun(turn: Turn, job: Job, message?: string): void {
   if (state.is === 'waiting' && isFollower(store, job)) consumeParents(turn, job);
   transition(job, { type: 'release' });
   transition(job, { type: 'plan', nextOccurrence, request: undefined, snooze: holdOf(job) });
-  awaitNextCause(turn, job);
+  awaitOrExpire(turn, job);
+}
+
+/** Saves a repeating job that has lost a run. If that was the last of its schedule, the job is finished. */
+export function awaitOrExpire(turn: Turn, job: Job): void {
+  if (job.state.is === 'waiting' && endsWithSchedule(job.spec) && !nextWindow(job) && !job.inbox)
+    expire(turn, job);
+  else awaitNextCause(turn, job);
 }
 
 /** Finishes a job whose `until` passed while it was waiting. */
 export function expire(turn: Turn, job: Job): void {
   if (!repeats(turn.store, job)) return dropRun(turn, job, 'it could not start before its "until"');
   finish(turn, job, job.last ?? { result: 'cancelled', message: 'its schedule has ended' });
+  passOnResult(turn, job);
 }

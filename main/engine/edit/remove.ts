@@ -15,18 +15,27 @@ export const partFilesOf = (store: Store, job: Job): string[] =>
 export const dependsOn = (store: Store, child: Job, parent: Job, edge: Edge): boolean =>
   (!edge.ready && child.state.is === 'blocked') || (isFollower(store, child) && repeats(store, parent));
 
-/** Cancels jobs and all that come after them, because a parent is gone. Each keeps how it stood, for an undo. */
-export function cancelOrphans(turn: Turn, ids: number[], end: Omit<LastResult, 'at'>, lost: number): void {
+/**
+ * Cancels jobs and all that come after them, because a parent is gone, and returns those that had not finished. Each
+ * keeps how it stood, for an undo.
+ */
+export function cancelDependents(
+  turn: Turn,
+  ids: number[],
+  end: Omit<LastResult, 'at'>,
+  lost: number,
+): Job[] {
   const { store } = turn;
+  const cancelled: Job[] = [];
   for (const id of withDescendants(store, ids)) {
     const job = store.jobs.get(id);
-    if (!job) continue;
-    const { state, last } = job;
+    if (!job || !isUnfinished(job.state)) continue;
     const parents = [...new Set([lost, ...store.edges.parents(id).map((edge) => edge.parent)])];
-    if (!isUnfinished(state)) continue;
     stopRun(turn, job, 'cancelled');
-    finish(turn, job, end, { state: withoutAttempt(state), last, parents });
+    finish(turn, job, end, { state: withoutAttempt(job.state), last: job.last, parents });
+    cancelled.push(job);
   }
+  return cancelled;
 }
 
 /** The children that cannot go on without this job, apart from those that leave with it. */
@@ -37,35 +46,34 @@ export function dependentsOf(store: Store, job: Job, leaving: Set<number>): numb
   });
 }
 
-/** The jobs that removing these would cancel. */
-export function orphansOf(store: Store, jobs: Job[]): Job[] {
-  const leaving = new Set(jobs.map(({ id }) => id));
-  const dependents = jobs.flatMap((job) => dependentsOf(store, job, leaving));
-  return [...withDescendants(store, dependents)]
-    .flatMap((id) => store.jobs.get(id) ?? [])
-    .filter((job) => !leaving.has(job.id) && !isFinished(job));
-}
-
-/** Deletes jobs with their history, and cancels what still waits for them. Returns the ids of the deleted runs. */
-export function deleteJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced'): number[] {
+/** Deletes jobs with their history. Returns the ids of those runs, and the jobs that are cancelled for waiting for them. */
+export function deleteJobs(
+  turn: Turn,
+  jobs: Job[],
+  reason: 'cancelled' | 'replaced',
+): { runIds: number[]; cancelled: Job[] } {
   const { store } = turn;
   const deleted = new Set(jobs.map(({ id }) => id));
   for (const job of jobs) refuseLinked(store, job, 'remove');
-  for (const job of jobs) {
+  const cancelled = jobs.flatMap((job) => {
     const message = `"${job.spec.name}" was ${reason === 'replaced' ? 'replaced' : 'removed'}`;
     const end = { result: 'cancelled', message, inherited: true } as const;
-    cancelOrphans(turn, dependentsOf(store, job, deleted), end, job.id);
-  }
-  return jobs.flatMap((job) => {
+    return cancelDependents(turn, dependentsOf(store, job, deleted), end, job.id);
+  });
+  const runIds = jobs.flatMap((job) => {
     stopRun(turn, job, reason);
     store.jobs.remove(job.id);
     turn.effects.push({ type: 'changed', id: job.id }, { type: 'defined', id: job.id });
     // A run under way keeps its row until it ends, so that a crash meanwhile still finds its processes.
     return store.runs.trim(job.id, 0);
   });
+  return { runIds, cancelled: cancelled.filter(({ id }) => !deleted.has(id)) };
 }
 
-export function removeJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced' = 'cancelled'): void {
+/** Returns the jobs that this cancels. */
+export function removeJobs(turn: Turn, jobs: Job[], reason: 'cancelled' | 'replaced' = 'cancelled'): Job[] {
   const partFiles = jobs.flatMap((job) => (job.lastRunId ? partFilesOf(turn.store, job) : []));
-  turn.effects.push({ type: 'runs-deleted', ids: deleteJobs(turn, jobs, reason), partFiles });
+  const { runIds, cancelled } = deleteJobs(turn, jobs, reason);
+  turn.effects.push({ type: 'runs-deleted', ids: runIds, partFiles });
+  return cancelled;
 }

@@ -2,7 +2,7 @@ import type { Job } from '../life/job.js';
 import { save, stopRun } from '../life/save.js';
 import { transition } from '../life/transition.js';
 import type { Turn } from '../turn.js';
-import { cancelOrphans, dependentsOf } from './remove.js';
+import { cancelDependents, dependentsOf } from './remove.js';
 
 /** Puts jobs out of use, with their history. What waits for them is cancelled until they return. */
 export function retire(turn: Turn, jobs: Job[]): void {
@@ -15,10 +15,13 @@ export function retire(turn: Turn, jobs: Job[]): void {
     save(turn, job);
     turn.effects.push({ type: 'defined', id: job.id });
   }
-  for (const [index, { id, spec }] of jobs.entries()) {
-    const end = { result: 'cancelled', message: `"${spec.name}" was retired`, inherited: true } as const;
-    cancelOrphans(turn, dependents[index] ?? [], end, id);
-  }
+  for (const [index, job] of jobs.entries()) cancelUntilReturn(turn, dependents[index] ?? [], job);
+}
+
+/** Cancels the dependents of a retired job in such a way that they come back with it. */
+export function cancelUntilReturn(turn: Turn, dependents: number[], { id, spec }: Job): void {
+  const end = { result: 'cancelled', message: `"${spec.name}" was retired`, inherited: true } as const;
+  cancelDependents(turn, dependents, end, id);
 }
 
 /** Puts a retired job back as it stood, so that nothing runs again for having been away. */

@@ -1,6 +1,6 @@
 import { type Json, mergeData, sameData } from '../../base/data.js';
 import { LullError } from '../../base/errors.js';
-import { arm, repeats, reviveDescendants, rootCauses, withDescendants } from '../life/graph.js';
+import { arm, mustBeUsed, repeats, reviveDescendants, rootCauses, withDescendants } from '../life/graph.js';
 import { agendaOf, isActive, isFinished, isRetired, type Job } from '../life/job.js';
 import { replan } from '../life/save.js';
 import { refuseRetired } from '../life/linked.js';
@@ -63,6 +63,27 @@ function follows(store: Store, job: Job, onTheirWay: Set<number>): boolean {
   return coming.length > 0 && (coming.length === awaited.length || missingParent(store, job) !== undefined);
 }
 
+/** A job that is run together with its parent waits for that run, and does not take the earlier output. */
+function awaitReruns(store: Store, asked: Set<number>): void {
+  for (const id of asked) {
+    const job = store.jobs.get(id);
+    if (!job || isActive(job)) continue;
+    for (const edge of store.edges.parents(id)) {
+      if (!edge.ready || !asked.has(edge.parent)) continue;
+      if (isFinished(job) || !mustBeUsed(store, edge)) store.edges.update({ ...edge, ready: false });
+    }
+  }
+}
+
+/** A job that is run together with one of its parents waits for that one, and takes the last output of the rest. */
+function reuseOtherOutputs(store: Store, job: Job, asked: Set<number>, onTheirWay: Set<number>): void {
+  const awaited = isActive(job) ? [] : store.edges.parents(job.id).filter((edge) => !edge.ready);
+  if (!awaited.some((edge) => asked.has(edge.parent))) return;
+  for (const edge of awaited)
+    if (!onTheirWay.has(edge.parent) && edge.output !== undefined)
+      store.edges.update({ ...edge, ready: true });
+}
+
 function awaitParents(turn: Turn, job: Job): void {
   if (job.last?.inherited) job.last = undefined;
   transition(job, { type: 'block' });
@@ -70,17 +91,25 @@ function awaitParents(turn: Turn, job: Job): void {
   turn.effects.push({ type: 'defined', id: job.id });
 }
 
+interface RunOptions {
+  force: boolean;
+  input?: Json;
+  /** The jobs whose run under way answers the request, so that they need no other. */
+  underWay?: number[];
+}
+
 /**
  * Runs jobs now. One that waits for another of them runs when that has succeeded. For one that failed because an
  * ancestor did, it is the ancestor that runs.
  */
-export function runTogether(turn: Turn, ids: number[], force: boolean, input?: Json): void {
+export function runTogether(turn: Turn, ids: number[], { force, input, underWay = [] }: RunOptions): void {
   const { store } = turn;
   const isUsable = (job: Job | undefined) => job && !rootCauses(store, job).some(isRetired);
   // Among several, those that a retired job holds back are passed over; one alone is refused.
-  const asked = ids.length > 1 ? ids.filter((id) => isUsable(store.jobs.get(id))) : ids;
-  const onTheirWay = withDescendants(store, asked);
-  for (const id of asked) {
+  const asked = new Set(ids.length > 1 ? ids.filter((id) => isUsable(store.jobs.get(id))) : ids);
+  if (input === undefined) awaitReruns(store, asked);
+  const onTheirWay = withDescendants(store, [...asked]);
+  for (const id of [...asked].filter((one) => !underWay.includes(one))) {
     // Read afresh, since running an earlier one may have revived it.
     const target = store.jobs.get(id);
     for (const job of target ? rootCauses(store, target) : []) {
@@ -91,6 +120,7 @@ export function runTogether(turn: Turn, ids: number[], force: boolean, input?: J
           `"${target?.spec.name}" can take an input once "${job.spec.name}" has succeeded`,
         );
       const wasFinished = isFinished(job);
+      if (input === undefined) reuseOtherOutputs(store, job, asked, onTheirWay);
       if (!follows(store, job, onTheirWay)) request(turn, job, force, input);
       else if (wasFinished) awaitParents(turn, job);
       if (wasFinished) reviveDescendants(turn, job);
@@ -98,4 +128,4 @@ export function runTogether(turn: Turn, ids: number[], force: boolean, input?: J
   }
 }
 
-export const runNow = (turn: Turn, job: Job, force: boolean): void => runTogether(turn, [job.id], force);
+export const runNow = (turn: Turn, job: Job, force: boolean): void => runTogether(turn, [job.id], { force });

@@ -1,33 +1,52 @@
+import { ignoresNeeds, withinHours } from '../dispatch/next-start.js';
 import { consumeParents, isFollower, repeats } from '../life/graph.js';
 import { takeMessage } from '../life/inbox.js';
-import { type Job, roundOf } from '../life/job.js';
-import { awaitNextCause } from '../life/round.js';
-import { isEnqueued } from '../life/state.js';
-import { occurrenceAfter, snoozedUntilOf } from '../life/timing.js';
+import { type Job, agendaOf, isActive, readyOf } from '../life/job.js';
+import { nextWindow, occurrenceAfter, occurrenceAfterStart, snoozedUntilOf } from '../life/timing.js';
 import { transition } from '../life/transition.js';
 import type { Turn } from '../turn.js';
-import { dropRun } from './cancel.js';
+import { awaitOrExpire, dropRun } from './cancel.js';
 import { holdOf } from './snooze.js';
 
-/** Drops a repeating job's next run, whether it is due or still to come. */
+/** The occurrence after the job's next run. A snoozed run stands for all that were due before it. */
+function occurrenceAfterNext({ now, zone }: Turn, job: Job): number | null {
+  const { nextOccurrence } = agendaOf(job);
+  if (nextOccurrence === null) return null;
+  const snoozedUntil = snoozedUntilOf(job, now);
+  return occurrenceAfter(job, Math.max(snoozedUntil ?? nextOccurrence, nextOccurrence - 1, now), zone);
+}
+
+/** When the job's hours let its next run start, if they put it off. */
+function openingFor({ now, zone }: Turn, job: Job): number | undefined {
+  const { state } = job;
+  const due = state.is === 'running' ? state.agenda.nextOccurrence : nextWindow(job)?.ends;
+  if (due == null || ignoresNeeds(job)) return undefined;
+  const opening = withinHours(job.spec, Math.max(now, due), zone);
+  return opening > Math.max(now, due) ? opening : undefined;
+}
+
+/** Drops a repeating job's next run, whether it is due or still to come. A run under way goes on. */
 export function skipNext(turn: Turn, job: Job): void {
   const { store, now, zone } = turn;
   const { state } = job;
-  if (!isEnqueued(state) || !repeats(store, job)) return;
-  const { nextOccurrence, request } = state.agenda;
-  const snoozedUntil = snoozedUntilOf(job, now);
-  const isDue = state.ready ?? roundOf(job) ?? request;
-  if (isDue && snoozedUntil === undefined) return dropRun(turn, job);
-  // A snoozed run stands for all that were due before it.
-  const skipped = nextOccurrence && Math.max(snoozedUntil ?? nextOccurrence, nextOccurrence - 1, now);
-  if (state.is === 'waiting') takeMessage(store, job);
+  if (!isActive(job) || !repeats(store, job)) return;
+  const { request, nextOccurrence } = agendaOf(job);
+  const isSnoozed = snoozedUntilOf(job, now) !== undefined;
+  const opening = openingFor(turn, job);
+  const isDue = state.is !== 'running' && (readyOf(job) ?? (state.is === 'retrying' || request));
+  if (isDue && !isSnoozed && opening === undefined) return dropRun(turn, job);
+  // A run that the hours put off stands for all that fall due until they begin.
+  const next =
+    opening === undefined ? occurrenceAfterNext(turn, job) : occurrenceAfterStart(job, opening, zone);
+  const dropsRequestOnly = state.is === 'running' && request && !isSnoozed;
+  if (state.is === 'waiting' || state.is === 'running') takeMessage(store, job);
   if (state.is === 'waiting' && isFollower(store, job)) consumeParents(turn, job);
   if (state.is === 'retrying') transition(job, { type: 'release' });
   transition(job, {
     type: 'plan',
-    nextOccurrence: skipped === null ? null : occurrenceAfter(job, skipped, zone),
+    nextOccurrence: dropsRequestOnly ? nextOccurrence : next,
     request: undefined,
     snooze: holdOf(job),
   });
-  awaitNextCause(turn, job);
+  awaitOrExpire(turn, job);
 }

@@ -1,5 +1,7 @@
-import { endIfDoomed, repeats } from '../life/graph.js';
+import { sameData } from '../../base/data.js';
+import { passOnResult, repeats, rootCauses } from '../life/graph.js';
 import { type Job, agendaOf, isFinished } from '../life/job.js';
+import { refuseRetired } from '../life/linked.js';
 import { awaitNextCause } from '../life/round.js';
 import { finish, replan } from '../life/save.js';
 import type { Snooze } from '../life/state.js';
@@ -14,6 +16,8 @@ export function holdOf(job: Job): Snooze | undefined {
   return current && { until: current.until, isRun: false };
 }
 
+const countsOf = ({ generation, runCount }: Job) => ({ generation, runCount });
+
 function setSnooze(turn: Turn, job: Job, next: Snooze): void {
   // A run that was asked for by hand would otherwise go ahead.
   const { request } = agendaOf(job);
@@ -24,29 +28,29 @@ function setSnooze(turn: Turn, job: Job, next: Snooze): void {
 
 /** Moves the next run to `until`, in place of all that were due before. That may be sooner, or revive the job. */
 export function snooze(turn: Turn, job: Job, until: number): void {
+  for (const cause of rootCauses(turn.store, job)) refuseRetired(cause);
+  const revived = isFinished(job) ? countsOf(job) : agendaOf(job).snooze?.revived;
   if (isFinished(job)) revive(turn, job);
-  setSnooze(turn, job, { until, isRun: job.state.is !== 'blocked' });
+  setSnooze(turn, job, { until, isRun: job.state.is !== 'blocked', revived });
 }
 
 /** Keeps a job from starting before `until`. Nothing runs sooner or more often for it. */
 export function postpone(turn: Turn, job: Job, until: number): void {
   if (isFinished(job)) return;
   const { snooze: current } = agendaOf(job);
-  setSnooze(turn, job, { until: Math.max(until, current?.until ?? 0), isRun: current?.isRun ?? false });
+  setSnooze(turn, job, { isRun: false, ...current, until: Math.max(until, current?.until ?? 0) });
 }
 
+/** A job that only the snooze had revived is finished again, unless it has been edited or run since. */
 export function endSnooze(turn: Turn, job: Job): void {
-  if (!agendaOf(job).snooze) return;
+  const { snooze: current, request } = agendaOf(job);
+  if (!current) return;
   transition(job, { type: 'plan', snooze: undefined });
-  if (job.state.is !== 'waiting' || nextWindow(job)) return replan(turn, job);
-  // Only the snooze had revived it.
-  if (!job.last || repeats(turn.store, job)) return awaitNextCause(turn, job);
+  const isUntouched = !request && sameData(current.revived, countsOf(job));
+  if (job.state.is !== 'waiting' || (nextWindow(job) && !isUntouched)) return replan(turn, job);
+  if (!job.last || (repeats(turn.store, job) && !isUntouched)) return awaitNextCause(turn, job);
   finish(turn, job, job.last);
-  // Jobs that were put after it meanwhile would wait for ever.
-  for (const edge of turn.store.edges.children(job.id)) {
-    const child = edge.ready ? undefined : turn.store.jobs.get(edge.child);
-    if (child?.state.is === 'blocked') endIfDoomed(turn, child, [job]);
-  }
+  passOnResult(turn, job);
 }
 
 /** A reminder that has been shown, which Snooze shows again. */

@@ -1,15 +1,20 @@
 import { badInput } from '../../base/errors.js';
+import { spreadRepeats } from '../life/following.js';
 import {
   arm,
+  armOrBlock,
   edgeFrom,
   endIfDoomed,
   inheritedEnd,
+  isAppendedTo,
+  isFollower,
   lacksParent,
   parentsOf,
   repeats,
+  reviveDescendants,
   withDescendants,
 } from '../life/graph.js';
-import { type Edge, type Job, isFinished } from '../life/job.js';
+import { type Edge, type Job, chainOf, isFinished, isRetired } from '../life/job.js';
 import type { Run } from '../life/run.js';
 import { place, replan, save } from '../life/save.js';
 import { withoutAttempt } from '../life/state.js';
@@ -17,15 +22,18 @@ import { transition } from '../life/transition.js';
 import type { JobData, Store } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { refuseCycles } from './cycles.js';
-import { cancelOrphans, deleteJobs, dependsOn, partFilesOf } from './remove.js';
+import { cancelDependents, deleteJobs, dependsOn, partFilesOf } from './remove.js';
+import { cancelUntilReturn } from './retire.js';
 
 /** An edge as it was when one of its jobs was removed. */
 export interface Link {
   edge: Edge;
   /** What the child called the parent. */
   parentName: string;
+  isAppended: boolean;
   /** The child cannot go on as it did without this parent. */
   isNeeded: boolean;
+  childRunCount: number;
 }
 
 /** All that it takes to undo a removal. */
@@ -38,11 +46,19 @@ function linkOf(store: Store, edge: Edge): Link[] {
   const parent = store.jobs.get(edge.parent);
   const child = store.jobs.get(edge.child);
   if (!parent || !child) return [];
-  return [{ edge, parentName: parent.spec.name, isNeeded: dependsOn(store, child, parent, edge) }];
+  return [
+    {
+      edge,
+      parentName: parent.spec.name,
+      isAppended: isAppendedTo(child.spec, parent),
+      isNeeded: dependsOn(store, child, parent, edge),
+      childRunCount: child.runCount,
+    },
+  ];
 }
 
 /** Like `removeJobs`, but leaves the logs and part files to the caller, who may still undo it. */
-export function removeUndoably(turn: Turn, jobs: Job[]): Removal {
+export function removeUndoably(turn: Turn, jobs: Job[]): { removal: Removal; cancelled: Job[] } {
   const { store } = turn;
   const ids = new Set(jobs.map(({ id }) => id));
   const edges = jobs.flatMap(({ id }) => [
@@ -58,13 +74,11 @@ export function removeUndoably(turn: Turn, jobs: Job[]): Removal {
     })),
     links: edges.flatMap((edge) => linkOf(store, edge)),
   };
-  deleteJobs(turn, jobs, 'cancelled');
-  return removal;
+  return { removal, cancelled: deleteJobs(turn, jobs, 'cancelled').cancelled };
 }
 
 /** Puts an edge back, unless the child has been edited to do without it. The parent may have been renamed. */
-function relink({ store }: Turn, { edge, parentName }: Link, parent: Job, child: Job): void {
-  const isAppended = parentName === child.spec.name;
+function relink({ store }: Turn, { edge, parentName, isAppended }: Link, parent: Job, child: Job): void {
   if (!isAppended && !child.spec.after?.includes(parentName)) return;
   if (!isAppended && parent.spec.name !== parentName) {
     const after = child.spec.after?.map((name) => (name === parentName ? parent.spec.name : name));
@@ -80,6 +94,19 @@ function relink({ store }: Turn, { edge, parentName }: Link, parent: Job, child:
     child.id,
     edges.length > 1 ? edges.sort((a, b) => position(a) - position(b)) : edges,
   );
+}
+
+/** A follower that was run by hand while its parent was gone ran as a job that runs only once. */
+function followAgain(turn: Turn, { edge, childRunCount }: Link): void {
+  const { store } = turn;
+  const child = store.jobs.get(edge.child);
+  if (!child || child.runCount === childRunCount || !isFollower(store, child)) return;
+  if (child.state.is === 'succeeded' || (child.state.is === 'failed' && !child.last?.inherited)) {
+    armOrBlock(turn, child);
+    replan(turn, child);
+    reviveDescendants(turn, child);
+  }
+  spreadRepeats(turn, child, true);
 }
 
 const awaitsUndo = ({ state }: Job): boolean => state.is === 'cancelled' && state.beforeRemoval !== undefined;
@@ -105,13 +132,20 @@ function catchUp(turn: Turn, id: number): void {
   const { store } = turn;
   const job = store.jobs.get(id);
   if (!job || isFinished(job)) return;
+  for (const edge of store.edges.parents(id)) {
+    const parent = store.jobs.get(edge.parent);
+    if (parent && isRetired(parent) && dependsOn(store, job, parent, edge))
+      return cancelUntilReturn(turn, [id], parent);
+  }
   const parents = parentsOf(store, job);
-  const orphaned = parents.find(awaitsUndo);
-  if (orphaned) return cancelOrphans(turn, [id], inheritedEnd(orphaned, 'cancelled'), orphaned.id);
-  if (job.state.is !== 'blocked') return;
+  const cutOff = parents.find(awaitsUndo);
+  if (cutOff) cancelDependents(turn, [id], inheritedEnd(cutOff, 'cancelled'), cutOff.id);
+  if (cutOff || job.state.is !== 'blocked') return;
   const awaited = store.edges.parents(id).filter((edge) => !edge.ready);
   const isAwaited = (parent: Job) => awaited.some((edge) => edge.parent === parent.id);
-  if (endIfDoomed(turn, job, parents.filter(isAwaited)) || awaited.length) return;
+  // A follower outlasts a parent that has ended, and its reason says so.
+  if (!isFollower(store, job) && endIfDoomed(turn, job, parents.filter(isAwaited))) return;
+  if (awaited.length) return;
   arm(turn, job);
   replan(turn, job);
 }
@@ -127,9 +161,9 @@ export function rejoin(turn: Turn, job: Job): void {
 export function restore(turn: Turn, removal: Removal): Link[] {
   const { store } = turn;
   const linked = new Set(removal.links.flatMap(({ edge }) => [edge.parent, edge.child]));
-  // The links of an appended chain share their name.
+  // The jobs of an appended chain share their name. Those stored in format 1 have no `chain`, only their links.
   const taken = removal.jobs.find(({ job }) =>
-    store.jobs.named(job.spec.name).some(({ id }) => !linked.has(id)),
+    store.jobs.named(job.spec.name).some((other) => chainOf(other) !== chainOf(job) && !linked.has(other.id)),
   );
   if (taken) throw badInput(`a new job has taken the name "${taken.job.spec.name}"`);
   for (const { job: removed, runs, data } of removal.jobs) {
@@ -154,8 +188,9 @@ export function restore(turn: Turn, removal: Removal): Link[] {
   refuseCycles(turn, affected);
   for (const { edge, parentName, isNeeded } of loose) {
     const end = { result: 'cancelled', message: `"${parentName}" was removed`, inherited: true } as const;
-    if (isNeeded && !store.jobs.get(edge.parent)) cancelOrphans(turn, [edge.child], end, edge.parent);
+    if (isNeeded && !store.jobs.get(edge.parent)) cancelDependents(turn, [edge.child], end, edge.parent);
   }
+  for (const link of removal.links) followAgain(turn, link);
   uncancel(turn, affected);
   for (const id of affected) catchUp(turn, id);
   return loose;

@@ -7,19 +7,21 @@ import {
   childrenOf,
   edgeFrom,
   endIfDoomed,
+  isAppendedTo,
   isFollower,
   parentsOf,
   repeats,
   reviveDescendants,
 } from '../life/graph.js';
 import { type Job, isFinished, roundOf } from '../life/job.js';
+import { spreadRepeats } from '../life/following.js';
 import { awaitNextCause, withdrawQuestion } from '../life/round.js';
 import { replan, save } from '../life/save.js';
 import { refuseLinked } from '../life/linked.js';
 import type { Incoming } from '../life/source.js';
 import { firstOccurrence, nextCalendarOccurrence, occurrenceAfter } from '../life/timing.js';
 import { transition } from '../life/transition.js';
-import { hasOwnSchedule, isByCalendar } from '../spec.js';
+import { isByCalendar } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { notePause } from './pause.js';
 import { pinTimes } from './pin.js';
@@ -38,6 +40,8 @@ const TIMING_KEYS = [
   'jitter',
 ] as const;
 
+const idsOf = (jobs: Job[]): number[] => jobs.map(({ id }) => id);
+
 /**
  * Gives a job a new definition, keeping its id, history and timing. An attempt under way holds its own copy
  * of the old one. Returns whether anything changed.
@@ -51,10 +55,13 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
   const pauseChanged = fromFile && (spec.paused ?? false) !== (old.paused ?? false);
   const paused = pauseChanged ? (spec.paused ?? false) : fromFile ? job.paused : (spec.paused ?? job.paused);
   const sameWork = sameData({ ...old, paused: undefined }, { ...spec, paused: undefined });
-  const parentsChanged = !sameData(
-    parentsOf(turn.store, job).flatMap((parent) => (parent.spec.name === old.name ? [] : parent.id)),
-    parents.map((parent) => parent.id),
-  );
+  const oldParents = parentsOf(turn.store, job);
+  const appendedTo = oldParents.filter((parent) => isAppendedTo(old, parent));
+  const newParents = [
+    ...appendedTo,
+    ...parents.filter(({ id }) => !appendedTo.some((other) => other.id === id)),
+  ];
+  const parentsChanged = !sameData(idsOf(oldParents), idsOf(newParents));
   const changed = !sameWork || parentsChanged || paused !== job.paused;
   const source = from ?? (job.source && !sameWork ? { ...job.source, isEdited: true } : job.source);
   if (!from && !sameWork) refuseLinked(turn.store, job, 'change');
@@ -73,7 +80,7 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
   if (spec.name !== old.name) rename(turn, job, old.name);
   if (!sameData(spec.on, old.on) || (spec.on && wasPaused && !paused)) job.listensSince = turn.now;
   if (spec.overdue !== old.overdue) job.overdueWarned = undefined;
-  if (parentsChanged) relink(turn, job, parents);
+  if (parentsChanged) relink(turn, job, newParents);
   const isRepeating = repeats(turn.store, job);
   const timingChanged = TIMING_KEYS.some((key) => !sameData(spec[key], old[key])) || repeated !== isRepeating;
   if (job.state.is === 'asking' && !isQuestion(spec.remind)) withdrawQuestion(turn, job);
@@ -81,10 +88,10 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
   if (isFinished(job)) {
     // A finished job runs again only if it is given a new time; a mended command alone waits for "run".
     const neverRan = job.last?.inherited && parentsChanged;
-    if (timingChanged || neverRan || (isRepeating && !sameWork)) reopen(turn, job, parents);
+    if (timingChanged || neverRan || (isRepeating && !sameWork)) reopen(turn, job);
     else save(turn, job);
   } else if (parentsChanged && !roundOf(job)) {
-    reopen(turn, job, parents);
+    reopen(turn, job);
   } else if (timingChanged && job.state.is !== 'blocked') {
     // A follower's clock starts when its parents succeed.
     const nextOccurrence = isFollower(turn.store, job) ? null : occurrenceAfterUpdate(turn, job);
@@ -99,8 +106,8 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
   return changed;
 }
 
-export function reopen(turn: Turn, job: Job, parents: Job[]): void {
-  if (endIfDoomed(turn, job, parents)) return;
+export function reopen(turn: Turn, job: Job): void {
+  if (endIfDoomed(turn, job, parentsOf(turn.store, job))) return;
   if (job.last?.inherited) job.last = undefined;
   armOrBlock(turn, job);
   replan(turn, job);
@@ -121,11 +128,10 @@ function occurrenceAfterUpdate({ now, zone }: Turn, job: Job): number | null {
 
 function relink({ store }: Turn, job: Job, parents: Job[]): void {
   const old = store.edges.parents(job.id);
-  const appendedTo = old.filter((edge) => store.jobs.get(edge.parent)?.spec.name === job.spec.name);
   const edges = parents.map(
     (parent) => old.find((edge) => edge.parent === parent.id) ?? edgeFrom(parent, job),
   );
-  store.edges.setParents(job.id, [...appendedTo.filter((edge) => edge.parent !== job.id), ...edges]);
+  store.edges.setParents(job.id, edges);
 }
 
 function rename(turn: Turn, job: Job, oldName: string): void {
@@ -141,23 +147,5 @@ function rename(turn: Turn, job: Job, oldName: string): void {
     };
     turn.store.jobs.updateSpec(child);
     turn.effects.push({ type: 'changed', id: child.id });
-  }
-}
-
-/** Descendants follow a job that now repeats, and stop following one that no longer does. */
-function spreadRepeats(turn: Turn, origin: Job, isRepeating: boolean): void {
-  const { store } = turn;
-  const reached = new Set([origin.id]);
-  for (const id of reached) {
-    for (const edge of store.edges.children(id)) {
-      const child = store.jobs.get(edge.child);
-      if (!child || hasOwnSchedule(child.spec)) continue;
-      if (isRepeating && child.state.is === 'succeeded') {
-        store.edges.update({ ...edge, ready: false });
-        transition(child, { type: 'block' });
-      }
-      save(turn, child);
-      reached.add(child.id);
-    }
   }
 }

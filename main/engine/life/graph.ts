@@ -1,7 +1,7 @@
 import { type Json, carryList } from '../../base/data.js';
 import { traitsOf } from '../../catalog/work/index.js';
 import { isQuestion } from '../../catalog/work/remind.js';
-import { hasOwnSchedule } from '../spec.js';
+import { type JobSpec, hasOwnSchedule } from '../spec.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { type Edge, type Job, endedBadly, isFinished } from './job.js';
@@ -20,6 +20,10 @@ export function childrenOf(store: Store, job: Job): Job[] {
   return store.edges.children(job.id).flatMap((edge) => store.jobs.get(edge.child) ?? []);
 }
 
+/** Whether a job waits for this parent because it was appended to it. Either may have been renamed since. */
+export const isAppendedTo = (child: JobSpec, parent: Job): boolean =>
+  parent.spec.name === child.name || !child.after?.includes(parent.spec.name);
+
 /** It has a schedule or a trigger, or comes after a job that has: a result does not finish it. */
 export const repeats = (store: Store, job: Job): boolean =>
   hasOwnSchedule(job.spec) || isFollower(store, job);
@@ -27,6 +31,19 @@ export const repeats = (store: Store, job: Job): boolean =>
 /** It has no schedule of its own, and runs again each time its repeating parents succeed. */
 export const isFollower = (store: Store, { id, spec }: Job): boolean =>
   spec.after !== undefined && !hasOwnSchedule(spec) && store.edges.hasRepeatingAncestor(id);
+
+/** Whether a question that the job comes after has been answered, and the job has yet to run with that. */
+export const hasUnusedAnswer = (store: Store, job: Job): boolean =>
+  store.edges
+    .parents(job.id)
+    .some((edge) => edge.ready && isQuestion(store.jobs.get(edge.parent)?.spec.remind));
+
+/** Whether the link offers news or an answer, which no later output can stand in for. */
+export function mustBeUsed(store: Store, edge: Edge): boolean {
+  const parent = store.jobs.get(edge.parent);
+  if (!parent || !repeats(store, parent)) return false;
+  return isQuestion(parent.spec.remind) || Boolean(traitsOf(parent.spec).bringsNews);
+}
 
 /** The jobs with all that come after them, nearest first. */
 export function withDescendants(store: Store, ids: number[]): Set<number> {
@@ -101,6 +118,22 @@ export function endIfDoomed(turn: Turn, job: Job, parents: Job[]): boolean {
   finish(turn, job, inheritedEnd(doomed, result));
   spreadEnd(turn, job, result);
   return true;
+}
+
+/**
+ * For a job that has finished without another run: what still waits for it gets the result that it has. A follower
+ * has had its run for each success, and stays for the case that the schedule is taken up again.
+ */
+export function passOnResult(turn: Turn, parent: Job): void {
+  const { store } = turn;
+  const isUsedUp = repeats(store, parent);
+  for (const edge of store.edges.children(parent.id)) {
+    const child = edge.ready ? undefined : store.jobs.get(edge.child);
+    if (child?.state.is !== 'blocked' || endIfDoomed(turn, child, [parent]) || isUsedUp) continue;
+    store.edges.update(edgeFrom(parent, child));
+    armOrBlock(turn, child);
+    replan(turn, child);
+  }
 }
 
 /** Ends the descendants of `origin`. A failure reaches only those that still wait for it. */

@@ -39,6 +39,8 @@ export interface Job {
   /** It came from a job file, so pruning it would make the next `apply` run it again. */
   fromFile: boolean;
   source?: Source;
+  /** For a job that was appended under a name: the id of the first job of that chain. */
+  chain?: number;
   /** The editor's test run, whose failure only the editor shows. */
   isTrial?: boolean;
   createdAt: number;
@@ -132,3 +134,5 @@ export const isForced = (job: Job): boolean => (roundOf(job) ?? agendaOf(job).re
 /** Whether that run is the job's attempt under way. The result of any other is stale. */
 export const isCurrentRun = ({ state }: Job, runId: number): boolean =>
   state.is === 'running' && state.runId === runId;
+
+export const chainOf = ({ chain, id }: Job): number => chain ?? id;

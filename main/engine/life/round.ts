@@ -1,4 +1,4 @@
-import { recurs } from '../spec.js';
+import { endsWithSchedule } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { alertOfFailure, alertOfSuccess } from './alerts.js';
 import { armOrBlock, isFollower, repeats, spreadEnd } from './graph.js';
@@ -45,7 +45,7 @@ export function endRound(turn: Turn, job: Job, result: FinalState, message?: str
   noteResult(turn, job, result, message, warning);
   transition(job, { type: 'release' });
   // A schedule with an end finishes with its last run.
-  const canEnd = !repeats(turn.store, job) || (recurs(job.spec) && !job.spec.on);
+  const canEnd = !repeats(turn.store, job) || endsWithSchedule(job.spec);
   if (canEnd && !nextWindow(job)) {
     finish(turn, job, { result, message, warning });
     if (result !== 'succeeded') spreadEnd(turn, job, result);
@@ -65,7 +65,8 @@ export function awaitNextCause(turn: Turn, job: Job): void {
 /** For a job whose question was edited into other work. One that runs only once does that work instead. */
 export function withdrawQuestion(turn: Turn, job: Job): void {
   transition(job, { type: 'release' });
-  if (!repeats(turn.store, job) && !nextWindow(job))
+  // A snooze is no occurrence: it may be taken back.
+  if (!repeats(turn.store, job) && agendaOf(job).nextOccurrence === null)
     transition(job, { type: 'plan', nextOccurrence: turn.now });
   awaitNextCause(turn, job);
 }

@@ -59,6 +59,8 @@ export interface Outcome {
 /** How the work of a run went. It is stored before the hooks that follow, so that a crash in them changes nothing. */
 export interface Verdict {
   outcome: Outcome;
+  /** When the work ended. */
+  at?: number;
   /** What the hooks are told. */
   result: RunResult;
   message: string;
@@ -110,4 +112,10 @@ export interface Run {
   verdict?: Verdict;
   /** What its needs tell its processes. */
   variables?: Record<string, string>;
+}
+
+/** The result of a run whose hooks have yet to end, once they have been told one that no cancel takes back. */
+export function resultBeforeHooks(run: Run | undefined): 'succeeded' | 'failed' | undefined {
+  const result = run?.verdict?.result;
+  return result === 'succeeded' || result === 'failed' ? result : undefined;
 }

@@ -1,5 +1,6 @@
 import { traitsOf } from '../../catalog/work/index.js';
 import { type FullNeeds, needsOf, prefersOf } from '../dispatch/needs.js';
+import { startFor } from '../dispatch/next-start.js';
 import type { Place } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { nextTelling, overdueFrom, troubleOf } from './health.js';
@@ -53,7 +54,7 @@ export function place(job: Job, { now, zone }: Pick<Turn, 'now' | 'zone'>): Plac
   // Its overdue has ended without a success, as by a snooze or an edit, and is news when it comes again.
   if (job.overdueWarned && overdue !== null && overdue > now) job.overdueWarned = undefined;
   return {
-    dueAt: window?.ends ?? null,
+    dueAt: timed ? startFor(job, timed.ends, now, zone) : (window?.ends ?? null),
     gate: ready ? JSON.stringify(gateOf(job)) : null,
     rank: rankOf(job),
     wakeAt: timed?.ends ?? (gaveWay ? null : givesWay),

@@ -24,6 +24,8 @@ export interface Snooze {
   until: number;
   /** It also asks for a run at `until`, whether or not one would be due. */
   isRun: boolean;
+  /** It has brought back a job that had finished, and that had these counts then. */
+  revived?: { generation: number; runCount: number };
 }
 
 /** What is still to come for a job that has not finished. */

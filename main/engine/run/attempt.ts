@@ -111,11 +111,12 @@ export class Attempt {
     const { run } = this;
     this.stopReason = run.verdict ? run.verdict.stopReason : 'crash';
     this.isDecided = run.verdict !== undefined;
+    const end = Math.max(run.start, lastSeen, run.verdict?.at ?? 0);
     await this.host.workers.reap(run, this.spec);
     if (run.verdict && this.spec.whenInterrupted === 'fail') skipCutOffHook(run.verdict);
     const ending = await (run.verdict ? this.followUp(run.verdict) : this.conclude({ result: 'failed' }));
     // What it had cost went with the owner that measured it.
-    return { ...ending, run: { ...ending.run, usage: undefined }, end: Math.max(run.start, lastSeen) };
+    return { ...ending, run: { ...ending.run, usage: undefined }, end };
   }
 
   /** For an error of Lull's own on the way. Work that has ended keeps its result. */
@@ -136,7 +137,10 @@ export class Attempt {
     this.needWatch.end();
     if (outcome.stalled) this.stopReason ??= 'stall';
     if (!spec.hooks && !run.owed) return this.ending(outcome);
-    run.verdict = verdictOf(spec, outcome, this.stopReason, host.retryTime(run, outcome));
+    run.verdict = {
+      ...verdictOf(spec, outcome, this.stopReason, host.retryTime(run, outcome)),
+      at: host.clock.now(),
+    };
     await host.saveRun(run);
     return this.followUp(run.verdict);
   }

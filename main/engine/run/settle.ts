@@ -3,8 +3,8 @@ import { isQuestion } from '../../catalog/work/remind.js';
 import { describeNews, queueAlert } from '../life/alerts.js';
 import { repeats, spreadSuccess } from '../life/graph.js';
 import { type Job, agendaOf } from '../life/job.js';
-import { endRound, withdrawQuestion } from '../life/round.js';
-import type { Outcome, Run, RunResult, StopReason } from '../life/run.js';
+import { endRound, noteResult, withdrawQuestion } from '../life/round.js';
+import { type Outcome, type Run, type RunResult, type StopReason, resultBeforeHooks } from '../life/run.js';
 import { replan, save } from '../life/save.js';
 import type { Round } from '../life/state.js';
 import { backoff, retryLimit } from '../life/timing.js';
@@ -34,7 +34,11 @@ export function settle(turn: Turn, ending: Ending): void {
   const job = store.jobs.get(ending.run.jobId);
   // Without it the job was cancelled, replaced or removed meanwhile, and this result is no longer its own.
   const running = job?.state.is === 'running' && job.state.runId === ending.run.id ? job.state : undefined;
-  const stopReason = running?.isCancelled ? 'cancelled' : ending.stopReason;
+  // A cancel during the hooks ends the job, but not what its work has come to. An undo would take the round up again.
+  const isOver = job?.state.is === 'cancelled' && !job.state.beforeRemoval;
+  const decided = (running ?? isOver) ? resultBeforeHooks(ending.run) : undefined;
+  const cancelledOrStopped = running?.isCancelled ? 'cancelled' : ending.stopReason;
+  const stopReason = decided ? ending.run.verdict?.stopReason : cancelledOrStopped;
   const run: Run = {
     ...ending.run,
     end,
@@ -56,11 +60,12 @@ export function settle(turn: Turn, ending: Ending): void {
   const round = running?.round;
   const retryAt =
     ending.retryAt !== undefined ? ending.retryAt : job && round ? retryTime(job, round, outcome, end) : null;
-  const result = (run.result = round ? resultOf(outcome, stopReason, retryAt) : 'cancelled');
+  const result = (run.result = (round ?? decided) ? resultOf(outcome, stopReason, retryAt) : 'cancelled');
   if (result === 'stopped' || result === 'cancelled') run.message = undefined;
   if (job) {
     store.runs.update(run);
     noteRun(turn, job, result, ending.bytes);
+    if (decided && !round) noteResult(turn, job, decided, outcome.message, outcome.warning);
     if (round) advance(turn, job, round, { ...ending, run, retryAt });
     else save(turn, job);
   } else {
