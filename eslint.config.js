@@ -23,5 +23,14 @@ export default typescript.config(
     files: ['main/**/*.ts', 'renderer/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: "VariableDeclarator[id.type='ArrayPattern'] > ArrayExpression:not(:has(> SpreadElement))",
+          message: 'Declare each on a line of its own.',
+        },
+      ],
+    },
   },
 );

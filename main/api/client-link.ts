@@ -27,7 +27,7 @@ export class ClientLink {
   private waiting: Request[] = [];
   private readonly underWay = new Set<Promise<void>>();
   private load = 0;
-  private turnPending = false;
+  private isNextPlanned = false;
   private leaving = false;
   private missedEvents = false;
   private unsubscribe: (() => void) | undefined;
@@ -82,10 +82,10 @@ export class ClientLink {
   }
 
   private serveSoon(): void {
-    if (this.turnPending || !this.waiting.length) return;
-    this.turnPending = true;
+    if (this.isNextPlanned || !this.waiting.length) return;
+    this.isNextPlanned = true;
     setImmediate(() => {
-      this.turnPending = false;
+      this.isNextPlanned = false;
       if (this.leaving || this.isBehind || this.socket.destroyed) return;
       let taken = 0;
       for (const request of this.waiting) {

@@ -2,7 +2,7 @@ import { logged } from '../base/own-log.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Platform } from '../platform/platform.js';
 
-const MAX_LOOKS = 200;
+const MAX_PATHS = 200;
 
 export interface Prober {
   platform: Pick<Platform, 'probes'>;
@@ -10,7 +10,7 @@ export interface Prober {
 
 /** Those of the jobs' `needs.path` that look like the place of a disk that is away. */
 export async function emptyFoldersOf({ platform }: Prober, specs: JobSpec[]): Promise<string[]> {
-  const paths = [...new Set(specs.flatMap(({ needs }) => needs?.path ?? []))].slice(0, MAX_LOOKS);
+  const paths = [...new Set(specs.flatMap(({ needs }) => needs?.path ?? []))].slice(0, MAX_PATHS);
   if (!paths.length) return [];
   const [{ isEmptyLocalFolder }, system] = await Promise.all([
     import('../platform/shares.js'),

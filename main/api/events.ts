@@ -32,7 +32,8 @@ export class Events {
   }
 
   follow(engine: Engine): void {
-    let [waits, overridden] = ['', 0];
+    let waits = '';
+    let overridden = 0;
     engine.listen((event) => {
       if (!this.listeners.size) return;
       if (event.type === 'progress') this.publish({ type: 'jobs', ids: [event.jobId] });

@@ -21,7 +21,7 @@ export async function describeRepository(
   try {
     const source = { repository: place, password };
     const { all, usual } = await withShelf(parts, { source, patienceMs }, (shelf) =>
-      shelf.looking(() => shelf.history()),
+      shelf.reading(() => shelf.history()),
     );
     if (!usual) return null;
     const folders = listed(

@@ -44,7 +44,8 @@ export function mergeData(sources: (Json | undefined)[], merger: 'overwrite' | '
 /** `later`, with the list under `key` continuing that of `earlier`, so that unread entries are not lost. */
 export function carryList(earlier: Json | undefined, later: Json, key: string): Json {
   if (!isObject(earlier) || !isObject(later)) return later;
-  const [before, after] = [earlier[key], later[key]];
+  const before = earlier[key];
+  const after = later[key];
   if (!Array.isArray(before) || !Array.isArray(after)) return later;
   let list = [...new Set([...before, ...after])];
   while (!fitsDataLimit({ ...later, [key]: list }) && list.length)
@@ -56,7 +57,8 @@ export function carryList(earlier: Json | undefined, later: Json, key: string): 
 export function sameData(a: unknown, b: unknown): boolean {
   if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
   if (Array.isArray(a) !== Array.isArray(b)) return false;
-  const [left, right] = [new Map(Object.entries(a)), new Map(Object.entries(b))];
+  const left = new Map(Object.entries(a));
+  const right = new Map(Object.entries(b));
   return [...new Set([...left.keys(), ...right.keys()])].every((key) =>
     sameData(left.get(key), right.get(key)),
   );

@@ -17,9 +17,11 @@ const NAMES_NO_JOB = ['add', 'secret'];
 function split(line: string, shell: Shell): { words: string[]; quote: string } {
   const escape = shell === 'powershell' ? '`' : '\\';
   const words: string[] = [];
-  let [word, quote] = [undefined as string | undefined, ''];
+  let word: string | undefined;
+  let quote = '';
   for (let at = 0; at < line.length; at++) {
-    const [character = '', next = ''] = [line[at], line[at + 1]];
+    const character = line[at] ?? '';
+    const next = line[at + 1] ?? '';
     const escapable = quote === '"' ? /["$`\\]/ : quote ? (shell === 'fish' ? /['\\]/ : /(?!)/) : /[^]?/;
     if (!quote && /\s/.test(character)) {
       if (word !== undefined) words.push(word);
@@ -56,7 +58,9 @@ async function offerFor(commands: Commands, words: string[], typed: string): Pro
   if (name === undefined) return Object.entries(commands).map(([one, [summary]]) => [one, summary]);
   if (!Object.hasOwn(commands, name)) return [];
   const command = await defined(commands, name);
-  let [awaited, position, isPastOptions] = [undefined as Option | undefined, 0, false];
+  let awaited: Option | undefined;
+  let position = 0;
+  let isPastOptions = false;
   for (const word of rest) {
     const isOption: boolean = !awaited && !isPastOptions && word.startsWith('-');
     if (!isOption && !awaited) position += 1;

@@ -14,7 +14,9 @@ export function observe<T>(
   onError: (error: Error) => void,
   matters: (event: ApiEvent) => boolean = touchesJobs,
 ): () => void {
-  let [stale, reading, stopped] = [false, false, false];
+  let stale = false;
+  let reading = false;
+  let stopped = false;
   let last: string | undefined;
 
   async function refresh(): Promise<void> {

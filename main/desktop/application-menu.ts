@@ -15,7 +15,8 @@ export function applicationMenu(send: (command: Command) => void): Item[] {
     click: () => send(command),
   });
   const isMac = currentPlatform.hasMacManners;
-  const [settings, about] = [item('Settings…', 'settings', ','), item('About Lull', 'about')];
+  const settings = item('Settings…', 'settings', ',');
+  const about = item('About Lull', 'about');
   const quit: Item = { role: 'quit', accelerator: 'CmdOrCtrl+Q' };
   const appMenu: Item = { label: 'Lull', submenu: [about, settings, SEPARATOR, { role: 'hide' }, quit] };
   return [

@@ -49,7 +49,8 @@ function wordsOf(job: JobView, now: number): string {
 function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item {
   const ids = [job.id];
   const held = job.needs.some(({ status }) => status === 'unmet');
-  const [running, finished] = [job.state === 'running', isFinal(job.state)];
+  const running = job.state === 'running';
+  const finished = isFinal(job.state);
   return {
     label: `${label(job.name, 32)} — ${label(words, 64)}`,
     submenu: [

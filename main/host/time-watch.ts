@@ -24,7 +24,7 @@ export async function watchTime({
 }: Owner): Promise<() => void> {
   const sleep = await platform.sleep();
   const readClocks = () => ({ wall: clock.now(), monotonic: clock.monotonic() });
-  let lastLook = readClocks();
+  let lastReading = readClocks();
   let pause = BEAT.quickest;
   let cancelBeat: (() => void) | undefined;
   let beatsAsleep: number | null = null;
@@ -39,13 +39,13 @@ export async function watchTime({
     beatsAsleep ??= 0;
     engine.suspend();
     // Measured from a slow beat, the next would seem late.
-    if (pause > BEAT.quickest) lastLook = readClocks();
+    if (pause > BEAT.quickest) lastReading = readClocks();
     beatIn(BEAT.quickest);
   };
   const resume = (since?: number) => {
     beatsAsleep = null;
-    lastLook = readClocks();
-    resumedAt = lastLook.monotonic;
+    lastReading = readClocks();
+    resumedAt = lastReading.monotonic;
     clock.refreshZone();
     signals.reread();
     engine.resume(since);
@@ -56,14 +56,15 @@ export async function watchTime({
 
   /** Says whether the clock or the zone has jumped since the last check. */
   function checkClock(): boolean {
-    const [before, zone] = [lastLook, clock.zone()];
-    lastLook = readClocks();
-    const passed = lastLook.monotonic - before.monotonic;
-    const gained = lastLook.wall - before.wall - passed;
+    const before = lastReading;
+    const zone = clock.zone();
+    lastReading = readClocks();
+    const passed = lastReading.monotonic - before.monotonic;
+    const gained = lastReading.wall - before.wall - passed;
     // On macOS and Windows monotonic time runs on during sleep, so there a late beat is the sign.
     const isLate = passed > pause + BEAT.quickest;
     if (isLate || gained > BEAT.quickest) {
-      void resumeUnlessDozing(isLate ? before.wall : lastLook.wall - gained);
+      void resumeUnlessDozing(isLate ? before.wall : lastReading.wall - gained);
       return true;
     }
     clock.refreshZone();

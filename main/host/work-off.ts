@@ -23,7 +23,9 @@ const afterTurn = (engine: Engine, isOver: () => boolean): Promise<void> =>
 export async function workOff(owner: Owner): Promise<number> {
   const { engine, platform, paths } = owner;
   const since = engine.clock.now();
-  let [runs, yielded, askedToStop] = [0, false, false];
+  let runs = 0;
+  let yielded = false;
+  let askedToStop = false;
   engine.listen(({ type }) => void (type === 'started' && (runs += 1)));
   // Later signals are ignored, so that jobs get their time to stop.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {

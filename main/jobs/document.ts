@@ -47,7 +47,8 @@ const fail = (name: string, line: number | undefined, message: string): never =>
 
 /** The parser recurses, and is slow to find that out, so depth is measured first. */
 function refuseDeepText(text: string, name: string): void {
-  let [brackets, onThisLine] = [0, 0];
+  let brackets = 0;
+  let onThisLine = 0;
   for (const token of new Lexer().lex(text)) {
     if (token === '[' || token === '{') brackets += 1;
     else if (token === ']' || token === '}') brackets -= 1;

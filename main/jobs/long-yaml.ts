@@ -22,7 +22,7 @@ export function parseInPieces(text: string, parse: (text: string) => Parsed): Pa
     return undefined;
   const pieces: { text: string; firstJob: number; linesBefore: number }[] = [];
   const jobs: unknown[] = [];
-  for (let [start, linesBefore] = [head.length, 0]; start < text.length;) {
+  for (let start = head.length, linesBefore = 0; start < text.length;) {
     // A cut inside quotes or brackets leaves them open, which is a fault.
     const end = text.indexOf(`\n${indent}- `, start + PIECE_LENGTH) + 1 || text.length;
     const piece = { text: text.slice(start, end), firstJob: jobs.length, linesBefore };

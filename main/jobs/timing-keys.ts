@@ -92,7 +92,8 @@ function keysIn(key: string, value: string): JsonObject | undefined {
 /** An entry with `when` and other phrases spread over the keys that they stand for; `said` leads back from those. */
 export function spreadPhrases(entry: unknown): { entry: unknown; said?: Map<unknown, string> } | Problem[] {
   if (!isObject(entry)) return { entry };
-  let [spread, said]: [JsonObject, Map<unknown, string>?] = [entry];
+  let spread = entry;
+  let said: Map<unknown, string> | undefined;
   for (const [typed, value] of Object.entries(entry)) {
     if (typeof value !== 'string' || typed.length > 6 || !value.trim()) continue;
     try {

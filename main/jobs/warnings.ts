@@ -103,7 +103,8 @@ export function warningsOfSpec(spec: JobSpec, emptyFolders: string[]): Problem[]
   const warn = (path: string, message: string | false | undefined) =>
     message && warnings.push({ path: path.split('.'), message });
   const withComma = (words: string[] | undefined) => words?.find((word) => word.includes(', '));
-  const [tag, wifi] = [withComma(spec.tags), withComma(spec.needs?.wifi)];
+  const tag = withComma(spec.tags);
+  const wifi = withComma(spec.needs?.wifi);
   warn('tags', tag && `"${tag}" is one tag; for several, give each on its own`);
   warn('needs.wifi', wifi && `"${wifi}" is one network; for several, write [${wifi}]`);
   warn('cron', spec.cron && warningOfCron(spec.cron));

@@ -42,7 +42,7 @@ export class LinkFollower {
   private watched: Map<string, WatchedFolder>[] = [];
   private line: Promise<unknown> = Promise.resolve();
   private timer: NodeJS.Timeout | undefined;
-  private isLookPlanned = false;
+  private isRecheckPlanned = false;
 
   constructor(
     private readonly engine: Engine,
@@ -53,20 +53,20 @@ export class LinkFollower {
 
   /** Settles once the store is what the files say, or their faults are noted. */
   catchUp(): Promise<void> {
-    return this.inTurn(() => this.follow());
+    return this.serially(() => this.follow());
   }
 
-  lookSoon(): void {
-    if (this.isWatching && !this.isLookPlanned) this.lookIn(GATHER);
-    this.isLookPlanned = this.isWatching;
+  recheckSoon(): void {
+    if (this.isWatching && !this.isRecheckPlanned) this.recheckIn(GATHER);
+    this.isRecheckPlanned = this.isWatching;
   }
 
   /** Hands `use` all the links as they are now, with `place` among them. */
   withReadings<T>(place: string, use: (readings: Reading[]) => Promise<T>): Promise<T> {
-    return this.inTurn(async () => {
+    return this.serially(async () => {
       const others = await this.readSettled(this.placesLinked().filter((other) => other !== place));
       return use([...others, await this.read(place)]);
-    }).finally(() => this.lookSoon());
+    }).finally(() => this.recheckSoon());
   }
 
   stop(): void {
@@ -82,20 +82,20 @@ export class LinkFollower {
   }
 
   /** One at a time, so that an older reading is never applied over a newer one. */
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+  private serially<T>(work: () => Promise<T>): Promise<T> {
     const done = this.line.then(work);
     this.line = Promise.allSettled([done]);
     return done;
   }
 
-  private lookIn(ms: number): void {
+  private recheckIn(ms: number): void {
     clearTimeout(this.timer);
-    const look = () => {
-      this.isLookPlanned = false;
+    const recheck = () => {
+      this.isRecheckPlanned = false;
       return this.isWatching ? this.follow() : Promise.resolve();
     };
     const onError = (error: unknown) => this.isWatching && logged('following the linked files')(error);
-    this.timer = setTimeout(() => void this.inTurn(look).catch(onError), ms).unref();
+    this.timer = setTimeout(() => void this.serially(recheck).catch(onError), ms).unref();
   }
 
   private async follow(): Promise<void> {
@@ -113,8 +113,8 @@ export class LinkFollower {
       }
       isSound = !linkWarnings(store).length && !(this.writes.fault ?? this.listings.fault);
     } finally {
-      if (this.isWatching && !this.isLookPlanned && this.placesLinked().length)
-        this.lookIn(isSound ? RECHECK : RECHECK_FAULTY);
+      if (this.isWatching && !this.isRecheckPlanned && this.placesLinked().length)
+        this.recheckIn(isSound ? RECHECK : RECHECK_FAULTY);
     }
   }
 
@@ -184,13 +184,13 @@ export class LinkFollower {
     }
     // What changed in a folder between its reading and its watch has made no event.
     const known = new Set(identities(earlier));
-    if (identities(this.watched).some((identity) => !known.has(identity))) this.lookSoon();
+    if (identities(this.watched).some((identity) => !known.has(identity))) this.recheckSoon();
   }
 
   private hear(folder: string, entry: string | undefined, isListing: boolean): void {
     const name = entry && path.basename(entry);
     const matters = (watched: WatchedFolder | undefined) =>
       !name || isListing || watched?.names.has(name) || (watched?.hasJobFiles && isJobFileName(name));
-    if (this.watched.some((map) => matters(map.get(folder)))) this.lookSoon();
+    if (this.watched.some((map) => matters(map.get(folder)))) this.recheckSoon();
   }
 }

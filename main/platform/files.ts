@@ -19,7 +19,7 @@ export type FileFacts = Pick<fs.Stats, 'mode' | 'size' | 'blocks' | 'mtimeMs' | 
 
 export interface OpenFolder {
   /** Does not follow a link. Nothing where there is no such name. */
-  look(name: RawPath): FileFacts | undefined;
+  lstat(name: RawPath): FileFacts | undefined;
   close(): void;
 }
 
@@ -29,7 +29,7 @@ export interface FileCalls {
   flushDisk(folder: RawPath): boolean;
 }
 
-export function lookAt(file: RawPath): fs.Stats | undefined {
+export function lstatOf(file: RawPath): fs.Stats | undefined {
   try {
     return fs.lstatSync(nativeOf(file), { throwIfNoEntry: false });
   } catch (error) {
@@ -40,6 +40,6 @@ export function lookAt(file: RawPath): fs.Stats | undefined {
 }
 
 export const nodeFileCalls: FileCalls = {
-  open: (folder) => ({ look: (name) => lookAt(folder + path.sep + name), close: () => undefined }),
+  open: (folder) => ({ lstat: (name) => lstatOf(folder + path.sep + name), close: () => undefined }),
   flushDisk: () => false,
 };

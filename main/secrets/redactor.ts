@@ -43,7 +43,8 @@ function stretchesOf(text: string, needles: Iterable<string>): [start: number, e
 }
 
 function masked(text: string, needles: Iterable<string>): string {
-  let [result, done] = ['', 0];
+  let result = '';
+  let done = 0;
   for (const [start, end] of stretchesOf(text, needles)) {
     result += text.slice(done, start) + MASK;
     done = end;

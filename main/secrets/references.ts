@@ -55,7 +55,8 @@ export function fillWork(work: WorkSpec, values: Map<string, string>): WorkSpec 
   const filled = mapTexts(partsWithSecrets(work), (text) =>
     text.replace(REFERENCE, (_reference, name: string) => values.get(name) ?? ''),
   );
-  const [request, written] = [requestOf(filled), requestOf(work)];
+  const request = requestOf(filled);
+  const written = requestOf(work);
   if (request && written) request.url = fillUrl(written.url, values);
   return { ...work, ...filled };
 }

@@ -52,7 +52,8 @@ export class SignalHub implements SignalSource {
   }
 
   demand(keys: ReadonlySet<string>, resting: ReadonlyMap<string, number> = new Map()): void {
-    const [before, rested] = [this.demanded, this.resting];
+    const before = this.demanded;
+    const rested = this.resting;
     const standing = this.standing.filter((key) => !keys.has(key) || resting.has(key));
     this.demanded = standing.length ? new Set([...keys, ...standing]) : keys;
     this.resting = standing.length
@@ -157,7 +158,8 @@ export class SignalHub implements SignalSource {
       restMs: this.resting.get(key),
       calmReads,
     });
-    const [read, left] = [() => void this.read(key), readAt + ms - performance.now()];
+    const read = () => void this.read(key);
+    const left = readAt + ms - performance.now();
     if (isExact) {
       const timer = setTimeout(read, Math.max(0, left));
       channel.cancelPoll = () => clearTimeout(timer);
@@ -220,7 +222,8 @@ export class SignalHub implements SignalSource {
 
   /** Idle time differs at each reading, which is no news while it is short of what anyone waits for. */
   private restsOn({ idleMs: before, checking }: Signals): boolean {
-    const [{ idleMs }, restMs] = [this.signals, this.resting.get('idle')];
+    const { idleMs } = this.signals;
+    const restMs = this.resting.get('idle');
     if (
       !restMs ||
       before === null ||

@@ -226,7 +226,8 @@ export class Jobs implements JobTable {
       this.db.run('INSERT OR IGNORE INTO tags VALUES (?, ?, ?)', id, tag, fold(tag));
     if (spec.wake) this.db.run("INSERT OR IGNORE INTO triggers VALUES (?, ?, '')", id, WAKES);
     for (const trigger of spec.on ?? []) {
-      const [kind, key] = [kindOfTrigger(trigger), definitionOfTrigger(trigger).key?.(trigger) ?? ''];
+      const kind = kindOfTrigger(trigger);
+      const key = definitionOfTrigger(trigger).key?.(trigger) ?? '';
       this.db.run('INSERT OR IGNORE INTO triggers VALUES (?, ?, ?)', id, kind, key);
     }
   }

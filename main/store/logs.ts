@@ -112,7 +112,8 @@ export class Logs {
     const bytes = Buffer.concat(
       [kept, kept + 1].map((segment) => this.readPart(runId, segment, offset, wanted)),
     );
-    let [begin, end] = [0, bytes.length];
+    let begin = 0;
+    let end = bytes.length;
     while (from < 0 && offset > 0 && begin < 3 && isContinuation(bytes[begin])) begin += 1;
     if (offset + end < size || this.open.has(runId)) end -= unfinishedTail(bytes);
     if (end <= begin && bytes.length >= 4) end = bytes.length;

@@ -38,7 +38,8 @@ const MONTHS = /(\d+(?:\.\d+)?) ?(mos?|mths?|months?|y|yrs?|years?)\b/g;
 export function withDecimalPoint(text: string): string {
   const [grouped] = /\b[1-9]\d{0,2},\d{3}(?!\d)/.exec(text) ?? [];
   if (grouped) {
-    const [whole, decimal] = [grouped.replace(',', ''), String(Number(grouped.replace(',', '.')))];
+    const whole = grouped.replace(',', '');
+    const decimal = String(Number(grouped.replace(',', '.')));
     throw badInput(
       `"${text}" could be ${whole} or ${decimal}; write ${text.replace(grouped, whole)} or ${text.replace(grouped, decimal)}`,
     );

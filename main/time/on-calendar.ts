@@ -93,7 +93,9 @@ function fieldsOf(expression: string): Omit<CalendarEvent, 'nextWall'> {
   const text = typed.join(' ').toLowerCase();
   const words = (SHORTHANDS.get(text) ?? text).split(' ');
   const take = (pattern: RegExp) => (pattern.test(words[0] ?? '') ? words.shift() : undefined);
-  const [weekdays, date = '*-*', time = '0:0'] = [take(/^[a-z]/), take(/^[^:]+[-~][^:]+$/), take(/:/)];
+  const weekdays = take(/^[a-z]/);
+  const date = take(/^[^:]+[-~][^:]+$/) ?? '*-*';
+  const time = take(/:/) ?? '0:0';
   const [, year = '*', month, separator, day = '*'] =
     /^(?:([^-~]+)-)?([^-~]+)([-~])([^-~]+)$/.exec(date) ?? [];
   const [hour = '', minute = '', second = '0', more] = time.split(':');

@@ -40,7 +40,8 @@ export function offsetAt(time: number, zone: string): number {
 /** The first instant in (from, to] whose offset differs from that at `from`. There must be one. */
 export function transitionBetween(from: number, to: number, zone: string): number {
   const before = offsetAt(from, zone);
-  let [low, high] = [from, to];
+  let low = from;
+  let high = to;
   while (high - low > 1) {
     const middle = Math.floor((low + high) / 2);
     if (offsetAt(middle, zone) === before) low = middle;
@@ -51,7 +52,8 @@ export function transitionBetween(from: number, to: number, zone: string): numbe
 
 /** The first instant that shows `wall`; for a time that spring skips, the end of the gap. */
 export function instantOf(wall: number, zone: string): number {
-  const [before, after] = [offsetAt(wall - DAY, zone), offsetAt(wall + DAY, zone)];
+  const before = offsetAt(wall - DAY, zone);
+  const after = offsetAt(wall + DAY, zone);
   for (const offset of [before, after]) {
     if (offsetAt(wall - offset, zone) === offset) return wall - offset;
   }

@@ -95,7 +95,8 @@ class Listener {
       handshakeTimeout: this.timing.handshakeMs,
       headers: { 'user-agent': `Lull/${VERSION}` },
     });
-    let [cause, heard] = ['the server closed the connection', true];
+    let cause = 'the server closed the connection';
+    let heard = true;
     let unstored = 0;
     let pings: NodeJS.Timeout | undefined;
     const checkAlive = () => {

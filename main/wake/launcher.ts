@@ -10,7 +10,9 @@ const CLI_IN_APPIMAGE =
   "import(require('url').pathToFileURL(process.env.APPDIR + '/resources/app/dist/cli.cjs'))";
 
 export function currentLauncher(): Launcher {
-  const [version, program, script] = [VERSION, ownProgram(), packagePath('dist', 'cli.cjs')];
+  const version = VERSION;
+  const program = ownProgram();
+  const script = packagePath('dist', 'cli.cjs');
   const cli = [program, script];
   if (!process.versions.electron) return { version, cli, env: {}, app: null, files: cli };
 

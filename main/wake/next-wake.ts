@@ -22,7 +22,7 @@ const REPEATS_SERVE = 9 * MINUTE;
 const PUSH = { ahead: 20 * MINUTE, nearest: 2 * MINUTE };
 
 /** With Lull closed nothing watches files, so they are compared this often. */
-const FILES_LOOK = 15 * MINUTE;
+const FILES_POLL = 15 * MINUTE;
 
 type WallClock = Pick<Clock, 'now' | 'zone'>;
 type Firing = Omit<Times, 'alarm'>;
@@ -54,7 +54,7 @@ export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlo
     (!held && store.queue.needsInWindow(now).length > 0);
   const watchesFiles = !held && store.jobs.triggeredBy('files').some(isListening);
   const times = [
-    watchesFiles ? (tried ? now - (now % FILES_LOOK) + FILES_LOOK : now) : null,
+    watchesFiles ? (tried ? now - (now % FILES_POLL) + FILES_POLL : now) : null,
     tell,
     nextReport(store),
     store.getMeta('owed')?.at,

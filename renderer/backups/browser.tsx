@@ -9,7 +9,7 @@ import { showDialog } from '../ui/dialog.js';
 import { Icon } from '../ui/icon.js';
 import { Busy } from './busy.js';
 import { RestoreDialog, nameOf } from './restore-dialog.js';
-import { useLook } from './use-long-call.js';
+import { useBackupQuery } from './use-long-call.js';
 import { VersionsDialog } from './versions-dialog.js';
 
 const TYPING_PAUSE_MS = 400;
@@ -107,7 +107,7 @@ function Files(viewing: Viewing) {
     const timer = setTimeout(() => setSearch(typed.trim()), TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
   }, [typed]);
-  const { value, error, progress } = useLook(
+  const { value, error, progress } = useBackupQuery(
     'Reading the snapshot',
     (token) =>
       call('backups.files', { source, snapshot: snapshot.id, inside, search: search || undefined, token }),
@@ -172,14 +172,14 @@ export function BackupBrowser({ source, version }: { source: BackupSource; versi
   const [all, setAll] = useState(false);
   const [picked, pick] = useState<string>();
   const [tries, setTries] = useState(0);
-  const look = useLook('Opening the backup', (token) => call('backups.snapshots', { source, all, token }), [
-    all,
-    version,
-    tries,
-  ]);
+  const query = useBackupQuery(
+    'Opening the backup',
+    (token) => call('backups.snapshots', { source, all, token }),
+    [all, version, tries],
+  );
   // The files stay on screen while the list is read again.
-  const last = useRef(look.value);
-  const found = (last.current = look.error ? undefined : (look.value ?? last.current));
+  const last = useRef(query.value);
+  const found = (last.current = query.error ? undefined : (query.value ?? last.current));
   const byId = (id: string | null | undefined) => found?.snapshots.find((one) => one.id === id);
   const snapshot = byId(picked) ?? byId(found?.usual);
   if (found && !snapshot) return <Empty title="No snapshots yet">The first run makes one.</Empty>;
@@ -188,13 +188,13 @@ export function BackupBrowser({ source, version }: { source: BackupSource; versi
     .map((one) => [one.id, [dayAndTime(one.at), describeSnapshot(one)].filter(Boolean).join(' · ')] as const);
   return (
     <div class="scroll padded stack">
-      <Failure error={look.error} />
-      {Boolean(look.error) && (
+      <Failure error={query.error} />
+      {Boolean(query.error) && (
         <div class="row">
           <Button onClick={() => setTries(tries + 1)}>Try again</Button>
         </div>
       )}
-      {!found && <Busy progress={look.progress} />}
+      {!found && <Busy progress={query.progress} />}
       {snapshot && (
         <>
           <div class="row wrap snapshot-bar">

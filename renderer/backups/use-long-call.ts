@@ -25,11 +25,11 @@ export function useLongCall<T>(words: string) {
     stop();
     const token = (current.current = crypto.randomUUID());
     const show = (next: LongCall<T>) => current.current === token && setState(next);
-    const look = async () => {
+    const showProgress = async () => {
       const { progress } = await call('backups.progress', { token });
       if (progress) show({ progress });
     };
-    const timer = setInterval(() => attempt(look()), PROGRESS_MS);
+    const timer = setInterval(() => attempt(showProgress()), PROGRESS_MS);
     const end = (last: LongCall<T>) => {
       clearInterval(timer);
       show(last);
@@ -46,13 +46,13 @@ export function useLongCall<T>(words: string) {
   return { ...state, start, stop };
 }
 
-/** The same for a look at a backup, which is taken at once, and again when `inputs` change. */
-export function useLook<T>(
+/** The same for a query of a backup, which is made at once, and again when `inputs` change. */
+export function useBackupQuery<T>(
   words: string,
   ask: (token: string) => Promise<T>,
   inputs: unknown[],
 ): LongCall<T> {
-  const look = useLongCall<T>(words);
-  useEffect(() => look.start(ask), inputs);
-  return look;
+  const query = useLongCall<T>(words);
+  useEffect(() => query.start(ask), inputs);
+  return query;
 }

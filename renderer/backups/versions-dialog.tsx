@@ -6,11 +6,11 @@ import { Button, Failure } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { Busy } from './busy.js';
 import { RestoreDialog, nameOf } from './restore-dialog.js';
-import { useLook } from './use-long-call.js';
+import { useBackupQuery } from './use-long-call.js';
 
 /** The snapshots in which one file differs, newest first. */
 export function VersionsDialog({ source, path, all }: { source: BackupSource; path: string; all: boolean }) {
-  const { value, error, progress } = useLook(
+  const { value, error, progress } = useBackupQuery(
     'Looking through the snapshots',
     (token) => call('backups.snapshots', { source, path, all, token }),
     [path],

@@ -18,14 +18,13 @@ function draw(nodes: GraphNode[], ownId: number) {
   const height = Math.max(...spots.map(({ top }) => top)) + NODE.height + GAP.y;
 
   function arrow(parent: number, child: number): string {
-    const [from, to] = [spots[parent], spots[child]];
+    const from = spots[parent];
+    const to = spots[child];
     if (!from || !to) return '';
-    const [x1, y1, x2, y2] = [
-      from.left + NODE.width,
-      from.top + NODE.height / 2,
-      to.left - 2,
-      to.top + NODE.height / 2,
-    ];
+    const x1 = from.left + NODE.width;
+    const y1 = from.top + NODE.height / 2;
+    const x2 = to.left - 2;
+    const y2 = to.top + NODE.height / 2;
     const curve = (x: number, from: number, to: number) =>
       `C${x + BEND} ${from} ${x + BEND} ${to} ${x + 2 * BEND} ${to}`;
     // An arrow that skips a column runs between the rows, where no node can hide it.

@@ -40,7 +40,8 @@ export function useLive<T>(read: () => Promise<T>, inputs: unknown[], options: L
   useLayoutEffect(() => {
     const { on = ['jobs'], everyMs, atMostEveryMs = 0 } = options;
     let readAt: number | undefined;
-    let [active, failures] = [true, 0];
+    let active = true;
+    let failures = 0;
     async function paced() {
       if (readAt !== undefined) {
         if (atMostEveryMs) await pause(readAt + atMostEveryMs - performance.now());

@@ -8,10 +8,8 @@ export function useRows(rowHeight: number) {
   function measure(): void {
     if (!scroller.current) return;
     const { scrollTop, clientHeight } = scroller.current;
-    const [first, end] = [
-      Math.floor(scrollTop / rowHeight),
-      Math.ceil((scrollTop + clientHeight) / rowHeight),
-    ];
+    const first = Math.floor(scrollTop / rowHeight);
+    const end = Math.ceil((scrollTop + clientHeight) / rowHeight);
     setView((old) => (old.first === first && old.end === end ? old : { first, end }));
   }
 

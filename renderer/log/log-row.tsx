@@ -16,7 +16,8 @@ function draw(line: string, words: string) {
     end += text.length;
     const parts = [];
     for (const match of matches) {
-      const [from, to] = [Math.max(at, match.index), Math.min(end, match.index + match[0].length)];
+      const from = Math.max(at, match.index);
+      const to = Math.min(end, match.index + match[0].length);
       if (from >= to) continue;
       parts.push(whole.slice(at, from), <mark>{whole.slice(from, to)}</mark>);
       at = to;

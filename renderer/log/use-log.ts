@@ -19,7 +19,8 @@ export function useLog(runId: number): { lines: LogLines; state?: LogState } {
   const lines = useMemo(() => new LogLines(), [runId]);
   const [state, setState] = useState<LogState>();
   useLayoutEffect(() => {
-    let [offset, active] = [0, true];
+    let offset = 0;
+    let active = true;
     async function catchUp(): Promise<void> {
       while (active) {
         const { text, next, size, ended } = await call('logs.read', { runId, offset, limit: CHUNK_BYTES });

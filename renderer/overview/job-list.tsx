@@ -28,10 +28,12 @@ const STEP = 10;
 const SPARE_ROWS = 3;
 
 export function JobList() {
-  const [asked, selected] = [useAtom(query), useAtom(selection)];
+  const asked = useAtom(query);
+  const selected = useAtom(selection);
   const { scroller, first, end, reveal } = useRows(ROW_HEIGHT);
   const now = useNow();
-  const [filter, { order }] = [filterOf(asked), asked];
+  const filter = filterOf(asked);
+  const { order } = asked;
   const offset = Math.max(0, Math.floor(first / STEP) - 1) * STEP;
   const limit = (Math.ceil(end / STEP) + 1) * STEP - offset;
   const { value: page, error } = useLive(

@@ -24,7 +24,8 @@ export function Dialog({ title, children, action, dismiss, size = 'large' }: Dia
   const id = useId();
   const isBusy = useRef(false);
   useLayoutEffect(() => {
-    const [dialog, opener] = [element.current, document.activeElement as HTMLElement | null];
+    const dialog = element.current;
+    const opener = document.activeElement as HTMLElement | null;
     dialog?.showModal();
     return () => {
       dialog?.close();

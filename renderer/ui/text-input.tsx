@@ -18,7 +18,8 @@ export function TextInput({ value, onText, isHidden, class: look = '', ...rest }
   const typed = useRef<{ text: string; caret: number }>();
   // The element changes with the text, and typing goes on where it was.
   useLayoutEffect(() => {
-    const [field, last] = [area.current ?? line.current, typed.current];
+    const field = area.current ?? line.current;
+    const last = typed.current;
     if (last?.text !== value) return;
     field?.focus();
     field?.setSelectionRange(last.caret, last.caret);

@@ -59,7 +59,7 @@ export const handlers: Handlers<`links.${'list' | 'add' | 'remove' | 'detach'}`,
 
   async 'links.remove'(parts, { path: place, prune = false }) {
     const jobs = await parts.engine.submit((turn) => unlink(turn, place, prune));
-    (await parts.links()).lookSoon();
+    (await parts.links()).recheckSoon();
     parts.events.publish({ type: 'status' });
     return currentViews(parts, jobs);
   },

@@ -21,7 +21,7 @@ async function timeOf(
 export const handlers: Handlers<Reading, BackupParts> = {
   'backups.snapshots': (parts, params) =>
     withShelf(parts, params, (shelf) =>
-      shelf.looking(async () => {
+      shelf.reading(async () => {
         const history = await shelf.history();
         const views = shelf.views(history, params);
         const { path, folder } = params;
@@ -33,7 +33,7 @@ export const handlers: Handlers<Reading, BackupParts> = {
   async 'backups.files'(parts, params) {
     const at = await timeOf(parts, params.at);
     return withShelf(parts, params, (shelf) =>
-      shelf.looking(async () => {
+      shelf.reading(async () => {
         const snapshot = shelf.pick(await shelf.history(), params.snapshot, at);
         const { roots } = snapshot;
         const { signal } = shelf.parts.task;

@@ -13,7 +13,8 @@ export const hoursNeed: Need<string[], object> = {
   judge(spans, { clock }, _probe, ownZone) {
     const wants = `the hours ${listed(spans)}`;
     if (!clock) return [null, wants, ''];
-    const [now, zone] = [clock.now(), ownZone || clock.zone()];
+    const now = clock.now();
+    const zone = ownZone || clock.zone();
     const { start = Infinity, end = 0 } = spansAhead(spans, now, zone)[0] ?? {};
     const wall = (time: number) => new Date(time + offsetAt(time, zone)).toUTCString();
     const words = (time: number) =>

@@ -32,7 +32,8 @@ export interface Tool {
 /** "1.2 of 2.9 GB" */
 export function bytesProgress(done: number, total: number | undefined): Progress {
   if (!total) return { fraction: null, text: describeSize(done) };
-  const [part, whole] = [describeSize(done), describeSize(total)];
+  const part = describeSize(done);
+  const whole = describeSize(total);
   const sharesUnit = part.split(' ')[1] === whole.split(' ')[1];
   return {
     fraction: Math.min(1, done / total),

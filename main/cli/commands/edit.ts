@@ -21,7 +21,8 @@ const HEADING = '# Save and close to apply. An empty file changes nothing. Comme
 async function editorCommand(): Promise<string> {
   const chosen = process.env.VISUAL || process.env.EDITOR;
   if (chosen) return chosen;
-  const [processes, search] = [await currentPlatform.processes(), process.env.PATH ?? ''];
+  const processes = await currentPlatform.processes();
+  const search = process.env.PATH ?? '';
   const found = ['editor', 'nano', 'vi', 'notepad'].find((name) => processes.findProgram(name, search, '.'));
   if (!found) throw badInput('there is no editor; name one in the variable EDITOR');
   return found;
@@ -67,7 +68,8 @@ export default function edit(command: Command): void {
   command.argument('<name>').option('--discard', 'start from the job, not from the text that was kept');
   examples(command, 'lull edit backup', "EDITOR='code --wait' lull edit backup").action(
     async (name: string, options: JsonOption & { discard?: boolean }) => {
-      const [job, editor] = [await api().call('jobs.get', { job: name }), await editorCommand()];
+      const job = await api().call('jobs.get', { job: name });
+      const editor = await editorCommand();
       if (job.retired)
         throw badInput(`"${job.name}" is retired; put it back in ${job.source} to have it again`);
       if (job.linked && job.source) {

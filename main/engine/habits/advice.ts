@@ -10,7 +10,7 @@ import { type JobSpec, recurs } from '../spec.js';
 import type { Store } from '../tables.js';
 import type { Moment } from './record.js';
 import { isEverRead, recordSince, type Span, spansOf, timeIn } from './spans.js';
-import { LOOKS_BACK } from './usual-start.js';
+import { HABITS_SPAN } from './usual-start.js';
 
 /* How a job's needs have fared on this machine, and the smallest change that would have let it run. */
 
@@ -84,7 +84,7 @@ function daysWanted(spec: JobSpec, days: number, now: number, zone: string): num
 function describeRecord(record: Moment[], spans: Span[], now: number): string {
   const length = now - (record[0]?.at ?? now);
   const span =
-    length > LOOKS_BACK - DAY ? 'the last 4 weeks' : `the last ${plural(Math.round(length / DAY), 'day')}`;
+    length > HABITS_SPAN - DAY ? 'the last 4 weeks' : `the last ${plural(Math.round(length / DAY), 'day')}`;
   const isPatchy = timeIn(spans, 'held', 'unmet', 'asleep') < 0.75 * length;
   return isPatchy ? `As far as Lull saw in ${span},` : `In ${span}`;
 }
@@ -99,7 +99,7 @@ export function adviceOn(
   const now = clock.now();
   if (!needs || !store.habits.beginsBefore(now - (ENOUGH.days - 1) * DAY)) return undefined;
   const zone = clock.zone();
-  const record = recordSince(store, now - LOOKS_BACK, now);
+  const record = recordSince(store, now - HABITS_SPAN, now);
   const spans = spansOf(record, [needs], zone);
   const known = spans.filter(({ verdict }) => verdict === 'held' || verdict === 'unmet');
   const knownMs = timeIn(spans, 'held', 'unmet');

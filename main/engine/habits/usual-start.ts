@@ -4,7 +4,7 @@ import type { FullNeeds } from '../dispatch/needs.js';
 import type { Store } from '../tables.js';
 import { type Span, recordSince, spansOf } from './spans.js';
 
-export const LOOKS_BACK = 28 * DAY;
+export const HABITS_SPAN = 28 * DAY;
 const STEP = 30 * MINUTE;
 /** A time is usual where the conditions held then on this share of the days that are known, and those are enough. */
 const USUAL = { share: 0.6, days: 5 };
@@ -26,7 +26,7 @@ function verdictAt(spans: Span[], time: number): Span['verdict'] | undefined {
 
 function search(spans: Span[], first: number, zone: string): number | undefined {
   const isWeekend = (time: number) => new Date(time + offsetAt(time, zone)).getUTCDay() % 6 === 0;
-  const days = Array.from({ length: LOOKS_BACK / DAY }, (_, index) => {
+  const days = Array.from({ length: HABITS_SPAN / DAY }, (_, index) => {
     const then = first - (index + 1) * DAY;
     return (index + 1) * DAY + offsetAt(then, zone) - offsetAt(first, zone);
   });
@@ -63,6 +63,9 @@ export function usualStart(
   remembered.set(store, known);
   if (known.size > MAX_REMEMBERED) known.clear();
   if (!known.has(key))
-    known.set(key, search(spansOf(recordSince(store, now - LOOKS_BACK, now), conditions, zone), first, zone));
+    known.set(
+      key,
+      search(spansOf(recordSince(store, now - HABITS_SPAN, now), conditions, zone), first, zone),
+    );
   return known.get(key);
 }

@@ -2,7 +2,7 @@ import { SECOND } from '../../base/units.js';
 import type { Store } from '../tables.js';
 import type { Attempt } from './attempt.js';
 
-const LOOKED_AT = 20;
+const RECENT_RUNS = 20;
 const COUNTED = 5;
 /** Before this, a run's own progress says little of its speed. */
 const SETTLED = { fraction: 0.05, ms: 5 * SECOND };
@@ -10,7 +10,7 @@ const SETTLED = { fraction: 0.05, ms: 5 * SECOND };
 /** The median length of a job's last few successes, without the time for which they were frozen. */
 export function usualLength(store: Store, jobId: number): number | undefined {
   const lengths = store.runs
-    .ofJob(jobId, LOOKED_AT)
+    .ofJob(jobId, RECENT_RUNS)
     .flatMap(({ result, start, end, pausedMs = 0 }) =>
       result === 'succeeded' && end ? Math.max(1, end - start - pausedMs) : [],
     )

@@ -80,7 +80,8 @@ export const mailEnds = (to: string): string =>
 /** A job for each good line. `systemAs` is for a crontab whose lines name a user: the one who will run them now. */
 export function parseCrontab(text: string, { systemAs }: { systemAs?: string } = {}) {
   const variables = new Map<string, string>();
-  const [jobs, warnings]: [JobSpec[], string[]] = [[], []];
+  const jobs: JobSpec[] = [];
+  const warnings: string[] = [];
   for (const [index, raw] of text.split(/\r\n|\r|\n/).entries()) {
     const line = raw.trimStart();
     if (!line || line.startsWith('#') || WAKE_UP_LINE.test(line.trimEnd())) continue;

@@ -73,7 +73,8 @@ function readTimings(take: Take, job: Translation): void {
     job.attempt('StartCalendarInterval', () =>
       job.timings.push({ calendar: eventsOf(interval), missed: 'skip-if-off' }),
     );
-  const [interval, keepAlive] = [take('StartInterval'), take('KeepAlive')];
+  const interval = take('StartInterval');
+  const keepAlive = take('KeepAlive');
   const atLoad =
     take('RunAtLoad') === true ||
     keepAlive === true ||
@@ -103,11 +104,9 @@ function readWork(take: Take, job: Translation): void {
   if (!(program ?? first)) throw badInput('it has neither Program nor ProgramArguments');
   if (program && first && path.posix.basename(program) !== path.posix.basename(first))
     job.warn(`ProgramArguments: the program gets its own name, not "${first}"`);
-  const [variables, nice, patience] = [
-    take('EnvironmentVariables'),
-    Number(take('Nice') ?? 0),
-    Number(take('ExitTimeOut') ?? 0),
-  ];
+  const variables = take('EnvironmentVariables');
+  const nice = Number(take('Nice') ?? 0);
+  const patience = Number(take('ExitTimeOut') ?? 0);
   const isLow = [
     take('ProcessType') === 'Background',
     take('LowPriorityIO'),

@@ -40,7 +40,8 @@ export function uniqueNames(taken: Iterable<string>): (name: string) => string {
   const used = new Set(taken);
   const lastNumber = new Map<string, number>();
   return (name) => {
-    let [unique, number] = [name, lastNumber.get(name) ?? 1];
+    let unique = name;
+    let number = lastNumber.get(name) ?? 1;
     while (used.has(unique)) unique = `${name}-${++number}`;
     used.add(unique);
     lastNumber.set(name, number);

@@ -72,7 +72,8 @@ function eventsAt(date: string, times: number[]): string[] {
 
 function calendarTiming(trigger: XmlNode, start: number, offsets: number[], job: Translation): Timing {
   const times = offsets.map((offset) => (start % DAY) + offset);
-  const [byDay, byWeek] = [trigger.child('ScheduleByDay')?.take(), trigger.child('ScheduleByWeek')];
+  const byDay = trigger.child('ScheduleByDay')?.take();
+  const byWeek = trigger.child('ScheduleByWeek');
   const weekdays = numbersIn(byWeek?.child('DaysOfWeek'), WEEKDAYS);
   const count = byDay?.count('DaysInterval') ?? byWeek?.count('WeeksInterval') ?? 1;
   if (byDay && count === 1)
@@ -111,7 +112,8 @@ function calendarTiming(trigger: XmlNode, start: number, offsets: number[], job:
 function timedTrigger(trigger: XmlNode, job: Translation): Timing {
   const { wall: start, timezone } = boundaryOf(trigger.value('StartBoundary') ?? '');
   const repetition = trigger.child('Repetition');
-  const [interval, duration] = [spanIn(repetition, 'Interval'), spanIn(repetition, 'Duration')];
+  const interval = spanIn(repetition, 'Interval');
+  const duration = spanIn(repetition, 'Duration');
   if (interval && interval < MINUTE) throw badInput('its Interval is shorter than a minute');
   const common = { timezone, jitter: lengthOf(spanIn(trigger, 'RandomDelay')) };
   const isOnce = trigger.name === 'TimeTrigger';

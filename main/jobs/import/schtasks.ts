@@ -27,10 +27,12 @@ const LOW_PRIORITY = 9;
 /** As a Windows program splits its command line: backslashes are special only before a quote. */
 function splitArguments(line: string): string[] {
   const words: string[] = [];
-  let [word, isQuoted] = [undefined as string | undefined, false];
+  let word: string | undefined;
+  let isQuoted = false;
   for (const [token, slashes, quotes] of line.matchAll(/(\\*)(""?)|\\+|[^]/g)) {
     if (quotes) {
-      const [count, isEscaped] = [slashes?.length ?? 0, (slashes?.length ?? 0) % 2 === 1];
+      const count = slashes?.length ?? 0;
+      const isEscaped = (slashes?.length ?? 0) % 2 === 1;
       const free = quotes.length - Number(isEscaped);
       word =
         (word ?? '') +
@@ -79,10 +81,8 @@ function readConditions(settings: XmlNode | undefined, job: Translation): void {
   const flag = (name: string, fallback: boolean) => settings?.flag(name, fallback) ?? fallback;
   const idle = settings?.child('IdleSettings')?.take();
   const stops: boolean[] = [];
-  const [needsMains, stopsOnBattery] = [
-    flag('DisallowStartIfOnBatteries', true),
-    flag('StopIfGoingOnBatteries', true),
-  ];
+  const needsMains = flag('DisallowStartIfOnBatteries', true);
+  const stopsOnBattery = flag('StopIfGoingOnBatteries', true);
   if (needsMains) {
     job.need({ power: 'ac' });
     stops.push(stopsOnBattery);

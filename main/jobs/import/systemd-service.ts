@@ -182,7 +182,8 @@ function readExitCodes(unit: Unit, job: Translation): WorkSpec['exit'] {
       });
     return numbers.length ? [...new Set(numbers)] : undefined;
   };
-  const [success, fatal] = [codes('SuccessExitStatus'), codes('RestartPreventExitStatus')];
+  const success = codes('SuccessExitStatus');
+  const fatal = codes('RestartPreventExitStatus');
   return (success ?? fatal) && { success, fatal: fatal?.filter((code) => !success?.includes(code)) };
 }
 
@@ -250,10 +251,8 @@ export async function readService(reading: UnitReading): Promise<void> {
   const type = unit.last('Service', 'Type') ?? 'simple';
   if (!/^(oneshot|simple|exec|idle)$/.test(type))
     job.warn(`Type=${type} is left out: the run ends when its program does`);
-  const [user, me] = [
-    unit.last('Service', 'User') ?? (isSystem ? 'root' : undefined),
-    os.userInfo().username,
-  ];
+  const user = unit.last('Service', 'User') ?? (isSystem ? 'root' : undefined);
+  const me = os.userInfo().username;
   if (user && fill(user) !== me)
     job.warn(`systemd ran this as the User ${fill(user)}; Lull will run it as ${me}`);
 }

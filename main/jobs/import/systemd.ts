@@ -114,7 +114,8 @@ async function translate(name: string, folders: string[]): Promise<Found[]> {
 export const systemdImporter: Importer = {
   owns: (name) => /\.(timer|path)$/.test(name) && !isLullsOwn(name),
   async read(file) {
-    const [name, folders] = [path.basename(file), searchPath(file)];
+    const name = path.basename(file);
+    const folders = searchPath(file);
     if (!/\.(timer|path|service)$/.test(name)) throw badInput('it is not a .timer, a .path or a .service');
     const starters = name.endsWith('.service')
       ? ['.timer', '.path']

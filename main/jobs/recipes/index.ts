@@ -103,7 +103,8 @@ export function followRecipe(
       stranger,
       `is not asked; the questions are ${questions.map(({ key }) => key).join(', ')}`,
     );
-  const [answers, problems]: [Answers, Problem[]] = [{}, []];
+  const answers: Answers = {};
+  const problems: Problem[] = [];
   for (const question of questions) {
     try {
       answers[question.key] = checked(question, given[question.key], around);

@@ -76,7 +76,8 @@ export function needsOfFolders({ answers, disks }: Ingredients) {
       .filter((disk) => path.isAbsolute(place) && isInside(place, disk))
       .sort()
       .at(-1);
-  const [target, source] = [diskOf(to), diskOf(folder)];
+  const target = diskOf(to);
+  const source = diskOf(folder);
   return {
     mounted: target ?? source,
     path: target && source && target !== source ? folder : undefined,

@@ -31,7 +31,8 @@ export const linkUnderTunnel = (routes: string): string | undefined =>
 export function parseNetwork(route: string, ifconfig: string, summary: string): Reading {
   const device = field(route, 'interface');
   if (!device) return { metered: null, roaming: null, wifi: false, networkName: null };
-  const [kind, ssid] = [field(summary, 'InterfaceType'), field(summary, 'SSID')];
+  const kind = field(summary, 'InterfaceType');
+  const ssid = field(summary, 'SSID');
   // Without the Location permission, macOS keeps the name to itself.
   const name = ssid && ssid !== '<redacted>' ? ssid : null;
   const isCostly =

@@ -58,7 +58,9 @@ export async function startChild(launch: Launch, options: ChildOptions, system =
   };
   try {
     system.withholdOpenFiles();
-    const [input, output, errors] = [options.hasInput ? pipe() : null, outputPipe(), outputPipe()];
+    const input = options.hasInput ? pipe() : null;
+    const output = outputPipe();
+    const errors = outputPipe();
     const stdio = [input?.[0] ?? null, output[1], errors[1]];
     const started =
       (options.hasChannel ? null : startDirectly(system, launch, options, stdio)) ??

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
 import { logError } from '../../base/own-log.js';
-import { type FileCalls, type FileFacts, lookAt, nativeOf, nodeFileCalls } from '../files.js';
+import { type FileCalls, type FileFacts, lstatOf, nativeOf, nodeFileCalls } from '../files.js';
 
 /* Node's `lstat` costs several times what the kernel's part does, and Node has no `syncfs`. */
 
@@ -38,13 +38,13 @@ function bind(koffi: typeof Koffi): FileCalls {
     open(folder) {
       const file = fs.openSync(nativeOf(folder), fs.constants.O_DIRECTORY);
       return {
-        look(entry) {
+        lstat(entry) {
           const length = Math.min(entry.length, LONGEST_NAME);
           for (let at = 0; at < length; at++) name[at] = entry.charCodeAt(at);
           name[length] = 0;
           if (statx(file, nameAt, AT_SYMLINK_NOFOLLOW, STATX_BASIC_STATS, wordsAt) === 0) return facts();
           // For any other error, Node has the words.
-          return koffi.errno() === ENOENT ? undefined : lookAt(`${folder}/${entry}`);
+          return koffi.errno() === ENOENT ? undefined : lstatOf(`${folder}/${entry}`);
         },
         close: () => fs.closeSync(file),
       };

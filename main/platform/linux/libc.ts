@@ -43,14 +43,22 @@ export interface ProgramCall {
 }
 
 const O_CLOEXEC = 0o2000000;
-const [EPOLL_CTL_ADD, EPOLLIN, EPOLLET] = [1, 0x1, 0x80000000];
-const [CLOCK_REALTIME, TFD_NONBLOCK, TFD_TIMER_ABSTIME, TFD_TIMER_CANCEL_ON_SET] = [0, 0o4000, 1, 2];
+const EPOLL_CTL_ADD = 1;
+const EPOLLIN = 0x1;
+const EPOLLET = 0x80000000;
+const CLOCK_REALTIME = 0;
+const TFD_NONBLOCK = 0o4000;
+const TFD_TIMER_ABSTIME = 1;
+const TFD_TIMER_CANCEL_ON_SET = 2;
 /** In seconds; about the year 2242. */
 const NEVER = 2n ** 33n;
 const WNOHANG = 1;
-const [SYS_PIDFD_OPEN, SYS_CLOSE_RANGE] = [434, 436];
+const SYS_PIDFD_OPEN = 434;
+const SYS_CLOSE_RANGE = 436;
 const CLOSE_RANGE_CLOEXEC = 4;
-const [SPAWN_SETSIGDEF, SPAWN_SETSIGMASK, SPAWN_SETSID] = [0x04, 0x08, 0x80];
+const SPAWN_SETSIGDEF = 0x04;
+const SPAWN_SETSIGMASK = 0x08;
+const SPAWN_SETSID = 0x80;
 /** More than any C library needs for its private structures. */
 const OPAQUE_BYTES = 1024;
 /** Only for when no descriptor is left to be told of the end by. */

@@ -12,7 +12,8 @@ const CONNECTED_LOCAL = 50;
 const BEHIND_PORTAL = 2;
 const METERED = [null, true, false, true, false];
 const SET_AS_METERED = 1;
-const [ACTIVATED, UNMANAGED] = [2, 10];
+const ACTIVATED = 2;
+const UNMANAGED = 10;
 /** The types of connection that leave the machine, in the order of NetworkManager's default route metrics. */
 const LINKS = [
   '802-3-ethernet',
@@ -84,7 +85,8 @@ export function linuxNetwork(bus: Bus, fallback: Reader, isUp = hasAddress): Rea
     bus
       .properties(MANAGER, typeof path === 'string' ? path : '/', `${MANAGER}.${owner}`)
       .catch(logged('asking NetworkManager', {}));
-  let [answers, live] = [false, false];
+  let answers = false;
+  let live = false;
   return {
     pollMs: fallback.pollMs,
     get live() {

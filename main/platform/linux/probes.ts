@@ -94,7 +94,8 @@ async function onSystemBus<T>(ask: (bus: Bus) => Promise<T>): Promise<T | undefi
 
 /** IPsec has no interface of its own, and only NetworkManager knows of it. */
 async function managerHasVpn(bus: Bus): Promise<boolean> {
-  const [name, activated] = ['org.freedesktop.NetworkManager', 2];
+  const name = 'org.freedesktop.NetworkManager';
+  const activated = 2;
   const { ActiveConnections = [] } = await bus.properties(name, '/org/freedesktop/NetworkManager', name);
   const all = await Promise.all(
     (ActiveConnections as string[]).map((one) => bus.properties(name, one, `${name}.Connection.Active`)),

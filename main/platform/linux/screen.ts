@@ -44,16 +44,16 @@ async function hasTrayOn(bus: Bus): Promise<boolean> {
 function whenTrayComes(listener: () => void): void {
   const bus = new Bus('session');
   let isWaiting = true;
-  async function look(): Promise<void> {
+  async function recheck(): Promise<void> {
     const hasTray = await hasTrayOn(bus).catch(logged('waiting for a tray', false));
     if (!hasTray || !isWaiting) return;
     isWaiting = false;
     bus.close();
     listener();
   }
-  bus.onOwnerChange(WATCHER.name, () => void look());
-  bus.onSignal({ sender: WATCHER.name, path: WATCHER.path, interface: WATCHER.name }, () => void look());
-  void look();
+  bus.onOwnerChange(WATCHER.name, () => void recheck());
+  bus.onSignal({ sender: WATCHER.name, path: WATCHER.path, interface: WATCHER.name }, () => void recheck());
+  void recheck();
 }
 
 /** In cron's C locale, notify-send refuses any text that is not ASCII. The helper inherits our environment. */

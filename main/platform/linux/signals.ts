@@ -6,7 +6,8 @@ import { linuxNetwork } from './network.js';
 import { linuxPower } from './power.js';
 
 export function linuxSignals(desktop: DesktopSignals | undefined, stays: boolean): PlatformSignals {
-  const [system, session] = [new Bus('system'), new Bus('session')];
+  const system = new Bus('system');
+  const session = new Bus('session');
   const idle = linuxIdle({ system, session }, desktop, stays);
   const login = {
     sender: 'org.freedesktop.login1',

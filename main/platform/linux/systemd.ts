@@ -26,7 +26,8 @@ const pathsOf = ({ cues = [] }: Entry): string[] =>
   cues.flatMap(({ kind, name }) => (kind === 'path' ? name : []));
 
 function plan(entry: Entry): Plan {
-  const [{ name, alarm }, paths] = [entry, pathsOf(entry)];
+  const { name, alarm } = entry;
+  const paths = pathsOf(entry);
   const starters = {
     [`${name}.timer`]: timer(entry),
     ...(alarm === null ? {} : { [alarmOf(name)]: alarmTimer(name, alarm) }),

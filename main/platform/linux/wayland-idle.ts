@@ -10,8 +10,17 @@ import { SECOND } from '../../base/units.js';
 /** A pause this long is the shortest that the compositor reports. */
 const GRAIN = 2 * SECOND;
 const ANSWER_MS = SECOND;
-const [DISPLAY, REGISTRY, LISTED, SEAT, NOTIFIER, NOTIFICATION] = [1, 2, 3, 4, 5, 6];
-const [SYNC, GET_REGISTRY, BIND, GLOBAL, IDLED] = [0, 1, 0, 0, 0];
+const DISPLAY = 1;
+const REGISTRY = 2;
+const LISTED = 3;
+const SEAT = 4;
+const NOTIFIER = 5;
+const NOTIFICATION = 6;
+const SYNC = 0;
+const GET_REGISTRY = 1;
+const BIND = 0;
+const GLOBAL = 0;
+const IDLED = 0;
 
 /** The standard protocol, and the one of KDE and wlroots that it came from. Their events are alike. */
 const PROTOCOLS = [
@@ -99,7 +108,8 @@ export class WaylandIdle {
 
   private subscribe(): void {
     const protocol = PROTOCOLS.find(({ name }) => this.globals.has(name));
-    const [seat, notifier] = [this.globals.get('wl_seat'), this.globals.get(protocol?.name ?? '')];
+    const seat = this.globals.get('wl_seat');
+    const notifier = this.globals.get(protocol?.name ?? '');
     if (!protocol || seat === undefined || notifier === undefined) return this.close();
     this.socket.write(bind(seat, 'wl_seat', SEAT));
     this.socket.write(bind(notifier, protocol.name, NOTIFIER));

@@ -12,7 +12,8 @@ export async function startRelayed(launch: Launch, options: ChildOptions): Promi
   const [shell, ...args] = RELAY;
   const relay = () =>
     spawn(shell, args, { cwd: '/', env: RELAY_ENV, detached: true, stdio: ['pipe', 'pipe', 'ignore'] });
-  const [output, errors] = [relay(), relay()];
+  const output = relay();
+  const errors = relay();
   try {
     const child = await startByNode(launch, options, {
       stdio: [options.hasInput ? 'pipe' : null, output.stdin, errors.stdin],

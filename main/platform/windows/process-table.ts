@@ -10,7 +10,10 @@ export interface WindowsProcess {
 }
 
 const SNAPSHOT_OF_PROCESSES = 2;
-const [TERMINATE, SET_QUOTA, QUERY, SYNCHRONIZE] = [0x1, 0x100, 0x1000, 0x100000];
+const TERMINATE = 0x1;
+const SET_QUOTA = 0x100;
+const QUERY = 0x1000;
+const SYNCHRONIZE = 0x100000;
 /** A `PROCESSENTRY32W` on 64 bits. */
 const ENTRY = { size: 568, pid: 8, parent: 32, name: 44 };
 /** A `JOBOBJECT_BASIC_ACCOUNTING_INFORMATION`. */
@@ -56,7 +59,8 @@ export function listProcesses(): WindowsProcess[] {
   const step = (which: string) => kernel32(`int Process32${which}W(intptr_t, void *)`)(snapshot, entry);
   const found: WindowsProcess[] = [];
   for (let more = step('First'); more; more = step('Next')) {
-    const [pid, parent] = [entry.readUInt32LE(ENTRY.pid), entry.readUInt32LE(ENTRY.parent)];
+    const pid = entry.readUInt32LE(ENTRY.pid);
+    const parent = entry.readUInt32LE(ENTRY.parent);
     const name = entry
       .toString('utf16le', ENTRY.name)
       .replace(/(\.exe)?\0.*/is, '')

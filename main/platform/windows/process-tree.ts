@@ -17,7 +17,8 @@ import { ifPossible } from './win32.js';
 const SLACK = 5 * SECOND;
 const CLOCK_GRAIN = 50;
 const POLL_MS = 100;
-const [CTRL_C, CTRL_BREAK] = [0, 1];
+const CTRL_C = 0;
+const CTRL_BREAK = 1;
 
 export function membersOf({ marks, group }: Tree, table: WindowsProcess[]): WindowsProcess[] {
   const found = new Set<WindowsProcess>();

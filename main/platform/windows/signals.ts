@@ -19,7 +19,8 @@ if ($link) {
 
 /** The cost of a link can change while its addresses stay. */
 const PROFILE_AGE = 5 * MINUTE;
-const [UNKNOWN, NO_BATTERY] = [255, 128];
+const UNKNOWN = 255;
+const NO_BATTERY = 128;
 
 /** Every value of a property in `Format-List` output. */
 const values = (output: string, name: string): string[] =>
@@ -49,7 +50,9 @@ function readIdle(): Reading | undefined {
 /** Without a profile there is no internet, but there may be a local network: `online` is then left open. */
 export function parseNetwork(output: string): Reading {
   const value = (name: string) => values(output, name)[0];
-  const [level, cost, profile] = [value('Level'), value('NetworkCostType'), value('ProfileName') ?? null];
+  const level = value('Level');
+  const cost = value('NetworkCostType');
+  const profile = value('ProfileName') ?? null;
   if (cost === undefined) return { metered: null, roaming: null, wifi: null, networkName: null };
   const roaming = value('Roaming') === 'True';
   const isCostly = cost === 'Fixed' || cost === 'Variable' || roaming || value('OverDataLimit') === 'True';

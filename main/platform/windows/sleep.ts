@@ -1,7 +1,8 @@
 import type { Sleep } from '../sleep.js';
 import { ifPossible, kernel32 } from './win32.js';
 
-const [CONTINUOUS, SYSTEM_REQUIRED] = [0x80000000, 1];
+const CONTINUOUS = 0x80000000;
+const SYSTEM_REQUIRED = 1;
 
 const ask = (state: number): void =>
   void ifPossible(() => kernel32('uint SetThreadExecutionState(uint)')(state));

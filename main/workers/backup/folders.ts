@@ -14,7 +14,7 @@ export interface Source {
   device: number;
 }
 
-export function lookAtSources(paths: string[]): Source[] {
+export function inspectSources(paths: string[]): Source[] {
   return paths.map((source) => {
     try {
       const real = fs.realpathSync.native(source);
@@ -41,7 +41,7 @@ export interface Target {
 }
 
 /** Of the repository's folder, or else of the one that it would be made in. Nothing where that is missing too. */
-export function lookAtTarget(place: string): Target | undefined {
+export function inspectTarget(place: string): Target | undefined {
   const folder = [place, path.dirname(place)].find((one) => fs.existsSync(one));
   if (!folder) return undefined;
   const { bavail, blocks, bsize } = fs.statfsSync(folder);

@@ -78,8 +78,8 @@ class BackupRun {
   async perform(): Promise<Outcome> {
     const { spec, task } = this;
     const folders = spec.from.map((folder) => resolveUserPath(folder, task.work.cwd));
-    const sources = await apart('lookAtSources', folders, task.signal);
-    const target = await this.lookAtTarget();
+    const sources = await apart('inspectSources', folders, task.signal);
+    const target = await this.inspectTarget();
     await this.open(target);
     await this.noteFolders(sources, target);
     const saved = await this.backUp(sources, target).catch((error: unknown) => this.makeRoomAfter(error));
@@ -127,8 +127,8 @@ class BackupRun {
     this.context.log.write(`${line}\n`);
   }
 
-  private async lookAtTarget(): Promise<Target | undefined> {
-    return isRemote(this.place) ? undefined : apart('lookAtTarget', this.place, this.task.signal);
+  private async inspectTarget(): Promise<Target | undefined> {
+    return isRemote(this.place) ? undefined : apart('inspectTarget', this.place, this.task.signal);
   }
 
   private async open(target: Target | undefined): Promise<void> {
@@ -263,7 +263,7 @@ class BackupRun {
   }
 
   private async warnOfSpace({ addedBytes }: Saved): Promise<string | undefined> {
-    const target = await this.lookAtTarget();
+    const target = await this.inspectTarget();
     // A first snapshot says nothing of how much the next will add.
     const next = this.history.own.length > 1 ? 2 * addedBytes : 0;
     if (

@@ -40,10 +40,10 @@ export class Shelf {
 
   constructor(readonly parts: ShelfParts) {}
 
-  /** For a look, which waits only for a tool that cannot be read while it writes. */
-  looking<T>(look: () => Promise<T>): Promise<T> {
+  /** Reading waits only for a tool that cannot be read while it writes. */
+  reading<T>(read: () => Promise<T>): Promise<T> {
     const { archive, place, task } = this.parts;
-    return archive.readsBesideWriter ? look() : exclusively(place, 'a look at the backup', task, look);
+    return archive.readsBesideWriter ? read() : exclusively(place, 'a look at the backup', task, read);
   }
 
   async history(): Promise<History> {
@@ -144,7 +144,7 @@ export class Shelf {
     return file;
   }
 
-  /** A name of its own for the kept listing, which another look may replace meanwhile. */
+  /** A name of its own for the kept listing, which another listing may replace meanwhile. */
   private linked({ file, format }: Listing): Listing {
     const own = this.newFile();
     fs.linkSync(file, own);

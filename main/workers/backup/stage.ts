@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { LullError, messageOf } from '../../base/errors.js';
-import { type RawPath, lookAt, nativeOf, rawOf } from '../../platform/files.js';
+import { type RawPath, lstatOf, nativeOf, rawOf } from '../../platform/files.js';
 import { childOf, filesBelow, namesIn, removeTree, unlockFolder } from '../copy/names.js';
 
 /*
@@ -47,7 +47,7 @@ export function moveIntoPlace({ stage, top, to }: { stage: string; top: string; 
       const from = childOf(source, name);
       const into = childOf(target, name);
       const stat = fs.lstatSync(nativeOf(from));
-      const present = lookAt(into);
+      const present = lstatOf(into);
       if (present?.isDirectory() && stat.isDirectory()) merge(from, into);
       else if (present) tally.skipped += countFilesAt(from, stat);
       else {

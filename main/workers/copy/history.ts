@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { LullError } from '../../base/errors.js';
-import { type RawPath, lookAt, nativeOf, rawOf, textOf } from '../../platform/files.js';
+import { type RawPath, lstatOf, nativeOf, rawOf, textOf } from '../../platform/files.js';
 import { type Entry, VersionMark, isAtOrUnder } from '../backup/listing.js';
 import { type Snapshot, type Version, archivePath } from '../backup/repository.js';
 import { copyContents } from './contents.js';
@@ -38,9 +38,9 @@ function changesAfter(to: RawPath, id: string): Map<RawPath, RawPath | null> {
   for (const stamp of later.reverse()) {
     const added = childOf(folderOfStamp(to, stamp), ADDED);
     const replaced = childOf(folderOfStamp(to, stamp), REPLACED);
-    if (lookAt(added))
+    if (lstatOf(added))
       for (const name of fs.readFileSync(nativeOf(added), 'latin1').split('\0')) changes.set(name, null);
-    if (lookAt(replaced))
+    if (lstatOf(replaced))
       for (const [name] of filesBelow(replaced)) changes.set(name, childOf(replaced, name));
   }
   return changes;

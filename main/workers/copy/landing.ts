@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type FileCalls, type RawPath, lookAt, nativeOf } from '../../platform/files.js';
+import { type FileCalls, type RawPath, lstatOf, nativeOf } from '../../platform/files.js';
 import { childOf, filesBelow } from './names.js';
 import { VERSIONS, type Versions } from './versions.js';
 
@@ -120,7 +120,7 @@ export class Landing {
   private rename({ name, part, old }: Arrival): void {
     const target = childOf(this.parts.to, name);
     // A file of the same batch has taken the name.
-    if (old === 'none' && lookAt(target)) throw new Error(TWIN_NAME);
+    if (old === 'none' && lstatOf(target)) throw new Error(TWIN_NAME);
     if (old === 'keep') this.parts.versions.keep(name);
     fs.renameSync(nativeOf(part), nativeOf(target));
     this.folders.add(path.dirname(target));

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf } from '../../base/errors.js';
-import { type FileFacts, type RawPath, lookAt, nativeOf, textOf } from '../../platform/files.js';
+import { type FileFacts, type RawPath, lstatOf, nativeOf, textOf } from '../../platform/files.js';
 
 /* Names and folders, as bytes. */
 
@@ -27,7 +27,7 @@ export function* filesBelow(
   try {
     for (const name of namesIn(childOf(root, folder))) {
       const file = childOf(folder, name);
-      const stat = file === skip ? undefined : lookAt(childOf(root, file));
+      const stat = file === skip ? undefined : lstatOf(childOf(root, file));
       if (stat?.isDirectory()) yield* filesBelow(root, { folder: file, skip, isLenient });
       else if (stat) yield [file, stat];
     }
@@ -39,7 +39,7 @@ export function* filesBelow(
 export function holdsFile(folder: RawPath): boolean {
   return namesIn(folder).some((name) => {
     try {
-      const stat = lookAt(childOf(folder, name));
+      const stat = lstatOf(childOf(folder, name));
       return stat?.isDirectory() ? holdsFile(childOf(folder, name)) : stat?.isFile();
     } catch (error) {
       // Such as "lost+found". Whoever copies the folder reports it.
@@ -87,7 +87,7 @@ export function unlockFolder(folder: RawPath, { mode }: FileFacts): boolean {
 
 /** Node's own removal stumbles over names that are not UTF-8, and over read-only folders. */
 export function removeTree(file: RawPath): void {
-  const stat = lookAt(file);
+  const stat = lstatOf(file);
   if (!stat) return;
   if (!stat.isDirectory()) return fs.unlinkSync(nativeOf(file));
   unlockFolder(file, stat);

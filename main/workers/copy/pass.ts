@@ -1,10 +1,10 @@
 import fs from 'node:fs';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { MINUTE, SECOND } from '../../base/units.js';
 import {
   type FileCalls,
   type FileFacts,
-  lookAt,
+  lstatOf,
   nativeOf,
   type OpenFolder,
   type RawPath,
@@ -99,7 +99,7 @@ export class Pass {
   private countFiles(name: RawPath): number | null {
     const { from, isExcluded } = this.parts;
     try {
-      if (!lookAt(childOf(from, name))?.isDirectory()) return 1;
+      if (!lstatOf(childOf(from, name))?.isDirectory()) return 1;
       let files = 0;
       for (const [file] of filesBelow(from, { folder: name })) files += Number(!isExcluded?.(file));
       return files;
@@ -109,7 +109,7 @@ export class Pass {
   }
 
   private async breathe(): Promise<void> {
-    await nextTurn();
+    await yieldToEvents();
     this.parts.signal.throwIfAborted();
     this.breathAt = performance.now() + BREATH_MS;
   }
@@ -119,9 +119,9 @@ export class Pass {
     const { report, isExcluded, disk } = this.parts;
     if (isPartName(entry) || (!pair.name && entry === VERSIONS) || isExcluded?.(childOf(pair.name, entry)))
       return void (report.tally.excluded += 1);
-    const facts = pair.source.look(entry);
+    const facts = pair.source.lstat(entry);
     if (!facts) return undefined;
-    const copy = pair.target.look(entry);
+    const copy = pair.target.lstat(entry);
     if (copy && pair.twins.has(entry) && this.isRespelt(pair, entry)) throw new Error(TWIN_NAME);
     if (copy && isFolder(copy) !== isFolder(facts))
       throw new Error(`${isFolder(copy) ? 'a folder' : 'a file or a link'} of that name is in the way`);
@@ -224,7 +224,7 @@ export class Pass {
     try {
       report.growing = part;
       await copyContents(childOf(from, arrival.name), part, seen, signal);
-      if (!isSameState(seen, pair.source.look(entry)) || lookAt(part)?.size !== seen.size)
+      if (!isSameState(seen, pair.source.lstat(entry)) || lstatOf(part)?.size !== seen.size)
         throw new Error('it changed while it was being copied');
       // The system's call also copies the bits by which a program runs as its owner, who is now another.
       if (seen.mode & 0o7000 && disk.keepsModes) fs.chmodSync(nativeOf(part), seen.mode & 0o777);
@@ -232,7 +232,7 @@ export class Pass {
     } catch (error) {
       fs.rmSync(nativeOf(part), { force: true });
       // A file that has been deleted meanwhile is no longer due.
-      if (signal.aborted || pair.source.look(entry)) throw error;
+      if (signal.aborted || pair.source.lstat(entry)) throw error;
       return this.parts.checkDisks();
     } finally {
       report.growing = undefined;

@@ -2,7 +2,7 @@ import { codeOf, messageOf } from '../../base/errors.js';
 import { describeSize, listed, plural } from '../../base/units.js';
 import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
-import { type RawPath, lookAt, textOf } from '../../platform/files.js';
+import { type RawPath, lstatOf, textOf } from '../../platform/files.js';
 import type { LogWriter } from '../../store/logs.js';
 import type { Arrival } from './landing.js';
 
@@ -53,7 +53,7 @@ export class Report {
   show(): void {
     this.flush();
     const { files, bytes } = this.written;
-    const all = bytes + ((this.growing && lookAt(this.growing)?.size) || 0);
+    const all = bytes + ((this.growing && lstatOf(this.growing)?.size) || 0);
     const looked = `Looked at ${plural(files + this.tally.unchanged + this.tally.failed, 'file')}`;
     this.task.setProgress({ fraction: null, text: all ? `${looked}, copied ${describeSize(all)}` : looked });
   }

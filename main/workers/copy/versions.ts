@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type RawPath, lookAt, nativeOf } from '../../platform/files.js';
+import { type RawPath, lstatOf, nativeOf } from '../../platform/files.js';
 import { childOf, namesIn, removeTree } from './names.js';
 
 /*
@@ -21,7 +21,7 @@ export const folderOfStamp = (to: RawPath, stamp: string): RawPath => childOf(ch
 /** Oldest first. */
 export function stampsIn(to: RawPath): string[] {
   const folder = childOf(to, VERSIONS);
-  const names = lookAt(folder)?.isDirectory() ? namesIn(folder) : [];
+  const names = lstatOf(folder)?.isDirectory() ? namesIn(folder) : [];
   return names.filter((name) => /^\d{4}-\d\d-\d\dT\d\d-\d\d-\d\d\.\d{3}Z$/.test(name)).sort();
 }
 

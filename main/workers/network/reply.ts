@@ -61,6 +61,7 @@ export function statusFailure({ url, status, headers, lostCredentials }: Head, e
 
 /** The headers that ask "has it changed since this reply?". */
 export function validatorsOf(headers: Headers): Record<string, string> {
-  const [etag, modified] = [headers.get('etag'), headers.get('last-modified')];
+  const etag = headers.get('etag');
+  const modified = headers.get('last-modified');
   return { ...(etag && { 'if-none-match': etag }), ...(modified && { 'if-modified-since': modified }) };
 }

@@ -96,7 +96,8 @@ export async function uploadByTus(
   async function sendRest(): Promise<URL> {
     const [place, start] = await locate();
     for (reached = start; reached < size;) {
-      const [from, to] = [reached, Math.min(size, reached + PIECE_BYTES)];
+      const from = reached;
+      const to = Math.min(size, reached + PIECE_BYTES);
       const reply = await ask(client, {
         url: place,
         method: 'PATCH',
@@ -117,7 +118,7 @@ export async function uploadByTus(
     return place;
   }
 
-  for (let [fruitless, furthest] = [0, 0]; ;) {
+  for (let fruitless = 0, furthest = 0; ;) {
     try {
       const place = await sendRest();
       return {

@@ -20,11 +20,13 @@ export class Activity {
   }
 
   async hasMoved(): Promise<boolean> {
-    const [before, now] = [this.last, { ...(await this.usage()), at: performance.now() }];
+    const before = this.last;
+    const now = { ...(await this.usage()), at: performance.now() };
     const { output } = this;
     [this.last, this.output] = [now, 0];
     // The totals fall when a process leaves the tree, which is a sign of life too.
-    const [cpuMs, ioBytes] = [Math.abs(now.cpuMs - before.cpuMs), Math.abs(now.ioBytes - before.ioBytes)];
+    const cpuMs = Math.abs(now.cpuMs - before.cpuMs);
+    const ioBytes = Math.abs(now.ioBytes - before.ioBytes);
     if (!this.isReporting) return output + cpuMs + ioBytes > 0;
     const ms = now.at - before.at;
     return (

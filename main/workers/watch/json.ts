@@ -27,7 +27,8 @@ function foundIn(item: Json, idPath: PathStep[] | undefined): Found {
     isObject(item)
       ? names.map((name) => (typeof item[name] === 'object' ? undefined : asText(item[name]))).find(Boolean)
       : undefined;
-  const [title, url] = [field(TITLE_FIELDS), field(URL_FIELDS)];
+  const title = field(TITLE_FIELDS);
+  const url = field(URL_FIELDS);
   const id = idPath ? asText(follow(item, idPath)?.[0]) : (field(ID_FIELDS) ?? url ?? title ?? asText(item));
   return { id, title, url, image: field(IMAGE_FIELDS) };
 }

@@ -91,7 +91,7 @@ export async function walkPages(
   const visited = new Set([first.address.href]);
   const max = paging.max ?? DEFAULT_MAX;
   if (groundIn(first.page.items, isKnown) >= 0) return walk();
-  for (let [page, count] = [first.page, 1]; ; count += 1) {
+  for (let page = first.page, count = 1; ; count += 1) {
     const url = nextOf(paging, page, first.address, count);
     if (!url || visited.has(url.href)) return walk();
     if (count >= max || all.size > MAX_ITEMS)

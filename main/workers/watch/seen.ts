@@ -24,8 +24,10 @@ export const shown = (item: NewsItem): NewsItem => ({
 /** With no `before`, this is the first poll, which only learns. */
 export function compare(items: NewsItem[], before: string[] | undefined): Comparison {
   const gone = new Set(before);
-  const [news, present] = [[] as NewsItem[], [] as string[]];
-  let [bytes, postponed] = [0, 0];
+  const news: NewsItem[] = [];
+  const present: string[] = [];
+  let bytes = 0;
+  let postponed = 0;
   for (const item of items) {
     const mark = fingerprint(item.id);
     if (before && !gone.delete(mark)) {
