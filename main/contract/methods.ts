@@ -111,11 +111,11 @@ export interface Contract extends BackupMethods {
   /** Drops the next run of a repeating job, whether or not it is due. */
   'jobs.skip': Method<Selection, Jobs & Changed>;
   'jobs.pause': Method<Selection & { resume?: boolean }, Jobs & Changed>;
-  /** `until` is a duration or a time, as in a job file; null clears. */
   'jobs.reply': Method<{ job: JobRef; text: string }, Jobs>;
   /**
    * One job, given by name or id, runs at `until` even if that is sooner. With `postponeOnly`, and in any other
-   * selection, nothing runs sooner or again but a reminder that has been shown.
+   * selection, nothing runs sooner or again but a reminder that has been shown. `until` is a duration or a time, as in
+   * a job file; null clears.
    */
   'jobs.snooze': Method<
     Selection & { until: string | null; postponeOnly?: boolean },

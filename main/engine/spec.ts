@@ -87,6 +87,9 @@ export function periodOf({ every, at, days }: JobSpec): number | undefined {
   return at && period && period % DAY === 0 ? undefined : period;
 }
 
+/** How far apart the first attempts of a job on a grid start at least. */
+export const leastGapOf = (spec: JobSpec): number => (periodOf(spec) ?? 0) / 2;
+
 export const isByCalendar = (spec: JobSpec): boolean => recurs(spec) && periodOf(spec) === undefined;
 
 /** The number of runs that `keep` asks for, where it is a count. */

@@ -1,7 +1,7 @@
 import { type Timed, boundsOf } from '../life/calendar.js';
 import { type Job, isForced, isManual } from '../life/job.js';
 import { isPastUntil, jitterOf, nextRunOf, occurrenceAfter, occurrenceAfterStart } from '../life/timing.js';
-import { type JobSpec, periodOf } from '../spec.js';
+import { type JobSpec, leastGapOf } from '../spec.js';
 import { closedUntil, needsOf } from './needs.js';
 
 /* The times that are shown as next. Of all needs, only `hours` can be known ahead, so only they move one. */
@@ -19,6 +19,7 @@ export function startFor(job: Job, due: number, now: number, zone: string): numb
 
 /** Whether its hours or a snooze put its next run past its `until`, so that the job ends without it. */
 export const comesTooLate = (job: Job, due: number, now: number, zone: string): boolean =>
+  job.spec.until !== undefined &&
   due > now &&
   job.state.is === 'waiting' &&
   !isManual(job) &&
@@ -39,7 +40,7 @@ export function startsFrom(
 ): number[] {
   const { spec } = job;
   const [, until] = boundsOf(spec, zone);
-  const leastGap = Math.max(1, (periodOf(spec) ?? 0) / 2);
+  const leastGap = Math.max(1, leastGapOf(spec));
   const starts: number[] = [];
   let next = first;
   while (next !== null && starts.length < count) {

@@ -42,8 +42,8 @@ export function dropRun(turn: Turn, job: Job, message?: string): void {
   if (isFinished(job)) return;
   stopRun(turn, job, 'cancelled');
   // Of work that has its result, only the hooks are left to stop.
-  const hasResult = state.is === 'running' && resultBeforeHooks(store.runs.get(state.runId)) !== undefined;
-  if (!repeats(store, job) && !hasResult) {
+  const isDecided = state.is === 'running' && resultBeforeHooks(store.runs.get(state.runId)) !== undefined;
+  if (!repeats(store, job) && !isDecided) {
     finish(turn, job, { result: 'cancelled', message });
     return spreadEnd(turn, job, 'cancelled');
   }

@@ -1,5 +1,5 @@
 import { DAY, millis } from '../../base/units.js';
-import { periodOf, recurs } from '../spec.js';
+import { leastGapOf, recurs } from '../spec.js';
 import { type Job, agendaOf, isFinished } from './job.js';
 import type { Health } from './state.js';
 import { jitterOf, occurrenceAfter } from './timing.js';
@@ -26,7 +26,7 @@ function overdueByDefault(job: Job, zone: string, horizon: number): number | nul
   const { spec, lastSuccessAt } = job;
   const since = Math.max(lastSuccessAt ?? job.createdAt, job.anchor) + (job.pausedMs ?? 0);
   // A run may come early, within its window. The occurrence that it stood for is not a missed one.
-  let time: number | null = lastSuccessAt === undefined ? since - 1 : since + (periodOf(spec) ?? 0) / 2;
+  let time: number | null = lastSuccessAt === undefined ? since - 1 : since + leastGapOf(spec);
   time = Math.max(time, job.anchor + millis(spec.delay) - 1);
   if (since + OVERDUE_AFTER.atLeast > horizon) return null;
   for (let count = 0; count < OVERDUE_AFTER.occurrences && time !== null; count++)

@@ -1,7 +1,7 @@
 import { HOUR, MINUTE, SECOND, millis } from '../../base/units.js';
 import { countOn } from '../../time/wall-schedule.js';
 import { resolveAt } from '../../time/zone.js';
-import { type JobSpec, type RetrySpec, isByCalendar, periodOf, recurs } from '../spec.js';
+import { type JobSpec, type RetrySpec, isByCalendar, leastGapOf, periodOf, recurs } from '../spec.js';
 import { boundsOf, nextByCalendar, type Timed, wallSchedules } from './calendar.js';
 import { type Job, agendaOf, isActive, isManual, readyOf, roundOf } from './job.js';
 import type { Window } from './run.js';
@@ -72,15 +72,11 @@ export function occurrenceAfterStart(job: Job, now: number, zone: string): numbe
   const { spec } = job;
   const occurrence = agendaOf(job).nextOccurrence;
   if (occurrence === null || !recurs(spec)) return null;
-  const period = periodOf(spec);
+  const leastGap = leastGapOf(spec);
   const used = windowOf(job, occurrence).opens <= now;
   const unjittered = used ? now - jitterOf(job, occurrence) : now;
-  if (!period) return used ? occurrenceAfter(job, unjittered, zone) : occurrence;
-  return occurrenceAfter(
-    job,
-    Math.max(used ? occurrence : occurrence - 1, unjittered + period / 2 - 1),
-    zone,
-  );
+  if (!leastGap) return used ? occurrenceAfter(job, unjittered, zone) : occurrence;
+  return occurrenceAfter(job, Math.max(used ? occurrence : occurrence - 1, unjittered + leastGap - 1), zone);
 }
 
 /** Whether `until` has passed, by more than a start may take. */

@@ -32,7 +32,7 @@ function splitArguments(line: string): string[] {
   for (const [token, slashes, quotes] of line.matchAll(/(\\*)(""?)|\\+|[^]/g)) {
     if (quotes) {
       const count = slashes?.length ?? 0;
-      const isEscaped = (slashes?.length ?? 0) % 2 === 1;
+      const isEscaped = count % 2 === 1;
       const free = quotes.length - Number(isEscaped);
       word =
         (word ?? '') +

@@ -118,7 +118,7 @@ export const launchd: Backend = {
 
   async find(name) {
     const label = labelOf(name);
-    const file = agentFile(labelOf(name));
+    const file = agentFile(label);
     if (!fs.existsSync(file)) return absent(`there is no launchd agent ${label}`);
     if (!(await isLoaded(name)))
       return absent(`the agent ${label} is not loaded; is it allowed under Login Items in System Settings?`);
