@@ -34,8 +34,7 @@ export async function launchApp(box, { firstStart = false } = {}) {
   prepare(box, firstStart);
   const { binary, args } = await electronRuntime();
   const app = await _electron.launch({
-    executablePath: binary,
-    args,
+    ...(box.launcherOf?.(binary, args) ?? { executablePath: binary, args }),
     env: box.env,
     cwd: box.home,
     timeout: 90_000,

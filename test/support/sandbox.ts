@@ -13,9 +13,9 @@ export const CLI = path.join(ROOT, 'dist', 'cli.cjs');
  * A user of their own: a HOME, a LULL_HOME, and the built `lull` to run in them. All that was started through it
  * is stopped, and the folder removed, by `close`.
  */
-export function createSandbox(extraEnv = {}) {
+export function createSandbox(extraEnv = {}, lullFolder = 'state') {
   const home = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'lull-')));
-  const lullHome = path.join(home, 'state');
+  const lullHome = path.join(home, lullFolder);
   const env = {
     ...process.env,
     SHELL: '/bin/sh',
@@ -40,9 +40,12 @@ export function createSandbox(extraEnv = {}) {
       fs.writeFileSync(box.path(name), content, options);
       return box.path(name);
     },
+    /** The command line that runs these words as this user. */
+    asUser: (words) => words,
     /** Starts `lull` without waiting for its end. */
     start(args, options = {}) {
-      const started = start(process.execPath, [CLI, ...args], { cwd: home, env, ...options });
+      const [file, ...words] = box.asUser([process.execPath, CLI, ...args]);
+      const started = start(file, words, { cwd: home, env, ...options });
       box.onClose(() => started.stop());
       return started;
     },
