@@ -1,3 +1,4 @@
+import '../base/plain-files.js';
 import { type Command, CommanderError } from 'commander';
 import { LullError, messageOf } from '../base/errors.js';
 import { closeSession } from './context.js';

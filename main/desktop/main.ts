@@ -1,3 +1,4 @@
+import '../base/plain-files.js';
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { app, dialog } from 'electron';

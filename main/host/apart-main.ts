@@ -1,3 +1,4 @@
+import '../base/plain-files.js';
 import { logLine, logTo } from '../base/own-log.js';
 import type { ImportFormat } from '../contract/imports.js';
 import type { LinkQuestion } from '../links/read.js';

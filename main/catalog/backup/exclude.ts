@@ -8,14 +8,24 @@ const PRESETS = new Map([
   ['dependencies', ['node_modules', 'bower_components', '.venv', '.tox', '.gradle']],
 ]);
 
-/** Each matches the end of a path at any depth, unless it begins at the root or with `~`. */
+export const HOME_PREFIX = /^(~|\$HOME|\$\{HOME\})(?=$|[\\/])/;
+const VARIABLE = /(?<!\\)\$(\{\w+\}|[A-Z_][A-Z\d_]+(?=$|\/))/;
+
+/** Each matches the end of a path at any depth, unless it begins at the root or in the home folder. */
 export const excludedGlobs = (exclude: string[] = []): string[] =>
   exclude.flatMap((entry) => PRESETS.get(entry) ?? entry.replace(/^\.\/|(?<=.)\/+$/g, ''));
 
 /** @internal */
 export const excludeSchema = (f: Fields): Schema<string[]> =>
   f
-    .listOf(f.text.refine((glob) => !glob.startsWith('!'), 'must not begin with "!"'))
+    .listOf(
+      f.text
+        .refine((glob) => !glob.startsWith('!'), 'must not begin with "!"')
+        .refine(
+          (glob) => !VARIABLE.test(glob.replace(HOME_PREFIX, '')),
+          'names a variable, but only a leading ~ or $HOME is filled in; write the path itself, or \\$ for a dollar sign',
+        ),
+    )
     .describe('Globs, and the presets caches, trash and dependencies');
 
 export const excludeInput = (flag: string): Input => ({

@@ -1,6 +1,8 @@
 import { describeSize, plural } from '../../base/units.js';
 import type { Task } from '../../engine/ports.js';
 import { apart } from './apart.js';
+import type { Rule } from './exclusions.js';
+import { plainGlob, regexOf } from './glob.js';
 import { type Address, type Repository, type Snapshot, type Version, byTime } from './repository.js';
 import { isAbsent, type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
 
@@ -20,6 +22,12 @@ const unfilled = (text: string): string => text.replace(/[{}]/g, '$&$&');
 /** A listing has "?" for bytes that are not UTF-8, which as a pattern matches them. */
 const literal = (file: string): string =>
   file.includes('?') ? `sh:${file.slice(1).replace(/[[*]/g, '[$&]')}` : `pp:${file.slice(1)}`;
+
+function patternOf({ folder, glob, keeps }: Rule): string {
+  const regex =
+    folder === undefined ? `(^|/)${regexOf(glob)}` : `^${regexOf([...plainGlob(folder), ...glob])}`;
+  return keeps ? `+ re:${regex}(/|$)` : `! re:${regex}$`;
+}
 
 /** Lull keeps the folders in an archive's comment. */
 function rootsIn(comment = ''): string[] {
@@ -78,17 +86,16 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
     create: async () => void (await run(['init', '--encryption=repokey'])),
     snapshots: async () =>
       (await ask<Listed>('list', '--format={hostname}{comment}')).archives.map(snapshotOf).sort(byTime),
-    async backUp({ folders, globs, skipped, series }) {
+    async backUp({ folders, rules, series }) {
       const id = `lull-${series}-${new Date(Date.now()).toISOString()}`;
-      const patterns = [
-        ...globs.map((glob) => (glob.startsWith('/') ? `sh:${glob.slice(1)}` : `sh:**/${glob}`)),
-        ...skipped.map(literal),
-      ];
       const { text, warning } = await run(
         [
           ...['create', '--json', '--progress', `--comment=${unfilled(JSON.stringify(folders))}`],
-          ...patterns.map((pattern) => `--exclude=${pattern}`),
-          ...[archive({ id }), ...folders],
+          // For borg the first rule that matches decides.
+          ...rules.toReversed().map((rule) => `--pattern=${patternOf(rule)}`),
+          archive({ id }),
+          // It passes over a folder that it has saved already, so one inside another goes first.
+          ...folders.toSorted((one, other) => other.length - one.length),
         ],
         { answers: true, mayWarn: true },
       );

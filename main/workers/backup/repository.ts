@@ -1,4 +1,5 @@
 import type { BackupTool } from '../../catalog/backup/places.js';
+import type { Rule } from './exclusions.js';
 
 /** A copy's listing is written as restic's is. */
 export type ListingFormat = 'restic' | 'borg';
@@ -37,9 +38,7 @@ export interface Version {
 
 export interface BackupOrder {
   folders: string[];
-  globs: string[];
-  /** Folders to leave out, whose names are no patterns. */
-  skipped: string[];
+  rules: Rule[];
   series: string;
 }
 

@@ -2,6 +2,8 @@ import path from 'node:path';
 import { TOOLS } from '../../catalog/tools/index.js';
 import type { Task } from '../../engine/ports.js';
 import { apart } from './apart.js';
+import type { Rule } from './exclusions.js';
+import { plainForRestic, resticPatternOf } from './glob.js';
 import { type Address, type Repository, type Snapshot, archivePath, byTime } from './repository.js';
 import { isAbsent, type RunTool, type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
 
@@ -19,10 +21,12 @@ interface Listed {
 }
 
 /** A pattern for exactly this path. A listing has U+FFFD for bytes that are not UTF-8. */
-const literal = (file: string): string =>
-  file
-    .replace(path.sep === '/' ? /[\\[*?]/g : /[[]/g, (sign) => (sign === '\\' ? '\\\\' : `[${sign}]`))
-    .replace(/\ufffd/g, '?');
+const literal = (file: string): string => plainForRestic(file).replace(/\ufffd/g, '?');
+
+function patternOf({ folder, glob, keeps }: Rule): string {
+  const pattern = path.join(literal(folder ?? ''), resticPatternOf(glob));
+  return keeps ? `!${pattern}` : pattern;
+}
 
 const snapshotOf = ({ id, time, hostname, paths = [], tags = [] }: Listed): Snapshot => ({
   id,
@@ -67,8 +71,8 @@ export function resticRepository({ to, password }: Address, task: Task, context:
       ),
     create: async () => void (await run(['init'])),
     snapshots: async () => ((await ask('snapshots', '--json')) as Listed[]).map(snapshotOf).sort(byTime),
-    async backUp({ folders, globs, skipped, series }) {
-      const excluded = [...globs, ...skipped.map(literal)].map((glob) => `--exclude=${glob}`);
+    async backUp({ folders, rules, series }) {
+      const excluded = rules.map((rule) => `--exclude=${patternOf(rule)}`);
       const { text, warning } = await runLocking(
         ['backup', '--json', `--tag=${SERIES_TAG}${series}`, ...excluded, '--', ...folders],
         { mayWarn: true },

@@ -2,10 +2,9 @@ import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import { LullError } from '../../base/errors.js';
 import { logged } from '../../base/own-log.js';
-import { expandHome, resolveUserPath } from '../../base/paths.js';
+import { resolveUserPath } from '../../base/paths.js';
 import { shellWord } from '../../base/quote.js';
 import { describeSize, plural } from '../../base/units.js';
-import { excludedGlobs } from '../../catalog/backup/exclude.js';
 import {
   type RepositoryRecord,
   SMALLER_SOURCE,
@@ -22,6 +21,7 @@ import { exclusively } from '../exclusive.js';
 import type { Guarded } from '../guard.js';
 import type { Worker } from '../worker.js';
 import { apart } from './apart.js';
+import { exclusionRules } from './exclusions.js';
 import type { Source, Target } from './folders.js';
 import { History } from './history.js';
 import { openRepository, placeOf } from './open.js';
@@ -161,16 +161,12 @@ class BackupRun {
   private async backUp(sources: Source[], target: Target | undefined): Promise<Saved> {
     const { repository, series } = this;
     const folders = [...new Set(sources.map(({ real }) => real))];
-    const followed = (glob: string) => {
-      const source = sources.find((one) => glob.startsWith(one.path + path.sep));
-      return source ? source.real + glob.slice(source.path.length) : glob;
-    };
-    const saved = await repository.backUp({
-      folders,
-      globs: excludedGlobs(this.spec.exclude).map(expandHome).map(followed),
-      skipped: [...(target ? [target.real] : []), this.context.paths.scratch],
-      series,
-    });
+    const skipped = [...(target ? [target.real] : []), this.context.paths.scratch];
+    const rules = [
+      ...exclusionRules(sources, this.spec.exclude),
+      ...skipped.map((folder) => ({ folder, glob: [] })),
+    ];
+    const saved = await repository.backUp({ folders, rules, series });
     this.snapshots = await repository.snapshots();
     const made = this.history.own.find(({ id }) => id.startsWith(saved.id));
     if (!made) throw new LullError('failed', 'the snapshot that was just made is not in the repository');

@@ -4,9 +4,8 @@ import path from 'node:path';
 import { isObject } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
 import { logError, logged } from '../../base/own-log.js';
-import { expandHome, isInside, resolveUserPath } from '../../base/paths.js';
+import { resolveUserPath } from '../../base/paths.js';
 import { DAY, millis } from '../../base/units.js';
-import { excludedGlobs } from '../../catalog/backup/exclude.js';
 import type { CopyMemory, CopySpec } from '../../catalog/work/copy.js';
 import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
@@ -14,6 +13,7 @@ import { type RawPath, nodeFileCalls, rawOf, textOf } from '../../platform/files
 import type { Platform } from '../../platform/platform.js';
 import type { Mount } from '../../platform/probes.js';
 import { mountOf } from '../../platform/shares.js';
+import { exclusionBelow } from '../backup/exclusions.js';
 import type { Worker } from '../worker.js';
 import { LEAST_TRAITS, traitsOfDisk } from './disk.js';
 import { Landing, clearParts } from './landing.js';
@@ -56,20 +56,6 @@ function watchOver(folders: string[]): () => void {
     const gone = folders.find((folder, index) => deviceOf(folder) !== devices[index]);
     if (gone) throw new Error(`${gone} has gone, or its disk has`);
   };
-}
-
-async function exclusionOf(exclude: string[] | undefined, source: string) {
-  if (!exclude?.length) return undefined;
-  const { default: picomatch } = await import('picomatch');
-  const slashed = (file: string) => file.replaceAll(path.sep, '/');
-  const globs = excludedGlobs(exclude)
-    .map(expandHome)
-    .flatMap((glob) => {
-      if (!path.isAbsolute(glob)) return `**/${glob}`;
-      return (isInside(glob, source) && slashed(path.relative(source, glob))) || [];
-    });
-  const matches = picomatch(globs, { dot: true, nobrace: true, noextglob: true, nonegate: true });
-  return (name: RawPath) => matches(slashed(textOf(name)));
 }
 
 async function copyFolder(spec: CopySpec, task: Task, report: Report, system: System): Promise<Outcome> {
@@ -120,6 +106,7 @@ async function copyFolder(spec: CopySpec, task: Task, report: Report, system: Sy
     arrived: (arrival) => report.arrived(arrival),
     failed: (name, error) => pass.fail(name, error),
   });
+  const isExcluded = exclusionBelow({ path: source, real: from }, spec.exclude);
   let noted: Promise<void> | undefined;
   const pass = new Pass({
     from: rawOf(from),
@@ -131,7 +118,7 @@ async function copyFolder(spec: CopySpec, task: Task, report: Report, system: Sy
     signal: task.signal,
     keepsVersions,
     lastStart: memory.copiedAt,
-    isExcluded: await exclusionOf(spec.exclude, source),
+    isExcluded: isExcluded && ((name) => isExcluded(textOf(name).replaceAll(path.sep, '/'))),
     checkDisks,
     beforeWriting: () => (noted ??= task.remember(known)),
   });

@@ -1,3 +1,4 @@
+import '../../base/plain-files.js';
 import { existsSync } from 'node:fs';
 import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
