@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { DAY } from '../../main/base/units.js';
 import {
   backupBox,
   exfatDisk,
@@ -8,6 +9,7 @@ import {
   privateMounts,
   runAgain,
 } from '../support/backups.js';
+import { quickClock } from '../support/quick-clock.js';
 import { served } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
@@ -55,9 +57,38 @@ test('keeps versions, which `snapshots` and `restore` give back until they expir
   await box.json('restore', 'copy', '--snapshot', snapshots[0].id, '--to', 'then');
   expect([fs.readdirSync(box.path('then/data')), box.read('then/data/a')]).toEqual([['a', 'same'], 'first']);
   await box.client.enqueue(job('~/to', { versions: '1ms' }), { ifExists: 'update' });
+  // Ages count up to the run before.
+  await runAgain(box, 'copy');
   await runAgain(box, 'copy');
   expect((await box.json('snapshots', 'copy')).snapshots).toMatchObject([{ id: snapshots[1].id }]);
 });
+
+test.runIf(isLinux).for([365, -365])(
+  'runs under a clock that is %i days wrong cost no version, and misdate none',
+  async (days) => {
+    const box = backupBox(onTestFinished, { megabytes: 0 });
+    const clock = quickClock(box);
+    await box.serve();
+    const versions = () => box.sh('cat to/.lull-versions/*/replaced/a || true');
+    async function copy(text, afterDays) {
+      clock.advance(afterDays * DAY);
+      if (text) box.write('data/a', text);
+      await runAgain(box, 'copy');
+    }
+    box.write('data/a', 'a');
+    await box.finish({ ...job('~/to', { versions: '30d' }), every: undefined });
+    await copy('bb', 1);
+    await copy('ccc', days);
+    await copy('dddd', 0);
+    await copy('eeeee', -days);
+    await copy(undefined, 20);
+    await copy(undefined, 2);
+    expect(await versions()).toBe('abbcccdddd');
+    await copy(undefined, 10);
+    await copy(undefined, 2);
+    expect(await versions()).toBe('');
+  },
+);
 
 test('without `versions`, loses neither a newer copy nor that of a file that was emptied', async () => {
   const box = await served();

@@ -60,6 +60,10 @@ test.runIf(process.platform === 'linux')(
     });
     expect(await box.log('copy')).toContain('closed: permission denied');
     expect(box.list('elsewhere')).toEqual(['old']);
+    expect((await again(box)).state).toBe('failed');
+    // On a quiet day, an original that cannot be read is still only a warning.
+    fs.rmSync(box.path('data/folder'), { recursive: true });
+    expect(await again(box)).toMatchObject({ state: 'succeeded', output: { copied: 0, failed: 1 } });
   },
 );
 

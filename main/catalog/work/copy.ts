@@ -10,6 +10,9 @@ export interface CopySpec {
   versions?: string;
 }
 
+/** The times of two earlier runs. `trusted` was followed by a day in which the clock went on from it; `latest` not yet. */
+export type RunClock = { trusted: number; latest: number };
+
 /** What a copy remembers from run to run. */
 export type CopyMemory = {
   from?: string;
@@ -18,6 +21,7 @@ export type CopyMemory = {
   mounts?: Record<string, string>;
   /** When the last run that reached its end began. */
   copiedAt?: number;
+  clock?: RunClock;
   /** No run has been cut off since, so there are no part files to clear. */
   isTidy?: boolean;
 };

@@ -20,7 +20,7 @@ import { Landing, clearParts } from './landing.js';
 import { identityOf, namesIn } from './names.js';
 import { Pass } from './pass.js';
 import { Report, finalCause } from './report.js';
-import { Versions } from './versions.js';
+import { Versions, clockAt, redate } from './versions.js';
 
 const PROGRESS_MS = 200;
 /** Without `versions`, this is how long a copy is kept that may have been better than its original. */
@@ -79,11 +79,19 @@ async function copyFolder(spec: CopySpec, task: Task, report: Report, system: Sy
     };
 
   const startedAt = Date.now();
+  const keptMs = millis(spec.versions) || SPARED_MS;
+  const clock = clockAt(startedAt, memory, keptMs);
+  const lastClock = memory.clock?.latest ?? 0;
+  // Before the trusted time, it is more likely this run's clock that is wrong.
+  const wasAhead = startedAt >= clock.trusted && startedAt < lastClock;
+  if (wasAhead) redate(rawOf(to), lastClock, startedAt);
+  const copiedAt = wasAhead ? clock.trusted : memory.copiedAt;
   const known: CopyMemory = {
     from: source,
     to: target,
     mounts: { [source]: mountOf(from, mounts)?.place ?? '', [target]: mountOf(to, mounts)?.place ?? '' },
-    copiedAt: memory.copiedAt,
+    copiedAt,
+    clock,
   };
   const mark = createHash('sha256').update(`${task.jobId} ${task.step} ${source}`).digest('hex').slice(0, 8);
   if (!memory.isTidy) clearParts(rawOf(to), mark);
@@ -92,10 +100,11 @@ async function copyFolder(spec: CopySpec, task: Task, report: Report, system: Sy
   const keepsVersions = millis(spec.versions) > 0;
   const versions = new Versions(
     rawOf(to),
-    namesIn(rawOf(to)).length ? (memory.copiedAt ?? startedAt) : undefined,
+    namesIn(rawOf(to)).length ? (copiedAt ?? startedAt) : undefined,
+    clock.trusted,
   );
   // First, since it makes room.
-  versions.expire(millis(spec.versions) || SPARED_MS);
+  versions.expire(Math.min(startedAt, clock.trusted) - keptMs);
   const landing: Landing = new Landing({
     to: rawOf(to),
     mark,
@@ -117,7 +126,7 @@ async function copyFolder(spec: CopySpec, task: Task, report: Report, system: Sy
     report,
     signal: task.signal,
     keepsVersions,
-    lastStart: memory.copiedAt,
+    lastStart: copiedAt,
     isExcluded: isExcluded && ((name) => isExcluded(textOf(name).replaceAll(path.sep, '/'))),
     checkDisks,
     beforeWriting: () => (noted ??= task.remember(known)),

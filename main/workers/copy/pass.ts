@@ -49,6 +49,8 @@ interface Pair {
   present?: Set<RawPath>;
 }
 
+class ChangedMeanwhile extends Error {}
+
 const isSameState = (one: FileFacts, other: FileFacts | undefined): boolean =>
   one.size === other?.size && one.mtimeMs === other.mtimeMs && one.ctimeMs === other.ctimeMs;
 
@@ -93,7 +95,17 @@ export class Pass {
     const { signal, report } = this.parts;
     if (signal.aborted || finalCause(error)) throw error;
     this.parts.checkDisks();
+    report.hasFailedToWrite ||= !(error instanceof ChangedMeanwhile) && this.isReadable(name);
     report.failed(name, error, this.countFiles(name));
+  }
+
+  private isReadable(name: RawPath): boolean {
+    try {
+      fs.accessSync(nativeOf(childOf(this.parts.from, name)), fs.constants.R_OK);
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   private countFiles(name: RawPath): number | null {
@@ -225,7 +237,7 @@ export class Pass {
       report.growing = part;
       await copyContents(childOf(from, arrival.name), part, seen, signal);
       if (!isSameState(seen, pair.source.lstat(entry)) || lstatOf(part)?.size !== seen.size)
-        throw new Error('it changed while it was being copied');
+        throw new ChangedMeanwhile('it changed while it was being copied');
       // The system's call also copies the bits by which a program runs as its owner, who is now another.
       if (seen.mode & 0o7000 && disk.keepsModes) fs.chmodSync(nativeOf(part), seen.mode & 0o777);
       setTime(part, Math.max(seen.mtimeMs, disk.earliestMs));

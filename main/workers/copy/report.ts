@@ -31,6 +31,8 @@ export class Report {
   growing: RawPath | undefined;
   /** Also what has not landed yet. */
   readonly written = { files: 0, bytes: 0 };
+  /** A fault has lain with the target. One that lies with an original makes no failure while the rest is up to date. */
+  hasFailedToWrite = false;
   private firstFault: string | undefined;
   private readonly remarks = { count: 0, first: '' };
   private lines: string[] = [];
@@ -83,7 +85,8 @@ export class Report {
     ];
     const trouble =
       firstFault && `${listed(missed, 'and') || 'an empty folder'} could not be copied; ${firstFault}`;
-    if (trouble && !tally.copied) return { result: 'failed', message: trouble, output: tally };
+    if (trouble && !tally.copied && (this.hasFailedToWrite || !tally.unchanged))
+      return { result: 'failed', message: trouble, output: tally };
     const remark = remarks.count > 1 ? `${remarks.first} (and ${remarks.count - 1} more)` : remarks.first;
     const done = tally.copied
       ? `Copied ${plural(tally.copied, 'file')} (${describeSize(tally.bytes)})`

@@ -1,5 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { DAY } from '../../base/units.js';
+import type { CopyMemory, RunClock } from '../../catalog/work/copy.js';
 import { type RawPath, lstatOf, nativeOf } from '../../platform/files.js';
 import { childOf, namesIn, removeTree } from './names.js';
 
@@ -27,6 +29,27 @@ export function stampsIn(to: RawPath): string[] {
 
 const makeFolder = (folder: RawPath) => void fs.mkdirSync(nativeOf(folder), { recursive: true, mode: 0o700 });
 
+/**
+ * Ages count only up to the `trusted` time, so a clock that is wrong for less than a day removes nothing. A job that
+ * keeps its versions for less than a day waits only that long.
+ */
+export function clockAt(now: number, { clock, copiedAt = now }: CopyMemory, keptMs: number): RunClock {
+  const { trusted, latest } = clock ?? { trusted: copiedAt, latest: copiedAt };
+  if (now < latest) return { trusted, latest: now };
+  // The clock was behind at the last run.
+  if (latest < trusted && trusted <= now) return { trusted, latest: now };
+  return now - latest < Math.min(DAY, keptMs) ? { trusted, latest } : { trusted: latest, latest: now };
+}
+
+/** Gives the runs since `wrongFrom`, whose clock was ahead, the time at which that was noticed. */
+export function redate(to: RawPath, wrongFrom: number, now: number): void {
+  const stamps = stampsIn(to);
+  const ahead = stamps.filter((stamp) => timeOfStamp(stamp) >= wrongFrom);
+  const first = Math.max(now - ahead.length, timeOfStamp(stamps.at(-ahead.length - 1) ?? stampOf(0)) + 1);
+  for (const [index, stamp] of ahead.entries())
+    fs.renameSync(nativeOf(folderOfStamp(to, stamp)), nativeOf(folderOfStamp(to, stampOf(first + index))));
+}
+
 /** The versions of one run. Its folder is made when there is something to put in it. */
 export class Versions {
   private readonly earlier: string[];
@@ -37,10 +60,15 @@ export class Versions {
   constructor(
     private readonly to: RawPath,
     private readonly filledAt: number | undefined,
+    notBefore: number,
   ) {
     this.earlier = stampsIn(to);
     // The order of the folders is the order of the runs, whatever has been done to the clock.
-    this.time = Math.max(Date.now(), ...this.earlier.slice(-1).map((stamp) => timeOfStamp(stamp) + 1));
+    this.time = Math.max(
+      Date.now(),
+      notBefore,
+      ...this.earlier.slice(-1).map((stamp) => timeOfStamp(stamp) + 1),
+    );
   }
 
   keep(name: RawPath): void {
@@ -57,8 +85,8 @@ export class Versions {
   }
 
   /** The newest of the expired folders stays, empty, since the state after its run can still be restored. */
-  expire(keptMs: number): void {
-    const expired = this.earlier.filter((stamp) => timeOfStamp(stamp) < Date.now() - keptMs);
+  expire(before: number): void {
+    const expired = this.earlier.filter((stamp) => timeOfStamp(stamp) < before);
     for (const stamp of expired) {
       const folder = folderOfStamp(this.to, stamp);
       const parts =
