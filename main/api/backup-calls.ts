@@ -2,7 +2,7 @@ import { isObject } from '../base/data.js';
 import { LullError, badInput, messageOf } from '../base/errors.js';
 import { type Paths, resolveUserPath } from '../base/paths.js';
 import { millis } from '../base/units.js';
-import { memoryOf, recordOf } from '../catalog/backup/memory.js';
+import { recordOf } from '../catalog/backup/memory.js';
 import { type BackupTool, isRemote, toolOfRemote } from '../catalog/backup/places.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import type { CopyMemory } from '../catalog/work/copy.js';
@@ -16,10 +16,12 @@ import type { Platform } from '../platform/platform.js';
 import { Redactor } from '../secrets/redactor.js';
 import { fillWork, namesInWork } from '../secrets/references.js';
 import type { SecretStore } from '../secrets/store.js';
+import { awayAmong } from '../signals/folder-disks.js';
 import { apart } from '../workers/backup/apart.js';
 import { copyArchive } from '../workers/backup/copy-archive.js';
 import { openRepository, placeOf } from '../workers/backup/open.js';
-import { Shelf } from '../workers/backup/shelf.js';
+import type { DiskParts } from '../workers/backup/presence.js';
+import { Shelf, type ShelfParts } from '../workers/backup/shelf.js';
 import { loneTask } from '../workers/lone-task.js';
 import { variablesOfWork } from '../workers/process/environment.js';
 import { type Viewer, findJob } from './handlers/lookup.js';
@@ -30,7 +32,7 @@ export interface BackupParts extends Viewer {
   secrets: SecretStore;
   paths: Paths;
   role: Role;
-  platform: Pick<Platform, 'processes' | 'probes'>;
+  platform: Pick<Platform, 'processes' | 'probes' | 'machineId'>;
   onClose(step: () => Promise<void>): void;
 }
 
@@ -66,22 +68,25 @@ export async function locateRepository(
   return found;
 }
 
-function shelfOf(
+async function shelfOf(
   parts: BackupParts,
   job: Job | undefined,
-  task: Task,
-  context: Shelf['parts']['context'],
-): Shelf {
+  given: Pick<ShelfParts, 'task' | 'context' | 'backup'>,
+): Promise<Shelf> {
+  const { task, context } = given;
   const { backup, copy, cwd } = task.work;
-  const stored = job && parts.store.workState.get(job.id, '');
-  const shared = { task, context, stays: parts.role === 'app' || parts.role === 'serve' };
+  const stored = () => job && parts.store.workState.get(job.id, '');
+  const shared = { ...given, stays: parts.role === 'app' || parts.role === 'serve' };
   if (backup) {
+    const record = () => (job?.spec.backup ? recordOf(stored(), job.spec.backup) : {});
+    const folders = backup.from.map((folder) => resolveUserPath(folder, cwd));
     return new Shelf({
       ...shared,
       archive: openRepository(backup, task, context),
       place: placeOf(backup.to, cwd),
-      series: memoryOf(stored).series,
-      record: job?.spec.backup ? recordOf(stored, job.spec.backup) : {},
+      record,
+      computer: job && (await parts.platform.machineId()),
+      folders: job && folders.map((folder) => record().realPaths?.[folder] ?? folder),
       retain: backup.retain,
     });
   }
@@ -89,11 +94,12 @@ function shelfOf(
     const offer = job && conversionOf(job.spec) ? `; "lull convert" makes it one` : '';
     throw badInput(`"${task.job}" is no backup or copy job${offer}`);
   }
-  const { copiedAt }: CopyMemory = isObject(stored) ? stored : {};
+  const memory = stored();
+  const { copiedAt }: CopyMemory = isObject(memory) ? memory : {};
   const from = resolveUserPath(copy.from, cwd);
   const to = resolveUserPath(copy.to, cwd);
   const archive = copyArchive({ from, to, copiedAt, keepsVersions: millis(copy.versions) > 0 }, task);
-  return new Shelf({ ...shared, archive, place: to, record: {}, isCopy: true });
+  return new Shelf({ ...shared, archive, place: to, record: () => ({}), isCopy: true });
 }
 
 /** Opens a job's backup, or a repository, for one call. No secret is in the error that it may end with. */
@@ -101,10 +107,11 @@ export async function withShelf<T>(
   parts: BackupParts,
   {
     source,
+    backup,
     folder,
     token,
     patienceMs,
-  }: { source: BackupSource; folder?: string; token?: string; patienceMs?: number },
+  }: { source: BackupSource; backup?: string; folder?: string; token?: string; patienceMs?: number },
   use: (shelf: Shelf, redactor: Redactor) => Promise<T>,
 ): Promise<T> {
   const call: Call = { token, controller: new AbortController(), progress: null };
@@ -117,8 +124,8 @@ export async function withShelf<T>(
       const { place, tool } = await locateRepository(source.repository, folder);
       return { backup: { from: [], to: place, with: tool, password: source.password } };
     }
-    const { backup, copy, cwd, env, envFile, addPath } = job?.spec ?? {};
-    const work = { backup, copy, cwd, env, envFile, addPath };
+    const { copy, cwd, env, envFile, addPath } = job?.spec ?? {};
+    const work = { backup: job?.spec.backup, copy, cwd, env, envFile, addPath };
     const values = await parts.secrets.require(namesInWork(work));
     const filled = fillWork(work, values);
     const own = await variablesOfWork(filled, await (await parts.platform.processes()).environment(), signal);
@@ -132,9 +139,13 @@ export async function withShelf<T>(
       setProgress: (progress) => void (call.progress = progress),
     };
     const { paths, platform } = parts;
-    const mounts = async () => (await platform.probes()).mounts();
-    const context = { paths, mounts, processes: await platform.processes(), log: { write: () => undefined } };
-    const shelf = shelfOf(parts, job, task, context);
+    const context = {
+      ...diskPartsOf(parts),
+      paths,
+      processes: await platform.processes(),
+      log: { write: () => undefined },
+    };
+    const shelf = await shelfOf(parts, job, { task, context, backup });
     return use(shelf, redactor).finally(() => shelf.close());
   }
 
@@ -150,3 +161,8 @@ export async function withShelf<T>(
     calls.delete(call);
   }
 }
+
+export const diskPartsOf = ({ platform, paths }: BackupParts): DiskParts => ({
+  mounts: async () => (await platform.probes()).mounts(),
+  awayAmong: async (folders) => awayAmong(folders, await platform.probes(), paths.home),
+});

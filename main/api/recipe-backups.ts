@@ -20,15 +20,16 @@ export async function describeRepository(
   const patienceMs = isRemote(place) ? PATIENCE.server : PATIENCE.disk;
   try {
     const source = { repository: place, password };
-    const { all, usual } = await withShelf(parts, { source, patienceMs }, (shelf) =>
+    const { all } = await withShelf(parts, { source, patienceMs }, (shelf) =>
       shelf.reading(() => shelf.history()),
     );
-    if (!usual) return null;
+    const last = all.at(-1);
+    if (!last) return null;
     const folders = listed(
-      usual.roots.map((root) => path.posix.basename(root)),
+      last.roots.map((root) => path.posix.basename(root)),
       'and',
     );
-    const newest = `${folders ? `of ${folders}, ` : ''}from ${usual.host ?? 'another computer'}, ${describeTime(usual.at, Date.now())}`;
+    const newest = `${folders ? `of ${folders}, ` : ''}from ${last.host ?? 'another computer'}, ${describeTime(last.at, Date.now())}`;
     return {
       place,
       tool,

@@ -12,18 +12,18 @@ const PROGRESS_MS = 500;
 
 export interface SourceOptions {
   repository?: string;
+  backup?: string;
 }
 
 export const orRepository = (command: Command): Command =>
-  command.option(
-    '--repository <place>',
-    'in place of a job; asks for its password, or reads that from stdin',
-  );
+  command
+    .option('--repository <place>', 'in place of a job; asks for its password, or reads that from stdin')
+    .option('--backup <name>', 'which one, where the repository holds several');
 
 export const passwordFromStdin = async (): Promise<string> => (await readTextFile('-')).replace(/\r?\n$/, '');
 
 /** With `--repository` there is no job's name, and all of the words are paths. */
-export async function sourceOf(words: (string | undefined)[], { repository }: SourceOptions) {
+export async function sourceOf(words: (string | undefined)[], { repository, backup }: SourceOptions) {
   const paths = words.filter((word) => word !== undefined);
   let source: BackupSource;
   if (repository === undefined) {
@@ -37,7 +37,7 @@ export async function sourceOf(words: (string | undefined)[], { repository }: So
     if (!password) throw badInput('the password is missing; it is read from stdin');
     source = { repository, password };
   }
-  return { source, paths, folder: process.cwd() };
+  return { source, backup, paths, folder: process.cwd() };
 }
 
 /** Shows a long call's progress on a terminal, and stops the call at Ctrl-C. */

@@ -1,19 +1,25 @@
 import type { Retain } from '../catalog/backup/retention.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import type { JobSpec } from '../engine/spec.js';
-import type { BackupSource, SavedFile, SnapshotView } from './backups.js';
+import type { BackupSource, Choice, SavedFile, SnapshotView } from './backups.js';
 import type { JobView } from './views.js';
 
 type Method<Params, Result> = { params: Params; result: Result };
 
-/** `folder` is what a relative path counts from. A `token` of the caller's choice lets it follow and stop the call. */
-type Asking = { source: BackupSource; folder?: string; token?: string };
+/**
+ * `backup` picks one of a repository's backups, by its id or its job's name. `folder` is what a relative path counts from.
+ * A `token` of the caller's choice lets it follow and stop the call.
+ */
+type Asking = { source: BackupSource; backup?: string; folder?: string; token?: string };
 
 export interface BackupMethods {
-  /** Oldest first: the job's own, and with `all` or while it has no sound one, the others too. `retain` is a preview. */
+  /**
+   * Oldest first: those of the backup that is meant, or with `all` of each one. `retain` is a preview. `usual` is what a
+   * restore takes; where it would have to guess, or with `all`, there are `choices`. `backups` counts the repository's.
+   */
   'backups.snapshots': Method<
     Asking & { path?: string; all?: boolean; retain?: Retain },
-    { snapshots: SnapshotView[]; usual: string | null }
+    { snapshots: SnapshotView[]; usual: string | null; choices: Choice[]; backups: number }
   >;
   /** What is in one folder of a snapshot, or with `search` all whose name holds that. `top` is where its files begin. */
   'backups.files': Method<

@@ -19,6 +19,16 @@ export interface SnapshotView {
   size?: number;
 }
 
+/** A snapshot that a restore could mean, with all that tells it from the others. */
+export interface Choice extends SnapshotView {
+  /** The id of its backup, and the name of the job that made it, where that was Lull's. */
+  backup: string;
+  name: string | null;
+  folders: string[];
+  files: number;
+  bytes: number;
+}
+
 export interface SavedFile {
   path: string;
   isFolder: boolean;

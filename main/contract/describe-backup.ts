@@ -1,5 +1,5 @@
-import { MINUTE, describeDuration, describeSize, plural } from '../base/units.js';
-import type { BackupView, SnapshotView } from './backups.js';
+import { MINUTE, describeDuration, describeSize, localTime, plural } from '../base/units.js';
+import type { BackupView, Choice, SnapshotView } from './backups.js';
 
 /* The words about a backup that the terminal and the window share. */
 
@@ -29,3 +29,22 @@ export const describeSnapshot = ({ own, host, sound, uncounted, keptAs, size }: 
   ]
     .filter(Boolean)
     .join('; ');
+
+/** restic's ids are long, and their beginning is enough. */
+export const shortId = (id: string): string => (/^[\da-f]{64}$/.test(id) ? id.slice(0, 8) : id);
+
+export const describeFolders = ({ folders }: Choice): string => folders.join(', ') || 'unnamed folders';
+
+export const describeContents = (choice: Choice): string =>
+  [
+    `${plural(choice.files, 'file')}, ${describeSize(choice.bytes)}`,
+    describeSnapshot({ ...choice, host: null }),
+  ]
+    .filter(Boolean)
+    .join('; ');
+
+export const choiceLines = (choices: Choice[]): string[] =>
+  choices.flatMap((choice) => [
+    `  ${shortId(choice.id)}  ${localTime(choice.at)}  ${describeContents(choice)}`,
+    `    backup ${choice.name ? `"${choice.name}"` : shortId(choice.backup)} of ${describeFolders(choice)} on ${choice.host ?? 'an unnamed computer'}`,
+  ]);

@@ -76,7 +76,7 @@ export function remedyOf({ health, problem, needs, state, question }: JobView): 
       : { label: 'Edit', does: 'edit' };
   if (health === 'warning') return { label: 'Open log', does: 'log' };
   // Without its disk or its folder, a run could only do harm.
-  if (needs.some(({ need, status }) => status === 'unmet' && (need === 'mounted' || need === 'path')))
+  if (needs.some(({ need, status }) => status === 'unmet' && ['mounted', 'disks', 'path'].includes(need)))
     return { label: 'See what it needs', does: 'open' };
   return { label: force ? 'Run anyway' : health === 'failing' ? 'Retry' : 'Run now', does: 'run', force };
 }

@@ -180,9 +180,20 @@ export interface Contract extends BackupMethods {
   /** The app wants the store: a `run-due` stops lingering. */
   'owner.yield': Method<None, null>;
 
-  'secrets.list': Method<None, { names: string[]; backend: string }>;
-  'secrets.set': Method<{ name: string; value: string }, { backend: string }>;
-  'secrets.remove': Method<{ name: string }, null>;
+  /** `passwords` are those that open backups, with their places. One with `replacedBy` is an earlier value of that secret. */
+  'secrets.list': Method<
+    None,
+    {
+      names: string[];
+      passwords: { name: string; opens: string[]; replacedBy: string | null }[];
+      backend: string;
+    }
+  >;
+  /** `kept` names the secret in which the old value of a backup's password stays. `secrets.undo` puts that back. */
+  'secrets.set': Method<{ name: string; value: string }, { backend: string; kept: string | null }>;
+  'secrets.undo': Method<{ name: string }, null>;
+  /** A backup's password goes only with `force`. */
+  'secrets.remove': Method<{ name: string; force?: boolean }, null>;
   'alerts.list': Method<None, { channels: ChannelView[] }>;
   /** Replaces a channel of that name. `target` is a URL, a mail address or a command. */
   'alerts.add': Method<NewChannel, ChannelView>;

@@ -65,6 +65,7 @@ const filePart = object({
 const token = words.optional();
 const asking = {
   source: z.union([object({ job: jobRef }), object({ repository: words.min(1), password: words.min(1) })]),
+  backup: words.min(1).optional(),
   folder: words.optional(),
   token,
 };
@@ -174,7 +175,8 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'owner.yield': none,
   'secrets.list': none,
   'secrets.set': object({ name: words, value: z.string().max(65_536) }),
-  'secrets.remove': object({ name: words }),
+  'secrets.undo': object({ name: words }),
+  'secrets.remove': object({ name: words, force: yesNo }),
   'alerts.list': none,
   'alerts.add': object({
     name: words,

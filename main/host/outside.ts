@@ -37,6 +37,9 @@ export async function outsideOf(owner: OutsideParts) {
     logs,
     certificates,
     mounts: (): Promise<Mount[]> => owner.mounts(),
+    awayAmong: async (folders: string[]) =>
+      (await import('../signals/folder-disks.js')).awayAmong(folders, await platform.probes(), paths.home),
+    machineId: () => platform.machineId(),
     fetch: async (url: string, init: RequestInit) => (await router()).send(url, init),
     reach: async (url: URL) => (await router()).reach(url),
   };

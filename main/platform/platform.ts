@@ -71,6 +71,8 @@ export interface Platform {
   certificates(env: Environment): Promise<string[]>;
   /** Where there are quicker ones than Node's. */
   fileCalls?(): Promise<FileCalls>;
+  /** Tells this computer from another, whatever its name. Nothing where it could not be read just now. */
+  machineId(): Promise<string | undefined>;
   sleep(): Promise<Sleep>;
   probes(): Promise<SystemProbes>;
   processes(): Promise<Processes>;

@@ -4,7 +4,17 @@ import { LullError, codeOf, messageOf } from '../base/errors.js';
 
 /* The file that names each secret and says where it is. Where there is no keyring, it holds the value too. */
 
-export type Entry = { receipt: string } | { value: string };
+/** The place of each, by its id, or by that place until its id is known. */
+export type Repositories = Record<string, string>;
+
+/** What is known of a secret that is a backup's password. */
+export type Notes = {
+  opens?: Repositories;
+  /** It is an earlier value of that secret. */
+  replacedBy?: string;
+};
+
+export type Entry = ({ receipt: string } | { value: string }) & Notes;
 
 const isEntry = (entry: unknown): entry is Entry =>
   isObject(entry) && typeof ('value' in entry ? entry.value : entry.receipt) === 'string';

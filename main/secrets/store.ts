@@ -4,7 +4,7 @@ import { LullError, badInput, messageOf } from '../base/errors.js';
 import { plural } from '../base/units.js';
 import type { Keyring } from '../platform/keyring.js';
 import type { Platform } from '../platform/platform.js';
-import { type Entry, readLedger, writeLedger } from './ledger.js';
+import { type Entry, type Notes, readLedger, writeLedger } from './ledger.js';
 import { Redactor } from './redactor.js';
 import { checkName } from './references.js';
 
@@ -21,6 +21,7 @@ export class SecretStore {
   readonly redactor = new Redactor();
   private readonly file: string;
   private loaded: Promise<Keyring> | undefined;
+  private lastChange: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly home: string,
@@ -31,6 +32,26 @@ export class SecretStore {
 
   names(): string[] {
     return [...readLedger(this.file).keys()].sort();
+  }
+
+  /** Of each secret, in the order that they were first set. */
+  notes(): Map<string, Notes> {
+    return new Map(
+      [...readLedger(this.file)].map(([name, { opens, replacedBy }]) => [name, { opens, replacedBy }]),
+    );
+  }
+
+  note(name: string, { opens, replacedBy }: Notes): void {
+    const entries = readLedger(this.file);
+    const entry = entries.get(name);
+    if (entry) writeLedger(this.file, entries.set(name, { ...entry, opens, replacedBy }));
+  }
+
+  /** Runs a change of several steps once those before it have ended. */
+  inTurn<T>(change: () => Promise<T>): Promise<T> {
+    const changed = this.lastChange.then(change);
+    this.lastChange = changed.catch(() => undefined);
+    return changed;
   }
 
   /** Where secrets are kept, in words that begin with "keyring" or "file". */
@@ -70,11 +91,19 @@ export class SecretStore {
     return values;
   }
 
-  /** With `mustKeep`, a value that the keyring refuses goes to the file: nobody could type it again. */
-  async set(name: string, value: string, { mustKeep = false } = {}): Promise<void> {
+  check(name: string, value: string): void {
     checkName(name);
     if (!value) throw badInput('a secret must not be empty');
     if (value.includes('\0')) throw badInput('a secret must not hold a NUL character');
+  }
+
+  /** With `mustKeep`, a value that the keyring refuses goes to the file: nobody could type it again. */
+  async set(
+    name: string,
+    value: string,
+    { mustKeep, ...notes }: Notes & { mustKeep?: boolean } = {},
+  ): Promise<void> {
+    this.check(name, value);
     this.redactor.hide(value);
     const keyring = await this.keyringForNew();
     let entry: Entry = { value };
@@ -83,7 +112,7 @@ export class SecretStore {
     } catch (error) {
       if (!mustKeep) throw new KeyringError(`put the secret "${name}" in`, error);
     }
-    writeLedger(this.file, readLedger(this.file).set(name, entry));
+    writeLedger(this.file, readLedger(this.file).set(name, { ...entry, ...notes }));
   }
 
   async remove(name: string): Promise<void> {

@@ -54,14 +54,20 @@ async function isAway(
   return false;
 }
 
-export async function disksOfFolders(
+/** The first of `folders` whose disk is not there. */
+export async function awayAmong(
   folders: string[],
   system: SystemProbes,
   home: string,
   mustPoll: () => void = () => undefined,
-): Promise<Json> {
+): Promise<string | undefined> {
   const around = { system, mounts: await system.mounts(), seenFile: path.join(home, 'disks.json') };
-  for (const folder of folders)
-    if (await isAway(resolveUserPath(folder), around, mustPoll)) return { away: folder };
-  return true;
+  for (const folder of folders) if (await isAway(resolveUserPath(folder), around, mustPoll)) return folder;
+  return undefined;
+}
+
+/** The same, as the reading of the need `disks`. */
+export async function disksOfFolders(...question: Parameters<typeof awayAmong>): Promise<Json> {
+  const away = await awayAmong(...question);
+  return away === undefined ? true : { away };
 }

@@ -5,6 +5,7 @@ import { hasOwnEnvironment } from '../engine/spec.js';
 import { namesInWork } from '../secrets/references.js';
 import type { Logs, LogWriter } from '../store/logs.js';
 import type { ApartKind } from './apart/messages.js';
+import type { BackupRunParts } from './backup/run.js';
 import type { Guarded } from './guard.js';
 import type { NetworkParts } from './network/parts.js';
 import { runCommand } from './process/command.js';
@@ -14,7 +15,7 @@ import { runReminder } from './remind.js';
 import { runScriptProcess } from './script/script.js';
 import type { Worker } from './worker.js';
 
-type Parts = ProcessParts & NetworkParts;
+type Parts = ProcessParts & NetworkParts & BackupRunParts;
 type GuardedParts = Parts & Guarded & { log: LogWriter };
 
 const apart = (kind: ApartKind) => ({

@@ -1,13 +1,14 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { describeSize } from '../../main/base/units.js';
-import type { BackupSource, SavedFile, SnapshotView } from '../../main/contract/backups.js';
+import type { BackupSource, Choice, SavedFile, SnapshotView } from '../../main/contract/backups.js';
 import { describeSnapshot } from '../../main/contract/describe-backup.js';
 import { call } from '../lib/bridge.js';
 import { counted, dayAndTime } from '../lib/format.js';
-import { Button, Check, Empty, Failure, SearchBox, Select } from '../ui/controls.js';
+import { Button, Empty, Failure, SearchBox, Select } from '../ui/controls.js';
 import { showDialog } from '../ui/dialog.js';
 import { Icon } from '../ui/icon.js';
 import { Busy } from './busy.js';
+import { Choices } from './choices.js';
 import { RestoreDialog, nameOf } from './restore-dialog.js';
 import { useBackupQuery } from './use-long-call.js';
 import { VersionsDialog } from './versions-dialog.js';
@@ -16,6 +17,8 @@ const TYPING_PAUSE_MS = 400;
 
 interface Viewing {
   source: BackupSource;
+  /** The one that was chosen, where the repository holds several. */
+  backup?: string;
   snapshot: SnapshotView;
 }
 
@@ -77,7 +80,7 @@ function FileRow({
               look="link"
               aria-label={`Versions of ${nameOf(path)}`}
               onClick={() =>
-                showDialog(<VersionsDialog source={viewing.source} path={path} all={!viewing.snapshot.own} />)
+                showDialog(<VersionsDialog source={viewing.source} path={path} backup={viewing.backup} />)
               }
             >
               Versions
@@ -169,20 +172,27 @@ function Files(viewing: Viewing) {
 
 /** A backup's snapshots by date, and the files in one. `version` changes when there may be new ones. */
 export function BackupBrowser({ source, version }: { source: BackupSource; version?: unknown }) {
+  const [picked, pick] = useState<{ backup?: string; id: string }>();
   const [all, setAll] = useState(false);
-  const [picked, pick] = useState<string>();
   const [tries, setTries] = useState(0);
+  const backup = picked?.backup;
   const query = useBackupQuery(
     'Opening the backup',
-    (token) => call('backups.snapshots', { source, all, token }),
-    [all, version, tries],
+    (token) => call('backups.snapshots', { source, backup, all, token }),
+    [all, backup, version, tries],
   );
   // The files stay on screen while the list is read again.
   const last = useRef(query.value);
   const found = (last.current = query.error ? undefined : (query.value ?? last.current));
   const byId = (id: string | null | undefined) => found?.snapshots.find((one) => one.id === id);
-  const snapshot = byId(picked) ?? byId(found?.usual);
-  if (found && !snapshot) return <Empty title="No snapshots yet">The first run makes one.</Empty>;
+  const snapshot = all ? undefined : (byId(picked?.id) ?? byId(found?.usual));
+  if (found && !found.snapshots.length)
+    return <Empty title="No snapshots yet">The first run makes one.</Empty>;
+  function choose(choice: Choice): void {
+    pick({ backup: choice.own ? undefined : choice.backup, id: choice.id });
+    setAll(false);
+  }
+  const choices = snapshot ? [] : (query.value?.choices ?? []);
   const options = (found?.snapshots ?? [])
     .toReversed()
     .map((one) => [one.id, [dayAndTime(one.at), describeSnapshot(one)].filter(Boolean).join(' · ')] as const);
@@ -194,16 +204,22 @@ export function BackupBrowser({ source, version }: { source: BackupSource; versi
           <Button onClick={() => setTries(tries + 1)}>Try again</Button>
         </div>
       )}
-      {!found && <Busy progress={query.progress} />}
-      {snapshot && (
+      {!snapshot && <Busy progress={query.progress} />}
+      {choices.length > 0 && <Choices choices={choices} choose={choose} />}
+      {found && snapshot && (
         <>
           <div class="row wrap snapshot-bar">
-            <Select label="Snapshot" value={snapshot.id} options={options} onChange={pick} />
+            <Select
+              label="Snapshot"
+              value={snapshot.id}
+              options={options}
+              onChange={(id) => pick({ backup, id })}
+            />
             <span class="grow">
-              {'job' in source && snapshot.host && (
-                <Check checked={all} onChange={setAll}>
-                  Also of other jobs and computers
-                </Check>
+              {found.backups > 1 && (
+                <Button look="link" onClick={() => setAll(true)}>
+                  All {found.backups} backups in this repository
+                </Button>
               )}
             </span>
             <Button
@@ -213,7 +229,7 @@ export function BackupBrowser({ source, version }: { source: BackupSource; versi
               Restore all…
             </Button>
           </div>
-          <Files source={source} snapshot={snapshot} />
+          <Files source={source} backup={backup} snapshot={snapshot} />
         </>
       )}
     </div>

@@ -9,10 +9,18 @@ import { RestoreDialog, nameOf } from './restore-dialog.js';
 import { useBackupQuery } from './use-long-call.js';
 
 /** The snapshots in which one file differs, newest first. */
-export function VersionsDialog({ source, path, all }: { source: BackupSource; path: string; all: boolean }) {
+export function VersionsDialog({
+  source,
+  path,
+  backup,
+}: {
+  source: BackupSource;
+  path: string;
+  backup?: string;
+}) {
   const { value, error, progress } = useBackupQuery(
     'Looking through the snapshots',
-    (token) => call('backups.snapshots', { source, path, all, token }),
+    (token) => call('backups.snapshots', { source, path, backup, token }),
     [path],
   );
   return (

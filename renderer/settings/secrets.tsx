@@ -1,11 +1,42 @@
 import { useState } from 'preact/hooks';
+import { listed } from '../../main/base/units.js';
+import type { Result } from '../../main/contract/methods.js';
 import { call } from '../lib/bridge.js';
 import { say } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
-import { Button, Card, Failure } from '../ui/controls.js';
+import { Button, Card, Check, Failure } from '../ui/controls.js';
 import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
 import { TextInput } from '../ui/text-input.js';
 import { Setting } from './setting.js';
+
+type Password = Result<'secrets.list'>['passwords'][number];
+
+const describePassword = ({ opens, replacedBy }: Password): string =>
+  replacedBy
+    ? `The earlier value of ${replacedBy}. It is kept until the new one has opened ${listed(opens, 'and')}.`
+    : `The password of the backup at ${listed(opens, 'and')}.`;
+
+function RemoveDialog({ name, password, remove }: { name: string; password?: Password; remove: () => void }) {
+  const [isSure, setSure] = useState(!password);
+  return (
+    <Dialog
+      title={`Remove ${name}?`}
+      size="small"
+      action={{ label: 'Remove', disabled: !isSure, run: remove }}
+    >
+      {password ? (
+        <>
+          <p>{describePassword(password)} Without it, nothing can be restored from there.</p>
+          <Check checked={isSure} onChange={setSure}>
+            I have a copy of it, or no longer need that backup
+          </Check>
+        </>
+      ) : (
+        <p>Jobs that use it will fail. This cannot be undone.</p>
+      )}
+    </Dialog>
+  );
+}
 
 export function Secrets() {
   const [outcome, setOutcome] = useState<{ error?: unknown }>({});
@@ -19,18 +50,34 @@ export function Secrets() {
     );
 
   async function save(): Promise<void> {
-    await call('secrets.set', { name: name.trim(), value });
-    say({ text: `Saved the secret ${name.trim()}` });
+    const { kept } = await call('secrets.set', { name: name.trim(), value });
+    const aside = kept ? `. The backup's own password has not changed; the old value is kept as ${kept}` : '';
+    say({ text: `Saved the secret ${name.trim()}${aside}` });
     setName('');
     setValue('');
   }
 
-  function askToRemove(name: string): void {
-    const run = () => settle(call('secrets.remove', { name }).finally(closeDialog));
-    showDialog(
-      <Dialog title={`Remove ${name}?`} size="small" action={{ label: 'Remove', run }}>
-        <p>Jobs that use it will fail. This cannot be undone.</p>
-      </Dialog>,
+  function row(name: string) {
+    const passwords = stored?.passwords ?? [];
+    const password = passwords.find((one) => one.name === name);
+    const remove = () =>
+      settle(call('secrets.remove', { name, force: Boolean(password) }).finally(closeDialog));
+    const undo = () =>
+      settle(call('secrets.undo', { name }).then(() => say({ text: `${name} has its earlier value again` })));
+    return (
+      <Setting key={name} title={name} detail={password && describePassword(password)}>
+        {passwords.some(({ replacedBy }) => replacedBy === name) && (
+          <Button aria-label={`Put back the earlier value of ${name}`} onClick={undo}>
+            Put back the earlier value
+          </Button>
+        )}
+        <Button
+          aria-label={`Remove ${name}`}
+          onClick={() => showDialog(<RemoveDialog name={name} password={password} remove={remove} />)}
+        >
+          Remove
+        </Button>
+      </Setting>
     );
   }
 
@@ -42,13 +89,7 @@ export function Secrets() {
           never shown again, and appear in no log or export.
         </p>
         <Failure error={error} />
-        {stored?.names.map((one) => (
-          <Setting key={one} title={one}>
-            <Button aria-label={`Remove ${one}`} onClick={() => askToRemove(one)}>
-              Remove
-            </Button>
-          </Setting>
-        ))}
+        {stored?.names.map(row)}
       </Card>
       <Card title="Add or replace one">
         <form

@@ -105,7 +105,12 @@ describe.runIf(hasTools).concurrent.for(TOOLS)('%s', ([, tool, bin]) => {
       );
       await box.sh('rm -r data/many');
       expect((await runAgain(box, 'b')).warning).toContain('from 5 files to 1');
-      expect(await box.json('restore', 'b', '--to', 'sound')).toMatchObject({ files: 5 });
+      const [{ id }] = await box.snapshots();
+      expect(await box.lull('restore', 'b', '--to', 'sound')).toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/1 file, 1 MB; far fewer[^]*5 files/),
+      });
+      expect(await box.json('restore', 'b', '--snapshot', id, '--to', 'sound')).toMatchObject({ files: 5 });
       await box.sh('mv data/file-0 .');
       expect(await runAgain(box, 'b')).toMatchObject({
         result: 'failed',
@@ -185,7 +190,10 @@ describe.runIf(hasTools).concurrent('with borg, which is the quicker', () => {
       warnings: [expect.stringContaining('same disk')],
     });
     expect((await runAgain(box, 'b')).warning).toContain('from 5 files to 1');
-    expect(await box.json('restore', 'b', '--to', 'back')).toMatchObject({ files: 5 });
+    const { usual, choices } = await box.json('snapshots', 'b');
+    expect([usual, choices]).toMatchObject([null, [{ files: 1 }, { files: 5 }]]);
+    const restored = await box.json('restore', 'b', '--snapshot', choices[1].id, '--to', 'back');
+    expect(restored).toMatchObject({ files: 5 });
   });
 
   test('a job from the released recipe fails where it saves nothing, and can be converted', async (context) => {

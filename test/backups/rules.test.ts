@@ -2,7 +2,6 @@ import { expect, test } from 'vitest';
 import { keptBy } from '../../main/catalog/backup/retention.js';
 import { RECIPES } from '../../main/jobs/recipes/index.js';
 import { pastInstant } from '../../main/time/past.js';
-import { History } from '../../main/workers/backup/history.js';
 import { judgeExit } from '../../main/workers/process/exit.js';
 import { scheduler } from '../support/scheduler.js';
 
@@ -21,13 +20,6 @@ test('each rule of `retain` keeps the newest snapshot of its last periods', () =
     undefined,
     ['daily', 'weekly', 'monthly'],
   ]);
-});
-
-test('a small snapshot does not take the place of a sound one, and one that a crash has left is not sound', () => {
-  const snapshot = (at, isSmall = false) => ({ id: `${at}`, at, roots: [], series: 'mine', isSmall });
-  const all = [snapshot(day(1, 30)), snapshot(day(1, 31), true), snapshot(day(2, 1)), snapshot(day(2, 2))];
-  const history = new History(all, 'mine', { judgedUpTo: day(2, 1) });
-  expect([history.plan({ monthly: 2 }).get(all[0]), history.usual]).toEqual([['monthly'], all[2]]);
 });
 
 test.each([

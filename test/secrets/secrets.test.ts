@@ -15,6 +15,7 @@ test('with no keyring and no owner, set, ls and rm use a file that only the user
   expect(stdout).toMatch(/^Stored TOKEN in the file/);
   expect(await own.json('secret', 'ls')).toEqual({
     names: ['TOKEN'],
+    passwords: [],
     backend: expect.stringMatching(/^file/),
   });
   expect(JSON.parse(own.read('state/secrets.json'))).toEqual({ TOKEN: { value: VALUE } });

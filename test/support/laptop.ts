@@ -4,7 +4,7 @@ import path from 'node:path';
 import { shellWord } from '../../main/base/quote.js';
 import { mayMount, privateMounts } from './backups.js';
 import { run, start } from './processes.js';
-import { ROOT, createSandbox } from './sandbox.js';
+import { CLI, ROOT, createSandbox } from './sandbox.js';
 import { withoutRealSchedulers } from './stand-ins.js';
 
 const NOBODY = 65534;
@@ -39,8 +39,11 @@ export async function laptop(onFinished, extraEnv = {}) {
   Object.assign(box, {
     disk,
     mounts,
+    /** What `lull` stands for in this user's shell. */
+    commandLine: [process.execPath, moved(CLI)].map(shellWord).join(' '),
     outside: (...parts) => path.join(`/proc/${mounts.pid}/root`, ...parts),
-    asUser: (words) => [...mounts.enter, ...become, ...words.map(moved)],
+    // The folder that `enter` starts in is seen without the mounts inside it.
+    asUser: (words) => [...mounts.enter, ...become, 'env', '-C', box.home, ...words.map(moved)],
     sh(line) {
       const [file, ...args] = box.asUser(['sh', '-c', line]);
       return run(file, args, { env: box.env });

@@ -47,7 +47,7 @@ function asarArchive() {
 async function mountInside(box) {
   const { mounts } = box;
   await box.sh('mkdir Data NAS');
-  await mounts.sh('mount -t tmpfs -o mode=777 Data Data && mkdir -m 777 /run/nas');
+  await mounts.sh('mount -t tmpfs -o mode=777 Data ~/Data && mkdir -m 777 /run/nas');
   const [file, ...args] = [...mounts.enter, 'bindfs', '-f', '/run/nas', box.path('NAS')];
   const server = start(file, args);
   box.onClose(() => server.stop());

@@ -169,7 +169,7 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'year')('a year of backups', () 
             warning: null,
           });
         if (accident === 'empty') await box.sh('mkdir data/notes; echo back > data/thesis.txt');
-        if (accident === 'thin') await box.lull('restore', 'b', '--to', '.');
+        if (accident === 'thin') await box.json('restore', 'b', 'notes', '--to', 'data');
         hasBeenDamaged ||= isDamaged;
         mend?.();
         for (const made of (await snapshots()).filter(({ id, sound }) => sound && !good.has(id))) {

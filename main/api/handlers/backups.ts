@@ -1,12 +1,11 @@
 import { LullError, badInput } from '../../base/errors.js';
 import {
-  memoryOf,
   recordOf,
   type RepositoryRecord,
   SMALLER_SOURCE,
   withRecord,
+  withoutRepository,
 } from '../../catalog/backup/memory.js';
-import { isRemote } from '../../catalog/backup/places.js';
 import type { BackupSpec } from '../../catalog/work/backup.js';
 import { iso, presenter } from '../../contract/present.js';
 import { resolveParents } from '../../engine/edit/add.js';
@@ -17,16 +16,15 @@ import { type Job, isActive } from '../../engine/life/job.js';
 import { save } from '../../engine/life/save.js';
 import type { Store } from '../../engine/tables.js';
 import { conversionOf } from '../../jobs/recipes/conversion.js';
-import { disksOfFolders } from '../../signals/folder-disks.js';
 import { openRepository, placeOf } from '../../workers/backup/open.js';
 import { History } from '../../workers/backup/history.js';
-import { insistOnSame } from '../../workers/backup/run.js';
+import { DiskAway, identify, insistOnDisk } from '../../workers/backup/presence.js';
 import { recoverySheet } from '../../workers/backup/sheet.js';
 import { Shelf } from '../../workers/backup/shelf.js';
 import { ToolFailure } from '../../workers/backup/tool-runner.js';
 import { type Proof, verify } from '../../workers/backup/verify.js';
 import { exclusively } from '../../workers/exclusive.js';
-import { type BackupParts, withShelf } from '../backup-calls.js';
+import { type BackupParts, diskPartsOf, withShelf } from '../backup-calls.js';
 import type { Handlers } from './handler.js';
 import { findJob } from './lookup.js';
 
@@ -44,25 +42,27 @@ function storeRecord(store: Store, id: number, spec: BackupSpec, record: Reposit
   store.workState.set(id, '', withRecord(store.workState.get(id, ''), spec, record));
 }
 
-/** A repository that has gone or cannot be opened has failed too. One whose disk or server is away has not been tried. */
-async function prove(parts: BackupParts, job: Job, spec: BackupSpec, shelf: Shelf): Promise<Proof> {
-  const { task, context, place } = shelf.parts;
-  const folders = isRemote(place) ? [] : [place];
-  if ((await disksOfFolders(folders, await parts.platform.probes(), parts.paths.home)) !== true)
-    throw new LullError('failed', `the disk of ${place} is not mounted, so nothing was verified`);
+/** `failure` is what a run would fail for too, such as a wrong password. It is no damage. */
+type Attempt = Proof & { failure?: string };
+
+async function prove(parts: BackupParts, job: Job, spec: BackupSpec, shelf: Shelf): Promise<Attempt> {
+  const { task, context, place, computer } = shelf.parts;
   const repository = openRepository(task.work.backup ?? spec, task, context);
-  const stored = parts.store.workState.get(job.id, '');
-  const record = recordOf(stored, spec);
+  const record = shelf.parts.record();
+  const disks = diskPartsOf(parts);
   try {
-    const id = await repository.identify();
-    insistOnSame(id, record, job.spec.name, place);
-    const { usual } = new History(id ? await repository.snapshots() : [], memoryOf(stored).series, record);
-    return await verify(repository, usual, record, task, context);
+    await insistOnDisk(place, record, disks);
+    const id = await identify(repository, { place, record, job: job.spec.name }, disks);
+    const pick = async () => {
+      const { lastSound, line } = new History(id ? await repository.snapshots() : [], record, computer);
+      return lastSound ?? line.at(-1);
+    };
+    return await verify(repository, pick, record, task, context);
   } catch (error) {
-    if (!(error instanceof ToolFailure) || error.kind === 'retry') throw error;
-    if (isRemote(place) && error.kind !== 'fatal') throw error;
-    const fault = `the backup failed its verification: ${error.message}`;
-    return { words: fault, change: { fault } };
+    if (!(error instanceof ToolFailure)) throw error;
+    const words = `nothing was proven: ${error.message}`;
+    const isFailure = error.kind === 'fatal' && !(error instanceof DiskAway);
+    return { words, change: {}, failure: isFailure ? words : undefined };
   }
 }
 
@@ -72,34 +72,48 @@ export const handlers: Handlers<`backups.${'verify' | 'accept' | 'convert' | 'sh
     const job = findJob(store, ref);
     const spec = backupOf(job);
     const start = engine.clock.now();
-    const keep = (change: RepositoryRecord) =>
+    const keep = (change: RepositoryRecord, failure: string | undefined) =>
       engine.submit((turn) => {
         const current = findJob(store, job.id);
         const record = storedRecord(store, job.id, spec);
         storeRecord(store, job.id, spec, { ...record, ...change });
-        if (change.fault) recordFailure(turn, current, start, change.fault);
+        if (failure) recordFailure(turn, current, start, failure);
         // Only a success ends a job's failing, and a verification is no backup.
-        else if (record.fault && isActive(current) && !current.paused) runNow(turn, current, false);
+        else if (change.verifiedAt && record.fault && isActive(current) && !current.paused)
+          runNow(turn, current, false);
         else save(turn, current);
       });
     return withShelf(parts, { source: { job: job.id }, token }, (shelf, redactor) =>
       exclusively(shelf.parts.place, 'a verification', shelf.parts.task, async () => {
-        const { words, change } = await prove(parts, job, spec, shelf);
-        await keep({ ...change, fault: change.fault && redactor.text(change.fault) });
+        const { words, change, failure = change.fault } = await prove(parts, job, spec, shelf);
+        const told = failure && redactor.text(failure);
+        await keep(change.fault ? { fault: told } : change, told);
         if (change.verifiedAt === undefined) throw new LullError('failed', words);
         return { verifiedAt: iso(change.verifiedAt), message: words };
       }),
     );
   },
 
-  async 'backups.accept'({ engine, store }, { job: ref, newRepository }) {
+  async 'backups.accept'(parts, { job: ref, newRepository }) {
+    const { engine, store } = parts;
+    if (newRepository) {
+      // The new one would be made under the disk's empty place, on this computer's own disk.
+      const job = findJob(store, ref);
+      const spec = backupOf(job);
+      await insistOnDisk(
+        placeOf(spec.to, job.spec.cwd),
+        storedRecord(store, job.id, spec),
+        diskPartsOf(parts),
+      );
+    }
     const { id } = await engine.submit((turn) => {
       const job = findJob(store, ref);
       const spec = backupOf(job);
       const { small, accepted = [], ...record } = storedRecord(store, job.id, spec);
       if (newRepository && job.state.is === 'running')
         throw badInput(`"${job.spec.name}" is running; wait for its end`);
-      if (newRepository) storeRecord(store, job.id, spec, {});
+      if (newRepository)
+        store.workState.set(job.id, '', withoutRepository(store.workState.get(job.id, ''), spec));
       else if (small)
         storeRecord(store, job.id, spec, { ...record, sound: small, accepted: [...accepted, small.at] });
       const [others = '', shrunk] = job.last?.warning?.split(SMALLER_SOURCE) ?? [];

@@ -69,6 +69,7 @@ const AREAS = {
   'owner.yield': state,
   'secrets.list': secrets,
   'secrets.set': secrets,
+  'secrets.undo': secrets,
   'secrets.remove': secrets,
   'templates.list': templates,
   'recipes.list': recipes,

@@ -2,6 +2,7 @@ import { badInput, LullError } from '../../base/errors.js';
 import { resolveUserPath } from '../../base/paths.js';
 import { iso } from '../../contract/present.js';
 import { apart } from '../../workers/backup/apart.js';
+import { backupsIn, choicesIn } from '../../workers/backup/choice.js';
 import { restore } from '../../workers/backup/restore.js';
 import { exclusively } from '../../workers/exclusive.js';
 import { type BackupParts, callsOf, withShelf } from '../backup-calls.js';
@@ -23,10 +24,18 @@ export const handlers: Handlers<Reading, BackupParts> = {
     withShelf(parts, params, (shelf) =>
       shelf.reading(async () => {
         const history = await shelf.history();
-        const views = shelf.views(history, params);
-        const { path, folder } = params;
-        const snapshots = path === undefined ? views : await shelf.changesOf(path, folder, history, views);
-        return { snapshots, usual: history.usual?.id ?? null };
+        const { path, folder, all, retain } = params;
+        const { shown, usual, choices } = shelf.selection(history);
+        const backups = backupsIn(history.all);
+        const listed = all ? history.all : shown;
+        const views = shelf.views(history, listed, retain);
+        const offered = all ? choicesIn(history, backups) : usual ? [] : choices;
+        return {
+          snapshots: path === undefined ? views : await shelf.changesOf(path, folder, listed, views),
+          usual: usual?.id ?? null,
+          choices: path === undefined ? await shelf.choices(history, offered) : [],
+          backups: backups.length,
+        };
       }),
     ),
 
@@ -34,7 +43,7 @@ export const handlers: Handlers<Reading, BackupParts> = {
     const at = await timeOf(parts, params.at);
     return withShelf(parts, params, (shelf) =>
       shelf.reading(async () => {
-        const snapshot = shelf.pick(await shelf.history(), params.snapshot, at);
+        const snapshot = await shelf.pick(await shelf.history(), { snapshot: params.snapshot, at });
         const { roots } = snapshot;
         const { signal } = shelf.parts.task;
         const listing = await shelf.list(snapshot);
@@ -56,7 +65,7 @@ export const handlers: Handlers<Reading, BackupParts> = {
     return withShelf(parts, params, (shelf) => {
       const { archive, place, task } = shelf.parts;
       return exclusively(place, 'a restore', task, async () => {
-        const snapshot = shelf.pick(await shelf.history(), params.snapshot, at);
+        const snapshot = await shelf.pick(await shelf.history(), { ...params, at });
         const { paths = [], folder } = params;
         const day = new Date(snapshot.at).toLocaleDateString('sv');
         const order = {

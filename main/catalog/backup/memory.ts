@@ -8,13 +8,25 @@ export type Counted = { at: number; files: number };
 export type RepositoryRecord = {
   /** The repository's own id, by which another in its place is noticed. */
   id?: string;
+  /** Tells this job's snapshots on this computer from the others in the repository. It is random. */
+  series?: string;
+  /** The machine id of the computer that made those of `made`. */
+  computer?: string;
+  /** The marks of the snapshots that this job has made here, in order. `retain` removes no others. */
+  made?: string[];
+  /** Those that it had made before Lull's folder came to this computer. */
+  inherited?: string[];
+  /** Those whose files have yet to be counted. */
+  uncounted?: string[];
+  /** Where the repository's disk was mounted. */
+  mount?: string;
   /** The snapshot that the next one is compared with. */
   sound?: Counted;
   /** The newest snapshot, while it has less than half the files of `sound`. It holds back `retain`. */
   small?: Counted;
   /** The times of the small snapshots that were accepted. */
   accepted?: number[];
-  /** A snapshot of this job that is newer was left by a crash, and has not been counted yet. */
+  /** Before 0.3, in place of `uncounted`: the time of the last snapshot that was counted. */
   judgedUpTo?: number;
   verifiedAt?: number;
   /** Why the last verification failed. Each run verifies until one passes. */
@@ -32,7 +44,7 @@ export type RepositoryRecord = {
 };
 
 export type BackupMemory = {
-  /** Marks this job's snapshots in any repository. It is random, so no other job or machine has it. */
+  /** Before 0.3, one series served all of a job's repositories. */
   series?: string;
   repositories?: Record<string, RepositoryRecord>;
 };
@@ -43,12 +55,32 @@ const keyOf = (spec: Target): string => `${spec.with} ${spec.to}`;
 
 export const memoryOf = (stored: Json | undefined): BackupMemory => (isObject(stored) ? stored : {});
 
-export const recordOf = (stored: Json | undefined, spec: Target): RepositoryRecord =>
-  memoryOf(stored).repositories?.[keyOf(spec)] ?? {};
+export const placeOfKey = (key: string): string => key.slice(key.indexOf(' ') + 1);
+
+export function recordOf(stored: Json | undefined, spec: Target): RepositoryRecord {
+  const { series, repositories } = memoryOf(stored);
+  const record = repositories?.[keyOf(spec)] ?? {};
+  return record.made ? record : { series, ...record };
+}
 
 export function withRecord(stored: Json | undefined, spec: Target, record: RepositoryRecord): BackupMemory {
   const { series, repositories } = memoryOf(stored);
   return { series, repositories: { ...repositories, [keyOf(spec)]: record } };
+}
+
+/** Keeps the record under another key, for the day that its repository is back. */
+export function withoutRepository(stored: Json | undefined, spec: Target): BackupMemory {
+  const { series, repositories: { [keyOf(spec)]: record, ...others } = {} } = memoryOf(stored);
+  return { series, repositories: { ...others, ...(record?.id && { [`${record.id} ${spec.to}`]: record }) } };
+}
+
+/** The job may know a repository from another place. Its record then moves to this one. */
+export function withRepository(stored: Json | undefined, spec: Target, id: string): BackupMemory {
+  const { series, repositories = {} } = memoryOf(stored);
+  const records = Object.entries(repositories);
+  const known = records.findLast(([, record]) => record.id === id)?.[1];
+  const others = Object.fromEntries(records.filter(([, record]) => record.id !== id));
+  return { series, repositories: { ...others, [keyOf(spec)]: { ...known, id } } };
 }
 
 /** Every warning about a smaller source begins with this, and stands last among a run's warnings. */

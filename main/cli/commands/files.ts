@@ -9,7 +9,7 @@ type Options = JsonOption & SourceOptions & { snapshot?: string; at?: string; se
 export default function files(command: Command): void {
   orRepository(command.argument('[name]').argument('[folder]', 'what is in this folder'))
     .option('--search <text>', 'all whose name holds this')
-    .option('--snapshot <id>', 'in this snapshot (default: the newest sound one)')
+    .option('--snapshot <id>', 'in this snapshot (default: the newest)')
     .option('--at <time>', 'as it was then, like yesterday or "3 weeks ago"');
   examples(
     command,

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { LullError, type Problem, badInput } from '../../base/errors.js';
 import { shellWord } from '../../base/quote.js';
 import { listed, localTime, plural } from '../../base/units.js';
+import { choiceLines } from '../../contract/describe-backup.js';
 import type { Result } from '../../contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../contract/recipes.js';
 import { ask, askHidden, confirm, hasKeyboard, isInteractive } from '../ask.js';
@@ -100,8 +101,12 @@ const planLines = ({ definition, work, schedule, needs, upcoming, secret, found,
 /** On a new computer the files should come back before the first backup. Gives whether they did. */
 async function restoredFirst({ id, found }: Plan): Promise<boolean> {
   if (id === null || !found || !(await confirm('Restore from it first?', true))) return false;
+  const source = { job: id };
+  const { choices } = await following((token) => api().call('backups.snapshots', { source, token }));
+  if (choices.length) say(...choiceLines(choices));
+  const snapshot = choices.length ? (await ask('From which snapshot? Type its id: ')).trim() : undefined;
   const to = (await ask('Into which folder? [~/Restored]: ')).trim() || '~/Restored';
-  const order = { source: { job: id }, to, folder: process.cwd() };
+  const order = { source, snapshot, to, folder: process.cwd() };
   const restored = await following((token) => api().call('backups.restore', { ...order, token }));
   say(`Restored ${plural(restored.files, 'file')} into ${restored.to}`);
   if (restored.skipped) say(`${plural(restored.skipped, 'file')} existed already, and stayed`);

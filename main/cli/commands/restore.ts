@@ -9,7 +9,7 @@ type Options = JsonOption & SourceOptions & { to: string; snapshot?: string; at?
 export default function restore(command: Command): void {
   orRepository(command.argument('[name]').argument('[path...]', 'only these files and folders'))
     .requiredOption('--to <folder>', 'where they go; a file that is there already stays')
-    .option('--snapshot <id>', 'from this snapshot (default: the newest sound one)')
+    .option('--snapshot <id>', 'from this snapshot (default: the newest)')
     .option('--at <time>', 'as it was then, like yesterday or "3 weeks ago"');
   examples(
     command,

@@ -2,15 +2,12 @@ import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { listed, localTime } from '../../base/units.js';
 import { RETAIN_RULES } from '../../catalog/backup/retention.js';
-import { describeSnapshot } from '../../contract/describe-backup.js';
+import { choiceLines, describeSnapshot, shortId } from '../../contract/describe-backup.js';
 import { type SourceOptions, following, orRepository, sourceOf } from '../backups.js';
 import { api, collect, examples, splitPair, wholeNumberOf } from '../context.js';
 import { type JsonOption, respond, table } from '../output.js';
 
 type Options = JsonOption & SourceOptions & { all?: boolean; retain?: string[] };
-
-/** restic's ids are long, and their beginning is enough. */
-const shortId = (id: string): string => (/^[\da-f]{64}$/.test(id) ? id.slice(0, 8) : id);
 
 function retainOf(rules: string[]): Record<string, number> {
   const pairs = rules.flatMap((rule) => rule.split(',')).map((rule) => splitPair(rule.trim(), '--retain'));
@@ -39,10 +36,11 @@ export default function snapshots(command: Command): void {
     respond(
       options,
       await following((token) => api().call('backups.snapshots', { ...query, token })),
-      (found) =>
-        found.snapshots.length
-          ? table(found.snapshots.map((one) => [shortId(one.id), localTime(one.at), describeSnapshot(one)]))
-          : ['No snapshots yet.'],
+      ({ snapshots, choices }) => [
+        ...table(snapshots.map((one) => [shortId(one.id), localTime(one.at), describeSnapshot(one)])),
+        ...(snapshots.length ? [] : ['No snapshots yet.']),
+        ...(choices.length ? ['', 'To restore from, with --snapshot ID:', ...choiceLines(choices)] : []),
+      ],
     );
   });
 }

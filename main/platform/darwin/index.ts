@@ -17,6 +17,7 @@ export const darwin: Platform = {
   signals: async (desktop) => (await import('./signals.js')).darwinSignals(desktop),
   shellTests: async () => (await import('./shell-tests.js')).darwinShellTests,
   certificates: async () => (await import('../runtime-certificates.js')).runtimeCertificates(),
+  machineId: async () => (await import('./machine-id.js')).darwinMachineId(),
   sleep: async () => (await import('./sleep.js')).darwinSleep,
   probes: async () => (await import('./probes.js')).darwinProbes,
   processes: async () => (await import('./processes.js')).darwinProcesses,

@@ -19,6 +19,7 @@ export const linux: Platform = {
   shellTests: async () => (await import('./shell-tests.js')).linuxShellTests,
   certificates: async (env) => (await import('./certificates.js')).linuxCertificates(env),
   fileCalls: async () => (await import('./files.js')).linuxFileCalls(),
+  machineId: async () => (await import('./machine-id.js')).linuxMachineId(),
   sleep: async () => (await import('./sleep.js')).linuxSleep,
   probes: async () => (await import('./probes.js')).linuxProbes,
   processes: async () => (await import('./processes.js')).linuxProcesses,

@@ -21,6 +21,7 @@ export const windows: Platform = {
   },
   signals: async (desktop) => (await import('./signals.js')).windowsSignals(desktop),
   certificates: async () => (await import('../runtime-certificates.js')).runtimeCertificates(),
+  machineId: async () => (await import('./machine-id.js')).windowsMachineId(),
   sleep: async () => (await import('./sleep.js')).windowsSleep,
   probes: async () => (await import('./probes.js')).windowsProbes,
   processes: async () => (await import('./processes.js')).windowsProcesses,

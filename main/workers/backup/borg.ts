@@ -1,3 +1,4 @@
+import { isObject } from '../../base/data.js';
 import { describeSize, plural } from '../../base/units.js';
 import type { Task } from '../../engine/ports.js';
 import { apart } from './apart.js';
@@ -6,8 +7,10 @@ import { plainGlob, regexOf } from './glob.js';
 import { type Address, type Repository, type Snapshot, type Version, byTime } from './repository.js';
 import { isAbsent, type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
 
-/** An archive has no tags, so its name says whose it is, when it was made, and whether it is small. */
-const OWN_NAME = /^lull-(\w+)-(\d{4}-[\d-]+T[\d:.]+Z)(-small)?$/;
+/** An archive has no tags, so its name says whose it is, when and in which run it was made, and whether it is small. */
+const OWN_NAME = /^lull-(\w+)-(\d{4}-[\d-]+T[\d:.]+Z)(?:-([\da-f]+))?(-small)?$/;
+const DAMAGE =
+  /check(, errors| complete, problems) found|Data integrity error|IntegrityError|Input\/output error/;
 /** borg reads its share by time, and goes on from there at the next check. */
 const SHARE_SECONDS = 600;
 
@@ -29,21 +32,24 @@ function patternOf({ folder, glob, keeps }: Rule): string {
   return keeps ? `+ re:${regex}(/|$)` : `! re:${regex}$`;
 }
 
-/** Lull keeps the folders in an archive's comment. */
-function rootsIn(comment = ''): string[] {
+/** Lull keeps the rest in an archive's comment, which before 0.3 was only the list of folders. */
+function labelIn(comment = ''): Pick<Snapshot, 'roots' | 'job' | 'home'> {
+  const textOf = (value: unknown) => (typeof value === 'string' ? value : undefined);
   try {
-    const roots = JSON.parse(comment) as unknown;
-    return Array.isArray(roots) ? roots.filter((root) => typeof root === 'string') : [];
+    const parsed = JSON.parse(comment) as unknown;
+    const { folders, job, home } = isObject(parsed) ? parsed : { folders: parsed, job: null, home: null };
+    const roots = Array.isArray(folders) ? folders.flatMap((folder) => textOf(folder) ?? []) : [];
+    return { roots, job: textOf(job), home: textOf(home) };
   } catch {
     // It is a comment of the user's own.
-    return [];
+    return { roots: [] };
   }
 }
 
 function snapshotOf({ name, start, hostname, comment }: Listed['archives'][number]): Snapshot {
-  const [, series, made, small] = OWN_NAME.exec(name) ?? [];
+  const [, series, made, run, small] = OWN_NAME.exec(name) ?? [];
   const at = Date.parse(made ?? (/[+-]\d\d:\d\d$/.test(start) ? start : `${start}Z`));
-  return { id: name, at, host: hostname, roots: rootsIn(comment), series, isSmall: Boolean(small) };
+  return { id: name, at, host: hostname, ...labelIn(comment), series, run, isSmall: Boolean(small) };
 }
 
 export function borgRepository({ to, password }: Address, task: Task, context: ToolContext): Repository {
@@ -73,6 +79,7 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
     readsBesideWriter: false,
     // It keeps room to rewrite a whole segment.
     spareBytes: 600_000_000,
+    damage: DAMAGE,
     identify: () =>
       ask<Listed>('list', '--last=1').then(
         ({ repository }) => repository.id,
@@ -86,11 +93,12 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
     create: async () => void (await run(['init', '--encryption=repokey'])),
     snapshots: async () =>
       (await ask<Listed>('list', '--format={hostname}{comment}')).archives.map(snapshotOf).sort(byTime),
-    async backUp({ folders, rules, series }) {
-      const id = `lull-${series}-${new Date(Date.now()).toISOString()}`;
+    async backUp({ folders, rules, label }) {
+      const id = `lull-${label.series}-${new Date(Date.now()).toISOString()}-${label.run}`;
+      const comment = JSON.stringify({ folders, job: label.job, home: label.home });
       const { text, warning } = await run(
         [
-          ...['create', '--json', '--progress', `--comment=${unfilled(JSON.stringify(folders))}`],
+          ...['create', '--json', '--progress', `--comment=${unfilled(comment)}`],
           // For borg the first rule that matches decides.
           ...rules.toReversed().map((rule) => `--pattern=${patternOf(rule)}`),
           archive({ id }),
@@ -102,7 +110,6 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
       const { stats } = (JSON.parse(text) as { archive: { stats: Record<string, number> } }).archive;
       const { nfiles: files = 0, deduplicated_size: addedBytes = 0 } = stats;
       return {
-        id,
         files,
         addedBytes,
         summary: `${plural(files, 'file')}, ${describeSize(addedBytes)} added`,

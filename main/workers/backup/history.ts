@@ -1,56 +1,124 @@
+import { randomBytes } from 'node:crypto';
+import os from 'node:os';
+import { DAY } from '../../base/units.js';
 import type { RepositoryRecord } from '../../catalog/backup/memory.js';
 import { type Retain, keptBy } from '../../catalog/backup/retention.js';
 import type { Snapshot } from './repository.js';
 
-/** The snapshots of a repository, as one job sees them. */
+/** Unlike its id, this outlasts a change of its tags. A snapshot from before 0.3 has no mark of its run. */
+export const markOf = ({ run, at }: Pick<Snapshot, 'run' | 'at'>): string => run ?? String(at);
+
+export const newMark = (): string => randomBytes(6).toString('hex');
+
+/** It was made under a wrong clock, or this one is wrong. A day allows for a wrong zone. */
+export const isFromFuture = ({ at }: Snapshot): boolean => at > Date.now() + DAY;
+
+/** borg cuts a host's name at its first dot. */
+const isThisHost = (host = ''): boolean =>
+  host.split('.')[0]?.toLowerCase() === os.hostname().split('.')[0]?.toLowerCase();
+
+/** A record from before 0.3 lists no snapshots. Only the host's name tells which of its series were made here. */
+function withMarks(record: RepositoryRecord, all: Snapshot[]): RepositoryRecord {
+  if (record.made) return record;
+  const { judgedUpTo = -Infinity } = record;
+  const ofSeries = all.filter(({ series, run }) => series !== undefined && series === record.series && !run);
+  const made = ofSeries.filter(({ host }) => isThisHost(host));
+  return {
+    ...record,
+    judgedUpTo: undefined,
+    made: made.map(markOf),
+    inherited: ofSeries.filter((one) => !made.includes(one)).map(markOf),
+    uncounted: made.filter(({ at }) => at > judgedUpTo).map(markOf),
+  };
+}
+
+/** Where Lull's folder has come from another computer, what it made there is not this one's to remove. */
+function onComputer(record: RepositoryRecord, computer: string | undefined): RepositoryRecord {
+  if (!computer || (record.computer ?? computer) === computer)
+    return { ...record, computer: computer ?? record.computer };
+  const { made = [], inherited = [] } = record;
+  return {
+    ...record,
+    computer,
+    series: undefined,
+    made: [],
+    uncounted: [],
+    inherited: [...inherited, ...made],
+  };
+}
+
+/** The snapshots of a repository, as one job on this computer sees them. */
 export class History {
+  /** The stored record, brought up to date. */
+  readonly record: RepositoryRecord;
+  /** Those that it has made here, in the order that it made them, whatever the clock said. */
   readonly own: Snapshot[];
+  /** The same, after those that it made on an earlier computer. */
+  readonly line: Snapshot[];
+  private readonly made: Set<Snapshot>;
 
   constructor(
+    /** Oldest first. */
     readonly all: Snapshot[],
-    series: string | undefined,
-    private readonly record: RepositoryRecord,
+    stored: RepositoryRecord,
+    computer?: string,
   ) {
-    this.own = all.filter((snapshot) => series !== undefined && snapshot.series === series);
+    const record = onComputer(withMarks(stored, all), computer);
+    const byMark = new Map(all.map((one) => [markOf(one), one]));
+    const listed = (marks: string[] = []) => marks.flatMap((mark) => byMark.get(mark) ?? []);
+    const inherited = listed(record.inherited);
+    this.own = listed(record.made);
+    this.made = new Set(this.own);
+    this.line = [...inherited, ...this.own];
+    this.record = {
+      ...record,
+      made: this.own.map(markOf),
+      inherited: inherited.map(markOf),
+      uncounted: listed(record.uncounted).map(markOf),
+    };
+  }
+
+  /** Those of its series that it has not made. A computer whose whole disk was cloned has the same series. */
+  get strangers(): Snapshot[] {
+    const { series } = this.record;
+    return this.all.filter((one) => series !== undefined && one.series === series && !this.isOwn(one));
   }
 
   /** Those of its own that a crash has left before they were counted. */
-  get unjudged(): Snapshot[] {
-    return this.own.filter(({ at }) => at > (this.record.judgedUpTo ?? -Infinity));
+  get uncounted(): Snapshot[] {
+    return this.own.filter((one) => this.record.uncounted?.includes(markOf(one)));
+  }
+
+  isOwn(snapshot: Snapshot): boolean {
+    return this.made.has(snapshot);
+  }
+
+  get lastSound(): Snapshot | undefined {
+    return this.own.findLast((one) => this.isSound(one));
   }
 
   isSound(snapshot: Snapshot): boolean {
-    if (this.record.accepted?.includes(snapshot.at)) return true;
-    return !snapshot.isSmall && snapshot.at !== this.record.small?.at && !this.unjudged.includes(snapshot);
-  }
-
-  /** The job's own; but on a new machine, or for a converted job, all that there are. */
-  get shown(): Snapshot[] {
-    return this.own.some((one) => this.isSound(one)) ? this.own : this.all;
-  }
-
-  /** What a restore takes unless it is told: the newest sound one, even if the clock has been set back. */
-  get usual(): Snapshot | undefined {
-    const { shown } = this;
-    return (
-      shown.find(({ at }) => at === this.record.sound?.at) ??
-      shown.findLast((one) => this.isSound(one)) ??
-      shown.at(-1)
-    );
+    const { accepted, small, uncounted } = this.record;
+    if (accepted?.includes(snapshot.at)) return true;
+    return !snapshot.isSmall && snapshot.at !== small?.at && !uncounted?.includes(markOf(snapshot));
   }
 
   /** Why each of its own is kept, which for those that go is nothing. Null while `retain` removes none. */
   plan(retain: Retain | undefined): Map<Snapshot, string[]> | null {
     if (!retain || this.record.small || this.record.fault) return null;
+    // One from the future would take a place under each rule until its day has come.
+    const dated = this.all.filter((one) => this.isOwn(one) && !isFromFuture(one));
     // A small snapshot must not take the place of a sound one in its day or month.
     const ofSound = keptBy(
-      this.own.filter((one) => this.isSound(one)),
+      dated.filter((one) => this.isSound(one)),
       retain,
     );
-    const ofAll = keptBy(this.own, retain);
-    const { usual } = this;
-    return new Map(
-      this.own.map((one) => [one, ofSound.get(one) ?? ofAll.get(one) ?? (one === usual ? ['last'] : [])]),
-    );
+    const ofAll = keptBy(dated, retain);
+    const { lastSound } = this;
+    const rulesOf = (one: Snapshot): string[] => {
+      if (isFromFuture(one)) return ['dated in the future'];
+      return ofSound.get(one) ?? ofAll.get(one) ?? (one === lastSound ? ['last'] : []);
+    };
+    return new Map(this.own.map((one) => [one, rulesOf(one)]));
   }
 }

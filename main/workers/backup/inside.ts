@@ -1,13 +1,13 @@
 import { extractCopy, listCopy, snapshotsOfCopy, versionsInCopy } from '../copy/history.js';
 import { findRepository, inspectSources, inspectTarget, writeNote } from './folders.js';
-import { browse, countFiles, select, versionListed, versionsFound } from './listing.js';
+import { browse, measure, select, versionListed, versionsFound } from './listing.js';
 import { compareSample, pickSample } from './sample.js';
 import { bytesIn, discard, makeStage, moveIntoPlace } from './stage.js';
 
 /** The parts of backups that run apart. */
 export const FUNCTIONS = {
   ...{ findRepository, inspectSources, inspectTarget, writeNote },
-  ...{ browse, countFiles, select, versionListed, versionsFound },
+  ...{ browse, measure, select, versionListed, versionsFound },
   ...{ compareSample, pickSample },
   ...{ bytesIn, discard, makeStage, moveIntoPlace },
   ...{ extractCopy, listCopy, snapshotsOfCopy, versionsInCopy },

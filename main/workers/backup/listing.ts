@@ -64,10 +64,14 @@ function commonFolder(one: string, other: string): string {
 const parentOfAll = (paths: string[]): string =>
   paths.map((one) => path.posix.dirname(one)).reduce(commonFolder);
 
-export async function countFiles(listing: Listing): Promise<number> {
-  let files = 0;
-  await eachEntry(listing, ({ kind }) => (files += Number(kind === 'file')));
-  return files;
+export async function measure(listing: Listing): Promise<{ files: number; bytes: number }> {
+  const sum = { files: 0, bytes: 0 };
+  await eachEntry(listing, ({ kind, size }) => {
+    if (kind !== 'file') return;
+    sum.files += 1;
+    sum.bytes += size;
+  });
+  return sum;
 }
 
 /** The folder that holds the backed-up folders. A snapshot of relative paths does not have the roots that it names. */
@@ -129,13 +133,23 @@ export async function select({
   const chosen = paths.filter((one) => one !== undefined);
   let files = 0;
   let bytes = 0;
+  let hasFolder = false;
   await eachEntry(listing, (entry) => {
+    hasFolder ||= chosen.some((one) =>
+      one === entry.path ? entry.kind === 'folder' : isAtOrUnder(entry.path, one),
+    );
     if (entry.kind !== 'file' || (wanted.length && !chosen.some((one) => isAtOrUnder(entry.path, one))))
       return;
     files += 1;
     bytes += entry.size;
   });
-  return { paths, files, bytes, top: chosen.length ? parentOfAll(chosen) : await topOf(listing, roots) };
+  return {
+    paths,
+    files,
+    bytes,
+    hasFolder,
+    top: chosen.length ? parentOfAll(chosen) : await topOf(listing, roots),
+  };
 }
 
 /** Tells one state of a file, or of all in a folder, from another. */

@@ -10,8 +10,11 @@ export interface Snapshot {
   host?: string;
   /** The folders that were backed up, as the listing writes them. Empty where the tool does not say. */
   roots: string[];
-  /** The series of the job that made it. */
+  /** These four are Lull's: the series and the name of the job that made it, the mark of that run, and the user's home. */
   series?: string;
+  job?: string;
+  run?: string;
+  home?: string;
   /** Marked in the repository as far smaller than the one before it. */
   isSmall: boolean;
 }
@@ -39,11 +42,10 @@ export interface Version {
 export interface BackupOrder {
   folders: string[];
   rules: Rule[];
-  series: string;
+  label: Required<Pick<Snapshot, 'series' | 'job' | 'run' | 'home'>>;
 }
 
 export interface Saved {
-  id: string;
   files: number;
   addedBytes: number;
   summary: string;
@@ -54,6 +56,8 @@ export interface Saved {
 export interface Repository extends Archive {
   /** The free space without which it cannot even remove a snapshot. */
   spareBytes: number;
+  /** What the tool says of data that is wrong or missing, and never of data that it could not get at. */
+  damage: RegExp;
   /** Its id, or nothing where there is no repository. Throws for a wrong password. */
   identify(): Promise<string | undefined>;
   create(): Promise<void>;

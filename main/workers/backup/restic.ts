@@ -1,4 +1,5 @@
 import path from 'node:path';
+import querystring from 'node:querystring';
 import { TOOLS } from '../../catalog/tools/index.js';
 import type { Task } from '../../engine/ports.js';
 import { apart } from './apart.js';
@@ -7,10 +8,18 @@ import { plainForRestic, resticPatternOf } from './glob.js';
 import { type Address, type Repository, type Snapshot, archivePath, byTime } from './repository.js';
 import { isAbsent, type RunTool, type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
 
-const SERIES_TAG = 'lull-series-';
 const SMALL_TAG = 'lull-small';
 /** Keeps a command line short enough for any system. */
 const IDS_AT_ONCE = 200;
+
+/** From its checker and its restorer, in 0.14 to 0.19. A pack that fails to download is damaged only on a disk's own word. */
+const DAMAGE = new RegExp(
+  [
+    '(Pack|Blob) ID does not match|unexpected pack id|ciphertext verification failed|(invalid|wrong) data returned',
+    'pack \\S+ (does not exist|unexpected file size)|not found in (index|repository)|is not contained in index',
+    'download.*(no such file|input/output error)|Unexpected content in|index is damaged',
+  ].join('|'),
+);
 
 interface Listed {
   id: string;
@@ -28,14 +37,27 @@ function patternOf({ folder, glob, keeps }: Rule): string {
   return keeps ? `!${pattern}` : pattern;
 }
 
-const snapshotOf = ({ id, time, hostname, paths = [], tags = [] }: Listed): Snapshot => ({
-  id,
-  at: Date.parse(time),
-  host: hostname,
-  roots: paths.map(archivePath),
-  series: tags.find((tag) => tag.startsWith(SERIES_TAG))?.slice(SERIES_TAG.length),
-  isSmall: tags.includes(SMALL_TAG),
-});
+/** restic splits a tag at its commas. */
+const tagOf = ([key, value]: [string, string]): string =>
+  `lull-${key}-${value.replace(/[%,]|\s$/g, encodeURIComponent)}`;
+
+function snapshotOf({ id, time, hostname, paths = [], tags = [] }: Listed): Snapshot {
+  const tagged = (key: string) => {
+    const value = tags.find((tag) => tag.startsWith(`lull-${key}-`))?.slice(`lull-${key}-`.length);
+    return value && querystring.unescape(value);
+  };
+  return {
+    id,
+    at: Date.parse(time),
+    host: hostname,
+    roots: paths.map(archivePath),
+    series: tagged('series'),
+    job: tagged('job'),
+    run: tagged('run'),
+    home: tagged('home'),
+    isSmall: tags.includes(SMALL_TAG),
+  };
+}
 
 export function resticRepository({ to, password }: Address, task: Task, context: ToolContext): Repository {
   const env = {
@@ -61,6 +83,7 @@ export function resticRepository({ to, password }: Address, task: Task, context:
     format: 'restic',
     readsBesideWriter: true,
     spareBytes: 0,
+    damage: DAMAGE,
     identify: () =>
       ask('cat', 'config').then(
         (config) => (config as { id: string }).id,
@@ -71,10 +94,11 @@ export function resticRepository({ to, password }: Address, task: Task, context:
       ),
     create: async () => void (await run(['init'])),
     snapshots: async () => ((await ask('snapshots', '--json')) as Listed[]).map(snapshotOf).sort(byTime),
-    async backUp({ folders, rules, series }) {
+    async backUp({ folders, rules, label }) {
+      const tags = Object.entries(label).map((entry) => `--tag=${tagOf(entry)}`);
       const excluded = rules.map((rule) => `--exclude=${patternOf(rule)}`);
       const { text, warning } = await runLocking(
-        ['backup', '--json', `--tag=${SERIES_TAG}${series}`, ...excluded, '--', ...folders],
+        ['backup', '--json', ...tags, ...excluded, '--', ...folders],
         { mayWarn: true },
       );
       const line = text.split('\n').findLast((one) => one.startsWith('{"message_type":"summary"'));
@@ -82,7 +106,6 @@ export function resticRepository({ to, password }: Address, task: Task, context:
       if (typeof summary.snapshot_id !== 'string')
         throw new Error('restic has not named the snapshot that it made');
       return {
-        id: summary.snapshot_id,
         files: Number(summary.total_files_processed),
         addedBytes: Number(summary.data_added),
         summary: TOOLS.restic.summaryOf(text) ?? '',

@@ -1,6 +1,6 @@
-import { randomBytes } from 'node:crypto';
+import os from 'node:os';
 import path from 'node:path';
-import { LullError } from '../../base/errors.js';
+import { LullError, messageOf } from '../../base/errors.js';
 import { logged } from '../../base/own-log.js';
 import { resolveUserPath } from '../../base/paths.js';
 import { shellWord } from '../../base/quote.js';
@@ -8,55 +8,45 @@ import { describeSize, plural } from '../../base/units.js';
 import {
   type RepositoryRecord,
   SMALLER_SOURCE,
-  memoryOf,
   recordOf,
   withRecord,
+  withRepository,
 } from '../../catalog/backup/memory.js';
 import { isRemote } from '../../catalog/backup/places.js';
 import { type BackupSpec, verifyInterval } from '../../catalog/work/backup.js';
 import { SHARES_DISK } from '../../contract/describe-backup.js';
 import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
+import { mountOf } from '../../platform/shares.js';
+import { keptValuesOf, noteOpened } from '../../secrets/passwords.js';
+import { soleReference } from '../../secrets/references.js';
+import type { SecretStore } from '../../secrets/store.js';
 import { exclusively } from '../exclusive.js';
 import type { Guarded } from '../guard.js';
 import type { Worker } from '../worker.js';
 import { apart } from './apart.js';
+import { isOfFolders } from './choice.js';
 import { exclusionRules } from './exclusions.js';
 import type { Source, Target } from './folders.js';
-import { History } from './history.js';
+import { History, markOf, newMark } from './history.js';
 import { openRepository, placeOf } from './open.js';
-import { type Repository, type Saved, type Snapshot, archivePath } from './repository.js';
+import { DiskAway, type DiskParts, identify } from './presence.js';
+import { type BackupOrder, type Repository, type Saved, type Snapshot, archivePath } from './repository.js';
 import { withScratch } from './scratch.js';
 import { recoveryNote } from './sheet.js';
-import { type ToolContext, ToolFailure } from './tool-runner.js';
+import { type ToolContext, ToolFailure, WrongPassword } from './tool-runner.js';
 import { verify } from './verify.js';
+
+export interface BackupRunParts extends DiskParts {
+  secrets: SecretStore;
+  machineId(): Promise<string | undefined>;
+}
+
+type Context = ToolContext & BackupRunParts;
 
 /** A disk with less than this part free is about to be full. */
 const LOW_SPACE = 0.05;
 const DISK_FULL = /no space left on device|Insufficient free space|not enough space on the disk/i;
-
-/** Throws where the repository is not the one that the job has been using. */
-export function insistOnSame(
-  id: string | undefined,
-  record: RepositoryRecord,
-  job: string,
-  place: string,
-): void {
-  if (record.id === undefined || id === record.id) return;
-  const what = id
-    ? `the repository at ${place} is not the one that this job used`
-    : `the repository at ${place} has gone`;
-  throw new ToolFailure(
-    `${what}. Put it back, or go on without it: lull accept ${shellWord(job)} --new-repository`,
-    'fatal',
-  );
-}
-
-const namesOf = (roots: string[]): string =>
-  roots
-    .map((root) => path.posix.basename(root))
-    .sort()
-    .join('/');
 
 /** One run of a `backup` job: a snapshot, its proof where that is due, and then `retain`. */
 class BackupRun {
@@ -69,7 +59,7 @@ class BackupRun {
     /** The same without the values of its secrets. */
     private readonly written: BackupSpec,
     private readonly task: Task,
-    private readonly context: ToolContext,
+    private readonly context: Context,
   ) {
     this.repository = openRepository(spec, task, context);
     this.place = placeOf(spec.to, task.work.cwd);
@@ -78,31 +68,39 @@ class BackupRun {
   async perform(): Promise<Outcome> {
     const { spec, task } = this;
     const folders = spec.from.map((folder) => resolveUserPath(folder, task.work.cwd));
+    // Under "Run anyway" no need has held it back.
+    const away = await this.context.awayAmong(isRemote(this.place) ? folders : [...folders, this.place]);
+    if (away) throw new DiskAway(away);
     const sources = await apart('inspectSources', folders, task.signal);
     const target = await this.inspectTarget();
     await this.open(target);
     await this.noteFolders(sources, target);
     const saved = await this.backUp(sources, target).catch((error: unknown) => this.makeRoomAfter(error));
-    const proof = await this.proveIfDue();
+    const { isProven, obstacle } = await this.proveIfDue();
     const { fault, sound, small } = this.record;
     if (fault) return { result: 'failed', fatal: true, message: fault };
-    const removed = await this.retain();
-    await this.remember({ bytes: await this.repository.size(), snapshots: this.history.own.length });
+    // What has stopped the proof would stop these too.
+    const removed = obstacle ? 0 : await this.retain();
+    const bytes = obstacle ? this.record.bytes : await this.repository.size();
+    await this.remember({ bytes, snapshots: this.history.own.length });
+    const unproven =
+      obstacle &&
+      `the snapshot was saved, but its proof was cut short (${obstacle}); the next run tries again`;
     const shrunk =
       small &&
       `${SMALLER_SOURCE} from ${sound?.files} files to ${small.files}, so older snapshots are all kept. Restore what is missing, or say that it is intended: lull accept ${shellWord(task.job)}`;
-    const warnings = [saved.warning, await this.warnOfSpace(saved), shrunk];
+    const warnings = [saved.warning, unproven, await this.warnOfSpace(saved), shrunk];
     return {
       result: 'succeeded',
       message: [
         saved.summary,
-        proof && 'proven to restore',
+        isProven && 'proven to restore',
         removed && `${plural(removed, 'old snapshot')} removed`,
       ]
         .filter(Boolean)
         .join('; '),
       warning: warnings.filter(Boolean).join('; ') || undefined,
-      output: { files: saved.files, addedBytes: saved.addedBytes, removed, verified: proof },
+      output: { files: saved.files, addedBytes: saved.addedBytes, removed, verified: isProven },
     };
   }
 
@@ -111,12 +109,8 @@ class BackupRun {
     return recordOf(this.task.recall(), this.written);
   }
 
-  private get series(): string {
-    return memoryOf(this.task.recall()).series ?? '';
-  }
-
   private get history(): History {
-    return new History(this.snapshots, this.series, this.record);
+    return new History(this.snapshots, this.record);
   }
 
   private remember(change: RepositoryRecord): Promise<void> {
@@ -132,59 +126,73 @@ class BackupRun {
   }
 
   private async open(target: Target | undefined): Promise<void> {
-    const { repository, place, task } = this;
-    let id = await repository.identify();
-    insistOnSame(id, this.record, task.job, place);
-    if (this.record.id) return;
-    if (!id) {
+    const { repository, place, task, record, written, context } = this;
+    let id = await identify(repository, { place, record, job: task.job }, context);
+    const isNew = id === undefined;
+    if (isNew) {
       if (!isRemote(place) && !target)
         throw new LullError('failed', `there is no folder ${path.dirname(place)} to make the repository in`);
       await repository.create();
       id = await repository.identify();
     }
-    const { series = randomBytes(6).toString('hex'), repositories = {} } = memoryOf(task.recall());
-    // The job may know it from another place.
-    const known = Object.values(repositories).findLast((record) => record.id === id);
-    await task.remember(withRecord({ series, repositories }, this.written, { ...known, id }));
+    if (id === undefined) throw new LullError('failed', 'the repository that was just made is not there');
+    if (!record.id) await task.remember(withRepository(task.recall(), written, id));
+    this.snapshots = isNew ? [] : await repository.snapshots();
+    const secret = soleReference(written.password);
+    if (secret)
+      await noteOpened(context.secrets, secret, this.spec.password, id, written.to).catch(
+        logged(`noting what the secret ${secret} opens`),
+      );
   }
 
   private async noteFolders(sources: Source[], target: Target | undefined): Promise<void> {
     const sharesDisk = sources.some(({ device }) => device === target?.device);
     if (sharesDisk) this.say(SHARES_DISK);
     const realPaths = Object.fromEntries(sources.map((source) => [source.path, source.real]));
-    await this.remember({ sharesDisk, realPaths: { ...this.record.realPaths, ...realPaths } });
+    const mount = target && mountOf(target.real, await this.context.mounts())?.place;
+    await this.remember({ sharesDisk, mount, realPaths: { ...this.record.realPaths, ...realPaths } });
     if (!target) return;
     const note = { place: target.real, text: recoveryNote(this.spec.with, this.place) };
     await apart('writeNote', note, this.task.signal).catch(logged('writing the note beside a repository'));
   }
 
+  /** The run is on record before its snapshot exists, so that a crash leaves none that nobody owns. */
+  private async newLabel(): Promise<BackupOrder['label']> {
+    const { record, strangers } = new History(this.snapshots, this.record, await this.context.machineId());
+    const { made = [], uncounted = [] } = record;
+    const series = strangers.length ? newMark() : (record.series ?? newMark());
+    const run = newMark();
+    await this.remember({ ...record, series, made: [...made, run], uncounted: [...uncounted, run] });
+    return { series, run, job: this.task.job, home: archivePath(os.homedir()) };
+  }
+
   private async backUp(sources: Source[], target: Target | undefined): Promise<Saved> {
-    const { repository, series } = this;
+    const { repository } = this;
     const folders = [...new Set(sources.map(({ real }) => real))];
     const skipped = [...(target ? [target.real] : []), this.context.paths.scratch];
     const rules = [
       ...exclusionRules(sources, this.spec.exclude),
       ...skipped.map((folder) => ({ folder, glob: [] })),
     ];
-    const saved = await repository.backUp({ folders, rules, series });
+    const label = await this.newLabel();
+    const saved = await repository.backUp({ folders, rules, label });
     this.snapshots = await repository.snapshots();
-    const made = this.history.own.find(({ id }) => id.startsWith(saved.id));
+    const { own, uncounted } = this.history;
+    const made = own.find(({ run }) => run === label.run);
     if (!made) throw new LullError('failed', 'the snapshot that was just made is not in the repository');
     if (!saved.files) {
       await repository.remove([made]);
       throw new LullError('failed', `no file was saved: ${saved.warning ?? 'all are left out by "exclude"'}`);
     }
     await this.inheritCount(folders);
-    const leftByCrash = this.history.unjudged.filter((one) => one !== made);
-    for (const snapshot of leftByCrash) await this.judge(snapshot, await this.count(snapshot));
-    await this.judge(made, saved.files);
+    for (const snapshot of uncounted)
+      await this.judge(snapshot, snapshot === made ? saved.files : await this.count(snapshot));
     return saved;
   }
 
   /** On a full disk no run would get as far as `retain`, so keeping fewer snapshots would not help. */
   private async makeRoomAfter(error: unknown): Promise<never> {
     if (!(error instanceof ToolFailure && DISK_FULL.test(error.output))) throw error;
-    this.snapshots = await this.repository.snapshots();
     const removed = await this.retain().catch(logged('making room for a backup', 0));
     throw removed
       ? new ToolFailure(`the backup's disk was full; ${plural(removed, 'old snapshot')} removed`, 'retry')
@@ -198,22 +206,21 @@ class BackupRun {
     return withScratch(this.context.paths, async (scratch) => {
       const listing = { file: path.join(scratch, 'listing'), format: this.repository.format };
       await this.repository.list(snapshot, listing.file);
-      return apart('countFiles', listing, this.task.signal);
+      return (await apart('measure', listing, this.task.signal)).files;
     });
   }
 
   /** A new computer's first snapshot is compared with the last that the old one made of such folders. */
   private async inheritCount(folders: string[]): Promise<void> {
     if (this.record.sound) return;
-    const names = namesOf(folders.map(archivePath));
-    const earlier = this.snapshots.findLast(
-      (one) => one.series !== this.series && !one.isSmall && namesOf(one.roots) === names,
-    );
+    const { history } = this;
+    const isSimilar = isOfFolders(folders);
+    const earlier = this.snapshots.findLast((one) => !history.isOwn(one) && !one.isSmall && isSimilar(one));
     if (earlier) await this.remember({ sound: { at: earlier.at, files: await this.count(earlier) } });
   }
 
   private async judge(snapshot: Snapshot, files: number): Promise<void> {
-    const { sound, judgedUpTo = -Infinity } = this.record;
+    const { sound } = this.record;
     const counted = { at: snapshot.at, files };
     const isSmall = files < (sound?.files ?? 1) / 2;
     if (isSmall) await this.remember({ small: counted });
@@ -222,25 +229,29 @@ class BackupRun {
       this.snapshots = await this.repository.snapshots();
     }
     await this.remember({
-      judgedUpTo: Math.max(judgedUpTo, snapshot.at),
+      uncounted: this.record.uncounted?.filter((mark) => mark !== markOf(snapshot)),
       ...(!isSmall && { sound: counted, small: undefined }),
     });
   }
 
-  private async proveIfDue(): Promise<boolean> {
-    const { fault, verifiedAt = -Infinity } = this.record;
+  /** `obstacle` is why a proof that was due could not be made. */
+  private async proveIfDue(): Promise<{ isProven: boolean; obstacle?: string }> {
+    const { repository, record, task, context } = this;
     const interval = verifyInterval(this.spec);
-    if (!fault && (!interval || Math.abs(Date.now() - verifiedAt) < interval)) return false;
-    const { words, change } = await verify(
-      this.repository,
-      this.history.usual,
-      this.record,
-      this.task,
-      this.context,
-    );
-    this.say(`Verification: ${words}`);
-    await this.remember(change);
-    return !change.fault;
+    const isDue = interval > 0 && Math.abs(Date.now() - (record.verifiedAt ?? -Infinity)) >= interval;
+    if (!record.fault && !isDue) return { isProven: false };
+    const { lastSound, own } = this.history;
+    try {
+      const pick = () => Promise.resolve(lastSound ?? own.at(-1));
+      const { words, change } = await verify(repository, pick, record, task, context);
+      this.say(`Verification: ${words}`);
+      await this.remember(change);
+      return { isProven: !change.fault };
+    } catch (error) {
+      if (task.signal.aborted) throw error;
+      this.say(`Verification was cut short: ${messageOf(error)}`);
+      return { isProven: false, obstacle: messageOf(error) };
+    }
   }
 
   private async retain(): Promise<number> {
@@ -252,7 +263,7 @@ class BackupRun {
       this.snapshots = this.snapshots.filter((one) => !expired.includes(one));
     }
     if (this.record.owesCleanUp) {
-      await this.repository.cleanUp(this.series);
+      await this.repository.cleanUp(this.record.series ?? '');
       await this.remember({ owesCleanUp: undefined });
     }
     return expired.length;
@@ -271,15 +282,26 @@ class BackupRun {
   }
 }
 
-export const runBackup: Worker<ToolContext & Guarded> = async (task, context) => {
+function adviceFor(error: ToolFailure, { password }: BackupSpec, secrets: SecretStore): string {
+  const secret = soleReference(password);
+  return error instanceof WrongPassword && secret && keptValuesOf(secrets, secret).length
+    ? `. Its earlier value has been kept; put that back in Settings, or with: lull secret undo ${secret}`
+    : '';
+}
+
+export const runBackup: Worker<Context & Guarded> = async (task, context) => {
   const spec = task.work.backup;
-  if (!spec || !context.written.backup) throw new Error('this is no backup');
-  const run = new BackupRun(spec, context.written.backup, task, context);
+  const written = context.written.backup;
+  if (!spec || !written) throw new Error('this is no backup');
+  const run = new BackupRun(spec, written, task, context);
   try {
     return await exclusively(placeOf(spec.to, task.work.cwd), 'a backup', task, () => run.perform());
   } catch (error) {
     if (!(error instanceof ToolFailure)) throw error;
-    const result = error.kind === 'retry' ? 'retry' : 'failed';
-    return { result, message: error.message, fatal: error.kind === 'fatal' || undefined };
+    return {
+      result: error.kind === 'retry' ? 'retry' : 'failed',
+      message: error.message + adviceFor(error, written, context.secrets),
+      fatal: error.kind === 'fatal' || undefined,
+    };
   }
 };

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { LullError } from '../../base/errors.js';
 import { type Entry, type Listing, eachEntry } from './listing.js';
 
 /* The files that a verification restores, and their comparison with the originals. It runs apart. */
@@ -49,7 +50,10 @@ async function digestOfOriginal({ path: saved, size, modified }: Entry, madeAt: 
   }
 }
 
-/** Gives how many could be compared with their originals, and what is wrong with the first that came back wrong. */
+/**
+ * Gives how many are the same as their originals. The tool has checked each against its checksums, so one that differs
+ * has an original that has changed: a file that is mapped into memory does so without a new time.
+ */
 export async function compareSample({
   sample,
   folder,
@@ -58,19 +62,16 @@ export async function compareSample({
   sample: Entry[];
   folder: string;
   madeAt: number;
-}) {
+}): Promise<number> {
   let compared = 0;
   for (const entry of sample) {
     const restored = path.join(folder, entry.path);
     const size = fs.lstatSync(restored, { throwIfNoEntry: false })?.size;
-    if (size === undefined) return { compared, fault: `${entry.path} did not come back` };
-    const original = await digestOfOriginal(entry, madeAt);
-    if (original && original !== (await digestOf(restored)))
-      return { compared, fault: `${entry.path} came back different from the original` };
+    if (size === undefined) throw new LullError('failed', `${entry.path} did not come back`);
     // borg lists the second name of a hard link with no size.
     if (entry.size && size !== entry.size)
-      return { compared, fault: `${entry.path} came back with another size` };
-    compared += Number(original !== undefined);
+      throw new LullError('failed', `${entry.path} came back with another size`);
+    if ((await digestOfOriginal(entry, madeAt)) === (await digestOf(restored))) compared += 1;
   }
-  return { compared };
+  return compared;
 }

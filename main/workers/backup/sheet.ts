@@ -15,9 +15,10 @@ const COMMANDS: Record<BackupTool, (place: string) => string[]> = {
   borg: (place) => [`borg list ${place}`, `mkdir restored && cd restored && borg extract ${place}::SNAPSHOT`],
 };
 
-/** How to get the files back, with Lull and without. It lies beside the repository, so it names no folder and no secret. */
-export function recoveryNote(tool: BackupTool, place: string): string {
+/** How to get the files back, with Lull and without. Beside the repository it names no job, no folder and no secret. */
+export function recoveryNote(tool: BackupTool, place: string, job?: string): string {
   const quoted = shellWord(place);
+  const which = job === undefined ? '' : ` --backup ${shellWord(job)}`;
   return [
     `This is an encrypted backup by Lull. It is a plain ${tool} repository, at:`,
     `  ${place}`,
@@ -27,9 +28,10 @@ export function recoveryNote(tool: BackupTool, place: string): string {
     `First install ${tool}, from your system's packages or from ${SITES[tool]}`,
     '',
     'With Lull: choose "I already have a backup" on the first screen, or run:',
-    `  lull restore --repository ${quoted} --to restored`,
+    `  lull restore --repository ${quoted}${which} --to restored`,
+    'If more than one snapshot could be meant, it lists them, and you choose.',
     '',
-    'Without Lull: list the snapshots, and restore one of them.',
+    'Without Lull: list the snapshots, and restore the newest of the right computer and folders.',
     ...COMMANDS[tool](quoted).map((line) => `  ${line}`),
     'A snapshot that is marked "small" had far fewer files than the one before it.',
     '',
@@ -47,5 +49,5 @@ export const recoverySheet = (name: string, tool: BackupTool, place: string, fol
     `Password: ${'_'.repeat(50)}`,
     'Write it here, and keep this sheet safe, away from the computer.',
     '',
-    recoveryNote(tool, place),
+    recoveryNote(tool, place, name),
   ].join('\n');

@@ -23,14 +23,24 @@ export class ToolFailure extends LullError {
   }
 }
 
+export class WrongPassword extends ToolFailure {
+  constructor() {
+    super('the password is wrong: it does not open this repository', 'fatal');
+  }
+}
+
 /** What restic says, and what borg says, where there is no repository. */
 const ABSENT = [
   /unable to open config file.*(no such file|not exist|cannot find|\b404\b)/i,
   /^Repository .* does not exist|is not a valid repository/m,
 ];
+/** A cloud says of a wrong key, too, that it "does not exist". */
+const REFUSED = /unable to open config file.*(Access ?Key|Access ?Denied|signature|Forbidden|Unauthorized)/i;
 
 export const isAbsent = (error: unknown): boolean =>
-  error instanceof ToolFailure && ABSENT.some((words) => words.test(error.output));
+  error instanceof ToolFailure &&
+  !REFUSED.test(error.output) &&
+  ABSENT.some((words) => words.test(error.output));
 
 export interface ToolContext extends ProcessParts {
   log: LogWriter;
@@ -52,11 +62,19 @@ export interface ToolCall {
 
 export type RunTool = (args: string[], call?: ToolCall) => Promise<{ text: string; warning?: string }>;
 
-/** The line that says best why a tool has failed. restic from 0.17 says it in JSON. */
+/** restic says in JSON which file it could not read, and from 0.17 why it has failed. */
+function inWords(line: string): string {
+  const field = (name: string) =>
+    new RegExp(`^\\{.*"${name}":"((?:[^"\\\\]|\\\\.)*)"`).exec(line)?.[1]?.split('\\n')[0];
+  const item = field('item');
+  return field('message') ?? (item ? `error reading ${item}` : line);
+}
+
+/** The line that says best why a tool has failed. */
 function causeIn(output: string): string | undefined {
   const lines = output
     .split(/[\r\n]+/)
-    .map((line) => (/^\{.*"message":"((?:[^"\\]|\\.)*)"/.exec(line)?.[1]?.split('\\n')[0] ?? line).trim())
+    .map((line) => inWords(line).trim())
     .filter(Boolean);
   return (
     lines.findLast((line) => /^Fatal:|^\w*Error\b/.test(line)) ??
@@ -115,8 +133,9 @@ export function toolRunner(tool: BackupTool, env: Environment, task: Task, conte
       };
     const kind = fatal ? 'fatal' : result === 'retry' ? 'retry' : undefined;
     const words = (message?.includes('{"') ? cause : message?.replace(/^exit \d+: /, '')) ?? cause;
-    if (/wrong password|passphrase supplied .* is incorrect/i.test(read.tail))
-      throw new ToolFailure('the password is wrong: it does not open this repository', 'fatal', read.tail);
+    if (/wrong password|passphrase supplied .* is incorrect/i.test(read.tail)) throw new WrongPassword();
+    if (REFUSED.test(read.tail))
+      throw new ToolFailure(`the server refuses the key or the login (${cause})`, 'fatal', read.tail);
     throw new ToolFailure(`${tool} ${args[0]}: ${words?.replace(/^Fatal: /, '')}`, kind, read.tail);
   };
 }

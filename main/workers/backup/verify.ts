@@ -25,7 +25,7 @@ function restoreSample(repository: Repository, snapshot: Snapshot, task: Task, c
     const listing = { file: path.join(scratch, 'listing'), format: repository.format };
     await repository.list(snapshot, listing.file);
     const sample = await apart('pickSample', listing, task.signal);
-    if (!sample.length) throw new ToolFailure('the snapshot holds no file to restore', undefined);
+    if (!sample.length) throw new LullError('failed', 'the snapshot holds no file to restore');
     const folder = path.join(scratch, 'sample');
     fs.mkdirSync(folder);
     await repository.extract(
@@ -33,38 +33,51 @@ function restoreSample(repository: Repository, snapshot: Snapshot, task: Task, c
       sample.map((entry) => entry.path),
       folder,
     );
-    const { compared, fault } = await apart(
-      'compareSample',
-      { sample, folder, madeAt: snapshot.at },
-      task.signal,
-    );
-    if (fault) throw new ToolFailure(fault, undefined);
+    const compared = await apart('compareSample', { sample, folder, madeAt: snapshot.at }, task.signal);
     return `restored ${plural(sample.length, 'file')}, and compared ${compared} with the unchanged original`;
   });
 }
 
-/** Checks the repository, and restores a sample of `snapshot`. It throws where that could not even be tried. */
+/** The line in which the tool has called something damage. What was right at its own second try was not. */
+function damageIn(error: unknown, { damage }: Repository): string | undefined {
+  const lines = error instanceof ToolFailure ? error.output.split('\n') : [];
+  return lines.findLast(
+    (line) => damage.test(line) && !/returned error, retrying|on second attempt/.test(line),
+  );
+}
+
+/**
+ * Checks the repository, and restores a sample of the snapshot that `pick` gives. It throws where that could not be done
+ * to its end, which says nothing of the repository.
+ */
 export async function verify(
   repository: Repository,
-  snapshot: Snapshot | undefined,
+  pick: () => Promise<Snapshot | undefined>,
   record: RepositoryRecord,
   task: Task,
   context: ToolContext,
 ): Promise<Proof> {
-  if (!snapshot) throw new LullError('failed', 'there is no snapshot to verify yet; run the job first');
   const { verifications = 0, bytes = 0 } = record;
   // After a failure all is read, since the next share would pass over the damage.
   const shares = record.fault ? 1 : Math.min(MAX_SHARES, Math.max(1, Math.ceil(bytes / SHARE_BYTES)));
-  try {
-    await repository.check((verifications % shares) + 1, shares);
-    const sampled = await restoreSample(repository, snapshot, task, context);
-    return {
-      words: `checked ${shares > 1 ? 'a share' : 'all'} of the data, ${sampled}`,
-      change: { verifiedAt: Date.now(), verifications: verifications + 1, fault: undefined },
-    };
-  } catch (error) {
-    if (!(error instanceof ToolFailure) || error.kind === 'retry') throw error;
-    const fault = `the backup failed its verification, and may not restore (${error.message}). Repair the repository, or back up to a new one`;
-    return { words: fault, change: { fault } };
+  // A loose cable or a bad connection can look like damage, but not twice.
+  for (let isSure = record.fault !== undefined; ; isSure = true) {
+    try {
+      const snapshot = await pick();
+      if (!snapshot) throw new LullError('failed', 'there is no snapshot to verify yet; run the job first');
+      await repository.check((verifications % shares) + 1, shares);
+      const sampled = await restoreSample(repository, snapshot, task, context);
+      return {
+        words: `checked ${shares > 1 ? 'a share' : 'all'} of the data, ${sampled}`,
+        change: { verifiedAt: Date.now(), verifications: verifications + 1, fault: undefined },
+      };
+    } catch (error) {
+      const damage = damageIn(error, repository);
+      // A disk that is pulled out looks like missing data.
+      if (!damage || (await repository.identify()) === undefined) throw error;
+      if (!isSure) continue;
+      const fault = `the backup failed its verification, and may not restore (${damage.trim().slice(0, 200)}). Repair the repository, or back up to a new one`;
+      return { words: fault, change: { fault } };
+    }
   }
 }

@@ -1,9 +1,16 @@
 import { resolveUserPath } from '../../base/paths.js';
 import { workerApart } from '../apart/index.js';
+import { DiskAway, type DiskParts } from '../backup/presence.js';
 import { exclusively } from '../exclusive.js';
+import type { Worker } from '../worker.js';
 
 /** The owner's side of a copy, which waits for a restore from the same folder. */
-export const runCopy: ReturnType<typeof workerApart> = (task, context) =>
-  exclusively(resolveUserPath(task.work.copy?.to ?? '', task.work.cwd), 'a copy', task, () =>
-    workerApart('copy')(task, context),
-  );
+export const runCopy: Worker<Parameters<ReturnType<typeof workerApart>>[1] & DiskParts> = async (
+  task,
+  context,
+) => {
+  const to = resolveUserPath(task.work.copy?.to ?? '', task.work.cwd);
+  // Under the empty place of a disk, the copy would fill this computer's own.
+  if (await context.awayAmong([to])) throw new DiskAway(to);
+  return exclusively(to, 'a copy', task, () => workerApart('copy')(task, context));
+};

@@ -1,0 +1,50 @@
+import { shellWord } from '../../base/quote.js';
+import type { RepositoryRecord } from '../../catalog/backup/memory.js';
+import { isRemote } from '../../catalog/backup/places.js';
+import type { Mount } from '../../platform/probes.js';
+import type { Repository } from './repository.js';
+import { ToolFailure } from './tool-runner.js';
+
+/* Tells a disk that is away from a repository that has gone. Only for the second may a new one be made. */
+
+export interface DiskParts {
+  mounts(): Promise<Mount[]>;
+  /** The first of these folders whose disk is not there. */
+  awayAmong(folders: string[]): Promise<string | undefined>;
+}
+
+export class DiskAway extends ToolFailure {
+  constructor(place: string) {
+    super(`the disk of ${place} is not mounted; plug it in`, 'fatal');
+  }
+}
+
+/** A tool that was at work when its disk was pulled out leaves files at its place, so the last mount counts too. */
+export async function insistOnDisk(
+  place: string,
+  { mount }: RepositoryRecord,
+  parts: DiskParts,
+): Promise<void> {
+  if (isRemote(place)) return;
+  const mounts = await parts.mounts();
+  const hasLostMount = mount !== undefined && mounts.length > 0 && !mounts.some((one) => one.place === mount);
+  if (hasLostMount || (await parts.awayAmong([place]))) throw new DiskAway(place);
+}
+
+/** Gives the repository's id, if there is one. Throws where it is not the one that the job has been using. */
+export async function identify(
+  repository: Repository,
+  { place, record, job }: { place: string; record: RepositoryRecord; job: string },
+  parts: DiskParts,
+): Promise<string | undefined> {
+  const id = await repository.identify();
+  if (id === undefined) await insistOnDisk(place, record, parts);
+  if (record.id === undefined || id === record.id) return id;
+  const what = id
+    ? `the repository at ${place} is not the one that this job used`
+    : `the repository at ${place} has gone`;
+  throw new ToolFailure(
+    `${what}. Put it back, or go on without it: lull accept ${shellWord(job)} --new-repository`,
+    'fatal',
+  );
+}
