@@ -3,6 +3,7 @@ import path from 'node:path';
 import { LullError } from '../../base/errors.js';
 import { plural } from '../../base/units.js';
 import type { RepositoryRecord } from '../../catalog/backup/memory.js';
+import { shortId } from '../../contract/describe-backup.js';
 import type { Task } from '../../engine/ports.js';
 import { apart } from './apart.js';
 import type { Repository, Snapshot } from './repository.js';
@@ -76,7 +77,11 @@ export async function verify(
       // A disk that is pulled out looks like missing data.
       if (!damage || (await repository.identify()) === undefined) throw error;
       if (!isSure) continue;
-      const fault = `the backup failed its verification, and may not restore (${damage.trim().slice(0, 200)}). Repair the repository, or back up to a new one`;
+      const found = damage
+        .trim()
+        .replace(/\b[\da-f]{64}\b/g, shortId)
+        .slice(0, 200);
+      const fault = `the backup failed its verification, and may not restore (${found}). Repair the repository, or back up to a new one`;
       return { words: fault, change: { fault } };
     }
   }
