@@ -126,7 +126,7 @@ export class Shelf {
     if (found) return found;
     const lines = choiceLines(await this.choices(history, selection.choices));
     throw new LullError(
-      'conflict',
+      'failed',
       [`${this.doubtOf(selection)}. Choose one with --snapshot ID:`, ...lines].join('\n'),
     );
   }
