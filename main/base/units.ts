@@ -15,8 +15,23 @@ const TIME_UNITS: [RegExp, number][] = [
   [/^(w|wks?|weeks?)$/, 7 * DAY],
 ];
 
+/** A capital M is months to systemd and many libraries, and so is an m after years. In `1H30M` and `PT5M` it is clear. */
+export function refuseMonthsOrMinutes(text: string): void {
+  if (!/[MyY]/.test(text) || /\bPT?\d|\d ?h[a-z]* ?\d+ ?m|\d ?m ?\d+ ?s\b/i.test(text)) return;
+  const [, count] =
+    /(?<![\d.,])(\d[\d.,]*)\s*M(?![A-Za-z])/.exec(text) ??
+    /\d ?y[a-z]*,? ?(\d+) ?m(?![a-z])/i.exec(text) ??
+    [];
+  if (!count) return;
+  const [minutes, months] = ['minute', 'month'].map(
+    (unit) => `"${count} ${unit}${count === '1' ? '' : 's'}"`,
+  );
+  throw badInput(`"${text}" could be minutes or months; write ${minutes} or ${months}`);
+}
+
 /** Reads `90s`, `1h30m` or `2 days` as milliseconds. */
 export function parseDuration(text: string): number {
+  refuseMonthsOrMinutes(text);
   const typed = text.trim().toLowerCase();
   if (/^0+$/.test(typed)) return 0;
   if (/^\d+(\.\d+)?$/.test(typed))

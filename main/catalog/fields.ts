@@ -129,8 +129,9 @@ const meansNone = (value: unknown): boolean =>
 /** A value, or a word that switches it off. */
 export const orNone = <T>(schema: z.ZodType<T>) =>
   z.preprocess(
-    (value) => (meansNone(value) && value !== 0 && value !== '0' ? 'none' : value),
-    z.union([z.literal('none'), schema]),
+    (value) => (meansNone(value) && value !== 0 && value !== '0' ? null : value),
+    // With a literal here, a faulty value would be told only that it is not "none".
+    z.union([z.null().transform(() => 'none' as const), schema]),
   );
 
 /** A list, which may be written as one text with commas. */

@@ -16,6 +16,7 @@ import {
 } from 'yaml';
 import { MAX_DEPTH } from '../base/data.js';
 import { LullError, type Problem, badInput, messageOf } from '../base/errors.js';
+import { faultOfBlank } from './blank-keys.js';
 import { parseInPieces } from './long-yaml.js';
 
 /* YAML or JSON text to plain values, with a way back from a field to its line. */
@@ -31,8 +32,6 @@ const LONG_TEXT = 200_000;
 const DATA_KEYS = /^(input|json|output|data)$/i;
 /** Like "C:\new", which is valid YAML for something else. */
 const WINDOWS_PATH = /[\s"'=][c-z]:\\[a-z]\w/i;
-/** Left blank, any of these would make a job run at once. */
-const WHEN_KEYS = /^(at|when|cron|calendar|every|delay|from|on|after)$/i;
 const BACKSLASH_ADVICE =
   'a backslash in double quotes is an escape; put the text in single quotes, or double each backslash';
 
@@ -114,7 +113,8 @@ function causeOf(error: YAMLError, line: string): string {
 const keysAbove = (ancestors: readonly unknown[]): string[] =>
   ancestors.flatMap((node) => (isPair(node) && isScalar(node.key) ? String(node.key.value) : []));
 
-const isBlank = (node: unknown): boolean => isScalar(node) && node.value === null && !node.source;
+const isBlank = (node: unknown): boolean =>
+  node === null || (isScalar(node) && node.value === null && !node.source);
 
 function parseYaml(text: string, name: string): ParsedText {
   refuseDeepText(text, name);
@@ -137,19 +137,18 @@ function parseYaml(text: string, name: string): ParsedText {
   refuseExpansion(document, text.length, name);
   visit(document, {
     Map(_key, map, ancestors) {
-      const isJob = /^(jobs|defaults)?$/i.test(keysAbove(ancestors).join());
       const seen = new Set<unknown>();
       for (const { key, value } of map.items) {
         if (!isScalar(key) || typeof key.value === 'symbol') continue;
         if (seen.has(key.value))
           fail(name, lineAt(key.range?.[0]), `the key "${String(key.value)}" is given twice`);
         seen.add(key.value);
-        if (isJob && isBlank(value) && WHEN_KEYS.test(String(key.value)))
-          fail(
-            name,
-            lineAt(key.range?.[0]),
-            `${String(key.value)}: has no value; give one, or remove the key`,
-          );
+        if (!isBlank(value)) continue;
+        // Only here does a blank differ from `null`, with which a job does without a default.
+        const keys = [...keysAbove(ancestors), String(key.value)];
+        if (/^(jobs|defaults)$/i.test(keys[0] ?? '')) keys.shift();
+        const fault = keys.length <= 2 && faultOfBlank(keys);
+        if (fault) fail(name, lineAt(key.range?.[0]), `${keys.join('.')}: ${fault}`);
       }
     },
     Scalar(_key, scalar, ancestors) {

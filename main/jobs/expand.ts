@@ -6,6 +6,7 @@ import { MAX_FILE_BYTES } from '../base/text-file.js';
 import { describeSize } from '../base/units.js';
 import type { SystemName } from '../contract/job-files.js';
 import { ITEM_VARIABLE } from '../engine/spec.js';
+import { blankKeysIn } from './blank-keys.js';
 import { keyIn, withDefaults } from './defaults.js';
 import { fillItem, foreachSchema, itemsOf, placeholdersIn } from './foreach.js';
 import type { GlobSearch } from './glob.js';
@@ -106,6 +107,7 @@ class Expander {
     this.entry = rest;
     // Left blank, `only` would let the job run on every machine.
     if (value === null) this.refuse({ path: [key], message: 'has no value; give one, or remove the key' });
+    for (const blank of blankKeysIn(value, [key])) this.refuse(blank);
     return this.under(key, () => parseWith(schema(), value));
   }
 

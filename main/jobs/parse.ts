@@ -2,6 +2,7 @@ import { isObject } from '../base/data.js';
 import { type Problem, badInput } from '../base/errors.js';
 import { describeField, problemsOf, refuse } from '../base/problems.js';
 import type { JobSpec } from '../engine/spec.js';
+import { blankKeysIn } from './blank-keys.js';
 import { anchorPaths } from './paths.js';
 import { combinationProblems } from './rules.js';
 import { schemaFor } from './schema.js';
@@ -20,6 +21,8 @@ export interface ParseOptions {
 }
 
 function checkJob(typed: unknown, folder: string | undefined): JobSpec | Problem[] {
+  const blanks = blankKeysIn(typed);
+  if (blanks.length) return blanks;
   const spread = spreadPhrases(typed);
   if (Array.isArray(spread)) return spread;
   const asTyped = (problem: Problem): Problem => {

@@ -4,7 +4,7 @@ import type { JobSpec } from '../engine/spec.js';
 import { parseCalendarEvent } from '../time/on-calendar.js';
 import { MONTHS, monthNamed } from '../time/times.js';
 
-/* A schedule for the 29th, 30th or 31st leaves out the months that have no such day. */
+/* A cron line or a calendar event for the 29th, 30th or 31st leaves out the months that have no such day. */
 
 const SHORTEST = 28;
 const ALL_MONTHS = MONTHS.map((_name, index) => index + 1);
@@ -39,13 +39,8 @@ function leftOutByCalendar(events: string[]): string | undefined {
     .find(Boolean);
 }
 
-export function warningsOfShortMonths({ days, cron, calendar }: JobSpec): Problem[] {
+export function warningsOfShortMonths({ cron, calendar }: JobSpec): Problem[] {
   const ways = [
-    [
-      'days',
-      days && !days.includes('last') && leftOut(days.map(Number)),
-      '"days: last", or "on the last day"',
-    ],
     ['cron', cron && leftOutByCron(cron), 'L as the day'],
     ['calendar', calendar && leftOutByCalendar(calendar), '*-*~01'],
   ] as const;

@@ -10,6 +10,7 @@ import { parseDays } from '../time/days.js';
 import { readPeriod } from '../time/duration-words.js';
 import { parseCalendarEvent } from '../time/on-calendar.js';
 import { parseTimeOfDay } from '../time/times.js';
+import { refuseUnclearZone } from '../time/unclear-zones.js';
 import { weekdaysOf } from '../time/weekdays.js';
 import { weekdayField } from '../time/weekly-cron.js';
 import { parseWhen } from '../time/when.js';
@@ -26,6 +27,11 @@ function timesOfDay(entries: string[]): string {
   const odd = words.find((word) => !parseTimeOfDay(word)) ?? '';
   parseAt(odd);
   throw badInput(`"${odd}" is not a time of day; a list holds times like 09:00`);
+}
+
+export function calendarEvent(typed: string): string {
+  refuseUnclearZone(parseCalendarEvent(typed).zone ?? '');
+  return typed.trim().replace(/\s+/g, ' ');
 }
 
 export const zone = text.transform(reading(readZone));
@@ -54,11 +60,7 @@ export const TIMING_KEYS = {
   calendar: () =>
     listOf(text)
       .refine((events) => events.length > 0 && events.length <= 1000, 'must hold 1 to 1000 events')
-      .transform(
-        reading((events) =>
-          unique(events.map((event) => (parseCalendarEvent(event), event.trim().replace(/\s+/g, ' ')))),
-        ),
-      )
+      .transform(reading((events) => unique(events.map(calendarEvent))))
       .optional()
       .describe("systemd's OnCalendar"),
   from: () => text.transform(reading(parseMoment)).optional(),

@@ -1,7 +1,6 @@
-import { type Json, type JsonObject, isObject } from '../base/data.js';
+import { type Json, isObject } from '../base/data.js';
 import type { Problem } from '../base/errors.js';
 import { MINUTE, describeTime } from '../base/units.js';
-import { foldKey } from '../catalog/fields.js';
 import { boundsOf } from '../engine/life/calendar.js';
 import type { Job } from '../engine/life/job.js';
 import { firstOccurrence } from '../engine/life/timing.js';
@@ -12,25 +11,8 @@ import { unexpandedIn } from './unexpanded.js';
 
 /* What is accepted, and probably not what was meant. Each warning says how it was read, and how to say the other thing. */
 
-const DURATION_KEYS = [
-  'every',
-  'delay',
-  'flex',
-  'window',
-  'timeout',
-  'overdue',
-  'keep',
-  'jitter',
-  'stall',
-  'grace',
-  'deadline',
-];
-
 function warningOfValue(key: string, value: Json): string | undefined {
   if (typeof value !== 'string') return undefined;
-  const [, count] = (DURATION_KEYS.includes(key) && /^\s*(\d+)\s*M\s*$/.exec(value)) || [];
-  if (count)
-    return `"${value}" is read as minutes; write ${count}m for that, or "${count} month${count === '1' ? '' : 's'}"`;
   if (key === 'tags' && value.includes(','))
     return `"${value}" is read as several tags; write [${value}] for that, or ["${value}"] for one`;
   if (key === 'on' && /boot|start/i.test(value))
@@ -44,33 +26,10 @@ function warningOfValue(key: string, value: Json): string | undefined {
   return undefined;
 }
 
-/** What a key that was left blank does to the schedule. */
-function effectOfBlank(key: string, entry: JsonObject): string | undefined {
-  const has = (...keys: string[]) =>
-    Object.entries(entry).some(([other, value]) => value !== null && keys.includes(foldKey(other)));
-  if (key === 'days' && !has('when', 'cron', 'calendar'))
-    return has('every')
-      ? 'the job is not kept to certain days'
-      : has('at')
-        ? 'the job runs only once'
-        : 'the job does not repeat by the day';
-  if (key === 'until') return 'the job has no end';
-  return key === 'timezone' ? "the machine's zone counts" : undefined;
-}
-
 /** Warnings about the spelling, which the checked job no longer shows. */
 export function warningsOfEntry(entry: unknown): Problem[] {
   if (!isObject(entry)) return [];
   return Object.entries(entry).flatMap(([key, value]): Problem[] => {
-    const effect = value === null && effectOfBlank(foldKey(key), entry);
-    if (effect) return [{ path: [key], message: `has no value, so ${effect}; give one, or remove the key` }];
-    if (['needs', 'prefers'].includes(foldKey(key)) && isObject(value)) {
-      const blank = Object.keys(value).filter((need) => value[need] === null);
-      return blank.map((need) => ({
-        path: [key, need],
-        message: 'has no value, so the job does not have this need; give one, or remove the key',
-      }));
-    }
     const message = warningOfValue(key.toLowerCase(), value);
     return message ? [{ path: [key], message }] : [];
   });
@@ -88,15 +47,6 @@ function warningOfCron(cron: string): string | undefined {
     : undefined;
 }
 
-function warningOfZone(zone: string): string | undefined {
-  const [, sign, hours] = /^etc\/gmt([+-])([1-9]\d?)$/i.exec(zone) ?? [];
-  if (sign)
-    return `"${zone}" is UTC${sign === '+' ? '-' : '+'}${hours}; write UTC${sign}${hours} for the other`;
-  if (!/^[a-z]{2}t$/i.test(zone) || /^(gmt|uct|cet|eet|wet|met|jst)$/i.test(zone)) return undefined;
-  const meant = new Intl.DateTimeFormat('en', { timeZone: zone }).resolvedOptions().timeZone;
-  return `"${zone}" is read as ${meant === zone.toUpperCase() ? 'a fixed offset, without summer time' : meant}; name a city to be sure, like America/New_York`;
-}
-
 /** Warnings about what a checked job says. */
 export function warningsOfSpec(spec: JobSpec, emptyFolders: string[]): Problem[] {
   const warnings: Problem[] = [];
@@ -108,7 +58,6 @@ export function warningsOfSpec(spec: JobSpec, emptyFolders: string[]): Problem[]
   warn('tags', tag && `"${tag}" is one tag; for several, give each on its own`);
   warn('needs.wifi', wifi && `"${wifi}" is one network; for several, write [${wifi}]`);
   warn('cron', spec.cron && warningOfCron(spec.cron));
-  warn('timezone', spec.timezone && warningOfZone(spec.timezone));
   warn(
     'script',
     /\.(sh|bash|py|rb|pl|ps1|bat|cmd)$|(^|\/)(node|npx|deno|bun) /i.test(spec.script ?? '') &&

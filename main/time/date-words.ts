@@ -1,6 +1,6 @@
 import type * as Chrono from 'chrono-node/en';
 import { badInput } from '../base/errors.js';
-import { DAY, SECOND } from '../base/units.js';
+import { DAY, SECOND, refuseMonthsOrMinutes } from '../base/units.js';
 import { readDuration } from './duration-words.js';
 import {
   checkDate,
@@ -109,6 +109,7 @@ const VANTAGE_POINTS = [Date.UTC(2024, 0, 7), Date.UTC(2040, 0, 1)];
 /** The canonical form of a moment. */
 export function parseMoment(text: string): string {
   if (text.length > 80) throw notATime(`${text.slice(0, 80)}…`);
+  refuseMonthsOrMinutes(text);
   const typed = text.trim().toLowerCase().replace(/\s+/g, ' ');
   const timeOnly = parseTimeOfDay(typed);
   if (timeOnly) return timeOnly.replace(/:00$/, '');

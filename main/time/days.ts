@@ -84,11 +84,11 @@ export function parseDays(entries: string[]): string[] {
 export const daysInMonth = (date: Date): number =>
   new Date(Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + 1, 0)).getUTCDate();
 
-/** Whether a wall date is the day that a canonical entry names. */
+/** Whether a wall date is the day that a canonical entry names. The 31st of a shorter month is its last day. */
 export function dayTest(day: string): (date: Date) => boolean {
   const weekdays = weekdaysOf(day);
   if (weekdays) return (date) => weekdays.includes(date.getUTCDay());
-  if (/^\d/.test(day)) return (date) => date.getUTCDate() === Number(day);
+  if (/^\d/.test(day)) return (date) => date.getUTCDate() === Math.min(Number(day), daysInMonth(date));
   const [ordinal = '', kind = 'daily'] = day.split(' ');
   const isOfKind = dayTest(kind === 'weekday' ? 'weekdays' : kind);
   return (date) => {

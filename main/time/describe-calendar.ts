@@ -38,8 +38,12 @@ export function describeDays(days: string[]): string {
     ...(dates.length ? [runs(dates, ordinal)] : []),
     ...counted.map((day) => (day === 'last' ? 'last day' : day.replace(/(?<= )(?!week)\w+/, capital))),
   ];
+  const shorter =
+    dates.some((date) => date > 28) && !days.includes('last') ? " (or a shorter month's last day)" : '';
   return all(
-    [weekdayWords(weekdays), ofMonth.length ? `the ${all(ofMonth)} of the month` : ''].filter(Boolean),
+    [weekdayWords(weekdays), ofMonth.length ? `the ${all(ofMonth)} of the month${shorter}` : ''].filter(
+      Boolean,
+    ),
   );
 }
 

@@ -1,5 +1,13 @@
 import { badInput } from '../base/errors.js';
-import { DAY, HOUR, MINUTE, formatDuration, parseDuration, plural } from '../base/units.js';
+import {
+  DAY,
+  HOUR,
+  MINUTE,
+  formatDuration,
+  parseDuration,
+  plural,
+  refuseMonthsOrMinutes,
+} from '../base/units.js';
 
 /* Lengths of time as people say them. What is stored is the one spelling that `parseDuration` reads. */
 
@@ -62,6 +70,7 @@ const PLAIN = /^\d+[smhdw]$/;
 
 /** The same length in figures and units. */
 function inFigures(text: string): string {
+  refuseMonthsOrMinutes(text);
   const typed = withDecimalPoint(text.trim())
     .toLowerCase()
     .replace(/\s+/g, ' ')

@@ -1,4 +1,5 @@
 import { badInput, canRead } from '../base/errors.js';
+import { refuseMonthsOrMinutes } from '../base/units.js';
 import { parseDays } from './days.js';
 import { readPeriod } from './duration-words.js';
 import { eitherHalf, monthNamed, pad, timeInPhrase } from './times.js';
@@ -101,6 +102,7 @@ export function parseWhen(typed: string): Keys {
   if (line.length > 300) throw badInput('must be at most 300 characters long');
   if (/^@[a-z]+$|^([\d*][\d*,/-]* ){2}[\dl*?]\S* \S+ \S+$/i.test(line)) return { cron: line };
   if (/\*[-~:]|[-:]\*|\w\.\.\w/.test(line)) return { calendar: line };
+  refuseMonthsOrMinutes(line);
   const keys: Keys = {};
   let text = line.replace(/(?<![ap]\.m)\.$/i, '');
   const bound =
@@ -122,6 +124,11 @@ export function parseWhen(typed: string): Keys {
   if (trigger) return { ...keys, on: trigger.replace(/^is /, '').replace(/^wak.*/, 'resume') };
   if (/^(now|once|at once|right now|immediately)$/.test(text)) return keys;
   if (REPEATS.test(text) && !/^(in|after) /.test(text)) return { ...keys, ...repeating(text, line) };
+  const [, dayOfMonth] = /^(?:on )?the (\d\d?(?:st|nd|rd|th))(?: at |$)/.exec(text) ?? [];
+  if (dayOfMonth)
+    throw badInput(
+      `"${line}" could be once or each month; give the date, or write "every month on the ${dayOfMonth} at 9"`,
+    );
   const timesOnly = new RegExp(`^at (${TIMES})$`).exec(text)?.[1];
   return { ...keys, at: timesOnly ? timesIn(timesOnly, undefined) : text };
 }

@@ -1,4 +1,5 @@
 import { badInput } from '../base/errors.js';
+import { refuseUnclearZone } from './unclear-zones.js';
 import { isZone } from './zone.js';
 
 const REGIONS = [
@@ -29,10 +30,11 @@ const COMMON = new Map(
   }).flatMap(([zone, names]) => names.split(', ').map((name) => [name, zone] as const)),
 );
 
-/** The zone that `berlin`, `New York`, `UTC+2` or `Europe/Berlin` names, if any. */
+/** The zone that `berlin`, `New York`, `UTC+2` or `Europe/Berlin` names, if any. Throws for a name with two readings. */
 export function zoneNamed(text: string): string | undefined {
   const typed = text.trim();
   if (typed.length > 60) return undefined;
+  refuseUnclearZone(typed.replace(/ time$/i, ''));
   if (isZone(typed)) return typed;
   const [, sign, hours = '', minutes = '00'] =
     /^(?:utc|gmt)? ?([+−-]) ?(\d\d?)(?::?([0-5]\d))?$/i.exec(typed) ?? [];

@@ -44,7 +44,7 @@ describe('what people type', () => {
     ['when_lost: Finish\nlong-running: yes', { whenLost: 'finish', longRunning: true }],
     ['retry: 3', { retry: { times: 3 } }],
     ['retry: false\ntags:', {}],
-    ['at: null\ninput: { at: }', { input: { at: null } }],
+    ['cwd: null\ninput: { at: }', { input: { at: null } }],
     ['on: LOGIN', { on: ['login'] }],
     [
       'env: { V: 1.10, N: 007, On: true, input: 1.0 }',
@@ -94,7 +94,7 @@ describe('what is refused', () => {
     ['cron: "@daily"\ntimezone: Mars/Base', 'is not a time zone'],
     ['at: 01/02/2027', 'could be day or month first'],
     ['at: 2027-02-30 09:00', 'there is no date'],
-    ['at:', 'line 4: at: has no value; give one, or remove the key'],
+    ['at:', 'line 4: at: has no value, which could mean'],
     ['tags: a\nCron: # later', 'line 5: Cron: has no value'],
     ['at: 9', 'write 09:00 or 21:00'],
     ['script: x.ts', 'script: cannot go with "command"'],

@@ -1,13 +1,12 @@
 import { expect, test } from 'vitest';
 import { parseJob } from '../../main/jobs/parse.js';
-import { warningsOfEntry, warningsOfSpec } from '../../main/jobs/warnings.js';
+import { warningsOfSpec } from '../../main/jobs/warnings.js';
 
 const job = (keys) => ({ name: 'a', remind: 'Pay', ...keys });
 const messages = (problems) => problems.map(({ message }) => message).join('\n');
 
 test.each([
-  [{ when: 'every month on the 30th at 9:00' }, /^the 30th is skipped in February; .* "days: last"/],
-  [{ days: [15, 31], at: '9:00' }, /^the 31st is skipped in February, April, June, September and November;/],
+  [{ days: [15, 31], at: '9:00' }, /^$/],
   [{ cron: '0 9 29 * *' }, /^the 29th is skipped in February, but for leap years; .* L /],
   [{ cron: '0 9 31 mar,jun *' }, /^the 31st is skipped in June;/],
   [{ calendar: '*-*-30 09:00' }, /skipped in February; .*~01/],
@@ -19,14 +18,6 @@ test.each([
   [{ calendar: '*-*-1/2 09:00' }, /^$/],
 ])('the months that %j leaves out', (keys, warning) => {
   expect(messages(warningsOfSpec(parseJob(job(keys)), []))).toMatch(warning);
-});
-
-test.each([
-  [{ at: '9:00', Days: null }, 'has no value, so the job runs only once;'],
-  [{ every: '1h', days: null }, 'not kept to certain days'],
-  [{ every: '1h', until: null }, 'the job has no end'],
-])('the blank key of %j is named', (keys, warning) => {
-  expect(messages(warningsOfEntry(job(keys)))).toContain(warning);
 });
 
 test.each([

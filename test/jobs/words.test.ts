@@ -123,6 +123,7 @@ test.each([
   ['every: 1h, from: 2027-02-01, until: 2027-01-31', 'until: is before "from"'],
   ['when: every second monday at 9', '"every other monday" or "second monday of the month"'],
   ['when: every day at 9 and 8', 'write 08:00 or 20:00'],
+  ['when: on the 31st at 9', 'could be once or each month'],
   ['when: every evening', 'names no time of day'],
   ['when: every day at 25:00', 'when: "25:00" is not a time'],
   ['when: hourly, every: 2h', 'says "every" too'],
@@ -139,17 +140,13 @@ test.each([
 });
 
 test.each([
-  ['every: 1M', { every: '1m' }, 'or "1 month"'],
   ['tags: "a, b"', { tags: ['a', 'b'] }, 'several tags'],
   ['tags: ["a, b"]', { tags: ['a, b'] }, 'is one tag'],
   ['at: 2020-01-04 09:00', { at: '2020-01-04T09:00:00' }, 'which means at once'],
   ['at: tomorrow', { at: '2027-01-05T00:00:00' }, 'read as 00:00'],
-  ['needs: { power: }', {}, 'needs.power: has no value'],
   ['cron: "* 9 * * *"', {}, 'each minute'],
   ['cron: 0 9 1-7 * mon', {}, 'either day field'],
   ['cron: "*/45 * * * *"', {}, 'not 45 minutes apart'],
-  ['at: 9am, timezone: BST', { timezone: 'BST' }, 'Asia/Dhaka'],
-  ['at: 9am, timezone: Etc/GMT+2', {}, 'is UTC-2'],
   ['every: 1h, until: 2026-01-01', {}, 'will not run'],
   ['on: boot', { on: ['login'] }, 'when you log in'],
 ])('%s is taken, with a warning', (keys, spec, warning) => {
@@ -223,12 +220,15 @@ test('add and apply say the schedule back, and warn on stderr and in JSON', asyn
   expect(added.stdout).toContain('Next: 5 Jan 2099 09:00, 5 Jan 2099 17:30, 6 Jan 2099 09:00');
   const file = box.write(
     'jobs.yaml',
-    'jobs:\n  - name: b\n    command: echo\n    every: 1M\n  - { name: c, command: echo, at: in 2 hours }',
+    'jobs:\n  - name: b\n    command: echo\n    every: 1m\n    on: boot\n  - { name: c, command: echo, at: in 2 hours }',
   );
-  expect((await box.lull('apply', file)).stderr).toContain('line 4: job "b": every: "1M" is read as minutes');
+  expect((await box.lull('apply', file)).stderr).toContain('line 5: job "b": on: "boot" is read as "login"');
   expect(await box.json('apply', file)).toMatchObject({
-    jobs: [{ change: 'unchanged', schedule: 'Every minute' }, { change: 'unchanged' }],
-    warnings: [expect.stringContaining('1M')],
+    jobs: [
+      { change: 'unchanged', schedule: expect.stringContaining('Every minute') },
+      { change: 'unchanged' },
+    ],
+    warnings: [expect.stringContaining('boot')],
   });
   const exported = box.write('export.yaml', (await box.lull('export')).stdout);
   expect((await box.json('apply', exported)).jobs.map(({ change }) => change)).toEqual(

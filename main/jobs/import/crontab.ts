@@ -4,6 +4,7 @@ import { MINUTE } from '../../base/units.js';
 import type { Findings } from '../../contract/imports.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { parseCron } from '../../time/cron.js';
+import { databaseZone } from '../../time/unclear-zones.js';
 import { isZone } from '../../time/zone.js';
 import { parseJob } from '../parse.js';
 import { type Timing, faultOf, lengthOf } from './importer.js';
@@ -46,7 +47,7 @@ function timingOf(
   if (zone && !isZone(zone))
     throw badInput(`CRON_TZ "${zone}" is not a time zone; write it like Europe/Berlin`);
   const jitter = /^\d+$/.test(random) ? lengthOf(Number(random) * MINUTE) : undefined;
-  return { cron: schedule, timezone: zone || undefined, jitter, missed: 'skip' };
+  return { cron: schedule, timezone: zone ? databaseZone(zone) : undefined, jitter, missed: 'skip' };
 }
 
 function jobOf(line: string, env: Record<string, string>, hasUser: boolean): { job: JobSpec; user?: string } {

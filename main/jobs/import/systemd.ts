@@ -4,7 +4,8 @@ import { badInput } from '../../base/errors.js';
 import { shellWord } from '../../base/quote.js';
 import { SECOND } from '../../base/units.js';
 import type { Found } from '../../contract/imports.js';
-import { parseCalendarEvent } from '../../time/on-calendar.js';
+import { databaseZone, withEventZone } from '../../time/unclear-zones.js';
+import { calendarEvent } from '../timing-keys.js';
 import { type Importer, Translation, isLullsOwn, lengthOf } from './importer.js';
 import { type UnitReading, readConditions, readService } from './systemd-service.js';
 import { findUnit, loadUnit, searchPath } from './unit-file.js';
@@ -21,8 +22,7 @@ function readTimer({ unit, job, fill }: UnitReading): void {
   )) {
     job.attempt(`${key}=${value}`, () => {
       if (key !== 'OnCalendar') return void spans.push([key, timeSpan(fill(value))]);
-      parseCalendarEvent(fill(value));
-      calendar.push(fill(value));
+      calendar.push(calendarEvent(withEventZone(fill(value), databaseZone)));
     });
   }
   let random = 0;
