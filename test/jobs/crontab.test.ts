@@ -165,3 +165,25 @@ test('any text gives valid jobs and numbered warnings, and a second import adds 
     { numRuns: 1500 },
   );
 });
+
+test.each([
+  '*/10 * * * * * poll',
+  '0 0 12 * * ? report',
+  '0 30 9 * * MON-FRI report',
+  '0 0 9 1 1 1#2 report',
+  '0 15 10 ? * * 2027 report',
+  '0 9 * * * 2027 report',
+])('"%s" has seconds or a year, and is not imported as something else', (line) => {
+  for (const systemAs of [undefined, 'me'])
+    expect(parseCrontab(line, { systemAs })).toEqual({
+      jobs: [],
+      warnings: [expect.stringMatching(/^line 1: skipped: .* with seconds or a year/)],
+    });
+});
+
+test.each(['7z a x.7z x', '2>/dev/null sync', 'monitor --all', 'w -h', 'mon'])(
+  '"%s" is a command',
+  (command) => {
+    expect(jobsOf(`0 9 * * * ${command}`)).toMatchObject([{ cron: '0 9 * * *', command }]);
+  },
+);

@@ -1,4 +1,4 @@
-import { badInput } from '../../base/errors.js';
+import { badInput, canRead } from '../../base/errors.js';
 import { shellWord } from '../../base/quote.js';
 import { MINUTE } from '../../base/units.js';
 import type { Findings } from '../../contract/imports.js';
@@ -50,8 +50,21 @@ function timingOf(
   return { cron: schedule, timezone: zone ? databaseZone(zone) : undefined, jitter, missed: 'skip' };
 }
 
+/** Quartz, Spring and others put seconds before the five fields, or a year after them. */
+function refuseSixthField(line: string): void {
+  const [words, rest] = takeWords(line, 6);
+  const sixth = words[5] ?? '';
+  const isField =
+    /^[\d*?][\d*,/#l-]*$/i.test(sixth) || (rest !== '' && canRead(() => parseCron(`* * * * ${sixth}`)));
+  if (isField)
+    throw badInput(
+      `its sixth field, "${sixth}", could be part of a schedule with seconds or a year, or the start of the command; write five fields`,
+    );
+}
+
 function jobOf(line: string, env: Record<string, string>, hasUser: boolean): { job: JobSpec; user?: string } {
   if (!/^[@*\d]/.test(line)) throw badInput('it is neither a variable nor a schedule with a command');
+  if (!line.startsWith('@')) refuseSixthField(line);
   const [schedule, afterSchedule] = takeWords(line, line.startsWith('@') ? 1 : 5);
   const [[user], text] = takeWords(afterSchedule, hasUser ? 1 : 0);
   const timing = timingOf(schedule.join(' '), env);
