@@ -7,6 +7,7 @@ import { expandHome } from '../base/paths.js';
 import { foldKey, section, text, unique } from '../catalog/fields.js';
 import { HOOK_NAMES } from '../engine/spec.js';
 import type { GlobSearch } from './glob.js';
+import { withTilde } from './paths.js';
 
 /* `foreach`: one job for each item. */
 
@@ -29,7 +30,7 @@ export function itemsOf(
 ): string[] {
   if (Array.isArray(foreach)) return unique(foreach.map(expandHome));
   const ending = /[\\/]$/.test(foreach.glob) ? path.sep : '';
-  return search.find(path.resolve(folder ?? os.homedir(), expandHome(foreach.glob)) + ending);
+  return search.find(path.resolve(folder ?? os.homedir(), expandHome(withTilde(foreach.glob))) + ending);
 }
 
 /** Whether the text under these keys is read as code, where an item must not become a part of it. */

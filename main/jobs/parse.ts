@@ -34,8 +34,9 @@ function checkJob(typed: unknown, folder: string | undefined): JobSpec | Problem
   const spec = simplestTiming(result.data);
   const problems = combinationProblems(spec);
   if (problems.length) return problems.map(asTyped);
+  const hasPathsToSpell = folder !== undefined || JSON.stringify(spec).includes('HOME');
   // The round trip drops the keys that ended up without a value.
-  return JSON.parse(JSON.stringify(folder === undefined ? spec : anchorPaths(spec, folder))) as JobSpec;
+  return JSON.parse(JSON.stringify(hasPathsToSpell ? anchorPaths(spec, folder) : spec)) as JobSpec;
 }
 
 export function nameOf(entry: unknown, index: number): string {

@@ -7,14 +7,20 @@ import { HOOK_NAMES, type JobSpec, type WorkSpec } from '../engine/spec.js';
 /** `~` is left for the run to expand. A Windows path stays as it is on every OS, so that a file is portable. */
 const isAnchored = (file: string): boolean => /^~($|[\\/])/.test(file) || path.win32.isAbsolute(file);
 
-/** Makes a job's relative paths absolute: `cwd` against `folder`, and the others against `cwd` where there is one. */
-export function anchorPaths(spec: JobSpec, folder: string): JobSpec {
-  const within = (base: string) => (file: string) => {
-    if (isAnchored(file)) return file;
-    return path.join(base, file) + (file === '.' ? path.sep : '');
+export const withTilde = (file: string): string => file.replace(/^\$(?:HOME|\{HOME\})(?=$|[\\/])/, '~');
+
+/**
+ * Spells `$HOME` at the start of a job's paths as `~`. With a `folder`, it also makes relative paths absolute: `cwd`
+ * against that, and the others against `cwd` where there is one.
+ */
+export function anchorPaths(spec: JobSpec, folder: string | undefined): JobSpec {
+  const within = (base: string | undefined) => (typed: string) => {
+    const file = withTilde(typed);
+    if (folder === undefined || isAnchored(file)) return file;
+    return path.join(base ?? folder, file) + (file === '.' ? path.sep : '');
   };
 
-  function anchorWork<Work extends WorkSpec>(work: Work, base: string): Work {
+  function anchorWork<Work extends WorkSpec>(work: Work, base: string | undefined): Work {
     const cwd = work.cwd && within(base)(work.cwd).replace(/(?<=[^:\\/])[\\/]$/, '');
     const anchor = within(cwd ?? base);
     const value = traitsOf(work).anchor?.(valueOfWork(work), anchor);

@@ -31,3 +31,13 @@ test.each([
 ])('the unknown key %s leads to %s', (typed, meant) => {
   expect(() => parseJob(job({ [typed]: 'x' }))).toThrow(`did you mean "${meant}"?`);
 });
+
+test.each([undefined, '/jobs'])('$HOME begins a path in the home folder, seen from %s', (folder) => {
+  const download = { url: 'https://example.org/a', to: '${HOME}/a' };
+  const typed = { name: 'a', download, cwd: '$HOME', on: { files: ['$HOME/in', '!$HOME/in/x'] } };
+  expect(parseJob(typed, { folder })).toMatchObject({
+    download: { to: '~/a' },
+    cwd: '~',
+    on: [{ files: ['~/in', '!~/in/x'] }],
+  });
+});
