@@ -1,47 +1,65 @@
-import { parse } from 'dotenv';
+import path from 'node:path';
 import { badInput } from '../base/errors.js';
-import { readTextFile } from '../base/text-file.js';
+import { MAX_FILE_BYTES, readTextFile } from '../base/text-file.js';
+import { describeSize } from '../base/units.js';
+import { type Lookup, assignmentsIn } from './env-syntax.js';
+
+type Variables = Record<string, string>;
 
 export interface EnvFiles {
-  variables: Record<string, string>;
-  /** Of the lines that were passed over. They quote nothing, since any line may hold a password. */
+  variables: Variables;
+  /** Of the lines that were passed over, or not filled in. They quote nothing, since any line may hold a password. */
   notes: string[];
 }
 
-/** A text file has no NUL, so it can stand in for another character. */
-const STAND_IN = '\0';
+const MAX_NOTES = 10;
 
-/** The parser takes any `#` for a comment, which would cut `a#b` short. In a shell, a comment follows a space. */
-export function parseEnv(text: string): Record<string, string> {
-  const parsed = parse(text.replace(/(?<=[^\s'"`])#/g, STAND_IN));
-  return Object.fromEntries(
-    Object.entries(parsed).map(([name, value]) => [name, value.replaceAll(STAND_IN, '#')]),
+/** Windows spells it `Path`, and takes any letter case. */
+const keyOf = (name: string): string => (path.sep === '/' ? name : name.toUpperCase());
+
+const byKey = (variables: Variables) =>
+  new Map(Object.entries(variables).map(([name, value]) => [keyOf(name), value]));
+
+/** The variables of one file's text, where `lookup` gives all that it refers to. */
+export const parseEnv = (text: string, lookup: Lookup): Variables =>
+  Object.fromEntries(
+    [...assignmentsIn(text, lookup)].flatMap((one) =>
+      typeof one === 'number' ? [] : [[one.name, one.value]],
+    ),
   );
-}
 
-function idleLines(text: string, variables: Record<string, string>): number[] {
-  const withinValues = new Set(
-    Object.values(variables).flatMap((value) => value.split('\n').map((line) => line.trim())),
-  );
-  const isIdle = (line: string) =>
-    !/^(#|$)/.test(line) &&
-    !Object.keys(parseEnv(line)).length &&
-    !withinValues.has(line.replace(/['"`]\s*(#.*)?$/, '').trim()) &&
-    !/^['"`]$/.test(line);
-  return text.split('\n').flatMap((line, index) => (isIdle(line.trim()) ? index + 1 : []));
-}
-
-/** A later file wins. It waits for the disk. */
-export async function readEnvFiles(files: string[]): Promise<EnvFiles> {
+/** A later file wins. `$NAME` is that of `own`, else of an earlier line, else of `inherited`. It waits for the disk. */
+export async function readEnvFiles({
+  files,
+  own = {},
+  inherited = {},
+}: {
+  files: string[];
+  own?: Variables;
+  inherited?: Variables;
+}): Promise<EnvFiles> {
+  const fixed = byKey(own);
+  const known = byKey(inherited);
+  const lookup: Lookup = (name) => fixed.get(keyOf(name)) ?? known.get(keyOf(name));
   const read: EnvFiles = { variables: {}, notes: [] };
   for (const file of files) {
-    const text = await readTextFile(file);
-    const variables = parseEnv(text);
-    const idle = idleLines(text, variables);
-    if (idle.length && !Object.keys(variables).length)
-      throw badInput(`${file}, line ${idle[0]}: sets no variable; write NAME=VALUE`);
-    read.notes.push(...idle.slice(0, 10).map((line) => `${file}, line ${line}: sets no variable`));
-    Object.assign(read.variables, variables);
+    const notes: string[] = [];
+    let size = 0;
+    for (const one of assignmentsIn(await readTextFile(file), lookup)) {
+      if (typeof one === 'number') {
+        notes.push(`${file}, line ${one}: sets no variable`);
+        continue;
+      }
+      size += one.name.length + one.value.length;
+      if (size > MAX_FILE_BYTES)
+        throw badInput(`${file}, line ${one.line}: expands to more than ${describeSize(MAX_FILE_BYTES)}`);
+      if (one.isUnfilled)
+        notes.push(`${file}, line ${one.line}: a $(command), or a \${NAME} that is not set, stays as it is`);
+      known.set(keyOf(one.name), one.value);
+      read.variables[one.name] = one.value;
+    }
+    if (notes.length && !size) throw badInput(`${notes[0]}; write NAME=VALUE`);
+    read.notes.push(...notes.slice(0, MAX_NOTES));
   }
   return read;
 }

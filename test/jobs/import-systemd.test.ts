@@ -122,6 +122,20 @@ test('an EnvironmentFile that Lull reads as systemd does is referred to, and not
   expect(warnings.join('\n')).not.toMatch(/copied|plain text/);
 });
 
+test('an EnvironmentFile whose $HOME systemd leaves as it is, is copied', async () => {
+  const { job } = await imported({
+    service: 'EnvironmentFile=BOX/env\nExecStart=/bin/x',
+    files: { env: 'A=$HOME/a\n' },
+  });
+  expect([job.envFile, job.env]).toEqual([undefined, { A: '$HOME/a' }]);
+});
+
+test('a zone keeps the meaning that systemd gives it', async () => {
+  const { job, warnings } = await imported({ timer: 'OnCalendar=*-*-31 09:00 EST\nOnCalendar=09:00 IST' });
+  expect(job.calendar).toEqual(['*-*-31 09:00 UTC-05:00']);
+  expect(warnings.join('\n')).toMatch(/09:00 IST is left out: "IST" could be/);
+});
+
 test('an EnvironmentFile wins over Environment, and is read without a shell', async () => {
   const { job, warnings } = await imported({
     service: 'EnvironmentFile=BOX/env\nEnvironmentFile=-BOX/none\nEnvironment=A=1 B=2\nExecStart=/bin/x ${A}',

@@ -9,12 +9,12 @@ test('a .env file is read as people save it', async () => {
   const text = '\ufeff# note\r\nexport A=1 # why\r\nB = "two\r\nlines"\r\nC=a#b\r\nD=\'$A\'\r\nset -a\r\n';
   for (const encoding of ['utf8', 'utf16le']) {
     const file = box.write('.env', Buffer.from(text, encoding));
-    expect(await readEnvFiles([file])).toEqual({
+    expect(await readEnvFiles({ files: [file] })).toEqual({
       variables: { A: '1', B: 'two\nlines', C: 'a#b', D: '$A' },
       notes: [`${file}, line 7: sets no variable`],
     });
   }
-  await expect(readEnvFiles([box.write('.env', 'only a password\n')])).rejects.toThrow(
+  await expect(readEnvFiles({ files: [box.write('.env', 'only a password\n')] })).rejects.toThrow(
     /line 1: sets no variable/,
   );
 });
@@ -39,8 +39,8 @@ test('envFile, addPath and a shell with options reach the work, its hooks and it
   await box.finish({ ...job, command: ['tool'], needs: { check: 'tool' }, hooks: { success: 'tool' } });
   expect((await box.log('a')).match(/^file own \[secret\]$/gm)).toHaveLength(2);
 
-  box.write('app/.env', 'A=later\n');
-  expect((await box.lull('run', 'a', '--follow')).stdout).toContain('later own');
+  box.write('app/.env', 'A=$HOME/later\n');
+  expect((await box.lull('run', 'a', '--follow')).stdout).toContain(`${box.home}/later own`);
   fs.rmSync(box.path('app/.env'));
   expect((await box.finish({ ...job, name: 'b', command: 'true' })).reason).toMatch(
     /^Failed: envFile: .*\.env: there is no such file/,

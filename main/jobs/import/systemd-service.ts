@@ -81,8 +81,10 @@ export function readConditions({ unit, job, fill }: UnitReading): void {
 
 /** Refers to the files, given by name and text, unless Lull would read one of them differently. */
 function takeEnvironmentFiles(job: Translation, files: Map<string, string>, env: Map<string, string>): void {
+  // systemd fills in nothing, and any name may be set when the job runs.
+  const anyValue = (name: string) => `the value of ${name}`;
   const isAlike = [...files.values()].every((text) =>
-    sameData(parseEnv(text), Object.fromEntries(variablesIn(text))),
+    sameData(parseEnv(text, anyValue), Object.fromEntries(variablesIn(text))),
   );
   if (isAlike && files.size) job.keys.envFile = [...files.keys()];
   for (const [file, text] of files) {
@@ -93,7 +95,7 @@ function takeEnvironmentFiles(job: Translation, files: Map<string, string>, env:
     }
     if (!isAlike)
       job.warn(
-        `EnvironmentFile ${file} is copied into the job, which will not follow changes to it: "envFile" would read the quotes or comments differently`,
+        `EnvironmentFile ${file} is copied into the job, which will not follow changes to it: "envFile" would read a quote, a comment or a $ differently`,
       );
   }
 }

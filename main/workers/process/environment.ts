@@ -15,12 +15,11 @@ const NO_FILES: EnvFiles = { variables: {}, notes: [] };
 /** A work's own variables: `env` over `envFile`, with `addPath` in front of their PATH, or else that of `base`. */
 export async function variablesOfWork(work: WorkSpec, base: Environment, signal?: AbortSignal) {
   const resolve = (file: string) => resolveUserPath(file, work.cwd);
-  const { variables, notes } = work.envFile
-    ? await callApart<typeof readEnvFiles>('readEnvFiles', work.envFile.map(resolve), { signal }).catch(
-        (error: unknown) => {
-          throw new Error(`envFile: ${messageOf(error)}`);
-        },
-      )
+  const question = work.envFile && { files: work.envFile.map(resolve), own: work.env, inherited: base };
+  const { variables, notes } = question
+    ? await callApart<typeof readEnvFiles>('readEnvFiles', question, { signal }).catch((error: unknown) => {
+        throw new Error(`envFile: ${messageOf(error)}`);
+      })
     : NO_FILES;
   const env = { ...variables, ...work.env };
   if (work.addPath) {
