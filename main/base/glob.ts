@@ -23,3 +23,7 @@ export function picomatchPattern(glob: string): string {
     return /,|^\w+\.\.\w+$/.test(choices) ? `{${inner}}` : `\\{${inner}\\}`;
   });
 }
+
+/** Whether it can match anything but its own text. */
+export const hasWildcard = (glob: string): boolean =>
+  /[*?[{]/.test(picomatchPattern(glob).replace(/\\./gs, ''));

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
 import { badInput, codeOf } from '../base/errors.js';
+import { hasWildcard, picomatchPattern } from '../base/glob.js';
 
 /*
  * Finds what a `foreach` glob stands for. Unlike a glob library it tells a folder that cannot be read from one with
@@ -28,7 +29,7 @@ export class GlobSearch {
     let base = root;
     // What exists is taken literally, so that a folder may be called "Photos (2026)".
     for (const part of parts.slice(0, -1)) {
-      if (picomatch.scan(part).isGlob && !fs.existsSync(path.join(base, part))) break;
+      if (hasWildcard(part) && !fs.existsSync(path.join(base, part))) break;
       base = path.join(base, part);
       parts.shift();
     }
@@ -57,12 +58,13 @@ export class GlobSearch {
       );
       return [folder, ...below.flatMap(({ name }) => this.step(path.join(folder, name), part))];
     }
-    if (!picomatch.scan(part).isGlob) {
+    if (!hasWildcard(part)) {
       const file = path.join(folder, part);
       this.probed.add(file);
       return this.statOf(file) ? [file] : [];
     }
-    const matches = picomatch(part);
+    // picomatch lets a class such as [!a] match the dot of a hidden name.
+    const matches = picomatch(picomatchPattern(part), { ignore: part.startsWith('[') ? '.*' : undefined });
     return this.entriesOf(folder).flatMap(({ name }) => (matches(name) ? path.join(folder, name) : []));
   }
 

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import picomatch from 'picomatch';
+import { hasWildcard, picomatchPattern } from '../base/glob.js';
 import { resolveUserPath } from '../base/paths.js';
 import type { FolderReader } from './folder-reader.js';
 
@@ -21,8 +22,8 @@ export async function patternOf(typed: string, reader: FolderReader): Promise<Fi
   const nearest = await reader.nearest(full);
   if (!nearest) return null;
   const { existing, facts } = nearest;
-  const { base, glob } = picomatch.scan(slashed(path.relative(existing, full)));
-  if (!glob) {
+  const rest = slashed(path.relative(existing, full));
+  if (!hasWildcard(rest)) {
     const isFolder = existing === full && facts?.isFolder;
     return {
       root: isFolder ? full : path.dirname(full),
@@ -30,8 +31,12 @@ export async function patternOf(typed: string, reader: FolderReader): Promise<Fi
       matches: (file) => isUnder(file, full),
     };
   }
-  const root = path.join(existing, base);
-  const isMatch = picomatch(glob, { dot: true });
+  const parts = rest.split('/');
+  // A choice such as {a/b,c} may reach over several parts.
+  const plainParts = parts.findIndex((part) => part.includes('{') || hasWildcard(part));
+  const root = path.join(existing, ...parts.slice(0, plainParts));
+  const glob = parts.slice(plainParts).join('/');
+  const isMatch = picomatch(picomatchPattern(glob), { dot: true });
   return {
     root,
     depth: glob.includes('**') ? Infinity : glob.split('/').length - 1,

@@ -64,6 +64,7 @@ test('a glob finds what a shell would, and tells a folder that is away from one 
     search.find(box.path(glob)).map((found) => found.slice(box.home.length + 1));
   expect(find('code (1)/*')).toEqual(['code (1)/a', 'code (1)/b', 'code (1)/note']);
   expect(find('code (1)/*/')).toEqual(['code (1)/a', 'code (1)/b']);
+  expect(find('* (1)/[!an]*')).toEqual(['code (1)/b']);
   expect(find('**/.git')).toEqual(['code (1)/a/.git']);
 
   fs.mkdirSync(box.path('empty'));
