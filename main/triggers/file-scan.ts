@@ -3,8 +3,9 @@ import type { Json } from '../base/data.js';
 import { FILE_CHANGES, type FileChange } from '../catalog/triggers/files.js';
 import type { FilePattern } from './file-patterns.js';
 import type { Facts, FolderReader } from './folder-reader.js';
+import { type Writing, isPlaceholder } from './writing.js';
 
-/* Finds what has changed in folders, by comparing each with its stored listing. No file is kept in memory. */
+/* Finds what has changed in folders, by comparing each with its stored listing. Only fresh changes are kept in memory. */
 
 /** Keeps the list well inside the limit on a job's input. */
 const MAX_PATHS = 2000;
@@ -34,6 +35,16 @@ export interface ScanScope {
   firstSince: number | undefined;
 }
 
+/** A file that has changed so lately that it may not be whole. */
+interface Fresh {
+  file: string;
+  facts: Facts;
+  folder: string;
+  name: string;
+  /** Its stamp in the stored listing. */
+  was: string | undefined;
+}
+
 export class Scan {
   readonly paths = new Map<string, FileChange>();
   private bytes = 0;
@@ -42,9 +53,11 @@ export class Scan {
   newest = 0;
   /** By folder; null for one that has gone. */
   readonly listings = new Map<string, Listing | null>();
+  private readonly fresh: Fresh[] = [];
 
   constructor(
     readonly reader: FolderReader,
+    private readonly writing: Writing,
     private readonly wanted: readonly FileChange[] = FILE_CHANGES,
   ) {}
 
@@ -68,6 +81,7 @@ export class Scan {
       .map((name) => prefix + name)
       .filter((file) => !scope.isIgnored(file) && (level < pattern.depth || pattern.matches(file)));
     const facts = await this.reader.factsIn(folder, files);
+    const partNames = names.filter((name) => name.endsWith('.part'));
     for (const [index, file] of files.entries()) {
       const name = file.slice(prefix.length);
       const stat = facts[index];
@@ -80,13 +94,18 @@ export class Scan {
         ? FOLDER
         : `${stat.size.toString(36)} ${Math.round(stat.mtimeMs * 1000).toString(36)}`;
       const was = before.get(name);
+      if (!isFolder && was === undefined && isPlaceholder(name, stat, partNames)) continue;
       if ((was === FOLDER) === isFolder) before.delete(name);
       parts.push(name, stamp);
       if (isFolder && (isDeep || was !== FOLDER)) below.push(file);
       const differs = firstSince === undefined ? was !== stamp : stat.ctimeMs >= firstSince;
       // With no listing to tell, a file that was moved here must count as added.
       const isNew = was === undefined || was === FOLDER;
-      if (!isFolder && differs) this.note(file, isNew ? 'added' : 'changed', stat.ctimeMs);
+      if (isFolder || !differs) continue;
+      this.newest = Math.max(this.newest, stat.ctimeMs);
+      if (this.writing.isRecent(file, stat))
+        this.fresh.push({ file, facts: stat, folder, name, was: isNew ? undefined : was });
+      else this.note(file, isNew ? 'added' : 'changed');
     }
     this.dropAll(scope, folder, before, own.ctimeMs);
     const listing = parts.join('/');
@@ -94,11 +113,38 @@ export class Scan {
     for (const child of below) await this.visit(scope, child, true, [...above, identity]);
   }
 
+  /**
+   * Ends the visits of one scope. A file that is still being written stays in its listing as it was, so that a later
+   * scan finds the change again. Gives the folders of those.
+   */
+  async holdBackUnfinished(scope: ScanScope): Promise<string[]> {
+    const fresh = this.fresh.splice(0);
+    const busy = await this.writing.among(fresh, this.reader.mounts);
+    const held = new Map<string, Map<string, string>>();
+    for (const { file, folder, name, was } of fresh) {
+      if (!busy.has(file)) {
+        this.note(file, was === undefined ? 'added' : 'changed');
+        continue;
+      }
+      const entries = held.get(folder) ?? entriesIn(this.listings.get(folder));
+      held.set(folder, entries);
+      if (was === undefined) entries.delete(name);
+      else entries.set(name, was);
+    }
+    for (const [folder, entries] of held) {
+      const listing = [...entries].flat().join('/');
+      if (listing === scope.listingOf(folder)) this.listings.delete(folder);
+      else this.listings.set(folder, listing);
+    }
+    return [...held.keys()];
+  }
+
   private dropAll(scope: ScanScope, folder: string, gone: Map<string, string>, at: number): void {
     for (const [name, stamp] of gone) {
       const file = path.join(folder, name);
       if (stamp !== FOLDER) {
-        this.note(file, 'removed', at);
+        this.newest = Math.max(this.newest, at);
+        this.note(file, 'removed');
         continue;
       }
       this.dropAll(scope, file, entriesIn(scope.listingOf(file)), at);
@@ -107,8 +153,7 @@ export class Scan {
     }
   }
 
-  private note(file: string, change: FileChange, at: number): void {
-    this.newest = Math.max(this.newest, at);
+  private note(file: string, change: FileChange): void {
     if (!this.wanted.includes(change) || this.paths.has(file)) return;
     this.bytes += Buffer.byteLength(JSON.stringify(file));
     if (this.paths.size < MAX_PATHS && this.bytes <= MAX_PATH_BYTES) this.paths.set(file, change);

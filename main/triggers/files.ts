@@ -10,11 +10,14 @@ import { type FilePattern, isUnder, patternOf } from './file-patterns.js';
 import { Scan, type ScanScope } from './file-scan.js';
 import { FolderReader } from './folder-reader.js';
 import type { SourceContext, TriggerSource } from './source.js';
+import { Writing } from './writing.js';
 
 const DEFAULT_QUIET = 10 * SECOND;
 const DEFAULT_LONGEST = 120 * SECOND;
 /** How often to scan where no event will tell: for a disk that is away, or past the limit on watches. */
 const RECHECK_AFTER = MINUTE;
+/** No event tells that a file was closed, so one that is held back is looked at again, after this and the quiet time. */
+const HELD_PAUSE = SECOND;
 /** The kernel drops events past 16,384 without a word, so after this many everything is scanned. */
 const FLOOD = 8000;
 
@@ -30,12 +33,14 @@ class Follower {
   private isClosed = false;
   /** No watch can tell when its folder comes. */
   isAway = false;
+  /** The last scan held back a file that is still being written. */
+  isHolding = false;
 
   constructor(
     private readonly glob: string,
     private readonly context: SourceContext,
     private readonly isIgnored: (file: string) => boolean,
-    private readonly changed: () => void,
+    private readonly changed: (file: string | undefined) => void,
   ) {}
 
   get fault(): string | undefined {
@@ -62,6 +67,7 @@ class Follower {
     this.dirty = new Set();
     this.events = 0;
     this.isAway = true;
+    this.isHolding = false;
     const pattern = dirty === 'all' || !this.pattern ? await patternOf(glob, reader) : this.pattern;
     if (!pattern) return [];
     this.pattern = pattern;
@@ -89,6 +95,7 @@ class Follower {
     scan.listings.clear();
     for (const folder of dirty === 'all' ? [pattern.root] : dirty)
       await scan.visit(scope, folder, dirty === 'all');
+    this.scanAgain(await scan.holdBackUnfinished(scope));
     this.isAway ||= reader.silent.size > 0;
     const notes = [...scan.listings].map(([folder, listing]): [string, Json] => [
       `${glob}\n${folder}`,
@@ -100,6 +107,11 @@ class Follower {
   close(): void {
     this.isClosed = true;
     this.watches.close();
+  }
+
+  private scanAgain(folders: string[]): void {
+    this.isHolding = folders.length > 0;
+    for (const folder of folders) if (this.dirty !== 'all') this.dirty.add(folder);
   }
 
   private hear(folder: string, entry: string | undefined): void {
@@ -126,11 +138,14 @@ class Follower {
       // At once, so that what is being written into it keeps the quiet time from ending.
       if (!this.context.parts.platform.watchesTrees) watches.add(entry, stat);
     }
-    this.changed();
+    this.changed(entry);
   }
 }
 
-/** Fires with `{paths, added, changed, removed}` once changes to the matching files have gone quiet. A glob after `!` excludes. */
+/**
+ * Fires with `{paths, added, changed, removed}` once changes to the matching files have gone quiet, or after `maxDelay`
+ * with those files that have. A glob after `!` excludes.
+ */
 export const watchFiles: TriggerSource<FilesTrigger> = ({ files, changes, quiet, maxDelay }, context) => {
   const { parts, fire } = context;
   const quietMs = quiet === undefined ? DEFAULT_QUIET : millis(quiet);
@@ -140,20 +155,26 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, changes, quiet,
   const isIgnored = (file: string) =>
     excluded?.some((pattern) => pattern.matches(file)) || isUnder(file, parts.paths.home);
   const burst = debounce(parts.clock, quietMs, longestMs, () => void queueScan(false));
+  const writing = new Writing(quietMs, parts.platform);
+  function changed(file: string | undefined): void {
+    if (file) writing.hear(file);
+    burst.changed();
+  }
   const followers = files
     .filter((glob) => !glob.startsWith('!'))
-    .map((glob) => new Follower(glob, context, isIgnored, () => burst.changed()));
+    .map((glob) => new Follower(glob, context, isIgnored, changed));
   let line = Promise.resolve();
   let isStopped = false;
   const stopping = new AbortController();
   let cancelTimer: (() => void) | undefined;
+  let cancelHeld: (() => void) | undefined;
   let withdraw: (() => void) | undefined;
   let caughtUp = (): void => undefined;
 
   /** With `waitsForQuiet`, no event has told of the changes, and they may still be going on. */
   async function scanAll(waitsForQuiet: boolean): Promise<void> {
     const reader = new FolderReader(await mountsOf(await parts.platform.probes()), stopping.signal);
-    const scan = new Scan(reader, changes);
+    const scan = new Scan(reader, writing, changes);
     const notes = new Map<string, Json>();
     if (!excluded) {
       const globs = files.filter((glob) => glob.startsWith('!'));
@@ -163,6 +184,7 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, changes, quiet,
     }
     for (const follower of followers)
       for (const [name, note] of await follower.scan(scan)) notes.set(name, note);
+    writing.forgetQuiet();
     if (isStopped) return;
     if (waitsForQuiet && Math.abs(Date.now() - scan.newest) < quietMs) {
       for (const follower of followers) follower.scanEverywhere();
@@ -181,9 +203,12 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, changes, quiet,
       )
       .then((failure) => {
         cancelTimer?.();
+        cancelHeld?.();
         withdraw?.();
         if (failure) caughtUp();
         if (isStopped) return;
+        if (followers.some((follower) => follower.isHolding))
+          cancelHeld = parts.clock.after(HELD_PAUSE, burst.changed);
         const fault = failure ?? followers.find((follower) => follower.fault)?.fault;
         withdraw = fault ? parts.warn(fault) : undefined;
         const blind = followers.filter((follower) => failure ?? follower.fault ?? follower.isAway);
@@ -206,6 +231,7 @@ export const watchFiles: TriggerSource<FilesTrigger> = ({ files, changes, quiet,
       burst.flush();
       caughtUp();
       cancelTimer?.();
+      cancelHeld?.();
       await line;
     },
   };

@@ -46,7 +46,7 @@ export class FolderReader {
   private sliceEnds = 0;
 
   constructor(
-    private readonly mounts: Mount[],
+    readonly mounts: Mount[],
     private readonly signal: AbortSignal,
   ) {
     this.shares = new Set(mounts.filter(({ mayHang }) => mayHang).map(({ place }) => place));

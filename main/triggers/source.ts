@@ -7,7 +7,7 @@ import type { SecretStore } from '../secrets/store.js';
 export interface SourceParts {
   clock: Pick<Clock, 'after'>;
   paths: Pick<Paths, 'home'>;
-  platform: Pick<Platform, 'probes' | 'watchesTrees'>;
+  platform: Pick<Platform, 'probes' | 'watchesTrees' | 'beingWritten'>;
   secrets: Pick<SecretStore, 'require'>;
   signals: { onSleep(listener: (asleep: boolean) => void): void };
   /** The options with which a connection takes the proxy and trusts the system's authorities. */

@@ -31,17 +31,18 @@ async function watching(box, files) {
         .split('\n')
         .flatMap((line) => JSON.parse(line).paths.map((file) => file.slice(box.home.length + 1))),
     );
-  // Nothing says when the watcher is up, so the first change is made until it is noticed.
-  const touchUntilSeen = (file) =>
-    until(() => box.write(file, String(Math.random())) && seen().has(file), `${file} to be seen`);
-  return { seen, touchUntilSeen };
+  function writeAndSee(file) {
+    box.write(file, 'text');
+    return until(() => seen().has(file), `${file} to be seen`);
+  }
+  return { seen, writeAndSee };
 }
 
 test('gives the job the paths that match its globs: added, changed and deleted', async () => {
   const box = await served();
   box.write('Notes (2026)/old.md', '');
-  const { seen, touchUntilSeen } = await watching(box, ['~/Notes (2026)/**/*.md', '!~/Notes (2026)/drafts']);
-  await touchUntilSeen('Notes (2026)/a.md');
+  const { seen, writeAndSee } = await watching(box, ['~/Notes (2026)/**/*.md', '!~/Notes (2026)/drafts']);
+  await writeAndSee('Notes (2026)/a.md');
   box.write('Notes (2026)/other.txt', '');
   box.write('Notes (2026)/drafts/no.md', '');
   fs.rmSync(box.path('Notes (2026)/old.md'));
@@ -56,19 +57,19 @@ test('gives the job the paths that match its globs: added, changed and deleted',
 
 test('follows a folder that is made later, and made anew', async () => {
   const box = await served();
-  const { seen, touchUntilSeen } = await watching(box, '~/inbox');
-  await touchUntilSeen('inbox/first');
+  const { seen, writeAndSee } = await watching(box, '~/inbox');
+  await writeAndSee('inbox/first');
   fs.rmSync(box.path('inbox'), { recursive: true });
-  await touchUntilSeen('inbox/second');
+  await writeAndSee('inbox/second');
   expect([...seen()].sort()).toEqual(['inbox/first', 'inbox/second']);
 });
 
 test('watches again after a restart', async () => {
   const box = await served();
-  const { touchUntilSeen } = await watching(box, '~/in/*.csv');
+  const { writeAndSee } = await watching(box, '~/in/*.csv');
   await box.server.stop();
   await box.serve();
-  await touchUntilSeen('in/a.csv');
+  await writeAndSee('in/a.csv');
   expect((await box.client.history('w'))[0].cause).toBe('trigger');
 });
 
@@ -78,4 +79,17 @@ test('a watched folder that is away does not keep Lull from ending', async () =>
   await box.finish({ name: 'after the first look', command: 'true' });
   await box.server.stop();
   expect(box.server.child.exitCode).toBe(0);
+});
+
+test('brackets and bars in a glob are plain characters, and [!a] is "not a"', async () => {
+  const box = await served();
+  const globs = ['~/in/* (1).pdf', '~/in/[!a].tmp', '~/in/a|b*', '~/later (2)/*.txt', '~/in/only (3).doc'];
+  const { seen, writeAndSee } = await watching(box, globs);
+  await writeAndSee('in/bill (1).pdf');
+  for (const name of ['in/bill 1.pdf', 'in/a.tmp', 'in/a', 'later 2/a.txt', 'in/only 3.doc'])
+    box.write(name, '');
+  const wanted = ['in/a|b', 'in/b.tmp', 'in/only (3).doc', 'later (2)/a.txt'];
+  for (const name of wanted) box.write(name, '');
+  await until(() => seen().size >= 5);
+  expect([...seen()].sort()).toEqual([...wanted, 'in/bill (1).pdf'].sort());
 });

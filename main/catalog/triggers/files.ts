@@ -53,7 +53,7 @@ export const filesTrigger: TriggerDefinition<FilesTrigger> = {
         control: { type: 'commas', label: 'Only when', placeholder: 'added, changed, removed' },
       },
       { key: 'quiet', control: { ...automatic, label: 'Once quiet for' } },
-      { key: 'maxDelay', control: { ...automatic, label: 'At the latest after' } },
+      { key: 'maxDelay', control: { ...automatic, label: 'Wait for other files up to' } },
     ],
   },
   anchor: (trigger, anchor) => ({
