@@ -144,3 +144,29 @@ test('more news than an output holds comes with the next poll', async () => {
   expect(found.map(({ id }) => Number(id))).toEqual(many.map(({ id }) => id));
   expect(server.requests[2].headers).not.toHaveProperty('if-none-match');
 });
+
+const posts = (pattern, ...numbers) =>
+  reply(
+    rss(...numbers).replace(/<guid>id-(\d+)/g, (_all, number) => `<guid>${pattern.replace('N', number)}`),
+  );
+
+test.each([
+  ['http://blog.example/?p=N', 'https://blog.example/?p=N'],
+  ['https://www.blog.example/N/', 'http://blog.example/N'],
+  ['N at http://blog.example', 'N at https://www.blog.example'],
+  ['http://old.example/posts/N', 'https://new.example/posts/N'],
+])('ids that move from %s to %s announce only the new post', async (from, to) => {
+  const { next } = await watching(posts(from, 2, 1));
+  await next(posts(from, 3, 2));
+  expect(titles((await next(posts(to, 4, 3, 2, 1))).output.new)).toEqual(['4']);
+  expect(titles((await next(posts(from, 4, 3))).output.new)).toEqual([]);
+});
+
+test('another site with the same path, and a second spelling beside the first, are news', async () => {
+  const links = (...urls) => reply(urls.map((url) => ({ url, title: url })));
+  const { next } = await watching(links('https://a.example/1'));
+  expect(titles((await next(links('https://b.example/1'))).output.new)).toEqual(['https://b.example/1']);
+  expect(titles((await next(links('https://b.example/1', 'https://b.example/1/'))).output.new)).toEqual([
+    'https://b.example/1/',
+  ]);
+});

@@ -1,6 +1,7 @@
 import type { NewsItem } from '../../engine/life/run.js';
 import { fingerprint } from '../network/text.js';
 import type { Found } from './found.js';
+import { spellingsOf } from './moved-ids.js';
 
 /*
  * A feed's item without an id is known by its link, so that a corrected title is no news. Where several have one
@@ -61,7 +62,7 @@ export class SharedLinks {
     for (const entry of entries) {
       const { found, link } = entry;
       this.entries.push(entry);
-      if (!this.shared.has(fingerprint(link))) continue;
+      if (!this.shared.size || !spellingsOf(link).some((one) => this.shared.has(fingerprint(one)))) continue;
       found.id = [link, found.title, found.date].filter(Boolean).join(' ');
       this.named.set(itemOf(found)?.id ?? '', entry);
     }

@@ -7,6 +7,7 @@ import { validatorsOf } from '../network/reply.js';
 import { fingerprint } from '../network/text.js';
 import { PageFetcher } from './fetch-page.js';
 import type { Reading } from './found.js';
+import { formerHostsOf, spellingsOf } from './moved-ids.js';
 import { type Walk, walkPages } from './pages.js';
 import { NotAFeed } from './read.js';
 import { compare, shown } from './seen.js';
@@ -101,10 +102,29 @@ export const runWatch = networkWorker('watch', async (spec, task, client) => {
   };
   markRenamed();
   const unsettled = new Set(before?.unsettled);
+  const formerHosts = formerHostsOf(items, before?.items ?? []);
+  function markMoved(page: NewsItem[]): void {
+    const listed = new Set(page.map(({ id }) => id));
+    for (const id of before ? listed : []) {
+      const mark = fingerprint(id);
+      if (marks.has(mark)) continue;
+      // Two spellings side by side are two items.
+      const spellings = spellingsOf(id, formerHosts).filter((spelling) => !listed.has(spelling));
+      const former = spellings.map((spelling) => fingerprint(spelling)).find((one) => marks.has(one));
+      if (former) marks.add(mark);
+      if (former && unsettled.has(former)) unsettled.add(mark);
+    }
+  }
+  markMoved(items);
+  async function fetchLater(url: URL) {
+    const later = await fetcher.fetchLater(url);
+    markMoved(later?.items ?? []);
+    return later;
+  }
   const isKnown = ({ id }: NewsItem) => marks.has(fingerprint(id)) && !unsettled.has(fingerprint(id));
   const walk: Walk =
     spec.pages && before
-      ? await walkPages(spec.pages, { address, page }, isKnown, (url) => fetcher.fetchLater(url))
+      ? await walkPages(spec.pages, { address, page }, isKnown, fetchLater)
       : { items, older: [] };
   task.signal.throwIfAborted();
   // Later pages may have had such items too.
