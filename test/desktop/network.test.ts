@@ -6,6 +6,7 @@ import { describeOnDesktop } from '../support/desktop.js';
 import { file, httpServer, reply, rss } from '../support/http-server.js';
 import { ROOT, createSandbox, sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
+import { testLabelledDownloads } from '../workers/labelled-downloads.js';
 import { jobsIn } from '../workers/network-jobs.js';
 import { testLimits } from '../workers/network-limits.js';
 import { testSameNetwork } from '../workers/same-network.js';
@@ -24,6 +25,7 @@ describeOnDesktop('network jobs in the app', (desktop) => {
     afterAll(() => box.close());
 
     testLimits(() => jobs);
+    testLabelledDownloads(() => jobs);
 
     test("a watcher's news is shown with its image, and a 304 is quiet", async () => {
       const png = fs.readFileSync(`${ROOT}/resources/icon.png`);

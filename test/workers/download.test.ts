@@ -7,6 +7,7 @@ import { versionOf } from '../../main/workers/network/ranges.js';
 import { file, httpServer, reply } from '../support/http-server.js';
 import { served } from '../support/sandbox.js';
 import { until } from '../support/until.js';
+import { testLabelledDownloads } from './labelled-downloads.js';
 import { jobsIn, sharedLull } from './network-jobs.js';
 
 const { box, add, afterRuns, once, polled, poll, runNow } = sharedLull();
@@ -174,6 +175,26 @@ test.each([
   const { run } = await once({ download: { url: server.url, to, ...more } });
   expect(run).toMatchObject({ result: 'failed', message: expect.stringMatching(message) });
   holds('old');
+});
+
+testLabelledDownloads(() => ({ box, once }));
+
+test('a file that the job has not written is kept beside the download, and its own is replaced', async () => {
+  const server = await httpServer(file(content));
+  const { to, files } = target();
+  fs.writeFileSync(to, 'mine');
+  fs.writeFileSync(`${to}.before-lull`, 'mine too');
+  const name = await polled({ download: { url: server.url, to } });
+  expect((await poll(name)).run.message).toContain('the file that was there is now file.bin.before-lull-2');
+  // A failure in between must not make the job forget its file.
+  server.answer(file(other, { etag: null, upTo: 1000 }));
+  expect((await poll(name)).run.result).toBe('failed');
+  server.answer(file(other, { etag: '"v2"' }));
+  await poll(name);
+  await once({ download: { url: server.url, to } });
+  expect(files().map((one) => sha256(fs.readFileSync(to.replace('file.bin', one))))).toEqual(
+    [other, 'mine too', 'mine'].map(sha256),
+  );
 });
 
 test('a target that cannot be written is named', async () => {

@@ -37,7 +37,7 @@ async function sendBody(
 
 const transportThrough =
   (owner: Remote<OwnerMethods>): Transport =>
-  async (url, { method, headers, body, signal }) => {
+  async (url, { method, headers, body, signal, raw }) => {
     signal?.throwIfAborted();
     const id = ++lastRequest;
     signal?.addEventListener('abort', () => owner.tell('closeRequest', id), { once: true });
@@ -48,6 +48,7 @@ const transportThrough =
       method,
       headers: [...new Headers(headers)],
       body: sent,
+      raw,
     });
     // A file that cannot be read ends the request; one that has been sent leaves it to the answer.
     const sending = isStreamed(body) ? sendBody(owner, id, body, signal).then(() => answered) : answered;

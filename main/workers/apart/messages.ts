@@ -28,6 +28,7 @@ export interface SentRequest {
   headers: [string, string][];
   /** `streamed`: it follows in calls of `sendChunk`. */
   body: Uint8Array | 'streamed' | undefined;
+  raw: boolean | undefined;
 }
 
 /** The owner makes the requests, since it has the proxy, the certificates and the tokens. They are told apart by `id`. */

@@ -50,11 +50,11 @@ export function relayRequests(
 ): { methods: NetworkMethods; close(): void } {
   const open = new Map<number, Relayed>();
   const methods: NetworkMethods = {
-    request(id, { url, method, headers, body }) {
+    request(id, { url, method, headers, body, raw }) {
       const upload = body === 'streamed' ? new Handover() : undefined;
       const relayed: Relayed = { host: new URL(url).host, controller: new AbortController(), upload };
       open.set(id, relayed);
-      const init = { method, headers, body: upload ?? body, signal: relayed.controller.signal };
+      const init = { method, headers, body: upload ?? body, signal: relayed.controller.signal, raw };
       return crossing(relayed.host, async () => {
         const response = await (context.fetch ?? nodeTransport)(url, init);
         relayed.reader = (response.body as ReadableStream<Uint8Array> | null)?.getReader();

@@ -31,6 +31,8 @@ export interface Request {
   /** With names in lower case. */
   headers: Record<string, string>;
   body?: Uint8Array | StreamedBody;
+  /** The reply's body is not unpacked. */
+  raw?: boolean;
 }
 
 export interface Head {
@@ -52,15 +54,17 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 const sizeOfHeaders = (headers: Iterable<[string, string]>): number =>
   [...headers].reduce((sum, [name, value]) => sum + name.length + value.length + 4, 0);
 
+export const isCompression = (encoding: string): boolean => /\b(gzip|deflate|br|zstd)\b/i.test(encoding);
+
 export const isCompressed = ({ headers }: Pick<Head, 'headers'>): boolean =>
-  /\b(gzip|deflate|br|zstd)\b/i.test(headers.get('content-encoding') ?? '');
+  isCompression(headers.get('content-encoding') ?? '');
 
 export function declaredLength({ headers }: Pick<Head, 'headers'>): number | null {
   const length = headers.get('content-length') ?? '';
   return /^\d+$/.test(length) ? Number(length) : null;
 }
 
-export async function exchange({ url, method, headers, body }: Request, line: Line): Promise<Reply> {
+export async function exchange({ url, method, headers, body, raw }: Request, line: Line): Promise<Reply> {
   line.signal.throwIfAborted();
   const controller = new AbortController();
   let timer: NodeJS.Timeout | undefined;
@@ -127,6 +131,7 @@ export async function exchange({ url, method, headers, body }: Request, line: Li
       headers,
       body: whole ? body : { [Symbol.asyncIterator]: () => sending(body) },
       signal: controller.signal,
+      raw,
     });
     answered = true;
     clearTimeout(timer);

@@ -3,7 +3,7 @@ import { constants } from 'node:fs';
 import fs, { type FileHandle } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
-import { isObject } from '../../base/data.js';
+import { type JsonObject, isObject } from '../../base/data.js';
 import { logged } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import { partFileIn } from '../../catalog/work/download.js';
@@ -13,7 +13,13 @@ const CHECKPOINT_MS = 10 * SECOND;
 const READ_BYTES = 1024 * 1024;
 
 /** Which version of the server's file the bytes are of. */
-export type Version = { validator: string | null; total: number | null; modified?: string | null };
+export type Version = {
+  validator: string | null;
+  total: number | null;
+  modified?: string | null;
+  /** The Content-Encoding that only described the file, and that each further piece must have too. */
+  label?: string;
+};
 
 type Memory = Version & {
   source: string;
@@ -37,20 +43,26 @@ export class PartialFile {
     private readonly handle: FileHandle,
     private readonly source: string,
     private readonly task: Task,
+    private readonly lasting: JsonObject,
   ) {}
 
-  /** Keeps what an earlier run fetched from the same `source`. */
-  static async open(file: string, source: string, task: Task): Promise<PartialFile> {
+  /** Keeps what an earlier run fetched from the same `source`. `lasting` stays in the job's memory beside the progress. */
+  static async open(
+    file: string,
+    source: string,
+    task: Task,
+    lasting: JsonObject = {},
+  ): Promise<PartialFile> {
     await fs.mkdir(path.dirname(file), { recursive: true });
     const handle = await fs.open(file, constants.O_RDWR | constants.O_CREAT | constants.O_NOFOLLOW);
-    const partial = new PartialFile(file, handle, source, task);
+    const partial = new PartialFile(file, handle, source, task, lasting);
     const recalled = task.recall();
     // The job may have had another target until now.
     const earlier = partFileIn(recalled);
     if (earlier && earlier !== file)
       await fs.rm(earlier, { force: true }).catch(logged('removing an earlier part of a download'));
     if (isObject(recalled) && recalled.source === source && 'synced' in recalled) {
-      const { validator, total, modified, synced, bootedAt } = recalled as Memory;
+      const { validator, total, modified, label, synced, bootedAt } = recalled as Memory;
       const { size } = await handle.stat();
       // After a power cut, a file may be longer than what was really written to it.
       const rebooted = Math.abs(bootTime() - bootedAt) > 5 * SECOND;
@@ -58,7 +70,7 @@ export class PartialFile {
       const trusted = Math.min(size, rebooted ? synced : size, total ? total - 1 : size);
       // More than the whole cannot be the file.
       partial.size = size > (total ?? size) ? 0 : trusted;
-      partial.version = { validator, total, modified };
+      partial.version = { validator, total, modified, label };
     }
     return partial;
   }
@@ -86,6 +98,7 @@ export class PartialFile {
     await this.handle.datasync();
     if (version)
       await this.task.remember({
+        ...this.lasting,
         source,
         partFile: this.file,
         ...version,

@@ -60,7 +60,7 @@ export function continuation(
 ): (Range & { total: number }) | undefined {
   const range = rangeOf(reply);
   const total = range?.total ?? version.total;
-  if (!range || total === null || isCompressed(reply) || !isOfVersion(reply, version)) return undefined;
+  if (!range || total === null || !isOfVersion(reply, version)) return undefined;
   const { start, end } = range;
   // Some servers label a range 200. Others name a range and send the whole file, which only the length gives away.
   const length = declaredLength(reply) ?? (reply.status === 206 ? end - start : null);

@@ -8,6 +8,7 @@ import { Failure } from './failure.js';
 import { pacer } from './pace.js';
 import type { PartialFile } from './partial-file.js';
 import { transferProgress } from './progress.js';
+import { asPublished, compressionsOf, unlabelled } from './published.js';
 import { continuation, isPiece, versionOf } from './ranges.js';
 import { isSuccess, statusFailure, tooLarge } from './reply.js';
 
@@ -20,6 +21,10 @@ const RECONNECT_MS = 500;
 export class Fetcher {
   /** Whether the file holds bytes from more than one reply. */
   resumed = false;
+  /** Whether the reply was labelled as compressed, which can be read in two ways. */
+  isLabelled = false;
+  /** Takes that label in the way that seems less likely. */
+  readsOtherWay = false;
 
   constructor(
     private readonly spec: DownloadSpec,
@@ -50,6 +55,10 @@ export class Fetcher {
     }
   }
 
+  private open(asks: Record<string, string>): Promise<Reply> {
+    return this.client.open({ headers: { 'accept-encoding': 'identity', ...asks }, raw: true });
+  }
+
   private async fetchRest(conditions: Record<string, string>): Promise<Head> {
     return (this.canResume ? await this.resume() : undefined) ?? (await this.fetchWhole(conditions));
   }
@@ -60,11 +69,12 @@ export class Fetcher {
     for (let { version } = partial; version; { version } = partial) {
       const { size } = partial;
       const asks = { range: `bytes=${size}-`, ...(version.validator && { 'if-range': version.validator }) };
-      const reply = await client.open({ headers: { 'accept-encoding': 'identity', ...asks } });
+      const sent = await this.open(asks);
+      const reply = unlabelled(sent);
       try {
         if (!isSuccess(reply.status) && reply.status !== 416) throw statusFailure(reply);
         const range = continuation(reply, size, version);
-        if (!range || reply.status === 416) break;
+        if (!range || reply.status === 416 || compressionsOf(sent).join() !== (version.label ?? '')) break;
         client.line.note(`Resuming at ${describeSize(size)}`);
         partial.version = { ...version, total: range.total };
         this.resumed = true;
@@ -80,7 +90,7 @@ export class Fetcher {
 
   private async fetchWhole(conditions: Record<string, string>): Promise<Head> {
     const { partial, client } = this;
-    const reply = await client.open({ headers: { 'accept-encoding': 'identity', ...conditions } });
+    const reply = await this.open(conditions);
     try {
       if (reply.status === 304 && Object.keys(conditions).length) return reply;
       if (reply.status !== 200 && reply.status !== 203) throw statusFailure(reply);
@@ -88,9 +98,12 @@ export class Fetcher {
       if (partial.size)
         client.line.note('Starting over: the file has changed, or the server cannot resume it');
       this.resumed = false;
-      const version = versionOf(reply);
+      const label = compressionsOf(reply).join() || undefined;
+      this.isLabelled = label !== undefined;
+      const file = await asPublished(reply, [this.spec.to, client.url.pathname], this.readsOtherWay);
+      const version = { ...versionOf(file), label };
       await partial.restart(version);
-      await this.receive(reply, version.total);
+      await this.receive(file, version.total);
       return reply;
     } finally {
       reply.close();

@@ -6,9 +6,10 @@ import { MINUTE } from '../../base/units.js';
 import type { Environment } from '../../platform/environment.js';
 import { fillUrl, namesInText } from '../../secrets/references.js';
 import { SecretStore, KeyringError } from '../../secrets/store.js';
+import { isCompressed } from './exchange.js';
 import { rootCodeOf, Failure } from './failure.js';
 import { type ProxySettings, isSecure, proxyFor } from './proxy.js';
-import { type Transport, nodeTransport, isStreamed, type Reach } from './transport.js';
+import { type Transport, type TransportInit, nodeTransport, isStreamed, type Reach } from './transport.js';
 
 /** A certificate that the user has just installed counts within this time. */
 const CERTIFICATES_KEPT = MINUTE;
@@ -35,7 +36,7 @@ export class Router {
 
   constructor(private readonly parts: RouteParts) {}
 
-  async send(address: string, init: RequestInit): Promise<Response> {
+  async send(address: string, init: TransportInit): Promise<Response> {
     const { app } = this.parts;
     const url = new URL(address);
     const byNode = async () => nodeTransport(address, init, await this.reach(url));
@@ -43,11 +44,19 @@ export class Router {
     if (!app || isStreamed(init.body) || (await this.ownProxy(url)) !== undefined) return byNode();
     // It also has rules of its own for the headers that a browser sends, which people copy.
     if (new Headers(init.headers).has('sec-fetch-dest')) return byNode();
-    return app.fetch(address, init).catch((error: unknown) => {
+    const labelled = new AbortController();
+    const signal = init.signal ? AbortSignal.any([init.signal, labelled.signal]) : labelled.signal;
+    try {
+      const response = await app.fetch(address, { ...init, signal });
+      // It unpacks whatever is labelled as compressed, and cannot be told not to.
+      if (!init.raw || !isCompressed(response)) return response;
+      labelled.abort();
+    } catch (error) {
       // On Linux it does not read the system's authorities.
-      if (/CERT_AUTHORITY/.test(rootCodeOf(error))) return byNode();
-      throw error;
-    });
+      const code = rootCodeOf(error);
+      if (!/CERT_AUTHORITY/.test(code) && !(init.raw && /CONTENT_DECODING/.test(code))) throw error;
+    }
+    return byNode();
   }
 
   async reach(url: URL): Promise<Reach> {

@@ -1,8 +1,8 @@
 import http from 'node:http';
 import https from 'node:https';
-import { Readable, type Transform, type Writable, pipeline } from 'node:stream';
+import { Readable, type Writable } from 'node:stream';
 import type { SecureContext } from 'node:tls';
-import zlib from 'node:zlib';
+import { canUnpack, encodingsIn, unpack } from './unpack.js';
 
 /* Sends one request and follows no redirect. The app has a transport of its own, made of the same parts. */
 
@@ -65,49 +65,22 @@ export interface Reach {
   checkServerIdentity?: https.RequestOptions['checkServerIdentity'];
 }
 
-export type Transport = (url: string, init: RequestInit) => Promise<Response>;
-
-const MAX_ENCODINGS = 5;
-
-/** Lenient about a missing end, as browsers are. A body that breaks off is caught by its length. */
-const UNPACKERS: Partial<Record<string, (first: number) => Transform>> = {
-  gzip: () => zlib.createGunzip({ finishFlush: zlib.constants.Z_SYNC_FLUSH }),
-  br: () => zlib.createBrotliDecompress({ finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH }),
-  // Some servers leave out zlib's wrapper.
-  deflate: (first) =>
-    ((first & 0x0f) === 8 ? zlib.createInflate : zlib.createInflateRaw)({
-      finishFlush: zlib.constants.Z_SYNC_FLUSH,
-    }),
-};
-
-async function* unpacking(packed: AsyncIterable<Uint8Array>, encoding: string): AsyncGenerator<Uint8Array> {
-  const chunks = packed[Symbol.asyncIterator]();
-  const first = await chunks.next();
-  const unpacker = !first.done && UNPACKERS[encoding]?.(first.value[0] ?? 0);
-  if (!unpacker) return;
-  unpacker.write(first.value);
-  yield* pipeline({ [Symbol.asyncIterator]: () => chunks }, unpacker, () => undefined);
+export interface TransportInit extends RequestInit {
+  /** Asks for the body as it was sent, whatever its Content-Encoding. */
+  raw?: boolean;
 }
 
+export type Transport = (url: string, init: TransportInit) => Promise<Response>;
+
 function unpacked(reply: http.IncomingMessage): Readable {
-  const encodings =
-    reply.headers['content-encoding']
-      ?.toLowerCase()
-      .replaceAll('x-gzip', 'gzip')
-      .split(/\s*,\s*/) ?? [];
-  if (
-    !encodings.length ||
-    encodings.length > MAX_ENCODINGS ||
-    !encodings.every((name) => Object.hasOwn(UNPACKERS, name))
-  )
-    return reply;
-  return Readable.from(encodings.reduceRight<AsyncIterable<Uint8Array>>(unpacking, reply), {
-    objectMode: false,
-  });
+  const encodings = encodingsIn(reply.headers['content-encoding']);
+  return encodings.length && canUnpack(encodings)
+    ? Readable.from(unpack(reply, encodings), { objectMode: false })
+    : reply;
 }
 
 /** Not `fetch`, which takes no proxy and no certificates, and keeps a copy of all that it sends. */
-export function nodeTransport(url: string, init: RequestInit, reach: Reach = {}): Promise<Response> {
+export function nodeTransport(url: string, init: TransportInit, reach: Reach = {}): Promise<Response> {
   const { body, signal } = init;
   return new Promise<http.IncomingMessage>((resolve, reject) => {
     signal?.throwIfAborted();
@@ -135,5 +108,5 @@ export function nodeTransport(url: string, init: RequestInit, reach: Reach = {})
       if ((reply.statusCode ?? 0) >= 300) resolve(reply);
       else sent.then(() => resolve(reply), fail);
     });
-  }).then((reply) => responseOf(reply.statusCode ?? 0, reply.headers, unpacked(reply)));
+  }).then((reply) => responseOf(reply.statusCode ?? 0, reply.headers, init.raw ? reply : unpacked(reply)));
 }

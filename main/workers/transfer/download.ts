@@ -13,12 +13,14 @@ import { type Client, networkWorker } from '../network/client.js';
 import type { Head } from '../network/exchange.js';
 import { Failure } from '../network/failure.js';
 import { PartialFile } from '../network/partial-file.js';
+import { isPackedName } from '../network/published.js';
 import { validatorsOf } from '../network/reply.js';
 import { Fetcher } from '../network/resume.js';
 import { fingerprint } from '../network/text.js';
+import { keepAside } from './keep-aside.js';
 
 /** What is remembered of a finished download, so that the next run can ask whether it has changed. */
-type Finished = { stamp: string; conditions: Record<string, string> };
+type Finished = { stamp: string; conditions: Record<string, string>; wrote: string };
 
 async function fetchChecked(
   { sha256 }: DownloadSpec,
@@ -26,13 +28,18 @@ async function fetchChecked(
   partial: PartialFile,
   conditions: Finished['conditions'],
 ): Promise<Head> {
+  let likeliest: string | undefined;
   for (let isFirst = true; ; isFirst = false) {
     const reply = await fetcher.fetch(isFirst ? conditions : {});
     const actual = sha256 && reply.status !== 304 ? await partial.sha256() : sha256;
     if (actual === sha256) return reply;
     await partial.restart();
     // The pieces may be of two versions, which is no fault of the file.
-    if (!isFirst || !fetcher.resumed) throw new Failure(`the file's SHA-256 is ${actual}, not ${sha256}`);
+    if (isFirst && fetcher.resumed) continue;
+    likeliest ??= actual;
+    if (!fetcher.isLabelled || fetcher.readsOtherWay)
+      throw new Failure(`the file's SHA-256 is ${likeliest}, not ${sha256}`);
+    fetcher.readsOtherWay = true;
   }
 }
 
@@ -50,25 +57,38 @@ async function download(spec: DownloadSpec, file: string, task: Task, client: Cl
   const stampOf = ({ size, mtimeMs }: Stats) => fingerprint(source, size, mtimeMs);
   const recalled = task.recall();
   const isIntact = existing && isObject(recalled) && recalled.stamp === stampOf(existing);
-  const conditions = isIntact && task.cause !== 'manual' ? (recalled as Finished).conditions : {};
+  const wrote = fingerprint(target);
+  const hasWritten = isObject(recalled) && recalled.wrote === wrote;
+  // A memory without `wrote` is from a release that may have unpacked the file.
+  const mayStand = isIntact && task.cause !== 'manual' && (hasWritten || !isPackedName(target));
+  const conditions = mayStand ? (recalled as Finished).conditions : {};
+  const isOwn = hasWritten || isIntact;
 
   const name = path.basename(target);
   const owner = fingerprint(paths.home, task.jobId, task.step, name).slice(0, 8);
   const partialName = `${[...name].slice(0, 50).join('')}.${owner}.part`;
-  const partial = await PartialFile.open(path.join(path.dirname(target), partialName), source, task);
+  const partial = await PartialFile.open(
+    path.join(path.dirname(target), partialName),
+    source,
+    task,
+    isOwn ? { wrote } : {},
+  );
   const fetcher = new Fetcher(spec, task, client, partial);
   try {
     const reply = await fetchChecked(spec, fetcher, partial, conditions);
     const changed = reply.status !== 304;
+    const kept = changed && !isOwn ? await keepAside(target, partial, task.signal) : undefined;
+    const aside = kept ? `; the file that was there is now ${path.basename(kept)}` : '';
     if (changed) await partial.publish(target, existing?.mode);
     else await partial.close({ keep: false });
     const stat = await fs.stat(target);
     return {
       result: 'succeeded',
-      message: changed ? `Saved ${name} (${describeSize(stat.size)})` : `${name} is up to date`,
+      message: changed ? `Saved ${name} (${describeSize(stat.size)})${aside}` : `${name} is up to date`,
       output: { file, bytes: stat.size, changed },
       memory: {
         stamp: stampOf(stat),
+        wrote,
         conditions: changed ? validatorsOf(reply.headers) : conditions,
       } satisfies Finished,
     };
