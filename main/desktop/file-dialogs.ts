@@ -3,11 +3,13 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { type BrowserWindow, type OpenDialogOptions, type SaveDialogOptions, dialog, shell } from 'electron';
 import { LullError, messageOf } from '../base/errors.js';
+import { loggedUnlessMissing } from '../base/own-log.js';
 import { readTextFile } from '../base/text-file.js';
 import type { ImportPreview } from '../contract/channels.js';
 import { describeWork } from '../contract/describe-work.js';
 import { type Findings, IMPORT_FORMATS, type ImportFormat } from '../contract/imports.js';
 import type { Api } from '../contract/methods.js';
+import { linkedFileAt } from '../jobs/linked-target.js';
 import { callApart } from '../platform/apart.js';
 import { currentPlatform } from '../platform/current.js';
 
@@ -130,6 +132,29 @@ export class FileDialogs {
     const answer = window && (await dialog.showSaveDialog(window, { ...options, defaultPath }));
     if (!answer || answer.canceled) return null;
     this.folder = path.dirname(answer.filePath);
-    return answer.filePath;
+    return (await this.mayWrite(window, answer.filePath)) ? answer.filePath : null;
+  }
+
+  private async mayWrite(window: BrowserWindow, file: string): Promise<boolean> {
+    const existing = await fs
+      .stat(file, { bigint: true })
+      .catch(loggedUnlessMissing('finding where to save'));
+    if (!existing) return true;
+    if (await linkedFileAt(this.api, existing))
+      throw new LullError(
+        'failed',
+        `${file} is a linked job file, and would lose its jobs; choose another name`,
+      );
+    // The other systems' dialogs have asked. GTK's does not, even with `showOverwriteConfirmation`.
+    if (currentPlatform.name !== 'linux') return true;
+    const { response } = await dialog.showMessageBox(window, {
+      type: 'warning',
+      message: `Replace "${path.basename(file)}"?`,
+      detail: `${path.dirname(file)} already has a file of this name.`,
+      buttons: ['Cancel', 'Replace'],
+      defaultId: 0,
+      cancelId: 0,
+    });
+    return response === 1;
   }
 }

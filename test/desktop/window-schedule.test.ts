@@ -9,6 +9,14 @@ describeWindow('a schedule in words', (ui) => {
     await ui.field('Command').fill('true');
   }
 
+  test('names both readings of a length and of a zone', async () => {
+    await begin();
+    await ui.field('Every').fill('1M');
+    await ui.sees('could be minutes or months');
+    await ui.field('In words').fill('every day at 9 BST');
+    await ui.sees('could be Europe/London or Asia/Dhaka');
+  });
+
   test('sets the controls, is said back, and can be changed by them', async () => {
     await begin();
     await ui.field('In words').pressSequentially('every weekday at 9 and 17:30 from 2099-01-05');

@@ -1,7 +1,7 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { sandbox } from '../support/sandbox.js';
+import { CLI, sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
 /* These mostly wait for files to stand still, so they run side by side. */
@@ -235,3 +235,20 @@ test.concurrent(
     expect(await said('edit', 'a')).toContain(`"a" is retired; put it back in ${file}`);
   },
 );
+
+test.concurrent('an export into a linked file retires none of its jobs', async ({ onTestFinished }) => {
+  const box = sandbox({}, onTestFinished);
+  await box.json('link', box.write('jobs.yaml', fileOf(rare('a'), rare('b'))));
+  const exportTo = (names) =>
+    spawnSync('sh', ['-c', `"$0" "$1" export ${names} > jobs.yaml`, process.execPath, CLI], {
+      cwd: box.home,
+      env: box.env,
+      encoding: 'utf8',
+    });
+  expect(exportTo('a')).toMatchObject({ status: 2, stderr: expect.stringContaining('lacks 1 job of it') });
+  await box.lull('link');
+  await hasJobs(box, 'a', 'b');
+  expect(exportTo('').status).toBe(0);
+  expect((await box.lull('link')).code).toBe(0);
+  await hasJobs(box, 'a', 'b');
+});
