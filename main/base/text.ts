@@ -8,3 +8,6 @@ export function tidy(text: string, length: number): string {
   ];
   return characters.length > length ? `${characters.slice(0, length - 1).join('')}…` : characters.join('');
 }
+
+/** Spells `$HOME` at the start of a path as `~`. */
+export const withTilde = (file: string): string => file.replace(/^\$(?:HOME|\{HOME\})(?=$|[\\/])/, '~');

@@ -4,7 +4,6 @@ import { DAY, describeDuration, listed, millis } from '../base/units.js';
 import { describeTrigger } from '../catalog/triggers/index.js';
 import { type JobSpec, monthsOf, periodOf, recurs } from '../engine/spec.js';
 import { describeCalendarEvent, describeDays } from '../time/describe-calendar.js';
-import { withClearZones } from '../time/unclear-zones.js';
 
 /** Rounded words only where they are exact. */
 function length(duration: string): string {
@@ -85,7 +84,7 @@ export function describeSchedule(spec: JobSpec): string {
   const parts = [
     spec.after && `After ${spec.after.map((name) => `"${name}"`).join(' and ')}`,
     spec.on && `Waits for ${spec.on.map(describeTrigger).join(' or ')}`,
-    describeTiming(withClearZones(spec)),
+    describeTiming(spec),
   ];
   return parts.filter(Boolean).join('. ');
 }

@@ -4,10 +4,10 @@ import * as z from 'zod';
 import { type Json, isObject } from '../base/data.js';
 import { badInput } from '../base/errors.js';
 import { expandHome } from '../base/paths.js';
+import { withTilde } from '../base/text.js';
 import { foldKey, section, text, unique } from '../catalog/fields.js';
 import { HOOK_NAMES } from '../engine/spec.js';
 import type { GlobSearch } from './glob.js';
-import { withTilde } from './paths.js';
 
 /* `foreach`: one job for each item. */
 

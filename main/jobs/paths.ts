@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { withTilde } from '../base/text.js';
 import { ALL_NEEDS } from '../catalog/needs/index.js';
 import { definitionOfTrigger } from '../catalog/triggers/index.js';
 import { kindOf, traitsOf, valueOfWork } from '../catalog/work/index.js';
@@ -6,8 +7,6 @@ import { HOOK_NAMES, type JobSpec, type WorkSpec } from '../engine/spec.js';
 
 /** `~` is left for the run to expand. A Windows path stays as it is on every OS, so that a file is portable. */
 const isAnchored = (file: string): boolean => /^~($|[\\/])/.test(file) || path.win32.isAbsolute(file);
-
-export const withTilde = (file: string): string => file.replace(/^\$(?:HOME|\{HOME\})(?=$|[\\/])/, '~');
 
 /**
  * Spells `$HOME` at the start of a job's paths as `~`. With a `folder`, it also makes relative paths absolute: `cwd`

@@ -1,5 +1,6 @@
 import type { Job } from '../engine/life/job.js';
 import type { JobSpec } from '../engine/spec.js';
+import { withClearZones } from '../time/unclear-zones.js';
 import type { Database, Value } from './database.js';
 
 interface JobRow {
@@ -11,7 +12,7 @@ interface JobRow {
 function parseJob(row: JobRow): Job {
   const job = JSON.parse(row.record) as Job;
   job.id = row.id;
-  job.spec = JSON.parse(row.spec) as JobSpec;
+  job.spec = withClearZones(JSON.parse(row.spec) as JobSpec);
   return job;
 }
 

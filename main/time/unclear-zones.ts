@@ -66,6 +66,7 @@ export function withClearZones<Timing extends { timezone?: string; calendar?: st
   timing: Timing,
 ): Timing {
   const { timezone, calendar } = timing;
+  if (!timezone && !calendar) return timing;
   return {
     ...timing,
     ...(timezone && { timezone: clearZone(timezone) }),

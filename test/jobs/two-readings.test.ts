@@ -1,10 +1,13 @@
 import { describe, expect, test } from 'vitest';
+import { enqueue } from '../../main/engine/edit/add.js';
 import { definitionOf } from '../../main/engine/edit/export.js';
 import { nextByCalendar } from '../../main/engine/life/calendar.js';
 import { describeSchedule } from '../../main/jobs/describe.js';
 import { parseCrontab } from '../../main/jobs/import/crontab.js';
 import { parseJobFile } from '../../main/jobs/job-file.js';
 import { parseJob } from '../../main/jobs/parse.js';
+import { selectJobs } from '../../main/store/job-rows.js';
+import { SqliteStore } from '../../main/store/store.js';
 import { sandbox } from '../support/sandbox.js';
 
 const read = (keys, above = '') =>
@@ -84,9 +87,12 @@ describe('a zone', () => {
     [{ calendar: ['07-05 09:00 BST'] }, 'Asia/Dhaka', '03:00'],
   ])('that is stored as in %j keeps its times, and is shown and exported clearly', (keys, zone, time) => {
     const spec = { name: 'a', command: 'x', ...keys };
-    const again = parseJob(definitionOf({ spec }));
+    const store = SqliteStore.inMemory();
+    enqueue({ store, now: 0, zone: 'UTC', effects: [] }, [spec], {});
+    const [stored] = selectJobs(store.db, '');
+    const again = parseJob(definitionOf(stored));
     expect([starts(spec, 1), starts(again, 1)]).toEqual(Array(2).fill([`07-05T${time}`]));
-    expect(describeSchedule(spec)).toContain(`(${zone})`);
+    expect(describeSchedule(stored.spec)).toContain(`(${zone})`);
   });
 
   test('of a crontab keeps the meaning that cron gives it', () => {

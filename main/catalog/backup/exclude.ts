@@ -1,3 +1,4 @@
+import { withTilde } from '../../base/text.js';
 import type { Fields, Input, Schema } from '../definition.js';
 
 /* The key `exclude`, which `backup` and `copy` share. */
@@ -8,12 +9,11 @@ const PRESETS = new Map([
   ['dependencies', ['node_modules', 'bower_components', '.venv', '.tox', '.gradle']],
 ]);
 
-export const HOME_PREFIX = /^(~|\$HOME|\$\{HOME\})(?=$|[\\/])/;
 const VARIABLE = /(?<!\\)\$(\{\w+\}|[A-Z_][A-Z\d_]+(?=$|\/))/;
 
-/** Each matches the end of a path at any depth, unless it begins at the root or in the home folder. */
+/** Each matches the end of a path at any depth, unless it begins at the root or with `~`. */
 export const excludedGlobs = (exclude: string[] = []): string[] =>
-  exclude.flatMap((entry) => PRESETS.get(entry) ?? entry.replace(/^\.\/|(?<=.)\/+$/g, ''));
+  exclude.flatMap((entry) => PRESETS.get(entry) ?? withTilde(entry).replace(/^\.\/|(?<=.)\/+$/g, ''));
 
 /** @internal */
 export const excludeSchema = (f: Fields): Schema<string[]> =>
@@ -22,7 +22,7 @@ export const excludeSchema = (f: Fields): Schema<string[]> =>
       f.text
         .refine((glob) => !glob.startsWith('!'), 'must not begin with "!"')
         .refine(
-          (glob) => !VARIABLE.test(glob.replace(HOME_PREFIX, '')),
+          (glob) => !VARIABLE.test(withTilde(glob)),
           'names a variable, but only a leading ~ or $HOME is filled in; write the path itself, or \\$ for a dollar sign',
         ),
     )

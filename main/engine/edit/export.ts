@@ -1,4 +1,3 @@
-import { withClearZones } from '../../time/unclear-zones.js';
 import { parentsOf, repeats } from '../life/graph.js';
 import { isRetired, type Job } from '../life/job.js';
 import { isUnfinished } from '../life/state.js';
@@ -7,7 +6,7 @@ import type { JobSpec } from '../spec.js';
 import type { Store } from '../tables.js';
 
 export const definitionOf = (job: Job): JobSpec => {
-  const { paused: _declared, ...spec } = withClearZones(job.spec);
+  const { paused: _declared, ...spec } = job.spec;
   return job.paused ? { ...spec, paused: true } : spec;
 };
 

@@ -1,12 +1,10 @@
 import type { Found, PlannedImport } from '../../contract/imports.js';
 import type { JobSpec } from '../../engine/spec.js';
-import { withClearZones } from '../../time/unclear-zones.js';
 import { uniqueNames } from './names.js';
 
 /** What the original said, and none of what the user may have changed since: name, needs, pause. */
 function identityOf(spec: JobSpec): string {
-  const { command, stdin, steps, remind, watch, cron, calendar, every, at, days, timezone, on, env } =
-    withClearZones(spec);
+  const { command, stdin, steps, remind, watch, cron, calendar, every, at, days, timezone, on, env } = spec;
   const work = [command, stdin, steps?.map((step) => step.command), remind, watch?.url];
   return JSON.stringify([
     work,

@@ -1,10 +1,12 @@
 import os from 'node:os';
 import path from 'node:path';
 import { isInside } from '../../base/paths.js';
-import { HOME_PREFIX, excludedGlobs } from '../../catalog/backup/exclude.js';
+import { excludedGlobs } from '../../catalog/backup/exclude.js';
 import { type Glob, namesOf, plainGlob, readingsOf, regexOf } from './glob.js';
 
 /* What `exclude` leaves out. It counts only below a source, so that a folder that is named is always saved. */
+
+const HOME_PREFIX = /^~(?=$|[\\/])/;
 
 /** A source as the job names it, and with links followed. A pattern may be written for either. */
 interface Folder {
