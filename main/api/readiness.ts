@@ -1,11 +1,13 @@
 import { logged } from '../base/own-log.js';
 import { isFreezable } from '../catalog/work/index.js';
 import { setUnready } from '../engine/dispatch/trouble.js';
+import { noteUnread, unreadOf } from '../engine/dispatch/unread.js';
 import type { Engine } from '../engine/engine.js';
 import { channelsIn } from '../engine/life/alerts.js';
 import { type Job, isFinished } from '../engine/life/job.js';
 import { UNFINISHED_STATES } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
+import type { SignalHub } from '../signals/hub.js';
 import { requirementsOf } from './requirements.js';
 import type { LackParts } from './lacks.js';
 
@@ -14,7 +16,7 @@ const MAX_CHECKED = 1000;
 
 /** Finds out whether jobs have their programs, folders and secrets. */
 export class Readiness {
-  constructor(private readonly parts: LackParts & { engine: Engine }) {}
+  constructor(private readonly parts: LackParts & { engine: Engine; signals: Pick<SignalHub, 'refresh'> }) {}
 
   /** For each job, all that it lacks. */
   async lacksOf(specs: JobSpec[]): Promise<string[][]> {
@@ -64,6 +66,7 @@ export class Readiness {
     const { engine } = this.parts;
     const jobs = given ?? engine.store.jobs.list({ states: UNFINISHED_STATES }, { limit: MAX_CHECKED });
     const open = jobs.filter((job) => !isFinished(job)).slice(0, MAX_CHECKED);
+    await this.refreshUnread(open);
     const lacks = await this.lacksOf(open.map(({ spec }) => spec));
     const changed = open.filter((job, index) => job.unready !== (job.unready = lacks[index]?.[0]));
     if (!changed.length) return jobs;
@@ -76,5 +79,28 @@ export class Readiness {
       })
       .catch(logged("storing a job's readiness"));
     return jobs;
+  }
+
+  /** The scheduler finds a need that cannot be read only once its job is due. */
+  private async refreshUnread(jobs: Job[]): Promise<void> {
+    const { engine, signals } = this.parts;
+    const guarded = jobs.filter(
+      ({ spec, unread }) => unread ?? spec.needs?.wifi ?? spec.needs?.vpn !== undefined,
+    );
+    if (!guarded.length) return;
+    if (!engine.isRunning && guarded.some(({ spec }) => spec.needs?.wifi)) await signals.refresh(['network']);
+    const read = engine.signals();
+    const changed = guarded.filter((job) => {
+      const before = job.unread;
+      job.unread = unreadOf(job, read, engine.clock.now());
+      return job.unread !== before;
+    });
+    if (!changed.length) return;
+    await engine
+      .submit((turn) => {
+        for (const job of turn.store.jobs.list({ ids: changed.map(({ id }) => id) }))
+          noteUnread(turn, job, read);
+      })
+      .catch(logged("storing a job's readiness"));
   }
 }

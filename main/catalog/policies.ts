@@ -25,7 +25,7 @@ export interface Policies {
   paused?: boolean;
   /** How long a need may be lost before that stops the run. */
   grace?: string;
-  /** What a signal that cannot be read means. */
+  /** What a signal that cannot be read means. Without it, the job waits only for a need that `guards`. */
   whenUnknown?: 'run' | 'wait';
   /** An address that is told of each start and result. */
   ping?: string;
@@ -160,15 +160,18 @@ export const POLICY_KEYS: KeyTable<Policies> = {
   whenUnknown: {
     schema: (f) => f.keyword(['run', 'wait']),
     inputs: rare('--when-unknown <what>', 'run or wait when a signal cannot be read', {
-      type: 'check',
+      type: 'choice',
       label: 'If a need is unknown',
-      on: 'wait',
-      words: 'Wait, instead of running',
+      options: [
+        ['', 'Wait for a Wi-Fi, VPN, disk, path, host or check'],
+        ['wait', 'Always wait'],
+        ['run', 'Always run'],
+      ],
     }),
   },
   whenInterrupted: {
     schema: (f) => f.keyword(['rerun', 'fail'], { rerun: 'retry, restart, run again' }),
-    inputs: rare('--when-interrupted <what>', 'rerun or fail after a crash', {
+    inputs: rare('--when-interrupted <what>', 'rerun or fail after a crash or a lost need', {
       type: 'check',
       label: 'If cut off',
       on: 'fail',

@@ -1,6 +1,6 @@
 import type { Json } from '../base/data.js';
 
-/** What is known about the machine. `null` means that it cannot be read, which counts as met. */
+/** What is known about the machine. `null` means that it cannot be read. */
 export interface Signals {
   power: 'ac' | 'battery' | null;
   /** Percent; null also where there is no battery. */

@@ -1,4 +1,5 @@
 import { describeDuration, describeTime, plural } from '../base/units.js';
+import { lackOf } from '../engine/life/health.js';
 import type { Job } from '../engine/life/job.js';
 import type { Health } from '../engine/life/state.js';
 import type { JobView, Overview, Status } from './views.js';
@@ -43,7 +44,7 @@ export function problemOf(job: Job, health: Health, reason: string, now: number)
       return `Overdue: no success for ${span}. ${withStop(reason)} ${advice}.`;
     }
     case 'unready':
-      return withStop(`Not ready: ${job.unready}`);
+      return withStop(`Not ready: ${lackOf(job)}`);
     case 'warning':
       return `${withStop(`Warning: ${job.warning}`)} See its log; a run without a warning clears this.`;
     case 'good':

@@ -2,6 +2,8 @@ import { isStoreError, LullError, messageOf } from '../base/errors.js';
 import { logError, logged } from '../base/own-log.js';
 import { SECOND } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
+import { followClock } from './clock/follow.js';
+import { type Shift, lastWritten } from './clock/shift.js';
 import { nextDeadline } from './dispatch/deadline.js';
 import { chargeBudget } from './dispatch/dispatch.js';
 import { type Absence, type Observation, SLEEP_GAP, observe } from './dispatch/observe.js';
@@ -57,6 +59,8 @@ export class Engine {
   private submissions: Submission[] = [];
   private endings: Ending[] = [];
   private observation: Observation;
+  /** Both clocks at the last turn. */
+  private lastReading: { wall: number; monotonic: number } | undefined;
   private absence: Absence | null = null;
   private asleepSince: number | null = null;
   private turnPending = false;
@@ -86,10 +90,9 @@ export class Engine {
   start({ graceMs = 0, fresh = false } = {}): void {
     const { store, clock } = this;
     const lastSeen = store.getMeta('lastSeen') ?? clock.now();
-    const wall = Math.max(lastSeen, clock.now());
     this.observation = {
       ...this.observation,
-      wall,
+      wall: clock.now(),
       monotonic: clock.monotonic(),
       zone: store.getMeta('zone'),
     };
@@ -230,25 +233,29 @@ export class Engine {
       effects: [],
     };
     const isScheduling = this.phase === 'running' && this.asleepSince === null;
-    let observation = this.observation;
+    let observation: Observation;
     let next = Infinity;
     let answers: (() => void)[];
     // Updated once a second at most, to save a disk write in each transaction.
-    const mayNoteTime = isScheduling && Math.abs(turn.now - (store.getMeta('lastSeen') ?? 0)) >= SECOND;
+    const timeKey = isScheduling ? 'lastSeen' : 'lastEdited';
+    const mayNoteTime = Math.abs(turn.now - (store.getMeta(timeKey) ?? 0)) >= SECOND;
     try {
+      this.followClock(turn);
+      observation = this.observation;
       answers = store.transaction(() => {
         for (const [id, cause] of this.broken) failBroken(turn, id, cause);
         if (isScheduling) observation = observe(turn, this.parts, this.signals(), observation, this.absence);
         for (const ending of endings) {
-          blaming(ending.run.jobId, () => settle(turn, ending));
-          if (this.onBudget.has(ending.run.id)) chargeBudget(turn, ending.end - ending.run.start);
+          const current = this.attempts.get(ending.run.id)?.withCurrentTimes(ending) ?? ending;
+          blaming(ending.run.jobId, () => settle(turn, current));
+          if (this.onBudget.has(ending.run.id)) chargeBudget(turn, current.end - current.run.start);
         }
         const applied = applyAll(turn, submissions);
         if (isScheduling) next = this.schedule(turn, observation);
         this.listeners.write(turn);
         // During a fault, this write also finds out whether the store works again.
-        if (mayNoteTime && (turn.effects.length || this.absence || this.fault))
-          store.setMeta('lastSeen', turn.now);
+        if (mayNoteTime && (turn.effects.length || submissions.length || this.absence || this.fault))
+          store.setMeta(timeKey, turn.now);
         if (isScheduling) next = Math.min(next, nextDeadline(store, turn.now, observation));
         return applied;
       });
@@ -266,6 +273,36 @@ export class Engine {
     for (const answer of answers) answer();
     if (this.fault) next = Math.min(next, turn.now + STORE_RETRY);
     if (isScheduling) this.armTimer(next, submissions.length > 0);
+  }
+
+  /** In a commit of its own, so that the rest of the turn finds only times of the present clock. */
+  private followClock(turn: Turn): void {
+    const { lastReading } = this;
+    const monotonic = this.clock.monotonic();
+    const expected = lastReading
+      ? lastReading.wall + monotonic - lastReading.monotonic
+      : lastWritten(this.store);
+    const shift = followClock(turn, expected ?? turn.now);
+    this.lastReading = { wall: turn.now, monotonic };
+    if (shift) this.moveOwnTimes(shift, turn.now, monotonic);
+  }
+
+  private moveOwnTimes(shift: Shift, now: number, monotonic: number): void {
+    const { expected, by, move } = shift;
+    const past = (time: number) => Math.min(now, move(time));
+    const { settling } = this.observation;
+    this.observation = {
+      ...this.observation,
+      wall: expected + by,
+      monotonic,
+      backAt: now,
+      habit: undefined,
+      settling: settling && { upSince: null },
+    };
+    this.absence &&= { ...this.absence, from: past(this.absence.from) };
+    this.asleepSince &&= past(this.asleepSince);
+    for (const attempt of this.attempts.values()) attempt.moveTimes(shift);
+    this.listeners.emit({ type: 'clock', move: past });
   }
 
   /** Plans the turn again, this time with the jobs failed that are behind `error`. Says whether there are any. */

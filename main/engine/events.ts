@@ -1,5 +1,6 @@
 import { isStoreError } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
+import type { Move } from './clock/moves.js';
 import type { Run } from './life/run.js';
 import type { Effect, Turn } from './turn.js';
 
@@ -8,6 +9,8 @@ export type EngineEvent =
   | Extract<Effect, { type: 'started' | 'ended' | 'trouble' | 'runs-deleted' | 'held' | 'back' }>
   /** After each turn. `defined` lists jobs whose triggers may have changed. */
   | { type: 'turn'; changed: number[]; defined: number[] }
+  /** The clock has been set, and the stored times have moved. Those that are yet to be stored must follow. */
+  | { type: 'clock'; move: Move }
   | { type: 'progress'; jobId: number }
   /** A hook that is a reminder. */
   | { type: 'reminder'; run: Run; text: string; url?: string }

@@ -1,4 +1,6 @@
 import type { AlertChannel, AlertEvent } from '../catalog/alerts.js';
+import type { ClockRecord } from './clock/record.js';
+import type { Moves } from './clock/moves.js';
 import type { Moment } from './habits/record.js';
 import type { Trouble } from './life/health.js';
 import type { FileLink } from './life/source.js';
@@ -19,7 +21,7 @@ export interface Place {
   gate: string | null;
   /** Lower goes first. */
   rank: number;
-  /** Set while it waits for its time, or for its `deadline`. */
+  /** Set while it waits for its time, for its `deadline`, or for the time of a covered occurrence. */
   wakeAt: number | null;
   opensAt: number | null;
   /** Its needs as JSON, while it waits for a window that has a length. */
@@ -51,6 +53,9 @@ export interface Lane {
 export interface Meta {
   /** The last time at which a running engine wrote. */
   lastSeen: number;
+  /** The last time at which an engine wrote that was not scheduling, as that of a command. */
+  lastEdited: number;
+  clock: ClockRecord;
   zone: string;
   overrides: Overrides;
   overrideEnds: OverrideEnds;
@@ -258,6 +263,8 @@ export interface Store {
   mark(at: number, conditions: Condition[]): void;
   /** Drops the marks that ended before `time` and before the oldest run. */
   pruneMarks(time: number): void;
+  /** Moves the times later than `after` in all tables but those of the jobs and of `Meta`. */
+  moveTimes(after: number, moves: Moves): void;
   /** Durable when the outermost call returns; undone if `body` throws. Calls may nest. */
   transaction<T>(body: () => T): T;
 }

@@ -10,6 +10,7 @@ import { logged, logLine } from '../base/own-log.js';
 import { type Paths, makeHome } from '../base/paths.js';
 import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
+import { clockChangeOf, lastWritten } from '../engine/clock/shift.js';
 import { finishBatch } from '../engine/edit/batch.js';
 import { Engine } from '../engine/engine.js';
 import type { Workers } from '../engine/ports.js';
@@ -48,6 +49,8 @@ export class Owner {
   readonly api: Api;
   readonly clock = new SystemClock();
   readonly file: StoreFile;
+  /** Settles once the store is fit to be read; undefined where it is from the start. */
+  readonly caughtUp: Promise<unknown> | undefined;
   /** Set by the scheduler. A command that only borrows the store has none. */
   workers: Workers | undefined;
   private network: Promise<Outside> | undefined;
@@ -133,13 +136,17 @@ export class Owner {
     if (isFull()) engine.fault = 'Lull cannot write to its store: the disk is full';
     this.warnings = [this.file.recovery, settings.recovery].filter((warning) => warning !== undefined);
     for (const warning of this.warnings) logLine(warning, 'warn');
+    const isClockSet =
+      clockChangeOf(store, lastWritten(store) ?? clock.now(), clock.now())?.shift !== undefined;
     const leftOver = [
+      // Any turn moves the stored times.
+      ...(isClockSet ? [engine.submit(() => undefined)] : []),
       ...(store.getMeta('isUnrated') ? [engine.submit(rateMigratedJobs)] : []),
       ...(store.staged.exists() ? [engine.submit(finishBatch)] : []),
     ];
-    const caughtUp = leftOver.length
+    const caughtUp = (this.caughtUp = leftOver.length
       ? Promise.all(leftOver).catch(logged('bringing the store up to date'))
-      : undefined;
+      : undefined);
     this.api = {
       call: (method, params) =>
         this.closed

@@ -24,7 +24,7 @@ async function takeUnlessScheduled(paths: Paths): Promise<Owner | null> {
   return null;
 }
 
-/** Whether it is worth loading the scheduler. After a change of zone or clock, the stored deadlines cannot tell. */
+/** Whether it is worth loading the scheduler. After a change of zone, the stored deadlines cannot tell. */
 function hasWork({ clock, store, warnings }: Owner): boolean {
   const { deadline } = outlookOf(store, clock, false);
   const now = clock.now();
@@ -32,7 +32,6 @@ function hasWork({ clock, store, warnings }: Owner): boolean {
   return (
     (deadline ?? Infinity) <= now ||
     (zone !== undefined && zone !== clock.zone()) ||
-    (store.getMeta('lastSeen') ?? 0) > now ||
     store.owed.exists() ||
     warnings.length > 0
   );
@@ -51,6 +50,7 @@ export async function runDue(paths: Paths, onWarning: (warning: string) => void)
   owner.onClose(async () => void (failure = await rearm(owner, 'tried')));
   try {
     warnings.forEach(onWarning);
+    await owner.caughtUp;
     await catchUpWithLinks(owner);
     linkWarnings(store).forEach(onWarning);
     const session = await platform.session();

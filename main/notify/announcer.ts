@@ -30,7 +30,9 @@ interface AnnouncerParts extends ToastParts {
 /** Decides when and how each notice reaches the screen, and keeps their history and those that are owed. */
 export class Announcer {
   private gathered: OwedNotice[] = [];
-  private records: Omit<NoticeRecord, 'id'>[] = [];
+  private records: (OwedNotice & Pick<NoticeRecord, 'withheld'>)[] = [];
+  /** The notices and records that are on their way to the screen or the store. */
+  private readonly inHand = new Set<OwedNotice>();
   private burst = { digest: new Digest(), shownKeys: [] as string[], lastAt: -Infinity };
   /** The notices of this turn, by the event that they tell of. */
   private readonly caused = new WeakMap<object, OwedNotice>();
@@ -114,6 +116,9 @@ export class Announcer {
     const { engine } = this.parts;
     this.progress.hear(event);
     this.longRuns.hear(event);
+    if (event.type === 'clock')
+      for (const notice of new Set([...this.gathered, ...this.records, ...this.inHand]))
+        notice.at = event.move(notice.at);
     if (event.type === 'reminder') this.announce({ ...noticeOfHook(event), at: engine.clock.now() });
     if (event.type === 'ended' || event.type === 'trouble') this.announce(this.caused.get(event));
     if (event.type === 'turn') this.toasts.withdrawUntrue(event.changed);
@@ -167,8 +172,15 @@ export class Announcer {
 
     const records = this.records.splice(0).slice(-MAX_RECORDED_AT_ONCE);
     if (!records.length) return;
-    const saving = engine.submit(() => records.forEach((record) => store.addNotice(record)));
-    this.await(saving.then(() => events.publish({ type: 'notices' })));
+    const saving = engine.submit(() => {
+      for (const record of records) store.addNotice({ ...record, at: new Date(record.at).toISOString() });
+    });
+    this.await(this.holding(records, saving).then(() => events.publish({ type: 'notices' })));
+  }
+
+  private holding<T>(notices: OwedNotice[], work: Promise<T>): Promise<T> {
+    for (const notice of notices) this.inHand.add(notice);
+    return work.finally(() => notices.forEach((notice) => this.inHand.delete(notice)));
   }
 
   private showGathered(notices: OwedNotice[]): void {
@@ -194,7 +206,9 @@ export class Announcer {
 
   private deliver(notices: OwedNotice[], show: () => Promise<boolean>): void {
     for (const { key } of notices) this.underWay.add(key);
-    this.await(show().then((isShown) => this.settle(notices, isShown ? 'shown' : 'failed')));
+    this.await(
+      this.holding(notices, show()).then((isShown) => this.settle(notices, isShown ? 'shown' : 'failed')),
+    );
   }
 
   /** Stores what has become of some notices, and when to try again with those that are still owed. */
@@ -217,7 +231,7 @@ export class Announcer {
       if (at !== before.at || tries !== before.tries) store.setMeta('owed', { at, tries });
     });
     this.await(
-      saving.finally(() => {
+      this.holding(notices, saving).finally(() => {
         for (const { key } of notices) this.underWay.delete(key);
         // The screen is there, so what it missed can follow.
         if (fate === 'shown') this.showOwed();
@@ -278,7 +292,7 @@ export class Announcer {
   }
 
   private record(notice: Notice, withheld?: NoticeRecord['withheld']): void {
-    this.records.push({ ...notice, at: new Date(this.parts.engine.clock.now()).toISOString(), withheld });
+    this.records.push({ ...notice, at: this.parts.engine.clock.now(), withheld });
   }
 
   /** With a store that cannot be written, jobs still run; the engine tells of that. */

@@ -3,6 +3,7 @@ import { traitsOf } from '../catalog/work/index.js';
 import { describeFailure, describeLastSuccess } from '../contract/health-words.js';
 import type { Notice } from '../contract/notices.js';
 import type { EngineEvent } from '../engine/engine.js';
+import { lackOf } from '../engine/life/health.js';
 import type { Job } from '../engine/life/job.js';
 import type { NewsItem } from '../engine/life/run.js';
 import type { Health } from '../engine/life/state.js';
@@ -136,7 +137,7 @@ export function noticeOfTrouble(
       ...about,
       category: 'failure',
       title: `${name} ${still}cannot run`,
-      body: job.unready ?? '',
+      body: lackOf(job) ?? '',
       actions: [],
     };
   if (health === 'failing') {

@@ -1,5 +1,6 @@
 import { badInput } from '../base/errors.js';
 import { MINUTE, formatDuration, millis } from '../base/units.js';
+import { NEEDS } from '../catalog/needs/index.js';
 import { keepsAwake, nextAlarm } from '../engine/dispatch/alarm.js';
 import { enqueue } from '../engine/edit/add.js';
 import { answer } from '../engine/edit/answer.js';
@@ -74,13 +75,21 @@ export const workOf =
 export async function simulate(
   jobs: JobSpec[],
   scenario: Scenario,
-): Promise<{ runs: Run[]; wakeups: number }> {
+): Promise<{ runs: Run[]; wakeups: number; warnings: string[] }> {
   const machine = new Machine({
     ...scenario,
     settings: scenario.concurrency ? { concurrency: scenario.concurrency } : {},
     work: workOf(scenario.work),
   });
   const { clock } = machine;
+  const warnings = new Set<string>();
+  machine.onEvent = (event) => {
+    const need = event.type === 'trouble' ? event.job.unread?.need : undefined;
+    if (event.type !== 'trouble' || !need) return;
+    warnings.add(
+      `"${event.job.spec.name}" waits, and is not well, while the timeline does not tell ${NEEDS[need].guards}; give "${need}" under its "signals"`,
+    );
+  };
   const tooMany = () => machine.runCount > MAX_SIMULATED_RUNS;
   const advanceTo = (time: number, leaveOpen: boolean) =>
     clock.advance(Math.max(0, time - clock.now()), { leaveOpen, until: tooMany });
@@ -94,7 +103,7 @@ export async function simulate(
     await advanceTo(scenario.end, false);
     if (tooMany()) throw badInput(`this timeline holds more than ${MAX_SIMULATED_RUNS} runs; shorten it`);
     const runs = machine.runs.filter((run) => run.start <= scenario.end);
-    return { runs, wakeups: countWakeups(runs) };
+    return { runs, wakeups: countWakeups(runs), warnings: [...warnings] };
   } finally {
     machine.close();
   }

@@ -1,4 +1,5 @@
 import type { NoticeRecord } from '../contract/notices.js';
+import type { Moves } from '../engine/clock/moves.js';
 import type {
   Condition,
   CookieTable,
@@ -18,6 +19,7 @@ import { habitTable } from './habits.js';
 import { cookieTable, listingTable, messageTable, workStateTable } from './job-data.js';
 import { Jobs } from './jobs.js';
 import { migrate } from './migrations.js';
+import { moveTimes } from './move-times.js';
 import { outboxTable } from './outbox.js';
 import { OwedTable } from './owed.js';
 import { Queue } from './queue.js';
@@ -108,6 +110,10 @@ export class SqliteStore implements Store {
       to,
     );
     return rows.map(({ at, conditions }) => ({ at, conditions: JSON.parse(conditions) as Condition[] }));
+  }
+
+  moveTimes(after: number, moves: Moves): void {
+    moveTimes(this.db, this.runs, after, moves);
   }
 
   addNotice(notice: Omit<NoticeRecord, 'id'>): void {

@@ -4,6 +4,7 @@ import { messageOf } from '../base/errors.js';
 import { logError, logLine } from '../base/own-log.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import type { Role } from '../contract/views.js';
+import { doubtedTime } from '../engine/clock/shift.js';
 import { nextAlarm } from '../engine/dispatch/alarm.js';
 import type { Engine } from '../engine/engine.js';
 import { type Cue, type Times, precheckFile } from '../platform/entries.js';
@@ -26,7 +27,9 @@ function timesFor({ engine, role }: Armed, outlook: Outlook, wake: WakeRecord): 
   const now = Date.now();
   const armed = wake.isWatching === undefined ? UNARMED : { at: wake.at, isWatching: wake.isWatching };
   const alarm = nextAlarm(engine.store, engine.clock);
-  if (!engine.isRunning) return { ...whileClosed(outlook, now, armed.at), alarm };
+  // A time by a clock that is ahead would not come for as long. The precheck notices when that is put right.
+  const recheck = outlook.recheck || (hasPrecheck(wake.backend) && doubtedTime(engine.store, now) > 0);
+  if (!engine.isRunning) return { ...whileClosed({ ...outlook, recheck }, now, armed.at), alarm };
   if (!hasPrecheck(wake.backend) && role !== 'run-due')
     return { ...aheadOfRunning(outlook, now, armed), alarm };
   return { ...whileRunning(outlook, now, armed, Math.abs(now - (wake.changedAt ?? 0)) >= CALM), alarm };

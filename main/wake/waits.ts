@@ -28,7 +28,8 @@ export function waitsOf(engine: Engine, tests: ShellTests | undefined): (Wait | 
     )
       return [];
     const waits = checkGate(gate, situation.signals)
-      .filter(({ need, status }) => status === 'unmet' && !(need in overrides) && !gate.needs?.whenUnknown)
+      .filter(({ status, isUnread }) => status === 'unmet' && !isUnread && gate.needs?.whenUnknown !== 'wait')
+      .filter(({ need }) => !(need in overrides))
       .map(({ need }) => {
         const key = conditionsOf(gate)
           .flatMap((needs) => signalKeys(needs))

@@ -11,6 +11,7 @@ const job = fc.record({
   // Most followers have no schedule of their own.
   follows: fc.boolean(),
   deadline: fc.option(minutes(90), { nil: undefined, freq: 2 }),
+  wifi: fc.constantFrom(undefined, undefined, undefined, undefined, 'Home'),
 });
 const made = (kind, when, parents, takes) => ({
   kind,
@@ -22,6 +23,9 @@ const one = fc.nat(20);
 /** Indexes of jobs; none means all. */
 const selection = fc.uniqueArray(one, { maxLength: 3 });
 const action = (name, value, weight = 1) => ({ weight, arbitrary: fc.tuple(fc.constant(name), value) });
+
+const schedule = fc.constantFrom({ every: '20m' }, { every: '1h', flex: '10m' }, { cron: '*/30 * * * *' });
+const setClock = action('setClock', fc.record({ isAhead: fc.boolean(), isClosed: fc.boolean() }), 2);
 
 const actions = [
   action('add', job),
@@ -41,6 +45,7 @@ const actions = [
   action('undo', one),
   action('removeAndUndo', fc.tuple(fc.array(one, { minLength: 1, maxLength: 3 }), fc.boolean())),
   action('update', fc.tuple(one, job)),
+  action('retime', fc.tuple(one, schedule)),
   action('replaceWork', one),
   action('rename', one),
   action('reply', fc.constant(null), 4),
@@ -51,6 +56,8 @@ const actions = [
 const step = fc.oneof(
   action('advance', minutes(45), 7),
   action('set', randomSignals),
+  action('set', fc.record({ wifi: fc.constantFrom('Home', 'Home', false, undefined) })),
+  setClock,
   action('sleep', minutes(300)),
   action('sleep', fc.constant('4d')),
   action('loseScreen', fc.boolean()),
@@ -76,6 +83,29 @@ const edit = fc.oneof(
   ...actions,
 );
 
+/** Jobs with a schedule and needs, on a laptop that is often unplugged. */
+const scheduledJobs = fc.array(
+  fc.tuple(job, schedule).map(([first, when]) => {
+    const policy = { ...first.random.policy, needs: { power: 'ac' } };
+    return { ...first, wifi: undefined, random: { ...first.random, when, policy, parents: [] } };
+  }),
+  { minLength: 1, maxLength: 2 },
+);
+const onLaptop = fc.oneof(
+  action('advance', minutes(45), 5),
+  action('advance', minutes(3), 2),
+  action('set', fc.record({ power: fc.constantFrom('ac', 'battery') }), 4),
+  action('run', selection),
+  action('force', selection),
+  action('cancelRuns', selection),
+  action('retime', fc.tuple(one, schedule)),
+  action('remove', selection),
+  action('undo', one),
+  action('pause', selection),
+  action('resume', selection),
+  setClock,
+);
+
 const lawsHold = (firstJobs, steps) =>
   fc.asyncProperty(firstJobs, steps, async (jobs, played) => {
     const model = new LawModel();
@@ -88,7 +118,7 @@ const lawsHold = (firstJobs, steps) =>
     }
   });
 
-test('the laws hold after each of any sequence of actions, signals, sleeps and crashes', async () => {
+test('the laws hold after each of any sequence of actions, signals, sleeps, crashes and clocks', async () => {
   const jobs = fc.oneof(
     { weight: 4, arbitrary: fc.array(job, { minLength: 1, maxLength: 5 }) },
     fc.constant(slowFollower),
@@ -98,4 +128,11 @@ test('the laws hold after each of any sequence of actions, signals, sleeps and c
 
 test('the laws hold where actions on linked jobs follow each other closely', async () => {
   await fc.assert(lawsHold(linkedJobs, fc.array(edit, { maxLength: 16, size: 'max' })), modelRuns(400));
+}, 1_800_000);
+
+test('the laws hold for scheduled jobs whose needs come and go', async () => {
+  await fc.assert(
+    lawsHold(scheduledJobs, fc.array(onLaptop, { maxLength: 24, size: 'max' })),
+    modelRuns(200),
+  );
 }, 1_800_000);

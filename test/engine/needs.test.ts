@@ -56,7 +56,7 @@ test.each([
 test('whenUnknown says what a Wi-Fi without a name means', async () => {
   const needs = { wifi: 'Home' };
   const lull = await scheduler([
-    { name: 'runs', needs },
+    { name: 'runs', needs, whenUnknown: 'run' },
     { name: 'waits', needs, whenUnknown: 'wait' },
   ]);
   await lull.advance('1m');

@@ -180,8 +180,11 @@ describe('needs', () => {
     expect(lull.results()).toEqual(['succeeded', 'succeeded']);
   });
 
-  test('a signal that cannot be read counts as met, and is said to be unknown', async () => {
-    const lull = await scheduler({ name: 'a', needs: { wifi: 'Home' } }, { work: { a: long } });
+  test('a signal that counts as met though it cannot be read is said to be unknown', async () => {
+    const lull = await scheduler(
+      { name: 'a', needs: { wifi: 'Home' }, whenUnknown: 'run' },
+      { work: { a: long } },
+    );
     expect(lull.job('a')).toMatchObject({
       state: 'running',
       reason: 'Running (Wi-Fi name unknown)',

@@ -222,8 +222,9 @@ describe('clock and zone', () => {
     await lull.advance('1h');
     expect(lull.starts('every')).toEqual(['08:00', '2098-06-01T12:20', '09:00']);
     expect(lull.starts('cron')).toEqual(['2098-06-01T12:20', '09:00']);
-    expect(lull.starts('delayed')).toEqual(['08:35']);
-    expect(lull.starts('retry').at(-1)).toBe('08:40');
+    // Five minutes of each wait have passed under the wrong clock.
+    expect(lull.starts('delayed')).toEqual(['08:30']);
+    expect(lull.starts('retry').at(-1)).toBe('08:35:02');
   });
 
   test('a job made due by a wrong clock waits again once the clock is right', async () => {
@@ -250,7 +251,7 @@ describe('clock and zone', () => {
     await lull.advance('1m');
     await lull.machine.powerCut(at('08:00') - lull.now.getTime());
     await lull.advance('1h');
-    expect(lull.starts().slice(1)).toEqual(['08:30']);
+    expect(lull.starts().slice(1)).toEqual(['08:59']);
   });
 
   test('a new zone moves local times, but not those with a zone of their own', async () => {

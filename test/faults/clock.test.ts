@@ -35,7 +35,8 @@ function testClockChanges({ env, startShifted, command }) {
     await box.job('hourly', (job) => job.runCount === 2 && !job.busy);
     setOffset(0);
     await box.job('hourly', (job) => Date.parse(job.nextRunAt) <= Date.now() + 3_600_000);
-    expect(await yearsOf(box, 'hourly')).toEqual([expect.toSatisfy((year) => year < 2098), 2098]);
+    // The run under the wrong clock has moved back with it.
+    expect(await yearsOf(box, 'hourly')).toEqual(Array(2).fill(expect.toSatisfy((year) => year < 2098)));
   });
 
   test.concurrent('a sleep comes with no event', async ({ onTestFinished }) => {

@@ -93,3 +93,16 @@ test('a frequent job does not use up the forecast', async () => {
   expect([truncated, forecast.filter(({ job }) => job === 'daily').length]).toEqual([true, 1]);
   expect(forecast.length).toBeLessThanOrEqual(3000);
 });
+
+test('says which job waits for a Wi-Fi that the timeline does not name', async () => {
+  const box = sandbox();
+  const jobs = 'jobs: [{ name: sync, command: touch ran, needs: { wifi: Home } }]\n';
+  expect(await box.json('simulate', box.write('unnamed.yaml', jobs))).toMatchObject({
+    runs: [],
+    warnings: [
+      '"sync" waits, and is not well, while the timeline does not tell which Wi-Fi this is; give "wifi" under its "signals"',
+    ],
+  });
+  const named = box.write('named.yaml', `${jobs}timeline: { signals: { wifi: Home } }`);
+  expect(await box.json('simulate', named)).toMatchObject({ runs: [{ job: 'sync' }], warnings: [] });
+});

@@ -1,7 +1,7 @@
 import { DEFAULT_EVENTS } from '../../main/catalog/alerts.js';
 import { announce } from './announcing.js';
 
-/** Checks law 9: a job that is not well shows it, and the user has been told or is still owed that. */
+/** Checks laws 9 and 15: a job that is not well shows it, and the user has been told or is still owed that. */
 export class HealthWatch {
   constructor(lull, check) {
     Object.assign(this, { lull, check, store: lull.machine.store, shown: [], screen: new Map() });
@@ -19,11 +19,14 @@ export class HealthWatch {
     announce(this.lull, this);
   }
 
-  ended({ id, jobId, job, result, stopReason }) {
-    const isCutOff =
-      result === 'stopped' &&
-      stopReason === 'crash' &&
-      this.store.jobs.get(jobId)?.spec.whenInterrupted === 'fail';
+  /** Law 15. */
+  started({ job: name }, { spec, state }) {
+    const isKnown = this.lull.machine.engine.signals().wifi !== null;
+    this.check(!spec.needs?.wifi || state.round.force || isKnown, `law 15: ${name} ran on an unknown Wi-Fi`);
+  }
+
+  ended({ id, jobId, job, result }) {
+    const isCutOff = result === 'stopped' && this.store.jobs.get(jobId)?.spec.whenInterrupted === 'fail';
     if ((result === 'failed' || isCutOff) && !this.failedAt.has(jobId))
       this.failedAt.set(jobId, { runId: id, name: job });
     if (result === 'succeeded' && !this.store.jobs.get(jobId)?.spec.remind) this.failedAt.delete(jobId);
@@ -38,11 +41,16 @@ export class HealthWatch {
     for (const id of [...this.failedAt.keys(), ...(this.known ?? [])])
       if (!views.some((job) => job.id === id && !job.retired)) this.dealtWith.add(id);
     this.known = views.map(({ id }) => id);
-    for (const { id, name, health, problem, kind, retired, needs, state } of views) {
+    for (const { id, name, health, problem, kind, retired, needs, state, reason } of views) {
       const failure = this.failedAt.get(id);
       this.check(
         (health === 'good') === (problem === null),
         `law 9: ${name} is ${health}, with the problem ${problem}`,
+      );
+      const waitsUnread = /^Waiting for .*Wi-Fi "Home" \(unknown/.test(reason);
+      this.check(
+        !waitsUnread || health !== 'good',
+        `law 15: ${name} waits for an unknown Wi-Fi, and is good`,
       );
       if (kind === 'remind' || retired) this.failedAt.delete(id);
       // Only pretend work lets a reminder fail, and a question succeeds outside its run.

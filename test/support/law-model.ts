@@ -1,5 +1,8 @@
-import { millis } from '../../main/base/units.js';
+import { DAY, MINUTE, SECOND, millis } from '../../main/base/units.js';
+import { setOverrides } from '../../main/engine/dispatch/overrides.js';
+import { pruneExpired } from '../../main/engine/edit/prune.js';
 import { TestScheduler } from '../../main/library/testing.js';
+import { WRONG_BY } from './clock-watch.js';
 import { contractOf } from './contract.js';
 import { LawWatch, isOver } from './law-watch.js';
 
@@ -17,14 +20,15 @@ export class LawModel {
 
   async play(action, value) {
     this.before = await this.views();
-    if (this.before.length || ['add', 'undo', 'hold'].includes(action)) await this[action](value);
+    if (this.before.length || ['add', 'undo', 'hold', 'setClock'].includes(action)) await this[action](value);
     this.watch.audit(await this.views());
   }
 
   /** With every obstacle gone, all that was accepted gets its run. */
   async finish() {
     this.watch.isCalm = true;
-    await this.play('set', { power: 'ac', network: 'unmetered' });
+    if (this.watch.clock.offset) await this.play('setClock', {});
+    await this.play('set', { power: 'ac', network: 'unmetered', wifi: 'Home' });
     await this.play('resume', []);
     await this.play('hold', false);
     await this.play('advance', '12h');
@@ -60,7 +64,7 @@ export class LawModel {
     }
   }
 
-  specOf(name, { random: { when, policy, parents }, kind, follows, deadline }, candidates) {
+  specOf(name, { random: { when, policy, parents }, kind, follows, deadline, wifi }, candidates) {
     const after = candidates.length ? parents.map((n) => candidates[n % candidates.length].name) : [];
     const work = kind === 'question' ? { remind: { text: 'Go?', reply: true } } : { command: 'true' };
     const hooks = kind === 'hooked' ? { finally: 'true' } : undefined;
@@ -70,6 +74,7 @@ export class LawModel {
       hooks,
       ...(follows && after.length ? {} : when),
       ...policy,
+      ...(wifi && { needs: { ...policy.needs, wifi } }),
       ...(deadline && { prefers: { power: 'ac' }, deadline }),
       after,
     };
@@ -114,6 +119,45 @@ export class LawModel {
 
   crash(time) {
     return this.lull.machine.powerCut(millis(time), async () => this.watch.health.startAnnouncer());
+  }
+
+  /** Law 14. Sets the clock far ahead or behind, or right again if it is wrong, with Lull running or closed. */
+  async setClock({ isAhead, isClosed }) {
+    const { machine } = this.lull;
+    const { clock } = this.watch;
+    const wrongBy = clock.offset;
+    clock.offset = wrongBy ? 0 : isAhead ? WRONG_BY : -WRONG_BY;
+    const jump = clock.offset - wrongBy;
+    await this.storeOtherTimes();
+    if (!wrongBy) await this.tidyUp();
+    const kept = clock.beginnings();
+    // An undo is offered for a minute, and is not stored.
+    this.undos = [];
+    this.watch.clockWasSet();
+    if (isClosed) await machine.powerCut(jump + MINUTE, async () => this.watch.health.startAnnouncer());
+    else await machine.setClock(machine.clock.now() + jump);
+    await this.tidyUp();
+    clock.auditKept(kept);
+    if (wrongBy) clock.auditStore(wrongBy);
+  }
+
+  /** Those that no other step stores. The hold and the override are over when this ends. */
+  async storeOtherTimes() {
+    await this.lull.machine.change(({ store, now }) => {
+      const channels = store
+        .getMeta('channels')
+        .map((one) => ({ ...one, report: 'daily', reportAt: now + DAY }));
+      store.setMeta('channels', channels);
+      store.setMeta('lastCancelAll', now);
+      if (!this.watch.isHeld) store.setMeta('hold', now + SECOND);
+      setOverrides(store, now, { idle: false }, { lasts: SECOND });
+    });
+    await this.lull.advance('1s');
+  }
+
+  /** Twice, since ages count up to the pass before. */
+  async tidyUp() {
+    for (let pass = 0; pass < 2; pass++) await this.lull.machine.change(pruneExpired);
   }
 
   loseScreen(isDark) {
@@ -180,6 +224,7 @@ export class LawModel {
   }
 
   skip(indexes) {
+    this.watch.schedule.forgo(this.ids(indexes));
     this.watch.forgoAnswers(this.ids(indexes));
     return this.neverSooner('jobs.skip', { ids: this.ids(indexes) });
   }
@@ -191,6 +236,7 @@ export class LawModel {
   async cancelRuns(indexes) {
     const ids = this.ids(indexes);
     this.watch.forgoAnswers(ids);
+    this.watch.schedule.cancelRuns(ids);
     const { after } = await this.neverSooner('jobs.cancel', { ids, runOnly: true });
     for (const was of this.before.filter((job) => !job.busy && !this.watch.parentsOf(job.id).length)) {
       const job = after.find(({ id }) => id === was.id);
@@ -253,6 +299,19 @@ export class LawModel {
     return this.edit(index, ({ name }, id) => {
       this.watch.allowEdited(id);
       return this.specOf(name, job, this.before);
+    });
+  }
+
+  /** Gives a job that has a schedule another one. */
+  retime([index, when]) {
+    return this.edit(index, (definition, id) => {
+      const { every, cron, flex: _flex, ...rest } = definition;
+      if (!(every ?? cron)) return definition;
+      // A change reopens a repeating job that has finished.
+      this.watch.allowRequested([id]);
+      this.watch.lastOccurrence.delete(id);
+      this.watch.schedule.retimed(id);
+      return { ...rest, ...when };
     });
   }
 

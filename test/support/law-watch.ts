@@ -1,7 +1,9 @@
 import { MINUTE, millis } from '../../main/base/units.js';
 import { TestScheduler } from '../../main/library/testing.js';
+import { ClockWatch } from './clock-watch.js';
 import { HealthWatch } from './health-watch.js';
 import { MomentWatch } from './moment-watch.js';
+import { ScheduleWatch } from './schedule-watch.js';
 
 export const isOver = ({ state }) => ['succeeded', 'failed', 'cancelled'].includes(state);
 
@@ -28,12 +30,17 @@ export class LawWatch {
     this.store = this.lull.machine.store;
     this.health = new HealthWatch(this.lull, (holds, fault) => this.check(holds, fault));
     this.moment = new MomentWatch(this.lull, (holds, fault) => this.check(holds, fault));
+    this.schedule = new ScheduleWatch(this.lull, (holds, fault) => this.check(holds, fault));
+    this.clock = new ClockWatch(this.lull, (holds, fault) => this.check(holds, fault));
     this.lull.machine.onEvent = ({ type, run, job }) => {
       if (type === 'started') this.started(run, job);
       if (type === 'ended') this.ended(run);
       if (type === 'ended') this.health.ended(run);
       if (type === 'started') this.moment.started(run, job);
       if (type === 'ended') this.moment.ended(run);
+      if (type === 'started') this.schedule.started(run, job);
+      if (type === 'ended') this.schedule.ended(run);
+      if (type === 'started') this.health.started(run, job);
     };
   }
 
@@ -86,6 +93,14 @@ export class LawWatch {
     this.allowRequested([id]);
     this.forgoAnswers(this.linkedTo([id]));
     this.lastOccurrence.delete(id);
+    this.schedule.edited(id);
+  }
+
+  /** The times that were noted so far are those of another clock. */
+  clockWasSet() {
+    this.lastOccurrence.clear();
+    this.schedule.owed.clear();
+    this.moment.frozenSince = undefined;
   }
 
   /** Law 1. */
@@ -171,6 +186,7 @@ export class LawWatch {
   audit(views) {
     this.health.audit(views);
     this.moment.audit(views);
+    this.schedule.audit(views);
     this.forgoAnswers(
       [...this.answers.keys()].filter((id) => !views.some((job) => job.id === id && !isOver(job))),
     );

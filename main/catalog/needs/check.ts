@@ -22,6 +22,7 @@ export const checkNeed: Need<string, { checks?: Record<string, boolean> }> = {
       typeof probe.says === 'string' ? probe.says : probe.passed ? 'it passes' : 'it fails',
     ];
   },
+  guards: 'whether its check passes',
   lost: 'Its check failed',
   input: {
     flag: { usage: '--check <command>', help: 'this command exits 0' },

@@ -11,6 +11,7 @@ export const disksNeed: Need<string[], { mounts?: Record<string, boolean> }> = {
     isObject(probe) && typeof probe.away === 'string'
       ? [false, `the disk of ${probe.away}`, 'not mounted']
       : [probe === true || null, 'the disks of its folders', 'they are there'],
+  guards: 'whether its disks are there',
   lost: 'Its disk went away',
   anchor: (folders, anchor) => folders.map(anchor),
   input: {

@@ -34,6 +34,7 @@ export const hostNeed: Need<string, { hosts?: Record<string, boolean> }> = {
     `${host} to answer`,
     probe ? 'reachable' : 'not reachable',
   ],
+  guards: 'whether its host answers',
   lost: 'Its host stopped answering',
   usesNetwork: (host) => !isLoopback(`http://${host}`),
   input: {

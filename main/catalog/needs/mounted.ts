@@ -42,6 +42,7 @@ export const mountedNeed: Need<Disk, { mounts?: Record<string, boolean> }> = {
     return [probe == null ? null : false, wants, probe ? 'it does not answer' : 'not mounted'];
   },
   variables: (probe) => (typeof probe === 'string' ? { LULL_MOUNT: probe } : undefined),
+  guards: 'whether its disk is mounted',
   lost: 'Its disk went away',
   anchor: anchorDisk,
   input: {

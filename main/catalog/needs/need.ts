@@ -33,6 +33,11 @@ export interface Need<Value, Told> {
   unmetFor?(value: Value, signals: Signals): number;
   /** It holds a start, and never stops a run. Its signal is read only while the job is due. */
   startOnly?: boolean;
+  /**
+   * Set for a need that keeps a job from doing harm, and so does not count as met while it cannot be read. It says
+   * what the system does not tell then.
+   */
+  guards?: string;
   /** Reading it runs a command of the user's, which a look at a list of jobs must not. */
   isCostly?: boolean;
   /** What the job's processes are told of it. */

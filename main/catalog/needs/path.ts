@@ -4,6 +4,7 @@ export const pathNeed: Need<string, { paths?: Record<string, boolean> }> = {
   schema: (f) => f.text,
   signal: { target: (file) => file },
   judge: (file, _signals, probe) => [yesOrNo(probe), `${file} to exist`, probe ? 'it is there' : 'not found'],
+  guards: 'whether its path exists',
   lost: 'Its path went away',
   anchor: (file, anchor) => anchor(file),
   input: {

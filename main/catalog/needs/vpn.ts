@@ -8,6 +8,7 @@ export const vpnNeed: Need<boolean, { vpn?: boolean }> = {
     wanted ? 'a VPN' : 'the VPN to be off',
     probe ? 'a VPN is up' : 'no VPN is up',
   ],
+  guards: 'whether a VPN is up',
   lost: 'The VPN came or went',
   input: {
     flag: { usage: '--vpn <yes|no>', help: 'a VPN is, or is not, up' },
@@ -22,5 +23,8 @@ export const vpnNeed: Need<boolean, { vpn?: boolean }> = {
     },
     fold: RARE,
   },
-  told: { schema: (f) => ({ vpn: f.flag }), probe: ({ vpn }, _target, known) => vpn ?? known ?? false },
+  told: {
+    schema: (f) => ({ vpn: f.flag }),
+    probe: ({ vpn }, _target, known) => vpn ?? (known === undefined ? false : known),
+  },
 };

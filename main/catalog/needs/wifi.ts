@@ -10,6 +10,7 @@ export const wifiNeed: Need<string[], { wifi?: string | false }> = {
     const met = wifi === null ? null : wifi !== false && names.includes(wifi);
     return [met, wants, wifi ? `on "${wifi}"` : 'not on Wi-Fi'];
   },
+  guards: 'which Wi-Fi this is',
   lost: 'Its Wi-Fi was lost',
   usesNetwork: () => true,
   input: {

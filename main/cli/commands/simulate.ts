@@ -73,8 +73,9 @@ export default function simulate(command: Command): void {
       const clock = new SystemClock();
       const scenario = parseScenario(file, name, clock.now(), clock.zone());
       if (options.past !== undefined) return simulatePast(file.jobs, scenario, options.past, options);
-      const { runs, wakeups } = await play(file.jobs, scenario);
-      respond(options, { runs: runs.map(presentRun), wakeups }, (result) =>
+      const { runs, wakeups, warnings } = await play(file.jobs, scenario);
+      warnings.forEach(warn);
+      respond(options, { runs: runs.map(presentRun), wakeups, warnings }, (result) =>
         timelineLines(scenario, result.runs, wakeups),
       );
     },

@@ -1,8 +1,7 @@
-import { HOUR } from '../../base/units.js';
-import { dropRun } from '../edit/cancel.js';
-import { wallSchedules } from '../life/calendar.js';
+import { lapse } from '../edit/cancel.js';
 import { hasUnusedAnswer } from '../life/graph.js';
 import { type Job, agendaOf, readyOf, roundOf } from '../life/job.js';
+import { coveredDueAt } from '../life/least-gap.js';
 import { replan, save } from '../life/save.js';
 import {
   firstOccurrence,
@@ -15,50 +14,10 @@ import { transition } from '../life/transition.js';
 import { isByCalendar, recurs } from '../spec.js';
 import type { Turn } from '../turn.js';
 
-/* What becomes of stored deadlines when time does not simply pass. These are rare, so they may read every job. */
-
-/** As in Vixie cron, a clock set back by less than this does not repeat a job with a fixed hour. */
-const SMALL_SETBACK = 3 * HOUR;
+/* What becomes of stored deadlines after an absence, or in a new zone. These are rare, so they may read every job. */
 
 const waitingJobs = (turn: Turn): Job[] =>
   turn.store.jobs.list({ states: ['enqueued', 'running', 'blocked'] });
-
-/** Pulls back the deadlines that were worked out at a time that now lies in the future. */
-export function afterClockSetBack(turn: Turn): void {
-  const { now, zone } = turn;
-  for (const job of waitingJobs(turn)) {
-    const { spec } = job;
-    const setback = job.plannedAt - now;
-    // One that the wrong clock made ready goes back to waiting for its time.
-    if (setback <= 0) {
-      if (readyOf(job)) replan(turn, job);
-      continue;
-    }
-    const round = roundOf(job);
-    const { request, snooze, nextOccurrence } = agendaOf(job);
-    if (round) transition(job, { type: 'amend', round: { dueAt: round.dueAt - setback } });
-    transition(job, {
-      type: 'plan',
-      request: request && { ...request, at: request.at - setback },
-      snooze: snooze && { ...snooze, until: snooze.until - setback },
-    });
-    if (job.lastStart !== undefined && job.lastStart > now) job.lastStart = undefined;
-    if (job.lastSuccessAt !== undefined) job.lastSuccessAt = Math.min(job.lastSuccessAt, now);
-    job.createdAt = Math.min(job.createdAt, now);
-    const begun = job.runCount > 0 && recurs(spec);
-    const hasFixedHour = isByCalendar(spec) && !wallSchedules(job, zone).some(({ hourly }) => hourly);
-    if (nextOccurrence !== null && !begun) {
-      job.anchor = Math.min(job.anchor, now);
-      transition(job, { type: 'plan', nextOccurrence: firstOccurrence(spec, job.anchor, zone) });
-    } else if (nextOccurrence !== null && (!hasFixedHour || setback >= SMALL_SETBACK)) {
-      transition(job, { type: 'plan', nextOccurrence: occurrenceAfter(job, now, zone) });
-    }
-    replan(turn, job);
-  }
-  const hold = turn.store.getMeta('hold');
-  const setback = (turn.store.getMeta('lastSeen') ?? now) - now;
-  if (typeof hold === 'number' && setback > 0) turn.store.setMeta('hold', hold - setback);
-}
 
 /** Moves the jobs that go by the machine's wall clock. One that is due already stays due. */
 export function afterZoneChange(turn: Turn): void {
@@ -79,6 +38,10 @@ export function afterZoneChange(turn: Turn): void {
 export function skipMissed(turn: Turn, from: number, until: number, wasAsleep: boolean): void {
   for (const job of turn.store.jobs.skippingMissed()) {
     if (wasAsleep && job.spec.missed === 'skip-if-off') continue;
+    if ((coveredDueAt(job) ?? Infinity) < until) {
+      transition(job, { type: 'plan', covered: undefined });
+      save(turn, job);
+    }
     const { nextOccurrence, request } = agendaOf(job);
     if (nextOccurrence === null || snoozedUntilOf(job, turn.now) !== undefined) continue;
     const { ends } = windowOf(job, nextOccurrence);
@@ -87,10 +50,11 @@ export function skipMissed(turn: Turn, from: number, until: number, wasAsleep: b
     if (ends >= until || wasDueBefore) continue;
     if (recurs(job.spec)) {
       transition(job, { type: 'plan', nextOccurrence: occurrenceAfter(job, until - 1, turn.zone) });
+      job.plannedAt = turn.now;
       if (roundOf(job) ?? request) save(turn, job);
       else replan(turn, job);
     } else if (!request && !(job.paused && ends <= from) && !hasUnusedAnswer(turn.store, job)) {
-      dropRun(turn, job, 'its time passed while the computer was asleep or off');
+      lapse(turn, job, 'its time passed while the computer was asleep or off');
     }
   }
 }

@@ -6,15 +6,16 @@ import { blaming } from '../faults.js';
 import { consumeParents, isFollower, repeats } from '../life/graph.js';
 import { takeMessage } from '../life/inbox.js';
 import { type Job, agendaOf, isManual, readyOf, roundOf } from '../life/job.js';
+import { scheduleAfterStart } from '../life/least-gap.js';
 import { queuePing } from '../life/pings.js';
 import type { Run } from '../life/run.js';
 import { type Gate, rankOf, replan, save } from '../life/save.js';
 import type { Ready, Round } from '../life/state.js';
-import { countMissed, isExpedited, isPastUntil, nextWindow, occurrenceAfterStart } from '../life/timing.js';
+import { countMissed, isExpedited, isPastUntil, nextWindow, windowOf } from '../life/timing.js';
 import { transition } from '../life/transition.js';
-import { hasOwnSchedule, withinJob } from '../spec.js';
+import { hasOwnSchedule, recurs, withinJob } from '../spec.js';
 import type { Turn } from '../turn.js';
-import { type FullNeeds, lostNeeds } from './needs.js';
+import { type FullNeeds, checkNeeds, lostNeeds, needsOf, prefersOf } from './needs.js';
 import { obstacleAt, overlapOf, type Situation } from './obstacle.js';
 import { latenessOf } from './waits.js';
 
@@ -28,7 +29,13 @@ function promote(turn: Turn, jobs: Job[], ready: Ready): void {
   }
 }
 
-export const promoteDue = (turn: Turn): void => promote(turn, turn.store.queue.due(turn.now), 'due');
+export function promoteDue(turn: Turn): void {
+  for (const job of turn.store.queue.due(turn.now)) {
+    // Only the time of a covered occurrence may have come. Saving finds out whether the job is due.
+    if (agendaOf(job).covered === undefined) promote(turn, [job], 'due');
+    else save(turn, job);
+  }
+}
 
 /** A job whose needs fail inside its window starts the moment they hold, so it is ready from here on. */
 export function promoteUnmet(turn: Turn, needsInWindow: string[], signals: Signals): void {
@@ -64,7 +71,8 @@ function budgetSpent({ store, now }: Turn): boolean {
 
 export function chargeBudget({ store, now }: Turn, ms: number): void {
   const recent = (store.getMeta('expeditedUse') ?? []).filter(({ end }) => end > now - HOUR && end <= now);
-  store.setMeta('expeditedUse', [...recent, { end: now, ms }]);
+  // Only the last hour counts, also of a run that has spanned a jump of the clock.
+  store.setMeta('expeditedUse', [...recent, { end: now, ms: Math.min(ms, HOUR) }]);
 }
 
 /** Starts every job that may start. `refresh` is called when more jobs turn ready, and returns the gates. */
@@ -91,7 +99,7 @@ export function dispatch(
       continue;
     }
     const starting = job;
-    blaming(job.id, () => begin(turn, starting));
+    blaming(job.id, () => begin(turn, starting, situation));
     situation.active.push({ jobId: job.id, spec: job.spec });
     if (shared) continue;
     shared = true;
@@ -101,7 +109,19 @@ export function dispatch(
   }
 }
 
-function beginRound(turn: Turn, job: Job): Round {
+/** Whether a run that was asked for comes on top of the schedule, which would not have started the job just now. */
+function isExtraRun(job: Job, now: number, { held, signals }: Situation): boolean {
+  const { spec } = job;
+  const { request, nextOccurrence, snooze } = agendaOf(job);
+  if (!request || nextOccurrence === null || !recurs(spec)) return false;
+  if (held || job.paused || Math.max(windowOf(job, nextOccurrence).ends, snooze?.until ?? 0) > now)
+    return true;
+  if (request.cause !== 'manual') return false;
+  const ignored = [request.force ? needsOf(spec) : undefined, prefersOf(spec)];
+  return ignored.some((needs) => checkNeeds(needs, signals).some(({ status }) => status !== 'met'));
+}
+
+function beginRound(turn: Turn, job: Job, situation: Situation): Round {
   const { spec } = job;
   const { request } = agendaOf(job);
   const resumesGraph =
@@ -114,8 +134,9 @@ function beginRound(turn: Turn, job: Job): Round {
     job.steps = undefined;
   }
   if (isFollower(turn.store, job)) consumeParents(turn, job);
-  const nextOccurrence = occurrenceAfterStart(job, turn.now, turn.zone);
-  transition(job, { type: 'plan', nextOccurrence, request: undefined });
+  const isExtra = isExtraRun(job, turn.now, situation);
+  if (!isExtra) transition(job, { type: 'plan', ...scheduleAfterStart(job, turn.now, turn.zone) });
+  transition(job, { type: 'plan', request: undefined });
   job.lastStart = job.plannedAt = turn.now;
   return {
     cause: request?.cause ?? 'schedule',
@@ -123,16 +144,17 @@ function beginRound(turn: Turn, job: Job): Round {
     attempt: 0,
     retries: 0,
     dueAt: turn.now,
+    isExtra: isExtra || undefined,
   };
 }
 
-function begin(turn: Turn, job: Job): void {
+function begin(turn: Turn, job: Job, situation: Situation): void {
   const window = nextWindow(job);
   const earlier = roundOf(job);
   const missed = earlier ? 0 : countMissed(job, turn.now, turn.zone);
   const merged = earlier ? undefined : agendaOf(job).request?.merged;
   const lateness = window && latenessOf(turn, job, window.ends);
-  const begun = earlier ?? beginRound(turn, job);
+  const begun = earlier ?? beginRound(turn, job, situation);
   // Should this attempt be stopped, it keeps its place in the line.
   const round = { ...begun, attempt: begun.attempt + 1, dueAt: Math.min(turn.now, window?.ends ?? turn.now) };
   if (job.spec.deadline) round.firstDueAt ??= round.dueAt;
@@ -157,6 +179,7 @@ function begin(turn: Turn, job: Job): void {
   if (round.cause !== 'manual' || !repeats(turn.store, job))
     transition(job, { type: 'plan', snooze: undefined });
   transition(job, { type: 'start', round, runId: run.id });
+  if (!round.force) job.unread = undefined;
   job.lastRunId = run.id;
   job.runCount += 1;
   save(turn, job);

@@ -1,6 +1,13 @@
 import { isLoopback } from '../../base/loopback.js';
 import { logged } from '../../base/own-log.js';
-import { ALL_NEEDS, NEEDS, type NeedKey, type Needs, type Told } from '../../catalog/needs/index.js';
+import {
+  ALL_NEEDS,
+  ESSENTIAL,
+  NEEDS,
+  type NeedKey,
+  type Needs,
+  type Told,
+} from '../../catalog/needs/index.js';
 import type { Need } from '../../catalog/needs/need.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../../catalog/signals.js';
 import { definitionOfTrigger } from '../../catalog/triggers/index.js';
@@ -8,16 +15,18 @@ import { requestOf, traitsOf, valueOfWork } from '../../catalog/work/index.js';
 import type { JobSpec } from '../spec.js';
 
 /** A job's needs with the implied ones filled in, and with what each must know of the job. */
-export type FullNeeds = Needs & { [K in NeedKey as `${K}At`]?: string } & { whenUnknown?: 'wait' };
+export type FullNeeds = Needs & { [K in NeedKey as `${K}At`]?: string } & { whenUnknown?: 'wait' | 'run' };
 
 export interface NeedCheck {
   need: NeedKey;
-  /** `unknown` counts as met; with `whenUnknown: wait` it is `unmet`. `checking` holds a start, but does not stop a run. */
+  /** `unknown` counts as met; where the job waits until it is known, it is `unmet`. `checking` holds a start, but does not stop a run. */
   status: 'met' | 'unmet' | 'unknown' | 'checking';
   /** What is needed: "mains power". */
   wants: string;
   /** How things stand: "on battery, 64%". */
   detail: string;
+  /** It guards the job, and is unmet because it cannot be read. */
+  isUnread?: boolean;
 }
 
 export function needsOf(spec: JobSpec): FullNeeds | undefined {
@@ -29,23 +38,27 @@ export function needsOf(spec: JobSpec): FullNeeds | undefined {
   if (!goesOnline && !spec.needs && !implied) return undefined;
   const needs: FullNeeds = { ...implied, ...spec.needs };
   if (goesOnline) needs.network ??= 'any';
-  return completed(needs, spec);
+  return completed(needs, spec, spec.whenUnknown);
 }
 
+/** A preference guards nothing. */
 export const prefersOf = (spec: JobSpec): FullNeeds | undefined =>
-  spec.prefers && completed({ ...spec.prefers }, spec);
+  spec.prefers && completed({ ...spec.prefers }, spec, spec.whenUnknown ?? 'run');
 
-function completed(needs: FullNeeds, spec: JobSpec): FullNeeds {
+function completed(needs: FullNeeds, spec: JobSpec, whenUnknown: JobSpec['whenUnknown']): FullNeeds {
   for (const [key, need] of given(needs)) {
     if (need.at)
       needs[`${key}At`] = need.at({ ...spec, writesTo: traitsOf(spec).writesTo?.(valueOfWork(spec)), needs });
   }
-  if (spec.whenUnknown === 'wait') needs.whenUnknown = 'wait';
+  if (whenUnknown === 'wait' || (whenUnknown && hasGuard(needs))) needs.whenUnknown = whenUnknown;
   return needs;
 }
 
 const given = (needs: FullNeeds | undefined) =>
   needs ? ALL_NEEDS.filter((entry) => needs[entry[0]] !== undefined) : [];
+
+export const hasGuard = (needs: FullNeeds | undefined): boolean =>
+  given(needs).some(([, need]) => need.guards);
 
 export const usesNetwork = (needs: FullNeeds | undefined): boolean =>
   given(needs).some(([key, need]) => need.usesNetwork?.(needs?.[key]));
@@ -85,16 +98,27 @@ export function checkNeeds(needs: FullNeeds | undefined, signals: Signals): Need
     if (met !== null) return { need, status: met ? 'met' : 'unmet', wants, detail };
     if (typeof definition.signal !== 'string' && !(key in signals.probes))
       return { need, status: 'unknown', wants, detail: 'looked at when the job is due' };
-    return needs.whenUnknown
-      ? { need, status: 'unmet', wants, detail: 'unknown, and this job waits until it is known' }
-      : { need, status: 'unknown', wants, detail: 'unknown, so it counts as met' };
+    if ((needs.whenUnknown ?? (definition.guards ? 'wait' : 'run')) === 'run')
+      return { need, status: 'unknown', wants, detail: 'unknown, so it counts as met' };
+    const unread = definition.guards ? { isUnread: true } : {};
+    return {
+      need,
+      status: 'unmet',
+      wants,
+      detail: 'unknown, and this job waits until it is known',
+      ...unread,
+    };
   });
 }
 
+/** A look at a disk or a host may time out under the run's own load, which is no reason to stop it. */
+const isUnanswered = ({ need, isUnread }: NeedCheck, needs: FullNeeds | undefined): boolean =>
+  isUnread === true && !needs?.whenUnknown && ESSENTIAL.some((one) => one === need);
+
 /** The needs that do not hold, of those that matter beyond the moment of a start. */
 export const lostNeeds = (needs: FullNeeds | undefined, signals: Signals): NeedKey[] =>
-  checkNeeds(needs, signals).flatMap(({ need, status }) =>
-    status === 'unmet' && !NEEDS[need].startOnly ? need : [],
+  checkNeeds(needs, signals).flatMap((check) =>
+    check.status === 'unmet' && !NEEDS[check.need].startOnly && !isUnanswered(check, needs) ? check.need : [],
   );
 
 /** When the clock alone may next change a verdict. */

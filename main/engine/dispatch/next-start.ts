@@ -1,7 +1,8 @@
 import { type Timed, boundsOf } from '../life/calendar.js';
 import { type Job, isForced, isManual } from '../life/job.js';
-import { isPastUntil, jitterOf, nextRunOf, occurrenceAfter, occurrenceAfterStart } from '../life/timing.js';
-import { type JobSpec, leastGapOf } from '../spec.js';
+import { type Schedule, scheduleAfterStart, scheduleFrom } from '../life/least-gap.js';
+import { afterGap, isPastUntil, jitterOf, nextRunOf, occurrenceAfter } from '../life/timing.js';
+import type { JobSpec } from '../spec.js';
 import { closedUntil, needsOf } from './needs.js';
 
 /* The times that are shown as next. Of all needs, only `hours` can be known ahead, so only they move one. */
@@ -36,19 +37,20 @@ export function startsFrom(
   first: number | null,
   count: number,
   zone: string,
-  jitter: (occurrence: number) => number = () => 0,
+  { jitter, gapFrom }: { jitter?: (occurrence: number) => number; gapFrom?: number } = {},
 ): number[] {
   const { spec } = job;
   const [, until] = boundsOf(spec, zone);
-  const leastGap = Math.max(1, leastGapOf(spec));
   const starts: number[] = [];
-  let next = first;
-  while (next !== null && starts.length < count) {
-    const due = next + jitter(next);
+  let left: Schedule = { nextOccurrence: first, gapFrom };
+  while (left.nextOccurrence !== null && starts.length < count) {
+    const planned = afterGap(spec, left.nextOccurrence, left.gapFrom);
+    const due = planned + (jitter?.(left.nextOccurrence) ?? 0);
     const start = withinHours(spec, due, zone);
     if (start > Math.max(due, until)) break;
     starts.push(start);
-    next = occurrenceAfter(job, start > due ? start + leastGap - 1 : next, zone);
+    const unjittered = planned + start - due;
+    left = scheduleFrom(job, occurrenceAfter(job, unjittered, zone), unjittered, zone);
   }
   return starts;
 }
@@ -59,8 +61,11 @@ export function upcomingStarts(job: Job, count: number, now: number, zone: strin
   if (next === null) return [];
   const start = Math.max(now, next);
   const opening = ignoresNeeds(job) ? start : withinHours(job.spec, start, zone);
-  const after =
-    job.state.is === 'retrying' ? job.state.agenda.nextOccurrence : occurrenceAfterStart(job, opening, zone);
-  const later = startsFrom(job, after, count - 1, zone, (time) => jitterOf(job, time));
-  return [opening > start ? opening : next, ...later];
+  const { nextOccurrence, gapFrom } =
+    job.state.is === 'retrying' ? job.state.agenda : scheduleAfterStart(job, opening, zone);
+  const jitter = (time: number) => jitterOf(job, time);
+  return [
+    opening > start ? opening : next,
+    ...startsFrom(job, nextOccurrence, count - 1, zone, { jitter, gapFrom }),
+  ];
 }

@@ -8,13 +8,12 @@ import { type Job, isFinished } from '../life/job.js';
 import type { Clock, SignalSource } from '../ports.js';
 import type { Condition, Store } from '../tables.js';
 import type { Turn } from '../turn.js';
-import { afterClockSetBack, afterZoneChange, skipMissed } from './clock-changes.js';
+import { afterZoneChange, skipMissed } from './clock-changes.js';
 import { overridesOf } from './overrides.js';
 
 const NETWORK_SETTLE = 10 * SECOND;
 /** Wall time that gains this much on monotonic time between two turns was a sleep, announced or not. */
 export const SLEEP_GAP = 20 * SECOND;
-const CLOCK_JITTER = 2 * SECOND;
 
 /** What the engine saw at its last committed turn. Replaced whole, so a failed commit forgets nothing. */
 export interface Observation {
@@ -84,7 +83,7 @@ function noteHabit(
   return habit;
 }
 
-/** Reacts to all that has changed around the engine since `before`: clock, zone, sleep, power and network. */
+/** Reacts to all that has changed around the engine since `before`: zone, sleep, power and network. */
 export function observe(
   turn: Turn,
   { clock, signals: source }: { clock: Clock; signals: SignalSource },
@@ -98,7 +97,6 @@ export function observe(
   const absence =
     announced ?? (gained > SLEEP_GAP ? { kind: 'asleep', from: now - gained, graceMs: 0 } : null);
 
-  if (gained < -CLOCK_JITTER) afterClockSetBack(turn);
   if (zone !== before.zone) {
     if (before.zone !== undefined) afterZoneChange(turn);
     store.setMeta('zone', zone);

@@ -6,6 +6,7 @@ import { dispatch, promoteDue, promoteUnmet } from './dispatch.js';
 import { type FullNeeds, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
 import { checkGate, type Situation } from './obstacle.js';
 import { tellOfTrouble } from './trouble.js';
+import { noteUnreadAtGates } from './unread.js';
 import { noteWaits } from './waits.js';
 
 /** Something holds it that no fresh reading of its other signals could change. */
@@ -62,6 +63,7 @@ export function schedule(
     gates = store.queue.gates();
   }
   for (const attempt of alive) attempt.mindSignals(situation.signals);
+  noteUnreadAtGates(turn, gates, situation.signals);
   dispatch(turn, situation, gates, demandSignals);
   // The needs of a job that has just started are no longer read as those of a due one.
   if (watched.some(Boolean) && situation.active.length > alive.length) demandSignals();

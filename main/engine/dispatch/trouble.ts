@@ -1,8 +1,15 @@
 import { isStoreError } from '../../base/errors.js';
 import { logError } from '../../base/own-log.js';
 import { HOUR } from '../../base/units.js';
-import { alertOfOverdue } from '../life/alerts.js';
-import { healthOf, noteTold, overdueFrom } from '../life/health.js';
+import { alertOfOverdue, queueAlert } from '../life/alerts.js';
+import {
+  describeUnread,
+  healthOf,
+  nextTelling,
+  noteTold,
+  overdueFrom,
+  tellsOfUnreadAt,
+} from '../life/health.js';
 import { type Job, readyOf } from '../life/job.js';
 import { gateOf, save } from '../life/save.js';
 import type { Turn } from '../turn.js';
@@ -30,10 +37,26 @@ function plainReason(job: Job, turn: Turn, situation: Situation): string {
     : reasonOf(job, scene, checks);
 }
 
+/** No run fails for it, so channels hear of it too. A job that is failing or overdue has been told of as that. */
+function tellOfUnread(turn: Turn, job: Job): void {
+  const health = healthOf(job, turn.now, turn.zone);
+  if (health === 'unready') {
+    noteTold(job, turn.now);
+    turn.effects.push({ type: 'trouble', job, health, isRecall: false });
+    queueAlert(turn, job, 'warning', `Not ready: ${describeUnread(job)}`);
+  }
+  job.told = { at: turn.now, count: 1, ...job.told, ofUnread: true };
+}
+
 /** Tells of the jobs that have turned overdue, and recalls the trouble that has lasted. */
 export function tellOfTrouble(turn: Turn, situation: Situation): void {
   const { now, zone } = turn;
   for (const job of turn.store.queue.toTell(now)) {
+    if (tellsOfUnreadAt(job) <= now) tellOfUnread(turn, job);
+    if ((nextTelling(job, overdueFrom(job, zone)) ?? Infinity) > now) {
+      save(turn, job);
+      continue;
+    }
     const isNew = !job.overdueWarned && (overdueFrom(job, zone) ?? Infinity) <= now;
     const health = healthOf(job, now, zone);
     if (

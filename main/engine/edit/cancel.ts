@@ -54,10 +54,14 @@ export function dropRun(turn: Turn, job: Job, message?: string): void {
   if (!isEnqueued(state)) return;
   let { nextOccurrence } = state.agenda;
   const dueAt = nextWindow(job)?.ends ?? Infinity;
-  if (state.is !== 'retrying' && (state.ready || dueAt <= now))
+  // A run that was asked for takes no occurrence with it that is yet to fall due.
+  const isOnlyAskedFor =
+    state.agenda.request !== undefined && nextOccurrence !== null && windowOf(job, nextOccurrence).ends > now;
+  if (state.is !== 'retrying' && (state.ready || dueAt <= now) && !isOnlyAskedFor)
     nextOccurrence = occurrenceAfterStart(job, now, zone);
   // A run that is put off stands for the occurrences before it.
-  const isPutOff = dueAt > now && (state.is === 'retrying' || snoozedUntilOf(job, now) !== undefined);
+  const isPutOff =
+    dueAt > now && (state.is === 'retrying' ? !state.round.isExtra : snoozedUntilOf(job, now) !== undefined);
   if (isPutOff && nextOccurrence !== null && windowOf(job, nextOccurrence).ends < dueAt)
     nextOccurrence = occurrenceAfter(job, dueAt, zone);
   if (state.is === 'waiting') takeMessage(store, job);
@@ -75,9 +79,20 @@ export function awaitOrExpire(turn: Turn, job: Job): void {
   else awaitNextCause(turn, job);
 }
 
+/** Drops the run of a job that has no schedule, because its time has passed. */
+export function lapse(turn: Turn, job: Job, message: string): void {
+  dropRun(turn, job, message);
+  if (!job.last || !isFinished(job)) return;
+  job.last.hasLapsed = true;
+  save(turn, job);
+}
+
 /** Finishes a job whose `until` passed while it was waiting. */
 export function expire(turn: Turn, job: Job): void {
-  if (!repeats(turn.store, job)) return dropRun(turn, job, 'it could not start before its "until"');
-  finish(turn, job, job.last ?? { result: 'cancelled', message: 'its schedule has ended' });
+  if (!repeats(turn.store, job)) return lapse(turn, job, 'it could not start before its "until"');
+  finish(turn, job, {
+    ...(job.last ?? { result: 'cancelled', message: 'its schedule has ended' }),
+    hasLapsed: true,
+  });
   passOnResult(turn, job);
 }

@@ -1,3 +1,4 @@
+import { doubtedTime } from '../clock/shift.js';
 import { HABITS_KEPT } from '../habits/record.js';
 import { linkOf } from '../life/linked.js';
 import { DAY } from '../../base/units.js';
@@ -23,14 +24,14 @@ function expireRuns(turn: Turn, asOf: number): number {
 /** Removes every finished job that no unfinished job depends on, whatever its age, and all expired history. */
 export function pruneNow(turn: Turn): { jobs: number; runs: number } {
   const jobs = removeUnneeded(turn, turn.store.jobs.list({ states: ['succeeded', 'failed', 'cancelled'] }));
-  return { jobs, runs: expireRuns(turn, turn.now) };
+  return { jobs, runs: expireRuns(turn, turn.now - doubtedTime(turn.store, turn.now)) };
 }
 
 /** Removes what has outlived its `keep`. */
 export function pruneExpired(turn: Turn): void {
   const { store, now } = turn;
-  // Ages count up to the previous pass, so that a clock that is briefly years ahead wipes nothing.
-  const asOf = Math.min(now, store.getMeta('lastPruned') ?? 0);
+  // Ages count up to the previous pass, and without a recent leap, so that a clock that is ahead wipes nothing.
+  const asOf = Math.min(now - doubtedTime(store, now), store.getMeta('lastPruned') ?? 0);
   store.setMeta('lastPruned', now);
   const expired = store.jobs.finishedBefore(asOf, turn.settings.keepDays * DAY);
   removeUnneeded(

@@ -1,3 +1,4 @@
+import { endCutOffRound } from '../life/interruption.js';
 import type { Job } from '../life/job.js';
 import { save, stopRun } from '../life/save.js';
 import { transition } from '../life/transition.js';
@@ -31,5 +32,6 @@ export function unretire(turn: Turn, job: Job): void {
   transition(job, { type: 'return' });
   if (job.spec.on) job.listensSince = turn.now;
   save(turn, job);
+  endCutOffRound(turn, job);
   turn.effects.push({ type: 'defined', id: job.id });
 }

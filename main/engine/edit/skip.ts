@@ -45,6 +45,7 @@ export function skipNext(turn: Turn, job: Job): void {
   transition(job, {
     type: 'plan',
     nextOccurrence: dropsRequestOnly ? nextOccurrence : next,
+    covered: undefined,
     request: undefined,
     snooze: holdOf(job),
   });

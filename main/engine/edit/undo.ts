@@ -14,6 +14,7 @@ import {
   reviveDescendants,
   withDescendants,
 } from '../life/graph.js';
+import { endCutOffRound } from '../life/interruption.js';
 import { type Edge, type Job, chainOf, isFinished, isRetired } from '../life/job.js';
 import type { Run } from '../life/run.js';
 import { place, replan, save } from '../life/save.js';
@@ -131,6 +132,7 @@ function uncancel(turn: Turn, ids: number[]): void {
 function catchUp(turn: Turn, id: number): void {
   const { store } = turn;
   const job = store.jobs.get(id);
+  if (job) endCutOffRound(turn, job);
   if (!job || isFinished(job)) return;
   for (const edge of store.edges.parents(id)) {
     const parent = store.jobs.get(edge.parent);

@@ -13,7 +13,9 @@ import {
   repeats,
   reviveDescendants,
 } from '../life/graph.js';
-import { type Job, isFinished, roundOf } from '../life/job.js';
+import { type Job, agendaOf, isFinished, roundOf } from '../life/job.js';
+import { boundsOf } from '../life/calendar.js';
+import { type Schedule, scheduleFrom } from '../life/least-gap.js';
 import { spreadRepeats } from '../life/following.js';
 import { awaitNextCause, withdrawQuestion } from '../life/round.js';
 import { replan, save } from '../life/save.js';
@@ -21,7 +23,7 @@ import { refuseLinked } from '../life/linked.js';
 import type { Incoming } from '../life/source.js';
 import { firstOccurrence, nextCalendarOccurrence, occurrenceAfter } from '../life/timing.js';
 import { transition } from '../life/transition.js';
-import { isByCalendar } from '../spec.js';
+import { type JobSpec, isByCalendar, leastGapOf, recurs } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { notePause } from './pause.js';
 import { pinTimes } from './pin.js';
@@ -80,6 +82,7 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
   if (spec.name !== old.name) rename(turn, job, old.name);
   if (!sameData(spec.on, old.on) || (spec.on && wasPaused && !paused)) job.listensSince = turn.now;
   if (spec.overdue !== old.overdue) job.overdueWarned = undefined;
+  if (!sameData([spec.needs, spec.whenUnknown], [old.needs, old.whenUnknown])) job.unread = undefined;
   if (parentsChanged) relink(turn, job, newParents);
   const isRepeating = repeats(turn.store, job);
   const timingChanged = TIMING_KEYS.some((key) => !sameData(spec[key], old[key])) || repeated !== isRepeating;
@@ -94,8 +97,10 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
     reopen(turn, job);
   } else if (timingChanged && job.state.is !== 'blocked') {
     // A follower's clock starts when its parents succeed.
-    const nextOccurrence = isFollower(turn.store, job) ? null : occurrenceAfterUpdate(turn, job);
-    transition(job, { type: 'plan', nextOccurrence });
+    const schedule = isFollower(turn.store, job)
+      ? { nextOccurrence: null }
+      : scheduleAfterUpdate(turn, job, old);
+    transition(job, { type: 'plan', gapFrom: undefined, covered: undefined, ...schedule });
     awaitNextCause(turn, job);
   } else if (spec.window !== old.window) {
     replan(turn, job);
@@ -114,16 +119,29 @@ export function reopen(turn: Turn, job: Job): void {
   reviveDescendants(turn, job);
 }
 
-/** The new schedule, counted from the old beginning. */
-function occurrenceAfterUpdate({ now, zone }: Turn, job: Job): number | null {
+/** Whether a run is waiting, and the new definition lets the job run by now. */
+function keepsWaitingRun({ now, zone }: Turn, job: Job): boolean {
+  const { spec } = job;
+  const begins = Math.max(boundsOf(spec, zone)[0], job.anchor + millis(spec.delay));
+  return recurs(spec) && (agendaOf(job).nextOccurrence ?? Infinity) <= now && begins <= now;
+}
+
+/** The new schedule, counted from the old beginning. It takes over after a run that is waiting. */
+function scheduleAfterUpdate(turn: Turn, job: Job, old: JobSpec): Schedule {
+  const { now, zone } = turn;
   const { spec, lastStart } = job;
+  const { nextOccurrence, gapFrom } = agendaOf(job);
+  // A longer period does not put that run off.
+  const longerBy = Math.max(0, leastGapOf(spec) - leastGapOf(old));
+  if (keepsWaitingRun(turn, job)) return { nextOccurrence, gapFrom: gapFrom && gapFrom - longerBy };
   if (isByCalendar(spec) || (spec.every && (spec.at ?? spec.from)))
-    return nextCalendarOccurrence(job, now, zone);
-  if (spec.at) return firstOccurrence(spec, now, zone);
+    return { nextOccurrence: nextCalendarOccurrence(job, now, zone) };
+  if (spec.at) return { nextOccurrence: firstOccurrence(spec, now, zone) };
   const first = firstOccurrence(spec, job.anchor, zone);
-  if (!spec.every) return roundOf(job) ? null : first;
-  if (first === null || lastStart === undefined) return first;
-  return occurrenceAfter(job, Math.max(first, now, lastStart + millis(spec.every) / 2) - 1, zone);
+  if (!spec.every) return { nextOccurrence: roundOf(job) ? null : first };
+  if (first === null || lastStart === undefined) return { nextOccurrence: first };
+  const next = occurrenceAfter(job, Math.max(first, now, lastStart + 1) - 1, zone);
+  return scheduleFrom(job, next, gapFrom ?? (job.last?.result === 'succeeded' ? lastStart : undefined), zone);
 }
 
 function relink({ store }: Turn, job: Job, parents: Job[]): void {

@@ -28,7 +28,7 @@ export function recordSince(store: Store, from: number, now: number): Moment[] {
 
 function verdictAt(conditions: FullNeeds[], habit: Habit, time: number, zone: string): Verdict {
   const signals = { ...signalsOf(habit, time), clock: { now: () => time, zone: () => zone } };
-  const checks = conditions.flatMap((needs) => checkNeeds({ ...needs, whenUnknown: undefined }, signals));
+  const checks = conditions.flatMap((needs) => checkNeeds({ ...needs, whenUnknown: 'run' }, signals));
   if (checks.some(({ status }) => status === 'unmet')) return 'unmet';
   return checks.every(({ status }) => status === 'met') ? 'held' : 'unread';
 }

@@ -1,4 +1,5 @@
-import { DAY, millis } from '../../base/units.js';
+import { DAY, SECOND, millis } from '../../base/units.js';
+import { NEEDS } from '../../catalog/needs/index.js';
 import { leastGapOf, recurs } from '../spec.js';
 import { type Job, agendaOf, isFinished } from './job.js';
 import type { Health } from './state.js';
@@ -12,12 +13,29 @@ export type Trouble = Exclude<Health, 'overdue' | 'good'>;
 const OVERDUE_AFTER = { occurrences: 3, atLeast: 3 * DAY };
 const RECALL_AFTER = { first: 3 * DAY, later: 7 * DAY };
 
+/** A network that is just connecting has no name for a moment. */
+const TELL_OF_UNREAD_AFTER = 10 * SECOND;
+
 const isOutOfUse = (job: Job): boolean => job.isTrial === true || job.state.is === 'retired';
+
+/** In fixed words, which may leave the machine. */
+export const describeUnread = ({ unread }: Job): string | undefined =>
+  unread &&
+  `the system does not tell ${NEEDS[unread.need].guards}, so the job waits; to run it without knowing, give it "whenUnknown: run"`;
+
+/** What a job lacks to work at all, and what to do about that. */
+export const lackOf = (job: Job): string | undefined => job.unready ?? describeUnread(job);
+
+/** When the user is to hear that a need cannot be read; Infinity for never, or not again. */
+export const tellsOfUnreadAt = (job: Job): number =>
+  job.unread && !job.told?.ofUnread && !job.paused && !isFinished(job) && !isOutOfUse(job)
+    ? job.unread.since + TELL_OF_UNREAD_AFTER
+    : Infinity;
 
 export function troubleOf(job: Job): Trouble | null {
   if (isOutOfUse(job)) return null;
   if (job.failures > 0 || job.last?.result === 'failed') return 'failing';
-  if (job.unready && !isFinished(job)) return 'unready';
+  if ((job.unready ?? job.unread) && !isFinished(job)) return 'unready';
   return job.warning ? 'warning' : null;
 }
 
@@ -62,11 +80,11 @@ export function nextTelling(job: Job, overdue: number | null): number | null {
     told && lasts && !job.paused && !isFinished(job)
       ? told.at + (told.count > 1 ? RECALL_AFTER.later : RECALL_AFTER.first)
       : Infinity;
-  const next = Math.min(turnsOverdue, recall);
+  const next = Math.min(turnsOverdue, recall, tellsOfUnreadAt(job));
   return next === Infinity ? null : next;
 }
 
 /** Does not save. */
 export function noteTold(job: Job, now: number, isRecall = false): void {
-  job.told = { at: now, count: isRecall ? (job.told?.count ?? 0) + 1 : 1 };
+  job.told = { at: now, count: isRecall ? (job.told?.count ?? 0) + 1 : 1, ofUnread: job.told?.ofUnread };
 }

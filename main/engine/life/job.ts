@@ -1,5 +1,6 @@
 import type { Source } from './source.js';
 import type { Json } from '../../base/data.js';
+import type { NeedKey } from '../../catalog/needs/index.js';
 import type { JobSpec } from '../spec.js';
 import type { RunResult } from './run.js';
 import {
@@ -46,7 +47,7 @@ export interface Job {
   createdAt: number;
   /** Where `delay` and the grid begin: when it was added or unblocked. */
   anchor: number;
-  /** When its deadlines were last worked out; later than now only if the clock was set back. */
+  /** When its deadlines were last worked out, which tells by which clock. */
   plannedAt: number;
   /** The stored messages that each wait for a run, numbered from `first` up to but not including `next`. */
   inbox?: { first: number; next: number; bytes: number };
@@ -68,13 +69,15 @@ export interface Job {
   warning?: string;
   /** What it lacks to work at all, and what to do about that. */
   unready?: string;
+  /** A need that guards it cannot be read. */
+  unread?: { need: NeedKey; since: number };
   /** How long it has been paused for since its last success. */
   pausedMs?: number;
   overdueWarned?: boolean;
   /** It turned overdue as it was about to run, so it has until then before that is told. */
   sparedUntil?: number;
-  /** When its present trouble was last told, and how often it has been. */
-  told?: { at: number; count: number };
+  /** When its present trouble was last told, and how often it has been. `ofUnread` says that `unread` has been. */
+  told?: { at: number; count: number; ofUnread?: boolean };
   /** By alert channel: the trouble that it last heard of. */
   alerted?: [channel: string, event: 'failed' | 'overdue' | 'warning'][];
   runCount: number;

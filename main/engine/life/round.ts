@@ -47,7 +47,7 @@ export function endRound(turn: Turn, job: Job, result: FinalState, message?: str
   // A schedule with an end finishes with its last run.
   const canEnd = !repeats(turn.store, job) || endsWithSchedule(job.spec);
   if (canEnd && !nextWindow(job)) {
-    finish(turn, job, { result, message, warning });
+    finish(turn, job, { result, message, warning, hasLapsed: endsWithSchedule(job.spec) || undefined });
     if (result !== 'succeeded') spreadEnd(turn, job, result);
     return;
   }

@@ -5,6 +5,7 @@ import type { Place } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { nextTelling, overdueFrom, troubleOf } from './health.js';
 import { type Job, agendaOf, isActive, isForced, isManual, readyOf } from './job.js';
+import { coveredDueAt, settleCovered } from './least-gap.js';
 import type { StopReason } from './run.js';
 import { type BeforeRemoval, isEnqueued, type LastResult } from './state.js';
 import { givesWayAt, isExpedited, nextWindow } from './timing.js';
@@ -40,6 +41,7 @@ export function place(job: Job, { now, zone }: Pick<Turn, 'now' | 'zone'>): Plac
   // A stored message is a standing request for a run.
   if (job.inbox && isActive(job) && !agendaOf(job).request)
     transition(job, { type: 'plan', request: { cause: 'trigger', at: now } });
+  settleCovered(job, now);
   const mayStart = isEnqueued(job.state) && (!job.paused || isManual(job));
   const window = mayStart ? nextWindow(job) : null;
   const ready = window ? (readyOf(job) ?? (window.ends <= now ? 'due' : undefined)) : undefined;
@@ -57,7 +59,7 @@ export function place(job: Job, { now, zone }: Pick<Turn, 'now' | 'zone'>): Plac
     dueAt: timed ? startFor(job, timed.ends, now, zone) : (window?.ends ?? null),
     gate: ready ? JSON.stringify(gateOf(job)) : null,
     rank: rankOf(job),
-    wakeAt: timed?.ends ?? (gaveWay ? null : givesWay),
+    wakeAt: timed ? Math.min(timed.ends, coveredDueAt(job) ?? Infinity) : gaveWay ? null : givesWay,
     opensAt: flexible?.opens ?? null,
     windowNeeds: needs ? JSON.stringify(needs) : null,
     trouble: troubleOf(job),

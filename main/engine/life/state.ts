@@ -31,6 +31,10 @@ export interface Snooze {
 /** What is still to come for a job that has not finished. */
 export interface Agenda {
   nextOccurrence: number | null;
+  /** For an `every` job: the start of its last run that counted for the schedule, less any jitter. */
+  gapFrom?: number;
+  /** An occurrence before `nextOccurrence` that this run stands for, unless the machine is away at its time. */
+  covered?: number;
   request?: RunRequest;
   snooze?: Snooze;
   /** Expedited, but past the battery budget for this occurrence. */
@@ -49,6 +53,8 @@ export interface Round {
   dueAt: number;
   /** When the first was due, for a job with a `deadline`, which counts from then. */
   firstDueAt?: number;
+  /** It was asked for outside the schedule, and takes the place of an occurrence only if it succeeds. */
+  isExtra?: boolean;
 }
 
 /** Why a job may start as soon as its needs and a slot allow: its time has come, or its window is open. */
@@ -62,6 +68,8 @@ export interface LastResult {
   warning?: string;
   /** The job did not run: it ended because a parent did. */
   inherited?: boolean;
+  /** The job has finished because its time was over, which a wrong clock may have caused. */
+  hasLapsed?: boolean;
 }
 
 /** How a job stood before the removal of a parent cancelled it, kept so that the removal can be undone. */
@@ -73,8 +81,8 @@ export interface BeforeRemoval {
 
 export type Enqueued = { agenda: Agenda; ready?: Ready } & (
   | { is: 'waiting' }
-  /** Between two attempts of a round. `message` is what the last one said. */
-  | { is: 'retrying'; round: Round; message?: string }
+  /** Between two attempts of a round. `message` is what the last one said; `isCutOff`, that a removal ended it. */
+  | { is: 'retrying'; round: Round; message?: string; isCutOff?: boolean }
   /** It has asked a question in that run, and waits for the answer. */
   | { is: 'asking'; runId: number }
 );
@@ -109,7 +117,9 @@ export function publicState(state: State): JobState {
 
 /** The state in which a job goes on when its attempt is gone: that round starts again. */
 export const withoutAttempt = <S extends State>(state: S | Unfinished): S | Unfinished =>
-  state.is === 'running' ? { is: 'retrying', agenda: state.agenda, round: state.round } : state;
+  state.is === 'running'
+    ? { is: 'retrying', agenda: state.agenda, round: state.round, isCutOff: true }
+    : state;
 
 /** How well a job is: the first that applies. `health.ts` has the rule. */
 export const HEALTHS = ['failing', 'overdue', 'unready', 'warning', 'good'] as const;

@@ -67,17 +67,21 @@ export function jitterOf({ spec, createdAt }: Pick<Job, 'spec' | 'createdAt'>, o
   return Math.floor(((hash >>> 0) / 2 ** 32) * millis(spec.jitter));
 }
 
-/** The occurrence that is left once a first attempt starts at `now`. */
+/** Whether a run that starts at `now` is the one for that occurrence. */
+export const usesOccurrence = (job: Job, occurrence: number, now: number): boolean =>
+  Math.min(windowOf(job, occurrence).opens, occurrence + jitterOf(job, occurrence)) <= now;
+
+/** The occurrence that is left once a run starts, or is dropped, at `now`. */
 export function occurrenceAfterStart(job: Job, now: number, zone: string): number | null {
-  const { spec } = job;
   const occurrence = agendaOf(job).nextOccurrence;
-  if (occurrence === null || !recurs(spec)) return null;
-  const leastGap = leastGapOf(spec);
-  const used = windowOf(job, occurrence).opens <= now;
-  const unjittered = used ? now - jitterOf(job, occurrence) : now;
-  if (!leastGap) return used ? occurrenceAfter(job, unjittered, zone) : occurrence;
-  return occurrenceAfter(job, Math.max(used ? occurrence : occurrence - 1, unjittered + leastGap - 1), zone);
+  if (occurrence === null || !recurs(job.spec)) return null;
+  if (!usesOccurrence(job, occurrence, now)) return occurrence;
+  return occurrenceAfter(job, Math.max(occurrence, now - jitterOf(job, occurrence)), zone);
 }
+
+/** An occurrence that comes within the least gap waits for the end of that. */
+export const afterGap = (spec: JobSpec, occurrence: number, gapFrom = -Infinity): number =>
+  Math.max(occurrence, Math.ceil(gapFrom + leastGapOf(spec)));
 
 /** Whether `until` has passed, by more than a start may take. */
 export const isPastUntil = ({ spec }: Job, now: number, zone: string): boolean =>
@@ -88,7 +92,7 @@ export const isExpedited = (job: Job): boolean =>
 
 export function windowOf(job: Job, occurrence: number): Window {
   const { spec } = job;
-  const due = occurrence + jitterOf(job, occurrence);
+  const due = afterGap(spec, occurrence, agendaOf(job).gapFrom) + jitterOf(job, occurrence);
   if (isByCalendar(spec) || isExpedited(job)) return { opens: due, ends: due };
   if (!spec.every) return { opens: due, ends: due + millis(spec.window) };
   // A job that names its times does not start early unless it says so.

@@ -39,23 +39,29 @@ export type Change =
   /** Its file no longer has it. */
   | { type: 'retire'; last: LastResult | undefined }
   /** Its name has come back. */
-  | { type: 'return' };
+  | { type: 'return' }
+  /** The clock has been set, and its times move. */
+  | { type: 'retime'; retime: (state: State) => State };
 
 /** Undefined where that change cannot happen in that state. */
 function nextState(state: State, change: Change): State | undefined {
+  if (change.type === 'retime') return change.retime(state);
   if (state.is === 'retired') return change.type === 'return' ? state.before.state : undefined;
   const agenda: Agenda = isUnfinished(state) ? state.agenda : { nextOccurrence: null };
+  const unscheduled = { ...agenda, gapFrom: undefined, covered: undefined };
   const isInRound = state.is === 'running' || state.is === 'retrying';
   switch (change.type) {
     case 'block': {
       // Its parents decide when it runs, so a snooze only holds it back.
       const snooze = agenda.snooze && { ...agenda.snooze, isRun: false };
-      return isInRound ? undefined : { is: 'blocked', agenda: { ...agenda, snooze, nextOccurrence: null } };
+      return isInRound
+        ? undefined
+        : { is: 'blocked', agenda: { ...unscheduled, snooze, nextOccurrence: null } };
     }
     case 'arm':
       return isInRound
         ? undefined
-        : { is: 'waiting', agenda: { ...agenda, nextOccurrence: change.nextOccurrence } };
+        : { is: 'waiting', agenda: { ...unscheduled, nextOccurrence: change.nextOccurrence } };
     case 'plan': {
       const { type: _type, ...changed } = change;
       return isUnfinished(state) ? { ...state, agenda: { ...agenda, ...changed } } : undefined;

@@ -5,9 +5,12 @@ import { MINUTE, millis } from '../../base/units.js';
 import type { NeedKey } from '../../catalog/needs/index.js';
 import type { Signals } from '../../catalog/signals.js';
 import type { Progress } from '../../catalog/tools/tool.js';
-import { traitsOf } from '../../catalog/work/index.js';
+import { requestOf, traitsOf } from '../../catalog/work/index.js';
 import { isQuestion } from '../../catalog/work/remind.js';
+import type { Shift } from '../clock/shift.js';
+import { moveRunTimes, moveVerdictTimes } from '../clock/stored-times.js';
 import { needsOf, variablesOf } from '../dispatch/needs.js';
+import { runsAtMostOnce } from '../life/interruption.js';
 import type { Job } from '../life/job.js';
 import type { Outcome, ProcessMark, Run, StopReason, Verdict } from '../life/run.js';
 import type { Task } from '../ports.js';
@@ -86,6 +89,28 @@ export class Attempt {
     this.needWatch.mind(signals);
   }
 
+  /** The clock has been set. */
+  moveTimes({ expected, move }: Shift): void {
+    const { verdict } = this.run;
+    const { at = expected } = verdict ?? {};
+    // The work may have ended between the setting of the clock and the turn that notices it.
+    const isByNewClock = Math.abs(at - this.host.clock.now()) < Math.abs(at - expected);
+    moveRunTimes(this.run, move);
+    if (verdict && !isByNewClock) moveVerdictTimes(verdict, move);
+    this.needWatch.frozenUntil &&= move(this.needWatch.frozenUntil);
+  }
+
+  /** Its ending, which was made before the turn that stores it. The clock may have been set in between. */
+  withCurrentTimes(ending: Ending): Ending {
+    const { start, dueAt, window, verdict } = this.run;
+    return {
+      ...ending,
+      run: { ...ending.run, start, dueAt, window },
+      end: Math.max(start, Math.min(this.host.clock.now(), ending.end)),
+      retryAt: ending.retryAt && verdict?.retryAt,
+    };
+  }
+
   /** How long it has worked for, without the time frozen. */
   get workedMs(): number {
     return this.freezer.monotonic() - this.begunAt;
@@ -111,12 +136,12 @@ export class Attempt {
     const { run } = this;
     this.stopReason = run.verdict ? run.verdict.stopReason : 'crash';
     this.isDecided = run.verdict !== undefined;
-    const end = Math.max(run.start, lastSeen, run.verdict?.at ?? 0);
+    const lasted = Math.max(run.start, lastSeen, run.verdict?.at ?? 0) - run.start;
     await this.host.workers.reap(run, this.spec);
-    if (run.verdict && this.spec.whenInterrupted === 'fail') skipCutOffHook(run.verdict);
+    if (run.verdict && runsAtMostOnce(this.spec)) skipCutOffHook(run.verdict);
     const ending = await (run.verdict ? this.followUp(run.verdict) : this.conclude({ result: 'failed' }));
     // What it had cost went with the owner that measured it.
-    return { ...ending, run: { ...ending.run, usage: undefined }, end };
+    return { ...ending, run: { ...ending.run, usage: undefined }, end: run.start + lasted };
   }
 
   /** For an error of Lull's own on the way. Work that has ended keeps its result. */
@@ -231,10 +256,12 @@ export class Attempt {
     if (this.stopReason && !this.isDecided) abort(this.stopReason);
     // A step or a hook that passes a limit fails alone.
     const stop = piece.step === undefined ? (limit: Limit) => this.stop(limit) : abort;
+    // The server may have acted on a request that has timed out.
+    const retriesTimeout = requestOf(piece.work) !== undefined && !runsAtMostOnce(this.spec);
     const outcome = await withinLimits(
       this.freezer,
       piece.work,
-      { timeoutMs: this.timeoutOf(piece), pulse, stop },
+      { timeoutMs: this.timeoutOf(piece), retriesTimeout, pulse, stop },
       () => this.host.workers.run(this.task(piece, controller, pulse)),
     );
     this.stoppers.delete(abort);

@@ -1,8 +1,9 @@
 import type { Json } from '../../base/data.js';
+import { failureByInterruption } from '../life/interruption.js';
 import type { Outcome, RunResult, StopReason, Verdict } from '../life/run.js';
 import type { Task } from '../ports.js';
 import { type HookName, type JobSpec, type WorkSpec, withinJob } from '../spec.js';
-import { failureByInterruption, resultOf } from './settle.js';
+import { resultOf } from './settle.js';
 
 /* The hooks of a run: which of them run, in which order, and what they are told. */
 

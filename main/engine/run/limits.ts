@@ -2,7 +2,6 @@ import { dataFault } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
 import { logged } from '../../base/own-log.js';
 import { MINUTE, describeDuration, millis } from '../../base/units.js';
-import { requestOf } from '../../catalog/work/index.js';
 import type { Outcome } from '../life/run.js';
 import type { Clock } from '../ports.js';
 import type { WorkSpec } from '../spec.js';
@@ -65,11 +64,19 @@ function storable(outcome: Outcome): Outcome {
     : { ...outcome, message, warning };
 }
 
+interface Limits {
+  timeoutMs: number;
+  /** A timeout asks for a retry, also of a job that has no `retry`. */
+  retriesTimeout?: boolean;
+  pulse?: Pulse;
+  stop: (limit: Limit) => void;
+}
+
 /** Runs `body`, and calls `stop` when it passes a limit. Never rejects. Without a pulse there is no stall. */
 export async function withinLimits(
   clock: Pick<Clock, 'after'>,
   work: WorkSpec,
-  { timeoutMs, pulse, stop }: { timeoutMs: number; pulse?: Pulse; stop: (limit: Limit) => void },
+  { timeoutMs, retriesTimeout, pulse, stop }: Limits,
   body: () => Promise<Outcome>,
 ): Promise<Outcome> {
   let passed: Limit | undefined;
@@ -93,7 +100,7 @@ export async function withinLimits(
       message: `it hung: no sign of life for ${describeDuration(millis(work.stall))}`,
     };
   return {
-    result: requestOf(work) ? 'retry' : 'failed',
+    result: retriesTimeout ? 'retry' : 'failed',
     message: `timed out after ${describeDuration(timeoutMs)}`,
   };
 }

@@ -2,14 +2,16 @@ import { sameData } from '../../base/data.js';
 import { isQuestion } from '../../catalog/work/remind.js';
 import { describeNews, queueAlert } from '../life/alerts.js';
 import { repeats, spreadSuccess } from '../life/graph.js';
+import { failureByInterruption } from '../life/interruption.js';
 import { type Job, agendaOf } from '../life/job.js';
+import { scheduleAfterStart, settleCovered } from '../life/least-gap.js';
 import { endRound, noteResult, withdrawQuestion } from '../life/round.js';
 import { type Outcome, type Run, type RunResult, type StopReason, resultBeforeHooks } from '../life/run.js';
 import { replan, save } from '../life/save.js';
 import type { Round } from '../life/state.js';
 import { backoff, retryLimit } from '../life/timing.js';
 import { transition } from '../life/transition.js';
-import { type JobSpec, keptRuns } from '../spec.js';
+import { keptRuns } from '../spec.js';
 import type { Turn } from '../turn.js';
 
 /* What the end of an attempt does to its run and its job. */
@@ -94,18 +96,11 @@ export function retryTime(job: Job, round: Round, outcome: Outcome, end: number)
   const at = end + Math.max(backoff(retry, round.retries + 1), outcome.retryAfterMs ?? 0);
   // A long backoff must not cost a recurring job its next occurrence, unless a server asked for the wait.
   const next = agendaOf(job).nextOccurrence;
-  const overtaken = next !== null && next < at && end + (outcome.retryAfterMs ?? 0) <= Math.max(end, next);
+  // One that was waiting before an extra run began is held by something, and takes no retry's place.
+  const isComing = next !== null && !(round.isExtra && next <= (job.lastStart ?? end));
+  const overtaken = isComing && next < at && end + (outcome.retryAfterMs ?? 0) <= Math.max(end, next);
   return overtaken ? null : at;
 }
-
-/** Why a run that was cut off has failed, where its job must not run twice. */
-export const failureByInterruption = (
-  spec: JobSpec,
-  stopReason: StopReason | undefined,
-): string | undefined =>
-  spec.whenInterrupted === 'fail' && (stopReason === 'crash' || stopReason === 'quit')
-    ? `it was cut off by a ${stopReason}, and must not run twice`
-    : undefined;
 
 /** Adds a run to its job's marks and counts, and trims its history. */
 export function noteRun(turn: Turn, job: Job, result: RunResult, bytes: Ending['bytes']): void {
@@ -126,6 +121,10 @@ export function noteRun(turn: Turn, job: Job, result: RunResult, bytes: Ending['
 
 function advance(turn: Turn, job: Job, round: Round, { run, outcome, retryAt, asked }: Ending): void {
   const cutOff = failureByInterruption(job.spec, run.stopReason);
+  if (run.result === 'succeeded' && round.isExtra)
+    transition(job, { type: 'plan', ...scheduleAfterStart(job, job.lastStart ?? run.start, turn.zone) });
+  // While it still counts as running: an occurrence that came during the run was not missed.
+  settleCovered(job, turn.now);
   if (run.result === 'cancelled') return endRound(turn, job, 'cancelled');
   if (cutOff) return endRound(turn, job, 'failed', cutOff);
   if (run.result !== 'stopped' && outcome.memory !== undefined)

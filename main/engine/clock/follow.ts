@@ -1,0 +1,120 @@
+import { isStoreError } from '../../base/errors.js';
+import { logError } from '../../base/own-log.js';
+import { HOUR } from '../../base/units.js';
+import { wallSchedules } from '../life/calendar.js';
+import { reviveDescendants } from '../life/graph.js';
+import { healthOf, overdueFrom } from '../life/health.js';
+import { type Job, agendaOf, isActive, isFinished, isRetired, readyOf } from '../life/job.js';
+import { scheduleFrom } from '../life/least-gap.js';
+import { replan, save } from '../life/save.js';
+import { firstOccurrence, nextCalendarOccurrence } from '../life/timing.js';
+import { transition } from '../life/transition.js';
+import { isByCalendar, recurs } from '../spec.js';
+import type { Turn } from '../turn.js';
+import type { Moves } from './moves.js';
+import { type Shift, clockChangeOf } from './shift.js';
+import { moveJobTimes, moveMetaTimes } from './stored-times.js';
+
+/* Puts the store right after the clock has been set. That is rare, so it may read every job. */
+
+/** As in Vixie cron, a clock set back by less than this does not repeat a job with a fixed hour. */
+const SMALL_SETBACK = 3 * HOUR;
+
+/** For a job whose next occurrence was worked out by the old clock, and was yet to come. */
+function planAnew({ now, zone }: Turn, job: Job, shift: Shift, before: Job): void {
+  const { spec } = job;
+  const hasFixedHour = isByCalendar(spec) && !wallSchedules(job, zone).some(({ hourly }) => hourly);
+  let nextOccurrence = firstOccurrence(spec, spec.at && !recurs(spec) ? job.plannedAt : job.anchor, zone);
+  if (hasFixedHour && job.runCount && shift.by < 0 && before.plannedAt - now < SMALL_SETBACK)
+    nextOccurrence = agendaOf(before).nextOccurrence;
+  else if (recurs(spec)) {
+    const next = nextCalendarOccurrence(job, shift.expected + shift.by, zone);
+    nextOccurrence = next && Math.max(next, nextOccurrence ?? next);
+  }
+  transition(job, { type: 'plan', ...scheduleFrom(job, nextOccurrence, agendaOf(job).gapFrom, zone) });
+}
+
+/** Takes up a job that only the wrong clock had put past its time or its `until`. */
+function reviveLapsed(turn: Turn, job: Job): void {
+  const { now, zone } = turn;
+  const { spec, last } = job;
+  const next = recurs(spec)
+    ? nextCalendarOccurrence(job, now, zone)
+    : firstOccurrence(spec, job.anchor, zone);
+  if (next === null || next <= now || turn.store.edges.hasUnready(job.id)) return;
+  job.last = last && last.result !== 'cancelled' ? { ...last, hasLapsed: undefined } : undefined;
+  transition(job, { type: 'arm', nextOccurrence: next });
+  replan(turn, job);
+  reviveDescendants(turn, job);
+}
+
+/** Forgets that the job was overdue, if only the wrong clock made it so. It is news again when it really is. */
+function forgetFalseAlarm({ now, zone }: Turn, job: Job): void {
+  if ((overdueFrom(job, zone) ?? Infinity) <= now) return;
+  const alerted = job.alerted?.filter(([, heard]) => heard !== 'overdue');
+  if (job.overdueWarned) job.alerted = alerted?.length ? alerted : undefined;
+  Object.assign(job, { overdueWarned: undefined, sparedUntil: undefined });
+  if (healthOf(job, now, zone) === 'good') job.told = undefined;
+}
+
+function followShift(turn: Turn, job: Job, shift: Shift, { past }: Moves): void {
+  const before = { ...job };
+  const isPlanMoved = job.plannedAt > shift.after;
+  // A deadline that was worked out before the clock went wrong is right as it is.
+  const deadline = (time: number) => (isPlanMoved || time <= shift.expected ? shift.move(time) : time);
+  const { nextOccurrence: next, covered } = agendaOf(job);
+  moveJobTimes(job, { past, deadline });
+  if (isActive(job) && next !== null) {
+    // One that the wrong clock made due goes back to waiting for its time.
+    if (!isPlanMoved || next <= shift.after) transition(job, { type: 'plan', nextOccurrence: next, covered });
+    else if (next > shift.expected) planAnew(turn, job, shift, before);
+  } else if (isActive(job) && isPlanMoved && recurs(job.spec) && job.spec.until) {
+    planAnew(turn, job, shift, before);
+  }
+  // A pause that spanned the jump has counted all of it.
+  job.pausedMs &&= Math.max(0, Math.min(job.pausedMs, turn.now - (job.lastSuccessAt ?? job.createdAt)));
+  forgetFalseAlarm(turn, job);
+  if (readyOf(job)) replan(turn, job);
+  else if (JSON.stringify(job) !== JSON.stringify(before)) save(turn, job);
+  if (job.spec.on && job.listensSince !== before.listensSince)
+    turn.effects.push({ type: 'defined', id: job.id });
+}
+
+/** Notes a leap of the clock, and moves the stored times where it has been set. Gives the shift, if there is one. */
+export function followClock(turn: Turn, expected: number): Shift | undefined {
+  const { store, now } = turn;
+  const change = clockChangeOf(store, expected, now);
+  if (!change) return undefined;
+  const { shift, record } = change;
+  return store.transaction(() => {
+    if (shift) moveAll(turn, shift);
+    store.setMeta('clock', record);
+    store.setMeta('lastEdited', now);
+    return shift;
+  });
+}
+
+function moveAll(turn: Turn, shift: Shift): void {
+  const { store, now } = turn;
+  const moves: Moves = { past: (time) => Math.min(now, shift.move(time)), deadline: shift.move };
+  moveMetaTimes(store, moves);
+  store.moveTimes(shift.after, moves);
+  const jobs = store.jobs.list({});
+  // Where all times move, it may be the new clock that is wrong.
+  const wrongFrom = shift.after === -Infinity ? Infinity : shift.after;
+  const lapsed = jobs.filter(
+    (job) => job.last?.hasLapsed && job.last.at > wrongFrom && isFinished(job) && !isRetired(job),
+  );
+  for (const job of jobs) unlessBroken(job, () => followShift(turn, job, shift, moves));
+  for (const job of lapsed) unlessBroken(job, () => reviveLapsed(turn, job));
+}
+
+/** A job that cannot be planned must not keep the others on the wrong clock. The next turn fails it. */
+function unlessBroken(job: Job, change: () => void): void {
+  try {
+    change();
+  } catch (error) {
+    if (isStoreError(error)) throw error;
+    logError(`moving the times of "${job.spec.name}"`, error);
+  }
+}

@@ -1,0 +1,108 @@
+import { DAY, MINUTE, SECOND } from '../../base/units.js';
+import type { Store } from '../tables.js';
+import type { ClockRecord, Leap } from './record.js';
+
+/*
+ * Tells by how much the stored times must move when the clock has been set.
+ *
+ * A clock that jumps ahead looks like a machine that was off, so nothing moves, but the leap is remembered. A clock
+ * that goes back by no more than such a leap corrects it, and only what was stored since then moves. Any other that
+ * goes far back may be the wrong one. All times then move with it, and move forward again if it returns.
+ */
+
+const JITTER = 2 * SECOND;
+/** A smaller change moves only the times that would lie in the future. */
+const LEAST_LEAP = DAY;
+/** Two readings of one wrong clock differ by this much at most. */
+const SLACK = MINUTE;
+const REMEMBERED_FOR = 56 * DAY;
+/** A leap this long may be a wrong clock, until it has stood for as long. */
+const DOUBT = 7 * DAY;
+
+/** Moves the times of the clock as it was onto the clock as it is. */
+export interface Shift {
+  /** What the clock would show if it had not been set. */
+  expected: number;
+  by: number;
+  /** Earlier times stay. */
+  after: number;
+  move: (time: number) => number;
+}
+
+function shiftOf(expected: number, by: number, after: number, floor = -Infinity): Shift {
+  return { expected, by, after, move: (time) => (time > after ? Math.max(floor, time + by) : time) };
+}
+
+/** The latest time at which anything was stored. */
+export function lastWritten(store: Store): number | undefined {
+  const times = [store.getMeta('lastSeen'), store.getMeta('lastEdited')].filter((time) => time !== undefined);
+  return times.length ? Math.max(...times) : undefined;
+}
+
+function withLeap(leaps: Leap[], leap: Leap): Leap[] {
+  // A wrong clock that jumps once more is put right in one step, so the two count as one.
+  const first = leaps.findLast(
+    ({ at, by }) => Math.min(by, leap.by) >= DOUBT && leap.at - leap.by - at < DOUBT,
+  );
+  const added = first
+    ? { at: leap.at, by: leap.at - (first.at - first.by), firstAt: first.firstAt ?? first.at }
+    : leap;
+  return [...leaps.filter(({ by }) => by > added.by), added];
+}
+
+const movedBy = (leaps: Leap[], ms: number): Leap[] =>
+  leaps.map(({ at, by, firstAt }) => ({ at: at + ms, by, firstAt: firstAt && firstAt + ms }));
+
+interface ClockChange {
+  shift?: Shift;
+  record: ClockRecord;
+}
+
+function afterLeap({ leaps, setBack }: ClockRecord, expected: number, now: number): ClockChange {
+  const returned = setBack && now - expected >= setBack.by - SLACK ? Math.min(setBack.by, now - expected) : 0;
+  const moved = movedBy(leaps, returned);
+  const by = now - expected - returned;
+  return {
+    shift: returned ? shiftOf(expected, returned, -Infinity) : undefined,
+    record: {
+      leaps: by >= LEAST_LEAP ? withLeap(moved, { at: now, by }) : moved,
+      setBack: returned ? undefined : setBack,
+    },
+  };
+}
+
+function afterSetBack(record: ClockRecord, expected: number, now: number): ClockChange {
+  const { leaps, setBack } = record;
+  const back = expected - now;
+  if (back < LEAST_LEAP) return { shift: shiftOf(expected, -back, now), record };
+  const wrong = leaps.findLast(({ by }) => by >= back - SLACK);
+  if (wrong) {
+    const shift = shiftOf(expected, -back, (wrong.firstAt ?? wrong.at) - LEAST_LEAP / 2, wrong.at - wrong.by);
+    return { shift, record: { leaps: leaps.slice(0, leaps.indexOf(wrong)), setBack } };
+  }
+  return {
+    shift: shiftOf(expected, -back, -Infinity),
+    record: {
+      leaps: movedBy(leaps, -back),
+      setBack: { at: now, by: back + (setBack?.by ?? 0) },
+    },
+  };
+}
+
+/** What follows from a clock that shows `now` instead of `expected`. Undefined where time has simply passed. */
+export function clockChangeOf(store: Store, expected: number, now: number): ClockChange | undefined {
+  if (now - expected >= -JITTER && now - expected < LEAST_LEAP - SLACK) return undefined;
+  const { leaps = [], setBack } = store.getMeta('clock') ?? {};
+  const isRecent = ({ at }: Leap) => expected - at < REMEMBERED_FOR;
+  const record = {
+    leaps: leaps.filter(isRecent),
+    setBack: setBack && isRecent(setBack) ? setBack : undefined,
+  };
+  return now > expected ? afterLeap(record, expected, now) : afterSetBack(record, expected, now);
+}
+
+/** How much of the time up to `now` may never have passed. */
+export function doubtedTime(store: Store, now: number): number {
+  const { leaps = [] } = store.getMeta('clock') ?? {};
+  return leaps.reduce((sum, { at, by }) => sum + (by >= DOUBT && now - at < DOUBT ? by : 0), 0);
+}

@@ -1,0 +1,102 @@
+import { entriesOf } from '../../catalog/definition.js';
+import type { Job } from '../life/job.js';
+import type { Run, Verdict } from '../life/run.js';
+import type { Agenda, LastResult, Round, State } from '../life/state.js';
+import { transition } from '../life/transition.js';
+import type { Store } from '../tables.js';
+import type { Move, Moves } from './moves.js';
+
+/*
+ * Every time that the engine stores, for when the clock has been set. A new one is added here, or for a table of its
+ * own in `store/move-times.ts`. The laws' model test finds one that has been left out.
+ */
+
+/** A copy with those of its times moved that are set. */
+function moved<K extends string, T extends Partial<Record<K, number | null>>>(
+  value: T,
+  move: Move,
+  ...keys: K[]
+): T {
+  const times = keys.flatMap((key): [K, number][] => {
+    const time = value[key];
+    return typeof time === 'number' ? [[key, move(time)]] : [];
+  });
+  return { ...value, ...Object.fromEntries(times) };
+}
+
+const movedLast = (last: LastResult | undefined, { past }: Moves) => last && moved(last, past, 'at');
+
+const movedRound = (round: Round, { deadline }: Moves) => moved(round, deadline, 'dueAt', 'firstDueAt');
+
+const movedAgenda = (agenda: Agenda, { past, deadline }: Moves): Agenda => ({
+  ...moved(moved(agenda, past, 'gapFrom'), deadline, 'nextOccurrence', 'covered'),
+  request: agenda.request && moved(agenda.request, deadline, 'at'),
+  snooze: agenda.snooze && moved(agenda.snooze, deadline, 'until'),
+});
+
+function movedState<S extends State>(state: S, moves: Moves): S {
+  const given: State = state;
+  const movedEarlier = <Earlier extends { state: State; last?: LastResult }>(earlier: Earlier): Earlier => ({
+    ...earlier,
+    state: movedState(earlier.state, moves),
+    last: movedLast(earlier.last, moves),
+  });
+  return {
+    ...state,
+    ...('agenda' in given && { agenda: movedAgenda(given.agenda, moves) }),
+    ...('round' in given && { round: movedRound(given.round, moves) }),
+    ...(given.is === 'retired' && { before: movedEarlier(given.before) }),
+    ...(given.is === 'cancelled' &&
+      given.beforeRemoval && { beforeRemoval: movedEarlier(given.beforeRemoval) }),
+  };
+}
+
+/** Does not save. */
+export function moveJobTimes(job: Job, moves: Moves): void {
+  const { past, deadline } = moves;
+  const { pause, failure, told, unread } = job;
+  Object.assign(
+    job,
+    moved(job, past, 'createdAt', 'anchor', 'plannedAt', 'listensSince', 'lastStart', 'lastSuccessAt'),
+    {
+      sparedUntil: job.sparedUntil && deadline(job.sparedUntil),
+      pause: pause && moved(pause, past, 'from', 'to'),
+      last: movedLast(job.last, moves),
+      failure: failure && moved(failure, past, 'at'),
+      unread: unread && moved(unread, past, 'since'),
+      told: told && moved(told, past, 'at'),
+    },
+  );
+  transition(job, { type: 'retime', retime: (state) => movedState(state, moves) });
+}
+
+/** Without those of its verdict. */
+export function moveRunTimes(run: Run, move: Move): void {
+  const window = run.window && moved(run.window, move, 'opens', 'ends');
+  Object.assign(run, moved(run, move, 'start', 'end', 'dueAt'), { window });
+}
+
+/** In place, since the hooks that are running share it. */
+export function moveVerdictTimes(verdict: Verdict, move: Move): void {
+  Object.assign(verdict, moved(verdict, move, 'at', 'retryAt'));
+}
+
+export function moveMetaTimes(store: Store, { past, deadline }: Moves): void {
+  for (const key of ['lastSeen', 'lastEdited', 'lastCancelAll', 'lastPruned'] as const) {
+    const time = store.getMeta(key);
+    if (time !== undefined) store.setMeta(key, past(time));
+  }
+  const hold = store.getMeta('hold');
+  if (typeof hold === 'number') store.setMeta('hold', deadline(hold));
+  const ends = store.getMeta('overrideEnds');
+  if (ends)
+    store.setMeta('overrideEnds', moved(ends, deadline, ...entriesOf(ends).map(([signal]) => signal)));
+  const channels = store.getMeta('channels')?.map((channel) => moved(channel, deadline, 'reportAt'));
+  if (channels) store.setMeta('channels', channels);
+  const owed = store.getMeta('owed');
+  if (owed) store.setMeta('owed', moved(owed, deadline, 'at'));
+  const held = Object.entries(store.getMeta('held') ?? {});
+  store.setMeta('held', Object.fromEntries(held.map(([gate, wait]) => [gate, moved(wait, past, 'from')])));
+  const uses = store.getMeta('expeditedUse')?.map((use) => moved(use, past, 'end'));
+  if (uses) store.setMeta('expeditedUse', uses);
+}

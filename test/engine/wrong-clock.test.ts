@@ -1,0 +1,147 @@
+import { describe, expect, test } from 'vitest';
+import { DAY, HOUR } from '../../main/base/units.js';
+import { pruneExpired } from '../../main/engine/edit/prune.js';
+import { announcing } from '../support/announcing.js';
+import { contractOf } from '../support/contract.js';
+import { fails } from '../support/scheduler.js';
+
+const YEAR = 365 * DAY;
+
+describe.each([
+  ['ahead, with Lull running', YEAR, false],
+  ['ahead, with Lull closed', YEAR, true],
+  ['behind, with Lull running', -YEAR, false],
+  ['behind, with Lull closed', -YEAR, true],
+])('after an hour under a clock that is a year %s', (_how, offset, isClosed) => {
+  async function underWrongClock(lull, meanwhile) {
+    const { machine } = lull;
+    const set = (ms) => (isClosed ? lull.crash(ms) : machine.setClock(machine.clock.now() + ms));
+    await set(offset);
+    await meanwhile?.();
+    await lull.advance('1h');
+    await set(-offset);
+  }
+  const alertsOf = ({ machine }) =>
+    machine.store.db.column("SELECT record ->> 'event' AS value FROM outbox ORDER BY id");
+
+  test('a job is overdue when it really is, and its channel hears of that', async () => {
+    const lull = await announcing({ name: 'a', every: '1d', needs: { power: 'ac' } });
+    const channel = { name: 'phone', kind: 'webhook', where: '', events: ['overdue'], after: 1 };
+    lull.machine.store.setMeta('channels', [channel]);
+    await lull.advance('1m');
+    await lull.setSignals({ power: 'battery' });
+    await underWrongClock(lull);
+    const before = alertsOf(lull).length;
+    await lull.advance('2d');
+    expect([lull.job('a').health, alertsOf(lull).slice(before)]).toEqual(['good', []]);
+    await lull.advance('2d');
+    expect([lull.job('a').health, alertsOf(lull).slice(before)]).toEqual(['overdue', ['overdue']]);
+  });
+
+  test('a failure is recalled after three days', async () => {
+    const lull = await announcing([], { work: { a: fails } });
+    await underWrongClock(lull, () => lull.add({ name: 'a', every: '30d' }));
+    await lull.advance('2d22h');
+    expect(lull.titles()).toEqual(['a failed']);
+    await lull.advance('2h');
+    expect(lull.titles()).toEqual(['a failed', 'a is still failing']);
+  });
+
+  test('a snooze, a hold and a deadline have the time left that they should', async () => {
+    const lull = await announcing({ name: 'snoozed', on: 'ac' }, { signals: { power: 'battery' } });
+    const call = contractOf(lull);
+    await underWrongClock(lull, async () => {
+      await call('jobs.snooze', { names: ['snoozed'], until: '3h' });
+      await call('hold.set', { hold: '2h' });
+      await lull.add({ name: 'prefers', prefers: { power: 'ac' }, deadline: '4h' });
+    });
+    expect((await call('status.get', {})).hold).toBe('2027-01-04T10:00:00.000Z');
+    await lull.advance('4h');
+    expect(['snoozed', 'prefers'].map(lull.starts)).toEqual([['11:00'], ['12:00']]);
+  });
+
+  test('a hold from before still ends at its time', async () => {
+    const lull = await announcing([]);
+    const call = contractOf(lull);
+    await call('hold.set', { hold: '5h' });
+    await underWrongClock(lull);
+    expect((await call('status.get', {})).hold).toBe('2027-01-04T13:00:00.000Z');
+  });
+
+  test('a run that was waiting still is', async () => {
+    const job = { name: 'a', cron: '0 9 * * *', needs: { power: 'ac' } };
+    const lull = await announcing(job, { signals: { power: 'battery' } });
+    await lull.advance('2h');
+    await underWrongClock(lull);
+    await lull.setSignals({ power: 'ac' });
+    expect(lull.starts()).toEqual(['11:00']);
+  });
+
+  test('a pause across the jump does not put off being overdue', async () => {
+    const job = { name: 'a', every: '1d', needs: { power: 'ac' } };
+    const lull = await announcing(job, { signals: { power: 'battery' } });
+    const call = contractOf(lull);
+    await call('jobs.pause', { names: ['a'] });
+    await underWrongClock(lull, () => call('jobs.pause', { names: ['a'], resume: true }));
+    await lull.advance('4d');
+    expect(lull.job('a').health).toBe('overdue');
+  });
+
+  test('a schedule with an end goes on, and a job that skips what it misses still runs', async () => {
+    const lull = await announcing([
+      { name: 'daily', cron: '0 20 * * *', until: '2027-03-01' },
+      { name: 'once', at: '2027-01-04 21:00', missed: 'skip' },
+    ]);
+    await underWrongClock(lull);
+    await lull.advance('13h');
+    expect(['daily', 'once'].map(lull.starts)).toEqual([['20:00'], ['21:00']]);
+  });
+
+  test('history, finished jobs and habits are kept, with their times', async () => {
+    const lull = await announcing([{ name: 'a', every: '1d' }, { name: 'done' }]);
+    const { machine } = lull;
+    const { store } = machine;
+    machine.settings.habits = true;
+    for (const power of ['battery', 'ac', 'battery']) {
+      await lull.setSignals({ power });
+      await lull.advance('1d1h');
+    }
+    const picture = () => [store.runs.find({}).slice(0, 5), store.habits.since(0).slice(0, 3)];
+    const before = picture();
+    const prune = async () => {
+      for (let pass = 0; pass < 2; pass++) await machine.change(pruneExpired);
+    };
+    await underWrongClock(lull, prune);
+    await prune();
+    expect(before.map((rows) => rows.length)).toEqual([5, 3]);
+    expect([...picture(), lull.job('done').state]).toEqual([...before, 'succeeded']);
+  });
+});
+
+test('history that is a year old goes once the clock has stood for a week', async () => {
+  const lull = await announcing({ name: 'done' });
+  const { machine } = lull;
+  const jobsAfterPruning = async () => {
+    for (let pass = 0; pass < 2; pass++) await machine.change(pruneExpired);
+    return machine.store.jobs.count({});
+  };
+  await lull.advance('1m');
+  await lull.crash(YEAR);
+  expect(await jobsAfterPruning()).toBe(1);
+  await lull.advance('7d');
+  expect(await jobsAfterPruning()).toBe(0);
+});
+
+test('a clock that jumps ahead twice is put right in one step', async () => {
+  const lull = await announcing({ name: 'a', every: '1d' });
+  const { machine } = lull;
+  const start = machine.clock.now();
+  await lull.advance('1m');
+  for (const time of [start + YEAR, start + 2 * YEAR, start + HOUR]) {
+    await machine.setClock(time);
+    await lull.advance('1m');
+  }
+  const starts = machine.store.runs.find({}).map((run) => run.start - start);
+  expect([starts[0], starts.length, starts.every((ms) => ms >= 0 && ms <= HOUR)]).toEqual([0, 3, true]);
+  expect(lull.job('a')).toMatchObject({ health: 'good', nextRunAt: '2027-01-05T08:00:00.000Z' });
+});
