@@ -161,6 +161,7 @@ export interface WorkStateTable {
   get(job: number, step: string): Json | undefined;
   set(job: number, step: string, state: Json): void;
   ofJob(job: number): Json[];
+  move(from: number, to: number): void;
 }
 
 export interface CookieTable {

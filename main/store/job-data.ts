@@ -17,6 +17,7 @@ export const workStateTable = (db: Database): WorkStateTable => ({
     db
       .column<string>('SELECT value FROM work_state WHERE job = ?', job)
       .map((text) => JSON.parse(text) as Json),
+  move: (from, to) => void db.run('UPDATE work_state SET job = ? WHERE job = ?', to, from),
 });
 
 export const cookieTable = (db: Database): CookieTable => ({

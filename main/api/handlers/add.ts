@@ -8,6 +8,7 @@ import { type AppliedFile, claimNames, orphansOf, refuseLostParents } from '../.
 import { SLICE, enqueueInSlices, goesInSlices } from '../../engine/edit/batch.js';
 import { definitionOf } from '../../engine/edit/export.js';
 import { reattach } from '../../engine/edit/link.js';
+import { handOverWorkState } from '../../engine/edit/renamed.js';
 import { retire } from '../../engine/edit/retire.js';
 import type { Engine } from '../../engine/engine.js';
 import { starvationOf } from '../../engine/habits/advice.js';
@@ -103,8 +104,10 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
     if (prune) refuseLostParents(specs, leftOver);
     const orphans = params.files && leftOver.map(({ spec }) => spec.name);
     const finish = (turn: Turn) => {
-      if (files.length) reattach(turn);
+      if (!files.length) return;
+      reattach(turn);
       if (prune) retire(turn, orphansOf(store, files));
+      handOverWorkState(turn, files);
     };
     for (const { name } of await onSourceDisk(parts, specs))
       warnings.push(`job "${name}": ${describeField(SAME_DISK)}`);

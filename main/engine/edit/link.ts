@@ -16,6 +16,7 @@ import {
   orphansOf,
   refuseLostParents,
 } from './apply.js';
+import { handOverWorkState } from './renamed.js';
 import { retire } from './retire.js';
 
 /* Keeps the store to the linked files. They are applied together, so that a job may move from one to another. */
@@ -136,6 +137,7 @@ export function followLinks(turn: Turn, readings: LinkReading[]): Followed {
   const wanted = new Set([...refusals.keys()].flatMap(({ jobs }) => jobs.map(({ name }) => name)));
   const orphans = orphansOf(store, applied).filter(({ spec }) => !wanted.has(spec.name));
   retire(turn, orphans);
+  handOverWorkState(turn, applied);
   followed.retired = orphans.map(({ spec }) => spec.name);
 
   const updated = links.map(({ link, reading, files }): FileLink => {
