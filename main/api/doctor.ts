@@ -85,7 +85,9 @@ async function checkSignals(
           `Run "lull signals clear ${name}" to read it again.`,
         ),
       };
-    if (value === null) return { name, ...warning(`unknown, so it counts as met (source: ${source})`, fix) };
+    const exception = name === 'network' ? ', but a job that needs a Wi-Fi waits' : '';
+    if (value === null)
+      return { name, ...warning(`unknown, so it counts as met${exception} (source: ${source})`, fix) };
     return { name, ...ok(`${value}, from ${source}`) };
   };
   const level = battery === null ? (power === 'ac' ? 'none' : null) : `${Math.round(battery)}%`;

@@ -1,5 +1,5 @@
 import { SECOND, describeDuration, describeTime, plural } from '../base/units.js';
-import { WAITS } from './run-words.js';
+import { WAITS } from '../engine/life/wait-words.js';
 import type { Report } from './views.js';
 
 type Line = Report['jobs'][number];

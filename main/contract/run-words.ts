@@ -1,5 +1,6 @@
 import { describeDuration, describeSize, SECOND } from '../base/units.js';
-import type { Run, WaitCause } from '../engine/life/run.js';
+import type { Run } from '../engine/life/run.js';
+import { WAITS } from '../engine/life/wait-words.js';
 import type { JobView, RunView } from './views.js';
 
 /* A run in words, for the terminal, the window and the log alike. */
@@ -17,29 +18,6 @@ export function describeResult({ job, id, start, end, result, stopReason, messag
   const took = describeDuration((end ?? start) - start);
   return `"${job}" ${ENDINGS[result ?? 'stopped']} (run ${id}, ${took})${notes && `: ${notes}`}`;
 }
-
-export const WAITS: Record<WaitCause, string> = {
-  asleep: 'asleep',
-  off: 'Lull not running',
-  paused: 'paused',
-  slot: 'waiting for a free slot',
-  queue: 'waiting in its queue',
-  power: 'waiting for mains power',
-  battery: 'waiting for the battery',
-  powerSaver: 'waiting for the power saver to end',
-  network: 'waiting for the network',
-  wifi: 'waiting for its Wi-Fi',
-  vpn: 'waiting for the VPN',
-  host: 'waiting for its host',
-  idle: 'waiting for the computer to be idle',
-  cpu: 'waiting for the processor',
-  storage: 'waiting for free space',
-  path: 'waiting for its path',
-  mounted: 'waiting for its disk',
-  disks: 'waiting for its disk',
-  hours: 'waiting for its hours',
-  check: 'waiting for its check',
-};
 
 /** A run that is less late than this is on time, for people. */
 export const ON_TIME = 60 * SECOND;

@@ -74,7 +74,12 @@ export function failBroken(turn: Turn, id: number, message: string): void {
   if (!job || isFinished(job)) return;
   stopRun(turn, job, 'cancelled');
   transition(job, { type: 'finish', result: 'failed' });
-  addFailedRun(turn, job, { start: turn.now, cause: 'schedule', message });
+  addFailedRun(turn, job, {
+    start: turn.now,
+    cause: 'schedule',
+    message,
+    summary: 'Lull could not handle it',
+  });
   finish(turn, job, { result: 'failed', message });
   spreadEnd(turn, job, 'failed');
 }

@@ -58,6 +58,8 @@ export interface Task {
   work: WorkSpec;
   /** Lull's own, for its processes. Unlike `work.env`, they name no secrets. */
   variables?: Record<string, string>;
+  /** The editor's test run. Nothing that it remembers is kept. */
+  isTrial?: boolean;
   attempt: number;
   cause: Cause;
   input: Json;

@@ -166,6 +166,40 @@ describe.runIf(hasTools).concurrent('with borg, which is the quicker', () => {
     context.expect((await runAgain(box, 'b')).result).toBe('succeeded');
   });
 
+  test('a test run leaves nothing, and a job that is renamed in its file keeps its snapshots', async (context) => {
+    const { expect } = context;
+    const box = await setUp(context, 'borg', bin, { verify: 'none', retain: { last: 1 } });
+    async function testRun() {
+      const { id } = await box.client.api.call('jobs.test', { job: box.job });
+      return (await box.client.wait(id)).lastResult.message;
+    }
+    async function rename(name) {
+      await box.json('link', box.write('jobs.json', JSON.stringify({ jobs: [{ ...box.job, name }] })));
+      await box.client.wait(name);
+      return (await box.json('snapshots', name, '--all')).snapshots;
+    }
+    expect([await testRun(), box.exists('disk/repo')]).toEqual([expect.stringContaining('will make'), false]);
+    const [first] = await rename('b');
+    expect(await testRun()).toContain('the password opens the repository');
+    const [second, ...others] = await rename('c');
+    expect([second.own, second.id === first.id, others]).toEqual([true, false, []]);
+    expect(await rename('b')).toMatchObject([{ id: second.id, own: true, keptAs: ['last'] }]);
+  });
+
+  test("what 0.2 has named and labelled is still known as one job's", async (context) => {
+    const box = await setUp(context, 'borg', bin);
+    const create = (day) =>
+      `borg create --comment "[\\"$HOME/data\\"]" disk/repo::lull-0a1b2c-2026-01-0${day}`;
+    await box.sh(
+      `borg init -e repokey disk/repo && ${create('1T10:00:00.000Z')} ~/data && ${create('2T10:00:00.000Z-small')} ~/data/many`,
+    );
+    const source = { repository: '~/disk/repo', password: 'right' };
+    context.expect((await box.client.api.call('backups.snapshots', { source })).choices).toMatchObject([
+      { backup: '0a1b2c', at: '2026-01-02T10:00:00.000Z', sound: false, files: 4 },
+      { backup: '0a1b2c', folders: [box.path('data')], sound: true, files: 5 },
+    ]);
+  });
+
   test('a restore and a backup that begin together both succeed', async (context) => {
     const box = await setUp(context, 'borg', bin, { verify: 'none' });
     await box.first();

@@ -2,6 +2,7 @@ import { describe, test } from 'vitest';
 import { runAgain } from '../support/backups.js';
 import { laptop } from '../support/laptop.js';
 import { DOCUMENTS, UNREADABLE, livedInHome, mayLiveIn } from '../support/lived-in-home.js';
+import { until } from '../support/until.js';
 
 /* The recipes with their usual answers, for an ordinary user. */
 
@@ -22,10 +23,16 @@ describe.runIf(mayLiveIn).concurrent('with the usual answers', () => {
     async (recipe, { expect, onTestFinished }) => {
       const box = await livedInHome(onTestFinished);
       await box.serve();
+      await box.json('alerts', 'add', 'phone', '--command', 'cat "$LULL_INPUT" >> ~/.cache/heard');
       await follow(box, recipe, 'b', 'folder=~');
       const { result, message, warning } = await runAgain(box, 'b');
       expect([result, await box.log('b')]).toEqual(['succeeded', expect.stringContaining(UNREADABLE)]);
       expect(warning).not.toContain('{');
+      expect((await until(() => JSON.parse(box.read('.cache/heard')))).message).toMatch(
+        recipe === 'copy'
+          ? /^\d files? could not be copied$/
+          : /^some files were left out or changed meanwhile$/,
+      );
       if (recipe !== 'copy') expect(message).toContain('proven to restore');
       await box.json('restore', 'b', '--to', `${box.disk}/back`);
       const back = `${box.disk}/back/$(basename "$HOME")`;

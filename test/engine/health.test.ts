@@ -127,7 +127,7 @@ describe('alerts', () => {
 
   test('hold what the job printed only for a channel that may have its log', async () => {
     const work = {
-      a: { ...fails, message: 'exit 1: private words' },
+      a: { ...fails, exitCode: 1, message: 'exit 1: private words' },
       s: { ...fails, message: 'private words' },
     };
     const lull = await watched([{ name: 'a' }, { name: 's', script: 's.js' }], { work });
@@ -138,6 +138,28 @@ describe('alerts', () => {
     ]);
     expect(JSON.stringify(lull.letters('all'))).not.toContain('private');
     expect(lull.letters('logs')[0].quoting).toBe('exit 1: private words');
+  });
+
+  const says = { ...fails, message: 'timed out: private' };
+  const place = '/home/me/private';
+  test.each([
+    ['a script', { script: 's.js' }, { a: says }, 'its script reported a problem'],
+    ['a warning', {}, { a: { warning: 'private' } }, 'The details stay on the computer; see its log'],
+    ['a step', { steps: [{ name: 'private', script: 's.js' }] }, { 'a/private': says }, 'a step failed'],
+    ['a hook', { hooks: { before: 'x' } }, { 'a/hooks.before': says }, 'the before hook failed'],
+    ['a timeout', { timeout: '1m' }, { a: { takes: '1h' } }, 'timed out after 1 min'],
+    [
+      'a path',
+      { overdue: '1h', needs: { path: place } },
+      {},
+      'It has never succeeded. It is waiting for its path',
+    ],
+    ['a trigger', { overdue: '1h', on: { files: place } }, {}, 'It has never succeeded. It has yet to start'],
+  ])('tell of %s in fixed words', async (_what, keys, work, message) => {
+    const lull = await watched({ name: 'a', ...keys }, { work, signals: { paths: { [place]: false } } });
+    await lull.advance('2h');
+    expect(lull.letters('all')).toMatchObject([{ message }]);
+    expect(JSON.stringify(lull.letters('all'))).not.toContain('private');
   });
 });
 

@@ -13,6 +13,7 @@ import { recordFailure } from '../../engine/edit/record-failure.js';
 import { runNow } from '../../engine/edit/run.js';
 import { updateJob } from '../../engine/edit/update.js';
 import { type Job, isActive } from '../../engine/life/job.js';
+import type { Said } from '../../engine/life/run.js';
 import { save } from '../../engine/life/save.js';
 import type { Store } from '../../engine/tables.js';
 import { conversionOf } from '../../jobs/recipes/conversion.js';
@@ -22,7 +23,7 @@ import { DiskAway, identify, insistOnDisk } from '../../workers/backup/presence.
 import { recoverySheet } from '../../workers/backup/sheet.js';
 import { Shelf } from '../../workers/backup/shelf.js';
 import { ToolFailure } from '../../workers/backup/tool-runner.js';
-import { type Proof, verify } from '../../workers/backup/verify.js';
+import { DAMAGED, type Proof, verify } from '../../workers/backup/verify.js';
 import { exclusively } from '../../workers/exclusive.js';
 import { type BackupParts, diskPartsOf, withShelf } from '../backup-calls.js';
 import type { Handlers } from './handler.js';
@@ -42,8 +43,8 @@ function storeRecord(store: Store, id: number, spec: BackupSpec, record: Reposit
   store.workState.set(id, '', withRecord(store.workState.get(id, ''), spec, record));
 }
 
-/** `failure` is what a run would fail for too, such as a wrong password. It is no damage. */
-type Attempt = Proof & { failure?: string };
+/** With `summary`, a run would fail too: for damage, or for a cause such as a wrong password. */
+type Attempt = Proof & { summary?: string };
 
 async function prove(parts: BackupParts, job: Job, spec: BackupSpec, shelf: Shelf): Promise<Attempt> {
   const { task, context, place, computer } = shelf.parts;
@@ -57,12 +58,13 @@ async function prove(parts: BackupParts, job: Job, spec: BackupSpec, shelf: Shel
       const { lastSound, line } = new History(id ? await repository.snapshots() : [], record, computer);
       return lastSound ?? line.at(-1);
     };
-    return await verify(repository, pick, record, task, context);
+    const proof = await verify(repository, pick, record, task, context);
+    return { ...proof, summary: proof.change.fault && DAMAGED };
   } catch (error) {
     if (!(error instanceof ToolFailure)) throw error;
     const words = `nothing was proven: ${error.message}`;
     const isFailure = error.kind === 'fatal' && !(error instanceof DiskAway);
-    return { words, change: {}, failure: isFailure ? words : undefined };
+    return { words, change: {}, summary: isFailure ? (error.summary ?? 'nothing was proven') : undefined };
   }
 }
 
@@ -72,12 +74,12 @@ export const handlers: Handlers<`backups.${'verify' | 'accept' | 'convert' | 'sh
     const job = findJob(store, ref);
     const spec = backupOf(job);
     const start = engine.clock.now();
-    const keep = (change: RepositoryRecord, failure: string | undefined) =>
+    const keep = (change: RepositoryRecord, said: Said) =>
       engine.submit((turn) => {
         const current = findJob(store, job.id);
         const record = storedRecord(store, job.id, spec);
         storeRecord(store, job.id, spec, { ...record, ...change });
-        if (failure) recordFailure(turn, current, start, failure);
+        if (said.summary) recordFailure(turn, current, start, said);
         // Only a success ends a job's failing, and a verification is no backup.
         else if (change.verifiedAt && record.fault && isActive(current) && !current.paused)
           runNow(turn, current, false);
@@ -85,9 +87,9 @@ export const handlers: Handlers<`backups.${'verify' | 'accept' | 'convert' | 'sh
       });
     return withShelf(parts, { source: { job: job.id }, token }, (shelf, redactor) =>
       exclusively(shelf.parts.place, 'a verification', shelf.parts.task, async () => {
-        const { words, change, failure = change.fault } = await prove(parts, job, spec, shelf);
-        const told = failure && redactor.text(failure);
-        await keep(change.fault ? { fault: told } : change, told);
+        const { words, change, summary } = await prove(parts, job, spec, shelf);
+        const message = redactor.text(words);
+        await keep(change.fault ? { fault: message } : change, { message, summary });
         if (change.verifiedAt === undefined) throw new LullError('failed', words);
         return { verifiedAt: iso(change.verifiedAt), message: words };
       }),

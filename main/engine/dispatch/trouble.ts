@@ -12,6 +12,7 @@ import {
 } from '../life/health.js';
 import { type Job, readyOf } from '../life/job.js';
 import { gateOf, save } from '../life/save.js';
+import { WAITS } from '../life/wait-words.js';
 import type { Turn } from '../turn.js';
 import { checkNeeds } from './needs.js';
 import { checkGate, type Situation } from './obstacle.js';
@@ -26,15 +27,23 @@ function isOnItsWay(job: Job, { held, signals }: Situation): boolean {
   return readyOf(job) !== undefined && !isHeld;
 }
 
-function plainReason(job: Job, turn: Turn, situation: Situation): string {
-  if (job.state.is === 'running') return 'It is still running';
-  if (job.state.is === 'retrying' || job.state.is === 'failed') return 'Its last attempt failed';
+/** In fixed words. The job's reason names paths, hosts and networks, and quotes what a `check` has printed. */
+function summaryOfWait(job: Job, { held, signals }: Situation): string {
+  const { is } = job.state;
+  if (is === 'running') return 'It is still running';
+  if (is === 'retrying' || is === 'failed') return 'Its last attempt failed';
+  if (is === 'asking') return 'It is waiting for your answer';
+  if (is === 'blocked') return 'It is waiting for another job';
+  if (held) return 'All jobs are paused';
+  const unmet = checkGate(gateOf(job), signals).find(({ status }) => status === 'unmet');
+  return unmet ? `It is ${WAITS[unmet.need]}` : 'It has yet to start';
+}
+
+function whyOverdue(job: Job, turn: Turn, situation: Situation) {
+  const summary = summaryOfWait(job, situation);
+  if (job.state.is === 'running') return { summary, reason: summary };
   const scene = { ...turn, situation, scheduling: true, attemptOf: () => undefined };
-  // A `check` says what its command printed, which must not leave the machine.
-  const checks = checkNeeds(gateOf(job).needs, situation.signals);
-  return checks.some(({ need }) => need === 'check')
-    ? 'It waits for its needs'
-    : reasonOf(job, scene, checks);
+  return { summary, reason: reasonOf(job, scene, checkNeeds(gateOf(job).needs, situation.signals)) };
 }
 
 /** No run fails for it, so channels hear of it too. A job that is failing or overdue has been told of as that. */
@@ -72,7 +81,7 @@ export function tellOfTrouble(turn: Turn, situation: Situation): void {
     }
     if (isNew) {
       job.overdueWarned = true;
-      alertOfOverdue(turn, job, plainReason(job, turn, situation));
+      alertOfOverdue(turn, job, whyOverdue(job, turn, situation));
     }
     const isAskedFor = isNew && job.spec.overdue !== undefined;
     // That a failing job has no success is no news, unless its `overdue` asks for it.

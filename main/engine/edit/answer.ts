@@ -29,5 +29,5 @@ export function answer(turn: Turn, job: Job, typed: string): void {
   job.output = { reply };
   transition(job, { type: 'plan', snooze: undefined });
   spreadSuccess(turn, job, job.output);
-  endRound(turn, job, 'succeeded', message);
+  endRound(turn, job, 'succeeded', { message });
 }

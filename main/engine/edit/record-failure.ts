@@ -1,6 +1,6 @@
 import type { Job } from '../life/job.js';
 import { noteResult } from '../life/round.js';
-import type { Cause, Run } from '../life/run.js';
+import type { Cause, Run, Said } from '../life/run.js';
 import { save } from '../life/save.js';
 import { noteRun } from '../run/settle.js';
 import type { Turn } from '../turn.js';
@@ -9,8 +9,9 @@ import type { Turn } from '../turn.js';
 export function addFailedRun(
   turn: Turn,
   job: Job,
-  { start, cause, message }: { start: number; cause: Cause; message: string },
+  { start, cause, ...said }: Said & { start: number; cause: Cause },
 ): void {
+  const { message } = said;
   const run: Run = {
     id: 0,
     jobId: job.id,
@@ -30,13 +31,13 @@ export function addFailedRun(
   job.runCount += 1;
   job.last = { result: 'failed', at: turn.now, message };
   noteRun(turn, job, 'failed', { metered: 0, unmetered: 0 });
-  noteResult(turn, job, 'failed', message);
+  noteResult(turn, job, 'failed', said);
   if (job.state.is === 'running') job.lastRunId = lastRunId;
   turn.effects.push({ type: 'ended', job, run, outcome: { result: 'failed', message }, before });
 }
 
 /** Gives a job a failed run for what was found wrong with its work outside a run. Its state and agenda stay. */
-export function recordFailure(turn: Turn, job: Job, start: number, message: string): void {
-  addFailedRun(turn, job, { start, cause: 'manual', message });
+export function recordFailure(turn: Turn, job: Job, start: number, said: Said): void {
+  addFailedRun(turn, job, { ...said, start, cause: 'manual' });
   save(turn, job);
 }

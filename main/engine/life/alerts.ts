@@ -1,6 +1,5 @@
 import { describeDuration } from '../../base/units.js';
 import type { AlertChannel, AlertEvent } from '../../catalog/alerts.js';
-import { requestOf } from '../../catalog/work/index.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
 import type { Job } from './job.js';
@@ -34,15 +33,9 @@ function channelsOf(store: Store, { spec: { alerts }, isTrial }: Job): AlertChan
   return channelsIn(store).filter(({ name }) => alerts?.includes(name) ?? true);
 }
 
-/**
- * A result's message without what the job printed. Lull's own words end at the first colon, as in "exit 2: no such
- * file"; a script's message is all its own.
- */
-function withoutOutput({ spec }: Job, message: string): string {
-  if (spec.script && !/^(timed out|it hung|it was cut off|Lull c)/.test(message))
-    return 'its script reported a problem';
-  return requestOf(spec) && !spec.hooks ? message : (message.split(': ')[0] ?? '');
-}
+/** For work that has given no summary. Its own words may name a file, or quote what it has read. */
+const unsummarized = ({ spec }: Job): string =>
+  spec.script ? 'its script reported a problem' : 'The details stay on the computer; see its log';
 
 function send(
   { store, now }: Turn,
@@ -90,18 +83,18 @@ function tellEach(
   job.alerted = alerted.length ? alerted : undefined;
 }
 
-export function alertOfFailure(turn: Turn, job: Job): void {
+export function alertOfFailure(turn: Turn, job: Job, summary = unsummarized(job)): void {
   const { failures, failure } = job;
   const message = failure?.message ?? 'it gave no reason';
   const streak = failures > 1 ? ` (${failures} failures in a row)` : '';
   tellEach(turn, job, (channel, heard) => {
     if (heard === 'failed' || failures < channel.after) return heard;
-    send(turn, job, channel, 'failed', withoutOutput(job, message) + streak, message + streak);
+    send(turn, job, channel, 'failed', summary + streak, message + streak);
     return 'failed';
   });
 }
 
-export function alertOfSuccess(turn: Turn, job: Job): void {
+export function alertOfSuccess(turn: Turn, job: Job, summary: string | undefined): void {
   const { warning } = job;
   tellEach(turn, job, (channel, heard) => {
     const isRecovery = heard === 'failed' || heard === 'overdue';
@@ -109,19 +102,23 @@ export function alertOfSuccess(turn: Turn, job: Job): void {
     if (!isRecovery || !channel.events.includes('recovered'))
       send(turn, job, channel, 'succeeded', 'It has succeeded.');
     if (warning && heard !== 'warning')
-      send(turn, job, channel, 'warning', withoutOutput(job, warning), warning);
+      send(turn, job, channel, 'warning', summary ?? unsummarized(job), warning);
     return warning ? 'warning' : undefined;
   });
 }
 
-export function alertOfOverdue(turn: Turn, job: Job, reason: string): void {
+export function alertOfOverdue(
+  turn: Turn,
+  job: Job,
+  { summary, reason }: { summary: string; reason: string },
+): void {
   const { lastSuccessAt } = job;
   const since = lastSuccessAt
     ? `No success for ${describeDuration(turn.now - lastSuccessAt)}`
     : 'It has never succeeded';
   tellEach(turn, job, (channel, heard) => {
     if (heard === 'overdue' || (heard === 'failed' && channel.events.includes('failed'))) return heard;
-    send(turn, job, channel, 'overdue', `${since}. ${reason}`);
+    send(turn, job, channel, 'overdue', `${since}. ${summary}`, `${since}. ${reason}`);
     return 'overdue';
   });
 }

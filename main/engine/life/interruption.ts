@@ -30,5 +30,5 @@ export function failureByInterruption(spec: JobSpec, stopReason: StopReason | un
 /** For a job that is back from a removal or from retirement, which had cancelled its run. */
 export function endCutOffRound(turn: Turn, job: Job): void {
   if (job.state.is === 'retrying' && job.state.isCutOff && runsAtMostOnce(job.spec))
-    endRound(turn, job, 'cancelled', 'it was cut off, and must not run twice');
+    endRound(turn, job, 'cancelled', { message: 'it was cut off, and must not run twice' });
 }

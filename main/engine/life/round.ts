@@ -5,6 +5,7 @@ import { armOrBlock, isFollower, repeats, spreadEnd } from './graph.js';
 import { noteTold } from './health.js';
 import { type Job, agendaOf } from './job.js';
 import { queuePing } from './pings.js';
+import { type Said, summaryOf } from './run.js';
 import { finish, replan } from './save.js';
 import type { FinalState } from './state.js';
 import { nextWindow } from './timing.js';
@@ -13,20 +14,15 @@ import { transition } from './transition.js';
 /* How a round ends, with a result or without. */
 
 /** Counts a result, and stores who is to hear of it. Does not save. */
-export function noteResult(
-  turn: Turn,
-  job: Job,
-  result: FinalState,
-  message?: string,
-  warning?: string,
-): void {
+export function noteResult(turn: Turn, job: Job, result: FinalState, said: Said): void {
+  const { message, warning } = said;
   if (result === 'cancelled') return;
   queuePing(turn, job, result);
   if (result === 'failed') {
     if (!job.failures) noteTold(job, turn.now);
     job.failures += 1;
     job.failure = { at: turn.now, message };
-    return alertOfFailure(turn, job);
+    return alertOfFailure(turn, job, summaryOf(said));
   }
   const cleared = {
     failure: undefined,
@@ -37,12 +33,13 @@ export function noteResult(
   };
   Object.assign(job, cleared, { failures: 0, lastSuccessAt: turn.now, warning });
   if (job.unready) noteTold(job, turn.now);
-  alertOfSuccess(turn, job);
+  alertOfSuccess(turn, job, summaryOf(said));
 }
 
 /** Gives a job whose round or question is over its result, and finishes it if nothing more is to come. */
-export function endRound(turn: Turn, job: Job, result: FinalState, message?: string, warning?: string): void {
-  noteResult(turn, job, result, message, warning);
+export function endRound(turn: Turn, job: Job, result: FinalState, said: Said = {}): void {
+  const { message, warning } = said;
+  noteResult(turn, job, result, said);
   transition(job, { type: 'release' });
   // A schedule with an end finishes with its last run.
   const canEnd = !repeats(turn.store, job) || endsWithSchedule(job.spec);

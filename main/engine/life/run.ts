@@ -44,6 +44,11 @@ export interface Outcome {
   message?: string;
   /** What went wrong on the way, though it does not make a failure. */
   warning?: string;
+  /**
+   * The failure, or else the warning, in words that Lull has fixed, with counts at most. No other words about it leave
+   * the machine, unless a channel may have the log.
+   */
+  summary?: string;
   /** No retry can mend it. */
   fatal?: boolean;
   stalled?: boolean;
@@ -55,6 +60,11 @@ export interface Outcome {
   /** What a watcher found. An empty list does not wake the jobs that follow it. */
   news?: NewsItem[];
 }
+
+export type Said = Pick<Outcome, 'message' | 'warning' | 'summary' | 'exitCode'>;
+
+export const summaryOf = ({ summary, exitCode }: Said): string | undefined =>
+  summary ?? (exitCode ? `exit ${exitCode}` : undefined);
 
 /** How the work of a run went. It is stored before the hooks that follow, so that a crash in them changes nothing. */
 export interface Verdict {

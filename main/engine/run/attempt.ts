@@ -47,6 +47,7 @@ export class Attempt {
   private readonly begunAt: number;
   /** The work is over, and no stop changes how it went. */
   private isDecided = false;
+  private isTrial: boolean | undefined;
 
   constructor(
     private readonly host: AttemptHost,
@@ -118,6 +119,7 @@ export class Attempt {
 
   async perform(job: Job, signals: () => Signals): Promise<Ending> {
     const { spec } = this;
+    this.isTrial = job.isTrial;
     this.tally.setOnBattery(this.host.isOnBattery());
     if (spec.needs ?? spec.on) this.run.variables = variablesOf(spec, signals());
     const input = job.input ?? {};
@@ -284,6 +286,7 @@ export class Attempt {
       heading: step ?? (this.spec.hooks?.before && run.job),
       work,
       variables: variables ? { ...run.variables, ...variables } : run.variables,
+      isTrial: this.isTrial,
       attempt: run.attempt,
       cause: run.cause,
       input,

@@ -38,8 +38,9 @@ export async function runHooksBefore(spec: JobSpec, input: Json, runner: HookRun
   for (const [index, work] of hooksOf(spec, 'before').entries()) {
     const outcome = await runner.perform({ hook: 'before', step: stepOf('before', index), work, input });
     const { result, exitCode, fatal, stalled } = outcome;
+    const summary = 'the before hook failed';
     if (result !== 'succeeded')
-      return { result, exitCode, fatal, stalled, message: troubleOf('before', outcome) };
+      return { result, exitCode, fatal, stalled, message: troubleOf('before', outcome), summary };
     warning ??= troubleOf('before', outcome);
   }
   return { result: 'succeeded', warning };

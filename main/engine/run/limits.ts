@@ -93,14 +93,10 @@ export async function withinLimits(
     cancelTimeout?.();
     cancelStall?.();
   }
-  if (passed === 'stall')
-    return {
-      result: 'failed',
-      stalled: true,
-      message: `it hung: no sign of life for ${describeDuration(millis(work.stall))}`,
-    };
-  return {
-    result: retriesTimeout ? 'retry' : 'failed',
-    message: `timed out after ${describeDuration(timeoutMs)}`,
-  };
+  if (passed === 'stall') {
+    const message = `it hung: no sign of life for ${describeDuration(millis(work.stall))}`;
+    return { result: 'failed', stalled: true, message, summary: message };
+  }
+  const message = `timed out after ${describeDuration(timeoutMs)}`;
+  return { result: retriesTimeout ? 'retry' : 'failed', message, summary: message };
 }

@@ -67,7 +67,7 @@ export function settle(turn: Turn, ending: Ending): void {
   if (job) {
     store.runs.update(run);
     noteRun(turn, job, result, ending.bytes);
-    if (decided && !round) noteResult(turn, job, decided, outcome.message, outcome.warning);
+    if (decided && !round) noteResult(turn, job, decided, outcome);
     if (round) advance(turn, job, round, { ...ending, run, retryAt });
     else save(turn, job);
   } else {
@@ -126,7 +126,7 @@ function advance(turn: Turn, job: Job, round: Round, { run, outcome, retryAt, as
   // While it still counts as running: an occurrence that came during the run was not missed.
   settleCovered(job, turn.now);
   if (run.result === 'cancelled') return endRound(turn, job, 'cancelled');
-  if (cutOff) return endRound(turn, job, 'failed', cutOff);
+  if (cutOff) return endRound(turn, job, 'failed', { message: cutOff, summary: cutOff });
   if (run.result !== 'stopped' && outcome.memory !== undefined)
     turn.store.workState.set(job.id, '', outcome.memory);
   if (run.result === 'succeeded' && asked) {
@@ -145,7 +145,7 @@ function advance(turn: Turn, job: Job, round: Round, { run, outcome, retryAt, as
     if (run.result === 'succeeded' || !isRepeating) job.output = outcome.output;
     if (run.result === 'succeeded' && !(isRepeating && outcome.news?.length === 0))
       spreadSuccess(turn, job, outcome.output ?? null);
-    return endRound(turn, job, run.result, outcome.message, outcome.warning);
+    return endRound(turn, job, run.result, outcome);
   }
   const isRetry = run.result === 'retry' && typeof retryAt === 'number';
   transition(job, {

@@ -1,7 +1,7 @@
 import { type Json, mergeData } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
 import type { StepStatus } from '../life/job.js';
-import type { Outcome } from '../life/run.js';
+import { type Outcome, summaryOf } from '../life/run.js';
 import { backoff, retryLimit } from '../life/timing.js';
 import type { StepSpec } from '../spec.js';
 
@@ -102,6 +102,7 @@ export async function runSteps(
       fatal,
       stalled,
       message: `step "${name}": ${worst.message ?? 'failed'}`,
+      summary: ['a step failed', summaryOf(worst)].filter(Boolean).join(': '),
     };
   }
   const lastSteps = steps.filter((step) => !children.get(step.name)?.length);

@@ -20,7 +20,8 @@ export interface Assignment {
 export type ApartKind = 'copy' | 'watch' | 'download' | 'upload';
 
 /** A network error crosses as a value, since more of it counts than its message. */
-export type Crossed<T> = { value: T } | { failure: Pick<Failure, 'message' | 'passing' | 'retryAfterMs'> };
+export type Crossed<T> =
+  { value: T } | { failure: Pick<Failure, 'message' | 'passing' | 'retryAfterMs' | 'summary'> };
 
 export interface SentRequest {
   url: string;
@@ -57,13 +58,13 @@ export async function crossing<T>(host: string, work: () => Promise<T>): Promise
   try {
     return { value: await work() };
   } catch (error) {
-    const { message, passing, retryAfterMs } = connectionFailure(error, host);
-    return { failure: { message, passing, retryAfterMs } };
+    const { message, passing, retryAfterMs, summary } = connectionFailure(error, host);
+    return { failure: { message, passing, retryAfterMs, summary } };
   }
 }
 
 export function unpack<T>(crossed: Crossed<T>): T {
   if ('value' in crossed) return crossed.value;
-  const { message, passing, retryAfterMs } = crossed.failure;
-  throw new Failure(message, passing, retryAfterMs);
+  const { message, passing, retryAfterMs, summary } = crossed.failure;
+  throw new Failure(message, passing, retryAfterMs, summary);
 }

@@ -15,7 +15,9 @@ export interface DiskParts {
 
 export class DiskAway extends ToolFailure {
   constructor(place: string) {
-    super(`the disk of ${place} is not mounted; plug it in`, 'fatal');
+    super(`the disk of ${place} is not mounted; plug it in`, 'fatal', {
+      summary: 'its disk is not plugged in',
+    });
   }
 }
 
@@ -40,11 +42,10 @@ export async function identify(
   const id = await repository.identify();
   if (id === undefined) await insistOnDisk(place, record, parts);
   if (record.id === undefined || id === record.id) return id;
-  const what = id
-    ? `the repository at ${place} is not the one that this job used`
-    : `the repository at ${place} has gone`;
+  const what = id ? 'is not the one that this job used' : 'has gone';
   throw new ToolFailure(
-    `${what}. Put it back, or go on without it: lull accept ${shellWord(job)} --new-repository`,
+    `the repository at ${place} ${what}. Put it back, or go on without it: lull accept ${shellWord(job)} --new-repository`,
     'fatal',
+    { summary: `the repository ${what}` },
   );
 }

@@ -6,6 +6,7 @@ import { resolveUserPath } from '../../base/paths.js';
 import { shellWord } from '../../base/quote.js';
 import { describeSize, plural } from '../../base/units.js';
 import {
+  type Counted,
   type RepositoryRecord,
   SMALLER_SOURCE,
   recordOf,
@@ -34,8 +35,8 @@ import { DiskAway, type DiskParts, identify } from './presence.js';
 import { type BackupOrder, type Repository, type Saved, type Snapshot, archivePath } from './repository.js';
 import { withScratch } from './scratch.js';
 import { recoveryNote } from './sheet.js';
-import { type ToolContext, ToolFailure, WrongPassword } from './tool-runner.js';
-import { verify } from './verify.js';
+import { FILES_LEFT_OUT, type ToolContext, ToolFailure, WrongPassword } from './tool-runner.js';
+import { DAMAGED, verify } from './verify.js';
 
 export interface BackupRunParts extends DiskParts {
   secrets: SecretStore;
@@ -44,6 +45,10 @@ export interface BackupRunParts extends DiskParts {
 
 type Context = ToolContext & BackupRunParts;
 
+/** `summary` is the part of `text` that may leave the machine. */
+type Warning = { summary: string; text: string };
+
+const UNPROVEN = 'the snapshot was saved, but its proof was cut short';
 /** A disk with less than this part free is about to be full. */
 const LOW_SPACE = 0.05;
 const DISK_FULL = /no space left on device|Insufficient free space|not enough space on the disk/i;
@@ -71,25 +76,33 @@ class BackupRun {
     // Under "Run anyway" no need has held it back.
     const away = await this.context.awayAmong(isRemote(this.place) ? folders : [...folders, this.place]);
     if (away) throw new DiskAway(away);
-    const sources = await apart('inspectSources', folders, task.signal);
+    const sources = await apart('inspectSources', folders, task.signal).catch((error: unknown) => {
+      if (!(error instanceof LullError)) throw error;
+      throw new ToolFailure(error.message, undefined, {
+        summary: 'a folder is missing or empty, so no snapshot was made',
+      });
+    });
     const target = await this.inspectTarget();
+    if (task.isTrial) return this.rehearse(target);
     await this.open(target);
     await this.noteFolders(sources, target);
     const saved = await this.backUp(sources, target).catch((error: unknown) => this.makeRoomAfter(error));
     const { isProven, obstacle } = await this.proveIfDue();
-    const { fault, sound, small } = this.record;
-    if (fault) return { result: 'failed', fatal: true, message: fault };
+    const { fault, small } = this.record;
+    if (fault) return { result: 'failed', fatal: true, message: fault, summary: DAMAGED };
     // What has stopped the proof would stop these too.
     const removed = obstacle ? 0 : await this.retain();
     const bytes = obstacle ? this.record.bytes : await this.repository.size();
     await this.remember({ bytes, snapshots: this.history.own.length });
-    const unproven =
-      obstacle &&
-      `the snapshot was saved, but its proof was cut short (${obstacle}); the next run tries again`;
-    const shrunk =
-      small &&
-      `${SMALLER_SOURCE} from ${sound?.files} files to ${small.files}, so older snapshots are all kept. Restore what is missing, or say that it is intended: lull accept ${shellWord(task.job)}`;
-    const warnings = [saved.warning, unproven, await this.warnOfSpace(saved), shrunk];
+    const warnings = [
+      saved.warning && { summary: FILES_LEFT_OUT, text: saved.warning },
+      obstacle && {
+        summary: UNPROVEN,
+        text: `${UNPROVEN} (${obstacle}); the next run tries again`,
+      },
+      await this.warnOfSpace(saved),
+      small && this.warnOfShrinking(small),
+    ].filter((warning) => typeof warning === 'object');
     return {
       result: 'succeeded',
       message: [
@@ -99,9 +112,29 @@ class BackupRun {
       ]
         .filter(Boolean)
         .join('; '),
-      warning: warnings.filter(Boolean).join('; ') || undefined,
+      warning: warnings.map(({ text }) => text).join('; ') || undefined,
+      summary: warnings.map(({ summary }) => summary).join('; ') || undefined,
       output: { files: saved.files, addedBytes: saved.addedBytes, removed, verified: isProven },
     };
+  }
+
+  /** A test run leaves no snapshot, since no job would ever remove it. */
+  private async rehearse(target: Target | undefined): Promise<Outcome> {
+    const isThere = (await this.repository.identify()) !== undefined;
+    if (!isThere) this.insistOnFolder(target);
+    const found = isThere ? 'the password opens the repository' : 'the first run will make the repository';
+    return {
+      result: 'succeeded',
+      message: `the folders are there, and ${found}; a test run makes no snapshot`,
+    };
+  }
+
+  private insistOnFolder(target: Target | undefined): void {
+    if (!isRemote(this.place) && !target)
+      throw new LullError(
+        'failed',
+        `there is no folder ${path.dirname(this.place)} to make the repository in`,
+      );
   }
 
   /** Read anew each time, since `accept` may change it during the run. */
@@ -130,8 +163,7 @@ class BackupRun {
     let id = await identify(repository, { place, record, job: task.job }, context);
     const isNew = id === undefined;
     if (isNew) {
-      if (!isRemote(place) && !target)
-        throw new LullError('failed', `there is no folder ${path.dirname(place)} to make the repository in`);
+      this.insistOnFolder(target);
       await repository.create();
       id = await repository.identify();
     }
@@ -194,12 +226,14 @@ class BackupRun {
   private async makeRoomAfter(error: unknown): Promise<never> {
     if (!(error instanceof ToolFailure && DISK_FULL.test(error.output))) throw error;
     const removed = await this.retain().catch(logged('making room for a backup', 0));
+    const summary = "the backup's disk is full";
     throw removed
-      ? new ToolFailure(`the backup's disk was full; ${plural(removed, 'old snapshot')} removed`, 'retry')
-      : new ToolFailure(
-          `the backup's disk is full; make room, or keep fewer snapshots (${error.message})`,
-          'fatal',
-        );
+      ? new ToolFailure(`the backup's disk was full; ${plural(removed, 'old snapshot')} removed`, 'retry', {
+          summary,
+        })
+      : new ToolFailure(`${summary}; make room, or keep fewer snapshots (${error.message})`, 'fatal', {
+          summary,
+        });
   }
 
   private count(snapshot: Snapshot): Promise<number> {
@@ -269,7 +303,13 @@ class BackupRun {
     return expired.length;
   }
 
-  private async warnOfSpace({ addedBytes }: Saved): Promise<string | undefined> {
+  private warnOfShrinking({ files }: Counted): Warning {
+    const summary = `${SMALLER_SOURCE} from ${this.record.sound?.files} files to ${files}, so older snapshots are all kept`;
+    const advice = `Restore what is missing, or say that it is intended: lull accept ${shellWord(this.task.job)}`;
+    return { summary, text: `${summary}. ${advice}` };
+  }
+
+  private async warnOfSpace({ addedBytes }: Saved): Promise<Warning | undefined> {
     const target = await this.inspectTarget();
     // A first snapshot says nothing of how much the next will add.
     const next = this.history.own.length > 1 ? 2 * addedBytes : 0;
@@ -278,7 +318,11 @@ class BackupRun {
       target.free - this.repository.spareBytes >= Math.max(LOW_SPACE * target.total, next)
     )
       return undefined;
-    return `the backup's disk is nearly full, with ${describeSize(target.free)} free; make room, or keep fewer snapshots`;
+    const summary = "the backup's disk is nearly full";
+    return {
+      summary,
+      text: `${summary}, with ${describeSize(target.free)} free; make room, or keep fewer snapshots`,
+    };
   }
 }
 
@@ -301,6 +345,7 @@ export const runBackup: Worker<Context & Guarded> = async (task, context) => {
     return {
       result: error.kind === 'retry' ? 'retry' : 'failed',
       message: error.message + adviceFor(error, written, context.secrets),
+      summary: error.summary,
       fatal: error.kind === 'fatal' || undefined,
     };
   }

@@ -12,20 +12,29 @@ import { ToolOutput } from '../process/tool-output.js';
 /** What is parsed in the owner is a summary or a list of snapshots. Listings go to a file. */
 const MAX_ANSWER = 50_000_000;
 
+export const FILES_LEFT_OUT = 'some files were left out or changed meanwhile';
+
 export class ToolFailure extends LullError {
+  /** The end of what the tool printed. */
+  readonly output: string;
+  /** As in an `Outcome`. */
+  readonly summary: string | undefined;
+
   constructor(
     message: string,
     readonly kind: 'retry' | 'fatal' | undefined,
-    /** The end of what the tool printed. */
-    readonly output = '',
+    { output = '', summary }: { output?: string; summary?: string } = {},
   ) {
     super('failed', message);
+    this.output = output;
+    this.summary = summary;
   }
 }
 
 export class WrongPassword extends ToolFailure {
   constructor() {
-    super('the password is wrong: it does not open this repository', 'fatal');
+    const summary = 'the password is wrong';
+    super(`${summary}: it does not open this repository`, 'fatal', { summary });
   }
 }
 
@@ -129,13 +138,20 @@ export function toolRunner(tool: BackupTool, env: Environment, task: Task, conte
     if (result === 'succeeded' && (mayWarn || !warning))
       return {
         text: answers ? Buffer.concat(answer).toString() : read.tail,
-        warning: warning && `some files were left out or changed meanwhile (${cause})`,
+        warning: warning && `${FILES_LEFT_OUT} (${cause})`,
       };
     const kind = fatal ? 'fatal' : result === 'retry' ? 'retry' : undefined;
     const words = (message?.includes('{"') ? cause : message?.replace(/^exit \d+: /, '')) ?? cause;
     if (/wrong password|passphrase supplied .* is incorrect/i.test(read.tail)) throw new WrongPassword();
-    if (REFUSED.test(read.tail))
-      throw new ToolFailure(`the server refuses the key or the login (${cause})`, 'fatal', read.tail);
-    throw new ToolFailure(`${tool} ${args[0]}: ${words?.replace(/^Fatal: /, '')}`, kind, read.tail);
+    const output = read.tail;
+    if (REFUSED.test(output)) {
+      const summary = 'the server refuses the key or the login';
+      throw new ToolFailure(`${summary} (${cause?.replace(/^Fatal: /, '')})`, 'fatal', { output, summary });
+    }
+    const command = `${tool} ${args[0]}`;
+    throw new ToolFailure(`${command}: ${words?.replace(/^Fatal: /, '')}`, kind, {
+      output,
+      summary: `${command} failed`,
+    });
   };
 }

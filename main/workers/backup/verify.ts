@@ -14,6 +14,8 @@ import { type ToolContext, ToolFailure } from './tool-runner.js';
 const SHARE_BYTES = 2_000_000_000;
 const MAX_SHARES = 12;
 
+export const DAMAGED = 'the backup failed its verification, and may not restore';
+
 /** What a verification has found, in words, and what to remember of it. */
 export interface Proof {
   words: string;
@@ -81,7 +83,7 @@ export async function verify(
         .trim()
         .replace(/\b[\da-f]{64}\b/g, shortId)
         .slice(0, 200);
-      const fault = `the backup failed its verification, and may not restore (${found}). Repair the repository, or back up to a new one`;
+      const fault = `${DAMAGED} (${found}). Repair the repository, or back up to a new one`;
       return { words: fault, change: { fault } };
     }
   }

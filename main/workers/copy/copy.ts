@@ -167,7 +167,8 @@ export const copyWorker =
       return await copyFolder(task.work.copy, task, report, system);
     } catch (error) {
       if (task.signal.aborted) throw error;
-      return { result: 'failed', message: finalCause(error) ?? messageOf(error) };
+      const summary = finalCause(error);
+      return { result: 'failed', message: summary ?? messageOf(error), summary };
     } finally {
       clearInterval(timer);
       report.flush();

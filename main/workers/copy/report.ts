@@ -83,10 +83,10 @@ export class Report {
       ...(tally.failed ? [plural(tally.failed, 'file')] : []),
       ...(tally.unreadFolders ? [plural(tally.unreadFolders, 'whole folder')] : []),
     ];
-    const trouble =
-      firstFault && `${listed(missed, 'and') || 'an empty folder'} could not be copied; ${firstFault}`;
+    const summary = firstFault && `${listed(missed, 'and') || 'an empty folder'} could not be copied`;
+    const trouble = summary && `${summary}; ${firstFault}`;
     if (trouble && !tally.copied && (this.hasFailedToWrite || !tally.unchanged))
-      return { result: 'failed', message: trouble, output: tally };
+      return { result: 'failed', message: trouble, summary, output: tally };
     const remark = remarks.count > 1 ? `${remarks.first} (and ${remarks.count - 1} more)` : remarks.first;
     const done = tally.copied
       ? `Copied ${plural(tally.copied, 'file')} (${describeSize(tally.bytes)})`
@@ -97,6 +97,7 @@ export class Report {
         ? `${done}; left out ${plural(tally.special, 'socket, pipe or device file')}`
         : done,
       warning: [trouble, remark].filter(Boolean).join('; ') || undefined,
+      summary,
       output: tally,
     };
   }

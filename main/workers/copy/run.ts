@@ -11,6 +11,9 @@ export const runCopy: Worker<Parameters<ReturnType<typeof workerApart>>[1] & Dis
 ) => {
   const to = resolveUserPath(task.work.copy?.to ?? '', task.work.cwd);
   // Under the empty place of a disk, the copy would fill this computer's own.
-  if (await context.awayAmong([to])) throw new DiskAway(to);
+  if (await context.awayAmong([to])) {
+    const { message, summary } = new DiskAway(to);
+    return { result: 'failed', message, summary };
+  }
   return exclusively(to, 'a copy', task, () => workerApart('copy')(task, context));
 };

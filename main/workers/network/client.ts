@@ -104,9 +104,10 @@ export class Client {
   }
 }
 
-export const outcomeOf = ({ passing, message, retryAfterMs }: Failure): Outcome => ({
+export const outcomeOf = ({ passing, message, summary, retryAfterMs }: Failure): Outcome => ({
   result: passing ? 'retry' : 'failed',
   message,
+  summary,
   retryAfterMs,
 });
 

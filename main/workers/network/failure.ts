@@ -6,6 +6,8 @@ export class Failure extends Error {
     message: string,
     readonly passing = false,
     readonly retryAfterMs?: number,
+    /** As in an `Outcome`. */
+    readonly summary?: string,
   ) {
     super(message);
   }
@@ -45,5 +47,5 @@ export function connectionFailure(error: unknown, host: string): Failure {
   if (error instanceof Failure) return error;
   const code = rootCodeOf(error);
   const [, words = 'could not be asked', passing = true] = CAUSES.find(([codes]) => codes.test(code)) ?? [];
-  return new Failure(`${host} ${words} (${code})`, passing);
+  return new Failure(`${host} ${words} (${code})`, passing, undefined, `the server ${words}`);
 }

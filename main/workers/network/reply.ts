@@ -56,6 +56,7 @@ export function statusFailure({ url, status, headers, lostCredentials }: Head, e
     `${url.host} answered ${describeStatus(status)}${remarks.filter(Boolean).join('')}`,
     passing,
     wait,
+    `the server answered ${describeStatus(status)}`,
   );
 }
 
