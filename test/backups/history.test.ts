@@ -36,6 +36,13 @@ describe('`retain`', () => {
     expect(removedBy(new History(later, { made: ['a', 'b', 'now'] }), { last: 1 })).toEqual([]);
   });
 
+  test('removes no more for a run under a clock that is a year ahead, and catches up after a real gap', () => {
+    const all = [snapshot('a', 430), snapshot('b', 400), snapshot('c', 40)];
+    expect(removedBy(new History(all, { made: ids(all) }), { monthly: 2 })).toEqual([]);
+    all.push(snapshot('d', 0));
+    expect(removedBy(new History(all, { made: ids(all) }), { monthly: 2 })).toEqual(['a', 'b']);
+  });
+
   test('touches nothing that was made before the folder came to this computer, or by a clone of it', () => {
     const all = [snapshot('a', 3), snapshot('clone', 2), snapshot('b', 1)];
     const record = { series: 'mine', computer: 'old', made: ['a', 'b'] };

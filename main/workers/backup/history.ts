@@ -13,6 +13,9 @@ export const newMark = (): string => randomBytes(6).toString('hex');
 /** It was made under a wrong clock, or this one is wrong. A day allows for a wrong zone. */
 export const isFromFuture = ({ at }: Snapshot): boolean => at > Date.now() + DAY;
 
+/** A snapshot that comes this long after the one before may have been made under a clock that is ahead. */
+const SUSPECT_GAP = 45 * DAY;
+
 /** borg cuts a host's name at its first dot. */
 const isThisHost = (host = ''): boolean =>
   host.split('.')[0]?.toLowerCase() === os.hostname().split('.')[0]?.toLowerCase();
@@ -106,8 +109,10 @@ export class History {
   /** Why each of its own is kept, which for those that go is nothing. Null while `retain` removes none. */
   plan(retain: Retain | undefined): Map<Snapshot, string[]> | null {
     if (!retain || this.record.small || this.record.fault) return null;
-    // One from the future would take a place under each rule until its day has come.
-    const dated = this.all.filter((one) => this.isOwn(one) && !isFromFuture(one));
+    const [before, newest] = this.own.slice(-2);
+    const suspect = before && newest && newest.at - before.at > SUSPECT_GAP ? newest : undefined;
+    // One with a wrong date would take the place of another under each rule.
+    const dated = this.all.filter((one) => this.isOwn(one) && !isFromFuture(one) && one !== suspect);
     // A small snapshot must not take the place of a sound one in its day or month.
     const ofSound = keptBy(
       dated.filter((one) => this.isSound(one)),
@@ -117,7 +122,7 @@ export class History {
     const { lastSound } = this;
     const rulesOf = (one: Snapshot): string[] => {
       if (isFromFuture(one)) return ['dated in the future'];
-      return ofSound.get(one) ?? ofAll.get(one) ?? (one === lastSound ? ['last'] : []);
+      return ofSound.get(one) ?? ofAll.get(one) ?? (one === lastSound || one === suspect ? ['last'] : []);
     };
     return new Map(this.own.map((one) => [one, rulesOf(one)]));
   }

@@ -3,16 +3,8 @@ import path from 'node:path';
 import { LullError, messageOf } from '../../base/errors.js';
 import { logged } from '../../base/own-log.js';
 import { resolveUserPath } from '../../base/paths.js';
-import { shellWord } from '../../base/quote.js';
-import { describeSize, plural } from '../../base/units.js';
-import {
-  type Counted,
-  type RepositoryRecord,
-  SMALLER_SOURCE,
-  recordOf,
-  withRecord,
-  withRepository,
-} from '../../catalog/backup/memory.js';
+import { plural } from '../../base/units.js';
+import { type RepositoryRecord, recordOf, withRecord, withRepository } from '../../catalog/backup/memory.js';
 import { isRemote } from '../../catalog/backup/places.js';
 import { type BackupSpec, verifyInterval } from '../../catalog/work/backup.js';
 import { SHARES_DISK } from '../../contract/describe-backup.js';
@@ -35,8 +27,9 @@ import { DiskAway, type DiskParts, identify } from './presence.js';
 import { type BackupOrder, type Repository, type Saved, type Snapshot, archivePath } from './repository.js';
 import { withScratch } from './scratch.js';
 import { recoveryNote } from './sheet.js';
-import { FILES_LEFT_OUT, type ToolContext, ToolFailure, WrongPassword } from './tool-runner.js';
+import { type ToolContext, ToolFailure, WrongPassword } from './tool-runner.js';
 import { DAMAGED, verify } from './verify.js';
+import { warningOf } from './warnings.js';
 
 export interface BackupRunParts extends DiskParts {
   secrets: SecretStore;
@@ -45,12 +38,6 @@ export interface BackupRunParts extends DiskParts {
 
 type Context = ToolContext & BackupRunParts;
 
-/** `summary` is the part of `text` that may leave the machine. */
-type Warning = { summary: string; text: string };
-
-const UNPROVEN = 'the snapshot was saved, but its proof was cut short';
-/** A disk with less than this part free is about to be full. */
-const LOW_SPACE = 0.05;
 const DISK_FULL = /no space left on device|Insufficient free space|not enough space on the disk/i;
 
 /** One run of a `backup` job: a snapshot, its proof where that is due, and then `retain`. */
@@ -88,21 +75,22 @@ class BackupRun {
     await this.noteFolders(sources, target);
     const saved = await this.backUp(sources, target).catch((error: unknown) => this.makeRoomAfter(error));
     const { isProven, obstacle } = await this.proveIfDue();
-    const { fault, small } = this.record;
+    const { fault } = this.record;
     if (fault) return { result: 'failed', fatal: true, message: fault, summary: DAMAGED };
     // What has stopped the proof would stop these too.
     const removed = obstacle ? 0 : await this.retain();
     const bytes = obstacle ? this.record.bytes : await this.repository.size();
     await this.remember({ bytes, snapshots: this.history.own.length });
-    const warnings = [
-      saved.warning && { summary: FILES_LEFT_OUT, text: saved.warning },
-      obstacle && {
-        summary: UNPROVEN,
-        text: `${UNPROVEN} (${obstacle}); the next run tries again`,
-      },
-      await this.warnOfSpace(saved),
-      small && this.warnOfShrinking(small),
-    ].filter((warning) => typeof warning === 'object');
+    const warning = warningOf({
+      job: task.job,
+      record: this.record,
+      leftOut: saved.warning,
+      obstacle,
+      target: await this.inspectTarget(),
+      spareBytes: this.repository.spareBytes,
+      // A first snapshot says nothing of how much the next will add.
+      nextBytes: this.history.own.length > 1 ? 2 * saved.addedBytes : 0,
+    });
     return {
       result: 'succeeded',
       message: [
@@ -112,8 +100,7 @@ class BackupRun {
       ]
         .filter(Boolean)
         .join('; '),
-      warning: warnings.map(({ text }) => text).join('; ') || undefined,
-      summary: warnings.map(({ summary }) => summary).join('; ') || undefined,
+      ...warning,
       output: { files: saved.files, addedBytes: saved.addedBytes, removed, verified: isProven },
     };
   }
@@ -301,28 +288,6 @@ class BackupRun {
       await this.remember({ owesCleanUp: undefined });
     }
     return expired.length;
-  }
-
-  private warnOfShrinking({ files }: Counted): Warning {
-    const summary = `${SMALLER_SOURCE} from ${this.record.sound?.files} files to ${files}, so older snapshots are all kept`;
-    const advice = `Restore what is missing, or say that it is intended: lull accept ${shellWord(this.task.job)}`;
-    return { summary, text: `${summary}. ${advice}` };
-  }
-
-  private async warnOfSpace({ addedBytes }: Saved): Promise<Warning | undefined> {
-    const target = await this.inspectTarget();
-    // A first snapshot says nothing of how much the next will add.
-    const next = this.history.own.length > 1 ? 2 * addedBytes : 0;
-    if (
-      !target?.total ||
-      target.free - this.repository.spareBytes >= Math.max(LOW_SPACE * target.total, next)
-    )
-      return undefined;
-    const summary = "the backup's disk is nearly full";
-    return {
-      summary,
-      text: `${summary}, with ${describeSize(target.free)} free; make room, or keep fewer snapshots`,
-    };
   }
 }
 

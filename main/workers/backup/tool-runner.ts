@@ -12,8 +12,6 @@ import { ToolOutput } from '../process/tool-output.js';
 /** What is parsed in the owner is a summary or a list of snapshots. Listings go to a file. */
 const MAX_ANSWER = 50_000_000;
 
-export const FILES_LEFT_OUT = 'some files were left out or changed meanwhile';
-
 export class ToolFailure extends LullError {
   /** The end of what the tool printed. */
   readonly output: string;
@@ -138,7 +136,7 @@ export function toolRunner(tool: BackupTool, env: Environment, task: Task, conte
     if (result === 'succeeded' && (mayWarn || !warning))
       return {
         text: answers ? Buffer.concat(answer).toString() : read.tail,
-        warning: warning && `${FILES_LEFT_OUT} (${cause})`,
+        warning: warning && (cause ?? warning),
       };
     const kind = fatal ? 'fatal' : result === 'retry' ? 'retry' : undefined;
     const words = (message?.includes('{"') ? cause : message?.replace(/^exit \d+: /, '')) ?? cause;
