@@ -179,6 +179,23 @@ test.each([
 
 testLabelledDownloads(() => ({ box, once }));
 
+test('a file that takes the place of a download, also while it is fetched, is kept too', async () => {
+  const server = await httpServer(file(content));
+  const { to, files } = target();
+  const name = await polled({ download: { url: server.url, to } });
+  await poll(name);
+  fs.writeFileSync(to, 'mine');
+  await poll(name);
+  server.answer((...exchange) => {
+    fs.writeFileSync(to, 'mine too');
+    return file(other, { etag: '"v2"' })(...exchange);
+  });
+  await poll(name);
+  expect(files().map((one) => sha256(fs.readFileSync(to.replace('file.bin', one))))).toEqual(
+    [other, 'mine', 'mine too'].map(sha256),
+  );
+});
+
 test('a file that the job has not written is kept beside the download, and its own is replaced', async () => {
   const server = await httpServer(file(content));
   const { to, files } = target();
@@ -218,6 +235,8 @@ test('a repeat fetches only what has changed here or there, and keeps permission
   fs.writeFileSync(to, 'edited');
   fs.chmodSync(to, 0o700);
   await poll(name);
+  expect(fs.readFileSync(`${to}.before-lull`, 'utf8')).toBe('edited');
+  fs.rmSync(`${to}.before-lull`);
   holds(content);
   expect(fs.statSync(to).mode & 0o777).toBe(0o700);
 });

@@ -19,7 +19,7 @@ import { Fetcher } from '../network/resume.js';
 import { fingerprint } from '../network/text.js';
 import { keepAside } from './keep-aside.js';
 
-/** What is remembered of a finished download, so that the next run can ask whether it has changed. */
+/** What is remembered of a finished download, so that the next run can ask whether it has changed. `wrote` tells its file from any other, also at a new address. */
 type Finished = { stamp: string; conditions: Record<string, string>; wrote: string };
 
 async function fetchChecked(
@@ -57,12 +57,12 @@ async function download(spec: DownloadSpec, file: string, task: Task, client: Cl
   const stampOf = ({ size, mtimeMs }: Stats) => fingerprint(source, size, mtimeMs);
   const recalled = task.recall();
   const isIntact = existing && isObject(recalled) && recalled.stamp === stampOf(existing);
-  const wrote = fingerprint(target);
-  const hasWritten = isObject(recalled) && recalled.wrote === wrote;
+  const wrote = isObject(recalled) && typeof recalled.wrote === 'string' ? recalled.wrote : undefined;
   // A memory without `wrote` is from a release that may have unpacked the file.
-  const mayStand = isIntact && task.cause !== 'manual' && (hasWritten || !isPackedName(target));
+  const mayStand = isIntact && task.cause !== 'manual' && (wrote !== undefined || !isPackedName(target));
   const conditions = mayStand ? (recalled as Finished).conditions : {};
-  const isOwn = hasWritten || isIntact;
+  const markOf = ({ size, mtimeMs }: Stats) => fingerprint(target, size, mtimeMs);
+  const own = isIntact ? markOf(existing) : wrote;
 
   const name = path.basename(target);
   const owner = fingerprint(paths.home, task.jobId, task.step, name).slice(0, 8);
@@ -71,13 +71,15 @@ async function download(spec: DownloadSpec, file: string, task: Task, client: Cl
     path.join(path.dirname(target), partialName),
     source,
     task,
-    isOwn ? { wrote } : {},
+    own ? { wrote: own } : {},
   );
   const fetcher = new Fetcher(spec, task, client, partial);
   try {
     const reply = await fetchChecked(spec, fetcher, partial, conditions);
     const changed = reply.status !== 304;
-    const kept = changed && !isOwn ? await keepAside(target, partial, task.signal) : undefined;
+    const kept = changed
+      ? await keepAside(target, partial, (facts) => markOf(facts) === own, task.signal)
+      : undefined;
     const aside = kept ? `; the file that was there is now ${path.basename(kept)}` : '';
     if (changed) await partial.publish(target, existing?.mode);
     else await partial.close({ keep: false });
@@ -88,7 +90,7 @@ async function download(spec: DownloadSpec, file: string, task: Task, client: Cl
       output: { file, bytes: stat.size, changed },
       memory: {
         stamp: stampOf(stat),
-        wrote,
+        wrote: markOf(stat),
         conditions: changed ? validatorsOf(reply.headers) : conditions,
       } satisfies Finished,
     };

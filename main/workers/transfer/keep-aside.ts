@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
+import { type Stats, createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import { loggedUnlessMissing } from '../../base/own-log.js';
 import type { PartialFile } from '../network/partial-file.js';
@@ -13,14 +13,15 @@ async function sha256Of(file: string, signal: AbortSignal): Promise<string> {
   return hash.digest('hex');
 }
 
-/** Moves a file out of a download's way, unless it is empty or the same. Gives the place where it is now. */
+/** Moves a file out of a download's way, unless it is the job's own, empty or the same. Gives the place where it is now. */
 export async function keepAside(
   target: string,
   partial: PartialFile,
+  isOwn: (facts: Stats) => boolean,
   signal: AbortSignal,
 ): Promise<string | undefined> {
   const facts = await factsOf(target);
-  if (!facts?.isFile() || !facts.size) return undefined;
+  if (!facts?.isFile() || !facts.size || isOwn(facts)) return undefined;
   if (facts.size === partial.size && (await sha256Of(target, signal)) === (await partial.sha256()))
     return undefined;
   // The new ending keeps it from a program that reads every *.conf of the folder.
