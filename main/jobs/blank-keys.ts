@@ -1,6 +1,7 @@
-import { isObject } from '../base/data.js';
+import { isObject, sameData } from '../base/data.js';
 import type { Problem } from '../base/errors.js';
 import { foldKey } from '../catalog/fields.js';
+import { type JobSpec, recurs } from '../engine/spec.js';
 
 /* A key without a value counts as left out, except where that would change when or whether the job runs. */
 
@@ -58,4 +59,17 @@ export function blankKeysIn(value: unknown, path: Problem['path'] = []): Problem
   if (typeof value !== 'object' || path.length > 2 || (keys[0] && !HOLDERS.test(foldKey(keys[0])))) return [];
   const entries = Array.isArray(value) ? [...value.entries()] : isObject(value) ? Object.entries(value) : [];
   return entries.flatMap(([key, inner]) => blankKeysIn(inner, [...path, key]));
+}
+
+/** `on: []` beside a schedule only does without a default trigger. Alone, it would start the job at once. */
+export function emptyTriggersIn(entry: unknown, spec: JobSpec): Problem[] {
+  const isEmpty = isObject(entry) && sameData(entry.on, []);
+  if (!isEmpty || recurs(spec) || (spec.at ?? spec.delay ?? spec.after)) return [];
+  return [
+    {
+      path: ['on'],
+      message:
+        'is empty, which could mean that the job never starts, or at once; name a trigger, or remove the key',
+    },
+  ];
 }

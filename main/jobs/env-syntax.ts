@@ -25,6 +25,15 @@ const VALUE_FORMS = [
   String.raw`(?=['"])(?:'[^']*'|${IN_DOUBLE_QUOTES}|\\.|[^\s'"\\])+?`,
 ].map((form) => new RegExp(String.raw`[^\S\n]*(${form})[^\S\n]*(?:#.*)?(?=\n|$)`, 'y'));
 
+const WORD = String.raw`(?:'[^'\n]*'|"(?:[^"\\\n]|\\.)*"|\\.|[^\s'"\\;])*`;
+/** `A=1; export A` */
+const THEN_EXPORTED = new RegExp(
+  String.raw`(${WORD});[^\S\n]*export(?:[^\S\n]+\w+)+;?[^\S\n]*(?:#.*)?(?=\n|$)`,
+  'y',
+);
+/** The first value of `export A=1 B=2`. Without `export`, dotenv takes all of that for one value. */
+const BEFORE_ANOTHER = new RegExp(String.raw`(${WORD})(?=[^\S\n]+[A-Za-z_]\w*=)`, 'y');
+
 const WINDOWS_PATH = /(?:^|[\s;=,])(?:(?:[a-z]:|%\w+%)\\|(?:\.\.?|~)\\\w)|^\\\\[\w.?-]+\$?(?:\\|$)/i;
 /** `$_` is set by every shell, and is far more often a part of a password. */
 const REFERENCE = String.raw`\$(?<plain>(?!_\b)[A-Za-z_]\w*)|\$\{(?<braced>[A-Za-z_]\w*)(?::-(?<fallback>(?:[^{}]|\{\w+\})*))?\}|\$[({](?!secret:)`;
@@ -49,7 +58,9 @@ class ValueReader {
   read(typed: string): string {
     const quote = /^['"`]/.exec(typed)?.[0];
     if (!quote)
-      return this.unquoted(typed.replace(/^~(?=\/)/, () => (this.lookup('HOME') ? '${HOME}' : '~')));
+      return this.unquoted(
+        typed.replace(/(?<=^|^[~/$][^\s]*:)~(?=\/)/g, () => (this.lookup('HOME') ? '${HOME}' : '~')),
+      );
     const pieces: string[] = typed.match(PIECE) ?? [];
     const isWord = pieces.join('') === typed && quote !== '`';
     const isEnclosed = typed.length > 1 && typed.endsWith(quote);
@@ -96,8 +107,13 @@ class ValueReader {
 }
 
 /** The value that begins at `index` as it is typed, and where its last line ends. */
-function typedValue(text: string, index: number, lineEnd: number): [typed: string, end: number] {
-  for (const form of VALUE_FORMS) {
+function typedValue(
+  text: string,
+  index: number,
+  lineEnd: number,
+  isExport: boolean,
+): [typed: string, end: number] {
+  for (const form of [THEN_EXPORTED, ...(isExport ? [BEFORE_ANOTHER] : []), ...VALUE_FORMS]) {
     const found = matchAt(form, text, index);
     if (found) return [found[1] ?? '', index + found[0].length];
   }
@@ -108,6 +124,7 @@ function typedValue(text: string, index: number, lineEnd: number): [typed: strin
 
 /** Gives each assignment, or the number of a line that makes none. A value is read only when its turn comes. */
 export function* assignmentsIn(text: string, lookup: Lookup): Generator<Assignment | number> {
+  let isExport = false;
   for (let index = 0, line = 1; index < text.length; line++) {
     const lineBreak = text.indexOf('\n', index);
     const lineEnd = lineBreak < 0 ? text.length : lineBreak;
@@ -117,11 +134,13 @@ export function* assignmentsIn(text: string, lookup: Lookup): Generator<Assignme
       index = lineEnd + 1;
       continue;
     }
-    const [typed, end] = typedValue(text, index + start.length, lineEnd);
+    if (text[index - 1] === '\n' || !index) isExport = /^\s*export\s/.test(start);
+    const [typed, end] = typedValue(text, index + start.length, lineEnd, isExport);
     const reader = new ValueReader(lookup);
     const value = reader.read(typed);
     yield { line, name, value, isUnfilled: reader.isUnfilled };
-    line += typed.split('\n').length - 1;
+    // Another assignment may follow on the same line.
+    line += typed.split('\n').length - (end < lineEnd ? 2 : 1);
     index = end + 1;
   }
 }

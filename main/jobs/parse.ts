@@ -2,7 +2,7 @@ import { isObject } from '../base/data.js';
 import { type Problem, badInput } from '../base/errors.js';
 import { describeField, problemsOf, refuse } from '../base/problems.js';
 import type { JobSpec } from '../engine/spec.js';
-import { blankKeysIn } from './blank-keys.js';
+import { blankKeysIn, emptyTriggersIn } from './blank-keys.js';
 import { anchorPaths } from './paths.js';
 import { combinationProblems } from './rules.js';
 import { schemaFor } from './schema.js';
@@ -32,7 +32,7 @@ function checkJob(typed: unknown, folder: string | undefined): JobSpec | Problem
   const result = schemaFor(spread.entry).safeParse(spread.entry);
   if (!result.success) return problemsOf(result.error.issues).map(asTyped);
   const spec = simplestTiming(result.data);
-  const problems = combinationProblems(spec);
+  const problems = [...combinationProblems(spec), ...emptyTriggersIn(spread.entry, spec)];
   if (problems.length) return problems.map(asTyped);
   const hasPathsToSpell = folder !== undefined || JSON.stringify(spec).includes('HOME');
   // The round trip drops the keys that ended up without a value.

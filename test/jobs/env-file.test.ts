@@ -83,3 +83,11 @@ test('a file that doubles a value without end is refused', async () => {
   const files = [sandbox().write('.env', `A=a\n${'A=$A$A\n'.repeat(100)}`)];
   await expect(readEnvFiles({ files })).rejects.toThrow(/line \d+: expands to more than 16 MB/);
 });
+
+test('a line may set several variables, or export one afterwards', () => {
+  const text = `export X=1 Y="b c" Z=$X\nA='1;2'; export A\nP=~/x:~/y\nOPTIONS=-v level=2\nPASS=a;b:~/c`;
+  expect(parseEnv(text, (name) => ({ ...SET, X: 'set' })[name])).toEqual({
+    ...{ X: '1', Y: 'b c', Z: 'set', A: '1;2', P: '/home/me/x:/home/me/y' },
+    ...{ OPTIONS: '-v level=2', PASS: 'a;b:~/c' },
+  });
+});

@@ -166,3 +166,8 @@ test.each([
   const { code, stderr } = await sandbox().lull('add', 'a', ...flags, '--', 'true');
   expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
 });
+
+test('an empty list of triggers is refused where the job would run at once', () => {
+  expect(() => read('on: []')).toThrow('never starts, or at once');
+  expect(read('on: [], every: 1d')).toEqual(read('every: 1d'));
+});
