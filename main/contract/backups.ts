@@ -7,6 +7,8 @@ export interface SnapshotView {
   id: string;
   at: string;
   host: string | null;
+  /** Of the job that made it, where that was Lull's. */
+  name: string | null;
   /** Made by this job on this machine. */
   own: boolean;
   /** False where it had far fewer files than the one before, and that was not accepted. */
@@ -21,9 +23,8 @@ export interface SnapshotView {
 
 /** A snapshot that a restore could mean, with all that tells it from the others. */
 export interface Choice extends SnapshotView {
-  /** The id of its backup, and the name of the job that made it, where that was Lull's. */
+  /** The id of its backup. */
   backup: string;
-  name: string | null;
   folders: string[];
   files: number;
   bytes: number;

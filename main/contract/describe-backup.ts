@@ -20,10 +20,10 @@ export const CONVERSION_OFFER =
   'As a backup job it would be proven to restore, keep 14 daily, 8 weekly, 12 monthly and 5 yearly snapshots, and give files back. The snapshots that it has made so far all stay.';
 
 /** What there is to know of a snapshot besides its time. */
-export const describeSnapshot = ({ own, host, sound, uncounted, keptAs, size }: SnapshotView): string =>
+export const describeSnapshot = ({ own, host, name, sound, uncounted, keptAs, size }: SnapshotView): string =>
   [
     size !== undefined && describeSize(size),
-    !own && host && `from ${host}`,
+    !own && host && `from ${name ? `"${name}" on ` : ''}${host}`,
     !sound && (uncounted ? 'not checked yet' : 'far fewer files than before'),
     keptAs && (keptAs.length ? `kept: ${keptAs.join(', ')}` : 'to be removed'),
   ]

@@ -213,7 +213,7 @@ describe.runIf(hasTools).concurrent('with borg, which is the quicker', () => {
     const box = await setUp(context, 'borg', bin, { to: '~/disk/borg', verify: 'none' });
     await box.first();
     await box.lull('rm', 'b');
-    await box.sh('rm -r data/many');
+    await box.sh('rm data/many/a data/many/b');
     const answers = { folder: '~/data', to: '~/disk', mains: 'no', name: 'b' };
     const follow = (password) =>
       box.client.api.call('recipes.follow', { recipe: 'backup', answers: { ...answers, password } });
@@ -223,9 +223,9 @@ describe.runIf(hasTools).concurrent('with borg, which is the quicker', () => {
       found: { words: expect.stringContaining('1 snapshot already. The newest is of data') },
       warnings: [expect.stringContaining('same disk')],
     });
-    expect((await runAgain(box, 'b')).warning).toContain('from 5 files to 1');
+    expect((await runAgain(box, 'b')).warning).toContain('from 5 files to 3');
     const { usual, choices } = await box.json('snapshots', 'b');
-    expect([usual, choices]).toMatchObject([null, [{ files: 1 }, { files: 5 }]]);
+    expect([usual, choices]).toMatchObject([null, [{ files: 3 }, { files: 5 }]]);
     const restored = await box.json('restore', 'b', '--snapshot', choices[1].id, '--to', 'back');
     expect(restored).toMatchObject({ files: 5 });
   });

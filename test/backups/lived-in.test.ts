@@ -1,3 +1,5 @@
+import { randomBytes } from 'node:crypto';
+import fs from 'node:fs';
 import { describe, test } from 'vitest';
 import { runAgain } from '../support/backups.js';
 import { laptop } from '../support/laptop.js';
@@ -71,8 +73,17 @@ describe.runIf(mayLiveIn).concurrent('with the usual answers', () => {
     await box.plugIn();
     expect((await runAgain(box, 'b')).result).toBe('succeeded');
 
-    // restic makes this where its disk is pulled out under it.
+    // In the middle of a run, which is slowed down for that.
+    box.write('Documents/large', randomBytes(3_000_000));
+    box.write('bin/restic', '#!/bin/sh\nexec /usr/bin/restic --limit-upload 1000 "$@"\n', { mode: 0o755 });
+    await box.client.api.call('jobs.run', { names: ['b'], force: true });
+    await until(() => fs.readdirSync(box.outside(box.disk, 'restic', 'locks')).length);
     await box.pullOut();
+    await box.job('b', ({ reason }) => /^Retry 1 .*is not mounted/.test(reason));
+    expect(await box.sh(`ls -A ${box.disk}`)).toBe('');
+    await box.json('cancel', 'b', '--run');
+
+    // Another program may have left something in the disk's place.
     await box.sh(`mkdir -p ${box.disk}/restic/locks`);
     expect(await runAnyway(box, 'b')).toMatchObject(away);
     for (const args of [
@@ -126,6 +137,9 @@ describe.runIf(mayLiveIn).concurrent('with the usual answers', () => {
       /newest snapshot may not be[^]*1 file, 5 B; far fewer[^]*4 files[^]*exit 1/,
     );
     expect((await box.lull('restore', name, 'Documents', '--to', 'back')).code).toBe(1);
+    expect((await box.lull('restore', name, 'thesis', 'lost', '--to', 'back')).stderr).toContain(
+      'each by itself',
+    );
     for (const file of ['thesis', 'lost']) await box.json('restore', name, file, '--to', 'back');
     expect([box.read('back/thesis'), box.read('back/lost')]).toEqual(['final', 'draft']);
   });

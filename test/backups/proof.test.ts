@@ -83,7 +83,7 @@ describe.runIf(hasTools).concurrent('a proof', () => {
       box.write('kill', '');
       expect(await box.lull('verify', 'b')).toMatchObject({
         code: 1,
-        stderr: expect.stringContaining('nothing was proven'),
+        stderr: expect.stringContaining('nothing was proven: restic check was ended by SIGKILL'),
       });
       expect(await box.client.get('b')).toMatchObject({
         health: 'good',

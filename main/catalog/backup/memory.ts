@@ -3,7 +3,8 @@ import type { BackupSpec } from '../work/backup.js';
 
 /* What a backup job remembers from run to run. Times are wall-clock milliseconds. */
 
-export type Counted = { at: number; files: number };
+/** `isForeign`: another job or computer has made that snapshot. */
+export type Counted = { at: number; files: number; isForeign?: boolean };
 
 export type RepositoryRecord = {
   /** The repository's own id, by which another in its place is noticed. */
@@ -22,7 +23,7 @@ export type RepositoryRecord = {
   mount?: string;
   /** The snapshot that the next one is compared with. */
   sound?: Counted;
-  /** The newest snapshot, while it has less than half the files of `sound`. It holds back `retain`. */
+  /** The newest snapshot, while it has far fewer files than `sound`. It holds back `retain`. */
   small?: Counted;
   /** The times of the small snapshots that were accepted. */
   accepted?: number[];

@@ -39,11 +39,12 @@ function withMarks(record: RepositoryRecord, all: Snapshot[]): RepositoryRecord 
 function onComputer(record: RepositoryRecord, computer: string | undefined): RepositoryRecord {
   if (!computer || (record.computer ?? computer) === computer)
     return { ...record, computer: computer ?? record.computer };
-  const { made = [], inherited = [] } = record;
+  const { made = [], inherited = [], sound } = record;
   return {
     ...record,
     computer,
     series: undefined,
+    sound: sound && { ...sound, isForeign: true },
     made: [],
     uncounted: [],
     inherited: [...inherited, ...made],

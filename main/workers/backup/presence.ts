@@ -14,23 +14,27 @@ export interface DiskParts {
 }
 
 export class DiskAway extends ToolFailure {
-  constructor(place: string) {
-    super(`the disk of ${place} is not mounted; plug it in`, 'fatal', {
+  constructor(place: string, kind: 'fatal' | 'retry' = 'fatal') {
+    super(`the disk of ${place} is not mounted; plug it in`, kind, {
       summary: 'its disk is not plugged in',
     });
   }
 }
 
-/** A tool that was at work when its disk was pulled out leaves files at its place, so the last mount counts too. */
-export async function insistOnDisk(
+/** Its place need not be empty for that, so the mount that it was last on counts too. */
+export async function isDiskAway(
   place: string,
   { mount }: RepositoryRecord,
   parts: DiskParts,
-): Promise<void> {
-  if (isRemote(place)) return;
+): Promise<boolean> {
+  if (isRemote(place)) return false;
   const mounts = await parts.mounts();
   const hasLostMount = mount !== undefined && mounts.length > 0 && !mounts.some((one) => one.place === mount);
-  if (hasLostMount || (await parts.awayAmong([place]))) throw new DiskAway(place);
+  return hasLostMount || (await parts.awayAmong([place])) !== undefined;
+}
+
+export async function insistOnDisk(place: string, record: RepositoryRecord, parts: DiskParts): Promise<void> {
+  if (await isDiskAway(place, record, parts)) throw new DiskAway(place);
 }
 
 /** Gives the repository's id, if there is one. Throws where it is not the one that the job has been using. */

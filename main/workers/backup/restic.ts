@@ -1,5 +1,6 @@
 import path from 'node:path';
 import querystring from 'node:querystring';
+import { isRemote } from '../../catalog/backup/places.js';
 import { TOOLS } from '../../catalog/tools/index.js';
 import type { Task } from '../../engine/ports.js';
 import { apart } from './apart.js';
@@ -71,12 +72,18 @@ export function resticRepository({ to, password }: Address, task: Task, context:
   const run = toolRunner('restic', env, task, context);
   const ask = async (...args: string[]) =>
     JSON.parse((await run([...args, '--no-lock'], { answers: true, isQuiet: true })).text) as unknown;
+  /**
+   * restic makes any folder that it misses, so once its disk is pulled out it would write on in the disk's place, and
+   * leave the repository without those parts. Working from inside the repository keeps it on that disk.
+   */
+  const inside = toolRunner('restic', { ...env, RESTIC_REPOSITORY: '.' }, task, context);
+  const write: RunTool = isRemote(to) ? run : (args, call) => inside(args, { ...call, cwd: to });
   /** A power cut leaves a lock. `unlock` removes only those whose process has gone. */
   const runLocking: RunTool = (args, call) =>
-    run(args, call).catch(async (error: unknown) => {
+    write(args, call).catch(async (error: unknown) => {
       if (!(error instanceof ToolFailure && /already locked/.test(error.output))) throw error;
-      await run(['unlock']);
-      return run(args, call);
+      await write(['unlock']);
+      return write(args, call);
     });
 
   return {

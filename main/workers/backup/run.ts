@@ -23,7 +23,7 @@ import { exclusionRules } from './exclusions.js';
 import type { Source, Target } from './folders.js';
 import { History, markOf, newMark } from './history.js';
 import { openRepository, placeOf } from './open.js';
-import { DiskAway, type DiskParts, identify } from './presence.js';
+import { DiskAway, type DiskParts, identify, isDiskAway } from './presence.js';
 import { type BackupOrder, type Repository, type Saved, type Snapshot, archivePath } from './repository.js';
 import { withScratch } from './scratch.js';
 import { recoveryNote } from './sheet.js';
@@ -38,6 +38,9 @@ export interface BackupRunParts extends DiskParts {
 
 type Context = ToolContext & BackupRunParts;
 
+/** A snapshot with a lesser part of the files of the one before is small. A new computer may well have half of them. */
+const LEAST_OF_OWN = 0.5;
+const LEAST_OF_FOREIGN = 0.9;
 const DISK_FULL = /no space left on device|Insufficient free space|not enough space on the disk/i;
 
 /** One run of a `backup` job: a snapshot, its proof where that is due, and then `retain`. */
@@ -73,6 +76,15 @@ class BackupRun {
     if (task.isTrial) return this.rehearse(target);
     await this.open(target);
     await this.noteFolders(sources, target);
+    return this.save(sources, target).catch(async (error: unknown) => {
+      if (task.signal.aborted || !(await isDiskAway(this.place, this.record, this.context))) throw error;
+      // The retry waits for the disk.
+      throw new DiskAway(this.place, 'retry');
+    });
+  }
+
+  private async save(sources: Source[], target: Target | undefined): Promise<Outcome> {
+    const { task } = this;
     const saved = await this.backUp(sources, target).catch((error: unknown) => this.makeRoomAfter(error));
     const { isProven, obstacle } = await this.proveIfDue();
     const { fault } = this.record;
@@ -237,13 +249,14 @@ class BackupRun {
     const { history } = this;
     const isSimilar = isOfFolders(folders);
     const earlier = this.snapshots.findLast((one) => !history.isOwn(one) && !one.isSmall && isSimilar(one));
-    if (earlier) await this.remember({ sound: { at: earlier.at, files: await this.count(earlier) } });
+    if (earlier)
+      await this.remember({ sound: { at: earlier.at, files: await this.count(earlier), isForeign: true } });
   }
 
   private async judge(snapshot: Snapshot, files: number): Promise<void> {
     const { sound } = this.record;
     const counted = { at: snapshot.at, files };
-    const isSmall = files < (sound?.files ?? 1) / 2;
+    const isSmall = files < (sound?.files ?? 1) * (sound?.isForeign ? LEAST_OF_FOREIGN : LEAST_OF_OWN);
     if (isSmall) await this.remember({ small: counted });
     if (isSmall && !snapshot.isSmall) {
       await this.repository.markSmall(snapshot);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { LullError, badInput } from '../../base/errors.js';
 import { resolveUserPath } from '../../base/paths.js';
-import { MINUTE, plural } from '../../base/units.js';
+import { MINUTE } from '../../base/units.js';
 import type { RepositoryRecord } from '../../catalog/backup/memory.js';
 import type { Retain } from '../../catalog/backup/retention.js';
 import type { Choice, SnapshotView } from '../../contract/backups.js';
@@ -56,6 +56,7 @@ const viewOf = (history: History, snapshot: Snapshot): SnapshotView => ({
   id: snapshot.id,
   at: new Date(snapshot.at).toISOString(),
   host: snapshot.host ?? null,
+  name: snapshot.job ?? null,
   own: history.isOwn(snapshot),
   sound: history.isSound(snapshot),
   uncounted: !history.isSound(snapshot) && !snapshot.isSmall && history.uncounted.includes(snapshot),
@@ -106,7 +107,6 @@ export class Shelf {
         ...viewOf(history, snapshot),
         ...size,
         backup: backups.find((backup) => backup.snapshots.includes(snapshot))?.id ?? '',
-        name: snapshot.job ?? null,
         folders: snapshot.roots,
       });
     }
@@ -147,14 +147,17 @@ export class Shelf {
     };
     let snapshot = line.at(-1);
     let found = snapshot && (await find(snapshot));
-    if (found && !found.paths.some(Boolean)) {
-      const holders = new Set<Snapshot | undefined>();
-      for (const typed of paths) {
+    const gone = paths.filter((_typed, index) => !found?.paths[index]);
+    if (gone.length) {
+      const holders = new Set(gone.length < paths.length ? [snapshot] : []);
+      for (const typed of gone) {
         const versions = await this.versionsOf(typed, folder, line);
         holders.add(line.findLast(({ id }) => versions.has(id)));
       }
       if (holders.size > 1)
-        throw badInput('these were last saved in different snapshots; restore each by itself');
+        throw badInput(
+          'these were last saved in different snapshots; restore each by itself, or name a snapshot',
+        );
       [snapshot] = holders;
       found = snapshot && (await find(snapshot));
     }
@@ -205,7 +208,10 @@ export class Shelf {
       const versions = await this.parts.archive.versionsOf(meaning, snapshots, this.newFile());
       if (snapshots.some(({ id }) => versions.has(id))) return versions;
     }
-    throw new LullError('not-found', `${typed} is in none of the ${plural(snapshots.length, 'snapshot')}`);
+    throw new LullError(
+      'not-found',
+      `${typed} is in no snapshot of this backup; "lull snapshots" with --all shows any other backups here`,
+    );
   }
 
   private keyOf({ id, at }: Snapshot): string {

@@ -131,6 +131,10 @@ export function toolRunner(tool: BackupTool, env: Environment, task: Task, conte
     read.end();
     task.signal.throwIfAborted();
     if (unwritten) throw unwritten;
+    if (exit.code === null) {
+      const summary = `${tool} ${args[0]} was ended by ${exit.signal}`;
+      throw new ToolFailure(summary, undefined, { summary });
+    }
     const cause = causeIn(read.tail);
     const { result, fatal, message, warning } = judgeExit(exit, { tool }, cause, withoutSummary(read.tail));
     if (result === 'succeeded' && (mayWarn || !warning))
