@@ -282,9 +282,9 @@ export class Engine {
     const expected = lastReading
       ? lastReading.wall + monotonic - lastReading.monotonic
       : lastWritten(this.store);
-    const shift = followClock(turn, expected ?? turn.now);
+    const shifts = followClock(turn, expected ?? turn.now);
     this.lastReading = { wall: turn.now, monotonic };
-    if (shift) this.moveOwnTimes(shift, turn.now, monotonic);
+    for (const shift of shifts) this.moveOwnTimes(shift, turn.now, monotonic);
   }
 
   private moveOwnTimes(shift: Shift, now: number, monotonic: number): void {

@@ -25,7 +25,9 @@ const selection = fc.uniqueArray(one, { maxLength: 3 });
 const action = (name, value, weight = 1) => ({ weight, arbitrary: fc.tuple(fc.constant(name), value) });
 
 const schedule = fc.constantFrom({ every: '20m' }, { every: '1h', flex: '10m' }, { cron: '*/30 * * * *' });
-const setClock = action('setClock', fc.record({ isAhead: fc.boolean(), isClosed: fc.boolean() }), 2);
+/** In minutes: how far off the clock still is when it has been put right. */
+const offBy = fc.constantFrom(0, 0, -600, -60, -10, 10, 120);
+const setClock = action('setClock', fc.record({ isAhead: fc.boolean(), isClosed: fc.boolean(), offBy }), 2);
 
 const actions = [
   action('add', job),

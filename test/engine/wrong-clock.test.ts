@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DAY, HOUR } from '../../main/base/units.js';
+import { DAY, HOUR, MINUTE } from '../../main/base/units.js';
 import { pruneExpired } from '../../main/engine/edit/prune.js';
 import { announcing } from '../support/announcing.js';
 import { contractOf } from '../support/contract.js';
@@ -144,4 +144,49 @@ test('a clock that jumps ahead twice is put right in one step', async () => {
   const starts = machine.store.runs.find({}).map((run) => run.start - start);
   expect([starts[0], starts.length, starts.every((ms) => ms >= 0 && ms <= HOUR)]).toEqual([0, 3, true]);
   expect(lull.job('a')).toMatchObject({ health: 'good', nextRunAt: '2027-01-05T08:00:00.000Z' });
+});
+
+describe.each([
+  ['running', false],
+  ['closed', true],
+])('a clock that is put right only roughly, with Lull %s', (_how, isClosed) => {
+  test.each([
+    ['a year ahead, 10 min behind', [YEAR, -10 * MINUTE]],
+    ['a year behind, 10 min behind', [-YEAR, -10 * MINUTE]],
+    ['a year ahead, an hour behind, right', [YEAR, -HOUR, 0]],
+    ['a year ahead, 10 min more, right', [YEAR, YEAR + 10 * MINUTE, 0]],
+    ['a year ahead, 2 h more, right', [YEAR, YEAR + 2 * HOUR, 0]],
+    ['a year ahead, 3 days more, right', [YEAR, YEAR + 3 * DAY, 0]],
+    ['a year ahead, 15 h less, right', [YEAR, YEAR - 15 * HOUR, 0]],
+    ['a year ahead, 3 days less, right', [YEAR, YEAR - 3 * DAY, 0]],
+    ['a year behind, 2 h less, right', [-YEAR, 2 * HOUR - YEAR, 0]],
+    ['a year behind, 3 h ahead, right', [-YEAR, 3 * HOUR, 0]],
+  ])('keeps the history and loses no alert: %s', async (_offsets, offsets) => {
+    const jobs = [
+      { name: 'stuck', every: '1d', needs: { power: 'ac' } },
+      { name: 'a', every: '1d' },
+    ];
+    const lull = await announcing(jobs, { signals: { power: 'battery' } });
+    const { machine } = lull;
+    const { store, clock } = machine;
+    const channel = { name: 'phone', kind: 'webhook', where: '', events: ['overdue'], after: 1 };
+    store.setMeta('channels', [channel]);
+    const start = clock.now();
+    await lull.advance('1m');
+    for (const [index, offset] of offsets.entries()) {
+      const jump = offset - (offsets[index - 1] ?? 0);
+      await (isClosed ? lull.crash(jump) : machine.setClock(clock.now() + jump));
+      await lull.advance('1m');
+    }
+    for (const run of store.runs.find({})) {
+      expect(Math.abs(run.start - start)).toBeLessThanOrEqual(HOUR);
+      expect(run.end).toBeLessThanOrEqual(clock.now());
+    }
+    const alerts = () => store.outbox.count({ kind: 'alert', to: 'phone' });
+    const before = alerts();
+    await lull.advance('2d');
+    expect([lull.job('stuck').health, alerts() - before]).toEqual(['good', 0]);
+    await lull.advance('2d');
+    expect([lull.job('stuck').health, alerts() - before]).toEqual(['overdue', 1]);
+  });
 });

@@ -40,9 +40,10 @@ export class ClockWatch {
       this.check(count >= before[table] - 2, `law 14: setting the clock has wiped ${table}`);
   }
 
-  /** No time of the wrong clock is stored, and no length that counts its jump. */
+  /** No time of the wrong clock is stored, none that has moved by its jump the wrong way, and no length that counts it. */
   auditStore(wrongBy) {
-    const suspects = [this.lull.now.getTime() + wrongBy, Math.abs(wrongBy)];
+    const now = this.lull.now.getTime();
+    const suspects = [now + wrongBy, now - wrongBy, Math.abs(wrongBy)];
     for (const table of this.db.column("SELECT name AS value FROM sqlite_schema WHERE type = 'table'"))
       for (const row of this.db.all(`SELECT * FROM ${table}`))
         for (const [path, number] of numbersIn(row, row.key ? `${table}.${row.key}` : table))

@@ -121,13 +121,13 @@ export class LawModel {
     return this.lull.machine.powerCut(millis(time), async () => this.watch.health.startAnnouncer());
   }
 
-  /** Law 14. Sets the clock far ahead or behind, or right again if it is wrong, with Lull running or closed. */
-  async setClock({ isAhead, isClosed }) {
+  /** Law 14. Sets the clock far ahead or behind, or roughly right again if it is wrong, with Lull running or closed. */
+  async setClock({ isAhead, isClosed, offBy = 0 }) {
     const { machine } = this.lull;
     const { clock } = this.watch;
     const wrongBy = clock.offset;
     clock.offset = wrongBy ? 0 : isAhead ? WRONG_BY : -WRONG_BY;
-    const jump = clock.offset - wrongBy;
+    const jump = clock.offset - wrongBy + (wrongBy ? offBy * MINUTE : 0);
     await this.storeOtherTimes();
     if (!wrongBy) await this.tidyUp();
     const kept = clock.beginnings();

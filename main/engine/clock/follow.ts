@@ -12,7 +12,7 @@ import { transition } from '../life/transition.js';
 import { isByCalendar, recurs } from '../spec.js';
 import type { Turn } from '../turn.js';
 import type { Moves } from './moves.js';
-import { type Shift, clockChangeOf } from './shift.js';
+import { type Shift, clockChangeOf, latestAfter } from './shift.js';
 import { moveJobTimes, moveMetaTimes } from './stored-times.js';
 
 /* Puts the store right after the clock has been set. That is rare, so it may read every job. */
@@ -72,7 +72,8 @@ function followShift(turn: Turn, job: Job, shift: Shift, { past }: Moves): void 
     planAnew(turn, job, shift, before);
   }
   // A pause that spanned the jump has counted all of it.
-  job.pausedMs &&= Math.max(0, Math.min(job.pausedMs, turn.now - (job.lastSuccessAt ?? job.createdAt)));
+  const sinceSuccess = latestAfter(shift, turn.now) - (job.lastSuccessAt ?? job.createdAt);
+  job.pausedMs &&= Math.max(0, Math.min(job.pausedMs, sinceSuccess));
   forgetFalseAlarm(turn, job);
   if (readyOf(job)) replan(turn, job);
   else if (JSON.stringify(job) !== JSON.stringify(before)) save(turn, job);
@@ -80,23 +81,25 @@ function followShift(turn: Turn, job: Job, shift: Shift, { past }: Moves): void 
     turn.effects.push({ type: 'defined', id: job.id });
 }
 
-/** Notes a leap of the clock, and moves the stored times where it has been set. Gives the shift, if there is one. */
-export function followClock(turn: Turn, expected: number): Shift | undefined {
+/** Notes a leap of the clock, and moves the stored times where it has been set. Gives the shifts, in their order. */
+export function followClock(turn: Turn, expected: number): Shift[] {
   const { store, now } = turn;
   const change = clockChangeOf(store, expected, now);
-  if (!change) return undefined;
+  if (!change) return [];
   const { shift, record } = change;
   return store.transaction(() => {
     if (shift) moveAll(turn, shift);
     store.setMeta('clock', record);
+    const shifts = shift ? [shift, ...followClock(turn, expected + shift.by)] : [];
     store.setMeta('lastEdited', now);
-    return shift;
+    return shifts;
   });
 }
 
 function moveAll(turn: Turn, shift: Shift): void {
-  const { store, now } = turn;
-  const moves: Moves = { past: (time) => Math.min(now, shift.move(time)), deadline: shift.move };
+  const { store } = turn;
+  const latest = latestAfter(shift, turn.now);
+  const moves: Moves = { past: (time) => Math.min(latest, shift.move(time)), deadline: shift.move };
   moveMetaTimes(store, moves);
   store.moveTimes(shift.after, moves);
   const jobs = store.jobs.list({});

@@ -2,7 +2,7 @@
 export interface Leap {
   at: number;
   by: number;
-  /** Where it is made of several jumps: what the clock showed after the first. */
+  /** Where the clock was set more than once: the earliest time that it has given since the first jump. */
   firstAt?: number;
 }
 

@@ -6,18 +6,21 @@ import type { ClockRecord, Leap } from './record.js';
  * Tells by how much the stored times must move when the clock has been set.
  *
  * A clock that jumps ahead looks like a machine that was off, so nothing moves, but the leap is remembered. A clock
- * that goes back by no more than such a leap corrects it, and only what was stored since then moves. Any other that
- * goes far back may be the wrong one. All times then move with it, and move forward again if it returns.
+ * that goes back by about as much as such a leap, or by less, corrects it, and only what was stored since then moves.
+ * Any other that goes far back may be the wrong one. All times then move with it, and move forward again if it returns.
+ *
+ * A correction that goes too far is taken as an exact one, and the rest as a further change of the clock.
  */
 
 const JITTER = 2 * SECOND;
 /** A smaller change moves only the times that would lie in the future. */
 const LEAST_LEAP = DAY;
-/** Two readings of one wrong clock differ by this much at most. */
-const SLACK = MINUTE;
 const REMEMBERED_FOR = 56 * DAY;
 /** A leap this long may be a wrong clock, until it has stood for as long. */
 const DOUBT = 7 * DAY;
+
+/** Whether a jump by `by` is about as long as one by `other`, or longer. A clock is seldom put right to the minute. */
+const reaches = (by: number, other: number): boolean => by >= other - Math.max(DAY / 2, other / 10);
 
 /** Moves the times of the clock as it was onto the clock as it is. */
 export interface Shift {
@@ -32,6 +35,9 @@ export interface Shift {
 function shiftOf(expected: number, by: number, after: number, floor = -Infinity): Shift {
   return { expected, by, after, move: (time) => (time > after ? Math.max(floor, time + by) : time) };
 }
+
+/** The latest time that can have passed after a shift. It is later than `now` where a further shift follows. */
+export const latestAfter = ({ expected, by }: Shift, now: number): number => Math.max(now, expected + by);
 
 /** The latest time at which anything was stored. */
 export function lastWritten(store: Store): number | undefined {
@@ -59,27 +65,41 @@ interface ClockChange {
 }
 
 function afterLeap({ leaps, setBack }: ClockRecord, expected: number, now: number): ClockChange {
-  const returned = setBack && now - expected >= setBack.by - SLACK ? Math.min(setBack.by, now - expected) : 0;
-  const moved = movedBy(leaps, returned);
-  const by = now - expected - returned;
+  const by = now - expected;
+  if (setBack && reaches(by, setBack.by))
+    return { shift: shiftOf(expected, setBack.by, -Infinity), record: { leaps: movedBy(leaps, setBack.by) } };
+  return { record: { leaps: by >= LEAST_LEAP ? withLeap(leaps, { at: now, by }) : leaps, setBack } };
+}
+
+function correct({ leaps, setBack }: ClockRecord, wrong: Leap, expected: number, now: number): ClockChange {
+  const { at, by, firstAt = at } = wrong;
+  const back = Math.min(expected - now, by);
+  const index = leaps.indexOf(wrong);
+  // The clock may still be ahead, so what is left of the leap is remembered.
+  const since = [{ ...wrong, by: by - back }, ...leaps.slice(index + 1)].filter(
+    (one) => one.by >= LEAST_LEAP,
+  );
   return {
-    shift: returned ? shiftOf(expected, returned, -Infinity) : undefined,
-    record: {
-      leaps: by >= LEAST_LEAP ? withLeap(moved, { at: now, by }) : moved,
-      setBack: returned ? undefined : setBack,
-    },
+    shift: shiftOf(expected, -back, Math.max(at - by, firstAt - LEAST_LEAP / 2), at - by),
+    record: { leaps: [...leaps.slice(0, index), ...movedBy(since, -back)], setBack },
   };
 }
 
 function afterSetBack(record: ClockRecord, expected: number, now: number): ClockChange {
   const { leaps, setBack } = record;
   const back = expected - now;
-  if (back < LEAST_LEAP) return { shift: shiftOf(expected, -back, now), record };
-  const wrong = leaps.findLast(({ by }) => by >= back - SLACK);
-  if (wrong) {
-    const shift = shiftOf(expected, -back, (wrong.firstAt ?? wrong.at) - LEAST_LEAP / 2, wrong.at - wrong.by);
-    return { shift, record: { leaps: leaps.slice(0, leaps.indexOf(wrong)), setBack } };
+  if (back < LEAST_LEAP) {
+    // Times that were stored since a leap may move to before it, and must still be found when it is corrected.
+    const widened = leaps.map((leap) => ({
+      ...leap,
+      firstAt: Math.min(leap.firstAt ?? leap.at, now - back),
+    }));
+    return { shift: shiftOf(expected, -back, now), record: { leaps: widened, setBack } };
   }
+  const [wrong] = leaps
+    .filter(({ by }) => reaches(by, back))
+    .sort((a, b) => Math.abs(a.by - back) - Math.abs(b.by - back));
+  if (wrong) return correct(record, wrong, expected, now);
   return {
     shift: shiftOf(expected, -back, -Infinity),
     record: {
@@ -89,9 +109,12 @@ function afterSetBack(record: ClockRecord, expected: number, now: number): Clock
   };
 }
 
-/** What follows from a clock that shows `now` instead of `expected`. Undefined where time has simply passed. */
+/**
+ * What follows from a clock that shows `now` instead of `expected`. Undefined where time has simply passed. A shift may
+ * cover only part of the way.
+ */
 export function clockChangeOf(store: Store, expected: number, now: number): ClockChange | undefined {
-  if (now - expected >= -JITTER && now - expected < LEAST_LEAP - SLACK) return undefined;
+  if (now - expected >= -JITTER && now - expected < LEAST_LEAP - MINUTE) return undefined;
   const { leaps = [], setBack } = store.getMeta('clock') ?? {};
   const isRecent = ({ at }: Leap) => expected - at < REMEMBERED_FOR;
   const record = {
