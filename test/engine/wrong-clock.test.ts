@@ -190,3 +190,22 @@ describe.each([
     expect([lull.job('stuck').health, alerts() - before]).toEqual(['overdue', 1]);
   });
 });
+
+test.each(['1s', '2h'])('a run of %s keeps only the lateness that was real', async (takes) => {
+  const jobs = [
+    { name: 'early', every: '1d' },
+    { name: 'late', cron: '0 9 * * *', needs: { power: 'ac' } },
+  ];
+  const work = { early: [{}, { takes }], late: { takes } };
+  const lull = await announcing(jobs, { signals: { power: 'battery' }, work });
+  const { machine } = lull;
+  await lull.advance('2h');
+  await machine.setClock(machine.clock.now() + YEAR);
+  await lull.setSignals({ power: 'ac' });
+  await lull.advance('1m');
+  await machine.setClock(machine.clock.now() - YEAR);
+  await lull.advance('3h');
+  const [, early, late] = (await contractOf(lull)('runs.list', {})).runs;
+  expect(early).toMatchObject({ missed: 0, waited: [], dueAt: early.start });
+  expect(late).toMatchObject({ missed: 1, waited: [{ for: 'power', seconds: 3600 }] });
+});

@@ -1,3 +1,4 @@
+import { DAY, MINUTE, SECOND } from '../../base/units.js';
 import { entriesOf } from '../../catalog/definition.js';
 import type { Job } from '../life/job.js';
 import type { Run, Verdict } from '../life/run.js';
@@ -70,10 +71,24 @@ export function moveJobTimes(job: Job, moves: Moves): void {
   transition(job, { type: 'retime', retime: (state) => movedState(state, moves) });
 }
 
+/** For a run that is late by `late`, and seemed to be by `seemed`. The difference looked like a sleep or a time off. */
+function trueLateness(run: Run, seemed: number, late: number): Pick<Run, 'dueAt' | 'missed' | 'waited'> {
+  if (late < MINUTE) return { dueAt: undefined, missed: 0, waited: undefined };
+  const [longest] = (run.waited ?? []).toSorted((a, b) => b.seconds - a.seconds);
+  const neverPassed = Math.round((seemed - late) / SECOND);
+  const waited = run.waited
+    ?.map((wait) => (wait === longest ? { ...wait, seconds: wait.seconds - neverPassed } : wait))
+    .filter(({ seconds }) => seconds > 0);
+  return { dueAt: run.dueAt, missed: Math.ceil((run.missed * late) / seemed), waited };
+}
+
 /** Without those of its verdict. */
 export function moveRunTimes(run: Run, move: Move): void {
+  const lateness = () => run.start - (run.dueAt ?? run.start);
+  const seemed = lateness();
   const window = run.window && moved(run.window, move, 'opens', 'ends');
   Object.assign(run, moved(run, move, 'start', 'end', 'dueAt'), { window });
+  if (seemed - lateness() >= DAY) Object.assign(run, trueLateness(run, seemed, lateness()));
 }
 
 /** In place, since the hooks that are running share it. */
