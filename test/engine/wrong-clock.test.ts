@@ -60,6 +60,19 @@ describe.each([
     expect(['snoozed', 'prefers'].map(lull.starts)).toEqual([['11:00'], ['12:00']]);
   });
 
+  test('a time in words means what it did when it was typed', async () => {
+    const lull = await announcing({ name: 'before', at: 'in 3 hours' });
+    await underWrongClock(lull, () =>
+      lull.add([
+        { name: 'soon', at: 'in 2 hours' },
+        { name: 'tomorrow', at: 'tomorrow 9am' },
+      ]),
+    );
+    await lull.advance('2d');
+    expect(['soon', 'tomorrow'].map(lull.starts)).toEqual([['10:00'], ['2027-01-05T09:00']]);
+    expect(lull.machine.store.jobs.named('before')[0].spec.at).toBe('2027-01-04T11:00:00Z');
+  });
+
   test('a hold from before still ends at its time', async () => {
     const lull = await announcing([]);
     const call = contractOf(lull);

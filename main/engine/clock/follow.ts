@@ -1,6 +1,7 @@
 import { isStoreError } from '../../base/errors.js';
 import { logError } from '../../base/own-log.js';
 import { HOUR } from '../../base/units.js';
+import { pinAgain } from '../edit/pin.js';
 import { wallSchedules } from '../life/calendar.js';
 import { reviveDescendants } from '../life/graph.js';
 import { healthOf, overdueFrom } from '../life/health.js';
@@ -63,6 +64,8 @@ function followShift(turn: Turn, job: Job, shift: Shift, { past }: Moves): void 
   // A deadline that was worked out before the clock went wrong is right as it is.
   const deadline = (time: number) => (isPlanMoved || time <= shift.expected ? shift.move(time) : time);
   const { nextOccurrence: next, covered } = agendaOf(job);
+  job.spec = pinAgain(job, past, turn.zone);
+  if (job.spec !== before.spec) turn.store.jobs.updateSpec(job);
   moveJobTimes(job, { past, deadline });
   if (isActive(job) && next !== null) {
     // One that the wrong clock made due goes back to waiting for its time.

@@ -55,12 +55,13 @@ function movedState<S extends State>(state: S, moves: Moves): S {
 /** Does not save. */
 export function moveJobTimes(job: Job, moves: Moves): void {
   const { past, deadline } = moves;
-  const { pause, failure, told, unread } = job;
+  const { pause, failure, told, unread, saidAt } = job;
   Object.assign(
     job,
     moved(job, past, 'createdAt', 'anchor', 'plannedAt', 'listensSince', 'lastStart', 'lastSuccessAt'),
     {
       sparedUntil: job.sparedUntil && deadline(job.sparedUntil),
+      saidAt: saidAt && moved(saidAt, past, 'at', 'from', 'until'),
       pause: pause && moved(pause, past, 'from', 'to'),
       last: movedLast(job.last, moves),
       failure: failure && moved(failure, past, 'at'),

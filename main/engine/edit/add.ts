@@ -127,11 +127,12 @@ function create(turn: Turn, typed: Incoming, { fromFile = false }: EnqueueOption
   const { now, store } = turn;
   const parents = [...(appendTo ? [appendTo] : []), ...resolveParents(turn, typed)];
   const { finished, source, ...definition } = typed;
-  const { spec, said } = pinTimes(definition, turn);
+  const { spec, said, saidAt } = pinTimes(definition, turn);
   const job: Job = {
     id: 0,
     spec,
     said,
+    saidAt,
     generation: 0,
     state: { is: 'blocked', agenda: { nextOccurrence: null } },
     paused: spec.paused ?? false,

@@ -51,7 +51,7 @@ const idsOf = (jobs: Job[]): number[] => jobs.map(({ id }) => id);
 export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[], fromFile: boolean): boolean {
   const { spec: old, paused: wasPaused } = job;
   const { finished: _forNewJobs, source: from, ...definition } = typed;
-  const { spec, said } = pinTimes(definition, turn, job, fromFile);
+  const { spec, said, saidAt } = pinTimes(definition, turn, job, fromFile);
   const repeated = repeats(turn.store, job);
   // A file that still says what it said must not undo a pause or resume made since.
   const pauseChanged = fromFile && (spec.paused ?? false) !== (old.paused ?? false);
@@ -73,6 +73,7 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
   Object.assign(job, {
     spec,
     said,
+    saidAt,
     source,
     fromFile: job.fromFile || fromFile,
     generation: job.generation + (changed ? 1 : 0),

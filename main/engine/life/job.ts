@@ -30,6 +30,8 @@ export interface Job {
   spec: JobSpec;
   /** The words, such as "tomorrow 9am", that its times were worked out from. */
   said?: Partial<Record<'at' | 'from' | 'until', string>>;
+  /** When each was said, which tells by which clock. */
+  saidAt?: Partial<Record<'at' | 'from' | 'until', number>>;
   /** Counts updates of the spec. */
   generation: number;
   /** Only `transition` changes it. */
