@@ -11,7 +11,7 @@ export type Effect =
   | { type: 'stop'; runId: number; reason: StopReason }
   | { type: 'started'; job: Job; run: Run }
   | { type: 'ended'; job: Job | undefined; run: Run; outcome: Outcome; before: Standing }
-  /** It has turned overdue or unready, or its trouble has lasted. */
+  /** It has turned overdue or unready, has got a warning outside a run, or its trouble has lasted. */
   | { type: 'trouble'; job: Job; health: Health; isRecall: boolean }
   /** Something new holds the ready jobs of this gate. */
   | { type: 'held'; gate: string }

@@ -140,6 +140,15 @@ export function noticeOfTrouble(
       body: lackOf(job) ?? '',
       actions: [],
     };
+  if (health === 'warning')
+    return {
+      ...about,
+      category: 'failure',
+      isWarning: true,
+      title: `${name} succeeded, with a warning`,
+      body: job.warning ?? '',
+      actions: ['retry', 'log'],
+    };
   if (health === 'failing') {
     const title = `${name} ${isRecall ? 'is still failing' : 'failed'}`;
     return {

@@ -222,3 +222,72 @@ test.each(['1s', '2h'])('a run of %s keeps only the lateness that was real', asy
   expect(early).toMatchObject({ missed: 0, waited: [], dueAt: early.start });
   expect(late).toMatchObject({ missed: 1, waited: [{ for: 'power', seconds: 3600 }] });
 });
+
+describe.each([0, -10 * MINUTE])(
+  'what a clock that was a year ahead has used up, put right to %i ms',
+  (offBy) => {
+    const at = '2027-01-06 10:00';
+    async function yearAhead(lull, meanwhile) {
+      await lull.advance('1m');
+      await lull.crash(YEAR);
+      await lull.advance('1m');
+      await meanwhile?.();
+      await lull.crash(offBy - YEAR);
+      await lull.advance('1m');
+    }
+
+    test('a reminder or a question comes on its day', async () => {
+      const jobs = [
+        { name: 'reminder', at, remind: 'Call' },
+        { name: 'open', at, remind: { text: 'Go?', reply: true } },
+        { name: 'answered', at, remind: { text: 'Stay?', reply: true } },
+      ];
+      const lull = await announcing(jobs);
+      await yearAhead(lull, () => contractOf(lull)('jobs.reply', { job: 'answered', text: 'yes' }));
+      for (const { name } of jobs)
+        expect(lull.job(name)).toMatchObject({ state: 'enqueued', question: null, health: 'good' });
+      await lull.advance('3d');
+      for (const { name } of jobs) expect(lull.starts(name).slice(1)).toEqual(['2027-01-06T10:00']);
+    });
+
+    test.each(['1s', '1h'])(
+      'a command of %s and its follower run once, and say that it was early',
+      async (takes) => {
+        const jobs = [
+          { name: 'once', at },
+          { name: 'then', after: 'once' },
+        ];
+        const lull = await announcing(jobs, { work: { then: { takes } } });
+        const { machine } = lull;
+        const channel = { name: 'phone', kind: 'webhook', where: '', events: ['warning'], after: 1 };
+        machine.store.setMeta('channels', [channel]);
+        await machine.setClock(machine.clock.now() + YEAR);
+        await lull.add({ name: 'timely' });
+        await lull.advance('1m');
+        await machine.setClock(machine.clock.now() + offBy - YEAR);
+        await lull.advance('3d');
+        expect(lull.performed().sort()).toEqual(['once', 'then', 'timely']);
+        for (const { name } of jobs) {
+          expect(lull.job(name).problem).toMatch(/^Warning: a wrong clock started it early/);
+          expect(lull.titles()).toContain(`${name} succeeded, with a warning`);
+        }
+        expect(lull.job('timely').health).toBe('good');
+        expect(machine.store.outbox.count({ kind: 'alert', to: 'phone' })).toBe(2);
+      },
+    );
+
+    test('a snooze is back', async () => {
+      const lull = await announcing([
+        { name: 'daily', every: '1d' },
+        { name: 'reminder', remind: 'Call' },
+      ]);
+      await lull.advance('1h');
+      for (const name of ['daily', 'reminder'])
+        await contractOf(lull)('jobs.snooze', { names: [name], until: at });
+      await yearAhead(lull);
+      await lull.advance('2d2h');
+      for (const name of ['daily', 'reminder'])
+        expect(lull.starts(name).slice(2)).toEqual(['2027-01-06T10:00']);
+    });
+  },
+);

@@ -133,7 +133,7 @@ export class LawModel {
     const kept = clock.beginnings();
     // An undo is offered for a minute, and is not stored.
     this.undos = [];
-    this.watch.clockWasSet();
+    this.watch.clockWasSet(wrongBy > 0);
     if (isClosed) await machine.powerCut(jump + MINUTE, async () => this.watch.health.startAnnouncer());
     else await machine.setClock(machine.clock.now() + jump);
     await this.tidyUp();

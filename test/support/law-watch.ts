@@ -97,7 +97,16 @@ export class LawWatch {
   }
 
   /** The times that were noted so far are those of another clock. */
-  clockWasSet() {
+  clockWasSet(wasAhead) {
+    // A snooze or a reminder that the wrong clock has used up comes again.
+    if (wasAhead)
+      this.allow(
+        this.store.jobs
+          .list({})
+          .flatMap(({ id, spec }) =>
+            spec.remind || this.store.runs.ofJob(id).some((run) => run.snooze) ? id : [],
+          ),
+      );
     this.lastOccurrence.clear();
     this.schedule.owed.clear();
     this.moment.frozenSince = undefined;

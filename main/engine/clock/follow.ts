@@ -15,6 +15,7 @@ import type { Turn } from '../turn.js';
 import type { Moves } from './moves.js';
 import { type Shift, clockChangeOf, latestAfter } from './shift.js';
 import { moveJobTimes, moveMetaTimes } from './stored-times.js';
+import { giveBackTime, runsSinceLeap } from './used-early.js';
 
 /* Puts the store right after the clock has been set. That is rare, so it may read every job. */
 
@@ -103,9 +104,10 @@ function moveAll(turn: Turn, shift: Shift): void {
   const { store } = turn;
   const latest = latestAfter(shift, turn.now);
   const moves: Moves = { past: (time) => Math.min(latest, shift.move(time)), deadline: shift.move };
+  const jobs = store.jobs.list({});
+  const runs = runsSinceLeap(store, shift.undoesLeap ? jobs : [], shift);
   moveMetaTimes(store, moves);
   store.moveTimes(shift.after, moves);
-  const jobs = store.jobs.list({});
   // Where all times move, it may be the new clock that is wrong.
   const wrongFrom = shift.after === -Infinity ? Infinity : shift.after;
   const lapsed = jobs.filter(
@@ -113,6 +115,8 @@ function moveAll(turn: Turn, shift: Shift): void {
   );
   for (const job of jobs) unlessBroken(job, () => followShift(turn, job, shift, moves));
   for (const job of lapsed) unlessBroken(job, () => reviveLapsed(turn, job));
+  for (const job of jobs)
+    if (runs.has(job.id)) unlessBroken(job, () => giveBackTime(turn, job.id, runs, shift));
 }
 
 /** A job that cannot be planned must not keep the others on the wrong clock. The next turn fails it. */

@@ -30,6 +30,8 @@ export interface Shift {
   /** Earlier times stay. */
   after: number;
   move: (time: number) => number;
+  /** It takes back a leap, so what has happened since `after` may have happened early. */
+  undoesLeap?: boolean;
 }
 
 function shiftOf(expected: number, by: number, after: number, floor = -Infinity): Shift {
@@ -74,13 +76,14 @@ function afterLeap({ leaps, setBack }: ClockRecord, expected: number, now: numbe
 function correct({ leaps, setBack }: ClockRecord, wrong: Leap, expected: number, now: number): ClockChange {
   const { at, by, firstAt = at } = wrong;
   const back = Math.min(expected - now, by);
+  const after = Math.max(at - by, firstAt - LEAST_LEAP / 2);
   const index = leaps.indexOf(wrong);
   // The clock may still be ahead, so what is left of the leap is remembered.
   const since = [{ ...wrong, by: by - back }, ...leaps.slice(index + 1)].filter(
     (one) => one.by >= LEAST_LEAP,
   );
   return {
-    shift: shiftOf(expected, -back, Math.max(at - by, firstAt - LEAST_LEAP / 2), at - by),
+    shift: { ...shiftOf(expected, -back, after, at - by), undoesLeap: true },
     record: { leaps: [...leaps.slice(0, index), ...movedBy(since, -back)], setBack },
   };
 }

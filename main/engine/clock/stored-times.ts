@@ -88,7 +88,8 @@ export function moveRunTimes(run: Run, move: Move): void {
   const lateness = () => run.start - (run.dueAt ?? run.start);
   const seemed = lateness();
   const window = run.window && moved(run.window, move, 'opens', 'ends');
-  Object.assign(run, moved(run, move, 'start', 'end', 'dueAt'), { window });
+  const snooze = run.snooze && moved(run.snooze, move, 'until');
+  Object.assign(run, moved(run, move, 'start', 'end', 'dueAt'), { window, snooze });
   if (seemed - lateness() >= DAY) Object.assign(run, trueLateness(run, seemed, lateness()));
 }
 

@@ -158,6 +158,7 @@ function begin(turn: Turn, job: Job, situation: Situation): void {
   // Should this attempt be stopped, it keeps its place in the line.
   const round = { ...begun, attempt: begun.attempt + 1, dueAt: Math.min(turn.now, window?.ends ?? turn.now) };
   if (job.spec.deadline) round.firstDueAt ??= round.dueAt;
+  const endsSnooze = round.cause !== 'manual' || !repeats(turn.store, job);
   const run: Run = {
     id: 0,
     jobId: job.id,
@@ -170,14 +171,14 @@ function begin(turn: Turn, job: Job, situation: Situation): void {
     missed,
     merged,
     window: window ?? undefined,
+    snooze: endsSnooze ? agendaOf(job).snooze : undefined,
     ...lateness,
     owed: job.spec.hooks?.finally?.map((hook) => withinJob(hook, job.spec)),
     batched: readyOf(job) === 'shared' ? true : undefined,
   };
   turn.store.runs.insert(run);
   queuePing(turn, job, 'start');
-  if (round.cause !== 'manual' || !repeats(turn.store, job))
-    transition(job, { type: 'plan', snooze: undefined });
+  if (endsSnooze) transition(job, { type: 'plan', snooze: undefined });
   transition(job, { type: 'start', round, runId: run.id });
   if (!round.force) job.unread = undefined;
   job.lastRunId = run.id;

@@ -3,6 +3,7 @@ import { logError } from '../../base/own-log.js';
 import { HOUR } from '../../base/units.js';
 import { alertOfOverdue, queueAlert } from '../life/alerts.js';
 import {
+  STARTED_EARLY,
   describeUnread,
   healthOf,
   nextTelling,
@@ -57,10 +58,19 @@ function tellOfUnread(turn: Turn, job: Job): void {
   job.told = { at: turn.now, count: 1, ...job.told, ofUnread: true };
 }
 
+/** The clock may have been put right in a command, which cannot tell anyone. So it is told here. */
+function tellOfEarlyStart(turn: Turn, job: Job): void {
+  job.earlyStart = 'told';
+  if (healthOf(job, turn.now, turn.zone) !== 'warning') return;
+  turn.effects.push({ type: 'trouble', job, health: 'warning', isRecall: false });
+  queueAlert(turn, job, 'warning', STARTED_EARLY);
+}
+
 /** Tells of the jobs that have turned overdue, and recalls the trouble that has lasted. */
 export function tellOfTrouble(turn: Turn, situation: Situation): void {
   const { now, zone } = turn;
   for (const job of turn.store.queue.toTell(now)) {
+    if (job.earlyStart === 'untold') tellOfEarlyStart(turn, job);
     if (tellsOfUnreadAt(job) <= now) tellOfUnread(turn, job);
     if ((nextTelling(job, overdueFrom(job, zone)) ?? Infinity) > now) {
       save(turn, job);

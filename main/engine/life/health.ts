@@ -16,6 +16,8 @@ const RECALL_AFTER = { first: 3 * DAY, later: 7 * DAY };
 /** A network that is just connecting has no name for a moment. */
 const TELL_OF_UNREAD_AFTER = 10 * SECOND;
 
+export const STARTED_EARLY = 'a wrong clock started it early, and it will not run again at its time';
+
 const isOutOfUse = (job: Job): boolean => job.isTrial === true || job.state.is === 'retired';
 
 /** In fixed words, which may leave the machine. */
@@ -80,7 +82,8 @@ export function nextTelling(job: Job, overdue: number | null): number | null {
     told && lasts && !job.paused && !isFinished(job)
       ? told.at + (told.count > 1 ? RECALL_AFTER.later : RECALL_AFTER.first)
       : Infinity;
-  const next = Math.min(turnsOverdue, recall, tellsOfUnreadAt(job));
+  const early = job.earlyStart === 'untold' ? (job.lastStart ?? job.createdAt) : Infinity;
+  const next = Math.min(turnsOverdue, recall, tellsOfUnreadAt(job), early);
   return next === Infinity ? null : next;
 }
 

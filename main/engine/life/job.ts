@@ -69,6 +69,8 @@ export interface Job {
   failure?: { at: number; message?: string };
   /** The warning of its latest success. */
   warning?: string;
+  /** That warning is of an early start, and whether the user has been told of it. */
+  earlyStart?: 'untold' | 'told';
   /** What it lacks to work at all, and what to do about that. */
   unready?: string;
   /** A need that guards it cannot be read. */

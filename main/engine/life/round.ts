@@ -30,6 +30,7 @@ export function noteResult(turn: Turn, job: Job, result: FinalState, said: Said)
     sparedUntil: undefined,
     pausedMs: undefined,
     told: undefined,
+    earlyStart: undefined,
   };
   Object.assign(job, cleared, { failures: 0, lastSuccessAt: turn.now, warning });
   if (job.unready) noteTold(job, turn.now);

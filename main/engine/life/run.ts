@@ -108,6 +108,8 @@ export interface Run {
   warning?: string;
   exitCode?: number;
   window?: Window;
+  /** The snooze that its start ended, which comes back if the clock was ahead. */
+  snooze?: { until: number; isRun: boolean };
   /** These two are set where it started late. */
   dueAt?: number;
   waited?: Waited[];

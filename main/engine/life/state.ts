@@ -55,6 +55,8 @@ export interface Round {
   firstDueAt?: number;
   /** It was asked for outside the schedule, and takes the place of an occurrence only if it succeeds. */
   isExtra?: boolean;
+  /** A clock that was ahead has started it before its time. */
+  isEarly?: boolean;
 }
 
 /** Why a job may start as soon as its needs and a slot allow: its time has come, or its window is open. */

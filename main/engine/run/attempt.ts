@@ -103,10 +103,10 @@ export class Attempt {
 
   /** Its ending, which was made before the turn that stores it. The clock may have been set in between. */
   withCurrentTimes(ending: Ending): Ending {
-    const { start, dueAt, window, missed, waited, verdict } = this.run;
+    const { start, dueAt, window, missed, waited, snooze, verdict } = this.run;
     return {
       ...ending,
-      run: { ...ending.run, start, dueAt, window, missed, waited },
+      run: { ...ending.run, start, dueAt, window, missed, waited, snooze },
       end: Math.max(start, Math.min(this.host.clock.now(), ending.end)),
       retryAt: ending.retryAt && verdict?.retryAt,
     };

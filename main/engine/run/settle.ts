@@ -2,6 +2,7 @@ import { sameData } from '../../base/data.js';
 import { isQuestion } from '../../catalog/work/remind.js';
 import { describeNews, queueAlert } from '../life/alerts.js';
 import { repeats, spreadSuccess } from '../life/graph.js';
+import { STARTED_EARLY } from '../life/health.js';
 import { failureByInterruption } from '../life/interruption.js';
 import { type Job, agendaOf } from '../life/job.js';
 import { scheduleAfterStart, settleCovered } from '../life/least-gap.js';
@@ -30,12 +31,19 @@ export interface Ending {
   retryAt?: number | null;
 }
 
+function startedEarly(outcome: Outcome): Outcome {
+  if (outcome.result !== 'succeeded') return outcome;
+  const warning = [outcome.warning, STARTED_EARLY].filter(Boolean).join('; ');
+  return { ...outcome, warning, summary: STARTED_EARLY };
+}
+
 export function settle(turn: Turn, ending: Ending): void {
   const { store } = turn;
-  const { end, outcome } = ending;
+  const { end } = ending;
   const job = store.jobs.get(ending.run.jobId);
   // Without it the job was cancelled, replaced or removed meanwhile, and this result is no longer its own.
   const running = job?.state.is === 'running' && job.state.runId === ending.run.id ? job.state : undefined;
+  const outcome = running?.round.isEarly ? startedEarly(ending.outcome) : ending.outcome;
   // A cancel during the hooks ends the job, but not what its work has come to. An undo would take the round up again.
   const isOver = job?.state.is === 'cancelled' && !job.state.beforeRemoval;
   const decided = (running ?? isOver) ? resultBeforeHooks(ending.run) : undefined;
@@ -68,7 +76,7 @@ export function settle(turn: Turn, ending: Ending): void {
     store.runs.update(run);
     noteRun(turn, job, result, ending.bytes);
     if (decided && !round) noteResult(turn, job, decided, outcome);
-    if (round) advance(turn, job, round, { ...ending, run, retryAt });
+    if (round) advance(turn, job, round, { ...ending, run, outcome, retryAt });
     else save(turn, job);
   } else {
     store.runs.remove(run.id);
