@@ -1,12 +1,12 @@
 import { SECOND } from '../base/units.js';
 import { summaryOf } from '../contract/health-words.js';
 import type { Api } from '../contract/methods.js';
-import { iso } from '../contract/present.js';
+import { iso, presenter } from '../contract/present.js';
 import { ON_TIME } from '../contract/run-words.js';
 import type { JobView, Report } from '../contract/views.js';
 import type { Engine } from '../engine/engine.js';
 import type { Run, RunUsage, WaitCause } from '../engine/life/run.js';
-import { HEALTHS } from '../engine/life/state.js';
+import { HEALTHS, type Health, UNWELL } from '../engine/life/state.js';
 import type { SqliteStore } from '../store/store.js';
 
 export interface ReportParts {
@@ -43,9 +43,21 @@ function lineOf({ name, health, problem, lastSuccessAt }: JobView, runs: Run[]):
 
 /** It counts the runs that are still in the history. */
 export async function reportOf({ engine, store, api }: ReportParts, from: number): Promise<Report> {
-  const overview = await api.call('jobs.overview', { limit: 2 });
-  const { sentence } = summaryOf(overview, await api.call('status.get', {}));
-  const { jobs } = await api.call('jobs.list', { brief: true, order: 'name' });
+  // Counting by health brings that up to date.
+  await api.call('jobs.count', { health: UNWELL });
+  const status = await api.call('status.get', {});
+  // Nothing is awaited from here on, so no job can change between the summary, the lines and the runs.
+  const jobs = store.jobs.list({}, { order: 'name' }).map(presenter(engine, true));
+  const count = (health: Health) => jobs.filter((job) => job.health === health).length;
+  const counts = {
+    all: jobs.length,
+    unwell: jobs.length - count('good'),
+    failing: count('failing'),
+    overdue: count('overdue'),
+    unready: count('unready'),
+    warning: count('warning'),
+  };
+  const { sentence } = summaryOf({ counts, asking: jobs.filter(({ question }) => question) }, status);
   const lines = jobs
     .map((job) => lineOf(job, job.runId === null ? [] : store.runs.find({ jobIds: [job.id], from })))
     .filter(

@@ -2,6 +2,7 @@ import { isLoopback } from '../base/loopback.js';
 import { logLine, logged } from '../base/own-log.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../base/units.js';
 import { REPORT_DAYS } from '../catalog/alerts.js';
+import { isAnyCatchingUp } from '../engine/dispatch/catching-up.js';
 import { channelsIn, nextReport, setChannel } from '../engine/life/alerts.js';
 import type { Ping } from '../engine/life/pings.js';
 import type { Lane } from '../engine/tables.js';
@@ -14,6 +15,8 @@ const PAUSES = { first: 5 * SECOND, longest: 5 * MINUTE, askedFor: HOUR };
 const GIVE_UP_PING = DAY;
 /** A channel is in trouble once this many tries in a row have failed. */
 const KEEPS_FAILING = 3;
+/** How often a report that is due looks whether the jobs have caught up. */
+const REPORT_RECHECK = 2 * SECOND;
 
 type Stored<T> = T & { id: number };
 /** Undefined where the lane may go on. */
@@ -90,6 +93,8 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
   }
 
   async function queueReports(): Promise<void> {
+    if (isAnyCatchingUp(store, engine.clock.now(), engine.situation()))
+      return rest('reports', REPORT_RECHECK);
     const [{ reportOf }, { reportLines }] = await Promise.all([
       import('../api/report.js'),
       import('../contract/report-words.js'),
@@ -149,6 +154,8 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
     unlisten();
     isStopped = true;
     for (const cancel of resting.values()) cancel();
+    // `run-due` ends as soon as the jobs have caught up.
+    resting.delete('reports');
     sendAll();
     while (busy.size) await Promise.all(busy.values());
   };

@@ -1,8 +1,11 @@
 import fs from 'node:fs';
 import net from 'node:net';
 import { once } from 'node:events';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { condaProgram } from '../../scripts/conda-programs.js';
+import { pathsIn } from '../../main/base/paths.js';
+import { DAY } from '../../main/base/units.js';
+import { Owner } from '../../main/host/owner.js';
 import { Database } from '../../main/store/database.js';
 import { httpServer } from '../support/http-server.js';
 import { start } from '../support/processes.js';
@@ -220,6 +223,42 @@ test('a weekly report that is due is sent once, also with Lull closed', async ()
   ]);
   expect(hook.accepted[0].message).not.toContain('private');
 });
+
+test.each(['serve', 'run-due'])(
+  'after days off, %s sends the report once the jobs have caught up',
+  async (how) => {
+    const box = sandbox(IN_FILE);
+    const hook = await receiver();
+    const daily = Array.from({ length: 10 }, (_, n) => ({ name: `j${n}`, command: 'true', every: '1d' }));
+    const jobs = [
+      ...daily,
+      { name: 'own', command: 'true', every: '1d', overdue: '2d' },
+      { name: 'stuck', command: 'true', every: '1d', needs: { path: box.path('nope') } },
+    ];
+    vi.stubEnv('HOME', box.home);
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() - 4 * DAY });
+    const owner = Owner.take(pathsIn(box.lullHome), 'command');
+    try {
+      await owner.api.call('jobs.add', { jobs });
+    } finally {
+      await owner.close();
+      vi.useRealTimers().unstubAllEnvs();
+    }
+    await box.json('alerts', 'add', 'hook', '--webhook', hook.url, '--events', 'none', '--report', 'daily');
+    const db = new Database(box.path('state/lull.db'));
+    db.exec("UPDATE meta SET value = json_set(value, '$[0].reportAt', 1) WHERE key = 'channels'");
+    db.close();
+    await (how === 'serve' ? box.serve().then(() => until(() => hook.accepted.length)) : box.json('run-due'));
+    expect(hook.accepted.map(({ message }) => message.split('\n').slice(0, 4))).toEqual([
+      [
+        '1 needs you.',
+        '  stuck (overdue, never succeeded)',
+        '',
+        'In the last 24 h, 11 runs succeeded and 0 failed.',
+      ],
+    ]);
+  },
+);
 
 test.each([
   [['x'], /give one of --ntfy/],

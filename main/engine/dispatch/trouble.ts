@@ -1,6 +1,5 @@
 import { isStoreError } from '../../base/errors.js';
 import { logError } from '../../base/own-log.js';
-import { HOUR } from '../../base/units.js';
 import { alertOfOverdue, queueAlert } from '../life/alerts.js';
 import {
   STARTED_EARLY,
@@ -11,22 +10,14 @@ import {
   overdueFrom,
   tellsOfUnreadAt,
 } from '../life/health.js';
-import { type Job, readyOf } from '../life/job.js';
+import type { Job } from '../life/job.js';
 import { gateOf, save } from '../life/save.js';
 import { WAITS } from '../life/wait-words.js';
 import type { Turn } from '../turn.js';
+import { TIME_TO_CATCH_UP, isOnItsWay } from './catching-up.js';
 import { checkNeeds } from './needs.js';
 import { checkGate, type Situation } from './obstacle.js';
 import { reasonOf } from './reason.js';
-
-/** A laptop that was off for a week should not complain of the jobs that it is about to catch up on. */
-const TIME_TO_CATCH_UP = HOUR;
-
-function isOnItsWay(job: Job, { held, signals }: Situation): boolean {
-  if (job.state.is === 'running') return true;
-  const isHeld = held || checkGate(gateOf(job), signals).some(({ status }) => status === 'unmet');
-  return readyOf(job) !== undefined && !isHeld;
-}
 
 /** In fixed words. The job's reason names paths, hosts and networks, and quotes what a `check` has printed. */
 function summaryOfWait(job: Job, { held, signals }: Situation): string {
