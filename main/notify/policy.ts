@@ -69,7 +69,6 @@ export function noticeOfResult(ended: Ended): Notice | null {
   const { job, run, outcome, before } = ended;
   if (!job || job.spec.notify === 'never') return null;
   const { name } = job.spec;
-  // A run that was cut off and must not be repeated is a failure too.
   const failed = job.failures > before.failures;
   if (!failed && run.result !== 'succeeded') return null;
   const about = { key: keyOf(job.id), jobId: job.id, runId: run.id };

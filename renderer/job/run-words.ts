@@ -19,10 +19,14 @@ const CAUSES = { schedule: '', manual: 'Started by hand', trigger: 'Triggered' }
 export const lengthOf = (run: RunView, now = Date.now()): number =>
   Math.max(0, (run.end ? Date.parse(run.end) : now) - Date.parse(run.start));
 
+/** It has failed by `whenInterrupted: fail`, and its message names the cause. */
+const isCutOff = ({ result, stopReason }: RunView): boolean =>
+  result === 'failed' && stopReason !== 'timeout' && stopReason !== 'stall';
+
 /** All that is worth knowing about a run besides its time and its result. */
 export function notesOf(run: RunView): string {
   const notes = [
-    run.stopReason && STOP_REASONS[run.stopReason],
+    run.stopReason && !isCutOff(run) && STOP_REASONS[run.stopReason],
     run.warning,
     run.message,
     describeLateness(run),

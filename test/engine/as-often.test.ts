@@ -159,13 +159,23 @@ describe('whenInterrupted: fail', () => {
       await lull.advance('20m');
       await lull.setSignals({ power: 'ac' });
       await lull.advance('3h');
-      expect(lull.results()).toEqual(['stopped']);
+      expect(lull.runs()).toMatchObject([{ result: 'failed', stopReason: 'power' }]);
       expect(lull.job('a')).toMatchObject({
+        recent: ['failed'],
         health: 'failing',
         reason: 'Failed: it was cut off, and must not run twice: Mains power was lost',
       });
     },
   );
+
+  test('is among the failed runs after a crash', async () => {
+    const lull = await scheduler(once, { work });
+    await lull.powerCut('1m');
+    await lull.advance('1m');
+    expect(lull.machine.store.runs.find({ failed: true })).toMatchObject([
+      { stopReason: 'crash', message: 'it was cut off by a crash, and must not run twice' },
+    ]);
+  });
 
   test('tells the failure hook, and keeps the schedule', async () => {
     const lull = await scheduler({ ...once, every: '1d', hooks: { failure: 'true' } }, { work });

@@ -26,9 +26,7 @@ export class HealthWatch {
   }
 
   ended({ id, jobId, job, result }) {
-    const isCutOff = result === 'stopped' && this.store.jobs.get(jobId)?.spec.whenInterrupted === 'fail';
-    if ((result === 'failed' || isCutOff) && !this.failedAt.has(jobId))
-      this.failedAt.set(jobId, { runId: id, name: job });
+    if (result === 'failed' && !this.failedAt.has(jobId)) this.failedAt.set(jobId, { runId: id, name: job });
     if (result === 'succeeded' && !this.store.jobs.get(jobId)?.spec.remind) this.failedAt.delete(jobId);
   }
 

@@ -70,8 +70,10 @@ export function settle(turn: Turn, ending: Ending): void {
   const round = running?.round;
   const retryAt =
     ending.retryAt !== undefined ? ending.retryAt : job && round ? retryTime(job, round, outcome, end) : null;
-  const result = (run.result = (round ?? decided) ? resultOf(outcome, stopReason, retryAt) : 'cancelled');
-  if (result === 'stopped' || result === 'cancelled') run.message = undefined;
+  const ended = (round ?? decided) ? resultOf(outcome, stopReason, retryAt) : 'cancelled';
+  const cutOff = job && ended === 'stopped' ? failureByInterruption(job.spec, stopReason) : undefined;
+  const result = (run.result = cutOff ? 'failed' : ended);
+  if (ended === 'stopped' || ended === 'cancelled') run.message = cutOff;
   if (job) {
     store.runs.update(run);
     noteRun(turn, job, result, ending.bytes);
