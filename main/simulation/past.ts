@@ -8,6 +8,7 @@ import { isEverRead, nextTurningPoint, spansOf, timeIn } from '../engine/habits/
 import type { Run } from '../engine/life/run.js';
 import type { JobSpec } from '../engine/spec.js';
 import { Machine } from './machine.js';
+import { neverStarted } from './never-started.js';
 import type { Scenario } from './scenario.js';
 import { MAX_SIMULATED_RUNS, workOf } from './simulate.js';
 
@@ -90,7 +91,7 @@ export async function replay(
     }
     if (until())
       throw new LullError('bad-input', `that is more than ${MAX_SIMULATED_RUNS} runs; give a shorter time`);
-    return { runs: machine.runs, warnings };
+    return { runs: machine.runs, warnings: [...warnings, ...neverStarted(machine)] };
   } finally {
     machine.close();
   }

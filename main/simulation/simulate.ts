@@ -9,6 +9,7 @@ import { runNow } from '../engine/edit/run.js';
 import type { Run } from '../engine/life/run.js';
 import type { JobSpec } from '../engine/spec.js';
 import { Machine, type MachineOptions } from './machine.js';
+import { neverStarted } from './never-started.js';
 import type { Scenario, ScenarioEvent } from './scenario.js';
 import { countWakeups } from './wakeups.js';
 
@@ -83,9 +84,11 @@ export async function simulate(
   });
   const { clock } = machine;
   const warnings = new Set<string>();
+  const explained = new Set<number>();
   machine.onEvent = (event) => {
     const need = event.type === 'trouble' ? event.job.unread?.need : undefined;
     if (event.type !== 'trouble' || !need) return;
+    explained.add(event.job.id);
     warnings.add(
       `"${event.job.spec.name}" waits, and is not well, while the timeline does not tell ${NEEDS[need].guards}; give "${need}" under its "signals"`,
     );
@@ -103,7 +106,11 @@ export async function simulate(
     await advanceTo(scenario.end, false);
     if (tooMany()) throw badInput(`this timeline holds more than ${MAX_SIMULATED_RUNS} runs; shorten it`);
     const runs = machine.runs.filter((run) => run.start <= scenario.end);
-    return { runs, wakeups: countWakeups(runs), warnings: [...warnings] };
+    return {
+      runs,
+      wakeups: countWakeups(runs),
+      warnings: [...warnings, ...neverStarted(machine, explained)],
+    };
   } finally {
     machine.close();
   }

@@ -106,3 +106,21 @@ test('says which job waits for a Wi-Fi that the timeline does not name', async (
   const named = box.write('named.yaml', `${jobs}timeline: { signals: { wifi: Home } }`);
   expect(await box.json('simulate', named)).toMatchObject({ runs: [{ job: 'sync' }], warnings: [] });
 });
+
+test('says of each job that never starts what it waits for', async () => {
+  const box = sandbox();
+  const jobs = [
+    { name: 'work', every: '1d', needs: { vpn: true } },
+    { name: 'then', after: 'work' },
+    { name: 'deploy', on: { event: 'push' } },
+    { name: 'later', delay: '30d' },
+    { name: 'runs' },
+  ].map((job) => ({ ...job, command: 'true' }));
+  const { warnings } = await box.json('simulate', box.write('jobs.yaml', JSON.stringify({ jobs })));
+  expect(warnings).toEqual([
+    expect.stringMatching(/^"work" never starts. Waiting for .*VPN/),
+    expect.stringMatching(/^"deploy" never starts. Waiting for .*push/),
+    '"later" never starts. It is not due before the end',
+    '"then" never starts. Waiting for "work" to succeed',
+  ]);
+});
