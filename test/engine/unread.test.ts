@@ -4,7 +4,7 @@ import { announcing } from '../support/announcing.js';
 
 const atHome = { name: 'a', every: '1h', needs: { wifi: 'Home' } };
 const NOT_READY =
-  'Not ready: the system does not tell which Wi-Fi this is, so the job waits; to run it without knowing, give it "whenUnknown: run"';
+  'Not ready: the system does not tell which Wi-Fi this is, so the job waits; to run it without knowing, give it "whenUnknown: run", which the editor has under More policies';
 
 /** Makes a probe's reading unknown, as when its reader fails. */
 function breakProbes({ machine }) {

@@ -15,7 +15,7 @@ import { gateOf, save } from '../life/save.js';
 import { WAITS } from '../life/wait-words.js';
 import type { Turn } from '../turn.js';
 import { TIME_TO_CATCH_UP, isOnItsWay } from './catching-up.js';
-import { checkNeeds } from './needs.js';
+import { checkNeeds, holdsStart } from './needs.js';
 import { checkGate, type Situation } from './obstacle.js';
 import { reasonOf } from './reason.js';
 
@@ -27,7 +27,9 @@ function summaryOfWait(job: Job, { held, signals }: Situation): string {
   if (is === 'asking') return 'It is waiting for your answer';
   if (is === 'blocked') return 'It is waiting for another job';
   if (held) return 'All jobs are paused';
-  const unmet = checkGate(gateOf(job), signals).find(({ status }) => status === 'unmet');
+  // Just after a start, a disk or a path has yet to be looked at.
+  const checks = checkGate(gateOf(job), signals);
+  const unmet = checks.find(({ status }) => status === 'unmet') ?? checks.find(holdsStart);
   return unmet ? `It is ${WAITS[unmet.need]}` : 'It has yet to start';
 }
 

@@ -23,7 +23,7 @@ const isOutOfUse = (job: Job): boolean => job.isTrial === true || job.state.is =
 /** In fixed words, which may leave the machine. */
 export const describeUnread = ({ unread }: Job): string | undefined =>
   unread &&
-  `the system does not tell ${NEEDS[unread.need].guards}, so the job waits; to run it without knowing, give it "whenUnknown: run"`;
+  `the system does not tell ${NEEDS[unread.need].guards}, so the job waits; to run it without knowing, give it "whenUnknown: run", which the editor has under More policies`;
 
 /** What a job lacks to work at all, and what to do about that. */
 export const lackOf = (job: Job): string | undefined => job.unready ?? describeUnread(job);
