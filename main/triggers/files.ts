@@ -79,6 +79,11 @@ class Follower {
     if (above.facts && above.existing !== pattern.root && !this.isClosed)
       watches.add(above.existing, above.facts);
     if (root && !this.isClosed) watches.add(pattern.root, root, platform.watchesTrees && pattern.depth > 0);
+    // A folder that was made before these watches stood has brought no event.
+    if (dirty === 'all' && (await this.hasGrown(pattern, root ? pattern.root : above.existing, reader))) {
+      this.dirty = 'all';
+      return this.scan(scan);
+    }
     const isEmpty = !root || !(await reader.names(pattern.root))?.length;
     this.isAway = isEmpty;
     // A disk that is unplugged has not had its files deleted.
@@ -107,6 +112,13 @@ class Follower {
   close(): void {
     this.isClosed = true;
     this.watches.close();
+  }
+
+  /** Whether more of the glob's path exists than `deepest`, the folder that was found for it. */
+  private async hasGrown({ root }: FilePattern, deepest: string, reader: FolderReader): Promise<boolean> {
+    const pattern = await patternOf(this.glob, reader);
+    const nearest = await reader.nearest(root);
+    return pattern !== null && nearest !== null && (pattern.root !== root || nearest.existing !== deepest);
   }
 
   private scanAgain(folders: string[]): void {

@@ -1,7 +1,11 @@
 import fs from 'node:fs';
-import { expect, test } from 'vitest';
+import path from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { resolveUserPath } from '../../main/base/paths.js';
+import { MINUTE } from '../../main/base/units.js';
 import { VirtualClock } from '../../main/simulation/virtual-clock.js';
 import { debounce } from '../../main/triggers/debounce.js';
+import { watchFiles } from '../../main/triggers/files.js';
 import { served } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
@@ -93,3 +97,36 @@ test('brackets and bars in a glob are plain characters, and [!a] is "not a"', as
   await until(() => seen().size >= 5);
   expect([...seen()].sort()).toEqual([...wanted, 'in/bill (1).pdf'].sort());
 });
+
+test.for(['~/late', '~/later/in/*'])(
+  '%s is found where it is made just before the watch stands',
+  async (glob) => {
+    const file = resolveUserPath(glob.includes('*') ? glob.replace('*', 'a') : `${glob}/a`);
+    const fired = [];
+    const source = watchFiles(
+      { files: [glob], quiet: '10ms' },
+      {
+        parts: {
+          // Nothing is found by a later look.
+          clock: {
+            after: (ms, then) => (ms < MINUTE ? clearTimeout.bind(null, setTimeout(then, ms)) : () => {}),
+          },
+          paths: { home: process.env.LULL_HOME },
+          platform: { probes: async () => ({ mounts: async () => [] }) },
+        },
+        since: 0,
+        recall: () => undefined,
+        fire: async (input) => void fired.push(...(input?.paths ?? [])),
+      },
+    );
+    onTestFinished(() => source.stop());
+    const { watch } = fs;
+    vi.spyOn(fs, 'watch').mockImplementationOnce((...args) => {
+      fs.mkdirSync(path.dirname(file), { recursive: true });
+      fs.writeFileSync(file, '');
+      return watch(...args);
+    });
+    onTestFinished(() => vi.restoreAllMocks());
+    expect(await until(() => fired[0])).toBe(file);
+  },
+);
