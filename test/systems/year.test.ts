@@ -63,6 +63,12 @@ async function restoreByClicks(disk, onTestFinished) {
   await ui.button('Choose: It is in').click();
   await ui.field('Password').fill('right');
   await ui.button('Open it').click();
+  // The repository also holds the snapshot that was made by hand. The newest is offered first.
+  await ui.sees('Which backup do you want?');
+  await page
+    .getByRole('button', { name: /^Open \S+data,/ })
+    .first()
+    .click();
   await ui.button('data').click();
   await ui.button('Restore thesis.txt').click();
   await ui.button('Restore').click();
