@@ -22,11 +22,11 @@ export function noticeOf(event: EngineEvent | Effect, engine: Engine): Notice | 
 export function owe(owed: OwedTable, notice: OwedNotice): void {
   const earlier = owed.get(notice.key);
   const addsUp = notice.category === 'news' && earlier?.category === 'news';
+  // In one moment a job may turn unready, and then fail by the run that a crash has cut off.
+  const isAnother =
+    earlier?.runId !== notice.runId || (notice.health === 'failing' && earlier?.health !== 'failing');
   // A try that has failed must not put its notice back over a newer one.
-  if (
-    (earlier?.at ?? -Infinity) < notice.at ||
-    (earlier?.runId !== notice.runId && earlier?.at === notice.at)
-  )
+  if ((earlier?.at ?? -Infinity) < notice.at || (isAnother && earlier?.at === notice.at))
     owed.put(addsUp ? { ...notice, body: `${notice.body}\n${earlier.body}`.slice(0, 1000) } : notice);
 }
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { LawModel } from '../support/law-model.js';
 import { minutes, modelRuns, randomJob, randomSignals } from '../support/random-jobs.js';
 
@@ -138,3 +138,22 @@ test('the laws hold for scheduled jobs whose needs come and go', async () => {
     modelRuns(200),
   );
 }, 1_800_000);
+
+test('a failure is told that comes in the moment in which its job turns unready, also after another crash', async () => {
+  const random = {
+    when: { every: '20m' },
+    policy: { whenInterrupted: 'fail' },
+    parents: [],
+    work: [{ takes: '1m' }],
+  };
+  const model = new LawModel();
+  onTestFinished(() => model.close());
+  await model.play('add', { random, kind: 'command', wifi: 'Home' });
+  for (const step of [
+    ['force', []],
+    ['crash', '1m'],
+    ['crash', '1m'],
+  ])
+    await model.play(...step);
+  expect(model.watch.health.shown).toMatchObject([{ health: 'failing' }]);
+});
