@@ -20,12 +20,17 @@ export class ClockWatch {
     lull.machine.settings.habits = true;
   }
 
-  /** How far the history and the habits go back. */
-  beginnings() {
+  /** How far the history and the habits go back. Moments in the time that a set-back plays again, `overlap`, may merge. */
+  beginnings(overlap = 0) {
+    const now = this.lull.now.getTime();
+    const count = (table) =>
+      this.db
+        .column(`SELECT at AS value FROM ${table}`)
+        .filter((at) => !overlap || (now - at) % WRONG_BY > overlap).length;
     return {
       runs: this.db.column('SELECT id AS value FROM runs'),
-      habits: this.db.column('SELECT count(*) AS value FROM habits')[0],
-      marks: this.db.column('SELECT count(*) AS value FROM marks')[0],
+      habits: count('habits'),
+      marks: count('marks'),
     };
   }
 

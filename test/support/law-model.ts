@@ -130,7 +130,7 @@ export class LawModel {
     const jump = clock.offset - wrongBy + (wrongBy ? offBy * MINUTE : 0);
     await this.storeOtherTimes();
     if (!wrongBy) await this.tidyUp();
-    const kept = clock.beginnings();
+    const kept = clock.beginnings(wrongBy ? Math.max(0, -offBy * MINUTE) : 0);
     // An undo is offered for a minute, and is not stored.
     this.undos = [];
     this.watch.clockWasSet(wrongBy > 0);
