@@ -1,8 +1,7 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { LullError } from '../../base/errors.js';
+import { sha256Of } from '../../base/file-hash.js';
 import { type Entry, type Listing, eachEntry } from './listing.js';
 
 /* The files that a verification restores, and their comparison with the originals. It runs apart. */
@@ -27,12 +26,6 @@ export async function pickSample(listing: Listing): Promise<Entry[]> {
     .filter(({ size }, index) => (bytes += size) <= MAX_BYTES || index === 0);
 }
 
-async function digestOf(file: string): Promise<string> {
-  const hash = createHash('sha256');
-  await pipeline(fs.createReadStream(file), hash);
-  return hash.digest('hex');
-}
-
 /** Nothing where the original has gone, cannot be read, or has changed since the snapshot. */
 async function digestOfOriginal({ path: saved, size, modified }: Entry, madeAt: number) {
   const file = path.sep === '/' ? saved : saved.replace(/^\/(\w)\//, '$1:/');
@@ -43,7 +36,7 @@ async function digestOfOriginal({ path: saved, size, modified }: Entry, madeAt: 
     );
   };
   try {
-    const digest = isAsSaved() ? await digestOf(file) : undefined;
+    const digest = isAsSaved() ? await sha256Of(file) : undefined;
     return isAsSaved() ? digest : undefined;
   } catch {
     return undefined;
@@ -71,7 +64,7 @@ export async function compareSample({
     // borg lists the second name of a hard link with no size.
     if (entry.size && size !== entry.size)
       throw new LullError('failed', `${entry.path} came back with another size`);
-    if ((await digestOfOriginal(entry, madeAt)) === (await digestOf(restored))) compared += 1;
+    if ((await digestOfOriginal(entry, madeAt)) === (await sha256Of(restored))) compared += 1;
   }
   return compared;
 }

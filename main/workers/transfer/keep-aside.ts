@@ -1,17 +1,11 @@
-import { createHash } from 'node:crypto';
-import { type Stats, createReadStream } from 'node:fs';
+import type { Stats } from 'node:fs';
 import fs from 'node:fs/promises';
+import { sha256Of } from '../../base/file-hash.js';
 import { loggedUnlessMissing } from '../../base/own-log.js';
 import type { PartialFile } from '../network/partial-file.js';
 
 const factsOf = (file: string) =>
   fs.lstat(file).catch(loggedUnlessMissing('finding the target of a download'));
-
-async function sha256Of(file: string, signal: AbortSignal): Promise<string> {
-  const hash = createHash('sha256');
-  for await (const chunk of createReadStream(file, { signal }) as AsyncIterable<Buffer>) hash.update(chunk);
-  return hash.digest('hex');
-}
 
 /** Moves a file out of a download's way, unless it is the job's own, empty or the same. Gives the place where it is now. */
 export async function keepAside(
