@@ -68,7 +68,8 @@ export class Readiness {
     const open = jobs.filter((job) => !isFinished(job)).slice(0, MAX_CHECKED);
     await this.refreshUnread(open);
     const lacks = await this.lacksOf(open.map(({ spec }) => spec));
-    const changed = open.filter((job, index) => job.unready !== (job.unready = lacks[index]?.[0]));
+    const changed = open.filter((job, index) => job.unready !== lacks[index]?.[0]);
+    for (const [index, job] of open.entries()) job.unready = lacks[index]?.[0];
     if (!changed.length) return jobs;
     await engine
       .submit((turn) => {

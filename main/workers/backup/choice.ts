@@ -37,9 +37,9 @@ function folderNames({ roots, home }: Pick<Snapshot, 'roots' | 'home'>): string 
 }
 
 /** Tells whether a snapshot is of folders like these, which are this computer's. */
-export function isOfFolders(folders: string[], home = os.homedir()): (snapshot: Snapshot) => boolean {
+export function isOfFolders(folders: string[]): (snapshot: Snapshot) => boolean {
   const roots = folders.map(archivePath);
-  const names = folderNames({ roots, home: archivePath(home) });
+  const names = folderNames({ roots, home: archivePath(os.homedir()) });
   return (one) => folderNames(one) === names || one.roots.toSorted().join() === roots.toSorted().join();
 }
 

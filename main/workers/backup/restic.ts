@@ -13,7 +13,7 @@ const SMALL_TAG = 'lull-small';
 /** Keeps a command line short enough for any system. */
 const IDS_AT_ONCE = 200;
 
-/** From its checker and its restorer, in 0.14 to 0.19. A pack that fails to download is damaged only on a disk's own word. */
+/** From its checker and its restorer, in 0.14 and 0.18. A pack that fails to download is damaged only on a disk's own word. */
 const DAMAGE = new RegExp(
   [
     '(Pack|Blob) ID does not match|unexpected pack id|ciphertext verification failed|(invalid|wrong) data returned',
