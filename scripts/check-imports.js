@@ -9,27 +9,49 @@ const root = path.resolve(process.argv[2] ?? path.join(import.meta.dirname, '..'
 const FLOORS = [
   ['cli', 'library', 'desktop'],
   ['host'],
-  ['api'],
+  ['api', 'socket'],
+  ['checks', 'alerts'],
   ['workers', 'triggers', 'links', 'signals', 'notify', 'wake', 'simulation'],
   ['secrets'],
   ['platform'],
-  ['store', 'jobs'],
+  ['recipes', 'importers', 'views'],
+  ['store', 'jobs', 'env-file'],
+  ['words'],
   ['contract'],
   ['engine'],
+  ['kinds'],
   ['catalog'],
   ['time'],
   ['base'],
 ];
+/** A kind's folder has a part on each floor that it needs. The rest of it is on the floor `kinds`. */
+const KIND_PARTS = {
+  commands: 'cli',
+  api: 'api',
+  worker: 'workers',
+  recipes: 'recipes',
+  words: 'words',
+  contract: 'contract',
+};
 /** The floors without I/O, and the packages that they may use. */
-const PURE = { engine: [], catalog: ['zod', 'fastest-levenshtein'], time: ['croner', 'chrono-node/en'] };
+const PURE = {
+  engine: [],
+  kinds: [],
+  catalog: ['zod', 'fastest-levenshtein'],
+  time: ['croner', 'chrono-node/en'],
+};
 const BASE_WITH_IO = /^main\/base\/(paths|text-file)\.js$/;
 /** The window may use the types of anything, but the code only of these, which hold no scheduling rule. */
-const WINDOW_CODE =
-  /^main\/(base\/(units|errors|data)|time\/.*|catalog\/.*|contract\/(live|imports|describe-\w+|\w+-words))\.js$/;
+const WINDOW_FLOORS = ['time', 'catalog', 'kinds', 'words'];
+const WINDOW_FILES = /^main\/(base\/(units|errors|data)|contract\/(live|imports|actions))\.js$/;
 const CHOOSER = 'main/platform/current';
 const SYSTEM = /^main\/platform\/(linux|darwin|windows)\//;
 
-const folderOf = (file) => (file.startsWith('main/') ? file.split('/')[1] : file.split('/')[0]);
+function folderOf(file) {
+  const [top, folder, , part] = file.replace(/\.\w+$/, '').split('/');
+  if (top !== 'main') return top;
+  return (folder === 'kinds' && KIND_PARTS[part]) || folder;
+}
 const floorOf = (folder) => FLOORS.findIndex((floor) => floor.includes(folder));
 const read = (file) => fs.readFileSync(path.join(root, file), 'utf8');
 
@@ -54,7 +76,9 @@ function faultOf(file, { name, target, isType }) {
   const to = folderOf(target);
   if (to === from || target === 'package.json') return null;
   if (from === 'renderer')
-    return isType || WINDOW_CODE.test(target) ? null : 'the window gets its answers through the contract';
+    return isType || WINDOW_FLOORS.includes(to) || WINDOW_FILES.test(target)
+      ? null
+      : 'the window gets its answers through the contract';
   if (floorOf(to) <= floorOf(from)) return `${from}/ must not know ${to}/`;
   const choosesSystem =
     SYSTEM.test(target) || (target === `${CHOOSER}.js` && floorOf(from) > floorOf('host'));

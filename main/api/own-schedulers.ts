@@ -4,10 +4,10 @@ import path from 'node:path';
 import { codeOf, LullError } from '../base/errors.js';
 import { decodeText } from '../base/text-file.js';
 import type { Findings, ImportFormat } from '../contract/imports.js';
-import { crontabFindings } from '../jobs/import/crontab.js';
-import { readForeign, together } from '../jobs/import/index.js';
-import { parseTasks } from '../jobs/import/schtasks.js';
-import { ownUnitFolders } from '../jobs/import/unit-file.js';
+import { crontabFindings } from '../importers/crontab.js';
+import { readForeign, together } from '../importers/index.js';
+import { parseTasks } from '../importers/schtasks.js';
+import { ownUnitFolders } from '../importers/unit-file.js';
 import type { Backend, BackendName } from '../platform/entries.js';
 import type { Platform } from '../platform/platform.js';
 

@@ -1,5 +1,5 @@
 /** One fault in a person's input. `path` leads to the field, so that a form can show it in place. */
-export interface Problem {
+export interface FieldError {
   path: (string | number)[];
   message: string;
   line?: number;
@@ -14,13 +14,13 @@ export class LullError extends Error {
   constructor(
     readonly code: ErrorCode,
     message: string,
-    readonly problems: Problem[] = [],
+    readonly problems: FieldError[] = [],
   ) {
     super(message);
   }
 }
 
-export const badInput = (message: string, problems?: Problem[]): LullError =>
+export const badInput = (message: string, problems?: FieldError[]): LullError =>
   new LullError('bad-input', message, problems);
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

@@ -2,7 +2,7 @@ import { badInput } from '../base/errors.js';
 import { formatDuration } from '../base/units.js';
 import { readDuration } from '../time/duration-words.js';
 import type { Control, Input, KeyTable } from './definition.js';
-import { webAddress } from './work/request.js';
+import { webAddress } from './request.js';
 
 /** The keys that say how a job is treated. */
 export interface Policies {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Session } from '../api/session.js';
+import type { Session } from '../socket/session.js';
 import { badInput } from '../base/errors.js';
 import type { Selection } from '../contract/methods.js';
 import { openSession } from '../host/borrow.js';

@@ -6,9 +6,9 @@ import { type Flag, type Input, inputsOf } from '../catalog/definition.js';
 import { ALL_NEEDS } from '../catalog/needs/index.js';
 import { POLICY_KEYS } from '../catalog/policies.js';
 import { ALL_TRIGGERS, definitionOfTrigger } from '../catalog/triggers/index.js';
-import { ALL_WORK } from '../catalog/work/index.js';
-import { PROCESS_KEYS } from '../catalog/work/process-keys.js';
-import { REQUEST_INPUTS } from '../catalog/work/request.js';
+import { ALL_WORK } from '../kinds/index.js';
+import { PROCESS_KEYS } from '../catalog/process-keys.js';
+import { REQUEST_INPUTS } from '../catalog/request.js';
 import { HOOK_NAMES, type HookName } from '../engine/spec.js';
 import { collect, splitPair } from './context.js';
 

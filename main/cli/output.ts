@@ -1,6 +1,6 @@
 import type { Progress } from '../catalog/tools/tool.js';
-import { briefProblemOf } from '../contract/health-words.js';
-import { describeTimeLeft } from '../contract/run-words.js';
+import { briefProblemOf } from '../words/health.js';
+import { describeTimeLeft } from '../words/run.js';
 import type { JobView } from '../contract/views.js';
 import { isFinal } from '../engine/life/state.js';
 import { write } from './stdout.js';

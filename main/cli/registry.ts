@@ -47,14 +47,20 @@ export const COMMAND_GROUPS: Record<string, Commands> = {
   Backups: {
     snapshots: [
       "list a backup's snapshots, or the versions of a file",
-      () => import('./commands/snapshots.js'),
+      () => import('../kinds/backup/commands/snapshots.js'),
     ],
-    files: ['browse or search a backup', () => import('./commands/files.js')],
-    restore: ['get files back from a backup', () => import('./commands/restore.js')],
-    verify: ['prove that a backup restores', () => import('./commands/verify.js')],
-    accept: ["say that a backup's smaller source is intended", () => import('./commands/accept.js')],
-    sheet: ["print what a backup's recovery needs", () => import('./commands/sheet.js')],
-    convert: ['make a backup job of an older restic or borg one', () => import('./commands/convert.js')],
+    files: ['browse or search a backup', () => import('../kinds/backup/commands/files.js')],
+    restore: ['get files back from a backup', () => import('../kinds/backup/commands/restore.js')],
+    verify: ['prove that a backup restores', () => import('../kinds/backup/commands/verify.js')],
+    accept: [
+      "say that a backup's smaller source is intended",
+      () => import('../kinds/backup/commands/accept.js'),
+    ],
+    sheet: ["print what a backup's recovery needs", () => import('../kinds/backup/commands/sheet.js')],
+    convert: [
+      'make a backup job of an older restic or borg one',
+      () => import('../kinds/backup/commands/convert.js'),
+    ],
   },
   'Set Lull up': {
     settings: ['show or change settings', () => import('./commands/settings.js')],

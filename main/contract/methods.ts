@@ -1,5 +1,5 @@
 import type { Json } from '../base/data.js';
-import type { ErrorCode, Problem } from '../base/errors.js';
+import type { ErrorCode, FieldError } from '../base/errors.js';
 import type { AlertChannel } from '../catalog/alerts.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
 import type { Added } from '../engine/edit/add.js';
@@ -8,8 +8,8 @@ import type { Moment } from '../engine/habits/record.js';
 import type { JobFilter } from '../engine/life/job.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Page } from '../engine/tables.js';
-import type { BackupMethods } from './backup-methods.js';
-import type { FoundBackup } from './backups.js';
+import type { BackupMethods } from '../kinds/backup/contract/methods.js';
+import type { FoundBackup } from '../kinds/backup/contract/views.js';
 import type { Findings, Found, ImportFormat, PlannedImport } from './imports.js';
 import type { Difference, FilePart, LinkView } from './job-files.js';
 import type { NoticeRecord } from './notices.js';
@@ -264,7 +264,7 @@ export interface Publisher {
 export interface WireError {
   code: ErrorCode;
   message: string;
-  problems: Problem[];
+  problems: FieldError[];
 }
 
 export interface Api {

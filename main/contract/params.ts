@@ -1,9 +1,9 @@
 import { PROXY_FORM, proxyAddress } from '../base/proxy-address.js';
 import * as z from 'zod';
 import { badInput, canRead } from '../base/errors.js';
-import { parseWith } from '../base/problems.js';
+import { parseWith } from '../base/field-errors.js';
 import { parseSize } from '../base/units.js';
-import { RETAIN_RULES } from '../catalog/backup/retention.js';
+import { RETAIN_RULES } from '../kinds/backup/retention.js';
 import { ALERT_EVENTS, CHANNEL_KINDS, type ChannelKind } from '../catalog/alerts.js';
 import { data } from '../catalog/fields.js';
 import { POLICIES } from '../engine/edit/if-exists.js';

@@ -1,14 +1,14 @@
 import type { Json } from '../base/data.js';
 import type { AlertChannel } from '../catalog/alerts.js';
 import type { Progress } from '../catalog/tools/tool.js';
-import type { WorkKind } from '../catalog/work/index.js';
+import type { WorkKind } from '../kinds/index.js';
 import type { NeedCheck } from '../engine/dispatch/needs.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
 import type { Cause, RunResult, RunUsage, StopReason, Waited } from '../engine/life/run.js';
 import type { Health, JobState } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Condition } from '../engine/tables.js';
-import type { BackupView } from './backups.js';
+import type { BackupView } from '../kinds/backup/contract/views.js';
 
 /* What the contract's methods return. These are also the `--json` fields: add to them, never rename. Times are ISO 8601. */
 

@@ -6,7 +6,7 @@ import { LullError, messageOf } from '../base/errors.js';
 import { loggedUnlessMissing } from '../base/own-log.js';
 import { readTextFile } from '../base/text-file.js';
 import type { ImportPreview } from '../contract/channels.js';
-import { describeWork } from '../contract/describe-work.js';
+import { describeWork } from '../words/work.js';
 import { type Findings, IMPORT_FORMATS, type ImportFormat } from '../contract/imports.js';
 import type { Api } from '../contract/methods.js';
 import { linkedFileAt } from '../jobs/linked-target.js';
@@ -45,7 +45,7 @@ export class FileDialogs {
       title: `Import ${IMPORT_FORMATS[format]}`,
       properties: [kind === 'file' ? 'openFile' : 'openDirectory', 'multiSelections', 'showHiddenFiles'],
     });
-    return places.length ? (await import('../jobs/import/index.js')).readForeign(format, places) : null;
+    return places.length ? (await import('../importers/index.js')).readForeign(format, places) : null;
   }
 
   async chooseJobFile(): Promise<ImportPreview | null> {

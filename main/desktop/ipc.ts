@@ -1,8 +1,8 @@
 import { type IpcMainInvokeEvent, app, ipcMain, shell } from 'electron';
 import * as z from 'zod';
-import { toWireError } from '../api/wire.js';
+import { toWireError } from '../socket/wire.js';
 import { LullError } from '../base/errors.js';
-import { parseWith } from '../base/problems.js';
+import { parseWith } from '../base/field-errors.js';
 import type { Reply, Requests, Route } from '../contract/channels.js';
 import type { Api, Params, Result } from '../contract/methods.js';
 import { checkCall, importFormat } from '../contract/params.js';

@@ -2,7 +2,7 @@ import '../base/plain-files.js';
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { app, dialog } from 'electron';
-import { Session } from '../api/session.js';
+import { Session } from '../socket/session.js';
 import { messageOf } from '../base/errors.js';
 import { logged } from '../base/own-log.js';
 import { makeHome } from '../base/paths.js';

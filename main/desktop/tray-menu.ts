@@ -1,9 +1,9 @@
 import type { MenuItemConstructorOptions } from 'electron';
 import { describeTime } from '../base/units.js';
 import type { Route } from '../contract/channels.js';
-import { briefProblemOf, remedyOf, summaryOf } from '../contract/health-words.js';
+import { briefProblemOf, remedyOf, summaryOf } from '../words/health.js';
 import type { Api } from '../contract/methods.js';
-import { describeTimeLeft } from '../contract/run-words.js';
+import { describeTimeLeft } from '../words/run.js';
 import type { JobView, Overview, Status } from '../contract/views.js';
 import { isFinal } from '../engine/life/state.js';
 

@@ -3,8 +3,8 @@ import { DAY, millis } from '../base/units.js';
 import type { Needs, Preferences } from '../catalog/needs/index.js';
 import type { Policies } from '../catalog/policies.js';
 import type { Trigger } from '../catalog/triggers/index.js';
-import type { WorkValues } from '../catalog/work/index.js';
-import type { ProcessKeys } from '../catalog/work/process-keys.js';
+import type { WorkValues } from '../kinds/index.js';
+import type { ProcessKeys } from '../catalog/process-keys.js';
 
 /*
  * A spec is a job file entry in its one canonical spelling: shorthands expanded, keywords in lower case,

@@ -14,7 +14,7 @@ const FUNCTIONS: Record<string, () => Promise<(argument: never, caller: never) =
     const { currentPlatform } = await import('../platform/current.js');
     return workInside(currentPlatform);
   },
-  backup: async () => (await import('../workers/backup/inside.js')).runBackupFunction,
+  backup: async () => (await import('../kinds/backup/worker/inside.js')).runBackupFunction,
   checkStart: async () => (await import('../workers/process/start-check.js')).checkStart,
   exists: async () => (await import('../workers/process/start-check.js')).exists,
   readShare: async () => (await import('../triggers/folder-reader.js')).readShare,
@@ -24,7 +24,7 @@ const FUNCTIONS: Record<string, () => Promise<(argument: never, caller: never) =
     return (question: LinkQuestion) => readLink(question, currentPlatform);
   },
   readToApply: async () => (await import('../jobs/sources.js')).readToApply,
-  readEnvFiles: async () => (await import('../jobs/env-file.js')).readEnvFiles,
+  readEnvFiles: async () => (await import('../env-file/read.js')).readEnvFiles,
   removeFiles: async () => (await import('../api/part-files.js')).removeFiles,
   freeBytes: async () => (await import('../signals/disks.js')).freeBytes,
   scanSchedulers: async () => {

@@ -1,4 +1,4 @@
-import { Session } from '../api/session.js';
+import { Session } from '../socket/session.js';
 import type { Paths } from '../base/paths.js';
 import { currentPlatform } from '../platform/current.js';
 import { resolvePaths } from './home.js';

@@ -1,8 +1,8 @@
 import { logLine } from '../base/own-log.js';
 import { describeDuration } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
-import { presenter } from '../contract/present.js';
-import { describeResult } from '../contract/run-words.js';
+import { presenter } from '../views/present.js';
+import { describeResult } from '../words/run.js';
 import type { Engine } from '../engine/engine.js';
 import { readyOf } from '../engine/life/job.js';
 

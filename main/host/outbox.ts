@@ -6,7 +6,7 @@ import { isAnyCatchingUp } from '../engine/dispatch/catching-up.js';
 import { channelsIn, nextReport, setChannel } from '../engine/life/alerts.js';
 import type { Ping } from '../engine/life/pings.js';
 import type { Lane } from '../engine/tables.js';
-import type { Alert } from '../workers/letters/alert.js';
+import type { Alert } from '../alerts/alert.js';
 import type { Outside } from './outside.js';
 import type { Owner } from './owner.js';
 
@@ -44,7 +44,7 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
     const { result, message } =
       isOffline() && !isLoopback(lane.to)
         ? { result: 'retry', message: 'offline' }
-        : await (await import('../workers/letters/ping.js')).sendPing(lane.to, ping, outside);
+        : await (await import('../alerts/ping.js')).sendPing(lane.to, ping, outside);
     if (result === 'retry' && engine.clock.now() - at < GIVE_UP_PING) return {};
     pingWarnings.get(job)?.();
     pingWarnings.delete(job);
@@ -57,7 +57,7 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
     const channelNow = () => channelsIn(store).find(({ name }) => name === lane.to);
     const channel = channelNow();
     if (!channel) return void (await engine.submit(() => outbox.clear(lane)));
-    const { sendAlert } = await import('../workers/letters/alert.js');
+    const { sendAlert } = await import('../alerts/alert.js');
     const { result, message, retryAfterMs } = await sendAlert(channel, alert, outside);
     const hasArrived = result === 'succeeded';
     const what = `the alert "${alert.event}" of "${alert.job}" to "${lane.to}"`;
@@ -96,8 +96,8 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
     if (isAnyCatchingUp(store, engine.clock.now(), engine.situation()))
       return rest('reports', REPORT_RECHECK);
     const [{ reportOf }, { reportLines }] = await Promise.all([
-      import('../api/report.js'),
-      import('../contract/report-words.js'),
+      import('../views/report.js'),
+      import('../words/report.js'),
     ]);
     const now = engine.clock.now();
     for (const { name, report, reportAt = Infinity, withLog } of channelsIn(store)) {

@@ -1,8 +1,8 @@
-import { Readiness } from '../api/readiness.js';
+import { Readiness } from '../checks/readiness.js';
 import { rateMigratedJobs } from '../engine/dispatch/trouble.js';
 import type { LinkFollower } from '../links/follower.js';
 import { Events } from '../api/events.js';
-import { handle } from '../api/handlers/index.js';
+import { handle } from '../api/index.js';
 import { removePartFiles } from '../api/part-files.js';
 import { Trash } from '../api/trash.js';
 import { LullError } from '../base/errors.js';

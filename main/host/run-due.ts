@@ -1,4 +1,4 @@
-import { reachOrTake } from '../api/reach.js';
+import { reachOrTake } from '../socket/reach.js';
 import { LullError } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
 import { SECOND } from '../base/units.js';

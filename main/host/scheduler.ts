@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { claimSocketAddress } from '../api/address.js';
-import { type Server, serve } from '../api/server.js';
+import { claimSocketAddress } from '../socket/address.js';
+import { type Server, serve } from '../socket/server.js';
 import { LullError, messageOf } from '../base/errors.js';
 import { logged, logLine } from '../base/own-log.js';
 import { removeStartedTrials } from '../engine/edit/trials.js';

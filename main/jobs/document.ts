@@ -15,8 +15,8 @@ import {
   visit,
 } from 'yaml';
 import { MAX_DEPTH } from '../base/data.js';
-import { LullError, type Problem, badInput, messageOf } from '../base/errors.js';
-import { faultOfBlank } from './blank-keys.js';
+import { LullError, type FieldError, badInput, messageOf } from '../base/errors.js';
+import { faultOfBlank } from './schema/blank-keys.js';
 import { parseInPieces } from './long-yaml.js';
 
 /* YAML or JSON text to plain values, with a way back from a field to its line. */
@@ -37,7 +37,7 @@ const BACKSLASH_ADVICE =
 
 export interface ParsedText {
   value: unknown;
-  lineOf: (path: Problem['path']) => number | undefined;
+  lineOf: (path: FieldError['path']) => number | undefined;
 }
 
 const fail = (name: string, line: number | undefined, message: string): never => {
@@ -83,7 +83,7 @@ function refuseExpansion(document: Document, textLength: number, name: string): 
 
 function lineFinder(document: Document, lines: LineCounter) {
   const fold = (key: unknown) => String(key).toLowerCase().replace(/[-_ ]/g, '');
-  return (path: Problem['path']): number | undefined => {
+  return (path: FieldError['path']): number | undefined => {
     let node: unknown = document.contents;
     let offset = document.contents?.range?.[0];
     for (const key of path) {

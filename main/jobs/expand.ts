@@ -1,16 +1,16 @@
 import type * as z from 'zod';
 import { type JsonObject, isObject } from '../base/data.js';
-import { LullError, type Problem, badInput } from '../base/errors.js';
-import { describeField, parseWith } from '../base/problems.js';
+import { LullError, type FieldError, badInput } from '../base/errors.js';
+import { describeField, parseWith } from '../base/field-errors.js';
 import { MAX_FILE_BYTES } from '../base/text-file.js';
 import { describeSize } from '../base/units.js';
 import type { SystemName } from '../contract/job-files.js';
 import { ITEM_VARIABLE } from '../engine/spec.js';
-import { blankKeysIn } from './blank-keys.js';
-import { keyIn, withDefaults } from './defaults.js';
+import { blankKeysIn } from './schema/blank-keys.js';
+import { keyIn, withDefaults } from './schema/defaults.js';
 import { fillItem, foreachSchema, itemsOf, placeholdersIn } from './foreach.js';
 import type { GlobSearch } from './glob.js';
-import { onlySchema, whyNotHere } from './only.js';
+import { onlySchema, whyNotHere } from './schema/only.js';
 import { MAX_JOBS, nameOf } from './parse.js';
 
 /* From the entries of a file to those of its jobs on this machine: `defaults`, then `only`, then `foreach`. */
@@ -33,7 +33,7 @@ interface Context {
   defaults: JsonObject | undefined;
   search: GlobSearch;
   system: SystemName | undefined;
-  lineOf(index: number, path: Problem['path']): number | undefined;
+  lineOf(index: number, path: FieldError['path']): number | undefined;
 }
 
 class Expander {
@@ -121,12 +121,12 @@ class Expander {
     }
   }
 
-  private describe(problem: Problem): string {
+  private describe(problem: FieldError): string {
     problem.line = this.context.lineOf(this.index, problem.path);
     return `${this.context.name}, line ${problem.line}: ${nameOf(this.entry, this.index)}: ${describeField(problem)}`;
   }
 
-  private refuse(problem: Problem): never {
+  private refuse(problem: FieldError): never {
     throw badInput(this.describe(problem), [problem]);
   }
 }

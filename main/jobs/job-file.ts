@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { stringify } from 'yaml';
 import { isObject } from '../base/data.js';
-import { type Problem, badInput } from '../base/errors.js';
+import { type FieldError, badInput } from '../base/errors.js';
 import { readTextFile } from '../base/text-file.js';
 import { foldKey, suggestion } from '../catalog/fields.js';
 import type { SystemName } from '../contract/job-files.js';
 import { ITEM_VARIABLE, type JobSpec } from '../engine/spec.js';
-import { keyIn } from './defaults.js';
+import { keyIn } from './schema/defaults.js';
 import { parseText } from './document.js';
 import { expandEntries, type LeftOut } from './expand.js';
 import { GlobSearch } from './glob.js';
@@ -23,7 +23,7 @@ export interface JobFile {
   isUnfinished: boolean;
   /** Unchecked: only `lull simulate` reads it. */
   timeline: unknown;
-  lineOf(path: Problem['path']): number | undefined;
+  lineOf(path: FieldError['path']): number | undefined;
 }
 
 /** How many keys of `path` lead somewhere in `value`. */
@@ -62,14 +62,14 @@ export function parseJobFile(
   if (defaults !== undefined && (!isObject(defaults) || keyIn(defaults, 'name')))
     throw badInput(`${name}, line ${lineOf(['defaults'])}: defaults: must be keys of a job, without "name"`);
 
-  const lineInEntry = (index: number, field: Problem['path']) => {
+  const lineInEntry = (index: number, field: FieldError['path']) => {
     const path = field.map(String);
     const isDefault = reach(defaults, path) > reach(entries[index], path);
     return lineOf(isDefault ? ['defaults', ...field] : ['jobs', index, ...field]);
   };
   const expansion = expandEntries(entries, { name, folder, defaults, search, system, lineOf: lineInEntry });
   const { leftOut, warnings } = expansion;
-  const lineInJob = (index: number, field: Problem['path']) =>
+  const lineInJob = (index: number, field: FieldError['path']) =>
     lineInEntry(expansion.entries[index]?.index ?? 0, field);
   const jobs = parseJobs(
     expansion.entries.map(({ entry }) => entry),

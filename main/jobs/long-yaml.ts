@@ -1,5 +1,5 @@
 import { isObject } from '../base/data.js';
-import type { Problem } from '../base/errors.js';
+import type { FieldError } from '../base/errors.js';
 
 /* The YAML parser's tree takes a hundred times the memory of its text, so a long list of jobs is read in pieces. */
 
@@ -10,7 +10,7 @@ const ANCHOR = /[\s[{,]&[^\s&]/;
 
 interface Parsed {
   value: unknown;
-  lineOf: (path: Problem['path']) => number | undefined;
+  lineOf: (path: FieldError['path']) => number | undefined;
 }
 
 const linesIn = (text: string): number => text.split('\n').length - 1;
@@ -38,7 +38,7 @@ export function parseInPieces(text: string, parse: (text: string) => Parsed): Pa
     [start, linesBefore] = [end, linesBefore + linesIn(piece.text)];
   }
   let last: [(typeof pieces)[number], Parsed] | undefined;
-  function lineOf([key = 'jobs', index, ...field]: Problem['path']): number | undefined {
+  function lineOf([key = 'jobs', index, ...field]: FieldError['path']): number | undefined {
     const piece = pieces.findLast(({ firstJob }) => firstJob <= Number(index ?? 0));
     if (!piece) return undefined;
     if (last?.[0] !== piece) last = [piece, parse(head + piece.text)];

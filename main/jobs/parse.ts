@@ -1,13 +1,13 @@
 import { isObject } from '../base/data.js';
-import { type Problem, badInput } from '../base/errors.js';
-import { describeField, problemsOf, refuse } from '../base/problems.js';
+import { type FieldError, badInput } from '../base/errors.js';
+import { describeField, problemsOf, refuse } from '../base/field-errors.js';
 import type { JobSpec } from '../engine/spec.js';
-import { blankKeysIn, emptyTriggersIn } from './blank-keys.js';
+import { blankKeysIn, emptyTriggersIn } from './schema/blank-keys.js';
 import { anchorPaths } from './paths.js';
-import { combinationProblems } from './rules.js';
-import { schemaFor } from './schema.js';
-import { simplestTiming, spreadPhrases } from './timing-keys.js';
-import { warningsOfEntry } from './warnings.js';
+import { combinationProblems } from './schema/rules.js';
+import { schemaFor } from './schema/index.js';
+import { simplestTiming, spreadPhrases } from './schema/timing-keys.js';
+import { warningsOfEntry } from './warnings/index.js';
 
 export const MAX_JOBS = 100_000;
 
@@ -17,15 +17,15 @@ export interface ParseOptions {
   /** Gets what is accepted, but probably not what was meant. */
   warn?: (warning: string) => void;
   /** The file, and how to find the line of a field of the job at `index`. */
-  source?: { name: string; lineOf(index: number, path: Problem['path']): number | undefined };
+  source?: { name: string; lineOf(index: number, path: FieldError['path']): number | undefined };
 }
 
-function checkJob(typed: unknown, folder: string | undefined): JobSpec | Problem[] {
+function checkJob(typed: unknown, folder: string | undefined): JobSpec | FieldError[] {
   const blanks = blankKeysIn(typed);
   if (blanks.length) return blanks;
   const spread = spreadPhrases(typed);
   if (Array.isArray(spread)) return spread;
-  const asTyped = (problem: Problem): Problem => {
+  const asTyped = (problem: FieldError): FieldError => {
     const key = spread.said?.get(problem.path[0]);
     return key ? { ...problem, path: [key] } : problem;
   };
@@ -53,9 +53,9 @@ export function* parsing(
 ): Generator<void, JobSpec[]> {
   if (entries.length > MAX_JOBS) throw badInput(`at most ${MAX_JOBS} jobs can be added at once`);
   const specs = new Map<string, JobSpec>();
-  const faults = new Map<Problem, string>();
+  const faults = new Map<FieldError, string>();
   for (const [index, entry] of entries.entries()) {
-    const describe = (problem: Problem): string => {
+    const describe = (problem: FieldError): string => {
       problem.line = source?.lineOf(index, problem.path);
       const place = source ? `${source.name}${problem.line ? `, line ${problem.line}` : ''}: ` : '';
       return `${place}${nameOf(entry, index)}: ${describeField(problem)}`;

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { withTilde } from '../base/text.js';
 import { ALL_NEEDS } from '../catalog/needs/index.js';
 import { definitionOfTrigger } from '../catalog/triggers/index.js';
-import { kindOf, traitsOf, valueOfWork } from '../catalog/work/index.js';
+import { kindOf, traitsOf, valueOfWork } from '../kinds/index.js';
 import { HOOK_NAMES, type JobSpec, type WorkSpec } from '../engine/spec.js';
 
 /** `~` is left for the run to expand. A Windows path stays as it is on every OS, so that a file is portable. */

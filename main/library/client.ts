@@ -1,5 +1,5 @@
-import type { Session } from '../api/session.js';
-import { type WaitOptions, waitForResult } from '../api/wait.js';
+import type { Session } from '../socket/session.js';
+import { type WaitOptions, waitForResult } from '../socket/wait.js';
 import type { Json } from '../base/data.js';
 import { observe } from '../contract/live.js';
 import type { Api, JobRef, Selection } from '../contract/methods.js';

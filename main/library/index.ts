@@ -12,6 +12,6 @@ export type { JobFilter } from '../engine/life/job.js';
 export type { RunResult, StopReason } from '../engine/life/run.js';
 export type { JobState } from '../engine/life/state.js';
 export type { JobSpec } from '../engine/spec.js';
-export type { Script, ScriptContext, ScriptResult } from '../workers/script/api.js';
+export type { Script, ScriptContext, ScriptResult } from '../kinds/script/worker/api.js';
 export type { EnqueueOptions, Target } from './client.js';
 export type { JobInput } from './job-input.js';

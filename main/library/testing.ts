@@ -4,7 +4,7 @@ import type { Json } from '../base/data.js';
 import { LullError } from '../base/errors.js';
 import { millis, parseDuration } from '../base/units.js';
 import type { Progress } from '../catalog/tools/tool.js';
-import { presentRun, presenter } from '../contract/present.js';
+import { presentRun, presenter } from '../views/present.js';
 import type { JobView, RunView } from '../contract/views.js';
 import { answer } from '../engine/edit/answer.js';
 import type { IfExists } from '../engine/edit/if-exists.js';
@@ -15,7 +15,7 @@ import { parseJobs } from '../jobs/parse.js';
 import { currentPlatform } from '../platform/current.js';
 import { Machine, type ScriptedSignals } from '../simulation/machine.js';
 import { loneTask } from '../workers/lone-task.js';
-import { runScriptProcess } from '../workers/script/script.js';
+import { runScriptProcess } from '../kinds/script/worker/script.js';
 import type { JobInput } from './job-input.js';
 
 /* `import … from 'lull/testing'`: helpers for testing one's own scripts and schedules. */

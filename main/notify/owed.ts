@@ -1,6 +1,6 @@
 import { DAY } from '../base/units.js';
 import type { Notice } from '../contract/notices.js';
-import { presenter } from '../contract/present.js';
+import { presenter } from '../views/present.js';
 import type { Engine, EngineEvent } from '../engine/engine.js';
 import { overdueFrom, troubleOf } from '../engine/life/health.js';
 import type { Job } from '../engine/life/job.js';

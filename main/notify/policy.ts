@@ -1,6 +1,6 @@
 import { HOUR, MINUTE, describeDuration, plural } from '../base/units.js';
-import { traitsOf } from '../catalog/work/index.js';
-import { describeFailure, describeLastSuccess } from '../contract/health-words.js';
+import { traitsOf } from '../kinds/index.js';
+import { describeFailure, describeLastSuccess } from '../words/health.js';
 import type { Notice } from '../contract/notices.js';
 import type { EngineEvent } from '../engine/engine.js';
 import { lackOf } from '../engine/life/health.js';

@@ -1,6 +1,6 @@
 import { SECOND } from '../base/units.js';
 import type { Notice } from '../contract/notices.js';
-import { presenter } from '../contract/present.js';
+import { presenter } from '../views/present.js';
 import type { JobView } from '../contract/views.js';
 import type { Engine } from '../engine/engine.js';
 

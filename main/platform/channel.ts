@@ -1,4 +1,4 @@
-import { type ErrorCode, LullError, type Problem, codeOf, messageOf } from '../base/errors.js';
+import { type ErrorCode, LullError, type FieldError, codeOf, messageOf } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
 
 /* Calls between two of Lull's processes, in both directions, over Node's message channel. */
@@ -19,7 +19,7 @@ interface SentError {
   name: string;
   message: string;
   code?: string;
-  problems?: Problem[];
+  problems?: FieldError[];
 }
 
 export type Message =

@@ -1,7 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
 import { SECOND } from '../base/units.js';
-import type { StopSignal } from '../catalog/work/process-keys.js';
+import type { StopSignal } from '../catalog/process-keys.js';
 import type { ProcessMark } from '../engine/life/run.js';
 import type { Environment } from './environment.js';
 

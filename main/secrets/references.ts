@@ -1,5 +1,5 @@
 import { badInput } from '../base/errors.js';
-import { kindOf, requestOf, traitsOf, valueOfWork } from '../catalog/work/index.js';
+import { kindOf, requestOf, traitsOf, valueOfWork } from '../kinds/index.js';
 import type { WorkSpec } from '../engine/spec.js';
 
 /* How a job names a secret, and where it may. */

@@ -2,7 +2,7 @@ import { type Json, isObject } from '../base/data.js';
 import { SECOND } from '../base/units.js';
 import { NEEDS, type Told, splitProbeKey } from '../catalog/needs/index.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
-import { isFreezable } from '../catalog/work/index.js';
+import { isFreezable } from '../kinds/index.js';
 import { fireSystemTrigger, signalsOfTriggers } from '../engine/dispatch/observe.js';
 import { applyOverrides } from '../engine/dispatch/overrides.js';
 import { type EnqueueOptions, enqueue } from '../engine/edit/add.js';

@@ -1,4 +1,4 @@
-import { presenter } from '../contract/present.js';
+import { presenter } from '../views/present.js';
 import { nextRunOf } from '../engine/life/timing.js';
 import type { Machine } from './machine.js';
 

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { badInput } from '../base/errors.js';
-import { describeField, problemsOf, refuse } from '../base/problems.js';
+import { describeField, problemsOf, refuse } from '../base/field-errors.js';
 import { DAY, millis } from '../base/units.js';
 import * as fields from '../catalog/fields.js';
 import {
@@ -17,7 +17,7 @@ import {
 } from '../catalog/fields.js';
 import { ALL_NEEDS, type Told } from '../catalog/needs/index.js';
 import type { JobFile } from '../jobs/job-file.js';
-import { zone } from '../jobs/timing-keys.js';
+import { zone } from '../jobs/schema/timing-keys.js';
 import { instantNamed, parseAt } from '../time/date-words.js';
 import type { PretendWork, ScriptedSignals } from './machine.js';
 

@@ -1,18 +1,18 @@
-import { isFreezable, kindOf, type SingleKind, traitsOf } from '../catalog/work/index.js';
+import { isFreezable, kindOf, type SingleKind, traitsOf } from '../kinds/index.js';
 import type { Outcome } from '../engine/life/run.js';
 import type { Task, Workers } from '../engine/ports.js';
 import { hasOwnEnvironment } from '../engine/spec.js';
 import { namesInWork } from '../secrets/references.js';
 import type { Logs, LogWriter } from '../store/logs.js';
 import type { ApartKind } from './apart/messages.js';
-import type { BackupRunParts } from './backup/run.js';
+import type { BackupRunParts } from '../kinds/backup/worker/run.js';
 import type { Guarded } from './guard.js';
 import type { NetworkParts } from './network/parts.js';
-import { runCommand } from './process/command.js';
+import { runCommand } from '../kinds/command/worker.js';
 import { withEnvironment } from './process/environment.js';
 import { type ProcessParts, reapRun } from './process/process.js';
-import { runReminder } from './remind.js';
-import { runScriptProcess } from './script/script.js';
+import { runReminder } from '../kinds/remind/worker.js';
+import { runScriptProcess } from '../kinds/script/worker/script.js';
 import type { Worker } from './worker.js';
 
 type Parts = ProcessParts & NetworkParts & BackupRunParts;
@@ -28,9 +28,9 @@ const WORKERS: Record<SingleKind, Worker<ProcessParts> | { load(): Promise<Worke
   script: runScriptProcess,
   remind: runReminder,
   // Its reply is 1 MiB at most, and it shares its cache with other jobs.
-  http: { load: async () => (await import('./transfer/http.js')).runHttp },
-  backup: { load: async () => (await import('./backup/run.js')).runBackup },
-  copy: { load: async () => (await import('./copy/run.js')).runCopy },
+  http: { load: async () => (await import('../kinds/http/worker/http.js')).runHttp },
+  backup: { load: async () => (await import('../kinds/backup/worker/run.js')).runBackup },
+  copy: { load: async () => (await import('../kinds/copy/worker/run.js')).runCopy },
   watch: apart('watch'),
   download: apart('download'),
   upload: apart('upload'),

@@ -1,5 +1,5 @@
 import { type Json, type JsonObject, isObject } from '../../main/base/data.js';
-import type { Problem } from '../../main/base/errors.js';
+import type { FieldError } from '../../main/base/errors.js';
 import type { JobSpec } from '../../main/engine/spec.js';
 import { timeAndDaysOf } from '../../main/time/weekly-cron.js';
 
@@ -8,7 +8,7 @@ import { timeAndDaysOf } from '../../main/time/weekly-cron.js';
  * that the form does not show is never lost.
  */
 
-export type Path = Problem['path'];
+export type Path = FieldError['path'];
 
 export const blankDraft = (): JsonObject => ({ name: '', command: '', every: '1h' });
 

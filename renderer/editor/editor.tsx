@@ -1,9 +1,9 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { stringify } from 'yaml';
 import type { JsonObject } from '../../main/base/data.js';
-import { LullError, type Problem, badInput } from '../../main/base/errors.js';
+import { LullError, type FieldError, badInput } from '../../main/base/errors.js';
 import type { JobSpec } from '../../main/engine/spec.js';
-import { ExistingBackupDialog } from '../backups/existing-backup.js';
+import { ExistingBackupDialog } from '../kinds/backup/existing-backup.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { type Editing, go, goBack, openJob } from '../lib/navigation.js';
@@ -70,7 +70,7 @@ export function Editor(opened: Editing) {
   const { id } = opened;
   const { draft, yaml, setDraft, setYaml, finish } = useEditing(opened);
   const [tab, setTab] = useState<'form' | 'yaml'>(yaml === undefined ? 'form' : 'yaml');
-  const [refusal, setRefusal] = useState<{ problems: Problem[]; of: unknown }>();
+  const [refusal, setRefusal] = useState<{ problems: FieldError[]; of: unknown }>();
   const busy = useRef(false);
   const formText = tab === 'yaml' ? stringify(draft, { lineWidth: 0, aliasDuplicateObjects: false }) : '';
   const entry = tab === 'yaml' ? { yaml: yaml ?? formText } : { job: draft };

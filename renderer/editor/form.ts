@@ -1,7 +1,7 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Json, JsonObject } from '../../main/base/data.js';
-import type { Problem } from '../../main/base/errors.js';
+import type { FieldError } from '../../main/base/errors.js';
 import type { Changes, Path } from './draft.js';
 
 export interface Form {
@@ -11,7 +11,7 @@ export interface Form {
   set: (path: Path, value: Json | undefined) => void;
   /** Changes several keys of the object at `path`. */
   change: (path: Path, changes: Changes) => void;
-  problems: Problem[];
+  problems: FieldError[];
   /** Saving was tried, so even a field that nobody has touched says what it lacks. */
   insisting: boolean;
 }

@@ -1,13 +1,13 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { JsonObject } from '../../main/base/data.js';
-import { LullError, type Problem, messageOf } from '../../main/base/errors.js';
+import { LullError, type FieldError, messageOf } from '../../main/base/errors.js';
 import type { Params, Result } from '../../main/contract/methods.js';
 import { call } from '../lib/bridge.js';
 import { textOf, valueAt } from './draft.js';
 
 const TYPING_PAUSE_MS = 150;
 
-export function problemsOf(error: unknown): Problem[] {
+export function problemsOf(error: unknown): FieldError[] {
   return error instanceof LullError && error.problems.length
     ? error.problems
     : [{ path: [], message: messageOf(error) }];
@@ -18,10 +18,10 @@ type Entry = Params<'jobs.preview'> & { job?: JsonObject };
 interface Verdict {
   of: Entry;
   preview?: Result<'jobs.preview'>;
-  problems: Problem[];
+  problems: FieldError[];
 }
 
-const isFilled = ({ job }: Entry, { path }: Problem): boolean => textOf(valueAt(job, path)) !== '';
+const isFilled = ({ job }: Entry, { path }: FieldError): boolean => textOf(valueAt(job, path)) !== '';
 
 /** What Lull makes of an entry, asked whenever the typing pauses. */
 export function usePreview(entry: Entry) {

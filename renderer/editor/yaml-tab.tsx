@@ -1,18 +1,18 @@
 import { useRef } from 'preact/hooks';
-import type { Problem } from '../../main/base/errors.js';
+import type { FieldError } from '../../main/base/errors.js';
 import { Button } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
 
 const MAX_LISTED = 5;
 
-export const describeProblem = ({ path, message }: Problem): string =>
+export const describeProblem = ({ path, message }: FieldError): string =>
   path.length
     ? `${path.map((key) => (typeof key === 'number' ? key + 1 : key)).join('.')}: ${message}`
     : message;
 
 interface YamlProps {
   text: string;
-  problems: Problem[];
+  problems: FieldError[];
   onInput: (text: string) => void;
   /** Given where the text differs from the form. */
   onRevert?: () => void;

@@ -1,5 +1,5 @@
 import { describeDuration } from '../../main/base/units.js';
-import { describeUsage } from '../../main/contract/run-words.js';
+import { describeUsage } from '../../main/words/run.js';
 import type { RunView } from '../../main/contract/views.js';
 import { counted, dayAndTime, percent } from '../lib/format.js';
 import { Button, Card, Empty } from '../ui/controls.js';

@@ -1,4 +1,4 @@
-import { describeTimeLeft } from '../../main/contract/run-words.js';
+import { describeTimeLeft } from '../../main/words/run.js';
 import type { JobDetail } from '../../main/contract/views.js';
 import { call } from '../lib/bridge.js';
 import { MODIFIER, useCommands } from '../lib/commands.js';

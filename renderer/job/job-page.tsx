@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import { LullError } from '../../main/base/errors.js';
-import { BackupBrowser } from '../backups/browser.js';
+import { BackupBrowser } from '../kinds/backup/browser.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { goBack } from '../lib/navigation.js';

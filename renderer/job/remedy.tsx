@@ -1,4 +1,4 @@
-import { remedyOf } from '../../main/contract/health-words.js';
+import { remedyOf } from '../../main/words/health.js';
 import type { JobView } from '../../main/contract/views.js';
 import { go, openJob } from '../lib/navigation.js';
 import { Button } from '../ui/controls.js';

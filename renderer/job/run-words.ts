@@ -1,6 +1,6 @@
 import { describeDuration } from '../../main/base/units.js';
 import { ALL_NEEDS, type NeedKey } from '../../main/catalog/needs/index.js';
-import { describeLateness } from '../../main/contract/run-words.js';
+import { describeLateness } from '../../main/words/run.js';
 import type { RunView } from '../../main/contract/views.js';
 import type { StopReason } from '../../main/engine/life/run.js';
 import { counted } from '../lib/format.js';

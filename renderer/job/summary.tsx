@@ -1,12 +1,12 @@
-import { BackupCard } from '../backups/backup-card.js';
-import { remedyOf } from '../../main/contract/health-words.js';
+import { BackupCard } from '../kinds/backup/backup-card.js';
+import { remedyOf } from '../../main/words/health.js';
 import { request } from '../lib/bridge.js';
 import { attempt } from '../lib/toasts.js';
 import type { ComponentChildren } from 'preact';
 import { describeSize } from '../../main/base/units.js';
 import { entriesOf } from '../../main/catalog/definition.js';
-import { KINDS, factsOf } from '../../main/catalog/work/index.js';
-import type { WorkFact } from '../../main/catalog/work/work.js';
+import { KINDS, factsOf } from '../../main/kinds/index.js';
+import type { WorkFact } from '../../main/kinds/kind.js';
 import type { JobDetail } from '../../main/contract/views.js';
 import type { NeedCheck } from '../../main/engine/dispatch/needs.js';
 import { joinWords } from '../editor/shell-words.js';
@@ -17,7 +17,7 @@ import { type Look, RecentMarks, StateIcon, lookOfResult } from '../ui/state.js'
 import { Graph } from './graph.js';
 import { RemedyButton } from './remedy.js';
 import { UpcomingRuns } from './upcoming-runs.js';
-import { WatchResult } from './watch-result.js';
+import { WatchResult } from '../kinds/watch/watch-result.js';
 
 const NEEDS: Record<NeedCheck['status'], Look> = {
   met: { icon: 'tick', tone: 'good', word: 'Met' },

@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../main/base/data.js';
-import type { BackupSource } from '../../main/contract/backups.js';
+import type { BackupSource } from '../../main/kinds/backup/contract/views.js';
 import type { Route } from '../../main/contract/channels.js';
 import type { JobSpec } from '../../main/engine/spec.js';
 import { Atom } from './atom.js';

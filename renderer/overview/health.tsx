@@ -1,4 +1,4 @@
-import { briefProblemOf, summaryOf } from '../../main/contract/health-words.js';
+import { briefProblemOf, summaryOf } from '../../main/words/health.js';
 import { RemedyButton } from '../job/remedy.js';
 import { call } from '../lib/bridge.js';
 import { openJob } from '../lib/navigation.js';

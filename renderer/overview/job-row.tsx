@@ -1,4 +1,4 @@
-import { describeTimeLeft } from '../../main/contract/run-words.js';
+import { describeTimeLeft } from '../../main/words/run.js';
 import type { JobView } from '../../main/contract/views.js';
 import { cancelRun, isHeld, runNow, setPaused } from '../job/actions.js';
 import { dayAndTime, relative } from '../lib/format.js';

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { ExistingBackupDialog } from '../backups/existing-backup.js';
+import { ExistingBackupDialog } from '../kinds/backup/existing-backup.js';
 import { runCommand } from '../lib/commands.js';
 import { useRecipes } from '../lib/use-live.js';
 import { RecipeDialog } from '../recipes/recipe-dialog.js';

@@ -1,5 +1,5 @@
 import type { Result } from '../../main/contract/methods.js';
-import { SheetDialog } from '../backups/backup-card.js';
+import { SheetDialog } from '../kinds/backup/backup-card.js';
 import { isHeld, runNow, unmetNeeds } from '../job/actions.js';
 import { call } from '../lib/bridge.js';
 import { quoted } from '../lib/format.js';

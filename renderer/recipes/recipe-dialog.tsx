@@ -1,5 +1,5 @@
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Problem } from '../../main/base/errors.js';
+import type { FieldError } from '../../main/base/errors.js';
 import { listed } from '../../main/base/units.js';
 import type { Result } from '../../main/contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../main/contract/recipes.js';
@@ -11,7 +11,7 @@ import { Failure, Warning } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { FirstRun } from './first-run.js';
 import { AnswerFields, QuestionField } from './question-field.js';
-import { SampleView, useSample } from './sample.js';
+import { SampleView, useSample } from '../kinds/watch/sample.js';
 
 const TYPING_PAUSE_MS = 300;
 const AGAIN: RecipeQuestion = { key: 'again', label: 'Password again', type: 'password' };
@@ -43,7 +43,7 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
     Object.fromEntries(recipe.questions.map(({ key, usual }) => [key, usual ?? ''])),
   );
   const [again, setAgain] = useState('');
-  const [verdict, setVerdict] = useState<{ plan?: Result<'recipes.follow'>; problems: Problem[] }>({
+  const [verdict, setVerdict] = useState<{ plan?: Result<'recipes.follow'>; problems: FieldError[] }>({
     problems: [],
   });
   const [refusals, setRefusals] = useState(0);

@@ -1,5 +1,5 @@
 import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
-import { RestorePage } from '../backups/existing-backup.js';
+import { RestorePage } from '../kinds/backup/existing-backup.js';
 import { blankDraft } from '../editor/draft.js';
 import { Editor } from '../editor/editor.js';
 import { JobPage } from '../job/job-page.js';

@@ -1,5 +1,5 @@
 import { MINUTE, describeDuration } from '../../main/base/units.js';
-import { describeLateness } from '../../main/contract/run-words.js';
+import { describeLateness } from '../../main/words/run.js';
 import { lengthOf, notesOf } from '../job/run-words.js';
 import { counted, dayAndTime } from '../lib/format.js';
 import { openJob } from '../lib/navigation.js';

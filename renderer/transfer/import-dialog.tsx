@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import { entriesOf } from '../../main/catalog/definition.js';
-import { describeWork } from '../../main/contract/describe-work.js';
+import { describeWork } from '../../main/words/work.js';
 import {
   type Findings,
   IMPORT_FORMATS,

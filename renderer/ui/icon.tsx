@@ -1,4 +1,4 @@
-import { KINDS, type WorkKind } from '../../main/catalog/work/index.js';
+import { KINDS, type WorkKind } from '../../main/kinds/index.js';
 
 const CIRCLE = 'M8 1.75a6.25 6.25 0 1 0 0 12.5a6.25 6.25 0 1 0 0-12.5';
 

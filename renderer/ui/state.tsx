@@ -1,5 +1,5 @@
 import type { Progress } from '../../main/catalog/tools/tool.js';
-import { briefProblemOf } from '../../main/contract/health-words.js';
+import { briefProblemOf } from '../../main/words/health.js';
 import type { JobView } from '../../main/contract/views.js';
 import type { RunResult } from '../../main/engine/life/run.js';
 import type { JobState } from '../../main/engine/life/state.js';

@@ -1,9 +1,9 @@
 import os from 'node:os';
 import { describe, expect, test } from 'vitest';
 import { DAY } from '../../main/base/units.js';
-import { recordOf, withRepository, withoutRepository } from '../../main/catalog/backup/memory.js';
-import { selectionOf } from '../../main/workers/backup/choice.js';
-import { History } from '../../main/workers/backup/history.js';
+import { recordOf, withRepository, withoutRepository } from '../../main/kinds/backup/state.js';
+import { selectionOf } from '../../main/kinds/backup/worker/choice.js';
+import { History } from '../../main/kinds/backup/worker/history.js';
 
 const ago = (days) => Date.now() - days * DAY;
 const snapshot = (id, days, more) => ({

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { keptBy } from '../../main/catalog/backup/retention.js';
-import { RECIPES } from '../../main/jobs/recipes/index.js';
+import { keptBy } from '../../main/kinds/backup/retention.js';
+import { RECIPES } from '../../main/recipes/index.js';
 import { pastInstant } from '../../main/time/past.js';
 import { judgeExit } from '../../main/workers/process/exit.js';
 import { scheduler } from '../support/scheduler.js';

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { ALL_NEEDS } from '../../main/catalog/needs/index.js';
 import { ALL_TRIGGERS } from '../../main/catalog/triggers/index.js';
-import { ALL_WORK } from '../../main/catalog/work/index.js';
+import { ALL_WORK } from '../../main/kinds/index.js';
 import { ROOT, sandbox } from '../support/sandbox.js';
 
 const schema = fs.readFileSync(path.join(ROOT, 'dist', 'job-file.schema.json'), 'utf8');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { handlers } from '../../main/api/handlers/recipes.js';
-import { RECIPES } from '../../main/jobs/recipes/index.js';
+import { handlers } from '../../main/api/recipes.js';
+import { RECIPES } from '../../main/recipes/index.js';
 import { backupBox, hasTools, sshServer } from '../support/backups.js';
 import { sandbox, served } from '../support/sandbox.js';
 import { inTerminal, withLullOnPath } from '../support/terminal.js';

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { Machine } from '../../main/simulation/machine.js';
 import { HOUR, MINUTE } from '../../main/base/units.js';
-import { presenter } from '../../main/contract/present.js';
+import { presenter } from '../../main/views/present.js';
 
 async function machineWith(jobs, options) {
   const machine = new Machine({ start: Date.UTC(2027, 0, 4, 8), containsFaults: true, ...options });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { DAY, HOUR } from '../../main/base/units.js';
 import { DEFAULT_EVENTS } from '../../main/catalog/alerts.js';
-import { describeLateness } from '../../main/contract/run-words.js';
+import { describeLateness } from '../../main/words/run.js';
 import { contractOf } from '../support/contract.js';
 import { fails, scheduler } from '../support/scheduler.js';
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Connection } from '../../main/api/connection.js';
+import { Connection } from '../../main/socket/connection.js';
 import { currentPlatform } from '../../main/platform/current.js';
 import { Database } from '../../main/store/database.js';
 import { isAlive, start } from '../support/processes.js';

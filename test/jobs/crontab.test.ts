@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { crontabFindings, parseCrontab, splitCommand } from '../../main/jobs/import/crontab.js';
-import { nameFor } from '../../main/jobs/import/names.js';
-import { planImport } from '../../main/jobs/import/plan.js';
+import { crontabFindings, parseCrontab, splitCommand } from '../../main/importers/crontab.js';
+import { nameFor } from '../../main/importers/names.js';
+import { planImport } from '../../main/importers/plan.js';
 import { parseJobs } from '../../main/jobs/parse.js';
 
 const jobsOf = (...lines) => parseCrontab(lines.join('\n')).jobs;

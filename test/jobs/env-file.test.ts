@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseEnv, readEnvFiles } from '../../main/jobs/env-file.js';
+import { parseEnv, readEnvFiles } from '../../main/env-file/read.js';
 import { sandbox } from '../support/sandbox.js';
 
 const { raw } = String;

@@ -3,7 +3,7 @@ import os from 'node:os';
 import { expect, test } from 'vitest';
 import { GlobSearch } from '../../main/jobs/glob.js';
 import { parseJobFile } from '../../main/jobs/job-file.js';
-import { jsonSchema } from '../../main/jobs/schema.js';
+import { jsonSchema } from '../../main/jobs/schema/index.js';
 import { sandbox } from '../support/sandbox.js';
 
 const read = (text, folder = '/files') => parseJobFile(text, 'jobs.yaml', folder, { system: 'macos' });

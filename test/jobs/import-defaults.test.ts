@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { readForeign } from '../../main/jobs/import/index.js';
+import { readForeign } from '../../main/importers/index.js';
 import { plist } from '../../main/platform/darwin/plist.js';
 import { sandbox } from '../support/sandbox.js';
 import { scheduler } from '../support/scheduler.js';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { readForeign } from '../../main/jobs/import/index.js';
+import { readForeign } from '../../main/importers/index.js';
 import { plist } from '../../main/platform/darwin/plist.js';
 import { sandbox } from '../support/sandbox.js';
 import { scheduler } from '../support/scheduler.js';

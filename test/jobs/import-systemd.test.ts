@@ -2,9 +2,9 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import { describe, expect, test } from 'vitest';
-import { readForeign } from '../../main/jobs/import/index.js';
-import { suggestionFor } from '../../main/jobs/import/suggest.js';
-import { timeSpan } from '../../main/jobs/import/unit-values.js';
+import { readForeign } from '../../main/importers/index.js';
+import { suggestionFor } from '../../main/importers/suggest.js';
+import { timeSpan } from '../../main/importers/unit-values.js';
 import { sandbox } from '../support/sandbox.js';
 import { scheduler } from '../support/scheduler.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseJob } from '../../main/jobs/parse.js';
-import { warningsOfSpec } from '../../main/jobs/warnings.js';
+import { warningsOfSpec } from '../../main/jobs/warnings/index.js';
 
 const job = (keys) => ({ name: 'a', remind: 'Pay', ...keys });
 const messages = (problems) => problems.map(({ message }) => message).join('\n');

@@ -3,10 +3,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { pinTimes } from '../../main/engine/edit/pin.js';
-import { describeSchedule } from '../../main/jobs/describe.js';
+import { describeSchedule } from '../../main/words/schedule.js';
 import { formatJobFile, parseJobFile } from '../../main/jobs/job-file.js';
 import { parseJob } from '../../main/jobs/parse.js';
-import { warningsOfSpec, warningsOfTime } from '../../main/jobs/warnings.js';
+import { warningsOfSpec, warningsOfTime } from '../../main/jobs/warnings/index.js';
 import { ROOT, sandbox } from '../support/sandbox.js';
 
 /** Monday, at 09:00 in Berlin. */

@@ -1,10 +1,10 @@
-import { handlers as add } from '../../main/api/handlers/add.js';
-import { handlers as detail } from '../../main/api/handlers/detail.js';
-import { handlers as edit } from '../../main/api/handlers/edit.js';
-import { handlers as history } from '../../main/api/handlers/history.js';
-import { handlers as manage } from '../../main/api/handlers/manage.js';
-import { handlers as query } from '../../main/api/handlers/query.js';
-import { handlers as state } from '../../main/api/handlers/state.js';
+import { handlers as add } from '../../main/api/add.js';
+import { handlers as detail } from '../../main/api/detail.js';
+import { handlers as edit } from '../../main/api/edit.js';
+import { handlers as history } from '../../main/api/history.js';
+import { handlers as manage } from '../../main/api/manage.js';
+import { handlers as query } from '../../main/api/query.js';
+import { handlers as state } from '../../main/api/state.js';
 import { Trash } from '../../main/api/trash.js';
 import { scheduler } from './scheduler.js';
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { writeFiles } from '../../main/platform/entries.js';
-import { splitCommand } from '../../main/jobs/import/crontab.js';
+import { splitCommand } from '../../main/importers/crontab.js';
 import { linux } from '../../main/platform/linux/index.js';
 import { parseTimer } from '../../main/platform/linux/systemd.js';
 import { taskScheduler } from '../../main/platform/windows/schtasks.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { readEnvFiles } from '../../main/jobs/env-file.js';
+import { readEnvFiles } from '../../main/env-file/read.js';
 import { credentialsIn } from '../../main/secrets/credentials.js';
 import { sandbox, served } from '../support/sandbox.js';
 

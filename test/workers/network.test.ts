@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { GetCache } from '../../main/workers/network/cache.js';
+import { GetCache } from '../../main/kinds/http/worker/cache.js';
 import { fetchImage } from '../../main/workers/network/image.js';
 import { httpServer, reply, selfSigned } from '../support/http-server.js';
 import { ROOT, served } from '../support/sandbox.js';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { multipartAround } from '../../main/workers/network/multipart.js';
+import { multipartAround } from '../../main/kinds/upload/worker/multipart.js';
 import { httpServer, reply } from '../support/http-server.js';
 import { until } from '../support/until.js';
 import { sharedLull } from './network-jobs.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { fingerprint } from '../../main/workers/network/text.js';
-import { describeChange } from '../../main/workers/watch/text-diff.js';
-import { runWatch } from '../../main/workers/watch/watch.js';
+import { describeChange } from '../../main/kinds/watch/worker/text-diff.js';
+import { runWatch } from '../../main/kinds/watch/worker/watch.js';
 import { Redactor } from '../../main/secrets/redactor.js';
 import { httpServer, reply } from '../support/http-server.js';
 import { sandbox } from '../support/sandbox.js';

@@ -3,9 +3,9 @@ import { expect, test } from 'vitest';
 import { parseJson } from '../../main/base/data.js';
 import { Failure } from '../../main/workers/network/failure.js';
 import { decode } from '../../main/workers/network/text.js';
-import { follow, parsePath } from '../../main/workers/watch/json-path.js';
-import { itemsOf, readDocument } from '../../main/workers/watch/read.js';
-import { MAX_GONE, compare } from '../../main/workers/watch/seen.js';
+import { follow, parsePath } from '../../main/kinds/watch/worker/json-path.js';
+import { itemsOf, readDocument } from '../../main/kinds/watch/worker/read.js';
+import { MAX_GONE, compare } from '../../main/kinds/watch/worker/seen.js';
 import { rss } from '../support/http-server.js';
 
 const SITE = 'https://site.test';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { describeDuration, localTime } from '../../base/units.js';
-import { describeLateness } from '../../contract/run-words.js';
+import { describeLateness } from '../../words/run.js';
 import type { RunView } from '../../contract/views.js';
 import { api, examples, wholeNumberOf } from '../context.js';
 import { type JsonOption, respond, table } from '../output.js';

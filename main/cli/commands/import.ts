@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
 import { plural } from '../../base/units.js';
-import { describeWork } from '../../contract/describe-work.js';
+import { describeWork } from '../../words/work.js';
 import {
   type Findings,
   IMPORT_FORMATS,
@@ -144,7 +144,7 @@ export default function importCommand(command: Command): void {
     if (format === 'crontab' && (options.system ?? (isOneCrontab && !options.suggested)))
       return importCrontab(files[0], options);
     const findings = files.length
-      ? await (await import('../../jobs/import/index.js')).readForeign(format, files)
+      ? await (await import('../../importers/index.js')).readForeign(format, files)
       : await api().call('import.scan', { format });
     await bringIn(findings, options);
     if (!findings.found.length && findings.warnings.length)

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { LullError, type Problem, badInput } from '../../base/errors.js';
+import { LullError, type FieldError, badInput } from '../../base/errors.js';
 import { shellWord } from '../../base/quote.js';
 import { listed, localTime, plural } from '../../base/units.js';
-import { choiceLines } from '../../contract/describe-backup.js';
+import { choiceLines } from '../../kinds/backup/words.js';
 import type { Result } from '../../contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../contract/recipes.js';
 import { ask, askHidden, confirm, hasKeyboard, isInteractive } from '../ask.js';
-import { following, passwordFromStdin } from '../backups.js';
+import { following, passwordFromStdin } from '../../kinds/backup/commands/source.js';
 import { api, examples, splitPair } from '../context.js';
 import { type JsonOption, plain, respond, table, warn } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
@@ -50,7 +50,7 @@ async function answerTo({ label, type, hint, usual, optional }: RecipeQuestion):
 
 /** Asks what is not answered yet, and asks again where an answer will not do. */
 async function interview(recipe: RecipeView, answers: Answers): Promise<void> {
-  const problems = (): Promise<Problem[]> =>
+  const problems = (): Promise<FieldError[]> =>
     api()
       .call('recipes.follow', { recipe: recipe.id, answers, folder: process.cwd(), dryRun: true })
       .then(

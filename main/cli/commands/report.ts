@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { reportLines } from '../../contract/report-words.js';
+import { reportLines } from '../../words/report.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond } from '../output.js';
 

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { reachOrTake } from '../../api/reach.js';
+import { reachOrTake } from '../../socket/reach.js';
 import { LullError } from '../../base/errors.js';
 import type { Paths } from '../../base/paths.js';
 import { localTime } from '../../base/units.js';
-import { iso } from '../../contract/present.js';
-import { describeResult } from '../../contract/run-words.js';
+import { iso } from '../../views/present.js';
+import { describeResult } from '../../words/run.js';
 import { resolvePaths } from '../../host/home.js';
 import { Owner } from '../../host/owner.js';
 import { startScheduler } from '../../host/scheduler.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { plural } from '../../base/units.js';
-import { presentRun } from '../../contract/present.js';
+import { presentRun } from '../../views/present.js';
 import type { RunView } from '../../contract/views.js';
 import type { JobSpec } from '../../engine/spec.js';
 import { readJobFile } from '../../jobs/job-file.js';

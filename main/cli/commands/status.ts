@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { describeTime } from '../../base/units.js';
-import { summaryOf } from '../../contract/health-words.js';
+import { summaryOf } from '../../words/health.js';
 import { observe } from '../../contract/live.js';
 import type { JobView } from '../../contract/views.js';
 import { type Health, UNWELL } from '../../engine/life/state.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { waitForResult } from '../../api/wait.js';
+import { waitForResult } from '../../socket/wait.js';
 import { badInput, messageOf } from '../../base/errors.js';
 import type { JobView } from '../../contract/views.js';
 import { readDuration } from '../../time/duration-words.js';

@@ -1,12 +1,7 @@
 import type { Command } from 'commander';
 import { shellWord } from '../../base/quote.js';
 import { listed } from '../../base/units.js';
-import {
-  CONVERSION_OFFER,
-  describeHolding,
-  describeProof,
-  SHARES_DISK,
-} from '../../contract/describe-backup.js';
+import { CONVERSION_OFFER, describeHolding, describeProof, SHARES_DISK } from '../../kinds/backup/words.js';
 import type { JobDetail, JobView } from '../../contract/views.js';
 import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';

@@ -11,7 +11,7 @@ import {
 import type { Need } from '../../catalog/needs/need.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../../catalog/signals.js';
 import { definitionOfTrigger } from '../../catalog/triggers/index.js';
-import { requestOf, traitsOf, valueOfWork } from '../../catalog/work/index.js';
+import { requestOf, traitsOf, valueOfWork } from '../../kinds/index.js';
 import type { JobSpec } from '../spec.js';
 
 /** A job's needs with the implied ones filled in, and with what each must know of the job. */

@@ -1,5 +1,5 @@
 import type { Signals } from '../../catalog/signals.js';
-import { traitsOf } from '../../catalog/work/index.js';
+import { traitsOf } from '../../kinds/index.js';
 import type { Job } from '../life/job.js';
 import { conditionsOf, type Gate } from '../life/save.js';
 import type { JobSpec } from '../spec.js';

@@ -1,7 +1,7 @@
 import { describeTime, listed, plural } from '../../base/units.js';
 import { NEEDS } from '../../catalog/needs/index.js';
 import { describeTrigger } from '../../catalog/triggers/index.js';
-import { traitsOf } from '../../catalog/work/index.js';
+import { traitsOf } from '../../kinds/index.js';
 import { usualStart } from '../habits/usual-start.js';
 import { repeats } from '../life/graph.js';
 import { waitingMessages } from '../life/inbox.js';

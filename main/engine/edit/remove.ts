@@ -1,4 +1,4 @@
-import { partFileIn } from '../../catalog/work/download.js';
+import { partFileIn } from '../../kinds/download/definition.js';
 import { isFollower, repeats, withDescendants } from '../life/graph.js';
 import { type Edge, type Job, isFinished } from '../life/job.js';
 import { finish, stopRun } from '../life/save.js';

@@ -1,5 +1,5 @@
 import { sameData } from '../../base/data.js';
-import { valueOfWork } from '../../catalog/work/index.js';
+import { valueOfWork } from '../../kinds/index.js';
 import { type Job, isRetired } from '../life/job.js';
 import type { Turn } from '../turn.js';
 import { type AppliedFile, jobsFrom } from './apply.js';

@@ -1,7 +1,7 @@
 import { sameData } from '../../base/data.js';
 import { badInput } from '../../base/errors.js';
 import { millis } from '../../base/units.js';
-import { isQuestion } from '../../catalog/work/remind.js';
+import { isQuestion } from '../../kinds/remind/definition.js';
 import {
   armOrBlock,
   childrenOf,

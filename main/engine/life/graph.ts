@@ -1,6 +1,6 @@
 import { type Json, carryList } from '../../base/data.js';
-import { traitsOf } from '../../catalog/work/index.js';
-import { isQuestion } from '../../catalog/work/remind.js';
+import { traitsOf } from '../../kinds/index.js';
+import { isQuestion } from '../../kinds/remind/definition.js';
 import { type JobSpec, hasOwnSchedule } from '../spec.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';

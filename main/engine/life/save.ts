@@ -1,4 +1,4 @@
-import { traitsOf } from '../../catalog/work/index.js';
+import { traitsOf } from '../../kinds/index.js';
 import { type FullNeeds, needsOf, prefersOf } from '../dispatch/needs.js';
 import { startFor } from '../dispatch/next-start.js';
 import type { Place } from '../tables.js';

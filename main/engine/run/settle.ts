@@ -1,5 +1,5 @@
 import { sameData } from '../../base/data.js';
-import { isQuestion } from '../../catalog/work/remind.js';
+import { isQuestion } from '../../kinds/remind/definition.js';
 import { describeNews, queueAlert } from '../life/alerts.js';
 import { repeats, spreadSuccess } from '../life/graph.js';
 import { STARTED_EARLY } from '../life/health.js';

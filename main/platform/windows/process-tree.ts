@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { packagePath } from '../../base/paths.js';
 import { SECOND } from '../../base/units.js';
-import type { StopSignal } from '../../catalog/work/process-keys.js';
+import type { StopSignal } from '../../catalog/process-keys.js';
 import { attempt } from '../exec.js';
 import { PLAIN_STOP, type StopOptions, type Tree, type Usage } from '../processes.js';
 import { Enclosure, type WindowsProcess, listProcesses, usageOfProcess } from './process-table.js';

@@ -12,10 +12,10 @@ import { type ApartKind, type Assignment, type OwnerMethods, unpack } from './me
 /* A worker in the process apart, with stand-ins for all that only the owner has. */
 
 const WORKERS: Record<ApartKind, (platform: Platform) => Promise<Worker<NetworkContext>>> = {
-  copy: async (platform) => (await import('../copy/copy.js')).copyWorker(platform),
-  watch: async () => (await import('../watch/watch.js')).runWatch,
-  download: async () => (await import('../transfer/download.js')).runDownload,
-  upload: async () => (await import('../transfer/upload.js')).runUpload,
+  copy: async (platform) => (await import('../../kinds/copy/worker/copy.js')).copyWorker(platform),
+  watch: async () => (await import('../../kinds/watch/worker/watch.js')).runWatch,
+  download: async () => (await import('../../kinds/download/worker/download.js')).runDownload,
+  upload: async () => (await import('../../kinds/upload/worker/upload.js')).runUpload,
 };
 
 const ACTIVITY_MS = 100;

@@ -1,5 +1,5 @@
 import { PassThrough } from 'node:stream';
-import { requestOf } from '../../catalog/work/index.js';
+import { requestOf } from '../../kinds/index.js';
 import type { Task } from '../../engine/ports.js';
 import { Failure } from '../network/failure.js';
 import { noteSpent } from '../network/garbage.js';

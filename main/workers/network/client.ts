@@ -1,7 +1,7 @@
 import { unescape } from 'node:querystring';
 import { SECOND, millis } from '../../base/units.js';
-import type { RequestKind } from '../../catalog/work/index.js';
-import type { RequestSpec } from '../../catalog/work/request.js';
+import type { RequestKind } from '../../kinds/index.js';
+import type { RequestSpec } from '../../catalog/request.js';
 import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
 import type { Worker } from '../worker.js';

@@ -1,7 +1,7 @@
 import { isObject, parseJson } from '../../base/data.js';
 import { HOUR, SECOND } from '../../base/units.js';
-import { requestOf } from '../../catalog/work/index.js';
-import type { Auth } from '../../catalog/work/request.js';
+import { requestOf } from '../../kinds/index.js';
+import type { Auth } from '../../catalog/request.js';
 import { soleReference } from '../../secrets/references.js';
 import type { SecretStore } from '../../secrets/store.js';
 import type { Guarded } from '../guard.js';

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { SECOND } from '../../base/units.js';
-import { bytesPerSecond } from '../../catalog/work/request.js';
+import { bytesPerSecond } from '../../catalog/request.js';
 
 /** A pause earns no more than this much of a burst. */
 const CREDIT_MS = 250;

@@ -2,7 +2,7 @@ import type { CheckCall } from '../../catalog/needs/check.js';
 import type { SecretStore } from '../../secrets/store.js';
 import { runGuarded } from '../guard.js';
 import { loneTask } from '../lone-task.js';
-import { runCommand } from './command.js';
+import { runCommand } from '../../kinds/command/worker.js';
 import { withEnvironment } from './environment.js';
 import { OutputLines } from './output-lines.js';
 import type { ProcessParts } from './process.js';

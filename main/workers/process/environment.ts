@@ -2,7 +2,7 @@ import path from 'node:path';
 import { messageOf } from '../../base/errors.js';
 import { resolveUserPath } from '../../base/paths.js';
 import type { WorkSpec } from '../../engine/spec.js';
-import type { EnvFiles, readEnvFiles } from '../../jobs/env-file.js';
+import type { EnvFiles, readEnvFiles } from '../../env-file/read.js';
 import { callApart } from '../../platform/apart.js';
 import { type Environment, searchPathOf } from '../../platform/environment.js';
 import { credentialsIn } from '../../secrets/credentials.js';

@@ -1,0 +1,27 @@
+import { SECOND } from '../base/units.js';
+import type { Ping } from '../engine/life/pings.js';
+import type { Outcome } from '../engine/life/run.js';
+import { runGuarded } from '../workers/guard.js';
+import { loneTask } from '../workers/lone-task.js';
+import type { NetworkParts } from '../workers/network/parts.js';
+import { runHttp } from '../kinds/http/worker/http.js';
+
+const PATIENCE = 10 * SECOND;
+const SUFFIXES = { start: '/start', succeeded: '', failed: '/fail' };
+
+export async function sendPing(
+  url: string,
+  { event, job, method }: Ping,
+  parts: NetworkParts,
+): Promise<Outcome> {
+  const context = { ...parts, log: { write: () => undefined } };
+  // The address may be a secret as a whole, so its ending is added once that is filled in.
+  const worker: typeof runHttp = (task, guarded) => {
+    const address =
+      task.work.http?.url.replace(/\/*(?=[?#]|$)/, (slashes) => SUFFIXES[event] || slashes) ?? '';
+    return runHttp({ ...task, work: { http: { url: address, method } } }, guarded);
+  };
+  const signal = AbortSignal.timeout(PATIENCE);
+  const outcome = await runGuarded<typeof context>(worker, loneTask(job, { http: { url } }, signal), context);
+  return signal.aborted ? { result: 'retry' } : outcome;
+}

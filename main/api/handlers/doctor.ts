@@ -1,7 +1,0 @@
-import type { Api } from '../../contract/methods.js';
-import { type DoctorParts, examine } from '../doctor.js';
-import type { Handlers } from './handler.js';
-
-export const handlers: Handlers<'doctor.run', DoctorParts & { api: Api }> = {
-  'doctor.run': async (parts) => ({ checks: await examine(parts, parts.api) }),
-};

@@ -1,0 +1,98 @@
+import os from 'node:os';
+import { badInput } from '../base/errors.js';
+import { decodeText } from '../base/text-file.js';
+import { MINUTE } from '../base/units.js';
+import type { Findings, Found, ImportFormat } from '../contract/imports.js';
+import { enqueue } from '../engine/edit/add.js';
+import type { Engine } from '../engine/engine.js';
+import type { Store } from '../engine/tables.js';
+import { describeSchedule } from '../words/schedule.js';
+import { crontabFindings } from '../importers/crontab.js';
+import { planImport } from '../importers/plan.js';
+import { suggestionFor } from '../importers/suggest.js';
+import { MAX_JOBS, parseJob } from '../jobs/parse.js';
+import { callApart } from '../platform/apart.js';
+import type { Platform } from '../platform/platform.js';
+import { readCrontab } from '../platform/posix/cron.js';
+import { Readiness } from '../checks/readiness.js';
+import type { Handlers } from './handler.js';
+
+interface ImportParts {
+  engine: Engine;
+  store: Store;
+  readiness: Pick<Readiness, 'warningsOf'>;
+  platform: Pick<Platform, 'schedulers' | 'scheduler'>;
+}
+
+async function bringIn(
+  { engine, store }: ImportParts,
+  found: Found[],
+  { dryRun = false, suggested = false },
+) {
+  const plan = ({ jobs }: Store) => {
+    const planned = planImport(
+      found,
+      jobs.list({}).map(({ spec }) => spec),
+    ).map((one) => {
+      const suggestion = one.isNew ? suggestionFor(one.job) : undefined;
+      const { keys } = (suggested && suggestion) || {};
+      const job = keys
+        ? parseJob({ ...one.job, ...keys, needs: { ...one.job.needs, ...keys.needs } })
+        : one.job;
+      return { ...one, job, suggestion };
+    });
+    if (planned.filter(({ isNew }) => isNew).length > MAX_JOBS)
+      throw badInput(`at most ${MAX_JOBS} jobs can be added at once`);
+    return planned;
+  };
+  if (dryRun) return plan(store);
+  // Planned inside the turn, so that two imports at once do not both add a job.
+  return engine.submit((turn) => {
+    const planned = plan(turn.store);
+    enqueue(
+      turn,
+      planned.flatMap(({ job, isNew }) => (isNew ? job : [])),
+      {},
+    );
+    return planned;
+  });
+}
+
+export const handlers: Handlers<'crontab.import' | 'import.scan' | 'import.add', ImportParts> = {
+  async 'crontab.import'(parts, { text, system, dryRun }) {
+    if (text === undefined && system)
+      throw badInput('a system crontab must be given as a file, like /etc/crontab');
+    const crontab = text ?? decodeText(await readCrontab(), 'your crontab');
+    const { found, warnings } = crontabFindings(
+      crontab,
+      undefined,
+      system ? os.userInfo().username : undefined,
+    );
+    const planned = await bringIn(parts, found, { dryRun });
+    for (const [name, lacks] of await parts.readiness.warningsOf(planned.map(({ job }) => job)))
+      warnings.push(...lacks.map((lack) => `job "${name}": ${lack}`));
+    return {
+      jobs: planned.map(({ job }) => job),
+      warnings,
+      added: planned.filter(({ isNew }) => isNew).length,
+    };
+  },
+
+  // A command that has only borrowed the store holds up no job.
+  'import.scan': async ({ engine, platform }, { format }) =>
+    engine.isRunning
+      ? callApart<(only?: ImportFormat) => Findings>('scanSchedulers', format, { patienceMs: MINUTE })
+      : (await import('./own-schedulers.js')).scanSchedulers(platform, format),
+
+  async 'import.add'(parts, { found, ...options }) {
+    const checked = found.map((one) => ({ ...one, job: { ...parseJob(one.job), paused: true } }));
+    const planned = await bringIn(parts, checked, options);
+    const lacks = await parts.readiness.warningsOf(planned.map(({ job }) => job));
+    const imports = planned.map((one) => ({
+      ...one,
+      schedule: describeSchedule(one.job),
+      warnings: [...one.warnings, ...(lacks.get(one.job.name) ?? [])],
+    }));
+    return { imports };
+  },
+};

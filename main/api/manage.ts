@@ -1,0 +1,174 @@
+import { sameData } from '../base/data.js';
+import { badInput, messageOf } from '../base/errors.js';
+import { parseDuration } from '../base/units.js';
+import type { Publisher, Selection } from '../contract/methods.js';
+import { presenter } from '../views/present.js';
+import { answer } from '../engine/edit/answer.js';
+import { cancel, cancelRun } from '../engine/edit/cancel.js';
+import { setPaused } from '../engine/edit/pause.js';
+import { pruneNow } from '../engine/edit/prune.js';
+import { removeJobs } from '../engine/edit/remove.js';
+import { runTogether } from '../engine/edit/run.js';
+import { skipNext } from '../engine/edit/skip.js';
+import { endSnooze, isShownReminder, postpone, snooze } from '../engine/edit/snooze.js';
+import { emitEvent } from '../engine/edit/trigger.js';
+import { removeUndoably, restore } from '../engine/edit/undo.js';
+import { repeats } from '../engine/life/graph.js';
+import { type Job, agendaOf, isFinished } from '../engine/life/job.js';
+import { nextRunOf, snoozedUntilOf } from '../engine/life/timing.js';
+import type { Turn } from '../engine/turn.js';
+import { instantNamed, parseAt } from '../time/date-words.js';
+import { readDuration } from '../time/duration-words.js';
+import { parseTimeOfDay } from '../time/times.js';
+import type { Trash } from './trash.js';
+import type { Handlers } from './handler.js';
+import { type Viewer, currentViews, findJob, select } from './lookup.js';
+
+type Managing =
+  | `jobs.${'run' | 'cancel' | 'skip' | 'pause' | 'snooze' | 'remove' | 'restore' | 'reply' | 'prune'}`
+  | 'events.emit';
+
+/** What an action may change. A snooze that ends before the job is due anyway changes nothing. */
+const standingOf = (job: Job, now: number) => ({
+  paused: job.paused,
+  inbox: job.inbox,
+  state: { ...job.state, agenda: { ...agendaOf(job), snooze: snoozedUntilOf(job, now) } },
+});
+
+/** Changes each selected job in one turn, and counts those that differ. A change may reach other jobs, so each is read afresh. */
+async function change(parts: Viewer, pick: (turn: Turn) => Job[], apply: (turn: Turn, job: Job) => void) {
+  const { jobs, changed } = await parts.engine.submit((turn) => {
+    const { store, now } = turn;
+    const picked = pick(turn);
+    for (const { id } of picked) apply(turn, findJob(store, id));
+    const differs = (job: Job) => !sameData(standingOf(job, now), standingOf(findJob(store, job.id), now));
+    return { jobs: picked, changed: picked.filter(differs).length };
+  });
+  return { ...(await currentViews(parts, jobs)), changed };
+}
+
+/** A name stands for the current link of its chain. A tag or "all" leaves finished jobs alone, unless states are given. */
+function targets({ store }: Turn, selection: Selection): Job[] {
+  const jobs = select(store, selection);
+  if (selection.ids?.length || selection.states?.length || selection.failing) return jobs;
+  if (selection.names?.length) return jobs.filter((job) => findJob(store, job.spec.name).id === job.id);
+  return jobs.filter((job) => !isFinished(job));
+}
+
+function snoozeTime(until: string, { now, zone }: Turn): number {
+  try {
+    return now + (parseTimeOfDay(until) ? parseDuration(until) : readDuration(until));
+  } catch (notADuration) {
+    if (/^\s*\d+\s*$/.test(until)) throw badInput(`snooze: ${messageOf(notADuration)}`);
+  }
+  const time = instantNamed(parseAt(until.replace(/^(until|till) /i, '')), now, zone);
+  if (time < now) throw badInput(`snooze: "${until}" has passed`);
+  return time;
+}
+
+export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: Trash }> = {
+  async 'jobs.run'(parts, params) {
+    const jobs = await parts.engine.submit((turn) => {
+      const picked = targets(turn, params);
+      const { force = false, input } = params;
+      const ids = new Set(picked.map(({ id }) => id));
+      // Forcing a run that is frozen for a need lets that run go on, and asks for no other.
+      const frozen = (force && input === undefined ? parts.engine.active : []).filter(
+        ({ run, needWatch }) => needWatch.frozenUntil !== undefined && ids.has(run.jobId),
+      );
+      runTogether(turn, [...ids], { force, input, underWay: frozen.map(({ run }) => run.jobId) });
+      for (const { needWatch } of frozen) needWatch.end();
+      return picked;
+    });
+    return currentViews(parts, jobs);
+  },
+
+  async 'jobs.cancel'(parts, params) {
+    const pick = (turn: Turn) => {
+      if (params.all && !params.runOnly) turn.store.setMeta('lastCancelAll', turn.now);
+      return params.names?.length && !params.runOnly ? select(turn.store, params) : targets(turn, params);
+    };
+    return change(parts, pick, (turn, job) => (params.runOnly ? cancelRun : cancel)(turn, job));
+  },
+
+  'jobs.skip': (parts, params) =>
+    change(
+      parts,
+      (turn) => targets(turn, params),
+      (turn, job) => {
+        if (!repeats(turn.store, job) && params.names?.length)
+          throw badInput(`"${job.spec.name}" does not repeat; "lull cancel" drops its only run`);
+        if (job.state.is === 'blocked' && params.names?.length)
+          throw badInput(`"${job.spec.name}" runs after other jobs; skip the run of those, or pause it`);
+        skipNext(turn, job);
+      },
+    ),
+
+  async 'jobs.pause'(parts, params) {
+    const pick = (turn: Turn) => {
+      if (params.all && params.resume) turn.store.setMeta('hold', null);
+      return select(turn.store, params).filter((job) => params.resume || !params.all || !isFinished(job));
+    };
+    const result = await change(parts, pick, (turn, job) => setPaused(turn, job, !params.resume));
+    if (params.all) parts.events.publish({ type: 'status' });
+    return result;
+  },
+
+  async 'jobs.snooze'(parts, params) {
+    const isOneJob = (params.ids?.length ?? 0) + (params.names?.length ?? 0) === 1;
+    const broughtForward = new Set<number>();
+    const { jobs, changed } = await change(
+      parts,
+      (turn) => targets(turn, params),
+      (turn, job) => {
+        if (params.until === null) return endSnooze(turn, job);
+        const until = snoozeTime(params.until, turn);
+        const movesRun =
+          (isOneJob && !params.postponeOnly) || (isShownReminder(job) && (isOneJob || !isFinished(job)));
+        const dueAt = nextRunOf(job) ?? Infinity;
+        (movesRun ? snooze : postpone)(turn, job, until);
+        // An open question is put off, though it is asked again for that.
+        if (job.state.is !== 'asking' && (nextRunOf(job) ?? Infinity) < dueAt) broughtForward.add(job.id);
+      },
+    );
+    return { jobs: jobs.map((job) => ({ ...job, broughtForward: broughtForward.has(job.id) })), changed };
+  },
+
+  async 'jobs.remove'({ engine, trash }, params) {
+    const { jobs, cancelled, removal } = await engine.submit((turn) => {
+      const selected = select(turn.store, params);
+      const jobs = selected.map(presenter(engine, true));
+      if (params.undoable) return { jobs, ...removeUndoably(turn, selected) };
+      return { jobs, cancelled: removeJobs(turn, selected), removal: undefined };
+    });
+    return {
+      jobs,
+      cancelled: cancelled.map(({ spec }) => spec.name),
+      undo: removal ? trash.put(removal) : null,
+    };
+  },
+
+  async 'jobs.restore'(parts, { undo }) {
+    const removal = await parts.trash.undo(undo, (held) =>
+      parts.engine.submit((turn) => restore(turn, held)),
+    );
+    return currentViews(
+      parts,
+      removal.jobs.map(({ job }) => job),
+    );
+  },
+
+  'jobs.reply': (parts, { job, text }) =>
+    change(
+      parts,
+      ({ store }) => [findJob(store, job)],
+      (turn, asking) => answer(turn, asking, text),
+    ),
+
+  'jobs.prune': ({ engine }) => engine.submit(pruneNow),
+
+  async 'events.emit'(parts, { event, data }) {
+    const fired = await parts.engine.submit((turn) => emitEvent(turn, event.trim().normalize('NFC'), data));
+    return currentViews(parts, fired);
+  },
+};

@@ -1,0 +1,165 @@
+import os from 'node:os';
+import path from 'node:path';
+import { badInput } from '../base/errors.js';
+import { logged } from '../base/own-log.js';
+import { resolveUserPath } from '../base/paths.js';
+import { describeField } from '../base/field-errors.js';
+import { describeDuration, millis } from '../base/units.js';
+import { BACKUP_TOOLS } from '../kinds/backup/places.js';
+import { describeWork } from '../words/work.js';
+import { iso } from '../views/present.js';
+import type { RecipeQuestion } from '../contract/recipes.js';
+import { checkNeeds, needsOf, prefersOf } from '../engine/dispatch/needs.js';
+import { enqueue } from '../engine/edit/add.js';
+import { pinTimes } from '../engine/edit/pin.js';
+import { startsFrom } from '../engine/dispatch/next-start.js';
+import { firstOccurrence } from '../engine/life/timing.js';
+import { describeSchedule } from '../words/schedule.js';
+import { folderTyped, followRecipe, questionsOf, RECIPES } from '../recipes/index.js';
+import type { Program, Recipe } from '../recipes/recipe.js';
+import { warningsOfShortMonths } from '../jobs/warnings/short-months.js';
+import { warningsOfTime } from '../jobs/warnings/index.js';
+import { run } from '../platform/exec.js';
+import { searchPathOf } from '../platform/environment.js';
+import { pluggedDisks } from '../platform/plugged-disks.js';
+import type { SecretStore } from '../secrets/store.js';
+import { apart } from '../kinds/backup/worker/apart.js';
+import type { BackupParts } from '../kinds/backup/api/open.js';
+import { describeRepository } from '../kinds/backup/api/found.js';
+import { onSourceDisk, SAME_DISK } from '../kinds/backup/api/same-disk.js';
+import type { Handlers } from './handler.js';
+
+const UPCOMING = 3;
+
+/** The first of them that is installed. It is looked for where a job would look, which is not Lull's own PATH. */
+async function installedOf({ platform }: BackupParts, programs: Program[] = []) {
+  if (!programs.length) return undefined;
+  const processes = await platform.processes();
+  const search = searchPathOf(await processes.environment()) ?? '';
+  return programs
+    .map((program) => ({ ...program, file: processes.findProgram(program.name, search, os.homedir()) }))
+    .find(({ file }) => file);
+}
+
+async function missingOf(parts: BackupParts, { programs }: Recipe): Promise<string | null> {
+  const [program] = programs ?? [];
+  if (!program || (await installedOf(parts, programs))) return null;
+  return `${program.name} is not installed, and the job fails until it is. Get it from your system's packages, or from ${program.site}`;
+}
+
+/** The program that a recipe uses, and for a backup the repository that it meets, whose tool then comes first. */
+async function toolsOf(parts: BackupParts, recipe: Recipe, to: string) {
+  const tools = BACKUP_TOOLS.filter((tool) => recipe.programs?.some(({ name }) => name === tool));
+  const met = tools.length && to ? await apart('findRepository', { folder: to, tools }) : undefined;
+  const programs = recipe.programs?.filter(({ name }) => !met || name === met.tool);
+  const installed = await installedOf(parts, programs);
+  const version =
+    installed?.file && installed.asksVersion
+      ? await run([installed.file, '--version']).catch(logged(`asking ${installed.name} for its version`))
+      : undefined;
+  return {
+    program: (installed ?? programs?.[0])?.name,
+    version: version?.split('\n')[0],
+    repositoryIn: (tool: string) => met?.place ?? path.join(to, tool),
+    meetsRepository: met !== undefined,
+  };
+}
+
+const copiesOf = ({ store }: BackupParts) =>
+  store.jobs
+    .list({})
+    .flatMap(({ spec: { copy, cwd } }) =>
+      copy ? { from: resolveUserPath(copy.from, cwd), to: resolveUserPath(copy.to, cwd) } : [],
+    );
+
+/** Says where a password will really go, which without a keyring is a file. */
+async function questionsWithHints({ secrets }: BackupParts, recipe: Recipe): Promise<RecipeQuestion[]> {
+  const questions = questionsOf(recipe);
+  if (!questions.some(({ type }) => type === 'password')) return questions;
+  const hint = `It goes to the ${await secrets.backend()}. Keep a copy elsewhere: without it nothing can be restored.`;
+  return questions.map((question) => (question.type === 'password' ? { ...question, hint } : question));
+}
+
+const disksOf = async ({ platform }: BackupParts) =>
+  pluggedDisks(await platform.probes()).catch(logged('listing disks', []));
+
+/** Never one that exists, which may be all that opens an older backup. */
+function freeSecret(secrets: SecretStore, job: string): string {
+  const stem = `${job
+    .toUpperCase()
+    .replace(/[^A-Z0-9]+/g, '_')
+    .slice(0, 60)}_PASSWORD`.replace(/^_+|_(?=_)/g, '');
+  let name = stem;
+  for (let count = 2; secrets.names().includes(name); count++) name = `${stem}_${count}`;
+  return name;
+}
+
+export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list', BackupParts> = {
+  'disks.list': async (parts) => ({ disks: await disksOf(parts) }),
+
+  'recipes.list': async (parts) => ({
+    recipes: await Promise.all(
+      [...RECIPES].map(async ([id, recipe]) => {
+        const { title, description, kind, hasSample } = recipe;
+        return {
+          id,
+          title,
+          description,
+          kind,
+          hasSample,
+          questions: await questionsWithHints(parts, recipe),
+          missing: await missingOf(parts, recipe),
+        };
+      }),
+    ),
+  }),
+
+  async 'recipes.follow'(parts, { recipe: id, answers, folder, dryRun }) {
+    const { engine, store, secrets } = parts;
+    const recipe = RECIPES.get(id);
+    if (!recipe) throw badInput(`there is no recipe "${id}"; there are ${[...RECIPES.keys()].join(', ')}`);
+    const tools = await toolsOf(parts, recipe, answers.to?.trim() ? folderTyped(answers.to, folder) : '');
+    const { job, secret } = followRecipe(recipe, answers, {
+      ...tools,
+      copies: recipe.kind === 'copy' ? copiesOf(parts) : [],
+      folder,
+      disks: (await disksOf(parts)).map(({ place }) => place),
+      isNameTaken: (name) => store.jobs.named(name.normalize('NFC')).length > 0,
+      secretFor: (name) => freeSecret(secrets, name),
+    });
+    const anchor = engine.clock.now();
+    const zone = engine.clock.zone();
+    const { spec } = pinTimes(job, { now: anchor, zone });
+    const plan = {
+      definition: spec,
+      work: describeWork({ ...spec, hooks: undefined }),
+      schedule: describeSchedule(spec),
+      needs: [
+        ...checkNeeds(needsOf(spec), engine.signals()).map(({ wants }) => wants),
+        ...checkNeeds(prefersOf(spec), engine.signals()).map(
+          ({ wants }) => `(for up to ${describeDuration(millis(spec.deadline))}) ${wants}`,
+        ),
+      ],
+      upcoming: startsFrom({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone).map(iso),
+      warnings: [
+        ...warningsOfShortMonths(spec),
+        ...warningsOfTime({ spec }, anchor, zone),
+        ...(await onSourceDisk(parts, [spec])).map(() => SAME_DISK),
+      ].map(describeField),
+      // A server is not asked at each pause in the typing of its name.
+      found:
+        spec.backup && (tools.meetsRepository || (answers.server && !dryRun))
+          ? await describeRepository(parts, spec.backup, answers.password ?? '')
+          : null,
+    };
+    if (dryRun) return { ...plan, id: null, secret: null };
+    // The password comes first, since the job may be due at once.
+    if (secret) await secrets.set(secret, answers.password ?? '');
+    const [added] = await engine.submit((turn) => enqueue(turn, [job], {}));
+    return {
+      ...plan,
+      id: added?.id ?? null,
+      secret: secret ? { name: secret, backend: await secrets.backend() } : null,
+    };
+  },
+};

@@ -1,0 +1,242 @@
+import fs from 'node:fs';
+import { messageOf } from '../base/errors.js';
+import type { Paths } from '../base/paths.js';
+import { describeField } from '../base/field-errors.js';
+import { shellWord } from '../base/quote.js';
+import { describeDuration, describeSize, plural } from '../base/units.js';
+import type { Api } from '../contract/methods.js';
+import type { DoctorCheck, Finding, Role } from '../contract/views.js';
+import type { Engine } from '../engine/engine.js';
+import { channelsIn } from '../engine/life/alerts.js';
+import { linksOf } from '../engine/life/linked.js';
+import { UNFINISHED_STATES, UNWELL } from '../engine/life/state.js';
+import { unexpandedIn } from '../jobs/warnings/unexpanded.js';
+import { searchPathOf } from '../platform/environment.js';
+import type { Platform } from '../platform/platform.js';
+import type { SqliteStore } from '../store/store.js';
+import { checkAlarm, checkLogin, checkWake } from '../wake/checks.js';
+import { Readiness } from './readiness.js';
+
+export interface DoctorParts {
+  role: Role;
+  paths: Paths;
+  engine: Pick<Engine, 'fault'>;
+  store: SqliteStore;
+  warnings: string[];
+  readiness: Pick<Readiness, 'warningsOf'>;
+  platform: Pick<Platform, 'networkService' | 'scheduler' | 'grants' | 'processes' | 'screen'>;
+}
+
+const LITTLE_ROOM = 50_000_000;
+const MAX_NAMED = 5;
+
+const ok = (detail: string): Finding => ({ status: 'ok', detail });
+const warning = (detail: string, fix: string): Finding => ({ status: 'warning', detail, fix });
+const fault = (detail: string, fix: string): Finding => ({ status: 'fault', detail, fix });
+
+function checkStore({ engine, store, paths, warnings }: DoctorParts): Finding {
+  if (engine.fault)
+    return fault(engine.fault, `Make room in ${paths.home}, and check that you can write there.`);
+  const verdict = store.db.get<{ quick_check: string }>('PRAGMA quick_check(1)')?.quick_check;
+  if (verdict !== 'ok')
+    return fault(
+      `${paths.store} is damaged: ${verdict}`,
+      'Save "lull export", then restart Lull to restore its backup.',
+    );
+  if (warnings.length)
+    return warning(warnings.join(' '), 'Check "lull ls" and "lull settings" for what is missing.');
+  const { bavail, bsize } = fs.statfsSync(paths.home);
+  if (bavail * bsize < LITTLE_ROOM)
+    return warning(
+      `only ${describeSize(bavail * bsize)} is free for ${paths.home}`,
+      'Make room, or run "lull prune".',
+    );
+  return ok(`${paths.store} is sound, with ${plural(store.jobs.count({}), 'job')}`);
+}
+
+async function checkOwner({ role }: DoctorParts, api: Pick<Api, 'call'>, isWoken: boolean): Promise<Finding> {
+  if ((await api.call('status.get', {})).hold)
+    return warning('all jobs are paused', 'Run "lull resume --all".');
+  if (role !== 'command')
+    return ok(`${role === 'app' ? 'the app' : `lull ${role}`} is running jobs (pid ${process.pid})`);
+  if (isWoken) return ok('Lull is closed, and the OS wakes it');
+  return warning('nothing is running jobs', 'Run "lull open", "lull serve" or "lull os install".');
+}
+
+async function checkSignals(
+  { platform: { networkService } }: DoctorParts,
+  api: Pick<Api, 'call'>,
+): Promise<DoctorCheck[]> {
+  const { power, battery, network, wifi, idleSeconds, overrides, sources } = await api.call(
+    'signals.get',
+    {},
+  );
+  const judge = (
+    name: keyof typeof overrides,
+    value: string | null,
+    source: string,
+    fix: string,
+  ): DoctorCheck => {
+    if (name in overrides)
+      return {
+        name,
+        ...warning(
+          `you have set it to ${overrides[name]}`,
+          `Run "lull signals clear ${name}" to read it again.`,
+        ),
+      };
+    const exception = name === 'network' ? ', but a job that needs a Wi-Fi waits' : '';
+    if (value === null)
+      return { name, ...warning(`unknown, so it counts as met${exception} (source: ${source})`, fix) };
+    return { name, ...ok(`${value}, from ${source}`) };
+  };
+  const level = battery === null ? (power === 'ac' ? 'none' : null) : `${Math.round(battery)}%`;
+  const byHand = (example: string) => `set it by hand: "lull signals set ${example}".`;
+  const networkFix = `${networkService ? `Use ${networkService}, or` : 'You can'} ${byHand('network=metered')}`;
+  return [
+    judge('power', power === 'unknown' ? null : power, sources.power, `You can ${byHand('power=ac')}`),
+    judge('battery', level, sources.power, `You can ${byHand('battery=50')}`),
+    network === 'online'
+      ? {
+          name: 'network',
+          ...warning(`online, but ${sources.network} cannot tell whether it is metered`, networkFix),
+        }
+      : judge(
+          'network',
+          network === 'unknown' ? null : `${network}${wifi ? ` (${wifi})` : ''}`,
+          sources.network,
+          networkFix,
+        ),
+    judge(
+      'idle',
+      idleSeconds === null ? null : describeDuration(idleSeconds * 1000),
+      sources.idle,
+      'Keep the app or "lull serve" running inside your desktop session.',
+    ),
+  ];
+}
+
+const checkTray = (hasTray: boolean): Finding =>
+  hasTray
+    ? ok('this desktop has a tray')
+    : warning(
+        'no tray was found, so the app opens its window instead',
+        'On GNOME, install the AppIndicator extension; elsewhere, add a status tray to the panel.',
+      );
+
+const checkGrants = (grants: string): Finding =>
+  ok(
+    `the system does not tell; if a job cannot reach a host or a folder, allow Lull ${grants}. An update may undo that`,
+  );
+
+async function checkSecrets(api: Pick<Api, 'call'>): Promise<Finding> {
+  const { names, backend } = await api.call('secrets.list', {});
+  if (!backend.startsWith('file')) return ok(`kept in the ${backend}`);
+  const detail = `kept in a ${backend}, not in a keyring`;
+  if (!names.length) return ok(`none yet; they would be ${detail}`);
+  return warning(
+    detail,
+    'Start a keyring such as GNOME Keyring, then set them again with "lull secret set".',
+  );
+}
+
+async function checkLinks(api: Pick<Api, 'call'>): Promise<Finding> {
+  const { links } = await api.call('links.list', { refresh: true });
+  const faults = links.flatMap((link) => link.faults.map(({ message }) => message.split('\n')[0]));
+  return faults.length
+    ? warning(
+        faults.join('; '),
+        'Mend the file or bring it back, or run "lull unlink". Until then its jobs stay as they were.',
+      )
+    : ok(links.map((link) => `${link.path}, with ${plural(link.jobs, 'job')}`).join('; '));
+}
+
+const checkPath = async ({ platform }: DoctorParts): Promise<Finding> =>
+  ok(searchPathOf(await (await platform.processes()).environment()) ?? '');
+
+/** One finding for each of the first jobs that are not well. */
+async function checkJobs({ store, readiness }: DoctorParts, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
+  const { unwell, counts } = await api.call('jobs.overview', { limit: MAX_NAMED });
+  const open = store.jobs.list({ states: UNFINISHED_STATES }, { limit: 1000 });
+  const lacking = [...(await readiness.warningsOf(open.map(({ spec }) => spec)))].flatMap(([name, lacks]) =>
+    lacks
+      .filter((lack) => !unwell.some((job) => job.name === name && job.problem?.includes(lack.slice(1))))
+      .map((lack) => `${name}: ${lack}`),
+  );
+  const more = counts.unwell - unwell.length;
+  const findings = [
+    ...unwell.map(({ name, health, problem }) =>
+      (health === 'warning' ? warning : fault)(`${name}: ${problem}`, `See "lull why ${shellWord(name)}".`),
+    ),
+    ...(more > 0
+      ? [warning(`${more} more are not well`, `See "lull ls --health ${UNWELL.join(',')}".`)]
+      : []),
+    ...[
+      ...lacking,
+      ...open.flatMap(({ spec }) => unexpandedIn(spec).map((one) => `${spec.name}: ${describeField(one)}`)),
+    ]
+      .slice(0, MAX_NAMED)
+      .map((words) => warning(words, 'Add what is missing, or edit the job.')),
+  ];
+  return (findings.length ? findings : [ok(counts.all ? 'all are well' : 'there are none')]).map((one) => ({
+    name: 'jobs',
+    ...one,
+  }));
+}
+
+const checkChannels = ({ store }: DoctorParts): DoctorCheck[] =>
+  channelsIn(store).map(({ name, where, trouble }) => ({
+    name: 'alerts',
+    ...(trouble
+      ? fault(
+          `those to "${name}" do not arrive: ${trouble}`,
+          `Mend that, then run "lull alerts test ${name}".`,
+        )
+      : ok(`"${name}" goes to ${where}`)),
+  }));
+
+const NO_RESTART: DoctorCheck = {
+  name: 'after a restart',
+  ...warning(
+    'jobs repeat, but nothing starts Lull again, so none would run',
+    'Run "lull os install", unless you start "lull serve" at boot yourself.',
+  ),
+  remedy: 'login',
+};
+
+/** A check that fails is a finding, and does not keep the others from running. */
+async function named(name: string, check: () => Finding | Promise<Finding>): Promise<DoctorCheck> {
+  try {
+    return { name, ...(await check()) };
+  } catch (error) {
+    return {
+      name,
+      ...warning(`it could not be checked: ${messageOf(error)}`, 'Remove that cause, and check again.'),
+    };
+  }
+}
+
+export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
+  const { home } = parts.paths;
+  const { grants } = parts.platform;
+  const { wake, login, alarm, survivesRestart } = await api.call('os.status', {});
+  const screen = await parts.platform.screen();
+  const checks = await Promise.all([
+    named('store', () => checkStore(parts)),
+    checkJobs(parts, api),
+    Promise.resolve(checkChannels(parts)),
+    Promise.resolve(survivesRestart ? [] : NO_RESTART),
+    named('owner', () => checkOwner(parts, api, wake.installed)),
+    named('OS wake-up', () => checkWake(parts, wake)),
+    alarm ? named('wake from sleep', () => checkAlarm(alarm)) : [],
+    named('start at login', () => checkLogin(home, login)),
+    named('notifications', () => screen.checkNotifications()),
+    named('tray', () => screen.hasTray().then(checkTray)),
+    checkSignals(parts, api),
+    named('secrets', () => checkSecrets(api)),
+    linksOf(parts.store).length ? named('linked files', () => checkLinks(api)) : [],
+    named('PATH', () => checkPath(parts)),
+    grants ? named('permissions', () => checkGrants(grants)) : [],
+  ]);
+  return checks.flat();
+}

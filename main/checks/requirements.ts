@@ -1,0 +1,72 @@
+import { expandHome, resolveUserPath } from '../base/paths.js';
+import { traitsOf } from '../kinds/index.js';
+import { type JobSpec, type WorkSpec, withinJob } from '../engine/spec.js';
+import { namesInText, namesInWork } from '../secrets/references.js';
+
+/* What must be on this machine for a job to work at all, as far as its definition tells for certain. */
+
+export type Requirement =
+  | { kind: 'secret'; name: string }
+  | { kind: 'folder' | 'source' | 'script' | 'envFile'; path: string }
+  /** `search` is the job's own PATH, and `ahead` its `addPath`. */
+  | { kind: 'program'; name: string; cwd: string; search?: string; ahead: string[] };
+
+/** What a shell does by itself, of POSIX shells and of cmd. */
+const BUILT_IN = new Set(
+  `. : alias bg break call case cd chdir cls command continue copy date del dir do echo erase eval exec exit export false
+  fc fg for function getopts goto hash if jobs kill local md mkdir mklink move popd printf pushd pwd rd read readonly rem
+  ren rename return rmdir set shift source start test time times title trap true type ulimit umask unalias unset until
+  ver wait while`.split(/\s+/),
+);
+
+/** The program that it starts first. A shell line counts only where it begins with a plain word, and has no "or". */
+function programOf({ command, shell }: WorkSpec): string | undefined {
+  if (Array.isArray(command)) return command[0] && expandHome(command[0]);
+  if (command === undefined) return undefined;
+  if (shell) return expandHome([shell].flat()[0] ?? '');
+  const word = /^\s*((?:~\/)?[\w./+-]+)(?=\s*$|\s*[;&|]|\s+[^\s(])/.exec(command)?.[1];
+  return word && !BUILT_IN.has(word) && !command.includes('||') ? expandHome(word) : undefined;
+}
+
+function filesOf(work: WorkSpec): Requirement[] {
+  const resolve = (file: string) => resolveUserPath(file, work.cwd);
+  const sources = [work.backup?.from ?? work.copy?.from ?? []].flat();
+  if (sources.length) return sources.map((folder) => ({ kind: 'source', path: resolve(folder) }));
+  if (!traitsOf(work).startsProcesses) return [];
+  // An environment file may set the PATH.
+  const name = work.envFile ? undefined : programOf(work);
+  const search = work.env?.PATH;
+  const all: (Requirement | undefined | '')[] = [
+    work.cwd && { kind: 'folder', path: resolve('.') },
+    ...(work.envFile ?? []).map((file) => ({ kind: 'envFile' as const, path: resolve(file) })),
+    work.script && { kind: 'script', path: resolve(work.script) },
+    name && !namesInText(search ?? '').length
+      ? { kind: 'program', name, cwd: resolve('.'), search, ahead: (work.addPath ?? []).map(resolve) }
+      : undefined,
+  ];
+  return all.filter((one) => typeof one === 'object');
+}
+
+export function requirementsOf(spec: JobSpec): Requirement[] {
+  const { needs = {}, hooks = {}, steps } = spec;
+  const within = (works: WorkSpec[]) => works.map((work) => withinJob(work, spec));
+  const own = steps ? within(steps) : [spec];
+  const secrets = [...own, ...within(Object.values(hooks).flat())].flatMap(namesInWork);
+  // What it waits for, or what comes before it, may be what brings its files.
+  const comesLater = Boolean(
+    needs.mounted ??
+    needs.path ??
+    needs.check ??
+    spec.after ??
+    spec.on?.some((one) => typeof one === 'object' && 'mounted' in one),
+  );
+  const first = hooks.before
+    ? within(hooks.before.slice(0, 1))
+    : steps
+      ? own.filter(({ after }) => !after?.length)
+      : own;
+  return [
+    ...[...new Set(secrets)].map((name) => ({ kind: 'secret' as const, name })),
+    ...(comesLater ? [] : first.flatMap(filesOf)),
+  ];
+}

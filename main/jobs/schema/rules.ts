@@ -1,0 +1,79 @@
+import type { FieldError } from '../../base/errors.js';
+import { millis } from '../../base/units.js';
+import { KINDS, WORK_KINDS } from '../../kinds/index.js';
+import { isQuestion } from '../../kinds/remind/definition.js';
+import { describeCycle, sortParentsFirst } from '../../engine/life/order.js';
+import { HOOK_NAMES, type JobSpec, type StepSpec, type WorkSpec } from '../../engine/spec.js';
+import { MAX_STEPS } from './index.js';
+import { timingProblems } from './timing-rules.js';
+
+/* How the keys of a job may combine. */
+
+type Key = keyof JobSpec;
+
+function workProblems(work: WorkSpec & { steps?: unknown }, path: FieldError['path']): FieldError[] {
+  const kinds = WORK_KINDS.filter((kind) => work[kind] !== undefined);
+  const [first, second] = kinds;
+  if (!first)
+    return [{ path: [...path, 'command'], message: `is missing; give one of ${WORK_KINDS.join(', ')}` }];
+  if (second)
+    return [{ path: [...path, second], message: `cannot go with "${first}": a job does one kind of work` }];
+  if (isQuestion(work.remind) && (path.length || 'hooks' in work))
+    return [
+      {
+        path: [...path, 'remind'],
+        message:
+          'a question is a job of its own, without hooks; put what follows it in jobs that are "after" it',
+      },
+    ];
+  const misplaced = (keys: (keyof WorkSpec)[], kinds: string) =>
+    keys.flatMap((key) =>
+      work[key] === undefined ? [] : { path: [...path, key], message: `goes with ${kinds}` },
+    );
+  return [
+    ...(first === 'command' ? [] : misplaced(['stdin'], '"command"')),
+    ...(first === 'command' || first === 'steps' ? [] : misplaced(['tool', 'exit'], '"command"')),
+    ...(KINDS[first].startsProcesses ? [] : misplaced(['stop', 'priority'], '"command" or "script"')),
+  ];
+}
+
+function stepProblems(steps: StepSpec[]): FieldError[] {
+  if (!steps.length || steps.length > MAX_STEPS)
+    return [{ path: ['steps'], message: `must hold 1 to ${MAX_STEPS} steps` }];
+  const byName = new Map(steps.map((step) => [step.name, step]));
+  const problems = steps.flatMap((step, index) => {
+    const at = (key: string, message: string) => ({ path: ['steps', index, key], message });
+    return [
+      ...workProblems(step, ['steps', index]),
+      ...(byName.get(step.name) === step ? [] : [at('name', `"${step.name}" is used twice`)]),
+      ...(step.after ?? []).flatMap((name) =>
+        byName.has(name) ? [] : at('after', `there is no step named "${name}"`),
+      ),
+    ];
+  });
+  const sorted = sortParentsFirst(steps, (step) =>
+    (step.after ?? []).flatMap((name) => byName.get(name) ?? []),
+  );
+  if ('cycle' in sorted)
+    problems.push({ path: ['steps'], message: describeCycle(sorted.cycle.map((step) => step.name)) });
+  return problems;
+}
+
+export function combinationProblems(spec: JobSpec): FieldError[] {
+  const problems = [...workProblems(spec, []), ...(spec.steps ? stepProblems(spec.steps) : [])];
+  for (const name of HOOK_NAMES)
+    problems.push(
+      ...(spec.hooks?.[name] ?? []).flatMap((hook, index) => workProblems(hook, ['hooks', name, index])),
+    );
+  const complain = (key: Key, message: string) => problems.push({ path: [key], message });
+  problems.push(...timingProblems(spec));
+  if (spec.prefers && !spec.deadline)
+    complain('deadline', 'is missing; say how long a run may wait for what it prefers, like 2d');
+  if (spec.deadline && !spec.prefers)
+    complain('deadline', 'goes with "prefers"; to limit a run, use "timeout" or "until"');
+  if (spec.deadline && millis(spec.deadline) === 0) complain('deadline', 'must be longer than 0');
+  if (spec.overdue !== undefined && spec.overdue !== 'none' && millis(spec.overdue) === 0)
+    complain('overdue', 'must be longer than 0, or "none"');
+  if (spec.pingMethod && !spec.ping) complain('pingMethod', 'needs "ping"');
+  return problems;
+}

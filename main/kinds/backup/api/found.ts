@@ -1,0 +1,49 @@
+import path from 'node:path';
+import { messageOf } from '../../../base/errors.js';
+import { logError } from '../../../base/own-log.js';
+import { SECOND, describeTime, listed, plural } from '../../../base/units.js';
+import { isRemote } from '../places.js';
+import type { BackupSpec } from '../definition.js';
+import type { FoundBackup } from '../contract/views.js';
+import { wrongAnswer } from '../../../recipes/recipe.js';
+import { type BackupParts, withShelf } from './open.js';
+
+/** A server that does not answer must not keep a job from being added. */
+const PATIENCE = { disk: 60 * SECOND, server: 5 * SECOND };
+
+/** Says what is in the repository that a recipe has met. Throws where the password does not open it. */
+export async function describeRepository(
+  parts: BackupParts,
+  { to: place, with: tool }: BackupSpec,
+  password: string,
+): Promise<FoundBackup | null> {
+  const patienceMs = isRemote(place) ? PATIENCE.server : PATIENCE.disk;
+  try {
+    const source = { repository: place, password };
+    const { all } = await withShelf(parts, { source, patienceMs }, (shelf) =>
+      shelf.reading(() => shelf.history()),
+    );
+    const last = all.at(-1);
+    if (!last) return null;
+    const folders = listed(
+      last.roots.map((root) => path.posix.basename(root)),
+      'and',
+    );
+    const newest = `${folders ? `of ${folders}, ` : ''}from ${last.host ?? 'another computer'}, ${describeTime(last.at, Date.now())}`;
+    return {
+      place,
+      tool,
+      snapshots: all.length,
+      words: `${place} holds ${plural(all.length, 'snapshot')} already. The newest is ${newest}.`,
+    };
+  } catch (error) {
+    if (/password is wrong/.test(messageOf(error)))
+      throw wrongAnswer(
+        'password',
+        `there is a backup at ${place} already, and this password does not open it`,
+      );
+    // There may be none yet. Anything else is for the first run to report.
+    logError('looking into a repository for a recipe', error);
+    return null;
+  }
+}

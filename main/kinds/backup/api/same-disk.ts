@@ -1,0 +1,33 @@
+import type { FieldError } from '../../../base/errors.js';
+import { logged } from '../../../base/own-log.js';
+import { resolveUserPath } from '../../../base/paths.js';
+import { isRemote } from '../places.js';
+import type { JobSpec } from '../../../engine/spec.js';
+import type { Prober } from '../../../checks/empty-folders.js';
+
+export const SAME_DISK: FieldError = {
+  path: ['backup', 'to'],
+  message: 'is on the same disk as the files, so one broken disk would take both',
+};
+
+/** Those of the backups whose repository is on the disk of a source. It goes by the mount table, and touches no share. */
+export async function onSourceDisk({ platform }: Prober, specs: JobSpec[]): Promise<JobSpec[]> {
+  const local = specs.filter(({ backup }) => backup && !isRemote(backup.to));
+  if (!local.length) return [];
+  const [{ locate, mountOf }, { isPluggedPlace }, system] = await Promise.all([
+    import('../../../platform/shares.js'),
+    import('../../../platform/plugged-disks.js'),
+    platform.probes(),
+  ]);
+  const mounts = await system.mounts().catch(logged('reading the mounts', []));
+  const diskOf = (folder: string, cwd: string | undefined) => {
+    const { real } = locate(resolveUserPath(folder, cwd), mounts);
+    const place = mountOf(real, mounts)?.place;
+    // Its disk is not plugged in just now.
+    return isPluggedPlace(real) && !isPluggedPlace(place ?? '') ? undefined : place;
+  };
+  return local.filter(({ backup, cwd }) => {
+    const disk = diskOf(backup?.to ?? '', cwd);
+    return disk && backup?.from.some((folder) => diskOf(folder, cwd) === disk);
+  });
+}

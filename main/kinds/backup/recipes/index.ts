@@ -1,0 +1,99 @@
+import os from 'node:os';
+import { badInput } from '../../../base/errors.js';
+import { type BackupTool, isRemote } from '../places.js';
+import type { RecipeQuestion } from '../../../contract/recipes.js';
+import { USUAL_RETAIN } from './conversion.js';
+import {
+  EVENINGS,
+  foldersOf,
+  type Ingredients,
+  MAINS,
+  METERED,
+  momentOf,
+  nameOfFolder,
+  needsOfFolders,
+  type Recipe,
+  TOOL_KEYS,
+  wrongAnswer,
+} from '../../../recipes/recipe.js';
+
+/* The recipes that make a `backup` job. */
+
+const PROGRAMS = {
+  restic: { name: 'restic', site: 'https://restic.net' },
+  borg: { name: 'borg', site: 'https://www.borgbackup.org', asksVersion: true },
+};
+const FOLDERS: RecipeQuestion = { key: 'folder', label: 'Back up this folder', type: 'folder', many: true };
+const INTO: RecipeQuestion = { key: 'to', label: 'Into', type: 'target' };
+const PASSWORD: RecipeQuestion = { key: 'password', label: 'Password', type: 'password' };
+
+function entryFor(tool: BackupTool, ingredients: Ingredients, exclude?: string[]) {
+  const { answers, repositoryIn, version } = ingredients;
+  const { to, server, password } = answers;
+  if (Boolean(to) === Boolean(server)) throw wrongAnswer('to', 'give either a folder or a server');
+  if (server && !isRemote(server)) throw wrongAnswer('server', 'write it like sftp:nas:/backups/laptop');
+  if (tool === 'borg' && /^borg\S* 2\./.test(version ?? ''))
+    throw badInput(`Lull drives borg 1.2 to 1.4, and this is ${version}; use the recipe for restic`);
+  return {
+    backup: {
+      from: foldersOf(answers),
+      to: server ?? repositoryIn(tool),
+      with: tool,
+      password,
+      exclude,
+      retain: USUAL_RETAIN,
+    },
+    // The job waits for its disks by itself, and so starts when they are plugged in, if it is due.
+    ...momentOf(ingredients, { ...needsOfFolders(ingredients), path: undefined }, Boolean(server)),
+    ...TOOL_KEYS,
+  };
+}
+
+const name: Recipe['name'] = (answers) => `back up ${foldersOf(answers).map(nameOfFolder).join(', ')}`;
+
+export const restic: Recipe = {
+  title: 'Back up with restic',
+  description:
+    'Encrypted snapshots of your folders, on a disk or a server. The first run makes the repository.',
+  kind: 'backup',
+  programs: [PROGRAMS.restic],
+  questions: [
+    FOLDERS,
+    { ...INTO, optional: true },
+    {
+      key: 'server',
+      label: 'Or to a server',
+      type: 'text',
+      optional: true,
+      hint: 'Like sftp:nas:/backups/laptop',
+    },
+    PASSWORD,
+    EVENINGS,
+    MAINS,
+    METERED,
+  ],
+  name,
+  entry: (ingredients) => entryFor('restic', ingredients),
+};
+
+export const borg: Recipe = {
+  title: 'Back up with borg',
+  description: 'Encrypted archives of your folders, on a disk. The first run makes the repository.',
+  kind: 'backup',
+  programs: [PROGRAMS.borg],
+  questions: [FOLDERS, INTO, PASSWORD, EVENINGS, MAINS],
+  name,
+  entry: (ingredients) => entryFor('borg', ingredients),
+};
+
+export const myFiles: Recipe = {
+  title: 'Back up my files',
+  description:
+    'Encrypted, with older versions, and proven to restore. It uses restic or borg, whichever is installed.',
+  kind: 'backup',
+  programs: [PROGRAMS.restic, PROGRAMS.borg],
+  questions: [{ ...FOLDERS, usual: '~' }, INTO, PASSWORD, EVENINGS, MAINS],
+  name: (answers) => (answers.folder === os.homedir() ? 'back up my files' : name(answers)),
+  entry: (ingredients) =>
+    entryFor(ingredients.program === 'borg' ? 'borg' : 'restic', ingredients, ['caches', 'trash']),
+};

@@ -1,0 +1,88 @@
+import { type Json, isObject } from '../../base/data.js';
+import type { BackupSpec } from './definition.js';
+
+/* What a backup job remembers from run to run. Times are wall-clock milliseconds. */
+
+/** `isForeign`: another job or computer has made that snapshot. */
+export type Counted = { at: number; files: number; isForeign?: boolean };
+
+export type RepositoryRecord = {
+  /** The repository's own id, by which another in its place is noticed. */
+  id?: string;
+  /** Tells this job's snapshots on this computer from the others in the repository. It is random. */
+  series?: string;
+  /** The machine id of the computer that made those of `made`. */
+  computer?: string;
+  /** The marks of the snapshots that this job has made here, in order. `retain` removes no others. */
+  made?: string[];
+  /** Those that it had made before Lull's folder came to this computer. */
+  inherited?: string[];
+  /** Those whose files have yet to be counted. */
+  uncounted?: string[];
+  /** Where the repository's disk was mounted. */
+  mount?: string;
+  /** The snapshot that the next one is compared with. */
+  sound?: Counted;
+  /** The newest snapshot, while it has far fewer files than `sound`. It holds back `retain`. */
+  small?: Counted;
+  /** The times of the small snapshots that were accepted. */
+  accepted?: number[];
+  /** Before 0.3, in place of `uncounted`: the time of the last snapshot that was counted. */
+  judgedUpTo?: number;
+  verifiedAt?: number;
+  /** Why the last verification failed. Each run verifies until one passes. */
+  fault?: string;
+  /** Counts the verifications that have passed, to pick the share of the data that is read next. */
+  verifications?: number;
+  /** Snapshots were removed, and their space may not be free yet. */
+  owesCleanUp?: boolean;
+  /** The size of the whole repository, and the number of this job's snapshots, after the last run. */
+  bytes?: number;
+  snapshots?: number;
+  /** Where each folder of `from` really was, by its absolute path. */
+  realPaths?: Record<string, string>;
+  sharesDisk?: boolean;
+};
+
+export type BackupMemory = {
+  /** Before 0.3, one series served all of a job's repositories. */
+  series?: string;
+  repositories?: Record<string, RepositoryRecord>;
+};
+
+type Target = Pick<BackupSpec, 'to' | 'with'>;
+
+const keyOf = (spec: Target): string => `${spec.with} ${spec.to}`;
+
+export const memoryOf = (stored: Json | undefined): BackupMemory => (isObject(stored) ? stored : {});
+
+export const placeOfKey = (key: string): string => key.slice(key.indexOf(' ') + 1);
+
+export function recordOf(stored: Json | undefined, spec: Target): RepositoryRecord {
+  const { series, repositories } = memoryOf(stored);
+  const record = repositories?.[keyOf(spec)] ?? {};
+  return record.made ? record : { series, ...record };
+}
+
+export function withRecord(stored: Json | undefined, spec: Target, record: RepositoryRecord): BackupMemory {
+  const { series, repositories } = memoryOf(stored);
+  return { series, repositories: { ...repositories, [keyOf(spec)]: record } };
+}
+
+/** Keeps the record under another key, for the day that its repository is back. */
+export function withoutRepository(stored: Json | undefined, spec: Target): BackupMemory {
+  const { series, repositories: { [keyOf(spec)]: record, ...others } = {} } = memoryOf(stored);
+  return { series, repositories: { ...others, ...(record?.id && { [`${record.id} ${spec.to}`]: record }) } };
+}
+
+/** The job may know a repository from another place. Its record then moves to this one. */
+export function withRepository(stored: Json | undefined, spec: Target, id: string): BackupMemory {
+  const { series, repositories = {} } = memoryOf(stored);
+  const records = Object.entries(repositories);
+  const known = records.findLast(([, record]) => record.id === id)?.[1];
+  const others = Object.fromEntries(records.filter(([, record]) => record.id !== id));
+  return { series, repositories: { ...others, [keyOf(spec)]: { ...known, id } } };
+}
+
+/** Every warning about a smaller source begins with this, and stands last among a run's warnings. */
+export const SMALLER_SOURCE = 'the source has shrunk';

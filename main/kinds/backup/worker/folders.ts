@@ -1,0 +1,76 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { LullError, codeOf, messageOf } from '../../../base/errors.js';
+import { BACKUP_TOOLS, type BackupTool } from '../places.js';
+import { rawOf } from '../../../platform/files.js';
+import { holdsFile } from '../../copy/worker/names.js';
+
+/* What a backup must know of its folders. All of it runs apart. */
+
+export interface Source {
+  path: string;
+  /** With links followed, since the tools would save only the link. */
+  real: string;
+  device: number;
+}
+
+export function inspectSources(paths: string[]): Source[] {
+  return paths.map((source) => {
+    try {
+      const real = fs.realpathSync.native(source);
+      const stat = fs.statSync(real);
+      if (stat.isDirectory() && !holdsFile(rawOf(real)))
+        throw new LullError(
+          'failed',
+          `${source} holds no files, so no snapshot was made; is its disk there?`,
+        );
+      return { path: source, real, device: stat.dev };
+    } catch (error) {
+      if (error instanceof LullError) throw error;
+      const cause = codeOf(error) === 'ENOENT' ? 'is missing' : `cannot be read (${messageOf(error)})`;
+      throw new LullError('failed', `${source} ${cause}, so no snapshot was made`);
+    }
+  });
+}
+
+export interface Target {
+  real: string;
+  device: number;
+  free: number;
+  total: number;
+}
+
+/** Of the repository's folder, or else of the one that it would be made in. Nothing where that is missing too. */
+export function inspectTarget(place: string): Target | undefined {
+  const folder = [place, path.dirname(place)].find((one) => fs.existsSync(one));
+  if (!folder) return undefined;
+  const { bavail, blocks, bsize } = fs.statfsSync(folder);
+  return {
+    real: path.join(fs.realpathSync.native(folder), path.relative(folder, place)),
+    device: fs.statSync(folder).dev,
+    free: bavail * bsize,
+    total: blocks * bsize,
+  };
+}
+
+const PARTS: Record<BackupTool, string[]> = { restic: ['config', 'keys'], borg: ['config', 'README'] };
+
+/** The repository that `folder` is, or that a recipe has made in it. */
+export function findRepository({
+  folder,
+  tools = BACKUP_TOOLS,
+}: {
+  folder: string;
+  tools?: readonly BackupTool[];
+}) {
+  return [folder, ...tools.map((tool) => path.join(folder, tool))]
+    .flatMap((place) => tools.map((tool) => ({ place, tool })))
+    .find(({ place, tool }) => PARTS[tool].every((part) => fs.existsSync(path.join(place, part))));
+}
+
+/** Beside the repository, or inside it where it is a whole disk. Both tools pass over a file that they do not know. */
+export function writeNote({ place, text }: { place: string; text: string }): void {
+  const isDisk = fs.statSync(place).dev !== fs.statSync(path.dirname(place)).dev;
+  const file = isDisk ? path.join(place, 'HOW-TO-RESTORE.txt') : `${place}-HOW-TO-RESTORE.txt`;
+  if (!fs.existsSync(file)) fs.writeFileSync(file, text);
+}

@@ -1,0 +1,14 @@
+import { resolveUserPath } from '../../../base/paths.js';
+import { isRemote } from '../places.js';
+import type { Task } from '../../../engine/ports.js';
+import { borgRepository } from './borg.js';
+import type { Address, Repository } from './repository.js';
+import { resticRepository } from './restic.js';
+import type { ToolContext } from './tool-runner.js';
+
+const DRIVERS = { restic: resticRepository, borg: borgRepository };
+
+export const placeOf = (to: string, cwd?: string): string => (isRemote(to) ? to : resolveUserPath(to, cwd));
+
+export const openRepository = (address: Address, task: Task, context: ToolContext): Repository =>
+  DRIVERS[address.with]({ ...address, to: placeOf(address.to, task.work.cwd) }, task, context);

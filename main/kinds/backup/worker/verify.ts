@@ -1,0 +1,90 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { LullError } from '../../../base/errors.js';
+import { plural } from '../../../base/units.js';
+import type { RepositoryRecord } from '../state.js';
+import { shortId } from '../words.js';
+import type { Task } from '../../../engine/ports.js';
+import { apart } from './apart.js';
+import type { Repository, Snapshot } from './repository.js';
+import { withScratch } from './scratch.js';
+import { type ToolContext, ToolFailure } from './tool-runner.js';
+
+/** A repository up to this size is read whole. A larger one takes up to a year of monthly verifications. */
+const SHARE_BYTES = 2_000_000_000;
+const MAX_SHARES = 12;
+
+export const DAMAGED = 'the backup failed its verification, and may not restore';
+
+/** What a verification has found, in words, and what to remember of it. */
+export interface Proof {
+  words: string;
+  change: RepositoryRecord;
+}
+
+function restoreSample(repository: Repository, snapshot: Snapshot, task: Task, context: ToolContext) {
+  return withScratch(context.paths, async (scratch) => {
+    task.setProgress({ fraction: null, text: 'Restoring a sample' });
+    const listing = { file: path.join(scratch, 'listing'), format: repository.format };
+    await repository.list(snapshot, listing.file);
+    const sample = await apart('pickSample', listing, task.signal);
+    if (!sample.length) throw new LullError('failed', 'the snapshot holds no file to restore');
+    const folder = path.join(scratch, 'sample');
+    fs.mkdirSync(folder);
+    await repository.extract(
+      snapshot,
+      sample.map((entry) => entry.path),
+      folder,
+    );
+    const compared = await apart('compareSample', { sample, folder, madeAt: snapshot.at }, task.signal);
+    return `restored ${plural(sample.length, 'file')}, and compared ${compared} with the unchanged original`;
+  });
+}
+
+/** The line in which the tool has called something damage. What was right at its own second try was not. */
+function damageIn(error: unknown, { damage }: Repository): string | undefined {
+  const lines = error instanceof ToolFailure ? error.output.split('\n') : [];
+  return lines.findLast(
+    (line) => damage.test(line) && !/returned error, retrying|on second attempt/.test(line),
+  );
+}
+
+/**
+ * Checks the repository, and restores a sample of the snapshot that `pick` gives. It throws where that could not be done
+ * to its end, which says nothing of the repository.
+ */
+export async function verify(
+  repository: Repository,
+  pick: () => Promise<Snapshot | undefined>,
+  record: RepositoryRecord,
+  task: Task,
+  context: ToolContext,
+): Promise<Proof> {
+  const { verifications = 0, bytes = 0 } = record;
+  // After a failure all is read, since the next share would pass over the damage.
+  const shares = record.fault ? 1 : Math.min(MAX_SHARES, Math.max(1, Math.ceil(bytes / SHARE_BYTES)));
+  // A loose cable or a bad connection can look like damage, but not twice.
+  for (let isSure = record.fault !== undefined; ; isSure = true) {
+    try {
+      const snapshot = await pick();
+      if (!snapshot) throw new LullError('failed', 'there is no snapshot to verify yet; run the job first');
+      await repository.check((verifications % shares) + 1, shares);
+      const sampled = await restoreSample(repository, snapshot, task, context);
+      return {
+        words: `checked ${shares > 1 ? 'a share' : 'all'} of the data, ${sampled}`,
+        change: { verifiedAt: Date.now(), verifications: verifications + 1, fault: undefined },
+      };
+    } catch (error) {
+      const damage = damageIn(error, repository);
+      // A disk that is pulled out looks like missing data.
+      if (!damage || (await repository.identify()) === undefined) throw error;
+      if (!isSure) continue;
+      const found = damage
+        .trim()
+        .replace(/\b[\da-f]{64}\b/g, shortId)
+        .slice(0, 200);
+      const fault = `${DAMAGED} (${found}). Repair the repository, or back up to a new one`;
+      return { words: fault, change: { fault } };
+    }
+  }
+}

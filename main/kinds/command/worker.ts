@@ -1,0 +1,97 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Json, MAX_DATA_BYTES, dataFault } from '../../base/data.js';
+import { expandHome } from '../../base/paths.js';
+import { decodeText } from '../../base/text-file.js';
+import { toolOf } from '../../catalog/tools/index.js';
+import type { Outcome } from '../../engine/life/run.js';
+import type { Worker } from '../../workers/worker.js';
+import { judgeExit } from '../../workers/process/exit.js';
+import { OutputLines } from '../../workers/process/output-lines.js';
+import { type ProcessParts, runProcess } from '../../workers/process/process.js';
+import { ToolOutput } from '../../workers/process/tool-output.js';
+
+let filesMade = 0;
+
+/** Throws an error that says what is wrong with the file. */
+function readOutput(file: string): Json | undefined {
+  const stat = fs.statSync(file, { throwIfNoEntry: false });
+  if (!stat) return undefined;
+  if (!stat.isFile()) throw new Error('$LULL_OUTPUT is not a plain file');
+  if (stat.size > MAX_DATA_BYTES + 2) throw new Error('$LULL_OUTPUT is larger than 1 MiB');
+  let output: Json | undefined;
+  try {
+    const text = decodeText(fs.readFileSync(file), '$LULL_OUTPUT');
+    output = text.trim() ? (JSON.parse(text) as Json) : undefined;
+  } catch {
+    throw new Error('$LULL_OUTPUT does not hold valid JSON');
+  }
+  const fault = dataFault(output);
+  if (fault) throw new Error(`$LULL_OUTPUT ${fault}`);
+  return output;
+}
+
+function withOutput(outcome: Outcome, file: string): Outcome {
+  try {
+    return Object.assign(outcome, { output: readOutput(file) });
+  } catch (error) {
+    // After a failure the exit is the news; a half-written output is only its consequence.
+    if (outcome.result === 'succeeded') throw error;
+    return outcome;
+  }
+}
+
+export const runCommand: Worker<ProcessParts> = async (task, context) => {
+  const { log, paths, processes } = context;
+  const { command = '', shell } = task.work;
+  const files = path.join(paths.scratch, `${task.runId || `p${process.pid}`}-${++filesMade}`);
+  const env = { LULL_INPUT: `${files}.in.json`, LULL_OUTPUT: `${files}.out.json` };
+  const lines = {
+    stdout: new OutputLines((progress) => task.setProgress(progress)),
+    stderr: new OutputLines(),
+  };
+  const launch = processes.launchOf(
+    typeof command === 'string' ? command : command.map(expandHome),
+    shell && [shell].flat().map(expandHome),
+    task.work,
+  );
+  const pass = (chunk: Buffer, stream: 'stdout' | 'stderr') => {
+    log.write(chunk, stream);
+    lines[stream].push(chunk);
+  };
+  const tool = toolOf(task.work);
+  const read = tool && new ToolOutput(tool, (progress) => task.setProgress(progress), pass);
+  try {
+    writeInput(env.LULL_INPUT, task.input);
+    const exit = await runProcess(context, task, launch, {
+      env,
+      tool: tool && { defaults: tool.reportsWith },
+      onOutput: read ? (chunk, stream) => read.push(chunk, stream) : pass,
+    });
+    read?.end();
+    const lastWords =
+      exit.code === 0 && !task.work.exit ? undefined : (lines.stderr.lastLine ?? lines.stdout.lastLine);
+    const outcome = judgeExit(exit, task.work, lastWords, read?.tail);
+    if (read && outcome.result === 'succeeded') outcome.message = read.summary();
+    return withOutput(outcome, env.LULL_OUTPUT);
+  } catch (error) {
+    if (error instanceof InputNotWritten) return { result: 'retry', message: error.message };
+    throw error;
+  } finally {
+    for (const file of Object.values(env))
+      if (fs.existsSync(file)) fs.rmSync(file, { force: true, recursive: true });
+  }
+};
+
+/** Lull's own disk is at fault and not the job, which therefore gets another try. */
+class InputNotWritten extends Error {}
+
+function writeInput(file: string, input: Json): void {
+  try {
+    // Someone may have deleted the folder.
+    if (!fs.existsSync(path.dirname(file))) fs.mkdirSync(path.dirname(file), { mode: 0o700 });
+    fs.writeFileSync(file, JSON.stringify(input), { mode: 0o600 });
+  } catch (error) {
+    throw new InputNotWritten(`cannot write $LULL_INPUT: ${(error as Error).message}`);
+  }
+}

@@ -1,0 +1,38 @@
+import { isObject } from '../../base/data.js';
+import { badInput } from '../../base/errors.js';
+import { SECOND, describeDuration } from '../../base/units.js';
+import { parseJob } from '../../jobs/parse.js';
+import { createWorkers } from '../../workers/index.js';
+import { loneTask } from '../../workers/lone-task.js';
+import { oneLine } from '../../workers/network/text.js';
+import type { Handlers } from '../../api/handler.js';
+
+/** Someone is waiting for it. */
+const PATIENCE = 20 * SECOND;
+const SHOWN_LINES = 12;
+const SHOWN_LENGTH = 200;
+
+interface SampleParts {
+  outside(): Promise<Parameters<typeof createWorkers>[1]>;
+}
+
+export const handlers: Handlers<'watch.sample', SampleParts> = {
+  // The real worker does it, apart, so that the sample is what the job will see.
+  async 'watch.sample'(parts, { job }) {
+    const { name, watch } = parseJob(job);
+    if (!watch?.changes) throw badInput('only a watcher of changes has a sample');
+    const workers = createWorkers({ writer: () => ({ write: () => undefined }) }, await parts.outside());
+    const signal = AbortSignal.timeout(PATIENCE);
+    const { output, message, warning } = await workers.run(loneTask(name, { watch }, signal));
+    const lines =
+      isObject(output) && typeof output.text === 'string' && output.text ? output.text.split('\n') : [];
+    const fault = signal.aborted
+      ? `it was not read within ${describeDuration(PATIENCE)}`
+      : (warning ?? message);
+    return {
+      lines: lines.slice(0, SHOWN_LINES).map((line) => oneLine(line, SHOWN_LENGTH)),
+      total: lines.length,
+      fault: lines.length ? null : (fault ?? 'it has no text'),
+    };
+  },
+};

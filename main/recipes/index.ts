@@ -1,0 +1,129 @@
+import fs from 'node:fs';
+import { LullError, type FieldError, badInput } from '../base/errors.js';
+import { describeField } from '../base/field-errors.js';
+import { resolveUserPath } from '../base/paths.js';
+import type { Answers, RecipeQuestion } from '../contract/recipes.js';
+import type { JobSpec } from '../engine/spec.js';
+import { parseJob } from '../jobs/parse.js';
+import { borg, myFiles, restic } from '../kinds/backup/recipes/index.js';
+import { gitFetch, rclone, rsync } from '../kinds/command/recipes.js';
+import { copyFolder } from '../kinds/copy/recipes.js';
+import { reminder } from '../kinds/remind/recipes.js';
+import { feed, page } from '../kinds/watch/recipes.js';
+import { type Ingredients, type Recipe, wrongAnswer } from './recipe.js';
+
+export const RECIPES = new Map<string, Recipe>(
+  Object.entries({
+    copy: copyFolder,
+    restic,
+    borg,
+    rsync,
+    rclone,
+    feed,
+    reminder,
+    git: gitFetch,
+    backup: myFiles,
+    page,
+  }),
+);
+
+const NAME: RecipeQuestion = {
+  key: 'name',
+  label: 'Name',
+  type: 'text',
+  optional: true,
+  hint: 'Leave it empty, and Lull picks one.',
+};
+
+export const questionsOf = (recipe: Recipe): RecipeQuestion[] => [...recipe.questions, NAME];
+
+export interface Surroundings extends Omit<Ingredients, 'answers'> {
+  /** What a relative folder counts from. */
+  folder?: string;
+  isNameTaken(name: string): boolean;
+  /** The name under which the password would be stored. */
+  secretFor(job: string): string;
+}
+
+/** A file manager's "Copy as path", and a folder that is dropped on a terminal, come in quotes. */
+export const folderTyped = (text: string, base: string | undefined): string =>
+  resolveUserPath(text.trim().replace(/^(["'])(.*)\1$/, '$2'), base);
+
+function checked(
+  { key, type, usual, optional, many }: RecipeQuestion,
+  given: string | undefined,
+  around: Surroundings,
+) {
+  const text = (type === 'password' ? given : given?.trim()) || usual;
+  if (text === undefined) {
+    if (optional) return undefined;
+    throw wrongAnswer(key, 'needs an answer');
+  }
+  if (type === 'flag') {
+    if (!/^(y|yes|true|n|no|false)$/i.test(text)) throw wrongAnswer(key, 'say yes or no');
+    return /^[yt]/i.test(text) ? 'yes' : 'no';
+  }
+  if (type === 'when') {
+    try {
+      parseJob({ name: 'when', remind: 'when', when: text });
+    } catch (error) {
+      throw error instanceof LullError
+        ? wrongAnswer(key, error.problems[0]?.message ?? error.message)
+        : error;
+    }
+  }
+  if (key === 'name' && around.isNameTaken(text)) throw wrongAnswer(key, 'another job has this name');
+  if (type !== 'folder' && type !== 'target') return text;
+  const typed = many ? text.split('\n').filter((line) => line.trim()) : [text];
+  return [...new Set(typed.map((line) => checkedFolder(key, line, around.folder)))].join('\n');
+}
+
+function checkedFolder(key: string, text: string, base: string | undefined): string {
+  const folder = folderTyped(text, base);
+  if (!fs.existsSync(folder)) throw wrongAnswer(key, `there is no folder ${folder}`);
+  if (!fs.statSync(folder).isDirectory()) throw wrongAnswer(key, `${folder} is a file, not a folder`);
+  return folder;
+}
+
+function freeName(wish: string, around: Surroundings): string {
+  const stem = [...wish.replace(/\p{Cc}+/gu, ' ')].slice(0, 60).join('').trim();
+  let name = stem;
+  for (let count = 2; around.isNameTaken(name); count++) name = `${stem} ${count}`;
+  return name;
+}
+
+/** The job that the answers make. An error's problems lead to the questions. */
+export function followRecipe(
+  recipe: Recipe,
+  given: Answers,
+  around: Surroundings,
+): { job: JobSpec; secret?: string } {
+  const questions = questionsOf(recipe);
+  const stranger = Object.keys(given).find((key) => !questions.some((one) => one.key === key));
+  if (stranger)
+    throw wrongAnswer(
+      stranger,
+      `is not asked; the questions are ${questions.map(({ key }) => key).join(', ')}`,
+    );
+  const answers: Answers = {};
+  const problems: FieldError[] = [];
+  for (const question of questions) {
+    try {
+      answers[question.key] = checked(question, given[question.key], around);
+    } catch (error) {
+      if (!(error instanceof LullError)) throw error;
+      problems.push(...error.problems);
+    }
+  }
+  if (problems.length) throw badInput(problems.map(describeField).join('\n'), problems);
+  const name = answers.name ?? freeName(recipe.name(answers), around);
+  const secret = answers.password && around.secretFor(name);
+  const entry = recipe.entry({
+    ...around,
+    answers: { ...answers, password: `\${secret:${secret}}` },
+  });
+  // The round trip drops what has no value.
+  const typed = JSON.parse(JSON.stringify({ name, ...entry, when: answers.when })) as { needs?: object };
+  if (!Object.keys(typed.needs ?? {}).length) delete typed.needs;
+  return { job: parseJob(typed), secret };
+}
