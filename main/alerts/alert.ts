@@ -4,17 +4,17 @@ import { messageOf } from '../base/errors.js';
 import { tidy } from '../base/text.js';
 import { SECOND } from '../base/units.js';
 import { type AlertChannel, secretOfChannel } from '../catalog/alerts.js';
-import { iso } from '../views/present.js';
 import type { Outcome } from '../engine/life/run.js';
+import { detachedTask } from '../engine/run/operations.js';
 import type { Letter } from '../engine/tables.js';
+import { runCommand } from '../kinds/command/worker.js';
+import { runHttp } from '../kinds/http/worker/http.js';
 import { fillUrl, namesInText } from '../secrets/references.js';
 import type { Logs } from '../store/logs.js';
+import { iso } from '../views/present.js';
 import { runGuarded } from '../workers/guard.js';
-import { loneTask } from '../workers/lone-task.js';
 import type { NetworkParts } from '../workers/network/parts.js';
-import { runCommand } from '../kinds/command/worker.js';
 import type { ProcessParts } from '../workers/process/process.js';
-import { runHttp } from '../kinds/http/worker/http.js';
 import { type AlertText, REQUESTS } from './requests.js';
 
 export type Alert = Extract<Letter, { kind: 'alert' }>;
@@ -74,7 +74,7 @@ async function send(
   const context = { ...parts, log: { write: () => undefined } };
   if (kind === 'command') {
     const task = {
-      ...loneTask(alert.job, { command: where }, signal),
+      ...detachedTask(alert.job, { command: where }, signal),
       input: textOf(alert, channel, parts).data,
     };
     return runGuarded<typeof context>(runCommand, task, context);
@@ -87,7 +87,7 @@ async function send(
   }
   // Not guarded, since that would fill in a secret that a job's own words happen to name.
   const work = { http: { ...REQUESTS[kind](text), method: 'POST' as const, url } };
-  return runHttp(loneTask(alert.job, work, signal), {
+  return runHttp(detachedTask(alert.job, work, signal), {
     ...context,
     redactor: parts.secrets.redactor,
     written: work,

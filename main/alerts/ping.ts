@@ -1,10 +1,10 @@
 import { SECOND } from '../base/units.js';
 import type { Ping } from '../engine/life/pings.js';
 import type { Outcome } from '../engine/life/run.js';
-import { runGuarded } from '../workers/guard.js';
-import { loneTask } from '../workers/lone-task.js';
-import type { NetworkParts } from '../workers/network/parts.js';
+import { detachedTask } from '../engine/run/operations.js';
 import { runHttp } from '../kinds/http/worker/http.js';
+import { runGuarded } from '../workers/guard.js';
+import type { NetworkParts } from '../workers/network/parts.js';
 
 const PATIENCE = 10 * SECOND;
 const SUFFIXES = { start: '/start', succeeded: '', failed: '/fail' };
@@ -22,6 +22,10 @@ export async function sendPing(
     return runHttp({ ...task, work: { http: { url: address, method } } }, guarded);
   };
   const signal = AbortSignal.timeout(PATIENCE);
-  const outcome = await runGuarded<typeof context>(worker, loneTask(job, { http: { url } }, signal), context);
+  const outcome = await runGuarded<typeof context>(
+    worker,
+    detachedTask(job, { http: { url } }, signal),
+    context,
+  );
   return signal.aborted ? { result: 'retry' } : outcome;
 }

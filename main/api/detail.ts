@@ -2,6 +2,7 @@ import { isObject } from '../base/data.js';
 import { LullError, type FieldError, badInput } from '../base/errors.js';
 import { describeField } from '../base/field-errors.js';
 import { type Prober, emptyFoldersOf } from '../checks/empty-folders.js';
+import type { KindDetails } from '../contract/kinds.js';
 import type { GraphNode } from '../contract/views.js';
 import { needsOf, prefersOf, signalKeys } from '../engine/dispatch/needs.js';
 import { startsFrom, upcomingStarts } from '../engine/dispatch/next-start.js';
@@ -13,12 +14,12 @@ import { isFinished, type Job } from '../engine/life/job.js';
 import { faultOfSource } from '../engine/life/linked.js';
 import { publicState } from '../engine/life/state.js';
 import { firstOccurrence, nextRunOf } from '../engine/life/timing.js';
-import type { JobSpec } from '../engine/spec.js';
+import { type JobSpec, worksOf } from '../engine/spec.js';
 import type { Store } from '../engine/tables.js';
 import { onSourceDisk, SAME_DISK } from '../kinds/backup/api/same-disk.js';
-import { presentBackup } from '../kinds/backup/contract/present.js';
 import { conversionOf } from '../kinds/backup/recipes/conversion.js';
-import { iso, presenter } from '../views/present.js';
+import { kindOf } from '../kinds/index.js';
+import { fieldsOfKinds, iso, presenter } from '../views/present.js';
 import { describeSchedule } from '../words/schedule.js';
 import { tryOut } from './dry-run.js';
 import type { Handlers } from './handler.js';
@@ -113,7 +114,8 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       input: job.input ?? job.spec.input ?? null,
       stopReason: store.runs.get(job.lastRunId ?? 0)?.stopReason ?? null,
       graph: job.spec.steps ? stepGraph(job) : jobGraph(store, job),
-      backup: presentBackup(store, job),
+      works: worksOf(job.spec).map(({ step, work }) => ({ step, kind: kindOf(work) })),
+      ...fieldsOfKinds<KindDetails>(store, job, 'detailFields'),
       convertible: conversionOf(job.spec) !== undefined,
     };
   },

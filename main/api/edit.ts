@@ -1,21 +1,19 @@
 import { sameData } from '../base/data.js';
 import { LullError } from '../base/errors.js';
-import { definitionOf } from '../engine/edit/export.js';
-import type { Job } from '../engine/life/job.js';
 import { entriesOf } from '../catalog/definition.js';
-import { WORK_KINDS } from '../kinds/index.js';
 import { PROCESS_KEYS } from '../catalog/process-keys.js';
-import { presenter } from '../views/present.js';
-import { enqueue, resolveParents } from '../engine/edit/add.js';
+import { resolveParents } from '../engine/edit/add.js';
 import { refuseCycles } from '../engine/edit/cycles.js';
-import { runNow } from '../engine/edit/run.js';
-import { TRIAL_SUFFIX } from '../engine/edit/trials.js';
+import { definitionOf } from '../engine/edit/export.js';
+import { TRIAL_SUFFIX, startTrial } from '../engine/edit/trials.js';
 import { updateJob } from '../engine/edit/update.js';
-import { save } from '../engine/life/save.js';
+import type { Job } from '../engine/life/job.js';
 import { refuseRetired } from '../engine/life/linked.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Turn } from '../engine/turn.js';
 import { parseJob } from '../jobs/parse.js';
+import { WORK_KINDS, reminderOf } from '../kinds/index.js';
+import { presenter } from '../views/present.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob } from './lookup.js';
 
@@ -78,16 +76,11 @@ export const handlers: Handlers<'jobs.edit' | 'jobs.test', Viewer> = {
         WORK_KEYS.flatMap((key) => (tested[key] === undefined ? [] : [[key, tested[key]]])),
       ),
       retry: { times: 0 },
-      notify: tested.remind ? undefined : 'never',
+      notify: reminderOf(tested) ? undefined : 'never',
       whenInterrupted: 'fail',
       keep: '1h',
     };
-    await engine.submit((turn) => {
-      for (const { id } of enqueue(turn, [spec], { ifExists: 'replace' })) {
-        save(turn, { ...findJob(store, id), isTrial: true });
-        runNow(turn, findJob(store, id), true);
-      }
-    });
+    await engine.submit((turn) => startTrial(turn, spec));
     return presenter(engine)(findJob(store, spec.name));
   },
 };

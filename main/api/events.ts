@@ -38,16 +38,18 @@ export class Events {
       if (!this.listeners.size) return;
       if (event.type === 'progress') this.publish({ type: 'jobs', ids: [event.jobId] });
       if (event.type === 'ended') this.publish({ type: 'log', runId: event.run.id });
+      if (event.type === 'operation') this.publish({ type: 'jobs', ids: [event.run.jobId] });
+      if (event.type === 'operation' && event.hasEnded) this.publish({ type: 'log', runId: event.run.id });
       if (event.type === 'fault') this.publish({ type: 'status' });
       if (event.type !== 'turn') return;
       if (event.changed.length) this.publish({ type: 'jobs', ids: event.changed });
       const { held, networkSettling } = engine.situation();
       // An override may end with nobody's doing.
-      if (overridden > (overridden = overrideList(engine.store, engine.clock.now()).length)) {
-        this.publish({ type: 'signals' });
-        this.publish({ type: 'status' });
-      }
-      if (waits !== (waits = `${held} ${networkSettling}`)) this.publish({ type: 'status' });
+      const before = { overridden, waits };
+      overridden = overrideList(engine.store, engine.clock.now()).length;
+      waits = `${held} ${networkSettling}`;
+      if (overridden < before.overridden) this.publish({ type: 'signals' });
+      if (overridden < before.overridden || waits !== before.waits) this.publish({ type: 'status' });
     });
   }
 

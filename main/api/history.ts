@@ -1,11 +1,12 @@
 import { badInput, messageOf } from '../base/errors.js';
 import { DAY } from '../base/units.js';
-import { presentRun } from '../views/present.js';
 import { recordSince } from '../engine/habits/spans.js';
+import type { Run } from '../engine/life/run.js';
 import type { Clock } from '../engine/ports.js';
 import { usualLength } from '../engine/run/usual-length.js';
 import { instantNamed, parseAt } from '../time/date-words.js';
 import { readDuration } from '../time/duration-words.js';
+import { presentRun } from '../views/present.js';
 import { type ReportParts, reportOf } from '../views/report.js';
 import type { Handlers } from './handler.js';
 import { jobsOf } from './lookup.js';
@@ -26,11 +27,15 @@ export const handlers: Handlers<'runs.list' | 'report.get' | 'habits.get', Repor
     const jobIds = job === undefined ? undefined : jobsOf(store, job).map(({ id }) => id);
     const from = since === undefined ? undefined : sinceOf(since, engine.clock);
     const names = new Map<number, string | undefined>();
-    const runs = store.runs.find({ jobIds, from, failed, limit }).map((run) => {
+    const present = (run: Run) => {
       if (!names.has(run.jobId)) names.set(run.jobId, store.jobs.get(run.jobId)?.spec.name);
       return presentRun({ ...run, job: names.get(run.jobId) ?? run.job });
-    });
-    return { runs };
+    };
+    const query = { jobIds, from, failed, limit };
+    return {
+      runs: store.runs.find(query).map(present),
+      operations: store.runs.find({ ...query, records: 'operations' }).map(present),
+    };
   },
 
   'habits.get'({ store, engine: { clock } }, { past }) {

@@ -44,6 +44,7 @@ const AREAS = {
   'jobs.export': detail,
   'jobs.run': manage,
   'jobs.cancel': manage,
+  'operations.cancel': manage,
   'jobs.skip': manage,
   'jobs.pause': manage,
   'jobs.snooze': manage,

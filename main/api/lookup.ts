@@ -72,10 +72,10 @@ export function select(store: Store, selection: Selection): Job[] {
 /** Views of jobs. Without a scheduler nothing keeps signals fresh, so those that hold up a job are read now. */
 export async function viewsOf(
   { engine, signals, readiness }: Viewer,
-  jobs: Job[],
+  stored: Job[],
   brief = false,
 ): Promise<JobView[]> {
-  await readiness.refresh(jobs);
+  const jobs = await readiness.refresh(stored);
   if (!engine.isRunning) {
     const due = jobs.filter((job) => (nextRunOf(job) ?? Infinity) <= engine.clock.now());
     await signals.refresh(

@@ -26,6 +26,7 @@ import { type Viewer, currentViews, findJob, select } from './lookup.js';
 
 type Managing =
   | `jobs.${'run' | 'cancel' | 'skip' | 'pause' | 'snooze' | 'remove' | 'restore' | 'reply' | 'prune'}`
+  | 'operations.cancel'
   | 'events.emit';
 
 /** What an action may change. A snooze that ends before the job is due anyway changes nothing. */
@@ -89,6 +90,13 @@ export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: T
       return params.names?.length && !params.runOnly ? select(turn.store, params) : targets(turn, params);
     };
     return change(parts, pick, (turn, job) => (params.runOnly ? cancelRun : cancel)(turn, job));
+  },
+
+  'operations.cancel'({ engine: { operations }, store }, { job }) {
+    const { id } = findJob(store, job);
+    const picked = operations.active.filter(({ run }) => run.jobId === id && run.operation);
+    operations.cancel((operation) => picked.includes(operation));
+    return { cancelled: picked.length };
   },
 
   'jobs.skip': (parts, params) =>

@@ -50,6 +50,7 @@ export const handlers: Handlers<
     };
     const running = runs
       .open()
+      .filter(({ operation }) => !operation)
       .flatMap((run) => jobs.get(run.jobId) ?? [])
       .filter(({ state }) => state.is === 'running');
     const ready = queue

@@ -1,6 +1,6 @@
 import { LullError } from '../base/errors.js';
 import { MINUTE } from '../base/units.js';
-import type { Link, Removal } from '../engine/edit/undo.js';
+import type { Removal, RemovedEdge } from '../engine/edit/undo.js';
 import type { Logs } from '../store/logs.js';
 import { removePartFiles } from './part-files.js';
 
@@ -8,7 +8,7 @@ import { removePartFiles } from './part-files.js';
 export class Trash {
   private readonly removals = new Map<number, Removal>();
   private lastToken = 0;
-  /** One undo at a time, since each may hand links to the next. */
+  /** One undo at a time, since each may hand edges to the next. */
   private lastUndo: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly logs: Logs) {}
@@ -20,8 +20,8 @@ export class Trash {
     return token;
   }
 
-  /** `restore` gives the links to jobs that are still gone. Those that are here get them, for their own undo. */
-  async undo(token: number, restore: (removal: Removal) => Promise<Link[]>): Promise<Removal> {
+  /** `restore` gives the edges to jobs that are still gone. Those that are here get them, for their own undo. */
+  async undo(token: number, restore: (removal: Removal) => Promise<RemovedEdge[]>): Promise<Removal> {
     const undone = this.lastUndo.then(async () => {
       const removal = this.removals.get(token);
       if (!removal) throw new LullError('failed', 'it is too late to undo that');
@@ -29,7 +29,7 @@ export class Trash {
       this.removals.delete(token);
       for (const other of this.removals.values()) {
         const ids = new Set(other.jobs.map(({ job }) => job.id));
-        other.links.push(...loose.filter(({ edge }) => ids.has(edge.parent) || ids.has(edge.child)));
+        other.edges.push(...loose.filter(({ edge }) => ids.has(edge.parent) || ids.has(edge.child)));
       }
       return removal;
     });

@@ -81,3 +81,14 @@ export function parseJson(text: string): Json | undefined {
     return undefined;
   }
 }
+
+/** The JSON type of each field of a stored record. */
+export type FieldTypes<Stored> = Record<keyof Stored, 'string' | 'number' | 'boolean' | 'list' | 'object'>;
+
+/** Those fields of a stored value that have their type. Anything else counts as not stored. */
+export function fieldsOf<Stored>(value: unknown, types: FieldTypes<Stored>): Partial<Stored> {
+  const typeOf = (field: unknown) => (Array.isArray(field) ? 'list' : field !== null && typeof field);
+  const fields = Object.entries(isObject(value) ? value : {});
+  const known = fields.filter(([key, field]) => types[key as keyof Stored] === typeOf(field));
+  return Object.fromEntries(known) as Partial<Stored>;
+}

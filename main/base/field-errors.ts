@@ -11,12 +11,12 @@ const isWrongType = (issues: z.core.$ZodIssue[]): boolean =>
   );
 
 /** Flattens zod's issues. Of a union's forms, it reports on the one that the input was meant as. */
-export function problemsOf(issues: z.core.$ZodIssue[], base: FieldError['path'] = []): FieldError[] {
+export function fieldErrorsOf(issues: z.core.$ZodIssue[], base: FieldError['path'] = []): FieldError[] {
   return issues.flatMap((issue) => {
     const path = [...base, ...issue.path.map((key) => (typeof key === 'number' ? key : String(key)))];
     if (issue.code !== 'invalid_union' || issue.message !== 'Invalid input')
       return { path, message: issue.message };
-    return problemsOf(issue.errors.find((form) => !isWrongType(form)) ?? issue.errors.at(-1) ?? [], path);
+    return fieldErrorsOf(issue.errors.find((form) => !isWrongType(form)) ?? issue.errors.at(-1) ?? [], path);
   });
 }
 
@@ -37,5 +37,5 @@ export function refuse(
 /** Parses with a schema, or throws an error that names each faulty field. */
 export function parseWith<T>(schema: z.ZodType<T>, value: unknown): T {
   const result = schema.safeParse(value);
-  return result.success ? result.data : refuse(problemsOf(result.error.issues));
+  return result.success ? result.data : refuse(fieldErrorsOf(result.error.issues));
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { messageOf } from '../base/errors.js';
-import type { Paths } from '../base/paths.js';
 import { describeField } from '../base/field-errors.js';
+import type { Paths } from '../base/paths.js';
 import { shellWord } from '../base/quote.js';
 import { describeDuration, describeSize, plural } from '../base/units.js';
 import type { Api } from '../contract/methods.js';
@@ -15,6 +15,7 @@ import { searchPathOf } from '../platform/environment.js';
 import type { Platform } from '../platform/platform.js';
 import type { SqliteStore } from '../store/store.js';
 import { checkAlarm, checkLogin, checkWake } from '../wake/checks.js';
+import { withCommandAdvice } from '../words/actions.js';
 import { Readiness } from './readiness.js';
 
 export interface DoctorParts {
@@ -158,11 +159,19 @@ const checkPath = async ({ platform }: DoctorParts): Promise<Finding> =>
 async function checkJobs({ store, readiness }: DoctorParts, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
   const { unwell, counts } = await api.call('jobs.overview', { limit: MAX_NAMED });
   const open = store.jobs.list({ states: UNFINISHED_STATES }, { limit: 1000 });
-  const lacking = [...(await readiness.warningsOf(open.map(({ spec }) => spec)))].flatMap(([name, lacks]) =>
-    lacks
-      .filter((lack) => !unwell.some((job) => job.name === name && job.problem?.includes(lack.slice(1))))
-      .map((lack) => `${name}: ${lack}`),
+  // What a job lacks is among its problems.
+  const warnings = await readiness.warningsOf(
+    open.map(({ spec }) => spec),
+    { withLacks: false },
   );
+  const lacking = [
+    ...unwell.flatMap(({ name, problems, health }) =>
+      problems
+        .filter((problem) => problem.health === 'unready' && health !== 'unready')
+        .map((problem) => `${name}: ${withCommandAdvice(problem, name)}`),
+    ),
+    ...[...warnings].flatMap(([name, own]) => own.map((text) => `${name}: ${text}`)),
+  ];
   const more = counts.unwell - unwell.length;
   const findings = [
     ...unwell.map(({ name, health, problem }) =>

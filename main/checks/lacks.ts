@@ -3,13 +3,14 @@ import os from 'node:os';
 import path from 'node:path';
 import { codeOf } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
-import type { Requirement } from './requirements.js';
+import { type Problem, missingSecret } from '../catalog/problems.js';
 import { searchPathOf } from '../platform/environment.js';
 import type { Platform } from '../platform/platform.js';
 import type { Mount } from '../platform/probes.js';
 import { findFile } from '../platform/programs.js';
 import { locate } from '../platform/shares.js';
 import type { SecretStore } from '../secrets/store.js';
+import type { Requirement } from './requirements.js';
 
 export interface LackParts {
   platform: Pick<Platform, 'processes'>;
@@ -18,6 +19,22 @@ export interface LackParts {
 }
 
 const NOUNS = { folder: 'folder', source: 'source', script: 'script', envFile: 'environment file' };
+
+const missingProgram = (name: string): Problem => ({
+  code: 'missing-program',
+  summary: 'a program was not found',
+  detail: `the program "${name}" was not found; install it, or give its full path`,
+  remedy: 'edit',
+  subject: name,
+});
+
+const missingFile = (kind: keyof typeof NOUNS, file: string): Problem => ({
+  code: kind === 'source' ? 'missing-source' : 'missing-file',
+  summary: `its ${NOUNS[kind]} does not exist`,
+  detail: `the ${NOUNS[kind]} ${file} does not exist; make it, or edit the job`,
+  remedy: 'edit',
+  subject: file,
+});
 
 /** Only what is certainly not there. What is on a share is never touched, since that may hang. */
 function isMissing(file: string, mounts: Mount[]): boolean {
@@ -44,14 +61,19 @@ function cannotBeOnDisk(missing: string): boolean {
   }
 }
 
-/** Gives a function that says in words how a requirement is not met, if it is not. It remembers its answers. */
-export function lackFinder(parts: LackParts): (requirement: Requirement) => Promise<string | undefined> {
-  const answers = new Map<string, Promise<string | undefined>>();
+/** Gives a function that says how a requirement is not met, if it is not. It remembers its answers. */
+export function lackFinder(parts: LackParts): (requirement: Requirement) => Promise<Problem | undefined> {
+  const answers = new Map<string, Promise<Problem | undefined>>();
   let secrets: string[] | undefined;
   let mounts: Promise<Mount[]> | undefined;
 
+  function mountTable(): Promise<Mount[]> {
+    mounts ??= parts.mounts();
+    return mounts;
+  }
+
   async function hasProgram({ name, cwd, search, ahead }: Extract<Requirement, { kind: 'program' }>) {
-    const table = await (mounts ??= parts.mounts());
+    const table = await mountTable();
     const foldersOf = (list = '') =>
       name === path.basename(name) ? [...ahead, ...list.split(path.delimiter)] : ['.'];
     const isShared = (folder: string) => locate(path.resolve(cwd, folder, name), table).share !== undefined;
@@ -64,21 +86,16 @@ export function lackFinder(parts: LackParts): (requirement: Requirement) => Prom
     return isIn(full) || processes.findProgram(name, foldersOf(full).join(path.delimiter), cwd) !== undefined;
   }
 
-  async function find(requirement: Requirement): Promise<string | undefined> {
+  async function find(requirement: Requirement): Promise<Problem | undefined> {
     if (requirement.kind === 'secret') {
-      const { name } = requirement;
-      return (secrets ??= parts.secrets.names()).includes(name)
-        ? undefined
-        : `the secret "${name}" is not set; set it with: lull secret set ${name}`;
+      secrets ??= parts.secrets.names();
+      return secrets.includes(requirement.name) ? undefined : missingSecret(requirement.name);
     }
     if (requirement.kind === 'program')
-      return (await hasProgram(requirement))
-        ? undefined
-        : `the program "${requirement.name}" was not found; install it, or give its full path`;
-    const isGone = isMissing(requirement.path, await (mounts ??= parts.mounts()));
-    return isGone && (requirement.kind !== 'source' || cannotBeOnDisk(requirement.path))
-      ? `the ${NOUNS[requirement.kind]} ${requirement.path} does not exist; make it, or edit the job`
-      : undefined;
+      return (await hasProgram(requirement)) ? undefined : missingProgram(requirement.name);
+    const isGone = isMissing(requirement.path, await mountTable());
+    const isCertain = isGone && (requirement.kind !== 'source' || cannotBeOnDisk(requirement.path));
+    return isCertain ? missingFile(requirement.kind, requirement.path) : undefined;
   }
 
   return (requirement) => {

@@ -1,15 +1,19 @@
 import { logged } from '../base/own-log.js';
-import { isFreezable } from '../kinds/index.js';
-import { setUnready } from '../engine/dispatch/trouble.js';
-import { noteUnread, unreadOf } from '../engine/dispatch/unread.js';
+import type { Problem } from '../catalog/problems.js';
+import type { Signals } from '../catalog/signals.js';
+import { setLacks } from '../engine/dispatch/trouble.js';
+import { noteUnread, withReadings } from '../engine/dispatch/unread.js';
 import type { Engine } from '../engine/engine.js';
 import { channelsIn } from '../engine/life/alerts.js';
+import { firstFoundBy, withProblems } from '../engine/life/health-record.js';
 import { type Job, isFinished } from '../engine/life/job.js';
 import { UNFINISHED_STATES } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
+import { isFreezable } from '../kinds/index.js';
 import type { SignalHub } from '../signals/hub.js';
-import { requirementsOf } from './requirements.js';
+import { withCommandAdvice } from '../words/actions.js';
 import type { LackParts } from './lacks.js';
+import { requirementsOf } from './requirements.js';
 
 /** At one time, so that listing a huge store stays quick. The others are checked when they are shown. */
 const MAX_CHECKED = 1000;
@@ -19,11 +23,11 @@ export class Readiness {
   constructor(private readonly parts: LackParts & { engine: Engine; signals: Pick<SignalHub, 'refresh'> }) {}
 
   /** For each job, all that it lacks. */
-  async lacksOf(specs: JobSpec[]): Promise<string[][]> {
+  async lacksOf(specs: JobSpec[]): Promise<Problem[][]> {
     const requirements = specs.map((spec, index) => (index < MAX_CHECKED ? requirementsOf(spec) : []));
     if (requirements.every((list) => !list.length)) return specs.map(() => []);
     const find = (await import('./lacks.js')).lackFinder(this.parts);
-    const lacks: string[][] = [];
+    const lacks: Problem[][] = [];
     for (const list of requirements) {
       const found = await Promise.all(
         list.map((one) => find(one).catch(logged("checking a job's readiness"))),
@@ -34,9 +38,9 @@ export class Readiness {
   }
 
   /** By job name: what the user should hear before saving it. */
-  async warningsOf(specs: JobSpec[]): Promise<Map<string, string[]>> {
+  async warningsOf(specs: JobSpec[], { withLacks = true } = {}): Promise<Map<string, string[]>> {
     const channels = channelsIn(this.parts.engine.store).map(({ name }) => name);
-    const lacks = await this.lacksOf(specs);
+    const lacks = withLacks ? await this.lacksOf(specs) : [];
     const warnings = new Map<string, string[]>();
     const pausing = specs.some(({ whenLost }) => whenLost === 'pause');
     const canFreeze = !pausing || (await this.parts.platform.processes()).freezeTree !== undefined;
@@ -44,7 +48,7 @@ export class Readiness {
       const { name, alerts = [] } = spec;
       const unknown = (alerts === 'none' ? [] : alerts).filter((channel) => !channels.includes(channel));
       const all = [
-        ...(lacks[index] ?? []),
+        ...(lacks[index] ?? []).map((lack) => withCommandAdvice(lack, name)),
         ...unknown.map(
           (one) => `alerts: there is no channel named "${one}"; add it with: lull alerts add ${one}`,
         ),
@@ -66,42 +70,39 @@ export class Readiness {
     const { engine } = this.parts;
     const jobs = given ?? engine.store.jobs.list({ states: UNFINISHED_STATES }, { limit: MAX_CHECKED });
     const open = jobs.filter((job) => !isFinished(job)).slice(0, MAX_CHECKED);
-    await this.refreshUnread(open);
+    const read = await this.readingsFor(open);
     const lacks = await this.lacksOf(open.map(({ spec }) => spec));
-    const changed = open.filter((job, index) => job.unready !== lacks[index]?.[0]);
-    for (const [index, job] of open.entries()) job.unready = lacks[index]?.[0];
-    if (!changed.length) return jobs;
+    const now = engine.clock.now();
+    const changed = new Map<number, { job: Job; lacks: Problem[] }>();
+    for (const [index, job] of open.entries()) {
+      const own = lacks[index] ?? [];
+      const judged = read && isGuarded(job) ? withReadings(job, read, now) : job.health;
+      const health = withProblems(judged, 'readiness', own, now);
+      if (health !== job.health) changed.set(job.id, { job: { ...job, health }, lacks: own });
+    }
+    if (!changed.size) return jobs;
     await engine
       .submit((turn) => {
-        for (const { id, generation, unready } of changed) {
-          const job = turn.store.jobs.get(id);
-          if (job?.generation === generation) setUnready(turn, job, unready);
+        for (const { job: checked, lacks } of changed.values()) {
+          const job = turn.store.jobs.get(checked.id);
+          if (job?.generation !== checked.generation) continue;
+          if (read && isGuarded(job)) noteUnread(turn, job, read);
+          setLacks(turn, job, lacks);
         }
       })
       .catch(logged("storing a job's readiness"));
-    return jobs;
+    return jobs.map((job) => changed.get(job.id)?.job ?? job);
   }
 
-  /** The scheduler finds a need that cannot be read only once its job is due. */
-  private async refreshUnread(jobs: Job[]): Promise<void> {
+  /** The scheduler finds a need that cannot be read only once its job is due. Nothing where no job has such a need. */
+  private async readingsFor(jobs: Job[]): Promise<Signals | undefined> {
     const { engine, signals } = this.parts;
-    const guarded = jobs.filter(
-      ({ spec, unread }) => unread ?? spec.needs?.wifi ?? spec.needs?.vpn !== undefined,
-    );
-    if (!guarded.length) return;
+    const guarded = jobs.filter(isGuarded);
+    if (!guarded.length) return undefined;
     if (!engine.isRunning && guarded.some(({ spec }) => spec.needs?.wifi)) await signals.refresh(['network']);
-    const read = engine.signals();
-    const changed = guarded.filter((job) => {
-      const before = job.unread;
-      job.unread = unreadOf(job, read, engine.clock.now());
-      return job.unread !== before;
-    });
-    if (!changed.length) return;
-    await engine
-      .submit((turn) => {
-        for (const job of turn.store.jobs.list({ ids: changed.map(({ id }) => id) }))
-          noteUnread(turn, job, read);
-      })
-      .catch(logged("storing a job's readiness"));
+    return engine.signals();
   }
 }
+
+const isGuarded = ({ spec, health }: Job): boolean =>
+  Boolean(firstFoundBy(health, 'signals') ?? spec.needs?.wifi ?? spec.needs?.vpn !== undefined);

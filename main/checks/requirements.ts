@@ -1,6 +1,6 @@
 import { expandHome, resolveUserPath } from '../base/paths.js';
-import { traitsOf } from '../kinds/index.js';
 import { type JobSpec, type WorkSpec, withinJob } from '../engine/spec.js';
+import { traitsOf, valueOfWork } from '../kinds/index.js';
 import { namesInText, namesInWork } from '../secrets/references.js';
 
 /* What must be on this machine for a job to work at all, as far as its definition tells for certain. */
@@ -30,16 +30,17 @@ function programOf({ command, shell }: WorkSpec): string | undefined {
 
 function filesOf(work: WorkSpec): Requirement[] {
   const resolve = (file: string) => resolveUserPath(file, work.cwd);
-  const sources = [work.backup?.from ?? work.copy?.from ?? []].flat();
-  if (sources.length) return sources.map((folder) => ({ kind: 'source', path: resolve(folder) }));
-  if (!traitsOf(work).startsProcesses) return [];
+  const files = (traitsOf(work).neededFiles?.(valueOfWork(work)) ?? []).map(
+    ({ type, path }): Requirement => ({ kind: type, path: resolve(path) }),
+  );
+  if (!traitsOf(work).startsProcesses) return files;
   // An environment file may set the PATH.
   const name = work.envFile ? undefined : programOf(work);
   const search = work.env?.PATH;
   const all: (Requirement | undefined | '')[] = [
     work.cwd && { kind: 'folder', path: resolve('.') },
     ...(work.envFile ?? []).map((file) => ({ kind: 'envFile' as const, path: resolve(file) })),
-    work.script && { kind: 'script', path: resolve(work.script) },
+    ...files,
     name && !namesInText(search ?? '').length
       ? { kind: 'program', name, cwd: resolve('.'), search, ahead: (work.addPath ?? []).map(resolve) }
       : undefined,
@@ -60,11 +61,8 @@ export function requirementsOf(spec: JobSpec): Requirement[] {
     spec.after ??
     spec.on?.some((one) => typeof one === 'object' && 'mounted' in one),
   );
-  const first = hooks.before
-    ? within(hooks.before.slice(0, 1))
-    : steps
-      ? own.filter(({ after }) => !after?.length)
-      : own;
+  const firstOwn = steps ? own.filter(({ after }) => !after?.length) : own;
+  const first = hooks.before ? within(hooks.before.slice(0, 1)) : firstOwn;
   return [
     ...[...new Set(secrets)].map((name) => ({ kind: 'secret' as const, name })),
     ...(comesLater ? [] : first.flatMap(filesOf)),

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { observe } from '../contract/live.js';
 import type { JobView } from '../contract/views.js';
 import { isFinal } from '../engine/life/state.js';
+import { commandAdviceOf } from '../words/actions.js';
 import { api } from './context.js';
 import { describeProgress, plain, statusOf } from './output.js';
 import { stdout } from './stdout.js';
@@ -109,7 +110,8 @@ export async function followRun(before: JobView, { silent = false } = {}): Promi
     for (const run of runs.filter(({ id }) => id > lastRun && id <= (job.runId ?? 0) && !hasRun)) {
       read ??= logReader(run.id, (text) => silent || line.printAbove(text));
       if (!(await read()) || (job.runId === run.id && job.state === 'running') || !run.result) break;
-      [read, lastRun] = [undefined, run.id];
+      read = undefined;
+      lastRun = run.id;
       hasRun = job.repeats && run.result !== 'retry' && run.result !== 'stopped';
       if (hasRun) break;
     }
@@ -122,7 +124,11 @@ export async function followRun(before: JobView, { silent = false } = {}): Promi
   return eventually(poll).finally(() => line.end());
 }
 
-export function resultLines({ name, lastResult }: JobView): string[] {
+export function resultLines({ name, lastResult, problems }: JobView): string[] {
   const { result, message, warning } = lastResult ?? {};
-  return [`${name} ${result}${message ? `: ${message}` : ''}`, ...(warning ? [`warning: ${warning}`] : [])];
+  return [
+    `${name} ${result}${message ? `: ${message}` : ''}`,
+    ...(warning ? [`warning: ${warning}`] : []),
+    ...problems.flatMap((problem) => commandAdviceOf(problem, name) ?? []),
+  ];
 }

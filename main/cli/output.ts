@@ -1,8 +1,9 @@
 import type { Progress } from '../catalog/tools/tool.js';
-import { briefProblemOf } from '../words/health.js';
-import { describeTimeLeft } from '../words/run.js';
 import type { JobView } from '../contract/views.js';
 import { isFinal } from '../engine/life/state.js';
+import { nameOfOperation } from '../words/actions.js';
+import { adviseOn, briefProblemOf } from '../words/health.js';
+import { describeTimeLeft } from '../words/run.js';
 import { write } from './stdout.js';
 
 /* Names, messages and feed titles are other people's text: none of it reaches the terminal as a control code. */
@@ -59,10 +60,22 @@ export function statusOf(job: JobView): string {
   // The reason of a job that has ended says how it ended.
   if (health === 'good' || (isFinal(state) && lastResult?.result !== 'cancelled')) return reason;
   if (health === 'warning') return `${reason}; the last run had a warning`;
-  if (health === 'failing' && lastResult?.result === 'failed') return `${reason}; the last run failed`;
-  const problem = briefProblemOf(job, Date.now());
+  if (health === 'failing' && (lastResult?.result === 'failed' || job.busy))
+    return `${reason}; the last run failed`;
+  const problem = briefProblemOf(job);
   return `${reason}; ${problem.charAt(0).toLowerCase()}${problem.slice(1)}`;
 }
 
 export const jobLines = ({ jobs }: { jobs: JobView[] }): string[] =>
   jobs.length ? jobs.map((job) => `${job.name}: ${statusOf(job)}`) : ['No job matched.'];
+
+/** Each problem with its advice, worst first. */
+export function problemLines({ name, problem, problems, health }: JobView): string[] {
+  const lesser = problems.filter((one) => one.health !== health);
+  return [...(problem ? [problem] : []), ...lesser.map((one) => adviseOn(one, name))];
+}
+
+export const operationLines = ({ operations }: JobView): string[] =>
+  operations.map(({ name, progress }) =>
+    [`${nameOfOperation(name)} under way`, progress && describeProgress(progress)].filter(Boolean).join(': '),
+  );

@@ -11,7 +11,8 @@ export type SettingsSection =
 export type Route =
   | { screen: 'jobs' }
   | { screen: 'new' }
-  | { screen: 'job'; id: number; runId?: number }
+  /** With `remedy`, the page does that at once, if the job still offers it. */
+  | { screen: 'job'; id: number; runId?: number; remedy?: string }
   | { screen: 'reply'; id: number }
   | { screen: 'settings'; section?: SettingsSection };
 

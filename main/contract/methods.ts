@@ -108,6 +108,8 @@ export interface Contract extends BackupMethods {
   'jobs.run': Method<Selection & { force?: boolean; input?: Json }, Jobs>;
   /** `runOnly` ends the run that is under way or due. A repeating job keeps its schedule, and a later run stays. */
   'jobs.cancel': Method<Selection & { runOnly?: boolean }, Jobs & Changed>;
+  /** Stops the operations, such as restores, that are under way for a job. */
+  'operations.cancel': Method<{ job: JobRef }, { cancelled: number }>;
   /** Drops the next run of a repeating job, whether or not it is due. */
   'jobs.skip': Method<Selection, Jobs & Changed>;
   'jobs.pause': Method<Selection & { resume?: boolean }, Jobs & Changed>;
@@ -151,7 +153,7 @@ export interface Contract extends BackupMethods {
   /** Oldest first. Without `job`, of all jobs. `since` is a duration back from now, or a time. */
   'runs.list': Method<
     { job?: JobRef; limit?: number; since?: string; failed?: boolean },
-    { runs: RunView[] }
+    { runs: RunView[]; operations: RunView[] }
   >;
   /** The record of conditions over the `past` duration, and by job name how long a run usually takes, in milliseconds. */
   'habits.get': Method<{ past: string }, { record: Moment[]; lengths: [name: string, ms: number][] }>;

@@ -5,7 +5,7 @@ export const CATEGORIES = ['success', 'failure', 'news', 'reminder', 'overdue', 
 export type Category = (typeof CATEGORIES)[number];
 
 type FixedAction = 'retry' | 'cancel' | 'snooze' | 'log' | 'reply' | 'choose';
-export type NoticeAction = FixedAction | `answer:${string}`;
+export type NoticeAction = FixedAction | `answer:${string}` | `remedy:${string}`;
 
 export const ACTION_LABELS: Record<FixedAction, string> = {
   retry: 'Retry',
@@ -18,8 +18,7 @@ export const ACTION_LABELS: Record<FixedAction, string> = {
 
 export const answerIn = (action: string): string | undefined => /^answer:(.*)$/s.exec(action)?.[1];
 
-export const labelOfAction = (action: NoticeAction): string =>
-  answerIn(action) ?? ACTION_LABELS[action as FixedAction];
+export const remedyIn = (action: string): string | undefined => /^remedy:(.*)$/.exec(action)?.[1];
 
 /** Something to tell the user. All of its text is plain text. */
 export interface Notice {

@@ -63,8 +63,12 @@ const filePart = object({
   awayFolders: z.array(words),
 });
 const token = words.optional();
+const step = words.optional();
 const asking = {
-  source: z.union([object({ job: jobRef }), object({ repository: words.min(1), password: words.min(1) })]),
+  source: z.union([
+    object({ job: jobRef, step }),
+    object({ repository: words.min(1), password: words.min(1) }),
+  ]),
   backup: words.min(1).optional(),
   folder: words.optional(),
   token,
@@ -105,6 +109,7 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
   'jobs.export': object(filter),
   'jobs.run': object({ ...selection, force: yesNo, input: data.optional() }),
   'jobs.cancel': object({ ...selection, runOnly: yesNo }),
+  'operations.cancel': object({ job: jobRef }),
   'jobs.skip': object(selection),
   'jobs.pause': object({ ...selection, resume: yesNo }),
   'jobs.reply': object({ job: jobRef, text: z.string() }),
@@ -215,12 +220,12 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     to: words.min(1),
     newFolder: yesNo,
   }),
-  'backups.verify': object({ job: jobRef, token }),
+  'backups.verify': object({ job: jobRef, step, token }),
   'backups.progress': object({ token: words }),
   'backups.stop': object({ token: words }),
-  'backups.accept': object({ job: jobRef, newRepository: yesNo }),
+  'backups.accept': object({ job: jobRef, step, newRepository: yesNo }),
   'backups.convert': object({ job: jobRef, dryRun: yesNo }),
-  'backups.sheet': object({ job: jobRef }),
+  'backups.sheet': object({ job: jobRef, step }),
   'window.open': object({ jobId: id.optional() }),
   'os.status': none,
   'os.set': object({

@@ -1,18 +1,19 @@
 import type { Json } from '../base/data.js';
 import type { AlertChannel } from '../catalog/alerts.js';
 import type { Progress } from '../catalog/tools/tool.js';
-import type { WorkKind } from '../kinds/index.js';
 import type { NeedCheck } from '../engine/dispatch/needs.js';
 import type { Overrides } from '../engine/dispatch/overrides.js';
+import type { RatedProblem } from '../engine/life/problems.js';
 import type { Cause, RunResult, RunUsage, StopReason, Waited } from '../engine/life/run.js';
 import type { Health, JobState } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Condition } from '../engine/tables.js';
-import type { BackupView } from '../kinds/backup/contract/views.js';
+import type { WorkKind } from '../kinds/index.js';
+import type { KindDetails, KindFields } from './kinds.js';
 
 /* What the contract's methods return. These are also the `--json` fields: add to them, never rename. Times are ISO 8601. */
 
-export interface JobView {
+export interface JobView extends KindFields {
   id: number;
   name: string;
   state: JobState;
@@ -21,8 +22,14 @@ export interface JobView {
   nextRunAt: string | null;
   reason: string;
   health: Health;
-  /** What is wrong, and what to do; null where `health` is `good`. */
+  /** The worst of `problems` in words, with what to do in a terminal; null where `health` is `good`. */
   problem: string | null;
+  /** All that is wrong, worst first. Each remedy is one of `actions`. */
+  problems: RatedProblem[];
+  /** What can be done to it now. */
+  actions: string[];
+  /** The restores and the like that are under way. `runId` is that of the record. */
+  operations: { name: string; runId: number; progress: Progress | null }[];
   output: Json;
   progress: Progress | null;
   kind: WorkKind;
@@ -60,8 +67,6 @@ export interface JobView {
   } | null;
   /** For a repeating job, also the age of `output`. */
   lastSuccessAt: string | null;
-  /** When a backup was last proven to restore. */
-  verifiedAt: string | null;
   snoozedUntil: string | null;
   /** The run under way, or the last. */
   runId: number | null;
@@ -81,7 +86,7 @@ export interface GraphNode {
   message?: string;
 }
 
-export interface JobDetail extends JobView {
+export interface JobDetail extends JobView, KindDetails {
   /** As in a job file. */
   definition: JobSpec;
   /** How often its needs have held on this machine, where enough is on record. */
@@ -94,15 +99,16 @@ export interface JobDetail extends JobView {
   stopReason: StopReason | null;
   /** Its steps, or else the jobs linked to it by `after` (the nearest 50); empty for a job on its own. */
   graph: GraphNode[];
-  backup: BackupView | null;
-  /** It is from an earlier restic or borg recipe, and could be a `backup` job. */
-  convertible: boolean;
+  /** The kind of its own work, or of each step, and of each hook. `step` is empty for its own. */
+  works: { step: string; kind: WorkKind }[];
 }
 
 export interface RunView {
   id: number;
   job: string;
   jobId: number;
+  /** Only the record of an operation has it: `restore` or `verify`. */
+  operation?: string;
   attempt: number;
   start: string;
   /** These two are null while it runs. */

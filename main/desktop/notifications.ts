@@ -1,14 +1,9 @@
 import { Notification } from 'electron';
 import { tidy } from '../base/text.js';
-import {
-  fittingActions,
-  labelOfAction,
-  MAX_BODY,
-  MAX_TITLE,
-  type NotificationBackend,
-} from '../contract/notices.js';
+import { type NotificationBackend, MAX_BODY, MAX_TITLE, fittingActions } from '../contract/notices.js';
 import { clickOf, toastId } from '../notify/toast-id.js';
 import { currentPlatform } from '../platform/current.js';
+import { labelOfAction } from '../words/actions.js';
 
 const MAX_REMEMBERED = 100;
 /** A system that says neither "shown" nor "failed" in this time is taken to have shown it. */

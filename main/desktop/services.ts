@@ -1,5 +1,6 @@
 import { app, net, powerMonitor, powerSaveBlocker, session } from 'electron';
 import type { Route } from '../contract/channels.js';
+import { remedyIn } from '../contract/notices.js';
 import type { Desktop } from '../host/desktop.js';
 import { openLink } from './links.js';
 import { electronNotifications } from './notifications.js';
@@ -36,7 +37,9 @@ export function desktopServices(window: WindowControl): Desktop {
     notifications: electronNotifications(),
     isShowing: (jobId) => window.isShowing(jobId),
     reveal({ jobId: id, runId, category, asks }, action) {
+      const remedy = remedyIn(action);
       if (id === undefined) window.open({ screen: 'jobs' });
+      else if (remedy) window.open({ screen: 'job', id, remedy });
       else if (asks ?? (action === 'reply' || action === 'choose')) window.open({ screen: 'reply', id });
       else window.open({ screen: 'job', id, runId: category === 'reminder' ? undefined : runId });
     },

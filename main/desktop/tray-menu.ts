@@ -1,11 +1,12 @@
 import type { MenuItemConstructorOptions } from 'electron';
 import { describeTime } from '../base/units.js';
 import type { Route } from '../contract/channels.js';
-import { briefProblemOf, remedyOf, summaryOf } from '../words/health.js';
 import type { Api } from '../contract/methods.js';
-import { describeTimeLeft } from '../words/run.js';
 import type { JobView, Overview, Status } from '../contract/views.js';
-import { isFinal } from '../engine/life/state.js';
+import type { GeneralAction } from '../engine/life/actions.js';
+import { offers, titleOf } from '../words/actions.js';
+import { briefProblemOf, summaryOf } from '../words/health.js';
+import { describeTimeLeft } from '../words/run.js';
 
 /* What the tray shows, as plain data. However many jobs there are, the menu holds a few dozen. */
 
@@ -38,63 +39,62 @@ function label(text: string, length: number): string {
   ).replaceAll('&', '&&');
 }
 
-function wordsOf(job: JobView, now: number): string {
+function wordsOf(job: JobView): string {
   const { progress, reason, health, state } = job;
-  if (health !== 'good' && state !== 'running') return briefProblemOf(job, now);
+  if (health !== 'good' && state !== 'running') return briefProblemOf(job);
   const percent = progress?.fraction == null ? '' : `${Math.round(progress.fraction * 100)}%`;
   const words = (!job.frozen && [percent, progress?.text].filter(Boolean).join(' ')) || reason;
   return [words, describeTimeLeft(job)].filter(Boolean).join(', ');
 }
 
-function jobItem(job: JobView, words: string, { call, open }: TrayActions): Item {
+/** The actions that need no window, and how the tray does each. */
+function trayActionsOf(job: JobView, { call, open }: TrayActions): Partial<Record<string, () => void>> {
   const ids = [job.id];
-  const held = job.needs.some(({ status }) => status === 'unmet');
-  const running = job.state === 'running';
-  const finished = isFinal(job.state);
   return {
-    label: `${label(job.name, 32)} — ${label(words, 64)}`,
-    submenu: [
-      {
-        label: held && !running ? 'Run when ready' : 'Run now',
-        enabled: !running && (job.state !== 'blocked' || job.runCount > 0),
-        click: () => call('jobs.run', { ids }),
-      },
-      ...(held && !running
-        ? [{ label: 'Run anyway', click: () => call('jobs.run', { ids, force: true }) }]
-        : []),
-      {
-        label: job.paused ? 'Resume' : 'Pause',
-        enabled: job.paused || !finished,
-        click: () => call('jobs.pause', { ids, resume: job.paused }),
-      },
-      // Nothing here ends a schedule.
-      job.repeats && !running
-        ? { label: 'Skip next run', enabled: job.nextRunAt !== null, click: () => call('jobs.skip', { ids }) }
-        : {
-            label: 'Cancel',
-            enabled: !finished,
-            click: () => call('jobs.cancel', { ids, runOnly: job.repeats }),
-          },
-      {
-        label: 'Open log',
-        enabled: job.runId !== null,
-        click: () => open({ screen: 'job', id: job.id, runId: job.runId ?? undefined }),
-      },
-    ],
+    run: () => call('jobs.run', { ids }),
+    'run-anyway': () => call('jobs.run', { ids, force: true }),
+    pause: () => call('jobs.pause', { ids, resume: false }),
+    resume: () => call('jobs.pause', { ids, resume: true }),
+    skip: () => call('jobs.skip', { ids }),
+    'cancel-run': () => call('jobs.cancel', { ids, runOnly: job.repeats }),
+    cancel: () => call('jobs.cancel', { ids, runOnly: false }),
+    'cancel-operation': () => call('operations.cancel', { job: job.id }),
+    log: () => open({ screen: 'job', id: job.id, runId: job.runId ?? undefined }),
   };
 }
 
-/** Its menu begins with the action that mends it, unless that is among the usual ones. */
-function unwellItem(job: JobView, actions: TrayActions, now: number): Item {
-  const item = jobItem(job, briefProblemOf(job, now), actions);
-  const remedy = remedyOf(job);
-  const route: Route =
-    remedy.does === 'secrets' ? { screen: 'settings', section: 'secrets' } : { screen: 'job', id: job.id };
-  const first =
-    remedy.does === 'run' || remedy.does === 'log'
-      ? []
-      : [{ label: `${remedy.label}…`, click: () => actions.open(route) }];
-  return { ...item, submenu: [...first, ...(item.submenu as Item[])] };
+/** Nothing here ends a schedule. */
+function stoppingActionOf({ repeats, state }: JobView): GeneralAction {
+  if (!repeats) return 'cancel';
+  return state === 'running' ? 'cancel-run' : 'skip';
+}
+
+/** The usual entries keep their places, and are greyed while the job does not offer them. A remedy goes first. */
+function jobItem(job: JobView, words: string, actions: TrayActions): Item {
+  const clicks = trayActionsOf(job, actions);
+  const item = (action: GeneralAction, title = titleOf(action, job)): Item => ({
+    label: title,
+    enabled: offers(job, action),
+    click: clicks[action],
+  });
+  const whileOffered = (action: GeneralAction) => (offers(job, action) ? [item(action)] : []);
+  const remedies = new Set(job.problems.flatMap(({ remedy }) => (remedy && !clicks[remedy] ? remedy : [])));
+  const stopping = stoppingActionOf(job);
+  return {
+    label: `${label(job.name, 32)} — ${label(words, 64)}`,
+    submenu: [
+      ...[...remedies].map((remedy) => ({
+        label: titleOf(remedy, job).replace(/…?$/, '…'),
+        click: () => actions.open({ screen: 'job', id: job.id, remedy }),
+      })),
+      item('run'),
+      ...whileOffered('run-anyway'),
+      item(job.paused ? 'resume' : 'pause'),
+      stopping === 'skip' ? item(stopping) : item(stopping, 'Cancel'),
+      ...whileOffered('cancel-operation'),
+      item('log'),
+    ],
+  };
 }
 
 function questionItem({ id, question }: JobView, { call, open }: TrayActions): Item {
@@ -132,7 +132,7 @@ function section(title: string, items: Item[]): Item[] {
 export function trayMenu(state: TrayState, actions: TrayActions, now: number): Item[] {
   const { call, open, quit } = actions;
   const { hold, warnings } = state.status;
-  const itemsOf = (jobs: JobView[]) => jobs.map((job) => jobItem(job, wordsOf(job, now), actions));
+  const itemsOf = (jobs: JobView[]) => jobs.map((job) => jobItem(job, wordsOf(job), actions));
   const { all } = state.counts;
   const unlisted = all - state.listed.length;
   const more: Item[] =
@@ -156,7 +156,7 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
       };
   return [
     { label: summaryOf(state, state.status).sentence, enabled: false },
-    ...state.unwell.map((job) => unwellItem(job, actions, now)),
+    ...state.unwell.map((job) => jobItem(job, briefProblemOf(job), actions)),
     SEPARATOR,
     ...section(
       'Needs attention',

@@ -18,6 +18,7 @@ import { isExpedited } from './life/timing.js';
 import type { Clock, EngineSettings, SignalSource, Workers } from './ports.js';
 import { type AttemptHost, attemptHost } from './run/attempt-host.js';
 import { Attempt } from './run/attempt.js';
+import { Operations } from './run/operations.js';
 import { type Ending, settle } from './run/settle.js';
 import { type Submission, applyAll } from './submissions.js';
 import type { Store } from './tables.js';
@@ -47,6 +48,7 @@ export type { EngineEvent };
 export class Engine {
   readonly store: Store;
   readonly clock: Clock;
+  readonly operations: Operations;
   /** Why the store cannot be written, while it cannot. */
   fault: string | null = null;
   private phase: 'passive' | 'running' | 'stopped' | 'closed' = 'passive';
@@ -71,6 +73,11 @@ export class Engine {
     this.listeners = new Listeners(parts.throwsFaults);
     this.clock = parts.clock;
     this.observation = { wall: 0, monotonic: 0, zone: undefined, signals: null, settling: null };
+    this.operations = new Operations({
+      ...parts,
+      submit: (change) => this.submit(change),
+      emit: (event) => this.listeners.emit(event),
+    });
     this.host = attemptHost(
       {
         clock: parts.clock,
@@ -99,6 +106,10 @@ export class Engine {
     this.absence = fresh ? null : { kind: 'off', from: lastSeen, graceMs };
     this.phase = 'running';
     for (const run of store.runs.open()) {
+      if (run.operation) {
+        void this.operations.reap(run, lastSeen);
+        continue;
+      }
       const attempt = new Attempt(this.host, run, store.jobs.get(run.jobId)?.spec ?? { name: run.job }, true);
       this.track(attempt, attempt.reap(lastSeen));
     }
@@ -267,12 +278,16 @@ export class Engine {
     this.endings = [];
     this.observation = observation;
     if (isScheduling) this.absence = null;
-    if (this.fault !== null && (turn.effects.length || submissions.length || mayNoteTime))
-      this.listeners.emit({ type: 'fault', message: (this.fault = null) });
+    if (this.fault !== null && (turn.effects.length || submissions.length || mayNoteTime)) this.clearFault();
     this.carryOut(turn.effects);
     for (const answer of answers) answer();
     if (this.fault) next = Math.min(next, turn.now + STORE_RETRY);
     if (isScheduling) this.armTimer(next, submissions.length > 0);
+  }
+
+  private clearFault(): void {
+    this.fault = null;
+    this.listeners.emit({ type: 'fault', message: null });
   }
 
   /** In a commit of its own, so that the rest of the turn finds only times of the present clock. */

@@ -12,6 +12,8 @@ export type EngineEvent =
   /** The clock has been set, and the stored times have moved. Those that are yet to be stored must follow. */
   | { type: 'clock'; move: Move }
   | { type: 'progress'; jobId: number }
+  /** An operation has come further, or has ended. */
+  | { type: 'operation'; run: Run; hasEnded: boolean }
   /** A hook that is a reminder. */
   | { type: 'reminder'; run: Run; text: string; url?: string }
   | { type: 'fault'; message: string | null; cause?: unknown };

@@ -3,12 +3,11 @@ import { logError } from '../base/own-log.js';
 import { UNKNOWN_SIGNALS } from '../catalog/signals.js';
 import { checkNeeds, needsOf, nextChange, prefersOf } from './dispatch/needs.js';
 import { addFailedRun } from './edit/record-failure.js';
-import { spreadEnd } from './life/graph.js';
+import { changeJob, finish, tryPlacing } from './life/change.js';
 import { type Job, agendaOf, isFinished } from './life/job.js';
-import { finish, place, stopRun } from './life/save.js';
+import { spreadEnd } from './life/spread.js';
 import { UNFINISHED_STATES } from './life/state.js';
 import { firstOccurrence, occurrenceAfter } from './life/timing.js';
-import { transition } from './life/transition.js';
 import type { Turn } from './turn.js';
 
 /* An error in a turn that is not the store's belongs to a job. That job fails, and the turn is taken again. */
@@ -32,9 +31,10 @@ export function blaming<T>(jobId: number, body: () => T): T {
 }
 
 /** Works out all that a turn may ask about the job's times and needs, and stores nothing. */
-function planningFault(job: Job, { now, zone }: Turn): string | undefined {
+function planningFault(job: Job, turn: Turn): string | undefined {
+  const { now, zone } = turn;
   try {
-    place(job, { now, zone });
+    tryPlacing(turn, job);
     firstOccurrence(job.spec, now, zone);
     occurrenceAfter(job, agendaOf(job).nextOccurrence ?? now, zone);
     for (const needs of [needsOf(job.spec), prefersOf(job.spec)]) {
@@ -72,14 +72,10 @@ export function culpritsOf(turn: Turn, error: unknown): Map<number, string> {
 export function failBroken(turn: Turn, id: number, message: string): void {
   const job = turn.store.jobs.get(id);
   if (!job || isFinished(job)) return;
-  stopRun(turn, job, 'cancelled');
-  transition(job, { type: 'finish', result: 'failed' });
-  addFailedRun(turn, job, {
-    start: turn.now,
-    cause: 'schedule',
-    message,
-    summary: 'Lull could not handle it',
+  const failure = { code: 'unhandled', summary: 'Lull could not handle it', remedy: 'edit' };
+  changeJob(turn, job, (draft) => {
+    finish(turn, draft, { result: 'failed', message });
+    addFailedRun(turn, draft, { start: turn.now, cause: 'schedule', message, failure });
   });
-  finish(turn, job, { result: 'failed', message });
   spreadEnd(turn, job, 'failed');
 }

@@ -117,3 +117,30 @@ export const withinJob = (work: WorkSpec, job: JobSpec): WorkSpec => ({
 
 /** No trigger can start it once its schedule is over. */
 export const endsWithSchedule = (spec: JobSpec): boolean => recurs(spec) && !spec.on;
+
+/** The name of a hook in the log and in the store. */
+export const stepOfHook = (hook: HookName, index: number): string =>
+  `hooks.${hook}${index ? `.${index + 1}` : ''}`;
+
+/** One piece of a job's work. `step` is empty for the job's own. */
+export interface NamedWork {
+  step: string;
+  work: WorkSpec;
+  hook?: HookName;
+}
+
+/** A job's own work or its steps, and then its hooks. Each has what it takes from the job. */
+export function worksOf(spec: JobSpec): NamedWork[] {
+  const own = spec.steps?.map((step) => ({ step: step.name, work: withinJob(step, spec) })) ?? [
+    { step: '', work: spec },
+  ];
+  if (!spec.hooks) return own;
+  const hooks = HOOK_NAMES.flatMap((hook) =>
+    (spec.hooks?.[hook] ?? []).map((work, index) => ({
+      step: stepOfHook(hook, index),
+      work: withinJob(work, spec),
+      hook,
+    })),
+  );
+  return [...own, ...hooks];
+}

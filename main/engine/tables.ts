@@ -98,8 +98,10 @@ export interface JobTable {
   named(name: string): Job[];
   list(filter: Query, page?: Page): Job[];
   count(filter: Query): number;
-  /** Assigns `job.id` where it is 0. */
-  insert(job: Job, place: Place): void;
+  /** The parents that it still waits for, and that have trouble. */
+  unwellParentsOf(child: number): Job[];
+  /** These four are for `life/change.ts`. `insert` gives the id, which is a new one where the job's is 0. */
+  insert(job: Job, place: Place): number;
   update(job: Job, place: Place): void;
   updateSpec(job: Job): void;
   remove(id: number): void;
@@ -149,6 +151,7 @@ export interface RunTable {
   open(): Run[];
   /** The latest `limit` runs, oldest first. */
   ofJob(jobId: number, limit?: number): Run[];
+  operationsOf(jobId: number): Run[];
   /** Each of these deletes only ended runs, and returns their ids. */
   trim(jobId: number, keep: number): number[];
   expire(now: number, defaultKeepMs: number): number[];

@@ -1,3 +1,4 @@
+import type { HealthRecord } from './life/health-record.js';
 import type { Job } from './life/job.js';
 import type { Outcome, Run, StopReason } from './life/run.js';
 import type { FinalState, Health } from './life/state.js';
@@ -22,7 +23,7 @@ export type Effect =
 /** How a job stood before a run's result was applied. */
 export interface Standing {
   lastResult: FinalState | undefined;
-  failures: number;
+  health: HealthRecord;
   outputChanged: boolean;
 }
 

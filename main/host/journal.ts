@@ -25,7 +25,9 @@ export function keepJournal(engine: Engine): () => void {
 
   function logSignals(): void {
     const read = engine.signals();
-    if (signals !== (signals = describeSignals(read))) logLine(`signals: ${signals}`);
+    const described = describeSignals(read);
+    if (described !== signals) logLine(`signals: ${described}`);
+    signals = described;
     for (const [key, value] of Object.entries(read.probes)) {
       // A load or a free space differs at each reading, and shows in the waits instead.
       const state = typeof value === 'number' ? undefined : JSON.stringify(value);
@@ -63,6 +65,8 @@ export function keepJournal(engine: Engine): () => void {
         return logLine(`"${event.run.job}" started: run ${event.run.id}, cause ${event.run.cause}`);
       case 'ended':
         return logLine(describeResult(event.run));
+      case 'operation':
+        return event.hasEnded ? logLine(describeResult(event.run)) : undefined;
       case 'back': {
         const away = describeDuration(clock.now() - event.from);
         return logLine(

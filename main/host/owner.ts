@@ -157,7 +157,7 @@ export class Owner {
 
     events.follow(engine);
     engine.listen((event) => {
-      if (event.type === 'ended') logs.close(event.run.id);
+      if (event.type === 'ended' || (event.type === 'operation' && event.hasEnded)) logs.close(event.run.id);
       if (event.type === 'runs-deleted') {
         logs.remove(event.ids);
         removePartFiles(event.partFiles);
@@ -223,6 +223,7 @@ export class Owner {
   private async shutDown(): Promise<void> {
     const { engine, events, signals, trash } = this;
     try {
+      await engine.operations.stop();
       for (const step of this.beforeClose) await Promise.resolve().then(step).catch(logged('closing'));
     } finally {
       this.closed = true;

@@ -1,6 +1,6 @@
 import { isObject } from '../base/data.js';
 import { type FieldError, badInput } from '../base/errors.js';
-import { describeField, problemsOf, refuse } from '../base/field-errors.js';
+import { describeField, fieldErrorsOf, refuse } from '../base/field-errors.js';
 import type { JobSpec } from '../engine/spec.js';
 import { blankKeysIn, emptyTriggersIn } from './schema/blank-keys.js';
 import { anchorPaths } from './paths.js';
@@ -30,7 +30,7 @@ function checkJob(typed: unknown, folder: string | undefined): JobSpec | FieldEr
     return key ? { ...problem, path: [key] } : problem;
   };
   const result = schemaFor(spread.entry).safeParse(spread.entry);
-  if (!result.success) return problemsOf(result.error.issues).map(asTyped);
+  if (!result.success) return fieldErrorsOf(result.error.issues).map(asTyped);
   const spec = simplestTiming(result.data);
   const problems = [...combinationProblems(spec), ...emptyTriggersIn(spread.entry, spec)];
   if (problems.length) return problems.map(asTyped);

@@ -1,26 +1,26 @@
 import { entriesOf } from '../catalog/definition.js';
-import { backupWork } from './backup/definition.js';
-import { commandWork } from './command/definition.js';
-import { copyWork } from './copy/definition.js';
-import { downloadWork } from './download/definition.js';
-import { httpWork } from './http/definition.js';
-import { remindWork } from './remind/definition.js';
 import type { RequestSpec } from '../catalog/request.js';
-import { scriptWork } from './script/definition.js';
-import { uploadWork } from './upload/definition.js';
-import { watchWork } from './watch/definition.js';
-import type { Appearance, Work, WorkFact } from './kind.js';
+import { backupKind } from './backup/definition.js';
+import { commandKind } from './command/definition.js';
+import { copyKind } from './copy/definition.js';
+import { downloadKind } from './download/definition.js';
+import { httpKind } from './http/definition.js';
+import type { Appearance, Kind, KindAction, Reminder, WorkFact } from './kind.js';
+import { remindKind } from './remind/definition.js';
+import { scriptKind } from './script/definition.js';
+import { uploadKind } from './upload/definition.js';
+import { watchKind } from './watch/definition.js';
 
 export const WORK = {
-  command: commandWork,
-  script: scriptWork,
-  http: httpWork,
-  watch: watchWork,
-  download: downloadWork,
-  upload: uploadWork,
-  remind: remindWork,
-  copy: copyWork,
-  backup: backupWork,
+  command: commandKind,
+  script: scriptKind,
+  http: httpKind,
+  watch: watchKind,
+  download: downloadKind,
+  upload: uploadKind,
+  remind: remindKind,
+  copy: copyKind,
+  backup: backupKind,
 };
 
 /** Steps are made of the other kinds, and are run by the engine itself. */
@@ -41,8 +41,8 @@ export type RequestKind = {
   [K in SingleKind]: Required<WorkValues>[K] extends RequestSpec ? K : never;
 }[SingleKind];
 
-export const ALL_WORK = entriesOf<typeof WORK, Work<unknown>>(WORK);
-export const KINDS: Record<WorkKind, Appearance & Partial<Work<unknown>>> = { ...WORK, steps };
+export const ALL_WORK = entriesOf<typeof WORK, Kind<unknown>>(WORK);
+export const KINDS: Record<WorkKind, Appearance & Partial<Kind<unknown>>> = { ...WORK, steps };
 export const WORK_KINDS = Object.keys(KINDS) as WorkKind[];
 
 type AnyWork = { [K in WorkKind]?: unknown };
@@ -60,4 +60,18 @@ export const requestOf = (work: WorkValues): RequestSpec | undefined =>
 export const factsOf = (work: AnyWork): WorkFact[] => traitsOf(work).facts?.(valueOfWork(work)) ?? [];
 
 /** All other work has processes of its own. A reminder takes no time. */
-export const isFreezable = (work: { http?: unknown }): boolean => work.http === undefined;
+export const isFreezable = (work: AnyWork): boolean => !traitsOf(work).runsInOwner;
+
+export const reminderOf = (work: AnyWork): Reminder | undefined =>
+  traitsOf(work).reminder?.(valueOfWork(work));
+
+/** Whether it has no result before the user has answered. */
+export function isQuestion(work: AnyWork): boolean {
+  const reminder = reminderOf(work);
+  return Boolean(reminder?.reply || reminder?.choices);
+}
+
+/** The actions that kinds have, by name. */
+export const KIND_ACTIONS: Partial<Record<string, KindAction>> = Object.fromEntries(
+  ALL_WORK.flatMap(([, kind]) => Object.entries(kind.actions ?? {})),
+);

@@ -4,18 +4,18 @@ import type { Json } from '../base/data.js';
 import { LullError } from '../base/errors.js';
 import { millis, parseDuration } from '../base/units.js';
 import type { Progress } from '../catalog/tools/tool.js';
-import { presentRun, presenter } from '../views/present.js';
 import type { JobView, RunView } from '../contract/views.js';
 import { answer } from '../engine/edit/answer.js';
 import type { IfExists } from '../engine/edit/if-exists.js';
 import { runNow } from '../engine/edit/run.js';
 import type { Outcome, StopReason } from '../engine/life/run.js';
+import { detachedTask } from '../engine/run/operations.js';
 import { resolvePaths } from '../host/home.js';
 import { parseJobs } from '../jobs/parse.js';
+import { runScriptProcess } from '../kinds/script/worker/script.js';
 import { currentPlatform } from '../platform/current.js';
 import { Machine, type ScriptedSignals } from '../simulation/machine.js';
-import { loneTask } from '../workers/lone-task.js';
-import { runScriptProcess } from '../kinds/script/worker/script.js';
+import { presentRun, presenter } from '../views/present.js';
 import type { JobInput } from './job-input.js';
 
 /* `import … from 'lull/testing'`: helpers for testing one's own scripts and schedules. */
@@ -46,7 +46,7 @@ export async function runScript(file: string, options: ScriptRunOptions = {}): P
   const progress: Progress[] = [];
   let state: Json = options.state ?? {};
   const task = {
-    ...loneTask(path.basename(file), { script: path.resolve(file), cwd: process.cwd(), env }, signal),
+    ...detachedTask(path.basename(file), { script: path.resolve(file), cwd: process.cwd(), env }, signal),
     attempt,
     input,
     setProgress: (update: Progress) => {

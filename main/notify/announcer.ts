@@ -13,8 +13,7 @@ import { noticeOfHook, noticeOfReminder, quietFor } from './policy.js';
 import { ProgressNotices } from './progress.js';
 import { type ToastParts, Toasts } from './toasts.js';
 
-/** Results wait this long for company. */
-const GATHER = SECOND / 2;
+const BATCH_WINDOW_MS = SECOND / 2;
 /** This many results, with no such pause between them, are a burst. */
 const BURST = { count: 4, pause: 3 * SECOND };
 const MAX_RECORDED_AT_ONCE = 100;
@@ -158,7 +157,7 @@ export class Announcer {
 
   private flushSoon(): void {
     if (this.isClosed) this.flush();
-    else this.cancelGathering ??= this.parts.engine.clock.after(GATHER, () => this.flush());
+    else this.cancelGathering ??= this.parts.engine.clock.after(BATCH_WINDOW_MS, () => this.flush());
   }
 
   private flush(): void {

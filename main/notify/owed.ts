@@ -1,11 +1,11 @@
 import { DAY } from '../base/units.js';
 import type { Notice } from '../contract/notices.js';
-import { presenter } from '../views/present.js';
 import type { Engine, EngineEvent } from '../engine/engine.js';
-import { overdueFrom, troubleOf } from '../engine/life/health.js';
+import { TROUBLES, hasFailed, overdueFrom, standingProblems, troubleOf } from '../engine/life/health.js';
 import type { Job } from '../engine/life/job.js';
 import type { Effect } from '../engine/turn.js';
 import type { OwedNotice, OwedTable } from '../store/owed.js';
+import { presenter } from '../views/present.js';
 import { noticeOfResult, noticeOfTrouble } from './policy.js';
 
 /* A notice is owed from the commit that causes it until it has been shown, or is no longer true. */
@@ -38,10 +38,11 @@ export function isStillTrue(
   if (!job) return false;
   if (asks) return job.state.is === 'asking';
   if (health === 'overdue') return (overdueFrom(job, clock.zone()) ?? Infinity) <= clock.now();
-  if (health === 'warning') return job.warning !== undefined && troubleOf(job) !== 'failing';
+  const hasWarning = standingProblems(job).some(({ finder }) => TROUBLES[finder] === 'warning');
+  if (health === 'warning') return hasWarning && troubleOf(job) !== 'failing';
   if (health) return troubleOf(job) === health;
   if (category === 'overdue') return job.state.is === 'running' && job.state.runId === runId;
-  return category !== 'success' || !job.failures;
+  return category !== 'success' || !hasFailed(job);
 }
 
 /** What an owed notice should say by now; nothing where it is no longer true, or a success of days ago. */

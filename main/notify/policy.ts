@@ -1,16 +1,19 @@
 import { HOUR, MINUTE, describeDuration, plural } from '../base/units.js';
-import { traitsOf } from '../kinds/index.js';
-import { describeFailure, describeLastSuccess } from '../words/health.js';
-import type { Notice } from '../contract/notices.js';
+import { type Problem, describeProblem, keyOfProblem } from '../catalog/problems.js';
+import type { Notice, NoticeAction } from '../contract/notices.js';
 import type { EngineEvent } from '../engine/engine.js';
-import { lackOf } from '../engine/life/health.js';
-import type { Job } from '../engine/life/job.js';
+import { type Finder, firstFoundBy, foundBy } from '../engine/life/health-record.js';
+import { TROUBLES, hasFailed, standingProblems } from '../engine/life/health.js';
+import { type Job, roundOf } from '../engine/life/job.js';
 import type { NewsItem } from '../engine/life/run.js';
 import type { Health } from '../engine/life/state.js';
 import { occurrenceAfter, upcoming } from '../engine/life/timing.js';
 import { isByCalendar, periodOf } from '../engine/spec.js';
-import type { Effect } from '../engine/turn.js';
+import type { Effect, Standing } from '../engine/turn.js';
+import { reminderOf, traitsOf } from '../kinds/index.js';
 import { sinceMidnight } from '../time/times.js';
+import { describeFailure } from '../views/problem.js';
+import { describeLastSuccess } from '../words/health.js';
 
 /* What is worth telling, and in which words. */
 
@@ -29,14 +32,26 @@ function recursWithinTheHour(job: Job, now: number): boolean {
 function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): boolean {
   const { spec } = job;
   const byHand = run.cause === 'manual';
-  const changed = failed !== before.failures > 0;
-  if (spec.notify === 'always') return true;
+  const wasFailing = firstFoundBy(before.health, 'failure') !== undefined;
+  if (spec.notify === 'always' || failed !== wasFailing) return true;
   // Whoever retried it and cancelled that run has dealt with its notification.
-  if (failed) return changed || byHand || before.lastResult === 'cancelled';
-  if (changed) return true;
+  if (failed) return byHand || before.lastResult === 'cancelled' || isNew(job, before, 'failure');
   if (spec.notify === 'failure' || traitsOf(spec).bringsNews) return false;
   if (spec.notify === 'change') return !before.lastResult || before.outputChanged;
   return !before.lastResult || byHand || !recursWithinTheHour(job, run.start);
+}
+
+/** Whether that finder has found a problem that the job did not have before its run. */
+function isNew({ health }: Job, before: Standing, finder: Finder): boolean {
+  const known = foundBy(before.health, finder).map(keyOfProblem);
+  return foundBy(health, finder).some((problem) => !known.includes(keyOfProblem(problem)));
+}
+
+/** The buttons for some problems: their first remedy, and the log. */
+function actionsFor(problems: Problem[]): NoticeAction[] {
+  const remedy = problems.find((problem) => problem.remedy && problem.remedy !== 'log')?.remedy;
+  if (!remedy) return ['log'];
+  return [remedy === 'run' ? 'retry' : `remedy:${remedy}`, 'log'];
 }
 
 function newsWords(
@@ -49,8 +64,9 @@ function newsWords(
   return { title: name, body, url: news[0]?.url ?? undefined, image: news[0]?.image };
 }
 
-export function noticeOfReminder({ id, lastRunId, spec: { name, remind } }: Job): Notice {
-  const { text = '', url, reply, choices = [] } = remind ?? {};
+export function noticeOfReminder({ id, lastRunId, spec }: Job): Notice {
+  const { text = '', url, reply, choices = [] } = reminderOf(spec) ?? {};
+  const choosing = choices.length ? 'choice' : undefined;
   const answers = choices.map((choice) => `answer:${choice}` as const);
   return {
     key: keyOf(id),
@@ -58,55 +74,66 @@ export function noticeOfReminder({ id, lastRunId, spec: { name, remind } }: Job)
     runId: lastRunId,
     category: 'reminder',
     title: text,
-    body: name,
+    body: spec.name,
     url,
-    asks: reply ? 'text' : choices.length ? 'choice' : undefined,
+    asks: reply ? 'text' : choosing,
     actions: [...answers, ...(reply ? (['reply'] as const) : []), 'snooze'],
   };
 }
 
-export function noticeOfResult(ended: Ended): Notice | null {
-  const { job, run, outcome, before } = ended;
-  if (!job || job.spec.notify === 'never') return null;
-  const { name } = job.spec;
-  const failed = job.failures > before.failures;
-  if (!failed && run.result !== 'succeeded') return null;
-  const about = { key: keyOf(job.id), jobId: job.id, runId: run.id };
+function noticeOfFailure(job: Job, ended: Ended): Notice | null {
+  const { run } = ended;
+  const isRetried = run.result === 'retry';
+  // A run by hand is told of at its first failure, and again when its retries are over.
+  if (isRetried ? roundOf(job)?.retries !== 1 : !isWorthTelling(job, ended, true)) return null;
+  const failures = foundBy(job.health, 'failure');
+  const tries = run.attempt > 1 ? ` (after ${run.attempt} attempts)` : '';
+  const cause = isRetried ? ended.outcome.message : job.last?.message;
+  return {
+    key: keyOf(job.id),
+    jobId: job.id,
+    runId: run.id,
+    category: 'failure',
+    health: 'failing',
+    title: `${job.spec.name} failed`,
+    body: `${cause ?? 'It gave no reason'}${isRetried ? '. Lull will try again' : tries}`,
+    actions: actionsFor(failures),
+  };
+}
 
-  if (!failed && job.spec.remind) return noticeOfReminder(job);
-  if (!failed && outcome.warning && !(outcome.news?.length && job.spec.notify !== 'failure')) {
-    const body = [outcome.warning, outcome.message].filter(Boolean).join('. ');
+function noticeOfSuccess(job: Job, ended: Ended): Notice | null {
+  const { run, outcome, before } = ended;
+  const { name, notify } = job.spec;
+  const about = { key: keyOf(job.id), jobId: job.id, runId: run.id };
+  if (reminderOf(job.spec)) return noticeOfReminder(job);
+  if (outcome.news?.length && notify !== 'failure')
+    return { ...about, category: 'news', ...newsWords(name, outcome.news, run.warning), actions: [] };
+  // A warning that stands is told again only where the success would be.
+  const isAskedFor = run.warning !== undefined && run.cause === 'manual';
+  if (!isAskedFor && !isNew(job, before, 'warning') && !isWorthTelling(job, ended, false)) return null;
+  if (run.warning)
     return {
       ...about,
       category: 'failure',
       isWarning: true,
       health: 'warning',
       title: `${name} succeeded, with a warning`,
-      body,
-      actions: ['log'],
+      body: [run.warning, outcome.message].filter(Boolean).join('. '),
+      actions: actionsFor(outcome.warnings ?? []),
     };
-  }
-  if (!failed && outcome.news?.length && job.spec.notify !== 'failure') {
-    return { ...about, category: 'news', ...newsWords(name, outcome.news, outcome.warning), actions: [] };
-  }
-  if (!isWorthTelling(job, ended, failed)) return null;
-  if (failed) {
-    const tries = run.attempt > 1 ? ` (after ${run.attempt} attempts)` : '';
-    return {
-      ...about,
-      category: 'failure',
-      health: 'failing',
-      title: `${name} failed`,
-      body: `${job.last?.message ?? 'It gave no reason'}${tries}`,
-      actions: ['retry', 'log'],
-    };
-  }
+  const { failures } = before.health;
   const took = `Took ${describeDuration((run.end ?? run.start) - run.start)}`;
-  const recovered = before.failures
-    ? `It works again, after ${plural(before.failures, 'failure')}`
-    : undefined;
+  const recovered = failures > 0 && `It works again, after ${plural(failures, 'failure')}`;
   const body = [recovered, outcome.message, took].filter(Boolean).join('. ');
   return { ...about, category: 'success', title: `${name} succeeded`, body, actions: ['log'] };
+}
+
+export function noticeOfResult(ended: Ended): Notice | null {
+  const { job, run, before } = ended;
+  if (!job || job.spec.notify === 'never') return null;
+  const isFailedByHand = run.result === 'retry' && run.cause === 'manual' && hasFailed(job);
+  if (job.health.failures > before.health.failures || isFailedByHand) return noticeOfFailure(job, ended);
+  return run.result === 'succeeded' ? noticeOfSuccess(job, ended) : null;
 }
 
 export const noticeOfHook = ({ run, text, url }: Extract<EngineEvent, { type: 'reminder' }>): Notice => ({
@@ -131,13 +158,14 @@ export function noticeOfTrouble(
   const about = { key: keyOf(job.id), jobId: job.id, runId: job.lastRunId, health };
   const last = describeLastSuccess(job, now);
   const still = isRecall ? 'still ' : '';
+  const problems = standingProblems(job).filter(({ finder }) => TROUBLES[finder] === health);
   if (health === 'unready')
     return {
       ...about,
       category: 'failure',
       title: `${name} ${still}cannot run`,
-      body: lackOf(job) ?? '',
-      actions: [],
+      body: problems.map(describeProblem).join('; '),
+      actions: actionsFor(problems).filter((action) => action !== 'log'),
     };
   if (health === 'warning')
     return {
@@ -145,8 +173,8 @@ export function noticeOfTrouble(
       category: 'failure',
       isWarning: true,
       title: `${name} succeeded, with a warning`,
-      body: job.warning ?? '',
-      actions: ['retry', 'log'],
+      body: problems.map(describeProblem).join('; '),
+      actions: actionsFor(problems),
     };
   if (health === 'failing') {
     const title = `${name} ${isRecall ? 'is still failing' : 'failed'}`;
@@ -155,10 +183,10 @@ export function noticeOfTrouble(
       category: 'failure',
       title,
       body: `${describeFailure(job)}. ${last}`,
-      actions: ['retry', 'log'],
+      actions: problems.length ? actionsFor(problems) : ['retry', 'log'],
     };
   }
-  const failure = job.failures > 0 && job.state.is !== 'failed' && describeFailure(job);
+  const failure = hasFailed(job) && job.state.is !== 'failed' && describeFailure(job);
   const body = [last, failure, reason].filter(Boolean).join('. ');
   return { ...about, category: 'overdue', title: `${name} is ${still}overdue`, body, actions: ['retry'] };
 }

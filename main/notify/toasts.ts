@@ -1,10 +1,18 @@
 import { messageOf } from '../base/errors.js';
 import { logError, logged } from '../base/own-log.js';
 import type { Api } from '../contract/methods.js';
-import { type Notice, type NoticeAction, type NotificationBackend, answerIn } from '../contract/notices.js';
+import {
+  type Notice,
+  type NoticeAction,
+  type NotificationBackend,
+  answerIn,
+  remedyIn,
+} from '../contract/notices.js';
 import type { Settings } from '../contract/settings.js';
 import type { Role } from '../contract/views.js';
 import type { Engine } from '../engine/engine.js';
+import type { GeneralAction } from '../engine/life/actions.js';
+import { presenter } from '../views/present.js';
 import { isStillTrue } from './owed.js';
 import { quietFor } from './policy.js';
 import { Retries } from './retries.js';
@@ -34,6 +42,14 @@ const BARE_TITLES = {
   reminder: 'A reminder',
   overdue: 'A job is overdue',
   progress: 'A job is running',
+};
+
+/** The action of the job that a button stands for. The rest are remedies and answers. */
+const JOB_ACTIONS: Partial<Record<NoticeAction, GeneralAction>> = {
+  retry: 'run',
+  cancel: 'cancel-run',
+  snooze: 'snooze',
+  log: 'log',
 };
 
 /** Puts notices on the screen, answers their buttons, and withdraws those that are no longer true. */
@@ -76,11 +92,8 @@ export class Toasts {
     const { jobId, asks, health } = notice;
     const { urgency, sound } = settings.current.notifications[notice.category];
     const silent = isSilent || quietFor(settings.current.quietHours, engine.clock.now()) > 0;
-    // `run-due` is gone before anyone could press a button, and only the app has a window for a log or a reply.
-    const actions =
-      role === 'run-due'
-        ? []
-        : notice.actions.filter((action) => desktop ?? (action !== 'log' && action !== 'reply'));
+    // `run-due` is gone before anyone could press a button.
+    const actions = role === 'run-due' ? [] : this.offeredOf(notice);
     if (jobId && (asks ?? health)) this.standing.set(jobId, notice);
     else if (jobId && this.standing.get(jobId)?.key === notice.key) this.standing.delete(jobId);
     const body = asks && !desktop ? `${notice.body}\nAnswer with: lull reply ${jobId} TEXT` : notice.body;
@@ -99,6 +112,18 @@ export class Toasts {
       notice.image && this.fetchImage ? this.fetchImage(notice.image).then(send, () => send()) : send();
     // With no notification daemon jobs still run, and `doctor` tells of it.
     return sent.then(() => true, logged('showing a notification', false));
+  }
+
+  /** The buttons of a notice that its job offers now. Only the app has a window for a log, a reply or a remedy. */
+  private offeredOf({ actions, jobId = 0 }: Notice): NoticeAction[] {
+    const { engine, desktop } = this.parts;
+    const job = actions.length ? engine.store.jobs.get(jobId) : undefined;
+    const offered = job ? presenter(engine, true)(job).actions : [];
+    return actions.filter((action) => {
+      const needsWindow = action === 'log' || action === 'reply' || remedyIn(action) !== undefined;
+      if (needsWindow && !desktop) return false;
+      return jobId === 0 || offered.includes(JOB_ACTIONS[action] ?? remedyIn(action) ?? 'answer');
+    });
   }
 
   withdrawUntrue(changed: number[]): void {

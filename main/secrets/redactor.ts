@@ -114,11 +114,11 @@ export class Redactor {
   }
 
   outcome(outcome: Outcome): Outcome {
-    const { message, warning, output, news } = outcome;
+    const { message, warnings, output, news } = outcome;
     return {
       ...outcome,
       message: message && this.text(message),
-      warning: warning && this.text(warning),
+      warnings: warnings?.map((one) => ({ ...one, detail: one.detail && this.text(one.detail) })),
       output: output === undefined ? undefined : this.data(output),
       news: news?.map((item) => this.item(item)),
     };

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { LullError, badInput, messageOf } from '../base/errors.js';
 import { plural } from '../base/units.js';
+import { WorkFailure, missingSecret } from '../catalog/problems.js';
 import type { Keyring } from '../platform/keyring.js';
 import type { Platform } from '../platform/platform.js';
 import { type Entry, type Notes, readLedger, writeLedger } from './ledger.js';
@@ -81,11 +82,10 @@ export class SecretStore {
     const values = new Map<string, string>();
     for (const name of names) {
       const value = await this.get(checkName(name));
-      if (value === undefined)
-        throw new LullError(
-          'failed',
-          `the secret "${name}" is not set; set it with: lull secret set ${name}`,
-        );
+      if (value === undefined) {
+        const { detail, ...failure } = missingSecret(name);
+        throw new WorkFailure(detail ?? failure.summary, failure, 'fatal');
+      }
       values.set(name, value);
     }
     return values;

@@ -1,8 +1,8 @@
 import { SECOND } from '../base/units.js';
 import { setPaused } from '../engine/edit/pause.js';
 import type { Engine } from '../engine/engine.js';
+import { insertJob } from '../engine/life/change.js';
 import type { Job } from '../engine/life/job.js';
-import { place } from '../engine/life/save.js';
 import { withoutAttempt } from '../engine/life/state.js';
 import type { EngineSettings } from '../engine/ports.js';
 import { usualLength } from '../engine/run/usual-length.js';
@@ -56,7 +56,7 @@ export async function forecast(engine: Engine, settings: EngineSettings, until: 
       turn.store.setMeta('hold', store.getMeta('hold') ?? null);
       for (const stored of jobs) {
         const job: Job = { ...stored, state: withoutAttempt(stored.state) };
-        turn.store.jobs.insert(job, place(job, turn));
+        insertJob(turn, job);
         turn.store.edges.setParents(job.id, store.edges.parents(job.id));
       }
     });

@@ -1,8 +1,8 @@
 import { type Json, isObject } from '../base/data.js';
 import { SECOND } from '../base/units.js';
 import { NEEDS, type Told, splitProbeKey } from '../catalog/needs/index.js';
+import { UNSUMMARIZED, warningOf } from '../catalog/problems.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
-import { isFreezable } from '../kinds/index.js';
 import { fireSystemTrigger, signalsOfTriggers } from '../engine/dispatch/observe.js';
 import { applyOverrides } from '../engine/dispatch/overrides.js';
 import { type EnqueueOptions, enqueue } from '../engine/edit/add.js';
@@ -16,11 +16,13 @@ import type { EngineSettings, Task } from '../engine/ports.js';
 import { Freezer } from '../engine/run/freezer.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Turn } from '../engine/turn.js';
+import { isFreezable } from '../kinds/index.js';
 import { SqliteStore } from '../store/store.js';
 import { VirtualClock } from './virtual-clock.js';
 
 export interface PretendWork extends Partial<Outcome> {
   takesMs?: number;
+  warning?: string;
   /** It never ends by itself, and shows no sign of life. */
   hangs?: boolean;
 }
@@ -185,7 +187,14 @@ export class Machine {
     const key = `${task.job}\0${task.step ?? ''}`;
     const count = this.counts.get(key) ?? 0;
     this.counts.set(key, count + 1);
-    const { takesMs = SECOND, result = 'succeeded', hangs, ...rest } = this.options.work?.(task, count) ?? {};
+    const {
+      takesMs = SECOND,
+      result = 'succeeded',
+      hangs,
+      warning,
+      ...rest
+    } = this.options.work?.(task, count) ?? {};
+    if (warning) rest.warnings = [warningOf('warning', UNSUMMARIZED, warning)];
     task.watchActivity(() => !hangs);
     return new Promise((resolve) => {
       const freezer = new Freezer(this.clock);

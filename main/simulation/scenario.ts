@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { badInput } from '../base/errors.js';
-import { describeField, problemsOf, refuse } from '../base/field-errors.js';
+import { describeField, fieldErrorsOf, refuse } from '../base/field-errors.js';
 import { DAY, millis } from '../base/units.js';
 import * as fields from '../catalog/fields.js';
 import {
@@ -84,7 +84,7 @@ export function parseScenario(file: JobFile, name: string, now: number, localZon
   const result = timeline.safeParse(file.timeline ?? {});
   if (!result.success) {
     refuse(
-      problemsOf(result.error.issues, ['timeline']),
+      fieldErrorsOf(result.error.issues, ['timeline']),
       (problem) => `${name}, line ${file.lineOf(problem.path)}: ${describeField(problem)}`,
     );
   }

@@ -1,13 +1,15 @@
 import { badInput } from '../base/errors.js';
 import { MINUTE, formatDuration, millis } from '../base/units.js';
-import { NEEDS } from '../catalog/needs/index.js';
+import { type NeedKey, NEEDS } from '../catalog/needs/index.js';
 import { keepsAwake, nextAlarm } from '../engine/dispatch/alarm.js';
 import { enqueue } from '../engine/edit/add.js';
 import { answer } from '../engine/edit/answer.js';
 import { setPaused } from '../engine/edit/pause.js';
 import { runNow } from '../engine/edit/run.js';
+import { firstFoundBy } from '../engine/life/health-record.js';
 import type { Run } from '../engine/life/run.js';
 import type { JobSpec } from '../engine/spec.js';
+import { reminderOf } from '../kinds/index.js';
 import { Machine, type MachineOptions } from './machine.js';
 import { neverStarted } from './never-started.js';
 import type { Scenario, ScenarioEvent } from './scenario.js';
@@ -55,7 +57,7 @@ async function play(machine: Machine, event: Step, later: Step[]): Promise<void>
     await machine.changeNamed(
       event.reply,
       (turn, job) =>
-        job.state.is === 'asking' && answer(turn, job, text ?? job.spec.remind?.choices?.[0] ?? 'yes'),
+        job.state.is === 'asking' && answer(turn, job, text ?? reminderOf(job.spec)?.choices?.[0] ?? 'yes'),
     );
   }
   if (event.emit) await machine.emit(event.emit, event.data);
@@ -86,8 +88,9 @@ export async function simulate(
   const warnings = new Set<string>();
   const explained = new Set<number>();
   machine.onEvent = (event) => {
-    const need = event.type === 'trouble' ? event.job.unread?.need : undefined;
-    if (event.type !== 'trouble' || !need) return;
+    if (event.type !== 'trouble') return;
+    const need = firstFoundBy(event.job.health, 'signals')?.subject as NeedKey | undefined;
+    if (!need) return;
     explained.add(event.job.id);
     warnings.add(
       `"${event.job.spec.name}" waits, and is not well, while the timeline does not tell ${NEEDS[need].guards}; give "${need}" under its "signals"`,

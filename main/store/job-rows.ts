@@ -9,12 +9,8 @@ interface JobRow {
   record: string;
 }
 
-function parseJob(row: JobRow): Job {
-  const job = JSON.parse(row.record) as Job;
-  job.id = row.id;
-  job.spec = withClearZones(JSON.parse(row.spec) as JobSpec);
-  return job;
-}
+const parseJob = ({ id, spec, record }: JobRow): Job =>
+  Object.assign(JSON.parse(record) as Job, { id, spec: withClearZones(JSON.parse(spec) as JobSpec) });
 
 /** The jobs that `clauses` (all that follows `FROM jobs`) select. */
 export function selectJobs(db: Database, clauses: string, ...values: Value[]): Job[] {

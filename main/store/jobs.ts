@@ -1,5 +1,6 @@
 import { millis } from '../base/units.js';
 import { type TriggerKind, definitionOfTrigger, kindOfTrigger } from '../catalog/triggers/index.js';
+import { hasFailed } from '../engine/life/health.js';
 import type { Job } from '../engine/life/job.js';
 import { pathsOf } from '../engine/life/source.js';
 import { publicState } from '../engine/life/state.js';
@@ -47,8 +48,8 @@ function specValues(spec: JobSpec): Value[] {
 }
 
 function stateValues(job: Job, place: Place): Value[] {
-  const hasFailed = place.trouble === 'failing' && (job.failures > 0 || !job.last?.inherited);
-  const failedAt = hasFailed ? (job.failure?.at ?? job.last?.at ?? job.createdAt) : null;
+  const isOwnFailure = place.trouble === 'failing' && (hasFailed(job) || !job.last?.inherited);
+  const failedAt = isOwnFailure ? (job.health.failedAt ?? job.last?.at ?? job.createdAt) : null;
   return [
     publicState(job.state),
     job.state.is === 'asking' ? 1 : 0,
@@ -144,10 +145,16 @@ export class Jobs implements JobTable {
     return this.db.column('SELECT DISTINCT tag AS value FROM tags ORDER BY tag');
   }
 
-  insert(job: Job, place: Place): void {
-    job.id = this.db.run(INSERT, job.id || null, ...specValues(job.spec), ...stateValues(job, place));
-    this.index(job);
-    this.repeating.recheck(job.id);
+  unwellParentsOf(child: number): Job[] {
+    const awaited = 'SELECT parent FROM edges INDEXED BY edges_unready WHERE child = ? AND NOT ready';
+    return selectJobs(this.db, `WHERE id IN (${awaited}) AND +trouble IS NOT NULL ORDER BY id`, child);
+  }
+
+  insert(job: Job, place: Place): number {
+    const id = this.db.run(INSERT, job.id || null, ...specValues(job.spec), ...stateValues(job, place));
+    this.index({ ...job, id });
+    this.repeating.recheck(id);
+    return id;
   }
 
   update(job: Job, place: Place): void {

@@ -1,6 +1,7 @@
 import { LullError } from '../base/errors.js';
 import type { Database } from './database.js';
 import { toFormat2 } from './format-2.js';
+import { toFormat3 } from './format-3.js';
 
 /**
  * Entry n turns format n into format n + 1. A released entry is never edited. The JSON in `spec` and `record`
@@ -53,6 +54,7 @@ const MIGRATIONS: (string | ((db: Database) => void))[] = [
    CREATE TABLE notices (id INTEGER PRIMARY KEY AUTOINCREMENT, record TEXT NOT NULL);
    CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;`,
   toFormat2,
+  toFormat3,
 ];
 
 export const FORMAT = MIGRATIONS.length;

@@ -46,7 +46,7 @@ function moveRecords(db: Database, table: string, { past }: Moves): void {
 
 export function moveTimes(db: Database, runs: Runs, since: number, moves: Moves): void {
   const after = Math.max(since, Number.MIN_SAFE_INTEGER);
-  for (const run of runs.find({ from: after })) {
+  for (const run of runs.find({ from: after, records: 'all' })) {
     moveRunTimes(run, moves.deadline);
     if (run.verdict) moveVerdictTimes(run.verdict, moves.deadline);
     runs.update(run);

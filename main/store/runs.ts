@@ -9,6 +9,8 @@ export interface RunQuery {
   from?: number;
   to?: number;
   failed?: boolean;
+  /** Without it, only runs. */
+  records?: 'operations' | 'all';
   limit?: number;
   /** Shares the limit among the jobs, so that a frequent one does not use it up. */
   fairly?: boolean;
@@ -23,11 +25,12 @@ export class Runs implements RunTable {
 
   insert(run: Run): void {
     run.id = this.db.run(
-      'INSERT INTO runs VALUES (?, ?, ?, ?)',
+      'INSERT INTO runs VALUES (?, ?, ?, ?, ?)',
       run.id || null,
       run.jobId,
       run.end,
       recordOf(run),
+      run.operation ? 1 : 0,
     );
   }
 
@@ -40,12 +43,25 @@ export class Runs implements RunTable {
   }
 
   ofJob(jobId: number, limit = -1): Run[] {
-    return this.select('job = ? ORDER BY id DESC LIMIT ?', jobId, limit).reverse();
+    return this.select('job = ? AND NOT is_operation ORDER BY id DESC LIMIT ?', jobId, limit).reverse();
+  }
+
+  operationsOf(jobId: number): Run[] {
+    return this.find({ jobIds: [jobId], records: 'operations' });
   }
 
   /** The latest `limit` runs of all jobs, or of those given, that overlap a span. Oldest first. */
-  find({ jobIds, from = 0, to = Number.MAX_SAFE_INTEGER, failed, limit = -1, fairly }: RunQuery): Run[] {
+  find({
+    jobIds,
+    from = 0,
+    to = Number.MAX_SAFE_INTEGER,
+    failed,
+    limit = -1,
+    fairly,
+    records,
+  }: RunQuery): Run[] {
     const terms = ['(ended_at >= ? OR ended_at IS NULL)', "record ->> 'start' <= ?"];
+    if (records !== 'all') terms.push(records ? 'is_operation' : 'NOT is_operation');
     if (jobIds) terms.push(`job IN (${jobIds.map(Math.trunc).join(', ')})`);
     if (failed) terms.push("record ->> 'result' = 'failed'");
     const order = fairly ? 'row_number() OVER (PARTITION BY job ORDER BY id DESC), id DESC' : 'id DESC';
@@ -62,13 +78,15 @@ export class Runs implements RunTable {
   /** Whether it failed, and no later run of its job has. */
   isLatestFailure(id: number): boolean {
     const run = this.get(id);
-    const later = "job = ? AND id > ? AND record ->> 'result' = 'failed' LIMIT 1";
+    const later = "job = ? AND id > ? AND NOT is_operation AND record ->> 'result' = 'failed' LIMIT 1";
     return run?.result === 'failed' && !this.select(later, run.jobId, id).length;
   }
 
+  /** The operations from before the oldest run that is kept go too. */
   trim(jobId: number, keep: number): number[] {
-    const surplus = 'SELECT id FROM runs WHERE job = ? ORDER BY id DESC LIMIT -1 OFFSET ?';
-    return this.delete(`ended_at IS NOT NULL AND id IN (${surplus})`, jobId, keep);
+    const kept = 'SELECT id FROM runs WHERE job = ? AND NOT is_operation ORDER BY id DESC LIMIT ?';
+    const isSurplus = `coalesce(id < (SELECT min(id) FROM (${kept})), true)`;
+    return this.delete(`job = ? AND ended_at IS NOT NULL AND ${isSurplus}`, jobId, jobId, keep);
   }
 
   /** A job's last run stays, however old: it is the answer to "how did it go?". */
@@ -76,7 +94,7 @@ export class Runs implements RunTable {
     const [shortest] = this.db.column<number | null>('SELECT min(keep_ms) AS value FROM jobs');
     return this.delete(
       `ended_at < ? AND ended_at + coalesce((SELECT keep_ms FROM jobs WHERE jobs.id = runs.job), ?) < ?
-       AND id < (SELECT max(id) FROM runs AS later WHERE later.job = runs.job)`,
+       AND (is_operation OR id < (SELECT max(id) FROM runs AS later WHERE later.job = runs.job AND NOT later.is_operation))`,
       now - Math.min(shortest ?? Infinity, defaultKeepMs),
       defaultKeepMs,
       now,

@@ -1,22 +1,25 @@
 import { messageOf } from '../base/errors.js';
 import { SECOND, toIso } from '../base/units.js';
+import type { KindFields } from '../contract/kinds.js';
 import type { JobView, RunView } from '../contract/views.js';
 import { checkNeeds, needsOf, prefersOf } from '../engine/dispatch/needs.js';
 import { nextStartOf } from '../engine/dispatch/next-start.js';
 import { type Scene, awaitsScheduler, reasonOf } from '../engine/dispatch/reason.js';
 import type { Engine } from '../engine/engine.js';
+import { withActions } from '../engine/life/actions.js';
 import { repeats } from '../engine/life/graph.js';
-import { healthOf } from '../engine/life/health.js';
 import { waitingMessages } from '../engine/life/inbox.js';
 import { agendaOf, isRetired, type Job, readyOf } from '../engine/life/job.js';
 import { linkOf } from '../engine/life/linked.js';
+import { problemsOf } from '../engine/life/problems.js';
 import type { Run } from '../engine/life/run.js';
 import { publicState } from '../engine/life/state.js';
 import { givesWayAt, isBusy, snoozedUntilOf } from '../engine/life/timing.js';
 import { timeRemaining } from '../engine/run/usual-length.js';
-import { recordOfJob } from '../kinds/backup/contract/present.js';
-import { kindOf } from '../kinds/index.js';
-import { problemOf } from '../words/health.js';
+import { worksOf } from '../engine/spec.js';
+import type { Store } from '../engine/tables.js';
+import { ALL_WORK, kindOf, reminderOf, valueOfWork } from '../kinds/index.js';
+import { problemOf } from './problem.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
@@ -30,21 +33,27 @@ type Plan = Pick<
   | 'snoozedUntil'
   | 'health'
   | 'problem'
+  | 'problems'
+  | 'actions'
   | 'prefers'
   | 'runsAnywayAt'
 >;
 
 /** A job that cannot be planned must not keep the others from being listed. */
-function planOf(job: Job, scene: Scene): Plan {
+function planOf(job: Job, scene: Scene, hasOperation: boolean): Plan {
   try {
     const needs = checkNeeds(needsOf(job.spec), scene.situation.signals);
     const reason = reasonOf(job, scene, needs);
-    const health = healthOf(job, scene.now, scene.zone);
+    const isFrozen = scene.attemptOf(job)?.needWatch.frozenUntil !== undefined;
+    const around = { store: scene.store, now: scene.now, needs, isFrozen, hasOperation };
+    const { actions, problems } = withActions(job, problemsOf(job, scene.now, scene.zone, reason), around);
     return {
       nextRunAt: toIso(nextStartOf(job, scene.now, scene.zone)),
       reason,
-      health,
-      problem: problemOf(job, health, reason, scene.now),
+      health: problems[0]?.health ?? 'good',
+      problem: problemOf(job, problems),
+      problems,
+      actions,
       busy: isBusy(job, scene.now),
       awaitsScheduler: awaitsScheduler(job, scene),
       needs,
@@ -59,6 +68,16 @@ function planOf(job: Job, scene: Scene): Plan {
       reason,
       health: 'failing',
       problem: `${reason}. Edit it.`,
+      problems: [
+        {
+          code: 'unplannable',
+          summary: 'Lull cannot plan it',
+          detail: reason,
+          remedy: 'edit',
+          health: 'failing',
+        },
+      ],
+      actions: ['edit', 'remove'],
       busy: false,
       awaitsScheduler: false,
       needs: [],
@@ -67,6 +86,29 @@ function planOf(job: Job, scene: Scene): Plan {
       snoozedUntil: null,
     };
   }
+}
+
+function questionOf({ state, spec }: Job): JobView['question'] {
+  const reminder = state.is === 'asking' ? reminderOf(spec) : undefined;
+  if (!reminder) return null;
+  return { text: reminder.text, reply: reminder.reply ?? !reminder.choices, choices: reminder.choices ?? [] };
+}
+
+/** What all kinds add to a view of the job. */
+export function fieldsOfKinds<Fields>(store: Store, job: Job, view: 'viewFields' | 'detailFields'): Fields {
+  const works = worksOf(job.spec);
+  const fields = ALL_WORK.map(([name, kind]) => {
+    if (!kind[view]) return undefined;
+    const own = works.filter(({ work }) => kindOf(work) === name);
+    return kind[view](
+      own.map(({ step, work }) => ({
+        step,
+        value: valueOfWork(work),
+        state: store.workState.get(job.id, step),
+      })),
+    );
+  });
+  return Object.assign({}, ...fields) as Fields;
 }
 
 /** Turns stored jobs into views, all as of one moment. */
@@ -81,7 +123,9 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
     fault: engine.fault,
     attemptOf: ({ state }) => (state.is === 'running' ? attempts.get(state.runId) : undefined),
   };
+  const recorded = engine.operations.active.filter(({ run }) => run.operation);
   return (job) => {
+    const operations = recorded.filter(({ run }) => run.jobId === job.id);
     const { spec, last } = job;
     const attempt = scene.attemptOf(job);
     const left = attempt && timeRemaining(scene.store, attempt);
@@ -91,7 +135,12 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       state: publicState(job.state),
       paused: job.paused,
       tags: spec.tags ?? [],
-      ...planOf(job, scene),
+      ...planOf(job, scene, operations.length > 0),
+      operations: operations.map(({ run, progress }) => ({
+        name: run.operation ?? '',
+        runId: run.id,
+        progress,
+      })),
       output: brief ? null : (job.output ?? null),
       progress: attempt?.progress ?? null,
       frozen: attempt?.needWatch.frozenUntil !== undefined,
@@ -101,14 +150,7 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       linked: linkOf(scene.store, job) !== undefined,
       retired: isRetired(job),
       repeats: repeats(scene.store, job),
-      question:
-        job.state.is === 'asking' && spec.remind
-          ? {
-              text: spec.remind.text,
-              reply: spec.remind.reply ?? !spec.remind.choices,
-              choices: spec.remind.choices ?? [],
-            }
-          : null,
+      question: questionOf(job),
       messages: waitingMessages(job),
       longRunning: spec.longRunning ?? false,
       generation: job.generation,
@@ -121,7 +163,7 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
           }
         : null,
       lastSuccessAt: toIso(job.lastSuccessAt ?? null),
-      verifiedAt: toIso(recordOfJob(scene.store, job)?.verifiedAt ?? null),
+      ...fieldsOfKinds<KindFields>(scene.store, job, 'viewFields'),
       runId: job.lastRunId ?? null,
       runCount: job.runCount,
       recent: job.recent,
@@ -135,6 +177,7 @@ export function presentRun(run: Run): RunView {
     id: run.id,
     job: run.job,
     jobId: run.jobId,
+    operation: run.operation,
     attempt: run.attempt,
     start: iso(run.start),
     end: toIso(run.end),

@@ -3,7 +3,7 @@ import { closedUntil } from '../engine/dispatch/needs.js';
 import { isListening } from '../engine/dispatch/observe.js';
 import { nextOverrideEnd } from '../engine/dispatch/overrides.js';
 import { nextReport } from '../engine/life/alerts.js';
-import type { Gate } from '../engine/life/save.js';
+import type { Gate } from '../engine/life/place.js';
 import type { Clock } from '../engine/ports.js';
 import type { Store } from '../engine/tables.js';
 import { RECHECK, type Times } from '../platform/entries.js';

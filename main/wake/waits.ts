@@ -3,7 +3,7 @@ import { closedUntil, signalKeys } from '../engine/dispatch/needs.js';
 import { checkGate, obstacleAt } from '../engine/dispatch/obstacle.js';
 import { overridesOf } from '../engine/dispatch/overrides.js';
 import type { Engine } from '../engine/engine.js';
-import { conditionsOf, type Gate } from '../engine/life/save.js';
+import { type Gate, conditionsOf } from '../engine/life/place.js';
 import type { ShellTests } from '../platform/shell-tests.js';
 
 /** One need that a due job lacks. Until it is met, the job's other needs do not matter. */

@@ -13,10 +13,12 @@ const ENDINGS = {
   cancelled: 'was cancelled',
 };
 
-export function describeResult({ job, id, start, end, result, stopReason, message, warning }: Run): string {
+export function describeResult(run: Run): string {
+  const { job, id, operation, start, end, result, stopReason, message, warning } = run;
   const notes = [stopReason, message, warning && `warning: ${warning}`].filter(Boolean).join('; ');
   const took = describeDuration((end ?? start) - start);
-  return `"${job}" ${ENDINGS[result ?? 'stopped']} (run ${id}, ${took})${notes && `: ${notes}`}`;
+  const subject = operation ? `the operation ${operation} of "${job}"` : `"${job}"`;
+  return `${subject} ${ENDINGS[result ?? 'stopped']} (run ${id}, ${took})${notes && `: ${notes}`}`;
 }
 
 /** A run that is less late than this is on time, for people. */
@@ -57,3 +59,7 @@ export function describeUsage({ usage }: Pick<RunView, 'usage'>): string {
   ];
   return parts.filter(Boolean).join(', ');
 }
+
+/** Runs and operations in one list, oldest first. */
+export const inOrder = ({ runs, operations }: { runs: RunView[]; operations: RunView[] }): RunView[] =>
+  [...runs, ...operations].sort((one, other) => one.id - other.id);

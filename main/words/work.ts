@@ -1,6 +1,6 @@
 import { shellWord } from '../base/quote.js';
-import { factsOf, kindOf } from '../kinds/index.js';
 import type { JobSpec } from '../engine/spec.js';
+import { factsOf, kindOf, traitsOf, valueOfWork } from '../kinds/index.js';
 
 /** All that a job would run, in one line, so that nobody imports a command unseen. */
 export function describeWork(job: Omit<JobSpec, 'name'>): string {
@@ -8,8 +8,7 @@ export function describeWork(job: Omit<JobSpec, 'name'>): string {
   const line = Array.isArray(command)
     ? command.map((word) => (/[\s'"]|^$/.test(word) ? shellWord(word) : word)).join(' ')
     : command;
-  const moved = job.copy ?? job.backup;
-  const other = moved ? `${[moved.from].flat().join(', ')} to ${moved.to}` : String(factsOf(job)[0]?.text);
+  const other = traitsOf(job).describe?.(valueOfWork(job)) ?? String(factsOf(job)[0]?.text);
   const work = steps?.map(describeWork).join('; ') ?? line ?? `${kindOf(job)} ${other}`;
   const around = Object.entries(hooks).map(
     ([name, works]) => `${name}: ${works.map(describeWork).join('; ')}`,

@@ -1,5 +1,4 @@
-import { messageOf } from '../base/errors.js';
-import type { Outcome } from '../engine/life/run.js';
+import { type Outcome, outcomeOfError } from '../engine/life/run.js';
 import type { Task } from '../engine/ports.js';
 import type { WorkSpec } from '../engine/spec.js';
 import { Redactor } from '../secrets/redactor.js';
@@ -15,7 +14,7 @@ export interface Guarded {
 }
 
 /** A keyring may wait a minute for its user, and a cancel must not. */
-function unlessStopped<T>(waiting: Promise<T>, signal: AbortSignal): Promise<T> {
+export function unlessStopped<T>(waiting: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const stop = () => reject(new Error('stopped while it waited for the keyring'));
     if (signal.aborted) stop();
@@ -42,10 +41,8 @@ export async function runGuarded<Parts extends { secrets: SecretStore; log: LogW
     };
     return redactor.outcome(await worker(guarded, { ...context, log, redactor, written: task.work }));
   } catch (error) {
-    return {
-      result: error instanceof KeyringError ? 'retry' : 'failed',
-      message: redactor.text(messageOf(error)),
-    };
+    if (error instanceof KeyringError) return { result: 'retry', message: redactor.text(error.message) };
+    return redactor.outcome(outcomeOfError(error));
   } finally {
     log.end();
   }

@@ -1,7 +1,7 @@
-import { LinkedDialog } from './linked-dialog.js';
 import type { BulkMethod } from '../../main/contract/channels.js';
 import type { Params } from '../../main/contract/methods.js';
 import type { JobView } from '../../main/contract/views.js';
+import { offers, titleOf } from '../../main/words/actions.js';
 import { draftOf } from '../editor/draft.js';
 import { call, request } from '../lib/bridge.js';
 import { counted, quoted } from '../lib/format.js';
@@ -11,6 +11,7 @@ import { Button } from '../ui/controls.js';
 import { showDialog } from '../ui/dialog.js';
 import type { MenuItem } from '../ui/menu.js';
 import { hasFailed } from '../ui/state.js';
+import { LinkedDialog } from './linked-dialog.js';
 import { SnoozeDialog } from './snooze-dialog.js';
 
 type Target = Pick<JobView, 'id'>;
@@ -94,39 +95,32 @@ export const jobCommands = (job: JobView) => ({
   duplicate: () => attempt(duplicate(job)),
 });
 
-export const isHeld = (job: JobView): boolean =>
-  job.state !== 'running' && !job.retired && job.needs.some(({ status }) => status === 'unmet');
+export const isHeld = (job: JobView): boolean => offers(job, 'run-anyway') && !job.frozen;
 
 export const unmetNeeds = (job: JobView): string =>
   job.needs.flatMap(({ status, wants }) => (status === 'unmet' ? wants : [])).join(' and ');
 
 /** A run that would only wait does not call itself "now". */
 export function RunButton({ job, onRun }: { job: JobView; onRun?: () => void }) {
-  const held = isHeld(job);
+  const held = offers(job, 'run-anyway');
   const run = (force: boolean) => () => {
     onRun?.();
     runNow(job, force);
   };
   const unmet = unmetNeeds(job);
-  if (job.frozen)
-    return (
-      <Button icon="play" title={`Go on, without waiting for ${unmet}`} onClick={run(true)}>
-        Go on anyway
-      </Button>
-    );
   return (
     <>
       <Button
         icon={hasFailed(job) ? 'retry' : 'play'}
-        title={held ? `Run now, without waiting for ${unmet}` : undefined}
-        disabled={job.state === 'running' || job.retired}
+        title={held ? `${job.frozen ? 'Go on' : 'Run now'}, without waiting for ${unmet}` : undefined}
+        disabled={!held && !offers(job, 'run')}
         onClick={run(held)}
       >
-        {held ? 'Run anyway' : hasFailed(job) ? 'Retry' : 'Run now'}
+        {titleOf(held ? 'run-anyway' : 'run', job)}
       </Button>
-      {held && !job.busy && (
+      {held && offers(job, 'run') && (
         <Button title={`Wait for ${unmet}, and then run`} onClick={run(false)}>
-          Run when ready
+          {titleOf('run', job)}
         </Button>
       )}
     </>

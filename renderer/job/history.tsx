@@ -52,7 +52,7 @@ function RunChart({ title, valueOf, runs, openLog }: ChartProps) {
 
 export function History({ runs, openLog }: HistoryProps) {
   if (!runs.length) return <Empty title="It has not run yet" />;
-  const ended = runs.filter(({ end }) => end).slice(-CHARTED);
+  const ended = runs.filter(({ end, operation }) => end && !operation).slice(-CHARTED);
   const measured = ended.filter(({ usage }) => typeof usage?.cpuSeconds === 'number');
   return (
     <div class="scroll padded stack">

@@ -1,5 +1,6 @@
-import { describeTimeLeft } from '../../main/words/run.js';
 import type { JobDetail } from '../../main/contract/views.js';
+import { nameOfOperation, offers, titleOf } from '../../main/words/actions.js';
+import { describeTimeLeft } from '../../main/words/run.js';
 import { call } from '../lib/bridge.js';
 import { MODIFIER, useCommands } from '../lib/commands.js';
 import { go, goBack } from '../lib/navigation.js';
@@ -7,7 +8,7 @@ import { attempt } from '../lib/toasts.js';
 import { exportJobs } from '../transfer/job-files.js';
 import { Button, IconButton, Switch } from '../ui/controls.js';
 import { Menu } from '../ui/menu.js';
-import { hiddenProblem, isOver, lookOfHealth, lookOfJob, ProgressLine, StateIcon } from '../ui/state.js';
+import { ProgressLine, STATES, StateIcon, hiddenProblem, lookOfHealth, lookOfJob } from '../ui/state.js';
 import { Tags } from '../ui/tags.js';
 import {
   RunButton,
@@ -22,7 +23,7 @@ import {
 /** The job's state and all that can be done to it. It stays above every tab, so a notification's click finds it. */
 export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void }) {
   const commands = jobCommands(job);
-  const running = job.state === 'running';
+  const canSwitch = offers(job, 'pause') || offers(job, 'resume');
   const problem = hiddenProblem(job);
   const isReminder = job.kind === 'remind';
   function run() {
@@ -48,44 +49,56 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
         </span>
         {job.progress && <ProgressLine progress={job.progress} />}
       </div>
+      {job.operations.map(({ name, runId, progress }) => (
+        <div class="job-reason" key={runId}>
+          <StateIcon look={STATES.running} />
+          <span role="status">{nameOfOperation(name)} under way</span>
+          {progress && <ProgressLine progress={progress} />}
+        </div>
+      ))}
       <div class="row wrap" role="group" aria-label="Actions">
         <RunButton job={job} onRun={onRun} />
-        {job.busy && (
+        {offers(job, 'cancel-run') && (
           <Button icon="stop" onClick={() => cancelRun(job)}>
-            {running || !job.repeats ? 'Cancel run' : 'Skip this run'}
+            {titleOf('cancel-run', job)}
           </Button>
         )}
-        {!isReminder && (job.paused || !isOver(job)) && (
-          <Button onClick={commands.pause}>{job.paused ? 'Resume' : 'Pause'}</Button>
+        {offers(job, 'cancel-operation') && (
+          <Button icon="stop" onClick={() => attempt(call('operations.cancel', { job: job.id }))}>
+            {titleOf('cancel-operation', job)}
+          </Button>
         )}
-        {!job.retired && <Menu items={snoozeItems([job.id], job.snoozedUntil !== null)}>Snooze</Menu>}
-        <Button disabled={job.retired} onClick={commands.edit}>
+        {!isReminder && canSwitch && (
+          <Button onClick={commands.pause}>{titleOf(job.paused ? 'resume' : 'pause', job)}</Button>
+        )}
+        {offers(job, 'snooze') && (
+          <Menu items={snoozeItems([job.id], offers(job, 'end-snooze'))}>Snooze</Menu>
+        )}
+        <Button disabled={!offers(job, 'edit')} onClick={commands.edit}>
           Edit
         </Button>
         <Menu
           label="More for this job"
           items={[
-            job.repeats &&
-              !job.busy &&
-              job.nextRunAt !== null && {
-                label: 'Skip next run',
-                choose: () => attempt(call('jobs.skip', { ids: [job.id] })),
-              },
+            offers(job, 'skip') && {
+              label: titleOf('skip', job),
+              choose: () => attempt(call('jobs.skip', { ids: [job.id] })),
+            },
             { label: 'Duplicate…', keys: `${MODIFIER}D`, choose: commands.duplicate },
             { label: 'Export…', choose: () => attempt(exportJobs([job.id])) },
-            !isOver(job) && {
-              label: 'Cancel the job and its future runs',
+            offers(job, 'cancel') && {
+              label: titleOf('cancel', job),
               apart: true,
               choose: () => cancelJob(job),
             },
-            {
-              label: 'Delete',
-              apart: isOver(job),
+            offers(job, 'remove') && {
+              label: titleOf('remove', job),
+              apart: !offers(job, 'cancel'),
               choose: () => deleteJobs([job.id], () => go({ screen: 'jobs' })),
             },
           ]}
         />
-        {isReminder && (job.paused || !isOver(job)) && (
+        {isReminder && canSwitch && (
           <label class="row reminder-switch">
             <Switch label="Remind me" checked={!job.paused} onChange={(on) => setPaused(job, !on)} />
             Remind me

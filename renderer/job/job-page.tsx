@@ -1,6 +1,7 @@
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { LullError } from '../../main/base/errors.js';
-import { BackupBrowser } from '../kinds/backup/browser.js';
+import { inOrder } from '../../main/words/run.js';
+import { KIND_VIEWS } from '../kinds/index.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { goBack } from '../lib/navigation.js';
@@ -13,11 +14,10 @@ import { History } from './history.js';
 import { JobHeader } from './job-header.js';
 import { LogTab } from './log-tab.js';
 import { Question } from './question.js';
+import { mend } from './remedy.js';
 import { Summary } from './summary.js';
 
 const TABS = [
-  ['summary', 'Summary'],
-  ['files', 'Files'],
   ['log', 'Log'],
   ['history', 'History'],
   ['data', 'Input and output'],
@@ -26,8 +26,8 @@ const MAX_RUNS = 200;
 /** Hosts, paths and idle time are looked at when the job is read. */
 const POLL_MS = 10_000;
 
-export function JobPage({ id, runId }: { id: number; runId?: number }) {
-  const [tab, setTab] = useState<(typeof TABS)[number][0]>(runId ? 'log' : 'summary');
+export function JobPage({ id, runId, remedy }: { id: number; runId?: number; remedy?: string }) {
+  const [tab, setTab] = useState(runId ? 'log' : 'summary');
   const [pickedRun, pickRun] = useState(runId);
   const { value: job, error } = useLive(() => call('jobs.get', { job: id }), [id], {
     everyMs: POLL_MS,
@@ -35,10 +35,15 @@ export function JobPage({ id, runId }: { id: number; runId?: number }) {
   });
   const history = useLive(
     () => call('runs.list', { job: id, limit: MAX_RUNS }),
-    [id, job?.runId, job?.state],
+    [id, job?.runId, job?.state, job?.operations.map((operation) => operation.runId).join()],
     { on: [] },
   );
-  const runs = history.value?.runs ?? [];
+  const runs = history.value ? inOrder(history.value) : [];
+  // The tray or a notification has asked for it.
+  useEffect(() => {
+    const problem = job?.problems.find((one) => one.remedy === remedy);
+    if (job && problem) mend(job, problem);
+  }, [job?.id]);
   useShowing([id]);
   useCommands({ back: goBack });
 
@@ -52,8 +57,12 @@ export function JobPage({ id, runId }: { id: number; runId?: number }) {
   }
   if (!job) return <Failure error={error} />;
 
-  const tabs = TABS.filter(([name]) => name !== 'files' || job.kind === 'backup' || job.kind === 'copy');
-
+  const ownTabs = KIND_VIEWS.flatMap(({ tab: own }) => (own && job.actions.includes(own.action) ? own : []));
+  const tabs = [
+    ['summary', 'Summary'] as const,
+    ...ownTabs.map(({ name, title }) => [name, title] as const),
+    ...TABS,
+  ];
   function openLog(run: number): void {
     pickRun(run);
     setTab('log');
@@ -65,9 +74,9 @@ export function JobPage({ id, runId }: { id: number; runId?: number }) {
       <Question job={job} />
       <Failure error={error ?? history.error} />
       <Tabs label="About this job" value={tab} options={tabs} onChange={setTab} />
-      <div class="panel" role="tabpanel" aria-label={TABS.find(([name]) => name === tab)?.[1]}>
-        {tab === 'summary' && <Summary job={job} openLog={openLog} openFiles={() => setTab('files')} />}
-        {tab === 'files' && <BackupBrowser source={{ job: id }} version={job.lastResult?.at} />}
+      <div class="panel" role="tabpanel" aria-label={tabs.find(([name]) => name === tab)?.[1]}>
+        {tab === 'summary' && <Summary job={job} openLog={openLog} openTab={setTab} />}
+        {ownTabs.map(({ name, Panel }) => tab === name && <Panel job={job} />)}
         {tab === 'log' && <LogTab job={job} runs={runs} picked={pickedRun} onPick={pickRun} />}
         {tab === 'history' && history.value && <History runs={runs} openLog={openLog} />}
         {tab === 'data' && <DataTab job={job} />}

@@ -1,5 +1,6 @@
 import { describeDuration } from '../../main/base/units.js';
 import type { JobDetail, RunView } from '../../main/contract/views.js';
+import { nameOfOperation } from '../../main/words/actions.js';
 import { dayAndTime } from '../lib/format.js';
 import { LogView } from '../log/log-view.js';
 import { Empty, Select } from '../ui/controls.js';
@@ -15,7 +16,12 @@ interface LogTabProps {
 }
 
 const labelOf = (run: RunView): string =>
-  [dayAndTime(run.start), lookOfResult(run).word, run.end && describeDuration(lengthOf(run))]
+  [
+    dayAndTime(run.start),
+    run.operation && nameOfOperation(run.operation),
+    lookOfResult(run).word,
+    run.end && describeDuration(lengthOf(run)),
+  ]
     .filter(Boolean)
     .join(' · ');
 

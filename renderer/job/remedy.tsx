@@ -1,21 +1,78 @@
-import { remedyOf } from '../../main/words/health.js';
+import type { Problem } from '../../main/catalog/problems.js';
 import type { JobView } from '../../main/contract/views.js';
+import { offers, titleOf } from '../../main/words/actions.js';
+import { explain } from '../../main/words/health.js';
+import { KIND_VIEWS } from '../kinds/index.js';
+import { call } from '../lib/bridge.js';
 import { go, openJob } from '../lib/navigation.js';
-import { Button } from '../ui/controls.js';
-import { jobCommands, runNow } from './actions.js';
+import { attempt, say } from '../lib/toasts.js';
+import { Button, Card } from '../ui/controls.js';
+import { cancelRun, jobCommands, runNow } from './actions.js';
 
-export function RemedyButton({ job }: { job: JobView }) {
-  const remedy = remedyOf(job);
-  const actions = {
-    run: () => runNow(job, remedy.does === 'run' && remedy.force),
-    edit: jobCommands(job).edit,
-    secrets: () => go({ screen: 'settings', section: 'secrets' }),
-    open: () => openJob(job.id),
+const openParent = async (name: string) => openJob((await call('jobs.get', { job: name })).id);
+
+async function putSecretBack(name: string): Promise<void> {
+  await call('secrets.undo', { name });
+  say({ text: `${name} has its earlier value again` });
+}
+
+/** Does the remedy of a problem. */
+export function mend(job: JobView, { remedy, subject = '', step }: Problem): void {
+  const general: Partial<Record<string, () => void>> = {
+    run: () => runNow(job),
+    'run-anyway': () => runNow(job, true),
+    'cancel-run': () => cancelRun(job),
+    answer: () => go({ screen: 'reply', id: job.id }),
     log: () => openJob(job.id, job.runId ?? undefined),
+    edit: jobCommands(job).edit,
+    'set-secret': () => go({ screen: 'settings', section: 'secrets' }),
+    'undo-secret': () => attempt(putSecretBack(subject).then(() => runNow(job))),
+    'open-parent': () => attempt(openParent(subject)),
   };
+  if (!remedy) return;
+  general[remedy]?.();
+  for (const { remedies } of KIND_VIEWS) remedies?.[remedy]?.(job, step);
+}
+
+/** For a list: the worst problem's remedy, or else the way to the job's page, which says more. */
+export function RemedyButton({ job }: { job: JobView }) {
+  const [problem] = job.problems;
+  const isPlain = problem?.remedy && !['cancel-run', 'answer'].includes(problem.remedy);
+  const waits = offers(job, 'run-anyway') ? 'See what it needs' : 'Open';
+  const label = isPlain ? titleOf(problem.remedy ?? '', job) : waits;
   return (
-    <Button aria-label={`${remedy.label}: ${job.name}`} onClick={actions[remedy.does]}>
-      {remedy.label}
+    <Button
+      aria-label={`${label}: ${job.name}`}
+      onClick={() => (isPlain ? mend(job, problem) : openJob(job.id))}
+    >
+      {label}
     </Button>
+  );
+}
+
+/** These have a button of their own on the job's page. */
+const IN_HEADER = ['run', 'run-anyway', 'cancel-run', 'answer', 'log'];
+
+/** All of a job's problems, each with its remedy. */
+export function ProblemsCard({ job }: { job: JobView }) {
+  if (!job.problems.length) return null;
+  return (
+    <Card title="Needs you">
+      <ul class="stack">
+        {job.problems.map((problem) => (
+          <li class="row">
+            <span class="grow">{explain(problem)}</span>
+            {problem.remedy && !IN_HEADER.includes(problem.remedy) && (
+              <Button
+                aria-label={`${titleOf(problem.remedy, job)}: ${job.name}`}
+                onClick={() => mend(job, problem)}
+              >
+                {titleOf(problem.remedy, job)}
+              </Button>
+            )}
+          </li>
+        ))}
+      </ul>
+    </Card>
   );
 }

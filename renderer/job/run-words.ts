@@ -1,8 +1,9 @@
 import { describeDuration } from '../../main/base/units.js';
 import { ALL_NEEDS, type NeedKey } from '../../main/catalog/needs/index.js';
-import { describeLateness } from '../../main/words/run.js';
 import type { RunView } from '../../main/contract/views.js';
 import type { StopReason } from '../../main/engine/life/run.js';
+import { nameOfOperation } from '../../main/words/actions.js';
+import { describeLateness } from '../../main/words/run.js';
 import { counted } from '../lib/format.js';
 
 const STOP_REASONS: Record<StopReason, string> = {
@@ -26,6 +27,7 @@ const isCutOff = ({ result, stopReason }: RunView): boolean =>
 /** All that is worth knowing about a run besides its time and its result. */
 export function notesOf(run: RunView): string {
   const notes = [
+    run.operation && nameOfOperation(run.operation),
     run.stopReason && !isCutOff(run) && STOP_REASONS[run.stopReason],
     run.warning,
     run.message,

@@ -1,23 +1,21 @@
-import { BackupCard } from '../kinds/backup/backup-card.js';
-import { remedyOf } from '../../main/words/health.js';
-import { request } from '../lib/bridge.js';
-import { attempt } from '../lib/toasts.js';
 import type { ComponentChildren } from 'preact';
 import { describeSize } from '../../main/base/units.js';
 import { entriesOf } from '../../main/catalog/definition.js';
-import { KINDS, factsOf } from '../../main/kinds/index.js';
-import type { WorkFact } from '../../main/kinds/kind.js';
 import type { JobDetail } from '../../main/contract/views.js';
 import type { NeedCheck } from '../../main/engine/dispatch/needs.js';
+import { KINDS, factsOf } from '../../main/kinds/index.js';
+import type { WorkFact } from '../../main/kinds/kind.js';
 import { joinWords } from '../editor/shell-words.js';
+import { KIND_VIEWS } from '../kinds/index.js';
+import { request } from '../lib/bridge.js';
 import { counted, dayAndTime, relative, sentence } from '../lib/format.js';
+import { attempt } from '../lib/toasts.js';
 import { useNow } from '../lib/use-live.js';
 import { Button, Card, Failure, Link } from '../ui/controls.js';
 import { type Look, RecentMarks, StateIcon, lookOfResult } from '../ui/state.js';
 import { Graph } from './graph.js';
-import { RemedyButton } from './remedy.js';
+import { ProblemsCard } from './remedy.js';
 import { UpcomingRuns } from './upcoming-runs.js';
-import { WatchResult } from '../kinds/watch/watch-result.js';
 
 const NEEDS: Record<NeedCheck['status'], Look> = {
   met: { icon: 'tick', tone: 'good', word: 'Met' },
@@ -131,24 +129,18 @@ function LastResult({
 interface SummaryProps {
   job: JobDetail;
   openLog: (runId: number) => void;
-  openFiles: () => void;
+  openTab: (name: string) => void;
 }
 
-export function Summary({ job, openLog, openFiles }: SummaryProps) {
+export function Summary({ job, openLog, openTab }: SummaryProps) {
   const now = useNow();
   return (
     <div class="scroll padded" tabIndex={0}>
       <div class="summary">
-        {job.problem && (
-          <Card
-            title="Needs you"
-            aside={['edit', 'secrets'].includes(remedyOf(job).does) && <RemedyButton job={job} />}
-          >
-            <p>{job.problem}</p>
-          </Card>
+        <ProblemsCard job={job} />
+        {KIND_VIEWS.map(
+          ({ Card: KindCard }) => KindCard && <KindCard job={job} now={now} openTab={openTab} />,
         )}
-        {job.kind === 'watch' && <WatchResult job={job} now={now} />}
-        <BackupCard job={job} now={now} openFiles={openFiles} />
         {job.graph.length > 0 && (
           <Card title={job.kind === 'steps' ? 'Steps' : 'Linked jobs'}>
             <Graph nodes={job.graph} ownId={job.id} />

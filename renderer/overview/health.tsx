@@ -1,9 +1,9 @@
-import { briefProblemOf, summaryOf } from '../../main/words/health.js';
+import { briefProblemOf, explain, summaryOf } from '../../main/words/health.js';
 import { RemedyButton } from '../job/remedy.js';
 import { call } from '../lib/bridge.js';
 import { openJob } from '../lib/navigation.js';
 import { attempt, say } from '../lib/toasts.js';
-import { useLive, useNow } from '../lib/use-live.js';
+import { useLive } from '../lib/use-live.js';
 import { Button } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
 import { StateIcon, lookOfHealth } from '../ui/state.js';
@@ -44,7 +44,6 @@ function RestartWarning({ jobs }: { jobs: number }) {
 
 /** One true sentence about all jobs, and the worst of those that need the user. */
 export function HealthPanel({ jobs, asksForLogin }: { jobs: number; asksForLogin: boolean }) {
-  const now = useNow(POLL_MS);
   const { value } = useLive(read, [], { on: ['jobs', 'status'], everyMs: POLL_MS, atMostEveryMs: 500 });
   return (
     <section class="health" aria-label="Health">
@@ -66,10 +65,10 @@ export function HealthPanel({ jobs, asksForLogin }: { jobs: number; asksForLogin
             <button
               type="button"
               class="health-words grow clip"
-              title={job.problem ?? ''}
+              title={job.problems.map((problem) => explain(problem)).join('\n')}
               onClick={() => openJob(job.id)}
             >
-              <bdi class="strong">{job.name}</bdi> <span class="muted">{briefProblemOf(job, now)}</span>
+              <bdi class="strong">{job.name}</bdi> <span class="muted">{briefProblemOf(job)}</span>
             </button>
             <RemedyButton job={job} />
           </li>

@@ -1,6 +1,7 @@
-import { describeTimeLeft } from '../../main/words/run.js';
 import type { JobView } from '../../main/contract/views.js';
-import { cancelRun, isHeld, runNow, setPaused } from '../job/actions.js';
+import { offers, titleOf } from '../../main/words/actions.js';
+import { describeTimeLeft } from '../../main/words/run.js';
+import { cancelRun, runNow, setPaused } from '../job/actions.js';
 import { dayAndTime, relative } from '../lib/format.js';
 import { IconButton, Switch } from '../ui/controls.js';
 import {
@@ -55,16 +56,10 @@ function QuickAction({ job }: { job: JobView }) {
       />
     );
   }
-  return job.state === 'running' ? (
-    <IconButton icon="stop" label="Cancel this run" tabIndex={-1} onClick={() => cancelRun(job)} />
-  ) : (
-    <IconButton
-      icon="play"
-      label={isHeld(job) ? 'Run when ready' : 'Run now'}
-      tabIndex={-1}
-      onClick={() => runNow(job)}
-    />
-  );
+  if (job.state === 'running')
+    return <IconButton icon="stop" label="Cancel this run" tabIndex={-1} onClick={() => cancelRun(job)} />;
+  if (!offers(job, 'run')) return null;
+  return <IconButton icon="play" label={titleOf('run', job)} tabIndex={-1} onClick={() => runNow(job)} />;
 }
 
 export function JobRow({ job, index, now, isCurrent, isSelected, onClick }: RowProps) {

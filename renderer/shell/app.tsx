@@ -49,7 +49,7 @@ function Screen({ place }: { place: Place }) {
     case 'jobs':
       return <Overview />;
     case 'job':
-      return <JobPage id={place.id} runId={place.runId} />;
+      return <JobPage id={place.id} runId={place.runId} remedy={place.remedy} />;
     case 'reply':
       return <ReplyWindow id={place.id} />;
     case 'new':

@@ -50,9 +50,7 @@ export const hasFailed = (job: JobView): boolean => job.state !== 'running' && j
 
 /** A job's reason is about its next run, and would hide its trouble. That of one that has ended says how it ended. */
 export const hiddenProblem = (job: JobView): string | false =>
-  job.health !== 'good' &&
-  !(isOver(job) && job.lastResult?.result !== 'cancelled') &&
-  briefProblemOf(job, Date.now());
+  job.health !== 'good' && !(isOver(job) && job.lastResult?.result !== 'cancelled') && briefProblemOf(job);
 
 const HEALTHS: Record<JobView['health'], Look> = {
   failing: { ...STATES.failed, word: 'Last run failed' },

@@ -69,7 +69,7 @@ export class HealthWatch {
       }
       if (health === 'overdue' && state === 'enqueued' && needs.some(({ status }) => status === 'unmet')) {
         const isTold =
-          this.store.jobs.get(id).sparedUntil > this.lull.now.getTime() ||
+          this.store.jobs.get(id).health.sparedUntil > this.lull.now.getTime() ||
           this.isToldOrOwed((notice) => notice.jobId === id && notice.health === 'overdue');
         this.check(isTold, `law 9: that ${name} is overdue was never told`);
       }

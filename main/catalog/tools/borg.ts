@@ -1,31 +1,41 @@
 import { MINUTE, describeSize, parseSize, plural } from '../../base/units.js';
-import { type ExitKind, SAVED_NOTHING, SIZE, type Tool } from './tool.js';
+import {
+  type Tool,
+  type ToolVerdict,
+  DISK_FULL,
+  LOCKED,
+  NO_REPOSITORY,
+  NO_SPACE,
+  SAVED_NOTHING,
+  SIZE,
+  WRONG_PASSWORD,
+  connectionLost,
+  verdict,
+} from './tool.js';
+
+const CLOSED = connectionLost('the connection was closed');
+const WARNED = verdict('warning', 'files-unreadable', 'it reached its end, but warned on the way');
 
 /** Codes above 2 are those of 2.0, and of 1.4 with `BORG_EXIT_CODES=modern`. Otherwise every error is 2. */
-const EXITS: Record<number, [ExitKind, string]> = {
-  13: ['fatal', 'the repository does not exist'],
-  15: ['fatal', 'that is not a repository'],
-  52: ['fatal', 'the passphrase is wrong'],
-  73: ['retry', 'the repository is locked'],
-  80: ['retry', 'the connection was closed'],
-  81: ['retry', 'the connection was closed'],
-  87: ['retry', 'the connection broke'],
+const EXITS: Record<number, ToolVerdict> = {
+  13: NO_REPOSITORY,
+  14: DISK_FULL,
+  15: { ...NO_REPOSITORY, summary: 'that is not a repository' },
+  52: { ...WRONG_PASSWORD, summary: 'the passphrase is wrong' },
+  73: LOCKED,
+  80: CLOSED,
+  81: CLOSED,
+  87: connectionLost('the connection broke'),
 };
 
 export const borgTool: Tool = {
-  exitOf: (code) =>
-    code === 1 || (code >= 100 && code <= 127)
-      ? ['warning', 'it reached its end, but warned on the way']
-      : EXITS[code],
+  exitOf: (code) => (code === 1 || (code >= 100 && code <= 127) ? WARNED : EXITS[code]),
   messages: [
-    [
-      /[Pp]assphrase supplied .* is incorrect|^Repository .* does not exist|is not a valid repository/,
-      'fatal',
-    ],
-    [
-      /Failed to create\/acquire the lock .*\(timeout\)|^Connection closed by remote host|^Connection to remote host is broken/,
-      'retry',
-    ],
+    [/[Pp]assphrase supplied .* is incorrect/, WRONG_PASSWORD],
+    [/^Repository .* does not exist|is not a valid repository/, NO_REPOSITORY],
+    [/Failed to create\/acquire the lock .*\(timeout\)/, LOCKED],
+    [/^Connection closed by remote host|^Connection to remote host is broken/, CLOSED],
+    [NO_SPACE, DISK_FULL],
   ],
   // A source that is missing is only a warning to it. With `--stats` or `--json`.
   failureIn: (output) => (/^Number of files: 0$|^ +"nfiles": 0,/m.test(output) ? SAVED_NOTHING : undefined),

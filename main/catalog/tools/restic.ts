@@ -1,13 +1,34 @@
 import { MINUTE, SECOND, describeSize, parseSize, plural } from '../../base/units.js';
-import { bytesProgress, type ExitKind, SAVED_NOTHING, SIZE, type Tool } from './tool.js';
+import {
+  type Tool,
+  type ToolVerdict,
+  ACCESS_REFUSED,
+  DISK_FULL,
+  LOCKED,
+  NO_REPOSITORY,
+  NO_SPACE,
+  SAVED_NOTHING,
+  SIZE,
+  WRONG_PASSWORD,
+  bytesProgress,
+  verdict,
+} from './tool.js';
 
 /** Codes above 3 came with 0.17. Before, all of those were 1. */
-const EXITS: Record<number, [ExitKind, string]> = {
-  3: ['warning', 'some files could not be read'],
-  10: ['fatal', 'the repository does not exist'],
-  11: ['retry', 'the repository is locked'],
-  12: ['fatal', 'the password is wrong'],
+const EXITS: Record<number, ToolVerdict> = {
+  3: verdict('warning', 'files-unreadable', 'some files could not be read'),
+  10: NO_REPOSITORY,
+  11: LOCKED,
+  12: WRONG_PASSWORD,
 };
+
+/** With `--json` it says in JSON which file it could not read, and from 0.17 why it has failed. */
+function inWords(line: string): string {
+  const field = (name: string) =>
+    new RegExp(`^\\{.*"${name}":"((?:[^"\\\\]|\\\\.)*)"`).exec(line)?.[1]?.split('\\n')[0];
+  const item = field('item');
+  return field('message') ?? (item ? `error reading ${item}` : line);
+}
 
 const STATUS = new RegExp(
   String.raw`^\[[\d:]+\] (?:([\d.]+)%  )?\d+ files (${SIZE}),(?: total \d+ files (${SIZE}))?`,
@@ -25,10 +46,17 @@ const backedUp = (fresh: number, changed: number, bytes: number): string =>
 export const resticTool: Tool = {
   exitOf: (code) => EXITS[code],
   messages: [
-    [/wrong password or no key found|empty password is not/, 'fatal'],
-    [/unable to open config file: .*(no such file|does not exist)/, 'fatal'],
-    [/repository is already locked/, 'retry'],
+    [/wrong password or no key found|empty password is not/, WRONG_PASSWORD],
+    // A cloud says of a wrong key, too, that it "does not exist".
+    [
+      /unable to open config file.*(Access ?Key|Access ?Denied|signature|Forbidden|Unauthorized)/i,
+      ACCESS_REFUSED,
+    ],
+    [/unable to open config file.*(no such file|not exist|cannot find|\b404\b)/i, NO_REPOSITORY],
+    [/repository is already locked/, LOCKED],
+    [NO_SPACE, DISK_FULL],
   ],
+  inWords,
   // Where `forget` could not remove snapshots it gives 0, and from 0.19 the 3 of a backup's warning.
   failureIn: (output) =>
     /^processed 0 files|"total_files_processed":0\b/m.test(output)

@@ -1,12 +1,13 @@
 import { SECOND, plural } from '../../base/units.js';
-import type { Tool } from './tool.js';
+import { type Tool, verdict } from './tool.js';
 
 export const robocopyTool: Tool = {
   // The code is a sum: 1 for files copied, 2 for extra files, 4 for mismatches, 8 for failures, 16 for a bad call.
   exitOf(code) {
-    if (code >= 16) return ['fatal', 'it could not copy anything'];
+    if (code >= 16) return verdict('fatal', 'failed', 'it could not copy anything');
     if (code >= 8) return undefined;
-    return code >= 4 ? ['warning', 'some files or folders did not match'] : ['success', 'done'];
+    if (code >= 4) return verdict('warning', 'files-mismatched', 'some files or folders did not match');
+    return verdict('success', 'done', 'done');
   },
   stop: { signal: 'INT', waitMs: 10 * SECOND },
   progressOf(line) {

@@ -1,17 +1,25 @@
 import { SECOND, describeSize, parseSize, plural } from '../../base/units.js';
-import { type ExitKind, SAVED_NOTHING, type Tool } from './tool.js';
+import {
+  type Tool,
+  type ToolVerdict,
+  ACCESS_REFUSED,
+  SAVED_NOTHING,
+  WRONG_OPTIONS,
+  connectionLost,
+  verdict,
+} from './tool.js';
 
-const EXITS: Record<number, [ExitKind, string]> = {
-  1: ['fatal', 'its options are wrong'],
-  2: ['fatal', 'the two sides cannot talk to each other'],
-  4: ['fatal', 'one side cannot do what was asked'],
-  10: ['retry', 'the connection failed'],
-  12: ['retry', 'the connection broke'],
-  24: ['warning', 'some files vanished before they were copied'],
-  30: ['retry', 'the transfer timed out'],
-  35: ['retry', 'the connection timed out'],
+const EXITS: Record<number, ToolVerdict> = {
+  1: WRONG_OPTIONS,
+  2: verdict('fatal', 'failed', 'the two sides cannot talk to each other'),
+  4: verdict('fatal', 'failed', 'one side cannot do what was asked'),
+  10: connectionLost('the connection failed'),
+  12: { ...connectionLost('the connection broke'), isVague: true },
+  24: verdict('warning', 'files-vanished', 'some files vanished before they were copied'),
+  30: connectionLost('the transfer timed out'),
+  35: connectionLost('the connection timed out'),
   // That of ssh, which rsync passes on.
-  255: ['retry', 'ssh could not connect'],
+  255: { ...connectionLost('ssh could not connect'), isVague: true },
 };
 
 /** Digits in groups, or with `-h` a number and a letter. */
@@ -21,7 +29,7 @@ const bytesOf = (text: string): number =>
 export const rsyncTool: Tool = {
   exitOf: (code) => EXITS[code],
   // ssh names the ways of logging in that it has tried. A file's error has a number there.
-  messages: [[/Permission denied \([a-z]|Host key verification failed|@ERROR: auth failed/, 'fatal']],
+  messages: [[/Permission denied \([a-z]|Host key verification failed|@ERROR: auth failed/, ACCESS_REFUSED]],
   // With `--stats`.
   failureIn: (output) =>
     /^Number of files: (0|\S+ \(dir: [\d,.]+\))$/m.test(output) ? SAVED_NOTHING : undefined,

@@ -3,6 +3,31 @@ import { describeSize } from '../../base/units.js';
 /** What an exit code comes to. `fatal` is a failure that no retry can mend. */
 export type ExitKind = 'success' | 'warning' | 'retry' | 'fatal';
 
+/** What a tool's exit means. `code` and `summary` become those of the job's problem. */
+export interface ToolVerdict {
+  kind: ExitKind;
+  code: string;
+  summary: string;
+  /** The exit code stands for several causes, so a line of the output may say more. */
+  isVague?: boolean;
+}
+
+export const verdict = (kind: ExitKind, code: string, summary: string): ToolVerdict => ({
+  kind,
+  code,
+  summary,
+});
+
+/* The errors that several tools have. */
+export const WRONG_PASSWORD = verdict('fatal', 'wrong-password', 'the password is wrong');
+export const NO_REPOSITORY = verdict('fatal', 'no-repository', 'the repository does not exist');
+export const LOCKED = verdict('retry', 'repository-locked', 'the repository is locked');
+export const ACCESS_REFUSED = verdict('fatal', 'access-refused', 'the server refuses the key or the login');
+export const DISK_FULL = verdict('fatal', 'disk-full', 'a disk is full');
+export const WRONG_OPTIONS = verdict('fatal', 'wrong-options', 'its options are wrong');
+export const connectionLost = (summary: string): ToolVerdict => verdict('retry', 'connection-lost', summary);
+export const NO_SPACE = /no space left on device|Insufficient free space|not enough space on the disk/i;
+
 /** How far a run has come. */
 export interface Progress {
   fraction: number | null;
@@ -12,9 +37,11 @@ export interface Progress {
 /** What Lull knows of a backup program, from that program's own manual. Its process has the profile's name. */
 export interface Tool {
   /** Codes that are left out are plain failures. */
-  exitOf(code: number): [ExitKind, cause: string] | undefined;
-  /** Lines that tell a cause apart, in versions that give one exit code for all. */
-  messages?: [RegExp, 'retry' | 'fatal'][];
+  exitOf(code: number): ToolVerdict | undefined;
+  /** Lines that tell the cause where the exit code does not, as in older versions. The first that matches counts. */
+  messages?: [RegExp, ToolVerdict][];
+  /** Puts a line that is meant for programs into words. */
+  inWords?(line: string): string;
   /** Why a run has failed, though its exit code says success or warning. */
   failureIn?(output: string): string | undefined;
   /** The signal on which it leaves no lock, and the time that it gets. Until it is `startUpMs` old, none is safe. */

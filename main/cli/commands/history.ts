@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { describeDuration, localTime } from '../../base/units.js';
-import { describeLateness } from '../../words/run.js';
 import type { RunView } from '../../contract/views.js';
+import { nameOfOperation } from '../../words/actions.js';
+import { describeLateness, inOrder } from '../../words/run.js';
 import { api, examples, wholeNumberOf } from '../context.js';
 import { type JsonOption, respond, table } from '../output.js';
 
@@ -11,6 +12,7 @@ export const lengthOf = ({ start, end }: RunView): string =>
 export function notesOf(run: RunView): string {
   const { attempt, stopReason, missed, merged, message, warning } = run;
   const notes = [
+    run.operation && nameOfOperation(run.operation),
     describeLateness(run),
     attempt > 1 && `attempt ${attempt}`,
     stopReason && `stopped: ${stopReason}`,
@@ -41,15 +43,17 @@ export default function history(command: Command): void {
       const limit =
         options.limit === undefined ? (isCut ? LATEST : undefined) : wholeNumberOf(options.limit, '--limit');
       const named = (job: string) => (name === undefined ? [job] : []);
-      respond(options, await api().call('runs.list', { job: name, limit, since, failed }), ({ runs }) => {
-        const rows = runs.map((run) => [
-          String(run.id),
-          ...named(run.job),
-          localTime(run.start),
-          lengthOf(run),
-          run.result ?? 'running',
-          notesOf(run),
-        ]);
+      respond(options, await api().call('runs.list', { job: name, limit, since, failed }), (history) => {
+        const rows = inOrder(history)
+          .slice(-(limit ?? Infinity))
+          .map((run) => [
+            String(run.id),
+            ...named(run.job),
+            localTime(run.start),
+            lengthOf(run),
+            run.result ?? 'running',
+            notesOf(run),
+          ]);
         if (!rows.length)
           return [name === undefined || since || failed ? 'No such runs.' : 'It has not run yet.'];
         const more =

@@ -1,9 +1,10 @@
-import type { Selection } from '../../contract/methods.js';
 import type { Command } from 'commander';
 import { badInput, LullError } from '../../base/errors.js';
+import type { Selection } from '../../contract/methods.js';
 import type { RunView } from '../../contract/views.js';
 import { resolvePaths } from '../../host/home.js';
 import { readOwnLog } from '../../store/own-log-text.js';
+import { inOrder } from '../../words/run.js';
 import { api, collect, examples, nameOrTags, wholeNumberOf } from '../context.js';
 import { eventually, logReader, printLog } from '../follow.js';
 import { type JsonOption, plain, respond, warn } from '../output.js';
@@ -15,7 +16,7 @@ async function findRun(name: string, id: string | undefined, follow: boolean): P
     const latest = async () => (await api().call('runs.list', { job: name, limit: 1 })).runs[0];
     return follow ? eventually(latest) : latest();
   }
-  const run = (await api().call('runs.list', { job: name })).runs.find(
+  const run = inOrder(await api().call('runs.list', { job: name })).find(
     (one) => one.id === wholeNumberOf(id, '--run'),
   );
   if (!run) throw new LullError('not-found', `--run: "${name}" has no run ${id}`);

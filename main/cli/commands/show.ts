@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { describeSize, localTime } from '../../base/units.js';
 import type { JobDetail } from '../../contract/views.js';
+import { backupLines } from '../../kinds/backup/commands/lines.js';
 import { api, examples } from '../context.js';
-import { type JsonOption, respond, statusOf, table } from '../output.js';
-import { backupLines, faultLines, needLines } from './why.js';
+import { type JsonOption, operationLines, problemLines, respond, statusOf, table } from '../output.js';
+import { faultLines, needLines } from './why.js';
 
 function detailLines(job: JobDetail): string[] {
   const { lastResult: last, bytes, definition } = job;
@@ -12,7 +13,8 @@ function detailLines(job: JobDetail): string[] {
     Name: [job.name],
     State: [`${job.retired ? 'retired' : job.state}${job.paused ? ', paused' : ''}`],
     Why: [statusOf(job)],
-    Health: [job.health, ...(job.problem ? [job.problem] : [])],
+    Health: [job.health, ...problemLines(job)],
+    Now: operationLines(job),
     Work:
       job.kind === 'steps' ? [] : [`${job.kind}: ${typeof work === 'string' ? work : JSON.stringify(work)}`],
     [job.kind === 'steps' ? 'Steps' : 'Graph']: job.graph.map(({ name, state }) => `${name}: ${state}`),

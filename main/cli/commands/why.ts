@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { shellWord } from '../../base/quote.js';
 import { listed } from '../../base/units.js';
-import { CONVERSION_OFFER, describeHolding, describeProof, SHARES_DISK } from '../../kinds/backup/words.js';
 import type { JobDetail, JobView } from '../../contract/views.js';
+import { backupLines } from '../../kinds/backup/commands/lines.js';
 import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';
-import { type JsonOption, respond, statusOf } from '../output.js';
+import { type JsonOption, operationLines, problemLines, respond, statusOf } from '../output.js';
 
 const MARKS = { met: '✓', unmet: '✗', unknown: '?', checking: '…' };
 
@@ -29,27 +29,12 @@ export const grantLines = ({ needs }: Pick<JobView, 'needs'>, grants: string | u
     ? [`If it is there, allow Lull ${grants}.`]
     : [];
 
-/** How a backup stands, or that the job could be one. */
-export function backupLines({ name, backup, verifiedAt, convertible }: JobDetail): string[] {
-  if (convertible) return [`${CONVERSION_OFFER} To convert it: lull convert ${shellWord(name)}`];
-  if (!backup) return [];
-  const { fault, shrunk, sharesDisk } = backup;
-  return [
-    describeHolding(backup),
-    describeProof(verifiedAt, Date.now()),
-    fault && `✗ ${fault}`,
-    shrunk &&
-      `The source has shrunk from ${shrunk.from} files to ${shrunk.to}. If that is intended: lull accept ${shellWord(name)}`,
-    sharesDisk && SHARES_DISK,
-  ].flatMap((line) => line || []);
-}
-
 export default function why(command: Command): void {
   examples(command.argument('<name>'), 'lull why backup').action(
     async (name: string, options: JsonOption) => {
       respond(options, await api().call('jobs.get', { job: name }), (job) => [
         job.problem && !job.progress ? job.reason : statusOf(job),
-        ...(job.problem ? [`  ! ${job.problem}`] : []),
+        ...problemLines(job).map((line) => `  ! ${line}`),
         ...(job.question
           ? [
               `  ? ${job.question.text}${job.question.choices.length ? ` (${listed(job.question.choices)})` : ''}`,
@@ -57,6 +42,7 @@ export default function why(command: Command): void {
             ]
           : []),
         ...[
+          ...operationLines(job),
           ...needLines(job),
           ...(job.habits ? [job.habits] : []),
           ...faultLines(job),

@@ -2,12 +2,13 @@ import { isStoreError } from '../../base/errors.js';
 import { logError } from '../../base/own-log.js';
 import { HOUR } from '../../base/units.js';
 import { pinAgain } from '../edit/pin.js';
+import { forgetAlerts } from '../life/alerts.js';
 import { wallSchedules } from '../life/calendar.js';
-import { reviveDescendants } from '../life/graph.js';
-import { healthOf, overdueFrom } from '../life/health.js';
-import { type Job, agendaOf, isActive, isFinished, isRetired, readyOf } from '../life/job.js';
+import { changeJob, retimeJob } from '../life/change.js';
+import { healthOf, overdueFrom, setHealth } from '../life/health.js';
+import { type Draft, type Job, agendaOf, isActive, isFinished, isRetired, readyOf } from '../life/job.js';
 import { scheduleFrom } from '../life/least-gap.js';
-import { replan, save } from '../life/save.js';
+import { reviveDescendants } from '../life/spread.js';
 import { firstOccurrence, nextCalendarOccurrence } from '../life/timing.js';
 import { transition } from '../life/transition.js';
 import { isByCalendar, recurs } from '../spec.js';
@@ -23,7 +24,7 @@ import { giveBackTime, runsSinceLeap } from './used-early.js';
 const SMALL_SETBACK = 3 * HOUR;
 
 /** For a job whose next occurrence was worked out by the old clock, and was yet to come. */
-function planAnew({ now, zone }: Turn, job: Job, shift: Shift, before: Job): void {
+function planAnew({ now, zone }: Turn, job: Draft, shift: Shift, before: Job): void {
   const { spec } = job;
   const hasFixedHour = isByCalendar(spec) && !wallSchedules(job, zone).some(({ hourly }) => hourly);
   let nextOccurrence = firstOccurrence(spec, spec.at && !recurs(spec) ? job.plannedAt : job.anchor, zone);
@@ -44,29 +45,28 @@ function reviveLapsed(turn: Turn, job: Job): void {
     ? nextCalendarOccurrence(job, now, zone)
     : firstOccurrence(spec, job.anchor, zone);
   if (next === null || next <= now || turn.store.edges.hasUnready(job.id)) return;
-  job.last = last && last.result !== 'cancelled' ? { ...last, hasLapsed: undefined } : undefined;
-  transition(job, { type: 'arm', nextOccurrence: next });
-  replan(turn, job);
+  changeJob(turn, job, (draft) => {
+    draft.last = last && last.result !== 'cancelled' ? { ...last, hasLapsed: undefined } : undefined;
+    transition(draft, { type: 'arm', nextOccurrence: next });
+  });
   reviveDescendants(turn, job);
 }
 
 /** Forgets that the job was overdue, if only the wrong clock made it so. It is news again when it really is. */
-function forgetFalseAlarm({ now, zone }: Turn, job: Job): void {
+function forgetFalseAlarm({ now, zone }: Turn, job: Draft): void {
   if ((overdueFrom(job, zone) ?? Infinity) <= now) return;
-  const alerted = job.alerted?.filter(([, heard]) => heard !== 'overdue');
-  if (job.overdueWarned) job.alerted = alerted?.length ? alerted : undefined;
-  Object.assign(job, { overdueWarned: undefined, sparedUntil: undefined });
-  if (healthOf(job, now, zone) === 'good') job.told = undefined;
+  if (job.health.isOverdueTold) forgetAlerts(job, ({ event }) => event === 'overdue');
+  setHealth(job, { isOverdueTold: undefined, sparedUntil: undefined });
+  if (healthOf(job, now, zone) === 'good') setHealth(job, { told: undefined });
 }
 
-function followShift(turn: Turn, job: Job, shift: Shift, { past }: Moves): void {
+function followShift(turn: Turn, job: Draft, shift: Shift, { past }: Moves): void {
   const before = { ...job };
   const isPlanMoved = job.plannedAt > shift.after;
   // A deadline that was worked out before the clock went wrong is right as it is.
   const deadline = (time: number) => (isPlanMoved || time <= shift.expected ? shift.move(time) : time);
   const { nextOccurrence: next, covered } = agendaOf(job);
   job.spec = pinAgain(job, past, turn.zone);
-  if (job.spec !== before.spec) turn.store.jobs.updateSpec(job);
   moveJobTimes(job, { past, deadline });
   if (isActive(job) && next !== null) {
     // One that the wrong clock made due goes back to waiting for its time.
@@ -77,12 +77,12 @@ function followShift(turn: Turn, job: Job, shift: Shift, { past }: Moves): void 
   }
   // A pause that spanned the jump has counted all of it.
   const sinceSuccess = latestAfter(shift, turn.now) - (job.lastSuccessAt ?? job.createdAt);
-  job.pausedMs &&= Math.max(0, Math.min(job.pausedMs, sinceSuccess));
+  const { pausedMs } = job.health;
+  if (pausedMs) setHealth(job, { pausedMs: Math.max(0, Math.min(pausedMs, sinceSuccess)) });
   forgetFalseAlarm(turn, job);
-  if (readyOf(job)) replan(turn, job);
-  else if (JSON.stringify(job) !== JSON.stringify(before)) save(turn, job);
-  if (job.spec.on && job.listensSince !== before.listensSince)
-    turn.effects.push({ type: 'defined', id: job.id });
+  if (!readyOf(job)) return;
+  transition(job, { type: 'promote', ready: undefined });
+  job.plannedAt = turn.now;
 }
 
 /** Notes a leap of the clock, and moves the stored times where it has been set. Gives the shifts, in their order. */
@@ -113,7 +113,8 @@ function moveAll(turn: Turn, shift: Shift): void {
   const lapsed = jobs.filter(
     (job) => job.last?.hasLapsed && job.last.at > wrongFrom && isFinished(job) && !isRetired(job),
   );
-  for (const job of jobs) unlessBroken(job, () => followShift(turn, job, shift, moves));
+  for (const job of jobs)
+    unlessBroken(job, () => retimeJob(turn, job, (draft) => followShift(turn, draft, shift, moves)));
   for (const job of lapsed) unlessBroken(job, () => reviveLapsed(turn, job));
   for (const job of jobs)
     if (runs.has(job.id)) unlessBroken(job, () => giveBackTime(turn, job.id, runs, shift));

@@ -1,6 +1,7 @@
 import { DAY, MINUTE, SECOND } from '../../base/units.js';
 import { entriesOf } from '../../catalog/definition.js';
-import type { Job } from '../life/job.js';
+import type { HealthRecord } from '../life/health-record.js';
+import type { Draft } from '../life/job.js';
 import type { Run, Verdict } from '../life/run.js';
 import type { Agenda, LastResult, Round, State } from '../life/state.js';
 import { transition } from '../life/transition.js';
@@ -35,6 +36,12 @@ const movedAgenda = (agenda: Agenda, { past, deadline }: Moves): Agenda => ({
   snooze: agenda.snooze && moved(agenda.snooze, deadline, 'until'),
 });
 
+const movedHealth = (health: HealthRecord, { past, deadline }: Moves): HealthRecord => ({
+  ...moved(moved(health, past, 'failedAt'), deadline, 'sparedUntil'),
+  told: health.told && moved(health.told, past, 'at'),
+  problems: health.problems.map((problem) => moved(problem, past, 'since')),
+});
+
 function movedState<S extends State>(state: S, moves: Moves): S {
   const given: State = state;
   const movedEarlier = <Earlier extends { state: State; last?: LastResult }>(earlier: Earlier): Earlier => ({
@@ -52,21 +59,18 @@ function movedState<S extends State>(state: S, moves: Moves): S {
   };
 }
 
-/** Does not save. */
-export function moveJobTimes(job: Job, moves: Moves): void {
-  const { past, deadline } = moves;
-  const { pause, failure, told, unread, saidAt } = job;
+/** Moves the times of a job's record. */
+export function moveJobTimes(job: Draft, moves: Moves): void {
+  const { past } = moves;
+  const { pause, saidAt, health } = job;
   Object.assign(
     job,
     moved(job, past, 'createdAt', 'anchor', 'plannedAt', 'listensSince', 'lastStart', 'lastSuccessAt'),
     {
-      sparedUntil: job.sparedUntil && deadline(job.sparedUntil),
       saidAt: saidAt && moved(saidAt, past, 'at', 'from', 'until'),
       pause: pause && moved(pause, past, 'from', 'to'),
       last: movedLast(job.last, moves),
-      failure: failure && moved(failure, past, 'at'),
-      unread: unread && moved(unread, past, 'since'),
-      told: told && moved(told, past, 'at'),
+      health: movedHealth(health, moves),
     },
   );
   transition(job, { type: 'retime', retime: (state) => movedState(state, moves) });

@@ -1,8 +1,11 @@
+import { describeWarnings } from '../../catalog/problems.js';
+import { reminderOf } from '../../kinds/index.js';
+import { changeJob } from '../life/change.js';
 import { withDescendants, repeats } from '../life/graph.js';
+import { firstFoundBy, foundBy, withProblems } from '../life/health-record.js';
 import { STARTED_EARLY } from '../life/health.js';
-import { type Job, agendaOf, isActive, isFinished, roundOf } from '../life/job.js';
+import { type Draft, type Job, agendaOf, isActive, isFinished, roundOf } from '../life/job.js';
 import type { Run } from '../life/run.js';
-import { replan, save } from '../life/save.js';
 import { firstOccurrence } from '../life/timing.js';
 import { transition } from '../life/transition.js';
 import type { Store } from '../tables.js';
@@ -21,8 +24,8 @@ function snoozeAgain(turn: Turn, job: Job, runs: Run[], { after }: Shift): void 
   const snooze = runs.find((run) => run.snooze)?.snooze;
   if (!snooze || snooze.until > after || snooze.until <= turn.now) return;
   if (isFinished(job) || agendaOf(job).snooze) return;
-  transition(job, { type: 'plan', snooze: { until: snooze.until, isRun: snooze.isRun && isActive(job) } });
-  replan(turn, job);
+  const again = { until: snooze.until, isRun: snooze.isRun && isActive(job) };
+  changeJob(turn, job, (draft) => transition(draft, { type: 'plan', snooze: again }));
 }
 
 /** The time of a job that runs only once, if the wrong clock started it and that time is yet to come. */
@@ -40,22 +43,20 @@ function timeToCome({ now, zone }: Turn, job: Job, runs: Run[], shift: Shift): n
 function remindAgain(turn: Turn, job: Job, time: number): void {
   const { is } = job.state;
   if (is === 'cancelled' || is === 'retired' || agendaOf(job).nextOccurrence !== null) return;
-  // Where it is being shown just now, the end of that run finds it still planned.
-  if (!roundOf(job)) transition(job, { type: 'arm', nextOccurrence: time });
-  transition(job, { type: 'plan', nextOccurrence: time, snooze: undefined });
-  job.last = undefined;
-  replan(turn, job);
+  changeJob(turn, job, (draft) => {
+    // Where it is being shown just now, the end of that run finds it still planned.
+    if (!roundOf(job)) transition(draft, { type: 'arm', nextOccurrence: time });
+    transition(draft, { type: 'plan', nextOccurrence: time, snooze: undefined });
+    draft.last = undefined;
+  });
 }
 
 /** Other work must not run twice, so the user decides. A failure is told of anyway. */
-function warnOfEarlyStart(turn: Turn, job: Job): void {
-  if (roundOf(job)) transition(job, { type: 'amend', round: { isEarly: true } });
-  else if (job.state.is === 'succeeded' && job.last) {
-    job.warning = [job.warning, STARTED_EARLY].filter(Boolean).join('; ');
-    job.last = { ...job.last, warning: job.warning };
-    job.earlyStart = 'untold';
-  }
-  save(turn, job);
+function warnOfEarlyStart({ now }: Turn, job: Draft): void {
+  if (roundOf(job)) return transition(job, { type: 'amend', round: { isEarly: true } });
+  if (job.state.is !== 'succeeded' || !job.last) return;
+  job.health = withProblems(job.health, 'clock', [STARTED_EARLY], now);
+  job.last = { ...job.last, warning: describeWarnings([...foundBy(job.health, 'warning'), STARTED_EARLY]) };
 }
 
 /** Call it once the times have moved, with the runs as they were before. */
@@ -66,10 +67,12 @@ export function giveBackTime(turn: Turn, id: number, runs: Map<number, Run[]>, s
   if (repeats(store, job)) return snoozeAgain(turn, job, runs.get(id) ?? [], shift);
   const time = timeToCome(turn, job, runs.get(id) ?? [], shift);
   if (time === undefined) return;
-  if (job.spec.remind) remindAgain(turn, job, time);
+  const isReminder = reminderOf(job.spec) !== undefined;
+  if (isReminder) remindAgain(turn, job, time);
   // What has followed it was early too.
   for (const other of withDescendants(store, [id])) {
-    const early = runs.has(other) && !(other === id && job.spec.remind) ? store.jobs.get(other) : undefined;
-    if (early && !early.earlyStart && !repeats(store, early)) warnOfEarlyStart(turn, early);
+    const early = runs.has(other) && !(other === id && isReminder) ? store.jobs.get(other) : undefined;
+    if (early && !firstFoundBy(early.health, 'clock') && !repeats(store, early))
+      changeJob(turn, early, (draft) => warnOfEarlyStart(turn, draft));
   }
 }

@@ -1,4 +1,4 @@
-import { gateOf } from '../life/save.js';
+import { gateOf } from '../life/place.js';
 import { givesWayAt, nextWindow } from '../life/timing.js';
 import type { Clock } from '../ports.js';
 import type { JobSpec } from '../spec.js';

@@ -1,6 +1,6 @@
 import { HOUR } from '../../base/units.js';
 import { type Job, readyOf } from '../life/job.js';
-import { gateOf } from '../life/save.js';
+import { gateOf } from '../life/place.js';
 import type { Store } from '../tables.js';
 import { checkGate, type Situation } from './obstacle.js';
 
@@ -14,7 +14,7 @@ export function isOnItsWay(job: Job, { held, signals }: Situation): boolean {
 }
 
 /** A job with its own `overdue` is not spared, but told of at once. Its hour counts from then. */
-const catchesUpUntil = ({ sparedUntil, told }: Job): number =>
+const catchesUpUntil = ({ health: { sparedUntil, told } }: Job): number =>
   sparedUntil ?? (told?.count === 1 ? told.at + TIME_TO_CATCH_UP : 0);
 
 /** Whether a job has just turned overdue, and is about to mend that by itself. */

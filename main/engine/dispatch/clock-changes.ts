@@ -1,8 +1,8 @@
 import { lapse } from '../edit/cancel.js';
+import { changeJob } from '../life/change.js';
 import { hasUnusedAnswer } from '../life/graph.js';
 import { type Job, agendaOf, readyOf, roundOf } from '../life/job.js';
 import { coveredDueAt } from '../life/least-gap.js';
-import { replan, save } from '../life/save.js';
 import {
   firstOccurrence,
   nextCalendarOccurrence,
@@ -29,8 +29,7 @@ export function afterZoneChange(turn: Turn): void {
     const nextOccurrence = recurs(spec)
       ? nextCalendarOccurrence(job, turn.now, turn.zone)
       : firstOccurrence(spec, job.anchor, turn.zone);
-    transition(job, { type: 'plan', nextOccurrence });
-    replan(turn, job);
+    changeJob(turn, job, (draft) => transition(draft, { type: 'plan', nextOccurrence }));
   }
 }
 
@@ -38,10 +37,8 @@ export function afterZoneChange(turn: Turn): void {
 export function skipMissed(turn: Turn, from: number, until: number, wasAsleep: boolean): void {
   for (const job of turn.store.jobs.skippingMissed()) {
     if (wasAsleep && job.spec.missed === 'skip-if-off') continue;
-    if ((coveredDueAt(job) ?? Infinity) < until) {
-      transition(job, { type: 'plan', covered: undefined });
-      save(turn, job);
-    }
+    if ((coveredDueAt(job) ?? Infinity) < until)
+      changeJob(turn, job, (draft) => transition(draft, { type: 'plan', covered: undefined }));
     const { nextOccurrence, request } = agendaOf(job);
     if (nextOccurrence === null || snoozedUntilOf(job, turn.now) !== undefined) continue;
     const { ends } = windowOf(job, nextOccurrence);
@@ -49,12 +46,12 @@ export function skipMissed(turn: Turn, from: number, until: number, wasAsleep: b
     const wasDueBefore = ready && !roundOf(job) && (ready === 'due' || ends <= from);
     if (ends >= until || wasDueBefore) continue;
     if (recurs(job.spec)) {
-      transition(job, { type: 'plan', nextOccurrence: occurrenceAfter(job, until - 1, turn.zone) });
-      job.plannedAt = turn.now;
-      if (roundOf(job) ?? request) save(turn, job);
-      else replan(turn, job);
+      const next = occurrenceAfter(job, until - 1, turn.zone);
+      changeJob(turn, job, (draft) => transition(draft, { type: 'plan', nextOccurrence: next }));
     } else if (!request && !(job.paused && ends <= from) && !hasUnusedAnswer(turn.store, job)) {
-      lapse(turn, job, 'its time passed while the computer was asleep or off');
+      changeJob(turn, job, (draft) =>
+        lapse(turn, draft, 'its time passed while the computer was asleep or off'),
+      );
     }
   }
 }

@@ -3,13 +3,16 @@ import { HOUR, MINUTE } from '../../base/units.js';
 import type { Signals } from '../../catalog/signals.js';
 import { dropRun, expire } from '../edit/cancel.js';
 import { blaming } from '../faults.js';
-import { consumeParents, isFollower, repeats } from '../life/graph.js';
+import { changeJob } from '../life/change.js';
+import { isFollower, repeats } from '../life/graph.js';
+import { withProblems } from '../life/health-record.js';
 import { takeMessage } from '../life/inbox.js';
-import { type Job, agendaOf, isManual, readyOf, roundOf } from '../life/job.js';
+import { type Draft, type Job, agendaOf, isManual, readyOf, roundOf } from '../life/job.js';
 import { scheduleAfterStart } from '../life/least-gap.js';
 import { queuePing } from '../life/pings.js';
+import { type Gate, rankOf } from '../life/place.js';
 import type { Run } from '../life/run.js';
-import { type Gate, rankOf, replan, save } from '../life/save.js';
+import { consumeParents } from '../life/spread.js';
 import type { Ready, Round } from '../life/state.js';
 import { countMissed, isExpedited, isPastUntil, nextWindow, windowOf } from '../life/timing.js';
 import { transition } from '../life/transition.js';
@@ -23,17 +26,14 @@ import { latenessOf } from './waits.js';
 export const EXPEDITED_BUDGET = 10 * MINUTE;
 
 function promote(turn: Turn, jobs: Job[], ready: Ready): void {
-  for (const job of jobs) {
-    transition(job, { type: 'promote', ready });
-    save(turn, job);
-  }
+  for (const job of jobs) changeJob(turn, job, (draft) => transition(draft, { type: 'promote', ready }));
 }
 
 export function promoteDue(turn: Turn): void {
   for (const job of turn.store.queue.due(turn.now)) {
     // Only the time of a covered occurrence may have come. Saving finds out whether the job is due.
     if (agendaOf(job).covered === undefined) promote(turn, [job], 'due');
-    else save(turn, job);
+    else changeJob(turn, job);
   }
 }
 
@@ -86,20 +86,19 @@ export function dispatch(
   let shared = false;
   for (let job = pick(turn, gates, situation); job; job = pick(turn, gates, situation)) {
     if (!roundOf(job) && !isManual(job) && isPastUntil(job, turn.now, turn.zone)) {
-      expire(turn, job);
+      changeJob(turn, job, (draft) => expire(turn, draft));
       continue;
     }
     if (isExpedited(job) && situation.signals.power === 'battery' && budgetSpent(turn)) {
       if (job.spec.expedited === 'drop') {
         dropRun(turn, job, 'the battery budget for expedited work is used up');
       } else {
-        transition(job, { type: 'plan', demoted: true });
-        replan(turn, job);
+        changeJob(turn, job, (draft) => transition(draft, { type: 'plan', demoted: true }));
       }
       continue;
     }
     const starting = job;
-    blaming(job.id, () => begin(turn, starting, situation));
+    blaming(job.id, () => changeJob(turn, starting, (draft) => begin(turn, draft, situation)));
     situation.active.push({ jobId: job.id, spec: job.spec });
     if (shared) continue;
     shared = true;
@@ -121,7 +120,7 @@ function isExtraRun(job: Job, now: number, { held, signals }: Situation): boolea
   return ignored.some((needs) => checkNeeds(needs, signals).some(({ status }) => status !== 'met'));
 }
 
-function beginRound(turn: Turn, job: Job, situation: Situation): Round {
+function beginRound(turn: Turn, job: Draft, situation: Situation): Round {
   const { spec } = job;
   const { request } = agendaOf(job);
   const resumesGraph =
@@ -137,7 +136,7 @@ function beginRound(turn: Turn, job: Job, situation: Situation): Round {
   const isExtra = isExtraRun(job, turn.now, situation);
   if (!isExtra) transition(job, { type: 'plan', ...scheduleAfterStart(job, turn.now, turn.zone) });
   transition(job, { type: 'plan', request: undefined });
-  job.lastStart = job.plannedAt = turn.now;
+  job.lastStart = turn.now;
   return {
     cause: request?.cause ?? 'schedule',
     force: request?.force ?? false,
@@ -148,7 +147,7 @@ function beginRound(turn: Turn, job: Job, situation: Situation): Round {
   };
 }
 
-function begin(turn: Turn, job: Job, situation: Situation): void {
+function begin(turn: Turn, job: Draft, situation: Situation): void {
   const window = nextWindow(job);
   const earlier = roundOf(job);
   const missed = earlier ? 0 : countMissed(job, turn.now, turn.zone);
@@ -180,9 +179,8 @@ function begin(turn: Turn, job: Job, situation: Situation): void {
   queuePing(turn, job, 'start');
   if (endsSnooze) transition(job, { type: 'plan', snooze: undefined });
   transition(job, { type: 'start', round, runId: run.id });
-  if (!round.force) job.unread = undefined;
+  if (!round.force) job.health = withProblems(job.health, 'signals', [], turn.now);
   job.lastRunId = run.id;
   job.runCount += 1;
-  save(turn, job);
   turn.effects.push({ type: 'started', job, run });
 }

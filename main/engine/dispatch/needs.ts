@@ -12,7 +12,7 @@ import type { Need } from '../../catalog/needs/need.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../../catalog/signals.js';
 import { definitionOfTrigger } from '../../catalog/triggers/index.js';
 import { requestOf, traitsOf, valueOfWork } from '../../kinds/index.js';
-import type { JobSpec } from '../spec.js';
+import { type JobSpec, worksOf } from '../spec.js';
 
 /** A job's needs with the implied ones filled in, and with what each must know of the job. */
 export type FullNeeds = Needs & { [K in NeedKey as `${K}At`]?: string } & { whenUnknown?: 'wait' | 'run' };
@@ -29,15 +29,25 @@ export interface NeedCheck {
   isUnread?: boolean;
 }
 
+/** A hook that reports, with a request or after a failure, must not keep the job from starting. */
+function impliedNeedsOf(spec: JobSpec): FullNeeds | undefined {
+  let needs: FullNeeds | undefined;
+  for (const { work, hook } of worksOf(spec)) {
+    const request = hook ? undefined : requestOf(work);
+    if (request && !isLoopback(request.url)) needs = { ...needs, network: 'any' };
+    const implied = hook === 'failure' ? undefined : traitsOf(work).impliedNeeds?.(valueOfWork(work));
+    if (!implied) continue;
+    const disks = [...(needs?.disks ?? []), ...(implied.disks ?? [])];
+    needs = { ...needs, ...implied, ...(disks.length > 0 && { disks }) };
+  }
+  return needs;
+}
+
 export function needsOf(spec: JobSpec): FullNeeds | undefined {
-  const goesOnline = (spec.steps ?? [spec]).some((work) => {
-    const request = requestOf(work);
-    return request !== undefined && !isLoopback(request.url);
-  });
-  const implied = traitsOf(spec).impliedNeeds?.(valueOfWork(spec));
-  if (!goesOnline && !spec.needs && !implied) return undefined;
+  const implied = impliedNeedsOf(spec);
+  if (!implied && !spec.needs) return undefined;
   const needs: FullNeeds = { ...implied, ...spec.needs };
-  if (goesOnline) needs.network ??= 'any';
+  if (implied?.network) needs.network ??= implied.network;
   return completed(needs, spec, spec.whenUnknown);
 }
 
@@ -153,3 +163,6 @@ export function variablesOf(spec: JobSpec, signals: Signals): Record<string, str
 
 export const holdsStart = (check: NeedCheck): boolean =>
   check.status === 'unmet' || check.status === 'checking';
+
+/** The needs that say where the work takes place. */
+export const PLACE_NEEDS: NeedKey[] = ['mounted', 'disks', 'path'];

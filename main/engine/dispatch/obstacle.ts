@@ -1,7 +1,7 @@
 import type { Signals } from '../../catalog/signals.js';
 import { traitsOf } from '../../kinds/index.js';
 import type { Job } from '../life/job.js';
-import { conditionsOf, type Gate } from '../life/save.js';
+import { type Gate, conditionsOf } from '../life/place.js';
 import type { JobSpec } from '../spec.js';
 import { checkNeeds, holdsStart, type NeedCheck, usesNetwork } from './needs.js';
 

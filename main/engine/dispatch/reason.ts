@@ -6,7 +6,7 @@ import { usualStart } from '../habits/usual-start.js';
 import { repeats } from '../life/graph.js';
 import { waitingMessages } from '../life/inbox.js';
 import { isActive, isFinished, isForced, isManual, type Job, readyOf } from '../life/job.js';
-import { conditionsOf, type Gate, gateOf } from '../life/save.js';
+import { type Gate, conditionsOf, gateOf } from '../life/place.js';
 import { type State, isEnqueued, publicState } from '../life/state.js';
 import {
   givesWayAt,
@@ -18,9 +18,9 @@ import {
 } from '../life/timing.js';
 import type { Attempt } from '../run/attempt.js';
 import type { Store } from '../tables.js';
-import { type Situation, obstacleAt, overlapOf } from './obstacle.js';
 import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
 import { comesTooLate, startFor } from './next-start.js';
+import { type Situation, obstacleAt, overlapOf } from './obstacle.js';
 import { overrideList } from './overrides.js';
 
 /* Why a job is not running, in plain words. */

@@ -1,5 +1,5 @@
 import type { Signals } from '../../catalog/signals.js';
-import { conditionsOf, type Gate } from '../life/save.js';
+import { type Gate, conditionsOf } from '../life/place.js';
 import type { Attempt } from '../run/attempt.js';
 import type { Turn } from '../turn.js';
 import { dispatch, promoteDue, promoteUnmet } from './dispatch.js';

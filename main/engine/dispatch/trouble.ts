@@ -1,17 +1,20 @@
 import { isStoreError } from '../../base/errors.js';
 import { logError } from '../../base/own-log.js';
+import type { Problem } from '../../catalog/problems.js';
 import { alertOfOverdue, queueAlert } from '../life/alerts.js';
+import { changeJob } from '../life/change.js';
+import { type StoredProblem, firstFoundBy, withProblems, withTold } from '../life/health-record.js';
 import {
-  STARTED_EARLY,
-  describeUnread,
+  TROUBLES,
   healthOf,
   nextTelling,
   noteTold,
   overdueFrom,
+  setHealth,
   tellsOfUnreadAt,
 } from '../life/health.js';
-import type { Job } from '../life/job.js';
-import { gateOf, save } from '../life/save.js';
+import type { Draft, Job } from '../life/job.js';
+import { gateOf } from '../life/place.js';
 import { WAITS } from '../life/wait-words.js';
 import type { Turn } from '../turn.js';
 import { TIME_TO_CATCH_UP, isOnItsWay } from './catching-up.js';
@@ -40,87 +43,75 @@ function whyOverdue(job: Job, turn: Turn, situation: Situation) {
   return { summary, reason: reasonOf(job, scene, checkNeeds(gateOf(job).needs, situation.signals)) };
 }
 
-/** No run fails for it, so channels hear of it too. A job that is failing or overdue has been told of as that. */
-function tellOfUnread(turn: Turn, job: Job): void {
+/** Tells of a problem that no run tells of. A job that is worse off has been told of as that. */
+function tellOnce(turn: Turn, job: Draft, problem: StoredProblem, alert: string): void {
   const health = healthOf(job, turn.now, turn.zone);
-  if (health === 'unready') {
-    noteTold(job, turn.now);
-    turn.effects.push({ type: 'trouble', job, health, isRecall: false });
-    queueAlert(turn, job, 'warning', `Not ready: ${describeUnread(job)}`);
-  }
-  job.told = { at: turn.now, count: 1, ...job.told, ofUnread: true };
+  job.health = withTold(job.health, problem);
+  if (health === 'unready' || (problem.finder === 'signals' && !job.health.told)) noteTold(job, turn.now);
+  if (health !== TROUBLES[problem.finder]) return;
+  turn.effects.push({ type: 'trouble', job, health, isRecall: false });
+  queueAlert(turn, job, 'warning', alert);
 }
 
-/** The clock may have been put right in a command, which cannot tell anyone. So it is told here. */
-function tellOfEarlyStart(turn: Turn, job: Job): void {
-  job.earlyStart = 'told';
-  if (healthOf(job, turn.now, turn.zone) !== 'warning') return;
-  turn.effects.push({ type: 'trouble', job, health: 'warning', isRecall: false });
-  queueAlert(turn, job, 'warning', STARTED_EARLY);
+function tellOfOverdueOrRecall(turn: Turn, job: Draft, situation: Situation): void {
+  const { now, zone } = turn;
+  const { isOverdueTold, sparedUntil, told } = job.health;
+  const isNew = !isOverdueTold && (overdueFrom(job, zone) ?? Infinity) <= now;
+  const health = healthOf(job, now, zone);
+  if (isNew && health === 'overdue' && !job.spec.overdue && !sparedUntil && isOnItsWay(job, situation))
+    return setHealth(job, { sparedUntil: now + TIME_TO_CATCH_UP });
+  if (isNew) {
+    setHealth(job, { isOverdueTold: true });
+    alertOfOverdue(turn, job, whyOverdue(job, turn, situation));
+  }
+  if (health === 'good') return setHealth(job, { told: undefined });
+  const isAskedFor = isNew && job.spec.overdue !== undefined;
+  // That a failing job has no success is no news, unless its `overdue` asks for it.
+  if (isNew && health === 'failing' && !isAskedFor && told) return;
+  noteTold(job, now, !isNew);
+  turn.effects.push({ type: 'trouble', job, health: isAskedFor ? 'overdue' : health, isRecall: !isNew });
 }
 
 /** Tells of the jobs that have turned overdue, and recalls the trouble that has lasted. */
 export function tellOfTrouble(turn: Turn, situation: Situation): void {
   const { now, zone } = turn;
-  for (const job of turn.store.queue.toTell(now)) {
-    if (job.earlyStart === 'untold') tellOfEarlyStart(turn, job);
-    if (tellsOfUnreadAt(job) <= now) tellOfUnread(turn, job);
-    if ((nextTelling(job, overdueFrom(job, zone)) ?? Infinity) > now) {
-      save(turn, job);
-      continue;
-    }
-    const isNew = !job.overdueWarned && (overdueFrom(job, zone) ?? Infinity) <= now;
-    const health = healthOf(job, now, zone);
-    if (
-      isNew &&
-      health === 'overdue' &&
-      !job.spec.overdue &&
-      !job.sparedUntil &&
-      isOnItsWay(job, situation)
-    ) {
-      job.sparedUntil = now + TIME_TO_CATCH_UP;
-      save(turn, job);
-      continue;
-    }
-    if (isNew) {
-      job.overdueWarned = true;
-      alertOfOverdue(turn, job, whyOverdue(job, turn, situation));
-    }
-    const isAskedFor = isNew && job.spec.overdue !== undefined;
-    // That a failing job has no success is no news, unless its `overdue` asks for it.
-    const isSilent =
-      health === 'good' || (isNew && health === 'failing' && !isAskedFor && job.told !== undefined);
-    if (!isSilent) {
-      noteTold(job, now, !isNew);
-      turn.effects.push({ type: 'trouble', job, health: isAskedFor ? 'overdue' : health, isRecall: !isNew });
-    }
-    if (health === 'good') job.told = undefined;
-    save(turn, job);
+  for (const stored of turn.store.queue.toTell(now)) {
+    changeJob(turn, stored, (job) => {
+      // The clock may have been put right in a command, which cannot tell anyone.
+      const early = firstFoundBy(job.health, 'clock');
+      if (early && !early.isTold) tellOnce(turn, job, early, early.summary);
+      const unread = firstFoundBy(job.health, 'signals');
+      if (unread && tellsOfUnreadAt(job) <= now) tellOnce(turn, job, unread, `Not ready: ${unread.summary}`);
+      if ((nextTelling(job, overdueFrom(job, zone)) ?? Infinity) <= now)
+        tellOfOverdueOrRecall(turn, job, situation);
+    });
   }
 }
 
-/** Records what a job lacks to work, or that it lacks nothing. One that used to work is worth a word at once. */
-export function setUnready(turn: Turn, job: Job, unready: string | undefined): void {
-  const before = healthOf(job, turn.now, turn.zone);
-  job.unready = unready;
-  const health = healthOf(job, turn.now, turn.zone);
-  if (health === 'unready' && before !== health) {
+/** Records all that a job lacks to work. One that used to work is worth a word at once. */
+export function setLacks(turn: Turn, stored: Job, lacks: Problem[]): void {
+  const before = healthOf(stored, turn.now, turn.zone);
+  changeJob(turn, stored, (job) => {
+    job.health = withProblems(job.health, 'readiness', lacks, turn.now);
+    const health = healthOf(job, turn.now, turn.zone);
+    if (health !== 'unready' || before === health) return;
     noteTold(job, turn.now);
     if (job.lastSuccessAt && !job.paused)
       turn.effects.push({ type: 'trouble', job, health, isRecall: false });
-  }
-  save(turn, job);
+  });
 }
 
-/** Works out the health of the jobs that an earlier format stored without it. */
+/** Works out what follows for the jobs that an earlier format has stored. */
 export function rateMigratedJobs(turn: Turn): void {
-  for (const job of turn.store.jobs.list({})) {
-    if (job.failures || job.overdueWarned) noteTold(job, turn.now);
+  for (const stored of turn.store.jobs.list({})) {
     try {
-      save(turn, job);
+      changeJob(turn, stored, (job) => {
+        const { failures, isOverdueTold, told } = job.health;
+        if ((failures || isOverdueTold) && !told) noteTold(job, turn.now);
+      });
     } catch (error) {
       if (isStoreError(error)) throw error;
-      logError(`rating "${job.spec.name}"`, error);
+      logError(`rating "${stored.spec.name}"`, error);
     }
   }
   turn.store.setMeta('isUnrated', false);

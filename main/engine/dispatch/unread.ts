@@ -1,7 +1,11 @@
-import type { NeedKey } from '../../catalog/needs/index.js';
+import { type NeedKey, NEEDS } from '../../catalog/needs/index.js';
+import type { Problem } from '../../catalog/problems.js';
 import type { Signals } from '../../catalog/signals.js';
+import { changeJob } from '../life/change.js';
+import { type HealthRecord, firstFoundBy, withProblems } from '../life/health-record.js';
+import { setHealth } from '../life/health.js';
 import type { Job } from '../life/job.js';
-import { type Gate, save } from '../life/save.js';
+import type { Gate } from '../life/place.js';
 import type { Turn } from '../turn.js';
 import { checkNeeds, hasGuard, needsOf } from './needs.js';
 
@@ -10,22 +14,26 @@ import { checkNeeds, hasGuard, needsOf } from './needs.js';
 /** In one turn, for one gate. Later turns do not find more, but showing a job does. */
 const MAX_MARKED = 1000;
 
-/** What `job.unread` should be with these readings. It stays as it is while that signal is not being read. */
-export function unreadOf(job: Job, signals: Signals, now: number): Job['unread'] {
-  const checks = checkNeeds(needsOf(job.spec), signals);
-  const need: NeedKey | undefined = checks.find(({ isUnread }) => isUnread)?.need;
-  if (need) return need === job.unread?.need ? job.unread : { need, since: now };
-  const status = checks.find((check) => check.need === job.unread?.need)?.status;
-  return status === 'checking' || status === 'unknown' ? job.unread : undefined;
+const unreadProblem = (need: NeedKey): Problem => ({
+  code: 'need-unreadable',
+  summary: `the system does not tell ${NEEDS[need].guards}, so the job waits; to run it without knowing, give it "whenUnknown: run", which the editor has under More policies`,
+  detail: null,
+  remedy: 'edit',
+  subject: need,
+});
+
+/** The job's health record with these readings. It stays as it is while that signal is not being read. */
+export function withReadings({ spec, health }: Job, signals: Signals, now: number): HealthRecord {
+  const checks = checkNeeds(needsOf(spec), signals);
+  const need = checks.find(({ isUnread }) => isUnread)?.need;
+  const status = checks.find((check) => check.need === firstFoundBy(health, 'signals')?.subject)?.status;
+  if (!need && (status === 'checking' || status === 'unknown')) return health;
+  return withProblems(health, 'signals', need ? [unreadProblem(need)] : [], now);
 }
 
-/** Says whether anything has changed. */
-export function noteUnread(turn: Turn, job: Job, signals: Signals): boolean {
-  const unread = unreadOf(job, signals, turn.now);
-  if (unread === job.unread) return false;
-  job.unread = unread;
-  save(turn, job);
-  return true;
+export function noteUnread(turn: Turn, job: Job, signals: Signals): void {
+  const health = withReadings(job, signals, turn.now);
+  if (health !== job.health) changeJob(turn, job, (draft) => setHealth(draft, health));
 }
 
 /** Brings the ready jobs up to date. Where all of a gate's needs can be read, its first job tells for the rest. */
@@ -35,10 +43,8 @@ export function noteUnreadAtGates(turn: Turn, gates: string[], signals: Signals)
     const { needs } = JSON.parse(gate) as Gate;
     if (!hasGuard(needs)) continue;
     const isUnread = checkNeeds(needs, signals).some((check) => check.isUnread);
-    if (!isUnread && !queue.head(gate, 1)[0]?.unread) continue;
-    for (const job of queue.head(gate, MAX_MARKED)) {
-      // An earlier version may have stored this gate without the job's `whenUnknown: run`.
-      if (!noteUnread(turn, job, signals) && isUnread && !job.unread) save(turn, job);
-    }
+    const wasUnread = () => queue.head(gate, 1).some(({ health }) => firstFoundBy(health, 'signals'));
+    if (!isUnread && !wasUnread()) continue;
+    for (const job of queue.head(gate, MAX_MARKED)) noteUnread(turn, job, signals);
   }
 }

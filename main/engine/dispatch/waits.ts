@@ -1,8 +1,8 @@
 import { sameData } from '../../base/data.js';
 import { SECOND } from '../../base/units.js';
 import { agendaOf, type Job, roundOf } from '../life/job.js';
+import { type Gate, gateOf } from '../life/place.js';
 import type { Run, WaitCause, Waited } from '../life/run.js';
-import { type Gate, gateOf } from '../life/save.js';
 import { givesWayAt } from '../life/timing.js';
 import type { Meta, Wait } from '../tables.js';
 import type { Turn } from '../turn.js';

@@ -1,13 +1,15 @@
-import { refuseCycles } from './cycles.js';
-import { linkOf, refuseLinked } from '../life/linked.js';
-import type { Incoming } from '../life/source.js';
 import { badInput } from '../../base/errors.js';
-import { arm, armOrBlock, edgeFrom, endIfDoomed, repeats } from '../life/graph.js';
+import { changeJob, finish, insertJob } from '../life/change.js';
+import { edgeFrom, repeats } from '../life/graph.js';
+import { NO_PROBLEMS } from '../life/health-record.js';
 import { endedBadly, isFinished, isRetired, type Job, chainOf } from '../life/job.js';
+import { linkOf, refuseLinked } from '../life/linked.js';
 import { describeCycle, sortParentsFirst } from '../life/order.js';
-import { finish, place, replan, save } from '../life/save.js';
+import type { Incoming } from '../life/source.js';
+import { arm, armOrBlock, endIfDoomed } from '../life/spread.js';
 import { type JobSpec, hasOwnSchedule } from '../spec.js';
 import type { Turn } from '../turn.js';
+import { refuseCycles } from './cycles.js';
 import { type IfExists, POLICIES } from './if-exists.js';
 import { pinTimes } from './pin.js';
 import { removeJobs } from './remove.js';
@@ -70,9 +72,9 @@ export function resolveParents({ store }: Turn, spec: JobSpec): Job[] {
 function bringBack(turn: Turn, job: Job, spec: Incoming, { fromFile = false }: EnqueueOptions): Added {
   const parents = resolveParents(turn, spec);
   unretire(turn, job);
-  job.source = undefined;
-  turn.store.jobs.updateSpec(job);
-  save(turn, job);
+  changeJob(turn, job, (draft) => {
+    draft.source = undefined;
+  });
   updateJob(turn, job, spec, parents, fromFile);
   if (!fromFile && isFinished(job)) reopen(turn, job);
   refuseCycles(turn, [job.id]);
@@ -142,14 +144,13 @@ function create(turn: Turn, typed: Incoming, { fromFile = false }: EnqueueOption
     createdAt: now,
     anchor: now,
     plannedAt: now,
-    failures: 0,
+    health: NO_PROBLEMS,
     runCount: 0,
     recent: [],
   };
-  if (!parents.length) arm(turn, job);
-  store.jobs.insert(job, place(job, turn));
-  turn.effects.push({ type: 'changed', id: job.id });
-  if (spec.on) turn.effects.push({ type: 'defined', id: job.id });
+  insertJob(turn, job, (draft) => {
+    if (!parents.length) arm(turn, draft);
+  });
   if (parents.length)
     store.edges.setParents(
       job.id,
@@ -158,10 +159,10 @@ function create(turn: Turn, typed: Incoming, { fromFile = false }: EnqueueOption
   if (finished) {
     // Where a parent is the reason, running that parent again brings this job back too.
     const isInherited = finished !== 'succeeded' && endIfDoomed(turn, job, parents);
-    if (!isInherited) finish(turn, job, { result: finished, message: 'it had ended before it was imported' });
+    const last = { result: finished, message: 'it had ended before it was imported' };
+    if (!isInherited) changeJob(turn, job, (draft) => finish(turn, draft, last));
   } else if (parents.length && !endIfDoomed(turn, job, parents)) {
-    armOrBlock(turn, job);
-    replan(turn, job);
+    changeJob(turn, job, (draft) => armOrBlock(turn, draft));
   }
   return job;
 }

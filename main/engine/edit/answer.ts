@@ -1,8 +1,10 @@
 import { LullError, badInput } from '../../base/errors.js';
 import { listed } from '../../base/units.js';
-import { spreadSuccess } from '../life/graph.js';
+import { reminderOf } from '../../kinds/index.js';
+import { changeJob } from '../life/change.js';
 import type { Job } from '../life/job.js';
 import { endRound } from '../life/round.js';
+import { spreadSuccess } from '../life/spread.js';
 import { transition } from '../life/transition.js';
 import type { Turn } from '../turn.js';
 
@@ -11,13 +13,14 @@ const MAX_REPLY = 10_000;
 /** Ends a job's wait for its answer, which becomes its output. */
 export function answer(turn: Turn, job: Job, typed: string): void {
   const { state } = job;
-  const { name, remind } = job.spec;
+  const { name } = job.spec;
+  const question = reminderOf(job.spec);
   if (state.is !== 'asking') throw new LullError('failed', `"${name}" is not waiting for an answer`);
   const fold = (text: string) => text.trim().normalize('NFC').toLowerCase();
-  const { choices = [] } = remind ?? {};
+  const { choices = [] } = question ?? {};
   const reply =
     choices.find((choice) => fold(choice) === fold(typed)) ??
-    (remind?.reply || !choices.length ? typed : undefined);
+    (question?.reply || !choices.length ? typed : undefined);
   if (reply === undefined)
     throw badInput(`the answer must be ${listed(choices.map((choice) => `"${choice}"`))}`);
   if (!reply.trim()) throw badInput('the answer must not be empty');
@@ -26,8 +29,10 @@ export function answer(turn: Turn, job: Job, typed: string): void {
   const message = `Answered: ${reply.slice(0, 200)}`;
   const run = turn.store.runs.get(state.runId);
   if (run) turn.store.runs.update({ ...run, message });
-  job.output = { reply };
-  transition(job, { type: 'plan', snooze: undefined });
-  spreadSuccess(turn, job, job.output);
-  endRound(turn, job, 'succeeded', { message });
+  changeJob(turn, job, (draft) => {
+    draft.output = { reply };
+    transition(draft, { type: 'plan', snooze: undefined });
+    spreadSuccess(turn, draft, draft.output);
+    endRound(turn, draft, 'succeeded', { message });
+  });
 }

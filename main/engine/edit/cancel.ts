@@ -1,9 +1,10 @@
-import { consumeParents, isFollower, passOnResult, repeats, spreadEnd } from '../life/graph.js';
+import { changeJob, finish } from '../life/change.js';
+import { isFollower, repeats } from '../life/graph.js';
 import { takeMessage } from '../life/inbox.js';
-import { type Job, isFinished } from '../life/job.js';
+import { type Draft, type Job, isFinished } from '../life/job.js';
 import { awaitNextCause } from '../life/round.js';
 import { resultBeforeHooks } from '../life/run.js';
-import { finish, save, stopRun } from '../life/save.js';
+import { consumeParents, passOnResult, spreadEnd } from '../life/spread.js';
 import { isEnqueued } from '../life/state.js';
 import {
   isBusy,
@@ -23,10 +24,7 @@ export function cancel(turn: Turn, target: Job): void {
   // An earlier cancel of the same batch may have reached it.
   const job = turn.store.jobs.get(target.id);
   if (!job) return;
-  if (!isFinished(job)) {
-    stopRun(turn, job, 'cancelled');
-    finish(turn, job, { result: 'cancelled' });
-  }
+  if (!isFinished(job)) changeJob(turn, job, (draft) => finish(turn, draft, { result: 'cancelled' }));
   spreadEnd(turn, job, 'cancelled');
 }
 
@@ -37,20 +35,19 @@ export function cancelRun(turn: Turn, job: Job): void {
 
 /** Drops a job's current or next run. A job that runs only once is cancelled, with `message` as the reason. */
 export function dropRun(turn: Turn, job: Job, message?: string): void {
+  if (!isFinished(job)) changeJob(turn, job, (draft) => takeRunAway(turn, draft, message));
+}
+
+function takeRunAway(turn: Turn, job: Draft, message: string | undefined): void {
   const { store, now, zone } = turn;
   const { state } = job;
-  if (isFinished(job)) return;
-  stopRun(turn, job, 'cancelled');
   // Of work that has its result, only the hooks are left to stop.
   const isDecided = state.is === 'running' && resultBeforeHooks(store.runs.get(state.runId)) !== undefined;
   if (!repeats(store, job) && !isDecided) {
     finish(turn, job, { result: 'cancelled', message });
     return spreadEnd(turn, job, 'cancelled');
   }
-  if (state.is === 'running') {
-    transition(job, { type: 'abort' });
-    return save(turn, job);
-  }
+  if (state.is === 'running') return transition(job, { type: 'abort' });
   if (!isEnqueued(state)) return;
   let { nextOccurrence } = state.agenda;
   const dueAt = nextWindow(job)?.ends ?? Infinity;
@@ -72,23 +69,21 @@ export function dropRun(turn: Turn, job: Job, message?: string): void {
   awaitOrExpire(turn, job);
 }
 
-/** Saves a repeating job that has lost a run. If that was the last of its schedule, the job is finished. */
-export function awaitOrExpire(turn: Turn, job: Job): void {
+/** For a repeating job that has lost a run. If that was the last of its schedule, the job is finished. */
+export function awaitOrExpire(turn: Turn, job: Draft): void {
   if (job.state.is === 'waiting' && endsWithSchedule(job.spec) && !nextWindow(job) && !job.inbox)
     expire(turn, job);
   else awaitNextCause(turn, job);
 }
 
 /** Drops the run of a job that has no schedule, because its time has passed. */
-export function lapse(turn: Turn, job: Job, message: string): void {
-  dropRun(turn, job, message);
-  if (!job.last || !isFinished(job)) return;
-  job.last.hasLapsed = true;
-  save(turn, job);
+export function lapse(turn: Turn, job: Draft, message: string): void {
+  takeRunAway(turn, job, message);
+  if (job.last && isFinished(job)) job.last = { ...job.last, hasLapsed: true };
 }
 
 /** Finishes a job whose `until` passed while it was waiting. */
-export function expire(turn: Turn, job: Job): void {
+export function expire(turn: Turn, job: Draft): void {
   if (!repeats(turn.store, job)) return lapse(turn, job, 'it could not start before its "until"');
   finish(turn, job, {
     ...(job.last ?? { result: 'cancelled', message: 'its schedule has ended' }),

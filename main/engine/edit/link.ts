@@ -1,7 +1,7 @@
 import { LullError, badInput } from '../../base/errors.js';
 import { plural } from '../../base/units.js';
+import { changeJob } from '../life/change.js';
 import type { Job } from '../life/job.js';
-import { save } from '../life/save.js';
 import { linkOf, linksOf } from '../life/linked.js';
 import { type FileLink, type LinkFault, isSameFile } from '../life/source.js';
 import type { Store } from '../tables.js';
@@ -204,9 +204,10 @@ export function detach(turn: Turn, job: Job): void {
     'links',
     linksOf(store).map((one) => (one === found ? { ...one, detached } : one)),
   );
-  Object.assign(job, { source: undefined, fromFile: false });
-  store.jobs.updateSpec(job);
-  save(turn, job);
+  changeJob(turn, job, (draft) => {
+    draft.source = undefined;
+    draft.fromFile = false;
+  });
 }
 
 /** Applying a linked file by hand takes back the jobs that were detached from it. */

@@ -1,7 +1,7 @@
-import { partFileIn } from '../../kinds/download/definition.js';
+import { ALL_WORK } from '../../kinds/index.js';
+import { changeJob, deleteJob, finish } from '../life/change.js';
 import { isFollower, repeats, withDescendants } from '../life/graph.js';
 import { type Edge, type Job, isFinished } from '../life/job.js';
-import { finish, stopRun } from '../life/save.js';
 import { refuseLinked } from '../life/linked.js';
 import { type LastResult, isUnfinished, withoutAttempt } from '../life/state.js';
 import type { Store } from '../tables.js';
@@ -9,7 +9,9 @@ import type { Turn } from '../turn.js';
 
 /** What unfinished downloads have left on the disk. */
 export const partFilesOf = (store: Store, job: Job): string[] =>
-  store.workState.ofJob(job.id).flatMap((state) => partFileIn(state) ?? []);
+  store.workState
+    .ofJob(job.id)
+    .flatMap((state) => ALL_WORK.flatMap(([, kind]) => kind.partFile?.(state) ?? []));
 
 /** Whether a child cannot go on as it did without this parent. */
 export const dependsOn = (store: Store, child: Job, parent: Job, edge: Edge): boolean =>
@@ -31,8 +33,8 @@ export function cancelDependents(
     const job = store.jobs.get(id);
     if (!job || !isUnfinished(job.state)) continue;
     const parents = [...new Set([lost, ...store.edges.parents(id).map((edge) => edge.parent)])];
-    stopRun(turn, job, 'cancelled');
-    finish(turn, job, end, { state: withoutAttempt(job.state), last: job.last, parents });
+    const beforeRemoval = { state: withoutAttempt(job.state), last: job.last, parents };
+    changeJob(turn, job, (draft) => finish(turn, draft, end, beforeRemoval));
     cancelled.push(job);
   }
   return cancelled;
@@ -61,9 +63,7 @@ export function deleteJobs(
     return cancelDependents(turn, dependentsOf(store, job, deleted), end, job.id);
   });
   const runIds = jobs.flatMap((job) => {
-    stopRun(turn, job, reason);
-    store.jobs.remove(job.id);
-    turn.effects.push({ type: 'changed', id: job.id }, { type: 'defined', id: job.id });
+    deleteJob(turn, job, reason);
     // A run under way keeps its row until it ends, so that a crash meanwhile still finds its processes.
     return store.runs.trim(job.id, 0);
   });

@@ -1,6 +1,6 @@
+import { changeJob } from '../life/change.js';
 import { endCutOffRound } from '../life/interruption.js';
 import type { Job } from '../life/job.js';
-import { save, stopRun } from '../life/save.js';
 import { transition } from '../life/transition.js';
 import type { Turn } from '../turn.js';
 import { cancelDependents, dependentsOf } from './remove.js';
@@ -10,11 +10,10 @@ export function retire(turn: Turn, jobs: Job[]): void {
   const leaving = new Set(jobs.map(({ id }) => id));
   const dependents = jobs.map((job) => dependentsOf(turn.store, job, leaving));
   for (const job of jobs) {
-    stopRun(turn, job, 'cancelled');
-    transition(job, { type: 'retire', last: job.last });
-    job.last = { result: 'cancelled', at: turn.now, message: `it is no longer in ${job.source?.file}` };
-    save(turn, job);
-    turn.effects.push({ type: 'defined', id: job.id });
+    changeJob(turn, job, (draft) => {
+      transition(draft, { type: 'retire', last: job.last });
+      draft.last = { result: 'cancelled', at: turn.now, message: `it is no longer in ${job.source?.file}` };
+    });
   }
   for (const [index, job] of jobs.entries()) cancelUntilReturn(turn, dependents[index] ?? [], job);
 }
@@ -28,10 +27,11 @@ export function cancelUntilReturn(turn: Turn, dependents: number[], { id, spec }
 /** Puts a retired job back as it stood, so that nothing runs again for having been away. */
 export function unretire(turn: Turn, job: Job): void {
   if (job.state.is !== 'retired') return;
-  job.last = job.state.before.last;
-  transition(job, { type: 'return' });
-  if (job.spec.on) job.listensSince = turn.now;
-  save(turn, job);
+  const { last } = job.state.before;
+  changeJob(turn, job, (draft) => {
+    draft.last = last;
+    transition(draft, { type: 'return' });
+    if (job.spec.on) draft.listensSince = turn.now;
+  });
   endCutOffRound(turn, job);
-  turn.effects.push({ type: 'defined', id: job.id });
 }

@@ -1,21 +1,18 @@
 import { type Json, mergeData, sameData } from '../../base/data.js';
 import { LullError } from '../../base/errors.js';
-import { arm, mustBeUsed, repeats, reviveDescendants, rootCauses, withDescendants } from '../life/graph.js';
-import { agendaOf, isActive, isFinished, isRetired, type Job } from '../life/job.js';
-import { replan } from '../life/save.js';
+import { changeJob } from '../life/change.js';
+import { missingParent, mustBeUsed, repeats, rootCauses, withDescendants } from '../life/graph.js';
+import { type Draft, type Job, agendaOf, isActive, isFinished, isRetired } from '../life/job.js';
 import { refuseRetired } from '../life/linked.js';
+import { arm, reviveDescendants } from '../life/spread.js';
 import type { RunRequest } from '../life/state.js';
 import { transition } from '../life/transition.js';
 import { hasOwnSchedule } from '../spec.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
 
-/** A parent that has never succeeded, so that the job has no input from it. */
-const missingParent = (store: Store, job: Job): Job | undefined =>
-  store.jobs.get(store.edges.parents(job.id).find((edge) => edge.output === undefined)?.parent ?? 0);
-
-/** Makes a blocked or finished job runnable, with nothing due but its own schedule. Does not save. */
-export function revive(turn: Turn, job: Job): void {
+/** Makes a blocked or finished job runnable, with nothing due but its own schedule. */
+export function revive(turn: Turn, job: Draft): void {
   if (isActive(job)) return;
   refuseRetired(job);
   const parent = missingParent(turn.store, job);
@@ -23,11 +20,10 @@ export function revive(turn: Turn, job: Job): void {
     throw new LullError('failed', `"${job.spec.name}" cannot run before "${parent.spec.name}" has succeeded`);
   arm(turn, job);
   if (!hasOwnSchedule(job.spec)) transition(job, { type: 'plan', nextOccurrence: null });
-  turn.effects.push({ type: 'defined', id: job.id });
 }
 
 /** An input is for a round that has yet to begin, and must not take the place of one that was accepted. */
-function requestWith(turn: Turn, job: Job, force: boolean, input: Json): void {
+function requestWith(turn: Turn, job: Draft, force: boolean, input: Json): void {
   const { name } = job.spec;
   const pending = agendaOf(job).request;
   if (job.state.is === 'running' && !repeats(turn.store, job))
@@ -41,10 +37,9 @@ function requestWith(turn: Turn, job: Job, force: boolean, input: Json): void {
   if (job.state.is === 'retrying') transition(job, { type: 'release' });
   const asked = { ...pending, at: turn.now, force, input: mergeData([pending?.input, input]) };
   transition(job, { type: 'plan', request: { ...asked, cause: 'manual' } });
-  replan(turn, job);
 }
 
-function request(turn: Turn, job: Job, force: boolean, input: Json | undefined): void {
+function request(turn: Turn, job: Draft, force: boolean, input: Json | undefined): void {
   if (input !== undefined) return requestWith(turn, job, force, input);
   if (job.state.is === 'running' && !repeats(turn.store, job)) return;
   revive(turn, job);
@@ -52,7 +47,6 @@ function request(turn: Turn, job: Job, force: boolean, input: Json | undefined):
   if (job.state.is === 'retrying')
     transition(job, { type: 'amend', round: { cause: 'manual', force, dueAt: turn.now } });
   else transition(job, { type: 'plan', request: asked });
-  replan(turn, job);
 }
 
 /** Whether a job gets its run by waiting for parents that are `onTheirWay`. */
@@ -84,11 +78,9 @@ function reuseOtherOutputs(store: Store, job: Job, asked: Set<number>, onTheirWa
       store.edges.update({ ...edge, ready: true });
 }
 
-function awaitParents(turn: Turn, job: Job): void {
+function awaitParents(job: Draft): void {
   if (job.last?.inherited) job.last = undefined;
   transition(job, { type: 'block' });
-  replan(turn, job);
-  turn.effects.push({ type: 'defined', id: job.id });
 }
 
 interface RunOptions {
@@ -121,8 +113,9 @@ export function runTogether(turn: Turn, ids: number[], { force, input, underWay 
         );
       const wasFinished = isFinished(job);
       if (input === undefined) reuseOtherOutputs(store, job, asked, onTheirWay);
-      if (!follows(store, job, onTheirWay)) request(turn, job, force, input);
-      else if (wasFinished) awaitParents(turn, job);
+      if (!follows(store, job, onTheirWay))
+        changeJob(turn, job, (draft) => request(turn, draft, force, input));
+      else if (wasFinished) changeJob(turn, job, awaitParents);
       if (wasFinished) reviveDescendants(turn, job);
     }
   }

@@ -1,7 +1,9 @@
 import { ignoresNeeds, withinHours } from '../dispatch/next-start.js';
-import { consumeParents, isFollower, repeats } from '../life/graph.js';
+import { changeJob } from '../life/change.js';
+import { isFollower, repeats } from '../life/graph.js';
 import { takeMessage } from '../life/inbox.js';
 import { type Job, agendaOf, isActive, readyOf } from '../life/job.js';
+import { consumeParents } from '../life/spread.js';
 import { nextWindow, occurrenceAfter, occurrenceAfterStart, snoozedUntilOf } from '../life/timing.js';
 import { transition } from '../life/transition.js';
 import type { Turn } from '../turn.js';
@@ -39,15 +41,17 @@ export function skipNext(turn: Turn, job: Job): void {
   const next =
     opening === undefined ? occurrenceAfterNext(turn, job) : occurrenceAfterStart(job, opening, zone);
   const dropsRequestOnly = state.is === 'running' && request && !isSnoozed;
-  if (state.is === 'waiting' || state.is === 'running') takeMessage(store, job);
-  if (state.is === 'waiting' && isFollower(store, job)) consumeParents(turn, job);
-  if (state.is === 'retrying') transition(job, { type: 'release' });
-  transition(job, {
-    type: 'plan',
-    nextOccurrence: dropsRequestOnly ? nextOccurrence : next,
-    covered: undefined,
-    request: undefined,
-    snooze: holdOf(job),
+  changeJob(turn, job, (draft) => {
+    if (state.is === 'waiting' || state.is === 'running') takeMessage(store, draft);
+    if (state.is === 'waiting' && isFollower(store, job)) consumeParents(turn, job);
+    if (state.is === 'retrying') transition(draft, { type: 'release' });
+    transition(draft, {
+      type: 'plan',
+      nextOccurrence: dropsRequestOnly ? nextOccurrence : next,
+      covered: undefined,
+      request: undefined,
+      snooze: holdOf(job),
+    });
+    awaitOrExpire(turn, draft);
   });
-  awaitOrExpire(turn, job);
 }

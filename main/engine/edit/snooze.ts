@@ -1,9 +1,11 @@
 import { sameData } from '../../base/data.js';
-import { passOnResult, repeats, rootCauses } from '../life/graph.js';
-import { type Job, agendaOf, isFinished } from '../life/job.js';
+import { reminderOf } from '../../kinds/index.js';
+import { changeJob, finish } from '../life/change.js';
+import { repeats, rootCauses } from '../life/graph.js';
+import { type Draft, type Job, agendaOf, isFinished } from '../life/job.js';
 import { refuseRetired } from '../life/linked.js';
 import { awaitNextCause } from '../life/round.js';
-import { finish, replan } from '../life/save.js';
+import { passOnResult } from '../life/spread.js';
 import type { Snooze } from '../life/state.js';
 import { nextWindow } from '../life/timing.js';
 import { transition } from '../life/transition.js';
@@ -18,41 +20,46 @@ export function holdOf(job: Job): Snooze | undefined {
 
 const countsOf = ({ generation, runCount }: Job) => ({ generation, runCount });
 
-function setSnooze(turn: Turn, job: Job, next: Snooze): void {
+function setSnooze(job: Draft, next: Snooze): void {
   // A run that was asked for by hand would otherwise go ahead.
   const { request } = agendaOf(job);
   transition(job, { type: 'plan', snooze: next, request: request && { ...request, cause: 'trigger' } });
   if (job.state.is === 'retrying') transition(job, { type: 'amend', round: { cause: 'schedule' } });
-  replan(turn, job);
 }
 
 /** Moves the next run to `until`, in place of all that were due before. That may be sooner, or revive the job. */
 export function snooze(turn: Turn, job: Job, until: number): void {
   for (const cause of rootCauses(turn.store, job)) refuseRetired(cause);
   const revived = isFinished(job) ? countsOf(job) : agendaOf(job).snooze?.revived;
-  if (isFinished(job)) revive(turn, job);
-  setSnooze(turn, job, { until, isRun: job.state.is !== 'blocked', revived });
+  changeJob(turn, job, (draft) => {
+    if (isFinished(job)) revive(turn, draft);
+    setSnooze(draft, { until, isRun: job.state.is !== 'blocked', revived });
+  });
 }
 
 /** Keeps a job from starting before `until`. Nothing runs sooner or more often for it. */
 export function postpone(turn: Turn, job: Job, until: number): void {
   if (isFinished(job)) return;
   const { snooze: current } = agendaOf(job);
-  setSnooze(turn, job, { isRun: false, ...current, until: Math.max(until, current?.until ?? 0) });
+  const longer = { isRun: false, ...current, until: Math.max(until, current?.until ?? 0) };
+  changeJob(turn, job, (draft) => setSnooze(draft, longer));
 }
 
 /** A job that only the snooze had revived is finished again, unless it has been edited or run since. */
 export function endSnooze(turn: Turn, job: Job): void {
   const { snooze: current, request } = agendaOf(job);
   if (!current) return;
-  transition(job, { type: 'plan', snooze: undefined });
   const isUntouched = !request && sameData(current.revived, countsOf(job));
-  if (job.state.is !== 'waiting' || (nextWindow(job) && !isUntouched)) return replan(turn, job);
-  if (!job.last || (repeats(turn.store, job) && !isUntouched)) return awaitNextCause(turn, job);
-  finish(turn, job, job.last);
-  passOnResult(turn, job);
+  changeJob(turn, job, (draft) => {
+    transition(draft, { type: 'plan', snooze: undefined });
+    if (job.state.is !== 'waiting' || (nextWindow(job) && !isUntouched)) return;
+    if (!job.last || (repeats(turn.store, job) && !isUntouched)) return awaitNextCause(turn, draft);
+    finish(turn, draft, job.last);
+    passOnResult(turn, job);
+  });
 }
 
 /** A reminder that has been shown, which Snooze shows again. */
 export const isShownReminder = ({ spec, state, last }: Job): boolean =>
-  spec.remind !== undefined && (state.is === 'asking' || (state.is === 'succeeded' && last !== undefined));
+  reminderOf(spec) !== undefined &&
+  (state.is === 'asking' || (state.is === 'succeeded' && last !== undefined));

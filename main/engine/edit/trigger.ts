@@ -2,9 +2,9 @@ import type { Json } from '../../base/data.js';
 import { millis } from '../../base/units.js';
 import { joinFileChanges } from '../../catalog/triggers/files.js';
 import { boundsOf } from '../life/calendar.js';
+import { changeJob } from '../life/change.js';
 import { storeMessage } from '../life/inbox.js';
 import { type Job, agendaOf, isActive, isFinished } from '../life/job.js';
-import { save } from '../life/save.js';
 import type { RunRequest } from '../life/state.js';
 import { transition } from '../life/transition.js';
 import { recurs } from '../spec.js';
@@ -20,7 +20,6 @@ export function trigger(turn: Turn, job: Job, input?: Json, each = false): boole
   if (turn.now < from || turn.now > until) return false;
   const pending = agendaOf(job).request;
   const at = turn.now + (recurs(job.spec) ? 0 : millis(job.spec.delay));
-  if (each) storeMessage(turn.store, job, input ?? {});
   const request: RunRequest = each
     ? (pending ?? { cause: 'trigger', at })
     : {
@@ -30,9 +29,10 @@ export function trigger(turn: Turn, job: Job, input?: Json, each = false): boole
         merged: pending && (pending.merged ?? 0) + 1,
         input: input === undefined ? pending?.input : joinFileChanges(pending?.input, input),
       };
-  transition(job, { type: 'plan', request });
-  job.plannedAt = turn.now;
-  save(turn, job);
+  changeJob(turn, job, (draft) => {
+    if (each) storeMessage(turn.store, draft, input ?? {});
+    transition(draft, { type: 'plan', request });
+  });
   return true;
 }
 

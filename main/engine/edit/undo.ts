@@ -1,23 +1,19 @@
 import { badInput } from '../../base/errors.js';
+import { changeJob, insertJob } from '../life/change.js';
 import { spreadRepeats } from '../life/following.js';
 import {
-  arm,
-  armOrBlock,
   edgeFrom,
-  endIfDoomed,
-  inheritedEnd,
   isAppendedTo,
   isFollower,
   lacksParent,
   parentsOf,
   repeats,
-  reviveDescendants,
   withDescendants,
 } from '../life/graph.js';
 import { endCutOffRound } from '../life/interruption.js';
 import { type Edge, type Job, chainOf, isFinished, isRetired } from '../life/job.js';
 import type { Run } from '../life/run.js';
-import { place, replan, save } from '../life/save.js';
+import { arm, armOrBlock, endIfDoomed, inheritedEnd, reviveDescendants } from '../life/spread.js';
 import { withoutAttempt } from '../life/state.js';
 import { transition } from '../life/transition.js';
 import type { JobData, Store } from '../tables.js';
@@ -27,7 +23,7 @@ import { cancelDependents, deleteJobs, dependsOn, partFilesOf } from './remove.j
 import { cancelUntilReturn } from './retire.js';
 
 /** An edge as it was when one of its jobs was removed. */
-export interface Link {
+export interface RemovedEdge {
   edge: Edge;
   /** What the child called the parent. */
   parentName: string;
@@ -40,10 +36,10 @@ export interface Link {
 /** All that it takes to undo a removal. */
 export interface Removal {
   jobs: { job: Job; runs: Run[]; data: JobData; partFiles: string[] }[];
-  links: Link[];
+  edges: RemovedEdge[];
 }
 
-function linkOf(store: Store, edge: Edge): Link[] {
+function removedEdgeOf(store: Store, edge: Edge): RemovedEdge[] {
   const parent = store.jobs.get(edge.parent);
   const child = store.jobs.get(edge.child);
   if (!parent || !child) return [];
@@ -69,22 +65,31 @@ export function removeUndoably(turn: Turn, jobs: Job[]): { removal: Removal; can
   const removal: Removal = {
     jobs: jobs.map((job) => ({
       job,
-      runs: store.runs.ofJob(job.id).filter((run) => run.end !== null),
+      runs: [...store.runs.ofJob(job.id), ...store.runs.operationsOf(job.id)].filter(
+        (run) => run.end !== null,
+      ),
       data: store.jobs.dataOf(job.id),
       partFiles: partFilesOf(store, job),
     })),
-    links: edges.flatMap((edge) => linkOf(store, edge)),
+    edges: edges.flatMap((edge) => removedEdgeOf(store, edge)),
   };
   return { removal, cancelled: deleteJobs(turn, jobs, 'cancelled').cancelled };
 }
 
 /** Puts an edge back, unless the child has been edited to do without it. The parent may have been renamed. */
-function relink({ store }: Turn, { edge, parentName, isAppended }: Link, parent: Job, child: Job): void {
+function restoreEdge(
+  turn: Turn,
+  { edge, parentName, isAppended }: RemovedEdge,
+  parent: Job,
+  child: Job,
+): void {
+  const { store } = turn;
   if (!isAppended && !child.spec.after?.includes(parentName)) return;
   if (!isAppended && parent.spec.name !== parentName) {
     const after = child.spec.after?.map((name) => (name === parentName ? parent.spec.name : name));
-    child.spec = { ...child.spec, after };
-    store.jobs.updateSpec(child);
+    changeJob(turn, child, (draft) => {
+      draft.spec = { ...child.spec, after };
+    });
   }
   // A parent that runs only once may have succeeded meanwhile.
   const restored = edge.ready || repeats(store, parent) ? edge : edgeFrom(parent, child);
@@ -98,13 +103,12 @@ function relink({ store }: Turn, { edge, parentName, isAppended }: Link, parent:
 }
 
 /** A follower that was run by hand while its parent was gone ran as a job that runs only once. */
-function followAgain(turn: Turn, { edge, childRunCount }: Link): void {
+function followAgain(turn: Turn, { edge, childRunCount }: RemovedEdge): void {
   const { store } = turn;
   const child = store.jobs.get(edge.child);
   if (!child || child.runCount === childRunCount || !isFollower(store, child)) return;
   if (child.state.is === 'succeeded' || (child.state.is === 'failed' && !child.last?.inherited)) {
-    armOrBlock(turn, child);
-    replan(turn, child);
+    changeJob(turn, child, (draft) => armOrBlock(turn, draft));
     reviveDescendants(turn, child);
   }
   spreadRepeats(turn, child, true);
@@ -120,10 +124,11 @@ function uncancel(turn: Turn, ids: number[]): void {
     const job = store.jobs.get(id);
     if (job?.state.is !== 'cancelled' || !job.state.beforeRemoval) continue;
     if (lacksParent(store, job) || parentsOf(store, job).some(awaitsUndo)) continue;
-    job.last = job.state.beforeRemoval.last;
-    transition(job, { type: 'undo' });
-    save(turn, job);
-    turn.effects.push({ type: 'defined', id });
+    const { last } = job.state.beforeRemoval;
+    changeJob(turn, job, (draft) => {
+      draft.last = last;
+      transition(draft, { type: 'undo' });
+    });
     pending.push(...store.edges.children(id).map(({ child }) => child));
   }
 }
@@ -147,9 +152,9 @@ function catchUp(turn: Turn, id: number): void {
   const isAwaited = (parent: Job) => awaited.some((edge) => edge.parent === parent.id);
   // A follower outlasts a parent that has ended, and its reason says so.
   if (!isFollower(store, job) && endIfDoomed(turn, job, parents.filter(isAwaited))) return;
-  if (awaited.length) return;
-  arm(turn, job);
-  replan(turn, job);
+  changeJob(turn, job, (draft) => {
+    if (!awaited.length) arm(turn, draft);
+  });
 }
 
 /** For a job that is back in another way than by an undo. */
@@ -160,25 +165,23 @@ export function rejoin(turn: Turn, job: Job): void {
 }
 
 /** Undoes a removal. Returns the links to jobs that are still gone, for whoever may bring those back. */
-export function restore(turn: Turn, removal: Removal): Link[] {
+export function restore(turn: Turn, removal: Removal): RemovedEdge[] {
   const { store } = turn;
-  const linked = new Set(removal.links.flatMap(({ edge }) => [edge.parent, edge.child]));
+  const linked = new Set(removal.edges.flatMap(({ edge }) => [edge.parent, edge.child]));
   // The jobs of an appended chain share their name. Those stored in format 1 have no `chain`, only their links.
   const taken = removal.jobs.find(({ job }) =>
     store.jobs.named(job.spec.name).some((other) => chainOf(other) !== chainOf(job) && !linked.has(other.id)),
   );
   if (taken) throw badInput(`a new job has taken the name "${taken.job.spec.name}"`);
   for (const { job: removed, runs, data } of removal.jobs) {
-    const job: Job = { ...removed, state: withoutAttempt(removed.state) };
-    store.jobs.insert(job, place(job, turn));
+    insertJob(turn, { ...removed, state: withoutAttempt(removed.state) });
     store.jobs.restoreData(data);
     for (const run of runs) store.runs.insert(run);
-    turn.effects.push({ type: 'changed', id: job.id }, { type: 'defined', id: job.id });
   }
-  const loose = removal.links.filter((link) => {
-    const parent = store.jobs.get(link.edge.parent);
-    const child = store.jobs.get(link.edge.child);
-    if (parent && child) relink(turn, link, parent, child);
+  const loose = removal.edges.filter((removed) => {
+    const parent = store.jobs.get(removed.edge.parent);
+    const child = store.jobs.get(removed.edge.child);
+    if (parent && child) restoreEdge(turn, removed, parent, child);
     return !parent || !child;
   });
   const affected = [
@@ -192,7 +195,7 @@ export function restore(turn: Turn, removal: Removal): Link[] {
     const end = { result: 'cancelled', message: `"${parentName}" was removed`, inherited: true } as const;
     if (isNeeded && !store.jobs.get(edge.parent)) cancelDependents(turn, [edge.child], end, edge.parent);
   }
-  for (const link of removal.links) followAgain(turn, link);
+  for (const removed of removal.edges) followAgain(turn, removed);
   uncancel(turn, affected);
   for (const id of affected) catchUp(turn, id);
   return loose;

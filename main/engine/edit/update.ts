@@ -1,29 +1,22 @@
 import { sameData } from '../../base/data.js';
 import { badInput } from '../../base/errors.js';
 import { millis } from '../../base/units.js';
-import { isQuestion } from '../../kinds/remind/definition.js';
-import {
-  armOrBlock,
-  childrenOf,
-  edgeFrom,
-  endIfDoomed,
-  isAppendedTo,
-  isFollower,
-  parentsOf,
-  repeats,
-  reviveDescendants,
-} from '../life/graph.js';
-import { type Job, agendaOf, isFinished, roundOf } from '../life/job.js';
+import { isQuestion } from '../../kinds/index.js';
 import { boundsOf } from '../life/calendar.js';
-import { type Schedule, scheduleFrom } from '../life/least-gap.js';
+import { changeJob } from '../life/change.js';
 import { spreadRepeats } from '../life/following.js';
-import { awaitNextCause, withdrawQuestion } from '../life/round.js';
-import { replan, save } from '../life/save.js';
+import { childrenOf, edgeFrom, isAppendedTo, isFollower, parentsOf, repeats } from '../life/graph.js';
+import { withProblems } from '../life/health-record.js';
+import { setHealth } from '../life/health.js';
+import { type Draft, type Job, agendaOf, isActive, isFinished, roundOf } from '../life/job.js';
+import { type Schedule, scheduleFrom } from '../life/least-gap.js';
 import { refuseLinked } from '../life/linked.js';
+import { awaitNextCause, withdrawQuestion } from '../life/round.js';
 import type { Incoming } from '../life/source.js';
+import { armOrBlock, endIfDoomed, reviveDescendants } from '../life/spread.js';
 import { firstOccurrence, nextCalendarOccurrence, occurrenceAfter } from '../life/timing.js';
 import { transition } from '../life/transition.js';
-import { type JobSpec, isByCalendar, leastGapOf, recurs } from '../spec.js';
+import { type JobSpec, hasOwnSchedule, isByCalendar, leastGapOf, recurs } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { notePause } from './pause.js';
 import { pinTimes } from './pin.js';
@@ -49,13 +42,14 @@ const idsOf = (jobs: Job[]): number[] => jobs.map(({ id }) => id);
  * of the old one. Returns whether anything changed.
  */
 export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[], fromFile: boolean): boolean {
-  const { spec: old, paused: wasPaused } = job;
+  const { spec: old } = job;
   const { finished: _forNewJobs, source: from, ...definition } = typed;
   const { spec, said, saidAt } = pinTimes(definition, turn, job, fromFile);
   const repeated = repeats(turn.store, job);
   // A file that still says what it said must not undo a pause or resume made since.
   const pauseChanged = fromFile && (spec.paused ?? false) !== (old.paused ?? false);
-  const paused = pauseChanged ? (spec.paused ?? false) : fromFile ? job.paused : (spec.paused ?? job.paused);
+  let paused = fromFile ? job.paused : (spec.paused ?? job.paused);
+  if (pauseChanged) paused = spec.paused ?? false;
   const sameWork = sameData({ ...old, paused: undefined }, { ...spec, paused: undefined });
   const oldParents = parentsOf(turn.store, job);
   const appendedTo = oldParents.filter((parent) => isAppendedTo(old, parent));
@@ -69,54 +63,55 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
   if (!from && !sameWork) refuseLinked(turn.store, job, 'change');
   if (!changed && !pauseChanged && sameData(said, job.said) && sameData(source, job.source)) return false;
 
-  notePause(turn, job, paused);
-  Object.assign(job, {
-    spec,
-    said,
-    saidAt,
-    source,
-    fromFile: job.fromFile || fromFile,
-    generation: job.generation + (changed ? 1 : 0),
-  });
-  turn.store.jobs.updateSpec(job);
-  turn.effects.push({ type: 'defined', id: job.id });
-  if (spec.name !== old.name) rename(turn, job, old.name);
-  if (!sameData(spec.on, old.on) || (spec.on && wasPaused && !paused)) job.listensSince = turn.now;
-  if (spec.overdue !== old.overdue) job.overdueWarned = undefined;
-  if (!sameData([spec.needs, spec.whenUnknown], [old.needs, old.whenUnknown])) job.unread = undefined;
-  if (parentsChanged) relink(turn, job, newParents);
-  const isRepeating = repeats(turn.store, job);
+  if (spec.name !== old.name) refuseTakenName(turn, job, spec.name);
+  const isRepeating =
+    hasOwnSchedule(spec) || newParents.some((parent) => spec.after && repeats(turn.store, parent));
   const timingChanged = TIMING_KEYS.some((key) => !sameData(spec[key], old[key])) || repeated !== isRepeating;
-  if (job.state.is === 'asking' && !isQuestion(spec.remind)) withdrawQuestion(turn, job);
-
-  if (isFinished(job)) {
+  let startsOver = false;
+  changeJob(turn, job, (draft) => {
+    Object.assign(draft, { spec, said, saidAt, source, fromFile: job.fromFile || fromFile });
+    if (changed) draft.generation += 1;
+    notePause(turn, draft, paused);
+    forgetWhatWasEdited(turn, draft, old);
+    if (parentsChanged) setParents(turn, job, newParents);
+    if (job.state.is === 'asking' && !isQuestion(spec)) withdrawQuestion(turn, draft);
     // A finished job runs again only if it is given a new time; a mended command alone waits for "run".
-    const neverRan = job.last?.inherited && parentsChanged;
-    if (timingChanged || neverRan || (isRepeating && !sameWork)) reopen(turn, job);
-    else save(turn, job);
-  } else if (parentsChanged && !roundOf(job)) {
-    reopen(turn, job);
-  } else if (timingChanged && job.state.is !== 'blocked') {
-    // A follower's clock starts when its parents succeed.
-    const schedule = isFollower(turn.store, job)
-      ? { nextOccurrence: null }
-      : scheduleAfterUpdate(turn, job, old);
-    transition(job, { type: 'plan', gapFrom: undefined, covered: undefined, ...schedule });
-    awaitNextCause(turn, job);
-  } else if (spec.window !== old.window) {
-    replan(turn, job);
-  } else {
-    save(turn, job);
-  }
+    const neverRan = job.last?.inherited === true && parentsChanged;
+    startsOver = isFinished(job)
+      ? timingChanged || neverRan || (isRepeating && !sameWork)
+      : parentsChanged && !roundOf(job);
+    if (!startsOver && timingChanged && isActive(job)) reschedule(turn, draft, old);
+  });
+  if (spec.name !== old.name) renameInChildren(turn, job, old.name);
+  if (startsOver) reopen(turn, job);
   if (repeated !== isRepeating) spreadRepeats(turn, job, isRepeating);
   return changed;
 }
 
+/** Drops what was found out under the old definition, and does not hold for the new. */
+function forgetWhatWasEdited({ now }: Turn, job: Draft, old: JobSpec): void {
+  const { spec } = job;
+  if (!sameData(spec.on, old.on)) job.listensSince = now;
+  if (spec.overdue !== old.overdue) setHealth(job, { isOverdueTold: undefined });
+  if (!sameData([spec.needs, spec.whenUnknown], [old.needs, old.whenUnknown]))
+    job.health = withProblems(job.health, 'signals', [], now);
+}
+
+function reschedule(turn: Turn, job: Draft, old: JobSpec): void {
+  // A follower's clock starts when its parents succeed.
+  const schedule = isFollower(turn.store, job)
+    ? { nextOccurrence: null }
+    : scheduleAfterUpdate(turn, job, old);
+  transition(job, { type: 'plan', gapFrom: undefined, covered: undefined, ...schedule });
+  awaitNextCause(turn, job);
+}
+
 export function reopen(turn: Turn, job: Job): void {
   if (endIfDoomed(turn, job, parentsOf(turn.store, job))) return;
-  if (job.last?.inherited) job.last = undefined;
-  armOrBlock(turn, job);
-  replan(turn, job);
+  changeJob(turn, job, (draft) => {
+    if (job.last?.inherited) draft.last = undefined;
+    armOrBlock(turn, draft);
+  });
   reviveDescendants(turn, job);
 }
 
@@ -145,7 +140,7 @@ function scheduleAfterUpdate(turn: Turn, job: Job, old: JobSpec): Schedule {
   return scheduleFrom(job, next, gapFrom ?? (job.last?.result === 'succeeded' ? lastStart : undefined), zone);
 }
 
-function relink({ store }: Turn, job: Job, parents: Job[]): void {
+function setParents({ store }: Turn, job: Job, parents: Job[]): void {
   const old = store.edges.parents(job.id);
   const edges = parents.map(
     (parent) => old.find((edge) => edge.parent === parent.id) ?? edgeFrom(parent, job),
@@ -153,18 +148,17 @@ function relink({ store }: Turn, job: Job, parents: Job[]): void {
   store.edges.setParents(job.id, edges);
 }
 
-function rename(turn: Turn, job: Job, oldName: string): void {
-  const { name } = job.spec;
-  if (turn.store.jobs.named(name).some((other) => other.id !== job.id)) {
-    const message = `a job named "${name}" exists already`;
-    throw badInput(message, [{ path: ['name'], message }]);
-  }
+function refuseTakenName({ store }: Turn, job: Job, name: string): void {
+  if (store.jobs.named(name).every((other) => other.id === job.id)) return;
+  const message = `a job named "${name}" exists already`;
+  throw badInput(message, [{ path: ['name'], message }]);
+}
+
+function renameInChildren(turn: Turn, job: Job, oldName: string): void {
   for (const child of childrenOf(turn.store, job)) {
-    child.spec = {
-      ...child.spec,
-      after: child.spec.after?.map((parent) => (parent === oldName ? name : parent)),
-    };
-    turn.store.jobs.updateSpec(child);
-    turn.effects.push({ type: 'changed', id: child.id });
+    const after = child.spec.after?.map((parent) => (parent === oldName ? job.spec.name : parent));
+    changeJob(turn, child, (draft) => {
+      draft.spec = { ...child.spec, after };
+    });
   }
 }

@@ -1,8 +1,11 @@
 import { describeDuration } from '../../base/units.js';
 import type { AlertChannel, AlertEvent } from '../../catalog/alerts.js';
+import { type Problem, describeProblem, keyOfProblem } from '../../catalog/problems.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
-import type { Job } from './job.js';
+import type { SentAlert } from './health-record.js';
+import { setHealth } from './health.js';
+import type { Draft, Job } from './job.js';
 import type { NewsItem } from './run.js';
 
 /* Alerts are stored with the commit that causes them, once for each change. What sends them is outside the engine. */
@@ -32,10 +35,6 @@ function channelsOf(store: Store, { spec: { alerts }, isTrial }: Job): AlertChan
   if (isTrial || alerts === 'none') return [];
   return channelsIn(store).filter(({ name }) => alerts?.includes(name) ?? true);
 }
-
-/** For work that has given no summary. Its own words may name a file, or quote what it has read. */
-const unsummarized = ({ spec }: Job): string =>
-  spec.script ? 'its script reported a problem' : 'The details stay on the computer; see its log';
 
 function send(
   { store, now }: Turn,
@@ -67,58 +66,77 @@ export function describeNews(news: NewsItem[]): string {
   );
 }
 
-type Heard = NonNullable<Job['alerted']>[number][1];
-
-/** `tell` is given what each channel last heard of this job, and returns what it has heard now. */
-function tellEach(
+/** Sends an alert to each channel that `wants` it and has not had it, and notes that. */
+function alertOnce(
   turn: Turn,
-  job: Job,
-  tell: (channel: AlertChannel, heard?: Heard) => Heard | undefined,
+  job: Draft,
+  { event, key }: Omit<SentAlert, 'channel'>,
+  [message, quoting]: [message: string, quoting: string],
+  wants: (channel: AlertChannel) => boolean = () => true,
 ): void {
-  const before = new Map(job.alerted);
-  const alerted = channelsOf(turn.store, job).flatMap((channel): [string, Heard][] => {
-    const heard = tell(channel, before.get(channel.name));
-    return heard ? [[channel.name, heard]] : [];
-  });
-  job.alerted = alerted.length ? alerted : undefined;
+  for (const channel of channelsOf(turn.store, job)) {
+    const { alerts = [] } = job.health;
+    const isSent = alerts.some(
+      (sent) => sent.channel === channel.name && sent.event === event && sent.key === key,
+    );
+    if (isSent || !wants(channel)) continue;
+    send(turn, job, channel, event, message, quoting);
+    setHealth(job, { alerts: [...alerts, { channel: channel.name, event, key }] });
+  }
 }
 
-export function alertOfFailure(turn: Turn, job: Job, summary = unsummarized(job)): void {
-  const { failures, failure } = job;
-  const message = failure?.message ?? 'it gave no reason';
+const hasHad = ({ health }: Job, { name }: AlertChannel, event: SentAlert['event']): boolean =>
+  health.alerts?.some((sent) => sent.channel === name && sent.event === event) ?? false;
+
+/** Drops the record of the alerts that are over, so that the same trouble is news when it comes again. */
+export function forgetAlerts(job: Draft, isOver: (sent: SentAlert) => boolean): void {
+  const alerts = job.health.alerts?.filter((sent) => !isOver(sent));
+  setHealth(job, { alerts: alerts?.length ? alerts : undefined });
+}
+
+export function alertOfFailure(turn: Turn, job: Draft, failure: Problem): void {
+  const { failures } = job.health;
   const streak = failures > 1 ? ` (${failures} failures in a row)` : '';
-  tellEach(turn, job, (channel, heard) => {
-    if (heard === 'failed' || failures < channel.after) return heard;
-    send(turn, job, channel, 'failed', summary + streak, message + streak);
-    return 'failed';
-  });
+  alertOnce(
+    turn,
+    job,
+    { event: 'failed', key: keyOfProblem(failure) },
+    [failure.summary + streak, describeProblem(failure) + streak],
+    ({ after }) => failures >= after,
+  );
 }
 
-export function alertOfSuccess(turn: Turn, job: Job, summary: string | undefined): void {
-  const { warning } = job;
-  tellEach(turn, job, (channel, heard) => {
-    const isRecovery = heard === 'failed' || heard === 'overdue';
+export function alertOfSuccess(turn: Turn, job: Draft, warnings: Problem[]): void {
+  for (const channel of channelsOf(turn.store, job)) {
+    const isRecovery = hasHad(job, channel, 'failed') || hasHad(job, channel, 'overdue');
     if (isRecovery) send(turn, job, channel, 'recovered', 'It has succeeded again.');
     if (!isRecovery || !channel.events.includes('recovered'))
       send(turn, job, channel, 'succeeded', 'It has succeeded.');
-    if (warning && heard !== 'warning')
-      send(turn, job, channel, 'warning', summary ?? unsummarized(job), warning);
-    return warning ? 'warning' : undefined;
-  });
+  }
+  const standing = warnings.map(keyOfProblem);
+  if (job.health.alerts)
+    forgetAlerts(job, ({ event, key = '' }) => event !== 'warning' || !standing.includes(key));
+  for (const warning of warnings)
+    alertOnce(turn, job, { event: 'warning', key: keyOfProblem(warning) }, [
+      warning.summary,
+      describeProblem(warning),
+    ]);
 }
 
 export function alertOfOverdue(
   turn: Turn,
-  job: Job,
+  job: Draft,
   { summary, reason }: { summary: string; reason: string },
 ): void {
   const { lastSuccessAt } = job;
   const since = lastSuccessAt
     ? `No success for ${describeDuration(turn.now - lastSuccessAt)}`
     : 'It has never succeeded';
-  tellEach(turn, job, (channel, heard) => {
-    if (heard === 'overdue' || (heard === 'failed' && channel.events.includes('failed'))) return heard;
-    send(turn, job, channel, 'overdue', `${since}. ${summary}`, `${since}. ${reason}`);
-    return 'overdue';
-  });
+  alertOnce(
+    turn,
+    job,
+    { event: 'overdue' },
+    [`${since}. ${summary}`, `${since}. ${reason}`],
+    (channel) => !(hasHad(job, channel, 'failed') && channel.events.includes('failed')),
+  );
 }

@@ -1,8 +1,8 @@
 import { hasOwnSchedule } from '../spec.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
+import { changeJob } from './change.js';
 import { type Edge, type Job, roundOf } from './job.js';
-import { save } from './save.js';
 import { transition } from './transition.js';
 
 /** Whether the child's round or open question began with the output that this edge still offers. */
@@ -22,8 +22,9 @@ export function spreadRepeats(turn: Turn, origin: Job, isRepeating: boolean): vo
       const hasSucceeded = child.state.is === 'succeeded';
       if (isRepeating && (hasSucceeded || isInUse(store, edge, child)))
         store.edges.update({ ...edge, ready: false });
-      if (isRepeating && hasSucceeded) transition(child, { type: 'block' });
-      save(turn, child);
+      changeJob(turn, child, (draft) => {
+        if (isRepeating && hasSucceeded) transition(draft, { type: 'block' });
+      });
       reached.add(child.id);
     }
   }

@@ -1,7 +1,8 @@
 import { DAY, SECOND, millis } from '../../base/units.js';
-import { NEEDS } from '../../catalog/needs/index.js';
+import type { Problem } from '../../catalog/problems.js';
 import { leastGapOf, recurs } from '../spec.js';
-import { type Job, agendaOf, isFinished } from './job.js';
+import { type Finder, type HealthRecord, type StoredProblem, firstFoundBy } from './health-record.js';
+import { type Draft, type Job, agendaOf, isFinished } from './job.js';
 import type { Health } from './state.js';
 import { jitterOf, occurrenceAfter } from './timing.js';
 
@@ -10,41 +11,59 @@ import { jitterOf, occurrenceAfter } from './timing.js';
 /** Health without `overdue`, which alone depends on the time. */
 export type Trouble = Exclude<Health, 'overdue' | 'good'>;
 
+const WORST_FIRST: Trouble[] = ['failing', 'unready', 'warning'];
+
 const OVERDUE_AFTER = { occurrences: 3, atLeast: 3 * DAY };
 const RECALL_AFTER = { first: 3 * DAY, later: 7 * DAY };
 
 /** A network that is just connecting has no name for a moment. */
 const TELL_OF_UNREAD_AFTER = 10 * SECOND;
 
-export const STARTED_EARLY = 'a wrong clock started it early, and it will not run again at its time';
+export const STARTED_EARLY: Problem = {
+  code: 'started-early',
+  summary: 'a wrong clock started it early, and it will not run again at its time',
+  detail: null,
+  remedy: 'run',
+};
+
+/** How bad each finder's problems are. */
+export const TROUBLES: Record<Finder, Trouble> = {
+  failure: 'failing',
+  readiness: 'unready',
+  signals: 'unready',
+  parent: 'unready',
+  warning: 'warning',
+  clock: 'warning',
+};
 
 const isOutOfUse = (job: Job): boolean => job.isTrial === true || job.state.is === 'retired';
 
-/** In fixed words, which may leave the machine. */
-export const describeUnread = ({ unread }: Job): string | undefined =>
-  unread &&
-  `the system does not tell ${NEEDS[unread.need].guards}, so the job waits; to run it without knowing, give it "whenUnknown: run", which the editor has under More policies`;
+export const hasFailed = (job: Job): boolean => firstFoundBy(job.health, 'failure') !== undefined;
 
-/** What a job lacks to work at all, and what to do about that. */
-export const lackOf = (job: Job): string | undefined => job.unready ?? describeUnread(job);
+/** Those that count. What a finished job lacks no longer does. */
+export function standingProblems(job: Job): StoredProblem[] {
+  if (isOutOfUse(job)) return [];
+  return job.health.problems.filter(({ finder }) => TROUBLES[finder] !== 'unready' || !isFinished(job));
+}
 
 /** When the user is to hear that a need cannot be read; Infinity for never, or not again. */
-export const tellsOfUnreadAt = (job: Job): number =>
-  job.unread && !job.told?.ofUnread && !job.paused && !isFinished(job) && !isOutOfUse(job)
-    ? job.unread.since + TELL_OF_UNREAD_AFTER
-    : Infinity;
+export function tellsOfUnreadAt(job: Job): number {
+  const unread = firstFoundBy(job.health, 'signals');
+  const isToBeTold = unread && !unread.isTold && !job.paused && !isFinished(job) && !isOutOfUse(job);
+  return isToBeTold ? unread.since + TELL_OF_UNREAD_AFTER : Infinity;
+}
 
 export function troubleOf(job: Job): Trouble | null {
   if (isOutOfUse(job)) return null;
-  if (job.failures > 0 || job.last?.result === 'failed') return 'failing';
-  if ((job.unready ?? job.unread) && !isFinished(job)) return 'unready';
-  return job.warning ? 'warning' : null;
+  if (job.last?.result === 'failed') return 'failing';
+  const troubles = standingProblems(job).map(({ finder }) => TROUBLES[finder]);
+  return WORST_FIRST.find((trouble) => troubles.includes(trouble)) ?? null;
 }
 
 /** For a job with a schedule and no `overdue` key. Time that it was paused or snoozed for does not count. */
 function overdueByDefault(job: Job, zone: string, horizon: number): number | null {
   const { spec, lastSuccessAt } = job;
-  const since = Math.max(lastSuccessAt ?? job.createdAt, job.anchor) + (job.pausedMs ?? 0);
+  const since = Math.max(lastSuccessAt ?? job.createdAt, job.anchor) + (job.health.pausedMs ?? 0);
   // A run may come early, within its window. The occurrence that it stood for is not a missed one.
   let time: number | null = lastSuccessAt === undefined ? since - 1 : since + leastGapOf(spec);
   time = Math.max(time, job.anchor + millis(spec.delay) - 1);
@@ -73,21 +92,24 @@ export function healthOf(job: Job, now: number, zone: string): Health {
 
 /** When the user is next to be told: that it has turned overdue, or that its trouble has lasted. */
 export function nextTelling(job: Job, overdue: number | null): number | null {
-  const { told } = job;
-  const turnsOverdue =
-    overdue === null || job.overdueWarned ? Infinity : Math.max(overdue, job.sparedUntil ?? 0);
+  const { told, isOverdueTold, sparedUntil = 0 } = job.health;
+  const turnsOverdue = overdue === null || isOverdueTold ? Infinity : Math.max(overdue, sparedUntil);
   const trouble = troubleOf(job);
-  const lasts = trouble === 'failing' || trouble === 'unready' || (job.overdueWarned && overdue !== null);
-  const recall =
-    told && lasts && !job.paused && !isFinished(job)
-      ? told.at + (told.count > 1 ? RECALL_AFTER.later : RECALL_AFTER.first)
-      : Infinity;
-  const early = job.earlyStart === 'untold' ? (job.lastStart ?? job.createdAt) : Infinity;
-  const next = Math.min(turnsOverdue, recall, tellsOfUnreadAt(job), early);
+  const lasts = trouble === 'failing' || trouble === 'unready' || (isOverdueTold && overdue !== null);
+  let recall = Infinity;
+  if (told && lasts && !job.paused && !isFinished(job))
+    recall = told.at + (told.count > 1 ? RECALL_AFTER.later : RECALL_AFTER.first);
+  const early = firstFoundBy(job.health, 'clock');
+  const tellsOfEarlyStart = early && !early.isTold ? early.since : Infinity;
+  const next = Math.min(turnsOverdue, recall, tellsOfUnreadAt(job), tellsOfEarlyStart);
   return next === Infinity ? null : next;
 }
 
-/** Does not save. */
-export function noteTold(job: Job, now: number, isRecall = false): void {
-  job.told = { at: now, count: isRecall ? (job.told?.count ?? 0) + 1 : 1, ofUnread: job.told?.ofUnread };
+/** Changes some fields of a job's health record. */
+export function setHealth(job: Draft, changed: Partial<HealthRecord>): void {
+  job.health = { ...job.health, ...changed };
+}
+
+export function noteTold(job: Draft, now: number, isRecall = false): void {
+  setHealth(job, { told: { at: now, count: isRecall ? (job.health.told?.count ?? 0) + 1 : 1 } });
 }

@@ -4,7 +4,7 @@ import type { Json } from '../../base/data.js';
 import { LullError } from '../../base/errors.js';
 import { describeSize } from '../../base/units.js';
 import type { Store } from '../tables.js';
-import type { Job } from './job.js';
+import type { Draft, Job } from './job.js';
 
 export const INBOX_LIMIT = { messages: 10_000, bytes: 100_000_000 };
 
@@ -22,8 +22,8 @@ export function refusalOf(job: Job, message: Json): LullError | undefined {
   );
 }
 
-/** Throws where the inbox is full. Does not save the job. */
-export function storeMessage(store: Store, job: Job, message: Json): void {
+/** Throws where the inbox is full. */
+export function storeMessage(store: Store, job: Draft, message: Json): void {
   const refusal = refusalOf(job, message);
   if (refusal) throw refusal;
   const { first = 0, next = 0, bytes = 0 } = job.inbox ?? {};
@@ -31,8 +31,8 @@ export function storeMessage(store: Store, job: Job, message: Json): void {
   job.inbox = { first, next: next + 1, bytes: bytes + JSON.stringify(message).length };
 }
 
-/** Takes out the oldest. Does not save the job. */
-export function takeMessage(store: Store, job: Job): Json | undefined {
+/** Takes out the oldest. */
+export function takeMessage(store: Store, job: Draft): Json | undefined {
   if (!job.inbox) return undefined;
   const { first, next, bytes } = job.inbox;
   const message = store.messages.take(job.id, first) ?? null;

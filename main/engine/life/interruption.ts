@@ -1,6 +1,7 @@
 import { NEEDS } from '../../catalog/needs/index.js';
 import type { JobSpec } from '../spec.js';
 import type { Turn } from '../turn.js';
+import { changeJob } from './change.js';
 import type { Job } from './job.js';
 import { endRound } from './round.js';
 import type { StopReason } from './run.js';
@@ -30,5 +31,7 @@ export function failureByInterruption(spec: JobSpec, stopReason: StopReason | un
 /** For a job that is back from a removal or from retirement, which had cancelled its run. */
 export function endCutOffRound(turn: Turn, job: Job): void {
   if (job.state.is === 'retrying' && job.state.isCutOff && runsAtMostOnce(job.spec))
-    endRound(turn, job, 'cancelled', { message: 'it was cut off, and must not run twice' });
+    changeJob(turn, job, (draft) =>
+      endRound(turn, draft, 'cancelled', { message: 'it was cut off, and must not run twice' }),
+    );
 }

@@ -1,8 +1,9 @@
-import type { Source } from './source.js';
 import type { Json } from '../../base/data.js';
-import type { NeedKey } from '../../catalog/needs/index.js';
+import type { Problem } from '../../catalog/problems.js';
 import type { JobSpec } from '../spec.js';
+import type { HealthRecord } from './health-record.js';
 import type { RunResult } from './run.js';
+import type { Source } from './source.js';
 import {
   type Agenda,
   type Health,
@@ -19,13 +20,13 @@ export interface StepStatus {
   state: JobState;
   output?: Json;
   message?: string;
-  warning?: string;
+  warnings?: Problem[];
   /** How many of its own retries it has used in this round. */
   retries?: number;
 }
 
-/** A job as it is stored. Times are wall-clock milliseconds. */
-export interface Job {
+/** Times are wall-clock milliseconds. */
+interface JobFields {
   id: number;
   spec: JobSpec;
   /** The words, such as "tomorrow 9am", that its times were worked out from. */
@@ -61,33 +62,20 @@ export interface Job {
   input?: Json;
   output?: Json;
   steps?: Record<string, StepStatus>;
-  last?: LastResult;
+  last?: Readonly<LastResult>;
   lastSuccessAt?: number;
-  /** Failed rounds in a row. */
-  failures: number;
-  /** The latest of those. Unlike `last`, it stays through a cancelled run. */
-  failure?: { at: number; message?: string };
-  /** The warning of its latest success. */
-  warning?: string;
-  /** That warning is of an early start, and whether the user has been told of it. */
-  earlyStart?: 'untold' | 'told';
-  /** What it lacks to work at all, and what to do about that. */
-  unready?: string;
-  /** A need that guards it cannot be read. */
-  unread?: { need: NeedKey; since: number };
-  /** How long it has been paused for since its last success. */
-  pausedMs?: number;
-  overdueWarned?: boolean;
-  /** It turned overdue as it was about to run, so it has until then before that is told. */
-  sparedUntil?: number;
-  /** When its present trouble was last told, and how often it has been. `ofUnread` says that `unread` has been. */
-  told?: { at: number; count: number; ofUnread?: boolean };
-  /** By alert channel: the trouble that it last heard of. */
-  alerted?: [channel: string, event: 'failed' | 'overdue' | 'warning'][];
+  health: HealthRecord;
   runCount: number;
   recent: RunResult[];
   bytes?: { metered: number; unmetered: number };
 }
+
+/** A job as it is stored. Only `changeJob` changes it. */
+export type Job = Readonly<JobFields>;
+
+declare const IS_DRAFT: unique symbol;
+/** A job inside `changeJob`, which saves it afterwards. */
+export type Draft = JobFields & { readonly [IS_DRAFT]: true };
 
 export interface Edge {
   parent: number;

@@ -2,7 +2,7 @@ import { MINUTE } from '../../base/units.js';
 import { closedUntil, needsOf } from '../dispatch/needs.js';
 import { type JobSpec, leastGapOf } from '../spec.js';
 import type { Timed } from './calendar.js';
-import { type Job, agendaOf, roundOf } from './job.js';
+import { type Draft, type Job, agendaOf, roundOf } from './job.js';
 import type { Agenda } from './state.js';
 import { jitterOf, occurrenceAfter, occurrenceAfterStart, usesOccurrence } from './timing.js';
 import { transition } from './transition.js';
@@ -59,8 +59,8 @@ export function coveredDueAt(job: Job): number | undefined {
   return covered === undefined ? undefined : covered + jitterOf(job, covered);
 }
 
-/** Once its time has come, drops the covered occurrence, or takes it up if the machine was away. Does not save. */
-export function settleCovered(job: Job, now: number): void {
+/** Once its time has come, drops the covered occurrence, or takes it up if the machine was away. */
+export function settleCovered(job: Draft, now: number): void {
   const due = coveredDueAt(job);
   if (due === undefined) return;
   const { covered, nextOccurrence, snooze } = agendaOf(job);

@@ -1,5 +1,13 @@
 import type { Json } from '../../base/data.js';
+import { messageOf } from '../../base/errors.js';
 import type { NeedKey } from '../../catalog/needs/index.js';
+import {
+  type FailureCause,
+  type Problem,
+  WorkFailure,
+  describeProblem,
+  plainFailure,
+} from '../../catalog/problems.js';
 import type { WorkSpec } from '../spec.js';
 
 export type RunResult = 'succeeded' | 'failed' | 'retry' | 'stopped' | 'cancelled';
@@ -42,13 +50,10 @@ export interface Outcome {
   output?: Json;
   /** One line for people: the cause of a failure, or a summary. */
   message?: string;
+  /** What the failure is, where that is known. */
+  failure?: FailureCause;
   /** What went wrong on the way, though it does not make a failure. */
-  warning?: string;
-  /**
-   * The failure, or else the warning, in words that Lull has fixed, with counts at most. No other words about it leave
-   * the machine, unless a channel may have the log.
-   */
-  summary?: string;
+  warnings?: Problem[];
   /** No retry can mend it. */
   fatal?: boolean;
   stalled?: boolean;
@@ -61,10 +66,29 @@ export interface Outcome {
   news?: NewsItem[];
 }
 
-export type Said = Pick<Outcome, 'message' | 'warning' | 'summary' | 'exitCode'>;
+/** What a result says to the user. */
+export type Findings = Pick<Outcome, 'message' | 'failure' | 'warnings' | 'exitCode'>;
 
-export const summaryOf = ({ summary, exitCode }: Said): string | undefined =>
-  summary ?? (exitCode ? `exit ${exitCode}` : undefined);
+/** The cause of a failure, where the work has named one or has an exit code. */
+export function failureOf({ failure, exitCode }: Findings): FailureCause | undefined {
+  if (failure || !exitCode) return failure;
+  return plainFailure(`exit ${exitCode}`);
+}
+
+export const withWarnings = (outcome: Outcome, more: Problem[] = []): Outcome =>
+  more.length ? { ...outcome, warnings: [...(outcome.warnings ?? []), ...more] } : outcome;
+
+/** The outcome of work that has thrown. */
+export function outcomeOfError(error: unknown): Outcome {
+  if (!(error instanceof WorkFailure)) return { result: 'failed', message: messageOf(error) };
+  const { message, failure, verdict } = error;
+  return {
+    result: verdict === 'retry' ? 'retry' : 'failed',
+    message,
+    failure,
+    fatal: verdict === 'fatal' || undefined,
+  };
+}
 
 /** How the work of a run went. It is stored before the hooks that follow, so that a crash in them changes nothing. */
 export interface Verdict {
@@ -81,7 +105,7 @@ export interface Verdict {
   hooks: WorkSpec[];
   hooksEnded: number;
   /** What went wrong in those. */
-  troubles: string[];
+  warnings: Problem[];
 }
 
 /** Enough to tell a process from a later one with the same pid. */
@@ -94,6 +118,8 @@ export interface Run {
   id: number;
   jobId: number;
   job: string;
+  /** Set for the record of an operation, such as `restore`. It is no run of its job, and may have none. */
+  operation?: string;
   attempt: number;
   cause: Cause;
   start: number;
@@ -131,3 +157,7 @@ export function resultBeforeHooks(run: Run | undefined): 'succeeded' | 'failed' 
   const result = run?.verdict?.result;
   return result === 'succeeded' || result === 'failed' ? result : undefined;
 }
+
+/** The warnings of a step or a hook, as those of its run. `label` is what people call that piece. */
+export const inStep = (step: string, label: string, warnings: Problem[] = []): Problem[] =>
+  warnings.map((warning) => ({ ...warning, step, detail: `${label}: ${describeProblem(warning)}` }));

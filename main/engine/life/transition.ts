@@ -1,4 +1,4 @@
-import type { Job } from './job.js';
+import type { Draft } from './job.js';
 import {
   type Agenda,
   type BeforeRemoval,
@@ -101,8 +101,8 @@ function nextState(state: State, change: Change): State | undefined {
   }
 }
 
-/** The one function that changes a job's state. It does not save the job. */
-export function transition(job: Job, change: Change): void {
+/** The one function that changes a job's state. */
+export function transition(job: Draft, change: Change): void {
   const state = nextState(job.state, change);
   if (!state) throw new Error(`a job that is ${job.state.is} cannot ${change.type}`);
   Object.assign(job, { state });

@@ -1,10 +1,10 @@
 import type { Json } from '../../base/data.js';
 import { logged } from '../../base/own-log.js';
+import type { Reminder } from '../../kinds/kind.js';
+import { changeJob } from '../life/change.js';
 import { type Job, type StepStatus, isCurrentRun, roundOf } from '../life/job.js';
 import type { Outcome, Run } from '../life/run.js';
-import { save } from '../life/save.js';
 import type { Clock, Workers } from '../ports.js';
-import type { WorkSpec } from '../spec.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { retryTime } from './settle.js';
@@ -27,7 +27,7 @@ export interface AttemptHost {
   progressed(jobId: number): void;
   /** When this outcome would be tried again: null for never, undefined where the run is no longer the job's own. */
   retryTime(run: Run, outcome: Outcome): number | null | undefined;
-  remind(run: Run, reminder: NonNullable<WorkSpec['remind']>): void;
+  remind(run: Run, reminder: Reminder): void;
 }
 
 /** What the engine has itself. */
@@ -60,9 +60,10 @@ export function attemptHost(
     remember: (run, step, memory) => whileCurrent(run, () => store.workState.set(run.jobId, step, memory)),
     saveStep: (run, step, status, memory) =>
       whileCurrent(run, (turn, job) => {
-        job.steps = { ...job.steps, [step]: status };
+        changeJob(turn, job, (draft) => {
+          draft.steps = { ...job.steps, [step]: status };
+        });
         if (memory !== undefined) store.workState.set(job.id, step, memory);
-        save(turn, job);
       }),
     async saveRun(run) {
       // The engine reports a store that cannot be written, and the run goes on meanwhile.

@@ -3,16 +3,23 @@ import { messageOf } from '../../base/errors.js';
 import { logError, logged } from '../../base/own-log.js';
 import { MINUTE, millis } from '../../base/units.js';
 import type { NeedKey } from '../../catalog/needs/index.js';
+import { plainFailure, warningOf } from '../../catalog/problems.js';
 import type { Signals } from '../../catalog/signals.js';
 import type { Progress } from '../../catalog/tools/tool.js';
-import { requestOf, traitsOf } from '../../kinds/index.js';
-import { isQuestion } from '../../kinds/remind/definition.js';
+import { isQuestion, reminderOf, requestOf, traitsOf } from '../../kinds/index.js';
 import type { Shift } from '../clock/shift.js';
 import { moveRunTimes, moveVerdictTimes } from '../clock/stored-times.js';
 import { needsOf, variablesOf } from '../dispatch/needs.js';
 import { runsAtMostOnce } from '../life/interruption.js';
 import type { Job } from '../life/job.js';
-import type { Outcome, ProcessMark, Run, StopReason, Verdict } from '../life/run.js';
+import {
+  type Outcome,
+  type ProcessMark,
+  type Run,
+  type StopReason,
+  type Verdict,
+  withWarnings,
+} from '../life/run.js';
 import type { Task } from '../ports.js';
 import { type HookName, type JobSpec, withinJob } from '../spec.js';
 import type { AttemptHost } from './attempt-host.js';
@@ -55,7 +62,8 @@ export class Attempt {
     readonly spec: JobSpec,
     forced: boolean,
   ) {
-    const freezer = (this.freezer = new Freezer(host.clock));
+    const freezer = new Freezer(host.clock);
+    this.freezer = freezer;
     this.tally = new Tally(() => freezer.monotonic());
     this.begunAt = freezer.monotonic();
     const watched = {
@@ -128,9 +136,7 @@ export class Attempt {
     const outcome = await (spec.steps
       ? this.performSteps(job, input)
       : this.performPiece({ work: spec, input }));
-    return this.conclude(
-      before?.warning ? { ...outcome, warning: outcome.warning ?? before.warning } : outcome,
-    );
+    return this.conclude(withWarnings(outcome, before?.warnings));
   }
 
   /** For a run of an earlier owner: waits until what is left of it is gone, and runs the hooks that it owes. */
@@ -152,9 +158,9 @@ export class Attempt {
     const trouble = `Lull could not handle its run: ${messageOf(error)}`;
     const { verdict } = this.run;
     this.needWatch.end();
-    return this.ending(
-      verdict ? { ...verdict.outcome, warning: trouble } : { result: 'failed', message: trouble },
-    );
+    const summary = 'Lull could not handle its run';
+    if (!verdict) return this.ending({ result: 'failed', message: trouble, failure: plainFailure(summary) });
+    return this.ending(withWarnings(verdict.outcome, [warningOf('unhandled', summary, trouble)]));
   }
 
   /** Stores how the work went, and then runs the hooks that follow it. */
@@ -173,8 +179,8 @@ export class Attempt {
   }
 
   private async followUp(verdict: Verdict): Promise<Ending> {
-    const warning = await runHooksAfter(verdict, this.run.owed ?? [], this.hookRunner());
-    return { ...this.ending({ ...verdict.outcome, warning }), retryAt: verdict.retryAt };
+    const warnings = await runHooksAfter(verdict, this.run.owed ?? [], this.hookRunner());
+    return { ...this.ending(withWarnings(verdict.outcome, warnings)), retryAt: verdict.retryAt };
   }
 
   private ending(outcome: Outcome): Ending {
@@ -185,7 +191,7 @@ export class Attempt {
       outcome,
       stopReason,
       bytes,
-      asked: isQuestion(this.spec.remind),
+      asked: isQuestion(this.spec),
     };
   }
 
@@ -202,7 +208,8 @@ export class Attempt {
           await host
             .remember(run, piece.step, outcome.memory)
             .catch(logged(`keeping the state of a hook of ${run.job}`));
-        if (outcome.result === 'succeeded' && piece.work.remind) host.remind(run, piece.work.remind);
+        const reminder = reminderOf(piece.work);
+        if (outcome.result === 'succeeded' && reminder) host.remind(run, reminder);
         this.hook = undefined;
         return outcome;
       },

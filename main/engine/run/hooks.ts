@@ -1,8 +1,9 @@
 import type { Json } from '../../base/data.js';
+import { type Problem, describeWarnings, plainFailure, warningOf } from '../../catalog/problems.js';
 import { failureByInterruption } from '../life/interruption.js';
-import type { Outcome, RunResult, StopReason, Verdict } from '../life/run.js';
+import { type Outcome, type RunResult, type StopReason, type Verdict, inStep } from '../life/run.js';
 import type { Task } from '../ports.js';
-import { type HookName, type JobSpec, type WorkSpec, withinJob } from '../spec.js';
+import { type HookName, type JobSpec, type WorkSpec, stepOfHook, withinJob } from '../spec.js';
 import { resultOf } from './settle.js';
 
 /* The hooks of a run: which of them run, in which order, and what they are told. */
@@ -22,28 +23,42 @@ export interface HookRunner {
 const hooksOf = (spec: JobSpec, name: HookName | undefined): WorkSpec[] =>
   ((name && spec.hooks?.[name]) ?? []).map((hook) => withinJob(hook, spec));
 
-const hookFor = (result: RunResult): HookName | undefined =>
-  result === 'succeeded' ? 'success' : result === 'failed' ? 'failure' : undefined;
+const HOOK_FOR: Partial<Record<RunResult, HookName>> = { succeeded: 'success', failed: 'failure' };
 
-const stepOf = (hook: HookName, index: number): string => `hooks.${hook}${index ? `.${index + 1}` : ''}`;
+const describeHookFailure = (hook: HookName, { message }: Outcome): string =>
+  `the ${hook} hook failed: ${message ?? 'it gave no reason'}`;
 
-function troubleOf(hook: HookName, { result, message, warning }: Outcome): string | undefined {
-  if (result !== 'succeeded') return `the ${hook} hook failed: ${message ?? 'it gave no reason'}`;
-  return warning && `the ${hook} hook: ${warning}`;
+/** What has gone wrong in a hook, as warnings of its run. A cause that has a remedy of its own keeps it. */
+function warningsOfHook(hook: HookName, step: string, outcome: Outcome): Problem[] {
+  if (outcome.result === 'succeeded') return inStep(step, `the ${hook} hook`, outcome.warnings);
+  const summary = `the ${hook} hook failed`;
+  const cause = outcome.failure?.remedy === 'run' ? undefined : outcome.failure;
+  return [
+    {
+      ...warningOf('hook-failed', summary),
+      ...cause,
+      summary,
+      detail: describeHookFailure(hook, outcome),
+      step,
+    },
+  ];
 }
 
 /** The first that fails ends the list, and the run. */
 export async function runHooksBefore(spec: JobSpec, input: Json, runner: HookRunner): Promise<Outcome> {
-  let warning: string | undefined;
+  const warnings: Problem[] = [];
   for (const [index, work] of hooksOf(spec, 'before').entries()) {
-    const outcome = await runner.perform({ hook: 'before', step: stepOf('before', index), work, input });
+    const step = stepOfHook('before', index);
+    const outcome = await runner.perform({ hook: 'before', step, work, input });
     const { result, exitCode, fatal, stalled } = outcome;
-    const summary = 'the before hook failed';
-    if (result !== 'succeeded')
-      return { result, exitCode, fatal, stalled, message: troubleOf('before', outcome), summary };
-    warning ??= troubleOf('before', outcome);
+    if (result !== 'succeeded') {
+      const summary = 'the before hook failed';
+      const failure = { ...plainFailure(summary), ...outcome.failure, summary, step };
+      return { result, exitCode, fatal, stalled, message: describeHookFailure('before', outcome), failure };
+    }
+    warnings.push(...warningsOfHook('before', step, outcome));
   }
-  return { result: 'succeeded', warning };
+  return { result: 'succeeded', warnings };
 }
 
 /**
@@ -59,9 +74,11 @@ export function verdictOf(
   const ended = retryAt === undefined ? 'cancelled' : resultOf(outcome, stopReason, retryAt);
   const cutOff = ended === 'stopped' ? failureByInterruption(spec, stopReason) : undefined;
   const said =
-    ended === 'stopped' || ended === 'cancelled' ? stopReason : (outcome.warning ?? outcome.message);
+    ended === 'stopped' || ended === 'cancelled'
+      ? stopReason
+      : (describeWarnings(outcome.warnings) ?? outcome.message);
   const result = cutOff ? 'failed' : ended;
-  const hooks = hooksOf(spec, hookFor(result));
+  const hooks = hooksOf(spec, HOOK_FOR[result]);
   return {
     outcome,
     result,
@@ -70,7 +87,7 @@ export function verdictOf(
     retryAt,
     hooks,
     hooksEnded: 0,
-    troubles: [],
+    warnings: [],
   };
 }
 
@@ -78,36 +95,37 @@ export function verdictOf(
 export function skipCutOffHook(verdict: Verdict): void {
   if (verdict.hooksEnded >= verdict.hooks.length) return;
   verdict.hooksEnded = verdict.hooks.length;
-  verdict.troubles.push(`the ${hookFor(verdict.result)} hook was cut off by a crash, and must not run twice`);
+  const summary = `the ${HOOK_FOR[verdict.result]} hook was cut off by a crash, and must not run twice`;
+  verdict.warnings.push(warningOf('hook-interrupted', summary));
 }
 
-/** Runs the hooks that the verdict still owes, and then all of `finally`. Gives the run's warning. */
+/** Runs the hooks that the verdict still owes, and then all of `finally`. Gives their warnings. */
 export async function runHooksAfter(
   verdict: Verdict,
   cleanUps: WorkSpec[],
   runner: HookRunner,
-): Promise<string | undefined> {
-  const { result, message, hooks, stopReason, troubles } = verdict;
+): Promise<Problem[]> {
+  const { result, message, hooks, stopReason } = verdict;
   const told = {
     input: { result, message },
     variables: { LULL_RESULT: result, LULL_MESSAGE: message.replaceAll('\0', '') },
   };
-  const hook = hookFor(result);
+  const hook = HOOK_FOR[result];
   const isCleanUp = stopReason === 'crash' || stopReason === 'quit';
   for (const [index, work] of hooks.entries()) {
     if (!hook || index < verdict.hooksEnded) continue;
-    const outcome = await runner.perform({ ...told, hook, step: stepOf(hook, index), work, isCleanUp });
-    troubles.push(...[troubleOf(hook, outcome) ?? []].flat());
+    const step = stepOfHook(hook, index);
+    const outcome = await runner.perform({ ...told, hook, step, work, isCleanUp });
+    verdict.warnings.push(...warningsOfHook(hook, step, outcome));
     verdict.hooksEnded =
       outcome.result === 'succeeded' || isCleanUp || hook === 'failure' ? index + 1 : hooks.length;
     await runner.saveVerdict();
   }
-  const warnings = [verdict.outcome.warning, ...troubles];
+  const warnings = [...verdict.warnings];
   for (const [index, work] of cleanUps.entries()) {
-    const step = stepOf('finally', index);
-    warnings.push(
-      troubleOf('finally', await runner.perform({ ...told, hook: 'finally', step, work, isCleanUp: true })),
-    );
+    const step = stepOfHook('finally', index);
+    const outcome = await runner.perform({ ...told, hook: 'finally', step, work, isCleanUp: true });
+    warnings.push(...warningsOfHook('finally', step, outcome));
   }
-  return warnings.filter(Boolean).join('; ') || undefined;
+  return warnings;
 }

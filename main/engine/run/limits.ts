@@ -1,8 +1,8 @@
 import { dataFault } from '../../base/data.js';
-import { messageOf } from '../../base/errors.js';
 import { logged } from '../../base/own-log.js';
 import { MINUTE, describeDuration, millis } from '../../base/units.js';
-import type { Outcome } from '../life/run.js';
+import { plainFailure } from '../../catalog/problems.js';
+import { type Outcome, outcomeOfError } from '../life/run.js';
 import type { Clock } from '../ports.js';
 import type { WorkSpec } from '../spec.js';
 
@@ -58,10 +58,12 @@ function storable(outcome: Outcome): Outcome {
   const fault = dataFault(outcome.output);
   if (fault) return { result: 'failed', message: `its output ${fault}` };
   const message = clipped(outcome.message);
-  const warning = clipped(outcome.warning);
-  return message === outcome.message && warning === outcome.warning
-    ? outcome
-    : { ...outcome, message, warning };
+  if (message === outcome.message && !outcome.warnings) return outcome;
+  const warnings = outcome.warnings?.map((one) => ({
+    ...one,
+    detail: clipped(one.detail ?? undefined) ?? null,
+  }));
+  return { ...outcome, message, warnings };
 }
 
 interface Limits {
@@ -80,7 +82,10 @@ export async function withinLimits(
   body: () => Promise<Outcome>,
 ): Promise<Outcome> {
   let passed: Limit | undefined;
-  const pass = (limit: Limit) => () => stop((passed ??= limit));
+  const pass = (limit: Limit) => () => {
+    passed ??= limit;
+    stop(passed);
+  };
   const cancelTimeout = timeoutMs ? clock.after(timeoutMs, pass('timeout')) : undefined;
   const cancelStall =
     pulse && work.stall ? onStall(clock, millis(work.stall), pulse, pass('stall')) : undefined;
@@ -88,15 +93,19 @@ export async function withinLimits(
     const outcome = storable(await body());
     if (!passed) return outcome;
   } catch (error) {
-    if (!passed) return storable({ result: 'failed', message: messageOf(error) });
+    if (!passed) return storable(outcomeOfError(error));
   } finally {
     cancelTimeout?.();
     cancelStall?.();
   }
   if (passed === 'stall') {
     const message = `it hung: no sign of life for ${describeDuration(millis(work.stall))}`;
-    return { result: 'failed', stalled: true, message, summary: message };
+    return { result: 'failed', stalled: true, message, failure: plainFailure(message, 'stalled') };
   }
   const message = `timed out after ${describeDuration(timeoutMs)}`;
-  return { result: retriesTimeout ? 'retry' : 'failed', message, summary: message };
+  return {
+    result: retriesTimeout ? 'retry' : 'failed',
+    message,
+    failure: plainFailure(message, 'timed-out'),
+  };
 }

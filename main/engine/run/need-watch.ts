@@ -1,7 +1,7 @@
 import { MINUTE } from '../../base/units.js';
 import type { NeedKey } from '../../catalog/needs/index.js';
 import type { Signals } from '../../catalog/signals.js';
-import { type FullNeeds, lostNeeds } from '../dispatch/needs.js';
+import { type FullNeeds, PLACE_NEEDS, lostNeeds } from '../dispatch/needs.js';
 import type { Clock } from '../ports.js';
 import type { JobSpec } from '../spec.js';
 import type { Freezer } from './freezer.js';
@@ -9,8 +9,6 @@ import { graceFor } from './grace.js';
 
 /** Well within the half hour after which restic takes a lock for stale. */
 export const LONGEST_PAUSE = 15 * MINUTE;
-/** A frozen process would keep its files open on a disk that has gone. */
-const DISKS: NeedKey[] = ['mounted', 'disks', 'path'];
 
 interface Watched {
   spec: JobSpec;
@@ -76,7 +74,8 @@ export class NeedWatch {
 
   private lose(need: NeedKey): void {
     if (!this.needs) return;
-    if (DISKS.includes(need) || !this.pauses) return this.run.stop(need);
+    // A frozen process would keep its files open on a disk that has gone.
+    if (PLACE_NEEDS.includes(need) || !this.pauses) return this.run.stop(need);
     this.awaited.add(need);
     if (this.frozenUntil !== undefined) return;
     this.frozenUntil = this.clock.now() + LONGEST_PAUSE;

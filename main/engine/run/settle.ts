@@ -1,14 +1,24 @@
 import { sameData } from '../../base/data.js';
-import { isQuestion } from '../../kinds/remind/definition.js';
+import { describeWarnings, plainFailure } from '../../catalog/problems.js';
+import { isQuestion, reminderOf } from '../../kinds/index.js';
 import { describeNews, queueAlert } from '../life/alerts.js';
-import { repeats, spreadSuccess } from '../life/graph.js';
+import { changeJob } from '../life/change.js';
+import { repeats } from '../life/graph.js';
+import { NO_PROBLEMS } from '../life/health-record.js';
 import { STARTED_EARLY } from '../life/health.js';
 import { failureByInterruption } from '../life/interruption.js';
-import { type Job, agendaOf } from '../life/job.js';
+import { type Draft, type Job, agendaOf } from '../life/job.js';
 import { scheduleAfterStart, settleCovered } from '../life/least-gap.js';
-import { endRound, noteResult, withdrawQuestion } from '../life/round.js';
-import { type Outcome, type Run, type RunResult, type StopReason, resultBeforeHooks } from '../life/run.js';
-import { replan, save } from '../life/save.js';
+import { endRound, noteFailure, noteResult, withdrawQuestion } from '../life/round.js';
+import {
+  type Outcome,
+  type Run,
+  type RunResult,
+  type StopReason,
+  resultBeforeHooks,
+  withWarnings,
+} from '../life/run.js';
+import { spreadSuccess } from '../life/spread.js';
 import type { Round } from '../life/state.js';
 import { backoff, retryLimit } from '../life/timing.js';
 import { transition } from '../life/transition.js';
@@ -31,55 +41,56 @@ export interface Ending {
   retryAt?: number | null;
 }
 
-function startedEarly(outcome: Outcome): Outcome {
-  if (outcome.result !== 'succeeded') return outcome;
-  const warning = [outcome.warning, STARTED_EARLY].filter(Boolean).join('; ');
-  return { ...outcome, warning, summary: STARTED_EARLY };
-}
-
-export function settle(turn: Turn, ending: Ending): void {
-  const { store } = turn;
-  const { end } = ending;
-  const job = store.jobs.get(ending.run.jobId);
-  // Without it the job was cancelled, replaced or removed meanwhile, and this result is no longer its own.
-  const running = job?.state.is === 'running' && job.state.runId === ending.run.id ? job.state : undefined;
-  const outcome = running?.round.isEarly ? startedEarly(ending.outcome) : ending.outcome;
-  // A cancel during the hooks ends the job, but not what its work has come to. An undo would take the round up again.
-  const isOver = job?.state.is === 'cancelled' && !job.state.beforeRemoval;
-  const decided = (running ?? isOver) ? resultBeforeHooks(ending.run) : undefined;
-  const cancelledOrStopped = running?.isCancelled ? 'cancelled' : ending.stopReason;
-  const stopReason = decided ? ending.run.verdict?.stopReason : cancelledOrStopped;
-  const run: Run = {
-    ...ending.run,
+/** The run as it is stored once it has ended. */
+function endedRun({ run, end }: Ending, outcome: Outcome, stopReason: StopReason | undefined): Run {
+  return {
+    ...run,
     end,
     stopReason,
     message: outcome.message,
     exitCode: outcome.exitCode,
-    warning: outcome.warning,
+    warning: describeWarnings(outcome.warnings),
     processes: undefined,
     owed: undefined,
     verdict: undefined,
     variables: undefined,
   };
+}
+
+export function settle(turn: Turn, ending: Ending): void {
+  const { store } = turn;
+  const job = store.jobs.get(ending.run.jobId);
+  // Without it the job was cancelled, replaced or removed meanwhile, and this result is no longer its own.
+  const running = job?.state.is === 'running' && job.state.runId === ending.run.id ? job.state : undefined;
+  const round = running?.round;
+  const isEarly = round?.isEarly && ending.outcome.result === 'succeeded';
+  const outcome = withWarnings(ending.outcome, isEarly ? [STARTED_EARLY] : []);
+  // Keep the work's result if it was cancelled during the hooks that follow it, unless an undo may resume the round.
+  const isOver = job?.state.is === 'cancelled' && !job.state.beforeRemoval;
+  const decided = (running ?? isOver) ? resultBeforeHooks(ending.run) : undefined;
+  const cancelledOrStopped = running?.isCancelled ? 'cancelled' : ending.stopReason;
+  const stopReason = decided ? ending.run.verdict?.stopReason : cancelledOrStopped;
+  const run = endedRun(ending, outcome, stopReason);
   const before = {
     lastResult: job?.last?.result,
-    failures: job?.failures ?? 0,
+    health: job?.health ?? NO_PROBLEMS,
     outputChanged: !sameData(job?.output ?? null, outcome.output ?? null),
   };
 
-  const round = running?.round;
-  const retryAt =
-    ending.retryAt !== undefined ? ending.retryAt : job && round ? retryTime(job, round, outcome, end) : null;
+  let { retryAt } = ending;
+  if (retryAt === undefined) retryAt = job && round ? retryTime(job, round, outcome, ending.end) : null;
   const ended = (round ?? decided) ? resultOf(outcome, stopReason, retryAt) : 'cancelled';
   const cutOff = job && ended === 'stopped' ? failureByInterruption(job.spec, stopReason) : undefined;
-  const result = (run.result = cutOff ? 'failed' : ended);
+  const result = cutOff ? 'failed' : ended;
+  run.result = result;
   if (ended === 'stopped' || ended === 'cancelled') run.message = cutOff;
   if (job) {
     store.runs.update(run);
-    noteRun(turn, job, result, ending.bytes);
-    if (decided && !round) noteResult(turn, job, decided, outcome);
-    if (round) advance(turn, job, round, { ...ending, run, outcome, retryAt });
-    else save(turn, job);
+    changeJob(turn, job, (draft) => {
+      noteRun(turn, draft, result, ending.bytes);
+      if (round) advance(turn, draft, round, { ...ending, run, outcome, retryAt });
+      else if (decided) noteResult(turn, draft, decided, outcome);
+    });
   } else {
     store.runs.remove(run.id);
     turn.effects.push({ type: 'runs-deleted', ids: [run.id] });
@@ -113,7 +124,7 @@ export function retryTime(job: Job, round: Round, outcome: Outcome, end: number)
 }
 
 /** Adds a run to its job's marks and counts, and trims its history. */
-export function noteRun(turn: Turn, job: Job, result: RunResult, bytes: Ending['bytes']): void {
+export function noteRun(turn: Turn, job: Draft, result: RunResult, bytes: Ending['bytes']): void {
   job.recent = [...job.recent.slice(1 - RECENT_MARKS), result];
   if (bytes.metered || bytes.unmetered) {
     job.bytes = {
@@ -129,24 +140,25 @@ export function noteRun(turn: Turn, job: Job, result: RunResult, bytes: Ending['
     turn.effects.push({ type: 'runs-deleted', ids: turn.store.runs.trim(job.id, limit) });
 }
 
-function advance(turn: Turn, job: Job, round: Round, { run, outcome, retryAt, asked }: Ending): void {
+function advance(turn: Turn, job: Draft, round: Round, { run, outcome, retryAt, asked }: Ending): void {
   const cutOff = failureByInterruption(job.spec, run.stopReason);
   if (run.result === 'succeeded' && round.isExtra)
     transition(job, { type: 'plan', ...scheduleAfterStart(job, job.lastStart ?? run.start, turn.zone) });
   // While it still counts as running: an occurrence that came during the run was not missed.
   settleCovered(job, turn.now);
   if (run.result === 'cancelled') return endRound(turn, job, 'cancelled');
-  if (cutOff) return endRound(turn, job, 'failed', { message: cutOff, summary: cutOff });
+  if (cutOff)
+    return endRound(turn, job, 'failed', { message: cutOff, failure: plainFailure(cutOff, 'interrupted') });
   if (run.result !== 'stopped' && outcome.memory !== undefined)
     turn.store.workState.set(job.id, '', outcome.memory);
+  const reminder = reminderOf(job.spec);
   if (run.result === 'succeeded' && asked) {
-    if (!isQuestion(job.spec.remind)) return withdrawQuestion(turn, job);
+    if (!isQuestion(job.spec)) return withdrawQuestion(turn, job);
     // Its schedule goes on, and its next occurrence asks anew.
     transition(job, { type: 'ask' });
-    queueAlert(turn, job, 'question', job.spec.remind?.text ?? '');
-    return replan(turn, job);
+    return queueAlert(turn, job, 'question', reminder?.text ?? '');
   }
-  if (run.result === 'succeeded' && job.spec.remind) queueAlert(turn, job, 'reminder', job.spec.remind.text);
+  if (run.result === 'succeeded' && reminder) queueAlert(turn, job, 'reminder', reminder.text);
   if (run.result === 'succeeded' && outcome.news?.length)
     queueAlert(turn, job, 'news', describeNews(outcome.news));
   if (run.result === 'succeeded' || run.result === 'failed') {
@@ -158,6 +170,8 @@ function advance(turn: Turn, job: Job, round: Round, { run, outcome, retryAt, as
     return endRound(turn, job, run.result, outcome);
   }
   const isRetry = run.result === 'retry' && typeof retryAt === 'number';
+  // Whoever has run it by hand is waiting to hear, and not for the last retry.
+  if (isRetry && round.cause === 'manual') noteFailure(turn, job, outcome);
   transition(job, {
     type: 'retry',
     round: isRetry ? { ...round, retries: round.retries + 1, dueAt: retryAt } : round,
@@ -172,5 +186,4 @@ function advance(turn: Turn, job: Job, round: Round, { run, outcome, retryAt, as
     });
     transition(job, { type: 'plan', request: undefined });
   }
-  replan(turn, job);
 }

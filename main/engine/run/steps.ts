@@ -1,7 +1,8 @@
 import { type Json, mergeData } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
+import { plainFailure } from '../../catalog/problems.js';
 import type { StepStatus } from '../life/job.js';
-import { type Outcome, summaryOf } from '../life/run.js';
+import { type Outcome, failureOf, inStep } from '../life/run.js';
 import { backoff, retryLimit } from '../life/timing.js';
 import type { StepSpec } from '../spec.js';
 
@@ -67,7 +68,7 @@ export async function runSteps(
       state: succeeded ? 'succeeded' : 'failed',
       output: outcome.output,
       message: outcome.message,
-      warning: outcome.warning,
+      warnings: outcome.warnings,
     };
     await runner.save(step.name, status, outcome.memory);
     if (!succeeded) return void failures.set(step.name, outcome);
@@ -95,6 +96,8 @@ export async function runSteps(
     [];
   if (worst) {
     const { result, exitCode, retryAfterMs, fatal, stalled } = worst;
+    const cause = failureOf(worst);
+    const summary = cause ? `a step failed: ${cause.summary}` : 'a step failed';
     return {
       result,
       exitCode,
@@ -102,14 +105,13 @@ export async function runSteps(
       fatal,
       stalled,
       message: `step "${name}": ${worst.message ?? 'failed'}`,
-      summary: ['a step failed', summaryOf(worst)].filter(Boolean).join(': '),
+      failure: { ...plainFailure(summary), ...cause, summary, step: name },
     };
   }
   const lastSteps = steps.filter((step) => !children.get(step.name)?.length);
-  const warnings = [...done].flatMap(([step, { warning }]) => (warning ? `step "${step}": ${warning}` : []));
   return {
     result: 'succeeded',
-    warning: warnings.join('; ') || undefined,
+    warnings: [...done].flatMap(([step, { warnings }]) => inStep(step, `step "${step}"`, warnings)),
     output: mergeData(lastSteps.map((step) => done.get(step.name)?.output)),
     news: news.length ? news : undefined,
   };

@@ -1,9 +1,8 @@
 import type { FieldError } from '../../base/errors.js';
 import { millis } from '../../base/units.js';
-import { KINDS, WORK_KINDS } from '../../kinds/index.js';
-import { isQuestion } from '../../kinds/remind/definition.js';
 import { describeCycle, sortParentsFirst } from '../../engine/life/order.js';
 import { HOOK_NAMES, type JobSpec, type StepSpec, type WorkSpec } from '../../engine/spec.js';
+import { KINDS, WORK_KINDS, isQuestion } from '../../kinds/index.js';
 import { MAX_STEPS } from './index.js';
 import { timingProblems } from './timing-rules.js';
 
@@ -18,7 +17,7 @@ function workProblems(work: WorkSpec & { steps?: unknown }, path: FieldError['pa
     return [{ path: [...path, 'command'], message: `is missing; give one of ${WORK_KINDS.join(', ')}` }];
   if (second)
     return [{ path: [...path, second], message: `cannot go with "${first}": a job does one kind of work` }];
-  if (isQuestion(work.remind) && (path.length || 'hooks' in work))
+  if (isQuestion(work) && (path.length || 'hooks' in work))
     return [
       {
         path: [...path, 'remind'],

@@ -4,9 +4,10 @@ import { MINUTE, describeTime } from '../../base/units.js';
 import { boundsOf } from '../../engine/life/calendar.js';
 import type { Job } from '../../engine/life/job.js';
 import { firstOccurrence } from '../../engine/life/timing.js';
-import { type JobSpec, recurs } from '../../engine/spec.js';
-import { warningsOfBackup } from './tools.js';
+import { type JobSpec, recurs, worksOf } from '../../engine/spec.js';
+import { kindOf, traitsOf, valueOfWork } from '../../kinds/index.js';
 import { warningsOfShortMonths } from './short-months.js';
+import { warningsOfTools } from './tools.js';
 import { unexpandedIn } from './unexpanded.js';
 
 /* What is accepted, and probably not what was meant. Each warning says how it was read, and how to say the other thing. */
@@ -58,17 +59,21 @@ export function warningsOfSpec(spec: JobSpec, emptyFolders: string[]): FieldErro
   warn('tags', tag && `"${tag}" is one tag; for several, give each on its own`);
   warn('needs.wifi', wifi && `"${wifi}" is one network; for several, write [${wifi}]`);
   warn('cron', spec.cron && warningOfCron(spec.cron));
-  warn(
-    'script',
-    /\.(sh|bash|py|rb|pl|ps1|bat|cmd)$|(^|\/)(node|npx|deno|bun) /i.test(spec.script ?? '') &&
-      'takes a JavaScript or TypeScript module; a shell line or another program goes in "command"',
-  );
   return [
     ...warnings,
     ...warningsOfShortMonths(spec),
     ...unexpandedIn(spec),
-    ...warningsOfBackup(spec, emptyFolders),
+    ...warningsOfKinds(spec),
+    ...warningsOfTools(spec, emptyFolders),
   ];
+}
+
+function warningsOfKinds(spec: JobSpec): FieldError[] {
+  return worksOf(spec).flatMap(({ step, hook, work }) => {
+    const warnings = traitsOf(work).warnings?.(valueOfWork(work)) ?? [];
+    const within = step ? [hook ? step : `steps.${step}`] : [];
+    return warnings.map(({ path, message }) => ({ path: [...within, kindOf(work), ...path], message }));
+  });
 }
 
 /** Warnings about the times of a job that has just been stored. */

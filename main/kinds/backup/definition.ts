@@ -1,9 +1,11 @@
+import type { FieldError } from '../../base/errors.js';
 import { DAY, describeDuration, millis } from '../../base/units.js';
+import type { Fields } from '../../catalog/definition.js';
 import { excludeInput, excludeSchema } from '../../catalog/exclude.js';
+import { type Kind, RESTORE } from '../kind.js';
 import { BACKUP_TOOLS, type BackupTool, isRemote, needsNetwork } from './places.js';
 import { RETAIN_RULES, type Retain, describeRetain } from './retention.js';
-import type { Fields } from '../../catalog/definition.js';
-import type { Work } from '../kind.js';
+import { backupDetails, backupFields } from './status.js';
 
 export interface BackupSpec {
   from: string[];
@@ -25,9 +27,14 @@ export const retainSchema = (f: Fields) =>
     .section(f.optionalKeys<Retain>(RETAIN_RULES.map((rule) => [rule, f.wholeNumber(0, 100_000)])))
     .refine((retain) => Object.values(retain).some(Boolean), 'would keep nothing; leave it out to keep all');
 
+const PLAIN_PASSWORD: FieldError = {
+  path: ['password'],
+  message: 'stands in the job, where an export shows it; write ${secret:NAME}, and run: lull secret set NAME',
+};
+
 const fold = 'What to keep';
 
-export const backupWork: Work<BackupSpec> = {
+export const backupKind: Kind<BackupSpec> = {
   word: 'Backup',
   icon: 'M2 3h12v3H2zM3 6v7.5h10V6M6.5 9h3',
   blank: { from: [''], to: '', with: 'restic', password: '' },
@@ -108,6 +115,28 @@ export const backupWork: Work<BackupSpec> = {
       look: 'words',
     },
   ],
+  describe: ({ from, to }) => `${from.join(', ')} to ${to}`,
+  warnings: ({ password }) => (password.includes('${secret:') ? [] : [PLAIN_PASSWORD]),
+  neededFiles: ({ from }) => from.map((path) => ({ type: 'source', path })),
+  actions: {
+    restore: RESTORE,
+    verify: { title: 'Prove it now', command: (job) => `lull verify ${job}` },
+    sheet: { title: 'Recovery sheet…', command: (job) => `lull sheet ${job}` },
+    accept: {
+      title: 'Accept the smaller source',
+      advice: 'restore what is missing, or say that it is intended',
+      command: (job) => `lull accept ${job}`,
+      isRemedy: true,
+    },
+    'new-repository': {
+      title: 'Use a new repository…',
+      advice: 'put it back, or go on without it',
+      command: (job) => `lull accept ${job} --new-repository`,
+      isRemedy: true,
+    },
+  },
+  viewFields: backupFields,
+  detailFields: backupDetails,
   impliedNeeds: ({ from, to }) => ({
     disks: isRemote(to) ? from : [...from, to],
     ...(needsNetwork(to) && { network: 'any' }),

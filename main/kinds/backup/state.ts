@@ -1,5 +1,5 @@
-import { type Json, isObject } from '../../base/data.js';
-import type { BackupSpec } from './definition.js';
+import { type FieldTypes, type Json, fieldsOf } from '../../base/data.js';
+import type { BackupTool } from './places.js';
 
 /* What a backup job remembers from run to run. Times are wall-clock milliseconds. */
 
@@ -50,39 +50,75 @@ export type BackupMemory = {
   repositories?: Record<string, RepositoryRecord>;
 };
 
-type Target = Pick<BackupSpec, 'to' | 'with'>;
+/** What tells a job's repositories apart. */
+export interface RepositoryKey {
+  to: string;
+  with: BackupTool;
+}
 
-const keyOf = (spec: Target): string => `${spec.with} ${spec.to}`;
+const keyOf = (spec: RepositoryKey): string => `${spec.with} ${spec.to}`;
 
-export const memoryOf = (stored: Json | undefined): BackupMemory => (isObject(stored) ? stored : {});
+const RECORD_FIELDS: FieldTypes<RepositoryRecord> = {
+  id: 'string',
+  series: 'string',
+  computer: 'string',
+  made: 'list',
+  inherited: 'list',
+  uncounted: 'list',
+  mount: 'string',
+  sound: 'object',
+  small: 'object',
+  accepted: 'list',
+  judgedUpTo: 'number',
+  verifiedAt: 'number',
+  fault: 'string',
+  verifications: 'number',
+  owesCleanUp: 'boolean',
+  bytes: 'number',
+  snapshots: 'number',
+  realPaths: 'object',
+  sharesDisk: 'boolean',
+};
+
+export function memoryOf(stored: Json | undefined): BackupMemory {
+  const { series, repositories = {} } = fieldsOf<BackupMemory>(stored, {
+    series: 'string',
+    repositories: 'object',
+  });
+  const records = Object.entries(repositories).map(
+    ([key, record]) => [key, fieldsOf<RepositoryRecord>(record, RECORD_FIELDS)] as const,
+  );
+  return { series, repositories: Object.fromEntries(records) };
+}
 
 export const placeOfKey = (key: string): string => key.slice(key.indexOf(' ') + 1);
 
-export function recordOf(stored: Json | undefined, spec: Target): RepositoryRecord {
+export function recordOf(stored: Json | undefined, spec: RepositoryKey): RepositoryRecord {
   const { series, repositories } = memoryOf(stored);
   const record = repositories?.[keyOf(spec)] ?? {};
   return record.made ? record : { series, ...record };
 }
 
-export function withRecord(stored: Json | undefined, spec: Target, record: RepositoryRecord): BackupMemory {
+export function withRecord(
+  stored: Json | undefined,
+  spec: RepositoryKey,
+  record: RepositoryRecord,
+): BackupMemory {
   const { series, repositories } = memoryOf(stored);
   return { series, repositories: { ...repositories, [keyOf(spec)]: record } };
 }
 
 /** Keeps the record under another key, for the day that its repository is back. */
-export function withoutRepository(stored: Json | undefined, spec: Target): BackupMemory {
+export function withoutRepository(stored: Json | undefined, spec: RepositoryKey): BackupMemory {
   const { series, repositories: { [keyOf(spec)]: record, ...others } = {} } = memoryOf(stored);
   return { series, repositories: { ...others, ...(record?.id && { [`${record.id} ${spec.to}`]: record }) } };
 }
 
 /** The job may know a repository from another place. Its record then moves to this one. */
-export function withRepository(stored: Json | undefined, spec: Target, id: string): BackupMemory {
+export function withRepository(stored: Json | undefined, spec: RepositoryKey, id: string): BackupMemory {
   const { series, repositories = {} } = memoryOf(stored);
   const records = Object.entries(repositories);
   const known = records.findLast(([, record]) => record.id === id)?.[1];
   const others = Object.fromEntries(records.filter(([, record]) => record.id !== id));
   return { series, repositories: { ...others, [keyOf(spec)]: { ...known, id } } };
 }
-
-/** Every warning about a smaller source begins with this, and stands last among a run's warnings. */
-export const SMALLER_SOURCE = 'the source has shrunk';

@@ -1,5 +1,6 @@
 import { MINUTE, describeDuration, describeSize, localTime, plural } from '../../base/units.js';
-import type { BackupView, Choice, SnapshotView } from './contract/views.js';
+import type { Choice, SnapshotView } from './contract/views.js';
+import type { BackupView } from './status.js';
 
 /* The words about a backup that the terminal and the window share. */
 

@@ -1,6 +1,6 @@
-import type { Work } from '../kind.js';
+import type { Kind } from '../kind.js';
 
-export const commandWork: Work<string | string[]> = {
+export const commandKind: Kind<string | string[]> = {
   word: 'Command',
   icon: 'M3 4.5L6.5 8L3 11.5M8.5 12H13',
   blank: '',

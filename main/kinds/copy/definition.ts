@@ -1,6 +1,7 @@
+import { type Json, fieldsOf } from '../../base/data.js';
 import { describeDuration, millis } from '../../base/units.js';
 import { excludeInput, excludeSchema } from '../../catalog/exclude.js';
-import type { Work } from '../kind.js';
+import { type Kind, RESTORE } from '../kind.js';
 
 export interface CopySpec {
   from: string;
@@ -26,7 +27,17 @@ export type CopyMemory = {
   isTidy?: boolean;
 };
 
-export const copyWork: Work<CopySpec> = {
+export const copyMemoryOf = (stored: Json | undefined): CopyMemory =>
+  fieldsOf<CopyMemory>(stored, {
+    from: 'string',
+    to: 'string',
+    mounts: 'object',
+    copiedAt: 'number',
+    clock: 'object',
+    isTidy: 'boolean',
+  });
+
+export const copyKind: Kind<CopySpec> = {
   word: 'Folder copy',
   icon: 'M5.5 5.5h8v8h-8zM10.5 3.5v-1h-8v8h1',
   blank: { from: '', to: '' },
@@ -80,6 +91,9 @@ export const copyWork: Work<CopySpec> = {
       look: 'words',
     },
   ],
+  describe: ({ from, to }) => `${from} to ${to}`,
+  neededFiles: ({ from }) => [{ type: 'source', path: from }],
+  actions: { restore: RESTORE },
   writesTo: ({ to }) => to,
   anchor: (spec, anchor) => ({ ...spec, from: anchor(spec.from), to: anchor(spec.to) }),
 };

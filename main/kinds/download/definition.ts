@@ -7,7 +7,7 @@ import {
   bytesPerSecond,
   requestKeys,
 } from '../../catalog/request.js';
-import type { Work } from '../kind.js';
+import type { Kind } from '../kind.js';
 
 export interface DownloadSpec extends RequestSpec {
   to: string;
@@ -17,7 +17,7 @@ export interface DownloadSpec extends RequestSpec {
   limit?: string;
 }
 
-/** The unfinished file that a download's memory names. A script's state is a memory too, so the name is checked. */
+/** The unfinished file that a download's memory names. The job may have been a script before, so the name is checked. */
 export const partFileIn = (memory: Json | undefined): string | undefined =>
   isObject(memory) &&
   'synced' in memory &&
@@ -26,7 +26,7 @@ export const partFileIn = (memory: Json | undefined): string | undefined =>
     ? memory.partFile
     : undefined;
 
-export const downloadWork: Work<DownloadSpec> = {
+export const downloadKind: Kind<DownloadSpec> = {
   word: 'Download',
   icon: 'M8 2v8M4.75 7L8 10.25L11.25 7M3 13.5h10',
   blank: { url: '', to: '' },
@@ -65,6 +65,7 @@ export const downloadWork: Work<DownloadSpec> = {
     { name: 'Address', text: url },
     { name: 'File', text: to },
   ],
+  partFile: partFileIn,
   writesTo: ({ to }) => to,
   anchor: (spec, anchor) => ({ ...spec, to: anchor(spec.to) }),
 };

@@ -1,6 +1,6 @@
 import type { Json } from '../../base/data.js';
 import { type RequestSpec, addressInput, requestKeys, statuses, urlAlone } from '../../catalog/request.js';
-import { SHORT_WORK, type Work } from '../kind.js';
+import { type Kind, SHORT_WORK } from '../kind.js';
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 
@@ -16,11 +16,12 @@ export interface HttpSpec extends RequestSpec {
 
 const fold = 'Query and body';
 
-export const httpWork: Work<HttpSpec> = {
+export const httpKind: Kind<HttpSpec> = {
   word: 'Request',
   icon: 'M8 1.75a6.25 6.25 0 1 0 0 12.5a6.25 6.25 0 1 0 0-12.5M2 8h12M8 2c-3.25 3.5-3.25 8.5 0 12c3.25-3.5 3.25-8.5 0-12',
   blank: { url: '' },
   isRequest: true,
+  runsInOwner: true,
   timeoutMs: SHORT_WORK,
   schema: (f) =>
     f.either([

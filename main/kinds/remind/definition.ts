@@ -1,25 +1,14 @@
-import type { Work } from '../kind.js';
-
-export interface Reminder {
-  text: string;
-  url?: string;
-  /** It asks for a line of text. */
-  reply?: boolean;
-  /** It offers these answers. */
-  choices?: string[];
-}
+import type { Kind, Reminder } from '../kind.js';
 
 const MAX_CHOICES = 8;
 
-export const isQuestion = (reminder: Reminder | undefined): boolean =>
-  Boolean(reminder?.reply || reminder?.choices);
-
-export const remindWork: Work<Reminder> = {
+export const remindKind: Kind<Reminder> = {
   word: 'Reminder',
   icon: 'M3 11.5h10l-1.25-2V6a3.75 3.75 0 0 0-7.5 0v3.5zM6.75 13.75h2.5',
   blank: { text: '' },
   common: true,
   slotless: true,
+  reminder: (reminder) => reminder,
   schema: (f) =>
     f.either([
       f.section({

@@ -6,7 +6,7 @@ import {
   requestKeys,
   statuses,
 } from '../../catalog/request.js';
-import type { Work } from '../kind.js';
+import type { Kind } from '../kind.js';
 
 export interface UploadSpec extends RequestSpec {
   file: string;
@@ -21,7 +21,7 @@ export interface UploadSpec extends RequestSpec {
   limit?: string;
 }
 
-export const uploadWork: Work<UploadSpec> = {
+export const uploadKind: Kind<UploadSpec> = {
   word: 'Upload',
   icon: 'M8 10.5v-8M4.75 5.5L8 2.25L11.25 5.5M3 13.5h10',
   blank: { url: '', file: '' },

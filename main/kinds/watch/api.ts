@@ -1,11 +1,12 @@
+import type { Handlers } from '../../api/handler.js';
 import { isObject } from '../../base/data.js';
 import { badInput } from '../../base/errors.js';
 import { SECOND, describeDuration } from '../../base/units.js';
+import { describeWarnings } from '../../catalog/problems.js';
+import { detachedTask } from '../../engine/run/operations.js';
 import { parseJob } from '../../jobs/parse.js';
 import { createWorkers } from '../../workers/index.js';
-import { loneTask } from '../../workers/lone-task.js';
 import { oneLine } from '../../workers/network/text.js';
-import type { Handlers } from '../../api/handler.js';
 
 /** Someone is waiting for it. */
 const PATIENCE = 20 * SECOND;
@@ -23,12 +24,12 @@ export const handlers: Handlers<'watch.sample', SampleParts> = {
     if (!watch?.changes) throw badInput('only a watcher of changes has a sample');
     const workers = createWorkers({ writer: () => ({ write: () => undefined }) }, await parts.outside());
     const signal = AbortSignal.timeout(PATIENCE);
-    const { output, message, warning } = await workers.run(loneTask(name, { watch }, signal));
+    const { output, message, warnings } = await workers.run(detachedTask(name, { watch }, signal));
     const lines =
       isObject(output) && typeof output.text === 'string' && output.text ? output.text.split('\n') : [];
     const fault = signal.aborted
       ? `it was not read within ${describeDuration(PATIENCE)}`
-      : (warning ?? message);
+      : (describeWarnings(warnings) ?? message);
     return {
       lines: lines.slice(0, SHOWN_LINES).map((line) => oneLine(line, SHOWN_LENGTH)),
       total: lines.length,

@@ -1,8 +1,9 @@
 import { badInput, messageOf } from '../../base/errors.js';
 import { parseSize } from '../../base/units.js';
 import type { Fields, Schema } from '../../catalog/definition.js';
+import type { Problem } from '../../catalog/problems.js';
 import { type RequestSpec, addressInput, requestKeys, urlAlone } from '../../catalog/request.js';
-import { SHORT_WORK, type Work } from '../kind.js';
+import { type Kind, SHORT_WORK } from '../kind.js';
 
 /** With none of `next`, `cursor` and `param`, pages are found by `Link` headers and `rel=next`. */
 export interface Paging {
@@ -51,7 +52,7 @@ export function ignorePattern(pattern: string): RegExp {
   }
 }
 
-export const watchWork: Work<WatchSpec> = {
+export const watchKind: Kind<WatchSpec> = {
   word: 'Watch',
   icon: 'M3 3a10 10 0 0 1 10 10M3 7.5A5.5 5.5 0 0 1 8.5 13M3.75 12.25h.01',
   blank: { url: '' },
@@ -171,3 +172,11 @@ export const watchWork: Work<WatchSpec> = {
     ...(changes ? [{ name: 'Announces', text: `Each change of ${select ?? 'the text'}` }] : []),
   ],
 };
+
+/** A watcher that sees nothing would never have news. */
+export const nothingSelected = (select?: string): Problem => ({
+  code: 'nothing-selected',
+  summary: 'there is nothing to watch in what it reads',
+  detail: select === undefined ? null : `"${select}" matches nothing; the page may have changed`,
+  remedy: 'edit',
+});

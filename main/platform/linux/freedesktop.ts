@@ -4,14 +4,14 @@ import { packagePath } from '../../base/paths.js';
 import { xmlText } from '../../base/quote.js';
 import { tidy } from '../../base/text.js';
 import {
-  MAX_BODY,
-  MAX_TITLE,
   type NoticeAction,
   type NotificationBackend,
   type Toast,
+  MAX_BODY,
+  MAX_TITLE,
   fittingActions,
-  labelOfAction,
 } from '../../contract/notices.js';
+import { labelOfAction } from '../../words/actions.js';
 import { Bus, type Signal } from './dbus.js';
 
 const NAME = 'org.freedesktop.Notifications';

@@ -1,9 +1,10 @@
 import { unescape } from 'node:querystring';
 import { SECOND, millis } from '../../base/units.js';
-import type { RequestKind } from '../../kinds/index.js';
+import { plainFailure } from '../../catalog/problems.js';
 import type { RequestSpec } from '../../catalog/request.js';
 import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
+import type { RequestKind } from '../../kinds/index.js';
 import type { Worker } from '../worker.js';
 import { cookiesOf } from './cookies.js';
 import type { Head, Line, Reply, Request } from './exchange.js';
@@ -107,7 +108,7 @@ export class Client {
 export const outcomeOf = ({ passing, message, summary, retryAfterMs }: Failure): Outcome => ({
   result: passing ? 'retry' : 'failed',
   message,
-  summary,
+  failure: summary === undefined ? undefined : plainFailure(summary),
   retryAfterMs,
 });
 

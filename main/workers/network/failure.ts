@@ -6,7 +6,7 @@ export class Failure extends Error {
     message: string,
     readonly passing = false,
     readonly retryAfterMs?: number,
-    /** As in an `Outcome`. */
+    /** As in a `Problem`. */
     readonly summary?: string,
   ) {
     super(message);

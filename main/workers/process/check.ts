@@ -1,8 +1,8 @@
 import type { CheckCall } from '../../catalog/needs/check.js';
+import { detachedTask } from '../../engine/run/operations.js';
+import { runCommand } from '../../kinds/command/worker.js';
 import type { SecretStore } from '../../secrets/store.js';
 import { runGuarded } from '../guard.js';
-import { loneTask } from '../lone-task.js';
-import { runCommand } from '../../kinds/command/worker.js';
 import { withEnvironment } from './environment.js';
 import { OutputLines } from './output-lines.js';
 import type { ProcessParts } from './process.js';
@@ -20,7 +20,7 @@ export async function runCheck(
   };
   const { result, message } = await runGuarded<typeof context>(
     withEnvironment(runCommand),
-    loneTask('check', { ...call, tool: 'none' }, signal),
+    detachedTask('check', { ...call, tool: 'none' }, signal),
     context,
   );
   return { passed: result === 'succeeded', says: (lines.lastLine ?? message)?.slice(0, 200) ?? null };

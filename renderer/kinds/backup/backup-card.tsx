@@ -1,13 +1,16 @@
+import type { Result } from '../../../main/contract/methods.js';
+import type { JobDetail } from '../../../main/contract/views.js';
+import type { JobSource } from '../../../main/kinds/backup/contract/views.js';
+import type { BackupView } from '../../../main/kinds/backup/status.js';
 import {
   CONVERSION_OFFER,
   SHARES_DISK,
   describeHolding,
   describeProof,
 } from '../../../main/kinds/backup/words.js';
-import type { Result } from '../../../main/contract/methods.js';
-import type { JobDetail } from '../../../main/contract/views.js';
+import { titleOf } from '../../../main/words/actions.js';
 import { call } from '../../lib/bridge.js';
-import { counted, sentence } from '../../lib/format.js';
+import { sentence } from '../../lib/format.js';
 import { attempt } from '../../lib/toasts.js';
 import { useLive } from '../../lib/use-live.js';
 import { Button, Card, Failure, Warning } from '../../ui/controls.js';
@@ -16,8 +19,8 @@ import { Icon } from '../../ui/icon.js';
 import { Busy } from './busy.js';
 import { useLongCall } from './use-long-call.js';
 
-export function SheetDialog({ id }: { id: number }) {
-  const { value, error } = useLive(() => call('backups.sheet', { job: id }), [id], { on: [] });
+export function SheetDialog({ id, step }: { id: number; step?: string }) {
+  const { value, error } = useLive(() => call('backups.sheet', { job: id, step }), [id, step], { on: [] });
   return (
     <Dialog
       title="Recovery sheet"
@@ -32,8 +35,8 @@ export function SheetDialog({ id }: { id: number }) {
   );
 }
 
-function NewRepositoryDialog({ id }: { id: number }) {
-  const run = () => attempt(call('backups.accept', { job: id, newRepository: true }).then(closeDialog));
+export function NewRepositoryDialog({ source }: { source: JobSource }) {
+  const run = () => attempt(call('backups.accept', { ...source, newRepository: true }).then(closeDialog));
   return (
     <Dialog size="small" title="Go on without the old repository?" action={{ label: 'Go on', run }}>
       <p>
@@ -43,27 +46,24 @@ function NewRepositoryDialog({ id }: { id: number }) {
   );
 }
 
+interface CardProps {
+  job: JobDetail;
+  now: number;
+  openFiles: () => void;
+}
+
 /** Where a backup is, how much it holds, and when it was last proven to restore. */
-export function BackupCard({ job, now, openFiles }: { job: JobDetail; now: number; openFiles: () => void }) {
-  const { id, backup, verifiedAt, definition, lastResult } = job;
-  const proof = useLongCall<Result<'backups.verify'>>('Opening the backup');
-  if (job.convertible)
-    return (
-      <Card title="This could be a backup job">
-        <p>{CONVERSION_OFFER}</p>
-        <div class="row">
-          <Button onClick={() => attempt(call('backups.convert', { job: id }))}>Convert it</Button>
-        </div>
-      </Card>
-    );
-  if (!backup) return null;
-  const { fault, shrunk, sharesDisk } = backup;
-  const isLost = lastResult?.result === 'failed' && lastResult.message?.includes('--new-repository');
+function BackupCard({ job, backup, now, openFiles }: CardProps & { backup: BackupView }) {
+  const { verifiedAt, fault, sharesDisk } = backup;
+  const step = backup.step ?? undefined;
+  const proof = useLongCall<Result<'backups.verify'>>('Opening the backup', { outlivesScreen: true });
+  const isLost = job.problems.some((one) => one.code === 'repository-lost' && one.step === step);
   const isProven = verifiedAt && !fault && !isLost;
+  const isProving = job.operations.some(({ name }) => name === 'verify');
   return (
-    <Card title="Backup" aside={definition.backup?.with}>
+    <Card title={step ? `Backup: ${step}` : 'Backup'} aside={backup.with}>
       <p>
-        <code>{definition.backup?.to}</code>
+        <code>{backup.to}</code>
         <span class="muted"> · {describeHolding(backup) ?? 'nothing has been backed up yet'}</span>
       </p>
       <p class="item">
@@ -71,11 +71,6 @@ export function BackupCard({ job, now, openFiles }: { job: JobDetail; now: numbe
         <span>{describeProof(verifiedAt, now)}</span>
       </p>
       <Failure error={fault ?? proof.error} />
-      {shrunk && (
-        <Warning
-          text={`The source has shrunk from ${counted(shrunk.from, 'file')} to ${shrunk.to}. Until that is put right or accepted, all snapshots are kept.`}
-        />
-      )}
       {sharesDisk && <Warning text={SHARES_DISK} />}
       <Busy progress={proof.progress} />
       {proof.value && !fault && (
@@ -84,24 +79,41 @@ export function BackupCard({ job, now, openFiles }: { job: JobDetail; now: numbe
         </p>
       )}
       <div class="row wrap">
-        <Button onClick={openFiles}>Get files back</Button>
+        <Button onClick={openFiles}>{titleOf('restore', job)}</Button>
         {proof.progress ? (
           <Button onClick={proof.stop}>Stop</Button>
         ) : (
-          <Button onClick={() => proof.start((token) => call('backups.verify', { job: id, token }))}>
-            Prove it now
+          <Button
+            disabled={isProving}
+            onClick={() => proof.start((token) => call('backups.verify', { job: job.id, step, token }))}
+          >
+            {titleOf('verify', job)}
           </Button>
         )}
-        <Button onClick={() => showDialog(<SheetDialog id={id} />)}>Recovery sheet…</Button>
-        {shrunk && (
-          <Button onClick={() => attempt(call('backups.accept', { job: id }))}>
-            Accept the smaller source
-          </Button>
-        )}
-        {isLost && (
-          <Button onClick={() => showDialog(<NewRepositoryDialog id={id} />)}>Use a new repository…</Button>
-        )}
+        <Button onClick={() => showDialog(<SheetDialog id={job.id} step={step} />)}>
+          {titleOf('sheet', job)}
+        </Button>
       </div>
     </Card>
+  );
+}
+
+export function BackupCards(props: CardProps) {
+  const { id, backups, convertible } = props.job;
+  if (convertible)
+    return (
+      <Card title="This could be a backup job">
+        <p>{CONVERSION_OFFER}</p>
+        <div class="row">
+          <Button onClick={() => attempt(call('backups.convert', { job: id }))}>Convert it</Button>
+        </div>
+      </Card>
+    );
+  return (
+    <>
+      {backups.map((backup) => (
+        <BackupCard key={backup.step} {...props} backup={backup} />
+      ))}
+    </>
   );
 }

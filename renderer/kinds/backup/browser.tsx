@@ -188,7 +188,8 @@ export function BackupBrowser({ source, version }: { source: BackupSource; versi
   );
   // The files stay on screen while the list is read again.
   const last = useRef(query.value);
-  const found = (last.current = query.error ? undefined : (query.value ?? last.current));
+  const found = query.error ? undefined : (query.value ?? last.current);
+  last.current = found;
   const byId = (id: string | null | undefined) => found?.snapshots.find((one) => one.id === id);
   const snapshot = all ? undefined : (byId(picked?.id) ?? byId(found?.usual));
   if (found && !found.snapshots.length)

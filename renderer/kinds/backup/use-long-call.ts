@@ -12,8 +12,11 @@ interface LongCall<T> {
   progress?: Progress;
 }
 
-/** A call on a backup, which may take long. A new one stops the one before, as does leaving the screen. */
-export function useLongCall<T>(words: string) {
+/**
+ * A call on a backup, which may take long. A new one stops the one before, as does leaving the screen,
+ * unless it `outlivesScreen`: the job's page then shows it, and stops it.
+ */
+export function useLongCall<T>(words: string, { outlivesScreen = false } = {}) {
   const [state, setState] = useState<LongCall<T>>({});
   const current = useRef<string | undefined>(undefined);
 
@@ -23,7 +26,8 @@ export function useLongCall<T>(words: string) {
 
   function start(ask: (token: string) => Promise<T>): void {
     stop();
-    const token = (current.current = crypto.randomUUID());
+    const token = crypto.randomUUID();
+    current.current = token;
     const show = (next: LongCall<T>) => current.current === token && setState(next);
     const showProgress = async () => {
       const { progress } = await call('backups.progress', { token });
@@ -42,7 +46,7 @@ export function useLongCall<T>(words: string) {
     );
   }
 
-  useEffect(() => stop, []);
+  useEffect(() => (outlivesScreen ? undefined : stop), []);
   return { ...state, start, stop };
 }
 

@@ -3,6 +3,7 @@ import type { JobDetail } from '../../../main/contract/views.js';
 import { counted, relative } from '../../lib/format.js';
 import { Card, Failure, Link } from '../../ui/controls.js';
 import { hasFailed } from '../../ui/state.js';
+import type { KindView } from '../kind.js';
 
 const SHOWN = 20;
 
@@ -68,7 +69,7 @@ function Items({ job }: { job: JobDetail }) {
 }
 
 /** What a watcher last found. A failed check leaves it in place, and its age says how far to trust it. */
-export function WatchResult({ job, now }: { job: JobDetail; now: number }) {
+function WatchResult({ job, now }: { job: JobDetail; now: number }) {
   return (
     <Card title="Last good result" aside={job.lastSuccessAt && `Checked ${relative(job.lastSuccessAt, now)}`}>
       <Failure
@@ -78,3 +79,7 @@ export function WatchResult({ job, now }: { job: JobDetail; now: number }) {
     </Card>
   );
 }
+
+export const watchView: KindView = {
+  Card: ({ job, now }) => (job.kind === 'watch' ? <WatchResult job={job} now={now} /> : null),
+};

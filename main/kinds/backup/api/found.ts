@@ -1,12 +1,13 @@
 import path from 'node:path';
-import { messageOf } from '../../../base/errors.js';
 import { logError } from '../../../base/own-log.js';
 import { SECOND, describeTime, listed, plural } from '../../../base/units.js';
-import { isRemote } from '../places.js';
-import type { BackupSpec } from '../definition.js';
-import type { FoundBackup } from '../contract/views.js';
+import { WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
 import { wrongAnswer } from '../../../recipes/recipe.js';
-import { type BackupParts, withShelf } from './open.js';
+import type { FoundBackup } from '../contract/views.js';
+import type { BackupSpec } from '../definition.js';
+import { isRemote } from '../places.js';
+import { failedWith } from '../worker/tool-runner.js';
+import { type BackupParts, withReader } from './open.js';
 
 /** A server that does not answer must not keep a job from being added. */
 const PATIENCE = { disk: 60 * SECOND, server: 5 * SECOND };
@@ -20,8 +21,8 @@ export async function describeRepository(
   const patienceMs = isRemote(place) ? PATIENCE.server : PATIENCE.disk;
   try {
     const source = { repository: place, password };
-    const { all } = await withShelf(parts, { source, patienceMs }, (shelf) =>
-      shelf.reading(() => shelf.history()),
+    const { all } = await withReader(parts, { source, timeoutMs: patienceMs }, (reader) =>
+      reader.reading(() => reader.history()),
     );
     const last = all.at(-1);
     if (!last) return null;
@@ -37,7 +38,7 @@ export async function describeRepository(
       words: `${place} holds ${plural(all.length, 'snapshot')} already. The newest is ${newest}.`,
     };
   } catch (error) {
-    if (/password is wrong/.test(messageOf(error)))
+    if (failedWith(error, WRONG_PASSWORD))
       throw wrongAnswer(
         'password',
         `there is a backup at ${place} already, and this password does not open it`,

@@ -1,60 +1,38 @@
-import { isObject } from '../../../base/data.js';
-import { LullError, badInput, messageOf } from '../../../base/errors.js';
+import type { Viewer } from '../../../api/lookup.js';
+import { LullError, messageOf } from '../../../base/errors.js';
 import { type Paths, resolveUserPath } from '../../../base/paths.js';
 import { millis } from '../../../base/units.js';
-import { recordOf } from '../state.js';
-import { type BackupTool, isRemote, toolOfRemote } from '../places.js';
-import type { Progress } from '../../../catalog/tools/tool.js';
-import type { CopyMemory } from '../../copy/definition.js';
-import type { BackupSource } from '../contract/views.js';
+import { WorkFailure } from '../../../catalog/problems.js';
 import type { Role } from '../../../contract/views.js';
-import type { Job } from '../../../engine/life/job.js';
-import type { Task } from '../../../engine/ports.js';
+import type { OperationOrder } from '../../../engine/run/operations.js';
 import type { WorkSpec } from '../../../engine/spec.js';
-import { conversionOf } from '../recipes/conversion.js';
 import type { Platform } from '../../../platform/platform.js';
 import { Redactor } from '../../../secrets/redactor.js';
 import { fillWork, namesInWork } from '../../../secrets/references.js';
 import type { SecretStore } from '../../../secrets/store.js';
 import { awayAmong } from '../../../signals/folder-disks.js';
+import { Logs } from '../../../store/logs.js';
+import { unlessStopped } from '../../../workers/guard.js';
+import { variablesOfWork } from '../../../workers/process/environment.js';
+import { copyMemoryOf } from '../../copy/definition.js';
+import type { BackupSource } from '../contract/views.js';
+import { type BackupTool, isRemote, toolOfRemote } from '../places.js';
+import { recordOf } from '../state.js';
 import { apart } from '../worker/apart.js';
 import { copyArchive } from '../worker/copy-archive.js';
 import { openRepository, placeOf } from '../worker/open.js';
 import type { DiskParts } from '../worker/presence.js';
-import { Shelf, type ShelfParts } from '../worker/reader.js';
-import { loneTask } from '../../../workers/lone-task.js';
-import { variablesOfWork } from '../../../workers/process/environment.js';
-import { type Viewer, findJob } from '../../../api/lookup.js';
+import { BackupReader, type ReaderParts } from '../worker/reader.js';
+import { type JobWork, findWork } from './work.js';
 
-/* Calls that read a backup. They belong to no run, and may take long, so their caller can follow and stop them. */
+/* Opens a backup for one call, which runs as an operation of the engine. */
 
 export interface BackupParts extends Viewer {
   secrets: SecretStore;
   paths: Paths;
   role: Role;
   platform: Pick<Platform, 'processes' | 'probes' | 'machineId'>;
-  onClose(step: () => Promise<void>): void;
-}
-
-interface Call {
-  token: string | undefined;
-  controller: AbortController;
-  progress: Progress | null;
-  ended?: Promise<unknown>;
-}
-
-const callsByOwner = new WeakMap<BackupParts, Set<Call>>();
-
-export function callsOf(parts: BackupParts): Set<Call> {
-  const known = callsByOwner.get(parts);
-  if (known) return known;
-  const calls = new Set<Call>();
-  callsByOwner.set(parts, calls);
-  parts.onClose(async () => {
-    for (const { controller } of calls) controller.abort('quit');
-    await Promise.allSettled([...calls].flatMap(({ ended }) => ended ?? []));
-  });
-  return calls;
+  logs: Pick<Logs, 'writer'>;
 }
 
 export async function locateRepository(
@@ -68,98 +46,98 @@ export async function locateRepository(
   return found;
 }
 
-async function shelfOf(
+async function readerOf(
   parts: BackupParts,
-  job: Job | undefined,
-  given: Pick<ShelfParts, 'task' | 'context' | 'backup'>,
-): Promise<Shelf> {
+  own: JobWork | undefined,
+  given: Pick<ReaderParts, 'task' | 'context' | 'backup'>,
+): Promise<BackupReader> {
   const { task, context } = given;
   const { backup, copy, cwd } = task.work;
-  const stored = () => job && parts.store.workState.get(job.id, '');
+  const stored = () => own && parts.store.workState.get(own.job.id, own.step);
   const shared = { ...given, stays: parts.role === 'app' || parts.role === 'serve' };
   if (backup) {
-    const record = () => (job?.spec.backup ? recordOf(stored(), job.spec.backup) : {});
+    const record = () => (own?.work.backup ? recordOf(stored(), own.work.backup) : {});
     const folders = backup.from.map((folder) => resolveUserPath(folder, cwd));
-    return new Shelf({
+    return new BackupReader({
       ...shared,
       archive: openRepository(backup, task, context),
       place: placeOf(backup.to, cwd),
       record,
-      computer: job && (await parts.platform.machineId()),
-      folders: job && folders.map((folder) => record().realPaths?.[folder] ?? folder),
+      computer: own && (await parts.platform.machineId()),
+      folders: own && folders.map((folder) => record().realPaths?.[folder] ?? folder),
       retain: backup.retain,
     });
   }
-  if (!copy) {
-    const offer = job && conversionOf(job.spec) ? `; "lull convert" makes it one` : '';
-    throw badInput(`"${task.job}" is no backup or copy job${offer}`);
-  }
-  const memory = stored();
-  const { copiedAt }: CopyMemory = isObject(memory) ? memory : {};
+  if (!copy) throw new Error('this is no backup and no copy');
+  const { copiedAt } = copyMemoryOf(stored());
   const from = resolveUserPath(copy.from, cwd);
   const to = resolveUserPath(copy.to, cwd);
   const archive = copyArchive({ from, to, copiedAt, keepsVersions: millis(copy.versions) > 0 }, task);
-  return new Shelf({ ...shared, archive, place: to, record: () => ({}), isCopy: true });
+  return new BackupReader({ ...shared, archive, place: to, record: () => ({}), isCopy: true });
 }
 
-/** Opens a job's backup, or a repository, for one call. No secret is in the error that it may end with. */
-export async function withShelf<T>(
+/** The work with the values of its secrets and its environment, which `redactor` is told to hide. */
+async function filledIn(parts: BackupParts, written: WorkSpec, redactor: Redactor, signal: AbortSignal) {
+  const { backup, copy, cwd, env, envFile, addPath } = written;
+  const work = { backup, copy, cwd, env, envFile, addPath };
+  const values = await unlessStopped(parts.secrets.require(namesInWork(work)), signal);
+  const filled = fillWork(work, values);
+  const own = await variablesOfWork(filled, await (await parts.platform.processes()).environment(), signal);
+  for (const value of [...values.values(), ...own.credentials]) redactor.hide(value);
+  return { ...filled, env: own.env };
+}
+
+/** The same error without the secrets in its message. */
+function redacted(error: unknown, redactor: Redactor): LullError {
+  const message = redactor.text(messageOf(error));
+  if (error instanceof WorkFailure) return new WorkFailure(message, error.failure, error.verdict);
+  return new LullError(error instanceof LullError ? error.code : 'failed', message);
+}
+
+export interface Opening<T> extends Pick<OperationOrder, 'token' | 'timeoutMs'> {
+  source: BackupSource;
+  backup?: string;
+  folder?: string;
+  /** For a call that leaves a record and a log: its name, and its result in one line. */
+  operation?: { name: 'restore' | 'verify'; describe(value: T): string };
+}
+
+/** Opens a job's backup, or a repository, for one call. No secret is in its log, or in the error that it may end with. */
+export function withReader<T>(
   parts: BackupParts,
-  {
-    source,
-    backup,
-    folder,
-    token,
-    patienceMs,
-  }: { source: BackupSource; backup?: string; folder?: string; token?: string; patienceMs?: number },
-  use: (shelf: Shelf, redactor: Redactor) => Promise<T>,
+  { source, backup, folder, token, timeoutMs, operation }: Opening<T>,
+  use: (reader: BackupReader, redactor: Redactor) => Promise<T>,
 ): Promise<T> {
-  const call: Call = { token, controller: new AbortController(), progress: null };
-  const { signal } = call.controller;
+  const { engine, store, logs, paths, platform } = parts;
+  const own = 'job' in source ? findWork(store, source, operation?.name ?? 'restore') : undefined;
   const redactor = new Redactor();
-  const job = 'job' in source ? findJob(parts.store, source.job) : undefined;
 
-  async function workOf(): Promise<WorkSpec> {
-    if ('repository' in source) {
-      const { place, tool } = await locateRepository(source.repository, folder);
-      return { backup: { from: [], to: place, with: tool, password: source.password } };
+  async function workOf(signal: AbortSignal): Promise<WorkSpec> {
+    if (!('repository' in source)) return filledIn(parts, own?.work ?? {}, redactor, signal);
+    const { place, tool } = await locateRepository(source.repository, folder);
+    return { backup: { from: [], to: place, with: tool, password: source.password } };
+  }
+
+  const order = { name: operation?.name, job: own?.job ?? 'another backup', token, timeoutMs };
+  return engine.operations.perform(order, async (bare) => {
+    const log = redactor.writer(bare.runId ? logs.writer(bare.runId) : { write: () => undefined });
+    let reader: BackupReader | undefined;
+    try {
+      const task = { ...bare, work: await workOf(bare.signal) };
+      const context = { ...diskPartsOf(parts), paths, processes: await platform.processes(), log };
+      reader = await readerOf(parts, own, { task, context, backup });
+      const value = await use(reader, redactor);
+      const message = operation && redactor.text(operation.describe(value));
+      if (message) log.write(`${message}\n`);
+      return { value, message };
+    } catch (error) {
+      if (!bare.signal.aborted) log.write(`${messageOf(error)}\n`);
+      throw redacted(error, redactor);
+    } finally {
+      reader?.close();
+      log.end();
     }
-    const { copy, cwd, env, envFile, addPath } = job?.spec ?? {};
-    const work = { backup: job?.spec.backup, copy, cwd, env, envFile, addPath };
-    const values = await parts.secrets.require(namesInWork(work));
-    const filled = fillWork(work, values);
-    const own = await variablesOfWork(filled, await (await parts.platform.processes()).environment(), signal);
-    for (const value of [...values.values(), ...own.credentials]) redactor.hide(value);
-    return { ...filled, env: own.env };
-  }
-
-  async function perform(): Promise<T> {
-    const task: Task = {
-      ...loneTask(job?.spec.name ?? 'restore', await workOf(), signal),
-      setProgress: (progress) => void (call.progress = progress),
-    };
-    const { paths, platform } = parts;
-    const context = {
-      ...diskPartsOf(parts),
-      paths,
-      processes: await platform.processes(),
-      log: { write: () => undefined },
-    };
-    const shelf = await shelfOf(parts, job, { task, context, backup });
-    return use(shelf, redactor).finally(() => shelf.close());
-  }
-
-  const calls = callsOf(parts).add(call);
-  const timer = patienceMs === undefined ? undefined : setTimeout(() => call.controller.abort(), patienceMs);
-  try {
-    return await (call.ended = perform());
-  } catch (error) {
-    if (signal.aborted) throw new LullError('failed', 'it was stopped before its end');
-    throw new LullError(error instanceof LullError ? error.code : 'failed', redactor.text(messageOf(error)));
-  } finally {
-    clearTimeout(timer);
-    calls.delete(call);
-  }
+  });
 }
 
 export const diskPartsOf = ({ platform, paths }: BackupParts): DiskParts => ({

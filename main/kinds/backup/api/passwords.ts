@@ -1,9 +1,9 @@
-import { memoryOf, placeOfKey } from '../state.js';
 import type { Job } from '../../../engine/life/job.js';
-import type { WorkSpec } from '../../../engine/spec.js';
+import { type WorkSpec, worksOf } from '../../../engine/spec.js';
 import type { Store } from '../../../engine/tables.js';
 import type { Repositories } from '../../../secrets/ledger.js';
 import { namesInText } from '../../../secrets/references.js';
+import { memoryOf, placeOfKey } from '../state.js';
 
 /** How a command hands a tool its password, and its repository. */
 const VARIABLES = [
@@ -29,8 +29,7 @@ function repositoriesOf(store: Store, job: Job, { backup, env }: WorkSpec): [str
 export function passwordsInUse(store: Store): Map<string, Repositories> {
   const used = new Map<string, Repositories>();
   for (const job of store.jobs.list({})) {
-    const { steps = [], hooks = {} } = job.spec;
-    const works = [job.spec, ...steps, ...Object.values(hooks).flat()];
+    const works = worksOf(job.spec).map(({ work }) => work);
     for (const [password, repositories] of works.flatMap((work) => repositoriesOf(store, job, work)))
       for (const name of namesInText(password)) used.set(name, { ...used.get(name), ...repositories });
   }

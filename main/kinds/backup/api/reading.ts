@@ -1,12 +1,15 @@
+import type { Handlers } from '../../../api/handler.js';
 import { badInput, LullError } from '../../../base/errors.js';
 import { resolveUserPath } from '../../../base/paths.js';
+import { plural } from '../../../base/units.js';
+import type { Result } from '../../../contract/methods.js';
 import { iso } from '../../../views/present.js';
+import { exclusively } from '../../../workers/exclusive.js';
+import { shortId } from '../words.js';
 import { apart } from '../worker/apart.js';
 import { backupsIn, choicesIn } from '../worker/choice.js';
 import { restore } from '../worker/restore.js';
-import { exclusively } from '../../../workers/exclusive.js';
-import { type BackupParts, callsOf, withShelf } from './open.js';
-import type { Handlers } from '../../../api/handler.js';
+import { type BackupParts, withReader } from './open.js';
 
 type Reading = `backups.${'snapshots' | 'files' | 'restore' | 'progress' | 'stop'}`;
 
@@ -21,19 +24,19 @@ async function timeOf(
 
 export const handlers: Handlers<Reading, BackupParts> = {
   'backups.snapshots': (parts, params) =>
-    withShelf(parts, params, (shelf) =>
-      shelf.reading(async () => {
-        const history = await shelf.history();
+    withReader(parts, params, (reader) =>
+      reader.reading(async () => {
+        const history = await reader.history();
         const { path, folder, all, retain } = params;
-        const { shown, usual, choices } = shelf.selection(history);
+        const { shown, usual, choices } = reader.selection(history);
         const backups = backupsIn(history.all);
         const listed = all ? history.all : shown;
-        const views = shelf.views(history, listed, retain);
+        const views = reader.views(history, listed, retain);
         const offered = all ? choicesIn(history, backups) : usual ? [] : choices;
         return {
-          snapshots: path === undefined ? views : await shelf.changesOf(path, folder, listed, views),
+          snapshots: path === undefined ? views : await reader.changesOf(path, folder, listed, views),
           usual: usual?.id ?? null,
-          choices: path === undefined ? await shelf.choices(history, offered) : [],
+          choices: path === undefined ? await reader.choices(history, offered) : [],
           backups: backups.length,
         };
       }),
@@ -41,13 +44,13 @@ export const handlers: Handlers<Reading, BackupParts> = {
 
   async 'backups.files'(parts, params) {
     const at = await timeOf(parts, params.at);
-    return withShelf(parts, params, (shelf) =>
-      shelf.reading(async () => {
-        const snapshot = await shelf.pick(await shelf.history(), { snapshot: params.snapshot, at });
+    return withReader(parts, params, (reader) =>
+      reader.reading(async () => {
+        const snapshot = await reader.pick(await reader.history(), { snapshot: params.snapshot, at });
         const { roots } = snapshot;
-        const { signal } = shelf.parts.task;
-        const listing = await shelf.list(snapshot);
-        const wanted = params.inside && [shelf.meanings(params.inside, params.folder, roots)];
+        const { signal } = reader.parts.task;
+        const listing = await reader.list(snapshot);
+        const wanted = params.inside && [reader.meanings(params.inside, params.folder, roots)];
         const inside = wanted
           ? (await apart('select', { listing, roots, wanted }, signal)).paths[0]
           : undefined;
@@ -62,16 +65,21 @@ export const handlers: Handlers<Reading, BackupParts> = {
     if (params.snapshot !== undefined && params.at !== undefined)
       throw badInput('give a snapshot or a time, not both');
     const at = await timeOf(parts, params.at);
-    return withShelf(parts, params, (shelf) => {
-      const { archive, place, task } = shelf.parts;
+    const describe = ({ files, to, skipped }: Result<'backups.restore'>) =>
+      `Restored ${plural(files, 'file')} into ${to}${skipped ? `; ${skipped} existed already` : ''}`;
+    return withReader(parts, { ...params, operation: { name: 'restore', describe } }, (reader) => {
+      const { archive, place, task, context } = reader.parts;
       return exclusively(place, 'a restore', task, async () => {
-        const snapshot = await shelf.pick(await shelf.history(), { ...params, at });
+        const snapshot = await reader.pick(await reader.history(), { ...params, at });
         const { paths = [], folder } = params;
         const day = new Date(snapshot.at).toLocaleDateString('sv');
+        context.log.write(
+          `Restoring ${paths.join(', ') || 'all files'} from ${place}, snapshot ${shortId(snapshot.id)}\n`,
+        );
         const order = {
           snapshot,
-          listing: await shelf.list(snapshot),
-          wanted: new Map(paths.map((typed) => [typed, shelf.meanings(typed, folder, snapshot.roots)])),
+          listing: await reader.list(snapshot),
+          wanted: new Map(paths.map((typed) => [typed, reader.meanings(typed, folder, snapshot.roots)])),
           to: resolveUserPath(params.to, folder),
           fresh: params.newFolder ? `Restored from ${day}` : undefined,
         };
@@ -80,12 +88,12 @@ export const handlers: Handlers<Reading, BackupParts> = {
     });
   },
 
-  'backups.progress': (parts, { token }) => ({
-    progress: [...callsOf(parts)].find((call) => call.token === token)?.progress ?? null,
+  'backups.progress': ({ engine }, { token }) => ({
+    progress: engine.operations.active.find((operation) => operation.token === token)?.progress ?? null,
   }),
 
-  'backups.stop'(parts, { token }) {
-    for (const call of callsOf(parts)) if (call.token === token) call.controller.abort('cancelled');
+  'backups.stop'({ engine }, { token }) {
+    engine.operations.cancel((operation) => operation.token === token);
     return null;
   },
 };

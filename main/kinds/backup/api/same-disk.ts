@@ -1,9 +1,9 @@
 import type { FieldError } from '../../../base/errors.js';
 import { logged } from '../../../base/own-log.js';
 import { resolveUserPath } from '../../../base/paths.js';
-import { isRemote } from '../places.js';
-import type { JobSpec } from '../../../engine/spec.js';
 import type { Prober } from '../../../checks/empty-folders.js';
+import { type JobSpec, worksOf } from '../../../engine/spec.js';
+import { isRemote } from '../places.js';
 
 export const SAME_DISK: FieldError = {
   path: ['backup', 'to'],
@@ -12,7 +12,11 @@ export const SAME_DISK: FieldError = {
 
 /** Those of the backups whose repository is on the disk of a source. It goes by the mount table, and touches no share. */
 export async function onSourceDisk({ platform }: Prober, specs: JobSpec[]): Promise<JobSpec[]> {
-  const local = specs.filter(({ backup }) => backup && !isRemote(backup.to));
+  const localBackupsOf = (spec: JobSpec) =>
+    worksOf(spec).flatMap(({ work: { backup, cwd } }) =>
+      backup && !isRemote(backup.to) ? { ...backup, cwd } : [],
+    );
+  const local = specs.filter((spec) => localBackupsOf(spec).length);
   if (!local.length) return [];
   const [{ locate, mountOf }, { isPluggedPlace }, system] = await Promise.all([
     import('../../../platform/shares.js'),
@@ -26,8 +30,10 @@ export async function onSourceDisk({ platform }: Prober, specs: JobSpec[]): Prom
     // Its disk is not plugged in just now.
     return isPluggedPlace(real) && !isPluggedPlace(place ?? '') ? undefined : place;
   };
-  return local.filter(({ backup, cwd }) => {
-    const disk = diskOf(backup?.to ?? '', cwd);
-    return disk && backup?.from.some((folder) => diskOf(folder, cwd) === disk);
-  });
+  return local.filter((spec) =>
+    localBackupsOf(spec).some(({ from, to, cwd }) => {
+      const disk = diskOf(to, cwd);
+      return disk && from.some((folder) => diskOf(folder, cwd) === disk);
+    }),
+  );
 }

@@ -1,123 +1,127 @@
+import type { Handlers } from '../../../api/handler.js';
+import { findJob } from '../../../api/lookup.js';
 import { LullError, badInput } from '../../../base/errors.js';
-import { recordOf, type RepositoryRecord, SMALLER_SOURCE, withRecord, withoutRepository } from '../state.js';
-import type { BackupSpec } from '../definition.js';
-import { iso, presenter } from '../../../views/present.js';
+import { type FailureCause, WorkFailure, plainFailure } from '../../../catalog/problems.js';
+import { DISK_FULL } from '../../../catalog/tools/tool.js';
+import type { Result } from '../../../contract/methods.js';
 import { resolveParents } from '../../../engine/edit/add.js';
 import { recordFailure } from '../../../engine/edit/record-failure.js';
+import { resolveProblem } from '../../../engine/edit/resolve.js';
 import { runNow } from '../../../engine/edit/run.js';
 import { updateJob } from '../../../engine/edit/update.js';
 import { type Job, isActive } from '../../../engine/life/job.js';
-import type { Said } from '../../../engine/life/run.js';
-import { save } from '../../../engine/life/save.js';
-import type { Store } from '../../../engine/tables.js';
-import { conversionOf } from '../recipes/conversion.js';
-import { openRepository, placeOf } from '../worker/open.js';
-import { History } from '../worker/history.js';
-import { DiskAway, identify, insistOnDisk } from '../worker/presence.js';
-import { recoverySheet } from '../worker/sheet.js';
-import { Shelf } from '../worker/reader.js';
-import { ToolFailure } from '../worker/tool-runner.js';
-import { DAMAGED, type Proof, verify } from '../worker/verify.js';
+import type { Turn } from '../../../engine/turn.js';
+import { iso, presenter } from '../../../views/present.js';
 import { exclusively } from '../../../workers/exclusive.js';
-import { type BackupParts, diskPartsOf, withShelf } from './open.js';
-import type { Handlers } from '../../../api/handler.js';
-import { findJob } from '../../../api/lookup.js';
+import type { JobSource } from '../contract/views.js';
+import type { BackupSpec } from '../definition.js';
+import { conversionOf } from '../recipes/conversion.js';
+import { withRecord, withoutRepository } from '../state.js';
+import { History } from '../worker/history.js';
+import { openRepository } from '../worker/open.js';
+import { withRemedyForPassword } from '../worker/password.js';
+import { DISK_AWAY, identify, insistOnDisk } from '../worker/presence.js';
+import { BackupReader } from '../worker/reader.js';
+import { recoverySheet } from '../worker/sheet.js';
+import { DAMAGED, type Proof, verify } from '../worker/verify.js';
+import { type BackupParts, diskPartsOf, withReader } from './open.js';
+import { findBackup } from './work.js';
 
-function backupOf({ spec }: Job): BackupSpec {
-  if (spec.backup) return spec.backup;
-  throw badInput(
-    `"${spec.name}" is no backup job${conversionOf(spec) ? '; "lull convert" makes it one' : ''}`,
-  );
-}
+/** With `failure`, a run would fail too: for damage, or for a cause such as a wrong password. */
+type Verification = Proof & { failure?: FailureCause };
 
-const storedRecord = (store: Store, id: number, spec: BackupSpec) =>
-  recordOf(store.workState.get(id, ''), spec);
-
-function storeRecord(store: Store, id: number, spec: BackupSpec, record: RepositoryRecord): void {
-  store.workState.set(id, '', withRecord(store.workState.get(id, ''), spec, record));
-}
-
-/** With `summary`, a run would fail too: for damage, or for a cause such as a wrong password. */
-type Attempt = Proof & { summary?: string };
-
-async function prove(parts: BackupParts, job: Job, spec: BackupSpec, shelf: Shelf): Promise<Attempt> {
-  const { task, context, place, computer } = shelf.parts;
-  const repository = openRepository(task.work.backup ?? spec, task, context);
-  const record = shelf.parts.record();
+async function prove(parts: BackupParts, written: BackupSpec, reader: BackupReader): Promise<Verification> {
+  const { task, context, place, computer } = reader.parts;
+  const repository = openRepository(task.work.backup ?? written, task, context);
+  const record = reader.parts.record();
   const disks = diskPartsOf(parts);
   try {
     await insistOnDisk(place, record, disks);
-    const id = await identify(repository, { place, record, job: job.spec.name }, disks);
+    const id = await identify(repository, { place, record }, disks);
     const pick = async () => {
       const { lastSound, line } = new History(id ? await repository.snapshots() : [], record, computer);
       return lastSound ?? line.at(-1);
     };
     const proof = await verify(repository, pick, record, task, context);
-    return { ...proof, summary: proof.change.fault && DAMAGED };
-  } catch (error) {
-    if (!(error instanceof ToolFailure)) throw error;
-    const words = `nothing was proven: ${error.message}`;
-    const isFailure = error.kind === 'fatal' && !(error instanceof DiskAway);
-    return { words, change: {}, summary: isFailure ? (error.summary ?? 'nothing was proven') : undefined };
+    return { ...proof, failure: proof.change.fault ? DAMAGED : undefined };
+  } catch (thrown) {
+    const error = withRemedyForPassword(thrown, written, parts.secrets);
+    if (!(error instanceof WorkFailure)) throw error;
+    const isFailure =
+      error.verdict === 'fatal' && ![DISK_AWAY.code, DISK_FULL.code].includes(error.failure.code);
+    return {
+      words: `nothing was proven: ${error.message}`,
+      change: {},
+      failure: isFailure ? error.failure : undefined,
+    };
   }
 }
 
+/** Stores what a verification has found. */
+function keepProof(
+  turn: Turn,
+  source: JobSource,
+  start: number,
+  { words, change, failure }: Verification,
+): void {
+  const { job, step, spec, stored, record } = findBackup(turn.store, source);
+  turn.store.workState.set(job.id, step, withRecord(stored, spec, { ...record, ...change }));
+  if (failure)
+    recordFailure(turn, job, start, { message: words, failure: { ...failure, step: step || undefined } });
+  // Only a success ends a job's failing, and a verification is no backup.
+  else if (change.verifiedAt && record.fault && isActive(job) && !job.paused) runNow(turn, job, false);
+}
+
+function acceptSmallerSource(turn: Turn, source: JobSource): void {
+  const { job, step, spec, stored, record } = findBackup(turn.store, source);
+  const { small, accepted = [], ...rest } = record;
+  if (!small) return;
+  const sound = { ...rest, sound: small, accepted: [...accepted, small.at] };
+  turn.store.workState.set(job.id, step, withRecord(stored, spec, sound));
+  resolveProblem(turn, job, 'source-shrunk', step);
+}
+
+function acceptNewRepository(turn: Turn, source: JobSource): void {
+  const { job, step, spec, stored } = findBackup(turn.store, source);
+  if (job.state.is === 'running') throw badInput(`"${job.spec.name}" is running; wait for its end`);
+  turn.store.workState.set(job.id, step, withoutRepository(stored, spec));
+  const next = {
+    ...plainFailure('it has no backup in its new repository yet', 'no-backup-yet'),
+    detail: null,
+  };
+  resolveProblem(turn, job, 'repository-lost', step, next);
+  resolveProblem(turn, job, 'source-shrunk', step);
+}
+
 export const handlers: Handlers<`backups.${'verify' | 'accept' | 'convert' | 'sheet'}`, BackupParts> = {
-  async 'backups.verify'(parts, { job: ref, token }) {
+  'backups.verify'(parts, { token, ...named }) {
     const { engine, store } = parts;
-    const job = findJob(store, ref);
-    const spec = backupOf(job);
+    const { job, step, spec } = findBackup(store, named);
+    const source = { job: job.id, step };
     const start = engine.clock.now();
-    const keep = (change: RepositoryRecord, said: Said) =>
-      engine.submit((turn) => {
-        const current = findJob(store, job.id);
-        const record = storedRecord(store, job.id, spec);
-        storeRecord(store, job.id, spec, { ...record, ...change });
-        if (said.summary) recordFailure(turn, current, start, said);
-        // Only a success ends a job's failing, and a verification is no backup.
-        else if (change.verifiedAt && record.fault && isActive(current) && !current.paused)
-          runNow(turn, current, false);
-        else save(turn, current);
-      });
-    return withShelf(parts, { source: { job: job.id }, token }, (shelf, redactor) =>
-      exclusively(shelf.parts.place, 'a verification', shelf.parts.task, async () => {
-        const { words, change, summary } = await prove(parts, job, spec, shelf);
+    const operation = {
+      name: 'verify',
+      describe: ({ message }: Result<'backups.verify'>) => message,
+    } as const;
+    return withReader(parts, { source, token, operation }, (reader, redactor) =>
+      exclusively(reader.parts.place, 'a verification', reader.parts.task, async () => {
+        const { words, change, failure } = await prove(parts, spec, reader);
         const message = redactor.text(words);
-        await keep(change.fault ? { fault: message } : change, { message, summary });
-        if (change.verifiedAt === undefined) throw new LullError('failed', words);
-        return { verifiedAt: iso(change.verifiedAt), message: words };
+        const found = { words: message, change: change.fault ? { fault: message } : change, failure };
+        await engine.submit((turn) => keepProof(turn, source, start, found));
+        if (change.verifiedAt === undefined) throw new LullError('failed', message);
+        return { verifiedAt: iso(change.verifiedAt), message };
       }),
     );
   },
 
-  async 'backups.accept'(parts, { job: ref, newRepository }) {
+  async 'backups.accept'(parts, { newRepository, ...source }) {
     const { engine, store } = parts;
-    if (newRepository) {
-      // The new one would be made under the disk's empty place, on this computer's own disk.
-      const job = findJob(store, ref);
-      const spec = backupOf(job);
-      await insistOnDisk(
-        placeOf(spec.to, job.spec.cwd),
-        storedRecord(store, job.id, spec),
-        diskPartsOf(parts),
-      );
-    }
-    const { id } = await engine.submit((turn) => {
-      const job = findJob(store, ref);
-      const spec = backupOf(job);
-      const { small, accepted = [], ...record } = storedRecord(store, job.id, spec);
-      if (newRepository && job.state.is === 'running')
-        throw badInput(`"${job.spec.name}" is running; wait for its end`);
-      if (newRepository)
-        store.workState.set(job.id, '', withoutRepository(store.workState.get(job.id, ''), spec));
-      else if (small)
-        storeRecord(store, job.id, spec, { ...record, sound: small, accepted: [...accepted, small.at] });
-      const [others = '', shrunk] = job.last?.warning?.split(SMALLER_SOURCE) ?? [];
-      if (job.last && shrunk && small) job.last.warning = others.replace(/; $/, '') || undefined;
-      save(turn, job);
-      return job;
-    });
-    return presenter(engine)(findJob(store, id));
+    const { job, place, record } = findBackup(store, source);
+    // The new one would be made under the disk's empty place, on this computer's own disk.
+    if (newRepository) await insistOnDisk(place, record, diskPartsOf(parts));
+    await engine.submit((turn) => (newRepository ? acceptNewRepository : acceptSmallerSource)(turn, source));
+    return presenter(engine)(findJob(store, job.id));
   },
 
   async 'backups.convert'({ engine, store }, { job: ref, dryRun }) {
@@ -143,9 +147,8 @@ export const handlers: Handlers<`backups.${'verify' | 'accept' | 'convert' | 'sh
     });
   },
 
-  'backups.sheet'({ store }, { job: ref }) {
-    const job = findJob(store, ref);
-    const { from, to, with: tool } = backupOf(job);
-    return { text: recoverySheet(job.spec.name, tool, placeOf(to, job.spec.cwd), from) };
+  'backups.sheet'({ store }, source) {
+    const { job, spec, place } = findBackup(store, source);
+    return { text: recoverySheet(job.spec.name, spec.with, place, spec.from) };
   },
 };

@@ -13,23 +13,27 @@ const PROGRESS_MS = 500;
 export interface SourceOptions {
   repository?: string;
   backup?: string;
+  step?: string;
 }
 
+export const withStep = (command: Command): Command =>
+  command.option('--step <name>', 'which step or hook, where the job has several backups');
+
 export const orRepository = (command: Command): Command =>
-  command
+  withStep(command)
     .option('--repository <place>', 'in place of a job; asks for its password, or reads that from stdin')
     .option('--backup <name>', 'which one, where the repository holds several');
 
 export const passwordFromStdin = async (): Promise<string> => (await readTextFile('-')).replace(/\r?\n$/, '');
 
 /** With `--repository` there is no job's name, and all of the words are paths. */
-export async function sourceOf(words: (string | undefined)[], { repository, backup }: SourceOptions) {
+export async function sourceOf(words: (string | undefined)[], { repository, backup, step }: SourceOptions) {
   const paths = words.filter((word) => word !== undefined);
   let source: BackupSource;
   if (repository === undefined) {
     const job = paths.shift();
     if (job === undefined) throw badInput('name a job, or give --repository');
-    source = { job };
+    source = { job, step };
   } else {
     const password = process.stdin.isTTY
       ? await askHidden('Password (not shown): ')

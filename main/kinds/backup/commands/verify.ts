@@ -1,12 +1,14 @@
 import type { Command } from 'commander';
-import { following } from './source.js';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond } from '../../../cli/output.js';
+import { following, withStep } from './source.js';
 
 export default function verify(command: Command): void {
-  examples(command.argument('<name>'), 'lull verify photos').action(
-    async (job: string, options: JsonOption) => {
-      const proof = await following((token) => api().call('backups.verify', { job, token }));
+  examples(withStep(command.argument('<name>')), 'lull verify photos').action(
+    async (job: string, options: JsonOption & { step?: string }) => {
+      const proof = await following((token) =>
+        api().call('backups.verify', { job, step: options.step, token }),
+      );
       respond(options, proof, ({ message }) => [`${job} is proven to restore: ${message}`]);
     },
   );

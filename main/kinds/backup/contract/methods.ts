@@ -1,8 +1,8 @@
-import type { Retain } from '../retention.js';
 import type { Progress } from '../../../catalog/tools/tool.js';
-import type { JobSpec } from '../../../engine/spec.js';
-import type { BackupSource, Choice, SavedFile, SnapshotView } from './views.js';
 import type { JobView } from '../../../contract/views.js';
+import type { JobSpec } from '../../../engine/spec.js';
+import type { Retain } from '../retention.js';
+import type { BackupSource, Choice, JobSource, SavedFile, SnapshotView } from './views.js';
 
 type Method<Params, Result> = { params: Params; result: Result };
 
@@ -31,13 +31,13 @@ export interface BackupMethods {
     Asking & { paths?: string[]; to: string; snapshot?: string; at?: string; newFolder?: boolean },
     { files: number; to: string; skipped: number; snapshot: string; at: string }
   >;
-  'backups.verify': Method<{ job: number | string; token?: string }, { verifiedAt: string; message: string }>;
+  'backups.verify': Method<JobSource & { token?: string }, { verifiedAt: string; message: string }>;
   'backups.progress': Method<{ token: string }, { progress: Progress | null }>;
   'backups.stop': Method<{ token: string }, null>;
   /** Accepts a smaller source; or with `newRepository`, that the repository has gone or is another. */
-  'backups.accept': Method<{ job: number | string; newRepository?: boolean }, JobView>;
+  'backups.accept': Method<JobSource & { newRepository?: boolean }, JobView>;
   /** Makes a `backup` job of one from an earlier restic or borg recipe. */
   'backups.convert': Method<{ job: number | string; dryRun?: boolean }, { definition: JobSpec }>;
   /** What recovery needs, to print. It does not hold the password. */
-  'backups.sheet': Method<{ job: number | string }, { text: string }>;
+  'backups.sheet': Method<JobSource, { text: string }>;
 }

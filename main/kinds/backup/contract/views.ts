@@ -1,7 +1,10 @@
 import type { BackupTool } from '../places.js';
 
+/** `step` picks one of a job's steps or hooks, where several are backups. */
+export type JobSource = { job: number | string; step?: string };
+
 /** Where files come back from: a `backup` or `copy` job, or a repository that no job knows. */
-export type BackupSource = { job: number | string } | { repository: string; password: string };
+export type BackupSource = JobSource | { repository: string; password: string };
 
 export interface SnapshotView {
   id: string;
@@ -35,19 +38,6 @@ export interface SavedFile {
   isFolder: boolean;
   size: number;
   modifiedAt: string | null;
-}
-
-/** How a backup job's repository stood after its last run. */
-export interface BackupView {
-  bytes: number | null;
-  snapshots: number | null;
-  files: number | null;
-  /** Why the last verification failed. */
-  fault: string | null;
-  /** Set while a smaller source waits to be accepted. */
-  shrunk: { from: number; to: number } | null;
-  /** The repository is on the disk of a source. */
-  sharesDisk: boolean;
 }
 
 /** A repository that a recipe has met. */

@@ -1,11 +1,13 @@
 import { isObject } from '../../../base/data.js';
 import { describeSize, plural } from '../../../base/units.js';
+import { WorkFailure } from '../../../catalog/problems.js';
+import { NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/ports.js';
-import { apart } from './apart.js';
-import type { Rule } from '../../../workers/exclude/rules.js';
 import { plainGlob, regexOf } from '../../../workers/exclude/glob.js';
+import type { Rule } from '../../../workers/exclude/rules.js';
+import { apart } from './apart.js';
 import { type Address, type Repository, type Snapshot, type Version, byTime } from './repository.js';
-import { isAbsent, type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
+import { type ToolContext, ToolFailure, failedWith, toolRunner } from './tool-runner.js';
 
 /** An archive has no tags, so its name says whose it is, when and in which run it was made, and whether it is small. */
 const OWN_NAME = /^lull-(\w+)-(\d{4}-[\d-]+T[\d:.]+Z)(?:-([\da-f]+))?(-small)?$/;
@@ -13,6 +15,12 @@ const DAMAGE =
   /check(, errors| complete, problems) found|Data integrity error|IntegrityError|Input\/output error/;
 /** borg reads its share by time, and goes on from there at the next check. */
 const SHARE_SECONDS = 600;
+
+const WRONG_VERSION = {
+  code: 'wrong-version',
+  summary: 'Lull cannot drive this version of borg',
+  remedy: 'edit',
+};
 
 interface Listed {
   repository: { id: string };
@@ -71,7 +79,11 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
   async function refuseBorg2(): Promise<void> {
     const { text } = await run(['--version'], { answers: true });
     if (!/ 1\./.test(text))
-      throw new ToolFailure(`Lull drives borg 1.2 to 1.4, and this is ${text.trim()}`, 'fatal');
+      throw new WorkFailure(
+        `Lull drives borg 1.2 to 1.4, and this is ${text.trim()}`,
+        WRONG_VERSION,
+        'fatal',
+      );
   }
 
   return {
@@ -86,7 +98,7 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
         async (error: unknown) => {
           if (!(error instanceof ToolFailure)) throw error;
           await refuseBorg2();
-          if (isAbsent(error)) return undefined;
+          if (failedWith(error, NO_REPOSITORY)) return undefined;
           throw error;
         },
       ),

@@ -1,9 +1,8 @@
-import { shellWord } from '../../../base/quote.js';
-import type { RepositoryRecord } from '../state.js';
-import { isRemote } from '../places.js';
+import { WorkFailure, plainFailure } from '../../../catalog/problems.js';
 import type { Mount } from '../../../platform/probes.js';
+import { isRemote } from '../places.js';
+import type { RepositoryRecord } from '../state.js';
 import type { Repository } from './repository.js';
-import { ToolFailure } from './tool-runner.js';
 
 /* Tells a disk that is away from a repository that has gone. Only for the second may a new one be made. */
 
@@ -13,13 +12,10 @@ export interface DiskParts {
   awayAmong(folders: string[]): Promise<string | undefined>;
 }
 
-export class DiskAway extends ToolFailure {
-  constructor(place: string, kind: 'fatal' | 'retry' = 'fatal') {
-    super(`the disk of ${place} is not mounted; plug it in`, kind, {
-      summary: 'its disk is not plugged in',
-    });
-  }
-}
+export const DISK_AWAY = plainFailure('its disk is not plugged in', 'disk-away');
+
+export const diskAway = (place: string, verdict: WorkFailure['verdict'] = 'fatal'): WorkFailure =>
+  new WorkFailure(`the disk of ${place} is not mounted; plug it in`, DISK_AWAY, verdict);
 
 /** Its place need not be empty for that, so the mount that it was last on counts too. */
 export async function isDiskAway(
@@ -34,22 +30,19 @@ export async function isDiskAway(
 }
 
 export async function insistOnDisk(place: string, record: RepositoryRecord, parts: DiskParts): Promise<void> {
-  if (await isDiskAway(place, record, parts)) throw new DiskAway(place);
+  if (await isDiskAway(place, record, parts)) throw diskAway(place);
 }
 
 /** Gives the repository's id, if there is one. Throws where it is not the one that the job has been using. */
 export async function identify(
   repository: Repository,
-  { place, record, job }: { place: string; record: RepositoryRecord; job: string },
+  { place, record }: { place: string; record: RepositoryRecord },
   parts: DiskParts,
 ): Promise<string | undefined> {
   const id = await repository.identify();
   if (id === undefined) await insistOnDisk(place, record, parts);
   if (record.id === undefined || id === record.id) return id;
   const what = id ? 'is not the one that this job used' : 'has gone';
-  throw new ToolFailure(
-    `the repository at ${place} ${what}. Put it back, or go on without it: lull accept ${shellWord(job)} --new-repository`,
-    'fatal',
-    { summary: `the repository ${what}` },
-  );
+  const failure = { code: 'repository-lost', summary: `the repository ${what}`, remedy: 'new-repository' };
+  throw new WorkFailure(`the repository at ${place} ${what}`, failure, 'fatal');
 }

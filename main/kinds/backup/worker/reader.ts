@@ -3,19 +3,20 @@ import path from 'node:path';
 import { LullError, badInput } from '../../../base/errors.js';
 import { resolveUserPath } from '../../../base/paths.js';
 import { MINUTE } from '../../../base/units.js';
-import type { RepositoryRecord } from '../state.js';
-import type { Retain } from '../retention.js';
-import type { Choice, SnapshotView } from '../contract/views.js';
-import { choiceLines } from '../words.js';
+import { NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/ports.js';
 import { exclusively } from '../../../workers/exclusive.js';
+import type { Choice, SnapshotView } from '../contract/views.js';
+import type { Retain } from '../retention.js';
+import type { RepositoryRecord } from '../state.js';
+import { choiceLines } from '../words.js';
 import { apart } from './apart.js';
 import { type Selection, backupsIn, byId, lastBefore, selectionOf } from './choice.js';
 import { History, markOf } from './history.js';
 import type { Listing } from './listing.js';
 import type { Archive, Snapshot } from './repository.js';
 import { meaningsOf } from './restore.js';
-import { isAbsent, type ToolContext } from './tool-runner.js';
+import { type ToolContext, failedWith } from './tool-runner.js';
 
 const LISTING_KEPT_MS = 5 * MINUTE;
 
@@ -25,7 +26,7 @@ let lastListing: { key: string; listing: Listing } | undefined;
 /** The size of the snapshots that were last offered, by the same key. */
 let lastSizes = new Map<string, { files: number; bytes: number }>();
 
-export interface ShelfParts {
+export interface ReaderParts {
   archive: Archive;
   place: string;
   task: Task;
@@ -64,12 +65,12 @@ const viewOf = (history: History, snapshot: Snapshot): SnapshotView => ({
 });
 
 /** An archive as a person looks through it. */
-export class Shelf {
+export class BackupReader {
   /** The listings that it has made, and that go when it is closed. */
   private readonly files: string[] = [];
   private readonly listings = new Map<string, Listing>();
 
-  constructor(readonly parts: ShelfParts) {}
+  constructor(readonly parts: ReaderParts) {}
 
   /** Reading waits only for a tool that cannot be read while it writes. */
   reading<T>(read: () => Promise<T>): Promise<T> {
@@ -80,7 +81,7 @@ export class Shelf {
   async history(): Promise<History> {
     const { archive, place, computer, isCopy } = this.parts;
     const snapshots = await archive.snapshots().catch((error: unknown) => {
-      if (!isAbsent(error)) throw error;
+      if (!failedWith(error, NO_REPOSITORY)) throw error;
       throw new LullError(
         'failed',
         `there is no repository at ${place}; ${this.parts.record().id ? 'is its disk plugged in?' : 'the first backup makes it'}`,

@@ -1,13 +1,14 @@
 import path from 'node:path';
 import querystring from 'node:querystring';
-import { isRemote } from '../places.js';
 import { TOOLS } from '../../../catalog/tools/index.js';
+import { LOCKED, NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/ports.js';
-import { apart } from './apart.js';
-import type { Rule } from '../../../workers/exclude/rules.js';
 import { plainForRestic, resticPatternOf } from '../../../workers/exclude/glob.js';
+import type { Rule } from '../../../workers/exclude/rules.js';
+import { isRemote } from '../places.js';
+import { apart } from './apart.js';
 import { type Address, type Repository, type Snapshot, archivePath, byTime } from './repository.js';
-import { isAbsent, type RunTool, type ToolContext, ToolFailure, toolRunner } from './tool-runner.js';
+import { type RunTool, type ToolContext, failedWith, toolRunner } from './tool-runner.js';
 
 const SMALL_TAG = 'lull-small';
 /** Keeps a command line short enough for any system. */
@@ -81,7 +82,7 @@ export function resticRepository({ to, password }: Address, task: Task, context:
   /** A power cut leaves a lock. `unlock` removes only those whose process has gone. */
   const runLocking: RunTool = (args, call) =>
     write(args, call).catch(async (error: unknown) => {
-      if (!(error instanceof ToolFailure && /already locked/.test(error.output))) throw error;
+      if (!failedWith(error, LOCKED)) throw error;
       await write(['unlock']);
       return write(args, call);
     });
@@ -95,7 +96,7 @@ export function resticRepository({ to, password }: Address, task: Task, context:
       ask('cat', 'config').then(
         (config) => (config as { id: string }).id,
         (error: unknown) => {
-          if (isAbsent(error)) return undefined;
+          if (failedWith(error, NO_REPOSITORY)) return undefined;
           throw error;
         },
       ),

@@ -4,32 +4,35 @@ import { LullError, messageOf } from '../../../base/errors.js';
 import { logged } from '../../../base/own-log.js';
 import { resolveUserPath } from '../../../base/paths.js';
 import { plural } from '../../../base/units.js';
-import { type RepositoryRecord, recordOf, withRecord, withRepository } from '../state.js';
-import { isRemote } from '../places.js';
-import { type BackupSpec, verifyInterval } from '../definition.js';
-import { SHARES_DISK } from '../words.js';
+import { type FailureCause, WorkFailure } from '../../../catalog/problems.js';
+import { DISK_FULL } from '../../../catalog/tools/tool.js';
 import type { Outcome } from '../../../engine/life/run.js';
 import type { Task } from '../../../engine/ports.js';
 import { mountOf } from '../../../platform/shares.js';
-import { keptValuesOf, noteOpened } from '../../../secrets/passwords.js';
+import { noteOpened } from '../../../secrets/passwords.js';
 import { soleReference } from '../../../secrets/references.js';
 import type { SecretStore } from '../../../secrets/store.js';
+import { exclusionRules } from '../../../workers/exclude/rules.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Guarded } from '../../../workers/guard.js';
 import type { Worker } from '../../../workers/worker.js';
+import { type BackupSpec, verifyInterval } from '../definition.js';
+import { isRemote } from '../places.js';
+import { type RepositoryRecord, recordOf, withRecord, withRepository } from '../state.js';
+import { SHARES_DISK } from '../words.js';
 import { apart } from './apart.js';
 import { isOfFolders } from './choice.js';
-import { exclusionRules } from '../../../workers/exclude/rules.js';
 import type { Source, Target } from './folders.js';
 import { History, markOf, newMark } from './history.js';
 import { openRepository, placeOf } from './open.js';
-import { DiskAway, type DiskParts, identify, isDiskAway } from './presence.js';
+import { withRemedyForPassword } from './password.js';
+import { type DiskParts, diskAway, identify, isDiskAway } from './presence.js';
 import { type BackupOrder, type Repository, type Saved, type Snapshot, archivePath } from './repository.js';
 import { withScratch } from './scratch.js';
 import { recoveryNote } from './sheet.js';
-import { type ToolContext, ToolFailure, WrongPassword } from './tool-runner.js';
+import { type ToolContext, failedWith } from './tool-runner.js';
 import { DAMAGED, verify } from './verify.js';
-import { warningOf } from './warnings.js';
+import { warningsAfter } from './warnings.js';
 
 export interface BackupRunParts extends DiskParts {
   secrets: SecretStore;
@@ -41,7 +44,11 @@ type Context = ToolContext & BackupRunParts;
 /** A snapshot with a lesser part of the files of the one before is small. A new computer may well have half of them. */
 const LEAST_OF_OWN = 0.5;
 const LEAST_OF_FOREIGN = 0.9;
-const DISK_FULL = /no space left on device|Insufficient free space|not enough space on the disk/i;
+const NO_SOURCE: FailureCause = {
+  code: 'missing-source',
+  summary: 'a folder is missing or empty, so no snapshot was made',
+  remedy: 'edit',
+};
 
 /** One run of a `backup` job: a snapshot, its proof where that is due, and then `retain`. */
 class BackupRun {
@@ -65,12 +72,10 @@ class BackupRun {
     const folders = spec.from.map((folder) => resolveUserPath(folder, task.work.cwd));
     // Under "Run anyway" no need has held it back.
     const away = await this.context.awayAmong(isRemote(this.place) ? folders : [...folders, this.place]);
-    if (away) throw new DiskAway(away);
+    if (away) throw diskAway(away);
     const sources = await apart('inspectSources', folders, task.signal).catch((error: unknown) => {
       if (!(error instanceof LullError)) throw error;
-      throw new ToolFailure(error.message, undefined, {
-        summary: 'a folder is missing or empty, so no snapshot was made',
-      });
+      throw new WorkFailure(error.message, NO_SOURCE, 'fatal');
     });
     const target = await this.inspectTarget();
     if (task.isTrial) return this.rehearse(target);
@@ -79,22 +84,20 @@ class BackupRun {
     return this.save(sources, target).catch(async (error: unknown) => {
       if (task.signal.aborted || !(await isDiskAway(this.place, this.record, this.context))) throw error;
       // The retry waits for the disk.
-      throw new DiskAway(this.place, 'retry');
+      throw diskAway(this.place, 'retry');
     });
   }
 
   private async save(sources: Source[], target: Target | undefined): Promise<Outcome> {
-    const { task } = this;
     const saved = await this.backUp(sources, target).catch((error: unknown) => this.makeRoomAfter(error));
     const { isProven, obstacle } = await this.proveIfDue();
     const { fault } = this.record;
-    if (fault) return { result: 'failed', fatal: true, message: fault, summary: DAMAGED };
+    if (fault) return { result: 'failed', fatal: true, message: fault, failure: DAMAGED };
     // What has stopped the proof would stop these too.
     const removed = obstacle ? 0 : await this.retain();
     const bytes = obstacle ? this.record.bytes : await this.repository.size();
     await this.remember({ bytes, snapshots: this.history.own.length });
-    const warning = warningOf({
-      job: task.job,
+    const warnings = warningsAfter({
       record: this.record,
       leftOut: saved.warning,
       obstacle,
@@ -112,7 +115,7 @@ class BackupRun {
       ]
         .filter(Boolean)
         .join('; '),
-      ...warning,
+      warnings: [...warnings],
       output: { files: saved.files, addedBytes: saved.addedBytes, removed, verified: isProven },
     };
   }
@@ -159,7 +162,7 @@ class BackupRun {
 
   private async open(target: Target | undefined): Promise<void> {
     const { repository, place, task, record, written, context } = this;
-    let id = await identify(repository, { place, record, job: task.job }, context);
+    let id = await identify(repository, { place, record }, context);
     const isNew = id === undefined;
     if (isNew) {
       this.insistOnFolder(target);
@@ -223,16 +226,20 @@ class BackupRun {
 
   /** On a full disk no run would get as far as `retain`, so keeping fewer snapshots would not help. */
   private async makeRoomAfter(error: unknown): Promise<never> {
-    if (!(error instanceof ToolFailure && DISK_FULL.test(error.output))) throw error;
+    if (!failedWith(error, DISK_FULL)) throw error;
     const removed = await this.retain().catch(logged('making room for a backup', 0));
-    const summary = "the backup's disk is full";
-    throw removed
-      ? new ToolFailure(`the backup's disk was full; ${plural(removed, 'old snapshot')} removed`, 'retry', {
-          summary,
-        })
-      : new ToolFailure(`${summary}; make room, or keep fewer snapshots (${error.message})`, 'fatal', {
-          summary,
-        });
+    const failure = { code: DISK_FULL.code, summary: "the backup's disk is full", remedy: 'edit' };
+    if (removed)
+      throw new WorkFailure(
+        `the backup's disk was full; ${plural(removed, 'old snapshot')} removed`,
+        failure,
+        'retry',
+      );
+    throw new WorkFailure(
+      `${failure.summary}; make room, or keep fewer snapshots (${error.message})`,
+      failure,
+      'fatal',
+    );
   }
 
   private count(snapshot: Snapshot): Promise<number> {
@@ -304,13 +311,6 @@ class BackupRun {
   }
 }
 
-function adviceFor(error: ToolFailure, { password }: BackupSpec, secrets: SecretStore): string {
-  const secret = soleReference(password);
-  return error instanceof WrongPassword && secret && keptValuesOf(secrets, secret).length
-    ? `. Its earlier value has been kept; put that back in Settings, or with: lull secret undo ${secret}`
-    : '';
-}
-
 export const runBackup: Worker<Context & Guarded> = async (task, context) => {
   const spec = task.work.backup;
   const written = context.written.backup;
@@ -319,12 +319,6 @@ export const runBackup: Worker<Context & Guarded> = async (task, context) => {
   try {
     return await exclusively(placeOf(spec.to, task.work.cwd), 'a backup', task, () => run.perform());
   } catch (error) {
-    if (!(error instanceof ToolFailure)) throw error;
-    return {
-      result: error.kind === 'retry' ? 'retry' : 'failed',
-      message: error.message + adviceFor(error, written, context.secrets),
-      summary: error.summary,
-      fatal: error.kind === 'fatal' || undefined,
-    };
+    throw withRemedyForPassword(error, written, context.secrets);
   }
 };

@@ -1,53 +1,33 @@
 import fs from 'node:fs';
-import { LullError } from '../../../base/errors.js';
-import type { BackupTool } from '../places.js';
+import { type FailureCause, WorkFailure, plainFailure } from '../../../catalog/problems.js';
 import { TOOLS } from '../../../catalog/tools/index.js';
+import { type Tool, ACCESS_REFUSED, WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/ports.js';
 import type { Environment } from '../../../platform/environment.js';
 import type { LogWriter } from '../../../store/logs.js';
-import { judgeExit } from '../../../workers/process/exit.js';
+import { type Classified, classifyExit, failureOfVerdict } from '../../../workers/process/exit.js';
 import { type ProcessParts, runProcess } from '../../../workers/process/process.js';
 import { ToolOutput } from '../../../workers/process/tool-output.js';
+import type { BackupTool } from '../places.js';
 
 /** What is parsed in the owner is a summary or a list of snapshots. Listings go to a file. */
 const MAX_ANSWER = 50_000_000;
 
-export class ToolFailure extends LullError {
-  /** The end of what the tool printed. */
-  readonly output: string;
-  /** As in an `Outcome`. */
-  readonly summary: string | undefined;
-
+export class ToolFailure extends WorkFailure {
   constructor(
     message: string,
-    readonly kind: 'retry' | 'fatal' | undefined,
-    { output = '', summary }: { output?: string; summary?: string } = {},
+    failure: FailureCause,
+    verdict: WorkFailure['verdict'],
+    /** The end of what the tool printed. */
+    readonly output: string,
   ) {
-    super('failed', message);
-    this.output = output;
-    this.summary = summary;
+    super(message, failure, verdict);
   }
 }
 
-export class WrongPassword extends ToolFailure {
-  constructor() {
-    const summary = 'the password is wrong';
-    super(`${summary}: it does not open this repository`, 'fatal', { summary });
-  }
-}
-
-/** What restic says, and what borg says, where there is no repository. */
-const ABSENT = [
-  /unable to open config file.*(no such file|not exist|cannot find|\b404\b)/i,
-  /^Repository .* does not exist|is not a valid repository/m,
-];
-/** A cloud says of a wrong key, too, that it "does not exist". */
-const REFUSED = /unable to open config file.*(Access ?Key|Access ?Denied|signature|Forbidden|Unauthorized)/i;
-
-export const isAbsent = (error: unknown): boolean =>
-  error instanceof ToolFailure &&
-  !REFUSED.test(error.output) &&
-  ABSENT.some((words) => words.test(error.output));
+/** Whether work has failed for that cause. */
+export const failedWith = (error: unknown, { code }: { code: string }): error is WorkFailure =>
+  error instanceof WorkFailure && error.failure.code === code;
 
 export interface ToolContext extends ProcessParts {
   log: LogWriter;
@@ -69,19 +49,11 @@ export interface ToolCall {
 
 export type RunTool = (args: string[], call?: ToolCall) => Promise<{ text: string; warning?: string }>;
 
-/** restic says in JSON which file it could not read, and from 0.17 why it has failed. */
-function inWords(line: string): string {
-  const field = (name: string) =>
-    new RegExp(`^\\{.*"${name}":"((?:[^"\\\\]|\\\\.)*)"`).exec(line)?.[1]?.split('\\n')[0];
-  const item = field('item');
-  return field('message') ?? (item ? `error reading ${item}` : line);
-}
-
 /** The line that says best why a tool has failed. */
-function causeIn(output: string): string | undefined {
+function causeIn({ inWords }: Tool, output: string): string | undefined {
   const lines = output
     .split(/[\r\n]+/)
-    .map((line) => inWords(line).trim())
+    .map((line) => (inWords?.(line) ?? line).trim())
     .filter(Boolean);
   return (
     lines.findLast((line) => /^Fatal:|^\w*Error\b/.test(line)) ??
@@ -131,29 +103,36 @@ export function toolRunner(tool: BackupTool, env: Environment, task: Task, conte
     read.end();
     task.signal.throwIfAborted();
     if (unwritten) throw unwritten;
-    if (exit.code === null) {
-      const summary = `${tool} ${args[0]} was ended by ${exit.signal}`;
-      throw new ToolFailure(summary, undefined, { summary });
-    }
-    const cause = causeIn(read.tail);
-    const { result, fatal, message, warning } = judgeExit(exit, { tool }, cause, withoutSummary(read.tail));
-    if (result === 'succeeded' && (mayWarn || !warning))
-      return {
-        text: answers ? Buffer.concat(answer).toString() : read.tail,
-        warning: warning && (cause ?? warning),
-      };
-    const kind = fatal ? 'fatal' : result === 'retry' ? 'retry' : undefined;
-    const words = (message?.includes('{"') ? cause : message?.replace(/^exit \d+: /, '')) ?? cause;
-    if (/wrong password|passphrase supplied .* is incorrect/i.test(read.tail)) throw new WrongPassword();
-    const output = read.tail;
-    if (REFUSED.test(output)) {
-      const summary = 'the server refuses the key or the login';
-      throw new ToolFailure(`${summary} (${cause?.replace(/^Fatal: /, '')})`, 'fatal', { output, summary });
-    }
     const command = `${tool} ${args[0]}`;
-    throw new ToolFailure(`${command}: ${words?.replace(/^Fatal: /, '')}`, kind, {
-      output,
-      summary: `${command} failed`,
-    });
+    if (exit.code === null) {
+      const summary = `${command} was ended by ${exit.signal}`;
+      throw new WorkFailure(summary, plainFailure(summary));
+    }
+    const classified = classifyExit(TOOLS[tool], exit.code, withoutSummary(read.tail));
+    const cause = () => causeIn(TOOLS[tool], withoutSummary(read.tail));
+    const kind = classified.verdict?.kind;
+    if (kind !== 'success' && !(kind === 'warning' && mayWarn))
+      throw failureOfTool(command, classified, cause(), read.tail);
+    return {
+      text: answers ? Buffer.concat(answer).toString() : read.tail,
+      warning: kind === 'warning' ? (cause() ?? classified.verdict?.summary) : undefined,
+    };
   };
+}
+
+function failureOfTool(
+  command: string,
+  { verdict, line }: Classified,
+  cause: string | undefined,
+  output: string,
+) {
+  const said = (line ?? cause)?.replace(/^Fatal: /, '');
+  if (verdict?.kind !== 'fatal' && verdict?.kind !== 'retry')
+    return new ToolFailure(`${command}: ${said}`, plainFailure(`${command} failed`), undefined, output);
+  const messages = {
+    [WRONG_PASSWORD.code]: `${WRONG_PASSWORD.summary}: it does not open this repository`,
+    [ACCESS_REFUSED.code]: `${verdict.summary} (${said})`,
+  };
+  const message = messages[verdict.code] ?? `${command}: ${said ?? verdict.summary}`;
+  return new ToolFailure(message, failureOfVerdict(verdict), verdict.kind, output);
 }

@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { LullError } from '../../../base/errors.js';
 import { plural } from '../../../base/units.js';
+import type { FailureCause } from '../../../catalog/problems.js';
+import type { Task } from '../../../engine/ports.js';
 import type { RepositoryRecord } from '../state.js';
 import { shortId } from '../words.js';
-import type { Task } from '../../../engine/ports.js';
 import { apart } from './apart.js';
 import type { Repository, Snapshot } from './repository.js';
 import { withScratch } from './scratch.js';
@@ -14,7 +15,11 @@ import { type ToolContext, ToolFailure } from './tool-runner.js';
 const SHARE_BYTES = 2_000_000_000;
 const MAX_SHARES = 12;
 
-export const DAMAGED = 'the backup failed its verification, and may not restore';
+export const DAMAGED: FailureCause = {
+  code: 'damaged',
+  summary: 'the backup failed its verification, and may not restore',
+  remedy: 'log',
+};
 
 /** What a verification has found, in words, and what to remember of it. */
 export interface Proof {
@@ -83,7 +88,7 @@ export async function verify(
         .trim()
         .replace(/\b[\da-f]{64}\b/g, shortId)
         .slice(0, 200);
-      const fault = `${DAMAGED} (${found}). Repair the repository, or back up to a new one`;
+      const fault = `${DAMAGED.summary} (${found}). Repair the repository, or back up to a new one`;
       return { words: fault, change: { fault } };
     }
   }

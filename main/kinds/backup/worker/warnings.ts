@@ -1,7 +1,6 @@
-import { shellWord } from '../../../base/quote.js';
 import { describeSize } from '../../../base/units.js';
-import { type RepositoryRecord, SMALLER_SOURCE } from '../state.js';
-import type { Outcome } from '../../../engine/life/run.js';
+import { type Problem, warningOf } from '../../../catalog/problems.js';
+import type { RepositoryRecord } from '../state.js';
 import type { Target } from './folders.js';
 
 /* What a run that has saved its snapshot may still have to warn of. */
@@ -9,8 +8,7 @@ import type { Target } from './folders.js';
 /** A disk with less than this part free is about to be full. */
 const LOW_SPACE = 0.05;
 
-export interface Findings {
-  job: string;
+export interface AfterBackup {
   record: RepositoryRecord;
   /** The tool's own warning. */
   leftOut: string | undefined;
@@ -22,40 +20,35 @@ export interface Findings {
   nextBytes: number;
 }
 
-/** `detail` goes on from `summary`, and stays on the machine. */
-type Warning = { summary: string; detail: string };
+/** `more` goes on from `summary`, and stays on the machine. */
+const warning = (code: string, summary: string, more: string): Problem =>
+  warningOf(code, summary, summary + more);
 
-function* warningsIn({
-  job,
+export function* warningsAfter({
   record,
   leftOut,
   obstacle,
   target,
   spareBytes,
   nextBytes,
-}: Findings): Generator<Warning> {
-  if (leftOut) yield { summary: 'some files were left out or changed meanwhile', detail: ` (${leftOut})` };
+}: AfterBackup): Generator<Problem> {
+  if (leftOut)
+    yield warning('files-unreadable', 'some files were left out or changed meanwhile', ` (${leftOut})`);
   if (obstacle)
-    yield {
-      summary: 'the snapshot was saved, but its proof was cut short',
-      detail: ` (${obstacle}); the next run tries again`,
-    };
-  if (target?.total && target.free - spareBytes < Math.max(LOW_SPACE * target.total, nextBytes))
-    yield {
-      summary: "the backup's disk is nearly full",
-      detail: `, with ${describeSize(target.free)} free; make room, or keep fewer snapshots`,
-    };
+    yield warning(
+      'proof-cut-short',
+      'the snapshot was saved, but its proof was cut short',
+      ` (${obstacle}); the next run tries again`,
+    );
+  if (target?.total && target.free - spareBytes < Math.max(LOW_SPACE * target.total, nextBytes)) {
+    const more = `, with ${describeSize(target.free)} free; make room, or keep fewer snapshots`;
+    yield { ...warning('disk-nearly-full', "the backup's disk is nearly full", more), remedy: 'edit' };
+  }
   if (record.small)
     yield {
-      summary: `${SMALLER_SOURCE} from ${record.sound?.files} files to ${record.small.files}, so older snapshots are all kept`,
-      detail: `. Restore what is missing, or say that it is intended: lull accept ${shellWord(job)}`,
+      code: 'source-shrunk',
+      summary: `the source has shrunk from ${record.sound?.files} files to ${record.small.files}, so older snapshots are all kept`,
+      detail: null,
+      remedy: 'accept',
     };
-}
-
-export function warningOf(findings: Findings): Pick<Outcome, 'warning' | 'summary'> {
-  const warnings = [...warningsIn(findings)];
-  return {
-    warning: warnings.map(({ summary, detail }) => summary + detail).join('; ') || undefined,
-    summary: warnings.map(({ summary }) => summary).join('; ') || undefined,
-  };
 }

@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { isObject } from '../../../base/data.js';
 import { messageOf } from '../../../base/errors.js';
 import { logError, logged } from '../../../base/own-log.js';
 import { resolveUserPath } from '../../../base/paths.js';
 import { DAY, millis } from '../../../base/units.js';
-import type { CopyMemory, CopySpec } from '../definition.js';
+import { plainFailure, warningOf } from '../../../catalog/problems.js';
 import type { Outcome } from '../../../engine/life/run.js';
 import type { Task } from '../../../engine/ports.js';
 import { type RawPath, nodeFileCalls, rawOf, textOf } from '../../../platform/files.js';
@@ -15,6 +14,7 @@ import type { Mount } from '../../../platform/probes.js';
 import { mountOf } from '../../../platform/shares.js';
 import { exclusionBelow } from '../../../workers/exclude/rules.js';
 import type { Worker } from '../../../workers/worker.js';
+import { type CopyMemory, type CopySpec, copyMemoryOf } from '../definition.js';
 import { LEAST_TRAITS, traitsOfDisk } from './disk.js';
 import { Landing, clearParts } from './landing.js';
 import { identityOf, namesIn } from './names.js';
@@ -62,7 +62,7 @@ async function copyFolder(spec: CopySpec, task: Task, report: Report, system: Sy
   const source = resolveUserPath(spec.from, task.work.cwd);
   const target = resolveUserPath(spec.to, task.work.cwd);
   const recalled = task.recall();
-  const stored: CopyMemory = isObject(recalled) ? recalled : {};
+  const stored = copyMemoryOf(recalled);
   const memory = stored.from === source && stored.to === target ? stored : {};
   const mounts = await (await system.probes()).mounts().catch(logged('reading the mounts', []));
   for (const folder of [source, target]) insistOnDisk(folder, memory, mounts);
@@ -142,8 +142,10 @@ async function copyFolder(spec: CopySpec, task: Task, report: Report, system: Sy
   checkDisks();
   const outcome = report.outcome();
   const { copied, unchanged, failed } = report.tally;
-  if (keepsVersions && !copied && !unchanged && !failed)
-    outcome.warning ??= `${source} holds no files to copy`;
+  if (keepsVersions && !copied && !unchanged && !failed && !outcome.warnings?.length)
+    outcome.warnings = [
+      warningOf('empty-source', 'there are no files to copy', `${source} holds no files to copy`),
+    ];
   return { ...outcome, memory: { ...known, copiedAt: startedAt, isTidy: true } };
 }
 
@@ -168,7 +170,8 @@ export const copyWorker =
     } catch (error) {
       if (task.signal.aborted) throw error;
       const summary = finalCause(error);
-      return { result: 'failed', message: summary ?? messageOf(error), summary };
+      if (!summary) return { result: 'failed', message: messageOf(error) };
+      return { result: 'failed', message: summary, failure: plainFailure(summary, 'disk-unwritable') };
     } finally {
       clearInterval(timer);
       report.flush();

@@ -1,5 +1,6 @@
 import { codeOf, messageOf } from '../../../base/errors.js';
 import { describeSize, listed, plural } from '../../../base/units.js';
+import { plainFailure, warningOf } from '../../../catalog/problems.js';
 import type { Outcome } from '../../../engine/life/run.js';
 import type { Task } from '../../../engine/ports.js';
 import { type RawPath, lstatOf, textOf } from '../../../platform/files.js';
@@ -85,8 +86,13 @@ export class Report {
     ];
     const summary = firstFault && `${listed(missed, 'and') || 'an empty folder'} could not be copied`;
     const trouble = summary && `${summary}; ${firstFault}`;
-    if (trouble && !tally.copied && (this.hasFailedToWrite || !tally.unchanged))
-      return { result: 'failed', message: trouble, summary, output: tally };
+    if (summary && !tally.copied && (this.hasFailedToWrite || !tally.unchanged))
+      return {
+        result: 'failed',
+        message: trouble,
+        failure: plainFailure(summary, 'files-not-copied'),
+        output: tally,
+      };
     const remark = remarks.count > 1 ? `${remarks.first} (and ${remarks.count - 1} more)` : remarks.first;
     const done = tally.copied
       ? `Copied ${plural(tally.copied, 'file')} (${describeSize(tally.bytes)})`
@@ -96,8 +102,18 @@ export class Report {
       message: tally.special
         ? `${done}; left out ${plural(tally.special, 'socket, pipe or device file')}`
         : done,
-      warning: [trouble, remark].filter(Boolean).join('; ') || undefined,
-      summary,
+      warnings: [
+        ...(summary ? [warningOf('files-not-copied', summary, trouble)] : []),
+        ...(remark
+          ? [
+              warningOf(
+                'files-copied-otherwise',
+                `the copy differs for ${plural(remarks.count, 'file')}`,
+                remark,
+              ),
+            ]
+          : []),
+      ],
       output: tally,
     };
   }

@@ -1,12 +1,12 @@
 import { isObject } from '../../../base/data.js';
 import { describeSize, plural } from '../../../base/units.js';
-import { type WatchSpec, ignorePattern } from '../definition.js';
 import type { NewsItem, Outcome } from '../../../engine/life/run.js';
 import type { Task } from '../../../engine/ports.js';
 import type { Client } from '../../../workers/network/client.js';
 import { Failure } from '../../../workers/network/failure.js';
 import { validatorsOf } from '../../../workers/network/reply.js';
 import { fingerprint } from '../../../workers/network/text.js';
+import { type WatchSpec, ignorePattern, nothingSelected } from '../definition.js';
 import { fetchDocument } from './fetch-page.js';
 import { type SelectedText, selectedText } from './selected-text.js';
 import { type Line, describeChange } from './text-diff.js';
@@ -80,14 +80,14 @@ export async function watchChanges(spec: WatchSpec, task: Task, client: Client):
     lastChange: change ? { at: readAt, diff: change.diff } : (known?.lastChange ?? null),
   };
   if (!change) {
-    const nothing = lines.length
-      ? '"ignore" leaves nothing to watch'
-      : spec.select === undefined
-        ? 'The reply has no text'
-        : `No text matches "${spec.select}"`;
-    const quiet = known ? 'No change' : `Watching ${plural(now.length, 'line')}`;
-    const outcome = outcomeOf(memory, now.length ? quiet : nothing);
-    return lines.length && !now.length ? { ...outcome, message: undefined, warning: nothing } : outcome;
+    if (now.length) return outcomeOf(memory, known ? 'No change' : `Watching ${plural(now.length, 'line')}`);
+    if (lines.length) {
+      const warnings = [{ ...nothingSelected(), detail: '"ignore" leaves nothing to watch' }];
+      return { ...outcomeOf(memory, ''), message: undefined, warnings };
+    }
+    if (spec.select === undefined) return outcomeOf(memory, 'The reply has no text');
+    const message = `No text matches "${spec.select}"`;
+    return { ...outcomeOf(memory, message), warnings: [nothingSelected(spec.select)] };
   }
   client.context.log.write(`${change.diff}\n`);
   const { href } = client.url;

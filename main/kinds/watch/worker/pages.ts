@@ -1,8 +1,9 @@
 import { plural } from '../../../base/units.js';
-import type { Paging } from '../definition.js';
+import { type Problem, warningOf } from '../../../catalog/problems.js';
 import type { NewsItem } from '../../../engine/life/run.js';
 import { Failure } from '../../../workers/network/failure.js';
 import { addressIn, webUrl } from '../../../workers/network/send.js';
+import type { Paging } from '../definition.js';
 import type { Reading } from './found.js';
 import { follow } from './json-path.js';
 import { pathOf } from './json.js';
@@ -74,7 +75,7 @@ export interface Walk {
   items: NewsItem[];
   /** Those among them that are older than a known one, and were merely never looked at. */
   older: NewsItem[];
-  warning?: string;
+  warning?: Problem;
   /** A page failed, so more news may lie behind it. */
   isCutShort?: boolean;
 }
@@ -96,7 +97,11 @@ export async function walkPages(
     if (!url || visited.has(url.href)) return walk();
     if (count >= max || all.size > MAX_ITEMS)
       return walk({
-        warning: `it met no known item in ${plural(count, 'page')}, so older news may be missing; "pages.max" sets this limit`,
+        warning: warningOf(
+          'page-limit',
+          'older news may be missing',
+          `it met no known item in ${plural(count, 'page')}, so older news may be missing; "pages.max" sets this limit`,
+        ),
       });
     visited.add(url.href);
     const next = await fetchPage(url).catch((error: unknown) => {
@@ -106,7 +111,11 @@ export async function walkPages(
     if (next instanceof Failure)
       return walk({
         isCutShort: true,
-        warning: `page ${count + 1} could not be read, and is tried again at the next poll: ${next.message}`,
+        warning: warningOf(
+          'page-unread',
+          'a later page could not be read',
+          `page ${count + 1} could not be read, and is tried again at the next poll: ${next.message}`,
+        ),
       });
     // A server that ignores the parameter gives the same page for ever.
     const fresh = next?.items.filter(({ id }) => !all.has(id)) ?? [];

@@ -1,10 +1,11 @@
 import { isObject } from '../../../base/data.js';
 import { plural } from '../../../base/units.js';
-import type { NewsItem, Outcome } from '../../../engine/life/run.js';
+import { type NewsItem, type Outcome, withWarnings } from '../../../engine/life/run.js';
 import { networkWorker } from '../../../workers/network/client.js';
 import { Failure } from '../../../workers/network/failure.js';
 import { validatorsOf } from '../../../workers/network/reply.js';
 import { fingerprint } from '../../../workers/network/text.js';
+import { nothingSelected } from '../definition.js';
 import { PageFetcher } from './fetch-page.js';
 import type { Reading } from './found.js';
 import { formerHostsOf, spellingsOf } from './moved-ids.js';
@@ -80,7 +81,13 @@ export const runWatch = networkWorker('watch', async (spec, task, client) => {
   const fetcher = new PageFetcher(spec, client, links);
   const { address, page } = await firstPage(fetcher, client.url, known?.feed, asksAnew ?? conditions);
   const readAt = new Date().toISOString();
-  if (page === 'unchanged') return outcomeOf(known && { ...known, readAt }, 'Nothing new');
+  // An empty list in JSON is an answer, and a path that is not there has failed already.
+  const unmatched = (kind: Reading['kind'] | undefined, total: number | undefined) =>
+    kind === 'a page' && total === 0 ? [nothingSelected(spec.select)] : [];
+  if (page === 'unchanged') {
+    const outcome = outcomeOf(known && { ...known, readAt }, 'Nothing new');
+    return withWarnings(outcome, unmatched(known?.kind, known?.total));
+  }
   if (page === 'empty') return outcomeOf(known, 'The reply was empty');
 
   const { reading, items, headers } = page;
@@ -90,7 +97,8 @@ export const runWatch = networkWorker('watch', async (spec, task, client) => {
     throw new Failure(`the reply is ${reading.kind}, and used to be ${known.kind}`);
   const before = kindChanged ? undefined : known;
   const nothing = spec.select === undefined ? 'The reply has no items' : `Nothing matches "${spec.select}"`;
-  if (!items.length && before?.seen.length) return outcomeOf(before, nothing);
+  if (!items.length && before?.seen.length)
+    return withWarnings(outcomeOf(before, nothing), unmatched(reading.kind, 0));
 
   const marks = new Set(before?.seen);
   // An item that is only read better now is no news.
@@ -149,10 +157,11 @@ export const runWatch = networkWorker('watch', async (spec, task, client) => {
     ...(isUnfinished &&
       spec.pages && { unsettled: seen.filter((mark) => unsettled.has(mark) || !marks.has(mark)) }),
   };
-  const quiet = !items.length ? nothing : before ? 'Nothing new' : `Watching ${plural(items.length, 'item')}`;
+  const watching = before ? 'Nothing new' : `Watching ${plural(items.length, 'item')}`;
+  const quiet = items.length ? watching : nothing;
   return {
     ...outcomeOf(memory, news.length ? `${news.length} new` : quiet, news),
     memory,
-    warning: walk.warning,
+    warnings: [...unmatched(reading.kind, items.length), ...(walk.warning ? [walk.warning] : [])],
   };
 });

@@ -3,11 +3,10 @@ import { type FullNeeds, needsOf, prefersOf } from '../dispatch/needs.js';
 import { startFor } from '../dispatch/next-start.js';
 import type { Place } from '../tables.js';
 import type { Turn } from '../turn.js';
-import { nextTelling, overdueFrom, troubleOf } from './health.js';
-import { type Job, agendaOf, isActive, isForced, isManual, readyOf } from './job.js';
+import { nextTelling, overdueFrom, setHealth, troubleOf } from './health.js';
+import { type Draft, type Job, agendaOf, isActive, isForced, isManual, readyOf } from './job.js';
 import { coveredDueAt, settleCovered } from './least-gap.js';
-import type { StopReason } from './run.js';
-import { type BeforeRemoval, isEnqueued, type LastResult } from './state.js';
+import { isEnqueued } from './state.js';
 import { givesWayAt, isExpedited, nextWindow } from './timing.js';
 import { transition } from './transition.js';
 
@@ -37,14 +36,15 @@ export const conditionsOf = ({ needs, prefers }: Gate): FullNeeds[] =>
 export const rankOf = (job: Job): number => (isExpedited(job) ? 0 : 1);
 
 /** Brings a job's request and readiness up to date, and says where it belongs in the store's indexes. */
-export function place(job: Job, { now, zone }: Pick<Turn, 'now' | 'zone'>): Place {
+export function place(job: Draft, { now, zone }: Pick<Turn, 'now' | 'zone'>): Place {
   // A stored message is a standing request for a run.
   if (job.inbox && isActive(job) && !agendaOf(job).request)
     transition(job, { type: 'plan', request: { cause: 'trigger', at: now } });
   settleCovered(job, now);
   const mayStart = isEnqueued(job.state) && (!job.paused || isManual(job));
   const window = mayStart ? nextWindow(job) : null;
-  const ready = window ? (readyOf(job) ?? (window.ends <= now ? 'due' : undefined)) : undefined;
+  const due = window && window.ends <= now ? 'due' : undefined;
+  const ready = window ? (readyOf(job) ?? due) : undefined;
   if (ready !== readyOf(job)) transition(job, { type: 'promote', ready });
   const givesWay = (ready && givesWayAt(job)) ?? null;
   const gaveWay = givesWay !== null && givesWay <= now ? true : undefined;
@@ -54,45 +54,18 @@ export function place(job: Job, { now, zone }: Pick<Turn, 'now' | 'zone'>): Plac
   const needs = flexible && needsOf(job.spec);
   const overdue = overdueFrom(job, zone);
   // Its overdue has ended without a success, as by a snooze or an edit, and is news when it comes again.
-  if (job.overdueWarned && overdue !== null && overdue > now) job.overdueWarned = undefined;
+  if (job.health.isOverdueTold && overdue !== null && overdue > now)
+    setHealth(job, { isOverdueTold: undefined });
+  const deadline = gaveWay ? null : givesWay;
   return {
     dueAt: timed ? startFor(job, timed.ends, now, zone) : (window?.ends ?? null),
     gate: ready ? JSON.stringify(gateOf(job)) : null,
     rank: rankOf(job),
-    wakeAt: timed ? Math.min(timed.ends, coveredDueAt(job) ?? Infinity) : gaveWay ? null : givesWay,
+    wakeAt: timed ? Math.min(timed.ends, coveredDueAt(job) ?? Infinity) : deadline,
     opensAt: flexible?.opens ?? null,
     windowNeeds: needs ? JSON.stringify(needs) : null,
     trouble: troubleOf(job),
     overdueFrom: overdue,
     tellAt: nextTelling(job, overdue),
   };
-}
-
-export function save(turn: Turn, job: Job): void {
-  turn.store.jobs.update(job, place(job, turn));
-  turn.effects.push({ type: 'changed', id: job.id });
-}
-
-/** Saves a job whose deadlines have changed. */
-export function replan(turn: Turn, job: Job): void {
-  if (readyOf(job)) transition(job, { type: 'promote', ready: undefined });
-  job.plannedAt = turn.now;
-  save(turn, job);
-}
-
-export function stopRun(turn: Turn, { state }: Job, reason: StopReason): void {
-  if (state.is === 'running') turn.effects.push({ type: 'stop', runId: state.runId, reason });
-}
-
-/** Puts a job in a final state, and saves it. */
-export function finish(
-  turn: Turn,
-  job: Job,
-  last: Omit<LastResult, 'at'>,
-  beforeRemoval?: BeforeRemoval,
-): void {
-  transition(job, { type: 'finish', result: last.result, beforeRemoval });
-  job.last = { ...last, at: turn.now };
-  save(turn, job);
-  if (job.spec.on) turn.effects.push({ type: 'defined', id: job.id });
 }

@@ -1,0 +1,80 @@
+import { sameData } from '../../base/data.js';
+import { type Problem, keyOfProblem } from '../../catalog/problems.js';
+
+/* What is stored of how well a job is. `health.ts` has the rules that read it. */
+
+/** What has found a problem. Each finder replaces only its own, so that no problem hides another. */
+export type Finder =
+  /** The latest attempt that counts. A success clears it. */
+  | 'failure'
+  /** The check of programs, folders and secrets. */
+  | 'readiness'
+  /** A need that guards the job cannot be read. */
+  | 'signals'
+  /** A job that it waits for is failing. */
+  | 'parent'
+  /** The latest success. */
+  | 'warning'
+  /** A wrong clock has started it early. */
+  | 'clock';
+
+export interface StoredProblem extends Problem {
+  finder: Finder;
+  since: number;
+  /** For those that no run tells of: the user has been told. */
+  isTold?: boolean;
+}
+
+/** An alert that a channel has had, and does not get again while its cause lasts. */
+export interface SentAlert {
+  channel: string;
+  event: 'failed' | 'overdue' | 'warning';
+  /** That of its problem. */
+  key?: string;
+}
+
+export type HealthRecord = Readonly<{
+  problems: StoredProblem[];
+  /** Failed rounds in a row. */
+  failures: number;
+  failedAt?: number;
+  /** How long it has been paused for since its last success. */
+  pausedMs?: number;
+  /** Its being overdue has been dealt with. */
+  isOverdueTold?: boolean;
+  /** It turned overdue as it was about to run, so it has until then before that is told. */
+  sparedUntil?: number;
+  /** When its present trouble was last told, and how often it has been. */
+  told?: { at: number; count: number };
+  alerts?: SentAlert[];
+}>;
+
+export const NO_PROBLEMS: HealthRecord = { problems: [], failures: 0 };
+
+export const foundBy = ({ problems }: HealthRecord, finder: Finder): StoredProblem[] =>
+  problems.filter((problem) => problem.finder === finder);
+
+export const firstFoundBy = ({ problems }: HealthRecord, finder: Finder): StoredProblem | undefined =>
+  problems.find((problem) => problem.finder === finder);
+
+/** The record with `found` as all of that finder's problems. It is the same object where nothing differs. */
+export function withProblems(
+  record: HealthRecord,
+  finder: Finder,
+  found: Problem[],
+  now: number,
+): HealthRecord {
+  const earlier = foundBy(record, finder);
+  if (!earlier.length && !found.length) return record;
+  const stored = found.map((problem): StoredProblem => {
+    const same = earlier.find((one) => keyOfProblem(one) === keyOfProblem(problem));
+    return { ...problem, finder, since: same?.since ?? now, isTold: same?.isTold };
+  });
+  if (sameData(stored, earlier)) return record;
+  return { ...record, problems: [...record.problems.filter((one) => one.finder !== finder), ...stored] };
+}
+
+export const withTold = (record: HealthRecord, told: StoredProblem): HealthRecord => ({
+  ...record,
+  problems: record.problems.map((problem) => (problem === told ? { ...problem, isTold: true } : problem)),
+});

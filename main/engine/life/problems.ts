@@ -1,0 +1,57 @@
+import { describeDuration } from '../../base/units.js';
+import { type Problem, plainFailure } from '../../catalog/problems.js';
+import { TROUBLES, hasFailed, overdueFrom, standingProblems, troubleOf } from './health.js';
+import type { Job } from './job.js';
+import { type Health, type State, HEALTHS } from './state.js';
+
+/** A problem, and the health that a job has if it is its worst. */
+export interface RatedProblem extends Problem {
+  health: Exclude<Health, 'good'>;
+}
+
+/** For a job that has failed without a run of its own: with its parent, or before it was imported. */
+function failureWithoutRun({ last }: Job): RatedProblem {
+  const detail = last?.message ?? null;
+  return last?.inherited
+    ? {
+        code: 'parent-failed',
+        summary: 'a job before it has failed',
+        detail,
+        remedy: 'run',
+        health: 'failing',
+      }
+    : { ...plainFailure('it gave no reason'), detail, health: 'failing' };
+}
+
+function overdueProblem(job: Job, now: number, reason: string): RatedProblem {
+  const summary = `no success for ${describeDuration(now - (job.lastSuccessAt ?? job.createdAt))}`;
+  const remedies: Partial<Record<State['is'], string>> = { running: 'cancel-run', asking: 'answer' };
+  return {
+    code: 'overdue',
+    summary,
+    detail: `${summary}. ${reason}`,
+    remedy: remedies[job.state.is] ?? 'run',
+    health: 'overdue',
+  };
+}
+
+/** All that is wrong with a job, worst first. `reason` is why it is not running. */
+export function problemsOf(job: Job, now: number, zone: string, reason: string): RatedProblem[] {
+  const problems = standingProblems(job).map(
+    ({ finder, since: _since, isTold: _isTold, ...problem }): RatedProblem => ({
+      ...problem,
+      health: TROUBLES[finder],
+    }),
+  );
+  if (troubleOf(job) === 'failing' && !hasFailed(job)) problems.push(failureWithoutRun(job));
+  if ((overdueFrom(job, zone, now) ?? Infinity) <= now) problems.push(overdueProblem(job, now, reason));
+  // A run that has failed for want of a secret says what the check of its readiness says.
+  return problems
+    .sort((a, b) => HEALTHS.indexOf(a.health) - HEALTHS.indexOf(b.health))
+    .filter((problem, index, all) => all.findIndex((one) => isSameProblem(one, problem)) === index);
+}
+
+const isSameProblem = (one: Problem, other: Problem): boolean =>
+  one.code === other.code &&
+  one.subject === other.subject &&
+  (one.step === other.step || !one.step || !other.step);

@@ -1,0 +1,61 @@
+import type { StoredWork } from '../kind.js';
+import type { BackupTool } from './places.js';
+import { type RepositoryKey, recordOf } from './state.js';
+
+/** How a backup's repository stood after its last run. */
+export interface BackupView {
+  /** The step or hook that makes it, or null where it is the job's own work. */
+  step: string | null;
+  to: string;
+  with: BackupTool;
+  verifiedAt: string | null;
+  bytes: number | null;
+  snapshots: number | null;
+  files: number | null;
+  /** Why the last verification failed. */
+  fault: string | null;
+  /** Set while a smaller source waits to be accepted. */
+  shrunk: { from: number; to: number } | null;
+  /** The repository is on the disk of a source. */
+  sharesDisk: boolean;
+}
+
+export interface BackupFields {
+  /** When its backup was last proven to restore. Of several, that is the one proven longest ago. */
+  verifiedAt: string | null;
+}
+
+export interface BackupDetails {
+  /** The first of `backups`. */
+  backup: BackupView | null;
+  backups: BackupView[];
+  /** It is from an earlier restic or borg recipe, and could be a `backup` job. */
+  convertible: boolean;
+}
+
+function viewOf({ step, value, state }: StoredWork<RepositoryKey>): BackupView {
+  const record = recordOf(state, value);
+  const { bytes = null, snapshots = null, fault = null, sound, small, sharesDisk = false } = record;
+  return {
+    step: step || null,
+    to: value.to,
+    with: value.with,
+    verifiedAt: record.verifiedAt === undefined ? null : new Date(record.verifiedAt).toISOString(),
+    bytes,
+    snapshots,
+    files: (small ?? sound)?.files ?? null,
+    fault,
+    shrunk: small && sound ? { from: sound.files, to: small.files } : null,
+    sharesDisk,
+  };
+}
+
+export function backupFields(works: StoredWork<RepositoryKey>[]): BackupFields {
+  const [oldest] = works.map((work) => viewOf(work).verifiedAt ?? '').sort();
+  return { verifiedAt: oldest || null };
+}
+
+export function backupDetails(works: StoredWork<RepositoryKey>[]): Omit<BackupDetails, 'convertible'> {
+  const backups = works.map(viewOf);
+  return { backup: backups[0] ?? null, backups };
+}

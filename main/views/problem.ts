@@ -1,0 +1,30 @@
+import { describeProblem } from '../catalog/problems.js';
+import { firstFoundBy } from '../engine/life/health-record.js';
+import type { Job } from '../engine/life/job.js';
+import type { RatedProblem } from '../engine/life/problems.js';
+import { commandAdviceOf, withCommandAdvice } from '../words/actions.js';
+import { adviseOn, withStop } from '../words/health.js';
+
+const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** "Failed 3 times in a row: exit 1". */
+export function describeFailure({ health, last }: Job): string {
+  const failure = firstFoundBy(health, 'failure');
+  const message = failure ? describeProblem(failure) : (last?.message ?? 'it gave no reason');
+  return `Failed${health.failures > 1 ? ` ${health.failures} times in a row` : ''}: ${message}`;
+}
+
+/** The worst problem, and what to do. */
+export function problemOf(job: Job, problems: RatedProblem[]): string | null {
+  const { name } = job.spec;
+  const [worst] = problems;
+  if (!worst) return null;
+  if (worst.health !== 'failing') {
+    const alike = problems.filter(({ health }) => health === worst.health);
+    return alike.map((problem) => adviseOn(problem, name)).join(' ');
+  }
+  // What it lacks is the likely cause.
+  const lack = problems.find(({ health }) => health === 'unready');
+  if (!lack || commandAdviceOf(worst, name)) return adviseOn(worst, name, describeFailure(job));
+  return `${withStop(describeFailure(job))} ${withStop(capitalized(withCommandAdvice(lack, name)))}`;
+}

@@ -1,0 +1,39 @@
+import { useState } from 'preact/hooks';
+import type { JobDetail } from '../../../main/contract/views.js';
+import { KINDS } from '../../../main/kinds/index.js';
+import { call } from '../../lib/bridge.js';
+import { attempt } from '../../lib/toasts.js';
+import { Select } from '../../ui/controls.js';
+import { showDialog } from '../../ui/dialog.js';
+import type { KindView } from '../kind.js';
+import { BackupCards, NewRepositoryDialog } from './backup-card.js';
+import { BackupBrowser } from './browser.js';
+function FilesTab({ job }: { job: JobDetail }) {
+  const steps = job.works.flatMap(({ step, kind }) => (KINDS[kind].actions?.restore ? step : []));
+  const [picked, pick] = useState<string>();
+  const step = steps.find((one) => one === picked) ?? steps[0];
+  return (
+    <>
+      {steps.length > 1 && (
+        <div class="toolbar">
+          <Select
+            label="Step"
+            value={step ?? ''}
+            options={steps.map((one) => [one, one || job.name] as const)}
+            onChange={pick}
+          />
+        </div>
+      )}
+      <BackupBrowser key={step} source={{ job: job.id, step }} version={job.lastResult?.at} />
+    </>
+  );
+}
+
+export const backupView: KindView = {
+  Card: ({ job, now, openTab }) => <BackupCards job={job} now={now} openFiles={() => openTab('files')} />,
+  tab: { name: 'files', title: 'Files', action: 'restore', Panel: FilesTab },
+  remedies: {
+    accept: ({ id }, step) => attempt(call('backups.accept', { job: id, step })),
+    'new-repository': ({ id }, step) => showDialog(<NewRepositoryDialog source={{ job: id, step }} />),
+  },
+};

@@ -1,0 +1,12 @@
+import type { ComponentType } from 'preact';
+import type { JobDetail, JobView } from '../../main/contract/views.js';
+
+/** What the window shows only for one kind of work. It does so for a job, a step and a hook alike. */
+export interface KindView {
+  /** On the summary of every job. It shows nothing where the job has no such work. */
+  Card?: ComponentType<{ job: JobDetail; now: number; openTab: (name: string) => void }>;
+  /** A tab of the job's page, which is there while the job offers `action`. */
+  tab?: { name: string; title: string; action: string; Panel: ComponentType<{ job: JobDetail }> };
+  /** The code of the remedies that the kind defines. */
+  remedies?: Record<string, (job: JobView, step: string | undefined) => void>;
+}
