@@ -1,4 +1,4 @@
-// `npm run test:system -- NAME`: installs what the tests of one system need, and runs them. See docs/architecture.md.
+// `npm run test:system -- NAME`: installs what the tests of one system need, and runs them. See CONTRIBUTING.md.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { DESKTOP_PACKAGES } from './desktop-packages.js';

@@ -6,7 +6,10 @@ import path from 'node:path';
 import { missingPackages } from './desktop-packages.js';
 import { ROOT, electronRuntime } from './electron-runtime.js';
 
-const missing = process.platform === 'linux' ? missingPackages() : [];
+const args = process.argv.slice(2);
+// The unit tests need no desktop, so Electron is not fetched for them.
+const isUnitOnly = args.filter((arg) => arg.startsWith('--project')).join() === '--project=unit';
+const missing = process.platform === 'linux' && !isUnitOnly ? missingPackages() : [];
 const install = `run: sudo apt-get install --no-install-recommends ${missing.join(' ')}`;
 
 async function whyNoDesktop() {
@@ -18,7 +21,7 @@ async function whyNoDesktop() {
   );
 }
 
-const obstacle = await whyNoDesktop();
+const obstacle = isUnitOnly ? null : await whyNoDesktop();
 if ((obstacle || missing.length) && process.env.CI === 'true' && process.platform === 'linux') {
   console.error(`The desktop tests cannot run; ${obstacle ?? install}`);
   process.exit(1);
@@ -33,7 +36,7 @@ const vitest = [
   '--reporter=json',
   `--outputFile.json=${report}`,
 ];
-const { status } = spawnSync(process.execPath, [...vitest, ...process.argv.slice(2)], {
+const { status } = spawnSync(process.execPath, [...vitest, ...args], {
   cwd: ROOT,
   stdio: 'inherit',
   env: { ...process.env, LULL_TEST_NO_DESKTOP: obstacle ? '1' : '' },
