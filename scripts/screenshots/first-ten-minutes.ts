@@ -1,4 +1,4 @@
-// Follows docs/first-ten-minutes.md, and takes its pictures.
+// Follows docs/guides/first-ten-minutes.md, and takes its pictures.
 import path from 'node:path';
 import { test } from 'vitest';
 import { launchApp } from '../../test/support/app.js';

@@ -7,7 +7,7 @@ import { livedInHome, mayLiveIn } from '../support/lived-in-home.js';
 import { expectAccessible } from '../support/prechecks.js';
 import { controlsOf, resizeWindow, windowOf } from '../support/window.js';
 
-/* docs/first-ten-minutes.md by clicks, as an ordinary user who changes no answer. */
+/* docs/guides/first-ten-minutes.md by clicks, as an ordinary user who changes no answer. */
 
 async function smallHome(onFinished, env) {
   const box = await laptop(onFinished, env);

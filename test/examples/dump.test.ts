@@ -6,7 +6,7 @@ import { parseJobFile } from '../../main/jobs/job-file.js';
 import { ROOT, served } from '../support/sandbox.js';
 
 const textOf = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
-const inGuide = [...textOf('docs/dotfiles.md').matchAll(/```yaml\n([^]*?)```/g)].flatMap(
+const inGuide = [...textOf('docs/guides/database-dump.md').matchAll(/```yaml\n([^]*?)```/g)].flatMap(
   ([, text]) => parseJobFile(text, 'guide').jobs,
 );
 
