@@ -61,12 +61,14 @@ function failureIn(message = 'it gave no reason'): NewProblem {
 }
 
 function fieldErrorsOf(old: OldRecord) {
-  const { failures, failure, earlyStart, unready, unread, told, last } = old;
+  const { failures, failure, earlyStart, unready, unread, last } = old;
   const since = old.lastSuccessAt ?? old.createdAt;
   const warning = earlyStart ? old.warning?.replace(STARTED_EARLY, '').replace(/; $/, '') : old.warning;
-  const problems: (NewProblem & { finder: string; since: number; isTold?: boolean })[] = warningsIn(
-    warning,
-  ).map((problem) => ({ ...problem, finder: 'warning', since }));
+  const problems: (NewProblem & { finder: string; since: number })[] = warningsIn(warning).map((problem) => ({
+    ...problem,
+    finder: 'warning',
+    since,
+  }));
   if (failures)
     problems.push({
       ...failureIn(failure?.message ?? last?.message),
@@ -75,13 +77,13 @@ function fieldErrorsOf(old: OldRecord) {
     });
   if (earlyStart) {
     const early = { code: 'started-early', summary: STARTED_EARLY, detail: null, remedy: 'run' };
-    problems.push({ ...early, finder: 'clock', since, isTold: earlyStart === 'told' });
+    problems.push({ ...early, finder: 'clock', since });
   }
   // The next check of the job replaces these two with its own words.
   const lack = { summary: 'it is not ready', remedy: 'edit' };
   if (unready) problems.push({ ...lack, code: 'unready', detail: unready, finder: 'readiness', since });
   if (unread) {
-    const found = { finder: 'signals', since: unread.since, isTold: told?.ofUnread };
+    const found = { finder: 'signals', since: unread.since };
     problems.push({ ...lack, ...found, code: 'need-unreadable', detail: null, subject: unread.need });
   }
   return problems;
@@ -112,6 +114,10 @@ function newRecord(old: OldRecord) {
       isOverdueTold: overdueWarned,
       sparedUntil,
       told: told && { at: told.at, count: told.count },
+      toldCodes: [
+        ...(old.earlyStart === 'told' ? ['started-early'] : []),
+        ...(told?.ofUnread ? ['need-unreadable'] : []),
+      ],
       alerts,
     },
   };

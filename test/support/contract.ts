@@ -14,7 +14,7 @@ const handlers = { ...add, ...detail, ...edit, ...manage, ...query, ...history, 
 export function contractOf({ machine }) {
   const trash = new Trash({ remove: () => undefined });
   const signals = { refresh: () => Promise.resolve() };
-  const readiness = { refresh: () => Promise.resolve(), warningsOf: () => Promise.resolve(new Map()) };
+  const readiness = { refresh: async (jobs) => jobs, warningsOf: () => Promise.resolve(new Map()) };
   return async (method, params) => {
     const parts = {
       engine: machine.engine,

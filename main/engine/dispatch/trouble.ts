@@ -3,7 +3,7 @@ import { logError } from '../../base/own-log.js';
 import type { Problem } from '../../catalog/problems.js';
 import { alertOfOverdue, queueAlert } from '../life/alerts.js';
 import { changeJob } from '../life/change.js';
-import { type StoredProblem, firstFoundBy, withProblems, withTold } from '../life/health-record.js';
+import { type StoredProblem, firstFoundBy, untoldBy, withProblems } from '../life/health-record.js';
 import {
   TROUBLES,
   healthOf,
@@ -46,7 +46,7 @@ function whyOverdue(job: Job, turn: Turn, situation: Situation) {
 /** Tells of a problem that no run tells of. A job that is worse off has been told of as that. */
 function tellOnce(turn: Turn, job: Draft, problem: StoredProblem, alert: string): void {
   const health = healthOf(job, turn.now, turn.zone);
-  job.health = withTold(job.health, problem);
+  setHealth(job, { toldCodes: [...(job.health.toldCodes ?? []), problem.code] });
   if (health === 'unready' || (problem.finder === 'signals' && !job.health.told)) noteTold(job, turn.now);
   if (health !== TROUBLES[problem.finder]) return;
   turn.effects.push({ type: 'trouble', job, health, isRecall: false });
@@ -78,8 +78,8 @@ export function tellOfTrouble(turn: Turn, situation: Situation): void {
   for (const stored of turn.store.queue.toTell(now)) {
     changeJob(turn, stored, (job) => {
       // The clock may have been put right in a command, which cannot tell anyone.
-      const early = firstFoundBy(job.health, 'clock');
-      if (early && !early.isTold) tellOnce(turn, job, early, early.summary);
+      const early = untoldBy(job.health, 'clock');
+      if (early) tellOnce(turn, job, early, early.summary);
       const unread = firstFoundBy(job.health, 'signals');
       if (unread && tellsOfUnreadAt(job) <= now) tellOnce(turn, job, unread, `Not ready: ${unread.summary}`);
       if ((nextTelling(job, overdueFrom(job, zone)) ?? Infinity) <= now)

@@ -21,8 +21,6 @@ export type Finder =
 export interface StoredProblem extends Problem {
   finder: Finder;
   since: number;
-  /** For those that no run tells of: the user has been told. */
-  isTold?: boolean;
 }
 
 /** An alert that a channel has had, and does not get again while its cause lasts. */
@@ -46,6 +44,8 @@ export type HealthRecord = Readonly<{
   sparedUntil?: number;
   /** When its present trouble was last told, and how often it has been. */
   told?: { at: number; count: number };
+  /** The problems that no run tells of, and that have been told since the last success. They may have come and gone. */
+  toldCodes?: string[];
   alerts?: SentAlert[];
 }>;
 
@@ -68,13 +68,14 @@ export function withProblems(
   if (!earlier.length && !found.length) return record;
   const stored = found.map((problem): StoredProblem => {
     const same = earlier.find((one) => keyOfProblem(one) === keyOfProblem(problem));
-    return { ...problem, finder, since: same?.since ?? now, isTold: same?.isTold };
+    return { ...problem, finder, since: same?.since ?? now };
   });
   if (sameData(stored, earlier)) return record;
   return { ...record, problems: [...record.problems.filter((one) => one.finder !== finder), ...stored] };
 }
 
-export const withTold = (record: HealthRecord, told: StoredProblem): HealthRecord => ({
-  ...record,
-  problems: record.problems.map((problem) => (problem === told ? { ...problem, isTold: true } : problem)),
-});
+/** That finder's problem, unless the user has been told of it. */
+export function untoldBy(record: HealthRecord, finder: Finder): StoredProblem | undefined {
+  const problem = firstFoundBy(record, finder);
+  return problem && !record.toldCodes?.includes(problem.code) ? problem : undefined;
+}

@@ -1,7 +1,13 @@
 import { DAY, SECOND, millis } from '../../base/units.js';
 import type { Problem } from '../../catalog/problems.js';
 import { leastGapOf, recurs } from '../spec.js';
-import { type Finder, type HealthRecord, type StoredProblem, firstFoundBy } from './health-record.js';
+import {
+  type Finder,
+  type HealthRecord,
+  type StoredProblem,
+  firstFoundBy,
+  untoldBy,
+} from './health-record.js';
 import { type Draft, type Job, agendaOf, isFinished } from './job.js';
 import type { Health } from './state.js';
 import { jitterOf, occurrenceAfter } from './timing.js';
@@ -48,8 +54,8 @@ export function standingProblems(job: Job): StoredProblem[] {
 
 /** When the user is to hear that a need cannot be read; Infinity for never, or not again. */
 export function tellsOfUnreadAt(job: Job): number {
-  const unread = firstFoundBy(job.health, 'signals');
-  const isToBeTold = unread && !unread.isTold && !job.paused && !isFinished(job) && !isOutOfUse(job);
+  const unread = untoldBy(job.health, 'signals');
+  const isToBeTold = unread && !job.paused && !isFinished(job) && !isOutOfUse(job);
   return isToBeTold ? unread.since + TELL_OF_UNREAD_AFTER : Infinity;
 }
 
@@ -99,8 +105,7 @@ export function nextTelling(job: Job, overdue: number | null): number | null {
   let recall = Infinity;
   if (told && lasts && !job.paused && !isFinished(job))
     recall = told.at + (told.count > 1 ? RECALL_AFTER.later : RECALL_AFTER.first);
-  const early = firstFoundBy(job.health, 'clock');
-  const tellsOfEarlyStart = early && !early.isTold ? early.since : Infinity;
+  const tellsOfEarlyStart = untoldBy(job.health, 'clock')?.since ?? Infinity;
   const next = Math.min(turnsOverdue, recall, tellsOfUnreadAt(job), tellsOfEarlyStart);
   return next === Infinity ? null : next;
 }

@@ -37,12 +37,10 @@ function overdueProblem(job: Job, now: number, reason: string): RatedProblem {
 
 /** All that is wrong with a job, worst first. `reason` is why it is not running. */
 export function problemsOf(job: Job, now: number, zone: string, reason: string): RatedProblem[] {
-  const problems = standingProblems(job).map(
-    ({ finder, since: _since, isTold: _isTold, ...problem }): RatedProblem => ({
-      ...problem,
-      health: TROUBLES[finder],
-    }),
-  );
+  const problems = standingProblems(job).map(({ finder, since: _since, ...problem }): RatedProblem => ({
+    ...problem,
+    health: TROUBLES[finder],
+  }));
   if (troubleOf(job) === 'failing' && !hasFailed(job)) problems.push(failureWithoutRun(job));
   if ((overdueFrom(job, zone, now) ?? Infinity) <= now) problems.push(overdueProblem(job, now, reason));
   // A run that has failed for want of a secret says what the check of its readiness says.
