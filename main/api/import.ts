@@ -62,7 +62,7 @@ export const handlers: Handlers<'crontab.import' | 'import.scan' | 'import.add',
   async 'crontab.import'(parts, { text, system, dryRun }) {
     if (text === undefined && system)
       throw badInput('a system crontab must be given as a file, like /etc/crontab');
-    const crontab = text ?? decodeText(await readCrontab(), 'your crontab');
+    const crontab = text ?? (await decodeText(await readCrontab(), 'your crontab'));
     const { found, warnings } = crontabFindings(
       crontab,
       undefined,

@@ -27,8 +27,10 @@ function valueOf(node: XmlNode | undefined): Json {
 
 async function readPlist(file: string): Promise<Json> {
   const bytes = await readBytes(file);
-  if (bytes.toString('latin1', 0, 6) !== 'bplist')
-    return valueOf(parseXml(decodeText(bytes, file)).find(({ name }) => name === 'plist')?.children[0]);
+  if (bytes.toString('latin1', 0, 6) !== 'bplist') {
+    const roots = parseXml(await decodeText(bytes, file, { isXml: true }));
+    return valueOf(roots.find(({ name }) => name === 'plist')?.children[0]);
+  }
   const { parseBuffer } = await import('bplist-parser');
   try {
     return parseBuffer<Json>(bytes)[0];

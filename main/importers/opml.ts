@@ -1,6 +1,6 @@
 import { badInput } from '../base/errors.js';
 import { tidy } from '../base/text.js';
-import { readTextFile } from '../base/text-file.js';
+import { readXmlFile } from '../base/text-file.js';
 import type { Findings } from '../contract/imports.js';
 import { parseJob } from '../jobs/parse.js';
 import { type Importer, faultOf } from './importer.js';
@@ -41,7 +41,7 @@ function collect(outline: XmlNode, folders: string[], findings: Findings): void 
 export const opmlImporter: Importer = {
   owns: (name) => /\.opml$/i.test(name),
   async read(file) {
-    const body = parseXml(await readTextFile(file))
+    const body = parseXml(await readXmlFile(file))
       .find(({ name }) => name === 'opml')
       ?.child('body');
     if (!body) throw badInput('it is not an OPML list of subscriptions');

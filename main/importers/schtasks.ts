@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { badInput } from '../base/errors.js';
 import { windowsWord } from '../base/quote.js';
-import { readTextFile } from '../base/text-file.js';
+import { readXmlFile } from '../base/text-file.js';
 import type { Findings, Found } from '../contract/imports.js';
 import type { WorkSpec } from '../engine/spec.js';
 import { type Importer, Translation, faultOf, inSequence, isLullsOwn, lengthOf } from './importer.js';
@@ -192,5 +192,5 @@ export function parseTasks(text: string, name: string, ownOnly = false): Finding
 export const schtasksImporter: Importer = {
   owns: (name) => /^[^.]+$|\.xml$/i.test(name) && !isLullsOwn(name),
   read: async (file) =>
-    parseTasks(await readTextFile(file), file === '-' ? 'task' : path.basename(file).replace(/\.xml$/i, '')),
+    parseTasks(await readXmlFile(file), file === '-' ? 'task' : path.basename(file).replace(/\.xml$/i, '')),
 };

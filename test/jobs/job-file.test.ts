@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { decodeText } from '../../main/base/text-file.js';
 import { formatDuration, parseDuration } from '../../main/base/units.js';
@@ -175,7 +174,7 @@ describe('limits', () => {
 
 describe('as people save it', () => {
   const clean = 'jobs:\n  - name: Café “€”\n    command: |\n      echo one\n      echo two\n    every: 1h\n';
-  const read = (bytes) => parse(decodeText(bytes, 'jobs.yaml'));
+  const read = async (bytes) => parse(await decodeText(bytes, 'jobs.yaml'));
 
   test.each([
     ['with a byte-order mark', Buffer.from(`\ufeff${clean}`)],
@@ -185,23 +184,41 @@ describe('as people save it', () => {
       'with blank lines and no final newline',
       Buffer.from(`\n\n${clean.replace('jobs:', 'jobs:  \n\n').trimEnd()}`),
     ],
-    ...['utf16-le', 'utf16-be'].flatMap((name) =>
-      [true, false].map((addBOM) => [`as ${name}, marked: ${addBOM}`, iconv.encode(clean, name, { addBOM })]),
-    ),
-    ['as Windows-1252', iconv.encode(clean, 'win1252')],
-  ])('%s', (_case, bytes) => {
-    expect(read(bytes)).toEqual([{ name: 'Café “€”', command: 'echo one\necho two\n', every: '1h' }]);
+    ['as UTF-16LE with a mark', Buffer.from(`\ufeff${clean}`, 'utf16le')],
+    ['as UTF-16BE with a mark', Buffer.from(`\ufeff${clean}`, 'utf16le').swap16()],
+    ['with markup that names another charset', Buffer.from(`# <meta charset="koi8-r">\n${clean}`)],
+    ['with a replacement character of its own', Buffer.from(`# \ufffd\n${clean}`)],
+  ])('%s', async (_case, bytes) => {
+    expect(await read(bytes)).toEqual([{ name: 'Café “€”', command: 'echo one\necho two\n', every: '1h' }]);
   });
 
-  test('another code page is not read as Windows-1252', () => {
-    expect(() => read(iconv.encode('jobs:\n  - name: Копия', 'win1251'))).toThrow('line 2: not valid UTF-8');
-  });
-
-  test('two encodings in one file are not guessed at', () => {
-    expect(() => read(Buffer.concat([Buffer.from(clean), Buffer.from('# é\n', 'latin1')]))).toThrow(
+  const unmarked = 'jobs.yaml is not text, or is UTF-16 without a byte-order mark; save it as UTF-8';
+  test.each([
+    ['UTF-16LE without a mark', Buffer.from(clean, 'utf16le'), unmarked],
+    ['UTF-16BE without a mark', Buffer.from('jobs: []', 'utf16le').swap16(), unmarked],
+    [
+      'Windows-1252',
+      Buffer.from('jobs:\n  - name: Café', 'latin1'),
+      'jobs.yaml, line 2: not valid UTF-8; save the file as UTF-8',
+    ],
+    [
+      'two encodings in one file',
+      Buffer.concat([Buffer.from(clean), Buffer.from('# é\n', 'latin1')]),
       'line 7: not valid UTF-8',
-    );
+    ],
+  ])('%s is refused with its cause', (_case, bytes, message) => expect(read(bytes)).rejects.toThrow(message));
+
+  test('an XML file is read in the encoding that it declares', async () => {
+    const xml = '<?xml version="1.0" encoding="ISO-8859-1"?><opml title="Grün"/>';
+    expect(await decodeText(Buffer.from(xml, 'latin1'), 'feeds.opml', { isXml: true })).toBe(xml);
   });
+
+  test('any bytes are read or refused', () =>
+    fc.assert(
+      fc.asyncProperty(fc.uint8Array(), async (bytes) => {
+        await decodeText(Buffer.from(bytes), 'f').catch((error) => expect(error.code).toBe('bad-input'));
+      }),
+    ));
 });
 
 describe('fuzzing', () => {
@@ -235,7 +252,6 @@ describe('fuzzing', () => {
       (cron) => parseJob({ name: 'a', command: 'x', cron }),
       soup('* ', '* * ', '*', '/', '-', ',', '0', '7', '31', 'sun', 'feb', ' ', '@'),
     ],
-    ['bytes', (bytes) => decodeText(bytes, 'f'), fc.uint8Array()],
     [
       'YAML',
       parse,
@@ -297,13 +313,13 @@ describe('fuzzing', () => {
         soup('C:', '\\', 'new', '\n', '\t', '"', "'", ' ', '#', ': ', '007', 'true', '~', '\x1b', '\r', '<<'),
       )
       .filter((value) => value.trim() && !value.includes('\0'));
-    const check = (name, value, input) => {
+    const check = async (name, value, input) => {
       // A drive letter before a control character is refused, as a Windows path with a lost backslash.
       fc.pre(!/[c-z]:\p{Cc}/iu.test(`${name} ${value}`));
       const job = parseJob({ name, command: value, env: { V: value }, input: { input } });
-      expect(parseJobFile(decodeText(Buffer.from(formatJobFile([job])), 'f'), 'f').jobs).toEqual([job]);
+      expect(parseJobFile(await decodeText(Buffer.from(formatJobFile([job])), 'f'), 'f').jobs).toEqual([job]);
     };
-    fc.assert(fc.property(text, text, fc.jsonValue({ maxDepth: 2 }), check), {
+    return fc.assert(fc.asyncProperty(text, text, fc.jsonValue({ maxDepth: 2 }), check), {
       numRuns: 2000,
       seed: Number(process.env.LULL_SEED ?? 4),
     });

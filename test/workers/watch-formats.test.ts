@@ -161,6 +161,11 @@ test('guarding long integers changes nothing else in JSON', () =>
     ),
   ));
 
+test('markup in a JSON string does not name its charset', async () => {
+  const json = `{"html": "<meta charset='koi8-r'>Grün"}`;
+  expect(await decode(Buffer.from(json), new Headers({ 'content-type': 'application/json' }))).toBe(json);
+});
+
 test('any bytes under any charset decode to text', () =>
   fc.assert(
     fc.asyncProperty(

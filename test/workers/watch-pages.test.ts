@@ -133,16 +133,20 @@ describe('feeds as they are found', () => {
       feed('<title><![CDATA[R&D&#8217;s <b> &amp; co]]></title>'),
       { title: 'R&D’s <b> & co' },
     ],
-    ['UTF-16LE without a mark', Buffer.from(feed('<title>Grün</title>'), 'utf16le'), { title: 'Grün' }],
+    ['UTF-16 with a mark', Buffer.from(`\ufeff${feed('<title>Grün</title>')}`, 'utf16le'), { title: 'Grün' }],
     [
-      'UTF-16BE without a mark',
-      Buffer.from(feed('<title>Grün</title>'), 'utf16le').swap16(),
-      { title: 'Grün' },
+      'Latin-1 that is not declared',
+      Buffer.from(feed('<title>Grün</title>'), 'latin1'),
+      { title: 'Gr\ufffdn' },
     ],
-    ['Latin-1 that is not declared', Buffer.from(feed('<title>Grün</title>'), 'latin1'), { title: 'Grün' }],
   ])('%s', async (_what, body, first) => {
     const server = await httpServer(reply(body));
     expect((await poll(await polled({ watch: server.url }))).output.items).toMatchObject([first]);
+  });
+
+  test('UTF-16 that nothing declares fails with its cause', async () => {
+    const server = await httpServer(reply(Buffer.from('<rss><channel></channel></rss>', 'utf16le')));
+    expect((await poll(await polled({ watch: server.url }))).run.message).toContain('seems to be UTF-16');
   });
 
   test('an item that is only read better than by the first release is no news', async () => {

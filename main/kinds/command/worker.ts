@@ -14,14 +14,14 @@ import { ToolOutput } from '../../workers/process/tool-output.js';
 let filesMade = 0;
 
 /** Throws an error that says what is wrong with the file. */
-function readOutput(file: string): Json | undefined {
+async function readOutput(file: string): Promise<Json | undefined> {
   const stat = fs.statSync(file, { throwIfNoEntry: false });
   if (!stat) return undefined;
   if (!stat.isFile()) throw new Error('$LULL_OUTPUT is not a plain file');
   if (stat.size > MAX_DATA_BYTES + 2) throw new Error('$LULL_OUTPUT is larger than 1 MiB');
+  const text = await decodeText(fs.readFileSync(file), '$LULL_OUTPUT');
   let output: Json | undefined;
   try {
-    const text = decodeText(fs.readFileSync(file), '$LULL_OUTPUT');
     output = text.trim() ? (JSON.parse(text) as Json) : undefined;
   } catch {
     throw new Error('$LULL_OUTPUT does not hold valid JSON');
@@ -31,9 +31,9 @@ function readOutput(file: string): Json | undefined {
   return output;
 }
 
-function withOutput(outcome: Outcome, file: string): Outcome {
+async function withOutput(outcome: Outcome, file: string): Promise<Outcome> {
   try {
-    return Object.assign(outcome, { output: readOutput(file) });
+    return Object.assign(outcome, { output: await readOutput(file) });
   } catch (error) {
     // After a failure the exit is the news; a half-written output is only its consequence.
     if (outcome.result === 'succeeded') throw error;
@@ -73,7 +73,7 @@ export const runCommand: Worker<ProcessParts> = async (task, context) => {
       exit.code === 0 && !task.work.exit ? undefined : (lines.stderr.lastLine ?? lines.stdout.lastLine);
     const outcome = judgeExit(exit, task.work, lastWords, read?.tail);
     if (read && outcome.result === 'succeeded') outcome.message = read.summary();
-    return withOutput(outcome, env.LULL_OUTPUT);
+    return await withOutput(outcome, env.LULL_OUTPUT);
   } catch (error) {
     if (error instanceof InputNotWritten) return { result: 'retry', message: error.message };
     throw error;

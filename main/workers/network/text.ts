@@ -1,41 +1,15 @@
-import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 
-/** The web reads these labels as Windows-1252. */
-const WESTERN = /^(iso[-_]?8859-1|latin-?1|(us-)?ascii)$/;
-
-/** A byte order mark counts first, then the header, then the document's own declaration. */
-function charsetOf(bytes: Buffer, contentType: string): string {
-  const start = bytes.toString('latin1', 0, 2048);
-  if (start.startsWith('\xef\xbb\xbf')) return 'utf-8';
-  if (start.startsWith('\xff\xfe')) return 'utf-16le';
-  if (start.startsWith('\xfe\xff')) return 'utf-16be';
-  // Markup and JSON begin with two ASCII characters, whose other bytes are zero in UTF-16.
-  if (/^[<{[\s]\0[^\0]\0/.test(start)) return 'utf-16le';
-  if (/^\0[<{[\s]\0[^\0]/.test(start)) return 'utf-16be';
-  const inHeader = /charset\s*=\s*["']?([\w:.-]+)/i.exec(contentType)?.[1];
-  const inMarkup = /^\s*</.test(start)
-    ? /<(?:\?xml[^>]*encoding|meta[^>]*charset)\s*=\s*["']?([\w:.-]+)/i.exec(start)?.[1]
-    : undefined;
-  // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
-  return (inHeader ?? inMarkup?.replace(/^utf-?16.*/i, 'utf-8') ?? 'utf-8').toLowerCase();
-}
-
-export async function decode(bytes: Buffer, headers: Headers, { guesses = true } = {}): Promise<string> {
-  let charset = charsetOf(bytes, headers.get('content-type') ?? '').replace(WESTERN, 'windows-1252');
-  if (charset === 'utf-8') {
-    const text = new TextDecoder().decode(bytes);
-    // Broken bytes with no sound UTF-8 beside them are another encoding, and most often this one.
-    if (!guesses || isUtf8(bytes) || /[\u0080-\ufffc]/.test(text)) return text;
-    charset = 'windows-1252';
-  }
-  const { default: iconv } = await import('iconv-lite');
-  if (iconv.encodingExists(charset)) return iconv.decode(bytes, charset);
-  try {
-    return new TextDecoder(charset).decode(bytes);
-  } catch {
-    return new TextDecoder().decode(bytes);
-  }
+/** Decodes a reply as a browser does, but takes UTF-8 where it declares nothing. */
+export async function decode(bytes: Buffer, headers: Headers): Promise<string> {
+  const type = headers.get('content-type') ?? '';
+  const charset = /charset\s*=\s*["']?([\w:.-]+)/i.exec(type)?.[1];
+  const { decodeBuffer } = await import('encoding-sniffer');
+  return decodeBuffer(bytes, {
+    // JSON declares nothing, whatever markup its strings hold.
+    transportLayerEncodingLabel: charset ?? (/json/i.test(type) ? 'utf-8' : undefined),
+    defaultEncoding: 'utf-8',
+  });
 }
 
 /** Other people's text as one line, with nothing in it that a terminal would obey. */

@@ -1,4 +1,3 @@
-import { logged } from '../../../base/own-log.js';
 import { parseSize } from '../../../base/units.js';
 import type { WatchSpec } from '../definition.js';
 import type { Client } from '../../../workers/network/client.js';
@@ -54,18 +53,16 @@ export class PageFetcher {
     address: URL,
     asks: Record<string, string> = {},
   ): Promise<
-    | (FetchedPage & { formerly(): Promise<[id: string, former: string | undefined][]> })
-    | 'unchanged'
-    | 'empty'
+    (FetchedPage & { formerly(): [id: string, former: string | undefined][] }) | 'unchanged' | 'empty'
   > {
     const { spec, client } = this;
     const document = await fetchDocument(spec, client, address, asks);
     if (typeof document === 'string') return document;
-    const { text, bytes, headers, url } = document;
+    const { text, headers, url } = document;
 
-    const read = (document: string) => readDocument(document, headers.get('content-type') ?? '', spec);
+    const type = headers.get('content-type') ?? '';
     const itemsIn = (reading: Reading) => itemsOf(reading, url, (part) => client.context.redactor.text(part));
-    const reading = await read(text).catch((error: unknown) => {
+    const reading = await readDocument(text, type, spec).catch((error: unknown) => {
       if (error instanceof NotAFeed && error.signpost)
         error.feed = addressIn(
           webUrl(error.signpost.feed, webUrl(error.signpost.base ?? '', url) ?? url)?.href,
@@ -74,16 +71,12 @@ export class PageFetcher {
       throw error;
     });
     const itemOf = (found: Found) => itemsIn({ ...reading, found: [found] })[0];
-    const idOf = (found: Found | undefined) => found && itemOf(found)?.id;
+    const idOf = (found: Found) => itemOf(found)?.id;
     if (reading.kind === 'a feed') this.links.tellApart(reading.found, itemOf);
-    async function formerly(): Promise<[string, string | undefined][]> {
-      const old = await read(await decode(bytes, headers, { guesses: false })).catch(
-        logged('reading a page in its declared encoding', reading),
-      );
+    function formerly(): [string, string | undefined][] {
       // It took no title from anywhere else, and dropped an item that had nothing to be known by.
-      const asBefore = (found: Found | undefined) =>
-        found && ('rawTitle' in found ? { ...found, title: undefined } : found);
-      return reading.found.map((found, index) => [idOf(found) ?? '', idOf(asBefore(old.found[index]))]);
+      const asBefore = (found: Found) => ('rawTitle' in found ? { ...found, title: undefined } : found);
+      return reading.found.map((found) => [idOf(found) ?? '', idOf(asBefore(found))]);
     }
     return { url, headers, reading, items: itemsIn(reading), formerly };
   }

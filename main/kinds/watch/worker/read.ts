@@ -38,6 +38,8 @@ export async function readDocument(
   type: string,
   { select, id }: Pick<WatchSpec, 'select' | 'id'>,
 ): Promise<Reading> {
+  if (text.startsWith('<\0') || text.startsWith('\0<'))
+    throw new Failure('the reply seems to be UTF-16, but neither a byte-order mark nor its header says so');
   const json = jsonIn(text);
   if (json !== undefined) return readJson(json, select, id);
   if (select !== undefined) return (await import('./page.js')).readPage(text, select, id, isXml(type));

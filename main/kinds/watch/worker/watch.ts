@@ -102,7 +102,7 @@ export const runWatch = networkWorker('watch', async (spec, task, client) => {
 
   const marks = new Set(before?.seen);
   // An item that is only read better now is no news.
-  for (const [id, former] of before && reader === 1 ? await page.formerly() : [])
+  for (const [id, former] of before && reader === 1 ? page.formerly() : [])
     if (former === undefined || marks.has(fingerprint(former))) marks.add(fingerprint(id));
   const markRenamed = () => {
     const hidden = before && reader < READER ? links.hiddenBehind(marks, before.readAt) : [];
