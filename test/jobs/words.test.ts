@@ -140,7 +140,6 @@ test.each([
 });
 
 test.each([
-  ['tags: "a, b"', { tags: ['a', 'b'] }, 'several tags'],
   ['tags: ["a, b"]', { tags: ['a, b'] }, 'is one tag'],
   ['at: 2020-01-04 09:00', { at: '2020-01-04T09:00:00' }, 'which means at once'],
   ['at: tomorrow', { at: '2027-01-05T00:00:00' }, 'read as 00:00'],
@@ -151,6 +150,10 @@ test.each([
   ['on: boot', { on: ['login'] }, 'when you log in'],
 ])('%s is taken, with a warning', (keys, spec, warning) => {
   expect(read(keys)).toMatchObject({ spec, warnings: [expect.stringContaining(warning)] });
+});
+
+test('tags with commas between them are several, without a warning', () => {
+  expect(read('tags: "a, b"')).toMatchObject({ spec: { tags: ['a', 'b'] }, warnings: [] });
 });
 
 test('any words are read or refused, and what is read can be said and read again', () => {

@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import type { Json } from '../../base/data.js';
-import { messageOf } from '../../base/errors.js';
 import { describeTime } from '../../base/units.js';
 import type { Difference } from '../../contract/job-files.js';
-import type { Params, Result } from '../../contract/methods.js';
+import type { Result } from '../../contract/methods.js';
 import type { LeftOut } from '../../jobs/expand.js';
 import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';
@@ -57,16 +56,6 @@ export function reportChanges(
   });
 }
 
-/** A Lull from before jobs had sources may still be running, and takes all but that. */
-async function add(request: Params<'jobs.add'>): Promise<Result<'jobs.add'>> {
-  try {
-    return await api().call('jobs.add', request);
-  } catch (error) {
-    if (request.prune || !messageOf(error).includes('Unrecognized key: "files"')) throw error;
-    return api().call('jobs.add', { ...request, files: undefined });
-  }
-}
-
 export default function apply(command: Command): void {
   command
     .argument('<file...>', 'YAML or JSON, or a folder of such files; - reads stdin')
@@ -83,7 +72,7 @@ export default function apply(command: Command): void {
     ).readToApply({ places: files, system: currentPlatform.name });
     const { dryRun, prune } = options;
     const terse = (request.jobs.length > MANY_JOBS && !options.json) || undefined;
-    const result = await add({ ...request, dryRun, prune, explain: true, terse });
+    const result = await api().call('jobs.add', { ...request, dryRun, prune, explain: true, terse });
     reportChanges(options, { ...result, leftOut, warnings: [...warnings, ...result.warnings] });
     if (dryRun) return;
     await warnIfUnattended();

@@ -14,8 +14,6 @@ import { unexpandedIn } from './unexpanded.js';
 
 function warningOfValue(key: string, value: Json): string | undefined {
   if (typeof value !== 'string') return undefined;
-  if (key === 'tags' && value.includes(','))
-    return `"${value}" is read as several tags; write [${value}] for that, or ["${value}"] for one`;
   if (key === 'on' && /boot|start/i.test(value))
     return `"${value}" is read as "login": Lull starts when you log in`;
   if (
