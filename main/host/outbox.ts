@@ -1,3 +1,4 @@
+import { growingPause } from '../base/backoff.js';
 import { isLoopback } from '../base/loopback.js';
 import { logLine, logged } from '../base/own-log.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../base/units.js';
@@ -86,7 +87,7 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
       const { id, tries = 0 } = letter;
       const setback = await (letter.kind === 'ping' ? tryPing(lane, letter) : tryAlert(lane, letter));
       if (!setback) continue;
-      const pause = Math.min(PAUSES.longest, PAUSES.first * 2 ** Math.min(tries, 10));
+      const pause = growingPause(PAUSES, tries);
       rest(key, Math.max(pause, Math.min(PAUSES.askedFor, setback.waitMs ?? 0)));
       return engine.submit(() => outbox.noteFailedTry(id));
     }

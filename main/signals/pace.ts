@@ -1,3 +1,4 @@
+import { growingPause } from '../base/backoff.js';
 import { MINUTE, SECOND } from '../base/units.js';
 
 /* When to read a signal again that the OS does not tell of. */
@@ -27,6 +28,6 @@ export function pauseOf({ pollMs, slowPollMs, restMs, calmReads }: Pace): { ms: 
   if (restMs > SHARED_POLL) return { ms: restMs - SHARED_POLL / 2, isExact: false };
   if (restMs > 0) return { ms: Math.max(pollMs, restMs), isExact: true };
   if (slowPollMs && calmReads >= LONG_CALM) return { ms: slowPollMs, isExact: false };
-  const grown = pollMs * 2 ** calmReads;
+  const grown = growingPause({ first: pollMs, longest: Infinity }, calmReads);
   return grown <= LONGEST_OWN_PAUSE ? { ms: grown, isExact: true } : { ms: pollMs, isExact: false };
 }

@@ -1,6 +1,7 @@
 import net from 'node:net';
 import os from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
+import { growingPause } from '../base/backoff.js';
 import type { Json } from '../base/data.js';
 import { HOUR, MINUTE, SECOND, describeDuration } from '../base/units.js';
 import { type CheckCall, callOfCheck } from '../catalog/needs/check.js';
@@ -79,7 +80,7 @@ function checkProbe(call: CheckCall, parts: ProbeParts): Probe {
   let asked = 0;
   return {
     get pollMs() {
-      return Math.min(CHECK_PAUSES.longest, CHECK_PAUSES.first * 2 ** (asked - 1));
+      return growingPause(CHECK_PAUSES, asked - 1);
     },
     timeoutMs: 3 * CHECK_TIMEOUT,
     async read() {

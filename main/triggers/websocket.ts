@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { unescape } from 'node:querystring';
 import WebSocket from 'ws';
+import { growingPause } from '../base/backoff.js';
 import { type Json, fitsDataLimit, isObject, parseJson } from '../base/data.js';
 import { messageOf } from '../base/errors.js';
 import { MINUTE, SECOND } from '../base/units.js';
@@ -145,7 +146,8 @@ class Listener {
     this.hangUp();
     const { firstRetryMs, lastRetryMs } = this.timing;
     // With some chance in it, so that a server's clients do not all come back at once.
-    const wait = Math.min(lastRetryMs, firstRetryMs * 2 ** this.failures) * (1 - Math.random() / 4);
+    const wait =
+      growingPause({ first: firstRetryMs, longest: lastRetryMs }, this.failures) * (1 - Math.random() / 4);
     if (++this.failures >= FAILURES_TO_WARN) this.warn(cause);
     const timer = setTimeout(() => void this.connect(), wait);
     this.hangUp = () => clearTimeout(timer);

@@ -1,3 +1,4 @@
+import { growingPause } from '../../base/backoff.js';
 import { HOUR, MINUTE, SECOND, millis } from '../../base/units.js';
 import { countOn } from '../../time/wall-schedule.js';
 import { resolveAt } from '../../time/zone.js';
@@ -186,7 +187,8 @@ export const retryLimit = (retry: RetrySpec | undefined): number => retry?.times
 /** The wait before retry number `n`, counted from 1. */
 export function backoff(retry: RetrySpec | undefined, n: number): number {
   const base = retry?.delay === undefined ? DEFAULT_BACKOFF : millis(retry.delay);
-  return Math.min(MAX_BACKOFF, base * (retry?.backoff === 'linear' ? n : 2 ** Math.min(n - 1, 40)));
+  if (retry?.backoff === 'linear') return Math.min(MAX_BACKOFF, base * n);
+  return growingPause({ first: base, longest: MAX_BACKOFF }, n - 1);
 }
 
 /** The next `count` scheduled times, from `first` on. */

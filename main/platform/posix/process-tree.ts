@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
+import { growingPause } from '../../base/backoff.js';
 import { logged, logLine } from '../../base/own-log.js';
 import { PLAIN_STOP, type StopOptions, type Tree, type Usage } from '../processes.js';
 
@@ -132,7 +133,8 @@ export async function stopTree(
   // Only these, and each once: what a job starts from here on may be its own clean-up.
   const unasked = new Set(left.map(({ pid }) => pid));
   for (const pid of unasked) sendSignal(pid, 'SIGCONT');
-  for (let pause = 5; left.length; pause = Math.min(200, pause * 2)) {
+  for (let round = 0; left.length; round += 1) {
+    const pause = growingPause({ first: 5, longest: 200 }, round);
     for (const info of left.filter(({ pid }) => unasked.has(pid))) {
       const own = orderOf(info);
       const isStarting =
