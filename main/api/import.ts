@@ -1,6 +1,4 @@
-import os from 'node:os';
 import { badInput } from '../base/errors.js';
-import { decodeText } from '../base/text-file.js';
 import { MINUTE } from '../base/units.js';
 import type { Findings, Found, ImportFormat } from '../contract/imports.js';
 import { enqueue } from '../engine/edit/add.js';
@@ -13,7 +11,6 @@ import { suggestionFor } from '../importers/suggest.js';
 import { MAX_JOBS, parseJob } from '../jobs/parse.js';
 import { callApart } from '../platform/apart.js';
 import type { Platform } from '../platform/platform.js';
-import { readCrontab } from '../platform/posix/cron.js';
 import { Readiness } from '../checks/readiness.js';
 import type { Handlers } from './handler.js';
 
@@ -58,31 +55,14 @@ async function bringIn(
   });
 }
 
-export const handlers: Handlers<'crontab.import' | 'import.scan' | 'import.add', ImportParts> = {
-  async 'crontab.import'(parts, { text, system, dryRun }) {
-    if (text === undefined && system)
-      throw badInput('a system crontab must be given as a file, like /etc/crontab');
-    const crontab = text ?? (await decodeText(await readCrontab(), 'your crontab'));
-    const { found, warnings } = crontabFindings(
-      crontab,
-      undefined,
-      system ? os.userInfo().username : undefined,
-    );
-    const planned = await bringIn(parts, found, { dryRun });
-    for (const [name, lacks] of await parts.readiness.warningsOf(planned.map(({ job }) => job)))
-      warnings.push(...lacks.map((lack) => `job "${name}": ${lack}`));
-    return {
-      jobs: planned.map(({ job }) => job),
-      warnings,
-      added: planned.filter(({ isNew }) => isNew).length,
-    };
-  },
-
-  // A command that has only borrowed the store holds up no job.
-  'import.scan': async ({ engine, platform }, { format }) =>
-    engine.isRunning
+export const handlers: Handlers<'import.scan' | 'import.add', ImportParts> = {
+  async 'import.scan'({ engine, platform }, { format, crontab }) {
+    if (crontab) return crontabFindings(crontab.text, { hasUsers: crontab.hasUsers });
+    // A command that has only borrowed the store holds up no job.
+    return engine.isRunning
       ? callApart<(only?: ImportFormat) => Findings>('scanSchedulers', format, { patienceMs: MINUTE })
-      : (await import('./own-schedulers.js')).scanSchedulers(platform, format),
+      : (await import('./own-schedulers.js')).scanSchedulers(platform, format);
+  },
 
   async 'import.add'(parts, { found, ...options }) {
     const checked = found.map((one) => ({ ...one, job: { ...parseJob(one.job), paused: true } }));

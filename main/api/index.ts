@@ -90,7 +90,6 @@ const AREAS = {
   'os.status': os,
   'os.set': os,
   'doctor.run': doctor,
-  'crontab.import': imports,
   'import.scan': imports,
   'import.add': imports,
 } satisfies { [M in MethodName]: () => Promise<{ handlers: Handlers<M, never> }> };

@@ -231,13 +231,8 @@ export interface Contract extends BackupMethods {
     OsStatus
   >;
   'doctor.run': Method<None, { checks: DoctorCheck[] }>;
-  /** Without `text`, reads the user's own crontab. `added` counts the jobs that were not there yet. */
-  'crontab.import': Method<
-    { text?: string; system?: boolean; dryRun?: boolean },
-    { jobs: JobSpec[]; warnings: string[]; added: number }
-  >;
-  /** What this user's own schedulers hold. */
-  'import.scan': Method<{ format?: ImportFormat }, Findings>;
+  /** What this user's own schedulers hold, or else the lines of `crontab`. */
+  'import.scan': Method<{ format?: ImportFormat; crontab?: { text: string; hasUsers?: boolean } }, Findings>;
   /** Adds, paused, those that are not there yet. With `suggested`, each also gets what is suggested for it. */
   'import.add': Method<
     { found: Found[]; dryRun?: boolean; suggested?: boolean },

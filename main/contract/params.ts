@@ -234,8 +234,10 @@ const SCHEMAS: { [M in MethodName]: z.ZodType<Params<M>> } = {
     backend: z.enum(['systemd', 'cron', 'launchd', 'schtasks']).optional(),
   }),
   'doctor.run': none,
-  'crontab.import': object({ text: largeText.optional(), system: yesNo, dryRun: yesNo }),
-  'import.scan': object({ format: importFormat.optional() }),
+  'import.scan': object({
+    format: importFormat.optional(),
+    crontab: object({ text: largeText, hasUsers: yesNo }).optional(),
+  }),
   'import.add': object({ found: z.array(found), dryRun: yesNo, suggested: yesNo }),
 };
 

@@ -1,3 +1,4 @@
+import os from 'node:os';
 import { badInput, canRead } from '../base/errors.js';
 import { shellWord } from '../base/quote.js';
 import { MINUTE } from '../base/units.js';
@@ -122,8 +123,12 @@ export function parseCrontab(text: string, { systemAs }: { systemAs?: string } =
   return { jobs, warnings };
 }
 
-/** Without a file, the text is the user's own crontab. */
-export function crontabFindings(text: string, file?: string, systemAs?: string): Findings {
+/** Without a file, the text is the user's own crontab. With `hasUsers`, its lines name a user. */
+export function crontabFindings(
+  text: string,
+  { file, hasUsers }: { file?: string; hasUsers?: boolean } = {},
+): Findings {
+  const systemAs = hasUsers ? os.userInfo().username : undefined;
   const { jobs, warnings } = parseCrontab(text, { systemAs });
   const switchOff = { words: `put a # before its line ${file ? `in ${file}` : 'with "crontab -e"'}` };
   return { found: jobs.map((job) => ({ format: 'crontab', job, warnings: [], switchOff })), warnings };

@@ -14,7 +14,7 @@ import { systemdImporter } from './systemd.js';
 export const IMPORTERS: Record<ImportFormat, Importer> = {
   crontab: {
     owns: (name) => /^[\w-]+$/.test(name),
-    read: async (file) => crontabFindings(await readTextFile(file), file),
+    read: async (file) => crontabFindings(await readTextFile(file), { file }),
   },
   systemd: systemdImporter,
   launchd: launchdImporter,

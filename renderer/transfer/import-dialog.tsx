@@ -22,7 +22,7 @@ interface Offer {
   warnings: string[];
 }
 
-async function offerOf({ found, warnings }: Findings): Promise<Offer> {
+export async function offerOf({ found, warnings }: Findings): Promise<Offer> {
   return { ...(await call('import.add', { found, dryRun: true })), warnings };
 }
 

@@ -102,3 +102,20 @@ test.runIf(process.platform === 'linux')(
     expect(await box.json('import', '--scan', '--yes')).toMatchObject({ added: 0 });
   },
 );
+
+test('a system crontab is read alike from a file and from pasted lines', async () => {
+  const box = sandbox();
+  const text = '@daily somebody-else echo one\n';
+  const warnings = [expect.stringContaining('line 1: cron ran this as somebody-else')];
+  const job = { name: 'echo-one', command: 'echo one', paused: true };
+  expect(await box.client.api.call('import.scan', { crontab: { text, hasUsers: true } })).toMatchObject({
+    found: [{ job }],
+    warnings,
+  });
+  const file = box.write('table', text);
+  expect(await box.json('import', 'crontab', file, '--system')).toMatchObject({
+    jobs: [job],
+    warnings,
+    added: 1,
+  });
+});

@@ -8,8 +8,8 @@ import { parseJobs } from '../../main/jobs/parse.js';
 const jobsOf = (...lines) => parseCrontab(lines.join('\n')).jobs;
 
 const fresh = (text, existing, systemAs) =>
-  planImport(crontabFindings(text, undefined, systemAs).found, existing).flatMap(({ job, isNew }) =>
-    isNew ? job : [],
+  planImport(crontabFindings(text, { hasUsers: systemAs !== undefined }).found, existing).flatMap(
+    ({ job, isNew }) => (isNew ? job : []),
   );
 
 test('a line becomes a paused job in the home folder', () => {

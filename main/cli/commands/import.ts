@@ -10,10 +10,9 @@ import {
   type ImportFormat,
   type PlannedImport,
 } from '../../contract/imports.js';
-import type { Result } from '../../contract/methods.js';
 import { confirm, isInteractive } from '../ask.js';
 import { api, examples } from '../context.js';
-import { type JsonOption, print, respond, table, warn } from '../output.js';
+import { type JsonOption, print, respond, warn } from '../output.js';
 
 type Options = JsonOption & {
   system?: boolean;
@@ -22,31 +21,6 @@ type Options = JsonOption & {
   yes?: boolean;
   suggested?: boolean;
 };
-
-function crontabLines({ jobs, added }: Result<'crontab.import'>, { system, dryRun }: Options): string[] {
-  if (!jobs.length) return ['The crontab has no jobs.'];
-  const known = jobs.length - added;
-  const outcome = `${dryRun ? 'Would add' : 'Added'} ${plural(added, 'job')}, paused${known ? `; ${known} already imported` : ''}.`;
-  const nextSteps = [
-    'Your crontab is unchanged, so cron still runs these lines. To hand them over:',
-    `  1. Put a # before each of them ${system ? 'in the file' : 'with "crontab -e"'}.`,
-    '  2. lull resume --tag crontab',
-    '  3. lull os install, so that they also run while Lull is closed',
-  ];
-  return [
-    ...table(jobs.map(({ name, cron, command }) => [name, cron ?? 'at login', String(command)])),
-    outcome,
-    ...(dryRun ? ['This was a dry run: nothing was changed.'] : nextSteps),
-  ];
-}
-
-async function importCrontab(file: string | undefined, options: Options): Promise<void> {
-  const text = file === undefined ? undefined : await readTextFile(file);
-  const result = await api().call('crontab.import', { text, system: options.system, dryRun: options.dryRun });
-  if (!options.json) result.warnings.forEach(warn);
-  respond(options, result, () => crontabLines(result, options));
-  if (!result.jobs.length && result.warnings.length) throw badInput('no line could be imported');
-}
 
 const jobLines = ({ job, format, schedule, isNew, warnings, suggestion }: PlannedImport): string[] => [
   `${job.name} (${format}${isNew ? '' : ', already imported'})`,
@@ -98,6 +72,19 @@ async function bringIn({ found, warnings }: Findings, options: Options, { listed
   return imports.filter(({ isNew }) => isNew);
 }
 
+async function findingsIn(format: ImportFormat, files: string[], { system }: Options): Promise<Findings> {
+  const [file, ...others] = files;
+  if (file === undefined) return api().call('import.scan', { format });
+  const isOneFile = !others.length && !fs.statSync(file, { throwIfNoEntry: false })?.isDirectory();
+  if (format !== 'crontab' || !(isOneFile || system))
+    return (await import('../../importers/index.js')).readForeign(format, files);
+  const { crontabFindings } = await import('../../importers/crontab.js');
+  return crontabFindings(await readTextFile(file), {
+    file: file === '-' ? undefined : file,
+    hasUsers: system,
+  });
+}
+
 async function scan(options: Options): Promise<void> {
   const findings = await api().call('import.scan', {});
   if (options.yes) return void (await bringIn(findings, options));
@@ -139,15 +126,13 @@ export default function importCommand(command: Command): void {
       throw badInput('--system goes with one crontab');
     if (format === 'opml' && !files.length)
       throw badInput('name the file that your feed reader has exported');
-    const isOneCrontab =
-      files.length < 2 && !fs.statSync(files[0] ?? '-', { throwIfNoEntry: false })?.isDirectory();
-    if (format === 'crontab' && (options.system ?? (isOneCrontab && !options.suggested)))
-      return importCrontab(files[0], options);
-    const findings = files.length
-      ? await (await import('../../importers/index.js')).readForeign(format, files)
-      : await api().call('import.scan', { format });
+    if (options.system && !files.length)
+      throw badInput('a system crontab must be given as a file, like /etc/crontab');
+    const findings = await findingsIn(format, files, options);
     await bringIn(findings, options);
-    if (!findings.found.length && findings.warnings.length)
-      throw badInput(`nothing could be imported${options.json ? `: ${findings.warnings[0]}` : ''}`);
+    if (!findings.found.length && findings.warnings.length) {
+      const cause = options.json ? `: ${findings.warnings[0]}` : '';
+      throw badInput(`${format === 'crontab' ? 'no line' : 'nothing'} could be imported${cause}`);
+    }
   });
 }
