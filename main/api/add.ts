@@ -11,7 +11,7 @@ import { reattach } from '../engine/edit/link.js';
 import { handOverWorkState } from '../engine/edit/renamed.js';
 import { retire } from '../engine/edit/retire.js';
 import type { Engine } from '../engine/engine.js';
-import { starvationOf } from '../engine/habits/advice.js';
+import { starvationsOf } from '../engine/habits/advice.js';
 import type { Job } from '../engine/life/job.js';
 import type { Incoming } from '../engine/life/source.js';
 import type { JobSpec } from '../engine/spec.js';
@@ -33,11 +33,11 @@ type AddedView = Result<'jobs.add'>['jobs'][number];
 type Answer = (view: JobView, job: Job, change: Added['change']) => AddedView;
 
 /** Lets the scheduler take a turn now and then. */
-async function withPauses<T>(steps: Generator<void, T>): Promise<T> {
+async function withPauses<T>(steps: Generator<void, T>, slice = SLICE): Promise<T> {
   for (let count = 1; ; count += 1) {
     const step = steps.next();
     if (step.done) return step.value;
-    if (count % SLICE === 0) await new Promise(setImmediate);
+    if (count % slice === 0) await new Promise(setImmediate);
   }
 }
 
@@ -113,6 +113,11 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
       warnings.push(`job "${name}": ${describeField(SAME_DISK)}`);
     const timingOf =
       explain && specs.length <= MAX_EXPLAINED ? (await import('./detail.js')).timingOf : undefined;
+    const saved: JobSpec[] = [];
+    const warnOfStarvation = async () => {
+      for (const { name, text } of await withPauses(starvationsOf(saved, engine), 1))
+        warnings.push(`job "${name}": ${text}`);
+    };
     const answer: Answer = (view, job, change) => {
       const now = engine.clock.now();
       const zone = engine.clock.zone();
@@ -122,10 +127,7 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
       ];
       for (const problem of problems) warnings.push(`job "${job.spec.name}": ${describeField(problem)}`);
       for (const lack of lacks.get(job.spec.name) ?? []) warnings.push(`job "${job.spec.name}": ${lack}`);
-      for (const words of change === 'unchanged' || specs.length > MAX_EXPLAINED
-        ? []
-        : starvationOf(job.spec, engine))
-        warnings.push(`job "${job.spec.name}": ${words}`);
+      if (change !== 'unchanged' && specs.length <= MAX_EXPLAINED) saved.push(job.spec);
       return Object.assign(view, { change }, timingOf?.(job, now, zone));
     };
     const plan = (turn: Turn) => {
@@ -139,7 +141,11 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
         return Object.assign(answer(present(job), job, change), { differences });
       });
     };
-    if (dryRun) return { jobs: await tryOut(engine, plan), orphans, warnings };
+    if (dryRun) {
+      const planned = await tryOut(engine, plan);
+      await warnOfStarvation();
+      return { jobs: planned, orphans, warnings };
+    }
 
     const added = await commit(engine, specs, { ifExists, fromFile }, finish);
     const result: Result<'jobs.add'> = { jobs: [], lines: terse ? [] : undefined, orphans, warnings };
@@ -157,6 +163,7 @@ export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
         else result.jobs.push(job);
       });
     }
+    await warnOfStarvation();
     return result;
   },
 };

@@ -1,6 +1,8 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { DAY, HOUR } from '../../main/base/units.js';
+import { starvationsOf } from '../../main/engine/habits/advice.js';
 import { recordSince } from '../../main/engine/habits/spans.js';
+import { usualStart } from '../../main/engine/habits/usual-start.js';
 import { parseJob } from '../../main/jobs/parse.js';
 import { replay } from '../../main/simulation/past.js';
 import { contractOf } from '../support/contract.js';
@@ -57,6 +59,28 @@ test('a waiting job says when it is usually possible, and the record never moves
   expect(knowing.job('a').reason).toMatch(/^Waiting for mains power .*; usually possible around 19:00$/);
   expect([blind.job('a').reason.includes('usually'), blind.record()]).toEqual([false, []]);
   expect(knowing.starts('a')).toEqual(blind.starts('a'));
+});
+
+test('many jobs share one reading of the record, and the scheduler gets turns between them', async () => {
+  const lived = await livedFor(14, { name: 'a', every: '1d', needs: { power: 'ac', idle: '10m' } });
+  const reads = vi.spyOn(lived.machine.store.habits, 'since');
+  const specs = Array.from({ length: 50 }, (_, index) =>
+    parseJob({ name: `j${index}`, command: 'true', every: '1d', needs: { idle: `${index + 1}m` } }),
+  );
+  const steps = starvationsOf(specs, { store: lived.machine.store, clock: lived.machine.clock });
+  for (const _spec of specs) expect(steps.next().done).toBe(false);
+  expect(steps.next().value.map(({ name }) => name)).toEqual(specs.map(({ name }) => name));
+  expect(reads).toHaveBeenCalledTimes(1);
+});
+
+test('a list looks up only so many different needs at a time, and a later list the rest', async () => {
+  const lived = await livedFor(14, { name: 'a', at: '08:00', days: 'daily', needs: { power: 'ac' } });
+  const { store, clock } = lived.machine;
+  const hinted = (now) =>
+    Array.from({ length: 50 }, (_, battery) =>
+      usualStart(store, [{ power: 'ac', battery }], now, clock.zone()),
+    ).filter(Boolean).length;
+  expect([hinted(clock.now() + 60_000), hinted(clock.now() + 70_000)]).toEqual([30, 50]);
 });
 
 test('with too little record, or for a signal that was not read, it says nothing', async () => {

@@ -27,13 +27,37 @@ interface Setting {
   whenLost: JobSpec['whenLost'];
 }
 
-const dayOf = (time: number, zone: string): number => Math.floor((time + offsetAt(time, zone)) / DAY);
+/** The record, read once for all the jobs of a request. */
+interface Past {
+  store: Store;
+  now: number;
+  zone: string;
+  record: Moment[];
+  /** On how many different days these spans lie. */
+  daysOf: (spans: Pick<Span, 'from' | 'to'>[]) => number;
+}
 
-function daysOf(spans: Pick<Span, 'from' | 'to'>[], zone: string): number {
-  const days = new Set<number>();
-  for (const { from, to } of spans)
-    for (let day = dayOf(from, zone); day <= dayOf(to - 1, zone); day++) days.add(day);
-  return days.size;
+/** Every zone's midnight falls on a quarter of an hour. */
+const QUARTER = 15 * MINUTE;
+
+/** Undefined where the record is too short to tell. */
+function pastOf({ store, clock }: Site): Past | undefined {
+  const now = clock.now();
+  if (!store.habits.beginsBefore(now - (ENOUGH.days - 1) * DAY)) return undefined;
+  const zone = clock.zone();
+  const dayByQuarter = new Map<number, number>();
+  function dayOf(time: number): number {
+    const quarter = Math.floor(time / QUARTER);
+    const day = dayByQuarter.get(quarter) ?? Math.floor((time + offsetAt(time, zone)) / DAY);
+    dayByQuarter.set(quarter, day);
+    return day;
+  }
+  const daysOf: Past['daysOf'] = (spans) => {
+    const days = new Set<number>();
+    for (const { from, to } of spans) for (let day = dayOf(from); day <= dayOf(to - 1); day++) days.add(day);
+    return days.size;
+  };
+  return { store, now, zone, daysOf, record: recordSince(store, now - HABITS_SPAN, now) };
 }
 
 /** The stretches in which a whole run would have fitted. */
@@ -89,22 +113,23 @@ function describeRecord(record: Moment[], spans: Span[], now: number): string {
   return isPatchy ? `As far as Lull saw in ${span},` : `In ${span}`;
 }
 
-/** Undefined where the job has no needs, or the record is too short to tell. `jobId` leads to how long it takes. */
-export function adviceOn(
+interface Advice {
+  text: string;
+  starves: boolean;
+}
+
+function adviceFrom(
+  past: Past,
   spec: JobSpec,
+  needs: FullNeeds,
   jobId: number | undefined,
-  { store, clock }: Site,
-): { text: string; starves: boolean } | undefined {
-  const needs = needsOf(spec);
-  const now = clock.now();
-  if (!needs || !store.habits.beginsBefore(now - (ENOUGH.days - 1) * DAY)) return undefined;
-  const zone = clock.zone();
-  const record = recordSince(store, now - HABITS_SPAN, now);
+): Advice | undefined {
+  const { store, now, zone, record, daysOf } = past;
   const spans = spansOf(record, [needs], zone);
   const known = spans.filter(({ verdict }) => verdict === 'held' || verdict === 'unmet');
   const knownMs = timeIn(spans, 'held', 'unmet');
   const unreadMs = timeIn(spans, 'unread');
-  const days = daysOf(known, zone);
+  const days = daysOf(known);
   if (days < ENOUGH.days || knownMs < ENOUGH.ms || unreadMs > (knownMs + unreadMs) * ENOUGH.unreadShare)
     return undefined;
   if (ALL_NEEDS.some(([key]) => needs[key] !== undefined && !isEverRead(record, needs, key, zone)))
@@ -112,14 +137,14 @@ export function adviceOn(
 
   const takes = jobId === undefined ? undefined : usualLength(store, jobId);
   const daysPossible = ({ needs: changed, whenLost }: Setting) =>
-    daysOf(chancesIn(spansOf(record, [changed], zone), whenLost, takes ?? MINUTE), zone);
+    daysOf(chancesIn(spansOf(record, [changed], zone), whenLost, takes ?? MINUTE));
   const isEnough = (setting: Setting) => daysPossible(setting) >= daysWanted(spec, days, now, zone) / 2;
   const setting = { needs, whenLost: spec.whenLost === 'stop' ? undefined : spec.whenLost };
   const starves = !isEnough(setting);
   const held = spans.filter(({ verdict }) => verdict === 'held');
   const longest = held.reduce((most, { from, to }) => Math.max(most, to - from), 0);
   const found = held.length
-    ? `held together on ${plural(daysOf(held, zone), 'day')}, for ${describeDuration(longest)} at most`
+    ? `held together on ${plural(daysOf(held), 'day')}, for ${describeDuration(longest)} at most`
     : 'never held together';
   const better = starves ? changesTo(setting).find(([, changed]) => isEnough(changed)) : undefined;
   const length = takes && takes >= MINUTE ? `; this job takes ${describeDuration(takes)}` : '';
@@ -129,8 +154,35 @@ export function adviceOn(
   return { text: `${describeRecord(record, spans, now)} these needs ${found}${length}.${advice}`, starves };
 }
 
-/** For a job that is being saved: a warning, where its needs have seldom held for long enough. */
+/** Undefined where the job has no needs, or the record is too short to tell. `jobId` leads to how long it takes. */
+export function adviceOn(spec: JobSpec, jobId: number | undefined, site: Site): Advice | undefined {
+  const needs = needsOf(spec);
+  const past = needs && pastOf(site);
+  return past && adviceFrom(past, spec, needs, jobId);
+}
+
+/**
+ * For jobs that are being saved: a warning for each whose needs have seldom held for long enough.
+ * It pauses after each job, so that its caller can let the scheduler take a turn.
+ */
+export function* starvationsOf(
+  specs: JobSpec[],
+  site: Site,
+): Generator<void, { name: string; text: string }[]> {
+  const past = specs.some(needsOf) ? pastOf(site) : undefined;
+  if (!past) return [];
+  const warnings = [];
+  for (const spec of specs) {
+    const needs = needsOf(spec);
+    const advice = needs && adviceFrom(past, spec, needs, site.store.jobs.named(spec.name).at(-1)?.id);
+    if (advice?.starves) warnings.push({ name: spec.name, text: advice.text });
+    yield;
+  }
+  return warnings;
+}
+
+/** The same for one job. */
 export function starvationOf(spec: JobSpec, site: Site): string[] {
-  const advice = needsOf(spec) && adviceOn(spec, site.store.jobs.named(spec.name).at(-1)?.id, site);
+  const advice = adviceOn(spec, site.store.jobs.named(spec.name).at(-1)?.id, site);
   return advice?.starves ? [advice.text] : [];
 }

@@ -47,15 +47,54 @@ export function nextTurningPoint(
   return Math.min(...times.filter((one) => one > time));
 }
 
+const readingsKeys = new WeakMap<Habit, string>();
+
+/** The same for all habits that differ only in when their idle time began. */
+function readingsKey(habit: Habit): string {
+  const key =
+    readingsKeys.get(habit) ?? JSON.stringify({ ...habit, idleSince: habit.idleSince !== undefined });
+  readingsKeys.set(habit, key);
+  return key;
+}
+
+/**
+ * Gives a function that judges habits, in the order of their times, and says until when its verdict stands.
+ * A record has thousands of moments but few different readings, so it judges each reading once, and the hours
+ * only when they begin or end.
+ */
+function judgeOf(conditions: FullNeeds[], zone: string) {
+  const byClock = conditions.map(({ hours, hoursAt }) => ({ hours, hoursAt }));
+  const byReadings = conditions.map((needs) => ({ ...needs, hours: undefined }));
+  const idleTimes = conditions.flatMap(({ idle }) => (idle ? millis(idle) : []));
+  /** For each reading, by the number of idle times that are still to be reached. */
+  const verdicts = new Map<string, Verdict[]>();
+  let hours: Pick<Span, 'to' | 'verdict'> = { to: -Infinity, verdict: 'held' };
+
+  return (habit: Habit, time: number): Pick<Span, 'to' | 'verdict'> => {
+    if (time >= hours.to)
+      hours = { to: nextTurningPoint(byClock, {}, time, zone), verdict: verdictAt(byClock, {}, time, zone) };
+    if (hours.verdict === 'unmet') return hours;
+    const idleSince = habit.idleSince ?? Infinity;
+    const ahead = idleTimes.map((ms) => idleSince + ms).filter((reached) => reached > time);
+    const key = readingsKey(habit);
+    const known = verdicts.get(key) ?? [];
+    const verdict = known[ahead.length] ?? verdictAt(byReadings, habit, time, zone);
+    known[ahead.length] = verdict;
+    verdicts.set(key, known);
+    return { to: Math.min(hours.to, ...ahead), verdict };
+  };
+}
+
 /** Cuts the record into spans by whether all of `conditions` held together. */
 export function spansOf(record: Moment[], conditions: FullNeeds[], zone: string): Span[] {
+  const judge = judgeOf(conditions, zone);
   const spans: Span[] = [];
   for (const [index, { at, habit }] of record.entries()) {
     const end = record[index + 1]?.at ?? at;
     for (let from = at; from < end;) {
-      const isRead = typeof habit === 'object';
-      const to = isRead ? Math.min(end, nextTurningPoint(conditions, habit, from, zone)) : end;
-      const verdict = isRead ? verdictAt(conditions, habit, from, zone) : habit;
+      const judged = typeof habit === 'object' ? judge(habit, from) : { to: end, verdict: habit };
+      const { verdict } = judged;
+      const to = Math.min(end, judged.to);
       const last = spans.at(-1);
       // Readings are taken anew for a moment after each start and each sleep.
       if (last && (last.verdict === verdict || (verdict === 'unread' && to - from < MINUTE / 4)))
@@ -72,8 +111,6 @@ export const timeIn = (spans: Span[], ...verdicts: Verdict[]): number =>
 
 /** Whether the record can ever tell if that one of these needs held. */
 export function isEverRead(record: Moment[], needs: FullNeeds, key: NeedKey, zone: string): boolean {
-  const alone = [{ [key]: needs[key], [`${key}At`]: needs[`${key}At`] }];
-  return record.some(
-    ({ at, habit }) => typeof habit === 'object' && verdictAt(alone, habit, at, zone) !== 'unread',
-  );
+  const judge = judgeOf([{ [key]: needs[key], [`${key}At`]: needs[`${key}At`] }], zone);
+  return record.some(({ at, habit }) => typeof habit === 'object' && judge(habit, at).verdict !== 'unread');
 }

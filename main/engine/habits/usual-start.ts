@@ -1,17 +1,31 @@
-import { DAY, MINUTE } from '../../base/units.js';
+import { DAY, MINUTE, SECOND } from '../../base/units.js';
 import { offsetAt } from '../../time/zone.js';
 import type { FullNeeds } from '../dispatch/needs.js';
 import type { Store } from '../tables.js';
+import type { Moment } from './record.js';
 import { type Span, recordSince, spansOf } from './spans.js';
 
 export const HABITS_SPAN = 28 * DAY;
 const STEP = 30 * MINUTE;
 /** A time is usual where the conditions held then on this share of the days that are known, and those are enough. */
 const USUAL = { share: 0.6, days: 5 };
-const MAX_REMEMBERED = 100;
+/**
+ * A list asks for each waiting job, on the scheduler's thread. So only this many different needs are looked up
+ * in such a time. The other jobs go without the hint until a later list.
+ */
+const ALLOWANCE = { searches: 30, ms: 5 * SECOND };
 
-/** A list of jobs asks the same again and again, and the answer changes slowly. */
-const remembered = new WeakMap<Store, Map<string, number | undefined>>();
+interface Memory {
+  /** The answers hold from this time on, in this zone, for one step. */
+  first: number;
+  zone: string;
+  /** By conditions. A list of jobs asks the same again and again, and the answer changes slowly. */
+  answers: Map<string, number | undefined>;
+  /** The searches of one allowance share a reading of the record. */
+  burst?: { at: number; searches: number; record: WeakRef<Moment[]> };
+}
+
+const memories = new WeakMap<Store, Memory>();
 
 function verdictAt(spans: Span[], time: number): Span['verdict'] | undefined {
   let low = 0;
@@ -32,7 +46,8 @@ function search(spans: Span[], first: number, zone: string): number | undefined 
   });
   let wasUnusual = false;
   for (let time = first - STEP; time < first + DAY; time += STEP) {
-    const alike = days.filter((back) => isWeekend(time - back) === isWeekend(time));
+    const isWeekendThen = isWeekend(time);
+    const alike = days.filter((back) => isWeekend(time - back) === isWeekendThen);
     // A little after the time itself, since nobody plugs in on the minute.
     const verdicts = alike.map((back) => verdictAt(spans, time - back + STEP / 3));
     const known = verdicts.filter((one) => one === 'held' || one === 'unmet' || one === 'asleep');
@@ -44,6 +59,16 @@ function search(spans: Span[], first: number, zone: string): number | undefined 
     wasUnusual = true;
   }
   return undefined;
+}
+
+/** Counts one search against the allowance. Undefined once that is used up. */
+function recordIfAllowed(memory: Memory, store: Store, now: number): Moment[] | undefined {
+  const burst = memory.burst && Math.abs(now - memory.burst.at) < ALLOWANCE.ms ? memory.burst : undefined;
+  const { at = now, searches = 0 } = burst ?? {};
+  if (searches >= ALLOWANCE.searches) return undefined;
+  const record = burst?.record.deref() ?? recordSince(store, now - HABITS_SPAN, now);
+  memory.burst = { at, searches: searches + 1, record: new WeakRef(record) };
+  return record;
 }
 
 /** The time within the next day at which these conditions usually begin to hold, if the record shows one. */
@@ -58,14 +83,14 @@ export function usualStart(
     return undefined;
   if (!store.habits.beginsBefore(now - USUAL.days * DAY)) return undefined;
   const first = (Math.floor(now / STEP) + 1) * STEP;
-  const key = JSON.stringify([conditions, first, zone]);
-  const known = remembered.get(store) ?? new Map<string, number | undefined>();
-  remembered.set(store, known);
-  if (known.size > MAX_REMEMBERED) known.clear();
-  if (!known.has(key))
-    known.set(
-      key,
-      search(spansOf(recordSince(store, now - HABITS_SPAN, now), conditions, zone), first, zone),
-    );
-  return known.get(key);
+  const known = memories.get(store);
+  const memory: Memory =
+    known?.first === first && known.zone === zone ? known : { first, zone, answers: new Map() };
+  memories.set(store, memory);
+  const key = JSON.stringify(conditions);
+  if (!memory.answers.has(key)) {
+    const record = recordIfAllowed(memory, store, now);
+    if (record) memory.answers.set(key, search(spansOf(record, conditions, zone), first, zone));
+  }
+  return memory.answers.get(key);
 }
