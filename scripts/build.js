@@ -48,7 +48,7 @@ const { metafile } = await build({
   entryPoints: {
     app: 'main/desktop/main.ts',
     cli: 'main/cli/index.ts',
-    apart: 'main/host/apart-main.ts',
+    subprocess: 'main/host/subprocess-main.ts',
     index: 'main/library/index.ts',
     testing: 'main/library/testing.ts',
     'script-runner': 'main/kinds/script/worker/runner.ts',

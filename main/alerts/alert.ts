@@ -21,7 +21,7 @@ export type Alert = Extract<Letter, { kind: 'alert' }>;
 export type AlertParts = NetworkParts &
   ProcessParts & { logs: Pick<Logs, 'read'>; certificates(): Promise<string[]> };
 
-const PATIENCE = 30 * SECOND;
+const TIMEOUT = 30 * SECOND;
 /** With its message, this fits the smallest of the services. */
 const LOG_BYTES = 1200;
 
@@ -96,7 +96,7 @@ async function send(
 
 /** Never rejects. */
 export async function sendAlert(channel: AlertChannel, alert: Alert, parts: AlertParts): Promise<Outcome> {
-  const signal = AbortSignal.timeout(PATIENCE);
+  const signal = AbortSignal.timeout(TIMEOUT);
   const outcome = await send(channel, alert, parts, signal).catch((error: unknown): Outcome => ({
     result: 'failed',
     message: messageOf(error),

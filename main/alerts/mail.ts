@@ -6,7 +6,7 @@ import { SECOND } from '../base/units.js';
 import type { AlertChannel } from '../catalog/alerts.js';
 import type { AlertText } from './requests.js';
 
-const PATIENCE = 15 * SECOND;
+const TIMEOUT = 15 * SECOND;
 
 /** Throws unless the server has taken the mail. `authorities` are those that the system trusts. */
 export async function sendMail(
@@ -28,9 +28,9 @@ export async function sendMail(
     ignoreTLS: isLocal && !secure,
     auth: user ? { user, pass: decodeURIComponent(url.password) } : undefined,
     tls: { ca: [...tls.rootCertificates, ...authorities] },
-    connectionTimeout: PATIENCE,
-    greetingTimeout: PATIENCE,
-    socketTimeout: PATIENCE,
+    connectionTimeout: TIMEOUT,
+    greetingTimeout: TIMEOUT,
+    socketTimeout: TIMEOUT,
   });
   try {
     const address = from ?? (user.includes('@') ? user : (where.split(',')[0]?.trim() ?? ''));

@@ -6,7 +6,7 @@ import { runHttp } from '../kinds/http/worker/http.js';
 import { runGuarded } from '../workers/guard.js';
 import type { NetworkParts } from '../workers/network/parts.js';
 
-const PATIENCE = 10 * SECOND;
+const TIMEOUT = 10 * SECOND;
 const SUFFIXES = { start: '/start', succeeded: '', failed: '/fail' };
 
 export async function sendPing(
@@ -21,7 +21,7 @@ export async function sendPing(
       task.work.http?.url.replace(/\/*(?=[?#]|$)/, (slashes) => SUFFIXES[event] || slashes) ?? '';
     return runHttp({ ...task, work: { http: { url: address, method } } }, guarded);
   };
-  const signal = AbortSignal.timeout(PATIENCE);
+  const signal = AbortSignal.timeout(TIMEOUT);
   const outcome = await runGuarded<typeof context>(
     worker,
     detachedTask(job, { http: { url } }, signal),

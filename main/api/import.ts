@@ -9,10 +9,16 @@ import { crontabFindings } from '../importers/crontab.js';
 import { planImport } from '../importers/plan.js';
 import { suggestionFor } from '../importers/suggest.js';
 import { MAX_JOBS, parseJob } from '../jobs/parse.js';
-import { callApart } from '../platform/apart.js';
+import { callSubprocess } from '../platform/subprocess.js';
 import type { Platform } from '../platform/platform.js';
 import { Readiness } from '../checks/readiness.js';
 import type { Handlers } from './handler.js';
+
+declare module '../platform/subprocess.js' {
+  interface SubprocessFunctions {
+    scanSchedulers: (only?: ImportFormat) => Promise<Findings>;
+  }
+}
 
 interface ImportParts {
   engine: Engine;
@@ -60,7 +66,7 @@ export const handlers: Handlers<'import.scan' | 'import.add', ImportParts> = {
     if (crontab) return crontabFindings(crontab.text, { hasUsers: crontab.hasUsers });
     // A command that has only borrowed the store holds up no job.
     return engine.isRunning
-      ? callApart<(only?: ImportFormat) => Findings>('scanSchedulers', format, { patienceMs: MINUTE })
+      ? callSubprocess('scanSchedulers', format, { timeoutMs: MINUTE })
       : (await import('./own-schedulers.js')).scanSchedulers(platform, format);
   },
 

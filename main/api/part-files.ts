@@ -1,16 +1,18 @@
 import fs from 'node:fs';
 import { logged } from '../base/own-log.js';
-import { SECOND } from '../base/units.js';
+import { callSubprocess } from '../platform/subprocess.js';
 
-const PATIENCE = 30 * SECOND;
+declare module '../platform/subprocess.js' {
+  interface SubprocessFunctions {
+    removeFiles: typeof removeFiles;
+  }
+}
 
 export const removeFiles = (files: string[]): void =>
   files.forEach((file) => fs.rmSync(file, { force: true }));
 
-/** Removes what unfinished downloads have left. It happens apart, since the disk may be gone or dead. */
+/** Removes what unfinished downloads have left. It happens in a subprocess, since the disk may be gone or dead. */
 export function removePartFiles(files: string[] = []): void {
   if (!files.length) return;
-  import('../platform/apart.js')
-    .then(({ callApart }) => callApart<typeof removeFiles>('removeFiles', files, { patienceMs: PATIENCE }))
-    .catch(logged('removing an unfinished download'));
+  callSubprocess('removeFiles', files).catch(logged('removing an unfinished download'));
 }

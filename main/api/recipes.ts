@@ -4,8 +4,10 @@ import { badInput } from '../base/errors.js';
 import { logged } from '../base/own-log.js';
 import { resolveUserPath } from '../base/paths.js';
 import { describeField } from '../base/field-errors.js';
-import { describeDuration, millis } from '../base/units.js';
+import { SECOND, describeDuration, millis } from '../base/units.js';
 import { BACKUP_TOOLS } from '../kinds/backup/places.js';
+import { askFileType, describeNoAnswer } from '../platform/file-type.js';
+import { mayHang, mountsOf } from '../platform/shares.js';
 import { describeWork } from '../words/work.js';
 import { iso } from '../views/present.js';
 import type { RecipeQuestion } from '../contract/recipes.js';
@@ -15,7 +17,7 @@ import { pinTimes } from '../engine/edit/pin.js';
 import { startsFrom } from '../engine/dispatch/next-start.js';
 import { firstOccurrence } from '../engine/life/timing.js';
 import { describeSchedule } from '../words/schedule.js';
-import { folderTyped, followRecipe, questionsOf, RECIPES } from '../recipes/index.js';
+import { foldersAnswered, folderTyped, followRecipe, questionsOf, RECIPES } from '../recipes/index.js';
 import type { Program, Recipe } from '../recipes/recipe.js';
 import { warningsOfShortMonths } from '../jobs/warnings/short-months.js';
 import { warningsOfTime } from '../jobs/warnings/index.js';
@@ -23,22 +25,55 @@ import { run } from '../platform/exec.js';
 import { searchPathOf } from '../platform/environment.js';
 import { pluggedDisks } from '../platform/plugged-disks.js';
 import type { SecretStore } from '../secrets/store.js';
-import { apart } from '../kinds/backup/worker/apart.js';
-import type { BackupParts } from '../kinds/backup/api/open.js';
+import { type BackupParts, findRepository, untilQuit } from '../kinds/backup/api/open.js';
 import { describeRepository } from '../kinds/backup/api/found.js';
 import { onSourceDisk, SAME_DISK } from '../kinds/backup/api/same-disk.js';
 import type { Handlers } from './handler.js';
 
 const UPCOMING = 3;
 
-/** The first of them that is installed. It is looked for where a job would look, which is not Lull's own PATH. */
-async function installedOf({ platform }: BackupParts, programs: Program[] = []) {
-  if (!programs.length) return undefined;
-  const processes = await platform.processes();
+/** A program on a share that takes longer than this to answer counts as missing. */
+const PROGRAM_TIMEOUT = 3 * SECOND;
+
+/** It is looked for where a job would look, which is not Lull's own PATH. */
+async function findProgram({ platform }: BackupParts, name: string): Promise<string | undefined> {
+  const [processes, system] = await Promise.all([platform.processes(), platform.probes()]);
+  const mounts = await mountsOf(system);
   const search = searchPathOf(await processes.environment()) ?? '';
-  return programs
-    .map((program) => ({ ...program, file: processes.findProgram(program.name, search, os.homedir()) }))
-    .find(({ file }) => file);
+  for (const folder of search.split(path.delimiter)) {
+    const file = path.resolve(os.homedir(), folder, name);
+    if (
+      mayHang(file, mounts) &&
+      (await askFileType(file, system, { timeoutMs: PROGRAM_TIMEOUT })) === 'no-answer'
+    )
+      continue;
+    const found = processes.findProgram(name, folder, os.homedir());
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** The first of them that is installed. */
+async function installedOf(parts: BackupParts, programs: Program[] = []) {
+  for (const program of programs) {
+    const file = await findProgram(parts, program.name);
+    if (file) return { ...program, file };
+  }
+  return undefined;
+}
+
+/** For each of these that is no folder, or does not answer, the words for that. */
+async function faultsOfFolders(parts: BackupParts, folders: string[]): Promise<Map<string, string>> {
+  const system = await parts.platform.probes();
+  const faults = new Map<string, string>();
+  // One at a time, and none after a silence, since the rest may well be on the same share.
+  for (const folder of folders) {
+    const type = await untilQuit(parts, (signal) => askFileType(folder, system, { signal }));
+    if (type === 'missing') faults.set(folder, `there is no folder ${folder}`);
+    if (type === 'file') faults.set(folder, `${folder} is a file, not a folder`);
+    if (type === 'no-answer') return faults.set(folder, describeNoAnswer(folder));
+  }
+  return faults;
 }
 
 async function missingOf(parts: BackupParts, { programs }: Recipe): Promise<string | null> {
@@ -50,7 +85,10 @@ async function missingOf(parts: BackupParts, { programs }: Recipe): Promise<stri
 /** The program that a recipe uses, and for a backup the repository that it meets, whose tool then comes first. */
 async function toolsOf(parts: BackupParts, recipe: Recipe, to: string) {
   const tools = BACKUP_TOOLS.filter((tool) => recipe.programs?.some(({ name }) => name === tool));
-  const met = tools.length && to ? await apart('findRepository', { folder: to, tools }) : undefined;
+  const met =
+    tools.length && to
+      ? await untilQuit(parts, (signal) => findRepository({ folder: to, tools }, signal))
+      : undefined;
   const programs = recipe.programs?.filter(({ name }) => !met || name === met.tool);
   const installed = await installedOf(parts, programs);
   const version =
@@ -118,9 +156,12 @@ export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list'
     const { engine, store, secrets } = parts;
     const recipe = RECIPES.get(id);
     if (!recipe) throw badInput(`there is no recipe "${id}"; there are ${[...RECIPES.keys()].join(', ')}`);
-    const tools = await toolsOf(parts, recipe, answers.to?.trim() ? folderTyped(answers.to, folder) : '');
+    const folderFaults = await faultsOfFolders(parts, foldersAnswered(recipe, answers, folder));
+    const to = answers.to?.trim() && !folderFaults.size ? folderTyped(answers.to, folder) : '';
+    const tools = await toolsOf(parts, recipe, to);
     const { job, secret } = followRecipe(recipe, answers, {
       ...tools,
+      folderFaults,
       copies: recipe.kind === 'copy' ? copiesOf(parts) : [],
       folder,
       disks: (await disksOf(parts)).map(({ place }) => place),

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { badInput, codeOf, messageOf, LullError } from './errors.js';
 import { describeSize } from './units.js';
 
@@ -58,3 +59,6 @@ export const readTextFile = async (file: string): Promise<string> => decodeText(
 
 export const readXmlFile = async (file: string): Promise<string> =>
   decodeText(await readBytes(file), file, { isXml: true });
+
+export const writeTextFile = ({ file, text }: { file: string; text: string }): Promise<void> =>
+  writeFile(file, text);

@@ -8,7 +8,7 @@ import { searchPathOf } from '../platform/environment.js';
 import type { Platform } from '../platform/platform.js';
 import type { Mount } from '../platform/probes.js';
 import { findFile } from '../platform/programs.js';
-import { locate } from '../platform/shares.js';
+import { mayHang } from '../platform/shares.js';
 import type { SecretStore } from '../secrets/store.js';
 import type { Requirement } from './requirements.js';
 
@@ -38,7 +38,7 @@ const missingFile = (kind: keyof typeof NOUNS, file: string): Problem => ({
 
 /** Only what is certainly not there. What is on a share is never touched, since that may hang. */
 function isMissing(file: string, mounts: Mount[]): boolean {
-  if (locate(file, mounts).share) return false;
+  if (mayHang(file, mounts)) return false;
   try {
     return !fs.statSync(file, { throwIfNoEntry: false });
   } catch (error) {
@@ -76,7 +76,7 @@ export function lackFinder(parts: LackParts): (requirement: Requirement) => Prom
     const table = await mountTable();
     const foldersOf = (list = '') =>
       name === path.basename(name) ? [...ahead, ...list.split(path.delimiter)] : ['.'];
-    const isShared = (folder: string) => locate(path.resolve(cwd, folder, name), table).share !== undefined;
+    const isShared = (folder: string) => mayHang(path.resolve(cwd, folder, name), table);
     const isIn = (list?: string) =>
       foldersOf(list).some((folder) => isShared(folder) || findFile(name, [folder], cwd));
     // Asking the login shell takes a while, so Lull's own PATH is tried first.

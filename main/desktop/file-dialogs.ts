@@ -1,17 +1,26 @@
+import type { readTextFile, writeTextFile } from '../base/text-file.js';
 import type { Applicable, readToApply } from '../jobs/sources.js';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { type BrowserWindow, type OpenDialogOptions, type SaveDialogOptions, dialog, shell } from 'electron';
 import { LullError, messageOf } from '../base/errors.js';
 import { loggedUnlessMissing } from '../base/own-log.js';
-import { readTextFile } from '../base/text-file.js';
 import type { ImportPreview } from '../contract/channels.js';
 import { describeWork } from '../words/work.js';
 import { type Findings, IMPORT_FORMATS, type ImportFormat } from '../contract/imports.js';
 import type { Api } from '../contract/methods.js';
 import { linkedFileAt } from '../jobs/linked-target.js';
-import { callApart } from '../platform/apart.js';
+import { callSubprocess } from '../platform/subprocess.js';
 import { currentPlatform } from '../platform/current.js';
+
+declare module '../platform/subprocess.js' {
+  interface SubprocessFunctions {
+    readToApply: typeof readToApply;
+    readTextFile: typeof readTextFile;
+    writeTextFile: typeof writeTextFile;
+    readForeign: (files: { format: ImportFormat; places: string[] }) => Promise<Findings>;
+  }
+}
 
 const PREVIEWED = 200;
 const JOB_FILES = [
@@ -37,7 +46,7 @@ export class FileDialogs {
 
   async chooseCrontab(): Promise<string | null> {
     const file = await this.askToOpen({ title: 'Import a crontab', properties: ['openFile'] });
-    return file && readTextFile(file);
+    return file && callSubprocess('readTextFile', file);
   }
 
   async chooseForeign(format: ImportFormat, kind: 'file' | 'folder'): Promise<Findings | null> {
@@ -45,7 +54,7 @@ export class FileDialogs {
       title: `Import ${IMPORT_FORMATS[format]}`,
       properties: [kind === 'file' ? 'openFile' : 'openDirectory', 'multiSelections', 'showHiddenFiles'],
     });
-    return places.length ? (await import('../importers/index.js')).readForeign(format, places) : null;
+    return places.length ? callSubprocess('readForeign', { format, places }) : null;
   }
 
   async chooseJobFile(): Promise<ImportPreview | null> {
@@ -55,7 +64,7 @@ export class FileDialogs {
       filters: JOB_FILES,
     });
     if (!file) return null;
-    const { request, warnings, leftOut } = await callApart<typeof readToApply>('readToApply', {
+    const { request, warnings, leftOut } = await callSubprocess('readToApply', {
       places: [file],
       system: currentPlatform.name,
     });
@@ -108,7 +117,7 @@ export class FileDialogs {
     if (!file) return null;
     const { jobs, yaml } = await this.api.call('jobs.export', { ids });
     const text = /\.json$/i.test(file) ? `${JSON.stringify({ jobs }, null, 2)}\n` : yaml;
-    await fs.writeFile(file, text).catch((error: unknown) => {
+    await callSubprocess('writeTextFile', { file, text }).catch((error: unknown) => {
       throw new LullError('failed', `cannot write ${file}: ${messageOf(error)}`);
     });
     return { file, count: jobs.length };

@@ -16,7 +16,7 @@ const PAGE = pathToFileURL(packagePath('dist', 'renderer', 'index.html'));
 const FULL = { width: 1040, height: 700, minWidth: 800, minHeight: 560 };
 const SMALL = { width: 460, height: 190, minWidth: 320, minHeight: 140 };
 /** A page that hangs must not hold up a quit. */
-const CLOSE_PATIENCE_MS = 5000;
+const CLOSE_TIMEOUT_MS = 5000;
 
 /** Lull's one window. Closing destroys it, so that it costs nothing while it is away. */
 export class MainWindow {
@@ -56,7 +56,7 @@ export class MainWindow {
   async close(): Promise<void> {
     const closed = this.window ? once(this.window, 'closed') : Promise.resolve();
     this.window?.close();
-    await Promise.race([closed.then(() => this.saving), delay(CLOSE_PATIENCE_MS)]);
+    await Promise.race([closed.then(() => this.saving), delay(CLOSE_TIMEOUT_MS)]);
   }
 
   isShowing(jobId: number): boolean {

@@ -17,6 +17,7 @@ import type { Workers } from '../engine/ports.js';
 import { currentPlatform } from '../platform/current.js';
 import type { Platform } from '../platform/platform.js';
 import type { Mount } from '../platform/probes.js';
+import { hurrySubprocesses } from '../platform/subprocess.js';
 import { SecretStore } from '../secrets/store.js';
 import { SignalHub } from '../signals/hub.js';
 import { SystemClock } from '../signals/system-clock.js';
@@ -63,6 +64,9 @@ export class Owner {
   /** Settles when `lost` is set. */
   readonly ended = new Promise<void>((resolve) => (this.end = resolve));
   private readonly stopLogging: () => Promise<void>;
+  private readonly quit = new AbortController();
+  /** Aborted as soon as this owner begins to close. */
+  readonly quitting = this.quit.signal;
   private readonly beforeClose: (() => void | Promise<void>)[] = [];
   private closing: Promise<void> | undefined;
   private closed = false;
@@ -222,10 +226,14 @@ export class Owner {
 
   private async shutDown(): Promise<void> {
     const { engine, events, signals, trash } = this;
+    this.quit.abort('quit');
+    // A command's process goes on after it has given the store back.
+    const stopHurrying = this.role === 'command' ? undefined : hurrySubprocesses();
     try {
       await engine.operations.stop();
       for (const step of this.beforeClose) await Promise.resolve().then(step).catch(logged('closing'));
     } finally {
+      stopHurrying?.();
       this.closed = true;
       engine.close();
       signals.close();

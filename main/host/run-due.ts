@@ -10,14 +10,14 @@ import { rearm } from '../wake/rearm.js';
 import { catchUpWithLinks } from './linked-files.js';
 import { Owner } from './owner.js';
 
-const PATIENCE = 10 * SECOND;
+const TIMEOUT = 10 * SECOND;
 
 /** Null where another scheduler has the store, and so runs what is due. A passing owner is waited for. */
 async function takeUnlessScheduled(paths: Paths): Promise<Owner | null> {
   const found = await reachOrTake(paths, currentPlatform.sockets, {
     take: () => Owner.take(paths, 'run-due'),
     accepts: ({ role }, isLate) => role !== 'run-due' || isLate,
-    patienceMs: PATIENCE,
+    timeoutMs: TIMEOUT,
   });
   if (found instanceof Owner) return found;
   found.close();

@@ -108,7 +108,7 @@ function readWork(take: Take, job: Translation): void {
     job.warn(`ProgramArguments: the program gets its own name, not "${first}"`);
   const variables = take('EnvironmentVariables');
   const nice = Number(take('Nice') ?? 0);
-  const patience = Number(take('ExitTimeOut') ?? 0);
+  const timeout = Number(take('ExitTimeOut') ?? 0);
   const isLow = [
     take('ProcessType') === 'Background',
     take('LowPriorityIO'),
@@ -125,7 +125,7 @@ function readWork(take: Take, job: Translation): void {
     leftovers: take('AbandonProcessGroup') === true ? 'keep' : undefined,
   });
   job.attempt('ExitTimeOut', () => {
-    const wait = lengthOf(patience * SECOND);
+    const wait = lengthOf(timeout * SECOND);
     if (wait) job.keys.stop = { wait };
   });
 }

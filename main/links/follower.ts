@@ -10,11 +10,17 @@ import type { Engine } from '../engine/engine.js';
 import { linkWarnings, linksOf } from '../engine/life/linked.js';
 import { hasOwnSchedule, type JobSpec } from '../engine/spec.js';
 import { isJobFileName } from '../jobs/file-names.js';
-import { callApart } from '../platform/apart.js';
+import { callSubprocess } from '../platform/subprocess.js';
 import { FolderWatches } from '../platform/folder-watches.js';
 import type { WatchedFolder } from './places.js';
 import type { LinkQuestion } from './read.js';
 import { type Reading, unread } from './reading.js';
+
+declare module '../platform/subprocess.js' {
+  interface SubprocessFunctions {
+    readLink: (question: LinkQuestion) => Promise<Reading>;
+  }
+}
 
 /** A change counts once the files have stood still for this long: a save or a checkout takes several steps. */
 const QUIET = 2 * SECOND;
@@ -22,7 +28,7 @@ const QUIET = 2 * SECOND;
 const WARY_QUIET = 5 * SECOND;
 /** The events of one save come within this time. */
 const GATHER = 200;
-const PATIENCE = 60 * SECOND;
+const TIMEOUT = 60 * SECOND;
 /** A share or a mount brings no event. */
 const RECHECK = 15 * MINUTE;
 const RECHECK_FAULTY = MINUTE;
@@ -158,9 +164,9 @@ export class LinkFollower {
       hadFiles,
       devices: store.getMeta('linksSeen')?.devices ?? {},
     };
-    return callApart<(question: LinkQuestion) => Reading>('readLink', question, {
+    return callSubprocess('readLink', question, {
       signal,
-      patienceMs: PATIENCE,
+      timeoutMs: TIMEOUT,
     }).catch((error: unknown) => {
       signal.throwIfAborted();
       return unread(place, [{ file: place, message: `cannot read ${place}: ${messageOf(error)}` }]);

@@ -11,7 +11,7 @@ import { parseJobFile } from '../jobs/job-file.js';
 import { jobFilesAt, sourceOf } from '../jobs/sources.js';
 import { Places } from './places.js';
 
-/* Reads one link's files. It runs apart, since they may be large, or on a share that has stopped answering. */
+/* Reads one link's files. It runs in a subprocess, since they may be large, or on a share that has stopped answering. */
 
 function faultOf(file: string, error: unknown): LinkFault {
   if (!(error instanceof LullError)) return { file, message: `cannot read ${file}: ${messageOf(error)}` };

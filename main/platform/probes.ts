@@ -18,7 +18,7 @@ export interface SystemProbes {
   /** Calls back at each change of the mounts, until stopped. Gives nothing where the system does not tell. */
   watchMounts?(changed: () => void): (() => void) | undefined;
   /** Whether a path exists, asked in another process, which may be left hanging. Null where no answer came. */
-  existsApart(file: string): Promise<boolean | null>;
+  existsWithTimeout(file: string): Promise<boolean | null>;
   isVpnUp(): Promise<boolean | null>;
   isSavingPower(): Promise<boolean | null>;
   isHot(): Promise<boolean>;

@@ -46,6 +46,12 @@ export function locate(
   return { real: file, isLocal: onTheWay.length > 0 };
 }
 
+/** Whether a call on this path may never return. A network path on Windows is in no table of mounts. */
+export function mayHang(file: string, mounts: Mount[]): boolean {
+  const { real, share } = locate(file, mounts);
+  return share !== undefined || real.startsWith('\\\\');
+}
+
 /** Where the table cannot be read, no path counts as being on a share. */
 export const mountsOf = (system: SystemProbes): Promise<Mount[]> =>
   system.mounts().catch(logged('reading the table of mounts', []));
@@ -54,7 +60,8 @@ export const locateTyped = async (typed: string, system: SystemProbes) =>
   locate(resolveUserPath(typed), await mountsOf(system));
 
 export async function isEmptyLocalFolder(typed: string, system: SystemProbes): Promise<boolean> {
-  const { real, share } = await locateTyped(typed, system);
-  const folder = share ? undefined : await fs.opendir(real).catch(loggedUnlessMissing('opening a folder'));
+  const file = resolveUserPath(typed);
+  if (mayHang(file, await mountsOf(system))) return false;
+  const folder = await fs.opendir(file).catch(loggedUnlessMissing('opening a folder'));
   return folder !== undefined && (await folder.read().finally(() => folder.close())) === null;
 }

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { LullError, type FieldError, badInput } from '../base/errors.js';
 import { describeField } from '../base/field-errors.js';
 import { resolveUserPath } from '../base/paths.js';
@@ -40,6 +39,8 @@ export const questionsOf = (recipe: Recipe): RecipeQuestion[] => [...recipe.ques
 export interface Surroundings extends Omit<Ingredients, 'answers'> {
   /** What a relative folder counts from. */
   folder?: string;
+  /** For each of `foldersAnswered` that will not do, why not. */
+  folderFaults: Map<string, string>;
   isNameTaken(name: string): boolean;
   /** The name under which the password would be stored. */
   secretFor(job: string): string;
@@ -49,11 +50,22 @@ export interface Surroundings extends Omit<Ingredients, 'answers'> {
 export const folderTyped = (text: string, base: string | undefined): string =>
   resolveUserPath(text.trim().replace(/^(["'])(.*)\1$/, '$2'), base);
 
-function checked(
-  { key, type, usual, optional, many }: RecipeQuestion,
-  given: string | undefined,
-  around: Surroundings,
-) {
+const asksForFolder = ({ type }: RecipeQuestion): boolean => type === 'folder' || type === 'target';
+
+function foldersIn({ many }: RecipeQuestion, text: string, base: string | undefined): string[] {
+  const typed = many ? text.split('\n').filter((line) => line.trim()) : [text];
+  return [...new Set(typed.map((line) => folderTyped(line, base)))];
+}
+
+/** The folders that the answers name. A recipe does not look at them itself, since one may be on a share that hangs. */
+export const foldersAnswered = (recipe: Recipe, given: Answers, base: string | undefined): string[] =>
+  recipe.questions.filter(asksForFolder).flatMap((question) => {
+    const text = given[question.key]?.trim() || question.usual;
+    return text === undefined ? [] : foldersIn(question, text, base);
+  });
+
+function checked(question: RecipeQuestion, given: string | undefined, around: Surroundings) {
+  const { key, type, usual, optional } = question;
   const text = (type === 'password' ? given : given?.trim()) || usual;
   if (text === undefined) {
     if (optional) return undefined;
@@ -73,16 +85,11 @@ function checked(
     }
   }
   if (key === 'name' && around.isNameTaken(text)) throw wrongAnswer(key, 'another job has this name');
-  if (type !== 'folder' && type !== 'target') return text;
-  const typed = many ? text.split('\n').filter((line) => line.trim()) : [text];
-  return [...new Set(typed.map((line) => checkedFolder(key, line, around.folder)))].join('\n');
-}
-
-function checkedFolder(key: string, text: string, base: string | undefined): string {
-  const folder = folderTyped(text, base);
-  if (!fs.existsSync(folder)) throw wrongAnswer(key, `there is no folder ${folder}`);
-  if (!fs.statSync(folder).isDirectory()) throw wrongAnswer(key, `${folder} is a file, not a folder`);
-  return folder;
+  if (!asksForFolder(question)) return text;
+  const folders = foldersIn(question, text, around.folder);
+  const [fault] = folders.flatMap((folder) => around.folderFaults.get(folder) ?? []);
+  if (fault) throw wrongAnswer(key, fault);
+  return folders.join('\n');
 }
 
 function freeName(wish: string, around: Surroundings): string {

@@ -7,13 +7,19 @@ import { codeOf } from '../base/errors.js';
 import { resolveUserPath } from '../base/paths.js';
 import { SECOND } from '../base/units.js';
 import type { Disk } from '../catalog/needs/mounted.js';
-import { callApart } from '../platform/apart.js';
+import { callSubprocess } from '../platform/subprocess.js';
 import type { Mount, SystemProbes } from '../platform/probes.js';
 import { locate, locateTyped } from '../platform/shares.js';
 
 /* Paths, mounts and free space. A call on a dead share would take one of Node's four threads for good. */
 
-const PATIENCE = 3 * SECOND;
+declare module '../platform/subprocess.js' {
+  interface SubprocessFunctions {
+    freeBytes: typeof freeBytes;
+  }
+}
+
+const TIMEOUT = 3 * SECOND;
 
 const isSame = (one: string, other: string): boolean => path.relative(one, other) === '';
 
@@ -24,11 +30,11 @@ export async function pathExists(
   found?: (real: string) => void,
 ): Promise<boolean> {
   const { real, share, isLocal } = await locateTyped(typed, system);
-  if (share) return (await system.existsApart(real)) ?? false;
+  if (share) return (await system.existsWithTimeout(real)) ?? false;
   if (!real.startsWith('\\\\')) found?.(real);
   if (isLocal) return existsSync(real);
   // A share that is in no table, such as one by its network path on Windows, must count as not there too.
-  const silence = delay(PATIENCE, false, { ref: false });
+  const silence = delay(TIMEOUT, false, { ref: false });
   return Promise.race([
     fs.access(real).then(
       () => true,
@@ -52,8 +58,8 @@ export async function freeBytes(file: string): Promise<number> {
 export async function freeSpace(typed: string, system: SystemProbes): Promise<number> {
   const { real, share } = await locateTyped(typed, system);
   if (!share) return freeBytes(real);
-  if (!(await system.existsApart(share.place))) return 0;
-  return callApart<typeof freeBytes>('freeBytes', real, { patienceMs: 2 * PATIENCE });
+  if (!(await system.existsWithTimeout(share.place))) return 0;
+  return callSubprocess('freeBytes', real, { timeoutMs: 2 * TIMEOUT });
 }
 
 /** The place at which a disk is mounted, false, or `{dead}`. `onShare` is called if the table alone could not tell. */
@@ -67,7 +73,7 @@ export async function placeOfDisk(disk: Disk, system: SystemProbes, onShare?: ()
   const mount = mounts.findLast(isIt);
   if (!mount?.mayHang) return mount?.place ?? false;
   onShare?.();
-  const answers = await system.existsApart(`${mount.place}${path.sep}.`);
+  const answers = await system.existsWithTimeout(`${mount.place}${path.sep}.`);
   // Asking has mounted it, if there is anything to mount.
   if (mount.isAutomatic && (await system.mounts()).findLast(isIt)?.isAutomatic !== false) return false;
   return answers ? mount.place : { dead: true };

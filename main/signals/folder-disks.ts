@@ -37,7 +37,7 @@ async function isAway(
 ): Promise<boolean> {
   const { real, share } = locate(folder, mounts);
   if (share) mustPoll();
-  if (share && !(await system.existsApart(`${share.place}${path.sep}.`))) return true;
+  if (share && !(await system.existsWithTimeout(`${share.place}${path.sep}.`))) return true;
   const place = mountOf(real, mounts)?.place;
   const seen = readSeen(seenFile)[folder];
   const hasLostMount = typeof seen === 'string' && isInside(real, seen) && !isInside(place ?? '', seen);

@@ -14,7 +14,7 @@ interface Approach<T> {
   take(): T | null | Promise<T | null>;
   /** Whether to settle for the owner that answers. If not, it is waited out. */
   accepts(owner: Connection, isLate: boolean): boolean | Promise<boolean>;
-  patienceMs: number;
+  timeoutMs: number;
 }
 
 /** Connects to the store's owner, or becomes it. An owner that only passes, such as a command, is waited for. */
@@ -23,7 +23,7 @@ export async function reachOrTake<T>(
   sockets: Sockets,
   approach: Approach<T>,
 ): Promise<Connection | T> {
-  const giveUpAt = performance.now() + approach.patienceMs;
+  const giveUpAt = performance.now() + approach.timeoutMs;
   for (;;) {
     const isLate = performance.now() > giveUpAt;
     const address = socketAddress(paths, sockets);

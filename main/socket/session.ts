@@ -96,7 +96,7 @@ export class Session implements Api {
     const link = await reachOrTake(this.paths, sockets, {
       take,
       accepts: () => true,
-      patienceMs: OWNER_WAIT_MS,
+      timeoutMs: OWNER_WAIT_MS,
     });
     if (isConnection(link)) onConnect?.(link);
     return link;

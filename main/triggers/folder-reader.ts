@@ -4,14 +4,20 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { codeOf } from '../base/errors.js';
 import { logError, loggedUnlessMissing } from '../base/own-log.js';
 import { SECOND } from '../base/units.js';
-import { callApart } from '../platform/apart.js';
+import { callSubprocess } from '../platform/subprocess.js';
 import type { Mount } from '../platform/probes.js';
 import { localLink, locate } from '../platform/shares.js';
 
-/* Reads folders for a scan. Local disks are read here, in slices; whatever is on a share is read apart. */
+/* Reads folders for a scan. Local disks are read here, in slices; whatever is on a share is read in a subprocess. */
+
+declare module '../platform/subprocess.js' {
+  interface SubprocessFunctions {
+    readShare: typeof readShare;
+  }
+}
 
 const SLICE_MS = 10;
-const PATIENCE = 15 * SECOND;
+const TIMEOUT = 15 * SECOND;
 
 export type Facts = Pick<fs.Stats, 'dev' | 'ino' | 'size' | 'mtimeMs' | 'ctimeMs' | 'birthtimeMs'> & {
   isFolder: boolean;
@@ -33,7 +39,7 @@ function factsOf(file: string): Facts | undefined {
 const namesIn = (folder: string) =>
   fs.promises.readdir(folder).catch(loggedUnlessMissing(`reading ${folder}`));
 
-/** The part that runs apart. */
+/** The part that runs in a subprocess. */
 export const readShare = async ({ folder, files }: { folder?: string; files: string[] }) => ({
   names: folder === undefined ? undefined : await namesIn(folder),
   facts: files.map(factsOf),
@@ -105,8 +111,8 @@ export class FolderReader {
 
   private async ask(share: string, question: Parameters<typeof readShare>[0]) {
     if (this.silent.has(share)) return undefined;
-    const options = { signal: this.signal, patienceMs: PATIENCE + 5 * question.files.length };
-    return callApart<typeof readShare>('readShare', question, options).catch((error: unknown) => {
+    const options = { signal: this.signal, timeoutMs: TIMEOUT + 5 * question.files.length };
+    return callSubprocess('readShare', question, options).catch((error: unknown) => {
       if (!this.signal.aborted) logError(`reading the share ${share}`, error);
       this.silent.add(share);
       return undefined;

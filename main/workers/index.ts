@@ -4,7 +4,7 @@ import type { Task, Workers } from '../engine/ports.js';
 import { hasOwnEnvironment } from '../engine/spec.js';
 import { namesInWork } from '../secrets/references.js';
 import type { Logs, LogWriter } from '../store/logs.js';
-import type { ApartKind } from './apart/messages.js';
+import type { SubprocessKind } from './subprocess/messages.js';
 import type { BackupRunParts } from '../kinds/backup/worker/run.js';
 import type { Guarded } from './guard.js';
 import type { NetworkParts } from './network/parts.js';
@@ -18,8 +18,8 @@ import type { Worker } from './worker.js';
 type Parts = ProcessParts & NetworkParts & BackupRunParts;
 type GuardedParts = Parts & Guarded & { log: LogWriter };
 
-const apart = (kind: ApartKind) => ({
-  load: async () => (await import('./apart/index.js')).workerApart(kind),
+const inSubprocess = (kind: SubprocessKind) => ({
+  load: async () => (await import('./subprocess/index.js')).workerInSubprocess(kind),
 });
 
 /** Those with `load` are loaded when the first job needs them, and always run guarded. */
@@ -31,9 +31,9 @@ const WORKERS: Record<SingleKind, Worker<ProcessParts> | { load(): Promise<Worke
   http: { load: async () => (await import('../kinds/http/worker/http.js')).runHttp },
   backup: { load: async () => (await import('../kinds/backup/worker/run.js')).runBackup },
   copy: { load: async () => (await import('../kinds/copy/worker/run.js')).runCopy },
-  watch: apart('watch'),
-  download: apart('download'),
-  upload: apart('upload'),
+  watch: inSubprocess('watch'),
+  download: inSubprocess('download'),
+  upload: inSubprocess('upload'),
 };
 
 async function perform(task: Task, context: Parts & { log: LogWriter }): Promise<Outcome> {

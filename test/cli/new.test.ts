@@ -72,7 +72,10 @@ test('says that a tool is missing, where a job would not find it', async () => {
     findProgram: (name, search) => name === 'git' && search === '/jobs',
   };
   const { recipes } = await handlers['recipes.list'](
-    { platform: { processes: async () => processes }, secrets: { backend: async () => 'file (here)' } },
+    {
+      platform: { processes: async () => processes, probes: async () => ({ mounts: async () => [] }) },
+      secrets: { backend: async () => 'file (here)' },
+    },
     {},
   );
   expect(recipes.filter(({ missing }) => missing).map(({ id }) => id)).toEqual([

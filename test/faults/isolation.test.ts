@@ -40,6 +40,55 @@ describe('a share that has stopped answering', () => {
     await until(() => server.child.exitCode === 0, 'serve to end');
   });
 
+  test('given in a request, ends that with a message and holds up nothing else', async (context) => {
+    const box = sandbox();
+    const mount = await share(box, context);
+    const at = `${mount.path}/folder`;
+    box.write('source/a', 'a');
+    box.write('behind/folder/b', 'b');
+    await box.serve();
+    const { api } = box.client;
+    await box.client.enqueue({ name: 'copies', on: { event: 'go' }, copy: { from: '~/source', to: at } });
+    mount.hang();
+    const follow = (recipe, answers) => api.call('recipes.follow', { recipe, answers });
+    // More of them than Node has threads.
+    const answers = Promise.allSettled([
+      follow('copy', { folder: '~/source', to: at }),
+      follow('git', { folder: at }),
+      follow('restic', { folder: '~/source', to: at, password: 'secret' }),
+      api.call('backups.snapshots', { source: { repository: at, password: 'secret' } }),
+      api.call('backups.snapshots', { source: { job: 'copies' } }),
+    ]);
+    await expectLife(box);
+    for (const job of [
+      { command: `${at}/program`, cwd: at, envFile: `${at}/env`, needs: { path: at } },
+      { backup: { from: at, to: `${at}/repository`, password: 'secret' } },
+    ]) {
+      const entry = { name: 'draft', on: { event: 'go' }, ...job };
+      await api.call('jobs.preview', { job: entry });
+      await box.client.enqueue({ ...entry, name: Object.keys(job)[0] });
+    }
+    await api.call('doctor.run', {});
+    for (const { reason } of await answers) expect(reason.message).toContain(`${at} does not answer`);
+  });
+
+  test('given in a request, does not keep Lull from ending', async (context) => {
+    const box = sandbox();
+    const mount = await share(box, context);
+    const server = await box.serve();
+    const { api } = box.client;
+    mount.hang();
+    const answers = Promise.allSettled([
+      api.call('recipes.follow', { recipe: 'git', answers: { folder: mount.path } }),
+      api.call('backups.snapshots', { source: { repository: mount.path, password: 'secret' } }),
+    ]);
+    await expectLife(box);
+    server.child.kill('SIGTERM');
+    await until(() => server.child.exitCode === 0, 'serve to end');
+    // They were stopped, and did not wait out their time.
+    for (const { reason } of await answers) expect(reason.message).toContain('stopped');
+  });
+
   test('behind a link in a watched folder holds up nothing', async (context) => {
     const box = sandbox();
     const mount = await share(box, context);

@@ -4,7 +4,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 export async function until(
   probe,
   what = String(probe),
-  timeoutMs = Number(process.env.LULL_TEST_PATIENCE_MS ?? 60_000),
+  timeoutMs = Number(process.env.LULL_TEST_TIMEOUT_MS ?? 60_000),
 ) {
   const deadline = Date.now() + timeoutMs;
   for (let pause = 10; ; pause = Math.min(200, pause * 1.5)) {

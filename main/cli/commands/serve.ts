@@ -22,7 +22,7 @@ async function takeOver(paths: Paths): Promise<Owner> {
       await Promise.allSettled([other.call('owner.yield', {})]);
       return false;
     },
-    patienceMs: Infinity,
+    timeoutMs: Infinity,
   });
   if (found instanceof Owner) return found;
   found.close();

@@ -1,6 +1,6 @@
 import { SECOND } from '../../base/units.js';
 import { attempt, run } from '../exec.js';
-import { existsApart } from '../posix/exists-apart.js';
+import { existsWithTimeout } from '../posix/exists-with-timeout.js';
 import { type Mount, type SystemProbes, addressedInterfaces } from '../probes.js';
 
 /** Reads `mount`. A volume is mounted under its name. */
@@ -20,7 +20,7 @@ export function parseLowPower(output: string): boolean {
 export const darwinProbes: SystemProbes = {
   pollMs: 5 * SECOND,
   mounts: async () => parseMountList(await run(['/sbin/mount'])),
-  existsApart,
+  existsWithTimeout,
   // The system keeps several `utun` of its own, which have link-local addresses only.
   isVpnUp: () =>
     Promise.resolve(addressedInterfaces().some((name) => /^(utun|ipsec|ppp|tun|tap)\d/.test(name))),

@@ -3,7 +3,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { loggedUnlessMissing } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
-import { existsApart } from '../posix/exists-apart.js';
+import { existsWithTimeout } from '../posix/exists-with-timeout.js';
 import { type Mount, type SystemProbes, addressedInterfaces } from '../probes.js';
 import type { Bus } from './dbus.js';
 import { libc } from './libc.js';
@@ -107,7 +107,7 @@ export const linuxProbes: SystemProbes = {
   pollMs: 2 * SECOND,
   mounts: () => new Promise((resolve) => resolve(readMounts())),
   watchMounts: (changed) => libc()?.watchUrgent('/proc/self/mountinfo', changed),
-  existsApart,
+  existsWithTimeout,
   isVpnUp: async () => (await hasTunnel()) || ((await onSystemBus(managerHasVpn)) ?? false),
   async isSavingPower() {
     for (const name of POWER_PROFILES) {

@@ -26,7 +26,7 @@ export const parseVolumes = (output: string): Mount[] =>
 export const windowsProbes: SystemProbes = {
   pollMs: 20 * SECOND,
   mounts: async () => parseVolumes(await run(powershell(VOLUMES))),
-  async existsApart(file) {
+  async existsWithTimeout(file) {
     const { code, stdout } = await attempt(
       powershell(`Test-Path -LiteralPath '${file.replace(/['‘’‚‛]/g, '$&$&')}'`),
     );

@@ -12,7 +12,7 @@ import { nodeTransport } from './transport.js';
 
 const MAX_BYTES = 2_000_000;
 /** The notification waits for its image. */
-const PATIENCE_MS = 5 * SECOND;
+const TIMEOUT_MS = 5 * SECOND;
 
 /** Known by their first bytes, so that the notification daemon is handed nothing else, such as an SVG. */
 const FORMATS = { png: '\x89PNG\r\n', jpg: '\xff\xd8\xff', gif: 'GIF8' };
@@ -27,9 +27,9 @@ export async function fetchImage(
   url.username = url.password = '';
   const line: Line = {
     transport: fetch ?? nodeTransport,
-    signal: AbortSignal.timeout(PATIENCE_MS),
-    responseMs: PATIENCE_MS,
-    stallMs: PATIENCE_MS,
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+    responseMs: TIMEOUT_MS,
+    stallMs: TIMEOUT_MS,
     countBytes: () => undefined,
     note: () => undefined,
     holdsSecret: () => false,

@@ -114,7 +114,7 @@ export function accessToken(
     for (const value of [current, spec.clientSecret ?? '']) redactor.hide(value);
     let grant = account.grants.get(key);
     if (grant?.refreshToken !== current || grant.accessToken === refused || grant.expiresAt <= Date.now()) {
-      grant = await withGrace(line, (patient) => refresh(spec, current, patient));
+      grant = await withGrace(line, (lasting) => refresh(spec, current, lasting));
       redactor.hide(grant.refreshToken);
       if (grant.refreshToken !== current) await store.set(name, grant.refreshToken, { mustKeep: true });
       account.grants.set(key, grant);

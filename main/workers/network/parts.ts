@@ -11,7 +11,7 @@ export interface NetworkParts {
   fetch?: Transport;
 }
 
-/** Only the owner has the secrets. A worker that runs apart asks it for an access token instead. */
+/** Only the owner has the secrets. A worker that runs in a subprocess asks it for an access token instead. */
 export type NetworkContext = Omit<NetworkParts, 'secrets'> &
   Guarded & { log: LogWriter } & (
     Pick<NetworkParts, 'secrets'> | { accessToken(refused: string | undefined): Promise<string> }

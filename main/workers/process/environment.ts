@@ -3,12 +3,18 @@ import { messageOf } from '../../base/errors.js';
 import { resolveUserPath } from '../../base/paths.js';
 import type { WorkSpec } from '../../engine/spec.js';
 import type { EnvFiles, readEnvFiles } from '../../env-file/read.js';
-import { callApart } from '../../platform/apart.js';
+import { callSubprocess } from '../../platform/subprocess.js';
 import { type Environment, searchPathOf } from '../../platform/environment.js';
 import { credentialsIn } from '../../secrets/credentials.js';
 import type { Guarded } from '../guard.js';
 import type { Worker } from '../worker.js';
 import type { ProcessParts } from './process.js';
+
+declare module '../../platform/subprocess.js' {
+  interface SubprocessFunctions {
+    readEnvFiles: typeof readEnvFiles;
+  }
+}
 
 const NO_FILES: EnvFiles = { variables: {}, notes: [] };
 
@@ -17,7 +23,7 @@ export async function variablesOfWork(work: WorkSpec, base: Environment, signal?
   const resolve = (file: string) => resolveUserPath(file, work.cwd);
   const question = work.envFile && { files: work.envFile.map(resolve), own: work.env, inherited: base };
   const { variables, notes } = question
-    ? await callApart<typeof readEnvFiles>('readEnvFiles', question, { signal }).catch((error: unknown) => {
+    ? await callSubprocess('readEnvFiles', question, { signal }).catch((error: unknown) => {
         throw new Error(`envFile: ${messageOf(error)}`);
       })
     : NO_FILES;

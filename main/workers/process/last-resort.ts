@@ -6,15 +6,15 @@ import { resolveUserPath } from '../../base/paths.js';
 import { SECOND } from '../../base/units.js';
 import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
-import { callApart } from '../../platform/apart.js';
-import { locate } from '../../platform/shares.js';
+import { fileTypeOf } from '../../platform/file-type.js';
+import { callSubprocess } from '../../platform/subprocess.js';
+import { mayHang } from '../../platform/shares.js';
 import { namesInText } from '../../secrets/references.js';
 import type { SecretStore } from '../../secrets/store.js';
 import type { LogWriter } from '../../store/logs.js';
 import type { ProcessParts } from './process.js';
-import { exists } from './start-check.js';
 
-const PATIENCE = 5 * SECOND;
+const TIMEOUT = 5 * SECOND;
 
 /**
  * Runs a hook that tells of a failure or cleans up after one. What it takes from its job may be the very thing that is
@@ -29,11 +29,12 @@ export async function withWhatIsLeft(
   const without = (what: string) => context.log.write(`lull: this hook runs without ${what}\n`);
   const isThere = async (typed: string) => {
     const file = resolveUserPath(typed, cwd);
-    const found = locate(file, (await context.mounts?.()) ?? []).share
-      ? await callApart<typeof exists>('exists', file, { patienceMs: PATIENCE }).catch(
-          logged(`looking for ${file}`, false),
+    const type = mayHang(file, (await context.mounts?.()) ?? [])
+      ? await callSubprocess('fileTypeOf', file, { timeoutMs: TIMEOUT }).catch(
+          logged(`looking for ${file}`, 'missing'),
         )
-      : exists(file);
+      : fileTypeOf(file);
+    const found = type !== 'missing';
     if (!found) without(file);
     return found;
   };

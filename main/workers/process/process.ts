@@ -1,4 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
+import { codeOf } from '../../base/errors.js';
 import { type Paths, resolveUserPath } from '../../base/paths.js';
 import { millis } from '../../base/units.js';
 import { entriesOf } from '../../catalog/definition.js';
@@ -6,13 +7,19 @@ import { TOOLS } from '../../catalog/tools/index.js';
 import type { Run } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
 import type { WorkSpec } from '../../engine/spec.js';
-import { callApart } from '../../platform/apart.js';
+import { callSubprocess } from '../../platform/subprocess.js';
 import type { Environment } from '../../platform/environment.js';
 import type { Mount } from '../../platform/probes.js';
 import type { Child, ChildOptions, Exit, Launch, Processes, StopOptions } from '../../platform/processes.js';
 import { Activity } from './activity.js';
 import { followTree } from './follow.js';
 import { type Start, checkStart, explainStart, startsOnShare } from './start-check.js';
+
+declare module '../../platform/subprocess.js' {
+  interface SubprocessFunctions {
+    checkStart: typeof checkStart;
+  }
+}
 
 /** How long output may still arrive after the end, from a process that has detached itself and holds the pipe. */
 const DRAIN_MS = 200;
@@ -79,7 +86,10 @@ async function startWithoutWaiting(
       throw new Error(explainStart(error, start));
     });
   }
-  const obstacle = await callApart<typeof checkStart>('checkStart', start, { signal });
+  const obstacle = await callSubprocess('checkStart', start, { signal }).catch((error: unknown) => {
+    if (codeOf(error) !== 'ETIMEDOUT') throw error;
+    return `cannot start "${start.file}" in ${cwd}: a share does not answer`;
+  });
   if (obstacle) throw new Error(obstacle);
   const indirect = processes.indirectly?.(launch, cwd);
   return processes.start(indirect ?? launch, indirect ? { ...options, cwd: '/' } : options);
@@ -171,11 +181,11 @@ function allClosed({ stdout, stderr, channel }: Child): Promise<unknown> {
   return Promise.all(sources.map((source) => new Promise((resolve) => source.once('close', resolve))));
 }
 
-async function drain(child: Child, closed: Promise<unknown>, patienceMs: number): Promise<void> {
+async function drain(child: Child, closed: Promise<unknown>, timeoutMs: number): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   await Promise.race([
     closed,
-    new Promise((resolve) => (timer = setTimeout(() => setImmediate(resolve), patienceMs))),
+    new Promise((resolve) => (timer = setTimeout(() => setImmediate(resolve), timeoutMs))),
   ]);
   clearTimeout(timer);
   child.stdin?.destroy();

@@ -5,7 +5,7 @@ import type { Mount } from '../../platform/probes.js';
 import { findFile } from '../../platform/programs.js';
 import { locate } from '../../platform/shares.js';
 
-/* Why a program cannot be started. These calls wait for the disk, so on a share they run apart. */
+/* Why a program cannot be started. These calls wait for the disk, so on a share they run in a subprocess. */
 
 export interface Start {
   file: string;
@@ -49,5 +49,3 @@ export function startsOnShare({ file, cwd, search }: Start, mounts: Mount[]): bo
   }
   return false;
 }
-
-export const exists = (file: string): boolean => fs.existsSync(file);

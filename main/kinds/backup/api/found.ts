@@ -10,7 +10,7 @@ import { failedWith } from '../worker/tool-runner.js';
 import { type BackupParts, withReader } from './open.js';
 
 /** A server that does not answer must not keep a job from being added. */
-const PATIENCE = { disk: 60 * SECOND, server: 5 * SECOND };
+const TIMEOUT = { disk: 60 * SECOND, server: 5 * SECOND };
 
 /** Says what is in the repository that a recipe has met. Throws where the password does not open it. */
 export async function describeRepository(
@@ -18,10 +18,10 @@ export async function describeRepository(
   { to: place, with: tool }: BackupSpec,
   password: string,
 ): Promise<FoundBackup | null> {
-  const patienceMs = isRemote(place) ? PATIENCE.server : PATIENCE.disk;
+  const timeoutMs = isRemote(place) ? TIMEOUT.server : TIMEOUT.disk;
   try {
     const source = { repository: place, password };
-    const { all } = await withReader(parts, { source, timeoutMs: patienceMs }, (reader) =>
+    const { all } = await withReader(parts, { source, timeoutMs }, (reader) =>
       reader.reading(() => reader.history()),
     );
     const last = all.at(-1);

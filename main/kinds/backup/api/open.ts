@@ -1,12 +1,14 @@
 import type { Viewer } from '../../../api/lookup.js';
-import { LullError, messageOf } from '../../../base/errors.js';
+import { LullError, codeOf, messageOf } from '../../../base/errors.js';
 import { type Paths, resolveUserPath } from '../../../base/paths.js';
-import { millis } from '../../../base/units.js';
+import { SECOND, millis } from '../../../base/units.js';
 import { WorkFailure } from '../../../catalog/problems.js';
 import type { Role } from '../../../contract/views.js';
 import type { OperationOrder } from '../../../engine/run/operations.js';
 import type { WorkSpec } from '../../../engine/spec.js';
+import { askFileType, describeNoAnswer } from '../../../platform/file-type.js';
 import type { Platform } from '../../../platform/platform.js';
+import { callSubprocess } from '../../../platform/subprocess.js';
 import { Redactor } from '../../../secrets/redactor.js';
 import { fillWork, namesInWork } from '../../../secrets/references.js';
 import type { SecretStore } from '../../../secrets/store.js';
@@ -18,7 +20,6 @@ import { copyMemoryOf } from '../../copy/definition.js';
 import type { BackupSource } from '../contract/views.js';
 import { type BackupTool, isRemote, toolOfRemote } from '../places.js';
 import { recordOf } from '../state.js';
-import { apart } from '../worker/apart.js';
 import { copyArchive } from '../worker/copy-archive.js';
 import { openRepository, placeOf } from '../worker/open.js';
 import type { DiskParts } from '../worker/presence.js';
@@ -33,15 +34,47 @@ export interface BackupParts extends Viewer {
   role: Role;
   platform: Pick<Platform, 'processes' | 'probes' | 'machineId'>;
   logs: Pick<Logs, 'writer'>;
+  quitting: AbortSignal;
 }
 
-export async function locateRepository(
+const FIND_TIMEOUT = 15 * SECOND;
+
+/** Runs `use` with a signal that a quit aborts. */
+export const untilQuit = <T>(
+  { quitting }: BackupParts,
+  use: (signal: AbortSignal) => Promise<T>,
+): Promise<T> =>
+  use(quitting).catch((error: unknown) => {
+    throw quitting.aborted ? new LullError('failed', 'Lull has stopped') : error;
+  });
+
+/** A tool would wait for ever on a share that hangs. */
+async function insistOnAnswer({ platform }: BackupParts, place: string, signal: AbortSignal): Promise<void> {
+  if (!isRemote(place) && (await askFileType(place, await platform.probes(), { signal })) === 'no-answer')
+    throw new LullError('failed', describeNoAnswer(place));
+}
+
+/** The repository that a folder is or holds. */
+export const findRepository = (
+  question: { folder: string; tools?: readonly BackupTool[] },
+  signal: AbortSignal,
+) =>
+  callSubprocess('backup.findRepository', question, { signal, timeoutMs: FIND_TIMEOUT }).catch(
+    (error: unknown) => {
+      throw codeOf(error) === 'ETIMEDOUT'
+        ? new LullError('failed', describeNoAnswer(question.folder))
+        : error;
+    },
+  );
+
+async function locateRepository(
   typed: string,
-  folder?: string,
+  folder: string | undefined,
+  signal: AbortSignal,
 ): Promise<{ place: string; tool: BackupTool }> {
   if (isRemote(typed)) return { place: typed, tool: toolOfRemote(typed) };
   const place = resolveUserPath(typed, folder);
-  const found = await apart('findRepository', { folder: place });
+  const found = await findRepository({ folder: place }, signal);
   if (!found) throw new LullError('not-found', `there is no restic or borg repository at ${place}`);
   return found;
 }
@@ -56,6 +89,7 @@ async function readerOf(
   const stored = () => own && parts.store.workState.get(own.job.id, own.step);
   const shared = { ...given, stays: parts.role === 'app' || parts.role === 'serve' };
   if (backup) {
+    await insistOnAnswer(parts, placeOf(backup.to, cwd), task.signal);
     const record = () => (own?.work.backup ? recordOf(stored(), own.work.backup) : {});
     const folders = backup.from.map((folder) => resolveUserPath(folder, cwd));
     return new BackupReader({
@@ -72,6 +106,7 @@ async function readerOf(
   const { copiedAt } = copyMemoryOf(stored());
   const from = resolveUserPath(copy.from, cwd);
   const to = resolveUserPath(copy.to, cwd);
+  await insistOnAnswer(parts, to, task.signal);
   const archive = copyArchive({ from, to, copiedAt, keepsVersions: millis(copy.versions) > 0 }, task);
   return new BackupReader({ ...shared, archive, place: to, record: () => ({}), isCopy: true });
 }
@@ -114,7 +149,7 @@ export function withReader<T>(
 
   async function workOf(signal: AbortSignal): Promise<WorkSpec> {
     if (!('repository' in source)) return filledIn(parts, own?.work ?? {}, redactor, signal);
-    const { place, tool } = await locateRepository(source.repository, folder);
+    const { place, tool } = await locateRepository(source.repository, folder, signal);
     return { backup: { from: [], to: place, with: tool, password: source.password } };
   }
 

@@ -3,10 +3,10 @@ import { badInput, LullError } from '../../../base/errors.js';
 import { resolveUserPath } from '../../../base/paths.js';
 import { plural } from '../../../base/units.js';
 import type { Result } from '../../../contract/methods.js';
+import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { iso } from '../../../views/present.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import { shortId } from '../words.js';
-import { apart } from '../worker/apart.js';
 import { backupsIn, choicesIn } from '../worker/choice.js';
 import { restore } from '../worker/restore.js';
 import { type BackupParts, withReader } from './open.js';
@@ -52,10 +52,14 @@ export const handlers: Handlers<Reading, BackupParts> = {
         const listing = await reader.list(snapshot);
         const wanted = params.inside && [reader.meanings(params.inside, params.folder, roots)];
         const inside = wanted
-          ? (await apart('select', { listing, roots, wanted }, signal)).paths[0]
+          ? (await callSubprocess('backup.select', { listing, roots, wanted }, untilStopped(signal))).paths[0]
           : undefined;
         if (wanted && !inside) throw new LullError('not-found', `${params.inside} is not in this snapshot`);
-        const found = await apart('browse', { listing, roots, inside, search: params.search }, signal);
+        const found = await callSubprocess(
+          'backup.browse',
+          { listing, roots, inside, search: params.search },
+          untilStopped(signal),
+        );
         return { snapshot: snapshot.id, ...found };
       }),
     );

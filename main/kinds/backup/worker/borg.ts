@@ -3,9 +3,9 @@ import { describeSize, plural } from '../../../base/units.js';
 import { WorkFailure } from '../../../catalog/problems.js';
 import { NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/ports.js';
+import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { plainGlob, regexOf } from '../../../workers/exclude/glob.js';
 import type { Rule } from '../../../workers/exclude/rules.js';
-import { apart } from './apart.js';
 import { type Address, type Repository, type Snapshot, type Version, byTime } from './repository.js';
 import { type ToolContext, ToolFailure, failedWith, toolRunner } from './tool-runner.js';
 
@@ -151,10 +151,10 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
       for (const [index, snapshot] of snapshots.entries()) {
         task.setProgress({ fraction: index / snapshots.length, text: 'Looking through the snapshots' });
         await run(['list', '--json-lines', archive(snapshot), literal(path)], { into });
-        const version = await apart(
-          'versionListed',
+        const version = await callSubprocess(
+          'backup.versionListed',
           { listing: { file: into, format: 'borg' }, path },
-          task.signal,
+          untilStopped(task.signal),
         );
         if (version) versions.set(snapshot.id, version);
       }

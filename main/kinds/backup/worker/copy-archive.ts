@@ -1,14 +1,15 @@
 import type { Task } from '../../../engine/ports.js';
+import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { CopyPlace } from '../../copy/worker/history.js';
-import { apart } from './apart.js';
 import type { Archive } from './repository.js';
 
 /** The target of a `copy`, with the versions that it has kept. */
 export const copyArchive = (place: CopyPlace, { signal }: Task): Archive => ({
   format: 'restic',
   readsBesideWriter: true,
-  snapshots: () => apart('snapshotsOfCopy', place, signal),
-  list: ({ id }, file) => apart('listCopy', { ...place, id, file }, signal),
-  versionsOf: (path) => apart('versionsInCopy', { ...place, path }, signal),
-  extract: ({ id }, paths, into) => apart('extractCopy', { ...place, id, paths, into }, signal),
+  snapshots: () => callSubprocess('backup.snapshotsOfCopy', place, untilStopped(signal)),
+  list: ({ id }, file) => callSubprocess('backup.listCopy', { ...place, id, file }, untilStopped(signal)),
+  versionsOf: (path) => callSubprocess('backup.versionsInCopy', { ...place, path }, untilStopped(signal)),
+  extract: ({ id }, paths, into) =>
+    callSubprocess('backup.extractCopy', { ...place, id, paths, into }, untilStopped(signal)),
 });

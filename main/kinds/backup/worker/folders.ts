@@ -5,7 +5,7 @@ import { BACKUP_TOOLS, type BackupTool } from '../places.js';
 import { rawOf } from '../../../platform/files.js';
 import { holdsFile } from '../../copy/worker/names.js';
 
-/* What a backup must know of its folders. All of it runs apart. */
+/* What a backup must know of its folders. All of it runs in a subprocess. */
 
 export interface Source {
   path: string;

@@ -5,7 +5,7 @@ import readline from 'node:readline';
 import type { SavedFile } from '../contract/views.js';
 import type { ListingFormat, Version } from './repository.js';
 
-/* Reads what a tool has listed of a snapshot. That may be millions of lines, so it runs apart, and keeps few of them. */
+/* Reads what a tool has listed of a snapshot. That may be millions of lines, so it runs in a subprocess, and keeps few of them. */
 
 export interface Listing {
   file: string;

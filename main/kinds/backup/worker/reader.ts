@@ -5,12 +5,12 @@ import { resolveUserPath } from '../../../base/paths.js';
 import { MINUTE } from '../../../base/units.js';
 import { NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/ports.js';
+import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Choice, SnapshotView } from '../contract/views.js';
 import type { Retain } from '../retention.js';
 import type { RepositoryRecord } from '../state.js';
 import { choiceLines } from '../words.js';
-import { apart } from './apart.js';
 import { type Selection, backupsIn, byId, lastBefore, selectionOf } from './choice.js';
 import { History, markOf } from './history.js';
 import type { Listing } from './listing.js';
@@ -102,7 +102,12 @@ export class BackupReader {
     for (const snapshot of snapshots.toSorted((one, other) => other.at - one.at)) {
       const key = this.keyOf(snapshot);
       const size =
-        lastSizes.get(key) ?? (await apart('measure', await this.list(snapshot), this.parts.task.signal));
+        lastSizes.get(key) ??
+        (await callSubprocess(
+          'backup.measure',
+          await this.list(snapshot),
+          untilStopped(this.parts.task.signal),
+        ));
       sizes.set(key, size);
       choices.push({
         ...viewOf(history, snapshot),
@@ -144,7 +149,11 @@ export class BackupReader {
     const find = async (snapshot: Snapshot) => {
       const { roots } = snapshot;
       const wanted = paths.map((typed) => this.meanings(typed, folder, roots));
-      return apart('select', { listing: await this.list(snapshot), roots, wanted }, this.parts.task.signal);
+      return callSubprocess(
+        'backup.select',
+        { listing: await this.list(snapshot), roots, wanted },
+        untilStopped(this.parts.task.signal),
+      );
     };
     let snapshot = line.at(-1);
     let found = snapshot && (await find(snapshot));

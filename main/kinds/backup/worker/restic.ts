@@ -3,10 +3,10 @@ import querystring from 'node:querystring';
 import { TOOLS } from '../../../catalog/tools/index.js';
 import { LOCKED, NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/ports.js';
+import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { plainForRestic, resticPatternOf } from '../../../workers/exclude/glob.js';
 import type { Rule } from '../../../workers/exclude/rules.js';
 import { isRemote } from '../places.js';
-import { apart } from './apart.js';
 import { type Address, type Repository, type Snapshot, archivePath, byTime } from './repository.js';
 import { type RunTool, type ToolContext, failedWith, toolRunner } from './tool-runner.js';
 
@@ -135,7 +135,7 @@ export function resticRepository({ to, password }: Address, task: Task, context:
     list: async ({ id }, into) => void (await run(['ls', '--json', '--no-lock', id], { into })),
     async versionsOf(file, _snapshots, into) {
       await run(['find', '--json', '--no-lock', '--', literal(file)], { into });
-      return apart('versionsFound', { file: into, path: file }, task.signal);
+      return callSubprocess('backup.versionsFound', { file: into, path: file }, untilStopped(task.signal));
     },
     async extract({ id }, paths, into) {
       const included = paths.map((file) => `--include=${literal(file)}`);

@@ -1,13 +1,17 @@
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { LullError, messageOf } from '../../../base/errors.js';
+import { LullError, codeOf, messageOf } from '../../../base/errors.js';
 import { logError, logged } from '../../../base/own-log.js';
 import { SECOND } from '../../../base/units.js';
 import { bytesProgress } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/ports.js';
-import { apart } from './apart.js';
+import { describeNoAnswer } from '../../../platform/file-type.js';
+import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { Listing } from './listing.js';
 import { type Archive, type Snapshot, archivePath } from './repository.js';
+
+/** Moving files into place is quick, and better finished than left half done. */
+const MOVE_GRACE = 5 * SECOND;
 
 export interface RestoreOrder {
   snapshot: Snapshot;
@@ -46,7 +50,7 @@ async function showProgress(stage: string, bytes: number, task: Task, signal: Ab
   for (let pause = SECOND / 2; !signal.aborted;) {
     await delay(pause, undefined, { signal });
     const start = performance.now();
-    const done = await apart('bytesIn', stage, signal);
+    const done = await callSubprocess('backup.bytesIn', stage, untilStopped(signal));
     task.setProgress(bytesProgress(Math.min(done, bytes), bytes));
     pause = Math.max(SECOND / 2, 10 * (performance.now() - start));
   }
@@ -55,10 +59,10 @@ async function showProgress(stage: string, bytes: number, task: Task, signal: Ab
 export async function restore(archive: Archive, order: RestoreOrder, task: Task) {
   const { snapshot, listing, wanted } = order;
   const { signal } = task;
-  const found = await apart(
-    'select',
+  const found = await callSubprocess(
+    'backup.select',
     { listing, roots: snapshot.roots, wanted: [...wanted.values()] },
-    signal,
+    untilStopped(signal),
   );
   const absent = [...wanted.keys()].find((_typed, index) => !found.paths[index]);
   if (absent !== undefined)
@@ -67,7 +71,13 @@ export async function restore(archive: Archive, order: RestoreOrder, task: Task)
       `${absent} is not in this snapshot; "lull snapshots" with its path lists those that have it`,
     );
   if (!wanted.size && !found.files) throw new LullError('failed', 'this snapshot holds no files');
-  const { to, stage } = await apart('makeStage', { to: order.to, fresh: order.fresh }, signal);
+  const { to, stage } = await callSubprocess(
+    'backup.makeStage',
+    { to: order.to, fresh: order.fresh },
+    { signal },
+  ).catch((error: unknown) => {
+    throw codeOf(error) === 'ETIMEDOUT' ? new LullError('failed', describeNoAnswer(order.to)) : error;
+  });
   const ended = new AbortController();
   task.setProgress(bytesProgress(0, found.bytes));
   showProgress(stage, found.bytes, task, ended.signal).catch(
@@ -79,19 +89,24 @@ export async function restore(archive: Archive, order: RestoreOrder, task: Task)
       found.paths.filter((one) => one !== undefined),
       stage,
     );
+    signal.throwIfAborted();
   } catch (error) {
     // From a damaged repository, a part may be all that there is to get.
-    if (!signal.aborted && (await apart('bytesIn', stage)))
+    if (!signal.aborted && (await callSubprocess('backup.bytesIn', stage, untilStopped(signal))))
       throw new LullError(
         'failed',
         `${messageOf(error)}. What came back is in ${stage}, and some of it may be damaged`,
       );
-    await apart('discard', stage).catch(logged(`removing ${stage}`));
+    await callSubprocess('backup.discard', stage).catch(logged(`removing ${stage}`));
     throw error;
   } finally {
     ended.abort();
   }
-  const { files, skipped } = await apart('moveIntoPlace', { stage, top: found.top, to });
+  const { files, skipped } = await callSubprocess(
+    'backup.moveIntoPlace',
+    { stage, top: found.top, to },
+    { ...untilStopped(signal), graceMs: MOVE_GRACE },
+  );
   if (files + skipped < found.files)
     throw new LullError('failed', `only ${files + skipped} of ${found.files} files came back, into ${to}`);
   return { files, skipped, to };

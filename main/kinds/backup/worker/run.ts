@@ -9,6 +9,7 @@ import { DISK_FULL } from '../../../catalog/tools/tool.js';
 import type { Outcome } from '../../../engine/life/run.js';
 import type { Task } from '../../../engine/ports.js';
 import { mountOf } from '../../../platform/shares.js';
+import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { noteOpened } from '../../../secrets/passwords.js';
 import { soleReference } from '../../../secrets/references.js';
 import type { SecretStore } from '../../../secrets/store.js';
@@ -20,7 +21,6 @@ import { type BackupSpec, verifyInterval } from '../definition.js';
 import { isRemote } from '../places.js';
 import { type RepositoryRecord, recordOf, withRecord, withRepository } from '../state.js';
 import { SHARES_DISK } from '../words.js';
-import { apart } from './apart.js';
 import { isOfFolders } from './choice.js';
 import type { Source, Target } from './folders.js';
 import { History, markOf, newMark } from './history.js';
@@ -73,10 +73,12 @@ class BackupRun {
     // Under "Run anyway" no need has held it back.
     const away = await this.context.awayAmong(isRemote(this.place) ? folders : [...folders, this.place]);
     if (away) throw diskAway(away);
-    const sources = await apart('inspectSources', folders, task.signal).catch((error: unknown) => {
-      if (!(error instanceof LullError)) throw error;
-      throw new WorkFailure(error.message, NO_SOURCE, 'fatal');
-    });
+    const sources = await callSubprocess('backup.inspectSources', folders, { signal: task.signal }).catch(
+      (error: unknown) => {
+        if (!(error instanceof LullError)) throw error;
+        throw new WorkFailure(error.message, NO_SOURCE, 'fatal');
+      },
+    );
     const target = await this.inspectTarget();
     if (task.isTrial) return this.rehearse(target);
     await this.open(target);
@@ -157,7 +159,9 @@ class BackupRun {
   }
 
   private async inspectTarget(): Promise<Target | undefined> {
-    return isRemote(this.place) ? undefined : apart('inspectTarget', this.place, this.task.signal);
+    return isRemote(this.place)
+      ? undefined
+      : callSubprocess('backup.inspectTarget', this.place, { signal: this.task.signal });
   }
 
   private async open(target: Target | undefined): Promise<void> {
@@ -187,7 +191,9 @@ class BackupRun {
     await this.remember({ sharesDisk, mount, realPaths: { ...this.record.realPaths, ...realPaths } });
     if (!target) return;
     const note = { place: target.real, text: recoveryNote(this.spec.with, this.place) };
-    await apart('writeNote', note, this.task.signal).catch(logged('writing the note beside a repository'));
+    await callSubprocess('backup.writeNote', note, { signal: this.task.signal }).catch(
+      logged('writing the note beside a repository'),
+    );
   }
 
   /** The run is on record before its snapshot exists, so that a crash leaves none that nobody owns. */
@@ -246,7 +252,7 @@ class BackupRun {
     return withScratch(this.context.paths, async (scratch) => {
       const listing = { file: path.join(scratch, 'listing'), format: this.repository.format };
       await this.repository.list(snapshot, listing.file);
-      return (await apart('measure', listing, this.task.signal)).files;
+      return (await callSubprocess('backup.measure', listing, untilStopped(this.task.signal))).files;
     });
   }
 

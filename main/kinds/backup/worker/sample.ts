@@ -4,7 +4,7 @@ import { LullError } from '../../../base/errors.js';
 import { sha256Of } from '../../../base/file-hash.js';
 import { type Entry, type Listing, eachEntry } from './listing.js';
 
-/* The files that a verification restores, and their comparison with the originals. It runs apart. */
+/* The files that a verification restores, and their comparison with the originals. It runs in a subprocess. */
 
 const MAX_FILES = 20;
 const MAX_BYTES = 200_000_000;

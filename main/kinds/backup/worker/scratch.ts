@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { logged } from '../../../base/own-log.js';
 import type { Paths } from '../../../base/paths.js';
-import { apart } from './apart.js';
+import { callSubprocess } from '../../../platform/subprocess.js';
 
 const NAME = /^backup-[\da-f-]{36}$/;
 const inUse = new Set<string>();
@@ -21,6 +21,6 @@ export async function withScratch<T>(
     inUse.delete(own);
     // Also the sample that a crash has left.
     for (const name of fs.readdirSync(scratch).filter((one) => NAME.test(one) && !inUse.has(one)))
-      await apart('discard', path.join(scratch, name)).catch(logged(`removing ${name}`));
+      await callSubprocess('backup.discard', path.join(scratch, name)).catch(logged(`removing ${name}`));
   }
 }

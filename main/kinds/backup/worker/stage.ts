@@ -6,7 +6,7 @@ import { childOf, filesBelow, namesIn, removeTree, unlockFolder } from '../../co
 
 /*
  * A tool restores into an empty folder, the stage, from which Lull moves the files into place. So nothing is ever
- * overwritten, and nothing that is half there looks whole. All of it runs apart.
+ * overwritten, and nothing that is half there looks whole. All of it runs in a subprocess.
  */
 
 /** Makes `to`, or with `fresh` a new folder of that name in it, and a stage inside. */

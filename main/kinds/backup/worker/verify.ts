@@ -4,9 +4,9 @@ import { LullError } from '../../../base/errors.js';
 import { plural } from '../../../base/units.js';
 import type { FailureCause } from '../../../catalog/problems.js';
 import type { Task } from '../../../engine/ports.js';
+import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { RepositoryRecord } from '../state.js';
 import { shortId } from '../words.js';
-import { apart } from './apart.js';
 import type { Repository, Snapshot } from './repository.js';
 import { withScratch } from './scratch.js';
 import { type ToolContext, ToolFailure } from './tool-runner.js';
@@ -32,7 +32,7 @@ function restoreSample(repository: Repository, snapshot: Snapshot, task: Task, c
     task.setProgress({ fraction: null, text: 'Restoring a sample' });
     const listing = { file: path.join(scratch, 'listing'), format: repository.format };
     await repository.list(snapshot, listing.file);
-    const sample = await apart('pickSample', listing, task.signal);
+    const sample = await callSubprocess('backup.pickSample', listing, untilStopped(task.signal));
     if (!sample.length) throw new LullError('failed', 'the snapshot holds no file to restore');
     const folder = path.join(scratch, 'sample');
     fs.mkdirSync(folder);
@@ -41,7 +41,11 @@ function restoreSample(repository: Repository, snapshot: Snapshot, task: Task, c
       sample.map((entry) => entry.path),
       folder,
     );
-    const compared = await apart('compareSample', { sample, folder, madeAt: snapshot.at }, task.signal);
+    const compared = await callSubprocess(
+      'backup.compareSample',
+      { sample, folder, madeAt: snapshot.at },
+      untilStopped(task.signal),
+    );
     return `restored ${plural(sample.length, 'file')}, and compared ${compared} with the unchanged original`;
   });
 }

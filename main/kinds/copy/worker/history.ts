@@ -10,7 +10,7 @@ import { isPartName } from './landing.js';
 import { childOf, filesBelow } from './names.js';
 import { ADDED, REPLACED, VERSIONS, folderOfStamp, stampsIn, timeOfStamp } from './versions.js';
 
-/* A copy's target as snapshots: how it stood after each run that changed it. It runs apart. */
+/* A copy's target as snapshots: how it stood after each run that changed it. It runs in a subprocess. */
 
 export interface CopyPlace {
   from: string;

@@ -1,16 +1,16 @@
 import { resolveUserPath } from '../../../base/paths.js';
-import { workerApart } from '../../../workers/apart/index.js';
+import { workerInSubprocess } from '../../../workers/subprocess/index.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Worker } from '../../../workers/worker.js';
 import { type DiskParts, diskAway } from '../../backup/worker/presence.js';
 
 /** The owner's side of a copy, which waits for a restore from the same folder. */
-export const runCopy: Worker<Parameters<ReturnType<typeof workerApart>>[1] & DiskParts> = async (
+export const runCopy: Worker<Parameters<ReturnType<typeof workerInSubprocess>>[1] & DiskParts> = async (
   task,
   context,
 ) => {
   const to = resolveUserPath(task.work.copy?.to ?? '', task.work.cwd);
   // Under the empty place of a disk, the copy would fill this computer's own.
   if (await context.awayAmong([to])) throw diskAway(to);
-  return exclusively(to, 'a copy', task, () => workerApart('copy')(task, context));
+  return exclusively(to, 'a copy', task, () => workerInSubprocess('copy')(task, context));
 };

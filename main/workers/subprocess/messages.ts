@@ -5,10 +5,10 @@ import type { WorkSpec } from '../../engine/spec.js';
 import type { LogWriter } from '../../store/logs.js';
 import { Failure, connectionFailure } from '../network/failure.js';
 
-/* What passes between the owner and a worker that runs apart. */
+/* What passes between the owner and a worker that runs in a subprocess. */
 
 export interface Assignment {
-  kind: ApartKind;
+  kind: SubprocessKind;
   task: Pick<Task, 'runId' | 'job' | 'jobId' | 'step' | 'hook' | 'work' | 'attempt' | 'cause' | 'input'>;
   recalled: Json | undefined;
   paths: Pick<Paths, 'home'>;
@@ -17,7 +17,7 @@ export interface Assignment {
   hidden: string[];
 }
 
-export type ApartKind = 'copy' | 'watch' | 'download' | 'upload';
+export type SubprocessKind = 'copy' | 'watch' | 'download' | 'upload';
 
 /** A network error crosses as a value, since more of it counts than its message. */
 export type Crossed<T> =

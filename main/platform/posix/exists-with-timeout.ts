@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process';
 import { SECOND } from '../../base/units.js';
 
-const PATIENCE = 3 * SECOND;
+const TIMEOUT = 3 * SECOND;
 
 /** One for each path: a process that hangs on a dead mount cannot always be killed, and they must not pile up. */
 const asking = new Map<string, Promise<boolean | null>>();
 
-export function existsApart(file: string): Promise<boolean | null> {
+export function existsWithTimeout(file: string): Promise<boolean | null> {
   const answer =
     asking.get(file) ??
     new Promise((resolve) => {
@@ -16,7 +16,7 @@ export function existsApart(file: string): Promise<boolean | null> {
         resolve(null);
         child.unref();
         child.kill('SIGKILL');
-      }, PATIENCE);
+      }, TIMEOUT);
       const end = (exists: boolean | null) => {
         clearTimeout(timer);
         asking.delete(file);

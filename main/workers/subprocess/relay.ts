@@ -7,7 +7,7 @@ import type { NetworkContext } from '../network/parts.js';
 import { type StreamedBody, nodeTransport } from '../network/transport.js';
 import { type NetworkMethods, crossing } from './messages.js';
 
-/* The owner's side of the requests of a worker that runs apart. */
+/* The owner's side of the requests of a worker that runs in a subprocess. */
 
 /** Hands on one chunk at a time, and lets the next come once that has been taken. */
 class Handover implements StreamedBody {

@@ -1,38 +1,47 @@
 import '../base/plain-files.js';
 import { logLine, logTo } from '../base/own-log.js';
-import type { ImportFormat } from '../contract/imports.js';
-import type { LinkQuestion } from '../links/read.js';
-import type { ApartMethods } from '../platform/apart.js';
+import { BACKUP_FUNCTIONS } from '../kinds/backup/worker/subprocess.js';
+import type { SubprocessFunctions, SubprocessMethods } from '../platform/subprocess.js';
 import { Channel, type Message } from '../platform/channel.js';
 
-/* The process that `callApart` starts. */
+/* The process that `callSubprocess` starts. */
 
-/** All that can run apart, by name. Each loads at its first use. */
-const FUNCTIONS: Record<string, () => Promise<(argument: never, caller: never) => unknown>> = {
+type Name = keyof SubprocessFunctions;
+
+/** Each loads at its first use. */
+const FUNCTIONS: { [One in Name]: () => Promise<SubprocessFunctions[One]> } = {
+  ...BACKUP_FUNCTIONS,
   work: async () => {
-    const { workInside } = await import('../workers/apart/inside.js');
+    const { workInside } = await import('../workers/subprocess/inside.js');
     const { currentPlatform } = await import('../platform/current.js');
     return workInside(currentPlatform);
   },
-  backup: async () => (await import('../kinds/backup/worker/inside.js')).runBackupFunction,
   checkStart: async () => (await import('../workers/process/start-check.js')).checkStart,
-  exists: async () => (await import('../workers/process/start-check.js')).exists,
+  fileTypeOf: async () => (await import('../platform/file-type.js')).fileTypeOf,
   readShare: async () => (await import('../triggers/folder-reader.js')).readShare,
   readLink: async () => {
     const { readLink } = await import('../links/read.js');
     const { currentPlatform } = await import('../platform/current.js');
-    return (question: LinkQuestion) => readLink(question, currentPlatform);
+    return (question) => readLink(question, currentPlatform);
   },
   readToApply: async () => (await import('../jobs/sources.js')).readToApply,
+  readTextFile: async () => (await import('../base/text-file.js')).readTextFile,
+  writeTextFile: async () => (await import('../base/text-file.js')).writeTextFile,
+  readForeign: async () => {
+    const { readForeign } = await import('../importers/index.js');
+    return ({ format, places }) => readForeign(format, places);
+  },
   readEnvFiles: async () => (await import('../env-file/read.js')).readEnvFiles,
   removeFiles: async () => (await import('../api/part-files.js')).removeFiles,
   freeBytes: async () => (await import('../signals/disks.js')).freeBytes,
   scanSchedulers: async () => {
     const { scanSchedulers } = await import('../api/own-schedulers.js');
     const { currentPlatform } = await import('../platform/current.js');
-    return (only?: ImportFormat) => scanSchedulers(currentPlatform, only);
+    return (only) => scanSchedulers(currentPlatform, only);
   },
 };
+
+const isName = (name: string): name is Name => Object.hasOwn(FUNCTIONS, name);
 
 const owner = new Channel<{ logLine: typeof logLine }>(
   (message) => void (process.connected && process.send?.(message)),
@@ -43,12 +52,13 @@ owner.methods = {
   async run(name, argument) {
     controller = new AbortController();
     const caller = { signal: controller.signal, owner };
-    const run = await FUNCTIONS[name]?.();
-    if (!run) throw new Error(`there is no "${name}" to run apart; restart Lull if it has been updated`);
+    if (!isName(name))
+      throw new Error(`a subprocess has no function "${name}"; restart Lull if it has been updated`);
+    const run: (argument: never, caller: never) => unknown = await FUNCTIONS[name]();
     return run(argument as never, caller as never);
   },
   stop: (reason) => controller.abort(reason),
-} satisfies ApartMethods;
+} satisfies SubprocessMethods;
 
 logTo((level, text) => owner.tell('logLine', text, level));
 process.on('message', (message: Message) => owner.receive(message));

@@ -1,17 +1,17 @@
 import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
-import type { Caller } from '../../platform/apart.js';
+import type { Caller } from '../../platform/subprocess.js';
 import type { Remote } from '../../platform/channel.js';
 import type { Platform } from '../../platform/platform.js';
 import { Redactor } from '../../secrets/redactor.js';
 import type { NetworkContext } from '../network/parts.js';
 import { BODILESS, type StreamedBody, type Transport, isStreamed } from '../network/transport.js';
 import type { Worker } from '../worker.js';
-import { type ApartKind, type Assignment, type OwnerMethods, unpack } from './messages.js';
+import { type SubprocessKind, type Assignment, type OwnerMethods, unpack } from './messages.js';
 
-/* A worker in the process apart, with stand-ins for all that only the owner has. */
+/* A worker in the subprocess, with stand-ins for all that only the owner has. */
 
-const WORKERS: Record<ApartKind, (platform: Platform) => Promise<Worker<NetworkContext>>> = {
+const WORKERS: Record<SubprocessKind, (platform: Platform) => Promise<Worker<NetworkContext>>> = {
   copy: async (platform) => (await import('../../kinds/copy/worker/copy.js')).copyWorker(platform),
   watch: async () => (await import('../../kinds/watch/worker/watch.js')).runWatch,
   download: async () => (await import('../../kinds/download/worker/download.js')).runDownload,

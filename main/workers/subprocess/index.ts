@@ -1,21 +1,27 @@
 import { SECOND } from '../../base/units.js';
-import { callApart } from '../../platform/apart.js';
+import { callSubprocess, untilStopped } from '../../platform/subprocess.js';
 import type { Guarded } from '../guard.js';
 import type { NetworkParts } from '../network/parts.js';
 import { type Followed, followTree } from '../process/follow.js';
 import { type ProcessParts, tagOf } from '../process/process.js';
 import type { Worker } from '../worker.js';
-import { workInside } from './inside.js';
-import type { ApartKind, Assignment, OwnerMethods } from './messages.js';
+import type { workInside } from './inside.js';
+import type { SubprocessKind, Assignment, OwnerMethods } from './messages.js';
 import { relayRequests } from './relay.js';
 
-/* Runs a whole worker apart. For a single function, use `callApart` of `platform/apart.ts`. */
+/* Runs a whole worker in a subprocess. For a single function, use `callSubprocess` of `platform/subprocess.ts`. */
+
+declare module '../../platform/subprocess.js' {
+  interface SubprocessFunctions {
+    work: ReturnType<typeof workInside>;
+  }
+}
 
 /** Enough to put a download's progress on record. */
 const STOP_GRACE = 3 * SECOND;
 
-export const workerApart =
-  (kind: ApartKind): Worker<ProcessParts & NetworkParts & Guarded> =>
+export const workerInSubprocess =
+  (kind: SubprocessKind): Worker<ProcessParts & NetworkParts & Guarded> =>
   async (task, context) => {
     const { log, redactor, written, paths, processes } = context;
     const { runId, job, jobId, step, hook, work, attempt, cause, input } = task;
@@ -41,8 +47,8 @@ export const workerApart =
     };
     let followed: Followed | undefined;
     try {
-      return await callApart<ReturnType<typeof workInside>>('work', assignment, {
-        signal: task.signal,
+      return await callSubprocess('work', assignment, {
+        ...untilStopped(task.signal),
         graceMs: STOP_GRACE,
         methods,
         env: { LULL_RUN: tagOf(task, paths) },
