@@ -27,8 +27,10 @@ function valueOf(node: XmlNode | undefined): Json {
 
 async function readPlist(file: string): Promise<Json> {
   const bytes = await readBytes(file);
-  if (bytes.toString('latin1', 0, 6) !== 'bplist')
-    return valueOf(parseXml(decodeText(bytes, file)).find(({ name }) => name === 'plist')?.children[0]);
+  if (bytes.toString('latin1', 0, 6) !== 'bplist') {
+    const roots = parseXml(await decodeText(bytes, file, { isXml: true }));
+    return valueOf(roots.find(({ name }) => name === 'plist')?.children[0]);
+  }
   const { parseBuffer } = await import('bplist-parser');
   try {
     return parseBuffer<Json>(bytes)[0];
@@ -106,7 +108,7 @@ function readWork(take: Take, job: Translation): void {
     job.warn(`ProgramArguments: the program gets its own name, not "${first}"`);
   const variables = take('EnvironmentVariables');
   const nice = Number(take('Nice') ?? 0);
-  const patience = Number(take('ExitTimeOut') ?? 0);
+  const timeout = Number(take('ExitTimeOut') ?? 0);
   const isLow = [
     take('ProcessType') === 'Background',
     take('LowPriorityIO'),
@@ -123,7 +125,7 @@ function readWork(take: Take, job: Translation): void {
     leftovers: take('AbandonProcessGroup') === true ? 'keep' : undefined,
   });
   job.attempt('ExitTimeOut', () => {
-    const wait = lengthOf(patience * SECOND);
+    const wait = lengthOf(timeout * SECOND);
     if (wait) job.keys.stop = { wait };
   });
 }
