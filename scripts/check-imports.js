@@ -44,6 +44,10 @@ const BASE_WITH_IO = /^main\/base\/(paths|text-file)\.js$/;
 /** The window may use the types of anything, but the code only of these, which hold no scheduling rule. */
 const WINDOW_FLOORS = ['time', 'catalog', 'kinds', 'words'];
 const WINDOW_FILES = /^main\/(base\/(units|errors|data)|contract\/(live|imports|actions))\.js$/;
+/** Only these look into a kind's folder: the lists of kinds, and what runs a command or a request for Lull itself. */
+const KNOWS_KINDS =
+  /\/kinds(\.ts|\/.*)$|^main\/(recipes\/index\.ts|library\/|alerts\/|workers\/process\/check\.ts)/;
+const INSIDE_KIND = /^(main|renderer)\/kinds\/[^/]+\//;
 const CHOOSER = 'main/platform/current';
 const SYSTEM = /^main\/platform\/(linux|darwin|windows)\//;
 
@@ -73,6 +77,7 @@ function faultOf(file, { name, target, isType }) {
   if (PURE[from] && (target ? BASE_WITH_IO.test(target) : !PURE[from].includes(name)))
     return `${from}/ does no I/O of its own`;
   if (!target) return from === 'renderer' && name.startsWith('node:') ? 'the window has no Node' : null;
+  if (INSIDE_KIND.test(target) && !KNOWS_KINDS.test(file)) return 'a kind is reached through its list';
   const to = folderOf(target);
   if (to === from || target === 'package.json') return null;
   if (from === 'renderer')

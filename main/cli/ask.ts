@@ -1,6 +1,7 @@
 import readline from 'node:readline';
 import { Writable } from 'node:stream';
 import { LullError } from '../base/errors.js';
+import { readTextFile } from '../base/text-file.js';
 import { currentPlatform } from '../platform/current.js';
 import { plain } from './output.js';
 
@@ -43,3 +44,8 @@ export async function confirm(question: string, usual: boolean): Promise<boolean
     if (/^(y|yes|n|no|)$/i.test(answer)) return answer ? /^y/i.test(answer) : usual;
   }
 }
+
+export const say = (...lines: string[]) =>
+  process.stderr.write(lines.map((line) => `${plain(line)}\n`).join(''));
+
+export const passwordFromStdin = async (): Promise<string> => (await readTextFile('-')).replace(/\r?\n$/, '');

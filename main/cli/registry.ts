@@ -1,3 +1,4 @@
+import { KIND_COMMANDS } from './kinds.js';
 import type { Commands } from './program.js';
 
 /** Every command, under its heading in `lull --help`. */
@@ -44,24 +45,7 @@ export const COMMAND_GROUPS: Record<string, Commands> = {
     unlink: ['stop keeping to a file', () => import('./commands/unlink.js')],
     simulate: ['play jobs against a timeline, on a virtual clock', () => import('./commands/simulate.js')],
   },
-  Backups: {
-    snapshots: [
-      "list a backup's snapshots, or the versions of a file",
-      () => import('../kinds/backup/commands/snapshots.js'),
-    ],
-    files: ['browse or search a backup', () => import('../kinds/backup/commands/files.js')],
-    restore: ['get files back from a backup', () => import('../kinds/backup/commands/restore.js')],
-    verify: ['prove that a backup restores', () => import('../kinds/backup/commands/verify.js')],
-    accept: [
-      "say that a backup's smaller source is intended",
-      () => import('../kinds/backup/commands/accept.js'),
-    ],
-    sheet: ["print what a backup's recovery needs", () => import('../kinds/backup/commands/sheet.js')],
-    convert: [
-      'make a backup job of an older restic or borg one',
-      () => import('../kinds/backup/commands/convert.js'),
-    ],
-  },
+  ...KIND_COMMANDS,
   'Set Lull up': {
     settings: ['show or change settings', () => import('./commands/settings.js')],
     os: ['let the OS wake Lull, or start it at login', () => import('./commands/os.js')],

@@ -66,7 +66,7 @@ export class Owner {
   private readonly stopLogging: () => Promise<void>;
   private readonly quit = new AbortController();
   /** Aborted as soon as this owner begins to close. */
-  readonly quitting = this.quit.signal;
+  readonly quitting: AbortSignal = this.quit.signal;
   private readonly beforeClose: (() => void | Promise<void>)[] = [];
   private closing: Promise<void> | undefined;
   private closed = false;

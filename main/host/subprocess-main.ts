@@ -1,8 +1,8 @@
-import '../base/plain-files.js';
 import { logLine, logTo } from '../base/own-log.js';
-import { BACKUP_FUNCTIONS } from '../kinds/backup/worker/subprocess.js';
-import type { SubprocessFunctions, SubprocessMethods } from '../platform/subprocess.js';
+import '../base/plain-files.js';
 import { Channel, type Message } from '../platform/channel.js';
+import type { SubprocessFunctions, SubprocessMethods } from '../platform/subprocess.js';
+import { KIND_FUNCTIONS } from '../workers/subprocess/kinds.js';
 
 /* The process that `callSubprocess` starts. */
 
@@ -10,7 +10,7 @@ type Name = keyof SubprocessFunctions;
 
 /** Each loads at its first use. */
 const FUNCTIONS: { [One in Name]: () => Promise<SubprocessFunctions[One]> } = {
-  ...BACKUP_FUNCTIONS,
+  ...KIND_FUNCTIONS,
   work: async () => {
     const { workInside } = await import('../workers/subprocess/inside.js');
     const { currentPlatform } = await import('../platform/current.js');

@@ -3,7 +3,7 @@ import { stringify } from 'yaml';
 import type { JsonObject } from '../../main/base/data.js';
 import { LullError, type FieldError, badInput } from '../../main/base/errors.js';
 import type { JobSpec } from '../../main/engine/spec.js';
-import { ExistingBackupDialog } from '../kinds/backup/existing-backup.js';
+import { KIND_STARTERS } from '../kinds/index.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { type Editing, go, goBack, openJob } from '../lib/navigation.js';
@@ -33,12 +33,12 @@ function Recipes() {
     label: `${recipe.title}…`,
     choose: () => showDialog(<RecipeDialog recipe={recipe} />),
   }));
-  const existing = {
-    label: 'I already have a backup…',
-    apart: true,
-    choose: () => showDialog(<ExistingBackupDialog />),
-  };
-  return <Menu items={[...items, existing]}>Use a recipe</Menu>;
+  const others = KIND_STARTERS.map(({ title, Dialog }) => ({
+    label: `${title}…`,
+    isSeparated: true,
+    choose: () => showDialog(<Dialog />),
+  }));
+  return <Menu items={[...items, ...others]}>Use a recipe</Menu>;
 }
 
 /** The editor holds one job, so an example of several goes to the list instead. */

@@ -65,7 +65,7 @@ export function snoozeItems(ids: number[], isSnoozed = true): (MenuItem | false)
     item('For an hour', '1h'),
     item('For a day', '1d'),
     { label: 'Until…', choose: () => showDialog(<SnoozeDialog snooze={snooze} />) },
-    isSnoozed && { ...item('End the snooze', null), apart: true },
+    isSnoozed && { ...item('End the snooze', null), isSeparated: true },
   ];
 }
 

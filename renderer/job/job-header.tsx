@@ -88,12 +88,12 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
             { label: 'Export…', choose: () => attempt(exportJobs([job.id])) },
             offers(job, 'cancel') && {
               label: titleOf('cancel', job),
-              apart: true,
+              isSeparated: true,
               choose: () => cancelJob(job),
             },
             offers(job, 'remove') && {
               label: titleOf('remove', job),
-              apart: !offers(job, 'cancel'),
+              isSeparated: !offers(job, 'cancel'),
               choose: () => deleteJobs([job.id], () => go({ screen: 'jobs' })),
             },
           ]}

@@ -2,7 +2,7 @@ import type { Problem } from '../../main/catalog/problems.js';
 import type { JobView } from '../../main/contract/views.js';
 import { offers, titleOf } from '../../main/words/actions.js';
 import { explain } from '../../main/words/health.js';
-import { KIND_VIEWS } from '../kinds/index.js';
+import { doKindAction } from '../kinds/index.js';
 import { call } from '../lib/bridge.js';
 import { go, openJob } from '../lib/navigation.js';
 import { attempt, say } from '../lib/toasts.js';
@@ -31,7 +31,7 @@ export function mend(job: JobView, { remedy, subject = '', step }: Problem): voi
   };
   if (!remedy) return;
   general[remedy]?.();
-  for (const { remedies } of KIND_VIEWS) remedies?.[remedy]?.(job, step);
+  doKindAction(remedy, job, step);
 }
 
 /** For a list: the worst problem's remedy, or else the way to the job's page, which says more. */

@@ -1,5 +1,6 @@
 import type { ComponentType } from 'preact';
 import type { JobDetail, JobView } from '../../main/contract/views.js';
+import type { IconName } from '../ui/icon.js';
 
 /** What the window shows only for one kind of work. It does so for a job, a step and a hook alike. */
 export interface KindView {
@@ -7,6 +8,8 @@ export interface KindView {
   Card?: ComponentType<{ job: JobDetail; now: number; openTab: (name: string) => void }>;
   /** A tab of the job's page, which is there while the job offers `action`. */
   tab?: { name: string; title: string; action: string; Panel: ComponentType<{ job: JobDetail }> };
-  /** The code of the remedies that the kind defines. */
-  remedies?: Record<string, (job: JobView, step: string | undefined) => void>;
+  /** A way to start that is no recipe. */
+  starter?: { title: string; description: string; icon: IconName; Dialog: ComponentType };
+  /** The code of the actions that the kind defines. */
+  actions?: Record<string, (job: JobView, step: string | undefined) => void>;
 }

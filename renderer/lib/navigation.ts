@@ -1,5 +1,5 @@
+import type { VNode } from 'preact';
 import type { JsonObject } from '../../main/base/data.js';
-import type { BackupSource } from '../../main/kinds/backup/contract/views.js';
 import type { Route } from '../../main/contract/channels.js';
 import type { JobSpec } from '../../main/engine/spec.js';
 import { Atom } from './atom.js';
@@ -17,7 +17,8 @@ export interface Editing {
 export type Place =
   | Route
   | ({ screen: 'editor' } & Editing)
-  | { screen: 'restore'; source: BackupSource; title: string }
+  /** One that a kind of work brings. */
+  | { screen: 'page'; content: VNode }
   | { screen: 'timeline' | 'notices' };
 
 /** `visit` counts the moves, so that going to the same place again starts it afresh. */

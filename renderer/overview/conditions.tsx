@@ -85,7 +85,7 @@ export function Conditions() {
     label: `Treat ${quoted(name)} as metered`,
     checked: marked.includes(name),
     toggles: true,
-    apart: true,
+    isSeparated: true,
     choose() {
       const meteredNetworks = marked.includes(name)
         ? marked.filter((other) => other !== name)

@@ -36,7 +36,7 @@ export function SelectionBar({ ids }: { ids: number[] }) {
             choose: () => actOnMany('jobs.cancel', { ids, runOnly: true }, 'Cancelled the runs of'),
           },
           { label: 'Cancel the jobs', choose: () => actOnMany('jobs.cancel', { ids }, 'Cancelled') },
-          { label: 'Export…', apart: true, choose: () => attempt(exportJobs(ids)) },
+          { label: 'Export…', isSeparated: true, choose: () => attempt(exportJobs(ids)) },
         ]}
       />
       <Button onClick={() => deleteJobs(ids, clearSelection)}>Delete</Button>

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { ExistingBackupDialog } from '../kinds/backup/existing-backup.js';
+import { KIND_STARTERS } from '../kinds/index.js';
 import { runCommand } from '../lib/commands.js';
 import { useRecipes } from '../lib/use-live.js';
 import { RecipeDialog } from '../recipes/recipe-dialog.js';
@@ -42,12 +42,9 @@ export function Starters() {
       <Failure error={error} />
       <div class="templates">
         {starters.filter(({ key }) => key === 'backup')}
-        <Starter
-          icon="retry"
-          title="I already have a backup"
-          description="Get files back from it, also on a new computer."
-          dialog={<ExistingBackupDialog />}
-        />
+        {KIND_STARTERS.map((starter) => (
+          <Starter key={starter.title} {...starter} dialog={<starter.Dialog />} />
+        ))}
         {starters.filter(({ key }) => key !== 'backup')}
       </div>
       <div class="row">

@@ -1,12 +1,12 @@
 import type { Result } from '../../main/contract/methods.js';
-import { SheetDialog } from '../kinds/backup/backup-card.js';
 import { isHeld, runNow, unmetNeeds } from '../job/actions.js';
+import { doKindAction } from '../kinds/index.js';
 import { call } from '../lib/bridge.js';
 import { quoted } from '../lib/format.js';
-import { go, openJob } from '../lib/navigation.js';
+import { openJob } from '../lib/navigation.js';
 import { useLive } from '../lib/use-live.js';
 import { Button, Failure, Warning } from '../ui/controls.js';
-import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
+import { Dialog, closeDialog } from '../ui/dialog.js';
 
 interface FirstRunProps {
   id: number;
@@ -26,26 +26,24 @@ export function FirstRun({ id, plan: { definition, secret, found }, missing }: F
   }
   const restoreFirst = found && {
     label: 'Restore first',
-    run: () => go({ screen: 'restore', source: { job: id }, title: found.place }),
+    run: () => doKindAction('restore', job),
   };
-  const failure = ['failed', 'retry'].includes(job.lastResult?.result ?? '') && job.lastResult;
+  const failure = job.problems.find(({ health }) => health === 'failing');
   const showLog = failure && { label: 'Show the log', run: () => openJob(id, job.runId ?? undefined) };
+  const runIt = offers ? { label: held ? 'Run it anyway' : 'Run it now', run } : undefined;
   return (
     <Dialog
       size="small"
       title={`Added ${quoted(definition.name)}`}
       dismiss={offers ? 'Not now' : 'Close'}
-      action={
-        showLog ||
-        (restoreFirst ?? (offers ? { label: held ? 'Run it anyway' : 'Run it now', run } : undefined))
-      }
+      action={showLog ?? restoreFirst ?? runIt}
     >
-      {failure && <Failure error={`the first run failed: ${failure.message ?? 'see its log'}`} />}
+      {failure && <Failure error={`the first run failed: ${failure.detail ?? failure.summary}`} />}
       {job.state !== 'failed' && <p>{job.reason}.</p>}
       {secret && (
         <p class="muted">
           The password is in the {secret.backend}, as {secret.name}.{' '}
-          <Button look="link" onClick={() => showDialog(<SheetDialog id={id} />)}>
+          <Button look="link" onClick={() => doKindAction('sheet', job)}>
             Print a recovery sheet
           </Button>
         </p>

@@ -11,7 +11,7 @@ import { Failure, Warning } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { FirstRun } from './first-run.js';
 import { AnswerFields, QuestionField } from './question-field.js';
-import { SampleView, useSample } from '../kinds/watch/sample.js';
+import { SampleView, useSample } from './sample.js';
 
 const TYPING_PAUSE_MS = 300;
 const AGAIN: RecipeQuestion = { key: 'again', label: 'Password again', type: 'password' };

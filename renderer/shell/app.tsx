@@ -1,5 +1,4 @@
 import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
-import { RestorePage } from '../kinds/backup/existing-backup.js';
 import { blankDraft } from '../editor/draft.js';
 import { Editor } from '../editor/editor.js';
 import { JobPage } from '../job/job-page.js';
@@ -56,8 +55,8 @@ function Screen({ place }: { place: Place }) {
       return <Editor draft={blankDraft()} />;
     case 'editor':
       return <Editor {...place} />;
-    case 'restore':
-      return <RestorePage source={place.source} title={place.title} />;
+    case 'page':
+      return place.content;
     case 'timeline':
       return <TimelinePage />;
     case 'notices':

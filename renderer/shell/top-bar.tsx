@@ -51,11 +51,16 @@ export function TopBar({ screen, held }: { screen: Place['screen']; held: boolea
           {
             label: 'Keyboard shortcuts',
             keys: `${MODIFIER}/`,
-            apart: true,
+            isSeparated: true,
             choose: () => runCommand('shortcuts'),
           },
           { label: 'About Lull', choose: () => runCommand('about') },
-          { label: 'Quit Lull', keys: `${MODIFIER}Q`, apart: true, choose: () => attempt(request('quit')) },
+          {
+            label: 'Quit Lull',
+            keys: `${MODIFIER}Q`,
+            isSeparated: true,
+            choose: () => attempt(request('quit')),
+          },
         ]}
       />
       <Button

@@ -10,7 +10,7 @@ export interface MenuItem {
   toggles?: boolean;
   keys?: string;
   /** Draws a line above it. */
-  apart?: boolean;
+  isSeparated?: boolean;
 }
 
 interface MenuProps {
@@ -82,7 +82,7 @@ export function Menu({ items, children, label, look = '', note }: MenuProps) {
                 item && (
                   <button
                     type="button"
-                    class={item.apart ? 'apart' : undefined}
+                    class={item.isSeparated ? 'separated' : undefined}
                     role={roleOf(item)}
                     aria-checked={item.checked}
                     tabIndex={-1}

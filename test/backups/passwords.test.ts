@@ -23,7 +23,11 @@ describe.runIf(hasTools)("a backup's password", () => {
       'KEY.old',
       'KEY.old-2',
     ]);
-    expect((await runAgain(box, 'b')).message).toMatch(/password is wrong.*lull secret undo KEY$/);
+    await runAgain(box, 'b');
+    expect(await box.client.get('b')).toMatchObject({
+      problem: expect.stringMatching(/password is wrong.*lull secret undo KEY\.$/),
+      problems: [{ code: 'wrong-password', remedy: 'undo-secret', subject: 'KEY' }],
+    });
     await box.json('secret', 'undo', 'KEY');
     expect(box.stored()).toEqual(['right', 'typo', 'new']);
     expect([(await runAgain(box, 'b')).result, box.stored()]).toEqual(['succeeded', ['right']]);

@@ -119,6 +119,8 @@ test('a missing secret fails the run before it starts, also in a step', async ()
     env: { A: '${secret:NONE}' },
     steps: [{ name: 'a', command: 'touch ~/ran' }],
   });
-  expect(run.message).toContain('the secret "NONE" is not set; set it with: lull secret set NONE');
+  expect((await box.client.get(run.job)).problem).toContain(
+    'the secret "NONE" is not set; set it with: lull secret set NONE',
+  );
   expect([run.result, box.exists('ran')]).toEqual(['failed', false]);
 });

@@ -7,7 +7,7 @@ import { httpServer } from '../support/http-server.js';
 import { ROOT, sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
-/* Stores of format 1, which each release wrote through `fixtures/write-in-flight.js` and was then killed. */
+/* Stores that each release wrote through `fixtures/write-in-flight.js` and was then killed. */
 
 function homeOf(commit) {
   const box = sandbox({ LULL_SECRETS: 'file' });
@@ -16,7 +16,7 @@ function homeOf(commit) {
   return box;
 }
 
-describe.each(['3705779', 'e7f5f5c'])('a store that %s left with work in flight', (commit) => {
+describe.each(['3705779', 'e7f5f5c', 'a939a09'])('a store that %s left with work in flight', (commit) => {
   test('keeps each job as it stood', async () => {
     const box = homeOf(commit);
     expect(await box.client.get('retrying')).toMatchObject({ state: 'enqueued', busy: true, runCount: 1 });
@@ -30,6 +30,7 @@ describe.each(['3705779', 'e7f5f5c'])('a store that %s left with work in flight'
     });
     expect((await box.client.api.call('jobs.list', { failing: true })).jobs).toMatchObject([
       { name: 'doomed parent' },
+      ...(commit === 'a939a09' ? [{ name: 'failing' }, { name: 'lost' }] : []),
     ]);
   });
 
@@ -43,7 +44,7 @@ describe.each(['3705779', 'e7f5f5c'])('a store that %s left with work in flight'
     expect(box.read('steps')).toBe('second\n');
   });
 
-  test('mends the followers that had lost their parents', async () => {
+  test.runIf(commit !== 'a939a09')('mends the followers that had lost their parents', async () => {
     const box = homeOf(commit);
     await box.serve();
     expect(await box.client.get('orphan')).toMatchObject({ state: 'cancelled', repeats: false, runCount: 0 });
@@ -105,5 +106,59 @@ describe('what only e7f5f5c could store', () => {
       expect(listings.get({ job, trigger: 0, since: 0 }, name)).toEqual(JSON.parse(value));
     }
     db.close();
+  });
+});
+
+describe('the health that a939a09 stored', () => {
+  const alerts = (box) =>
+    box.exists('alerts')
+      ? box
+          .read('alerts')
+          .trim()
+          .split('\n')
+          .map((line) => JSON.parse(line))
+      : [];
+
+  test('becomes problems, with their remedies', async () => {
+    const { client } = homeOf('a939a09');
+    const problems = async (name) => (await client.get(name)).problems;
+    expect((await client.get('failing')).problem).toMatch(/^Failed 2 times in a row: exit 1/);
+    expect(await problems('warned')).toMatchObject([{ code: 'warning', detail: 'exit 3' }]);
+    expect(await problems('unready')).toMatchObject([{ code: 'missing-secret', subject: 'LATER' }]);
+    expect(await problems('lost')).toContainEqual(
+      expect.objectContaining({
+        code: 'repository-lost',
+        remedy: 'new-repository',
+        detail: expect.stringMatching(/has gone$/),
+      }),
+    );
+    expect(await problems('shrunk')).toContainEqual(
+      expect.objectContaining({ code: 'source-shrunk', remedy: 'accept' }),
+    );
+    const accepted = await client.api.call('backups.accept', { job: 'shrunk' });
+    expect([accepted.actions.includes('accept'), accepted.lastResult.warning]).toEqual([false, null]);
+  });
+
+  test('is not alerted again, and its recovery is', async () => {
+    const box = homeOf('a939a09');
+    await box.serve();
+    const runAgain = (name) => box.client.run(name).then(() => box.client.wait(name));
+    await runAgain('failing');
+    await runAgain('warned');
+    box.write('mended', '');
+    await runAgain('failing');
+    const own = () => alerts(box).filter(({ job }) => ['failing', 'warned'].includes(job));
+    await until(() => own().length);
+    expect(own()).toMatchObject([{ job: 'failing', event: 'recovered' }]);
+  });
+
+  test('a run that was in its hooks keeps its result and its warning, and is not repeated', async () => {
+    const box = homeOf('a939a09');
+    await box.serve();
+    expect(await box.client.wait('hooked')).toMatchObject({
+      runCount: 1,
+      lastResult: { result: 'succeeded', warning: 'exit 3' },
+    });
+    expect(box.exists('hooked')).toBe(false);
   });
 });

@@ -3,6 +3,7 @@ import os from 'node:os';
 import { describe, expect, test } from 'vitest';
 import { toolCalledBy } from '../../main/catalog/tools/index.js';
 import { robocopyTool } from '../../main/catalog/tools/robocopy.js';
+import { describeWarnings } from '../../main/catalog/problems.js';
 import { parseJob } from '../../main/jobs/parse.js';
 import { judgeExit } from '../../main/workers/process/exit.js';
 import { httpServer, reply } from '../support/http-server.js';
@@ -24,7 +25,7 @@ test.each([
   [{ tool: 'robocopy' }, 16, { result: 'failed', fatal: true }],
 ])('with %j, exit %i', (keys, code, expected) => {
   const outcome = judgeExit({ code, signal: null }, parseJob({ name: 'a', command: 'x', ...keys }), 'words');
-  expect({ warning: undefined, ...outcome }).toMatchObject(expected);
+  expect({ ...outcome, warning: describeWarnings(outcome.warnings) }).toMatchObject(expected);
 });
 
 test.each([

@@ -71,7 +71,7 @@ test('what is ignored, and an edit of that, is no change; nor are markup, errors
   expect(output.lastChange.diff).toBe('  Lamp\n- 5 euros, 3 views\n+ 6 euros, 4 views');
   expect((await next(page(5, 6))).output).toMatchObject({ new: [], lastChange: output.lastChange });
   next.watch.ignore = ['.*'];
-  expect((await next(page(5, 7))).warning).toBe('"ignore" leaves nothing to watch');
+  expect((await next(page(5, 7))).warnings).toMatchObject([{ detail: '"ignore" leaves nothing to watch' }]);
 });
 
 test('a match that comes or goes is a change, and the order of JSON keys is none', async () => {
@@ -176,4 +176,23 @@ test('with Lull closed, the recipe shows what its selector picks, or why it pick
     expect.stringMatching(/it picks nothing now: .* 404/),
     expect.stringContaining('Added'),
   ]);
+});
+
+test.each([[{ changes: true }], [{}]])(
+  'a selector that matches nothing is a problem until it matches, with %j',
+  async (keys) => {
+    const next = await watcher({ select: '.price', ...keys });
+    const codes = async (handler) => ((await next(handler)).warnings ?? []).map(({ code }) => code);
+    const tagged = reply('<html><body>Moved</body></html>', { 'content-type': 'text/html', etag: '"1"' });
+    expect(await codes(tagged)).toEqual(['nothing-selected']);
+    expect(await codes(reply('', { status: 304 }))).toEqual(['nothing-selected']);
+    expect(await codes(html('<a class="price" href="/a">3</a>'))).toEqual([]);
+    await next(html('<p>Moved</p>'));
+    expect(await codes(html('<p>Moved again</p>'))).toEqual(['nothing-selected']);
+  },
+);
+
+test('an empty list in JSON is an answer, and no problem', async () => {
+  const next = await watcher({ select: 'items' });
+  expect((await next(reply({ items: [] }))).warnings).toEqual([]);
 });

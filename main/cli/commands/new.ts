@@ -2,20 +2,17 @@ import type { Command } from 'commander';
 import { LullError, type FieldError, badInput } from '../../base/errors.js';
 import { shellWord } from '../../base/quote.js';
 import { listed, localTime, plural } from '../../base/units.js';
-import { choiceLines } from '../../kinds/backup/words.js';
 import type { Result } from '../../contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../contract/recipes.js';
-import { ask, askHidden, confirm, hasKeyboard, isInteractive } from '../ask.js';
-import { following, passwordFromStdin } from '../../kinds/backup/commands/source.js';
+import { ask, askHidden, confirm, hasKeyboard, isInteractive, passwordFromStdin, say } from '../ask.js';
 import { api, examples, splitPair } from '../context.js';
-import { type JsonOption, plain, respond, table, warn } from '../output.js';
+import { beforeFirstRun } from '../kinds.js';
+import { type JsonOption, respond, table, warn } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
 import { runAndFollow } from './run.js';
 
 type Options = JsonOption & { dryRun?: boolean; run?: boolean };
 type Plan = Result<'recipes.follow'>;
-
-const say = (...lines: string[]) => process.stderr.write(lines.map((line) => `${plain(line)}\n`).join(''));
 
 const menuOf = (recipes: RecipeView[]): string[][] =>
   recipes.map(({ id, title, missing }) => [id, title, missing ? '(its tool is not installed)' : '']);
@@ -98,26 +95,11 @@ const planLines = ({ definition, work, schedule, needs, upcoming, secret, found,
     : []),
 ];
 
-/** On a new computer the files should come back before the first backup. Gives whether they did. */
-async function restoredFirst({ id, found }: Plan): Promise<boolean> {
-  if (id === null || !found || !(await confirm('Restore from it first?', true))) return false;
-  const source = { job: id };
-  const { choices } = await following((token) => api().call('backups.snapshots', { source, token }));
-  if (choices.length) say(...choiceLines(choices));
-  const snapshot = choices.length ? (await ask('From which snapshot? Type its id: ')).trim() : undefined;
-  const to = (await ask('Into which folder? [~/Restored]: ')).trim() || '~/Restored';
-  const order = { source, snapshot, to, folder: process.cwd() };
-  const restored = await following((token) => api().call('backups.restore', { ...order, token }));
-  say(`Restored ${plural(restored.files, 'file')} into ${restored.to}`);
-  if (restored.skipped) say(`${plural(restored.skipped, 'file')} existed already, and stayed`);
-  return true;
-}
-
 async function firstRun(plan: Plan, recipe: RecipeView, options: Options): Promise<void> {
   const { id, definition } = plan;
   if (id === null) return;
   const asks = isInteractive() && !options.json && !recipe.missing;
-  if (asks && !options.run && (await restoredFirst(plan))) return warnIfUnattended();
+  if (asks && !options.run && (await beforeFirstRun(plan))) return warnIfUnattended();
   if (!(options.run ?? (asks && (await confirm('Run it now?', true))))) return warnIfUnattended();
   const { needs } = await api().call('jobs.get', { job: id });
   const unmet = needs.flatMap(({ status, wants }) => (status === 'unmet' ? wants : []));

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { describeSize, localTime } from '../../base/units.js';
 import type { JobDetail } from '../../contract/views.js';
-import { backupLines } from '../../kinds/backup/commands/lines.js';
 import { api, examples } from '../context.js';
+import { kindLines } from '../kinds.js';
 import { type JsonOption, operationLines, problemLines, respond, statusOf, table } from '../output.js';
 import { faultLines, needLines } from './why.js';
 
-function detailLines(job: JobDetail): string[] {
+function detailLines(job: JobDetail, ofKinds: Record<string, string[]>): string[] {
   const { lastResult: last, bytes, definition } = job;
   const work = definition[job.kind];
   const fields: Record<string, string[]> = {
@@ -24,7 +24,7 @@ function detailLines(job: JobDetail): string[] {
     Last: last ? [`${last.result} ${localTime(last.at)}${last.message ? `: ${last.message}` : ''}`] : [],
     Succeeded: job.lastSuccessAt ? [localTime(job.lastSuccessAt)] : [],
     Warning: last?.warning ? [last.warning] : [],
-    Backup: backupLines(job),
+    ...ofKinds,
     Output: job.output === null ? [] : [JSON.stringify(job.output).slice(0, 2000)],
     Data:
       bytes.metered + bytes.unmetered
@@ -43,7 +43,9 @@ function detailLines(job: JobDetail): string[] {
 export default function show(command: Command): void {
   examples(command.argument('<name>'), 'lull show backup', 'lull show backup --json').action(
     async (name: string, options: JsonOption) => {
-      respond(options, await api().call('jobs.get', { job: name }), detailLines);
+      const job = await api().call('jobs.get', { job: name });
+      const ofKinds = await kindLines(job);
+      respond(options, job, () => detailLines(job, ofKinds));
     },
   );
 }

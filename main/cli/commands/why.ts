@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import { shellWord } from '../../base/quote.js';
 import { listed } from '../../base/units.js';
 import type { JobDetail, JobView } from '../../contract/views.js';
-import { backupLines } from '../../kinds/backup/commands/lines.js';
 import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';
+import { kindLines } from '../kinds.js';
 import { type JsonOption, operationLines, problemLines, respond, statusOf } from '../output.js';
 
 const MARKS = { met: '✓', unmet: '✗', unknown: '?', checking: '…' };
@@ -32,7 +32,9 @@ export const grantLines = ({ needs }: Pick<JobView, 'needs'>, grants: string | u
 export default function why(command: Command): void {
   examples(command.argument('<name>'), 'lull why backup').action(
     async (name: string, options: JsonOption) => {
-      respond(options, await api().call('jobs.get', { job: name }), (job) => [
+      const job = await api().call('jobs.get', { job: name });
+      const ofKinds = Object.values(await kindLines(job)).flat();
+      respond(options, job, () => [
         job.problem && !job.progress ? job.reason : statusOf(job),
         ...problemLines(job).map((line) => `  ! ${line}`),
         ...(job.question
@@ -47,7 +49,7 @@ export default function why(command: Command): void {
           ...(job.habits ? [job.habits] : []),
           ...faultLines(job),
           ...grantLines(job, currentPlatform.grants),
-          ...backupLines(job),
+          ...ofKinds,
         ].map((line) => `  ${line}`),
       ]);
     },

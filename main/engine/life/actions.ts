@@ -43,16 +43,23 @@ export interface Circumstances {
   hasOperation: boolean;
 }
 
-/** Whether a request for a run would be taken. */
-function canRun(store: Store, job: Job): boolean {
-  const { state } = job;
-  if (isActive(job)) return state.is !== 'running';
-  if (state.is === 'retired') return false;
-  const lostParents = state.is === 'cancelled' ? (state.beforeRemoval?.parents ?? []) : [];
-  if (lostParents.some((id) => store.jobs.get(id)?.state.is === 'retired')) return false;
-  // For one that ended with its parent, it is the parent that runs.
+/** Whether a job that is blocked or finished could have a run of its own. */
+function canRevive(store: Store, job: Job): boolean {
+  if (isRetired(job) || waitsForRetired(store, job)) return false;
   const hasParents = job.spec.after !== undefined || job.chain !== undefined;
-  return !hasParents || (endedBadly(job) && job.last?.inherited === true) || !missingParent(store, job);
+  return !hasParents || !missingParent(store, job);
+}
+
+function waitsForRetired(store: Store, { state }: Job): boolean {
+  const parents = state.is === 'cancelled' ? (state.beforeRemoval?.parents ?? []) : [];
+  return parents.some((id) => store.jobs.get(id)?.state.is === 'retired');
+}
+
+function canRun(store: Store, job: Job): boolean {
+  if (isActive(job)) return job.state.is !== 'running';
+  // For one that ended with its parent, it is the parent that runs.
+  const endedWithParent = endedBadly(job) && job.last?.inherited === true;
+  return endedWithParent ? !waitsForRetired(store, job) : canRevive(store, job);
 }
 
 function generalActions(job: Job, { store, now, needs, isFrozen, hasOperation }: Circumstances): string[] {
@@ -67,7 +74,7 @@ function generalActions(job: Job, { store, now, needs, isFrozen, hasOperation }:
     answer: job.state.is === 'asking',
     pause: !job.paused && !isFinished(job),
     resume: job.paused,
-    snooze: !isFinished(job) || isRunnable,
+    snooze: !isFinished(job) || canRevive(store, job),
     'end-snooze': snoozedUntilOf(job, now) !== undefined,
     log: job.lastRunId !== undefined,
     edit: !isRetired(job),

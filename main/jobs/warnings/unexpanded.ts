@@ -1,5 +1,7 @@
+import { isObject } from '../../base/data.js';
 import type { FieldError } from '../../base/errors.js';
 import type { JobSpec, WorkSpec } from '../../engine/spec.js';
+import { kindOf, traitsOf, valueOfWork } from '../../kinds/index.js';
 
 /** What only a shell would fill in. Lull's own `${secret:…}` is not among them. */
 const SHELL_ONLY = /\$\([^)]*\)|\$\{[A-Za-z_]\w*\}|\$[A-Z_][A-Z0-9_]+\b|`date[^`]*`/;
@@ -11,13 +13,10 @@ const PATH_KEYS = ['from', 'to', 'file', 'files', 'path'];
 function textsOf(work: WorkSpec): [path: string[], text: unknown][] {
   const { command, cwd, script, env = {}, envFile, addPath } = work;
   const words = Array.isArray(command) && !EXPANDS.test(command[0] ?? '') ? command : [];
-  const paths = Object.entries<unknown>({ ...work })
-    .filter(([kind]) => ['copy', 'download', 'upload', 'backup'].includes(kind))
-    .flatMap(([kind, value]) =>
-      Object.entries(value ?? {}).flatMap(([key, one]): [string[], unknown][] =>
-        PATH_KEYS.includes(key) ? [[[kind, key], one]] : [],
-      ),
-    );
+  const value = traitsOf(work).anchor && valueOfWork(work);
+  const paths = Object.entries(isObject(value) ? value : {}).flatMap(([key, one]): [string[], unknown][] =>
+    PATH_KEYS.includes(key) ? [[[kindOf(work), key], one]] : [],
+  );
   return [
     ...Object.entries({ command: words, cwd, script, envFile, addPath }).map(
       ([key, text]): [string[], unknown] => [[key], text],

@@ -6,7 +6,8 @@ import { type Followed, followTree } from '../process/follow.js';
 import { type ProcessParts, tagOf } from '../process/process.js';
 import type { Worker } from '../worker.js';
 import type { workInside } from './inside.js';
-import type { SubprocessKind, Assignment, OwnerMethods } from './messages.js';
+import type { SubprocessKind } from './kinds.js';
+import type { Assignment, OwnerMethods } from './messages.js';
 import { relayRequests } from './relay.js';
 
 /* Runs a whole worker in a subprocess. For a single function, use `callSubprocess` of `platform/subprocess.ts`. */

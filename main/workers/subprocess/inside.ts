@@ -1,22 +1,15 @@
 import type { Outcome } from '../../engine/life/run.js';
 import type { Task } from '../../engine/ports.js';
-import type { Caller } from '../../platform/subprocess.js';
 import type { Remote } from '../../platform/channel.js';
 import type { Platform } from '../../platform/platform.js';
+import type { Caller } from '../../platform/subprocess.js';
 import { Redactor } from '../../secrets/redactor.js';
 import type { NetworkContext } from '../network/parts.js';
 import { BODILESS, type StreamedBody, type Transport, isStreamed } from '../network/transport.js';
-import type { Worker } from '../worker.js';
-import { type SubprocessKind, type Assignment, type OwnerMethods, unpack } from './messages.js';
+import { SUBPROCESS_WORKERS } from './kinds.js';
+import { type Assignment, type OwnerMethods, unpack } from './messages.js';
 
 /* A worker in the subprocess, with stand-ins for all that only the owner has. */
-
-const WORKERS: Record<SubprocessKind, (platform: Platform) => Promise<Worker<NetworkContext>>> = {
-  copy: async (platform) => (await import('../../kinds/copy/worker/copy.js')).copyWorker(platform),
-  watch: async () => (await import('../../kinds/watch/worker/watch.js')).runWatch,
-  download: async () => (await import('../../kinds/download/worker/download.js')).runDownload,
-  upload: async () => (await import('../../kinds/upload/worker/upload.js')).runUpload,
-};
 
 const ACTIVITY_MS = 100;
 
@@ -94,7 +87,10 @@ async function work(
     },
     trackProcess: () => undefined,
     recall: () => recalled,
-    remember: (memory) => owner.call('remember', (recalled = memory)),
+    remember(memory) {
+      recalled = memory;
+      return owner.call('remember', memory);
+    },
     recallCookies: () => owner.call('recallCookies'),
     rememberCookies: (jar) => owner.call('rememberCookies', jar),
   };
@@ -108,7 +104,7 @@ async function work(
   };
   try {
     return await (
-      await WORKERS[kind](platform)
+      await SUBPROCESS_WORKERS[kind](platform)
     )(task, context);
   } finally {
     clearInterval(watching);

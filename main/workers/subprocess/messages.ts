@@ -4,6 +4,7 @@ import type { Task } from '../../engine/ports.js';
 import type { WorkSpec } from '../../engine/spec.js';
 import type { LogWriter } from '../../store/logs.js';
 import { Failure, connectionFailure } from '../network/failure.js';
+import type { SubprocessKind } from './kinds.js';
 
 /* What passes between the owner and a worker that runs in a subprocess. */
 
@@ -16,8 +17,6 @@ export interface Assignment {
   /** The values that must not be shown. */
   hidden: string[];
 }
-
-export type SubprocessKind = 'copy' | 'watch' | 'download' | 'upload';
 
 /** A network error crosses as a value, since more of it counts than its message. */
 export type Crossed<T> =

@@ -30,7 +30,7 @@ export function ExistingBackupDialog() {
   const [password, setPassword] = useState('');
   const { value, error, progress, start } = useLongCall<BackupSource>('Opening the backup');
   const source = { repository: repository.trim(), password };
-  useEffect(() => value && go({ screen: 'restore', source: value, title: source.repository }), [value]);
+  useEffect(() => value && openRestorePage(value, source.repository), [value]);
   const open = () => start((token) => call('backups.snapshots', { source, token }).then(() => source));
   return (
     <Dialog
@@ -48,7 +48,10 @@ export function ExistingBackupDialog() {
   );
 }
 
-export function RestorePage({ source, title }: { source: BackupSource; title: string }) {
+export const openRestorePage = (source: BackupSource, title: string): void =>
+  go({ screen: 'page', content: <RestorePage source={source} title={title} /> });
+
+function RestorePage({ source, title }: { source: BackupSource; title: string }) {
   useCommands({ back: goBack });
   return (
     <>

@@ -6,8 +6,9 @@ import { attempt } from '../../lib/toasts.js';
 import { Select } from '../../ui/controls.js';
 import { showDialog } from '../../ui/dialog.js';
 import type { KindView } from '../kind.js';
-import { BackupCards, NewRepositoryDialog } from './backup-card.js';
+import { BackupCards, NewRepositoryDialog, SheetDialog } from './backup-card.js';
 import { BackupBrowser } from './browser.js';
+import { ExistingBackupDialog, openRestorePage } from './existing-backup.js';
 function FilesTab({ job }: { job: JobDetail }) {
   const steps = job.works.flatMap(({ step, kind }) => (KINDS[kind].actions?.restore ? step : []));
   const [picked, pick] = useState<string>();
@@ -32,7 +33,15 @@ function FilesTab({ job }: { job: JobDetail }) {
 export const backupView: KindView = {
   Card: ({ job, now, openTab }) => <BackupCards job={job} now={now} openFiles={() => openTab('files')} />,
   tab: { name: 'files', title: 'Files', action: 'restore', Panel: FilesTab },
-  remedies: {
+  starter: {
+    title: 'I already have a backup',
+    description: 'Get files back from it, also on a new computer.',
+    icon: 'retry',
+    Dialog: ExistingBackupDialog,
+  },
+  actions: {
+    restore: ({ id, name }, step) => openRestorePage({ job: id, step }, name),
+    sheet: ({ id }, step) => showDialog(<SheetDialog id={id} step={step} />),
     accept: ({ id }, step) => attempt(call('backups.accept', { job: id, step })),
     'new-repository': ({ id }, step) => showDialog(<NewRepositoryDialog source={{ job: id, step }} />),
   },

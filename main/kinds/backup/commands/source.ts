@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { badInput } from '../../../base/errors.js';
-import { readTextFile } from '../../../base/text-file.js';
-import type { BackupSource } from '../contract/views.js';
-import { askHidden } from '../../../cli/ask.js';
+import { askHidden, passwordFromStdin } from '../../../cli/ask.js';
 import { api } from '../../../cli/context.js';
 import { describeProgress, plain } from '../../../cli/output.js';
+import type { BackupSource } from '../contract/views.js';
 
 /* What the commands that read a backup share. */
 
@@ -23,8 +22,6 @@ export const orRepository = (command: Command): Command =>
   withStep(command)
     .option('--repository <place>', 'in place of a job; asks for its password, or reads that from stdin')
     .option('--backup <name>', 'which one, where the repository holds several');
-
-export const passwordFromStdin = async (): Promise<string> => (await readTextFile('-')).replace(/\r?\n$/, '');
 
 /** With `--repository` there is no job's name, and all of the words are paths. */
 export async function sourceOf(words: (string | undefined)[], { repository, backup, step }: SourceOptions) {

@@ -21,14 +21,14 @@ export function inspectSources(paths: string[]): Source[] {
       const stat = fs.statSync(real);
       if (stat.isDirectory() && !holdsFile(rawOf(real)))
         throw new LullError(
-          'failed',
+          'not-found',
           `${source} holds no files, so no snapshot was made; is its disk there?`,
         );
       return { path: source, real, device: stat.dev };
     } catch (error) {
       if (error instanceof LullError) throw error;
       const cause = codeOf(error) === 'ENOENT' ? 'is missing' : `cannot be read (${messageOf(error)})`;
-      throw new LullError('failed', `${source} ${cause}, so no snapshot was made`);
+      throw new LullError('not-found', `${source} ${cause}, so no snapshot was made`);
     }
   });
 }

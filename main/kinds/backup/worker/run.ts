@@ -75,7 +75,7 @@ class BackupRun {
     if (away) throw diskAway(away);
     const sources = await callSubprocess('backup.inspectSources', folders, { signal: task.signal }).catch(
       (error: unknown) => {
-        if (!(error instanceof LullError)) throw error;
+        if (!(error instanceof LullError && error.code === 'not-found')) throw error;
         throw new WorkFailure(error.message, NO_SOURCE, 'fatal');
       },
     );
