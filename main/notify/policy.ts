@@ -35,7 +35,13 @@ function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): bool
   const wasFailing = firstFoundBy(before.health, 'failure') !== undefined;
   if (spec.notify === 'always' || failed !== wasFailing) return true;
   // Whoever retried it and cancelled that run has dealt with its notification.
-  if (failed) return byHand || before.lastResult === 'cancelled' || isNew(job, before, 'failure');
+  if (failed)
+    return (
+      byHand ||
+      before.lastResult === 'cancelled' ||
+      isNew(job, before, 'failure') ||
+      isNew(job, before, 'warning')
+    );
   if (spec.notify === 'failure' || traitsOf(spec).bringsNews) return false;
   if (spec.notify === 'change') return !before.lastResult || before.outputChanged;
   return !before.lastResult || byHand || !recursWithinTheHour(job, run.start);
@@ -96,7 +102,7 @@ function noticeOfFailure(job: Job, ended: Ended): Notice | null {
     category: 'failure',
     health: 'failing',
     title: `${job.spec.name} failed`,
-    body: `${cause ?? 'It gave no reason'}${isRetried ? '. Lull will try again' : tries}`,
+    body: `${cause ?? 'It gave no reason'}${isRetried ? '. Lull will try again' : tries}${run.warning ? `\nWarning: ${run.warning}` : ''}`,
     actions: actionsFor(failures),
   };
 }

@@ -64,6 +64,21 @@ describe('each problem comes, is told and goes by itself', () => {
     expect([lull.job('a').health, lull.codes()]).toEqual(['failing', ['failed', 'overdue', 'source-shrunk']]);
   });
 
+  test('a step that fails does not hide the warning of the one before it', async () => {
+    const steps = [
+      { name: 'save', command: 'x' },
+      { name: 'tell', after: 'save', command: 'x' },
+    ];
+    const work = { 'a/save': [{}, { warnings: [shrunk] }], 'a/tell': fails };
+    const lull = await watched({ name: 'a', every: '1d', steps }, { work });
+    await lull.advance('25h');
+    expect([lull.codes(), lull.alerts()]).toEqual([
+      ['failed', 'source-shrunk'],
+      ['failed: a step failed', 'warning: it has shrunk'],
+    ]);
+    expect(lull.shown.at(-1).body).toContain('Warning: step "save": it has shrunk');
+  });
+
   test('a step and a hook keep the code and the remedy of their problem', async () => {
     const lost = {
       ...fails,

@@ -116,6 +116,10 @@ export function alertOfSuccess(turn: Turn, job: Draft, warnings: Problem[]): voi
   const standing = warnings.map(keyOfProblem);
   if (job.health.alerts)
     forgetAlerts(job, ({ event, key = '' }) => event !== 'warning' || !standing.includes(key));
+  alertOfWarnings(turn, job, warnings);
+}
+
+export function alertOfWarnings(turn: Turn, job: Draft, warnings: Problem[]): void {
   for (const warning of warnings)
     alertOnce(turn, job, { event: 'warning', key: keyOfProblem(warning) }, [
       warning.summary,

@@ -1,11 +1,17 @@
-import { type Problem, UNSUMMARIZED, describeWarnings, plainFailure } from '../../catalog/problems.js';
+import {
+  type Problem,
+  UNSUMMARIZED,
+  describeWarnings,
+  keyOfProblem,
+  plainFailure,
+} from '../../catalog/problems.js';
 import { traitsOf } from '../../kinds/index.js';
 import { endsWithSchedule } from '../spec.js';
 import type { Turn } from '../turn.js';
-import { alertOfFailure, alertOfSuccess } from './alerts.js';
+import { alertOfFailure, alertOfSuccess, alertOfWarnings } from './alerts.js';
 import { finish } from './change.js';
 import { isFollower, repeats } from './graph.js';
-import { firstFoundBy, withProblems } from './health-record.js';
+import { firstFoundBy, foundBy, withProblems } from './health-record.js';
 import { hasFailed, noteTold, setHealth } from './health.js';
 import { type Draft, agendaOf } from './job.js';
 import { queuePing } from './pings.js';
@@ -43,6 +49,12 @@ export function noteResult(turn: Turn, job: Draft, result: FinalState, findings:
   const failure = noteFailure(turn, job, findings);
   setHealth(job, { failures: job.health.failures + 1 });
   alertOfFailure(turn, job, failure);
+  // A run that has failed may not have come to the earlier warnings, so those stay.
+  const found = findings.warnings ?? [];
+  const keys = found.map(keyOfProblem);
+  const earlier = foundBy(job.health, 'warning').filter((one) => !keys.includes(keyOfProblem(one)));
+  job.health = withProblems(job.health, 'warning', [...earlier, ...found], turn.now);
+  alertOfWarnings(turn, job, found);
 }
 
 /** Gives a job whose round or question is over its result, and finishes it if nothing more is to come. */

@@ -94,6 +94,7 @@ export async function runSteps(
     [...failures].find(([, outcome]) => outcome.result === 'failed') ??
     [...failures][0] ??
     [];
+  const warnings = [...done].flatMap(([step, status]) => inStep(step, `step "${step}"`, status.warnings));
   if (worst) {
     const { result, exitCode, retryAfterMs, fatal, stalled } = worst;
     const cause = failureOf(worst);
@@ -106,12 +107,13 @@ export async function runSteps(
       stalled,
       message: `step "${name}": ${worst.message ?? 'failed'}`,
       failure: { ...plainFailure(summary), ...cause, summary, step: name },
+      warnings: [...warnings, ...inStep(name ?? '', `step "${name}"`, worst.warnings)],
     };
   }
   const lastSteps = steps.filter((step) => !children.get(step.name)?.length);
   return {
     result: 'succeeded',
-    warnings: [...done].flatMap(([step, { warnings }]) => inStep(step, `step "${step}"`, warnings)),
+    warnings,
     output: mergeData(lastSteps.map((step) => done.get(step.name)?.output)),
     news: news.length ? news : undefined,
   };

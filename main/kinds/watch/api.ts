@@ -31,7 +31,7 @@ export const handlers: Handlers<'watch.sample', SampleParts> = {
       isObject(output) && typeof output.text === 'string' && output.text ? output.text.split('\n') : [];
     const fault = signal.aborted
       ? `it was not read within ${describeDuration(TIMEOUT)}`
-      : (describeWarnings(warnings) ?? message);
+      : (message ?? describeWarnings(warnings));
     return {
       lines: lines.slice(0, SHOWN_LINES).map((line) => oneLine(line, SHOWN_LENGTH)),
       total: lines.length,

@@ -32,7 +32,7 @@ import { withScratch } from './scratch.js';
 import { recoveryNote } from './sheet.js';
 import { type ToolContext, failedWith } from './tool-runner.js';
 import { DAMAGED, verify } from './verify.js';
-import { warningsAfter } from './warnings.js';
+import { shrinkingOf, warningsAfter } from './warnings.js';
 
 export interface BackupRunParts extends DiskParts {
   secrets: SecretStore;
@@ -94,7 +94,14 @@ class BackupRun {
     const saved = await this.backUp(sources, target).catch((error: unknown) => this.makeRoomAfter(error));
     const { isProven, obstacle } = await this.proveIfDue();
     const { fault } = this.record;
-    if (fault) return { result: 'failed', fatal: true, message: fault, failure: DAMAGED };
+    if (fault)
+      return {
+        result: 'failed',
+        fatal: true,
+        message: fault,
+        failure: DAMAGED,
+        warnings: shrinkingOf(this.record),
+      };
     // What has stopped the proof would stop these too.
     const removed = obstacle ? 0 : await this.retain();
     const bytes = obstacle ? this.record.bytes : await this.repository.size();

@@ -44,11 +44,11 @@ export function* warningsAfter({
     const more = `, with ${describeSize(target.free)} free; make room, or keep fewer snapshots`;
     yield { ...warning('disk-nearly-full', "the backup's disk is nearly full", more), remedy: 'edit' };
   }
-  if (record.small)
-    yield {
-      code: 'source-shrunk',
-      summary: `the source has shrunk from ${record.sound?.files} files to ${record.small.files}, so older snapshots are all kept`,
-      detail: null,
-      remedy: 'accept',
-    };
+  yield* shrinkingOf(record);
+}
+
+export function shrinkingOf({ sound, small }: RepositoryRecord): Problem[] {
+  if (!small) return [];
+  const summary = `the source has shrunk from ${sound?.files} files to ${small.files}, so older snapshots are all kept`;
+  return [{ code: 'source-shrunk', summary, detail: null, remedy: 'accept' }];
 }
