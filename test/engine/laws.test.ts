@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { LawModel } from '../support/law-model.js';
 import { minutes, modelRuns, randomJob, randomSignals } from '../support/random-jobs.js';
 
-/* Every action of the contract, at random and between crashes. The laws are in docs/architecture.md. */
+/* Every action of the contract, at random and between crashes. The laws are in docs/engine.md. */
 
 const job = fc.record({
   random: randomJob,

@@ -1,7 +1,7 @@
 import type { Json } from '../../base/data.js';
 import type { Cause } from './run.js';
 
-/* The states of a job. `transition` is the only way from one to the next; docs/architecture.md has the diagram. */
+/* The states of a job. `transition` is the only way from one to the next; docs/engine.md has the diagram. */
 
 /** The states that users see. `waiting`, `retrying` and `asking` all show as `enqueued`, and `retired` as `cancelled`. */
 export const JOB_STATES = ['enqueued', 'blocked', 'running', 'succeeded', 'failed', 'cancelled'] as const;
