@@ -90,7 +90,7 @@ async function commit(
   });
 }
 
-export const handlers: Handlers<'jobs.add', Viewer & Prober> = {
+export const handlers: Handlers<'add', Viewer & Prober> = {
   async 'jobs.add'(parts, params) {
     const { jobs, folder, dryRun, explain, terse, ifExists, fromFile, prune } = params;
     const { engine, store } = parts;

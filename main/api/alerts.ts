@@ -78,7 +78,7 @@ function find(store: Store, name: string): AlertChannel {
   return channel;
 }
 
-export const handlers: Handlers<`alerts.${'list' | 'add' | 'test' | 'remove'}`, Parts> = {
+export const handlers: Handlers<'alerts', Parts> = {
   'alerts.list': ({ store }) => ({ channels: channelsIn(store).map((channel) => viewOf(store, channel)) }),
 
   async 'alerts.add'(parts, params) {

@@ -2,7 +2,6 @@ import { isObject } from '../base/data.js';
 import { LullError, type FieldError, badInput } from '../base/errors.js';
 import { describeField } from '../base/field-errors.js';
 import { type Prober, emptyFoldersOf } from '../checks/empty-folders.js';
-import type { KindDetails } from '../contract/kinds.js';
 import type { GraphNode } from '../contract/views.js';
 import { needsOf, prefersOf, signalKeys } from '../engine/dispatch/needs.js';
 import { startsFrom, upcomingStarts } from '../engine/dispatch/next-start.js';
@@ -18,7 +17,7 @@ import { type JobSpec, worksOf } from '../engine/spec.js';
 import type { Store } from '../engine/tables.js';
 import { onSourceDisk, SAME_DISK } from '../kinds/backup/api/same-disk.js';
 import { conversionOf } from '../kinds/backup/recipes/conversion.js';
-import { kindOf } from '../kinds/index.js';
+import { type KindDetails, kindOf } from '../kinds/index.js';
 import { fieldsOfKinds, iso, presenter } from '../views/present.js';
 import { describeSchedule } from '../words/schedule.js';
 import { tryOut } from './dry-run.js';
@@ -94,7 +93,7 @@ async function afterSaving(engine: Engine, id: number, typed: JobSpec, base: obj
   });
 }
 
-export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Viewer & Prober> = {
+export const handlers: Handlers<'detail', Viewer & Prober> = {
   async 'jobs.get'({ engine, store, signals, readiness }, params) {
     const asked = findJob(store, params.job);
     // A scheduler asks a costly signal at its own pace. Without one, it is asked here for a job that is due.

@@ -60,7 +60,7 @@ export function applyEdit(turn: Turn, id: number, typed: JobSpec, base: object |
   refuseCycles(turn, [id]);
 }
 
-export const handlers: Handlers<'jobs.edit' | 'jobs.test', Viewer> = {
+export const handlers: Handlers<'edit', Viewer> = {
   async 'jobs.edit'({ engine, store, readiness }, { id, job, base }) {
     const typed = parseJob(job);
     await engine.submit((turn) => applyEdit(turn, id, typed, base));

@@ -3,7 +3,7 @@ import type { Platform } from '../platform/platform.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob } from './lookup.js';
 
-export const handlers: Handlers<'jobs.environment', Viewer & { platform: Pick<Platform, 'processes'> }> = {
+export const handlers: Handlers<'environment', Viewer & { platform: Pick<Platform, 'processes'> }> = {
   async 'jobs.environment'({ engine, store, signals, platform }, { job }) {
     const { spec } = findJob(store, job);
     await signals.refresh(signalKeys(needsOf(spec), ({ isCostly }) => !isCostly));

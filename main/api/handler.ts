@@ -1,6 +1,6 @@
-import type { MethodName, Params, Result } from '../contract/methods.js';
+import type { Area, MethodOf, Params, Result } from '../contract/methods.js';
 
 /** The handlers of one area, which name the few parts of an owner that they use. */
-export type Handlers<M extends MethodName, Parts> = {
-  [K in M]: (parts: Parts, params: Params<K>) => Result<K> | Promise<Result<K>>;
+export type Handlers<A extends Area, Parts> = {
+  [M in MethodOf<A>]: (parts: Parts, params: Params<M>) => Result<M> | Promise<Result<M>>;
 };

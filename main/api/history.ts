@@ -22,7 +22,7 @@ function sinceOf(text: string, clock: Clock, key = 'since'): number {
   }
 }
 
-export const handlers: Handlers<'runs.list' | 'report.get' | 'habits.get', ReportParts> = {
+export const handlers: Handlers<'history', ReportParts> = {
   'runs.list'({ store, engine }, { job, limit, since, failed }) {
     const jobIds = job === undefined ? undefined : jobsOf(store, job).map(({ id }) => id);
     const from = since === undefined ? undefined : sinceOf(since, engine.clock);

@@ -61,7 +61,7 @@ async function bringIn(
   });
 }
 
-export const handlers: Handlers<'import.scan' | 'import.add', ImportParts> = {
+export const handlers: Handlers<'imports', ImportParts> = {
   async 'import.scan'({ engine, platform }, { format, crontab }) {
     if (crontab) return crontabFindings(crontab.text, { hasUsers: crontab.hasUsers });
     // A command that has only borrowed the store holds up no job.

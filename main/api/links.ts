@@ -21,7 +21,7 @@ const viewsOfLinks = (store: Store): LinkView[] =>
     jobs: one.files.reduce((count, file) => count + jobsFrom(store, { file }).length, 0),
   }));
 
-export const handlers: Handlers<`links.${'list' | 'add' | 'remove' | 'detach'}`, Parts> = {
+export const handlers: Handlers<'links', Parts> = {
   async 'links.list'(parts, { refresh }) {
     if (refresh && linksOf(parts.store).length) await (await parts.links()).catchUp();
     return { links: viewsOfLinks(parts.store) };

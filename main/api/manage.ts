@@ -24,11 +24,6 @@ import type { Trash } from './trash.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, currentViews, findJob, select } from './lookup.js';
 
-type Managing =
-  | `jobs.${'run' | 'cancel' | 'skip' | 'pause' | 'snooze' | 'remove' | 'restore' | 'reply' | 'prune'}`
-  | 'operations.cancel'
-  | 'events.emit';
-
 /** What an action may change. A snooze that ends before the job is due anyway changes nothing. */
 const standingOf = (job: Job, now: number) => ({
   paused: job.paused,
@@ -67,7 +62,7 @@ function snoozeTime(until: string, { now, zone }: Turn): number {
   return time;
 }
 
-export const handlers: Handlers<Managing, Viewer & { events: Publisher; trash: Trash }> = {
+export const handlers: Handlers<'manage', Viewer & { events: Publisher; trash: Trash }> = {
   async 'jobs.run'(parts, params) {
     const jobs = await parts.engine.submit((turn) => {
       const picked = targets(turn, params);

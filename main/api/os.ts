@@ -26,7 +26,7 @@ async function osStatus(site: Parts): Promise<OsStatus> {
   return { wake, login, survivesRestart, alarm: { nextAt, obstacle: obstacle?.detail, fix: obstacle?.fix } };
 }
 
-export const handlers: Handlers<'os.status' | 'os.set', Parts> = {
+export const handlers: Handlers<'os', Parts> = {
   'os.status': osStatus,
 
   async 'os.set'(site, { wake, login, backend }) {

@@ -16,10 +16,7 @@ async function queryOf({ engine, readiness }: Viewer, filter: JobFilter): Promis
   return { ...canonicalFilter(filter), now: engine.clock.now() };
 }
 
-export const handlers: Handlers<
-  'jobs.list' | 'jobs.count' | 'jobs.tags' | 'jobs.overview' | `logs.${'read' | 'own'}`,
-  Viewer & { logs: Logs; paths: Paths }
-> = {
+export const handlers: Handlers<'query', Viewer & { logs: Logs; paths: Paths }> = {
   async 'jobs.list'(parts, params) {
     return {
       jobs: await viewsOf(parts, parts.store.jobs.list(await queryOf(parts, params), params), params.brief),

@@ -132,7 +132,7 @@ function freeSecret(secrets: SecretStore, job: string): string {
   return name;
 }
 
-export const handlers: Handlers<'recipes.list' | 'recipes.follow' | 'disks.list', BackupParts> = {
+export const handlers: Handlers<'recipes', BackupParts> = {
   'disks.list': async (parts) => ({ disks: await disksOf(parts) }),
 
   'recipes.list': async (parts) => ({

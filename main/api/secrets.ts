@@ -7,7 +7,7 @@ import type { Handlers } from './handler.js';
 
 /** No method gives a value back. */
 export const handlers: Handlers<
-  `secrets.${'list' | 'set' | 'undo' | 'remove'}`,
+  'secrets',
   { secrets: SecretStore; store: Store; readiness: Pick<Readiness, 'refresh'> }
 > = {
   async 'secrets.list'({ secrets, store }) {

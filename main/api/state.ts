@@ -17,14 +17,6 @@ import type { SqliteStore } from '../store/store.js';
 import { readDuration } from '../time/duration-words.js';
 import type { Handlers } from './handler.js';
 
-type Stateful =
-  | `${'signals' | 'settings'}.${'get' | 'set'}`
-  | `notices.${'list' | 'clear'}`
-  | 'status.get'
-  | 'hold.set'
-  | 'window.open'
-  | 'owner.yield';
-
 interface StateParts {
   role: Role;
   paths: Pick<Paths, 'home'>;
@@ -95,7 +87,7 @@ function status({ engine, store, role, paths, warnings }: StateParts): Status {
   };
 }
 
-export const handlers: Handlers<Stateful, StateParts> = {
+export const handlers: Handlers<'state', StateParts> = {
   'signals.get': signalsView,
 
   async 'signals.set'(parts, { clear, for: length, ...changes }) {

@@ -19,7 +19,7 @@ function templateOf(file: string): Template {
   };
 }
 
-export const handlers: Handlers<'templates.list', unknown> = {
+export const handlers: Handlers<'templates', unknown> = {
   'templates.list': () => ({
     templates: fs
       .readdirSync(packagePath('examples'))

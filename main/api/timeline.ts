@@ -29,7 +29,7 @@ function bandsOf(
 }
 
 export const handlers: Handlers<
-  'timeline.get',
+  'timeline',
   { engine: Engine; store: SqliteStore; settings: { current: EngineSettings } }
 > = {
   async 'timeline.get'({ engine, store, settings }, { daysBack = 0 }) {

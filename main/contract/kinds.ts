@@ -1,6 +1,8 @@
-import type { BackupDetails, BackupFields } from '../kinds/backup/status.js';
+/* What kinds add to the contract. Each value that is exported here is an area of methods. */
 
-/* What kinds add to the views of a job. */
+export { backupReading, backupUpkeep } from '../kinds/backup/contract/methods.js';
+export { watch } from '../kinds/watch/contract.js';
 
-export type KindFields = BackupFields;
-export type KindDetails = BackupDetails;
+/** What a recipe may find at the place that it is given. */
+export type { FoundBackup as RecipeFinding } from '../kinds/backup/contract/views.js';
+export type RecipeKind = 'backup' | 'copy' | 'command' | 'watch' | 'remind';

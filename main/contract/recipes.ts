@@ -1,3 +1,5 @@
+import type { RecipeKind } from './kinds.js';
+
 /** What a recipe asks. Every answer is text; that of a `flag` is `yes` or `no`. */
 export interface RecipeQuestion {
   key: string;
@@ -18,7 +20,7 @@ export interface RecipeView {
   id: string;
   title: string;
   description: string;
-  kind: 'backup' | 'copy' | 'command' | 'watch' | 'remind';
+  kind: RecipeKind;
   questions: RecipeQuestion[];
   /** It can show what the job would look at, before that is added. */
   hasSample?: boolean;
@@ -29,11 +31,4 @@ export interface RecipeView {
 export interface Disk {
   place: string;
   label: string | null;
-}
-
-/** What a watcher would look at: its first lines, and how many there are. `fault` says why there are none. */
-export interface Sample {
-  lines: string[];
-  total: number;
-  fault: string | null;
 }

@@ -8,8 +8,7 @@ import type { Cause, RunResult, RunUsage, StopReason, Waited } from '../engine/l
 import type { Health, JobState } from '../engine/life/state.js';
 import type { JobSpec } from '../engine/spec.js';
 import type { Condition } from '../engine/tables.js';
-import type { WorkKind } from '../kinds/index.js';
-import type { KindDetails, KindFields } from './kinds.js';
+import type { KindDetails, KindFields, WorkKind } from '../kinds/index.js';
 
 /* What the contract's methods return. These are also the `--json` fields: add to them, never rename. Times are ISO 8601. */
 

@@ -1,6 +1,7 @@
 import { entriesOf } from '../catalog/definition.js';
 import type { RequestSpec } from '../catalog/request.js';
 import { backupKind } from './backup/definition.js';
+import type { BackupDetails, BackupFields } from './backup/status.js';
 import { commandKind } from './command/definition.js';
 import { copyKind } from './copy/definition.js';
 import { downloadKind } from './download/definition.js';
@@ -33,6 +34,10 @@ const steps: Appearance = {
 
 export type SingleKind = keyof typeof WORK;
 export type WorkKind = SingleKind | 'steps';
+
+/** What kinds add to the view of each job, and to that of one job in detail. */
+export type KindFields = BackupFields;
+export type KindDetails = BackupDetails;
 
 /** Exactly one of these is set. */
 export type WorkValues = { [K in SingleKind]?: Parameters<(typeof WORK)[K]['facts']>[0] };

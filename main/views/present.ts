@@ -1,6 +1,5 @@
 import { messageOf } from '../base/errors.js';
 import { SECOND, toIso } from '../base/units.js';
-import type { KindFields } from '../contract/kinds.js';
 import type { JobView, RunView } from '../contract/views.js';
 import { checkNeeds, needsOf, prefersOf } from '../engine/dispatch/needs.js';
 import { nextStartOf } from '../engine/dispatch/next-start.js';
@@ -18,7 +17,7 @@ import { givesWayAt, isBusy, snoozedUntilOf } from '../engine/life/timing.js';
 import { timeRemaining } from '../engine/run/usual-length.js';
 import { worksOf } from '../engine/spec.js';
 import type { Store } from '../engine/tables.js';
-import { ALL_WORK, kindOf, reminderOf, valueOfWork } from '../kinds/index.js';
+import { ALL_WORK, type KindFields, kindOf, reminderOf, valueOfWork } from '../kinds/index.js';
 import { problemOf } from './problem.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();

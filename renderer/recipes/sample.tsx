@@ -1,9 +1,11 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Result } from '../../main/contract/methods.js';
-import type { Answers, Sample } from '../../main/contract/recipes.js';
+import type { Answers } from '../../main/contract/recipes.js';
 import { call } from '../lib/bridge.js';
 import { counted, sentence } from '../lib/format.js';
 import { Warning } from '../ui/controls.js';
+
+type Sample = Result<'watch.sample'>;
 
 /** A sample holds only for the answers that it was taken with. It is not taken while they are typed, since that asks a server. */
 export function useSample({ address, select, ignore }: Answers) {

@@ -18,7 +18,7 @@ interface SampleParts {
   outside(): Promise<Parameters<typeof createWorkers>[1]>;
 }
 
-export const handlers: Handlers<'watch.sample', SampleParts> = {
+export const handlers: Handlers<'watch', SampleParts> = {
   // The real worker does it, in a subprocess, so that the sample is what the job will see.
   async 'watch.sample'(parts, { job }) {
     const { name, watch } = parseJob(job);

@@ -11,8 +11,6 @@ import { backupsIn, choicesIn } from '../worker/choice.js';
 import { restore } from '../worker/restore.js';
 import { type BackupParts, withReader } from './open.js';
 
-type Reading = `backups.${'snapshots' | 'files' | 'restore' | 'progress' | 'stop'}`;
-
 async function timeOf(
   { engine: { clock } }: BackupParts,
   words: string | undefined,
@@ -22,7 +20,7 @@ async function timeOf(
   return pastInstant(words, clock.now(), clock.zone());
 }
 
-export const handlers: Handlers<Reading, BackupParts> = {
+export const handlers: Handlers<'backupReading', BackupParts> = {
   'backups.snapshots': (parts, params) =>
     withReader(parts, params, (reader) =>
       reader.reading(async () => {

@@ -93,7 +93,7 @@ function acceptNewRepository(turn: Turn, source: JobSource): void {
   resolveProblem(turn, job, 'source-shrunk', step);
 }
 
-export const handlers: Handlers<`backups.${'verify' | 'accept' | 'convert' | 'sheet'}`, BackupParts> = {
+export const handlers: Handlers<'backupUpkeep', BackupParts> = {
   'backups.verify'(parts, { token, ...named }) {
     const { engine, store } = parts;
     const { job, step, spec } = findBackup(store, named);
