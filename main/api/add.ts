@@ -22,8 +22,8 @@ import { parsing } from '../jobs/parse.js';
 import { warningsOfSpec, warningsOfTime } from '../jobs/warnings/index.js';
 import { tryOut } from './dry-run.js';
 import { type Prober, emptyFoldersOf } from '../checks/empty-folders.js';
-import { onSourceDisk, SAME_DISK } from '../kinds/backup/api/same-disk.js';
 import type { Handlers } from './handler.js';
+import { warningsOfKinds } from './kinds.js';
 import { type Viewer, findJob, viewsOf } from './lookup.js';
 
 const MAX_EXPLAINED = 200;
@@ -109,8 +109,8 @@ export const handlers: Handlers<'add', Viewer & Prober> = {
       if (prune) retire(turn, orphansOf(store, files));
       handOverWorkState(turn, files);
     };
-    for (const { name } of await onSourceDisk(parts, specs))
-      warnings.push(`job "${name}": ${describeField(SAME_DISK)}`);
+    for (const { name, warning } of await warningsOfKinds(parts, specs))
+      warnings.push(`job "${name}": ${describeField(warning)}`);
     const timingOf =
       explain && specs.length <= MAX_EXPLAINED ? (await import('./detail.js')).timingOf : undefined;
     const saved: JobSpec[] = [];

@@ -15,13 +15,12 @@ import { publicState } from '../engine/life/state.js';
 import { firstOccurrence, nextRunOf } from '../engine/life/timing.js';
 import { type JobSpec, worksOf } from '../engine/spec.js';
 import type { Store } from '../engine/tables.js';
-import { onSourceDisk, SAME_DISK } from '../kinds/backup/api/same-disk.js';
-import { conversionOf } from '../kinds/backup/recipes/conversion.js';
 import { type KindDetails, kindOf } from '../kinds/index.js';
 import { fieldsOfKinds, iso, presenter } from '../views/present.js';
 import { describeSchedule } from '../words/schedule.js';
 import { tryOut } from './dry-run.js';
 import type { Handlers } from './handler.js';
+import { kindApis, warningsOfKinds } from './kinds.js';
 import { type Viewer, canonicalFilter, findJob } from './lookup.js';
 
 const UPCOMING = 5;
@@ -95,6 +94,7 @@ async function afterSaving(engine: Engine, id: number, typed: JobSpec, base: obj
 
 export const handlers: Handlers<'detail', Viewer & Prober> = {
   async 'jobs.get'({ engine, store, signals, readiness }, params) {
+    const kinds = await kindApis();
     const asked = findJob(store, params.job);
     // A scheduler asks a costly signal at its own pace. Without one, it is asked here for a job that is due.
     const asksAll = !engine.isRunning && (nextRunOf(asked) ?? Infinity) <= engine.clock.now();
@@ -115,7 +115,7 @@ export const handlers: Handlers<'detail', Viewer & Prober> = {
       graph: job.spec.steps ? stepGraph(job) : jobGraph(store, job),
       works: worksOf(job.spec).map(({ step, work }) => ({ step, kind: kindOf(work) })),
       ...fieldsOfKinds<KindDetails>(store, job, 'detailFields'),
-      convertible: conversionOf(job.spec) !== undefined,
+      ...kinds.reduce((fields, kind) => ({ ...fields, ...kind.detailFields?.(job) }), {}),
     };
   },
 
@@ -138,7 +138,7 @@ export const handlers: Handlers<'detail', Viewer & Prober> = {
       ...warningsOfEntry(entry),
       ...warningsOfSpec(spec, await emptyFoldersOf({ platform }, [spec])),
       ...warningsOfTime({ spec }, anchor, zone),
-      ...(await onSourceDisk({ platform }, [spec])).map(() => SAME_DISK),
+      ...(await warningsOfKinds({ platform }, [spec])).map(({ warning }) => warning),
     ].map(describeField);
     warnings.push(...starvationOf(spec, engine));
     warnings.push(...((await readiness.warningsOf([spec])).get(spec.name) ?? []));

@@ -1,34 +1,31 @@
 import os from 'node:os';
 import path from 'node:path';
 import { badInput } from '../base/errors.js';
-import { logged } from '../base/own-log.js';
-import { resolveUserPath } from '../base/paths.js';
 import { describeField } from '../base/field-errors.js';
+import { logged } from '../base/own-log.js';
 import { SECOND, describeDuration, millis } from '../base/units.js';
-import { BACKUP_TOOLS } from '../kinds/backup/places.js';
-import { askFileType, describeNoAnswer } from '../platform/file-type.js';
-import { mayHang, mountsOf } from '../platform/shares.js';
-import { describeWork } from '../words/work.js';
-import { iso } from '../views/present.js';
 import type { RecipeQuestion } from '../contract/recipes.js';
 import { checkNeeds, needsOf, prefersOf } from '../engine/dispatch/needs.js';
+import { startsFrom } from '../engine/dispatch/next-start.js';
 import { enqueue } from '../engine/edit/add.js';
 import { pinTimes } from '../engine/edit/pin.js';
-import { startsFrom } from '../engine/dispatch/next-start.js';
 import { firstOccurrence } from '../engine/life/timing.js';
-import { describeSchedule } from '../words/schedule.js';
+import { warningsOfTime } from '../jobs/warnings/index.js';
+import { warningsOfShortMonths } from '../jobs/warnings/short-months.js';
+import { searchPathOf } from '../platform/environment.js';
+import { run } from '../platform/exec.js';
+import { askFileType, describeNoAnswer } from '../platform/file-type.js';
+import { pluggedDisks } from '../platform/plugged-disks.js';
+import { mayHang, mountsOf } from '../platform/shares.js';
 import { foldersAnswered, folderTyped, followRecipe, questionsOf, RECIPES } from '../recipes/index.js';
 import type { Program, Recipe } from '../recipes/recipe.js';
-import { warningsOfShortMonths } from '../jobs/warnings/short-months.js';
-import { warningsOfTime } from '../jobs/warnings/index.js';
-import { run } from '../platform/exec.js';
-import { searchPathOf } from '../platform/environment.js';
-import { pluggedDisks } from '../platform/plugged-disks.js';
 import type { SecretStore } from '../secrets/store.js';
-import { type BackupParts, findRepository, untilQuit } from '../kinds/backup/api/open.js';
-import { describeRepository } from '../kinds/backup/api/found.js';
-import { onSourceDisk, SAME_DISK } from '../kinds/backup/api/same-disk.js';
+import { iso } from '../views/present.js';
+import { describeSchedule } from '../words/schedule.js';
+import { describeWork } from '../words/work.js';
 import type { Handlers } from './handler.js';
+import { type KindParts, untilQuit } from './kind.js';
+import { KIND_APIS, warningsOfKinds } from './kinds.js';
 
 const UPCOMING = 3;
 
@@ -36,7 +33,7 @@ const UPCOMING = 3;
 const PROGRAM_TIMEOUT = 3 * SECOND;
 
 /** It is looked for where a job would look, which is not Lull's own PATH. */
-async function findProgram({ platform }: BackupParts, name: string): Promise<string | undefined> {
+async function findProgram({ platform }: KindParts, name: string): Promise<string | undefined> {
   const [processes, system] = await Promise.all([platform.processes(), platform.probes()]);
   const mounts = await mountsOf(system);
   const search = searchPathOf(await processes.environment()) ?? '';
@@ -54,7 +51,7 @@ async function findProgram({ platform }: BackupParts, name: string): Promise<str
 }
 
 /** The first of them that is installed. */
-async function installedOf(parts: BackupParts, programs: Program[] = []) {
+async function installedOf(parts: KindParts, programs: Program[] = []) {
   for (const program of programs) {
     const file = await findProgram(parts, program.name);
     if (file) return { ...program, file };
@@ -63,7 +60,7 @@ async function installedOf(parts: BackupParts, programs: Program[] = []) {
 }
 
 /** For each of these that is no folder, or does not answer, the words for that. */
-async function faultsOfFolders(parts: BackupParts, folders: string[]): Promise<Map<string, string>> {
+async function faultsOfFolders(parts: KindParts, folders: string[]): Promise<Map<string, string>> {
   const system = await parts.platform.probes();
   const faults = new Map<string, string>();
   // One at a time, and none after a silence, since the rest may well be on the same share.
@@ -76,52 +73,35 @@ async function faultsOfFolders(parts: BackupParts, folders: string[]): Promise<M
   return faults;
 }
 
-async function missingOf(parts: BackupParts, { programs }: Recipe): Promise<string | null> {
+async function missingOf(parts: KindParts, { programs }: Recipe): Promise<string | null> {
   const [program] = programs ?? [];
   if (!program || (await installedOf(parts, programs))) return null;
   return `${program.name} is not installed, and the job fails until it is. Get it from your system's packages, or from ${program.site}`;
 }
 
-/** The program that a recipe uses, and for a backup the repository that it meets, whose tool then comes first. */
-async function toolsOf(parts: BackupParts, recipe: Recipe, to: string) {
-  const tools = BACKUP_TOOLS.filter((tool) => recipe.programs?.some(({ name }) => name === tool));
-  const met =
-    tools.length && to
-      ? await untilQuit(parts, (signal) => findRepository({ folder: to, tools }, signal))
-      : undefined;
-  const programs = recipe.programs?.filter(({ name }) => !met || name === met.tool);
+/** The program that a recipe uses. Its kind may leave it `only` one. */
+async function programOf(parts: KindParts, recipe: Recipe, only: string | undefined) {
+  const programs = recipe.programs?.filter(({ name }) => !only || name === only);
   const installed = await installedOf(parts, programs);
   const version =
     installed?.file && installed.asksVersion
       ? await run([installed.file, '--version']).catch(logged(`asking ${installed.name} for its version`))
       : undefined;
-  return {
-    program: (installed ?? programs?.[0])?.name,
-    version: version?.split('\n')[0],
-    repositoryIn: (tool: string) => met?.place ?? path.join(to, tool),
-    meetsRepository: met !== undefined,
-  };
+  return { program: (installed ?? programs?.[0])?.name, version: version?.split('\n')[0] };
 }
 
-const copiesOf = ({ store }: BackupParts) =>
-  store.jobs
-    .list({})
-    .flatMap(({ spec: { copy, cwd } }) =>
-      copy ? { from: resolveUserPath(copy.from, cwd), to: resolveUserPath(copy.to, cwd) } : [],
-    );
-
 /** Says where a password will really go, which without a keyring is a file. */
-async function questionsWithHints({ secrets }: BackupParts, recipe: Recipe): Promise<RecipeQuestion[]> {
+async function questionsWithHints({ secrets }: KindParts, recipe: Recipe): Promise<RecipeQuestion[]> {
   const questions = questionsOf(recipe);
   if (!questions.some(({ type }) => type === 'password')) return questions;
   const hint = `It goes to the ${await secrets.backend()}. Keep a copy elsewhere: without it nothing can be restored.`;
   return questions.map((question) => (question.type === 'password' ? { ...question, hint } : question));
 }
 
-const disksOf = async ({ platform }: BackupParts) =>
+const disksOf = async ({ platform }: KindParts) =>
   pluggedDisks(await platform.probes()).catch(logged('listing disks', []));
 
-/** Never one that exists, which may be all that opens an older backup. */
+/** Never one that exists, which may be all that opens an older repository. */
 function freeSecret(secrets: SecretStore, job: string): string {
   const stem = `${job
     .toUpperCase()
@@ -132,7 +112,7 @@ function freeSecret(secrets: SecretStore, job: string): string {
   return name;
 }
 
-export const handlers: Handlers<'recipes', BackupParts> = {
+export const handlers: Handlers<'recipes', KindParts> = {
   'disks.list': async (parts) => ({ disks: await disksOf(parts) }),
 
   'recipes.list': async (parts) => ({
@@ -158,11 +138,12 @@ export const handlers: Handlers<'recipes', BackupParts> = {
     if (!recipe) throw badInput(`there is no recipe "${id}"; there are ${[...RECIPES.keys()].join(', ')}`);
     const folderFaults = await faultsOfFolders(parts, foldersAnswered(recipe, answers, folder));
     const to = answers.to?.trim() && !folderFaults.size ? folderTyped(answers.to, folder) : '';
-    const tools = await toolsOf(parts, recipe, to);
+    const kind = await KIND_APIS[recipe.kind]?.();
+    const prepared = await kind?.prepareRecipe?.(parts, { recipe, answers, to, dryRun });
     const { job, secret } = followRecipe(recipe, answers, {
-      ...tools,
+      ...prepared?.known,
+      ...(await programOf(parts, recipe, prepared?.program)),
       folderFaults,
-      copies: recipe.kind === 'copy' ? copiesOf(parts) : [],
       folder,
       disks: (await disksOf(parts)).map(({ place }) => place),
       isNameTaken: (name) => store.jobs.named(name.normalize('NFC')).length > 0,
@@ -185,13 +166,9 @@ export const handlers: Handlers<'recipes', BackupParts> = {
       warnings: [
         ...warningsOfShortMonths(spec),
         ...warningsOfTime({ spec }, anchor, zone),
-        ...(await onSourceDisk(parts, [spec])).map(() => SAME_DISK),
+        ...(await warningsOfKinds(parts, [spec])).map(({ warning }) => warning),
       ].map(describeField),
-      // A server is not asked at each pause in the typing of its name.
-      found:
-        spec.backup && (tools.meetsRepository || (answers.server && !dryRun))
-          ? await describeRepository(parts, spec.backup, answers.password ?? '')
-          : null,
+      found: (await prepared?.found?.(spec)) ?? null,
     };
     if (dryRun) return { ...plan, id: null, secret: null };
     // The password comes first, since the job may be due at once.

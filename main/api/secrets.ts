@@ -1,9 +1,23 @@
+import type { Readiness } from '../checks/readiness.js';
+import { worksOf } from '../engine/spec.js';
 import type { Store } from '../engine/tables.js';
-import { openedBy, placesOf, removeSecret, setSecret, undoSecret } from '../secrets/passwords.js';
+import type { Repositories } from '../secrets/ledger.js';
+import { placesOf, removeSecret, setSecret, undoSecret } from '../secrets/passwords.js';
+import { namesInText } from '../secrets/references.js';
 import type { SecretStore } from '../secrets/store.js';
-import { passwordsInUse } from '../kinds/backup/api/passwords.js';
-import { Readiness } from '../checks/readiness.js';
 import type { Handlers } from './handler.js';
+import { kindApis } from './kinds.js';
+
+/** By secret: the repositories for which a job, a step or a hook gives it as the password. It reads the jobs once. */
+async function passwordsInUse(store: Store): Promise<Map<string, Repositories>> {
+  const kinds = await kindApis();
+  const used = new Map<string, Repositories>();
+  for (const job of store.jobs.list({}))
+    for (const { work } of worksOf(job.spec))
+      for (const [password, opens] of kinds.flatMap((kind) => kind.passwords?.(store, job, work) ?? []))
+        for (const name of namesInText(password)) used.set(name, { ...used.get(name), ...opens });
+  return used;
+}
 
 /** No method gives a value back. */
 export const handlers: Handlers<
@@ -11,17 +25,19 @@ export const handlers: Handlers<
   { secrets: SecretStore; store: Store; readiness: Pick<Readiness, 'refresh'> }
 > = {
   async 'secrets.list'({ secrets, store }) {
-    const used = passwordsInUse(store);
-    const passwords = [...secrets.notes()]
-      .map(([name, { replacedBy = null }]) => {
-        const opens = placesOf(openedBy(secrets, name, used.get(name) ?? {}));
-        return { name, opens, replacedBy };
-      })
+    const used = await passwordsInUse(store);
+    const notes = secrets.notes();
+    const passwords = [...notes]
+      .map(([name, { opens, replacedBy = null }]) => ({
+        name,
+        opens: placesOf({ ...used.get(name), ...opens }),
+        replacedBy,
+      }))
       .filter(({ opens }) => opens.length);
-    return { names: secrets.names(), passwords, backend: await secrets.backend() };
+    return { names: [...notes.keys()].sort(), passwords, backend: await secrets.backend() };
   },
   async 'secrets.set'({ secrets, store, readiness }, { name, value }) {
-    const kept = await setSecret(secrets, name, value, passwordsInUse(store).get(name) ?? {});
+    const kept = await setSecret(secrets, name, value, (await passwordsInUse(store)).get(name) ?? {});
     await readiness.refresh();
     return { backend: await secrets.backend(), kept: kept ?? null };
   },
@@ -31,7 +47,7 @@ export const handlers: Handlers<
     return null;
   },
   async 'secrets.remove'({ secrets, store, readiness }, { name, force }) {
-    await removeSecret(secrets, name, passwordsInUse(store).get(name) ?? {}, force);
+    await removeSecret(secrets, name, (await passwordsInUse(store)).get(name) ?? {}, force);
     await readiness.refresh();
     return null;
   },

@@ -2,7 +2,6 @@ import path from 'node:path';
 import type { JsonObject } from '../base/data.js';
 import { badInput } from '../base/errors.js';
 import { isInside } from '../base/paths.js';
-import type { BackupTool } from '../kinds/backup/places.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../contract/recipes.js';
 
 export interface Ingredients {
@@ -13,10 +12,6 @@ export interface Ingredients {
   /** The one of the recipe's programs that is used, and the first line of its `--version` if that was asked for. */
   program?: string;
   version?: string;
-  /** The absolute folders of the `copy` jobs that there are. */
-  copies: { from: string; to: string }[];
-  /** The repository that the answer `to` is or holds, or else where a new one goes. */
-  repositoryIn: (tool: BackupTool) => string;
 }
 
 export interface Program {
@@ -25,13 +20,14 @@ export interface Program {
   asksVersion?: boolean;
 }
 
-export interface Recipe extends Omit<RecipeView, 'id' | 'missing'> {
+/** `Known` is what its kind finds out first, in `prepareRecipe`. */
+export interface Recipe<Known = object> extends Omit<RecipeView, 'id' | 'missing'> {
   /** It needs one of these, and takes the first that is installed. */
   programs?: Program[];
   /** The name of a job that is given none. */
   name(answers: Answers): string;
   /** A job file entry, but for its name and its schedule. */
-  entry(ingredients: Ingredients): Record<string, JsonObject[string] | object | undefined>;
+  entry(ingredients: Ingredients & Known): Record<string, JsonObject[string] | object | undefined>;
 }
 
 export const wrongAnswer = (key: string, message: string) =>

@@ -13,7 +13,7 @@ export const keptValuesOf = (store: SecretStore, name: string): [string, Notes][
   [...store.notes()].filter(([, { replacedBy }]) => replacedBy === name);
 
 /** `used` are those of the jobs that name the secret. The ledger also knows those of jobs that have gone. */
-export const openedBy = (store: SecretStore, name: string, used: Repositories): Repositories => ({
+const openedBy = (store: SecretStore, name: string, used: Repositories): Repositories => ({
   ...used,
   ...store.notes().get(name)?.opens,
 });

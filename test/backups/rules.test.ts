@@ -62,7 +62,7 @@ test.each([
 });
 
 test("the recipes mind their tool's version", () => {
-  const ingredients = { answers: { folder: '/a', to: 'nas:b' }, disks: [], repositoryIn: () => '/b' };
+  const ingredients = { answers: { folder: '/a', to: 'nas:b' }, disks: [] };
   const entry = (recipe, version) => RECIPES.get(recipe).entry({ ...ingredients, version });
   expect(entry('rsync', 'rsync  version 3.2.7  protocol version 31').command).toContain('--info=progress2');
   for (const apples of ['rsync  version 2.6.9  protocol version 29', 'openrsync: protocol version 29'])

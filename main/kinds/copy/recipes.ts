@@ -1,7 +1,6 @@
 import path from 'node:path';
 import { isInside } from '../../base/paths.js';
 import {
-  type Ingredients,
   type Recipe,
   BACKUP_KEYS,
   EVENINGS,
@@ -13,8 +12,11 @@ import {
   wrongAnswer,
 } from '../../recipes/recipe.js';
 
+/** The absolute folders of the copies that there are, be they jobs, steps or hooks. */
+export type OtherCopies = { copies: { from: string; to: string }[] };
+
 /** A folder in `parent` that no other job copies another folder to. */
-function ownTarget(from: string, parent: string, copies: Ingredients['copies']): string {
+function ownTarget(from: string, parent: string, copies: OtherCopies['copies']): string {
   const name = nameOfFolder(from);
   const isTaken = (to: string) => copies.some((copy) => copy.to === to && copy.from !== from);
   const told = `${name} (${nameOfFolder(path.dirname(from))})`;
@@ -25,7 +27,7 @@ function ownTarget(from: string, parent: string, copies: Ingredients['copies']):
   return to;
 }
 
-export const copyFolder: Recipe = {
+export const copyFolder: Recipe<OtherCopies> = {
   title: 'Copy a folder',
   description:
     'To another folder or a disk. It copies what is new or changed, and deletes nothing. What it replaces is kept for 30 days.',

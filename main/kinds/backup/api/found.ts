@@ -1,20 +1,22 @@
 import path from 'node:path';
+import { type KindParts, type Preparation, type RecipeOrder, untilQuit } from '../../../api/kind.js';
 import { logError } from '../../../base/own-log.js';
 import { SECOND, describeTime, listed, plural } from '../../../base/units.js';
 import { WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
 import { wrongAnswer } from '../../../recipes/recipe.js';
 import type { FoundBackup } from '../contract/views.js';
 import type { BackupSpec } from '../definition.js';
-import { isRemote } from '../places.js';
+import { BACKUP_TOOLS, isRemote } from '../places.js';
+import type { MetRepository } from '../recipes/index.js';
 import { failedWith } from '../worker/tool-runner.js';
-import { type BackupParts, withReader } from './open.js';
+import { findRepository, withReader } from './open.js';
 
 /** A server that does not answer must not keep a job from being added. */
 const TIMEOUT = { disk: 60 * SECOND, server: 5 * SECOND };
 
 /** Says what is in the repository that a recipe has met. Throws where the password does not open it. */
-export async function describeRepository(
-  parts: BackupParts,
+async function describeRepository(
+  parts: KindParts,
   { to: place, with: tool }: BackupSpec,
   password: string,
 ): Promise<FoundBackup | null> {
@@ -47,4 +49,23 @@ export async function describeRepository(
     logError('looking into a repository for a recipe', error);
     return null;
   }
+}
+
+/** Looks for a repository in the folder that a recipe is given. Its tool is then the one to use. */
+export async function prepareRecipe(
+  parts: KindParts,
+  { recipe, answers, to, dryRun }: RecipeOrder,
+): Promise<Preparation> {
+  const tools = BACKUP_TOOLS.filter((tool) => recipe.programs?.some(({ name }) => name === tool));
+  const met = to
+    ? await untilQuit(parts, (signal) => findRepository({ folder: to, tools }, signal))
+    : undefined;
+  // A server is not asked at each pause in the typing of its name.
+  const looksInside = met ?? (answers.server && !dryRun);
+  return {
+    known: { repository: met?.place } satisfies MetRepository,
+    program: met?.tool,
+    found: async ({ backup }) =>
+      backup && looksInside ? describeRepository(parts, backup, answers.password ?? '') : null,
+  };
 }

@@ -1,19 +1,15 @@
-import type { Viewer } from '../../../api/lookup.js';
+import type { KindParts } from '../../../api/kind.js';
 import { LullError, codeOf, messageOf } from '../../../base/errors.js';
-import { type Paths, resolveUserPath } from '../../../base/paths.js';
+import { resolveUserPath } from '../../../base/paths.js';
 import { SECOND, millis } from '../../../base/units.js';
 import { WorkFailure } from '../../../catalog/problems.js';
-import type { Role } from '../../../contract/views.js';
 import type { OperationOrder } from '../../../engine/run/operations.js';
 import type { WorkSpec } from '../../../engine/spec.js';
 import { askFileType, describeNoAnswer } from '../../../platform/file-type.js';
-import type { Platform } from '../../../platform/platform.js';
 import { callSubprocess } from '../../../platform/subprocess.js';
 import { Redactor } from '../../../secrets/redactor.js';
 import { fillWork, namesInWork } from '../../../secrets/references.js';
-import type { SecretStore } from '../../../secrets/store.js';
 import { awayAmong } from '../../../signals/folder-disks.js';
-import { Logs } from '../../../store/logs.js';
 import { unlessStopped } from '../../../workers/guard.js';
 import { variablesOfWork } from '../../../workers/process/environment.js';
 import { copyMemoryOf } from '../../copy/definition.js';
@@ -28,28 +24,10 @@ import { type JobWork, findWork } from './work.js';
 
 /* Opens a backup for one call, which runs as an operation of the engine. */
 
-export interface BackupParts extends Viewer {
-  secrets: SecretStore;
-  paths: Paths;
-  role: Role;
-  platform: Pick<Platform, 'processes' | 'probes' | 'machineId'>;
-  logs: Pick<Logs, 'writer'>;
-  quitting: AbortSignal;
-}
-
 const FIND_TIMEOUT = 15 * SECOND;
 
-/** Runs `use` with a signal that a quit aborts. */
-export const untilQuit = <T>(
-  { quitting }: BackupParts,
-  use: (signal: AbortSignal) => Promise<T>,
-): Promise<T> =>
-  use(quitting).catch((error: unknown) => {
-    throw quitting.aborted ? new LullError('failed', 'Lull has stopped') : error;
-  });
-
 /** A tool would wait for ever on a share that hangs. */
-async function insistOnAnswer({ platform }: BackupParts, place: string, signal: AbortSignal): Promise<void> {
+async function insistOnAnswer({ platform }: KindParts, place: string, signal: AbortSignal): Promise<void> {
   if (!isRemote(place) && (await askFileType(place, await platform.probes(), { signal })) === 'no-answer')
     throw new LullError('failed', describeNoAnswer(place));
 }
@@ -80,7 +58,7 @@ async function locateRepository(
 }
 
 async function readerOf(
-  parts: BackupParts,
+  parts: KindParts,
   own: JobWork | undefined,
   given: Pick<ReaderParts, 'task' | 'context' | 'backup'>,
 ): Promise<BackupReader> {
@@ -112,7 +90,7 @@ async function readerOf(
 }
 
 /** The work with the values of its secrets and its environment, which `redactor` is told to hide. */
-async function filledIn(parts: BackupParts, written: WorkSpec, redactor: Redactor, signal: AbortSignal) {
+async function filledIn(parts: KindParts, written: WorkSpec, redactor: Redactor, signal: AbortSignal) {
   const { backup, copy, cwd, env, envFile, addPath } = written;
   const work = { backup, copy, cwd, env, envFile, addPath };
   const values = await unlessStopped(parts.secrets.require(namesInWork(work)), signal);
@@ -139,7 +117,7 @@ export interface Opening<T> extends Pick<OperationOrder, 'token' | 'timeoutMs'> 
 
 /** Opens a job's backup, or a repository, for one call. No secret is in its log, or in the error that it may end with. */
 export function withReader<T>(
-  parts: BackupParts,
+  parts: KindParts,
   { source, backup, folder, token, timeoutMs, operation }: Opening<T>,
   use: (reader: BackupReader, redactor: Redactor) => Promise<T>,
 ): Promise<T> {
@@ -175,7 +153,7 @@ export function withReader<T>(
   });
 }
 
-export const diskPartsOf = ({ platform, paths }: BackupParts): DiskParts => ({
+export const diskPartsOf = ({ platform, paths }: KindParts): DiskParts => ({
   mounts: async () => (await platform.probes()).mounts(),
   awayAmong: async (folders) => awayAmong(folders, await platform.probes(), paths.home),
 });

@@ -1,4 +1,5 @@
 import type { Handlers } from '../../../api/handler.js';
+import type { KindParts } from '../../../api/kind.js';
 import { badInput, LullError } from '../../../base/errors.js';
 import { resolveUserPath } from '../../../base/paths.js';
 import { plural } from '../../../base/units.js';
@@ -9,10 +10,10 @@ import { exclusively } from '../../../workers/exclusive.js';
 import { shortId } from '../words.js';
 import { backupsIn, choicesIn } from '../worker/choice.js';
 import { restore } from '../worker/restore.js';
-import { type BackupParts, withReader } from './open.js';
+import { withReader } from './open.js';
 
 async function timeOf(
-  { engine: { clock } }: BackupParts,
+  { engine: { clock } }: KindParts,
   words: string | undefined,
 ): Promise<number | undefined> {
   if (words === undefined) return undefined;
@@ -20,7 +21,7 @@ async function timeOf(
   return pastInstant(words, clock.now(), clock.zone());
 }
 
-export const handlers: Handlers<'backupReading', BackupParts> = {
+export const handlers: Handlers<'backupReading', KindParts> = {
   'backups.snapshots': (parts, params) =>
     withReader(parts, params, (reader) =>
       reader.reading(async () => {

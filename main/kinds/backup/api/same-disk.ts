@@ -5,13 +5,13 @@ import type { Prober } from '../../../checks/empty-folders.js';
 import { type JobSpec, worksOf } from '../../../engine/spec.js';
 import { isRemote } from '../places.js';
 
-export const SAME_DISK: FieldError = {
+const SAME_DISK: FieldError = {
   path: ['backup', 'to'],
   message: 'is on the same disk as the files, so one broken disk would take both',
 };
 
-/** Those of the backups whose repository is on the disk of a source. It goes by the mount table, and touches no share. */
-export async function onSourceDisk({ platform }: Prober, specs: JobSpec[]): Promise<JobSpec[]> {
+/** Warns of the backups whose repository is on the disk of a source. It goes by the mount table, and touches no share. */
+export async function sameDiskWarnings({ platform }: Prober, specs: JobSpec[]) {
   const localBackupsOf = (spec: JobSpec) =>
     worksOf(spec).flatMap(({ work: { backup, cwd } }) =>
       backup && !isRemote(backup.to) ? { ...backup, cwd } : [],
@@ -30,10 +30,11 @@ export async function onSourceDisk({ platform }: Prober, specs: JobSpec[]): Prom
     // Its disk is not plugged in just now.
     return isPluggedPlace(real) && !isPluggedPlace(place ?? '') ? undefined : place;
   };
-  return local.filter((spec) =>
+  const onSourceDisk = local.filter((spec) =>
     localBackupsOf(spec).some(({ from, to, cwd }) => {
       const disk = diskOf(to, cwd);
       return disk && from.some((folder) => diskOf(folder, cwd) === disk);
     }),
   );
+  return onSourceDisk.map(({ name }) => ({ name, warning: SAME_DISK }));
 }

@@ -1,4 +1,5 @@
 import type { Handlers } from '../../../api/handler.js';
+import type { KindParts } from '../../../api/kind.js';
 import { findJob } from '../../../api/lookup.js';
 import { LullError, badInput } from '../../../base/errors.js';
 import { type FailureCause, WorkFailure, plainFailure } from '../../../catalog/problems.js';
@@ -24,13 +25,13 @@ import { DISK_AWAY, identify, insistOnDisk } from '../worker/presence.js';
 import { BackupReader } from '../worker/reader.js';
 import { recoverySheet } from '../worker/sheet.js';
 import { DAMAGED, type Proof, verify } from '../worker/verify.js';
-import { type BackupParts, diskPartsOf, withReader } from './open.js';
+import { diskPartsOf, withReader } from './open.js';
 import { findBackup } from './work.js';
 
 /** With `failure`, a run would fail too: for damage, or for a cause such as a wrong password. */
 type Verification = Proof & { failure?: FailureCause };
 
-async function prove(parts: BackupParts, written: BackupSpec, reader: BackupReader): Promise<Verification> {
+async function prove(parts: KindParts, written: BackupSpec, reader: BackupReader): Promise<Verification> {
   const { task, context, place, computer } = reader.parts;
   const repository = openRepository(task.work.backup ?? written, task, context);
   const record = reader.parts.record();
@@ -93,7 +94,7 @@ function acceptNewRepository(turn: Turn, source: JobSource): void {
   resolveProblem(turn, job, 'source-shrunk', step);
 }
 
-export const handlers: Handlers<'backupUpkeep', BackupParts> = {
+export const handlers: Handlers<'backupUpkeep', KindParts> = {
   'backups.verify'(parts, { token, ...named }) {
     const { engine, store } = parts;
     const { job, step, spec } = findBackup(store, named);

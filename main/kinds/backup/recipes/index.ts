@@ -1,4 +1,5 @@
 import os from 'node:os';
+import path from 'node:path';
 import { badInput } from '../../../base/errors.js';
 import { type BackupTool, isRemote } from '../places.js';
 import type { RecipeQuestion } from '../../../contract/recipes.js';
@@ -27,9 +28,12 @@ const FOLDERS: RecipeQuestion = { key: 'folder', label: 'Back up this folder', t
 const INTO: RecipeQuestion = { key: 'to', label: 'Into', type: 'target' };
 const PASSWORD: RecipeQuestion = { key: 'password', label: 'Password', type: 'password' };
 
-function entryFor(tool: BackupTool, ingredients: Ingredients, exclude?: string[]) {
-  const { answers, repositoryIn, version } = ingredients;
-  const { to, server, password } = answers;
+/** The repository that the answer `to` is or holds, if there is one. */
+export type MetRepository = { repository?: string };
+
+function entryFor(tool: BackupTool, ingredients: Ingredients & MetRepository, exclude?: string[]) {
+  const { answers, repository, version } = ingredients;
+  const { to = '', server, password } = answers;
   if (Boolean(to) === Boolean(server)) throw wrongAnswer('to', 'give either a folder or a server');
   if (server && !isRemote(server)) throw wrongAnswer('server', 'write it like sftp:nas:/backups/laptop');
   if (tool === 'borg' && /^borg\S* 2\./.test(version ?? ''))
@@ -37,7 +41,7 @@ function entryFor(tool: BackupTool, ingredients: Ingredients, exclude?: string[]
   return {
     backup: {
       from: foldersOf(answers),
-      to: server ?? repositoryIn(tool),
+      to: server ?? repository ?? path.join(to, tool),
       with: tool,
       password,
       exclude,
@@ -51,7 +55,7 @@ function entryFor(tool: BackupTool, ingredients: Ingredients, exclude?: string[]
 
 const name: Recipe['name'] = (answers) => `back up ${foldersOf(answers).map(nameOfFolder).join(', ')}`;
 
-export const restic: Recipe = {
+export const restic: Recipe<MetRepository> = {
   title: 'Back up with restic',
   description:
     'Encrypted snapshots of your folders, on a disk or a server. The first run makes the repository.',
@@ -76,7 +80,7 @@ export const restic: Recipe = {
   entry: (ingredients) => entryFor('restic', ingredients),
 };
 
-export const borg: Recipe = {
+export const borg: Recipe<MetRepository> = {
   title: 'Back up with borg',
   description: 'Encrypted archives of your folders, on a disk. The first run makes the repository.',
   kind: 'backup',
@@ -86,7 +90,7 @@ export const borg: Recipe = {
   entry: (ingredients) => entryFor('borg', ingredients),
 };
 
-export const myFiles: Recipe = {
+export const myFiles: Recipe<MetRepository> = {
   title: 'Back up my files',
   description:
     'Encrypted, with older versions, and proven to restore. It uses restic or borg, whichever is installed.',

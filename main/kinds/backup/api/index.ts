@@ -1,0 +1,12 @@
+import type { KindApi } from '../../../api/kind.js';
+import { conversionOf } from '../recipes/conversion.js';
+import { passwordsOf } from './passwords.js';
+import { sameDiskWarnings } from './same-disk.js';
+
+export const backupApi: KindApi = {
+  warnings: sameDiskWarnings,
+  // Adding or showing a job has no use for the code that reads repositories.
+  prepareRecipe: async (parts, order) => (await import('./found.js')).prepareRecipe(parts, order),
+  passwords: passwordsOf,
+  detailFields: ({ spec }) => ({ convertible: conversionOf(spec) !== undefined }),
+};
