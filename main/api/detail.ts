@@ -2,7 +2,6 @@ import { isObject } from '../base/data.js';
 import { LullError, type FieldError, badInput } from '../base/errors.js';
 import { describeField } from '../base/field-errors.js';
 import { type Prober, emptyFoldersOf } from '../checks/empty-folders.js';
-import type { KindDetails } from '../contract/kinds.js';
 import type { GraphNode } from '../contract/views.js';
 import { needsOf, prefersOf, signalKeys } from '../engine/dispatch/needs.js';
 import { startsFrom, upcomingStarts } from '../engine/dispatch/next-start.js';
@@ -16,13 +15,12 @@ import { publicState } from '../engine/life/state.js';
 import { firstOccurrence, nextRunOf } from '../engine/life/timing.js';
 import { type JobSpec, worksOf } from '../engine/spec.js';
 import type { Store } from '../engine/tables.js';
-import { onSourceDisk, SAME_DISK } from '../kinds/backup/api/same-disk.js';
-import { conversionOf } from '../kinds/backup/recipes/conversion.js';
-import { kindOf } from '../kinds/index.js';
+import { type KindDetails, kindOf } from '../kinds/index.js';
 import { fieldsOfKinds, iso, presenter } from '../views/present.js';
 import { describeSchedule } from '../words/schedule.js';
 import { tryOut } from './dry-run.js';
 import type { Handlers } from './handler.js';
+import { kindApis, warningsOfKinds } from './kinds.js';
 import { type Viewer, canonicalFilter, findJob } from './lookup.js';
 
 const UPCOMING = 5;
@@ -94,8 +92,9 @@ async function afterSaving(engine: Engine, id: number, typed: JobSpec, base: obj
   });
 }
 
-export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Viewer & Prober> = {
+export const handlers: Handlers<'detail', Viewer & Prober> = {
   async 'jobs.get'({ engine, store, signals, readiness }, params) {
+    const kinds = await kindApis();
     const asked = findJob(store, params.job);
     // A scheduler asks a costly signal at its own pace. Without one, it is asked here for a job that is due.
     const asksAll = !engine.isRunning && (nextRunOf(asked) ?? Infinity) <= engine.clock.now();
@@ -116,7 +115,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       graph: job.spec.steps ? stepGraph(job) : jobGraph(store, job),
       works: worksOf(job.spec).map(({ step, work }) => ({ step, kind: kindOf(work) })),
       ...fieldsOfKinds<KindDetails>(store, job, 'detailFields'),
-      convertible: conversionOf(job.spec) !== undefined,
+      ...kinds.reduce((fields, kind) => ({ ...fields, ...kind.detailFields?.(job) }), {}),
     };
   },
 
@@ -139,7 +138,7 @@ export const handlers: Handlers<'jobs.get' | 'jobs.preview' | 'jobs.export', Vie
       ...warningsOfEntry(entry),
       ...warningsOfSpec(spec, await emptyFoldersOf({ platform }, [spec])),
       ...warningsOfTime({ spec }, anchor, zone),
-      ...(await onSourceDisk({ platform }, [spec])).map(() => SAME_DISK),
+      ...(await warningsOfKinds({ platform }, [spec])).map(({ warning }) => warning),
     ].map(describeField);
     warnings.push(...starvationOf(spec, engine));
     warnings.push(...((await readiness.warningsOf([spec])).get(spec.name) ?? []));
