@@ -1,6 +1,7 @@
 import { badInput, canRead } from '../base/errors.js';
 import { DAY, HOUR } from '../base/units.js';
 import { parseDays } from './days.js';
+import { remembering } from './remembering.js';
 import { parseTimeOfDay, sinceMidnight } from './times.js';
 import { weekdaysOf } from './weekdays.js';
 import { instantOf, offsetAt } from './zone.js';
@@ -80,21 +81,23 @@ export function spellSpan(text: string): string {
   return `${dayWords} ${clockOf(from)}-${clockOf(to)}`.trim();
 }
 
-/** The spans that have not ended by `now`, up to a week ahead, earliest first. */
+/** Each turn looks at the hours of all waiting jobs. */
+const spanOf = remembering(10_000, parseSpan);
+
+/** For each text, the first span that has not ended by `now`. Earliest first. */
 export function spansAhead(texts: string[], now: number, zone: string): { start: number; end: number }[] {
   const today = Math.floor((now + offsetAt(now, zone)) / DAY) * DAY;
-  const midnights = Array.from({ length: 10 }, (_, index) => today + (index - 1) * DAY);
+  const firstOf = ({ days, from, to }: Span) => {
+    for (let midnight = today - DAY; midnight <= today + 8 * DAY; midnight += DAY) {
+      if (!days.includes(new Date(midnight).getUTCDay())) continue;
+      const start = instantOf(midnight + from, zone);
+      const end = instantOf(midnight + to, zone);
+      if (end > now && end > start) return { start, end };
+    }
+    return undefined;
+  };
   return texts
-    .map(parseSpan)
-    .flatMap(({ days, from, to }) =>
-      midnights
-        .filter((midnight) => days.includes(new Date(midnight).getUTCDay()))
-        .slice(0, 4)
-        .map((midnight) => ({
-          start: instantOf(midnight + from, zone),
-          end: instantOf(midnight + to, zone),
-        })),
-    )
-    .filter(({ start, end }) => end > now && end > start)
+    .map((text) => firstOf(spanOf(text)))
+    .filter((span) => span !== undefined)
     .sort((a, b) => a.start - b.start);
 }

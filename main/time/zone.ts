@@ -1,28 +1,34 @@
 import { DAY, MINUTE, SECOND } from '../base/units.js';
+import { remembering } from './remembering.js';
 
 /* A "wall time" here is what the clock on the wall shows, written as if it were UTC. */
 
-const formats = new Map<string, Intl.DateTimeFormat>();
+const ZONES_KEPT = 1000;
+const DAYS_KEPT = 1000;
 
-function formatFor(zone: string): Intl.DateTimeFormat {
-  let format = formats.get(zone);
-  if (!format) {
-    format = new Intl.DateTimeFormat('en-US', {
-      timeZone: zone,
-      timeZoneName: 'longOffset',
-      year: 'numeric',
-    });
-    formats.set(zone, format);
-  }
-  return format;
-}
+/** Gives a function for a zone's offset at a time. Throws for a zone that the runtime does not know. */
+const offsetsOf = remembering(ZONES_KEPT, (timeZone: string) => {
+  const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset', year: 'numeric' });
+  const read = (time: number): number => {
+    const [, sign, hours = 0, minutes = 0, seconds = 0] =
+      /GMT([+\u2212-])(\d+):(\d+)(?::(\d+))?/.exec(format.format(time)) ?? [];
+    return (sign === '+' ? 1 : -1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)) * SECOND;
+  };
+  const atStartOf = remembering(DAYS_KEPT, (day: number) => read(day * DAY));
+  // Asking the runtime is slow, and no zone changes its clocks and back within a day.
+  return (time: number): number => {
+    const day = Math.floor(time / DAY);
+    const offset = atStartOf(day);
+    return offset === atStartOf(day + 1) ? offset : read(time);
+  };
+});
 
 /** Newer runtimes take a bare offset for a zone, so a store may hold one that this runtime does not. */
 const FIXED = /^(?:UTC|(?=[+-]))([+-])(\d\d):?([0-5]\d)?$/;
 
 export function isZone(zone: string): boolean {
   try {
-    return zone === 'UTC' || FIXED.test(zone) || Boolean(formatFor(zone));
+    return zone === 'UTC' || FIXED.test(zone) || Boolean(offsetsOf(zone));
   } catch {
     return false;
   }
@@ -32,9 +38,7 @@ export function offsetAt(time: number, zone: string): number {
   if (zone === 'UTC') return 0;
   const fixed = FIXED.exec(zone);
   if (fixed) return (fixed[1] === '+' ? 1 : -1) * (Number(fixed[2]) * 60 + Number(fixed[3] ?? 0)) * MINUTE;
-  const [, sign, hours = 0, minutes = 0, seconds = 0] =
-    /GMT([+\u2212-])(\d+):(\d+)(?::(\d+))?/.exec(formatFor(zone).format(time)) ?? [];
-  return (sign === '+' ? 1 : -1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)) * SECOND;
+  return offsetsOf(zone)(time);
 }
 
 /** The first instant in (from, to] whose offset differs from that at `from`. There must be one. */

@@ -48,7 +48,8 @@ export function schedule(
     for (const needs of [...waiting.flatMap(conditionsOf), ...early])
       for (const [key, ms] of restsOf(needs, situation.signals))
         resting.set(key, Math.min(ms, resting.get(key) ?? ms));
-    const near = due.filter((gate) => !waiting.includes(gate));
+    const farOff = new Set(waiting);
+    const near = due.filter((gate) => !farOff.has(gate));
     for (const key of [
       ...near.flatMap(conditionsOf).flatMap((needs) => signalKeys(needs)),
       ...running.flatMap(lasting),
