@@ -45,6 +45,11 @@ export class Database {
     return this.prepare(sql).get(...values) as Row | undefined;
   }
 
+  /** Rows as arrays, which are quicker to build. A statement is read either this way or by name, never both. */
+  tuples<Row extends Value[]>(sql: string, ...values: Value[]): Row[] {
+    return this.prepare(sql, true).all(...values) as Row[];
+  }
+
   /** The values of a query's one column, which it must name `value`. */
   column<T>(sql: string, ...values: Value[]): T[] {
     return this.all<{ value: T }>(sql, ...values).map((row) => row.value);
@@ -73,11 +78,12 @@ export class Database {
     if (this.connection.isOpen) this.connection.close();
   }
 
-  private prepare(sql: string): Sqlite.StatementSyncInstance {
+  private prepare(sql: string, returnArrays = false): Sqlite.StatementSyncInstance {
     let statement = this.statements.get(sql);
     if (!statement) {
       if (this.statements.size >= MAX_CACHED_STATEMENTS) this.statements.clear();
       statement = this.connection.prepare(sql);
+      statement.setReturnArrays(returnArrays);
       this.statements.set(sql, statement);
     }
     return statement;

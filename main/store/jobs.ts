@@ -152,7 +152,7 @@ export class Jobs implements JobTable {
 
   insert(job: Job, place: Place): number {
     const id = this.db.run(INSERT, job.id || null, ...specValues(job.spec), ...stateValues(job, place));
-    this.index({ ...job, id });
+    this.index(id, job);
     this.repeating.recheck(id);
     return id;
   }
@@ -164,7 +164,7 @@ export class Jobs implements JobTable {
   updateSpec(job: Job): void {
     this.db.run(UPDATE_SPEC, ...specValues(job.spec), job.id);
     for (const table of INDEX_TABLES) this.db.run(`DELETE FROM ${table} WHERE job = ?`, job.id);
-    this.index(job);
+    this.index(job.id, job);
     this.repeating.recheck(job.id);
   }
 
@@ -226,7 +226,7 @@ export class Jobs implements JobTable {
         this.db.run(`INSERT OR REPLACE INTO ${table} VALUES (${row.map(() => '?').join(', ')})`, ...row);
   }
 
-  private index({ id, spec, source }: Job): void {
+  private index(id: number, { spec, source }: Job): void {
     for (const path of source ? pathsOf(source) : [])
       this.db.run('INSERT INTO sources VALUES (?, ?)', id, path);
     for (const tag of spec.tags ?? [])

@@ -11,12 +11,11 @@ export class Queue implements QueueIndex {
 
   gates(): string[] {
     // Hops from one distinct value to the next; DISTINCT would read every ready job.
-    return this.db.column(`
-      WITH RECURSIVE hops (value) AS (
-        SELECT min(gate) FROM jobs WHERE gate IS NOT NULL
-        UNION ALL
-        SELECT (SELECT min(gate) FROM jobs WHERE gate > value) FROM hops WHERE value IS NOT NULL
-      ) SELECT value FROM hops WHERE value IS NOT NULL`);
+    const after = (gate: string) =>
+      this.db.column<string>('SELECT gate AS value FROM jobs WHERE gate > ? ORDER BY gate LIMIT 1', gate)[0];
+    const gates = [];
+    for (let gate = after(''); gate !== undefined; gate = after(gate)) gates.push(gate);
+    return gates;
   }
 
   head(gate: string, limit: number): Job[] {
@@ -42,10 +41,10 @@ export class Queue implements QueueIndex {
   }
 
   needsInWindow(now: number): string[] {
-    return this.db.column(
-      'SELECT DISTINCT window_needs AS value FROM jobs WHERE opens_at <= ? AND window_needs IS NOT NULL',
-      now,
-    );
+    const inWindow = 'FROM jobs WHERE opens_at <= ? AND window_needs IS NOT NULL';
+    // Mostly there is none, and DISTINCT sets up a temporary table even so.
+    if (!this.db.get(`SELECT 1 ${inWindow}`, now)) return [];
+    return this.db.column(`SELECT DISTINCT window_needs AS value ${inWindow}`, now);
   }
 
   toTell(now: number): Job[] {

@@ -2,7 +2,7 @@ import type { Run } from '../engine/life/run.js';
 import type { RunTable } from '../engine/tables.js';
 import type { Database, Value } from './database.js';
 
-const recordOf = (run: Run): string => JSON.stringify({ ...run, id: undefined });
+const recordOf = ({ id: _id, ...record }: Run): string => JSON.stringify(record);
 
 export interface RunQuery {
   jobIds?: number[];
