@@ -8,6 +8,10 @@ export const MAX_DATA_BYTES = 1024 * 1024;
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+/** `{ ...base, ...more }`, for what each run does. Node 20 takes ten times as long to add keys after a spread. */
+export const amended = <T extends object>(base: T, more: NoInfer<Partial<T>>): T =>
+  Object.assign({}, base, more);
+
 export const MAX_DEPTH = 64;
 
 const isShallow = (value: unknown, levels: number): boolean =>

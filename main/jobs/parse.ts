@@ -34,9 +34,10 @@ function checkJob(typed: unknown, folder: string | undefined): JobSpec | FieldEr
   const spec = simplestTiming(result.data);
   const problems = [...combinationProblems(spec), ...emptyTriggersIn(spread.entry, spec)];
   if (problems.length) return problems.map(asTyped);
-  const hasPathsToSpell = folder !== undefined || JSON.stringify(spec).includes('HOME');
+  const text = JSON.stringify(spec);
+  const hasPathsToSpell = folder !== undefined || text.includes('HOME');
   // The round trip drops the keys that ended up without a value.
-  return JSON.parse(JSON.stringify(hasPathsToSpell ? anchorPaths(spec, folder) : spec)) as JobSpec;
+  return JSON.parse(hasPathsToSpell ? JSON.stringify(anchorPaths(spec, folder)) : text) as JobSpec;
 }
 
 export function nameOf(entry: unknown, index: number): string {

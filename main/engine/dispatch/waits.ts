@@ -42,18 +42,15 @@ type Span = Omit<Wait, 'gate'>;
 
 /** Adds up the time between `from` and `to` by cause. Where spans overlap, the earlier layer counts. */
 function addUp(layers: Span[][], from: number, to: number): Waited[] {
-  const edges = layers.flatMap((spans, layer) =>
-    spans.flatMap((span) => {
+  const edges: { at: number; layer: number; cause: Span['cause'] | undefined }[] = [];
+  for (const [layer, spans] of layers.entries()) {
+    for (const span of spans) {
       const begins = Math.max(from, span.from);
       const ends = Math.min(to, span.to);
-      return begins < ends
-        ? [
-            { at: begins, layer, cause: span.cause },
-            { at: ends, layer, cause: undefined },
-          ]
-        : [];
-    }),
-  );
+      if (begins < ends)
+        edges.push({ at: begins, layer, cause: span.cause }, { at: ends, layer, cause: undefined });
+    }
+  }
   edges.sort((a, b) => a.at - b.at || Number(Boolean(a.cause)) - Number(Boolean(b.cause)));
   const open: (Span['cause'] | undefined)[] = [];
   const totals = new Map<WaitCause, number>();
@@ -77,19 +74,19 @@ export function latenessOf(
   due: number,
 ): Pick<Run, 'dueAt' | 'waited'> | null {
   if (now - due < SECOND) return null;
-  const previous = store.runs.get(job.lastRunId ?? 0);
+  const previous = job.lastRunId === undefined ? undefined : store.runs.get(job.lastRunId);
   // An attempt that was stopped keeps its place in the line, but the next cannot be due before its end.
   const dueAt = roundOf(job) ? Math.max(due, previous?.end ?? due) : due;
   const gate = JSON.stringify(gateOf(job));
   const stored = store.waits.since(gate, dueAt);
   // Until its deadline, it waited at the gate that has its preferences too.
   const gaveWayAt = (agendaOf(job).gaveWay && givesWayAt(job)) || 0;
-  const earlierGate = JSON.stringify({ ...gateOf(job), prefers: prefersOf(job.spec) });
+  const earlierGate = gaveWayAt && JSON.stringify({ ...gateOf(job), prefers: prefersOf(job.spec) });
   const spansAt = (at: string, waits: Wait[]): Span[] => {
     const open = store.getMeta('held')?.[at];
-    return [...waits.filter((wait) => wait.gate), ...(open ? [{ ...open, to: now }] : [])];
+    return [...waits.filter((wait) => wait.gate), ...(open ? [{ to: now, ...open }] : [])];
   };
-  const preferring = gaveWayAt ? spansAt(earlierGate, store.waits.since(earlierGate, dueAt)) : [];
+  const preferring = earlierGate ? spansAt(earlierGate, store.waits.since(earlierGate, dueAt)) : [];
   const { pause } = job;
   const layers: Span[][] = [
     pause?.to ? [{ cause: 'paused', from: pause.from, to: pause.to }] : [],

@@ -1,4 +1,3 @@
-import { entriesOf } from '../../catalog/definition.js';
 import type { Problem } from '../../catalog/problems.js';
 import { traitsOf } from '../../kinds/index.js';
 import { type NeedCheck, PLACE_NEEDS } from '../dispatch/needs.js';
@@ -81,7 +80,7 @@ function generalActions(job: Job, { store, now, needs, isFrozen, hasOperation }:
     cancel: !isFinished(job),
     remove: !linkOf(store, job),
   };
-  return entriesOf(offered).flatMap(([action, isOffered]) => (isOffered ? action : []));
+  return (Object.keys(offered) as GeneralAction[]).filter((action) => offered[action]);
 }
 
 const actionsOfKinds = ({ spec }: Job): string[] =>

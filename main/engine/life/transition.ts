@@ -1,3 +1,4 @@
+import { amended } from '../../base/data.js';
 import type { Draft } from './job.js';
 import {
   type Agenda,
@@ -43,12 +44,17 @@ export type Change =
   /** The clock has been set, and its times move. */
   | { type: 'retime'; retime: (state: State) => State };
 
+const freshSchedule = (nextOccurrence: number | null): Agenda => ({
+  nextOccurrence,
+  gapFrom: undefined,
+  covered: undefined,
+});
+
 /** Undefined where that change cannot happen in that state. */
 function nextState(state: State, change: Change): State | undefined {
   if (change.type === 'retime') return change.retime(state);
   if (state.is === 'retired') return change.type === 'return' ? state.before.state : undefined;
   const agenda: Agenda = isUnfinished(state) ? state.agenda : { nextOccurrence: null };
-  const unscheduled = { ...agenda, gapFrom: undefined, covered: undefined };
   const isInRound = state.is === 'running' || state.is === 'retrying';
   switch (change.type) {
     case 'block': {
@@ -56,18 +62,18 @@ function nextState(state: State, change: Change): State | undefined {
       const snooze = agenda.snooze && { ...agenda.snooze, isRun: false };
       return isInRound
         ? undefined
-        : { is: 'blocked', agenda: { ...unscheduled, snooze, nextOccurrence: null } };
+        : { is: 'blocked', agenda: amended(agenda, { snooze, ...freshSchedule(null) }) };
     }
     case 'arm':
       return isInRound
         ? undefined
-        : { is: 'waiting', agenda: { ...unscheduled, nextOccurrence: change.nextOccurrence } };
+        : { is: 'waiting', agenda: amended(agenda, freshSchedule(change.nextOccurrence)) };
     case 'plan': {
       const { type: _type, ...changed } = change;
-      return isUnfinished(state) ? { ...state, agenda: { ...agenda, ...changed } } : undefined;
+      return isUnfinished(state) ? { ...state, agenda: amended(agenda, changed) } : undefined;
     }
     case 'promote':
-      return isEnqueued(state) ? { ...state, ready: change.ready } : undefined;
+      return isEnqueued(state) ? amended(state, { ready: change.ready }) : undefined;
     case 'amend':
       return isInRound ? { ...state, round: { ...state.round, ...change.round } } : undefined;
     case 'start':
@@ -82,11 +88,11 @@ function nextState(state: State, change: Change): State | undefined {
         : undefined;
     case 'ask':
       return state.is === 'running'
-        ? { is: 'asking', agenda: { ...agenda, demoted: undefined }, runId: state.runId }
+        ? { is: 'asking', agenda: amended(agenda, { demoted: undefined }), runId: state.runId }
         : undefined;
     case 'release':
       return isEnqueued(state) || state.is === 'running'
-        ? { is: 'waiting', agenda: { ...agenda, demoted: undefined } }
+        ? { is: 'waiting', agenda: amended(agenda, { demoted: undefined }) }
         : undefined;
     case 'finish':
       return change.result === 'cancelled'

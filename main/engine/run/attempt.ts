@@ -1,4 +1,4 @@
-import { type Json, dataFault, sameData } from '../../base/data.js';
+import { type Json, amended, dataFault, sameData } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
 import { logError, logged } from '../../base/own-log.js';
 import { MINUTE, millis } from '../../base/units.js';
@@ -112,12 +112,11 @@ export class Attempt {
   /** Its ending, which was made before the turn that stores it. The clock may have been set in between. */
   withCurrentTimes(ending: Ending): Ending {
     const { start, dueAt, window, missed, waited, snooze, verdict } = this.run;
-    return {
-      ...ending,
-      run: { ...ending.run, start, dueAt, window, missed, waited, snooze },
+    return amended(ending, {
+      run: amended(ending.run, { start, dueAt, window, missed, waited, snooze }),
       end: Math.max(start, Math.min(this.host.clock.now(), ending.end)),
       retryAt: ending.retryAt && verdict?.retryAt,
-    };
+    });
   }
 
   /** How long it has worked for, without the time frozen. */
@@ -186,7 +185,7 @@ export class Attempt {
   private ending(outcome: Outcome): Ending {
     const { run, stopReason, bytes } = this;
     return {
-      run: { ...run, usage: this.tally.total(), pausedMs: this.freezer.totalMs || undefined },
+      run: amended(run, { usage: this.tally.total(), pausedMs: this.freezer.totalMs || undefined }),
       end: this.host.clock.now(),
       outcome,
       stopReason,

@@ -1,4 +1,4 @@
-import { sameData } from '../../base/data.js';
+import { amended, sameData } from '../../base/data.js';
 import { describeWarnings, plainFailure } from '../../catalog/problems.js';
 import { isQuestion, reminderOf } from '../../kinds/index.js';
 import { describeNews, queueAlert } from '../life/alerts.js';
@@ -43,8 +43,7 @@ export interface Ending {
 
 /** The run as it is stored once it has ended. */
 function endedRun({ run, end }: Ending, outcome: Outcome, stopReason: StopReason | undefined): Run {
-  return {
-    ...run,
+  return amended(run, {
     end,
     stopReason,
     message: outcome.message,
@@ -54,7 +53,7 @@ function endedRun({ run, end }: Ending, outcome: Outcome, stopReason: StopReason
     owed: undefined,
     verdict: undefined,
     variables: undefined,
-  };
+  });
 }
 
 export function settle(turn: Turn, ending: Ending): void {
@@ -88,7 +87,7 @@ export function settle(turn: Turn, ending: Ending): void {
     store.runs.update(run);
     changeJob(turn, job, (draft) => {
       noteRun(turn, draft, result, ending.bytes);
-      if (round) advance(turn, draft, round, { ...ending, run, outcome, retryAt });
+      if (round) advance(turn, draft, round, amended(ending, { run, outcome, retryAt }));
       else if (decided) noteResult(turn, draft, decided, outcome);
     });
   } else {
