@@ -171,9 +171,20 @@ function begin(turn: Turn, job: Draft, situation: Situation): void {
     merged,
     window: window ?? undefined,
     snooze: endsSnooze ? agendaOf(job).snooze : undefined,
-    ...lateness,
+    dueAt: lateness?.dueAt,
+    waited: lateness?.waited,
     owed: job.spec.hooks?.finally?.map((hook) => withinJob(hook, job.spec)),
     batched: readyOf(job) === 'shared' ? true : undefined,
+    // With all its keys from the start, a run is quick to copy and to store.
+    usage: undefined,
+    pausedMs: undefined,
+    stopReason: undefined,
+    message: undefined,
+    exitCode: undefined,
+    warning: undefined,
+    processes: undefined,
+    verdict: undefined,
+    variables: undefined,
   };
   turn.store.runs.insert(run);
   queuePing(turn, job, 'start');

@@ -113,7 +113,7 @@ export class Attempt {
   withCurrentTimes(ending: Ending): Ending {
     const { start, dueAt, window, missed, waited, snooze, verdict } = this.run;
     return amended(ending, {
-      run: amended(ending.run, { start, dueAt, window, missed, waited, snooze }),
+      run: { ...ending.run, start, dueAt, window, missed, waited, snooze },
       end: Math.max(start, Math.min(this.host.clock.now(), ending.end)),
       retryAt: ending.retryAt && verdict?.retryAt,
     });
@@ -185,7 +185,7 @@ export class Attempt {
   private ending(outcome: Outcome): Ending {
     const { run, stopReason, bytes } = this;
     return {
-      run: amended(run, { usage: this.tally.total(), pausedMs: this.freezer.totalMs || undefined }),
+      run: { ...run, usage: this.tally.total(), pausedMs: this.freezer.totalMs || undefined },
       end: this.host.clock.now(),
       outcome,
       stopReason,

@@ -43,7 +43,8 @@ export interface Ending {
 
 /** The run as it is stored once it has ended. */
 function endedRun({ run, end }: Ending, outcome: Outcome, stopReason: StopReason | undefined): Run {
-  return amended(run, {
+  return {
+    ...run,
     end,
     stopReason,
     message: outcome.message,
@@ -53,7 +54,7 @@ function endedRun({ run, end }: Ending, outcome: Outcome, stopReason: StopReason
     owed: undefined,
     verdict: undefined,
     variables: undefined,
-  });
+  };
 }
 
 export function settle(turn: Turn, ending: Ending): void {
