@@ -6,6 +6,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { build as buildWindow } from 'vite';
+import { engineByName } from './engine-by-name.js';
 import { licencesOf } from './licences.js';
 
 process.chdir(path.join(import.meta.dirname, '..'));
@@ -32,7 +33,7 @@ const shared = {
   // For NODE_OPTIONS=--enable-source-maps. Their paths are relative to dist/.
   sourcemap: true,
   sourcesContent: false,
-  plugins: [withoutUnusedParts],
+  plugins: [withoutUnusedParts, engineByName],
 };
 
 // These have binaries, and ship beside dist/.

@@ -85,13 +85,20 @@ function faultOf(file, { name, target, isType }) {
       ? null
       : 'the window gets its answers through the contract';
   if (floorOf(to) <= floorOf(from)) return `${from}/ must not know ${to}/`;
+  if (to === 'engine' && target !== 'main/engine/index.js')
+    return 'the engine is reached through its index.ts';
   const choosesSystem =
     SYSTEM.test(target) || (target === `${CHOOSER}.js` && floorOf(from) > floorOf('host'));
   return choosesSystem ? `${from}/ is handed its platform` : null;
 }
 
+/** A key of a job such as `spec.backup`, or the question which kind it is. */
+const NAMES_KIND =
+  /\b(spec|work|job)\??\.(backup|copy|command|script|watch|http|download|upload|remind)\b|kindOf\(/;
+
 function ownFaults(file) {
   const folder = folderOf(file);
+  if (folder === 'engine' && NAMES_KIND.test(read(file))) return `${file}: the engine names no kind`;
   if (folder !== 'renderer' && floorOf(folder) < 0) return `${file}: ${folder} is on no floor`;
   const asks = /\b(process\.platform|os\.(platform|type)\()/.test(read(file)) && file !== `${CHOOSER}.ts`;
   return asks ? `${file}: only ${CHOOSER}.ts asks which system this is` : [];

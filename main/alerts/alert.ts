@@ -4,9 +4,7 @@ import { messageOf } from '../base/errors.js';
 import { tidy } from '../base/text.js';
 import { SECOND } from '../base/units.js';
 import { type AlertChannel, secretOfChannel } from '../catalog/alerts.js';
-import type { Outcome } from '../engine/life/run.js';
-import { detachedTask } from '../engine/run/operations.js';
-import type { Letter } from '../engine/tables.js';
+import { type OutboxMessage, type Outcome, detachedTask } from '../engine/index.js';
 import { runCommand } from '../kinds/command/worker.js';
 import { runHttp } from '../kinds/http/worker/http.js';
 import { fillUrl, namesInText } from '../secrets/references.js';
@@ -17,7 +15,7 @@ import type { NetworkParts } from '../workers/network/parts.js';
 import type { ProcessParts } from '../workers/process/process.js';
 import { type AlertText, REQUESTS } from './requests.js';
 
-export type Alert = Extract<Letter, { kind: 'alert' }>;
+export type Alert = Extract<OutboxMessage, { kind: 'alert' }>;
 export type AlertParts = NetworkParts &
   ProcessParts & { logs: Pick<Logs, 'read'>; certificates(): Promise<string[]> };
 

@@ -1,7 +1,5 @@
 import { SECOND } from '../base/units.js';
-import type { Ping } from '../engine/life/pings.js';
-import type { Outcome } from '../engine/life/run.js';
-import { detachedTask } from '../engine/run/operations.js';
+import { type Outcome, type Ping, detachedTask } from '../engine/index.js';
 import { runHttp } from '../kinds/http/worker/http.js';
 import { runGuarded } from '../workers/guard.js';
 import type { NetworkParts } from '../workers/network/parts.js';

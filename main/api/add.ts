@@ -3,20 +3,29 @@ import { describeField } from '../base/field-errors.js';
 import type { Params, Result } from '../contract/methods.js';
 import { presenter } from '../views/present.js';
 import type { JobView } from '../contract/views.js';
-import { type Added, type EnqueueOptions, enqueue } from '../engine/edit/add.js';
-import { type AppliedFile, claimNames, orphansOf, refuseLostParents } from '../engine/edit/apply.js';
-import { SLICE, enqueueInSlices, goesInSlices } from '../engine/edit/batch.js';
-import { definitionOf } from '../engine/edit/export.js';
-import { reattach } from '../engine/edit/link.js';
-import { handOverWorkState } from '../engine/edit/renamed.js';
-import { retire } from '../engine/edit/retire.js';
-import type { Engine } from '../engine/engine.js';
-import { starvationsOf } from '../engine/habits/advice.js';
-import type { Job } from '../engine/life/job.js';
-import type { Incoming } from '../engine/life/source.js';
-import type { JobSpec } from '../engine/spec.js';
-import type { Store } from '../engine/tables.js';
-import type { Turn } from '../engine/turn.js';
+import {
+  type Added,
+  type AppliedFile,
+  type Engine,
+  type EnqueueOptions,
+  type Incoming,
+  type Job,
+  type JobSpec,
+  type Store,
+  type Turn,
+  SLICE,
+  claimNames,
+  definitionOf,
+  enqueue,
+  enqueueInSlices,
+  goesInSlices,
+  handOverWorkState,
+  orphansOf,
+  reattach,
+  refuseLostParents,
+  retire,
+  starvationsOf,
+} from '../engine/index.js';
 import { differencesOf } from '../jobs/differences.js';
 import { parsing } from '../jobs/parse.js';
 import { warningsOfSpec, warningsOfTime } from '../jobs/warnings/index.js';

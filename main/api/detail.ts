@@ -3,18 +3,28 @@ import { LullError, type FieldError, badInput } from '../base/errors.js';
 import { describeField } from '../base/field-errors.js';
 import { type Prober, emptyFoldersOf } from '../checks/empty-folders.js';
 import type { GraphNode } from '../contract/views.js';
-import { needsOf, prefersOf, signalKeys } from '../engine/dispatch/needs.js';
-import { startsFrom, upcomingStarts } from '../engine/dispatch/next-start.js';
-import { definitionOf, exportable } from '../engine/edit/export.js';
-import { pinTimes } from '../engine/edit/pin.js';
-import type { Engine } from '../engine/engine.js';
-import { adviceOn, starvationOf } from '../engine/habits/advice.js';
-import { isFinished, type Job } from '../engine/life/job.js';
-import { faultOfSource } from '../engine/life/linked.js';
-import { publicState } from '../engine/life/state.js';
-import { firstOccurrence, nextRunOf } from '../engine/life/timing.js';
-import { type JobSpec, worksOf } from '../engine/spec.js';
-import type { Store } from '../engine/tables.js';
+import {
+  type Engine,
+  type Job,
+  type JobSpec,
+  type Store,
+  adviceOn,
+  definitionOf,
+  exportable,
+  faultOfSource,
+  firstOccurrence,
+  isFinished,
+  needsOf,
+  nextRunOf,
+  pinTimes,
+  prefersOf,
+  publicState,
+  signalKeys,
+  startsFrom,
+  starvationOf,
+  upcomingStarts,
+  worksOf,
+} from '../engine/index.js';
 import { type KindDetails, kindOf } from '../kinds/index.js';
 import { fieldsOfKinds, iso, presenter } from '../views/present.js';
 import { describeSchedule } from '../words/schedule.js';

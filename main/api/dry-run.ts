@@ -1,6 +1,5 @@
 import { LullError } from '../base/errors.js';
-import type { Engine } from '../engine/engine.js';
-import type { Turn } from '../engine/turn.js';
+import type { Engine, Turn } from '../engine/index.js';
 
 /** Thrown to take a change back. */
 class DryRun extends LullError {

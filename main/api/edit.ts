@@ -2,15 +2,18 @@ import { sameData } from '../base/data.js';
 import { LullError } from '../base/errors.js';
 import { entriesOf } from '../catalog/definition.js';
 import { PROCESS_KEYS } from '../catalog/process-keys.js';
-import { resolveParents } from '../engine/edit/add.js';
-import { refuseCycles } from '../engine/edit/cycles.js';
-import { definitionOf } from '../engine/edit/export.js';
-import { TRIAL_SUFFIX, startTrial } from '../engine/edit/trials.js';
-import { updateJob } from '../engine/edit/update.js';
-import type { Job } from '../engine/life/job.js';
-import { refuseRetired } from '../engine/life/linked.js';
-import type { JobSpec } from '../engine/spec.js';
-import type { Turn } from '../engine/turn.js';
+import {
+  type Job,
+  type JobSpec,
+  type Turn,
+  TRIAL_SUFFIX,
+  definitionOf,
+  refuseCycles,
+  refuseRetired,
+  resolveParents,
+  startTrial,
+  updateJob,
+} from '../engine/index.js';
 import { parseJob } from '../jobs/parse.js';
 import { WORK_KINDS, reminderOf } from '../kinds/index.js';
 import { presenter } from '../views/present.js';

@@ -1,4 +1,4 @@
-import { needsOf, signalKeys, variablesOf } from '../engine/dispatch/needs.js';
+import { needsOf, signalKeys, variablesOf } from '../engine/index.js';
 import type { Platform } from '../platform/platform.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, findJob } from './lookup.js';

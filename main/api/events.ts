@@ -1,7 +1,6 @@
 import { logError } from '../base/own-log.js';
 import type { ApiEvent } from '../contract/methods.js';
-import { overrideList } from '../engine/dispatch/overrides.js';
-import type { Engine } from '../engine/engine.js';
+import { type Engine, overrideList } from '../engine/index.js';
 
 const BATCH_MS = 15;
 const MAX_LISTED_IDS = 200;

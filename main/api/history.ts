@@ -1,9 +1,6 @@
 import { badInput, messageOf } from '../base/errors.js';
 import { DAY } from '../base/units.js';
-import { recordSince } from '../engine/habits/spans.js';
-import type { Run } from '../engine/life/run.js';
-import type { Clock } from '../engine/ports.js';
-import { usualLength } from '../engine/run/usual-length.js';
+import { type Clock, type Run, recordSince, usualLength } from '../engine/index.js';
 import { instantNamed, parseAt } from '../time/date-words.js';
 import { readDuration } from '../time/duration-words.js';
 import { presentRun } from '../views/present.js';

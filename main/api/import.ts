@@ -1,9 +1,7 @@
 import { badInput } from '../base/errors.js';
 import { MINUTE } from '../base/units.js';
 import type { Findings, Found, ImportFormat } from '../contract/imports.js';
-import { enqueue } from '../engine/edit/add.js';
-import type { Engine } from '../engine/engine.js';
-import type { Store } from '../engine/tables.js';
+import { type Engine, type Store, enqueue } from '../engine/index.js';
 import { describeSchedule } from '../words/schedule.js';
 import { crontabFindings } from '../importers/crontab.js';
 import { planImport } from '../importers/plan.js';

@@ -1,5 +1,5 @@
 import type { Prober } from '../checks/empty-folders.js';
-import type { JobSpec } from '../engine/spec.js';
+import type { JobSpec } from '../engine/index.js';
 import type { SingleKind } from '../kinds/index.js';
 import type { KindApi } from './kind.js';
 

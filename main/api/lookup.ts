@@ -2,11 +2,17 @@ import { LullError, badInput } from '../base/errors.js';
 import type { JobRef, Selection } from '../contract/methods.js';
 import { presenter } from '../views/present.js';
 import type { JobView } from '../contract/views.js';
-import { needsOf, prefersOf, signalKeys } from '../engine/dispatch/needs.js';
-import type { Engine } from '../engine/engine.js';
-import { type Job, type JobFilter, isFinished } from '../engine/life/job.js';
-import { nextRunOf } from '../engine/life/timing.js';
-import type { Store } from '../engine/tables.js';
+import {
+  type Engine,
+  type Job,
+  type JobFilter,
+  type Store,
+  isFinished,
+  needsOf,
+  nextRunOf,
+  prefersOf,
+  signalKeys,
+} from '../engine/index.js';
 import type { SignalHub } from '../signals/hub.js';
 import type { SqliteStore } from '../store/store.js';
 import { Readiness } from '../checks/readiness.js';

@@ -3,20 +3,30 @@ import { badInput, messageOf } from '../base/errors.js';
 import { parseDuration } from '../base/units.js';
 import type { Publisher, Selection } from '../contract/methods.js';
 import { presenter } from '../views/present.js';
-import { answer } from '../engine/edit/answer.js';
-import { cancel, cancelRun } from '../engine/edit/cancel.js';
-import { setPaused } from '../engine/edit/pause.js';
-import { pruneNow } from '../engine/edit/prune.js';
-import { removeJobs } from '../engine/edit/remove.js';
-import { runTogether } from '../engine/edit/run.js';
-import { skipNext } from '../engine/edit/skip.js';
-import { endSnooze, isShownReminder, postpone, snooze } from '../engine/edit/snooze.js';
-import { emitEvent } from '../engine/edit/trigger.js';
-import { removeUndoably, restore } from '../engine/edit/undo.js';
-import { repeats } from '../engine/life/graph.js';
-import { type Job, agendaOf, isFinished } from '../engine/life/job.js';
-import { nextRunOf, snoozedUntilOf } from '../engine/life/timing.js';
-import type { Turn } from '../engine/turn.js';
+import {
+  type Job,
+  type Turn,
+  agendaOf,
+  answer,
+  cancel,
+  cancelRun,
+  emitEvent,
+  endSnooze,
+  isFinished,
+  isShownReminder,
+  nextRunOf,
+  postpone,
+  pruneNow,
+  removeJobs,
+  removeUndoably,
+  repeats,
+  restore,
+  runTogether,
+  setPaused,
+  skipNext,
+  snooze,
+  snoozedUntilOf,
+} from '../engine/index.js';
 import { instantNamed, parseAt } from '../time/date-words.js';
 import { readDuration } from '../time/duration-words.js';
 import { parseTimeOfDay } from '../time/times.js';

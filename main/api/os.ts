@@ -1,7 +1,7 @@
 import { toIso } from '../base/units.js';
 import type { Publisher } from '../contract/methods.js';
 import type { OsStatus } from '../contract/views.js';
-import { nextAlarm } from '../engine/dispatch/alarm.js';
+import { nextAlarm } from '../engine/index.js';
 import type { BackendName } from '../platform/entries.js';
 import { SqliteStore } from '../store/store.js';
 import { installWake, uninstallWake, wakeStatus } from '../wake/entry.js';

@@ -1,8 +1,6 @@
 import { LullError } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
-import type { JobFilter } from '../engine/life/job.js';
-import { type Health, UNWELL } from '../engine/life/state.js';
-import type { Query } from '../engine/tables.js';
+import { type Health, type JobFilter, type Query, UNWELL } from '../engine/index.js';
 import type { Logs } from '../store/logs.js';
 import { readOwnLog } from '../store/own-log-text.js';
 import type { Handlers } from './handler.js';

@@ -5,11 +5,15 @@ import { describeField } from '../base/field-errors.js';
 import { logged } from '../base/own-log.js';
 import { SECOND, describeDuration, millis } from '../base/units.js';
 import type { RecipeQuestion } from '../contract/recipes.js';
-import { checkNeeds, needsOf, prefersOf } from '../engine/dispatch/needs.js';
-import { startsFrom } from '../engine/dispatch/next-start.js';
-import { enqueue } from '../engine/edit/add.js';
-import { pinTimes } from '../engine/edit/pin.js';
-import { firstOccurrence } from '../engine/life/timing.js';
+import {
+  checkNeeds,
+  enqueue,
+  firstOccurrence,
+  needsOf,
+  pinTimes,
+  prefersOf,
+  startsFrom,
+} from '../engine/index.js';
 import { warningsOfTime } from '../jobs/warnings/index.js';
 import { warningsOfShortMonths } from '../jobs/warnings/short-months.js';
 import { searchPathOf } from '../platform/environment.js';

@@ -1,6 +1,5 @@
 import type { Readiness } from '../checks/readiness.js';
-import { worksOf } from '../engine/spec.js';
-import type { Store } from '../engine/tables.js';
+import { type Store, worksOf } from '../engine/index.js';
 import type { Repositories } from '../secrets/ledger.js';
 import { placesOf, removeSecret, setSecret, undoSecret } from '../secrets/passwords.js';
 import { namesInText } from '../secrets/references.js';

@@ -5,10 +5,14 @@ import { VERSION } from '../base/version.js';
 import type { Signals } from '../catalog/signals.js';
 import type { Publisher } from '../contract/methods.js';
 import type { Role, SignalsView, Status } from '../contract/views.js';
-import { overrideList, overridesOf, setOverrides } from '../engine/dispatch/overrides.js';
-import type { Engine } from '../engine/engine.js';
-import { channelWarnings } from '../engine/life/alerts.js';
-import { linkWarnings } from '../engine/life/linked.js';
+import {
+  type Engine,
+  channelWarnings,
+  linkWarnings,
+  overrideList,
+  overridesOf,
+  setOverrides,
+} from '../engine/index.js';
 import type { SignalHub } from '../signals/hub.js';
 import { Logs } from '../store/logs.js';
 import type { SettingsFile } from '../store/settings-file.js';

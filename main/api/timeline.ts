@@ -1,9 +1,7 @@
 import { DAY } from '../base/units.js';
 import { iso, presentRun } from '../views/present.js';
 import type { Timeline } from '../contract/views.js';
-import type { Engine } from '../engine/engine.js';
-import type { EngineSettings } from '../engine/ports.js';
-import type { Condition } from '../engine/tables.js';
+import type { Condition, Engine, EngineSettings } from '../engine/index.js';
 import { forecast } from '../simulation/forecast.js';
 import { countWakeups } from '../simulation/wakeups.js';
 import type { SqliteStore } from '../store/store.js';

@@ -1,6 +1,6 @@
 import { LullError } from '../base/errors.js';
 import { MINUTE } from '../base/units.js';
-import type { Removal, RemovedEdge } from '../engine/edit/undo.js';
+import type { Removal, RemovedEdge } from '../engine/index.js';
 import type { Logs } from '../store/logs.js';
 import { removePartFiles } from './part-files.js';
 

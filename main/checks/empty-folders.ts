@@ -1,5 +1,5 @@
 import { logged } from '../base/own-log.js';
-import type { JobSpec } from '../engine/spec.js';
+import type { JobSpec } from '../engine/index.js';
 import type { Platform } from '../platform/platform.js';
 
 const MAX_PATHS = 200;

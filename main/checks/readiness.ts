@@ -1,14 +1,19 @@
 import { logged } from '../base/own-log.js';
 import type { Problem } from '../catalog/problems.js';
 import type { Signals } from '../catalog/signals.js';
-import { setLacks } from '../engine/dispatch/trouble.js';
-import { noteUnread, withReadings } from '../engine/dispatch/unread.js';
-import type { Engine } from '../engine/engine.js';
-import { channelsIn } from '../engine/life/alerts.js';
-import { firstFoundBy, withProblems } from '../engine/life/health-record.js';
-import { type Job, isFinished } from '../engine/life/job.js';
-import { UNFINISHED_STATES } from '../engine/life/state.js';
-import type { JobSpec } from '../engine/spec.js';
+import {
+  type Engine,
+  type Job,
+  type JobSpec,
+  UNFINISHED_STATES,
+  channelsIn,
+  firstFoundBy,
+  isFinished,
+  noteUnread,
+  setLacks,
+  withProblems,
+  withReadings,
+} from '../engine/index.js';
 import { isFreezable } from '../kinds/index.js';
 import type { SignalHub } from '../signals/hub.js';
 import { withCommandAdvice } from '../words/actions.js';

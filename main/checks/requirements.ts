@@ -1,5 +1,5 @@
 import { expandHome, resolveUserPath } from '../base/paths.js';
-import { type JobSpec, type WorkSpec, withinJob } from '../engine/spec.js';
+import { type JobSpec, type WorkSpec, withinJob } from '../engine/index.js';
 import { traitsOf, valueOfWork } from '../kinds/index.js';
 import { namesInText, namesInWork } from '../secrets/references.js';
 

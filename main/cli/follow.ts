@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { observe } from '../contract/live.js';
 import type { JobView } from '../contract/views.js';
-import { isFinal } from '../engine/life/state.js';
+import { isFinal } from '../engine/index.js';
 import { commandAdviceOf } from '../words/actions.js';
 import { api } from './context.js';
 import { describeProgress, plain, statusOf } from './output.js';

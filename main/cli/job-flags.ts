@@ -9,7 +9,7 @@ import { ALL_TRIGGERS, definitionOfTrigger } from '../catalog/triggers/index.js'
 import { ALL_WORK } from '../kinds/index.js';
 import { PROCESS_KEYS } from '../catalog/process-keys.js';
 import { REQUEST_INPUTS } from '../catalog/request.js';
-import { HOOK_NAMES, type HookName } from '../engine/spec.js';
+import { type HookName, HOOK_NAMES } from '../engine/index.js';
 import { collect, splitPair } from './context.js';
 
 /* The flags of `lull add`, and how they make a job file entry. The entry is checked where every other one is. */

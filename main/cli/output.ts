@@ -1,6 +1,6 @@
 import type { Progress } from '../catalog/tools/tool.js';
 import type { JobView } from '../contract/views.js';
-import { isFinal } from '../engine/life/state.js';
+import { isFinal } from '../engine/index.js';
 import { nameOfOperation } from '../words/actions.js';
 import { adviseOn, briefProblemOf } from '../words/health.js';
 import { describeTimeLeft } from '../words/run.js';

@@ -1,5 +1,5 @@
 import type { JobView, Status } from '../contract/views.js';
-import { HEALTHS } from '../engine/life/state.js';
+import { HEALTHS } from '../engine/index.js';
 
 /* Prometheus' text format. The label is `name`, since Prometheus keeps `job` for what it scrapes. */
 

@@ -1,4 +1,4 @@
-import type { Added } from '../engine/edit/add.js';
+import type { Added } from '../engine/index.js';
 import type { Findings, ImportFormat } from './imports.js';
 import type { ApiEvent, MethodName, Params, WireError } from './methods.js';
 

@@ -1,4 +1,4 @@
-import type { JobSpec } from '../engine/spec.js';
+import type { JobSpec } from '../engine/index.js';
 
 /** The formats that `lull import` reads, and what the window calls them. */
 export const IMPORT_FORMATS = {

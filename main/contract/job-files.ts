@@ -1,5 +1,5 @@
 import type { Json } from '../base/data.js';
-import type { LinkFault, Source } from '../engine/life/source.js';
+import type { LinkFault, Source } from '../engine/index.js';
 
 /** One of the files of an apply. Its jobs are the next `count` of the list. Standard input has no `source`. */
 export interface FilePart {

@@ -1,5 +1,5 @@
 import type { ErrorCode, FieldError } from '../base/errors.js';
-import type { JobFilter } from '../engine/life/job.js';
+import type { JobFilter } from '../engine/index.js';
 import * as kinds from './kinds.js';
 import type { Method } from './method.js';
 import * as jobs from './methods/jobs.js';

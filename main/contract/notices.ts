@@ -1,4 +1,4 @@
-import type { Health } from '../engine/life/state.js';
+import type { Health } from '../engine/index.js';
 import type { Role } from './views.js';
 
 export const CATEGORIES = ['success', 'failure', 'news', 'reminder', 'overdue', 'progress'] as const;

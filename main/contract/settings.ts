@@ -1,4 +1,4 @@
-import type { EngineSettings } from '../engine/ports.js';
+import type { EngineSettings } from '../engine/index.js';
 import type { Category, CategorySettings } from './notices.js';
 
 export interface Settings extends EngineSettings {

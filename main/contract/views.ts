@@ -1,13 +1,20 @@
 import type { Json } from '../base/data.js';
 import type { AlertChannel } from '../catalog/alerts.js';
 import type { Progress } from '../catalog/tools/tool.js';
-import type { NeedCheck } from '../engine/dispatch/needs.js';
-import type { Overrides } from '../engine/dispatch/overrides.js';
-import type { RatedProblem } from '../engine/life/problems.js';
-import type { Cause, RunResult, RunUsage, StopReason, Waited } from '../engine/life/run.js';
-import type { Health, JobState } from '../engine/life/state.js';
-import type { JobSpec } from '../engine/spec.js';
-import type { Condition } from '../engine/tables.js';
+import type {
+  Cause,
+  Condition,
+  Health,
+  JobSpec,
+  JobState,
+  NeedCheck,
+  Overrides,
+  RatedProblem,
+  RunResult,
+  RunUsage,
+  StopReason,
+  Waited,
+} from '../engine/index.js';
 import type { KindDetails, KindFields, WorkKind } from '../kinds/index.js';
 
 /* What the contract's methods return. These are also the `--json` fields: add to them, never rename. Times are ISO 8601. */

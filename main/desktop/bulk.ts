@@ -1,7 +1,7 @@
 import type { BulkMethod, BulkResult } from '../contract/channels.js';
 import type { Api, Params, Result } from '../contract/methods.js';
 import { checkCall } from '../contract/params.js';
-import { UNFINISHED_STATES } from '../engine/life/state.js';
+import { UNFINISHED_STATES } from '../engine/index.js';
 
 /** Acts on the window's selection, and counts what that did. */
 export async function actInBulk(api: Api, method: BulkMethod, unchecked: unknown): Promise<BulkResult> {

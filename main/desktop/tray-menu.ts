@@ -3,7 +3,7 @@ import { describeTime } from '../base/units.js';
 import type { Route } from '../contract/channels.js';
 import type { Api } from '../contract/methods.js';
 import type { JobView, Overview, Status } from '../contract/views.js';
-import type { GeneralAction } from '../engine/life/actions.js';
+import type { GeneralAction } from '../engine/index.js';
 import { offers, titleOf } from '../words/actions.js';
 import { briefProblemOf, summaryOf } from '../words/health.js';
 import { describeTimeLeft } from '../words/run.js';

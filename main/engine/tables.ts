@@ -2,7 +2,7 @@ import type { AlertChannel, AlertEvent } from '../catalog/alerts.js';
 import type { ClockRecord } from './clock/record.js';
 import type { Moves } from './clock/moves.js';
 import type { Moment } from './habits/record.js';
-import type { Trouble } from './life/health.js';
+import type { Trouble } from './health/rule.js';
 import type { FileLink } from './life/source.js';
 import type { Json } from '../base/data.js';
 import type { TriggerKind } from '../catalog/triggers/index.js';
@@ -33,7 +33,7 @@ export interface Place {
 }
 
 /** What has yet to leave this machine: a ping for a job's monitor, or an alert for a channel. */
-export type Letter = {
+export type OutboxMessage = {
   job: string;
   runId: number;
   at: number;
@@ -44,9 +44,9 @@ export type Letter = {
   | { kind: 'alert'; event: AlertEvent | 'report' | 'test'; message: string; quoting?: string }
 );
 
-/** The letters to one address, or one channel, go in order. */
-export interface Lane {
-  kind: Letter['kind'];
+/** The messages to one address, or one channel, go in order. */
+export interface OutboxQueue {
+  kind: OutboxMessage['kind'];
   to: string;
 }
 
@@ -209,15 +209,15 @@ export interface StagedTable {
 }
 
 export interface OutboxTable {
-  add(to: string, letter: Letter): void;
-  /** Those that have letters. */
-  lanes(): Lane[];
-  count(lane: Lane): number;
-  first(lane: Lane): (Letter & { id: number }) | undefined;
+  add(to: string, message: OutboxMessage): void;
+  /** Those that have messages. */
+  queues(): OutboxQueue[];
+  count(queue: OutboxQueue): number;
+  first(queue: OutboxQueue): (OutboxMessage & { id: number }) | undefined;
   noteFailedTry(id: number): void;
   remove(id: number): void;
-  keepLatest(lane: Lane): void;
-  clear(lane: Lane): void;
+  keepLatest(queue: OutboxQueue): void;
+  clear(queue: OutboxQueue): void;
 }
 
 /** A span in which the ready jobs of one gate could not start, or with an empty `gate`, no job could. */

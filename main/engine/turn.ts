@@ -1,4 +1,4 @@
-import type { HealthRecord } from './life/health-record.js';
+import type { HealthRecord } from './health/record.js';
 import type { Job } from './life/job.js';
 import type { Outcome, Run, StopReason } from './life/run.js';
 import type { FinalState, Health } from './life/state.js';

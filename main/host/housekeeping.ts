@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { logged } from '../base/own-log.js';
 import { DAY, HOUR, MINUTE } from '../base/units.js';
-import { pruneExpired } from '../engine/edit/prune.js';
+import { pruneExpired } from '../engine/index.js';
 import { atSharedMark } from '../signals/shared-wake-up.js';
 import type { Owner } from './owner.js';
 

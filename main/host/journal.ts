@@ -3,8 +3,7 @@ import { describeDuration } from '../base/units.js';
 import type { Signals } from '../catalog/signals.js';
 import { presenter } from '../views/present.js';
 import { describeResult } from '../words/run.js';
-import type { Engine } from '../engine/engine.js';
-import { readyOf } from '../engine/life/job.js';
+import { type Engine, readyOf } from '../engine/index.js';
 
 /** A large import may make thousands of jobs wait at once. */
 const WAITS_IN_A_TURN = 10;

@@ -1,4 +1,4 @@
-import { keepsAwake } from '../engine/dispatch/alarm.js';
+import { keepsAwake } from '../engine/index.js';
 import type { Owner } from './owner.js';
 
 /** Keeps the machine awake while a job runs that asks for it. Returns a function that stops that. */

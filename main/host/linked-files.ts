@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { logged } from '../base/own-log.js';
 import { SECOND } from '../base/units.js';
-import { linksOf } from '../engine/life/linked.js';
+import { linksOf } from '../engine/index.js';
 import type { Owner } from './owner.js';
 
 /** A share that does not answer must not keep all jobs from starting. */

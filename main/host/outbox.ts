@@ -3,10 +3,14 @@ import { isLoopback } from '../base/loopback.js';
 import { logLine, logged } from '../base/own-log.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../base/units.js';
 import { REPORT_DAYS } from '../catalog/alerts.js';
-import { isAnyCatchingUp } from '../engine/dispatch/catching-up.js';
-import { channelsIn, nextReport, setChannel } from '../engine/life/alerts.js';
-import type { Ping } from '../engine/life/pings.js';
-import type { Lane } from '../engine/tables.js';
+import {
+  type OutboxQueue,
+  type Ping,
+  channelsIn,
+  isAnyCatchingUp,
+  nextReport,
+  setChannel,
+} from '../engine/index.js';
 import type { Alert } from '../alerts/alert.js';
 import type { Outside } from './outside.js';
 import type { Owner } from './owner.js';
@@ -20,32 +24,32 @@ const KEEPS_FAILING = 3;
 const REPORT_RECHECK = 2 * SECOND;
 
 type Stored<T> = T & { id: number };
-/** Undefined where the lane may go on. */
+/** Undefined where the queue may go on. */
 type Setback = { waitMs?: number } | undefined;
 
 /**
- * Sends the pings and alerts that the engine has stored. Each lane goes in order, and none waits for another.
+ * Sends the pings and alerts that the engine has stored. Each queue goes in order, and none waits for another.
  * Returns a function that lets the tries under way end, and stops it.
  */
 export function keepSending(owner: Owner, outside: Outside): () => Promise<void> {
   const { engine, store, events } = owner;
   const { outbox } = store;
   const busy = new Map<string, Promise<void>>();
-  /** The lanes that failed, and are left alone until their timer or the network's return. */
+  /** The queues that failed, and are left alone until their timer or the network's return. */
   const resting = new Map<string, () => void>();
   const pingWarnings = new Map<string, () => void>();
   let wasOffline = false;
   let isStopped = false;
   const isOffline = () => engine.signals().online === false;
 
-  async function tryPing(lane: Lane, ping: Stored<Ping>): Promise<Setback> {
+  async function tryPing(queue: OutboxQueue, ping: Stored<Ping>): Promise<Setback> {
     const { id, job, at, tries } = ping;
     // Only the latest is still news by the time that it gets through.
-    if (tries && outbox.count(lane) > 1) return void (await engine.submit(() => outbox.keepLatest(lane)));
+    if (tries && outbox.count(queue) > 1) return void (await engine.submit(() => outbox.keepLatest(queue)));
     const { result, message } =
-      isOffline() && !isLoopback(lane.to)
+      isOffline() && !isLoopback(queue.to)
         ? { result: 'retry', message: 'offline' }
-        : await (await import('../alerts/ping.js')).sendPing(lane.to, ping, outside);
+        : await (await import('../alerts/ping.js')).sendPing(queue.to, ping, outside);
     if (result === 'retry' && engine.clock.now() - at < GIVE_UP_PING) return {};
     pingWarnings.get(job)?.();
     pingWarnings.delete(job);
@@ -54,21 +58,21 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
     return void (await engine.submit(() => outbox.remove(id)));
   }
 
-  async function tryAlert(lane: Lane, alert: Stored<Alert>): Promise<Setback> {
-    const channelNow = () => channelsIn(store).find(({ name }) => name === lane.to);
+  async function tryAlert(queue: OutboxQueue, alert: Stored<Alert>): Promise<Setback> {
+    const channelNow = () => channelsIn(store).find(({ name }) => name === queue.to);
     const channel = channelNow();
-    if (!channel) return void (await engine.submit(() => outbox.clear(lane)));
+    if (!channel) return void (await engine.submit(() => outbox.clear(queue)));
     const { sendAlert } = await import('../alerts/alert.js');
     const { result, message, retryAfterMs } = await sendAlert(channel, alert, outside);
     const hasArrived = result === 'succeeded';
-    const what = `the alert "${alert.event}" of "${alert.job}" to "${lane.to}"`;
+    const what = `the alert "${alert.event}" of "${alert.job}" to "${queue.to}"`;
     logLine(hasArrived ? `sent ${what}` : `could not send ${what}: ${message}`, hasArrived ? 'info' : 'warn');
     const keepsFailing = (alert.tries ?? 0) + 1 >= KEEPS_FAILING && !isOffline();
     const trouble = hasArrived ? undefined : keepsFailing ? message : channel.trouble;
     await engine.submit(() => {
       const current = channelNow();
       if (hasArrived) outbox.remove(alert.id);
-      if (current && current.trouble !== trouble) setChannel(store, lane.to, { ...current, trouble });
+      if (current && current.trouble !== trouble) setChannel(store, queue.to, { ...current, trouble });
     });
     events.publish({ type: trouble === channel.trouble ? 'notices' : 'status' });
     return hasArrived ? undefined : { waitMs: retryAfterMs };
@@ -82,10 +86,10 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
     );
   }
 
-  async function sendLane(key: string, lane: Lane): Promise<void> {
-    for (let letter = outbox.first(lane); letter; letter = outbox.first(lane)) {
-      const { id, tries = 0 } = letter;
-      const setback = await (letter.kind === 'ping' ? tryPing(lane, letter) : tryAlert(lane, letter));
+  async function sendQueue(key: string, queue: OutboxQueue): Promise<void> {
+    for (let message = outbox.first(queue); message; message = outbox.first(queue)) {
+      const { id, tries = 0 } = message;
+      const setback = await (message.kind === 'ping' ? tryPing(queue, message) : tryAlert(queue, message));
       if (!setback) continue;
       const pause = growingPause(PAUSES, tries);
       rest(key, Math.max(pause, Math.min(PAUSES.askedFor, setback.waitMs ?? 0)));
@@ -131,8 +135,8 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
 
   function sendAll(): void {
     if (nextReport(store) <= engine.clock.now()) begin('reports', queueReports);
-    for (const lane of outbox.lanes())
-      begin(`${lane.kind} ${lane.to}`, () => sendLane(`${lane.kind} ${lane.to}`, lane));
+    for (const queue of outbox.queues())
+      begin(`${queue.kind} ${queue.to}`, () => sendQueue(`${queue.kind} ${queue.to}`, queue));
   }
 
   function endRests(): void {

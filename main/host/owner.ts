@@ -1,5 +1,12 @@
 import { Readiness } from '../checks/readiness.js';
-import { rateMigratedJobs } from '../engine/dispatch/trouble.js';
+import {
+  type Workers,
+  Engine,
+  clockChangeOf,
+  finishBatch,
+  lastWritten,
+  rateMigratedJobs,
+} from '../engine/index.js';
 import type { LinkFollower } from '../links/follower.js';
 import { Events } from '../api/events.js';
 import { handle } from '../api/index.js';
@@ -10,10 +17,6 @@ import { logged, logLine } from '../base/own-log.js';
 import { type Paths, makeHome } from '../base/paths.js';
 import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
-import { clockChangeOf, lastWritten } from '../engine/clock/shift.js';
-import { finishBatch } from '../engine/edit/batch.js';
-import { Engine } from '../engine/engine.js';
-import type { Workers } from '../engine/ports.js';
 import { currentPlatform } from '../platform/current.js';
 import type { Platform } from '../platform/platform.js';
 import type { Mount } from '../platform/probes.js';

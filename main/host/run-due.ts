@@ -2,7 +2,7 @@ import { reachOrTake } from '../socket/reach.js';
 import { LullError } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
 import { SECOND } from '../base/units.js';
-import { linkWarnings } from '../engine/life/linked.js';
+import { linkWarnings } from '../engine/index.js';
 import { currentPlatform } from '../platform/current.js';
 import { mindsLogins, noteLogin } from '../wake/login-session.js';
 import { outlookOf } from '../wake/next-wake.js';

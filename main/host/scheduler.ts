@@ -3,7 +3,7 @@ import { claimSocketAddress } from '../socket/address.js';
 import { type Server, serve } from '../socket/server.js';
 import { LullError, messageOf } from '../base/errors.js';
 import { logged, logLine } from '../base/own-log.js';
-import { removeStartedTrials } from '../engine/edit/trials.js';
+import { removeStartedTrials } from '../engine/index.js';
 import { Announcer } from '../notify/announcer.js';
 import type { Triggers } from '../triggers/index.js';
 import { noteLogin } from '../wake/login-session.js';

@@ -1,7 +1,6 @@
 import { LullError } from '../base/errors.js';
 import { logged } from '../base/own-log.js';
-import { isListening } from '../engine/dispatch/observe.js';
-import type { Engine } from '../engine/engine.js';
+import { type Engine, isListening } from '../engine/index.js';
 import { isWorthLingering } from '../wake/linger.js';
 import { OS_LATENESS } from '../wake/next-wake.js';
 import { readRecord } from '../wake/record.js';

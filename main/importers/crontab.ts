@@ -3,7 +3,7 @@ import { badInput, canRead } from '../base/errors.js';
 import { shellWord } from '../base/quote.js';
 import { MINUTE } from '../base/units.js';
 import type { Findings } from '../contract/imports.js';
-import type { JobSpec } from '../engine/spec.js';
+import type { JobSpec } from '../engine/index.js';
 import { parseCron } from '../time/cron.js';
 import { databaseZone } from '../time/unclear-zones.js';
 import { isZone } from '../time/zone.js';

@@ -3,7 +3,7 @@ import { LullError, badInput, messageOf } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
 import { DAY, formatDuration } from '../base/units.js';
 import type { Findings, Found, ImportFormat } from '../contract/imports.js';
-import type { JobSpec, WorkSpec } from '../engine/spec.js';
+import type { JobSpec, WorkSpec } from '../engine/index.js';
 import { parseJob } from '../jobs/parse.js';
 
 export interface Importer {

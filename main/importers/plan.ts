@@ -1,5 +1,5 @@
 import type { Found, PlannedImport } from '../contract/imports.js';
-import type { JobSpec } from '../engine/spec.js';
+import type { JobSpec } from '../engine/index.js';
 import { uniqueNames } from './names.js';
 
 /** What the original said, and none of what the user may have changed since: name, needs, pause. */

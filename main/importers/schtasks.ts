@@ -3,7 +3,7 @@ import { badInput } from '../base/errors.js';
 import { windowsWord } from '../base/quote.js';
 import { readXmlFile } from '../base/text-file.js';
 import type { Findings, Found } from '../contract/imports.js';
-import type { WorkSpec } from '../engine/spec.js';
+import type { WorkSpec } from '../engine/index.js';
 import { type Importer, Translation, faultOf, inSequence, isLullsOwn, lengthOf } from './importer.js';
 import { readTrigger, spanIn } from './schtasks-triggers.js';
 import { type XmlNode, parseXml } from './xml.js';

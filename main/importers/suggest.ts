@@ -1,7 +1,7 @@
 import { listed } from '../base/units.js';
 import { toolCalledBy } from '../catalog/tools/index.js';
 import type { Suggestion } from '../contract/imports.js';
-import type { JobSpec } from '../engine/spec.js';
+import type { JobSpec } from '../engine/index.js';
 
 /* What a backup that came from another scheduler would be better for. */
 

@@ -4,7 +4,7 @@ import { sameData } from '../base/data.js';
 import { badInput, messageOf } from '../base/errors.js';
 import { shellWord } from '../base/quote.js';
 import { readTextFile } from '../base/text-file.js';
-import type { WorkSpec } from '../engine/spec.js';
+import type { WorkSpec } from '../engine/index.js';
 import { parseEnv } from '../env-file/read.js';
 import { parseJob } from '../jobs/parse.js';
 import { managerVariables } from './environment-d.js';

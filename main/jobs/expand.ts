@@ -5,7 +5,7 @@ import { describeField, parseWith } from '../base/field-errors.js';
 import { MAX_FILE_BYTES } from '../base/text-file.js';
 import { describeSize } from '../base/units.js';
 import type { SystemName } from '../contract/job-files.js';
-import { ITEM_VARIABLE } from '../engine/spec.js';
+import { ITEM_VARIABLE } from '../engine/index.js';
 import { blankKeysIn } from './schema/blank-keys.js';
 import { keyIn, withDefaults } from './schema/defaults.js';
 import { fillItem, foreachSchema, itemsOf, placeholdersIn } from './foreach.js';

@@ -6,7 +6,7 @@ import { badInput } from '../base/errors.js';
 import { expandHome } from '../base/paths.js';
 import { withTilde } from '../base/text.js';
 import { foldKey, section, text, unique } from '../catalog/fields.js';
-import { HOOK_NAMES } from '../engine/spec.js';
+import { HOOK_NAMES } from '../engine/index.js';
 import type { GlobSearch } from './glob.js';
 
 /* `foreach`: one job for each item. */

@@ -5,7 +5,7 @@ import { type FieldError, badInput } from '../base/errors.js';
 import { readTextFile } from '../base/text-file.js';
 import { foldKey, suggestion } from '../catalog/fields.js';
 import type { SystemName } from '../contract/job-files.js';
-import { ITEM_VARIABLE, type JobSpec } from '../engine/spec.js';
+import { type JobSpec, ITEM_VARIABLE } from '../engine/index.js';
 import { keyIn } from './schema/defaults.js';
 import { parseText } from './document.js';
 import { expandEntries, type LeftOut } from './expand.js';

@@ -1,7 +1,7 @@
 import { isObject } from '../base/data.js';
 import { type FieldError, badInput } from '../base/errors.js';
 import { describeField, fieldErrorsOf, refuse } from '../base/field-errors.js';
-import type { JobSpec } from '../engine/spec.js';
+import type { JobSpec } from '../engine/index.js';
 import { blankKeysIn, emptyTriggersIn } from './schema/blank-keys.js';
 import { anchorPaths } from './paths.js';
 import { combinationProblems } from './schema/rules.js';

@@ -3,7 +3,7 @@ import { withTilde } from '../base/text.js';
 import { ALL_NEEDS } from '../catalog/needs/index.js';
 import { definitionOfTrigger } from '../catalog/triggers/index.js';
 import { kindOf, traitsOf, valueOfWork } from '../kinds/index.js';
-import { HOOK_NAMES, type JobSpec, type WorkSpec } from '../engine/spec.js';
+import { type JobSpec, type WorkSpec, HOOK_NAMES } from '../engine/index.js';
 
 /** `~` is left for the run to expand. A Windows path stays as it is on every OS, so that a file is portable. */
 const isAnchored = (file: string): boolean => /^~($|[\\/])/.test(file) || path.win32.isAbsolute(file);

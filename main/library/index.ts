@@ -7,11 +7,11 @@ export type { Api, ApiEvent, Contract, JobRef, Selection } from '../contract/met
 export type { JobDetail, JobView, RunView, SignalsView, Status } from '../contract/views.js';
 export type { Json, JsonObject } from '../base/data.js';
 export type { Progress } from '../catalog/tools/tool.js';
-export type { IfExists } from '../engine/edit/if-exists.js';
-export type { JobFilter } from '../engine/life/job.js';
-export type { RunResult, StopReason } from '../engine/life/run.js';
-export type { JobState } from '../engine/life/state.js';
-export type { JobSpec } from '../engine/spec.js';
+export type { IfExists } from '../engine/index.js';
+export type { JobFilter } from '../engine/index.js';
+export type { RunResult, StopReason } from '../engine/index.js';
+export type { JobState } from '../engine/index.js';
+export type { JobSpec } from '../engine/index.js';
 export type { Script, ScriptContext, ScriptResult } from '../kinds/script/worker/api.js';
 export type { EnqueueOptions, Target } from './client.js';
 export type { JobInput } from './job-input.js';

@@ -5,11 +5,14 @@ import { LullError } from '../base/errors.js';
 import { millis, parseDuration } from '../base/units.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import type { JobView, RunView } from '../contract/views.js';
-import { answer } from '../engine/edit/answer.js';
-import type { IfExists } from '../engine/edit/if-exists.js';
-import { runNow } from '../engine/edit/run.js';
-import type { Outcome, StopReason } from '../engine/life/run.js';
-import { detachedTask } from '../engine/run/operations.js';
+import {
+  type IfExists,
+  type Outcome,
+  type StopReason,
+  answer,
+  detachedTask,
+  runNow,
+} from '../engine/index.js';
 import { resolvePaths } from '../host/home.js';
 import { parseJobs } from '../jobs/parse.js';
 import { runScriptProcess } from '../kinds/script/worker/script.js';

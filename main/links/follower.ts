@@ -4,11 +4,17 @@ import { messageOf } from '../base/errors.js';
 import { logLine, logged } from '../base/own-log.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import type { Publisher } from '../contract/methods.js';
-import { orphansOf } from '../engine/edit/apply.js';
-import { type Followed, digestOf, followLinks } from '../engine/edit/link.js';
-import type { Engine } from '../engine/engine.js';
-import { linkWarnings, linksOf } from '../engine/life/linked.js';
-import { hasOwnSchedule, type JobSpec } from '../engine/spec.js';
+import {
+  type Engine,
+  type Followed,
+  type JobSpec,
+  digestOf,
+  followLinks,
+  hasOwnSchedule,
+  linkWarnings,
+  linksOf,
+  orphansOf,
+} from '../engine/index.js';
 import { isJobFileName } from '../jobs/file-names.js';
 import { callSubprocess } from '../platform/subprocess.js';
 import { FolderWatches } from '../platform/folder-watches.js';

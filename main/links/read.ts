@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { LullError, badInput, messageOf } from '../base/errors.js';
 import { readTextFile } from '../base/text-file.js';
-import type { LinkFault } from '../engine/life/source.js';
+import type { LinkFault } from '../engine/index.js';
 import { GlobSearch } from '../jobs/glob.js';
 import { parseJobFile } from '../jobs/job-file.js';
 import { jobFilesAt, sourceOf } from '../jobs/sources.js';

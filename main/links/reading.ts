@@ -1,5 +1,4 @@
-import type { LinkReading } from '../engine/edit/link.js';
-import type { LinkFault } from '../engine/life/source.js';
+import type { LinkFault, LinkReading } from '../engine/index.js';
 import type { LeftOut } from '../jobs/expand.js';
 import type { WatchedFolder } from './places.js';
 

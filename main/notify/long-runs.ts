@@ -1,8 +1,6 @@
 import { DAY, HOUR, MINUTE, describeDuration } from '../base/units.js';
 import type { Notice } from '../contract/notices.js';
-import type { Engine, EngineEvent } from '../engine/engine.js';
-import type { Job } from '../engine/life/job.js';
-import type { Run } from '../engine/life/run.js';
+import type { Engine, EngineEvent, Job, Run } from '../engine/index.js';
 import { keyOf } from './policy.js';
 
 /** No shorter run is worth a word. */

@@ -1,9 +1,16 @@
 import { DAY } from '../base/units.js';
 import type { Notice } from '../contract/notices.js';
-import type { Engine, EngineEvent } from '../engine/engine.js';
-import { TROUBLES, hasFailed, overdueFrom, standingProblems, troubleOf } from '../engine/life/health.js';
-import type { Job } from '../engine/life/job.js';
-import type { Effect } from '../engine/turn.js';
+import {
+  type Effect,
+  type Engine,
+  type EngineEvent,
+  type Job,
+  TROUBLES,
+  hasFailed,
+  overdueFrom,
+  standingProblems,
+  troubleOf,
+} from '../engine/index.js';
 import type { OwedNotice, OwedTable } from '../store/owed.js';
 import { presenter } from '../views/present.js';
 import { noticeOfResult, noticeOfTrouble } from './policy.js';

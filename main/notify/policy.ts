@@ -1,15 +1,25 @@
 import { HOUR, MINUTE, describeDuration, plural } from '../base/units.js';
 import { type Problem, describeProblem, keyOfProblem } from '../catalog/problems.js';
 import type { Notice, NoticeAction } from '../contract/notices.js';
-import type { EngineEvent } from '../engine/engine.js';
-import { type Finder, firstFoundBy, foundBy } from '../engine/life/health-record.js';
-import { TROUBLES, hasFailed, standingProblems } from '../engine/life/health.js';
-import { type Job, roundOf } from '../engine/life/job.js';
-import type { NewsItem } from '../engine/life/run.js';
-import type { Health } from '../engine/life/state.js';
-import { occurrenceAfter, upcoming } from '../engine/life/timing.js';
-import { isByCalendar, periodOf } from '../engine/spec.js';
-import type { Effect, Standing } from '../engine/turn.js';
+import {
+  type Effect,
+  type EngineEvent,
+  type Finder,
+  type Health,
+  type Job,
+  type NewsItem,
+  type Standing,
+  TROUBLES,
+  firstFoundBy,
+  foundBy,
+  hasFailed,
+  isByCalendar,
+  occurrenceAfter,
+  periodOf,
+  roundOf,
+  standingProblems,
+  upcoming,
+} from '../engine/index.js';
 import { reminderOf, traitsOf } from '../kinds/index.js';
 import { sinceMidnight } from '../time/times.js';
 import { describeFailure } from '../views/problem.js';

@@ -1,6 +1,6 @@
 import { SECOND } from '../base/units.js';
 import type { Notice } from '../contract/notices.js';
-import type { Engine, EngineEvent } from '../engine/engine.js';
+import type { Engine, EngineEvent } from '../engine/index.js';
 
 const UPDATE_EVERY = SECOND;
 /** Work that reports progress counts as long from here on, also without `longRunning`. */

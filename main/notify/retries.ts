@@ -2,7 +2,7 @@ import { SECOND } from '../base/units.js';
 import type { Notice } from '../contract/notices.js';
 import { presenter } from '../views/present.js';
 import type { JobView } from '../contract/views.js';
-import type { Engine } from '../engine/engine.js';
+import type { Engine } from '../engine/index.js';
 
 /** A run gets this long to start, as its needs may have to be read first. */
 const START = SECOND;

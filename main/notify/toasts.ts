@@ -10,8 +10,7 @@ import {
 } from '../contract/notices.js';
 import type { Settings } from '../contract/settings.js';
 import type { Role } from '../contract/views.js';
-import type { Engine } from '../engine/engine.js';
-import type { GeneralAction } from '../engine/life/actions.js';
+import type { Engine, GeneralAction } from '../engine/index.js';
 import { presenter } from '../views/present.js';
 import { isStillTrue } from './owed.js';
 import { quietFor } from './policy.js';

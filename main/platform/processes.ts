@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
 import { SECOND } from '../base/units.js';
 import type { StopSignal } from '../catalog/process-keys.js';
-import type { ProcessMark } from '../engine/life/run.js';
+import type { ProcessMark } from '../engine/index.js';
 import type { Environment } from './environment.js';
 
 /** A program to start. */

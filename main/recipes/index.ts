@@ -2,7 +2,7 @@ import { LullError, type FieldError, badInput } from '../base/errors.js';
 import { describeField } from '../base/field-errors.js';
 import { resolveUserPath } from '../base/paths.js';
 import type { Answers, RecipeQuestion } from '../contract/recipes.js';
-import type { JobSpec } from '../engine/spec.js';
+import type { JobSpec } from '../engine/index.js';
 import { parseJob } from '../jobs/parse.js';
 import { borg, myFiles, restic } from '../kinds/backup/recipes/index.js';
 import { gitFetch, rclone, rsync } from '../kinds/command/recipes.js';

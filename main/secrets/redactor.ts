@@ -1,5 +1,5 @@
 import type { Json } from '../base/data.js';
-import type { NewsItem, Outcome } from '../engine/life/run.js';
+import type { NewsItem, Outcome } from '../engine/index.js';
 import type { LogWriter } from '../store/logs.js';
 
 const MASK = '[secret]';

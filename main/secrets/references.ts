@@ -1,6 +1,6 @@
 import { badInput } from '../base/errors.js';
 import { kindOf, requestOf, traitsOf, valueOfWork } from '../kinds/index.js';
-import type { WorkSpec } from '../engine/spec.js';
+import type { WorkSpec } from '../engine/index.js';
 
 /* How a job names a secret, and where it may. */
 

@@ -1,7 +1,7 @@
 import { sameData } from '../base/data.js';
 import { logError } from '../base/own-log.js';
 import { type Reading, type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
-import type { SignalSource } from '../engine/ports.js';
+import type { SignalSource } from '../engine/index.js';
 import type { DesktopSignals, PlatformSignals, Reader } from '../platform/signals.js';
 import { pauseOf, SHARED_POLL } from './pace.js';
 import type { ProbeParts } from './probes.js';

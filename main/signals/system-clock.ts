@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { loggedUnlessMissing } from '../base/own-log.js';
 import { DAY } from '../base/units.js';
-import type { Clock } from '../engine/ports.js';
+import type { Clock } from '../engine/index.js';
 import { isZone } from '../time/zone.js';
 
 /** Node turns a longer delay than about 24 days into 1 ms. */

@@ -1,11 +1,13 @@
 import { SECOND } from '../base/units.js';
-import { setPaused } from '../engine/edit/pause.js';
-import type { Engine } from '../engine/engine.js';
-import { insertJob } from '../engine/life/change.js';
-import type { Job } from '../engine/life/job.js';
-import { withoutAttempt } from '../engine/life/state.js';
-import type { EngineSettings } from '../engine/ports.js';
-import { usualLength } from '../engine/run/usual-length.js';
+import {
+  type Engine,
+  type EngineSettings,
+  type Job,
+  insertJob,
+  setPaused,
+  usualLength,
+  withoutAttempt,
+} from '../engine/index.js';
 import { Machine } from './machine.js';
 
 const MAX_JOBS = 300;

@@ -3,19 +3,27 @@ import { SECOND } from '../base/units.js';
 import { NEEDS, type Told, splitProbeKey } from '../catalog/needs/index.js';
 import { UNSUMMARIZED, warningOf } from '../catalog/problems.js';
 import { type Signals, UNKNOWN_SIGNALS } from '../catalog/signals.js';
-import { fireSystemTrigger, signalsOfTriggers } from '../engine/dispatch/observe.js';
-import { applyOverrides } from '../engine/dispatch/overrides.js';
-import { type EnqueueOptions, enqueue } from '../engine/edit/add.js';
-import { cancel } from '../engine/edit/cancel.js';
-import { emitEvent } from '../engine/edit/trigger.js';
-import { Engine, type EngineEvent } from '../engine/engine.js';
-import { type Habit, signalsOf } from '../engine/habits/record.js';
-import type { Job } from '../engine/life/job.js';
-import type { Outcome, Run } from '../engine/life/run.js';
-import type { EngineSettings, Task } from '../engine/ports.js';
-import { Freezer } from '../engine/run/freezer.js';
-import type { JobSpec } from '../engine/spec.js';
-import type { Turn } from '../engine/turn.js';
+import {
+  type EngineEvent,
+  type EngineSettings,
+  type EnqueueOptions,
+  type Habit,
+  type Job,
+  type JobSpec,
+  type Outcome,
+  type Run,
+  type Task,
+  type Turn,
+  Engine,
+  Freezer,
+  applyOverrides,
+  cancel,
+  emitEvent,
+  enqueue,
+  fireSystemTrigger,
+  signalsOf,
+  signalsOfTriggers,
+} from '../engine/index.js';
 import { isFreezable } from '../kinds/index.js';
 import { SqliteStore } from '../store/store.js';
 import { VirtualClock } from './virtual-clock.js';

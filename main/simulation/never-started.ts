@@ -1,5 +1,5 @@
 import { presenter } from '../views/present.js';
-import { nextRunOf } from '../engine/life/timing.js';
+import { nextRunOf } from '../engine/index.js';
 import type { Machine } from './machine.js';
 
 /** At the end of a play: a warning for each job that has had no run, with what it waits for. */

@@ -1,12 +1,20 @@
 import { LullError } from '../base/errors.js';
 import { DAY, describeDuration } from '../base/units.js';
 import { ALL_NEEDS } from '../catalog/needs/index.js';
-import { type FullNeeds, needsOf, prefersOf } from '../engine/dispatch/needs.js';
-import { enqueue } from '../engine/edit/add.js';
-import type { Habit, Moment } from '../engine/habits/record.js';
-import { isEverRead, nextTurningPoint, spansOf, timeIn } from '../engine/habits/spans.js';
-import type { Run } from '../engine/life/run.js';
-import type { JobSpec } from '../engine/spec.js';
+import {
+  type FullNeeds,
+  type Habit,
+  type JobSpec,
+  type Moment,
+  type Run,
+  enqueue,
+  isEverRead,
+  needsOf,
+  nextTurningPoint,
+  prefersOf,
+  spansOf,
+  timeIn,
+} from '../engine/index.js';
 import { Machine } from './machine.js';
 import { neverStarted } from './never-started.js';
 import type { Scenario } from './scenario.js';

@@ -1,14 +1,17 @@
 import { badInput } from '../base/errors.js';
 import { MINUTE, formatDuration, millis } from '../base/units.js';
 import { type NeedKey, NEEDS } from '../catalog/needs/index.js';
-import { keepsAwake, nextAlarm } from '../engine/dispatch/alarm.js';
-import { enqueue } from '../engine/edit/add.js';
-import { answer } from '../engine/edit/answer.js';
-import { setPaused } from '../engine/edit/pause.js';
-import { runNow } from '../engine/edit/run.js';
-import { firstFoundBy } from '../engine/life/health-record.js';
-import type { Run } from '../engine/life/run.js';
-import type { JobSpec } from '../engine/spec.js';
+import {
+  type JobSpec,
+  type Run,
+  answer,
+  enqueue,
+  firstFoundBy,
+  keepsAwake,
+  nextAlarm,
+  runNow,
+  setPaused,
+} from '../engine/index.js';
 import { reminderOf } from '../kinds/index.js';
 import { Machine, type MachineOptions } from './machine.js';
 import { neverStarted } from './never-started.js';

@@ -1,4 +1,4 @@
-import type { Clock } from '../engine/ports.js';
+import type { Clock } from '../engine/index.js';
 
 interface Timer {
   at: number;

@@ -1,5 +1,5 @@
 import { SECOND } from '../base/units.js';
-import type { Run } from '../engine/life/run.js';
+import type { Run } from '../engine/index.js';
 
 /** How often work starts after at least a second with none running. */
 export function countWakeups(runs: Pick<Run, 'start' | 'end'>[]): number {

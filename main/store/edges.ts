@@ -1,6 +1,5 @@
 import type { Json } from '../base/data.js';
-import type { Edge } from '../engine/life/job.js';
-import type { EdgeTable } from '../engine/tables.js';
+import type { Edge, EdgeTable } from '../engine/index.js';
 import type { Database, Value } from './database.js';
 import type { Repeating } from './repeating.js';
 

@@ -1,5 +1,4 @@
-import type { Moment } from '../engine/habits/record.js';
-import type { HabitTable } from '../engine/tables.js';
+import type { HabitTable, Moment } from '../engine/index.js';
 import type { Database } from './database.js';
 
 const HELD_AT = 'coalesce((SELECT max(at) FROM habits WHERE at <= ?), 0)';

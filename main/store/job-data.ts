@@ -1,5 +1,5 @@
 import type { Json } from '../base/data.js';
-import type { CookieTable, ListingTable, MessageTable, WorkStateTable } from '../engine/tables.js';
+import type { CookieTable, ListingTable, MessageTable, WorkStateTable } from '../engine/index.js';
 import type { Database } from './database.js';
 
 /* The tables that hold what belongs to one job besides its record and its runs. They go when it does. */

@@ -1,5 +1,4 @@
-import type { Job } from '../engine/life/job.js';
-import type { JobSpec } from '../engine/spec.js';
+import type { Job, JobSpec } from '../engine/index.js';
 import { withClearZones } from '../time/unclear-zones.js';
 import type { Database, Value } from './database.js';
 

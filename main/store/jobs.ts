@@ -1,11 +1,18 @@
 import { millis } from '../base/units.js';
 import { type TriggerKind, definitionOfTrigger, kindOfTrigger } from '../catalog/triggers/index.js';
-import { hasFailed } from '../engine/life/health.js';
-import type { Job } from '../engine/life/job.js';
-import { pathsOf } from '../engine/life/source.js';
-import { publicState } from '../engine/life/state.js';
-import { type JobSpec, keptRuns } from '../engine/spec.js';
-import type { JobData, JobTable, Page, Place, Query } from '../engine/tables.js';
+import {
+  type Job,
+  type JobData,
+  type JobSpec,
+  type JobTable,
+  type Page,
+  type Place,
+  type Query,
+  hasFailed,
+  keptRuns,
+  pathsOf,
+  publicState,
+} from '../engine/index.js';
 import type { Database, Value } from './database.js';
 import { JOB_DATA_TABLES } from './job-data.js';
 import { WAKES, recordOf, selectJobs } from './job-rows.js';

@@ -1,6 +1,4 @@
-import type { Moves } from '../engine/clock/moves.js';
-import { moveRunTimes, moveVerdictTimes } from '../engine/clock/stored-times.js';
-import type { Moment } from '../engine/habits/record.js';
+import { type Moment, type Moves, moveRunTimes, moveVerdictTimes } from '../engine/index.js';
 import type { Database } from './database.js';
 import type { Runs } from './runs.js';
 

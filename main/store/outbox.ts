@@ -1,22 +1,22 @@
 import { logLine } from '../base/own-log.js';
-import type { Lane, Letter, OutboxTable } from '../engine/tables.js';
+import type { OutboxQueue, OutboxMessage, OutboxTable } from '../engine/index.js';
 import type { Database } from './database.js';
 
-/** With more waiting in one lane, its oldest go. */
+/** With more waiting in one queue, its oldest go. */
 const MAX_IN_LANE = 1000;
 const IN_LANE = 'outbox WHERE kind = ? AND recipient = ?';
 
 export const outboxTable = (db: Database): OutboxTable => ({
-  add(to, letter) {
-    db.run('INSERT INTO outbox VALUES (NULL, ?, ?, ?)', letter.kind, to, JSON.stringify(letter));
+  add(to, message) {
+    db.run('INSERT INTO outbox VALUES (NULL, ?, ?, ?)', message.kind, to, JSON.stringify(message));
     const surplus = `SELECT id FROM ${IN_LANE} ORDER BY id DESC LIMIT -1 OFFSET ${MAX_IN_LANE}`;
-    if (db.all(`DELETE FROM outbox WHERE id IN (${surplus}) RETURNING id`, letter.kind, to).length)
+    if (db.all(`DELETE FROM outbox WHERE id IN (${surplus}) RETURNING id`, message.kind, to).length)
       logLine(
-        `more than ${MAX_IN_LANE} ${letter.kind}s wait for one recipient, so the oldest are dropped`,
+        `more than ${MAX_IN_LANE} ${message.kind}s wait for one recipient, so the oldest are dropped`,
         'warn',
       );
   },
-  lanes: () => db.all<Lane>('SELECT DISTINCT kind, recipient AS "to" FROM outbox'),
+  queues: () => db.all<OutboxQueue>('SELECT DISTINCT kind, recipient AS "to" FROM outbox'),
   count: ({ kind, to }) => db.column<number>(`SELECT count(*) AS value FROM ${IN_LANE}`, kind, to)[0] ?? 0,
   first({ kind, to }) {
     const row = db.get<{ id: number; record: string }>(
@@ -24,7 +24,7 @@ export const outboxTable = (db: Database): OutboxTable => ({
       kind,
       to,
     );
-    return row && { ...(JSON.parse(row.record) as Letter), id: row.id };
+    return row && { ...(JSON.parse(row.record) as OutboxMessage), id: row.id };
   },
   noteFailedTry: (id) =>
     void db.run(

@@ -1,5 +1,4 @@
-import type { Job } from '../engine/life/job.js';
-import type { QueueIndex } from '../engine/tables.js';
+import type { Job, QueueIndex } from '../engine/index.js';
 import type { Database } from './database.js';
 import { WAKES, selectJobs } from './job-rows.js';
 

@@ -1,4 +1,4 @@
-import { type JobSpec, hasOwnSchedule } from '../engine/spec.js';
+import { type JobSpec, hasOwnSchedule } from '../engine/index.js';
 import type { Database } from './database.js';
 
 /**

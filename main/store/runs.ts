@@ -1,5 +1,4 @@
-import type { Run } from '../engine/life/run.js';
-import type { RunTable } from '../engine/tables.js';
+import type { Run, RunTable } from '../engine/index.js';
 import type { Database, Value } from './database.js';
 
 const recordOf = ({ id: _id, ...record }: Run): string => JSON.stringify(record);

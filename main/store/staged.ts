@@ -1,5 +1,4 @@
-import type { JobSpec } from '../engine/spec.js';
-import type { StagedTable } from '../engine/tables.js';
+import type { JobSpec, StagedTable } from '../engine/index.js';
 import type { Database } from './database.js';
 
 export const stagedTable = (db: Database): StagedTable => ({

@@ -1,5 +1,4 @@
 import type { NoticeRecord } from '../contract/notices.js';
-import type { Moves } from '../engine/clock/moves.js';
 import type {
   Condition,
   CookieTable,
@@ -7,12 +6,13 @@ import type {
   ListingTable,
   MessageTable,
   Meta,
+  Moves,
   OutboxTable,
   StagedTable,
   Store,
   WaitTable,
   WorkStateTable,
-} from '../engine/tables.js';
+} from '../engine/index.js';
 import { Database } from './database.js';
 import { Edges } from './edges.js';
 import { habitTable } from './habits.js';

@@ -1,4 +1,4 @@
-import type { Wait, WaitTable } from '../engine/tables.js';
+import type { Wait, WaitTable } from '../engine/index.js';
 import type { Database } from './database.js';
 
 const AT_GATE =

@@ -1,4 +1,4 @@
-import type { Clock } from '../engine/ports.js';
+import type { Clock } from '../engine/index.js';
 
 /** Calls `settled` at min(last change + quiet, first change + longest). */
 export function debounce(

@@ -4,12 +4,15 @@ import type { LullError } from '../base/errors.js';
 import { logged } from '../base/own-log.js';
 import { entriesOf } from '../catalog/definition.js';
 import { type Trigger, type TriggerKind, type TriggerOf, kindOfTrigger } from '../catalog/triggers/index.js';
-import { isListening, signalsOfTriggers } from '../engine/dispatch/observe.js';
-import { trigger } from '../engine/edit/trigger.js';
-import type { Engine } from '../engine/engine.js';
-import { refusalOf } from '../engine/life/inbox.js';
-import type { Job } from '../engine/life/job.js';
-import type { Turn } from '../engine/turn.js';
+import {
+  type Engine,
+  type Job,
+  type Turn,
+  isListening,
+  refusalOf,
+  signalsOfTriggers,
+  trigger,
+} from '../engine/index.js';
 import type { Source, SourceContext, SourceParts, TriggerSource } from './source.js';
 
 const STORE_RETRY_MS = 5000;

@@ -1,6 +1,6 @@
 import type { Json } from '../base/data.js';
 import type { Paths } from '../base/paths.js';
-import type { Clock } from '../engine/ports.js';
+import type { Clock } from '../engine/index.js';
 import type { Platform } from '../platform/platform.js';
 import type { SecretStore } from '../secrets/store.js';
 

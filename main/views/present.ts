@@ -1,22 +1,33 @@
 import { messageOf } from '../base/errors.js';
 import { SECOND, toIso } from '../base/units.js';
 import type { JobView, RunView } from '../contract/views.js';
-import { checkNeeds, needsOf, prefersOf } from '../engine/dispatch/needs.js';
-import { nextStartOf } from '../engine/dispatch/next-start.js';
-import { type Scene, awaitsScheduler, reasonOf } from '../engine/dispatch/reason.js';
-import type { Engine } from '../engine/engine.js';
-import { withActions } from '../engine/life/actions.js';
-import { repeats } from '../engine/life/graph.js';
-import { waitingMessages } from '../engine/life/inbox.js';
-import { agendaOf, isRetired, type Job, readyOf } from '../engine/life/job.js';
-import { linkOf } from '../engine/life/linked.js';
-import { problemsOf } from '../engine/life/problems.js';
-import type { Run } from '../engine/life/run.js';
-import { publicState } from '../engine/life/state.js';
-import { givesWayAt, isBusy, snoozedUntilOf } from '../engine/life/timing.js';
-import { timeRemaining } from '../engine/run/usual-length.js';
-import { worksOf } from '../engine/spec.js';
-import type { Store } from '../engine/tables.js';
+import {
+  type Engine,
+  type Job,
+  type Run,
+  type Scene,
+  type Store,
+  agendaOf,
+  awaitsScheduler,
+  checkNeeds,
+  givesWayAt,
+  isBusy,
+  isRetired,
+  linkOf,
+  needsOf,
+  nextStartOf,
+  prefersOf,
+  problemsOf,
+  publicState,
+  readyOf,
+  reasonOf,
+  repeats,
+  snoozedUntilOf,
+  timeRemaining,
+  waitingMessages,
+  withActions,
+  worksOf,
+} from '../engine/index.js';
 import { ALL_WORK, type KindFields, kindOf, reminderOf, valueOfWork } from '../kinds/index.js';
 import { problemOf } from './problem.js';
 

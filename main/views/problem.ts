@@ -1,7 +1,5 @@
 import { describeProblem } from '../catalog/problems.js';
-import { firstFoundBy } from '../engine/life/health-record.js';
-import type { Job } from '../engine/life/job.js';
-import type { RatedProblem } from '../engine/life/problems.js';
+import { type Job, type RatedProblem, firstFoundBy } from '../engine/index.js';
 import { commandAdviceOf, withCommandAdvice } from '../words/actions.js';
 import { adviseOn, withStop } from '../words/health.js';
 

@@ -4,9 +4,15 @@ import type { Api } from '../contract/methods.js';
 import { iso, presenter } from './present.js';
 import { ON_TIME } from '../words/run.js';
 import type { JobView, Report } from '../contract/views.js';
-import type { Engine } from '../engine/engine.js';
-import type { Run, RunUsage, WaitCause } from '../engine/life/run.js';
-import { HEALTHS, type Health, UNWELL } from '../engine/life/state.js';
+import {
+  type Engine,
+  type Health,
+  type Run,
+  type RunUsage,
+  type WaitCause,
+  HEALTHS,
+  UNWELL,
+} from '../engine/index.js';
 import type { SqliteStore } from '../store/store.js';
 
 export interface ReportParts {

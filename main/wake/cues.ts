@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { NEEDS } from '../catalog/needs/index.js';
 import { diskNamed } from '../catalog/needs/mounted.js';
-import type { Engine } from '../engine/engine.js';
+import type { Engine } from '../engine/index.js';
 import type { BackendName, Cue } from '../platform/entries.js';
 import type { SystemProbes } from '../platform/probes.js';
 import { locateTyped } from '../platform/shares.js';

@@ -1,9 +1,13 @@
 import { MINUTE } from '../base/units.js';
-import { obstacleAt } from '../engine/dispatch/obstacle.js';
-import type { Engine } from '../engine/engine.js';
-import { type Job, agendaOf, roundOf } from '../engine/life/job.js';
-import type { Gate } from '../engine/life/place.js';
-import { nextWindow } from '../engine/life/timing.js';
+import {
+  type Engine,
+  type Gate,
+  type Job,
+  agendaOf,
+  nextWindow,
+  obstacleAt,
+  roundOf,
+} from '../engine/index.js';
 
 /** A retry or a child that is due within this time is waited for; a later one gets a wake-up of its own. */
 const SHORT_WAIT = MINUTE;

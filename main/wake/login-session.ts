@@ -1,6 +1,4 @@
-import { fireSystemTrigger } from '../engine/dispatch/observe.js';
-import type { Engine } from '../engine/engine.js';
-import type { Store } from '../engine/tables.js';
+import { type Engine, type Store, fireSystemTrigger } from '../engine/index.js';
 import type { Login, UserSession } from '../platform/platform.js';
 
 /* Tells one login from the next, in the same way whether the app, `serve` or a timer's `run-due` asks. */

@@ -1,11 +1,13 @@
 import { MINUTE, SECOND } from '../base/units.js';
-import { closedUntil } from '../engine/dispatch/needs.js';
-import { isListening } from '../engine/dispatch/observe.js';
-import { nextOverrideEnd } from '../engine/dispatch/overrides.js';
-import { nextReport } from '../engine/life/alerts.js';
-import type { Gate } from '../engine/life/place.js';
-import type { Clock } from '../engine/ports.js';
-import type { Store } from '../engine/tables.js';
+import {
+  type Clock,
+  type Gate,
+  type Store,
+  closedUntil,
+  isListening,
+  nextOverrideEnd,
+  nextReport,
+} from '../engine/index.js';
 import { RECHECK, type Times } from '../platform/entries.js';
 
 /* When the OS should next start `run-due`. */
@@ -34,7 +36,7 @@ export interface Outlook {
   recheck: boolean;
 }
 
-export const owesLetters = (store: Store): boolean => store.outbox.lanes().length > 0;
+export const owesLetters = (store: Store): boolean => store.outbox.queues().length > 0;
 
 /** `tried` says that a scheduler has just looked at the jobs that are ready, and found that they must wait. */
 export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlook {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { shellWord } from '../base/quote.js';
 import { HOUR, MINUTE, SECOND } from '../base/units.js';
-import type { Engine } from '../engine/engine.js';
+import type { Engine } from '../engine/index.js';
 import {
   type Launcher,
   RECHECK,

@@ -1,9 +1,14 @@
 import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
-import { closedUntil, signalKeys } from '../engine/dispatch/needs.js';
-import { checkGate, obstacleAt } from '../engine/dispatch/obstacle.js';
-import { overridesOf } from '../engine/dispatch/overrides.js';
-import type { Engine } from '../engine/engine.js';
-import { type Gate, conditionsOf } from '../engine/life/place.js';
+import {
+  type Engine,
+  type Gate,
+  checkGate,
+  closedUntil,
+  conditionsOf,
+  obstacleAt,
+  overridesOf,
+  signalKeys,
+} from '../engine/index.js';
 import type { ShellTests } from '../platform/shell-tests.js';
 
 /** One need that a due job lacks. Until it is met, the job's other needs do not matter. */

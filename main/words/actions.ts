@@ -2,7 +2,7 @@ import { shellWord } from '../base/quote.js';
 import { type Problem, describeProblem } from '../catalog/problems.js';
 import { type NoticeAction, ACTION_LABELS, answerIn, remedyIn } from '../contract/notices.js';
 import type { JobView } from '../contract/views.js';
-import type { GeneralAction, GeneralRemedy } from '../engine/life/actions.js';
+import type { GeneralAction, GeneralRemedy } from '../engine/index.js';
 import { KIND_ACTIONS } from '../kinds/index.js';
 
 /* What actions are called in the tray, the window and notifications, and how a terminal does a remedy. */

@@ -2,8 +2,7 @@ import { shellWord } from '../base/quote.js';
 import { describeTime, plural } from '../base/units.js';
 import { describeProblem } from '../catalog/problems.js';
 import type { JobView, Overview, Status } from '../contract/views.js';
-import type { Job } from '../engine/life/job.js';
-import type { RatedProblem } from '../engine/life/problems.js';
+import type { Job, RatedProblem } from '../engine/index.js';
 import { commandAdviceOf } from './actions.js';
 
 /* Health in words, the same in the tray, the window and the terminal. */

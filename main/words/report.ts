@@ -1,5 +1,5 @@
 import { SECOND, describeDuration, describeTime, plural } from '../base/units.js';
-import { WAITS } from '../engine/life/wait-words.js';
+import { WAITS } from '../engine/index.js';
 import type { Report } from '../contract/views.js';
 
 type Line = Report['jobs'][number];

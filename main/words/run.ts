@@ -1,6 +1,5 @@
 import { describeDuration, describeSize, SECOND } from '../base/units.js';
-import type { Run } from '../engine/life/run.js';
-import { WAITS } from '../engine/life/wait-words.js';
+import { type Run, WAITS } from '../engine/index.js';
 import type { JobView, RunView } from '../contract/views.js';
 
 /* A run in words, for the terminal, the window and the log alike. */

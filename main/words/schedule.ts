@@ -2,7 +2,7 @@ import cronstrue from 'cronstrue';
 import { logError } from '../base/own-log.js';
 import { DAY, describeDuration, listed, millis } from '../base/units.js';
 import { describeTrigger } from '../catalog/triggers/index.js';
-import { type JobSpec, monthsOf, periodOf, recurs } from '../engine/spec.js';
+import { type JobSpec, monthsOf, periodOf, recurs } from '../engine/index.js';
 import { describeCalendarEvent, describeDays } from '../time/describe-calendar.js';
 
 /** Rounded words only where they are exact. */

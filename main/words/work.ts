@@ -1,5 +1,5 @@
 import { shellWord } from '../base/quote.js';
-import type { JobSpec } from '../engine/spec.js';
+import type { JobSpec } from '../engine/index.js';
 import { factsOf, kindOf, traitsOf, valueOfWork } from '../kinds/index.js';
 
 /** All that a job would run, in one line, so that nobody imports a command unseen. */

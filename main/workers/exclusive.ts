@@ -1,4 +1,4 @@
-import type { Task } from '../engine/ports.js';
+import type { Task } from '../engine/index.js';
 
 /** By place: the end of all that uses a repository or waits for it, and what the one that has it is doing. */
 const users = new Map<string, { free: Promise<unknown>; doing: string }>();

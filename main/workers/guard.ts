@@ -1,6 +1,4 @@
-import { type Outcome, outcomeOfError } from '../engine/life/run.js';
-import type { Task } from '../engine/ports.js';
-import type { WorkSpec } from '../engine/spec.js';
+import { type Outcome, type Task, type WorkSpec, outcomeOfError } from '../engine/index.js';
 import { Redactor } from '../secrets/redactor.js';
 import { fillWork, namesInWork } from '../secrets/references.js';
 import { KeyringError, type SecretStore } from '../secrets/store.js';

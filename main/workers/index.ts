@@ -1,6 +1,4 @@
-import type { Outcome } from '../engine/life/run.js';
-import type { Task, Workers } from '../engine/ports.js';
-import { hasOwnEnvironment } from '../engine/spec.js';
+import { type Outcome, type Task, type Workers, hasOwnEnvironment } from '../engine/index.js';
 import { isFreezable, kindOf, type SingleKind, traitsOf } from '../kinds/index.js';
 import { namesInWork } from '../secrets/references.js';
 import type { Logs, LogWriter } from '../store/logs.js';

@@ -1,5 +1,4 @@
-import type { Outcome } from '../engine/life/run.js';
-import type { Task } from '../engine/ports.js';
+import type { Outcome, Task } from '../engine/index.js';
 import type { LogWriter } from '../store/logs.js';
 
 /** Does one kind of work. It settles only once all of that work has stopped; a rejection is a failure. */

@@ -1,6 +1,6 @@
 import { type Json, type JsonObject, isObject } from '../../main/base/data.js';
 import type { FieldError } from '../../main/base/errors.js';
-import type { JobSpec } from '../../main/engine/spec.js';
+import type { JobSpec } from '../../main/engine/index.js';
 import { timeAndDaysOf } from '../../main/time/weekly-cron.js';
 
 /*

@@ -2,7 +2,7 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { stringify } from 'yaml';
 import type { JsonObject } from '../../main/base/data.js';
 import { LullError, type FieldError, badInput } from '../../main/base/errors.js';
-import type { JobSpec } from '../../main/engine/spec.js';
+import type { JobSpec } from '../../main/engine/index.js';
 import { KIND_STARTERS } from '../kinds/index.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';

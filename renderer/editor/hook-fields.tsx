@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import { entriesOf } from '../../main/catalog/definition.js';
-import type { HookName } from '../../main/engine/spec.js';
+import type { HookName } from '../../main/engine/index.js';
 import { Button } from '../ui/controls.js';
 import { listOf, merged } from './draft.js';
 import { Fold } from './fields.js';

@@ -1,5 +1,5 @@
 import { type JsonObject, sameData } from '../../main/base/data.js';
-import type { JobSpec } from '../../main/engine/spec.js';
+import type { JobSpec } from '../../main/engine/index.js';
 import { UpcomingRuns } from '../job/upcoming-runs.js';
 import { useNow } from '../lib/use-live.js';
 import { Warning } from '../ui/controls.js';

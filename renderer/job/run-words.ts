@@ -1,7 +1,7 @@
 import { describeDuration } from '../../main/base/units.js';
 import { ALL_NEEDS, type NeedKey } from '../../main/catalog/needs/index.js';
 import type { RunView } from '../../main/contract/views.js';
-import type { StopReason } from '../../main/engine/life/run.js';
+import type { StopReason } from '../../main/engine/index.js';
 import { nameOfOperation } from '../../main/words/actions.js';
 import { describeLateness } from '../../main/words/run.js';
 import { counted } from '../lib/format.js';

@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import { describeSize } from '../../main/base/units.js';
 import { entriesOf } from '../../main/catalog/definition.js';
 import type { JobDetail } from '../../main/contract/views.js';
-import type { NeedCheck } from '../../main/engine/dispatch/needs.js';
+import type { NeedCheck } from '../../main/engine/index.js';
 import { KINDS, factsOf } from '../../main/kinds/index.js';
 import type { WorkFact } from '../../main/kinds/kind.js';
 import { joinWords } from '../editor/shell-words.js';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { JsonObject } from '../../main/base/data.js';
 import type { Route } from '../../main/contract/channels.js';
-import type { JobSpec } from '../../main/engine/spec.js';
+import type { JobSpec } from '../../main/engine/index.js';
 import { Atom } from './atom.js';
 
 /** A job in the editor. Without `id` it is a new one; `yaml` is text that the form has not taken over yet. */

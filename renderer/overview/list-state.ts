@@ -1,5 +1,5 @@
 import type { Params } from '../../main/contract/methods.js';
-import type { JobFilter } from '../../main/engine/life/job.js';
+import type { JobFilter } from '../../main/engine/index.js';
 import { Atom } from '../lib/atom.js';
 import { request } from '../lib/bridge.js';
 

@@ -1,8 +1,7 @@
 import type { Progress } from '../../main/catalog/tools/tool.js';
 import { briefProblemOf } from '../../main/words/health.js';
 import type { JobView } from '../../main/contract/views.js';
-import type { RunResult } from '../../main/engine/life/run.js';
-import type { JobState } from '../../main/engine/life/state.js';
+import type { JobState, RunResult } from '../../main/engine/index.js';
 import { Icon, type IconName } from './icon.js';
 
 /* Each state has a shape and a word of its own, so that colour only ever repeats what is said. */

@@ -39,7 +39,7 @@ test('the import check names each import that points outwards', async () => {
   const box = sandbox();
   box.write('main/engine/a.ts', `import fs from 'node:fs';\nimport { b } from '../store/b.js';`);
   box.write('main/time/e.ts', `import { Cron } from 'croner';`);
-  box.write('main/cli/c.ts', `await import('electron');\nimport { a } from '../engine/a.js';`);
+  box.write('main/cli/c.ts', `await import('electron');\nimport { a } from '../engine/index.js';`);
   box.write(
     'renderer/d.ts',
     `import { a } from '../main/engine/life/timing.js';\nimport type { B } from '../main/store/b.js';`,
@@ -71,6 +71,14 @@ test.each([
     'a circle',
     { 'base/a.ts': `import './b.js';`, 'base/b.ts': `import type { A } from './a.js';` },
     'a circle: main/base/a.ts → main/base/b.ts → main/base/a.ts',
+  ],
+  ['a side door of the engine', { 'api/a.ts': `import '../engine/life/job.js';` }, 'through its index.ts'],
+  ['a kind in the engine', { 'engine/a.ts': 'job.spec.remind' }, 'the engine names no kind'],
+  ["a look into a kind's folder", { 'cli/a.ts': `import '../kinds/backup/words.js';` }, 'through its list'],
+  [
+    "a kind's definition that loads its worker",
+    { 'kinds/new/definition.ts': `await import('./worker.js');` },
+    'kinds/ must not know workers/',
   ],
   ['a folder without a floor', { 'misc/a.ts': '' }, 'misc is on no floor'],
   ['a look at the system', { 'desktop/a.ts': 'process.platform' }, 'asks which system this is'],

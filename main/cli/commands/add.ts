@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
-import { type IfExists, POLICIES } from '../../engine/edit/if-exists.js';
+import { type IfExists, POLICIES } from '../../engine/index.js';
 import { api, examples } from '../context.js';
 import { declareJobFlags } from '../job-flags.js';
 import type { JsonOption } from '../output.js';

@@ -6,7 +6,7 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import { LullError, badInput } from '../../base/errors.js';
 import { expandHome, resolveUserPath } from '../../base/paths.js';
-import type { JobSpec } from '../../engine/spec.js';
+import type { JobSpec } from '../../engine/index.js';
 import { resolvePaths } from '../../host/home.js';
 import { currentPlatform } from '../../platform/current.js';
 import { type Environment, searchPathOf } from '../../platform/environment.js';

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { plural } from '../../base/units.js';
-import type { JobSpec } from '../../engine/spec.js';
+import type { JobSpec } from '../../engine/index.js';
 import { linkedFileAt } from '../../jobs/linked-target.js';
 import { type SelectionOptions, api, examples, selecting, selectionOf } from '../context.js';
 import { respond } from '../output.js';

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { localTime, plural } from '../../base/units.js';
-import type { JobFilter } from '../../engine/life/job.js';
-import { HEALTHS, JOB_STATES } from '../../engine/life/state.js';
+import { type JobFilter, HEALTHS, JOB_STATES } from '../../engine/index.js';
 import { api, collect, examples, wholeNumberOf, wordsAmong } from '../context.js';
 import { type JsonOption, respond, statusOf, table, warn } from '../output.js';
 

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { plural } from '../../base/units.js';
 import { presentRun } from '../../views/present.js';
 import type { RunView } from '../../contract/views.js';
-import type { JobSpec } from '../../engine/spec.js';
+import type { JobSpec } from '../../engine/index.js';
 import { readJobFile } from '../../jobs/job-file.js';
 import { currentPlatform } from '../../platform/current.js';
 import { SystemClock } from '../../signals/system-clock.js';

@@ -4,7 +4,7 @@ import { describeTime } from '../../base/units.js';
 import { summaryOf } from '../../words/health.js';
 import { observe } from '../../contract/live.js';
 import type { JobView } from '../../contract/views.js';
-import { type Health, UNWELL } from '../../engine/life/state.js';
+import { type Health, UNWELL } from '../../engine/index.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, print, statusOf } from '../output.js';
 import { prometheusText } from '../prometheus.js';

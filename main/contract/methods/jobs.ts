@@ -1,7 +1,4 @@
-import type { Added } from '../../engine/edit/add.js';
-import { POLICIES } from '../../engine/edit/if-exists.js';
-import type { Moment } from '../../engine/habits/record.js';
-import type { JobSpec } from '../../engine/spec.js';
+import { type Added, type JobSpec, type Moment, POLICIES } from '../../engine/index.js';
 import type { Difference, LinkView } from '../job-files.js';
 import { gives, takes } from '../method.js';
 import type { JobDetail, JobView, LogChunk, Overview, Report, RunView, Timeline } from '../views.js';

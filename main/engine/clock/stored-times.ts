@@ -1,6 +1,6 @@
 import { DAY, MINUTE, SECOND } from '../../base/units.js';
 import { entriesOf } from '../../catalog/definition.js';
-import type { HealthRecord } from '../life/health-record.js';
+import type { HealthRecord } from '../health/record.js';
 import type { Draft } from '../life/job.js';
 import type { Run, Verdict } from '../life/run.js';
 import type { Agenda, LastResult, Round, State } from '../life/state.js';

@@ -1,4 +1,4 @@
-import { nextReport } from '../life/alerts.js';
+import { nextReport } from '../health/alerts.js';
 import type { Store } from '../tables.js';
 import { type Observation, settledAt } from './observe.js';
 import { nextOverrideEnd } from './overrides.js';

@@ -5,8 +5,8 @@ import type { Turn } from '../turn.js';
 import { dispatch, promoteDue, promoteUnmet } from './dispatch.js';
 import { type FullNeeds, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
 import { checkGate, type Situation } from './obstacle.js';
-import { tellOfTrouble } from './trouble.js';
-import { noteUnreadAtGates } from './unread.js';
+import { tellOfTrouble } from '../health/tell.js';
+import { noteUnreadAtGates } from '../health/unread.js';
 import { noteWaits } from './waits.js';
 
 /** Something holds it that no fresh reading of its other signals could change. */

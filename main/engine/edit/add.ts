@@ -1,7 +1,7 @@
 import { badInput } from '../../base/errors.js';
 import { changeJob, finish, insertJob } from '../life/change.js';
 import { edgeFrom, repeats } from '../life/graph.js';
-import { NO_PROBLEMS } from '../life/health-record.js';
+import { NO_PROBLEMS } from '../health/record.js';
 import { endedBadly, isFinished, isRetired, type Job, chainOf } from '../life/job.js';
 import { linkOf, refuseLinked } from '../life/linked.js';
 import { describeCycle, sortParentsFirst } from '../life/order.js';

@@ -1,5 +1,5 @@
 import { changeJob } from '../life/change.js';
-import { setHealth } from '../life/health.js';
+import { setHealth } from '../health/rule.js';
 import type { Draft, Job } from '../life/job.js';
 import type { Turn } from '../turn.js';
 

@@ -1,7 +1,7 @@
 import { type Problem, describeWarnings, keyOfProblem } from '../../catalog/problems.js';
-import { forgetAlerts } from '../life/alerts.js';
+import { forgetAlerts } from '../health/alerts.js';
 import { changeJob } from '../life/change.js';
-import { foundBy, withProblems } from '../life/health-record.js';
+import { foundBy, withProblems } from '../health/record.js';
 import type { Job } from '../life/job.js';
 import type { Turn } from '../turn.js';
 

@@ -1,7 +1,7 @@
 import type { Json } from '../../base/data.js';
 import type { Problem } from '../../catalog/problems.js';
 import type { JobSpec } from '../spec.js';
-import type { HealthRecord } from './health-record.js';
+import type { HealthRecord } from '../health/record.js';
 import type { RunResult } from './run.js';
 import type { Source } from './source.js';
 import {

@@ -3,7 +3,7 @@ import { type FullNeeds, needsOf, prefersOf } from '../dispatch/needs.js';
 import { startFor } from '../dispatch/next-start.js';
 import type { Place } from '../tables.js';
 import type { Turn } from '../turn.js';
-import { nextTelling, overdueFrom, setHealth, troubleOf } from './health.js';
+import { nextTelling, overdueFrom, setHealth, troubleOf } from '../health/rule.js';
 import { type Draft, type Job, agendaOf, isActive, isForced, isManual, readyOf } from './job.js';
 import { coveredDueAt, settleCovered } from './least-gap.js';
 import { isEnqueued } from './state.js';

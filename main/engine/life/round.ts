@@ -8,13 +8,13 @@ import {
 import { traitsOf } from '../../kinds/index.js';
 import { endsWithSchedule } from '../spec.js';
 import type { Turn } from '../turn.js';
-import { alertOfFailure, alertOfSuccess, alertOfWarnings } from './alerts.js';
+import { alertOfFailure, alertOfSuccess, alertOfWarnings } from '../health/alerts.js';
 import { finish } from './change.js';
 import { isFollower, repeats } from './graph.js';
-import { firstFoundBy, foundBy, withProblems } from './health-record.js';
-import { hasFailed, noteTold, setHealth } from './health.js';
+import { firstFoundBy, foundBy, withProblems } from '../health/record.js';
+import { hasFailed, noteTold, setHealth } from '../health/rule.js';
 import { type Draft, agendaOf } from './job.js';
-import { queuePing } from './pings.js';
+import { queuePing } from '../health/pings.js';
 import { type Findings, failureOf } from './run.js';
 import { armOrBlock, spreadEnd } from './spread.js';
 import type { FinalState } from './state.js';

@@ -123,7 +123,7 @@ export const withoutAttempt = <S extends State>(state: S | Unfinished): S | Unfi
     ? { is: 'retrying', agenda: state.agenda, round: state.round, isCutOff: true }
     : state;
 
-/** How well a job is: the first that applies. `health.ts` has the rule. */
+/** How well a job is: the first that applies. `health/rule.ts` has the rule. */
 export const HEALTHS = ['failing', 'overdue', 'unready', 'warning', 'good'] as const;
 export type Health = (typeof HEALTHS)[number];
 export const UNWELL: Health[] = HEALTHS.filter((health) => health !== 'good');

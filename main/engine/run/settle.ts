@@ -1,11 +1,11 @@
 import { amended, sameData } from '../../base/data.js';
 import { describeWarnings, plainFailure } from '../../catalog/problems.js';
 import { isQuestion, reminderOf } from '../../kinds/index.js';
-import { describeNews, queueAlert } from '../life/alerts.js';
+import { describeNews, queueAlert } from '../health/alerts.js';
 import { changeJob } from '../life/change.js';
 import { repeats } from '../life/graph.js';
-import { NO_PROBLEMS } from '../life/health-record.js';
-import { STARTED_EARLY } from '../life/health.js';
+import { NO_PROBLEMS } from '../health/record.js';
+import { STARTED_EARLY } from '../health/rule.js';
 import { failureByInterruption } from '../life/interruption.js';
 import { type Draft, type Job, agendaOf } from '../life/job.js';
 import { scheduleAfterStart, settleCovered } from '../life/least-gap.js';

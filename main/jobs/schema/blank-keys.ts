@@ -1,7 +1,7 @@
 import { isObject, sameData } from '../../base/data.js';
 import type { FieldError } from '../../base/errors.js';
 import { foldKey } from '../../catalog/fields.js';
-import { type JobSpec, recurs } from '../../engine/spec.js';
+import { type JobSpec, recurs } from '../../engine/index.js';
 
 /* A key without a value counts as left out, except where that would change when or whether the job runs. */
 

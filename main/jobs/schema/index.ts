@@ -24,7 +24,13 @@ import { ALL_NEEDS, ESSENTIAL, type Needs, PREFERABLE } from '../../catalog/need
 import { POLICY_KEYS, type Policies } from '../../catalog/policies.js';
 import { ALL_WORK, type WorkValues } from '../../kinds/index.js';
 import { PROCESS_KEYS, type ProcessKeys } from '../../catalog/process-keys.js';
-import { HOOK_NAMES, type JobSpec, type RetrySpec, type StepSpec, type WorkSpec } from '../../engine/spec.js';
+import {
+  type JobSpec,
+  type RetrySpec,
+  type StepSpec,
+  type WorkSpec,
+  HOOK_NAMES,
+} from '../../engine/index.js';
 import { timesOf } from '../../time/duration-words.js';
 import { foreachSchema } from '../foreach.js';
 import { FOREIGN_KEYS } from './foreign-keys.js';

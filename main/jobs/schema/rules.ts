@@ -1,7 +1,13 @@
 import type { FieldError } from '../../base/errors.js';
 import { millis } from '../../base/units.js';
-import { describeCycle, sortParentsFirst } from '../../engine/life/order.js';
-import { HOOK_NAMES, type JobSpec, type StepSpec, type WorkSpec } from '../../engine/spec.js';
+import {
+  type JobSpec,
+  type StepSpec,
+  type WorkSpec,
+  HOOK_NAMES,
+  describeCycle,
+  sortParentsFirst,
+} from '../../engine/index.js';
 import { KINDS, WORK_KINDS, isQuestion } from '../../kinds/index.js';
 import { MAX_STEPS } from './index.js';
 import { timingProblems } from './timing-rules.js';

@@ -3,7 +3,7 @@ import { type JsonObject, isObject } from '../../base/data.js';
 import { LullError, type FieldError, badInput, canRead } from '../../base/errors.js';
 import { DAY, HOUR, MINUTE, millis } from '../../base/units.js';
 import { duration, foldKey, listOf, reading, text, unique } from '../../catalog/fields.js';
-import { type JobSpec, monthsOf } from '../../engine/spec.js';
+import { type JobSpec, monthsOf } from '../../engine/index.js';
 import { parseCron } from '../../time/cron.js';
 import { parseAt, parseMoment } from '../../time/date-words.js';
 import { parseDays } from '../../time/days.js';

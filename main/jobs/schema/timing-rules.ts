@@ -1,7 +1,6 @@
 import type { FieldError } from '../../base/errors.js';
 import { DAY, SECOND, millis } from '../../base/units.js';
-import { boundsOf } from '../../engine/life/calendar.js';
-import { type JobSpec, isByCalendar, monthsOf, periodOf, recurs } from '../../engine/spec.js';
+import { type JobSpec, boundsOf, isByCalendar, monthsOf, periodOf, recurs } from '../../engine/index.js';
 import { isRelative } from '../../time/date-words.js';
 import { weekdaysOf } from '../../time/weekdays.js';
 

@@ -1,10 +1,7 @@
 import { type Json, isObject } from '../../base/data.js';
 import type { FieldError } from '../../base/errors.js';
 import { MINUTE, describeTime } from '../../base/units.js';
-import { boundsOf } from '../../engine/life/calendar.js';
-import type { Job } from '../../engine/life/job.js';
-import { firstOccurrence } from '../../engine/life/timing.js';
-import { type JobSpec, recurs, worksOf } from '../../engine/spec.js';
+import { type Job, type JobSpec, boundsOf, firstOccurrence, recurs, worksOf } from '../../engine/index.js';
 import { kindOf, traitsOf, valueOfWork } from '../../kinds/index.js';
 import { warningsOfShortMonths } from './short-months.js';
 import { warningsOfTools } from './tools.js';

@@ -1,6 +1,6 @@
 import type { FieldError } from '../../base/errors.js';
 import { listed } from '../../base/units.js';
-import type { JobSpec } from '../../engine/spec.js';
+import type { JobSpec } from '../../engine/index.js';
 import { parseCalendarEvent } from '../../time/on-calendar.js';
 import { MONTHS, monthNamed } from '../../time/times.js';
 

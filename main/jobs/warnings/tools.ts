@@ -1,6 +1,6 @@
 import type { FieldError } from '../../base/errors.js';
 import { toolCalledBy } from '../../catalog/tools/index.js';
-import type { JobSpec } from '../../engine/spec.js';
+import type { JobSpec } from '../../engine/index.js';
 
 /** Where people mount disks, which may be there just now. */
 const MOUNT_PLACES = /^\/(mnt|media|run\/media|Volumes|srv|backups?|nas)(\/|$)/;

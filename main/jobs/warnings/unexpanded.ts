@@ -1,6 +1,6 @@
 import { isObject } from '../../base/data.js';
 import type { FieldError } from '../../base/errors.js';
-import type { JobSpec, WorkSpec } from '../../engine/spec.js';
+import type { JobSpec, WorkSpec } from '../../engine/index.js';
 import { kindOf, traitsOf, valueOfWork } from '../../kinds/index.js';
 
 /** What only a shell would fill in. Lull's own `${secret:…}` is not among them. */

@@ -4,7 +4,7 @@ import { type Json, MAX_DATA_BYTES, dataFault } from '../../base/data.js';
 import { expandHome } from '../../base/paths.js';
 import { decodeText } from '../../base/text-file.js';
 import { toolOf } from '../../catalog/tools/index.js';
-import type { Outcome } from '../../engine/life/run.js';
+import type { Outcome } from '../../engine/index.js';
 import type { Worker } from '../../workers/worker.js';
 import { judgeExit } from '../../workers/process/exit.js';
 import { OutputLines } from '../../workers/process/output-lines.js';

@@ -1,6 +1,6 @@
 import type { KindApi } from '../../api/kind.js';
 import { resolveUserPath } from '../../base/paths.js';
-import { worksOf } from '../../engine/spec.js';
+import { worksOf } from '../../engine/index.js';
 import type { OtherCopies } from './recipes.js';
 
 export const copyApi: KindApi = {

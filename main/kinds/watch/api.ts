@@ -3,7 +3,7 @@ import { isObject } from '../../base/data.js';
 import { badInput } from '../../base/errors.js';
 import { SECOND, describeDuration } from '../../base/units.js';
 import { describeWarnings } from '../../catalog/problems.js';
-import { detachedTask } from '../../engine/run/operations.js';
+import { detachedTask } from '../../engine/index.js';
 import { parseJob } from '../../jobs/parse.js';
 import { createWorkers } from '../../workers/index.js';
 import { oneLine } from '../../workers/network/text.js';

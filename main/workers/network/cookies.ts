@@ -1,5 +1,5 @@
 import type { CookieJar } from 'tough-cookie';
-import type { Task } from '../../engine/ports.js';
+import type { Task } from '../../engine/index.js';
 import type { Cookies } from './exchange.js';
 
 const MAX_COOKIES = 180;

@@ -1,5 +1,5 @@
 import { describeSize } from '../../base/units.js';
-import type { Task } from '../../engine/ports.js';
+import type { Task } from '../../engine/index.js';
 
 const INTERVAL_MS = 250;
 

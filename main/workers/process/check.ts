@@ -1,5 +1,5 @@
 import type { CheckCall } from '../../catalog/needs/check.js';
-import { detachedTask } from '../../engine/run/operations.js';
+import { detachedTask } from '../../engine/index.js';
 import { runCommand } from '../../kinds/command/worker.js';
 import type { SecretStore } from '../../secrets/store.js';
 import { runGuarded } from '../guard.js';

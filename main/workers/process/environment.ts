@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { messageOf } from '../../base/errors.js';
 import { resolveUserPath } from '../../base/paths.js';
-import type { WorkSpec } from '../../engine/spec.js';
+import type { WorkSpec } from '../../engine/index.js';
 import type { EnvFiles, readEnvFiles } from '../../env-file/read.js';
 import { callSubprocess } from '../../platform/subprocess.js';
 import { type Environment, searchPathOf } from '../../platform/environment.js';

@@ -11,8 +11,7 @@ import {
   WRONG_PASSWORD,
   verdict,
 } from '../../catalog/tools/tool.js';
-import type { Outcome } from '../../engine/life/run.js';
-import type { WorkSpec } from '../../engine/spec.js';
+import type { Outcome, WorkSpec } from '../../engine/index.js';
 import type { Exit } from '../../platform/processes.js';
 
 /** EX_TEMPFAIL in sysexits.h. */

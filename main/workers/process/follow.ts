@@ -1,6 +1,6 @@
 import { logged } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
-import type { Task } from '../../engine/ports.js';
+import type { Task } from '../../engine/index.js';
 import type { Exit, Processes, StopOptions, Tree } from '../../platform/processes.js';
 
 /** The pauses between samples grow from the first to the longest. A command that is over by the first costs no search. */

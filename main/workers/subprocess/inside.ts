@@ -1,5 +1,4 @@
-import type { Outcome } from '../../engine/life/run.js';
-import type { Task } from '../../engine/ports.js';
+import type { Outcome, Task } from '../../engine/index.js';
 import type { Remote } from '../../platform/channel.js';
 import type { Platform } from '../../platform/platform.js';
 import type { Caller } from '../../platform/subprocess.js';

@@ -1,7 +1,6 @@
 import type { Json } from '../../base/data.js';
 import type { Paths } from '../../base/paths.js';
-import type { Task } from '../../engine/ports.js';
-import type { WorkSpec } from '../../engine/spec.js';
+import type { Task, WorkSpec } from '../../engine/index.js';
 import type { LogWriter } from '../../store/logs.js';
 import { Failure, connectionFailure } from '../network/failure.js';
 import type { SubprocessKind } from './kinds.js';

@@ -1,6 +1,6 @@
 import { PassThrough } from 'node:stream';
 import { requestOf } from '../../kinds/index.js';
-import type { Task } from '../../engine/ports.js';
+import type { Task } from '../../engine/index.js';
 import { Failure } from '../network/failure.js';
 import { noteSpent } from '../network/garbage.js';
 import type { NetworkContext } from '../network/parts.js';

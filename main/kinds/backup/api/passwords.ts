@@ -1,6 +1,4 @@
-import type { Job } from '../../../engine/life/job.js';
-import type { WorkSpec } from '../../../engine/spec.js';
-import type { Store } from '../../../engine/tables.js';
+import type { Job, Store, WorkSpec } from '../../../engine/index.js';
 import type { Repositories } from '../../../secrets/ledger.js';
 import { memoryOf, placeOfKey } from '../state.js';
 

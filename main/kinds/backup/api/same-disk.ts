@@ -2,7 +2,7 @@ import type { FieldError } from '../../../base/errors.js';
 import { logged } from '../../../base/own-log.js';
 import { resolveUserPath } from '../../../base/paths.js';
 import type { Prober } from '../../../checks/empty-folders.js';
-import { type JobSpec, worksOf } from '../../../engine/spec.js';
+import { type JobSpec, worksOf } from '../../../engine/index.js';
 import { isRemote } from '../places.js';
 
 const SAME_DISK: FieldError = {

@@ -5,13 +5,16 @@ import { LullError, badInput } from '../../../base/errors.js';
 import { type FailureCause, WorkFailure, plainFailure } from '../../../catalog/problems.js';
 import { DISK_FULL } from '../../../catalog/tools/tool.js';
 import type { Result } from '../../../contract/methods.js';
-import { resolveParents } from '../../../engine/edit/add.js';
-import { recordFailure } from '../../../engine/edit/record-failure.js';
-import { resolveProblem } from '../../../engine/edit/resolve.js';
-import { runNow } from '../../../engine/edit/run.js';
-import { updateJob } from '../../../engine/edit/update.js';
-import { type Job, isActive } from '../../../engine/life/job.js';
-import type { Turn } from '../../../engine/turn.js';
+import {
+  type Job,
+  type Turn,
+  isActive,
+  recordFailure,
+  resolveParents,
+  resolveProblem,
+  runNow,
+  updateJob,
+} from '../../../engine/index.js';
 import { iso, presenter } from '../../../views/present.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { JobSource } from '../contract/views.js';

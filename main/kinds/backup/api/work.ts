@@ -1,9 +1,7 @@
 import { findJob } from '../../../api/lookup.js';
 import { badInput } from '../../../base/errors.js';
 import { listed } from '../../../base/units.js';
-import type { Job } from '../../../engine/life/job.js';
-import { type NamedWork, worksOf } from '../../../engine/spec.js';
-import type { Store } from '../../../engine/tables.js';
+import { type Job, type NamedWork, type Store, worksOf } from '../../../engine/index.js';
 import { traitsOf, valueOfWork } from '../../index.js';
 import type { JobSource } from '../contract/views.js';
 import type { BackupSpec } from '../definition.js';

@@ -1,7 +1,7 @@
 import type { Progress } from '../../../catalog/tools/tool.js';
 import { type Fields, takes } from '../../../contract/method.js';
 import type { JobView } from '../../../contract/views.js';
-import type { JobSpec } from '../../../engine/spec.js';
+import type { JobSpec } from '../../../engine/index.js';
 import { RETAIN_RULES } from '../retention.js';
 import type { Choice, SavedFile, SnapshotView } from './views.js';
 

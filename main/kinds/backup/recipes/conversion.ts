@@ -1,5 +1,5 @@
 import type { BackupSpec } from '../definition.js';
-import type { JobSpec } from '../../../engine/spec.js';
+import type { JobSpec } from '../../../engine/index.js';
 
 /* The restic and borg recipes of Lull 0.2 made `command` jobs. This makes a `backup` job of one that is still as it was. */
 

@@ -2,7 +2,7 @@ import { isObject } from '../../../base/data.js';
 import { describeSize, plural } from '../../../base/units.js';
 import { WorkFailure } from '../../../catalog/problems.js';
 import { NO_REPOSITORY } from '../../../catalog/tools/tool.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { plainGlob, regexOf } from '../../../workers/exclude/glob.js';
 import type { Rule } from '../../../workers/exclude/rules.js';

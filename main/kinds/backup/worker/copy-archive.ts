@@ -1,4 +1,4 @@
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { CopyPlace } from '../../copy/worker/history.js';
 import type { Archive } from './repository.js';

@@ -1,6 +1,6 @@
 import { resolveUserPath } from '../../../base/paths.js';
 import { isRemote } from '../places.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import { borgRepository } from './borg.js';
 import type { Address, Repository } from './repository.js';
 import { resticRepository } from './restic.js';

@@ -4,7 +4,7 @@ import { LullError, badInput } from '../../../base/errors.js';
 import { resolveUserPath } from '../../../base/paths.js';
 import { MINUTE } from '../../../base/units.js';
 import { NO_REPOSITORY } from '../../../catalog/tools/tool.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Choice, SnapshotView } from '../contract/views.js';

@@ -2,7 +2,7 @@ import path from 'node:path';
 import querystring from 'node:querystring';
 import { TOOLS } from '../../../catalog/tools/index.js';
 import { LOCKED, NO_REPOSITORY } from '../../../catalog/tools/tool.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { plainForRestic, resticPatternOf } from '../../../workers/exclude/glob.js';
 import type { Rule } from '../../../workers/exclude/rules.js';

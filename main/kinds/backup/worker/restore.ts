@@ -4,7 +4,7 @@ import { LullError, codeOf, messageOf } from '../../../base/errors.js';
 import { logError, logged } from '../../../base/own-log.js';
 import { SECOND } from '../../../base/units.js';
 import { bytesProgress } from '../../../catalog/tools/tool.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import { describeNoAnswer } from '../../../platform/file-type.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { Listing } from './listing.js';

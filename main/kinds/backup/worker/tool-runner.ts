@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { type FailureCause, WorkFailure, plainFailure } from '../../../catalog/problems.js';
 import { TOOLS } from '../../../catalog/tools/index.js';
 import { type Tool, ACCESS_REFUSED, WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import type { Environment } from '../../../platform/environment.js';
 import type { LogWriter } from '../../../store/logs.js';
 import { type Classified, classifyExit, failureOfVerdict } from '../../../workers/process/exit.js';

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { LullError } from '../../../base/errors.js';
 import { plural } from '../../../base/units.js';
 import type { FailureCause } from '../../../catalog/problems.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { RepositoryRecord } from '../state.js';
 import { shortId } from '../words.js';

@@ -1,8 +1,7 @@
 import { codeOf, messageOf } from '../../../base/errors.js';
 import { describeSize, listed, plural } from '../../../base/units.js';
 import { plainFailure, warningOf } from '../../../catalog/problems.js';
-import type { Outcome } from '../../../engine/life/run.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Outcome, Task } from '../../../engine/index.js';
 import { type RawPath, lstatOf, textOf } from '../../../platform/files.js';
 import type { LogWriter } from '../../../store/logs.js';
 import type { Arrival } from './landing.js';

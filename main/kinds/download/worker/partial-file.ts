@@ -7,7 +7,7 @@ import { type JsonObject, isObject } from '../../../base/data.js';
 import { logged } from '../../../base/own-log.js';
 import { SECOND } from '../../../base/units.js';
 import { partFileIn } from '../definition.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 
 const CHECKPOINT_MS = 10 * SECOND;
 const READ_BYTES = 1024 * 1024;

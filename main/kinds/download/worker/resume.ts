@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { describeSize, parseSize } from '../../../base/units.js';
 import type { DownloadSpec } from '../definition.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import type { Client } from '../../../workers/network/client.js';
 import { type Head, type Reply, isCompressed } from '../../../workers/network/exchange.js';
 import { Failure } from '../../../workers/network/failure.js';

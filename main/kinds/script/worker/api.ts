@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from '../../../base/data.js';
 import type { Progress } from '../../../catalog/tools/tool.js';
-import type { Outcome } from '../../../engine/life/run.js';
+import type { Outcome } from '../../../engine/index.js';
 
 /** What a script may return. Nothing is a success; any other JSON value is a success with that output. */
 export interface ScriptResult {

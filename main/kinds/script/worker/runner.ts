@@ -4,7 +4,7 @@ import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { type Json, isObject } from '../../../base/data.js';
 import { messageOf } from '../../../base/errors.js';
-import type { Outcome } from '../../../engine/life/run.js';
+import type { Outcome } from '../../../engine/index.js';
 import type { FromScript, Script, ScriptContext, ToScript } from './api.js';
 
 /* The entry of a script's own process. */

@@ -3,7 +3,7 @@ import { dataFault, isObject } from '../../../base/data.js';
 import { messageOf } from '../../../base/errors.js';
 import { ownProgram } from '../../../base/own-program.js';
 import { packagePath, resolveUserPath } from '../../../base/paths.js';
-import type { Outcome } from '../../../engine/life/run.js';
+import type { Outcome } from '../../../engine/index.js';
 import type { Exit } from '../../../platform/processes.js';
 import { OutputLines } from '../../../workers/process/output-lines.js';
 import { type ProcessParts, runProcess } from '../../../workers/process/process.js';

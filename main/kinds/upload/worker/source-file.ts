@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import fs, { type FileHandle } from 'node:fs/promises';
 import { codeOf, messageOf } from '../../../base/errors.js';
 import { bytesPerSecond } from '../../../catalog/request.js';
-import type { Task } from '../../../engine/ports.js';
+import type { Task } from '../../../engine/index.js';
 import { Failure } from '../../../workers/network/failure.js';
 import { pacer } from '../../../workers/network/pace.js';
 import { transferProgress } from '../../../workers/network/progress.js';

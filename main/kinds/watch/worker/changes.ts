@@ -1,7 +1,6 @@
 import { isObject } from '../../../base/data.js';
 import { describeSize, plural } from '../../../base/units.js';
-import type { NewsItem, Outcome } from '../../../engine/life/run.js';
-import type { Task } from '../../../engine/ports.js';
+import type { NewsItem, Outcome, Task } from '../../../engine/index.js';
 import type { Client } from '../../../workers/network/client.js';
 import { Failure } from '../../../workers/network/failure.js';
 import { validatorsOf } from '../../../workers/network/reply.js';

@@ -1,4 +1,4 @@
-import type { NewsItem } from '../../../engine/life/run.js';
+import type { NewsItem } from '../../../engine/index.js';
 
 /*
  * Many ids hold their site's address, and all change when that does. Only the fingerprints of seen ids are stored, so

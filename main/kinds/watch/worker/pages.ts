@@ -1,6 +1,6 @@
 import { plural } from '../../../base/units.js';
 import { type Problem, warningOf } from '../../../catalog/problems.js';
-import type { NewsItem } from '../../../engine/life/run.js';
+import type { NewsItem } from '../../../engine/index.js';
 import { Failure } from '../../../workers/network/failure.js';
 import { addressIn, webUrl } from '../../../workers/network/send.js';
 import type { Paging } from '../definition.js';

@@ -1,7 +1,7 @@
 import { type Json, parseJson } from '../../../base/data.js';
 import { isLoopback } from '../../../base/loopback.js';
 import type { WatchSpec } from '../definition.js';
-import type { NewsItem } from '../../../engine/life/run.js';
+import type { NewsItem } from '../../../engine/index.js';
 import { Failure } from '../../../workers/network/failure.js';
 import { webUrl } from '../../../workers/network/send.js';
 import { oneLine } from '../../../workers/network/text.js';

@@ -1,4 +1,4 @@
-import type { NewsItem } from '../../../engine/life/run.js';
+import type { NewsItem } from '../../../engine/index.js';
 import { fingerprint, oneLine } from '../../../workers/network/text.js';
 
 /** How many ids are remembered besides those of the latest reply. */

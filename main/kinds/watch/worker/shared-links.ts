@@ -1,4 +1,4 @@
-import type { NewsItem } from '../../../engine/life/run.js';
+import type { NewsItem } from '../../../engine/index.js';
 import { fingerprint } from '../../../workers/network/text.js';
 import type { Found } from './found.js';
 import { spellingsOf } from './moved-ids.js';

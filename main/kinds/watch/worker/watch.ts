@@ -1,6 +1,6 @@
 import { isObject } from '../../../base/data.js';
 import { plural } from '../../../base/units.js';
-import { type NewsItem, type Outcome, withWarnings } from '../../../engine/life/run.js';
+import { type NewsItem, type Outcome, withWarnings } from '../../../engine/index.js';
 import { networkWorker } from '../../../workers/network/client.js';
 import { Failure } from '../../../workers/network/failure.js';
 import { validatorsOf } from '../../../workers/network/reply.js';

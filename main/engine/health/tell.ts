@@ -1,9 +1,9 @@
 import { isStoreError } from '../../base/errors.js';
 import { logError } from '../../base/own-log.js';
 import type { Problem } from '../../catalog/problems.js';
-import { alertOfOverdue, queueAlert } from '../life/alerts.js';
+import { alertOfOverdue, queueAlert } from './alerts.js';
 import { changeJob } from '../life/change.js';
-import { type StoredProblem, firstFoundBy, untoldBy, withProblems } from '../life/health-record.js';
+import { type StoredProblem, firstFoundBy, untoldBy, withProblems } from './record.js';
 import {
   TROUBLES,
   healthOf,
@@ -12,15 +12,15 @@ import {
   overdueFrom,
   setHealth,
   tellsOfUnreadAt,
-} from '../life/health.js';
+} from './rule.js';
 import type { Draft, Job } from '../life/job.js';
 import { gateOf } from '../life/place.js';
 import { WAITS } from '../life/wait-words.js';
 import type { Turn } from '../turn.js';
 import { TIME_TO_CATCH_UP, isOnItsWay } from './catching-up.js';
-import { checkNeeds, holdsStart } from './needs.js';
-import { checkGate, type Situation } from './obstacle.js';
-import { reasonOf } from './reason.js';
+import { checkNeeds, holdsStart } from '../dispatch/needs.js';
+import { checkGate, type Situation } from '../dispatch/obstacle.js';
+import { reasonOf } from '../dispatch/reason.js';
 
 /** In fixed words. The job's reason names paths, hosts and networks, and quotes what a `check` has printed. */
 function summaryOfWait(job: Job, { held, signals }: Situation): string {

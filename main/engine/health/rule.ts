@@ -1,16 +1,10 @@
 import { DAY, SECOND, millis } from '../../base/units.js';
 import type { Problem } from '../../catalog/problems.js';
 import { leastGapOf, recurs } from '../spec.js';
-import {
-  type Finder,
-  type HealthRecord,
-  type StoredProblem,
-  firstFoundBy,
-  untoldBy,
-} from './health-record.js';
-import { type Draft, type Job, agendaOf, isFinished } from './job.js';
-import type { Health } from './state.js';
-import { jitterOf, occurrenceAfter } from './timing.js';
+import { type Finder, type HealthRecord, type StoredProblem, firstFoundBy, untoldBy } from './record.js';
+import { type Draft, type Job, agendaOf, isFinished } from '../life/job.js';
+import type { Health } from '../life/state.js';
+import { jitterOf, occurrenceAfter } from '../life/timing.js';
 
 /* The one rule for whether a job is well. Everything that shows a job's health asks here. */
 

@@ -2,7 +2,7 @@ import { HOUR } from '../../base/units.js';
 import { type Job, readyOf } from '../life/job.js';
 import { gateOf } from '../life/place.js';
 import type { Store } from '../tables.js';
-import { checkGate, type Situation } from './obstacle.js';
+import { checkGate, type Situation } from '../dispatch/obstacle.js';
 
 /** A laptop that was off for a week should not complain of the jobs that it is about to catch up on. */
 export const TIME_TO_CATCH_UP = HOUR;

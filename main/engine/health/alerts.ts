@@ -3,10 +3,10 @@ import type { AlertChannel, AlertEvent } from '../../catalog/alerts.js';
 import { type Problem, describeProblem, keyOfProblem } from '../../catalog/problems.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
-import type { SentAlert } from './health-record.js';
-import { setHealth } from './health.js';
-import type { Draft, Job } from './job.js';
-import type { NewsItem } from './run.js';
+import type { SentAlert } from './record.js';
+import { setHealth } from './rule.js';
+import type { Draft, Job } from '../life/job.js';
+import type { NewsItem } from '../life/run.js';
 
 /* Alerts are stored with the commit that causes them, once for each change. What sends them is outside the engine. */
 

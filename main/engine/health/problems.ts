@@ -1,8 +1,8 @@
 import { describeDuration } from '../../base/units.js';
 import { type Problem, plainFailure } from '../../catalog/problems.js';
-import { TROUBLES, hasFailed, overdueFrom, standingProblems, troubleOf } from './health.js';
-import type { Job } from './job.js';
-import { type Health, type State, HEALTHS } from './state.js';
+import { TROUBLES, hasFailed, overdueFrom, standingProblems, troubleOf } from './rule.js';
+import type { Job } from '../life/job.js';
+import { type Health, type State, HEALTHS } from '../life/state.js';
 
 /** A problem, and the health that a job has if it is its worst. */
 export interface RatedProblem extends Problem {

@@ -2,12 +2,12 @@ import { type NeedKey, NEEDS } from '../../catalog/needs/index.js';
 import type { Problem } from '../../catalog/problems.js';
 import type { Signals } from '../../catalog/signals.js';
 import { changeJob } from '../life/change.js';
-import { type HealthRecord, firstFoundBy, withProblems } from '../life/health-record.js';
-import { setHealth } from '../life/health.js';
+import { type HealthRecord, firstFoundBy, withProblems } from './record.js';
+import { setHealth } from './rule.js';
 import type { Job } from '../life/job.js';
 import type { Gate } from '../life/place.js';
 import type { Turn } from '../turn.js';
-import { checkNeeds, hasGuard, needsOf } from './needs.js';
+import { checkNeeds, hasGuard, needsOf } from '../dispatch/needs.js';
 
 /* A job waits while a need that guards it cannot be read. That may last for good, so the job is not well meanwhile. */
 

@@ -1,7 +1,7 @@
 import { sameData } from '../../base/data.js';
 import { type Problem, keyOfProblem } from '../../catalog/problems.js';
 
-/* What is stored of how well a job is. `health.ts` has the rules that read it. */
+/* What is stored of how well a job is. `rule.ts` has the rules that read it. */
 
 /** What has found a problem. Each finder replaces only its own, so that no problem hides another. */
 export type Finder =
