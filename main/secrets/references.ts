@@ -33,8 +33,10 @@ export const namesInText = (text: string): string[] =>
   [...text.matchAll(REFERENCE)].map(([, name = '']) => name);
 
 export function namesInWork(work: WorkSpec): string[] {
+  const parts = partsWithSecrets(work);
+  if (Object.values(parts).every((part) => part === undefined)) return [];
   const names: string[] = [];
-  mapTexts(partsWithSecrets(work), (text) => {
+  mapTexts(parts, (text) => {
     names.push(...namesInText(text));
     return text;
   });

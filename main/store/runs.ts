@@ -1,8 +1,6 @@
 import type { Run, RunTable } from '../engine/index.js';
 import type { Database, Value } from './database.js';
 
-const recordOf = ({ id: _id, ...record }: Run): string => JSON.stringify(record);
-
 export interface RunQuery {
   jobIds?: number[];
   from?: number;
@@ -28,13 +26,18 @@ export class Runs implements RunTable {
       run.id || null,
       run.jobId,
       run.end,
-      recordOf(run),
+      JSON.stringify(run),
       run.operation ? 1 : 0,
     );
   }
 
   update(run: Run): void {
-    this.db.run('UPDATE runs SET ended_at = ?, record = ? WHERE id = ?', run.end, recordOf(run), run.id);
+    this.db.run(
+      'UPDATE runs SET ended_at = ?, record = ? WHERE id = ?',
+      run.end,
+      JSON.stringify(run),
+      run.id,
+    );
   }
 
   open(): Run[] {
@@ -113,6 +116,6 @@ export class Runs implements RunTable {
       `SELECT id, record FROM runs WHERE ${condition}`,
       ...values,
     );
-    return rows.map(({ id, record }) => ({ ...(JSON.parse(record) as Run), id }));
+    return rows.map(({ id, record }) => Object.assign(JSON.parse(record) as Run, { id }));
   }
 }

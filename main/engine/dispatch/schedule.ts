@@ -13,6 +13,31 @@ import { noteWaits } from './waits.js';
 const isFarOff = (gate: Gate, { held, signals }: Situation): boolean =>
   (held && !gate.manual) || checkGate(gate, signals).some(({ status }) => status === 'unmet');
 
+/** As `SignalSource.demand` takes them. */
+type Demand = { keys: ReadonlySet<string>; resting: ReadonlyMap<string, number> };
+
+const NO_DEMAND: Demand = { keys: new Set(), resting: new Map() };
+
+const lasting = (needs: FullNeeds | undefined) => signalKeys(needs, ({ startOnly }) => !startOnly);
+const keysAt = (gates: Gate[]) => gates.flatMap(conditionsOf).flatMap((needs) => signalKeys(needs));
+
+/** The signals of the gates that are `due`, of the jobs that are `early` in their window, and of those `running`. */
+function demandOf(
+  due: Gate[],
+  early: FullNeeds[],
+  running: (FullNeeds | undefined)[],
+  situation: Situation,
+): Demand {
+  const farOff = new Set(due.filter((gate) => isFarOff(gate, situation)));
+  const resting = new Map<string, number>();
+  for (const needs of [...[...farOff].flatMap(conditionsOf), ...early])
+    for (const [key, ms] of restsOf(needs, situation.signals))
+      resting.set(key, Math.min(ms, resting.get(key) ?? ms));
+  const near = due.filter((gate) => !farOff.has(gate));
+  for (const key of [...keysAt(near), ...running.flatMap(lasting)]) resting.delete(key);
+  return { keys: new Set([...keysAt(due), ...[...early, ...running].flatMap(lasting)]), resting };
+}
+
 /**
  * The second half of a turn: finds what has fallen due, stops the runs that have lost a need, and starts what may
  * start. `demand` names the signals that matter from now on, and gives the readings as they then stand. Returns the time
@@ -22,7 +47,7 @@ export function schedule(
   turn: Turn,
   around: Situation,
   alive: Attempt[],
-  demand: (keys: Set<string>, resting: Map<string, number>) => Signals,
+  demand: (keys: Demand['keys'], resting: Demand['resting']) => Signals,
 ): number {
   const { store, now } = turn;
   promoteDue(turn);
@@ -38,24 +63,8 @@ export function schedule(
       ...turn.effects.flatMap((effect) => (effect.type === 'started' ? needsOf(effect.job.spec) : [])),
     ];
     watched = [...due.flatMap(conditionsOf), ...early, ...running];
-    const lasting = (needs: FullNeeds | undefined) => signalKeys(needs, ({ startOnly }) => !startOnly);
-    const keys = [
-      ...due.flatMap(conditionsOf).flatMap((needs) => signalKeys(needs)),
-      ...[...early, ...running].flatMap(lasting),
-    ];
-    const waiting = due.filter((gate) => isFarOff(gate, situation));
-    const resting = new Map<string, number>();
-    for (const needs of [...waiting.flatMap(conditionsOf), ...early])
-      for (const [key, ms] of restsOf(needs, situation.signals))
-        resting.set(key, Math.min(ms, resting.get(key) ?? ms));
-    const farOff = new Set(waiting);
-    const near = due.filter((gate) => !farOff.has(gate));
-    for (const key of [
-      ...near.flatMap(conditionsOf).flatMap((needs) => signalKeys(needs)),
-      ...running.flatMap(lasting),
-    ])
-      resting.delete(key);
-    situation.signals = demand(new Set(keys), resting);
+    const { keys, resting } = watched.some(Boolean) ? demandOf(due, early, running, situation) : NO_DEMAND;
+    situation.signals = demand(keys, resting);
     return gates;
   };
   let gates = demandSignals();

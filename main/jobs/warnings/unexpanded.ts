@@ -26,8 +26,17 @@ function textsOf(work: WorkSpec): [path: string[], text: unknown][] {
   ];
 }
 
+function adviceFor(path: string[], found: string): string {
+  if (path.join('.') === 'env.PATH') return 'use "addPath"';
+  if (found.includes('HOME') && path[0] !== 'env') return 'write ~ for the home folder';
+  return path[0] === 'command'
+    ? 'write the command as one line of text, which a shell runs'
+    : 'write the value itself';
+}
+
 /** Warns of `$HOME` or `$(date)` in a place that no shell reads. */
 export function unexpandedIn(spec: JobSpec): FieldError[] {
+  if (!/[$`]/.test(JSON.stringify(spec))) return [];
   const works = [spec, ...(spec.steps ?? []), ...Object.values(spec.hooks ?? {}).flat()];
   return works.flatMap(textsOf).flatMap(([path, texts]) => {
     const found = [texts]
@@ -35,14 +44,9 @@ export function unexpandedIn(spec: JobSpec): FieldError[] {
       .map((text) => (typeof text === 'string' ? SHELL_ONLY.exec(text)?.[0] : undefined))
       .find(Boolean);
     if (!found) return [];
-    const isPathList = path.join('.') === 'env.PATH';
-    const advice = isPathList
-      ? 'use "addPath"'
-      : found.includes('HOME') && path[0] !== 'env'
-        ? 'write ~ for the home folder'
-        : path[0] === 'command'
-          ? 'write the command as one line of text, which a shell runs'
-          : 'write the value itself';
-    return { path, message: `nothing expands ${found} here, so it stays as it is; ${advice}` };
+    return {
+      path,
+      message: `nothing expands ${found} here, so it stays as it is; ${adviceFor(path, found)}`,
+    };
   });
 }
