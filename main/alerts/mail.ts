@@ -19,9 +19,10 @@ export async function sendMail(
   const secure = url.protocol === 'smtps:';
   const user = decodeURIComponent(url.username);
   const isLocal = isLoopback(`http://${url.host}`);
+  const plainPort = user ? 587 : 25;
   const transport = createTransport({
     host: url.hostname.replace(/^\[|\]$/g, ''),
-    port: Number(url.port) || (secure ? 465 : user ? 587 : 25),
+    port: Number(url.port) || (secure ? 465 : plainPort),
     secure,
     // A password never crosses a network in the clear. A server on this machine seldom has a good certificate.
     requireTLS: Boolean(user) && !isLocal,

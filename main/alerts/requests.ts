@@ -25,7 +25,8 @@ function fitted(
   let result = '';
   let size = sizeOf('…');
   for (const part of Array.from(text, spell)) {
-    if ((size += sizeOf(part)) > limit) return `${result}…`;
+    size += sizeOf(part);
+    if (size > limit) return `${result}…`;
     result += part;
   }
   return result;

@@ -75,7 +75,8 @@ function filesOf(specs: JobSpec[], { files = [], prune }: Params<'jobs.add'>): A
     throw badInput('only a file can be compared or pruned, since jobs do not remember standard input');
   let next = 0;
   return files.flatMap(({ source, count, awayFolders }) => {
-    const jobs = specs.slice(next, (next += count));
+    const jobs = specs.slice(next, next + count);
+    next += count;
     return source ? { source, jobs, awayFolders } : [];
   });
 }

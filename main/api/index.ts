@@ -37,6 +37,7 @@ export async function handle<M extends MethodName>(
   params: Params<M>,
 ): Promise<Result<M>> {
   const { area } = METHODS[method];
-  const { handlers } = (await (loaded[area] ??= AREAS[area]())) as { handlers: Handlers<Area, Parts> };
+  loaded[area] ??= AREAS[area]();
+  const { handlers } = (await loaded[area]) as { handlers: Handlers<Area, Parts> };
   return handlers[method](parts, params);
 }

@@ -88,7 +88,8 @@ async function checkSignals(
       return { name, ...warning(`unknown, so it counts as met${exception} (source: ${source})`, fix) };
     return { name, ...ok(`${value}, from ${source}`) };
   };
-  const level = battery === null ? (power === 'ac' ? 'none' : null) : `${Math.round(battery)}%`;
+  const unknownLevel = power === 'ac' ? 'none' : null;
+  const level = battery === null ? unknownLevel : `${Math.round(battery)}%`;
   const byHand = (example: string) => `set it by hand: "lull signals set ${example}".`;
   const networkFix = `${networkService ? `Use ${networkService}, or` : 'You can'} ${byHand('network=metered')}`;
   return [

@@ -70,10 +70,9 @@ export const jobLines = ({ jobs }: { jobs: JobView[] }): string[] =>
   jobs.length ? jobs.map((job) => `${job.name}: ${statusOf(job)}`) : ['No job matched.'];
 
 /** Each problem with its advice, worst first. */
-export function problemLines({ name, problem, problems, health }: JobView): string[] {
-  const lesser = problems.filter((one) => one.health !== health);
-  return [...(problem ? [problem] : []), ...lesser.map((one) => adviseOn(one, name))];
-}
+export const problemLines = ({ name, problem, problems }: JobView): string[] =>
+  // Only `problem` counts the failures in a row.
+  problems.map((one) => (one.health === 'failing' && problem ? problem : adviseOn(one, name)));
 
 export const operationLines = ({ operations }: JobView): string[] =>
   operations.map(({ name, progress }) =>

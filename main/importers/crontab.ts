@@ -29,7 +29,7 @@ export function splitCommand(text: string): Pick<JobSpec, 'stdin'> & { command: 
   const input = text.slice(end + 1).replace(/\\%|%/g, (found) => (found === '%' ? '\n' : '%'));
   return {
     command: command.trimEnd().endsWith('\\') ? command : command.trimEnd(),
-    stdin: !input ? undefined : input.endsWith('\n') ? input : `${input}\n`,
+    stdin: input ? input.replace(/(?<!\n)$/, '\n') : undefined,
   };
 }
 

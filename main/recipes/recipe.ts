@@ -86,12 +86,13 @@ const BATTERY_FLOOR = 20;
 /** The keys with which a backup waits for a good moment, but not for ever. */
 export function momentOf({ answers: { mains, metered } }: Ingredients, needs: object, usesNetwork: boolean) {
   const givesWay = usesNetwork && metered === 'yes';
+  const network = givesWay ? 'any' : 'unmetered';
   const prefers = { power: mains === 'yes' ? 'ac' : undefined, network: givesWay ? 'unmetered' : undefined };
   return {
     needs: {
       battery: BATTERY_FLOOR,
       ...needs,
-      network: usesNetwork ? (givesWay ? 'any' : 'unmetered') : undefined,
+      network: usesNetwork ? network : undefined,
     },
     ...((prefers.power ?? prefers.network) && { prefers, deadline: '2d' }),
     whenLost: 'pause',

@@ -5,7 +5,7 @@ import { VERSION } from '../base/version.js';
 import type { Api } from '../contract/methods.js';
 import type { Role } from '../contract/views.js';
 import type { Claim } from './address.js';
-import { ClientLink } from './client-link.js';
+import { ServedClient } from './served-client.js';
 import { send } from './wire.js';
 
 export interface Server {
@@ -17,11 +17,11 @@ export interface Server {
 
 /** Serves `api` on a local socket. */
 export async function serve(api: Api, claim: Claim, role: Role): Promise<Server> {
-  const links = new Set<ClientLink>();
+  const clients = new Set<ServedClient>();
   const server = net.createServer((socket) => {
-    const link = new ClientLink(socket, api);
-    links.add(link);
-    socket.on('close', () => links.delete(link));
+    const client = new ServedClient(socket, api);
+    clients.add(client);
+    socket.on('close', () => clients.delete(client));
     send(socket, { hello: role, version: VERSION });
   });
   await new Promise<void>((resolve, reject) => {
@@ -41,7 +41,7 @@ export async function serve(api: Api, claim: Claim, role: Role): Promise<Server>
   const close = async () => {
     if (stamp() === published) fs.rmSync(file, { force: true });
     server.close();
-    await Promise.all([...links].map((link) => link.dismiss()));
+    await Promise.all([...clients].map((client) => client.dismiss()));
   };
   return { close: () => (closing ??= close()), isCutOff: () => !closing && stamp() !== published };
 }

@@ -16,7 +16,7 @@ export interface Taken {
   release?: () => Promise<void>;
 }
 
-const isConnection = (link: Connection | Taken): link is Connection => 'isOpen' in link;
+const isConnection = (access: Connection | Taken): access is Connection => 'isOpen' in access;
 
 export interface SessionOptions {
   sockets: Sockets;
@@ -30,7 +30,7 @@ export interface SessionOptions {
  * It follows a change of owner by itself.
  */
 export class Session implements Api {
-  private link: Promise<Connection | Taken> | null = null;
+  private access: Promise<Connection | Taken> | null = null;
   private released: Promise<void> = Promise.resolve();
   private calls = 0;
   private closed = false;
@@ -45,7 +45,9 @@ export class Session implements Api {
   async call<M extends MethodName>(method: M, params: Params<M>): Promise<Result<M>> {
     for (;;) {
       try {
-        return await this.using((link) => (isConnection(link) ? link : link.api).call(method, params));
+        return await this.using((access) =>
+          (isConnection(access) ? access : access.api).call(method, params),
+        );
       } catch (error) {
         if (this.closed || !(error instanceof LullError && error.code === 'no-owner')) throw error;
       }
@@ -64,28 +66,31 @@ export class Session implements Api {
   async close(): Promise<void> {
     this.closed = true;
     this.unfollow();
-    const link = await this.link?.catch(() => null);
-    this.link = null;
-    if (link && isConnection(link)) link.close();
-    else await link?.release?.();
+    const access = await this.access?.catch(() => null);
+    this.access = null;
+    if (access && isConnection(access)) access.close();
+    else await access?.release?.();
     await this.released;
   }
 
-  private async using<T>(use: (link: Connection | Taken) => Promise<T> | T): Promise<T> {
+  private async using<T>(use: (access: Connection | Taken) => Promise<T> | T): Promise<T> {
     if (this.closed) throw new LullError('failed', 'this client is closed');
     this.calls += 1;
-    const current = (this.link ??= this.findOwner());
-    let link: Connection | Taken | undefined;
+    this.access ??= this.findOwner();
+    const current = this.access;
+    let access: Connection | Taken | undefined;
     try {
-      link = await current;
-      return await use(link);
+      access = await current;
+      return await use(access);
     } finally {
       this.calls -= 1;
-      if (this.link === current && (!link || (isConnection(link) && !link.isOpen))) this.link = null;
+      if (this.access === current && (!access || (isConnection(access) && !access.isOpen)))
+        this.access = null;
       // Before the caller goes on: its next step may be to run `lull` and wait for it.
-      if (!this.calls && this.link === current && link && !isConnection(link) && link.release) {
-        this.link = null;
-        await (this.released = link.release());
+      if (!this.calls && this.access === current && access && !isConnection(access) && access.release) {
+        this.access = null;
+        this.released = access.release();
+        await this.released;
       }
     }
   }
@@ -93,13 +98,13 @@ export class Session implements Api {
   private async findOwner(): Promise<Connection | Taken> {
     await this.released;
     const { sockets, take, onConnect } = this.options;
-    const link = await reachOrTake(this.paths, sockets, {
+    const access = await reachOrTake(this.paths, sockets, {
       take,
       accepts: () => true,
       timeoutMs: OWNER_WAIT_MS,
     });
-    if (isConnection(link)) onConnect?.(link);
-    return link;
+    if (isConnection(access)) onConnect?.(access);
+    return access;
   }
 
   private follow(): void {
@@ -112,14 +117,14 @@ export class Session implements Api {
     };
     const attach = () => {
       if (stopped) return;
-      this.using((link) => {
+      this.using((access) => {
         if (stopped) return;
-        if (isConnection(link)) {
-          undo = link.subscribe(tell);
-          void link.closed.then(attach);
-          if (!link.isOpen) return;
-        } else if (link.release) attachLater();
-        else undo = link.api.subscribe(tell);
+        if (isConnection(access)) {
+          undo = access.subscribe(tell);
+          void access.closed.then(attach);
+          if (!access.isOpen) return;
+        } else if (access.release) attachLater();
+        else undo = access.api.subscribe(tell);
         tell({ type: 'reset' });
       }).catch(attachLater);
     };

@@ -1,7 +1,7 @@
 import { describeProblem } from '../catalog/problems.js';
 import { type Job, type RatedProblem, firstFoundBy } from '../engine/index.js';
 import { commandAdviceOf, withCommandAdvice } from '../words/actions.js';
-import { adviseOn, withStop } from '../words/health.js';
+import { adviseOn, labelledProblem, withStop } from '../words/health.js';
 
 const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
@@ -19,7 +19,10 @@ export function problemOf(job: Job, problems: RatedProblem[]): string | null {
   if (!worst) return null;
   if (worst.health !== 'failing') {
     const alike = problems.filter(({ health }) => health === worst.health);
-    return alike.map((problem) => adviseOn(problem, name)).join(' ');
+    // Several warnings mostly have the same advice, so only the last gives it.
+    const isLast = (problem: RatedProblem) => problem === alike.at(-1);
+    const worded = (one: RatedProblem) => withStop(withCommandAdvice(one, name, labelledProblem(one)));
+    return alike.map((problem) => (isLast(problem) ? adviseOn(problem, name) : worded(problem))).join(' ');
   }
   // What it lacks is the likely cause.
   const lack = problems.find(({ health }) => health === 'unready');

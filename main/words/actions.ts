@@ -60,8 +60,8 @@ export function commandAdviceOf({ remedy, subject = '', step }: Problem, job: st
 }
 
 /** A problem for a terminal: its words, and then the command that mends it. */
-export const withCommandAdvice = (problem: Problem, job: string): string =>
-  [describeProblem(problem), commandAdviceOf(problem, job)].filter(Boolean).join('; ');
+export const withCommandAdvice = (problem: Problem, job: string, words = describeProblem(problem)): string =>
+  [words, commandAdviceOf(problem, job)].filter(Boolean).join('; ');
 
 export function labelOfAction(action: NoticeAction): string {
   const remedy = remedyIn(action);

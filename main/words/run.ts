@@ -42,12 +42,12 @@ export function describeLateness({
 /** Less than this would be wrong by the time that it is read. */
 const WORTH_SAYING = 10;
 
-export const describeTimeLeft = ({ secondsLeft }: Pick<JobView, 'secondsLeft'>): string =>
-  secondsLeft === null || secondsLeft < WORTH_SAYING
-    ? ''
-    : secondsLeft < 60
-      ? 'less than a minute left'
-      : `about ${describeDuration(secondsLeft * SECOND)} left`;
+export function describeTimeLeft({ secondsLeft }: Pick<JobView, 'secondsLeft'>): string {
+  if (secondsLeft === null || secondsLeft < WORTH_SAYING) return '';
+  return secondsLeft < 60
+    ? 'less than a minute left'
+    : `about ${describeDuration(secondsLeft * SECOND)} left`;
+}
 
 export function describeUsage({ usage }: Pick<RunView, 'usage'>): string {
   const parts = [

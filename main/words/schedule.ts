@@ -46,9 +46,8 @@ function describeRepeats(spec: JobSpec): string {
     (at.includes('T')
       ? `beginning ${describeMoment(at)}`
       : `${periodOf(spec) ? 'beginning ' : ''}at ${listed(at.split(', '), 'and')}`);
-  const onDays =
-    days &&
-    (days[0] === 'daily' ? (every ? '' : 'Every day') : `${every ? 'on' : 'On'} ${describeDays(days)}`);
+  const daily = every ? '' : 'Every day';
+  const onDays = days && (days[0] === 'daily' ? daily : `${every ? 'on' : 'On'} ${describeDays(days)}`);
   return [
     every && `Every ${describePeriod(every)}`,
     onDays,
@@ -63,7 +62,8 @@ function describeOnce({ at, delay, window, on, after, from }: JobSpec): string |
   const within = millis(window) ? `, within ${length(window ?? '')}` : '';
   if (at) return `Once, at ${describeMoment(at)}${within}`;
   if (on ?? after) return millis(delay) ? `With a delay of ${length(delay ?? '')}${within}` : undefined;
-  return `Once${millis(delay) ? `, after ${length(delay ?? '')}` : from ? '' : ', now'}${within}`;
+  if (millis(delay)) return `Once, after ${length(delay ?? '')}${within}`;
+  return `Once${from ? '' : ', now'}${within}`;
 }
 
 function describeTiming(spec: JobSpec): string {

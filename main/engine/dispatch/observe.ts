@@ -57,8 +57,10 @@ export const signalsOfTriggers = (store: Store): string[] =>
   });
 
 function conditionsOf({ power, online, metered }: Signals): Condition[] {
-  const network: Condition[] = online === false ? ['offline'] : metered ? ['metered'] : [];
-  return power === 'battery' ? ['battery', ...network] : network;
+  const conditions: Condition[] = power === 'battery' ? ['battery'] : [];
+  if (online === false) conditions.push('offline');
+  else if (metered) conditions.push('metered');
+  return conditions;
 }
 
 /** When the network will have settled, if it is up and has not yet. */

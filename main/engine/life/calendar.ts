@@ -18,11 +18,10 @@ export function boundsOf(
   machineZone: string,
 ): [from: number, until: number] {
   const zone = timezone ?? machineZone;
-  const isWholeDay = until && !until.includes('T');
-  return [
-    from ? resolveAt(from, 0, zone) : -Infinity,
-    until ? (isWholeDay ? resolveAt(`${until}T24:00:00`, 0, zone) - 1 : resolveAt(until, 0, zone)) : Infinity,
-  ];
+  const first = from ? resolveAt(from, 0, zone) : -Infinity;
+  if (!until) return [first, Infinity];
+  const isWholeDay = !until.includes('T');
+  return [first, isWholeDay ? resolveAt(`${until}T24:00:00`, 0, zone) - 1 : resolveAt(until, 0, zone)];
 }
 
 const dayNumber = (date: Date): number => Math.floor(date.getTime() / DAY);

@@ -303,7 +303,8 @@ export class Attempt {
       countUsage: (spent) => this.tally.add(spent),
       setProgress: (progress) => {
         if (!sameData(shown, progress)) pulse.beat();
-        this.progress = shown = progress;
+        shown = progress;
+        this.progress = progress;
         host.progressed(run.jobId);
       },
       countBytes: (bytes) => {

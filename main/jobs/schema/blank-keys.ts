@@ -57,7 +57,7 @@ export function blankKeysIn(value: unknown, path: FieldError['path'] = []): Fiel
     return message ? [{ path, message }] : [];
   }
   if (typeof value !== 'object' || path.length > 2 || (keys[0] && !HOLDERS.test(foldKey(keys[0])))) return [];
-  const entries = Array.isArray(value) ? [...value.entries()] : isObject(value) ? Object.entries(value) : [];
+  const entries = Array.isArray(value) ? [...value.entries()] : Object.entries(value ?? {});
   return entries.flatMap(([key, inner]) => blankKeysIn(inner, [...path, key]));
 }
 

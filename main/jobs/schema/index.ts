@@ -141,8 +141,8 @@ const NEED_WORDS: [RegExp, Needs][] = [
 
 /** `needs: mains, online`, or a list of such words and of single needs. */
 function needsAsMap(value: unknown): unknown {
-  const items: unknown[] =
-    typeof value === 'string' ? value.split(/,| and /) : Array.isArray(value) ? value : [];
+  const listed: unknown[] = Array.isArray(value) ? value : [];
+  const items = typeof value === 'string' ? value.split(/,| and /) : listed;
   const parts = items.map((item) =>
     typeof item === 'string'
       ? NEED_WORDS.find(([words]) => words.test(item.trim().toLowerCase()))?.[1]

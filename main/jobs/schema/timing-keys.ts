@@ -109,7 +109,8 @@ export function spreadPhrases(
       );
       if (clash) throw badInput(`says "${clash}" too; keep one of the two`);
       spread = { ...others, ...keys };
-      for (const key of Object.keys(keys)) (said ??= new Map()).set(key, typed);
+      said ??= new Map();
+      for (const key of Object.keys(keys)) said.set(key, typed);
     } catch (error) {
       if (!(error instanceof LullError)) throw error;
       return [{ path: [typed], message: error.message }];

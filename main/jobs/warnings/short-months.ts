@@ -11,8 +11,10 @@ const ALL_MONTHS = MONTHS.map((_name, index) => index + 1);
 /** With more days than this, it is a rhythm rather than a few dates. */
 const FEW_DAYS = 6;
 
-const lengthOf = (month: number): number =>
-  month === 2 ? SHORTEST : [4, 6, 9, 11].includes(month) ? 30 : 31;
+function lengthOf(month: number): number {
+  if (month === 2) return SHORTEST;
+  return [4, 6, 9, 11].includes(month) ? 30 : 31;
+}
 
 function leftOut(days: number[], months = ALL_MONTHS): string | undefined {
   const day = Math.min(...days.filter((one) => one > SHORTEST));

@@ -38,8 +38,8 @@ export function keptBy<Snapshot extends { at: number }>(
 }
 
 export function describeRetain(retain: Retain | undefined): string {
-  const parts = RETAIN_RULES.flatMap((rule) =>
-    retain?.[rule] ? (rule === 'last' ? `the last ${retain.last}` : `${retain[rule]} ${rule}`) : [],
+  const parts = RETAIN_RULES.filter((rule) => retain?.[rule]).map((rule) =>
+    rule === 'last' ? `the last ${retain?.last}` : `${retain?.[rule]} ${rule}`,
   );
   return parts.length ? listed(parts, 'and') : 'all snapshots';
 }

@@ -31,7 +31,8 @@ export const handlers: Handlers<'backupReading', KindParts> = {
         const backups = backupsIn(history.all);
         const listed = all ? history.all : shown;
         const views = reader.views(history, listed, retain);
-        const offered = all ? choicesIn(history, backups) : usual ? [] : choices;
+        const doubtful = usual ? [] : choices;
+        const offered = all ? choicesIn(history, backups) : doubtful;
         return {
           snapshots: path === undefined ? views : await reader.changesOf(path, folder, listed, views),
           usual: usual?.id ?? null,

@@ -20,10 +20,13 @@ export async function pickSample(listing: Listing): Promise<Entry[]> {
     if (place < MAX_FILES) drawn[place] = entry;
     seen += 1;
   });
+  const sample: Entry[] = [];
   let bytes = 0;
-  return drawn
-    .sort((one, other) => one.size - other.size)
-    .filter(({ size }, index) => (bytes += size) <= MAX_BYTES || index === 0);
+  for (const entry of drawn.sort((one, other) => one.size - other.size)) {
+    bytes += entry.size;
+    if (bytes <= MAX_BYTES || !sample.length) sample.push(entry);
+  }
+  return sample;
 }
 
 /** Nothing where the original has gone, cannot be read, or has changed since the snapshot. */

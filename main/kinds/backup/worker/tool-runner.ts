@@ -80,9 +80,10 @@ export function toolRunner(tool: BackupTool, env: Environment, task: Task, conte
     let length = 0;
     let unwritten: Error | undefined;
     function keep(chunk: Buffer): void {
+      length += chunk.length;
       try {
         if (file !== undefined) fs.writeFileSync(file, chunk);
-        else if ((length += chunk.length) > MAX_ANSWER) throw new Error(`${tool} has printed too much`);
+        else if (length > MAX_ANSWER) throw new Error(`${tool} has printed too much`);
         else answer.push(chunk);
       } catch (error) {
         unwritten ??= error as Error;

@@ -34,7 +34,7 @@ async function copyByHand(
     for (let length; (length = (await input.read(buffer, 0, CHUNK)).bytesRead); position += length) {
       signal.throwIfAborted();
       const isHole = (at: number) => at + BLOCK <= length && ZEROS.compare(buffer, at, at + BLOCK) === 0;
-      for (let start = 0, end = 0; start < length; start = end += BLOCK) {
+      for (let start = 0, end = 0; start < length; end += BLOCK, start = end) {
         while (end < length && !isHole(end)) end += BLOCK;
         for (const last = Math.min(end, length); start < last;)
           start += fs.writeSync(output.fd, buffer, start, last - start, position + start);
@@ -61,7 +61,8 @@ async function copyLarge(
   try {
     // The call cannot be stopped. It ends with this process.
     await new Promise((resolve, reject) => {
-      signal.addEventListener('abort', (stop = () => reject(new Error('stopped'))));
+      stop = () => reject(new Error('stopped'));
+      signal.addEventListener('abort', stop);
       fs.promises.copyFile(nativeOf(source), nativeOf(part), flags).then(resolve, reject);
     });
   } catch (error) {

@@ -46,9 +46,10 @@ export function traitsOfDisk(folder: RawPath, name: RawPath): DiskTraits {
     const times = [stored(EVEN_SECOND + 1234), stored(EVEN_SECOND + 2678)];
     const grainMs = GRAINS.find((grain) => times.every((time) => time % grain === 0)) ?? 1;
     const keepsOldDates = grainMs === 1 && stored(-DAY) === -DAY;
+    const earliestMs = grainMs === 1 ? SECOND : LEAST_TRAITS.earliestMs;
     return {
       grainMs,
-      earliestMs: keepsOldDates ? -Infinity : grainMs === 1 ? SECOND : LEAST_TRAITS.earliestMs,
+      earliestMs: keepsOldDates ? -Infinity : earliestMs,
       keepsModes: keeps(0o640) && keeps(0o705),
     };
   } finally {

@@ -145,7 +145,8 @@ export class Pass {
     const name = childOf(pair.name, entry);
     if (isFolder(facts)) return this.enter(name, facts, copy);
     // What is there under another spelling may have been another file.
-    const old = !copy ? 'none' : this.parts.keepsVersions || this.isRespelt(pair, entry) ? 'keep' : 'replace';
+    const fate = copy && (this.parts.keepsVersions || this.isRespelt(pair, entry)) ? 'keep' : 'replace';
+    const old = copy ? fate : 'none';
     if (isLink(facts)) return this.copyLink(pair, name, copy, old);
     if (isFile(facts))
       return this.copyFile(pair, entry, facts, { name, old, ...(copy && this.spare(facts, copy)) });

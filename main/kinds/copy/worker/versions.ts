@@ -104,6 +104,7 @@ export class Versions {
     }
     const folder = folderOfStamp(this.to, stampOf(this.time));
     makeFolder(folder);
-    return (this.folder = folder);
+    this.folder = folder;
+    return folder;
   }
 }

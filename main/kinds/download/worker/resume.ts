@@ -114,7 +114,8 @@ export class Fetcher {
   private async receive(reply: Reply, end: number | null): Promise<void> {
     const { partial, spec } = this;
     const total = partial.version?.total ?? null;
-    const limit = spec.maxSize ? parseSize(spec.maxSize) : isCompressed(reply) ? MAX_UNPACKED : Infinity;
+    const usualLimit = isCompressed(reply) ? MAX_UNPACKED : Infinity;
+    const limit = spec.maxSize ? parseSize(spec.maxSize) : usualLimit;
     const overLimit = () => tooLarge(reply, limit, '; "maxSize" sets this limit');
     if (total !== null && total > limit) throw overLimit();
     const report = transferProgress(this.task, total);

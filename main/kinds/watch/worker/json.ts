@@ -9,12 +9,10 @@ const TITLE_FIELDS = ['title', 'name', 'subject', 'headline', 'summary', 'messag
 const URL_FIELDS = ['html_url', 'web_url', 'url', 'link', 'href', 'permalink', 'external_url'];
 const IMAGE_FIELDS = ['image', 'image_url', 'thumbnail', 'banner_image'];
 
-const asText = (value: Json | undefined): string | undefined =>
-  value === undefined || value === null || value === ''
-    ? undefined
-    : typeof value === 'string'
-      ? value
-      : JSON.stringify(value);
+function asText(value: Json | undefined): string | undefined {
+  if (value === undefined || value === null || value === '') return undefined;
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
 
 export function pathOf(text: string): PathStep[] {
   const steps = parsePath(text);

@@ -34,7 +34,8 @@ export function wordsOf(root: AnyNode, enough = Infinity, between = ' '): string
       count += node.data.trim().length;
     }
     if (!hasChildren(node)) return;
-    const space = isTag(node) && !INLINE.test(node.name) ? (CELL.test(node.name) ? ' ' : between) : '';
+    let space = '';
+    if (isTag(node) && !INLINE.test(node.name)) space = CELL.test(node.name) ? ' ' : between;
     parts.push(space);
     for (const child of node.children) {
       if (count >= enough) break;

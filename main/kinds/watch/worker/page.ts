@@ -53,8 +53,12 @@ function itemReader(idFrom: string | undefined): (element: Element) => Found {
       .trim();
     const attribute = () =>
       attributeFinders.map((find) => find(element)).find((value) => value !== undefined);
+    function idOf(): string | undefined {
+      if (idFrom) return idFrom === 'text' ? words : attribute();
+      return link ? undefined : words || image?.src;
+    }
     return {
-      id: idFrom === 'text' ? words : idFrom ? attribute() : link ? undefined : words || image?.src,
+      id: idOf(),
       title: (heading && wordsOf(heading, TITLE_WORDS).trim()) || words || image?.alt,
       url: link ?? linkAround(element)?.attribs.href,
       image: image?.src,

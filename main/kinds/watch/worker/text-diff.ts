@@ -31,7 +31,8 @@ function hunksOf(before: Line[], after: Line[]): Hunk[] {
   ];
   const hunks: Hunk[] = [];
   for (const { value, added, removed } of parts) {
-    const side = added ? 'added' : removed ? 'removed' : 'kept';
+    const changed = added ? 'added' : 'removed';
+    const side = added || removed ? changed : 'kept';
     const hunk = (side !== 'kept' && hunks.at(-1)) || { kept: [], removed: [], added: [] };
     if (hunk !== hunks.at(-1)) hunks.push(hunk);
     hunk[side] = hunk[side].concat(value.map(({ text }) => text));

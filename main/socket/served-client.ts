@@ -23,7 +23,7 @@ interface Request {
 let checker: Promise<typeof import('../contract/params.js')> | undefined;
 
 /** The owner's end of one connection. However a client behaves, it gets only its share of time and memory. */
-export class ClientLink {
+export class ServedClient {
   private waiting: Request[] = [];
   private readonly underWay = new Set<Promise<void>>();
   private load = 0;
@@ -110,7 +110,8 @@ export class ClientLink {
 
   private async answer({ id, method, params }: Request): Promise<void> {
     try {
-      const call = (await (checker ??= import('../contract/params.js'))).checkCall(method, params);
+      checker ??= import('../contract/params.js');
+      const call = (await checker).checkCall(method, params);
       send(this.socket, { id, result: await this.api.call(call.method, call.params) });
     } catch (error) {
       send(this.socket, { id, error: toWireError(error) });
