@@ -233,8 +233,9 @@ export class Owner {
     // A command's process goes on after it has given the store back.
     const stopHurrying = this.role === 'command' ? undefined : hurrySubprocesses();
     try {
-      await engine.operations.stop();
+      const operationsEnded = engine.operations.stop();
       for (const step of this.beforeClose) await Promise.resolve().then(step).catch(logged('closing'));
+      await operationsEnded;
     } finally {
       stopHurrying?.();
       this.closed = true;

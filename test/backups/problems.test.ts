@@ -142,6 +142,22 @@ describe.runIf(hasTools).concurrent('an operation', () => {
     expect(await box.client.get('b')).toMatchObject({ runId, runCount, health, lastResult });
   });
 
+  test('without a job has a log too, which holds no password of its address', async ({ onTestFinished }) => {
+    const box = backupBox(onTestFinished, { megabytes: 0 });
+    box.write('bin/restic', '#!/bin/sh\necho "Fatal: cannot open $RESTIC_REPOSITORY" >&2; exit 1', {
+      mode: 0o755,
+    });
+    const place = 'rest:http://me:hunter22@127.0.0.1:1/';
+    await box.start(['restore', '--repository', place, '--to', 'out'], { input: 'x' }).done;
+    const { operations } = await box.json('history');
+    const { log } = await box.json('logs', '--run', String(operations[0].id));
+    expect([operations, log]).toMatchObject([
+      [{ result: 'failed' }],
+      expect.stringContaining('cannot open rest:'),
+    ]);
+    expect(JSON.stringify(operations) + log).not.toContain('hunter22');
+  });
+
   test('shows on its job, and is cancelled from elsewhere', async ({ onTestFinished }) => {
     const box = await backedUp(onTestFinished);
     const { command, pid } = await hangingRestore(box);

@@ -11,7 +11,11 @@ import { type JsonOption, plain, respond, warn } from '../output.js';
 
 type Options = JsonOption & { follow?: boolean; run?: string; tag?: string[]; self?: boolean };
 
-async function findRun(name: string, id: string | undefined, follow: boolean): Promise<RunView | undefined> {
+async function findRun(
+  name: string | undefined,
+  id: string | undefined,
+  follow: boolean,
+): Promise<RunView | undefined> {
   if (id === undefined) {
     const latest = async () => (await api().call('runs.list', { job: name, limit: 1 })).runs[0];
     return follow ? eventually(latest) : latest();
@@ -19,7 +23,7 @@ async function findRun(name: string, id: string | undefined, follow: boolean): P
   const run = inOrder(await api().call('runs.list', { job: name })).find(
     (one) => one.id === wholeNumberOf(id, '--run'),
   );
-  if (!run) throw new LullError('not-found', `--run: "${name}" has no run ${id}`);
+  if (!run) throw new LullError('not-found', `--run: ${name ? `"${name}" has` : 'there is'} no run ${id}`);
   return run;
 }
 
@@ -56,7 +60,7 @@ export default function logs(command: Command): void {
     .option('--tag <tag>', 'the last run of each job with this tag', collect)
     .option('--self', "print Lull's own log")
     .option('-f, --follow', 'keep printing until the run ends')
-    .option('--run <id>', 'an earlier run, as in "lull history"');
+    .option('--run <id>', 'an earlier run, restore or proof, as in "lull history"');
   examples(
     command,
     'lull logs backup',
@@ -69,9 +73,9 @@ export default function logs(command: Command): void {
         throw badInput('--self goes with no job, --tag, --run or --follow');
       return printOwnLog(options);
     }
-    if (name === undefined && !options.tag) throw badInput("say which job, or --self for Lull's own log");
-    const selection = nameOrTags(name, options);
-    if (name === undefined) return printSeveral(selection, options);
+    if ((name ?? options.tag ?? options.run) === undefined)
+      throw badInput("say which job, or --self for Lull's own log");
+    if (options.tag) return printSeveral(nameOrTags(name, options), options);
     const run = await findRun(name, options.run, options.follow ?? false);
     if (!run)
       return options.json

@@ -1,9 +1,17 @@
 import { isStoreError } from '../../base/errors.js';
 import { logError } from '../../base/own-log.js';
-import type { Problem } from '../../catalog/problems.js';
-import { alertOfOverdue, queueAlert } from './alerts.js';
+import { type Problem, keyOfProblem } from '../../catalog/problems.js';
+import { checkNeeds, holdsStart } from '../dispatch/needs.js';
+import { checkGate, type Situation } from '../dispatch/obstacle.js';
+import { reasonOf } from '../dispatch/reason.js';
 import { changeJob } from '../life/change.js';
-import { type StoredProblem, firstFoundBy, untoldBy, withProblems } from './record.js';
+import type { Draft, Job } from '../life/job.js';
+import { gateOf } from '../life/place.js';
+import { WAITS } from '../life/wait-words.js';
+import type { Turn } from '../turn.js';
+import { alertOfOverdue, queueAlert } from './alerts.js';
+import { TIME_TO_CATCH_UP, isOnItsWay } from './catching-up.js';
+import { type StoredProblem, firstFoundBy, foundBy, untoldBy, withProblems } from './record.js';
 import {
   TROUBLES,
   healthOf,
@@ -13,14 +21,6 @@ import {
   setHealth,
   tellsOfUnreadAt,
 } from './rule.js';
-import type { Draft, Job } from '../life/job.js';
-import { gateOf } from '../life/place.js';
-import { WAITS } from '../life/wait-words.js';
-import type { Turn } from '../turn.js';
-import { TIME_TO_CATCH_UP, isOnItsWay } from './catching-up.js';
-import { checkNeeds, holdsStart } from '../dispatch/needs.js';
-import { checkGate, type Situation } from '../dispatch/obstacle.js';
-import { reasonOf } from '../dispatch/reason.js';
 
 /** In fixed words. The job's reason names paths, hosts and networks, and quotes what a `check` has printed. */
 function summaryOfWait(job: Job, { held, signals }: Situation): string {
@@ -88,13 +88,13 @@ export function tellOfTrouble(turn: Turn, situation: Situation): void {
   }
 }
 
-/** Records all that a job lacks to work. One that used to work is worth a word at once. */
+/** Records all that a job lacks to work. Where it used to work, each new lack is worth a word at once. */
 export function setLacks(turn: Turn, stored: Job, lacks: Problem[]): void {
-  const before = healthOf(stored, turn.now, turn.zone);
+  const known = foundBy(stored.health, 'readiness').map(keyOfProblem);
   changeJob(turn, stored, (job) => {
     job.health = withProblems(job.health, 'readiness', lacks, turn.now);
     const health = healthOf(job, turn.now, turn.zone);
-    if (health !== 'unready' || before === health) return;
+    if (health !== 'unready' || lacks.every((lack) => known.includes(keyOfProblem(lack)))) return;
     noteTold(job, turn.now);
     if (job.lastSuccessAt && !job.paused)
       turn.effects.push({ type: 'trouble', job, health, isRecall: false });

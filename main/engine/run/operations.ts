@@ -63,6 +63,8 @@ export class Operations {
   private readonly running = new Map<Operation, AbortController>();
   private readonly endings = new Set<Promise<unknown>>();
 
+  private isStopped = false;
+
   constructor(private readonly host: OperationHost) {}
 
   get active(): Operation[] {
@@ -74,6 +76,7 @@ export class Operations {
     order: OperationOrder,
     body: (task: Task) => Promise<{ value: T; message?: string }>,
   ): Promise<T> {
+    if (this.isStopped) return Promise.reject(new LullError('no-owner', 'Lull has stopped'));
     const performing = this.track(order, body);
     const ended = performing.catch(() => undefined).finally(() => this.endings.delete(ended));
     this.endings.add(ended);
@@ -86,6 +89,7 @@ export class Operations {
 
   /** Settles once all have ended, and that is stored. */
   async stop(): Promise<void> {
+    this.isStopped = true;
     this.cancel(() => true, 'quit');
     await Promise.all(this.endings);
   }

@@ -6,6 +6,7 @@ import { WorkFailure } from '../../../catalog/problems.js';
 import type { OperationOrder, WorkSpec } from '../../../engine/index.js';
 import { askFileType, describeNoAnswer } from '../../../platform/file-type.js';
 import { callSubprocess } from '../../../platform/subprocess.js';
+import { credentialsIn } from '../../../secrets/credentials.js';
 import { Redactor } from '../../../secrets/redactor.js';
 import { fillWork, namesInWork } from '../../../secrets/references.js';
 import { awayAmong } from '../../../signals/folder-disks.js';
@@ -126,6 +127,7 @@ export function withReader<T>(
 
   async function workOf(signal: AbortSignal): Promise<WorkSpec> {
     if (!('repository' in source)) return filledIn(parts, own?.work ?? {}, redactor, signal);
+    for (const password of credentialsIn({ place: source.repository })) redactor.hide(password);
     const { place, tool } = await locateRepository(source.repository, folder, signal);
     return { backup: { from: [], to: place, with: tool, password: source.password } };
   }

@@ -50,10 +50,10 @@ export interface ToolCall {
 export type RunTool = (args: string[], call?: ToolCall) => Promise<{ text: string; warning?: string }>;
 
 /** The line that says best why a tool has failed. */
-function causeIn({ inWords }: Tool, output: string): string | undefined {
+function causeIn(tool: Tool, output: string): string | undefined {
   const lines = output
     .split(/[\r\n]+/)
-    .map((line) => (inWords?.(line) ?? line).trim())
+    .map((line) => (tool.inWords?.(line) ?? line).trim())
     .filter(Boolean);
   return (
     lines.findLast((line) => /^Fatal:|^\w*Error\b/.test(line)) ??
