@@ -36,6 +36,8 @@ const TITLES: Record<Alert['event'], string> = {
   test: 'tests this channel',
 };
 
+const IN_FIXED_WORDS: Alert['event'][] = ['failed', 'recovered', 'warning', 'overdue', 'succeeded'];
+
 function textOf(
   alert: Alert,
   { withLog }: AlertChannel,
@@ -46,7 +48,9 @@ function textOf(
   const isBad = event === 'failed' || event === 'warning';
   // A run's log is stored without its own secrets. This also hides all others that Lull has read.
   const clean = (text: string) => tidy(redactor.text(stripVTControlCharacters(text)), 20_000).trim();
-  const message = clean((withLog && alert.quoting) || alert.message);
+  const quoted = withLog ? alert.quoting : undefined;
+  // Hiding a secret in words that everyone knows would tell what it is.
+  const message = !quoted && IN_FIXED_WORDS.includes(event) ? alert.message : clean(quoted || alert.message);
   const log = withLog && isBad ? clean(logs.read(runId, -LOG_BYTES, LOG_BYTES).text) : '';
   return {
     title: tidy(`${job} ${TITLES[event]} (${host})`, 200).replaceAll('\n', ' '),

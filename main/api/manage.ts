@@ -97,9 +97,11 @@ export const handlers: Handlers<'manage', Viewer & { events: Publisher; trash: T
     return change(parts, pick, (turn, job) => (params.runOnly ? cancelRun : cancel)(turn, job));
   },
 
-  'operations.cancel'({ engine: { operations }, store }, { job }) {
+  'operations.cancel'({ engine: { operations }, store }, { job, runId }) {
     const { id } = findJob(store, job);
-    const picked = operations.active.filter(({ run }) => run.jobId === id && run.operation);
+    const picked = operations.active.filter(
+      ({ run }) => run.jobId === id && run.operation && (runId ?? run.id) === run.id,
+    );
     operations.cancel((operation) => picked.includes(operation));
     return { cancelled: picked.length };
   },

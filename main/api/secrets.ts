@@ -1,5 +1,6 @@
+import { logged } from '../base/own-log.js';
 import type { Readiness } from '../checks/readiness.js';
-import { type Store, worksOf } from '../engine/index.js';
+import { type Store, Engine, noteSecretChange, worksOf } from '../engine/index.js';
 import type { Repositories } from '../secrets/ledger.js';
 import { placesOf, removeSecret, setSecret, undoSecret } from '../secrets/passwords.js';
 import { namesInText } from '../secrets/references.js';
@@ -18,10 +19,14 @@ async function passwordsInUse(store: Store): Promise<Map<string, Repositories>> 
   return used;
 }
 
+/** The secret is stored by now, whatever becomes of this. */
+const tellJobs = (engine: Engine, name: string): Promise<void> =>
+  engine.submit((turn) => noteSecretChange(turn, name)).catch(logged('noting that a secret was set'));
+
 /** No method gives a value back. */
 export const handlers: Handlers<
   'secrets',
-  { secrets: SecretStore; store: Store; readiness: Pick<Readiness, 'refresh'> }
+  { engine: Engine; secrets: SecretStore; store: Store; readiness: Pick<Readiness, 'refresh'> }
 > = {
   async 'secrets.list'({ secrets, store }) {
     const used = await passwordsInUse(store);
@@ -35,13 +40,15 @@ export const handlers: Handlers<
       .filter(({ opens }) => opens.length);
     return { names: [...notes.keys()].sort(), passwords, backend: await secrets.backend() };
   },
-  async 'secrets.set'({ secrets, store, readiness }, { name, value }) {
+  async 'secrets.set'({ engine, secrets, store, readiness }, { name, value }) {
     const kept = await setSecret(secrets, name, value, (await passwordsInUse(store)).get(name) ?? {});
+    await tellJobs(engine, name);
     await readiness.refresh();
     return { backend: await secrets.backend(), kept: kept ?? null };
   },
-  async 'secrets.undo'({ secrets, readiness }, { name }) {
+  async 'secrets.undo'({ engine, secrets, readiness }, { name }) {
     await undoSecret(secrets, name);
+    await tellJobs(engine, name);
     await readiness.refresh();
     return null;
   },

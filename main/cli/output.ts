@@ -53,7 +53,11 @@ export const describeProgress = ({ fraction, text }: Progress): string =>
 
 export function statusOf(job: JobView): string {
   const { health, progress, state, lastResult } = job;
-  const reason = [job.reason + (progress ? `: ${describeProgress(progress)}` : ''), describeTimeLeft(job)]
+  const reason = [
+    job.reason + (progress ? `: ${describeProgress(progress)}` : ''),
+    describeTimeLeft(job),
+    ...job.operations.map(({ name }) => `${nameOfOperation(name).toLowerCase()} under way`),
+  ]
     .filter(Boolean)
     .join(', ');
   if (progress) return reason;

@@ -14,7 +14,7 @@ export type Route =
   /** With `remedy`, the page does that at once, if the job still offers it. */
   | { screen: 'job'; id: number; runId?: number; remedy?: string }
   | { screen: 'reply'; id: number }
-  | { screen: 'settings'; section?: SettingsSection };
+  | { screen: 'settings'; section?: SettingsSection; secret?: string };
 
 /** What the application menu and the keyboard can ask of the page. */
 export type Command =

@@ -4,7 +4,7 @@ import type { Route } from '../contract/channels.js';
 import type { Api } from '../contract/methods.js';
 import type { JobView, Overview, Status } from '../contract/views.js';
 import type { GeneralAction } from '../engine/index.js';
-import { offers, titleOf } from '../words/actions.js';
+import { nameOfOperation, offers, titleOf } from '../words/actions.js';
 import { briefProblemOf, summaryOf } from '../words/health.js';
 import { describeTimeLeft } from '../words/run.js';
 
@@ -41,6 +41,8 @@ function label(text: string, length: number): string {
 
 function wordsOf(job: JobView): string {
   const { progress, reason, health, state } = job;
+  const [operation] = job.operations;
+  if (operation && state !== 'running') return `${nameOfOperation(operation.name)} under way`;
   if (health !== 'good' && state !== 'running') return briefProblemOf(job);
   const percent = progress?.fraction == null ? '' : `${Math.round(progress.fraction * 100)}%`;
   const words = (!job.frozen && [percent, progress?.text].filter(Boolean).join(' ')) || reason;
@@ -84,7 +86,7 @@ function jobItem(job: JobView, words: string, actions: TrayActions): Item {
     label: `${label(job.name, 32)} — ${label(words, 64)}`,
     submenu: [
       ...[...remedies].map((remedy) => ({
-        label: titleOf(remedy, job).replace(/…?$/, '…'),
+        label: titleOf(remedy, job).replace(/…?$/, remedy === 'undo-secret' ? '' : '…'),
         click: () => actions.open({ screen: 'job', id: job.id, remedy }),
       })),
       item('run'),

@@ -8,7 +8,7 @@ import type { SqliteStore } from '../store/store.js';
 import { Digest } from './digest.js';
 import { LongRuns } from './long-runs.js';
 import { asOfNow, noticeOf, owe } from './owed.js';
-import { noticeOfHook, noticeOfReminder, quietFor } from './policy.js';
+import { noticeOfCutOff, noticeOfHook, noticeOfReminder, quietFor } from './policy.js';
 import { ProgressNotices } from './progress.js';
 import { type ToastParts, Toasts } from './toasts.js';
 
@@ -118,6 +118,8 @@ export class Announcer {
       for (const notice of new Set([...this.gathered, ...this.records, ...this.inHand]))
         notice.at = event.move(notice.at);
     if (event.type === 'reminder') this.announce({ ...noticeOfHook(event), at: engine.clock.now() });
+    if (event.type === 'operation' && event.run.stopReason === 'crash')
+      this.announce({ ...noticeOfCutOff(event.run), at: engine.clock.now() });
     if (event.type === 'ended' || event.type === 'trouble') this.announce(this.caused.get(event));
     if (event.type === 'turn') this.toasts.withdrawUntrue(event.changed);
     if (event.type === 'turn' && !this.hasStarted) {

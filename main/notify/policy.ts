@@ -1,5 +1,5 @@
 import { HOUR, MINUTE, describeDuration, plural } from '../base/units.js';
-import { type Problem, describeProblem, keyOfProblem } from '../catalog/problems.js';
+import { type Problem, describeProblem, describeWarnings, keyOfProblem } from '../catalog/problems.js';
 import type { Notice, NoticeAction } from '../contract/notices.js';
 import {
   type Effect,
@@ -8,12 +8,14 @@ import {
   type Health,
   type Job,
   type NewsItem,
+  type Run,
   type Standing,
   TROUBLES,
   firstFoundBy,
   foundBy,
   hasFailed,
   isByCalendar,
+  mostPressingFirst,
   occurrenceAfter,
   periodOf,
   roundOf,
@@ -23,6 +25,7 @@ import {
 import { reminderOf, traitsOf } from '../kinds/index.js';
 import { sinceMidnight } from '../time/times.js';
 import { describeFailure } from '../views/problem.js';
+import { nameOfOperation } from '../words/actions.js';
 import { describeLastSuccess } from '../words/health.js';
 
 /* What is worth telling, and in which words. */
@@ -127,6 +130,7 @@ function noticeOfSuccess(job: Job, ended: Ended): Notice | null {
   // A warning that stands is told again only where the success would be.
   const isAskedFor = run.warning !== undefined && run.cause === 'manual';
   if (!isAskedFor && !isNew(job, before, 'warning') && !isWorthTelling(job, ended, false)) return null;
+  const warnings = mostPressingFirst(foundBy(job.health, 'warning'));
   if (run.warning)
     return {
       ...about,
@@ -134,8 +138,8 @@ function noticeOfSuccess(job: Job, ended: Ended): Notice | null {
       isWarning: true,
       health: 'warning',
       title: `${name} succeeded, with a warning`,
-      body: [run.warning, outcome.message].filter(Boolean).join('. '),
-      actions: actionsFor(outcome.warnings ?? []),
+      body: [describeWarnings(warnings), outcome.message].filter(Boolean).join('. '),
+      actions: actionsFor(warnings),
     };
   const { failures } = before.health;
   const took = `Took ${describeDuration((run.end ?? run.start) - run.start)}`;
@@ -216,3 +220,14 @@ export function quietFor(hours: { from: string; to: string } | null, now: number
   const left = sinceStart(minutesOf(hours.to)) - sinceStart(date.getHours() * 60 + date.getMinutes());
   return left > 0 ? left * 60_000 - date.getSeconds() * 1000 : 0;
 }
+
+/** Nobody may be waiting for it any more, since Lull or the computer went down. */
+export const noticeOfCutOff = ({ id, jobId, job, operation = '' }: Run): Notice => ({
+  key: `operation-${id}`,
+  category: 'failure',
+  jobId: jobId || undefined,
+  runId: id,
+  title: `${nameOfOperation(operation)} cut off: ${job}`,
+  body: 'Lull or the computer went down before its end. Start it again',
+  actions: jobId ? ['log'] : [],
+});

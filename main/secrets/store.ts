@@ -84,7 +84,7 @@ export class SecretStore {
       const value = await this.get(checkName(name));
       if (value === undefined) {
         const { detail, ...failure } = missingSecret(name);
-        throw new WorkFailure(detail ?? failure.summary, failure, 'fatal');
+        throw new WorkFailure(detail ?? failure.summary, failure);
       }
       values.set(name, value);
     }

@@ -11,7 +11,7 @@ const TITLES: Record<GeneralAction | GeneralRemedy, string> = {
   run: 'Run now',
   'run-anyway': 'Run anyway',
   'cancel-run': 'Cancel run',
-  'cancel-operation': 'Stop',
+  'cancel-operation': 'Stop all its restores and proofs',
   skip: 'Skip next run',
   answer: 'Answer',
   pause: 'Pause',
@@ -31,6 +31,9 @@ const OPERATIONS: Partial<Record<string, string>> = { restore: 'Restore', verify
 
 export const nameOfOperation = (operation: string): string => OPERATIONS[operation] ?? operation;
 
+export const titleOfStop = (operation: string): string =>
+  `Stop the ${nameOfOperation(operation).toLowerCase()}`;
+
 export const plainTitleOf = (action: string): string =>
   KIND_ACTIONS[action]?.title ?? (TITLES as Partial<Record<string, string>>)[action] ?? action;
 
@@ -39,13 +42,12 @@ export const offers = ({ actions }: Pick<JobView, 'actions'>, action: GeneralAct
 
 /** A title that says what the action will do to this job. */
 export function titleOf(action: string, job: JobView): string {
-  const [operation] = job.operations;
+  const [operation, ...others] = job.operations;
   if (action === 'run' && offers(job, 'run-anyway')) return 'Run when ready';
   if (action === 'run' && job.health === 'failing' && job.state !== 'running') return 'Retry';
   if (action === 'run-anyway' && job.frozen) return 'Go on anyway';
   if (action === 'cancel-run' && job.repeats && job.state !== 'running') return 'Skip this run';
-  if (action === 'cancel-operation' && operation)
-    return `Stop the ${nameOfOperation(operation.name).toLowerCase()}`;
+  if (action === 'cancel-operation' && operation && !others.length) return titleOfStop(operation.name);
   return plainTitleOf(action);
 }
 

@@ -28,8 +28,11 @@ export const labelledProblem = (problem: RatedProblem): string =>
 const ADVISED = ['run', 'run-anyway', 'log', 'cancel-run', 'answer'];
 
 /** What to do, where that is more than to press a button. */
-function plainAdviceOf({ code, remedy, health }: RatedProblem): string | undefined {
+function plainAdviceOf({ code, detail, remedy, health }: RatedProblem): string | undefined {
   if (code === 'parent-failed') return 'Mend that job and run it again, or remove this one';
+  if (remedy === 'run' && (detail === null || health === 'warning') && health !== 'overdue')
+    return 'Run it again';
+  if (remedy === 'edit' && health === 'failing') return 'Mend the cause and run it again, or change the job';
   if (remedy && !ADVISED.includes(remedy)) return undefined;
   if (health === 'failing') return 'See its log, mend the cause, and run it again';
   if (health === 'warning') return 'See its log; a run without a warning clears this';
@@ -49,9 +52,8 @@ export function adviseOn(problem: RatedProblem, job: string, words = labelledPro
   const command = commandAdviceOf(problem, job);
   if (command) return withStop(`${words}; ${command}`);
   const isEdit = problem.remedy === 'edit' && problem.health !== 'unready';
-  return isEdit
-    ? `${withStop(words)} To change the job: lull edit ${shellWord(job)}`
-    : explain(problem, words);
+  const explained = explain(problem, words);
+  return isEdit ? `${explained} To change it: lull edit ${shellWord(job)}` : explained;
 }
 
 /** The worst problem without its advice, for where there is room for one line. */

@@ -21,7 +21,7 @@ import { SchedulePreview } from './schedule-preview.js';
 import { TestRun } from './test-run.js';
 import { useEditing } from './use-editing.js';
 import { problemsOf, usePreview } from './use-preview.js';
-import { YamlTab, describeProblem } from './yaml-tab.js';
+import { YamlTab, describeFieldError } from './yaml-tab.js';
 
 const TABS = [
   ['form', 'Form'],
@@ -201,7 +201,7 @@ export function Editor(opened: Editing) {
           Test run
         </Button>
         <div class="grow">
-          <Failure error={refused?.[0] && describeProblem(refused[0])} />
+          <Failure error={refused?.[0] && describeFieldError(refused[0])} />
         </div>
         <Button
           onClick={() => {

@@ -5,7 +5,7 @@ import { Icon } from '../ui/icon.js';
 
 const MAX_LISTED = 5;
 
-export const describeProblem = ({ path, message }: FieldError): string =>
+export const describeFieldError = ({ path, message }: FieldError): string =>
   path.length
     ? `${path.map((key) => (typeof key === 'number' ? key + 1 : key)).join('.')}: ${message}`
     : message;
@@ -46,7 +46,7 @@ export function YamlTab({ text, problems, onInput, onRevert }: YamlProps) {
                 Line {problem.line}
               </Button>
             )}
-            <span>{describeProblem(problem)}</span>
+            <span>{describeFieldError(problem)}</span>
           </li>
         ))}
       </ul>

@@ -1,5 +1,5 @@
 import type { JobDetail } from '../../main/contract/views.js';
-import { nameOfOperation, offers, titleOf } from '../../main/words/actions.js';
+import { nameOfOperation, offers, titleOf, titleOfStop } from '../../main/words/actions.js';
 import { describeTimeLeft } from '../../main/words/run.js';
 import { call } from '../lib/bridge.js';
 import { MODIFIER, useCommands } from '../lib/commands.js';
@@ -54,6 +54,9 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
           <StateIcon look={STATES.running} />
           <span role="status">{nameOfOperation(name)} under way</span>
           {progress && <ProgressLine progress={progress} />}
+          <Button look="link" onClick={() => attempt(call('operations.cancel', { job: job.id, runId }))}>
+            {titleOfStop(name)}
+          </Button>
         </div>
       ))}
       <div class="row wrap" role="group" aria-label="Actions">
@@ -61,11 +64,6 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
         {offers(job, 'cancel-run') && (
           <Button icon="stop" onClick={() => cancelRun(job)}>
             {titleOf('cancel-run', job)}
-          </Button>
-        )}
-        {offers(job, 'cancel-operation') && (
-          <Button icon="stop" onClick={() => attempt(call('operations.cancel', { job: job.id }))}>
-            {titleOf('cancel-operation', job)}
           </Button>
         )}
         {!isReminder && canSwitch && (

@@ -25,7 +25,7 @@ export function mend(job: JobView, { remedy, subject = '', step }: Problem): voi
     answer: () => go({ screen: 'reply', id: job.id }),
     log: () => openJob(job.id, job.runId ?? undefined),
     edit: jobCommands(job).edit,
-    'set-secret': () => go({ screen: 'settings', section: 'secrets' }),
+    'set-secret': () => go({ screen: 'settings', section: 'secrets', secret: subject }),
     'undo-secret': () => attempt(putSecretBack(subject).then(() => runNow(job))),
     'open-parent': () => attempt(openParent(subject)),
   };

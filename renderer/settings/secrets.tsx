@@ -38,9 +38,10 @@ function RemoveDialog({ name, password, remove }: { name: string; password?: Pas
   );
 }
 
-export function Secrets() {
+/** `wanted` is the name of one that a job lacks. */
+export function Secrets({ wanted = '' }: { wanted?: string }) {
   const [outcome, setOutcome] = useState<{ error?: unknown }>({});
-  const [name, setName] = useState('');
+  const [name, setName] = useState(wanted);
   const [value, setValue] = useState('');
   const { value: stored, error } = useLive(() => call('secrets.list', {}), [outcome], { on: [] });
   const settle = (work: Promise<unknown>) =>

@@ -21,7 +21,13 @@ const SECTIONS = [
   ['about', 'About'],
 ] as const;
 
-export function SettingsPage({ section: opened = 'general' }: { section?: SettingsSection }) {
+export function SettingsPage({
+  section: opened = 'general',
+  secret,
+}: {
+  section?: SettingsSection;
+  secret?: string;
+}) {
   const [section, setSection] = useState(opened);
   const { value: settings, error } = useSettings();
   return (
@@ -39,7 +45,7 @@ export function SettingsPage({ section: opened = 'general' }: { section?: Settin
           {section === 'general' && settings && <General settings={settings} />}
           {section === 'notifications' && settings && <Notifications settings={settings} />}
           {section === 'alerts' && <Alerts />}
-          {section === 'secrets' && <Secrets />}
+          {section === 'secrets' && <Secrets wanted={secret} />}
           {section === 'files' && <LinkedFiles />}
           {section === 'doctor' && <Doctor />}
           {section === 'about' && <About />}

@@ -62,7 +62,7 @@ function Screen({ place }: { place: Place }) {
     case 'notices':
       return <Notices />;
     case 'settings':
-      return <SettingsPage section={place.section} />;
+      return <SettingsPage section={place.section} secret={place.secret} />;
   }
 }
 

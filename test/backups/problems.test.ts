@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { backupBox, hasTools, runAgain } from '../support/backups.js';
+import { backupBox, damagePack, hasTools, runAgain } from '../support/backups.js';
 import { isAlive } from '../support/processes.js';
 import { until } from '../support/until.js';
 
@@ -34,7 +34,7 @@ describe.runIf(hasTools).concurrent("a backup's problems", () => {
     const { warning } = await runAgain(box, 'b');
     expect(warning).toMatch(/1\.txt.*; the source has shrunk from 6 files to 1/);
     expect(warning).not.toMatch(/\{"|lull /);
-    expect(await box.codes()).toEqual(['files-unreadable', 'source-shrunk']);
+    expect(await box.codes()).toEqual(['source-shrunk', 'files-unreadable']);
     expect((await box.lull('why', 'b')).stdout).toContain('say that it is intended: lull accept b');
 
     const accepted = await box.json('accept', 'b');
@@ -92,6 +92,29 @@ describe.runIf(hasTools).concurrent('a backup as a step or a hook', () => {
     expect((await box.client.get('b')).problem).toContain('lull accept b --new-repository --step save');
     await box.json('accept', 'b', '--new-repository');
     expect((await runAgain(box, 'b')).result).toBe('succeeded');
+  });
+
+  test('runs again at Retry after a proof that found damage, and fails', async ({ onTestFinished }) => {
+    const box = await backedUp(onTestFinished, { steps: { save: { backup: backup() } } });
+    damagePack(box.path('repo'));
+    expect((await box.lull('verify', 'b')).code).toBe(1);
+    expect([(await runAgain(box, 'b')).result, await box.codes()]).toEqual(['failed', ['damaged']]);
+  });
+
+  test('has a warning where the proof of a hook fails, and Retry once its password is back', async ({
+    onTestFinished,
+  }) => {
+    const box = await backedUp(onTestFinished, { command: 'true', hooks: { success: { backup: backup() } } });
+    await box.client.api.call('secrets.set', { name: 'KEY', value: 'a typo' });
+    await box.lull('verify', 'b');
+    const problems = async () => (await box.client.get('b')).problems;
+    expect(await problems()).toMatchObject([
+      { code: 'wrong-password', health: 'warning', remedy: 'undo-secret' },
+    ]);
+    await runAgain(box, 'b');
+    expect(await problems()).toMatchObject([{ summary: 'the success hook failed: the password is wrong' }]);
+    await box.json('secret', 'undo', 'KEY');
+    expect(await problems()).toMatchObject([{ remedy: 'run' }]);
   });
 
   test('is chosen by its name where a job has several', async ({ onTestFinished }) => {
@@ -194,5 +217,7 @@ describe.runIf(hasTools).concurrent('an operation', () => {
       false,
       [{ result: 'stopped', stopReason: 'crash' }],
     ]);
+    const notices = async () => (await box.client.api.call('notices.list', {})).notices;
+    await until(async () => (await notices()).some(({ title }) => title === 'Restore cut off: b'));
   });
 });

@@ -39,7 +39,10 @@ describeWindow('problems', (ui) => {
     expect(await page.locator('body').innerText()).not.toMatch(/\blull [a-z]/);
     await expectAccessible(page, 'problems-job');
 
-    await ui.button('Accept the smaller source: mail').click();
+    await ui.button('Accept the smaller source…: mail').click();
+    await ui.sees('from 6 files to 1', page.locator('dialog'));
+    await expectAccessible(page, 'problems-accept');
+    await ui.button('Accept').click();
     await until(async () => !(await card.innerText()).includes('shrunk'));
     await ui.button('Put back the earlier password: mail').click();
     await isWell('mail');
@@ -77,6 +80,17 @@ describeWindow('problems', (ui) => {
       await ui.button('Restore all…').waitFor();
     },
   );
+
+  test('a secret that is missing is asked for by its name, and then the job offers Retry', async () => {
+    await ui.box.finish({ name: 'sync', command: 'true', every: '1d', env: { KEY: '${secret:SYNC_KEY}' } });
+    await ui.button('Set the secret: sync').click();
+    expect(await ui.field('Name').inputValue()).toBe('SYNC_KEY');
+    await ui.field('Value').fill('made-up value');
+    await ui.button('Save secret').click();
+    await ui.button('Jobs').click();
+    await ui.button('Retry: sync').click();
+    await isWell('sync');
+  });
 
   test('the follower of a failing job leads to that job', async () => {
     await ui.call('jobs.add', {

@@ -38,9 +38,9 @@ describe('each problem comes, is told and goes by itself', () => {
       await lull.advance(span);
       seen.push(lull.codes());
     }
-    expect(seen).toEqual(days.map((warnings) => warnings.map(({ code }) => code)));
+    expect(seen).toEqual(days.map((warnings) => warnings.map(({ code }) => code).reverse()));
     expect(lull.alerts()).toEqual(['warning: some files', 'warning: it has shrunk']);
-    expect(lull.shown.map(({ body }) => body)).toEqual(['private.txt', 'private.txt; it has shrunk']);
+    expect(lull.shown.map(({ body }) => body)).toEqual(['private.txt', 'it has shrunk; private.txt']);
   });
 
   test('a failure with another cause is told, once', async () => {
@@ -241,6 +241,13 @@ describe('actions', () => {
     await lull.setSignals({ power: 'battery', mounts: { '/media/disk': false } });
     await lull.advance('1d');
     expect(remedies()).toEqual(['run-anyway', null]);
+  });
+
+  test('the remedy is to run again once the job has been edited as it asked', async () => {
+    const failure = { code: 'missing-source', summary: 'no source', remedy: 'edit' };
+    const { lull, call } = await home({ name: 'a', every: '1d' }, { work: { a: { ...fails, failure } } });
+    await call('jobs.edit', { id: lull.job('a').id, job: { name: 'a', command: 'other', every: '1d' } });
+    expect(lull.job('a').problems).toMatchObject([{ code: 'missing-source', remedy: 'run' }]);
   });
 
   test("a notification has the problem's remedy for a button", async () => {

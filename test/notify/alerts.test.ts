@@ -272,3 +272,12 @@ test.each([
   expect([code, stderr.includes('secret-path')]).toEqual([2, false]);
   expect(stderr).toMatch(cause);
 });
+
+test("a secret that is one of Lull's fixed words is not given away by hiding it there", async () => {
+  const box = sandbox(IN_FILE);
+  await box.json('alerts', 'add', 'own', '--command', 'cat "$LULL_INPUT" > ~/heard');
+  await box.client.api.call('secrets.set', { name: 'KEY', value: 'exit' });
+  await box.serve();
+  await box.finish({ name: 'a', command: 'false', env: { KEY: '${secret:KEY}' } });
+  expect(await until(() => JSON.parse(box.read('heard')))).toMatchObject({ message: 'exit 1' });
+});

@@ -88,8 +88,10 @@ export const manage = {
   'jobs.run': takes((f) => ({ ...f.selection, force: f.yesNo, input: f.data.optional() })).gives<Jobs>(),
   /** `runOnly` ends the run that is under way or due. A repeating job keeps its schedule, and a later run stays. */
   'jobs.cancel': takes((f) => ({ ...f.selection, runOnly: f.yesNo })).gives<Jobs & Changed>(),
-  /** Stops the operations, such as restores, that are under way for a job. */
-  'operations.cancel': takes((f) => ({ job: f.jobRef })).gives<{ cancelled: number }>(),
+  /** Stops the operations, such as restores, that are under way for a job; with `runId` only that one. */
+  'operations.cancel': takes((f) => ({ job: f.jobRef, runId: f.id.optional() })).gives<{
+    cancelled: number;
+  }>(),
   /** Drops the next run of a repeating job, whether or not it is due. */
   'jobs.skip': takes((f) => f.selection).gives<Jobs & Changed>(),
   'jobs.pause': takes((f) => ({ ...f.selection, resume: f.yesNo })).gives<Jobs & Changed>(),

@@ -123,8 +123,8 @@ function isExtraRun(job: Job, now: number, { held, signals }: Situation): boolea
 function beginRound(turn: Turn, job: Draft, situation: Situation): Round {
   const { spec } = job;
   const { request } = agendaOf(job);
-  const resumesGraph =
-    spec.steps && request?.cause === 'manual' && job.last?.result === 'failed' && job.steps;
+  const hasStepsLeft = job.steps && spec.steps?.some(({ name }) => job.steps?.[name]?.state !== 'succeeded');
+  const resumesGraph = hasStepsLeft && request?.cause === 'manual' && job.last?.result === 'failed';
   const message = takeMessage(turn.store, job);
   if (!resumesGraph || request.input !== undefined || message !== undefined) {
     const outputs =

@@ -1,6 +1,7 @@
+import type { Problem } from '../../catalog/problems.js';
 import { changeJob } from '../life/change.js';
-import type { Draft, Job } from '../life/job.js';
-import { noteResult } from '../life/round.js';
+import { type Draft, type Job, roundOf } from '../life/job.js';
+import { addWarnings, noteResult } from '../life/round.js';
 import type { Cause, Findings, Run } from '../life/run.js';
 import { noteRun } from '../run/settle.js';
 import type { Turn } from '../turn.js';
@@ -38,5 +39,14 @@ export function addFailedRun(
 
 /** Gives a job a failed run for what was found wrong with its work outside a run. Its state and agenda stay. */
 export function recordFailure(turn: Turn, job: Job, start: number, findings: Findings): void {
-  changeJob(turn, job, (draft) => addFailedRun(turn, draft, { ...findings, start, cause: 'manual' }));
+  changeJob(turn, job, (draft) => {
+    // Retry goes on after the steps that have succeeded, and would pass over the one that this is about.
+    if (!roundOf(job)) draft.steps = undefined;
+    addFailedRun(turn, draft, { ...findings, start, cause: 'manual' });
+  });
+}
+
+/** The same for a hook that follows the work, whose failure is a warning of its job. */
+export function recordWarning(turn: Turn, job: Job, warning: Problem): void {
+  changeJob(turn, job, (draft) => addWarnings(turn, draft, [warning]));
 }

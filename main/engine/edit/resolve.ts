@@ -1,8 +1,10 @@
 import { type Problem, describeWarnings, keyOfProblem } from '../../catalog/problems.js';
 import { forgetAlerts } from '../health/alerts.js';
-import { changeJob } from '../life/change.js';
 import { foundBy, withProblems } from '../health/record.js';
-import type { Job } from '../life/job.js';
+import { setHealth } from '../health/rule.js';
+import { changeJob } from '../life/change.js';
+import type { Draft, Job } from '../life/job.js';
+import { UNWELL } from '../life/state.js';
 import type { Turn } from '../turn.js';
 
 /** Ends a problem that the user has dealt with, without waiting for a run. `next` takes its place. */
@@ -16,4 +18,23 @@ export function resolveProblem(turn: Turn, job: Job, code: string, step: string,
     if (job.last?.result === 'succeeded')
       draft.last = { ...job.last, warning: describeWarnings(foundBy(job.health, 'warning')) };
   });
+}
+
+/** The user has done the remedy of those problems, so what is left is to try again. `done` says what they did. */
+export function awaitRetry(job: Draft, done: string, picks: (problem: Problem) => boolean): void {
+  const problems = job.health.problems.map((problem) => {
+    const isOfRun = problem.finder === 'failure' || problem.finder === 'warning';
+    if (!isOfRun || !picks(problem)) return problem;
+    return { ...problem, detail: `${problem.summary} (${done} since)`, remedy: 'run' };
+  });
+  setHealth(job, { problems });
+}
+
+export function noteSecretChange(turn: Turn, name: string): void {
+  const isAbout = ({ remedy, subject }: Problem) =>
+    subject === name && (remedy === 'set-secret' || remedy === 'undo-secret');
+  for (const job of turn.store.jobs.list({ health: UNWELL, now: turn.now })) {
+    if (job.health.problems.some(isAbout))
+      changeJob(turn, job, (draft) => awaitRetry(draft, `the secret "${name}" has been set`, isAbout));
+  }
 }

@@ -2,12 +2,12 @@ import { sameData } from '../../base/data.js';
 import { badInput } from '../../base/errors.js';
 import { millis } from '../../base/units.js';
 import { isQuestion } from '../../kinds/index.js';
+import { withProblems } from '../health/record.js';
+import { setHealth } from '../health/rule.js';
 import { boundsOf } from '../life/calendar.js';
 import { changeJob } from '../life/change.js';
 import { spreadRepeats } from '../life/following.js';
 import { childrenOf, edgeFrom, isAppendedTo, isFollower, parentsOf, repeats } from '../life/graph.js';
-import { withProblems } from '../health/record.js';
-import { setHealth } from '../health/rule.js';
 import { type Draft, type Job, agendaOf, isActive, isFinished, roundOf } from '../life/job.js';
 import { type Schedule, scheduleFrom } from '../life/least-gap.js';
 import { refuseLinked } from '../life/linked.js';
@@ -20,6 +20,7 @@ import { type JobSpec, hasOwnSchedule, isByCalendar, leastGapOf, recurs } from '
 import type { Turn } from '../turn.js';
 import { notePause } from './pause.js';
 import { pinTimes } from './pin.js';
+import { awaitRetry } from './resolve.js';
 
 const TIMING_KEYS = [
   'delay',
@@ -73,6 +74,7 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
     if (changed) draft.generation += 1;
     notePause(turn, draft, paused);
     forgetWhatWasEdited(turn, draft, old);
+    if (!sameWork) awaitRetry(draft, 'the job has been changed', ({ remedy }) => remedy === 'edit');
     if (parentsChanged) setParents(turn, job, newParents);
     if (job.state.is === 'asking' && !isQuestion(spec)) withdrawQuestion(turn, draft);
     // A finished job runs again only if it is given a new time; a mended command alone waits for "run".

@@ -1,8 +1,9 @@
 import { describeDuration } from '../../base/units.js';
 import { type Problem, plainFailure } from '../../catalog/problems.js';
-import { TROUBLES, hasFailed, overdueFrom, standingProblems, troubleOf } from './rule.js';
 import type { Job } from '../life/job.js';
 import { type Health, type State, HEALTHS } from '../life/state.js';
+import type { StoredProblem } from './record.js';
+import { TROUBLES, hasFailed, overdueFrom, standingProblems, troubleOf } from './rule.js';
 
 /** A problem, and the health that a job has if it is its worst. */
 export interface RatedProblem extends Problem {
@@ -35,12 +36,18 @@ function overdueProblem(job: Job, now: number, reason: string): RatedProblem {
   };
 }
 
+/** Of problems that are equally bad: those that ask for a decision, and then the newest. */
+export const mostPressingFirst = (problems: StoredProblem[]): StoredProblem[] =>
+  problems.toSorted((a, b) => Number(a.remedy === 'log') - Number(b.remedy === 'log') || b.since - a.since);
+
 /** All that is wrong with a job, worst first. `reason` is why it is not running. */
 export function problemsOf(job: Job, now: number, zone: string, reason: string): RatedProblem[] {
-  const problems = standingProblems(job).map(({ finder, since: _since, ...problem }): RatedProblem => ({
-    ...problem,
-    health: TROUBLES[finder],
-  }));
+  const problems = mostPressingFirst(standingProblems(job)).map(
+    ({ finder, since: _since, ...problem }): RatedProblem => ({
+      ...problem,
+      health: TROUBLES[finder],
+    }),
+  );
   if (troubleOf(job) === 'failing' && !hasFailed(job)) problems.push(failureWithoutRun(job));
   if ((overdueFrom(job, zone, now) ?? Infinity) <= now) problems.push(overdueProblem(job, now, reason));
   // A run that has failed for want of a secret says what the check of its readiness says.
@@ -51,5 +58,6 @@ export function problemsOf(job: Job, now: number, zone: string, reason: string):
 
 const isSameProblem = (one: Problem, other: Problem): boolean =>
   one.code === other.code &&
+  one.remedy === other.remedy &&
   one.subject === other.subject &&
   (one.step === other.step || !one.step || !other.step);

@@ -41,6 +41,13 @@ function noteSuccess(turn: Turn, job: Draft, warnings: Problem[]): void {
   alertOfSuccess(turn, job, warnings);
 }
 
+export function addWarnings(turn: Turn, job: Draft, found: Problem[]): void {
+  const keys = found.map(keyOfProblem);
+  const earlier = foundBy(job.health, 'warning').filter((one) => !keys.includes(keyOfProblem(one)));
+  job.health = withProblems(job.health, 'warning', [...earlier, ...found], turn.now);
+  alertOfWarnings(turn, job, found);
+}
+
 /** Counts a result, and stores who is to hear of it. */
 export function noteResult(turn: Turn, job: Draft, result: FinalState, findings: Findings): void {
   if (result === 'cancelled') return;
@@ -50,11 +57,7 @@ export function noteResult(turn: Turn, job: Draft, result: FinalState, findings:
   setHealth(job, { failures: job.health.failures + 1 });
   alertOfFailure(turn, job, failure);
   // A run that has failed may not have come to the earlier warnings, so those stay.
-  const found = findings.warnings ?? [];
-  const keys = found.map(keyOfProblem);
-  const earlier = foundBy(job.health, 'warning').filter((one) => !keys.includes(keyOfProblem(one)));
-  job.health = withProblems(job.health, 'warning', [...earlier, ...found], turn.now);
-  alertOfWarnings(turn, job, found);
+  addWarnings(turn, job, findings.warnings ?? []);
 }
 
 /** Gives a job whose round or question is over its result, and finishes it if nothing more is to come. */

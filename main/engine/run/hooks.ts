@@ -28,10 +28,13 @@ const HOOK_FOR: Partial<Record<RunResult, HookName>> = { succeeded: 'success', f
 const describeHookFailure = (hook: HookName, { message }: Outcome): string =>
   `the ${hook} hook failed: ${message ?? 'it gave no reason'}`;
 
+const summaryOfHookFailure = (hook: HookName, { failure }: Outcome): string =>
+  [`the ${hook} hook failed`, failure?.summary].filter(Boolean).join(': ');
+
 /** What has gone wrong in a hook, as warnings of its run. A cause that has a remedy of its own keeps it. */
 function warningsOfHook(hook: HookName, step: string, outcome: Outcome): Problem[] {
   if (outcome.result === 'succeeded') return inStep(step, `the ${hook} hook`, outcome.warnings);
-  const summary = `the ${hook} hook failed`;
+  const summary = summaryOfHookFailure(hook, outcome);
   const cause = outcome.failure?.remedy === 'run' ? undefined : outcome.failure;
   return [
     {
@@ -52,7 +55,7 @@ export async function runHooksBefore(spec: JobSpec, input: Json, runner: HookRun
     const outcome = await runner.perform({ hook: 'before', step, work, input });
     const { result, exitCode, fatal, stalled } = outcome;
     if (result !== 'succeeded') {
-      const summary = 'the before hook failed';
+      const summary = summaryOfHookFailure('before', outcome);
       const failure = { ...plainFailure(summary), ...outcome.failure, summary, step };
       return { result, exitCode, fatal, stalled, message: describeHookFailure('before', outcome), failure };
     }

@@ -123,7 +123,7 @@ export const backupKind: Kind<BackupSpec> = {
     verify: { title: 'Prove it now', command: (job) => `lull verify ${job}` },
     sheet: { title: 'Recovery sheet…', command: (job) => `lull sheet ${job}` },
     accept: {
-      title: 'Accept the smaller source',
+      title: 'Accept the smaller source…',
       advice: 'restore what is missing, or say that it is intended',
       command: (job) => `lull accept ${job}`,
       isRemedy: true,

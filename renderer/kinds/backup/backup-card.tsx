@@ -1,5 +1,6 @@
+import { describeProblem } from '../../../main/catalog/problems.js';
 import type { Result } from '../../../main/contract/methods.js';
-import type { JobDetail } from '../../../main/contract/views.js';
+import type { JobDetail, JobView } from '../../../main/contract/views.js';
 import type { JobSource } from '../../../main/kinds/backup/contract/views.js';
 import type { BackupView } from '../../../main/kinds/backup/status.js';
 import {
@@ -31,6 +32,20 @@ export function SheetDialog({ id, step }: { id: number; step?: string }) {
       <pre class="sheet" tabIndex={0}>
         {value?.text}
       </pre>
+    </Dialog>
+  );
+}
+
+export function AcceptDialog({ job, step }: { job: JobView; step?: string }) {
+  const problem = job.problems.find((one) => one.remedy === 'accept' && one.step === step);
+  const run = () => attempt(call('backups.accept', { job: job.id, step }).then(closeDialog));
+  return (
+    <Dialog size="small" title="Are those files meant to be gone?" action={{ label: 'Accept', run }}>
+      {problem && <p>{sentence(describeProblem(problem))}.</p>}
+      <p>
+        Once you accept, the older snapshots are removed in their time, and those files with them. If any is
+        missing by mistake, get it back first.
+      </p>
     </Dialog>
   );
 }

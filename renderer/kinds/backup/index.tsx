@@ -1,12 +1,10 @@
 import { useState } from 'preact/hooks';
 import type { JobDetail } from '../../../main/contract/views.js';
 import { KINDS } from '../../../main/kinds/index.js';
-import { call } from '../../lib/bridge.js';
-import { attempt } from '../../lib/toasts.js';
 import { Select } from '../../ui/controls.js';
 import { showDialog } from '../../ui/dialog.js';
 import type { KindView } from '../kind.js';
-import { BackupCards, NewRepositoryDialog, SheetDialog } from './backup-card.js';
+import { AcceptDialog, BackupCards, NewRepositoryDialog, SheetDialog } from './backup-card.js';
 import { BackupBrowser } from './browser.js';
 import { ExistingBackupDialog, openRestorePage } from './existing-backup.js';
 function FilesTab({ job }: { job: JobDetail }) {
@@ -42,7 +40,7 @@ export const backupView: KindView = {
   actions: {
     restore: ({ id, name }, step) => openRestorePage({ job: id, step }, name),
     sheet: ({ id }, step) => showDialog(<SheetDialog id={id} step={step} />),
-    accept: ({ id }, step) => attempt(call('backups.accept', { job: id, step })),
+    accept: (job, step) => showDialog(<AcceptDialog job={job} step={step} />),
     'new-repository': ({ id }, step) => showDialog(<NewRepositoryDialog source={{ job: id, step }} />),
   },
 };

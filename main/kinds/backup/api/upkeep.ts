@@ -10,6 +10,7 @@ import {
   type Turn,
   isActive,
   recordFailure,
+  recordWarning,
   resolveParents,
   resolveProblem,
   runNow,
@@ -68,9 +69,10 @@ function keepProof(
   start: number,
   { words, change, failure }: Verification,
 ): void {
-  const { job, step, spec, stored, record } = findBackup(turn.store, source);
+  const { job, step, hook, spec, stored, record } = findBackup(turn.store, source);
   turn.store.workState.set(job.id, step, withRecord(stored, spec, { ...record, ...change }));
-  if (failure)
+  if (failure && hook && hook !== 'before') recordWarning(turn, job, { ...failure, detail: words, step });
+  else if (failure)
     recordFailure(turn, job, start, { message: words, failure: { ...failure, step: step || undefined } });
   // Only a success ends a job's failing, and a verification is no backup.
   else if (change.verifiedAt && record.fault && isActive(job) && !job.paused) runNow(turn, job, false);
