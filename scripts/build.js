@@ -43,7 +43,7 @@ const external = ['electron', ...installed, 'abstract-socket', 'event-stream', '
 
 fs.rmSync('dist', { recursive: true, force: true });
 
-const { metafile } = await build({
+const { metafile, outputFiles } = await build({
   ...shared,
   metafile: true,
   entryPoints: {
@@ -62,11 +62,17 @@ const { metafile } = await build({
   splitting: true,
   chunkNames: 'chunks/[name]-[hash]',
   external,
-  // Bundled CommonJS asks for Node's own modules with `require`.
-  banner: {
-    js: "import { createRequire as __requireFrom } from 'node:module'; const require = __requireFrom(import.meta.url);",
-  },
+  write: false,
 });
+
+// Bundled CommonJS asks for Node's own modules with `require`. As a banner, this would slow the loading of every chunk.
+const REQUIRE =
+  "import { createRequire as __requireFrom } from 'node:module'; var require = __requireFrom(import.meta.url);";
+fs.mkdirSync('dist/chunks', { recursive: true });
+for (const { path: file, text } of outputFiles) {
+  const defines = file.endsWith('.js') && /typeof require\b/.test(text);
+  fs.writeFileSync(file, defines ? REQUIRE + text : text);
+}
 
 fs.copyFileSync('main/cli/launcher.cjs', 'dist/cli.cjs');
 fs.chmodSync('dist/cli.cjs', 0o755);

@@ -5,6 +5,9 @@ import path from 'node:path';
 
 const ENGINE = path.join(import.meta.dirname, '..', 'main', 'engine');
 
+/** These are part of an owner, which has the engine anyway. One chunk of it loads faster than thirty. */
+const IN_OWNER = /main[\\/](api|checks|host|notify|store|views|wake)[\\/]/;
+
 /** The values, and not the types, that a file takes from other files: each as `[name, file]`. */
 const namesIn = (file) =>
   [...fs.readFileSync(file, 'utf8').matchAll(/^(?:import|export) \{([^}]*)\} from '([^']+)'/gm)].flatMap(
@@ -16,10 +19,14 @@ export const engineByName = {
   setup(bundler) {
     const door = /\/engine\/index\.js$/;
     const files = new Map(namesIn(path.join(ENGINE, 'index.ts')).filter(([name]) => name && name !== 'type'));
-    bundler.onResolve({ filter: door }, ({ importer }) => ({
-      path: path.relative(ENGINE, importer),
-      namespace: 'engine-for',
-    }));
+    bundler.onResolve({ filter: door }, ({ importer }) =>
+      IN_OWNER.test(importer)
+        ? undefined
+        : {
+            path: path.relative(ENGINE, importer),
+            namespace: 'engine-for',
+          },
+    );
     bundler.onLoad({ filter: /./, namespace: 'engine-for' }, (importer) => ({
       resolveDir: ENGINE,
       contents: namesIn(path.join(ENGINE, importer.path))
