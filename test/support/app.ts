@@ -48,7 +48,14 @@ export async function launchApp(box, { firstStart = false } = {}) {
     clearTimeout(timer);
   });
   await appIsUp(box);
+  const evaluate = app.evaluate.bind(app);
   return Object.assign(app, {
+    // V8's inspector loses the answer to a collection, unless a timer holds on to it until the microtasks run.
+    evaluate: (body, argument) =>
+      evaluate(
+        new Function('...all', `return new Promise(setImmediate).then(() => (${body})(...all))`),
+        argument,
+      ),
     exited,
     window: () => until(() => app.windows().find((page) => !page.isClosed()), 'the window'),
   });

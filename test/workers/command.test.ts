@@ -94,7 +94,10 @@ describe('data', () => {
   });
 
   test.each([
-    ['head -c 300 /dev/urandom > "$LULL_OUTPUT"', 'does not hold valid JSON'],
+    [
+      'head -c 300 /dev/zero > "$LULL_OUTPUT"',
+      'is not text, or is UTF-16 without a byte-order mark; save it as UTF-8',
+    ],
     ['echo "{" > "$LULL_OUTPUT"', 'does not hold valid JSON'],
     ['head -c 2000000 /dev/zero > "$LULL_OUTPUT"', 'is larger than 1 MiB'],
     ['rm -f "$LULL_OUTPUT"; mkfifo "$LULL_OUTPUT"', 'is not a plain file'],

@@ -47,12 +47,16 @@ test('a value that comes back is news again, in a notification and for the next 
   expect((await poll(name)).output).toMatchObject({ new: [], text: 'None left', lastChange: null });
   const seen = [];
   for (const text of ['Available', 'Available', 'None left', 'Available']) {
+    await box.client.api.call('notices.clear', {});
     server.answer(stock(text));
     seen.push(titles(await poll(name)));
   }
   expect(seen).toEqual([['None left → Available'], [], ['Available → None left'], ['None left → Available']]);
   expect((await afterRuns(follower, 1)).output.lastChange.diff).toBe('- None left\n+ Available');
-  const notice = await until(async () => (await box.client.api.call('notices.list', {})).notices.at(-1));
+  // That of the change before may come first, or be replaced by this one.
+  const notice = await until(async () =>
+    (await box.client.api.call('notices.list', {})).notices.find(({ body }) => body.endsWith('Available')),
+  );
   expect(notice).toMatchObject({ body: 'None left → Available', url: `${server.url}/` });
 });
 
