@@ -7,6 +7,7 @@ const PARTS = [
   'disks',
   'pueue',
   'backup',
+  'home',
   'copy',
   'files',
   'apply',

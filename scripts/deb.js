@@ -21,7 +21,7 @@ const DEPENDS = [
   'libgbm1',
   'libxss1',
 ];
-const RECOMMENDS = ['libnotify-bin', 'xdg-utils', 'systemd | cron'];
+const RECOMMENDS = ['libnotify-bin', 'xdg-utils', 'systemd | cron', 'restic'];
 
 const fromGit = (...args) => spawnSync('git', args, { cwd: ROOT, encoding: 'utf8' }).stdout?.trim();
 

@@ -12,7 +12,7 @@ export const RULES = [
   [
     'unit',
     [
-      'backups/{history,rules}',
+      'backups/{accident-rules,history,rules}',
       'notify/{announcer,buttons}',
       'platform/*/{signals,network,windows}',
       'secrets/redactor',

@@ -17,7 +17,7 @@ export interface KindParts extends Viewer {
   secrets: SecretStore;
   paths: Paths;
   role: Role;
-  platform: Pick<Platform, 'processes' | 'probes' | 'machineId'>;
+  platform: Pick<Platform, 'name' | 'processes' | 'probes' | 'machineId' | 'installCommand'>;
   logs: Pick<Logs, 'writer'>;
   quitting: AbortSignal;
 }

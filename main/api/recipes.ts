@@ -77,15 +77,16 @@ async function faultsOfFolders(parts: KindParts, folders: string[]): Promise<Map
   return faults;
 }
 
-async function missingOf(parts: KindParts, { programs }: Recipe): Promise<string | null> {
+async function missingOf(parts: KindParts, programs: Program[] | undefined): Promise<string | null> {
   const [program] = programs ?? [];
   if (!program || (await installedOf(parts, programs))) return null;
-  return `${program.name} is not installed, and the job fails until it is. Get it from your system's packages, or from ${program.site}`;
+  const command = await parts.platform.installCommand(program.name);
+  const way = command ? `Install it with: ${command}` : `Get it from ${program.site}`;
+  return `${program.name} is not installed, and the job fails until it is. ${way}`;
 }
 
-/** The program that a recipe uses. Its kind may leave it `only` one. */
-async function programOf(parts: KindParts, recipe: Recipe, only: string | undefined) {
-  const programs = recipe.programs?.filter(({ name }) => !only || name === only);
+/** The one of them that a recipe uses. */
+async function programOf(parts: KindParts, programs: Program[] | undefined) {
   const installed = await installedOf(parts, programs);
   const version =
     installed?.file && installed.asksVersion
@@ -122,15 +123,16 @@ export const handlers: Handlers<'recipes', KindParts> = {
   'recipes.list': async (parts) => ({
     recipes: await Promise.all(
       [...RECIPES].map(async ([id, recipe]) => {
-        const { title, description, kind, hasSample } = recipe;
+        const { title, description, kind, hasSample, isShortcut } = recipe;
         return {
           id,
           title,
           description,
           kind,
           hasSample,
+          isShortcut,
           questions: await questionsWithHints(parts, recipe),
-          missing: await missingOf(parts, recipe),
+          missing: await missingOf(parts, recipe.programs),
         };
       }),
     ),
@@ -144,9 +146,10 @@ export const handlers: Handlers<'recipes', KindParts> = {
     const to = answers.to?.trim() && !folderFaults.size ? folderTyped(answers.to, folder) : '';
     const kind = await KIND_APIS[recipe.kind]?.();
     const prepared = await kind?.prepareRecipe?.(parts, { recipe, answers, to, dryRun });
+    const programs = recipe.programs?.filter(({ name }) => !prepared?.program || name === prepared.program);
     const { job, secret } = followRecipe(recipe, answers, {
       ...prepared?.known,
-      ...(await programOf(parts, recipe, prepared?.program)),
+      ...(await programOf(parts, programs)),
       folderFaults,
       folder,
       disks: (await disksOf(parts)).map(({ place }) => place),
@@ -172,6 +175,7 @@ export const handlers: Handlers<'recipes', KindParts> = {
         ...warningsOfTime({ spec }, anchor, zone),
         ...(await warningsOfKinds(parts, [spec])).map(({ warning }) => warning),
       ].map(describeField),
+      missing: await missingOf(parts, programs),
       found: (await prepared?.found?.(spec)) ?? null,
     };
     if (dryRun) return { ...plan, id: null, secret: null };

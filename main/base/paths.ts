@@ -13,6 +13,8 @@ export interface Paths {
   ownLog: string;
   /** Files that live only as long as a run or a notification. */
   scratch: string;
+  /** What jobs keep only to be quick. Each name in it begins with a job's id, and goes with that job. */
+  cache: string;
 }
 
 export function pathsIn(folder: string): Paths {
@@ -25,6 +27,7 @@ export function pathsIn(folder: string): Paths {
     logs: inside('logs'),
     ownLog: inside('lull.log'),
     scratch: inside('scratch'),
+    cache: inside('cache'),
   };
 }
 
@@ -37,6 +40,10 @@ export function makeHome({ home }: Paths): void {
 }
 
 export const expandHome = (file: string): string => file.replace(/^~(?=$|[\\/])/, () => os.homedir());
+
+/** A path as a person would write it. */
+export const shortenHome = (file: string): string =>
+  isInside(file, os.homedir()) ? path.join('~', path.relative(os.homedir(), file)) : file;
 
 /** A job's path as the OS needs it: `~` expanded, and a relative one counted from `cwd` or the home folder. */
 export const resolveUserPath = (file: string, cwd = '~'): string =>

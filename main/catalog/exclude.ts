@@ -9,6 +9,15 @@ const PRESETS = new Map([
   ['dependencies', ['node_modules', 'bower_components', '.venv', '.tox', '.gradle']],
 ]);
 
+/** A folder with a file of that name, which begins with that signature, is a cache: https://bford.info/cachedir/ */
+export const CACHE_TAG = { name: 'CACHEDIR.TAG', signature: 'Signature: 8a477f597d28d172789f06886806bc55' };
+
+export const excludesCaches = (exclude: string[] = []): boolean => exclude.includes('caches');
+
+/** A pattern for exactly this path. A class of one works on every system. */
+export const plainPattern = (file: string): string =>
+  (file.startsWith('/') ? file.replaceAll('\\', '\\\\') : file).replace(/[[*?$]/g, '[$&]');
+
 const VARIABLE = /(?<!\\)\$(\{\w+\}|[A-Z_][A-Z\d_]+(?=$|\/))/;
 
 /** Each matches the end of a path at any depth, unless it begins at the root or with `~`. */

@@ -10,6 +10,8 @@ export interface Problem {
   detail: string | null;
   /** The action that mends it. */
   remedy: string | null;
+  /** An action that also ends it, where the user has a choice. */
+  alternative?: string;
   /** The step or hook that it is about. */
   step?: string;
   /** What `remedy` acts on: the name of a secret, of a need or of another job. */

@@ -13,17 +13,17 @@ import type { SecretStore } from '../secrets/store.js';
 import type { Requirement } from './requirements.js';
 
 export interface LackParts {
-  platform: Pick<Platform, 'processes'>;
+  platform: Pick<Platform, 'processes' | 'installCommand'>;
   secrets: Pick<SecretStore, 'names'>;
   mounts(): Promise<Mount[]>;
 }
 
 const NOUNS = { folder: 'folder', source: 'source', script: 'script', envFile: 'environment file' };
 
-const missingProgram = (name: string): Problem => ({
+const missingProgram = (name: string, command: string | undefined): Problem => ({
   code: 'missing-program',
   summary: 'a program was not found',
-  detail: `the program "${name}" was not found; install it, or give its full path`,
+  detail: `the program "${name}" was not found; ${command ? `install it with: ${command}` : 'install it, or give its full path'}`,
   remedy: 'edit',
   subject: name,
 });
@@ -91,8 +91,10 @@ export function lackFinder(parts: LackParts): (requirement: Requirement) => Prom
       secrets ??= parts.secrets.names();
       return secrets.includes(requirement.name) ? undefined : missingSecret(requirement.name);
     }
-    if (requirement.kind === 'program')
-      return (await hasProgram(requirement)) ? undefined : missingProgram(requirement.name);
+    if (requirement.kind === 'program') {
+      if (await hasProgram(requirement)) return undefined;
+      return missingProgram(requirement.name, await parts.platform.installCommand(requirement.name));
+    }
     const isGone = isMissing(requirement.path, await mountTable());
     const isCertain = isGone && (requirement.kind !== 'source' || cannotBeOnDisk(requirement.path));
     return isCertain ? missingFile(requirement.kind, requirement.path) : undefined;

@@ -35,7 +35,7 @@ function filesOf(work: WorkSpec): Requirement[] {
   );
   if (!traitsOf(work).startsProcesses) return files;
   // An environment file may set the PATH.
-  const name = work.envFile ? undefined : programOf(work);
+  const name = work.envFile ? undefined : (traitsOf(work).tool?.(valueOfWork(work)) ?? programOf(work));
   const search = work.env?.PATH;
   const all: (Requirement | undefined | '')[] = [
     work.cwd && { kind: 'folder', path: resolve('.') },

@@ -14,5 +14,10 @@ export const kindLines = async (job: JobDetail): Promise<Record<string, string[]
 });
 
 /** What a recipe's job should do before its first run. Gives whether that takes the place of the run. */
-export const beforeFirstRun = async (plan: Result<'recipes.follow'>): Promise<boolean> =>
-  (await import('../kinds/backup/commands/restore-first.js')).restoredFirst(plan);
+export async function beforeFirstRun(plan: Result<'recipes.follow'>): Promise<boolean> {
+  const { restoredFirst, showEstimate } = await import('../kinds/backup/commands/first-run.js');
+  if (await restoredFirst(plan)) return true;
+  // The first run says what is wrong with the folders.
+  await showEstimate(plan).catch(() => undefined);
+  return false;
+}

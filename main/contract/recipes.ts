@@ -5,7 +5,11 @@ export interface RecipeQuestion {
   key: string;
   label: string;
   /** A `target` is a folder that may be on a disk which comes and goes. */
-  type: 'text' | 'folder' | 'target' | 'when' | 'flag' | 'password';
+  type: 'text' | 'folder' | 'target' | 'when' | 'flag' | 'password' | 'choice';
+  /** The answers to a `choice`, each with its words. */
+  options?: (readonly [answer: string, words: string])[];
+  /** Few need it: the window folds it away, and the terminal does not ask it. */
+  isFolded?: boolean;
   hint?: string;
   /** The answer of someone who gives none. */
   usual?: string;
@@ -24,7 +28,9 @@ export interface RecipeView {
   questions: RecipeQuestion[];
   /** It can show what the job would look at, before that is added. */
   hasSample?: boolean;
-  /** Says that its tool is not installed, and where to get it. */
+  /** It is another recipe with some answers given, and is not offered by itself. */
+  isShortcut?: boolean;
+  /** Says that its tool is not installed, and how to install it. */
   missing: string | null;
 }
 

@@ -34,6 +34,8 @@ export interface Freezing {
   readonly times: number;
   /** Is called at once where the run is frozen already. Returns a function that stops listening. */
   listen(listener: (isFrozen: boolean) => void): () => void;
+  /** Stops a frozen run as if its pause had run out, so that it starts again once its needs are back. */
+  giveUp?(): void;
 }
 
 /** What a process tree has used since it last said so. */
@@ -60,6 +62,8 @@ export interface Task {
   variables?: Record<string, string>;
   /** The editor's test run. Nothing that it remembers is kept. */
   isTrial?: boolean;
+  /** It is no run, but what a person has asked for and waits for. */
+  isOperation?: boolean;
   attempt: number;
   cause: Cause;
   input: Json;

@@ -7,14 +7,20 @@ import { atSharedMark } from '../signals/shared-wake-up.js';
 import type { Owner } from './owner.js';
 
 const ROUND = 5 * MINUTE;
-/** What Lull puts in `scratch/`: a command's input and output, a notification's picture, and a snapshot's listing. */
-const SCRATCH_FILE = /^(p?\d+-\d+\.(in|out)\.json|listing-[\w-]{36,}|image-[\w-]{8,}\.(png|jpe?g|gif|webp))$/;
+/** What Lull puts in `scratch/`: a command's input and output, a notification's picture, and what a snapshot holds. */
+const SCRATCH_FILE =
+  /^(p?\d+-\d+\.(in|out)\.json|(listing|catalog)-[\w-]{36,}|image-[\w-]{8,}\.(png|jpe?g|gif|webp))$/;
 
 async function pruneIfDue({ engine, store, logs, trash, paths, readiness }: Owner): Promise<void> {
   if (Math.abs(Date.now() - (store.getMeta('lastPruned') ?? 0)) < HOUR) return;
   await engine.submit(pruneExpired);
   // What a crash left between deleting a run and deleting its files.
-  if (trash.isEmpty) logs.remove(logs.list().filter((runId) => !store.runs.get(runId)));
+  if (trash.isEmpty) {
+    logs.remove(logs.list().filter((runId) => !store.runs.get(runId)));
+    for (const name of fs.existsSync(paths.cache) ? fs.readdirSync(paths.cache) : [])
+      if (!store.jobs.get(parseInt(name, 10) || 0))
+        await fs.promises.rm(path.join(paths.cache, name), { recursive: true, force: true });
+  }
   logs.makeRoom();
   await readiness.refresh();
   const names = engine.active.length || !fs.existsSync(paths.scratch) ? [] : fs.readdirSync(paths.scratch);

@@ -39,6 +39,7 @@ export async function outsideOf(owner: OutsideParts) {
     mounts: (): Promise<Mount[]> => owner.mounts(),
     awayAmong: async (folders: string[]) =>
       (await import('../signals/folder-disks.js')).awayAmong(folders, await platform.probes(), paths.home),
+    system: platform.name,
     machineId: () => platform.machineId(),
     fetch: async (url: string, init: RequestInit) => (await router()).send(url, init),
     reach: async (url: URL) => (await router()).reach(url),

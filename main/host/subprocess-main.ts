@@ -1,6 +1,8 @@
 import { logLine, logTo } from '../base/own-log.js';
 import '../base/plain-files.js';
 import { Channel, type Message } from '../platform/channel.js';
+import { currentPlatform } from '../platform/current.js';
+import type { Platform } from '../platform/platform.js';
 import type { SubprocessFunctions, SubprocessMethods } from '../platform/subprocess.js';
 import { KIND_FUNCTIONS } from '../workers/subprocess/kinds.js';
 
@@ -9,20 +11,18 @@ import { KIND_FUNCTIONS } from '../workers/subprocess/kinds.js';
 type Name = keyof SubprocessFunctions;
 
 /** Each loads at its first use. */
-const FUNCTIONS: { [One in Name]: () => Promise<SubprocessFunctions[One]> } = {
+const FUNCTIONS: { [One in Name]: (platform: Platform) => Promise<SubprocessFunctions[One]> } = {
   ...KIND_FUNCTIONS,
-  work: async () => {
+  work: async (platform) => {
     const { workInside } = await import('../workers/subprocess/inside.js');
-    const { currentPlatform } = await import('../platform/current.js');
-    return workInside(currentPlatform);
+    return workInside(platform);
   },
   checkStart: async () => (await import('../workers/process/start-check.js')).checkStart,
   fileTypeOf: async () => (await import('../platform/file-type.js')).fileTypeOf,
   readShare: async () => (await import('../triggers/folder-reader.js')).readShare,
-  readLink: async () => {
+  readLink: async (platform) => {
     const { readLink } = await import('../links/read.js');
-    const { currentPlatform } = await import('../platform/current.js');
-    return (question) => readLink(question, currentPlatform);
+    return (question) => readLink(question, platform);
   },
   readToApply: async () => (await import('../jobs/sources.js')).readToApply,
   readTextFile: async () => (await import('../base/text-file.js')).readTextFile,
@@ -34,10 +34,9 @@ const FUNCTIONS: { [One in Name]: () => Promise<SubprocessFunctions[One]> } = {
   readEnvFiles: async () => (await import('../env-file/read.js')).readEnvFiles,
   removeFiles: async () => (await import('../api/part-files.js')).removeFiles,
   freeBytes: async () => (await import('../signals/disks.js')).freeBytes,
-  scanSchedulers: async () => {
+  scanSchedulers: async (platform) => {
     const { scanSchedulers } = await import('../api/own-schedulers.js');
-    const { currentPlatform } = await import('../platform/current.js');
-    return (only) => scanSchedulers(currentPlatform, only);
+    return (only) => scanSchedulers(platform, only);
   },
 };
 
@@ -54,7 +53,7 @@ owner.methods = {
     const caller = { signal: controller.signal, owner };
     if (!isName(name))
       throw new Error(`a subprocess has no function "${name}"; restart Lull if it has been updated`);
-    const run: (argument: never, caller: never) => unknown = await FUNCTIONS[name]();
+    const run: (argument: never, caller: never) => unknown = await FUNCTIONS[name](currentPlatform);
     return run(argument as never, caller as never);
   },
   stop: (reason) => controller.abort(reason),

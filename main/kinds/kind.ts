@@ -85,6 +85,10 @@ export interface Kind<Value> extends Appearance {
   /** The needs that it has without the job saying so. */
   impliedNeeds?(value: Value): { disks?: string[]; network?: 'any' };
   neededFiles?(value: Value): NeededFile[];
+  /** The program that does it. */
+  tool?(value: Value): string;
+  /** What `lull exec` sets, so that the tool works on the same as the job. `computer` is the machine's id. */
+  toolVariables?(value: Value, computer: string | undefined): Record<string, string>;
   writesTo?(value: Value): string;
   anchor?(value: Value, anchor: Anchor): Value;
   /** The unfinished file that its stored state names, which goes with the job. */

@@ -27,6 +27,10 @@ export interface FileCalls {
   open(folder: RawPath): OpenFolder;
   /** Makes all that was written to the folder's disk durable at once. False where that cannot be done. */
   flushDisk(folder: RawPath): boolean;
+  /** Whether reading the file would download it, from OneDrive or iCloud. */
+  isOnlyInCloud?(file: RawPath, facts: FileFacts): boolean;
+  /** Frees a part of an open file, which then reads as zeros. */
+  punchHole?(file: number, start: number, length: number): void;
 }
 
 export function lstatOf(file: RawPath): fs.Stats | undefined {

@@ -69,8 +69,11 @@ export interface Platform {
   shellTests?(): Promise<ShellTests>;
   /** The authorities that the system trusts, in PEM. */
   certificates(env: Environment): Promise<string[]>;
-  /** Where there are quicker ones than Node's. */
-  fileCalls?(): Promise<FileCalls>;
+  fileCalls(): Promise<FileCalls>;
+  /** By their English names, like `Downloads`, the user's folders that this desktop has named otherwise. */
+  userFolders?(): Promise<Record<string, string>>;
+  /** What a user types to install a program. */
+  installCommand(program: string): Promise<string | undefined>;
   /** Tells this computer from another, whatever its name. Nothing where it could not be read just now. */
   machineId(): Promise<string | undefined>;
   sleep(): Promise<Sleep>;

@@ -21,7 +21,7 @@ import { Channel, type Message, type Methods, type Remote } from './channel.js';
 export interface SubprocessFunctions {}
 
 /** The functions of a table that loads each at its first use. */
-export type FunctionsOf<Table extends Record<string, () => unknown>> = {
+export type FunctionsOf<Table extends Record<string, (platform: never) => unknown>> = {
   [Name in keyof Table]: Awaited<ReturnType<Table[Name]>>;
 };
 

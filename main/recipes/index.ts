@@ -10,19 +10,20 @@ import { copyFolder } from '../kinds/copy/recipes.js';
 import { reminder } from '../kinds/remind/recipes.js';
 import { feed, page } from '../kinds/watch/recipes.js';
 import { type Ingredients, type Recipe, wrongAnswer } from './recipe.js';
+import { listed } from '../base/units.js';
 
 export const RECIPES = new Map<string, Recipe>(
   Object.entries({
+    backup: myFiles,
     copy: copyFolder,
-    restic,
-    borg,
     rsync,
     rclone,
     feed,
     reminder,
     git: gitFetch,
-    backup: myFiles,
     page,
+    restic,
+    borg,
   }),
 );
 
@@ -75,6 +76,8 @@ function checked(question: RecipeQuestion, given: string | undefined, around: Su
     if (!/^(y|yes|true|n|no|false)$/i.test(text)) throw wrongAnswer(key, 'say yes or no');
     return /^[yt]/i.test(text) ? 'yes' : 'no';
   }
+  const allowed = question.options?.map(([answer]) => answer).filter(Boolean);
+  if (allowed && !allowed.includes(text)) throw wrongAnswer(key, `must be ${listed(allowed)}`);
   if (type === 'when') {
     try {
       parseJob({ name: 'when', remind: 'when', when: text });

@@ -52,13 +52,17 @@ export function titleOf(action: string, job: JobView): string {
 }
 
 /** The command that mends a problem, after what it is for. Nothing where the remedy needs no such advice. */
-export function commandAdviceOf({ remedy, subject = '', step }: Problem, job: string): string | undefined {
+export function commandAdviceOf(problem: Problem, job: string): string | undefined {
+  const { remedy, alternative, subject = '', step } = problem;
   if (remedy === 'set-secret') return `set it with: lull secret set ${subject}`;
   if (remedy === 'undo-secret') return `put that back with: lull secret undo ${subject}`;
   if (remedy === 'open-parent') return `see why with: lull why ${shellWord(subject)}`;
-  const action = KIND_ACTIONS[remedy ?? ''];
-  if (!action?.advice) return undefined;
-  return `${action.advice}: ${action.command(shellWord(job))}${step ? ` --step ${shellWord(step)}` : ''}`;
+  const ways = [remedy, alternative].flatMap((name) => {
+    const action = KIND_ACTIONS[name ?? ''];
+    if (!action?.advice) return [];
+    return `${action.advice}: ${action.command(shellWord(job))}${step ? ` --step ${shellWord(step)}` : ''}`;
+  });
+  return ways.join('; or ') || undefined;
 }
 
 /** A problem for a terminal: its words, and then the command that mends it. */

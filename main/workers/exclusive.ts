@@ -1,32 +1,53 @@
 import type { Task } from '../engine/index.js';
 
-/** By place: the end of all that uses a repository or waits for it, and what the one that has it is doing. */
-const users = new Map<string, { free: Promise<unknown>; doing: string }>();
+interface User {
+  doing: string;
+  task: Task;
+  ended: Promise<void>;
+}
 
-/** Gives `use` the repository or copy at `place` to itself, so that a restore and a backup never collide. */
+/** By place: the one that has it, and then those that wait for it. */
+const queues = new Map<string, Set<User>>();
+
+/** Waits for those ahead. For an operation a person waits too, so a frozen run gives way to that. */
+async function waitFor(ahead: User[], task: Task): Promise<void> {
+  task.setProgress({ fraction: null, text: `Waiting for ${ahead[0]?.doing} to end` });
+  task.watchActivity(() => true);
+  function stopIfFrozen({ doing, task: { freezing } }: User): () => void {
+    return freezing.listen((isFrozen) => {
+      if (!isFrozen) return;
+      task.setProgress({ fraction: null, text: `Waiting for ${doing} that was paused to stop` });
+      queueMicrotask(() => freezing.giveUp?.());
+    });
+  }
+  const unlistens = task.isOperation ? ahead.map(stopIfFrozen) : [];
+  await Promise.race([
+    Promise.all(ahead.map(({ ended }) => ended)),
+    new Promise((resolve) => task.signal.addEventListener('abort', resolve)),
+  ]);
+  for (const unlisten of unlistens) unlisten();
+  task.watchActivity(() => false);
+}
+
+/** Gives `use` the repository, copy or file at `place` to itself. */
 export async function exclusively<T>(
   place: string,
   doing: string,
   task: Task,
   use: () => Promise<T>,
 ): Promise<T> {
-  const { signal } = task;
-  const before = users.get(place);
+  const queue = queues.get(place) ?? new Set();
+  const ahead = [...queue];
   let release = (): void => undefined;
-  const ended = new Promise<void>((resolve) => (release = resolve));
-  const entry = { free: Promise.all([before?.free, ended]), doing };
-  users.set(place, entry);
-  void entry.free.then(() => users.get(place) === entry && users.delete(place));
+  const user = { doing, task, ended: new Promise<void>((resolve) => (release = resolve)) };
+  queues.set(place, queue.add(user));
   try {
-    if (before && !signal.aborted) {
-      task.setProgress({ fraction: null, text: `Waiting for ${before.doing} to end` });
-      task.watchActivity(() => true);
-      await Promise.race([before.free, new Promise((resolve) => signal.addEventListener('abort', resolve))]);
-      task.watchActivity(() => false);
-    }
-    signal.throwIfAborted();
+    if (ahead.length && !task.signal.aborted) await waitFor(ahead, task);
+    task.signal.throwIfAborted();
     return await use();
   } finally {
+    queue.delete(user);
+    if (!queue.size) queues.delete(place);
     release();
   }
 }

@@ -1,4 +1,4 @@
-import type { BackupRunParts } from '../kinds/backup/worker/run.js';
+import type { BackupRunParts } from '../kinds/backup/worker/run-state.js';
 import { runCommand } from '../kinds/command/worker.js';
 import type { SingleKind } from '../kinds/index.js';
 import { runReminder } from '../kinds/remind/worker.js';

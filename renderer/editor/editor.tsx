@@ -29,7 +29,7 @@ const TABS = [
 ] as const;
 
 function Recipes() {
-  const items = (useRecipes().value?.recipes ?? []).map((recipe) => ({
+  const items = (useRecipes().value ?? []).map((recipe) => ({
     label: `${recipe.title}…`,
     choose: () => showDialog(<RecipeDialog recipe={recipe} />),
   }));

@@ -31,7 +31,7 @@ export function mend(job: JobView, { remedy, subject = '', step }: Problem): voi
   };
   if (!remedy) return;
   general[remedy]?.();
-  doKindAction(remedy, job, step);
+  doKindAction(remedy, job, { step, subject: subject || undefined });
 }
 
 /** For a list: the worst problem's remedy, or else the way to the job's page, which says more. */
@@ -53,6 +53,9 @@ export function RemedyButton({ job }: { job: JobView }) {
 /** These have a button of their own on the job's page. */
 const IN_HEADER = ['run', 'run-anyway', 'cancel-run', 'answer', 'log'];
 
+const buttonsOf = ({ remedy, alternative }: Problem): string[] =>
+  [remedy, alternative].flatMap((action) => (action && !IN_HEADER.includes(action) ? action : []));
+
 /** All of a job's problems, each with its remedy. */
 export function ProblemsCard({ job }: { job: JobView }) {
   if (!job.problems.length) return null;
@@ -62,14 +65,14 @@ export function ProblemsCard({ job }: { job: JobView }) {
         {job.problems.map((problem) => (
           <li class="row">
             <span class="grow">{explain(problem)}</span>
-            {problem.remedy && !IN_HEADER.includes(problem.remedy) && (
+            {buttonsOf(problem).map((remedy) => (
               <Button
-                aria-label={`${titleOf(problem.remedy, job)}: ${job.name}`}
-                onClick={() => mend(job, problem)}
+                aria-label={`${titleOf(remedy, job)}: ${job.name}`}
+                onClick={() => mend(job, { ...problem, remedy })}
               >
-                {titleOf(problem.remedy, job)}
+                {titleOf(remedy, job)}
               </Button>
-            )}
+            ))}
           </li>
         ))}
       </ul>

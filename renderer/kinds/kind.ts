@@ -1,6 +1,16 @@
 import type { ComponentType } from 'preact';
 import type { JobDetail, JobView } from '../../main/contract/views.js';
 import type { IconName } from '../ui/icon.js';
+import type { Problem } from '../../main/catalog/problems.js';
+import type { Answers, RecipeView } from '../../main/contract/recipes.js';
+
+export type About = Pick<Problem, 'step' | 'subject'>;
+
+export interface RecipePartProps {
+  recipe: RecipeView;
+  answers: Answers;
+  answer: (key: string, value: string) => void;
+}
 
 /** What the window shows only for one kind of work. It does so for a job, a step and a hook alike. */
 export interface KindView {
@@ -10,6 +20,8 @@ export interface KindView {
   tab?: { name: string; title: string; action: string; Panel: ComponentType<{ job: JobDetail }> };
   /** A way to start that is no recipe. */
   starter?: { title: string; description: string; icon: IconName; Dialog: ComponentType };
-  /** The code of the actions that the kind defines. */
-  actions?: Record<string, (job: JobView, step: string | undefined) => void>;
+  /** Under the questions of each recipe. It shows nothing for one of another kind, and may change the answers. */
+  RecipePart?: ComponentType<RecipePartProps>;
+  /** The code of the actions that the kind defines. For a remedy, `about` is its problem. */
+  actions?: Record<string, (job: JobView, about: About) => void>;
 }

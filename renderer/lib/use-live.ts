@@ -72,7 +72,12 @@ export function useLive<T>(read: () => Promise<T>, inputs: unknown[], options: L
 
 export const useSettings = () => useLive(() => call('settings.get', {}), [], { on: ['settings'] });
 export const useStatus = () => useLive(() => call('status.get', {}), [], { on: ['status'] });
-export const useRecipes = () => useLive(() => call('recipes.list', {}), [], { on: [] });
+export const useRecipes = (everyMs?: number) =>
+  useLive(
+    async () => (await call('recipes.list', {})).recipes.filter(({ isShortcut }) => !isShortcut),
+    [everyMs],
+    { on: [], everyMs },
+  );
 export const useTemplates = () => useLive(() => call('templates.list', {}), [], { on: [] });
 
 /** The time, for a component that shows it and must therefore be drawn again as it passes. */

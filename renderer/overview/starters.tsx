@@ -31,7 +31,7 @@ function Starter({
 /** What an empty list offers. */
 export function Starters() {
   const { value, error } = useRecipes();
-  const starters = (value?.recipes ?? []).map((recipe) => (
+  const starters = (value ?? []).map((recipe) => (
     <Starter key={recipe.id} {...recipe} icon={recipe.kind} dialog={<RecipeDialog recipe={recipe} />} />
   ));
   return (

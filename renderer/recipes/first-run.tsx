@@ -11,13 +11,17 @@ import { Dialog, closeDialog } from '../ui/dialog.js';
 interface FirstRunProps {
   id: number;
   plan: Result<'recipes.follow'>;
-  missing: string | null;
 }
 
 /** After a recipe: a mistake is better found now than at the first evening. */
-export function FirstRun({ id, plan: { definition, secret, found }, missing }: FirstRunProps) {
-  const job = useLive(() => call('jobs.get', { job: id }), [id]).value;
+export function FirstRun({ id, plan: { definition, secret, found, missing: lacked } }: FirstRunProps) {
+  // A program is installed without an event.
+  const job = useLive(() => call('jobs.get', { job: id }), [id], {
+    everyMs: lacked ? 2000 : undefined,
+  }).value;
   if (!job) return null;
+  const isReady = !job.problems.some(({ code }) => code === 'missing-program');
+  const missing = isReady ? null : lacked;
   const held = isHeld(job);
   const offers = !missing && job.runCount === 0 && job.state !== 'running';
   function run(): void {

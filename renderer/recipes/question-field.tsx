@@ -4,7 +4,7 @@ import { call, request } from '../lib/bridge.js';
 import { sentence } from '../lib/format.js';
 import { attempt } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
-import { Button, Check } from '../ui/controls.js';
+import { Button, Check, Select } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
 
 /** A disk is plugged in without an event. */
@@ -72,6 +72,15 @@ export function QuestionField({
         </Check>
       </div>
     );
+  if (question.options)
+    return (
+      <div class="field">
+        <label for={id}>{label}</label>
+        <div class="control">
+          <Select id={id} options={question.options} {...choosing} />
+        </div>
+      </div>
+    );
   return (
     <div class="field">
       <label for={id}>{label}</label>
@@ -114,12 +123,13 @@ export function AnswerFields(props: Choosing & { question: RecipeQuestion; fault
   const { question, value, fault, onChange } = props;
   if (!question.many) return <QuestionField {...props} />;
   const lines = value.split('\n');
+  const noun = question.type === 'folder' ? 'folder' : 'pattern';
   return (
     <>
       {lines.map((line, index) => (
         <QuestionField
           key={index}
-          question={index ? { ...question, label: `And folder ${index + 1}` } : question}
+          question={index ? { ...question, label: `And ${noun} ${index + 1}`, hint: undefined } : question}
           value={line}
           fault={index === lines.length - 1 ? fault : undefined}
           onChange={(typed) => onChange(lines.with(index, typed).join('\n'))}
@@ -130,7 +140,7 @@ export function AnswerFields(props: Choosing & { question: RecipeQuestion; fault
           <span />
           <div>
             <Button look="link" onClick={() => onChange(`${value}\n`)}>
-              Add another folder
+              Add another {noun}
             </Button>
           </div>
         </div>

@@ -12,8 +12,12 @@ import { Dialog, showDialog } from '../ui/dialog.js';
 import { FirstRun } from './first-run.js';
 import { AnswerFields, QuestionField } from './question-field.js';
 import { SampleView, useSample } from './sample.js';
+import { KIND_VIEWS } from '../kinds/index.js';
+import { useRecipes } from '../lib/use-live.js';
 
 const TYPING_PAUSE_MS = 300;
+/** A program is installed without an event. */
+const INSTALL_POLL_MS = 2000;
 const AGAIN: RecipeQuestion = { key: 'again', label: 'Password again', type: 'password' };
 
 function Plan({
@@ -51,6 +55,14 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
   const follow = (dryRun: boolean) => call('recipes.follow', { recipe: recipe.id, answers, dryRun });
   const differs = (answers.password ?? '') !== again;
   const { sample, take } = useSample(answers);
+  const [isLacking, setLacking] = useState(recipe.missing !== null);
+  const latest = useRecipes(isLacking ? INSTALL_POLL_MS : undefined).value?.find(
+    ({ id }) => id === recipe.id,
+  );
+  const lack = (latest ?? recipe).missing;
+  useEffect(() => setLacking(lack !== null), [lack]);
+  const missing = verdict.plan ? verdict.plan.missing : lack;
+  const answer = (key: string, value: string) => setAnswers((old) => ({ ...old, [key]: value }));
   const owesSample = recipe.hasSample === true && (sample ?? 'loading') === 'loading';
 
   useEffect(() => {
@@ -65,7 +77,7 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
       current = false;
       clearTimeout(timer);
     };
-  }, [answers]);
+  }, [answers, lack]);
   useLayoutEffect(
     () => document.querySelector<HTMLElement>('dialog [aria-invalid=true]')?.focus(),
     [refusals],
@@ -79,7 +91,7 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
       if (owesSample) await take(plan);
       if (plan.id !== null) {
         openJob(plan.id);
-        return showDialog(<FirstRun id={plan.id} plan={plan} missing={recipe.missing} />);
+        return showDialog(<FirstRun id={plan.id} plan={plan} />);
       }
     } catch (error) {
       setVerdict({ problems: problemsOf(error) });
@@ -91,33 +103,42 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
   const faultOf = (key: string) =>
     refusals || answers[key] ? verdict.problems.find(({ path }) => path[0] === key)?.message : undefined;
   const other = verdict.problems.find(({ path }) => !recipe.questions.some(({ key }) => key === path[0]));
+  const folded = recipe.questions.filter(({ isFolded }) => isFolded);
+  const fieldsOf = (question: RecipeQuestion) => (
+    <>
+      <AnswerFields
+        question={question}
+        value={answers[question.key] ?? ''}
+        fault={faultOf(question.key)}
+        onChange={(value) => answer(question.key, value)}
+      />
+      {question.type === 'password' && (
+        <QuestionField
+          question={AGAIN}
+          value={again}
+          fault={refusals && differs ? 'the two passwords differ' : undefined}
+          onChange={setAgain}
+        />
+      )}
+    </>
+  );
   return (
     <Dialog
       title={recipe.title}
       action={{ label: owesSample ? 'Show what it picks' : 'Add the job', run: () => add() }}
     >
       <p class="muted">{recipe.description}</p>
-      {recipe.missing && <Warning text={recipe.missing} />}
-      <div class="recipe">
-        {recipe.questions.map((question) => (
-          <>
-            <AnswerFields
-              question={question}
-              value={answers[question.key] ?? ''}
-              fault={faultOf(question.key)}
-              onChange={(value) => setAnswers((old) => ({ ...old, [question.key]: value }))}
-            />
-            {question.type === 'password' && (
-              <QuestionField
-                question={AGAIN}
-                value={again}
-                fault={refusals && differs ? 'the two passwords differ' : undefined}
-                onChange={setAgain}
-              />
-            )}
-          </>
-        ))}
-      </div>
+      {missing && <Warning text={missing} />}
+      <div class="recipe">{recipe.questions.filter(({ isFolded }) => !isFolded).map(fieldsOf)}</div>
+      {KIND_VIEWS.map(
+        ({ RecipePart }) => RecipePart && <RecipePart recipe={recipe} answers={answers} answer={answer} />,
+      )}
+      {folded.length > 0 && (
+        <details class="fold" open={folded.some(({ key }) => faultOf(key)) || undefined}>
+          <summary>More choices</summary>
+          <div class="recipe">{folded.map(fieldsOf)}</div>
+        </details>
+      )}
       <Failure error={other?.message} />
       {verdict.plan && <Plan plan={verdict.plan} />}
       {sample && <SampleView sample={sample} />}

@@ -14,7 +14,6 @@ const snapshot = (id, days, more) => ({
   job: 'docs',
   host: os.hostname(),
   roots: ['/home/ann/Documents'],
-  isSmall: false,
   ...more,
 });
 const oldestFirst = (...all) => all.sort((one, other) => one.at - other.at);
@@ -24,7 +23,7 @@ const removedBy = (history, retain) =>
 
 describe('`retain`', () => {
   test('lets no small snapshot take the place of a sound one, nor one that a crash has left uncounted', () => {
-    const all = [snapshot('a', 3), snapshot('b', 2, { isSmall: true }), snapshot('c', 1)];
+    const all = [snapshot('a', 3), snapshot('b', 2, { doubt: 'small' }), snapshot('c', 1)];
     const history = new History(all, { made: ids(all), uncounted: ['c'] });
     expect([history.lastSound.id, removedBy(history, { last: 1 })]).toEqual(['a', ['b']]);
   });
@@ -81,7 +80,7 @@ describe('a restore', () => {
   const docs = [snapshot('d1', 9), snapshot('d2', 8)];
   const pictures = snapshot('p', 7, { series: 'pictures', job: 'pictures', roots: ['/home/ann/Pictures'] });
   const home = snapshot('home', 6, { series: 'home', job: 'all', roots: ['/home/ann'] });
-  const newHome = snapshot('thin', 1, { series: 'new', job: 'all', roots: ['/Users/a'], isSmall: true });
+  const newHome = snapshot('thin', 1, { series: 'new', job: 'all', roots: ['/Users/a'], doubt: 'small' });
   const byHand = (id, days, host) => snapshot(id, days, { series: undefined, run: undefined, host });
   const mine = { series: 'mine', made: ['d1', 'd2'] };
 
@@ -100,7 +99,7 @@ describe('a restore', () => {
     ],
     [
       'offers a small snapshot beside the last sound one',
-      [...docs, snapshot('s', 1, { isSmall: true })],
+      [...docs, snapshot('s', 1, { doubt: 'small' })],
       {},
       {},
       ['s', 'd2'],

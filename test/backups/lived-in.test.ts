@@ -31,9 +31,7 @@ describe.runIf(mayLiveIn).concurrent('with the usual answers', () => {
       expect([result, await box.log('b')]).toEqual(['succeeded', expect.stringContaining(UNREADABLE)]);
       expect(warning).not.toContain('{');
       expect((await until(() => JSON.parse(box.read('.cache/heard')))).message).toMatch(
-        recipe === 'copy'
-          ? /^\d files? could not be copied$/
-          : /^some files were left out or changed meanwhile$/,
+        recipe === 'copy' ? /^\d files? could not be copied$/ : /^1 file could not be read$/,
       );
       if (recipe !== 'copy') expect(message).toContain('proven to restore');
       await box.json('restore', 'b', '--to', `${box.disk}/back`);
@@ -54,7 +52,7 @@ describe.runIf(mayLiveIn).concurrent('with the usual answers', () => {
     // So few files are all in the sample.
     await follow(box, 'backup', 'b', 'folder=~/.local/share/notes', 'folder=~/.config');
     expect((await runAgain(box, 'b')).message).toContain('proven to restore');
-    expect((await box.json('verify', 'b')).message).toMatch(/restored 7 files, and compared [2-5] /);
+    expect((await box.json('verify', 'b')).message).toMatch(/restored 4 files, and compared [2-3] /);
   });
 
   test('a disk that is away is no lost repository, and nothing is written in its place', async ({

@@ -32,10 +32,10 @@ describe.runIf(hasTools).concurrent("a backup's problems", () => {
     fs.chmodSync(box.path('data/1.txt'), 0);
     box.remove('data/3.txt', 'data/4.txt', 'data/5.txt', 'data/6.txt');
     const { warning } = await runAgain(box, 'b');
-    expect(warning).toMatch(/1\.txt.*; the source has shrunk from 6 files to 1/);
+    expect(warning).toMatch(/^the source has shrunk from 6 files to 1.*could not be read: \S+1\.txt$/);
     expect(warning).not.toMatch(/\{"|lull /);
     expect(await box.codes()).toEqual(['source-shrunk', 'files-unreadable']);
-    expect((await box.lull('why', 'b')).stdout).toContain('say that it is intended: lull accept b');
+    expect((await box.lull('why', 'b')).stdout).toContain('if it is intended, say so with: lull accept b');
 
     const accepted = await box.json('accept', 'b');
     expect(accepted.problems).toMatchObject([{ code: 'files-unreadable' }]);

@@ -4,6 +4,7 @@ import { RECIPES } from '../../main/recipes/index.js';
 import { backupBox, hasTools, sshServer } from '../support/backups.js';
 import { sandbox, served } from '../support/sandbox.js';
 import { inTerminal, withLullOnPath } from '../support/terminal.js';
+import { installWith } from '../../main/platform/packages.js';
 
 test.runIf(process.platform === 'linux')(
   'asks, asks again where an answer will not do, and offers a first run',
@@ -12,7 +13,7 @@ test.runIf(process.platform === 'linux')(
     box.write("My 'Photos'/cat.jpg", 'cat');
     box.write('spare/.keep', '');
     const terminal = inTerminal(box, 'lull new');
-    await terminal.answer('Which one?', '1');
+    await terminal.answer('Which one?', '2');
     await terminal.answer('Copy this folder:', '~/Fotos');
     await terminal.sees('there is no folder');
     await terminal.answer('Copy this folder:', "~/My 'Photos'");
@@ -38,25 +39,35 @@ test('each recipe makes a valid job, and a wrong answer is named', async () => {
   box.write('from/file', '');
   const folder = box.path('from');
   const given = {
+    backup: { folder, to: box.path('state'), password: 'x' },
     copy: { folder, to: box.path('state') },
-    restic: { folder, server: 'sftp:nas.invalid:/backups', password: 'x' },
-    borg: { folder, to: box.home, password: 'x' },
     rsync: { folder, to: 'me@nas.invalid:backups/' },
     rclone: { folder, to: 'cloud:Documents' },
     feed: { address: 'example.invalid/feed.xml' },
     reminder: { text: 'Stretch' },
     git: { folder },
-    backup: { folder, to: box.path('state'), password: 'x' },
     page: { address: 'example.org/item', select: '#stock' },
+    restic: { folder, server: 'sftp:nas.invalid:/backups', password: 'x' },
+    borg: { folder, to: box.home, password: 'x' },
   };
   expect(Object.keys(given)).toEqual([...RECIPES.keys()]);
   expect((await box.lull('new', '--help')).stdout.replace(/\s+/g, ' ')).toContain(
-    Object.keys(given).join(', '),
+    `${Object.keys(given).slice(0, -2).join(', ')}; restic or borg`,
   );
   const follow = (recipe, more) =>
     box.client.api.call('recipes.follow', { recipe, answers: { ...given[recipe], ...more }, dryRun: true });
   for (const recipe of RECIPES.keys()) expect((await follow(recipe)).upcoming).toHaveLength(3);
   await expect(follow('copy', { to: box.home })).rejects.toThrow('to: that is where the folder is already');
+  await expect(follow('backup', { with: 'tar' })).rejects.toThrow('with: must be restic or borg');
+  expect(
+    (await follow('backup', { with: 'borg', exclude: '~/Videos\n*.iso' })).definition.backup,
+  ).toMatchObject({
+    with: 'borg',
+    exclude: ['caches', 'trash', '~/Videos', '*.iso'],
+  });
+  expect((await box.json('new')).recipes.filter(({ kind }) => kind === 'backup')).toMatchObject([
+    { id: 'backup' },
+  ]);
   await expect(follow('rsync', { to: '--delete' })).rejects.toThrow('to: write it like');
   await expect(follow('feed', { adress: 'x' })).rejects.toThrow('adress: is not asked');
   expect(await box.lull('new', 'restic', 'password=x')).toMatchObject({
@@ -73,22 +84,27 @@ test('says that a tool is missing, where a job would not find it', async () => {
   };
   const { recipes } = await handlers['recipes.list'](
     {
-      platform: { processes: async () => processes, probes: async () => ({ mounts: async () => [] }) },
+      platform: {
+        processes: async () => processes,
+        probes: async () => ({ mounts: async () => [] }),
+        installCommand: async (name) => installWith('winget', name),
+      },
       secrets: { backend: async () => 'file (here)' },
     },
     {},
   );
   expect(recipes.filter(({ missing }) => missing).map(({ id }) => id)).toEqual([
-    'restic',
-    'borg',
+    'backup',
     'rsync',
     'rclone',
-    'backup',
+    'restic',
+    'borg',
   ]);
-  expect(recipes[1].questions.find(({ key }) => key === 'password').hint).toContain(
+  expect(recipes[0].questions.find(({ key }) => key === 'password').hint).toContain(
     'goes to the file (here)',
   );
-  expect(recipes[1].missing).toMatch(/^restic is not installed.*restic\.net/);
+  expect(recipes[0].missing).toMatch(/^restic is not installed.*with: winget install restic\.restic$/);
+  expect(recipes.at(-1).missing).toMatch(/^borg is not installed.*borgbackup\.org$/);
 });
 
 test.runIf(hasTools).concurrent.for([

@@ -56,9 +56,9 @@ describeOnDesktop('the first ten minutes', (desktop) => {
     'afterwards the user chooses where a restore is in doubt, and cannot lose the password by a slip',
     async ({ onTestFinished }) => {
       const box = await smallHome(onTestFinished, desktop.env);
-      for (let index = 0; index < 300; index++) box.write(`node_modules/${index}`, '');
+      for (let index = 0; index < 300; index++) box.write(`Scans/${index}`, '');
       const ui = await backUpByClicks(box);
-      await box.sh('rm -r node_modules; printf final > Documents/thesis.txt');
+      await box.sh('rm -r Scans; printf final > Documents/thesis.txt');
       await runAgain(box, 'back up my files');
       await ui.tab('Files').click();
       await ui.sees('Which snapshot do you want?');

@@ -16,7 +16,7 @@ describeOnDesktop('the first day with Lull', (desktop) => {
     let app = await launchApp(box, { firstStart: true });
     let ui = controlsOf(await windowOf(app));
     await ui.toggle('Run jobs when Lull is closed').waitFor();
-    await ui.sees('Back up with restic');
+    await ui.sees('Back up my files');
     await ui.button('New job').click();
     await ui.field('Name').fill('backup');
     await ui.field('Command').fill('rsync -av ~/Documents/ ~/backup/');

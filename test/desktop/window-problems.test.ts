@@ -39,7 +39,7 @@ describeWindow('problems', (ui) => {
     expect(await page.locator('body').innerText()).not.toMatch(/\blull [a-z]/);
     await expectAccessible(page, 'problems-job');
 
-    await ui.button('Accept the smaller source…: mail').click();
+    await ui.button('That was me…: mail').click();
     await ui.sees('from 6 files to 1', page.locator('dialog'));
     await expectAccessible(page, 'problems-accept');
     await ui.button('Accept').click();

@@ -16,7 +16,7 @@ const inCi = process.env.CI === 'true';
 
 /** In CI nothing is skipped: what is missing there fails. */
 export const hasTools =
-  inCi || ['restic', 'borg', 'rsync', 'rclone', '/usr/sbin/sshd', 'ssh-agent'].every(has);
+  inCi || ['restic', 'borg', 'sqlite3', 'rsync', 'rclone', '/usr/sbin/sshd', 'ssh-agent'].every(has);
 const UNSHARE = isRoot ? ['--mount'] : ['--map-root-user', '--mount'];
 export const mayMount =
   spawnSync('unshare', [...UNSHARE, 'mount', '-t', 'tmpfs', 'probe', os.tmpdir()]).status === 0;

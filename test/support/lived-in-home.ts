@@ -6,7 +6,7 @@ import { laptop, mayMakeLaptop } from './laptop.js';
 import { start } from './processes.js';
 import { until } from './until.js';
 
-export const mayLiveIn = mayMakeLaptop && ['git', 'bindfs'].every(has);
+export const mayLiveIn = mayMakeLaptop && ['git', 'bindfs', 'sqlite3'].every(has);
 
 export const UNREADABLE = 'Documents/divorce-papers.pdf';
 

@@ -40,7 +40,7 @@ function fieldOf(output: string, name: string): number | undefined {
   return digits === undefined ? undefined : Number(digits);
 }
 
-const backedUp = (fresh: number, changed: number, bytes: number): string =>
+export const backedUp = (fresh: number, changed: number, bytes: number): string =>
   `${plural(fresh, 'new file')}, ${changed ? `${changed} changed, ` : ''}${describeSize(bytes)} added`;
 
 export const resticTool: Tool = {

@@ -6,7 +6,7 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import { LullError, badInput } from '../../base/errors.js';
 import { expandHome, resolveUserPath } from '../../base/paths.js';
-import type { JobSpec } from '../../engine/index.js';
+import { type JobSpec, type WorkSpec, worksOf } from '../../engine/index.js';
 import { resolvePaths } from '../../host/home.js';
 import { currentPlatform } from '../../platform/current.js';
 import { type Environment, searchPathOf } from '../../platform/environment.js';
@@ -18,13 +18,19 @@ import { variablesOfWork } from '../../workers/process/environment.js';
 import { explainStart } from '../../workers/process/start-check.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, warn } from '../output.js';
+import { kindOf, traitsOf, valueOfWork } from '../../kinds/index.js';
+import { credentialsIn } from '../../secrets/credentials.js';
 
 /** It starts from the environment of the Lull that runs the job, and not from this terminal's. */
-async function environmentOf(id: number, spec: JobSpec, cwd: string) {
+async function environmentOf(id: number, name: string, spec: WorkSpec, cwd: string) {
   const { environment: base } = await api().call('jobs.environment', { job: id });
-  const written = { env: spec.env };
+  const kind = traitsOf(spec);
+  const written = { env: spec.env, ...(kind.toolVariables && { [kindOf(spec)]: valueOfWork(spec) }) };
   const secrets = await new SecretStore(resolvePaths().home, currentPlatform).require(namesInWork(written));
-  const own = await variablesOfWork({ ...spec, ...fillWork(written, secrets) }, base);
+  const filled = { ...spec, ...fillWork(written, secrets) };
+  const own = await variablesOfWork(filled, base);
+  const value = kind.anchor?.(valueOfWork(filled), (file) => resolveUserPath(file, spec.cwd));
+  const ofTool = kind.toolVariables?.(value, await currentPlatform.machineId()) ?? {};
   own.notes.forEach(warn);
   // Windows spells it `Path`, and must not get both.
   const inherited = Object.entries(base).filter(([name]) => name !== 'Path' || !searchPathOf(own.env));
@@ -32,13 +38,24 @@ async function environmentOf(id: number, spec: JobSpec, cwd: string) {
     ...Object.fromEntries(inherited),
     PWD: cwd,
     ...own.env,
-    LULL_JOB: spec.name,
+    ...ofTool,
+    LULL_JOB: name,
     LULL_ATTEMPT: '1',
   };
-  return { env, hidden: [...secrets.values(), ...own.credentials] };
+  return { env, hidden: [...secrets.values(), ...own.credentials, ...credentialsIn(ofTool)] };
 }
 
-async function launchOf(words: string[], spec: JobSpec, env: Environment): Promise<Launch> {
+/** The job's own work, unless a step is named, or only one of its steps has a tool to reach. */
+function workOf(spec: JobSpec, step: string | undefined): WorkSpec {
+  const works = worksOf(spec);
+  const withTool = works.filter(({ work }) => traitsOf(work).toolVariables);
+  if (step === undefined) return spec.steps && withTool.length === 1 ? (withTool[0]?.work ?? spec) : spec;
+  const named = works.find((one) => one.step === step);
+  if (!named) throw badInput(`"${spec.name}" has no step or hook "${step}"`);
+  return named.work;
+}
+
+async function launchOf(words: string[], spec: WorkSpec, env: Environment): Promise<Launch> {
   const processes = await currentPlatform.processes();
   const shell = spec.shell && [spec.shell].flat().map(expandHome);
   const launch = processes.launchOf(words.length > 1 ? words : (words[0] ?? ''), shell, {
@@ -75,36 +92,42 @@ async function runAtTerminal(
 export default function exec(command: Command): void {
   command
     .argument('<name>')
-    .argument('[command...]', 'after --: a program and its arguments, or one string for the shell');
-  examples(command, 'lull exec report', 'lull exec report -- which python', 'lull exec report --json').action(
-    async (name: string, words: string[], options: JsonOption) => {
-      if (options.json && words.length)
-        throw badInput('--json prints the environment, and goes with no command');
-      const { id, definition: spec, input } = await api().call('jobs.get', { job: name });
-      const cwd = resolveUserPath(spec.cwd ?? '~');
-      const { env, hidden } = await environmentOf(id, spec, cwd);
-      if (options.json) {
-        const redactor = new Redactor();
-        for (const value of hidden) redactor.hide(value);
-        return respond(options, { cwd, env: redactor.data(env) }, () => []);
-      }
-      const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-exec-'));
-      const files = {
-        LULL_INPUT: path.join(scratch, 'in.json'),
-        LULL_OUTPUT: path.join(scratch, 'out.json'),
-      };
-      const { TERM } = process.env;
-      try {
-        fs.writeFileSync(files.LULL_INPUT, JSON.stringify(input ?? {}));
-        const launch = await launchOf(words, spec, env);
-        process.exitCode = await runAtTerminal(launch, cwd, {
-          ...env,
-          ...files,
-          ...(TERM && !words.length && { TERM }),
-        });
-      } finally {
-        fs.rmSync(scratch, { recursive: true, force: true });
-      }
-    },
-  );
+    .argument('[command...]', 'after --: a program and its arguments, or one string for the shell')
+    .option('--step <name>', 'as for this step or hook');
+  examples(
+    command,
+    'lull exec report',
+    'lull exec report -- which python',
+    'lull exec photos -- restic snapshots',
+    'lull exec report --json',
+  ).action(async (name: string, words: string[], options: JsonOption & { step?: string }) => {
+    if (options.json && words.length)
+      throw badInput('--json prints the environment, and goes with no command');
+    const { id, definition, input } = await api().call('jobs.get', { job: name });
+    const spec = workOf(definition, options.step);
+    const cwd = resolveUserPath(spec.cwd ?? '~');
+    const { env, hidden } = await environmentOf(id, definition.name, spec, cwd);
+    if (options.json) {
+      const redactor = new Redactor();
+      for (const value of hidden) redactor.hide(value);
+      return respond(options, { cwd, env: redactor.data(env) }, () => []);
+    }
+    const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-exec-'));
+    const files = {
+      LULL_INPUT: path.join(scratch, 'in.json'),
+      LULL_OUTPUT: path.join(scratch, 'out.json'),
+    };
+    const { TERM } = process.env;
+    try {
+      fs.writeFileSync(files.LULL_INPUT, JSON.stringify(input ?? {}));
+      const launch = await launchOf(words, spec, env);
+      process.exitCode = await runAtTerminal(launch, cwd, {
+        ...env,
+        ...files,
+        ...(TERM && !words.length && { TERM }),
+      });
+    } finally {
+      fs.rmSync(scratch, { recursive: true, force: true });
+    }
+  });
 }

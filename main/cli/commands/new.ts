@@ -60,7 +60,7 @@ async function interview(recipe: RecipeView, answers: Answers): Promise<void> {
   for (;;) {
     const faults = await problems();
     const faultOf = ({ key }: RecipeQuestion) => faults.find(({ path }) => path[0] === key);
-    const next = recipe.questions.find((one) => !(one.key in answers) || faultOf(one));
+    const next = recipe.questions.find((one) => !(one.key in answers || one.isFolded) || faultOf(one));
     if (!next) return;
     if (next.key in answers) say(`  ${next.label}: ${faultOf(next)?.message}`);
     answers[next.key] = await answerTo(next);
@@ -95,10 +95,10 @@ const planLines = ({ definition, work, schedule, needs, upcoming, secret, found,
     : []),
 ];
 
-async function firstRun(plan: Plan, recipe: RecipeView, options: Options): Promise<void> {
+async function firstRun(plan: Plan, options: Options): Promise<void> {
   const { id, definition } = plan;
   if (id === null) return;
-  const asks = isInteractive() && !options.json && !recipe.missing;
+  const asks = isInteractive() && !options.json && !plan.missing;
   if (asks && !options.run && (await beforeFirstRun(plan))) return warnIfUnattended();
   if (!(options.run ?? (asks && (await confirm('Run it now?', true))))) return warnIfUnattended();
   const { needs } = await api().call('jobs.get', { job: id });
@@ -129,7 +129,10 @@ async function showSample(recipe: RecipeView, answers: Answers, asks: boolean): 
 
 export default function newJob(command: Command): void {
   command
-    .argument('[recipe]', 'copy, restic, borg, rsync, rclone, feed, reminder, git, backup, page')
+    .argument(
+      '[recipe]',
+      'backup, copy, rsync, rclone, feed, reminder, git, page; restic or borg for a backup with that',
+    )
     .argument('[answer...]', 'KEY=VALUE; with any of these, nothing more is asked but a password')
     .option('--run', 'run it once now, and show its log')
     .option('--dry-run', 'say what would be added');
@@ -138,13 +141,15 @@ export default function newJob(command: Command): void {
     'lull new',
     'lull new copy folder=~/Pictures to=/media/me/Backup when="every evening at 7" --run',
     'lull new backup folder=~/Documents folder=~/Pictures to=/media/me/Backup',
-    'lull new restic folder=~/Documents server=sftp:nas:/backups < password.txt',
+    'lull new backup to=/media/me/Backup exclude=~/Videos with=borg',
+    'lull new backup folder=~/Documents server=sftp:nas:/backups < password.txt',
   ).action(async (named: string | undefined, pairs: string[], options: Options) => {
     if (options.run && options.json) throw badInput('--run cannot go with --json; use "lull run" afterwards');
     const { recipes } = await api().call('recipes.list', {});
+    const offered = recipes.filter(({ isShortcut }) => !isShortcut);
     if (named === undefined && (options.json ?? !isInteractive()))
-      return respond(options, { recipes }, () => table(menuOf(recipes)));
-    const chosen = named ?? (await pick(recipes));
+      return respond(options, { recipes: offered }, () => table(menuOf(offered)));
+    const chosen = named ?? (await pick(offered));
     const recipe = recipes.find(({ id }) => id === chosen);
     if (!recipe)
       throw badInput(`there is no recipe "${chosen}"; there are ${recipes.map(({ id }) => id).join(', ')}`);
@@ -165,8 +170,9 @@ export default function newJob(command: Command): void {
       folder: process.cwd(),
       dryRun: options.dryRun,
     });
+    if (plan.missing && !recipe.missing) warn(plan.missing);
     plan.warnings.forEach(warn);
     respond(options, plan, planLines);
-    await firstRun(plan, recipe, options);
+    await firstRun(plan, options);
   });
 }

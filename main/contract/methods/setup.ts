@@ -115,6 +115,8 @@ export const recipes = {
       secret: { name: string; backend: string } | null;
       /** What is at the place already. */
       found: RecipeFinding | null;
+      /** As a recipe's, for the tool that the answers lead to. */
+      missing: string | null;
     }
   >(),
   /** Those that are plugged in. */

@@ -8,8 +8,15 @@ import { UNWELL } from '../life/state.js';
 import type { Turn } from '../turn.js';
 
 /** Ends a problem that the user has dealt with, without waiting for a run. `next` takes its place. */
-export function resolveProblem(turn: Turn, job: Job, code: string, step: string, next?: Problem): void {
-  const resolved = job.health.problems.find((one) => one.code === code && (one.step ?? '') === step);
+export function resolveProblem(
+  turn: Turn,
+  job: Job,
+  { code, step = '', subject }: Pick<Problem, 'code' | 'step' | 'subject'>,
+  next?: Problem,
+): void {
+  const resolved = job.health.problems.find(
+    (one) => one.code === code && (one.step ?? '') === step && one.subject === subject,
+  );
   changeJob(turn, job, (draft) => {
     if (!resolved) return;
     const others = foundBy(job.health, resolved.finder).filter((one) => one !== resolved);

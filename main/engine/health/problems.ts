@@ -38,7 +38,10 @@ function overdueProblem(job: Job, now: number, reason: string): RatedProblem {
 
 /** Of problems that are equally bad: those that ask for a decision, and then the newest. */
 export const mostPressingFirst = (problems: StoredProblem[]): StoredProblem[] =>
-  problems.toSorted((a, b) => Number(a.remedy === 'log') - Number(b.remedy === 'log') || b.since - a.since);
+  problems.toSorted((a, b) => urgencyOf(b) - urgencyOf(a) || b.since - a.since);
+
+const urgencyOf = ({ remedy, alternative }: Problem): number =>
+  Number(remedy !== 'log') + Number(alternative !== undefined);
 
 /** All that is wrong with a job, worst first. `reason` is why it is not running. */
 export function problemsOf(job: Job, now: number, zone: string, reason: string): RatedProblem[] {

@@ -110,6 +110,6 @@ export function withActions<P extends Problem>(
     ...problem,
     remedy: remedyNow(problem.remedy, general, around),
   }));
-  const remedies = problems.flatMap(({ remedy }) => remedy ?? []);
+  const remedies = problems.flatMap(({ remedy, alternative }) => [remedy ?? [], alternative ?? []].flat());
   return { actions: [...new Set([...general, ...actionsOfKinds(job), ...remedies])], problems };
 }

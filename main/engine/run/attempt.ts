@@ -62,7 +62,7 @@ export class Attempt {
     readonly spec: JobSpec,
     forced: boolean,
   ) {
-    const freezer = new Freezer(host.clock);
+    const freezer = new Freezer(host.clock, () => this.needWatch.giveUp());
     this.freezer = freezer;
     this.tally = new Tally(() => freezer.monotonic());
     this.begunAt = freezer.monotonic();

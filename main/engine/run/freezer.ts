@@ -8,7 +8,10 @@ export class Freezer implements Freezing {
   private frozenAt = 0;
   private readonly listeners = new Set<(isFrozen: boolean) => void>();
 
-  constructor(private readonly clock: Pick<Clock, 'monotonic' | 'after'>) {}
+  constructor(
+    private readonly clock: Pick<Clock, 'monotonic' | 'after'>,
+    readonly giveUp?: () => void,
+  ) {}
 
   set(isFrozen: boolean): void {
     if (isFrozen === this.isFrozen) return;

@@ -72,6 +72,12 @@ export class NeedWatch {
     this.thaw();
   }
 
+  /** Ends a pause by stopping the run. */
+  giveUp(): void {
+    const [need] = this.awaited;
+    if (need && this.frozenUntil !== undefined) this.run.stop(need);
+  }
+
   private lose(need: NeedKey): void {
     if (!this.needs) return;
     // A frozen process would keep its files open on a disk that has gone.
@@ -82,11 +88,6 @@ export class NeedWatch {
     this.cancelLimit = this.clock.after(LONGEST_PAUSE, () => this.giveUp());
     this.run.freezer.set(true);
     this.run.changed();
-  }
-
-  private giveUp(): void {
-    const [need] = this.awaited;
-    if (need) this.run.stop(need);
   }
 
   private thaw(): void {

@@ -141,6 +141,7 @@ export class Operations {
     const { run } = operation;
     return {
       ...detachedTask(run.job, {}, signal),
+      isOperation: true,
       runId: run.id,
       jobId: run.jobId,
       setProgress: (progress) => {

@@ -3,9 +3,10 @@ import { DAY, describeDuration, millis } from '../../base/units.js';
 import type { Fields } from '../../catalog/definition.js';
 import { excludeInput, excludeSchema } from '../../catalog/exclude.js';
 import { type Kind, RESTORE } from '../kind.js';
-import { BACKUP_TOOLS, type BackupTool, isRemote, needsNetwork } from './places.js';
+import { BACKUP_TOOLS, type BackupTool, isRemote, needsNetwork, toolVariables } from './places.js';
 import { RETAIN_RULES, type Retain, describeRetain } from './retention.js';
 import { backupDetails, backupFields } from './status.js';
+import { LIMIT_INPUT, bytesPerSecond } from '../../catalog/request.js';
 
 export interface BackupSpec {
   from: string[];
@@ -15,6 +16,8 @@ export interface BackupSpec {
   exclude?: string[];
   retain?: Retain;
   verify?: string;
+  limit?: string;
+  args?: string[];
 }
 
 /** 0 is never. */
@@ -31,6 +34,19 @@ const PLAIN_PASSWORD: FieldError = {
   path: ['password'],
   message: 'stands in the job, where an export shows it; write ${secret:NAME}, and run: lull secret set NAME',
 };
+
+/** With one of these, a run would make no snapshot, or make it elsewhere. */
+const OWN_OPTION =
+  /^(-n|-r|--dry-run|--repo|--repository-file|--stdin[\w-]*|--skip-if-unchanged|--comment)(=|$)/;
+
+/** @internal */
+const argumentSchema = (f: Fields) =>
+  f.anyText
+    .refine((word) => !OWN_OPTION.test(word), 'is for Lull to decide; leave it out')
+    .refine(
+      (word) => !/^-[\w-]+\s/.test(word),
+      'holds more than one word; give each by itself, like [--exclude-larger-than, 2G]',
+    );
 
 const fold = 'What to keep';
 
@@ -50,6 +66,8 @@ export const backupKind: Kind<BackupSpec> = {
         exclude: excludeSchema(f).optional(),
         retain: retainSchema(f).optional(),
         verify: f.limit.optional(),
+        limit: f.checked(bytesPerSecond).optional(),
+        args: f.listOf(argumentSchema(f)).optional(),
       })
       .describe('Encrypted snapshots by restic or borg, which Lull proves by restoring from them'),
   inputs: [
@@ -102,12 +120,35 @@ export const backupKind: Kind<BackupSpec> = {
       flag: { usage: '--verify <duration>', help: 'how often to prove that it restores (default: 30d)' },
       control: { type: 'text', label: 'Prove it every', look: 'short', placeholder: '30d' },
     },
+    {
+      ...LIMIT_INPUT,
+      fold: 'For the tool',
+      flag: { usage: '--backup-limit <rate>', help: 'the most that it may upload, like 2MB/s' },
+    },
+    {
+      key: 'args',
+      fold: 'For the tool',
+      flag: {
+        usage: '--backup-arg <word>',
+        help: "a further word for the tool's backup command",
+        takes: 'list',
+      },
+      control: {
+        type: 'list',
+        label: 'Further words',
+        noun: 'word',
+        placeholder: '--exclude-larger-than=2G',
+        hint: 'Each is one word of "restic backup" or "borg create".',
+      },
+    },
   ],
   facts: (spec) => [
     ...spec.from.map((text) => ({ name: 'From', text })),
     { name: 'To', text: spec.to },
     { name: 'With', text: spec.with, look: 'words' },
     { name: 'Leaves out', text: spec.exclude?.join(', ') },
+    { name: 'Speed limit', text: spec.limit },
+    { name: 'Further words', text: spec.args },
     { name: 'Keeps', text: describeRetain(spec.retain), look: 'words' },
     {
       name: 'Proven',
@@ -118,14 +159,28 @@ export const backupKind: Kind<BackupSpec> = {
   describe: ({ from, to }) => `${from.join(', ')} to ${to}`,
   warnings: ({ password }) => (password.includes('${secret:') ? [] : [PLAIN_PASSWORD]),
   neededFiles: ({ from }) => from.map((path) => ({ type: 'source', path })),
+  tool: (spec) => spec.with,
+  toolVariables,
   actions: {
     restore: RESTORE,
     verify: { title: 'Prove it now', command: (job) => `lull verify ${job}` },
     sheet: { title: 'Recovery sheet…', command: (job) => `lull sheet ${job}` },
+    'restore-held': {
+      title: 'Restore it…',
+      advice: 'restore it with',
+      command: (job) => `lull restore ${job} --held`,
+      isRemedy: true,
+    },
     accept: {
-      title: 'Accept the smaller source…',
-      advice: 'restore what is missing, or say that it is intended',
+      title: 'That was me…',
+      advice: 'if it is intended, say so with',
       command: (job) => `lull accept ${job}`,
+      isRemedy: true,
+    },
+    acknowledge: {
+      title: 'Go on without them…',
+      advice: 'let Lull read them, or go on without them',
+      command: (job) => `lull accept ${job} --unreadable`,
       isRemedy: true,
     },
     'new-repository': {

@@ -3,8 +3,30 @@ import type { BackupTool } from './places.js';
 
 /* What a backup job remembers from run to run. Times are wall-clock milliseconds. */
 
-/** `isForeign`: another job or computer has made that snapshot. */
-export type Counted = { at: number; files: number; isForeign?: boolean };
+/** `isForeign`: another job or computer has made that snapshot. `lasting` leaves out what comes and goes, like builds. */
+export type Counted = { at: number; files: number; lasting?: number; isForeign?: boolean };
+
+/** What has befallen some folders since the snapshot with the mark `held`. */
+export type Accident = {
+  code: 'folder-vanished' | 'mass-change' | 'mount-away';
+  folders: string[];
+  files: number;
+  held: string;
+  /** It is of a whole source. */
+  isOfSource?: boolean;
+  /** Its files have been put back, which the next run will see. */
+  isUndone?: boolean;
+};
+
+export type LeftOutReason =
+  'unreadable' | 'share' | 'cloud' | 'cache' | 'excluded' | 'socket' | 'repository' | 'lull';
+export type LeftOut = { path: string; reason: LeftOutReason };
+
+/** `key` is that of its snapshot. `added` is what the run has added to the repository. */
+export type SnapshotSize = { key: string; at: number; files: number; bytes: number; added: number };
+
+/** The file that holds what a run saw before its snapshot, the tree of the sources in it, and their mounts. */
+export type StoredSurvey = { file: string; tree: string; lasting: number; mounts: string[] };
 
 export type RepositoryRecord = {
   /** The repository's own id, by which another in its place is noticed. */
@@ -25,7 +47,10 @@ export type RepositoryRecord = {
   sound?: Counted;
   /** The newest snapshot, while it has far fewer files than `sound`. It holds back `retain`. */
   small?: Counted;
-  /** The times of the small snapshots that were accepted. */
+  accidents?: Accident[];
+  /** The time of the newest snapshot, while that is in doubt. */
+  doubtedAt?: number;
+  /** The times of the snapshots in doubt that were accepted. */
   accepted?: number[];
   /** Before 0.3, in place of `uncounted`: the time of the last snapshot that was counted. */
   judgedUpTo?: number;
@@ -36,12 +61,24 @@ export type RepositoryRecord = {
   verifications?: number;
   /** Snapshots were removed, and their space may not be free yet. */
   owesCleanUp?: boolean;
+  /** About how much the removed snapshots have left to free. */
+  unusedBytes?: number;
   /** The size of the whole repository, and the number of this job's snapshots, after the last run. */
   bytes?: number;
   snapshots?: number;
   /** Where each folder of `from` really was, by its absolute path. */
   realPaths?: Record<string, string>;
   sharesDisk?: boolean;
+  /** The disks and shares inside the sources that it saves. */
+  mounts?: string[];
+  /** By the mark of their run: those of the last snapshot, and of the held ones. */
+  surveys?: Record<string, StoredSurvey>;
+  sizes?: SnapshotSize[];
+  /** What the last run has left out, and how many more there were. */
+  leftOut?: LeftOut[];
+  moreLeftOut?: number;
+  /** The unreadable files that the user goes on without. */
+  acknowledged?: string[];
 };
 
 export type BackupMemory = {
@@ -78,6 +115,15 @@ const RECORD_FIELDS: FieldTypes<RepositoryRecord> = {
   snapshots: 'number',
   realPaths: 'object',
   sharesDisk: 'boolean',
+  accidents: 'list',
+  doubtedAt: 'number',
+  unusedBytes: 'number',
+  mounts: 'list',
+  surveys: 'object',
+  sizes: 'list',
+  leftOut: 'list',
+  moreLeftOut: 'number',
+  acknowledged: 'list',
 };
 
 export function memoryOf(stored: Json | undefined): BackupMemory {

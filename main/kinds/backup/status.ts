@@ -1,6 +1,9 @@
 import type { StoredWork } from '../kind.js';
 import type { BackupTool } from './places.js';
-import { type RepositoryKey, recordOf } from './state.js';
+import { type Accident, type RepositoryKey, recordOf } from './state.js';
+import { type LeftOutView, leftOutViews, unacknowledged } from './left-out.js';
+
+const PLOTTED = 60;
 
 /** How a backup's repository stood after its last run. */
 export interface BackupView {
@@ -18,6 +21,14 @@ export interface BackupView {
   shrunk: { from: number; to: number } | null;
   /** The repository is on the disk of a source. */
   sharesDisk: boolean;
+  accidents: Pick<Accident, 'code' | 'folders' | 'files'>[];
+  /** What the last run has left out, and how many more there were. */
+  leftOut: LeftOutView[];
+  moreLeftOut: number;
+  /** Those of them that could not be read, and are not acknowledged. */
+  unreadable: string[];
+  /** Of its last snapshots, oldest first: the size of their files, and what each added to the repository. */
+  sizes: { at: string; files: number; bytes: number; addedBytes: number }[];
 }
 
 export interface BackupFields {
@@ -47,12 +58,25 @@ function viewOf({ step, value, state }: StoredWork<RepositoryKey>): BackupView {
     fault,
     shrunk: small && sound ? { from: sound.files, to: small.files } : null,
     sharesDisk,
+    accidents: (record.accidents ?? []).flatMap(({ code, folders, files, isUndone }) =>
+      isUndone ? [] : { code, folders, files },
+    ),
+    leftOut: leftOutViews(record.leftOut ?? []),
+    moreLeftOut: record.moreLeftOut ?? 0,
+    unreadable: unacknowledged(record),
+    sizes: (record.sizes ?? []).slice(-PLOTTED).map((size) => ({
+      at: new Date(size.at).toISOString(),
+      files: size.files,
+      bytes: size.bytes,
+      addedBytes: size.added,
+    })),
   };
 }
 
 export function backupFields(works: StoredWork<RepositoryKey>[]): BackupFields {
-  const [oldest] = works.map((work) => viewOf(work).verifiedAt ?? '').sort();
-  return { verifiedAt: oldest || null };
+  const times = works.map(({ state, value }) => recordOf(state, value).verifiedAt ?? 0);
+  const [oldest] = times.sort((one, other) => one - other);
+  return { verifiedAt: oldest ? new Date(oldest).toISOString() : null };
 }
 
 export function backupDetails(works: StoredWork<RepositoryKey>[]): Omit<BackupDetails, 'convertible'> {

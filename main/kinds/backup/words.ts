@@ -1,6 +1,7 @@
 import { MINUTE, describeDuration, describeSize, localTime, plural } from '../../base/units.js';
-import type { Choice, SnapshotView } from './contract/views.js';
+import type { Changes, Choice, Estimate, Restored, SnapshotView } from './contract/views.js';
 import type { BackupView } from './status.js';
+import { shellWord } from '../../base/quote.js';
 
 /* The words about a backup that the terminal and the window share. */
 
@@ -20,29 +21,62 @@ export const SHARES_DISK = 'The repository is on the same disk as the files, and
 export const CONVERSION_OFFER =
   'As a backup job it would be proven to restore, keep 14 daily, 8 weekly, 12 monthly and 5 yearly snapshots, and give files back. The snapshots that it has made so far all stay.';
 
+/** Gives the command line that runs one of the tool's commands on a job's repository. */
+export const execLine =
+  (job: string, step: string | undefined) =>
+  (command: string): string =>
+    `lull exec ${shellWord(job)}${step ? ` --step ${shellWord(step)}` : ''} -- ${command}`;
+
+export function describeDoubt({ sound, uncounted, rewritten }: SnapshotView): string | undefined {
+  if (sound) return undefined;
+  if (uncounted) return 'not checked yet';
+  return rewritten ? 'made after files were rewritten' : 'far fewer files than before';
+}
+
 /** What there is to know of a snapshot besides its time. */
-export const describeSnapshot = ({ own, host, name, sound, uncounted, keptAs, size }: SnapshotView): string =>
-  [
-    size !== undefined && describeSize(size),
+export function describeSnapshot(view: SnapshotView): string {
+  const { own, host, name, held, keptAs, size, files, bytes } = view;
+  const whole = files !== null && `${plural(files, 'file')}, ${describeSize(bytes ?? 0)}`;
+  const kept = keptAs && (keptAs.length ? `kept: ${keptAs.join(', ')}` : 'to be removed');
+  return [
+    size === undefined ? whole : describeSize(size),
     !own && host && `from ${name ? `"${name}" on ` : ''}${host}`,
-    !sound && (uncounted ? 'not checked yet' : 'far fewer files than before'),
-    keptAs && (keptAs.length ? `kept: ${keptAs.join(', ')}` : 'to be removed'),
+    describeDoubt(view),
+    held ? 'held: the last from before an accident' : kept,
   ]
     .filter(Boolean)
     .join('; ');
+}
+
+export const describeChanges = ({ added, changed, removed }: Changes): string =>
+  `${plural(added, 'file')} added, ${changed} changed, ${removed} removed`;
+
+export function describeEstimate({ files, bytes, neededBytes, freeBytes, fits }: Estimate): string {
+  const whole = `${plural(files, 'file')}, ${describeSize(bytes)}`;
+  if (freeBytes === null) return `${whole}.`;
+  const free = `${describeSize(freeBytes)} free`;
+  if (fits) return `${whole}. It fits the disk, which has ${free}.`;
+  return `${whole}. It may not fit: it needs up to ${describeSize(neededBytes)}, and the disk has ${free}.`;
+}
+
+export function describePutBack({ files, unchanged, keptBeside, skipped }: Restored): string {
+  return [
+    `Put back ${plural(files, 'file')}`,
+    unchanged && `${unchanged} had not changed`,
+    keptBeside &&
+      `${keptBeside} differed, and ${keptBeside === 1 ? 'is' : 'are'} kept beside under another name`,
+    skipped && `${skipped} stayed as ${skipped === 1 ? 'it is' : 'they are'} now`,
+  ]
+    .filter(Boolean)
+    .join('; ');
+}
 
 /** restic's ids are long, and their beginning is enough. */
 export const shortId = (id: string): string => (/^[\da-f]{64}$/.test(id) ? id.slice(0, 8) : id);
 
 export const describeFolders = ({ folders }: Choice): string => folders.join(', ') || 'unnamed folders';
 
-export const describeContents = (choice: Choice): string =>
-  [
-    `${plural(choice.files, 'file')}, ${describeSize(choice.bytes)}`,
-    describeSnapshot({ ...choice, host: null }),
-  ]
-    .filter(Boolean)
-    .join('; ');
+export const describeContents = (choice: Choice): string => describeSnapshot({ ...choice, host: null });
 
 export const choiceLines = (choices: Choice[]): string[] =>
   choices.flatMap((choice) => [

@@ -4,10 +4,12 @@ import type * as Koffi from 'koffi';
 import { logError } from '../../base/own-log.js';
 import { type FileCalls, type FileFacts, lstatOf, nativeOf, nodeFileCalls } from '../files.js';
 
-/* Node's `lstat` costs several times what the kernel's part does, and Node has no `syncfs`. */
+/* Node's `lstat` costs several times what the kernel's part does, and Node has neither `syncfs` nor `fallocate`. */
 
 const AT_SYMLINK_NOFOLLOW = 0x100;
 const STATX_BASIC_STATS = 0x7ff;
+/** FALLOC_FL_KEEP_SIZE with FALLOC_FL_PUNCH_HOLE. */
+const PUNCH_HOLE = 3;
 const ENOENT = 2;
 const LONGEST_NAME = 4096;
 /** By their `statfs` types: ext4, XFS, Btrfs, F2FS and tmpfs. Others, such as FUSE, may not pass a `syncfs` on. */
@@ -19,6 +21,7 @@ function bind(koffi: typeof Koffi): FileCalls {
     ...args: unknown[]
   ) => number;
   const syncfs = library.func('int syncfs(int)') as (file: number) => number;
+  const fallocate = library.func('int fallocate64(int, int, int64, int64)') as (...args: number[]) => number;
   const name = Buffer.alloc(LONGEST_NAME + 1);
   // `struct statx` is laid out alike on every processor.
   const words = new Uint32Array(64);
@@ -56,6 +59,8 @@ function bind(koffi: typeof Koffi): FileCalls {
       fs.closeSync(file);
       return isFlushed;
     },
+    // On a disk without holes the zeros stay.
+    punchHole: (file, start, length) => void fallocate(file, PUNCH_HOLE, start, length),
   };
 }
 

@@ -21,6 +21,8 @@ export const windows: Platform = {
   },
   signals: async (desktop) => (await import('./signals.js')).windowsSignals(desktop),
   certificates: async () => (await import('../runtime-certificates.js')).runtimeCertificates(),
+  fileCalls: async () => (await import('./files.js')).windowsFileCalls(),
+  installCommand: async (program) => (await import('../packages.js')).installWith('winget', program),
   machineId: async () => (await import('./machine-id.js')).windowsMachineId(),
   sleep: async () => (await import('./sleep.js')).windowsSleep,
   probes: async () => (await import('./probes.js')).windowsProbes,

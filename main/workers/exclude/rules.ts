@@ -64,12 +64,20 @@ function follow(glob: Glob, folder: Folder): { rests: Glob[]; hasMatched: boolea
 export function exclusionBelow(source: Folder, exclude: string[] | undefined) {
   const rests = globsOf(exclude).flatMap((glob) => follow(glob, source).rests);
   if (!rests.length) return undefined;
-  const pattern = new RegExp(`^(?:${rests.map(regexOf).join('|')})$`, 'u');
+  // Trying each depth once for all of them is several times quicker.
+  const anywhere = rests.flatMap((rest) => (rest[0] === '**' ? regexOf(rest.slice(1)) : []));
+  const fromTop = rests.flatMap((rest) => (rest[0] === '**' ? [] : regexOf(rest)));
+  const forms = [...fromTop, ...(anywhere.length ? [`(?:[^/]+/)*(?:${anywhere.join('|')})`] : [])];
+  const pattern = new RegExp(`^(?:${forms.join('|')})$`, 'u');
   return (file: string): boolean => pattern.test(file);
 }
 
-/** The rules for a tool that saves all of `sources` at once. */
-export function exclusionRules(sources: Folder[], exclude: string[] | undefined): Rule[] {
+/** The rules for a tool that saves all of `sources` at once. `leftOut` are real paths that it must skip besides. */
+export function exclusionRules(
+  sources: Folder[],
+  exclude: string[] | undefined,
+  leftOut: string[] = [],
+): Rule[] {
   const globs = globsOf(exclude);
   // Most have nothing to do with where the sources are. The tools are quicker with those as they were written.
   const general = globs.filter(
@@ -84,7 +92,11 @@ export function exclusionRules(sources: Folder[], exclude: string[] | undefined)
     const folder = source.real;
     const isNested = sources.some(({ real }) => real !== folder && isInside(folder, real));
     const below = particular.flatMap((glob) => follow(glob, source).rests).map((glob) => ({ folder, glob }));
-    return isNested && particular.length ? [{ folder, glob: [], keeps: true }, ...below] : below;
+    const skipped = leftOut
+      .filter((file) => file !== folder && isInside(file, folder))
+      .map((file) => ({ folder: file, glob: [] }));
+    const keeps = isNested && particular.length + leftOut.length > 0;
+    return [...(keeps ? [{ folder, glob: [], keeps }] : []), ...below, ...skipped];
   };
   return [
     ...sources.toSorted((one, other) => one.real.length - other.real.length).flatMap(rulesOf),

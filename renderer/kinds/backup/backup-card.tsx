@@ -1,7 +1,5 @@
-import { describeProblem } from '../../../main/catalog/problems.js';
 import type { Result } from '../../../main/contract/methods.js';
-import type { JobDetail, JobView } from '../../../main/contract/views.js';
-import type { JobSource } from '../../../main/kinds/backup/contract/views.js';
+import type { JobDetail } from '../../../main/contract/views.js';
 import type { BackupView } from '../../../main/kinds/backup/status.js';
 import {
   CONVERSION_OFFER,
@@ -15,10 +13,12 @@ import { sentence } from '../../lib/format.js';
 import { attempt } from '../../lib/toasts.js';
 import { useLive } from '../../lib/use-live.js';
 import { Button, Card, Failure, Warning } from '../../ui/controls.js';
-import { Dialog, closeDialog, showDialog } from '../../ui/dialog.js';
+import { Dialog, showDialog } from '../../ui/dialog.js';
 import { Icon } from '../../ui/icon.js';
 import { Busy } from './busy.js';
 import { useLongCall } from './use-long-call.js';
+import { LeftOutList } from './left-out.js';
+import { SizePlot } from './size-plot.js';
 
 export function SheetDialog({ id, step }: { id: number; step?: string }) {
   const { value, error } = useLive(() => call('backups.sheet', { job: id, step }), [id, step], { on: [] });
@@ -32,31 +32,6 @@ export function SheetDialog({ id, step }: { id: number; step?: string }) {
       <pre class="sheet" tabIndex={0}>
         {value?.text}
       </pre>
-    </Dialog>
-  );
-}
-
-export function AcceptDialog({ job, step }: { job: JobView; step?: string }) {
-  const problem = job.problems.find((one) => one.remedy === 'accept' && one.step === step);
-  const run = () => attempt(call('backups.accept', { job: job.id, step }).then(closeDialog));
-  return (
-    <Dialog size="small" title="Are those files meant to be gone?" action={{ label: 'Accept', run }}>
-      {problem && <p>{sentence(describeProblem(problem))}.</p>}
-      <p>
-        Once you accept, the older snapshots are removed in their time, and those files with them. If any is
-        missing by mistake, get it back first.
-      </p>
-    </Dialog>
-  );
-}
-
-export function NewRepositoryDialog({ source }: { source: JobSource }) {
-  const run = () => attempt(call('backups.accept', { ...source, newRepository: true }).then(closeDialog));
-  return (
-    <Dialog size="small" title="Go on without the old repository?" action={{ label: 'Go on', run }}>
-      <p>
-        The next run uses the repository that is there now, or makes one. The earlier snapshots are not in it.
-      </p>
     </Dialog>
   );
 }
@@ -87,6 +62,8 @@ function BackupCard({ job, backup, now, openFiles }: CardProps & { backup: Backu
       </p>
       <Failure error={fault ?? proof.error} />
       {sharesDisk && <Warning text={SHARES_DISK} />}
+      <SizePlot sizes={backup.sizes} />
+      <LeftOutList {...backup} />
       <Busy progress={proof.progress} />
       {proof.value && !fault && (
         <p class="muted" role="status">

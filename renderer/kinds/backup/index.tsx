@@ -4,9 +4,12 @@ import { KINDS } from '../../../main/kinds/index.js';
 import { Select } from '../../ui/controls.js';
 import { showDialog } from '../../ui/dialog.js';
 import type { KindView } from '../kind.js';
-import { AcceptDialog, BackupCards, NewRepositoryDialog, SheetDialog } from './backup-card.js';
+import { BackupCards, SheetDialog } from './backup-card.js';
 import { BackupBrowser } from './browser.js';
 import { ExistingBackupDialog, openRestorePage } from './existing-backup.js';
+import { RecipeEstimate } from './estimate.js';
+import { AcceptDialog, AcknowledgeDialog, NewRepositoryDialog, RestoreHeldDialog } from './remedy-dialogs.js';
+
 function FilesTab({ job }: { job: JobDetail }) {
   const steps = job.works.flatMap(({ step, kind }) => (KINDS[kind].actions?.restore ? step : []));
   const [picked, pick] = useState<string>();
@@ -37,10 +40,13 @@ export const backupView: KindView = {
     icon: 'retry',
     Dialog: ExistingBackupDialog,
   },
+  RecipePart: RecipeEstimate,
   actions: {
-    restore: ({ id, name }, step) => openRestorePage({ job: id, step }, name),
-    sheet: ({ id }, step) => showDialog(<SheetDialog id={id} step={step} />),
-    accept: (job, step) => showDialog(<AcceptDialog job={job} step={step} />),
-    'new-repository': ({ id }, step) => showDialog(<NewRepositoryDialog source={{ job: id, step }} />),
+    restore: ({ id, name }, { step }) => openRestorePage({ job: id, step }, name),
+    sheet: ({ id }, { step }) => showDialog(<SheetDialog id={id} step={step} />),
+    'restore-held': (job, about) => showDialog(<RestoreHeldDialog job={job} {...about} />),
+    accept: (job, about) => showDialog(<AcceptDialog job={job} {...about} />),
+    acknowledge: (job, about) => showDialog(<AcknowledgeDialog job={job} {...about} />),
+    'new-repository': ({ id }, { step }) => showDialog(<NewRepositoryDialog source={{ job: id, step }} />),
   },
 };

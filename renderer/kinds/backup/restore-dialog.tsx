@@ -1,15 +1,15 @@
 import { useState } from 'preact/hooks';
-import type { BackupSource, SnapshotView } from '../../../main/kinds/backup/contract/views.js';
-import type { Result } from '../../../main/contract/methods.js';
+import type { BackupSource, Restored, SnapshotView } from '../../../main/kinds/backup/contract/views.js';
 import type { RecipeQuestion } from '../../../main/contract/recipes.js';
 import { call, request } from '../../lib/bridge.js';
 import { counted, dayAndTime, quoted } from '../../lib/format.js';
 import { attempt } from '../../lib/toasts.js';
 import { QuestionField } from '../../recipes/question-field.js';
-import { Failure, Warning } from '../../ui/controls.js';
+import { Check, Failure, Warning } from '../../ui/controls.js';
 import { Dialog } from '../../ui/dialog.js';
 import { Busy } from './busy.js';
 import { useLongCall } from './use-long-call.js';
+import { describeDoubt, describePutBack } from '../../../main/kinds/backup/words.js';
 
 const INTO: RecipeQuestion = {
   key: 'to',
@@ -27,11 +27,42 @@ interface RestoreProps {
   path?: string;
 }
 
+const NAMED = 5;
+
+export function PutBack({ result }: { result: Restored }) {
+  return (
+    <>
+      <p role="status">{describePutBack(result)}.</p>
+      <ul class="left-out">
+        {[...result.keptPaths, ...result.skippedPaths].slice(0, NAMED).map((file) => (
+          <li key={file}>
+            <code>{file}</code>
+          </li>
+        ))}
+      </ul>
+      {result.keptBeside + result.skipped > NAMED && <p class="muted">The restore's log names the others.</p>}
+    </>
+  );
+}
+
 export function RestoreDialog({ source, snapshot, path }: RestoreProps) {
   const [to, setTo] = useState('~');
-  const { value, error, progress, start } = useLongCall<Result<'backups.restore'>>('Opening the backup');
+  const [inPlace, setInPlace] = useState(false);
+  const { value, error, progress, start } = useLongCall<Restored>('Opening the backup');
   const title = path ? `Restore ${quoted(nameOf(path))}` : 'Restore all files';
-  const order = { source, snapshot: snapshot.id, paths: path ? [path] : [], to, newFolder: true };
+  const order = {
+    source,
+    snapshot: snapshot.id,
+    paths: path ? [path] : [],
+    ...(inPlace ? { inPlace } : { to, newFolder: true }),
+  };
+  const doubt = describeDoubt(snapshot);
+  if (value && inPlace)
+    return (
+      <Dialog title={title}>
+        <PutBack result={value} />
+      </Dialog>
+    );
   if (value)
     return (
       <Dialog
@@ -44,7 +75,7 @@ export function RestoreDialog({ source, snapshot, path }: RestoreProps) {
         </p>
         {value.skipped > 0 && (
           <Warning
-            text={`${counted(value.skipped, 'file')} did not fit: this disk takes two names for one.`}
+            text={`${counted(value.skipped, 'file')} did not fit, since this disk takes two names for one: ${value.skippedPaths.slice(0, NAMED).join(', ')}`}
           />
         )}
       </Dialog>
@@ -55,15 +86,22 @@ export function RestoreDialog({ source, snapshot, path }: RestoreProps) {
       dismiss={progress && 'Stop'}
       action={{
         label: 'Restore',
-        disabled: Boolean(progress) || !to.trim(),
+        disabled: Boolean(progress) || !(inPlace || to.trim()),
         run: () => start((token) => call('backups.restore', { ...order, token })),
       }}
     >
       <p>Snapshot: {dayAndTime(snapshot.at)}</p>
-      {!snapshot.sound && <Warning text="This snapshot has far fewer files than the one before it." />}
-      <div class="recipe">
-        <QuestionField question={INTO} value={to} onChange={setTo} />
-      </div>
+      {doubt && <Warning text={`This snapshot is in doubt: ${doubt}.`} />}
+      {path && (
+        <Check checked={inPlace} disabled={Boolean(progress)} onChange={setInPlace}>
+          Put it back where it was. A file that differs is kept beside it.
+        </Check>
+      )}
+      {!inPlace && (
+        <div class="recipe">
+          <QuestionField question={INTO} value={to} onChange={setTo} />
+        </div>
+      )}
       <Busy progress={progress} />
       <Failure error={error} />
     </Dialog>

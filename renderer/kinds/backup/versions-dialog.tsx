@@ -7,6 +7,7 @@ import { Dialog, showDialog } from '../../ui/dialog.js';
 import { Busy } from './busy.js';
 import { RestoreDialog, nameOf } from './restore-dialog.js';
 import { useBackupQuery } from './use-long-call.js';
+import { describeDoubt } from '../../../main/kinds/backup/words.js';
 
 /** The snapshots in which one file differs, newest first. */
 export function VersionsDialog({
@@ -31,7 +32,17 @@ export function VersionsDialog({
         {value?.snapshots.toReversed().map((snapshot) => (
           <li class="row" key={snapshot.id}>
             <span class="grow">
-              {dayAndTime(snapshot.at)} <span class="muted">· {describeSize(snapshot.size ?? 0)}</span>
+              Changed {dayAndTime(snapshot.modifiedAt ?? snapshot.at)}{' '}
+              <span class="muted">
+                ·{' '}
+                {[
+                  describeSize(snapshot.size ?? 0),
+                  `saved ${dayAndTime(snapshot.at)}`,
+                  describeDoubt(snapshot),
+                ]
+                  .filter(Boolean)
+                  .join(' · ')}
+              </span>
             </span>
             <Button
               look="link"

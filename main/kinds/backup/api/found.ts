@@ -6,7 +6,7 @@ import { WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
 import { wrongAnswer } from '../../../recipes/recipe.js';
 import type { FoundBackup } from '../contract/views.js';
 import type { BackupSpec } from '../definition.js';
-import { BACKUP_TOOLS, isRemote } from '../places.js';
+import { BACKUP_TOOLS, isRemote, toolOfRemote } from '../places.js';
 import type { MetRepository } from '../recipes/index.js';
 import { failedWith } from '../worker/tool-runner.js';
 import { findRepository, withReader } from './open.js';
@@ -56,7 +56,10 @@ export async function prepareRecipe(
   parts: KindParts,
   { recipe, answers, to, dryRun }: RecipeOrder,
 ): Promise<Preparation> {
-  const tools = BACKUP_TOOLS.filter((tool) => recipe.programs?.some(({ name }) => name === tool));
+  const offered = BACKUP_TOOLS.filter((tool) => recipe.programs?.some(({ name }) => name === tool));
+  const server = answers.server?.trim();
+  const chosen = offered.find((tool) => tool === (answers.with?.trim() || (server && toolOfRemote(server))));
+  const tools = chosen ? [chosen] : offered;
   const met = to
     ? await untilQuit(parts, (signal) => findRepository({ folder: to, tools }, signal))
     : undefined;
@@ -64,7 +67,7 @@ export async function prepareRecipe(
   const looksInside = met ?? (answers.server && !dryRun);
   return {
     known: { repository: met?.place } satisfies MetRepository,
-    program: met?.tool,
+    program: met?.tool ?? chosen,
     found: async ({ backup }) =>
       backup && looksInside ? describeRepository(parts, backup, answers.password ?? '') : null,
   };

@@ -21,6 +21,8 @@ import { openRepository, placeOf } from '../worker/open.js';
 import type { DiskParts } from '../worker/presence.js';
 import { BackupReader, type ReaderParts } from '../worker/reader.js';
 import { type JobWork, findWork } from './work.js';
+import { Catalog, cacheOf, catalogIn, removeStore, scratchFile } from '../worker/catalog.js';
+import { holdRecent } from '../worker/recent.js';
 
 /* Opens a backup for one call, which runs as an operation of the engine. */
 
@@ -57,28 +59,41 @@ async function locateRepository(
   return found;
 }
 
+/** With what must be called once the reader is no longer used. */
 async function readerOf(
   parts: KindParts,
   own: JobWork | undefined,
   given: Pick<ReaderParts, 'task' | 'context' | 'backup'>,
-): Promise<BackupReader> {
+): Promise<{ reader: BackupReader; release(): void }> {
   const { task, context } = given;
+  const { paths } = parts;
   const { backup, copy, cwd } = task.work;
   const stored = () => own && parts.store.workState.get(own.job.id, own.step);
-  const shared = { ...given, stays: parts.role === 'app' || parts.role === 'serve' };
   if (backup) {
-    await insistOnAnswer(parts, placeOf(backup.to, cwd), task.signal);
+    const place = placeOf(backup.to, cwd);
+    await insistOnAnswer(parts, place, task.signal);
     const record = () => (own?.work.backup ? recordOf(stored(), own.work.backup) : {});
-    const folders = backup.from.map((folder) => resolveUserPath(folder, cwd));
-    return new BackupReader({
-      ...shared,
-      archive: openRepository(backup, task, context),
-      place: placeOf(backup.to, cwd),
+    const archive = openRepository(backup, task, context);
+    const computer = own && (await parts.platform.machineId());
+    const named = backup.from.map((folder) => resolveUserPath(folder, cwd));
+    const folders = own && named.map((folder) => record().realPaths?.[folder] ?? folder);
+    const ownCatalog = own && catalogIn(cacheOf(paths, own.job.id, own.step));
+    const stays = parts.role === 'app' || parts.role === 'serve';
+    const { recent, release } = holdRecent({ ...backup, to: place }, paths, stays);
+    const catalog = new Catalog(ownCatalog ?? recent.catalog, archive, task, paths);
+    const { retain } = backup;
+    const reader = new BackupReader({
+      ...given,
+      archive,
+      catalog,
+      recent,
+      place,
       record,
-      computer: own && (await parts.platform.machineId()),
-      folders: own && folders.map((folder) => record().realPaths?.[folder] ?? folder),
-      retain: backup.retain,
+      computer,
+      folders,
+      retain,
     });
+    return { reader, release };
   }
   if (!copy) throw new Error('this is no backup and no copy');
   const { copiedAt } = copyMemoryOf(stored());
@@ -86,7 +101,17 @@ async function readerOf(
   const to = resolveUserPath(copy.to, cwd);
   await insistOnAnswer(parts, to, task.signal);
   const archive = copyArchive({ from, to, copiedAt, keepsVersions: millis(copy.versions) > 0 }, task);
-  return new BackupReader({ ...shared, archive, place: to, record: () => ({}), isCopy: true });
+  // Anybody may change a copy, so what is known of it serves only this call.
+  const catalog = new Catalog(scratchFile(paths, 'catalog'), archive, task, paths);
+  const reader = new BackupReader({
+    ...given,
+    archive,
+    catalog,
+    place: to,
+    record: () => ({}),
+    isCopy: true,
+  });
+  return { reader, release: () => removeStore(catalog.file) };
 }
 
 /** The work with the values of its secrets and its environment, which `redactor` is told to hide. */
@@ -135,12 +160,19 @@ export function withReader<T>(
   const order = { name: operation?.name, job: own?.job ?? 'another backup', token, timeoutMs };
   return engine.operations.perform(order, async (bare) => {
     const log = redactor.writer(bare.runId ? logs.writer(bare.runId) : { write: () => undefined });
-    let reader: BackupReader | undefined;
+    let opened: Awaited<ReturnType<typeof readerOf>> | undefined;
     try {
       const task = { ...bare, work: await workOf(bare.signal) };
-      const context = { ...diskPartsOf(parts), paths, processes: await platform.processes(), log };
-      reader = await readerOf(parts, own, { task, context, backup });
-      const value = await use(reader, redactor);
+      const computer = { system: platform.name, machineId: () => platform.machineId() };
+      const context = {
+        ...diskPartsOf(parts),
+        ...computer,
+        paths,
+        processes: await platform.processes(),
+        log,
+      };
+      opened = await readerOf(parts, own, { task, context, backup });
+      const value = await use(opened.reader, redactor);
       const message = operation && redactor.text(operation.describe(value));
       if (message) log.write(`${message}\n`);
       return { value, message };
@@ -148,7 +180,7 @@ export function withReader<T>(
       if (!bare.signal.aborted) log.write(`${messageOf(error)}\n`);
       throw redacted(error, redactor);
     } finally {
-      reader?.close();
+      opened?.release();
       log.end();
     }
   });

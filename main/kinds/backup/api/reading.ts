@@ -1,24 +1,63 @@
 import type { Handlers } from '../../../api/handler.js';
 import type { KindParts } from '../../../api/kind.js';
-import { badInput, LullError } from '../../../base/errors.js';
-import { resolveUserPath } from '../../../base/paths.js';
-import { plural } from '../../../base/units.js';
-import type { Result } from '../../../contract/methods.js';
+import { LullError } from '../../../base/errors.js';
+import type { Params, Result } from '../../../contract/methods.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
-import { iso } from '../../../views/present.js';
-import { exclusively } from '../../../workers/exclusive.js';
-import { shortId } from '../words.js';
+import type { SnapshotView } from '../contract/views.js';
 import { backupsIn, choicesIn } from '../worker/choice.js';
-import { restore } from '../worker/restore.js';
+import type { History } from '../worker/history.js';
+import type { BackupReader } from '../worker/reader.js';
+import type { Snapshot } from '../worker/repository.js';
+import { isAtOrUnder, parentOfAll } from '../worker/trees/paths.js';
+import { estimate } from './estimate.js';
 import { withReader } from './open.js';
+import { restoreFiles, restoreHeld, timeOf } from './restoring.js';
 
-async function timeOf(
-  { engine: { clock } }: KindParts,
-  words: string | undefined,
-): Promise<number | undefined> {
-  if (words === undefined) return undefined;
-  const { pastInstant } = await import('../../../time/past.js');
-  return pastInstant(words, clock.now(), clock.zone());
+async function withSizes(reader: BackupReader, snapshots: Snapshot[], views: SnapshotView[]) {
+  await reader.parts.catalog.add(snapshots.filter((_one, index) => views[index]?.files === null));
+  const sized: SnapshotView[] = [];
+  for (const [index, snapshot] of snapshots.entries())
+    sized.push(await reader.withSize(views[index] as SnapshotView, snapshot));
+  return sized;
+}
+
+/** `snapshots` are oldest first. */
+async function search(
+  reader: BackupReader,
+  snapshots: Snapshot[],
+  { search: text = '', inside, folder }: Params<'backups.files'>,
+): Promise<Result<'backups.files'>> {
+  const { catalog, task } = reader.parts;
+  const roots = [...new Set(snapshots.flatMap((one) => one.roots))];
+  const top = roots.length ? parentOfAll(roots) : '/';
+  const meanings = inside ? reader.meanings(inside, folder, roots) : ['/'];
+  // A typed path may also be read from the root, which would be all of it.
+  const folders = meanings.filter(
+    (one) => !meanings.some((other) => other !== one && isAtOrUnder(other, one)),
+  );
+  const question = { snapshots: snapshots.toReversed(), text, folders, hidden: top };
+  const found = await catalog.across(snapshots, { text }, (file) =>
+    callSubprocess('backup.search', { ...question, catalog: file }, untilStopped(task.signal)),
+  );
+  return { snapshot: snapshots.at(-1)?.id ?? '', top, ...found };
+}
+
+/** The one before it of the same backup. */
+function predecessorOf({ line, all }: History, snapshot: Snapshot): Snapshot | undefined {
+  const ofBackup = backupsIn(all).find(({ snapshots }) => snapshots.includes(snapshot))?.snapshots ?? [];
+  const inOrder = line.includes(snapshot) ? line : ofBackup;
+  return inOrder[inOrder.indexOf(snapshot) - 1];
+}
+
+/** Looking does no harm, so of one backup it is the newest snapshot, also where that is in doubt. */
+async function pickToLookAt(
+  reader: BackupReader,
+  history: History,
+  wish: { snapshot?: string; at?: number },
+) {
+  const newest =
+    wish.snapshot === undefined && wish.at === undefined && reader.selection(history).line?.at(-1);
+  return newest || reader.pick(history, wish);
 }
 
 export const handlers: Handlers<'backupReading', KindParts> = {
@@ -30,7 +69,8 @@ export const handlers: Handlers<'backupReading', KindParts> = {
         const { shown, usual, choices } = reader.selection(history);
         const backups = backupsIn(history.all);
         const listed = all ? history.all : shown;
-        const views = reader.views(history, listed, retain);
+        const known = reader.views(history, listed, retain);
+        const views = params.sizes && path === undefined ? await withSizes(reader, listed, known) : known;
         const doubtful = usual ? [] : choices;
         const offered = all ? choicesIn(history, backups) : doubtful;
         return {
@@ -46,51 +86,42 @@ export const handlers: Handlers<'backupReading', KindParts> = {
     const at = await timeOf(parts, params.at);
     return withReader(parts, params, (reader) =>
       reader.reading(async () => {
-        const snapshot = await reader.pick(await reader.history(), { snapshot: params.snapshot, at });
-        const { roots } = snapshot;
-        const { signal } = reader.parts.task;
-        const listing = await reader.list(snapshot);
-        const wanted = params.inside && [reader.meanings(params.inside, params.folder, roots)];
-        const inside = wanted
-          ? (await callSubprocess('backup.select', { listing, roots, wanted }, untilStopped(signal))).paths[0]
-          : undefined;
-        if (wanted && !inside) throw new LullError('not-found', `${params.inside} is not in this snapshot`);
-        const found = await callSubprocess(
-          'backup.browse',
-          { listing, roots, inside, search: params.search },
-          untilStopped(signal),
-        );
+        const { snapshot: id, inside, folder } = params;
+        const { catalog, task } = reader.parts;
+        const history = await reader.history(id);
+        const { shown, isNoneMeant } = reader.selection(history);
+        if (params.search && id === undefined && at === undefined && !isNoneMeant && shown.length)
+          return search(reader, shown, params);
+        const snapshot = await reader.pick(history, { snapshot: id, at });
+        if (params.search) return search(reader, [snapshot], params);
+        const meanings = inside ? reader.meanings(inside, folder, snapshot.roots) : undefined;
+        const question = { ...(await catalog.of(snapshot)), inside: meanings };
+        const found = await callSubprocess('backup.browse', question, untilStopped(task.signal));
+        if (!found) throw new LullError('not-found', `${inside} is not in this snapshot`);
         return { snapshot: snapshot.id, ...found };
       }),
     );
   },
 
-  async 'backups.restore'(parts, params) {
-    if (params.snapshot !== undefined && params.at !== undefined)
-      throw badInput('give a snapshot or a time, not both');
+  async 'backups.changes'(parts, params) {
     const at = await timeOf(parts, params.at);
-    const describe = ({ files, to, skipped }: Result<'backups.restore'>) =>
-      `Restored ${plural(files, 'file')} into ${to}${skipped ? `; ${skipped} existed already` : ''}`;
-    return withReader(parts, { ...params, operation: { name: 'restore', describe } }, (reader) => {
-      const { archive, place, task, context } = reader.parts;
-      return exclusively(place, 'a restore', task, async () => {
-        const snapshot = await reader.pick(await reader.history(), { ...params, at });
-        const { paths = [], folder } = params;
-        const day = new Date(snapshot.at).toLocaleDateString('sv');
-        context.log.write(
-          `Restoring ${paths.join(', ') || 'all files'} from ${place}, snapshot ${shortId(snapshot.id)}\n`,
-        );
-        const order = {
-          snapshot,
-          listing: await reader.list(snapshot),
-          wanted: new Map(paths.map((typed) => [typed, reader.meanings(typed, folder, snapshot.roots)])),
-          to: resolveUserPath(params.to, folder),
-          fresh: params.newFolder ? `Restored from ${day}` : undefined,
-        };
-        return { ...(await restore(archive, order, task)), snapshot: snapshot.id, at: iso(snapshot.at) };
-      });
-    });
+    return withReader(parts, params, (reader) =>
+      reader.reading(async () => {
+        const { catalog, task } = reader.parts;
+        const history = await reader.history(params.snapshot);
+        const snapshot = await pickToLookAt(reader, history, { snapshot: params.snapshot, at });
+        const before = predecessorOf(history, snapshot);
+        await catalog.add(before ? [before, snapshot] : [snapshot]);
+        const question = { ...(await catalog.of(snapshot)), before: before?.key };
+        const changes = await callSubprocess('backup.changes', question, untilStopped(task.signal));
+        return { ...changes, snapshot: snapshot.id, before: before?.id ?? null };
+      }),
+    );
   },
+
+  'backups.restore': restoreFiles,
+  'backups.restoreHeld': restoreHeld,
+  'backups.estimate': estimate,
 
   'backups.progress': ({ engine }, { token }) => ({
     progress: engine.operations.active.find((operation) => operation.token === token)?.progress ?? null,

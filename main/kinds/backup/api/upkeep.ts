@@ -2,7 +2,7 @@ import type { Handlers } from '../../../api/handler.js';
 import type { KindParts } from '../../../api/kind.js';
 import { findJob } from '../../../api/lookup.js';
 import { LullError, badInput } from '../../../base/errors.js';
-import { type FailureCause, WorkFailure, plainFailure } from '../../../catalog/problems.js';
+import { type FailureCause, WorkFailure } from '../../../catalog/problems.js';
 import { DISK_FULL } from '../../../catalog/tools/tool.js';
 import type { Result } from '../../../contract/methods.js';
 import {
@@ -12,7 +12,6 @@ import {
   recordFailure,
   recordWarning,
   resolveParents,
-  resolveProblem,
   runNow,
   updateJob,
 } from '../../../engine/index.js';
@@ -21,7 +20,7 @@ import { exclusively } from '../../../workers/exclusive.js';
 import type { JobSource } from '../contract/views.js';
 import type { BackupSpec } from '../definition.js';
 import { conversionOf } from '../recipes/conversion.js';
-import { withRecord, withoutRepository } from '../state.js';
+import { withRecord } from '../state.js';
 import { History } from '../worker/history.js';
 import { openRepository } from '../worker/open.js';
 import { withRemedyForPassword } from '../worker/password.js';
@@ -31,12 +30,19 @@ import { recoverySheet } from '../worker/sheet.js';
 import { DAMAGED, type Proof, verify } from '../worker/verify.js';
 import { diskPartsOf, withReader } from './open.js';
 import { findBackup } from './work.js';
+import { execLine } from '../words.js';
+import { acceptLosses, acceptNewRepository, acknowledgeUnreadable } from './problems.js';
 
 /** With `failure`, a run would fail too: for damage, or for a cause such as a wrong password. */
 type Verification = Proof & { failure?: FailureCause };
 
-async function prove(parts: KindParts, written: BackupSpec, reader: BackupReader): Promise<Verification> {
-  const { task, context, place, computer } = reader.parts;
+async function prove(
+  parts: KindParts,
+  written: BackupSpec,
+  step: string,
+  reader: BackupReader,
+): Promise<Verification> {
+  const { task, context, place, computer, catalog } = reader.parts;
   const repository = openRepository(task.work.backup ?? written, task, context);
   const record = reader.parts.record();
   const disks = diskPartsOf(parts);
@@ -47,7 +53,10 @@ async function prove(parts: KindParts, written: BackupSpec, reader: BackupReader
       const { lastSound, line } = new History(id ? await repository.snapshots() : [], record, computer);
       return lastSound ?? line.at(-1);
     };
-    const proof = await verify(repository, pick, record, task, context);
+    const proof = await verify(
+      { repository, catalog, record, task, context, exec: execLine(task.job, step) },
+      pick,
+    );
     return { ...proof, failure: proof.change.fault ? DAMAGED : undefined };
   } catch (thrown) {
     const error = withRemedyForPassword(thrown, written, parts.secrets);
@@ -78,27 +87,6 @@ function keepProof(
   else if (change.verifiedAt && record.fault && isActive(job) && !job.paused) runNow(turn, job, false);
 }
 
-function acceptSmallerSource(turn: Turn, source: JobSource): void {
-  const { job, step, spec, stored, record } = findBackup(turn.store, source);
-  const { small, accepted = [], ...rest } = record;
-  if (!small) return;
-  const sound = { ...rest, sound: small, accepted: [...accepted, small.at] };
-  turn.store.workState.set(job.id, step, withRecord(stored, spec, sound));
-  resolveProblem(turn, job, 'source-shrunk', step);
-}
-
-function acceptNewRepository(turn: Turn, source: JobSource): void {
-  const { job, step, spec, stored } = findBackup(turn.store, source);
-  if (job.state.is === 'running') throw badInput(`"${job.spec.name}" is running; wait for its end`);
-  turn.store.workState.set(job.id, step, withoutRepository(stored, spec));
-  const next = {
-    ...plainFailure('it has no backup in its new repository yet', 'no-backup-yet'),
-    detail: null,
-  };
-  resolveProblem(turn, job, 'repository-lost', step, next);
-  resolveProblem(turn, job, 'source-shrunk', step);
-}
-
 export const handlers: Handlers<'backupUpkeep', KindParts> = {
   'backups.verify'(parts, { token, ...named }) {
     const { engine, store } = parts;
@@ -111,7 +99,7 @@ export const handlers: Handlers<'backupUpkeep', KindParts> = {
     } as const;
     return withReader(parts, { source, token, operation }, (reader, redactor) =>
       exclusively(reader.parts.place, 'a verification', reader.parts.task, async () => {
-        const { words, change, failure } = await prove(parts, spec, reader);
+        const { words, change, failure } = await prove(parts, spec, step, reader);
         const message = redactor.text(words);
         const found = { words: message, change: change.fault ? { fault: message } : change, failure };
         await engine.submit((turn) => keepProof(turn, source, start, found));
@@ -121,12 +109,16 @@ export const handlers: Handlers<'backupUpkeep', KindParts> = {
     );
   },
 
-  async 'backups.accept'(parts, { newRepository, ...source }) {
+  async 'backups.accept'(parts, { newRepository, unreadable, subject, ...source }) {
     const { engine, store } = parts;
     const { job, place, record } = findBackup(store, source);
     // The new one would be made under the disk's empty place, on this computer's own disk.
     if (newRepository) await insistOnDisk(place, record, diskPartsOf(parts));
-    await engine.submit((turn) => (newRepository ? acceptNewRepository : acceptSmallerSource)(turn, source));
+    await engine.submit((turn) => {
+      if (newRepository) acceptNewRepository(turn, source);
+      else if (unreadable) acknowledgeUnreadable(turn, source);
+      else acceptLosses(turn, source, subject);
+    });
     return presenter(engine)(findJob(store, job.id));
   },
 

@@ -7,7 +7,7 @@ import { type SourceOptions, following, orRepository, sourceOf } from './source.
 import { api, collect, examples, splitPair, wholeNumberOf } from '../../../cli/context.js';
 import { type JsonOption, respond, table } from '../../../cli/output.js';
 
-type Options = JsonOption & SourceOptions & { all?: boolean; retain?: string[] };
+type Options = JsonOption & SourceOptions & { all?: boolean; sizes?: boolean; retain?: string[] };
 
 function retainOf(rules: string[]): Record<string, number> {
   const pairs = rules.flatMap((rule) => rule.split(',')).map((rule) => splitPair(rule.trim(), '--retain'));
@@ -19,6 +19,7 @@ function retainOf(rules: string[]): Record<string, number> {
 export default function snapshots(command: Command): void {
   orRepository(command.argument('[name]').argument('[path]', 'only those in which this file differs'))
     .option('--all', 'also those of other jobs and computers')
+    .option('--sizes', 'count the files of those that this job has not made, as --json does')
     .option('--retain <rule=count>', 'show what this would keep, like daily=7; it removes nothing', collect);
   examples(
     command,
@@ -31,13 +32,21 @@ export default function snapshots(command: Command): void {
       ...asking,
       path: paths[0],
       all: options.all,
+      sizes: options.sizes ?? options.json,
       retain: options.retain && retainOf(options.retain),
     };
     respond(
       options,
       await following((token) => api().call('backups.snapshots', { ...query, token })),
       ({ snapshots, choices }) => [
-        ...table(snapshots.map((one) => [shortId(one.id), localTime(one.at), describeSnapshot(one)])),
+        ...table(
+          snapshots.map((one) => [
+            shortId(one.id),
+            localTime(one.at),
+            ...(one.modifiedAt ? [`changed ${localTime(one.modifiedAt)}`] : []),
+            describeSnapshot(one),
+          ]),
+        ),
         ...(snapshots.length ? [] : ['No snapshots yet.']),
         ...(choices.length ? ['', 'To restore from, with --snapshot ID:', ...choiceLines(choices)] : []),
       ],

@@ -3,7 +3,7 @@ import { type Fields, takes } from '../../../contract/method.js';
 import type { JobView } from '../../../contract/views.js';
 import type { JobSpec } from '../../../engine/index.js';
 import { RETAIN_RULES } from '../retention.js';
-import type { Choice, SavedFile, SnapshotView } from './views.js';
+import type { Changes, Choice, Estimate, Restored, SavedFile, SnapshotView } from './views.js';
 
 const jobSource = (f: Fields) => ({ job: f.jobRef, step: f.words.optional() });
 
@@ -24,25 +24,56 @@ export const backupReading = {
   /**
    * Oldest first: those of the backup that is meant, or with `all` of each one. `retain` is a preview. `usual` is what a
    * restore takes; where it would have to guess, or with `all`, there are `choices`. `backups` counts the repository's.
+   * With `sizes` it counts the files of those that it does not know, which takes a listing of each.
    */
   'backups.snapshots': takes((f) => ({
     ...asking(f),
     path: f.words.min(1).optional(),
     all: f.yesNo,
+    sizes: f.yesNo,
     retain: f.partialRecord(f.oneOf(RETAIN_RULES), f.count).optional(),
   })).gives<{ snapshots: SnapshotView[]; usual: string | null; choices: Choice[]; backups: number }>(),
-  /** What is in one folder of a snapshot, or with `search` all whose name holds that. `top` is where its files begin. */
+  /**
+   * What is in one folder of a snapshot; `top` is where its files begin. With `search` it is all whose name holds that,
+   * in every snapshot unless one is named.
+   */
   'backups.files': takes((f) => ({
     ...asking(f),
     ...f.partial({ snapshot: f.words, at: f.words, inside: f.words, search: f.words }),
   })).gives<{ snapshot: string; top: string; files: SavedFile[]; more: number }>(),
-  /** `skipped` counts the files that were there already. With `newFolder`, they go into a new folder inside `to`. */
+  /** `before` is the id of the snapshot that it is compared with. */
+  'backups.changes': takes((f) => ({ ...asking(f), ...f.partial({ snapshot: f.words, at: f.words }) })).gives<
+    Changes & { snapshot: string; before: string | null }
+  >(),
+  /** Into `to`, or with `newFolder` into a new folder there, or `inPlace`. */
   'backups.restore': takes((f) => ({
     ...asking(f),
-    ...f.partial({ snapshot: f.words, at: f.words, paths: f.list(f.words.min(1)).max(1000) }),
-    to: f.words.min(1),
+    ...f.partial({
+      snapshot: f.words,
+      at: f.words,
+      paths: f.list(f.words.min(1)).max(1000),
+      to: f.words.min(1),
+    }),
     newFolder: f.yesNo,
-  })).gives<{ files: number; to: string; skipped: number; snapshot: string; at: string }>(),
+    inPlace: f.yesNo,
+  })).gives<Restored>(),
+  /** Puts back what the job's accidents have taken, or only the one of `subject`, and runs the job. */
+  'backups.restoreHeld': takes((f) => ({
+    ...jobSource(f),
+    ...f.partial({ subject: f.words, token: f.words }),
+  })).gives<Restored>(),
+  /** What a job would back up, or one that is yet to be added. It writes nothing. */
+  'backups.estimate': takes((f) => ({
+    source: f.either([
+      f.object(jobSource(f)),
+      f.object({
+        from: f.list(f.words.min(1)).min(1),
+        exclude: f.list(f.words.min(1)),
+        to: f.words.optional(),
+      }),
+    ]),
+    token: f.words.optional(),
+  })).gives<Estimate>(),
   'backups.progress': takes((f) => ({ token: f.words })).gives<{ progress: Progress | null }>(),
   'backups.stop': takes((f) => ({ token: f.words })).gives<null>(),
 };
@@ -52,8 +83,16 @@ export const backupUpkeep = {
     verifiedAt: string;
     message: string;
   }>(),
-  /** Accepts a smaller source; or with `newRepository`, that the repository has gone or is another. */
-  'backups.accept': takes((f) => ({ ...jobSource(f), newRepository: f.yesNo })).gives<JobView>(),
+  /**
+   * Accepts the job's accidents and a smaller source, or only the accident of `subject`. With `unreadable` it goes on
+   * without the files that cannot be read, and with `newRepository` without a repository that has gone or is another.
+   */
+  'backups.accept': takes((f) => ({
+    ...jobSource(f),
+    subject: f.words.optional(),
+    unreadable: f.yesNo,
+    newRepository: f.yesNo,
+  })).gives<JobView>(),
   /** Makes a `backup` job of one from an earlier restic or borg recipe. */
   'backups.convert': takes((f) => ({ job: f.jobRef, dryRun: f.yesNo })).gives<{ definition: JobSpec }>(),
   /** What recovery needs, to print. It does not hold the password. */

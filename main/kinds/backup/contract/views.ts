@@ -1,4 +1,5 @@
 import type { BackupTool } from '../places.js';
+import type { LeftOutView } from '../left-out.js';
 
 /** `step` picks one of a job's steps or hooks, where several are backups. */
 export type JobSource = { job: number | string; step?: string };
@@ -12,23 +13,32 @@ export interface SnapshotView {
   host: string | null;
   /** Of the job that made it, where that was Lull's. */
   name: string | null;
+  /** Those that were backed up. */
+  folders: string[];
+  /** Null where Lull has not counted them, and was not asked to. */
+  files: number | null;
+  bytes: number | null;
   /** Made by this job on this machine. */
   own: boolean;
-  /** False where it had far fewer files than the one before, and that was not accepted. */
+  /** False where it was made after an accident or with far fewer files, and that was not accepted. */
   sound: boolean;
+  /** It is not `sound` because a folder's files were rewritten. */
+  rewritten: boolean;
+  /** It is the last from before an accident, and stays until the user accepts that. */
+  held: boolean;
   /** A crash came before its files were counted, so it is not `sound` until the next run has done that. */
   uncounted: boolean;
   /** Why `retain` keeps it. It is empty for one that the next run removes, and null where `retain` does not apply. */
   keptAs: string[] | null;
-  /** Where a path was asked for: its size in this snapshot. */
+  /** Where a path was asked for: its size in this snapshot, and its own time. */
   size?: number;
+  modifiedAt?: string | null;
 }
 
 /** A snapshot that a restore could mean, with all that tells it from the others. */
 export interface Choice extends SnapshotView {
   /** The id of its backup. */
   backup: string;
-  folders: string[];
   files: number;
   bytes: number;
 }
@@ -38,6 +48,51 @@ export interface SavedFile {
   isFolder: boolean;
   size: number;
   modifiedAt: string | null;
+  /** In a search: the newest snapshot that has it. */
+  snapshot?: string;
+}
+
+/** A snapshot beside the one before. `folders` are those with the most bytes in new and changed files. */
+export interface Changes {
+  added: number;
+  changed: number;
+  removed: number;
+  folders: { path: string; bytes: number }[];
+}
+
+/** A file or folder that takes much room, with the largest inside it. */
+export interface Portion {
+  path: string;
+  bytes: number;
+  isFolder: boolean;
+  inside: Portion[];
+}
+
+export interface Estimate {
+  files: number;
+  bytes: number;
+  largest: Portion[];
+  leftOut: LeftOutView[];
+  moreLeftOut: number;
+  /** What the repository has yet to take, before the tool compresses it. */
+  neededBytes: number;
+  /** On the repository's disk. Both are null for a server, and for a disk that is away. */
+  freeBytes: number | null;
+  fits: boolean | null;
+}
+
+export interface Restored {
+  files: number;
+  to: string;
+  snapshot: string;
+  at: string;
+  /** The files that were in the way, and stayed. The first thousand are named. */
+  skipped: number;
+  skippedPaths: string[];
+  /** In place: those that were just as saved, and those that differed and have another name now. */
+  unchanged: number;
+  keptBeside: number;
+  keptPaths: string[];
 }
 
 /** A repository that a recipe has met. */

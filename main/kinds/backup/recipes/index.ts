@@ -1,7 +1,7 @@
 import os from 'node:os';
 import path from 'node:path';
 import { badInput } from '../../../base/errors.js';
-import { type BackupTool, isRemote } from '../places.js';
+import { type BackupTool, BACKUP_TOOLS, USUAL_EXCLUDE, isRemote } from '../places.js';
 import type { RecipeQuestion } from '../../../contract/recipes.js';
 import { USUAL_RETAIN } from './conversion.js';
 import {
@@ -25,7 +25,14 @@ const PROGRAMS = {
   borg: { name: 'borg', site: 'https://www.borgbackup.org', asksVersion: true },
 };
 const FOLDERS: RecipeQuestion = { key: 'folder', label: 'Back up this folder', type: 'folder', many: true };
-const INTO: RecipeQuestion = { key: 'to', label: 'Into', type: 'target' };
+const INTO: RecipeQuestion = { key: 'to', label: 'Into', type: 'target', optional: true };
+const SERVER: RecipeQuestion = {
+  key: 'server',
+  label: 'Or to a server',
+  type: 'text',
+  optional: true,
+  hint: 'Like sftp:nas:/backups/laptop',
+};
 const PASSWORD: RecipeQuestion = { key: 'password', label: 'Password', type: 'password' };
 
 /** The repository that the answer `to` is or holds, if there is one. */
@@ -34,10 +41,11 @@ export type MetRepository = { repository?: string };
 function entryFor(tool: BackupTool, ingredients: Ingredients & MetRepository, exclude?: string[]) {
   const { answers, repository, version } = ingredients;
   const { to = '', server, password } = answers;
-  if (Boolean(to) === Boolean(server)) throw wrongAnswer('to', 'give either a folder or a server');
+  if (!to && !server) throw wrongAnswer('to', 'needs an answer');
+  if (to && server) throw wrongAnswer('to', 'give either a folder or a server');
   if (server && !isRemote(server)) throw wrongAnswer('server', 'write it like sftp:nas:/backups/laptop');
   if (tool === 'borg' && /^borg\S* 2\./.test(version ?? ''))
-    throw badInput(`Lull drives borg 1.2 to 1.4, and this is ${version}; use the recipe for restic`);
+    throw badInput(`Lull drives borg 1.2 to 1.4, and this is ${version}; choose restic`);
   return {
     backup: {
       from: foldersOf(answers),
@@ -55,49 +63,54 @@ function entryFor(tool: BackupTool, ingredients: Ingredients & MetRepository, ex
 
 const name: Recipe['name'] = (answers) => `back up ${foldersOf(answers).map(nameOfFolder).join(', ')}`;
 
-export const restic: Recipe<MetRepository> = {
-  title: 'Back up with restic',
-  description:
-    'Encrypted snapshots of your folders, on a disk or a server. The first run makes the repository.',
-  kind: 'backup',
-  programs: [PROGRAMS.restic],
-  questions: [
-    FOLDERS,
-    { ...INTO, optional: true },
-    {
-      key: 'server',
-      label: 'Or to a server',
-      type: 'text',
-      optional: true,
-      hint: 'Like sftp:nas:/backups/laptop',
-    },
-    PASSWORD,
-    EVENINGS,
-    MAINS,
-    METERED,
-  ],
-  name,
-  entry: (ingredients) => entryFor('restic', ingredients),
-};
-
-export const borg: Recipe<MetRepository> = {
-  title: 'Back up with borg',
-  description: 'Encrypted archives of your folders, on a disk. The first run makes the repository.',
-  kind: 'backup',
-  programs: [PROGRAMS.borg],
-  questions: [FOLDERS, INTO, PASSWORD, EVENINGS, MAINS],
-  name,
-  entry: (ingredients) => entryFor('borg', ingredients),
-};
+const FOLDED: RecipeQuestion[] = [
+  {
+    key: 'exclude',
+    label: 'Also leave out',
+    type: 'text',
+    optional: true,
+    many: true,
+    hint: 'A folder, or a pattern like *.iso. Caches and the trash are always left out.',
+  },
+  {
+    key: 'with',
+    label: 'With',
+    type: 'choice',
+    optional: true,
+    options: [['', 'Whichever is installed'], ...BACKUP_TOOLS.map((tool) => [tool, tool] as const)],
+  },
+  SERVER,
+  METERED,
+];
 
 export const myFiles: Recipe<MetRepository> = {
   title: 'Back up my files',
-  description:
-    'Encrypted, with older versions, and proven to restore. It uses restic or borg, whichever is installed.',
+  description: 'Encrypted, with older versions, and proven to restore.',
   kind: 'backup',
   programs: [PROGRAMS.restic, PROGRAMS.borg],
-  questions: [{ ...FOLDERS, usual: '~' }, INTO, PASSWORD, EVENINGS, MAINS],
+  questions: [
+    ...[{ ...FOLDERS, usual: '~' }, INTO, PASSWORD, EVENINGS, MAINS],
+    ...FOLDED.map((question) => ({ ...question, isFolded: true })),
+  ],
   name: (answers) => (answers.folder === os.homedir() ? 'back up my files' : name(answers)),
-  entry: (ingredients) =>
-    entryFor(ingredients.program === 'borg' ? 'borg' : 'restic', ingredients, ['caches', 'trash']),
+  entry(ingredients) {
+    const chosen = ingredients.answers.exclude?.split('\n').filter((line) => line.trim()) ?? [];
+    return entryFor(ingredients.program === 'borg' ? 'borg' : 'restic', ingredients, [
+      ...USUAL_EXCLUDE,
+      ...chosen,
+    ]);
+  },
 };
+
+/** `lull new restic` and `lull new borg`, which leave nothing out. */
+const shortcutFor = (tool: BackupTool): Recipe<MetRepository> => ({
+  ...myFiles,
+  isShortcut: true,
+  programs: [PROGRAMS[tool]],
+  questions: [FOLDERS, INTO, SERVER, PASSWORD, EVENINGS, MAINS, METERED],
+  name,
+  entry: (ingredients) => entryFor(tool, ingredients),
+});
+
+export const restic = shortcutFor('restic');
+export const borg = shortcutFor('borg');

@@ -1,20 +1,30 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
 import { isObject } from '../../../base/data.js';
-import { describeSize, plural } from '../../../base/units.js';
-import { WorkFailure } from '../../../catalog/problems.js';
+import { WorkFailure, plainFailure } from '../../../catalog/problems.js';
 import { NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/index.js';
-import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { plainGlob, regexOf } from '../../../workers/exclude/glob.js';
 import type { Rule } from '../../../workers/exclude/rules.js';
-import { type Address, type Repository, type Snapshot, type Version, byTime } from './repository.js';
+import { type Address, isRemote, plainForBorg } from '../places.js';
+import { DOUBTS, type Repository, type Snapshot, byTime, rateOption } from './repository.js';
 import { type ToolContext, ToolFailure, failedWith, toolRunner } from './tool-runner.js';
 
-/** An archive has no tags, so its name says whose it is, when and in which run it was made, and whether it is small. */
-const OWN_NAME = /^lull-(\w+)-(\d{4}-[\d-]+T[\d:.]+Z)(?:-([\da-f]+))?(-small)?$/;
+/** An archive has no tags, so its name says whose it is, when and in which run it was made, and whether it is in doubt. */
+const OWN_NAME = /^lull-(\w+)-(\d{4}-[\d-]+T[\d:.]+Z)(?:-([\da-f]+))?(?:-(small|rewritten))*$/;
 const DAMAGE =
   /check(, errors| complete, problems) found|Data integrity error|IntegrityError|Input\/output error/;
 /** borg reads its share by time, and goes on from there at the next check. */
 const SHARE_SECONDS = 600;
+
+/** What it says of a file that it could not read, and of one that it has saved all the same. */
+const FAULT = /^(\/.*?): (?:\w+: \[Errno \d+\]|file (?:type|inode) changed)/;
+const CHANGED = /: file changed while we backed it up$/;
+/** The file has come back whole, on a disk that cannot hold all that was said of it. */
+const ATTRIBUTE_LOST = /when setting (extended attribute|ACL)/;
+/** Documents and Pictures have an access list there that would forbid moving them into place. */
+const MAC_OPTIONS = ['--noacls', '--noflags'];
 
 const WRONG_VERSION = {
   code: 'wrong-version',
@@ -24,56 +34,57 @@ const WRONG_VERSION = {
 
 interface Listed {
   repository: { id: string };
-  archives: { name: string; start: string; hostname?: string; comment?: string }[];
+  archives: { name: string; id: string; start: string; hostname?: string; comment?: string }[];
 }
 
-/** borg would fill in what stands between braces. */
-const unfilled = (text: string): string => text.replace(/[{}]/g, '$&$&');
+/** Python reads a byte that is not UTF-8 as one of these. A listing has "?" for it, and Node U+FFFD. */
+const RAW_BYTES = String.raw`\udc80-\udcff`;
 
-/** A listing has "?" for bytes that are not UTF-8, which as a pattern matches them. */
+const regexOfPath = (file: string): string =>
+  regexOf(plainGlob(file)).replace(/\\\?|\ufffd/g, (sign) => `[${sign}${RAW_BYTES}]`);
+
 const literal = (file: string): string =>
-  file.includes('?') ? `sh:${file.slice(1).replace(/[[*]/g, '[$&]')}` : `pp:${file.slice(1)}`;
+  file.includes('?') ? `re:^${regexOfPath(file)}(/|$)` : `pp:${file.slice(1)}`;
 
+/** A line of a file of patterns, which borg trims. */
 function patternOf({ folder, glob, keeps }: Rule): string {
-  const regex =
-    folder === undefined ? `(^|/)${regexOf(glob)}` : `^${regexOf([...plainGlob(folder), ...glob])}`;
+  // It looks these up, so their number costs nothing.
+  if (folder && !glob.length && !keeps && !/[\r\n\ufffd]|\s$/.test(folder)) return `! pf:${folder.slice(1)}`;
+  const start =
+    folder === undefined ? '(^|/)' : `^${regexOfPath(folder)}${glob.length && folder !== '/' ? '/' : ''}`;
+  const regex = (start + regexOf(glob)).replaceAll('\n', '\\n').replaceAll('\r', '\\r');
   return keeps ? `+ re:${regex}(/|$)` : `! re:${regex}$`;
 }
 
 /** Lull keeps the rest in an archive's comment, which before 0.3 was only the list of folders. */
-function labelIn(comment = ''): Pick<Snapshot, 'roots' | 'job' | 'home'> {
+function labelIn(comment = ''): Pick<Snapshot, 'roots' | 'job' | 'home' | 'databases'> {
   const textOf = (value: unknown) => (typeof value === 'string' ? value : undefined);
   try {
     const parsed = JSON.parse(comment) as unknown;
-    const { folders, job, home } = isObject(parsed) ? parsed : { folders: parsed, job: null, home: null };
+    const { folders, job, home, databases }: Record<string, unknown> = isObject(parsed)
+      ? parsed
+      : { folders: parsed };
     const roots = Array.isArray(folders) ? folders.flatMap((folder) => textOf(folder) ?? []) : [];
-    return { roots, job: textOf(job), home: textOf(home) };
+    return { roots, job: textOf(job), home: textOf(home), databases: textOf(databases) };
   } catch {
     // It is a comment of the user's own.
     return { roots: [] };
   }
 }
 
-function snapshotOf({ name, start, hostname, comment }: Listed['archives'][number]): Snapshot {
-  const [, series, made, run, small] = OWN_NAME.exec(name) ?? [];
+function snapshotOf({ name, id, start, hostname, comment }: Listed['archives'][number]): Snapshot {
+  const [, series, made, run, marked] = OWN_NAME.exec(name) ?? [];
   const at = Date.parse(made ?? (/[+-]\d\d:\d\d$/.test(start) ? start : `${start}Z`));
-  return { id: name, at, host: hostname, ...labelIn(comment), series, run, isSmall: Boolean(small) };
+  const doubt = DOUBTS.find((one) => one === marked);
+  return { id: name, key: id, at, host: hostname, ...labelIn(comment), series, run, doubt };
 }
 
-export function borgRepository({ to, password }: Address, task: Task, context: ToolContext): Repository {
-  const env = {
-    BORG_REPO: unfilled(to),
-    BORG_PASSPHRASE: password,
-    BORG_NEW_PASSPHRASE: password,
-    // A disk may be mounted elsewhere. Lull knows the repository by its id.
-    BORG_RELOCATED_REPO_ACCESS_IS_OK: 'yes',
-    // It prints local times, without their zone.
-    TZ: 'UTC',
-  };
-  const run = toolRunner('borg', env, task, context);
+export function borgRepository(address: Address, task: Task, context: ToolContext): Repository {
+  // It prints local times, without their zone.
+  const run = toolRunner(address, task, context, { BORG_NEW_PASSPHRASE: address.password, TZ: 'UTC' });
   const ask = async <Answer>(...args: string[]) =>
     JSON.parse((await run([...args, '--json'], { answers: true, isQuiet: true })).text) as Answer;
-  const archive = ({ id }: Pick<Snapshot, 'id'>) => `::${unfilled(id)}`;
+  const archive = ({ id }: Pick<Snapshot, 'id'>) => `::${plainForBorg(id)}`;
 
   /** borg 2 has other commands, and another format. */
   async function refuseBorg2(): Promise<void> {
@@ -89,9 +100,13 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
   return {
     format: 'borg',
     readsBesideWriter: false,
+    restoresBesideWriter: false,
+    index: isRemote(address.to) ? undefined : address.to,
     // It keeps room to rewrite a whole segment.
     spareBytes: 600_000_000,
     damage: DAMAGE,
+    repairOf: (_output, exec) => `run: ${exec('borg check --repair')}`,
+    unlock: 'borg break-lock',
     identify: () =>
       ask<Listed>('list', '--last=1').then(
         ({ repository }) => repository.id,
@@ -105,30 +120,46 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
     create: async () => void (await run(['init', '--encryption=repokey'])),
     snapshots: async () =>
       (await ask<Listed>('list', '--format={hostname}{comment}')).archives.map(snapshotOf).sort(byTime),
-    async backUp({ folders, rules, label }) {
-      const id = `lull-${label.series}-${new Date(Date.now()).toISOString()}-${label.run}`;
-      const comment = JSON.stringify({ folders, job: label.job, home: label.home });
-      const { text, warning } = await run(
+    async backUp({ folders, rules, inCloud, label, scratch, ...order }) {
+      const { series, run: mark, job, home, databases } = label;
+      const name = `lull-${series}-${new Date(Date.now()).toISOString()}-${mark}`;
+      const comment = JSON.stringify({
+        folders: folders.filter((one) => one !== databases),
+        job,
+        home,
+        databases,
+      });
+      const patterns = path.join(scratch, 'patterns');
+      const all = [...rules, ...inCloud.map((folder) => ({ folder, glob: [] }))];
+      // For borg the first rule that matches decides.
+      await fs.promises.writeFile(patterns, all.toReversed().map(patternOf).join('\n'));
+      const { text, warning, complaints } = await run(
         [
-          ...['create', '--json', '--progress', `--comment=${unfilled(comment)}`],
-          // For borg the first rule that matches decides.
-          ...rules.toReversed().map((rule) => `--pattern=${patternOf(rule)}`),
-          archive({ id }),
+          ...[
+            'create',
+            '--json',
+            '--progress',
+            `--comment=${plainForBorg(comment)}`,
+            `--patterns-from=${patterns}`,
+          ],
+          ...rateOption('--upload-ratelimit', order.bytesPerSecond),
+          ...order.args,
+          archive({ id: name }),
           // It passes over a folder that it has saved already, so one inside another goes first.
           ...folders.toSorted((one, other) => other.length - one.length),
         ],
         { answers: true, mayWarn: true },
       );
-      const { stats } = (JSON.parse(text) as { archive: { stats: Record<string, number> } }).archive;
-      const { nfiles: files = 0, deduplicated_size: addedBytes = 0 } = stats;
-      return {
-        files,
-        addedBytes,
-        summary: `${plural(files, 'file')}, ${describeSize(addedBytes)} added`,
-        warning,
-      };
+      const { id, stats } = (JSON.parse(text) as { archive: { id: string; stats: Record<string, number> } })
+        .archive;
+      const { nfiles: files = 0, original_size: bytes = 0, deduplicated_size: addedBytes = 0 } = stats;
+      const faults = complaints.flatMap((line) => FAULT.exec(line)?.[1] ?? []);
+      const isExplained = faults.length > 0 || complaints.some((line) => CHANGED.test(line));
+      const snapshot = snapshotOf({ name, id, start: '', hostname: os.hostname(), comment });
+      return { snapshot, files, bytes, addedBytes, faults, warning: isExplained ? undefined : warning };
     },
-    markSmall: async (snapshot) => void (await run(['rename', archive(snapshot), `${snapshot.id}-small`])),
+    mark: async (snapshot, doubt) =>
+      void (await run(['rename', archive(snapshot), `${snapshot.id}-${doubt}`])),
     async remove([first, ...rest]) {
       // Without an archive, the same command would delete the repository.
       if (first) await run(['delete', archive(first), ...rest.map(({ id }) => id)]);
@@ -146,21 +177,18 @@ export function borgRepository({ to, password }: Address, task: Task, context: T
     size: async () =>
       (await ask<{ cache: { stats: { unique_csize: number } } }>('info')).cache.stats.unique_csize,
     list: async (snapshot, into) => void (await run(['list', '--json-lines', archive(snapshot)], { into })),
-    async versionsOf(path, snapshots, into) {
-      const versions = new Map<string, Version>();
-      for (const [index, snapshot] of snapshots.entries()) {
-        task.setProgress({ fraction: index / snapshots.length, text: 'Looking through the snapshots' });
-        await run(['list', '--json-lines', archive(snapshot), literal(path)], { into });
-        const version = await callSubprocess(
-          'backup.versionListed',
-          { listing: { file: into, format: 'borg' }, path },
-          untilStopped(task.signal),
+    async extract(snapshot, paths, cwd) {
+      const options = ['--sparse', ...(context.system === 'macos' ? MAC_OPTIONS : [])];
+      const words = ['extract', ...options, archive(snapshot), ...paths.map(literal)];
+      const { warning, complaints } = await run(words, { cwd, mayWarn: true });
+      const trouble = complaints.length ? complaints.find((line) => !ATTRIBUTE_LOST.test(line)) : warning;
+      if (trouble)
+        throw new ToolFailure(
+          `borg extract: ${trouble}`,
+          plainFailure('borg extract failed'),
+          undefined,
+          complaints.join('\n'),
         );
-        if (version) versions.set(snapshot.id, version);
-      }
-      return versions;
     },
-    extract: async (snapshot, paths, cwd) =>
-      void (await run(['extract', archive(snapshot), ...paths.map(literal)], { cwd })),
   };
 }

@@ -3,7 +3,8 @@ import path from 'node:path';
 import { LullError, badInput } from '../../../base/errors.js';
 import { describeTime } from '../../../base/units.js';
 import { type History, isFromFuture } from './history.js';
-import { type Snapshot, archivePath, byTime } from './repository.js';
+import { type Snapshot, byTime } from './repository.js';
+import { archivePath } from './trees/paths.js';
 
 /* Which snapshot a restore means. Where more than one could be meant, the user chooses. */
 

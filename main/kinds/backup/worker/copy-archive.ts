@@ -7,9 +7,9 @@ import type { Archive } from './repository.js';
 export const copyArchive = (place: CopyPlace, { signal }: Task): Archive => ({
   format: 'restic',
   readsBesideWriter: true,
+  restoresBesideWriter: false,
   snapshots: () => callSubprocess('backup.snapshotsOfCopy', place, untilStopped(signal)),
   list: ({ id }, file) => callSubprocess('backup.listCopy', { ...place, id, file }, untilStopped(signal)),
-  versionsOf: (path) => callSubprocess('backup.versionsInCopy', { ...place, path }, untilStopped(signal)),
   extract: ({ id }, paths, into) =>
     callSubprocess('backup.extractCopy', { ...place, id, paths, into }, untilStopped(signal)),
 });

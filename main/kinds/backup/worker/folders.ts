@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { LullError, codeOf, messageOf } from '../../../base/errors.js';
@@ -14,12 +15,13 @@ export interface Source {
   device: number;
 }
 
-export function inspectSources(paths: string[]): Source[] {
+/** `avoided` are folders that must not be touched. */
+export function inspectSources({ paths, avoided }: { paths: string[]; avoided: string[] }): Source[] {
   return paths.map((source) => {
     try {
       const real = fs.realpathSync.native(source);
       const stat = fs.statSync(real);
-      if (stat.isDirectory() && !holdsFile(rawOf(real)))
+      if (stat.isDirectory() && !holdsFile(rawOf(real), avoided.map(rawOf)))
         throw new LullError(
           'not-found',
           `${source} holds no files, so no snapshot was made; is its disk there?`,
@@ -31,6 +33,26 @@ export function inspectSources(paths: string[]): Source[] {
       throw new LullError('not-found', `${source} ${cause}, so no snapshot was made`);
     }
   });
+}
+
+/** A file that has gone since the tool saw its name is no loss. A name that could not be spelt counts as there. */
+export const stillThere = (files: string[]): string[] =>
+  files.filter((file) => {
+    try {
+      return fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined || /[?\ufffd]/.test(file);
+    } catch {
+      return true;
+    }
+  });
+
+/** Nothing where the folder cannot be read. */
+export function digestOfNames(folder: string): string | undefined {
+  try {
+    const names = fs.readdirSync(folder).filter((name) => !name.startsWith('lock.'));
+    return createHash('sha256').update(names.join()).digest('hex');
+  } catch {
+    return undefined;
+  }
 }
 
 export interface Target {

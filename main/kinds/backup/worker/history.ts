@@ -45,6 +45,7 @@ function onComputer(record: RepositoryRecord, computer: string | undefined): Rep
     computer,
     series: undefined,
     sound: sound && { ...sound, isForeign: true },
+    surveys: undefined,
     made: [],
     uncounted: [],
     inherited: [...inherited, ...made],
@@ -104,7 +105,15 @@ export class History {
   isSound(snapshot: Snapshot): boolean {
     const { accepted, small, uncounted } = this.record;
     if (accepted?.includes(snapshot.at)) return true;
-    return !snapshot.isSmall && snapshot.at !== small?.at && !uncounted?.includes(markOf(snapshot));
+    return !snapshot.doubt && snapshot.at !== small?.at && !uncounted?.includes(markOf(snapshot));
+  }
+
+  /** Whether it is the last from before an accident that the user has not accepted. */
+  isHeld(snapshot: Snapshot): boolean {
+    const { accidents = [], small } = this.record;
+    return (
+      accidents.some(({ held }) => held === markOf(snapshot)) || (!!small && snapshot === this.lastSound)
+    );
   }
 
   /** Why each of its own is kept, which for those that go is nothing. Null while `retain` removes none. */
@@ -114,7 +123,7 @@ export class History {
     const suspect = before && newest && newest.at - before.at > SUSPECT_GAP ? newest : undefined;
     // One with a wrong date would take the place of another under each rule.
     const dated = this.all.filter((one) => this.isOwn(one) && !isFromFuture(one) && one !== suspect);
-    // A small snapshot must not take the place of a sound one in its day or month.
+    // One in doubt must not take the place of a sound one in its day or month.
     const ofSound = keptBy(
       dated.filter((one) => this.isSound(one)),
       retain,
@@ -123,6 +132,7 @@ export class History {
     const { lastSound } = this;
     const rulesOf = (one: Snapshot): string[] => {
       if (isFromFuture(one)) return ['dated in the future'];
+      if (this.isHeld(one)) return ['held'];
       return ofSound.get(one) ?? ofAll.get(one) ?? (one === lastSound || one === suspect ? ['last'] : []);
     };
     return new Map(this.own.map((one) => [one, rulesOf(one)]));

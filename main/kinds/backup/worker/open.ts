@@ -1,8 +1,8 @@
 import { resolveUserPath } from '../../../base/paths.js';
-import { isRemote } from '../places.js';
+import { type Address, isRemote } from '../places.js';
 import type { Task } from '../../../engine/index.js';
 import { borgRepository } from './borg.js';
-import type { Address, Repository } from './repository.js';
+import type { Repository } from './repository.js';
 import { resticRepository } from './restic.js';
 import type { ToolContext } from './tool-runner.js';
 

@@ -1,8 +1,5 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { LullError, badInput } from '../../../base/errors.js';
 import { resolveUserPath } from '../../../base/paths.js';
-import { MINUTE } from '../../../base/units.js';
 import { NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
@@ -11,23 +8,21 @@ import type { Choice, SnapshotView } from '../contract/views.js';
 import type { Retain } from '../retention.js';
 import type { RepositoryRecord } from '../state.js';
 import { choiceLines } from '../words.js';
+import type { Catalog } from './catalog.js';
 import { type Selection, backupsIn, byId, lastBefore, selectionOf } from './choice.js';
 import { History, markOf } from './history.js';
-import type { Listing } from './listing.js';
+import type { Recent } from './recent.js';
 import type { Archive, Snapshot } from './repository.js';
 import { meaningsOf } from './restore.js';
 import { type ToolContext, failedWith } from './tool-runner.js';
-
-const LISTING_KEPT_MS = 5 * MINUTE;
-
-/** The last listing of a repository's snapshot, which never changes, spares each step of browsing a run of the tool. */
-let lastListing: { key: string; listing: Listing } | undefined;
-
-/** The size of the snapshots that were last offered, by the same key. */
-let lastSizes = new Map<string, { files: number; bytes: number }>();
+import { archivePath, isAtOrUnder } from './trees/paths.js';
+import type { Version } from './trees/queries.js';
+import { toIso } from '../../../base/units.js';
 
 export interface ReaderParts {
   archive: Archive;
+  catalog: Catalog;
+  recent?: Recent;
   place: string;
   task: Task;
   context: ToolContext;
@@ -41,8 +36,6 @@ export interface ReaderParts {
   retain?: Retain;
   /** All of its snapshots are the job's, and may change. */
   isCopy?: boolean;
-  /** The owner outlives the call, so a listing is worth keeping. */
-  stays: boolean;
 }
 
 /** What the user has said of the snapshot that is wanted. `folder` is what a relative path counts from. */
@@ -53,23 +46,29 @@ interface Wish {
   folder?: string;
 }
 
-const viewOf = (history: History, snapshot: Snapshot): SnapshotView => ({
-  id: snapshot.id,
-  at: new Date(snapshot.at).toISOString(),
-  host: snapshot.host ?? null,
-  name: snapshot.job ?? null,
-  own: history.isOwn(snapshot),
-  sound: history.isSound(snapshot),
-  uncounted: !history.isSound(snapshot) && !snapshot.isSmall && history.uncounted.includes(snapshot),
-  keptAs: null,
-});
+function viewOf(history: History, snapshot: Snapshot): SnapshotView {
+  const { id, key, doubt } = snapshot;
+  const size = history.record.sizes?.find((one) => one.key === key);
+  const sound = history.isSound(snapshot);
+  return {
+    id,
+    at: new Date(snapshot.at).toISOString(),
+    host: snapshot.host ?? null,
+    name: snapshot.job ?? null,
+    folders: snapshot.roots,
+    files: size?.files ?? null,
+    bytes: size?.bytes ?? null,
+    own: history.isOwn(snapshot),
+    sound,
+    rewritten: !sound && doubt === 'rewritten',
+    uncounted: !sound && !doubt && history.uncounted.includes(snapshot),
+    held: history.isHeld(snapshot),
+    keptAs: null,
+  };
+}
 
 /** An archive as a person looks through it. */
 export class BackupReader {
-  /** The listings that it has made, and that go when it is closed. */
-  private readonly files: string[] = [];
-  private readonly listings = new Map<string, Listing>();
-
   constructor(readonly parts: ReaderParts) {}
 
   /** Reading waits only for a tool that cannot be read while it writes. */
@@ -78,9 +77,24 @@ export class BackupReader {
     return archive.readsBesideWriter ? read() : exclusively(place, 'a look at the backup', task, read);
   }
 
-  async history(): Promise<History> {
-    const { archive, place, computer, isCopy } = this.parts;
-    const snapshots = await archive.snapshots().catch((error: unknown) => {
+  /** A server has no index to look at, so there the recent list serves only a call that names one of it by its id. */
+  private async snapshots(named: string | undefined): Promise<Snapshot[]> {
+    const { archive, recent, task } = this.parts;
+    const digest =
+      archive.index && (await callSubprocess('backup.digestOfNames', archive.index, { signal: task.signal }));
+    const { listed } = recent ?? {};
+    const isGood = archive.index
+      ? digest && digest === listed?.digest
+      : listed?.snapshots.some(({ id }) => id === named);
+    if (listed && isGood) return listed.snapshots;
+    const snapshots = await archive.snapshots();
+    if (recent) recent.listed = { snapshots, digest };
+    return snapshots;
+  }
+
+  async history(named?: string): Promise<History> {
+    const { place, computer, isCopy } = this.parts;
+    const snapshots = await this.snapshots(named).catch((error: unknown) => {
       if (!failedWith(error, NO_REPOSITORY)) throw error;
       throw new LullError(
         'failed',
@@ -94,29 +108,22 @@ export class BackupReader {
     return selectionOf(history, { name: this.parts.backup, folders: this.parts.folders });
   }
 
-  /** Describes snapshots well enough to choose one. The tools tell a size only by listing all that is in it. */
+  /** The tools tell the size of a snapshot only by listing all that is in it. */
+  async withSize<View extends SnapshotView>(view: View, snapshot: Snapshot) {
+    const { files, bytes } = view;
+    const size =
+      files === null || bytes === null ? await this.parts.catalog.measure(snapshot) : { files, bytes };
+    return { ...view, ...size };
+  }
+
+  /** Describes snapshots well enough to choose one. */
   async choices(history: History, snapshots: Snapshot[]): Promise<Choice[]> {
     const backups = backupsIn(history.all);
-    const sizes: typeof lastSizes = new Map();
     const choices: Choice[] = [];
     for (const snapshot of snapshots.toSorted((one, other) => other.at - one.at)) {
-      const key = this.keyOf(snapshot);
-      const size =
-        lastSizes.get(key) ??
-        (await callSubprocess(
-          'backup.measure',
-          await this.list(snapshot),
-          untilStopped(this.parts.task.signal),
-        ));
-      sizes.set(key, size);
-      choices.push({
-        ...viewOf(history, snapshot),
-        ...size,
-        backup: backups.find((backup) => backup.snapshots.includes(snapshot))?.id ?? '',
-        folders: snapshot.roots,
-      });
+      const backup = backups.find((one) => one.snapshots.includes(snapshot))?.id ?? '';
+      choices.push(await this.withSize({ ...viewOf(history, snapshot), backup }, snapshot));
     }
-    lastSizes = sizes;
     return choices;
   }
 
@@ -144,15 +151,15 @@ export class BackupReader {
     return backup ? `no backup here is named "${backup}"` : "no backup here is of this job's folders";
   }
 
-  /** Nothing for a folder whose newest snapshot has lost files: it may have lost some there. */
+  /** Nothing where that is in doubt: a folder may have lost files there, and a file may be one of the rewritten. */
   private async newestWith(paths: string[], folder: string | undefined, history: History, line: Snapshot[]) {
+    const { catalog, task } = this.parts;
     const find = async (snapshot: Snapshot) => {
-      const { roots } = snapshot;
-      const wanted = paths.map((typed) => this.meanings(typed, folder, roots));
+      const wanted = paths.map((typed) => this.meanings(typed, folder, snapshot.roots));
       return callSubprocess(
         'backup.select',
-        { listing: await this.list(snapshot), roots, wanted },
-        untilStopped(this.parts.task.signal),
+        { ...(await catalog.of(snapshot)), wanted },
+        untilStopped(task.signal),
       );
     };
     let snapshot = line.at(-1);
@@ -162,7 +169,7 @@ export class BackupReader {
       const holders = new Set(gone.length < paths.length ? [snapshot] : []);
       for (const typed of gone) {
         const versions = await this.versionsOf(typed, folder, line);
-        holders.add(line.findLast(({ id }) => versions.has(id)));
+        holders.add(line.findLast(({ key }) => versions.has(key)));
       }
       if (holders.size > 1)
         throw badInput(
@@ -171,26 +178,29 @@ export class BackupReader {
       [snapshot] = holders;
       found = snapshot && (await find(snapshot));
     }
-    return snapshot && found?.hasFolder && !history.isSound(snapshot) ? undefined : snapshot;
+    if (!snapshot || !found || history.isSound(snapshot)) return snapshot;
+    if (found.hasFolder) return undefined;
+    return (await this.isAnyRewritten(found.chosen, snapshot, history, line)) ? undefined : snapshot;
+  }
+
+  /** Whether one differs from the last sound snapshot, in a folder that was rewritten. Only the job knows which were. */
+  private async isAnyRewritten(files: string[], snapshot: Snapshot, history: History, line: Snapshot[]) {
+    const sound = line.slice(0, line.indexOf(snapshot)).findLast((one) => history.isSound(one));
+    if (snapshot.doubt !== 'rewritten' || !sound) return false;
+    const folders = (history.record.accidents ?? []).flatMap(({ code, folders }) =>
+      code === 'mass-change' ? folders : [],
+    );
+    for (const file of files) {
+      if (folders.length && !folders.some((one) => isAtOrUnder(file, archivePath(one)))) continue;
+      const versions = await this.versionsAt(file, [sound, snapshot]);
+      if (versions.has(sound.key) && versions.get(sound.key)?.mark !== versions.get(snapshot.key)?.mark)
+        return true;
+    }
+    return false;
   }
 
   meanings(typed: string, folder: string | undefined, roots: string[]): string[] {
     return meaningsOf(typed, resolveUserPath(typed, folder), roots, this.parts.record().realPaths);
-  }
-
-  async list(snapshot: Snapshot): Promise<Listing> {
-    const { archive, task, isCopy } = this.parts;
-    const key = this.keyOf(snapshot);
-    const made = this.listings.get(key);
-    if (made) return made;
-    if (lastListing?.key === key && fs.existsSync(lastListing.listing.file))
-      return this.linked(lastListing.listing);
-    task.setProgress({ fraction: null, text: 'Reading the snapshot' });
-    const listing = { file: this.newFile(), format: archive.format };
-    await archive.list(snapshot, listing.file);
-    this.listings.set(key, listing);
-    if (!isCopy && this.parts.stays) keepListing(key, listing);
-    return listing;
   }
 
   views(history: History, snapshots: Snapshot[], retain = this.parts.retain): SnapshotView[] {
@@ -204,54 +214,31 @@ export class BackupReader {
   /** Of `views`, those in which the file or folder is not as in the one before. */
   async changesOf(typed: string, folder: string | undefined, snapshots: Snapshot[], views: SnapshotView[]) {
     const versions = await this.versionsOf(typed, folder, snapshots);
+    const inOrder = snapshots.map(({ key }) => versions.get(key));
     return views.flatMap((view, index) => {
-      const version = versions.get(view.id);
-      return version && version.mark !== versions.get(views[index - 1]?.id ?? '')?.mark
-        ? { ...view, size: version.size }
-        : [];
+      const version = inOrder[index];
+      if (!version || version.mark === inOrder[index - 1]?.mark) return [];
+      return { ...view, size: version.size, modifiedAt: toIso(version.modified || null) };
     });
+  }
+
+  /** By the keys of the snapshots. */
+  private versionsAt(file: string, snapshots: Snapshot[]): Promise<Map<string, Version>> {
+    const keys = snapshots.map(({ key }) => key);
+    return this.parts.catalog.across(snapshots, { path: file }, (catalog) =>
+      callSubprocess('backup.versionsOf', { catalog, keys, file }, untilStopped(this.parts.task.signal)),
+    );
   }
 
   private async versionsOf(typed: string, folder: string | undefined, snapshots: Snapshot[]) {
     const roots = [...new Set(snapshots.flatMap((snapshot) => snapshot.roots))];
     for (const meaning of this.meanings(typed, folder, roots)) {
-      const versions = await this.parts.archive.versionsOf(meaning, snapshots, this.newFile());
-      if (snapshots.some(({ id }) => versions.has(id))) return versions;
+      const versions = await this.versionsAt(meaning, snapshots);
+      if (versions.size) return versions;
     }
     throw new LullError(
       'not-found',
       `${typed} is in no snapshot of this backup; "lull snapshots" with --all shows any other backups here`,
     );
   }
-
-  private keyOf({ id, at }: Snapshot): string {
-    return `${this.parts.place} ${id} ${at}`;
-  }
-
-  close(): void {
-    for (const file of this.files) fs.rmSync(file, { force: true });
-  }
-
-  private newFile(): string {
-    const { scratch } = this.parts.context.paths;
-    fs.mkdirSync(scratch, { recursive: true, mode: 0o700 });
-    const file = path.join(scratch, `listing-${crypto.randomUUID()}`);
-    this.files.push(file);
-    return file;
-  }
-
-  /** A name of its own for the kept listing, which another listing may replace meanwhile. */
-  private linked({ file, format }: Listing): Listing {
-    const own = this.newFile();
-    fs.linkSync(file, own);
-    return { file: own, format };
-  }
-}
-
-function keepListing(key: string, { file, format }: Listing): void {
-  if (lastListing) fs.rmSync(lastListing.listing.file, { force: true });
-  const kept = `${file}-kept`;
-  fs.linkSync(file, kept);
-  lastListing = { key, listing: { file: kept, format } };
-  setTimeout(() => fs.rmSync(kept, { force: true }), LISTING_KEPT_MS).unref();
 }

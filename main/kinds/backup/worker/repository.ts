@@ -1,11 +1,14 @@
-import type { BackupTool } from '../places.js';
 import type { Rule } from '../../../workers/exclude/rules.js';
+import type { ListingFormat } from './trees/listing.js';
 
-/** A copy's listing is written as restic's is. */
-export type ListingFormat = 'restic' | 'borg';
+/** Why a snapshot is marked in the repository: it lacks much of what the one before had, or has it rewritten. */
+export const DOUBTS = ['small', 'rewritten'] as const;
+export type Doubt = (typeof DOUBTS)[number];
 
 export interface Snapshot {
   id: string;
+  /** Changes whenever what it holds does, which borg's names do not. */
+  key: string;
   at: number;
   host?: string;
   /** The folders that were backed up, as the listing writes them. Empty where the tool does not say. */
@@ -15,40 +18,60 @@ export interface Snapshot {
   job?: string;
   run?: string;
   home?: string;
-  /** Marked in the repository as far smaller than the one before it. */
-  isSmall: boolean;
+  /** The folder in it that holds sound copies of the databases that were open. It is none of `roots`. */
+  databases?: string;
+  doubt?: Doubt;
 }
+
+/** One path, or all names that hold a text. */
+export type Sought = { path: string } | { text: string };
 
 /** Something that files come back from: a repository, or the target of a `copy`. Paths in it begin with a slash. */
 export interface Archive {
   format: ListingFormat;
-  /** Reading it needs no lock, and so need not wait for a backup. */
+  /** Listing it needs no lock, and so need not wait for a backup. */
   readsBesideWriter: boolean;
+  /** Nor need a restore, since a backup only adds to it. */
+  restoresBesideWriter: boolean;
+  /** The folder on a disk whose names change whenever the snapshots do. */
+  index?: string;
   /** Oldest first. */
   snapshots(): Promise<Snapshot[]>;
   /** Writes what a snapshot holds to `file`. */
   list(snapshot: Snapshot, file: string): Promise<void>;
-  /** For each snapshot that has `path`: its size there, and a mark that differs where it does. */
-  versionsOf(path: string, snapshots: Snapshot[], file: string): Promise<Map<string, Version>>;
+  /** The same for what is sought, in many snapshots at once. Gives false where that is too much. */
+  find?(sought: Sought, snapshots: Snapshot[], file: string): Promise<boolean>;
   /** Restores `paths`, or all if there are none, under their whole paths in the empty folder `into`. */
   extract(snapshot: Snapshot, paths: string[], into: string): Promise<void>;
-}
-
-export interface Version {
-  mark: string;
-  size: number;
 }
 
 export interface BackupOrder {
   folders: string[];
   rules: Rule[];
-  label: Required<Pick<Snapshot, 'series' | 'job' | 'run' | 'home'>>;
+  /** The files that are only in a cloud. There may be very many. */
+  inCloud: string[];
+  label: Required<Pick<Snapshot, 'series' | 'job' | 'run' | 'home'>> & Pick<Snapshot, 'databases'>;
+  /** The snapshot whose unchanged files need not be read again. */
+  parent: Snapshot | undefined;
+  /** It reads every file, to store again what a repair has removed. */
+  rereads: boolean;
+  bytesPerSecond: number;
+  args: string[];
+  /** An empty folder of Lull's. */
+  scratch: string;
 }
 
 export interface Saved {
+  /** Its time is a little early, and its id may be short. */
+  snapshot: Snapshot;
   files: number;
+  bytes: number;
   addedBytes: number;
-  summary: string;
+  /** Where the tool counts them. */
+  fresh?: { added: number; changed: number };
+  /** The files that it could not read, or that had gone when it came to them. */
+  faults: string[];
+  /** A warning that is about none of those. */
   warning?: string;
 }
 
@@ -58,12 +81,16 @@ export interface Repository extends Archive {
   spareBytes: number;
   /** What the tool says of data that is wrong or missing, and never of data that it could not get at. */
   damage: RegExp;
+  /** What mends the damage that the tool has told of in `output`. `exec` gives the command line for one of its commands. */
+  repairOf(output: string, exec: (command: string) => string): string;
+  /** Its command that removes a dead lock. */
+  unlock: string;
   /** Its id, or nothing where there is no repository. Throws for a wrong password. */
   identify(): Promise<string | undefined>;
   create(): Promise<void>;
   backUp(order: BackupOrder): Promise<Saved>;
   /** The snapshot's id changes. */
-  markSmall(snapshot: Snapshot): Promise<void>;
+  mark(snapshot: Snapshot, doubt: Doubt): Promise<void>;
   remove(snapshots: Snapshot[]): Promise<void>;
   /** Frees the space of what was removed, and of the unfinished backups of `series`. */
   cleanUp(series: string): Promise<void>;
@@ -72,15 +99,8 @@ export interface Repository extends Archive {
   size(): Promise<number>;
 }
 
-export interface Address {
-  with: BackupTool;
-  /** An absolute path, or a place on a server. */
-  to: string;
-  password: string;
-}
-
-/** A path as a listing writes it. restic makes a Windows drive the first folder. */
-export const archivePath = (file: string): string =>
-  /^[a-z]:[\\/]/i.test(file) ? `/${file.replace(':', '').replaceAll('\\', '/')}`.replace(/\/$/, '') : file;
-
 export const byTime = (one: Snapshot, other: Snapshot): number => one.at - other.at;
+
+/** The tools count in KiB. */
+export const rateOption = (option: string, bytesPerSecond: number): string[] =>
+  Number.isFinite(bytesPerSecond) ? [`${option}=${Math.max(1, Math.round(bytesPerSecond / 1024))}`] : [];

@@ -1,16 +1,32 @@
+import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
 import querystring from 'node:querystring';
-import { TOOLS } from '../../../catalog/tools/index.js';
+import { isObject, parseJson } from '../../../base/data.js';
+import { DAY } from '../../../base/units.js';
 import { LOCKED, NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { plainForRestic, resticPatternOf } from '../../../workers/exclude/glob.js';
 import type { Rule } from '../../../workers/exclude/rules.js';
-import { isRemote } from '../places.js';
-import { type Address, type Repository, type Snapshot, archivePath, byTime } from './repository.js';
-import { type RunTool, type ToolContext, failedWith, toolRunner } from './tool-runner.js';
+import { type Address, isRemote } from '../places.js';
+import {
+  type BackupOrder,
+  DOUBTS,
+  type Repository,
+  type Saved,
+  type Snapshot,
+  type Sought,
+  byTime,
+  rateOption,
+} from './repository.js';
+import { type RunTool, TooMuch, type ToolContext, failedWith, toolRunner } from './tool-runner.js';
+import { archivePath } from './trees/paths.js';
 
-const SMALL_TAG = 'lull-small';
+/** What `restic find` prints is parsed at once. */
+const MAX_FOUND_BYTES = 20_000_000;
+/** Another computer whose lock is younger may only be asleep. */
+const LONGEST_SLEEP = 7 * DAY;
 /** Keeps a command line short enough for any system. */
 const IDS_AT_ONCE = 200;
 
@@ -31,12 +47,25 @@ interface Listed {
   tags?: string[];
 }
 
-/** A pattern for exactly this path. A listing has U+FFFD for bytes that are not UTF-8. */
-const literal = (file: string): string => plainForRestic(file).replace(/\ufffd/g, '?');
+/** A pattern for exactly this path. U+FFFD stands for a byte that is not UTF-8, and in a class it matches one. */
+const literal = (file: string): string => plainForRestic(file).replace(/\ufffd/g, '[$&]');
 
 function patternOf({ folder, glob, keeps }: Rule): string {
   const pattern = path.join(literal(folder ?? ''), resticPatternOf(glob));
   return keeps ? `!${pattern}` : pattern;
+}
+
+/** In a file of patterns, restic fills in variables, trims each line, and passes over comments. */
+const lineOf = (pattern: string): string =>
+  pattern
+    .replace(/[\r\n]/g, '[^ -\u{10ffff}]')
+    .replace(/^[#\s]|\s$/g, '[$&]')
+    .replace(/\$/g, '$$$$');
+
+function findWords(sought: Sought): string[] {
+  if ('path' in sought) return ['--', literal(sought.path)];
+  const spellings = new Set(['NFC', 'NFD'].map((form) => sought.text.normalize(form)));
+  return ['--ignore-case', '--', ...[...spellings].map((text) => `*${literal(text)}*`)];
 }
 
 /** restic splits a tag at its commas. */
@@ -48,50 +77,108 @@ function snapshotOf({ id, time, hostname, paths = [], tags = [] }: Listed): Snap
     const value = tags.find((tag) => tag.startsWith(`lull-${key}-`))?.slice(`lull-${key}-`.length);
     return value && querystring.unescape(value);
   };
+  const databases = tagged('databases');
   return {
     id,
+    // Before 0.16, a backup names only the beginning of its snapshot's id.
+    key: `${id.slice(0, 8)} ${tagged('run') ?? id}`,
     at: Date.parse(time),
     host: hostname,
-    roots: paths.map(archivePath),
+    roots: paths.map(archivePath).filter((root) => root !== databases),
     series: tagged('series'),
     job: tagged('job'),
     run: tagged('run'),
     home: tagged('home'),
-    isSmall: tags.includes(SMALL_TAG),
+    databases,
+    doubt: DOUBTS.findLast((doubt) => tags.includes(`lull-${doubt}`)),
   };
 }
 
-export function resticRepository({ to, password }: Address, task: Task, context: ToolContext): Repository {
-  const env = {
-    RESTIC_REPOSITORY: to,
-    RESTIC_PASSWORD: password,
-    // These would win over the two above, were they in the user's profile.
-    RESTIC_REPOSITORY_FILE: '',
-    RESTIC_PASSWORD_FILE: '',
-    RESTIC_PASSWORD_COMMAND: '',
+function savedOf(
+  { text, warning, complaints }: Awaited<ReturnType<RunTool>>,
+  made: Omit<Listed, 'id'>,
+): Saved {
+  const line = text.split('\n').findLast((one) => one.startsWith('{"message_type":"summary"'));
+  const summary = JSON.parse(line ?? '{}') as Record<string, unknown>;
+  if (typeof summary.snapshot_id !== 'string')
+    throw new Error('restic has not named the snapshot that it made');
+  const errors = complaints.map(parseJson).filter(isObject);
+  const faults = errors.flatMap(({ item }) => (typeof item === 'string' && item ? item : []));
+  return {
+    snapshot: snapshotOf({ ...made, id: summary.snapshot_id }),
+    files: Number(summary.total_files_processed),
+    bytes: Number(summary.total_bytes_processed),
+    addedBytes: Number(summary.data_added),
+    fresh: { added: Number(summary.files_new), changed: Number(summary.files_changed) },
+    faults: [...new Set(faults)],
+    warning: faults.length ? undefined : warning,
   };
-  const run = toolRunner('restic', env, task, context);
+}
+
+/** From 0.16 its check prints the commands. Before, a damaged pack must be taken away by hand. */
+function repairOf(output: string, exec: (command: string) => string): string {
+  const named = output.match(/^restic repair [\w -]+/gm);
+  if (named) return `run: ${named.map(exec).join(' && ')}`;
+  const packs = [...output.matchAll(/(?:does not match, want|^pack) ([\da-f]{64})(?!: does not exist)/gm)];
+  const files = [...new Set(packs.map(([, id = '']) => `data/${id.slice(0, 2)}/${id}`))].slice(0, 5);
+  const move = files.length ? `move ${files.join(' and ')} out of the repository, and ` : '';
+  return `${move}run: ${exec('restic rebuild-index')}`;
+}
+
+export function resticRepository(address: Address, task: Task, context: ToolContext): Repository {
+  const { to } = address;
+  const run = toolRunner(address, task, context);
   const ask = async (...args: string[]) =>
     JSON.parse((await run([...args, '--no-lock'], { answers: true, isQuiet: true })).text) as unknown;
   /**
    * restic makes any folder that it misses, so once its disk is pulled out it would write on in the disk's place, and
    * leave the repository without those parts. Working from inside the repository keeps it on that disk.
    */
-  const inside = toolRunner('restic', { ...env, RESTIC_REPOSITORY: '.' }, task, context);
+  const inside = toolRunner({ ...address, to: '.' }, task, context);
   const write: RunTool = isRemote(to) ? run : (args, call) => inside(args, { ...call, cwd: to });
-  /** A power cut leaves a lock. `unlock` removes only those whose process has gone. */
+  const hasOption = async (command: string, option: string) =>
+    (await run([command, '--help'], { answers: true, isQuiet: true })).text.includes(option);
+  /** The names that this computer has had in its snapshots. */
+  const ownHosts = new Set([os.hostname()]);
+
+  /** `unlock` takes any lock for dead that is half an hour old, but restic before 0.15 goes on after a sleep. */
+  async function mayUnlock(): Promise<boolean> {
+    const { text } = await run(['list', 'locks', '--no-lock'], { answers: true, isQuiet: true });
+    for (const id of text.match(/^[\da-f]{64}$/gm) ?? []) {
+      // One that cannot be read has gone, or was never written whole.
+      const lock = (await ask('cat', 'lock', id).catch(() => undefined)) as Listed | undefined;
+      if (lock && !ownHosts.has(lock.hostname ?? '') && Date.now() - Date.parse(lock.time) < LONGEST_SLEEP)
+        return false;
+    }
+    return true;
+  }
+
+  /** A power cut leaves a lock. */
   const runLocking: RunTool = (args, call) =>
     write(args, call).catch(async (error: unknown) => {
-      if (!failedWith(error, LOCKED)) throw error;
+      if (!failedWith(error, LOCKED) || !(await mayUnlock())) throw error;
       await write(['unlock']);
       return write(args, call);
     });
 
+  /** Each pattern costs time for each file, so restic's own option is better for a cloud's files. */
+  async function exclusionsOf({ rules, inCloud, scratch }: BackupOrder): Promise<string[]> {
+    const knowsCloud = inCloud.length > 0 && (await hasOption('backup', '--exclude-cloud-files'));
+    const patterns = [...rules.map(patternOf), ...(knowsCloud ? [] : inCloud.map(literal))];
+    const file = path.join(scratch, 'patterns');
+    await fs.promises.writeFile(file, patterns.map(lineOf).join('\n'));
+    return [`--exclude-file=${file}`, ...(knowsCloud ? ['--exclude-cloud-files'] : [])];
+  }
+
   return {
     format: 'restic',
     readsBesideWriter: true,
+    restoresBesideWriter: true,
+    index: isRemote(to) ? undefined : path.join(to, 'snapshots'),
     spareBytes: 0,
     damage: DAMAGE,
+    repairOf,
+    unlock: 'restic unlock',
     identify: () =>
       ask('cat', 'config').then(
         (config) => (config as { id: string }).id,
@@ -102,25 +189,27 @@ export function resticRepository({ to, password }: Address, task: Task, context:
       ),
     create: async () => void (await run(['init'])),
     snapshots: async () => ((await ask('snapshots', '--json')) as Listed[]).map(snapshotOf).sort(byTime),
-    async backUp({ folders, rules, label }) {
-      const tags = Object.entries(label).map((entry) => `--tag=${tagOf(entry)}`);
-      const excluded = rules.map((rule) => `--exclude=${patternOf(rule)}`);
-      const { text, warning } = await runLocking(
-        ['backup', '--json', ...tags, ...excluded, '--', ...folders],
-        { mayWarn: true },
-      );
-      const line = text.split('\n').findLast((one) => one.startsWith('{"message_type":"summary"'));
-      const summary = JSON.parse(line ?? '{}') as Record<string, unknown>;
-      if (typeof summary.snapshot_id !== 'string')
-        throw new Error('restic has not named the snapshot that it made');
-      return {
-        files: Number(summary.total_files_processed),
-        addedBytes: Number(summary.data_added),
-        summary: TOOLS.restic.summaryOf(text) ?? '',
-        warning,
+    async backUp(order) {
+      const { folders, label, parent, rereads } = order;
+      if (parent?.host) ownHosts.add(parent.host);
+      const tags = Object.entries(label).flatMap(([key, value]) => (value ? tagOf([key, value]) : []));
+      const made = {
+        time: new Date(Date.now()).toISOString(),
+        hostname: os.hostname(),
+        paths: folders,
+        tags,
       };
+      const words = [
+        ...['backup', '--json', ...tags.map((tag) => `--tag=${tag}`), ...(await exclusionsOf(order))],
+        // By itself it looks for the same host name, which some laptops take from the network.
+        ...(parent && !rereads ? [`--parent=${parent.id}`] : []),
+        ...(rereads ? ['--force'] : []),
+        ...rateOption('--limit-upload', order.bytesPerSecond),
+        ...[...order.args, '--', ...folders],
+      ];
+      return savedOf(await runLocking(words, { mayWarn: true }), made);
     },
-    markSmall: async ({ id }) => void (await runLocking(['tag', `--add=${SMALL_TAG}`, id])),
+    mark: async ({ id }, doubt) => void (await runLocking(['tag', `--add=lull-${doubt}`, id])),
     async remove(snapshots) {
       for (let first = 0; first < snapshots.length; first += IDS_AT_ONCE)
         await runLocking(['forget', ...snapshots.slice(first, first + IDS_AT_ONCE).map(({ id }) => id)]);
@@ -133,14 +222,24 @@ export function resticRepository({ to, password }: Address, task: Task, context:
     size: async () =>
       ((await ask('stats', '--json', '--mode=raw-data')) as { total_size: number }).total_size,
     list: async ({ id }, into) => void (await run(['ls', '--json', '--no-lock', id], { into })),
-    async versionsOf(file, _snapshots, into) {
-      await run(['find', '--json', '--no-lock', '--', literal(file)], { into });
-      return callSubprocess('backup.versionsFound', { file: into, path: file }, untilStopped(task.signal));
+    async find(sought, snapshots, into) {
+      const named = snapshots.length > IDS_AT_ONCE ? [] : snapshots.map(({ id }) => `--snapshot=${id}`);
+      const words = ['find', '--json', '--no-lock', ...named, ...findWords(sought)];
+      return run(words, { into, maxBytes: MAX_FOUND_BYTES }).then(
+        () => true,
+        (error: unknown) => {
+          if (error instanceof TooMuch) return false;
+          throw error;
+        },
+      );
     },
     async extract({ id }, paths, into) {
       const included = paths.map((file) => `--include=${literal(file)}`);
+      const keepsHoles = await hasOption('restore', '--sparse');
       // Without its cache, what comes back is what the repository holds. Without a lock, the disk may be read-only.
-      await run(['restore', id, '--no-lock', '--no-cache', '--verify', `--target=${into}`, ...included]);
+      const words = ['restore', id, '--no-lock', '--no-cache', '--verify', `--target=${into}`];
+      await run([...words, ...(keepsHoles ? ['--sparse'] : []), ...included]);
+      if (!keepsHoles) await callSubprocess('backup.punchHoles', into, untilStopped(task.signal));
     },
   };
 }

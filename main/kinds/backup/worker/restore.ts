@@ -3,24 +3,29 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { LullError, codeOf, messageOf } from '../../../base/errors.js';
 import { logError, logged } from '../../../base/own-log.js';
 import { SECOND } from '../../../base/units.js';
-import { bytesProgress } from '../../../catalog/tools/tool.js';
+import { DISK_FULL, bytesProgress } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/index.js';
 import { describeNoAnswer } from '../../../platform/file-type.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
-import type { Listing } from './listing.js';
-import { type Archive, type Snapshot, archivePath } from './repository.js';
+import type { Catalog } from './catalog.js';
+import type { MoveOrder } from './move.js';
+import type { Archive, Snapshot } from './repository.js';
+import { failedWith } from './tool-runner.js';
+import { archivePath, isAtOrUnder, localPath } from './trees/paths.js';
 
 /** Moving files into place is quick, and better finished than left half done. */
 const MOVE_GRACE = 5 * SECOND;
 
-export interface RestoreOrder {
+export interface RestoreOrder extends Pick<MoveOrder, 'aside' | 'inPlace'> {
   snapshot: Snapshot;
-  listing: Listing;
   /** As typed, each with what it may mean. */
   wanted: Map<string, string[]>;
-  to: string;
+  /** Without it, they go where they were. */
+  to?: string;
   /** The name of a new folder to make in `to`. */
   fresh?: string;
+  /** Throws where files must not go to one of these places. */
+  checkPlaces?(places: string[]): Promise<void>;
 }
 
 /**
@@ -56,14 +61,35 @@ async function showProgress(stage: string, bytes: number, task: Task, signal: Ab
   }
 }
 
-export async function restore(archive: Archive, order: RestoreOrder, task: Task) {
-  const { snapshot, listing, wanted } = order;
+/** Restores `chosen`, or all if there are none, with the sound copies of `databases` in place of their originals. */
+export async function extractInto(
+  stage: string,
+  archive: Archive,
+  snapshot: Snapshot,
+  { chosen, databases }: { chosen: string[]; databases: string[] },
+  { signal }: Task,
+): Promise<void> {
+  const copies = snapshot.databases;
+  const holders = chosen.filter((one) => databases.some((database) => isAtOrUnder(database, one)));
+  await archive.extract(snapshot, [...chosen, ...holders.map((one) => `${copies}${one}`)], stage);
+  signal.throwIfAborted();
+  if (copies) await callSubprocess('backup.putDatabases', { stage, copies, databases }, untilStopped(signal));
+}
+
+async function stageFor({ to, fresh }: RestoreOrder, firstPlace: string, signal: AbortSignal) {
+  try {
+    const folder = to ?? (await callSubprocess('backup.folderToward', firstPlace, { signal }));
+    return await callSubprocess('backup.makeStage', { to: folder, fresh }, { signal });
+  } catch (error) {
+    throw codeOf(error) === 'ETIMEDOUT' ? new LullError('failed', describeNoAnswer(to ?? firstPlace)) : error;
+  }
+}
+
+export async function restore(archive: Archive, catalog: Catalog, order: RestoreOrder, task: Task) {
+  const { snapshot, wanted, aside, inPlace } = order;
   const { signal } = task;
-  const found = await callSubprocess(
-    'backup.select',
-    { listing, roots: snapshot.roots, wanted: [...wanted.values()] },
-    untilStopped(signal),
-  );
+  const question = { ...(await catalog.of(snapshot)), wanted: [...wanted.values()] };
+  const found = await callSubprocess('backup.select', question, untilStopped(signal));
   const absent = [...wanted.keys()].find((_typed, index) => !found.paths[index]);
   if (absent !== undefined)
     throw new LullError(
@@ -71,43 +97,39 @@ export async function restore(archive: Archive, order: RestoreOrder, task: Task)
       `${absent} is not in this snapshot; "lull snapshots" with its path lists those that have it`,
     );
   if (!wanted.size && !found.files) throw new LullError('failed', 'this snapshot holds no files');
-  const { to, stage } = await callSubprocess(
-    'backup.makeStage',
-    { to: order.to, fresh: order.fresh },
-    { signal },
-  ).catch((error: unknown) => {
-    throw codeOf(error) === 'ETIMEDOUT' ? new LullError('failed', describeNoAnswer(order.to)) : error;
-  });
+  const places = found.chosen.map(localPath);
+  await order.checkPlaces?.(places);
+  const { to: folder, made, stage } = await stageFor(order, places[0] ?? '', signal);
   const ended = new AbortController();
   task.setProgress(bytesProgress(0, found.bytes));
   showProgress(stage, found.bytes, task, ended.signal).catch(
     (error: unknown) => ended.signal.aborted || logError('measuring a restore', error),
   );
   try {
-    await archive.extract(
-      snapshot,
-      found.paths.filter((one) => one !== undefined),
-      stage,
-    );
-    signal.throwIfAborted();
+    await extractInto(stage, archive, snapshot, found, task);
   } catch (error) {
     // From a damaged repository, a part may be all that there is to get.
-    if (!signal.aborted && (await callSubprocess('backup.bytesIn', stage, untilStopped(signal))))
+    const isWorthKeeping = !signal.aborted && !failedWith(error, DISK_FULL);
+    if (isWorthKeeping && (await callSubprocess('backup.bytesIn', stage, untilStopped(signal))))
       throw new LullError(
         'failed',
         `${messageOf(error)}. What came back is in ${stage}, and some of it may be damaged`,
       );
     await callSubprocess('backup.discard', stage).catch(logged(`removing ${stage}`));
+    if (made)
+      await callSubprocess('backup.removeEmpty', { folder, last: made }).catch(logged(`removing ${made}`));
     throw error;
   } finally {
     ended.abort();
   }
-  const { files, skipped } = await callSubprocess(
+  const to = inPlace ? localPath(found.top) : folder;
+  const tally = await callSubprocess(
     'backup.moveIntoPlace',
-    { stage, top: found.top, to },
+    { stage, top: found.top, to, aside, inPlace },
     { ...untilStopped(signal), graceMs: MOVE_GRACE },
   );
-  if (files + skipped < found.files)
-    throw new LullError('failed', `only ${files + skipped} of ${found.files} files came back, into ${to}`);
-  return { files, skipped, to };
+  const arrived = tally.files + tally.skipped + tally.unchanged;
+  if (arrived < found.files)
+    throw new LullError('failed', `only ${arrived} of ${found.files} files came back, into ${to}`);
+  return { ...tally, to };
 }

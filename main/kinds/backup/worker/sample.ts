@@ -2,36 +2,48 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { LullError } from '../../../base/errors.js';
 import { sha256Of } from '../../../base/file-hash.js';
-import { type Entry, type Listing, eachEntry } from './listing.js';
+import { below, localPath } from './trees/paths.js';
+import { type Node, type TreeStore, withStore } from './trees/store.js';
 
 /* The files that a verification restores, and their comparison with the originals. It runs in a subprocess. */
 
 const MAX_FILES = 20;
 const MAX_BYTES = 200_000_000;
 
-/** Files at random, within a size. Where all are too large, the smallest. */
-export async function pickSample(listing: Listing): Promise<Entry[]> {
-  const drawn: Entry[] = [];
-  let seen = 0;
-  await eachEntry(listing, (entry) => {
-    // A listing cannot spell a name that is not UTF-8.
-    if (entry.kind !== 'file' || /[?\ufffd]/.test(entry.path)) return;
-    const place = seen < MAX_FILES ? seen : Math.floor(Math.random() * (seen + 1));
-    if (place < MAX_FILES) drawn[place] = entry;
-    seen += 1;
-  });
-  const sample: Entry[] = [];
-  let bytes = 0;
-  for (const entry of drawn.sort((one, other) => one.size - other.size)) {
-    bytes += entry.size;
-    if (bytes <= MAX_BYTES || !sample.length) sample.push(entry);
+type Entry = Pick<Node, 'size' | 'modified'> & { path: string };
+
+function fileAt(store: TreeStore, folder: Node, path: string, index: number): Entry | undefined {
+  let left = index;
+  for (const node of store.read(folder)) {
+    if (left >= node.files) left -= node.files;
+    else if (node.tree) return fileAt(store, node, below(path, node.name), left);
+    else return { path: below(path, node.name), size: node.size, modified: node.modified };
   }
-  return sample;
+  return undefined;
 }
+
+/** Files at random, within a size. Where all are too large, the smallest. `databases` are those that have a copy. */
+export const pickSample = ({ catalog, key }: { catalog: string; key: string }) =>
+  withStore(catalog, (store) => {
+    const { root, databases } = store.snapshot(key);
+    const indexes = new Set<number>();
+    while (indexes.size < Math.min(MAX_FILES, root.files))
+      indexes.add(Math.floor(Math.random() * root.files));
+    const drawn = [...indexes].flatMap((index) => fileAt(store, root, '/', index) ?? []);
+    // A listing cannot spell a name that is not UTF-8.
+    const spelt = drawn.filter((entry) => !/[?\ufffd]/.test(entry.path));
+    const sample: Entry[] = [];
+    let bytes = 0;
+    for (const entry of spelt.sort((one, other) => one.size - other.size)) {
+      bytes += entry.size;
+      if (bytes <= MAX_BYTES || !sample.length) sample.push(entry);
+    }
+    return { sample, databases: databases.filter((one) => sample.some((entry) => entry.path === one)) };
+  });
 
 /** Nothing where the original has gone, cannot be read, or has changed since the snapshot. */
 async function digestOfOriginal({ path: saved, size, modified }: Entry, madeAt: number) {
-  const file = path.sep === '/' ? saved : saved.replace(/^\/(\w)\//, '$1:/');
+  const file = localPath(saved);
   const isAsSaved = () => {
     const stat = fs.lstatSync(file);
     return (
@@ -64,7 +76,6 @@ export async function compareSample({
     const restored = path.join(folder, entry.path);
     const size = fs.lstatSync(restored, { throwIfNoEntry: false })?.size;
     if (size === undefined) throw new LullError('failed', `${entry.path} did not come back`);
-    // borg lists the second name of a hard link with no size.
     if (entry.size && size !== entry.size)
       throw new LullError('failed', `${entry.path} came back with another size`);
     if ((await digestOfOriginal(entry, madeAt)) === (await sha256Of(restored))) compared += 1;

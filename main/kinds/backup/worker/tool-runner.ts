@@ -8,10 +8,16 @@ import type { LogWriter } from '../../../store/logs.js';
 import { type Classified, classifyExit, failureOfVerdict } from '../../../workers/process/exit.js';
 import { type ProcessParts, runProcess } from '../../../workers/process/process.js';
 import { ToolOutput } from '../../../workers/process/tool-output.js';
-import type { BackupTool } from '../places.js';
+import { type Address, toolVariables } from '../places.js';
+import type { SystemName } from '../../../contract/job-files.js';
+import type { Paths } from '../../../base/paths.js';
 
 /** What is parsed in the owner is a summary or a list of snapshots. Listings go to a file. */
 const MAX_ANSWER = 50_000_000;
+const MAX_COMPLAINTS = 5000;
+
+/** The tool was stopped, since it had printed more than it might. */
+export class TooMuch extends Error {}
 
 export class ToolFailure extends WorkFailure {
   constructor(
@@ -30,7 +36,10 @@ export const failedWith = (error: unknown, { code }: { code: string }): error is
   error instanceof WorkFailure && error.failure.code === code;
 
 export interface ToolContext extends ProcessParts {
+  paths: Paths;
   log: LogWriter;
+  system: SystemName;
+  machineId(): Promise<string | undefined>;
 }
 
 export interface ToolCall {
@@ -39,6 +48,7 @@ export interface ToolCall {
   answers?: boolean;
   /** The same, into this file. */
   into?: string;
+  maxBytes?: number;
   /** Its errors are an answer too, and not for the log. */
   isQuiet?: boolean;
   /** An exit code that is a warning is no failure. */
@@ -47,7 +57,11 @@ export interface ToolCall {
   doing?: string;
 }
 
-export type RunTool = (args: string[], call?: ToolCall) => Promise<{ text: string; warning?: string }>;
+/** With a `warning` come the lines of stderr, as `complaints`. */
+export type RunTool = (
+  args: string[],
+  call?: ToolCall,
+) => Promise<{ text: string; warning?: string; complaints: string[] }>;
 
 /** The line that says best why a tool has failed. */
 function causeIn(tool: Tool, output: string): string | undefined {
@@ -65,34 +79,46 @@ function causeIn(tool: Tool, output: string): string | undefined {
 /** restic's summary in JSON is for the run alone, which judges a snapshot without files itself, and words the rest. */
 const withoutSummary = (output: string): string => output.replace(/^\{"message_type":"summary".*\n?/gm, '');
 
-/** Runs one tool for a task. `env` holds the repository and its password, which no command line may. */
-export function toolRunner(tool: BackupTool, env: Environment, task: Task, context: ToolContext): RunTool {
-  return async (args, { cwd, answers, into, isQuiet, mayWarn, doing } = {}) => {
+/** Runs one tool for a task. Variables give it the repository and its password, which no command line may. */
+export function toolRunner(address: Address, task: Task, context: ToolContext, more?: Environment): RunTool {
+  const tool = address.with;
+  return async (args, { cwd, answers, into, maxBytes, isQuiet, mayWarn, doing } = {}) => {
     const work = { ...task.work, cwd: cwd ?? '~', tool };
+    const env = { ...toolVariables(address, await context.machineId()), ...more };
+    const complaints: string[] = [];
+    function pass(chunk: Buffer, stream: 'stdout' | 'stderr'): void {
+      if (mayWarn && stream === 'stderr' && complaints.length < MAX_COMPLAINTS)
+        complaints.push(...(chunk.toString().match(/[^\r\n]+/g) ?? []));
+      if (isQuiet) return;
+      const text = withoutSummary(chunk.toString('latin1'));
+      const worded = text.replace(/^\{.*/gm, (line) => TOOLS[tool].inWords?.(line) ?? line);
+      context.log.write(Buffer.from(worded, 'latin1'), stream);
+    }
     const read = new ToolOutput(
       TOOLS[tool],
       ({ fraction, text }) => task.setProgress({ fraction, text: [doing, text].filter(Boolean).join(': ') }),
-      (chunk, stream) =>
-        isQuiet || context.log.write(Buffer.from(withoutSummary(chunk.toString('latin1')), 'latin1'), stream),
+      pass,
     );
     const answer: Buffer[] = [];
     const file = into === undefined ? undefined : fs.openSync(into, 'w', 0o600);
+    const limit = maxBytes ?? (into ? Infinity : MAX_ANSWER);
+    const unwritten = new AbortController();
     let length = 0;
-    let unwritten: Error | undefined;
     function keep(chunk: Buffer): void {
       length += chunk.length;
+      if (unwritten.signal.aborted) return;
       try {
-        if (file !== undefined) fs.writeFileSync(file, chunk);
-        else if (length > MAX_ANSWER) throw new Error(`${tool} has printed too much`);
-        else answer.push(chunk);
+        if (length > limit) throw new TooMuch(`${tool} has printed too much`);
+        if (file === undefined) answer.push(chunk);
+        else fs.writeFileSync(file, chunk);
       } catch (error) {
-        unwritten ??= error as Error;
+        unwritten.abort(error);
       }
     }
     if (doing) task.setProgress({ fraction: null, text: doing });
     const exit = await runProcess(
       context,
-      { ...task, work },
+      { ...task, work, signal: AbortSignal.any([task.signal, unwritten.signal]) },
       context.processes.launchOf([tool, ...args], undefined, work),
       {
         env,
@@ -103,7 +129,7 @@ export function toolRunner(tool: BackupTool, env: Environment, task: Task, conte
     ).finally(() => file !== undefined && fs.closeSync(file));
     read.end();
     task.signal.throwIfAborted();
-    if (unwritten) throw unwritten;
+    unwritten.signal.throwIfAborted();
     const command = `${tool} ${args[0]}`;
     if (exit.code === null) {
       const summary = `${command} was ended by ${exit.signal}`;
@@ -117,6 +143,7 @@ export function toolRunner(tool: BackupTool, env: Environment, task: Task, conte
     return {
       text: answers ? Buffer.concat(answer).toString() : read.tail,
       warning: kind === 'warning' ? (cause() ?? classified.verdict?.summary) : undefined,
+      complaints: kind === 'warning' ? complaints : [],
     };
   };
 }

@@ -1,5 +1,3 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { LullError } from '../../../base/errors.js';
 import { plural } from '../../../base/units.js';
 import type { FailureCause } from '../../../catalog/problems.js';
@@ -10,6 +8,8 @@ import { shortId } from '../words.js';
 import type { Repository, Snapshot } from './repository.js';
 import { withScratch } from './scratch.js';
 import { type ToolContext, ToolFailure } from './tool-runner.js';
+import type { Catalog } from './catalog.js';
+import { extractInto } from './restore.js';
 
 /** A repository up to this size is read whole. A larger one takes up to a year of monthly verifications. */
 const SHARE_BYTES = 2_000_000_000;
@@ -27,19 +27,32 @@ export interface Proof {
   change: RepositoryRecord;
 }
 
-function restoreSample(repository: Repository, snapshot: Snapshot, task: Task, context: ToolContext) {
-  return withScratch(context.paths, async (scratch) => {
+export interface ProofParts {
+  repository: Repository;
+  catalog: Catalog;
+  record: RepositoryRecord;
+  task: Task;
+  context: ToolContext;
+  /** Gives the command line with which the user runs a command of the tool. */
+  exec: (command: string) => string;
+}
+
+function restoreSample({ repository, catalog, task, context }: ProofParts, snapshot: Snapshot) {
+  return withScratch(context.paths, async (folder) => {
+    const listed = await catalog.of(snapshot);
     task.setProgress({ fraction: null, text: 'Restoring a sample' });
-    const listing = { file: path.join(scratch, 'listing'), format: repository.format };
-    await repository.list(snapshot, listing.file);
-    const sample = await callSubprocess('backup.pickSample', listing, untilStopped(task.signal));
+    const { sample, databases } = await callSubprocess(
+      'backup.pickSample',
+      listed,
+      untilStopped(task.signal),
+    );
     if (!sample.length) throw new LullError('failed', 'the snapshot holds no file to restore');
-    const folder = path.join(scratch, 'sample');
-    fs.mkdirSync(folder);
-    await repository.extract(
-      snapshot,
-      sample.map((entry) => entry.path),
+    await extractInto(
       folder,
+      repository,
+      snapshot,
+      { chosen: sample.map(({ path }) => path), databases },
+      task,
     );
     const compared = await callSubprocess(
       'backup.compareSample',
@@ -62,13 +75,8 @@ function damageIn(error: unknown, { damage }: Repository): string | undefined {
  * Checks the repository, and restores a sample of the snapshot that `pick` gives. It throws where that could not be done
  * to its end, which says nothing of the repository.
  */
-export async function verify(
-  repository: Repository,
-  pick: () => Promise<Snapshot | undefined>,
-  record: RepositoryRecord,
-  task: Task,
-  context: ToolContext,
-): Promise<Proof> {
+export async function verify(parts: ProofParts, pick: () => Promise<Snapshot | undefined>): Promise<Proof> {
+  const { repository, record, exec } = parts;
   const { verifications = 0, bytes = 0 } = record;
   // After a failure all is read, since the next share would pass over the damage.
   const shares = record.fault ? 1 : Math.min(MAX_SHARES, Math.max(1, Math.ceil(bytes / SHARE_BYTES)));
@@ -78,7 +86,7 @@ export async function verify(
       const snapshot = await pick();
       if (!snapshot) throw new LullError('failed', 'there is no snapshot to verify yet; run the job first');
       await repository.check((verifications % shares) + 1, shares);
-      const sampled = await restoreSample(repository, snapshot, task, context);
+      const sampled = await restoreSample(parts, snapshot);
       return {
         words: `checked ${shares > 1 ? 'a share' : 'all'} of the data, ${sampled}`,
         change: { verifiedAt: Date.now(), verifications: verifications + 1, fault: undefined },
@@ -92,7 +100,8 @@ export async function verify(
         .trim()
         .replace(/\b[\da-f]{64}\b/g, shortId)
         .slice(0, 200);
-      const fault = `${DAMAGED.summary} (${found}). Repair the repository, or back up to a new one`;
+      const repair = repository.repairOf((error as ToolFailure).output, exec);
+      const fault = `${DAMAGED.summary} (${found}). Back up to a new repository, or to repair this one, ${repair}`;
       return { words: fault, change: { fault } };
     }
   }

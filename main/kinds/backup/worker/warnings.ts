@@ -1,54 +1,99 @@
-import { describeSize } from '../../../base/units.js';
+import { shortenHome } from '../../../base/paths.js';
+import { describeSize, listed, plural } from '../../../base/units.js';
 import { type Problem, warningOf } from '../../../catalog/problems.js';
-import type { RepositoryRecord } from '../state.js';
+import { unacknowledged } from '../left-out.js';
+import type { Accident, RepositoryRecord } from '../state.js';
 import type { Target } from './folders.js';
+import type { Made } from './save.js';
 
 /* What a run that has saved its snapshot may still have to warn of. */
 
 /** A disk with less than this part free is about to be full. */
 const LOW_SPACE = 0.05;
+const NAMED = 3;
 
-export interface AfterBackup {
-  record: RepositoryRecord;
-  /** The tool's own warning. */
-  leftOut: string | undefined;
-  /** Why a proof that was due could not be made. */
-  obstacle: string | undefined;
-  target: Target | undefined;
-  /** What the tool must have free on the disk, and what the next run will probably add. */
-  spareBytes: number;
-  nextBytes: number;
+/** `spareBytes` is what the tool must have free on the disk, and `nextBytes` what the next run will probably add. */
+export const isLowOnSpace = (target: Target | undefined, spareBytes: number, nextBytes: number): boolean =>
+  !!target?.total && target.free - spareBytes < Math.max(LOW_SPACE * target.total, nextBytes);
+
+function named(paths: string[]): string {
+  const more = paths.length > NAMED ? [`${paths.length - NAMED} more`] : [];
+  return listed([...paths.slice(0, NAMED).map(shortenHome), ...more], 'and');
 }
 
 /** `more` goes on from `summary`, and stays on the machine. */
 const warning = (code: string, summary: string, more: string): Problem =>
   warningOf(code, summary, summary + more);
 
-export function* warningsAfter({
-  record,
-  leftOut,
-  obstacle,
-  target,
-  spareBytes,
-  nextBytes,
-}: AfterBackup): Generator<Problem> {
-  if (leftOut)
-    yield warning('files-unreadable', 'some files were left out or changed meanwhile', ` (${leftOut})`);
+export interface AfterBackup {
+  record: RepositoryRecord;
+  made: Pick<Made, 'warning' | 'unsound'>;
+  /** Why a proof that was due could not be made. */
+  obstacle: string | undefined;
+  /** Set where the disk is nearly full. */
+  free: number | undefined;
+}
+
+export function* warningsAfter({ record, made, obstacle, free }: AfterBackup): Generator<Problem> {
+  yield* lossesOf(record);
+  const unreadable = unacknowledged(record);
+  if (unreadable.length) {
+    const summary = `${plural(unreadable.length, 'file')} could not be read`;
+    yield { ...warning('files-unreadable', summary, `: ${named(unreadable)}`), remedy: 'acknowledge' };
+  }
+  if (made.warning) yield warning('warning', 'the backup program has warned', `: ${made.warning}`);
+  const [unsound] = made.unsound;
+  if (unsound)
+    yield warning(
+      'database-unsound',
+      `${plural(made.unsound.length, 'open database')} may not restore`,
+      `: ${named(made.unsound.map(({ path }) => path))} (${unsound.why})`,
+    );
   if (obstacle)
     yield warning(
       'proof-cut-short',
       'the snapshot was saved, but its proof was cut short',
       ` (${obstacle}); the next run tries again`,
     );
-  if (target?.total && target.free - spareBytes < Math.max(LOW_SPACE * target.total, nextBytes)) {
-    const more = `, with ${describeSize(target.free)} free; make room, or keep fewer snapshots`;
+  if (free !== undefined) {
+    const more = `, with ${describeSize(free)} free; make room, or keep fewer snapshots`;
     yield { ...warning('disk-nearly-full', "the backup's disk is nearly full", more), remedy: 'edit' };
   }
-  yield* shrinkingOf(record);
 }
 
-export function shrinkingOf({ sound, small }: RepositoryRecord): Problem[] {
-  if (!small) return [];
+function problemOf({ code, folders, files }: Accident): Problem {
+  const [count, where] = [plural(files, 'file'), named(folders)];
+  const words = {
+    'folder-vanished': [
+      `a folder has lost ${count}`,
+      `${count} of ${where} ${files === 1 ? 'has' : 'have'} gone`,
+    ],
+    'mass-change': [
+      `${count} were rewritten at once`,
+      `${count} of ${where} were rewritten at once, as ransomware would do`,
+    ],
+    'mount-away': [
+      `a disk with ${count} is not mounted`,
+      `nothing is mounted at ${where}, which had ${count}; mount it, and run the job`,
+    ],
+  } as const;
+  const [summary, detail] = words[code];
+  return {
+    ...{ code, summary, subject: folders[0], alternative: 'accept' },
+    detail: `${detail}. The snapshot from before is held`,
+    remedy: code === 'mount-away' ? 'run' : 'restore-held',
+  };
+}
+
+/** The accidents, and a source that has shrunk by more than those explain. */
+export function lossesOf({ sound, small, accidents = [] }: RepositoryRecord): Problem[] {
+  const losses = accidents.filter(({ code }) => code !== 'mass-change');
+  const ofSource = small && losses.find(({ isOfSource }) => isOfSource);
+  const problems = accidents.filter((one) => one !== ofSource && !one.isUndone).map(problemOf);
+  const explained = losses.reduce((sum, one) => sum + (one === ofSource && !one.isUndone ? 0 : one.files), 0);
+  if (!small || explained >= ((sound?.files ?? 0) - small.files) / 2) return problems;
   const summary = `the source has shrunk from ${sound?.files} files to ${small.files}, so older snapshots are all kept`;
-  return [{ code: 'source-shrunk', summary, detail: null, remedy: 'accept' }];
+  const shrunk = { code: 'source-shrunk', summary, detail: null, remedy: 'accept' };
+  const detail = ofSource && `${summary}; ${named(ofSource.folders)} has lost nearly all`;
+  return [...problems, detail ? { ...shrunk, detail, alternative: 'restore-held' } : shrunk];
 }

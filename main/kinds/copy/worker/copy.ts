@@ -7,7 +7,7 @@ import { resolveUserPath } from '../../../base/paths.js';
 import { DAY, millis } from '../../../base/units.js';
 import { plainFailure, warningOf } from '../../../catalog/problems.js';
 import type { Outcome, Task } from '../../../engine/index.js';
-import { type RawPath, nodeFileCalls, rawOf, textOf } from '../../../platform/files.js';
+import { type RawPath, rawOf, textOf } from '../../../platform/files.js';
 import type { Platform } from '../../../platform/platform.js';
 import type { Mount } from '../../../platform/probes.js';
 import { mountOf } from '../../../platform/shares.js';
@@ -20,6 +20,7 @@ import { identityOf, namesIn } from './names.js';
 import { Pass } from './pass.js';
 import { Report, finalCause } from './report.js';
 import { Versions, clockAt, redate } from './versions.js';
+import { excludesCaches } from '../../../catalog/exclude.js';
 
 const PROGRESS_MS = 200;
 /** Without `versions`, this is how long a copy is kept that may have been better than its original. */
@@ -94,7 +95,7 @@ async function copyFolder(spec: CopySpec, task: Task, report: Report, system: Sy
   };
   const mark = createHash('sha256').update(`${task.jobId} ${task.step} ${source}`).digest('hex').slice(0, 8);
   if (!memory.isTidy) clearParts(rawOf(to), mark);
-  const calls = (await system.fileCalls?.()) ?? nodeFileCalls;
+  const calls = await system.fileCalls();
   const checkDisks = watchOver([from, to]);
   const keepsVersions = millis(spec.versions) > 0;
   const versions = new Versions(
@@ -127,6 +128,7 @@ async function copyFolder(spec: CopySpec, task: Task, report: Report, system: Sy
     keepsVersions,
     lastStart: copiedAt,
     isExcluded: isExcluded && ((name) => isExcluded(textOf(name).replaceAll(path.sep, '/'))),
+    excludesCaches: excludesCaches(spec.exclude),
     checkDisks,
     beforeWriting: () => (noted ??= task.remember(known)),
   });

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { LullError } from '../../../base/errors.js';
 import { type RawPath, lstatOf, nativeOf, rawOf, textOf } from '../../../platform/files.js';
-import { type Entry, VersionMark, isAtOrUnder } from '../../backup/worker/listing.js';
-import { type Snapshot, type Version, archivePath } from '../../backup/worker/repository.js';
+import type { Snapshot } from '../../backup/worker/repository.js';
+import { archivePath, isAtOrUnder } from '../../backup/worker/trees/paths.js';
 import { copyContents } from './contents.js';
 import { setTime } from './disk.js';
 import { isPartName } from './landing.js';
@@ -25,7 +25,7 @@ export function snapshotsOfCopy({ from, to, keepsVersions, copiedAt }: CopyPlace
   const stat = fs.statSync(to, { throwIfNoEntry: false });
   if (!stat || !fs.readdirSync(to).length)
     throw new LullError('failed', `there is no copy at ${to}; is its disk there?`);
-  const snapshot = (id: string, at: number) => ({ id, at, roots: [archivePath(from)], isSmall: false });
+  const snapshot = (id: string, at: number) => ({ id, key: id, at, roots: [archivePath(from)] });
   const runs = stampsIn(rawOf(to)).map((stamp) => snapshot(stamp, timeOfStamp(stamp)));
   if (keepsVersions && runs.length) return runs;
   return [...runs, snapshot(LATEST, Math.max(copiedAt ?? stat.mtimeMs, runs.at(-1)?.at ?? 0))];
@@ -46,17 +46,16 @@ function changesAfter(to: RawPath, id: string): Map<RawPath, RawPath | null> {
   return changes;
 }
 
-type Held = { name: RawPath; file: RawPath; stat: fs.Stats; entry: Entry };
+type Held = { name: RawPath; file: RawPath; stat: fs.Stats; saved: string };
 
 function* filesAt(place: CopyPlace, id: string): Generator<Held> {
   const to = rawOf(place.to);
   const changes = changesAfter(to, id);
   const held = (name: RawPath, file: RawPath, stat: fs.Stats): Held => {
     const saved = `${archivePath(place.from).replace(/\/$/, '')}/${textOf(name).replaceAll(path.sep, '/')}`;
-    const kind = stat.isFile() ? 'file' : 'other';
-    return { name, file, stat, entry: { path: saved, kind, size: stat.size, modified: stat.mtimeMs } };
+    return { name, file, stat, saved };
   };
-  for (const [name, stat] of filesBelow(to, { skip: VERSIONS }))
+  for (const [name, stat] of filesBelow(to, { skip: VERSIONS, withEmpty: true }))
     if (!changes.has(name) && !isPartName(path.basename(name))) yield held(name, childOf(to, name), stat);
   for (const [name, file] of changes) if (file) yield held(name, file, fs.lstatSync(nativeOf(file)));
 }
@@ -66,27 +65,13 @@ export function listCopy({ id, file, ...place }: CopyPlace & { id: string; file:
   const write = (row: object) => fs.writeFileSync(output, `${JSON.stringify(row)}\n`);
   try {
     write({ path: archivePath(place.from), type: 'dir' });
-    for (const { entry, stat } of filesAt(place, id))
-      write({ path: entry.path, type: entry.kind, size: entry.size, mtime: stat.mtime });
+    for (const { saved, stat } of filesAt(place, id)) {
+      const other = stat.isDirectory() ? 'dir' : 'other';
+      write({ path: saved, type: stat.isFile() ? 'file' : other, size: stat.size, mtime: stat.mtime });
+    }
   } finally {
     fs.closeSync(output);
   }
-}
-
-export function versionsInCopy({
-  path: wanted,
-  ...place
-}: CopyPlace & { path: string }): Map<string, Version> {
-  const versions = new Map<string, Version>();
-  for (const { id } of snapshotsOfCopy(place)) {
-    const entries: Entry[] = [];
-    for (const { entry } of filesAt(place, id)) if (isAtOrUnder(entry.path, wanted)) entries.push(entry);
-    const mark = new VersionMark(wanted);
-    for (const entry of entries.sort((one, other) => (one.path < other.path ? -1 : 1))) mark.add(entry);
-    const { version } = mark;
-    if (version) versions.set(id, version);
-  }
-  return versions;
 }
 
 export async function extractCopy({
@@ -96,10 +81,10 @@ export async function extractCopy({
   ...place
 }: CopyPlace & { id: string; paths: string[]; into: string }) {
   const root = rawOf(path.join(into, archivePath(place.from)));
-  for (const { name, file, stat, entry } of filesAt(place, id)) {
-    if (paths.length && !paths.some((one) => isAtOrUnder(entry.path, one))) continue;
+  for (const { name, file, stat, saved } of filesAt(place, id)) {
+    if (paths.length && !paths.some((one) => isAtOrUnder(saved, one))) continue;
     const restored = childOf(root, name);
-    fs.mkdirSync(nativeOf(path.dirname(restored)), { recursive: true });
+    fs.mkdirSync(nativeOf(stat.isDirectory() ? restored : path.dirname(restored)), { recursive: true });
     if (stat.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(nativeOf(file), 'buffer'), nativeOf(restored));
     if (!stat.isFile()) continue;
     await copyContents(file, restored, stat, new AbortController().signal);

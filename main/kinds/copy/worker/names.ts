@@ -16,19 +16,25 @@ export const childOf = (folder: RawPath, name: RawPath): RawPath =>
 
 export const namesIn = (folder: RawPath): RawPath[] => fs.readdirSync(nativeOf(folder), 'latin1');
 
-/**
- * All that is below a folder but folders, each with its path from `root`. It follows no link. With `isLenient` it
- * passes over a folder that cannot be read.
- */
-export function* filesBelow(
-  root: RawPath,
-  { folder = '', skip, isLenient }: { folder?: RawPath; skip?: RawPath; isLenient?: boolean } = {},
-): Generator<[RawPath, fs.Stats]> {
+interface Search {
+  folder?: RawPath;
+  skip?: RawPath;
+  /** Passes over a folder that cannot be read. */
+  isLenient?: boolean;
+  /** Gives the empty folders too. */
+  withEmpty?: boolean;
+}
+
+/** All that is below a folder but folders, each with its path from `root`. It follows no link. */
+export function* filesBelow(root: RawPath, search: Search = {}): Generator<[RawPath, fs.Stats]> {
+  const { folder = '', skip, isLenient, withEmpty } = search;
   try {
-    for (const name of namesIn(childOf(root, folder))) {
+    const names = namesIn(childOf(root, folder));
+    if (withEmpty && folder && !names.length) yield [folder, fs.lstatSync(nativeOf(childOf(root, folder)))];
+    for (const name of names) {
       const file = childOf(folder, name);
       const stat = file === skip ? undefined : lstatOf(childOf(root, file));
-      if (stat?.isDirectory()) yield* filesBelow(root, { folder: file, skip, isLenient });
+      if (stat?.isDirectory()) yield* filesBelow(root, { ...search, folder: file });
       else if (stat) yield [file, stat];
     }
   } catch (error) {
@@ -36,11 +42,12 @@ export function* filesBelow(
   }
 }
 
-export function holdsFile(folder: RawPath): boolean {
+export function holdsFile(folder: RawPath, avoided: RawPath[] = []): boolean {
   return namesIn(folder).some((name) => {
+    if (avoided.includes(childOf(folder, name))) return false;
     try {
       const stat = lstatOf(childOf(folder, name));
-      return stat?.isDirectory() ? holdsFile(childOf(folder, name)) : stat?.isFile();
+      return stat?.isDirectory() ? holdsFile(childOf(folder, name), avoided) : stat?.isFile();
     } catch (error) {
       // Such as "lost+found". Whoever copies the folder reports it.
       if (codeOf(error) === 'EACCES' || codeOf(error) === 'EPERM') return false;

@@ -16,6 +16,7 @@ import { type Arrival, type Landing, TWIN_NAME, isPartName } from './landing.js'
 import { childOf, filesBelow, twinsAmong, identityOf, isFile, isFolder, isLink, namesIn } from './names.js';
 import { type Report, finalCause } from './report.js';
 import { VERSIONS } from './versions.js';
+import { isTaggedAsCache } from '../../../workers/exclude/cache-tag.js';
 
 /** The calls are synchronous, which is several times quicker. This often they make way for progress, and for a stop. */
 const BREATH_MS = 50;
@@ -32,6 +33,7 @@ export interface PassParts {
   /** When the last pass that reached its end began. */
   lastStart: number | undefined;
   isExcluded?: (name: RawPath) => boolean;
+  excludesCaches: boolean;
   /** Throws if the source or the target is no longer the folder that it was. */
   checkDisks(): void;
   /** Settles once it is on record that there may be part files. */
@@ -63,10 +65,9 @@ export class Pass {
     this.roots = { from: identityOf(parts.from), to: identityOf(parts.to) };
   }
 
-  async copyFolder(name: RawPath): Promise<void> {
+  async copyFolder(name: RawPath, names = namesIn(childOf(this.parts.from, name))): Promise<void> {
     const { from, to, calls, landing } = this.parts;
     this.parts.checkDisks();
-    const names = namesIn(childOf(from, name));
     const source = calls.open(childOf(from, name));
     let target: OpenFolder | undefined;
     try {
@@ -148,6 +149,8 @@ export class Pass {
     const fate = copy && (this.parts.keepsVersions || this.isRespelt(pair, entry)) ? 'keep' : 'replace';
     const old = copy ? fate : 'none';
     if (isLink(facts)) return this.copyLink(pair, name, copy, old);
+    if (isFile(facts) && this.parts.calls.isOnlyInCloud?.(childOf(this.parts.from, name), facts))
+      return void (report.tally.inCloud += 1);
     if (isFile(facts))
       return this.copyFile(pair, entry, facts, { name, old, ...(copy && this.spare(facts, copy)) });
     report.tally.special += 1;
@@ -200,10 +203,13 @@ export class Pass {
     if (identityOf(childOf(from, name)) === this.roots.to) return;
     if (copy && identityOf(childOf(to, name)) === this.roots.from)
       throw new Error('its copy would be the original');
+    const names = namesIn(childOf(from, name));
+    if (this.parts.excludesCaches && isTaggedAsCache(childOf(from, name), names))
+      return void (this.parts.report.tally.excluded += 1);
     const mode = (facts.mode & 0o777) | 0o700;
     if (!copy) fs.mkdirSync(nativeOf(childOf(to, name)), { mode });
     if (disk.keepsModes && (!copy || (copy.mode & 0o777) !== mode)) this.setMode(name, mode);
-    await this.copyFolder(name);
+    await this.copyFolder(name, names);
   }
 
   private async newPart(pair: Pair): Promise<RawPath> {

@@ -25,6 +25,7 @@ export class Report {
     bytes: 0,
     excluded: 0,
     special: 0,
+    inCloud: 0,
     unreadFolders: 0,
   };
   /** The part that a large file is being written to. */
@@ -96,11 +97,13 @@ export class Report {
     const done = tally.copied
       ? `Copied ${plural(tally.copied, 'file')} (${describeSize(tally.bytes)})`
       : 'Nothing new to copy';
+    const leftOut = [
+      tally.special && `left out ${plural(tally.special, 'socket, pipe or device file')}`,
+      tally.inCloud && `left out ${plural(tally.inCloud, 'file')} that only a cloud has`,
+    ];
     return {
       result: 'succeeded',
-      message: tally.special
-        ? `${done}; left out ${plural(tally.special, 'socket, pipe or device file')}`
-        : done,
+      message: [done, ...leftOut].filter(Boolean).join('; '),
       warnings: [
         ...(summary ? [warningOf('files-not-copied', summary, trouble)] : []),
         ...(remark

@@ -2,8 +2,16 @@ import { plural } from '../../../base/units.js';
 import { ask, confirm, say } from '../../../cli/ask.js';
 import { api } from '../../../cli/context.js';
 import type { Result } from '../../../contract/methods.js';
-import { choiceLines } from '../words.js';
+import { choiceLines, describeEstimate } from '../words.js';
 import { following } from './source.js';
+import { estimateOf, largestLines } from './estimate.js';
+
+/** Before a first run, it is time to see what takes the room. */
+export async function showEstimate({ id, definition }: Result<'recipes.follow'>): Promise<void> {
+  if (id === null || !definition.backup) return;
+  const found = await estimateOf({ job: id });
+  say(describeEstimate(found), ...largestLines(found));
+}
 
 /** On a new computer the files should come back before the first backup. Gives whether they did. */
 export async function restoredFirst({ id, found }: Result<'recipes.follow'>): Promise<boolean> {

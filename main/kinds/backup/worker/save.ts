@@ -1,0 +1,154 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { LullError } from '../../../base/errors.js';
+import { logged } from '../../../base/own-log.js';
+import { describeSize, plural } from '../../../base/units.js';
+import { bytesPerSecond } from '../../../catalog/request.js';
+import { backedUp } from '../../../catalog/tools/restic.js';
+import type { RawPath } from '../../../platform/files.js';
+import { textOf } from '../../../platform/files.js';
+import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
+import { exclusionRules } from '../../../workers/exclude/rules.js';
+import { leftOutViews } from '../left-out.js';
+import type { LeftOut, StoredSurvey } from '../state.js';
+import type { DatabaseCopies } from './databases.js';
+import type { Source } from './folders.js';
+import { History, markOf, newMark } from './history.js';
+import type { BackupOrder, Saved } from './repository.js';
+import type { RunState } from './run-state.js';
+import { withScratch } from './scratch.js';
+import type { Survey } from './survey/survey.js';
+import { archivePath } from './trees/paths.js';
+
+/* Makes a run's snapshot, with sound copies of the databases that are open. */
+
+/** A database that was idle may be written to while the tool reads it. The snapshot is then made again. */
+const MAX_PASSES = 3;
+const MAX_UNREADABLE = 1000;
+
+export interface Surveyed extends Survey {
+  sources: Source[];
+  avoided: LeftOut[];
+  stored: StoredSurvey;
+}
+
+export interface Made extends Saved {
+  summary: string;
+  /** The databases that are in it only as the tool read them. */
+  unsound: DatabaseCopies['failed'];
+}
+
+/** The run is on record before its snapshot exists, so that a crash leaves none that nobody owns. */
+async function newLabel(run: RunState, survey: StoredSurvey): Promise<BackupOrder['label']> {
+  const stored = run.record;
+  const { record, strangers } = new History(run.snapshots, stored, await run.context.machineId());
+  const { made = [], uncounted = [] } = record;
+  const series = strangers.length ? newMark() : (record.series ?? newMark());
+  const mark = newMark();
+  // What a run that was cut off has uploaded stays until the next clean-up.
+  const wasCutOff = (stored.uncounted?.length ?? 0) > uncounted.length;
+  await run.remember({
+    ...record,
+    ...{ series, made: [...made, mark], uncounted: [...uncounted, mark] },
+    ...(wasCutOff && { owesCleanUp: true }),
+    surveys: { ...record.surveys, [mark]: survey },
+  });
+  return { series, run: mark, job: run.task.job, home: archivePath(os.homedir()) };
+}
+
+async function onePass(run: RunState, survey: Surveyed, busy: RawPath[], scratch: string) {
+  const { spec, task, repository } = run;
+  const { sources, databases, inCloud } = survey;
+  const into = path.join(fs.realpathSync.native(scratch), 'open-databases');
+  if (databases.length) task.setProgress({ fraction: null, text: 'Copying the open databases' });
+  const copies = await callSubprocess(
+    'backup.copyDatabases',
+    { databases, busy, into },
+    untilStopped(task.signal),
+  );
+  const hasCopies = copies.copied.length > 0;
+  const skipped = [...survey.avoided.map((one) => one.path), ...survey.caches];
+  const parent = run.history.line.at(-1);
+  const label = await newLabel(run, survey.stored);
+  const saved = await repository.backUp({
+    folders: [...new Set(sources.map(({ real }) => real)), ...(hasCopies ? [into] : [])],
+    rules: [
+      ...exclusionRules(sources, spec.exclude, skipped),
+      ...(hasCopies ? [{ folder: into, glob: [], keeps: true }] : []),
+    ],
+    label: { ...label, databases: hasCopies ? archivePath(into) : undefined },
+    ...{ inCloud, parent, scratch, args: spec.args ?? [] },
+    rereads: run.record.fault !== undefined,
+    bytesPerSecond: bytesPerSecond(spec.limit),
+  });
+  run.snapshots = [...run.snapshots, saved.snapshot];
+  const written = copies.idle.size
+    ? await callSubprocess('backup.writtenSince', copies.idle, untilStopped(task.signal))
+    : [];
+  return { saved, copies, written };
+}
+
+/** The copies are Lull's business, and no files of the user's. */
+function withoutCopies(saved: Saved, { extra }: DatabaseCopies): Saved & Pick<Made, 'summary'> {
+  const { fresh, addedBytes } = saved;
+  const files = Math.max(0, saved.files - extra.files);
+  const summary = fresh
+    ? backedUp(Math.max(0, fresh.added - extra.copies), fresh.changed, addedBytes)
+    : `${plural(files, 'file')}, ${describeSize(addedBytes)} added`;
+  return { ...saved, files, bytes: Math.max(0, saved.bytes - extra.bytes), summary };
+}
+
+async function noteLeftOut(run: RunState, survey: Survey, faults: string[]): Promise<void> {
+  const unreadable = faults.length
+    ? await callSubprocess('backup.stillThere', faults, untilStopped(run.task.signal))
+    : [];
+  // The tool has the last word on what can be read.
+  const leftOut = [
+    ...unreadable.slice(0, MAX_UNREADABLE).map((file) => ({ path: file, reason: 'unreadable' as const })),
+    ...survey.leftOut.filter(({ reason }) => reason !== 'unreadable'),
+  ];
+  const moreLeftOut = survey.moreLeftOut + Math.max(0, unreadable.length - MAX_UNREADABLE);
+  const acknowledged = run.record.acknowledged?.filter((file) => unreadable.includes(file));
+  await run.remember({ leftOut, moreLeftOut, acknowledged });
+  for (const { path: file, reason, why } of leftOutViews(leftOut))
+    if (reason === 'share' || reason === 'cache') run.say(`Left out ${file}: ${why}`);
+  if (survey.inCloud.length)
+    run.say(`Left out ${plural(survey.inCloud.length, 'file')} that only a cloud has`);
+}
+
+async function discard(run: RunState, { snapshot }: Saved): Promise<void> {
+  await run.repository.remove([snapshot]);
+  run.snapshots = run.snapshots.filter((one) => one !== snapshot);
+  await run.remember({ uncounted: run.record.uncounted?.filter((mark) => mark !== markOf(snapshot)) });
+}
+
+export async function makeSnapshot(run: RunState, survey: Surveyed): Promise<Made> {
+  const busy: RawPath[] = [];
+  const superseded: Saved[] = [];
+  for (;;) {
+    const { saved, copies, written } = await withScratch(run.context.paths, (scratch) =>
+      onePass(run, survey, busy, scratch),
+    );
+    if (written.length && superseded.push(saved) < MAX_PASSES) {
+      run.say(`${textOf(written[0] ?? '')} was written to meanwhile, so the snapshot is made again`);
+      busy.push(...written);
+      continue;
+    }
+    const earlier = superseded.filter((one) => one !== saved);
+    for (const one of earlier)
+      await discard(run, one).catch(logged('removing a snapshot that was made again'));
+    const addedBytes = earlier.reduce((sum, one) => sum + one.addedBytes, saved.addedBytes);
+    const made = withoutCopies({ ...saved, addedBytes, fresh: (earlier[0] ?? saved).fresh }, copies);
+    if (!made.files) {
+      await discard(run, saved);
+      const cause = saved.faults[0] ? `${saved.faults[0]} cannot be read` : saved.warning;
+      throw new LullError('failed', `no file was saved: ${cause ?? 'all are left out by "exclude"'}`);
+    }
+    await noteLeftOut(run, survey, saved.faults);
+    if (copies.copied.length)
+      run.say(`Saved a sound copy of ${plural(copies.copied.length, 'open database')}`);
+    const late = written.map((file) => ({ path: textOf(file), why: 'it was written to meanwhile' }));
+    return { ...made, unsound: [...copies.failed, ...late] };
+  }
+}

@@ -1,0 +1,29 @@
+import path from 'node:path';
+
+/* Paths as a snapshot has them: they begin with a slash, and have slashes between their names. */
+
+/** restic makes a Windows drive the first folder. */
+export const archivePath = (file: string): string =>
+  /^[a-z]:[\\/]/i.test(file) ? `/${file.replace(':', '').replaceAll('\\', '/')}`.replace(/\/$/, '') : file;
+
+export const localPath = (saved: string): string =>
+  path.sep === '/' ? saved : path.resolve(saved.replace(/^\/(\w)(\/|$)/, '$1:/'));
+
+export const isAtOrUnder = (file: string, folder: string): boolean =>
+  folder === '/' || file === folder || file.startsWith(`${folder}/`);
+
+export const below = (folder: string, name: string): string => (folder === '/' ? '' : folder) + `/${name}`;
+
+/** The deepest folder that holds both. */
+function commonFolder(one: string, other: string): string {
+  let folder = one;
+  while (!isAtOrUnder(other, folder)) folder = path.posix.dirname(folder);
+  return folder;
+}
+
+export const parentOfAll = (paths: string[]): string =>
+  paths.map((one) => path.posix.dirname(one)).reduce(commonFolder);
+
+/** The endings of the files that SQLite keeps beside a database. The first two hold a part of its data. */
+export const LOG_ENDINGS = ['-wal', '-journal'];
+export const COMPANION_ENDINGS = [...LOG_ENDINGS, '-shm'];
