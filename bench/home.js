@@ -1,9 +1,10 @@
 // A `backup` job of a large home under `lull serve`, as the recipe makes it, beside plain restic on the same files.
 import fs from 'node:fs';
-import { familyOf, helpers, inSandbox, inTurns, median, numberIn, timed } from './support.js';
+import { familyOf, helpers, inSandbox, inTurns, median, numberIn, sum, timed } from './support.js';
 
 const SIZES = (process.env.LULL_BENCH_HOME ?? '100000,1000000').split(',').map(Number);
-const ROUNDS = 5;
+/** One of so many runs removes the snapshots that have expired, so the mean counts. */
+const ROUNDS = 7;
 
 /** Folders of 50 files, 20 to a parent, under 10 at the top. */
 const folderOf = (index) => `Files/${index % 10}/${Math.floor(index / 200)}/${index}`;
@@ -23,10 +24,7 @@ async function peakOver(pid, body) {
     const own = familyOf(pid).filter((one) =>
       numberIn(one, 'status', /^Name:\s+(?:node|MainThread)[^]*?^Pid:\s+(\d+)/m),
     );
-    peak = Math.max(
-      peak,
-      own.reduce((sum, one) => sum + numberIn(one, 'status', /RssAnon:\s+(\d+)/), 0) / 1000,
-    );
+    peak = Math.max(peak, sum(own.map((one) => numberIn(one, 'status', /RssAnon:\s+(\d+)/))) / 1000);
   }, 100);
   await body().finally(() => clearInterval(timer));
   return peak;
@@ -56,7 +54,7 @@ const measureHome = (files) =>
     await helpers.run('cp', ['-a', disk.path('restic'), disk.path('plain')]);
     const backUp = () => restic('plain', 'backup', '--quiet', '--exclude', box.path('.cache'), box.home);
     await backUp();
-    // From then on each run removes a snapshot, as a daily one does.
+    // From then on a snapshot expires at each run, as with a daily one.
     for (let round = 0; round < 2; round++) await run();
     const again = await inTurns(ROUNDS, { lull: () => timed(run), peer: () => timed(backUp) });
 
@@ -82,7 +80,12 @@ const measureHome = (files) =>
       ...{ lull: median(lull), peer: median(peer) },
     });
     const rows = [
-      row('A run with no change', '`restic backup`', again, 1.3),
+      row(
+        'A run with no change',
+        '`restic backup`',
+        { lull: [sum(again.lull) / ROUNDS], peer: [sum(again.peer) / ROUNDS] },
+        1.3,
+      ),
       row('The first folder of a snapshot', '`restic ls` of all', { lull: [first], peer: [whole] }),
       row('A further folder', '`restic ls` of it', further, 0.5),
     ];

@@ -28,31 +28,34 @@ function programOf({ command, shell }: WorkSpec): string | undefined {
   return word && !BUILT_IN.has(word) && !command.includes('||') ? expandHome(word) : undefined;
 }
 
+function programNamed(name: string | undefined, work: WorkSpec): Requirement[] {
+  const resolve = (file: string) => resolveUserPath(file, work.cwd);
+  const search = work.env?.PATH;
+  // An environment file may set the PATH.
+  if (!name || work.envFile || namesInText(search ?? '').length) return [];
+  return [{ kind: 'program', name, cwd: resolve('.'), search, ahead: (work.addPath ?? []).map(resolve) }];
+}
+
 function filesOf(work: WorkSpec): Requirement[] {
   const resolve = (file: string) => resolveUserPath(file, work.cwd);
   const files = (traitsOf(work).neededFiles?.(valueOfWork(work)) ?? []).map(
     ({ type, path }): Requirement => ({ kind: type, path: resolve(path) }),
   );
   if (!traitsOf(work).startsProcesses) return files;
-  // An environment file may set the PATH.
-  const name = work.envFile ? undefined : (traitsOf(work).tool?.(valueOfWork(work)) ?? programOf(work));
-  const search = work.env?.PATH;
-  const all: (Requirement | undefined | '')[] = [
-    work.cwd && { kind: 'folder', path: resolve('.') },
+  return [
+    ...(work.cwd ? [{ kind: 'folder' as const, path: resolve('.') }] : []),
     ...(work.envFile ?? []).map((file) => ({ kind: 'envFile' as const, path: resolve(file) })),
     ...files,
-    name && !namesInText(search ?? '').length
-      ? { kind: 'program', name, cwd: resolve('.'), search, ahead: (work.addPath ?? []).map(resolve) }
-      : undefined,
+    ...programNamed(programOf(work), work),
   ];
-  return all.filter((one) => typeof one === 'object');
 }
 
 export function requirementsOf(spec: JobSpec): Requirement[] {
   const { needs = {}, hooks = {}, steps } = spec;
   const within = (works: WorkSpec[]) => works.map((work) => withinJob(work, spec));
   const own = steps ? within(steps) : [spec];
-  const secrets = [...own, ...within(Object.values(hooks).flat())].flatMap(namesInWork);
+  const all = [...own, ...within(Object.values(hooks).flat())];
+  const secrets = all.flatMap(namesInWork);
   // What it waits for, or what comes before it, may be what brings its files.
   const comesLater = Boolean(
     needs.mounted ??
@@ -65,6 +68,7 @@ export function requirementsOf(spec: JobSpec): Requirement[] {
   const first = hooks.before ? within(hooks.before.slice(0, 1)) : firstOwn;
   return [
     ...[...new Set(secrets)].map((name) => ({ kind: 'secret' as const, name })),
+    ...all.flatMap((work) => programNamed(traitsOf(work).tool?.(valueOfWork(work)), work)),
     ...(comesLater ? [] : first.flatMap(filesOf)),
   ];
 }

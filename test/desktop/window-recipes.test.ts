@@ -76,7 +76,8 @@ describeWindow('recipes and traps', (ui) => {
 
   test('a password must be typed twice, and the job holds only its name', async () => {
     await ui.button('New job').click();
-    await ui.choose('Use a recipe', 'Back up with restic…');
+    await ui.choose('Use a recipe', 'Back up my files…');
+    await ui.page.getByText('More choices').click();
     const answers = {
       'Back up this folder': '~',
       'Or to a server': 'rest:http://127.0.0.1:1/',

@@ -54,9 +54,8 @@ export const describeChanges = ({ added, changed, removed }: Changes): string =>
 export function describeEstimate({ files, bytes, neededBytes, freeBytes, fits }: Estimate): string {
   const whole = `${plural(files, 'file')}, ${describeSize(bytes)}`;
   if (freeBytes === null) return `${whole}.`;
-  const free = `${describeSize(freeBytes)} free`;
-  if (fits) return `${whole}. It fits the disk, which has ${free}.`;
-  return `${whole}. It may not fit: it needs up to ${describeSize(neededBytes)}, and the disk has ${free}.`;
+  const room = `it needs up to ${describeSize(neededBytes)}, and ${describeSize(freeBytes)} are free`;
+  return `${whole}. ${fits ? 'It fits the disk' : 'It may not fit the disk'}: ${room}.`;
 }
 
 export function describePutBack({ files, unchanged, keptBeside, skipped }: Restored): string {

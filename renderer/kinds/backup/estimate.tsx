@@ -41,17 +41,11 @@ function Bar({ portion, whole, leaveOut }: Omit<BarsProps, 'portions'> & { porti
           disabled={!inside.length}
           onClick={() => setOpen(!isOpen)}
         />
-        <button
-          type="button"
-          class="portion grow"
-          title={path}
-          aria-label={`Leave out ${name}, ${describeSize(bytes)}`}
-          onClick={() => leaveOut(path)}
-        >
+        <button type="button" class="portion grow" title={path} onClick={() => leaveOut(path)}>
           <i style={{ width: percent(bytes / whole) }} />
           <bdi class="clip">{name}</bdi>
-          <span class="offer">Leave out</span>
           <span>{describeSize(bytes)}</span>
+          <span class="offer">Leave out</span>
         </button>
       </div>
       {isOpen && <Bars portions={inside} whole={whole} leaveOut={leaveOut} />}
@@ -89,30 +83,34 @@ function EstimateView({ answers, answer }: Omit<RecipePartProps, 'recipe'>) {
       .map((portion) => ({ ...portion, inside: without(portion.inside) }));
   const choose = (patterns: string[]) => answer('exclude', patterns.join('\n'));
   return (
-    <section class="estimate" aria-label="What it would hold">
-      <Busy progress={progress} />
-      {value?.fits === false && <Warning text={describeEstimate(value)} />}
-      {value && value.fits !== false && <p role="status">{describeEstimate(value)}</p>}
-      {estimate && (
-        <Bars
-          portions={without(estimate.largest)}
-          whole={estimate.bytes}
-          leaveOut={(path) => choose([...chosen, plainPattern(path)])}
-        />
-      )}
-      {chosen.map((pattern) => (
-        <p class="row" key={pattern}>
-          <Icon name="close" tone="plain" />
-          <span class="grow clip" title={pattern}>
-            Left out: <bdi>{lastNameOf(pattern).replace(/\[(.)\]/g, '$1')}</bdi>
-          </span>
-          <Button look="link" onClick={() => choose(chosen.filter((one) => one !== pattern))}>
-            Include it
-          </Button>
-        </p>
-      ))}
-      {estimate && <LeftOutList {...estimate} />}
-    </section>
+    <>
+      <div class="estimate-sum">
+        <Busy progress={progress} />
+        {value?.fits === false && <Warning text={describeEstimate(value)} />}
+        {value && value.fits !== false && <p role="status">{describeEstimate(value)}</p>}
+      </div>
+      <section class="estimate" aria-label="What it would hold">
+        {estimate && (
+          <Bars
+            portions={without(estimate.largest)}
+            whole={estimate.bytes}
+            leaveOut={(path) => choose([...chosen, plainPattern(path)])}
+          />
+        )}
+        {chosen.map((pattern) => (
+          <p class="row" key={pattern}>
+            <Icon name="close" tone="plain" />
+            <span class="grow clip" title={pattern}>
+              Left out: <bdi>{lastNameOf(pattern).replace(/\[(.)\]/g, '$1')}</bdi>
+            </span>
+            <Button look="link" onClick={() => choose(chosen.filter((one) => one !== pattern))}>
+              Include it
+            </Button>
+          </p>
+        ))}
+        {estimate && <LeftOutList {...estimate} />}
+      </section>
+    </>
   );
 }
 

@@ -121,7 +121,7 @@ async function tryToRead(file: RawPath, copy: RawPath): Promise<boolean> {
 }
 
 async function copyDatabase(file: RawPath, copy: RawPath): Promise<void> {
-  const { size, mode, atime, mtime } = fs.statSync(nativeOf(file));
+  const { size, mode, atime } = fs.statSync(nativeOf(file));
   fs.mkdirSync(nativeOf(path.dirname(copy)), { recursive: true });
   const { bavail, bsize } = fs.statfsSync(nativeOf(path.dirname(copy)));
   if (bavail * bsize < size + Math.min(size, SPARE_BYTES)) throw new Error('there is no room for its copy');
@@ -133,7 +133,9 @@ async function copyDatabase(file: RawPath, copy: RawPath): Promise<void> {
   }
   recover(copy);
   fs.chmodSync(nativeOf(copy), (mode & 0o777) | 0o400);
-  fs.utimesSync(nativeOf(copy), atime, mtime);
+  // Its last change may be only in its log.
+  const modified = Math.max(...statsOf(file).map((stat) => (stat?.size ? stat.mtimeMs : 0)));
+  fs.utimesSync(nativeOf(copy), atime, modified / SECOND);
 }
 
 /** A journal goes at each commit. */

@@ -4,15 +4,19 @@ import { plural } from '../../../base/units.js';
 import { WorkFailure } from '../../../catalog/problems.js';
 import { DISK_FULL, LOCKED } from '../../../catalog/tools/tool.js';
 import { exclusively } from '../../../workers/exclusive.js';
-import type { SnapshotSize } from '../state.js';
+import type { RepositoryRecord, SnapshotSize } from '../state.js';
 import type { Snapshot } from './repository.js';
 import type { RunState } from './run-state.js';
 import { failedWith } from './tool-runner.js';
 
 /* Removes the snapshots that `retain` does not keep, and frees their space. */
 
-/** Freeing space goes through all snapshots, which is not worth it for a lesser part of the repository. */
-export const NOTABLE_PART = 0.01;
+/** To free space or to measure it, the tool goes through every file. That is not worth it for fewer bytes than these. */
+export const notableBytes = ({ bytes = 0, sizes }: RepositoryRecord): number =>
+  Math.max(bytes / 100, (sizes?.at(-1)?.files ?? 0) * 1000);
+
+/** A large backup lets a week's worth of snapshots expire, unless their space is worth freeing sooner. */
+const BATCH = { leastFiles: 20_000, snapshots: 7 };
 
 /** What a removal and a restore both take, so that no restore loses its data halfway. */
 export const removalOf = (place: string): string => `${place}\0removal`;
@@ -29,25 +33,29 @@ function unusedAfter(removed: Snapshot[], sizes: SnapshotSize[]): number | undef
   return unused;
 }
 
-async function remove(run: RunState, expired: Snapshot[]): Promise<void> {
-  const { sizes = [], unusedBytes = 0, bytes = 0, owesCleanUp } = run.record;
-  const unused = unusedBytes + (unusedAfter(expired, sizes) ?? bytes);
-  await run.remember({
-    unusedBytes: unused,
-    owesCleanUp: owesCleanUp ?? (unused >= NOTABLE_PART * bytes || undefined),
-  });
-  await run.repository.remove(expired);
-  run.snapshots = run.snapshots.filter((one) => !expired.includes(one));
+export const expiredOf = ({ history, spec }: RunState): Snapshot[] =>
+  [...(history.plan(spec.retain) ?? [])].flatMap(([snapshot, rules]) => (rules.length ? [] : snapshot));
+
+/** Gives those to remove now, and notes what they will leave unused. */
+async function dueOf(run: RunState, expired: Snapshot[]): Promise<Snapshot[]> {
+  const { sizes = [], unusedBytes = 0, owesCleanUp } = run.record;
+  const notable = notableBytes(run.record);
+  const unused = unusedBytes + (unusedAfter(expired, sizes) ?? notable);
+  const isWorthFreeing = owesCleanUp ?? unused >= notable;
+  const mayWait = (sizes.at(-1)?.files ?? 0) >= BATCH.leastFiles && expired.length < BATCH.snapshots;
+  if (!expired.length || (mayWait && !isWorthFreeing)) return [];
+  await run.remember({ unusedBytes: unused, owesCleanUp: isWorthFreeing || undefined });
+  return expired;
 }
 
 /** Gives how many it has removed. Where another computer's lock is in the way, it waits for the next run. */
 export async function applyRetain(run: RunState): Promise<number> {
-  const plan = [...(run.history.plan(run.spec.retain) ?? [])];
-  const expired = plan.flatMap(([snapshot, rules]) => (rules.length ? [] : snapshot));
+  const expired = await dueOf(run, expiredOf(run));
   if (!expired.length && !run.record.owesCleanUp) return 0;
   try {
     await exclusively(removalOf(run.place), 'the removal of old snapshots', run.task, async () => {
-      if (expired.length) await remove(run, expired);
+      await run.repository.remove(expired);
+      run.snapshots = run.snapshots.filter((one) => !expired.includes(one));
       if (!run.record.owesCleanUp) return;
       await run.repository.cleanUp(run.record.series ?? '');
       await run.remember({

@@ -22,7 +22,7 @@ import { newMark } from './history.js';
 import { judgeSnapshots, surveyOf } from './judge.js';
 import { withRemedyForPassword } from './password.js';
 import { diskAway, identify, isDiskAway } from './presence.js';
-import { NOTABLE_PART, applyRetain, makeRoomAfter } from './retain.js';
+import { applyRetain, expiredOf, makeRoomAfter, notableBytes } from './retain.js';
 import { type BackupRunParts, RunState } from './run-state.js';
 import { type Made, type Surveyed, makeSnapshot } from './save.js';
 import { recoveryNote } from './sheet.js';
@@ -133,10 +133,10 @@ async function prepare(run: RunState, sources: Source[], target: Target | undefi
   return surveying;
 }
 
-/** Measuring goes through all snapshots, so a small addition is only counted on. */
+/** A slight addition is only counted on. */
 async function noteSize(run: RunState, { addedBytes }: Made): Promise<void> {
-  const { bytes = 0 } = run.record;
-  const isSlight = addedBytes < NOTABLE_PART * bytes;
+  const { bytes } = run.record;
+  const isSlight = bytes !== undefined && addedBytes < notableBytes(run.record);
   await run.remember({ bytes: isSlight ? bytes + addedBytes : await run.repository.size() });
 }
 
@@ -167,7 +167,8 @@ async function proveIfDue(run: RunState, made: Made): Promise<{ isProven: boolea
 }
 
 async function tidy(run: RunState, target: Target | undefined): Promise<number> {
-  if (run.record.unusedBytes && isLowOnSpace(target, run.repository.spareBytes, 0))
+  const hasUnused = Boolean(run.record.unusedBytes) || expiredOf(run).length > 0;
+  if (hasUnused && isLowOnSpace(target, run.repository.spareBytes, 0))
     await run.remember({ owesCleanUp: true });
   const removed = await applyRetain(run);
   const keys = new Set(run.snapshots.map(({ key }) => key));

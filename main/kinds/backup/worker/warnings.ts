@@ -74,7 +74,7 @@ function problemOf({ code, folders, files }: Accident): Problem {
     ],
     'mount-away': [
       `a disk with ${count} is not mounted`,
-      `nothing is mounted at ${where}, which had ${count}; mount it, and run the job`,
+      `nothing is mounted at ${where}, which had ${count}; mount it`,
     ],
   } as const;
   const [summary, detail] = words[code];

@@ -89,6 +89,8 @@ class Comparison {
     private readonly layout: HomeLayout,
     /** The folders that count as left out. */
     private readonly ignored: string[],
+    /** Without it, it passes over what is the same, and so knows only whether anything was lost. */
+    public countsAll: boolean,
   ) {}
 
   close(): void {
@@ -100,11 +102,12 @@ class Comparison {
     const { before, after, layout } = this;
     const losses = none(path, now === undefined);
     if (now?.kind === 'left-out' || this.ignored.includes(path)) return losses;
+    const isSame = old.tree === now?.tree;
+    if (isSame && !this.countsAll) return losses;
     const nodes = before.store.read(old);
     const names = nodes.map(({ name }) => name);
     const zone = outer ? zoneOf(layout, path, names, outer) : zoneOfSource(layout, path, names);
     if (!isWatched(zone)) return losses;
-    const isSame = old.tree === now?.tree;
     const present = isSame ? undefined : after.store.byName(now);
     const missing: Node[] = [];
     for (const node of nodes) {
@@ -173,14 +176,18 @@ function countRewritten(losses: Losses, now: Node): void {
   losses.garbled += Number(!isText(now.head));
 }
 
-/** For each source that both have. */
+/** For each source that both have, or for none where nothing is lost. */
 export function lossesOf(before: Sources, after: Sources, layout: HomeLayout, ignored: string[]): Losses[] {
-  const comparison = new Comparison(before, after, layout, ignored);
-  try {
-    return [...after.roots].flatMap(([path, now]) => {
+  const comparison = new Comparison(before, after, layout, ignored, false);
+  const compare = () =>
+    [...after.roots].flatMap(([path, now]) => {
       const old = before.roots.get(path);
-      return old?.tree && old.tree !== now.tree ? comparison.folder(path, old, now) : [];
+      return old?.tree ? comparison.folder(path, old, now) : [];
     });
+  try {
+    if (!compare().some(({ lost, rewritten }) => lost || rewritten)) return [];
+    comparison.countsAll = true;
+    return compare();
   } finally {
     comparison.close();
   }
