@@ -6,14 +6,19 @@ const SETS = [
   { name: '20,000 small files', files: 20_000, bytes: 2000, firstRounds: 3 },
   { name: '200,000 small files', files: 200_000, bytes: 2000, firstRounds: 1 },
   { name: '2 GB of large files', files: 8, bytes: 250_000_000, firstRounds: 3 },
+  // With no disk to wait for, only the work for each file counts.
+  { name: '60,000 small files in a tmpfs', files: 60_000, bytes: 2000, firstRounds: 7, place: '/dev/shm' },
 ];
 const FILES_IN_A_FOLDER = 200;
 const TICK_SECONDS = 0.01;
 
-function fill(box, { files, bytes }) {
+function fill(cwd, { files, bytes }) {
   const content = Buffer.alloc(bytes, crypto.randomUUID());
-  for (let file = 0; file < files; file++)
-    box.write(`data/${Math.floor(file / FILES_IN_A_FOLDER)}/file-${file}.dat`, content);
+  for (let file = 0; file < files; file++) {
+    const folder = `${cwd}/data/${Math.floor(file / FILES_IN_A_FOLDER)}`;
+    fs.mkdirSync(folder, { recursive: true });
+    fs.writeFileSync(`${folder}/file-${file}.dat`, content);
+  }
 }
 
 /** The processor time of a process, and of the children that it has waited for. */
@@ -23,12 +28,14 @@ const processorOf = (pid) =>
 
 const measureSet = (set) =>
   inSandbox(null, async (box) => {
-    fill(box, set);
-    const sh = (line) => helpers.run('sh', ['-ec', line], { env: box.env, cwd: box.home });
+    const cwd = fs.mkdtempSync(`${set.place ?? box.home}/lull-bench-`);
+    box.onClose(() => fs.rmSync(cwd, { recursive: true }));
+    fill(cwd, set);
+    const sh = (line) => helpers.run('sh', ['-ec', line], { env: box.env, cwd });
     const { pid } = (await box.serve()).child;
     await box.client.enqueue({
       name: 'copy',
-      copy: { from: '~/data', to: '~/lull' },
+      copy: { from: `${cwd}/data`, to: `${cwd}/lull` },
       on: { event: 'never' },
       notify: 'never',
     });
@@ -51,11 +58,11 @@ const measureSet = (set) =>
       await helpers.until(() => familyOf(pid).length === 1, "the copy's process to end");
       return { wall, processor: processorOf(owner) - start };
     };
-    const rsync = (flags) => () =>
-      helpers.run('rsync', [...flags, 'data/', 'rsync'], { env: box.env, cwd: box.home });
+    const rsync = (flags) => () => helpers.run('rsync', [...flags, 'data/', 'rsync'], { env: box.env, cwd });
+    const firstFlags = set.place ? ['-a'] : ['-a', '--fsync'];
     const first = await inTurns(set.firstRounds, {
       lull: side(pid, 'rm -rf lull; sync', copy),
-      peer: side(process.pid, 'rm -rf rsync; sync', rsync(['-a', '--fsync'])),
+      peer: side(process.pid, 'rm -rf rsync; sync', rsync(firstFlags)),
     });
     const again = await inTurns(7, {
       lull: side(pid, 'sync', copy),
@@ -74,7 +81,7 @@ const measureSet = (set) =>
     return {
       peak,
       rows: [
-        ...rowsOf('first run', '`rsync -a --fsync`', first, 1),
+        ...rowsOf('first run', `\`rsync ${firstFlags.join(' ')}\``, first, 1),
         ...rowsOf('no change', '`rsync -a`', again, 1.5),
       ],
     };

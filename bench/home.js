@@ -66,7 +66,11 @@ const measureHome = (files) =>
     });
     const folder = (round) => box.path(folderOf(round * 37));
     const further = await inTurns(11, {
-      lull: (round) => timed(() => open(folder(round))),
+      async lull(round) {
+        // As between a person's clicks, the process that has answered the last has ended.
+        await helpers.until(() => familyOf(pid).length === 1);
+        return timed(() => open(folder(round)));
+      },
       peer: (round) => timed(() => restic('plain', 'ls', '--no-lock', 'latest', folder(round))),
     });
     const whole = await timed(() =>

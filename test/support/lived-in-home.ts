@@ -50,6 +50,7 @@ async function mountInside(box) {
   await mounts.sh('mount -t tmpfs -o mode=777 Data ~/Data && mkdir -m 777 /run/nas');
   const [file, ...args] = [...mounts.enter, 'bindfs', '-f', '/run/nas', box.path('NAS')];
   const server = start(file, args);
+  box.share = server;
   box.onClose(() => server.stop());
   await until(
     () => fs.readFileSync(`/proc/${mounts.pid}/mounts`, 'utf8').includes(` ${box.path('NAS')} `),

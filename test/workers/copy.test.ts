@@ -30,6 +30,16 @@ test('copies what is new or changed, with its times and permissions, and deletes
   expect(fs.readdirSync(box.path('from/to')).sort()).toEqual(['big', 'deep', 'link', 'run.sh']);
 });
 
+test('leaves out a tagged cache, and gives an empty folder back', async () => {
+  const box = await served();
+  box.write('from/target/CACHEDIR.TAG', 'Signature: 8a477f597d28d172789f06886806bc55\n');
+  box.write('from/kept', '');
+  fs.mkdirSync(box.path('from/empty'));
+  await box.finish({ name: 'copy', copy: { from: '~/from', to: '~/to', exclude: ['caches'] } });
+  await box.json('restore', 'copy', '--to', 'back');
+  expect(fs.readdirSync(box.path('back/from'))).toEqual(['empty', 'kept']);
+});
+
 test('refuses a missing source, a missing disk, and a copy over the original', async () => {
   const box = await served();
   box.write('a/b/b/file', 'inner');

@@ -49,15 +49,11 @@ function predecessorOf({ line, all }: History, snapshot: Snapshot): Snapshot | u
   return inOrder[inOrder.indexOf(snapshot) - 1];
 }
 
-/** Looking does no harm, so of one backup it is the newest snapshot, also where that is in doubt. */
-async function pickToLookAt(
-  reader: BackupReader,
-  history: History,
-  wish: { snapshot?: string; at?: number },
-) {
-  const newest =
-    wish.snapshot === undefined && wish.at === undefined && reader.selection(history).line?.at(-1);
-  return newest || reader.pick(history, wish);
+/** Those of the one backup that is meant, oldest first. Looking does no harm, so it does not matter which is in doubt. */
+function snapshotsMeant(reader: BackupReader, history: History): Snapshot[] | undefined {
+  if (history.line.length && reader.parts.backup === undefined) return history.line;
+  const { shown, isOneBackup } = reader.selection(history);
+  return isOneBackup ? shown : undefined;
 }
 
 export const handlers: Handlers<'backupReading', KindParts> = {
@@ -89,9 +85,9 @@ export const handlers: Handlers<'backupReading', KindParts> = {
         const { snapshot: id, inside, folder } = params;
         const { catalog, task } = reader.parts;
         const history = await reader.history(id);
-        const { shown, isNoneMeant } = reader.selection(history);
-        if (params.search && id === undefined && at === undefined && !isNoneMeant && shown.length)
-          return search(reader, shown, params);
+        const ofBackup =
+          params.search && id === undefined && at === undefined && snapshotsMeant(reader, history);
+        if (ofBackup) return search(reader, ofBackup, params);
         const snapshot = await reader.pick(history, { snapshot: id, at });
         if (params.search) return search(reader, [snapshot], params);
         const meanings = inside ? reader.meanings(inside, folder, snapshot.roots) : undefined;
@@ -109,7 +105,9 @@ export const handlers: Handlers<'backupReading', KindParts> = {
       reader.reading(async () => {
         const { catalog, task } = reader.parts;
         const history = await reader.history(params.snapshot);
-        const snapshot = await pickToLookAt(reader, history, { snapshot: params.snapshot, at });
+        const newest =
+          (params.snapshot ?? at) === undefined ? snapshotsMeant(reader, history)?.at(-1) : undefined;
+        const snapshot = newest ?? (await reader.pick(history, { snapshot: params.snapshot, at }));
         const before = predecessorOf(history, snapshot);
         await catalog.add(before ? [before, snapshot] : [snapshot]);
         const question = { ...(await catalog.of(snapshot)), before: before?.key };

@@ -18,7 +18,8 @@ const someOf = (paths: string[]): string[] => [
 ];
 
 const putBackLines = (result: Restored): string[] => [
-  `${describePutBack(result)}. They are as of ${localTime(result.at)}`,
+  `From the snapshot of ${localTime(result.at)}:`,
+  describePutBack(result),
   ...someOf([...result.keptPaths, ...result.skippedPaths]),
 ];
 

@@ -6,6 +6,7 @@ import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Archive, Snapshot, Sought } from './repository.js';
+import { logError } from '../../../base/own-log.js';
 
 /** Listing a snapshot takes about as long as the tool's own search of a few. */
 const FEW = 2;
@@ -24,8 +25,13 @@ export function scratchFile({ scratch }: Pick<Paths, 'scratch'>, kind: 'listing'
   return path.join(scratch, `${kind}-${crypto.randomUUID()}`);
 }
 
+/** Windows refuses while a subprocess still has it open. A later run or the hourly pruning then removes it. */
 export function removeStore(file: string): void {
-  for (const ending of ['', '-wal', '-shm']) fs.rmSync(file + ending, { force: true });
+  try {
+    for (const ending of ['', '-wal', '-shm']) fs.rmSync(file + ending, { force: true });
+  } catch (error) {
+    logError(`removing ${file}`, error);
+  }
 }
 
 /** What the snapshots of an archive hold. The tool lists each once, and the catalog answers from then on. */

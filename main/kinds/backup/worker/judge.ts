@@ -10,6 +10,8 @@ import type { RunState } from './run-state.js';
 import type { Made } from './save.js';
 import type { Picture } from './survey/accidents.js';
 import { archivePath, isAtOrUnder, localPath } from './trees/paths.js';
+import { LOCKED } from '../../../catalog/tools/tool.js';
+import { failedWith } from './tool-runner.js';
 
 /* Compares each new snapshot with the one before, and marks it where it is in doubt. */
 
@@ -84,13 +86,18 @@ function doubtOf({ accidents = [], small }: RepositoryRecord): Doubt | undefined
   return small || accidents.length ? 'small' : undefined;
 }
 
-/** In the repository, so that another computer knows too. Gives the snapshot as it then is. */
-async function markIfDoubted(run: RunState, snapshot: Snapshot): Promise<Snapshot> {
+/** In the repository, so that another computer knows too. Gives the snapshot as it then is, or nothing if that must wait. */
+async function markIfDoubted(run: RunState, snapshot: Snapshot): Promise<Snapshot | undefined> {
   const doubt = doubtOf(run.record);
   if (!doubt) return snapshot;
-  if (!snapshot.doubt) await run.repository.mark(snapshot, doubt);
+  try {
+    if (!snapshot.doubt) await run.repository.mark(snapshot, doubt);
+  } catch (error) {
+    if (failedWith(error, LOCKED)) return undefined;
+    throw error;
+  }
   await run.listSnapshots();
-  return run.snapshots.find((one) => markOf(one) === markOf(snapshot)) ?? snapshot;
+  return run.snapshots.find((one) => markOf(one) === markOf(snapshot));
 }
 
 async function judge(run: RunState, mark: string, made: Made): Promise<void> {
@@ -104,7 +111,10 @@ async function judge(run: RunState, mark: string, made: Made): Promise<void> {
   const accidents = await accidentsAt(run, snapshot, away);
   const hasShrunk = isSmall({ at: snapshot.at, files, lasting }, run.record.sound);
   await run.remember({ accidents, small: hasShrunk ? { at: snapshot.at, files, lasting } : undefined });
-  const { key, at } = await markIfDoubted(run, snapshot);
+  const marked = await markIfDoubted(run, snapshot);
+  // Until it is marked it stays uncounted, and so in doubt.
+  if (!marked) return;
+  const { key, at } = marked;
   const { record } = run;
   const size = { key, at, files, bytes, added: isNew ? made.addedBytes : 0 };
   await run.remember({
@@ -127,15 +137,21 @@ async function inheritCount(run: RunState, { roots }: Snapshot): Promise<void> {
   await run.remember({ sound: { at: earlier.at, files, isForeign: true } });
 }
 
+/** Removes the files of the surveys that are not on record, such as those of runs that have failed. */
+export function removeOldSurveys(run: RunState): void {
+  const kept = Object.values(run.record.surveys ?? {}).map(({ file }) => file);
+  for (const name of fs.readdirSync(run.cache))
+    if (name.startsWith('survey-') && !kept.some((file) => name.startsWith(file)))
+      removeStore(path.join(run.cache, name));
+}
+
 /** Only the last survey, and those of held snapshots, are compared with again. */
 async function dropSurveys(run: RunState, last: string): Promise<void> {
   const { surveys = {}, accidents = [] } = run.record;
   const needed = [last, ...accidents.map(({ held }) => held)];
   const kept = Object.entries(surveys).filter(([mark]) => needed.includes(mark));
   await run.remember({ surveys: Object.fromEntries(kept) });
-  for (const name of fs.readdirSync(run.cache))
-    if (name.startsWith('survey-') && !kept.some(([, { file }]) => name.startsWith(file)))
-      removeStore(path.join(run.cache, name));
+  removeOldSurveys(run);
 }
 
 /** Also judges those that a crash has left before they were. */

@@ -7,7 +7,7 @@ import { WorkFailure } from '../../../catalog/problems.js';
 import { LOCKED } from '../../../catalog/tools/tool.js';
 import type { Outcome } from '../../../engine/index.js';
 import { mountOf } from '../../../platform/shares.js';
-import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
+import { callSubprocess } from '../../../platform/subprocess.js';
 import { noteOpened } from '../../../secrets/passwords.js';
 import { soleReference } from '../../../secrets/references.js';
 import { exclusively } from '../../../workers/exclusive.js';
@@ -18,17 +18,16 @@ import { isRemote } from '../places.js';
 import { withRepository } from '../state.js';
 import { SHARES_DISK, execLine } from '../words.js';
 import type { Source, Target } from './folders.js';
-import { newMark } from './history.js';
-import { judgeSnapshots, surveyOf } from './judge.js';
+import { judgeSnapshots } from './judge.js';
 import { withRemedyForPassword } from './password.js';
 import { diskAway, identify, isDiskAway } from './presence.js';
 import { applyRetain, expiredOf, makeRoomAfter, notableBytes } from './retain.js';
 import { type BackupRunParts, RunState } from './run-state.js';
 import { type Made, type Surveyed, makeSnapshot } from './save.js';
 import { recoveryNote } from './sheet.js';
-import { avoidedOf, inspectSources, mountsInside, sharesToAvoid, whileWalking } from './sources.js';
+import { inspectSources } from './sources.js';
+import { survey } from './surveying.js';
 import { type ToolContext, failedWith } from './tool-runner.js';
-import { archivePath } from './trees/paths.js';
 import { DAMAGED, verify } from './verify.js';
 import { isLowOnSpace, lossesOf, warningsAfter } from './warnings.js';
 
@@ -96,38 +95,13 @@ async function noteFolders(run: RunState, sources: Source[], target: Target | un
   );
 }
 
-/** A job that has not noted its mounts yet has been saving the shares that its last snapshot has files of. */
-async function withoutSaved(run: RunState, shares: string[]): Promise<string[]> {
-  const last = run.history.own.at(-1);
-  if (run.record.mounts || !last || !shares.length) return shares;
-  const unsaved: string[] = [];
-  for (const share of shares) {
-    const question = { ...(await run.catalog.of(last)), wanted: [[archivePath(share)]] };
-    if (!(await callSubprocess('backup.select', question, untilStopped(run.task.signal))).files)
-      unsaved.push(share);
-  }
-  return unsaved;
-}
-
-async function survey(run: RunState, sources: Source[], target: Target | undefined): Promise<Surveyed> {
-  const { spec, task, context, record } = run;
-  const inside = mountsInside(sources, await context.mounts());
-  const shares = await withoutSaved(run, sharesToAvoid(inside, record));
-  const avoided = avoidedOf(shares, target, context.paths);
-  const earlier = await surveyOf(run, Object.keys(record.surveys ?? {}).at(-1));
-  const file = `survey-${newMark()}`;
-  const order = { sources, exclude: spec.exclude, avoided, earlier, file: path.join(run.cache, file) };
-  const found = await callSubprocess('backup.survey', order, whileWalking(task));
-  const mounts = inside.map(({ place }) => place).filter((place) => !shares.includes(place));
-  return { ...found, sources, avoided, stored: { file, tree: found.tree, lasting: found.lasting, mounts } };
-}
-
 /** The two go side by side, once the job knows its mounts. Neither outlives the other's failure. */
 async function prepare(run: RunState, sources: Source[], target: Target | undefined): Promise<Surveyed> {
   const opening = open(run, target);
   if (!run.record.mounts) await opening;
-  const surveying = survey(run, sources, target);
-  await Promise.allSettled([opening, surveying]);
+  const failed = new AbortController();
+  const surveying = survey(run, sources, target, AbortSignal.any([run.task.signal, failed.signal]));
+  await Promise.allSettled([opening.catch(() => failed.abort()), surveying]);
   await opening;
   await noteFolders(run, sources, target);
   return surveying;

@@ -46,13 +46,14 @@ async function newLabel(run: RunState, survey: StoredSurvey): Promise<BackupOrde
   const { made = [], uncounted = [] } = record;
   const series = strangers.length ? newMark() : (record.series ?? newMark());
   const mark = newMark();
+  const surveys = Object.entries(record.surveys ?? {}).filter(([one]) => made.includes(one));
   // What a run that was cut off has uploaded stays until the next clean-up.
   const wasCutOff = (stored.uncounted?.length ?? 0) > uncounted.length;
   await run.remember({
     ...record,
     ...{ series, made: [...made, mark], uncounted: [...uncounted, mark] },
     ...(wasCutOff && { owesCleanUp: true }),
-    surveys: { ...record.surveys, [mark]: survey },
+    surveys: { ...Object.fromEntries(surveys), [mark]: survey },
   });
   return { series, run: mark, job: run.task.job, home: archivePath(os.homedir()) };
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { codeOf } from '../../../base/errors.js';
 import { type FileFacts, type RawPath, nativeOf } from '../../../platform/files.js';
+import { timeOf } from './disk.js';
 
 /* How one file's bytes get into a new file. */
 
@@ -9,6 +10,9 @@ const { COPYFILE_EXCL, COPYFILE_FICLONE, COPYFILE_FICLONE_FORCE } = fs.constants
 const SMALL = 4 * 1024 * 1024;
 const CHUNK = 1024 * 1024;
 const BLOCK = 4096;
+/** Up to this size, reading and writing takes fewer calls than the system's own copy. */
+export const TINY = 16 * BLOCK;
+const tiny = Buffer.allocUnsafe(TINY + 1);
 const ZEROS = Buffer.alloc(BLOCK);
 
 /** The system's call also sets permissions, which FAT and some shares refuse. */
@@ -82,4 +86,25 @@ export function copyContents(source: RawPath, part: RawPath, facts: FileFacts, s
     if (!isRefusal(error)) throw error;
     return copyByHand(source, part, facts, signal);
   }
+}
+
+/** Copies a tiny file with its permissions and its time, onto a disk that keeps those. Gives the size that it had. */
+export function copyTiny(source: RawPath, part: RawPath, facts: FileFacts, modifiedMs: number): number {
+  const input = fs.openSync(nativeOf(source), 'r');
+  let size = 0;
+  try {
+    for (let length = 1; length && size < facts.size; size += length)
+      length = fs.readSync(input, tiny, size, tiny.length - size, size);
+  } finally {
+    fs.closeSync(input);
+  }
+  const output = fs.openSync(nativeOf(part), 'wx', 0o600);
+  try {
+    for (let done = 0; done < size;) done += fs.writeSync(output, tiny, done, size - done);
+    fs.fchmodSync(output, facts.mode & 0o777);
+    fs.futimesSync(output, timeOf(modifiedMs), timeOf(modifiedMs));
+  } finally {
+    fs.closeSync(output);
+  }
+  return size;
 }

@@ -23,10 +23,10 @@ const EVEN_SECOND = Date.UTC(2020, 0, 1);
 const GRAINS = [2 * SECOND, SECOND, 100, 10];
 
 /** Node takes a negative number of seconds for "now". */
-export function setTime(file: RawPath, ms: number): void {
-  const time = ms < 0 ? new Date(ms) : ms / SECOND;
-  fs.utimesSync(nativeOf(file), time, time);
-}
+export const timeOf = (ms: number): Date | number => (ms < 0 ? new Date(ms) : ms / SECOND);
+
+export const setTime = (file: RawPath, ms: number): void =>
+  fs.utimesSync(nativeOf(file), timeOf(ms), timeOf(ms));
 
 /** Finds out by trying, with a file of that name. */
 export function traitsOfDisk(folder: RawPath, name: RawPath): DiskTraits {

@@ -10,7 +10,7 @@ import {
   type RawPath,
   textOf,
 } from '../../../platform/files.js';
-import { copyContents } from './contents.js';
+import { TINY, copyContents, copyTiny } from './contents.js';
 import { type DiskTraits, setTime } from './disk.js';
 import { type Arrival, type Landing, TWIN_NAME, isPartName } from './landing.js';
 import { childOf, filesBelow, twinsAmong, identityOf, isFile, isFolder, isLink, namesIn } from './names.js';
@@ -47,6 +47,8 @@ interface Pair {
   target: OpenFolder;
   /** The names that differ from another only in what a disk may ignore. */
   twins: Set<RawPath>;
+  /** This pass has made the copy's folder, so there is nothing in it to look for. */
+  isNew: boolean;
   /** As the target spells its names. It is read when first needed. */
   present?: Set<RawPath>;
 }
@@ -65,14 +67,18 @@ export class Pass {
     this.roots = { from: identityOf(parts.from), to: identityOf(parts.to) };
   }
 
-  async copyFolder(name: RawPath, names = namesIn(childOf(this.parts.from, name))): Promise<void> {
+  async copyFolder(
+    name: RawPath,
+    names = namesIn(childOf(this.parts.from, name)),
+    isNew = false,
+  ): Promise<void> {
     const { from, to, calls, landing } = this.parts;
     this.parts.checkDisks();
     const source = calls.open(childOf(from, name));
     let target: OpenFolder | undefined;
     try {
       target = calls.open(childOf(to, name));
-      const pair: Pair = { name, source, target, twins: twinsAmong(names) };
+      const pair: Pair = { name, source, target, isNew, twins: twinsAmong(names) };
       for (let index = 0; index < names.length; index++) {
         const entry = names[index] ?? '';
         try {
@@ -134,7 +140,7 @@ export class Pass {
       return void (report.tally.excluded += 1);
     const facts = pair.source.lstat(entry);
     if (!facts) return undefined;
-    const copy = pair.target.lstat(entry);
+    const copy = pair.isNew && !pair.twins.has(entry) ? undefined : pair.target.lstat(entry);
     if (copy && pair.twins.has(entry) && this.isRespelt(pair, entry)) throw new Error(TWIN_NAME);
     if (copy && isFolder(copy) !== isFolder(facts))
       throw new Error(`${isFolder(copy) ? 'a folder' : 'a file or a link'} of that name is in the way`);
@@ -209,7 +215,7 @@ export class Pass {
     const mode = (facts.mode & 0o777) | 0o700;
     if (!copy) fs.mkdirSync(nativeOf(childOf(to, name)), { mode });
     if (disk.keepsModes && (!copy || (copy.mode & 0o777) !== mode)) this.setMode(name, mode);
-    await this.copyFolder(name, names);
+    await this.copyFolder(name, names, !copy && disk.keepsModes);
   }
 
   private async newPart(pair: Pair): Promise<RawPath> {
@@ -241,13 +247,13 @@ export class Pass {
     const { from, report, landing, signal, disk } = this.parts;
     const part = await this.newPart(pair);
     try {
-      report.growing = part;
-      await copyContents(childOf(from, arrival.name), part, seen, signal);
-      if (!isSameState(seen, pair.source.lstat(entry)) || lstatOf(part)?.size !== seen.size)
+      const modified = Math.max(seen.mtimeMs, disk.earliestMs);
+      const size =
+        seen.size <= TINY && disk.keepsModes
+          ? copyTiny(childOf(from, arrival.name), part, seen, modified)
+          : await this.copyAny(arrival.name, part, seen, modified);
+      if (!isSameState(seen, pair.source.lstat(entry)) || size !== seen.size)
         throw new ChangedMeanwhile('it changed while it was being copied');
-      // The system's call also copies the bits by which a program runs as its owner, who is now another.
-      if (seen.mode & 0o7000 && disk.keepsModes) fs.chmodSync(nativeOf(part), seen.mode & 0o777);
-      setTime(part, Math.max(seen.mtimeMs, disk.earliestMs));
     } catch (error) {
       fs.rmSync(nativeOf(part), { force: true });
       // A file that has been deleted meanwhile is no longer due.
@@ -258,6 +264,19 @@ export class Pass {
     }
     report.written.files += 1;
     report.written.bytes += seen.size;
-    landing.add({ ...arrival, part, size: seen.size });
+    // Only a disk that is not like this system's takes names for one that are no twins.
+    const isFree = disk.keepsModes && !pair.twins.has(entry);
+    landing.add({ ...arrival, part, size: seen.size, isFree });
+  }
+
+  /** Gives the size of the copy. */
+  private async copyAny(name: RawPath, part: RawPath, seen: FileFacts, modified: number) {
+    const { from, report, signal, disk } = this.parts;
+    report.growing = part;
+    await copyContents(childOf(from, name), part, seen, signal);
+    // The system's call also copies the bits by which a program runs as its owner, who is now another.
+    if (seen.mode & 0o7000 && disk.keepsModes) fs.chmodSync(nativeOf(part), seen.mode & 0o777);
+    setTime(part, modified);
+    return lstatOf(part)?.size;
   }
 }

@@ -19,6 +19,8 @@ const PASSING_NAME =
 export const TRASH_NAME = /^(\.?Trash(es|-\d+)?|\$RECYCLE\.BIN)$/;
 const PASSING_MARKS = [CACHE_TAG.name, 'pyvenv.cfg', 'conda-meta', 'CMakeCache.txt'];
 const CHECKOUT_MARKS = ['.git', '.hg', '.svn', '.jj'];
+/** What Lull restores is a copy to pick from, and is mostly deleted soon. */
+const RESTORED_NAME = /^(Restored from \d{4}-|Incomplete restore )/;
 /** A browser's profile, wherever it lies. */
 const PROFILE_MARKS = ['prefs.js', 'Local State'];
 
@@ -56,6 +58,7 @@ export function zoneOf(layout: HomeLayout, folder: string, names: string[], oute
   const isPassing = PASSING_NAME.test(name) || TRASH_NAME.test(name) || layout.downloads.includes(folder);
   if (isPassing || holds(PASSING_MARKS) || (isHidden && outer === 'checkout')) return 'passing';
   if (outer !== 'own') return outer;
+  if (RESTORED_NAME.test(name)) return 'programs';
   if (isHidden || layout.programs.includes(folder) || holds(PROFILE_MARKS)) return 'programs';
   return holds(CHECKOUT_MARKS) && !layout.personal.includes(folder) ? 'checkout' : 'own';
 }

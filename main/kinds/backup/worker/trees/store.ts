@@ -144,7 +144,7 @@ export class TreeStore {
   /** Removes those snapshots, and each folder that no other has. */
   forget(keys: string[]): void {
     const { database } = this;
-    database.transaction(() => {
+    this.transaction(() => {
       for (const key of keys) database.run('DELETE FROM snapshots WHERE key = ?', key);
       database.exec('CREATE TEMP TABLE used (id TEXT PRIMARY KEY)');
       const mark = ({ tree }: Node): void => {
@@ -157,8 +157,11 @@ export class TreeStore {
     });
   }
 
+  /** Empties the log afterwards, which would keep what was removed: a closed connection lingers until it is collected. */
   transaction<T>(body: () => T): T {
-    return this.database.transaction(body);
+    const result = this.database.transaction(body);
+    this.database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    return result;
   }
 
   close(): void {
