@@ -62,7 +62,8 @@ const Bars = ({ portions, ...rest }: BarsProps) => (
 );
 
 function EstimateView({ answers, answer }: Omit<RecipePartProps, 'recipe'>) {
-  const [from, chosen] = [linesOf(answers.folder), linesOf(answers.exclude)];
+  const from = linesOf(answers.folder);
+  const chosen = linesOf(answers.exclude);
   const to = answers.to?.trim() || undefined;
   const { value, error, progress, start } = useLongCall<Estimate>('Looking through the files');
   useEffect(() => {

@@ -4,7 +4,8 @@ import { counted, dayAndTime, percent } from '../../lib/format.js';
 
 /** A column for each snapshot: the size of its files, and the part of that which it added to the repository. */
 export function SizePlot({ sizes }: Pick<BackupView, 'sizes'>) {
-  const [first, last] = [sizes[0], sizes.at(-1)];
+  const first = sizes[0];
+  const last = sizes.at(-1);
   if (!first || !last || first === last) return null;
   const most = Math.max(1, ...sizes.map(({ bytes }) => bytes));
   return (

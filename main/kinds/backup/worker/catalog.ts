@@ -91,7 +91,8 @@ export class Catalog {
   async across<T>(snapshots: Snapshot[], sought: Sought, ask: (catalog: string) => Promise<T>): Promise<T> {
     const { archive, task, paths } = this;
     if (archive.find && (await this.unlisted(snapshots)).length > FEW) {
-      const [file, catalog] = [scratchFile(paths, 'listing'), scratchFile(paths, 'catalog')];
+      const file = scratchFile(paths, 'listing');
+      const catalog = scratchFile(paths, 'catalog');
       task.setProgress({ fraction: null, text: 'Looking through the snapshots' });
       try {
         if (await archive.find(sought, snapshots, file)) {

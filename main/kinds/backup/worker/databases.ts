@@ -47,7 +47,8 @@ function startOf(file: RawPath, length: number): string {
 function update(file: RawPath, copy: RawPath): boolean {
   return withFile(file, 'r', (input) =>
     withFile(copy, fs.constants.O_RDWR | fs.constants.O_CREAT, (output) => {
-      let [position, wasSame] = [0, true];
+      let position = 0;
+      let wasSame = true;
       for (
         let length;
         (length = fs.readSync(input, chunks.original, 0, CHUNK, position));

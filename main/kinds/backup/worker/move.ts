@@ -48,7 +48,8 @@ function haveSameBytes(files: RawPath[]): boolean {
 }
 
 function isSame(staged: RawPath, present: RawPath): boolean {
-  const [one, other] = [lstatOf(staged), lstatOf(present)];
+  const one = lstatOf(staged);
+  const other = lstatOf(present);
   if (!one || !other) return one === other;
   if ((one.mode ^ other.mode) & fs.constants.S_IFMT || one.size !== other.size) return false;
   if (one.isSymbolicLink()) return fs.readlinkSync(nativeOf(staged)) === fs.readlinkSync(nativeOf(present));
@@ -117,7 +118,8 @@ class Mover {
       COMPANION_ENDINGS.some((ending) => name.endsWith(ending) && names.has(name.slice(0, -ending.length)));
     try {
       for (const name of names) {
-        const [from, into] = [childOf(source, name), path.join(target, name)];
+        const from = childOf(source, name);
+        const into = path.join(target, name);
         const isFolder = lstatOf(from)?.isDirectory();
         if (isFolder && this.isOwnFolder(into)) this.skip(from, into);
         else if (isFolder && this.isFolder(into)) await this.merge(from, into);
@@ -149,7 +151,8 @@ class Mover {
       ['', ...COMPANION_ENDINGS].filter((ending) =>
         ending ? lstatOf(file + ending)?.isFile() : lstatOf(file),
       );
-    const [staged, present] = [endingsAt(from), endingsAt(into)];
+    const staged = endingsAt(from);
+    const present = endingsAt(into);
     const files = staged.reduce((sum, ending) => sum + countFilesAt(from + ending), 0);
     if (
       present.length &&

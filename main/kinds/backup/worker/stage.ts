@@ -90,7 +90,8 @@ export function putDatabases({
 export const holePuncher = (system: Pick<Platform, 'fileCalls'>) => async (stage: string) => {
   const calls = await system.fileCalls();
   if (!calls.punchHole) return;
-  const [block, zeros] = [Buffer.allocUnsafe(HOLE), Buffer.alloc(HOLE)];
+  const block = Buffer.allocUnsafe(HOLE);
+  const zeros = Buffer.alloc(HOLE);
   for (const [name, stat] of filesBelow(rawOf(stage), { isLenient: true })) {
     if (!stat.isFile() || stat.size < LEAST_WITH_HOLES) continue;
     const file = nativeOf(childOf(rawOf(stage), name));

@@ -62,7 +62,8 @@ export function* warningsAfter({ record, made, obstacle, free }: AfterBackup): G
 }
 
 function problemOf({ code, folders, files }: Accident): Problem {
-  const [count, where] = [plural(files, 'file'), named(folders)];
+  const count = plural(files, 'file');
+  const where = named(folders);
   const words = {
     'folder-vanished': [
       `a folder has lost ${count}`,

@@ -5,6 +5,7 @@ import { excludesCaches } from '../../../../catalog/exclude.js';
 import {
   type FileCalls,
   type FileFacts,
+  type OpenFolder,
   type RawPath,
   nativeOf,
   rawOf,
@@ -91,7 +92,8 @@ export class Walk {
   all(earlier = new Map<string, Node>()): Node[] {
     const sources = new Map(this.order.sources.map((source) => [source.real, source]));
     return [...sources.values()].map((source) => {
-      const [name, raw] = [archivePath(source.real), rawOf(source.real)];
+      const name = archivePath(source.real);
+      const raw = rawOf(source.real);
       this.isExcluded = exclusionBelow(source, this.order.exclude);
       const facts = fs.statSync(source.real);
       const around: Visit = { raw, path: name, names: [], zone: 'own', depth: -1, earlier };
@@ -127,7 +129,7 @@ export class Walk {
     const open = calls.open(raw);
     try {
       for (const entry of names) {
-        const node = this.entry(entry, relative, visit, open.lstat, filesLast);
+        const node = this.entry(entry, relative, visit, open, filesLast);
         if (node) nodes.push(node);
       }
     } finally {
@@ -141,7 +143,7 @@ export class Walk {
     entry: RawPath,
     relative: string,
     visit: Visit,
-    lstat: (name: RawPath) => FileFacts | undefined,
+    open: OpenFolder,
     counts: boolean,
   ): Node | undefined {
     const name = textOf(entry);
@@ -149,7 +151,7 @@ export class Walk {
     const reason = this.avoided.get(raw) ?? (this.isExcluded?.(relative + name) ? 'excluded' : undefined);
     if (reason) return reason === 'source' ? bare(name, 'left-out') : this.leaveOut(name, raw, reason);
     try {
-      const facts = lstat(entry);
+      const facts = open.lstat(entry);
       if (!facts) return undefined;
       if (isFolder(facts)) return this.folder(name, raw, `${relative}${name}/`, visit, counts);
       if (!isFile(facts)) return isSocket(facts) ? this.leaveOut(name, raw, 'socket') : bare(name, 'other');

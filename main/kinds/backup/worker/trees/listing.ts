@@ -34,7 +34,8 @@ const KINDS: Partial<Record<string, Node['kind']>> = {
 
 function* rowsIn(file: string): Generator<Row> {
   const input = fs.openSync(file, 'r');
-  const [chunk, decoder] = [Buffer.allocUnsafe(1 << 16), new StringDecoder()];
+  const chunk = Buffer.allocUnsafe(1 << 16);
+  const decoder = new StringDecoder();
   let rest = '';
   try {
     for (let length; (length = fs.readSync(input, chunk));) {
