@@ -1,6 +1,7 @@
 import { LullError, type FieldError, badInput } from '../base/errors.js';
 import { describeField } from '../base/field-errors.js';
 import { resolveUserPath } from '../base/paths.js';
+import { listed } from '../base/units.js';
 import type { Answers, RecipeQuestion } from '../contract/recipes.js';
 import type { JobSpec } from '../engine/index.js';
 import { parseJob } from '../jobs/parse.js';
@@ -10,7 +11,6 @@ import { copyFolder } from '../kinds/copy/recipes.js';
 import { reminder } from '../kinds/remind/recipes.js';
 import { feed, page } from '../kinds/watch/recipes.js';
 import { type Ingredients, type Recipe, wrongAnswer } from './recipe.js';
-import { listed } from '../base/units.js';
 
 export const RECIPES = new Map<string, Recipe>(
   Object.entries({

@@ -1,8 +1,8 @@
 import type { ComponentType } from 'preact';
-import type { JobDetail, JobView } from '../../main/contract/views.js';
-import type { IconName } from '../ui/icon.js';
 import type { Problem } from '../../main/catalog/problems.js';
 import type { Answers, RecipeView } from '../../main/contract/recipes.js';
+import type { JobDetail, JobView } from '../../main/contract/views.js';
+import type { IconName } from '../ui/icon.js';
 
 export type About = Pick<Problem, 'step' | 'subject'>;
 

@@ -4,16 +4,16 @@ import { listed } from '../../main/base/units.js';
 import type { Result } from '../../main/contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../main/contract/recipes.js';
 import { problemsOf } from '../editor/use-preview.js';
+import { KIND_VIEWS } from '../kinds/index.js';
 import { call } from '../lib/bridge.js';
 import { dayAndTime, sentence } from '../lib/format.js';
 import { openJob } from '../lib/navigation.js';
+import { useRecipes } from '../lib/use-live.js';
 import { Failure, Warning } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { FirstRun } from './first-run.js';
 import { AnswerFields, QuestionField } from './question-field.js';
 import { SampleView, useSample } from './sample.js';
-import { KIND_VIEWS } from '../kinds/index.js';
-import { useRecipes } from '../lib/use-live.js';
 
 const TYPING_PAUSE_MS = 300;
 /** A program is installed without an event. */

@@ -166,6 +166,22 @@ describe.runIf(hasTools).concurrent('a repository', () => {
     },
   );
 
+  test('undoes an accident that a run has met halfway', async ({ expect, onTestFinished }) => {
+    const box = backupBox(onTestFinished, { megabytes: 0 });
+    for (let index = 0; index < 90; index++) box.write(`data/${index % 3}/${index}`, `text ${index}`);
+    await box.serve();
+    await box.finish(job({ with: 'borg' }));
+    const sound = await box.sh('cat data/*/? data/*/??');
+    for (const folders of ['0', '[12]']) {
+      await box.sh(`for file in data/${folders}/*; do printf '\\377\\376' > "$file"; done`);
+      await runAgain(box, 'b');
+    }
+    expect((await box.client.get('b')).problems).toHaveLength(2);
+    await box.client.api.call('backups.restoreHeld', { job: 'b', subject: box.path('data/0') });
+    expect(await box.sh('cat data/*/? data/*/??')).toBe(sound);
+    expect((await box.client.wait('b')).problems).toEqual([]);
+  });
+
   test("still has its accidents seen once Lull's cache is deleted or damaged", async ({
     expect,
     onTestFinished,

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { handlers } from '../../main/api/recipes.js';
+import { installWith } from '../../main/platform/packages.js';
 import { RECIPES } from '../../main/recipes/index.js';
 import { backupBox, hasTools, sshServer } from '../support/backups.js';
 import { sandbox, served } from '../support/sandbox.js';
 import { inTerminal, withLullOnPath } from '../support/terminal.js';
-import { installWith } from '../../main/platform/packages.js';
 
 test.runIf(process.platform === 'linux')(
   'asks, asks again where an answer will not do, and offers a first run',

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { launchApp } from '../support/app.js';
 import { describeOnDesktop } from '../support/desktop.js';
 import { sandbox } from '../support/sandbox.js';
+import { withoutRealSchedulers } from '../support/stand-ins.js';
 import { until } from '../support/until.js';
 import { closeWindow, controlsOf, openWindow, windowOf } from '../support/window.js';
-import { withoutRealSchedulers } from '../support/stand-ins.js';
 
 describeOnDesktop('the first day with Lull', (desktop) => {
   test('a backup added in the window waits for mains power, runs, is announced, and outlives a restart', async () => {

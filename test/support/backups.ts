@@ -3,11 +3,11 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { freePort } from './http-server.js';
 import { has } from './installs.js';
 import { run, start } from './processes.js';
 import { CLI, ROOT, sandbox } from './sandbox.js';
 import { until } from './until.js';
-import { freePort } from './http-server.js';
 
 /* Real backup programs, a real sshd and real mounts, all inside a sandbox. */
 

@@ -170,6 +170,8 @@ describe('ping', () => {
     const [box, monitor] = [await served({ LULL_SECRETS: 'file' }), await httpServer(reply('OK'))];
     await box.client.api.call('secrets.set', { name: 'URL', value: `${monitor.url}/bad/?key=1` });
     await box.finish({ name: 'good', command: 'true', ping: `${monitor.url}/good`, pingMethod: 'post' });
+    // Only the pings of one job keep their order.
+    await until(() => monitor.requests.length === 2);
     await box.finish({
       name: 'bad',
       command: 'false',

@@ -8,9 +8,11 @@ import { LullError, badInput } from '../../base/errors.js';
 import { expandHome, resolveUserPath } from '../../base/paths.js';
 import { type JobSpec, type WorkSpec, worksOf } from '../../engine/index.js';
 import { resolvePaths } from '../../host/home.js';
+import { kindOf, traitsOf, valueOfWork } from '../../kinds/index.js';
 import { currentPlatform } from '../../platform/current.js';
 import { type Environment, searchPathOf } from '../../platform/environment.js';
 import type { Launch } from '../../platform/processes.js';
+import { credentialsIn } from '../../secrets/credentials.js';
 import { Redactor } from '../../secrets/redactor.js';
 import { fillWork, namesInWork } from '../../secrets/references.js';
 import { SecretStore } from '../../secrets/store.js';
@@ -18,8 +20,6 @@ import { variablesOfWork } from '../../workers/process/environment.js';
 import { explainStart } from '../../workers/process/start-check.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, warn } from '../output.js';
-import { kindOf, traitsOf, valueOfWork } from '../../kinds/index.js';
-import { credentialsIn } from '../../secrets/credentials.js';
 
 /** It starts from the environment of the Lull that runs the job, and not from this terminal's. */
 async function environmentOf(id: number, name: string, spec: WorkSpec, cwd: string) {

@@ -2,11 +2,11 @@ import type { FieldError } from '../../base/errors.js';
 import { DAY, describeDuration, millis } from '../../base/units.js';
 import type { Fields } from '../../catalog/definition.js';
 import { excludeInput, excludeSchema } from '../../catalog/exclude.js';
+import { LIMIT_INPUT, bytesPerSecond } from '../../catalog/request.js';
 import { type Kind, RESTORE } from '../kind.js';
 import { BACKUP_TOOLS, type BackupTool, isRemote, needsNetwork, toolVariables } from './places.js';
 import { RETAIN_RULES, type Retain, describeRetain } from './retention.js';
 import { backupDetails, backupFields } from './status.js';
-import { LIMIT_INPUT, bytesPerSecond } from '../../catalog/request.js';
 
 export interface BackupSpec {
   from: string[];

@@ -1,7 +1,7 @@
 import type { StoredWork } from '../kind.js';
+import { type LeftOutView, leftOutViews, unacknowledged } from './left-out.js';
 import type { BackupTool } from './places.js';
 import { type Accident, type RepositoryKey, recordOf } from './state.js';
-import { type LeftOutView, leftOutViews, unacknowledged } from './left-out.js';
 
 const PLOTTED = 60;
 

@@ -1,7 +1,7 @@
+import { shellWord } from '../../base/quote.js';
 import { MINUTE, describeDuration, describeSize, localTime, plural } from '../../base/units.js';
 import type { Changes, Choice, Estimate, Restored, SnapshotView } from './contract/views.js';
 import type { BackupView } from './status.js';
-import { shellWord } from '../../base/quote.js';
 
 /* The words about a backup that the terminal and the window share. */
 

@@ -16,9 +16,9 @@ import { Button, Card, Failure, Warning } from '../../ui/controls.js';
 import { Dialog, showDialog } from '../../ui/dialog.js';
 import { Icon } from '../../ui/icon.js';
 import { Busy } from './busy.js';
-import { useLongCall } from './use-long-call.js';
 import { LeftOutList } from './left-out.js';
 import { SizePlot } from './size-plot.js';
+import { useLongCall } from './use-long-call.js';
 
 export function SheetDialog({ id, step }: { id: number; step?: string }) {
   const { value, error } = useLive(() => call('backups.sheet', { job: id, step }), [id, step], { on: [] });

@@ -6,8 +6,8 @@ import { showDialog } from '../../ui/dialog.js';
 import type { KindView } from '../kind.js';
 import { BackupCards, SheetDialog } from './backup-card.js';
 import { BackupBrowser } from './browser.js';
-import { ExistingBackupDialog, openRestorePage } from './existing-backup.js';
 import { RecipeEstimate } from './estimate.js';
+import { ExistingBackupDialog, openRestorePage } from './existing-backup.js';
 import { AcceptDialog, AcknowledgeDialog, NewRepositoryDialog, RestoreHeldDialog } from './remedy-dialogs.js';
 
 function FilesTab({ job }: { job: JobDetail }) {

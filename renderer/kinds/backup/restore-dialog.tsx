@@ -1,6 +1,7 @@
 import { useState } from 'preact/hooks';
-import type { BackupSource, Restored, SnapshotView } from '../../../main/kinds/backup/contract/views.js';
 import type { RecipeQuestion } from '../../../main/contract/recipes.js';
+import type { BackupSource, Restored, SnapshotView } from '../../../main/kinds/backup/contract/views.js';
+import { describeDoubt, describePutBack } from '../../../main/kinds/backup/words.js';
 import { call, request } from '../../lib/bridge.js';
 import { counted, dayAndTime, quoted } from '../../lib/format.js';
 import { attempt } from '../../lib/toasts.js';
@@ -9,7 +10,6 @@ import { Check, Failure, Warning } from '../../ui/controls.js';
 import { Dialog } from '../../ui/dialog.js';
 import { Busy } from './busy.js';
 import { useLongCall } from './use-long-call.js';
-import { describeDoubt, describePutBack } from '../../../main/kinds/backup/words.js';
 
 const INTO: RecipeQuestion = {
   key: 'to',

@@ -1,5 +1,6 @@
 import { describeSize } from '../../../main/base/units.js';
 import type { BackupSource } from '../../../main/kinds/backup/contract/views.js';
+import { describeDoubt } from '../../../main/kinds/backup/words.js';
 import { call } from '../../lib/bridge.js';
 import { dayAndTime, quoted } from '../../lib/format.js';
 import { Button, Failure } from '../../ui/controls.js';
@@ -7,7 +8,6 @@ import { Dialog, showDialog } from '../../ui/dialog.js';
 import { Busy } from './busy.js';
 import { RestoreDialog, nameOf } from './restore-dialog.js';
 import { useBackupQuery } from './use-long-call.js';
-import { describeDoubt } from '../../../main/kinds/backup/words.js';
 
 /** The snapshots in which one file differs, newest first. */
 export function VersionsDialog({

@@ -16,13 +16,13 @@ import { copyMemoryOf } from '../../copy/definition.js';
 import type { BackupSource } from '../contract/views.js';
 import { type BackupTool, isRemote, toolOfRemote } from '../places.js';
 import { recordOf } from '../state.js';
+import { Catalog, cacheOf, catalogIn, removeStore, scratchFile } from '../worker/catalog.js';
 import { copyArchive } from '../worker/copy-archive.js';
 import { openRepository, placeOf } from '../worker/open.js';
 import type { DiskParts } from '../worker/presence.js';
 import { BackupReader, type ReaderParts } from '../worker/reader.js';
-import { type JobWork, findWork } from './work.js';
-import { Catalog, cacheOf, catalogIn, removeStore, scratchFile } from '../worker/catalog.js';
 import { holdRecent } from '../worker/recent.js';
+import { type JobWork, findWork } from './work.js';
 
 /* Opens a backup for one call, which runs as an operation of the engine. */
 

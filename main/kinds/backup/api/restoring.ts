@@ -8,6 +8,7 @@ import { isActive, runNow } from '../../../engine/index.js';
 import { iso } from '../../../views/present.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Restored } from '../contract/views.js';
+import type { Accident } from '../state.js';
 import { describePutBack, shortId } from '../words.js';
 import { markOf } from '../worker/history.js';
 import { diskAway } from '../worker/presence.js';
@@ -105,14 +106,19 @@ const sumOf = (one: Restored, other: Restored): Restored => ({
   keptPaths: [...one.keptPaths, ...other.keptPaths],
 });
 
+/** A later accident's snapshot may hold what an earlier one has garbled. So those go together, and the earliest last. */
+function toUndo(accidents: Accident[], subject: string | undefined): Accident[] {
+  const open = accidents.filter(({ code, isUndone }) => code !== 'mount-away' && !isUndone);
+  const meant = open.flatMap(({ folders }) => (!subject || folders.includes(subject) ? folders : []));
+  const overlaps = (folder: string) => meant.some((one) => isInside(one, folder) || isInside(folder, one));
+  return open.filter(({ folders }) => folders.some(overlaps)).reverse();
+}
+
 export function restoreHeld(parts: KindParts, { subject, token, ...named }: Params<'backups.restoreHeld'>) {
   const { engine, store } = parts;
   const { job, step, record } = findBackup(store, named);
   const source = { job: job.id, step };
-  const accidents = (record.accidents ?? []).filter(
-    ({ code, folders, isUndone }) =>
-      code !== 'mount-away' && !isUndone && (!subject || folders.includes(subject)),
-  );
+  const accidents = toUndo(record.accidents ?? [], subject);
   if (!accidents.length) throw badInput(`"${job.spec.name}" has no accident that a restore would undo`);
   const operation = { name: 'restore', describe: describePutBack } as const;
   return withReader(parts, { source, token, operation }, (reader) =>

@@ -21,6 +21,7 @@ import type { JobSource } from '../contract/views.js';
 import type { BackupSpec } from '../definition.js';
 import { conversionOf } from '../recipes/conversion.js';
 import { withRecord } from '../state.js';
+import { execLine } from '../words.js';
 import { History } from '../worker/history.js';
 import { openRepository } from '../worker/open.js';
 import { withRemedyForPassword } from '../worker/password.js';
@@ -29,9 +30,8 @@ import { BackupReader } from '../worker/reader.js';
 import { recoverySheet } from '../worker/sheet.js';
 import { DAMAGED, type Proof, verify } from '../worker/verify.js';
 import { diskPartsOf, withReader } from './open.js';
-import { findBackup } from './work.js';
-import { execLine } from '../words.js';
 import { acceptLosses, acceptNewRepository, acknowledgeUnreadable } from './problems.js';
+import { findBackup } from './work.js';
 
 /** With `failure`, a run would fail too: for damage, or for a cause such as a wrong password. */
 type Verification = Proof & { failure?: FailureCause };

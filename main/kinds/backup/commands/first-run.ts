@@ -3,8 +3,8 @@ import { ask, confirm, say } from '../../../cli/ask.js';
 import { api } from '../../../cli/context.js';
 import type { Result } from '../../../contract/methods.js';
 import { choiceLines, describeEstimate } from '../words.js';
-import { following } from './source.js';
 import { estimateOf, largestLines } from './estimate.js';
+import { following } from './source.js';
 
 /** Before a first run, it is time to see what takes the room. */
 export async function showEstimate({ id, definition }: Result<'recipes.follow'>): Promise<void> {

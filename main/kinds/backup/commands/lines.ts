@@ -1,8 +1,8 @@
+import { shortenHome } from '../../../base/paths.js';
 import { shellWord } from '../../../base/quote.js';
 import type { JobDetail } from '../../../contract/views.js';
-import { CONVERSION_OFFER, SHARES_DISK, describeHolding, describeProof } from '../words.js';
-import { shortenHome } from '../../../base/paths.js';
 import type { BackupView } from '../status.js';
+import { CONVERSION_OFFER, SHARES_DISK, describeHolding, describeProof } from '../words.js';
 
 const LEFT_OUT_SHOWN = 10;
 

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { badInput } from '../../../base/errors.js';
 import { listed, localTime } from '../../../base/units.js';
+import { api, collect, examples, splitPair, wholeNumberOf } from '../../../cli/context.js';
+import { type JsonOption, respond, table } from '../../../cli/output.js';
 import { RETAIN_RULES } from '../retention.js';
 import { choiceLines, describeSnapshot, shortId } from '../words.js';
 import { type SourceOptions, following, orRepository, sourceOf } from './source.js';
-import { api, collect, examples, splitPair, wholeNumberOf } from '../../../cli/context.js';
-import { type JsonOption, respond, table } from '../../../cli/output.js';
 
 type Options = JsonOption & SourceOptions & { all?: boolean; sizes?: boolean; retain?: string[] };
 

@@ -1,5 +1,5 @@
-import type { BackupTool } from '../places.js';
 import type { LeftOutView } from '../left-out.js';
+import type { BackupTool } from '../places.js';
 
 /** `step` picks one of a job's steps or hooks, where several are backups. */
 export type JobSource = { job: number | string; step?: string };

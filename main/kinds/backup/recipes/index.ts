@@ -1,9 +1,7 @@
 import os from 'node:os';
 import path from 'node:path';
 import { badInput } from '../../../base/errors.js';
-import { type BackupTool, BACKUP_TOOLS, USUAL_EXCLUDE, isRemote } from '../places.js';
 import type { RecipeQuestion } from '../../../contract/recipes.js';
-import { USUAL_RETAIN } from './conversion.js';
 import {
   EVENINGS,
   foldersOf,
@@ -17,6 +15,8 @@ import {
   TOOL_KEYS,
   wrongAnswer,
 } from '../../../recipes/recipe.js';
+import { type BackupTool, BACKUP_TOOLS, USUAL_EXCLUDE, isRemote } from '../places.js';
+import { USUAL_RETAIN } from './conversion.js';
 
 /* The recipes that make a `backup` job. */
 

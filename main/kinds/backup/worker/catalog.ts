@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { logError } from '../../../base/own-log.js';
 import type { Paths } from '../../../base/paths.js';
 import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Archive, Snapshot, Sought } from './repository.js';
-import { logError } from '../../../base/own-log.js';
 
 /** Listing a snapshot takes about as long as the tool's own search of a few. */
 const FEW = 2;

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { LullError, codeOf, messageOf } from '../../../base/errors.js';
-import { BACKUP_TOOLS, type BackupTool } from '../places.js';
 import { rawOf } from '../../../platform/files.js';
 import { holdsFile } from '../../copy/worker/names.js';
+import { BACKUP_TOOLS, type BackupTool } from '../places.js';
 
 /* What a backup must know of its folders. All of it runs in a subprocess. */
 

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import os from 'node:os';
 import { DAY } from '../../../base/units.js';
-import type { RepositoryRecord } from '../state.js';
 import { type Retain, keptBy } from '../retention.js';
+import type { RepositoryRecord } from '../state.js';
 import type { Snapshot } from './repository.js';
 
 /** Unlike its id, this outlasts a change of its tags. A snapshot from before 0.3 has no mark of its run. */

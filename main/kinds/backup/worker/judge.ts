@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { LOCKED } from '../../../catalog/tools/tool.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { Accident, Counted, RepositoryRecord, StoredSurvey } from '../state.js';
 import { removeStore } from './catalog.js';
@@ -9,9 +10,8 @@ import type { Doubt, Snapshot } from './repository.js';
 import type { RunState } from './run-state.js';
 import type { Made } from './save.js';
 import type { Picture } from './survey/accidents.js';
-import { archivePath, isAtOrUnder, localPath } from './trees/paths.js';
-import { LOCKED } from '../../../catalog/tools/tool.js';
 import { failedWith } from './tool-runner.js';
+import { archivePath, isAtOrUnder, localPath } from './trees/paths.js';
 
 /* Compares each new snapshot with the one before, and marks it where it is in doubt. */
 

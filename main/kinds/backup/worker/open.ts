@@ -1,6 +1,6 @@
 import { resolveUserPath } from '../../../base/paths.js';
-import { type Address, isRemote } from '../places.js';
 import type { Task } from '../../../engine/index.js';
+import { type Address, isRemote } from '../places.js';
 import { borgRepository } from './borg.js';
 import type { Repository } from './repository.js';
 import { resticRepository } from './restic.js';

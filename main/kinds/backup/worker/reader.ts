@@ -1,5 +1,6 @@
 import { LullError, badInput } from '../../../base/errors.js';
 import { resolveUserPath } from '../../../base/paths.js';
+import { toIso } from '../../../base/units.js';
 import { NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
@@ -17,7 +18,6 @@ import { meaningsOf } from './restore.js';
 import { type ToolContext, failedWith } from './tool-runner.js';
 import { archivePath, isAtOrUnder } from './trees/paths.js';
 import type { Version } from './trees/queries.js';
-import { toIso } from '../../../base/units.js';
 
 export interface ReaderParts {
   archive: Archive;

@@ -1,5 +1,5 @@
-import type { Task } from '../../../engine/index.js';
 import type { Paths } from '../../../base/paths.js';
+import type { Task } from '../../../engine/index.js';
 import type { SecretStore } from '../../../secrets/store.js';
 import type { BackupSpec } from '../definition.js';
 import { type RepositoryRecord, recordOf, withRecord } from '../state.js';

@@ -6,8 +6,7 @@ import { logged } from '../../../base/own-log.js';
 import { describeSize, plural } from '../../../base/units.js';
 import { bytesPerSecond } from '../../../catalog/request.js';
 import { backedUp } from '../../../catalog/tools/restic.js';
-import type { RawPath } from '../../../platform/files.js';
-import { textOf } from '../../../platform/files.js';
+import { type RawPath, textOf } from '../../../platform/files.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { exclusionRules } from '../../../workers/exclude/rules.js';
 import { leftOutViews } from '../left-out.js';
@@ -70,7 +69,7 @@ async function onePass(run: RunState, survey: Surveyed, busy: RawPath[], scratch
   );
   const hasCopies = copies.copied.length > 0;
   const skipped = [...survey.avoided.map((one) => one.path), ...survey.caches];
-  const parent = run.history.line.at(-1);
+  const parent = run.history.own.at(-1);
   const label = await newLabel(run, survey.stored);
   const saved = await repository.backUp({
     folders: [...new Set(sources.map(({ real }) => real)), ...(hasCopies ? [into] : [])],
@@ -100,7 +99,8 @@ function withoutCopies(saved: Saved, { extra }: DatabaseCopies): Saved & Pick<Ma
   return { ...saved, files, bytes: Math.max(0, saved.bytes - extra.bytes), summary };
 }
 
-async function noteLeftOut(run: RunState, survey: Survey, faults: string[]): Promise<void> {
+/** Gives a warning where more cannot be read than it can list, and so be acknowledged. */
+async function noteLeftOut(run: RunState, survey: Survey, faults: string[]): Promise<string | undefined> {
   const unreadable = faults.length
     ? await callSubprocess('backup.stillThere', faults, untilStopped(run.task.signal))
     : [];
@@ -116,6 +116,7 @@ async function noteLeftOut(run: RunState, survey: Survey, faults: string[]): Pro
     if (reason === 'share' || reason === 'cache') run.say(`Left out ${file}: ${why}`);
   if (survey.inCloud.length)
     run.say(`Left out ${plural(survey.inCloud.length, 'file')} that only a cloud has`);
+  return unreadable.length > MAX_UNREADABLE ? `over ${MAX_UNREADABLE} files cannot be read` : undefined;
 }
 
 async function discard(run: RunState, { snapshot }: Saved): Promise<void> {
@@ -131,25 +132,25 @@ export async function makeSnapshot(run: RunState, survey: Surveyed): Promise<Mad
     const { saved, copies, written } = await withScratch(run.context.paths, (scratch) =>
       onePass(run, survey, busy, scratch),
     );
-    if (written.length && superseded.push(saved) < MAX_PASSES) {
+    if (written.length && superseded.length + 1 < MAX_PASSES) {
+      superseded.push(saved);
       run.say(`${textOf(written[0] ?? '')} was written to meanwhile, so the snapshot is made again`);
       busy.push(...written);
       continue;
     }
-    const earlier = superseded.filter((one) => one !== saved);
-    for (const one of earlier)
+    for (const one of superseded)
       await discard(run, one).catch(logged('removing a snapshot that was made again'));
-    const addedBytes = earlier.reduce((sum, one) => sum + one.addedBytes, saved.addedBytes);
-    const made = withoutCopies({ ...saved, addedBytes, fresh: (earlier[0] ?? saved).fresh }, copies);
+    const addedBytes = superseded.reduce((sum, one) => sum + one.addedBytes, saved.addedBytes);
+    const made = withoutCopies({ ...saved, addedBytes, fresh: (superseded[0] ?? saved).fresh }, copies);
     if (!made.files) {
       await discard(run, saved);
       const cause = saved.faults[0] ? `${saved.faults[0]} cannot be read` : saved.warning;
       throw new LullError('failed', `no file was saved: ${cause ?? 'all are left out by "exclude"'}`);
     }
-    await noteLeftOut(run, survey, saved.faults);
+    const warning = (await noteLeftOut(run, survey, saved.faults)) ?? made.warning;
     if (copies.copied.length)
       run.say(`Saved a sound copy of ${plural(copies.copied.length, 'open database')}`);
     const late = written.map((file) => ({ path: textOf(file), why: 'it was written to meanwhile' }));
-    return { ...made, unsound: [...copies.failed, ...late] };
+    return { ...made, warning, unsound: [...copies.failed, ...late] };
   }
 }

@@ -1,7 +1,9 @@
 import fs from 'node:fs';
+import type { Paths } from '../../../base/paths.js';
 import { type FailureCause, WorkFailure, plainFailure } from '../../../catalog/problems.js';
 import { TOOLS } from '../../../catalog/tools/index.js';
 import { type Tool, ACCESS_REFUSED, WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
+import type { SystemName } from '../../../contract/job-files.js';
 import type { Task } from '../../../engine/index.js';
 import type { Environment } from '../../../platform/environment.js';
 import type { LogWriter } from '../../../store/logs.js';
@@ -9,8 +11,6 @@ import { type Classified, classifyExit, failureOfVerdict } from '../../../worker
 import { type ProcessParts, runProcess } from '../../../workers/process/process.js';
 import { ToolOutput } from '../../../workers/process/tool-output.js';
 import { type Address, toolVariables } from '../places.js';
-import type { SystemName } from '../../../contract/job-files.js';
-import type { Paths } from '../../../base/paths.js';
 
 /** What is parsed in the owner is a summary or a list of snapshots. Listings go to a file. */
 const MAX_ANSWER = 50_000_000;

@@ -5,11 +5,11 @@ import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { RepositoryRecord } from '../state.js';
 import { shortId } from '../words.js';
+import type { Catalog } from './catalog.js';
 import type { Repository, Snapshot } from './repository.js';
+import { extractInto } from './restore.js';
 import { withScratch } from './scratch.js';
 import { type ToolContext, ToolFailure } from './tool-runner.js';
-import type { Catalog } from './catalog.js';
-import { extractInto } from './restore.js';
 
 /** A repository up to this size is read whole. A larger one takes up to a year of monthly verifications. */
 const SHARE_BYTES = 2_000_000_000;

@@ -5,6 +5,7 @@ import { messageOf } from '../../../base/errors.js';
 import { logError, logged } from '../../../base/own-log.js';
 import { resolveUserPath } from '../../../base/paths.js';
 import { DAY, millis } from '../../../base/units.js';
+import { excludesCaches } from '../../../catalog/exclude.js';
 import { plainFailure, warningOf } from '../../../catalog/problems.js';
 import type { Outcome, Task } from '../../../engine/index.js';
 import { type RawPath, rawOf, textOf } from '../../../platform/files.js';
@@ -20,7 +21,6 @@ import { identityOf, namesIn } from './names.js';
 import { Pass } from './pass.js';
 import { Report, finalCause } from './report.js';
 import { Versions, clockAt, redate } from './versions.js';
-import { excludesCaches } from '../../../catalog/exclude.js';
 
 const PROGRESS_MS = 200;
 /** Without `versions`, this is how long a copy is kept that may have been better than its original. */

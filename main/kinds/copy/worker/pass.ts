@@ -10,13 +10,13 @@ import {
   type RawPath,
   textOf,
 } from '../../../platform/files.js';
+import { isTaggedAsCache } from '../../../workers/exclude/cache-tag.js';
 import { TINY, copyContents, copyTiny } from './contents.js';
 import { type DiskTraits, setTime } from './disk.js';
 import { type Arrival, type Landing, TWIN_NAME, isPartName } from './landing.js';
 import { childOf, filesBelow, twinsAmong, identityOf, isFile, isFolder, isLink, namesIn } from './names.js';
 import { type Report, finalCause } from './report.js';
 import { VERSIONS } from './versions.js';
-import { isTaggedAsCache } from '../../../workers/exclude/cache-tag.js';
 
 /** The calls are synchronous, which is several times quicker. This often they make way for progress, and for a stop. */
 const BREATH_MS = 50;

@@ -9,7 +9,7 @@ const MAX_SHOWN = 1000;
 const GROWN_SHOWN = 10;
 
 /** One snapshot of a catalog, with the folders that were backed up. */
-interface Of {
+export interface ListedSnapshot {
   catalog: string;
   key: string;
   roots: string[];
@@ -36,14 +36,14 @@ function topOf(store: TreeStore, root: Node, roots: string[]): string {
   return path.posix.dirname(common);
 }
 
-export const measure = ({ catalog, key }: Omit<Of, 'roots'>) =>
+export const measure = ({ catalog, key }: Omit<ListedSnapshot, 'roots'>) =>
   withStore(catalog, (store) => {
     const { files, size } = store.snapshot(key).root;
     return { files, bytes: size };
   });
 
 /** `inside` lists what a typed folder may mean. There are no `files` where it is none of those. */
-export const browse = ({ catalog, key, roots, inside }: Of & { inside?: string[] }) =>
+export const browse = ({ catalog, key, roots, inside }: ListedSnapshot & { inside?: string[] }) =>
   withStore(catalog, (store) => {
     const { root } = store.snapshot(key);
     const top = topOf(store, root, roots);
@@ -57,7 +57,7 @@ export const browse = ({ catalog, key, roots, inside }: Of & { inside?: string[]
   });
 
 /** Finds what to restore. Each of `wanted` lists what a typed path may mean; `paths` has the first that is there. */
-export const select = ({ catalog, key, roots, wanted }: Of & { wanted: string[][] }) =>
+export const select = ({ catalog, key, roots, wanted }: ListedSnapshot & { wanted: string[][] }) =>
   withStore(catalog, (store) => {
     const { root, databases } = store.snapshot(key);
     const paths = wanted.map((meanings) => meanings.find((one) => store.find(root, one)));
@@ -96,7 +96,7 @@ export const versionsOf = ({ catalog, keys, file }: { catalog: string; keys: str
     return versions;
   });
 
-interface Search {
+export interface Search {
   catalog: string;
   /** Newest first. */
   snapshots: { id: string; key: string }[];
@@ -138,7 +138,12 @@ export const search = ({ catalog, snapshots, text, folders, hidden }: Search) =>
 type Growth = Changes['folders'][number];
 
 /** How a snapshot differs from the one with the key `before`. */
-export const changes = ({ catalog, key, roots, before }: Of & { before: string | undefined }): Changes =>
+export const changes = ({
+  catalog,
+  key,
+  roots,
+  before,
+}: ListedSnapshot & { before: string | undefined }): Changes =>
   withStore(catalog, (store) => {
     const counts = { added: 0, changed: 0, removed: 0 };
     /** Gives the folders to name for the bytes that are new or changed. */
