@@ -129,6 +129,6 @@ export function resultLines({ name, lastResult, problems }: JobView): string[] {
   return [
     `${name} ${result}${message ? `: ${message}` : ''}`,
     ...(warning ? [`warning: ${warning}`] : []),
-    ...problems.flatMap((problem) => commandAdviceOf(problem, name) ?? []),
+    ...new Set(problems.flatMap((problem) => commandAdviceOf(problem, name) ?? [])),
   ];
 }

@@ -53,8 +53,11 @@ export function RemedyButton({ job }: { job: JobView }) {
 /** These have a button of their own on the job's page. */
 const IN_HEADER = ['run', 'run-anyway', 'cancel-run', 'answer', 'log'];
 
+/** Where there is a choice, both stand side by side. */
 const buttonsOf = ({ remedy, alternative }: Problem): string[] =>
-  [remedy, alternative].flatMap((action) => (action && !IN_HEADER.includes(action) ? action : []));
+  [remedy, alternative].flatMap((action) =>
+    action && (alternative ?? !IN_HEADER.includes(action)) ? action : [],
+  );
 
 /** All of a job's problems, each with its remedy. */
 export function ProblemsCard({ job }: { job: JobView }) {

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { accidentFinder } from '../../main/kinds/backup/worker/survey/accidents.js';
 import { estimator } from '../../main/kinds/backup/worker/survey/estimate.js';
@@ -67,7 +68,7 @@ function home(calls = nodeFileCalls) {
       const before = await survey();
       await change();
       const after = await survey({ earlier: before, ...more });
-      const found = await accidentFinder(system)({ before, after, away: [] });
+      const found = await accidentFinder(system)({ before, after });
       return found.flatMap(({ code, folders }) =>
         folders.map((folder) => `${code} ${path.relative(box.home, folder)}`),
       );
@@ -93,6 +94,12 @@ function settled() {
   return box;
 }
 
+const replaceEach = (box, successorOf) =>
+  box.each('Pictures/2025', (file) => {
+    fs.writeFileSync(...successorOf(file));
+    fs.rmSync(file);
+  });
+
 describe('an accident', () => {
   test.for([
     ['a folder is deleted', (box) => box.remove('Documents'), ['folder-vanished Documents']],
@@ -111,6 +118,18 @@ describe('an accident', () => {
       ['mass-change Documents/Taxes'],
     ],
     ['and under new names', (box) => box.garble('Pictures/2025', '.locked'), ['mass-change Pictures/2025']],
+    [
+      'also where they keep their first bytes',
+      (box) =>
+        box.each('Desktop/unpacked', (file) => {
+          fs.writeFileSync(
+            `${file}.lock`,
+            Buffer.concat([fs.readFileSync(file).subarray(0, 8), Buffer.alloc(99, 0x99)]),
+          );
+          fs.rmSync(file);
+        }),
+      ['mass-change Desktop/unpacked'],
+    ],
     ['or in a checkout', (box) => box.garble('code/site/src'), ['mass-change code/site/src']],
     [
       'files are emptied',
@@ -147,6 +166,22 @@ describe('an accident', () => {
     [
       'a third of them is sorted out',
       (box) => box.each('Pictures/2025', (file) => /[147]\.jpg/.test(file) && fs.rmSync(file)),
+    ],
+    [
+      'notes get a first line',
+      (box) => box.each('Documents/Taxes', (file) => fs.writeFileSync(file, `---\n${fs.readFileSync(file)}`)),
+    ],
+    [
+      'photos are converted',
+      (box) => replaceEach(box, (file) => [file.replace('.jpg', '.webp'), 'RIFF\0\0']),
+    ],
+    [
+      'files are compressed',
+      (box) => replaceEach(box, (file) => [`${file}.gz`, gzipSync(fs.readFileSync(file))]),
+    ],
+    [
+      'photos are copied to new names',
+      (box) => replaceEach(box, (file) => [`${file.slice(0, -4)}-new.jpg`, fs.readFileSync(file)]),
     ],
     ['a small folder goes', (box) => box.remove('Desktop/unpacked')],
     ['downloads go, in any language', (box) => ['Downloads', 'Téléchargements'].forEach(box.remove)],

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { copyDatabases } from '../../main/kinds/backup/worker/databases.js';
-import { backupBox, hasTools, runAgain } from '../support/backups.js';
+import { backupBox, currentRestic, hasTools, runAgain } from '../support/backups.js';
 import { start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
@@ -91,6 +91,28 @@ describe.runIf(hasTools).for(['restic', 'borg'])('with %s', (tool) => {
     const [kept] = box.list('data').filter((name) => /replaced.*\.db$/.test(name));
     expect(box.list('data').sort()).toEqual(['file-0', kept, `${kept}-shm`, `${kept}-wal`, 'notes.db']);
     expect(ask(file, 'SELECT group_concat(text) FROM notes')).toEqual(['late']);
+  });
+
+  test('each state of an open one is a version, and the pattern of the guide purges its copy too', async () => {
+    const box = backupBox(onTestFinished);
+    const program = new DatabaseSync(box.write('data/private.db', ''));
+    program.exec('PRAGMA journal_mode = WAL; CREATE TABLE notes (text)');
+    await box.serve();
+    await box.finish(job);
+    for (let run = 0; run < 2; run++) {
+      program.exec('INSERT INTO notes VALUES (1)');
+      await runAgain(box, 'b');
+    }
+    program.close();
+    expect((await box.json('snapshots', 'b', 'private.db')).snapshots).toHaveLength(3);
+    // Debian 12's restic cannot rewrite a snapshot.
+    if (tool === 'restic' && !process.env.LULL_SOAK) return;
+    const purge =
+      tool === 'restic'
+        ? [`${currentRestic()}/restic`, 'rewrite', '--forget', '--exclude', 'data/private.db*']
+        : ['borg', 'recreate', '--exclude', '*/data/private.db*'];
+    await box.lull('exec', 'b', '--', ...purge);
+    expect((await box.json('files', 'b', '--search', 'private')).files).toEqual([]);
   });
 
   test('an encrypted one keeps its log, and a named file brings that along', async () => {

@@ -31,7 +31,7 @@ describe.runIf(mayLiveIn).concurrent('with the usual answers', () => {
       expect([result, await box.log('b')]).toEqual(['succeeded', expect.stringContaining(UNREADABLE)]);
       expect(warning).not.toContain('{');
       expect((await until(() => JSON.parse(box.read('.cache/heard')))).message).toMatch(
-        recipe === 'copy' ? /^\d files? could not be copied$/ : /^1 file could not be read$/,
+        recipe === 'copy' ? /^\d files? could not be copied$/ : /^1 file or folder could not be read$/,
       );
       if (recipe !== 'copy') expect(message).toContain('proven to restore');
       await box.json('restore', 'b', '--to', `${box.disk}/back`);

@@ -16,7 +16,7 @@ import { start } from '../support/processes.js';
 import { CLI } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
-/* Locks, full disks, repairs, and what Lull has lost of its own. */
+/* Locks, full disks, repairs, purges and shares. */
 
 const job = (keys) => ({
   name: 'b',
@@ -165,43 +165,6 @@ describe.runIf(hasTools).concurrent('a repository', () => {
       expect((await box.lull('logs', '--run', String(id))).stdout).toContain('extended attribute');
     },
   );
-
-  test('undoes an accident that a run has met halfway', async ({ expect, onTestFinished }) => {
-    const box = backupBox(onTestFinished, { megabytes: 0 });
-    for (let index = 0; index < 90; index++) box.write(`data/${index % 3}/${index}`, `text ${index}`);
-    await box.serve();
-    await box.finish(job({ with: 'borg' }));
-    const sound = await box.sh('cat data/*/? data/*/??');
-    for (const folders of ['0', '[12]']) {
-      await box.sh(`for file in data/${folders}/*; do printf '\\377\\376' > "$file"; done`);
-      await runAgain(box, 'b');
-    }
-    expect((await box.client.get('b')).problems).toHaveLength(2);
-    await box.client.api.call('backups.restoreHeld', { job: 'b', subject: box.path('data/0') });
-    expect(await box.sh('cat data/*/? data/*/??')).toBe(sound);
-    expect((await box.client.wait('b')).problems).toEqual([]);
-  });
-
-  test("still has its accidents seen once Lull's cache is deleted or damaged", async ({
-    expect,
-    onTestFinished,
-  }) => {
-    const box = backupBox(onTestFinished);
-    for (let index = 0; index < 90; index++) box.write(`data/${index % 3}/${index}`, `text ${index}`);
-    await box.serve();
-    await box.finish(job());
-    await box.json('files', 'b');
-    await box.sh('for file in state/cache/*/*; do echo garbage > "$file"; done; rm -r data/0');
-    await runAgain(box, 'b');
-    await box.sh('rm -r state/cache; for file in data/1/*; do printf "\\377\\376" > "$file"; done');
-    await runAgain(box, 'b');
-    expect((await box.client.get('b')).backup.accidents).toEqual([
-      { code: 'folder-vanished', folders: [box.path('data/0')], files: 30 },
-      { code: 'mass-change', folders: [box.path('data/1')], files: 30 },
-    ]);
-    await box.client.api.call('backups.accept', { job: 'b', subject: box.path('data/0') });
-    expect((await box.client.get('b')).problems).toMatchObject([{ code: 'mass-change' }]);
-  });
 });
 
 describe.runIf(mayLiveIn).concurrent.for(['restic', 'borg'])('a share inside the home, with %s', (tool) => {

@@ -90,7 +90,7 @@ describeOnDesktop('a whole home', (desktop) => {
       await ui.sees(/nothing is mounted at ~\/Data/, card);
       await expectAccessible(page, 'mount-away');
       await box.mounts.sh('mount --bind /run/data ~/Data');
-      await runNow();
+      await ui.button(`Run now: ${JOB}`).click();
       await card.waitFor({ state: 'hidden' });
 
       await box.sh('rm -r Pictures/2025');

@@ -48,6 +48,7 @@ export const borgTool: Tool = {
       ? { fraction: null, text: `${describeSize(parseSize(read))}, ${plural(Number(files), 'file')}` }
       : undefined;
   },
+  continuesProgress: /^(Initializing cache|Saving (files |chunks )?cache|\s*$)/,
   // With `--stats`.
   summaryOf(output) {
     const [, files, added] =

@@ -20,7 +20,7 @@ export function notesOf(run: RunView): string {
     missed && `${missed} missed`,
     merged && `${merged} merged`,
     warning && `warning: ${warning}`,
-    message,
+    message?.split('\n')[0],
   ];
   return notes.filter(Boolean).join('; ');
 }

@@ -3,6 +3,7 @@ import type { LeftOut, LeftOutReason, RepositoryRecord } from './state.js';
 /** In the order in which they are listed. */
 const REASONS: Record<LeftOutReason, string> = {
   unreadable: 'it cannot be read',
+  unfinished: 'it is of a restore that has not ended; if none is under way, you can delete it',
   share: "it is a share or a FUSE mount; to save it, add it to the job's folders",
   cloud: 'it is only in a cloud, and is not downloaded',
   cache: 'it is marked as a cache',

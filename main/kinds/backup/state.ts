@@ -6,9 +6,13 @@ import type { BackupTool } from './places.js';
 /** `isForeign`: another job or computer has made that snapshot. `lasting` leaves out what comes and goes, like builds. */
 export type Counted = { at: number; files: number; lasting?: number; isForeign?: boolean };
 
+/** Why a snapshot is marked in the repository: it lacks a folder of the one before, or most files, or has some rewritten. */
+export const DOUBTS = ['incomplete', 'small', 'rewritten'] as const;
+export type Doubt = (typeof DOUBTS)[number];
+
 /** What has befallen some folders since the snapshot with the mark `held`. */
 export type Accident = {
-  code: 'folder-vanished' | 'mass-change' | 'mount-away';
+  code: 'folder-vanished' | 'mass-change' | 'mount-away' | 'folder-unreadable';
   folders: string[];
   files: number;
   held: string;
@@ -19,14 +23,25 @@ export type Accident = {
 };
 
 export type LeftOutReason =
-  'unreadable' | 'share' | 'cloud' | 'cache' | 'excluded' | 'socket' | 'repository' | 'lull';
+  'unreadable' | 'unfinished' | 'share' | 'cloud' | 'cache' | 'excluded' | 'socket' | 'repository' | 'lull';
 export type LeftOut = { path: string; reason: LeftOutReason };
 
 /** `key` is that of its snapshot. `added` is what the run has added to the repository. */
 export type SnapshotSize = { key: string; at: number; files: number; bytes: number; added: number };
 
-/** The file that holds what a run saw before its snapshot, the tree of the sources in it, and their mounts. */
-export type StoredSurvey = { file: string; tree: string; lasting: number; mounts: string[] };
+/** Its files are probably all there, and only out of reach. So no restore is needed. */
+export const isOutOfReach = ({ code }: Pick<Accident, 'code'>): boolean =>
+  code === 'mount-away' || code === 'folder-unreadable';
+
+/** What a run saw before its snapshot. `tree` is that of the sources, in `file`. */
+export type StoredSurvey = {
+  file: string;
+  tree: string;
+  files: number;
+  lasting: number;
+  mounts: string[];
+  unreadable: string[];
+};
 
 export type RepositoryRecord = {
   /** The repository's own id, by which another in its place is noticed. */

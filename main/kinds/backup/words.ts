@@ -2,6 +2,7 @@ import { shellWord } from '../../base/quote.js';
 import { MINUTE, describeDuration, describeSize, localTime, plural } from '../../base/units.js';
 import type { Changes, Choice, Estimate, Restored, SnapshotView } from './contract/views.js';
 import type { BackupView } from './status.js';
+import type { Doubt } from './state.js';
 
 /* The words about a backup that the terminal and the window share. */
 
@@ -27,10 +28,15 @@ export const execLine =
   (command: string): string =>
     `lull exec ${shellWord(job)}${step ? ` --step ${shellWord(step)}` : ''} -- ${command}`;
 
-export function describeDoubt({ sound, uncounted, rewritten }: SnapshotView): string | undefined {
+const DOUBT_WORDS: Record<Doubt, string> = {
+  incomplete: 'lacks a folder that the one before had',
+  small: 'far fewer files than before',
+  rewritten: 'made after files were rewritten',
+};
+
+export function describeDoubt({ sound, uncounted, doubt }: SnapshotView): string | undefined {
   if (sound) return undefined;
-  if (uncounted) return 'not checked yet';
-  return rewritten ? 'made after files were rewritten' : 'far fewer files than before';
+  return uncounted ? 'not checked yet' : DOUBT_WORDS[doubt ?? 'small'];
 }
 
 /** What there is to know of a snapshot besides its time. */

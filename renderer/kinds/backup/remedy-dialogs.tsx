@@ -56,7 +56,9 @@ export function RestoreHeldDialog(props: RemedyProps) {
         <>
           <ProblemWords {...props} />
           <p>
-            Lull puts them back where they were, as that snapshot has them. It deletes and overwrites nothing.
+            Lull brings back all that is missing in those folders, as that snapshot has it. Where files were
+            rewritten, each that differs is put back too, and the present one is kept beside it. Nothing is
+            deleted.
           </p>
         </>
       )}

@@ -39,9 +39,13 @@ const hasShrunk = (record: RepositoryRecord): boolean =>
 export function acceptLosses(turn: Turn, source: JobSource, subject: string | undefined): void {
   changeLosses(turn, source, (record) => {
     const { small, sound, doubtedAt = small?.at, accepted = [] } = record;
-    const accidents = record.accidents?.filter(({ folders }) => subject && !folders.includes(subject));
-    // A source that has shrunk only by this accident is accepted with it.
-    const staysSmall = small && subject && (hasShrunk(record) || !hasShrunk({ ...record, accidents }));
+    // One that is undone is no longer in question, and the next run ends it.
+    const accidents = record.accidents?.filter(
+      ({ folders, isUndone }) => isUndone ?? (subject && !folders.includes(subject)),
+    );
+    // A source that has shrunk only by these accidents is accepted with them.
+    const acceptsSmall = hasShrunk(record) ? !subject : hasShrunk({ ...record, accidents });
+    const staysSmall = small && !acceptsSmall;
     const isSound = !staysSmall && !accidents?.length && doubtedAt !== undefined;
     return {
       accidents,

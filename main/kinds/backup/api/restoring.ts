@@ -8,7 +8,7 @@ import { isActive, runNow } from '../../../engine/index.js';
 import { iso } from '../../../views/present.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Restored } from '../contract/views.js';
-import type { Accident } from '../state.js';
+import { type Accident, isOutOfReach } from '../state.js';
 import { describePutBack, shortId } from '../words.js';
 import { markOf } from '../worker/history.js';
 import { diskAway } from '../worker/presence.js';
@@ -68,7 +68,7 @@ async function restoreFrom(
   const say = (line: string) => context.log.write(`${line}\n`);
   say(`Restoring ${paths.join(', ') || 'all files'} from ${place}, snapshot ${shortId(snapshot.id)}`);
   const wanted = new Map(paths.map((typed) => [typed, reader.meanings(typed, folder, snapshot.roots)]));
-  const result = await restore(archive, catalog, { ...where, snapshot, wanted }, task);
+  const result = await restore(archive, catalog, { ...where, snapshot, wanted, say }, task);
   for (const file of result.skippedPaths) say(`Not restored, since it is there already: ${file}`);
   for (const file of result.keptPaths) say(`Kept what was there as ${file}`);
   return { ...result, snapshot: snapshot.id, at: iso(snapshot.at) };
@@ -108,7 +108,7 @@ const sumOf = (one: Restored, other: Restored): Restored => ({
 
 /** A later accident's snapshot may hold what an earlier one has garbled. So those go together, and the earliest last. */
 function toUndo(accidents: Accident[], subject: string | undefined): Accident[] {
-  const open = accidents.filter(({ code, isUndone }) => code !== 'mount-away' && !isUndone);
+  const open = accidents.filter((one) => !isOutOfReach(one) && !one.isUndone);
   const meant = open.flatMap(({ folders }) => (!subject || folders.includes(subject) ? folders : []));
   const overlaps = (folder: string) => meant.some((one) => isInside(one, folder) || isInside(folder, one));
   return open.filter(({ folders }) => folders.some(overlaps)).reverse();

@@ -20,7 +20,8 @@ const someOf = (paths: string[]): string[] => [
 const putBackLines = (result: Restored): string[] => [
   `From the snapshot of ${localTime(result.at)}:`,
   describePutBack(result),
-  ...someOf([...result.keptPaths, ...result.skippedPaths]),
+  ...(result.keptBeside ? ['Kept:', ...someOf(result.keptPaths)] : []),
+  ...(result.skipped ? ['Left alone:', ...someOf(result.skippedPaths)] : []),
 ];
 
 async function restoreHeld(job: string | undefined, paths: string[], options: Options): Promise<void> {
@@ -30,7 +31,7 @@ async function restoreHeld(job: string | undefined, paths: string[], options: Op
   respond(
     options,
     await following((token) => api().call('backups.restoreHeld', { job, step, token })),
-    putBackLines,
+    (result) => [...putBackLines(result), 'The snapshot stays held until a run has seen that all is back.'],
   );
 }
 

@@ -1,5 +1,6 @@
 import type { LeftOutView } from '../left-out.js';
 import type { BackupTool } from '../places.js';
+import type { Doubt } from '../state.js';
 
 /** `step` picks one of a job's steps or hooks, where several are backups. */
 export type JobSource = { job: number | string; step?: string };
@@ -22,8 +23,8 @@ export interface SnapshotView {
   own: boolean;
   /** False where it was made after an accident or with far fewer files, and that was not accepted. */
   sound: boolean;
-  /** It is not `sound` because a folder's files were rewritten. */
-  rewritten: boolean;
+  /** Why it is not `sound`, where it is marked. */
+  doubt: Doubt | null;
   /** It is the last from before an accident, and stays until the user accepts that. */
   held: boolean;
   /** A crash came before its files were counted, so it is not `sound` until the next run has done that. */

@@ -8,11 +8,12 @@ import type { Task } from '../../../engine/index.js';
 import { plainGlob, regexOf } from '../../../workers/exclude/glob.js';
 import type { Rule } from '../../../workers/exclude/rules.js';
 import { type Address, isRemote, plainForBorg } from '../places.js';
-import { DOUBTS, type Repository, type Snapshot, byTime, rateOption } from './repository.js';
+import { DOUBTS } from '../state.js';
+import { type Repository, type Snapshot, byTime, rateOption } from './repository.js';
 import { type ToolContext, ToolFailure, failedWith, toolRunner } from './tool-runner.js';
 
 /** An archive has no tags, so its name says whose it is, when and in which run it was made, and whether it is in doubt. */
-const OWN_NAME = /^lull-(\w+)-(\d{4}-[\d-]+T[\d:.]+Z)(?:-([\da-f]+))?(?:-(small|rewritten))*$/;
+const OWN_NAME = /^lull-(\w+)-(\d{4}-[\d-]+T[\d:.]+Z)(?:-([\da-f]+))?(?:-(incomplete|small|rewritten))*$/;
 const DAMAGE =
   /check(, errors| complete, problems) found|Data integrity error|IntegrityError|Input\/output error/;
 /** borg reads its share by time, and goes on from there at the next check. */

@@ -2,14 +2,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { LOCKED } from '../../../catalog/tools/tool.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
-import type { Accident, Counted, RepositoryRecord, StoredSurvey } from '../state.js';
+import type { Accident, Counted, Doubt, RepositoryRecord, StoredSurvey } from '../state.js';
 import { removeStore } from './catalog.js';
 import { isOfFolders } from './choice.js';
 import { markOf } from './history.js';
-import type { Doubt, Snapshot } from './repository.js';
+import type { Snapshot } from './repository.js';
 import type { RunState } from './run-state.js';
 import type { Made } from './save.js';
-import type { Picture } from './survey/accidents.js';
+import type { AccidentQuestion, Picture } from './survey/accidents.js';
 import { failedWith } from './tool-runner.js';
 import { archivePath, isAtOrUnder, localPath } from './trees/paths.js';
 
@@ -39,14 +39,16 @@ async function pictureOf(run: RunState, snapshot: Snapshot): Promise<Picture> {
   return { file, key, roots };
 }
 
+type Unreached = Pick<AccidentQuestion, 'away' | 'unreadable'>;
+
 /** Those that stand after this snapshot: the earlier ones that are not mended, and the new ones. */
-async function accidentsAt(run: RunState, snapshot: Snapshot, away: string[]): Promise<Accident[]> {
+async function accidentsAt(run: RunState, snapshot: Snapshot, unreached: Unreached): Promise<Accident[]> {
   const { own, line } = run.history;
   const earlier = run.record.accidents ?? [];
   const before = own[own.indexOf(snapshot) - 1];
   if (!before && !earlier.length) return [];
   const after = await pictureOf(run, snapshot);
-  const ask = async (since: Snapshot, more: { away: string[]; standing?: Accident[] }) => {
+  const ask = async (since: Snapshot, more: Unreached | { standing: Accident[] }) => {
     const question = { before: await pictureOf(run, since), after, ...more };
     const found = await callSubprocess('backup.findAccidents', question, untilStopped(run.task.signal));
     return found.map((one) => withFolders({ ...one, held: markOf(since), isUndone: undefined }, localPath));
@@ -56,10 +58,10 @@ async function accidentsAt(run: RunState, snapshot: Snapshot, away: string[]): P
     const ofHeld = earlier
       .filter((one) => one.held === markOf(held))
       .map((one) => withFolders(one, archivePath));
-    if (ofHeld.length) standing.push(...(await ask(held, { away: [], standing: ofHeld })));
+    if (ofHeld.length) standing.push(...(await ask(held, { standing: ofHeld })));
   }
   const stands = (folder: string) => standing.some(({ folders }) => folders.includes(folder));
-  const fresh = (before ? await ask(before, { away: away.map(archivePath) }) : []).map((accident) => {
+  const fresh = (before ? await ask(before, unreached) : []).map((accident) => {
     // Putting a folder back rewrites it too, and more of the same is no new accident.
     const known = earlier.flatMap(({ code, folders }) =>
       folders.filter((one) => code === accident.code || !stands(one)),
@@ -83,7 +85,8 @@ function isSmall({ files, lasting }: Counted, sound: Counted | undefined): boole
 
 function doubtOf({ accidents = [], small }: RepositoryRecord): Doubt | undefined {
   if (accidents.some(({ code }) => code === 'mass-change')) return 'rewritten';
-  return small || accidents.length ? 'small' : undefined;
+  if (small) return 'small';
+  return accidents.length ? 'incomplete' : undefined;
 }
 
 /** In the repository, so that another computer knows too. Gives the snapshot as it then is, or nothing if that must wait. */
@@ -106,9 +109,14 @@ async function judge(run: RunState, mark: string, made: Made): Promise<void> {
   const isNew = mark === markOf(made.snapshot);
   // borg leaves further names of a file out of its count, and its catalog is what makes a search quick.
   const { files, bytes } = isNew && run.repository.find ? made : await run.catalog.measure(snapshot);
-  const { lasting, mounts = run.record.mounts } = run.record.surveys?.[mark] ?? {};
-  const away = (run.record.mounts ?? []).filter((place) => !mounts?.includes(place));
-  const accidents = await accidentsAt(run, snapshot, away);
+  const survey = run.record.surveys?.[mark];
+  const mounts = survey?.mounts ?? run.record.mounts;
+  // What the survey has seen and the tool has not saved, as for an option in `args`, may be lasting files.
+  const lasting = survey && Math.max(0, survey.lasting - Math.max(0, survey.files - files));
+  const accidents = await accidentsAt(run, snapshot, {
+    away: run.record.mounts?.filter((place) => !mounts?.includes(place)).map(archivePath),
+    unreadable: survey?.unreadable.map(archivePath),
+  });
   const hasShrunk = isSmall({ at: snapshot.at, files, lasting }, run.record.sound);
   await run.remember({ accidents, small: hasShrunk ? { at: snapshot.at, files, lasting } : undefined });
   const marked = await markIfDoubted(run, snapshot);

@@ -60,7 +60,7 @@ function viewOf(history: History, snapshot: Snapshot): SnapshotView {
     bytes: size?.bytes ?? null,
     own: history.isOwn(snapshot),
     sound,
-    rewritten: !sound && doubt === 'rewritten',
+    doubt: sound ? null : (doubt ?? null),
     uncounted: !sound && !doubt && history.uncounted.includes(snapshot),
     held: history.isHeld(snapshot),
     keptAs: null,

@@ -1,9 +1,6 @@
 import type { Rule } from '../../../workers/exclude/rules.js';
 import type { ListingFormat } from './trees/listing.js';
-
-/** Why a snapshot is marked in the repository: it lacks much of what the one before had, or has it rewritten. */
-export const DOUBTS = ['small', 'rewritten'] as const;
-export type Doubt = (typeof DOUBTS)[number];
+import type { Doubt } from '../state.js';
 
 export interface Snapshot {
   id: string;

@@ -10,9 +10,9 @@ import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import { plainForRestic, resticPatternOf } from '../../../workers/exclude/glob.js';
 import type { Rule } from '../../../workers/exclude/rules.js';
 import { type Address, isRemote } from '../places.js';
+import { DOUBTS } from '../state.js';
 import {
   type BackupOrder,
-  DOUBTS,
   type Repository,
   type Saved,
   type Snapshot,
@@ -63,7 +63,8 @@ const lineOf = (pattern: string): string =>
     .replace(/\$/g, '$$$$');
 
 function findWords(sought: Sought): string[] {
-  if ('path' in sought) return ['--', literal(sought.path)];
+  // Without its first slash, it also matches the copy of a database.
+  if ('path' in sought) return ['--', literal(sought.path.slice(1) || '/')];
   const spellings = new Set(['NFC', 'NFD'].map((form) => sought.text.normalize(form)));
   return ['--ignore-case', '--', ...[...spellings].map((text) => `*${literal(text)}*`)];
 }

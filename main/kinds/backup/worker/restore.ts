@@ -24,6 +24,7 @@ export interface RestoreOrder extends Pick<MoveOrder, 'aside' | 'inPlace'> {
   to?: string;
   /** The name of a new folder to make in `to`. */
   fresh?: string;
+  say(line: string): void;
   /** Throws where files must not go to one of these places. */
   checkPlaces?(places: string[]): Promise<void>;
 }
@@ -100,6 +101,9 @@ export async function restore(archive: Archive, catalog: Catalog, order: Restore
   const places = found.chosen.map(localPath);
   await order.checkPlaces?.(places);
   const { to: folder, made, stage } = await stageFor(order, places[0] ?? '', signal);
+  order.say(
+    `The files arrive in ${stage} first. If the restore is cut off, that folder stays, and can be deleted.`,
+  );
   const ended = new AbortController();
   task.setProgress(bytesProgress(0, found.bytes));
   showProgress(stage, found.bytes, task, ended.signal).catch(

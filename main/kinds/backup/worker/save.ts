@@ -68,7 +68,7 @@ async function onePass(run: RunState, survey: Surveyed, busy: RawPath[], scratch
     untilStopped(task.signal),
   );
   const hasCopies = copies.copied.length > 0;
-  const skipped = [...survey.avoided.map((one) => one.path), ...survey.caches];
+  const skipped = [...survey.avoided.map((one) => one.path), ...survey.skipped];
   const parent = run.history.own.at(-1);
   const label = await newLabel(run, survey.stored);
   const saved = await repository.backUp({

@@ -33,7 +33,7 @@ export function recoveryNote(tool: BackupTool, place: string, job?: string): str
     '',
     'Without Lull: list the snapshots, and restore the newest of the right computer and folders.',
     ...COMMANDS[tool](quoted).map((line) => `  ${line}`),
-    'A snapshot that is marked "small" lacks files of the one before it, and one marked "rewritten" may hold them garbled.',
+    'A snapshot that is marked "small" or "incomplete" lacks files of the one before it, and one marked "rewritten" may hold them garbled.',
     'A folder named "open-databases" holds sound copies of the databases that were in use. Put each in place of its',
     'original, and delete the files beside that which end in -wal, -shm or -journal.',
     '',

@@ -4,14 +4,13 @@ import { LullError, messageOf } from '../../../base/errors.js';
 import { lstatOf, nativeOf, rawOf, textOf } from '../../../platform/files.js';
 import type { Platform } from '../../../platform/platform.js';
 import { childOf, filesBelow, removeTree, unlockFolder } from '../../copy/worker/names.js';
-import { COMPANION_ENDINGS } from './trees/paths.js';
+import { COMPANION_ENDINGS, STAGE } from './trees/paths.js';
 
 /*
  * A tool restores into an empty folder, the stage, from which Lull moves the files into place. So nothing is ever
  * overwritten, and nothing that is half there looks whole. All of it runs in a subprocess.
  */
 
-const STAGE = 'Incomplete restore ';
 const HOLE = 64 * 1024;
 /** A smaller file is not worth reading again. */
 const LEAST_WITH_HOLES = 1_000_000;

@@ -39,5 +39,7 @@ export async function survey(
   const order = { sources, exclude: spec.exclude, avoided, earlier, file: path.join(run.cache, file) };
   const found = await callSubprocess('backup.survey', order, { ...whileWalking(task), signal });
   const mounts = inside.map(({ place }) => place).filter((place) => !shares.includes(place));
-  return { ...found, sources, avoided, stored: { file, tree: found.tree, lasting: found.lasting, mounts } };
+  const unreadable = found.leftOut.flatMap((one) => (one.reason === 'unreadable' ? one.path : []));
+  const { tree, files, lasting } = found;
+  return { ...found, sources, avoided, stored: { file, tree, files, lasting, mounts, unreadable } };
 }

@@ -2,7 +2,7 @@ import { shortenHome } from '../../../base/paths.js';
 import { describeSize, listed, plural } from '../../../base/units.js';
 import { type Problem, warningOf } from '../../../catalog/problems.js';
 import { unacknowledged } from '../left-out.js';
-import type { Accident, RepositoryRecord } from '../state.js';
+import { type Accident, type RepositoryRecord, isOutOfReach } from '../state.js';
 import type { Target } from './folders.js';
 import type { Made } from './save.js';
 
@@ -38,7 +38,7 @@ export function* warningsAfter({ record, made, obstacle, free }: AfterBackup): G
   yield* lossesOf(record);
   const unreadable = unacknowledged(record);
   if (unreadable.length) {
-    const summary = `${plural(unreadable.length, 'file')} could not be read`;
+    const summary = `${unreadable.length} ${unreadable.length > 1 ? 'files or folders' : 'file or folder'} could not be read`;
     yield { ...warning('files-unreadable', summary, `: ${named(unreadable)}`), remedy: 'acknowledge' };
   }
   if (made.warning) yield warning('warning', 'the backup program has warned', `: ${made.warning}`);
@@ -61,7 +61,8 @@ export function* warningsAfter({ record, made, obstacle, free }: AfterBackup): G
   }
 }
 
-function problemOf({ code, folders, files }: Accident): Problem {
+function problemOf(accident: Accident): Problem {
+  const { code, folders, files } = accident;
   const count = plural(files, 'file');
   const where = named(folders);
   const words = {
@@ -77,12 +78,16 @@ function problemOf({ code, folders, files }: Accident): Problem {
       `a disk with ${count} is not mounted`,
       `nothing is mounted at ${where}, which had ${count}; mount it`,
     ],
+    'folder-unreadable': [
+      `a folder with ${count} cannot be read`,
+      `${where}, which had ${count}, cannot be read any more; mend its permissions`,
+    ],
   } as const;
   const [summary, detail] = words[code];
   return {
     ...{ code, summary, subject: folders[0], alternative: 'accept' },
     detail: `${detail}. The snapshot from before is held`,
-    remedy: code === 'mount-away' ? 'run' : 'restore-held',
+    remedy: isOutOfReach(accident) ? 'run' : 'restore-held',
   };
 }
 

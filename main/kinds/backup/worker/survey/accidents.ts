@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Accident } from '../../state.js';
+import { type Accident, isOutOfReach } from '../../state.js';
 import { isAtOrUnder } from '../trees/paths.js';
 import { type TreeStore, withStore } from '../trees/store.js';
 import { type Losses, type Sources, lossesOf } from './losses.js';
@@ -108,7 +108,8 @@ export interface AccidentQuestion {
   before: Picture;
   after: Picture;
   /** The places of the mounts that were being saved, and are not mounted now. */
-  away: string[];
+  away?: string[];
+  unreadable?: string[];
   /** Given, it asks only what is left of those. */
   standing?: Accident[];
 }
@@ -116,18 +117,32 @@ export interface AccidentQuestion {
 function answer(before: Sources, after: Sources, layout: HomeLayout, question: AccidentQuestion): Found[] {
   const awayWithFiles = (folders: string[]) =>
     folders.filter((folder) => (filesIn(after, folder) ?? Infinity) < (filesIn(before, folder) ?? 0) / 2);
-  const away = awayWithFiles(question.away);
-  const sources = lossesOf(before, after, layout, question.standing ? [] : away);
+  const outOfReach = (code: Accident['code'], folders: string[] = []) =>
+    awayWithFiles(folders).map((folder): Found => ({
+      code,
+      folders: [folder],
+      files: filesIn(before, folder) ?? 0,
+    }));
+  const unreached = [
+    ...outOfReach('mount-away', question.away),
+    ...outOfReach('folder-unreadable', question.unreadable).filter(({ files }) => files >= FEW),
+  ];
+  const sources = lossesOf(
+    before,
+    after,
+    layout,
+    unreached.flatMap(({ folders }) => folders),
+  );
   if (question.standing) {
     const isStillLost = (folder: string) => {
       const losses = lossesAt(sources, folder);
       return losses !== undefined && losses.lost + losses.rewritten > MENDED * losses.files;
     };
     return question.standing.map((accident) => {
-      const { code, folders } = accident;
+      const { folders } = accident;
       return {
         ...accident,
-        folders: code === 'mount-away' ? awayWithFiles(folders) : folders.filter(isStillLost),
+        folders: isOutOfReach(accident) ? awayWithFiles(folders) : folders.filter(isStillLost),
       };
     });
   }
@@ -140,12 +155,7 @@ function answer(before: Sources, after: Sources, layout: HomeLayout, question: A
       isOfSource: hit.some((one) => sources.includes(one)) || undefined,
     };
   });
-  const mounts = away.map((folder): Found => ({
-    code: 'mount-away',
-    folders: [folder],
-    files: filesIn(before, folder) ?? 0,
-  }));
-  return [...found, ...mounts].filter(({ folders }) => folders.length);
+  return [...found, ...unreached].filter(({ folders }) => folders.length);
 }
 
 /** Gives the new accidents. With `standing`, it gives those in their order, each with the folders that are still lost. */

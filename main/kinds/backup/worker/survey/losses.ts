@@ -1,6 +1,7 @@
-import { Database } from '../../../../store/database.js';
+import { Database, type Value } from '../../../../store/database.js';
 import { below } from '../trees/paths.js';
 import type { Node, TreeStore } from '../trees/store.js';
+import { beginsAsText, contentOf, endsAsText, headOf, isConverted, isRewritten, stemOf } from './likeness.js';
 import { type HomeLayout, TRASH_NAME, type Zone, isWatched, zoneOf, zoneOfSource } from './zones.js';
 
 /* Counts, by folder, what has gone or been rewritten between two trees of a backup's sources. */
@@ -31,6 +32,9 @@ export interface Losses {
   inside: Losses[];
 }
 
+/** Smaller files are alike by chance. */
+const TELLING_SIZE = 1000;
+
 const COUNTS = ['files', 'lost', 'own', 'gone', 'bytes', 'goneBytes', 'rewritten', 'garbled'] as const;
 
 const none = (path: string, isGone: boolean): Losses => ({
@@ -38,40 +42,37 @@ const none = (path: string, isGone: boolean): Losses => ({
   ...{ files: 0, lost: 0, own: 0, gone: 0, bytes: 0, goneBytes: 0, rewritten: 0, garbled: 0 },
 });
 
-function isText(head: number | undefined): boolean {
-  const bytes = [24, 16, 8, 0].map((shift) => ((head ?? 0) >>> shift) & 0xff);
-  return bytes.every((byte) => (byte >= 0x20 && byte < 0x7f) || (byte >= 0x09 && byte <= 0x0d));
-}
-
 /** The files that are new at their place, by which one that has gone is known to have moved. There may be millions. */
 class Arrivals {
   private readonly database = new Database('');
 
   constructor(before: Sources, after: Sources) {
-    this.database.exec('CREATE TABLE files (size, head, name, modified)');
+    this.database.exec('CREATE TABLE files (size, content, name, modified)');
     const add = (now: Node | undefined, old: Node | undefined): void => {
       if (now?.tree === old?.tree) return;
       const earlier = before.store.byName(old);
       for (const node of after.store.read(now)) {
-        const { name, kind, size, head, modified } = node;
+        const { name, kind, size, modified } = node;
         const was = earlier.get(name);
         if (kind === 'folder' && !TRASH_NAME.test(name)) add(node, was);
         else if (kind === 'file' && (was?.size !== size || was.modified !== modified))
-          this.database.run('INSERT INTO files VALUES (?, ?, ?, ?)', size, head ?? null, name, modified);
+          this.database.run('INSERT INTO files VALUES (?, ?, ?, ?)', size, contentOf(node), name, modified);
       }
     };
     this.database.transaction(() => after.roots.forEach((root, path) => add(root, before.roots.get(path))));
     this.database.exec(
-      'CREATE INDEX named ON files (size, name); CREATE INDEX dated ON files (size, modified)',
+      'CREATE INDEX named ON files (size, name); CREATE INDEX dated ON files (size, modified); CREATE INDEX alike ON files (size, content)',
     );
   }
 
-  has({ name, size, modified, ...file }: Node): boolean {
-    const head = file.head ?? null;
-    const like = 'SELECT 1 FROM files WHERE size = ? AND coalesce(head = ?, 1) AND';
+  has(file: Node): boolean {
+    const content = contentOf(file);
+    const isThere = (rest: string, ...values: Value[]) =>
+      this.database.get(`SELECT 1 FROM files WHERE size = ? AND ${rest}`, file.size, ...values) !== undefined;
     return (
-      this.database.get(`${like} name = ?`, size, head, name) !== undefined ||
-      this.database.get(`${like} modified = ?`, size, head, modified) !== undefined
+      isThere('name = ? AND coalesce(content = ?, 1)', file.name, content) ||
+      isThere('modified = ? AND coalesce(content = ?, 1)', file.modified, content) ||
+      (file.size >= TELLING_SIZE && isThere('content = ?', content))
     );
   }
 
@@ -137,7 +138,7 @@ class Comparison {
       losses.bytes += old.size;
     }
     if (now?.kind !== 'file') return this.hasMoved(old);
-    if (isRewritten(old, now, zone) && !this.hasMoved(old)) countRewritten(losses, now);
+    if (isRewritten(old, now, zone) && !this.hasMoved(old)) countRewritten(losses, !beginsAsText(now));
     return true;
   }
 
@@ -146,13 +147,18 @@ class Comparison {
     return this.arrivals.has(file);
   }
 
-  /** Where as many files of another sort have come, the missing ones have been rewritten under new names. */
+  /** The missing ones have been rewritten under new names, where those go on from theirs or are files of another sort. */
   private countMissing(losses: Losses, missing: Node[], newcomers: Node[], zone: Zone): void {
-    const heads = new Set(missing.map(({ head }) => head));
-    const strangers = newcomers.filter(({ kind, head }) => kind === 'file' && !heads.has(head));
+    const files = newcomers.filter(({ kind }) => kind === 'file');
+    const byStem = new Map(files.map((file) => [stemOf(file), file]));
+    const heads = new Set(missing.map(headOf));
+    const strangers = files.filter((file) => !heads.has(headOf(file)));
     for (const old of missing) {
+      const heir = byStem.get(old.name);
+      if (isConverted(old, heir ?? byStem.get(stemOf(old)))) continue;
       const stranger = strangers.pop();
-      if (stranger && isRewritten(old, stranger, zone)) countRewritten(losses, stranger);
+      if (heir) countRewritten(losses, !beginsAsText(heir) || !endsAsText(heir));
+      else if (stranger && isRewritten(old, stranger, zone)) countRewritten(losses, !beginsAsText(stranger));
       else {
         losses.lost += 1;
         losses.gone += Number(zone === 'own');
@@ -162,18 +168,9 @@ class Comparison {
   }
 }
 
-/** A program that edits a file leaves its beginning, which says what sort it is. */
-function isRewritten(old: Node, now: Node, zone: Zone): boolean {
-  if (zone === 'checkout') return isText(old.head) && !isText(now.head) && now.head !== undefined;
-  if (old.head !== undefined && now.head !== undefined) return old.head !== now.head && old.size > 0;
-  // A snapshot's listing has no heads.
-  const differs = old.name !== now.name || old.size !== now.size || Math.abs(old.modified - now.modified) > 1;
-  return differs && now.head !== undefined && !isText(now.head);
-}
-
-function countRewritten(losses: Losses, now: Node): void {
+function countRewritten(losses: Losses, isGarbled: boolean): void {
   losses.rewritten += 1;
-  losses.garbled += Number(!isText(now.head));
+  losses.garbled += Number(isGarbled);
 }
 
 /** For each source that both have, or for none where nothing is lost. */

@@ -4,13 +4,13 @@ import { type RawPath, nativeOf } from '../../../../platform/files.js';
 import type { Platform } from '../../../../platform/platform.js';
 import type { Caller } from '../../../../platform/subprocess.js';
 import type { StoredSurvey } from '../../state.js';
-import { type TreeStore, withStore } from '../trees/store.js';
+import { type Sample, type TreeStore, withStore } from '../trees/store.js';
 import { Walk, type WalkOrder, type WalkParts } from './walk.js';
 import { homeLayout, isWatched } from './zones.js';
 
 /*
  * The survey before each snapshot finds the databases and what to leave out, and stores what it has seen, so that the
- * next run can tell an accident. It reads the first bytes of a file only when that has changed.
+ * next run can tell an accident. It reads a few bytes of a file, and only when that has changed.
  */
 
 export type SurveyProgress = { progressed(files: number): void };
@@ -19,14 +19,16 @@ export type System = Pick<Platform, 'fileCalls' | 'userFolders'>;
 const SQLITE_HEAD = Buffer.from('SQLi').readUInt32BE();
 const SMALLEST_PAGE = 512;
 const { O_RDONLY, O_NONBLOCK = 0 } = fs.constants;
-const head = Buffer.alloc(4);
+const word = Buffer.alloc(4);
 
-/** 0 for an empty file. Spaces fill a short one up, so that text stays text. */
-function headOf(file: RawPath): number {
+/** All is 0 for an empty file. Spaces fill a short one up, so that text stays text. */
+function sampleOf(file: RawPath, size: number, changed: number): Sample {
   // It may have become a pipe since it was looked at.
   const input = fs.openSync(nativeOf(file), O_RDONLY | O_NONBLOCK);
+  const wordAt = (position: number) =>
+    fs.readSync(input, word.fill(' '), 0, word.length, Math.max(0, position)) ? word.readUInt32BE() : 0;
   try {
-    return fs.readSync(input, head.fill(' '), 0, head.length, 0) ? head.readUInt32BE() : 0;
+    return [wordAt(0), wordAt(Math.floor(size / 2)), wordAt(size - word.length), changed];
   } finally {
     fs.closeSync(input);
   }
@@ -56,9 +58,10 @@ function walkInto(
       const hasPages = size > 0 && size % SMALLEST_PAGE === 0;
       if (!hasPages && !isWatched(visit.zone)) return true;
       const known = visit.earlier.get(node.name);
-      node.changed = Math.floor(ctimeMs);
-      node.head = known?.changed === node.changed && known.size === size ? known.head : headOf(file);
-      if (node.head === SQLITE_HEAD && hasPages) databases.add(file);
+      const changed = Math.floor(ctimeMs);
+      const isKnown = known?.sample?.[3] === changed && known.size === size;
+      node.sample = isKnown ? known.sample : sampleOf(file, size, changed);
+      if (node.sample?.[0] === SQLITE_HEAD && hasPages) databases.add(file);
       return true;
     },
   });
@@ -77,8 +80,8 @@ export const surveyor =
     const { walk, databases, tree } = withStore(order.earlier?.file ?? ':memory:', (earlier) =>
       withStore(order.file, (store) => store.transaction(() => walkInto(store, earlier, order, parts))),
     );
-    const { leftOut, moreLeftOut, caches, inCloud, lasting } = walk;
-    return { tree, lasting, databases, leftOut, moreLeftOut, caches, inCloud };
+    const { leftOut, moreLeftOut, skipped, inCloud, files, lasting } = walk;
+    return { tree, files, lasting, databases, leftOut, moreLeftOut, skipped, inCloud };
   };
 
 export type Survey = Awaited<ReturnType<ReturnType<typeof surveyor>>>;

@@ -16,7 +16,7 @@ import { exclusionBelow } from '../../../../workers/exclude/rules.js';
 import { isFile, isFolder, namesIn } from '../../../copy/worker/names.js';
 import type { LeftOut, LeftOutReason } from '../../state.js';
 import type { Source } from '../folders.js';
-import { archivePath, below } from '../trees/paths.js';
+import { archivePath, below, isStageName } from '../trees/paths.js';
 import { type Node, folderOf } from '../trees/store.js';
 import { type HomeLayout, type Zone, zoneOf, zoneOfSource } from './zones.js';
 
@@ -65,12 +65,12 @@ export class Walk {
   readonly leftOut: LeftOut[] = [];
   /** By reason. */
   readonly counts = new Map<LeftOutReason, number>();
-  /** What the tool must be told to skip besides `exclude`: tagged caches, and what is only in a cloud. */
-  readonly caches: string[] = [];
+  /** What the tool must be told to skip besides `exclude`: some folders, and what is only in a cloud. */
+  readonly skipped: string[] = [];
   readonly inCloud: string[] = [];
   /** The files that do not come and go. A checkout counts as one, unless it is a source. */
   lasting = 0;
-  private files = 0;
+  files = 0;
   private readonly avoided: Map<RawPath, LeftOutReason | 'source'>;
   private isExcluded: ((file: string) => boolean) | undefined;
 
@@ -109,14 +109,20 @@ export class Walk {
     return bare(name, 'left-out');
   }
 
+  private reasonToSkip(name: string, raw: RawPath, names: RawPath[]): LeftOutReason | undefined {
+    if (isStageName(name)) return 'unfinished';
+    return excludesCaches(this.order.exclude) && isTaggedAsCache(raw, names) ? 'cache' : undefined;
+  }
+
   /** `relative` counts from the source, and ends in a slash unless it is empty. */
   private folder(name: string, raw: RawPath, relative: string, outer: Visit, counts: boolean): Node {
     const { calls, layout } = this.parts;
     const names = namesIn(raw);
     const isSource = outer.depth < 0;
-    if (!isSource && excludesCaches(this.order.exclude) && isTaggedAsCache(raw, names)) {
-      this.caches.push(textOf(raw));
-      return this.leaveOut(name, raw, 'cache');
+    const reason = isSource ? undefined : this.reasonToSkip(name, raw, names);
+    if (reason) {
+      this.skipped.push(textOf(raw));
+      return this.leaveOut(name, raw, reason);
     }
     const place = isSource ? name : below(outer.path, name);
     const zone = isSource ? zoneOfSource(layout, place, names) : zoneOf(layout, place, names, outer.zone);
@@ -161,7 +167,10 @@ export class Walk {
     } catch (error) {
       // Only the system's own errors are about this file.
       if ((error as NodeJS.ErrnoException).syscall === undefined) throw error;
-      return codeOf(error) === 'ENOENT' ? undefined : this.leaveOut(name, raw, 'unreadable');
+      if (codeOf(error) === 'ENOENT') return undefined;
+      const node = this.leaveOut(name, raw, 'unreadable');
+      // Nobody has chosen to leave out what such a folder held, so it counts as lost.
+      return (error as NodeJS.ErrnoException).syscall === 'scandir' ? bare(name, 'other') : node;
     }
   }
 

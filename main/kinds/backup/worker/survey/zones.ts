@@ -20,7 +20,7 @@ export const TRASH_NAME = /^(\.?Trash(es|-\d+)?|\$RECYCLE\.BIN)$/;
 const PASSING_MARKS = [CACHE_TAG.name, 'pyvenv.cfg', 'conda-meta', 'CMakeCache.txt'];
 const CHECKOUT_MARKS = ['.git', '.hg', '.svn', '.jj'];
 /** What Lull restores is a copy to pick from, and is mostly deleted soon. */
-const RESTORED_NAME = /^(Restored from \d{4}-|Incomplete restore )/;
+const RESTORED_NAME = /^Restored from \d{4}-/;
 /** A browser's profile, wherever it lies. */
 const PROFILE_MARKS = ['prefs.js', 'Local State'];
 

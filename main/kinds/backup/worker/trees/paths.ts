@@ -27,3 +27,9 @@ export const parentOfAll = (paths: string[]): string =>
 /** The endings of the files that SQLite keeps beside a database. The first two hold a part of its data. */
 export const LOG_ENDINGS = ['-wal', '-journal'];
 export const COMPANION_ENDINGS = [...LOG_ENDINGS, '-shm'];
+
+/** A restore's folder while it is under way has this name, with six letters after it. */
+export const STAGE = 'Incomplete restore ';
+
+export const isStageName = (name: string): boolean =>
+  name.startsWith(STAGE) && name.length === STAGE.length + 6;

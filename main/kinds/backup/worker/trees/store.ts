@@ -17,28 +17,35 @@ export interface Node {
   modified: number;
   /** The id of what a folder holds. */
   tree?: string;
-  /** In a survey: a file's first four bytes, and its ctime when they were read. */
-  head?: number;
-  changed?: number;
+  /** In a survey, for the files that it has read. */
+  sample?: Sample;
 }
+
+/** Four bytes each from the beginning, the middle and the end of a file, and its ctime when they were read. */
+export type Sample = [head: number, middle: number, tail: number, changed: number];
 
 const KINDS = ['file', 'folder', 'other', 'left-out'] as const;
 
 /** Without the names of its fields, a node is read and written twice as quickly. */
-type Row = [name: string, kind: number, size: number, modified: number, ...rest: (string | number)[]];
+type Row = [
+  name: string,
+  kind: number,
+  size: number,
+  modified: number,
+  more?: number | Sample,
+  tree?: string,
+];
 
-function rowOf({ name, kind, size, modified, files, tree, head, changed }: Node): Row {
+function rowOf({ name, kind, size, modified, files, tree, sample }: Node): Row {
   if (tree !== undefined) return [name, 1, size, modified, files, tree];
   const code = KINDS.indexOf(kind);
-  return head === undefined ? [name, code, size, modified] : [name, code, size, modified, head, changed ?? 0];
+  return sample ? [name, code, size, modified, sample] : [name, code, size, modified];
 }
 
-function nodeOf([name, code, size, modified, first, second]: Row): Node {
+function nodeOf([name, code, size, modified, more, tree]: Row): Node {
   const kind = KINDS[code] ?? 'other';
-  if (kind === 'folder')
-    return { name, kind, size, modified, files: first as number, tree: second as string };
-  const files = Number(kind === 'file');
-  return { name, kind, size, modified, files, head: first as number, changed: second as number };
+  if (typeof more === 'number') return { name, kind, size, modified, files: more, tree };
+  return { name, kind, size, modified, files: Number(kind === 'file'), sample: more };
 }
 
 export function folderOf(name: string, nodes: Node[], tree: string): Node {
