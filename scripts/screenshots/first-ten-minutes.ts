@@ -39,6 +39,8 @@ describeOnDesktop('the first ten minutes', (desktop) => {
     await field('Into').fill('~/Backup disk');
     for (const label of ['Password', 'Password again']) await field(label).fill('correct horse battery');
     await sees('At 19:00');
+    await sees('It fits the disk');
+    await page.getByRole('region', { name: 'What it would hold' }).scrollIntoViewIfNeeded();
     await picture('backup');
     await button('Add the job').click();
     await button('Run it now').click();
