@@ -197,6 +197,13 @@ describe('an accident', () => {
     expect(await box.accidentsOf(() => change(box))).toEqual([]);
   });
 
+  test('takes only a few files where those were documents, and not where they were noise already', async () => {
+    const box = home();
+    box.letters('Documents', 6);
+    expect(await box.accidentsOf(() => box.garble('Documents'))).toEqual(['mass-change Documents']);
+    expect(await box.accidentsOf(() => box.garble('Documents'))).toEqual([]);
+  });
+
   test('is not when the user leaves a folder out', async () => {
     expect(await settled().accidentsOf(() => undefined, { exclude: ['~/Documents'] })).toEqual([]);
   });

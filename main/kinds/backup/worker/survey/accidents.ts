@@ -74,7 +74,7 @@ function rulesFor(sources: Losses[], { home, personal }: HomeLayout) {
     hits: (losses) => losses.garbled >= losses.files / 2 || losses.rewritten >= 0.9 * losses.files,
     isLarge: (losses) =>
       losses.rewritten >= FEW ||
-      ((isPersonal(losses) || sources.includes(losses)) && losses.garbled >= LEAST_PERSONAL),
+      ((isPersonal(losses) || sources.includes(losses)) && losses.spoiled >= LEAST_PERSONAL),
   };
   return [
     ['folder-vanished', vanished],

@@ -20,6 +20,12 @@ export const endsAsText = (file: Node): boolean => isText(tailOf(file));
 export const contentOf = ({ sample }: Node): string | null => sample?.slice(0, 3).join() ?? null;
 export const stemOf = ({ name }: Node): string => path.posix.parse(name).name;
 
+/** The first two bytes of a zip (as office documents are), a JPEG, a PNG and an old office document. */
+const SIGNATURES = [0x504b, 0xffd8, 0x8950, 0xd0cf];
+
+export const isOfKnownSort = (file: Node): boolean =>
+  beginsAsText(file) || SIGNATURES.includes((headOf(file) ?? 0) >>> 16);
+
 /** A program that edits a file leaves its beginning, which says what sort it is, or puts something in front of it. */
 export function isRewritten(old: Node, now: Node, zone: Zone): boolean {
   if (!now.sample) return false;

@@ -1,7 +1,16 @@
 import { Database, type Value } from '../../../../store/database.js';
 import { below } from '../trees/paths.js';
 import type { Node, TreeStore } from '../trees/store.js';
-import { beginsAsText, contentOf, endsAsText, headOf, isConverted, isRewritten, stemOf } from './likeness.js';
+import {
+  beginsAsText,
+  contentOf,
+  endsAsText,
+  headOf,
+  isConverted,
+  isOfKnownSort,
+  isRewritten,
+  stemOf,
+} from './likeness.js';
 import { type HomeLayout, TRASH_NAME, type Zone, isWatched, zoneOf, zoneOfSource } from './zones.js';
 
 /* Counts, by folder, what has gone or been rewritten between two trees of a backup's sources. */
@@ -28,6 +37,8 @@ export interface Losses {
   /** Those that begin otherwise than they did, and those of them that are no text now. */
   rewritten: number;
   garbled: number;
+  /** Those of the garbled that were text, documents or pictures. */
+  spoiled: number;
   /** Of what is inside, only what has lost something. */
   inside: Losses[];
 }
@@ -35,11 +46,21 @@ export interface Losses {
 /** Smaller files are alike by chance. */
 const TELLING_SIZE = 1000;
 
-const COUNTS = ['files', 'lost', 'own', 'gone', 'bytes', 'goneBytes', 'rewritten', 'garbled'] as const;
+const COUNTS = [
+  'files',
+  'lost',
+  'own',
+  'gone',
+  'bytes',
+  'goneBytes',
+  'rewritten',
+  'garbled',
+  'spoiled',
+] as const;
 
 const none = (path: string, isGone: boolean): Losses => ({
   ...{ path, isGone, isClone: false, inside: [] },
-  ...{ files: 0, lost: 0, own: 0, gone: 0, bytes: 0, goneBytes: 0, rewritten: 0, garbled: 0 },
+  ...{ files: 0, lost: 0, own: 0, gone: 0, bytes: 0, goneBytes: 0, rewritten: 0, garbled: 0, spoiled: 0 },
 });
 
 /** The files that are new at their place, by which one that has gone is known to have moved. There may be millions. */
@@ -138,7 +159,7 @@ class Comparison {
       losses.bytes += old.size;
     }
     if (now?.kind !== 'file') return this.hasMoved(old);
-    if (isRewritten(old, now, zone) && !this.hasMoved(old)) countRewritten(losses, !beginsAsText(now));
+    if (isRewritten(old, now, zone) && !this.hasMoved(old)) countRewritten(losses, old, !beginsAsText(now));
     return true;
   }
 
@@ -157,8 +178,9 @@ class Comparison {
       const heir = byStem.get(old.name);
       if (isConverted(old, heir ?? byStem.get(stemOf(old)))) continue;
       const stranger = strangers.pop();
-      if (heir) countRewritten(losses, !beginsAsText(heir) || !endsAsText(heir));
-      else if (stranger && isRewritten(old, stranger, zone)) countRewritten(losses, !beginsAsText(stranger));
+      if (heir) countRewritten(losses, old, !beginsAsText(heir) || !endsAsText(heir));
+      else if (stranger && isRewritten(old, stranger, zone))
+        countRewritten(losses, old, !beginsAsText(stranger));
       else {
         losses.lost += 1;
         losses.gone += Number(zone === 'own');
@@ -168,9 +190,10 @@ class Comparison {
   }
 }
 
-function countRewritten(losses: Losses, isGarbled: boolean): void {
+function countRewritten(losses: Losses, old: Node, isGarbled: boolean): void {
   losses.rewritten += 1;
   losses.garbled += Number(isGarbled);
+  losses.spoiled += Number(isGarbled && isOfKnownSort(old));
 }
 
 /** For each source that both have, or for none where nothing is lost. */
