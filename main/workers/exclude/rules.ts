@@ -64,7 +64,7 @@ function follow(glob: Glob, folder: Folder): { rests: Glob[]; hasMatched: boolea
 export function exclusionBelow(source: Folder, exclude: string[] | undefined) {
   const rests = globsOf(exclude).flatMap((glob) => follow(glob, source).rests);
   if (!rests.length) return undefined;
-  // Trying each depth once for all of them is several times quicker.
+  // Each depth is then tried once for all of them.
   const anywhere = rests.flatMap((rest) => (rest[0] === '**' ? regexOf(rest.slice(1)) : []));
   const fromTop = rests.flatMap((rest) => (rest[0] === '**' ? [] : regexOf(rest)));
   const forms = [...fromTop, ...(anywhere.length ? [`(?:[^/]+/)*(?:${anywhere.join('|')})`] : [])];

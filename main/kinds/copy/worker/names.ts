@@ -101,3 +101,12 @@ export function removeTree(file: RawPath): void {
   for (const name of namesIn(file)) removeTree(childOf(file, name));
   fs.rmdirSync(nativeOf(file));
 }
+
+export function isReadable(file: RawPath): boolean {
+  try {
+    fs.accessSync(nativeOf(file), fs.constants.R_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}

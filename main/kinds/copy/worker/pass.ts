@@ -14,7 +14,17 @@ import { isTaggedAsCache } from '../../../workers/exclude/cache-tag.js';
 import { TINY, copyContents, copyTiny } from './contents.js';
 import { type DiskTraits, setTime } from './disk.js';
 import { type Arrival, type Landing, TWIN_NAME, isPartName } from './landing.js';
-import { childOf, filesBelow, twinsAmong, identityOf, isFile, isFolder, isLink, namesIn } from './names.js';
+import {
+  childOf,
+  filesBelow,
+  twinsAmong,
+  identityOf,
+  isFile,
+  isFolder,
+  isLink,
+  isReadable,
+  namesIn,
+} from './names.js';
 import { type Report, finalCause } from './report.js';
 import { VERSIONS } from './versions.js';
 
@@ -102,17 +112,9 @@ export class Pass {
     const { signal, report } = this.parts;
     if (signal.aborted || finalCause(error)) throw error;
     this.parts.checkDisks();
-    report.hasFailedToWrite ||= !(error instanceof ChangedMeanwhile) && this.isReadable(name);
+    report.hasFailedToWrite ||=
+      !(error instanceof ChangedMeanwhile) && isReadable(childOf(this.parts.from, name));
     report.failed(name, error, this.countFiles(name));
-  }
-
-  private isReadable(name: RawPath): boolean {
-    try {
-      fs.accessSync(nativeOf(childOf(this.parts.from, name)), fs.constants.R_OK);
-      return true;
-    } catch {
-      return false;
-    }
   }
 
   private countFiles(name: RawPath): number | null {

@@ -1,9 +1,10 @@
 import type { Caller } from '../../../../platform/subprocess.js';
+import { isReadable } from '../../../copy/worker/names.js';
 import type { Portion } from '../../contract/views.js';
 import { below, localPath } from '../trees/paths.js';
 import type { Node } from '../trees/store.js';
 import type { SurveyProgress, System } from './survey.js';
-import { Walk, type WalkOrder, isReadable } from './walk.js';
+import { Walk, type WalkOrder } from './walk.js';
 import { homeLayout } from './zones.js';
 
 /* What a backup would hold. It opens no file, and writes nothing. */

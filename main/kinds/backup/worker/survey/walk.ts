@@ -7,7 +7,6 @@ import {
   type FileFacts,
   type OpenFolder,
   type RawPath,
-  nativeOf,
   rawOf,
   textOf,
 } from '../../../../platform/files.js';
@@ -190,14 +189,5 @@ export class Walk {
     this.files += 1;
     if (this.files % PROGRESS_FILES === 0) this.parts.progressed(this.files);
     return node;
-  }
-}
-
-export function isReadable(file: RawPath): boolean {
-  try {
-    fs.accessSync(nativeOf(file), fs.constants.R_OK);
-    return true;
-  } catch {
-    return false;
   }
 }

@@ -26,7 +26,7 @@ export type Sample = [head: number, middle: number, tail: number, changed: numbe
 
 const KINDS = ['file', 'folder', 'other', 'left-out'] as const;
 
-/** Without the names of its fields, a node is read and written twice as quickly. */
+/** Without the names of its fields, a node takes less room and less parsing. */
 type Row = [
   name: string,
   kind: number,
