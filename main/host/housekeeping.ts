@@ -10,6 +10,8 @@ const ROUND = 5 * MINUTE;
 /** What Lull puts in `scratch/`: a command's input and output, a notification's picture, and what a snapshot holds. */
 const SCRATCH_FILE =
   /^(p?\d+-\d+\.(in|out)\.json|(listing|catalog)-[\w-]{36,}|image-[\w-]{8,}\.(png|jpe?g|gif|webp))$/;
+/** What Lull puts in `cache/`. It begins with the id of its job. */
+const CACHE_FOLDER = /^(\d+)-[\da-f]{8}$/;
 
 async function pruneIfDue({ engine, store, logs, trash, paths, readiness }: Owner): Promise<void> {
   if (Math.abs(Date.now() - (store.getMeta('lastPruned') ?? 0)) < HOUR) return;
@@ -17,9 +19,11 @@ async function pruneIfDue({ engine, store, logs, trash, paths, readiness }: Owne
   // What a crash left between deleting a run and deleting its files.
   if (trash.isEmpty) {
     logs.remove(logs.list().filter((runId) => !store.runs.get(runId)));
-    for (const name of fs.existsSync(paths.cache) ? fs.readdirSync(paths.cache) : [])
-      if (!store.jobs.get(parseInt(name, 10) || 0))
+    for (const name of fs.existsSync(paths.cache) ? fs.readdirSync(paths.cache) : []) {
+      const job = CACHE_FOLDER.exec(name)?.[1];
+      if (job && !store.jobs.get(Number(job)))
         await fs.promises.rm(path.join(paths.cache, name), { recursive: true, force: true });
+    }
   }
   logs.makeRoom();
   await readiness.refresh();

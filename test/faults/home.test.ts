@@ -66,7 +66,10 @@ test('housekeeping deletes only what Lull made', async () => {
     if (name !== 'photos') box.write(`state/scratch/${name}`, '');
     fs.utimesSync(box.path('state/scratch', name), 1, 1);
   }
+  const caches = ['99-e3b0c442', '1-e3b0c442', '2026', 'mine'];
+  for (const name of caches) box.write(`state/cache/${name}/file`, '');
   await box.json('add', 'a', '--', 'true');
   await box.json('run-due');
+  expect(caches.map((name) => box.exists(`state/cache/${name}`))).toEqual([false, true, true, true]);
   expect(names.map((name) => box.exists(`state/scratch/${name}`))).toEqual([false, true, true]);
 });
