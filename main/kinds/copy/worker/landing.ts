@@ -24,8 +24,6 @@ export interface Arrival {
   size: number;
   /** What becomes of the copy that is there. `none`: there was none. */
   old: 'none' | 'replace' | 'keep';
-  /** No other name of its folder can be taken for it. */
-  isFree?: boolean;
   /** A link has no contents to flush. */
   isLink?: boolean;
   /** To tell the user once it has arrived. */
@@ -119,10 +117,10 @@ export class Landing {
     for (const { part } of this.waiting.splice(0)) fs.rmSync(nativeOf(part), { force: true });
   }
 
-  private rename({ name, part, old, isFree }: Arrival): void {
+  private rename({ name, part, old }: Arrival): void {
     const target = childOf(this.parts.to, name);
     // A file of the same batch has taken the name.
-    if (old === 'none' && !isFree && lstatOf(target)) throw new Error(TWIN_NAME);
+    if (old === 'none' && lstatOf(target)) throw new Error(TWIN_NAME);
     if (old === 'keep') this.parts.versions.keep(name);
     fs.renameSync(nativeOf(part), nativeOf(target));
     this.folders.add(path.dirname(target));

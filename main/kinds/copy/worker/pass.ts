@@ -266,9 +266,7 @@ export class Pass {
     }
     report.written.files += 1;
     report.written.bytes += seen.size;
-    // Only a disk that is not like this system's takes names for one that are no twins.
-    const isFree = disk.keepsModes && !pair.twins.has(entry);
-    landing.add({ ...arrival, part, size: seen.size, isFree });
+    landing.add({ ...arrival, part, size: seen.size });
   }
 
   /** Gives the size of the copy. */
