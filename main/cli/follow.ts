@@ -6,7 +6,7 @@ import { commandAdviceOf } from '../words/actions.js';
 import { api } from './context.js';
 import { describeProgress, plain, statusOf } from './output.js';
 import { stdout } from './stdout.js';
-import { runDueIfUnattended } from './unattended.js';
+import { hasStartedRunDue, runDueIfUnattended } from './unattended.js';
 
 /* Watching a job from the terminal. Its log goes to stdout, and what Lull has to say of it to stderr. */
 
@@ -117,7 +117,7 @@ export async function followRun(before: JobView, { silent = false } = {}): Promi
     }
     const isOver = job.repeats ? !job.busy && job.state !== 'blocked' : isFinal(job.state);
     if ((hasRun || isOver) && !job.question) return job;
-    if (job.awaitsScheduler) await runDueIfUnattended();
+    if (job.awaitsScheduler && !hasStartedRunDue()) await runDueIfUnattended();
     if (!silent) line.show(job.awaitsScheduler ? { ...job, reason: 'Starting' } : job);
     return undefined;
   }

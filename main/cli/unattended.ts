@@ -11,6 +11,11 @@ import { warn } from './output.js';
 
 const isUnattended = async (): Promise<boolean> => (await api().call('status.get', {})).role === 'command';
 
+let running = 0;
+
+/** Whether a `run-due` that this command has started is still there. On a busy machine it is slow to take the store. */
+export const hasStartedRunDue = (): boolean => running > 0;
+
 /** Starts a `run-due` in the background, so that a job that was asked for by hand does run. */
 export async function runDueIfUnattended(): Promise<void> {
   if (!(await isUnattended())) return;
@@ -18,8 +23,10 @@ export async function runDueIfUnattended(): Promise<void> {
   const [program = '', ...args] = launcher.cli;
   const env = { ...process.env, ...launcher.env, LULL_HOME: resolvePaths().home };
   const options = { env, cwd: os.tmpdir(), detached: true, stdio: 'ignore', windowsHide: true } as const;
+  running += 1;
   spawn(program, [...args, 'run-due'], options)
     .on('error', (error) => warn(error.message))
+    .on('close', () => (running -= 1))
     .unref();
 }
 

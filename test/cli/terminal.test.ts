@@ -69,6 +69,28 @@ describe.runIf(onLinux)('lull run --follow', () => {
     await until(async () => (await box.json('status')).role === 'command');
   });
 
+  test('with Lull closed, starts one scheduler, however slow that is to come', async () => {
+    const box = sandbox();
+    const preload = box.write(
+      'slow.cjs',
+      `const fs = require('node:fs');
+      const home = process.env.HOME;
+      const pause = new Int32Array(new SharedArrayBuffer(4));
+      if (process.argv.includes('run-due')) {
+        fs.appendFileSync(home + '/starts', 'run-due\\n');
+        while (!fs.existsSync(home + '/go')) Atomics.wait(pause, 0, 0, 20);
+      }`,
+    );
+    await box.client.enqueue({ name: 'a', command: 'true', on: [{ event: 'never' }] });
+    const env = { ...box.env, NODE_OPTIONS: `--require ${preload}` };
+    const following = box.start(['run', 'a', '--follow'], { env });
+    await until(() => following.output().includes('Starting') && box.exists('starts'));
+    box.write('go', '');
+    expect((await following.done).code).toBe(0);
+    expect(box.read('starts')).toBe('run-due\n');
+    await until(async () => (await box.json('status')).role === 'command');
+  });
+
   test('says what it waits for, and draws a bar under the live log', async () => {
     const box = withLullOnPath(await served());
     const script = box.write(
