@@ -9,6 +9,7 @@ publish: null
 files:
   - dist/**
   - '!dist/types/**'
+  - resources/askpass
   - resources/icon.png
   - resources/tray/**
   - examples/**

@@ -14,7 +14,7 @@ import {
   faultOfSource,
   firstOccurrence,
   isFinished,
-  needsOf,
+  allNeedsOf,
   nextRunOf,
   pinTimes,
   prefersOf,
@@ -25,8 +25,8 @@ import {
   upcomingStarts,
   worksOf,
 } from '../engine/index.js';
-import { type KindDetails, kindOf } from '../kinds/index.js';
-import { fieldsOfKinds, iso, presenter } from '../views/present.js';
+import { kindOf } from '../kinds/index.js';
+import { iso, presentInDetail } from '../views/present.js';
 import { describeSchedule } from '../words/schedule.js';
 import { tryOut } from './dry-run.js';
 import type { Handlers } from './handler.js';
@@ -109,13 +109,13 @@ export const handlers: Handlers<'detail', Viewer & Prober> = {
     // A scheduler asks a costly signal at its own pace. Without one, it is asked here for a job that is due.
     const asksAll = !engine.isRunning && (nextRunOf(asked) ?? Infinity) <= engine.clock.now();
     await signals.refresh([
-      ...signalKeys(needsOf(asked.spec), ({ isCostly }) => asksAll || !isCostly),
+      ...allNeedsOf(asked.spec).flatMap((needs) => signalKeys(needs, ({ isCostly }) => asksAll || !isCostly)),
       ...signalKeys(prefersOf(asked.spec)),
     ]);
     await readiness.refresh([asked]);
     const job = findJob(store, params.job);
     return {
-      ...presenter(engine)(job),
+      ...presentInDetail(engine, job),
       definition: definitionOf(job),
       habits: isFinished(job) ? null : (adviceOn(job.spec, job.id, engine)?.text ?? null),
       sourceFault: faultOfSource(store, job)?.message ?? null,
@@ -124,7 +124,6 @@ export const handlers: Handlers<'detail', Viewer & Prober> = {
       stopReason: store.runs.get(job.lastRunId ?? 0)?.stopReason ?? null,
       graph: job.spec.steps ? stepGraph(job) : jobGraph(store, job),
       works: worksOf(job.spec).map(({ step, work }) => ({ step, kind: kindOf(work) })),
-      ...fieldsOfKinds<KindDetails>(store, job, 'detailFields'),
       ...kinds.reduce((fields, kind) => ({ ...fields, ...kind.detailFields?.(job) }), {}),
     };
   },

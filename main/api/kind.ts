@@ -23,7 +23,13 @@ export interface KindParts extends Viewer {
 }
 
 /** `to` is the answer of that name as an absolute folder, or empty where there is no such folder. */
-export type RecipeOrder = { recipe: Recipe; answers: Answers; to: string; dryRun?: boolean };
+export type RecipeOrder = {
+  recipe: Recipe;
+  answers: Answers;
+  to: string;
+  dryRun?: boolean;
+  env?: Record<string, string>;
+};
 
 export interface Preparation {
   /** Further ingredients for the recipe's `entry`. */
@@ -32,6 +38,9 @@ export interface Preparation {
   program?: string;
   /** What is already at the place of the job that the recipe has made. */
   found?(spec: JobSpec): Promise<RecipeFinding | null>;
+  /** By name: further secrets that the job names. */
+  secrets?: Map<string, string>;
+  warnings?: string[];
 }
 
 /** What a kind adds to the general methods. It is asked about all work, since a command may do what the kind does. */
@@ -43,6 +52,8 @@ export interface KindApi {
   /** The passwords that a job, a step or a hook gives, as written, with the repositories that each opens. */
   passwords?(store: Store, job: Job, work: WorkSpec): [password: string, opens: Repositories][];
   detailFields?(job: Job): object;
+  /** Of a job with several destinations: the name of the one to read from. */
+  freshestOf?(parts: KindParts, job: Job): Promise<string | undefined>;
 }
 
 /** Runs `use` with a signal that a quit aborts. */

@@ -7,6 +7,8 @@ import type { KindApi } from './kind.js';
 
 export const KIND_AREAS = {
   backupReading: () => import('../kinds/backup/api/reading.js'),
+  backupRecovery: () => import('../kinds/backup/api/recovery.js'),
+  backupServers: () => import('../kinds/backup/api/servers.js'),
   backupUpkeep: () => import('../kinds/backup/api/upkeep.js'),
   watch: () => import('../kinds/watch/api.js'),
 };

@@ -8,7 +8,8 @@ import {
   type JobFilter,
   type Store,
   isFinished,
-  needsOf,
+  allNeedsOf,
+  unservedOf,
   nextRunOf,
   prefersOf,
   signalKeys,
@@ -83,10 +84,14 @@ export async function viewsOf(
 ): Promise<JobView[]> {
   const jobs = await readiness.refresh(stored);
   if (!engine.isRunning) {
-    const due = jobs.filter((job) => (nextRunOf(job) ?? Infinity) <= engine.clock.now());
+    const due = jobs.filter(
+      (job) => (nextRunOf(job) ?? Infinity) <= engine.clock.now() || unservedOf(job).length,
+    );
     await signals.refresh(
       due.flatMap(({ spec }) =>
-        [needsOf(spec), prefersOf(spec)].flatMap((needs) => signalKeys(needs, ({ isCostly }) => !isCostly)),
+        [...allNeedsOf(spec), prefersOf(spec)].flatMap((needs) =>
+          signalKeys(needs, ({ isCostly }) => !isCostly),
+        ),
       ),
     );
   }

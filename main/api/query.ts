@@ -5,6 +5,7 @@ import type { Logs } from '../store/logs.js';
 import { readOwnLog } from '../store/own-log-text.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, canonicalFilter, viewsOf } from './lookup.js';
+import { nextRunOf, readyOf } from '../engine/index.js';
 
 const DEFAULT_LOG_CHUNK = 256 * 1024;
 
@@ -51,7 +52,9 @@ export const handlers: Handlers<'query', Viewer & { logs: Logs; paths: Paths }> 
     const ready = queue
       .gates()
       .slice(0, limit)
-      .flatMap((gate) => queue.head(gate, limit));
+      .flatMap((gate) => queue.head(gate, limit))
+      // One that only has a destination to catch up on is among the timed.
+      .filter((job) => readyOf(job) ?? nextRunOf(job) === null);
     return {
       asking: await viewsOf(parts, jobs.asking().slice(0, limit), true),
       running: await viewsOf(parts, running.slice(0, limit), true),

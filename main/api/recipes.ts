@@ -138,14 +138,14 @@ export const handlers: Handlers<'recipes', KindParts> = {
     ),
   }),
 
-  async 'recipes.follow'(parts, { recipe: id, answers, folder, dryRun }) {
+  async 'recipes.follow'(parts, { recipe: id, answers, folder, dryRun, env }) {
     const { engine, store, secrets } = parts;
     const recipe = RECIPES.get(id);
     if (!recipe) throw badInput(`there is no recipe "${id}"; there are ${[...RECIPES.keys()].join(', ')}`);
     const folderFaults = await faultsOfFolders(parts, foldersAnswered(recipe, answers, folder));
     const to = answers.to?.trim() && !folderFaults.size ? folderTyped(answers.to, folder) : '';
     const kind = await KIND_APIS[recipe.kind]?.();
-    const prepared = await kind?.prepareRecipe?.(parts, { recipe, answers, to, dryRun });
+    const prepared = await kind?.prepareRecipe?.(parts, { recipe, answers, to, dryRun, env });
     const programs = recipe.programs?.filter(({ name }) => !prepared?.program || name === prepared.program);
     const { job, secret } = followRecipe(recipe, answers, {
       ...prepared?.known,
@@ -174,13 +174,16 @@ export const handlers: Handlers<'recipes', KindParts> = {
         ...warningsOfShortMonths(spec),
         ...warningsOfTime({ spec }, anchor, zone),
         ...(await warningsOfKinds(parts, [spec])).map(({ warning }) => warning),
-      ].map(describeField),
+      ]
+        .map(describeField)
+        .concat(prepared?.warnings ?? []),
       missing: await missingOf(parts, programs),
       found: (await prepared?.found?.(spec)) ?? null,
     };
     if (dryRun) return { ...plan, id: null, secret: null };
     // The password comes first, since the job may be due at once.
     if (secret) await secrets.set(secret, answers.password ?? '');
+    for (const [name, value] of prepared?.secrets ?? []) await secrets.set(name, value);
     const [added] = await engine.submit((turn) => enqueue(turn, [job], {}));
     return {
       ...plan,

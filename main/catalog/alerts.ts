@@ -32,6 +32,8 @@ export interface AlertChannel {
   reportAt?: number;
   /** Why its alerts do not arrive, while they keep failing. */
   trouble?: string;
+  /** It has come from a backup and runs a command, so it gets nothing until the user resumes a job. */
+  isHeld?: boolean;
 }
 
 export const secretOfChannel = (name: string): string => `alerts.${name}`;

@@ -40,6 +40,8 @@ export type Control = { label: string; hint?: string } & (
   | { type: 'commas'; placeholder?: string }
   | { type: 'map'; noun: string }
   | { type: 'json' }
+  /** Its kind has a field of its own for it. */
+  | { type: 'own' }
 );
 
 /** One value, as the command line and the editor ask for it. */

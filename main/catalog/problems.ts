@@ -14,6 +14,10 @@ export interface Problem {
   alternative?: string;
   /** The step or hook that it is about. */
   step?: string;
+  /** The name of the destination that has it. */
+  destination?: string;
+  /** It is about what all destinations share, and so is one problem, however many of them have it. */
+  isCommon?: boolean;
   /** What `remedy` acts on: the name of a secret, of a need or of another job. */
   subject?: string;
 }
@@ -24,8 +28,13 @@ export type FailureCause = Omit<Problem, 'detail'>;
 export const describeProblem = ({ summary, detail }: Problem): string => detail ?? summary;
 
 /** A problem is the same as long as this is, however its counts and paths change. */
-export const keyOfProblem = ({ code, step, subject }: FailureCause): string =>
-  JSON.stringify([code, step, subject]);
+export const keyOfProblem = ({ code, step, subject, destination, isCommon }: FailureCause): string =>
+  JSON.stringify([code, step, subject, ...(destination && !isCommon ? [destination] : [])]);
+
+export const uniqueProblems = <P extends Problem>(problems: P[]): P[] =>
+  problems.filter(
+    (one, index) => problems.findIndex((other) => keyOfProblem(other) === keyOfProblem(one)) === index,
+  );
 
 /** A failure that may be gone at the next try. */
 export const plainFailure = (summary: string, code = 'failed'): FailureCause => ({

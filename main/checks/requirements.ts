@@ -1,5 +1,5 @@
 import { expandHome, resolveUserPath } from '../base/paths.js';
-import { type JobSpec, type WorkSpec, withinJob } from '../engine/index.js';
+import { type JobSpec, type WorkSpec, destinationsOf, withinJob } from '../engine/index.js';
 import { traitsOf, valueOfWork } from '../kinds/index.js';
 import { namesInText, namesInWork } from '../secrets/references.js';
 
@@ -55,6 +55,7 @@ export function requirementsOf(spec: JobSpec): Requirement[] {
   const within = (works: WorkSpec[]) => works.map((work) => withinJob(work, spec));
   const own = steps ? within(steps) : [spec];
   const all = [...own, ...within(Object.values(hooks).flat())];
+  const destinations = destinationsOf(spec).map((one) => one.spec);
   const secrets = all.flatMap(namesInWork);
   // What it waits for, or what comes before it, may be what brings its files.
   const comesLater = Boolean(
@@ -68,7 +69,9 @@ export function requirementsOf(spec: JobSpec): Requirement[] {
   const first = hooks.before ? within(hooks.before.slice(0, 1)) : firstOwn;
   return [
     ...[...new Set(secrets)].map((name) => ({ kind: 'secret' as const, name })),
-    ...all.flatMap((work) => programNamed(traitsOf(work).tool?.(valueOfWork(work)), work)),
+    ...[...destinations, ...all.slice(destinations.length ? 1 : 0)].flatMap((work) =>
+      programNamed(traitsOf(work).tool?.(valueOfWork(work)), work),
+    ),
     ...(comesLater ? [] : first.flatMap(filesOf)),
   ];
 }

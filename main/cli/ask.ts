@@ -14,9 +14,12 @@ const keyboard = (): NodeJS.ReadStream =>
 export const hasKeyboard = (): boolean => Boolean(keyboard().isTTY);
 export const isInteractive = (): boolean => hasKeyboard() && Boolean(process.stderr.isTTY);
 
+/** The person has ended the input, as with Ctrl-C. */
+export class NoAnswer extends LullError {}
+
 function answerFrom(terminal: readline.Interface): Promise<string> {
   return new Promise<string>((resolve, reject) => {
-    terminal.on('line', resolve).on('close', () => reject(new LullError('failed', 'nothing was stored')));
+    terminal.on('line', resolve).on('close', () => reject(new NoAnswer('failed', 'nothing was stored')));
   }).finally(() => terminal.close());
 }
 

@@ -21,3 +21,10 @@ export async function beforeFirstRun(plan: Result<'recipes.follow'>): Promise<bo
   await showEstimate(plan).catch(() => undefined);
   return false;
 }
+
+const servers = () => import('../kinds/backup/commands/server.js');
+
+/** For a recipe's question of the type `server`. */
+export const askServer = async (question: string) => (await servers()).askServer(question);
+
+export const serverVariablesOfShell = async () => (await servers()).shellVariables();

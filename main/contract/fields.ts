@@ -28,6 +28,7 @@ export const largeText = text.max(16_000_000);
 export const jobRef = z.union([id, words]);
 export const definition: z.ZodType<object> = z.record(text, anything);
 export const answers: z.ZodType<Partial<Record<string, string>>> = z.record(words, words);
+export const variables = z.record(words, words);
 export const importFormat = z.enum(Object.keys(IMPORT_FORMATS) as ImportFormat[]);
 
 export const filter = {

@@ -4,8 +4,8 @@ import type { RecipeKind } from './kinds.js';
 export interface RecipeQuestion {
   key: string;
   label: string;
-  /** A `target` is a folder that may be on a disk which comes and goes. */
-  type: 'text' | 'folder' | 'target' | 'when' | 'flag' | 'password' | 'choice';
+  /** A `target` is a folder that may be on a disk which comes and goes. A `server` has a form of its kind's. */
+  type: 'text' | 'folder' | 'target' | 'server' | 'when' | 'flag' | 'password' | 'choice';
   /** The answers to a `choice`, each with its words. */
   options?: (readonly [answer: string, words: string])[];
   /** Few need it: the window folds it away, and the terminal does not ask it. */
@@ -13,6 +13,8 @@ export interface RecipeQuestion {
   hint?: string;
   /** The answer of someone who gives none. */
   usual?: string;
+  /** A `flag` that is off for whoever gives no answer, and is offered as on while that question has one of these answers. */
+  suggested?: { key: string; answers: string[] };
   optional?: boolean;
   /** It takes several answers, one on each line. */
   many?: boolean;

@@ -115,6 +115,8 @@ export interface RunView {
   jobId: number;
   /** Only the record of an operation has it: `restore` or `verify`. */
   operation?: string;
+  /** Only the run of a job with several has it: the names of those that it has served. */
+  destinations?: string[];
   attempt: number;
   start: string;
   /** These two are null while it runs. */
@@ -237,7 +239,10 @@ export interface LogChunk {
   size: number;
 }
 
-export interface ChannelView extends Omit<AlertChannel, 'reportAt' | 'report' | 'trouble' | 'from'> {
+export interface ChannelView extends Omit<
+  AlertChannel,
+  'reportAt' | 'report' | 'trouble' | 'from' | 'isHeld'
+> {
   report: AlertChannel['report'] | null;
   trouble: string | null;
   /** The alerts that have yet to arrive. */

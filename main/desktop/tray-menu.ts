@@ -71,6 +71,16 @@ function stoppingActionOf({ repeats, state }: JobView): GeneralAction {
   return state === 'running' ? 'cancel-run' : 'skip';
 }
 
+/** A line for each of several destinations. It holds no progress and no age, which would change under the pointer. */
+function destinationItems({ destinations }: JobView): Item[] {
+  const own = destinations.filter(({ step }) => !step);
+  const lines = own.map(({ name, reason }): Item => ({
+    label: `${label(name, 24)} — ${label(reason, 64)}`,
+    enabled: false,
+  }));
+  return own.length > 1 ? [...lines, { type: 'separator' }] : [];
+}
+
 /** The usual entries keep their places, and are greyed while the job does not offer them. A remedy goes first. */
 function jobItem(job: JobView, words: string, actions: TrayActions): Item {
   const clicks = trayActionsOf(job, actions);
@@ -85,6 +95,7 @@ function jobItem(job: JobView, words: string, actions: TrayActions): Item {
   return {
     label: `${label(job.name, 32)} — ${label(words, 64)}`,
     submenu: [
+      ...destinationItems(job),
       ...[...remedies].map((remedy) => ({
         label: titleOf(remedy, job).replace(/…?$/, remedy === 'undo-secret' ? '' : '…'),
         click: () => actions.open({ screen: 'job', id: job.id, remedy }),

@@ -85,6 +85,8 @@ export class Engine {
         concurrency: () => parts.settings().concurrency,
         isMetered: () => this.observation.signals?.metered === true,
         isOnBattery: () => this.observation.signals?.power === 'battery',
+        situation: () => this.situation(),
+        wake: () => this.wake(),
         progressed: (jobId) => this.listeners.emit({ type: 'progress', jobId }),
         remind: (run, { text, url }) => this.listeners.emit({ type: 'reminder', run, text, url }),
       },

@@ -1,7 +1,7 @@
 import { isStoreError, messageOf } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
 import { UNKNOWN_SIGNALS } from '../catalog/signals.js';
-import { checkNeeds, needsOf, nextChange, prefersOf } from './dispatch/needs.js';
+import { checkNeeds, allNeedsOf, nextChange, prefersOf } from './dispatch/needs.js';
 import { addFailedRun } from './edit/record-failure.js';
 import { changeJob, finish, tryPlacing } from './life/change.js';
 import { type Job, agendaOf, isFinished } from './life/job.js';
@@ -37,7 +37,7 @@ function planningFault(job: Job, turn: Turn): string | undefined {
     tryPlacing(turn, job);
     firstOccurrence(job.spec, now, zone);
     occurrenceAfter(job, agendaOf(job).nextOccurrence ?? now, zone);
-    for (const needs of [needsOf(job.spec), prefersOf(job.spec)]) {
+    for (const needs of [...allNeedsOf(job.spec), prefersOf(job.spec)]) {
       checkNeeds(needs, { ...UNKNOWN_SIGNALS, clock: { now: () => now, zone: () => zone } });
       nextChange(needs, now, zone);
     }

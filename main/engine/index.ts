@@ -48,7 +48,7 @@ export {
 } from './life/job.js';
 export { faultOfSource, linkOf, linkWarnings, linksOf, refuseRetired } from './life/linked.js';
 export { describeCycle, sortParentsFirst } from './life/order.js';
-export { type Gate, conditionsOf } from './life/place.js';
+export { type Gate, branchesAt, conditionsOf } from './life/place.js';
 export {
   type Cause,
   type NewsItem,
@@ -184,7 +184,7 @@ export {
   overridesOf,
   setOverrides,
 } from './dispatch/overrides.js';
-export { type Scene, awaitsScheduler, reasonOf } from './dispatch/reason.js';
+export { type Scene, awaitsScheduler, reasonOf, reasonOfDestination } from './dispatch/reason.js';
 
 // Habits, and the clock
 export type { Moves } from './clock/moves.js';
@@ -193,3 +193,14 @@ export { moveRunTimes, moveVerdictTimes } from './clock/stored-times.js';
 export { adviceOn, starvationOf, starvationsOf } from './habits/advice.js';
 export { type Habit, type Moment, signalsOf } from './habits/record.js';
 export { isEverRead, nextTurningPoint, recordSince, spansOf, timeIn } from './habits/spans.js';
+export {
+  type JobDestination,
+  allDestinationsOf,
+  destinationNamed,
+  destinationsOf,
+  statusOf,
+} from './destinations/list.js';
+export { unservedOf } from './destinations/due.js';
+export { allNeedsOf, ownNeedsOf } from './dispatch/needs.js';
+export { parentsFirst } from './edit/add.js';
+export type { FileLink } from './life/source.js';

@@ -47,6 +47,9 @@ export interface Spent {
   peakMemory: number;
 }
 
+/** What is to be stored, or what makes that of what is stored, for pieces of work that share it. */
+export type Memory = Json | ((stored: Json | undefined) => Json);
+
 /** One attempt at one piece of work. */
 export interface Task {
   runId: number;
@@ -55,6 +58,8 @@ export interface Task {
   /** A step's name, or for a hook one like `hooks.before`. */
   step?: string;
   hook?: HookName;
+  /** Of a job with several: the name of the one that `work` goes to. */
+  destination?: string;
   /** What the log calls it, where the run has several pieces. */
   heading?: string;
   work: WorkSpec;
@@ -79,7 +84,7 @@ export interface Task {
   /** What this job, or this step of it, last remembered. */
   recall(): Json | undefined;
   /** Stores at once, whatever becomes of the run. */
-  remember(memory: Json): Promise<void>;
+  remember(memory: Memory): Promise<void>;
   /** The steps and hooks of a job share one cookie jar. */
   recallCookies(): Promise<string | undefined>;
   rememberCookies(jar: string): Promise<void>;

@@ -105,8 +105,8 @@ export function keepSending(owner: Owner, outside: Outside): () => Promise<void>
       import('../words/report.js'),
     ]);
     const now = engine.clock.now();
-    for (const { name, report, reportAt = Infinity, withLog } of channelsIn(store)) {
-      if (!report || reportAt > now) continue;
+    for (const { name, report, reportAt = Infinity, withLog, isHeld } of channelsIn(store)) {
+      if (!report || isHeld || reportAt > now) continue;
       const period = REPORT_DAYS[report] * DAY;
       const message = reportLines(await reportOf(owner, now - period), withLog).join('\n');
       await engine.submit(() => {

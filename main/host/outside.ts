@@ -6,9 +6,12 @@ import { Logs } from '../store/logs.js';
 import { SettingsFile } from '../store/settings-file.js';
 import type { Router } from '../workers/network/route.js';
 import type { Desktop } from './desktop.js';
+import type { Store } from '../engine/index.js';
+import type { Setup } from '../api/setup/setup.js';
 
 interface OutsideParts {
-  settings: Pick<SettingsFile, 'current'>;
+  settings: Pick<SettingsFile, 'current' | 'chosen'>;
+  store: Store;
   secrets: SecretStore;
   platform: Platform;
   desktop: Desktop | undefined;
@@ -39,6 +42,8 @@ export async function outsideOf(owner: OutsideParts) {
     mounts: (): Promise<Mount[]> => owner.mounts(),
     awayAmong: async (folders: string[]) =>
       (await import('../signals/folder-disks.js')).awayAmong(folders, await platform.probes(), paths.home),
+    sealSetup: async (password: string, savedBy: Setup['savedBy']) =>
+      (await import('../api/setup/gather.js')).sealSetup(owner, password, savedBy),
     system: platform.name,
     machineId: () => platform.machineId(),
     fetch: async (url: string, init: RequestInit) => (await router()).send(url, init),

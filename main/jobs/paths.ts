@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { withTilde } from '../base/text.js';
-import { ALL_NEEDS } from '../catalog/needs/index.js';
+import { anchorNeeds } from '../catalog/needs/index.js';
 import { definitionOfTrigger } from '../catalog/triggers/index.js';
 import { kindOf, traitsOf, valueOfWork } from '../kinds/index.js';
 import { type JobSpec, type WorkSpec, HOOK_NAMES } from '../engine/index.js';
@@ -40,14 +40,7 @@ export function anchorPaths(spec: JobSpec, folder: string | undefined): JobSpec 
           job.hooks?.[name]?.map((hook) => anchorWork(hook, job.cwd ?? folder)),
         ]),
       ),
-    needs:
-      job.needs &&
-      Object.fromEntries(
-        ALL_NEEDS.map(([key, need]) => {
-          const value = job.needs?.[key];
-          return [key, value !== undefined && need.anchor ? need.anchor(value, anchor) : value];
-        }),
-      ),
+    needs: job.needs && anchorNeeds(job.needs, anchor),
     on: job.on?.map((trigger) => definitionOfTrigger(trigger).anchor?.(trigger, anchor) ?? trigger),
   };
 }

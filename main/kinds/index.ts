@@ -59,6 +59,11 @@ export const traitsOf = (work: AnyWork): (typeof KINDS)[WorkKind] => KINDS[kindO
 
 export const valueOfWork = (work: AnyWork): unknown => work[kindOf(work)];
 
+export const withValueOfWork = <Work extends AnyWork>(work: Work, value: unknown): Work => ({
+  ...work,
+  [kindOf(work)]: value,
+});
+
 export const requestOf = (work: WorkValues): RequestSpec | undefined =>
   traitsOf(work).isRequest ? (valueOfWork(work) as RequestSpec) : undefined;
 

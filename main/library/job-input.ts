@@ -1,7 +1,7 @@
 import type { Needs, Preferences } from '../catalog/needs/index.js';
 import type { FilesTrigger } from '../catalog/triggers/files.js';
 import type { Trigger } from '../catalog/triggers/index.js';
-import type { BackupSpec } from '../kinds/backup/definition.js';
+import type { BackupSpec } from '../kinds/backup/destinations.js';
 import type { HookName, JobSpec, RetrySpec, WorkSpec } from '../engine/index.js';
 
 type OneOrMore<T> = T | T[];

@@ -22,7 +22,7 @@ export function noticeOf(event: EngineEvent | Effect, engine: Engine): Notice | 
   if (event.type !== 'trouble' || (event.job.spec.notify === 'never' && event.health !== 'overdue'))
     return null;
   const { job, health, isRecall } = event;
-  return noticeOfTrouble(job, health, presenter(engine)(job).reason, engine.clock.now(), isRecall);
+  return noticeOfTrouble(job, health, presenter(engine)(job), engine.clock.now(), isRecall);
 }
 
 /** News add up, where any other notice replaces the one before. */
@@ -62,6 +62,6 @@ export function asOfNow(notice: OwedNotice, engine: Engine): Notice | undefined 
   const hasMovedOn =
     notice.health === 'overdue' || (notice.health === 'failing' && notice.runId !== job.lastRunId);
   return hasMovedOn && notice.health
-    ? noticeOfTrouble(job, notice.health, presenter(engine)(job).reason, now)
+    ? noticeOfTrouble(job, notice.health, presenter(engine)(job), now)
     : notice;
 }

@@ -1,5 +1,11 @@
 import { HOUR, MINUTE, describeDuration, plural } from '../base/units.js';
-import { type Problem, describeProblem, describeWarnings, keyOfProblem } from '../catalog/problems.js';
+import {
+  type Problem,
+  describeProblem,
+  describeWarnings,
+  keyOfProblem,
+  uniqueProblems,
+} from '../catalog/problems.js';
 import type { Notice, NoticeAction } from '../contract/notices.js';
 import {
   type Effect,
@@ -27,6 +33,7 @@ import { sinceMidnight } from '../time/times.js';
 import { describeFailure } from '../views/problem.js';
 import { nameOfOperation } from '../words/actions.js';
 import { describeLastSuccess } from '../words/health.js';
+import type { JobView } from '../contract/views.js';
 
 /* What is worth telling, and in which words. */
 
@@ -46,7 +53,10 @@ function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): bool
   const { spec } = job;
   const byHand = run.cause === 'manual';
   const wasFailing = firstFoundBy(before.health, 'failure') !== undefined;
-  if (spec.notify === 'always' || failed !== wasFailing) return true;
+  if (spec.notify === 'always') return true;
+  // One destination's success is no news while another is failing.
+  if (!failed && hasFailed(job)) return byHand;
+  if (failed !== wasFailing) return true;
   // Whoever retried it and cancelled that run has dealt with its notification.
   if (failed)
     return (
@@ -130,20 +140,20 @@ function noticeOfSuccess(job: Job, ended: Ended): Notice | null {
   // A warning that stands is told again only where the success would be.
   const isAskedFor = run.warning !== undefined && run.cause === 'manual';
   if (!isAskedFor && !isNew(job, before, 'warning') && !isWorthTelling(job, ended, false)) return null;
-  const warnings = mostPressingFirst(foundBy(job.health, 'warning'));
+  const warnings = uniqueProblems(mostPressingFirst(foundBy(job.health, 'warning')));
   if (run.warning)
     return {
       ...about,
       category: 'failure',
       isWarning: true,
-      health: 'warning',
+      health: hasFailed(job) ? 'failing' : 'warning',
       title: `${name} succeeded, with a warning`,
       body: [describeWarnings(warnings), outcome.message].filter(Boolean).join('. '),
       actions: actionsFor(warnings),
     };
   const { failures } = before.health;
   const took = `Took ${describeDuration((run.end ?? run.start) - run.start)}`;
-  const recovered = failures > 0 && `It works again, after ${plural(failures, 'failure')}`;
+  const recovered = failures > 0 && !hasFailed(job) && `It works again, after ${plural(failures, 'failure')}`;
   const body = [recovered, outcome.message, took].filter(Boolean).join('. ');
   return { ...about, category: 'success', title: `${name} succeeded`, body, actions: ['log'] };
 }
@@ -166,11 +176,11 @@ export const noticeOfHook = ({ run, text, url }: Extract<EngineEvent, { type: 'r
   actions: [],
 });
 
-/** Of a job as it stands. `reason` is why it is not running. */
+/** Of a job as it stands, and as it is shown. */
 export function noticeOfTrouble(
   job: Job,
   health: Health,
-  reason: string,
+  { reason, problems: shown }: JobView,
   now: number,
   isRecall = false,
 ): Notice {
@@ -178,7 +188,7 @@ export function noticeOfTrouble(
   const about = { key: keyOf(job.id), jobId: job.id, runId: job.lastRunId, health };
   const last = describeLastSuccess(job, now);
   const still = isRecall ? 'still ' : '';
-  const problems = standingProblems(job).filter(({ finder }) => TROUBLES[finder] === health);
+  const problems = uniqueProblems(standingProblems(job).filter(({ finder }) => TROUBLES[finder] === health));
   if (health === 'unready')
     return {
       ...about,
@@ -206,6 +216,15 @@ export function noticeOfTrouble(
       actions: problems.length ? actionsFor(problems) : ['retry', 'log'],
     };
   }
+  const behind = shown.filter((one) => one.code === 'overdue' && one.destination);
+  if (behind.length)
+    return {
+      ...about,
+      category: 'overdue',
+      title: `${name} is ${still}overdue`,
+      body: behind.map(describeProblem).join('. '),
+      actions: [],
+    };
   const failure = hasFailed(job) && job.state.is !== 'failed' && describeFailure(job);
   const body = [last, failure, reason].filter(Boolean).join('. ');
   return { ...about, category: 'overdue', title: `${name} is ${still}overdue`, body, actions: ['retry'] };

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import { isObject } from '../base/data.js';
 import { LullError, codeOf, messageOf } from '../base/errors.js';
 
@@ -14,10 +15,13 @@ export type Notes = {
   replacedBy?: string;
 };
 
-export type Entry = ({ receipt: string } | { value: string }) & Notes;
+/** `stamp` is new whenever the secret is set, and tells nothing of its value. */
+export type Entry = ({ receipt: string } | { value: string }) & Notes & { stamp?: string };
 
 const isEntry = (entry: unknown): entry is Entry =>
   isObject(entry) && typeof ('value' in entry ? entry.value : entry.receipt) === 'string';
+
+export const secretsIn = (home: string): string => path.join(home, 'secrets.json');
 
 export function readLedger(file: string): Map<string, Entry> {
   let content: unknown;

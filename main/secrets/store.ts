@@ -1,11 +1,10 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { LullError, badInput, messageOf } from '../base/errors.js';
 import { plural } from '../base/units.js';
 import { WorkFailure, missingSecret } from '../catalog/problems.js';
 import type { Keyring } from '../platform/keyring.js';
 import type { Platform } from '../platform/platform.js';
-import { type Entry, type Notes, readLedger, writeLedger } from './ledger.js';
+import { type Entry, type Notes, readLedger, secretsIn, writeLedger } from './ledger.js';
 import { Redactor } from './redactor.js';
 import { checkName } from './references.js';
 
@@ -28,7 +27,7 @@ export class SecretStore {
     private readonly home: string,
     private readonly platform: Pick<Platform, 'keyring'>,
   ) {
-    this.file = path.join(home, 'secrets.json');
+    this.file = secretsIn(home);
   }
 
   names(): string[] {
@@ -40,6 +39,10 @@ export class SecretStore {
     return new Map(
       [...readLedger(this.file)].map(([name, { opens, replacedBy }]) => [name, { opens, replacedBy }]),
     );
+  }
+
+  stampOf(name: string): string | undefined {
+    return readLedger(this.file).get(name)?.stamp;
   }
 
   note(name: string, { opens, replacedBy }: Notes): void {
@@ -112,7 +115,10 @@ export class SecretStore {
     } catch (error) {
       if (!mustKeep) throw new KeyringError(`put the secret "${name}" in`, error);
     }
-    writeLedger(this.file, readLedger(this.file).set(name, { ...entry, ...notes }));
+    writeLedger(
+      this.file,
+      readLedger(this.file).set(name, { ...entry, ...notes, stamp: crypto.randomUUID() }),
+    );
   }
 
   async remove(name: string): Promise<void> {

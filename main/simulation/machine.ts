@@ -192,7 +192,7 @@ export class Machine {
   }
 
   private pretend(task: Task): Promise<Outcome> {
-    const key = `${task.job}\0${task.step ?? ''}`;
+    const key = `${task.job}\0${task.step ?? task.destination ?? ''}`;
     const count = this.counts.get(key) ?? 0;
     this.counts.set(key, count + 1);
     const {

@@ -9,7 +9,7 @@ import {
   type Run,
   enqueue,
   isEverRead,
-  needsOf,
+  allNeedsOf,
   nextTurningPoint,
   prefersOf,
   spansOf,
@@ -23,7 +23,7 @@ import { MAX_SIMULATED_RUNS, workOf } from './simulate.js';
 /* Plays jobs on the record of this machine's own past. */
 
 const conditionsOf = (spec: JobSpec): FullNeeds[] =>
-  [needsOf(spec), prefersOf(spec)].filter((one) => one !== undefined);
+  [...allNeedsOf(spec), prefersOf(spec)].filter((one) => one !== undefined);
 
 /** Leaves out a job whose signal was never read, with those after it: nothing true can be said of them. */
 function playable(jobs: JobSpec[], record: Moment[], zone: string, warnings: string[]): JobSpec[] {

@@ -20,6 +20,7 @@ import type { JobFile } from '../jobs/job-file.js';
 import { zone } from '../jobs/schema/timing-keys.js';
 import { instantNamed, parseAt } from '../time/date-words.js';
 import type { PretendWork, ScriptedSignals } from './machine.js';
+import { destinationsOf } from '../engine/index.js';
 
 /* The `timeline` of a job file. */
 
@@ -96,7 +97,7 @@ export function parseScenario(file: JobFile, name: string, now: number, localZon
   const known = new Set(
     file.jobs.flatMap((job) => [
       job.name,
-      ...(job.steps ?? []).map((step) => `${job.name}/${step.name}`),
+      ...(job.steps ?? destinationsOf(job)).map(({ name }) => `${job.name}/${name}`),
       ...Object.keys(job.hooks ?? {}).map((hook) => `${job.name}/hooks.${hook}`),
     ]),
   );

@@ -71,8 +71,9 @@ async function play(machine: Machine, event: Step, later: Step[]): Promise<void>
 
 export const workOf =
   (scripts: Scenario['work']): MachineOptions['work'] =>
-  ({ job, step, hook }, count) => {
-    const own = step === undefined ? undefined : scripts.get(`${job}/${hook ? `hooks.${hook}` : step}`);
+  ({ job, step, hook, destination }, count) => {
+    const piece = hook ? `hooks.${hook}` : (step ?? destination);
+    const own = piece === undefined ? undefined : scripts.get(`${job}/${piece}`);
     const script = hook ? own : (own ?? scripts.get(job));
     return script?.[Math.min(count, script.length - 1)];
   };

@@ -23,10 +23,11 @@ export class Queue implements QueueIndex {
 
   timed(limit: number): Job[] {
     // The index has the time at which a job falls due. Its hours may put its start after that of a later one.
+    // A job that is ready is woken only later than it was due, for the end of what it prefers.
     const first =
-      'SELECT id, due_at FROM jobs WHERE wake_at IS NOT NULL AND gate IS NULL ORDER BY wake_at, id LIMIT ?';
+      'SELECT id, due_at FROM jobs WHERE wake_at IS NOT NULL AND due_at >= wake_at ORDER BY wake_at, id LIMIT ?';
     const candidates = `WITH first AS (${first}) SELECT id FROM first
-      UNION SELECT id FROM jobs WHERE wake_at < (SELECT max(due_at) FROM first) AND gate IS NULL`;
+      UNION SELECT id FROM jobs WHERE wake_at < (SELECT max(due_at) FROM first) AND due_at >= wake_at`;
     return selectJobs(this.db, `WHERE id IN (${candidates}) ORDER BY due_at, id LIMIT ?`, limit, limit);
   }
 

@@ -99,6 +99,20 @@ export class SettingsFile {
     this.current = complete(this.stored);
   }
 
+  /** Those that the user has set. */
+  get chosen(): SettingsPatch {
+    return this.stored;
+  }
+
+  /** Takes only those that have not been set here. */
+  fillIn({ notifications, ...others }: SettingsPatch): Promise<void> {
+    return this.change({
+      ...others,
+      ...this.stored,
+      notifications: { ...notifications, ...this.stored.notifications },
+    });
+  }
+
   async rewriteIfGone(): Promise<void> {
     if (!Object.keys(this.stored).length || fs.existsSync(this.file)) return;
     logLine(`${this.file} was deleted, and is written again`, 'warn');

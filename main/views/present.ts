@@ -6,7 +6,6 @@ import {
   type Job,
   type Run,
   type Scene,
-  type Store,
   agendaOf,
   awaitsScheduler,
   checkNeeds,
@@ -28,8 +27,16 @@ import {
   withActions,
   worksOf,
 } from '../engine/index.js';
-import { ALL_WORK, type KindFields, kindOf, reminderOf, valueOfWork } from '../kinds/index.js';
+import {
+  ALL_WORK,
+  type KindDetails,
+  type KindFields,
+  kindOf,
+  reminderOf,
+  valueOfWork,
+} from '../kinds/index.js';
 import { problemOf } from './problem.js';
+import { awaitedOf, reasonsOf, standingOf } from './destinations.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
@@ -55,8 +62,16 @@ function planOf(job: Job, scene: Scene, hasOperation: boolean): Plan {
     const needs = checkNeeds(needsOf(job.spec), scene.situation.signals);
     const reason = reasonOf(job, scene, needs);
     const isFrozen = scene.attemptOf(job)?.needWatch.frozenUntil !== undefined;
-    const around = { store: scene.store, now: scene.now, needs, isFrozen, hasOperation };
-    const { actions, problems } = withActions(job, problemsOf(job, scene.now, scene.zone, reason), around);
+    const around = {
+      store: scene.store,
+      now: scene.now,
+      needs,
+      awaited: awaitedOf(job, scene),
+      isFrozen,
+      hasOperation,
+    };
+    const found = problemsOf(job, scene.now, scene.zone, reason, reasonsOf(job, scene));
+    const { actions, problems } = withActions(job, found, around);
     return {
       nextRunAt: toIso(nextStartOf(job, scene.now, scene.zone)),
       reason,
@@ -105,7 +120,12 @@ function questionOf({ state, spec }: Job): JobView['question'] {
 }
 
 /** What all kinds add to a view of the job. */
-export function fieldsOfKinds<Fields>(store: Store, job: Job, view: 'viewFields' | 'detailFields'): Fields {
+function fieldsOfKinds<Fields>(
+  job: Job,
+  scene: Scene,
+  plan: Plan,
+  view: 'viewFields' | 'detailFields',
+): Fields {
   const works = worksOf(job.spec);
   const fields = ALL_WORK.map(([name, kind]) => {
     if (!kind[view]) return undefined;
@@ -114,17 +134,17 @@ export function fieldsOfKinds<Fields>(store: Store, job: Job, view: 'viewFields'
       own.map(({ step, work }) => ({
         step,
         value: valueOfWork(work),
-        state: store.workState.get(job.id, step),
+        state: scene.store.workState.get(job.id, step),
+        standing: (key) => standingOf(job, key, scene, plan),
       })),
     );
   });
   return Object.assign({}, ...fields) as Fields;
 }
 
-/** Turns stored jobs into views, all as of one moment. */
-export function presenter(engine: Engine, brief = false): (job: Job) => JobView {
+function sceneOf(engine: Engine): Scene {
   const attempts = new Map(engine.active.map((attempt) => [attempt.run.id, attempt]));
-  const scene: Scene = {
+  return {
     store: engine.store,
     now: engine.clock.now(),
     zone: engine.clock.zone(),
@@ -133,19 +153,31 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
     fault: engine.fault,
     attemptOf: ({ state }) => (state.is === 'running' ? attempts.get(state.runId) : undefined),
   };
+}
+
+/** A job's view, with what the kinds add to it in detail. */
+export function presentInDetail(engine: Engine, job: Job): JobView & KindDetails {
+  const view = presenter(engine)(job);
+  return { ...view, ...fieldsOfKinds<KindDetails>(job, sceneOf(engine), view, 'detailFields') };
+}
+
+/** Turns stored jobs into views, all as of one moment. */
+export function presenter(engine: Engine, brief = false): (job: Job) => JobView {
+  const scene = sceneOf(engine);
   const recorded = engine.operations.active.filter(({ run }) => run.operation);
   return (job) => {
     const operations = recorded.filter(({ run }) => run.jobId === job.id);
     const { spec, last } = job;
     const attempt = scene.attemptOf(job);
     const left = attempt && timeRemaining(scene.store, attempt);
+    const plan = planOf(job, scene, operations.length > 0);
     return {
       id: job.id,
       name: spec.name,
       state: publicState(job.state),
       paused: job.paused,
       tags: spec.tags ?? [],
-      ...planOf(job, scene, operations.length > 0),
+      ...plan,
       operations: operations.map(({ run, progress }) => ({
         name: run.operation ?? '',
         runId: run.id,
@@ -173,7 +205,7 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
           }
         : null,
       lastSuccessAt: toIso(job.lastSuccessAt ?? null),
-      ...fieldsOfKinds<KindFields>(scene.store, job, 'viewFields'),
+      ...fieldsOfKinds<KindFields>(job, scene, plan, 'viewFields'),
       runId: job.lastRunId ?? null,
       runCount: job.runCount,
       recent: job.recent,
@@ -188,6 +220,7 @@ export function presentRun(run: Run): RunView {
     job: run.job,
     jobId: run.jobId,
     operation: run.operation,
+    destinations: run.destinations,
     attempt: run.attempt,
     start: iso(run.start),
     end: toIso(run.end),

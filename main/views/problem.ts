@@ -9,7 +9,9 @@ const capitalized = (text: string): string => text.charAt(0).toUpperCase() + tex
 export function describeFailure({ health, last }: Job): string {
   const failure = firstFoundBy(health, 'failure');
   const message = failure ? describeProblem(failure) : (last?.message ?? 'it gave no reason');
-  return `Failed${health.failures > 1 ? ` ${health.failures} times in a row` : ''}: ${message}`;
+  // The job's count is of all its destinations together.
+  const streak = health.failures > 1 && !failure?.destination ? ` ${health.failures} times in a row` : '';
+  return `Failed${streak}: ${message}`;
 }
 
 /** The worst problem, and what to do. */

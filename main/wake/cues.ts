@@ -8,6 +8,7 @@ import type { SystemProbes } from '../platform/probes.js';
 import { locateTyped } from '../platform/shares.js';
 import type { Site } from './record.js';
 import { type Wait, waitsOf } from './waits.js';
+import { isPluggedPlace } from '../platform/plugged-disks.js';
 
 /** Those that a mount could bring a missing path with: up to the first that exists. */
 function foldersAbove(file: string): string[] {
@@ -20,6 +21,14 @@ async function cuesFor({ need, target }: Wait, system: SystemProbes): Promise<Cu
   const { signal } = NEEDS[need];
   if (signal === 'power' || signal === 'network') return [{ kind: signal, name: '' }];
   if (need === 'host' || need === 'vpn') return [{ kind: 'network', name: '' }];
+  if (need === 'disks') {
+    const each = (JSON.parse(target) as string[]).map((folder) =>
+      cuesFor({ need: 'path', target: folder, test: undefined }, system),
+    );
+    return (await Promise.all(each))
+      .flat()
+      .filter(({ kind, name }) => kind === 'mount' && isPluggedPlace(name));
+  }
   if (need !== 'path' && need !== 'mounted') return [];
   const disk = need === 'mounted' ? diskNamed(target) : target;
   if (typeof disk !== 'string') return [{ kind: 'label', name: disk.label }];

@@ -7,6 +7,7 @@ import {
   nextWindow,
   obstacleAt,
   roundOf,
+  unservedOf,
 } from '../engine/index.js';
 
 /** A retry or a child that is due within this time is waited for; a later one gets a wake-up of its own. */
@@ -28,9 +29,14 @@ export function isWorthLingering(engine: Engine, since: number): boolean {
       agendaOf(job).request ??
       (job.spec.after && job.plannedAt >= since && !job.spec.every && !job.spec.cron),
     );
+  const retriesShortly = (job: Job) =>
+    unservedOf(job).some(
+      ({ dueAt }) => dueAt > engine.clock.now() && dueAt <= engine.clock.now() + SHORT_WAIT,
+    );
   return (
     situation.signals.checking.length > 0 ||
     store.queue.gates().some(isAboutToOpen) ||
-    (!situation.held && store.queue.timed(MAX_CONSIDERED).some(followsShortly))
+    (!situation.held &&
+      store.queue.timed(MAX_CONSIDERED).some((job) => followsShortly(job) || retriesShortly(job)))
   );
 }

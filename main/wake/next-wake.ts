@@ -1,9 +1,10 @@
 import { MINUTE, SECOND } from '../base/units.js';
 import {
   type Clock,
-  type Gate,
   type Store,
+  branchesAt,
   closedUntil,
+  conditionsOf,
   isListening,
   nextOverrideEnd,
   nextReport,
@@ -44,10 +45,16 @@ export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlo
   const { due, tell, opens } = store.queue.deadlines(now);
   const hold = store.getMeta('hold') ?? 0;
   const held = hold === true || hold > now;
-  const gates = store.queue.gates().map((json) => JSON.parse(json) as Gate);
+  const gates = branchesAt(store.queue.gates());
   // A job that is outside its hours has a deadline, and nothing to look at until then.
-  const openings = gates.flatMap(({ manual, needs, prefers }) =>
-    held && !manual ? [] : [closedUntil(needs, now, clock.zone()) ?? closedUntil(prefers, now, clock.zone())],
+  const openings = gates.flatMap((gate) =>
+    held && !gate.manual
+      ? []
+      : [
+          conditionsOf(gate)
+            .map((needs) => closedUntil(needs, now, clock.zone()))
+            .find(Boolean),
+        ],
   );
   const recheck =
     openings.includes(undefined) ||

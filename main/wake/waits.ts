@@ -1,7 +1,7 @@
 import { type NeedKey, splitProbeKey } from '../catalog/needs/index.js';
 import {
   type Engine,
-  type Gate,
+  branchesAt,
   checkGate,
   closedUntil,
   conditionsOf,
@@ -25,8 +25,7 @@ export function waitsOf(engine: Engine, tests: ShellTests | undefined): (Wait | 
   const { store, clock } = engine;
   const situation = engine.situation();
   const overrides = overridesOf(store, clock.now());
-  return store.queue.gates().flatMap((json) => {
-    const gate = JSON.parse(json) as Gate;
+  return branchesAt(store.queue.gates()).flatMap((gate) => {
     if (
       obstacleAt(gate, situation) === 'held' ||
       conditionsOf(gate).some((needs) => closedUntil(needs, clock.now(), clock.zone()))

@@ -27,7 +27,11 @@ const TITLES: Record<GeneralAction | GeneralRemedy, string> = {
   'open-parent': 'Open the failing job',
 };
 
-const OPERATIONS: Partial<Record<string, string>> = { restore: 'Restore', verify: 'Proof' };
+const OPERATIONS: Partial<Record<string, string>> = {
+  restore: 'Restore',
+  verify: 'Proof',
+  recover: 'Recovery',
+};
 
 export const nameOfOperation = (operation: string): string => OPERATIONS[operation] ?? operation;
 
@@ -51,16 +55,21 @@ export function titleOf(action: string, job: JobView): string {
   return plainTitleOf(action);
 }
 
+/** What a command needs besides a job's name to mean one piece of its work. */
+export const flagsOf = ({ step, destination }: Pick<Problem, 'step' | 'destination'>): string =>
+  (step ? ` --step ${shellWord(step)}` : '') +
+  (destination ? ` --destination ${shellWord(destination)}` : '');
+
 /** The command that mends a problem, after what it is for. Nothing where the remedy needs no such advice. */
 export function commandAdviceOf(problem: Problem, job: string): string | undefined {
-  const { remedy, alternative, subject = '', step } = problem;
+  const { remedy, alternative, subject = '' } = problem;
   if (remedy === 'set-secret') return `set it with: lull secret set ${subject}`;
   if (remedy === 'undo-secret') return `put that back with: lull secret undo ${subject}`;
   if (remedy === 'open-parent') return `see why with: lull why ${shellWord(subject)}`;
   const ways = [remedy, alternative].flatMap((name) => {
     const action = KIND_ACTIONS[name ?? ''];
     if (!action?.advice) return [];
-    return `${action.advice}: ${action.command(shellWord(job))}${step ? ` --step ${shellWord(step)}` : ''}`;
+    return `${action.advice}: ${action.command(shellWord(job))}${flagsOf(problem)}`;
   });
   return ways.join('; or ') || undefined;
 }

@@ -5,6 +5,7 @@ import type { Logs, LogWriter } from '../store/logs.js';
 import { type GuardedWorkerParts, type WorkerParts, WORKERS } from './kinds.js';
 import { withEnvironment } from './process/environment.js';
 import { reapRun } from './process/process.js';
+import { labelledLog } from './labelled-log.js';
 
 async function perform(task: Task, context: WorkerParts & { log: LogWriter }): Promise<Outcome> {
   const entry = WORKERS[kindOf(task.work) as SingleKind];
@@ -19,7 +20,8 @@ async function perform(task: Task, context: WorkerParts & { log: LogWriter }): P
 export function createWorkers(logs: Pick<Logs, 'writer'>, parts: WorkerParts): Workers {
   return {
     async run(task) {
-      const log = logs.writer(task.runId);
+      const shared = logs.writer(task.runId);
+      const log = task.destination === undefined ? shared : labelledLog(shared, task.destination);
       if (task.heading !== undefined) log.write(`── ${task.heading} ──\n`);
       const context = { log, ...parts };
       const isLastResort =

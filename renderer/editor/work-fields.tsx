@@ -14,6 +14,7 @@ import { Inputs } from './inputs.js';
 import { RequestOptions, SECRET_HINT } from './request-fields.js';
 import { joinWords, splitWords } from './shell-words.js';
 import { StepFields } from './step-fields.js';
+import { OWN_FIELDS } from '../kinds/index.js';
 
 const COMMAND_KEYS = ['shell', 'stdin', 'leftovers'];
 const PROCESS_INPUTS = inputsOf(PROCESS_KEYS);
@@ -120,7 +121,7 @@ export function WorkFields({ base }: { base: Path }) {
     <>
       <KindPicker base={base} />
       {kind === 'command' && <CommandField base={base} />}
-      <Inputs key={kind} inputs={inputs} base={at(kind)} />
+      <Inputs key={kind} inputs={inputs} base={at(kind)} Own={OWN_FIELDS[kind]} />
       {isProcess && folder}
       {kind === 'steps' && <StepFields workOf={(step) => <WorkFields base={step} />} />}
       <Inputs inputs={PROCESS_INPUTS.filter(({ key = '' }) => takes(kind, key))} base={base} />

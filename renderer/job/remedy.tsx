@@ -17,7 +17,7 @@ async function putSecretBack(name: string): Promise<void> {
 }
 
 /** Does the remedy of a problem. */
-export function mend(job: JobView, { remedy, subject = '', step }: Problem): void {
+export function mend(job: JobView, { remedy, subject = '', step, destination }: Problem): void {
   const general: Partial<Record<string, () => void>> = {
     run: () => runNow(job),
     'run-anyway': () => runNow(job, true),
@@ -31,7 +31,7 @@ export function mend(job: JobView, { remedy, subject = '', step }: Problem): voi
   };
   if (!remedy) return;
   general[remedy]?.();
-  doKindAction(remedy, job, { step, subject: subject || undefined });
+  doKindAction(remedy, job, { step, destination, subject: subject || undefined });
 }
 
 /** For a list: the worst problem's remedy, or else the way to the job's page, which says more. */

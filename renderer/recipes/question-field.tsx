@@ -16,7 +16,7 @@ interface Choosing {
   onChange: (value: string) => void;
 }
 
-function Chips({
+export function Chips({
   label,
   chips,
   value,

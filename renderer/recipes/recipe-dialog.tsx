@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { FieldError } from '../../main/base/errors.js';
 import { listed } from '../../main/base/units.js';
 import type { Result } from '../../main/contract/methods.js';
@@ -14,6 +14,8 @@ import { Dialog, showDialog } from '../ui/dialog.js';
 import { FirstRun } from './first-run.js';
 import { AnswerFields, QuestionField } from './question-field.js';
 import { SampleView, useSample } from './sample.js';
+import { offeredAnswer } from '../../main/words/answers.js';
+import type { ServerFieldProps } from '../kinds/kind.js';
 
 const TYPING_PAUSE_MS = 300;
 /** A program is installed without an event. */
@@ -43,16 +45,24 @@ function Plan({
 
 /** A few questions, of which Lull makes the job. */
 export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
-  const [answers, setAnswers] = useState<Answers>(() =>
-    Object.fromEntries(recipe.questions.map(({ key, usual }) => [key, usual ?? ''])),
+  const [typed, setAnswers] = useState<Answers>({});
+  // A question offers what fits the other answers, until it is answered itself.
+  const answers: Answers = useMemo(
+    () =>
+      Object.fromEntries(
+        recipe.questions.map((one) => [one.key, typed[one.key] ?? offeredAnswer(one, typed) ?? '']),
+      ),
+    [typed],
   );
+  const testServer = useRef<ServerFieldProps['test']['current']>(undefined);
   const [again, setAgain] = useState('');
   const [verdict, setVerdict] = useState<{ plan?: Result<'recipes.follow'>; problems: FieldError[] }>({
     problems: [],
   });
   const [refusals, setRefusals] = useState(0);
   const busy = useRef(false);
-  const follow = (dryRun: boolean) => call('recipes.follow', { recipe: recipe.id, answers, dryRun });
+  const follow = (dryRun: boolean, env?: Record<string, string>) =>
+    call('recipes.follow', { recipe: recipe.id, answers, dryRun, env });
   const differs = (answers.password ?? '') !== again;
   const { sample, take } = useSample(answers);
   const [isLacking, setLacking] = useState(recipe.missing !== null);
@@ -87,7 +97,8 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
     if (busy.current) return;
     busy.current = true;
     try {
-      const plan = await follow(differs || owesSample);
+      const server = await testServer.current?.();
+      const plan = await follow(differs || owesSample || server === null, server?.env);
       if (owesSample) await take(plan);
       if (plan.id !== null) {
         openJob(plan.id);
@@ -104,24 +115,40 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
     refusals || answers[key] ? verdict.problems.find(({ path }) => path[0] === key)?.message : undefined;
   const other = verdict.problems.find(({ path }) => !recipe.questions.some(({ key }) => key === path[0]));
   const folded = recipe.questions.filter(({ isFolded }) => isFolded);
-  const fieldsOf = (question: RecipeQuestion) => (
+  const ServerField = KIND_VIEWS.find((view) => view.ServerField)?.ServerField;
+  const serverFieldsOf = (question: RecipeQuestion) => (
     <>
-      <AnswerFields
-        question={question}
-        value={answers[question.key] ?? ''}
-        fault={faultOf(question.key)}
-        onChange={(value) => answer(question.key, value)}
-      />
-      {question.type === 'password' && (
-        <QuestionField
-          question={AGAIN}
-          value={again}
-          fault={refusals && differs ? 'the two passwords differ' : undefined}
-          onChange={setAgain}
+      {ServerField && (
+        <ServerField
+          question={question}
+          test={testServer}
+          onChange={(server) => answer(question.key, server?.place ?? '')}
         />
       )}
+      <Failure error={faultOf(question.key)} />
     </>
   );
+  const fieldsOf = (question: RecipeQuestion) =>
+    question.type === 'server' ? (
+      serverFieldsOf(question)
+    ) : (
+      <>
+        <AnswerFields
+          question={question}
+          value={answers[question.key] ?? ''}
+          fault={faultOf(question.key)}
+          onChange={(value) => answer(question.key, value)}
+        />
+        {question.type === 'password' && (
+          <QuestionField
+            question={AGAIN}
+            value={again}
+            fault={refusals && differs ? 'the two passwords differ' : undefined}
+            onChange={setAgain}
+          />
+        )}
+      </>
+    );
   return (
     <Dialog
       title={recipe.title}

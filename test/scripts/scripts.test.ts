@@ -74,7 +74,11 @@ test.each([
   ],
   ['a side door of the engine', { 'api/a.ts': `import '../engine/life/job.js';` }, 'through its index.ts'],
   ['a kind in the engine', { 'engine/a.ts': 'job.spec.remind' }, 'the engine names no kind'],
-  ["a look into a kind's folder", { 'cli/a.ts': `import '../kinds/backup/words.js';` }, 'through its list'],
+  [
+    "a look into a kind's folder",
+    { 'cli/a.ts': `import '../kinds/backup/words/index.js';` },
+    'through its list',
+  ],
   [
     "a kind's definition that loads its worker",
     { 'kinds/new/definition.ts': `await import('./worker.js');` },

@@ -10,8 +10,8 @@ export async function scheduler(jobs, { work = {}, ...options } = {}) {
   const inputs = [];
   const lull = new TestScheduler({
     ...options,
-    work: ({ job, step, input, count }) => {
-      const key = step ? `${job}/${step}` : job;
+    work: ({ job, step, destination, input, count }) => {
+      const key = (step ?? destination) ? `${job}/${step ?? destination}` : job;
       inputs.push([key, input]);
       const script = [work[key] ?? []].flat();
       return script[Math.min(count, script.length - 1)];
@@ -19,7 +19,9 @@ export async function scheduler(jobs, { work = {}, ...options } = {}) {
   });
   onTestFinished(() => lull.close());
   const withWork = (job) =>
-    job.steps || job.remind || job.watch || job.http || job.script ? job : { command: 'true', ...job };
+    job.steps || job.remind || job.watch || job.http || job.script || job.backup
+      ? job
+      : { command: 'true', ...job };
   const add = lull.add.bind(lull);
   Object.assign(lull, {
     add: (more, how) => add([more].flat().map(withWork), how),

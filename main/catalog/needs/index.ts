@@ -1,4 +1,4 @@
-import { entriesOf } from '../definition.js';
+import { type Anchor, entriesOf } from '../definition.js';
 import { batteryNeed } from './battery.js';
 import { checkNeed } from './check.js';
 import { cpuNeed } from './cpu.js';
@@ -57,3 +57,11 @@ export const ESSENTIAL = ['mounted', 'disks', 'path', 'host', 'check'] as const 
 export type Preferences = Omit<Needs, (typeof ESSENTIAL)[number]>;
 
 export const PREFERABLE = ALL_NEEDS.filter(([key]) => !ESSENTIAL.some((one) => one === key));
+
+export const anchorNeeds = (needs: Needs, anchor: Anchor): Needs =>
+  Object.fromEntries(
+    ALL_NEEDS.flatMap(([key, need]) => {
+      const value = needs[key];
+      return value === undefined ? [] : [[key, need.anchor?.(value, anchor) ?? value]];
+    }),
+  );

@@ -8,12 +8,18 @@ import {
   NO_SPACE,
   SAVED_NOTHING,
   SIZE,
+  SSH_MESSAGES,
   WRONG_PASSWORD,
   connectionLost,
   verdict,
 } from './tool.js';
 
 const CLOSED = connectionLost('the connection was closed');
+export const NO_KEY_FILE = verdict(
+  'fatal',
+  'no-key-file',
+  "the repository's key file is not on this computer",
+);
 const WARNED = verdict('warning', 'files-unreadable', 'it reached its end, but warned on the way');
 
 /** Codes above 2 are those of 2.0, and of 1.4 with `BORG_EXIT_CODES=modern`. Otherwise every error is 2. */
@@ -31,6 +37,8 @@ const EXITS: Record<number, ToolVerdict> = {
 export const borgTool: Tool = {
   exitOf: (code) => (code === 1 || (code >= 100 && code <= 127) ? WARNED : EXITS[code]),
   messages: [
+    ...SSH_MESSAGES,
+    [/No key file for repository/, NO_KEY_FILE],
     [/[Pp]assphrase supplied .* is incorrect/, WRONG_PASSWORD],
     [/^Repository .* does not exist|is not a valid repository/, NO_REPOSITORY],
     [/Failed to create\/acquire the lock .*\(timeout\)/, LOCKED],

@@ -9,6 +9,8 @@ import {
   NO_SPACE,
   SAVED_NOTHING,
   SIZE,
+  SSH_MESSAGES,
+  UNREACHABLE,
   WRONG_PASSWORD,
   bytesProgress,
   verdict,
@@ -43,19 +45,24 @@ function fieldOf(output: string, name: string): number | undefined {
 export const backedUp = (fresh: number, changed: number, bytes: number): string =>
   `${plural(fresh, 'new file')}, ${changed ? `${changed} changed, ` : ''}${describeSize(bytes)} added`;
 
+/** From 0.18 it tries to open a repository for a quarter of an hour, and says each time what went wrong. */
+const whileOpening = (cause: string) =>
+  new RegExp(`(unable to open config file|<config/.*returned error).*(${cause})`, 'i');
+
 export const resticTool: Tool = {
   exitOf: (code) => EXITS[code],
   messages: [
     [/wrong password or no key found|empty password is not/, WRONG_PASSWORD],
+    ...SSH_MESSAGES,
     // A cloud says of a wrong key, too, that it "does not exist".
-    [
-      /unable to open config file.*(Access ?Key|Access ?Denied|signature|Forbidden|Unauthorized)/i,
-      ACCESS_REFUSED,
-    ],
+    [whileOpening('Access ?Key|Access ?Denied|signature|Forbidden|Unauthorized'), ACCESS_REFUSED],
+    [whileOpening('dial tcp|no such host|i/o timeout|handshake timeout'), UNREACHABLE],
+    [whileOpening('bucket does not exist'), NO_REPOSITORY],
     [/unable to open config file.*(no such file|not exist|cannot find|\b404\b)/i, NO_REPOSITORY],
     [/repository is already locked/, LOCKED],
     [NO_SPACE, DISK_FULL],
   ],
+  insists: /^((Stat|Load)\(<config\/|Remove\(<snapshot\/).* returned error, retrying/gm,
   inWords,
   // Where `forget` could not remove snapshots it gives 0, and from 0.19 the 3 of a backup's warning.
   failureIn: (output) =>

@@ -26,6 +26,27 @@ export const ACCESS_REFUSED = verdict('fatal', 'access-refused', 'the server ref
 export const DISK_FULL = verdict('fatal', 'disk-full', 'a disk is full');
 export const WRONG_OPTIONS = verdict('fatal', 'wrong-options', 'its options are wrong');
 export const connectionLost = (summary: string): ToolVerdict => verdict('retry', 'connection-lost', summary);
+export const UNREACHABLE = connectionLost('the server cannot be reached');
+export const UNKNOWN_HOST = verdict(
+  'fatal',
+  'host-key-unknown',
+  "the server's host key has not been confirmed",
+);
+export const CHANGED_HOST = verdict(
+  'fatal',
+  'host-key-changed',
+  "the server's host key is not the one that was confirmed",
+);
+/** What ssh says, which the tools pass on. */
+export const SSH_MESSAGES: [RegExp, ToolVerdict][] = [
+  [/REMOTE HOST IDENTIFICATION HAS CHANGED/, CHANGED_HOST],
+  [/Host key verification failed/, UNKNOWN_HOST],
+  [
+    /Permission denied \((publickey|password|keyboard|gssapi)|Too many authentication failures/,
+    ACCESS_REFUSED,
+  ],
+  [/ssh: (Could not resolve hostname|connect to host)/, UNREACHABLE],
+];
 export const NO_SPACE = /no space left on device|Insufficient free space|not enough space on the disk/i;
 
 /** How far a run has come. */
@@ -40,6 +61,8 @@ export interface Tool {
   exitOf(code: number): ToolVerdict | undefined;
   /** Lines that tell the cause where the exit code does not, as in older versions. The first that matches counts. */
   messages?: [RegExp, ToolVerdict][];
+  /** A line that says that it is trying something again which will hardly work. It would go on for minutes. */
+  insists?: RegExp;
   /** Puts a line that is meant for programs into words. */
   inWords?(line: string): string;
   /** Why a run has failed, though its exit code says success or warning. */

@@ -5,8 +5,14 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Command } from 'commander';
 import { LullError, badInput } from '../../base/errors.js';
-import { expandHome, resolveUserPath } from '../../base/paths.js';
-import { type JobSpec, type WorkSpec, worksOf } from '../../engine/index.js';
+import { expandHome, packagePath, resolveUserPath } from '../../base/paths.js';
+import {
+  type JobSpec,
+  type WorkSpec,
+  allDestinationsOf,
+  destinationNamed,
+  worksOf,
+} from '../../engine/index.js';
 import { resolvePaths } from '../../host/home.js';
 import { kindOf, traitsOf, valueOfWork } from '../../kinds/index.js';
 import { currentPlatform } from '../../platform/current.js';
@@ -22,15 +28,19 @@ import { api, examples } from '../context.js';
 import { type JsonOption, respond, warn } from '../output.js';
 
 /** It starts from the environment of the Lull that runs the job, and not from this terminal's. */
-async function environmentOf(id: number, name: string, spec: WorkSpec, cwd: string) {
-  const { environment: base } = await api().call('jobs.environment', { job: id });
+async function environmentOf(base: Environment, name: string, spec: WorkSpec, cwd: string) {
   const kind = traitsOf(spec);
   const written = { env: spec.env, ...(kind.toolVariables && { [kindOf(spec)]: valueOfWork(spec) }) };
   const secrets = await new SecretStore(resolvePaths().home, currentPlatform).require(namesInWork(written));
   const filled = { ...spec, ...fillWork(written, secrets) };
   const own = await variablesOfWork(filled, base);
   const value = kind.anchor?.(valueOfWork(filled), (file) => resolveUserPath(file, spec.cwd));
-  const ofTool = kind.toolVariables?.(value, await currentPlatform.machineId()) ?? {};
+  const around = {
+    computer: await currentPlatform.machineId(),
+    env: own.env,
+    resources: packagePath('resources'),
+  };
+  const ofTool = kind.toolVariables?.(value, around) ?? {};
   own.notes.forEach(warn);
   // Windows spells it `Path`, and must not get both.
   const inherited = Object.entries(base).filter(([name]) => name !== 'Path' || !searchPathOf(own.env));
@@ -53,6 +63,16 @@ function workOf(spec: JobSpec, step: string | undefined): WorkSpec {
   const named = works.find((one) => one.step === step);
   if (!named) throw badInput(`"${spec.name}" has no step or hook "${step}"`);
   return named.work;
+}
+
+/** Of several destinations, it is the one that is named, or else the one that reading would take. */
+function atDestination(work: WorkSpec, named: string | undefined, freshest: string | null): WorkSpec {
+  if (named !== undefined) return destinationNamed(work, named).spec;
+  const all = allDestinationsOf(work);
+  const usual = all.find(({ name }) => name === freshest) ?? all[0];
+  if (usual && all.length > 1)
+    warn(`this is for the destination "${usual.name}"; --destination picks another`);
+  return usual?.spec ?? work;
 }
 
 async function launchOf(words: string[], spec: WorkSpec, env: Environment): Promise<Launch> {
@@ -93,41 +113,45 @@ export default function exec(command: Command): void {
   command
     .argument('<name>')
     .argument('[command...]', 'after --: a program and its arguments, or one string for the shell')
-    .option('--step <name>', 'as for this step or hook');
+    .option('--step <name>', 'as for this step or hook')
+    .option('--destination <name>', 'for this destination of a backup');
   examples(
     command,
     'lull exec report',
     'lull exec report -- which python',
     'lull exec photos -- restic snapshots',
     'lull exec report --json',
-  ).action(async (name: string, words: string[], options: JsonOption & { step?: string }) => {
-    if (options.json && words.length)
-      throw badInput('--json prints the environment, and goes with no command');
-    const { id, definition, input } = await api().call('jobs.get', { job: name });
-    const spec = workOf(definition, options.step);
-    const cwd = resolveUserPath(spec.cwd ?? '~');
-    const { env, hidden } = await environmentOf(id, definition.name, spec, cwd);
-    if (options.json) {
-      const redactor = new Redactor();
-      for (const value of hidden) redactor.hide(value);
-      return respond(options, { cwd, env: redactor.data(env) }, () => []);
-    }
-    const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-exec-'));
-    const files = {
-      LULL_INPUT: path.join(scratch, 'in.json'),
-      LULL_OUTPUT: path.join(scratch, 'out.json'),
-    };
-    const { TERM } = process.env;
-    try {
-      fs.writeFileSync(files.LULL_INPUT, JSON.stringify(input ?? {}));
-      const launch = await launchOf(words, spec, env);
-      process.exitCode = await runAtTerminal(launch, cwd, {
-        ...env,
-        ...files,
-        ...(TERM && !words.length && { TERM }),
-      });
-    } finally {
-      fs.rmSync(scratch, { recursive: true, force: true });
-    }
-  });
+  ).action(
+    async (name: string, words: string[], options: JsonOption & { step?: string; destination?: string }) => {
+      if (options.json && words.length)
+        throw badInput('--json prints the environment, and goes with no command');
+      const { id, definition, input } = await api().call('jobs.get', { job: name });
+      const { environment, freshest } = await api().call('jobs.environment', { job: id });
+      const spec = atDestination(workOf(definition, options.step), options.destination, freshest);
+      const cwd = resolveUserPath(spec.cwd ?? '~');
+      const { env, hidden } = await environmentOf(environment, definition.name, spec, cwd);
+      if (options.json) {
+        const redactor = new Redactor();
+        for (const value of hidden) redactor.hide(value);
+        return respond(options, { cwd, env: redactor.data(env) }, () => []);
+      }
+      const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-exec-'));
+      const files = {
+        LULL_INPUT: path.join(scratch, 'in.json'),
+        LULL_OUTPUT: path.join(scratch, 'out.json'),
+      };
+      const { TERM } = process.env;
+      try {
+        fs.writeFileSync(files.LULL_INPUT, JSON.stringify(input ?? {}));
+        const launch = await launchOf(words, spec, env);
+        process.exitCode = await runAtTerminal(launch, cwd, {
+          ...env,
+          ...files,
+          ...(TERM && !words.length && { TERM }),
+        });
+      } finally {
+        fs.rmSync(scratch, { recursive: true, force: true });
+      }
+    },
+  );
 }

@@ -4,12 +4,14 @@ import { shellWord } from '../../base/quote.js';
 import { listed, localTime, plural } from '../../base/units.js';
 import type { Result } from '../../contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../contract/recipes.js';
-import { ask, askHidden, confirm, hasKeyboard, isInteractive, passwordFromStdin, say } from '../ask.js';
+import { ask, confirm, hasKeyboard, isInteractive, passwordFromStdin, say } from '../ask.js';
 import { api, examples, splitPair } from '../context.js';
-import { beforeFirstRun } from '../kinds.js';
+import { askServer, beforeFirstRun, serverVariablesOfShell } from '../kinds.js';
 import { type JsonOption, respond, table, warn } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
 import { runAndFollow } from './run.js';
+import { answerTo } from '../answers.js';
+import { offeredAnswer } from '../../words/answers.js';
 
 type Options = JsonOption & { dryRun?: boolean; run?: boolean };
 type Plan = Result<'recipes.follow'>;
@@ -26,27 +28,12 @@ async function pick(recipes: RecipeView[]): Promise<string> {
   }
 }
 
-async function answerTo({ label, type, hint, usual, optional }: RecipeQuestion): Promise<string> {
-  if (type === 'flag') return (await confirm(`${label}?`, usual === 'yes')) ? 'yes' : 'no';
-  if (hint) say(`  ${hint}`);
-  while (type === 'password') {
-    const password = await askHidden(`${label} (not shown): `);
-    if (password === (await askHidden('Once more: '))) return password;
-    say('  The two differ.');
-  }
-  const { disks } = type === 'target' ? await api().call('disks.list', {}) : { disks: [] };
-  say(
-    ...disks.map(
-      (disk, index) => `  ${index + 1}  the disk ${disk.label ? `"${disk.label}" ` : ''}at ${disk.place}`,
-    ),
-  );
-  const choices = type === 'target' ? ` (a folder${disks.length ? ", or a disk's number" : ''})` : '';
-  const answer = await ask(`${label}${choices}${usual ? ` [${usual}]` : optional ? ' [none]' : ''}: `);
-  return disks[Number(answer) - 1]?.place ?? answer;
-}
-
 /** Asks what is not answered yet, and asks again where an answer will not do. */
-async function interview(recipe: RecipeView, answers: Answers): Promise<void> {
+async function interview(
+  recipe: RecipeView,
+  answers: Answers,
+  env: Record<string, string> = {},
+): Promise<void> {
   const problems = (): Promise<FieldError[]> =>
     api()
       .call('recipes.follow', { recipe: recipe.id, answers, folder: process.cwd(), dryRun: true })
@@ -63,7 +50,12 @@ async function interview(recipe: RecipeView, answers: Answers): Promise<void> {
     const next = recipe.questions.find((one) => !(one.key in answers || one.isFolded) || faultOf(one));
     if (!next) return;
     if (next.key in answers) say(`  ${next.label}: ${faultOf(next)?.message}`);
-    answers[next.key] = await answerTo(next);
+    const server = next.type === 'server' ? await askServer(next.label) : undefined;
+    Object.assign(env, server?.env);
+    answers[next.key] =
+      next.type === 'server'
+        ? (server?.place ?? '')
+        : await answerTo({ ...next, usual: offeredAnswer(next, answers) });
   }
 }
 
@@ -142,7 +134,7 @@ export default function newJob(command: Command): void {
     'lull new copy folder=~/Pictures to=/media/me/Backup when="every evening at 7" --run',
     'lull new backup folder=~/Documents folder=~/Pictures to=/media/me/Backup',
     'lull new backup to=/media/me/Backup exclude=~/Videos with=borg',
-    'lull new backup folder=~/Documents server=sftp:nas:/backups < password.txt',
+    'lull new backup to=/media/me/Backup server=sftp:nas:/backups setup=yes < password.txt',
   ).action(async (named: string | undefined, pairs: string[], options: Options) => {
     if (options.run && options.json) throw badInput('--run cannot go with --json; use "lull run" afterwards');
     const { recipes } = await api().call('recipes.list', {});
@@ -160,13 +152,15 @@ export default function newJob(command: Command): void {
         'other programs can read a command line, so the password is asked for, or read from stdin',
       );
     const password = recipe.questions.find(({ type }) => type === 'password');
-    if (isInteractive() && !pairs.length) await interview(recipe, answers);
+    const env = answers.server ? await serverVariablesOfShell() : {};
+    if (isInteractive() && !pairs.length) await interview(recipe, answers, env);
     else if (password)
       answers.password = hasKeyboard() ? await answerTo(password) : await passwordFromStdin();
     if (recipe.hasSample) await showSample(recipe, answers, isInteractive() && !pairs.length);
     const plan = await api().call('recipes.follow', {
       recipe: recipe.id,
       answers,
+      env,
       folder: process.cwd(),
       dryRun: options.dryRun,
     });

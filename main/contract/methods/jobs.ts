@@ -114,8 +114,11 @@ export const manage = {
 };
 
 export const environment = {
-  /** What the job's processes start from, before its own variables. It holds no secret of Lull's. */
-  'jobs.environment': takes((f) => ({ job: f.jobRef })).gives<{ environment: Record<string, string> }>(),
+  /** What the job's processes start from, before its own variables. It holds no secret of Lull's. `freshest` is the destination to read from. */
+  'jobs.environment': takes((f) => ({ job: f.jobRef })).gives<{
+    environment: Record<string, string>;
+    freshest: string | null;
+  }>(),
 };
 
 export const links = {

@@ -104,6 +104,8 @@ export const recipes = {
   'recipes.follow': takes((f) => ({
     recipe: f.words,
     answers: f.answers,
+    /** What gets into the server that an answer names. Its keys become secrets. */
+    env: f.variables.optional(),
     folder: f.words.optional(),
     dryRun: f.yesNo,
   })).gives<

@@ -61,8 +61,15 @@ function movedState<S extends State>(state: S, moves: Moves): S {
 
 /** Moves the times of a job's record. */
 export function moveJobTimes(job: Draft, moves: Moves): void {
-  const { past } = moves;
-  const { pause, saidAt, health } = job;
+  const { past, deadline } = moves;
+  const { pause, saidAt, health, destinations } = job;
+  const statuses = Object.entries(destinations ?? {}).map(
+    ([key, status]) =>
+      [
+        key,
+        moved(moved(status, past, 'since', 'lastStart', 'lastSuccessAt'), deadline, 'dueAt', 'sparedUntil'),
+      ] as const,
+  );
   Object.assign(
     job,
     moved(job, past, 'createdAt', 'anchor', 'plannedAt', 'listensSince', 'lastStart', 'lastSuccessAt'),
@@ -71,6 +78,7 @@ export function moveJobTimes(job: Draft, moves: Moves): void {
       pause: pause && moved(pause, past, 'from', 'to'),
       last: movedLast(job.last, moves),
       health: movedHealth(health, moves),
+      destinations: destinations && Object.fromEntries(statuses),
     },
   );
   transition(job, { type: 'retime', retime: (state) => movedState(state, moves) });

@@ -21,6 +21,8 @@ import type { Turn } from '../turn.js';
 import { type FullNeeds, checkNeeds, lostNeeds, needsOf, prefersOf } from './needs.js';
 import { obstacleAt, overlapOf, type Situation } from './obstacle.js';
 import { latenessOf } from './waits.js';
+import { makeAllDue, unservedOf } from '../destinations/due.js';
+import { statusOf } from '../destinations/list.js';
 
 /** On battery, expedited jobs share this much running time in any hour. */
 export const EXPEDITED_BUDGET = 10 * MINUTE;
@@ -31,8 +33,8 @@ function promote(turn: Turn, jobs: Job[], ready: Ready): void {
 
 export function promoteDue(turn: Turn): void {
   for (const job of turn.store.queue.due(turn.now)) {
-    // Only the time of a covered occurrence may have come. Saving finds out whether the job is due.
-    if (agendaOf(job).covered === undefined) promote(turn, [job], 'due');
+    // Only the time of a covered occurrence or of a destination may have come. Saving finds out whether the job is due.
+    if (agendaOf(job).covered === undefined && !job.destinations) promote(turn, [job], 'due');
     else changeJob(turn, job);
   }
 }
@@ -147,9 +149,18 @@ function beginRound(turn: Turn, job: Draft, situation: Situation): Round {
   };
 }
 
+/** A round for the destinations that are still due. It leaves the schedule, requests and parents as they are. */
+function catchUpRound({ now }: Turn, job: Draft): Round {
+  if (job.state.is === 'blocked') transition(job, { type: 'arm', nextOccurrence: null });
+  const due = unservedOf(job).filter(({ dueAt }) => dueAt <= now);
+  const attempt = Math.max(0, ...due.map(({ key }) => statusOf(job, key).retries ?? 0));
+  return { cause: 'schedule', force: false, attempt, retries: 0, dueAt: now };
+}
+
 function begin(turn: Turn, job: Draft, situation: Situation): void {
-  const window = nextWindow(job);
-  const earlier = roundOf(job);
+  const isCatchUp = !readyOf(job);
+  const window = isCatchUp ? null : nextWindow(job);
+  const earlier = isCatchUp ? catchUpRound(turn, job) : roundOf(job);
   const missed = earlier ? 0 : countMissed(job, turn.now, turn.zone);
   const merged = earlier ? undefined : agendaOf(job).request?.merged;
   const lateness = window && latenessOf(turn, job, window.ends);
@@ -157,7 +168,8 @@ function begin(turn: Turn, job: Draft, situation: Situation): void {
   // Should this attempt be stopped, it keeps its place in the line.
   const round = { ...begun, attempt: begun.attempt + 1, dueAt: Math.min(turn.now, window?.ends ?? turn.now) };
   if (job.spec.deadline) round.firstDueAt ??= round.dueAt;
-  const endsSnooze = round.cause !== 'manual' || !repeats(turn.store, job);
+  if (!isCatchUp) makeAllDue(job, round.dueAt);
+  const endsSnooze = !isCatchUp && (round.cause !== 'manual' || !repeats(turn.store, job));
   const run: Run = {
     id: 0,
     jobId: job.id,

@@ -1,3 +1,4 @@
+import { sameData } from '../../base/data.js';
 import { isLoopback } from '../../base/loopback.js';
 import { logged } from '../../base/own-log.js';
 import {
@@ -13,6 +14,7 @@ import { type Signals, UNKNOWN_SIGNALS } from '../../catalog/signals.js';
 import { definitionOfTrigger } from '../../catalog/triggers/index.js';
 import { requestOf, traitsOf, valueOfWork } from '../../kinds/index.js';
 import { type JobSpec, worksOf } from '../spec.js';
+import { type JobDestination, destinationsOf } from '../destinations/list.js';
 
 /** A job's needs with the implied ones filled in, and with what each must know of the job. */
 export type FullNeeds = Needs & { [K in NeedKey as `${K}At`]?: string } & { whenUnknown?: 'wait' | 'run' };
@@ -43,7 +45,35 @@ function impliedNeedsOf(spec: JobSpec): FullNeeds | undefined {
   return needs;
 }
 
-export function needsOf(spec: JobSpec): FullNeeds | undefined {
+/** Without the needs that a destination has in its own way. */
+function sharedBy(destinations: JobDestination[], spec: JobSpec): JobSpec {
+  const own = destinations.flatMap(({ ownNeeds }) => ownNeeds);
+  const shared = Object.entries(spec.needs ?? {}).filter(([key]) => !own.includes(key));
+  return own.length ? { ...spec, needs: Object.fromEntries(shared) } : spec;
+}
+
+/** Of a job with several destinations, these are the needs that all of them share. */
+export const needsOf = (spec: JobSpec): FullNeeds | undefined =>
+  withImplied(sharedBy(destinationsOf(spec), spec));
+
+/** What one destination needs besides. */
+export function ownNeedsOf(spec: JobSpec, destination: JobDestination): FullNeeds {
+  const shared = needsOf(spec) ?? {};
+  const all = needsOf(destination.spec) ?? {};
+  const isOwn = (key: NeedKey) => !sameData([all[key], all[`${key}At`]], [shared[key], shared[`${key}At`]]);
+  const own = given(all).flatMap(([key]) => (isOwn(key) ? [key, `${key}At`] : []));
+  return Object.fromEntries(
+    Object.entries(all).filter(([key]) => own.includes(key) || key === 'whenUnknown'),
+  );
+}
+
+/** All that is read for a job: its needs, and those of each destination. */
+export const allNeedsOf = (spec: JobSpec): FullNeeds[] => [
+  needsOf(spec) ?? {},
+  ...destinationsOf(spec).map((destination) => ownNeedsOf(spec, destination)),
+];
+
+function withImplied(spec: JobSpec): FullNeeds | undefined {
   const implied = impliedNeedsOf(spec);
   if (!implied && !spec.needs) return undefined;
   const needs: FullNeeds = { ...implied, ...spec.needs };

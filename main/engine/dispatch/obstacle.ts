@@ -1,7 +1,7 @@
 import type { Signals } from '../../catalog/signals.js';
 import { traitsOf } from '../../kinds/index.js';
 import type { Job } from '../life/job.js';
-import { type Gate, conditionsOf } from '../life/place.js';
+import { type Gate, branchesOf, conditionsOf } from '../life/place.js';
 import type { JobSpec } from '../spec.js';
 import { checkNeeds, holdsStart, type NeedCheck, usesNetwork } from './needs.js';
 
@@ -21,12 +21,23 @@ export const overlapOf = (job: Job, { active }: Situation): Situation['active'][
 
 export type Obstacle = 'held' | 'needs' | 'prefers' | 'settling' | 'queue' | 'slot';
 
-export function obstacleAt(
+const FARTHEST_FIRST = ['held', 'needs', 'prefers', 'settling', 'queue', 'slot', null];
+
+/** Of several ways through, that of the one which is nearest to being open. */
+export function obstacleAt(gate: Gate, situation: Situation): Obstacle | null {
+  if (!gate.anyOf) return obstacleInBranch(gate, situation);
+  return branchesOf(gate)
+    .map((branch) => obstacleInBranch(branch, situation))
+    .reduce((one, other) => (FARTHEST_FIRST.indexOf(other) > FARTHEST_FIRST.indexOf(one) ? other : one));
+}
+
+function obstacleInBranch(
   gate: Gate,
   { signals, held, networkSettling, concurrency, active }: Situation,
 ): Obstacle | null {
   if (held && !gate.manual) return 'held';
-  if (checkNeeds(gate.needs, signals).some(holdsStart)) return 'needs';
+  if ([gate.needs, gate.destination].some((needs) => checkNeeds(needs, signals).some(holdsStart)))
+    return 'needs';
   if (checkNeeds(gate.prefers, signals).some(holdsStart)) return 'prefers';
   if (networkSettling && !gate.manual && conditionsOf(gate).some(usesNetwork)) return 'settling';
   if (gate.queue !== undefined && active.some(({ spec }) => spec.queue === gate.queue)) return 'queue';
@@ -35,6 +46,10 @@ export function obstacleAt(
   return null;
 }
 
-/** Its needs and then its preferences, as they stand. */
-export const checkGate = (gate: Gate, signals: Signals): NeedCheck[] =>
-  conditionsOf(gate).flatMap((needs) => checkNeeds(needs, signals));
+/** Its needs and then its preferences, as they stand. Of several ways through, it is the one that lacks least. */
+export function checkGate(gate: Gate, signals: Signals): NeedCheck[] {
+  const unmet = (checks: NeedCheck[]) => checks.filter(({ status }) => status === 'unmet').length;
+  return branchesOf(gate)
+    .map((branch) => conditionsOf(branch).flatMap((needs) => checkNeeds(needs, signals)))
+    .reduce((one, other) => (unmet(other) < unmet(one) ? other : one));
+}

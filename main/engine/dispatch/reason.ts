@@ -6,7 +6,7 @@ import { usualStart } from '../habits/usual-start.js';
 import { repeats } from '../life/graph.js';
 import { waitingMessages } from '../life/inbox.js';
 import { isActive, isFinished, isForced, isManual, type Job, readyOf } from '../life/job.js';
-import { type Gate, conditionsOf, gateOf } from '../life/place.js';
+import { type Gate, branchesOf, catchUpGateOf, conditionsOf, gateOf } from '../life/place.js';
 import { type State, isEnqueued, publicState } from '../life/state.js';
 import {
   givesWayAt,
@@ -22,6 +22,9 @@ import { type NeedCheck, checkNeeds, holdsStart } from './needs.js';
 import { comesTooLate, startFor } from './next-start.js';
 import { type Situation, obstacleAt, overlapOf } from './obstacle.js';
 import { overrideList } from './overrides.js';
+import { unservedOf } from '../destinations/due.js';
+import { type JobDestination } from '../destinations/list.js';
+import { awaitingAlone } from '../destinations/standing.js';
 
 /* Why a job is not running, in plain words. */
 
@@ -39,8 +42,9 @@ export interface Scene {
 
 const withCause = (words: string, cause: string | undefined): string =>
   cause ? `${words}: ${cause}` : words;
-const waitingFor = (checks: NeedCheck[]): string =>
-  `Waiting for ${checks.map(({ wants, detail }) => `${wants} (${detail})`).join(' and ')}`;
+const describeWants = (checks: NeedCheck[]): string =>
+  checks.map(({ wants, detail }) => `${wants} (${detail})`).join(' and ');
+const waitingFor = (checks: NeedCheck[]): string => `Waiting for ${describeWants(checks)}`;
 
 const isDue = (job: Job, now: number): boolean =>
   Boolean(readyOf(job)) || (nextWindow(job)?.ends ?? Infinity) <= now;
@@ -111,6 +115,14 @@ function habitNote(gate: Gate, { store, now, zone }: Scene): string {
   return time === undefined ? '' : `; usually possible around ${describeTime(time, now).slice(-5)}`;
 }
 
+function needsReason(gate: Gate, scene: Scene): string {
+  const lacking = (needs: Gate['needs']) => checkNeeds(needs, scene.situation.signals).filter(holdsStart);
+  const shared = lacking(gate.needs);
+  if (shared.length) return waitingFor(shared) + habitNote(gate, scene);
+  const ways = branchesOf(gate).map(({ destination }) => describeWants(lacking(destination)));
+  return `Waiting for ${[...new Set(ways)].join(', or ')}`;
+}
+
 function readyReason(job: Job, scene: Scene): string {
   const { situation, scheduling, fault, store } = scene;
   if (fault) return 'Due, but it cannot start';
@@ -119,9 +131,7 @@ function readyReason(job: Job, scene: Scene): string {
     case 'held':
       return 'All jobs are paused';
     case 'needs':
-      return (
-        waitingFor(checkNeeds(gate.needs, situation.signals).filter(holdsStart)) + habitNote(gate, scene)
-      );
+      return needsReason(gate, scene);
     case 'prefers':
       return preferringReason(job, gate, scene) + habitNote(gate, scene);
     case 'settling':
@@ -153,6 +163,7 @@ function enqueuedReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
   if (isDue(job, now)) return readyReason(job, scene);
   if (situation.held) return 'All jobs are paused';
   const window = nextWindow(job);
+  if (!window && !job.spec.on && unservedOf(job).length) return 'Not done yet';
   if (!window && (!job.spec.on || isPastUntil(job, now, scene.zone))) return 'Its schedule has ended';
   if (!window) return `Waiting for ${(job.spec.on ?? []).map(describeTrigger).join(' or ')}`;
   if (comesTooLate(job, window.ends, now, scene.zone)) return 'It cannot start again before its "until"';
@@ -198,7 +209,8 @@ export function awaitsScheduler(job: Job, { scheduling, situation, now }: Scene)
   if (job.state.is === 'running') return true;
   if (job.paused && !isManual(job)) return false;
   if (!isEnqueued(job.state)) return job.state.is === 'blocked';
-  return isDue(job, now) && obstacleAt(gateOf(job), situation) === null;
+  const gate = isDue(job, now) ? gateOf(job) : catchUpGateOf(job, now);
+  return gate !== undefined && obstacleAt(gate, situation) === null;
 }
 
 /** An override is easily forgotten, so each reason that rests on one says so. */
@@ -219,10 +231,34 @@ function snoozeNote(job: Job, { now }: Scene): string {
   return until ? `; snoozed until ${describeTime(until, now).replace(/^at /, '')}` : '';
 }
 
+/** What one of a job's several destinations is doing, or waits for. */
+export function reasonOfDestination(job: Job, destination: JobDestination, scene: Scene): string {
+  const attempt = scene.attemptOf(job);
+  if (attempt?.serving?.underWay.has(destination.key)) return runningReason(attempt, scene);
+  const alone = awaitingAlone(job, destination, scene.now);
+  // It joins a run that is under way, and so waits for no slot.
+  const situation = attempt ? { ...scene.situation, active: [] } : scene.situation;
+  return stateReason(alone, { ...scene, situation }, checkNeeds(gateOf(alone).needs, situation.signals));
+}
+
+/** Names the destinations that are behind, of a job that is not waiting for them itself. */
+function destinationNote(job: Job, scene: Scene): string {
+  if (job.paused || scene.situation.held || (isEnqueued(job.state) && isDue(job, scene.now))) return '';
+  const underWay = scene.attemptOf(job)?.serving?.underWay;
+  return unservedOf(job)
+    .filter(({ key }) => !underWay?.has(key))
+    .map(
+      (one) =>
+        `; ${one.name}: ${reasonOfDestination(job, one, scene).replace(/^./, (first) => first.toLowerCase())}`,
+    )
+    .join('');
+}
+
 export function reasonOf(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const reason =
     stateReason(job, scene, checks) +
     snoozeNote(job, scene) +
+    destinationNote(job, scene) +
     (job.inbox ? `; ${plural(waitingMessages(job), 'message')} waiting` : '') +
     (scene.fault && !isFinished(job) ? `; ${scene.fault}` : '');
   if (!isActive(job)) return reason;

@@ -1,13 +1,15 @@
 import type { Signals } from '../../catalog/signals.js';
-import { type Gate, conditionsOf } from '../life/place.js';
+import { type Gate, branchesAt, conditionsOf } from '../life/place.js';
 import type { Attempt } from '../run/attempt.js';
 import type { Turn } from '../turn.js';
 import { dispatch, promoteDue, promoteUnmet } from './dispatch.js';
-import { type FullNeeds, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
+import { type FullNeeds, allNeedsOf, needsOf, nextChange, restsOf, signalKeys } from './needs.js';
 import { checkGate, type Situation } from './obstacle.js';
 import { tellOfTrouble } from '../health/tell.js';
 import { noteUnreadAtGates } from '../health/unread.js';
 import { noteWaits } from './waits.js';
+import { hasDestinations } from '../destinations/list.js';
+import type { JobSpec } from '../spec.js';
 
 /** Something holds it that no fresh reading of its other signals could change. */
 const isFarOff = (gate: Gate, { held, signals }: Situation): boolean =>
@@ -20,6 +22,8 @@ const NO_DEMAND: Demand = { keys: new Set(), resting: new Map() };
 
 const lasting = (needs: FullNeeds | undefined) => signalKeys(needs, ({ startOnly }) => !startOnly);
 const keysAt = (gates: Gate[]) => gates.flatMap(conditionsOf).flatMap((needs) => signalKeys(needs));
+
+const needsAtStart = (spec: JobSpec) => (hasDestinations(spec) ? allNeedsOf(spec) : needsOf(spec));
 
 /** The signals of the gates that are `due`, of the jobs that are `early` in their window, and of those `running`. */
 function demandOf(
@@ -56,11 +60,16 @@ export function schedule(
   let watched: (FullNeeds | undefined)[] = [];
   const demandSignals = () => {
     const gates = store.queue.gates();
-    const due = gates.map((gate) => JSON.parse(gate) as Gate);
+    const serving = alive.flatMap((attempt) => attempt.serving?.needs ?? []);
+    const due = [
+      ...branchesAt(gates),
+      ...serving.flatMap(({ waiting }) => waiting.map((needs) => ({ needs }))),
+    ];
     const early = inWindow.map((json) => JSON.parse(json) as FullNeeds);
     const running = [
       ...alive.map((attempt) => attempt.needWatch.needs),
-      ...turn.effects.flatMap((effect) => (effect.type === 'started' ? needsOf(effect.job.spec) : [])),
+      ...serving.flatMap((needs) => needs.running),
+      ...turn.effects.flatMap((effect) => (effect.type === 'started' ? needsAtStart(effect.job.spec) : [])),
     ];
     watched = [...due.flatMap(conditionsOf), ...early, ...running];
     const { keys, resting } = watched.some(Boolean) ? demandOf(due, early, running, situation) : NO_DEMAND;
@@ -79,5 +88,6 @@ export function schedule(
   if (watched.some(Boolean) && situation.active.length > alive.length) demandSignals();
   tellOfTrouble(turn, situation);
   noteWaits(turn, gates.length ? store.queue.gates() : [], situation);
-  return watched.reduce((next, needs) => Math.min(next, nextChange(needs, now, turn.zone)), Infinity);
+  const joinsAt = alive.reduce((next, { serving }) => Math.min(next, serving?.nextDueAt ?? next), Infinity);
+  return watched.reduce((next, needs) => Math.min(next, nextChange(needs, now, turn.zone)), joinsAt);
 }

@@ -18,6 +18,7 @@ import { transition } from '../life/transition.js';
 import { endsWithSchedule } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { holdOf } from './snooze.js';
+import { dropAllDue } from '../destinations/due.js';
 
 /** Finishes a job, and all that come after it. */
 export function cancel(turn: Turn, target: Job): void {
@@ -48,6 +49,7 @@ function takeRunAway(turn: Turn, job: Draft, message: string | undefined): void 
     return spreadEnd(turn, job, 'cancelled');
   }
   if (state.is === 'running') return transition(job, { type: 'abort' });
+  dropAllDue(job);
   if (!isEnqueued(state)) return;
   let { nextOccurrence } = state.agenda;
   const dueAt = nextWindow(job)?.ends ?? Infinity;

@@ -2,14 +2,22 @@ import { changeJob } from '../life/change.js';
 import { setHealth } from '../health/rule.js';
 import type { Draft, Job } from '../life/job.js';
 import type { Turn } from '../turn.js';
+import { setStatus } from '../destinations/due.js';
+import { destinationsOf, statusOf } from '../destinations/list.js';
+import { releaseChannels } from '../health/alerts.js';
 
-export function notePause({ now }: Turn, job: Draft, paused: boolean): void {
+export function notePause({ now, store }: Turn, job: Draft, paused: boolean): void {
   if (job.paused === paused) return;
   job.paused = paused;
   const from = paused ? now : (job.pause?.from ?? job.lastSuccessAt ?? job.createdAt);
   job.pause = paused ? { from } : { from, to: now };
   const sinceSuccess = Math.max(0, now - Math.max(from, job.lastSuccessAt ?? 0));
   setHealth(job, { pausedMs: (job.health.pausedMs ?? 0) + sinceSuccess });
+  for (const { key } of destinationsOf(job.spec)) {
+    const { since, lastSuccessAt = since, pausedMs = 0 } = statusOf(job, key);
+    setStatus(job, key, { pausedMs: pausedMs + Math.max(0, now - Math.max(from, lastSuccessAt)) });
+  }
+  if (!paused) releaseChannels(store);
   if (!paused && job.spec.on) job.listensSince = now;
 }
 

@@ -5,6 +5,8 @@ import { addWarnings, noteResult } from '../life/round.js';
 import type { Cause, Findings, Run } from '../life/run.js';
 import { noteRun } from '../run/settle.js';
 import type { Turn } from '../turn.js';
+import { destinationsOf } from '../destinations/list.js';
+import { noteDestinationFailure } from '../destinations/results.js';
 
 /** Adds a failed run that no attempt made to a job's history, and counts it. */
 export function addFailedRun(
@@ -32,7 +34,9 @@ export function addFailedRun(
   job.runCount += 1;
   job.last = { result: 'failed', at: turn.now, message };
   noteRun(turn, job, 'failed', { metered: 0, unmetered: 0 });
-  noteResult(turn, job, 'failed', findings);
+  const destination = destinationsOf(job.spec).find(({ name }) => name === findings.failure?.destination);
+  const failure = destination ? noteDestinationFailure(turn, job, destination, findings) : findings.failure;
+  noteResult(turn, job, 'failed', { ...findings, failure });
   if (job.state.is === 'running') job.lastRunId = lastRunId;
   turn.effects.push({ type: 'ended', job, run, outcome: { result: 'failed', message }, before });
 }

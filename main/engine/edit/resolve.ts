@@ -1,4 +1,4 @@
-import { type Problem, describeWarnings, keyOfProblem } from '../../catalog/problems.js';
+import { type Problem, describeWarnings, keyOfProblem, uniqueProblems } from '../../catalog/problems.js';
 import { forgetAlerts } from '../health/alerts.js';
 import { foundBy, withProblems } from '../health/record.js';
 import { setHealth } from '../health/rule.js';
@@ -6,24 +6,37 @@ import { changeJob } from '../life/change.js';
 import type { Draft, Job } from '../life/job.js';
 import { UNWELL } from '../life/state.js';
 import type { Turn } from '../turn.js';
+import { destinationsOf } from '../destinations/list.js';
+import { namingDestination } from '../destinations/naming.js';
 
 /** Ends a problem that the user has dealt with, without waiting for a run. `next` takes its place. */
 export function resolveProblem(
   turn: Turn,
   job: Job,
-  { code, step = '', subject }: Pick<Problem, 'code' | 'step' | 'subject'>,
+  { code, step = '', subject, destination }: Pick<Problem, 'code' | 'step' | 'subject' | 'destination'>,
   next?: Problem,
 ): void {
   const resolved = job.health.problems.find(
-    (one) => one.code === code && (one.step ?? '') === step && one.subject === subject,
+    (one) =>
+      one.code === code &&
+      (one.step ?? '') === step &&
+      one.subject === subject &&
+      one.destination === destination,
   );
   changeJob(turn, job, (draft) => {
     if (!resolved) return;
-    const others = foundBy(job.health, resolved.finder).filter((one) => one !== resolved);
-    draft.health = withProblems(job.health, resolved.finder, next ? [...others, next] : others, turn.now);
-    if (!next) forgetAlerts(draft, ({ key }) => key === keyOfProblem(resolved));
+    const others = foundBy(job.health, resolved.finder).filter(
+      (one) => one !== resolved && one.destination === destination,
+    );
+    const owner = destinationsOf(job.spec).find(({ name }) => name === destination);
+    const following = next && owner ? namingDestination(owner, next) : next;
+    const found = following ? [...others, following] : others;
+    draft.health = withProblems(job.health, resolved.finder, found, turn.now, destination);
+    const standing = job.health.problems.map(keyOfProblem);
+    if (!next)
+      forgetAlerts(draft, ({ key = '' }) => key === keyOfProblem(resolved) && !standing.includes(key));
     if (job.last?.result === 'succeeded')
-      draft.last = { ...job.last, warning: describeWarnings(foundBy(job.health, 'warning')) };
+      draft.last = { ...job.last, warning: describeWarnings(uniqueProblems(foundBy(job.health, 'warning'))) };
   });
 }
 

@@ -21,6 +21,7 @@ import type { Turn } from '../turn.js';
 import { notePause } from './pause.js';
 import { pinTimes } from './pin.js';
 import { awaitRetry } from './resolve.js';
+import { followDestinations, withNeedsInPlace } from '../destinations/update.js';
 
 const TIMING_KEYS = [
   'delay',
@@ -45,7 +46,12 @@ const idsOf = (jobs: Job[]): number[] => jobs.map(({ id }) => id);
 export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[], fromFile: boolean): boolean {
   const { spec: old } = job;
   const { finished: _forNewJobs, source: from, ...definition } = typed;
-  const { spec, said, saidAt } = pinTimes(definition, turn, job, fromFile);
+  const { spec, said, saidAt } = pinTimes(
+    fromFile ? definition : withNeedsInPlace(definition, old),
+    turn,
+    job,
+    fromFile,
+  );
   const repeated = repeats(turn.store, job);
   // A file that still says what it said must not undo a pause or resume made since.
   const pauseChanged = fromFile && (spec.paused ?? false) !== (old.paused ?? false);
@@ -93,6 +99,7 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
 /** Drops what was found out under the old definition, and does not hold for the new. */
 function forgetWhatWasEdited({ now }: Turn, job: Draft, old: JobSpec): void {
   const { spec } = job;
+  followDestinations(job, old, now);
   if (!sameData(spec.on, old.on)) job.listensSince = now;
   if (spec.overdue !== old.overdue) setHealth(job, { isOverdueTold: undefined });
   if (!sameData([spec.needs, spec.whenUnknown], [old.needs, old.whenUnknown]))

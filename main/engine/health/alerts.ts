@@ -3,10 +3,11 @@ import type { AlertChannel, AlertEvent } from '../../catalog/alerts.js';
 import { type Problem, describeProblem, keyOfProblem } from '../../catalog/problems.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
-import type { SentAlert } from './record.js';
+import { type SentAlert, foundBy } from './record.js';
 import { setHealth } from './rule.js';
 import type { Draft, Job } from '../life/job.js';
 import type { NewsItem } from '../life/run.js';
+import { type JobDestination, statusOf } from '../destinations/list.js';
 
 /* Alerts are stored with the commit that causes them, once for each change. What sends them is outside the engine. */
 
@@ -15,7 +16,7 @@ const NAMED_NEWS = 10;
 export const channelsIn = (store: Store): AlertChannel[] => store.getMeta('channels') ?? [];
 
 export const nextReport = (store: Store): number =>
-  Math.min(...channelsIn(store).map(({ reportAt }) => reportAt ?? Infinity));
+  Math.min(...channelsIn(store).map(({ reportAt = Infinity, isHeld }) => (isHeld ? Infinity : reportAt)));
 
 export const channelWarnings = (store: Store): string[] =>
   channelsIn(store).flatMap(({ name, trouble }) =>
@@ -33,7 +34,12 @@ export function setChannel(store: Store, name: string, channel: AlertChannel | u
 
 function channelsOf(store: Store, { spec: { alerts }, isTrial }: Job): AlertChannel[] {
   if (isTrial || alerts === 'none') return [];
-  return channelsIn(store).filter(({ name }) => alerts?.includes(name) ?? true);
+  return channelsIn(store).filter(({ name, isHeld }) => !isHeld && (alerts?.includes(name) ?? true));
+}
+
+export function releaseChannels(store: Store): void {
+  for (const channel of channelsIn(store))
+    if (channel.isHeld) setChannel(store, channel.name, { ...channel, isHeld: undefined });
 }
 
 function send(
@@ -70,23 +76,34 @@ export function describeNews(news: NewsItem[]): string {
 function alertOnce(
   turn: Turn,
   job: Draft,
-  { event, key }: Omit<SentAlert, 'channel'>,
+  { event, key, destination }: Omit<SentAlert, 'channel'>,
   [message, quoting]: [message: string, quoting: string],
   wants: (channel: AlertChannel) => boolean = () => true,
 ): void {
   for (const channel of channelsOf(turn.store, job)) {
     const { alerts = [] } = job.health;
     const isSent = alerts.some(
-      (sent) => sent.channel === channel.name && sent.event === event && sent.key === key,
+      (sent) =>
+        sent.channel === channel.name &&
+        sent.event === event &&
+        sent.key === key &&
+        sent.destination === destination,
     );
     if (isSent || !wants(channel)) continue;
     send(turn, job, channel, event, message, quoting);
-    setHealth(job, { alerts: [...alerts, { channel: channel.name, event, key }] });
+    setHealth(job, { alerts: [...alerts, { channel: channel.name, event, key, destination }] });
   }
 }
 
-const hasHad = ({ health }: Job, { name }: AlertChannel, event: SentAlert['event']): boolean =>
-  health.alerts?.some((sent) => sent.channel === name && sent.event === event) ?? false;
+const hasHad = (
+  { health }: Job,
+  { name }: AlertChannel,
+  event: SentAlert['event'],
+  destination?: string,
+): boolean =>
+  health.alerts?.some(
+    (sent) => sent.channel === name && sent.event === event && sent.destination === destination,
+  ) ?? false;
 
 /** Drops the record of the alerts that are over, so that the same trouble is news when it comes again. */
 export function forgetAlerts(job: Draft, isOver: (sent: SentAlert) => boolean): void {
@@ -94,28 +111,48 @@ export function forgetAlerts(job: Draft, isOver: (sent: SentAlert) => boolean): 
   setHealth(job, { alerts: alerts?.length ? alerts : undefined });
 }
 
-export function alertOfFailure(turn: Turn, job: Draft, failure: Problem): void {
-  const { failures } = job.health;
+export function alertOfFailure(
+  turn: Turn,
+  job: Draft,
+  failure: Problem,
+  failures = job.health.failures,
+): void {
   const streak = failures > 1 ? ` (${failures} failures in a row)` : '';
   alertOnce(
     turn,
     job,
-    { event: 'failed', key: keyOfProblem(failure) },
+    { event: 'failed', key: keyOfProblem(failure), destination: failure.destination },
     [failure.summary + streak, describeProblem(failure) + streak],
     ({ after }) => failures >= after,
   );
 }
 
-export function alertOfSuccess(turn: Turn, job: Draft, warnings: Problem[]): void {
-  for (const channel of channelsOf(turn.store, job)) {
-    const isRecovery = hasHad(job, channel, 'failed') || hasHad(job, channel, 'overdue');
-    if (isRecovery) send(turn, job, channel, 'recovered', 'It has succeeded again.');
-    if (!isRecovery || !channel.events.includes('recovered'))
-      send(turn, job, channel, 'succeeded', 'It has succeeded.');
-  }
-  const standing = warnings.map(keyOfProblem);
+/** Of the job as a whole, or of one destination. Gives the channels that have heard of it. */
+export function alertOfRecovery(turn: Turn, job: Draft, destination?: JobDestination): AlertChannel[] {
+  const { name, label } = destination ?? {};
+  const told = channelsOf(turn.store, job).filter(
+    (channel) => hasHad(job, channel, 'failed', name) || hasHad(job, channel, 'overdue', name),
+  );
+  for (const channel of told)
+    send(
+      turn,
+      job,
+      channel,
+      'recovered',
+      label ? `${label}: it has succeeded again.` : 'It has succeeded again.',
+    );
+  const standing = foundBy(job.health, 'warning').map(keyOfProblem);
   if (job.health.alerts)
-    forgetAlerts(job, ({ event, key = '' }) => event !== 'warning' || !standing.includes(key));
+    forgetAlerts(job, (sent) =>
+      sent.event === 'warning' ? !standing.includes(sent.key ?? '') : sent.destination === name,
+    );
+  return told.filter(({ events }) => events.includes('recovered'));
+}
+
+export function alertOfSuccess(turn: Turn, job: Draft, warnings: Problem[]): void {
+  const told = alertOfRecovery(turn, job).map(({ name }) => name);
+  for (const channel of channelsOf(turn.store, job))
+    if (!told.includes(channel.name)) send(turn, job, channel, 'succeeded', 'It has succeeded.');
   alertOfWarnings(turn, job, warnings);
 }
 
@@ -131,16 +168,18 @@ export function alertOfOverdue(
   turn: Turn,
   job: Draft,
   { summary, reason }: { summary: string; reason: string },
+  destination?: JobDestination,
 ): void {
-  const { lastSuccessAt } = job;
+  const { lastSuccessAt } = destination ? statusOf(job, destination.key) : job;
   const since = lastSuccessAt
     ? `No success for ${describeDuration(turn.now - lastSuccessAt)}`
     : 'It has never succeeded';
+  const about = (name: string | undefined, words: string) => `${name ? `${name}: ` : ''}${since}. ${words}`;
   alertOnce(
     turn,
     job,
-    { event: 'overdue' },
-    [`${since}. ${summary}`, `${since}. ${reason}`],
-    (channel) => !(hasHad(job, channel, 'failed') && channel.events.includes('failed')),
+    { event: 'overdue', destination: destination?.name },
+    [about(destination?.label, summary), about(destination?.name, reason)],
+    (channel) => !(hasHad(job, channel, 'failed', destination?.name) && channel.events.includes('failed')),
   );
 }

@@ -29,6 +29,7 @@ export interface SentAlert {
   event: 'failed' | 'overdue' | 'warning';
   /** That of its problem. */
   key?: string;
+  destination?: string;
 }
 
 export type HealthRecord = Readonly<{
@@ -57,21 +58,22 @@ export const foundBy = ({ problems }: HealthRecord, finder: Finder): StoredProbl
 export const firstFoundBy = ({ problems }: HealthRecord, finder: Finder): StoredProblem | undefined =>
   problems.find((problem) => problem.finder === finder);
 
-/** The record with `found` as all of that finder's problems. It is the same object where nothing differs. */
+/** The record with `found` as all of that finder's problems, of the job as a whole or of one destination. It is the same object where nothing differs. */
 export function withProblems(
   record: HealthRecord,
   finder: Finder,
   found: Problem[],
   now: number,
+  destination?: string,
 ): HealthRecord {
-  const earlier = foundBy(record, finder);
+  const earlier = foundBy(record, finder).filter((one) => one.destination === destination);
   if (!earlier.length && !found.length) return record;
   const stored = found.map((problem): StoredProblem => {
     const same = earlier.find((one) => keyOfProblem(one) === keyOfProblem(problem));
     return { ...problem, finder, since: same?.since ?? now };
   });
   if (sameData(stored, earlier)) return record;
-  return { ...record, problems: [...record.problems.filter((one) => one.finder !== finder), ...stored] };
+  return { ...record, problems: [...record.problems.filter((one) => !earlier.includes(one)), ...stored] };
 }
 
 /** That finder's problem, unless the user has been told of it. */

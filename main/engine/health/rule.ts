@@ -5,6 +5,7 @@ import { type Finder, type HealthRecord, type StoredProblem, firstFoundBy, untol
 import { type Draft, type Job, agendaOf, isFinished } from '../life/job.js';
 import type { Health } from '../life/state.js';
 import { jitterOf, occurrenceAfter } from '../life/timing.js';
+import { destinationsOf, hasDestinations, servedAlone } from '../destinations/list.js';
 
 /* The one rule for whether a job is well. Everything that shows a job's health asks here. */
 
@@ -40,6 +41,9 @@ const isOutOfUse = (job: Job): boolean => job.isTrial === true || job.state.is =
 
 export const hasFailed = (job: Job): boolean => firstFoundBy(job.health, 'failure') !== undefined;
 
+export const hasFailedDestination = ({ health }: Job): boolean =>
+  health.problems.some(({ finder, destination }) => finder === 'failure' && destination !== undefined);
+
 /** Those that count. What a finished job lacks no longer does. */
 export function standingProblems(job: Job): StoredProblem[] {
   if (isOutOfUse(job)) return [];
@@ -55,7 +59,8 @@ export function tellsOfUnreadAt(job: Job): number {
 
 export function troubleOf(job: Job): Trouble | null {
   if (isOutOfUse(job)) return null;
-  if (job.last?.result === 'failed') return 'failing';
+  // A destination that has failed may have been mended or removed since.
+  if (job.last?.result === 'failed' && (!job.destinations || isFinished(job))) return 'failing';
   const troubles = standingProblems(job).map(({ finder }) => TROUBLES[finder]);
   return WORST_FIRST.find((trouble) => troubles.includes(trouble)) ?? null;
 }
@@ -75,9 +80,17 @@ function overdueByDefault(job: Job, zone: string, horizon: number): number | nul
   return Math.max(time + jitterOf(job, time), since + OVERDUE_AFTER.atLeast, snoozeEnds + DAY);
 }
 
+const eachAlone = (job: Job): Job[] => destinationsOf(job.spec).map((one) => servedAlone(job, one));
+
+function earliestOverdue(jobs: Job[], zone: string, horizon: number): number | null {
+  const times = jobs.flatMap((job) => overdueFrom(job, zone, horizon) ?? []);
+  return times.length ? Math.min(...times) : null;
+}
+
 /** From when the job is overdue unless it succeeds first; null for never. Past `horizon` it need not look. */
 export function overdueFrom(job: Job, zone: string, horizon = Infinity): number | null {
   const { spec, state } = job;
+  if (hasDestinations(spec)) return earliestOverdue(eachAlone(job), zone, horizon);
   const isSettled = state.is === 'succeeded' || state.is === 'cancelled';
   if (job.paused || isSettled || isOutOfUse(job) || spec.overdue === 'none') return null;
   if (spec.overdue) return (job.lastSuccessAt ?? job.createdAt) + millis(spec.overdue);
@@ -90,10 +103,22 @@ export function healthOf(job: Job, now: number, zone: string): Health {
   return (overdueFrom(job, zone, now) ?? Infinity) <= now ? 'overdue' : (trouble ?? 'good');
 }
 
+/** When a job, or a destination served alone, is to be told of as overdue. */
+export const tellsOfOverdueAt = (
+  { health: { isOverdueTold, sparedUntil = 0 } }: Job,
+  overdue: number | null,
+): number => (overdue === null || isOverdueTold ? Infinity : Math.max(overdue, sparedUntil));
+
 /** When the user is next to be told: that it has turned overdue, or that its trouble has lasted. */
-export function nextTelling(job: Job, overdue: number | null): number | null {
-  const { told, isOverdueTold, sparedUntil = 0 } = job.health;
-  const turnsOverdue = overdue === null || isOverdueTold ? Infinity : Math.max(overdue, sparedUntil);
+export function nextTelling(job: Job, overdue: number | null, zone: string): number | null {
+  const { told } = job.health;
+  const destinations = eachAlone(job);
+  const turnsOverdue = destinations.length
+    ? Math.min(...destinations.map((alone) => tellsOfOverdueAt(alone, overdueFrom(alone, zone))))
+    : tellsOfOverdueAt(job, overdue);
+  const isOverdueTold = (destinations.length ? destinations : [job]).some(
+    ({ health }) => health.isOverdueTold,
+  );
   const trouble = troubleOf(job);
   const lasts = trouble === 'failing' || trouble === 'unready' || (isOverdueTold && overdue !== null);
   let recall = Infinity;

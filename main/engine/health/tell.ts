@@ -14,13 +14,18 @@ import { TIME_TO_CATCH_UP, isOnItsWay } from './catching-up.js';
 import { type StoredProblem, firstFoundBy, foundBy, untoldBy, withProblems } from './record.js';
 import {
   TROUBLES,
+  hasFailed,
   healthOf,
   nextTelling,
   noteTold,
   overdueFrom,
   setHealth,
+  tellsOfOverdueAt,
   tellsOfUnreadAt,
 } from './rule.js';
+import { setStatus } from '../destinations/due.js';
+import { destinationsOf, hasDestinations, servedAlone } from '../destinations/list.js';
+import { awaitingAlone } from '../destinations/standing.js';
 
 /** In fixed words. The job's reason names paths, hosts and networks, and quotes what a `check` has printed. */
 function summaryOfWait(job: Job, { held, signals }: Situation): string {
@@ -53,10 +58,29 @@ function tellOnce(turn: Turn, job: Draft, problem: StoredProblem, alert: string)
   queueAlert(turn, job, 'warning', alert);
 }
 
+function tellOfOverdueDestinations(turn: Turn, job: Draft, situation: Situation): void {
+  const { now, zone } = turn;
+  for (const destination of destinationsOf(job.spec)) {
+    const alone = servedAlone(job, destination);
+    if (tellsOfOverdueAt(alone, overdueFrom(alone, zone)) > now) continue;
+    const awaiting = awaitingAlone(job, destination, now);
+    if (!alone.spec.overdue && !alone.health.sparedUntil && isOnItsWay(awaiting, situation)) {
+      setStatus(job, destination.key, { sparedUntil: now + TIME_TO_CATCH_UP });
+      continue;
+    }
+    setStatus(job, destination.key, { isOverdueTold: true });
+    alertOfOverdue(turn, job, whyOverdue(awaiting, turn, situation), destination);
+    // That one which is failing has no success is no news.
+    if (hasFailed(alone) && !alone.spec.overdue) continue;
+    noteTold(job, now);
+    turn.effects.push({ type: 'trouble', job, health: 'overdue', isRecall: false });
+  }
+}
+
 function tellOfOverdueOrRecall(turn: Turn, job: Draft, situation: Situation): void {
   const { now, zone } = turn;
   const { isOverdueTold, sparedUntil, told } = job.health;
-  const isNew = !isOverdueTold && (overdueFrom(job, zone) ?? Infinity) <= now;
+  const isNew = !hasDestinations(job.spec) && !isOverdueTold && (overdueFrom(job, zone) ?? Infinity) <= now;
   const health = healthOf(job, now, zone);
   if (isNew && health === 'overdue' && !job.spec.overdue && !sparedUntil && isOnItsWay(job, situation))
     return setHealth(job, { sparedUntil: now + TIME_TO_CATCH_UP });
@@ -82,7 +106,8 @@ export function tellOfTrouble(turn: Turn, situation: Situation): void {
       if (early) tellOnce(turn, job, early, early.summary);
       const unread = firstFoundBy(job.health, 'signals');
       if (unread && tellsOfUnreadAt(job) <= now) tellOnce(turn, job, unread, `Not ready: ${unread.summary}`);
-      if ((nextTelling(job, overdueFrom(job, zone)) ?? Infinity) <= now)
+      tellOfOverdueDestinations(turn, job, situation);
+      if ((nextTelling(job, overdueFrom(job, zone), zone) ?? Infinity) <= now)
         tellOfOverdueOrRecall(turn, job, situation);
     });
   }

@@ -5,9 +5,9 @@ import { changeJob } from '../life/change.js';
 import { type HealthRecord, firstFoundBy, withProblems } from './record.js';
 import { setHealth } from './rule.js';
 import type { Job } from '../life/job.js';
-import type { Gate } from '../life/place.js';
+import { branchesAt } from '../life/place.js';
 import type { Turn } from '../turn.js';
-import { checkNeeds, hasGuard, needsOf } from '../dispatch/needs.js';
+import { allNeedsOf, checkNeeds, hasGuard } from '../dispatch/needs.js';
 
 /* A job waits while a need that guards it cannot be read. That may last for good, so the job is not well meanwhile. */
 
@@ -24,7 +24,7 @@ const unreadProblem = (need: NeedKey): Problem => ({
 
 /** The job's health record with these readings. It stays as it is while that signal is not being read. */
 export function withReadings({ spec, health }: Job, signals: Signals, now: number): HealthRecord {
-  const checks = checkNeeds(needsOf(spec), signals);
+  const checks = allNeedsOf(spec).flatMap((needs) => checkNeeds(needs, signals));
   const need = checks.find(({ isUnread }) => isUnread)?.need;
   const status = checks.find((check) => check.need === firstFoundBy(health, 'signals')?.subject)?.status;
   if (!need && (status === 'checking' || status === 'unknown')) return health;
@@ -40,9 +40,11 @@ export function noteUnread(turn: Turn, job: Job, signals: Signals): void {
 export function noteUnreadAtGates(turn: Turn, gates: string[], signals: Signals): void {
   const { queue } = turn.store;
   for (const gate of gates) {
-    const { needs } = JSON.parse(gate) as Gate;
-    if (!hasGuard(needs)) continue;
-    const isUnread = checkNeeds(needs, signals).some((check) => check.isUnread);
+    const guarded = branchesAt([gate])
+      .flatMap(({ needs, destination }) => [needs, destination])
+      .filter(hasGuard);
+    if (!guarded.length) continue;
+    const isUnread = guarded.some((needs) => checkNeeds(needs, signals).some((check) => check.isUnread));
     const wasUnread = () => queue.head(gate, 1).some(({ health }) => firstFoundBy(health, 'signals'));
     if (!isUnread && !wasUnread()) continue;
     for (const job of queue.head(gate, MAX_MARKED)) noteUnread(turn, job, signals);

@@ -38,6 +38,8 @@ export interface Circumstances {
   store: Store;
   now: number;
   needs: NeedCheck[];
+  /** Those of each destination that is due, by its name. */
+  awaited: Map<string, NeedCheck[]>;
   isFrozen: boolean;
   hasOperation: boolean;
 }
@@ -61,9 +63,16 @@ function canRun(store: Store, job: Job): boolean {
   return endedWithParent ? !waitsForRetired(store, job) : canRevive(store, job);
 }
 
-function generalActions(job: Job, { store, now, needs, isFrozen, hasOperation }: Circumstances): string[] {
+const lacksPlace = (needs: NeedCheck[]): boolean =>
+  needs.some(({ need, status }) => status === 'unmet' && PLACE_NEEDS.includes(need));
+
+function generalActions(
+  job: Job,
+  { store, now, needs, awaited, isFrozen, hasOperation }: Circumstances,
+): string[] {
   const isRunnable = canRun(store, job);
-  const isHeld = needs.some(({ status }) => status === 'unmet');
+  const isUnmet = (checks: NeedCheck[]) => checks.some(({ status }) => status === 'unmet');
+  const isHeld = isUnmet(needs) || [...awaited.values()].some((own) => isUnmet(own) && !lacksPlace(own));
   const offered: Record<GeneralAction, boolean> = {
     run: isRunnable,
     'run-anyway': isFrozen || (isRunnable && isHeld),
@@ -89,12 +98,15 @@ const actionsOfKinds = ({ spec }: Job): string[] =>
   );
 
 /** A problem's remedy as things stand: a general action only while it is offered. */
-function remedyNow(remedy: string | null, general: string[], { needs }: Circumstances): string | null {
-  if (remedy === 'run' && general.includes('run-anyway')) {
-    // Without its disk or its folder, a run could only do harm.
-    const lacksPlace = needs.some(({ need, status }) => status === 'unmet' && PLACE_NEEDS.includes(need));
-    return lacksPlace ? null : 'run-anyway';
-  }
+function remedyNow(
+  { remedy, destination = '' }: Problem,
+  general: string[],
+  around: Circumstances,
+): string | null {
+  // Without its disk or its folder, a run could only do harm.
+  if (remedy === 'run' && lacksPlace(around.awaited.get(destination) ?? [])) return null;
+  if (remedy === 'run' && general.includes('run-anyway'))
+    return lacksPlace(around.needs) ? null : 'run-anyway';
   const isGeneral = ['run', 'log', 'edit', 'cancel-run', 'answer'].includes(remedy ?? '');
   return isGeneral && !general.includes(remedy ?? '') ? null : remedy;
 }
@@ -108,7 +120,7 @@ export function withActions<P extends Problem>(
   const general = generalActions(job, around);
   const problems = found.map((problem) => ({
     ...problem,
-    remedy: remedyNow(problem.remedy, general, around),
+    remedy: remedyNow(problem, general, around),
   }));
   const remedies = problems.flatMap(({ remedy, alternative }) => [remedy ?? [], alternative ?? []].flat());
   return { actions: [...new Set([...general, ...actionsOfKinds(job), ...remedies])], problems };

@@ -11,6 +11,7 @@ import type { StopReason } from './run.js';
 import { type BeforeRemoval, type LastResult, type State, isUnfinished } from './state.js';
 import { nextWindow } from './timing.js';
 import { transition } from './transition.js';
+import { dropAllDue } from '../destinations/due.js';
 
 /* The one way to change a job. What follows from a change is worked out here, from the job before and after it. */
 
@@ -20,7 +21,13 @@ function plannedState({ state }: Job): State {
   return state.is === 'cancelled' && state.beforeRemoval ? state.beforeRemoval.state : state;
 }
 
+const dueTimesOf = ({ destinations = {} }: Job): string =>
+  Object.values(destinations)
+    .map(({ dueAt }) => dueAt)
+    .join();
+
 function hasNewDeadlines(before: Job, after: Job): boolean {
+  if (after.destinations && dueTimesOf(before) !== dueTimesOf(after)) return true;
   const old = plannedState(before);
   const state = plannedState(after);
   if (!isUnfinished(state)) return false;
@@ -144,4 +151,5 @@ export function finish(
 ): void {
   transition(job, { type: 'finish', result: last.result, beforeRemoval });
   job.last = { ...last, at: now };
+  if (!beforeRemoval) dropAllDue(job);
 }

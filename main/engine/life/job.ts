@@ -25,6 +25,23 @@ export interface StepStatus {
   retries?: number;
 }
 
+/** How one of a job's several destinations stands. The last four are as in the job's health record. */
+export interface DestinationStatus {
+  /** When the job got it. */
+  since: number;
+  /** From then on it is to be served. It stays until that has a result. */
+  dueAt?: number;
+  lastStart?: number;
+  lastSuccessAt?: number;
+  /** The retries since it fell due, and what its last attempt said. */
+  retries?: number;
+  message?: string;
+  failures?: number;
+  pausedMs?: number;
+  isOverdueTold?: boolean;
+  sparedUntil?: number;
+}
+
 /** Times are wall-clock milliseconds. */
 interface JobFields {
   id: number;
@@ -62,6 +79,8 @@ interface JobFields {
   input?: Json;
   output?: Json;
   steps?: Record<string, StepStatus>;
+  /** By their keys. */
+  destinations?: Record<string, DestinationStatus>;
   last?: Readonly<LastResult>;
   lastSuccessAt?: number;
   health: HealthRecord;

@@ -1,5 +1,5 @@
 import { traitsOf } from '../../kinds/index.js';
-import { type FullNeeds, needsOf, prefersOf } from '../dispatch/needs.js';
+import { type FullNeeds, needsOf, ownNeedsOf, prefersOf } from '../dispatch/needs.js';
 import { startFor } from '../dispatch/next-start.js';
 import type { Place } from '../tables.js';
 import type { Turn } from '../turn.js';
@@ -9,19 +9,29 @@ import { coveredDueAt, settleCovered } from './least-gap.js';
 import { isEnqueued } from './state.js';
 import { givesWayAt, isExpedited, nextWindow } from './timing.js';
 import { transition } from './transition.js';
+import { catchUpOf, setStatus } from '../destinations/due.js';
+import { type JobDestination, destinationsOf, servedAlone } from '../destinations/list.js';
 
 /** All that a ready job still waits for. */
 export interface Gate {
   needs?: FullNeeds;
+  /** The own needs of each destination that is due. Those of one must hold. */
+  anyOf?: FullNeeds[];
+  /** In a branch: those of one. */
+  destination?: FullNeeds;
   prefers?: FullNeeds;
   queue?: string;
   slotless?: true;
   manual?: true;
 }
 
-export function gateOf(job: Job): Gate {
+export function gateOf(job: Job, destinations: JobDestination[] = destinationsOf(job.spec)): Gate {
   return {
     needs: isForced(job) ? undefined : needsOf(job.spec),
+    anyOf:
+      isForced(job) || !destinations.length
+        ? undefined
+        : destinations.map((one) => ownNeedsOf(job.spec, one)),
     prefers: isManual(job) || agendaOf(job).gaveWay ? undefined : prefersOf(job.spec),
     queue: job.spec.queue,
     slotless: traitsOf(job.spec).slotless ? true : undefined,
@@ -29,9 +39,23 @@ export function gateOf(job: Job): Gate {
   };
 }
 
-/** All that must hold for a start. */
-export const conditionsOf = ({ needs, prefers }: Gate): FullNeeds[] =>
-  [needs, prefers].filter((one) => one !== undefined);
+/** The gate of a job that is not due itself, while one of its destinations is. */
+export function catchUpGateOf(job: Job, now: number): Gate | undefined {
+  const { due, gaveWay } = catchUpOf(job, now);
+  const gate = due.length ? gateOf(job, due) : undefined;
+  return gate && gaveWay ? { ...gate, prefers: undefined } : gate;
+}
+
+/** The ways through a gate: one for each destination. */
+export const branchesOf = ({ anyOf, ...gate }: Gate): Gate[] =>
+  anyOf?.map((destination) => ({ ...gate, destination })) ?? [gate];
+
+export const branchesAt = (gates: string[]): Gate[] =>
+  gates.flatMap((json) => branchesOf(JSON.parse(json) as Gate));
+
+/** All that must hold for a start through a branch. */
+export const conditionsOf = ({ needs, destination, prefers }: Gate): FullNeeds[] =>
+  [needs, destination, prefers].filter((one) => one !== undefined);
 
 export const rankOf = (job: Job): number => (isExpedited(job) ? 0 : 1);
 
@@ -56,16 +80,27 @@ export function place(job: Draft, { now, zone }: Pick<Turn, 'now' | 'zone'>): Pl
   // Its overdue has ended without a success, as by a snooze or an edit, and is news when it comes again.
   if (job.health.isOverdueTold && overdue !== null && overdue > now)
     setHealth(job, { isOverdueTold: undefined });
+  for (const destination of job.destinations ? destinationsOf(job.spec) : []) {
+    const alone = servedAlone(job, destination);
+    if (alone.health.isOverdueTold && (overdueFrom(alone, zone) ?? now) > now)
+      setStatus(job, destination.key, { isOverdueTold: undefined });
+  }
   const deadline = gaveWay ? null : givesWay;
+  const catchesUp = !ready && job.destinations;
+  const gate = ready ? gateOf(job) : catchesUp && catchUpGateOf(job, now);
+  const wakeAt = Math.min(
+    (timed ? Math.min(timed.ends, coveredDueAt(job) ?? Infinity) : deadline) ?? Infinity,
+    catchesUp ? catchUpOf(job, now).changesAt : Infinity,
+  );
   return {
     dueAt: timed ? startFor(job, timed.ends, now, zone) : (window?.ends ?? null),
-    gate: ready ? JSON.stringify(gateOf(job)) : null,
+    gate: gate ? JSON.stringify(gate) : null,
     rank: rankOf(job),
-    wakeAt: timed ? Math.min(timed.ends, coveredDueAt(job) ?? Infinity) : deadline,
+    wakeAt: wakeAt === Infinity ? null : wakeAt,
     opensAt: flexible?.opens ?? null,
     windowNeeds: needs ? JSON.stringify(needs) : null,
     trouble: troubleOf(job),
     overdueFrom: overdue,
-    tellAt: nextTelling(job, overdue),
+    tellAt: nextTelling(job, overdue, zone),
   };
 }

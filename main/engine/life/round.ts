@@ -12,7 +12,7 @@ import { alertOfFailure, alertOfSuccess, alertOfWarnings } from '../health/alert
 import { finish } from './change.js';
 import { isFollower, repeats } from './graph.js';
 import { firstFoundBy, foundBy, withProblems } from '../health/record.js';
-import { hasFailed, noteTold, setHealth } from '../health/rule.js';
+import { hasFailed, hasFailedDestination, noteTold, setHealth } from '../health/rule.js';
 import { type Draft, agendaOf } from './job.js';
 import { queuePing } from '../health/pings.js';
 import { type Findings, failureOf } from './run.js';
@@ -20,6 +20,7 @@ import { armOrBlock, spreadEnd } from './spread.js';
 import type { FinalState } from './state.js';
 import { nextWindow } from './timing.js';
 import { transition } from './transition.js';
+import { unservedOf } from '../destinations/due.js';
 
 /* How a round ends, with a result or without. */
 
@@ -32,10 +33,18 @@ export function noteFailure({ now }: Turn, job: Draft, findings: Findings): Prob
   return failure;
 }
 
+/** A destination's problems are noted as it is served, and a run that has not served it leaves them. */
+const ofWholeJob = (warnings: Problem[] = []): Problem[] =>
+  warnings.filter(({ destination }) => !destination);
+
 function noteSuccess(turn: Turn, job: Draft, warnings: Problem[]): void {
-  const { problems, alerts } = job.health;
-  const lasting = problems.filter(({ finder }) => finder !== 'failure' && finder !== 'clock');
-  job.health = withProblems({ problems: lasting, failures: 0, alerts }, 'warning', warnings, turn.now);
+  const { problems, alerts, failures, failedAt, told } = job.health;
+  const lasting = problems.filter(
+    ({ finder, destination }) => destination ?? (finder !== 'failure' && finder !== 'clock'),
+  );
+  const ofDestinations = hasFailedDestination(job) ? { failures, failedAt } : { failures: 0 };
+  const health = { problems: lasting, alerts, ...ofDestinations, ...(job.destinations && { told }) };
+  job.health = withProblems(health, 'warning', warnings, turn.now);
   job.lastSuccessAt = turn.now;
   if (firstFoundBy(job.health, 'readiness')) noteTold(job, turn.now);
   alertOfSuccess(turn, job, warnings);
@@ -43,7 +52,9 @@ function noteSuccess(turn: Turn, job: Draft, warnings: Problem[]): void {
 
 export function addWarnings(turn: Turn, job: Draft, found: Problem[]): void {
   const keys = found.map(keyOfProblem);
-  const earlier = foundBy(job.health, 'warning').filter((one) => !keys.includes(keyOfProblem(one)));
+  const earlier = ofWholeJob(foundBy(job.health, 'warning')).filter(
+    (one) => !keys.includes(keyOfProblem(one)),
+  );
   job.health = withProblems(job.health, 'warning', [...earlier, ...found], turn.now);
   alertOfWarnings(turn, job, found);
 }
@@ -51,13 +62,13 @@ export function addWarnings(turn: Turn, job: Draft, found: Problem[]): void {
 /** Counts a result, and stores who is to hear of it. */
 export function noteResult(turn: Turn, job: Draft, result: FinalState, findings: Findings): void {
   if (result === 'cancelled') return;
-  queuePing(turn, job, result);
-  if (result === 'succeeded') return noteSuccess(turn, job, findings.warnings ?? []);
-  const failure = noteFailure(turn, job, findings);
+  queuePing(turn, job, hasFailedDestination(job) ? 'failed' : result);
+  if (result === 'succeeded') return noteSuccess(turn, job, ofWholeJob(findings.warnings));
+  const failure = findings.failure?.destination ? undefined : noteFailure(turn, job, findings);
   setHealth(job, { failures: job.health.failures + 1 });
-  alertOfFailure(turn, job, failure);
+  if (failure) alertOfFailure(turn, job, failure);
   // A run that has failed may not have come to the earlier warnings, so those stay.
-  addWarnings(turn, job, findings.warnings ?? []);
+  addWarnings(turn, job, ofWholeJob(findings.warnings));
 }
 
 /** Gives a job whose round or question is over its result, and finishes it if nothing more is to come. */
@@ -67,9 +78,10 @@ export function endRound(turn: Turn, job: Draft, result: FinalState, findings: F
   transition(job, { type: 'release' });
   // A schedule with an end finishes with its last run.
   const canEnd = !repeats(turn.store, job) || endsWithSchedule(job.spec);
-  if (canEnd && !nextWindow(job)) {
-    finish(turn, job, { ...last, hasLapsed: endsWithSchedule(job.spec) || undefined });
-    if (result !== 'succeeded') spreadEnd(turn, job, result);
+  if (canEnd && !nextWindow(job) && !unservedOf(job).length) {
+    const whole = result === 'succeeded' && hasFailedDestination(job) ? 'failed' : result;
+    finish(turn, job, { ...last, result: whole, hasLapsed: endsWithSchedule(job.spec) || undefined });
+    if (whole !== 'succeeded') spreadEnd(turn, job, whole);
     return;
   }
   job.last = { ...last, at: turn.now };

@@ -126,6 +126,8 @@ export interface Run {
   end: number | null;
   result: RunResult | null;
   missed: number;
+  /** The names of those that it has served, of a job with several. */
+  destinations?: string[];
   /** The triggers that it stands for besides the first. */
   merged?: number;
   stopReason?: StopReason;

@@ -5,7 +5,8 @@ import { resolveAt } from '../../time/zone.js';
 import { type JobSpec, type RetrySpec, isByCalendar, leastGapOf, periodOf, recurs } from '../spec.js';
 import { boundsOf, nextByCalendar, type Timed, wallSchedules } from './calendar.js';
 import { type Job, agendaOf, isActive, isManual, readyOf, roundOf } from './job.js';
-import type { Window } from './run.js';
+import type { Outcome, Window } from './run.js';
+import type { Round } from './state.js';
 
 /* Pure rules for when a job is next due. `zone` is the machine's; a job's own `timezone` wins over it. */
 
@@ -189,6 +190,25 @@ export function backoff(retry: RetrySpec | undefined, n: number): number {
   const base = retry?.delay === undefined ? DEFAULT_BACKOFF : millis(retry.delay);
   if (retry?.backoff === 'linear') return Math.min(MAX_BACKOFF, base * n);
   return growingPause({ first: base, longest: MAX_BACKOFF }, n - 1);
+}
+
+/** When to try again after `outcome`, or null for never. */
+export function retryTime(
+  job: Job,
+  round: Pick<Round, 'retries' | 'isExtra'>,
+  outcome: Outcome,
+  end: number,
+): number | null {
+  const { retry } = job.spec;
+  const wanted = outcome.result === 'retry' || (outcome.result === 'failed' && retry !== undefined);
+  if (!wanted || outcome.fatal || round.retries >= retryLimit(retry)) return null;
+  const at = end + Math.max(backoff(retry, round.retries + 1), outcome.retryAfterMs ?? 0);
+  // A long backoff must not cost a recurring job its next occurrence, unless a server asked for the wait.
+  const next = agendaOf(job).nextOccurrence;
+  // One that was waiting before an extra run began is held by something, and takes no retry's place.
+  const isComing = next !== null && !(round.isExtra && next <= (job.lastStart ?? end));
+  const overtaken = isComing && next < at && end + (outcome.retryAfterMs ?? 0) <= Math.max(end, next);
+  return overtaken ? null : at;
 }
 
 /** The next `count` scheduled times, from `first` on. */

@@ -4,10 +4,16 @@ import type { Reminder } from '../../kinds/kind.js';
 import { changeJob } from '../life/change.js';
 import { type Job, type StepStatus, isCurrentRun, roundOf } from '../life/job.js';
 import type { Outcome, Run } from '../life/run.js';
-import type { Clock, Workers } from '../ports.js';
+import type { Clock, Memory, Workers } from '../ports.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
-import { retryTime } from './settle.js';
+import { setStatus } from '../destinations/due.js';
+import { destinationsOf, statusOf } from '../destinations/list.js';
+import { noteServed } from '../destinations/results.js';
+import type { Situation } from '../dispatch/obstacle.js';
+import { keyOfProblem } from '../../catalog/problems.js';
+import { TROUBLES } from '../health/rule.js';
+import { retryTime } from '../life/timing.js';
 
 /** What an attempt needs from the engine that owns it. */
 export interface AttemptHost {
@@ -16,12 +22,19 @@ export interface AttemptHost {
   concurrency(): number;
   isMetered(): boolean;
   isOnBattery(): boolean;
+  situation(): Pick<Situation, 'signals' | 'held' | 'networkSettling'>;
+  wake(): void;
+  /** The job, while that run is still its own. */
+  jobOf(run: Run): Job | undefined;
   recall(jobId: number, step: string): Json | undefined;
   recallCookies(jobId: number): string | undefined;
-  /** These three store only while the run is still the job's own. */
-  remember(run: Run, step: string, memory: Json): Promise<void>;
+  /** These five store only while the run is still the job's own. */
+  remember(run: Run, step: string, memory: Memory): Promise<void>;
   rememberCookies(run: Run, jar: string): Promise<void>;
   saveStep(run: Run, step: string, status: StepStatus, memory?: Json): Promise<void>;
+  beginDestination(run: Run, key: string): Promise<void>;
+  /** Gives the outcome as it counts for the run. `othersGoOn`: the run's end is too late to tell of a problem. */
+  endDestination(run: Run, key: string, outcome: Outcome, othersGoOn: boolean): Promise<Outcome>;
   /** Stores what has changed in a run that has not ended. Never rejects. */
   saveRun(run: Run): Promise<void>;
   progressed(jobId: number): void;
@@ -33,7 +46,15 @@ export interface AttemptHost {
 /** What the engine has itself. */
 type Given = Pick<
   AttemptHost,
-  'clock' | 'workers' | 'concurrency' | 'isMetered' | 'isOnBattery' | 'progressed' | 'remind'
+  | 'clock'
+  | 'workers'
+  | 'concurrency'
+  | 'isMetered'
+  | 'isOnBattery'
+  | 'progressed'
+  | 'remind'
+  | 'situation'
+  | 'wake'
 >;
 
 /** Adds the ways in which a running attempt reads and writes the store. */
@@ -54,10 +75,40 @@ export function attemptHost(
   };
   return {
     ...given,
+    jobOf,
     recall: (jobId, step) => store.workState.get(jobId, step),
     recallCookies: (jobId) => store.cookies.get(jobId),
     rememberCookies: (run, jar) => whileCurrent(run, () => store.cookies.set(run.jobId, jar)),
-    remember: (run, step, memory) => whileCurrent(run, () => store.workState.set(run.jobId, step, memory)),
+    remember: (run, step, memory) =>
+      whileCurrent(run, ({ store: { workState } }) =>
+        workState.set(
+          run.jobId,
+          step,
+          typeof memory === 'function' ? memory(workState.get(run.jobId, step)) : memory,
+        ),
+      ),
+    beginDestination: (run, key) =>
+      whileCurrent(run, (turn, job) =>
+        changeJob(turn, job, (draft) => {
+          const { dueAt = turn.now } = statusOf(job, key);
+          setStatus(draft, key, { dueAt, lastStart: turn.now });
+        }),
+      ),
+    async endDestination(run, key, outcome, othersGoOn) {
+      let counted = outcome;
+      await whileCurrent(run, (turn, job) => {
+        const destination = destinationsOf(job.spec).find((one) => one.key === key);
+        if (!destination) return;
+        const known = job.health.problems.map(keyOfProblem);
+        changeJob(turn, job, (draft) => {
+          counted = noteServed(turn, draft, destination, outcome, run.cause === 'manual');
+        });
+        const found = job.health.problems.find((problem) => !known.includes(keyOfProblem(problem)));
+        if (found && othersGoOn)
+          turn.effects.push({ type: 'trouble', job, health: TROUBLES[found.finder], isRecall: false });
+      });
+      return counted;
+    },
     saveStep: (run, step, status, memory) =>
       whileCurrent(run, (turn, job) => {
         changeJob(turn, job, (draft) => {

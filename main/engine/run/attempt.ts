@@ -30,12 +30,19 @@ import { NeedWatch } from './need-watch.js';
 import type { Ending } from './settle.js';
 import { runSteps } from './steps.js';
 import { Tally } from './tally.js';
+import { hasDestinations } from '../destinations/list.js';
+import { Serving } from '../destinations/serving.js';
+import type { HealthRecord } from '../health/record.js';
 
 /** The time limit of a hook that nothing else can stop. */
 const CLEAN_UP_TIMEOUT = 10 * MINUTE;
 
 /** One piece of a run: the job's own work, a step or a hook. */
-interface Piece extends Pick<Task, 'work' | 'input' | 'step' | 'hook' | 'variables'> {
+interface Piece extends Pick<Task, 'work' | 'input' | 'step' | 'hook' | 'variables' | 'destination'> {
+  /** Stops it alone. */
+  signal?: AbortSignal;
+  /** Hears of its progress, and gives that of the run. */
+  progressed?(progress: Progress): Progress | null;
   /** No stop reaches it, and so it always has a time limit. */
   isCleanUp?: boolean;
 }
@@ -47,6 +54,7 @@ export class Attempt {
   /** The hook that is running. */
   hook: HookName | undefined;
   readonly needWatch: NeedWatch;
+  readonly serving: Serving | undefined;
   readonly bytes = { metered: 0, unmetered: 0 };
   private readonly stoppers = new Set<(reason: StopReason) => void>();
   private readonly freezer: Freezer;
@@ -55,6 +63,8 @@ export class Attempt {
   /** The work is over, and no stop changes how it went. */
   private isDecided = false;
   private isTrial: boolean | undefined;
+  private input: Json = {};
+  private healthAtStart: HealthRecord | undefined;
 
   constructor(
     private readonly host: AttemptHost,
@@ -78,6 +88,20 @@ export class Attempt {
     };
     const needs = forced || spec.whenLost === 'finish' ? undefined : needsOf(spec);
     this.needWatch = new NeedWatch(watched, host.clock, needs, host.isMetered());
+    this.serving = hasDestinations(spec)
+      ? new Serving({
+          ...{ host, run, spec, freezer, isForced: forced },
+          isStopped: () => this.stopReason !== undefined || this.isDecided,
+          perform: ({ name, spec: work }, signal, note) =>
+            this.performPiece({
+              ...{ work, input: this.input, destination: name, signal },
+              progressed: (progress) => {
+                note(progress);
+                return this.serving?.progress ?? null;
+              },
+            }),
+        })
+      : undefined;
   }
 
   get jobId(): number {
@@ -96,6 +120,7 @@ export class Attempt {
   mindSignals(signals: Signals): void {
     this.tally.setOnBattery(signals.power === 'battery');
     this.needWatch.mind(signals);
+    this.serving?.mind(signals);
   }
 
   /** The clock has been set. */
@@ -131,7 +156,15 @@ export class Attempt {
     if (spec.needs ?? spec.on) this.run.variables = variablesOf(spec, signals());
     const input = job.input ?? {};
     const before = spec.hooks?.before && (await runHooksBefore(spec, input, this.hookRunner()));
-    if (before && before.result !== 'succeeded') return this.conclude(before);
+    const refusal = before?.result === 'succeeded' ? undefined : before;
+    if (this.serving) {
+      this.input = input;
+      this.healthAtStart = job.health;
+      const served = await this.serving.serve(refusal);
+      this.stopReason ??= this.serving.stoppedBy;
+      return this.conclude(withWarnings(served, refusal ? [] : before?.warnings));
+    }
+    if (refusal) return this.conclude(refusal);
     const outcome = await (spec.steps
       ? this.performSteps(job, input)
       : this.performPiece({ work: spec, input }));
@@ -191,6 +224,7 @@ export class Attempt {
       stopReason,
       bytes,
       asked: isQuestion(this.spec),
+      healthAtStart: this.healthAtStart,
     };
   }
 
@@ -262,8 +296,10 @@ export class Attempt {
     const abort = (reason: StopReason) => controller.abort(reason);
     if (!piece.isCleanUp) this.stoppers.add(abort);
     if (this.stopReason && !this.isDecided) abort(this.stopReason);
-    // A step or a hook that passes a limit fails alone.
-    const stop = piece.step === undefined ? (limit: Limit) => this.stop(limit) : abort;
+    piece.signal?.addEventListener('abort', () => abort(piece.signal?.reason as StopReason));
+    if (piece.signal?.aborted) abort(piece.signal.reason as StopReason);
+    // A step, a hook or a destination that passes a limit fails alone.
+    const stop = (piece.step ?? piece.destination) === undefined ? (limit: Limit) => this.stop(limit) : abort;
     // The server may have acted on a request that has timed out.
     const retriesTimeout = requestOf(piece.work) !== undefined && !runsAtMostOnce(this.spec);
     const outcome = await withinLimits(
@@ -277,7 +313,7 @@ export class Attempt {
   }
 
   private task(
-    { work, input, step, hook, variables }: Piece,
+    { work, input, step, hook, variables, destination, progressed }: Piece,
     controller: AbortController,
     pulse: Pulse,
   ): Task {
@@ -289,6 +325,7 @@ export class Attempt {
       jobId: run.jobId,
       step,
       hook,
+      destination,
       heading: step ?? (this.spec.hooks?.before && run.job),
       work,
       variables: variables ? { ...run.variables, ...variables } : run.variables,
@@ -304,7 +341,7 @@ export class Attempt {
       setProgress: (progress) => {
         if (!sameData(shown, progress)) pulse.beat();
         shown = progress;
-        this.progress = progress;
+        this.progress = progressed ? progressed(progress) : progress;
         host.progressed(run.jobId);
       },
       countBytes: (bytes) => {

@@ -64,6 +64,7 @@ export class Operations {
   private readonly endings = new Set<Promise<unknown>>();
 
   private isStopped = false;
+  private unrecorded = 0;
 
   constructor(private readonly host: OperationHost) {}
 
@@ -143,6 +144,8 @@ export class Operations {
       ...detachedTask(run.job, {}, signal),
       isOperation: true,
       runId: run.id,
+      // Those without a record have the same id, and stopping one must not stop the processes of another.
+      step: run.id ? undefined : `operation ${(this.unrecorded += 1)}`,
       jobId: run.jobId,
       setProgress: (progress) => {
         operation.progress = progress;

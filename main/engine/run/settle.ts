@@ -4,12 +4,12 @@ import { isQuestion, reminderOf } from '../../kinds/index.js';
 import { describeNews, queueAlert } from '../health/alerts.js';
 import { changeJob } from '../life/change.js';
 import { repeats } from '../life/graph.js';
-import { NO_PROBLEMS } from '../health/record.js';
-import { STARTED_EARLY } from '../health/rule.js';
+import { type HealthRecord, NO_PROBLEMS } from '../health/record.js';
+import { STARTED_EARLY, hasFailedDestination } from '../health/rule.js';
 import { failureByInterruption } from '../life/interruption.js';
 import { type Draft, type Job, agendaOf } from '../life/job.js';
 import { scheduleAfterStart, settleCovered } from '../life/least-gap.js';
-import { endRound, noteFailure, noteResult, withdrawQuestion } from '../life/round.js';
+import { awaitNextCause, endRound, noteFailure, noteResult, withdrawQuestion } from '../life/round.js';
 import {
   type Outcome,
   type Run,
@@ -20,10 +20,12 @@ import {
 } from '../life/run.js';
 import { spreadSuccess } from '../life/spread.js';
 import type { Round } from '../life/state.js';
-import { backoff, retryLimit } from '../life/timing.js';
+import { retryTime } from '../life/timing.js';
 import { transition } from '../life/transition.js';
 import { keptRuns } from '../spec.js';
 import type { Turn } from '../turn.js';
+import { dropAllDue, unservedOf } from '../destinations/due.js';
+import { hasDestinations } from '../destinations/list.js';
 
 /* What the end of an attempt does to its run and its job. */
 
@@ -39,6 +41,8 @@ export interface Ending {
   asked: boolean;
   /** Set where hooks have been told whether a retry follows. */
   retryAt?: number | null;
+  /** Set where it has served destinations, whose results have changed the job's health already. */
+  healthAtStart?: HealthRecord;
 }
 
 /** The run as it is stored once it has ended. */
@@ -73,7 +77,7 @@ export function settle(turn: Turn, ending: Ending): void {
   const run = endedRun(ending, outcome, stopReason);
   const before = {
     lastResult: job?.last?.result,
-    health: job?.health ?? NO_PROBLEMS,
+    health: ending.healthAtStart ?? job?.health ?? NO_PROBLEMS,
     outputChanged: !sameData(job?.output ?? null, outcome.output ?? null),
   };
 
@@ -109,20 +113,6 @@ export function resultOf(
   return retryAt === null ? 'failed' : 'retry';
 }
 
-/** When to try again after `outcome`, or null for never. */
-export function retryTime(job: Job, round: Round, outcome: Outcome, end: number): number | null {
-  const { retry } = job.spec;
-  const wanted = outcome.result === 'retry' || (outcome.result === 'failed' && retry !== undefined);
-  if (!wanted || outcome.fatal || round.retries >= retryLimit(retry)) return null;
-  const at = end + Math.max(backoff(retry, round.retries + 1), outcome.retryAfterMs ?? 0);
-  // A long backoff must not cost a recurring job its next occurrence, unless a server asked for the wait.
-  const next = agendaOf(job).nextOccurrence;
-  // One that was waiting before an extra run began is held by something, and takes no retry's place.
-  const isComing = next !== null && !(round.isExtra && next <= (job.lastStart ?? end));
-  const overtaken = isComing && next < at && end + (outcome.retryAfterMs ?? 0) <= Math.max(end, next);
-  return overtaken ? null : at;
-}
-
 /** Adds a run to its job's marks and counts, and trims its history. */
 export function noteRun(turn: Turn, job: Draft, result: RunResult, bytes: Ending['bytes']): void {
   job.recent = [...job.recent.slice(1 - RECENT_MARKS), result];
@@ -146,6 +136,9 @@ function advance(turn: Turn, job: Draft, round: Round, { run, outcome, retryAt, 
     transition(job, { type: 'plan', ...scheduleAfterStart(job, job.lastStart ?? run.start, turn.zone) });
   // While it still counts as running: an occurrence that came during the run was not missed.
   settleCovered(job, turn.now);
+  // What has ended the run as a whole would end a catch-up run too.
+  const isOver = run.result === 'cancelled' || (run.result === 'failed' && !outcome.failure?.destination);
+  if (isOver) dropAllDue(job);
   if (run.result === 'cancelled') return endRound(turn, job, 'cancelled');
   if (cutOff)
     return endRound(turn, job, 'failed', { message: cutOff, failure: plainFailure(cutOff, 'interrupted') });
@@ -165,9 +158,16 @@ function advance(turn: Turn, job: Draft, round: Round, { run, outcome, retryAt, 
     const isRepeating = repeats(turn.store, job);
     // A repeating job keeps its last good output through a failure.
     if (run.result === 'succeeded' || !isRepeating) job.output = outcome.output;
-    if (run.result === 'succeeded' && !(isRepeating && outcome.news?.length === 0))
-      spreadSuccess(turn, job, outcome.output ?? null);
+    const isWhole = isRepeating
+      ? outcome.news?.length !== 0
+      : !unservedOf(job).length && !hasFailedDestination(job);
+    if (run.result === 'succeeded' && isWhole) spreadSuccess(turn, job, outcome.output ?? null);
     return endRound(turn, job, run.result, outcome);
+  }
+  // Each destination has retries of its own, so that none waits for another's.
+  if (hasDestinations(job.spec) && unservedOf(job).length) {
+    transition(job, { type: 'release' });
+    return awaitNextCause(turn, job);
   }
   const isRetry = run.result === 'retry' && typeof retryAt === 'number';
   // Whoever has run it by hand is waiting to hear, and not for the last retry.

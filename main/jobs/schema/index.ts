@@ -1,6 +1,5 @@
 import * as z from 'zod';
 import { isObject } from '../../base/data.js';
-import type { KeyDefinition } from '../../catalog/definition.js';
 import * as fields from '../../catalog/fields.js';
 import {
   anyText,
@@ -37,6 +36,7 @@ import { FOREIGN_KEYS } from './foreign-keys.js';
 import { onlySchema } from './only.js';
 import { TIMING_KEYS } from './timing-keys.js';
 import { triggerSchema } from './trigger-schema.js';
+import type { Kind, SharedKeys } from '../../kinds/kind.js';
 
 /* The shape of each key of a job. How keys may combine is in `rules.ts`. */
 
@@ -59,9 +59,9 @@ const allBuilt = <All extends Makers>(makers: All, keys = Object.keys(makers)) =
     Object.entries(makers).flatMap(([key, make]) => (keys.includes(key) ? [[key, built(make)]] : [])),
   ) as Built<All>;
 
-const makersOf = <Keys>(definitions: [string, Pick<KeyDefinition<unknown>, 'schema'>][]) =>
+const makersOf = <Keys>(definitions: [string, Pick<Kind<unknown>, 'schema'>][]) =>
   Object.fromEntries(
-    definitions.map(([key, definition]) => [key, () => definition.schema(fields).optional()]),
+    definitions.map(([key, definition]) => [key, () => definition.schema(fields, SHARED_KEYS).optional()]),
   ) as unknown as OptionalMakers<Keys>;
 
 const retry = () =>
@@ -89,16 +89,29 @@ const paths = () =>
 const shellWords = (shell: string): string | string[] =>
   /^\S+ +--?\w|^(\S*\/)?env +\w/.test(shell) ? shell.trim().split(/ +/) : shell;
 
+const env = () =>
+  textMap
+    .refine(
+      (variables) => Object.keys(variables).every((name) => /^[^=\0]+$/.test(name)),
+      'a name must not be empty or hold "="',
+    )
+    .optional();
+
+const needs = () => conditions(ALL_NEEDS);
+
+const SHARED_KEYS: SharedKeys = {
+  get env() {
+    return built(env);
+  },
+  get needs() {
+    return built(needs);
+  },
+};
+
 const WORK_KEYS = {
   ...makersOf<WorkValues>(ALL_WORK),
   cwd: () => text.optional(),
-  env: () =>
-    textMap
-      .refine(
-        (env) => Object.keys(env).every((name) => /^[^=\0]+$/.test(name)),
-        'a name must not be empty or hold "="',
-      )
-      .optional(),
+  env,
   envFile: () => paths().describe('Files of NAME=VALUE lines, read at each run'),
   addPath: () => paths().describe('Folders to put in front of the PATH'),
   shell: () => z.union([z.array(text).min(1, 'must name a program'), text.transform(shellWords)]).optional(),
@@ -176,7 +189,7 @@ const JOB_KEYS = {
     commaList(triggerSchema())
       .transform((list) => (list.length ? list : undefined))
       .optional(),
-  needs: () => conditions(ALL_NEEDS),
+  needs,
   prefers: () => conditions(PREFERABLE, NO_PREFERENCE).describe('Like needs, but only until the deadline'),
   deadline: () => duration.optional().describe('How long a run that is due waits for what it prefers'),
   retry,

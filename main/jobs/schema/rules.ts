@@ -5,6 +5,7 @@ import {
   type StepSpec,
   type WorkSpec,
   HOOK_NAMES,
+  allDestinationsOf,
   describeCycle,
   sortParentsFirst,
 } from '../../engine/index.js';
@@ -29,6 +30,14 @@ function workProblems(work: WorkSpec & { steps?: unknown }, path: FieldError['pa
         path: [...path, 'remind'],
         message:
           'a question is a job of its own, without hooks; put what follows it in jobs that are "after" it',
+      },
+    ];
+  if (path.length && allDestinationsOf(work as WorkSpec).some(({ isSole }) => !isSole))
+    return [
+      {
+        path: [...path, first, 'to'],
+        message:
+          'a step or a hook has one place; for a list of destinations, make it a job of its own that is "after" this one',
       },
     ];
   const misplaced = (keys: (keyof WorkSpec)[], kinds: string) =>

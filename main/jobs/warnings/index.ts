@@ -65,7 +65,7 @@ export function warningsOfSpec(spec: JobSpec, emptyFolders: string[]): FieldErro
 
 function warningsOfKinds(spec: JobSpec): FieldError[] {
   return worksOf(spec).flatMap(({ step, hook, work }) => {
-    const warnings = traitsOf(work).warnings?.(valueOfWork(work)) ?? [];
+    const warnings = traitsOf(work).warnings?.(valueOfWork(work), spec.needs) ?? [];
     const within = step ? [hook ? step : `steps.${step}`] : [];
     return warnings.map(({ path, message }) => ({ path: [...within, kindOf(work), ...path], message }));
   });

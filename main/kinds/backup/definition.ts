@@ -1,24 +1,23 @@
 import type { FieldError } from '../../base/errors.js';
-import { DAY, describeDuration, millis } from '../../base/units.js';
-import type { Fields } from '../../catalog/definition.js';
+import { DAY, describeDuration, listed, millis } from '../../base/units.js';
+import type { Anchor, Fields } from '../../catalog/definition.js';
 import { excludeInput, excludeSchema } from '../../catalog/exclude.js';
 import { LIMIT_INPUT, bytesPerSecond } from '../../catalog/request.js';
-import { type Kind, RESTORE } from '../kind.js';
-import { BACKUP_TOOLS, type BackupTool, isRemote, needsNetwork, toolVariables } from './places.js';
+import { type Kind, type SharedKeys, RESTORE } from '../kind.js';
+import { BACKUP_TOOLS, isRemote, needsNetwork, toolVariables } from './places.js';
 import { RETAIN_RULES, type Retain, describeRetain } from './retention.js';
 import { backupDetails, backupFields } from './status.js';
-
-export interface BackupSpec {
-  from: string[];
-  to: string;
-  with: BackupTool;
-  password: string;
-  exclude?: string[];
-  retain?: Retain;
-  verify?: string;
-  limit?: string;
-  args?: string[];
-}
+import { anchorNeeds } from '../../catalog/needs/index.js';
+import {
+  type BackupSpec,
+  type DestinationSpec,
+  afterEdit,
+  destinationsOf,
+  listOfDestinations,
+  oneBackup,
+  warningsOfNeeds,
+} from './destinations.js';
+import { carriedState } from './state.js';
 
 /** 0 is never. */
 export const verifyInterval = ({ verify }: BackupSpec): number =>
@@ -48,6 +47,55 @@ const argumentSchema = (f: Fields) =>
       'holds more than one word; give each by itself, like [--exclude-larger-than, 2G]',
     );
 
+const MAX_DESTINATIONS = 10;
+
+const areDistinct = (values: (string | undefined)[]): boolean =>
+  values.every((value, index) => value === undefined || values.indexOf(value) === index);
+
+/** @internal */
+function destinationsSchema(f: Fields, { env, needs }: SharedKeys) {
+  const destination = f.section({
+    name: f.label.optional(),
+    place: f.text,
+    with: f.keyword(BACKUP_TOOLS).optional(),
+    password: f.text.optional(),
+    ...{ env, needs },
+    limit: f.checked(bytesPerSecond).optional(),
+    retain: f.orNone(retainSchema(f)).optional(),
+    overdue: f
+      .orNone(f.duration)
+      .refine((overdue) => overdue === 'none' || millis(overdue) > 0, 'must be longer than 0, or "none"')
+      .optional(),
+  });
+  const entries = (list: (string | DestinationSpec)[]) => listOfDestinations(list);
+  return f
+    .listOf<string | DestinationSpec>(f.either([f.text, destination]))
+    .refine(
+      (list) => list.length > 0 && list.length <= MAX_DESTINATIONS,
+      `must name 1 to ${MAX_DESTINATIONS} places`,
+    )
+    .refine(
+      (list) => areDistinct(entries(list).map(({ place }) => place.replace(/\/+$/, ''))),
+      'names a place twice; disks that take turns at one place are one destination',
+    )
+    .refine(
+      (list) => areDistinct(entries(list).map(({ name }) => name)),
+      'has two destinations of the same name',
+    )
+    .transform((list): BackupSpec['to'] =>
+      list.length === 1 && typeof list[0] === 'string' ? list[0] : list,
+    );
+}
+
+const plainPasswords = (spec: BackupSpec): FieldError[] =>
+  destinationsOf(spec).some(({ value }) => !value.password.includes('${secret:')) ? [PLAIN_PASSWORD] : [];
+
+function anchorDestination(one: string | DestinationSpec, anchor: Anchor): string | DestinationSpec {
+  const anchored = (place: string) => (isRemote(place) ? place : anchor(place));
+  if (typeof one === 'string') return anchored(one);
+  return { ...one, place: anchored(one.place), ...(one.needs && { needs: anchorNeeds(one.needs, anchor) }) };
+}
+
 const fold = 'What to keep';
 
 export const backupKind: Kind<BackupSpec> = {
@@ -56,11 +104,11 @@ export const backupKind: Kind<BackupSpec> = {
   blank: { from: [''], to: '', with: 'restic', password: '' },
   startsProcesses: true,
   takesSecrets: true,
-  schema: (f) =>
+  schema: (f, shared) =>
     f
       .section({
         from: f.listOf(f.text).refine((folders) => folders.length > 0, 'must name a folder'),
-        to: f.text,
+        to: destinationsSchema(f, shared),
         with: f.keyword(BACKUP_TOOLS).default('restic'),
         password: f.text,
         exclude: excludeSchema(f).optional(),
@@ -68,6 +116,7 @@ export const backupKind: Kind<BackupSpec> = {
         verify: f.limit.optional(),
         limit: f.checked(bytesPerSecond).optional(),
         args: f.listOf(argumentSchema(f)).optional(),
+        saveSetup: f.flag.optional(),
       })
       .describe('Encrypted snapshots by restic or borg, which Lull proves by restoring from them'),
   inputs: [
@@ -78,15 +127,12 @@ export const backupKind: Kind<BackupSpec> = {
     },
     {
       key: 'to',
-      flag: { usage: '--backup-to <place>', help: 'the repository: a folder, or a place on a server' },
-      control: {
-        type: 'text',
-        label: 'Repository',
-        look: 'code',
-        pick: 'folder',
-        hint: 'A folder, or a place on a server as the tool writes it. The first run makes it.',
-        required: true,
+      flag: {
+        usage: '--backup-to <place>',
+        help: 'a destination: a folder, or a place on a server',
+        takes: 'list',
       },
+      control: { type: 'own', label: 'Repository' },
     },
     {
       key: 'with',
@@ -103,6 +149,17 @@ export const backupKind: Kind<BackupSpec> = {
         placeholder: '${secret:NAME}',
         hint: 'Name a secret from Settings. Without the password nothing can be restored.',
         required: true,
+      },
+    },
+    {
+      key: 'saveSetup',
+      flag: { usage: '--save-setup', help: "also save Lull's jobs, settings, channels and secrets" },
+      control: {
+        type: 'check',
+        label: 'Set-up',
+        on: true,
+        words: "Also save Lull's jobs, settings, channels and secrets",
+        hint: "The backup's password then opens all of them.",
       },
     },
     excludeInput('--backup-exclude'),
@@ -144,9 +201,10 @@ export const backupKind: Kind<BackupSpec> = {
   ],
   facts: (spec) => [
     ...spec.from.map((text) => ({ name: 'From', text })),
-    { name: 'To', text: spec.to },
+    ...listOfDestinations(spec.to).map(({ place }) => ({ name: 'To', text: place })),
     { name: 'With', text: spec.with, look: 'words' },
     { name: 'Leaves out', text: spec.exclude?.join(', ') },
+    { name: 'Also saves', text: spec.saveSetup ? "Lull's set-up" : undefined, look: 'words' },
     { name: 'Speed limit', text: spec.limit },
     { name: 'Further words', text: spec.args },
     { name: 'Keeps', text: describeRetain(spec.retain), look: 'words' },
@@ -156,15 +214,25 @@ export const backupKind: Kind<BackupSpec> = {
       look: 'words',
     },
   ],
-  describe: ({ from, to }) => `${from.join(', ')} to ${to}`,
-  warnings: ({ password }) => (password.includes('${secret:') ? [] : [PLAIN_PASSWORD]),
+  describe: ({ from, to }) =>
+    `${from.join(', ')} to ${listed(
+      listOfDestinations(to).map(({ place }) => place),
+      'and',
+    )}`,
+  warnings: (spec, needs) => [...plainPasswords(spec), ...warningsOfNeeds(spec, needs)],
+  destinations: destinationsOf,
+  afterEdit,
   neededFiles: ({ from }) => from.map((path) => ({ type: 'source', path })),
   tool: (spec) => spec.with,
-  toolVariables,
+  toolVariables: (spec, around) => toolVariables(oneBackup(spec), around),
   actions: {
     restore: RESTORE,
     verify: { title: 'Prove it now', command: (job) => `lull verify ${job}` },
-    sheet: { title: 'Recovery sheet…', command: (job) => `lull sheet ${job}` },
+    sheet: {
+      title: 'Recovery sheet…',
+      advice: 'print a new one with',
+      command: (job) => `lull sheet ${job}`,
+    },
     'restore-held': {
       title: 'Restore it…',
       advice: 'restore it with',
@@ -185,20 +253,24 @@ export const backupKind: Kind<BackupSpec> = {
     },
     'new-repository': {
       title: 'Use a new repository…',
-      advice: 'put it back, or go on without it',
+      advice: 'put it back; or, if this is a new disk or one that takes turns with it, say so with',
       command: (job) => `lull accept ${job} --new-repository`,
       isRemedy: true,
     },
   },
+  carriedState,
   viewFields: backupFields,
   detailFields: backupDetails,
-  impliedNeeds: ({ from, to }) => ({
-    disks: isRemote(to) ? from : [...from, to],
-    ...(needsNetwork(to) && { network: 'any' }),
-  }),
+  impliedNeeds({ from, to }) {
+    if (typeof to !== 'string') return { disks: from };
+    return { disks: isRemote(to) ? from : [...from, to], ...(needsNetwork(to) && { network: 'any' }) };
+  },
   anchor: (spec, anchor) => ({
     ...spec,
     from: spec.from.map(anchor),
-    to: isRemote(spec.to) ? spec.to : anchor(spec.to),
+    to:
+      typeof spec.to === 'string'
+        ? (anchorDestination(spec.to, anchor) as string)
+        : spec.to.map((one) => anchorDestination(one, anchor)),
   }),
 };

@@ -9,7 +9,8 @@ const REASONS: Record<LeftOutReason, string> = {
   cache: 'it is marked as a cache',
   excluded: 'it matches "exclude"',
   socket: 'it is a socket',
-  repository: "it is this backup's repository",
+  repository: 'it is a repository of this backup',
+  secrets: 'it holds secrets, which only "saveSetup" saves',
   lull: "it holds Lull's working files",
 };
 

@@ -1,4 +1,5 @@
 import { isLoopback } from '../../base/loopback.js';
+import type { ToolSurroundings } from '../kind.js';
 
 export const BACKUP_TOOLS = ['restic', 'borg'] as const;
 export type BackupTool = (typeof BACKUP_TOOLS)[number];
@@ -23,11 +24,25 @@ export interface Address {
 /** borg would fill in what stands between braces. */
 export const plainForBorg = (text: string): string => text.replace(/[{}]/g, '$&$&');
 
+/** With these, Lull answers ssh's questions: for the login's password, and whether a host key is the right one. */
+export const SSH_PASSWORD = 'LULL_SSH_PASSWORD';
+export const SSH_HOST_KEY = 'LULL_SSH_HOST_KEY';
+
+export const askpassIn = (resources: string) => ({
+  SSH_ASKPASS: `${resources}/askpass`,
+  SSH_ASKPASS_REQUIRE: 'force',
+});
+
+const sshVariables = ({ env = {}, resources }: ToolSurroundings) =>
+  env[SSH_PASSWORD] || env[SSH_HOST_KEY] ? askpassIn(resources) : undefined;
+
 /** What leads the tool to a repository, and opens it. */
-export function toolVariables(address: Address, computer: string | undefined): Record<string, string> {
+export function toolVariables(address: Address, around: ToolSurroundings): Record<string, string> {
   const { to, password } = address;
+  const { computer } = around;
   if (address.with === 'restic')
     return {
+      ...sshVariables(around),
       RESTIC_REPOSITORY: to,
       RESTIC_PASSWORD: password,
       // These would win over the two above, were they in the user's profile.
@@ -36,6 +51,9 @@ export function toolVariables(address: Address, computer: string | undefined): R
       RESTIC_PASSWORD_COMMAND: '',
     };
   return {
+    ...sshVariables(around),
+    // Its files can be read. A run refuses to add to it.
+    BORG_UNKNOWN_UNENCRYPTED_REPO_ACCESS_IS_OK: 'yes',
     BORG_REPO: plainForBorg(to),
     BORG_PASSPHRASE: password,
     // A disk may be mounted elsewhere. Lull knows the repository by its id.

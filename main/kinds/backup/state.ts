@@ -23,7 +23,16 @@ export type Accident = {
 };
 
 export type LeftOutReason =
-  'unreadable' | 'unfinished' | 'share' | 'cloud' | 'cache' | 'excluded' | 'socket' | 'repository' | 'lull';
+  | 'unreadable'
+  | 'unfinished'
+  | 'share'
+  | 'cloud'
+  | 'cache'
+  | 'excluded'
+  | 'socket'
+  | 'repository'
+  | 'lull'
+  | 'secrets';
 export type LeftOut = { path: string; reason: LeftOutReason };
 
 /** `key` is that of its snapshot. `added` is what the run has added to the repository. */
@@ -94,18 +103,35 @@ export type RepositoryRecord = {
   moreLeftOut?: number;
   /** The unreadable files that the user goes on without. */
   acknowledged?: string[];
+  /** Tells its folder in the cache from those of the job's other repositories. */
+  cache?: string;
+  /** The last run that has made a snapshot here, and when that was. */
+  lastRun?: { id: number; at: number };
+  /** What its files took on their disks then, which for a sparse one is less than its size. */
+  room?: number;
+  /** It has come back to its place after another. */
+  takesTurns?: boolean;
+  /** Accidents that the user has accepted while it was away. Its next run sees them too. */
+  forgiven?: Pick<Accident, 'code' | 'folders'>[];
+  /** Since when old snapshots could not be removed, and at how many runs. */
+  removalPutOff?: { since: number; tries: number; why: string };
+  /** Of a borg repository whose key is only on this computer. The password encrypts it. */
+  paperKey?: string;
 };
 
 export type BackupMemory = {
   /** Before 0.3, one series served all of a job's repositories. */
   series?: string;
   repositories?: Record<string, RepositoryRecord>;
+  /** By place: a digest of what the sheet that was last printed says of it. */
+  sheet?: Record<string, string>;
 };
 
 /** What tells a job's repositories apart. */
 export interface RepositoryKey {
   to: string;
   with: BackupTool;
+  others?: string[];
 }
 
 const keyOf = (spec: RepositoryKey): string => `${spec.with} ${spec.to}`;
@@ -139,18 +165,29 @@ const RECORD_FIELDS: FieldTypes<RepositoryRecord> = {
   leftOut: 'list',
   moreLeftOut: 'number',
   acknowledged: 'list',
+  cache: 'string',
+  lastRun: 'object',
+  room: 'number',
+  takesTurns: 'boolean',
+  forgiven: 'list',
+  removalPutOff: 'object',
+  paperKey: 'string',
 };
 
 export function memoryOf(stored: Json | undefined): BackupMemory {
-  const { series, repositories = {} } = fieldsOf<BackupMemory>(stored, {
+  const { repositories = {}, ...rest } = fieldsOf<BackupMemory>(stored, {
     series: 'string',
     repositories: 'object',
+    sheet: 'object',
   });
   const records = Object.entries(repositories).map(
     ([key, record]) => [key, fieldsOf<RepositoryRecord>(record, RECORD_FIELDS)] as const,
   );
-  return { series, repositories: Object.fromEntries(records) };
+  return { ...rest, repositories: Object.fromEntries(records) };
 }
+
+export const lastSnapshotOf = ({ lastRun, sizes, sound }: RepositoryRecord): number | undefined =>
+  lastRun?.at ?? sizes?.at(-1)?.at ?? sound?.at;
 
 export const placeOfKey = (key: string): string => key.slice(key.indexOf(' ') + 1);
 
@@ -165,21 +202,73 @@ export function withRecord(
   spec: RepositoryKey,
   record: RepositoryRecord,
 ): BackupMemory {
-  const { series, repositories } = memoryOf(stored);
-  return { series, repositories: { ...repositories, [keyOf(spec)]: record } };
+  const memory = memoryOf(stored);
+  return { ...memory, repositories: { ...memory.repositories, [keyOf(spec)]: record } };
+}
+
+/** Changes the record of each repository, also of those that are not at their place. */
+export function withEachRecord(
+  stored: Json | undefined,
+  change: (record: RepositoryRecord) => RepositoryRecord,
+): BackupMemory {
+  const { repositories = {}, ...rest } = memoryOf(stored);
+  const changed = Object.entries(repositories).map(
+    ([key, record]) => [key, { ...record, ...change(record) }] as const,
+  );
+  return { ...rest, repositories: Object.fromEntries(changed) };
 }
 
 /** Keeps the record under another key, for the day that its repository is back. */
 export function withoutRepository(stored: Json | undefined, spec: RepositoryKey): BackupMemory {
-  const { series, repositories: { [keyOf(spec)]: record, ...others } = {} } = memoryOf(stored);
-  return { series, repositories: { ...others, ...(record?.id && { [`${record.id} ${spec.to}`]: record }) } };
+  const { repositories: { [keyOf(spec)]: record, ...others } = {}, ...rest } = memoryOf(stored);
+  return { ...rest, repositories: { ...others, ...(record?.id && { [`${record.id} ${spec.to}`]: record }) } };
 }
 
-/** The job may know a repository from another place. Its record then moves to this one. */
+/** The repositories that the job has had at this place before the present one. */
+export const earlierAt = (stored: Json | undefined, { to }: RepositoryKey): RepositoryRecord[] =>
+  Object.entries(memoryOf(stored).repositories ?? {}).flatMap(([key, record]) =>
+    key === `${record.id} ${to}` ? record : [],
+  );
+
+/** The job may know a repository from another place. Its record then moves to this one, unless it is a copy of another destination. */
 export function withRepository(stored: Json | undefined, spec: RepositoryKey, id: string): BackupMemory {
-  const { series, repositories = {} } = memoryOf(stored);
+  const { repositories = {}, ...rest } = memoryOf(stored);
   const records = Object.entries(repositories);
-  const known = records.findLast(([, record]) => record.id === id)?.[1];
-  const others = Object.fromEntries(records.filter(([, record]) => record.id !== id));
-  return { series, repositories: { ...others, [keyOf(spec)]: { ...known, id } } };
+  const [key = '', known] =
+    records.findLast(([one, record]) => record.id === id && placeOfKey(one) === spec.to) ??
+    records.findLast(([, record]) => record.id === id) ??
+    [];
+  const stays = (one: string) => spec.others?.includes(placeOfKey(one));
+  const kept = records.filter(([one, record]) => record.id !== id || stays(one));
+  const isNew = !known || stays(key);
+  const record = { ...known, id, ...(isNew && { cache: crypto.randomUUID(), surveys: undefined }) };
+  return { ...rest, repositories: { ...Object.fromEntries(kept), [keyOf(spec)]: record } };
+}
+
+/** For disks that take turns: the one with this id is now at the place. */
+export function withTurnOf(stored: Json | undefined, spec: RepositoryKey, id: string): BackupMemory {
+  const leaving = withRecord(stored, spec, { ...recordOf(stored, spec), takesTurns: true });
+  const memory = withRepository(withoutRepository(leaving, spec), spec, id);
+  return withRecord(memory, spec, { ...recordOf(memory, spec), takesTurns: true });
+}
+
+/** Another computer knows the same repositories, and has made none of their snapshots. */
+export function carriedState(stored: Json | undefined): BackupMemory {
+  const records = Object.entries(memoryOf(stored).repositories ?? {}).map(([key, record]) => {
+    const { id, made = [], inherited = [], accepted, takesTurns, realPaths, paperKey, lastRun } = record;
+    const carried = {
+      id,
+      made: [],
+      inherited: [...inherited, ...made],
+      accepted,
+      takesTurns,
+      realPaths,
+      paperKey,
+    };
+    return [
+      key,
+      { ...carried, cache: crypto.randomUUID(), lastRun: lastRun && { ...lastRun, id: 0 } },
+    ] as const;
+  });
+  return { repositories: Object.fromEntries(records) };
 }

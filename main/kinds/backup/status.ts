@@ -1,7 +1,10 @@
-import type { StoredWork } from '../kind.js';
+import type { DestinationStanding, StoredWork } from '../kind.js';
 import { type LeftOutView, leftOutViews, unacknowledged } from './left-out.js';
 import type { BackupTool } from './places.js';
-import { type Accident, type RepositoryKey, recordOf } from './state.js';
+import { type Accident, earlierAt, lastSnapshotOf, recordOf } from './state.js';
+import { type BackupSpec, destinationsOf } from './destinations.js';
+import { isAwayFromHome } from './servers.js';
+import { toIso } from '../../base/units.js';
 
 const PLOTTED = 60;
 
@@ -9,6 +12,8 @@ const PLOTTED = 60;
 export interface BackupView {
   /** The step or hook that makes it, or null where it is the job's own work. */
   step: string | null;
+  /** Its name, where the job has a list of them. */
+  destination: string | null;
   to: string;
   with: BackupTool;
   verifiedAt: string | null;
@@ -31,7 +36,19 @@ export interface BackupView {
   sizes: { at: string; files: number; bytes: number; addedBytes: number }[];
 }
 
+export interface DestinationView extends Omit<DestinationStanding, 'problems'> {
+  name: string;
+  place: string;
+  step: string | null;
+  verifiedAt: string | null;
+  /** It is on a server that is not in the home network. */
+  isAwayFromHome: boolean;
+  /** When each of its copies was last added to. It has one for each disk that takes turns there, and none that is lost. */
+  copies: string[];
+}
+
 export interface BackupFields {
+  destinations: DestinationView[];
   /** When its backup was last proven to restore. Of several, that is the one proven longest ago. */
   verifiedAt: string | null;
 }
@@ -44,11 +61,40 @@ export interface BackupDetails {
   convertible: boolean;
 }
 
-function viewOf({ step, value, state }: StoredWork<RepositoryKey>): BackupView {
-  const record = recordOf(state, value);
+type Work = StoredWork<BackupSpec>;
+
+const eachDestination = (works: Work[]) =>
+  works.flatMap((work) =>
+    destinationsOf(work.value).map((destination) => ({
+      ...work,
+      ...destination,
+      record: recordOf(work.state, destination.value),
+    })),
+  );
+
+type Served = ReturnType<typeof eachDestination>[number];
+
+function destinationViewOf({ step, key, name, value, state, record, standing }: Served): DestinationView {
+  const { problems, lastSuccessAt, ...rest } = standing(key);
+  const isLost = problems.includes('repository-lost');
+  const others = earlierAt(state, value).filter(({ takesTurns }) => takesTurns);
+  return {
+    ...{ name, place: value.to, step: step || null, ...rest },
+    // The job's last success may have been at the place that it had before.
+    lastSuccessAt: (record.id ?? others.length) ? lastSuccessAt : null,
+    verifiedAt: toIso(record.verifiedAt ?? null),
+    isAwayFromHome: isAwayFromHome(value.to),
+    copies: [...(isLost ? [] : [record]), ...others].flatMap(
+      (one) => toIso(lastSnapshotOf(one) ?? null) ?? [],
+    ),
+  };
+}
+
+function viewOf({ step, name, isSole, value, record }: Served): BackupView {
   const { bytes = null, snapshots = null, fault = null, sound, small, sharesDisk = false } = record;
   return {
     step: step || null,
+    destination: isSole ? null : name,
     to: value.to,
     with: value.with,
     verifiedAt: record.verifiedAt === undefined ? null : new Date(record.verifiedAt).toISOString(),
@@ -73,13 +119,13 @@ function viewOf({ step, value, state }: StoredWork<RepositoryKey>): BackupView {
   };
 }
 
-export function backupFields(works: StoredWork<RepositoryKey>[]): BackupFields {
-  const times = works.map(({ state, value }) => recordOf(state, value).verifiedAt ?? 0);
-  const [oldest] = times.sort((one, other) => one - other);
-  return { verifiedAt: oldest ? new Date(oldest).toISOString() : null };
+export function backupFields(works: Work[]): BackupFields {
+  const destinations = eachDestination(works).map(destinationViewOf);
+  const [oldest] = destinations.map(({ verifiedAt }) => verifiedAt ?? '').sort();
+  return { destinations, verifiedAt: oldest || null };
 }
 
-export function backupDetails(works: StoredWork<RepositoryKey>[]): Omit<BackupDetails, 'convertible'> {
-  const backups = works.map(viewOf);
+export function backupDetails(works: Work[]): Omit<BackupDetails, 'convertible'> {
+  const backups = eachDestination(works).map(viewOf);
   return { backup: backups[0] ?? null, backups };
 }

@@ -67,8 +67,8 @@ export function reapRun(run: Run, work: WorkSpec, { paths, processes }: ProcessP
 }
 
 /** What all processes of one piece of work have as `LULL_RUN`. */
-export const tagOf = ({ runId, step }: Task, paths: Pick<Paths, 'home'>): string =>
-  `${runTag(runId, paths)}${encodeURIComponent(step ?? '')}:`;
+export const tagOf = ({ runId, step, destination }: Task, paths: Pick<Paths, 'home'>): string =>
+  `${runTag(runId, paths)}${encodeURIComponent(step ?? destination ?? '')}:`;
 
 /** Starting a process makes its parent wait until the folder is entered and the program is read. */
 async function startWithoutWaiting(

@@ -87,8 +87,8 @@ async function work(
     trackProcess: () => undefined,
     recall: () => recalled,
     remember(memory) {
-      recalled = memory;
-      return owner.call('remember', memory);
+      recalled = typeof memory === 'function' ? memory(recalled) : memory;
+      return owner.call('remember', recalled);
     },
     recallCookies: () => owner.call('recallCookies'),
     rememberCookies: (jar) => owner.call('rememberCookies', jar),

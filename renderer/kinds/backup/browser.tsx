@@ -1,6 +1,6 @@
 import { useRef, useState } from 'preact/hooks';
 import type { BackupSource, Choice } from '../../../main/kinds/backup/contract/views.js';
-import { describeSnapshot } from '../../../main/kinds/backup/words.js';
+import { describeSnapshot } from '../../../main/kinds/backup/words/index.js';
 import { call } from '../../lib/bridge.js';
 import { dayAndTime } from '../../lib/format.js';
 import { Button, Empty, Failure, Select } from '../../ui/controls.js';
@@ -11,22 +11,25 @@ import { Choices } from './choices.js';
 import { Files } from './files.js';
 import { RestoreDialog } from './restore-dialog.js';
 import { useBackupQuery } from './use-long-call.js';
+import { openRecovery } from './recovery.js';
 
 /** A backup's snapshots by date, and the files in one. `version` changes when there may be new ones. */
-export function BackupBrowser({ source, version }: { source: BackupSource; version?: unknown }) {
+export function BackupBrowser({ source: asked, version }: { source: BackupSource; version?: unknown }) {
   const [picked, pick] = useState<{ backup?: string; id: string }>();
   const [all, setAll] = useState(false);
   const [tries, setTries] = useState(0);
   const backup = picked?.backup;
   const query = useBackupQuery(
     'Opening the backup',
-    (token) => call('backups.snapshots', { source, backup, all, token }),
+    (token) => call('backups.snapshots', { source: asked, backup, all, token }),
     [all, backup, version, tries],
   );
   // The files stay on screen while the list is read again.
   const last = useRef(query.value);
   const found = query.error ? undefined : (query.value ?? last.current);
   last.current = found;
+  // A snapshot is of one destination.
+  const source = found?.destination ? { ...asked, destination: found.destination } : asked;
   const byId = (id: string | null | undefined) => found?.snapshots.find((one) => one.id === id);
   const snapshot = all ? undefined : (byId(picked?.id) ?? byId(found?.usual));
   if (found && !found.snapshots.length)
@@ -59,6 +62,7 @@ export function BackupBrowser({ source, version }: { source: BackupSource; versi
               onChange={(id) => pick({ backup, id })}
             />
             <span class="grow">
+              {found.destination && <bdi class="muted">at {found.destination} </bdi>}
               {found.backups > 1 && (
                 <Button look="link" onClick={() => setAll(true)}>
                   All {found.backups} backups in this repository
@@ -69,11 +73,16 @@ export function BackupBrowser({ source, version }: { source: BackupSource; versi
               What changed
             </Button>
             <Button
-              look="primary"
+              look={'job' in source ? 'primary' : undefined}
               onClick={() => showDialog(<RestoreDialog source={source} snapshot={snapshot} />)}
             >
               Restore all…
             </Button>
+            {'repository' in source && (
+              <Button look="primary" onClick={() => openRecovery(source, snapshot.id)}>
+                Bring everything back…
+              </Button>
+            )}
           </div>
           <Files
             source={source}

@@ -1,6 +1,6 @@
 import { describeSize } from '../../../main/base/units.js';
 import type { BackupSource, SnapshotView } from '../../../main/kinds/backup/contract/views.js';
-import { describeChanges } from '../../../main/kinds/backup/words.js';
+import { describeChanges } from '../../../main/kinds/backup/words/index.js';
 import { call } from '../../lib/bridge.js';
 import { dayAndTime, percent } from '../../lib/format.js';
 import { Failure } from '../../ui/controls.js';

@@ -1,5 +1,5 @@
 import type { Choice } from '../../../main/kinds/backup/contract/views.js';
-import { describeContents, describeFolders } from '../../../main/kinds/backup/words.js';
+import { describeContents, describeFolders } from '../../../main/kinds/backup/words/index.js';
 import { dayAndTime, sentence } from '../../lib/format.js';
 import { Button } from '../../ui/controls.js';
 

@@ -3,7 +3,7 @@ import { describeSize } from '../../../main/base/units.js';
 import { plainPattern } from '../../../main/catalog/exclude.js';
 import type { Estimate, Portion } from '../../../main/kinds/backup/contract/views.js';
 import { USUAL_EXCLUDE } from '../../../main/kinds/backup/places.js';
-import { describeEstimate } from '../../../main/kinds/backup/words.js';
+import { describeEstimate } from '../../../main/kinds/backup/words/index.js';
 import { call } from '../../lib/bridge.js';
 import { percent } from '../../lib/format.js';
 import { Button, Warning } from '../../ui/controls.js';

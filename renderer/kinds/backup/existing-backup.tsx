@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { BackupSource } from '../../../main/kinds/backup/contract/views.js';
-import type { RecipeQuestion } from '../../../main/contract/recipes.js';
+import type { Answers, RecipeQuestion } from '../../../main/contract/recipes.js';
 import { call } from '../../lib/bridge.js';
 import { useCommands } from '../../lib/commands.js';
 import { go, goBack } from '../../lib/navigation.js';
@@ -10,12 +10,15 @@ import { Dialog } from '../../ui/dialog.js';
 import { BackupBrowser } from './browser.js';
 import { Busy } from './busy.js';
 import { useLongCall } from './use-long-call.js';
+import { isRemote } from '../../../main/kinds/backup/places.js';
+import { keyQuestionsOf, withKeys } from '../../../main/kinds/backup/words/server-form.js';
+import { useServerTest } from './server-test.js';
 
 const PLACE: RecipeQuestion = {
   key: 'repository',
   label: 'It is in',
   type: 'target',
-  hint: 'A disk, a folder, or a server like sftp:nas:/backups/laptop',
+  hint: 'A disk, a folder, or the place of a server as your recovery sheet has it',
 };
 const PASSWORD: RecipeQuestion = {
   key: 'password',
@@ -28,20 +31,36 @@ const PASSWORD: RecipeQuestion = {
 export function ExistingBackupDialog() {
   const [repository, setRepository] = useState('');
   const [password, setPassword] = useState('');
+  const [keys, setKeys] = useState<Answers>({});
   const { value, error, progress, start } = useLongCall<BackupSource>('Opening the backup');
-  const source = { repository: repository.trim(), password };
-  useEffect(() => value && openRestorePage(value, source.repository), [value]);
-  const open = () => start((token) => call('backups.snapshots', { source, token }).then(() => source));
+  const place = repository.trim();
+  const { test, view, isBusy } = useServerTest(withKeys(place, keys), () => void open());
+  useEffect(() => value && openRestorePage(value, place), [value]);
+  async function open(): Promise<void> {
+    const server = isRemote(place) ? await test() : undefined;
+    if (server === null) return;
+    const source = { repository: place, password, env: server?.env };
+    start((token) => call('backups.snapshots', { source, token }).then(() => source));
+  }
   return (
     <Dialog
       title="I already have a backup"
-      action={{ label: 'Open it', disabled: Boolean(progress) || !source.repository || !password, run: open }}
+      action={{ label: 'Open it', disabled: Boolean(progress) || isBusy || !place || !password, run: open }}
     >
       <p class="muted">Get files back from a restic or borg repository, whatever has made it.</p>
       <div class="recipe">
         <QuestionField question={PLACE} value={repository} onChange={setRepository} />
+        {keyQuestionsOf(place).map((one) => (
+          <QuestionField
+            key={one.key}
+            question={one}
+            value={keys[one.key] ?? ''}
+            onChange={(typed) => setKeys({ ...keys, [one.key]: typed })}
+          />
+        ))}
         <QuestionField question={PASSWORD} value={password} onChange={setPassword} />
       </div>
+      {!error && view}
       <Busy progress={progress} />
       <Failure error={error} />
     </Dialog>

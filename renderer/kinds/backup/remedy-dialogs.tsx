@@ -70,7 +70,9 @@ export function RestoreHeldDialog(props: RemedyProps) {
 
 export function AcknowledgeDialog({ job, step }: RemedyProps) {
   const backups = useLive(() => call('jobs.get', { job: job.id }), [job.id]).value?.backups;
-  const files = backups?.find((one) => (one.step ?? undefined) === step)?.unreadable;
+  const files = backups && [
+    ...new Set(backups.flatMap((one) => ((one.step ?? undefined) === step ? one.unreadable : []))),
+  ];
   const run = () =>
     attempt(call('backups.accept', { job: job.id, step, unreadable: true }).then(closeDialog));
   return (
@@ -101,6 +103,7 @@ export function NewRepositoryDialog({ source }: { source: JobSource }) {
       <p>
         The next run uses the repository that is there now, or makes one. The earlier snapshots are not in it.
       </p>
+      <p>If this disk takes turns with the other, Lull remembers both, and does not ask again.</p>
     </Dialog>
   );
 }

@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { RecipeQuestion } from '../../../main/contract/recipes.js';
 import type { BackupSource, Restored, SnapshotView } from '../../../main/kinds/backup/contract/views.js';
-import { describeDoubt, describePutBack } from '../../../main/kinds/backup/words.js';
+import { describeDoubt, describePutBack } from '../../../main/kinds/backup/words/index.js';
 import { call, request } from '../../lib/bridge.js';
 import { counted, dayAndTime, quoted } from '../../lib/format.js';
 import { attempt } from '../../lib/toasts.js';

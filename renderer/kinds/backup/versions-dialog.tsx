@@ -1,6 +1,6 @@
 import { describeSize } from '../../../main/base/units.js';
 import type { BackupSource } from '../../../main/kinds/backup/contract/views.js';
-import { describeDoubt } from '../../../main/kinds/backup/words.js';
+import { describeDoubt } from '../../../main/kinds/backup/words/index.js';
 import { call } from '../../lib/bridge.js';
 import { dayAndTime, quoted } from '../../lib/format.js';
 import { Button, Failure } from '../../ui/controls.js';

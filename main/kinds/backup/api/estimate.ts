@@ -9,14 +9,22 @@ import { leftOutViews } from '../left-out.js';
 import { isRemote } from '../places.js';
 import type { RepositoryRecord } from '../state.js';
 import { diskAway, isDiskAway } from '../worker/presence.js';
-import { avoidedOf, inspectSources, mountsInside, sharesToAvoid, whileWalking } from '../worker/sources.js';
-import { diskPartsOf } from './open.js';
+import {
+  avoidedOf,
+  inspectSources,
+  mountsInside,
+  otherRepositories,
+  sharesToAvoid,
+  whileWalking,
+} from '../worker/sources.js';
+import { diskPartsOf } from './reach.js';
 import { findBackup } from './work.js';
 
 interface Planned {
   folders: string[];
   exclude?: string[];
   place?: string;
+  others?: string[];
   record: RepositoryRecord;
 }
 
@@ -26,6 +34,7 @@ function plannedOf({ store }: KindParts, { source }: Params<'backups.estimate'>)
     return {
       folders: spec.from.map((one) => resolveUserPath(one, work.cwd)),
       exclude: spec.exclude,
+      others: otherRepositories(spec, work.cwd),
       place,
       record,
     };
@@ -42,7 +51,7 @@ function plannedOf({ store }: KindParts, { source }: Params<'backups.estimate'>)
 }
 
 export function estimate(parts: KindParts, params: Params<'backups.estimate'>): Promise<Estimate> {
-  const { folders, exclude, place, record } = plannedOf(parts, params);
+  const { folders, exclude, place, record, others = [] } = plannedOf(parts, params);
   const disks = diskPartsOf(parts);
   return parts.engine.operations.perform({ job: 'an estimate', token: params.token }, async (task) => {
     const away = await disks.awayAmong(folders);
@@ -53,10 +62,14 @@ export function estimate(parts: KindParts, params: Params<'backups.estimate'>): 
     const target = isInReach
       ? await callSubprocess('backup.inspectTarget', place, { signal: task.signal })
       : undefined;
-    const avoided = avoidedOf(sharesToAvoid(mountsInside(sources, mounts), record), target, parts.paths);
+    const avoided = avoidedOf(
+      sharesToAvoid(mountsInside(sources, mounts), record),
+      [...(target ? [target.real] : []), ...others],
+      parts.paths,
+    );
     const found = await callSubprocess('backup.estimate', { sources, exclude, avoided }, whileWalking(task));
     // What the last snapshot holds takes no room again.
-    const saved = Math.min(found.neededBytes, record.sizes?.at(-1)?.bytes ?? 0);
+    const saved = Math.min(found.neededBytes, record.room ?? record.sizes?.at(-1)?.bytes ?? 0);
     const neededBytes = found.neededBytes - saved;
     const room = target?.total
       ? { freeBytes: target.free, fits: neededBytes <= target.free }

@@ -2,28 +2,30 @@ import path from 'node:path';
 import { type KindParts, type Preparation, type RecipeOrder, untilQuit } from '../../../api/kind.js';
 import { logError } from '../../../base/own-log.js';
 import { SECOND, describeTime, listed, plural } from '../../../base/units.js';
-import { WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
+import { ACCESS_REFUSED, CHANGED_HOST, UNKNOWN_HOST, WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
 import { wrongAnswer } from '../../../recipes/recipe.js';
-import type { FoundBackup } from '../contract/views.js';
-import type { BackupSpec } from '../definition.js';
+import type { FoundBackup, Server } from '../contract/views.js';
+import { type BackupSpec, type OneBackup, destinationsOf } from '../destinations.js';
 import { BACKUP_TOOLS, isRemote, toolOfRemote } from '../places.js';
 import type { MetRepository } from '../recipes/index.js';
 import { failedWith } from '../worker/tool-runner.js';
 import { findRepository, withReader } from './open.js';
+import { messageOf } from '../../../base/errors.js';
+import { withKeysAsSecrets } from './keys.js';
+import { NO_BUCKET, NO_KEYS, testedVariables } from './server-test.js';
 
-/** A server that does not answer must not keep a job from being added. */
-const TIMEOUT = { disk: 60 * SECOND, server: 5 * SECOND };
+const TIMEOUT = 60 * SECOND;
 
 /** Says what is in the repository that a recipe has met. Throws where the password does not open it. */
 async function describeRepository(
   parts: KindParts,
-  { to: place, with: tool }: BackupSpec,
+  { to: place, with: tool }: OneBackup,
   password: string,
+  env: Server['env'],
 ): Promise<FoundBackup | null> {
-  const timeoutMs = isRemote(place) ? TIMEOUT.server : TIMEOUT.disk;
   try {
-    const source = { repository: place, password };
-    const { all } = await withReader(parts, { source, timeoutMs }, (reader) =>
+    const source = { repository: place, password, env };
+    const { all } = await withReader(parts, { source, timeoutMs: TIMEOUT }, (reader) =>
       reader.reading(() => reader.history()),
     );
     const last = all.at(-1);
@@ -51,24 +53,55 @@ async function describeRepository(
   }
 }
 
+/** What the server refuses is a wrong answer. Where it is only out of reach, the job waits for it. */
+async function reachServer(
+  parts: KindParts,
+  server: Server,
+): Promise<{ env: Server['env']; warnings?: string[] }> {
+  try {
+    return { env: await testedVariables(parts, server) };
+  } catch (error) {
+    const refusals = [ACCESS_REFUSED, CHANGED_HOST, UNKNOWN_HOST, NO_BUCKET, NO_KEYS];
+    if (refusals.some((cause) => failedWith(error, cause))) throw wrongAnswer('server', messageOf(error));
+    return { env: server.env, warnings: [`the server was not tested: ${messageOf(error)}`] };
+  }
+}
+
 /** Looks for a repository in the folder that a recipe is given. Its tool is then the one to use. */
 export async function prepareRecipe(
   parts: KindParts,
-  { recipe, answers, to, dryRun }: RecipeOrder,
+  { recipe, answers, to, dryRun, env = {} }: RecipeOrder,
 ): Promise<Preparation> {
   const offered = BACKUP_TOOLS.filter((tool) => recipe.programs?.some(({ name }) => name === tool));
   const server = answers.server?.trim();
-  const chosen = offered.find((tool) => tool === (answers.with?.trim() || (server && toolOfRemote(server))));
+  const chosen = offered.find(
+    (tool) => tool === (answers.with?.trim() || (server && !to && toolOfRemote(server))),
+  );
   const tools = chosen ? [chosen] : offered;
   const met = to
     ? await untilQuit(parts, (signal) => findRepository({ folder: to, tools }, signal))
     : undefined;
   // A server is not asked at each pause in the typing of its name.
-  const looksInside = met ?? (answers.server && !dryRun);
+  const isAsked = server !== undefined && isRemote(server) && !dryRun;
+  const reached = isAsked ? await reachServer(parts, { place: server, env }) : { env };
+  const { env: serverEnv, secrets } = withKeysAsSecrets(
+    { place: server ?? '', env: reached.env },
+    parts.secrets.names(),
+  );
+  async function found(backup: BackupSpec): Promise<FoundBackup | null> {
+    const looked = destinationsOf(backup).filter(({ key }) =>
+      isRemote(key) ? isAsked && !reached.warnings : met,
+    );
+    const all = [];
+    for (const { value } of looked)
+      all.push(await describeRepository(parts, value, answers.password ?? '', reached.env));
+    return all.find(Boolean) ?? null;
+  }
   return {
-    known: { repository: met?.place } satisfies MetRepository,
+    known: { repository: met?.place, serverEnv } satisfies MetRepository,
     program: met?.tool ?? chosen,
-    found: async ({ backup }) =>
-      backup && looksInside ? describeRepository(parts, backup, answers.password ?? '') : null,
+    found: async ({ backup }) => (backup ? found(backup) : null),
+    secrets,
+    warnings: reached.warnings,
   };
 }

@@ -9,20 +9,24 @@ import { callSubprocess } from '../../../platform/subprocess.js';
 import { credentialsIn } from '../../../secrets/credentials.js';
 import { Redactor } from '../../../secrets/redactor.js';
 import { fillWork, namesInWork } from '../../../secrets/references.js';
-import { awayAmong } from '../../../signals/folder-disks.js';
 import { unlessStopped } from '../../../workers/guard.js';
 import { variablesOfWork } from '../../../workers/process/environment.js';
 import { copyMemoryOf } from '../../copy/definition.js';
 import type { BackupSource } from '../contract/views.js';
 import { type BackupTool, isRemote, toolOfRemote } from '../places.js';
-import { recordOf } from '../state.js';
+import { earlierAt, recordOf, withTurnOf } from '../state.js';
 import { Catalog, cacheOf, catalogIn, removeStore, scratchFile } from '../worker/catalog.js';
 import { copyArchive } from '../worker/copy-archive.js';
 import { openRepository, placeOf } from '../worker/open.js';
-import type { DiskParts } from '../worker/presence.js';
 import { BackupReader, type ReaderParts } from '../worker/reader.js';
 import { holdRecent } from '../worker/recent.js';
-import { type JobWork, findWork } from './work.js';
+import { diskPartsOf, inReach } from './reach.js';
+import { type JobWork, findWorks, withRecordOf } from './work.js';
+import { oneBackup } from '../destinations.js';
+import { failedWith } from '../worker/tool-runner.js';
+import { ACCESS_REFUSED, NO_REPOSITORY, UNREACHABLE } from '../../../catalog/tools/tool.js';
+import type { Repository } from '../worker/repository.js';
+import { serverVariables } from '../servers.js';
 
 /* Opens a backup for one call, which runs as an operation of the engine. */
 
@@ -59,6 +63,18 @@ async function locateRepository(
   return found;
 }
 
+/** Where disks take turns, another may be there than at the last run. */
+async function followTurn({ engine, store }: KindParts, own: JobWork, repository: Repository): Promise<void> {
+  const { stored, spec } = withRecordOf(store, own);
+  const earlier = earlierAt(stored, spec);
+  const id = earlier.length ? await repository.identify() : undefined;
+  if (!id || !earlier.some((one) => one.id === id)) return;
+  await engine.submit(() => {
+    const now = withRecordOf(store, own);
+    if (now.record.id !== id) store.workState.set(own.job.id, own.step, withTurnOf(now.stored, spec, id));
+  });
+}
+
 /** With what must be called once the reader is no longer used. */
 async function readerOf(
   parts: KindParts,
@@ -67,17 +83,19 @@ async function readerOf(
 ): Promise<{ reader: BackupReader; release(): void }> {
   const { task, context } = given;
   const { paths } = parts;
-  const { backup, copy, cwd } = task.work;
+  const { copy, cwd } = task.work;
+  const backup = task.work.backup && oneBackup(task.work.backup);
   const stored = () => own && parts.store.workState.get(own.job.id, own.step);
   if (backup) {
     const place = placeOf(backup.to, cwd);
     await insistOnAnswer(parts, place, task.signal);
-    const record = () => (own?.work.backup ? recordOf(stored(), own.work.backup) : {});
+    const record = () => (own ? recordOf(stored(), oneBackup(own.work.backup)) : {});
     const archive = openRepository(backup, task, context);
+    if (own) await followTurn(parts, own, archive);
     const computer = own && (await parts.platform.machineId());
     const named = backup.from.map((folder) => resolveUserPath(folder, cwd));
     const folders = own && named.map((folder) => record().realPaths?.[folder] ?? folder);
-    const ownCatalog = own && catalogIn(cacheOf(paths, own.job.id, own.step));
+    const ownCatalog = own && catalogIn(cacheOf(paths, own.job.id, own.step, record()));
     const stays = parts.role === 'app' || parts.role === 'serve';
     const { recent, release } = holdRecent({ ...backup, to: place }, paths, stays);
     const catalog = new Catalog(ownCatalog ?? recent.catalog, archive, task, paths);
@@ -92,6 +110,7 @@ async function readerOf(
       computer,
       folders,
       retain,
+      destination: own?.destination,
     });
     return { reader, release };
   }
@@ -136,25 +155,64 @@ export interface Opening<T> extends Pick<OperationOrder, 'token' | 'timeoutMs'> 
   source: BackupSource;
   backup?: string;
   folder?: string;
+  /** The id of the snapshot that is wanted, which tells whose it is among several destinations. */
+  snapshot?: string;
   /** For a call that leaves a record and a log: its name, and its result in one line. */
-  operation?: { name: 'restore' | 'verify'; describe(value: T): string };
+  operation?: { name: 'restore' | 'verify' | 'recover'; describe(value: T): string };
 }
 
-/** Opens a job's backup, or a repository, for one call. No secret is in its log, or in the error that it may end with. */
-export function withReader<T>(
+/** Those that could serve the call, the best first. */
+async function worksFor<T>(
   parts: KindParts,
+  { source, snapshot, operation }: Opening<T>,
+): Promise<(JobWork | undefined)[]> {
+  if (!('job' in source)) return [undefined];
+  const works = findWorks(parts.store, source, operation?.name === 'verify' ? 'verify' : 'restore');
+  if (works.length < 2) return works;
+  const backups = works.map((work) => withRecordOf(parts.store, work));
+  const holder = backups.find(({ record }) =>
+    record.sizes?.some(({ key }) => snapshot && key.startsWith(snapshot.slice(0, 8))),
+  );
+  return holder ? [holder] : inReach(parts, backups);
+}
+
+/**
+ * Opens a job's backup, or a repository, for one call. Of several destinations it takes the freshest that can be opened.
+ * No secret is in its log, or in the error that it may end with.
+ */
+export async function withReader<T>(parts: KindParts, opening: Opening<T>, use: Use<T>): Promise<T> {
+  const works = await worksFor(parts, opening);
+  for (const own of works.slice(0, -1)) {
+    try {
+      return await withReaderOf(parts, own, opening, use);
+    } catch (error) {
+      if (![UNREACHABLE, ACCESS_REFUSED, NO_REPOSITORY].some((cause) => failedWith(error, cause)))
+        throw error;
+    }
+  }
+  return withReaderOf(parts, works.at(-1), opening, use);
+}
+
+type Use<T> = (reader: BackupReader, redactor: Redactor) => Promise<T>;
+
+function withReaderOf<T>(
+  parts: KindParts,
+  own: JobWork | undefined,
   { source, backup, folder, token, timeoutMs, operation }: Opening<T>,
-  use: (reader: BackupReader, redactor: Redactor) => Promise<T>,
+  use: Use<T>,
 ): Promise<T> {
-  const { engine, store, logs, paths, platform } = parts;
-  const own = 'job' in source ? findWork(store, source, operation?.name ?? 'restore') : undefined;
+  const { engine, logs, paths, platform } = parts;
   const redactor = new Redactor();
 
   async function workOf(signal: AbortSignal): Promise<WorkSpec> {
     if (!('repository' in source)) return filledIn(parts, own?.work ?? {}, redactor, signal);
-    for (const password of credentialsIn({ place: source.repository })) redactor.hide(password);
+    for (const password of credentialsIn({ ...source.env, place: source.repository }))
+      redactor.hide(password);
     const { place, tool } = await locateRepository(source.repository, folder, signal);
-    return { backup: { from: [], to: place, with: tool, password: source.password } };
+    return {
+      backup: { from: [], to: place, with: tool, password: source.password },
+      env: serverVariables(source.env ?? {}),
+    };
   }
 
   const order = { name: operation?.name, job: own?.job ?? 'another backup', token, timeoutMs };
@@ -185,8 +243,3 @@ export function withReader<T>(
     }
   });
 }
-
-export const diskPartsOf = ({ platform, paths }: KindParts): DiskParts => ({
-  mounts: async () => (await platform.probes()).mounts(),
-  awayAmong: async (folders) => awayAmong(folders, await platform.probes(), paths.home),
-});

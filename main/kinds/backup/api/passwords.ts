@@ -1,6 +1,7 @@
 import type { Job, Store, WorkSpec } from '../../../engine/index.js';
 import type { Repositories } from '../../../secrets/ledger.js';
 import { memoryOf, placeOfKey } from '../state.js';
+import { destinationsOf } from '../destinations.js';
 
 /** How a command hands a tool its password, and its repository. */
 const VARIABLES = [
@@ -18,6 +19,10 @@ export function passwordsOf(store: Store, job: Job, { backup, env }: WorkSpec): 
     .ofJob(job.id)
     .flatMap((state) => Object.entries(memoryOf(state).repositories ?? {}))
     .flatMap(([key, { id }]) => (id ? [[id, placeOfKey(key)] as const] : []));
-  const isKnown = known.some(([, place]) => place === backup.to);
-  return [[backup.password, { ...Object.fromEntries(known), ...(!isKnown && { [backup.to]: backup.to }) }]];
+  const all = destinationsOf(backup).map(({ value }) => value);
+  return all.map(({ to, password }) => {
+    const own = known.filter(([, place]) => place === to || !all.some((other) => other.to === place));
+    const isKnown = own.some(([, place]) => place === to);
+    return [password, { ...Object.fromEntries(own), ...(!isKnown && { [to]: to }) }];
+  });
 }

@@ -74,6 +74,7 @@ export const handlers: Handlers<'backupReading', KindParts> = {
           usual: usual?.id ?? null,
           choices: path === undefined ? await reader.choices(history, offered) : [],
           backups: backups.length,
+          destination: reader.parts.destination,
         };
       }),
     ),

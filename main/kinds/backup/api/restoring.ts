@@ -9,16 +9,17 @@ import { iso } from '../../../views/present.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Restored } from '../contract/views.js';
 import { type Accident, isOutOfReach } from '../state.js';
-import { describePutBack, shortId } from '../words.js';
+import { describePutBack, shortId } from '../words/index.js';
 import { markOf } from '../worker/history.js';
 import { diskAway } from '../worker/presence.js';
 import type { BackupReader } from '../worker/reader.js';
 import type { Snapshot } from '../worker/repository.js';
 import { type RestoreOrder, restore } from '../worker/restore.js';
 import { removalOf } from '../worker/retain.js';
-import { diskPartsOf, withReader } from './open.js';
+import { withReader } from './open.js';
+import { diskPartsOf, inReach } from './reach.js';
 import { changeLosses } from './problems.js';
-import { findBackup } from './work.js';
+import { findBackup, findBackups } from './work.js';
 
 export async function timeOf({ engine: { clock } }: KindParts, words: string | undefined) {
   if (words === undefined) return undefined;
@@ -114,12 +115,19 @@ function toUndo(accidents: Accident[], subject: string | undefined): Accident[] 
   return open.filter(({ folders }) => folders.some(overlaps)).reverse();
 }
 
-export function restoreHeld(parts: KindParts, { subject, token, ...named }: Params<'backups.restoreHeld'>) {
+export async function restoreHeld(
+  parts: KindParts,
+  { subject, token, ...named }: Params<'backups.restoreHeld'>,
+) {
   const { engine, store } = parts;
-  const { job, step, record } = findBackup(store, named);
-  const source = { job: job.id, step };
+  const { job, step } = findBackup(store, named);
+  const holding = findBackups(store, named).filter(
+    ({ record }) => toUndo(record.accidents ?? [], subject).length,
+  );
+  const [backup] = await inReach(parts, holding);
+  if (!backup) throw badInput(`"${job.spec.name}" has no accident that a restore would undo`);
+  const { source, record } = backup;
   const accidents = toUndo(record.accidents ?? [], subject);
-  if (!accidents.length) throw badInput(`"${job.spec.name}" has no accident that a restore would undo`);
   const operation = { name: 'restore', describe: describePutBack } as const;
   return withReader(parts, { source, token, operation }, (reader) =>
     restoring(reader, async () => {
@@ -132,9 +140,12 @@ export function restoreHeld(parts: KindParts, { subject, token, ...named }: Para
         const where = inPlaceOf(parts, reader, code === 'mass-change');
         results.push(await restoreFrom(reader, snapshot, { paths: folders }, where));
         await engine.submit((turn) =>
-          changeLosses(turn, source, (now) => ({
+          changeLosses(turn, { job: job.id, step }, (now) => ({
             accidents: now.accidents?.map((one) =>
-              one.code === code && one.held === held ? { ...one, isUndone: true } : one,
+              one.code === code &&
+              (one.held === held || one.folders.every((folder) => folders.includes(folder)))
+                ? { ...one, isUndone: true }
+                : one,
             ),
           })),
         );

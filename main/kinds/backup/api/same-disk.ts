@@ -4,6 +4,7 @@ import { resolveUserPath } from '../../../base/paths.js';
 import type { Prober } from '../../../checks/empty-folders.js';
 import { type JobSpec, worksOf } from '../../../engine/index.js';
 import { isRemote } from '../places.js';
+import { destinationsOf } from '../destinations.js';
 
 const SAME_DISK: FieldError = {
   path: ['backup', 'to'],
@@ -14,7 +15,9 @@ const SAME_DISK: FieldError = {
 export async function sameDiskWarnings({ platform }: Prober, specs: JobSpec[]) {
   const localBackupsOf = (spec: JobSpec) =>
     worksOf(spec).flatMap(({ work: { backup, cwd } }) =>
-      backup && !isRemote(backup.to) ? { ...backup, cwd } : [],
+      (backup ? destinationsOf(backup) : []).flatMap(({ value }) =>
+        isRemote(value.to) ? [] : { ...value, cwd },
+      ),
     );
   const local = specs.filter((spec) => localBackupsOf(spec).length);
   if (!local.length) return [];

@@ -18,32 +18,32 @@ import {
 import { iso, presenter } from '../../../views/present.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { JobSource } from '../contract/views.js';
-import type { BackupSpec } from '../definition.js';
+import { oneBackup } from '../destinations.js';
 import { conversionOf } from '../recipes/conversion.js';
 import { withRecord } from '../state.js';
-import { execLine } from '../words.js';
+import { execLine } from '../words/index.js';
 import { History } from '../worker/history.js';
 import { openRepository } from '../worker/open.js';
 import { withRemedyForPassword } from '../worker/password.js';
 import { DISK_AWAY, identify, insistOnDisk } from '../worker/presence.js';
 import { BackupReader } from '../worker/reader.js';
-import { recoverySheet } from '../worker/sheet.js';
 import { DAMAGED, type Proof, verify } from '../worker/verify.js';
-import { diskPartsOf, withReader } from './open.js';
-import { acceptLosses, acceptNewRepository, acknowledgeUnreadable } from './problems.js';
-import { findBackup } from './work.js';
+import { withReader } from './open.js';
+import { diskPartsOf, inReach } from './reach.js';
+import { sheetOf } from './sheet.js';
+import { acceptLosses, acceptNewRepository, acknowledgeUnreadable, toRenew } from './problems.js';
+import { type JobBackup, findBackup, findBackups } from './work.js';
 
 /** With `failure`, a run would fail too: for damage, or for a cause such as a wrong password. */
 type Verification = Proof & { failure?: FailureCause };
 
 async function prove(
   parts: KindParts,
-  written: BackupSpec,
-  step: string,
+  { spec: written, source }: JobBackup,
   reader: BackupReader,
 ): Promise<Verification> {
   const { task, context, place, computer, catalog } = reader.parts;
-  const repository = openRepository(task.work.backup ?? written, task, context);
+  const repository = openRepository(oneBackup(task.work.backup), task, context);
   const record = reader.parts.record();
   const disks = diskPartsOf(parts);
   try {
@@ -54,7 +54,7 @@ async function prove(
       return lastSound ?? line.at(-1);
     };
     const proof = await verify(
-      { repository, catalog, record, task, context, exec: execLine(task.job, step) },
+      { repository, catalog, record, task, context, exec: execLine(task.job, source) },
       pick,
     );
     return { ...proof, failure: proof.change.fault ? DAMAGED : undefined };
@@ -78,20 +78,23 @@ function keepProof(
   start: number,
   { words, change, failure }: Verification,
 ): void {
-  const { job, step, hook, spec, stored, record } = findBackup(turn.store, source);
+  const { job, step, hook, spec, stored, record, destination } = findBackup(turn.store, source);
   turn.store.workState.set(job.id, step, withRecord(stored, spec, { ...record, ...change }));
   if (failure && hook && hook !== 'before') recordWarning(turn, job, { ...failure, detail: words, step });
   else if (failure)
-    recordFailure(turn, job, start, { message: words, failure: { ...failure, step: step || undefined } });
+    recordFailure(turn, job, start, {
+      message: words,
+      failure: { ...failure, step: step || undefined, destination },
+    });
   // Only a success ends a job's failing, and a verification is no backup.
   else if (change.verifiedAt && record.fault && isActive(job) && !job.paused) runNow(turn, job, false);
 }
 
 export const handlers: Handlers<'backupUpkeep', KindParts> = {
-  'backups.verify'(parts, { token, ...named }) {
+  async 'backups.verify'(parts, { token, ...named }) {
     const { engine, store } = parts;
-    const { job, step, spec } = findBackup(store, named);
-    const source = { job: job.id, step };
+    const [backup] = (await inReach(parts, findBackups(store, named))) as [JobBackup];
+    const { source, destination } = backup;
     const start = engine.clock.now();
     const operation = {
       name: 'verify',
@@ -99,23 +102,24 @@ export const handlers: Handlers<'backupUpkeep', KindParts> = {
     } as const;
     return withReader(parts, { source, token, operation }, (reader, redactor) =>
       exclusively(reader.parts.place, 'a verification', reader.parts.task, async () => {
-        const { words, change, failure } = await prove(parts, spec, step, reader);
+        const { words, change, failure } = await prove(parts, backup, reader);
         const message = redactor.text(words);
         const found = { words: message, change: change.fault ? { fault: message } : change, failure };
         await engine.submit((turn) => keepProof(turn, source, start, found));
         if (change.verifiedAt === undefined) throw new LullError('failed', message);
-        return { verifiedAt: iso(change.verifiedAt), message };
+        return { verifiedAt: iso(change.verifiedAt), message, destination };
       }),
     );
   },
 
   async 'backups.accept'(parts, { newRepository, unreadable, subject, ...source }) {
     const { engine, store } = parts;
-    const { job, place, record } = findBackup(store, source);
+    const { job } = findBackup(store, source);
+    const renewed = newRepository ? toRenew(store, source) : undefined;
     // The new one would be made under the disk's empty place, on this computer's own disk.
-    if (newRepository) await insistOnDisk(place, record, diskPartsOf(parts));
+    if (renewed) await insistOnDisk(renewed.place, renewed.record, diskPartsOf(parts));
     await engine.submit((turn) => {
-      if (newRepository) acceptNewRepository(turn, source);
+      if (renewed) acceptNewRepository(turn, renewed.source);
       else if (unreadable) acknowledgeUnreadable(turn, source);
       else acceptLosses(turn, source, subject);
     });
@@ -145,8 +149,5 @@ export const handlers: Handlers<'backupUpkeep', KindParts> = {
     });
   },
 
-  'backups.sheet'({ store }, source) {
-    const { job, spec, place } = findBackup(store, source);
-    return { text: recoverySheet(job.spec.name, spec.with, place, spec.from) };
-  },
+  'backups.sheet': sheetOf,
 };

@@ -3,9 +3,9 @@ import { listed, plural } from '../../../base/units.js';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond } from '../../../cli/output.js';
 import type { BackupView } from '../status.js';
-import { withStep } from './source.js';
+import { type SourceOptions, withStep } from './source.js';
 
-type Options = JsonOption & { newRepository?: boolean; unreadable?: boolean; step?: string };
+type Options = JsonOption & { newRepository?: boolean; unreadable?: boolean } & SourceOptions;
 
 const lossesIn = ({ accidents, shrunk }: BackupView): string[] => [
   ...accidents.map(({ folders }) => `${listed(folders, 'and')} as it is now`),
@@ -16,18 +16,30 @@ export default function accept(command: Command): void {
   withStep(command)
     .argument('<name>')
     .option('--unreadable', 'go on without the files that it cannot read')
-    .option('--new-repository', 'its repository has gone or is another: go on with a new one');
+    .option(
+      '--new-repository',
+      'go on with the repository that is there now, as for a disk that takes turns',
+    );
   examples(command, 'lull accept photos', 'lull accept photos --unreadable').action(
     async (job: string, options: Options) => {
-      const { newRepository, step } = options;
-      const { backups } = await api().call('jobs.get', { job });
-      const backup = backups.find((one) => step === undefined || one.step === step);
-      const [losses, unread] = backup ? [lossesIn(backup), backup.unreadable] : [[], []];
+      const { step, destination } = options;
+      const { backups, problems } = await api().call('jobs.get', { job });
+      const meant = backups.filter(
+        (one) =>
+          (step ?? one.step) === one.step &&
+          (!one.destination || (destination ?? one.destination) === one.destination),
+      );
+      const losses = [...new Set(meant.flatMap(lossesIn))];
+      const unread = [...new Set(meant.flatMap((one) => one.unreadable))];
+      const isLost = problems.some(
+        (one) => one.code === 'repository-lost' && (destination ?? one.destination) === one.destination,
+      );
       // Where nothing else waits for a word, it is those that are meant.
+      const newRepository = options.newRepository ?? (isLost && !losses.length && !options.unreadable);
       const unreadable = options.unreadable ?? (!losses.length && unread.length > 0);
       respond(
         options,
-        await api().call('backups.accept', { job, step, newRepository, unreadable }),
+        await api().call('backups.accept', { job, step, destination, newRepository, unreadable }),
         ({ name }) => {
           if (newRepository) return [`${name}: the next run uses the repository that is there, or makes one`];
           if (unreadable && unread.length)

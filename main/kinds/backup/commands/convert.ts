@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { CONVERSION_OFFER } from '../words.js';
+import { CONVERSION_OFFER } from '../words/index.js';
 import { describeWork } from '../../../words/work.js';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond } from '../../../cli/output.js';

@@ -3,9 +3,9 @@ import { describeSize } from '../../../base/units.js';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond, table } from '../../../cli/output.js';
 import type { Estimate, JobSource } from '../contract/views.js';
-import { describeEstimate } from '../words.js';
+import { describeEstimate } from '../words/index.js';
 import { leftOutLines } from './lines.js';
-import { following, withStep } from './source.js';
+import { type SourceOptions, following, withStep } from './source.js';
 
 export const estimateOf = (source: JobSource): Promise<Estimate> =>
   following((token) => api().call('backups.estimate', { source, token }));
@@ -15,12 +15,12 @@ export const largestLines = ({ largest }: Estimate): string[] =>
 
 export default function estimate(command: Command): void {
   examples(withStep(command.argument('<name>')), 'lull estimate photos').action(
-    async (job: string, options: JsonOption & { step?: string }) => {
-      respond(options, await estimateOf({ job, step: options.step }), (found) => [
-        describeEstimate(found),
-        ...largestLines(found),
-        ...leftOutLines(found, Infinity),
-      ]);
+    async (job: string, options: JsonOption & SourceOptions) => {
+      respond(
+        options,
+        await estimateOf({ job, step: options.step, destination: options.destination }),
+        (found) => [describeEstimate(found), ...largestLines(found), ...leftOutLines(found, Infinity)],
+      );
     },
   );
 }

@@ -4,7 +4,7 @@ import { describeSize, localTime } from '../../../base/units.js';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond, table } from '../../../cli/output.js';
 import type { Result } from '../../../contract/methods.js';
-import { describeChanges, shortId } from '../words.js';
+import { describeChanges, shortId } from '../words/index.js';
 import { type SourceOptions, following, orRepository, sourceOf } from './source.js';
 
 type Options = JsonOption &

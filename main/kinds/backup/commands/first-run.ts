@@ -2,7 +2,7 @@ import { plural } from '../../../base/units.js';
 import { ask, confirm, say } from '../../../cli/ask.js';
 import { api } from '../../../cli/context.js';
 import type { Result } from '../../../contract/methods.js';
-import { choiceLines, describeEstimate } from '../words.js';
+import { choiceLines, describeEstimate } from '../words/index.js';
 import { estimateOf, largestLines } from './estimate.js';
 import { following } from './source.js';
 

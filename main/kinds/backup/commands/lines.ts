@@ -2,7 +2,15 @@ import { shortenHome } from '../../../base/paths.js';
 import { shellWord } from '../../../base/quote.js';
 import type { JobDetail } from '../../../contract/views.js';
 import type { BackupView } from '../status.js';
-import { CONVERSION_OFFER, SHARES_DISK, describeHolding, describeProof } from '../words.js';
+import {
+  CONVERSION_OFFER,
+  SHARES_DISK,
+  describeCopies,
+  describeFreshness,
+  describeHolding,
+  describeProof,
+  freshestOf,
+} from '../words/index.js';
 
 const LEFT_OUT_SHOWN = 10;
 
@@ -17,17 +25,28 @@ export function leftOutLines(
 }
 
 /** How a job's backups stand, or that the job could be one. What is wrong with them is among its problems. */
-export function backupLines({ name, backups, convertible }: JobDetail): string[] {
+export function backupLines({ name, backups, convertible, destinations }: JobDetail): string[] {
   if (convertible) return [`${CONVERSION_OFFER} To convert it: lull convert ${shellWord(name)}`];
-  return backups.flatMap((backup) => {
-    const { step, verifiedAt, fault, sharesDisk } = backup;
-    const lines = [
+  const now = Date.now();
+  const lines = backups.flatMap((backup, index) => {
+    const { step, destination, verifiedAt, fault, sharesDisk } = backup;
+    const own = [
       describeHolding(backup),
-      describeProof(verifiedAt, Date.now()),
+      describeProof(verifiedAt, now),
       fault && `✗ ${fault}`,
       sharesDisk && SHARES_DISK,
-      ...leftOutLines(backup, LEFT_OUT_SHOWN),
     ];
-    return lines.flatMap((line) => (line ? [step, line].filter(Boolean).join(': ') : []));
+    const view = destinations[index];
+    if (!destination || !view)
+      return [...own, ...leftOutLines(backup, LEFT_OUT_SHOWN)].flatMap((line) =>
+        line ? [step, line].filter(Boolean).join(': ') : [],
+      );
+    const details = [view.reason, describeFreshness(view, now), ...own].flatMap((line) =>
+      line ? `  ${line}` : [],
+    );
+    return [`${destination} (${backup.to})`, ...details];
   });
+  const freshest = freshestOf(backups);
+  if (!freshest?.destination) return lines;
+  return [describeCopies(destinations, now), ...lines, ...leftOutLines(freshest, LEFT_OUT_SHOWN)];
 }

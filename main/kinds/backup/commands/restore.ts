@@ -4,7 +4,7 @@ import { localTime, plural } from '../../../base/units.js';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond, warn } from '../../../cli/output.js';
 import type { Restored } from '../contract/views.js';
-import { describePutBack } from '../words.js';
+import { describePutBack } from '../words/index.js';
 import { type SourceOptions, following, orRepository, sourceOf } from './source.js';
 
 type Options = JsonOption &
@@ -25,12 +25,12 @@ const putBackLines = (result: Restored): string[] => [
 ];
 
 async function restoreHeld(job: string | undefined, paths: string[], options: Options): Promise<void> {
-  const { to, snapshot, at, repository, step } = options;
+  const { to, snapshot, at, repository, step, destination } = options;
   if (job === undefined || paths.length || (to ?? snapshot ?? at ?? repository) !== undefined)
     throw badInput('--held takes only the name of a job, which knows the folders and the snapshot');
   respond(
     options,
-    await following((token) => api().call('backups.restoreHeld', { job, step, token })),
+    await following((token) => api().call('backups.restoreHeld', { job, step, destination, token })),
     (result) => [...putBackLines(result), 'The snapshot stays held until a run has seen that all is back.'],
   );
 }

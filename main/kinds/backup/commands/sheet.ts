@@ -1,13 +1,20 @@
 import type { Command } from 'commander';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond } from '../../../cli/output.js';
-import { withStep } from './source.js';
+import { type SourceOptions, withStep } from './source.js';
 
 export default function sheet(command: Command): void {
   examples(withStep(command.argument('<name>')), 'lull sheet photos | lp').action(
-    async (job: string, options: JsonOption & { step?: string }) => {
-      respond(options, await api().call('backups.sheet', { job, step: options.step }), ({ text }) =>
-        text.trimEnd().split('\n'),
+    async (job: string, options: JsonOption & SourceOptions) => {
+      respond(
+        options,
+        await api().call('backups.sheet', {
+          job,
+          step: options.step,
+          destination: options.destination,
+          isPrinted: true,
+        }),
+        ({ text }) => text.trimEnd().split('\n'),
       );
     },
   );

@@ -4,7 +4,7 @@ import { listed, localTime } from '../../../base/units.js';
 import { api, collect, examples, splitPair, wholeNumberOf } from '../../../cli/context.js';
 import { type JsonOption, respond, table } from '../../../cli/output.js';
 import { RETAIN_RULES } from '../retention.js';
-import { choiceLines, describeSnapshot, shortId } from '../words.js';
+import { choiceLines, describeSnapshot, shortId } from '../words/index.js';
 import { type SourceOptions, following, orRepository, sourceOf } from './source.js';
 
 type Options = JsonOption & SourceOptions & { all?: boolean; sizes?: boolean; retain?: string[] };
@@ -38,7 +38,8 @@ export default function snapshots(command: Command): void {
     respond(
       options,
       await following((token) => api().call('backups.snapshots', { ...query, token })),
-      ({ snapshots, choices }) => [
+      ({ snapshots, choices, destination }) => [
+        ...(destination ? [`At ${destination}:`] : []),
         ...table(
           snapshots.map((one) => [
             shortId(one.id),

@@ -3,15 +3,30 @@ import { type Fields, takes } from '../../../contract/method.js';
 import type { JobView } from '../../../contract/views.js';
 import type { JobSpec } from '../../../engine/index.js';
 import { RETAIN_RULES } from '../retention.js';
-import type { Changes, Choice, Estimate, Restored, SavedFile, SnapshotView } from './views.js';
+import type {
+  Changes,
+  Choice,
+  Estimate,
+  Recovered,
+  RecoveryPlan,
+  Restored,
+  SavedFile,
+  ServerTest,
+  Sheet,
+  SnapshotView,
+} from './views.js';
 
-const jobSource = (f: Fields) => ({ job: f.jobRef, step: f.words.optional() });
+const jobSource = (f: Fields) => ({
+  job: f.jobRef,
+  step: f.words.optional(),
+  destination: f.words.optional(),
+});
+
+const repositorySource = (f: Fields) =>
+  f.object({ repository: f.words.min(1), password: f.words.min(1), env: f.variables.optional() });
 
 const asking = (f: Fields) => ({
-  source: f.either([
-    f.object(jobSource(f)),
-    f.object({ repository: f.words.min(1), password: f.words.min(1) }),
-  ]),
+  source: f.either([f.object(jobSource(f)), repositorySource(f)]),
   /** Picks one of a repository's backups, by its id or its job's name. */
   backup: f.words.min(1).optional(),
   /** What a relative path counts from. */
@@ -32,7 +47,13 @@ export const backupReading = {
     all: f.yesNo,
     sizes: f.yesNo,
     retain: f.partialRecord(f.oneOf(RETAIN_RULES), f.count).optional(),
-  })).gives<{ snapshots: SnapshotView[]; usual: string | null; choices: Choice[]; backups: number }>(),
+  })).gives<{
+    snapshots: SnapshotView[];
+    usual: string | null;
+    choices: Choice[];
+    backups: number;
+    destination?: string;
+  }>(),
   /**
    * What is in one folder of a snapshot; `top` is where its files begin. With `search` it is all whose name holds that,
    * in every snapshot unless one is named.
@@ -82,6 +103,7 @@ export const backupUpkeep = {
   'backups.verify': takes((f) => ({ ...jobSource(f), token: f.words.optional() })).gives<{
     verifiedAt: string;
     message: string;
+    destination?: string;
   }>(),
   /**
    * Accepts the job's accidents and a smaller source, or only the accident of `subject`. With `unreadable` it goes on
@@ -95,6 +117,39 @@ export const backupUpkeep = {
   })).gives<JobView>(),
   /** Makes a `backup` job of one from an earlier restic or borg recipe. */
   'backups.convert': takes((f) => ({ job: f.jobRef, dryRun: f.yesNo })).gives<{ definition: JobSpec }>(),
-  /** What recovery needs, to print. It does not hold the password. */
-  'backups.sheet': takes(jobSource).gives<{ text: string }>(),
+  /** What recovery needs, to print. It holds no secret. With `isPrinted`, Lull says when it has gone out of date. */
+  'backups.sheet': takes((f) => ({ ...jobSource(f), isPrinted: f.yesNo })).gives<Sheet>(),
+};
+
+export const backupServers = {
+  /** Throws where the server cannot be reached or refuses, and says which. It writes nothing there. */
+  'backups.testServer': takes((f) => ({
+    place: f.words.min(1),
+    env: f.variables,
+    token: f.words.optional(),
+  })).gives<ServerTest>(),
+  /** A server is tested first, and the keys among `env` become secrets. */
+  'backups.addDestination': takes((f) => ({
+    job: f.jobRef,
+    place: f.words.min(1),
+    ...f.partial({ name: f.words, env: f.variables, folder: f.words, token: f.words }),
+  })).gives<JobView>(),
+};
+
+const recovering = (f: Fields) => ({
+  source: repositorySource(f),
+  /** `outside` is where the folders go that were not in the old home. */
+  ...f.partial({
+    backup: f.words.min(1),
+    snapshot: f.words,
+    outside: f.words.min(1),
+    folder: f.words,
+    token: f.words,
+  }),
+});
+
+export const backupRecovery = {
+  'backups.planRecovery': takes(recovering).gives<RecoveryPlan>(),
+  /** Puts a backup's files at their places in this home, and brings back the set-up that was saved with them. */
+  'backups.recover': takes(recovering).gives<Recovered>(),
 };

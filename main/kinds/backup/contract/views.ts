@@ -1,12 +1,17 @@
 import type { LeftOutView } from '../left-out.js';
 import type { BackupTool } from '../places.js';
 import type { Doubt } from '../state.js';
+import type { JobView } from '../../../contract/views.js';
 
-/** `step` picks one of a job's steps or hooks, where several are backups. */
-export type JobSource = { job: number | string; step?: string };
+/** `step` picks one of a job's steps or hooks, where several are backups, and `destination` one of its destinations. */
+export type JobSource = { job: number | string; step?: string; destination?: string };
+
+/** A place on a server, with the variables that get a tool into it. */
+export type Server = { place: string; env: Record<string, string> };
 
 /** Where files come back from: a `backup` or `copy` job, or a repository that no job knows. */
-export type BackupSource = JobSource | { repository: string; password: string };
+export type BackupSource = JobSource | RepositorySource;
+export type RepositorySource = { repository: string; password: string; env?: Server['env'] };
 
 export interface SnapshotView {
   id: string;
@@ -103,4 +108,57 @@ export interface FoundBackup {
   snapshots: number;
   /** What is in it. */
   words: string;
+}
+
+/** With `isHostKeyNew` nothing else has been tried: the user must first say that this is the server's key. */
+export interface ServerTest {
+  hostKey: string | null;
+  isHostKeyNew: boolean;
+  hasRepository: boolean;
+}
+
+/** A `blank` is a line to write on. */
+export type SheetLine =
+  | { heading: string }
+  | { text: string }
+  | { label: string; value: string }
+  | { blank: string }
+  | { code: string[] };
+
+export interface Sheet {
+  title: string;
+  lines: SheetLine[];
+  /** All of it, to print from a terminal. */
+  text: string;
+}
+
+/** What a recovery would bring back. */
+export interface RecoveryPlan {
+  snapshot: string;
+  at: string;
+  host: string | null;
+  files: number;
+  bytes: number;
+  /** Where each of the folders that were backed up was, and where it goes. */
+  folders: { from: string; to: string; isOutside: boolean }[];
+  /** Why the files do not fit, if they do not. */
+  tooLittleRoom: string | null;
+  /** Null where the snapshot has none, or it cannot be opened, which `setupFault` then says. */
+  setup: { jobs: string[]; channels: string[]; secrets: number; links: number } | null;
+  setupFault: string | null;
+}
+
+export interface Recovered {
+  /** Those that are at their places now. */
+  files: number;
+  /** All are paused, unless they had ended or were here already. */
+  jobs: JobView[];
+  /** What is not back, or does not work yet, each in a sentence. */
+  missing: string[];
+  /** The names of the jobs that were paused on the old computer too. */
+  pausedBefore: string[];
+  /** False where the repository is damaged. */
+  isWhole: boolean;
+  snapshot: string;
+  at: string;
 }

@@ -1,4 +1,4 @@
-import type { BackupSpec } from '../definition.js';
+import type { BackupSpec } from '../destinations.js';
 import type { JobSpec } from '../../../engine/index.js';
 
 /* The restic and borg recipes of Lull 0.2 made `command` jobs. This makes a `backup` job of one that is still as it was. */

@@ -15,8 +15,9 @@ import {
   TOOL_KEYS,
   wrongAnswer,
 } from '../../../recipes/recipe.js';
-import { type BackupTool, BACKUP_TOOLS, USUAL_EXCLUDE, isRemote } from '../places.js';
+import { type BackupTool, BACKUP_TOOLS, USUAL_EXCLUDE, isRemote, toolOfRemote } from '../places.js';
 import { USUAL_RETAIN } from './conversion.js';
+import { nameOfPlace } from '../destinations.js';
 
 /* The recipes that make a `backup` job. */
 
@@ -28,35 +29,67 @@ const FOLDERS: RecipeQuestion = { key: 'folder', label: 'Back up this folder', t
 const INTO: RecipeQuestion = { key: 'to', label: 'Into', type: 'target', optional: true };
 const SERVER: RecipeQuestion = {
   key: 'server',
-  label: 'Or to a server',
-  type: 'text',
+  label: 'And to a server',
+  type: 'server',
   optional: true,
-  hint: 'Like sftp:nas:/backups/laptop',
+  hint: 'A disk, a server, or both. Each is served when it is in reach.',
+};
+const SETUP: RecipeQuestion = {
+  key: 'setup',
+  label: "Also save Lull's jobs, settings and secrets, which this password then opens",
+  type: 'flag',
+  optional: true,
 };
 const PASSWORD: RecipeQuestion = { key: 'password', label: 'Password', type: 'password' };
 
-/** The repository that the answer `to` is or holds, if there is one. */
-export type MetRepository = { repository?: string };
+/** A disk is plugged in now and then, while the server keeps the job fresh. */
+export const DISK_OVERDUE = '14d';
+
+export interface MetRepository {
+  /** The one that the answer `to` is or holds, if there is one. */
+  repository?: string;
+  /** The variables that get into the server, with its keys as secrets. */
+  serverEnv?: Record<string, string>;
+}
+
+/** The job waits for its disks by itself, and so starts when they are plugged in, if it is due. */
+function placesAndMoment(tool: BackupTool, ingredients: Ingredients & MetRepository) {
+  const { answers, repository, serverEnv: env } = ingredients;
+  const { to, server } = answers;
+  const disk = to && (repository ?? path.join(to, tool));
+  const { mounted } = needsOfFolders(ingredients);
+  if (!disk || !server)
+    return { to: server ?? disk, env, ...momentOf(ingredients, { mounted }, Boolean(server)) };
+  const toolOfServer = toolOfRemote(server);
+  const names = [disk, server].map(nameOfPlace);
+  const network = answers.metered === 'yes' ? 'any' : 'unmetered';
+  return {
+    to: [
+      { name: names[0], place: disk, needs: mounted && { mounted }, overdue: DISK_OVERDUE },
+      {
+        name: names[0] === names[1] ? 'server' : names[1],
+        place: server,
+        with: toolOfServer === tool ? undefined : toolOfServer,
+        env,
+        needs: { network },
+      },
+    ],
+    ...momentOf(ingredients, {}, false),
+  };
+}
 
 function entryFor(tool: BackupTool, ingredients: Ingredients & MetRepository, exclude?: string[]) {
-  const { answers, repository, version } = ingredients;
-  const { to = '', server, password } = answers;
-  if (!to && !server) throw wrongAnswer('to', 'needs an answer');
-  if (to && server) throw wrongAnswer('to', 'give either a folder or a server');
+  const { answers, version } = ingredients;
+  const { server, password, setup } = answers;
+  if (!answers.to && !server) throw wrongAnswer('to', 'needs an answer');
   if (server && !isRemote(server)) throw wrongAnswer('server', 'write it like sftp:nas:/backups/laptop');
   if (tool === 'borg' && /^borg\S* 2\./.test(version ?? ''))
     throw badInput(`Lull drives borg 1.2 to 1.4, and this is ${version}; choose restic`);
+  const { to, ...keys } = placesAndMoment(tool, ingredients);
+  const saveSetup = setup === 'yes' || undefined;
   return {
-    backup: {
-      from: foldersOf(answers),
-      to: server ?? repository ?? path.join(to, tool),
-      with: tool,
-      password,
-      exclude,
-      retain: USUAL_RETAIN,
-    },
-    // The job waits for its disks by itself, and so starts when they are plugged in, if it is due.
-    ...momentOf(ingredients, { ...needsOfFolders(ingredients), path: undefined }, Boolean(server)),
+    backup: { from: foldersOf(answers), to, with: tool, password, exclude, retain: USUAL_RETAIN, saveSetup },
+    ...keys,
     ...TOOL_KEYS,
   };
 }
@@ -79,7 +112,6 @@ const FOLDED: RecipeQuestion[] = [
     optional: true,
     options: [['', 'Whichever is installed'], ...BACKUP_TOOLS.map((tool) => [tool, tool] as const)],
   },
-  SERVER,
   METERED,
 ];
 
@@ -89,7 +121,15 @@ export const myFiles: Recipe<MetRepository> = {
   kind: 'backup',
   programs: [PROGRAMS.restic, PROGRAMS.borg],
   questions: [
-    ...[{ ...FOLDERS, usual: '~' }, INTO, PASSWORD, EVENINGS, MAINS],
+    ...[
+      { ...FOLDERS, usual: '~' },
+      INTO,
+      SERVER,
+      PASSWORD,
+      { ...SETUP, suggested: { key: 'folder', answers: ['~', os.homedir()] } },
+      EVENINGS,
+      MAINS,
+    ],
     ...FOLDED.map((question) => ({ ...question, isFolded: true })),
   ],
   name: (answers) => (answers.folder === os.homedir() ? 'back up my files' : name(answers)),

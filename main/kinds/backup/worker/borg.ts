@@ -33,8 +33,11 @@ const WRONG_VERSION = {
   remedy: 'edit',
 };
 
+const NOT_ENCRYPTED = { code: 'not-encrypted', summary: 'the repository is not encrypted', remedy: 'edit' };
+
 interface Listed {
   repository: { id: string };
+  encryption: { mode: string };
   archives: { name: string; id: string; start: string; hostname?: string; comment?: string }[];
 }
 
@@ -58,15 +61,25 @@ function patternOf({ folder, glob, keeps }: Rule): string {
 }
 
 /** Lull keeps the rest in an archive's comment, which before 0.3 was only the list of folders. */
-function labelIn(comment = ''): Pick<Snapshot, 'roots' | 'job' | 'home' | 'databases'> {
+function labelIn(
+  comment = '',
+): Pick<Snapshot, 'roots' | 'job' | 'home' | 'databases' | 'lull' | 'room' | 'hasSetup'> {
   const textOf = (value: unknown) => (typeof value === 'string' ? value : undefined);
   try {
     const parsed = JSON.parse(comment) as unknown;
-    const { folders, job, home, databases }: Record<string, unknown> = isObject(parsed)
+    const { folders, job, home, databases, lull, room, hasSetup }: Record<string, unknown> = isObject(parsed)
       ? parsed
       : { folders: parsed };
     const roots = Array.isArray(folders) ? folders.flatMap((folder) => textOf(folder) ?? []) : [];
-    return { roots, job: textOf(job), home: textOf(home), databases: textOf(databases) };
+    return {
+      roots,
+      job: textOf(job),
+      home: textOf(home),
+      databases: textOf(databases),
+      lull: textOf(lull),
+      room: Number(room) || undefined,
+      hasSetup: hasSetup === true,
+    };
   } catch {
     // It is a comment of the user's own.
     return { roots: [] };
@@ -85,6 +98,12 @@ export function borgRepository(address: Address, task: Task, context: ToolContex
   const run = toolRunner(address, task, context, { BORG_NEW_PASSPHRASE: address.password, TZ: 'UTC' });
   const ask = async <Answer>(...args: string[]) =>
     JSON.parse((await run([...args, '--json'], { answers: true, isQuiet: true })).text) as Answer;
+  let encryption = '';
+  async function list(...args: string[]): Promise<Listed> {
+    const listed = await ask<Listed>('list', ...args);
+    encryption = listed.encryption.mode;
+    return listed;
+  }
   const archive = ({ id }: Pick<Snapshot, 'id'>) => `::${plainForBorg(id)}`;
 
   /** borg 2 has other commands, and another format. */
@@ -109,7 +128,7 @@ export function borgRepository(address: Address, task: Task, context: ToolContex
     repairOf: (_output, exec) => `run: ${exec('borg check --repair')}`,
     unlock: 'borg break-lock',
     identify: () =>
-      ask<Listed>('list', '--last=1').then(
+      list('--last=1').then(
         ({ repository }) => repository.id,
         async (error: unknown) => {
           if (!(error instanceof ToolFailure)) throw error;
@@ -119,17 +138,22 @@ export function borgRepository(address: Address, task: Task, context: ToolContex
         },
       ),
     create: async () => void (await run(['init', '--encryption=repokey'])),
-    snapshots: async () =>
-      (await ask<Listed>('list', '--format={hostname}{comment}')).archives.map(snapshotOf).sort(byTime),
+    async keyToKeep() {
+      if (/^(none|authenticated)/.test(encryption))
+        throw new WorkFailure(
+          'the repository is not encrypted, so anybody could read the backup; give the job a new place, where Lull makes one that is',
+          NOT_ENCRYPTED,
+          'fatal',
+        );
+      if (!encryption.startsWith('keyfile')) return undefined;
+      const { text } = await run(['key', 'export', '--paper'], { answers: true });
+      return text.slice(text.indexOf('BORG PAPER KEY')).trim();
+    },
+    snapshots: async () => (await list('--format={hostname}{comment}')).archives.map(snapshotOf).sort(byTime),
     async backUp({ folders, rules, inCloud, label, scratch, ...order }) {
-      const { series, run: mark, job, home, databases } = label;
+      const { series, run: mark, ...rest } = label;
       const name = `lull-${series}-${new Date(Date.now()).toISOString()}-${mark}`;
-      const comment = JSON.stringify({
-        folders: folders.filter((one) => one !== databases),
-        job,
-        home,
-        databases,
-      });
+      const comment = JSON.stringify({ folders: folders.filter((one) => one !== label.databases), ...rest });
       const patterns = path.join(scratch, 'patterns');
       const all = [...rules, ...inCloud.map((folder) => ({ folder, glob: [] }))];
       // For borg the first rule that matches decides.
@@ -178,9 +202,15 @@ export function borgRepository(address: Address, task: Task, context: ToolContex
     size: async () =>
       (await ask<{ cache: { stats: { unique_csize: number } } }>('info')).cache.stats.unique_csize,
     list: async (snapshot, into) => void (await run(['list', '--json-lines', archive(snapshot)], { into })),
-    async extract(snapshot, paths, cwd) {
+    async extract(snapshot, paths, cwd, { except = [] } = {}) {
       const options = ['--sparse', ...(context.system === 'macos' ? MAC_OPTIONS : [])];
-      const words = ['extract', ...options, archive(snapshot), ...paths.map(literal)];
+      const words = [
+        'extract',
+        ...options,
+        ...except.map((file) => `--exclude=${literal(file)}`),
+        archive(snapshot),
+        ...paths.map(literal),
+      ];
       const { warning, complaints } = await run(words, { cwd, mayWarn: true });
       const trouble = complaints.length ? complaints.find((line) => !ATTRIBUTE_LOST.test(line)) : warning;
       if (trouble)

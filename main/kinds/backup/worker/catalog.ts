@@ -11,9 +11,20 @@ import type { Archive, Snapshot, Sought } from './repository.js';
 /** Listing a snapshot takes about as long as the tool's own search of a few. */
 const FEW = 2;
 
-/** Where a job, or one of its steps, keeps its catalog and its surveys. */
-export function cacheOf({ cache }: Pick<Paths, 'cache'>, job: number, step = ''): string {
-  const folder = path.join(cache, `${job}-${createHash('sha256').update(step).digest('hex').slice(0, 8)}`);
+/** Where a job, or one of its steps, keeps the catalog and the surveys of one repository. */
+export function cacheOf(
+  { cache }: Pick<Paths, 'cache'>,
+  job: number,
+  step = '',
+  record: { cache?: string } = {},
+): string {
+  const folder = path.join(
+    cache,
+    `${job}-${createHash('sha256')
+      .update(step + (record.cache ?? ''))
+      .digest('hex')
+      .slice(0, 8)}`,
+  );
   fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
   return folder;
 }

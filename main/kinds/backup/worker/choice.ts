@@ -4,7 +4,7 @@ import { LullError, badInput } from '../../../base/errors.js';
 import { describeTime } from '../../../base/units.js';
 import { type History, isFromFuture } from './history.js';
 import { type Snapshot, byTime } from './repository.js';
-import { archivePath } from './trees/paths.js';
+import { archivePath, isAtOrUnder } from './trees/paths.js';
 
 /* Which snapshot a restore means. Where more than one could be meant, the user chooses. */
 
@@ -27,12 +27,22 @@ export function backupsIn(all: Snapshot[]): Backup[] {
   return [...backups.values()];
 }
 
-const USUAL_HOME = /^(\/(var\/)?home|(\/\w)?\/Users)\/[^/]+$|^\/root$/;
+const IN_USUAL_HOME = /^((\/(var\/)?home|(\/\w)?\/Users)\/[^/]+|\/root)(?=\/|$)/;
+
+const usualHomeOf = (folder: string): string | undefined => IN_USUAL_HOME.exec(folder)?.[0];
+
+/** The home folder of whoever made it. Another program's snapshot does not say, so its folders must. */
+export function homeOf({ home, roots }: Pick<Snapshot, 'roots' | 'home'>): string | undefined {
+  if (home && home !== '/' && roots.some((root) => isAtOrUnder(root, home) || isAtOrUnder(home, root)))
+    return home;
+  const [only, another] = new Set(roots.flatMap((root) => usualHomeOf(root) ?? []));
+  return another ? undefined : only;
+}
 
 /** What stays the same of a backup's folders on another computer, and under another user's name. */
 function folderNames({ roots, home }: Pick<Snapshot, 'roots' | 'home'>): string {
   const names = roots.map((root) =>
-    root === home || USUAL_HOME.test(root) ? '~' : path.posix.basename(root),
+    root === home || root === usualHomeOf(root) ? '~' : path.posix.basename(root),
   );
   return names.sort().join('/');
 }

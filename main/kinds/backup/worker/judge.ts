@@ -10,7 +10,7 @@ import type { Snapshot } from './repository.js';
 import type { RunState } from './run-state.js';
 import type { Made } from './save.js';
 import type { AccidentQuestion, Picture } from './survey/accidents.js';
-import { failedWith } from './tool-runner.js';
+import { ToolFailure, failedWith } from './tool-runner.js';
 import { archivePath, isAtOrUnder, localPath } from './trees/paths.js';
 
 /* Compares each new snapshot with the one before, and marks it where it is in doubt. */
@@ -63,9 +63,12 @@ async function accidentsAt(run: RunState, snapshot: Snapshot, unreached: Unreach
   const stands = (folder: string) => standing.some(({ folders }) => folders.includes(folder));
   const fresh = (before ? await ask(before, unreached) : []).map((accident) => {
     // Putting a folder back rewrites it too, and more of the same is no new accident.
-    const known = earlier.flatMap(({ code, folders }) =>
-      folders.filter((one) => code === accident.code || !stands(one)),
-    );
+    const known = [
+      ...earlier.flatMap(({ code, folders }) =>
+        folders.filter((one) => code === accident.code || !stands(one)),
+      ),
+      ...(run.record.forgiven ?? []).flatMap(({ code, folders }) => (code === accident.code ? folders : [])),
+    ];
     const isKnown = (folder: string) =>
       known.some((one) => isAtOrUnder(archivePath(folder), archivePath(one)));
     return { ...accident, folders: accident.folders.filter((folder) => !isKnown(folder)) };
@@ -96,11 +99,12 @@ async function markIfDoubted(run: RunState, snapshot: Snapshot): Promise<Snapsho
   try {
     if (!snapshot.doubt) await run.repository.mark(snapshot, doubt);
   } catch (error) {
+    if (!(error instanceof ToolFailure)) throw error;
     if (failedWith(error, LOCKED)) return undefined;
-    throw error;
   }
+  // A server that is append-only takes the marked snapshot, and only refuses to remove the other.
   await run.listSnapshots();
-  return run.snapshots.find((one) => markOf(one) === markOf(snapshot));
+  return run.snapshots.find((one) => markOf(one) === markOf(snapshot) && one.doubt);
 }
 
 async function judge(run: RunState, mark: string, made: Made): Promise<void> {
@@ -130,6 +134,7 @@ async function judge(run: RunState, mark: string, made: Made): Promise<void> {
     sizes: [...(record.sizes ?? []), size],
     doubtedAt: doubtOf(record) && at,
     mounts,
+    forgiven: undefined,
     ...(record.small ? { small: { at, files, lasting } } : { sound: { at, files, lasting } }),
   });
 }

@@ -22,6 +22,8 @@ export interface MoveOrder {
   aside?: string;
   /** The files go where they were: a link to a folder leads there, and Lull's own folder stays as it is. */
   inPlace?: { ownFolder: string };
+  /** Given, a file that is in the way stays. Where the saved one differs, that goes to the same path in this folder. */
+  differing?: string;
 }
 
 function countFilesAt(file: RawPath): number {
@@ -130,6 +132,25 @@ class Mover {
     }
   }
 
+  /** `into` need not exist, and either may be a file. */
+  async moveTo(from: RawPath, into: RawPath): Promise<void> {
+    if (lstatOf(from)?.isDirectory() && fs.statSync(nativeOf(into), { throwIfNoEntry: false })?.isDirectory())
+      return this.merge(from, into);
+    fs.mkdirSync(nativeOf(path.dirname(into)), { recursive: true });
+    return this.place(from, into);
+  }
+
+  private async putElsewhere(from: RawPath, into: RawPath, folder: string): Promise<void> {
+    const { order } = this;
+    const other = path.join(rawOf(folder), path.relative(rawOf(order.to), into) || path.basename(into));
+    await new Mover({
+      ...order,
+      differing: undefined,
+      aside: 'from an earlier try',
+      inPlace: { ownFolder: '' },
+    }).moveTo(from, other);
+  }
+
   private isOwnFolder(folder: RawPath): boolean {
     return textOf(folder) === this.order.inPlace?.ownFolder;
   }
@@ -156,14 +177,17 @@ class Mover {
     const files = staged.reduce((sum, ending) => sum + countFilesAt(from + ending), 0);
     if (
       present.length &&
-      order.inPlace &&
+      (order.inPlace ?? order.differing) &&
       [...staged, ...present].every((end) => isSame(from + end, into + end))
     ) {
       tally.unchanged += files;
       return;
     }
-    if (present.length && !order.aside)
-      return staged.forEach((ending) => this.skip(from + ending, into + ending));
+    if (present.length && !order.aside) {
+      for (const ending of staged) this.skip(from + ending, into + ending);
+      if (order.differing) await this.putElsewhere(from, into, order.differing);
+      return;
+    }
     if (present.length && order.aside) {
       const aside = nameAside(into, order.aside);
       for (const ending of present) fs.renameSync(nativeOf(into + ending), nativeOf(aside + ending));
@@ -190,4 +214,33 @@ export async function moveIntoPlace(order: MoveOrder) {
   await mover.merge(folder, rawOf(to));
   discard(stage);
   return mover.tally;
+}
+
+export interface HomeMove {
+  stage: string;
+  /** Each folder of the snapshot with its place here, and the folder for those of its files that differ. */
+  places: { from: string; to: string; differing: string }[];
+}
+
+/** For a recovery. It follows no link, and so writes nowhere but in those places. It removes the stage afterwards. */
+export async function moveHome({ stage, places }: HomeMove) {
+  const tallies = [];
+  // One may be inside another.
+  for (const { from, to, differing } of places.toSorted(
+    (one, other) => other.from.length - one.from.length,
+  )) {
+    const staged = path.join(stage, from);
+    if (!lstatOf(rawOf(staged))) continue;
+    const mover = new Mover({ stage, top: from, to, differing });
+    unlockFolder(rawOf(path.dirname(staged)), fs.lstatSync(path.dirname(staged)));
+    await mover.moveTo(rawOf(staged), rawOf(to));
+    if (lstatOf(rawOf(staged))) discard(staged);
+    tallies.push(mover.tally);
+  }
+  discard(stage);
+  return {
+    files: tallies.reduce((sum, { files, unchanged }) => sum + files + unchanged, 0),
+    differing: tallies.reduce((sum, { skipped }) => sum + skipped, 0),
+    differingPaths: tallies.flatMap(({ skippedPaths }) => skippedPaths),
+  };
 }

@@ -3,7 +3,7 @@ import { WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
 import { keptValuesOf } from '../../../secrets/passwords.js';
 import { soleReference } from '../../../secrets/references.js';
 import { SecretStore } from '../../../secrets/store.js';
-import type { BackupSpec } from '../definition.js';
+import type { BackupSpec } from '../destinations.js';
 import { failedWith } from './tool-runner.js';
 
 /** Where the password is wrong and is a secret, it is the secret that must be put right. Other errors stay as they are. */

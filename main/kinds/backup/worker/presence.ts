@@ -33,15 +33,15 @@ export async function insistOnDisk(place: string, record: RepositoryRecord, part
   if (await isDiskAway(place, record, parts)) throw diskAway(place);
 }
 
-/** Gives the repository's id, if there is one. Throws where it is not the one that the job has been using. */
+/** Gives the repository's id, if there is one. Throws where it is none that the job has been using there. */
 export async function identify(
   repository: Repository,
-  { place, record }: { place: string; record: RepositoryRecord },
+  { place, record, earlier = [] }: { place: string; record: RepositoryRecord; earlier?: RepositoryRecord[] },
   parts: DiskParts,
 ): Promise<string | undefined> {
   const id = await repository.identify();
   if (id === undefined) await insistOnDisk(place, record, parts);
-  if (record.id === undefined || id === record.id) return id;
+  if (record.id === undefined || [record, ...earlier].some((one) => id === one.id)) return id;
   const what = id ? 'is not the one that this job used' : 'has gone';
   const failure = { code: 'repository-lost', summary: `the repository ${what}`, remedy: 'new-repository' };
   throw new WorkFailure(`the repository at ${place} ${what}`, failure, 'fatal');

@@ -8,7 +8,7 @@ import { exclusively } from '../../../workers/exclusive.js';
 import type { Choice, SnapshotView } from '../contract/views.js';
 import type { Retain } from '../retention.js';
 import type { RepositoryRecord } from '../state.js';
-import { choiceLines } from '../words.js';
+import { choiceLines } from '../words/index.js';
 import type { Catalog } from './catalog.js';
 import { type Selection, backupsIn, byId, lastBefore, selectionOf } from './choice.js';
 import { History, markOf } from './history.js';
@@ -18,6 +18,7 @@ import { meaningsOf } from './restore.js';
 import { type ToolContext, failedWith } from './tool-runner.js';
 import { archivePath, isAtOrUnder } from './trees/paths.js';
 import type { Version } from './trees/queries.js';
+import { WorkFailure } from '../../../catalog/problems.js';
 
 export interface ReaderParts {
   archive: Archive;
@@ -34,6 +35,8 @@ export interface ReaderParts {
   /** The id or the name of the backup that the user has chosen. */
   backup?: string;
   retain?: Retain;
+  /** Its name, where the job has a list of them. */
+  destination?: string;
   /** All of its snapshots are the job's, and may change. */
   isCopy?: boolean;
 }
@@ -96,10 +99,9 @@ export class BackupReader {
     const { place, computer, isCopy } = this.parts;
     const snapshots = await this.snapshots(named).catch((error: unknown) => {
       if (!failedWith(error, NO_REPOSITORY)) throw error;
-      throw new LullError(
-        'failed',
-        `there is no repository at ${place}; ${this.parts.record().id ? 'is its disk plugged in?' : 'the first backup makes it'}`,
-      );
+      const ofJob = this.parts.record().id ? 'is its disk plugged in?' : 'the first backup makes it';
+      const advice = this.parts.folders ? ofJob : 'see that each part of it is spelt right';
+      throw new WorkFailure(`there is no repository at ${place}; ${advice}`, error.failure);
     });
     return new History(snapshots, isCopy ? { made: snapshots.map(markOf) } : this.parts.record(), computer);
   }

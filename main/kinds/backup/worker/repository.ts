@@ -17,11 +17,24 @@ export interface Snapshot {
   home?: string;
   /** The folder in it that holds sound copies of the databases that were open. It is none of `roots`. */
   databases?: string;
+  /** Where Lull's own folder was. */
+  lull?: string;
+  /** The bytes that its files took on their disks. */
+  room?: number;
+  /** Lull's set-up is in `databases` too. */
+  hasSetup?: boolean;
   doubt?: Doubt;
 }
 
 /** One path, or all names that hold a text. */
 export type Sought = { path: string } | { text: string };
+
+export interface Extracting {
+  /** In place of `paths`: all but these. */
+  except?: string[];
+  /** The tool checks all that it decrypts. This spares reading the files back besides. */
+  isQuick?: boolean;
+}
 
 /** Something that files come back from: a repository, or the target of a `copy`. Paths in it begin with a slash. */
 export interface Archive {
@@ -39,7 +52,7 @@ export interface Archive {
   /** The same for what is sought, in many snapshots at once. Gives false where that is too much. */
   find?(sought: Sought, snapshots: Snapshot[], file: string): Promise<boolean>;
   /** Restores `paths`, or all if there are none, under their whole paths in the empty folder `into`. */
-  extract(snapshot: Snapshot, paths: string[], into: string): Promise<void>;
+  extract(snapshot: Snapshot, paths: string[], into: string, options?: Extracting): Promise<void>;
 }
 
 export interface BackupOrder {
@@ -47,7 +60,8 @@ export interface BackupOrder {
   rules: Rule[];
   /** The files that are only in a cloud. There may be very many. */
   inCloud: string[];
-  label: Required<Pick<Snapshot, 'series' | 'job' | 'run' | 'home'>> & Pick<Snapshot, 'databases'>;
+  label: Required<Pick<Snapshot, 'series' | 'job' | 'run' | 'home' | 'lull' | 'room'>> &
+    Pick<Snapshot, 'databases' | 'hasSetup'>;
   /** The snapshot whose unchanged files need not be read again. */
   parent: Snapshot | undefined;
   /** It reads every file, to store again what a repair has removed. */
@@ -85,6 +99,8 @@ export interface Repository extends Archive {
   /** Its id, or nothing where there is no repository. Throws for a wrong password. */
   identify(): Promise<string | undefined>;
   create(): Promise<void>;
+  /** After it was opened. Throws where it is not encrypted. Gives its key to print, where only this computer has that. */
+  keyToKeep?(): Promise<string | undefined>;
   backUp(order: BackupOrder): Promise<Saved>;
   /** The snapshot's id changes. */
   mark(snapshot: Snapshot, doubt: Doubt): Promise<void>;

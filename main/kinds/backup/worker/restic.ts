@@ -90,9 +90,18 @@ function snapshotOf({ id, time, hostname, paths = [], tags = [] }: Listed): Snap
     job: tagged('job'),
     run: tagged('run'),
     home: tagged('home'),
+    lull: tagged('folder'),
+    room: Number(tagged('room')) || undefined,
+    hasSetup: tagged('setup') !== undefined,
     databases,
     doubt: DOUBTS.findLast((doubt) => tags.includes(`lull-${doubt}`)),
   };
+}
+
+/** To mark a snapshot, restic saves it anew. A server that is append-only keeps the old one too. */
+function withoutUnmarkedTwins(all: Snapshot[]): Snapshot[] {
+  const marked = new Set(all.flatMap(({ run, doubt }) => (run && doubt ? run : [])));
+  return all.filter(({ run = '', doubt }) => doubt ?? !marked.has(run));
 }
 
 function savedOf(
@@ -189,11 +198,16 @@ export function resticRepository(address: Address, task: Task, context: ToolCont
         },
       ),
     create: async () => void (await run(['init'])),
-    snapshots: async () => ((await ask('snapshots', '--json')) as Listed[]).map(snapshotOf).sort(byTime),
+    snapshots: async () =>
+      withoutUnmarkedTwins(((await ask('snapshots', '--json')) as Listed[]).map(snapshotOf)).sort(byTime),
     async backUp(order) {
       const { folders, label, parent, rereads } = order;
       if (parent?.host) ownHosts.add(parent.host);
-      const tags = Object.entries(label).flatMap(([key, value]) => (value ? tagOf([key, value]) : []));
+      const { lull: folder, hasSetup, ...rest } = label;
+      const named = { ...rest, folder, setup: hasSetup && 'saved' };
+      const tags = Object.entries(named).flatMap(([key, value]) =>
+        value ? tagOf([key, String(value)]) : [],
+      );
       const made = {
         time: new Date(Date.now()).toISOString(),
         hostname: os.hostname(),
@@ -234,12 +248,21 @@ export function resticRepository(address: Address, task: Task, context: ToolCont
         },
       );
     },
-    async extract({ id }, paths, into) {
-      const included = paths.map((file) => `--include=${literal(file)}`);
+    async extract({ id }, paths, into, { except = [], isQuick } = {}) {
+      const chosen = [
+        ...paths.map((file) => `--include=${literal(file)}`),
+        ...except.map((file) => `--exclude=${literal(file)}`),
+      ];
       const keepsHoles = await hasOption('restore', '--sparse');
       // Without its cache, what comes back is what the repository holds. Without a lock, the disk may be read-only.
-      const words = ['restore', id, '--no-lock', '--no-cache', '--verify', `--target=${into}`];
-      await run([...words, ...(keepsHoles ? ['--sparse'] : []), ...included]);
+      const words = [
+        'restore',
+        id,
+        '--no-lock',
+        ...(isQuick ? [] : ['--no-cache', '--verify']),
+        `--target=${into}`,
+      ];
+      await run([...words, ...(keepsHoles ? ['--sparse'] : []), ...chosen]);
       if (!keepsHoles) await callSubprocess('backup.punchHoles', into, untilStopped(task.signal));
     },
   };

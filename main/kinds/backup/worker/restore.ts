@@ -9,7 +9,7 @@ import { describeNoAnswer } from '../../../platform/file-type.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { Catalog } from './catalog.js';
 import type { MoveOrder } from './move.js';
-import type { Archive, Snapshot } from './repository.js';
+import type { Archive, Extracting, Snapshot } from './repository.js';
 import { failedWith } from './tool-runner.js';
 import { archivePath, isAtOrUnder, localPath } from './trees/paths.js';
 
@@ -52,15 +52,24 @@ export function meaningsOf(
 }
 
 /** restic before 0.16 does not say how far it is, so this looks, and the more seldom the longer a look takes. */
-async function showProgress(stage: string, bytes: number, task: Task, signal: AbortSignal): Promise<void> {
+async function showProgress(
+  stage: string,
+  show: (bytes: number) => void,
+  signal: AbortSignal,
+): Promise<void> {
   for (let pause = SECOND / 2; !signal.aborted;) {
     await delay(pause, undefined, { signal });
     const start = performance.now();
     const done = await callSubprocess('backup.bytesIn', stage, untilStopped(signal));
-    task.setProgress(bytesProgress(Math.min(done, bytes), bytes));
+    show(done);
     pause = Math.max(SECOND / 2, 10 * (performance.now() - start));
   }
 }
+
+export const watchStage = (stage: string, show: (bytes: number) => void, signal: AbortSignal): void =>
+  void showProgress(stage, show, signal).catch(
+    (error: unknown) => signal.aborted || logError('measuring a restore', error),
+  );
 
 /** Restores `chosen`, or all if there are none, with the sound copies of `databases` in place of their originals. */
 export async function extractInto(
@@ -69,10 +78,11 @@ export async function extractInto(
   snapshot: Snapshot,
   { chosen, databases }: { chosen: string[]; databases: string[] },
   { signal }: Task,
+  options?: Extracting,
 ): Promise<void> {
   const copies = snapshot.databases;
   const holders = chosen.filter((one) => databases.some((database) => isAtOrUnder(database, one)));
-  await archive.extract(snapshot, [...chosen, ...holders.map((one) => `${copies}${one}`)], stage);
+  await archive.extract(snapshot, [...chosen, ...holders.map((one) => `${copies}${one}`)], stage, options);
   signal.throwIfAborted();
   if (copies) await callSubprocess('backup.putDatabases', { stage, copies, databases }, untilStopped(signal));
 }
@@ -106,8 +116,10 @@ export async function restore(archive: Archive, catalog: Catalog, order: Restore
   );
   const ended = new AbortController();
   task.setProgress(bytesProgress(0, found.bytes));
-  showProgress(stage, found.bytes, task, ended.signal).catch(
-    (error: unknown) => ended.signal.aborted || logError('measuring a restore', error),
+  watchStage(
+    stage,
+    (done) => task.setProgress(bytesProgress(Math.min(done, found.bytes), found.bytes)),
+    ended.signal,
   );
   try {
     await extractInto(stage, archive, snapshot, found, task);

@@ -2,7 +2,7 @@ import { messageOf } from '../../../base/errors.js';
 import { logged } from '../../../base/own-log.js';
 import { plural } from '../../../base/units.js';
 import { WorkFailure } from '../../../catalog/problems.js';
-import { DISK_FULL, LOCKED } from '../../../catalog/tools/tool.js';
+import { DISK_FULL } from '../../../catalog/tools/tool.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { RepositoryRecord, SnapshotSize } from '../state.js';
 import type { Snapshot } from './repository.js';
@@ -48,26 +48,30 @@ async function dueOf(run: RunState, expired: Snapshot[]): Promise<Snapshot[]> {
   return expired;
 }
 
-/** Gives how many it has removed. Where another computer's lock is in the way, it waits for the next run. */
+/** Gives how many it has removed. Where a lock or the server is in the way, it waits for the next run. */
 export async function applyRetain(run: RunState): Promise<number> {
   const expired = await dueOf(run, expiredOf(run));
-  if (!expired.length && !run.record.owesCleanUp) return 0;
+  let removalPutOff: RepositoryRecord['removalPutOff'];
   try {
-    await exclusively(removalOf(run.place), 'the removal of old snapshots', run.task, async () => {
-      await run.repository.remove(expired);
-      run.snapshots = run.snapshots.filter((one) => !expired.includes(one));
-      if (!run.record.owesCleanUp) return;
-      await run.repository.cleanUp(run.record.series ?? '');
-      await run.remember({
-        owesCleanUp: undefined,
-        unusedBytes: undefined,
-        bytes: await run.repository.size(),
+    if (expired.length || run.record.owesCleanUp)
+      await exclusively(removalOf(run.place), 'the removal of old snapshots', run.task, async () => {
+        await run.repository.remove(expired);
+        run.snapshots = run.snapshots.filter((one) => !expired.includes(one));
+        if (!run.record.owesCleanUp) return;
+        await run.repository.cleanUp(run.record.series ?? '');
+        await run.remember({
+          owesCleanUp: undefined,
+          unusedBytes: undefined,
+          bytes: await run.repository.size(),
+        });
       });
-    });
   } catch (error) {
-    if (!failedWith(error, LOCKED)) throw error;
+    if (run.task.signal.aborted) throw error;
+    const { since = Date.now(), tries = 0 } = run.record.removalPutOff ?? {};
+    removalPutOff = { since, tries: tries + 1, why: run.context.redactor.text(messageOf(error)) };
     run.say(`Old snapshots stay until the next run: ${messageOf(error)}`);
   }
+  if (removalPutOff ?? run.record.removalPutOff) await run.remember({ removalPutOff });
   return expired.filter((one) => !run.snapshots.includes(one)).length;
 }
 

@@ -1,7 +1,7 @@
 import type { Paths } from '../../../base/paths.js';
 import type { Task } from '../../../engine/index.js';
 import type { SecretStore } from '../../../secrets/store.js';
-import type { BackupSpec } from '../definition.js';
+import type { OneBackup } from '../destinations.js';
 import { type RepositoryRecord, recordOf, withRecord } from '../state.js';
 import { Catalog, cacheOf, catalogIn } from './catalog.js';
 import { History } from './history.js';
@@ -9,10 +9,16 @@ import { openRepository, placeOf } from './open.js';
 import type { DiskParts } from './presence.js';
 import type { Repository, Snapshot } from './repository.js';
 import type { ToolContext } from './tool-runner.js';
+import type { Guarded } from '../../../workers/guard.js';
 
 export interface BackupRunParts extends DiskParts, Pick<ToolContext, 'system' | 'machineId'> {
   paths: Paths;
   secrets: SecretStore;
+  /** Lull's set-up, which only that password opens. `savedBy` is the job and the place that it is saved for. */
+  sealSetup(
+    password: string,
+    savedBy: { job: string; place: string },
+  ): Promise<{ sealed: Buffer; unread: string[] }>;
 }
 
 /** What the steps of one run share. */
@@ -23,11 +29,11 @@ export class RunState {
   snapshots: Snapshot[] = [];
 
   constructor(
-    readonly spec: BackupSpec,
+    readonly spec: OneBackup,
     /** The same without the values of its secrets. */
-    readonly written: BackupSpec,
+    readonly written: OneBackup,
     readonly task: Task,
-    readonly context: ToolContext & BackupRunParts,
+    readonly context: ToolContext & BackupRunParts & Guarded,
   ) {
     this.repository = openRepository(spec, task, context);
     this.place = placeOf(spec.to, task.work.cwd);
@@ -43,7 +49,7 @@ export class RunState {
   }
 
   get cache(): string {
-    return cacheOf(this.context.paths, this.task.jobId, this.task.step);
+    return cacheOf(this.context.paths, this.task.jobId, this.task.step, this.record);
   }
 
   get catalog(): Catalog {
@@ -51,7 +57,10 @@ export class RunState {
   }
 
   remember(change: RepositoryRecord): Promise<void> {
-    return this.task.remember(withRecord(this.task.recall(), this.written, { ...this.record, ...change }));
+    const { written } = this;
+    return this.task.remember((stored) =>
+      withRecord(stored, written, { ...recordOf(stored, written), ...change }),
+    );
   }
 
   say(line: string): void {

@@ -3,7 +3,7 @@ import { LullError, messageOf } from '../../../base/errors.js';
 import { logged } from '../../../base/own-log.js';
 import { resolveUserPath } from '../../../base/paths.js';
 import { plural } from '../../../base/units.js';
-import { WorkFailure } from '../../../catalog/problems.js';
+import { WorkFailure, warningOf } from '../../../catalog/problems.js';
 import { LOCKED } from '../../../catalog/tools/tool.js';
 import type { Outcome } from '../../../engine/index.js';
 import { mountOf } from '../../../platform/shares.js';
@@ -15,8 +15,8 @@ import type { Guarded } from '../../../workers/guard.js';
 import type { Worker } from '../../../workers/worker.js';
 import { verifyInterval } from '../definition.js';
 import { isRemote } from '../places.js';
-import { withRepository } from '../state.js';
-import { SHARES_DISK, execLine } from '../words.js';
+import { earlierAt, memoryOf, withRepository, withTurnOf } from '../state.js';
+import { SHARES_DISK, execLine } from '../words/index.js';
 import type { Source, Target } from './folders.js';
 import { judgeSnapshots } from './judge.js';
 import { withRemedyForPassword } from './password.js';
@@ -24,12 +24,13 @@ import { diskAway, identify, isDiskAway } from './presence.js';
 import { applyRetain, expiredOf, makeRoomAfter, notableBytes } from './retain.js';
 import { type BackupRunParts, RunState } from './run-state.js';
 import { type Made, type Surveyed, makeSnapshot } from './save.js';
-import { recoveryNote } from './sheet.js';
+import { digestOfSheet, recoveryNote } from './sheet.js';
 import { inspectSources } from './sources.js';
 import { survey } from './surveying.js';
 import { type ToolContext, failedWith } from './tool-runner.js';
 import { DAMAGED, verify } from './verify.js';
 import { isLowOnSpace, lossesOf, warningsAfter } from './warnings.js';
+import { oneBackup } from '../destinations.js';
 
 /* One run of a `backup` job: a survey, a snapshot, its comparison with the last, its proof if due, and `retain`. */
 
@@ -63,18 +64,23 @@ async function isKnown(run: RunState): Promise<boolean> {
 
 async function open(run: RunState, target: Target | undefined): Promise<void> {
   const { repository, place, task, record, written, context } = run;
-  let { id } = record;
+  const earlier = earlierAt(task.recall(), written);
+  let found = record.id;
   if (!(await isKnown(run))) {
-    id = await identify(repository, { place, record }, context);
-    if (id !== undefined) await run.listSnapshots();
+    found = await identify(repository, { place, record, earlier }, context);
+    if (found !== undefined) await run.listSnapshots();
     else {
       insistOnFolder(run, target);
       await repository.create();
-      id = await repository.identify();
+      found = await repository.identify();
     }
   }
+  const id = found;
   if (id === undefined) throw new LullError('failed', 'the repository that was just made is not there');
-  if (!record.id) await task.remember(withRepository(task.recall(), written, id));
+  const paperKey = await repository.keyToKeep?.();
+  if (id !== record.id)
+    await task.remember((stored) => (record.id ? withTurnOf : withRepository)(stored, written, id));
+  if (paperKey !== run.record.paperKey) await run.remember({ paperKey });
   const secret = soleReference(written.password);
   if (secret)
     await noteOpened(context.secrets, secret, run.spec.password, id, written.to).catch(
@@ -95,10 +101,10 @@ async function noteFolders(run: RunState, sources: Source[], target: Target | un
   );
 }
 
-/** The two go side by side, once the job knows its mounts. Neither outlives the other's failure. */
+/** The two go side by side, once the job knows its mounts and which repository to expect. Neither outlives the other's failure. */
 async function prepare(run: RunState, sources: Source[], target: Target | undefined): Promise<Surveyed> {
   const opening = open(run, target);
-  if (!run.record.mounts) await opening;
+  if (!run.record.mounts || earlierAt(run.task.recall(), run.written).length) await opening;
   const failed = new AbortController();
   const surveying = survey(run, sources, target, AbortSignal.any([run.task.signal, failed.signal]));
   await Promise.allSettled([opening.catch(() => failed.abort()), surveying]);
@@ -128,7 +134,7 @@ async function proveIfDue(run: RunState, made: Made): Promise<{ isProven: boolea
     await noteSize(run, made).catch(logged('measuring a repository'));
     const { repository, catalog, record, task, context } = run;
     const pick = () => Promise.resolve(lastSound ?? own.at(-1));
-    const exec = execLine(task.job, task.step);
+    const exec = execLine(task.job, task);
     const { words, change } = await verify({ repository, catalog, record, task, context, exec }, pick);
     run.say(`Verification: ${words}`);
     await run.remember(change);
@@ -151,8 +157,27 @@ async function tidy(run: RunState, target: Target | undefined): Promise<number> 
   return removed;
 }
 
+function isSheetOutdated({ task, written, record, context }: RunState): boolean {
+  const { sheet } = memoryOf(task.recall());
+  return sheet !== undefined && sheet[written.to] !== digestOfSheet(context.written, record, context.secrets);
+}
+
+/** A snapshot that was saved is a success, since a retry would only make another. The next run does the rest. */
 async function save(run: RunState, surveyed: Surveyed): Promise<Outcome> {
   const made = await makeSnapshot(run, surveyed).catch((error: unknown) => makeRoomAfter(run, error));
+  return finish(run, made).catch(async (error: unknown): Promise<Outcome> => {
+    if (run.task.signal.aborted || (await isDiskAway(run.place, run.record, run.context))) throw error;
+    const summary = 'the snapshot was saved, but could not be checked';
+    const unchecked = warningOf(
+      'unchecked',
+      summary,
+      `${summary} (${messageOf(error)}); the next run does that`,
+    );
+    return { result: 'succeeded', message: made.summary, warnings: [...lossesOf(run.record), unchecked] };
+  });
+}
+
+async function finish(run: RunState, made: Made): Promise<Outcome> {
   await judgeSnapshots(run, made);
   const { isProven, obstacle } = await proveIfDue(run, made);
   const { fault } = run.record;
@@ -180,7 +205,13 @@ async function save(run: RunState, surveyed: Surveyed): Promise<Outcome> {
     result: 'succeeded',
     message: said.filter(Boolean).join('; '),
     warnings: [
-      ...warningsAfter({ record: run.record, made, obstacle, free: isLow ? target?.free : undefined }),
+      ...warningsAfter({
+        record: run.record,
+        made,
+        obstacle,
+        free: isLow ? target?.free : undefined,
+        isSheetOutdated: isSheetOutdated(run),
+      }),
     ],
     output: { files: made.files, addedBytes: made.addedBytes, removed, verified: isProven },
   };
@@ -205,7 +236,7 @@ async function perform(run: RunState): Promise<Outcome> {
 /** Only a person can know that the computer of a lock is not coming back. Other errors stay as they are. */
 function withUnlock({ task, repository }: RunState, error: unknown): unknown {
   if (!failedWith(error, LOCKED)) return error;
-  const command = execLine(task.job, task.step)(repository.unlock);
+  const command = execLine(task.job, task)(repository.unlock);
   return new WorkFailure(
     `${error.message}. If nothing is using it, run: ${command}`,
     error.failure,
@@ -214,10 +245,8 @@ function withUnlock({ task, repository }: RunState, error: unknown): unknown {
 }
 
 export const runBackup: Worker<ToolContext & BackupRunParts & Guarded> = async (task, context) => {
-  const spec = task.work.backup;
-  const written = context.written.backup;
-  if (!spec || !written) throw new Error('this is no backup');
-  const run = new RunState(spec, written, task, context);
+  const written = oneBackup(context.written.backup);
+  const run = new RunState(oneBackup(task.work.backup), written, task, context);
   try {
     return await exclusively(run.place, 'a backup', task, () => perform(run));
   } catch (error) {

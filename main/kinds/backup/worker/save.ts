@@ -18,7 +18,7 @@ import type { BackupOrder, Saved } from './repository.js';
 import type { RunState } from './run-state.js';
 import { withScratch } from './scratch.js';
 import type { Survey } from './survey/survey.js';
-import { archivePath } from './trees/paths.js';
+import { SETUP_FILE, archivePath } from './trees/paths.js';
 
 /* Makes a run's snapshot, with sound copies of the databases that are open. */
 
@@ -36,10 +36,12 @@ export interface Made extends Saved {
   summary: string;
   /** The databases that are in it only as the tool read them. */
   unsound: DatabaseCopies['failed'];
+  /** Those that the set-up lacks, since they could not be read. */
+  unsavedSecrets: string[];
 }
 
 /** The run is on record before its snapshot exists, so that a crash leaves none that nobody owns. */
-async function newLabel(run: RunState, survey: StoredSurvey): Promise<BackupOrder['label']> {
+async function newLabel(run: RunState, { stored: survey, room }: Surveyed): Promise<BackupOrder['label']> {
   const stored = run.record;
   const { record, strangers } = new History(run.snapshots, stored, await run.context.machineId());
   const { made = [], uncounted = [] } = record;
@@ -54,7 +56,30 @@ async function newLabel(run: RunState, survey: StoredSurvey): Promise<BackupOrde
     ...(wasCutOff && { owesCleanUp: true }),
     surveys: { ...Object.fromEntries(surveys), [mark]: survey },
   });
-  return { series, run: mark, job: run.task.job, home: archivePath(os.homedir()) };
+  const real = (folder: string) => archivePath(fs.realpathSync.native(folder));
+  return {
+    series,
+    run: mark,
+    job: run.task.job,
+    room,
+    home: real(os.homedir()),
+    lull: real(run.context.paths.home),
+  };
+}
+
+/** Puts Lull's set-up beside the copies of databases, and counts it as one of those. Gives the secrets that it lacks. */
+async function addSetup(
+  { spec, written, task, context }: RunState,
+  into: string,
+  extra: DatabaseCopies['extra'],
+) {
+  const { sealed, unread } = await context.sealSetup(spec.password, { job: task.job, place: written.to });
+  fs.mkdirSync(into, { recursive: true });
+  fs.writeFileSync(path.join(into, SETUP_FILE), sealed, { mode: 0o600 });
+  extra.copies += 1;
+  extra.files += 1;
+  extra.bytes += sealed.length;
+  return unread;
 }
 
 async function onePass(run: RunState, survey: Surveyed, busy: RawPath[], scratch: string) {
@@ -67,17 +92,18 @@ async function onePass(run: RunState, survey: Surveyed, busy: RawPath[], scratch
     { databases, busy, into },
     untilStopped(task.signal),
   );
-  const hasCopies = copies.copied.length > 0;
+  const hasCopies = copies.copied.length > 0 || spec.saveSetup;
   const skipped = [...survey.avoided.map((one) => one.path), ...survey.skipped];
   const parent = run.history.own.at(-1);
-  const label = await newLabel(run, survey.stored);
+  const label = await newLabel(run, survey);
+  const unread = spec.saveSetup ? await addSetup(run, into, copies.extra) : [];
   const saved = await repository.backUp({
     folders: [...new Set(sources.map(({ real }) => real)), ...(hasCopies ? [into] : [])],
     rules: [
       ...exclusionRules(sources, spec.exclude, skipped),
       ...(hasCopies ? [{ folder: into, glob: [], keeps: true }] : []),
     ],
-    label: { ...label, databases: hasCopies ? archivePath(into) : undefined },
+    label: { ...label, databases: hasCopies ? archivePath(into) : undefined, hasSetup: spec.saveSetup },
     ...{ inCloud, parent, scratch, args: spec.args ?? [] },
     rereads: run.record.fault !== undefined,
     bytesPerSecond: bytesPerSecond(spec.limit),
@@ -86,7 +112,7 @@ async function onePass(run: RunState, survey: Surveyed, busy: RawPath[], scratch
   const written = copies.idle.size
     ? await callSubprocess('backup.writtenSince', copies.idle, untilStopped(task.signal))
     : [];
-  return { saved, copies, written };
+  return { saved, copies, written, unread };
 }
 
 /** The copies are Lull's business, and no files of the user's. */
@@ -129,7 +155,7 @@ export async function makeSnapshot(run: RunState, survey: Surveyed): Promise<Mad
   const busy: RawPath[] = [];
   const superseded: Saved[] = [];
   for (;;) {
-    const { saved, copies, written } = await withScratch(run.context.paths, (scratch) =>
+    const { saved, copies, written, unread } = await withScratch(run.context.paths, (scratch) =>
       onePass(run, survey, busy, scratch),
     );
     if (written.length && superseded.length + 1 < MAX_PASSES) {
@@ -151,6 +177,7 @@ export async function makeSnapshot(run: RunState, survey: Surveyed): Promise<Mad
     if (copies.copied.length)
       run.say(`Saved a sound copy of ${plural(copies.copied.length, 'open database')}`);
     const late = written.map((file) => ({ path: textOf(file), why: 'it was written to meanwhile' }));
-    return { ...made, warning, unsound: [...copies.failed, ...late] };
+    await run.remember({ lastRun: { id: run.task.runId, at: saved.snapshot.at }, room: survey.room });
+    return { ...made, warning, unsavedSecrets: unread, unsound: [...copies.failed, ...late] };
   }
 }

@@ -1,14 +1,17 @@
 import fs from 'node:fs';
 import { LullError } from '../../../base/errors.js';
-import { type Paths, isInside } from '../../../base/paths.js';
+import { type Paths, isInside, resolveUserPath } from '../../../base/paths.js';
 import { plural } from '../../../base/units.js';
 import { type FailureCause, WorkFailure } from '../../../catalog/problems.js';
 import type { Task } from '../../../engine/index.js';
 import type { Mount } from '../../../platform/probes.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { LeftOut, RepositoryRecord } from '../state.js';
-import type { Source, Target } from './folders.js';
+import type { Source } from './folders.js';
 import type { SurveyProgress } from './survey/survey.js';
+import { secretsIn } from '../../../secrets/ledger.js';
+import type { OneBackup } from '../destinations.js';
+import { isRemote } from '../places.js';
 
 /* What a run and an estimate both must know before they go through the sources. */
 
@@ -42,11 +45,12 @@ export function sharesToAvoid(inside: Mount[], { mounts = [], accidents = [] }: 
 }
 
 /** All that a backup leaves out whatever `exclude` says. */
-export function avoidedOf(shares: string[], target: Target | undefined, paths: Paths): LeftOut[] {
+export function avoidedOf(shares: string[], repositories: string[], paths: Paths): LeftOut[] {
   const home = fs.realpathSync.native(paths.home);
   return [
     ...shares.map((path) => ({ path, reason: 'share' as const })),
-    ...(target ? [{ path: target.real, reason: 'repository' as const }] : []),
+    ...repositories.map((path) => ({ path, reason: 'repository' as const })),
+    { path: secretsIn(home), reason: 'secrets' },
     ...[paths.scratch, paths.cache].map((path) => ({
       path: home + path.slice(paths.home.length),
       reason: 'lull' as const,
@@ -61,3 +65,7 @@ export function whileWalking(task: Task) {
   const methods: SurveyProgress = { progressed: (files) => show(`Looked at ${plural(files, 'file')}`) };
   return { ...untilStopped(task.signal), methods };
 }
+
+/** The job's other repositories on disks, one of which may be mounted inside a source. */
+export const otherRepositories = ({ others = [] }: OneBackup, cwd: string | undefined): string[] =>
+  others.flatMap((place) => (isRemote(place) ? [] : resolveUserPath(place, cwd)));

@@ -5,7 +5,7 @@ import { newMark } from './history.js';
 import { removeOldSurveys, surveyOf } from './judge.js';
 import type { RunState } from './run-state.js';
 import type { Surveyed } from './save.js';
-import { avoidedOf, mountsInside, sharesToAvoid, whileWalking } from './sources.js';
+import { avoidedOf, mountsInside, otherRepositories, sharesToAvoid, whileWalking } from './sources.js';
 import { archivePath } from './trees/paths.js';
 
 /* The owner's side of a run's survey. */
@@ -32,7 +32,11 @@ export async function survey(
   const { spec, task, context, record } = run;
   const inside = mountsInside(sources, await context.mounts());
   const shares = await withoutSaved(run, sharesToAvoid(inside, record));
-  const avoided = avoidedOf(shares, target, context.paths);
+  const avoided = avoidedOf(
+    shares,
+    [...(target ? [target.real] : []), ...otherRepositories(spec, task.work.cwd)],
+    context.paths,
+  );
   const earlier = await surveyOf(run, Object.keys(record.surveys ?? {}).at(-1));
   removeOldSurveys(run);
   const file = `survey-${newMark()}`;

@@ -1,8 +1,15 @@
 import fs from 'node:fs';
-import type { Paths } from '../../../base/paths.js';
+import { type Paths, packagePath } from '../../../base/paths.js';
 import { type FailureCause, WorkFailure, plainFailure } from '../../../catalog/problems.js';
 import { TOOLS } from '../../../catalog/tools/index.js';
-import { type Tool, ACCESS_REFUSED, WRONG_PASSWORD } from '../../../catalog/tools/tool.js';
+import {
+  type Tool,
+  ACCESS_REFUSED,
+  CHANGED_HOST,
+  UNKNOWN_HOST,
+  UNREACHABLE,
+  WRONG_PASSWORD,
+} from '../../../catalog/tools/tool.js';
 import type { SystemName } from '../../../contract/job-files.js';
 import type { Task } from '../../../engine/index.js';
 import type { Environment } from '../../../platform/environment.js';
@@ -11,10 +18,13 @@ import { type Classified, classifyExit, failureOfVerdict } from '../../../worker
 import { type ProcessParts, runProcess } from '../../../workers/process/process.js';
 import { ToolOutput } from '../../../workers/process/tool-output.js';
 import { type Address, toolVariables } from '../places.js';
+import { NO_KEY_FILE } from '../../../catalog/tools/borg.js';
 
 /** What is parsed in the owner is a summary or a list of snapshots. Listings go to a file. */
 const MAX_ANSWER = 50_000_000;
 const MAX_COMPLAINTS = 5000;
+/** Lull has retries of its own, and a person who waits should hear of the cause. */
+const MAX_RETRIES = 1;
 
 /** The tool was stopped, since it had printed more than it might. */
 export class TooMuch extends Error {}
@@ -84,11 +94,20 @@ export function toolRunner(address: Address, task: Task, context: ToolContext, m
   const tool = address.with;
   return async (args, { cwd, answers, into, maxBytes, isQuiet, mayWarn, doing } = {}) => {
     const work = { ...task.work, cwd: cwd ?? '~', tool };
-    const env = { ...toolVariables(address, await context.machineId()), ...more };
+    const around = {
+      computer: await context.machineId(),
+      env: work.env,
+      resources: packagePath('resources'),
+    };
+    const env = { ...toolVariables(address, around), ...more };
+    const impatient = new AbortController();
+    let retries = 0;
     const complaints: string[] = [];
     function pass(chunk: Buffer, stream: 'stdout' | 'stderr'): void {
       if (mayWarn && stream === 'stderr' && complaints.length < MAX_COMPLAINTS)
         complaints.push(...(chunk.toString().match(/[^\r\n]+/g) ?? []));
+      retries += (TOOLS[tool].insists && chunk.toString().match(TOOLS[tool].insists)?.length) ?? 0;
+      if (retries > MAX_RETRIES) impatient.abort();
       if (isQuiet) return;
       const text = withoutSummary(chunk.toString('latin1'));
       const worded = text.replace(/^\{.*/gm, (line) => TOOLS[tool].inWords?.(line) ?? line);
@@ -118,7 +137,7 @@ export function toolRunner(address: Address, task: Task, context: ToolContext, m
     if (doing) task.setProgress({ fraction: null, text: doing });
     const exit = await runProcess(
       context,
-      { ...task, work, signal: AbortSignal.any([task.signal, unwritten.signal]) },
+      { ...task, work, signal: AbortSignal.any([task.signal, unwritten.signal, impatient.signal]) },
       context.processes.launchOf([tool, ...args], undefined, work),
       {
         env,
@@ -131,6 +150,11 @@ export function toolRunner(address: Address, task: Task, context: ToolContext, m
     task.signal.throwIfAborted();
     unwritten.signal.throwIfAborted();
     const command = `${tool} ${args[0]}`;
+    if (impatient.signal.aborted) {
+      const said = read.tail.match(/^.*returned error, retrying.*$/gm)?.at(-1) ?? '';
+      const { verdict } = classifyExit(TOOLS[tool], 1, said);
+      throw failureOfTool(command, { verdict }, said.replace(/^.*?retrying after \S+ /, ''), read.tail);
+    }
     if (exit.code === null) {
       const summary = `${command} was ended by ${exit.signal}`;
       throw new WorkFailure(summary, plainFailure(summary));
@@ -154,12 +178,19 @@ function failureOfTool(
   cause: string | undefined,
   output: string,
 ) {
-  const said = (line ?? cause)?.replace(/^Fatal: /, '');
+  const said = (line ?? cause)?.replace(
+    /^(Fatal: )?(unable to open config file: )?(Stat: )?(subprocess ssh: |Remote: )?/,
+    '',
+  );
   if (verdict?.kind !== 'fatal' && verdict?.kind !== 'retry')
     return new ToolFailure(`${command}: ${said}`, plainFailure(`${command} failed`), undefined, output);
   const messages = {
     [WRONG_PASSWORD.code]: `${WRONG_PASSWORD.summary}: it does not open this repository`,
     [ACCESS_REFUSED.code]: `${verdict.summary} (${said})`,
+    [UNREACHABLE.code]: `${verdict.summary} (${said})`,
+    [UNKNOWN_HOST.code]: `${verdict.summary}; connect to it once with ssh, or test the server in Lull`,
+    [CHANGED_HOST.code]: `${verdict.summary}; if you know that it has a new one, remove the old with "ssh-keygen -R"`,
+    [NO_KEY_FILE.code]: `${verdict.summary}; type it in from the recovery sheet, with "borg key import --paper"`,
   };
   const message = messages[verdict.code] ?? `${command}: ${said ?? verdict.summary}`;
   return new ToolFailure(message, failureOfVerdict(verdict), verdict.kind, output);

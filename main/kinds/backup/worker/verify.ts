@@ -4,7 +4,7 @@ import type { FailureCause } from '../../../catalog/problems.js';
 import type { Task } from '../../../engine/index.js';
 import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
 import type { RepositoryRecord } from '../state.js';
-import { shortId } from '../words.js';
+import { shortId } from '../words/index.js';
 import type { Catalog } from './catalog.js';
 import type { Repository, Snapshot } from './repository.js';
 import { extractInto } from './restore.js';

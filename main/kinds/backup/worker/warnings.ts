@@ -1,5 +1,5 @@
 import { shortenHome } from '../../../base/paths.js';
-import { describeSize, listed, plural } from '../../../base/units.js';
+import { DAY, describeSize, listed, plural } from '../../../base/units.js';
 import { type Problem, warningOf } from '../../../catalog/problems.js';
 import { unacknowledged } from '../left-out.js';
 import { type Accident, type RepositoryRecord, isOutOfReach } from '../state.js';
@@ -11,6 +11,15 @@ import type { Made } from './save.js';
 /** A disk with less than this part free is about to be full. */
 const LOW_SPACE = 0.05;
 const NAMED = 3;
+const REMOVAL_MAY_WAIT = { ms: 7 * DAY, tries: 3 };
+
+export const SHEET_OUTDATED: Problem = {
+  code: 'sheet-outdated',
+  summary: 'the recovery sheet is out of date, since a place, a password or a key has changed',
+  detail: null,
+  remedy: 'sheet',
+  isCommon: true,
+};
 
 /** `spareBytes` is what the tool must have free on the disk, and `nextBytes` what the next run will probably add. */
 export const isLowOnSpace = (target: Target | undefined, spareBytes: number, nextBytes: number): boolean =>
@@ -27,19 +36,30 @@ const warning = (code: string, summary: string, more: string): Problem =>
 
 export interface AfterBackup {
   record: RepositoryRecord;
-  made: Pick<Made, 'warning' | 'unsound'>;
+  made: Pick<Made, 'warning' | 'unsound' | 'unsavedSecrets'>;
   /** Why a proof that was due could not be made. */
   obstacle: string | undefined;
   /** Set where the disk is nearly full. */
   free: number | undefined;
+  isSheetOutdated: boolean;
 }
 
-export function* warningsAfter({ record, made, obstacle, free }: AfterBackup): Generator<Problem> {
+export function* warningsAfter({
+  record,
+  made,
+  obstacle,
+  free,
+  isSheetOutdated,
+}: AfterBackup): Generator<Problem> {
   yield* lossesOf(record);
   const unreadable = unacknowledged(record);
   if (unreadable.length) {
     const summary = `${unreadable.length} ${unreadable.length > 1 ? 'files or folders' : 'file or folder'} could not be read`;
-    yield { ...warning('files-unreadable', summary, `: ${named(unreadable)}`), remedy: 'acknowledge' };
+    yield {
+      ...warning('files-unreadable', summary, `: ${named(unreadable)}`),
+      remedy: 'acknowledge',
+      isCommon: true,
+    };
   }
   if (made.warning) yield warning('warning', 'the backup program has warned', `: ${made.warning}`);
   const [unsound] = made.unsound;
@@ -49,6 +69,19 @@ export function* warningsAfter({ record, made, obstacle, free }: AfterBackup): G
       `${plural(made.unsound.length, 'open database')} may not restore`,
       `: ${named(made.unsound.map(({ path }) => path))} (${unsound.why})`,
     );
+  if (made.unsavedSecrets.length) {
+    const summary = `the saved set-up lacks ${plural(made.unsavedSecrets.length, 'secret')} that could not be read`;
+    yield { ...warning('setup-incomplete', summary, `: ${named(made.unsavedSecrets)}`), isCommon: true };
+  }
+  if (isSheetOutdated) yield SHEET_OUTDATED;
+  const { since = Infinity, tries = 0, why } = record.removalPutOff ?? {};
+  if (Date.now() - since >= REMOVAL_MAY_WAIT.ms && tries >= REMOVAL_MAY_WAIT.tries) {
+    const more = ` (${why}). If the server is append-only, remove them there, and give this place no "retain"`;
+    yield {
+      ...warning('removal-refused', 'old snapshots could not be removed for a week', more),
+      remedy: 'edit',
+    };
+  }
   if (obstacle)
     yield warning(
       'proof-cut-short',
@@ -85,7 +118,7 @@ function problemOf(accident: Accident): Problem {
   } as const;
   const [summary, detail] = words[code];
   return {
-    ...{ code, summary, subject: folders[0], alternative: 'accept' },
+    ...{ code, summary, subject: folders[0], alternative: 'accept', isCommon: true },
     detail: `${detail}. The snapshot from before is held`,
     remedy: isOutOfReach(accident) ? 'run' : 'restore-held',
   };
@@ -99,7 +132,7 @@ export function lossesOf({ sound, small, accidents = [] }: RepositoryRecord): Pr
   const explained = losses.reduce((sum, one) => sum + (one === ofSource && !one.isUndone ? 0 : one.files), 0);
   if (!small || explained >= ((sound?.files ?? 0) - small.files) / 2) return problems;
   const summary = `the source has shrunk from ${sound?.files} files to ${small.files}, so older snapshots are all kept`;
-  const shrunk = { code: 'source-shrunk', summary, detail: null, remedy: 'accept' };
+  const shrunk = { code: 'source-shrunk', summary, detail: null, remedy: 'accept', isCommon: true };
   const detail = ofSource && `${summary}; ${named(ofSource.folders)} has lost nearly all`;
   return [...problems, detail ? { ...shrunk, detail, alternative: 'restore-held' } : shrunk];
 }

@@ -3,7 +3,7 @@ import { isReadable } from '../../../copy/worker/names.js';
 import type { Portion } from '../../contract/views.js';
 import { below, localPath } from '../trees/paths.js';
 import type { Node } from '../trees/store.js';
-import type { SurveyProgress, System } from './survey.js';
+import { type SurveyProgress, type System, roomOf } from './survey.js';
 import { Walk, type WalkOrder } from './walk.js';
 import { homeLayout } from './zones.js';
 
@@ -34,8 +34,7 @@ export const estimator =
       progressed: (files) => owner.tell('progressed', files),
       inspect(_node, { size, blocks }, file) {
         if (!isReadable(file)) return false;
-        // A hole takes no room in a repository. Some disks count no blocks for a small file.
-        neededBytes += Math.min(size, Math.max(blocks * 512, 4096));
+        neededBytes += roomOf(size, blocks);
         return true;
       },
       keep(nodes, { path, depth }) {

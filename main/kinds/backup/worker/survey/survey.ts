@@ -34,6 +34,9 @@ function sampleOf(file: RawPath, size: number, changed: number): Sample {
   }
 }
 
+/** A hole takes no room in a repository. Some disks count no blocks for a small file. */
+export const roomOf = (size: number, blocks: number): number => Math.min(size, Math.max(blocks * 512, 4096));
+
 export interface SurveyOrder extends WalkOrder {
   /** Where to store it. */
   file: string;
@@ -47,11 +50,13 @@ function walkInto(
   parts: Pick<WalkParts, 'calls' | 'layout' | 'progressed'>,
 ) {
   const databases = new Set<RawPath>();
+  let room = 0;
   const walk = new Walk(order, {
     ...parts,
     keep: (nodes) => store.write(nodes),
     earlierIn: (folder) => earlier.byName(folder),
-    inspect(node, { size, ctimeMs }, file, visit) {
+    inspect(node, { size, blocks, ctimeMs }, file, visit) {
+      room += roomOf(size, blocks);
       // An encrypted database has no head to know it by, but its log has a name.
       if (file.endsWith('-wal') && visit.names.includes(path.basename(file).slice(0, -4)))
         databases.add(file.slice(0, -4));
@@ -66,7 +71,7 @@ function walkInto(
     },
   });
   const tree = store.write(walk.all(earlier.byName(order.earlier)));
-  return { walk, databases: [...databases], tree };
+  return { walk, databases: [...databases], tree, room };
 }
 
 export const surveyor =
@@ -77,11 +82,11 @@ export const surveyor =
       layout: await homeLayout(system),
       progressed: (files: number) => owner.tell('progressed', files),
     };
-    const { walk, databases, tree } = withStore(order.earlier?.file ?? ':memory:', (earlier) =>
+    const { walk, databases, tree, room } = withStore(order.earlier?.file ?? ':memory:', (earlier) =>
       withStore(order.file, (store) => store.transaction(() => walkInto(store, earlier, order, parts))),
     );
     const { leftOut, moreLeftOut, skipped, inCloud, files, lasting } = walk;
-    return { tree, files, lasting, databases, leftOut, moreLeftOut, skipped, inCloud };
+    return { tree, files, room, lasting, databases, leftOut, moreLeftOut, skipped, inCloud };
   };
 
 export type Survey = Awaited<ReturnType<ReturnType<typeof surveyor>>>;

@@ -4,6 +4,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { TreeBuilder } from './builder.js';
 import { COMPANION_ENDINGS, isAtOrUnder } from './paths.js';
 import { type Listed, type Node, type TreeStore, withStore } from './store.js';
+import { SETUP_FILE } from './paths.js';
 
 /* Puts what a tool has listed into a catalog. That may be millions of lines, of which it holds few at a time. */
 
@@ -66,7 +67,7 @@ function treeOf(store: TreeStore, rows: Iterable<Row>, format: ListingFormat, { 
     const node = nodeOf(file.slice(cut + 1), row, format);
     if (row.source && node.files) node.size ||= builder.find(`/${row.source}`)?.size ?? 0;
     if (databases && isAtOrUnder(file, databases)) {
-      if (node.files) copies.set(file.slice(databases.length), node);
+      if (node.files && file !== `${databases}/${SETUP_FILE}`) copies.set(file.slice(databases.length), node);
     } else if (node.kind !== 'folder') builder.enter(file.slice(0, cut) || '/').set(node.name, node);
     else if (!databases || !isAtOrUnder(databases, file)) builder.enter(file);
   }

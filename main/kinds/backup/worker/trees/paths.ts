@@ -33,3 +33,6 @@ export const STAGE = 'Incomplete restore ';
 
 export const isStageName = (name: string): boolean =>
   name.startsWith(STAGE) && name.length === STAGE.length + 6;
+
+/** The name of Lull's sealed set-up, which is in a snapshot's folder of databases. */
+export const SETUP_FILE = 'lull-setup';

@@ -1,8 +1,9 @@
-import { shellWord } from '../../base/quote.js';
-import { MINUTE, describeDuration, describeSize, localTime, plural } from '../../base/units.js';
-import type { Changes, Choice, Estimate, Restored, SnapshotView } from './contract/views.js';
-import type { BackupView } from './status.js';
-import type { Doubt } from './state.js';
+import { shellWord } from '../../../base/quote.js';
+import { MINUTE, describeDuration, describeSize, listed, localTime, plural } from '../../../base/units.js';
+import type { Changes, Choice, Estimate, RecoveryPlan, Restored, SnapshotView } from '../contract/views.js';
+import type { BackupView, DestinationView } from '../status.js';
+import type { Doubt } from '../state.js';
+import { flagsOf } from '../../../words/actions.js';
 
 /* The words about a backup that the terminal and the window share. */
 
@@ -17,6 +18,51 @@ export const describeHolding = ({ bytes, snapshots, files }: BackupView): string
     ? undefined
     : `${describeSize(bytes)} in the repository; ${plural(snapshots ?? 0, 'snapshot')} of this job, the last of ${plural(files ?? 0, 'file')}`;
 
+/** How many copies there are, how old, and whether one is away from home. */
+export function describeCopies(destinations: DestinationView[], now: number): string {
+  const ages = destinations
+    .flatMap(({ copies }) => copies.map((at) => now - Date.parse(at)))
+    .sort((a, b) => a - b);
+  if (!ages.length) return 'There is no copy yet.';
+  const [newest, oldest] = [ages[0], ages.at(-1)].map((age = 0) =>
+    age < MINUTE ? 'just now' : `${describeDuration(age)} ago`,
+  );
+  const made = newest === oldest ? `made ${newest}` : `the newest made ${newest} and the oldest ${oldest}`;
+  const away = destinations
+    .filter(({ isAwayFromHome, copies }) => isAwayFromHome && copies.length)
+    .map(({ name }) => name);
+  const where = away.length
+    ? `${listed(away, 'and')} ${away.length > 1 ? 'are' : 'is'} away from home`
+    : `${ages.length > 1 ? 'none is' : 'it is not'} known to be away from home`;
+  return `${ages.length > 1 ? `There are ${ages.length} copies` : 'There is 1 copy'}, ${made}; ${where}.`;
+}
+
+export function describeFreshness({ lastSuccessAt, copies }: DestinationView, now: number): string {
+  const age = lastSuccessAt ? now - Date.parse(lastSuccessAt) : undefined;
+  const turns = copies.length > 1 ? `; ${copies.length} disks take turns` : '';
+  if (age === undefined) return 'No backup yet';
+  return `Backed up ${age < MINUTE ? 'just now' : `${describeDuration(age)} ago`}${turns}`;
+}
+
+/** The one that knows best what the sources hold. */
+export const freshestOf = (backups: BackupView[]): BackupView | undefined =>
+  backups.toSorted((one, other) =>
+    (other.sizes.at(-1)?.at ?? '').localeCompare(one.sizes.at(-1)?.at ?? ''),
+  )[0];
+
+export const describeHostKey = (hostKey: string | null): string =>
+  `This computer has not met that server before. Its host key is ${hostKey}. Compare it with the one on your recovery sheet, or the one that the server's owner gives`;
+
+export function describeRecoveredSetup({ setup, setupFault }: RecoveryPlan): string {
+  if (!setup) return setupFault ?? "Only files come back, since Lull's set-up was not saved with them";
+  const parts = [
+    plural(setup.jobs.length, 'job'),
+    plural(setup.channels.length, 'alert channel'),
+    plural(setup.secrets, 'secret'),
+  ];
+  return `Lull's settings come back too, with ${listed(parts, 'and')}. The jobs stay paused until you resume them`;
+}
+
 export const SHARES_DISK = 'The repository is on the same disk as the files, and would be lost with it.';
 
 export const CONVERSION_OFFER =
@@ -24,9 +70,9 @@ export const CONVERSION_OFFER =
 
 /** Gives the command line that runs one of the tool's commands on a job's repository. */
 export const execLine =
-  (job: string, step: string | undefined) =>
+  (job: string, { step, destination }: { step?: string; destination?: string }) =>
   (command: string): string =>
-    `lull exec ${shellWord(job)}${step ? ` --step ${shellWord(step)}` : ''} -- ${command}`;
+    `lull exec ${shellWord(job)}${flagsOf({ step, destination })} -- ${command}`;
 
 const DOUBT_WORDS: Record<Doubt, string> = {
   incomplete: 'lacks a folder that the one before had',

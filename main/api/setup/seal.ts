@@ -1,0 +1,42 @@
+import { createCipheriv, createDecipheriv, randomBytes, scrypt } from 'node:crypto';
+import { LullError } from '../../base/errors.js';
+import type { Setup } from './setup.js';
+
+/* The set-up lies on the disk while a tool reads or restores it, so it is encrypted by itself too. */
+
+const HEAD = Buffer.from('lull-setup 1\n');
+const LENGTHS = { salt: 16, nonce: 12, tag: 16 };
+const CIPHER = 'aes-256-gcm';
+const COST = { N: 2 ** 15, r: 8, p: 1, maxmem: 64 * 1024 * 1024 };
+
+const keyOf = (password: string, salt: Buffer): Promise<Buffer> =>
+  new Promise((resolve, reject) =>
+    scrypt(password, salt, 32, COST, (error, key) => (error ? reject(error) : resolve(key))),
+  );
+
+export async function seal(setup: Setup, password: string): Promise<Buffer> {
+  const salt = randomBytes(LENGTHS.salt);
+  const nonce = randomBytes(LENGTHS.nonce);
+  const cipher = createCipheriv(CIPHER, await keyOf(password, salt), nonce);
+  const body = Buffer.concat([cipher.update(JSON.stringify(setup)), cipher.final()]);
+  return Buffer.concat([HEAD, salt, nonce, cipher.getAuthTag(), body]);
+}
+
+export async function unseal(sealed: Buffer, password: string): Promise<Setup> {
+  let offset = 0;
+  const take = (length: number) => sealed.subarray(offset, (offset += length));
+  if (!take(HEAD.length).equals(HEAD))
+    throw new LullError('failed', 'a newer Lull has saved it; update Lull');
+  const decipher = createDecipheriv(CIPHER, await keyOf(password, take(LENGTHS.salt)), take(LENGTHS.nonce));
+  decipher.setAuthTag(take(LENGTHS.tag));
+  const text = decipher.update(sealed.subarray(offset));
+  try {
+    decipher.final();
+  } catch {
+    throw new LullError(
+      'failed',
+      'the job had another password when it saved this snapshot; recover with that one, or from a later snapshot',
+    );
+  }
+  return JSON.parse(text.toString()) as Setup;
+}
