@@ -8,6 +8,7 @@ const PARTS = [
   'pueue',
   'backup',
   'home',
+  'recover',
   'copy',
   'files',
   'apply',

@@ -10,6 +10,7 @@ const SYSTEMS = {
   plasma: [...DESKTOP_PACKAGES, 'mmdebstrap', 'debian-archive-keyring'],
   wine: ['wine', 'wine64', 'nsis', 'xvfb'],
   lintian: ['lintian'],
+  lost: DESKTOP_PACKAGES,
   year: [...DESKTOP_PACKAGES, 'restic', 'borgbackup', 'exfatprogs', 'exfat-fuse'],
 };
 

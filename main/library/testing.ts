@@ -87,6 +87,7 @@ export interface TestSchedulerOptions {
   work?: (run: {
     job: string;
     step?: string;
+    destination?: string;
     input: Json;
     attempt: number;
     count: number;
@@ -109,8 +110,8 @@ export class TestScheduler {
       timezone,
       signals,
       settings: concurrency ? { concurrency } : {},
-      work: ({ job, step, input, attempt }, count) => {
-        const { takes, ...outcome } = work?.({ job, step, input, attempt, count }) ?? {};
+      work: ({ job, step, destination, input, attempt }, count) => {
+        const { takes, ...outcome } = work?.({ job, step, destination, input, attempt, count }) ?? {};
         return { ...outcome, takesMs: takes === undefined ? undefined : millis(takes) };
       },
     });

@@ -15,7 +15,7 @@ export type Notes = {
   replacedBy?: string;
 };
 
-/** `stamp` is new whenever the secret is set, and tells nothing of its value. */
+/** `stamp` is new whenever the secret is set again, and tells nothing of its value. */
 export type Entry = ({ receipt: string } | { value: string }) & Notes & { stamp?: string };
 
 const isEntry = (entry: unknown): entry is Entry =>

@@ -115,10 +115,9 @@ export class SecretStore {
     } catch (error) {
       if (!mustKeep) throw new KeyringError(`put the secret "${name}" in`, error);
     }
-    writeLedger(
-      this.file,
-      readLedger(this.file).set(name, { ...entry, ...notes, stamp: crypto.randomUUID() }),
-    );
+    const entries = readLedger(this.file);
+    const stamp = entries.has(name) ? crypto.randomUUID() : undefined;
+    writeLedger(this.file, entries.set(name, { ...entry, ...notes, stamp }));
   }
 
   async remove(name: string): Promise<void> {

@@ -17,8 +17,8 @@ export interface Editing {
 export type Place =
   | Route
   | ({ screen: 'editor' } & Editing)
-  /** One that a kind of work brings. */
-  | { screen: 'page'; content: VNode }
+  /** One that a kind of work brings. With `listsJobs`, Back leads to it from a job. */
+  | { screen: 'page'; content: VNode; listsJobs?: boolean }
   | { screen: 'timeline' | 'notices' };
 
 /** `visit` counts the moves, so that going to the same place again starts it afresh. */
@@ -27,7 +27,8 @@ export const whereabouts = new Atom<{ place: Place; visit: number }>({ place: { 
 let lastList: Place = { screen: 'jobs' };
 
 export function go(place: Place): void {
-  if (['jobs', 'timeline', 'notices'].includes(place.screen)) lastList = place;
+  if (['jobs', 'timeline', 'notices'].includes(place.screen) || ('listsJobs' in place && place.listsJobs))
+    lastList = place;
   whereabouts.set({ place, visit: whereabouts.value.visit + 1 });
 }
 

@@ -1,27 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { DEFAULT_EVENTS } from '../../main/catalog/alerts.js';
 import { warningOf } from '../../main/catalog/problems.js';
-import { announcing } from '../support/announcing.js';
+import { watched } from '../support/announcing.js';
 import { contractOf, home } from '../support/contract.js';
 import { fails } from '../support/scheduler.js';
-
-/** A scheduler with a screen and an alert channel. */
-async function watched(jobs, options) {
-  const lull = await announcing([], options);
-  const { store } = lull.machine;
-  store.setMeta('channels', [
-    { name: 'phone', kind: 'webhook', where: '', events: DEFAULT_EVENTS, after: 1 },
-  ]);
-  await lull.add(jobs);
-  return Object.assign(lull, {
-    call: contractOf(lull),
-    codes: (name = 'a') => lull.job(name).problems.map(({ code }) => code),
-    alerts: () =>
-      store.db.column(
-        "SELECT (record ->> 'event') || ': ' || (record ->> 'message') AS value FROM outbox ORDER BY id",
-      ),
-  });
-}
 
 const unreadable = warningOf('files-unreadable', 'some files', 'private.txt');
 const shrunk = warningOf('source-shrunk', 'it has shrunk');

@@ -2,6 +2,7 @@ import { Announcer } from '../../main/notify/announcer.js';
 import { SettingsFile } from '../../main/store/settings-file.js';
 import { contractOf } from './contract.js';
 import { scheduler } from './scheduler.js';
+import { DEFAULT_EVENTS } from '../../main/catalog/alerts.js';
 
 /** Gives a scheduler's present engine the real announcer, with a screen that takes notes. */
 export function announce(
@@ -46,5 +47,23 @@ export async function announcing(jobs, { settings = {}, categories = {}, inView,
     titles: () => lull.shown.map(({ title }) => title),
     history: () => lull.machine.store.notices().reverse(),
     crash: (ms) => lull.machine.powerCut(ms, async () => announce(lull, lull, { current, inView })),
+  });
+}
+
+/** A scheduler with a screen and an alert channel. */
+export async function watched(jobs, options) {
+  const lull = await announcing([], options);
+  const { store } = lull.machine;
+  store.setMeta('channels', [
+    { name: 'phone', kind: 'webhook', where: '', events: DEFAULT_EVENTS, after: 1 },
+  ]);
+  await lull.add(jobs);
+  return Object.assign(lull, {
+    call: contractOf(lull),
+    codes: (name = 'a') => lull.job(name).problems.map(({ code }) => code),
+    alerts: () =>
+      store.db.column(
+        "SELECT (record ->> 'event') || ': ' || (record ->> 'message') AS value FROM outbox ORDER BY id",
+      ),
   });
 }

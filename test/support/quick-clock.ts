@@ -11,7 +11,7 @@ export function quickClock(box) {
     `const now = Date.now;\nDate.now = () => now() + 1000 * require('fs').readFileSync(${JSON.stringify(file)}, 'utf8');\n`,
   );
   box.env.NODE_OPTIONS = `--require ${preload}`;
-  const time = `$(date -d "+$(cat ${file}) seconds" '+%F %T.%3N')`;
+  const time = `$(date -d "$(cat ${file}) seconds" '+%F %T.%3N')`;
   box.write(
     'bin/restic',
     `#!/bin/sh\n[ "$1" = backup ] && shift && set -- backup --time "${time}" "$@"\nexec /usr/bin/restic "$@"\n`,

@@ -5,7 +5,7 @@ import type { Signals } from '../../catalog/signals.js';
 import type { Progress } from '../../catalog/tools/tool.js';
 import {
   type FullNeeds,
-  PLACE_NEEDS,
+  awaitedNeedsOf,
   checkNeeds,
   holdsStart,
   ownNeedsOf,
@@ -58,9 +58,7 @@ export class Serving {
   /** Settles once none is under way. With `instead`, that is the outcome of each, and no work is done. */
   async serve(instead?: Outcome): Promise<Outcome> {
     const ended = new Promise<void>((resolve) => (this.ended = resolve));
-    const ready = this.readyOnes(this.server.host.situation());
-    // Whoever forces a run is told why none can be reached.
-    for (const destination of ready.length || !this.server.isForced ? ready : this.destinations)
+    for (const destination of this.readyOnes(this.server.host.situation()))
       void this.serveOne(destination, instead);
     if (this.underWay.size) await ended;
     this.ended = undefined;
@@ -71,7 +69,7 @@ export class Serving {
   get needs(): { running: FullNeeds[]; waiting: FullNeeds[] } {
     return {
       running: [...this.underWay.values()].flatMap(({ watch }) => watch.needs ?? []),
-      waiting: this.dueOnes().map((one) => ownNeedsOf(this.server.spec, one)),
+      waiting: this.dueOnes().map((one) => awaitedNeedsOf(this.server.spec, one, this.server.isForced)),
     };
   }
 
@@ -95,7 +93,7 @@ export class Serving {
     if (!this.ended) return;
     const situation = { ...this.server.host.situation(), signals };
     if (situation.held || this.server.freezer.isFrozen) return;
-    for (const destination of this.readyOnes(situation, false)) void this.serveOne(destination);
+    for (const destination of this.readyOnes(situation)) void this.serveOne(destination);
   }
 
   private dueTimes(): (JobDestination & { dueAt: number })[] {
@@ -111,18 +109,12 @@ export class Serving {
     return this.dueTimes().filter(({ dueAt }) => dueAt <= this.server.host.clock.now());
   }
 
-  private readyOnes(
-    { signals, networkSettling }: ReturnType<AttemptHost['situation']>,
-    isForced = this.server.isForced,
-  ): JobDestination[] {
+  private readyOnes({ signals, networkSettling }: ReturnType<AttemptHost['situation']>): JobDestination[] {
+    const { spec, run, isForced } = this.server;
     return this.dueOnes().filter((destination) => {
-      const needs = ownNeedsOf(this.server.spec, destination);
-      const holding = checkNeeds(needs, signals).filter(holdsStart);
-      if (isForced)
-        return !holding.some(({ need, status }) => status === 'unmet' && PLACE_NEEDS.includes(need));
-      return (
-        !holding.length && !(networkSettling && this.server.run.cause !== 'manual' && usesNetwork(needs))
-      );
+      const needs = awaitedNeedsOf(spec, destination, isForced);
+      const isSettling = networkSettling && run.cause !== 'manual' && usesNetwork(needs);
+      return !isSettling && !checkNeeds(needs, signals).some(holdsStart);
     });
   }
 

@@ -67,6 +67,12 @@ export function ownNeedsOf(spec: JobSpec, destination: JobDestination): FullNeed
   );
 }
 
+/** A run that is forced still cannot do without a destination's disk. */
+export function awaitedNeedsOf(spec: JobSpec, destination: JobDestination, isForced: boolean): FullNeeds {
+  const needs = ownNeedsOf(spec, destination);
+  return isForced ? { disks: needs.disks } : needs;
+}
+
 /** All that is read for a job: its needs, and those of each destination. */
 export const allNeedsOf = (spec: JobSpec): FullNeeds[] => [
   needsOf(spec) ?? {},

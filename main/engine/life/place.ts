@@ -1,5 +1,5 @@
 import { traitsOf } from '../../kinds/index.js';
-import { type FullNeeds, needsOf, ownNeedsOf, prefersOf } from '../dispatch/needs.js';
+import { type FullNeeds, awaitedNeedsOf, needsOf, prefersOf } from '../dispatch/needs.js';
 import { startFor } from '../dispatch/next-start.js';
 import type { Place } from '../tables.js';
 import type { Turn } from '../turn.js';
@@ -28,10 +28,9 @@ export interface Gate {
 export function gateOf(job: Job, destinations: JobDestination[] = destinationsOf(job.spec)): Gate {
   return {
     needs: isForced(job) ? undefined : needsOf(job.spec),
-    anyOf:
-      isForced(job) || !destinations.length
-        ? undefined
-        : destinations.map((one) => ownNeedsOf(job.spec, one)),
+    anyOf: destinations.length
+      ? destinations.map((one) => awaitedNeedsOf(job.spec, one, isForced(job)))
+      : undefined,
     prefers: isManual(job) || agendaOf(job).gaveWay ? undefined : prefersOf(job.spec),
     queue: job.spec.queue,
     slotless: traitsOf(job.spec).slotless ? true : undefined,

@@ -1,4 +1,4 @@
-import { useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { describeSize } from '../../../main/base/units.js';
 import type { RecipeQuestion } from '../../../main/contract/recipes.js';
 import type { Recovered, RecoveryPlan, RepositorySource } from '../../../main/kinds/backup/contract/views.js';
@@ -6,12 +6,13 @@ import { describeRecoveredSetup } from '../../../main/kinds/backup/words/index.j
 import { call } from '../../lib/bridge.js';
 import { useCommands } from '../../lib/commands.js';
 import { counted, dayAndTime, sentence } from '../../lib/format.js';
-import { go, goBack } from '../../lib/navigation.js';
+import { go, whereabouts } from '../../lib/navigation.js';
 import { QuestionField } from '../../recipes/question-field.js';
 import { Button, Card, Failure, IconButton, Warning } from '../../ui/controls.js';
 import { Busy } from './busy.js';
 import { RecoveredJobs } from './recovered-jobs.js';
 import { useBackupQuery, useLongCall } from './use-long-call.js';
+import { say } from '../../lib/toasts.js';
 
 const OUTSIDE: RecipeQuestion = {
   key: 'outside',
@@ -27,8 +28,11 @@ interface Recovery {
   result?: Recovered;
 }
 
-export const openRecovery = (source: RepositorySource, snapshot: string): void =>
-  go({ screen: 'page', content: <RecoveryPage key={snapshot} recovery={{ source, snapshot }} /> });
+const show = (recovery: Recovery): void =>
+  go({ screen: 'page', content: <RecoveryPage recovery={recovery} />, listsJobs: true });
+const leave = (): void => go({ screen: 'jobs' });
+
+export const openRecovery = (source: RepositorySource, snapshot: string): void => show({ source, snapshot });
 
 function Plan({ plan }: { plan: RecoveryPlan }) {
   const { files, bytes, at, host, folders, setup, tooLittleRoom } = plan;
@@ -114,15 +118,20 @@ function Bringing({ recovery, done }: { recovery: Recovery; done: (result: Recov
 
 function RecoveryPage({ recovery }: { recovery: Recovery }) {
   const [result, setResult] = useState(recovery.result);
-  useCommands({ back: goBack });
+  const isShown = useRef(true);
+  useEffect(() => () => void (isShown.current = false), []);
+  useCommands({ back: leave });
   function done(recovered: Recovered): void {
     recovery.result = recovered;
-    setResult(recovered);
+    if (isShown.current) setResult(recovered);
+    else if (whereabouts.value.place.screen === 'editor')
+      say({ text: 'Your files are back, and your jobs are paused' });
+    else show(recovery);
   }
   return (
     <>
       <div class="toolbar ruled">
-        <IconButton icon="back" label="Back" onClick={goBack} />
+        <IconButton icon="back" label="Back" onClick={leave} />
         <h1>Bring everything back</h1>
         <bdi class="muted clip">{recovery.source.repository}</bdi>
       </div>
