@@ -113,7 +113,7 @@ export interface RunView {
   id: number;
   job: string;
   jobId: number;
-  /** Only the record of an operation has it: `restore` or `verify`. */
+  /** Only the record of an operation has it: `restore`, `verify` or `recover`. */
   operation?: string;
   /** Only the run of a job with several has it: the names of those that it has served. */
   destinations?: string[];

@@ -25,7 +25,9 @@ describe
       box.write('data/thesis.txt', 'one');
       await box.serve();
       await box.client.api.call('secrets.set', { name: 'S3', value: S3_KEYS.AWS_SECRET_ACCESS_KEY });
+      box.write('data/closed.pdf', 'private', { mode: 0 });
       await box.finish(jobTo(`${box.disk}/lull`, { retain: { last: 5 } }));
+      await box.json('accept', 'b');
       const to = [
         `${box.disk}/lull`,
         { name: 'cloud', place: cloud.place, env: KEYS, password: 'other', retain: { last: 1 } },

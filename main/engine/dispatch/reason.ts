@@ -42,8 +42,12 @@ export interface Scene {
 
 const withCause = (words: string, cause: string | undefined): string =>
   cause ? `${words}: ${cause}` : words;
+/** A recipe's `mounted` and the `disks` that a backup implies are mostly of one disk. */
 const describeWants = (checks: NeedCheck[]): string =>
-  checks.map(({ wants, detail }) => `${wants} (${detail})`).join(' and ');
+  checks
+    .filter(({ need }) => need !== 'disks' || !checks.some((other) => other.need === 'mounted'))
+    .map(({ wants, detail }) => `${wants} (${detail})`)
+    .join(' and ');
 const waitingFor = (checks: NeedCheck[]): string => `Waiting for ${describeWants(checks)}`;
 
 const isDue = (job: Job, now: number): boolean =>

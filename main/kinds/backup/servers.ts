@@ -63,7 +63,7 @@ export const isKey = (name: string): boolean =>
   (/KEY|PASS|SECRET|TOKEN|_SAS|ACCOUNT_ID/.test(name) && !/HOST_KEY$|_(FILE|DIR)$/.test(name));
 
 const OF_SERVICE: Partial<Record<string, RegExp>> = {
-  s3: /^AWS_|^RESTIC_CACERT$/,
+  s3: /^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|DEFAULT_REGION|PROFILE|SHARED_CREDENTIALS_FILE)$|^RESTIC_CACERT$/,
   b2: /^B2_/,
   azure: /^AZURE_/,
   gs: /^GOOGLE_/,

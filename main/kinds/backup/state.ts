@@ -241,7 +241,14 @@ export function withRepository(stored: Json | undefined, spec: RepositoryKey, id
   const stays = (one: string) => spec.others?.includes(placeOfKey(one));
   const kept = records.filter(([one, record]) => record.id !== id || stays(one));
   const isNew = !known || stays(key);
-  const record = { ...known, id, ...(isNew && { cache: crypto.randomUUID(), surveys: undefined }) };
+  // What cannot be read is the same for each repository.
+  const acknowledged = [...new Set(records.flatMap(([, record]) => record.acknowledged ?? []))];
+  const record = {
+    ...known,
+    id,
+    acknowledged,
+    ...(isNew && { cache: crypto.randomUUID(), surveys: undefined }),
+  };
   return { ...rest, repositories: { ...Object.fromEntries(kept), [keyOf(spec)]: record } };
 }
 

@@ -1,7 +1,7 @@
 import type { DestinationStanding, StoredWork } from '../kind.js';
 import { type LeftOutView, leftOutViews, unacknowledged } from './left-out.js';
 import type { BackupTool } from './places.js';
-import { type Accident, earlierAt, lastSnapshotOf, recordOf } from './state.js';
+import { type Accident, earlierAt, lastSnapshotOf, memoryOf, recordOf } from './state.js';
 import { type BackupSpec, destinationsOf } from './destinations.js';
 import { isAwayFromHome } from './servers.js';
 import { toIso } from '../../base/units.js';
@@ -26,6 +26,8 @@ export interface BackupView {
   shrunk: { from: number; to: number } | null;
   /** The repository is on the disk of a source. */
   sharesDisk: boolean;
+  /** A recovery sheet that names it has been printed. */
+  hasSheet: boolean;
   accidents: Pick<Accident, 'code' | 'folders' | 'files'>[];
   /** What the last run has left out, and how many more there were. */
   leftOut: LeftOutView[];
@@ -90,7 +92,7 @@ function destinationViewOf({ step, key, name, value, state, record, standing }: 
   };
 }
 
-function viewOf({ step, name, isSole, value, record }: Served): BackupView {
+function viewOf({ step, name, isSole, value, state, record }: Served): BackupView {
   const { bytes = null, snapshots = null, fault = null, sound, small, sharesDisk = false } = record;
   return {
     step: step || null,
@@ -104,6 +106,7 @@ function viewOf({ step, name, isSole, value, record }: Served): BackupView {
     fault,
     shrunk: small && sound ? { from: sound.files, to: small.files } : null,
     sharesDisk,
+    hasSheet: memoryOf(state).sheet?.[value.to] !== undefined,
     accidents: (record.accidents ?? []).flatMap(({ code, folders, files, isUndone }) =>
       isUndone ? [] : { code, folders, files },
     ),

@@ -3,6 +3,7 @@ import type { JobDetail } from '../../../main/contract/views.js';
 import type { BackupView, DestinationView } from '../../../main/kinds/backup/status.js';
 import {
   CONVERSION_OFFER,
+  NO_SHEET,
   SHARES_DISK,
   describeCopies,
   describeFreshness,
@@ -123,6 +124,7 @@ function BackupCard({ job, all, now, openFiles }: CardProps & { all: Served[] })
       </ul>
       {freshest && <SizePlot sizes={freshest.sizes} />}
       {freshest && <LeftOutList {...freshest} />}
+      {!all.some(({ backup }) => backup.hasSheet) && <p class="muted">{NO_SHEET}.</p>}
       <div class="row wrap">
         <Button onClick={openFiles}>{titleOf('restore', job)}</Button>
         <Button onClick={() => showDialog(<SheetDialog id={job.id} step={step} />)}>

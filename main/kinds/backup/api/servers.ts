@@ -40,9 +40,13 @@ async function onDisk(parts: KindParts, { place, folder }: Order, backup: Backup
   };
 }
 
-async function onServer(parts: KindParts, { place, env = {}, token }: Order): Promise<Added> {
+async function onServer(parts: KindParts, { place, env = {}, name, token }: Order): Promise<Added> {
   const tested = await testedVariables(parts, { place, env }, token);
-  const { env: named, secrets } = withKeysAsSecrets({ place, env: tested }, parts.secrets.names());
+  const { env: named, secrets } = withKeysAsSecrets(
+    { place, env: tested },
+    parts.secrets.names(),
+    name?.trim(),
+  );
   const needs = needsNetwork(place) ? ({ network: 'unmetered' } as const) : undefined;
   return { destination: { place, with: toolOfRemote(place), env: named, needs }, secrets };
 }

@@ -7,7 +7,7 @@ import { type Turn, allDestinationsOf, resolveProblem } from '../../../engine/in
 import { namesInText } from '../../../secrets/references.js';
 import type { JobSource, Sheet, SheetLine } from '../contract/views.js';
 import { SSH_HOST_KEY, SSH_PASSWORD, isRemote } from '../places.js';
-import { SERVICE_KEYS, isKey, schemeOf, serverVariables, sshLoginOf } from '../servers.js';
+import { SERVICE_KEYS, isKey, schemeOf, sshLoginOf, variablesFor } from '../servers.js';
 import { memoryOf } from '../state.js';
 import { COMMANDS, SITES, WITHOUT_LULL, digestOfSheet } from '../worker/sheet.js';
 import { SHEET_OUTDATED } from '../worker/warnings.js';
@@ -36,7 +36,11 @@ function withoutSecrets(place: string): { shown: string; lines: SheetLine[] } {
 
 /** Also those that the job takes from a file or a profile, which is lost with the computer. */
 function keyLines({ work, place }: JobBackup): SheetLine[] {
-  const { [SSH_PASSWORD]: _login, [SSH_HOST_KEY]: _hostKey, ...given } = serverVariables(work.env ?? {});
+  const {
+    [SSH_PASSWORD]: _login,
+    [SSH_HOST_KEY]: _hostKey,
+    ...given
+  } = variablesFor({ place, env: work.env ?? {} });
   const usual = SERVICE_KEYS[schemeOf(place) ?? ''] ?? {};
   const names = [...new Set([...Object.keys(usual), ...Object.keys(given)])];
   if (!names.length) return [];
@@ -92,17 +96,20 @@ function paperKeyLines({ record: { paperKey } }: JobBackup, place: string): Shee
   ];
 }
 
-async function destinationLines(parts: KindParts, backup: JobBackup): Promise<SheetLine[]> {
+async function destinationLines(parts: KindParts, backup: JobBackup, all: JobBackup[]): Promise<SheetLine[]> {
   const { spec, place, job, work, destination } = backup;
   const { shown, lines } = (await sshLines(parts, backup)) ?? withoutSecrets(place);
   const quoted = shellWord(shown);
   const which = `--backup ${shellWord(job.spec.name)}`;
+  const first = all.find((one) => one.spec.password === spec.password);
   const service = OTHER_SERVICES[schemeOf(place) ?? ''];
   return [
     { heading: destination ?? allDestinationsOf(work)[0]?.name ?? '' },
     { label: 'Place', value: shown },
     { label: 'Made with', value: `${spec.with}, from your system's packages or ${SITES[spec.with]}` },
-    blankFor('Password', spec.password),
+    first === backup
+      ? blankFor('Password', spec.password)
+      : { label: 'Password', value: `the same as for ${first?.destination}` },
     ...lines,
     ...(isRemote(place)
       ? keyLines(backup)
@@ -120,8 +127,8 @@ async function destinationLines(parts: KindParts, backup: JobBackup): Promise<Sh
 
 function textOf(line: SheetLine): string[] {
   if ('heading' in line) return ['', line.heading, '-'.repeat(WIDTH)];
-  if ('code' in line) return line.code.map((one) => `  ${one}`);
-  if ('blank' in line) return [`${line.blank}:`, '', `  ${'_'.repeat(WIDTH - 2)}`];
+  if ('code' in line) return [...line.code.map((one) => `  ${one}`), ''];
+  if ('blank' in line) return [`${line.blank}:`, '', `  ${'_'.repeat(WIDTH - 2)}`, ''];
   if ('label' in line) return [`${line.label}: ${line.value}`];
   return line.text.match(new RegExp(String.raw`\S.{0,${WIDTH - 1}}(?=\s|$)|\S+`, 'g')) ?? [];
 }
@@ -159,8 +166,12 @@ export async function sheetOf(
       text: `On a new computer, install Lull and the program that is named below. Then choose "I already have a backup" on Lull's first screen, or use a terminal.${backups.length > 1 ? ' Any one of these places is enough.' : ''} ${spec.saveSetup ? "Lull's jobs, settings, channels and secrets come back too." : "Only files come back: Lull's jobs and secrets are not saved."}`,
     },
   ];
-  for (const backup of backups) lines.push(...(await destinationLines(parts, backup)));
+  for (const backup of backups) lines.push(...(await destinationLines(parts, backup, backups)));
   lines.push({ heading: 'If you restore without Lull' }, ...WITHOUT_LULL.map((text) => ({ text })));
   if (isPrinted) await parts.engine.submit((turn) => notePrinted(turn, source, parts));
-  return { title, lines, text: [title, '', ...lines.flatMap(textOf), ''].join('\n') };
+  return {
+    title,
+    lines,
+    text: [title, '', ...lines.flatMap(textOf), ''].join('\n').replace(/\n{3,}/g, '\n\n'),
+  };
 }

@@ -4,6 +4,7 @@ import type { JobDetail } from '../../../contract/views.js';
 import type { BackupView } from '../status.js';
 import {
   CONVERSION_OFFER,
+  NO_SHEET,
   SHARES_DISK,
   describeCopies,
   describeFreshness,
@@ -47,6 +48,10 @@ export function backupLines({ name, backups, convertible, destinations }: JobDet
     return [`${destination} (${backup.to})`, ...details];
   });
   const freshest = freshestOf(backups);
-  if (!freshest?.destination) return lines;
-  return [describeCopies(destinations, now), ...lines, ...leftOutLines(freshest, LEFT_OUT_SHOWN)];
+  const offer =
+    backups.some(({ hasSheet }) => hasSheet) || !freshest
+      ? []
+      : [`${NO_SHEET}: lull sheet ${shellWord(name)}`];
+  if (!freshest?.destination) return [...lines, ...offer];
+  return [describeCopies(destinations, now), ...lines, ...leftOutLines(freshest, LEFT_OUT_SHOWN), ...offer];
 }

@@ -7,10 +7,11 @@ import { flagsOf } from '../../../words/actions.js';
 
 /* The words about a backup that the terminal and the window share. */
 
+const ago = (age = 0): string => (age < MINUTE ? 'just now' : `${describeDuration(age)} ago`);
+
 export function describeProof(verifiedAt: string | null, now: number): string {
   if (!verifiedAt) return 'Not proven to restore yet';
-  const age = now - Date.parse(verifiedAt);
-  return `Last proven to restore: ${age < MINUTE ? 'just now' : `${describeDuration(age)} ago`}`;
+  return `Last proven to restore: ${ago(now - Date.parse(verifiedAt))}`;
 }
 
 export const describeHolding = ({ bytes, snapshots, files }: BackupView): string | undefined =>
@@ -24,9 +25,8 @@ export function describeCopies(destinations: DestinationView[], now: number): st
     .flatMap(({ copies }) => copies.map((at) => now - Date.parse(at)))
     .sort((a, b) => a - b);
   if (!ages.length) return 'There is no copy yet.';
-  const [newest, oldest] = [ages[0], ages.at(-1)].map((age = 0) =>
-    age < MINUTE ? 'just now' : `${describeDuration(age)} ago`,
-  );
+  const newest = ago(ages[0]);
+  const oldest = ago(ages.at(-1));
   const made = newest === oldest ? `made ${newest}` : `the newest made ${newest} and the oldest ${oldest}`;
   const away = destinations
     .filter(({ isAwayFromHome, copies }) => isAwayFromHome && copies.length)
@@ -38,10 +38,10 @@ export function describeCopies(destinations: DestinationView[], now: number): st
 }
 
 export function describeFreshness({ lastSuccessAt, copies }: DestinationView, now: number): string {
-  const age = lastSuccessAt ? now - Date.parse(lastSuccessAt) : undefined;
+  const at = lastSuccessAt ?? copies.toSorted().at(-1);
+  if (!at) return 'No backup yet';
   const turns = copies.length > 1 ? `; ${copies.length} disks take turns` : '';
-  if (age === undefined) return 'No backup yet';
-  return `Backed up ${age < MINUTE ? 'just now' : `${describeDuration(age)} ago`}${turns}`;
+  return `Backed up ${ago(now - Date.parse(at))}${lastSuccessAt ? '' : ', from another computer'}${turns}`;
 }
 
 /** The one that knows best what the sources hold. */
@@ -62,6 +62,9 @@ export function describeRecoveredSetup({ setup, setupFault }: RecoveryPlan): str
   ];
   return `Lull's settings come back too, with ${listed(parts, 'and')}. The jobs stay paused until you resume them`;
 }
+
+export const NO_SHEET =
+  'No recovery sheet has been printed from this computer yet. You need one if it is lost';
 
 export const SHARES_DISK = 'The repository is on the same disk as the files, and would be lost with it.';
 

@@ -5,7 +5,7 @@ import type { WorkSpec } from '../../../engine/index.js';
 import { namesInWork } from '../../../secrets/references.js';
 import type { SecretStore } from '../../../secrets/store.js';
 import { oneBackup } from '../destinations.js';
-import { serverVariables } from '../servers.js';
+import { variablesFor } from '../servers.js';
 import type { RepositoryRecord } from '../state.js';
 
 export const SITES: Record<BackupTool, string> = {
@@ -57,7 +57,10 @@ export function digestOfSheet(
   secrets: SecretStore,
 ): string {
   const { to, with: tool, password } = oneBackup(written.backup);
-  const needed = { backup: { from: [], to, with: tool, password }, env: serverVariables(written.env ?? {}) };
+  const needed = {
+    backup: { from: [], to, with: tool, password },
+    env: variablesFor({ place: to, env: written.env ?? {} }),
+  };
   const stamps = namesInWork(needed).map((name) => secrets.stampOf(name));
   return createHash('sha256')
     .update(JSON.stringify([needed, stamps, paperKey]))
