@@ -45,7 +45,7 @@ export interface StoredWork<Value> {
   value: Value;
   /** As it was stored. The kind parses it, since a job of another kind may have left it. */
   state: Json | undefined;
-  standing(destinationKey: string): DestinationStanding;
+  standing: (destinationKey: string) => DestinationStanding;
 }
 
 /** A place that work goes to. Of several, each is served by itself. */

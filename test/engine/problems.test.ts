@@ -1,8 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { DEFAULT_EVENTS } from '../../main/catalog/alerts.js';
 import { warningOf } from '../../main/catalog/problems.js';
 import { watched } from '../support/announcing.js';
-import { contractOf, home } from '../support/contract.js';
+import { home } from '../support/contract.js';
 import { fails } from '../support/scheduler.js';
 
 const unreadable = warningOf('files-unreadable', 'some files', 'private.txt');

@@ -24,7 +24,10 @@ export async function seal(setup: Setup, password: string): Promise<Buffer> {
 
 export async function unseal(sealed: Buffer, password: string): Promise<Setup> {
   let offset = 0;
-  const take = (length: number) => sealed.subarray(offset, (offset += length));
+  function take(length: number): Buffer {
+    offset += length;
+    return sealed.subarray(offset - length, offset);
+  }
   if (!take(HEAD.length).equals(HEAD))
     throw new LullError('failed', 'a newer Lull has saved it; update Lull');
   const decipher = createDecipheriv(CIPHER, await keyOf(password, take(LENGTHS.salt)), take(LENGTHS.nonce));

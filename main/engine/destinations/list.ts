@@ -28,7 +28,7 @@ export function allDestinationsOf<Work extends WorkSpec & Partial<JobSpec>>(work
       ...(env && { env: { ...work.env, ...env } }),
       ...(needs && { needs: { ...work.needs, ...needs } }),
       ...(overdue && { overdue }),
-    } satisfies WorkSpec as Work,
+    },
   }));
 }
 

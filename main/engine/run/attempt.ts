@@ -42,7 +42,7 @@ interface Piece extends Pick<Task, 'work' | 'input' | 'step' | 'hook' | 'variabl
   /** Stops it alone. */
   signal?: AbortSignal;
   /** Hears of its progress, and gives that of the run. */
-  progressed?(progress: Progress): Progress | null;
+  progressed?: (progress: Progress) => Progress | null;
   /** No stop reaches it, and so it always has a time limit. */
   isCleanUp?: boolean;
 }

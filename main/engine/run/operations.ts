@@ -64,7 +64,6 @@ export class Operations {
   private readonly endings = new Set<Promise<unknown>>();
 
   private isStopped = false;
-  private unrecorded = 0;
 
   constructor(private readonly host: OperationHost) {}
 
@@ -145,7 +144,7 @@ export class Operations {
       isOperation: true,
       runId: run.id,
       // Those without a record have the same id, and stopping one must not stop the processes of another.
-      step: run.id ? undefined : `operation ${(this.unrecorded += 1)}`,
+      step: run.id ? undefined : `operation ${crypto.randomUUID()}`,
       jobId: run.jobId,
       setProgress: (progress) => {
         operation.progress = progress;

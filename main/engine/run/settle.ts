@@ -7,7 +7,7 @@ import { repeats } from '../life/graph.js';
 import { type HealthRecord, NO_PROBLEMS } from '../health/record.js';
 import { STARTED_EARLY, hasFailedDestination } from '../health/rule.js';
 import { failureByInterruption } from '../life/interruption.js';
-import { type Draft, type Job, agendaOf } from '../life/job.js';
+import { type Draft, agendaOf } from '../life/job.js';
 import { scheduleAfterStart, settleCovered } from '../life/least-gap.js';
 import { awaitNextCause, endRound, noteFailure, noteResult, withdrawQuestion } from '../life/round.js';
 import {
