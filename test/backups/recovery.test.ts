@@ -54,7 +54,10 @@ describe.runIf(hasTools && hasS3 && mayLiveIn).concurrent('a recovery', { timeou
         command: `echo $T > ${old.home}/report; exit 1`,
         env: { T: '${secret:TOKEN}' },
       });
-      await old.finish({ name: 'once', command: 'touch ran' });
+      await old.finish({ name: 'history', command: 'true' });
+      old.write('once.yaml', 'jobs: [{name: once, command: touch ran}]');
+      await old.json('apply', 'once.yaml');
+      await old.client.wait('once');
       await old.client.enqueue({ name: 'lacking', every: '1d', paused: true, command: ['no-such-program'] });
       await call('recipes.follow', {
         recipe: 'backup',

@@ -64,6 +64,14 @@ describe('each destination is served when it is due and its own needs hold', () 
     expect(lull.performed()).toEqual(['a/cloud', 'a/Red', 'a/Red', 'a/Red']);
   });
 
+  test('during a long upload, a run by hand and a destination that is added are served at once', async () => {
+    const lull = await backingUp({}, { work: { 'a/cloud': { takes: '9h' } } });
+    await lull.call('jobs.run', { names: ['a'] });
+    await lull.edit({ backup: backupTo([...BOTH.to, '/media/me/Blue/lull']) });
+    await lull.advance('1m');
+    expect(lull.performed()).toEqual(['a/Red', 'a/cloud', 'a/Red', 'a/Blue']);
+  });
+
   test('a need that is lost stops that destination alone, which goes on when it is back', async () => {
     const lull = await backingUp(
       {},

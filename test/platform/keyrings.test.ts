@@ -7,6 +7,7 @@ import { start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 import { jobsIn } from '../workers/network-jobs.js';
+import { hasTools } from '../support/backups.js';
 
 const VALUE = 'pä"ss\nwo\\rd $1';
 const copying = { command: 'printf %s "$KEY" > ~/got', env: { KEY: '${secret:KEY}' } };
@@ -69,6 +70,26 @@ describe.skipIf(process.env.LULL_TEST_NO_DESKTOP || missingPackages('keyring').l
       await jobsIn(box).add(copying);
       await box.lull('run-due');
       expect(box.read('got')).toBe(VALUE);
+    });
+
+    test.runIf(hasTools)('gives its secrets to a saved set-up, and takes them from a recovery', async () => {
+      const keyring = await gnomeKeyring();
+      const old = sandbox(keyring.env);
+      const next = sandbox(keyring.env);
+      await old.start(['secret', 'set', 'KEY'], { input: VALUE }).done;
+      old.write('data/thesis.txt', 'one');
+      await old.serve();
+      await old.client.enqueue({ name: 'copying', every: '1d', paused: true, ...copying });
+      const backup = { from: '~/data', to: '~/repo', password: 'right', verify: 'none', saveSetup: true };
+      await old.finish({ name: 'b', backup });
+      await next.start(['recover', old.path('repo')], { input: 'right' }).done;
+      expect([await keyring.count(), JSON.parse(next.read('state/secrets.json'))]).toEqual([
+        2,
+        { KEY: { receipt: '' } },
+      ]);
+      await next.json('resume', 'copying');
+      await next.lull('run-due');
+      expect(next.read('got')).toBe(VALUE);
     });
 
     test('waits for a keyring that holds its answer, as a locked KeePassXC does', async () => {

@@ -26,7 +26,7 @@ const contentsOf = (box) =>
 async function nextDay(box, clock, names) {
   clock.advance(DAY);
   const since = clock.now();
-  await box.client.api.call('signals.set', { power: 'ac' });
+  await box.client.api.call('signals.set', { network: 'unmetered' });
   const isServed = ({ name, lastSuccessAt }) => !names.includes(name) || Date.parse(lastSuccessAt) > since;
   return box.job('home', ({ destinations, state }) => destinations.every(isServed) && state !== 'running');
 }

@@ -9,6 +9,7 @@ import {
   type Store,
   channelsIn,
   exportable,
+  isFinished,
   isRetired,
   linksOf,
   worksOf,
@@ -26,6 +27,12 @@ export interface SetupParts {
   settings: Pick<SettingsFile, 'chosen'>;
   paths: Paths;
 }
+
+/** A job that has ended is history, unless another comes after it, or its file would run it again. */
+const isOfSetup = (store: Store, job: Job): boolean =>
+  !isRetired(job) &&
+  !job.isTrial &&
+  (!isFinished(job) || job.fromFile || store.edges.children(job.id).length > 0);
 
 function savedJobOf(store: Store, job: Job, exported: JobSpec): SavedJob {
   const state = worksOf(job.spec).flatMap(({ step, work }) => {
@@ -56,7 +63,7 @@ export async function sealSetup(
     if (value) saved.push({ name, value, ...notes });
     else unread.push(name);
   }
-  const jobs = store.jobs.list({}).filter((job) => !isRetired(job) && !job.isTrial);
+  const jobs = store.jobs.list({}).filter((job) => isOfSetup(store, job));
   const exported = exportable(store, jobs, Date.now());
   const { welcomed: _welcomed, toldOfTray: _toldOfTray, ...chosen } = settings.chosen;
   const { wake, login } = readRecord(paths.home);

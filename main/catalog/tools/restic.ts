@@ -62,7 +62,7 @@ export const resticTool: Tool = {
     [/repository is already locked/, LOCKED],
     [NO_SPACE, DISK_FULL],
   ],
-  insists: /^((Stat|Load)\(<config\/|Remove\(<snapshot\/).* returned error, retrying/gm,
+  insists: /^((Stat|Load)\(<config\/|Remove\(<(snapshot|index|data)\/).* returned error, retrying/gm,
   inWords,
   // Where `forget` could not remove snapshots it gives 0, and from 0.19 the 3 of a backup's warning.
   failureIn: (output) =>

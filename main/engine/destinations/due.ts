@@ -47,10 +47,11 @@ export function catchUpOf(job: Job, now: number) {
   return { due, gaveWay: givesWayAt <= now, changesAt: Math.min(...times.filter((time) => time > now)) };
 }
 
-/** When a run under way is to serve it. A long run for one destination must not cost the others their occurrences. */
+/** When a run under way is to serve it. A long run for one destination must not hold up the others' occurrences, or a run by hand. */
 export function dueDuringRun(job: Job, key: string, zone: string): number {
   const { dueAt, lastStart = 0 } = statusOf(job, key);
-  const { nextOccurrence, snooze } = agendaOf(job);
+  const { nextOccurrence, snooze, request } = agendaOf(job);
+  if (request?.cause === 'manual' && request.at > lastStart) return request.at;
   if (dueAt !== undefined) return dueAt;
   if (nextOccurrence === null || job.paused) return Infinity;
   const after = Math.max(lastStart + leastGapOf(job.spec), nextOccurrence - 1);

@@ -3,14 +3,7 @@ import { logged } from '../../base/own-log.js';
 import { uniqueProblems } from '../../catalog/problems.js';
 import type { Signals } from '../../catalog/signals.js';
 import type { Progress } from '../../catalog/tools/tool.js';
-import {
-  type FullNeeds,
-  awaitedNeedsOf,
-  checkNeeds,
-  holdsStart,
-  ownNeedsOf,
-  usesNetwork,
-} from '../dispatch/needs.js';
+import { type FullNeeds, awaitedNeedsOf, checkNeeds, holdsStart, usesNetwork } from '../dispatch/needs.js';
 import type { Outcome, Run, StopReason } from '../life/run.js';
 import type { AttemptHost } from '../run/attempt-host.js';
 import type { Freezer } from '../run/freezer.js';
@@ -35,6 +28,8 @@ export interface Server {
   ): Promise<Outcome>;
 }
 
+type Waiting = JobDestination & { dueAt: number; awaited: FullNeeds };
+
 interface Served {
   destination: JobDestination;
   watch: NeedWatch;
@@ -47,19 +42,19 @@ export class Serving {
   readonly underWay = new Map<string, Served>();
   /** The need whose loss has stopped one of them. */
   stoppedBy: StopReason | undefined;
-  private readonly destinations: JobDestination[];
   private readonly outcomes = new Map<string, Outcome>();
   private ended: (() => void) | undefined;
+  private instead: Outcome | undefined;
+  /** After the store has failed, none joins in. */
+  private isClosed = false;
 
-  constructor(private readonly server: Server) {
-    this.destinations = destinationsOf(server.spec);
-  }
+  constructor(private readonly server: Server) {}
 
   /** Settles once none is under way. With `instead`, that is the outcome of each, and no work is done. */
   async serve(instead?: Outcome): Promise<Outcome> {
     const ended = new Promise<void>((resolve) => (this.ended = resolve));
-    for (const destination of this.readyOnes(this.server.host.situation()))
-      void this.serveOne(destination, instead);
+    this.instead = instead;
+    for (const one of this.readyOnes(this.server.host.situation())) void this.serveOne(one);
     if (this.underWay.size) await ended;
     this.ended = undefined;
     return this.outcome();
@@ -69,7 +64,7 @@ export class Serving {
   get needs(): { running: FullNeeds[]; waiting: FullNeeds[] } {
     return {
       running: [...this.underWay.values()].flatMap(({ watch }) => watch.needs ?? []),
-      waiting: this.dueOnes().map((one) => awaitedNeedsOf(this.server.spec, one, this.server.isForced)),
+      waiting: this.dueOnes().map(({ awaited }) => awaited),
     };
   }
 
@@ -96,34 +91,38 @@ export class Serving {
     for (const destination of this.readyOnes(situation)) void this.serveOne(destination);
   }
 
-  private dueTimes(): (JobDestination & { dueAt: number })[] {
-    const { host, run } = this.server;
-    const job = this.server.isStopped() ? undefined : host.jobOf(run);
-    const current = job ? destinationsOf(job.spec).map(({ key }) => key) : [];
-    return this.destinations
-      .filter(({ key }) => current.includes(key) && !this.underWay.has(key))
-      .map((one) => ({ ...one, dueAt: job ? dueDuringRun(job, one.key, host.clock.zone()) : Infinity }));
+  /** As the job has them now, since a run may last for days, and a key may have been mended meanwhile. */
+  private dueTimes(): Waiting[] {
+    const { host, run, isForced } = this.server;
+    const job = this.isClosed || this.server.isStopped() ? undefined : host.jobOf(run);
+    if (!job) return [];
+    return destinationsOf(job.spec)
+      .filter(({ key }) => !this.underWay.has(key))
+      .map((one) => ({
+        ...one,
+        dueAt: dueDuringRun(job, one.key, host.clock.zone()),
+        awaited: awaitedNeedsOf(job.spec, one, isForced),
+      }));
   }
 
-  private dueOnes(): JobDestination[] {
+  private dueOnes(): Waiting[] {
     return this.dueTimes().filter(({ dueAt }) => dueAt <= this.server.host.clock.now());
   }
 
-  private readyOnes({ signals, networkSettling }: ReturnType<AttemptHost['situation']>): JobDestination[] {
-    const { spec, run, isForced } = this.server;
-    return this.dueOnes().filter((destination) => {
-      const needs = awaitedNeedsOf(spec, destination, isForced);
-      const isSettling = networkSettling && run.cause !== 'manual' && usesNetwork(needs);
-      return !isSettling && !checkNeeds(needs, signals).some(holdsStart);
-    });
+  private readyOnes({ signals, networkSettling }: ReturnType<AttemptHost['situation']>): Waiting[] {
+    const isSettling = networkSettling && this.server.run.cause !== 'manual';
+    return this.dueOnes().filter(
+      ({ awaited }) =>
+        !(isSettling && usesNetwork(awaited)) && !checkNeeds(awaited, signals).some(holdsStart),
+    );
   }
 
-  private async serveOne(destination: JobDestination, instead?: Outcome): Promise<void> {
+  private async serveOne(destination: Waiting): Promise<void> {
     const { host, run, spec, freezer, isForced } = this.server;
     const controller = new AbortController();
     // To freeze it would freeze the others too. A backup that is stopped keeps what it has uploaded.
     const watched = { spec, freezer, canFreeze: () => false, changed: () => undefined };
-    const needs = isForced || spec.whenLost === 'finish' ? undefined : ownNeedsOf(spec, destination);
+    const needs = isForced || spec.whenLost === 'finish' ? undefined : destination.awaited;
     const stop = (need: StopReason) => controller.abort(need);
     const watch = new NeedWatch({ ...watched, stop }, host.clock, needs, host.isMetered());
     const served: Served = { destination, watch, progress: null };
@@ -132,7 +131,7 @@ export class Serving {
     try {
       await host.beginDestination(run, destination.key);
       const outcome =
-        instead ??
+        this.instead ??
         (await this.server.perform(destination, controller.signal, (now) => (served.progress = now)));
       if (controller.signal.aborted) this.stoppedBy = controller.signal.reason as StopReason;
       else if (!this.server.isStopped())
@@ -143,8 +142,7 @@ export class Serving {
     } catch (error) {
       logged(`storing how a destination of ${run.job} stands`)(error);
       this.stoppedBy = 'crash';
-      this.ended?.();
-      this.ended = undefined;
+      this.isClosed = true;
     }
     watch.end();
     this.underWay.delete(destination.key);
@@ -154,10 +152,9 @@ export class Serving {
 
   /** A failure of one is a failure of the run. One that is tried again does not take the others' success away. */
   private outcome(): Outcome {
-    const named = this.destinations.flatMap(({ name }) => {
-      const outcome = this.outcomes.get(name);
-      return outcome ? { ...outcome, name } : [];
-    });
+    const named = [...this.outcomes].map(([name, outcome]) => ({ ...outcome, name }));
+    const order = this.server.run.destinations ?? [];
+    named.sort((one, other) => order.indexOf(one.name) - order.indexOf(other.name));
     const having = (result: Outcome['result']) => named.filter((one) => one.result === result);
     const inOrder = [...having('failed'), ...having('succeeded'), ...having('retry')];
     const [first] = inOrder;

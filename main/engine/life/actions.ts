@@ -7,6 +7,7 @@ import { missingParent, repeats } from './graph.js';
 import { type Job, endedBadly, isActive, isFinished, isRetired } from './job.js';
 import { linkOf } from './linked.js';
 import { isBusy, nextRunOf, snoozedUntilOf } from './timing.js';
+import { hasDestinations } from '../destinations/list.js';
 
 /* The one rule for what can be done to a job now. The tray, the window and notifications offer just these. */
 
@@ -57,7 +58,9 @@ function waitsForRetired(store: Store, { state }: Job): boolean {
 }
 
 function canRun(store: Store, job: Job): boolean {
-  if (isActive(job)) return job.state.is !== 'running';
+  // It serves the destinations that the run under way has done with.
+  if (job.state.is === 'running') return hasDestinations(job.spec) && repeats(store, job);
+  if (isActive(job)) return true;
   // For one that ended with its parent, it is the parent that runs.
   const endedWithParent = endedBadly(job) && job.last?.inherited === true;
   return endedWithParent ? !waitsForRetired(store, job) : canRevive(store, job);

@@ -2,7 +2,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { describeSize } from '../../../main/base/units.js';
 import type { RecipeQuestion } from '../../../main/contract/recipes.js';
 import type { Recovered, RecoveryPlan, RepositorySource } from '../../../main/kinds/backup/contract/views.js';
-import { describeRecoveredSetup } from '../../../main/kinds/backup/words/index.js';
+import { BEGUN, describeRecoveredSetup } from '../../../main/kinds/backup/words/index.js';
 import { call } from '../../lib/bridge.js';
 import { useCommands } from '../../lib/commands.js';
 import { counted, dayAndTime, sentence } from '../../lib/format.js';
@@ -49,6 +49,7 @@ function Plan({ plan }: { plan: RecoveryPlan }) {
       ))}
       <p>{describeRecoveredSetup(plan)}.</p>
       {setup && <p class="muted">{setup.jobs.join(' · ')}</p>}
+      {plan.isBegun && <p>{BEGUN}</p>}
       {tooLittleRoom && <Warning text={sentence(tooLittleRoom)} />}
     </>
   );

@@ -6,7 +6,7 @@ import type { KindParts } from '../../../api/kind.js';
 import { type BringingParts, bringBack, movedHere } from '../../../api/setup/bring-back.js';
 import { unseal } from '../../../api/setup/seal.js';
 import type { Setup } from '../../../api/setup/setup.js';
-import { messageOf } from '../../../base/errors.js';
+import { LullError, messageOf } from '../../../base/errors.js';
 import { isInside, resolveUserPath, shortenHome } from '../../../base/paths.js';
 import { listed, plural } from '../../../base/units.js';
 import type { Params } from '../../../contract/methods.js';
@@ -14,7 +14,7 @@ import { iso } from '../../../views/present.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Recovered } from '../contract/views.js';
 import type { BackupReader } from '../worker/reader.js';
-import { type Journal, forgetJournal, portionsLeft, recoverFiles } from '../worker/recover.js';
+import { type Journal, forgetJournal, journalIn, portionsLeft, recoverFiles } from '../worker/recover.js';
 import { type FilePlan, differingFolder, lackOfRoom, planFiles } from '../worker/recovery-plan.js';
 import type { Snapshot } from '../worker/repository.js';
 import { withScratch } from '../worker/scratch.js';
@@ -123,6 +123,7 @@ export const handlers: Handlers<'backupRecovery', KindParts & BringingParts> = {
           ...{ snapshot: snapshot.id, at: iso(snapshot.at), host: snapshot.host ?? null },
           ...{ files: sum('files'), bytes: sum('bytes'), setupFault },
           folders: places.map(({ from, to, isOutside }) => ({ from: localPath(from), to, isOutside })),
+          isBegun: portionsLeft(reader, plan).length < portions.length,
           tooLittleRoom:
             (await lackOfRoom(plan, portionsLeft(reader, plan), reader.parts.task.signal)) ?? null,
           setup: setup
@@ -143,6 +144,12 @@ export const handlers: Handlers<'backupRecovery', KindParts & BringingParts> = {
       exclusively(parts.paths.home, 'another recovery', reader.parts.task, () =>
         reader.reading(() => recover(parts, reader, order)),
       ),
-    );
+    ).catch((error: unknown) => {
+      if (!fs.existsSync(journalIn(parts.paths))) throw error;
+      throw new LullError(
+        'failed',
+        `${messageOf(error)}. What is back stays; start it again to go on from there`,
+      );
+    });
   },
 };

@@ -12,7 +12,7 @@ import { describeWork } from '../../../words/work.js';
 import type { Recovered, RecoveryPlan } from '../contract/views.js';
 import { SSH_HOST_KEY } from '../places.js';
 import { sshLoginOf } from '../servers.js';
-import { describeHostKey, describeRecoveredSetup } from '../words/index.js';
+import { BEGUN, describeHostKey, describeRecoveredSetup } from '../words/index.js';
 import { openedAtTerminal, shellVariables } from './server.js';
 import { askPassword, following } from './source.js';
 
@@ -22,6 +22,7 @@ const planLines = (plan: RecoveryPlan): string[] => [
   `${plural(plan.files, 'file')}, ${describeSize(plan.bytes)}, as of ${localTime(plan.at)}${plan.host ? ` on ${plan.host}` : ''}:`,
   ...plan.folders.map(({ from, to }) => `  ${from} goes to ${to}`),
   `${describeRecoveredSetup(plan)}.`,
+  ...(plan.isBegun ? [BEGUN] : []),
   ...(plan.tooLittleRoom ? [`But ${plan.tooLittleRoom}.`] : []),
 ];
 

@@ -1,3 +1,4 @@
+import os from 'node:os';
 import type { Command } from 'commander';
 import { badInput } from '../../../base/errors.js';
 import { localTime, plural } from '../../../base/units.js';
@@ -57,6 +58,8 @@ export default function restore(command: Command): void {
     respond(options, result, () => [
       `Restored ${plural(result.files, 'file')} into ${result.to}, as of ${localTime(result.at)}`,
     ]);
+    if (options.repository && !paths.length && result.to === os.homedir())
+      warn('they are in a folder of their own there; "lull recover" puts them at their places in your home');
     if (!result.skipped) return;
     const lead = `${plural(result.skipped, 'file')} not restored: one of that name exists already, and was left as it is`;
     warn([lead, ...someOf(result.skippedPaths)].join('\n'));

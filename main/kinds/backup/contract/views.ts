@@ -141,6 +141,8 @@ export interface RecoveryPlan {
   bytes: number;
   /** Where each of the folders that were backed up was, and where it goes. */
   folders: { from: string; to: string; isOutside: boolean }[];
+  /** An earlier recovery of it was stopped, and has brought a part back. */
+  isBegun: boolean;
   /** Why the files do not fit, if they do not. */
   tooLittleRoom: string | null;
   /** Null where the snapshot has none, or it cannot be opened, which `setupFault` then says. */

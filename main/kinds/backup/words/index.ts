@@ -63,6 +63,8 @@ export function describeRecoveredSetup({ setup, setupFault }: RecoveryPlan): str
   return `Lull's settings come back too, with ${listed(parts, 'and')}. The jobs stay paused until you resume them`;
 }
 
+export const BEGUN = 'A part is back already, and it goes on from there.';
+
 export const NO_SHEET =
   'No recovery sheet has been printed from this computer yet. You need one if it is lost';
 

@@ -33,8 +33,8 @@ const usualHomeOf = (folder: string): string | undefined => IN_USUAL_HOME.exec(f
 
 /** The home folder of whoever made it. Another program's snapshot does not say, so its folders must. */
 export function homeOf({ home, roots }: Pick<Snapshot, 'roots' | 'home'>): string | undefined {
-  if (home && home !== '/' && roots.some((root) => isAtOrUnder(root, home) || isAtOrUnder(home, root)))
-    return home;
+  const isPlain = home !== undefined && home !== '/' && home === path.posix.normalize(home);
+  if (isPlain && roots.some((root) => isAtOrUnder(root, home) || isAtOrUnder(home, root))) return home;
   const [only, another] = new Set(roots.flatMap((root) => usualHomeOf(root) ?? []));
   return another ? undefined : only;
 }

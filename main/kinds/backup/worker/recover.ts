@@ -12,12 +12,12 @@ import { extractInto, watchStage } from './restore.js';
 import { ToolFailure, failedWith } from './tool-runner.js';
 import { isStageName } from './trees/paths.js';
 import type { RecoveryPortion } from './trees/portions.js';
+import type { Paths } from '../../../base/paths.js';
 
 /* Brings the files of a recovery back, portion by portion. A journal lets one that was stopped go on where it was. */
 
 const MOVE_GRACE = 5000;
 const NAMED = 1000;
-const GO_ON = 'What is back stays, and the same command or button goes on from there';
 
 export interface Journal {
   /** Tells whether it is of the same snapshot and places. */
@@ -32,7 +32,9 @@ export interface Journal {
   damage: string[];
 }
 
-const journalFile = ({ parts }: BackupReader): string => path.join(parts.context.paths.home, 'recovery.json');
+export const journalIn = ({ home }: Paths): string => path.join(home, 'recovery.json');
+
+const journalFile = ({ parts }: BackupReader): string => journalIn(parts.context.paths);
 
 /** Also gives the stage of another recovery that was cut off. */
 function readJournal(reader: BackupReader, { snapshot, places }: FilePlan): Journal {
@@ -125,10 +127,7 @@ export async function recoverFiles(reader: BackupReader, plan: FilePlan): Promis
       if (!isDamage) {
         await discard(stage);
         const isFull = failedWith(error, DISK_FULL) || NO_SPACE.test(messageOf(error));
-        throw new LullError(
-          'failed',
-          `${isFull ? `the disk of ${to} is full; make room` : messageOf(error)}. ${GO_ON}`,
-        );
+        throw isFull ? new LullError('failed', `the disk of ${to} is full; make room`) : error;
       }
       journal.damage.push(
         `The backup is damaged (${error.message}). What came back of that part is in ${stage}, and some of it may be damaged`,

@@ -2,7 +2,7 @@ import { messageOf } from '../../../base/errors.js';
 import { logged } from '../../../base/own-log.js';
 import { plural } from '../../../base/units.js';
 import { WorkFailure } from '../../../catalog/problems.js';
-import { DISK_FULL } from '../../../catalog/tools/tool.js';
+import { DISK_FULL, LOCKED } from '../../../catalog/tools/tool.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { RepositoryRecord, SnapshotSize } from '../state.js';
 import type { Snapshot } from './repository.js';
@@ -68,7 +68,9 @@ export async function applyRetain(run: RunState): Promise<number> {
   } catch (error) {
     if (run.task.signal.aborted) throw error;
     const { since = Date.now(), tries = 0 } = run.record.removalPutOff ?? {};
-    removalPutOff = { since, tries: tries + 1, why: run.context.redactor.text(messageOf(error)) };
+    // Without `retain`, only the remains of a broken run were to go, and a server may be meant to refuse that.
+    if (!run.spec.retain && !failedWith(error, LOCKED)) await run.remember({ owesCleanUp: undefined });
+    else removalPutOff = { since, tries: tries + 1, why: run.context.redactor.text(messageOf(error)) };
     run.say(`Old snapshots stay until the next run: ${messageOf(error)}`);
   }
   if (removalPutOff ?? run.record.removalPutOff) await run.remember({ removalPutOff });

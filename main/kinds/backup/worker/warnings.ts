@@ -76,7 +76,7 @@ export function* warningsAfter({
   if (isSheetOutdated) yield SHEET_OUTDATED;
   const { since = Infinity, tries = 0, why } = record.removalPutOff ?? {};
   if (Date.now() - since >= REMOVAL_MAY_WAIT.ms && tries >= REMOVAL_MAY_WAIT.tries) {
-    const more = ` (${why}). If the server is append-only, remove them there, and give this place no "retain"`;
+    const more = ` (${why}). If the server is append-only, remove them there, and give this destination "retain: none"`;
     yield {
       ...warning('removal-refused', 'old snapshots could not be removed for a week', more),
       remedy: 'edit',
