@@ -99,7 +99,7 @@ async function programOf(parts: KindParts, programs: Program[] | undefined) {
 async function questionsWithHints({ secrets }: KindParts, recipe: Recipe): Promise<RecipeQuestion[]> {
   const questions = questionsOf(recipe);
   if (!questions.some(({ type }) => type === 'password')) return questions;
-  const hint = `It goes to the ${await secrets.backend()}. Keep a copy elsewhere: without it nothing can be restored.`;
+  const hint = `The password goes to the ${await secrets.backend()}. Keep a copy elsewhere: without it nothing can be restored.`;
   return questions.map((question) => (question.type === 'password' ? { ...question, hint } : question));
 }
 

@@ -76,7 +76,9 @@ export const jobLines = ({ jobs }: { jobs: JobView[] }): string[] =>
 /** Each problem with its advice, worst first. */
 export const problemLines = ({ name, problem, problems }: JobView): string[] =>
   // Only `problem` counts the failures in a row.
-  problems.map((one) => (one.health === 'failing' && problem ? problem : adviseOn(one, name)));
+  problems.map((one, index) =>
+    !index && one.health === 'failing' && problem ? problem : adviseOn(one, name),
+  );
 
 export const operationLines = ({ operations }: JobView): string[] =>
   operations.map(({ name, progress }) =>

@@ -72,10 +72,14 @@ function stoppingActionOf({ repeats, state }: JobView): GeneralAction {
 }
 
 /** A line for each of several destinations. It holds no progress and no age, which would change under the pointer. */
-function destinationItems({ destinations }: JobView): Item[] {
+function destinationItems({ destinations, problems }: JobView): Item[] {
+  const failureOf = (name: string) =>
+    problems.some(({ destination, health }) => destination === name && health === 'failing')
+      ? 'Failed. '
+      : '';
   const own = destinations.filter(({ step }) => !step);
   const lines = own.map(({ name, reason }): Item => ({
-    label: `${label(name, 24)} — ${label(reason, 64)}`,
+    label: `${label(name, 24)} — ${failureOf(name)}${label(reason, 64)}`,
     enabled: false,
   }));
   return own.length > 1 ? [...lines, { type: 'separator' }] : [];

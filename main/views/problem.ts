@@ -28,6 +28,7 @@ export function problemOf(job: Job, problems: RatedProblem[]): string | null {
   }
   // What it lacks is the likely cause.
   const lack = problems.find(({ health }) => health === 'unready');
-  if (!lack || commandAdviceOf(worst, name)) return adviseOn(worst, name, describeFailure(job));
-  return `${withStop(describeFailure(job))} ${withStop(capitalized(withCommandAdvice(lack, name)))}`;
+  const failure = worst.destination ? labelledProblem(worst) : describeFailure(job);
+  if (!lack || commandAdviceOf(worst, name)) return adviseOn(worst, name, failure);
+  return `${withStop(failure)} ${withStop(capitalized(withCommandAdvice(lack, name)))}`;
 }

@@ -6,6 +6,7 @@ import { backupBox, currentRestic, damagePack, hasTools, runAgain } from '../sup
 import { laptop } from '../support/laptop.js';
 import { DOCUMENTS, livedInHome, mayLiveIn } from '../support/lived-in-home.js';
 import { S3_KEYS, hasS3, s3Server } from '../support/servers.js';
+import { inTerminal, withLullOnPath } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
 const recover = (box, words, { password = 'right', env } = {}) =>
@@ -81,7 +82,13 @@ describe.runIf(hasTools && hasS3 && mayLiveIn).concurrent('a recovery', { timeou
       expect((await recover(box, [box.disk], { password: 'wrong' }).done).stderr).toContain(
         'the password is wrong',
       );
+      const plan = await recovered(box, [box.disk, '--dry-run']);
       const result = await recovered(box, [box.disk]);
+      const differing = await box.sh('find Recovered/Other* -type f | wc -l');
+      expect(result.files + Number(differing)).toBe(plan.files);
+      // These are the sound copies, which need no log.
+      expect(await box.sh('ls .local/share/notes .config/browser')).not.toMatch(/-(wal|shm|journal)/);
+      expect(await box.sh('find .local/share -name open-databases')).toBe('');
 
       const { 'Documents/thesis.txt': thesis, ...others } = DOCUMENTS;
       for (const [name, text] of Object.entries(others)) expect(box.read(name)).toBe(text);
@@ -180,6 +187,49 @@ describe.runIf(hasTools && hasS3 && mayLiveIn).concurrent('a recovery', { timeou
       expect(await runAgain(box, 'b')).toMatchObject({ result: 'succeeded', warning: null });
     },
   );
+
+  test('it names the places that may be newer, takes an earlier password, and holds a linked file', async ({
+    expect,
+    onTestFinished,
+  }) => {
+    const old = backupBox(onTestFinished);
+    await old.serve();
+    old.write('data/code/one/a', 'a');
+    old.write(
+      'data/jobs.yaml',
+      'jobs: [{name: "each-${item.name}", foreach: {glob: "code/*/"}, every: 1h, command: "true"}]',
+    );
+    await old.json('link', 'data/jobs.yaml');
+    const to = [old.path('red'), old.path('blue')];
+    await old.finish({
+      name: 'b',
+      every: '1d',
+      backup: { from: '~/data', to, password: 'first', saveSetup: true },
+    });
+    await old.sh('echo right > new; RESTIC_PASSWORD=first restic -r red key passwd --new-password-file new');
+
+    const box = withLullOnPath(backupBox(onTestFinished, { megabytes: 0 }));
+    await box.serve();
+    const tried = await recovered(box, [to[0], '--dry-run'], { env: { LULL_EARLIER_PASSWORD: 'other' } });
+    expect([tried.setup, tried.setupFault]).toEqual([null, expect.stringContaining('is not it')]);
+    const recovering = inTerminal(box, `lull recover ${to[0]}`);
+    await recovering.answer('Password (', 'right');
+    await recovering.answer('Earlier password', 'first');
+    await recovering.sees(`also went to ${to[1]}`);
+    await recovering.answer('Bring it back?', '');
+    await recovering.answer('Go through them', 'n');
+    expect(await recovering.done).toBe(0);
+    expect((await box.json('show', 'b')).destinations[0].copies).toEqual([tried.at]);
+
+    const pausedOnceThere = async (name) => {
+      box.write(`data/code/${name}/a`, 'a');
+      await box.json('link');
+      return (await box.json('show', `each-${name}`)).paused;
+    };
+    expect(await pausedOnceThere('two')).toBe(true);
+    await box.json('resume', 'each-one');
+    expect(await pausedOnceThere('three')).toBe(false);
+  });
 
   test('it writes outside the home only where it is told, and follows no link', async ({
     expect,

@@ -104,6 +104,25 @@ describe.runIf(hasTools && hasS3 && mayLogIn).concurrent.for(VERSIONS)(
       ]);
       await box.lull('sheet', 'back up data');
       expect((await box.client.get('back up data')).health).toBe('good');
+      const elsewhere = ['restore', '--repository', cloud.place, '--to', 'restored'];
+      expect((await box.start(elsewhere, { input: 'right\n' }).done).stderr).toContain(
+        'keys of the store are missing',
+      );
+      const restoring = inTerminal(box, `lull ${elsewhere.join(' ')}`);
+      await restoring.answer('Access key ID', S3_KEYS.AWS_ACCESS_KEY_ID);
+      await restoring.answer('Secret access key', S3_KEYS.AWS_SECRET_ACCESS_KEY);
+      await restoring.answer('Password (', 'right');
+      expect(await restoring.done).toBe(0);
+
+      await cloud.changeKeys({ ...S3_KEYS, AWS_SECRET_ACCESS_KEY: 'the-old-one-is-revoked' });
+      await runAgain(box, 'back up data');
+      expect((await box.client.get('back up data')).problems).toMatchObject([
+        {
+          summary: expect.stringMatching(/^destination 2:/),
+          remedy: 'set-secret',
+          subject: '127_0_0_1_SECRET_ACCESS_KEY',
+        },
+      ]);
       await cloud.stop();
       expect(await tried(cloud.place, S3_KEYS)).toContain('cannot be reached');
     });
@@ -159,10 +178,14 @@ describe.runIf(hasTools && hasS3 && mayLogIn).concurrent.for(VERSIONS)(
       };
       for (const [question, answer] of Object.entries(answers)) await recovering.answer(question, answer);
       expect([await recovering.done, next.read('data/file-0')]).toEqual([0, box.read('data/file-0')]);
-      expect((await next.lull('snapshots', 'b', '--destination', 'nas')).code).toBe(0);
+      expect((await next.lull('snapshots', 'b', '--destination', '127.0.0.1')).code).toBe(0);
 
       await nas.start();
       expect(await tried(nas.place, login)).toContain('has another host key than before');
+      await box.sh('rm .ssh/known_hosts');
+      const { hostKey } = await tried(nas.place, login);
+      await tried(nas.place, { ...login, LULL_SSH_HOST_KEY: hostKey });
+      expect((await box.json('sheet', 'b')).text).toContain(hostKey);
       await nas.stop();
       expect(await tried(nas.place, login)).toContain('cannot be reached');
     });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DAY, HOUR } from '../../main/base/units.js';
+import { problemLines } from '../../main/cli/output.js';
 import { parseJob } from '../../main/jobs/parse.js';
 import { outlookOf } from '../../main/wake/next-wake.js';
 import { waitsOf } from '../../main/wake/waits.js';
@@ -70,6 +71,26 @@ describe('each destination is served when it is due and its own needs hold', () 
     await lull.edit({ backup: backupTo([...BOTH.to, '/media/me/Blue/lull']) });
     await lull.advance('1m');
     expect(lull.performed()).toEqual(['a/Red', 'a/cloud', 'a/Red', 'a/Blue']);
+  });
+
+  test('a test run does not wait for a disk that is away', async () => {
+    const lull = await watched([], { signals: plugged(false) });
+    await lull.call('jobs.test', { job: { name: 'a', backup: BOTH } });
+    await lull.advance('1m');
+    expect(lull.performed()).toEqual(['a (test run)/Red', 'a (test run)/cloud']);
+  });
+
+  test('two that fail are each shown with their own cause and remedy', async () => {
+    const lost = {
+      ...wrongKey,
+      message: 'gone',
+      failure: { code: 'repository-lost', summary: 'gone', remedy: 'run' },
+    };
+    const lull = await backingUp({}, { work: { 'a/Red': lost, 'a/cloud': wrongKey } });
+    expect(problemLines(lull.job('a')).sort()).toEqual([
+      expect.stringMatching(/^Failed: Red: gone. See its log/),
+      expect.stringMatching(/^Failed: cloud: no. .* lull edit a$/),
+    ]);
   });
 
   test('a need that is lost stops that destination alone, which goes on when it is back', async () => {

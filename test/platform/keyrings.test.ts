@@ -63,7 +63,9 @@ describe.skipIf(process.env.LULL_TEST_NO_DESKTOP || missingPackages('keyring').l
       await set(box, VALUE);
       await set(other, 'of the other');
       expect(await keyring.count()).toBe(2);
-      expect(JSON.parse(box.read('state/secrets.json'))).toEqual({ KEY: { receipt: '' } });
+      expect(JSON.parse(box.read('state/secrets.json'))).toEqual({
+        KEY: { receipt: '', stamp: expect.any(String) },
+      });
       await other.json('secret', 'rm', 'KEY');
       expect(await keyring.count()).toBe(1);
 

@@ -150,13 +150,11 @@ async function addLink(parts: BringingParts, link: FileLink, note: Note): Promis
         );
         return [];
       }
-      turn.store.setMeta('links', [...linksOf(turn.store), { ...link, faults: [] }]);
-      const changed = followLinks(turn, readings).changes.filter(({ change }) => change !== 'unchanged');
-      pauseAll(
-        turn,
-        changed.map(({ id }) => id),
-      );
-      return changed.map(({ name }) => name);
+      turn.store.setMeta('links', [...linksOf(turn.store), { ...link, faults: [], isHeld: true }]);
+      const { changes, retired } = followLinks(turn, readings);
+      for (const name of retired)
+        note(`The job "${name}" is retired, since ${link.path} does not give it here`);
+      return changes.flatMap(({ change, name }) => (change === 'unchanged' ? [] : name));
     }),
   );
 }

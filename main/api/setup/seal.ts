@@ -22,7 +22,8 @@ export async function seal(setup: Setup, password: string): Promise<Buffer> {
   return Buffer.concat([HEAD, salt, nonce, cipher.getAuthTag(), body]);
 }
 
-export async function unseal(sealed: Buffer, password: string): Promise<Setup> {
+/** Nothing where it was sealed with another password. */
+export async function unseal(sealed: Buffer, password: string): Promise<Setup | undefined> {
   let offset = 0;
   function take(length: number): Buffer {
     offset += length;
@@ -36,10 +37,7 @@ export async function unseal(sealed: Buffer, password: string): Promise<Setup> {
   try {
     decipher.final();
   } catch {
-    throw new LullError(
-      'failed',
-      'the job had another password when it saved this snapshot; recover with that one, or from a later snapshot',
-    );
+    return undefined;
   }
   return JSON.parse(text.toString()) as Setup;
 }

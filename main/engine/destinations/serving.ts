@@ -26,6 +26,7 @@ export interface Server {
     signal: AbortSignal,
     progressed: (progress: Progress) => void,
   ): Promise<Outcome>;
+  showProgress(): void;
 }
 
 type Waiting = JobDestination & { dueAt: number; awaited: FullNeeds };
@@ -101,7 +102,7 @@ export class Serving {
       .map((one) => ({
         ...one,
         dueAt: dueDuringRun(job, one.key, host.clock.zone()),
-        awaited: awaitedNeedsOf(job.spec, one, isForced),
+        awaited: awaitedNeedsOf(job, one, isForced),
       }));
   }
 
@@ -146,6 +147,7 @@ export class Serving {
     }
     watch.end();
     this.underWay.delete(destination.key);
+    this.server.showProgress();
     if (!this.underWay.size) this.ended?.();
     host.wake();
   }

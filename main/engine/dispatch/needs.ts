@@ -14,6 +14,7 @@ import { type Signals, UNKNOWN_SIGNALS } from '../../catalog/signals.js';
 import { definitionOfTrigger } from '../../catalog/triggers/index.js';
 import { requestOf, traitsOf, valueOfWork } from '../../kinds/index.js';
 import { type JobSpec, worksOf } from '../spec.js';
+import type { Job } from '../life/job.js';
 import { type JobDestination, destinationsOf } from '../destinations/list.js';
 
 /** A job's needs with the implied ones filled in, and with what each must know of the job. */
@@ -67,8 +68,13 @@ export function ownNeedsOf(spec: JobSpec, destination: JobDestination): FullNeed
   );
 }
 
-/** A run that is forced still cannot do without a destination's disk. */
-export function awaitedNeedsOf(spec: JobSpec, destination: JobDestination, isForced: boolean): FullNeeds {
+/** A run that is forced still cannot do without a destination's disk. A test run says at once that it is away. */
+export function awaitedNeedsOf(
+  { spec, isTrial }: Job,
+  destination: JobDestination,
+  isForced: boolean,
+): FullNeeds {
+  if (isTrial) return {};
   const needs = ownNeedsOf(spec, destination);
   return isForced ? { disks: needs.disks } : needs;
 }

@@ -1,7 +1,7 @@
 import { LullError, badInput } from '../../base/errors.js';
 import { plural } from '../../base/units.js';
 import { changeJob } from '../life/change.js';
-import type { Job } from '../life/job.js';
+import { type Job, isFinished } from '../life/job.js';
 import { linkOf, linksOf } from '../life/linked.js';
 import { type FileLink, type LinkFault, isSameFile } from '../life/source.js';
 import type { Store } from '../tables.js';
@@ -16,6 +16,7 @@ import {
   orphansOf,
   refuseLostParents,
 } from './apply.js';
+import { setPaused } from './pause.js';
 import { handOverWorkState } from './renamed.js';
 import { retire } from './retire.js';
 
@@ -120,6 +121,13 @@ function awayFaults(store: Store, file: AppliedFile): LinkFault[] {
   return count ? [{ file: file.source.file, message }] : [];
 }
 
+function pauseHeld(turn: Turn, { changes }: Followed): void {
+  for (const { id, change } of changes) {
+    const job = change === 'unchanged' ? undefined : turn.store.jobs.get(id);
+    if (job && !isFinished(job) && linkOf(turn.store, job)?.isHeld) setPaused(turn, job, true);
+  }
+}
+
 /** Applies what was read as `apply --prune` would. A file with a fault keeps its jobs as they are. */
 export function followLinks(turn: Turn, readings: LinkReading[]): Followed {
   const { store } = turn;
@@ -151,6 +159,7 @@ export function followLinks(turn: Turn, readings: LinkReading[]): Followed {
     return { ...link, files: [...read, ...stillUsed], faults: [...reading.faults, ...faults] };
   });
   store.setMeta('links', updated);
+  if (updated.some(({ isHeld }) => isHeld)) pauseHeld(turn, followed);
   const devices = readings.reduce(
     (all, one) => ({ ...all, ...one.devices }),
     store.getMeta('linksSeen')?.devices ?? {},

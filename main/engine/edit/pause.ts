@@ -1,6 +1,8 @@
 import { changeJob } from '../life/change.js';
 import { setHealth } from '../health/rule.js';
 import type { Draft, Job } from '../life/job.js';
+import { linkOf, linksOf } from '../life/linked.js';
+import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { setStatus } from '../destinations/due.js';
 import { destinationsOf, statusOf } from '../destinations/list.js';
@@ -21,7 +23,18 @@ export function notePause({ now, store }: Turn, job: Draft, paused: boolean): vo
   if (!paused && job.spec.on) job.listensSince = now;
 }
 
+function releaseLink(store: Store, job: Job): void {
+  const link = linkOf(store, job);
+  if (!link?.isHeld) return;
+  store.setMeta(
+    'links',
+    linksOf(store).map((one) => (one.path === link.path ? { ...one, isHeld: undefined } : one)),
+  );
+}
+
 /** A paused job does not start by itself. A run under way goes on. */
 export function setPaused(turn: Turn, job: Job, paused: boolean): void {
-  if (job.paused !== paused) changeJob(turn, job, (draft) => notePause(turn, draft, paused));
+  if (job.paused === paused) return;
+  changeJob(turn, job, (draft) => notePause(turn, draft, paused));
+  if (!paused) releaseLink(turn.store, job);
 }

@@ -29,7 +29,7 @@ export function gateOf(job: Job, destinations: JobDestination[] = destinationsOf
   return {
     needs: isForced(job) ? undefined : needsOf(job.spec),
     anyOf: destinations.length
-      ? destinations.map((one) => awaitedNeedsOf(job.spec, one, isForced(job)))
+      ? destinations.map((one) => awaitedNeedsOf(job, one, isForced(job)))
       : undefined,
     prefers: isManual(job) || agendaOf(job).gaveWay ? undefined : prefersOf(job.spec),
     queue: job.spec.queue,

@@ -29,6 +29,8 @@ export interface FileLink {
   /** The names that are left to the user, whatever the files say of them. */
   detached: string[];
   faults: LinkFault[];
+  /** It came from a backup. What it adds or changes is paused, until the user resumes one of its jobs. */
+  isHeld?: boolean;
 }
 
 export const pathsOf = ({ file, real }: Source): string[] => (real ? [file, real] : [file]);

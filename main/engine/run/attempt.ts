@@ -100,6 +100,10 @@ export class Attempt {
                 return this.serving?.progress ?? null;
               },
             }),
+          showProgress: () => {
+            this.progress = this.serving?.progress ?? null;
+            host.progressed(run.jobId);
+          },
         })
       : undefined;
   }

@@ -54,6 +54,8 @@ function Destination({ job, backup, view, now }: Pick<CardProps, 'job' | 'now'> 
   const isProven = verifiedAt && !fault && !isLost;
   const isProving = job.operations.some(({ name }) => name === 'verify');
   const title = titleOf('verify', job);
+  const holding =
+    describeHolding(backup) ?? (view.copies.length ? undefined : 'nothing has been backed up yet');
   return (
     <li class="destination" aria-label={view.name}>
       {backup.destination && (
@@ -71,7 +73,7 @@ function Destination({ job, backup, view, now }: Pick<CardProps, 'job' | 'now'> 
       {backup.destination && (view.progress ? <Busy progress={view.progress} /> : <p>{view.reason}</p>)}
       <p>
         <code>{backup.to}</code>
-        <span class="muted"> · {describeHolding(backup) ?? 'nothing has been backed up yet'}</span>
+        {holding && <span class="muted"> · {holding}</span>}
       </p>
       <div class="row wrap">
         <p class="item grow">

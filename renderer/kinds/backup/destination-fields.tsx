@@ -46,9 +46,7 @@ function OneDestination({ path, number, remove }: { path: Path; number: number; 
         )}
       </Fold>
       <div class="field continued">
-        <Button look="link" onClick={remove}>
-          Remove destination {number}
-        </Button>
+        <Button onClick={remove}>Remove destination {number}</Button>
       </div>
     </fieldset>
   );

@@ -24,7 +24,7 @@ const PASSWORD: RecipeQuestion = {
   key: 'password',
   label: 'Password',
   type: 'password',
-  hint: 'Lull uses it for now, and does not store it.',
+  hint: 'Lull stores it only if you bring your jobs back too.',
 };
 
 /** Asks where a restic or borg repository is, and opens it. */

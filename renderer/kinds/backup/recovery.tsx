@@ -2,7 +2,11 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { describeSize } from '../../../main/base/units.js';
 import type { RecipeQuestion } from '../../../main/contract/recipes.js';
 import type { Recovered, RecoveryPlan, RepositorySource } from '../../../main/kinds/backup/contract/views.js';
-import { BEGUN, describeRecoveredSetup } from '../../../main/kinds/backup/words/index.js';
+import {
+  BEGUN,
+  describeOtherPlaces,
+  describeRecoveredSetup,
+} from '../../../main/kinds/backup/words/index.js';
 import { call } from '../../lib/bridge.js';
 import { useCommands } from '../../lib/commands.js';
 import { counted, dayAndTime, sentence } from '../../lib/format.js';
@@ -19,6 +23,13 @@ const OUTSIDE: RecipeQuestion = {
   label: 'What was outside it goes to',
   type: 'folder',
   hint: 'Leave it empty for the folder Recovered in your home. With / it goes where it was.',
+};
+
+const EARLIER: RecipeQuestion = {
+  key: 'earlier',
+  label: 'Earlier password',
+  type: 'password',
+  hint: 'Leave it empty for the files alone.',
 };
 
 /** It outlasts the page, which the user leaves to look at a job. */
@@ -49,6 +60,9 @@ function Plan({ plan }: { plan: RecoveryPlan }) {
       ))}
       <p>{describeRecoveredSetup(plan)}.</p>
       {setup && <p class="muted">{setup.jobs.join(' · ')}</p>}
+      {plan.otherPlaces.length > 0 && (
+        <Warning text={`${describeOtherPlaces(plan.otherPlaces, dayAndTime(at))}.`} />
+      )}
       {plan.isBegun && <p>{BEGUN}</p>}
       {tooLittleRoom && <Warning text={sentence(tooLittleRoom)} />}
     </>
@@ -80,16 +94,23 @@ function Result({ result }: { result: Recovered }) {
 function Bringing({ recovery, done }: { recovery: Recovery; done: (result: Recovered) => void }) {
   const [typed, setTyped] = useState('');
   const [outside, setOutside] = useState<string>();
+  const [typedPassword, setTypedPassword] = useState('');
+  const [earlierPassword, setEarlierPassword] = useState<string>();
   const order = { source: recovery.source, snapshot: recovery.snapshot };
   const plan = useBackupQuery(
     'Reading the backup',
-    (token) => call('backups.planRecovery', { ...order, outside, token }),
-    [outside],
+    (token) => call('backups.planRecovery', { ...order, outside, earlierPassword, token }),
+    [outside, earlierPassword],
   );
   const { error, progress, start, stop } = useLongCall<void>('Starting', { outlivesScreen: true });
   const begin = () =>
     start((token) =>
-      call('backups.recover', { ...order, outside: typed.trim() || undefined, token }).then(done),
+      call('backups.recover', {
+        ...order,
+        outside: typed.trim() || undefined,
+        earlierPassword: typedPassword || undefined,
+        token,
+      }).then(done),
     );
   const hasOutside = outside !== undefined || plan.value?.folders.some(({ isOutside }) => isOutside);
   return (
@@ -99,6 +120,11 @@ function Bringing({ recovery, done }: { recovery: Recovery; done: (result: Recov
       {hasOutside && !progress && (
         <div class="recipe" onFocusOut={() => setOutside(typed.trim() || undefined)}>
           <QuestionField question={OUTSIDE} value={typed} onChange={setTyped} />
+        </div>
+      )}
+      {(earlierPassword ?? plan.value?.needsEarlierPassword) && !progress && (
+        <div class="recipe" onFocusOut={() => setEarlierPassword(typedPassword || undefined)}>
+          <QuestionField question={EARLIER} value={typedPassword} onChange={setTypedPassword} />
         </div>
       )}
       <p class="muted">Nothing on this computer is overwritten. You can stop, and go on later.</p>

@@ -12,7 +12,8 @@ import { failedWith } from '../worker/tool-runner.js';
 import { findRepository, withReader } from './open.js';
 import { messageOf } from '../../../base/errors.js';
 import { withKeysAsSecrets } from './keys.js';
-import { NO_BUCKET, NO_KEYS, testedVariables } from './server-test.js';
+import { NO_KEYS } from './keys.js';
+import { NO_BUCKET, testedVariables } from './server-test.js';
 
 const TIMEOUT = 60 * SECOND;
 

@@ -20,6 +20,7 @@ import { copyArchive } from '../worker/copy-archive.js';
 import { openRepository, placeOf } from '../worker/open.js';
 import { BackupReader, type ReaderParts } from '../worker/reader.js';
 import { holdRecent } from '../worker/recent.js';
+import { insistOnKeys } from './keys.js';
 import { diskPartsOf, inReach } from './reach.js';
 import { type JobWork, findWorks, withRecordOf } from './work.js';
 import { oneBackup } from '../destinations.js';
@@ -208,6 +209,7 @@ function withReaderOf<T>(
     if (!('repository' in source)) return filledIn(parts, own?.work ?? {}, redactor, signal);
     for (const password of credentialsIn({ ...source.env, place: source.repository }))
       redactor.hide(password);
+    await insistOnKeys(parts, { place: source.repository, env: source.env ?? {} });
     const { place, tool } = await locateRepository(source.repository, folder, signal);
     return {
       backup: { from: [], to: place, with: tool, password: source.password },

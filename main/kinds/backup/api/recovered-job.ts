@@ -3,10 +3,12 @@ import { soleReference } from '../../../secrets/references.js';
 import { worksOf } from '../../../engine/index.js';
 import type { Server } from '../contract/views.js';
 import { listOfDestinations } from '../destinations.js';
+import type { BackupTool } from '../places.js';
 import { variablesFor } from '../servers.js';
-import { memoryOf, withEachRecord } from '../state.js';
+import { memoryOf, placeOfKey, recordOf, withEachRecord, withRecord, withRepository } from '../state.js';
 import { archivePath } from '../worker/trees/paths.js';
 import { withKeysAsSecrets } from './keys.js';
+import { withoutSecrets } from './sheet.js';
 import { resolveUserPath } from '../../../base/paths.js';
 
 /* What a recovery changes in the job that made the snapshot, so that backing up goes on into the same repository. */
@@ -22,6 +24,27 @@ export function namedPathsIn(setup: Setup): [real: string, named: string][] {
   return records.flatMap(({ realPaths = {} }) =>
     Object.entries(realPaths).map(([named, real]): [string, string] => [archivePath(real), named]),
   );
+}
+
+const holderIn = ({ definition }: SavedJob, place: string) =>
+  worksOf(definition).find(({ work }) =>
+    listOfDestinations(work.backup?.to ?? []).some((one) => one.place === place),
+  );
+
+/** Those of the job besides the one that this set-up was saved to. Where disks take turns, there is another at that one too. */
+export function otherPlacesIn(setup: Setup): string[] {
+  const saver = saverOf(setup);
+  const { place: own } = setup.savedBy;
+  const holder = saver && holderIn(saver, own);
+  if (!holder) return [];
+  const places = listOfDestinations(holder.work.backup?.to ?? []).map(({ place }) => place);
+  const takesTurns = Object.entries(memoryOf(saver.state[holder.step]).repositories ?? {}).some(
+    ([key, record]) => record.takesTurns && placeOfKey(key) === own,
+  );
+  return [
+    ...places.flatMap((place) => (place === own ? [] : withoutSecrets(place).shown)),
+    ...(takesTurns ? ['the disk that takes turns with this one'] : []),
+  ];
 }
 
 /** The keys that have just opened the server may be newer than the saved ones. Gives the variables that the job lacks. */
@@ -41,18 +64,22 @@ function takeKeys(setup: Setup, server: Server, written: Server['env']): Server[
 }
 
 /** Changes `setup`. The repository is where it was just found, and `files` is what the next snapshot is compared with. */
-export function leadToRepository(setup: Setup, server: Server, counted: { at: number; files: number }): void {
+export function leadToRepository(
+  setup: Setup,
+  { tool, ...server }: Server & { tool: BackupTool },
+  counted: { at: number; files: number },
+): void {
   const saver = saverOf(setup);
   if (!saver) return;
   const { definition } = saver;
   const old = setup.savedBy.place;
-  const holder = worksOf(definition).find(({ work }) =>
-    listOfDestinations(work.backup?.to ?? []).some(({ place }) => place === old),
-  );
+  const holder = holderIn(saver, old);
   if (!holder) return;
-  saver.state[holder.step] = withEachRecord(saver.state[holder.step], () => ({
-    sound: { ...counted, isForeign: true },
-  }));
+  const key = { to: old, with: tool };
+  const memory = withEachRecord(saver.state[holder.step], () => ({ sound: { ...counted, isForeign: true } }));
+  // The set-up was saved before its own snapshot was made.
+  const record = { ...recordOf(memory, key), lastRun: { id: 0, at: counted.at } };
+  saver.state[holder.step] = withRecord(memory, key, record);
   const { backup } = definition;
   if (!backup || holder.step) return;
   const place =
@@ -66,5 +93,7 @@ export function leadToRepository(setup: Setup, server: Server, counted: { at: nu
   if (place !== old && waiter.needs?.mounted) waiter.needs = { ...waiter.needs, mounted: undefined };
   if (env) waiter.env = { ...waiter.env, ...env };
   own.place = place;
+  if (record.id && place !== old)
+    saver.state[holder.step] = withRepository(saver.state[holder.step], { ...key, to: place }, record.id);
   backup.to = typeof backup.to === 'string' ? place : list;
 }

@@ -13,6 +13,7 @@ import type { Params } from '../../../contract/methods.js';
 import { iso } from '../../../views/present.js';
 import { exclusively } from '../../../workers/exclusive.js';
 import type { Recovered } from '../contract/views.js';
+import { oneBackup } from '../destinations.js';
 import type { BackupReader } from '../worker/reader.js';
 import { type Journal, forgetJournal, journalIn, portionsLeft, recoverFiles } from '../worker/recover.js';
 import { type FilePlan, differingFolder, lackOfRoom, planFiles } from '../worker/recovery-plan.js';
@@ -20,20 +21,22 @@ import type { Snapshot } from '../worker/repository.js';
 import { withScratch } from '../worker/scratch.js';
 import { SETUP_FILE, localPath } from '../worker/trees/paths.js';
 import { withReader } from './open.js';
-import { leadToRepository, namedPathsIn } from './recovered-job.js';
-import { insistOnKeys } from './server-test.js';
+import { leadToRepository, namedPathsIn, otherPlacesIn } from './recovered-job.js';
 
 /* Brings all of a backup onto a computer that has none of it. */
 
 type Order = Params<'backups.recover'>;
-type Saved = { setup?: Setup; setupFault?: string };
+type Saved = { setup?: Setup; setupFault?: string; needsEarlierPassword?: boolean };
 
 const NAMED = 3;
 const NO_SETUP =
   'The backup holds no jobs, settings or secrets, since "saveSetup" was off. Make your backup job anew, with the same place and password';
+const SAVED_EARLIER =
+  "Lull's jobs, settings and secrets were saved before the backup's password was changed, and come back only with the earlier password";
+const WRONG_EARLIER = `${SAVED_EARLIER}. The one that you have given is not it`;
 
 /** The files are worth having also where this fails. */
-async function setupIn({ parts }: BackupReader, snapshot: Snapshot, password: string): Promise<Saved> {
+async function setupIn({ parts }: BackupReader, snapshot: Snapshot, order: Order): Promise<Saved> {
   if (!snapshot.hasSetup) return {};
   const file = `${snapshot.databases}/${SETUP_FILE}`;
   try {
@@ -41,7 +44,11 @@ async function setupIn({ parts }: BackupReader, snapshot: Snapshot, password: st
       await parts.archive.extract(snapshot, [file], scratch, { isQuick: true });
       return fs.readFileSync(path.join(scratch, file));
     });
-    return { setup: await unseal(sealed, password) };
+    for (const password of [order.source.password, order.earlierPassword ?? []].flat()) {
+      const setup = await unseal(sealed, password);
+      if (setup) return { setup };
+    }
+    return { setupFault: order.earlierPassword ? WRONG_EARLIER : SAVED_EARLIER, needsEarlierPassword: true };
   } catch (error) {
     parts.task.signal.throwIfAborted();
     return { setupFault: `Lull's jobs, settings and secrets cannot be read: ${messageOf(error)}` };
@@ -59,7 +66,7 @@ function linkedIn({ setup }: Saved): Map<string, string> {
 async function planOf(reader: BackupReader, order: Order): Promise<Saved & { plan: FilePlan }> {
   const snapshot = await reader.pick(await reader.history(order.snapshot), { snapshot: order.snapshot });
   const outside = order.outside && resolveUserPath(order.outside, order.folder);
-  const reading = setupIn(reader, snapshot, order.source.password);
+  const reading = setupIn(reader, snapshot, order);
   // borg lets only one process at a time use its cache.
   if (!reader.parts.archive.readsBesideWriter) await reading;
   const whereabouts = reading.then((saved) => ({ outside, linked: linkedIn(saved) }));
@@ -94,8 +101,10 @@ async function recover(
   const journal = await recoverFiles(reader, plan);
   const setup = saved && movedHere(saved);
   const counted = { at: snapshot.at, files: journal.files };
-  if (setup) leadToRepository(setup, { place: reader.parts.place, env: order.source.env ?? {} }, counted);
-  reader.parts.task.setProgress({ fraction: null, text: "Bringing back Lull's set-up" });
+  const { place, task } = reader.parts;
+  const { with: tool } = oneBackup(task.work.backup);
+  if (setup) leadToRepository(setup, { place, tool, env: order.source.env ?? {} }, counted);
+  task.setProgress({ fraction: null, text: "Bringing back Lull's set-up" });
   const { jobs, missing } = setup ? await bringBack(parts, setup) : { jobs: [], missing: [setupFault] };
   forgetJournal(reader);
   const all = [...missingFiles(plan, journal), ...missing];
@@ -105,7 +114,7 @@ async function recover(
     pausedBefore: (setup?.jobs ?? []).flatMap(({ wasPaused, definition }) =>
       wasPaused ? definition.name : [],
     ),
-    ...{ snapshot: snapshot.id, at: iso(snapshot.at) },
+    ...{ snapshot: snapshot.id, at: iso(snapshot.at), otherPlaces: saved ? otherPlacesIn(saved) : [] },
   };
 }
 
@@ -116,12 +125,13 @@ export const handlers: Handlers<'backupRecovery', KindParts & BringingParts> = {
   'backups.planRecovery': (parts, order) =>
     withReader(parts, order, (reader) =>
       reader.reading(async () => {
-        const { plan, setup, setupFault = null } = await planOf(reader, order);
+        const { plan, setup, setupFault = null, needsEarlierPassword = false } = await planOf(reader, order);
         const { snapshot, places, portions } = plan;
         const sum = (key: 'files' | 'bytes') => portions.reduce((all, portion) => all + portion[key], 0);
         return {
           ...{ snapshot: snapshot.id, at: iso(snapshot.at), host: snapshot.host ?? null },
-          ...{ files: sum('files'), bytes: sum('bytes'), setupFault },
+          ...{ files: sum('files'), bytes: sum('bytes'), setupFault, needsEarlierPassword },
+          otherPlaces: setup ? otherPlacesIn(setup) : [],
           folders: places.map(({ from, to, isOutside }) => ({ from: localPath(from), to, isOutside })),
           isBegun: portionsLeft(reader, plan).length < portions.length,
           tooLittleRoom:
@@ -138,8 +148,7 @@ export const handlers: Handlers<'backupRecovery', KindParts & BringingParts> = {
       }),
     ),
 
-  async 'backups.recover'(parts, order) {
-    await insistOnKeys(parts, { place: order.source.repository, env: order.source.env ?? {} });
+  'backups.recover'(parts, order) {
     return withReader(parts, { ...order, operation: { name: 'recover', describe } }, (reader) =>
       exclusively(parts.paths.home, 'another recovery', reader.parts.task, () =>
         reader.reading(() => recover(parts, reader, order)),

@@ -1,7 +1,6 @@
-import fs from 'node:fs';
 import type { KindParts } from '../../../api/kind.js';
 import { LullError } from '../../../base/errors.js';
-import { expandHome, packagePath } from '../../../base/paths.js';
+import { packagePath } from '../../../base/paths.js';
 import { MINUTE } from '../../../base/units.js';
 import { WorkFailure } from '../../../catalog/problems.js';
 import {
@@ -28,7 +27,6 @@ import { wordsFor } from './ssh.js';
 /* Tries the way to a server, and says what is wrong with it. It writes nothing there. */
 
 export const NO_BUCKET = verdict('fatal', 'no-bucket', 'the bucket does not exist');
-export const NO_KEYS = verdict('fatal', 'no-keys', 'the keys of the store are missing');
 
 const refusal = (cause: ToolVerdict, message: string) => new WorkFailure(message, failureOfVerdict(cause));
 
@@ -113,17 +111,7 @@ async function hasRepository({ parts: { archive, place } }: BackupReader): Promi
   }
 }
 
-/** Without any, restic would ask a cloud's own network for keys, which from a laptop only hangs. */
-export async function insistOnKeys({ platform }: KindParts, { place, env }: Server): Promise<void> {
-  if (schemeOf(place) !== 's3') return;
-  const all = await (await platform.processes()).environment(env);
-  const hasKeys = (all.AWS_ACCESS_KEY_ID && all.AWS_SECRET_ACCESS_KEY) || all.AWS_SHARED_CREDENTIALS_FILE;
-  if (!hasKeys && !fs.existsSync(expandHome('~/.aws/credentials')))
-    throw refusal(NO_KEYS, `${NO_KEYS.summary}; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY`);
-}
-
 export async function testServer(parts: KindParts, server: Server, token?: string): Promise<ServerTest> {
-  await insistOnKeys(parts, server);
   const login = sshLoginOf(server.place);
   const found = login ? await testLogin(parts, login, server, token) : { hostKey: null, isHostKeyNew: false };
   if (found.isHostKeyNew) return { ...found, hasRepository: false };

@@ -11,7 +11,7 @@ import { parseJob } from '../../../jobs/parse.js';
 import { askFileType, describeNoAnswer } from '../../../platform/file-type.js';
 import { folderTyped } from '../../../recipes/index.js';
 import { presenter } from '../../../views/present.js';
-import { type BackupSpec, type DestinationSpec, nameOfPlace } from '../destinations.js';
+import { type BackupSpec, type DestinationSpec } from '../destinations.js';
 import { isRemote, needsNetwork, toolOfRemote } from '../places.js';
 import { DISK_OVERDUE } from '../recipes/index.js';
 import { withKeysAsSecrets } from './keys.js';
@@ -64,16 +64,15 @@ export const handlers: Handlers<'backupServers', KindParts> = {
       : await onDisk(parts, order, spec.backup);
     function add(turn: Turn): void {
       const { backup, ...rest } = definitionOf(findJob(turn.store, id));
-      const isTaken = (name: string) =>
-        presenter(engine)(findJob(turn.store, id)).destinations.some((one) => one.name === name);
-      const usual = nameOfPlace(destination.place);
-      const name = order.name?.trim() || (isTaken(usual) ? undefined : usual);
       const added = {
-        name,
+        name: order.name?.trim() || undefined,
         ...destination,
         with: destination.with === backup?.with ? undefined : destination.with,
       };
-      const typed = { ...rest, backup: { ...backup, to: [backup?.to ?? [], added].flat() } };
+      const { to = [] } = backup ?? {};
+      const isDiskJoined = typeof to === 'string' && !isRemote(to) && isRemote(place) && !rest.overdue;
+      const earlier = isDiskJoined ? { place: to, overdue: DISK_OVERDUE } : to;
+      const typed = { ...rest, backup: { ...backup, to: [earlier, added].flat() } };
       applyEdit(turn, id, parseJob(JSON.parse(JSON.stringify(typed))), undefined);
     }
     // The secrets come first, since it may be due at once, but only once it is clear that the job takes it.

@@ -26,7 +26,7 @@ function blankFor(label: string, written = ''): SheetLine {
 }
 
 /** The place with a word in capitals for each secret in it. */
-function withoutSecrets(place: string): { shown: string; lines: SheetLine[] } {
+export function withoutSecrets(place: string): { shown: string; lines: SheetLine[] } {
   const names = [...namesInText(place), ...(PASSWORD_IN_ADDRESS.test(place) ? ['SERVER_PASSWORD'] : [])];
   const shown = place
     .replace(PASSWORD_IN_ADDRESS, '$1SERVER_PASSWORD@')
@@ -74,7 +74,10 @@ async function sshLines(parts: KindParts, { place, spec, work }: JobBackup) {
   const login = sshLoginOf(place);
   if (!login || place.includes('${secret:')) return undefined;
   const real = await spelledOut(parts, login);
-  const hostKey = work.env?.[SSH_HOST_KEY] ?? real.hostKey;
+  const { hostKeys = [] } = real;
+  const confirmed = work.env?.[SSH_HOST_KEY];
+  // The user may have told ssh of a new one since.
+  const hostKey = hostKeys.find((one) => one === confirmed) ?? hostKeys[0] ?? confirmed;
   const password = work.env?.[SSH_PASSWORD];
   const lines: SheetLine[] = [
     blankFor(`Password of ${real.user ?? 'the user'} on that server`, password),
@@ -163,7 +166,7 @@ export async function sheetOf(
       text: 'Fill in each empty line by hand, and keep this sheet safe, away from the computer. Nobody can give you a lost password back.',
     },
     {
-      text: `On a new computer, install Lull and the program that is named below. Then choose "I already have a backup" on Lull's first screen, or use a terminal.${backups.length > 1 ? ' Any one of these places is enough.' : ''} ${spec.saveSetup ? "Lull's jobs, settings, channels and secrets come back too." : "Only files come back: Lull's jobs and secrets are not saved."}`,
+      text: `On a new computer, install Lull and the program that is named below. Then choose "I already have a backup" on Lull's first screen, or use a terminal.${backups.length > 1 ? ' Any one of these places is enough. Take the one that was backed up to last: a disk has only what there was when it was last plugged in.' : ''} ${spec.saveSetup ? "Lull's jobs, settings, channels and secrets come back too." : "Only files come back: Lull's jobs and secrets are not saved."}`,
     },
   ];
   for (const backup of backups) lines.push(...(await destinationLines(parts, backup, backups)));

@@ -19,7 +19,7 @@ async function ask({ platform }: KindParts, words: string[]): Promise<Finished> 
 export async function spelledOut(
   parts: KindParts,
   login: SshLogin,
-): Promise<SshLogin & { hostKey?: string }> {
+): Promise<SshLogin & { hostKeys?: string[] }> {
   const { code, stdout } = await ask(parts, ['ssh', '-G', ...wordsFor(login)]);
   if (code !== 0) return login;
   const setting = (name: string) => new RegExp(`^${name} (.+?)\\r?$`, 'm').exec(stdout)?.[1];
@@ -33,9 +33,11 @@ export async function spelledOut(
     port ? `[${host}]:${port}` : host,
     ...(file ? ['-f', file] : []),
   ]);
-  const keys = known.stdout.split('\n').filter((line) => line.includes('SHA256:'));
-  const hostKey = /SHA256:\S+/.exec(keys.find((line) => line.includes('ED25519')) ?? keys[0] ?? '')?.[0];
-  return { ...login, host, port, user: setting('user'), hostKey };
+  // ssh asks a server for this type first.
+  const isFirst = (line: string) => Number(line.includes('ED25519'));
+  const lines = known.stdout.split('\n').sort((one, other) => isFirst(other) - isFirst(one));
+  const hostKeys = lines.flatMap((line) => /SHA256:\S+/.exec(line)?.[0] ?? []);
+  return { ...login, host, port, user: setting('user'), hostKeys };
 }
 
 /** `place` with that login in place of its own. */

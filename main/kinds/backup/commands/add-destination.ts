@@ -7,7 +7,7 @@ import { type JsonOption, respond } from '../../../cli/output.js';
 import { warnIfUnattended } from '../../../cli/unattended.js';
 import type { Server } from '../contract/views.js';
 import { askServer, openedAtTerminal, shellVariables } from './server.js';
-import { following } from './source.js';
+import { following } from './following.js';
 
 async function serverAt(place: string | undefined): Promise<Server | undefined> {
   if (!isInteractive()) return place === undefined ? undefined : { place, env: shellVariables() };

@@ -5,7 +5,8 @@ import { type JsonOption, respond, table } from '../../../cli/output.js';
 import type { Estimate, JobSource } from '../contract/views.js';
 import { describeEstimate } from '../words/index.js';
 import { leftOutLines } from './lines.js';
-import { type SourceOptions, following, withStep } from './source.js';
+import { following } from './following.js';
+import { type SourceOptions, withStep } from './source.js';
 
 export const estimateOf = (source: JobSource): Promise<Estimate> =>
   following((token) => api().call('backups.estimate', { source, token }));

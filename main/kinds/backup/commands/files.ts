@@ -5,7 +5,8 @@ import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond, table } from '../../../cli/output.js';
 import type { Result } from '../../../contract/methods.js';
 import { describeChanges, shortId } from '../words/index.js';
-import { type SourceOptions, following, orRepository, sourceOf } from './source.js';
+import { following } from './following.js';
+import { type SourceOptions, orRepository, sourceOf } from './source.js';
 
 type Options = JsonOption &
   SourceOptions & { snapshot?: string; at?: string; search?: string; changes?: boolean };

@@ -4,7 +4,7 @@ import { api } from '../../../cli/context.js';
 import type { Result } from '../../../contract/methods.js';
 import { choiceLines, describeEstimate } from '../words/index.js';
 import { estimateOf, largestLines } from './estimate.js';
-import { following } from './source.js';
+import { following } from './following.js';
 
 /** Before a first run, it is time to see what takes the room. */
 export async function showEstimate({ id, definition }: Result<'recipes.follow'>): Promise<void> {

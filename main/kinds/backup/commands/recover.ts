@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { LullError } from '../../../base/errors.js';
 import { shellWord } from '../../../base/quote.js';
 import { describeSize, localTime, plural } from '../../../base/units.js';
-import { confirm, isInteractive, say } from '../../../cli/ask.js';
+import { askHidden, confirm, isInteractive, say } from '../../../cli/ask.js';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond } from '../../../cli/output.js';
 import { warnIfUnattended } from '../../../cli/unattended.js';
@@ -12,16 +12,26 @@ import { describeWork } from '../../../words/work.js';
 import type { Recovered, RecoveryPlan } from '../contract/views.js';
 import { SSH_HOST_KEY } from '../places.js';
 import { sshLoginOf } from '../servers.js';
-import { BEGUN, describeHostKey, describeRecoveredSetup } from '../words/index.js';
+import { BEGUN, describeHostKey, describeOtherPlaces, describeRecoveredSetup } from '../words/index.js';
 import { openedAtTerminal, shellVariables } from './server.js';
-import { askPassword, following } from './source.js';
+import { following } from './following.js';
+import { askPassword } from './source.js';
 
+type Order = Params<'backups.recover'>;
 type Options = JsonOption & { backup?: string; snapshot?: string; outside?: string; dryRun?: boolean };
+
+const otherPlaceLines = ({ otherPlaces, at }: RecoveryPlan | Recovered): string[] =>
+  otherPlaces.length
+    ? [
+        `${describeOtherPlaces(otherPlaces, localTime(at))}. To see how new they are: lull recover PLACE --dry-run`,
+      ]
+    : [];
 
 const planLines = (plan: RecoveryPlan): string[] => [
   `${plural(plan.files, 'file')}, ${describeSize(plan.bytes)}, as of ${localTime(plan.at)}${plan.host ? ` on ${plan.host}` : ''}:`,
   ...plan.folders.map(({ from, to }) => `  ${from} goes to ${to}`),
   `${describeRecoveredSetup(plan)}.`,
+  ...otherPlaceLines(plan),
   ...(plan.isBegun ? [BEGUN] : []),
   ...(plan.tooLittleRoom ? [`But ${plan.tooLittleRoom}.`] : []),
 ];
@@ -64,6 +74,15 @@ async function openedUnasked(place: string) {
   return { place, env };
 }
 
+/** Adds the earlier password to `order`, if one is needed and the user has it. */
+async function planned(order: Order, asks: boolean): Promise<RecoveryPlan> {
+  const plan = await following((token) => api().call('backups.planRecovery', { ...order, token }));
+  if (!asks || !plan.needsEarlierPassword) return plan;
+  say(`${plan.setupFault}.`);
+  const typed = await askHidden('Earlier password (not shown; leave it empty for the files alone): ');
+  return typed ? planned(Object.assign(order, { earlierPassword: typed }), asks) : plan;
+}
+
 export default function recover(command: Command): void {
   command
     .argument(
@@ -86,16 +105,17 @@ export default function recover(command: Command): void {
     const asks = isInteractive() && !options.json;
     const { env } = await (asks ? openedAtTerminal(place) : openedUnasked(place));
     const source = { repository: place, password: await askPassword(), env };
-    const order: Params<'backups.recover'> = { source, backup, snapshot, outside, folder: process.cwd() };
+    const earlierPassword = process.env.LULL_EARLIER_PASSWORD || undefined;
+    const order: Order = { source, backup, snapshot, outside, earlierPassword, folder: process.cwd() };
     if (asks || options.dryRun) {
-      const plan = await following((token) => api().call('backups.planRecovery', { ...order, token }));
+      const plan = await planned(order, asks);
       if (options.dryRun) return respond(options, plan, planLines);
       say(...planLines(plan));
       if (!(await confirm('Bring it back? Nothing here is overwritten.', true))) return;
       order.snapshot = plan.snapshot;
     }
     const result = await following((token) => api().call('backups.recover', { ...order, token }));
-    respond(options, result, resultLines);
+    respond(options, result, () => [...resultLines(result), ...(asks ? [] : otherPlaceLines(result))]);
     if (!result.isWhole) process.exitCode = 1;
     if (asks) await goThrough(result);
   });

@@ -6,7 +6,8 @@ import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond, warn } from '../../../cli/output.js';
 import type { Restored } from '../contract/views.js';
 import { describePutBack } from '../words/index.js';
-import { type SourceOptions, following, orRepository, sourceOf } from './source.js';
+import { following } from './following.js';
+import { type SourceOptions, orRepository, sourceOf } from './source.js';
 
 type Options = JsonOption &
   SourceOptions & { to?: string; inPlace?: boolean; held?: boolean; snapshot?: string; at?: string };

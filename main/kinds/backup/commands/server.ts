@@ -15,7 +15,7 @@ import {
 } from '../words/server-form.js';
 import { serverVariables } from '../servers.js';
 import { describeHostKey } from '../words/index.js';
-import { following } from './source.js';
+import { following } from './following.js';
 
 /* Asks a person at a terminal for a server, and for what it takes to get in. */
 

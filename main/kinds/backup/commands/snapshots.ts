@@ -5,7 +5,8 @@ import { api, collect, examples, splitPair, wholeNumberOf } from '../../../cli/c
 import { type JsonOption, respond, table } from '../../../cli/output.js';
 import { RETAIN_RULES } from '../retention.js';
 import { choiceLines, describeSnapshot, shortId } from '../words/index.js';
-import { type SourceOptions, following, orRepository, sourceOf } from './source.js';
+import { following } from './following.js';
+import { type SourceOptions, orRepository, sourceOf } from './source.js';
 
 type Options = JsonOption & SourceOptions & { all?: boolean; sizes?: boolean; retain?: string[] };
 

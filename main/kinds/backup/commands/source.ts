@@ -1,14 +1,10 @@
 import type { Command } from 'commander';
 import { badInput } from '../../../base/errors.js';
-import { askHidden, passwordFromStdin } from '../../../cli/ask.js';
-import { api } from '../../../cli/context.js';
-import { describeProgress, plain } from '../../../cli/output.js';
+import { askHidden, isInteractive, passwordFromStdin } from '../../../cli/ask.js';
 import type { BackupSource } from '../contract/views.js';
-import { serverVariables } from '../servers.js';
+import { openedAtTerminal, shellVariables } from './server.js';
 
 /* What the commands that read a backup share. */
-
-const PROGRESS_MS = 500;
 
 export interface SourceOptions {
   repository?: string;
@@ -47,33 +43,8 @@ export async function sourceOf(
     if (job === undefined) throw badInput('name a job, or give --repository');
     source = { job, step, destination };
   } else {
-    source = { repository, password: await askPassword(), env: serverVariables(process.env) };
+    const env = isInteractive() ? (await openedAtTerminal(repository)).env : shellVariables();
+    source = { repository, password: await askPassword(), env };
   }
   return { source, backup, paths, folder: process.cwd() };
-}
-
-/** Shows a long call's progress on a terminal, and stops the call at Ctrl-C. */
-export async function following<T>(call: (token: string) => Promise<T>): Promise<T> {
-  const token = crypto.randomUUID();
-  const { stderr } = process;
-  let isOver = false;
-  const show = async () => {
-    const { progress } = await api().call('backups.progress', { token });
-    if (progress && !isOver) stderr.write(`\r\x1b[K\x1b[?7l${plain(describeProgress(progress))}\x1b[?7h`);
-  };
-  // The call itself reports an owner that has gone.
-  const timer = stderr.isTTY ? setInterval(() => void show().catch(() => undefined), PROGRESS_MS) : undefined;
-  const stop = () =>
-    void api()
-      .call('backups.stop', { token })
-      .catch(() => undefined);
-  process.once('SIGINT', stop).once('SIGTERM', stop);
-  try {
-    return await call(token);
-  } finally {
-    isOver = true;
-    clearInterval(timer);
-    process.off('SIGINT', stop).off('SIGTERM', stop);
-    if (timer) stderr.write('\r\x1b[K');
-  }
 }

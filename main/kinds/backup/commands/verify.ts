@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond } from '../../../cli/output.js';
-import { type SourceOptions, following, withStep } from './source.js';
+import { following } from './following.js';
+import { type SourceOptions, withStep } from './source.js';
 
 export default function verify(command: Command): void {
   examples(withStep(command.argument('<name>')), 'lull verify photos').action(

@@ -143,6 +143,7 @@ const recovering = (f: Fields) => ({
     backup: f.words.min(1),
     snapshot: f.words,
     outside: f.words.min(1),
+    earlierPassword: f.words.min(1),
     folder: f.words,
     token: f.words,
   }),

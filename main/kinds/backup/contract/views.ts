@@ -148,6 +148,10 @@ export interface RecoveryPlan {
   /** Null where the snapshot has none, or it cannot be opened, which `setupFault` then says. */
   setup: { jobs: string[]; channels: string[]; secrets: number; links: number } | null;
   setupFault: string | null;
+  /** The set-up was saved under another password, which `earlierPassword` gives. */
+  needsEarlierPassword: boolean;
+  /** Where else the job backed up to. Lull has not looked there, since nothing from a backup runs unasked. */
+  otherPlaces: string[];
 }
 
 export interface Recovered {
@@ -159,6 +163,7 @@ export interface Recovered {
   missing: string[];
   /** The names of the jobs that were paused on the old computer too. */
   pausedBefore: string[];
+  otherPlaces: RecoveryPlan['otherPlaces'];
   /** False where the repository is damaged. */
   isWhole: boolean;
   snapshot: string;

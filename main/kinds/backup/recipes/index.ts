@@ -17,7 +17,6 @@ import {
 } from '../../../recipes/recipe.js';
 import { type BackupTool, BACKUP_TOOLS, USUAL_EXCLUDE, isRemote, toolOfRemote } from '../places.js';
 import { USUAL_RETAIN } from './conversion.js';
-import { nameOfPlace } from '../destinations.js';
 
 /* The recipes that make a `backup` job. */
 
@@ -61,13 +60,11 @@ function placesAndMoment(tool: BackupTool, ingredients: Ingredients & MetReposit
   if (!disk || !server)
     return { to: server ?? disk, env, ...momentOf(ingredients, { mounted }, Boolean(server)) };
   const toolOfServer = toolOfRemote(server);
-  const names = [disk, server].map(nameOfPlace);
   const network = answers.metered === 'yes' ? 'any' : 'unmetered';
   return {
     to: [
-      { name: names[0], place: disk, needs: mounted && { mounted }, overdue: DISK_OVERDUE },
+      { place: disk, needs: mounted && { mounted }, overdue: DISK_OVERDUE },
       {
-        name: names[0] === names[1] ? 'server' : names[1],
         place: server,
         with: toolOfServer === tool ? undefined : toolOfServer,
         env,

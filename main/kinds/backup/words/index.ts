@@ -37,11 +37,15 @@ export function describeCopies(destinations: DestinationView[], now: number): st
   return `${ages.length > 1 ? `There are ${ages.length} copies` : 'There is 1 copy'}, ${made}; ${where}.`;
 }
 
-export function describeFreshness({ lastSuccessAt, copies }: DestinationView, now: number): string {
+export const describeFreshness = (view: DestinationView, now: number): string =>
+  `${view.health === 'failing' ? 'Its last run has failed. ' : ''}${describeLastBackup(view, now)}`;
+
+function describeLastBackup({ lastSuccessAt, copies }: DestinationView, now: number): string {
   const at = lastSuccessAt ?? copies.toSorted().at(-1);
-  if (!at) return 'No backup yet';
+  if (!at) return 'No backup from this computer yet';
   const turns = copies.length > 1 ? `; ${copies.length} disks take turns` : '';
-  return `Backed up ${ago(now - Date.parse(at))}${lastSuccessAt ? '' : ', from another computer'}${turns}`;
+  const age = ago(now - Date.parse(at));
+  return `${lastSuccessAt ? `Backed up ${age}` : `The last backup that this computer knows of was ${age}`}${turns}`;
 }
 
 /** The one that knows best what the sources hold. */
@@ -51,7 +55,7 @@ export const freshestOf = (backups: BackupView[]): BackupView | undefined =>
   )[0];
 
 export const describeHostKey = (hostKey: string | null): string =>
-  `This computer has not met that server before. Its host key is ${hostKey}. Compare it with the one on your recovery sheet, or the one that the server's owner gives`;
+  `This computer has not met that server before. Its host key is ${hostKey}. Compare it with the one that the server's owner gives, or on your recovery sheet if you have one`;
 
 export function describeRecoveredSetup({ setup, setupFault }: RecoveryPlan): string {
   if (!setup) return setupFault ?? "Only files come back, since Lull's set-up was not saved with them";
@@ -62,6 +66,10 @@ export function describeRecoveredSetup({ setup, setupFault }: RecoveryPlan): str
   ];
   return `Lull's settings come back too, with ${listed(parts, 'and')}. The jobs stay paused until you resume them`;
 }
+
+/** `at` is the time of the snapshot, in words. */
+export const describeOtherPlaces = (places: string[], at: string): string =>
+  `This backup also went to ${listed(places, 'and')}. If the old computer was in use after ${at}, newer files may be there`;
 
 export const BEGUN = 'A part is back already, and it goes on from there.';
 

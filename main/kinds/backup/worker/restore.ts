@@ -82,6 +82,9 @@ export async function extractInto(
 ): Promise<void> {
   const copies = snapshot.databases;
   const holders = chosen.filter((one) => databases.some((database) => isAtOrUnder(database, one)));
+  // The copies lie in Lull's own folder, and restic takes no exception to what it leaves out.
+  if (copies && databases.length && options?.except?.some((one) => isAtOrUnder(copies, one)))
+    await archive.extract(snapshot, [copies], stage, { ...options, except: [] });
   await archive.extract(snapshot, [...chosen, ...holders.map((one) => `${copies}${one}`)], stage, options);
   signal.throwIfAborted();
   if (copies) await callSubprocess('backup.putDatabases', { stage, copies, databases }, untilStopped(signal));

@@ -19,7 +19,7 @@ import { earlierAt, memoryOf, withRepository, withTurnOf } from '../state.js';
 import { SHARES_DISK, execLine } from '../words/index.js';
 import type { Source, Target } from './folders.js';
 import { judgeSnapshots } from './judge.js';
-import { withRemedyForPassword } from './password.js';
+import { withRemedyForKeys, withRemedyForPassword } from './password.js';
 import { diskAway, identify, isDiskAway } from './presence.js';
 import { applyRetain, expiredOf, makeRoomAfter, notableBytes } from './retain.js';
 import { type BackupRunParts, RunState } from './run-state.js';
@@ -250,6 +250,7 @@ export const runBackup: Worker<ToolContext & BackupRunParts & Guarded> = async (
   try {
     return await exclusively(run.place, 'a backup', task, () => perform(run));
   } catch (error) {
-    throw withUnlock(run, withRemedyForPassword(error, written, context.secrets));
+    const remedied = withRemedyForPassword(error, written, context.secrets);
+    throw withUnlock(run, withRemedyForKeys(remedied, written.to, context.written));
   }
 };

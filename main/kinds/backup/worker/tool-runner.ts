@@ -188,7 +188,7 @@ function failureOfTool(
     [WRONG_PASSWORD.code]: `${WRONG_PASSWORD.summary}: it does not open this repository`,
     [ACCESS_REFUSED.code]: `${verdict.summary} (${said})`,
     [UNREACHABLE.code]: `${verdict.summary} (${said})`,
-    [UNKNOWN_HOST.code]: `${verdict.summary}; connect to it once with ssh, or test the server in Lull`,
+    [UNKNOWN_HOST.code]: `${verdict.summary}; connect to it once with ssh, and confirm it there`,
     [CHANGED_HOST.code]: `${verdict.summary}; if you know that it has a new one, remove the old with "ssh-keygen -R"`,
     [NO_KEY_FILE.code]: `${verdict.summary}; type it in from the recovery sheet, with "borg key import --paper"`,
   };
