@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { DAY, HOUR } from '../../main/base/units.js';
 import { problemLines } from '../../main/cli/output.js';
 import { parseJob } from '../../main/jobs/parse.js';
+import { traitsOf } from '../../main/kinds/index.js';
 import { outlookOf } from '../../main/wake/next-wake.js';
 import { waitsOf } from '../../main/wake/waits.js';
 import { watched } from '../support/announcing.js';
@@ -430,4 +431,15 @@ describe('in a job file', () => {
     const lull = await watched([{ name: 'a', paused: true, backup: backupTo(place) }]);
     expect(lull.job('a').destinations).toMatchObject([{ name, place }]);
   });
+});
+
+test.for([
+  [{ backup: backupTo('/media/a, /media/b') }, [/one place; for several, write \[\/media\/a, \/media\/b\]/]],
+  [{ backup: backupTo('/media/Red, old/lull') }, []],
+  [{ backup: BOTH, needs: { mounted: DISK } }, [/leave "mounted" out/]],
+])('what was probably meant otherwise is warned of: %j', ([keys, expected]) => {
+  const spec = parseJob({ name: 'a', ...keys });
+  expect(traitsOf(spec).warnings(spec.backup, spec.needs)).toMatchObject(
+    expected.map((words) => ({ message: expect.stringMatching(words) })),
+  );
 });

@@ -15,6 +15,7 @@ import {
   destinationsOf,
   listOfDestinations,
   oneBackup,
+  warningsOfCommas,
   warningsOfNeeds,
 } from './destinations.js';
 import { carriedState } from './state.js';
@@ -219,7 +220,11 @@ export const backupKind: Kind<BackupSpec> = {
       listOfDestinations(to).map(({ place }) => place),
       'and',
     )}`,
-  warnings: (spec, needs) => [...plainPasswords(spec), ...warningsOfNeeds(spec, needs)],
+  warnings: (spec, needs) => [
+    ...plainPasswords(spec),
+    ...warningsOfNeeds(spec, needs),
+    ...warningsOfCommas(spec),
+  ],
   destinations: destinationsOf,
   afterEdit,
   neededFiles: ({ from }) => from.map((path) => ({ type: 'source', path })),

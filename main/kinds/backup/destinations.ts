@@ -123,3 +123,8 @@ export function warningsOfNeeds({ from, to }: BackupSpec, { mounted }: Needs = {
   const message = `waits for ${mounted} too, since the job needs that mounted; each destination waits for its own disk by itself, so leave "mounted" out`;
   return [{ path: ['to'], message }];
 }
+
+export const warningsOfCommas = ({ to }: BackupSpec): FieldError[] =>
+  listOfDestinations(to)
+    .filter(({ place }) => /,\s+([/~]|\w+:)/.test(place))
+    .map(({ place }) => ({ path: ['to'], message: `is read as one place; for several, write [${place}]` }));
