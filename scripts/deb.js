@@ -110,14 +110,17 @@ function dropForeignFiles(app) {
     fs.rmSync(file, { recursive: true, force: true });
 }
 
-/** No file of it is a command here: there may be no Node, and Electron is given each script by name. */
+/** Only its shell scripts are commands here: there may be no Node, and Electron is given each script by name. */
 function dropInterpreters(folder) {
   for (const name of fs.readdirSync(folder, { recursive: true })) {
     const file = path.join(folder, name);
     if (!fs.statSync(file).isFile()) continue;
-    fs.chmodSync(file, 0o644);
     const bytes = fs.readFileSync(file);
-    if (/^#!.*node/.test(bytes.toString('latin1', 0, 80))) fs.writeFileSync(file, bytes.fill('/', 0, 2));
+    const head = bytes.toString('latin1', 0, 80);
+    if (/^#!.*node/.test(head)) bytes.fill('/', 0, 2);
+    // It may be a hard link to the checkout's own file.
+    fs.rmSync(file);
+    fs.writeFileSync(file, bytes, { mode: head.startsWith('#!/bin/sh') ? 0o755 : 0o644 });
   }
 }
 

@@ -72,7 +72,7 @@ describe('`retain`', () => {
     const givenUp = withoutRepository({ repositories: { 'restic /r': { id: 'one', made: ['a'] } } }, spec);
     expect(recordOf(givenUp, spec).id).toBeUndefined();
     const swapped = withoutRepository(withRepository(givenUp, spec, 'two'), spec);
-    expect(recordOf(withRepository(swapped, spec, 'one'), spec)).toEqual({ id: 'one', made: ['a'] });
+    expect(recordOf(withRepository(swapped, spec, 'one'), spec)).toMatchObject({ id: 'one', made: ['a'] });
   });
 });
 

@@ -92,13 +92,22 @@ describeOnDesktop('a disk and a cloud', (desktop) => {
       expect(page.errors).toEqual([]);
       await app.close();
 
+      const keys = Object.entries(S3_KEYS).map((pair) => pair.join('='));
+      await box.sh(
+        `echo newer > new; ${keys.join(' ')} RESTIC_PASSWORD=right restic -r ${cloud.place} key passwd --new-password-file new`,
+      );
       const next = await laptop(onTestFinished, desktop.env, 'daemon');
-      const there = await recoverByClicks(next, {
-        'It is in': cloud.place,
-        'Access key ID': S3_KEYS.AWS_ACCESS_KEY_ID,
-        'Secret access key': S3_KEYS.AWS_SECRET_ACCESS_KEY,
-        Password: 'right',
-      });
+      const there = await recoverByClicks(
+        next,
+        {
+          'It is in': cloud.place,
+          'Access key ID': S3_KEYS.AWS_ACCESS_KEY_ID,
+          'Secret access key': S3_KEYS.AWS_SECRET_ACCESS_KEY,
+          Password: 'newer',
+        },
+        'right',
+      );
+      expect((await next.lull('snapshots', JOB, '--destination', '127.0.0.1')).stderr).toBe('');
       expect([next.read('Documents/thesis.txt'), (await next.client.get(JOB)).runCount]).toEqual([
         'the thesis',
         0,

@@ -75,12 +75,13 @@ describeWindow('recipes and traps', (ui) => {
   });
 
   test('a password must be typed twice, and the job holds only its name', async () => {
+    ui.box.write('disk/.keep', '');
     await ui.button('New job').click();
     await ui.choose('Use a recipe', 'Back up my files…');
     await ui.page.getByText('More choices').click();
     const answers = {
       'Back up this folder': '~',
-      'Or to a server': 'rest:http://127.0.0.1:1/',
+      Into: ui.box.path('disk'),
       Password: 'hunter2',
       'Password again': 'hunter3',
       When: 'every day at 3am from tomorrow',

@@ -46,6 +46,11 @@ describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('t
     expect(await user.run(['bash', '-c', bash])).toBe('complete -F _lull lull\n');
   });
 
+  test('has what answers ssh for a backup', async () => {
+    const askpass = '/opt/Lull/resources/app/resources/askpass';
+    expect(await user.run([askpass, 'password:'], { LULL_SSH_PASSWORD: 'right' })).toBe('right\n');
+  });
+
   describeOnDesktop('for an ordinary user', (desktop) => {
     test('a TypeScript job added with lull runs, shows in the tray and is announced', async () => {
       const lull = (...args) => user.run(['lull', ...args], desktop.env);

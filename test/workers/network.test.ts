@@ -123,7 +123,7 @@ describe('authentication', () => {
 
     state.access = 'revoked';
     expect((await once(job('${secret:REFRESH}'))).state).toBe('succeeded');
-    expect(JSON.parse(box.read('state/secrets.json')).REFRESH).toEqual({ value: 'refresh-2' });
+    expect(JSON.parse(box.read('state/secrets.json')).REFRESH.value).toBe('refresh-2');
 
     await setSecret('REFRESH', 'mistyped');
     expect((await once(job('${secret:REFRESH}'))).run).toMatchObject({

@@ -2,7 +2,7 @@ import type { SavedJob, Setup } from '../../../api/setup/setup.js';
 import { soleReference } from '../../../secrets/references.js';
 import { worksOf } from '../../../engine/index.js';
 import type { Server } from '../contract/views.js';
-import { listOfDestinations } from '../destinations.js';
+import { type BackupSpec, listOfDestinations } from '../destinations.js';
 import type { BackupTool } from '../places.js';
 import { variablesFor } from '../servers.js';
 import { memoryOf, placeOfKey, recordOf, withEachRecord, withRecord, withRepository } from '../state.js';
@@ -63,10 +63,18 @@ function takeKeys(setup: Setup, server: Server, written: Server['env']): Server[
   return env;
 }
 
+/** So may the password be. */
+function takePassword({ secrets, savedBy }: Setup, backup: BackupSpec | undefined, password: string): void {
+  const own = listOfDestinations(backup?.to ?? []).find(({ place }) => place === savedBy.place);
+  const name = soleReference(own?.password ?? backup?.password ?? '');
+  const saved = secrets.find((one) => one.name === name);
+  if (saved) saved.value = password;
+}
+
 /** Changes `setup`. The repository is where it was just found, and `files` is what the next snapshot is compared with. */
 export function leadToRepository(
   setup: Setup,
-  { tool, ...server }: Server & { tool: BackupTool },
+  { tool, password, ...server }: Server & { tool: BackupTool; password: string },
   counted: { at: number; files: number },
 ): void {
   const saver = saverOf(setup);
@@ -80,6 +88,7 @@ export function leadToRepository(
   // The set-up was saved before its own snapshot was made.
   const record = { ...recordOf(memory, key), lastRun: { id: 0, at: counted.at } };
   saver.state[holder.step] = withRecord(memory, key, record);
+  takePassword(setup, holder.work.backup, password);
   const { backup } = definition;
   if (!backup || holder.step) return;
   const place =

@@ -103,7 +103,8 @@ async function recover(
   const counted = { at: snapshot.at, files: journal.files };
   const { place, task } = reader.parts;
   const { with: tool } = oneBackup(task.work.backup);
-  if (setup) leadToRepository(setup, { place, tool, env: order.source.env ?? {} }, counted);
+  const { password, env = {} } = order.source;
+  if (setup) leadToRepository(setup, { place, tool, password, env }, counted);
   task.setProgress({ fraction: null, text: "Bringing back Lull's set-up" });
   const { jobs, missing } = setup ? await bringBack(parts, setup) : { jobs: [], missing: [setupFault] };
   forgetJournal(reader);
