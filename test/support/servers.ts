@@ -66,11 +66,13 @@ export async function sftpServer(onFinished, password = "it's $ecret") {
   fs.mkdirSync(at('home'));
   fs.chownSync(at('home'), 60_001, 60_001);
   const hash = (await run('openssl', ['passwd', '-6', password])).trim();
+  // A whole folder, since a mount on one file is lost when another test adds a user to the machine.
+  fs.mkdirSync(at('etc'));
   fs.writeFileSync(
-    at('passwd'),
+    at('etc/passwd'),
     `${fs.readFileSync('/etc/passwd')}keeper:x:60001:60001::${at('home')}:/bin/sh\n`,
   );
-  fs.writeFileSync(at('shadow'), `keeper:${hash}:19000::::::\n`);
+  fs.writeFileSync(at('etc/shadow'), `keeper:${hash}:19000::::::\n`);
   const settings = [
     `ListenAddress 127.0.0.1:${port}`,
     `HostKey ${at('key')}`,
@@ -88,7 +90,7 @@ export async function sftpServer(onFinished, password = "it's $ecret") {
       await served.stop();
       await run('sh', ['-c', `rm -f key key.pub; ssh-keygen -qt ed25519 -N '' -f key`], { cwd: folder });
       served.hostKey = (await run('ssh-keygen', ['-lf', at('key.pub')])).split(' ')[1];
-      const own = `mount -t tmpfs run /run && mkdir /run/sshd && mount --bind passwd /etc/passwd && mount --bind shadow /etc/shadow`;
+      const own = `mount -t tmpfs run /run && mkdir /run/sshd && mount --bind etc /etc`;
       server = start(
         'unshare',
         ['--mount', 'sh', '-c', `${own} && exec /usr/sbin/sshd -De -f ${at('sshd.conf')}`],

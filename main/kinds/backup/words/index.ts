@@ -61,7 +61,7 @@ export function describeRecoveredSetup({ setup, setupFault }: RecoveryPlan): str
   if (!setup) return setupFault ?? "Only files come back, since Lull's set-up was not saved with them";
   const parts = [
     plural(setup.jobs.length, 'job'),
-    plural(setup.channels.length, 'alert channel'),
+    ...(setup.channels.length ? [plural(setup.channels.length, 'alert channel')] : []),
     plural(setup.secrets, 'secret'),
   ];
   return `Lull's settings come back too, with ${listed(parts, 'and')}. The jobs stay paused until you resume them`;
