@@ -29,3 +29,6 @@ export const windowsWord = (word: string): string =>
 /** Also for the body of a Linux notification, which daemons read as markup. */
 export const xmlText = (text: string): string =>
   text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+
+/** For a regular expression, outside a class of characters. */
+export const regExpWord = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

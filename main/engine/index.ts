@@ -135,7 +135,7 @@ export {
   reattach,
   unlink,
 } from './edit/link.js';
-export { setPaused } from './edit/pause.js';
+export { pauseUnfinished, setPaused } from './edit/pause.js';
 export { pinTimes } from './edit/pin.js';
 export { pruneExpired, pruneNow } from './edit/prune.js';
 export { recordFailure, recordWarning } from './edit/record-failure.js';

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { replaceFile } from '../base/replace-file.js';
 import { MINUTE } from '../base/units.js';
 
 /** How another program starts this copy of Lull. */
@@ -143,8 +144,7 @@ export const firstOf = ({ at, isWatching }: Omit<Times, 'alarm'>, now: number): 
 export function writeFiles({ files }: Pick<Plan, 'files'>): void {
   for (const { path: file, content, mode = 0o644 } of files) {
     fs.mkdirSync(path.dirname(file), { recursive: true });
-    fs.writeFileSync(`${file}.new`, content, { mode, flush: true });
-    fs.renameSync(`${file}.new`, file);
+    replaceFile(file, content, { mode, flush: true });
   }
 }
 

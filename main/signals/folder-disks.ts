@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { replaceFile } from '../base/replace-file.js';
 import { type Json, isObject } from '../base/data.js';
 import { codeOf } from '../base/errors.js';
 import { logError } from '../base/own-log.js';
@@ -22,8 +23,7 @@ function readSeen(file: string): Record<string, Json | undefined> {
 
 function noteSeen(file: string, folder: string, place: string | undefined): void {
   try {
-    fs.writeFileSync(`${file}.new`, JSON.stringify({ ...readSeen(file), [folder]: place }));
-    fs.renameSync(`${file}.new`, file);
+    replaceFile(file, JSON.stringify({ ...readSeen(file), [folder]: place }));
   } catch (error) {
     logError(`writing ${file}`, error);
   }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { replaceFile } from '../base/replace-file.js';
 import { loggedUnlessMissing } from '../base/own-log.js';
 import type { Paths } from '../base/paths.js';
 import type { BackendName, Cue, Launcher } from '../platform/entries.js';
@@ -51,12 +52,10 @@ export function readRecord(home: string): OsRecord {
 export function changeRecord(home: string, change: OsRecord): void {
   const record = { ...readRecord(home), ...change };
   if (!record.wake && !record.login) return fs.rmSync(fileOf(home), { force: true });
-  const draft = `${fileOf(home)}.new`;
-  fs.writeFileSync(draft, JSON.stringify({ madeFor: home, ...record }, null, 2), {
+  replaceFile(fileOf(home), JSON.stringify({ madeFor: home, ...record }, null, 2), {
     mode: 0o600,
     flush: true,
   });
-  fs.renameSync(draft, fileOf(home));
 }
 
 /** The name of a folder's OS entries, so that each LULL_HOME has its own. */

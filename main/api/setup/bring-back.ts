@@ -14,12 +14,11 @@ import {
   channelsIn,
   enqueue,
   followLinks,
-  isFinished,
   linkOf,
   linksOf,
   parentsFirst,
+  pauseUnfinished,
   setChannel,
-  setPaused,
 } from '../../engine/index.js';
 import { parseJob } from '../../jobs/parse.js';
 import type { LinkFollower } from '../../links/follower.js';
@@ -84,11 +83,6 @@ const withSecretsRenamed = <T>(value: T, renamed: Map<string, string>): T =>
     ),
   ) as T;
 
-function pauseAll(turn: Turn, ids: number[]): void {
-  for (const job of ids.flatMap((id) => turn.store.jobs.get(id) ?? []))
-    if (!isFinished(job)) setPaused(turn, job, true);
-}
-
 function addJob(turn: Turn, spec: Incoming, { fromFile, state }: SavedJob, note: Note): void {
   const { store, effects } = turn;
   const existing = store.jobs.named(spec.name).at(-1);
@@ -102,7 +96,7 @@ function addJob(turn: Turn, spec: Incoming, { fromFile, state }: SavedJob, note:
   try {
     store.transaction(() => {
       const ids = enqueue(turn, [spec], { fromFile }).map(({ id }) => id);
-      pauseAll(turn, ids);
+      pauseUnfinished(turn, ids);
       for (const id of ids)
         for (const [step, value] of Object.entries(state)) store.workState.set(id, step, value);
     });

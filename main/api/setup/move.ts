@@ -1,3 +1,4 @@
+import { regExpWord } from '../../base/quote.js';
 import type { Setup } from './setup.js';
 
 /* Moves the paths of a set-up from the old user's home and disks to the new one's. */
@@ -11,11 +12,9 @@ export interface NewHome {
 const SHELL_LINES = ['command', 'check', 'where'];
 const IS_PLAIN_WORD = /^[\p{L}\d/._-]+$/u;
 
-const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-
 /** A whole path, and not the end of a longer one, or a folder on a server. */
 const asPath = (folder: string): RegExp =>
-  new RegExp(String.raw`(?<![\w./:~-])${escaped(folder)}(?![\p{L}\d_.-])`, 'gu');
+  new RegExp(String.raw`(?<![\w./:~-])${regExpWord(folder)}(?![\p{L}\d_.-])`, 'gu');
 
 function movesOf({ homes, user }: Pick<Setup, 'homes' | 'user'>, to: NewHome): [from: string, to: string][] {
   const ofDisks = ['/media/', '/run/media/'].map((folder): [string, string] => [

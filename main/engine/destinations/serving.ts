@@ -26,7 +26,7 @@ export interface Server {
     signal: AbortSignal,
     progressed: (progress: Progress) => void,
   ): Promise<Outcome>;
-  showProgress(): void;
+  showProgress(progress: Progress | null): void;
 }
 
 type Waiting = JobDestination & { dueAt: number; awaited: FullNeeds };
@@ -75,7 +75,7 @@ export class Serving {
     return Math.min(...this.dueTimes().flatMap(({ dueAt }) => (dueAt > now ? dueAt : [])));
   }
 
-  get progress(): Progress | null {
+  private get progress(): Progress | null {
     const all = [...this.underWay.values()].flatMap(({ destination, progress }) =>
       progress ? { ...progress, text: [destination.name, progress.text].filter(Boolean).join(': ') } : [],
     );
@@ -127,13 +127,15 @@ export class Serving {
     const stop = (need: StopReason) => controller.abort(need);
     const watch = new NeedWatch({ ...watched, stop }, host.clock, needs, host.isMetered());
     const served: Served = { destination, watch, progress: null };
+    const progressed = (progress: Progress) => {
+      served.progress = progress;
+      this.server.showProgress(this.progress);
+    };
     this.underWay.set(destination.key, served);
     run.destinations = [...new Set([...(run.destinations ?? []), destination.name])];
     try {
       await host.beginDestination(run, destination.key);
-      const outcome =
-        this.instead ??
-        (await this.server.perform(destination, controller.signal, (now) => (served.progress = now)));
+      const outcome = this.instead ?? (await this.server.perform(destination, controller.signal, progressed));
       if (controller.signal.aborted) this.stoppedBy = controller.signal.reason as StopReason;
       else if (!this.server.isStopped())
         this.outcomes.set(
@@ -147,7 +149,7 @@ export class Serving {
     }
     watch.end();
     this.underWay.delete(destination.key);
-    this.server.showProgress();
+    this.server.showProgress(this.progress);
     if (!this.underWay.size) this.ended?.();
     host.wake();
   }

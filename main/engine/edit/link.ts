@@ -1,7 +1,7 @@
 import { LullError, badInput } from '../../base/errors.js';
 import { plural } from '../../base/units.js';
 import { changeJob } from '../life/change.js';
-import { type Job, isFinished } from '../life/job.js';
+import type { Job } from '../life/job.js';
 import { linkOf, linksOf } from '../life/linked.js';
 import { type FileLink, type LinkFault, isSameFile } from '../life/source.js';
 import type { Store } from '../tables.js';
@@ -16,7 +16,7 @@ import {
   orphansOf,
   refuseLostParents,
 } from './apply.js';
-import { setPaused } from './pause.js';
+import { pauseUnfinished } from './pause.js';
 import { handOverWorkState } from './renamed.js';
 import { retire } from './retire.js';
 
@@ -124,7 +124,7 @@ function awayFaults(store: Store, file: AppliedFile): LinkFault[] {
 function pauseHeld(turn: Turn, { changes }: Followed): void {
   for (const { id, change } of changes) {
     const job = change === 'unchanged' ? undefined : turn.store.jobs.get(id);
-    if (job && !isFinished(job) && linkOf(turn.store, job)?.isHeld) setPaused(turn, job, true);
+    if (job && linkOf(turn.store, job)?.isHeld) pauseUnfinished(turn, [id]);
   }
 }
 

@@ -1,6 +1,6 @@
 import { changeJob } from '../life/change.js';
 import { setHealth } from '../health/rule.js';
-import type { Draft, Job } from '../life/job.js';
+import { type Draft, type Job, isFinished } from '../life/job.js';
 import { linkOf, linksOf } from '../life/linked.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
@@ -37,4 +37,10 @@ export function setPaused(turn: Turn, job: Job, paused: boolean): void {
   if (job.paused === paused) return;
   changeJob(turn, job, (draft) => notePause(turn, draft, paused));
   if (!paused) releaseLink(turn.store, job);
+}
+
+/** For jobs that come from a backup. One that has ended stays as it is. */
+export function pauseUnfinished(turn: Turn, ids: number[]): void {
+  for (const job of ids.flatMap((id) => turn.store.jobs.get(id) ?? []))
+    if (!isFinished(job)) setPaused(turn, job, true);
 }

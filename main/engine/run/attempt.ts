@@ -41,8 +41,8 @@ const CLEAN_UP_TIMEOUT = 10 * MINUTE;
 interface Piece extends Pick<Task, 'work' | 'input' | 'step' | 'hook' | 'variables' | 'destination'> {
   /** Stops it alone. */
   signal?: AbortSignal;
-  /** Hears of its progress, and gives that of the run. */
-  progressed?: (progress: Progress) => Progress | null;
+  /** Hears of its progress, which is then not that of the whole run. */
+  progressed?: (progress: Progress) => void;
   /** No stop reaches it, and so it always has a time limit. */
   isCleanUp?: boolean;
 }
@@ -92,18 +92,9 @@ export class Attempt {
       ? new Serving({
           ...{ host, run, spec, freezer, isForced: forced },
           isStopped: () => this.stopReason !== undefined || this.isDecided,
-          perform: ({ name, spec: work }, signal, note) =>
-            this.performPiece({
-              ...{ work, input: this.input, destination: name, signal },
-              progressed: (progress) => {
-                note(progress);
-                return this.serving?.progress ?? null;
-              },
-            }),
-          showProgress: () => {
-            this.progress = this.serving?.progress ?? null;
-            host.progressed(run.jobId);
-          },
+          perform: ({ name, spec: work }, signal, progressed) =>
+            this.performPiece({ work, input: this.input, destination: name, signal, progressed }),
+          showProgress: (progress) => this.showProgress(progress),
         })
       : undefined;
   }
@@ -232,14 +223,18 @@ export class Attempt {
     };
   }
 
+  private showProgress(progress: Progress | null): void {
+    this.progress = progress;
+    this.host.progressed(this.jobId);
+  }
+
   private hookRunner(): HookRunner {
     const { host, run } = this;
     return {
       saveVerdict: () => host.saveRun(run),
       perform: async (piece) => {
         this.hook = piece.hook;
-        this.progress = null;
-        host.progressed(this.jobId);
+        this.showProgress(null);
         const outcome = await this.performPiece(piece);
         if (outcome.memory !== undefined)
           await host
@@ -345,8 +340,8 @@ export class Attempt {
       setProgress: (progress) => {
         if (!sameData(shown, progress)) pulse.beat();
         shown = progress;
-        this.progress = progressed ? progressed(progress) : progress;
-        host.progressed(run.jobId);
+        if (progressed) progressed(progress);
+        else this.showProgress(progress);
       },
       countBytes: (bytes) => {
         pulse.beat();

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { regExpWord } from '../../base/quote.js';
 
 /* The globs of `exclude`. Lull reads them itself and writes them out for each tool, since each has a dialect of its own. */
 
@@ -51,7 +52,7 @@ const membersOf = (ranges: Range[]): string =>
     .join('');
 
 function regexOfPart(part: Part): string {
-  if (part.is === 'plain') return part.text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  if (part.is === 'plain') return regExpWord(part.text);
   if (part.is === 'class') return `[${part.not ? '^/' : ''}${membersOf(part.ranges)}]`;
   return part.is === '*' ? '[^/]*' : '[^/]';
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { replaceFile } from '../../../base/replace-file.js';
 import { isObject, parseJson } from '../../../base/data.js';
 import { LullError, messageOf } from '../../../base/errors.js';
 import { logged } from '../../../base/own-log.js';
@@ -54,11 +55,8 @@ function readJournal(reader: BackupReader, { snapshot, places }: FilePlan): Jour
   return stored?.plan === plan ? stored : fresh;
 }
 
-function writeJournal(reader: BackupReader, journal: Journal): void {
-  const file = journalFile(reader);
-  fs.writeFileSync(`${file}.new`, JSON.stringify(journal), { flush: true });
-  fs.renameSync(`${file}.new`, file);
-}
+const writeJournal = (reader: BackupReader, journal: Journal): void =>
+  replaceFile(journalFile(reader), JSON.stringify(journal), { flush: true });
 
 export const forgetJournal = (reader: BackupReader): void => fs.rmSync(journalFile(reader), { force: true });
 
