@@ -6,6 +6,7 @@ const PARTS = [
   'waiting',
   'disks',
   'pueue',
+  'queue',
   'backup',
   'home',
   'recover',

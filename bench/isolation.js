@@ -85,6 +85,28 @@ const CASES = {
     await box.client.api.call('settings.set', { logSpace: 50e6 });
     return { begin: untilDone(box, { command: "yes 'a line of output' | head -c 2000000000" }) };
   },
+  async 'the same, with `match` and `notify: output`'(box) {
+    await box.client.api.call('settings.set', { logSpace: 50e6 });
+    const match = { retry: 'try again at (?<at>.+)', failure: '(?i)denied' };
+    const command = "yes 'a line of output' | head -c 2000000000";
+    return { begin: untilDone(box, { command, match, notify: 'output' }) };
+  },
+  'a line of 500 MB, with both': (box) => ({
+    begin: untilDone(box, {
+      command: 'head -c 500000000 /dev/zero | tr "\\0" x',
+      match: { failure: 'denied' },
+      notify: 'output',
+    }),
+  }),
+  'a pattern that never ends': (box) => ({
+    begin: untilDone(box, { command: `echo ${'a'.repeat(60)}!`, match: { failure: '^(a+)+$' } }),
+  }),
+  '1 MiB of lines in `$LULL_OUTCOME`': (box) => ({
+    begin: untilDone(box, { command: 'yes news=something | head -c 1000000 > "$LULL_OUTCOME"' }),
+  }),
+  '5,000 commands that are queued at once': (box) => ({
+    begin: () => box.start(['queue', '--paused', '-'], { input: 'true\n'.repeat(5000) }).done,
+  }),
   [`a copy of ${FILES.toLocaleString('en')} files`](box) {
     const fill = `for d in $(seq ${FILES / 1000}); do mkdir -p many/$d; (cd many/$d; seq 1000 | xargs touch); done`;
     execFileSync('sh', ['-c', fill], { cwd: box.home });

@@ -71,6 +71,7 @@ const OS_PACKAGES = [
 /** So are the tests of backups without these. */
 const BACKUP_PACKAGES = [
   'sqlite3',
+  'ffmpeg',
   'rsync',
   'restic',
   'borgbackup',

@@ -47,6 +47,7 @@ const BADGES = {
   idle: null,
   running: { colour: '#1f9d55', shape: 'polygon 660,590 660,900 920,745' },
   paused: { colour: '#b7791f', shape: 'rectangle 640,610 725,880 rectangle 785,610 870,880' },
+  news: { colour: INDIGO, shape: 'circle 755,745 865,745' },
   failed: { colour: '#e02d3c', shape: 'rectangle 710,555 800,790 rectangle 710,845 800,935' },
 };
 

@@ -31,6 +31,7 @@ export const canonicalFilter = <F extends JobFilter>(filter: F): F => ({
   ...filter,
   names: filter.names?.map((name) => name.normalize('NFC')),
   tags: filter.tags?.map((tag) => tag.normalize('NFC')),
+  queues: filter.queues?.map((queue) => queue.normalize('NFC')),
 });
 
 /** All the jobs that a reference stands for, oldest first. Throws where there is none. */
@@ -57,6 +58,7 @@ export function select(store: Store, selection: Selection): Job[] {
     ids = [],
     names = [],
     tags = [],
+    queues = [],
     states = [],
     health = [],
     search,
@@ -65,12 +67,12 @@ export function select(store: Store, selection: Selection): Job[] {
   } = selection;
   if (
     !all &&
-    ![ids, names, tags, states, health].some((list) => list.length) &&
+    ![ids, names, tags, queues, states, health].some((list) => list.length) &&
     !search &&
     paused === undefined &&
     failing === undefined
   ) {
-    throw badInput('say which jobs: a name, a tag, or all');
+    throw badInput('say which jobs: a name, a tag, a queue, or all');
   }
   for (const ref of [...ids, ...names]) jobsOf(store, ref);
   return store.jobs.list(canonicalFilter(selection));

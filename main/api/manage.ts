@@ -33,6 +33,7 @@ import { parseTimeOfDay } from '../time/times.js';
 import type { Trash } from './trash.js';
 import type { Handlers } from './handler.js';
 import { type Viewer, currentViews, findJob, select } from './lookup.js';
+import type { StoreFile } from '../store/store-file.js';
 
 /** What an action may change. A snooze that ends before the job is due anyway changes nothing. */
 const standingOf = (job: Job, now: number) => ({
@@ -72,7 +73,10 @@ function snoozeTime(until: string, { now, zone }: Turn): number {
   return time;
 }
 
-export const handlers: Handlers<'manage', Viewer & { events: Publisher; trash: Trash }> = {
+export const handlers: Handlers<
+  'manage',
+  Viewer & { events: Publisher; trash: Trash; file: Pick<StoreFile, 'forgetDeleted'> }
+> = {
   async 'jobs.run'(parts, params) {
     const jobs = await parts.engine.submit((turn) => {
       const picked = targets(turn, params);
@@ -80,7 +84,7 @@ export const handlers: Handlers<'manage', Viewer & { events: Publisher; trash: T
       const ids = new Set(picked.map(({ id }) => id));
       // Forcing a run that is frozen for a need lets that run go on, and asks for no other.
       const frozen = (force && input === undefined ? parts.engine.active : []).filter(
-        ({ run, needWatch }) => needWatch.frozenUntil !== undefined && ids.has(run.jobId),
+        ({ run, isFrozen }) => isFrozen && ids.has(run.jobId),
       );
       runTogether(turn, [...ids], { force, input, underWay: frozen.map(({ run }) => run.jobId) });
       for (const { needWatch } of frozen) needWatch.end();
@@ -122,7 +126,9 @@ export const handlers: Handlers<'manage', Viewer & { events: Publisher; trash: T
   async 'jobs.pause'(parts, params) {
     const pick = (turn: Turn) => {
       if (params.all && params.resume) turn.store.setMeta('hold', null);
-      return select(turn.store, params).filter((job) => params.resume || !params.all || !isFinished(job));
+      return select(turn.store, params).filter(
+        (job) => params.resume || !(params.all ?? params.queues?.length) || !isFinished(job),
+      );
     };
     const result = await change(parts, pick, (turn, job) => setPaused(turn, job, !params.resume));
     if (params.all) parts.events.publish({ type: 'status' });
@@ -149,13 +155,15 @@ export const handlers: Handlers<'manage', Viewer & { events: Publisher; trash: T
     return { jobs: jobs.map((job) => ({ ...job, broughtForward: broughtForward.has(job.id) })), changed };
   },
 
-  async 'jobs.remove'({ engine, trash }, params) {
+  async 'jobs.remove'({ engine, trash, file }, params) {
     const { jobs, cancelled, removal } = await engine.submit((turn) => {
       const selected = select(turn.store, params);
       const jobs = selected.map(presenter(engine, true));
       if (params.undoable) return { jobs, ...removeUndoably(turn, selected) };
       return { jobs, cancelled: removeJobs(turn, selected), removal: undefined };
     });
+    // The variables of a shell may hold keys, which must not stay behind in the store's backup.
+    if (jobs.some(({ queued }) => queued !== null)) file.forgetDeleted();
     return {
       jobs,
       cancelled: cancelled.map(({ spec }) => spec.name),
@@ -180,7 +188,12 @@ export const handlers: Handlers<'manage', Viewer & { events: Publisher; trash: T
       (turn, asking) => answer(turn, asking, text),
     ),
 
-  'jobs.prune': ({ engine }) => engine.submit(pruneNow),
+  async 'jobs.prune'({ engine, store, file }) {
+    const hadItems = store.queue.tallies().length > 0;
+    const pruned = await engine.submit(pruneNow);
+    if (hadItems) file.forgetDeleted();
+    return pruned;
+  },
 
   async 'events.emit'(parts, { event, data }) {
     const fired = await parts.engine.submit((turn) => emitEvent(turn, event.trim().normalize('NFC'), data));

@@ -27,7 +27,7 @@ export const handlers: Handlers<'query', Viewer & { logs: Logs; paths: Paths }> 
   'jobs.tags': ({ store }) => ({ tags: store.jobs.allTags() }),
 
   async 'jobs.overview'(parts, { limit }) {
-    const { jobs, queue, runs } = parts.store;
+    const { jobs, news, queue, runs } = parts.store;
     const unwell = await queryOf(parts, { health: UNWELL });
     const worst = UNWELL.flatMap((health) =>
       jobs.list({ ...unwell, health: [health] }, { limit, order: 'recent' }),
@@ -41,6 +41,8 @@ export const handlers: Handlers<'query', Viewer & { logs: Logs; paths: Paths }> 
     };
     const counts = {
       all: jobs.count({}),
+      frozen: parts.engine.active.filter(({ isFrozen }) => isFrozen).length,
+      unread: news.unreadTotal(),
       unwell: Object.values(each).reduce((sum, one) => sum + one),
       ...each,
     };
@@ -60,6 +62,7 @@ export const handlers: Handlers<'query', Viewer & { logs: Logs; paths: Paths }> 
       running: await viewsOf(parts, running.slice(0, limit), true),
       next: await viewsOf(parts, [...ready, ...queue.timed(limit)].slice(0, limit), true),
       failed: await viewsOf(parts, jobs.list({ failing: true }, { limit, order: 'recent' }), true),
+      unread: await viewsOf(parts, jobs.list({ unread: true }, { limit, order: 'recent' }), true),
       unwell: await viewsOf(parts, worst.slice(0, limit), true),
       counts,
     };

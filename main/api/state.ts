@@ -141,6 +141,12 @@ export const handlers: Handlers<'state', StateParts> = {
     return null;
   },
 
+  'quit.preview'({ engine, role }) {
+    const long = engine.active.filter(({ isLong }) => isLong);
+    const operations = engine.operations.active.filter(({ run }) => run.operation);
+    return { names: role === 'app' ? [...new Set([...long, ...operations].map(({ run }) => run.job))] : [] };
+  },
+
   'owner.yield'({ onYield }) {
     onYield?.();
     return null;

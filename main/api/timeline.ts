@@ -45,7 +45,10 @@ export const handlers: Handlers<
       bands: bandsOf(store.marks(from, past), from, past),
       runs: runs.map(presentRun),
       forecast: future?.runs.map(presentRun) ?? [],
-      wakeups: { count: countWakeups(runs), saved: runs.filter((run) => run.batched).length },
+      wakeups: {
+        count: countWakeups(runs.filter(({ result }) => result !== 'skipped')),
+        saved: runs.filter((run) => run.batched).length,
+      },
       truncated: future?.truncated === true || runs.length >= MAX_RUNS,
     };
   },

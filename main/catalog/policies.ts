@@ -13,9 +13,13 @@ export interface Policies {
   expedited?: boolean | 'drop';
   queue?: string;
   whenLost?: 'stop' | 'finish' | 'pause';
+  /** How long `whenLost: pause` lasts at most, or `none`. */
+  pauseLimit?: string;
   whenInterrupted?: 'rerun' | 'fail';
+  /** A run that would start later than this is skipped. */
+  maxLate?: string;
   missed?: 'run' | 'skip' | 'skip-if-off';
-  notify?: 'always' | 'failure' | 'change' | 'never';
+  notify?: 'always' | 'failure' | 'change' | 'output' | 'never';
   /** A duration, or `none`. */
   overdue?: string;
   /** The alert channels that hear of it, in place of all. */
@@ -42,7 +46,8 @@ const rare = (usage: string, help: string, control: Control): Input[] => [
 export const POLICY_KEYS: KeyTable<Policies> = {
   notify: {
     schema: (f) =>
-      f.keyword(['always', 'failure', 'change', 'never'], {
+      f.keyword(['always', 'failure', 'change', 'output', 'never'], {
+        output: 'on output, printed, mail',
         always: 'true, all, every time',
         failure: 'on failure, failures, failed, fail, on fail, error, errors, on error',
         change: 'on change, changes, changed',
@@ -50,7 +55,7 @@ export const POLICY_KEYS: KeyTable<Policies> = {
       }),
     inputs: [
       {
-        flag: { usage: '--notify <when>', help: 'always, failure, change or never' },
+        flag: { usage: '--notify <when>', help: 'always, failure, change, output or never' },
         control: {
           type: 'choice',
           label: 'Notify',
@@ -59,6 +64,7 @@ export const POLICY_KEYS: KeyTable<Policies> = {
             ['always', 'After every run'],
             ['failure', 'Only of failures'],
             ['change', 'When the result changes'],
+            ['output', 'When it prints something, or fails'],
             ['never', 'Never'],
           ],
         },
@@ -142,9 +148,19 @@ export const POLICY_KEYS: KeyTable<Policies> = {
       label: 'If a need is lost',
       options: [
         ['', 'Stop the run, and start it again later'],
-        ['pause', 'Pause the run, for up to 15 minutes'],
+        ['pause', 'Pause the run until the need is back'],
         ['finish', 'Let the run finish'],
       ],
+    }),
+  },
+  pauseLimit: {
+    schema: (f) => f.orNone(f.duration),
+    inputs: rare('--pause-limit <duration>', 'stop a run that has been paused for this long', {
+      type: 'text',
+      label: 'Pause for up to',
+      look: 'short',
+      placeholder: 'Automatic',
+      hint: 'The run is then stopped. Without this only restic and borg have a limit, of 15 minutes.',
     }),
   },
   grace: {
@@ -189,6 +205,16 @@ export const POLICY_KEYS: KeyTable<Policies> = {
         ['skip-if-off', 'Run after sleep, but skip if Lull was off'],
         ['skip', 'Skip, whether asleep or off'],
       ],
+    }),
+  },
+  maxLate: {
+    schema: (f) => f.duration,
+    inputs: rare('--max-late <duration>', 'skip a run that would start later than this', {
+      type: 'text',
+      label: 'Skip if later than',
+      look: 'short',
+      placeholder: 'Never',
+      hint: 'Like 2h, for work that is of no use long after its time.',
     }),
   },
   ping: {

@@ -2,6 +2,7 @@ import { SECOND, listed, millis } from '../base/units.js';
 import type { Fields, KeyTable, Schema } from './definition.js';
 import { TOOL_NAMES, type ToolName } from './tools/index.js';
 import type { ExitKind } from './tools/tool.js';
+import { MATCH_KINDS, type MatchKind, type Patterns, compilePattern } from './patterns.js';
 
 const STOP_SIGNALS = ['TERM', 'INT', 'HUP', 'QUIT', 'USR1', 'USR2', 'KILL'] as const;
 export type StopSignal = (typeof STOP_SIGNALS)[number];
@@ -11,6 +12,8 @@ export interface ProcessKeys {
   tool?: ToolName | 'none';
   /** Laid over the defaults and the tool's. */
   exit?: { [K in ExitKind]?: number[] };
+  /** Regular expressions on its output, which win over its exit code. */
+  match?: Patterns;
   stop?: { signal?: StopSignal; wait?: string };
   /** With no sign of life for this long, the work is stopped and has failed. */
   stall?: string;
@@ -24,6 +27,12 @@ const EXIT_WORDS: Record<ExitKind, string> = {
   fatal: 'Fail with no retry',
 };
 const EXIT_KINDS = Object.keys(EXIT_WORDS) as ExitKind[];
+const MATCH_WORDS: Record<MatchKind, string> = {
+  fatal: 'Output that fails it for good',
+  retry: 'Output that asks for a retry',
+  failure: 'Output that fails it',
+  warning: 'Output that is a warning',
+};
 const fold = 'Results and stopping';
 
 function exitSchema(f: Fields) {
@@ -38,6 +47,11 @@ function exitSchema(f: Fields) {
       const twice = all.find((code, index) => all.indexOf(code) < index);
       if (twice !== undefined) context.addIssue({ code: 'custom', message: `${twice} is in two lists` });
     });
+}
+
+function matchSchema(f: Fields) {
+  const patterns = f.listOf(f.checked(compilePattern, (pattern) => pattern));
+  return f.section(f.optionalKeys<Patterns>(MATCH_KINDS.map((kind) => [kind, patterns])));
 }
 
 function stopSchema(f: Fields) {
@@ -75,6 +89,20 @@ export const PROCESS_KEYS: KeyTable<ProcessKeys> = {
         help: `exit codes that mean: ${EXIT_WORDS[key].toLowerCase()}`,
       },
       control: { type: 'commas', label: EXIT_WORDS[key], placeholder: 'Exit codes' },
+    })),
+  },
+  match: {
+    schema: matchSchema,
+    inputs: MATCH_KINDS.map((key) => ({
+      key,
+      fold,
+      flag: { usage: `--match-${key} <regex>`, help: MATCH_WORDS[key].toLowerCase(), takes: 'list' },
+      control: {
+        type: 'list',
+        label: MATCH_WORDS[key],
+        noun: 'pattern',
+        placeholder: key === 'retry' ? 'try again at (?<at>.+)' : 'A regular expression',
+      },
     })),
   },
   stop: {

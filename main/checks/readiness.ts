@@ -19,9 +19,16 @@ import type { SignalHub } from '../signals/hub.js';
 import { withCommandAdvice } from '../words/actions.js';
 import type { LackParts } from './lacks.js';
 import { requirementsOf } from './requirements.js';
+import { type Environment, searchPathOf } from '../platform/environment.js';
 
 /** At one time, so that listing a huge store stays quick. The others are checked when they are shown. */
 const MAX_CHECKED = 1000;
+
+/** A queued job looks for its program where its shell did. */
+export function withShellPath(spec: JobSpec, variables: Environment = {}): JobSpec {
+  const search = searchPathOf(variables);
+  return search === undefined ? spec : { ...spec, env: { PATH: search, ...spec.env } };
+}
 
 /** Finds out whether jobs have their programs, folders and secrets. */
 export class Readiness {
@@ -76,7 +83,11 @@ export class Readiness {
     const jobs = given ?? engine.store.jobs.list({ states: UNFINISHED_STATES }, { limit: MAX_CHECKED });
     const open = jobs.filter((job) => !isFinished(job)).slice(0, MAX_CHECKED);
     const read = await this.readingsFor(open);
-    const lacks = await this.lacksOf(open.map(({ spec }) => spec));
+    const lacks = await this.lacksOf(
+      open.map(({ id, spec, position }) =>
+        position === undefined ? spec : withShellPath(spec, engine.store.shellVariables.get(id)),
+      ),
+    );
     const now = engine.clock.now();
     const changed = new Map<number, { job: Job; lacks: Problem[] }>();
     for (const [index, job] of open.entries()) {

@@ -38,6 +38,7 @@ function split(line: string, shell: Shell): { words: string[]; quote: string } {
 
 async function valuesOf(command: Command, kind: string, description: string, typed: string): Promise<Offer> {
   if (kind === 'tag') return (await api().call('jobs.tags', {})).tags.map((tag) => [tag]);
+  if (kind === 'queue') return (await api().call('queues.list', {})).queues.map(({ name }) => [name]);
   if (kind === 'name' && command.name() === 'secret')
     return (await api().call('secrets.list', {})).names.map((name) => [name]);
   if (kind === 'name' && !NAMES_NO_JOB.includes(command.name())) {

@@ -53,6 +53,7 @@ export const wordsAmong = <Word extends string>(
 
 export interface SelectionOptions extends JsonOption {
   tag?: string[];
+  queue?: string[];
   id?: string[];
   all?: boolean;
 }
@@ -60,14 +61,15 @@ export interface SelectionOptions extends JsonOption {
 export const selecting = (command: Command): Command =>
   command
     .option('--tag <tag>', 'the jobs with this tag', collect)
+    .option('--queue <queue>', 'the jobs of this queue', collect)
     .option('--id <id>', 'the job with this id', collect)
     .option('--all', 'all jobs');
 
-export function selectionOf(names: string[], { tag, id, all }: SelectionOptions): Selection {
-  const named = Boolean(names.length || tag || id);
-  if (!named && !all) throw badInput('say which jobs: a NAME, --tag, --id or --all');
-  if (named && all) throw badInput('--all cannot go with a name, --tag or --id');
-  return { names, tags: tag, ids: id?.map((text) => wholeNumberOf(text, '--id')), all };
+export function selectionOf(names: string[], { tag, queue, id, all }: SelectionOptions): Selection {
+  const named = Boolean(names.length || tag || queue || id);
+  if (!named && !all) throw badInput('say which jobs: a NAME, --tag, --queue, --id or --all');
+  if (named && all) throw badInput('--all cannot go with a name, --tag, --queue or --id');
+  return { names, tags: tag, queues: queue, ids: id?.map((text) => wholeNumberOf(text, '--id')), all };
 }
 
 /** For a command that takes one job, or all with a tag. */

@@ -107,7 +107,9 @@ export async function followRun(before: JobView, { silent = false } = {}): Promi
   async function poll(): Promise<JobView | undefined> {
     const job = await api().call('jobs.get', { job: before.id });
     const { runs } = await api().call('runs.list', { job: before.id, limit: 20 });
-    for (const run of runs.filter(({ id }) => id > lastRun && id <= (job.runId ?? 0) && !hasRun)) {
+    for (const run of runs.filter(
+      ({ id, result }) => result !== 'skipped' && id > lastRun && id <= (job.runId ?? 0) && !hasRun,
+    )) {
       read ??= logReader(run.id, (text) => silent || line.printAbove(text));
       if (!(await read()) || (job.runId === run.id && job.state === 'running') || !run.result) break;
       read = undefined;

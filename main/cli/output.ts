@@ -51,7 +51,10 @@ export function table(rows: string[][]): string[] {
 export const describeProgress = ({ fraction, text }: Progress): string =>
   [fraction === null ? '' : `${Math.round(fraction * 100)}%`, text].filter(Boolean).join(' ');
 
-export function statusOf(job: JobView): string {
+export const statusOf = (job: JobView): string =>
+  job.unread ? `${standingOf(job)}; ${job.unread} unread` : standingOf(job);
+
+function standingOf(job: JobView): string {
   const { health, progress, state, lastResult } = job;
   const reason = [
     job.reason + (progress ? `: ${describeProgress(progress)}` : ''),

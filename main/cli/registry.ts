@@ -14,6 +14,7 @@ export const COMMAND_GROUPS: Record<string, Commands> = {
   },
   'Add and change jobs': {
     add: ['add a job', () => import('./commands/add.js')],
+    queue: ['run commands one after another', () => import('./commands/queue.js')],
     edit: ['change a job in your editor', () => import('./commands/edit.js')],
     rm: ['remove jobs with their history', () => import('./commands/rm.js')],
     secret: ['set, list or remove secrets', () => import('./commands/secret.js')],
@@ -22,7 +23,7 @@ export const COMMAND_GROUPS: Record<string, Commands> = {
   },
   'Run and hold jobs': {
     run: ['run a job now', () => import('./commands/run.js')],
-    wait: ["wait for a job's result", () => import('./commands/wait.js')],
+    wait: ["wait for a job's result, or a queue's", () => import('./commands/wait.js')],
     cancel: ['stop jobs, and all that wait for them', () => import('./commands/cancel.js')],
     skip: ["drop a repeating job's next run", () => import('./commands/skip.js')],
     snooze: ["move a job's next run", () => import('./commands/snooze.js')],

@@ -14,6 +14,9 @@ export type Route =
   /** With `remedy`, the page does that at once, if the job still offers it. */
   | { screen: 'job'; id: number; runId?: number; remedy?: string }
   | { screen: 'reply'; id: number }
+  | { screen: 'queue'; name: string }
+  /** Asks whether to quit, over whatever the window shows. */
+  | { screen: 'quit'; names: string[] }
   | { screen: 'settings'; section?: SettingsSection; secret?: string };
 
 /** What the application menu and the keyboard can ask of the page. */
@@ -80,7 +83,8 @@ export interface Requests {
   'keep-draft': (draft: string | null) => void;
   'kept-draft': () => string | null;
   'has-tray': () => Promise<boolean>;
-  quit: () => void;
+  /** Asks first where that would cut off long work, unless the user `isSure`. */
+  quit: (isSure: boolean) => Promise<void>;
   /** An answer that is being typed outlives its window. */
   'keep-answer': (question: string, text: string) => void;
   'kept-answer': (question: string) => string;

@@ -29,12 +29,16 @@ export const jobRef = z.union([id, words]);
 export const definition: z.ZodType<object> = z.record(text, anything);
 export const answers: z.ZodType<Partial<Record<string, string>>> = z.record(words, words);
 export const variables = z.record(words, words);
+export const shellVariables = z.record(words, largeText);
 export const importFormat = z.enum(Object.keys(IMPORT_FORMATS) as ImportFormat[]);
 
 export const filter = {
   ids: z.array(id).optional(),
   names: z.array(words).optional(),
   tags: z.array(words).optional(),
+  queues: z.array(words).optional(),
+  queued: yesNo,
+  unread: yesNo,
   states: z.array(z.enum(JOB_STATES)).optional(),
   paused: yesNo,
   failing: yesNo,

@@ -4,11 +4,12 @@ import type { Role } from './views.js';
 export const CATEGORIES = ['success', 'failure', 'news', 'reminder', 'overdue', 'progress'] as const;
 export type Category = (typeof CATEGORIES)[number];
 
-type FixedAction = 'retry' | 'cancel' | 'snooze' | 'log' | 'reply' | 'choose';
+type FixedAction = 'retry' | 'proceed' | 'cancel' | 'snooze' | 'log' | 'reply' | 'choose';
 export type NoticeAction = FixedAction | `answer:${string}` | `remedy:${string}`;
 
 export const ACTION_LABELS: Record<FixedAction, string> = {
   retry: 'Retry',
+  proceed: 'Go on anyway',
   cancel: 'Cancel',
   snooze: 'Snooze',
   log: 'Open log',

@@ -55,6 +55,11 @@ export interface JobView extends KindFields {
   question: { text: string; reply: boolean; choices: string[] } | null;
   /** The stored messages that each wait for a run. */
   messages: number;
+  /** How many items of its news have not been read. */
+  unread: number;
+  queue: string | null;
+  /** For an item of a queue, whose name says little: what it runs. */
+  queued: string | null;
   longRunning: boolean;
   generation: number;
   needs: NeedCheck[];
@@ -143,6 +148,25 @@ export interface RunView {
   pausedSeconds: number;
 }
 
+/** One thing that a job has for the user to read. */
+export interface NewsView {
+  id: number;
+  runId: number;
+  at: string;
+  text: string;
+  url: string | null;
+  unread: boolean;
+}
+
+/** The items that `lull queue` has added under one name. */
+export interface QueueView {
+  name: string;
+  /** `paused` are among `waiting`. */
+  counts: Record<'all' | 'waiting' | 'paused' | 'running' | 'succeeded' | 'failed' | 'cancelled', number>;
+  /** The item that is running, or else the next. */
+  current: JobView | null;
+}
+
 export interface SignalsView {
   power: 'ac' | 'battery' | 'unknown';
   battery: number | null;
@@ -182,9 +206,10 @@ export interface Overview {
   running: JobView[];
   next: JobView[];
   failed: JobView[];
+  unread: JobView[];
   /** Those whose health is not `good`, worst first. */
   unwell: JobView[];
-  counts: Record<'all' | 'unwell' | Exclude<Health, 'good'>, number>;
+  counts: Record<'all' | 'unwell' | 'frozen' | 'unread' | Exclude<Health, 'good'>, number>;
 }
 
 export interface Timeline {

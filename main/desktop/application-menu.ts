@@ -7,7 +7,7 @@ type Item = MenuItemConstructorOptions;
 const SEPARATOR: Item = { type: 'separator' };
 
 /** The menu bar. The page handles the keys itself, since it knows what has the focus; here they are only shown. */
-export function applicationMenu(send: (command: Command) => void): Item[] {
+export function applicationMenu(send: (command: Command) => void, onQuit: () => void): Item[] {
   const item = (label: string, command: Command, key?: string): Item => ({
     label,
     accelerator: key && `CmdOrCtrl+${key}`,
@@ -17,7 +17,7 @@ export function applicationMenu(send: (command: Command) => void): Item[] {
   const isMac = currentPlatform.hasMacManners;
   const settings = item('Settings…', 'settings', ',');
   const about = item('About Lull', 'about');
-  const quit: Item = { role: 'quit', accelerator: 'CmdOrCtrl+Q' };
+  const quit: Item = { label: isMac ? 'Quit Lull' : 'Quit', accelerator: 'CmdOrCtrl+Q', click: onQuit };
   const appMenu: Item = { label: 'Lull', submenu: [about, settings, SEPARATOR, { role: 'hide' }, quit] };
   return [
     ...(isMac ? [appMenu] : []),

@@ -19,6 +19,7 @@ export interface IpcHost {
   /** Whether the message comes from the top frame of Lull's own window, with Lull's own page in it. */
   isTrusted(event: IpcMainInvokeEvent): boolean;
   initialRoute(): Route;
+  quit(): Promise<void>;
   setShowing(jobIds: number[]): void;
   /** Told of each change of the settings, which a quit should wait for. */
   onSaving(saved: Promise<unknown>): void;
@@ -97,7 +98,7 @@ export function serveWindow(host: IpcHost): void {
   answer('keep-draft', z.tuple([z.string().max(16_000_000).nullable()]), (text) => void (draft = text));
   answer('kept-draft', nothing, () => draft);
   answer('has-tray', nothing, async () => (await currentPlatform.screen()).hasTray());
-  answer('quit', nothing, () => app.quit());
+  answer('quit', z.tuple([z.boolean()]), async (isSure) => (isSure ? app.quit() : host.quit()));
   answer(
     'keep-answer',
     z.tuple([z.string().max(8192), z.string().max(1_000_000)]),

@@ -19,6 +19,7 @@ import { type WindowControl, desktopServices } from './services.js';
 import { quitAtSessionEnd } from './session-end.js';
 import { showTray } from './tray.js';
 import { MainWindow } from './window.js';
+import { quitOrAsk } from './quit.js';
 
 /** A login item or a task has no variables, and names Lull's folder this way. */
 const home = process.argv.find((arg) => arg.startsWith('--home='))?.slice('--home='.length);
@@ -112,7 +113,8 @@ async function start(): Promise<void> {
   if (quitting) return;
   const putInTray = () => {
     hideTray?.();
-    hideTray = showTray(session, { open: (route) => window.open(route), quit: () => app.quit() });
+    const open = (route?: Route) => window.open(route);
+    hideTray = showTray(session, { open, quit: () => void quitOrAsk(session, open) });
   };
   // Even without one, since Electron also knows X11's older kind of tray.
   putInTray();

@@ -41,7 +41,12 @@ export function desktopServices(window: WindowControl): Desktop {
       if (id === undefined) window.open({ screen: 'jobs' });
       else if (remedy) window.open({ screen: 'job', id, remedy });
       else if (asks ?? (action === 'reply' || action === 'choose')) window.open({ screen: 'reply', id });
-      else window.open({ screen: 'job', id, runId: category === 'reminder' ? undefined : runId });
+      else
+        window.open({
+          screen: 'job',
+          id,
+          runId: category === 'reminder' || category === 'news' ? undefined : runId,
+        });
     },
     openWindow: (id) => window.open(id === undefined ? undefined : { screen: 'job', id }),
     openLink,

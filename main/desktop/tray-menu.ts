@@ -2,11 +2,12 @@ import type { MenuItemConstructorOptions } from 'electron';
 import { describeTime } from '../base/units.js';
 import type { Route } from '../contract/channels.js';
 import type { Api } from '../contract/methods.js';
-import type { JobView, Overview, Status } from '../contract/views.js';
+import type { JobView, Overview, QueueView, Status } from '../contract/views.js';
 import type { GeneralAction } from '../engine/index.js';
 import { nameOfOperation, offers, titleOf } from '../words/actions.js';
 import { briefProblemOf, summaryOf } from '../words/health.js';
 import { describeTimeLeft } from '../words/run.js';
+import { describeCounts } from '../words/queue.js';
 
 /* What the tray shows, as plain data. However many jobs there are, the menu holds a few dozen. */
 
@@ -14,8 +15,9 @@ export const PER_SECTION = 6;
 export const LISTED = 25;
 
 export interface TrayState extends Overview {
-  /** The first jobs by name. */
+  /** The first jobs by name, without the items of queues. */
   listed: JobView[];
+  queues: QueueView[];
   status: Status;
 }
 
@@ -25,7 +27,7 @@ export interface TrayActions {
   quit: () => void;
 }
 
-export type TrayLook = 'idle' | 'running' | 'paused' | 'failed';
+export type TrayLook = 'idle' | 'running' | 'paused' | 'news' | 'failed';
 
 type Item = MenuItemConstructorOptions;
 
@@ -187,7 +189,22 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
       'Questions',
       state.asking.map((job) => questionItem(job, actions)),
     ),
-    ...section('Running', itemsOf(state.running)),
+    ...section(
+      'News',
+      state.unread.map(({ id, name, unread }) => ({
+        label: `${label(name, 32)} — ${unread} unread`,
+        click: () => open({ screen: 'job', id }),
+      })),
+    ),
+    ...section('Running', itemsOf(state.running.filter(({ frozen }) => !frozen))),
+    ...section('Paused, for a need', itemsOf(state.running.filter(({ frozen }) => frozen))),
+    ...section(
+      'Queues',
+      state.queues.slice(0, PER_SECTION).map(({ name, counts }) => ({
+        label: `${label(name, 32)} — ${describeCounts(counts)}`,
+        click: () => open({ screen: 'queue', name }),
+      })),
+    ),
     ...section('Next', itemsOf(state.next.filter(({ id }) => !state.unwell.some((job) => job.id === id)))),
     ...(all ? [{ label: `All jobs (${all})`, submenu: [...itemsOf(state.listed), ...more] }, SEPARATOR] : []),
     { label: 'New job…', click: () => open({ screen: 'new' }) },
@@ -217,7 +234,12 @@ export function trayLook(state: TrayState): [TrayLook, tooltip: string] {
     ];
   }
   if (status.warnings.length) return ['failed', 'Lull needs your attention'];
-  if (running.length) return ['running', `Lull: running ${running.map((job) => job.name).join(', ')}`];
+  // A long run would hide it for hours.
+  if (state.counts.unread) return ['news', `Lull: ${state.counts.unread} unread`];
+  const namesOf = (isFrozen: boolean) =>
+    running.flatMap(({ name, frozen }) => (frozen === isFrozen ? name : [])).join(', ');
+  if (namesOf(false)) return ['running', `Lull: running ${namesOf(false)}`];
+  if (running.length) return ['paused', `Lull: ${namesOf(true)} paused, for a need`];
   if (status.hold) return ['paused', 'Lull: all jobs are paused'];
   const [override] = status.overridden;
   return ['idle', override ? `Lull: acting as if ${override.words}` : 'Lull'];

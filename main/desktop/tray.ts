@@ -50,18 +50,19 @@ export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'q
   async function read(): Promise<TrayState> {
     await delay(Math.max(SETTLE_MS, readAt + REDRAW_MS - performance.now()));
     readAt = performance.now();
-    const [overview, { jobs: listed }, status] = await Promise.all([
+    const [overview, { jobs: listed }, { queues }, status] = await Promise.all([
       api.call('jobs.overview', { limit: PER_SECTION }),
-      api.call('jobs.list', { order: 'name', limit: LISTED, brief: true }),
+      api.call('jobs.list', { queued: false, order: 'name', limit: LISTED, brief: true }),
+      api.call('queues.list', {}),
       api.call('status.get', {}),
     ]);
-    return { ...overview, listed, status };
+    return { ...overview, listed, queues, status };
   }
 
   function draw(state: TrayState): void {
     const template = trayMenu(state, actions, Date.now());
     const [look, tooltip] = trayLook(state);
-    const clickTargets = [state.asking, state.running, state.next, state.unwell, state.listed]
+    const clickTargets = [state.asking, state.unread, state.running, state.next, state.unwell, state.listed]
       .flat()
       .map(({ id, runId, busy }) => [id, runId, busy]);
     const menu = JSON.stringify([template, clickTargets]);

@@ -10,6 +10,7 @@ import { applicationMenu, textMenu } from './application-menu.js';
 import { FileDialogs } from './file-dialogs.js';
 import { serveWindow } from './ipc.js';
 import { openLink } from './links.js';
+import { quitOrAsk } from './quit.js';
 
 const PAGE = pathToFileURL(packagePath('dist', 'renderer', 'index.html'));
 
@@ -26,8 +27,10 @@ export class MainWindow {
   private saving: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly api: Api) {
+    const quit = () => quitOrAsk(api, (route) => this.open(route));
     serveWindow({
       api,
+      quit,
       files: new FileDialogs(api, () => this.window),
       isTrusted: (event) => this.isTrusted(event),
       initialRoute: () => this.route,
@@ -35,7 +38,12 @@ export class MainWindow {
       onSaving: (saved) => void (this.saving = Promise.allSettled([this.saving, saved])),
     });
     Menu.setApplicationMenu(
-      Menu.buildFromTemplate(applicationMenu((command) => this.push('command', command))),
+      Menu.buildFromTemplate(
+        applicationMenu(
+          (command) => this.push('command', command),
+          () => void quit(),
+        ),
+      ),
     );
   }
 

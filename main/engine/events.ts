@@ -6,7 +6,7 @@ import type { Effect, Turn } from './turn.js';
 
 /** What the engine tells its listeners, always after the commit. */
 export type EngineEvent =
-  | Extract<Effect, { type: 'started' | 'ended' | 'trouble' | 'runs-deleted' | 'held' | 'back' }>
+  | Extract<Effect, { type: 'started' | 'ended' | 'skipped' | 'trouble' | 'runs-deleted' | 'held' | 'back' }>
   /** After each turn. `defined` lists jobs whose triggers may have changed. */
   | { type: 'turn'; changed: number[]; defined: number[] }
   /** The clock has been set, and the stored times have moved. Those that are yet to be stored must follow. */

@@ -15,6 +15,8 @@ export type {
   ListingTable,
   MessageTable,
   Meta,
+  NewsTable,
+  ShellVariableTable,
   OutboxTable,
   Page,
   Place,
@@ -47,6 +49,7 @@ export {
   roundOf,
 } from './life/job.js';
 export { faultOfSource, linkOf, linkWarnings, linksOf, refuseRetired } from './life/linked.js';
+export { isItem } from './life/queue-items.js';
 export { describeCycle, sortParentsFirst } from './life/order.js';
 export { type Gate, branchesAt, conditionsOf } from './life/place.js';
 export {
@@ -87,6 +90,7 @@ export {
 } from './life/timing.js';
 export { WAITS } from './life/wait-words.js';
 export { Freezer } from './run/freezer.js';
+export { pauseLimitOf, toolPauseLimitOf } from './run/grace.js';
 export { type OperationOrder, detachedTask } from './run/operations.js';
 export { timeRemaining, usualLength } from './run/usual-length.js';
 export {
@@ -138,6 +142,7 @@ export {
 export { pauseUnfinished, setPaused } from './edit/pause.js';
 export { pinTimes } from './edit/pin.js';
 export { pruneExpired, pruneNow } from './edit/prune.js';
+export { MOVES, addItems, moveItem } from './edit/queue.js';
 export { recordFailure, recordWarning } from './edit/record-failure.js';
 export { removeJobs } from './edit/remove.js';
 export { handOverWorkState } from './edit/renamed.js';
@@ -171,6 +176,7 @@ export {
   needsOf,
   prefersOf,
   signalKeys,
+  usesNetwork,
   variablesOf,
 } from './dispatch/needs.js';
 export { nextStartOf, startsFrom, upcomingStarts } from './dispatch/next-start.js';

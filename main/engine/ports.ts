@@ -36,6 +36,10 @@ export interface Freezing {
   listen(listener: (isFrozen: boolean) => void): () => void;
   /** Stops a frozen run as if its pause had run out, so that it starts again once its needs are back. */
   giveUp?(): void;
+  /** Says that what has just been frozen can bear that for so long only. */
+  limit?(ms: number): void;
+  /** Says that part of it cannot be frozen, nor stopped. The run then goes on without its needs. */
+  refuse?(): void;
 }
 
 /** What a process tree has used since it last said so. */
@@ -65,10 +69,14 @@ export interface Task {
   work: WorkSpec;
   /** Lull's own, for its processes. Unlike `work.env`, they name no secrets. */
   variables?: Record<string, string>;
+  /** Those of the shell from which the job was queued. They are laid over the session's, and under `work.env`. */
+  shellVariables?: Record<string, string>;
+  /** The job's, in which the times count that the work names. */
+  zone?: string;
+  /** What it prints is news. */
+  announcesOutput?: boolean;
   /** The editor's test run. Nothing that it remembers is kept. */
   isTrial?: boolean;
-  /** It is no run, but what a person has asked for and waits for. */
-  isOperation?: boolean;
   attempt: number;
   cause: Cause;
   input: Json;

@@ -8,8 +8,9 @@ import type { Json } from '../base/data.js';
 import type { TriggerKind } from '../catalog/triggers/index.js';
 import type { OverrideEnds, Overrides } from './dispatch/overrides.js';
 import type { Edge, Job, JobFilter } from './life/job.js';
-import type { Run, WaitCause } from './life/run.js';
+import type { NewsItem, Run, WaitCause } from './life/run.js';
 import type { JobSpec } from './spec.js';
+import type { JobState } from './life/state.js';
 
 /* What the engine needs of the store. */
 
@@ -64,6 +65,8 @@ export interface Meta {
   lastCancelAll: number;
   lastLogin: string;
   lastPruned: number;
+  /** The highest `position` that an item of any queue has been given. */
+  lastPosition: number;
   channels: AlertChannel[];
   /** When to try again to show the notifications that are owed, and how many tries have failed. */
   owed: { at: number | null; tries: number };
@@ -82,8 +85,8 @@ export type Condition = 'battery' | 'metered' | 'offline' | 'asleep' | 'off';
 export interface Page {
   offset?: number;
   limit?: number;
-  /** By age (the default), by name, by next run, or by latest result. */
-  order?: 'added' | 'name' | 'next' | 'recent';
+  /** By age (the default), by name, by next run, by latest result, or as the items of a queue will run. */
+  order?: 'added' | 'name' | 'next' | 'recent' | 'queue';
 }
 
 /** A job's rows in the tables of `job-data.ts`, by table. Only the store reads them. */
@@ -121,6 +124,12 @@ export interface QueueIndex {
   /** The distinct gates of ready jobs. */
   gates(): string[];
   head(gate: string, limit: number): Job[];
+  /** The first items of a queue that have yet to finish, without those that are paused. */
+  line(queue: string, limit: number): Job[];
+  /** Whether another of those comes before the job with that position and id. */
+  isBehind(queue: string, position: number, id: number): boolean;
+  /** How many items each queue has, or that one, by state. */
+  tallies(queue?: string): { queue: string; state: JobState; paused: number; count: number }[];
   /** Of the jobs that wait for their time, those that start next. */
   timed(limit: number): Job[];
   due(now: number): Job[];
@@ -175,6 +184,16 @@ export interface CookieTable {
 export interface MessageTable {
   add(job: number, number: number, message: Json): void;
   take(job: number, number: number): Json | undefined;
+}
+
+export interface NewsTable {
+  add(job: number, run: number, at: number, items: NewsItem[]): void;
+  unreadOf(job: number): number;
+}
+
+export interface ShellVariableTable {
+  get(job: number): Record<string, string> | undefined;
+  set(jobs: number[], variables: Record<string, string>): void;
 }
 
 /** One trigger of a job, as long as it has listened without a break. */
@@ -257,6 +276,8 @@ export interface Store {
   cookies: CookieTable;
   messages: MessageTable;
   listings: ListingTable;
+  news: NewsTable;
+  shellVariables: ShellVariableTable;
   staged: StagedTable;
   outbox: OutboxTable;
   waits: WaitTable;

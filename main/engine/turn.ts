@@ -12,6 +12,8 @@ export type Effect =
   | { type: 'stop'; runId: number; reason: StopReason }
   | { type: 'started'; job: Job; run: Run }
   | { type: 'ended'; job: Job | undefined; run: Run; outcome: Outcome; before: Standing }
+  /** A run was too late to start. */
+  | { type: 'skipped'; run: Run }
   /** It has turned overdue or unready, has got a warning outside a run, or its trouble has lasted. */
   | { type: 'trouble'; job: Job; health: Health; isRecall: boolean }
   /** Something new holds the ready jobs of this gate. */

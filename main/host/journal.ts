@@ -49,7 +49,7 @@ export function keepJournal(engine: Engine): () => void {
   function logFreezing(jobId: number): void {
     const attempt = engine.active.find(({ run }) => run.jobId === jobId);
     if (!attempt) return;
-    const isFrozen = attempt.needWatch.frozenUntil !== undefined;
+    const { isFrozen } = attempt;
     if (isFrozen === frozen.has(attempt)) return;
     if (!frozen.delete(attempt)) frozen.add(attempt);
     logLine(
@@ -63,6 +63,7 @@ export function keepJournal(engine: Engine): () => void {
         reasons.delete(event.job.id);
         return logLine(`"${event.run.job}" started: run ${event.run.id}, cause ${event.run.cause}`);
       case 'ended':
+      case 'skipped':
         return logLine(describeResult(event.run));
       case 'operation':
         return event.hasEnded ? logLine(describeResult(event.run)) : undefined;

@@ -14,9 +14,7 @@ export async function keepAwake({ engine, desktop, platform }: Owner): Promise<(
   let isOn = false;
   const unlisten = engine.listen(({ type }) => {
     if (type !== 'started' && type !== 'ended' && type !== 'progress') return;
-    const isWanted = engine.active.some(
-      ({ spec, needWatch }) => keepsAwake(spec) && needWatch.frozenUntil === undefined,
-    );
+    const isWanted = engine.active.some(({ spec, isFrozen }) => keepsAwake(spec) && !isFrozen);
     if (isWanted !== isOn) set((isOn = isWanted));
   });
   return () => {

@@ -18,6 +18,7 @@ const FUNCTIONS: { [One in Name]: (platform: Platform) => Promise<SubprocessFunc
     return workInside(platform);
   },
   checkStart: async () => (await import('../workers/process/start-check.js')).checkStart,
+  matchLines: async () => (await import('../workers/process/match.js')).matchLines,
   fileTypeOf: async () => (await import('../platform/file-type.js')).fileTypeOf,
   readShare: async () => (await import('../triggers/folder-reader.js')).readShare,
   readLink: async (platform) => {

@@ -26,8 +26,8 @@ function translate(line: string, variables: Record<string, string>, file: string
     START_HOURS_RANGE: range,
     RANDOM_DELAY: random,
     PREFERRED_HOUR: hour,
-    MAILTO: _mail,
-    NO_MAIL_OUTPUT: _quiet,
+    MAILTO: mailTo,
+    NO_MAIL_OUTPUT: noMail,
     ...env
   } = variables;
   const job = new Translation('anacrontab', name);
@@ -37,6 +37,7 @@ function translate(line: string, variables: Record<string, string>, file: string
     cwd: env.HOME || '~',
     env: Object.keys(env).length ? env : undefined,
     leftovers: 'keep',
+    notify: mailTo === '' || noMail ? 'failure' : 'output',
     // Distributions start anacron with -s, for one job at a time. It repeats a job that did not end.
     queue: 'anacron',
     whenInterrupted: undefined,
@@ -54,7 +55,7 @@ function translate(line: string, variables: Record<string, string>, file: string
     job.keys.whenLost = 'finish';
   }
   job.leaveOut(range && !first ? ['START_HOURS_RANGE'] : []);
-  if (variables.MAILTO) job.warn(mailEnds(variables.MAILTO));
+  if (mailTo) job.warn(mailEnds(mailTo));
   const me = os.userInfo().username;
   if (path.resolve(file).startsWith('/etc/') && me !== 'root')
     job.warn(`anacron ran this as root; Lull will run it as ${me}`);

@@ -9,7 +9,7 @@ import { databaseZone } from '../time/unclear-zones.js';
 import { isZone } from '../time/zone.js';
 import { parseJob } from '../jobs/parse.js';
 import { type Timing, faultOf, lengthOf } from './importer.js';
-import { nameFor } from './names.js';
+import { nameFor } from '../jobs/names.js';
 
 /* A crontab as paused jobs that run the way Vixie cron would have run its lines. */
 
@@ -83,6 +83,7 @@ function jobOf(line: string, env: Record<string, string>, hasUser: boolean): { j
     whenInterrupted: 'fail',
     leftovers: 'keep',
     retry: { times: 0 },
+    notify: env.MAILTO === '' ? 'failure' : 'output',
     tags: [CRONTAB_TAG],
     paused: true,
   });
@@ -90,7 +91,7 @@ function jobOf(line: string, env: Record<string, string>, hasUser: boolean): { j
 }
 
 export const mailEnds = (to: string): string =>
-  `MAILTO: Lull sends no mail of a job's output. To be mailed when a job fails, run: lull alerts add mail --mail ${shellWord(to)} --smtp smtps://USER:PASSWORD@SERVER --with-log`;
+  `MAILTO: Lull shows what a job prints in a notification. To have that and failures mailed, run: lull alerts add mail --mail ${shellWord(to)} --smtp smtps://USER:PASSWORD@SERVER --events failed,news --with-log`;
 
 /** A job for each good line. `systemAs` is for a crontab whose lines name a user: the one who will run them now. */
 export function parseCrontab(text: string, { systemAs }: { systemAs?: string } = {}) {

@@ -1,6 +1,6 @@
 import type { Found, PlannedImport } from '../contract/imports.js';
 import type { JobSpec } from '../engine/index.js';
-import { uniqueNames } from './names.js';
+import { uniqueNames } from '../jobs/names.js';
 
 /** What the original said, and none of what the user may have changed since: name, needs, pause. */
 function identityOf(spec: JobSpec): string {

@@ -2,7 +2,7 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Json } from '../base/data.js';
 import { LullError } from '../base/errors.js';
-import { millis, parseDuration } from '../base/units.js';
+import { millis, parseDuration, toIso } from '../base/units.js';
 import type { Progress } from '../catalog/tools/tool.js';
 import type { JobView, RunView } from '../contract/views.js';
 import {
@@ -17,9 +17,11 @@ import { resolvePaths } from '../host/home.js';
 import { parseJobs } from '../jobs/parse.js';
 import { runScriptProcess } from '../kinds/script/worker/script.js';
 import { currentPlatform } from '../platform/current.js';
-import { Machine, type ScriptedSignals } from '../simulation/machine.js';
+import { Machine, type PretendWork, type ScriptedSignals } from '../simulation/machine.js';
 import { presentRun, presenter } from '../views/present.js';
 import type { JobInput } from './job-input.js';
+import { describeWarnings } from '../catalog/problems.js';
+import { SystemClock } from '../signals/system-clock.js';
 
 /* `import … from 'lull/testing'`: helpers for testing one's own scripts and schedules. */
 
@@ -34,6 +36,11 @@ export interface ScriptRunOptions {
 }
 
 export interface ScriptRun extends Pick<Outcome, 'output' | 'message'> {
+  /** What it has said with `report`. The times are in ISO form. */
+  retryAt?: string;
+  nextAt?: string;
+  warning?: string;
+  news: string[];
   result: Outcome['result'] | 'stopped';
   stopReason?: StopReason;
   /** What the next run would get. */
@@ -52,6 +59,7 @@ export async function runScript(file: string, options: ScriptRunOptions = {}): P
     ...detachedTask(path.basename(file), { script: path.resolve(file), cwd: process.cwd(), env }, signal),
     attempt,
     input,
+    zone: new SystemClock().zone(),
     setProgress: (update: Progress) => {
       progress.push(update);
       options.onProgress?.(update);
@@ -66,11 +74,15 @@ export async function runScript(file: string, options: ScriptRunOptions = {}): P
   });
   const log = Buffer.concat(chunks).toString();
   if (signal.aborted)
-    return { result: 'stopped', stopReason: signal.reason as StopReason, state, log, progress };
+    return { result: 'stopped', stopReason: signal.reason as StopReason, state, log, progress, news: [] };
   return {
     result: outcome.result,
     output: outcome.output,
     message: outcome.message,
+    retryAt: toIso(outcome.retryAt ?? null) ?? undefined,
+    nextAt: toIso(outcome.nextAt ?? null) ?? undefined,
+    warning: describeWarnings(outcome.warnings),
+    news: outcome.news?.map(({ title }) => title) ?? [],
     state: outcome.memory ?? state,
     log,
     progress,
@@ -91,7 +103,7 @@ export interface TestSchedulerOptions {
     input: Json;
     attempt: number;
     count: number;
-  }) => (Partial<Outcome> & { takes?: string; hangs?: boolean }) | undefined;
+  }) => (Omit<PretendWork, 'takesMs'> & { takes?: string }) | undefined;
 }
 
 /** Lull's real engine, with a clock and signals that the test drives. No command is run. */

@@ -9,18 +9,18 @@ const TIMES_THE_LONGEST = 3;
 /** For a job that has never succeeded. */
 const FIRST_RUN = { plain: 2 * HOUR, longRunning: DAY };
 
-/** Notices, once for each run, that it takes far longer than its job has before. Sleep does not count on Linux. */
+/** Notices, once for each run, that it takes far longer than its job has before. Time frozen does not count, nor sleep on Linux. */
 export class LongRuns {
   private readonly timers = new Map<number, () => void>();
 
   constructor(
-    private readonly engine: Pick<Engine, 'clock' | 'store'>,
+    private readonly engine: Pick<Engine, 'clock' | 'store' | 'active'>,
     private readonly announce: (notice: Notice) => void,
   ) {}
 
   hear(event: EngineEvent): void {
     if (event.type === 'started' && event.job.spec.notify !== 'never')
-      this.after(LEAST, event.run, () => this.compare(event.job, event.run));
+      this.afterWorking(LEAST, event.run, () => this.compare(event.job, event.run));
     if (event.type !== 'ended') return;
     this.timers.get(event.run.id)?.();
     this.timers.delete(event.run.id);
@@ -30,21 +30,30 @@ export class LongRuns {
     for (const cancel of this.timers.values()) cancel();
   }
 
-  private after(ms: number, run: Run, then: () => void): void {
-    this.timers.set(run.id, this.engine.clock.after(ms, then));
+  private afterWorking(ms: number, run: Run, then: () => void): void {
+    const left = ms - (this.engine.active.find((attempt) => attempt.run.id === run.id)?.workedMs ?? 0);
+    if (left <= 0) return then();
+    const wait = Math.max(left, MINUTE);
+    this.timers.set(
+      run.id,
+      this.engine.clock.after(wait, () => this.afterWorking(ms, run, then)),
+    );
   }
 
   /** The history is read only now, which spares every short run that query. */
   private compare({ id, spec }: Job, run: Run): void {
     const good = this.engine.store.runs.ofJob(id).filter(({ result }) => result === 'succeeded');
-    const longest = good.reduce((most, { start, end }) => Math.max(most, (end ?? start) - start), 0);
+    const longest = good.reduce(
+      (most, { start, end, pausedMs = 0 }) => Math.max(most, (end ?? start) - start - pausedMs),
+      0,
+    );
     const limit = good.length
       ? Math.max(LEAST, longest * TIMES_THE_LONGEST)
       : FIRST_RUN[spec.longRunning ? 'longRunning' : 'plain'];
     const before = good.length
       ? `its longest so far took ${describeDuration(longest)}`
       : 'it has never finished';
-    this.after(limit - LEAST, run, () =>
+    this.afterWorking(limit, run, () =>
       this.announce({
         key: keyOf(id),
         category: 'overdue',

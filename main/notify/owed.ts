@@ -7,6 +7,7 @@ import {
   type Job,
   TROUBLES,
   hasFailed,
+  isItem,
   overdueFrom,
   standingProblems,
   troubleOf,
@@ -14,11 +15,29 @@ import {
 import type { OwedNotice, OwedTable } from '../store/owed.js';
 import { presenter } from '../views/present.js';
 import { noticeOfResult, noticeOfTrouble } from './policy.js';
+import { countItems } from '../views/queues.js';
+import { describeCounts } from '../words/queue.js';
 
 /* A notice is owed from the commit that causes it until it has been shown, or is no longer true. */
 
+/** The successes of a queue's items are told once, when the last has ended. */
+function withinQueue(
+  notice: Notice | null,
+  { job, run }: Extract<Effect, { type: 'ended' }>,
+  { store }: Engine,
+): Notice | null {
+  if (notice?.category !== 'success' || !job || !isItem(job) || job.spec.notify || run.cause === 'manual')
+    return notice;
+  const { queue = '' } = job.spec;
+  if (store.queue.line(queue, 1).length) return null;
+  const counts = countItems(store, queue).get(queue);
+  if (!counts || counts.all === 1) return notice;
+  const title = `The queue "${queue}" ${counts.waiting ? 'has only paused items left' : 'is done'}`;
+  return { ...notice, key: `queue-${queue}`, title, body: describeCounts(counts), actions: [] };
+}
+
 export function noticeOf(event: EngineEvent | Effect, engine: Engine): Notice | null {
-  if (event.type === 'ended') return noticeOfResult(event);
+  if (event.type === 'ended') return withinQueue(noticeOfResult(event), event, engine);
   if (event.type !== 'trouble' || (event.job.spec.notify === 'never' && event.health !== 'overdue'))
     return null;
   const { job, health, isRecall } = event;

@@ -6,7 +6,8 @@ import {
   keyOfProblem,
   uniqueProblems,
 } from '../catalog/problems.js';
-import type { Notice, NoticeAction } from '../contract/notices.js';
+import { tidy } from '../base/text.js';
+import { MAX_BODY, type Notice, type NoticeAction } from '../contract/notices.js';
 import {
   type Effect,
   type EngineEvent,
@@ -49,11 +50,11 @@ function recursWithinTheHour(job: Job, now: number): boolean {
   return times.some((time, index) => (times[index + 1] ?? Infinity) - time < HOUR);
 }
 
-function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): boolean {
+function isWorthTelling(job: Job, { run, before, outcome }: Ended, failed: boolean): boolean {
   const { spec } = job;
   const byHand = run.cause === 'manual';
   const wasFailing = firstFoundBy(before.health, 'failure') !== undefined;
-  if (spec.notify === 'always') return true;
+  if (spec.notify === 'always' || (spec.notify === 'output' && outcome.news?.length)) return true;
   // One destination's success is no news while another is failing.
   if (!failed && hasFailed(job)) return byHand;
   if (failed !== wasFailing) return true;
@@ -65,7 +66,7 @@ function isWorthTelling(job: Job, { run, before }: Ended, failed: boolean): bool
       isNew(job, before, 'failure') ||
       isNew(job, before, 'warning')
     );
-  if (spec.notify === 'failure' || traitsOf(spec).bringsNews) return false;
+  if (spec.notify === 'failure' || spec.notify === 'output' || traitsOf(spec).bringsNews) return false;
   if (spec.notify === 'change') return !before.lastResult || before.outputChanged;
   return !before.lastResult || byHand || !recursWithinTheHour(job, run.start);
 }
@@ -88,8 +89,11 @@ function newsWords(
   news: NewsItem[],
   warning?: string,
 ): Pick<Notice, 'title' | 'body' | 'url' | 'image'> {
+  const note = warning ? `\nWarning: ${warning}` : '';
+  if (news.some(({ origin }) => origin))
+    return { title: name, body: tidy(news.map(({ title }) => title).join('\n'), MAX_BODY - 100) + note };
   const titles = news.slice(0, NAMED_IN_DIGEST).map((item) => item.title);
-  const body = `${news[0]?.isChange ? '' : `${news.length} new: `}${titles.join(', ')}${news.length > titles.length ? ', …' : ''}${warning ? `\nWarning: ${warning}` : ''}`;
+  const body = `${news[0]?.isChange ? '' : `${news.length} new: `}${titles.join(', ')}${news.length > titles.length ? ', …' : ''}${note}`;
   return { title: name, body, url: news[0]?.url ?? undefined, image: news[0]?.image };
 }
 
@@ -114,7 +118,8 @@ function noticeOfFailure(job: Job, ended: Ended): Notice | null {
   const { run } = ended;
   const isRetried = run.result === 'retry';
   // A run by hand is told of at its first failure, and again when its retries are over.
-  if (isRetried ? roundOf(job)?.retries !== 1 : !isWorthTelling(job, ended, true)) return null;
+  const { retries = 0, namedRetries = 0 } = roundOf(job) ?? {};
+  if (isRetried ? retries + namedRetries !== 1 : !isWorthTelling(job, ended, true)) return null;
   const failures = foundBy(job.health, 'failure');
   const tries = run.attempt > 1 ? ` (after ${run.attempt} attempts)` : '';
   const cause = isRetried ? ended.outcome.message : job.last?.message;
@@ -152,7 +157,7 @@ function noticeOfSuccess(job: Job, ended: Ended): Notice | null {
       actions: actionsFor(warnings),
     };
   const { failures } = before.health;
-  const took = `Took ${describeDuration((run.end ?? run.start) - run.start)}`;
+  const took = `Took ${describeDuration((run.end ?? run.start) - run.start - (run.pausedMs ?? 0))}`;
   const recovered = failures > 0 && !hasFailed(job) && `It works again, after ${plural(failures, 'failure')}`;
   const body = [recovered, outcome.message, took].filter(Boolean).join('. ');
   return { ...about, category: 'success', title: `${name} succeeded`, body, actions: ['log'] };

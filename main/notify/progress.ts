@@ -1,6 +1,7 @@
 import { SECOND } from '../base/units.js';
 import type { Notice } from '../contract/notices.js';
 import type { Engine, EngineEvent } from '../engine/index.js';
+import { presenter } from '../views/present.js';
 
 const UPDATE_EVERY = SECOND;
 /** Work that reports progress counts as long from here on, also without `longRunning`. */
@@ -15,7 +16,7 @@ interface Screen {
 /** Keeps a notification with Cancel up for each long run, and takes it down when the run ends. */
 export class ProgressNotices {
   /** By run: what its notification says now. */
-  private readonly shown = new Map<number, string>();
+  private readonly shown = new Map<number, Notice>();
   private cancelUpdate: (() => void) | undefined;
 
   constructor(
@@ -42,34 +43,39 @@ export class ProgressNotices {
   }
 
   private update(): void {
-    for (const { run, spec, progress, stopReason } of this.engine.active) {
-      if (
-        stopReason ||
-        spec.notify === 'never' ||
-        (!spec.longRunning && (!progress || spec.notify === 'failure'))
-      )
-        continue;
+    for (const attempt of this.engine.active) {
+      const { run, spec, progress, stopReason } = attempt;
+      const isQuiet = spec.notify === 'failure' || spec.notify === 'output';
+      if (stopReason || spec.notify === 'never' || (!spec.longRunning && (!progress || isQuiet))) continue;
       if (!spec.longRunning && this.engine.clock.now() - run.start < LONG) {
         this.updateSoon();
         continue;
       }
-      const fraction = progress?.fraction ?? undefined;
-      const body =
-        [fraction === undefined ? '' : `${Math.round(fraction * 100)}%`, progress?.text]
-          .filter(Boolean)
-          .join(' · ') || 'Running';
-      if (this.shown.has(run.id) && (this.shown.get(run.id) === body || !this.screen.updatesInPlace()))
+      const notice = this.noticeOf(attempt);
+      const shown = this.shown.get(run.id);
+      // That it is paused, or goes on, is worth a new notification where one cannot be changed.
+      if (shown?.title === notice.title && (shown.body === notice.body || !this.screen.updatesInPlace()))
         continue;
-      this.shown.set(run.id, body);
-      const about = { key: `run-${run.id}`, jobId: run.jobId, runId: run.id };
-      this.screen.show({
-        ...about,
-        category: 'progress',
-        title: `${spec.name} is running`,
-        body,
-        fraction,
-        actions: ['cancel', 'log'],
-      });
+      this.shown.set(run.id, notice);
+      this.screen.show(notice);
     }
+  }
+
+  private noticeOf({ run, spec, progress, isFrozen }: Engine['active'][number]): Notice {
+    const fraction = progress?.fraction ?? undefined;
+    const job = isFrozen ? this.engine.store.jobs.get(run.jobId) : undefined;
+    const words = job ? presenter(this.engine, true)(job).reason : progress?.text;
+    return {
+      key: `run-${run.id}`,
+      jobId: run.jobId,
+      runId: run.id,
+      category: 'progress',
+      title: `${spec.name} is ${isFrozen ? 'paused' : 'running'}`,
+      body:
+        [fraction === undefined ? '' : `${Math.round(fraction * 100)}%`, words].filter(Boolean).join(' · ') ||
+        'Running',
+      fraction,
+      actions: isFrozen ? ['proceed', 'cancel'] : ['cancel', 'log'],
+    };
   }
 }

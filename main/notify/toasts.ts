@@ -37,15 +37,21 @@ export interface ToastParts {
 const BARE_TITLES = {
   success: 'A job succeeded',
   failure: 'A job failed',
-  news: 'A watcher has news',
+  news: 'A job has news',
   reminder: 'A reminder',
   overdue: 'A job is overdue',
   progress: 'A job is running',
 };
 
+function bareTitleOf({ isWarning, actions, category }: Notice): string {
+  if (isWarning) return 'A job has a warning';
+  return actions.includes('proceed') ? 'A job is paused' : BARE_TITLES[category];
+}
+
 /** The action of the job that a button stands for. The rest are remedies and answers. */
 const JOB_ACTIONS: Partial<Record<NoticeAction, GeneralAction>> = {
   retry: 'run',
+  proceed: 'run-anyway',
   cancel: 'cancel-run',
   snooze: 'snooze',
   log: 'log',
@@ -74,7 +80,7 @@ export class Toasts {
     if (!this.parts.settings.current.notifications[notice.category].hideDetails) return notice;
     return {
       ...notice,
-      title: bareTitle ?? (notice.isWarning ? 'A job has a warning' : BARE_TITLES[notice.category]),
+      title: bareTitle ?? bareTitleOf(notice),
       body: 'Open Lull for the details',
       image: undefined,
       actions: notice.actions.filter((action) => answerIn(action) === undefined),
@@ -161,9 +167,13 @@ export class Toasts {
     if (text !== undefined) api.call('jobs.reply', { job: notice.jobId ?? 0, text }).catch(failed);
     else if (action === 'retry')
       this.retries.follow(notice, () => api.call('jobs.run', { ids })).catch(failed);
+    else if (action === 'proceed') api.call('jobs.run', { ids, force: true }).catch(failed);
     else if (action === 'cancel') api.call('jobs.cancel', { ids, runOnly: true }).catch(failed);
     else if (action === 'snooze') api.call('jobs.snooze', { ids, until: SNOOZE }).catch(failed);
-    else if (action === 'default' && notice.url && !notice.asks) desktop?.openLink(notice.url);
-    else desktop?.reveal(notice, action);
+    else if (action === 'default' && notice.url && !notice.asks) {
+      desktop?.openLink(notice.url);
+      if (notice.category === 'news' && notice.runId)
+        api.call('news.read', { runId: notice.runId }).catch(failed);
+    } else desktop?.reveal(notice, action);
   }
 }

@@ -80,6 +80,14 @@ export interface Usage {
 }
 
 /** How a system starts, finds and stops the processes of jobs. */
+export interface FrozenTree {
+  /** The names of its processes. */
+  programs: string[];
+  /** Those that this user may not freeze, such as one under sudo. They run on. */
+  refused: string[];
+  thaw(): void;
+}
+
 export interface Processes {
   /** The environment that jobs start from, with `extra` laid over it. */
   environment(extra?: Environment): Promise<Environment>;
@@ -100,8 +108,8 @@ export interface Processes {
   groupExists(group: number): boolean;
   /** Asks a whole tree to end, ends by force what is left after the wait, and settles once all of it is gone. */
   stopTree(tree: Tree, options?: StopOptions): Promise<void>;
-  /** Holds a whole tree still, and gives the function that lets it go on. Should Lull die first, it is asked to end. */
-  freezeTree?(tree: Tree, options?: StopOptions): () => void;
+  /** Holds a whole tree still, until it is thawed. Should Lull die first, it is asked to end. */
+  freezeTree?(tree: Tree, options?: StopOptions): FrozenTree;
   /** Of one process, which takes no search. */
   peakMemoryOf?(pid: number): number;
   usageOf(tree: Tree): Promise<Usage>;

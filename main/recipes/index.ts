@@ -6,7 +6,7 @@ import type { Answers, RecipeQuestion } from '../contract/recipes.js';
 import type { JobSpec } from '../engine/index.js';
 import { parseJob } from '../jobs/parse.js';
 import { borg, myFiles, restic } from '../kinds/backup/recipes/index.js';
-import { gitFetch, rclone, rsync } from '../kinds/command/recipes.js';
+import { anyCommand, gitFetch, rclone, rsync } from '../kinds/command/recipes.js';
 import { copyFolder } from '../kinds/copy/recipes.js';
 import { reminder } from '../kinds/remind/recipes.js';
 import { feed, page } from '../kinds/watch/recipes.js';
@@ -14,6 +14,7 @@ import { type Ingredients, type Recipe, wrongAnswer } from './recipe.js';
 
 export const RECIPES = new Map<string, Recipe>(
   Object.entries({
+    command: anyCommand,
     backup: myFiles,
     copy: copyFolder,
     rsync,

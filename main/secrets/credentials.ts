@@ -3,7 +3,7 @@
 const SECRET_NAME =
   /PASSW(OR)?D|PASSPHRASE|SECRET|TOKEN|CREDENTIAL|APIKEY|(^|_)(PASS|PWD?|KEY|AUTH|PAT|SALT|COOKIE|WEBHOOK)(_|$)/i;
 /** These say where a secret is, or how long it lasts. */
-const ABOUT_A_SECRET = /_(FILE|PATH|DIR|COMMAND|TTL|TIMEOUT|LENGTH)$/i;
+const ABOUT_A_SECRET = /_(FILE|PATH|DIR|SOCK|COMMAND|TTL|TIMEOUT|LENGTH)$/i;
 const SECRET_VALUE = /^(gh[pousr]_|github_pat_|glpat-|sk[-_]|xox[a-z]-|AKIA|eyJ)[\w.-]{12,}|PRIVATE KEY-----/;
 const PASSWORD_IN_TEXT = /:\/\/[^\s/:@]*:([^\s/]+)@|\b(?:password|pwd|token|secret|api_?key)=([^\s;&]+)/gi;
 /** Hiding `1` or `true` would garble the log, and keep nothing secret. */

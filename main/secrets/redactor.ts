@@ -2,6 +2,8 @@ import type { Json } from '../base/data.js';
 import type { NewsItem, Outcome } from '../engine/index.js';
 import type { LogWriter } from '../store/logs.js';
 
+type Stream = Parameters<LogWriter['write']>[1];
+
 const MASK = '[secret]';
 /** A shorter line of a secret, such as a lone brace, gives nothing away. */
 const MIN_LINE = 8;
@@ -103,9 +105,9 @@ export class Redactor {
     );
   }
 
-  item({ id, title, url, image, isChange }: NewsItem): NewsItem {
+  item({ id, title, url, image, ...rest }: NewsItem): NewsItem {
     return {
-      isChange,
+      ...rest,
       id: this.text(id),
       title: this.text(title),
       url: url && this.text(url),
@@ -126,18 +128,18 @@ export class Redactor {
 
   /** Holds back only what may be the beginning of a secret, until that stream's next chunk or `end`. */
   writer(log: LogWriter): LogWriter & { end(): void } {
-    const held = new Map<string | undefined, string>();
-    const pass = (text: string) =>
-      void (text && log.write(Buffer.from(masked(text, this.asBytes), 'latin1')));
+    const held = new Map<Stream, string>();
+    const pass = (text: string, stream: Stream) =>
+      void (text && log.write(Buffer.from(masked(text, this.asBytes), 'latin1'), stream));
     return {
       write: (chunk, stream) => {
         const text = (held.get(stream) ?? '') + Buffer.from(chunk).toString('latin1');
         const from = undecidedFrom(text, this.asBytes);
-        pass(text.slice(0, from));
+        pass(text.slice(0, from), stream);
         held.set(stream, text.slice(from));
       },
       end() {
-        for (const text of held.values()) pass(text);
+        for (const [stream, text] of held) pass(text, stream);
         held.clear();
       },
     };

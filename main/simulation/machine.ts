@@ -27,8 +27,13 @@ import {
 import { isFreezable } from '../kinds/index.js';
 import { SqliteStore } from '../store/store.js';
 import { VirtualClock } from './virtual-clock.js';
+import { canRead } from '../base/errors.js';
+import { readNamedTime } from '../time/named-time.js';
 
-export interface PretendWork extends Partial<Outcome> {
+export interface PretendWork extends Partial<Omit<Outcome, 'retryAt' | 'nextAt'>> {
+  /** These two are as in `$LULL_OUTCOME`, and are read when the work ends. */
+  retryAt?: string;
+  nextAt?: string;
   takesMs?: number;
   warning?: string;
   /** It never ends by itself, and shows no sign of life. */
@@ -64,6 +69,8 @@ export class Machine {
   engine: Engine;
   /** Called for the events of every engine that this machine runs, across power cuts. */
   onEvent: ((event: EngineEvent) => void) | undefined;
+  /** The runs that were too late to start. */
+  readonly skipped: Run[] = [];
   private readonly seen = new Map<number, Run>();
   private readonly counts = new Map<string, number>();
   /** In a replay, these take the place of all scripted signals. */
@@ -197,6 +204,8 @@ export class Machine {
     this.counts.set(key, count + 1);
     const {
       takesMs = SECOND,
+      retryAt,
+      nextAt,
       result = 'succeeded',
       hangs,
       warning,
@@ -204,15 +213,25 @@ export class Machine {
     } = this.options.work?.(task, count) ?? {};
     if (warning) rest.warnings = [warningOf('warning', UNSUMMARIZED, warning)];
     task.watchActivity(() => !hangs);
+    const timeOf = (key: 'retryAt' | 'nextAt', text = '') => {
+      const read = () => readNamedTime(key, text, this.clock.now(), task.zone ?? this.clock.zone());
+      return text && canRead(read) ? read() : undefined;
+    };
+    const outcome = (): Outcome => ({
+      ...rest,
+      result: retryAt === undefined || rest.fatal ? result : 'retry',
+      retryAt: timeOf('retryAt', retryAt),
+      nextAt: timeOf('nextAt', nextAt),
+    });
     return new Promise((resolve) => {
       const freezer = new Freezer(this.clock);
       const unlisten = task.freezing.listen((isFrozen) => freezer.set(isFrozen));
-      const end = (outcome: Outcome) => {
+      const end = (ending: Outcome) => {
         unlisten();
         cancelTimer();
-        resolve(outcome);
+        resolve(ending);
       };
-      const cancelTimer = freezer.after(hangs ? Infinity : takesMs, () => end({ ...rest, result }));
+      const cancelTimer = freezer.after(hangs ? Infinity : takesMs, () => end(outcome()));
       task.signal.addEventListener('abort', () => end({ result: 'failed' }));
     });
   }
@@ -228,6 +247,7 @@ export class Machine {
     });
     engine.listen((event) => {
       if (event.type === 'started' || event.type === 'ended') this.seen.set(event.run.id, event.run);
+      if (event.type === 'skipped') this.skipped.push(event.run);
       if (event.type === 'turn' && event.defined.length) {
         this.standing = signalsOfTriggers(this.store);
         if (this.standing.length) engine.wake();

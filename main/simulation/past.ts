@@ -49,7 +49,7 @@ export async function replay(
   given: JobSpec[],
   record: Moment[],
   { timezone, concurrency, work }: Pick<Scenario, 'timezone' | 'concurrency' | 'work'>,
-): Promise<{ runs: Run[]; warnings: string[] }> {
+): Promise<{ runs: Run[]; skipped: Run[]; warnings: string[] }> {
   const all = spansOf(record, [], timezone);
   const first = record.findIndex(({ habit }) => typeof habit === 'object');
   const begin = record[first];
@@ -99,7 +99,11 @@ export async function replay(
     }
     if (until())
       throw new LullError('bad-input', `that is more than ${MAX_SIMULATED_RUNS} runs; give a shorter time`);
-    return { runs: machine.runs, warnings: [...warnings, ...neverStarted(machine)] };
+    return {
+      skipped: machine.skipped,
+      runs: machine.runs,
+      warnings: [...warnings, ...neverStarted(machine)],
+    };
   } finally {
     machine.close();
   }

@@ -35,6 +35,8 @@ const work: z.ZodType<PretendWork> = section({
   result: keyword(['succeeded', 'failed', 'retry']).optional(),
   output: data.optional(),
   warning: text.optional(),
+  retryAt: text.optional(),
+  nextAt: text.optional(),
   fatal: flag.optional(),
   hangs: flag.optional(),
 }).transform(({ takes, ...rest }) => ({ ...rest, takesMs: takes === undefined ? undefined : millis(takes) }));

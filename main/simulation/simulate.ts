@@ -82,7 +82,7 @@ export const workOf =
 export async function simulate(
   jobs: JobSpec[],
   scenario: Scenario,
-): Promise<{ runs: Run[]; wakeups: number; warnings: string[] }> {
+): Promise<{ runs: Run[]; skipped: Run[]; wakeups: number; warnings: string[] }> {
   const machine = new Machine({
     ...scenario,
     settings: scenario.concurrency ? { concurrency: scenario.concurrency } : {},
@@ -100,7 +100,7 @@ export async function simulate(
       `"${event.job.spec.name}" waits, and is not well, while the timeline does not tell ${NEEDS[need].guards}; give "${need}" under its "signals"`,
     );
   };
-  const tooMany = () => machine.runCount > MAX_SIMULATED_RUNS;
+  const tooMany = () => machine.runCount + machine.skipped.length > MAX_SIMULATED_RUNS;
   const advanceTo = (time: number, leaveOpen: boolean) =>
     clock.advance(Math.max(0, time - clock.now()), { leaveOpen, until: tooMany });
   try {
@@ -115,6 +115,7 @@ export async function simulate(
     const runs = machine.runs.filter((run) => run.start <= scenario.end);
     return {
       runs,
+      skipped: machine.skipped,
       wakeups: countWakeups(runs),
       warnings: [...warnings, ...neverStarted(machine, explained)],
     };

@@ -3,6 +3,7 @@ import { describeDuration } from '../base/units.js';
 import { hasResult, observe } from '../contract/live.js';
 import type { Api, JobRef } from '../contract/methods.js';
 import type { JobView } from '../contract/views.js';
+import type { JobFilter } from '../engine/index.js';
 
 export interface WaitOptions {
   timeoutMs?: number;
@@ -54,4 +55,29 @@ export function waitForResult(
     };
     const stop = observe(api, read, onJob, (error) => end(() => reject(error)));
   });
+}
+
+/** Settles with the jobs that the filter picks once all have a result, also those that are added meanwhile. */
+export async function waitForResults(
+  api: Api,
+  filter: JobFilter,
+  { timeoutMs = Infinity, onWaiting }: Omit<WaitOptions, 'next'>,
+): Promise<JobView[]> {
+  const deadline = performance.now() + timeoutMs;
+  // A job that repeats may be busy again by the time that another has its result.
+  const waitedFor = new Set<number>();
+  for (;;) {
+    const { jobs } = await api.call('jobs.list', { ...filter, order: 'queue' });
+    if (!jobs.length && !waitedFor.size) throw new LullError('not-found', 'no job has that queue or tag');
+    const pending = jobs.filter((job) => !hasResult(job) && !(job.repeats && waitedFor.has(job.id)));
+    // The last of a queue stands for all before it. One that is paused would not get Lull started for the rest.
+    const last = pending.findLast(({ paused }) => !paused) ?? pending.at(-1);
+    if (!last) return jobs.filter(({ retired }) => !retired).sort((one, other) => one.id - other.id);
+    waitedFor.add(last.id);
+    const left = timeoutMs === Infinity ? undefined : Math.max(0, deadline - performance.now());
+    await waitForResult(api, last.id, { timeoutMs: left, onWaiting }).catch((error: unknown) => {
+      // One that has been removed meanwhile is waited for no longer.
+      if (!(error instanceof LullError && error.code === 'not-found')) throw error;
+    });
+  }
 }

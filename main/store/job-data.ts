@@ -4,7 +4,7 @@ import type { Database } from './database.js';
 
 /* The tables that hold what belongs to one job besides its record and its runs. They go when it does. */
 
-export const JOB_DATA_TABLES = ['work_state', 'cookies', 'messages', 'listings'];
+export const JOB_DATA_TABLES = ['work_state', 'cookies', 'messages', 'listings', 'news'];
 
 const parsed = ([text]: string[]): Json | undefined =>
   text === undefined ? undefined : (JSON.parse(text) as Json);

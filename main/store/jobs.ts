@@ -17,11 +17,12 @@ import type { Database, Value } from './database.js';
 import { JOB_DATA_TABLES } from './job-data.js';
 import { WAKES, recordOf, selectJobs } from './job-rows.js';
 import type { Repeating } from './repeating.js';
+import type { ShellVariables } from './shell-variables.js';
 
-const SPEC_COLUMNS = ['name', 'folded', 'skips_missed', 'keep_ms', 'spec'];
+const SPEC_COLUMNS = ['name', 'folded', 'skips_missed', 'keep_ms', 'queue', 'spec'];
 const STATE_COLUMNS = [
   ...['state', 'asking', 'paused', 'failed_at', 'result_at', 'due_at', 'gate', 'rank'],
-  ...['wake_at', 'opens_at', 'window_needs', 'trouble', 'overdue_from', 'tell_at', 'record'],
+  ...['wake_at', 'opens_at', 'window_needs', 'trouble', 'overdue_from', 'tell_at', 'position', 'record'],
 ];
 const ALL_COLUMNS = ['id', ...SPEC_COLUMNS, ...STATE_COLUMNS];
 const assign = (columns: string[]) =>
@@ -35,6 +36,7 @@ const ORDERS = {
   name: 'folded, id',
   next: 'due_at IS NULL, due_at, id',
   recent: 'result_at DESC, id DESC',
+  queue: "queue, state != 'running', state NOT IN ('enqueued', 'blocked'), state != 'failed', position, id",
 };
 /** The tables that `index` fills. */
 const INDEX_TABLES = ['tags', 'triggers', 'sources'];
@@ -51,7 +53,14 @@ const fold = (text: string): string => text.toLowerCase();
 
 function specValues(spec: JobSpec): Value[] {
   const keepMs = spec.keep === undefined ? null : keptRuns(spec) === undefined ? millis(spec.keep) : FOREVER;
-  return [spec.name, fold(spec.name), spec.missed?.startsWith('skip') ? 1 : 0, keepMs, JSON.stringify(spec)];
+  return [
+    spec.name,
+    fold(spec.name),
+    spec.missed?.startsWith('skip') ? 1 : 0,
+    keepMs,
+    spec.queue ?? null,
+    JSON.stringify(spec),
+  ];
 }
 
 function stateValues(job: Job, place: Place): Value[] {
@@ -72,6 +81,7 @@ function stateValues(job: Job, place: Place): Value[] {
     place.trouble,
     place.overdueFrom,
     place.tellAt,
+    job.position ?? null,
     recordOf(job),
   ];
 }
@@ -80,6 +90,9 @@ function where({
   ids,
   names,
   tags,
+  queues,
+  queued,
+  unread,
   states,
   paused,
   failing,
@@ -97,6 +110,11 @@ function where({
     ]);
   }
   if (tags?.length) terms.push([`id IN (SELECT job FROM tags WHERE tag IN ${EACH})`, JSON.stringify(tags)]);
+  if (queues?.length) terms.push([`queue IN ${EACH}`, JSON.stringify(queues)]);
+  if (queued !== undefined)
+    terms.push([queued ? 'queue IS NOT NULL AND position IS NOT NULL' : 'position IS NULL']);
+  if (unread !== undefined)
+    terms.push([`id ${unread ? '' : 'NOT '}IN (SELECT job FROM news WHERE NOT is_read)`]);
   if (states?.length) terms.push([`state IN ${EACH}`, JSON.stringify(states)]);
   if (paused !== undefined) terms.push(['paused = ?', paused ? 1 : 0]);
   if (failing !== undefined) terms.push([`failed_at IS ${failing ? 'NOT ' : ''}NULL`]);
@@ -118,6 +136,7 @@ export class Jobs implements JobTable {
   constructor(
     private readonly db: Database,
     private readonly repeating: Repeating,
+    private readonly variables: ShellVariables,
   ) {}
 
   get(id: number): Job | undefined {
@@ -178,6 +197,7 @@ export class Jobs implements JobTable {
   remove(id: number): void {
     for (const table of [...INDEX_TABLES, ...JOB_DATA_TABLES])
       this.db.run(`DELETE FROM ${table} WHERE job = ?`, id);
+    this.variables.remove(id);
     this.db.run('DELETE FROM edges WHERE child = ? OR parent = ?', id, id);
     this.db.run('DELETE FROM jobs WHERE id = ?', id);
     this.repeating.drop(id);
@@ -224,12 +244,15 @@ export class Jobs implements JobTable {
       this.db
         .all<Record<string, Value>>(`SELECT * FROM ${table} WHERE job = ?`, id)
         .map((row) => Object.values(row));
-    return Object.fromEntries(JOB_DATA_TABLES.map((table) => [table, rowsOf(table)]));
+    return {
+      ...Object.fromEntries(JOB_DATA_TABLES.map((table) => [table, rowsOf(table)])),
+      ...this.variables.dataOf(id),
+    };
   }
 
   restoreData(data: JobData): void {
-    for (const table of JOB_DATA_TABLES)
-      for (const row of data[table] ?? [])
+    for (const [table, rows] of Object.entries(data))
+      for (const row of rows)
         this.db.run(`INSERT OR REPLACE INTO ${table} VALUES (${row.map(() => '?').join(', ')})`, ...row);
   }
 

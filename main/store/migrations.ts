@@ -55,9 +55,33 @@ const MIGRATIONS: (string | ((db: Database) => void))[] = [
    CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;`,
   toFormat2,
   toFormat3,
+  `ALTER TABLE jobs ADD COLUMN queue TEXT;
+   ALTER TABLE jobs ADD COLUMN position INTEGER;
+   UPDATE jobs SET queue = spec ->> 'queue' WHERE spec ->> 'queue' IS NOT NULL;
+   CREATE INDEX jobs_by_queue ON jobs (queue, position) WHERE queue IS NOT NULL;
+   CREATE INDEX jobs_in_line ON jobs (queue, position)
+     WHERE position IS NOT NULL AND NOT paused AND state IN ('enqueued', 'blocked', 'running');
+
+   CREATE TABLE variable_sets (id INTEGER PRIMARY KEY AUTOINCREMENT, value TEXT NOT NULL);
+   CREATE TABLE job_variables (job INTEGER PRIMARY KEY, variable_set INTEGER NOT NULL);
+   CREATE INDEX job_variables_by_set ON job_variables (variable_set);
+
+   CREATE TABLE news (
+     id INTEGER PRIMARY KEY AUTOINCREMENT, job INTEGER NOT NULL, run INTEGER NOT NULL, at INTEGER NOT NULL,
+     is_read INTEGER NOT NULL, value TEXT NOT NULL
+   );
+   CREATE INDEX news_by_job ON news (job);
+   CREATE INDEX news_unread ON news (job) WHERE NOT is_read;`,
 ];
 
 export const FORMAT = MIGRATIONS.length;
+
+/** The tables of a format whose `value` is JSON. */
+export const valueTablesOf = (format: number): string[] => [
+  'meta',
+  ...(format < 2 ? ['memories'] : ['work_state', 'cookies', 'messages', 'listings']),
+  ...(format < 4 ? [] : ['variable_sets', 'news']),
+];
 
 export function refuseNewer(format: number): void {
   if (format <= FORMAT) return;

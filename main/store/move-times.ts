@@ -56,6 +56,7 @@ export function moveTimes(db: Database, runs: Runs, since: number, moves: Moves)
     return JSON.stringify({ ...habit, idleSince: moves.past(habit.idleSince) });
   });
   for (const column of ['began_at', 'ended_at']) moveColumn(db, 'waits', column, after, moves);
+  moveColumn(db, 'news', 'at', after, moves);
   // A listing is found by its job's `listensSince`.
   moveColumn(db, 'listings', 'since', after, moves);
   for (const table of ['outbox', 'owed_notices', 'notices']) moveRecords(db, table, moves);

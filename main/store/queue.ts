@@ -4,6 +4,9 @@ import { WAKES, selectJobs } from './job-rows.js';
 
 type Deadlines = ReturnType<QueueIndex['deadlines']>;
 
+const IN_LINE = `INDEXED BY jobs_in_line
+  WHERE position IS NOT NULL AND NOT paused AND state IN ('enqueued', 'blocked', 'running') AND queue = ?`;
+
 /** The scheduler's questions. Each is answered from a partial index, at a cost that does not grow with the store. */
 export class Queue implements QueueIndex {
   constructor(private readonly db: Database) {}
@@ -19,6 +22,23 @@ export class Queue implements QueueIndex {
 
   head(gate: string, limit: number): Job[] {
     return selectJobs(this.db, `WHERE gate = ? ORDER BY rank, due_at, id LIMIT ${Math.trunc(limit)}`, gate);
+  }
+
+  line(queue: string, limit: number): Job[] {
+    return selectJobs(this.db, `${IN_LINE} ORDER BY position, id LIMIT ?`, queue, limit);
+  }
+
+  isBehind(queue: string, position: number, id: number): boolean {
+    const ahead = `SELECT 1 FROM jobs ${IN_LINE} AND (position, id) < (?, ?) AND id != ? LIMIT 1`;
+    return this.db.get(ahead, queue, position, id, id) !== undefined;
+  }
+
+  tallies(queue?: string): ReturnType<QueueIndex['tallies']> {
+    const items = `queue IS NOT NULL AND position IS NOT NULL${queue === undefined ? '' : ' AND queue = ?'}`;
+    return this.db.all(
+      `SELECT queue, state, paused, count(*) AS count FROM jobs WHERE ${items} GROUP BY queue, state, paused`,
+      ...(queue === undefined ? [] : [queue]),
+    );
   }
 
   timed(limit: number): Job[] {

@@ -4,8 +4,7 @@ import { logError } from '../base/own-log.js';
 import { identityOf } from '../base/paths.js';
 import { DAY, HOUR, MINUTE } from '../base/units.js';
 import { Database, hasResultCode } from './database.js';
-import { JOB_DATA_TABLES } from './job-data.js';
-import { FORMAT, formatOf, refuseNewer } from './migrations.js';
+import { FORMAT, formatOf, refuseNewer, valueTablesOf } from './migrations.js';
 import { SqliteStore } from './store.js';
 
 /* The store on disk: opening it safely, backing it up, and falling back on the backup when it is damaged. */
@@ -42,7 +41,7 @@ function checkWhole(db: Database, format: number): void {
       SELECT json('?' || quick_check) FROM pragma_quick_check WHERE quick_check != 'ok';
       SELECT json(spec), json(record) FROM jobs WHERE NOT json_valid(spec) OR NOT json_valid(record);
       SELECT json(record) FROM runs WHERE NOT json_valid(record);
-      ${['meta', ...(format < 2 ? ['memories'] : JOB_DATA_TABLES)]
+      ${valueTablesOf(format)
         .map((table) => `SELECT json(value) FROM ${table} WHERE NOT json_valid(value);`)
         .join('')}`);
   } catch (error) {

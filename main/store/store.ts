@@ -27,6 +27,8 @@ import { Repeating } from './repeating.js';
 import { Runs } from './runs.js';
 import { stagedTable } from './staged.js';
 import { waitTable } from './waits.js';
+import { News } from './news.js';
+import { ShellVariables } from './shell-variables.js';
 
 const NOTICES_KEPT = 500;
 
@@ -39,6 +41,8 @@ export class SqliteStore implements Store {
   readonly cookies: CookieTable;
   readonly messages: MessageTable;
   readonly listings: ListingTable;
+  readonly news: News;
+  readonly shellVariables: ShellVariables;
   readonly staged: StagedTable;
   readonly outbox: OutboxTable;
   readonly owed: OwedTable;
@@ -50,7 +54,9 @@ export class SqliteStore implements Store {
   constructor(readonly db: Database) {
     migrate(db);
     const repeating = new Repeating(db);
-    this.jobs = new Jobs(db, repeating);
+    this.news = new News(db);
+    this.shellVariables = new ShellVariables(db);
+    this.jobs = new Jobs(db, repeating, this.shellVariables);
     this.queue = new Queue(db);
     this.edges = new Edges(db, repeating);
     this.runs = new Runs(db);

@@ -11,6 +11,7 @@ import {
   checkNeeds,
   givesWayAt,
   isBusy,
+  isItem,
   isRetired,
   linkOf,
   needsOf,
@@ -37,6 +38,7 @@ import {
 } from '../kinds/index.js';
 import { problemOf } from './problem.js';
 import { awaitedOf, reasonsOf, standingOf } from './destinations.js';
+import { describeWork } from '../words/work.js';
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
@@ -61,7 +63,7 @@ function planOf(job: Job, scene: Scene, hasOperation: boolean): Plan {
   try {
     const needs = checkNeeds(needsOf(job.spec), scene.situation.signals);
     const reason = reasonOf(job, scene, needs);
-    const isFrozen = scene.attemptOf(job)?.needWatch.frozenUntil !== undefined;
+    const isFrozen = scene.attemptOf(job)?.isFrozen ?? false;
     const around = {
       store: scene.store,
       now: scene.now,
@@ -185,7 +187,7 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       })),
       output: brief ? null : (job.output ?? null),
       progress: attempt?.progress ?? null,
-      frozen: attempt?.needWatch.frozenUntil !== undefined,
+      frozen: attempt?.isFrozen ?? false,
       secondsLeft: left === undefined ? null : Math.ceil(left / SECOND),
       kind: kindOf(spec),
       source: job.source?.file ?? null,
@@ -194,6 +196,9 @@ export function presenter(engine: Engine, brief = false): (job: Job) => JobView 
       repeats: repeats(scene.store, job),
       question: questionOf(job),
       messages: waitingMessages(job),
+      unread: job.runCount ? scene.store.news.unreadOf(job.id) : 0,
+      queue: spec.queue ?? null,
+      queued: isItem(job) ? describeWork(spec) : null,
       longRunning: spec.longRunning ?? false,
       generation: job.generation,
       lastResult: last

@@ -4,15 +4,7 @@ import type { Api } from '../contract/methods.js';
 import { iso, presenter } from './present.js';
 import { ON_TIME } from '../words/run.js';
 import type { JobView, Report } from '../contract/views.js';
-import {
-  type Engine,
-  type Health,
-  type Run,
-  type RunUsage,
-  type WaitCause,
-  HEALTHS,
-  UNWELL,
-} from '../engine/index.js';
+import { type Engine, type Run, type RunUsage, type WaitCause, HEALTHS, UNWELL } from '../engine/index.js';
 import type { SqliteStore } from '../store/store.js';
 
 export interface ReportParts {
@@ -22,7 +14,9 @@ export interface ReportParts {
 }
 
 function lineOf({ name, health, problem, lastSuccessAt }: JobView, runs: Run[]): Report['jobs'][number] {
-  const late = runs.filter(({ start, dueAt = start }) => start - dueAt >= ON_TIME);
+  const late = runs.filter(
+    ({ start, dueAt = start, result }) => result !== 'skipped' && start - dueAt >= ON_TIME,
+  );
   const waits = new Map<WaitCause, number>();
   for (const wait of late.flatMap(({ waited = [] }) => waited))
     waits.set(wait.for, (waits.get(wait.for) ?? 0) + wait.seconds);
@@ -54,15 +48,7 @@ export async function reportOf({ engine, store, api }: ReportParts, from: number
   const status = await api.call('status.get', {});
   // Nothing is awaited from here on, so no job can change between the summary, the lines and the runs.
   const jobs = store.jobs.list({}, { order: 'name' }).map(presenter(engine, true));
-  const count = (health: Health) => jobs.filter((job) => job.health === health).length;
-  const counts = {
-    all: jobs.length,
-    unwell: jobs.length - count('good'),
-    failing: count('failing'),
-    overdue: count('overdue'),
-    unready: count('unready'),
-    warning: count('warning'),
-  };
+  const counts = { all: jobs.length, unwell: jobs.filter(({ health }) => health !== 'good').length };
   const { sentence } = summaryOf({ counts, asking: jobs.filter(({ question }) => question) }, status);
   const lines = jobs
     .map((job) => lineOf(job, job.runId === null ? [] : store.runs.find({ jobIds: [job.id], from })))

@@ -64,7 +64,10 @@ export function briefProblemOf({ problems: [worst], lastSuccessAt }: JobView): s
 
 /** One true sentence about all jobs. `isFine` is the only thing that may be shown green. */
 export function summaryOf(
-  { counts: { all, unwell }, asking }: Pick<Overview, 'counts' | 'asking'>,
+  {
+    counts: { all, unwell },
+    asking,
+  }: Pick<Overview, 'asking'> & { counts: Pick<Overview['counts'], 'all' | 'unwell'> },
   { warnings, hold }: Pick<Status, 'warnings' | 'hold'>,
 ): { sentence: string; isFine: boolean } {
   const fine = all === 1 ? 'Your job is fine' : `All ${all.toLocaleString('en')} jobs are fine`;

@@ -10,6 +10,7 @@ const ENDINGS = {
   retry: 'failed, and will be tried again',
   stopped: 'was stopped',
   cancelled: 'was cancelled',
+  skipped: 'was skipped',
 };
 
 export function describeResult(run: Run): string {

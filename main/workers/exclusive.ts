@@ -9,18 +9,25 @@ interface User {
 /** By place: the one that has it, and then those that wait for it. */
 const queues = new Map<string, Set<User>>();
 
-/** Waits for those ahead. For an operation a person waits too, so a frozen run gives way to that. */
+/** Waits for those ahead. One that is frozen gives way, since its pause may last for days. */
 async function waitFor(ahead: User[], task: Task): Promise<void> {
   task.setProgress({ fraction: null, text: `Waiting for ${ahead[0]?.doing} to end` });
   task.watchActivity(() => true);
-  function stopIfFrozen({ doing, task: { freezing } }: User): () => void {
-    return freezing.listen((isFrozen) => {
-      if (!isFrozen) return;
+  const frozen = new Set<Task>();
+  function stopThoseFrozen(): void {
+    for (const { doing, task: other } of frozen.has(task) ? [] : ahead) {
+      if (!frozen.has(other)) continue;
       task.setProgress({ fraction: null, text: `Waiting for ${doing} that was paused to stop` });
-      queueMicrotask(() => freezing.giveUp?.());
-    });
+      other.freezing.giveUp?.();
+    }
   }
-  const unlistens = task.isOperation ? ahead.map(stopIfFrozen) : [];
+  const unlistens = [task, ...ahead.map((user) => user.task)].map((one) =>
+    one.freezing.listen((isFrozen) => {
+      frozen[isFrozen ? 'add' : 'delete'](one);
+      // Runs that lose or regain the same need do so in one go.
+      queueMicrotask(stopThoseFrozen);
+    }),
+  );
   await Promise.race([
     Promise.all(ahead.map(({ ended }) => ended)),
     new Promise((resolve) => task.signal.addEventListener('abort', resolve)),

@@ -9,7 +9,9 @@ import { labelledLog } from './labelled-log.js';
 
 async function perform(task: Task, context: WorkerParts & { log: LogWriter }): Promise<Outcome> {
   const entry = WORKERS[kindOf(task.work) as SingleKind];
-  const needsEnvironment = traitsOf(task.work).startsProcesses && hasOwnEnvironment(task.work);
+  const needsEnvironment =
+    traitsOf(task.work).startsProcesses &&
+    (hasOwnEnvironment(task.work) || task.shellVariables !== undefined);
   if (typeof entry === 'function' && !needsEnvironment && !namesInWork(task.work).length)
     return entry(task, context);
   const bare = typeof entry === 'function' ? entry : await entry.load();

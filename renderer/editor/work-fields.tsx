@@ -15,6 +15,7 @@ import { RequestOptions, SECRET_HINT } from './request-fields.js';
 import { joinWords, splitWords } from './shell-words.js';
 import { StepFields } from './step-fields.js';
 import { OWN_FIELDS } from '../kinds/index.js';
+import { MATCHED_KINDS } from '../../main/catalog/patterns.js';
 
 const COMMAND_KEYS = ['shell', 'stdin', 'leftovers'];
 const PROCESS_INPUTS = inputsOf(PROCESS_KEYS);
@@ -25,7 +26,9 @@ const takes = (kind: WorkKind, key: string): boolean =>
     ? !KINDS[kind].slotless
     : /^(tool|exit)/.test(key)
       ? kind === 'command'
-      : KINDS[kind].startsProcesses === true;
+      : key.startsWith('match')
+        ? MATCHED_KINDS.includes(kind)
+        : KINDS[kind].startsProcesses === true;
 
 const kindAt = (work: Json | undefined): WorkKind => kindOf(isObject(work) ? work : {});
 const COMMON_FIRST = WORK_KINDS.toSorted((a, b) => Number(!KINDS[a].common) - Number(!KINDS[b].common));

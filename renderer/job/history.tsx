@@ -52,7 +52,9 @@ function RunChart({ title, valueOf, runs, openLog }: ChartProps) {
 
 export function History({ runs, openLog }: HistoryProps) {
   if (!runs.length) return <Empty title="It has not run yet" />;
-  const ended = runs.filter(({ end, operation }) => end && !operation).slice(-CHARTED);
+  const ended = runs
+    .filter(({ end, operation, result }) => end && !operation && result !== 'skipped')
+    .slice(-CHARTED);
   const measured = ended.filter(({ usage }) => typeof usage?.cpuSeconds === 'number');
   return (
     <div class="scroll padded stack">
@@ -82,6 +84,7 @@ export function History({ runs, openLog }: HistoryProps) {
         <tbody>
           {runs.toReversed().map((run) => {
             const { icon, tone, word } = lookOfResult(run);
+            const hasRun = run.result !== 'skipped';
             return (
               <tr key={run.id}>
                 <td title={new Date(run.start).toLocaleString()}>{dayAndTime(run.start)}</td>
@@ -91,12 +94,14 @@ export function History({ runs, openLog }: HistoryProps) {
                     {word}
                   </span>
                 </td>
-                <td title={describeUsage(run)}>{run.end && describeDuration(lengthOf(run))}</td>
+                <td title={describeUsage(run)}>{run.end && hasRun && describeDuration(lengthOf(run))}</td>
                 <td class="muted wide">{notesOf(run)}</td>
                 <td>
-                  <Button look="link" onClick={() => openLog(run.id)}>
-                    Log
-                  </Button>
+                  {hasRun && (
+                    <Button look="link" onClick={() => openLog(run.id)}>
+                      Log
+                    </Button>
+                  )}
                 </td>
               </tr>
             );

@@ -35,7 +35,7 @@ export function JobPage({ id, runId, remedy }: { id: number; runId?: number; rem
   });
   const history = useLive(
     () => call('runs.list', { job: id, limit: MAX_RUNS }),
-    [id, job?.runId, job?.state, job?.operations.map((operation) => operation.runId).join()],
+    [id, job?.runId, job?.state, job?.nextRunAt, job?.operations.map((operation) => operation.runId).join()],
     { on: [] },
   );
   const runs = history.value ? inOrder(history.value) : [];
@@ -59,7 +59,7 @@ export function JobPage({ id, runId, remedy }: { id: number; runId?: number; rem
 
   const ownTabs = KIND_VIEWS.flatMap(({ tab: own }) => (own && job.actions.includes(own.action) ? own : []));
   const tabs = [
-    ['summary', 'Summary'] as const,
+    ['summary', job.unread && tab !== 'summary' ? `Summary (${job.unread} unread)` : 'Summary'] as const,
     ...ownTabs.map(({ name, title }) => [name, title] as const),
     ...TABS,
   ];

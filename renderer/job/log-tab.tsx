@@ -29,7 +29,10 @@ export function LogTab({ job, runs, picked, onPick }: LogTabProps) {
   const runId = picked ?? job.runId;
   if (runId === null) return <Empty title="It has not run yet" />;
   const run = runs.find(({ id }) => id === runId);
-  const options = runs.toReversed().map((one) => [String(one.id), labelOf(one)] as const);
+  const options = runs
+    .filter(({ result }) => result !== 'skipped')
+    .toReversed()
+    .map((one) => [String(one.id), labelOf(one)] as const);
   const notes = run && notesOf(run);
   return (
     <LogView key={runId} runId={runId} footer={notes}>

@@ -16,6 +16,7 @@ import { type Look, RecentMarks, StateIcon, lookOfResult } from '../ui/state.js'
 import { Graph } from './graph.js';
 import { ProblemsCard } from './remedy.js';
 import { UpcomingRuns } from './upcoming-runs.js';
+import { NewsCard } from './news.js';
 
 const NEEDS: Record<NeedCheck['status'], Look> = {
   met: { icon: 'tick', tone: 'good', word: 'Met' },
@@ -56,6 +57,7 @@ function Work({ job: { definition: spec, kind, bytes } }: { job: JobDetail }) {
             <Fact name={`Hook: ${name}`}>{shown(factsOf(hook)[0] ?? { name, text: '' })}</Fact>
           )),
         )}
+        <Fact name="Queue">{spec.queue && <bdi>{spec.queue}</bdi>}</Fact>
         <Fact name="Folder">{code(spec.cwd)}</Fact>
         <Fact name="Data used">
           {usesNetwork &&
@@ -138,6 +140,7 @@ export function Summary({ job, openLog, openTab }: SummaryProps) {
     <div class="scroll padded" tabIndex={0}>
       <div class="summary">
         <ProblemsCard job={job} />
+        <NewsCard job={job} now={now} />
         {KIND_VIEWS.map(
           ({ Card: KindCard }) => KindCard && <KindCard job={job} now={now} openTab={openTab} />,
         )}

@@ -15,7 +15,7 @@ export interface Editing {
 }
 
 export type Place =
-  | Route
+  | Exclude<Route, { screen: 'quit' }>
   | ({ screen: 'editor' } & Editing)
   /** One that a kind of work brings. With `listsJobs`, Back leads to it from a job. */
   | { screen: 'page'; content: VNode; listsJobs?: boolean }
@@ -27,7 +27,10 @@ export const whereabouts = new Atom<{ place: Place; visit: number }>({ place: { 
 let lastList: Place = { screen: 'jobs' };
 
 export function go(place: Place): void {
-  if (['jobs', 'timeline', 'notices'].includes(place.screen) || ('listsJobs' in place && place.listsJobs))
+  if (
+    ['jobs', 'queue', 'timeline', 'notices'].includes(place.screen) ||
+    ('listsJobs' in place && place.listsJobs)
+  )
     lastList = place;
   whereabouts.set({ place, visit: whereabouts.value.visit + 1 });
 }

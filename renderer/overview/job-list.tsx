@@ -17,11 +17,13 @@ import {
   clearSelection,
   cursor,
   filterOf,
+  isUnfiltered,
   keepSelectionTo,
   query,
   selection,
   toggleSelected,
 } from './list-state.js';
+import { QueueGroups } from '../queues/queue-groups.js';
 
 /** Rows are read in steps of this many, with one step to spare on either side. */
 const STEP = 10;
@@ -114,14 +116,15 @@ export function JobList() {
 
   return (
     <div class="job-table">
-      <div class="job-columns" aria-hidden>
+      {isUnfiltered(asked) && <QueueGroups />}
+      <div class={page?.count === 0 && isUnfiltered(asked) ? 'hidden' : 'job-columns'} aria-hidden>
         <span class="job-heading">Job</span>
         <span>Last runs</span>
         <span>Last success</span>
         <span>Next run</span>
       </div>
       <Failure error={error} />
-      {page?.count === 0 && (
+      {page?.count === 0 && !isUnfiltered(page.asked) && (
         <Empty title="No job matches">
           <Button onClick={() => changeQuery(NO_FILTER)}>Show all jobs</Button>
         </Empty>

@@ -14,6 +14,7 @@ import {
   StateIcon,
 } from '../ui/state.js';
 import { Tags } from '../ui/tags.js';
+import { Unread } from '../ui/unread.js';
 
 export const ROW_HEIGHT = 48;
 
@@ -32,7 +33,7 @@ function nextRunWords({ nextRunAt, state }: JobView, now: number): string {
   return state === 'running' ? 'after this one' : 'due now';
 }
 
-function Reason({ job }: { job: JobView }) {
+export function Reason({ job }: { job: JobView }) {
   const left = describeTimeLeft(job);
   if (job.progress && !job.frozen) return <ProgressLine progress={job.progress} left={left} />;
   const problem = hiddenProblem(job);
@@ -84,6 +85,7 @@ export function JobRow({ job, index, now, isCurrent, isSelected, onClick }: RowP
           <bdi class="clip job-name" title={job.name}>
             {job.name}
           </bdi>
+          <Unread count={job.unread} />
           <Tags tags={job.tags} />
         </span>
         <span class="row muted">

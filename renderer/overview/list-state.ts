@@ -6,6 +6,7 @@ import { request } from '../lib/bridge.js';
 export const SHOW = {
   all: ['All states', {}],
   unwell: ['Needs you', { health: ['failing', 'overdue', 'unready', 'warning'] }],
+  unread: ['With unread news', { unread: true }],
   running: ['Running', { states: ['running'] }],
   scheduled: ['Scheduled or waiting', { states: ['enqueued'], paused: false }],
   blocked: ['Blocked', { states: ['blocked'] }],
@@ -41,7 +42,7 @@ export function changeQuery(change: Partial<Query>): void {
 /** A job that changes may leave the list, and then leaves the selection too. */
 export async function keepSelectionTo(filter: JobFilter): Promise<void> {
   const asked = selection.value;
-  if (!asked.size || Object.values(filter).every((value) => value === undefined)) return;
+  if (!asked.size || isUnfiltered(query.value)) return;
   const shown = new Set(await request('job-ids', { ...filter, ids: [...asked] }));
   if (shown.size < asked.size)
     selection.set(new Set([...selection.value].filter((id) => shown.has(id) || !asked.has(id))));
@@ -53,8 +54,13 @@ export function toggleSelected(id: number): void {
   selection.set(ids);
 }
 
-export const filterOf = ({ search, show, tag }: Query): JobFilter => ({
-  ...SHOW[show][1],
-  search: search.trim() || undefined,
-  tags: tag ? [tag] : undefined,
+export const isUnfiltered = ({ search, show, tag }: Query): boolean =>
+  show === 'all' && !search.trim() && !tag;
+
+/** The items of a queue are shown as one group, unless the user is looking for something. */
+export const filterOf = (asked: Query): JobFilter => ({
+  ...SHOW[asked.show][1],
+  search: asked.search.trim() || undefined,
+  tags: asked.tag ? [asked.tag] : undefined,
+  queued: isUnfiltered(asked) ? false : undefined,
 });

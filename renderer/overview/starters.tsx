@@ -8,6 +8,9 @@ import { showDialog } from '../ui/dialog.js';
 import { Icon, type IconName } from '../ui/icon.js';
 import { FoundJobs } from './found-jobs.js';
 
+/** These come before the starters that are no recipes. */
+const FIRST = ['command', 'backup'];
+
 function Starter({
   icon,
   title,
@@ -41,11 +44,11 @@ export function Starters() {
       <FoundJobs />
       <Failure error={error} />
       <div class="templates">
-        {starters.filter(({ key }) => key === 'backup')}
-        {KIND_STARTERS.map((starter) => (
+        {starters.filter(({ key }) => FIRST.includes(key as string))}
+        {(value ? KIND_STARTERS : []).map((starter) => (
           <Starter key={starter.title} {...starter} dialog={<starter.Dialog />} />
         ))}
-        {starters.filter(({ key }) => key !== 'backup')}
+        {starters.filter(({ key }) => !FIRST.includes(key as string))}
       </div>
       <div class="row">
         <Button onClick={() => runCommand('import-jobs')}>Import from another scheduler…</Button>

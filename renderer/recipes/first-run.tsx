@@ -23,7 +23,9 @@ export function FirstRun({ id, plan: { definition, secret, found, missing: lacke
   const isReady = !job.problems.some(({ code }) => code === 'missing-program');
   const missing = isReady ? null : lacked;
   const held = isHeld(job);
-  const offers = !missing && job.runCount === 0 && job.state !== 'running';
+  // A trial would be the only run of a command that runs once.
+  const isForTrial = job.repeats || job.kind !== 'command';
+  const offers = isForTrial && !missing && job.runCount === 0 && job.state !== 'running';
   function run(): void {
     runNow({ id }, held);
     closeDialog();

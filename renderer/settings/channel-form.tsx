@@ -14,7 +14,7 @@ const EVENT_WORDS: Record<AlertEvent, string> = {
   warning: 'It has a warning',
   overdue: 'It is overdue',
   question: 'It asks a question',
-  news: 'A watcher has news',
+  news: 'A job has news',
   reminder: 'A reminder is due',
   succeeded: 'Each success',
 };

@@ -22,6 +22,7 @@ import { Shortcuts } from './shortcuts.js';
 import { Toasts } from './toasts.js';
 import { TopBar } from './top-bar.js';
 import { TrayNote } from './tray-note.js';
+import { QueuePage } from '../queues/queue-page.js';
 
 setDefaultCommands({
   jobs: () => go({ screen: 'jobs' }),
@@ -49,6 +50,8 @@ function Screen({ place }: { place: Place }) {
       return <Overview />;
     case 'job':
       return <JobPage id={place.id} runId={place.runId} remedy={place.remedy} />;
+    case 'queue':
+      return <QueuePage name={place.name} />;
     case 'reply':
       return <ReplyWindow id={place.id} />;
     case 'new':

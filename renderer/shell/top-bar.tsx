@@ -4,6 +4,8 @@ import type { Place } from '../lib/navigation.js';
 import { attempt } from '../lib/toasts.js';
 import { Button } from '../ui/controls.js';
 import { Menu } from '../ui/menu.js';
+import { useLive } from '../lib/use-live.js';
+import { Unread } from '../ui/unread.js';
 
 const SECTIONS = [
   ['jobs', 'Jobs', 'list'],
@@ -16,6 +18,9 @@ const hold = (length: string | true) => () => attempt(call('hold.set', { hold: l
 
 export function TopBar({ screen, held }: { screen: Place['screen']; held: boolean }) {
   const current = SECTIONS.find(([section]) => section === screen)?.[0] ?? 'jobs';
+  const unread = useLive(async () => (await call('jobs.overview', { limit: 0 })).counts.unread, [], {
+    atMostEveryMs: 500,
+  });
   return (
     <header class="top-bar">
       <nav aria-label="Sections">
@@ -27,6 +32,7 @@ export function TopBar({ screen, held }: { screen: Place['screen']; held: boolea
             onClick={() => runCommand(section)}
           >
             {label}
+            {section === 'jobs' && <Unread count={unread.value ?? 0} />}
           </Button>
         ))}
       </nav>
@@ -59,7 +65,7 @@ export function TopBar({ screen, held }: { screen: Place['screen']; held: boolea
             label: 'Quit Lull',
             keys: `${MODIFIER}Q`,
             isSeparated: true,
-            choose: () => attempt(request('quit')),
+            choose: () => attempt(request('quit', false)),
           },
         ]}
       />

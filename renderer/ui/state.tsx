@@ -27,6 +27,7 @@ const RESULTS: Record<RunResult, Look> = {
   cancelled: STATES.cancelled,
   retry: { icon: 'retry', tone: 'held', word: 'Failed, to be retried' },
   stopped: { icon: 'stop', tone: 'held', word: 'Stopped' },
+  skipped: { icon: 'cancelled', tone: 'held', word: 'Skipped' },
 };
 
 const WARNED: Look = { icon: 'warning', tone: 'held', word: 'Succeeded, with a warning' };

@@ -151,22 +151,25 @@ describe('whenInterrupted: fail', () => {
   const steps = [{ name: 'one', command: 'true' }];
   const work = { a: { takes: '1h' }, 'a/one': { takes: '1h' }, 'a/hooks.before': { takes: '1h' } };
 
-  test.each([{}, { retry: 3 }, { whenLost: 'pause' }, { steps }, { hooks: { before: 'true' } }])(
-    'fails a run that has lost a need, with %j',
-    async (keys) => {
-      const lull = await scheduler({ ...once, ...keys }, { work });
-      await lull.setSignals({ power: 'battery' });
-      await lull.advance('20m');
-      await lull.setSignals({ power: 'ac' });
-      await lull.advance('3h');
-      expect(lull.runs()).toMatchObject([{ result: 'failed', stopReason: 'power' }]);
-      expect(lull.job('a')).toMatchObject({
-        recent: ['failed'],
-        health: 'failing',
-        reason: 'Failed: it was cut off, and must not run twice: Mains power was lost',
-      });
-    },
-  );
+  test.each([
+    {},
+    { retry: 3 },
+    { whenLost: 'pause', pauseLimit: '15m' },
+    { steps },
+    { hooks: { before: 'true' } },
+  ])('fails a run that has lost a need, with %j', async (keys) => {
+    const lull = await scheduler({ ...once, ...keys }, { work });
+    await lull.setSignals({ power: 'battery' });
+    await lull.advance('20m');
+    await lull.setSignals({ power: 'ac' });
+    await lull.advance('3h');
+    expect(lull.runs()).toMatchObject([{ result: 'failed', stopReason: 'power' }]);
+    expect(lull.job('a')).toMatchObject({
+      recent: ['failed'],
+      health: 'failing',
+      reason: 'Failed: it was cut off, and must not run twice: Mains power was lost',
+    });
+  });
 
   test('is among the failed runs after a crash', async () => {
     const lull = await scheduler(once, { work });

@@ -47,7 +47,11 @@ async function check(firstJobs, steps) {
     if (type !== 'started') return;
     const broken = {
       'overlaps itself': running.has(run.job),
-      'takes a third slot': running.size >= 2,
+      'takes a third slot':
+        lull.machine.engine.active.filter(
+          (other) =>
+            other.run.id !== run.id && !other.isFrozen && !other.isLikelyLong && other.workedMs < 60_000,
+        ).length >= 2,
       'shares its queue': spec.queue && [...running.values()].some(({ queue }) => queue),
       'starts with an unmet need': !needsHold(spec.needs, signals),
       'starts before its parents': spec.after.some((parent) => !succeeded.has(parent)),

@@ -82,14 +82,14 @@ describe('prefers and deadline', () => {
 describe('whenLost: pause', () => {
   async function interrupted(keys, lose = { power: 'battery' }) {
     const job = { name: 'a', needs: { power: 'ac' }, whenLost: 'pause', ...keys };
-    const lull = await scheduler(job, { work: { a: { takes: '20m' } } });
+    const lull = await scheduler(job, { work: { a: { takes: '20m' }, 'a/one': { takes: '20m' } } });
     await lull.advance('10m');
     await lull.setSignals(lose);
     return lull;
   }
 
   test('the run goes on where it was, and its timeout stands still meanwhile', async () => {
-    const lull = await interrupted({ timeout: '25m', stall: '5m' });
+    const lull = await interrupted({ timeout: '25m', stall: '5m', pauseLimit: '15m' });
     await lull.advance('14m');
     expect(lull.job('a')).toMatchObject({
       state: 'running',
@@ -111,8 +111,8 @@ describe('whenLost: pause', () => {
   test.each([
     ['15 minutes', (lull) => lull.advance('15m')],
     ['a sleep that is longer', (lull) => lull.machine.sleep(HOUR)],
-  ])('after %s it is stopped, and runs again later', async (_what, wait) => {
-    const lull = await interrupted();
+  ])('after %s a backup tool is stopped, and runs again later', async (_what, wait) => {
+    const lull = await interrupted({ tool: 'restic' });
     await wait(lull);
     await lull.setSignals({ power: 'ac' });
     await lull.advance('1h');
@@ -120,6 +120,26 @@ describe('whenLost: pause', () => {
       { result: 'stopped', stopReason: 'power' },
       { result: 'succeeded' },
     ]);
+  });
+
+  test.each([{}, { tool: 'rsync' }, { tool: 'restic', pauseLimit: 'none' }])(
+    'with %j it lasts through days and sleeps',
+    async (keys) => {
+      const lull = await interrupted(keys);
+      await lull.advance('2d');
+      await lull.sleep('1d');
+      expect(lull.job('a').reason).toBe('Paused, waiting for mains power (on battery, 100%)');
+      await lull.setSignals({ power: 'ac' });
+      await lull.advance('10m');
+      expect(lull.results('a')).toEqual(['succeeded']);
+    },
+  );
+
+  test.each([
+    { backup: { from: '~/a', to: '/b', password: 'x' }, needs: { power: 'ac', disks: [] } },
+    { steps: [{ name: 'one', command: 'true', tool: 'borg' }] },
+  ])('%j has the limit of its tool', async (keys) => {
+    expect((await interrupted(keys)).job('a').reason).toMatch(/stops at 08:25/);
   });
 
   test('a disk that goes stops it at once, and so does any need of a request', async () => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { crontabFindings, parseCrontab, splitCommand } from '../../main/importers/crontab.js';
-import { nameFor } from '../../main/importers/names.js';
+import { nameFor } from '../../main/jobs/names.js';
 import { planImport } from '../../main/importers/plan.js';
 import { parseJobs } from '../../main/jobs/parse.js';
 

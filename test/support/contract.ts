@@ -3,12 +3,24 @@ import { handlers as detail } from '../../main/api/detail.js';
 import { handlers as edit } from '../../main/api/edit.js';
 import { handlers as history } from '../../main/api/history.js';
 import { handlers as manage } from '../../main/api/manage.js';
+import { handlers as news } from '../../main/api/news.js';
+import { handlers as queues } from '../../main/api/queues.js';
 import { handlers as query } from '../../main/api/query.js';
 import { handlers as state } from '../../main/api/state.js';
 import { Trash } from '../../main/api/trash.js';
 import { scheduler } from './scheduler.js';
 
-const handlers = { ...add, ...detail, ...edit, ...manage, ...query, ...history, ...state };
+const handlers = {
+  ...add,
+  ...detail,
+  ...edit,
+  ...manage,
+  ...query,
+  ...history,
+  ...state,
+  ...news,
+  ...queues,
+};
 
 /** Calls the contract's real handlers on a scheduler with a virtual clock, and lets all that follows at once happen. */
 export function contractOf({ machine }) {
@@ -24,7 +36,8 @@ export function contractOf({ machine }) {
       readiness,
       events: { publish() {} },
       paths: {},
-      platform: {},
+      platform: { processes: async () => ({ freezeTree() {} }) },
+      file: { forgetDeleted() {} },
       warnings: [],
     };
     let isSettled = false;

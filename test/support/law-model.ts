@@ -75,7 +75,7 @@ export class LawModel {
       ...(follows && after.length ? {} : when),
       ...policy,
       ...(wifi && { needs: { ...policy.needs, wifi } }),
-      ...(deadline && { prefers: { power: 'ac' }, deadline }),
+      ...(deadline && { prefers: { power: 'ac' }, deadline, maxLate: undefined }),
       after,
     };
   }

@@ -4,6 +4,7 @@ import { ClockWatch } from './clock-watch.js';
 import { HealthWatch } from './health-watch.js';
 import { MomentWatch } from './moment-watch.js';
 import { ScheduleWatch } from './schedule-watch.js';
+import { SlotWatch } from './slot-watch.js';
 
 export const isOver = ({ state }) => ['succeeded', 'failed', 'cancelled'].includes(state);
 
@@ -31,6 +32,7 @@ export class LawWatch {
     this.health = new HealthWatch(this.lull, (holds, fault) => this.check(holds, fault));
     this.moment = new MomentWatch(this.lull, (holds, fault) => this.check(holds, fault));
     this.schedule = new ScheduleWatch(this.lull, (holds, fault) => this.check(holds, fault));
+    this.slots = new SlotWatch(this.lull, (holds, fault) => this.check(holds, fault));
     this.clock = new ClockWatch(this.lull, (holds, fault) => this.check(holds, fault));
     this.lull.machine.onEvent = ({ type, run, job }) => {
       if (type === 'started') this.started(run, job);
@@ -40,6 +42,8 @@ export class LawWatch {
       if (type === 'ended') this.moment.ended(run);
       if (type === 'started') this.schedule.started(run, job);
       if (type === 'ended') this.schedule.ended(run);
+      if (type === 'started') this.slots.started(run, job);
+      if (type === 'skipped') this.schedule.forgo([run.jobId]);
       if (type === 'started') this.health.started(run, job);
     };
   }
@@ -196,6 +200,7 @@ export class LawWatch {
     this.health.audit(views);
     this.moment.audit(views);
     this.schedule.audit(views);
+    this.slots.audit(views);
     this.forgoAnswers(
       [...this.answers.keys()].filter((id) => !views.some((job) => job.id === id && !isOver(job))),
     );

@@ -1,4 +1,4 @@
-import { MINUTE, millis } from '../../main/base/units.js';
+import { millis } from '../../main/base/units.js';
 
 /** Checks laws 10 and 11: what a preference may do, and how long a run may be frozen. */
 export class MomentWatch {
@@ -23,6 +23,11 @@ export class MomentWatch {
     if (!spec) return;
     this.check(stopReason !== 'power' || spec.needs?.power, `law 10: ${name} was stopped for a preference`);
     this.check(!pausedMs || spec.whenLost === 'pause', `law 11: ${name} was frozen unasked`);
+    const mayBeStopped = spec.whenLost !== 'pause' || spec.pauseLimit;
+    this.check(
+      stopReason !== 'power' || mayBeStopped,
+      `law 11: ${name} was stopped, and its pause has no limit`,
+    );
   }
 
   audit(views) {
@@ -50,7 +55,8 @@ export class MomentWatch {
         `law 11: ${name} is frozen with its needs met`,
       );
       frozenSince.set(runId, this.frozenSince?.get(runId) ?? now);
-      this.check(now - frozenSince.get(runId) <= 15 * MINUTE, `law 11: ${name} is frozen for too long`);
+      const limit = spec.pauseLimit ? millis(spec.pauseLimit) : Infinity;
+      this.check(now - frozenSince.get(runId) <= limit, `law 11: ${name} is frozen for too long`);
     }
     this.frozenSince = frozenSince;
   }

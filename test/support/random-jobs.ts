@@ -30,13 +30,21 @@ export const randomJob = fc.record({
     missed: fc.constant('skip'),
     expedited: fc.constant(true),
     timeout: minutes(10),
-  }),
+    pauseLimit: minutes(30),
+    maxLate: minutes(25),
+    longRunning: fc.constant(true),
+  }).map(({ pauseLimit, ...policy }) =>
+    policy.whenLost === 'pause' && pauseLimit ? { ...policy, pauseLimit } : policy,
+  ),
   parents: fc.uniqueArray(fc.nat(20), { maxLength: 2 }),
   work: fc.array(
-    fc.record({
-      takes: minutes(8),
-      result: fc.constantFrom('succeeded', 'succeeded', 'succeeded', 'failed', 'retry'),
-    }),
+    fc
+      .record({
+        takes: minutes(8),
+        result: fc.constantFrom('succeeded', 'succeeded', 'succeeded', 'failed', 'retry'),
+        retryAt: fc.option(minutes(50), { nil: undefined }),
+      })
+      .map(({ retryAt, ...work }) => (work.result === 'retry' ? { ...work, retryAt } : work)),
     { minLength: 1, maxLength: 4 },
   ),
 });

@@ -37,13 +37,15 @@ export class ScheduleWatch {
     this.latest.delete(id);
   }
 
-  started({ jobId, job: name, attempt, cause, start, window }, { spec }) {
+  started({ jobId, job: name, attempt, cause, start, window }, { spec, state }) {
     const { isOnce, result } = this.latest.get(jobId) ?? {};
     this.check(
       attempt === 1 || !isOnce || result === 'retry',
       `law 13: ${name} started again after its run was ${result}`,
     );
     this.latest.set(jobId, { isOnce: spec.whenInterrupted === 'fail' });
+    // A retry at a named time stands for the occurrences that have passed.
+    if (state.round?.isAtNamedTime && this.owed.get(jobId) <= start) this.owed.delete(jobId);
     if (attempt > 1) return;
     if (cause === 'schedule' || this.owed.get(jobId) <= start) this.owed.delete(jobId);
     // Lull cannot know that a job with conditions could start at its next occurrence, so that is never dropped.

@@ -59,6 +59,16 @@ describe.skipIf(process.platform !== 'linux')('whenLost: pause', () => {
     return box;
   }
 
+  test('a backup tool under a script sets the limit of the pause', async () => {
+    const box = await served();
+    fs.copyFileSync('/bin/sleep', box.path('restic'));
+    await setPower(box, 'ac');
+    await box.client.enqueue({ name: 'a', command: './restic 600; echo done', ...PAUSES });
+    await until(() => processesOf(box).includes('restic S'));
+    await freeze(box);
+    expect((await box.client.get('a')).reason).toMatch(/; stops .* without that/);
+  });
+
   test('the whole tree stands still, and goes on in the same run', async () => {
     const box = await frozenTree();
     expect((await box.lull('why', 'a')).stdout).toMatch(/^Paused, waiting for mains power/);

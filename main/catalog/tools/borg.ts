@@ -49,6 +49,8 @@ export const borgTool: Tool = {
   failureIn: (output) => (/^Number of files: 0$|^ +"nfiles": 0,/m.test(output) ? SAVED_NOTHING : undefined),
   // On INT it writes a checkpoint, from which the next run goes on.
   stop: { signal: 'INT', waitMs: MINUTE },
+  // Its lock keeps everyone else out of the repository.
+  pauseLimitMs: 15 * MINUTE,
   // With `--progress`. It does not know how much is to come.
   progressOf(line) {
     const [, read, files] = new RegExp(String.raw`^(${SIZE}) O .*?(\d+) N `).exec(line) ?? [];

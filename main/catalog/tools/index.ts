@@ -43,3 +43,9 @@ export function toolOf({
   const name = tool ?? toolCalledBy(command);
   return name && name !== 'none' ? TOOLS[name] : undefined;
 }
+
+/** How long these programs can all bear to be frozen; Infinity for any time. */
+export const pauseLimitOfPrograms = (names: string[]): number =>
+  Math.min(
+    ...TOOL_NAMES.map((name) => (names.includes(name) ? TOOLS[name].pauseLimitMs : undefined) ?? Infinity),
+  );

@@ -71,6 +71,8 @@ export const resticTool: Tool = {
       : /failed to remove one or more snapshots|unable to remove \S+ from the repository/.exec(output)?.[0],
   // Before 0.17, TERM leaves the lock, and so does INT in the moment in which the lock is taken.
   stop: { signal: 'INT', waitMs: MINUTE, startUpMs: 5 * SECOND },
+  // Well within the half hour after which restic takes a lock for stale.
+  pauseLimitMs: 15 * MINUTE,
   reportsWith: { RESTIC_PROGRESS_FPS: '1' },
   progressOf(line) {
     if (line.startsWith('{"message_type":"status"'))

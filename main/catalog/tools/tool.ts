@@ -69,6 +69,8 @@ export interface Tool {
   failureIn?(output: string): string | undefined;
   /** The signal on which it leaves no lock, and the time that it gets. Until it is `startUpMs` old, none is safe. */
   stop: { signal: 'INT' | 'TERM'; waitMs: number; startUpMs?: number };
+  /** It holds a lock, and so is not frozen for longer than this. */
+  pauseLimitMs?: number;
   /** Variables that make it report its progress without a terminal. It then does so even while it hangs. */
   reportsWith?: Record<string, string>;
   /** Reads a line that only says how far it has come. Such lines are kept out of the log. */

@@ -6,6 +6,18 @@ import { declareJobFlags } from '../job-flags.js';
 import type { JsonOption } from '../output.js';
 import { warnIfCannotWake, warnIfUnattended } from '../unattended.js';
 import { reportChanges } from './apply.js';
+import { shellWord } from '../../base/quote.js';
+
+/** In `lull add -- echo hello`, the program would become the name. */
+function refuseNameAfterDashes(name: string, words: string[]): void {
+  const dashes = process.argv.indexOf('--');
+  const isAfter = dashes >= 0 && process.argv.length - dashes - 1 > words.length;
+  if (!isAfter || name.startsWith('-')) return;
+  const command = [name, ...words].map(shellWord).join(' ');
+  throw badInput(
+    `give the job a name before --, as in: lull add NAME -- ${command}\nTo run it once, without a name: lull queue -- ${command}`,
+  );
+}
 
 export default function add(command: Command): void {
   command
@@ -23,6 +35,7 @@ export default function add(command: Command): void {
     'lull add expenses --remind "Log today\'s expenses" --at 22:00 --days daily',
   ).action(
     async (name: string, words: string[], options: JsonOption & { ifExists?: string; dryRun?: boolean }) => {
+      refuseNameAfterDashes(name, words);
       const ifExists = options.ifExists?.toLowerCase() as IfExists | undefined;
       if (ifExists && !POLICIES.includes(ifExists))
         throw badInput(`--if-exists: must be one of ${POLICIES.join(', ')}`);

@@ -6,8 +6,8 @@ import { describeLateness, inOrder } from '../../words/run.js';
 import { api, examples, wholeNumberOf } from '../context.js';
 import { type JsonOption, respond, table } from '../output.js';
 
-export const lengthOf = ({ start, end }: RunView): string =>
-  end ? describeDuration(Date.parse(end) - Date.parse(start)) : '';
+export const lengthOf = ({ start, end, result }: RunView): string =>
+  end && result !== 'skipped' ? describeDuration(Date.parse(end) - Date.parse(start)) : '';
 
 export function notesOf(run: RunView): string {
   const { attempt, stopReason, missed, merged, message, warning } = run;

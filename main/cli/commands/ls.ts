@@ -5,7 +5,10 @@ import { api, collect, examples, wholeNumberOf, wordsAmong } from '../context.js
 import { type JsonOption, respond, statusOf, table, warn } from '../output.js';
 
 type Options = JsonOption &
-  Partial<Record<'tag' | 'state' | 'health' | 'name' | 'id', string[]> & Record<'limit' | 'offset', string>>;
+  Partial<
+    Record<'tag' | 'queue' | 'state' | 'health' | 'name' | 'id', string[]> &
+      Record<'limit' | 'offset', string>
+  >;
 
 /** The hint is for a person, who asked for failures and may miss some. */
 async function hintAtHealth(filter: JobFilter): Promise<void> {
@@ -20,6 +23,7 @@ async function hintAtHealth(filter: JobFilter): Promise<void> {
 export default function ls(command: Command): void {
   command
     .option('--tag <tag>', 'with this tag', collect)
+    .option('--queue <queue>', 'of this queue, in its order', collect)
     .option('--state <state>', JOB_STATES.join(', '), collect)
     .option('--health <health>', HEALTHS.join(', '), collect)
     .option('--name <name>', 'with this name', collect)
@@ -34,6 +38,7 @@ export default function ls(command: Command): void {
   ).action(async (options: Options) => {
     const filter: JobFilter = {
       tags: options.tag,
+      queues: options.queue,
       names: options.name,
       ids: options.id?.map((id) => wholeNumberOf(id, '--id')),
       states: wordsAmong(options.state, JOB_STATES, '--state'),
@@ -43,6 +48,7 @@ export default function ls(command: Command): void {
       ...filter,
       limit: options.limit === undefined ? undefined : wholeNumberOf(options.limit, '--limit'),
       offset: options.offset === undefined ? undefined : wholeNumberOf(options.offset, '--offset'),
+      order: options.queue && 'queue',
       brief: !options.json,
     });
     respond(options, result, ({ jobs }) =>

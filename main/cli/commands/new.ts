@@ -90,10 +90,11 @@ const planLines = ({ definition, work, schedule, needs, upcoming, secret, found,
 async function firstRun(plan: Plan, options: Options): Promise<void> {
   const { id, definition } = plan;
   if (id === null) return;
-  const asks = isInteractive() && !options.json && !plan.missing;
+  const { needs, repeats, kind } = await api().call('jobs.get', { job: id });
+  // A trial would be the only run of a command that runs once.
+  const asks = isInteractive() && !options.json && !plan.missing && (repeats || kind !== 'command');
   if (asks && !options.run && (await beforeFirstRun(plan))) return warnIfUnattended();
   if (!(options.run ?? (asks && (await confirm('Run it now?', true))))) return warnIfUnattended();
-  const { needs } = await api().call('jobs.get', { job: id });
   const unmet = needs.flatMap(({ status, wants }) => (status === 'unmet' ? wants : []));
   const force =
     asks &&
@@ -123,7 +124,7 @@ export default function newJob(command: Command): void {
   command
     .argument(
       '[recipe]',
-      'backup, copy, rsync, rclone, feed, reminder, git, page; restic or borg for a backup with that',
+      'command, backup, copy, rsync, rclone, feed, reminder, git, page; restic or borg for a backup with that',
     )
     .argument('[answer...]', 'KEY=VALUE; with any of these, nothing more is asked but a password')
     .option('--run', 'run it once now, and show its log')

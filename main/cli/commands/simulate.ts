@@ -16,12 +16,18 @@ import { api, examples } from '../context.js';
 import { type JsonOption, respond, table, warn } from '../output.js';
 import { lengthOf, notesOf } from './history.js';
 
-function timelineLines({ timezone, events, end }: Scenario, runs: RunView[], wakeups: number): string[] {
+interface Played {
+  runs: RunView[];
+  skipped: RunView[];
+  wakeups: number;
+}
+
+function timelineLines({ timezone, events, end }: Scenario, { runs, skipped, wakeups }: Played): string[] {
   const words = (value: unknown) =>
     typeof value === 'string' ? value : JSON.stringify(value).replace(/["{}]/g, '').replace(/[:,]/g, '$& ');
   const entries = [
     ...events.filter(({ at }) => at <= end).map(({ at, ...event }) => ({ at, cells: [`· ${words(event)}`] })),
-    ...runs.map((run) => ({
+    ...[...skipped, ...runs].map((run) => ({
       at: Date.parse(run.start),
       cells: [run.job, run.result ?? 'still running', lengthOf(run), notesOf(run)],
     })),
@@ -54,11 +60,13 @@ async function simulatePast(
     events: [],
     work: new Map([...usual, ...scenario.work]),
   };
-  const { runs, warnings } = await replay(jobs, record, own);
+  const { runs, skipped, warnings } = await replay(jobs, record, own);
   const wakeups = countWakeups(runs);
   warnings.forEach(warn);
-  respond(options, { runs: runs.map(presentRun), wakeups, warnings }, (result) =>
-    timelineLines(own, result.runs, wakeups),
+  respond(
+    options,
+    { runs: runs.map(presentRun), skipped: skipped.map(presentRun), wakeups, warnings },
+    (result) => timelineLines(own, result),
   );
 }
 
@@ -73,10 +81,12 @@ export default function simulate(command: Command): void {
       const clock = new SystemClock();
       const scenario = parseScenario(file, name, clock.now(), clock.zone());
       if (options.past !== undefined) return simulatePast(file.jobs, scenario, options.past, options);
-      const { runs, wakeups, warnings } = await play(file.jobs, scenario);
+      const { runs, skipped, wakeups, warnings } = await play(file.jobs, scenario);
       warnings.forEach(warn);
-      respond(options, { runs: runs.map(presentRun), wakeups, warnings }, (result) =>
-        timelineLines(scenario, result.runs, wakeups),
+      respond(
+        options,
+        { runs: runs.map(presentRun), skipped: skipped.map(presentRun), wakeups, warnings },
+        (result) => timelineLines(scenario, result),
       );
     },
   );

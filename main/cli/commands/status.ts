@@ -29,8 +29,9 @@ async function summary() {
   const [next] = overview.next;
   const nextAt = Date.parse(next?.nextRunAt ?? '') || 0;
   const when = nextAt <= Date.now() ? 'is due' : describeTime(nextAt, Date.now());
-  const isFrozen = running === 1 && overview.running[0]?.frozen;
-  const activity = role === 'command' ? 'cut off' : isFrozen ? 'paused' : undefined;
+  const working = overview.running.filter(({ frozen }) => !frozen);
+  const workingCount = running - counts.frozen;
+  const activity = role === 'command' ? 'cut off' : undefined;
   const withHealth = (health: Health) => overview.unwell.filter((job) => job.health === health);
   const fraction = running === 1 ? overview.running[0]?.progress?.fraction : null;
   const percentage = fraction == null ? undefined : Math.round(fraction * 100);
@@ -38,7 +39,12 @@ async function summary() {
     ...(role === 'command' ? ['Lull is not running'] : []),
     ...(hold ? ['all paused'] : []),
     ...overridden.map(({ words }) => `as if ${words}`),
-    ...some(overview.running, running, activity ?? (percentage === undefined ? 'running' : `${percentage}%`)),
+    ...some(working, workingCount, activity ?? (percentage === undefined ? 'running' : `${percentage}%`)),
+    ...some(
+      overview.running.filter(({ frozen }) => frozen),
+      counts.frozen,
+      'paused',
+    ),
     // A job that failed with its parent is named only where no failure of its own explains that.
     ...(failed
       ? some(overview.failed, failed, 'failed')
@@ -46,6 +52,7 @@ async function summary() {
     ...(['overdue', 'unready', 'warning'] as const).flatMap((health) =>
       some(withHealth(health), counts[health], health === 'warning' ? 'with a warning' : health),
     ),
+    ...(counts.unread ? [`${counts.unread} unread`] : []),
     ...(warnings.length ? ['Lull needs you: see "lull doctor"'] : []),
     ...(next && !hold ? [`next: ${next.name} ${when}`] : []),
   ];
@@ -54,8 +61,8 @@ async function summary() {
   );
   const looks = {
     failed: counts.unwell || warnings.length,
-    running,
-    paused: hold,
+    running: workingCount,
+    paused: hold ?? counts.frozen,
     closed: role === 'command',
   };
   return {
@@ -68,6 +75,7 @@ async function summary() {
     running,
     failed,
     unwell: counts.unwell,
+    unread: counts.unread,
     summary: sentence,
     next: next ? { name: next.name, at: next.nextRunAt } : null,
     warnings,

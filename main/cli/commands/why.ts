@@ -44,6 +44,7 @@ export default function why(command: Command): void {
             ]
           : []),
         ...[
+          ...(job.unread ? [`Read its news with: lull logs ${shellWord(job.name)}`] : []),
           ...operationLines(job),
           ...needLines(job),
           ...(job.habits ? [job.habits] : []),

@@ -1,7 +1,18 @@
-import { type Added, type JobSpec, type Moment, POLICIES } from '../../engine/index.js';
+import { type Added, type JobSpec, type Moment, MOVES, POLICIES } from '../../engine/index.js';
 import type { Difference, LinkView } from '../job-files.js';
 import { gives, takes } from '../method.js';
-import type { JobDetail, JobView, LogChunk, Overview, Report, RunView, Timeline } from '../views.js';
+import { MAX_ITEMS_AT_ONCE } from '../queues.js';
+import type {
+  JobDetail,
+  JobView,
+  LogChunk,
+  NewsView,
+  Overview,
+  QueueView,
+  Report,
+  RunView,
+  Timeline,
+} from '../views.js';
 
 /* The methods about jobs and their runs. Each export is an area, and api/index.ts says where its handlers are. */
 
@@ -52,7 +63,7 @@ export const query = {
     ...f.filter,
     offset: f.count.optional(),
     limit: f.count.optional(),
-    order: f.oneOf(['added', 'name', 'next', 'recent']).optional(),
+    order: f.oneOf(['added', 'name', 'next', 'recent', 'queue']).optional(),
     brief: f.yesNo,
   })).gives<Jobs>(),
   'jobs.count': takes((f) => f.filter).gives<{ count: number }>(),
@@ -111,6 +122,25 @@ export const manage = {
   'jobs.restore': takes((f) => ({ undo: f.id })).gives<Jobs>(),
   'jobs.prune': gives<{ jobs: number; runs: number }>(),
   'events.emit': takes((f) => ({ event: f.words.min(1), data: f.data.optional() })).gives<Jobs>(),
+};
+
+export const news = {
+  /** Newest first. */
+  'news.list': takes((f) => ({ job: f.jobRef })).gives<{ news: NewsView[] }>(),
+  /** Marks news as read: that of a job, of one run, or up to the item with that id. With none of these, all. */
+  'news.read': takes((f) => f.partial({ job: f.jobRef, runId: f.id, upTo: f.id })).gives<null>(),
+};
+
+export const queues = {
+  /** One item for each command. `job` is an entry without name and command, with what they share. */
+  'queues.add': takes((f) => ({
+    job: f.definition,
+    commands: f.list(f.anything).min(1).max(MAX_ITEMS_AT_ONCE),
+    folder: f.words,
+    variables: f.shellVariables,
+  })).gives<Jobs & { warnings: string[] }>(),
+  'queues.list': takes((f) => ({ queue: f.words.optional() })).gives<{ queues: QueueView[] }>(),
+  'queues.move': takes((f) => ({ job: f.jobRef, to: f.oneOf(MOVES) })).gives<Jobs>(),
 };
 
 export const environment = {

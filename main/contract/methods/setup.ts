@@ -54,6 +54,8 @@ export const state = {
   /** Newest first. */
   'notices.list': takes((f) => ({ limit: f.count.optional() })).gives<{ notices: NoticeRecord[] }>(),
   'notices.clear': gives<null>(),
+  /** The names of the jobs whose long runs, restores or proofs would be cut off if the app quit now. */
+  'quit.preview': gives<{ names: string[] }>(),
   /** The app wants the store: a `run-due` stops lingering. */
   'owner.yield': gives<null>(),
   /** Only the app has a window. */

@@ -28,7 +28,8 @@ function moved<K extends string, T extends Partial<Record<K, number | null>>>(
 
 const movedLast = (last: LastResult | undefined, { past }: Moves) => last && moved(last, past, 'at');
 
-const movedRound = (round: Round, { deadline }: Moves) => moved(round, deadline, 'dueAt', 'firstDueAt');
+const movedRound = (round: Round, { deadline }: Moves) =>
+  moved(round, deadline, 'dueAt', 'firstDueAt', 'startBy');
 
 const movedAgenda = (agenda: Agenda, { past, deadline }: Moves): Agenda => ({
   ...moved(moved(agenda, past, 'gapFrom'), deadline, 'nextOccurrence', 'covered'),
@@ -108,6 +109,7 @@ export function moveRunTimes(run: Run, move: Move): void {
 /** In place, since the hooks that are running share it. */
 export function moveVerdictTimes(verdict: Verdict, move: Move): void {
   Object.assign(verdict, moved(verdict, move, 'at', 'retryAt'));
+  verdict.outcome = moved(verdict.outcome, move, 'retryAt', 'nextAt');
 }
 
 export function moveMetaTimes(store: Store, { past, deadline }: Moves): void {

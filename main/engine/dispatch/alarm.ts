@@ -13,7 +13,7 @@ export function nextAlarm(store: Store, clock: Pick<Clock, 'now' | 'zone'>): num
   const first = store.queue.waking().reduce((earliest, job) => {
     const due = Math.max(now, hold, nextWindow(job)?.ends ?? now);
     const times = [due, Math.max(due, givesWayAt(job) ?? 0)].map(
-      (at) => closedUntil(gateOf(job).needs, at, clock.zone()) ?? at,
+      (at) => closedUntil(gateOf(store, job).needs, at, clock.zone()) ?? at,
     );
     return Math.min(earliest, ...times.filter((time) => time > now));
   }, Infinity);

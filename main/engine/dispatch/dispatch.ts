@@ -23,6 +23,9 @@ import { obstacleAt, overlapOf, type Situation } from './obstacle.js';
 import { latenessOf } from './waits.js';
 import { makeAllDue, unservedOf } from '../destinations/due.js';
 import { statusOf } from '../destinations/list.js';
+import { latestStartOf } from '../life/max-late.js';
+import { isLikelyLong } from './slots.js';
+import { skipIfTooLate } from './too-late.js';
 
 /** On battery, expedited jobs share this much running time in any hour. */
 export const EXPEDITED_BUDGET = 10 * MINUTE;
@@ -36,6 +39,7 @@ export function promoteDue(turn: Turn): void {
     // Only the time of a covered occurrence or of a destination may have come. Saving finds out whether the job is due.
     if (agendaOf(job).covered === undefined && !job.destinations) promote(turn, [job], 'due');
     else changeJob(turn, job);
+    skipIfTooLate(turn, job);
   }
 }
 
@@ -101,7 +105,8 @@ export function dispatch(
     }
     const starting = job;
     blaming(job.id, () => changeJob(turn, starting, (draft) => begin(turn, draft, situation)));
-    situation.active.push({ jobId: job.id, spec: job.spec });
+    const { id: jobId, spec } = job;
+    situation.active.push({ jobId, spec, workedMs: 0, isFrozen: false, isLikelyLong: isLikelyLong(job) });
     if (shared) continue;
     shared = true;
     const joining = turn.store.queue.inWindow(turn.now);
@@ -125,6 +130,7 @@ function isExtraRun(job: Job, now: number, { held, signals }: Situation): boolea
 function beginRound(turn: Turn, job: Draft, situation: Situation): Round {
   const { spec } = job;
   const { request } = agendaOf(job);
+  const startBy = latestStartOf(job, turn);
   const hasStepsLeft = job.steps && spec.steps?.some(({ name }) => job.steps?.[name]?.state !== 'succeeded');
   const resumesGraph = hasStepsLeft && request?.cause === 'manual' && job.last?.result === 'failed';
   const message = takeMessage(turn.store, job);
@@ -146,6 +152,7 @@ function beginRound(turn: Turn, job: Draft, situation: Situation): Round {
     retries: 0,
     dueAt: turn.now,
     isExtra: isExtra || undefined,
+    startBy: startBy === Infinity ? undefined : startBy,
   };
 }
 
@@ -167,6 +174,9 @@ function begin(turn: Turn, job: Draft, situation: Situation): void {
   const begun = earlier ?? beginRound(turn, job, situation);
   // Should this attempt be stopped, it keeps its place in the line.
   const round = { ...begun, attempt: begun.attempt + 1, dueAt: Math.min(turn.now, window?.ends ?? turn.now) };
+  // The work has said that it could not run sooner, so this attempt stands for the occurrences since.
+  if (round.isAtNamedTime && (agendaOf(job).nextOccurrence ?? Infinity) <= turn.now)
+    transition(job, { type: 'plan', ...scheduleAfterStart(job, turn.now, turn.zone) });
   if (job.spec.deadline) round.firstDueAt ??= round.dueAt;
   if (!isCatchUp) makeAllDue(job, round.dueAt);
   const endsSnooze = !isCatchUp && (round.cause !== 'manual' || !repeats(turn.store, job));

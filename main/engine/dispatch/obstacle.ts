@@ -1,9 +1,8 @@
 import type { Signals } from '../../catalog/signals.js';
-import { traitsOf } from '../../kinds/index.js';
 import type { Job } from '../life/job.js';
 import { type Gate, branchesOf, conditionsOf } from '../life/place.js';
-import type { JobSpec } from '../spec.js';
 import { checkNeeds, holdsStart, type NeedCheck, usesNetwork } from './needs.js';
+import { type ActiveRun, slotHolders } from './slots.js';
 
 /** What decides, besides its time, whether a job may start. */
 export interface Situation {
@@ -11,12 +10,11 @@ export interface Situation {
   held: boolean;
   networkSettling: boolean;
   concurrency: number;
-  /** The attempts that have not ended yet, also those of jobs since removed. */
-  active: { jobId: number; spec: JobSpec }[];
+  active: ActiveRun[];
 }
 
 /** The attempt that a job would overlap: its own, or one that began under its name, as that of a job it has replaced. */
-export const overlapOf = (job: Job, { active }: Situation): Situation['active'][number] | undefined =>
+export const overlapOf = (job: Job, { active }: Situation): ActiveRun | undefined =>
   active.find(({ jobId, spec }) => jobId === job.id || spec.name === job.spec.name);
 
 export type Obstacle = 'held' | 'needs' | 'prefers' | 'settling' | 'queue' | 'slot';
@@ -41,8 +39,7 @@ function obstacleInBranch(
   if (checkNeeds(gate.prefers, signals).some(holdsStart)) return 'prefers';
   if (networkSettling && !gate.manual && conditionsOf(gate).some(usesNetwork)) return 'settling';
   if (gate.queue !== undefined && active.some(({ spec }) => spec.queue === gate.queue)) return 'queue';
-  if (!gate.slotless && active.filter(({ spec }) => !traitsOf(spec).slotless).length >= concurrency)
-    return 'slot';
+  if (!gate.slotless && slotHolders(active, concurrency, gate.passes).length >= concurrency) return 'slot';
   return null;
 }
 

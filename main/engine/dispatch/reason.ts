@@ -5,7 +5,7 @@ import { traitsOf } from '../../kinds/index.js';
 import { usualStart } from '../habits/usual-start.js';
 import { repeats } from '../life/graph.js';
 import { waitingMessages } from '../life/inbox.js';
-import { isActive, isFinished, isForced, isManual, type Job, readyOf } from '../life/job.js';
+import { agendaOf, isActive, isFinished, isForced, isManual, type Job, readyOf } from '../life/job.js';
 import { type Gate, branchesOf, catchUpGateOf, conditionsOf, gateOf } from '../life/place.js';
 import { type State, isEnqueued, publicState } from '../life/state.js';
 import {
@@ -25,6 +25,9 @@ import { overrideList } from './overrides.js';
 import { unservedOf } from '../destinations/due.js';
 import { type JobDestination } from '../destinations/list.js';
 import { awaitingAlone } from '../destinations/standing.js';
+import { type ActiveRun, slotHolders } from './slots.js';
+import { latestStartOf } from '../life/max-late.js';
+import { firstInLine, waitsInLine } from '../life/queue-items.js';
 
 /* Why a job is not running, in plain words. */
 
@@ -76,11 +79,11 @@ function blockedReason(job: Job, { store }: Scene): string {
 }
 
 /** An attempt keeps the definition that it began with, and its job may have been renamed since. */
-const currentName = ({ jobId, spec }: Situation['active'][number], store: Store): string =>
+const currentName = ({ jobId, spec }: ActiveRun, store: Store): string =>
   store.jobs.get(jobId)?.spec.name ?? spec.name;
 
-function inSlots({ situation: { active }, store }: Scene): string {
-  const names = active.flatMap((one) => (traitsOf(one.spec).slotless ? [] : `"${currentName(one, store)}"`));
+function inSlots({ passes }: Gate, { situation: { active, concurrency }, store }: Scene): string {
+  const names = slotHolders(active, concurrency, passes).map((one) => `"${currentName(one, store)}"`);
   return listed(names.length > 4 ? [...names.slice(0, 3), `${names.length - 3} more`] : names, 'and');
 }
 
@@ -88,10 +91,10 @@ function runningReason(
   { stopReason, hook, needWatch }: Attempt,
   { situation: { signals }, now }: Scene,
 ): string {
-  const { missing, needs, frozenUntil } = needWatch;
+  const { missing, needs, isFrozen, frozenUntil } = needWatch;
   const lacking = missing.size ? checkNeeds(needs, signals).find(({ need }) => missing.has(need)) : undefined;
-  if (frozenUntil !== undefined && lacking)
-    return `Paused, waiting for ${lacking.wants} (${lacking.detail}); stops ${onDayAt(frozenUntil, now)} without that`;
+  const limit = frozenUntil === undefined ? '' : `; stops ${onDayAt(frozenUntil, now)} without that`;
+  if (isFrozen && lacking) return `Paused, waiting for ${lacking.wants} (${lacking.detail})${limit}`;
   if (hook) return `Running its ${hook} hook`;
   if (stopReason === 'crash') return 'Waiting for what is left of its last run to stop';
   if (stopReason) return `Stopping (${stopReason})`;
@@ -130,7 +133,7 @@ function needsReason(gate: Gate, scene: Scene): string {
 function readyReason(job: Job, scene: Scene): string {
   const { situation, scheduling, fault, store } = scene;
   if (fault) return 'Due, but it cannot start';
-  const gate = gateOf(job);
+  const gate = gateOf(store, job);
   switch (obstacleAt(gate, situation)) {
     case 'held':
       return 'All jobs are paused';
@@ -145,7 +148,7 @@ function readyReason(job: Job, scene: Scene): string {
       return `Waiting for "${ahead && currentName(ahead, store)}" in the queue "${gate.queue}"`;
     }
     case 'slot':
-      return `Waiting for a free slot (${inSlots(scene)} running)`;
+      return `Waiting for a free slot (${inSlots(gate, scene)} running)`;
     case null: {
       if (!scheduling) return 'Due, but Lull is not running; start it with "lull open"';
       const overlap = overlapOf(job, situation);
@@ -158,21 +161,36 @@ function readyReason(job: Job, scene: Scene): string {
   }
 }
 
+const lineReason = (job: Job, { store }: Scene): string =>
+  `Waiting for its turn in the queue "${job.spec.queue}", which is at "${firstInLine(store, job)?.spec.name}"`;
+
+function dueReason(job: Job, scene: Scene): string {
+  const latest = latestStartOf(job, scene);
+  if (latest < scene.now) return 'Too late for its "maxLate", so this run is skipped';
+  const reason = readyReason(job, scene);
+  return latest === Infinity ? reason : `${reason}; too late ${onDayAt(latest, scene.now)}`;
+}
+
 function enqueuedReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
   const { now, situation } = scene;
   const { state } = job;
   const isSnoozed = snoozedUntilOf(job, now) !== undefined && nextWindow(job) !== null;
   if (state.is === 'asking' && !isDue(job, now) && !isSnoozed) return 'Waiting for your answer';
   if (job.paused && !isManual(job)) return 'Paused';
-  if (isDue(job, now)) return readyReason(job, scene);
+  if (waitsInLine(scene.store, job) && !situation.held) return lineReason(job, scene);
+  if (isDue(job, now)) return dueReason(job, scene);
   if (situation.held) return 'All jobs are paused';
   const window = nextWindow(job);
   if (!window && !job.spec.on && unservedOf(job).length) return 'Not done yet';
   if (!window && (!job.spec.on || isPastUntil(job, now, scene.zone))) return 'Its schedule has ended';
   if (!window) return `Waiting for ${(job.spec.on ?? []).map(describeTrigger).join(' or ')}`;
   if (comesTooLate(job, window.ends, now, scene.zone)) return 'It cannot start again before its "until"';
+  if (isSnoozed && agendaOf(job).snooze?.isOwn)
+    return `Next run ${describeTime(window.ends, now)}, as its last run has asked`;
   if (isSnoozed) return `Snoozed until ${describeTime(window.ends, now).replace(/^at /, '')}`;
   const when = describeTime(startFor(job, window.ends, now, scene.zone), now);
+  if (state.is === 'retrying' && state.round.isAtNamedTime)
+    return withCause(`Tries again ${when}, as it has asked`, state.message);
   if (state.is === 'retrying')
     return withCause(`Retry ${state.round.retries} of ${retryLimit(job.spec.retry)} ${when}`, state.message);
   const next = `${repeats(scene.store, job) ? 'Next run' : 'Runs'} ${when}`;
@@ -208,12 +226,15 @@ function stateReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
 }
 
 /** Whether a scheduler would take it further, if one were running. */
-export function awaitsScheduler(job: Job, { scheduling, situation, now }: Scene): boolean {
+export function awaitsScheduler(job: Job, scene: Scene): boolean {
+  const { store, scheduling, situation, now } = scene;
   if (scheduling) return false;
   if (job.state.is === 'running') return true;
   if (job.paused && !isManual(job)) return false;
   if (!isEnqueued(job.state)) return job.state.is === 'blocked';
-  const gate = isDue(job, now) ? gateOf(job) : catchUpGateOf(job, now);
+  const ahead = waitsInLine(store, job) ? firstInLine(store, job) : undefined;
+  if (ahead) return awaitsScheduler(ahead, scene);
+  const gate = isDue(job, now) ? gateOf(store, job) : catchUpGateOf(store, job, now);
   return gate !== undefined && obstacleAt(gate, situation) === null;
 }
 
@@ -242,7 +263,11 @@ export function reasonOfDestination(job: Job, destination: JobDestination, scene
   const alone = awaitingAlone(job, destination, scene.now);
   // It joins a run that is under way, and so waits for no slot.
   const situation = attempt ? { ...scene.situation, active: [] } : scene.situation;
-  return stateReason(alone, { ...scene, situation }, checkNeeds(gateOf(alone).needs, situation.signals));
+  return stateReason(
+    alone,
+    { ...scene, situation },
+    checkNeeds(gateOf(scene.store, alone).needs, situation.signals),
+  );
 }
 
 /** Names the destinations that are behind, of a job that is not waiting for them itself. */

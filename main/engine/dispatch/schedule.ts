@@ -10,6 +10,7 @@ import { noteUnreadAtGates } from '../health/unread.js';
 import { noteWaits } from './waits.js';
 import { hasDestinations } from '../destinations/list.js';
 import type { JobSpec } from '../spec.js';
+import { untilOneIsLong } from './slots.js';
 
 /** Something holds it that no fresh reading of its other signals could change. */
 const isFarOff = (gate: Gate, { held, signals }: Situation): boolean =>
@@ -89,5 +90,9 @@ export function schedule(
   tellOfTrouble(turn, situation);
   noteWaits(turn, gates.length ? store.queue.gates() : [], situation);
   const joinsAt = alive.reduce((next, { serving }) => Math.min(next, serving?.nextDueAt ?? next), Infinity);
-  return watched.reduce((next, needs) => Math.min(next, nextChange(needs, now, turn.zone)), joinsAt);
+  const slotFreesAt = gates.length ? now + untilOneIsLong(situation.active) : Infinity;
+  return watched.reduce(
+    (next, needs) => Math.min(next, nextChange(needs, now, turn.zone)),
+    Math.min(joinsAt, slotFreesAt),
+  );
 }

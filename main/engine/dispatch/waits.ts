@@ -8,6 +8,7 @@ import type { Meta, Wait } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { holdsStart, prefersOf } from './needs.js';
 import { checkGate, obstacleAt, type Situation } from './obstacle.js';
+import { isItem } from '../life/queue-items.js';
 
 /*
  * What a run waited for. Jobs with the same gate wait for the same things, so it is recorded once for each gate, and
@@ -77,11 +78,11 @@ export function latenessOf(
   const previous = job.lastRunId === undefined ? undefined : store.runs.get(job.lastRunId);
   // An attempt that was stopped keeps its place in the line, but the next cannot be due before its end.
   const dueAt = roundOf(job) ? Math.max(due, previous?.end ?? due) : due;
-  const gate = JSON.stringify(gateOf(job));
+  const gate = JSON.stringify(gateOf(store, job));
   const stored = store.waits.since(gate, dueAt);
   // Until its deadline, it waited at the gate that has its preferences too.
   const gaveWayAt = (agendaOf(job).gaveWay && givesWayAt(job)) || 0;
-  const earlierGate = gaveWayAt && JSON.stringify({ ...gateOf(job), prefers: prefersOf(job.spec) });
+  const earlierGate = gaveWayAt && JSON.stringify({ ...gateOf(store, job), prefers: prefersOf(job.spec) });
   const spansAt = (at: string, waits: Wait[]): Span[] => {
     const open = store.getMeta('held')?.[at];
     return [...waits.filter((wait) => wait.gate), ...(open ? [{ to: now, ...open }] : [])];
@@ -95,6 +96,8 @@ export function latenessOf(
     preferring.map((span) => ({ ...span, to: Math.min(span.to, gaveWayAt) })),
     spansAt(gate, stored),
     stored.filter((wait) => wait.cause === 'closed'),
+    // An item stands at no gate until its turn has come.
+    isItem(job) ? [{ cause: 'queue', from: dueAt, to: now }] : [],
   ];
   return { dueAt, waited: addUp(layers, dueAt, now) };
 }

@@ -21,6 +21,8 @@ export interface EnqueueOptions {
   /** Without one, a name that exists is refused. */
   ifExists?: IfExists;
   fromFile?: boolean;
+  /** Makes them items of their queue, the first with this position. */
+  position?: number;
 }
 
 export interface Added {
@@ -36,7 +38,9 @@ export function enqueue(turn: Turn, specs: Incoming[], options: EnqueueOptions):
   const kept = new Set<string>();
   for (const spec of parentsFirst(specs)) {
     // A chain whose head was kept is dropped as a whole, as far as its names exist.
-    const result = enqueueOne(turn, spec, options, spec.after?.some((name) => kept.has(name)) ?? false);
+    const own =
+      options.position === undefined ? options : { ...options, position: options.position + results.size };
+    const result = enqueueOne(turn, spec, own, spec.after?.some((name) => kept.has(name)) ?? false);
     if (options.ifExists === 'keep' && result.change === 'unchanged') kept.add(spec.name);
     results.set(spec, result);
   }
@@ -125,7 +129,12 @@ function enqueueOne(turn: Turn, spec: Incoming, options: EnqueueOptions, parentK
   }
 }
 
-function create(turn: Turn, typed: Incoming, { fromFile = false }: EnqueueOptions, appendTo?: Job): Job {
+function create(
+  turn: Turn,
+  typed: Incoming,
+  { fromFile = false, position }: EnqueueOptions,
+  appendTo?: Job,
+): Job {
   const { now, store } = turn;
   const parents = [...(appendTo ? [appendTo] : []), ...resolveParents(turn, typed)];
   const { finished, source, ...definition } = typed;
@@ -140,6 +149,7 @@ function create(turn: Turn, typed: Incoming, { fromFile = false }: EnqueueOption
     paused: spec.paused ?? false,
     fromFile,
     source,
+    position,
     chain: appendTo && chainOf(appendTo),
     createdAt: now,
     anchor: now,

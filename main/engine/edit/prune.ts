@@ -36,7 +36,9 @@ export function pruneExpired(turn: Turn): void {
   const expired = store.jobs.finishedBefore(asOf, turn.settings.keepDays * DAY);
   removeUnneeded(
     turn,
-    expired.filter((job) => !job.fromFile || job.spec.keep || isRetired(job)),
+    expired.filter(
+      (job) => (!job.fromFile || job.spec.keep || isRetired(job)) && !store.news.unreadOf(job.id),
+    ),
   );
   expireRuns(turn, asOf);
   store.waits.prune(asOf);

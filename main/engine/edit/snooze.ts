@@ -41,7 +41,7 @@ export function snooze(turn: Turn, job: Job, until: number): void {
 export function postpone(turn: Turn, job: Job, until: number): void {
   if (isFinished(job)) return;
   const { snooze: current } = agendaOf(job);
-  const longer = { isRun: false, ...current, until: Math.max(until, current?.until ?? 0) };
+  const longer = { isRun: false, ...current, isOwn: undefined, until: Math.max(until, current?.until ?? 0) };
   changeJob(turn, job, (draft) => setSnooze(draft, longer));
 }
 

@@ -26,6 +26,7 @@ export function trigger(turn: Turn, job: Job, input?: Json, each = false): boole
         cause: 'trigger',
         at,
         ...pending,
+        ...(pending && job.spec.maxLate && { at: Math.max(pending.at, turn.now - millis(job.spec.window)) }),
         merged: pending && (pending.merged ?? 0) + 1,
         input: input === undefined ? pending?.input : joinFileChanges(pending?.input, input),
       };

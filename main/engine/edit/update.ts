@@ -78,6 +78,7 @@ export function updateJob(turn: Turn, job: Job, typed: Incoming, parents: Job[],
   changeJob(turn, job, (draft) => {
     Object.assign(draft, { spec, said, saidAt, source, fromFile: job.fromFile || fromFile });
     if (changed) draft.generation += 1;
+    if (isRepeating || spec.queue === undefined) draft.position = undefined;
     notePause(turn, draft, paused);
     forgetWhatWasEdited(turn, draft, old);
     if (!sameWork) awaitRetry(draft, 'the job has been changed', ({ remedy }) => remedy === 'edit');

@@ -4,7 +4,7 @@ import { offsetAt } from '../../time/zone.js';
 import { type FullNeeds, needsOf } from '../dispatch/needs.js';
 import { upcoming, occurrenceAfter } from '../life/timing.js';
 import type { Clock } from '../ports.js';
-import { LONGEST_PAUSE } from '../run/need-watch.js';
+import { pauseLimitOf } from '../run/grace.js';
 import { usualLength } from '../run/usual-length.js';
 import { type JobSpec, recurs } from '../spec.js';
 import type { Store } from '../tables.js';
@@ -61,11 +61,16 @@ function pastOf({ store, clock }: Site): Past | undefined {
 }
 
 /** The stretches in which a whole run would have fitted. */
-function chancesIn(spans: Span[], whenLost: Setting['whenLost'], takes: number): Pick<Span, 'from' | 'to'>[] {
+function chancesIn(
+  spans: Span[],
+  whenLost: Setting['whenLost'],
+  takes: number,
+  pauseLimit: number,
+): Pick<Span, 'from' | 'to'>[] {
   const stretches: { from: number; to: number; ms: number }[] = [];
   for (const { from, to } of spans.filter(({ verdict }) => verdict === 'held')) {
     const last = stretches.at(-1);
-    if (last && whenLost === 'pause' && from - last.to < LONGEST_PAUSE)
+    if (last && whenLost === 'pause' && from - last.to < pauseLimit)
       Object.assign(last, { to, ms: last.ms + to - from });
     else stretches.push({ from, to, ms: to - from });
   }
@@ -137,7 +142,7 @@ function adviceFrom(
 
   const takes = jobId === undefined ? undefined : usualLength(store, jobId);
   const daysPossible = ({ needs: changed, whenLost }: Setting) =>
-    daysOf(chancesIn(spansOf(record, [changed], zone), whenLost, takes ?? MINUTE));
+    daysOf(chancesIn(spansOf(record, [changed], zone), whenLost, takes ?? MINUTE, pauseLimitOf(spec)));
   const isEnough = (setting: Setting) => daysPossible(setting) >= daysWanted(spec, days, now, zone) / 2;
   const setting = { needs, whenLost: spec.whenLost === 'stop' ? undefined : spec.whenLost };
   const starves = !isEnough(setting);

@@ -65,11 +65,18 @@ export function queueAlert(turn: Turn, job: Job, event: AlertEvent, message: str
   for (const channel of channelsOf(turn.store, job)) send(turn, job, channel, event, message);
 }
 
-export function describeNews(news: NewsItem[]): string {
+function describeNews(news: NewsItem[]): string {
   const lines = news.slice(0, NAMED_NEWS).map(({ title, url }) => [title, url].filter(Boolean).join(' '));
   return [...lines, ...(news.length > lines.length ? [`and ${news.length - lines.length} more`] : [])].join(
     '\n',
   );
+}
+
+/** What a job has merely printed is part of its log, and goes only to a channel that may have that. */
+export function alertOfNews(turn: Turn, job: Job, news: NewsItem[]): void {
+  const meant = describeNews(news.filter(({ origin }) => origin !== 'output'));
+  for (const channel of channelsOf(turn.store, job))
+    send(turn, job, channel, 'news', meant || 'It has printed something.', describeNews(news));
 }
 
 /** Sends an alert to each channel that `wants` it and has not had it, and notes that. */

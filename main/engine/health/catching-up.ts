@@ -7,9 +7,9 @@ import { checkGate, type Situation } from '../dispatch/obstacle.js';
 /** A laptop that was off for a week should not complain of the jobs that it is about to catch up on. */
 export const TIME_TO_CATCH_UP = HOUR;
 
-export function isOnItsWay(job: Job, { held, signals }: Situation): boolean {
+export function isOnItsWay(store: Store, job: Job, { held, signals }: Situation): boolean {
   if (job.state.is === 'running') return true;
-  const isHeld = held || checkGate(gateOf(job), signals).some(({ status }) => status === 'unmet');
+  const isHeld = held || checkGate(gateOf(store, job), signals).some(({ status }) => status === 'unmet');
   return readyOf(job) !== undefined && !isHeld;
 }
 
@@ -23,5 +23,5 @@ export function isAnyCatchingUp(store: Store, now: number, situation: Situation)
   if ((store.queue.deadlines(now).tell ?? Infinity) <= now) return true;
   return store.jobs
     .list({ health: ['overdue'], now })
-    .some((job) => catchesUpUntil(job) > now && isOnItsWay(job, situation));
+    .some((job) => catchesUpUntil(job) > now && isOnItsWay(store, job, situation));
 }

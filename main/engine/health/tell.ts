@@ -28,7 +28,7 @@ import { destinationsOf, hasDestinations, servedAlone } from '../destinations/li
 import { awaitingAlone } from '../destinations/standing.js';
 
 /** In fixed words. The job's reason names paths, hosts and networks, and quotes what a `check` has printed. */
-function summaryOfWait(job: Job, { held, signals }: Situation): string {
+function summaryOfWait({ store }: Turn, job: Job, { held, signals }: Situation): string {
   const { is } = job.state;
   if (is === 'running') return 'It is still running';
   if (is === 'retrying' || is === 'failed') return 'Its last attempt failed';
@@ -36,16 +36,19 @@ function summaryOfWait(job: Job, { held, signals }: Situation): string {
   if (is === 'blocked') return 'It is waiting for another job';
   if (held) return 'All jobs are paused';
   // Just after a start, a disk or a path has yet to be looked at.
-  const checks = checkGate(gateOf(job), signals);
+  const checks = checkGate(gateOf(store, job), signals);
   const unmet = checks.find(({ status }) => status === 'unmet') ?? checks.find(holdsStart);
   return unmet ? `It is ${WAITS[unmet.need]}` : 'It has yet to start';
 }
 
 function whyOverdue(job: Job, turn: Turn, situation: Situation) {
-  const summary = summaryOfWait(job, situation);
+  const summary = summaryOfWait(turn, job, situation);
   if (job.state.is === 'running') return { summary, reason: summary };
   const scene = { ...turn, situation, scheduling: true, attemptOf: () => undefined };
-  return { summary, reason: reasonOf(job, scene, checkNeeds(gateOf(job).needs, situation.signals)) };
+  return {
+    summary,
+    reason: reasonOf(job, scene, checkNeeds(gateOf(turn.store, job).needs, situation.signals)),
+  };
 }
 
 /** Tells of a problem that no run tells of. A job that is worse off has been told of as that. */
@@ -64,7 +67,7 @@ function tellOfOverdueDestinations(turn: Turn, job: Draft, situation: Situation)
     const alone = servedAlone(job, destination);
     if (tellsOfOverdueAt(alone, overdueFrom(alone, zone)) > now) continue;
     const awaiting = awaitingAlone(job, destination, now);
-    if (!alone.spec.overdue && !alone.health.sparedUntil && isOnItsWay(awaiting, situation)) {
+    if (!alone.spec.overdue && !alone.health.sparedUntil && isOnItsWay(turn.store, awaiting, situation)) {
       setStatus(job, destination.key, { sparedUntil: now + TIME_TO_CATCH_UP });
       continue;
     }
@@ -82,7 +85,13 @@ function tellOfOverdueOrRecall(turn: Turn, job: Draft, situation: Situation): vo
   const { isOverdueTold, sparedUntil, told } = job.health;
   const isNew = !hasDestinations(job.spec) && !isOverdueTold && (overdueFrom(job, zone) ?? Infinity) <= now;
   const health = healthOf(job, now, zone);
-  if (isNew && health === 'overdue' && !job.spec.overdue && !sparedUntil && isOnItsWay(job, situation))
+  if (
+    isNew &&
+    health === 'overdue' &&
+    !job.spec.overdue &&
+    !sparedUntil &&
+    isOnItsWay(turn.store, job, situation)
+  )
     return setHealth(job, { sparedUntil: now + TIME_TO_CATCH_UP });
   if (isNew) {
     setHealth(job, { isOverdueTold: true });

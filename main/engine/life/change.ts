@@ -12,6 +12,7 @@ import { type BeforeRemoval, type LastResult, type State, isUnfinished } from '.
 import { nextWindow } from './timing.js';
 import { transition } from './transition.js';
 import { dropAllDue } from '../destinations/due.js';
+import { isBehind, isItem } from './queue-items.js';
 
 /* The one way to change a job. What follows from a change is worked out here, from the job before and after it. */
 
@@ -81,6 +82,18 @@ function noteEffects({ effects }: Turn, before: Job, job: Job): void {
   effects.push({ type: 'changed', id });
 }
 
+/** An item that joins or leaves the front of its queue changes whose turn it is. */
+function updateLine(turn: Turn, job: Job): void {
+  const { store, effects } = turn;
+  if (!isItem(job) || isBehind(store, job)) return;
+  for (const other of store.queue.line(job.spec.queue ?? '', 2).filter(({ id }) => id !== job.id)) {
+    store.jobs.update(other, place(other as Draft, turn));
+    effects.push({ type: 'changed', id: other.id });
+  }
+}
+
+const standingInLine = (job: Job) => [job.spec.queue, job.position, job.paused, isFinished(job)];
+
 /** Says whether the job's followers are affected. */
 function save(turn: Turn, before: Job, job: Draft): boolean {
   const { store, now } = turn;
@@ -88,6 +101,8 @@ function save(turn: Turn, before: Job, job: Draft): boolean {
   job.health = withProblems(job.health, 'parent', parentProblems(store, job), now);
   noteEffects(turn, before, job);
   store.jobs.update(job, place(job, turn));
+  if (isItem(before) && !sameData(standingInLine(before), standingInLine(job)))
+    for (const one of [before, job]) updateLine(turn, one);
   return standingForFollowers(store, before) !== standingForFollowers(store, job);
 }
 
@@ -129,13 +144,17 @@ export function insertJob(turn: Turn, job: Job, edit?: (draft: Draft) => void): 
   const draft = job as Draft;
   edit?.(draft);
   draft.id = turn.store.jobs.insert(job, place(draft, turn));
+  updateLine(turn, job);
   turn.effects.push({ type: 'changed', id: job.id });
   if (job.spec.on) turn.effects.push({ type: 'defined', id: job.id });
 }
 
-export function deleteJob({ store, effects }: Turn, { id, state }: Job, reason: StopReason): void {
+export function deleteJob(turn: Turn, job: Job, reason: StopReason): void {
+  const { store, effects } = turn;
+  const { id, state } = job;
   if (state.is === 'running') effects.push({ type: 'stop', runId: state.runId, reason });
   store.jobs.remove(id);
+  updateLine(turn, job);
   effects.push({ type: 'changed', id }, { type: 'defined', id });
 }
 

@@ -62,6 +62,8 @@ interface JobFields {
   source?: Source;
   /** For a job that was appended under a name: the id of the first job of that chain. */
   chain?: number;
+  /** It is an item of its `queue`, and runs after those with a lower position. */
+  position?: number;
   /** The editor's test run, whose failure only the editor shows. */
   isTrial?: boolean;
   createdAt: number;
@@ -76,6 +78,8 @@ interface JobFields {
   /** The start of the last first attempt. */
   lastStart?: number;
   lastRunId?: number;
+  /** Its last success was a long run. */
+  tookLong?: boolean;
   input?: Json;
   output?: Json;
   steps?: Record<string, StepStatus>;
@@ -112,6 +116,11 @@ export interface JobFilter {
   ids?: number[];
   names?: string[];
   tags?: string[];
+  queues?: string[];
+  /** It is an item, as `lull queue` adds them. */
+  queued?: boolean;
+  /** It has news that has not been read. */
+  unread?: boolean;
   states?: JobState[];
   paused?: boolean;
   /** It has failed by itself, and not succeeded since, whatever its state. */

@@ -1,7 +1,7 @@
 import { traitsOf } from '../../kinds/index.js';
 import { type FullNeeds, awaitedNeedsOf, needsOf, prefersOf } from '../dispatch/needs.js';
 import { startFor } from '../dispatch/next-start.js';
-import type { Place } from '../tables.js';
+import type { Place, Store } from '../tables.js';
 import type { Turn } from '../turn.js';
 import { nextTelling, overdueFrom, setHealth, troubleOf } from '../health/rule.js';
 import { type Draft, type Job, agendaOf, isActive, isForced, isManual, readyOf } from './job.js';
@@ -11,6 +11,9 @@ import { givesWayAt, isExpedited, nextWindow } from './timing.js';
 import { transition } from './transition.js';
 import { catchUpOf, setStatus } from '../destinations/due.js';
 import { type JobDestination, destinationsOf, servedAlone } from '../destinations/list.js';
+import { type Passes, passesOf } from '../dispatch/slots.js';
+import { latestStartOf } from './max-late.js';
+import { isItem, waitsInLine } from './queue-items.js';
 
 /** All that a ready job still waits for. */
 export interface Gate {
@@ -22,10 +25,15 @@ export interface Gate {
   prefers?: FullNeeds;
   queue?: string;
   slotless?: true;
+  passes?: Passes;
   manual?: true;
 }
 
-export function gateOf(job: Job, destinations: JobDestination[] = destinationsOf(job.spec)): Gate {
+export function gateOf(
+  store: Store,
+  job: Job,
+  destinations: JobDestination[] = destinationsOf(job.spec),
+): Gate {
   return {
     needs: isForced(job) ? undefined : needsOf(job.spec),
     anyOf: destinations.length
@@ -34,14 +42,15 @@ export function gateOf(job: Job, destinations: JobDestination[] = destinationsOf
     prefers: isManual(job) || agendaOf(job).gaveWay ? undefined : prefersOf(job.spec),
     queue: job.spec.queue,
     slotless: traitsOf(job.spec).slotless ? true : undefined,
+    passes: passesOf(store, job),
     manual: isManual(job) ? true : undefined,
   };
 }
 
 /** The gate of a job that is not due itself, while one of its destinations is. */
-export function catchUpGateOf(job: Job, now: number): Gate | undefined {
+export function catchUpGateOf(store: Store, job: Job, now: number): Gate | undefined {
   const { due, gaveWay } = catchUpOf(job, now);
-  const gate = due.length ? gateOf(job, due) : undefined;
+  const gate = due.length ? gateOf(store, job, due) : undefined;
   return gate && gaveWay ? { ...gate, prefers: undefined } : gate;
 }
 
@@ -56,15 +65,20 @@ export const branchesAt = (gates: string[]): Gate[] =>
 export const conditionsOf = ({ needs, destination, prefers }: Gate): FullNeeds[] =>
   [needs, destination, prefers].filter((one) => one !== undefined);
 
-export const rankOf = (job: Job): number => (isExpedited(job) ? 0 : 1);
+/** The items of a queue all fell due when they were added, and must not go before all that has fallen due since. */
+export function rankOf(job: Job): number {
+  if (isExpedited(job)) return 0;
+  return isItem(job) && !isManual(job) ? 2 : 1;
+}
 
 /** Brings a job's request and readiness up to date, and says where it belongs in the store's indexes. */
-export function place(job: Draft, { now, zone }: Pick<Turn, 'now' | 'zone'>): Place {
+export function place(job: Draft, turn: Turn): Place {
+  const { store, now, zone } = turn;
   // A stored message is a standing request for a run.
   if (job.inbox && isActive(job) && !agendaOf(job).request)
     transition(job, { type: 'plan', request: { cause: 'trigger', at: now } });
   settleCovered(job, now);
-  const mayStart = isEnqueued(job.state) && (!job.paused || isManual(job));
+  const mayStart = isEnqueued(job.state) && (!job.paused || isManual(job)) && !waitsInLine(store, job);
   const window = mayStart ? nextWindow(job) : null;
   const due = window && window.ends <= now ? 'due' : undefined;
   const ready = window ? (readyOf(job) ?? due) : undefined;
@@ -86,10 +100,11 @@ export function place(job: Draft, { now, zone }: Pick<Turn, 'now' | 'zone'>): Pl
   }
   const deadline = gaveWay ? null : givesWay;
   const catchesUp = !ready && job.destinations;
-  const gate = ready ? gateOf(job) : catchesUp && catchUpGateOf(job, now);
+  const gate = ready ? gateOf(store, job) : catchesUp && catchUpGateOf(store, job, now);
   const wakeAt = Math.min(
     (timed ? Math.min(timed.ends, coveredDueAt(job) ?? Infinity) : deadline) ?? Infinity,
     catchesUp ? catchUpOf(job, now).changesAt : Infinity,
+    ready ? latestStartOf(job, turn) + 1 : Infinity,
   );
   return {
     dueAt: timed ? startFor(job, timed.ends, now, zone) : (window?.ends ?? null),

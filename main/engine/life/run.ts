@@ -10,7 +10,7 @@ import {
 } from '../../catalog/problems.js';
 import type { WorkSpec } from '../spec.js';
 
-export type RunResult = 'succeeded' | 'failed' | 'retry' | 'stopped' | 'cancelled';
+export type RunResult = 'succeeded' | 'failed' | 'retry' | 'stopped' | 'cancelled' | 'skipped';
 export type Cause = 'schedule' | 'manual' | 'trigger';
 /** Why Lull ended a run: the need that was lost, or one of the rest. */
 export type StopReason = NeedKey | 'timeout' | 'stall' | 'cancelled' | 'replaced' | 'quit' | 'crash';
@@ -43,6 +43,8 @@ export interface NewsItem {
   image?: string;
   /** It is no item, but a change of a watched text, which `title` sums up. */
   isChange?: boolean;
+  /** It is no watcher's, but a `news=` line, or what the work has printed. `title` is all of its text. */
+  origin?: 'line' | 'output';
 }
 
 export interface Outcome {
@@ -60,9 +62,13 @@ export interface Outcome {
   exitCode?: number;
   /** The least time before a retry, as a server asked. */
   retryAfterMs?: number;
+  /** When the work wants to be tried again. That uses up none of `retry`. */
+  retryAt?: number;
+  /** When it wants its job's next run. */
+  nextAt?: number;
   /** Remembered in the same commit as the result, and only if the result counts. */
   memory?: Json;
-  /** What a watcher found. An empty list does not wake the jobs that follow it. */
+  /** What it has for the user to read. A watcher's empty list does not wake the jobs that follow it. */
   news?: NewsItem[];
 }
 

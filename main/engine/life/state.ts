@@ -24,6 +24,8 @@ export interface Snooze {
   until: number;
   /** It also asks for a run at `until`, whether or not one would be due. */
   isRun: boolean;
+  /** The job's last run has asked for it, and not the user. */
+  isOwn?: boolean;
   /** It has brought back a job that had finished, and that had these counts then. */
   revived?: { generation: number; runCount: number };
 }
@@ -49,10 +51,15 @@ export interface Round {
   force: boolean;
   attempt: number;
   retries: number;
+  /** How many more it has had at times that the work named, and whether the next is one of those. */
+  namedRetries?: number;
+  isAtNamedTime?: boolean;
   /** When the next attempt is due. */
   dueAt: number;
   /** When the first was due, for a job with a `deadline`, which counts from then. */
   firstDueAt?: number;
+  /** For a job with `maxLate`: no attempt starts after this. */
+  startBy?: number;
   /** It was asked for outside the schedule, and takes the place of an occurrence only if it succeeds. */
   isExtra?: boolean;
   /** A clock that was ahead has started it before its time. */

@@ -192,13 +192,23 @@ export function backoff(retry: RetrySpec | undefined, n: number): number {
   return growingPause({ first: base, longest: MAX_BACKOFF }, n - 1);
 }
 
+type RetriedRound = Pick<Round, 'retries'> & Partial<Round>;
+
 /** When to try again after `outcome`, or null for never. */
-export function retryTime(
-  job: Job,
-  round: Pick<Round, 'retries' | 'isExtra'>,
-  outcome: Outcome,
-  end: number,
-): number | null {
+export const retryTime = (job: Job, round: RetriedRound, outcome: Outcome, end: number): number | null =>
+  isTooLateToRetry(job, round, outcome, end) ? null : wantedRetryTime(job, round, outcome, end);
+
+/** Whether only the job's `maxLate` keeps it from another attempt. */
+export function isTooLateToRetry(job: Job, round: RetriedRound, outcome: Outcome, end: number): boolean {
+  if (!job.spec.maxLate || round.cause === 'manual') return false;
+  return (wantedRetryTime(job, round, outcome, end) ?? -Infinity) > (round.startBy ?? Infinity);
+}
+
+export const namesRetryTime = (job: Job, { result, retryAt }: Outcome): boolean =>
+  result === 'retry' && retryAt !== undefined && !job.isTrial;
+
+function wantedRetryTime(job: Job, round: RetriedRound, outcome: Outcome, end: number): number | null {
+  if (namesRetryTime(job, outcome)) return Math.max(end, outcome.retryAt ?? end);
   const { retry } = job.spec;
   const wanted = outcome.result === 'retry' || (outcome.result === 'failed' && retry !== undefined);
   if (!wanted || outcome.fatal || round.retries >= retryLimit(retry)) return null;

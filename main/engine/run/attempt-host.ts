@@ -28,6 +28,7 @@ export interface AttemptHost {
   jobOf(run: Run): Job | undefined;
   recall(jobId: number, step: string): Json | undefined;
   recallCookies(jobId: number): string | undefined;
+  shellVariablesOf(jobId: number): Record<string, string> | undefined;
   /** These five store only while the run is still the job's own. */
   remember(run: Run, step: string, memory: Memory): Promise<void>;
   rememberCookies(run: Run, jar: string): Promise<void>;
@@ -78,6 +79,7 @@ export function attemptHost(
     jobOf,
     recall: (jobId, step) => store.workState.get(jobId, step),
     recallCookies: (jobId) => store.cookies.get(jobId),
+    shellVariablesOf: (jobId) => store.shellVariables.get(jobId),
     rememberCookies: (run, jar) => whileCurrent(run, () => store.cookies.set(run.jobId, jar)),
     remember: (run, step, memory) =>
       whileCurrent(run, ({ store: { workState } }) =>

@@ -1,31 +1,24 @@
-import { type Json, amended, dataFault, sameData } from '../../base/data.js';
+import { type Json, amended } from '../../base/data.js';
 import { messageOf } from '../../base/errors.js';
 import { logError, logged } from '../../base/own-log.js';
-import { MINUTE, millis } from '../../base/units.js';
 import type { NeedKey } from '../../catalog/needs/index.js';
 import { plainFailure, warningOf } from '../../catalog/problems.js';
 import type { Signals } from '../../catalog/signals.js';
 import type { Progress } from '../../catalog/tools/tool.js';
-import { isQuestion, reminderOf, requestOf, traitsOf } from '../../kinds/index.js';
+import { isQuestion, reminderOf } from '../../kinds/index.js';
 import type { Shift } from '../clock/shift.js';
 import { moveRunTimes, moveVerdictTimes } from '../clock/stored-times.js';
 import { needsOf, variablesOf } from '../dispatch/needs.js';
 import { runsAtMostOnce } from '../life/interruption.js';
 import type { Job } from '../life/job.js';
-import {
-  type Outcome,
-  type ProcessMark,
-  type Run,
-  type StopReason,
-  type Verdict,
-  withWarnings,
-} from '../life/run.js';
-import type { Task } from '../ports.js';
+import { type Outcome, type Run, type StopReason, type Verdict, withWarnings } from '../life/run.js';
 import { type HookName, type JobSpec, withinJob } from '../spec.js';
 import type { AttemptHost } from './attempt-host.js';
 import { Freezer } from './freezer.js';
 import { type HookRunner, runHooksAfter, runHooksBefore, skipCutOffHook, verdictOf } from './hooks.js';
-import { type Limit, Pulse, withinLimits } from './limits.js';
+import { type Limit, withinLimits } from './limits.js';
+import { Pieces } from './pieces.js';
+import { millis } from '../../base/units.js';
 import { NeedWatch } from './need-watch.js';
 import type { Ending } from './settle.js';
 import { runSteps } from './steps.js';
@@ -33,36 +26,23 @@ import { Tally } from './tally.js';
 import { hasDestinations } from '../destinations/list.js';
 import { Serving } from '../destinations/serving.js';
 import type { HealthRecord } from '../health/record.js';
-
-/** The time limit of a hook that nothing else can stop. */
-const CLEAN_UP_TIMEOUT = 10 * MINUTE;
-
-/** One piece of a run: the job's own work, a step or a hook. */
-interface Piece extends Pick<Task, 'work' | 'input' | 'step' | 'hook' | 'variables' | 'destination'> {
-  /** Stops it alone. */
-  signal?: AbortSignal;
-  /** Hears of its progress, which is then not that of the whole run. */
-  progressed?: (progress: Progress) => void;
-  /** No stop reaches it, and so it always has a time limit. */
-  isCleanUp?: boolean;
-}
+import { LONG_RUN, isLikelyLong } from '../dispatch/slots.js';
 
 /** One run in memory, from its start until its end is stored. It keeps the definition that it began with. */
 export class Attempt {
   progress: Progress | null = null;
   stopReason: StopReason | undefined;
+  isLikelyLong = false;
   /** The hook that is running. */
   hook: HookName | undefined;
   readonly needWatch: NeedWatch;
   readonly serving: Serving | undefined;
-  readonly bytes = { metered: 0, unmetered: 0 };
-  private readonly stoppers = new Set<(reason: StopReason) => void>();
+  private readonly pieces: Pieces;
   private readonly freezer: Freezer;
   private readonly tally: Tally;
   private readonly begunAt: number;
   /** The work is over, and no stop changes how it went. */
   private isDecided = false;
-  private isTrial: boolean | undefined;
   private input: Json = {};
   private healthAtStart: HealthRecord | undefined;
 
@@ -72,10 +52,17 @@ export class Attempt {
     readonly spec: JobSpec,
     forced: boolean,
   ) {
-    const freezer = new Freezer(host.clock, () => this.needWatch.giveUp());
+    const freezer = new Freezer(host.clock, () => this.needWatch);
     this.freezer = freezer;
     this.tally = new Tally(() => freezer.monotonic());
     this.begunAt = freezer.monotonic();
+    this.pieces = new Pieces({
+      ...{ host, run, spec, freezer, tally: this.tally },
+      stopReason: () => this.stopReason,
+      isDecided: () => this.isDecided,
+      stop: (limit) => this.stop(limit),
+      showProgress: (progress) => this.showProgress(progress),
+    });
     const watched = {
       spec,
       freezer,
@@ -84,7 +71,11 @@ export class Attempt {
           host.workers.canFreeze(work),
         ),
       stop: (need: NeedKey) => this.stop(need),
-      changed: () => host.progressed(run.jobId),
+      changed: () => {
+        host.progressed(run.jobId);
+        // A frozen run holds no slot.
+        host.wake();
+      },
     };
     const needs = forced || spec.whenLost === 'finish' ? undefined : needsOf(spec);
     this.needWatch = new NeedWatch(watched, host.clock, needs, host.isMetered());
@@ -93,7 +84,7 @@ export class Attempt {
           ...{ host, run, spec, freezer, isForced: forced },
           isStopped: () => this.stopReason !== undefined || this.isDecided,
           perform: ({ name, spec: work }, signal, progressed) =>
-            this.performPiece({ work, input: this.input, destination: name, signal, progressed }),
+            this.pieces.perform({ work, input: this.input, destination: name, signal, progressed }),
           showProgress: (progress) => this.showProgress(progress),
         })
       : undefined;
@@ -103,13 +94,22 @@ export class Attempt {
     return this.run.jobId;
   }
 
+  get isFrozen(): boolean {
+    return this.needWatch.isFrozen;
+  }
+
+  /** Stopping it would throw much work away. */
+  get isLong(): boolean {
+    return !this.isDecided && (this.isLikelyLong || this.isFrozen || this.workedMs >= LONG_RUN);
+  }
+
   stop(reason: StopReason): void {
     // A cancel outranks a stop already under way, which would have run the job again.
     const isCancel = reason === 'cancelled' || reason === 'replaced';
     if (isCancel || (!this.stopReason && !this.isDecided)) this.stopReason = reason;
     else if (!this.isDecided) return;
     this.needWatch.end();
-    for (const stopper of this.stoppers) stopper(reason);
+    this.pieces.stop(reason);
   }
 
   mindSignals(signals: Signals): void {
@@ -146,7 +146,8 @@ export class Attempt {
 
   async perform(job: Job, signals: () => Signals): Promise<Ending> {
     const { spec } = this;
-    this.isTrial = job.isTrial;
+    this.pieces.isTrial = job.isTrial;
+    this.isLikelyLong = isLikelyLong(job);
     this.tally.setOnBattery(this.host.isOnBattery());
     if (spec.needs ?? spec.on) this.run.variables = variablesOf(spec, signals());
     const input = job.input ?? {};
@@ -162,7 +163,7 @@ export class Attempt {
     if (refusal) return this.conclude(refusal);
     const outcome = await (spec.steps
       ? this.performSteps(job, input)
-      : this.performPiece({ work: spec, input }));
+      : this.pieces.perform({ work: spec, input }));
     return this.conclude(withWarnings(outcome, before?.warnings));
   }
 
@@ -211,13 +212,14 @@ export class Attempt {
   }
 
   private ending(outcome: Outcome): Ending {
-    const { run, stopReason, bytes } = this;
+    const { run, stopReason } = this;
     return {
       run: { ...run, usage: this.tally.total(), pausedMs: this.freezer.totalMs || undefined },
       end: this.host.clock.now(),
+      workedMs: this.workedMs,
       outcome,
       stopReason,
-      bytes,
+      bytes: this.pieces.bytes,
       asked: isQuestion(this.spec),
       healthAtStart: this.healthAtStart,
     };
@@ -235,7 +237,7 @@ export class Attempt {
       perform: async (piece) => {
         this.hook = piece.hook;
         this.showProgress(null);
-        const outcome = await this.performPiece(piece);
+        const outcome = await this.pieces.perform(piece);
         if (outcome.memory !== undefined)
           await host
             .remember(run, piece.step, outcome.memory)
@@ -250,113 +252,21 @@ export class Attempt {
 
   private performSteps(job: Job, input: Json): Promise<Outcome> {
     const { spec, host } = this;
-    const { tool, exit, stop, priority } = spec;
+    const { tool, exit, match, stop, priority } = spec;
     const limits = { timeoutMs: millis(spec.timeout), stop: (limit: Limit) => this.stop(limit) };
     return withinLimits(this.freezer, spec, limits, () =>
       runSteps(spec.steps ?? [], input, job.steps ?? {}, {
         limit: host.concurrency(),
         isStopped: () => this.stopReason !== undefined,
         perform: (step, stepInput) =>
-          this.performPiece({
-            work: { tool, exit, stop, priority, ...withinJob(step, spec) },
+          this.pieces.perform({
+            work: { tool, exit, match, stop, priority, ...withinJob(step, spec) },
             input: stepInput,
             step: step.name,
           }),
-        pause: (ms) => this.pause(ms),
+        pause: (ms) => this.pieces.pause(ms),
         save: (step, status, memory) => host.saveStep(this.run, step, status, memory),
       }),
     );
-  }
-
-  /** Ends early at a stop. */
-  private pause(ms: number): Promise<void> {
-    return new Promise((resolve) => {
-      const end = () => {
-        cancel();
-        this.stoppers.delete(end);
-        resolve();
-      };
-      const cancel = this.host.clock.after(this.stopReason ? 0 : ms, end);
-      this.stoppers.add(end);
-    });
-  }
-
-  private timeoutOf({ work, isCleanUp }: Piece): number {
-    if (work.timeout !== undefined) return millis(work.timeout);
-    if (isCleanUp) return CLEAN_UP_TIMEOUT;
-    return this.spec.longRunning ? 0 : (traitsOf(work).timeoutMs ?? 0);
-  }
-
-  private async performPiece(piece: Piece): Promise<Outcome> {
-    const inputFault = dataFault(piece.input);
-    if (inputFault) return { result: 'failed', message: `its merged input ${inputFault}` };
-    const controller = new AbortController();
-    const pulse = new Pulse();
-    const abort = (reason: StopReason) => controller.abort(reason);
-    if (!piece.isCleanUp) this.stoppers.add(abort);
-    if (this.stopReason && !this.isDecided) abort(this.stopReason);
-    piece.signal?.addEventListener('abort', () => abort(piece.signal?.reason as StopReason));
-    if (piece.signal?.aborted) abort(piece.signal.reason as StopReason);
-    // A step, a hook or a destination that passes a limit fails alone.
-    const stop = (piece.step ?? piece.destination) === undefined ? (limit: Limit) => this.stop(limit) : abort;
-    // The server may have acted on a request that has timed out.
-    const retriesTimeout = requestOf(piece.work) !== undefined && !runsAtMostOnce(this.spec);
-    const outcome = await withinLimits(
-      this.freezer,
-      piece.work,
-      { timeoutMs: this.timeoutOf(piece), retriesTimeout, pulse, stop },
-      () => this.host.workers.run(this.task(piece, controller, pulse)),
-    );
-    this.stoppers.delete(abort);
-    return outcome;
-  }
-
-  private task(
-    { work, input, step, hook, variables, destination, progressed }: Piece,
-    controller: AbortController,
-    pulse: Pulse,
-  ): Task {
-    const { host, run } = this;
-    let shown: Progress | undefined;
-    return {
-      runId: run.id,
-      job: run.job,
-      jobId: run.jobId,
-      step,
-      hook,
-      destination,
-      heading: step ?? (this.spec.hooks?.before && run.job),
-      work,
-      variables: variables ? { ...run.variables, ...variables } : run.variables,
-      isTrial: this.isTrial,
-      attempt: run.attempt,
-      cause: run.cause,
-      input,
-      get signal() {
-        return controller.signal;
-      },
-      freezing: this.freezer,
-      countUsage: (spent) => this.tally.add(spent),
-      setProgress: (progress) => {
-        if (!sameData(shown, progress)) pulse.beat();
-        shown = progress;
-        if (progressed) progressed(progress);
-        else this.showProgress(progress);
-      },
-      countBytes: (bytes) => {
-        pulse.beat();
-        this.bytes[host.isMetered() ? 'metered' : 'unmetered'] += bytes;
-      },
-      watchActivity: (ask) => void (pulse.ask = ask),
-      trackProcess: (mark: ProcessMark) => {
-        run.processes = [...(run.processes ?? []), mark];
-        // Should the mark not be stored, a later owner still finds the processes by their environment.
-        void host.saveRun(run);
-      },
-      recall: () => host.recall(run.jobId, step ?? ''),
-      remember: (memory) => host.remember(run, step ?? '', memory),
-      recallCookies: () => Promise.resolve(host.recallCookies(run.jobId)),
-      rememberCookies: (jar) => host.rememberCookies(run, jar),
-    };
   }
 }

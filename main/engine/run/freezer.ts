@@ -10,8 +10,20 @@ export class Freezer implements Freezing {
 
   constructor(
     private readonly clock: Pick<Clock, 'monotonic' | 'after'>,
-    readonly giveUp?: () => void,
+    private readonly watch?: () => Required<Pick<Freezing, 'giveUp' | 'limit' | 'refuse'>>,
   ) {}
+
+  giveUp(): void {
+    this.watch?.().giveUp();
+  }
+
+  limit(ms: number): void {
+    this.watch?.().limit(ms);
+  }
+
+  refuse(): void {
+    this.watch?.().refuse();
+  }
 
   set(isFrozen: boolean): void {
     if (isFrozen === this.isFrozen) return;

@@ -2,7 +2,9 @@ import { MINUTE, millis } from '../../base/units.js';
 import type { NeedKey } from '../../catalog/needs/index.js';
 import type { Signals } from '../../catalog/signals.js';
 import { type FullNeeds, usesNetwork } from '../dispatch/needs.js';
-import type { JobSpec } from '../spec.js';
+import { type JobSpec, worksOf } from '../spec.js';
+import { pauseLimitOfPrograms } from '../../catalog/tools/index.js';
+import { traitsOf, valueOfWork } from '../../kinds/index.js';
 
 /** What a job that names its tool gets for being offline. */
 const TOOL_GRACE = MINUTE;
@@ -22,4 +24,16 @@ export function graceFor(
   if (spec.grace !== undefined) return millis(spec.grace);
   const namesTool = [spec, ...(spec.steps ?? [])].some(({ tool }) => tool && tool !== 'none');
   return namesTool && isOfNetwork && (isOffline || lost === 'host') ? TOOL_GRACE : 0;
+}
+
+/** How long the tools that a job names can bear to be frozen. */
+export function toolPauseLimitOf(spec: JobSpec): number {
+  const tools = worksOf(spec).flatMap(({ work }) => [work.tool, traitsOf(work).tool?.(valueOfWork(work))]);
+  return pauseLimitOfPrograms(tools.filter((tool) => tool !== undefined));
+}
+
+/** How long a run may be frozen; Infinity for as long as it lacks a need. */
+export function pauseLimitOf(spec: JobSpec): number {
+  if (spec.pauseLimit === undefined) return toolPauseLimitOf(spec);
+  return spec.pauseLimit === 'none' ? Infinity : millis(spec.pauseLimit);
 }

@@ -53,11 +53,19 @@ export async function runHooksBefore(spec: JobSpec, input: Json, runner: HookRun
   for (const [index, work] of hooksOf(spec, 'before').entries()) {
     const step = stepOfHook('before', index);
     const outcome = await runner.perform({ hook: 'before', step, work, input });
-    const { result, exitCode, fatal, stalled } = outcome;
+    const { result, exitCode, fatal, stalled, retryAt } = outcome;
     if (result !== 'succeeded') {
       const summary = summaryOfHookFailure('before', outcome);
       const failure = { ...plainFailure(summary), ...outcome.failure, summary, step };
-      return { result, exitCode, fatal, stalled, message: describeHookFailure('before', outcome), failure };
+      return {
+        result,
+        exitCode,
+        fatal,
+        stalled,
+        retryAt,
+        message: describeHookFailure('before', outcome),
+        failure,
+      };
     }
     warnings.push(...warningsOfHook('before', step, outcome));
   }

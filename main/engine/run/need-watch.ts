@@ -1,14 +1,10 @@
-import { MINUTE } from '../../base/units.js';
 import type { NeedKey } from '../../catalog/needs/index.js';
 import type { Signals } from '../../catalog/signals.js';
 import { type FullNeeds, PLACE_NEEDS, lostNeeds } from '../dispatch/needs.js';
 import type { Clock } from '../ports.js';
 import type { JobSpec } from '../spec.js';
 import type { Freezer } from './freezer.js';
-import { graceFor } from './grace.js';
-
-/** Well within the half hour after which restic takes a lock for stale. */
-export const LONGEST_PAUSE = 15 * MINUTE;
+import { graceFor, pauseLimitOf } from './grace.js';
 
 interface Watched {
   spec: JobSpec;
@@ -24,7 +20,8 @@ interface Watched {
 export class NeedWatch {
   /** The needs that it lacks, each with what cancels the end of its grace. */
   readonly missing = new Map<NeedKey, () => void>();
-  /** While it is frozen: when it is stopped unless its needs are back. */
+  isFrozen = false;
+  /** While it is frozen, and that has a limit: when it is stopped unless its needs are back. */
   frozenUntil: number | undefined;
   /** Those of `missing` whose grace has run out. */
   private readonly awaited = new Set<NeedKey>();
@@ -75,7 +72,23 @@ export class NeedWatch {
   /** Ends a pause by stopping the run. */
   giveUp(): void {
     const [need] = this.awaited;
-    if (need && this.frozenUntil !== undefined) this.run.stop(need);
+    if (need && this.isFrozen) this.run.stop(need);
+  }
+
+  /** For a program that turns up among the frozen processes. The job's own `pauseLimit` wins. */
+  limit(ms: number): void {
+    if (this.isFrozen && this.frozenUntil === undefined && this.run.spec.pauseLimit === undefined)
+      this.endPauseIn(ms);
+  }
+
+  /** It comes in the middle of the freezing, which must be through before it is undone. */
+  refuse(): void {
+    queueMicrotask(() => this.end());
+  }
+
+  private endPauseIn(ms: number): void {
+    this.frozenUntil = this.clock.now() + ms;
+    this.cancelLimit = this.clock.after(ms, () => this.giveUp());
   }
 
   private lose(need: NeedKey): void {
@@ -83,15 +96,17 @@ export class NeedWatch {
     // A frozen process would keep its files open on a disk that has gone.
     if (PLACE_NEEDS.includes(need) || !this.pauses) return this.run.stop(need);
     this.awaited.add(need);
-    if (this.frozenUntil !== undefined) return;
-    this.frozenUntil = this.clock.now() + LONGEST_PAUSE;
-    this.cancelLimit = this.clock.after(LONGEST_PAUSE, () => this.giveUp());
+    if (this.isFrozen) return;
+    this.isFrozen = true;
+    const limit = pauseLimitOf(this.run.spec);
+    if (limit < Infinity) this.endPauseIn(limit);
     this.run.freezer.set(true);
     this.run.changed();
   }
 
   private thaw(): void {
-    if (this.frozenUntil === undefined) return;
+    if (!this.isFrozen) return;
+    this.isFrozen = false;
     this.frozenUntil = undefined;
     this.cancelLimit?.();
     this.run.freezer.set(false);

@@ -141,7 +141,6 @@ export class Operations {
     const { run } = operation;
     return {
       ...detachedTask(run.job, {}, signal),
-      isOperation: true,
       runId: run.id,
       // Those without a record have the same id, and stopping one must not stop the processes of another.
       step: run.id ? undefined : `operation ${crypto.randomUUID()}`,

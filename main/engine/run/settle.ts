@@ -1,7 +1,7 @@
 import { amended, sameData } from '../../base/data.js';
 import { describeWarnings, plainFailure } from '../../catalog/problems.js';
 import { isQuestion, reminderOf } from '../../kinds/index.js';
-import { describeNews, queueAlert } from '../health/alerts.js';
+import { alertOfNews, queueAlert } from '../health/alerts.js';
 import { changeJob } from '../life/change.js';
 import { repeats } from '../life/graph.js';
 import { type HealthRecord, NO_PROBLEMS } from '../health/record.js';
@@ -20,12 +20,13 @@ import {
 } from '../life/run.js';
 import { spreadSuccess } from '../life/spread.js';
 import type { Round } from '../life/state.js';
-import { retryTime } from '../life/timing.js';
+import { isTooLateToRetry, namesRetryTime, retryTime } from '../life/timing.js';
 import { transition } from '../life/transition.js';
 import { keptRuns } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { dropAllDue, unservedOf } from '../destinations/due.js';
 import { hasDestinations } from '../destinations/list.js';
+import { LONG_RUN } from '../dispatch/slots.js';
 
 /* What the end of an attempt does to its run and its job. */
 
@@ -34,6 +35,7 @@ const RECENT_MARKS = 12;
 export interface Ending {
   run: Run;
   end: number;
+  workedMs: number;
   outcome: Outcome;
   stopReason: StopReason | undefined;
   bytes: { metered: number; unmetered: number };
@@ -68,7 +70,12 @@ export function settle(turn: Turn, ending: Ending): void {
   const running = job?.state.is === 'running' && job.state.runId === ending.run.id ? job.state : undefined;
   const round = running?.round;
   const isEarly = round?.isEarly && ending.outcome.result === 'succeeded';
-  const outcome = withWarnings(ending.outcome, isEarly ? [STARTED_EARLY] : []);
+  let outcome = withWarnings(ending.outcome, isEarly ? [STARTED_EARLY] : []);
+  if (job && round && isTooLateToRetry(job, round, outcome, ending.end))
+    outcome = {
+      ...outcome,
+      message: `${outcome.message ?? 'it failed'}; a retry would be later than its "maxLate"`,
+    };
   // Keep the work's result if it was cancelled during the hooks that follow it, unless an undo may resume the round.
   const isOver = job?.state.is === 'cancelled' && !job.state.beforeRemoval;
   const decided = (running ?? isOver) ? resultBeforeHooks(ending.run) : undefined;
@@ -92,6 +99,7 @@ export function settle(turn: Turn, ending: Ending): void {
     store.runs.update(run);
     changeJob(turn, job, (draft) => {
       noteRun(turn, draft, result, ending.bytes);
+      if (result === 'succeeded') draft.tookLong = ending.workedMs > LONG_RUN || undefined;
       if (round) advance(turn, draft, round, amended(ending, { run, outcome, retryAt }));
       else if (decided) noteResult(turn, draft, decided, outcome);
     });
@@ -130,6 +138,18 @@ export function noteRun(turn: Turn, job: Draft, result: RunResult, bytes: Ending
     turn.effects.push({ type: 'runs-deleted', ids: turn.store.runs.trim(job.id, limit) });
 }
 
+function retried(round: Round, dueAt: number, isAtNamedTime: boolean): Round {
+  if (isAtNamedTime) return { ...round, namedRetries: (round.namedRetries ?? 0) + 1, isAtNamedTime, dueAt };
+  return { ...round, retries: round.retries + 1, isAtNamedTime: undefined, dueAt };
+}
+
+/** `nextAt` moves the next run as a snooze does. One that the user has set meanwhile wins. */
+function planOwnRun(job: Draft, { nextAt }: Outcome): void {
+  const { snooze } = agendaOf(job);
+  if (nextAt === undefined || job.isTrial || (snooze && !snooze.isOwn)) return;
+  transition(job, { type: 'plan', snooze: { until: nextAt, isRun: true, isOwn: true } });
+}
+
 function advance(turn: Turn, job: Draft, round: Round, { run, outcome, retryAt, asked }: Ending): void {
   const cutOff = failureByInterruption(job.spec, run.stopReason);
   if (run.result === 'succeeded' && round.isExtra)
@@ -152,9 +172,12 @@ function advance(turn: Turn, job: Draft, round: Round, { run, outcome, retryAt, 
     return queueAlert(turn, job, 'question', reminder?.text ?? '');
   }
   if (run.result === 'succeeded' && reminder) queueAlert(turn, job, 'reminder', reminder.text);
-  if (run.result === 'succeeded' && outcome.news?.length)
-    queueAlert(turn, job, 'news', describeNews(outcome.news));
+  if (run.result !== 'stopped' && outcome.news?.length && !job.isTrial) {
+    turn.store.news.add(job.id, run.id, turn.now, outcome.news);
+    alertOfNews(turn, job, outcome.news);
+  }
   if (run.result === 'succeeded' || run.result === 'failed') {
+    planOwnRun(job, outcome);
     const isRepeating = repeats(turn.store, job);
     // A repeating job keeps its last good output through a failure.
     if (run.result === 'succeeded' || !isRepeating) job.output = outcome.output;
@@ -174,7 +197,7 @@ function advance(turn: Turn, job: Draft, round: Round, { run, outcome, retryAt, 
   if (isRetry && round.cause === 'manual') noteFailure(turn, job, outcome);
   transition(job, {
     type: 'retry',
-    round: isRetry ? { ...round, retries: round.retries + 1, dueAt: retryAt } : round,
+    round: isRetry ? retried(round, retryAt, namesRetryTime(job, outcome)) : round,
     message: isRetry ? outcome.message : undefined,
   });
   // "Run now" during the attempt is answered by the attempt that follows.

@@ -22,6 +22,8 @@ async function withRetries(runner: StepRunner, step: StepSpec, input: Json, used
   for (let retries = used + 1; ; retries += 1) {
     const outcome = await runner.perform(step, input);
     if (!step.retry || outcome.result === 'succeeded' || runner.isStopped()) return outcome;
+    // A named time may be days away, so the job waits for it, and not the run.
+    if (outcome.retryAt !== undefined) return outcome;
     const limit = retryLimit(step.retry);
     if (outcome.fatal || retries > limit) return { ...outcome, result: 'failed' };
     await runner.save(step.name, {
@@ -47,6 +49,7 @@ export async function runSteps(
   const done = new Map(Object.entries(earlier).filter(([, status]) => status.state === 'succeeded'));
   const failures = new Map<string, Outcome>();
   const news: NonNullable<Outcome['news']> = [];
+  let nextAt: number | undefined;
   const running = new Set<Promise<void>>();
   const children = new Map<string, StepSpec[]>(steps.map((step) => [step.name, []]));
   for (const step of steps) for (const parent of step.after ?? []) children.get(parent)?.push(step);
@@ -71,9 +74,10 @@ export async function runSteps(
       warnings: outcome.warnings,
     };
     await runner.save(step.name, status, outcome.memory);
+    news.push(...(outcome.news ?? []));
+    if (outcome.nextAt !== undefined) nextAt = Math.min(nextAt ?? Infinity, outcome.nextAt);
     if (!succeeded) return void failures.set(step.name, outcome);
     done.set(step.name, status);
-    news.push(...(outcome.news ?? []));
     ready.push(...(children.get(step.name) ?? []).filter(canStart));
   }
 
@@ -95,11 +99,15 @@ export async function runSteps(
     [...failures][0] ??
     [];
   const warnings = [...done].flatMap(([step, status]) => inStep(step, `step "${step}"`, status.warnings));
+  const said = { news: news.length ? news : undefined, nextAt };
   if (worst) {
+    const named = [...failures.values()].flatMap(({ retryAt }) => retryAt ?? []);
     const { result, exitCode, retryAfterMs, fatal, stalled } = worst;
     const cause = failureOf(worst);
     const summary = cause ? `a step failed: ${cause.summary}` : 'a step failed';
     return {
+      ...said,
+      retryAt: named.length ? Math.max(...named) : undefined,
       result,
       exitCode,
       retryAfterMs,
@@ -115,6 +123,6 @@ export async function runSteps(
     result: 'succeeded',
     warnings,
     output: mergeData(lastSteps.map((step) => done.get(step.name)?.output)),
-    news: news.length ? news : undefined,
+    ...said,
   };
 }

@@ -12,6 +12,7 @@ import {
 import { KINDS, WORK_KINDS, isQuestion } from '../../kinds/index.js';
 import { MAX_STEPS } from './index.js';
 import { timingProblems } from './timing-rules.js';
+import { MATCHED_KINDS } from '../../catalog/patterns.js';
 
 /* How the keys of a job may combine. */
 
@@ -47,6 +48,7 @@ function workProblems(work: WorkSpec & { steps?: unknown }, path: FieldError['pa
   return [
     ...(first === 'command' ? [] : misplaced(['stdin'], '"command"')),
     ...(first === 'command' || first === 'steps' ? [] : misplaced(['tool', 'exit'], '"command"')),
+    ...(MATCHED_KINDS.includes(first) ? [] : misplaced(['match'], '"command" or "script"')),
     ...(KINDS[first].startsProcesses ? [] : misplaced(['stop', 'priority'], '"command" or "script"')),
   ];
 }
@@ -73,6 +75,17 @@ function stepProblems(steps: StepSpec[]): FieldError[] {
   return problems;
 }
 
+function maxLateProblem({ maxLate, deadline, on = [] }: JobSpec): string | undefined {
+  if (maxLate === undefined) return undefined;
+  if (millis(maxLate) === 0) return 'must be longer than 0';
+  if (deadline && millis(deadline) >= millis(maxLate))
+    return 'must be longer than "deadline", or a run would be skipped while it waits for what it prefers';
+  const storesMessages = on.some(
+    (trigger) => typeof trigger === 'object' && 'each' in trigger && trigger.each,
+  );
+  return storesMessages ? 'cannot go with "each", which promises a run for each message' : undefined;
+}
+
 export function combinationProblems(spec: JobSpec): FieldError[] {
   const problems = [...workProblems(spec, []), ...(spec.steps ? stepProblems(spec.steps) : [])];
   for (const name of HOOK_NAMES)
@@ -88,6 +101,11 @@ export function combinationProblems(spec: JobSpec): FieldError[] {
   if (spec.deadline && millis(spec.deadline) === 0) complain('deadline', 'must be longer than 0');
   if (spec.overdue !== undefined && spec.overdue !== 'none' && millis(spec.overdue) === 0)
     complain('overdue', 'must be longer than 0, or "none"');
+  if (spec.pauseLimit && spec.whenLost !== 'pause') complain('pauseLimit', 'goes with "whenLost: pause"');
+  if (spec.pauseLimit && spec.pauseLimit !== 'none' && millis(spec.pauseLimit) === 0)
+    complain('pauseLimit', 'must be longer than 0, or "none"');
+  const lateness = maxLateProblem(spec);
+  if (lateness) complain('maxLate', lateness);
   if (spec.pingMethod && !spec.ping) complain('pingMethod', 'needs "ping"');
   return problems;
 }

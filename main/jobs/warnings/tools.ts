@@ -1,6 +1,7 @@
 import type { FieldError } from '../../base/errors.js';
 import { toolCalledBy } from '../../catalog/tools/index.js';
-import type { JobSpec } from '../../engine/index.js';
+import { describeDuration } from '../../base/units.js';
+import { type JobSpec, pauseLimitOf, toolPauseLimitOf } from '../../engine/index.js';
 
 /** Where people mount disks, which may be there just now. */
 const MOUNT_PLACES = /^\/(mnt|media|run\/media|Volumes|srv|backups?|nas)(\/|$)/;
@@ -12,13 +13,19 @@ function isMountPoint(place: string, emptyFolders: string[]): boolean {
 }
 
 /** What a command that copies files has probably left out. */
-export function warningsOfTools({ command, tool, needs }: JobSpec, emptyFolders: string[]): FieldError[] {
+export function warningsOfTools(spec: JobSpec, emptyFolders: string[]): FieldError[] {
+  const { command, tool, needs } = spec;
   const warnings: FieldError[] = [];
   const called = tool ? undefined : toolCalledBy(command);
   if (called)
     warnings.push({
       path: ['command'],
       message: `calls ${called}; with "tool: ${called}", Lull knows its warnings, and the errors that no retry mends`,
+    });
+  if (pauseLimitOf(spec) > toolPauseLimitOf(spec))
+    warnings.push({
+      path: ['pauseLimit'],
+      message: `its backup tool holds a lock, which may go stale or keep others out; leave the key out for ${describeDuration(toolPauseLimitOf(spec))}`,
     });
   const place = needs?.mounted ? undefined : needs?.path;
   if (place !== undefined && isMountPoint(place, emptyFolders))

@@ -11,12 +11,54 @@ import {
   whenQuestion,
   wrongAnswer,
 } from '../../recipes/recipe.js';
+import type { RecipeQuestion } from '../../contract/recipes.js';
+import { nameFor } from '../../jobs/names.js';
 
 /** As rsync, rclone and restic write a place on a server. One letter would be a Windows drive. */
 function remote(text = '', example: string): string {
   if (/^[\w@.][\w@. -]+:/.test(text)) return text;
   throw wrongAnswer('to', `write it like ${example}`);
 }
+
+const flag = (key: string, label: string): RecipeQuestion => ({ key, label, type: 'flag', usual: 'no' });
+
+export const anyCommand: Recipe = {
+  title: 'Run a command',
+  description:
+    'A script, a build or any other command: once or on a schedule, and only when the moment is right.',
+  kind: 'command',
+  questions: [
+    { key: 'command', label: 'Command', type: 'text', hint: 'As you would type it in a terminal.' },
+    { ...folderQuestion('In the folder'), optional: true, hint: 'Leave it empty for your home folder.' },
+    {
+      key: 'when',
+      label: 'When',
+      type: 'when',
+      optional: true,
+      hint: 'Like "every weekday at 18:30" or "tomorrow 2am". Leave it empty to run it once, as soon as it can.',
+    },
+    flag('mains', 'Only on mains power'),
+    flag('idle', 'Only while I am away from the computer'),
+    flag('online', 'Only while online'),
+    flag('output', 'Show me what it prints'),
+  ],
+  name: ({ command = '' }) => nameFor(command, 'command'),
+  entry: ({ answers: { command, folder, mains, idle, online, output } }) => {
+    const needs = {
+      power: mains === 'yes' ? 'ac' : undefined,
+      idle: idle === 'yes' ? '5m' : undefined,
+      network: online === 'yes' ? 'any' : undefined,
+    };
+    return {
+      command,
+      cwd: folder,
+      needs,
+      // A connection would not outlive a pause.
+      whenLost: (needs.power ?? needs.idle) && !needs.network ? 'pause' : undefined,
+      notify: output === 'yes' ? 'output' : undefined,
+    };
+  },
+};
 
 export const rsync: Recipe = {
   title: 'Copy a folder to a server',

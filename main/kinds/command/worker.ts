@@ -1,25 +1,20 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Json, MAX_DATA_BYTES, dataFault } from '../../base/data.js';
+import { type Json, dataFault } from '../../base/data.js';
 import { expandHome } from '../../base/paths.js';
-import { decodeText } from '../../base/text-file.js';
 import { toolOf } from '../../catalog/tools/index.js';
-import type { Outcome } from '../../engine/index.js';
+import type { Outcome, Task } from '../../engine/index.js';
 import type { Worker } from '../../workers/worker.js';
 import { judgeExit } from '../../workers/process/exit.js';
 import { OutputLines } from '../../workers/process/output-lines.js';
 import { type ProcessParts, runProcess } from '../../workers/process/process.js';
 import { ToolOutput } from '../../workers/process/tool-output.js';
-
-let filesMade = 0;
+import { readLeftFile } from '../../workers/process/outcome-file.js';
+import { type Reporting, withReport } from '../../workers/process/report.js';
 
 /** Throws an error that says what is wrong with the file. */
 async function readOutput(file: string): Promise<Json | undefined> {
-  const stat = fs.statSync(file, { throwIfNoEntry: false });
-  if (!stat) return undefined;
-  if (!stat.isFile()) throw new Error('$LULL_OUTPUT is not a plain file');
-  if (stat.size > MAX_DATA_BYTES + 2) throw new Error('$LULL_OUTPUT is larger than 1 MiB');
-  const text = await decodeText(fs.readFileSync(file), '$LULL_OUTPUT');
+  const text = (await readLeftFile(file, '$LULL_OUTPUT')) ?? '';
   let output: Json | undefined;
   try {
     output = text.trim() ? (JSON.parse(text) as Json) : undefined;
@@ -41,10 +36,13 @@ async function withOutput(outcome: Outcome, file: string): Promise<Outcome> {
   }
 }
 
-export const runCommand: Worker<ProcessParts> = async (task, context) => {
-  const { log, paths, processes } = context;
+export const runCommand: Worker<ProcessParts> = (task, context) =>
+  withReport(task, context, (reporting) => runReporting(task, context, reporting));
+
+async function runReporting(task: Task, context: ProcessParts, reporting: Reporting): Promise<Outcome> {
+  const { processes } = context;
+  const { files, log, backlog } = reporting;
   const { command = '', shell } = task.work;
-  const files = path.join(paths.scratch, `${task.runId || `p${process.pid}`}-${++filesMade}`);
   const env = { LULL_INPUT: `${files}.in.json`, LULL_OUTPUT: `${files}.out.json` };
   const lines = {
     stdout: new OutputLines((progress) => task.setProgress(progress)),
@@ -64,7 +62,8 @@ export const runCommand: Worker<ProcessParts> = async (task, context) => {
   try {
     writeInput(env.LULL_INPUT, task.input);
     const exit = await runProcess(context, task, launch, {
-      env,
+      env: { ...env, ...reporting.env },
+      backlog,
       tool: tool && { defaults: tool.reportsWith },
       onOutput: read ? (chunk, stream) => read.push(chunk, stream) : pass,
     });
@@ -81,7 +80,7 @@ export const runCommand: Worker<ProcessParts> = async (task, context) => {
     for (const file of Object.values(env))
       if (fs.existsSync(file)) fs.rmSync(file, { force: true, recursive: true });
   }
-};
+}
 
 /** Lull's own disk is at fault and not the job, which therefore gets another try. */
 class InputNotWritten extends Error {}

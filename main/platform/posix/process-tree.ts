@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
 import { growingPause } from '../../base/backoff.js';
 import { logged, logLine } from '../../base/own-log.js';
-import { PLAIN_STOP, type StopOptions, type Tree, type Usage } from '../processes.js';
+import { type FrozenTree, PLAIN_STOP, type StopOptions, type Tree, type Usage } from '../processes.js';
 
 export interface ProcessInfo {
   pid: number;
@@ -87,14 +87,16 @@ export function freezeTree(
   system: ProcessTable,
   tree: Tree,
   { signal, programs }: StopOptions = {},
-): () => void {
+): FrozenTree {
   const known = knownOf(tree);
+  const refused: string[] = [];
   const frozen = new Map<number, ProcessInfo>();
   for (let round = 0; round < FREEZE_ROUNDS; round++) {
     const more = members(system, tree, known).filter(({ pid }) => !frozen.has(pid));
     if (!more.length) break;
     for (const info of more) frozen.set(info.pid, info);
-    for (const { pid } of more) sendSignal(pid, 'SIGSTOP');
+    for (const { pid, name } of more)
+      if (!sendSignal(pid, 'SIGSTOP') && system.info(pid)?.alive) refused.push(name);
   }
   const all = [...frozen.values()];
   const stops = all
@@ -110,9 +112,13 @@ export function freezeTree(
   });
   guard.on('error', logged('guarding a frozen run')).unref();
   guard.stdin.on('error', logged('guarding a frozen run'));
-  return () => {
-    for (const { pid } of members(system, tree, known).reverse()) sendSignal(pid, 'SIGCONT');
-    guard.stdin.end('\n');
+  return {
+    programs: all.map(({ name }) => name),
+    refused,
+    thaw() {
+      for (const { pid } of members(system, tree, known).reverse()) sendSignal(pid, 'SIGCONT');
+      guard.stdin.end('\n');
+    },
   };
 }
 

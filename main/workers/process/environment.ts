@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf } from '../../base/errors.js';
 import { resolveUserPath } from '../../base/paths.js';
@@ -37,13 +38,23 @@ export async function variablesOfWork(work: WorkSpec, base: Environment, signal?
   return { env, notes, credentials: credentialsIn(variables) };
 }
 
-/** Gives a worker its `envFile` and `addPath` as part of `env`, and hides the credentials that came with them. */
+/** These name files of the login in which the job was queued. After another login, that one's apply. */
+const OF_A_LOGIN = ['SSH_AUTH_SOCK', 'XAUTHORITY'];
+
+const stillValid = (variables: Environment): Environment =>
+  Object.fromEntries(
+    Object.entries(variables).filter(([name, value]) => !OF_A_LOGIN.includes(name) || fs.existsSync(value)),
+  );
+
+/** Gives a worker its `envFile` and `addPath` as part of `env`. Hides the credentials of those, and of a queued job's shell. */
 export const withEnvironment =
   <Parts extends ProcessParts & Guarded>(worker: Worker<Parts>): Worker<Parts> =>
   async (task, context) => {
-    const base = await context.processes.environment();
+    const shellVariables = task.shellVariables && stillValid(task.shellVariables);
+    const base = await context.processes.environment(shellVariables);
     const { env, notes, credentials } = await variablesOfWork(task.work, base, task.signal);
-    for (const credential of credentials) context.redactor.hide(credential);
+    for (const credential of [...credentials, ...credentialsIn(shellVariables ?? {})])
+      context.redactor.hide(credential);
     for (const note of notes) context.log.write(`lull: ${note}\n`);
-    return worker({ ...task, work: { ...task.work, env } }, context);
+    return worker({ ...task, shellVariables, work: { ...task.work, env } }, context);
   };

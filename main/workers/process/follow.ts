@@ -1,7 +1,8 @@
-import { logged } from '../../base/own-log.js';
+import { logLine, logged } from '../../base/own-log.js';
 import { SECOND } from '../../base/units.js';
 import type { Task } from '../../engine/index.js';
-import type { Exit, Processes, StopOptions, Tree } from '../../platform/processes.js';
+import { pauseLimitOfPrograms } from '../../catalog/tools/index.js';
+import type { Exit, FrozenTree, Processes, StopOptions, Tree } from '../../platform/processes.js';
 
 /** The pauses between samples grow from the first to the longest. A command that is over by the first costs no search. */
 const SAMPLE_MS = { first: 50, longest: 5 * SECOND };
@@ -19,7 +20,7 @@ export function followTree(task: Task, processes: Processes, tree: Tree, stop?: 
   const told = { cpuMs: 0, memory: 0 };
   let isOver = false;
   let timer: NodeJS.Timeout | undefined;
-  let thaw: (() => void) | undefined;
+  let frozen: FrozenTree | undefined;
 
   function tell(cpuMs: number, memory: number, peakMemory: number): void {
     task.countUsage({ cpuMs: Math.max(0, cpuMs - told.cpuMs), memory: memory - told.memory, peakMemory });
@@ -46,8 +47,17 @@ export function followTree(task: Task, processes: Processes, tree: Tree, stop?: 
   tell(0, 0, processes.peakMemoryOf?.(tree.marks[0]?.pid ?? 0) ?? 0);
   sampleIn(SAMPLE_MS.first);
   const unlisten = task.freezing.listen((isFrozen) => {
-    thaw?.();
-    thaw = isFrozen ? processes.freezeTree?.(tree, stop) : undefined;
+    frozen?.thaw();
+    frozen = isFrozen ? processes.freezeTree?.(tree, stop) : undefined;
+    // A script may call a backup tool without the job saying so.
+    const limit = pauseLimitOfPrograms(frozen?.programs ?? []);
+    if (limit < Infinity) task.freezing.limit?.(limit);
+    if (!frozen?.refused.length) return;
+    logLine(
+      `"${task.job}" runs on without its needs, since Lull may not freeze ${frozen.refused.join(', ')}`,
+      'warn',
+    );
+    task.freezing.refuse?.();
   });
   return {
     sample,
@@ -55,7 +65,7 @@ export function followTree(task: Task, processes: Processes, tree: Tree, stop?: 
       isOver = true;
       clearTimeout(timer);
       unlisten();
-      thaw?.();
+      frozen?.thaw();
       tell(last?.cpuMs ?? 0, 0, last?.peakMemory ?? 0);
     },
   };

@@ -38,6 +38,8 @@ export interface ProcessOptions {
   /** It is a known tool, which holds locks. `defaults` apply where the user has not set them. */
   tool?: { defaults?: Environment };
   onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
+  /** Asked after each piece of output. No more is read until it settles. */
+  backlog?(): Promise<void> | undefined;
   /** Opens a message channel, and is given the child. */
   onChannel?(child: ChildProcess): void;
   /** What the process has said of itself, for where the system does not tell. */
@@ -111,6 +113,7 @@ export async function runProcess(
   };
   const cwd = resolveUserPath(work.cwd ?? '~');
   const env = await processes.environment({
+    ...task.shellVariables,
     PWD: cwd,
     ...work.env,
     ...task.variables,
@@ -138,10 +141,15 @@ export async function runProcess(
   const followed = followTree(task, processes, tree, stopOptionsOf(work));
   const activity = new Activity(() => processes.usageOf(tree), options.tool?.defaults !== undefined);
   task.watchActivity(() => activity.hasMoved());
+  let hasExited = false;
   for (const stream of ['stdout', 'stderr'] as const) {
     child[stream]?.on('data', (chunk: Buffer) => {
       activity.printed(chunk.length);
       options.onOutput(chunk, stream);
+      const backlog = hasExited ? undefined : options.backlog?.();
+      if (!backlog) return;
+      child[stream]?.pause();
+      void backlog.then(() => child[stream]?.resume());
     });
   }
   if (channel) options.onChannel?.(channel);
@@ -162,6 +170,10 @@ export async function runProcess(
   signal.addEventListener('abort', stop, { once: true });
   const closed = allClosed(child);
   const exit = await Promise.race([child.exited, givenUp]);
+  // What is still in its pipes has only a moment to arrive.
+  hasExited = true;
+  child.stdout?.resume();
+  child.stderr?.resume();
   child.letGo?.();
   signal.removeEventListener('abort', stop);
   // A daemon that has left the group (ssh's master connection, gpg-agent) meant to outlive the command.

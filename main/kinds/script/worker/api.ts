@@ -23,6 +23,13 @@ export interface ScriptContext<Input = JsonObject, State = JsonObject> {
   setProgress: (fraction: number | null, text?: string) => void;
   /** Writes to the run's log, as `console` does. */
   log: Record<'info' | 'warn' | 'error', (...values: unknown[]) => void>;
+  /** Says what a command says in `$LULL_OUTCOME`. A time is a date, or words as for `at`. */
+  report: (outcome: {
+    retryAt?: Date | string;
+    nextAt?: Date | string;
+    warning?: string;
+    news?: string;
+  }) => void;
   success: (output?: Json) => ScriptResult;
   failure: (message?: string, output?: Json) => ScriptResult;
   retry: (message?: string) => ScriptResult;

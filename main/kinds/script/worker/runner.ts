@@ -1,5 +1,6 @@
 import '../../../base/plain-files.js';
-import { existsSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync } from 'node:fs';
+import path from 'node:path';
 import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { type Json, isObject } from '../../../base/data.js';
@@ -51,6 +52,17 @@ function progressReporter(): ScriptContext['setProgress'] {
   };
 }
 
+const report: ScriptContext['report'] = (outcome) => {
+  const file = process.env.LULL_OUTCOME ?? '';
+  const lines = Object.entries<Date | string | undefined>(outcome).flatMap(([key, value]) => {
+    if (value === undefined) return [];
+    return `${key}=${value instanceof Date ? value.toISOString() : String(value).replace(/[\r\n]+/g, ' ')}\n`;
+  });
+  // Someone may have deleted the folder.
+  mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });
+  appendFileSync(file, lines.join(''));
+};
+
 function finish(outcome: Outcome): void {
   // Output that is still in a pipe's buffer would be lost at exit.
   const exit = () => process.stdout.write('', () => process.stderr.write('', () => process.exit(0)));
@@ -88,6 +100,7 @@ async function run({ file, state, ...given }: Extract<ToScript, { start: unknown
       }),
     setProgress: progressReporter(),
     log: { info: console.log, warn: console.warn, error: console.error },
+    report,
     success: (output) => ({ result: 'succeeded', output }),
     failure: (message, output) => ({ result: 'failed', message, output }),
     retry: (message) => ({ result: 'retry', message }),

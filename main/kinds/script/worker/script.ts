@@ -3,18 +3,26 @@ import { dataFault, isObject } from '../../../base/data.js';
 import { messageOf } from '../../../base/errors.js';
 import { ownProgram } from '../../../base/own-program.js';
 import { packagePath, resolveUserPath } from '../../../base/paths.js';
-import type { Outcome } from '../../../engine/index.js';
+import type { Outcome, Task } from '../../../engine/index.js';
 import type { Exit } from '../../../platform/processes.js';
 import { OutputLines } from '../../../workers/process/output-lines.js';
 import { type ProcessParts, runProcess } from '../../../workers/process/process.js';
 import type { Worker } from '../../../workers/worker.js';
 import type { FromScript, ToScript } from './api.js';
+import { type Reporting, withReport } from '../../../workers/process/report.js';
 
 /** A script that does not acknowledge a stop in this time is stuck, and gets the signal anyway. */
 const ACKNOWLEDGE_MS = 1000;
 
 /** Runs a module in a process of its own, on the runtime that Lull itself runs on. */
-export const runScriptProcess: Worker<ProcessParts> = async (task, context) => {
+export const runScriptProcess: Worker<ProcessParts> = (task, context) =>
+  withReport(task, context, (reporting) => runReporting(task, context, reporting));
+
+async function runReporting(
+  task: Task,
+  context: ProcessParts,
+  { env, log, backlog }: Reporting,
+): Promise<Outcome> {
   const file = resolveUserPath(task.work.script ?? '', task.work.cwd);
   const errors = new OutputLines();
   let outcome: Outcome | undefined;
@@ -44,9 +52,10 @@ export const runScriptProcess: Worker<ProcessParts> = async (task, context) => {
     task,
     { file: ownProgram(), args: [packagePath('dist', 'script-runner.js')] },
     {
-      env: { ELECTRON_RUN_AS_NODE: '1' },
+      env: { ...env, ELECTRON_RUN_AS_NODE: '1' },
+      backlog,
       onOutput(chunk, stream) {
-        context.log.write(chunk, stream);
+        log.write(chunk, stream);
         if (stream === 'stderr') errors.push(chunk);
       },
       onChannel(child) {
@@ -80,4 +89,4 @@ export const runScriptProcess: Worker<ProcessParts> = async (task, context) => {
     exitCode: exit.code ?? undefined,
     message: [`the script ${how} before it returned`, errors.lastLine].filter(Boolean).join(': '),
   };
-};
+}

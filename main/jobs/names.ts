@@ -1,4 +1,4 @@
-/* A name for a crontab's command, from the word that a person would call it by. */
+/* A name for a command, from the word that a person would call it by. */
 
 const MAX_LENGTH = 60;
 /** Commands that only prepare or guard the real one. */
@@ -15,7 +15,7 @@ function wordsOf(command: string): string[] {
   return words.filter((word) => !/^\w+=/.test(word)).map((word) => baseName(word.replace(/["']/g, '')));
 }
 
-export function nameFor(command: string): string {
+export function nameFor(command: string, otherwise = 'cron-job'): string {
   const parts = command
     .slice(0, 2000)
     .split(/&&|\|\||[;|]/)
@@ -32,7 +32,7 @@ export function nameFor(command: string): string {
     .normalize('NFC')
     .match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}._]*/gu)
     ?.join('-');
-  return name ? [...name].slice(0, MAX_LENGTH).join('') : 'cron-job';
+  return name ? [...name].slice(0, MAX_LENGTH).join('') : otherwise;
 }
 
 /** Hands out names that are not yet taken, by numbering them. */
