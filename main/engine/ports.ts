@@ -38,8 +38,6 @@ export interface Freezing {
   giveUp?(): void;
   /** Says that what has just been frozen can bear that for so long only. */
   limit?(ms: number): void;
-  /** Says that part of it cannot be frozen, nor stopped. The run then goes on without its needs. */
-  refuse?(): void;
 }
 
 /** What a process tree has used since it last said so. */

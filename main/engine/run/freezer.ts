@@ -10,7 +10,7 @@ export class Freezer implements Freezing {
 
   constructor(
     private readonly clock: Pick<Clock, 'monotonic' | 'after'>,
-    private readonly watch?: () => Required<Pick<Freezing, 'giveUp' | 'limit' | 'refuse'>>,
+    private readonly watch?: () => Required<Pick<Freezing, 'giveUp' | 'limit'>>,
   ) {}
 
   giveUp(): void {
@@ -19,10 +19,6 @@ export class Freezer implements Freezing {
 
   limit(ms: number): void {
     this.watch?.().limit(ms);
-  }
-
-  refuse(): void {
-    this.watch?.().refuse();
   }
 
   set(isFrozen: boolean): void {

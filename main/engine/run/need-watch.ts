@@ -81,11 +81,6 @@ export class NeedWatch {
       this.endPauseIn(ms);
   }
 
-  /** It comes in the middle of the freezing, which must be through before it is undone. */
-  refuse(): void {
-    queueMicrotask(() => this.end());
-  }
-
   private endPauseIn(ms: number): void {
     this.frozenUntil = this.clock.now() + ms;
     this.cancelLimit = this.clock.after(ms, () => this.giveUp());

@@ -54,10 +54,11 @@ export function followTree(task: Task, processes: Processes, tree: Tree, stop?: 
     if (limit < Infinity) task.freezing.limit?.(limit);
     if (!frozen?.refused.length) return;
     logLine(
-      `"${task.job}" runs on without its needs, since Lull may not freeze ${frozen.refused.join(', ')}`,
+      `"${task.job}" is stopped instead of paused, since Lull may not freeze ${frozen.refused.join(', ')}`,
       'warn',
     );
-    task.freezing.refuse?.();
+    // The freezing must be through before it is undone.
+    queueMicrotask(() => task.freezing.giveUp?.());
   });
   return {
     sample,
