@@ -13,7 +13,7 @@ test.runIf(process.platform === 'linux')(
     box.write("My 'Photos'/cat.jpg", 'cat');
     box.write('spare/.keep', '');
     const terminal = inTerminal(box, 'lull new');
-    await terminal.answer('Which one?', '2');
+    await terminal.answer('Which one?', '3');
     await terminal.answer('Copy this folder:', '~/Fotos');
     await terminal.sees('there is no folder');
     await terminal.answer('Copy this folder:', "~/My 'Photos'");
@@ -39,6 +39,7 @@ test('each recipe makes a valid job, and a wrong answer is named', async () => {
   box.write('from/file', '');
   const folder = box.path('from');
   const given = {
+    command: { command: 'make', idle: 'yes' },
     backup: { folder, to: box.path('state'), password: 'x' },
     copy: { folder, to: box.path('state') },
     rsync: { folder, to: 'me@nas.invalid:backups/' },
@@ -100,7 +101,7 @@ test('says that a tool is missing, where a job would not find it', async () => {
     'restic',
     'borg',
   ]);
-  expect(recipes[0].questions.find(({ key }) => key === 'password').hint).toContain(
+  expect(recipes[1].questions.find(({ key }) => key === 'password').hint).toContain(
     'goes to the file (here)',
   );
   expect(recipes[0].missing).toMatch(/^restic is not installed.*with: winget install restic\.restic$/);
