@@ -39,7 +39,7 @@ test('each recipe makes a valid job, and a wrong answer is named', async () => {
   box.write('from/file', '');
   const folder = box.path('from');
   const given = {
-    command: { command: 'make', idle: 'yes' },
+    command: { command: 'make', idle: 'yes', when: 'every hour' },
     backup: { folder, to: box.path('state'), password: 'x' },
     copy: { folder, to: box.path('state') },
     rsync: { folder, to: 'me@nas.invalid:backups/' },
@@ -104,7 +104,7 @@ test('says that a tool is missing, where a job would not find it', async () => {
   expect(recipes[1].questions.find(({ key }) => key === 'password').hint).toContain(
     'goes to the file (here)',
   );
-  expect(recipes[0].missing).toMatch(/^restic is not installed.*with: winget install restic\.restic$/);
+  expect(recipes[1].missing).toMatch(/^restic is not installed.*with: winget install restic\.restic$/);
   expect(recipes.at(-1).missing).toMatch(/^borg is not installed.*borgbackup\.org$/);
 });
 
