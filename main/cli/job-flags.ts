@@ -208,3 +208,10 @@ export function declareJobFlags(command: Command, args?: string[]): (name: strin
     return withTriggerKey(withEach, 'fileChanges', 'changes', '--file-changes goes with --on files=GLOB');
   };
 }
+
+/** One word is a line for the shell. Node has put U+FFFD for each byte that is not UTF-8, so that name is lost. */
+export function commandOf(words: string[]): string | string[] {
+  const garbled = words.find((word) => word.includes('\ufffd'));
+  if (garbled) throw badInput(`"${garbled}" is not UTF-8, and would name another file; rename it first`);
+  return words.length === 1 ? words.join() : words;
+}

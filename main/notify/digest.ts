@@ -35,7 +35,9 @@ export class Digest {
     const worstFirst = groups.flatMap(({ notices }) => notices);
     const lines = worstFirst
       .slice(0, NAMED_IN_DIGEST)
-      .map(({ title, body, category }) => (category === 'news' ? `${title}: ${body}` : title));
+      .map(({ title, body, category }) =>
+        category === 'news' ? `${title}: ${body.split('\n', 1).join()}` : title,
+      );
     if (all.length > lines.length) lines.push(`and ${all.length - lines.length} more`);
     const counts = groups.flatMap(({ words, notices }) =>
       notices.length ? `${notices.length} ${words}` : [],

@@ -2,8 +2,9 @@
 
 const SECRET_NAME =
   /PASSW(OR)?D|PASSPHRASE|SECRET|TOKEN|CREDENTIAL|APIKEY|(^|_)(PASS|PWD?|KEY|AUTH|PAT|SALT|COOKIE|WEBHOOK)(_|$)/i;
-/** These say where a secret is, or how long it lasts. */
-const ABOUT_A_SECRET = /_(FILE|PATH|DIR|SOCK|COMMAND|TTL|TIMEOUT|LENGTH)$/i;
+/** These say where or how a secret is kept, or how long it lasts. A model's tokens are no secrets at all. */
+const ABOUT_A_SECRET =
+  /_(FILE|PATH|DIR|SOCK|COMMAND|TTL|TIMEOUT|LENGTH|BACKEND|STORE|MODE|METHOD|TYPE|LIMIT|BUDGET)$|^LULL_SECRETS$|(MAX|MIN|NUM)_.*TOKENS|TOKENIZER/i;
 const SECRET_VALUE = /^(gh[pousr]_|github_pat_|glpat-|sk[-_]|xox[a-z]-|AKIA|eyJ)[\w.-]{12,}|PRIVATE KEY-----/;
 const PASSWORD_IN_TEXT = /:\/\/[^\s/:@]*:([^\s/]+)@|\b(?:password|pwd|token|secret|api_?key)=([^\s;&]+)/gi;
 /** Hiding `1` or `true` would garble the log, and keep nothing secret. */

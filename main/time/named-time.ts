@@ -26,7 +26,9 @@ function instantOf(text: string, now: number, localZone: string): number {
 
 /** Reads it as `at` does, or as a length of time or a Unix time. Throws an error that says why it will not do. */
 export function readNamedTime(key: keyof typeof FARTHEST, typed: string, now: number, zone: string): number {
-  const text = typed.trim().replace(/(?<![ap]\.m)[.!]$/i, '');
+  // A pattern often takes the words around the time along.
+  const [clause = ''] = typed.trim().split(/ [·•|—] |; /);
+  const text = clause.replace(/^(at|on) /i, '').replace(/(?<![ap]\.m)[.!]$/i, '');
   if (text.length > 100) throw badInput('it is too long to be a time');
   const time = instantOf(text, now, zone);
   if (time <= now) throw badInput(`"${text}" has passed`);

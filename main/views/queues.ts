@@ -26,10 +26,15 @@ export function countItems(store: Store, only?: string): Map<string, Counts> {
   return queues;
 }
 
+const urgencyOf = ({ running, waiting, failed }: Counts): number =>
+  [running + waiting, failed, 1].findIndex(Boolean);
+
+/** Those with work come first. */
 export function queueViews(engine: Engine, only?: string): QueueView[] {
   const { store } = engine;
   const present = presenter(engine, true);
-  return [...countItems(store, only)].map(([name, counts]) => {
+  const queues = [...countItems(store, only)].sort(([, a], [, b]) => urgencyOf(a) - urgencyOf(b));
+  return queues.map(([name, counts]) => {
     const [first] = store.jobs.list(
       { queues: [name], queued: true, states: UNFINISHED_STATES },
       { order: 'queue', limit: 1 },

@@ -30,6 +30,7 @@ const ADVISED = ['run', 'run-anyway', 'log', 'cancel-run', 'answer'];
 /** What to do, where that is more than to press a button. */
 function plainAdviceOf({ code, detail, remedy, health }: RatedProblem): string | undefined {
   if (code === 'parent-failed') return 'Mend that job and run it again, or remove this one';
+  if (code === 'asks-for-retry') return 'Give it time, or run it again';
   if (remedy === 'run' && (detail === null || health === 'warning') && health !== 'overdue')
     return 'Run it again';
   if (remedy === 'edit' && health === 'failing') return 'Mend the cause and run it again, or change the job';

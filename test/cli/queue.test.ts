@@ -79,7 +79,22 @@ test('with Lull closed, a queue is reordered, paused and cancelled by its name, 
   await box.serve();
 });
 
+test('queues with work are listed first, and clearing them all spares unread news', async () => {
+  const box = await served();
+  await queue(box, ['--name', 'a', '--', 'true']);
+  await queue(box, ['--name', 'b', '--notify', 'output', '--', 'echo', 'found']);
+  await queue(box, ['--name', 'z', '--', 'sleep', '600']);
+  for (const name of ['a', 'b']) await box.lull('wait', '--queue', name);
+  const queues = async () => (await box.json('queue')).queues.map(({ name }) => name);
+  expect(await queues()).toEqual(['z', 'a', 'b']);
+  expect((await box.lull('pause', '--queue', 'z')).stdout).toContain('does not end this run');
+  expect((await box.lull('queue', '--clear')).stdout).toMatch(/^Cleared 1 .*\nKept 1 with unread news/);
+  expect(await queues()).toEqual(['z', 'b']);
+});
+
 test.each([
+  [['queue', '--name', 'typo', '--clear'], 'there is no queue named "typo"'],
+  [['queue', '--', 'cat', 'caf\ufffd.mov'], 'is not UTF-8'],
   [['queue', '--every', '1h', '--', 'true'], 'a queued command runs once'],
   [['queue', '--power', 'ac'], 'say what to run'],
   [['queue', '--first', 'nobody'], 'there is no job named "nobody"'],

@@ -26,6 +26,9 @@ test('credentials are known by their name or their form', () => {
     KEY_FILE: '/etc/key',
     KEYBOARD: 'dvorak',
     AUTHOR: 'someone',
+    LULL_SECRETS: 'file',
+    MAX_OUTPUT_TOKENS: '4096',
+    AUTH_METHOD: 'basic',
   };
   const secret = { PGPASSWORD: 'first', api_key: 'second', URL: 'postgres://me:third@db/app' };
   expect(credentialsIn({ ...plain, ...secret })).toEqual(['first', 'second', 'third']);

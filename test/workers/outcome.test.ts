@@ -179,6 +179,13 @@ describe('news', () => {
     expect(await box.finish({ name: 'silent', command: 'echo', ...job })).toMatchObject({ unread: 0 });
   });
 
+  test('is what the last attempt has printed, also where that has asked for a retry in vain', async () => {
+    const box = await served();
+    const job = { notify: 'output', match: { retry: 'limit' }, retry: { times: 1, delay: '1ms' } };
+    await box.finish({ name: 'a', command: 'echo "limit at try $LULL_ATTEMPT"', ...job });
+    expect(await newsOf(box)).toEqual(['limit at try 2']);
+  });
+
   test('stays unread until "lull logs" has shown it, also that of an earlier run', async () => {
     const box = await served();
     await box.finish({

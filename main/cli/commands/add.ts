@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { type IfExists, POLICIES } from '../../engine/index.js';
 import { api, examples } from '../context.js';
-import { declareJobFlags } from '../job-flags.js';
+import { commandOf, declareJobFlags } from '../job-flags.js';
 import type { JsonOption } from '../output.js';
 import { warnIfCannotWake, warnIfUnattended } from '../unattended.js';
 import { reportChanges } from './apply.js';
@@ -40,7 +40,7 @@ export default function add(command: Command): void {
       if (ifExists && !POLICIES.includes(ifExists))
         throw badInput(`--if-exists: must be one of ${POLICIES.join(', ')}`);
       const job = entryOf(name);
-      if (words.length) job.command = words.length === 1 ? words[0] : words;
+      if (words.length) job.command = commandOf(words);
       if (job.command ?? job.script) job.cwd ??= '.';
       const { dryRun } = options;
       reportChanges(

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { badInput } from '../../base/errors.js';
+import { LullError, badInput } from '../../base/errors.js';
 import { readBytes, decodeText } from '../../base/text-file.js';
 import { plural } from '../../base/units.js';
 import { DEFAULT_QUEUE, FINISHED_ITEMS, MAX_ITEMS_AT_ONCE } from '../../contract/queues.js';
@@ -7,7 +7,7 @@ import type { JobView } from '../../contract/views.js';
 import { cleanEnvironment } from '../../platform/environment.js';
 import { describeCounts } from '../../words/queue.js';
 import { api, examples } from '../context.js';
-import { declareJobFlags } from '../job-flags.js';
+import { commandOf, declareJobFlags } from '../job-flags.js';
 import { type JsonOption, jobLines, respond, statusOf, table, warn } from '../output.js';
 import { warnIfUnattended } from '../unattended.js';
 
@@ -32,7 +32,7 @@ const itemLines = (jobs: JobView[]): string[] =>
 
 async function addItems(words: string[], entry: Record<string, unknown>, options: Options): Promise<void> {
   const [only] = words.length === 1 ? words : [];
-  const commands: unknown[] = only === '-' ? await commandsOnStdin() : [only ?? words];
+  const commands: unknown[] = only === '-' ? await commandsOnStdin() : [commandOf(words)];
   const variables = Object.fromEntries(
     Object.entries(cleanEnvironment(process.env)).filter(([name]) => !OF_THE_SHELL.test(name)),
   );
@@ -70,10 +70,17 @@ async function list(queue: string | undefined, options: Options): Promise<void> 
   );
 }
 
-async function clear(queue: string, options: Options): Promise<void> {
-  const { jobs } = await api().call('jobs.remove', { ...FINISHED_ITEMS, queues: [queue] });
+async function clear(queue: string | undefined, options: Options): Promise<void> {
+  if (queue !== undefined && !(await api().call('queues.list', { queue })).queues.length)
+    throw new LullError('not-found', `there is no queue named "${queue}"`);
+  const filter = { ...FINISHED_ITEMS, queues: queue === undefined ? undefined : [queue] };
+  const finished = (await api().call('jobs.list', { ...filter, brief: true })).jobs;
+  const ids = finished.filter(({ unread }) => !unread).map(({ id }) => id);
+  const { jobs } = ids.length ? await api().call('jobs.remove', { ...filter, ids }) : { jobs: [] };
+  const kept = finished.find(({ unread }) => unread);
   respond(options, { jobs }, () => [
-    `Cleared ${plural(jobs.length, 'finished command')} from the queue "${queue}"`,
+    `Cleared ${plural(jobs.length, 'finished command')}${queue === undefined ? '' : ` from the queue "${queue}"`}`,
+    ...(kept ? [`Kept ${finished.length - ids.length} with unread news; see "lull logs ${kept.name}"`] : []),
   ]);
 }
 
@@ -111,6 +118,6 @@ export default function queue(command: Command): void {
         await api().call('queues.move', { job: moved, to: first ? 'first' : 'last' }),
         jobLines,
       );
-    return options.clear ? clear(name ?? DEFAULT_QUEUE, options) : list(name, options);
+    return options.clear ? clear(name, options) : list(name, options);
   });
 }

@@ -189,8 +189,11 @@ function enqueuedReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
     return `Next run ${describeTime(window.ends, now)}, as its last run has asked`;
   if (isSnoozed) return `Snoozed until ${describeTime(window.ends, now).replace(/^at /, '')}`;
   const when = describeTime(startFor(job, window.ends, now, scene.zone), now);
-  if (state.is === 'retrying' && state.round.isAtNamedTime)
-    return withCause(`Tries again ${when}, as it has asked`, state.message);
+  if (state.is === 'retrying' && state.round.isAtNamedTime) {
+    const displaces = (state.agenda.nextOccurrence ?? Infinity) < state.round.dueAt;
+    const instead = displaces ? ', in place of the runs before then' : '';
+    return withCause(`Tries again ${when}, as it has asked${instead}`, state.message);
+  }
   if (state.is === 'retrying')
     return withCause(`Retry ${state.round.retries} of ${retryLimit(job.spec.retry)} ${when}`, state.message);
   const next = `${repeats(scene.store, job) ? 'Next run' : 'Runs'} ${when}`;
@@ -207,7 +210,7 @@ function stateReason(job: Job, scene: Scene, checks: NeedCheck[]): string {
     case 'running': {
       const attempt = scene.attemptOf(job);
       if (!attempt) return 'Cut off; it is settled when Lull next starts';
-      return runningReason(attempt, scene);
+      return runningReason(attempt, scene) + (job.paused ? '; pausing the job does not end this run' : '');
     }
     case 'blocked':
       return job.paused ? 'Paused' : blockedReason(job, scene);

@@ -45,6 +45,8 @@ export interface NewsItem {
   isChange?: boolean;
   /** It is no watcher's, but a `news=` line, or what the work has printed. `title` is all of its text. */
   origin?: 'line' | 'output';
+  /** It is what work printed that asks for a retry, and so is news only if there is none. */
+  isInterim?: boolean;
 }
 
 export interface Outcome {

@@ -94,6 +94,8 @@ export function settle(turn: Turn, ending: Ending): void {
   const cutOff = job && ended === 'stopped' ? failureByInterruption(job.spec, stopReason) : undefined;
   const result = cutOff ? 'failed' : ended;
   run.result = result;
+  if (result === 'retry' && outcome.news)
+    outcome = { ...outcome, news: outcome.news.filter(({ isInterim }) => !isInterim) };
   if (ended === 'stopped' || ended === 'cancelled') run.message = cutOff;
   if (job) {
     store.runs.update(run);

@@ -12,6 +12,7 @@ import { OUTCOME_KEYS, type OutcomeLines } from './outcome-file.js';
 /** Work that always names a time would otherwise never fail. */
 const MAX_NAMED_RETRIES = 100;
 const MAX_NEWS = 100;
+const MAX_NAMED_LINES = 10;
 
 export interface Report {
   lines: OutcomeLines;
@@ -22,7 +23,7 @@ export interface Report {
 
 type Note = (text: string) => void;
 
-const ASKS_FOR_RETRY = plainFailure('it has asked to be tried again');
+const ASKS_FOR_RETRY = plainFailure('it has asked to be tried again', 'asks-for-retry');
 
 function withMatches(outcome: Outcome, matches: Matches): Outcome {
   const kind = MATCH_KINDS.find((one) => matches[one]);
@@ -63,7 +64,7 @@ function timeOf(
 function withRetry(outcome: Outcome, { lines, matches }: Report, task: Task, note: Note): Outcome {
   const text = lines.retryAt.at(-1) ?? matches.retry?.at;
   if (text === undefined || outcome.fatal) return outcome;
-  const message = (outcome.result !== 'succeeded' && outcome.message) || ASKS_FOR_RETRY.summary;
+  const message = (outcome.result !== 'succeeded' && outcome.message) || 'it is not done yet';
   const retried: Outcome = { ...outcome, result: 'retry', message, failure: ASKS_FOR_RETRY };
   if (task.attempt <= MAX_NAMED_RETRIES) return { ...retried, retryAt: timeOf('retryAt', text, task, note) };
   note(`retryAt: it has had ${MAX_NAMED_RETRIES} attempts; the usual retry applies`);
@@ -77,18 +78,16 @@ function newsOf({ lines, printed }: Report, { result }: Outcome, note: Note): Ne
   if (all.length > texts.length)
     note(`news: a run may have ${MAX_NEWS}, so ${all.length - MAX_NEWS} more are left out`);
   const item = (title: string, origin: NewsItem['origin']) => ({ id: '', title, url: null, origin });
-  // What an attempt prints that is to be made again is not yet what the run has to say.
   return [
     ...texts.map((text) => item(text, 'line')),
-    ...(printed && result !== 'retry' ? [item(printed, 'output')] : []),
+    ...(printed ? [{ ...item(printed, 'output'), isInterim: result === 'retry' || undefined }] : []),
   ];
 }
 
 /** `note` writes to the run's log. */
 export function judgeReport(given: Outcome, report: Report, task: Task, note: Note): Outcome {
   const { lines } = report;
-  const [unknown] = lines.unknown;
-  if (unknown)
+  for (const unknown of lines.unknown.slice(0, MAX_NAMED_LINES))
     note(`$LULL_OUTCOME: a line must begin with ${OUTCOME_KEYS.join('=, ')}=; this is left out: ${unknown}`);
   const said = lines.warning.filter(Boolean).join('; ');
   const warnings = said ? [warningOf('warning-reported', 'it has reported a warning', said)] : [];

@@ -20,7 +20,8 @@ const missingFolder = (cwd: string): string | undefined =>
 export function explainStart(error: unknown, { file, cwd }: Start): string {
   const causes: Partial<Record<string, string>> = {
     ENOENT: `the program "${file}" was not found`,
-    EACCES: `"${file}" is not executable`,
+    // A folder of the PATH that cannot be read gives this for any name.
+    EACCES: `"${file}" is not executable${file.includes('/') ? '' : ', or was not found'}`,
   };
   return missingFolder(cwd) ?? causes[codeOf(error) ?? ''] ?? `cannot start "${file}": ${messageOf(error)}`;
 }
