@@ -68,14 +68,10 @@ const CASES = {
     return { begin: untilDone(box, { watch }), end: () => site.close() };
   },
   async 'a job that cannot be planned'(box) {
-    await box.client.enqueue({ name: 'bad', command: 'true', calendar: '*:*:0/2', ...QUIET });
-    return {
-      begin: () =>
-        changeStore(
-          box,
-          "UPDATE jobs SET spec = json_set(spec, '$.timezone', 'No/Where') WHERE name = 'bad'",
-        ),
-    };
+    // It is spoilt before the others run, whose commits would meet this write. It falls due while they are watched.
+    await box.client.enqueue({ name: 'bad', command: 'true', calendar: '*:*:0/2', delay: '3s', ...QUIET });
+    changeStore(box, "UPDATE jobs SET spec = json_set(spec, '$.timezone', 'No/Where') WHERE name = 'bad'");
+    return { begin: () => box.job('bad', ({ lastResult }) => lastResult !== null) };
   },
   'logs that cannot be written'(box) {
     box.write('state/logs', '');
