@@ -1,62 +1,90 @@
+import { mailAddressOf, mailServerIn } from '../alerts/mail-server.js';
+import type { SendingParts } from '../alerts/parts.js';
+import { recordOf, setRecord } from '../alerts/rule.js';
+import { queueOfChannel, undeliverableTo } from '../alerts/standing.js';
 import { LullError, badInput } from '../base/errors.js';
-import { DAY, listed } from '../base/units.js';
+import { DAY, toIso } from '../base/units.js';
 import { type AlertChannel, DEFAULT_EVENTS, REPORT_DAYS, secretOfChannel } from '../catalog/alerts.js';
-import type { NewChannel, Publisher } from '../contract/methods.js';
+import type { NewChannel } from '../contract/methods.js';
 import type { ChannelView } from '../contract/views.js';
-import { type Engine, type Store, channelsIn, setChannel } from '../engine/index.js';
+import { type Alert, type Store, channelsIn, setChannel } from '../engine/index.js';
 import { checkName, namesInText, soleReference } from '../secrets/references.js';
 import type { SecretStore } from '../secrets/store.js';
-import type { AlertParts } from '../alerts/alert.js';
+import { iso } from '../views/present.js';
 import type { Handlers } from './handler.js';
 
-interface Parts {
-  engine: Engine;
-  store: Store;
-  secrets: SecretStore;
-  events: Publisher;
-  outside(): Promise<AlertParts>;
-  onChannelMended: (() => void) | undefined;
-}
+type Parts = SendingParts & { store: Store; secrets: SecretStore; quitting: AbortSignal };
 
 const refuse = (key: keyof NewChannel, message: string) =>
   badInput(`${key}: ${message}`, [{ path: [key], message }]);
 
-/** The server that an address names. An error never quotes the address, which is a secret. */
-function serverOf(key: 'target' | 'smtp', address: string, protocols: string[]): string {
+/** Its secrets stand in for any text. An error never quotes an address, which is a secret. */
+function withoutSecrets(address: string): string {
   namesInText(address).forEach(checkName);
+  return address.replace(/\$\{secret:[^}]*\}/g, 'x');
+}
+
+/** The server that an address names. */
+function serverOf(address: string): string {
+  const filled = withoutSecrets(address);
   if (soleReference(address)) return address;
-  const filled = address.replace(/\$\{secret:[^}]*\}/g, 'x');
   const url = URL.canParse(filled) ? new URL(filled) : undefined;
-  if (url?.hostname && protocols.includes(url.protocol)) return url.host;
-  const problem = `the address must begin with ${listed(protocols.map((one) => `${one}//`))}`;
-  throw badInput(key === 'smtp' ? `smtp: ${problem}` : problem, [{ path: [key], message: problem }]);
+  if (url?.hostname && /^https?:$/.test(url.protocol)) return url.host;
+  const problem = 'the address must begin with https:// or http://';
+  throw badInput(problem, [{ path: ['target'], message: problem }]);
+}
+
+function mailServerOf({ smtp = '', user, password }: NewChannel): string {
+  const server = smtp.trim();
+  if (!server) throw refuse('smtp', 'mail needs a server, like mail.example.org');
+  if (password && !user) throw refuse('user', 'a password needs an account');
+  if (user && !password) throw refuse('password', 'the account needs its password');
+  if (user && (server.includes('@') || soleReference(server)))
+    throw refuse('smtp', "give only the server's name where the account is given apart");
+  const address = mailAddressOf(server, user?.trim(), password);
+  if (mailServerIn(withoutSecrets(address)) ?? soleReference(address)) return address;
+  throw refuse(
+    'smtp',
+    'must be like mail.example.org, mail.example.org:465 or smtps://me:PASSWORD@mail.example.org',
+  );
 }
 
 const isMailAddress = (text: string): boolean => /^[^\s@<>,;"]+@[^\s@<>,;"]+$/.test(text.trim());
 
 /** What may be shown of a channel's target, and what is kept as a secret. */
-function split({ kind, target, smtp, from }: NewChannel): { where: string; address?: string } {
+function split(channel: NewChannel): { where: string; address?: string } {
+  const { kind, target, from } = channel;
   if (!target.trim()) throw refuse('target', 'must not be empty');
-  if (kind !== 'mail' && (smtp ?? from)) throw refuse(smtp ? 'smtp' : 'from', 'is only for mail');
+  const stray = (['smtp', 'user', 'password', 'from'] as const).find(
+    (key) => kind !== 'mail' && channel[key],
+  );
+  if (stray) throw refuse(stray, 'is only for mail');
   if (kind === 'command') return { where: target };
   if (kind !== 'mail') {
-    const where = serverOf('target', target.trim(), ['https:', 'http:']);
+    const where = serverOf(target.trim());
     if (kind === 'ntfy' && /^\w+:\/\/[^/]*\/?$/.test(target.trim()))
       throw badInput("the address must end with the topic's name");
     return { where, address: target.trim() };
   }
   if (!target.split(',').every(isMailAddress)) throw badInput(`"${target}" is not a mail address`);
   if (from !== undefined && !isMailAddress(from)) throw refuse('from', `"${from}" is not a mail address`);
-  if (!smtp) throw refuse('smtp', 'mail needs a server, like smtps://me:PASSWORD@mail.example.org');
-  serverOf('smtp', smtp.trim(), ['smtps:', 'smtp:']);
-  return { where: target.trim(), address: smtp.trim() };
+  return { where: target.trim(), address: mailServerOf(channel) };
 }
 
 function viewOf(
   store: Store,
-  { name, kind, where, events, after, withLog, report, trouble }: AlertChannel,
+  { name, kind, where, events, after, withLog, report }: AlertChannel,
 ): ChannelView {
-  const waiting = store.outbox.count({ kind: 'alert', to: name });
+  const { trouble = null, rest } = recordOf(store, queueOfChannel(name));
+  const waiting = store.outbox.count(queueOfChannel(name));
+  const undeliverable = undeliverableTo(store, name).map(({ event, job, message, at, refusal }) => ({
+    event,
+    job,
+    message,
+    at: iso(at),
+    why: refusal,
+  }));
+  const nextTryAt = toIso((waiting && rest?.until) || null);
   return {
     name,
     kind,
@@ -65,8 +93,10 @@ function viewOf(
     after,
     withLog,
     report: report ?? null,
-    trouble: trouble ?? null,
+    trouble,
     waiting,
+    nextTryAt,
+    undeliverable,
   };
 }
 
@@ -92,36 +122,51 @@ export const handlers: Handlers<'alerts', Parts> = {
     const channel = await engine.submit(({ now }) => {
       const reportAt = report && now + REPORT_DAYS[report] * DAY;
       setChannel(store, name, { name, kind, where, from, events, after, withLog, report, reportAt });
+      setRecord(store, queueOfChannel(name), {});
       return find(store, name);
     });
     parts.events.publish({ type: 'status' });
-    parts.onChannelMended?.();
     return viewOf(store, channel);
   },
 
   async 'alerts.test'(parts, { name }) {
     const { engine, store } = parts;
     const message = 'This is a test. Alerts from Lull reach you here.';
-    const alert = {
+    const alert: Alert = {
       kind: 'alert',
       event: 'test',
       job: 'Lull',
       runId: 0,
       at: engine.clock.now(),
       message,
-    } as const;
-    const { sendAlert } = await import('../alerts/alert.js');
-    const outcome = await sendAlert(find(store, name), alert, await parts.outside());
-    if (outcome.result !== 'succeeded')
-      throw new LullError('failed', `the test did not reach "${name}": ${outcome.message}`);
-    parts.onChannelMended?.();
+    };
+    const channel = find(store, name);
+    const { sendAlerts } = await import('../alerts/channels/index.js');
+    const verdict = await sendAlerts(channel, [alert], await parts.outside(), parts.quitting);
+    const cause = 'why' in verdict ? verdict : verdict.is === 'delivered' && verdict.missed;
+    const queue = queueOfChannel(name);
+    await engine.submit(() => {
+      // A pass has what waits tried at once. A failure that may be gone in a moment is no trouble yet.
+      if (!channelsIn(store).includes(channel) || verdict.is === 'away') return;
+      const before = verdict.is === 'delivered' ? {} : recordOf(store, queue);
+      setRecord(store, queue, { ...before, trouble: cause ? cause.why : undefined });
+    });
+    parts.events.publish({ type: 'status' });
+    if (cause) throw new LullError('failed', `the test did not reach "${name}": ${cause.why}`);
+    return null;
+  },
+
+  async 'alerts.clear'({ engine, store, events }, { name }) {
+    await engine.submit(() => store.outbox.dismiss(queueOfChannel(find(store, name).name)));
+    events.publish({ type: 'status' });
     return null;
   },
 
   async 'alerts.remove'({ engine, store, secrets, events }, { name }) {
     await engine.submit(() => {
       setChannel(store, find(store, name).name, undefined);
-      store.outbox.clear({ kind: 'alert', to: name });
+      store.outbox.clear(queueOfChannel(name));
+      setRecord(store, queueOfChannel(name), {});
     });
     events.publish({ type: 'status' });
     if (secrets.names().includes(secretOfChannel(name))) await secrets.remove(secretOfChannel(name));

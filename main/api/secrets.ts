@@ -1,10 +1,15 @@
+import { endRests, setRecord } from '../alerts/rule.js';
+import { queueOfChannel } from '../alerts/standing.js';
+import { recordChannelTry } from '../alerts/trouble.js';
 import { logged } from '../base/own-log.js';
+import { describeProblem, missingSecret } from '../catalog/problems.js';
+import type { Publisher } from '../contract/methods.js';
 import type { Readiness } from '../checks/readiness.js';
 import { type Store, Engine, noteSecretChange, worksOf } from '../engine/index.js';
 import type { Repositories } from '../secrets/ledger.js';
 import { placesOf, removeSecret, setSecret, undoSecret } from '../secrets/passwords.js';
 import { namesInText } from '../secrets/references.js';
-import type { SecretStore } from '../secrets/store.js';
+import { type Users, channelsUsing, usesOf } from '../secrets/uses.js';
 import type { Handlers } from './handler.js';
 import { kindApis } from './kinds.js';
 
@@ -19,15 +24,36 @@ async function passwordsInUse(store: Store): Promise<Map<string, Repositories>> 
   return used;
 }
 
-/** The secret is stored by now, whatever becomes of this. */
-const tellJobs = (engine: Engine, name: string): Promise<void> =>
-  engine.submit((turn) => noteSecretChange(turn, name)).catch(logged('noting that a secret was set'));
+type Parts = Users & { engine: Engine; events: Publisher; readiness: Pick<Readiness, 'refresh'> };
+
+/** The secret is stored by now, whatever becomes of this. What has failed for the old value is tried again. */
+async function noteChange(parts: Parts, name: string): Promise<void> {
+  const channels = await channelsUsing(name, parts);
+  await parts.engine
+    .submit((turn) => {
+      noteSecretChange(turn, name);
+      for (const channel of channels) setRecord(turn.store, queueOfChannel(channel.name), {});
+      if (namesInText(parts.settings.current.proxy ?? '').includes(name)) endRests(turn.store);
+    })
+    .catch(logged('noting that a secret was set'));
+  if (channels.length) parts.events.publish({ type: 'status' });
+  await parts.readiness.refresh();
+}
+
+/** A channel that has lost its secret is dead now, and not only at its next alert. */
+async function noteRemoval(parts: Parts, name: string): Promise<void> {
+  const channels = await channelsUsing(name, parts);
+  const lack = missingSecret(name);
+  const verdict = { is: 'refused', why: describeProblem(lack), summary: lack.summary } as const;
+  await parts.engine.submit((turn) =>
+    channels.forEach((channel) => recordChannelTry(turn, channel.name, [], verdict)),
+  );
+  if (channels.length) parts.events.publish({ type: 'status' });
+  await parts.readiness.refresh();
+}
 
 /** No method gives a value back. */
-export const handlers: Handlers<
-  'secrets',
-  { engine: Engine; secrets: SecretStore; store: Store; readiness: Pick<Readiness, 'refresh'> }
-> = {
+export const handlers: Handlers<'secrets', Parts> = {
   async 'secrets.list'({ secrets, store }) {
     const used = await passwordsInUse(store);
     const notes = secrets.notes();
@@ -40,21 +66,21 @@ export const handlers: Handlers<
       .filter(({ opens }) => opens.length);
     return { names: [...notes.keys()].sort(), passwords, backend: await secrets.backend() };
   },
-  async 'secrets.set'({ engine, secrets, store, readiness }, { name, value }) {
+  async 'secrets.set'(parts, { name, value }) {
+    const { secrets, store } = parts;
     const kept = await setSecret(secrets, name, value, (await passwordsInUse(store)).get(name) ?? {});
-    await tellJobs(engine, name);
-    await readiness.refresh();
+    await noteChange(parts, name);
     return { backend: await secrets.backend(), kept: kept ?? null };
   },
-  async 'secrets.undo'({ engine, secrets, readiness }, { name }) {
-    await undoSecret(secrets, name);
-    await tellJobs(engine, name);
-    await readiness.refresh();
+  async 'secrets.undo'(parts, { name }) {
+    await undoSecret(parts.secrets, name);
+    await noteChange(parts, name);
     return null;
   },
-  async 'secrets.remove'({ secrets, store, readiness }, { name, force }) {
-    await removeSecret(secrets, name, (await passwordsInUse(store)).get(name) ?? {}, force);
-    await readiness.refresh();
-    return null;
+  'secrets.uses': async (parts, { name }) => ({ uses: await usesOf(name, parts) }),
+  async 'secrets.remove'(parts, { name, force }) {
+    await removeSecret(parts.secrets, name, (await passwordsInUse(parts.store)).get(name) ?? {}, force);
+    await noteRemoval(parts, name);
+    return { uses: await usesOf(name, parts) };
   },
 };

@@ -1,3 +1,6 @@
+import { followHeartbeat } from '../alerts/heartbeat.js';
+import { endRests } from '../alerts/rule.js';
+import { outboxWarnings } from '../alerts/standing.js';
 import { LullError, badInput, messageOf } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
 import { MINUTE, SECOND, toIso } from '../base/units.js';
@@ -5,14 +8,7 @@ import { VERSION } from '../base/version.js';
 import type { Signals } from '../catalog/signals.js';
 import type { Publisher } from '../contract/methods.js';
 import type { Role, SignalsView, Status } from '../contract/views.js';
-import {
-  type Engine,
-  channelWarnings,
-  linkWarnings,
-  overrideList,
-  overridesOf,
-  setOverrides,
-} from '../engine/index.js';
+import { type Engine, linkWarnings, overrideList, overridesOf, setOverrides } from '../engine/index.js';
 import type { SignalHub } from '../signals/hub.js';
 import { Logs } from '../store/logs.js';
 import type { SettingsFile } from '../store/settings-file.js';
@@ -86,7 +82,7 @@ function status({ engine, store, role, paths, warnings }: StateParts): Status {
       ...(engine.fault ? [engine.fault] : []),
       ...warnings,
       ...linkWarnings(store),
-      ...channelWarnings(store),
+      ...outboxWarnings(store),
     ],
   };
 }
@@ -120,6 +116,12 @@ export const handlers: Handlers<'state', StateParts> = {
       await engine.submit(({ store }) => store.habits.clear());
       file.forgetDeleted();
     }
+    if (patch.heartbeat !== undefined) {
+      await engine.submit((turn) => followHeartbeat(turn, settings.current.heartbeat));
+      events.publish({ type: 'status' });
+    }
+    if (patch.proxy !== undefined || patch.noProxy !== undefined)
+      await engine.submit(({ store }) => endRests(store));
     if (patch.logSpace) logs.makeRoom();
     engine.wake();
     events.publish({ type: 'settings' });

@@ -30,8 +30,6 @@ export interface AlertChannel {
   withLog: boolean;
   report?: keyof typeof REPORT_DAYS;
   reportAt?: number;
-  /** Why its alerts do not arrive, while they keep failing. */
-  trouble?: string;
   /** It has come from a backup and runs a command, so it gets nothing until the user resumes a job. */
   isHeld?: boolean;
 }

@@ -34,6 +34,8 @@ export interface Policies {
   /** An address that is told of each start and result. */
   ping?: string;
   pingMethod?: 'GET' | 'POST';
+  /** False tells the monitor only of results. */
+  pingStart?: boolean;
 }
 
 export const MORE_POLICIES = 'More policies';
@@ -236,6 +238,15 @@ export const POLICY_KEYS: KeyTable<Policies> = {
         ['', 'GET'],
         ['POST', 'POST, for a check that takes only that'],
       ],
+    }),
+  },
+  pingStart: {
+    schema: (f) => f.flag,
+    inputs: rare('--ping-start <no>', 'tell the monitor only of results', {
+      type: 'check',
+      label: 'Ping at the start',
+      on: false,
+      words: 'Leave it out, and tell only of results',
     }),
   },
   keep: {

@@ -6,16 +6,20 @@ import { shellWord } from '../base/quote.js';
 import { describeDuration, describeSize, plural } from '../base/units.js';
 import type { Api } from '../contract/methods.js';
 import type { DoctorCheck, Finding, Role } from '../contract/views.js';
-import { type Engine, UNFINISHED_STATES, UNWELL, channelsIn, linksOf } from '../engine/index.js';
+import { type Engine, UNFINISHED_STATES, UNWELL, linksOf } from '../engine/index.js';
 import { unexpandedIn } from '../jobs/warnings/unexpanded.js';
 import { searchPathOf } from '../platform/environment.js';
 import type { Platform } from '../platform/platform.js';
+import type { Users } from '../secrets/uses.js';
 import type { SqliteStore } from '../store/store.js';
 import { checkAlarm, checkLogin, checkWake } from '../wake/checks.js';
 import { withCommandAdvice } from '../words/actions.js';
+import { fault, ok, warning } from './finding.js';
+import { checkOutbox } from './outbox.js';
 import { Readiness } from './readiness.js';
+import { checkSecrets } from './secrets.js';
 
-export interface DoctorParts {
+export interface DoctorParts extends Users {
   role: Role;
   paths: Paths;
   engine: Pick<Engine, 'fault'>;
@@ -27,10 +31,6 @@ export interface DoctorParts {
 
 const LITTLE_ROOM = 50_000_000;
 const MAX_NAMED = 5;
-
-const ok = (detail: string): Finding => ({ status: 'ok', detail });
-const warning = (detail: string, fix: string): Finding => ({ status: 'warning', detail, fix });
-const fault = (detail: string, fix: string): Finding => ({ status: 'fault', detail, fix });
 
 function checkStore({ engine, store, paths, warnings }: DoctorParts): Finding {
   if (engine.fault)
@@ -128,17 +128,6 @@ const checkGrants = (grants: string): Finding =>
     `the system does not tell; if a job cannot reach a host or a folder, allow Lull ${grants}. An update may undo that`,
   );
 
-async function checkSecrets(api: Pick<Api, 'call'>): Promise<Finding> {
-  const { names, backend } = await api.call('secrets.list', {});
-  if (!backend.startsWith('file')) return ok(`kept in the ${backend}`);
-  const detail = `kept in a ${backend}, not in a keyring`;
-  if (!names.length) return ok(`none yet; they would be ${detail}`);
-  return warning(
-    detail,
-    'Start a keyring such as GNOME Keyring, then set them again with "lull secret set".',
-  );
-}
-
 async function checkLinks(api: Pick<Api, 'call'>): Promise<Finding> {
   const { links } = await api.call('links.list', { refresh: true });
   const faults = links.flatMap((link) => link.faults.map(({ message }) => message.split('\n')[0]));
@@ -185,22 +174,13 @@ async function checkJobs({ store, readiness }: DoctorParts, api: Pick<Api, 'call
       .slice(0, MAX_NAMED)
       .map((words) => warning(words, 'Add what is missing, or edit the job.')),
   ];
-  return (findings.length ? findings : [ok(counts.all ? 'all are well' : 'there are none')]).map((one) => ({
+  const paused = open.filter((job) => job.paused).length;
+  const well = `all are well${paused ? `, but ${paused} ${paused === 1 ? 'is' : 'are'} paused` : ''}`;
+  return (findings.length ? findings : [ok(counts.all ? well : 'there are none')]).map((one) => ({
     name: 'jobs',
     ...one,
   }));
 }
-
-const checkChannels = ({ store }: DoctorParts): DoctorCheck[] =>
-  channelsIn(store).map(({ name, where, trouble }) => ({
-    name: 'alerts',
-    ...(trouble
-      ? fault(
-          `those to "${name}" do not arrive: ${trouble}`,
-          `Mend that, then run "lull alerts test ${name}".`,
-        )
-      : ok(`"${name}" goes to ${where}`)),
-  }));
 
 const NO_RESTART: DoctorCheck = {
   name: 'after a restart',
@@ -228,19 +208,20 @@ export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promi
   const { grants } = parts.platform;
   const { wake, login, alarm, survivesRestart } = await api.call('os.status', {});
   const screen = await parts.platform.screen();
+  const waking = await named('OS wake-up', () => checkWake(parts, wake));
   const checks = await Promise.all([
     named('store', () => checkStore(parts)),
     checkJobs(parts, api),
-    Promise.resolve(checkChannels(parts)),
+    checkOutbox(parts),
     Promise.resolve(survivesRestart ? [] : NO_RESTART),
-    named('owner', () => checkOwner(parts, api, wake.installed)),
-    named('OS wake-up', () => checkWake(parts, wake)),
+    named('owner', () => checkOwner(parts, api, waking.status === 'ok')),
+    Promise.resolve(waking),
     alarm ? named('wake from sleep', () => checkAlarm(alarm)) : [],
     named('start at login', () => checkLogin(home, login)),
     named('notifications', () => screen.checkNotifications()),
     named('tray', () => screen.hasTray().then(checkTray)),
     checkSignals(parts, api),
-    named('secrets', () => checkSecrets(api)),
+    named('secrets', () => checkSecrets(parts.secrets)),
     linksOf(parts.store).length ? named('linked files', () => checkLinks(api)) : [],
     named('PATH', () => checkPath(parts)),
     grants ? named('permissions', () => checkGrants(grants)) : [],

@@ -80,3 +80,12 @@ export const proxy = text
     (text) => !text.trim() || proxyAddress(text.trim().replace(/\$\{secret:[^}]*\}/g, '1')),
     PROXY_FORM,
   );
+
+/** Empty for none. It may be a secret, or hold some. */
+export const webAddress = text
+  .max(2000)
+  .trim()
+  .refine((typed) => {
+    const filled = typed.replace(/^\$\{secret:[^}]*\}$/, 'https://x').replace(/\$\{secret:[^}]*\}/g, '1');
+    return !typed || (/^https?:\/\//i.test(filled) && URL.canParse(filled));
+  }, 'must be an address that begins with https:// or http://');

@@ -30,6 +30,10 @@ export interface Notice {
   isWarning?: boolean;
   /** The trouble that it tells of. It is withdrawn when that is over. */
   health?: Health;
+  /** It tells that its job is flapping, and is withdrawn when that has settled. */
+  isFlapping?: boolean;
+  /** The channel of whose trouble it tells. */
+  channel?: string;
   title: string;
   body: string;
   jobId?: number;

@@ -12,6 +12,8 @@ export interface Settings extends EngineSettings {
   proxy: string | null;
   /** Exceptions, as in `NO_PROXY`. */
   noProxy: string | null;
+  /** A monitor's address, which hears daily whether all jobs are well. It may hold `${secret:NAME}`. */
+  heartbeat: string | null;
   /** Local times, like "22:00". */
   quietHours: { from: string; to: string } | null;
   notifications: Record<Category, CategorySettings>;

@@ -32,6 +32,8 @@ export interface JobView extends KindFields {
   problem: string | null;
   /** All that is wrong, worst first. Each remedy is one of `actions`. */
   problems: RatedProblem[];
+  /** It keeps failing and succeeding in turns, so its single results are not told. */
+  flapping: boolean;
   /** What can be done to it now. */
   actions: string[];
   /** The restores and the like that are under way. `runId` is that of the record. */
@@ -264,14 +266,16 @@ export interface LogChunk {
   size: number;
 }
 
-export interface ChannelView extends Omit<
-  AlertChannel,
-  'reportAt' | 'report' | 'trouble' | 'from' | 'isHeld'
-> {
+export interface ChannelView extends Omit<AlertChannel, 'reportAt' | 'report' | 'from' | 'isHeld'> {
   report: AlertChannel['report'] | null;
+  /** Why its alerts do not arrive. */
   trouble: string | null;
   /** The alerts that have yet to arrive. */
   waiting: number;
+  /** When they are next tried, after a try that has failed. */
+  nextTryAt: string | null;
+  /** The alerts that were refused or given up, oldest first. */
+  undeliverable: { event: string; job: string; message: string; at: string; why: string }[];
 }
 
 /** How the jobs did in a span. */

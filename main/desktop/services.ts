@@ -36,9 +36,10 @@ export function desktopServices(window: WindowControl): Desktop {
       new (await import('electron-store')).default({ ...options, name: 'settings' }),
     notifications: electronNotifications(),
     isShowing: (jobId) => window.isShowing(jobId),
-    reveal({ jobId: id, runId, category, asks }, action) {
+    reveal({ jobId: id, runId, category, asks, channel }, action) {
       const remedy = remedyIn(action);
-      if (id === undefined) window.open({ screen: 'jobs' });
+      if (channel) window.open({ screen: 'settings', section: 'alerts' });
+      else if (id === undefined) window.open({ screen: 'jobs' });
       else if (remedy) window.open({ screen: 'job', id, remedy });
       else if (asks ?? (action === 'reply' || action === 'choose')) window.open({ screen: 'reply', id });
       else

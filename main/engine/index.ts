@@ -10,14 +10,11 @@ export type {
   HabitTable,
   JobData,
   JobTable,
-  OutboxQueue,
-  OutboxMessage,
   ListingTable,
   MessageTable,
   Meta,
   NewsTable,
   ShellVariableTable,
-  OutboxTable,
   Page,
   Place,
   Query,
@@ -157,9 +154,18 @@ export { type Removal, type RemovedEdge, removeUndoably, restore } from './edit/
 export { updateJob } from './edit/update.js';
 
 // Health and problems
-export { channelWarnings, channelsIn, nextReport, setChannel } from './health/alerts.js';
+export { channelsIn, nextReport, setChannel } from './health/alerts.js';
 export { isAnyCatchingUp } from './health/catching-up.js';
-export type { Ping } from './health/pings.js';
+export { isFlapping } from './health/flapping.js';
+export type {
+  Alert,
+  OutboxQueue,
+  OutboxTable,
+  Ping,
+  ReceiverRecord,
+  Undeliverable,
+  Waiting,
+} from './health/outbox.js';
 export { type RatedProblem, mostPressingFirst, problemsOf } from './health/problems.js';
 export { type Finder, firstFoundBy, foundBy, withProblems } from './health/record.js';
 export { TROUBLES, hasFailed, overdueFrom, standingProblems, troubleOf } from './health/rule.js';

@@ -1,4 +1,5 @@
-import type { AlertChannel, AlertEvent } from '../catalog/alerts.js';
+import type { AlertChannel } from '../catalog/alerts.js';
+import type { Heartbeat, OutboxTable, ReceiverRecord } from './health/outbox.js';
 import type { ClockRecord } from './clock/record.js';
 import type { Moves } from './clock/moves.js';
 import type { Moment } from './habits/record.js';
@@ -33,24 +34,6 @@ export interface Place {
   tellAt: number | null;
 }
 
-/** What has yet to leave this machine: a ping for a job's monitor, or an alert for a channel. */
-export type OutboxMessage = {
-  job: string;
-  runId: number;
-  at: number;
-  /** How many tries have failed. */ tries?: number;
-} & (
-  | { kind: 'ping'; event: 'start' | 'succeeded' | 'failed'; method?: 'GET' | 'POST' }
-  /** `quoting` is the message with what the job printed in it, for a channel that may have that. */
-  | { kind: 'alert'; event: AlertEvent | 'report' | 'test'; message: string; quoting?: string }
-);
-
-/** The messages to one address, or one channel, go in order. */
-export interface OutboxQueue {
-  kind: OutboxMessage['kind'];
-  to: string;
-}
-
 export interface Meta {
   /** The last time at which a running engine wrote. */
   lastSeen: number;
@@ -68,8 +51,9 @@ export interface Meta {
   /** The highest `position` that an item of any queue has been given. */
   lastPosition: number;
   channels: AlertChannel[];
-  /** When to try again to show the notifications that are owed, and how many tries have failed. */
-  owed: { at: number | null; tries: number };
+  /** By the kind and the recipient of their queue in the outbox. */
+  receivers: Record<string, ReceiverRecord>;
+  heartbeat: Heartbeat | null;
   /** Set by a migration, until each job's health has been worked out. */
   isUnrated: boolean;
   /** By gate: what holds its ready jobs now. */
@@ -225,18 +209,6 @@ export interface StagedTable {
   /** Takes out the first slice, if they are promised. */
   takePromised(): StagedSlice | undefined;
   clear(): void;
-}
-
-export interface OutboxTable {
-  add(to: string, message: OutboxMessage): void;
-  /** Those that have messages. */
-  queues(): OutboxQueue[];
-  count(queue: OutboxQueue): number;
-  first(queue: OutboxQueue): (OutboxMessage & { id: number }) | undefined;
-  noteFailedTry(id: number): void;
-  remove(id: number): void;
-  keepLatest(queue: OutboxQueue): void;
-  clear(queue: OutboxQueue): void;
 }
 
 /** A span in which the ready jobs of one gate could not start, or with an empty `gate`, no job could. */

@@ -58,8 +58,6 @@ export class Owner {
   /** Set by the scheduler. A command that only borrows the store has none. */
   workers: Workers | undefined;
   private network: Promise<Outside> | undefined;
-  /** Set by the scheduler. */
-  onChannelMended: (() => void) | undefined;
   /** Called when the app asks for the store. */
   onYield: (() => void) | undefined;
   /** Set once the store or its lock has gone from under this owner, which then has to end: what the user must be told. */

@@ -1,3 +1,4 @@
+import { hasUntried } from '../alerts/standing.js';
 import { reachOrTake } from '../socket/reach.js';
 import { LullError } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
@@ -32,7 +33,7 @@ function hasWork({ clock, store, warnings }: Owner): boolean {
   return (
     (deadline ?? Infinity) <= now ||
     (zone !== undefined && zone !== clock.zone()) ||
-    store.owed.exists() ||
+    hasUntried(store) ||
     warnings.length > 0
   );
 }

@@ -1,4 +1,9 @@
 import fs from 'node:fs';
+import { ChannelReceiver } from '../alerts/channel-receiver.js';
+import { heartbeat } from '../alerts/heartbeat.js';
+import { monitors } from '../alerts/monitors.js';
+import { Outbox } from '../alerts/outbox.js';
+import { reports } from '../alerts/reports.js';
 import { claimSocketAddress } from '../socket/address.js';
 import { type Server, serve } from '../socket/server.js';
 import { LullError, messageOf } from '../base/errors.js';
@@ -16,7 +21,6 @@ import { keepHouse } from './housekeeping.js';
 import { keepJournal } from './journal.js';
 import { keepAwake } from './keep-awake.js';
 import { catchUpWithLinks } from './linked-files.js';
-import { keepSending } from './outbox.js';
 import type { Owner } from './owner.js';
 import { watchTime } from './time-watch.js';
 
@@ -33,6 +37,8 @@ export interface Scheduler {
   watchTriggers: () => Promise<void>;
   /** Fires for the files that have changed since anyone last looked. */
   catchUp: () => Promise<void>;
+  /** Sends what the outbox has, without waiting for more. Says whether any of it is still on its way. */
+  sendNow: () => boolean;
 }
 
 /** Makes an owner run jobs and serve its socket, until it is closed. */
@@ -64,7 +70,9 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
   await signals.refresh(['power', 'network']);
   // With the OS standing in, an occurrence that it was just about to wake Lull for is not missed.
   engine.start({ graceMs: graceMs ?? (readRecord(paths.home).wake ? OS_LATENESS : 0) });
-  owner.onClose(keepSending(owner, outside));
+  const receivers = { notice: announcer, alert: new ChannelReceiver(owner), ping: monitors(owner) };
+  const outbox = new Outbox(engine, receivers, [reports(owner), heartbeat(engine, owner.settings)]);
+  owner.onClose(() => outbox.close());
   owner.onClose(() => engine.stop());
   const removeTrials = () => engine.submit(removeStartedTrials).catch(logged('removing test runs'));
   void removeTrials();
@@ -115,6 +123,7 @@ export async function startScheduler(owner: Owner, { graceMs }: SchedulerOptions
     resumeServing,
     watchTriggers: async () => (await triggers()).watchAll(),
     catchUp: async () => (await triggers()).catchUp(),
+    sendNow: () => outbox.hurry(),
   };
 }
 

@@ -46,9 +46,9 @@ export async function workOff(owner: Owner): Promise<number> {
     askedToStop = true;
     engine.wake();
   });
+  const isAllDone = () => !isWorthLingering(engine, since) && !scheduler.sendNow();
   const isDone = () =>
-    askedToStop ||
-    (!engine.active.length && (yielded || engine.fault !== null || !isWorthLingering(engine, since)));
+    askedToStop || (!engine.active.length && (yielded || engine.fault !== null || isAllDone()));
 
   // A signal must not have to wait for a large folder to be read.
   if (engine.store.jobs.triggeredBy('files').some(isListening))

@@ -1,13 +1,14 @@
+import type { Receiver } from '../alerts/outbox.js';
+import { type Verdict, recordTry } from '../alerts/rule.js';
 import { logged } from '../base/own-log.js';
-import { HOUR, MINUTE, SECOND } from '../base/units.js';
+import { SECOND } from '../base/units.js';
 import type { Api, Publisher } from '../contract/methods.js';
 import type { Notice, NoticeRecord, NotificationBackend } from '../contract/notices.js';
 import type { EngineEvent, Turn } from '../engine/index.js';
-import type { OwedNotice } from '../store/owed.js';
 import type { SqliteStore } from '../store/store.js';
 import { Digest } from './digest.js';
 import { LongRuns } from './long-runs.js';
-import { asOfNow, noticeOf, owe } from './owed.js';
+import { DESKTOP, type OwedNotice, asOfNow, noticeOf, owe, owedNotice, owedNotices } from './owed.js';
 import { noticeOfCutOff, noticeOfHook, noticeOfReminder, quietFor } from './policy.js';
 import { ProgressNotices } from './progress.js';
 import { type ToastParts, Toasts } from './toasts.js';
@@ -16,17 +17,16 @@ const BATCH_WINDOW_MS = SECOND / 2;
 /** This many results, with no such pause between them, are a burst. */
 const BURST = { count: 4, pause: 3 * SECOND };
 const MAX_RECORDED_AT_ONCE = 100;
-/** The pauses between tries at a screen that is not there. After the last, the next notice or start is the next try. */
-const RETRIES = [MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR];
+const NO_SCREEN = 'it could not be shown';
 
 interface AnnouncerParts extends ToastParts {
-  store: Pick<SqliteStore, 'addNotice' | 'notices' | 'owed' | 'getMeta' | 'setMeta'>;
+  store: Pick<SqliteStore, 'addNotice' | 'notices'>;
   events: Publisher;
   warnings: string[];
 }
 
-/** Decides when and how each notice reaches the screen, and keeps their history and those that are owed. */
-export class Announcer {
+/** The desktop as a receiver. It decides when and how each notice reaches the screen, and keeps their history. */
+export class Announcer implements Receiver {
   private gathered: OwedNotice[] = [];
   private records: (OwedNotice & Pick<NoticeRecord, 'withheld'>)[] = [];
   /** The notices and records that are on their way to the screen or the store. */
@@ -37,14 +37,12 @@ export class Announcer {
   /** The keys of the owed notices that are on their way to the screen. */
   private readonly underWay = new Set<string>();
   private cancelGathering: (() => void) | undefined;
-  private cancelRetry: (() => void) | undefined;
-  private readonly pending = new Set<Promise<unknown>>();
+  private readonly pending = new Set<Promise<boolean>>();
   private readonly toasts: Toasts;
   private readonly progress: ProgressNotices;
   private readonly longRuns: LongRuns;
   private readonly stops: (() => void)[];
   private fault: string | null = null;
-  private hasStarted = false;
   private isClosed = false;
 
   constructor(
@@ -69,7 +67,7 @@ export class Announcer {
     // An earlier process has taken the buttons of these with it.
     const open = parts.role === 'run-due' ? [] : engine.store.jobs.asking().map(noticeOfReminder);
     for (const notice of open)
-      if (!this.reasonToWithhold(notice) && !parts.store.owed.get(notice.key))
+      if (!this.reasonToWithhold(notice) && !owedNotice(engine.store, notice.key))
         this.await(this.toasts.show(notice));
   }
 
@@ -77,13 +75,24 @@ export class Announcer {
   async close(): Promise<void> {
     this.isClosed = true;
     for (const stop of this.stops) stop();
-    this.cancelRetry?.();
     this.progress.close();
     this.longRuns.close();
     this.toasts.close();
     this.flush();
     while (this.pending.size) await Promise.all(this.pending);
     this.backend.close();
+  }
+
+  /** A new notice goes to the screen without the outbox's help, so only one that was left behind is to be sent. */
+  waitMs(): number {
+    return this.parts.engine.store.outbox.keys().some((key) => !this.underWay.has(key)) ? 0 : Infinity;
+  }
+
+  async send(): Promise<void> {
+    this.showOwed();
+    // What could not be noted as shown must not be shown again at once.
+    while (this.pending.size)
+      if ((await Promise.all(this.pending)).includes(false)) throw new Error('a notification was not noted');
   }
 
   warn(key: string, body: string): void {
@@ -106,7 +115,7 @@ export class Announcer {
       const notice = noticeOf(effect, this.parts.engine);
       if (!notice) continue;
       this.caused.set(effect, { ...notice, at: now });
-      if (notice.category !== 'success') owe(this.parts.store.owed, { ...notice, at: now });
+      if (notice.category !== 'success') owe(this.parts.engine.store, { ...notice, at: now });
     }
   }
 
@@ -122,10 +131,6 @@ export class Announcer {
       this.announce({ ...noticeOfCutOff(event.run), at: engine.clock.now() });
     if (event.type === 'ended' || event.type === 'trouble') this.announce(this.caused.get(event));
     if (event.type === 'turn') this.toasts.withdrawUntrue(event.changed);
-    if (event.type === 'turn' && !this.hasStarted) {
-      this.hasStarted = true;
-      this.showOwed();
-    }
     if (event.type !== 'fault') return;
     if (event.message && !this.fault) this.warn('fault', event.message);
     if (!event.message) this.backend.dismiss('fault');
@@ -201,7 +206,7 @@ export class Announcer {
     }
     if (!isBurst) return;
     for (const key of shownKeys.splice(0)) this.backend.dismiss(key);
-    this.deliver(notices, () => this.toasts.showAsItIs(digest.notice()));
+    this.deliver(notices, () => this.toasts.showDigest(digest, 'digest'));
   }
 
   private deliver(notices: OwedNotice[], show: () => Promise<boolean>): void {
@@ -211,52 +216,48 @@ export class Announcer {
     );
   }
 
-  /** Stores what has become of some notices, and when to try again with those that are still owed. */
+  /** Stores what has become of some notices. `told` ones need no showing. */
   private settle(notices: OwedNotice[], fate: 'shown' | 'told' | 'held' | 'failed'): void {
-    const { engine, store, settings } = this.parts;
-    const isOwed = fate === 'held' || fate === 'failed';
-    const saving = engine.submit(({ now }) => {
-      for (const notice of notices) {
-        if (isOwed) owe(store.owed, notice);
-        else store.owed.remove(notice);
-      }
-      const before = store.getMeta('owed') ?? { at: null, tries: 0 };
-      const quiet = quietFor(settings.current.quietHours, now);
-      const isWorthATry = fate === 'failed' && notices.some(({ category }) => category !== 'success');
-      const tries = fate === 'shown' ? 0 : before.tries + Number(isWorthATry);
-      const pause = fate === 'held' ? quiet : isWorthATry ? RETRIES[tries - 1] : undefined;
-      const planned = before.at !== null && before.at > now ? before.at : Infinity;
-      const next = store.owed.exists() ? Math.min(planned, now + (pause ?? Infinity)) : Infinity;
-      const at = next === Infinity ? null : next;
-      if (at !== before.at || tries !== before.tries) store.setMeta('owed', { at, tries });
+    const { engine, settings } = this.parts;
+    for (const { key } of notices) this.underWay.add(key);
+    const saving = engine.submit((turn) => {
+      const { store, now } = turn;
+      if (fate === 'held' || fate === 'failed') for (const notice of notices) owe(store, notice);
+      // One that has taken a notice's place since stays.
+      const ids = notices.flatMap(({ key, at }) => {
+        const owed = owedNotice(store, key);
+        return owed?.at === at ? owed.id : [];
+      });
+      if (fate === 'told') return store.outbox.remove(ids);
+      const isWorthATry = notices.some(({ category }) => category !== 'success');
+      const verdicts: Record<typeof fate, Verdict> = {
+        shown: { is: 'delivered' },
+        held: { is: 'later', until: now + quietFor(settings.current.quietHours, now) },
+        failed: isWorthATry
+          ? { is: 'away', why: NO_SCREEN, summary: NO_SCREEN }
+          : { is: 'later', until: null },
+      };
+      recordTry(turn, DESKTOP, ids, verdicts[fate]);
     });
     this.await(
       this.holding(notices, saving).finally(() => {
         for (const { key } of notices) this.underWay.delete(key);
-        // The screen is there, so what it missed can follow.
-        if (fate === 'shown') this.showOwed();
-        else this.retryLater();
+        if (engine.store.outbox.count(DESKTOP)) engine.wake();
       }),
-    );
-  }
-
-  /** Looks at the time once a minute, since timers stand still while the machine sleeps. */
-  private retryLater(): void {
-    const { engine, store } = this.parts;
-    const at = store.getMeta('owed')?.at;
-    this.cancelRetry?.();
-    if (!at || this.isClosed) return;
-    const left = Math.max(SECOND, at - engine.clock.now());
-    this.cancelRetry = engine.clock.after(Math.min(left, MINUTE), () =>
-      left > MINUTE ? this.retryLater() : this.showOwed(),
     );
   }
 
   /** Shows what is owed, as things stand now: reminders one by one, and several results as one digest. */
   private showOwed(): void {
     const { engine, store } = this.parts;
+    // A crash may have kept them out of the history too.
+    const history = store.notices();
+    const isRecorded = (notice: OwedNotice) =>
+      history.some(
+        ({ key, runId, at }) => key === notice.key && runId === notice.runId && Date.parse(at) >= notice.at,
+      );
     const groups = { told: [] as OwedNotice[], held: [] as OwedNotice[], results: [] as OwedNotice[] };
-    for (const owed of store.owed.all().filter(({ key }) => !this.underWay.has(key))) {
+    for (const owed of owedNotices(engine.store).filter(({ key }) => !this.underWay.has(key))) {
       const current = asOfNow(owed, engine);
       const notice = { ...owed, ...current };
       const withheld = this.reasonToWithhold(notice);
@@ -264,31 +265,20 @@ export class Announcer {
       else if (notice.category === 'reminder' || !notice.jobId)
         this.deliver([owed], () => this.toasts.show(notice));
       else groups.results.push(notice);
+      if (current && owed.channel && !isRecorded(owed)) this.record(owed, withheld);
     }
     for (const fate of ['told', 'held'] as const) if (groups[fate].length) this.settle(groups[fate], fate);
     const [first, ...others] = groups.results;
-    if (!first) return this.forgetRetry();
-    // A crash may have kept them out of the history too.
-    const history = store.notices();
-    const isRecorded = (notice: OwedNotice) =>
-      history.some(
-        ({ key, runId, at }) => key === notice.key && runId === notice.runId && Date.parse(at) >= notice.at,
-      );
     for (const notice of groups.results) if (!isRecorded(notice)) this.record(notice);
-    this.flush();
+    if (this.records.length) this.flush();
+    if (!first) return;
     const digest = new Digest();
     for (const notice of groups.results) digest.add(this.toasts.withoutHiddenDetails(notice));
     // One by itself keeps its buttons.
     const isAlone = !others.length && first.category !== 'success';
     this.deliver(groups.results, () =>
-      isAlone ? this.toasts.show(first) : this.toasts.showAsItIs({ ...digest.notice(), key: 'overnight' }),
+      isAlone ? this.toasts.show(first) : this.toasts.showDigest(digest, 'overnight'),
     );
-  }
-
-  /** A time for the next try, with nothing left to try, would wake Lull again and again. */
-  private forgetRetry(): void {
-    const { store } = this.parts;
-    if (store.getMeta('owed')?.at && !store.owed.exists()) this.settle([], 'told');
   }
 
   private record(notice: Notice, withheld?: NoticeRecord['withheld']): void {
@@ -298,7 +288,7 @@ export class Announcer {
   /** With a store that cannot be written, jobs still run; the engine tells of that. */
   private await(work: Promise<unknown>): void {
     const settled = work
-      .catch(logged('keeping track of notifications'))
+      .then(() => true, logged('keeping track of notifications', false))
       .finally(() => this.pending.delete(settled));
     this.pending.add(settled);
   }

@@ -26,8 +26,12 @@ export class Digest {
     return this.notices.size;
   }
 
-  notice(): Notice {
-    const all = [...this.notices.values()];
+  get parts(): Notice[] {
+    return [...this.notices.values()];
+  }
+
+  notice(): Omit<Notice, 'key'> {
+    const all = this.parts;
     const groups = Object.entries(WORDS).map(([kind, words]) => ({
       words,
       notices: all.filter((one) => kindOf(one) === kind),
@@ -43,7 +47,6 @@ export class Digest {
       notices.length ? `${notices.length} ${words}` : [],
     );
     return {
-      key: 'digest',
       category: worstFirst[0]?.category ?? 'success',
       title: `${plural(all.length, 'job')}: ${counts.join(', ')}`,
       body: lines.join('\n'),

@@ -22,6 +22,7 @@ import {
   foundBy,
   hasFailed,
   isByCalendar,
+  isFlapping,
   mostPressingFirst,
   occurrenceAfter,
   periodOf,
@@ -55,6 +56,8 @@ function isWorthTelling(job: Job, { run, before, outcome }: Ended, failed: boole
   const byHand = run.cause === 'manual';
   const wasFailing = firstFoundBy(before.health, 'failure') !== undefined;
   if (spec.notify === 'always' || (spec.notify === 'output' && outcome.news?.length)) return true;
+  if (isFlapping(job) && !byHand) return isNew(job, before, 'warning');
+  if (isFlapping(before)) return true;
   // One destination's success is no news while another is failing.
   if (!failed && hasFailed(job)) return byHand;
   if (failed !== wasFailing) return true;
@@ -159,13 +162,26 @@ function noticeOfSuccess(job: Job, ended: Ended): Notice | null {
   const { failures } = before.health;
   const took = `Took ${describeDuration((run.end ?? run.start) - run.start - (run.pausedMs ?? 0))}`;
   const recovered = failures > 0 && !hasFailed(job) && `It works again, after ${plural(failures, 'failure')}`;
-  const body = [recovered, outcome.message, took].filter(Boolean).join('. ');
+  const settled = isFlapping(before) && !isFlapping(job) && 'It has settled';
+  const body = [settled || recovered, outcome.message, took].filter(Boolean).join('. ');
   return { ...about, category: 'success', title: `${name} succeeded`, body, actions: ['log'] };
 }
+
+const noticeOfFlapping = (job: Job, run: Run): Notice => ({
+  key: keyOf(job.id),
+  jobId: job.id,
+  runId: run.id,
+  category: 'failure',
+  isFlapping: true,
+  title: `${job.spec.name} is flapping`,
+  body: `It fails, works and fails again: ${job.last?.message ?? 'it gave no reason'}. You will hear when it has settled`,
+  actions: ['log'],
+});
 
 export function noticeOfResult(ended: Ended): Notice | null {
   const { job, run, before } = ended;
   if (!job || job.spec.notify === 'never') return null;
+  if (isFlapping(job) && !isFlapping(before) && run.cause !== 'manual') return noticeOfFlapping(job, run);
   const isFailedByHand = run.result === 'retry' && run.cause === 'manual' && hasFailed(job);
   if (job.health.failures > before.health.failures || isFailedByHand) return noticeOfFailure(job, ended);
   return run.result === 'succeeded' ? noticeOfSuccess(job, ended) : null;

@@ -12,6 +12,7 @@ import type { Settings } from '../contract/settings.js';
 import type { Role } from '../contract/views.js';
 import type { Engine, GeneralAction } from '../engine/index.js';
 import { presenter } from '../views/present.js';
+import type { Digest } from './digest.js';
 import { isStillTrue } from './owed.js';
 import { quietFor } from './policy.js';
 import { Retries } from './retries.js';
@@ -43,7 +44,8 @@ const BARE_TITLES = {
   progress: 'A job is running',
 };
 
-function bareTitleOf({ isWarning, actions, category }: Notice): string {
+function bareTitleOf({ isWarning, actions, category, channel }: Notice): string {
+  if (channel) return 'Alerts do not arrive';
   if (isWarning) return 'A job has a warning';
   return actions.includes('proceed') ? 'A job is paused' : BARE_TITLES[category];
 }
@@ -61,6 +63,8 @@ const JOB_ACTIONS: Partial<Record<NoticeAction, GeneralAction>> = {
 export class Toasts {
   /** By job: the question or the trouble that is on the screen. */
   private readonly standing = new Map<number, Notice>();
+  /** By key: the troubles that the digests and the notices of channels on the screen tell of. */
+  private readonly troubles = new Map<string, Notice[]>();
   private readonly retries: Retries;
 
   constructor(
@@ -92,14 +96,23 @@ export class Toasts {
     return this.showAsItIs(this.withoutHiddenDetails(notice));
   }
 
-  showAsItIs(notice: Notice, isSilent = false): Promise<boolean> {
+  showDigest(digest: Digest, key: string): Promise<boolean> {
+    // News stay true, so a digest that has any stays too.
+    const troubles = digest.parts.filter(({ category }) => category !== 'success');
+    if (troubles.length) this.troubles.set(key, troubles);
+    else this.troubles.delete(key);
+    return this.showAsItIs({ ...digest.notice(), key });
+  }
+
+  private showAsItIs(notice: Notice, isSilent = false): Promise<boolean> {
     const { settings, role, desktop, engine } = this.parts;
     const { jobId, asks, health } = notice;
     const { urgency, sound } = settings.current.notifications[notice.category];
     const silent = isSilent || quietFor(settings.current.quietHours, engine.clock.now()) > 0;
     // `run-due` is gone before anyone could press a button.
     const actions = role === 'run-due' ? [] : this.offeredOf(notice);
-    if (jobId && (asks ?? health)) this.standing.set(jobId, notice);
+    if (notice.channel) this.troubles.set(notice.key, [notice]);
+    if (jobId && (asks ?? health ?? notice.isFlapping)) this.standing.set(jobId, notice);
     else if (jobId && this.standing.get(jobId)?.key === notice.key) this.standing.delete(jobId);
     const body = asks && !desktop ? `${notice.body}\nAnswer with: lull reply ${jobId} TEXT` : notice.body;
     const toast = {
@@ -136,9 +149,16 @@ export class Toasts {
     this.retries.update();
     for (const id of this.standing.size ? changed : []) {
       const notice = this.standing.get(id);
-      if (!notice || isStillTrue(notice, engine.store.jobs.get(id), engine)) continue;
+      if (!notice || isStillTrue(notice, engine)) continue;
       this.standing.delete(id);
       this.backend.dismiss(notice.key);
+    }
+    for (const [key, troubles] of this.troubles) {
+      const left = troubles.filter(
+        (one) => (one.jobId && !changed.includes(one.jobId)) || isStillTrue(one, engine),
+      );
+      if (left.length) this.troubles.set(key, left);
+      else if (this.troubles.delete(key)) this.backend.dismiss(key);
     }
   }
 

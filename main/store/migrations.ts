@@ -2,6 +2,7 @@ import { LullError } from '../base/errors.js';
 import type { Database } from './database.js';
 import { toFormat2 } from './format-2.js';
 import { toFormat3 } from './format-3.js';
+import { toFormat4 } from './format-4.js';
 
 /**
  * Entry n turns format n into format n + 1. A released entry is never edited. The JSON in `spec` and `record`
@@ -55,23 +56,7 @@ const MIGRATIONS: (string | ((db: Database) => void))[] = [
    CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;`,
   toFormat2,
   toFormat3,
-  `ALTER TABLE jobs ADD COLUMN queue TEXT;
-   ALTER TABLE jobs ADD COLUMN position INTEGER;
-   UPDATE jobs SET queue = spec ->> 'queue' WHERE spec ->> 'queue' IS NOT NULL;
-   CREATE INDEX jobs_by_queue ON jobs (queue, position) WHERE queue IS NOT NULL;
-   CREATE INDEX jobs_in_line ON jobs (queue, position)
-     WHERE position IS NOT NULL AND NOT paused AND state IN ('enqueued', 'blocked', 'running');
-
-   CREATE TABLE variable_sets (id INTEGER PRIMARY KEY AUTOINCREMENT, value TEXT NOT NULL);
-   CREATE TABLE job_variables (job INTEGER PRIMARY KEY, variable_set INTEGER NOT NULL);
-   CREATE INDEX job_variables_by_set ON job_variables (variable_set);
-
-   CREATE TABLE news (
-     id INTEGER PRIMARY KEY AUTOINCREMENT, job INTEGER NOT NULL, run INTEGER NOT NULL, at INTEGER NOT NULL,
-     is_read INTEGER NOT NULL, value TEXT NOT NULL
-   );
-   CREATE INDEX news_by_job ON news (job);
-   CREATE INDEX news_unread ON news (job) WHERE NOT is_read;`,
+  toFormat4,
 ];
 
 export const FORMAT = MIGRATIONS.length;

@@ -59,5 +59,5 @@ export function moveTimes(db: Database, runs: Runs, since: number, moves: Moves)
   moveColumn(db, 'news', 'at', after, moves);
   // A listing is found by its job's `listensSince`.
   moveColumn(db, 'listings', 'since', after, moves);
-  for (const table of ['outbox', 'owed_notices', 'notices']) moveRecords(db, table, moves);
+  for (const table of ['outbox', 'notices']) moveRecords(db, table, moves);
 }

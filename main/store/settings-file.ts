@@ -51,6 +51,7 @@ function complete(stored: SettingsPatch): Settings {
     meteredNetworks: Array.isArray(meteredNetworks) ? meteredNetworks : [],
     proxy: (typeof stored.proxy === 'string' && stored.proxy.trim()) || null,
     noProxy: (typeof stored.noProxy === 'string' && stored.noProxy.trim()) || null,
+    heartbeat: (typeof stored.heartbeat === 'string' && stored.heartbeat.trim()) || null,
     habits: stored.habits !== false,
     welcomed: stored.welcomed === true,
     toldOfTray: stored.toldOfTray === true,

@@ -21,7 +21,6 @@ import { Jobs } from './jobs.js';
 import { migrate } from './migrations.js';
 import { moveTimes } from './move-times.js';
 import { outboxTable } from './outbox.js';
-import { OwedTable } from './owed.js';
 import { Queue } from './queue.js';
 import { Repeating } from './repeating.js';
 import { Runs } from './runs.js';
@@ -45,7 +44,6 @@ export class SqliteStore implements Store {
   readonly shellVariables: ShellVariables;
   readonly staged: StagedTable;
   readonly outbox: OutboxTable;
-  readonly owed: OwedTable;
   readonly waits: WaitTable;
   readonly habits: HabitTable;
   /** There is one owner, so what it read stays true until it writes. */
@@ -66,7 +64,6 @@ export class SqliteStore implements Store {
     this.listings = listingTable(db);
     this.staged = stagedTable(db);
     this.outbox = outboxTable(db);
-    this.owed = new OwedTable(db);
     this.habits = habitTable(db);
     this.waits = waitTable(db);
     db.onRollback = () => {

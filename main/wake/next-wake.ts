@@ -1,3 +1,4 @@
+import { nextSending } from '../alerts/standing.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import {
   type Clock,
@@ -7,7 +8,6 @@ import {
   conditionsOf,
   isListening,
   nextOverrideEnd,
-  nextReport,
 } from '../engine/index.js';
 import { RECHECK, type Times } from '../platform/entries.js';
 
@@ -33,11 +33,9 @@ type Firing = Omit<Times, 'alarm'>;
 export interface Outlook {
   /** The earliest moment at which there is something to do; in the past where there already is. */
   deadline: number | null;
-  /** Something has no deadline and must be looked at again: a need, a run that may be cut off, a ping or an alert. */
+  /** Something has no deadline and must be looked at again: a need, or a run that may be cut off. */
   recheck: boolean;
 }
-
-export const owesLetters = (store: Store): boolean => store.outbox.queues().length > 0;
 
 /** `tried` says that a scheduler has just looked at the jobs that are ready, and found that they must wait. */
 export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlook {
@@ -59,14 +57,12 @@ export function outlookOf(store: Store, clock: WallClock, tried: boolean): Outlo
   const recheck =
     openings.includes(undefined) ||
     store.runs.open().length > 0 ||
-    owesLetters(store) ||
     (!held && store.queue.needsInWindow(now).length > 0);
   const watchesFiles = !held && store.jobs.triggeredBy('files').some(isListening);
   const times = [
     watchesFiles ? (tried ? now - (now % FILES_POLL) + FILES_POLL : now) : null,
     tell,
-    nextReport(store),
-    store.getMeta('owed')?.at,
+    nextSending(store, now),
     recheck && !tried ? now : null,
     ...openings,
     gates.length ? nextOverrideEnd(store, now) : null,

@@ -11,7 +11,7 @@ import {
   writeFiles,
 } from '../platform/entries.js';
 import { lastLogin, mindsLogins } from './login-session.js';
-import { type Outlook, owesLetters } from './next-wake.js';
+import type { Outlook } from './next-wake.js';
 import type { Site } from './record.js';
 import { waitsOf } from './waits.js';
 
@@ -60,7 +60,6 @@ async function conditionsOf(
     outlook.recheck &&
     (stillWaiting.includes(undefined) ||
       store.runs.open().length > 0 ||
-      owesLetters(store) ||
       store.queue.needsInWindow(now).length > 0);
   return [
     before(Math.min(outlook.deadline ?? Infinity, onlyLullCanTell ? nextRecheck(now) : now + LONGEST_TRUST)),

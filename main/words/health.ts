@@ -81,3 +81,6 @@ export function summaryOf(
   ].find(Boolean);
   return { sentence: concern || fine, isFine: !concern };
 }
+
+export const FLAPPING =
+  'It is flapping: it fails, works and fails again. You are told again when it has settled';

@@ -1,5 +1,6 @@
 import type { JobDetail } from '../../main/contract/views.js';
 import { nameOfOperation, offers, titleOf, titleOfStop } from '../../main/words/actions.js';
+import { FLAPPING } from '../../main/words/health.js';
 import { describeTimeLeft } from '../../main/words/run.js';
 import { call } from '../lib/bridge.js';
 import { MODIFIER, useCommands } from '../lib/commands.js';
@@ -49,6 +50,7 @@ export function JobHeader({ job, onRun }: { job: JobDetail; onRun: () => void })
         </span>
         {job.progress && <ProgressLine progress={job.progress} />}
       </div>
+      {job.flapping && <p class="job-reason muted">{FLAPPING}.</p>}
       {job.operations.map(({ name, runId, progress }) => (
         <div class="job-reason" key={runId}>
           <StateIcon look={STATES.running} />

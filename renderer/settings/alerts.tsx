@@ -1,5 +1,8 @@
+import { Fragment } from 'preact';
 import { useState } from 'preact/hooks';
+import { describeTime } from '../../main/base/units.js';
 import { CHANNEL_KINDS } from '../../main/catalog/alerts.js';
+import type { Settings } from '../../main/contract/settings.js';
 import type { ChannelView } from '../../main/contract/views.js';
 import { call } from '../lib/bridge.js';
 import { counted } from '../lib/format.js';
@@ -8,7 +11,10 @@ import { useLive } from '../lib/use-live.js';
 import { Button, Card, Failure } from '../ui/controls.js';
 import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
 import { ChannelForm } from './channel-form.js';
-import { Setting } from './setting.js';
+import { Setting, TextSetting } from './setting.js';
+
+/** Of the alerts that could not be delivered, the latest. */
+const SHOWN = 5;
 
 function askToRemove({ name, waiting }: ChannelView): void {
   async function remove() {
@@ -23,7 +29,7 @@ function askToRemove({ name, waiting }: ChannelView): void {
 }
 
 function Channel({ channel }: { channel: ChannelView }) {
-  const { name, kind, where, events, after, report, withLog, trouble, waiting } = channel;
+  const { name, kind, where, events, after, report, withLog, trouble, waiting, nextTryAt } = channel;
   const [test, setTest] = useState<{ isBusy?: boolean; error?: unknown }>({});
   const gets = [
     ...events,
@@ -44,7 +50,7 @@ function Channel({ channel }: { channel: ChannelView }) {
   return (
     <Setting
       title={name}
-      detail={`${CHANNEL_KINDS[kind][0]}, ${where}. Gets: ${gets.filter(Boolean).join(', ')}.${waiting ? ` ${counted(waiting, 'alert')} yet to arrive.` : ''}`}
+      detail={`${CHANNEL_KINDS[kind][0]}, ${where}. Gets: ${gets.filter(Boolean).join(', ')}.${waiting ? ` ${counted(waiting, 'alert')} yet to arrive${nextTryAt ? `; the next try is ${describeTime(Date.parse(nextTryAt), Date.now())}` : ''}.` : ''}`}
       error={test.error ?? trouble}
     >
       <Button aria-label={`Test ${name}`} disabled={test.isBusy} onClick={sendTest}>
@@ -57,21 +63,52 @@ function Channel({ channel }: { channel: ChannelView }) {
   );
 }
 
-export function Alerts() {
+function Undeliverable({ channel: { name, undeliverable } }: { channel: ChannelView }) {
+  if (!undeliverable.length) return null;
+  const lines = undeliverable.slice(-SHOWN).map(({ job, event, message, at, why }) => (
+    <span class="undeliverable">
+      <bdi>{job}</bdi>, {event} {describeTime(Date.parse(at), Date.now())}: <bdi>{message.slice(0, 200)}</bdi>{' '}
+      ({why})
+    </span>
+  ));
+  return (
+    <Setting
+      title={`${counted(undeliverable.length, 'alert')} could not be delivered to ${name}`}
+      detail={lines}
+    >
+      <Button aria-label={`Dismiss those to ${name}`} onClick={() => attempt(call('alerts.clear', { name }))}>
+        Dismiss
+      </Button>
+    </Setting>
+  );
+}
+
+export function Alerts({ settings }: { settings: Settings }) {
   const { value, error } = useLive(() => call('alerts.list', {}), [], { on: ['status', 'notices'] });
   return (
     <>
       <Card title="Alerts">
         <p class="muted">
-          Hear on your phone, by mail or in a chat when a job fails, works again or is overdue. An alert is
-          sent until it arrives.
+          Hear on your phone, by mail or in a chat when a job fails, works again or is overdue. Alerts that
+          come together are one message.
         </p>
         <Failure error={error} />
         {value?.channels.map((channel) => (
-          <Channel key={channel.name} channel={channel} />
+          <Fragment key={channel.name}>
+            <Channel channel={channel} />
+            <Undeliverable channel={channel} />
+          </Fragment>
         ))}
       </Card>
       <ChannelForm taken={value?.channels.map(({ name }) => name) ?? []} />
+      <Card title="If this computer falls silent">
+        <TextSetting
+          title="Heartbeat"
+          detail="The address of a check at Healthchecks, or of a push monitor at Uptime Kuma. Lull requests it daily while all jobs are well, and marks it as failed when they are not."
+          name="heartbeat"
+          value={settings.heartbeat}
+        />
+      </Card>
     </>
   );
 }

@@ -6,6 +6,7 @@ import { call } from '../lib/bridge.js';
 import { sentence } from '../lib/format.js';
 import { say } from '../lib/toasts.js';
 import { Button, Card, Check, Failure, Select } from '../ui/controls.js';
+import { TextInput } from '../ui/text-input.js';
 
 const KINDS = entriesOf(CHANNEL_KINDS).map(([kind, [word]]) => [kind, word] as const);
 const EVENT_WORDS: Record<AlertEvent, string> = {
@@ -32,7 +33,7 @@ export function ChannelForm({ taken }: { taken: string[] }) {
   const { kind, name, target, events = [] } = channel;
   const [, targetWords, example] = CHANNEL_KINDS[kind];
   const change = (keys: Partial<NewChannel>) => setChannel({ ...channel, ...keys });
-  const text = (label: string, key: 'name' | 'target' | 'smtp', placeholder: string) => (
+  const text = (label: string, key: 'name' | 'target' | 'smtp' | 'user', placeholder: string) => (
     <label class="stack grow">
       {label}
       <input
@@ -46,11 +47,9 @@ export function ChannelForm({ taken }: { taken: string[] }) {
   );
 
   async function save(): Promise<void> {
-    await call('alerts.add', {
-      ...channel,
-      name: name.trim(),
-      smtp: kind === 'mail' ? channel.smtp : undefined,
-    });
+    const { smtp, user, password, ...common } = channel;
+    const ofMail = { smtp: smtp || undefined, user: user?.trim() || undefined, password };
+    await call('alerts.add', { ...common, name: name.trim(), ...(kind === 'mail' && ofMail) });
     say({ text: `Saved ${name.trim()}. Press Test to try it.` });
     setChannel(BLANK);
     setError(undefined);
@@ -73,7 +72,20 @@ export function ChannelForm({ taken }: { taken: string[] }) {
           {text('Name', 'name', 'phone')}
         </div>
         {text(sentence(targetWords), 'target', example)}
-        {kind === 'mail' && text('The mail server', 'smtp', 'smtps://me:PASSWORD@mail.example.org')}
+        {kind === 'mail' && text('The mail server', 'smtp', 'mail.example.org, or mail.example.org:465')}
+        {kind === 'mail' && (
+          <div class="row secret-form">
+            {text('Account', 'user', 'me@example.org')}
+            <label class="stack grow">
+              Password
+              <TextInput
+                isHidden
+                value={channel.password ?? ''}
+                onText={(password) => change({ password })}
+              />
+            </label>
+          </div>
+        )}
         <div class="channel-events" role="group" aria-label="What it gets">
           {ALERT_EVENTS.map((event) => (
             <Check

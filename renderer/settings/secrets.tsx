@@ -18,12 +18,15 @@ const describePassword = ({ opens, replacedBy }: Password): string =>
 
 function RemoveDialog({ name, password, remove }: { name: string; password?: Password; remove: () => void }) {
   const [isSure, setSure] = useState(!password);
+  const uses = useLive(() => call('secrets.uses', { name }), [name], { on: [] }).value?.uses;
+  const users = uses?.length ? `It is used by ${listed(uses, 'and')}, which will fail.` : 'Nothing uses it.';
   return (
     <Dialog
       title={`Remove ${name}?`}
       size="small"
       action={{ label: 'Remove', disabled: !isSure, run: remove }}
     >
+      {uses && (uses.length > 0 || !password) && <p>{users}</p>}
       {password ? (
         <>
           <p>{describePassword(password)} Without it, nothing can be restored from there.</p>
@@ -32,7 +35,7 @@ function RemoveDialog({ name, password, remove }: { name: string; password?: Pas
           </Check>
         </>
       ) : (
-        <p>Jobs that use it will fail. This cannot be undone.</p>
+        <p>This cannot be undone.</p>
       )}
     </Dialog>
   );

@@ -94,7 +94,7 @@ export function TextSetting({
   name,
   value,
   ...setting
-}: SettingProps & { name: 'proxy' | 'noProxy'; value: string | null }) {
+}: SettingProps & { name: 'proxy' | 'noProxy' | 'heartbeat'; value: string | null }) {
   const { typed, error, wiring } = useTyped(setting.title, (text) =>
     call('settings.set', { [name]: text.trim() || null }),
   );

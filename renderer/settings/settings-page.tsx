@@ -44,7 +44,7 @@ export function SettingsPage({
           <Failure error={error} />
           {section === 'general' && settings && <General settings={settings} />}
           {section === 'notifications' && settings && <Notifications settings={settings} />}
-          {section === 'alerts' && <Alerts />}
+          {section === 'alerts' && settings && <Alerts settings={settings} />}
           {section === 'secrets' && <Secrets wanted={secret} />}
           {section === 'files' && <LinkedFiles />}
           {section === 'doctor' && <Doctor />}

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { receiver } from '../support/alert-services.js';
 import { httpServer, reply } from '../support/http-server.js';
 import { expectAccessible, tabTo } from '../support/prechecks.js';
 import { until } from '../support/until.js';
@@ -62,6 +63,44 @@ describeWindow('health, alerts and costs, by keyboard in the smallest window', (
     await use(ui.button('Open the log'));
     await page.getByRole('dialog').waitFor();
     await expectAccessible(page, 'own-log');
+  });
+
+  test('the window shows what was not delivered, takes a mail account and a heartbeat, and says what uses a secret', async () => {
+    const { box, page } = ui;
+    const [hook, monitor] = [await receiver(() => 400), await httpServer(reply('OK'))];
+    await ui.call('alerts.add', { name: 'hook', kind: 'webhook', target: hook.url });
+    await box.finish({ name: 'odd', command: 'false' });
+    await ui.press('Control+,');
+    await ui.tab('Alerts').click();
+    await ui.sees('1 alert could not be delivered to hook');
+    await page.locator('form select').selectOption('mail');
+    for (const [label, text] of [
+      ['Name', 'post'],
+      ['The address to write to', 'me@example.org'],
+      ['The mail server', 'mail.example.org'],
+      ['Account', 'me'],
+      ['Password', 'a#b/%'],
+    ])
+      await page.getByLabel(label, { exact: true }).fill(text);
+    await expectAccessible(page, 'undeliverable');
+    await ui.button('Add channel').click();
+    await ui.sees('Saved post');
+    expect(box.read('state/secrets.json')).toContain('smtp://me:a%23b%2F%25@mail.example.org');
+    await ui.call('alerts.remove', { name: 'post' });
+    await ui.button('Dismiss those to hook').click();
+    await until(async () => !(await ui.call('status.get')).warnings.length);
+    await page.getByLabel('Heartbeat').fill(`${monitor.url}/beat`);
+    await ui.press('Enter');
+    expect(await until(() => monitor.requests[0]?.url)).toBe('/beat/fail');
+    await expectAccessible(page, 'heartbeat');
+    await ui.call('settings.set', { heartbeat: null });
+    await ui.tab('Secrets').click();
+    await ui.button('Remove alerts.hook').click();
+    await ui.sees('It is used by the alert channel "hook", which will fail.');
+    await ui.press('Escape');
+    await ui.call('alerts.remove', { name: 'hook' });
+    await ui.call('jobs.remove', { names: ['odd'] });
+    await ui.press('Control+1');
   });
 
   test('a preference is set in the editor, and the job says when it gives way', async () => {

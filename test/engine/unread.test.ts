@@ -30,7 +30,9 @@ test('a job waits while the Wi-Fi has no name, is not well, and the user is told
   }
   await lull.advance('1h');
   expect([lull.runs(), lull.titles()]).toEqual([[], ['a cannot run']]);
-  expect(store.db.column("SELECT record ->> 'message' AS value FROM outbox")).toEqual([NOT_READY]);
+  expect(store.db.column("SELECT record ->> 'message' AS value FROM outbox WHERE kind = 'alert'")).toEqual([
+    NOT_READY,
+  ]);
   expect(store.jobs.count({ health: ['unready'], now: lull.now.getTime() })).toBe(1);
 
   await lull.setSignals({ wifi: 'Home' });

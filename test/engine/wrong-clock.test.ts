@@ -22,7 +22,9 @@ describe.each([
     await set(-offset);
   }
   const alertsOf = ({ machine }) =>
-    machine.store.db.column("SELECT record ->> 'event' AS value FROM outbox ORDER BY id");
+    machine.store.db.column(
+      "SELECT record ->> 'event' AS value FROM outbox WHERE kind = 'alert' ORDER BY id",
+    );
 
   test('a job is overdue when it really is, and its channel hears of that', async () => {
     const lull = await announcing({ name: 'a', every: '1d', needs: { power: 'ac' } });

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { nextSending } from '../../main/alerts/standing.js';
 import { HOUR } from '../../main/base/units.js';
 import { announcing } from '../support/announcing.js';
 import { contractOf } from '../support/contract.js';
@@ -93,6 +94,16 @@ test('a burst becomes one digest, with its failures first; the history has each'
     { title: '10 jobs: 1 failed, 9 succeeded', body: expect.stringMatching(/^j7 failed\n[^]*and 6 more$/) },
   ]);
   expect(lull.history()).toHaveLength(10);
+});
+
+test('a digest goes once none of its troubles is left', async () => {
+  const jobs = ['a', 'b', 'c', 'd'].map((name) => ({ name, every: '1h', notify: 'failure' }));
+  const work = { a: [fails, {}], b: [fails, {}], c: [fails, {}], d: [fails, fails, {}] };
+  const lull = await announcing(jobs, { work, categories: { success: { enabled: false } } });
+  await lull.advance('1h30m');
+  expect([...lull.screen.values()]).toMatchObject([{ title: '4 jobs: 4 failed' }]);
+  await lull.advance('1h');
+  expect(lull.screen.size).toBe(0);
 });
 
 test('overdue warns once, with the reason, and again only after a success', async () => {
@@ -209,7 +220,7 @@ describe('what is owed', () => {
     lull.isDark = false;
     await lull.advance('2d');
     expect(lull.titles()).toEqual(['a failed']);
-    expect(lull.machine.store.getMeta('owed').at).toBeNull();
+    expect(nextSending(lull.machine.store, 0)).toBe(Infinity);
   });
 
   test('the morning digest counts jobs as they stand, without those that are gone', async () => {

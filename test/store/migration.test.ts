@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { recordOf } from '../../main/alerts/rule.js';
+import { DESKTOP, owedNotices } from '../../main/notify/owed.js';
 import { Database } from '../../main/store/database.js';
 import { SqliteStore } from '../../main/store/store.js';
 import { httpServer } from '../support/http-server.js';
@@ -137,6 +139,18 @@ describe('the health that a939a09 stored', () => {
     );
     const accepted = await client.api.call('backups.accept', { job: 'shrunk' });
     expect([accepted.actions.includes('accept'), accepted.lastResult.warning]).toEqual([false, null]);
+  });
+
+  test('has what was owed to the desktop in the outbox, beside the rest', () => {
+    const db = new Database(path.join(homeOf('a939a09').lullHome, 'lull.db'));
+    const read = (rows) => db.column(`SELECT record AS value FROM ${rows} ORDER BY rowid`).map(JSON.parse);
+    const [notices, others] = [read('owed_notices'), read('outbox')];
+    const store = new SqliteStore(db);
+    expect([notices.length, others.length]).toEqual([12, 1]);
+    expect(owedNotices(store)).toMatchObject(notices);
+    expect(read("outbox WHERE kind != 'notice'")).toEqual(others);
+    expect(recordOf(store, DESKTOP)).toMatchObject({ tries: 5, rest: { until: 1798718832686 } });
+    db.close();
   });
 
   test('is not alerted again, and its recovery is', async () => {

@@ -38,6 +38,8 @@ test.each(Array.from({ length: FORMAT }, (_, n) => n + 1))(
       child: { done: 1, parent: 1 },
     });
     expect((await client.emit('deploy')).map(({ name }) => name)).toEqual(['Überwachung ☃']);
-    expect((await client.api.call('status.get', {})).warnings).toEqual([]);
+    expect((await client.api.call('status.get', {})).warnings).toEqual(
+      format < 4 ? [] : [expect.stringContaining('could not be delivered to "picky"')],
+    );
   },
 );

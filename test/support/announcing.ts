@@ -1,3 +1,4 @@
+import { Outbox } from '../../main/alerts/outbox.js';
 import { Announcer } from '../../main/notify/announcer.js';
 import { SettingsFile } from '../../main/store/settings-file.js';
 import { contractOf } from './contract.js';
@@ -27,11 +28,13 @@ export function announce(
     dismiss: (key) => notes.screen.delete(key),
   };
   const desktop = { isShowing: (id) => inView.includes(store.jobs.get(id)?.spec.name) };
-  new Announcer(
+  const announcer = new Announcer(
     { engine, store, desktop, settings: { current }, events: { publish() {} }, role: 'app', warnings: [] },
     { call: (method, params) => (lastCall = contract(method, params)) },
     backend,
   );
+  // Alerts and pings stay in the store, where a test can read them.
+  new Outbox(engine, { notice: announcer });
   engine.wake();
 }
 
@@ -63,7 +66,7 @@ export async function watched(jobs, options) {
     codes: (name = 'a') => lull.job(name).problems.map(({ code }) => code),
     alerts: () =>
       store.db.column(
-        "SELECT (record ->> 'event') || ': ' || (record ->> 'message') AS value FROM outbox ORDER BY id",
+        "SELECT (record ->> 'event') || ': ' || (record ->> 'message') AS value FROM outbox WHERE kind = 'alert' ORDER BY id",
       ),
   });
 }

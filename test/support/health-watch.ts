@@ -1,4 +1,5 @@
 import { DEFAULT_EVENTS } from '../../main/catalog/alerts.js';
+import { owedNotices } from '../../main/notify/owed.js';
 import { announce } from './announcing.js';
 
 /** Checks laws 9 and 15: a job that is not well shows it, and the user has been told or is still owed that. */
@@ -32,14 +33,14 @@ export class HealthWatch {
 
   /** A digest is on the screen before its parts are in the history. */
   isToldOrOwed(test) {
-    return [...this.store.owed.all(), ...this.store.notices(), ...this.shown].some(test);
+    return [...owedNotices(this.store), ...this.store.notices(), ...this.shown].some(test);
   }
 
   audit(views) {
     for (const id of [...this.failedAt.keys(), ...(this.known ?? [])])
       if (!views.some((job) => job.id === id && !job.retired)) this.dealtWith.add(id);
     this.known = views.map(({ id }) => id);
-    for (const { id, name, health, problem, kind, retired, needs, state, reason } of views) {
+    for (const { id, name, health, problem, kind, retired, needs, state, reason, flapping } of views) {
       const failure = this.failedAt.get(id);
       this.check(
         (health === 'good') === (problem === null),
@@ -56,7 +57,15 @@ export class HealthWatch {
       if (kind === 'remind' || retired) continue;
       this.check(!failure || health === 'failing', `law 9: ${name} has failed, and shows as ${health}`);
       if (this.dealtWith.has(id)) continue;
-      if (failure) {
+      if (failure && flapping) {
+        failure.isOfFlaps = true;
+        const isTold = this.isToldOrOwed(({ jobId, category }) => jobId === id && category === 'failure');
+        const alert = this.store.db.get(
+          "SELECT 1 FROM outbox WHERE record ->> 'runId' <= ? AND kind = 'alert' AND record ->> 'isFlapping'",
+          failure.runId,
+        );
+        this.check(isTold && alert, `law 9: that ${name} flaps was never told`);
+      } else if (failure && !failure.isOfFlaps) {
         const isTold = this.isToldOrOwed(
           ({ jobId, runId, category }) => jobId === id && runId >= failure.runId && category !== 'success',
         );

@@ -121,7 +121,7 @@ function addJobs(turn: Turn, jobs: SavedJob[], note: Note): void {
 
 function addChannels({ store, now }: Turn, { channels }: Setup, note: Note): void {
   const present = channelsIn(store).map(({ name }) => name);
-  for (const { trouble: _trouble, ...channel } of channels.filter(({ name }) => !present.includes(name))) {
+  for (const channel of channels.filter(({ name }) => !present.includes(name))) {
     const isHeld = channel.kind === 'command' || undefined;
     const reportAt = channel.report && now + REPORT_DAYS[channel.report] * DAY;
     setChannel(store, channel.name, { ...channel, reportAt, isHeld });

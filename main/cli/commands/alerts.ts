@@ -1,22 +1,28 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
-import { listed } from '../../base/units.js';
+import { listed, localTime, plural } from '../../base/units.js';
 import { ALERT_EVENTS, CHANNEL_KINDS, type ChannelKind, DEFAULT_EVENTS } from '../../catalog/alerts.js';
 import { entriesOf } from '../../catalog/definition.js';
 import type { ChannelView } from '../../contract/views.js';
+import { askHidden, hasKeyboard, passwordFromStdin } from '../ask.js';
 import { api, collect, examples, wholeNumberOf, wordsAmong } from '../context.js';
 import { type JsonOption, respond, table, warn } from '../output.js';
 
 type Options = JsonOption &
-  Partial<Record<ChannelKind | 'smtp' | 'from' | 'after' | 'report', string>> & {
+  Partial<Record<ChannelKind | 'smtp' | 'user' | 'from' | 'after' | 'report', string>> & {
     events?: string[];
     withLog?: boolean;
   };
 
 const KINDS = entriesOf(CHANNEL_KINDS);
+/** Of the alerts that could not be delivered, the latest. */
+const SHOWN = 10;
+
+const askPassword = (user: string): Promise<string> =>
+  hasKeyboard() ? askHidden(`Password of ${user} (not shown): `) : passwordFromStdin();
 
 async function add(name: string, options: Options): Promise<void> {
-  const { smtp, from, withLog } = options;
+  const { smtp, user, from, withLog } = options;
   const [kind, other] = KINDS.flatMap(([one]) => (options[one] === undefined ? [] : one));
   if (!kind || other) throw badInput(`give one of ${listed(KINDS.map(([one]) => `--${one}`))}`);
   const after = options.after === undefined ? undefined : wholeNumberOf(options.after, '--after');
@@ -31,6 +37,8 @@ async function add(name: string, options: Options): Promise<void> {
     kind,
     target: options[kind] ?? '',
     smtp,
+    user,
+    password: kind === 'mail' && user ? await askPassword(user) : undefined,
     from,
     events,
     after,
@@ -52,6 +60,8 @@ function rowOf({
   report,
   trouble,
   waiting,
+  nextTryAt,
+  undeliverable,
 }: ChannelView): string[] {
   const gets = [
     ...events,
@@ -62,16 +72,29 @@ function rowOf({
   const state = [
     trouble ? `failing: ${trouble}` : !waiting && 'nothing waits',
     waiting && `${waiting} waiting`,
+    nextTryAt && `next try ${localTime(nextTryAt)}`,
+    undeliverable.length && `${undeliverable.length} undeliverable`,
   ];
   return [name, kind, where, gets.filter(Boolean).join(', '), state.filter(Boolean).join('; ')];
 }
 
+function undeliverableLines({ name, undeliverable }: ChannelView): string[] {
+  if (!undeliverable.length) return [];
+  const rows = undeliverable.slice(-SHOWN).map(({ at, job, event, why }) => [localTime(at), job, event, why]);
+  return [
+    '',
+    `${plural(undeliverable.length, 'alert')} could not be delivered to "${name}". To forget that: lull alerts clear ${name}`,
+    ...table(rows).map((line) => `  ${line}`),
+  ];
+}
+
 export default function alerts(command: Command): void {
-  command.argument('[action]', 'add, ls, test or rm', 'ls').argument('[name]');
+  command.argument('[action]', 'add, ls, test, clear or rm', 'ls').argument('[name]');
   for (const [kind, [, target]] of KINDS)
     command.option(`--${kind} <${kind === 'command' ? 'line' : 'address'}>`, target);
   command
-    .option('--smtp <url>', 'the mail server, like smtps://me:PASSWORD@mail.example.org')
+    .option('--smtp <server>', 'the mail server, like mail.example.org or mail.example.org:465')
+    .option('--user <account>', 'the account there; its password is asked for, or read from stdin')
     .option('--from <address>', "the mail's sender")
     .option(
       '--events <events>',
@@ -84,7 +107,7 @@ export default function alerts(command: Command): void {
   examples(
     command,
     'lull alerts add phone --ntfy https://ntfy.example.org/topic',
-    "lull alerts add mail --mail me@example.org --smtp 'smtps://me:${secret:SMTP}@mail.example.org' --report weekly",
+    'lull alerts add mail --mail me@example.org --smtp mail.example.org --user me --report weekly',
     'lull alerts test phone',
     'lull alerts ls',
     'lull alerts rm phone',
@@ -94,15 +117,24 @@ export default function alerts(command: Command): void {
       await api().call('alerts.test', { name });
       return respond(options, { name }, () => [`A test has reached "${name}".`]);
     }
+    if (action === 'clear' && name !== undefined) {
+      await api().call('alerts.clear', { name });
+      return respond(options, { name }, () => [
+        `Forgot the alerts that could not be delivered to "${name}".`,
+      ]);
+    }
     if (action === 'rm' && name !== undefined) {
       (await api().call('alerts.remove', { name })).warnings.forEach(warn);
       return respond(options, { name }, () => [`Removed "${name}".`]);
     }
     if (!['ls', 'list'].includes(action) || name !== undefined)
-      throw badInput('say "add NAME", "ls", "test NAME" or "rm NAME"');
+      throw badInput('say "add NAME", "ls", "test NAME", "clear NAME" or "rm NAME"');
     respond(options, await api().call('alerts.list', {}), ({ channels }) =>
       channels.length
-        ? table([['NAME', 'KIND', 'TO', 'GETS', 'STATE'], ...channels.map(rowOf)])
+        ? [
+            ...table([['NAME', 'KIND', 'TO', 'GETS', 'STATE'], ...channels.map(rowOf)]),
+            ...channels.flatMap(undeliverableLines),
+          ]
         : ['No channels yet. Add one with: lull alerts add phone --ntfy URL'],
     );
   });

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { badInput } from '../../base/errors.js';
 import { readTextFile } from '../../base/text-file.js';
+import { listed } from '../../base/units.js';
 import { checkName } from '../../secrets/references.js';
 import { askHidden, hasKeyboard } from '../ask.js';
 import { api, examples } from '../context.js';
@@ -49,8 +50,9 @@ export default function secret(command: Command): void {
       return respond(options, { name }, () => [`${name} has its earlier value again.`]);
     }
     if (action === 'rm' && name !== undefined) {
-      await api().call('secrets.remove', { name, force: options.force });
-      return respond(options, { name }, () => [`Removed ${name}.`]);
+      const { uses } = await api().call('secrets.remove', { name, force: options.force });
+      const broken = `It is used by ${listed(uses, 'and')}, which will fail until you run: lull secret set ${name}`;
+      return respond(options, { name, uses }, () => [`Removed ${name}.`, ...(uses.length ? [broken] : [])]);
     }
     if (!['ls', 'list'].includes(action) || name !== undefined)
       throw badInput('say "set NAME", "ls", "undo NAME" or "rm NAME"');

@@ -5,6 +5,7 @@ import type { JobDetail, JobView } from '../../contract/views.js';
 import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';
 import { kindLines } from '../kinds.js';
+import { FLAPPING } from '../../words/health.js';
 import { type JsonOption, operationLines, problemLines, respond, statusOf } from '../output.js';
 
 const MARKS = { met: '✓', unmet: '✗', unknown: '?', checking: '…' };
@@ -44,6 +45,7 @@ export default function why(command: Command): void {
             ]
           : []),
         ...[
+          ...(job.flapping ? [FLAPPING] : []),
           ...(job.unread ? [`Read its news with: lull logs ${shellWord(job.name)}`] : []),
           ...operationLines(job),
           ...needLines(job),

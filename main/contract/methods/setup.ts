@@ -44,6 +44,7 @@ export const state = {
       meteredNetworks: f.list(f.words).max(1000),
       proxy: f.proxy.nullable(),
       noProxy: f.text.max(10_000).nullable(),
+      heartbeat: f.webAddress.nullable(),
       welcomed: f.boolean,
       toldOfTray: f.boolean,
       habits: f.boolean,
@@ -75,8 +76,10 @@ export const secrets = {
     kept: string | null;
   }>(),
   'secrets.undo': takes((f) => ({ name: f.words })).gives<null>(),
+  /** The jobs, channels and settings that name it, in words. */
+  'secrets.uses': takes((f) => ({ name: f.words })).gives<{ uses: string[] }>(),
   /** A repository's password goes only with `force`. */
-  'secrets.remove': takes((f) => ({ name: f.words, force: f.yesNo })).gives<null>(),
+  'secrets.remove': takes((f) => ({ name: f.words, force: f.yesNo })).gives<{ uses: string[] }>(),
 };
 
 export const alerts = {
@@ -87,6 +90,9 @@ export const alerts = {
     kind: f.oneOf(Object.keys(CHANNEL_KINDS) as ChannelKind[]),
     target: f.words,
     smtp: f.words.optional(),
+    /** The account at `smtp`, where that does not hold it. */
+    user: f.words.optional(),
+    password: f.text.max(1000).optional(),
     from: f.words.optional(),
     events: f.list(f.oneOf(ALERT_EVENTS)).optional(),
     after: f.int.min(1).max(1000).optional(),
@@ -95,6 +101,8 @@ export const alerts = {
   })).gives<ChannelView>(),
   /** Fails with the cause unless the message has arrived. */
   'alerts.test': takes((f) => ({ name: f.words })).gives<null>(),
+  /** Forgets the alerts that could not be delivered. */
+  'alerts.clear': takes((f) => ({ name: f.words })).gives<null>(),
   'alerts.remove': takes((f) => ({ name: f.words })).gives<{ warnings: string[] }>(),
 };
 

@@ -40,6 +40,7 @@ const movedAgenda = (agenda: Agenda, { past, deadline }: Moves): Agenda => ({
 const movedHealth = (health: HealthRecord, { past, deadline }: Moves): HealthRecord => ({
   ...moved(moved(health, past, 'failedAt'), deadline, 'sparedUntil'),
   told: health.told && moved(health.told, past, 'at'),
+  flaps: health.flaps && moved(health.flaps, past, 'at'),
   problems: health.problems.map((problem) => moved(problem, past, 'since')),
 });
 
@@ -124,8 +125,13 @@ export function moveMetaTimes(store: Store, { past, deadline }: Moves): void {
     store.setMeta('overrideEnds', moved(ends, deadline, ...entriesOf(ends).map(([signal]) => signal)));
   const channels = store.getMeta('channels')?.map((channel) => moved(channel, deadline, 'reportAt'));
   if (channels) store.setMeta('channels', channels);
-  const owed = store.getMeta('owed');
-  if (owed) store.setMeta('owed', moved(owed, deadline, 'at'));
+  const receivers = Object.entries(store.getMeta('receivers') ?? {}).map(
+    ([key, record]) =>
+      [key, { ...record, rest: record.rest && moved(record.rest, deadline, 'until') }] as const,
+  );
+  if (receivers.length) store.setMeta('receivers', Object.fromEntries(receivers));
+  const heartbeat = store.getMeta('heartbeat');
+  if (heartbeat) store.setMeta('heartbeat', moved(heartbeat, deadline, 'dueAt'));
   const held = Object.entries(store.getMeta('held') ?? {});
   store.setMeta('held', Object.fromEntries(held.map(([gate, wait]) => [gate, moved(wait, past, 'from')])));
   const uses = store.getMeta('expeditedUse')?.map((use) => moved(use, past, 'end'));

@@ -1,4 +1,3 @@
-import { nextReport } from '../health/alerts.js';
 import type { Store } from '../tables.js';
 import { type Observation, settledAt } from './observe.js';
 import { nextOverrideEnd } from './overrides.js';
@@ -8,15 +7,6 @@ export function nextDeadline(store: Store, now: number, observation: Observation
   const { due, tell, opens } = store.queue.deadlines(now);
   const hold = store.getMeta('hold');
   const holdEnds = typeof hold === 'number' && hold > now ? hold : null;
-  const report = nextReport(store);
-  const times = [
-    due,
-    tell,
-    opens,
-    report > now ? report : null,
-    holdEnds,
-    nextOverrideEnd(store, now),
-    settledAt(observation),
-  ];
+  const times = [due, tell, opens, holdEnds, nextOverrideEnd(store, now), settledAt(observation)];
   return Math.min(...times.map((time) => time ?? Infinity));
 }

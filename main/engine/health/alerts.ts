@@ -3,6 +3,7 @@ import type { AlertChannel, AlertEvent } from '../../catalog/alerts.js';
 import { type Problem, describeProblem, keyOfProblem } from '../../catalog/problems.js';
 import type { Store } from '../tables.js';
 import type { Turn } from '../turn.js';
+import { flapsOf, isFlapping } from './flapping.js';
 import { type SentAlert, foundBy } from './record.js';
 import { setHealth } from './rule.js';
 import type { Draft, Job } from '../life/job.js';
@@ -17,11 +18,6 @@ export const channelsIn = (store: Store): AlertChannel[] => store.getMeta('chann
 
 export const nextReport = (store: Store): number =>
   Math.min(...channelsIn(store).map(({ reportAt = Infinity, isHeld }) => (isHeld ? Infinity : reportAt)));
-
-export const channelWarnings = (store: Store): string[] =>
-  channelsIn(store).flatMap(({ name, trouble }) =>
-    trouble ? `Alerts to "${name}" do not arrive: ${trouble}` : [],
-  );
 
 /** Undefined removes it. */
 export function setChannel(store: Store, name: string, channel: AlertChannel | undefined): void {
@@ -46,10 +42,11 @@ function send(
   { store, now }: Turn,
   job: Job,
   channel: AlertChannel,
-  event: AlertEvent,
+  what: AlertEvent | 'flapping',
   message: string,
   quoting?: string,
 ): void {
+  const event = what === 'flapping' ? 'failed' : what;
   if (!channel.events.includes(event)) return;
   const about = { job: job.spec.name, runId: job.lastRunId ?? 0, at: now };
   store.outbox.add(channel.name, {
@@ -58,6 +55,7 @@ function send(
     ...about,
     message,
     quoting: channel.withLog ? quoting : undefined,
+    isFlapping: what === 'flapping' || undefined,
   });
 }
 
@@ -124,14 +122,32 @@ export function alertOfFailure(
   failure: Problem,
   failures = job.health.failures,
 ): void {
+  const about = { key: keyOfProblem(failure), destination: failure.destination };
+  if (isFlapping(job)) {
+    const words = (cause: string) =>
+      `It is flapping: it fails, works and fails again (${cause}). You will hear when it has settled.`;
+    const wants = ({ after }: AlertChannel) => Math.max(flapsOf(job.health), failures) >= after;
+    const told: [string, string] = [words(failure.summary), words(describeProblem(failure))];
+    return alertOnce(turn, job, { event: 'flapping', ...about }, told, wants);
+  }
   const streak = failures > 1 ? ` (${failures} failures in a row)` : '';
   alertOnce(
     turn,
     job,
-    { event: 'failed', key: keyOfProblem(failure), destination: failure.destination },
+    { event: 'failed', ...about },
     [failure.summary + streak, describeProblem(failure) + streak],
     ({ after }) => failures >= after,
   );
+}
+
+/** For a job that was flapping, and no longer is. One that has settled on failing is then alerted as failed. */
+export function alertOfSettling(turn: Turn, job: Draft, hasFailed: boolean): void {
+  const told = job.health.alerts?.filter(({ event }) => event === 'flapping') ?? [];
+  if (!told.length || isFlapping(job)) return;
+  for (const channel of hasFailed ? [] : channelsOf(turn.store, job))
+    if (told.some((sent) => sent.channel === channel.name))
+      send(turn, job, channel, 'recovered', 'It has settled, and keeps succeeding.');
+  forgetAlerts(job, (sent) => told.includes(sent));
 }
 
 /** Of the job as a whole, or of one destination. Gives the channels that have heard of it. */
@@ -150,8 +166,8 @@ export function alertOfRecovery(turn: Turn, job: Draft, destination?: JobDestina
     );
   const standing = foundBy(job.health, 'warning').map(keyOfProblem);
   if (job.health.alerts)
-    forgetAlerts(job, (sent) =>
-      sent.event === 'warning' ? !standing.includes(sent.key ?? '') : sent.destination === name,
+    forgetAlerts(job, ({ event, key = '', destination: own }) =>
+      event === 'warning' ? !standing.includes(key) : event !== 'flapping' && own === name,
     );
   return told.filter(({ events }) => events.includes('recovered'));
 }

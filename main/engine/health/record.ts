@@ -26,7 +26,7 @@ export interface StoredProblem extends Problem {
 /** An alert that a channel has had, and does not get again while its cause lasts. */
 export interface SentAlert {
   channel: string;
-  event: 'failed' | 'overdue' | 'warning';
+  event: 'failed' | 'flapping' | 'overdue' | 'warning';
   /** That of its problem. */
   key?: string;
   destination?: string;
@@ -48,6 +48,11 @@ export type HealthRecord = Readonly<{
   /** The problems that no run tells of, and that have been told since the last success. They may have come and gone. */
   toldCodes?: string[];
   alerts?: SentAlert[];
+  /**
+   * Its recent failures that successes have come between: their `count`, when the last began, the results since then,
+   * and the most successes between two.
+   */
+  flaps?: { count: number; at: number; failed: number; succeeded: number; longestCalm: number };
 }>;
 
 export const NO_PROBLEMS: HealthRecord = { problems: [], failures: 0 };

@@ -8,7 +8,8 @@ import {
 import { traitsOf } from '../../kinds/index.js';
 import { endsWithSchedule } from '../spec.js';
 import type { Turn } from '../turn.js';
-import { alertOfFailure, alertOfSuccess, alertOfWarnings } from '../health/alerts.js';
+import { alertOfFailure, alertOfSettling, alertOfSuccess, alertOfWarnings } from '../health/alerts.js';
+import { countFlaps } from '../health/flapping.js';
 import { finish } from './change.js';
 import { isFollower, repeats } from './graph.js';
 import { firstFoundBy, foundBy, withProblems } from '../health/record.js';
@@ -38,12 +39,12 @@ const ofWholeJob = (warnings: Problem[] = []): Problem[] =>
   warnings.filter(({ destination }) => !destination);
 
 function noteSuccess(turn: Turn, job: Draft, warnings: Problem[]): void {
-  const { problems, alerts, failures, failedAt, told } = job.health;
+  const { problems, alerts, flaps, failures, failedAt, told } = job.health;
   const lasting = problems.filter(
     ({ finder, destination }) => destination ?? (finder !== 'failure' && finder !== 'clock'),
   );
   const ofDestinations = hasFailedDestination(job) ? { failures, failedAt } : { failures: 0 };
-  const health = { problems: lasting, alerts, ...ofDestinations, ...(job.destinations && { told }) };
+  const health = { problems: lasting, alerts, flaps, ...ofDestinations, ...(job.destinations && { told }) };
   job.health = withProblems(health, 'warning', warnings, turn.now);
   job.lastSuccessAt = turn.now;
   if (firstFoundBy(job.health, 'readiness')) noteTold(job, turn.now);
@@ -62,7 +63,10 @@ export function addWarnings(turn: Turn, job: Draft, found: Problem[]): void {
 /** Counts a result, and stores who is to hear of it. */
 export function noteResult(turn: Turn, job: Draft, result: FinalState, findings: Findings): void {
   if (result === 'cancelled') return;
-  queuePing(turn, job, hasFailedDestination(job) ? 'failed' : result);
+  const whole = hasFailedDestination(job) ? 'failed' : result;
+  queuePing(turn, job, whole);
+  countFlaps(job, whole === 'failed', turn.now);
+  alertOfSettling(turn, job, whole === 'failed');
   if (result === 'succeeded') return noteSuccess(turn, job, ofWholeJob(findings.warnings));
   const failure = findings.failure?.destination ? undefined : noteFailure(turn, job, findings);
   setHealth(job, { failures: job.health.failures + 1 });

@@ -106,6 +106,7 @@ export function combinationProblems(spec: JobSpec): FieldError[] {
     complain('pauseLimit', 'must be longer than 0, or "none"');
   const lateness = maxLateProblem(spec);
   if (lateness) complain('maxLate', lateness);
-  if (spec.pingMethod && !spec.ping) complain('pingMethod', 'needs "ping"');
+  for (const key of ['pingMethod', 'pingStart'] as const)
+    if (spec[key] !== undefined && !spec.ping) complain(key, 'needs "ping"');
   return problems;
 }

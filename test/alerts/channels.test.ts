@@ -1,65 +1,18 @@
 import fs from 'node:fs';
-import net from 'node:net';
-import { once } from 'node:events';
 import { describe, expect, test, vi } from 'vitest';
-import { condaProgram } from '../../scripts/conda-programs.js';
+import { mailAddressOf, mailServerIn } from '../../main/alerts/mail-server.js';
 import { pathsIn } from '../../main/base/paths.js';
 import { DAY } from '../../main/base/units.js';
 import { Owner } from '../../main/host/owner.js';
 import { Database } from '../../main/store/database.js';
-import { httpServer } from '../support/http-server.js';
-import { start } from '../support/processes.js';
+import { hasServices, receiver, servers } from '../support/alert-services.js';
+import { httpServer, reply } from '../support/http-server.js';
 import { sandbox, served } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 
 const IN_FILE = { LULL_SECRETS: 'file' };
-const getText = async (url) => (await fetch(url)).text();
 
-async function freePorts(count) {
-  const servers = Array.from({ length: count }, () => net.createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const places = servers.map((server) => `127.0.0.1:${server.address().port}`);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return places;
-}
-
-/** A real ntfy and a real Mailpit, which are down until `start`. */
-async function servers(box) {
-  const [ntfy, smtp, mailpit] = await freePorts(3);
-  const launch = (name, args) => {
-    const server = start(condaProgram(name), args, { env: box.env });
-    box.onClose(() => server.stop());
-  };
-  return {
-    ntfy: `http://${ntfy}/topic`,
-    smtp,
-    async start() {
-      launch('ntfy', ['serve', '--listen-http', ntfy, '--config', box.write('ntfy.yml', '')]);
-      const accounts = [
-        '--smtp-auth-file',
-        box.write('accounts', 'me:p@ss/word#\n'),
-        '--smtp-auth-allow-insecure',
-      ];
-      launch('mailpit', [
-        '--smtp',
-        smtp,
-        '--listen',
-        mailpit,
-        '--disable-version-check',
-        '--smtp-disable-rdns',
-        ...accounts,
-      ]);
-      await until(() =>
-        Promise.all([getText(`http://${ntfy}/v1/health`), getText(`http://${mailpit}/readyz`)]),
-      );
-    },
-    pushes: async () =>
-      (await getText(`http://${ntfy}/topic/json?poll=1`)).split('\n').filter(Boolean).map(JSON.parse),
-    mails: async () => JSON.parse(await getText(`http://${mailpit}/api/v1/messages`)).messages.reverse(),
-  };
-}
-
-describe.skipIf(!condaProgram('ntfy') || !condaProgram('mailpit'))('with ntfy and Mailpit', () => {
+describe.runIf(hasServices)('with ntfy and Mailpit', () => {
   async function withChannels(...flags) {
     const box = sandbox(IN_FILE);
     const real = await servers(box);
@@ -141,19 +94,94 @@ describe.skipIf(!condaProgram('ntfy') || !condaProgram('mailpit'))('with ntfy an
       stderr: expect.stringContaining('535'),
     });
   });
-});
 
-/** Takes JSON, and answers with the status that `judge` gives. Keeps what it has accepted. */
-async function receiver(judge = () => 200) {
-  const accepted = [];
-  const server = await httpServer((request, reply) => {
-    const json = JSON.parse(request.body);
-    const status = judge(json);
-    if (status < 300) accepted.push(json);
-    reply.writeHead(status, status === 429 ? { 'retry-after': '1' } : {}).end();
+  test('100 jobs that fail together are one push and one mail over TLS, which name them', async () => {
+    const box = sandbox(IN_FILE);
+    box.env.SSL_CERT_FILE = box.path('ca.pem');
+    const real = await servers(box, { withTls: true });
+    await real.start();
+    await box.json('alerts', 'add', 'phone', '--ntfy', real.ntfy);
+    await box.json(
+      'alerts',
+      'add',
+      'mail',
+      '--mail',
+      'me@example.org',
+      '--smtp',
+      `smtps://me:p@ss/word#@${real.smtp}`,
+    );
+    const names = Array.from({ length: 100 }, (_, n) => `fetch ${n}`);
+    await box.client.enqueueAll([
+      ...names.map((name) => ({ name, command: ['false'] })),
+      { name: 'backup', command: 'exit 2' },
+    ]);
+    await box.json('run-due');
+    const [pushes, mails] = [await real.pushes(), await real.mails()];
+    const title = expect.stringMatching(/^101 jobs: 101 failed/);
+    expect([pushes, mails]).toMatchObject([[{ title, priority: 4 }], [{ Subject: title }]]);
+    const [rare, common, list] = pushes[0].message.split('\n');
+    expect([rare, common]).toEqual(['backup failed: exit 2', 'Each of 100 jobs failed: exit 1']);
+    expect(list.trim().split(', ').sort()).toEqual(names.sort());
   });
-  return { url: `${server.url}/hook/T0KEN-of-the-hook`, accepted };
-}
+
+  test.each([
+    [301, 1, 0],
+    [302, 1, 0],
+    [303, 1, 0],
+    [307, 0, 1],
+    [308, 0, 1],
+  ])('a test behind a %i redirect exits %i, and ntfy has %i', async (status, code, count) => {
+    const box = sandbox(IN_FILE);
+    const real = await servers(box);
+    await real.start();
+    const front = await httpServer(({ url }, response) =>
+      response.writeHead(status, { location: new URL(url, real.ntfy).href }).end(),
+    );
+    await box.json('alerts', 'add', 'phone', '--ntfy', `${front.url}/topic`);
+    const stderr = code ? expect.stringContaining(`a redirect to ${new URL(real.ntfy).origin},`) : '';
+    expect(await box.lull('alerts', 'test', 'phone')).toMatchObject({ code, stderr });
+    expect(await real.pushes()).toHaveLength(count);
+  });
+
+  test('a wrong mail password is tried once and told on the phone, and the right one brings what has waited', async () => {
+    const { box, real } = await withChannels();
+    await real.start();
+    await box.client.api.call('secrets.set', { name: 'SMTP', value: 'wrong one' });
+    for (const name of ['a', 'b']) {
+      await box.json('add', name, '--', 'false');
+      await box.json('run-due');
+    }
+    expect(box.read('state/lull.log').match(/could not send.*535/g)).toHaveLength(1);
+    expect(
+      (await real.pushes())
+        .map(({ message }) => message)
+        .join('\n')
+        .match(/Alerts to.*/g),
+    ).toEqual(['Alerts to "mail" do not arrive: the mail server answered 535']);
+    await box.client.api.call('secrets.set', { name: 'SMTP', value: 'p@ss/word#' });
+    await box.json('run-due');
+    expect(await real.mails()).toMatchObject([{ Subject: expect.stringMatching(/^2 jobs: 2 failed/) }]);
+    expect((await box.json('status')).warnings).toEqual([]);
+  });
+
+  test('an account has any password, and one wrong address of two is a fault', async () => {
+    const box = sandbox(IN_FILE);
+    const real = await servers(box, { mailpitFlags: ['--smtp-allowed-recipients', '^me@'] });
+    await real.start();
+    const account = { smtp: real.smtp, user: 'me@example.org', password: '100%41/?#' };
+    const target = 'me@example.org, mee@example.org';
+    await box.client.api.call('alerts.add', { name: 'mail', kind: 'mail', target, ...account });
+    const refused = 'the mail server refuses mee@example.org';
+    expect(await box.lull('alerts', 'test', 'mail')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(refused),
+    });
+    await box.json('add', 'a', '--', 'false');
+    await box.json('run-due');
+    expect(await real.mails()).toHaveLength(2);
+    expect((await box.json('alerts', 'ls')).channels).toMatchObject([{ waiting: 0, trouble: refused }]);
+  });
+});
 
 test('stand-ins for Slack and Discord get plain text within their limits, also after a 429', async () => {
   const box = await served(IN_FILE);
@@ -175,6 +203,35 @@ test('stand-ins for Slack and Discord get plain text within their limits, also a
   expect(discord.accepted).toMatchObject([
     { content: expect.stringContaining('\\@everyone \\*b\\*'), allowed_mentions: { parse: [] } },
   ]);
+});
+
+test('Discord is asked to confirm, and gets its links whole', async () => {
+  const [box, discord] = [sandbox(IN_FILE), await receiver()];
+  await box.json('alerts', 'add', 'chat', '--discord', `${discord.url}?thread_id=7`, '--events', 'reminder');
+  await box.json('add', 'read', '--remind', 'a_b https://example.org/a-b_c#d *e*');
+  await box.json('run-due');
+  expect(discord.requests[0].url).toMatch(/\?thread_id=7&wait=true$/);
+  expect(discord.accepted[0].content).toContain('a\\_b https://example.org/a-b_c#d \\*e\\*');
+});
+
+test("a web page is no service's answer", async () => {
+  const [box, site] = [sandbox(IN_FILE), await httpServer(reply('<!DOCTYPE html><p>Log in'))];
+  await box.json('alerts', 'add', 'chat', '--slack', `${site.url}/hook`);
+  expect(await box.lull('alerts', 'test', 'chat')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('a web page'),
+  });
+});
+
+test.each([
+  ['smtps://me:a#b/c%zz?@d@mail.example.org:2465', ['me', 'a#b/c%zz?@d', 'smtps://mail.example.org:2465']],
+  ['smtp://me%40example.org:a%23b@mail.example.org', ['me@example.org', 'a#b', 'smtp://mail.example.org']],
+  ['smtp://me@example.org:50%@[::1]:25', ['me@example.org', '50%', 'smtp://[::1]:25']],
+  [mailAddressOf('mail.example.org:465', 'me', '$& %41'), ['me', '$& %41', 'smtps://mail.example.org:465']],
+  [mailAddressOf('mail.example.org'), ['', '', 'smtp://mail.example.org']],
+])('the mail server %s is read as typed', (address, parts) => {
+  const { user, password, url } = mailServerIn(address);
+  expect([user, password, url.href]).toEqual(parts);
 });
 
 test('one channel holds up no other, shows when it keeps failing, and then gets all in order', async () => {

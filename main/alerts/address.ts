@@ -1,0 +1,13 @@
+import { type AlertChannel, secretOfChannel } from '../catalog/alerts.js';
+import { fillUrl, namesInText } from '../secrets/references.js';
+import type { SecretStore } from '../secrets/store.js';
+
+export const filledIn = async (written: string, secrets: SecretStore): Promise<string> =>
+  fillUrl(written, await secrets.require(namesInText(written)));
+
+/** It is a secret, and may itself name secrets, such as a mail server's password. */
+export async function addressOf({ name, kind }: AlertChannel, secrets: SecretStore): Promise<string> {
+  if (kind === 'command') return '';
+  const [written = ''] = (await secrets.require([secretOfChannel(name)])).values();
+  return filledIn(written, secrets);
+}
