@@ -30,15 +30,13 @@ export const pingWarnings = (store: Store): string[] =>
         `The ${job === undefined ? 'heartbeat' : `ping of ${job}`} did not get through: ${refusal}`,
     );
 
-export const outboxWarnings = (store: Store): string[] => [
-  ...channelsIn(store).flatMap(({ name }) => {
+export const channelWarnings = (store: Store): string[] =>
+  channelsIn(store).flatMap(({ name }) => {
     const trouble = troubleOfChannel(store, name);
     if (trouble) return `Alerts to "${name}" do not arrive: ${trouble}`;
     const lost = undeliverableTo(store, name);
     return lost.length ? describeUndeliverable(name, lost) : [];
-  }),
-  ...pingWarnings(store),
-];
+  });
 
 /** When Lull must next be running for the outbox's sake; Infinity for never. */
 export const nextSending = (store: Store, now: number): number =>

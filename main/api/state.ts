@@ -1,6 +1,6 @@
 import { followHeartbeat } from '../alerts/heartbeat.js';
 import { endRests } from '../alerts/rule.js';
-import { outboxWarnings } from '../alerts/standing.js';
+import { channelWarnings, pingWarnings } from '../alerts/standing.js';
 import { LullError, badInput, messageOf } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
 import { MINUTE, SECOND, toIso } from '../base/units.js';
@@ -70,6 +70,7 @@ async function signalsView({ engine, signals, store }: StateParts): Promise<Sign
 
 function status({ engine, store, role, paths, warnings }: StateParts): Status {
   const hold = store.getMeta('hold') ?? 0;
+  const ofChannels = channelWarnings(store);
   return {
     role,
     pid: process.pid,
@@ -82,8 +83,10 @@ function status({ engine, store, role, paths, warnings }: StateParts): Status {
       ...(engine.fault ? [engine.fault] : []),
       ...warnings,
       ...linkWarnings(store),
-      ...outboxWarnings(store),
+      ...ofChannels,
+      ...pingWarnings(store),
     ],
+    channelWarnings: ofChannels,
   };
 }
 

@@ -200,6 +200,8 @@ export interface Status {
   lastCancelAll: string | null;
   /** What the user should know: a store that cannot be written, or one restored from its backup. */
   warnings: string[];
+  /** Those of `warnings` that are about a channel. */
+  channelWarnings: string[];
 }
 
 /** The few jobs that matter most right now, at a cost that does not grow with the store. */

@@ -150,7 +150,7 @@ function section(title: string, items: Item[]): Item[] {
 
 export function trayMenu(state: TrayState, actions: TrayActions, now: number): Item[] {
   const { call, open, quit } = actions;
-  const { hold, warnings } = state.status;
+  const { hold, warnings, channelWarnings } = state.status;
   const itemsOf = (jobs: JobView[]) => jobs.map((job) => jobItem(job, wordsOf(job), actions));
   const { all } = state.counts;
   const unlisted = all - state.listed.length;
@@ -179,7 +179,13 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
     SEPARATOR,
     ...section(
       'Needs attention',
-      warnings.slice(0, 3).map((warning) => ({ label: label(warning, 90), click: () => open() })),
+      warnings
+        .slice(0, 3)
+        .map((warning) => ({
+          label: label(warning, 90),
+          click: () =>
+            open(channelWarnings.includes(warning) ? { screen: 'settings', section: 'alerts' } : undefined),
+        })),
     ),
     ...section(
       'Overridden',

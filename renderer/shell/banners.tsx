@@ -38,7 +38,11 @@ export function Banners({ status: { value, error } }: { status: Live<Status> }) 
   return (
     <>
       {[...(value?.warnings ?? []), ...(error ? [messageOf(error)] : [])].map((warning) => (
-        <Banner icon="warning" text={sentence(warning)} />
+        <Banner icon="warning" text={sentence(warning)}>
+          {value?.channelWarnings.includes(warning) && (
+            <Button onClick={() => go({ screen: 'settings', section: 'alerts' })}>Show the channel</Button>
+          )}
+        </Banner>
       ))}
       {hold && (
         <Banner icon="paused" text={`All jobs are paused${until}.`}>

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { outboxWarnings } from '../../main/alerts/standing.js';
+import { channelWarnings } from '../../main/alerts/standing.js';
 import { HOUR, MINUTE } from '../../main/base/units.js';
 import { fails } from '../support/scheduler.js';
 import { sending } from '../support/sending.js';
@@ -34,7 +34,7 @@ describe('a channel that takes nothing', () => {
     ]);
     expect(lull.titles()).toEqual(['a failed', 'Alerts to "dead" do not arrive']);
     expect(store.outbox.undeliverable('alert')).toMatchObject([{ to: 'dead', job: 'a' }]);
-    expect(outboxWarnings(store)).toEqual([expect.stringContaining('"dead" do not arrive')]);
+    expect(channelWarnings(store)).toEqual([expect.stringContaining('"dead" do not arrive')]);
   });
 
   test('for a while is told only after half an hour, and its notification goes when it is back', async () => {
@@ -57,7 +57,7 @@ describe('a channel that takes nothing', () => {
       { work: { a: fails }, answer, signals: { network: 'offline' } },
     );
     await lull.advance('8d1m');
-    expect(outboxWarnings(lull.machine.store)).toEqual([]);
+    expect(channelWarnings(lull.machine.store)).toEqual([]);
     isOnline = true;
     await lull.setSignals({ network: 'unmetered' });
     await lull.advance('1s');
@@ -197,7 +197,7 @@ test('whatever the refusals, kills and outages, each event is delivered or shown
       expect([...jobsOf(lull.taken()), ...jobsOf(lost)].sort()).toEqual(names.toSorted());
       expect([...new Set(jobsOf(lull.taken('other')))].sort()).toEqual(names.toSorted());
       expect(store.outbox.queues()).toEqual([]);
-      expect(outboxWarnings(store).length > 0).toBe(lost.length > 0);
+      expect(channelWarnings(store).length > 0).toBe(lost.length > 0);
       await lull.close();
     }),
     { numRuns: 150 },

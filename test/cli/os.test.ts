@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { MINUTE } from '../../main/base/units.js';
+import { cron } from '../../main/platform/posix/cron.js';
+import { httpServer } from '../support/http-server.js';
 import { installCopy } from '../support/installs.js';
 import { run } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
@@ -125,6 +127,31 @@ test('status and doctor go by the OS, not by what Lull remembers', async () => {
   expect(code).toBe(1);
   expect(stdout).toMatch(/fault +OS wake-up.*\n.*lull os install/);
 });
+
+test('the OS wakes Lull for the heartbeat, and for an alert at the time that its service has asked for', async () => {
+  const box = await installed({ LULL_SECRETS: 'file' });
+  const service = await httpServer(({ method }, response) =>
+    response.writeHead(method === 'GET' ? 200 : 429, { 'retry-after': '7200' }).end(),
+  );
+  await box.json('settings', 'set', `heartbeat=${service.url}/beat`);
+  expect(minutesAway(await nextWake(box))).toBeLessThan(2);
+  await box.json('run-due');
+  expect(minutesAway(await nextWake(box)) / 60).toBeCloseTo(23, 1);
+  await box.json('alerts', 'add', 'hook', '--webhook', service.url);
+  await box.json('add', 'a', '--notify', 'never', '--', 'false');
+  await box.json('run-due');
+  expect(minutesAway(await nextWake(box)) / 60).toBeCloseTo(2, 1);
+});
+
+test.skipIf(cron.obstacle() === undefined)(
+  'without a cron daemon, doctor does not say that the OS wakes Lull',
+  async () => {
+    const { stdout } = await (await installed()).lull('doctor');
+    expect(stdout).toMatch(
+      /warning +owner +nothing is running jobs[^]*fault +OS wake-up.*daemon is not running/,
+    );
+  },
+);
 
 test('a crontab that cannot be read is never overwritten; the job is kept, and arming is tried again', async () => {
   const box = await installed();

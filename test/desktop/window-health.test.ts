@@ -70,8 +70,7 @@ describeWindow('health, alerts and costs, by keyboard in the smallest window', (
     const [hook, monitor] = [await receiver(() => 400), await httpServer(reply('OK'))];
     await ui.call('alerts.add', { name: 'hook', kind: 'webhook', target: hook.url });
     await box.finish({ name: 'odd', command: 'false' });
-    await ui.press('Control+,');
-    await ui.tab('Alerts').click();
+    await ui.button('Show the channel').click();
     await ui.sees('1 alert could not be delivered to hook');
     await page.locator('form select').selectOption('mail');
     for (const [label, text] of [
