@@ -12,7 +12,7 @@ const FLOORS = [
   ['api', 'socket'],
   ['checks', 'alerts'],
   ['workers', 'triggers', 'links', 'signals', 'notify', 'wake', 'simulation'],
-  ['secrets'],
+  ['secrets', 'outbox'],
   ['platform'],
   ['recipes', 'importers', 'views'],
   ['store', 'jobs', 'env-file'],

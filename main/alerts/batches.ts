@@ -6,9 +6,9 @@ import type { Alert } from '../engine/index.js';
 /** A program reads one event more easily than a digest, and minds no second message. */
 const mergesFrom = (kind: ChannelKind): number => (kind === 'webhook' || kind === 'command' ? 4 : 2);
 
-/** What the user is to read or answer must not be lost among failures. A report is a digest already. */
-function topicOf({ event }: Alert, index: number): string {
-  if (event === 'report') return String(index);
+/** What the user is to read or answer must not be lost among failures. Lull's own words go alone. */
+function topicOf({ event, channel }: Alert, index: number): string {
+  if (event === 'report' || channel) return String(index);
   return ['question', 'reminder', 'news'].includes(event) ? event : 'health';
 }
 

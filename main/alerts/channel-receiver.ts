@@ -3,10 +3,10 @@ import { SECOND, plural } from '../base/units.js';
 import type { AlertChannel } from '../catalog/alerts.js';
 import { type OutboxQueue, type Waiting, channelsIn } from '../engine/index.js';
 import { batchesOf } from './batches.js';
-import type { Receiver } from './outbox.js';
+import type { Receiver } from '../outbox/outbox.js';
 import { type SendingParts, unlessOffline } from './parts.js';
-import { KEEPS_FAILING, type Verdict, recordOf } from './rule.js';
-import { queueOfChannel } from './standing.js';
+import { KEEPS_FAILING, type Verdict, recordOf } from '../outbox/rule.js';
+import { queueOfChannel, troubleOfChannel } from '../outbox/standing.js';
 import { recordChannelTry } from './trouble.js';
 
 /** An alert waits for others until none has come for `quiet`, and for `longest` at most. */
@@ -51,11 +51,15 @@ export class ChannelReceiver implements Receiver {
     const queue = queueOfChannel(to);
     const channel = channelsIn(store).find(({ name }) => name === to);
     if (!channel) return this.parts.engine.submit(() => store.outbox.clear(queue));
+    const waiting = store.outbox.waiting(queue);
+    const outdated = waiting.filter((alert) => alert.channel && !troubleOfChannel(store, alert.channel));
+    if (outdated.length)
+      return this.parts.engine.submit(() => store.outbox.remove(outdated.map(({ id }) => id)));
     const gathered = this.gathering.get(to);
     if (gathered) gathered.isSent = true;
     const earliest = clock.monotonic() - (PACE.burst - 1) * PACE.every;
     this.freeAt.set(to, Math.max(this.freeAt.get(to) ?? earliest, earliest) + PACE.every);
-    const [first = [], ...later] = batchesOf(store.outbox.waiting(queue), channel.kind);
+    const [first = [], ...later] = batchesOf(waiting, channel.kind);
     await this.deliver(channel, first, later, quit);
   }
 

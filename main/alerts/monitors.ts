@@ -1,9 +1,9 @@
 import { logLine } from '../base/own-log.js';
 import type { OutboxQueue, Store } from '../engine/index.js';
-import type { Receiver } from './outbox.js';
+import type { Receiver } from '../outbox/outbox.js';
 import { type SendingParts, unlessOffline } from './parts.js';
-import { type Verdict, recordOf, recordTry, setRecord } from './rule.js';
-import { isStillPinged } from './standing.js';
+import { type Verdict, recordOf, recordTry, setRecord } from '../outbox/rule.js';
+import { isStillPinged } from '../outbox/standing.js';
 
 /** A monitor expects each ping at its time, so one that it refuses must not hold up the next. */
 const ofThisPing = (verdict: Verdict): Verdict =>

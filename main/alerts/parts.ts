@@ -3,7 +3,7 @@ import type { Engine } from '../engine/index.js';
 import type { Logs } from '../store/logs.js';
 import type { NetworkParts } from '../workers/network/parts.js';
 import type { ProcessParts } from '../workers/process/process.js';
-import { OFFLINE_PAUSE, type Verdict } from './rule.js';
+import { OFFLINE_PAUSE, type Verdict } from '../outbox/rule.js';
 
 /** What it takes to reach a channel or a monitor. */
 export type AlertParts = NetworkParts &

@@ -1,9 +1,9 @@
 import { SECOND } from '../base/units.js';
 import type { Ping } from '../engine/index.js';
 import type { NetworkParts } from '../workers/network/parts.js';
-import { filledIn } from './address.js';
+import { filledIn } from '../secrets/addresses.js';
 import { type Request, attempt, causeOf, request } from './request.js';
-import type { Verdict } from './rule.js';
+import type { Verdict } from '../outbox/rule.js';
 
 /* What Healthchecks and Uptime Kuma are sent, and what their answers mean. */
 

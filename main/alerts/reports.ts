@@ -2,7 +2,7 @@ import { DAY, SECOND } from '../base/units.js';
 import { REPORT_DAYS } from '../catalog/alerts.js';
 import { channelsIn, isAnyCatchingUp, nextReport, setChannel } from '../engine/index.js';
 import type { reportOf } from '../views/report.js';
-import type { Source } from './outbox.js';
+import type { Source } from '../outbox/outbox.js';
 
 /** How often a report that is due looks whether the jobs have caught up. */
 const RECHECK = 2 * SECOND;

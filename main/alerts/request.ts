@@ -8,7 +8,7 @@ import { Failure } from '../workers/network/failure.js';
 import type { NetworkParts } from '../workers/network/parts.js';
 import { describeStatus, isSuccess, readUpTo, statusFailure } from '../workers/network/reply.js';
 import { webUrl } from '../workers/network/send.js';
-import type { Verdict } from './rule.js';
+import type { Verdict } from '../outbox/rule.js';
 
 /* One request to a channel or a monitor, and what its answer means. */
 
@@ -55,7 +55,8 @@ export async function request(
   if (judged) return judged;
   if (isSuccess(status)) return { is: 'delivered' };
   if (LOSES_THE_BODY.includes(status)) {
-    const place = webUrl(headers.get('location') ?? '', reply.url)?.origin;
+    const { origin } = webUrl(headers.get('location') ?? '', reply.url) ?? {};
+    const place = origin === reply.url.origin ? 'another path' : origin;
     const advice = 'which would lose the message. Check the address, or give the one that it has moved to';
     const why = `${reply.url.host} answered ${status}, a redirect${place ? ` to ${place}` : ''}, ${advice}`;
     return { is: 'refused', ...causeOf(why, `the server answered ${describeStatus(status)}`) };

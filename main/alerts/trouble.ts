@@ -1,8 +1,8 @@
 import type { Notice } from '../contract/notices.js';
 import { type Turn, channelsIn } from '../engine/index.js';
 import { owe } from '../notify/owed.js';
-import { type Verdict, recordTry } from './rule.js';
-import { queueOfChannel } from './standing.js';
+import { type Verdict, recordTry } from '../outbox/rule.js';
+import { queueOfChannel } from '../outbox/standing.js';
 
 /** Stores what has come of a try at a channel. Of one that is dead, the desktop and the other channels hear once. */
 export function recordChannelTry(turn: Turn, name: string, ids: number[], verdict: Verdict): void {
@@ -33,5 +33,6 @@ export function recordChannelTry(turn: Turn, name: string, ids: number[], verdic
         runId: 0,
         at: now,
         message,
+        channel: name,
       });
 }

@@ -1,7 +1,7 @@
 import { mailAddressOf, mailServerIn } from '../alerts/mail-server.js';
 import type { SendingParts } from '../alerts/parts.js';
-import { recordOf, setRecord } from '../alerts/rule.js';
-import { queueOfChannel, undeliverableTo } from '../alerts/standing.js';
+import { recordOf, setRecord } from '../outbox/rule.js';
+import { queueOfChannel, undeliverableTo } from '../outbox/standing.js';
 import { LullError, badInput } from '../base/errors.js';
 import { DAY, toIso } from '../base/units.js';
 import { type AlertChannel, DEFAULT_EVENTS, REPORT_DAYS, secretOfChannel } from '../catalog/alerts.js';
@@ -73,9 +73,9 @@ function split(channel: NewChannel): { where: string; address?: string } {
 
 function viewOf(
   store: Store,
-  { name, kind, where, events, after, withLog, report }: AlertChannel,
+  { name, kind, where, from, events, after, withLog, report }: AlertChannel,
 ): ChannelView {
-  const { trouble = null, rest } = recordOf(store, queueOfChannel(name));
+  const { trouble = null, why, rest } = recordOf(store, queueOfChannel(name));
   const waiting = store.outbox.count(queueOfChannel(name));
   const undeliverable = undeliverableTo(store, name).map(({ event, job, message, at, refusal }) => ({
     event,
@@ -89,12 +89,14 @@ function viewOf(
     name,
     kind,
     where,
+    from,
     events,
     after,
     withLog,
     report: report ?? null,
     trouble,
     waiting,
+    lastFailure: (waiting && why) || null,
     nextTryAt,
     undeliverable,
   };

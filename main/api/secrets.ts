@@ -1,5 +1,5 @@
-import { endRests, setRecord } from '../alerts/rule.js';
-import { queueOfChannel } from '../alerts/standing.js';
+import { endRests, setRecord } from '../outbox/rule.js';
+import { queueOfChannel } from '../outbox/standing.js';
 import { recordChannelTry } from '../alerts/trouble.js';
 import { logged } from '../base/own-log.js';
 import { describeProblem, missingSecret } from '../catalog/problems.js';

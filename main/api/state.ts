@@ -1,6 +1,6 @@
-import { followHeartbeat } from '../alerts/heartbeat.js';
-import { endRests } from '../alerts/rule.js';
-import { channelWarnings, pingWarnings } from '../alerts/standing.js';
+import { restartHeartbeat } from '../outbox/heartbeat.js';
+import { endRests } from '../outbox/rule.js';
+import { channelWarnings, pingWarnings } from '../outbox/standing.js';
 import { LullError, badInput, messageOf } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';
 import { MINUTE, SECOND, toIso } from '../base/units.js';
@@ -120,7 +120,7 @@ export const handlers: Handlers<'state', StateParts> = {
       file.forgetDeleted();
     }
     if (patch.heartbeat !== undefined) {
-      await engine.submit((turn) => followHeartbeat(turn, settings.current.heartbeat));
+      await engine.submit((turn) => restartHeartbeat(turn, settings.current.heartbeat));
       events.publish({ type: 'status' });
     }
     if (patch.proxy !== undefined || patch.noProxy !== undefined)

@@ -6,7 +6,7 @@ import { shellWord } from '../base/quote.js';
 import { describeDuration, describeSize, plural } from '../base/units.js';
 import type { Api } from '../contract/methods.js';
 import type { DoctorCheck, Finding, Role } from '../contract/views.js';
-import { type Engine, UNFINISHED_STATES, UNWELL, linksOf } from '../engine/index.js';
+import { type Engine, UNFINISHED_STATES, UNWELL, isFlapping, linksOf } from '../engine/index.js';
 import { unexpandedIn } from '../jobs/warnings/unexpanded.js';
 import { searchPathOf } from '../platform/environment.js';
 import type { Platform } from '../platform/platform.js';
@@ -164,6 +164,12 @@ async function checkJobs({ store, readiness }: DoctorParts, api: Pick<Api, 'call
     ...unwell.map(({ name, health, problem }) =>
       (health === 'warning' ? warning : fault)(`${name}: ${problem}`, `See "lull why ${shellWord(name)}".`),
     ),
+    ...open
+      .filter((job) => isFlapping(job) && !job.paused)
+      .slice(0, MAX_NAMED)
+      .map(({ spec: { name } }) =>
+        warning(`${name} is flapping`, `See "lull history ${shellWord(name)} --failed".`),
+      ),
     ...(more > 0
       ? [warning(`${more} more are not well`, `See "lull ls --health ${UNWELL.join(',')}".`)]
       : []),

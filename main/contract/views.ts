@@ -268,12 +268,14 @@ export interface LogChunk {
   size: number;
 }
 
-export interface ChannelView extends Omit<AlertChannel, 'reportAt' | 'report' | 'from' | 'isHeld'> {
+export interface ChannelView extends Omit<AlertChannel, 'reportAt' | 'report' | 'isHeld'> {
   report: AlertChannel['report'] | null;
   /** Why its alerts do not arrive. */
   trouble: string | null;
   /** The alerts that have yet to arrive. */
   waiting: number;
+  /** Why the last try has failed, while alerts wait. */
+  lastFailure: string | null;
   /** When they are next tried, after a try that has failed. */
   nextTryAt: string | null;
   /** The alerts that were refused or given up, oldest first. */

@@ -179,14 +179,15 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
     SEPARATOR,
     ...section(
       'Needs attention',
-      warnings
-        .slice(0, 3)
-        .map((warning) => ({
-          label: label(warning, 90),
-          click: () =>
-            open(channelWarnings.includes(warning) ? { screen: 'settings', section: 'alerts' } : undefined),
-        })),
+      warnings.slice(0, 3).map((warning) => ({
+        label: label(warning, 90),
+        click: () =>
+          open(channelWarnings.includes(warning) ? { screen: 'settings', section: 'alerts' } : undefined),
+      })),
     ),
+    ...(warnings.length > 3
+      ? [{ label: `${warnings.length - 3} more warnings in the window…`, click: () => open() }, SEPARATOR]
+      : []),
     ...section(
       'Overridden',
       state.status.overridden.map((one) => overrideItem(one, actions, now)),

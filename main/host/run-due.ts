@@ -1,4 +1,4 @@
-import { hasUntried } from '../alerts/standing.js';
+import { hasUntried } from '../outbox/standing.js';
 import { reachOrTake } from '../socket/reach.js';
 import { LullError } from '../base/errors.js';
 import type { Paths } from '../base/paths.js';

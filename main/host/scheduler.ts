@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { ChannelReceiver } from '../alerts/channel-receiver.js';
-import { heartbeat } from '../alerts/heartbeat.js';
+import { heartbeat } from '../outbox/heartbeat.js';
 import { monitors } from '../alerts/monitors.js';
-import { Outbox } from '../alerts/outbox.js';
+import { Outbox } from '../outbox/outbox.js';
 import { reports } from '../alerts/reports.js';
 import { claimSocketAddress } from '../socket/address.js';
 import { type Server, serve } from '../socket/server.js';

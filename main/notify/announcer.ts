@@ -1,5 +1,5 @@
-import type { Receiver } from '../alerts/outbox.js';
-import { type Verdict, recordTry } from '../alerts/rule.js';
+import type { Receiver } from '../outbox/outbox.js';
+import { type Verdict, recordTry } from '../outbox/rule.js';
 import { logged } from '../base/own-log.js';
 import { SECOND } from '../base/units.js';
 import type { Api, Publisher } from '../contract/methods.js';

@@ -1,4 +1,4 @@
-import { troubleOfChannel } from '../alerts/standing.js';
+import { troubleOfChannel } from '../outbox/standing.js';
 import { DAY } from '../base/units.js';
 import type { Notice } from '../contract/notices.js';
 import {

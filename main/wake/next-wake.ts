@@ -1,4 +1,4 @@
-import { nextSending } from '../alerts/standing.js';
+import { nextSending } from '../outbox/standing.js';
 import { MINUTE, SECOND } from '../base/units.js';
 import {
   type Clock,

@@ -4,13 +4,14 @@ import { describeTime } from '../../main/base/units.js';
 import { CHANNEL_KINDS } from '../../main/catalog/alerts.js';
 import type { Settings } from '../../main/contract/settings.js';
 import type { ChannelView } from '../../main/contract/views.js';
+import { describeGets } from '../../main/words/channels.js';
 import { call } from '../lib/bridge.js';
 import { counted } from '../lib/format.js';
 import { attempt, say } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
 import { Button, Card, Failure } from '../ui/controls.js';
 import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
-import { ChannelForm } from './channel-form.js';
+import { ChannelForm, editChannel } from './channel-form.js';
 import { Setting, TextSetting } from './setting.js';
 
 /** Of the alerts that could not be delivered, the latest. */
@@ -23,20 +24,17 @@ function askToRemove({ name, waiting }: ChannelView): void {
   }
   showDialog(
     <Dialog title={`Remove ${name}?`} size="small" action={{ label: 'Remove', run: () => attempt(remove()) }}>
-      <p>It gets no more alerts{waiting > 0 && `, nor the ${counted(waiting, 'alert')} that wait for it`}.</p>
+      <p>
+        It gets no more alerts
+        {waiting > 0 && `, nor the ${counted(waiting, 'alert')} that it has yet to take`}.
+      </p>
     </Dialog>,
   );
 }
 
 function Channel({ channel }: { channel: ChannelView }) {
-  const { name, kind, where, events, after, report, withLog, trouble, waiting, nextTryAt } = channel;
+  const { name, kind, where, trouble, waiting, lastFailure, nextTryAt } = channel;
   const [test, setTest] = useState<{ isBusy?: boolean; error?: unknown }>({});
-  const gets = [
-    ...events,
-    after > 1 && `after ${after} failures`,
-    report && `a ${report} report`,
-    withLog && 'with the log',
-  ];
   function sendTest() {
     setTest({ isBusy: true });
     call('alerts.test', { name }).then(
@@ -50,11 +48,14 @@ function Channel({ channel }: { channel: ChannelView }) {
   return (
     <Setting
       title={name}
-      detail={`${CHANNEL_KINDS[kind][0]}, ${where}. Gets: ${gets.filter(Boolean).join(', ')}.${waiting ? ` ${counted(waiting, 'alert')} yet to arrive${nextTryAt ? `; the next try is ${describeTime(Date.parse(nextTryAt), Date.now())}` : ''}.` : ''}`}
-      error={test.error ?? trouble}
+      detail={`${CHANNEL_KINDS[kind][0]}, ${where}. Gets: ${describeGets(channel)}.${waiting ? ` ${counted(waiting, 'alert')} yet to arrive${nextTryAt ? `; the next try is ${describeTime(Date.parse(nextTryAt), Date.now())}` : ''}.` : ''}`}
+      error={test.error ?? trouble ?? lastFailure}
     >
       <Button aria-label={`Test ${name}`} disabled={test.isBusy} onClick={sendTest}>
         {test.isBusy ? 'Testing…' : 'Test'}
+      </Button>
+      <Button aria-label={`Change ${name}`} onClick={() => editChannel(channel)}>
+        Change…
       </Button>
       <Button aria-label={`Remove ${name}`} onClick={() => askToRemove(channel)}>
         Remove

@@ -2,7 +2,10 @@ import { useState } from 'preact/hooks';
 import { ALERT_EVENTS, type AlertEvent, CHANNEL_KINDS, DEFAULT_EVENTS } from '../../main/catalog/alerts.js';
 import { entriesOf } from '../../main/catalog/definition.js';
 import type { NewChannel } from '../../main/contract/methods.js';
+import type { ChannelView } from '../../main/contract/views.js';
+import { Atom, useAtom } from '../lib/atom.js';
 import { call } from '../lib/bridge.js';
+import { inNextFrame } from '../lib/frame.js';
 import { sentence } from '../lib/format.js';
 import { say } from '../lib/toasts.js';
 import { Button, Card, Check, Failure, Select } from '../ui/controls.js';
@@ -27,8 +30,19 @@ const BLANK = {
   after: 1,
 } satisfies NewChannel;
 
+/** It outlives the page, which is left to make a secret. */
+const typed = new Atom<NewChannel>(BLANK);
+const setChannel = (channel: NewChannel) => typed.set(channel);
+
+/** Fills in all but the address, which is a secret. */
+export function editChannel({ name, kind, where, from, events, after, withLog, report }: ChannelView): void {
+  const target = kind === 'mail' || kind === 'command' ? where : '';
+  setChannel({ name, kind, target, from, events, after, withLog, report: report ?? undefined });
+  inNextFrame(() => document.querySelector<HTMLElement>('.channel-form input:placeholder-shown')?.focus());
+}
+
 export function ChannelForm({ taken }: { taken: string[] }) {
-  const [channel, setChannel] = useState<NewChannel>(BLANK);
+  const channel = useAtom(typed);
   const [error, setError] = useState<unknown>();
   const { kind, name, target, events = [] } = channel;
   const [, targetWords, example] = CHANNEL_KINDS[kind];
@@ -47,8 +61,8 @@ export function ChannelForm({ taken }: { taken: string[] }) {
   );
 
   async function save(): Promise<void> {
-    const { smtp, user, password, ...common } = channel;
-    const ofMail = { smtp: smtp || undefined, user: user?.trim() || undefined, password };
+    const { smtp, user, password, from, ...common } = channel;
+    const ofMail = { smtp: smtp || undefined, user: user?.trim() || undefined, password, from };
     await call('alerts.add', { ...common, name: name.trim(), ...(kind === 'mail' && ofMail) });
     say({ text: `Saved ${name.trim()}. Press Test to try it.` });
     setChannel(BLANK);
@@ -101,7 +115,7 @@ export function ChannelForm({ taken }: { taken: string[] }) {
             checked={channel.report !== undefined}
             onChange={(on) => change({ report: on ? 'weekly' : undefined })}
           >
-            A weekly report
+            A {channel.report ?? 'weekly'} report
           </Check>
           <Check checked={channel.withLog ?? false} onChange={(withLog) => change({ withLog })}>
             The end of the log, too

@@ -5,6 +5,7 @@ import { pathsIn } from '../../main/base/paths.js';
 import { DAY } from '../../main/base/units.js';
 import { Owner } from '../../main/host/owner.js';
 import { Database } from '../../main/store/database.js';
+import { SqliteStore } from '../../main/store/store.js';
 import { hasServices, receiver, servers } from '../support/alert-services.js';
 import { httpServer, reply } from '../support/http-server.js';
 import { sandbox, served } from '../support/sandbox.js';
@@ -212,6 +213,42 @@ test('Discord is asked to confirm, and gets its links whole', async () => {
   await box.json('run-due');
   expect(discord.requests[0].url).toMatch(/\?thread_id=7&wait=true$/);
   expect(discord.accepted[0].content).toContain('a\\_b https://example.org/a-b_c#d \\*e\\*');
+});
+
+test('a digest that is too long for Discord keeps each cause', async () => {
+  const [box, discord] = [sandbox(IN_FILE), await receiver()];
+  await box.json('alerts', 'add', 'chat', '--discord', discord.url);
+  const job = (_, n) => ({
+    name: `a job with a name that is long, number ${n}`,
+    command: `exit ${1 + (n % 3)}`,
+  });
+  await box.client.enqueueAll(Array.from({ length: 90 }, job));
+  await box.json('run-due');
+  expect(
+    discord.accepted[0].content.match(/Each of 30 jobs failed: exit \d\n.*, and \d+ more$/gm),
+  ).toHaveLength(3);
+});
+
+test('an alert that is late says when it is from', async () => {
+  const [box, slack] = [sandbox(IN_FILE), await receiver()];
+  await box.json('add', 'a', '--', 'true');
+  await box.json('alerts', 'add', 'chat', '--slack', slack.url);
+  const db = new Database(box.path('state/lull.db'));
+  const alert = {
+    kind: 'alert',
+    event: 'failed',
+    job: 'b',
+    runId: 0,
+    at: Date.now() - DAY,
+    message: 'exit 7',
+  };
+  new SqliteStore(db).outbox.add('chat', alert);
+  db.close();
+  expect((await box.lull('alerts', 'test', 'chat')).stdout).toContain(
+    'yet to take 1 alert, when Lull next runs',
+  );
+  await box.json('run-due');
+  expect(slack.accepted[1].text).toMatch(/\nThis is late, from .*\d\d:\d\d\.\nexit 7$/);
 });
 
 test("a web page is no service's answer", async () => {

@@ -132,6 +132,20 @@ describe('monitors', () => {
     expect((await box.json('status')).warnings).toEqual([]);
   });
 
+  test('a heartbeat that was refused is tried again when it is set again', async () => {
+    const [box, monitor] = [sandbox(), await httpServer(reply('OK (not found)'))];
+    const warningsAfterSetting = async () => {
+      await box.json('settings', 'set', `heartbeat=${monitor.url}/uuid`);
+      await box.json('run-due');
+      return (await box.json('status')).warnings;
+    };
+    expect(await warningsAfterSetting()).toEqual([
+      expect.stringMatching(/^The heartbeat did not get through/),
+    ]);
+    monitor.answer(reply('OK'));
+    expect([await warningsAfterSetting(), monitor.requests.length]).toEqual([[], 2]);
+  });
+
   test('the heartbeat follows the health of all jobs, also with Lull closed', async () => {
     const [box, monitor] = [sandbox(), await httpServer(reply('{"ok":true}'))];
     const states = () => monitor.requests.map(({ url }) => /status=(\w+)/.exec(url)[1]);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { channelWarnings } from '../../main/alerts/standing.js';
+import { channelWarnings } from '../../main/outbox/standing.js';
 import { HOUR, MINUTE } from '../../main/base/units.js';
 import { fails } from '../support/scheduler.js';
 import { sending } from '../support/sending.js';

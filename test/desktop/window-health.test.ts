@@ -85,6 +85,11 @@ describeWindow('health, alerts and costs, by keyboard in the smallest window', (
     await ui.button('Add channel').click();
     await ui.sees('Saved post');
     expect(box.read('state/secrets.json')).toContain('smtp://me:a%23b%2F%25@mail.example.org');
+    await ui.button('Change post').click();
+    await until(() =>
+      page.getByLabel('The mail server').evaluate((field) => field === document.activeElement),
+    );
+    expect(await page.getByLabel('The address to write to').inputValue()).toBe('me@example.org');
     await ui.call('alerts.remove', { name: 'post' });
     await ui.button('Dismiss those to hook').click();
     await until(async () => !(await ui.call('status.get')).warnings.length);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { nextSending } from '../../main/alerts/standing.js';
+import { nextSending } from '../../main/outbox/standing.js';
 import { HOUR } from '../../main/base/units.js';
 import { announcing } from '../support/announcing.js';
 import { contractOf } from '../support/contract.js';

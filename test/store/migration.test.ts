@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { recordOf } from '../../main/alerts/rule.js';
+import { recordOf } from '../../main/outbox/rule.js';
 import { DESKTOP, owedNotices } from '../../main/notify/owed.js';
 import { Database } from '../../main/store/database.js';
 import { SqliteStore } from '../../main/store/store.js';

@@ -1,4 +1,4 @@
-import { Outbox } from '../../main/alerts/outbox.js';
+import { Outbox } from '../../main/outbox/outbox.js';
 import { Announcer } from '../../main/notify/announcer.js';
 import { SettingsFile } from '../../main/store/settings-file.js';
 import { contractOf } from './contract.js';

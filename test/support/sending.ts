@@ -1,9 +1,9 @@
 import { ChannelReceiver } from '../../main/alerts/channel-receiver.js';
 import '../../main/alerts/channels/index.js';
 import '../../main/alerts/channels/webhook.js';
-import { heartbeat } from '../../main/alerts/heartbeat.js';
+import { heartbeat } from '../../main/outbox/heartbeat.js';
 import { monitors } from '../../main/alerts/monitors.js';
-import { Outbox } from '../../main/alerts/outbox.js';
+import { Outbox } from '../../main/outbox/outbox.js';
 import '../../main/alerts/ping.js';
 import { DEFAULT_EVENTS } from '../../main/catalog/alerts.js';
 import { Redactor } from '../../main/secrets/redactor.js';

@@ -1,7 +1,7 @@
 import type { AlertChannel } from '../../catalog/alerts.js';
 import type { AlertParts } from '../parts.js';
 import { causeOf } from '../request.js';
-import type { Verdict } from '../rule.js';
+import type { Verdict } from '../../outbox/rule.js';
 import type { AlertText } from '../text.js';
 
 export interface Sending {
@@ -14,6 +14,9 @@ export interface Sending {
 
 /** A kind of channel. A job's words stay plain text there, mention nobody, and fit the service's limit. */
 export type Channel = (text: AlertText, sending: Sending) => Promise<Verdict>;
+
+/** The title and the escapes take the rest. */
+export const roomWithin = (limit: number): number => limit * 0.8;
 
 /** Joins as many whole parts as fit. */
 export function fitted(

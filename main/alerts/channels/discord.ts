@@ -1,6 +1,6 @@
 import { causeOf, request } from '../request.js';
-import type { Verdict } from '../rule.js';
-import { type Channel, fitted, unlessAPage } from './channel.js';
+import type { Verdict } from '../../outbox/rule.js';
+import { type Channel, fitted, roomWithin, unlessAPage } from './channel.js';
 
 const LIMIT = 2000;
 const SUPPRESS_EMBEDS = 4;
@@ -17,7 +17,10 @@ const judge = (status: number, answer: string): Verdict | undefined =>
     : unlessAPage(status, answer);
 
 export const send: Channel = ({ title, body }, { address, parts, signal }) => {
-  const content = fitted((`${title}\n${body}`.match(ADDRESS_OR_CHARACTER) ?? []).map(escaped), LIMIT);
+  const content = fitted(
+    (`${title}\n${body(roomWithin(LIMIT))}`.match(ADDRESS_OR_CHARACTER) ?? []).map(escaped),
+    LIMIT,
+  );
   const json = { content, allowed_mentions: { parse: [] }, flags: SUPPRESS_EMBEDS };
   // Without this, a message that was not saved gives no error.
   const adapt = ({ searchParams }: URL) => searchParams.set('wait', 'true');

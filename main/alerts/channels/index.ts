@@ -1,10 +1,10 @@
 import { SECOND } from '../../base/units.js';
 import type { AlertChannel, ChannelKind } from '../../catalog/alerts.js';
 import type { Alert } from '../../engine/index.js';
-import { addressOf } from '../address.js';
+import { addressOf } from '../../secrets/addresses.js';
 import type { AlertParts } from '../parts.js';
 import { attempt } from '../request.js';
-import type { Verdict } from '../rule.js';
+import type { Verdict } from '../../outbox/rule.js';
 import { textOf } from '../text.js';
 import type { Channel } from './channel.js';
 

@@ -7,10 +7,12 @@ import { isLoopback } from '../../base/loopback.js';
 import { SECOND, listed } from '../../base/units.js';
 import { mailServerIn } from '../mail-server.js';
 import { causeOf } from '../request.js';
-import type { Verdict } from '../rule.js';
+import type { Verdict } from '../../outbox/rule.js';
 import type { Channel } from './channel.js';
 
 const TIMEOUT = 15 * SECOND;
+const NO_TLS =
+  'the mail server does not begin with TLS on that port; use 465, or smtp:// in place of smtps://';
 
 /** A 4xx passes, and a 5xx is final: after the mail's text for that mail, and before it for all. */
 function verdictOf(error: unknown): Verdict {
@@ -18,7 +20,8 @@ function verdictOf(error: unknown): Verdict {
   const summary = responseCode
     ? `the mail server answered ${responseCode}`
     : 'the mail server cannot be reached';
-  const cause = causeOf(messageOf(error), summary);
+  const isPlain = /wrong version number|packet length too long/i.test(messageOf(error));
+  const cause = causeOf(isPlain ? NO_TLS : messageOf(error), summary);
   if (responseCode < 500) return { is: 'away', ...cause };
   return { is: codeOf(error) === 'EMESSAGE' ? 'message-refused' : 'refused', ...cause };
 }
@@ -28,7 +31,8 @@ export const send: Channel = async (
   { channel: { where, from }, address, parts, signal },
 ) => {
   const server = mailServerIn(address);
-  if (!server) return { is: 'refused', ...causeOf("the mail server's address cannot be read") };
+  if (!server)
+    return { is: 'refused', ...causeOf("the mail server's address cannot be read; add the channel again") };
   const { url, user, password } = server;
   const secure = url.protocol === 'smtps:';
   const isLocal = isLoopback(`http://${url.host}`);
@@ -56,7 +60,7 @@ export const send: Channel = async (
       from: { name: `Lull on ${os.hostname()}`, address: sender },
       to: where,
       subject: title,
-      text: body,
+      text: body(Infinity),
       headers: { 'Auto-Submitted': 'auto-generated' },
     });
     // It throws only where all recipients are refused.

@@ -1,5 +1,5 @@
 import { request } from '../request.js';
-import { type Channel, fitted, unlessAPage } from './channel.js';
+import { type Channel, fitted, roomWithin, unlessAPage } from './channel.js';
 
 /** ntfy counts bytes, and turns a longer message into an attachment. */
 const LIMIT = 4000;
@@ -10,6 +10,6 @@ export const send: Channel = ({ title, body, isUrgent }, { address, parts, signa
     searchParams.append('title', title);
     searchParams.append('priority', isUrgent ? 'high' : 'default');
   }
-  const text = fitted(body, LIMIT, (part) => Buffer.byteLength(part));
+  const text = fitted(body(roomWithin(LIMIT)), LIMIT, (part) => Buffer.byteLength(part));
   return request(address, { method: 'POST', adapt, text, judge: unlessAPage }, parts, signal);
 };

@@ -4,6 +4,7 @@ import { listed, localTime, plural } from '../../base/units.js';
 import { ALERT_EVENTS, CHANNEL_KINDS, type ChannelKind, DEFAULT_EVENTS } from '../../catalog/alerts.js';
 import { entriesOf } from '../../catalog/definition.js';
 import type { ChannelView } from '../../contract/views.js';
+import { describeGets } from '../../words/channels.js';
 import { askHidden, hasKeyboard, passwordFromStdin } from '../ask.js';
 import { api, collect, examples, wholeNumberOf, wordsAmong } from '../context.js';
 import { type JsonOption, respond, table, warn } from '../output.js';
@@ -21,6 +22,15 @@ const SHOWN = 10;
 const askPassword = (user: string): Promise<string> =>
   hasKeyboard() ? askHidden(`Password of ${user} (not shown): `) : passwordFromStdin();
 
+const channelNamed = async (name: string): Promise<ChannelView | undefined> =>
+  (await api().call('alerts.list', {})).channels.find((channel) => channel.name === name);
+
+async function leftWaiting(name: string): Promise<string[]> {
+  const { waiting = 0 } = (await channelNamed(name)) ?? {};
+  if (!waiting || (await api().call('status.get', {})).role !== 'command') return [];
+  return [`It has yet to take ${plural(waiting, 'alert')}, when Lull next runs. To send now: lull run-due`];
+}
+
 async function add(name: string, options: Options): Promise<void> {
   const { smtp, user, from, withLog } = options;
   const [kind, other] = KINDS.flatMap(([one]) => (options[one] === undefined ? [] : one));
@@ -32,6 +42,7 @@ async function add(name: string, options: Options): Promise<void> {
   );
   const [report] =
     wordsAmong(options.report === undefined ? [] : [options.report], ['daily', 'weekly'], '--report') ?? [];
+  const isNew = !(await channelNamed(name));
   const channel = await api().call('alerts.add', {
     name,
     kind,
@@ -47,35 +58,20 @@ async function add(name: string, options: Options): Promise<void> {
   });
   respond(options, channel, ({ where }) => [
     `Alerts now go to "${name}" (${where}). Try it with: lull alerts test ${name}`,
+    ...(isNew ? [] : [`It replaces the one of that name, and gets: ${describeGets(channel)}.`]),
   ]);
 }
 
-function rowOf({
-  name,
-  kind,
-  where,
-  events,
-  after,
-  withLog,
-  report,
-  trouble,
-  waiting,
-  nextTryAt,
-  undeliverable,
-}: ChannelView): string[] {
-  const gets = [
-    ...events,
-    after > 1 && `after ${after} failures`,
-    withLog && 'with log',
-    report && `${report} report`,
-  ];
+function rowOf(channel: ChannelView): string[] {
+  const { name, kind, where, trouble, waiting, lastFailure, nextTryAt, undeliverable } = channel;
   const state = [
     trouble ? `failing: ${trouble}` : !waiting && 'nothing waits',
     waiting && `${waiting} waiting`,
+    !trouble && lastFailure,
     nextTryAt && `next try ${localTime(nextTryAt)}`,
     undeliverable.length && `${undeliverable.length} undeliverable`,
   ];
-  return [name, kind, where, gets.filter(Boolean).join(', '), state.filter(Boolean).join('; ')];
+  return [name, kind, where, describeGets(channel), state.filter(Boolean).join('; ')];
 }
 
 function undeliverableLines({ name, undeliverable }: ChannelView): string[] {
@@ -115,17 +111,22 @@ export default function alerts(command: Command): void {
     if (action === 'add' && name !== undefined) return add(name, options);
     if (action === 'test' && name !== undefined) {
       await api().call('alerts.test', { name });
-      return respond(options, { name }, () => [`A test has reached "${name}".`]);
+      const left = await leftWaiting(name);
+      return respond(options, { name }, () => [`A test has reached "${name}".`, ...left]);
     }
     if (action === 'clear' && name !== undefined) {
+      const count = (await channelNamed(name))?.undeliverable.length ?? 0;
       await api().call('alerts.clear', { name });
       return respond(options, { name }, () => [
-        `Forgot the alerts that could not be delivered to "${name}".`,
+        `Forgot ${plural(count, 'alert')} that could not be delivered to "${name}".`,
       ]);
     }
     if (action === 'rm' && name !== undefined) {
+      const { waiting } = (await channelNamed(name)) ?? {};
       (await api().call('alerts.remove', { name })).warnings.forEach(warn);
-      return respond(options, { name }, () => [`Removed "${name}".`]);
+      return respond(options, { name }, () => [
+        `Removed "${name}"${waiting ? `, and ${plural(waiting, 'alert')} that it had yet to take` : ''}.`,
+      ]);
     }
     if (!['ls', 'list'].includes(action) || name !== undefined)
       throw badInput('say "add NAME", "ls", "test NAME", "clear NAME" or "rm NAME"');

@@ -51,7 +51,9 @@ export default function secret(command: Command): void {
     }
     if (action === 'rm' && name !== undefined) {
       const { uses } = await api().call('secrets.remove', { name, force: options.force });
-      const broken = `It is used by ${listed(uses, 'and')}, which will fail until you run: lull secret set ${name}`;
+      const channel = /^alerts\.(.+)/.exec(name)?.[1];
+      const mend = channel ? `add it again: lull alerts add ${channel} …` : `run: lull secret set ${name}`;
+      const broken = `It is used by ${listed(uses, 'and')}, which will fail until you ${mend}`;
       return respond(options, { name, uses }, () => [`Removed ${name}.`, ...(uses.length ? [broken] : [])]);
     }
     if (!['ls', 'list'].includes(action) || name !== undefined)

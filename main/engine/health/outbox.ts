@@ -13,6 +13,8 @@ export interface Alert {
   quoting?: string;
   /** The failure is one of many, between successes. */
   isFlapping?: boolean;
+  /** It tells of this channel's trouble, and not of a job. */
+  channel?: string;
 }
 
 export interface Ping {
@@ -47,6 +49,8 @@ export interface OutboxQueue<K extends Kind = Kind> {
 export interface ReceiverRecord {
   /** How many in a row have failed. */
   tries?: number;
+  /** Why the last did. */
+  why?: string;
   /** How many messages in a row it has refused for their content. */
   refusals?: number;
   /** It is left alone until `until`. Unless that `isFirm`, a message after `lastId` or a start of Lull ends it too. */

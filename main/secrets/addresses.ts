@@ -1,6 +1,6 @@
 import { type AlertChannel, secretOfChannel } from '../catalog/alerts.js';
-import { fillUrl, namesInText } from '../secrets/references.js';
-import type { SecretStore } from '../secrets/store.js';
+import { fillUrl, namesInText } from './references.js';
+import type { SecretStore } from './store.js';
 
 export const filledIn = async (written: string, secrets: SecretStore): Promise<string> =>
   fillUrl(written, await secrets.require(namesInText(written)));

@@ -12,10 +12,9 @@ const PERIOD = 23 * HOUR;
 const RECHECK = 2 * SECOND;
 const REMEMBERED = 20;
 
-/** Makes the first beat of a new address due at once, and forgets the old one. */
-export function followHeartbeat({ store, now }: Turn, url: string | null): void {
+/** Makes a beat due at once, and forgets how those before it have gone. */
+export function restartHeartbeat({ store, now }: Turn, url: string | null): void {
   const before = store.getMeta('heartbeat');
-  if ((before?.url ?? null) === url) return;
   if (before) {
     store.outbox.clear({ kind: 'ping', to: before.url });
     setRecord(store, { kind: 'ping', to: before.url }, {});
@@ -53,7 +52,8 @@ export function heartbeat(engine: Engine, settings: { current: Settings }): Sour
 
     async add() {
       const beat = store.getMeta('heartbeat');
-      if (!beat || isNew()) return engine.submit((turn) => followHeartbeat(turn, settings.current.heartbeat));
+      if (!beat || isNew())
+        return engine.submit((turn) => restartHeartbeat(turn, settings.current.heartbeat));
       changedAt = undefined;
       const unwell = unwellNow(beat.unwell);
       const isDue = beat.dueAt <= clock.now() || !unwell.length !== !beat.unwell.length;

@@ -102,10 +102,17 @@ export function recordTry(
   const pauses = PAUSES[verdict.is];
   const pause = pauses[Math.min(tries, pauses.length) - 1] ?? 0;
   if (verdict.is === 'refused')
-    return keep({ ...before, tries, rest: restOf(turn, queue, now + pause, true) }, verdict);
+    return keep(
+      { ...before, tries, why: verdict.why, rest: restOf(turn, queue, now + pause, true) },
+      verdict,
+    );
   const askedFor = verdict.waitMs && Math.min(verdict.waitMs, LONGEST_ASKED_FOR);
   const rest = restOf(turn, queue, now + Math.max(pause, askedFor ?? 0), Boolean(askedFor));
-  return keep({ ...before, tries, rest }, keepsFailing ? verdict : undefined, tries >= WORTH_TELLING);
+  return keep(
+    { ...before, tries, why: verdict.why, rest },
+    keepsFailing ? verdict : undefined,
+    tries >= WORTH_TELLING,
+  );
 }
 
 /** When a queue is next to be tried, if Lull keeps running; undefined where nothing holds it back. */
