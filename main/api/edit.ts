@@ -18,7 +18,7 @@ import { parseJob } from '../jobs/parse.js';
 import { WORK_KINDS, reminderOf } from '../kinds/index.js';
 import { presenter } from '../views/present.js';
 import type { Handlers } from './handler.js';
-import { type Viewer, findJob } from './lookup.js';
+import { type Viewer, findJob, outwaitFileClock } from './lookup.js';
 
 const WORK_KEYS = [
   ...WORK_KINDS,
@@ -67,7 +67,7 @@ export const handlers: Handlers<'edit', Viewer> = {
   async 'jobs.edit'({ engine, store, readiness }, { id, job, base }) {
     const typed = parseJob(job);
     await engine.submit((turn) => applyEdit(turn, id, typed, base));
-    await readiness.refresh([findJob(store, id)]);
+    await outwaitFileClock(await readiness.refresh([findJob(store, id)]));
     return presenter(engine)(findJob(store, id));
   },
 

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { LullError, badInput } from '../base/errors.js';
 import type { JobRef, Selection } from '../contract/methods.js';
 import { presenter } from '../views/present.js';
@@ -23,7 +24,7 @@ export interface Viewer {
   engine: Engine;
   store: SqliteStore;
   signals: Pick<SignalHub, 'refresh'>;
-  readiness: Pick<Readiness, 'refresh' | 'warningsOf'>;
+  readiness: Pick<Readiness, 'refresh' | 'warningsOf' | 'missingFoldersOf'>;
 }
 
 /** Names are stored in one Unicode form; macOS hands out the other. */
@@ -78,12 +79,24 @@ export function select(store: Store, selection: Selection): Job[] {
   return store.jobs.list(canonicalFilter(selection));
 }
 
+/** The clock that stamps files is up to this far behind. */
+const FILE_CLOCK_MS = 20;
+
+/** A file that is written once the caller has its answer must count as newer than the job that waits for it. */
+export async function outwaitFileClock(jobs: Job[]): Promise<void> {
+  const isFresh = ({ spec, createdAt, listensSince = createdAt }: Job) =>
+    Math.abs(Date.now() - listensSince) < FILE_CLOCK_MS &&
+    spec.on?.some((one) => typeof one === 'object' && 'files' in one);
+  if (jobs.some(isFresh)) await delay(FILE_CLOCK_MS);
+}
+
 /** Views of jobs. Without a scheduler nothing keeps signals fresh, so those that hold up a job are read now. */
 export async function viewsOf(
   { engine, signals, readiness }: Viewer,
   stored: Job[],
   brief = false,
 ): Promise<JobView[]> {
+  await outwaitFileClock(stored);
   const jobs = await readiness.refresh(stored);
   if (!engine.isRunning) {
     const due = jobs.filter(

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { MINUTE } from '../../main/base/units.js';
+import { Database } from '../../main/store/database.js';
 import { Writing } from '../../main/triggers/writing.js';
 import { served } from '../support/sandbox.js';
 import { until } from '../support/until.js';
@@ -32,6 +33,19 @@ async function watching(on = {}) {
   await handOver('1.pdf');
   return { box, handed, handOver };
 }
+
+test("a file that is written right after a job was added is newer than the job, also by the kernel's slow clock", async () => {
+  const box = await served();
+  const db = new Database(box.path('state/lull.db'));
+  onTestFinished(() => db.close());
+  for (let n = 0; n < 20; n++) {
+    const { id } = await box.client.enqueue({ name: `w${n}`, on: { files: `~/in${n}/*` }, command: 'true' });
+    const { ctimeMs } = fs.statSync(box.write(`in${n}/new`, ''));
+    expect(ctimeMs).toBeGreaterThanOrEqual(
+      db.column("SELECT record ->> 'createdAt' AS value FROM jobs WHERE id = ?", id)[0],
+    );
+  }
+});
 
 test('a file that grows is held back past maxDelay, while quiet ones are handed over', async () => {
   const { box, handed, handOver } = await watching({ quiet: '2s', maxDelay: '2s' });
