@@ -21,6 +21,7 @@ const PARTS = [
   'leak',
   'transfer',
   'window',
+  'screens',
   'closed',
   'entry',
   'isolation',

@@ -11,6 +11,7 @@ import {
   adviceOn,
   definitionOf,
   exportable,
+  withAncestors,
   faultOfSource,
   firstOccurrence,
   isFinished,
@@ -155,12 +156,24 @@ export const handlers: Handlers<'detail', Viewer & Prober> = {
       ? []
       : startsFrom({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone);
     const saved = id === undefined ? undefined : await afterSaving(engine, id, typed, base);
-    return { definition: spec, schedule: describeSchedule(spec), upcoming: times.map(iso), warnings, saved };
+    const missingFolders = await readiness.missingFoldersOf(spec);
+    return {
+      definition: spec,
+      schedule: describeSchedule(spec),
+      upcoming: times.map(iso),
+      warnings,
+      missingFolders,
+      saved,
+    };
   },
 
   async 'jobs.export'({ store, engine }, filter) {
     const { formatJobFile } = await import('../jobs/job-file.js');
-    const jobs = exportable(store, store.jobs.list(canonicalFilter(filter)), engine.clock.now());
+    const jobs = exportable(
+      store,
+      withAncestors(store, store.jobs.list(canonicalFilter(filter))),
+      engine.clock.now(),
+    );
     return { jobs, yaml: formatJobFile(jobs) };
   },
 };

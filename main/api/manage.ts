@@ -12,11 +12,14 @@ import {
   cancelRun,
   emitEvent,
   endSnooze,
+  heldBackAmong,
   isFinished,
   isShownReminder,
+  linkOf,
   nextRunOf,
   postpone,
   pruneNow,
+  reachedByCancel,
   removeJobs,
   removeUndoably,
   repeats,
@@ -73,13 +76,17 @@ function snoozeTime(until: string, { now, zone }: Turn): number {
   return time;
 }
 
+const namesOf = (jobs: Job[]): string[] => jobs.map(({ spec }) => spec.name);
+
 export const handlers: Handlers<
   'manage',
   Viewer & { events: Publisher; trash: Trash; file: Pick<StoreFile, 'forgetDeleted'> }
 > = {
   async 'jobs.run'(parts, params) {
-    const jobs = await parts.engine.submit((turn) => {
-      const picked = targets(turn, params);
+    const { jobs, passedOver } = await parts.engine.submit((turn) => {
+      const asked = targets(turn, params);
+      const held = params.partly ? heldBackAmong(turn.store, asked) : [];
+      const picked = asked.filter((job) => !held.includes(job));
       const { force = false, input } = params;
       const ids = new Set(picked.map(({ id }) => id));
       // Forcing a run that is frozen for a need lets that run go on, and asks for no other.
@@ -88,9 +95,9 @@ export const handlers: Handlers<
       );
       runTogether(turn, [...ids], { force, input, underWay: frozen.map(({ run }) => run.jobId) });
       for (const { needWatch } of frozen) needWatch.end();
-      return picked;
+      return { jobs: picked, passedOver: namesOf(held) };
     });
-    return currentViews(parts, jobs);
+    return { ...(await currentViews(parts, jobs)), passedOver };
   },
 
   async 'jobs.cancel'(parts, params) {
@@ -98,7 +105,19 @@ export const handlers: Handlers<
       if (params.all && !params.runOnly) turn.store.setMeta('lastCancelAll', turn.now);
       return params.names?.length && !params.runOnly ? select(turn.store, params) : targets(turn, params);
     };
-    return change(parts, pick, (turn, job) => (params.runOnly ? cancelRun : cancel)(turn, job));
+    let before: Job[] = [];
+    const pickAndNote = (turn: Turn) => {
+      const picked = pick(turn);
+      if (params.undoable && !params.runOnly) before = reachedByCancel(turn.store, picked);
+      return picked;
+    };
+    const result = await change(parts, pickAndNote, (turn, job) =>
+      (params.runOnly ? cancelRun : cancel)(turn, job),
+    );
+    return {
+      ...result,
+      undo: before.length ? parts.trash.put({ jobs: [], edges: [], cancelled: before }) : null,
+    };
   },
 
   'operations.cancel'({ engine: { operations }, store }, { job, runId }) {
@@ -145,9 +164,11 @@ export const handlers: Handlers<
         if (params.until === null) return endSnooze(turn, job);
         const until = snoozeTime(params.until, turn);
         const movesRun =
-          (isOneJob && !params.postponeOnly) || (isShownReminder(job) && (isOneJob || !isFinished(job)));
+          (isOneJob && !params.postponeOnly) ||
+          (isShownReminder(job, turn.now) && (isOneJob || !isFinished(job)));
         const dueAt = nextRunOf(job) ?? Infinity;
-        (movesRun ? snooze : postpone)(turn, job, until);
+        if (movesRun) snooze(turn, job, until);
+        else postpone(turn, job, until, { mayShorten: params.postponeOnly });
         // An open question is put off, though it is asked again for that.
         if (job.state.is !== 'asking' && (nextRunOf(job) ?? Infinity) < dueAt) broughtForward.add(job.id);
       },
@@ -156,8 +177,11 @@ export const handlers: Handlers<
   },
 
   async 'jobs.remove'({ engine, trash, file }, params) {
+    let linked: Job[] = [];
     const { jobs, cancelled, removal } = await engine.submit((turn) => {
-      const selected = select(turn.store, params);
+      const asked = select(turn.store, params);
+      if (params.partly) linked = asked.filter((job) => linkOf(turn.store, job));
+      const selected = asked.filter((job) => !linked.includes(job));
       const jobs = selected.map(presenter(engine, true));
       if (params.undoable) return { jobs, ...removeUndoably(turn, selected) };
       return { jobs, cancelled: removeJobs(turn, selected), removal: undefined };
@@ -166,7 +190,8 @@ export const handlers: Handlers<
     if (jobs.some(({ queued }) => queued !== null)) file.forgetDeleted();
     return {
       jobs,
-      cancelled: cancelled.map(({ spec }) => spec.name),
+      cancelled: namesOf(cancelled),
+      passedOver: namesOf(linked),
       undo: removal ? trash.put(removal) : null,
     };
   },
@@ -175,10 +200,10 @@ export const handlers: Handlers<
     const removal = await parts.trash.undo(undo, (held) =>
       parts.engine.submit((turn) => restore(turn, held)),
     );
-    return currentViews(
-      parts,
-      removal.jobs.map(({ job }) => job),
-    );
+    const before = [...removal.jobs.map(({ job }) => job), ...(removal.cancelled ?? [])];
+    const names = new Map(before.map(({ id, spec }) => [id, spec.name]));
+    const { jobs } = await currentViews(parts, before);
+    return { jobs, renamed: jobs.flatMap(({ id, name }) => (names.get(id) === name ? [] : name)) };
   },
 
   'jobs.reply': (parts, { job, text }) =>

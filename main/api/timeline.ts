@@ -30,13 +30,13 @@ export const handlers: Handlers<
   'timeline',
   { engine: Engine; store: SqliteStore; settings: { current: EngineSettings } }
 > = {
-  async 'timeline.get'({ engine, store, settings }, { daysBack = 0 }) {
+  async 'timeline.get'({ engine, store, settings }, { daysBack = 0, pastOnly }) {
     const now = engine.clock.now();
     const from = now - (daysBack + 1) * DAY;
     const to = from + 2 * DAY;
     const past = Math.min(now, to);
     const runs = store.runs.find({ from, to: past, limit: MAX_RUNS, fairly: true });
-    const future = to > now ? await forecast(engine, settings.current, to, MAX_RUNS) : undefined;
+    const future = to > now && !pastOnly ? await forecast(engine, settings.current, to, MAX_RUNS) : undefined;
     return {
       earliest: iso(Math.min(store.runs.oldest() ?? now, now)),
       from: iso(from),

@@ -37,6 +37,13 @@ export class Trash {
     return undone;
   }
 
+  /** The log of a run that a removal has cut off must outlast its end. */
+  holds(runId: number): boolean {
+    return [...this.removals.values()].some(({ jobs }) =>
+      jobs.some(({ runs }) => runs.some(({ id }) => id === runId)),
+    );
+  }
+
   get isEmpty(): boolean {
     return this.removals.size === 0;
   }

@@ -36,7 +36,7 @@ export type Control = { label: string; hint?: string } & (
     }
   | { type: 'choice'; options: (readonly [value: string, words: string])[] }
   | { type: 'check'; on: Json; words: string }
-  | { type: 'list'; noun: string; placeholder?: string; required?: boolean }
+  | { type: 'list'; noun: string; placeholder?: string; required?: boolean; pick?: 'folder' }
   | { type: 'commas'; placeholder?: string }
   | { type: 'map'; noun: string }
   | { type: 'json' }

@@ -37,7 +37,7 @@ const missingFile = (kind: keyof typeof NOUNS, file: string): Problem => ({
 });
 
 /** Only what is certainly not there. What is on a share is never touched, since that may hang. */
-function isMissing(file: string, mounts: Mount[]): boolean {
+export function isMissing(file: string, mounts: Mount[]): boolean {
   if (mayHang(file, mounts)) return false;
   try {
     return !fs.statSync(file, { throwIfNoEntry: false });

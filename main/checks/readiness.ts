@@ -77,6 +77,18 @@ export class Readiness {
     return warnings;
   }
 
+  /** In words. Unlike a lack, such a folder may be on a disk that is away, but at saving it is more often mistyped. */
+  async missingFoldersOf(spec: JobSpec): Promise<string[]> {
+    const folders = requirementsOf(spec).flatMap((one) =>
+      one.kind === 'source' || one.kind === 'folder' ? one.path : [],
+    );
+    if (!folders.length) return [];
+    const [{ isMissing }, mounts] = await Promise.all([import('./lacks.js'), this.parts.mounts()]);
+    return folders
+      .filter((folder) => isMissing(folder, mounts))
+      .map((folder) => `the folder ${folder} is not there`);
+  }
+
   /** Checks jobs, by default the next to run, and stores what has changed. Gives them as they then stand. */
   async refresh(given?: Job[]): Promise<Job[]> {
     const { engine } = this.parts;

@@ -2,18 +2,30 @@ import '../base/plain-files.js';
 import { type Command, CommanderError } from 'commander';
 import { LullError, messageOf } from '../base/errors.js';
 import { closeSession } from './context.js';
+import { ALL, helpWords } from './help.js';
 import { warn } from './output.js';
 import { declare, defined, newProgram } from './program.js';
 import { COMMAND_GROUPS, COMMANDS } from './registry.js';
 
 const BAD_INPUT = 2;
 
-function declareAll(program: Command): void {
+/** These are in the plain `--help`. */
+const COMMON =
+  /^(new|open|status|ls|why|logs|doctor|add|queue|edit|rm|import|run|cancel|snooze|pause|resume|history|alerts|apply|restore|recover|settings|os)$/;
+
+function declareAll(program: Command, showsAll: boolean): void {
   for (const [heading, commands] of Object.entries(COMMAND_GROUPS)) {
     program.commandsGroup(`${heading}:`);
     for (const [name, [summary]] of Object.entries(commands)) declare(program, name, summary);
   }
-  program.helpCommand('help [command]', "show a command's options and examples");
+  program.configureHelp({
+    subcommandTerm: (command) => command.name(),
+    visibleCommands: ({ commands }) => commands.filter((command) => showsAll || COMMON.test(command.name())),
+  });
+  program.addHelpText(
+    'after',
+    `\nA command's flags and examples: lull help COMMAND${showsAll ? '' : `\nAll commands: lull help ${ALL}`}`,
+  );
 }
 
 async function main(args: string[]): Promise<void> {
@@ -21,7 +33,8 @@ async function main(args: string[]): Promise<void> {
   const asked = args.find((arg) => !arg.startsWith('-') && arg !== 'help') ?? '';
   // Only the command that was asked for is loaded.
   if (Object.hasOwn(COMMANDS, asked)) await defined(COMMANDS, asked, program);
-  else declareAll(program);
+  else declareAll(program, helpWords(args)[0] === ALL);
+  if (args[0] === 'help' && [ALL, ''].includes(asked)) program.help();
   // `lull --json ls` means what `lull ls --json` does.
   const [first, second, ...rest] = args;
   await program.parseAsync(first === '--json' && second ? [second, first, ...rest] : args, { from: 'user' });

@@ -11,6 +11,7 @@ import { PROCESS_KEYS } from '../catalog/process-keys.js';
 import { REQUEST_INPUTS } from '../catalog/request.js';
 import { type HookName, HOOK_NAMES } from '../engine/index.js';
 import { collect, splitPair } from './context.js';
+import { helpByTopic } from './help.js';
 
 /* The flags of `lull add`, and how they make a job file entry. The entry is checked where every other one is. */
 
@@ -54,10 +55,6 @@ const flag = (usage: string, key: string, help: string, takes?: Flag['takes'], r
 
 const flagsOf = (base: string, inputs: Input[]): JobFlag[] =>
   inputs.flatMap(({ key, flag }) => (flag ? { ...flag, key: [base, key].filter(Boolean).join('.') } : []));
-const workFlags = (requests: boolean): JobFlag[] =>
-  ALL_WORK.flatMap(([kind, { inputs, isRequest = false }]) =>
-    isRequest === requests ? flagsOf(kind, inputs) : [],
-  );
 const triggerWords = ALL_TRIGGERS.map(([kind, { form }]) => (form ? `${kind}=${form.argument}` : kind));
 
 const HOOK_FLAGS: Record<HookName, [name: string, help: string]> = {
@@ -67,8 +64,13 @@ const HOOK_FLAGS: Record<HookName, [name: string, help: string]> = {
   finally: ['finally', 'run this after each attempt, whatever became of it'],
 };
 
+/** These are in the plain `--help`. */
+const COMMON =
+  /^--(when|every|cron|at|on|after|power|network|idle|mounted|retry|timeout|notify|tag|cwd|env|remind|watch|set) /;
+
+/** By their topic in the help. */
 const GROUPS: Record<string, JobFlag[]> = {
-  'When:': [
+  when: [
     flag('--when <words>', 'when', 'the schedule in one line, like "every weekday at 9 and 17:30"'),
     flag('--every <duration>', 'every', 'repeat, like 6h, 2 weeks or 1 month'),
     flag('--flex <duration>', 'flex', 'how much earlier each repeat may run'),
@@ -91,13 +93,13 @@ const GROUPS: Record<string, JobFlag[]> = {
     ),
     flag('--after <job>', 'after', 'wait for this job to succeed', 'list'),
   ],
-  'Needs:': [
+  needs: [
     flag('--needs <key=value>', 'needs', 'any of the needs below, like power=ac', 'map'),
     ...ALL_NEEDS.flatMap(([key, { input }]) => flagsOf(`needs.${key}`, [input])),
     flag('--prefers <key=value>', 'prefers', 'like a need, but only until the deadline', 'map'),
     flag('--deadline <duration>', 'deadline', 'how long a run waits for what it prefers'),
   ],
-  'Policy:': [
+  policy: [
     flag('--retry <times>', 'retry.times', 'retry a failure this often'),
     flag('--backoff <kind>', 'retry.backoff', 'exponential or linear'),
     flag('--retry-delay <duration>', 'retry.delay', 'the wait before the first retry'),
@@ -105,7 +107,7 @@ const GROUPS: Record<string, JobFlag[]> = {
     ...flagsOf('', inputsOf(POLICY_KEYS)),
     flag('--tag <tag>', 'tags', 'a tag', 'list'),
   ],
-  'Work:': [
+  process: [
     flag('--cwd <folder>', 'cwd', 'the folder to run in (default: this one)'),
     flag('--env <name=value>', 'env', 'an environment variable', 'map'),
     flag('--env-file <file>', 'envFile', 'a file of variables, read at each run', 'list'),
@@ -115,13 +117,13 @@ const GROUPS: Record<string, JobFlag[]> = {
     flag('--input <json>', 'input', 'its input', 'json'),
     flag('--merge <how>', 'merge', "overwrite or array, for parents' outputs"),
     ...flagsOf('', inputsOf(PROCESS_KEYS)),
-    ...workFlags(false),
   ],
-  'Hooks:': HOOK_NAMES.map((name) =>
+  hooks: HOOK_NAMES.map((name) =>
     flag(`--${HOOK_FLAGS[name][0]} <command>`, `hooks.${name}`, HOOK_FLAGS[name][1], 'list'),
   ),
-  'Network work:': [...workFlags(true), ...flagsOf('*', REQUEST_INPUTS)],
-  'Anything else:': [
+  ...Object.fromEntries(ALL_WORK.map(([kind, { inputs }]) => [kind, flagsOf(kind, inputs)])),
+  requests: flagsOf('*', REQUEST_INPUTS),
+  other: [
     flag(
       '--set <key=value>',
       '',
@@ -171,13 +173,17 @@ function wantedBy(command: Command, args: string[] | undefined): (flag: JobFlag)
 /** Declares the flags on `command`, and returns a function that makes the entry from those that were given. */
 export function declareJobFlags(command: Command, args?: string[]): (name: string) => Entry {
   const isWanted = wantedBy(command, args);
-  const declared = Object.entries(GROUPS).flatMap(([heading, flags]) =>
+  const declared = Object.entries(GROUPS).flatMap(([topic, flags]) =>
     flags.filter(isWanted).map((one) => {
-      const option = command.createOption(one.usage, one.help).helpGroup(heading);
+      const option = command
+        .createOption(one.usage, one.help)
+        .helpGroup(`${topic.charAt(0).toUpperCase()}${topic.slice(1)}:`);
       command.addOption(one.takes && one.takes !== 'json' ? option.argParser(collect) : option);
-      return { ...one, option };
+      return { ...one, option, topic, isCommon: COMMON.test(one.usage) };
     }),
   );
+  const topics = Object.keys(GROUPS).filter((topic) => GROUPS[topic]?.length);
+  helpByTopic(command, topics, (option) => declared.find((one) => one.option === option));
   return (name) => {
     const entry: Entry = { name };
     for (const { option, key, takes, read = takes && READERS[takes] } of declared) {

@@ -5,7 +5,8 @@ import { resolvePaths } from '../host/home.js';
 import { currentLauncher } from '../wake/launcher.js';
 import { readRecord } from '../wake/record.js';
 import { api } from './context.js';
-import { warn } from './output.js';
+import { type JsonOption, warn } from './output.js';
+import { write } from './stdout.js';
 
 /* For when no scheduler is running. */
 
@@ -35,6 +36,13 @@ export async function warnIfUnattended(): Promise<void> {
   warn(
     'Lull is not running. Start it with "lull open" or "lull serve", or let the OS wake it: "lull os install"',
   );
+}
+
+/** Says once, with the first job that repeats, what keeps jobs going after a restart. */
+export async function adviseOnRestart(added: { id: number | null }[], { json }: JsonOption): Promise<void> {
+  const ids = added.flatMap(({ id }) => id || []);
+  if (!json && ids.length && (await api().call('os.isFirstNeed', { ids })))
+    write('To keep jobs running after a restart, or with Lull closed: lull os install\n');
 }
 
 /** For jobs as they were given, of which any may have `wake`. */

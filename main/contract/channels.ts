@@ -33,6 +33,10 @@ export interface BulkResult {
   /** How many more were cancelled, because they came after a removed one. */
   cancelled: number;
   undo: number | null;
+  /** The names of the jobs that it could not be done to. */
+  passedOver: string[];
+  /** The new names of the restored jobs whose own were taken. */
+  renamed: string[];
 }
 
 /** What applying a job file would do. `jobs` holds only the first few of a long file. */

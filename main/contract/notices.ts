@@ -28,6 +28,8 @@ export interface Notice {
   category: Category;
   /** Of the category `failure`, though its job succeeded. */
   isWarning?: boolean;
+  /** The user has started its run, and waits to hear of it. */
+  isAwaited?: boolean;
   /** The trouble that it tells of. It is withdrawn when that is over. */
   health?: Health;
   /** It tells that its job is flapping, and is withdrawn when that has settled. */

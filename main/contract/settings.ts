@@ -16,6 +16,8 @@ export interface Settings extends EngineSettings {
   heartbeat: string | null;
   /** Local times, like "22:00". */
   quietHours: { from: string; to: string } | null;
+  /** Those that were switched off last, for when the window switches them on again. */
+  lastQuietHours: Settings['quietHours'];
   notifications: Record<Category, CategorySettings>;
 }
 

@@ -234,10 +234,12 @@ export interface Timeline {
 }
 
 export interface OsStatus {
-  wake: { installed: boolean; backend: string; nextWakeAt: string | null; detail: string };
+  /** `obstacle` says why an entry would not fire, installed or not. */
+  wake: { installed: boolean; backend: string; nextWakeAt: string | null; detail: string; obstacle?: string };
   /** Only while a job has `wake`. `obstacle` says why the OS would not wake the machine, and `fix` what to do. */
   alarm?: { nextAt: string | null; obstacle?: string; fix?: string };
   login: { installed: boolean; detail: string };
+  hasRepeatingJobs: boolean;
   /** False where jobs repeat, and nothing would start Lull after a restart. */
   survivesRestart: boolean;
 }

@@ -15,5 +15,7 @@ export async function actInBulk(api: Api, method: BulkMethod, unchecked: unknown
     count: 'changed' in result ? result.changed : result.jobs.length,
     cancelled: 'cancelled' in result ? result.cancelled.length : 0,
     undo: 'undo' in result ? result.undo : null,
+    passedOver: 'passedOver' in result ? result.passedOver : [],
+    renamed: 'renamed' in result ? result.renamed : [],
   };
 }

@@ -12,6 +12,7 @@ import type { Api } from '../contract/methods.js';
 import { linkedFileAt } from '../jobs/linked-target.js';
 import { callSubprocess } from '../platform/subprocess.js';
 import { currentPlatform } from '../platform/current.js';
+import { openPath } from './links.js';
 
 declare module '../platform/subprocess.js' {
   interface SubprocessFunctions {
@@ -107,7 +108,7 @@ export class FileDialogs {
     );
     if (!isLinked) throw new LullError('failed', `${file} is not linked`);
     if (!/\.(ya?ml|json)$/i.test(file)) return shell.showItemInFolder(file);
-    const failure = await shell.openPath(file);
+    const failure = await openPath(file);
     if (failure) throw new LullError('failed', `cannot open ${file}: ${failure}`);
   }
 

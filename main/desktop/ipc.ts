@@ -1,4 +1,4 @@
-import { type IpcMainInvokeEvent, app, ipcMain, shell } from 'electron';
+import { type IpcMainInvokeEvent, app, ipcMain } from 'electron';
 import * as z from 'zod';
 import { toWireError } from '../socket/wire.js';
 import { LullError } from '../base/errors.js';
@@ -11,7 +11,7 @@ import { currentPlatform } from '../platform/current.js';
 import { about } from './about.js';
 import { actInBulk } from './bulk.js';
 import type { FileDialogs } from './file-dialogs.js';
-import { openLink } from './links.js';
+import { openLink, openPath } from './links.js';
 
 export interface IpcHost {
   api: Api;
@@ -68,7 +68,7 @@ export function serveWindow(host: IpcHost): void {
   }
 
   async function openRestored(folder: string): Promise<void> {
-    const fault = restoredFolders.has(folder) ? await shell.openPath(folder) : 'nothing was restored there';
+    const fault = restoredFolders.has(folder) ? await openPath(folder) : 'nothing was restored there';
     if (fault) throw new LullError('failed', `cannot open ${folder}: ${fault}`);
   }
 

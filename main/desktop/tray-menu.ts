@@ -6,10 +6,10 @@ import type { JobView, Overview, QueueView, Status } from '../contract/views.js'
 import type { GeneralAction } from '../engine/index.js';
 import { nameOfOperation, offers, titleOf } from '../words/actions.js';
 import { briefProblemOf, summaryOf } from '../words/health.js';
-import { describeTimeLeft } from '../words/run.js';
 import { describeCounts } from '../words/queue.js';
 
-/* What the tray shows, as plain data. However many jobs there are, the menu holds a few dozen. */
+/* What the tray shows, as plain data. However many jobs there are, the menu holds a few dozen.
+ * It has no progress and no readings, which would replace it under the pointer. */
 
 export const PER_SECTION = 6;
 export const LISTED = 25;
@@ -23,6 +23,8 @@ export interface TrayState extends Overview {
 
 export interface TrayActions {
   call: (...args: Parameters<Api['call']>) => void;
+  /** For what would hit another run than the one that the menu has shown. */
+  callIfUnchanged: (shown: JobView, ...args: Parameters<Api['call']>) => void;
   open: (route?: Route) => void;
   quit: () => void;
 }
@@ -41,26 +43,31 @@ function label(text: string, length: number): string {
   ).replaceAll('&', '&&');
 }
 
+/** Without what it says in brackets, such as the battery's charge. */
+const steady = (reason: string): string => reason.replace(/ \([^()]*\)/g, '');
+
+const problemOf = (job: JobView): string => (job.health === 'overdue' ? 'Overdue' : briefProblemOf(job));
+
 function wordsOf(job: JobView): string {
-  const { progress, reason, health, state } = job;
+  const { reason, health, state } = job;
   const [operation] = job.operations;
   if (operation && state !== 'running') return `${nameOfOperation(operation.name)} under way`;
-  if (health !== 'good' && state !== 'running') return briefProblemOf(job);
-  const percent = progress?.fraction == null ? '' : `${Math.round(progress.fraction * 100)}%`;
-  const words = (!job.frozen && [percent, progress?.text].filter(Boolean).join(' ')) || reason;
-  return [words, describeTimeLeft(job)].filter(Boolean).join(', ');
+  return health !== 'good' && state !== 'running' ? problemOf(job) : steady(reason);
 }
 
 /** The actions that need no window, and how the tray does each. */
-function trayActionsOf(job: JobView, { call, open }: TrayActions): Partial<Record<string, () => void>> {
+function trayActionsOf(
+  job: JobView,
+  { call, callIfUnchanged, open }: TrayActions,
+): Partial<Record<string, () => void>> {
   const ids = [job.id];
   return {
     run: () => call('jobs.run', { ids }),
     'run-anyway': () => call('jobs.run', { ids, force: true }),
     pause: () => call('jobs.pause', { ids, resume: false }),
     resume: () => call('jobs.pause', { ids, resume: true }),
-    skip: () => call('jobs.skip', { ids }),
-    'cancel-run': () => call('jobs.cancel', { ids, runOnly: job.repeats }),
+    skip: () => callIfUnchanged(job, 'jobs.skip', { ids }),
+    'cancel-run': () => callIfUnchanged(job, 'jobs.cancel', { ids, runOnly: job.repeats }),
     cancel: () => call('jobs.cancel', { ids, runOnly: false }),
     'cancel-operation': () => call('operations.cancel', { job: job.id }),
     log: () => open({ screen: 'job', id: job.id, runId: job.runId ?? undefined }),
@@ -73,7 +80,7 @@ function stoppingActionOf({ repeats, state }: JobView): GeneralAction {
   return state === 'running' ? 'cancel-run' : 'skip';
 }
 
-/** A line for each of several destinations. It holds no progress and no age, which would change under the pointer. */
+/** A line for each of several destinations. */
 function destinationItems({ destinations, problems }: JobView): Item[] {
   const failureOf = (name: string) =>
     problems.some(({ destination, health }) => destination === name && health === 'failing')
@@ -81,7 +88,7 @@ function destinationItems({ destinations, problems }: JobView): Item[] {
       : '';
   const own = destinations.filter(({ step }) => !step);
   const lines = own.map(({ name, reason }): Item => ({
-    label: `${label(name, 24)} — ${failureOf(name)}${label(reason, 64)}`,
+    label: `${label(name, 24)} — ${failureOf(name)}${label(steady(reason), 64)}`,
     enabled: false,
   }));
   return own.length > 1 ? [...lines, { type: 'separator' }] : [];
@@ -174,8 +181,8 @@ export function trayMenu(state: TrayState, actions: TrayActions, now: number): I
         ],
       };
   return [
-    { label: summaryOf(state, state.status).sentence, enabled: false },
-    ...state.unwell.map((job) => jobItem(job, briefProblemOf(job), actions)),
+    { label: summaryOf(state, state.status).sentence, click: () => open({ screen: 'jobs' }) },
+    ...state.unwell.map((job) => jobItem(job, problemOf(job), actions)),
     SEPARATOR,
     ...section(
       'Needs attention',

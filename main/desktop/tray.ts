@@ -1,12 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Menu, Notification, Tray, dialog, nativeImage } from 'electron';
-import { messageOf } from '../base/errors.js';
+import { LullError, messageOf } from '../base/errors.js';
 import { logError, logged } from '../base/own-log.js';
 import { packagePath } from '../base/paths.js';
 import { tidy } from '../base/text.js';
 import { observe } from '../contract/live.js';
 import type { Api } from '../contract/methods.js';
 import { currentPlatform } from '../platform/current.js';
+import { HeldTray } from './held-tray.js';
 import {
   LISTED,
   PER_SECTION,
@@ -39,10 +40,23 @@ export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'q
   const tray = new Tray(iconOf('idle'));
   // GNOME reads a menu again only once it is open, and never opens one that it first found empty.
   tray.setContextMenu(Menu.buildFromTemplate([{ label: 'Starting…', enabled: false }]));
+  const held = new HeldTray(tray);
   const actions: TrayActions = {
     open,
     quit,
     call: (method, params) => void api.call(method, params).catch(complain),
+    callIfUnchanged(shown, method, params) {
+      const callNow = async () => {
+        const [job] = (await api.call('jobs.list', { ids: [shown.id], brief: true })).jobs;
+        if (job?.runId !== shown.runId || job.state !== shown.state)
+          throw new LullError(
+            'failed',
+            `"${shown.name}" has moved on since the menu showed it. Nothing was done.`,
+          );
+        await api.call(method, params);
+      };
+      callNow().catch(complain);
+    },
   };
   let drawn = { look: 'idle', tooltip: '', menu: '' };
   let readAt = -Infinity;
@@ -68,15 +82,15 @@ export function showTray(api: Api, { open, quit }: Pick<TrayActions, 'open' | 'q
     const menu = JSON.stringify([template, clickTargets]);
     if (look !== drawn.look) tray.setImage(iconOf(look));
     if (tooltip !== drawn.tooltip) tray.setToolTip(tidy(tooltip, 120));
-    // Replacing the menu closes it on some desktops, so it is left alone while it is right.
-    if (menu !== drawn.menu) tray.setContextMenu(Menu.buildFromTemplate(template));
+    if (menu !== drawn.menu) held.setMenu(template);
     drawn = { look, tooltip, menu };
   }
 
   if (!currentPlatform.hasMacManners) tray.on('click', () => open());
-  const stop = observe(api, read, draw, logged('updating the tray'));
+  const stop = observe(api, read, (state) => held.whenFree(() => draw(state)), logged('updating the tray'));
   return () => {
     stop();
+    held.close();
     tray.destroy();
   };
 }

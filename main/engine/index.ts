@@ -124,7 +124,7 @@ export {
 export { SLICE, enqueueInSlices, finishBatch, goesInSlices } from './edit/batch.js';
 export { cancel, cancelRun } from './edit/cancel.js';
 export { refuseCycles } from './edit/cycles.js';
-export { definitionOf, exportable } from './edit/export.js';
+export { definitionOf, exportable, withAncestors } from './edit/export.js';
 export { type IfExists, POLICIES } from './edit/if-exists.js';
 export {
   type Followed,
@@ -145,12 +145,12 @@ export { removeJobs } from './edit/remove.js';
 export { handOverWorkState } from './edit/renamed.js';
 export { noteSecretChange, resolveProblem } from './edit/resolve.js';
 export { retire } from './edit/retire.js';
-export { runNow, runTogether } from './edit/run.js';
+export { heldBackAmong, runNow, runTogether } from './edit/run.js';
 export { skipNext } from './edit/skip.js';
 export { endSnooze, isShownReminder, postpone, snooze } from './edit/snooze.js';
 export { TRIAL_SUFFIX, removeStartedTrials, startTrial } from './edit/trials.js';
 export { emitEvent, trigger } from './edit/trigger.js';
-export { type Removal, type RemovedEdge, removeUndoably, restore } from './edit/undo.js';
+export { type Removal, type RemovedEdge, reachedByCancel, removeUndoably, restore } from './edit/undo.js';
 export { updateJob } from './edit/update.js';
 
 // Health and problems

@@ -164,7 +164,7 @@ export class Owner {
     engine.listen((event) => {
       if (event.type === 'ended' || (event.type === 'operation' && event.hasEnded)) logs.close(event.run.id);
       if (event.type === 'runs-deleted') {
-        logs.remove(event.ids);
+        logs.remove(event.ids.filter((id) => !this.trash.holds(id)));
         removePartFiles(event.partFiles);
       }
       if (event.type !== 'fault') return;

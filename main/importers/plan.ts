@@ -34,8 +34,8 @@ export function planImport(found: Found[], existing: JobSpec[]): Omit<PlannedImp
     const alike = known.get(identityOf(job)) ?? [];
     const [same] = alike.splice(Math.max(0, alike.indexOf(job.name)), 1);
     if (same !== undefined) return { ...one, job: { ...job, name: same }, isNew: false };
-    // A crontab's lines have no names of their own, so there a name proves nothing.
-    if (format === 'crontab' || !byName.get(job.name)?.tags?.includes(format))
+    // A crontab's lines have no names of their own, and two feeds may share a title, so there a name proves nothing.
+    if (format === 'crontab' || format === 'opml' || !byName.get(job.name)?.tags?.includes(format))
       return { ...one, job: { ...job, name: unique(job.name) }, isNew: true };
     const note =
       'it was imported before, and now differs from the job in Lull; remove that job to import it anew';

@@ -55,7 +55,12 @@ export class Announcer implements Receiver {
     this.toasts = new Toasts(parts, api, backend, fetchImage);
     this.progress = new ProgressNotices(engine, {
       updatesInPlace: () => backend.updatesInPlace,
-      show: (notice) => void (this.reasonToWithhold(notice) ?? this.await(this.toasts.show(notice))),
+      show: (notice, isUpdate) => {
+        // One that is on the screen already must stay true.
+        if (!isUpdate && this.reasonToWithhold(notice)) return false;
+        this.await(this.toasts.show(notice));
+        return true;
+      },
       dismiss: (key) => backend.dismiss(key),
     });
     this.longRuns = new LongRuns(engine, (notice) => this.announce({ ...notice, at: engine.clock.now() }));

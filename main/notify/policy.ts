@@ -164,7 +164,14 @@ function noticeOfSuccess(job: Job, ended: Ended): Notice | null {
   const recovered = failures > 0 && !hasFailed(job) && `It works again, after ${plural(failures, 'failure')}`;
   const settled = isFlapping(before) && !isFlapping(job) && 'It has settled';
   const body = [settled || recovered, outcome.message, took].filter(Boolean).join('. ');
-  return { ...about, category: 'success', title: `${name} succeeded`, body, actions: ['log'] };
+  return {
+    ...about,
+    category: 'success',
+    isAwaited: run.cause === 'manual' || undefined,
+    title: `${name} succeeded`,
+    body,
+    actions: ['log'],
+  };
 }
 
 const noticeOfFlapping = (job: Job, run: Run): Notice => ({

@@ -9,7 +9,8 @@ const LONG = 10 * SECOND;
 
 interface Screen {
   updatesInPlace(): boolean;
-  show(notice: Notice): void;
+  /** Says whether it is shown. */
+  show(notice: Notice, isUpdate: boolean): boolean;
   dismiss(key: string): void;
 }
 
@@ -56,8 +57,7 @@ export class ProgressNotices {
       // That it is paused, or goes on, is worth a new notification where one cannot be changed.
       if (shown?.title === notice.title && (shown.body === notice.body || !this.screen.updatesInPlace()))
         continue;
-      this.shown.set(run.id, notice);
-      this.screen.show(notice);
+      if (this.screen.show(notice, shown !== undefined)) this.shown.set(run.id, notice);
     }
   }
 

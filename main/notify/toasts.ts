@@ -120,7 +120,8 @@ export class Toasts {
       body,
       asks: role === 'run-due' ? undefined : asks,
       actions,
-      urgency,
+      // GNOME gives one of low urgency no banner.
+      urgency: notice.isAwaited && urgency === 'low' ? 'normal' : urgency,
       sender: role,
       sound: sound && !silent,
     };
@@ -184,7 +185,9 @@ export class Toasts {
         title,
       );
     };
-    if (text !== undefined) api.call('jobs.reply', { job: notice.jobId ?? 0, text }).catch(failed);
+    const isGone = notice.jobId && !this.parts.engine.store.jobs.get(notice.jobId);
+    if (isGone && !(action === 'default' && notice.url)) failed(new Error('That job has been deleted'));
+    else if (text !== undefined) api.call('jobs.reply', { job: notice.jobId ?? 0, text }).catch(failed);
     else if (action === 'retry')
       this.retries.follow(notice, () => api.call('jobs.run', { ids })).catch(failed);
     else if (action === 'proceed') api.call('jobs.run', { ids, force: true }).catch(failed);

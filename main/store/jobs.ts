@@ -159,12 +159,12 @@ export class Jobs implements JobTable {
   }
 
   /** Whether a job that is in use has a schedule or a trigger. */
-  anyRepeats(): boolean {
+  anyRepeats(except: number[] = []): boolean {
     const keys = ['every', 'cron', 'calendar', 'days', 'on'].map((key) => `spec -> '${key}'`).join(', ');
     const inUse = "NOT paused AND state IN ('enqueued', 'blocked', 'running')";
-    return (
-      this.db.get(`SELECT 1 FROM jobs WHERE ${inUse} AND coalesce(${keys}) IS NOT NULL LIMIT 1`) !== undefined
-    );
+    const others = 'id NOT IN (SELECT value FROM json_each(?))';
+    const query = `SELECT 1 FROM jobs WHERE ${inUse} AND coalesce(${keys}) IS NOT NULL AND ${others} LIMIT 1`;
+    return this.db.get(query, JSON.stringify(except)) !== undefined;
   }
 
   allTags(): string[] {

@@ -29,9 +29,12 @@ const CATEGORY_DEFAULTS: Record<Category, Partial<CategorySettings>> = {
 const positive = (value: unknown, fallback: number): number =>
   typeof value === 'number' && Number.isInteger(value) && value > 0 ? value : fallback;
 
+const hoursIn = (hours: SettingsPatch['quietHours']) =>
+  typeof hours?.from === 'string' && typeof hours.to === 'string' ? hours : null;
+
 /** Fills in the defaults, also for a value that was edited into nonsense. */
 function complete(stored: SettingsPatch): Settings {
-  const { quietHours, meteredNetworks } = stored;
+  const { meteredNetworks } = stored;
   const categories = CATEGORIES.map((category) => [
     category,
     {
@@ -55,7 +58,8 @@ function complete(stored: SettingsPatch): Settings {
     habits: stored.habits !== false,
     welcomed: stored.welcomed === true,
     toldOfTray: stored.toldOfTray === true,
-    quietHours: typeof quietHours?.from === 'string' && typeof quietHours.to === 'string' ? quietHours : null,
+    quietHours: hoursIn(stored.quietHours),
+    lastQuietHours: hoursIn(stored.lastQuietHours),
     notifications: Object.fromEntries(categories) as Settings['notifications'],
   };
 }
@@ -130,6 +134,8 @@ export class SettingsFile {
       }
       const given = Object.entries<unknown>(patch).filter(([, value]) => value !== undefined);
       const stored = { ...this.stored, ...Object.fromEntries(given), notifications };
+      if (patch.quietHours === null && this.current.quietHours)
+        stored.lastQuietHours = this.current.quietHours;
       conf.store = stored;
       this.stored = stored;
       this.current = complete(stored);

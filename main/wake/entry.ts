@@ -108,11 +108,13 @@ export async function wakeStatus(site: Site): Promise<OsStatus['wake']> {
     if (elsewhere.installed) [backend, found] = [other, elsewhere];
   }
   const { failure, at = null, isWatching = false } = readRecord(home).wake ?? {};
-  const isInRecord = found.installed && (await platform.scheduler(backend)).isTimeless;
+  const scheduler = await platform.scheduler(backend);
+  const isInRecord = found.installed && scheduler.isTimeless;
   return {
     installed: found.installed,
     backend,
     nextWakeAt: toIso(isInRecord ? firstOf({ at, isWatching }, Date.now()) : found.at),
     detail: failure ? `${found.detail}; ${failure}` : found.detail,
+    obstacle: scheduler.obstacle?.()?.detail,
   };
 }

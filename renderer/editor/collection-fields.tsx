@@ -1,6 +1,8 @@
 import { useState } from 'preact/hooks';
 import { type Json, isObject } from '../../main/base/data.js';
 import { messageOf } from '../../main/base/errors.js';
+import { request } from '../lib/bridge.js';
+import { attempt } from '../lib/toasts.js';
 import { Button, IconButton } from '../ui/controls.js';
 import { TextInput } from '../ui/text-input.js';
 import { listOf, textOf } from './draft.js';
@@ -20,15 +22,28 @@ export function ListField({
   noun,
   placeholder,
   required,
+  pick,
   ...field
-}: FieldProps & { noun: string; placeholder?: string; required?: boolean }) {
+}: FieldProps & { noun: string; placeholder?: string; required?: boolean; pick?: 'folder' }) {
   const { get, set } = useForm();
   const entries = listOf(get(field.path));
+  async function choose(index: number): Promise<void> {
+    const folder = await request('choose-path', 'folder');
+    if (folder) store(entries.with(index, folder));
+  }
   const store = (list: Json[]) => set(field.path, list.length ? list : undefined);
   return (
     <Field {...field}>
       {(wiring) => (
         <div class="entries">
+          {Array.isArray(get(field.path)) && !entries.length && (
+            <div class="row">
+              <span class="muted">None at all.</span>
+              <Button look="link" onClick={() => store([])}>
+                Leave it to Lull
+              </Button>
+            </div>
+          )}
           {entries.map((entry, index) => (
             <div class="row">
               <TextInput
@@ -37,6 +52,11 @@ export function ListField({
                 value={textOf(entry)}
                 onText={(text) => store(entries.with(index, text))}
               />
+              {pick && (
+                <Button aria-label={`Choose ${noun} ${index + 1}`} onClick={() => attempt(choose(index))}>
+                  Choose…
+                </Button>
+              )}
               <IconButton
                 icon="close"
                 label={`Remove ${noun} ${index + 1}`}
@@ -63,11 +83,16 @@ export function ListField({
 
 export function CommaField({ placeholder, ...field }: FieldProps & { placeholder?: string }) {
   const { get, set } = useForm();
-  const [text, setText] = useState(() => listOf(get(field.path)).map(textOf).join(', '));
+  const stored = [get(field.path) ?? []].flat().map(textOf);
+  const [text, setText] = useState(stored.join(', '));
+  // One line could not tell an entry's own comma from those between.
+  const [hasComma] = useState(stored.some((entry) => entry.includes(',')));
+  if (hasComma) return <ListField {...field} noun="entry" />;
   function type(typed: string): void {
     const entries = typed.split(',').flatMap((entry) => entry.trim() || []);
     setText(typed);
-    set(field.path, entries.length ? entries : undefined);
+    if (/^none$/i.test(entries.join())) set(field.path, entries.join());
+    else set(field.path, entries.length ? entries : undefined);
   }
   return (
     <Field {...field}>

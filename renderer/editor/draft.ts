@@ -52,3 +52,6 @@ export const textOf = (value: Json | undefined): string =>
   typeof value === 'string' || typeof value === 'number' ? String(value) : '';
 
 export const listOf = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
+
+export const repeatsBy = (job: JsonObject | JobSpec): boolean =>
+  [job.every, job.cron, job.calendar, job.days, job.on].some(Boolean);

@@ -7,15 +7,16 @@ import { KIND_STARTERS } from '../kinds/index.js';
 import { call } from '../lib/bridge.js';
 import { useCommands } from '../lib/commands.js';
 import { type Editing, go, goBack, openJob } from '../lib/navigation.js';
-import { attempt } from '../lib/toasts.js';
+import { attempt, say } from '../lib/toasts.js';
 import { useRecipes, useTemplates } from '../lib/use-live.js';
 import { RecipeDialog } from '../recipes/recipe-dialog.js';
+import { useRestartChoice } from '../settings/restart-choice.js';
 import { Button, Failure } from '../ui/controls.js';
 import { Dialog, closeDialog, showDialog } from '../ui/dialog.js';
 import { Menu } from '../ui/menu.js';
 import { Tabs } from '../ui/tabs.js';
-import { draftOf, merged, valueAt, withValue } from './draft.js';
-import { type Form, FormContext, focusFault } from './form.js';
+import { draftOf, merged, repeatsBy, valueAt, withValue } from './draft.js';
+import { type Form, FormContext, focusFault, labelOfFocus } from './form.js';
 import { JobForm } from './job-form.js';
 import { SchedulePreview } from './schedule-preview.js';
 import { TestRun } from './test-run.js';
@@ -74,12 +75,14 @@ export function Editor(opened: Editing) {
   const busy = useRef(false);
   const formText = tab === 'yaml' ? stringify(draft, { lineWidth: 0, aliasDuplicateObjects: false }) : '';
   const entry = tab === 'yaml' ? { yaml: yaml ?? formText } : { job: draft };
-  const previewed = usePreview(entry).problems;
+  const { preview, problems: previewed } = usePreview(entry);
+  const restart = useRestartChoice(repeatsBy(preview?.definition ?? draft));
+  const [faultyField, setFaultyField] = useState<string>();
   const refused = refusal?.of === (yaml ?? draft) ? refusal.problems : undefined;
   const problems = refused ?? previewed;
 
   useLayoutEffect(() => document.querySelector<HTMLElement>('.editor :is(input, textarea)')?.focus(), []);
-  useLayoutEffect(() => void (refusal && focusFault()), [refusal]);
+  useLayoutEffect(() => setFaultyField(refusal && focusFault() ? labelOfFocus() : undefined), [refusal]);
 
   /** Hands the job on if Lull accepts it, and otherwise shows why not. */
   function withJob(use: (job: JobSpec) => unknown): void {
@@ -98,11 +101,15 @@ export function Editor(opened: Editing) {
 
   async function store(job: JobSpec, over: Pick<Editing, 'id' | 'base'>): Promise<void> {
     await refuseTakenName(job.name, over.id);
+    const { missingFolders: lacks } = await call('jobs.preview', { job });
     const saved =
       over.id === undefined
         ? (await call('jobs.add', { jobs: [job] })).jobs[0]
         : await call('jobs.edit', { id: over.id, job, base: over.base });
     finish('saved');
+    restart.carryOut();
+    const [warning] = lacks;
+    if (warning) say({ text: `Saved, but ${warning}`, isError: true });
     if (saved) openJob(saved.id);
   }
 
@@ -196,12 +203,20 @@ export function Editor(opened: Editing) {
         </div>
         <SchedulePreview id={id} base={opened.base} draft={draft} yaml={yaml} />
       </div>
+      {restart.view}
       <div class="editor-actions">
         <Button icon="play" title="Run the work once, now, without saving" onClick={test}>
           Test run
         </Button>
         <div class="grow">
-          <Failure error={refused?.[0] && describeFieldError(refused[0])} />
+          <Failure
+            error={
+              refused?.[0] &&
+              (faultyField && tab === 'form'
+                ? `${faultyField}: ${refused[0].message}`
+                : describeFieldError(refused[0]))
+            }
+          />
         </div>
         <Button
           onClick={() => {

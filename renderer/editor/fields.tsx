@@ -120,8 +120,12 @@ export function ChoiceField({ options, ...field }: FieldProps & { options: Optio
       {({ id }) => (
         <Select
           id={id}
-          value={options.some(([option]) => option === value) ? value : ''}
-          options={options}
+          value={value}
+          options={
+            !value || options.some(([option]) => option === value)
+              ? options
+              : [...options, [value, sentence(value)]]
+          }
           onChange={(option) => set(field.path, KEYWORDS[option] ?? (option || undefined))}
         />
       )}

@@ -28,3 +28,6 @@ export function focusFault(selector = '[aria-invalid=true]'): boolean {
   field?.focus();
   return field !== null;
 }
+
+export const labelOfFocus = (): string | undefined =>
+  document.activeElement?.closest('.field')?.querySelector('label')?.textContent ?? undefined;

@@ -35,15 +35,15 @@ export const renamed = ({ steps, parents }: LinkedSteps, index: number, name: st
   parents,
 });
 
-/** The steps that waited for it stop doing so. */
+/** The steps that waited for it now wait for what it waited for. */
 export const without = ({ steps, parents }: LinkedSteps, index: number): LinkedSteps => ({
   steps: steps.toSpliced(index, 1),
   parents: parents
     .toSpliced(index, 1)
     .map((list) =>
-      list
-        .filter((parent) => parent !== index)
-        .map((parent) => (typeof parent === 'number' && parent > index ? parent - 1 : parent)),
+      [...new Set(list.flatMap((parent) => (parent === index ? (parents[index] ?? []) : parent)))].map(
+        (parent) => (typeof parent === 'number' && parent > index ? parent - 1 : parent),
+      ),
     ),
 });
 

@@ -1,3 +1,4 @@
+import { useState } from 'preact/hooks';
 import { ALL_TRIGGERS, TRIGGERS, kindOfTrigger } from '../../main/catalog/triggers/index.js';
 import { Button, IconButton, Select } from '../ui/controls.js';
 import { listOf } from './draft.js';
@@ -10,7 +11,12 @@ const OPTIONS = ALL_TRIGGERS.map(([kind, { label }]) => [kind, label] as const);
 export function TriggerFields() {
   const { get, set } = useForm();
   const triggers = listOf(get(['on']));
-  const remove = (index: number) => set(triggers.length > 1 ? ['on', index] : ['on'], undefined);
+  // Fields keep text of their own, which must not pass to the next trigger when one is removed.
+  const [removals, setRemovals] = useState(0);
+  function remove(index: number): void {
+    set(triggers.length > 1 ? ['on', index] : ['on'], undefined);
+    setRemovals(removals + 1);
+  }
   return (
     <>
       {triggers.map(kindOfTrigger).map((kind, index) => (
@@ -32,7 +38,11 @@ export function TriggerFields() {
               </div>
             )}
           </Field>
-          <Inputs key={kind} inputs={TRIGGERS[kind].form?.inputs ?? []} base={['on', index]} />
+          <Inputs
+            key={`${kind} ${removals}`}
+            inputs={TRIGGERS[kind].form?.inputs ?? []}
+            base={['on', index]}
+          />
         </>
       ))}
       <div class="field">

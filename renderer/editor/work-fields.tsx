@@ -12,7 +12,7 @@ import { CheckField, ChoiceField, Fold, TextField } from './fields.js';
 import { useForm } from './form.js';
 import { Inputs } from './inputs.js';
 import { RequestOptions, SECRET_HINT } from './request-fields.js';
-import { joinWords, splitWords } from './shell-words.js';
+import { joinWords, shellLineIn, splitWords } from './shell-words.js';
 import { StepFields } from './step-fields.js';
 import { OWN_FIELDS } from '../kinds/index.js';
 import { MATCHED_KINDS } from '../../main/catalog/patterns.js';
@@ -76,11 +76,19 @@ function CommandField({ base }: { base: Path }) {
   }
   const command = get(path);
   const isList = Array.isArray(command);
-  const convert = () =>
-    set(
-      path,
-      isList ? joinWords(listOf(command).map(textOf)).replace(/^''$/, '') : splitWords(textOf(command)),
-    );
+  const shellAt = (at: Path) => [get([...at, 'shell']) ?? []].flat().map(textOf);
+  function toWords(): void {
+    const shell = [shellAt(base), shellAt([])].find((words) => words.length);
+    change(base, { command: splitWords(textOf(command), shell), shell: undefined });
+  }
+  function toLine(): void {
+    const words = listOf(command).map(textOf);
+    const inShell = shellLineIn(words);
+    if (!inShell) return set(path, joinWords(words).replace(/^''$/, ''));
+    const inherited = base.length ? shellAt([]).join(' ') : '';
+    const isUsual = inShell.shell.join(' ') === (inherited || 'sh');
+    change(base, { command: inShell.line, shell: isUsual ? undefined : inShell.shell });
+  }
   return (
     <>
       {isList ? (
@@ -96,7 +104,7 @@ function CommandField({ base }: { base: Path }) {
         />
       )}
       <div class="field continued">
-        <Check checked={!isList} onChange={convert}>
+        <Check checked={!isList} onChange={isList ? toLine : toWords}>
           Run it through the shell
         </Check>
       </div>

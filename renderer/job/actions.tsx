@@ -40,15 +40,53 @@ export function actOnMany<M extends BulkMethod>(
   attempt(bulk(method, params).then(({ count }) => sayDone(done, count)));
 }
 
+const describePassedOver = ([first = '', ...others]: string[], why: [one: string, several: string]): string =>
+  first &&
+  (others.length
+    ? `. Not ${quoted(first)} and ${others.length} more, which ${why[1]}`
+    : `. Not ${quoted(first)}, which ${why[0]}`);
+
+async function restore(undo: number | null): Promise<void> {
+  const { renamed } = await request('bulk', 'jobs.restore', { undo });
+  if (renamed.length)
+    say({ text: `A new job has taken its name, so it is back as ${renamed.map(quoted).join(', ')}` });
+}
+
+export function runMany(ids: number[], force = false): void {
+  async function run() {
+    const { count, passedOver } = await bulk('jobs.run', { ids, force, partly: ids.length > 1 });
+    const rest = describePassedOver(passedOver, [
+      'waits for another job, or is retired',
+      'wait for other jobs, or are retired',
+    ]);
+    say({ text: `Asked to run ${counted(count, 'job')}${rest}`, isError: Boolean(rest) });
+  }
+  attempt(run());
+}
+
+export function cancelJobs(ids: number[]): void {
+  async function cancel() {
+    const { count, undo } = await bulk('jobs.cancel', { ids, undoable: true });
+    if (undo === null) return sayDone('Cancelled', count);
+    say({ text: `Cancelled ${counted(count, 'job')}`, undo: () => attempt(restore(undo)) });
+  }
+  attempt(cancel());
+}
+
 export function deleteJobs(ids: number[], onDeleted?: () => void): void {
   async function remove() {
-    const [first] = (await call('jobs.list', { ids, limit: 1, brief: true })).jobs;
-    const { count, cancelled, undo } = await bulk('jobs.remove', { ids, undoable: true });
+    const [only] = ids.length === 1 ? (await call('jobs.list', { ids, brief: true })).jobs : [];
+    const { count, cancelled, undo, passedOver } = await bulk('jobs.remove', {
+      ids,
+      undoable: true,
+      partly: ids.length > 1,
+    });
     onDeleted?.();
     const orphans = `, and cancelled ${counted(cancelled, 'job')} that came after ${count === 1 ? 'it' : 'them'}`;
+    const rest = describePassedOver(passedOver, ['follows a linked file', 'follow linked files']);
     say({
-      text: `Deleted ${count === 1 && first ? quoted(first.name) : counted(count, 'job')}${cancelled ? orphans : ''}`,
-      undo: () => attempt(request('bulk', 'jobs.restore', { undo })),
+      text: `Deleted ${only ? quoted(only.name) : counted(count, 'job')}${cancelled ? orphans : ''}${rest}`,
+      ...(count ? { undo: () => attempt(restore(undo)) } : { isError: true }),
     });
   }
   attempt(remove());

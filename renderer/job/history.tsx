@@ -4,13 +4,15 @@ import type { RunView } from '../../main/contract/views.js';
 import { counted, dayAndTime, percent } from '../lib/format.js';
 import { Button, Card, Empty } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
-import { lookOfResult } from '../ui/state.js';
+import { ASKING, lookOfResult } from '../ui/state.js';
 import { lengthOf, notesOf } from './run-words.js';
 
 const CHARTED = 40;
 
 interface HistoryProps {
   runs: RunView[];
+  /** The run whose question is open. */
+  askingId?: number | null;
   openLog: (runId: number) => void;
 }
 
@@ -20,7 +22,7 @@ interface ChartProps extends HistoryProps {
   valueOf: (run: RunView) => number;
 }
 
-function RunChart({ title, valueOf, runs, openLog }: ChartProps) {
+function RunChart({ title, valueOf, runs, askingId, openLog }: ChartProps) {
   const values = runs.map(valueOf).sort((a, b) => a - b);
   const most = Math.max(1, ...values);
   const words = `Usually ${describeDuration(values[Math.floor(values.length / 2)] ?? 0)}, at most ${describeDuration(most)}`;
@@ -32,7 +34,7 @@ function RunChart({ title, valueOf, runs, openLog }: ChartProps) {
         aria-label={`${title} of the last ${counted(runs.length, 'run')}. ${words}`}
       >
         {runs.map((run) => {
-          const { icon, tone, word } = lookOfResult(run);
+          const { icon, tone, word } = run.id === askingId ? ASKING : lookOfResult(run);
           const notes = [dayAndTime(run.start), word, describeDuration(lengthOf(run)), describeUsage(run)];
           return (
             <div
@@ -50,7 +52,7 @@ function RunChart({ title, valueOf, runs, openLog }: ChartProps) {
   );
 }
 
-export function History({ runs, openLog }: HistoryProps) {
+export function History({ runs, askingId, openLog }: HistoryProps) {
   if (!runs.length) return <Empty title="It has not run yet" />;
   const ended = runs
     .filter(({ end, operation, result }) => end && !operation && result !== 'skipped')
@@ -60,10 +62,17 @@ export function History({ runs, openLog }: HistoryProps) {
     <div class="scroll padded stack">
       <div class="charts">
         {ended.length > 0 && (
-          <RunChart title="Duration" valueOf={(run) => lengthOf(run)} runs={ended} openLog={openLog} />
+          <RunChart
+            askingId={askingId}
+            title="Duration"
+            valueOf={(run) => lengthOf(run)}
+            runs={ended}
+            openLog={openLog}
+          />
         )}
         {measured.length > 0 && (
           <RunChart
+            askingId={askingId}
             title="Processor time"
             valueOf={({ usage }) => (usage?.cpuSeconds ?? 0) * 1000}
             runs={measured}
@@ -83,7 +92,7 @@ export function History({ runs, openLog }: HistoryProps) {
         </thead>
         <tbody>
           {runs.toReversed().map((run) => {
-            const { icon, tone, word } = lookOfResult(run);
+            const { icon, tone, word } = run.id === askingId ? ASKING : lookOfResult(run);
             const hasRun = run.result !== 'skipped';
             return (
               <tr key={run.id}>

@@ -78,7 +78,9 @@ export function JobPage({ id, runId, remedy }: { id: number; runId?: number; rem
         {tab === 'summary' && <Summary job={job} openLog={openLog} openTab={setTab} />}
         {ownTabs.map(({ name, Panel }) => tab === name && <Panel job={job} />)}
         {tab === 'log' && <LogTab job={job} runs={runs} picked={pickedRun} onPick={pickRun} />}
-        {tab === 'history' && history.value && <History runs={runs} openLog={openLog} />}
+        {tab === 'history' && history.value && (
+          <History askingId={job.question && job.runId} runs={runs} openLog={openLog} />
+        )}
         {tab === 'data' && <DataTab job={job} />}
       </div>
     </>

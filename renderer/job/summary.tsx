@@ -116,7 +116,7 @@ function LastResult({
       )}
       {job.recent.length > 1 && (
         <p class="row muted">
-          Last runs: <RecentMarks results={job.recent} />
+          Last runs: <RecentMarks job={job} />
         </p>
       )}
       {runId !== null && (

@@ -6,7 +6,7 @@ import { attempt, say } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
 import { Button } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
-import { StateIcon, lookOfHealth } from '../ui/state.js';
+import { ASKING, StateIcon, lookOfHealth } from '../ui/state.js';
 import { NO_FILTER, changeQuery } from './list-state.js';
 
 /** More would leave a small window no room for the list. */
@@ -21,6 +21,7 @@ async function read() {
   ]);
   return {
     unwell: overview.unwell,
+    asking: overview.asking.slice(0, Math.max(1, SHOWN - overview.unwell.length)),
     more: overview.counts.unwell - overview.unwell.length,
     ...summaryOf(overview, status),
   };
@@ -71,6 +72,17 @@ export function HealthPanel({ jobs, asksForLogin }: { jobs: number; asksForLogin
               <bdi class="strong">{job.name}</bdi> <span class="muted">{briefProblemOf(job)}</span>
             </button>
             <RemedyButton job={job} />
+          </li>
+        ))}
+        {value?.asking.map(({ id, name, question }) => (
+          <li key={`question ${id}`}>
+            <StateIcon look={ASKING} />
+            <span class="grow clip">
+              <bdi class="strong">{name}</bdi> <bdi class="muted">{question?.text}</bdi>
+            </span>
+            <Button aria-label={`Answer ${name}`} onClick={() => openJob(id)}>
+              Answer…
+            </Button>
           </li>
         ))}
         {asksForLogin && <RestartWarning jobs={jobs} />}

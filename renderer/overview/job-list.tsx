@@ -56,6 +56,8 @@ export function JobList() {
   const at = Math.min(useAtom(cursor), count - 1);
   const current = page?.asked === asked ? jobAt(at) : undefined;
   const anchor = useRef(cursor.value);
+  /** What was ticked before the range that Shift is now drawing. */
+  const ticked = useRef<ReadonlySet<number>>();
 
   const rows = page?.jobs.map((job, row) => ({ job, index: page.offset + row })) ?? [];
   const within = (spare: number) => rows.filter(({ index }) => index >= first - spare && index < end + spare);
@@ -69,14 +71,19 @@ export function JobList() {
   }, [selected.size > 0]);
 
   /** Rows that have scrolled away are not at hand, so Lull is asked which jobs they are. */
-  function selectRows(from: number, to: number): void {
+  function selectRows(from: number, to: number, kept: Iterable<number> = []): void {
     const rows = { offset: Math.min(from, to), limit: Math.abs(to - from) + 1 };
-    attempt(request('job-ids', { ...filter, order, ...rows }).then((ids) => selection.set(new Set(ids))));
+    attempt(
+      request('job-ids', { ...filter, order, ...rows }).then((ids) =>
+        selection.set(new Set([...kept, ...ids])),
+      ),
+    );
   }
 
   function moveTo(row: number, extend: boolean): void {
     const index = Math.max(0, Math.min(count - 1, row));
-    if (extend) selectRows(anchor.current, index);
+    ticked.current = extend ? (selection.value.size && ticked.current) || selection.value : undefined;
+    if (extend) selectRows(anchor.current, index, ticked.current);
     else anchor.current = index;
     cursor.set(index);
     reveal(index);

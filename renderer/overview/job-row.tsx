@@ -93,7 +93,7 @@ export function JobRow({ job, index, now, isCurrent, isSelected, onClick }: RowP
         </span>
       </span>
       <span role="gridcell">
-        <RecentMarks results={job.recent} />
+        <RecentMarks job={job} />
       </span>
       <span
         role="gridcell"

@@ -10,7 +10,7 @@ export const SHOW = {
   running: ['Running', { states: ['running'] }],
   scheduled: ['Scheduled or waiting', { states: ['enqueued'], paused: false }],
   blocked: ['Blocked', { states: ['blocked'] }],
-  failing: ['Failed', { failing: true }],
+  failing: ['Failed', { health: ['failing'] }],
   paused: ['Paused', { paused: true }],
   succeeded: ['Succeeded', { states: ['succeeded'] }],
   cancelled: ['Cancelled', { states: ['cancelled'] }],

@@ -1,4 +1,4 @@
-import { actOnMany, deleteJobs, snoozeItems } from '../job/actions.js';
+import { actOnMany, cancelJobs, deleteJobs, runMany, snoozeItems } from '../job/actions.js';
 import { runCommand, useCommands } from '../lib/commands.js';
 import { inNextFrame } from '../lib/frame.js';
 import { attempt } from '../lib/toasts.js';
@@ -8,7 +8,7 @@ import { Menu } from '../ui/menu.js';
 import { clearSelection } from './list-state.js';
 
 export function SelectionBar({ ids }: { ids: number[] }) {
-  const run = () => actOnMany('jobs.run', { ids }, 'Asked to run');
+  const run = () => runMany(ids);
   const pause = () => actOnMany('jobs.pause', { ids }, 'Paused');
   function find(): void {
     clearSelection();
@@ -30,12 +30,12 @@ export function SelectionBar({ ids }: { ids: number[] }) {
       <Menu
         label="More for the selected jobs"
         items={[
-          { label: 'Run anyway', choose: () => actOnMany('jobs.run', { ids, force: true }, 'Asked to run') },
+          { label: 'Run anyway', choose: () => runMany(ids, true) },
           {
             label: 'Cancel the current runs',
             choose: () => actOnMany('jobs.cancel', { ids, runOnly: true }, 'Cancelled the runs of'),
           },
-          { label: 'Cancel the jobs', choose: () => actOnMany('jobs.cancel', { ids }, 'Cancelled') },
+          { label: 'Cancel the jobs', choose: () => cancelJobs(ids) },
           { label: 'Export…', isSeparated: true, choose: () => attempt(exportJobs(ids)) },
         ]}
       />

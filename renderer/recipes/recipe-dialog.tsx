@@ -3,12 +3,14 @@ import type { FieldError } from '../../main/base/errors.js';
 import { listed } from '../../main/base/units.js';
 import type { Result } from '../../main/contract/methods.js';
 import type { Answers, RecipeQuestion, RecipeView } from '../../main/contract/recipes.js';
+import { repeatsBy } from '../editor/draft.js';
 import { problemsOf } from '../editor/use-preview.js';
 import { KIND_VIEWS } from '../kinds/index.js';
 import { call } from '../lib/bridge.js';
 import { dayAndTime, sentence } from '../lib/format.js';
 import { openJob } from '../lib/navigation.js';
 import { useRecipes } from '../lib/use-live.js';
+import { useRestartChoice } from '../settings/restart-choice.js';
 import { Failure, Warning } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { FirstRun } from './first-run.js';
@@ -59,6 +61,7 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
   const [verdict, setVerdict] = useState<{ plan?: Result<'recipes.follow'>; problems: FieldError[] }>({
     problems: [],
   });
+  const restart = useRestartChoice(verdict.plan ? repeatsBy(verdict.plan.definition) : Boolean(answers.when));
   const [refusals, setRefusals] = useState(0);
   const busy = useRef(false);
   const follow = (dryRun: boolean, env?: Record<string, string>) =>
@@ -101,6 +104,7 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
       const plan = await follow(differs || owesSample || server === null, server?.env);
       if (owesSample) await take(plan);
       if (plan.id !== null) {
+        restart.carryOut();
         openJob(plan.id);
         return showDialog(<FirstRun id={plan.id} plan={plan} />);
       }
@@ -152,6 +156,7 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
   return (
     <Dialog
       title={recipe.title}
+      footer={restart.view}
       action={{ label: owesSample ? 'Show what it picks' : 'Add the job', run: () => add() }}
     >
       <p class="muted">{recipe.description}</p>

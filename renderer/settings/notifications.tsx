@@ -44,7 +44,11 @@ function CategoryRow({ category, chosen }: { category: Category; chosen: Categor
   );
 }
 
-export function Notifications({ settings: { notifications, quietHours } }: { settings: Settings }) {
+export function Notifications({
+  settings: { notifications, quietHours, lastQuietHours },
+}: {
+  settings: Settings;
+}) {
   const time = (key: 'from' | 'to') => (
     <input
       type="time"
@@ -84,7 +88,7 @@ export function Notifications({ settings: { notifications, quietHours } }: { set
           <Switch
             label="Quiet hours"
             checked={quietHours !== null}
-            onChange={(on) => changeSettings({ quietHours: on ? NIGHT : null })}
+            onChange={(on) => changeSettings({ quietHours: on ? (lastQuietHours ?? NIGHT) : null })}
           />
         </Setting>
         {quietHours && (

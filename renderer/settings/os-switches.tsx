@@ -13,7 +13,8 @@ const SWITCHES = [
 /** The two settings that live in the operating system. They show what it says, not what was asked for. */
 export function OsSwitches({ detailed = false }: { detailed?: boolean }) {
   const [outcome, setOutcome] = useState<{ key: string; error?: unknown }>();
-  const { value: status, error } = useLive(() => call('os.status', {}), [outcome], { on: [] });
+  const { value: status, error } = useLive(() => call('os.status', {}), [outcome], { on: ['settings'] });
+  const obstacle = status?.wake.obstacle;
   const set = (key: string, on: boolean) =>
     void call('os.set', { [key]: on }).then(
       () => setOutcome({ key }),
@@ -25,7 +26,10 @@ export function OsSwitches({ detailed = false }: { detailed?: boolean }) {
         <Setting
           title={title}
           detail={detailed && status?.[key].installed ? sentence(status[key].detail) : purpose}
-          error={outcome?.key === key && outcome.error}
+          error={
+            (outcome?.key === key && outcome.error) ||
+            (key === 'wake' && obstacle && `this cannot work yet: ${obstacle}`)
+          }
         >
           <Switch
             label={title}

@@ -30,7 +30,7 @@ export function Setting({ title, detail, error, children }: SettingProps) {
 }
 
 /** A setting that is typed is saved at Enter, and on leaving its field, the screen or the window. */
-function useTyped(title: string, save: (text: string) => Promise<unknown>) {
+function useTyped(title: string, stored: unknown, save: (text: string) => Promise<unknown>) {
   const [typed, setTyped] = useState<string>();
   const [error, setError] = useState<unknown>(null);
   const unsaved = useRef<string>();
@@ -50,11 +50,17 @@ function useTyped(title: string, save: (text: string) => Promise<unknown>) {
       leave();
     };
   }, []);
+  // What is stored takes the place of what was typed, unless the typing goes on.
+  function showStored(): void {
+    setError(null);
+    if (unsaved.current === undefined) setTyped(undefined);
+  }
+  useLayoutEffect(showStored, [stored]);
   const wiring = {
     'aria-invalid': Boolean(error),
     onInput: ({ currentTarget }: { currentTarget: HTMLInputElement }) =>
       setTyped((unsaved.current = currentTarget.value)),
-    onChange: () => void commit().then(() => setError(null), setError),
+    onChange: () => void commit().then(showStored, setError),
   };
   return { typed, error, wiring };
 }
@@ -68,7 +74,7 @@ interface NumberProps extends SettingProps {
 }
 
 export function NumberSetting({ name, value, max, unit = 1, ...setting }: NumberProps) {
-  const { typed, error, wiring } = useTyped(setting.title, async (text) => {
+  const { typed, error, wiring } = useTyped(setting.title, value, async (text) => {
     const number = Number(text);
     if (!Number.isInteger(number) || number < 1 || number > max)
       throw new Error(`not saved: it must be a whole number from 1 to ${max.toLocaleString('en')}`);
@@ -95,7 +101,7 @@ export function TextSetting({
   value,
   ...setting
 }: SettingProps & { name: 'proxy' | 'noProxy' | 'heartbeat'; value: string | null }) {
-  const { typed, error, wiring } = useTyped(setting.title, (text) =>
+  const { typed, error, wiring } = useTyped(setting.title, value, (text) =>
     call('settings.set', { [name]: text.trim() || null }),
   );
   return (

@@ -20,7 +20,7 @@ const MAX_WAITING = 200;
 
 async function read(daysBack: number) {
   const [timeline, { jobs: due }] = await Promise.all([
-    call('timeline.get', { daysBack }),
+    call('timeline.get', { daysBack, pastOnly: true }),
     call('jobs.list', {
       states: ['enqueued'],
       paused: false,
@@ -41,12 +41,16 @@ function wakeupWords({ from, to, now, runs, wakeups, truncated }: Timeline): str
 export function TimelinePage() {
   const [range, setRange] = useState<keyof typeof HOURS_FROM_NOW>('both');
   const [daysBack, setDaysBack] = useState(0);
-  // Each reading plays a day in the simulator.
-  const { value, error } = useLive(() => read(daysBack), [daysBack], {
-    everyMs: MINUTE,
-    atMostEveryMs: 10_000,
-  });
-  const lanes = useMemo(() => (value ? lanesOf(value.timeline, value.due) : []), [value]);
+  const pace = { everyMs: MINUTE, atMostEveryMs: 10_000 };
+  const { value, error } = useLive(() => read(daysBack), [daysBack], pace);
+  // Each reading plays a day in the simulator, so it begins once the past is drawn.
+  const wantsFuture = value !== undefined && !daysBack;
+  const future = useLive(async () => (wantsFuture ? call('timeline.get', {}) : null), [wantsFuture], pace);
+  const whole = useMemo(() => {
+    const { forecast = [], truncated = false } = (wantsFuture && future.value) || {};
+    return value && { ...value.timeline, forecast, truncated: truncated || value.timeline.truncated };
+  }, [value, future.value]);
+  const lanes = useMemo(() => (value && whole ? lanesOf(whole, value.due) : []), [whole]);
   const middle = Date.parse(value?.timeline.from ?? '') + DAY;
   const edge = (side: 0 | 1) => middle + HOURS_FROM_NOW[daysBack ? 'both' : range][side] * HOUR;
   const hasEarlier = value !== undefined && value.timeline.earliest < value.timeline.from;
@@ -54,7 +58,10 @@ export function TimelinePage() {
     <>
       <div class="toolbar ruled">
         <h1>Timeline</h1>
-        <span class="grow muted">{value ? wakeupWords(value.timeline) : 'Working out the next day…'}</span>
+        <span class="grow muted">
+          {whole && wakeupWords(whole)}
+          {wantsFuture && !future.value && ' Working out the next day…'}
+        </span>
         <Button data-repeats disabled={!hasEarlier} onClick={() => setDaysBack(daysBack + 2)}>
           Earlier
         </Button>
@@ -69,8 +76,8 @@ export function TimelinePage() {
           <Tabs label="Time shown" look="segmented" value={range} options={RANGES} onChange={setRange} />
         )}
       </div>
-      <Failure error={error} />
-      {value && <Chart timeline={value.timeline} lanes={lanes} view={{ from: edge(0), to: edge(1) }} />}
+      <Failure error={error ?? future.error} />
+      {whole && <Chart timeline={whole} lanes={lanes} view={{ from: edge(0), to: edge(1) }} />}
     </>
   );
 }

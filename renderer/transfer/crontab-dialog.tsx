@@ -80,9 +80,9 @@ export function CrontabDialog() {
         <ImportTable
           heading="When"
           count={imports.length}
-          rows={imports.map(({ job: { name, cron, command = '' } }) => [
+          rows={imports.map(({ job: { name, cron, command = '' }, isNew }) => [
             name,
-            cron ?? 'At login',
+            isNew ? (cron ?? 'At login') : 'In Lull already',
             [command].flat().join(' '),
           ])}
         />

@@ -16,10 +16,22 @@ interface DialogProps {
   action?: { label: string; disabled?: boolean; run: () => unknown };
   /** What the other button says. */
   dismiss?: string;
+  /** It stays in view above the buttons. */
+  footer?: ComponentChildren;
+  /** Closing it would end some work, so only its button does that. */
+  ignoresEscape?: boolean;
   size?: 'small' | 'large';
 }
 
-export function Dialog({ title, children, action, dismiss, size = 'large' }: DialogProps) {
+export function Dialog({
+  title,
+  children,
+  action,
+  dismiss,
+  footer,
+  ignoresEscape,
+  size = 'large',
+}: DialogProps) {
   const element = useRef<HTMLDialogElement>(null);
   const id = useId();
   const isBusy = useRef(false);
@@ -41,10 +53,17 @@ export function Dialog({ title, children, action, dismiss, size = 'large' }: Dia
   }
 
   return (
-    <dialog ref={element} class={size} aria-labelledby={id} onCancel={closeDialog}>
+    <dialog
+      ref={element}
+      class={size}
+      aria-labelledby={id}
+      onCancel={closeDialog}
+      closedby={ignoresEscape ? 'none' : undefined}
+    >
       <form onSubmit={submit}>
         <h2 id={id}>{title}</h2>
         <div class="dialog-body">{children}</div>
+        {footer}
         <div class="row end">
           <Button onClick={closeDialog}>{dismiss ?? (action ? 'Cancel' : 'Close')}</Button>
           {action && (

@@ -76,13 +76,18 @@ export const StateIcon = ({ look }: { look: Look }) => (
   <Icon name={look.icon} tone={look.tone} label={look.word} />
 );
 
-export function RecentMarks({ results }: { results: RunResult[] }) {
-  if (!results.length) return null;
-  const words = `Last runs: ${results.map((result) => RESULTS[result].word.toLowerCase()).join('; ')}`;
+export const ASKING: Look = { icon: 'waiting', tone: 'held', word: 'Waiting for your answer' };
+
+export function RecentMarks({ job: { recent, question } }: { job: JobView }) {
+  if (!recent.length) return null;
+  const looks = recent.map((result, index) =>
+    question && index === recent.length - 1 ? ASKING : RESULTS[result],
+  );
+  const words = `Last runs: ${looks.map(({ word }) => word.toLowerCase()).join('; ')}`;
   return (
     <span class="marks" role="img" aria-label={words} title={words}>
-      {results.map((result) => (
-        <i class={`mark ${result} tone-${RESULTS[result].tone}`} />
+      {looks.map((look, index) => (
+        <i class={`mark ${look === ASKING ? 'retry' : recent[index]} tone-${look.tone}`} />
       ))}
     </span>
   );

@@ -40,7 +40,7 @@ test.skipIf(process.env.LULL_GALLERY)('the tray and the window', { timeout: 30 *
   await box.json('os', 'install', '--login');
   await box.client.run('Copy photos to the NAS');
   await box.client.run('Renew certificates');
-  await login.trayEntry(/62%/);
+  await login.trayEntry(/ — Running/);
   await until(async () => (await login.listed()).some(({ title }) => title === 'Renew certificates failed'));
   await login.clear();
 

@@ -9,7 +9,7 @@ import { ROOT, sandbox } from '../support/sandbox.js';
 const schema = fs.readFileSync(path.join(ROOT, 'dist', 'job-file.schema.json'), 'utf8');
 
 test('every definition reaches the flags of `lull add` and the JSON Schema', async () => {
-  const help = (await sandbox().lull('add', '--help')).stdout.replace(/\s+/g, ' ');
+  const help = (await sandbox().lull('help', 'add', 'all')).stdout.replace(/\s+/g, ' ');
   const inputs = [...ALL_NEEDS.map(([, need]) => need.input), ...ALL_WORK.flatMap(([, work]) => work.inputs)];
   for (const { flag } of inputs.filter((input) => input.flag))
     expect(help).toContain(`${flag.usage} ${flag.help}`);

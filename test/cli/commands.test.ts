@@ -217,6 +217,44 @@ test('every command has help, with examples and --json', async () => {
   expect(fs.existsSync(box.lullHome)).toBe(false);
 });
 
+test('help is short, and leads to all the rest', async () => {
+  const box = sandbox();
+  const help = async (...words) => (await box.lull(...words)).stdout;
+  for (const page of [await help('--help'), await help('add', '--help')])
+    expect(page.split('\n').length).toBeLessThan(65);
+  const all = await help('help', 'all');
+  expect(Object.keys(COMMANDS).filter((name) => !all.includes(`\n  ${name} `))).toEqual([]);
+  expect(await help('help', 'add', 'backup')).toContain('--backup-to');
+  expect(await box.lull('help', 'add', 'bakup')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('backup'),
+  });
+});
+
+test('the first job that repeats says how to outlast a restart, and a follower is exported with its parent', async () => {
+  const box = sandbox();
+  const advises = async (...words) =>
+    (await box.lull('add', ...words, '--', 'true')).stdout.includes('lull os install');
+  expect([
+    await advises('once'),
+    await advises('a', '--every', '1h'),
+    await advises('b', '--every', '1h'),
+  ]).toEqual([false, true, false]);
+  await box.json('add', 'follower', '--after', 'a', '--', 'true');
+  const input = (await box.lull('export', 'follower')).stdout;
+  const { jobs } = JSON.parse((await sandbox().start(['apply', '-', '--json'], { input }).done).stdout);
+  expect(jobs.map(({ name }) => name).sort()).toEqual(['a', 'follower']);
+});
+
+test('a feed is imported though another has its title', async () => {
+  const box = sandbox();
+  for (const site of ['one', 'two']) {
+    const feed = `<outline text="News" xmlUrl="http://127.0.0.1:9/${site}"/>`;
+    await box.json('import', 'opml', box.write(`${site}.opml`, `<opml><body>${feed}</body></opml>`));
+  }
+  expect((await box.json('ls')).jobs).toHaveLength(2);
+});
+
 test.each(['--help', '--version', 'add --help', 'help add', 'ls', 'ls --json'])(
   'a reader that has closed the pipe is no error for lull %s',
   async (line) => {

@@ -65,7 +65,7 @@ describeOnDesktop('the tray', (desktop) => {
     expect((await box.client.wait('held')).state).toBe('succeeded');
   });
 
-  test('shows progress and failures, each with an icon of its own, and names as text', async () => {
+  test('shows runs and failures, each with an icon of its own, and names as text', async () => {
     const { box } = await running();
     const icon = async () => JSON.stringify((await desktop.trayItem()).properties.IconPixmap);
     await desktop.trayEntry('No jobs yet');
@@ -77,7 +77,7 @@ describeOnDesktop('the tray', (desktop) => {
       name: 'R&D_<b>',
       command: 'echo "::progress 40% Copying"; until [ -e go ]; do sleep 0.1; done; echo no disk >&2; exit 3',
     });
-    await desktop.trayEntry(/^R&D__?<b> — 40% Copying$/);
+    await desktop.trayEntry(/^R&D__?<b> — Running$/);
     await nextIcon();
     box.write('go', '');
     await desktop.trayEntry(/^R&D__?<b> — Failed: exit 3: no disk$/);

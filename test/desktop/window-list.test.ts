@@ -181,7 +181,7 @@ describeWindow('the list of jobs', (ui) => {
 
     const lane = (name) => ui.page.getByRole('listitem').filter({ has: ui.button(name) });
     await ui.page.getByRole('img', { name: /On battery from/ }).waitFor();
-    expect(await lane('hourly').locator('.expected').count()).toBeGreaterThanOrEqual(23);
+    await until(async () => (await lane('hourly').locator('.expected').count()) >= 23, 'the forecast');
     await ui.button('held').focus();
     await ui.sees(/Due since .*Waiting for mains power/);
     await ui.sees(/1 run in 1 wake-up/);

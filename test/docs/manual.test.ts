@@ -77,7 +77,7 @@ test('the guides use only commands and flags that `lull` has', async () => {
 
   const box = sandbox();
   for (const [command, flags] of flagsByCommand) {
-    const { stdout } = await box.lull(command, '--help');
+    const { stdout } = await box.lull('help', command, 'all');
     expect(stdout).toContain(`Usage: lull ${command}`);
     const known = stdout.match(/--[\w-]+/g);
     expect(

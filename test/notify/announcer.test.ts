@@ -132,6 +132,26 @@ test('long work has a notification with Cancel, which goes when it ends', async 
   expect([...lull.screen.values()]).toMatchObject([{ title: 'a succeeded' }]);
 });
 
+test('progress on the screen stays current while the window shows its job', async () => {
+  const inView = [];
+  const lull = await announcing({ name: 'a', longRunning: true }, { work: { a: { takes: '1h' } }, inView });
+  await lull.advance('1m');
+  inView.push('a');
+  const [attempt] = lull.machine.engine.active;
+  attempt.progress = { fraction: 0.6, text: null };
+  attempt.host.progressed(attempt.run.jobId);
+  await lull.advance('2s');
+  expect([...lull.screen.values()]).toMatchObject([{ body: '60%' }]);
+});
+
+test('Retry for a job that has been deleted says that', async () => {
+  const lull = await announcing({ name: 'a' }, { work: { a: fails } });
+  await lull.advance('1m');
+  await contractOf(lull)('jobs.remove', { names: ['a'] });
+  await lull.shown[0].press('retry');
+  expect(lull.shown.at(-1).body).toBe('That job has been deleted');
+});
+
 describe('what is held back', () => {
   const reminder = { name: 'r', remind: 'Stretch' };
 

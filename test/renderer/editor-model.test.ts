@@ -11,7 +11,13 @@ import {
   rhythmOf,
   withRhythm,
 } from '../../renderer/editor/schedule-model.js';
-import { draftSteps, linkedSteps, renamed, without } from '../../renderer/editor/step-model.js';
+import {
+  draftSteps,
+  linkedSteps,
+  renamed,
+  withStepAtEnd,
+  without,
+} from '../../renderer/editor/step-model.js';
 
 const OPTIONS = { seed: 1, numRuns: 150 };
 const prefixesOf = (text) => [...text].map((_, index) => text.slice(0, index + 1));
@@ -144,4 +150,29 @@ test('a step that is renamed key by key keeps its links, also through the names 
 
 test('a removed step takes only its own links', () => {
   expect(draftSteps(without(linkedSteps(STEPS), 1)).at(-1)).toEqual({ name: 'pack', after: ['d'] });
+});
+
+test('whatever steps are added and removed, those that stay keep their order', () => {
+  /** Each pair of steps of which the second runs after the first, also by way of others. */
+  function orderOf(steps) {
+    const before = (name) =>
+      (steps.find((one) => one.name === name).after ?? []).flatMap((parent) => [parent, ...before(parent)]);
+    return new Set(steps.flatMap(({ name }) => before(name).map((parent) => [parent, name].join('<'))));
+  }
+  const check = (changes) => {
+    let linked = linkedSteps(STEPS);
+    for (const [count, change] of changes.entries()) {
+      const earlier = draftSteps(linked);
+      const index = change === 'add' || earlier.length === 1 ? undefined : change % earlier.length;
+      linked = index === undefined ? withStepAtEnd(linked, `new ${count}`) : without(linked, index);
+      const differing = index === undefined ? `new ${count}` : earlier[index].name;
+      const ofOthers = (steps) =>
+        [...orderOf(steps)].filter((pair) => !pair.split('<').includes(differing)).sort();
+      expect(ofOthers(draftSteps(linked))).toEqual(ofOthers(earlier));
+    }
+  };
+  fc.assert(
+    fc.property(fc.array(fc.oneof(fc.constant('add'), fc.nat(9)), { maxLength: 12 }), check),
+    OPTIONS,
+  );
 });

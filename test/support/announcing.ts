@@ -21,7 +21,7 @@ export function announce(
       notes.shown.push(toast);
       async function press(action) {
         onAction(action);
-        await lastCall.catch(() => undefined);
+        await lastCall?.catch(() => undefined);
       }
       notes.screen.set(toast.key, Object.defineProperty(toast, 'press', { value: press }));
     },

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { _electron } from 'playwright-core';
 import { electronRuntime } from '../../scripts/electron-runtime.js';
 import { start } from './processes.js';
+import { refusingSchedulers } from './stand-ins.js';
 import { until } from './until.js';
 
 /** Unless it is to be a first start, the welcome has been seen. */
@@ -35,7 +36,7 @@ export async function launchApp(box, { firstStart = false } = {}) {
   const { binary, args } = await electronRuntime();
   const app = await _electron.launch({
     ...(box.launcherOf?.(binary, args) ?? { executablePath: binary, args }),
-    env: box.env,
+    env: refusingSchedulers(box.env),
     cwd: box.home,
     timeout: 90_000,
   });

@@ -26,7 +26,11 @@ const handlers = {
 export function contractOf({ machine }) {
   const trash = new Trash({ remove: () => undefined });
   const signals = { refresh: () => Promise.resolve() };
-  const readiness = { refresh: async (jobs) => jobs, warningsOf: () => Promise.resolve(new Map()) };
+  const readiness = {
+    refresh: async (jobs) => jobs,
+    missingFoldersOf: async () => [],
+    warningsOf: () => Promise.resolve(new Map()),
+  };
   return async (method, params) => {
     const parts = {
       engine: machine.engine,

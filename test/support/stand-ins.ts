@@ -1,3 +1,6 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
 import { onTestFinished, vi } from 'vitest';
 
 /** Puts shell scripts in the place of the programs that they are named after. Each call is noted in the file `calls`. */
@@ -32,4 +35,15 @@ export function withCrontab(box) {
   vi.stubEnv('HOME', box.home);
   onTestFinished(() => box.client.close().finally(vi.unstubAllEnvs));
   return box;
+}
+
+/** Saving a job in the window may switch the OS wake-up on. Behind a test's own stand-ins, these keep it from the real ones. */
+export function refusingSchedulers(env) {
+  const folder = path.join(os.tmpdir(), `lull-refusing-${os.userInfo().uid}`);
+  fs.mkdirSync(folder, { recursive: true, mode: 0o755 });
+  for (const file of ['crontab', 'systemctl'].map((name) => path.join(folder, name)))
+    if (!fs.existsSync(file)) fs.symlinkSync('/bin/false', file);
+  const folders = env.PATH.split(path.delimiter);
+  const own = folders.filter((one) => one.startsWith(env.HOME));
+  return { ...env, PATH: [...own, folder, ...folders].join(path.delimiter) };
 }

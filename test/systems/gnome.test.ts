@@ -43,6 +43,13 @@ describeRealDesktop(gnome, (ui) => {
     expect(await listed()).toEqual(['good succeeded', 'bad failed']);
   });
 
+  test('the success of a run by hand has a banner', async () => {
+    await ui.box.startApp('--hidden');
+    await ui.box.client.enqueue({ name: 'sync', command: 'true', every: '1d', delay: '1d' });
+    await ui.box.client.run('sync');
+    await ui.seesPopUp('sync succeeded');
+  });
+
   test('two choices are buttons; more lead to a window that has them all', async () => {
     const app = await ui.box.startApp('--hidden');
     await ui.box.client.enqueue({ name: 'few', remind: { text: 'Prune?', choices: ['Yes', 'No'] } });

@@ -11,7 +11,7 @@ export const RELEASE = process.env.LULL_TEST_DEBIAN ?? 'bookworm';
 
 const PACKAGES = [
   ...['dbus', 'libgl1-mesa-dri', 'libglib2.0-bin', 'fonts-dejavu-core', 'procps', 'tzdata', 'xdg-utils'],
-  ...['libnss3', 'libgbm1', 'libxss1'],
+  ...['libnss3', 'libgbm1', 'libxss1', 'restic'],
   ...['libgtk-3-0', 'libasound2'].map((name) => (RELEASE === 'bookworm' ? name : `${name}t64`)),
 ];
 

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { MINUTE } from '../../main/base/units.js';
 import { httpServer } from '../support/http-server.js';
+import { WORK_WITH_PROGRESS } from '../support/progressing.js';
 import { until } from '../support/until.js';
 import { RELEASE, logIn } from './login.js';
 
@@ -73,6 +74,21 @@ function trayTests(ui) {
       await until(async () => (await ui.trayIcons()).length === 1, 'one icon');
       await ui.trayEntry(/^All jobs/, /^early — Succeeded/);
     }
+  });
+
+  test.each(Object.keys(WORK_WITH_PROGRESS))("the tray's Cancel ends a %s at the first try", async (kind) => {
+    ui.box.env.LULL_SECRETS = 'file';
+    await ui.box.startApp('--hidden');
+    await ui.box.client.enqueue({ name: kind, notify: 'never', ...(await WORK_WITH_PROGRESS[kind](ui.box)) });
+    await ui.box.job(kind, ({ progress }) => progress?.fraction);
+    await ui.trayEntry(/ — Running/);
+    await ui.openMenu();
+    await ui.choose(RegExp(`^${kind} — Running`));
+    await ui.reopenSubmenu?.();
+    // A person's pace.
+    await ui.xdotool('sleep', 2);
+    await ui.choose('Cancel');
+    await ui.box.job(kind, ({ state }) => state === 'cancelled');
   });
 
   test("the tray's menu shows names as text, runs a job and quits", async () => {

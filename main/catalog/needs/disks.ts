@@ -16,7 +16,7 @@ export const disksNeed: Need<string[], { mounts?: Record<string, boolean> }> = {
   anchor: (folders, anchor) => folders.map(anchor),
   input: {
     flag: { usage: '--disk-of <folder>', help: 'the disk that this folder is on is there', takes: 'list' },
-    control: { type: 'list', label: 'The disks of', noun: 'folder' },
+    control: { type: 'list', label: 'The disks of', noun: 'folder', pick: 'folder' },
     fold: RARE,
   },
   told: {

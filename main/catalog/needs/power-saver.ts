@@ -11,7 +11,15 @@ export const powerSaverNeed: Need<boolean, { powerSaver?: boolean }> = {
   lost: 'Power saving was switched',
   input: {
     flag: { usage: '--power-saver <no>', help: "the system's low-power mode is off" },
-    control: { type: 'check', label: 'Power saving', on: false, words: 'Not in low-power mode' },
+    control: {
+      type: 'choice',
+      label: 'Power saving',
+      options: [
+        ['', 'Either way'],
+        ['false', 'Not in low-power mode'],
+        ['true', 'Only in low-power mode'],
+      ],
+    },
     fold: RARE,
   },
   told: {

@@ -4,8 +4,8 @@ import { type IfExists, POLICIES } from '../../engine/index.js';
 import { api, examples } from '../context.js';
 import { commandOf, declareJobFlags } from '../job-flags.js';
 import type { JsonOption } from '../output.js';
-import { warnIfCannotWake, warnIfUnattended } from '../unattended.js';
-import { reportChanges } from './apply.js';
+import { adviseOnRestart, warnIfCannotWake, warnIfUnattended } from '../unattended.js';
+import { newRepeating, reportChanges } from './apply.js';
 import { shellWord } from '../../base/quote.js';
 
 /** In `lull add -- echo hello`, the program would become the name. */
@@ -43,11 +43,16 @@ export default function add(command: Command): void {
       if (words.length) job.command = commandOf(words);
       if (job.command ?? job.script) job.cwd ??= '.';
       const { dryRun } = options;
-      reportChanges(
-        options,
-        await api().call('jobs.add', { jobs: [job], ifExists, dryRun, folder: process.cwd(), explain: true }),
-      );
+      const result = await api().call('jobs.add', {
+        jobs: [job],
+        ifExists,
+        dryRun,
+        folder: process.cwd(),
+        explain: true,
+      });
+      reportChanges(options, result);
       if (dryRun) return;
+      await adviseOnRestart(newRepeating(result), options);
       await warnIfUnattended();
       await warnIfCannotWake([job]);
     },

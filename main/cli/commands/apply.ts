@@ -7,7 +7,7 @@ import type { LeftOut } from '../../jobs/expand.js';
 import { currentPlatform } from '../../platform/current.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, table, warn } from '../output.js';
-import { warnIfCannotWake, warnIfUnattended } from '../unattended.js';
+import { adviseOnRestart, warnIfCannotWake, warnIfUnattended } from '../unattended.js';
 
 const SHOWN_RUNS = 3;
 const MANY_JOBS = 1000;
@@ -31,6 +31,9 @@ export const differenceLines = (differences: Difference[] = []): string[] =>
   differences.map(({ key, from, to }) => `  ${key}: ${shown(from)} → ${shown(to)}`);
 
 /** Says what became of each job and when it runs, and warns of what was probably not meant. */
+export const newRepeating = ({ jobs }: Changes) =>
+  jobs.filter(({ change, repeats }) => change === 'added' && repeats);
+
 export function reportChanges(
   options: JsonOption & { dryRun?: boolean; prune?: boolean },
   result: Changes,
@@ -75,6 +78,7 @@ export default function apply(command: Command): void {
     const result = await api().call('jobs.add', { ...request, dryRun, prune, explain: true, terse });
     reportChanges(options, { ...result, leftOut, warnings: [...warnings, ...result.warnings] });
     if (dryRun) return;
+    await adviseOnRestart(newRepeating(result), options);
     await warnIfUnattended();
     await warnIfCannotWake(request.jobs);
   });

@@ -5,8 +5,8 @@ import { plural } from '../../base/units.js';
 import type { LinkView } from '../../contract/job-files.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond, warn } from '../output.js';
-import { warnIfUnattended } from '../unattended.js';
-import { reportChanges } from './apply.js';
+import { adviseOnRestart, warnIfUnattended } from '../unattended.js';
+import { newRepeating, reportChanges } from './apply.js';
 
 const linesOf = ({ path: place, jobs, detached, faults }: LinkView): string[] => [
   `${place}: ${plural(jobs, 'job')}`,
@@ -33,7 +33,9 @@ export default function link(command: Command): void {
       const result = await api().call('links.add', { path: path.resolve(file), dryRun });
       reportChanges({ ...options, prune: true }, result);
       if (!result.jobs.length) warn(`${path.resolve(file)} has no job for this machine yet`);
-      if (!dryRun) await warnIfUnattended();
+      if (dryRun) return;
+      await adviseOnRestart(newRepeating(result), options);
+      await warnIfUnattended();
     },
   );
 }

@@ -8,7 +8,7 @@ import { ask, confirm, hasKeyboard, isInteractive, passwordFromStdin, say } from
 import { api, examples, splitPair } from '../context.js';
 import { askServer, beforeFirstRun, serverVariablesOfShell } from '../kinds.js';
 import { type JsonOption, respond, table, warn } from '../output.js';
-import { warnIfUnattended } from '../unattended.js';
+import { adviseOnRestart, warnIfUnattended } from '../unattended.js';
 import { runAndFollow } from './run.js';
 import { answerTo } from '../answers.js';
 import { offeredAnswer } from '../../words/answers.js';
@@ -91,6 +91,7 @@ async function firstRun(plan: Plan, options: Options): Promise<void> {
   const { id, definition } = plan;
   if (id === null) return;
   const { needs, repeats, kind } = await api().call('jobs.get', { job: id });
+  await adviseOnRestart([plan], options);
   // A trial would be the only run of a command that runs once.
   const asks = isInteractive() && !options.json && !plan.missing && (repeats || kind !== 'command');
   if (asks && !options.run && (await beforeFirstRun(plan))) return warnIfUnattended();

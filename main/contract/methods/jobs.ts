@@ -21,6 +21,9 @@ type Jobs = { jobs: JobView[] };
 type Changed = { changed: number };
 type AddedJob = JobView & Pick<Added, 'change'>;
 
+/** With `partly`, the jobs that would be refused are named here, and the rest go ahead. */
+type PassedOver = { passedOver: string[] };
+
 export const add = {
   /**
    * `jobs` are job file entries. `fromFile` marks an apply, which never undoes a later pause or resume.
@@ -89,6 +92,8 @@ export const detail = {
     schedule: string;
     upcoming: string[];
     warnings: string[];
+    /** In words: its folders and sources that are not there now. */
+    missingFolders: string[];
     /** With `id` and `base`, which are those of `jobs.edit`: how that job would stand once it is saved, if it can be. */
     saved?: { schedule: string; upcoming: string[]; finished: boolean; paused: boolean };
   }>(),
@@ -96,9 +101,16 @@ export const detail = {
 };
 
 export const manage = {
-  'jobs.run': takes((f) => ({ ...f.selection, force: f.yesNo, input: f.data.optional() })).gives<Jobs>(),
+  'jobs.run': takes((f) => ({
+    ...f.selection,
+    force: f.yesNo,
+    input: f.data.optional(),
+    partly: f.yesNo,
+  })).gives<Jobs & PassedOver>(),
   /** `runOnly` ends the run that is under way or due. A repeating job keeps its schedule, and a later run stays. */
-  'jobs.cancel': takes((f) => ({ ...f.selection, runOnly: f.yesNo })).gives<Jobs & Changed>(),
+  'jobs.cancel': takes((f) => ({ ...f.selection, runOnly: f.yesNo, undoable: f.yesNo })).gives<
+    Jobs & Changed & { undo: number | null }
+  >(),
   /** Stops the operations, such as restores, that are under way for a job; with `runId` only that one. */
   'operations.cancel': takes((f) => ({ job: f.jobRef, runId: f.id.optional() })).gives<{
     cancelled: number;
@@ -116,10 +128,11 @@ export const manage = {
     { jobs: (JobView & { broughtForward: boolean })[] } & Changed
   >(),
   /** With `undoable`, `jobs.restore` takes `undo` for the next minute. `cancelled` names what waited for the jobs. */
-  'jobs.remove': takes((f) => ({ ...f.selection, undoable: f.yesNo })).gives<
-    Jobs & { cancelled: string[]; undo: number | null }
+  'jobs.remove': takes((f) => ({ ...f.selection, undoable: f.yesNo, partly: f.yesNo })).gives<
+    Jobs & PassedOver & { cancelled: string[]; undo: number | null }
   >(),
-  'jobs.restore': takes((f) => ({ undo: f.id })).gives<Jobs>(),
+  /** Undoes a removal or a cancel. `renamed` has the new names of the jobs whose own have been taken meanwhile. */
+  'jobs.restore': takes((f) => ({ undo: f.id })).gives<Jobs & { renamed: string[] }>(),
   'jobs.prune': gives<{ jobs: number; runs: number }>(),
   'events.emit': takes((f) => ({ event: f.words.min(1), data: f.data.optional() })).gives<Jobs>(),
 };
@@ -182,5 +195,8 @@ export const history = {
 
 export const timeline = {
   /** The day before now and the day after, or with `daysBack` the same two days that much earlier. */
-  'timeline.get': takes((f) => ({ daysBack: f.count.max(36_500).optional() })).gives<Timeline>(),
+  'timeline.get': takes((f) => ({
+    daysBack: f.count.max(36_500).optional(),
+    pastOnly: f.yesNo,
+  })).gives<Timeline>(),
 };

@@ -50,7 +50,7 @@ export const state = {
       habits: f.boolean,
       quietHours: f.object({ from: f.timeOfDay, to: f.timeOfDay }).nullable(),
       notifications: f.partialRecord(f.oneOf(CATEGORIES), category.partial()),
-    } satisfies Shape<SettingsPatch>);
+    } satisfies Shape<Omit<SettingsPatch, 'lastQuietHours'>>);
   }).gives<Settings>(),
   /** Newest first. */
   'notices.list': takes((f) => ({ limit: f.count.optional() })).gives<{ notices: NoticeRecord[] }>(),
@@ -137,6 +137,8 @@ export const recipes = {
 
 export const os = {
   'os.status': gives<OsStatus>(),
+  /** Whether these are the only jobs that repeat, and nothing would start Lull after a restart. It does not ask the OS. */
+  'os.isFirstNeed': takes((f) => ({ ids: f.list(f.id) })).gives<boolean>(),
   /** `wake` is "Run jobs when Lull is closed"; `login` is "Start at login". */
   'os.set': takes((f) => ({
     wake: f.yesNo,

@@ -20,12 +20,24 @@ import type { Turn } from '../turn.js';
 import { holdOf } from './snooze.js';
 import { dropAllDue } from '../destinations/due.js';
 
+/** The run that has asked a question counts as a success only while an answer may come. */
+function leaveUnanswered({ store }: Turn, job: Draft): void {
+  const run = job.state.is === 'asking' ? store.runs.get(job.state.runId) : undefined;
+  if (!run) return;
+  store.runs.update({ ...run, result: 'cancelled', message: 'Left unanswered' });
+  job.recent = [...job.recent.slice(0, -1), 'cancelled'];
+}
+
 /** Finishes a job, and all that come after it. */
 export function cancel(turn: Turn, target: Job): void {
   // An earlier cancel of the same batch may have reached it.
   const job = turn.store.jobs.get(target.id);
   if (!job) return;
-  if (!isFinished(job)) changeJob(turn, job, (draft) => finish(turn, draft, { result: 'cancelled' }));
+  if (!isFinished(job))
+    changeJob(turn, job, (draft) => {
+      leaveUnanswered(turn, draft);
+      finish(turn, draft, { result: 'cancelled' });
+    });
   spreadEnd(turn, job, 'cancelled');
 }
 
@@ -42,6 +54,7 @@ export function dropRun(turn: Turn, job: Job, message?: string): void {
 function takeRunAway(turn: Turn, job: Draft, message: string | undefined): void {
   const { store, now, zone } = turn;
   const { state } = job;
+  leaveUnanswered(turn, job);
   // Of work that has its result, only the hooks are left to stop.
   const isDecided = state.is === 'running' && resultBeforeHooks(store.runs.get(state.runId)) !== undefined;
   if (!repeats(store, job) && !isDecided) {

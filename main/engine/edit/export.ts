@@ -42,3 +42,11 @@ export function exportable(store: Store, jobs: Job[], now: number): JobSpec[] {
       };
     });
 }
+
+/** A file that names a job in `after` is refused wherever that job is not. */
+export function withAncestors(store: Store, jobs: Job[]): Job[] {
+  const all = new Map(jobs.map((job) => [job.id, job]));
+  for (const job of all.values())
+    for (const parent of parentsOf(store, job)) if (!all.has(parent.id)) all.set(parent.id, parent);
+  return [...all.values()];
+}

@@ -122,3 +122,24 @@ export function runTogether(turn: Turn, ids: number[], { force, input, underWay 
 }
 
 export const runNow = (turn: Turn, job: Job, force: boolean): void => runTogether(turn, [job.id], { force });
+
+/** Those that `runTogether` would refuse: they are retired, or wait for a job that is not run with them. */
+export function heldBackAmong(store: Store, jobs: Job[]): Job[] {
+  const onTheirWay = withDescendants(
+    store,
+    jobs.map(({ id }) => id),
+  );
+  const isRefused = (job: Job) =>
+    isRetired(job) ||
+    (!isActive(job) && missingParent(store, job) !== undefined && !follows(store, job, onTheirWay));
+  const held = jobs.filter((job) => rootCauses(store, job).some(isRefused));
+  return held.length
+    ? [
+        ...held,
+        ...heldBackAmong(
+          store,
+          jobs.filter((job) => !held.includes(job)),
+        ),
+      ]
+    : [];
+}

@@ -1,4 +1,5 @@
 import { sameData } from '../../base/data.js';
+import { HOUR } from '../../base/units.js';
 import { reminderOf } from '../../kinds/index.js';
 import { changeJob, finish } from '../life/change.js';
 import { repeats, rootCauses } from '../life/graph.js';
@@ -37,12 +38,13 @@ export function snooze(turn: Turn, job: Job, until: number): void {
   });
 }
 
-/** Keeps a job from starting before `until`. Nothing runs sooner or more often for it. */
-export function postpone(turn: Turn, job: Job, until: number): void {
+/** Keeps a job from starting before `until`. Nothing runs sooner or more often for it, unless it `mayShorten` the user's own snooze. */
+export function postpone(turn: Turn, job: Job, until: number, { mayShorten = false } = {}): void {
   if (isFinished(job)) return;
   const { snooze: current } = agendaOf(job);
-  const longer = { isRun: false, ...current, isOwn: undefined, until: Math.max(until, current?.until ?? 0) };
-  changeJob(turn, job, (draft) => setSnooze(draft, longer));
+  const atLeast = current && (current.isOwn || !mayShorten) ? current.until : 0;
+  const next = { isRun: false, ...current, isOwn: undefined, until: Math.max(until, atLeast) };
+  changeJob(turn, job, (draft) => setSnooze(draft, next));
 }
 
 /** A job that only the snooze had revived is finished again, unless it has been edited or run since. */
@@ -59,7 +61,9 @@ export function endSnooze(turn: Turn, job: Job): void {
   });
 }
 
-/** A reminder that has been shown, which Snooze shows again. */
-export const isShownReminder = ({ spec, state, last }: Job): boolean =>
-  reminderOf(spec) !== undefined &&
-  (state.is === 'asking' || (state.is === 'succeeded' && last !== undefined));
+/** A reminder that has been shown, which Snooze shows again. One that repeats counts as that for an hour. */
+export function isShownReminder({ spec, state, last, lastSuccessAt = -Infinity }: Job, now: number): boolean {
+  if (!reminderOf(spec)) return false;
+  if (state.is === 'waiting') return now - lastSuccessAt < HOUR;
+  return state.is === 'asking' || (state.is === 'succeeded' && last !== undefined);
+}

@@ -1,4 +1,3 @@
-import { badInput } from '../../base/errors.js';
 import { changeJob, insertJob } from '../life/change.js';
 import { spreadRepeats } from '../life/following.js';
 import {
@@ -14,7 +13,7 @@ import { endCutOffRound } from '../life/interruption.js';
 import { type Edge, type Job, chainOf, isFinished, isRetired } from '../life/job.js';
 import type { Run } from '../life/run.js';
 import { arm, armOrBlock, endIfDoomed, inheritedEnd, reviveDescendants } from '../life/spread.js';
-import { withoutAttempt } from '../life/state.js';
+import { isUnfinished, withoutAttempt } from '../life/state.js';
 import { transition } from '../life/transition.js';
 import type { JobData, Store } from '../tables.js';
 import type { Turn } from '../turn.js';
@@ -37,6 +36,8 @@ export interface RemovedEdge {
 export interface Removal {
   jobs: { job: Job; runs: Run[]; data: JobData; partFiles: string[] }[];
   edges: RemovedEdge[];
+  /** For a cancel: its jobs as they were before. */
+  cancelled?: Job[];
 }
 
 function removedEdgeOf(store: Store, edge: Edge): RemovedEdge[] {
@@ -54,6 +55,20 @@ function removedEdgeOf(store: Store, edge: Edge): RemovedEdge[] {
   ];
 }
 
+const CUT_OFF = { result: 'stopped', stopReason: 'cancelled', owed: undefined, verdict: undefined } as const;
+
+export const reachedByCancel = (store: Store, jobs: Job[]): Job[] =>
+  store.jobs
+    .list({
+      ids: [
+        ...withDescendants(
+          store,
+          jobs.map(({ id }) => id),
+        ),
+      ],
+    })
+    .filter((job) => !isFinished(job));
+
 /** Like `removeJobs`, but leaves the logs and part files to the caller, who may still undo it. */
 export function removeUndoably(turn: Turn, jobs: Job[]): { removal: Removal; cancelled: Job[] } {
   const { store } = turn;
@@ -65,9 +80,10 @@ export function removeUndoably(turn: Turn, jobs: Job[]): { removal: Removal; can
   const removal: Removal = {
     jobs: jobs.map((job) => ({
       job,
-      runs: [...store.runs.ofJob(job.id), ...store.runs.operationsOf(job.id)].filter(
-        (run) => run.end !== null,
-      ),
+      runs: [...store.runs.ofJob(job.id), ...store.runs.operationsOf(job.id)].flatMap((run) => {
+        if (run.end !== null) return run;
+        return run.operation ? [] : { ...run, ...CUT_OFF, end: turn.now };
+      }),
       data: store.jobs.dataOf(job.id),
       partFiles: partFilesOf(store, job),
     })),
@@ -164,19 +180,49 @@ export function rejoin(turn: Turn, job: Job): void {
   for (const id of affected) catchUp(turn, id);
 }
 
+function freeNameFor(store: Store, job: Job, count = 1): string {
+  const name = `${[...job.spec.name].slice(0, 80).join('')} (restored${count > 1 ? ` ${count}` : ''})`;
+  return store.jobs.named(name).length ? freeNameFor(store, job, count + 1) : name;
+}
+
+/** Those that have been run or edited since stay as they are. */
+function undoCancel(turn: Turn, jobs: Job[]): void {
+  const ids = jobs.flatMap(({ id, state, last, generation, runCount }) => {
+    const job = turn.store.jobs.get(id);
+    if (
+      job?.state.is !== 'cancelled' ||
+      job.generation !== generation ||
+      job.runCount !== runCount ||
+      !isUnfinished(state)
+    )
+      return [];
+    const beforeRemoval = { state: withoutAttempt(state), last, parents: [] };
+    changeJob(turn, job, (draft) =>
+      transition(draft, { type: 'finish', result: 'cancelled', beforeRemoval }),
+    );
+    return id;
+  });
+  uncancel(turn, ids);
+  for (const id of ids) catchUp(turn, id);
+}
+
 /** Undoes a removal. Returns the links to jobs that are still gone, for whoever may bring those back. */
 export function restore(turn: Turn, removal: Removal): RemovedEdge[] {
   const { store } = turn;
+  undoCancel(turn, removal.cancelled ?? []);
   const linked = new Set(removal.edges.flatMap(({ edge }) => [edge.parent, edge.child]));
   // The jobs of an appended chain share their name. Those stored in format 1 have no `chain`, only their links.
-  const taken = removal.jobs.find(({ job }) =>
-    store.jobs.named(job.spec.name).some((other) => chainOf(other) !== chainOf(job) && !linked.has(other.id)),
+  const isTaken = ({ job }: Removal['jobs'][number]) =>
+    store.jobs.named(job.spec.name).some((other) => chainOf(other) !== chainOf(job) && !linked.has(other.id));
+  const names = new Map(
+    removal.jobs.filter(isTaken).map(({ job }) => [job.spec.name, freeNameFor(store, job)]),
   );
-  if (taken) throw badInput(`a new job has taken the name "${taken.job.spec.name}"`);
   for (const { job: removed, runs, data } of removal.jobs) {
-    insertJob(turn, { ...removed, state: withoutAttempt(removed.state) });
+    const spec = { ...removed.spec, name: names.get(removed.spec.name) ?? removed.spec.name };
+    insertJob(turn, { ...removed, spec, state: withoutAttempt(removed.state) });
     store.jobs.restoreData(data);
-    for (const run of runs) store.runs.insert(run);
+    // A run that is still stopping has kept its row.
+    for (const run of runs) if (!store.runs.get(run.id)) store.runs.insert(run);
   }
   const loose = removal.edges.filter((removed) => {
     const parent = store.jobs.get(removed.edge.parent);

@@ -124,7 +124,14 @@ export const backupKind: Kind<BackupSpec> = {
     {
       key: 'from',
       flag: { usage: '--backup <folder>', help: 'back up this folder with restic or borg', takes: 'list' },
-      control: { type: 'list', label: 'Back up', noun: 'folder', placeholder: '~/Documents', required: true },
+      control: {
+        type: 'list',
+        label: 'Back up',
+        noun: 'folder',
+        placeholder: '~/Documents',
+        required: true,
+        pick: 'folder',
+      },
     },
     {
       key: 'to',

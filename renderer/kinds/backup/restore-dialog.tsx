@@ -84,6 +84,7 @@ export function RestoreDialog({ source, snapshot, path }: RestoreProps) {
     <Dialog
       title={title}
       dismiss={progress && 'Stop'}
+      ignoresEscape={Boolean(progress)}
       action={{
         label: 'Restore',
         disabled: Boolean(progress) || !(inPlace || to.trim()),
