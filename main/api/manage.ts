@@ -114,8 +114,10 @@ export const handlers: Handlers<
     const result = await change(parts, pickAndNote, (turn, job) =>
       (params.runOnly ? cancelRun : cancel)(turn, job),
     );
+    const picked = new Set(result.jobs.map(({ id }) => id));
     return {
       ...result,
+      cancelled: namesOf(before.filter(({ id }) => !picked.has(id))),
       undo: before.length ? parts.trash.put({ jobs: [], edges: [], cancelled: before }) : null,
     };
   },

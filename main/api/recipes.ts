@@ -175,7 +175,10 @@ export const handlers: Handlers<'recipes', KindParts> = {
         ...warningsOfTime({ spec }, anchor, zone),
         ...(await warningsOfKinds(parts, [spec])).map(({ warning }) => warning),
       ]
-        .map(describeField)
+        // A recipe's questions are not the job's keys.
+        .map(({ path, message }) =>
+          path.at(-1) === 'to' ? `the destination ${message}` : describeField({ path, message }),
+        )
         .concat(prepared?.warnings ?? []),
       missing: await missingOf(parts, programs),
       found: (await prepared?.found?.(spec)) ?? null,

@@ -1,4 +1,4 @@
-import { type Command, Help, type Option } from 'commander';
+import { type Command, Help, type HelpConfiguration, type Option } from 'commander';
 import { badInput } from '../base/errors.js';
 import { listed } from '../base/units.js';
 
@@ -10,6 +10,13 @@ export const ALL = 'all';
 export function helpWords(args: string[]): string[] {
   const [first, ...rest] = args.filter((arg) => !arg.startsWith('-'));
   return first === 'help' ? rest : [];
+}
+
+/** Only for the page of help: what a mistyped word may have meant is looked for among all. */
+export function showOnly(command: Command, choice: HelpConfiguration): void {
+  command.configureHelp({
+    formatHelp: (own, help) => Help.prototype.formatHelp.call(help, own, Object.assign(help, choice)),
+  });
 }
 
 /** For a command with too many flags for one page. Those that `topicOf` does not know are always shown. */
@@ -25,7 +32,7 @@ export function helpByTopic(
     const about = topicOf(option);
     return asked === undefined ? (about?.isCommon ?? true) : asked === ALL || about?.topic === asked;
   }
-  command.configureHelp({ visibleOptions: (own) => new Help().visibleOptions(own).filter(isShown) });
+  showOnly(command, { visibleOptions: (own) => new Help().visibleOptions(own).filter(isShown) });
   if (asked === undefined)
     command.addHelpText(
       'after',

@@ -2,7 +2,7 @@ import '../base/plain-files.js';
 import { type Command, CommanderError } from 'commander';
 import { LullError, messageOf } from '../base/errors.js';
 import { closeSession } from './context.js';
-import { ALL, helpWords } from './help.js';
+import { ALL, helpWords, showOnly } from './help.js';
 import { warn } from './output.js';
 import { declare, defined, newProgram } from './program.js';
 import { COMMAND_GROUPS, COMMANDS } from './registry.js';
@@ -18,7 +18,7 @@ function declareAll(program: Command, showsAll: boolean): void {
     program.commandsGroup(`${heading}:`);
     for (const [name, [summary]] of Object.entries(commands)) declare(program, name, summary);
   }
-  program.configureHelp({
+  showOnly(program, {
     subcommandTerm: (command) => command.name(),
     visibleCommands: ({ commands }) => commands.filter((command) => showsAll || COMMON.test(command.name())),
   });

@@ -26,6 +26,8 @@ export function focusFault(selector = '[aria-invalid=true]'): boolean {
   for (let fold = field?.closest('details'); fold; fold = fold.parentElement?.closest('details'))
     fold.open = true;
   field?.focus();
+  // Its message is below it.
+  field?.closest('.field')?.scrollIntoView({ block: 'nearest' });
   return field !== null;
 }
 

@@ -55,10 +55,7 @@ async function restore(undo: number | null): Promise<void> {
 export function runMany(ids: number[], force = false): void {
   async function run() {
     const { count, passedOver } = await bulk('jobs.run', { ids, force, partly: ids.length > 1 });
-    const rest = describePassedOver(passedOver, [
-      'waits for another job, or is retired',
-      'wait for other jobs, or are retired',
-    ]);
+    const rest = describePassedOver(passedOver, ['cannot run yet', 'cannot run yet']);
     say({ text: `Asked to run ${counted(count, 'job')}${rest}`, isError: Boolean(rest) });
   }
   attempt(run());
@@ -66,9 +63,12 @@ export function runMany(ids: number[], force = false): void {
 
 export function cancelJobs(ids: number[]): void {
   async function cancel() {
-    const { count, undo } = await bulk('jobs.cancel', { ids, undoable: true });
+    const { count, cancelled, undo } = await bulk('jobs.cancel', { ids, undoable: true });
     if (undo === null) return sayDone('Cancelled', count);
-    say({ text: `Cancelled ${counted(count, 'job')}`, undo: () => attempt(restore(undo)) });
+    say({
+      text: `Cancelled ${counted(count, 'job')}${cancelled ? `, and ${cancelled} that came after` : ''}`,
+      undo: () => attempt(restore(undo)),
+    });
   }
   attempt(cancel());
 }

@@ -35,7 +35,14 @@ export function JobPage({ id, runId, remedy }: { id: number; runId?: number; rem
   });
   const history = useLive(
     () => call('runs.list', { job: id, limit: MAX_RUNS }),
-    [id, job?.runId, job?.state, job?.nextRunAt, job?.operations.map((operation) => operation.runId).join()],
+    [
+      id,
+      job?.runId,
+      job?.state,
+      job?.question === null,
+      job?.nextRunAt,
+      job?.operations.map((operation) => operation.runId).join(),
+    ],
     { on: [] },
   );
   const runs = history.value ? inOrder(history.value) : [];

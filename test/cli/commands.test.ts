@@ -224,6 +224,8 @@ test('help is short, and leads to all the rest', async () => {
     expect(page.split('\n').length).toBeLessThan(65);
   const all = await help('help', 'all');
   expect(Object.keys(COMMANDS).filter((name) => !all.includes(`\n  ${name} `))).toEqual([]);
+  expect((await box.lull('add', 'a', '--jiter', '5m')).stderr).toContain('--jitter');
+  expect((await box.lull('snapshot')).stderr).toContain('snapshots');
   expect(await help('help', 'add', 'backup')).toContain('--backup-to');
   expect(await box.lull('help', 'add', 'bakup')).toMatchObject({
     code: 2,

@@ -58,7 +58,7 @@ describeWindow('each action does what it says', (ui) => {
     ]);
     for (const name of ['a', 'blocked', 'linked']) await tick(name);
     await ui.page.getByRole('group', { name: 'Selected jobs' }).getByText('Run now').click();
-    await ui.sees(/Asked to run 2 jobs\. Not .+blocked.+, which waits/);
+    await ui.sees(/Asked to run 2 jobs\. Not .+blocked.+, which cannot run yet/);
     await ui.box.job('a', ({ runCount }) => runCount === 1);
     await ui.button('Delete').click();
     await ui.sees(/Deleted 2 jobs\. Not .+linked.+, which follows a linked file/);

@@ -72,11 +72,15 @@ describeWindow('backups', (ui) => {
       await ui.sees('Restored 1 file into');
       await expectAccessible(page, 'backup-restored');
       await ui.app.evaluate(({ shell }) => {
-        shell.openPath = async (folder) => ((globalThis.opened = folder), '');
+        // As on Linux, it never answers.
+        shell.openPath = (folder) => new Promise(() => (globalThis.opened = folder));
       });
       await ui.button('Open the folder').click();
       const opened = await until(() => ui.app.evaluate(() => globalThis.opened));
       expect(box.read(`${opened.slice(box.home.length)}/<b>to Ann.txt`)).toBe('Dear Ann');
+      expect(
+        (await page.evaluate((to) => window.lull.request('open-restored', to), opened)).error,
+      ).toBeUndefined();
       const other = await page.evaluate(() => window.lull.request('open-restored', '/'));
       expect(other.error.message).toContain('nothing was restored there');
     },

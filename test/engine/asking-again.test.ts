@@ -22,3 +22,9 @@ test.each([
   expect(lull.inputsOf('prune').map(({ reply }) => reply)).toEqual(replies);
   expect(lull.results('tell')).toEqual(replies.map(() => 'succeeded'));
 });
+
+test('a question that is asked anew has left the earlier one unanswered', async () => {
+  const lull = await scheduler({ name: 'ask', remind: { text: 'Prune?', reply: true }, every: '1h' });
+  await lull.advance('90m');
+  expect(lull.job('ask').recent).toEqual(['cancelled', 'succeeded']);
+});

@@ -107,9 +107,10 @@ export const manage = {
     input: f.data.optional(),
     partly: f.yesNo,
   })).gives<Jobs & PassedOver>(),
-  /** `runOnly` ends the run that is under way or due. A repeating job keeps its schedule, and a later run stays. */
+  /** `runOnly` ends the run that is under way or due. A repeating job keeps its schedule, and a later run stays.
+   * With `undoable`, `cancelled` and `undo` are as for `jobs.remove`. */
   'jobs.cancel': takes((f) => ({ ...f.selection, runOnly: f.yesNo, undoable: f.yesNo })).gives<
-    Jobs & Changed & { undo: number | null }
+    Jobs & Changed & { cancelled: string[]; undo: number | null }
   >(),
   /** Stops the operations, such as restores, that are under way for a job; with `runId` only that one. */
   'operations.cancel': takes((f) => ({ job: f.jobRef, runId: f.id.optional() })).gives<{

@@ -9,6 +9,7 @@ import { withProblems } from '../health/record.js';
 import { takeMessage } from '../life/inbox.js';
 import { type Draft, type Job, agendaOf, isManual, readyOf, roundOf } from '../life/job.js';
 import { scheduleAfterStart } from '../life/least-gap.js';
+import { leaveUnanswered } from '../life/round.js';
 import { queuePing } from '../health/pings.js';
 import { type Gate, rankOf } from '../life/place.js';
 import type { Run } from '../life/run.js';
@@ -210,6 +211,7 @@ function begin(turn: Turn, job: Draft, situation: Situation): void {
   };
   turn.store.runs.insert(run);
   queuePing(turn, job, 'start');
+  leaveUnanswered(turn, job);
   if (endsSnooze) transition(job, { type: 'plan', snooze: undefined });
   transition(job, { type: 'start', round, runId: run.id });
   if (!round.force) job.health = withProblems(job.health, 'signals', [], turn.now);

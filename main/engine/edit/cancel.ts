@@ -2,7 +2,7 @@ import { changeJob, finish } from '../life/change.js';
 import { isFollower, repeats } from '../life/graph.js';
 import { takeMessage } from '../life/inbox.js';
 import { type Draft, type Job, isFinished } from '../life/job.js';
-import { awaitNextCause } from '../life/round.js';
+import { awaitNextCause, leaveUnanswered } from '../life/round.js';
 import { resultBeforeHooks } from '../life/run.js';
 import { consumeParents, passOnResult, spreadEnd } from '../life/spread.js';
 import { isEnqueued } from '../life/state.js';
@@ -19,14 +19,6 @@ import { endsWithSchedule } from '../spec.js';
 import type { Turn } from '../turn.js';
 import { holdOf } from './snooze.js';
 import { dropAllDue } from '../destinations/due.js';
-
-/** The run that has asked a question counts as a success only while an answer may come. */
-function leaveUnanswered({ store }: Turn, job: Draft): void {
-  const run = job.state.is === 'asking' ? store.runs.get(job.state.runId) : undefined;
-  if (!run) return;
-  store.runs.update({ ...run, result: 'cancelled', message: 'Left unanswered' });
-  job.recent = [...job.recent.slice(0, -1), 'cancelled'];
-}
 
 /** Finishes a job, and all that come after it. */
 export function cancel(turn: Turn, target: Job): void {

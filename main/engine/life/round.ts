@@ -106,3 +106,11 @@ export function withdrawQuestion(turn: Turn, job: Draft): void {
     transition(job, { type: 'plan', nextOccurrence: turn.now });
   awaitNextCause(turn, job);
 }
+
+/** The run that has asked a question counts as a success only while an answer may come. */
+export function leaveUnanswered({ store }: Turn, job: Draft): void {
+  const run = job.state.is === 'asking' ? store.runs.get(job.state.runId) : undefined;
+  if (!run) return;
+  store.runs.update({ ...run, result: 'cancelled', message: 'Left unanswered' });
+  job.recent = [...job.recent.slice(0, -1), 'cancelled'];
+}
