@@ -1,10 +1,13 @@
 // Follows docs/guides/first-ten-minutes.md, and takes its pictures.
+import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'vitest';
 import { launchApp } from '../../test/support/app.js';
 import { describeOnDesktop } from '../../test/support/desktop.js';
+import { start } from '../../test/support/processes.js';
 import { ROOT, sandbox } from '../../test/support/sandbox.js';
 import { withoutRealSchedulers } from '../../test/support/stand-ins.js';
+import { until } from '../../test/support/until.js';
 import { controlsOf, resizeWindow, windowOf } from '../../test/support/window.js';
 
 describeOnDesktop('the first ten minutes', (desktop) => {
@@ -13,6 +16,10 @@ describeOnDesktop('the first ten minutes', (desktop) => {
     for (const file of ['letters/to the landlord.odt', 'taxes/receipts.pdf', 'budget.ods', 'notes.txt'])
       box.write(`Documents/${file}`, file.repeat(400));
     box.write('Backup disk/.keep', '');
+    // As on a laptop, a cron daemon seems to run.
+    fs.copyFileSync('/bin/sleep', box.path('bin/cron'));
+    const daemon = start(box.path('bin/cron'), ['600']);
+    box.onClose(() => daemon.stop());
     const app = await launchApp(box, { firstStart: true });
     const page = await windowOf(app);
     const { button, tab, sees } = controlsOf(page);
@@ -43,6 +50,10 @@ describeOnDesktop('the first ten minutes', (desktop) => {
     await page.getByRole('region', { name: 'What it would hold' }).scrollIntoViewIfNeeded();
     await picture('backup');
     await button('Add the job').click();
+    await until(
+      async () => box.read('crontab').includes('run-due') && box.exists('.config/autostart'),
+      'both switches',
+    );
     await button('Run it now').click();
     await sees('Last proven to restore: just now');
     await tab('Files').click();

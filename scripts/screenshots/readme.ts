@@ -56,6 +56,9 @@ test.skipIf(process.env.LULL_GALLERY)('the tray and the window', { timeout: 30 *
   const page = await app.window();
   await controlsOf(page).sees('62%');
   await page.evaluate(() => document.activeElement.blur());
+  // Without a graphics card, the shell shows a frame well after the page has drawn it.
+  await page.screenshot();
+  await login.xdotool('sleep', 2);
   const frame = await until(() =>
     login.inShell(
       'const { x, y, width, height } = global.display.focus_window.get_frame_rect(); [x, y, width, height]',

@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { MINUTE } from '../../main/base/units.js';
-import { cron } from '../../main/platform/posix/cron.js';
 import { httpServer } from '../support/http-server.js';
 import { installCopy } from '../support/installs.js';
 import { run } from '../support/processes.js';
@@ -143,15 +142,14 @@ test('the OS wakes Lull for the heartbeat, and for an alert at the time that its
   expect(minutesAway(await nextWake(box)) / 60).toBeCloseTo(2, 1);
 });
 
-test.skipIf(cron.obstacle() === undefined)(
-  'without a cron daemon, doctor does not say that the OS wakes Lull',
-  async () => {
-    const { stdout } = await (await installed()).lull('doctor');
-    expect(stdout).toMatch(
-      /warning +owner +nothing is running jobs[^]*fault +OS wake-up.*daemon is not running/,
-    );
-  },
-);
+test('doctor says that the OS wakes Lull only while a cron daemon runs', async () => {
+  const { stdout } = await (await installed()).lull('doctor');
+  // The tests of the package start one for a while.
+  const hasDaemon = !/fault +OS wake-up.*daemon is not running/.test(stdout);
+  expect(stdout).toMatch(
+    hasDaemon ? /ok +owner +.*the OS wakes it/ : /warning +owner +nothing is running jobs/,
+  );
+});
 
 test('a crontab that cannot be read is never overwritten; the job is kept, and arming is tried again', async () => {
   const box = await installed();

@@ -25,11 +25,15 @@ describeWindow('each action does what it says', (ui) => {
     await add('declined', () => choice.uncheck());
     expect(await ui.call('os.status')).toMatchObject({ survivesRestart: false });
     await ui.call('jobs.remove', { all: true });
-    await add('first', () => choice.waitFor().then(() => expectAccessible(ui.page, 'restart-choice')));
-    const { wake } = await until(() =>
-      ui.call('os.status').then((status) => status.login.installed && status),
+    let canWake;
+    await add('first', async () => {
+      await choice.waitFor();
+      canWake = !(await ui.page.getByText('the cron daemon is not running').count());
+      await expectAccessible(ui.page, 'restart-choice');
+    });
+    await until(() =>
+      ui.call('os.status').then(({ login, wake }) => login.installed && wake.installed === canWake),
     );
-    if (!wake.obstacle) await until(async () => (await ui.call('os.status')).wake.installed);
     await ui.call('os.set', { login: false, wake: false });
   });
 
