@@ -2,6 +2,8 @@ import { Menu, type MenuItemConstructorOptions, type Tray } from 'electron';
 
 /** Linux tells that a submenu opens, and never that a menu has closed. It is taken to be open for this long. */
 const OPEN_MS = 15_000;
+/** Elsewhere a click comes after its menu has closed, and must still find it. */
+const CLICK_MS = 200;
 
 type Item = MenuItemConstructorOptions;
 
@@ -21,8 +23,7 @@ export class HeldTray {
   setMenu(template: Item[]): void {
     const menu = Menu.buildFromTemplate(this.releasing(template));
     this.watch(menu);
-    // A click comes after its menu has closed, and must still find it.
-    menu.on('menu-will-close', () => setImmediate(() => this.release()));
+    menu.on('menu-will-close', () => this.hold(CLICK_MS));
     this.tray.setContextMenu(menu);
   }
 
@@ -30,9 +31,9 @@ export class HeldTray {
     clearTimeout(this.inUse);
   }
 
-  private hold(): void {
+  private hold(ms = OPEN_MS): void {
     clearTimeout(this.inUse);
-    this.inUse = setTimeout(() => this.release(), OPEN_MS);
+    this.inUse = setTimeout(() => this.release(), ms);
   }
 
   private release(): void {

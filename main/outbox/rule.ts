@@ -36,6 +36,9 @@ const WORTH_TELLING = 9;
 /** After a day a monitor has long drawn its conclusion. */
 const PATIENCE = { ping: DAY, alert: 7 * DAY, notice: 7 * DAY };
 
+const pauseAfter = (pauses: number[], count: number): number =>
+  pauses[Math.min(count, pauses.length) - 1] ?? 0;
+
 export const keyOfQueue = ({ kind, to }: OutboxQueue): string => `${kind} ${to}`;
 
 export const recordOf = (store: Store, queue: OutboxQueue): ReceiverRecord =>
@@ -99,20 +102,16 @@ export function recordTry(
   const tries = (before.tries ?? 0) + 1;
   const keepsFailing = tries >= KEEPS_FAILING;
   if (keepsFailing) giveUp(turn, queue, verdict.why);
-  const pauses = PAUSES[verdict.is];
-  const pause = pauses[Math.min(tries, pauses.length) - 1] ?? 0;
-  if (verdict.is === 'refused')
-    return keep(
-      { ...before, tries, why: verdict.why, rest: restOf(turn, queue, now + pause, true) },
-      verdict,
-    );
-  const askedFor = verdict.waitMs && Math.min(verdict.waitMs, LONGEST_ASKED_FOR);
-  const rest = restOf(turn, queue, now + Math.max(pause, askedFor ?? 0), Boolean(askedFor));
-  return keep(
-    { ...before, tries, why: verdict.why, rest },
-    keepsFailing ? verdict : undefined,
-    tries >= WORTH_TELLING,
-  );
+  const failed = { ...before, tries, why: verdict.why };
+  if (verdict.is === 'refused') {
+    // Counted apart, so that an outage before it does not make the first pause a day long.
+    const turnedAway = (before.turnedAway ?? 0) + 1;
+    const rest = restOf(turn, queue, now + pauseAfter(PAUSES.refused, turnedAway), true);
+    return keep({ ...failed, turnedAway, rest }, verdict);
+  }
+  const askedFor = Math.min(verdict.waitMs ?? 0, LONGEST_ASKED_FOR);
+  const rest = restOf(turn, queue, now + Math.max(pauseAfter(PAUSES.away, tries), askedFor), askedFor > 0);
+  return keep({ ...failed, rest }, keepsFailing ? verdict : undefined, tries >= WORTH_TELLING);
 }
 
 /** When a queue is next to be tried, if Lull keeps running; undefined where nothing holds it back. */

@@ -49,6 +49,13 @@ describe('a channel that takes nothing', () => {
     expect([lull.screen.size, stories(lull)]).toEqual([0, ['failed']]);
   });
 
+  test('once, at the end of an outage, is tried again within the hour', async () => {
+    const statuses = [...times(8, 503), 404];
+    const lull = await sending({ name: 'a' }, { work: { a: fails }, answer: () => statuses.shift() ?? 200 });
+    await lull.advance('90m');
+    expect(stories(lull)).toEqual(['failed']);
+  });
+
   test('while the computer is offline is at no fault, and is tried as soon as that ends', async () => {
     let isOnline = false;
     const answer = () => (isOnline ? 200 : Promise.reject(new Error('ENETUNREACH')));

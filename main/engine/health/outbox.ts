@@ -49,6 +49,8 @@ export interface OutboxQueue<K extends Kind = Kind> {
 export interface ReceiverRecord {
   /** How many in a row have failed. */
   tries?: number;
+  /** How many of those it has refused as a whole. */
+  turnedAway?: number;
   /** Why the last did. */
   why?: string;
   /** How many messages in a row it has refused for their content. */
