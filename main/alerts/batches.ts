@@ -1,5 +1,6 @@
+import { grouped } from '../base/data.js';
 import type { ChannelKind } from '../catalog/alerts.js';
-import type { Alert } from '../engine/index.js';
+import type { Alert, Waiting } from '../engine/index.js';
 
 /* Which of the alerts that wait go as one message. */
 
@@ -13,15 +14,8 @@ function topicOf({ event, channel }: Alert, index: number): string {
 }
 
 /** In the order of their first alerts. */
-export function batchesOf<A extends Alert>(alerts: A[], kind: ChannelKind): A[][] {
-  const topics = new Map<string, A[]>();
-  for (const [index, alert] of alerts.entries()) {
-    const topic = topicOf(alert, index);
-    topics.set(topic, [...(topics.get(topic) ?? []), alert]);
-  }
-  return alerts.flatMap((alert, index) => {
-    const topic = topics.get(topicOf(alert, index)) ?? [];
-    if (topic.length < mergesFrom(kind)) return [[alert]];
-    return topic[0] === alert ? [topic] : [];
-  });
+export function batchesOf(alerts: Waiting<'alert'>[], kind: ChannelKind): Waiting<'alert'>[][] {
+  return grouped(alerts, topicOf)
+    .flatMap((topic) => (topic.length < mergesFrom(kind) ? topic.map((alert) => [alert]) : [topic]))
+    .sort(([a], [b]) => (a?.id ?? 0) - (b?.id ?? 0));
 }

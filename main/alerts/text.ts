@@ -1,5 +1,6 @@
 import os from 'node:os';
 import { stripVTControlCharacters } from 'node:util';
+import { grouped } from '../base/data.js';
 import { tidy } from '../base/text.js';
 import { MINUTE, describeTime, plural } from '../base/units.js';
 import type { Alert } from '../engine/index.js';
@@ -71,12 +72,6 @@ function tell(
     ...(isFlapping && { flapping: true }),
     ...(log && { log }),
   };
-}
-
-function grouped<T>(all: T[], keyOf: (one: T) => string): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const one of all) groups.set(keyOf(one), [...(groups.get(keyOf(one)) ?? []), one]);
-  return [...groups.values()];
 }
 
 const sentenceOf = (told: Told): string => `${wordsOf(told)[0]}: ${told.message}`;

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { LullError, badInput } from '../base/errors.js';
+import { kindOfTrigger } from '../catalog/triggers/index.js';
 import type { JobRef, Selection } from '../contract/methods.js';
 import { presenter } from '../views/present.js';
 import type { JobView } from '../contract/views.js';
@@ -86,7 +87,7 @@ const FILE_CLOCK_MS = 20;
 export async function outwaitFileClock(jobs: Job[]): Promise<void> {
   const isFresh = ({ spec, createdAt, listensSince = createdAt }: Job) =>
     Math.abs(Date.now() - listensSince) < FILE_CLOCK_MS &&
-    spec.on?.some((one) => typeof one === 'object' && 'files' in one);
+    spec.on?.some((one) => kindOfTrigger(one) === 'files');
   if (jobs.some(isFresh)) await delay(FILE_CLOCK_MS);
 }
 

@@ -96,3 +96,13 @@ export function fieldsOf<Stored>(value: unknown, types: FieldTypes<Stored>): Par
   const known = fields.filter(([key, field]) => types[key as keyof Stored] === typeOf(field));
   return Object.fromEntries(known) as Partial<Stored>;
 }
+
+/** Those with the same key together, in the order of each group's first. */
+export function grouped<T>(all: T[], keyOf: (one: T, index: number) => string): T[][] {
+  const groups = new Map<string, T[]>();
+  for (const [index, one] of all.entries()) {
+    const key = keyOf(one, index);
+    (groups.get(key) ?? groups.set(key, []).get(key))?.push(one);
+  }
+  return [...groups.values()];
+}

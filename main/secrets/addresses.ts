@@ -2,7 +2,7 @@ import { type AlertChannel, secretOfChannel } from '../catalog/alerts.js';
 import { fillUrl, namesInText } from './references.js';
 import type { SecretStore } from './store.js';
 
-export const filledIn = async (written: string, secrets: SecretStore): Promise<string> =>
+export const filledIn = async (written: string, secrets: Pick<SecretStore, 'require'>): Promise<string> =>
   fillUrl(written, await secrets.require(namesInText(written)));
 
 /** It is a secret, and may itself name secrets, such as a mail server's password. */

@@ -6,7 +6,7 @@ import { setHealth } from './rule.js';
 /* A job that fails, works and fails again is told of as that, and not at each turn. */
 
 /** From this many separate failures on, it is flapping. */
-export const FLAPS_FROM = 3;
+const FLAPS_FROM = 3;
 /** It has settled after this many equal results in a row. A job that fails seldom needs more successes. */
 const SETTLES_AFTER = 8;
 /** However many successes lie between, failures this close together belong together. */

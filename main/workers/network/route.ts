@@ -4,7 +4,7 @@ import { messageOf } from '../../base/errors.js';
 import { loggedUnlessMissing } from '../../base/own-log.js';
 import { MINUTE } from '../../base/units.js';
 import type { Environment } from '../../platform/environment.js';
-import { fillUrl, namesInText } from '../../secrets/references.js';
+import { filledIn } from '../../secrets/addresses.js';
 import { SecretStore, KeyringError } from '../../secrets/store.js';
 import { isCompressed } from './exchange.js';
 import { rootCodeOf, Failure } from './failure.js';
@@ -64,12 +64,9 @@ export class Router {
     const secureContext =
       isSecure(url) || proxy.startsWith('https:') ? await this.secureContext() : undefined;
     if (proxy === 'direct') return { secureContext };
-    const filled = fillUrl(
-      proxy,
-      await this.parts.secrets.require(namesInText(proxy)).catch((error: unknown) => {
-        throw new Failure(`for the proxy, ${messageOf(error)}`, error instanceof KeyringError);
-      }),
-    );
+    const filled = await filledIn(proxy, this.parts.secrets).catch((error: unknown) => {
+      throw new Failure(`for the proxy, ${messageOf(error)}`, error instanceof KeyringError);
+    });
     // In a tunnel, Node would check the certificate of a numeric address against "localhost".
     const host = url.hostname.replace(/^\[|\]$/g, '');
     return {
