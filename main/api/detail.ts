@@ -129,7 +129,7 @@ export const handlers: Handlers<'detail', Viewer & Prober> = {
     };
   },
 
-  async 'jobs.preview'({ engine, platform, readiness }, { job, yaml, id, base }) {
+  async 'jobs.preview'({ engine, platform, readiness }, { job, yaml, id, base, withFolders }) {
     const { clock } = engine;
     const { parseJob } = await import('../jobs/parse.js');
     const text =
@@ -156,7 +156,7 @@ export const handlers: Handlers<'detail', Viewer & Prober> = {
       ? []
       : startsFrom({ spec, anchor }, firstOccurrence(spec, anchor, zone), UPCOMING, zone);
     const saved = id === undefined ? undefined : await afterSaving(engine, id, typed, base);
-    const missingFolders = await readiness.missingFoldersOf(spec);
+    const missingFolders = withFolders ? await readiness.missingFoldersOf(spec) : [];
     return {
       definition: spec,
       schedule: describeSchedule(spec),

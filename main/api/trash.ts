@@ -4,9 +4,12 @@ import type { Removal, RemovedEdge } from '../engine/index.js';
 import type { Logs } from '../store/logs.js';
 import { removePartFiles } from './part-files.js';
 
+const runIdsOf = ({ jobs }: Removal): number[] => jobs.flatMap(({ runs }) => runs.map(({ id }) => id));
+
 /** Holds removed jobs for a minute, so that the removal can be undone. Their files go only after that. */
 export class Trash {
   private readonly removals = new Map<number, Removal>();
+  private readonly heldRuns = new Set<number>();
   private lastToken = 0;
   /** One undo at a time, since each may hand edges to the next. */
   private lastUndo: Promise<unknown> = Promise.resolve();
@@ -16,6 +19,7 @@ export class Trash {
   put(removal: Removal): number {
     const token = ++this.lastToken;
     this.removals.set(token, removal);
+    for (const id of runIdsOf(removal)) this.heldRuns.add(id);
     setTimeout(() => this.discard(token), MINUTE).unref();
     return token;
   }
@@ -26,7 +30,7 @@ export class Trash {
       const removal = this.removals.get(token);
       if (!removal) throw new LullError('failed', 'it is too late to undo that');
       const loose = await restore(removal);
-      this.removals.delete(token);
+      this.forget(token, removal);
       for (const other of this.removals.values()) {
         const ids = new Set(other.jobs.map(({ job }) => job.id));
         other.edges.push(...loose.filter(({ edge }) => ids.has(edge.parent) || ids.has(edge.child)));
@@ -39,9 +43,7 @@ export class Trash {
 
   /** The log of a run that a removal has cut off must outlast its end. */
   holds(runId: number): boolean {
-    return [...this.removals.values()].some(({ jobs }) =>
-      jobs.some(({ runs }) => runs.some(({ id }) => id === runId)),
-    );
+    return this.heldRuns.has(runId);
   }
 
   get isEmpty(): boolean {
@@ -53,10 +55,15 @@ export class Trash {
   }
 
   private discard(token: number): void {
-    for (const { runs, partFiles } of this.removals.get(token)?.jobs ?? []) {
-      this.logs.remove(runs.map((run) => run.id));
-      removePartFiles(partFiles);
-    }
+    const removal = this.removals.get(token);
+    if (!removal) return;
+    this.logs.remove(runIdsOf(removal));
+    for (const { partFiles } of removal.jobs) removePartFiles(partFiles);
+    this.forget(token, removal);
+  }
+
+  private forget(token: number, removal: Removal): void {
+    for (const id of runIdsOf(removal)) this.heldRuns.delete(id);
     this.removals.delete(token);
   }
 }

@@ -111,6 +111,16 @@ export const LIMIT_INPUT: Input = {
   control: { type: 'text', label: 'Speed limit', look: 'short', placeholder: 'None', suffix: 'like 1MB/s' },
 };
 
+export const maxSizeInput = (placeholder: string): Input => ({
+  key: 'maxSize',
+  control: { type: 'text', label: 'Largest size', look: 'short', placeholder },
+});
+
+export const EXPECT_INPUT: Input = {
+  key: 'expect',
+  control: { type: 'commas', label: 'Expected status', placeholder: 'Any 2xx' },
+};
+
 export const addressInput = (usage: string, help: string, hint?: string): Input => ({
   key: 'url',
   flag: { usage, help },

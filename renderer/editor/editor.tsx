@@ -101,7 +101,7 @@ export function Editor(opened: Editing) {
 
   async function store(job: JobSpec, over: Pick<Editing, 'id' | 'base'>): Promise<void> {
     await refuseTakenName(job.name, over.id);
-    const { missingFolders: lacks } = await call('jobs.preview', { job });
+    const { missingFolders: lacks } = await call('jobs.preview', { job, withFolders: true });
     const saved =
       over.id === undefined
         ? (await call('jobs.add', { jobs: [job] })).jobs[0]

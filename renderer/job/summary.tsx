@@ -106,7 +106,7 @@ function LastResult({
           </span>
         </p>
       ) : (
-        <p class="muted">None yet.</p>
+        <p class="muted">{job.recent.length ? 'No run has come to a result yet.' : 'None yet.'}</p>
       )}
       {last?.warning && <p>{sentence(last.warning)}</p>}
       {last && last.result !== 'succeeded' && (

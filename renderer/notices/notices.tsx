@@ -1,9 +1,10 @@
 import { useState } from 'preact/hooks';
-import type { Category, NoticeRecord } from '../../main/contract/notices.js';
+import { type Category, type NoticeRecord, remedyIn } from '../../main/contract/notices.js';
+import { plainTitleOf } from '../../main/words/actions.js';
 import { runNow, snoozeItems } from '../job/actions.js';
 import { call } from '../lib/bridge.js';
 import { dayAndTime } from '../lib/format.js';
-import { openJob } from '../lib/navigation.js';
+import { go, openJob } from '../lib/navigation.js';
 import { attempt } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
 import { Button, Empty, Failure, Link } from '../ui/controls.js';
@@ -47,6 +48,11 @@ function NoticeRow({ notice }: { notice: NoticeRecord }) {
       </div>
       {id !== undefined && (
         <div class="row">
+          {actions
+            .flatMap((action) => remedyIn(action) ?? [])
+            .map((remedy) => (
+              <Button onClick={() => go({ screen: 'job', id, remedy })}>{plainTitleOf(remedy)}</Button>
+            ))}
           {actions.includes('retry') && <Button onClick={() => runNow({ id })}>Retry</Button>}
           {actions.includes('snooze') && <Menu items={snoozeItems([id], false)}>Snooze</Menu>}
           <Button onClick={() => openJob(id, hasLog ? runId : undefined)}>

@@ -24,11 +24,7 @@ const TYPING_PAUSE_MS = 300;
 const INSTALL_POLL_MS = 2000;
 const AGAIN: RecipeQuestion = { key: 'again', label: 'Password again', type: 'password' };
 
-function Plan({
-  plan: { work, schedule, needs, upcoming, warnings, found },
-}: {
-  plan: Result<'recipes.follow'>;
-}) {
+function Plan({ plan: { work, schedule, needs, upcoming, found } }: { plan: Result<'recipes.follow'> }) {
   return (
     <div class="plan" role="status" aria-label="What it will do">
       <code>{work}</code>
@@ -38,9 +34,6 @@ function Plan({
         {needs.length > 0 && `. It waits for ${listed(needs, 'and')}`}.
       </p>
       {found && <p>{found.words} You can restore from it first.</p>}
-      {warnings.map((warning) => (
-        <Warning text={sentence(warning)} />
-      ))}
     </div>
   );
 }
@@ -156,7 +149,14 @@ export function RecipeDialog({ recipe }: { recipe: RecipeView }) {
   return (
     <Dialog
       title={recipe.title}
-      footer={restart.view}
+      footer={
+        <>
+          {verdict.plan?.warnings.map((warning) => (
+            <Warning text={sentence(warning)} />
+          ))}
+          {restart.view}
+        </>
+      }
       action={{ label: owesSample ? 'Show what it picks' : 'Add the job', run: () => add() }}
     >
       <p class="muted">{recipe.description}</p>

@@ -62,7 +62,7 @@ export function Chart({ timeline, lanes, view }: { timeline: Timeline; lanes: La
           ))}
           {ticks.map((time) => (
             <i class="tick" style={at(time)}>
-              {Math.abs(time - now) > length / 22 && (
+              {Math.abs(time - now) > length / 14 && (
                 <span>{clockTime(time).replace('00:00', new Date(time).toDateString().slice(0, 3))}</span>
               )}
             </i>

@@ -1,12 +1,17 @@
+import fs from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { MINUTE } from '../../main/base/units.js';
+import { hasTools } from '../support/backups.js';
 import { expectAccessible } from '../support/prechecks.js';
+import { standIn } from '../support/stand-ins.js';
 import { until } from '../support/until.js';
 import { answerDialogs, describeWindow } from '../support/window.js';
 
 const LATER = { command: 'true', every: '1d', delay: '1d' };
 
-describeWindow('each action does what it says', (ui) => {
+const describeLivedIn = (name, body) => describeWindow(name, body, { livedIn: true });
+
+describeLivedIn('each action does what it says', (ui) => {
   const job = (name) => ui.box.client.get(name);
   const names = async () => (await ui.box.client.query()).map(({ name }) => name).sort();
   const tick = (name, options) => ui.row(name).locator('.pick').click(options);
@@ -94,7 +99,7 @@ describeWindow('each action does what it says', (ui) => {
     const pid = await until(() => ui.box.log('a'));
     for (const name of 'abc') await tick(name);
     await ui.button('Delete').click();
-    await until(() => ui.box.read('state/lull.log').match(/"a".*cancelled/));
+    await until(() => fs.readFileSync(`${ui.box.lullHome}/lull.log`, 'utf8').match(/"a".*cancelled/));
     await ui.box.client.enqueue({ name: 'b', ...LATER });
     await ui.button('Undo').click();
     await ui.sees(/it is back as .+b \(restored\)/);
@@ -130,6 +135,49 @@ describeWindow('each action does what it says', (ui) => {
     await ui.row('b').waitFor();
   });
 
+  test("a notice's remedy leads to the mend", async () => {
+    await ui.box.finish({ name: 'a', command: 'true', env: { KEY: '${secret:LOST}' } });
+    await ui.button('Notifications').click();
+    await ui.page.locator('.notice').getByRole('button', { name: /^Set/ }).first().click();
+    await until(async () => (await ui.field('Name').inputValue()) === 'LOST');
+  });
+
+  test.runIf(hasTools)(
+    'Escape does not end a restore, and its folder opens in the file manager',
+    async () => {
+      const { box, page } = ui;
+      standIn(box, {
+        restic: `case "$*" in *restore*) while [ -e "$HOME/hold" ]; do sleep 0.1; done ;; esac
+PATH='${process.env.PATH}' exec restic "$@"`,
+        files: '',
+      });
+      box.write('.config/mimeapps.list', '[Default Applications]\ninode/directory=files.desktop\n');
+      box.write(
+        '.local/share/applications/files.desktop',
+        '[Desktop Entry]\nType=Application\nName=Files\nExec=files %f\n',
+      );
+      await ui.call('secrets.set', { name: 'KEY', value: 'hunter2' });
+      box.write('letters/ann.txt', 'Dear Ann');
+      await box.finish({
+        name: 'a',
+        backup: { from: box.path('letters'), to: box.path('repository'), password: '${secret:KEY}' },
+      });
+      const hold = box.write('hold', '');
+      await ui.openJob('a');
+      await ui.button('Get files back').click();
+      await page.getByRole('button', { name: /^Restore all/ }).click();
+      await ui.button('Restore').click();
+      await ui.button('Stop').waitFor();
+      await ui.press('Escape');
+      await ui.press('Escape');
+      fs.rmSync(hold);
+      await ui.button('Open the folder').click();
+      const folder = await until(() => /^files (.+)$/m.exec(box.read('calls'))[1]);
+      expect(fs.readdirSync(folder, { recursive: true }).join()).toContain('ann.txt');
+      expect(await page.getByRole('alert').allInnerTexts()).toEqual([]);
+    },
+  );
+
   test('quiet hours keep their times while off, and a number follows what is stored', async () => {
     await ui.call('settings.set', { quietHours: { from: '21:15', to: '06:30' } });
     await ui.press('Control+,');
@@ -147,7 +195,7 @@ describeWindow('each action does what it says', (ui) => {
   });
 });
 
-describeWindow('the editor shows what is stored, and stores what it shows', (ui) => {
+describeLivedIn('the editor shows what is stored, and stores what it shows', (ui) => {
   async function edit(job) {
     await ui.box.client.enqueue({ paused: true, ...job });
     await ui.openJob(job.name);

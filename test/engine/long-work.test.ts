@@ -160,7 +160,7 @@ describe('maxLate', () => {
     [{ maxLate: 0 }, /maxLate: must be longer than 0/],
     [{ maxLate: '1h', prefers: 'mains', deadline: '2h' }, /must be longer than "deadline"/],
     [{ maxLate: '1h', on: { event: 'go', each: true } }, /cannot go with "each"/],
-    [{ pauseLimit: '1h' }, /goes with "whenLost: pause"/],
+    [{ pauseLimit: '1h' }, /only for a run that pauses/],
   ])('%j is refused', (keys, message) => {
     expect(() => parseJob({ name: 'a', command: 'true', ...keys })).toThrow(message);
   });

@@ -14,6 +14,7 @@ import {
 import {
   draftSteps,
   linkedSteps,
+  relinked,
   renamed,
   withStepAtEnd,
   without,
@@ -175,4 +176,20 @@ test('whatever steps are added and removed, those that stay keep their order', (
     fc.property(fc.array(fc.oneof(fc.constant('add'), fc.nat(9)), { maxLength: 12 }), check),
     OPTIONS,
   );
+});
+
+test('whatever order the steps are given by their boxes, it is stored, and shown again', () => {
+  const check = (order) => {
+    let linked = linkedSteps(STEPS);
+    for (const [place, index] of order.entries())
+      for (const parent of order)
+        if (parent !== index) linked = relinked(linked, index, parent, parent === order[place - 1]);
+    const steps = draftSteps(linked).map((step) => ({ ...step, command: 'true' }));
+    const stored = parseJob({ name: 'job', steps }).steps;
+    expect(order.map((index) => stored[index].after ?? [])).toEqual(
+      order.map((_index, place) => (place ? [STEPS[order[place - 1]].name] : [])),
+    );
+    expect(linkedSteps(stored).parents).toEqual(linked.parents);
+  };
+  fc.assert(fc.property(fc.shuffledSubarray([...STEPS.keys()], { minLength: STEPS.length }), check), OPTIONS);
 });

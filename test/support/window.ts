@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import path from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe } from 'vitest';
 import { launchApp } from './app.js';
 import { startDesktop } from './desktop.js';
+import { livedInHome, mayLiveIn } from './lived-in-home.js';
 import { createSandbox } from './sandbox.js';
 import { withoutRealSchedulers } from './stand-ins.js';
 import { until } from './until.js';
@@ -96,8 +98,9 @@ export function controlsOf(page) {
 /**
  * Like `describe`, around one desktop and one app with its window open. Each test begins at an empty list.
  * `body` gets an object that holds `desktop`, `box`, `app`, `page` and the page's controls while tests run.
+ * With `livedIn` the user is an ordinary one in a lived-in home, where the machine allows that.
  */
-export function describeWindow(name, body) {
+export function describeWindow(name, body, { livedIn = false } = {}) {
   describe.skipIf(process.env.LULL_TEST_NO_DESKTOP)(name, () => {
     const ui = {
       async reopen() {
@@ -107,9 +110,14 @@ export function describeWindow(name, body) {
       },
       call: (method, params = {}) => ui.box.client.api.call(method, params),
     };
+    let closeBox = () => ui.box?.close();
     beforeAll(async () => {
       ui.desktop = await startDesktop();
-      ui.box = withoutRealSchedulers(createSandbox(ui.desktop.env));
+      ui.box =
+        livedIn && mayLiveIn
+          ? await livedInHome((close) => (closeBox = close), ui.desktop.env)
+          : withoutRealSchedulers(createSandbox(ui.desktop.env));
+      ui.box.write(path.relative(ui.box.home, `${ui.box.lullHome}/settings.json`), '{ "welcomed": true }');
       await ui.desktop.reset();
       ui.app = await launchApp(ui.box);
       await ui.reopen();
@@ -126,7 +134,7 @@ export function describeWindow(name, body) {
       };
     });
     afterAll(async () => {
-      await ui.box?.close();
+      await closeBox();
       await ui.desktop?.close();
     });
     body(ui);

@@ -86,13 +86,13 @@ export const detail = {
   'jobs.get': takes((f) => ({ job: f.jobRef })).gives<JobDetail>(),
   /** Checks an entry, or the YAML text of one, without storing it. An error's `problems` lead to the fields. */
   'jobs.preview': takes((f) =>
-    f.partial({ job: f.anything, yaml: f.largeText, id: f.id, base: f.definition }),
+    f.partial({ job: f.anything, yaml: f.largeText, id: f.id, base: f.definition, withFolders: f.boolean }),
   ).gives<{
     definition: JobSpec;
     schedule: string;
     upcoming: string[];
     warnings: string[];
-    /** In words: its folders and sources that are not there now. */
+    /** With `withFolders`, in words: its folders and sources that are not there now. */
     missingFolders: string[];
     /** With `id` and `base`, which are those of `jobs.edit`: how that job would stand once it is saved, if it can be. */
     saved?: { schedule: string; upcoming: string[]; finished: boolean; paused: boolean };

@@ -101,7 +101,8 @@ export function combinationProblems(spec: JobSpec): FieldError[] {
   if (spec.deadline && millis(spec.deadline) === 0) complain('deadline', 'must be longer than 0');
   if (spec.overdue !== undefined && spec.overdue !== 'none' && millis(spec.overdue) === 0)
     complain('overdue', 'must be longer than 0, or "none"');
-  if (spec.pauseLimit && spec.whenLost !== 'pause') complain('pauseLimit', 'goes with "whenLost: pause"');
+  if (spec.pauseLimit && spec.whenLost !== 'pause')
+    complain('pauseLimit', 'is only for a run that pauses when a need is lost (whenLost: pause)');
   if (spec.pauseLimit && spec.pauseLimit !== 'none' && millis(spec.pauseLimit) === 0)
     complain('pauseLimit', 'must be longer than 0, or "none"');
   const lateness = maxLateProblem(spec);

@@ -5,6 +5,7 @@ import {
   type RequestSpec,
   addressInput,
   bytesPerSecond,
+  maxSizeInput,
   requestKeys,
 } from '../../catalog/request.js';
 import type { Kind } from '../kind.js';
@@ -60,6 +61,7 @@ export const downloadKind: Kind<DownloadSpec> = {
       },
     },
     LIMIT_INPUT,
+    maxSizeInput('Any'),
   ],
   facts: ({ url, to }) => [
     { name: 'Address', text: url },

@@ -1,5 +1,12 @@
 import type { Json } from '../../base/data.js';
-import { type RequestSpec, addressInput, requestKeys, statuses, urlAlone } from '../../catalog/request.js';
+import {
+  EXPECT_INPUT,
+  type RequestSpec,
+  addressInput,
+  requestKeys,
+  statuses,
+  urlAlone,
+} from '../../catalog/request.js';
 import { type Kind, SHORT_WORK } from '../kind.js';
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
@@ -77,10 +84,9 @@ export const httpKind: Kind<HttpSpec> = {
       control: { type: 'text', label: 'Text body', look: 'lines' },
     },
     {
-      key: 'expect',
+      ...EXPECT_INPUT,
       fold,
       flag: { usage: '--expect <status>', help: 'a status that counts as success', takes: 'list' },
-      control: { type: 'commas', label: 'Expected status', placeholder: 'Any 2xx' },
     },
   ],
   facts: ({ url }) => [{ name: 'Address', text: url }],

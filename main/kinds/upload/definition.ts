@@ -1,4 +1,5 @@
 import {
+  EXPECT_INPUT,
   LIMIT_INPUT,
   type RequestSpec,
   addressInput,
@@ -82,6 +83,7 @@ export const uploadKind: Kind<UploadSpec> = {
       control: { type: 'check', label: 'Resuming', on: 'tus', words: 'The server speaks tus' },
     },
     LIMIT_INPUT,
+    EXPECT_INPUT,
   ],
   facts: ({ url, file }) => [
     { name: 'Address', text: url },

@@ -2,7 +2,13 @@ import { badInput, messageOf } from '../../base/errors.js';
 import { parseSize } from '../../base/units.js';
 import type { Fields, Schema } from '../../catalog/definition.js';
 import type { Problem } from '../../catalog/problems.js';
-import { type RequestSpec, addressInput, requestKeys, urlAlone } from '../../catalog/request.js';
+import {
+  type RequestSpec,
+  addressInput,
+  maxSizeInput,
+  requestKeys,
+  urlAlone,
+} from '../../catalog/request.js';
 import { type Kind, SHORT_WORK } from '../kind.js';
 
 /** With none of `next`, `cursor` and `param`, pages are found by `Link` headers and `rel=next`. */
@@ -30,6 +36,8 @@ function pagingSchema(f: Fields): Schema<Paging | undefined> {
 }
 
 const fold = 'Pages';
+
+export const DEFAULT_MAX_SIZE = '10MB';
 
 export interface WatchSpec extends RequestSpec {
   /** A path to the items of a JSON reply, or a CSS selector for those of a page. */
@@ -166,6 +174,7 @@ export const watchKind: Kind<WatchSpec> = {
       flag: { usage: '--pages-max <count>', help: 'read at most this many pages' },
       control: { type: 'text', label: 'Pages at most', look: 'short', placeholder: '100' },
     },
+    { ...maxSizeInput(DEFAULT_MAX_SIZE), fold },
   ],
   facts: ({ url, changes, select }) => [
     { name: 'Address', text: url, look: 'link' },

@@ -1,19 +1,24 @@
 import { type Json, isObject } from '../../../main/base/data.js';
 import { ALL_NEEDS } from '../../../main/catalog/needs/index.js';
+import { BACKUP_TOOLS } from '../../../main/kinds/backup/places.js';
 import { RETAIN_RULES } from '../../../main/kinds/backup/retention.js';
 import { MapField } from '../../editor/collection-fields.js';
 import { type Path, valueAt, withValue } from '../../editor/draft.js';
-import { Fold, TextField } from '../../editor/fields.js';
+import { CheckField, ChoiceField, Fold, TextField } from '../../editor/fields.js';
 import { FormContext, useForm } from '../../editor/form.js';
 import { Inputs } from '../../editor/inputs.js';
 import { SECRET_HINT } from '../../editor/request-fields.js';
 import { Button } from '../../ui/controls.js';
 
 const HINT = 'A folder, or a place on a server as the tool writes it. The first run makes it.';
-const NEED_INPUTS = ALL_NEEDS.map(([key, { input }]) => ({ ...input, key, fold: undefined })).filter(
-  ({ key }) => ['power', 'network', 'wifi', 'host', 'mounted', 'hours'].includes(key),
-);
-const OWN_KEYS = ['password', 'env', 'needs', 'limit', 'retain', 'overdue'];
+const USUAL_NEEDS = ['power', 'network', 'wifi', 'host', 'mounted', 'hours'];
+const NEED_INPUTS = ALL_NEEDS.map(([key, { input }]) => ({
+  ...input,
+  key,
+  fold: USUAL_NEEDS.includes(key) ? undefined : 'Its other needs',
+}));
+const TOOLS = [['', "The job's"] as const, ...BACKUP_TOOLS.map((tool) => [tool, tool] as const)];
+const OWN_KEYS = ['with', 'password', 'env', 'needs', 'limit', 'retain', 'overdue'];
 
 const entryOf = (one: Json | undefined): Json => (isObject(one) ? one : { place: one ?? '' });
 
@@ -34,16 +39,17 @@ function OneDestination({ path, number, remove }: { path: Path; number: number; 
       <Fold title="Its own needs, keys and limits" paths={OWN_KEYS.map((key) => at(key))}>
         <Inputs inputs={NEED_INPUTS} base={at('needs')} />
         <MapField label="Its variables" path={at('env')} noun="variable" hint={SECRET_HINT} />
+        <ChoiceField label="Its tool" path={at('with')} options={TOOLS} />
         <TextField label="Its password" path={at('password')} look="code" placeholder="The job's" />
         <TextField label="Its speed limit" path={at('limit')} look="short" placeholder="2MB/s" />
         <TextField label="Overdue after" path={at('overdue')} look="short" placeholder="The job's" />
-        {get(at('retain')) === 'none' ? (
-          <TextField label="Removes" path={at('retain')} look="short" />
-        ) : (
+        <CheckField label="Old snapshots" path={at('retain')} on="none">
+          Remove none there
+        </CheckField>
+        {get(at('retain')) !== 'none' &&
           RETAIN_RULES.map((rule) => (
             <TextField key={rule} label={`Keeps ${rule}`} path={at('retain', rule)} look="short" />
-          ))
-        )}
+          ))}
       </Fold>
       <div class="field continued">
         <Button onClick={remove}>Remove destination {number}</Button>

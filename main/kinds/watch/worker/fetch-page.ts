@@ -1,5 +1,5 @@
 import { parseSize } from '../../../base/units.js';
-import type { WatchSpec } from '../definition.js';
+import { DEFAULT_MAX_SIZE, type WatchSpec } from '../definition.js';
 import type { Client } from '../../../workers/network/client.js';
 import { Failure } from '../../../workers/network/failure.js';
 import {
@@ -16,7 +16,6 @@ import type { FetchedPage } from './pages.js';
 import { readDocument, itemsOf, NotAFeed } from './read.js';
 import type { SharedLinks } from './shared-links.js';
 
-const DEFAULT_MAX_SIZE = '10MB';
 const FEED_TYPES =
   'application/rss+xml, application/atom+xml, application/feed+json, application/json, */*;q=0.8';
 
