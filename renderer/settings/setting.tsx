@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { messageOf } from '../../main/base/errors.js';
 import type { SettingsPatch } from '../../main/contract/settings.js';
+import { problemsOf } from '../editor/use-preview.js';
 import { call } from '../lib/bridge.js';
 import { attempt, say } from '../lib/toasts.js';
 import { Failure } from '../ui/controls.js';
@@ -29,6 +29,9 @@ export function Setting({ title, detail, error, children }: SettingProps) {
   );
 }
 
+/** Without the setting's key. */
+const causeOf = (refusal: unknown): string => problemsOf(refusal)[0]?.message ?? '';
+
 /** A setting that is typed is saved at Enter, and on leaving its field, the screen or the window. */
 function useTyped(title: string, stored: unknown, save: (text: string) => Promise<unknown>) {
   const [typed, setTyped] = useState<string>();
@@ -42,7 +45,7 @@ function useTyped(title: string, stored: unknown, save: (text: string) => Promis
   }
   useLayoutEffect(() => {
     // A refusal that stands beside the field would go with the screen.
-    const tell = (refusal: unknown) => say({ text: `${title}: ${messageOf(refusal)}`, isError: true });
+    const tell = (refusal: unknown) => say({ text: `${title}: ${causeOf(refusal)}`, isError: true });
     const leave = () => void commit().catch(tell);
     window.addEventListener('beforeunload', leave);
     return () => {
@@ -60,7 +63,7 @@ function useTyped(title: string, stored: unknown, save: (text: string) => Promis
     'aria-invalid': Boolean(error),
     onInput: ({ currentTarget }: { currentTarget: HTMLInputElement }) =>
       setTyped((unsaved.current = currentTarget.value)),
-    onChange: () => void commit().then(showStored, setError),
+    onChange: () => void commit().then(showStored, (refusal: unknown) => setError(causeOf(refusal))),
   };
   return { typed, error, wiring };
 }

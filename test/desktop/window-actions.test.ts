@@ -173,7 +173,7 @@ PATH='${process.env.PATH}' exec restic "$@"`,
       fs.rmSync(hold);
       await ui.button('Open the folder').click();
       const folder = await until(() => /^files (.+)$/m.exec(box.read('calls'))[1]);
-      expect(fs.readdirSync(folder, { recursive: true }).join()).toContain('ann.txt');
+      expect(fs.readdirSync(new URL(folder, 'file:'), { recursive: true }).join()).toContain('ann.txt');
       expect(await page.getByRole('alert').allInnerTexts()).toEqual([]);
     },
   );

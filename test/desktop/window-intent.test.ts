@@ -193,7 +193,7 @@ describeWindow('the window does what was meant, and no more', (ui) => {
     await ui.field('Proxy').and(ui.page.locator('input')).fill('not a proxy!');
     await ui.button('Jobs').click();
     await ui.sees('No jobs yet');
-    await ui.sees(/^Proxy: .*must be an address like/);
+    await ui.sees(/^Proxy: must be an address like/);
     await expectAccessible(ui.page, 'refused-setting');
   });
 
