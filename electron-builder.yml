@@ -32,7 +32,7 @@ toolsets:
   appimage: 1.0.3
 
 linux:
-  # scripts/deb.js makes the deb.
+  # scripts/dist.js makes the deb and the zip itself.
   target: [AppImage]
   executableName: lull
   category: Utility
@@ -45,9 +45,7 @@ linux:
 mac:
   target: [dmg]
   category: public.app-category.utilities
-  # macOS shows no notification of an app without a signature, and this one needs no certificate.
-  identity: '-'
-  hardenedRuntime: false
+  # scripts/dist.js says how it is signed.
   extendInfo:
     LSUIElement: true
     NSUserNotificationAlertStyle: alert
@@ -63,6 +61,8 @@ win:
   extraResources:
     - { from: resources/package/user-path.ps1, to: user-path.ps1 }
 nsis:
+  # GitHub would change a name with spaces, which the checksums then would not have.
+  artifactName: Lull-${version}-setup.${ext}
   oneClick: true
   perMachine: false
   include: resources/package/installer.nsh

@@ -50,6 +50,7 @@ const { metafile, outputFiles } = await build({
     app: 'main/desktop/main.ts',
     cli: 'main/cli/index.ts',
     subprocess: 'main/host/subprocess-main.ts',
+    'self-test': 'main/host/self-test/main.ts',
     index: 'main/library/index.ts',
     testing: 'main/library/testing.ts',
     'script-runner': 'main/kinds/script/worker/runner.ts',

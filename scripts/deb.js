@@ -6,11 +6,11 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { parse } from 'yaml';
 import { ROOT } from './electron-runtime.js';
+import { ARCHITECTURE, fileNameOf, versionOf } from './linux-app.js';
 
 const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
 const config = parse(read('electron-builder.yml'));
 const manifest = JSON.parse(read('package.json'));
-const architecture = { x64: 'amd64' }[process.arch] ?? process.arch;
 const APP = `opt/${config.productName}`;
 
 const DEPENDS = [
@@ -47,7 +47,7 @@ const control = (version, kilobytes, fallback) =>
     {
       Package: manifest.name,
       Version: version,
-      Architecture: architecture,
+      Architecture: ARCHITECTURE,
       Maintainer: maintainer(),
       'Installed-Size': kilobytes,
       Depends: DEPENDS.join(', '),
@@ -92,39 +92,7 @@ The licences of what comes with Lull are in /${APP}: LICENSE.electron.txt,
 LICENSES.chromium.html and resources/app/dist/licences.json.
 `;
 
-/** npm packages bring binaries for every system. */
-function dropForeignFiles(app) {
-  const modules = path.join(app, 'resources', 'app', 'node_modules');
-  const own = `linux-${process.arch}`;
-  const prebuilds = path.join(modules, '@photostructure', 'sqlite', 'prebuilds');
-  const isForeign = (file) => /musl/.test(file) && !/\.(js|cjs|ts)$/.test(file);
-  for (const file of [
-    ...fs.readdirSync(prebuilds).flatMap((name) => (name === own ? [] : path.join(prebuilds, name))),
-    ...fs
-      .readdirSync(modules, { recursive: true })
-      .flatMap((name) => (isForeign(name) ? path.join(modules, name) : [])),
-    path.join(modules, 'node-notifier', 'vendor'),
-    path.join(app, 'resources', 'bin', 'lull.cmd'),
-    path.join(app, 'resources', 'default_app.asar'),
-  ])
-    fs.rmSync(file, { recursive: true, force: true });
-}
-
-/** Only its shell scripts are commands here: there may be no Node, and Electron is given each script by name. */
-function dropInterpreters(folder) {
-  for (const name of fs.readdirSync(folder, { recursive: true })) {
-    const file = path.join(folder, name);
-    if (!fs.statSync(file).isFile()) continue;
-    const bytes = fs.readFileSync(file);
-    const head = bytes.toString('latin1', 0, 80);
-    if (/^#!.*node/.test(head)) bytes.fill('/', 0, 2);
-    // It may be a hard link to the checkout's own file.
-    fs.rmSync(file);
-    fs.writeFileSync(file, bytes, { mode: head.startsWith('#!/bin/sh') ? 0o755 : 0o644 });
-  }
-}
-
-/** Packs electron-builder's unpacked `app`, which it uses up, into `output`. Gives the file. */
+/** Packs the trimmed `app`, which it uses up, into `output`. Gives the file. */
 export function packDeb(app, output, fallback) {
   const stage = path.join(path.dirname(app), 'stage');
   const place = (file) => {
@@ -133,10 +101,8 @@ export function packDeb(app, output, fallback) {
   };
   const inStage = (script) => execFileSync('sh', ['-ec', script], { cwd: stage, encoding: 'utf8' });
   const name = config.linux.executableName;
-  const version = manifest.version + (fallback ? `+fallback.electron${fallback.version}` : '');
+  const version = versionOf(fallback);
 
-  dropForeignFiles(app);
-  dropInterpreters(path.join(app, 'resources', 'app'));
   fs.renameSync(app, place(APP));
   fs.symlinkSync(`/${APP}/resources/bin/${name}`, place(`usr/bin/${name}`));
   fs.writeFileSync(place(`usr/share/applications/${name}.desktop`), desktopEntry());
@@ -159,7 +125,7 @@ export function packDeb(app, output, fallback) {
   fs.writeFileSync(place('DEBIAN/control'), control(version, kilobytes, fallback));
   inStage('chmod -R u=rwX,go=rX DEBIAN');
 
-  const deb = path.join(output, `${manifest.name}_${version}_${architecture}.deb`);
+  const deb = path.join(output, fileNameOf('deb', fallback));
   execFileSync('dpkg-deb', ['--root-owner-group', '-Zgzip', '-z4', '--build', stage, deb]);
   return deb;
 }

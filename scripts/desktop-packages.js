@@ -66,6 +66,8 @@ const OS_PACKAGES = [
   'git',
   'bindfs',
   'fuse3',
+  'zip',
+  'unzip',
 ];
 
 /** So are the tests of backups without these. */

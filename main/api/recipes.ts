@@ -118,7 +118,9 @@ function freeSecret(secrets: SecretStore, job: string): string {
 }
 
 export const handlers: Handlers<'recipes', KindParts> = {
-  'disks.list': async (parts) => ({ disks: await disksOf(parts) }),
+  'disks.list': async (parts, { withReadOnly }) => ({
+    disks: (await disksOf(parts)).filter(({ isReadOnly }) => withReadOnly || !isReadOnly),
+  }),
 
   'recipes.list': async (parts) => ({
     recipes: await Promise.all(

@@ -17,6 +17,9 @@ export interface Paths {
   cache: string;
 }
 
+/** In Lull's folder, while a self-test runs. */
+export const SELF_TEST_FOLDER = 'lull-self-test';
+
 export function pathsIn(folder: string): Paths {
   const home = path.resolve(folder);
   const inside = (name: string) => path.join(home, name);

@@ -26,7 +26,7 @@ export interface DoctorParts extends Users {
   store: SqliteStore;
   warnings: string[];
   readiness: Pick<Readiness, 'warningsOf'>;
-  platform: Pick<Platform, 'networkService' | 'scheduler' | 'grants' | 'processes' | 'screen'>;
+  platform: Pick<Platform, 'networkService' | 'scheduler' | 'grants' | 'diskAccess' | 'processes' | 'screen'>;
 }
 
 const LITTLE_ROOM = 50_000_000;
@@ -128,6 +128,11 @@ const checkGrants = (grants: string): Finding =>
     `the system does not tell; if a job cannot reach a host or a folder, allow Lull ${grants}. An update may undo that`,
   );
 
+const checkDiskAccess = async (access: NonNullable<Platform['diskAccess']>): Promise<Finding> =>
+  (await access.isLacking())
+    ? { ...warning('a backup of your home would lack some folders', `${access.advice}.`), remedy: 'grant' }
+    : ok('Lull may read all of your files');
+
 async function checkLinks(api: Pick<Api, 'call'>): Promise<Finding> {
   const { links } = await api.call('links.list', { refresh: true });
   const faults = links.flatMap((link) => link.faults.map(({ message }) => message.split('\n')[0]));
@@ -211,7 +216,7 @@ async function named(name: string, check: () => Finding | Promise<Finding>): Pro
 
 export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promise<DoctorCheck[]> {
   const { home } = parts.paths;
-  const { grants } = parts.platform;
+  const { grants, diskAccess } = parts.platform;
   const { wake, login, alarm, survivesRestart } = await api.call('os.status', {});
   const screen = await parts.platform.screen();
   const waking = await named('OS wake-up', () => checkWake(parts, wake));
@@ -230,6 +235,7 @@ export async function examine(parts: DoctorParts, api: Pick<Api, 'call'>): Promi
     named('secrets', () => checkSecrets(parts.secrets)),
     linksOf(parts.store).length ? named('linked files', () => checkLinks(api)) : [],
     named('PATH', () => checkPath(parts)),
+    diskAccess ? named('disk access', () => checkDiskAccess(diskAccess)) : [],
     grants ? named('permissions', () => checkGrants(grants)) : [],
   ]);
   return checks.flat();

@@ -5,7 +5,7 @@ import type { Platform } from '../platform/platform.js';
 const MAX_PATHS = 200;
 
 export interface Prober {
-  platform: Pick<Platform, 'probes'>;
+  platform: Pick<Platform, 'probes' | 'diskAccess'>;
 }
 
 /** Those of the jobs' `needs.path` that look like the place of a disk that is away. */

@@ -1,6 +1,7 @@
 import type { Added } from '../engine/index.js';
 import type { Findings, ImportFormat } from './imports.js';
 import type { ApiEvent, MethodName, Params, WireError } from './methods.js';
+import type { SelfTestProgress, SelfTestReport } from './self-test.js';
 
 /* All that passes between the window and the main process. Both sides take their types from here. */
 
@@ -93,6 +94,12 @@ export interface Requests {
   'keep-answer': (question: string, text: string) => void;
   'kept-answer': (question: string) => string;
   about: () => Promise<About>;
+  /** Its progress is pushed meanwhile. */
+  'self-test': () => Promise<SelfTestReport>;
+  'stop-self-test': () => void;
+  'copy-text': (text: string) => Promise<void>;
+  /** Opens the system's settings at what lets Lull read all of the user's files. */
+  'open-grants': () => Promise<void>;
 }
 
 /** What the main process tells the window. */
@@ -100,6 +107,7 @@ export interface Pushes {
   event: ApiEvent;
   route: Route;
   command: Command;
+  'self-test': SelfTestProgress;
 }
 
 /** An error loses all but its message on the way through IPC, so it travels as a value. */

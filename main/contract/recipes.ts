@@ -10,6 +10,8 @@ export interface RecipeQuestion {
   options?: (readonly [answer: string, words: string])[];
   /** Few need it: the window folds it away, and the terminal does not ask it. */
   isFolded?: boolean;
+  /** A `target` that is only read from, so that a read-only disk will do. */
+  isOnlyRead?: boolean;
   hint?: string;
   /** The answer of someone who gives none. */
   usual?: string;
@@ -39,4 +41,5 @@ export interface RecipeView {
 export interface Disk {
   place: string;
   label: string | null;
+  isReadOnly?: boolean;
 }

@@ -250,7 +250,7 @@ export interface DoctorCheck {
   detail: string;
   fix?: string;
   /** What the window can do about it in one click. */
-  remedy?: 'login';
+  remedy?: 'login' | 'grant';
 }
 
 export type Finding = Omit<DoctorCheck, 'name'>;

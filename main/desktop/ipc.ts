@@ -1,4 +1,4 @@
-import { type IpcMainInvokeEvent, app, ipcMain } from 'electron';
+import { type IpcMainInvokeEvent, app, clipboard, ipcMain, shell } from 'electron';
 import * as z from 'zod';
 import { toWireError } from '../socket/wire.js';
 import { LullError } from '../base/errors.js';
@@ -7,11 +7,13 @@ import type { Reply, Requests, Route } from '../contract/channels.js';
 import { importFormat } from '../contract/fields.js';
 import type { Api, Params, Result } from '../contract/methods.js';
 import { checkCall } from '../contract/params.js';
+import type { SelfTestProgress } from '../contract/self-test.js';
 import { currentPlatform } from '../platform/current.js';
 import { about } from './about.js';
 import { actInBulk } from './bulk.js';
 import type { FileDialogs } from './file-dialogs.js';
 import { openLink, openPath } from './links.js';
+import { electronNotifications } from './notifications.js';
 
 export interface IpcHost {
   api: Api;
@@ -21,6 +23,7 @@ export interface IpcHost {
   initialRoute(): Route;
   quit(): Promise<void>;
   setShowing(jobIds: number[]): void;
+  onSelfTest: (progress: SelfTestProgress) => void;
   /** Told of each change of the settings, which a quit should wait for. */
   onSaving(saved: Promise<unknown>): void;
 }
@@ -37,6 +40,7 @@ const nothing = z.tuple([]);
 
 export function serveWindow(host: IpcHost): void {
   const { api, files } = host;
+  let selfTesting: { stop: AbortController; ended: Promise<unknown> } | undefined;
   let draft: string | null = null;
   /** Opening any other path could start a program. */
   const answers = new Map<string, string>();
@@ -106,4 +110,22 @@ export function serveWindow(host: IpcHost): void {
   );
   answer('kept-answer', z.tuple([z.string().max(8192)]), (question) => answers.get(question) ?? '');
   answer('about', nothing, about);
+  answer('self-test', nothing, () => {
+    const stop = new AbortController();
+    const order = { signal: stop.signal, notifications: electronNotifications() };
+    const onProgress = (progress: SelfTestProgress) =>
+      void (stop.signal.aborted || host.onSelfTest(progress));
+    // One that has lost its window, or was just stopped, must clean up first.
+    selfTesting?.stop.abort();
+    const report = Promise.all([import('../host/self-test/start.js'), selfTesting?.ended]).then(
+      ([{ selfTest }]) => selfTest({ ...order, onProgress }),
+    );
+    selfTesting = { stop, ended: Promise.allSettled([report]) };
+    return report;
+  });
+  answer('stop-self-test', nothing, () => selfTesting?.stop.abort());
+  answer('copy-text', z.tuple([z.string().max(100_000)]), async (text) => clipboard.writeText(text));
+  answer('open-grants', nothing, async () => {
+    if (currentPlatform.diskAccess) await shell.openExternal(currentPlatform.diskAccess.pane);
+  });
 }

@@ -13,7 +13,7 @@ import { startScheduler } from '../host/scheduler.js';
 import { APP_ID } from '../platform/app-id.js';
 import { currentPlatform } from '../platform/current.js';
 import { installCliShim } from '../wake/cli-shim.js';
-import { currentLauncher } from '../wake/launcher.js';
+import { currentLauncher, isPassing, lastingLauncher } from '../wake/launcher.js';
 import { readRecord, serially } from '../wake/record.js';
 import { type WindowControl, desktopServices } from './services.js';
 import { quitAtSessionEnd } from './session-end.js';
@@ -63,7 +63,19 @@ function handOverToRunDue(): void {
   process.exit(spawnSync(program, [...args, 'run-due'], options).status ?? 1);
 }
 
+/** Gives whether the app is about to start again from there. */
+function offerMove(): boolean {
+  const answer = dialog.showMessageBoxSync({
+    message: 'Move Lull to the Applications folder?',
+    detail: 'From where it is now, macOS cannot start it for your jobs after a restart.',
+    buttons: ['Move it', 'Not now'],
+    cancelId: 1,
+  });
+  return answer === 0 && app.moveToApplicationsFolder();
+}
+
 async function start(): Promise<void> {
+  if (isPassing(currentLauncher()) && offerMove()) return;
   const window = lazyWindow(() => session);
   const desktop = desktopServices(window);
   let owner: Owner | null = null;
@@ -133,7 +145,7 @@ function giveUp(error: unknown): void {
 try {
   if (process.argv.includes('--run-due')) handOverToRunDue();
   if (process.argv.includes('--install-cli')) {
-    console.log(installCliShim(currentLauncher()));
+    console.log(installCliShim(lastingLauncher()));
     process.exit(0);
   }
   makeHome(paths);

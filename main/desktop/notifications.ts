@@ -1,4 +1,5 @@
 import { Notification } from 'electron';
+import { logged } from '../base/own-log.js';
 import { tidy } from '../base/text.js';
 import { type NotificationBackend, MAX_BODY, MAX_TITLE, fittingActions } from '../contract/notices.js';
 import { clickOf, toastId } from '../notify/toast-id.js';
@@ -15,10 +16,23 @@ const MAX_BUTTONS = currentPlatform.hasMacManners ? Infinity : 4;
 export function electronNotifications(): NotificationBackend {
   // Also keeps each one from the garbage collector, which would lose its click.
   const shown = new Map<string, { id: string; notification: Notification }>();
+  const earlier: Notification[] = [];
   const dismiss = (key: string) => {
     shown.get(key)?.notification.close();
     shown.delete(key);
   };
+  /** macOS tells of a click on one from before a restart only through these objects. */
+  async function hearEarlier(
+    listener: Parameters<Required<NotificationBackend>['onEarlierClick']>[0],
+  ): Promise<void> {
+    earlier.push(...(await Notification.getHistory()));
+    for (const notification of earlier) {
+      const { id } = notification;
+      notification.on('click', () => listener(...clickOf(id, undefined)));
+      notification.on('action', ({ actionIndex }) => listener(...clickOf(id, actionIndex)));
+      notification.on('reply', ({ reply }) => listener(...clickOf(id, undefined, reply)));
+    }
+  }
   return {
     name: 'Electron',
     updatesInPlace: false,
@@ -51,13 +65,14 @@ export function electronNotifications(): NotificationBackend {
         notification.show();
       }),
     onEarlierClick(listener) {
+      // Asking makes Electron register with Windows, and macOS ask the user. Else both wait for the first notification.
+      if (!Notification.isSupported()) return;
+      if ('getHistory' in Notification) hearEarlier(listener).catch(logged('reading earlier notifications'));
       // Only Windows has it. It also reports the toasts of this run, which have been answered already.
       if (!('handleActivation' in Notification)) return;
-      // Asking makes Electron register with Windows, which otherwise waits for the first toast.
-      Notification.isSupported();
       Notification.handleActivation(({ arguments: activation, actionIndex, reply }) => {
         if (![...shown.values()].some(({ id }) => activation.includes(id)))
-          listener(...clickOf(activation, actionIndex, reply));
+          listener(...clickOf(new URLSearchParams(activation).get('tag') ?? '', actionIndex, reply));
       });
     },
     dismiss,

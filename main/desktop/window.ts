@@ -35,6 +35,7 @@ export class MainWindow {
       isTrusted: (event) => this.isTrusted(event),
       initialRoute: () => this.route,
       setShowing: (ids) => void (this.showing = new Set(ids)),
+      onSelfTest: (progress) => this.push('self-test', progress),
       onSaving: (saved) => void (this.saving = Promise.allSettled([this.saving, saved])),
     });
     Menu.setApplicationMenu(

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { logged } from '../base/own-log.js';
+import { SELF_TEST_FOLDER } from '../base/paths.js';
 import { DAY, HOUR, MINUTE } from '../base/units.js';
 import { pruneExpired } from '../engine/index.js';
 import { atSharedMark } from '../signals/shared-wake-up.js';
@@ -13,7 +14,7 @@ const SCRATCH_FILE =
 /** What Lull puts in `cache/`. It begins with the id of its job. */
 const CACHE_FOLDER = /^(\d+)-[\da-f]{8}$/;
 
-async function pruneIfDue({ engine, store, logs, trash, paths, readiness }: Owner): Promise<void> {
+async function pruneIfDue({ engine, store, logs, trash, paths, readiness, platform }: Owner): Promise<void> {
   if (Math.abs(Date.now() - (store.getMeta('lastPruned') ?? 0)) < HOUR) return;
   await engine.submit(pruneExpired);
   // What a crash left between deleting a run and deleting its files.
@@ -26,6 +27,8 @@ async function pruneIfDue({ engine, store, logs, trash, paths, readiness }: Owne
     }
   }
   logs.makeRoom();
+  if (fs.existsSync(path.join(paths.home, SELF_TEST_FOLDER)))
+    await (await import('./self-test/site.js')).removeAbandoned(paths.home, platform);
   await readiness.refresh();
   const names = engine.active.length || !fs.existsSync(paths.scratch) ? [] : fs.readdirSync(paths.scratch);
   for (const file of names

@@ -6,7 +6,7 @@ import { Logs } from '../store/logs.js';
 import { SettingsFile } from '../store/settings-file.js';
 import type { Router } from '../workers/network/route.js';
 import type { Desktop } from './desktop.js';
-import type { Store } from '../engine/index.js';
+import type { Store, WorkSpec } from '../engine/index.js';
 import type { Setup } from '../api/setup/setup.js';
 
 interface OutsideParts {
@@ -44,6 +44,9 @@ export async function outsideOf(owner: OutsideParts) {
       (await import('../signals/folder-disks.js')).awayAmong(folders, await platform.probes(), paths.home),
     sealSetup: async (password: string, savedBy: Setup['savedBy']) =>
       (await import('../api/setup/gather.js')).sealSetup(owner, password, savedBy),
+    followDrives: async (work: WorkSpec) =>
+      (await import('../signals/drives.js')).withDrivesFollowed(work, await platform.probes(), paths.home),
+    diskAccess: platform.diskAccess,
     system: platform.name,
     machineId: () => platform.machineId(),
     fetch: async (url: string, init: RequestInit) => (await router()).send(url, init),

@@ -8,20 +8,22 @@ export function toastId({ category, jobId, runId, actions }: Notice): string {
   // There is no room for the choices. Their buttons lead to the question instead.
   const buttons = actions
     .map((action) => (answerIn(action) === undefined ? action : 'reply'))
+    // Nor for a remedy, whose button leads to the job.
+    .map((action) => (Object.hasOwn(ACTION_LABELS, action) ? action : ''))
     .slice(0, MAX_BUTTONS);
   return [category, jobId, runId, buttons.join('-'), Date.now().toString(36)].join('.');
 }
 
-/** What was clicked, from the arguments with which Windows reports it. */
+/** What was clicked, from the toast's id. */
 export function clickOf(
-  activation: string,
+  id: string,
   button: number | undefined,
   reply?: string,
 ): [Notice, NoticeAction | 'default'] {
-  const [kind, jobId, runId, buttons = ''] = (new URLSearchParams(activation).get('tag') ?? '').split('.');
+  const [kind, jobId, runId, buttons = ''] = id.split('.');
   const actions = buttons
     .split('-')
-    .filter((name): name is NoticeAction => Object.hasOwn(ACTION_LABELS, name));
+    .map((name) => (Object.hasOwn(ACTION_LABELS, name) ? (name as NoticeAction) : undefined));
   const notice: Notice = {
     key: '',
     title: '',
@@ -29,7 +31,7 @@ export function clickOf(
     category: CATEGORIES.find((category) => category === kind) ?? 'success',
     jobId: Number(jobId) || undefined,
     runId: Number(runId) || undefined,
-    actions,
+    actions: actions.filter((action) => action !== undefined),
   };
   if (reply && notice.jobId) return [notice, `answer:${reply}`];
   return [notice, actions[button ?? -1] ?? 'default'];

@@ -29,6 +29,10 @@ export interface FileCalls {
   flushDisk(folder: RawPath): boolean;
   /** Whether reading the file would download it, from OneDrive or iCloud. */
   isOnlyInCloud?(file: RawPath, facts: FileFacts): boolean;
+  /** Whether the system keeps it for itself, and holds it open, so that no backup can read it. */
+  isSystemFile?(file: RawPath): boolean;
+  /** Whether this link is one that the system has put there for old programs. */
+  isSystemLink?(file: RawPath): boolean;
   /** Frees a part of an open file, which then reads as zeros. */
   punchHole?(file: number, start: number, length: number): void;
 }

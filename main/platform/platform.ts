@@ -51,8 +51,19 @@ export interface Platform {
   tellsOnlyWindowsOfLogoff?: boolean;
   /** What the user must allow before jobs reach all that a terminal does, and where. */
   grants?: string;
+  /** Where the system withholds some of a user's own folders from a program, until that is allowed all of them. */
+  diskAccess?: {
+    /** What the user must do, and the address that opens those settings. */
+    advice: string;
+    pane: string;
+    /** In the home folder: those that hold what it withholds. */
+    folders: string[];
+    isLacking(): Promise<boolean>;
+  };
   /** What to use so that Lull can tell whether a network is metered, where that is up to the user. */
   networkService?: string;
+  /** Its signals come from services that need not be installed. */
+  signalsMayLack?: boolean;
   /** One watch can follow a whole tree of folders. */
   watchesTrees?: boolean;
   /** The schedulers that can wake Lull, best first. */

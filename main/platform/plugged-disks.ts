@@ -8,9 +8,12 @@ export const isPluggedPlace = (place: string): boolean => PLUGGED.test(place);
 
 export async function pluggedDisks(system: Pick<SystemProbes, 'mounts'>): Promise<Disk[]> {
   const mounts = (await system.mounts()).filter(
-    ({ place, isAutomatic }) => PLUGGED.test(place) && !isAutomatic,
+    ({ place, isAutomatic, isHidden }) => PLUGGED.test(place) && !isAutomatic && !isHidden,
   );
-  return [
-    ...new Map(mounts.map(({ place, labels }) => [place, { place, label: labels[0] ?? null }])).values(),
-  ];
+  const disks = mounts.map(({ place, labels, isReadOnly }): Disk => ({
+    place,
+    label: labels[0] ?? null,
+    ...(isReadOnly && { isReadOnly }),
+  }));
+  return [...new Map(disks.map((disk) => [disk.place, disk])).values()];
 }

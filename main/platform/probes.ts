@@ -7,6 +7,11 @@ export interface Mount {
   mayHang: boolean;
   /** Only a placeholder, until something touches it. */
   isAutomatic?: boolean;
+  isReadOnly?: boolean;
+  /** The system shows it to nobody as a disk. */
+  isHidden?: boolean;
+  /** Only on Windows. */
+  serial?: string;
 }
 
 /** The readings that only some needs ask for. Null is "cannot be told". */

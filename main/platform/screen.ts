@@ -8,6 +8,8 @@ export interface Screen {
   notifications(native: NotificationBackend | undefined): NotificationBackend;
   checkNotifications(): Promise<Finding>;
   hasTray(): Promise<boolean>;
+  /** Removes what Lull has told the system of itself in order to show notifications. */
+  unregister?(): Promise<unknown>;
   /** Calls back once, as soon as there is a tray. */
   whenTrayComes?(listener: () => void): void;
 }

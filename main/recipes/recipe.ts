@@ -80,6 +80,9 @@ export function needsOfFolders({ answers, disks }: Ingredients) {
   };
 }
 
+/** A backup or a copy follows its disk to another drive letter, and so must not wait for that letter. */
+export const isDrive = (place: string | undefined): boolean => place?.endsWith(':\\') ?? false;
+
 /** Below this, a backup waits however long it has. */
 const BATTERY_FLOOR = 20;
 

@@ -1,33 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { replaceFile } from '../base/replace-file.js';
-import { type Json, isObject } from '../base/data.js';
-import { codeOf } from '../base/errors.js';
-import { logError } from '../base/own-log.js';
+import type { Json } from '../base/data.js';
 import { isInside, resolveUserPath } from '../base/paths.js';
 import { isPluggedPlace } from '../platform/plugged-disks.js';
 import type { Mount, SystemProbes } from '../platform/probes.js';
 import { isEmptyLocalFolder, locate, mountOf } from '../platform/shares.js';
+import { followDrive } from './drives.js';
+import { noteSeen, readSeen } from './seen.js';
 
 /* Tells whether the disk that a folder belongs on is there. A file remembers where each folder was last mounted. */
-
-function readSeen(file: string): Record<string, Json | undefined> {
-  try {
-    const seen = JSON.parse(fs.readFileSync(file, 'utf8')) as Json;
-    return isObject(seen) ? seen : {};
-  } catch (error) {
-    if (codeOf(error) !== 'ENOENT') logError(`reading ${file}`, error);
-    return {};
-  }
-}
-
-function noteSeen(file: string, folder: string, place: string | undefined): void {
-  try {
-    replaceFile(file, JSON.stringify({ ...readSeen(file), [folder]: place }));
-  } catch (error) {
-    logError(`writing ${file}`, error);
-  }
-}
 
 /** `mustPoll` is called where a change of the mount table may not be the only way for the answer to change. */
 async function isAway(
@@ -62,7 +43,10 @@ export async function awayAmong(
   mustPoll: () => void = () => undefined,
 ): Promise<string | undefined> {
   const around = { system, mounts: await system.mounts(), seenFile: path.join(home, 'disks.json') };
-  for (const folder of folders) if (await isAway(resolveUserPath(folder), around, mustPoll)) return folder;
+  for (const folder of folders) {
+    const today = followDrive(resolveUserPath(folder), around.mounts, home);
+    if (!today || (await isAway(today, around, mustPoll))) return folder;
+  }
   return undefined;
 }
 

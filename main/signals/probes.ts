@@ -61,7 +61,7 @@ function hostProbe(target: string): Probe {
 }
 
 /** What all programs but Lull itself have used of the processor in a second, in percent. */
-async function processorUse(): Promise<number> {
+export async function processorUse(): Promise<number> {
   const sample = () => {
     const times = os.cpus().map((core) => core.times);
     const { user, system } = process.cpuUsage();

@@ -13,7 +13,7 @@ import {
   firstOf,
   precheckFile,
 } from '../platform/entries.js';
-import { currentLauncher } from './launcher.js';
+import { MOVE_FIRST, currentLauncher, isPassing, lastingLauncher } from './launcher.js';
 import { type Site, type WakeRecord, changeRecord, entryName, readRecord } from './record.js';
 
 /* "Run jobs when Lull is closed": one entry in whichever scheduler this OS has. */
@@ -66,8 +66,8 @@ export async function installWake(
     throw badInput(`this system has no ${asked}; it can use ${platform.schedulers.join(' or ')}`);
   const backend = asked ?? (await usualBackend(site));
   const earlier = readRecord(home).wake?.backend;
+  const wake = { backend, launcher: lastingLauncher(), at: null };
   try {
-    const wake = { backend, launcher: currentLauncher(), at: null };
     await arm(site, { ...wake, ...(await prepare(wake)) });
   } catch (error) {
     fs.rmSync(precheckFile(home), { force: true });
@@ -115,6 +115,6 @@ export async function wakeStatus(site: Site): Promise<OsStatus['wake']> {
     backend,
     nextWakeAt: toIso(isInRecord ? firstOf({ at, isWatching }, Date.now()) : found.at),
     detail: failure ? `${found.detail}; ${failure}` : found.detail,
-    obstacle: scheduler.obstacle?.()?.detail,
+    obstacle: isPassing(currentLauncher()) ? MOVE_FIRST : scheduler.obstacle?.()?.detail,
   };
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { badInput } from '../base/errors.js';
 import { ownProgram } from '../base/own-program.js';
 import { packagePath } from '../base/paths.js';
 import { VERSION } from '../base/version.js';
@@ -29,6 +30,19 @@ export function currentLauncher(): Launcher {
   return { version, cli, env, app, files: cli };
 }
 
+/** macOS runs an app that is still in its dmg, or in Downloads, from a path that is gone after a restart. */
+export const isPassing = ({ files }: Launcher): boolean =>
+  files.some((file) => /\/AppTranslocation\/|^\/Volumes\/Lull[^/]*\/Lull\.app\//.test(file));
+
+export const MOVE_FIRST = 'Lull is not in the Applications folder; move it there, and start it again';
+
+/** The launcher for a new OS entry. */
+export function lastingLauncher(): Launcher {
+  const launcher = currentLauncher();
+  if (isPassing(launcher)) throw badInput(MOVE_FIRST);
+  return launcher;
+}
+
 export const isPresent = ({ files }: Launcher): boolean => files.every((file) => fs.existsSync(file));
 
 /**
@@ -38,5 +52,5 @@ export const isPresent = ({ files }: Launcher): boolean => files.every((file) =>
 export function launcherToKeep(recorded: Launcher, isApp: boolean): Launcher {
   if (!isApp && recorded.version === VERSION && isPresent(recorded)) return recorded;
   const current = currentLauncher();
-  return JSON.stringify(current) === JSON.stringify(recorded) ? recorded : current;
+  return isPassing(current) || JSON.stringify(current) === JSON.stringify(recorded) ? recorded : current;
 }

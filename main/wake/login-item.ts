@@ -3,7 +3,7 @@ import type { OsStatus } from '../contract/views.js';
 import { type Launcher, type Plan, writeFiles } from '../platform/entries.js';
 import { run } from '../platform/exec.js';
 import { refuseControlCharacters } from './entry.js';
-import { currentLauncher, launcherToKeep } from './launcher.js';
+import { lastingLauncher, launcherToKeep } from './launcher.js';
 import { type Site, changeRecord, entryName, readRecord } from './record.js';
 
 /* "Start at login". */
@@ -27,7 +27,7 @@ async function register(site: Site, launcher: Launcher): Promise<void> {
 }
 
 export async function installLogin(site: Site): Promise<void> {
-  await register(site, currentLauncher());
+  await register(site, lastingLauncher());
   await (await site.platform.loginItem()).switchOn?.(entryName(site.paths.home));
 }
 

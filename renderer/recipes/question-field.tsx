@@ -40,8 +40,9 @@ export function Chips({
   );
 }
 
-function Disks(choosing: Choosing) {
-  const disks = useLive(() => call('disks.list', {}), [], { on: [], everyMs: DISK_POLL_MS }).value?.disks;
+function Disks({ withReadOnly, ...choosing }: Choosing & { withReadOnly?: boolean }) {
+  const disks = useLive(() => call('disks.list', { withReadOnly }), [], { on: [], everyMs: DISK_POLL_MS })
+    .value?.disks;
   if (!disks?.length) return <p class="note muted">A disk that you plug in is offered here.</p>;
   const chips = disks.map(({ place, label }): [string, string] => [
     place,
@@ -105,7 +106,7 @@ export function QuestionField({
           {fault && <Icon name="warning" />}
           {fault ? sentence(fault) : hint}
         </p>
-        {type === 'target' && <Disks {...choosing} />}
+        {type === 'target' && <Disks withReadOnly={question.isOnlyRead} {...choosing} />}
         {type === 'when' && (
           <Chips
             label="Common schedules"

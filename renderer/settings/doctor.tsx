@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { DoctorCheck } from '../../main/contract/views.js';
-import { call } from '../lib/bridge.js';
+import { call, request } from '../lib/bridge.js';
 import { sentence } from '../lib/format.js';
 import { attempt } from '../lib/toasts.js';
 import { useLive } from '../lib/use-live.js';
@@ -8,6 +8,7 @@ import { startAtLogin } from '../overview/health.js';
 import { Button, Card, Failure } from '../ui/controls.js';
 import { Dialog, showDialog } from '../ui/dialog.js';
 import { type Look, STATES, StateIcon } from '../ui/state.js';
+import { SelfTest } from './self-test.js';
 import { Setting } from './setting.js';
 
 const LOOKS: Record<DoctorCheck['status'], Look> = {
@@ -44,6 +45,12 @@ export function Doctor() {
       aside={<Button onClick={() => setRound(round + 1)}>{checking ? 'Checking…' : 'Check again'}</Button>}
     >
       <Failure error={error} />
+      <Setting
+        title="Self-test"
+        detail="Really runs, stops, copies, backs up and restores, in a throw-away folder. It takes about a minute."
+      >
+        <Button onClick={() => showDialog(<SelfTest />)}>Run the self-test</Button>
+      </Setting>
       <ul>
         {value?.checks.map(({ name, status, detail, fix, remedy }) => (
           <li class="setting item">
@@ -53,7 +60,10 @@ export function Doctor() {
               <p class="muted small">{detail}</p>
               {fix && <p class="small">To mend it: {fix}</p>}
             </div>
-            {remedy && (
+            {remedy === 'grant' && (
+              <Button onClick={() => attempt(request('open-grants'))}>Open the settings</Button>
+            )}
+            {remedy === 'login' && (
               <Button onClick={() => attempt(startAtLogin().then(() => setRound(round + 1)))}>
                 Start Lull at login
               </Button>

@@ -12,12 +12,14 @@ import { asRoot, buildDeb, rootCommand, throwAwayUser } from './support.js';
 describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('the installed deb', () => {
   const cleanups = [];
   let deb;
+  let zip;
   let user;
 
   beforeAll(async () => {
     if (fs.existsSync('/opt/Lull'))
       throw new Error('Lull is installed on this machine, and this test would remove it');
-    const built = await buildDeb();
+    const built = await buildDeb(process.env, { withZip: true });
+    zip = built.zip;
     cleanups.unshift(built.remove);
     deb = path.basename(built.deb);
     cleanups.unshift(() => asRoot('dpkg', '--purge', 'lull'));
@@ -69,8 +71,24 @@ describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('t
       expect(await app.exited).toBe(0);
     });
 
+    test('the zip starts from where it is unpacked, and gives a lull that can be removed again', async () => {
+      const env = { ...desktop.env, LULL_HOME: `${user.home}/from-zip` };
+      await user.run(['unzip', '-q', zip, '-d', 'My Apps']);
+      const shim = (await user.run(['My Apps/Lull/lull', '--install-cli'], env)).trim();
+      await user.run([shim, 'settings', 'set', 'welcomed=true'], env);
+      const app = user.start(['My Apps/Lull/lull'], env);
+      onTestFinished(() => app.stop());
+      await desktop.trayEntry('No jobs yet');
+      await user.run([shim, 'add', 'zipped', '--', 'true'], env);
+      await desktop.notification(/^zipped succeeded$/);
+      await desktop.clickTray('Quit');
+      expect(await app.exited).toBe(0);
+      await user.run([shim, 'os', 'uninstall', '--all'], env);
+      expect(await user.run(['ls', '.local/bin'])).toBe('');
+    });
+
     test(
-      'with Lull closed, cron wakes it, the job is announced, and nothing stays',
+      'with Lull closed, cron wakes it, the job is announced, and nothing stays; and the self-test passes',
       { timeout: 240_000 },
       async () => {
         const env = { ...desktop.env, LULL_HOME: `${user.home}/${AWKWARD} \\\\` };
@@ -92,6 +110,12 @@ describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('t
         // Where the machine's own daemon runs, this one exits at once and leaves the work to that.
         const daemon = start(...rootCommand('/usr/sbin/cron', '-f'));
         onTestFinished(() => daemon.stop());
+        // Beside it, since both wait for cron's next minute.
+        const other = await throwAwayUser('b');
+        onTestFinished(() => other.remove());
+        const selfTest = until(() => run('pgrep', ['-x', 'cron'])).then(() =>
+          other.run(['lull', 'doctor', '--self-test', '--json'], desktop.env),
+        );
         const announced = async () =>
           (await desktop.notifications()).find(({ summary }) => summary === 'woken failed');
         expect(await until(announced, 'cron to wake Lull', 150_000)).toMatchObject({
@@ -104,6 +128,12 @@ describe.runIf(process.env.LULL_TEST_MACHINE && process.platform === 'linux')('t
         expect(Date.parse(wake.nextWakeAt)).toBeGreaterThan(Date.now());
         await lull('os', 'uninstall');
         expect(await user.run(['crontab', '-l'])).toBe(table('by-cron'));
+
+        const passed = await run(process.execPath, ['scripts/judge-self-test.js'], { input: await selfTest });
+        expect(passed).toMatch(/passed +wake-up: cron/);
+        await desktop.notification(/self-test has ended/);
+        expect((await other.start(['crontab', '-l']).done).stderr).toMatch(/^no crontab/);
+        expect(await other.run(['find', '.', '-ipath', './*lull*'])).toBe('');
       },
     );
   });

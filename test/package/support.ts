@@ -11,8 +11,8 @@ export const rootCommand = (...argv) =>
 export const asRoot = (...argv) => run(...rootCommand(...argv));
 
 /** An ordinary user, who is removed again with all their files and processes. */
-export async function throwAwayUser() {
-  const name = `lulltest${process.pid}`;
+export async function throwAwayUser(mark = '') {
+  const name = `lulltest${process.pid}${mark}`;
   const home = `/tmp/${name}`;
   await asRoot('useradd', '--create-home', '--home-dir', home, '--shell', '/bin/sh', name);
   const uid = Number(await run('id', ['-u', name]));
@@ -65,10 +65,14 @@ export async function throwAwayUser() {
   return user;
 }
 
-/** Builds the deb into a folder of its own. */
-export async function buildDeb(env = process.env) {
+/** Builds the deb, and `withZip` that too, into a folder of its own. */
+export async function buildDeb(env = process.env, { withZip = false } = {}) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'lull-release-'));
-  await run(process.execPath, [path.join(ROOT, 'scripts', 'dist.js'), folder], { env });
-  const name = fs.readdirSync(folder).find((file) => file.endsWith('.deb'));
-  return { deb: path.join(folder, name), remove: () => fs.rmSync(folder, { recursive: true }) };
+  await run(process.execPath, [path.join(ROOT, 'scripts', 'dist.js'), folder, withZip ? 'all' : 'deb'], {
+    env,
+  });
+  const built = (ending) =>
+    fs.readdirSync(folder).flatMap((file) => (file.endsWith(ending) ? path.join(folder, file) : []))[0];
+  fs.chmodSync(folder, 0o755);
+  return { deb: built('.deb'), zip: built('.zip'), remove: () => fs.rmSync(folder, { recursive: true }) };
 }

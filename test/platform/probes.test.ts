@@ -4,7 +4,6 @@ import { parseLowPower, parseMountList } from '../../main/platform/darwin/probes
 import { psTable } from '../../main/platform/darwin/processes.js';
 import { hasTunnel, isAtTripPoint, readMounts } from '../../main/platform/linux/probes.js';
 import { startRelayed } from '../../main/platform/posix/relay.js';
-import { parseVolumes } from '../../main/platform/windows/probes.js';
 import { sandbox } from '../support/sandbox.js';
 
 test('a label leads through udev to the place of its disk', async () => {
@@ -47,7 +46,7 @@ test.each([
   expect(await isAtTripPoint(box.path('thermal'))).toBe(isHot);
 });
 
-test("macOS's and Windows' lists of volumes", () => {
+test("macOS's list of volumes, and its low-power mode", () => {
   expect(
     parseMountList(
       '/dev/disk4s1 on /Volumes/My Disk (apfs, local, nodev)\n//me@nas/x on /Volumes/x (smbfs, nodev)\n',
@@ -55,10 +54,6 @@ test("macOS's and Windows' lists of volumes", () => {
   ).toMatchObject([
     { place: '/Volumes/My Disk', labels: ['My Disk'], mayHang: false },
     { place: '/Volumes/x', mayHang: true },
-  ]);
-  expect(parseVolumes('local|E:\\|Backup\r\nlocal|\\\\?\\Volume{1}\\|Recovery\r\nshare|Z:\\|\r\n')).toEqual([
-    { place: 'E:\\', labels: ['Backup'], mayHang: false },
-    { place: 'Z:\\', labels: [], mayHang: true },
   ]);
   expect([' lowpowermode         1\n', ' powermode            2\n'].map(parseLowPower)).toEqual([
     true,

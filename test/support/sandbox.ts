@@ -89,7 +89,12 @@ export function createSandbox(extraEnv = {}, lullFolder = 'state') {
     async close() {
       await client?.close();
       for (const cleanup of cleanups) await cleanup();
-      fs.rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+      try {
+        fs.rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+      } catch (error) {
+        // Windows removes no store that this process has had open.
+        if (process.platform !== 'win32' || !['EBUSY', 'EPERM'].includes(error.code)) throw error;
+      }
     },
   };
   return box;

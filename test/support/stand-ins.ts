@@ -47,3 +47,19 @@ export function refusingSchedulers(env) {
   const own = folders.filter((one) => one.startsWith(env.HOME));
   return { ...env, PATH: [...own, folder, ...folders].join(path.delimiter) };
 }
+
+/** A systemd whose timers never fire. It refuses while there is a file `refuse`, and keeps its units while there is one `stuck`. */
+export function withSystemd(box) {
+  standIn(box, {
+    crontab: 'echo "no crontab for you" >&2; exit 1',
+    systemctl: `case "$*" in
+  *restart*) [ -e "$HOME/refuse" ] && { cat "$HOME/refuse" >&2; exit 1; } ;;
+  *LoadState*) [ -e "$HOME/.config/systemd/user/$3" ] || [ -e "$HOME/stuck" ] &&
+    printf 'LoadState=loaded\\nActiveState=active\\nUnitFileState=enabled\\n' ;;
+esac
+exit 0`,
+  });
+  const units = () =>
+    box.exists('.config/systemd/user') ? fs.readdirSync(box.path('.config/systemd/user')) : [];
+  return Object.assign(box, { units });
+}

@@ -2,12 +2,17 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { windowsWord } from '../../main/base/quote.js';
+import { reportText } from '../../main/words/self-test.js';
 import { run } from '../support/processes.js';
 import { ROOT } from '../support/sandbox.js';
 import { until } from '../support/until.js';
-import { FOLDER, createWine } from './wine.js';
+import { FOLDER, RESTIC, createWine } from './wine.js';
+import { filesUnderWine } from './wine-files.js';
 
 const RECORD_ARGS = 'require("fs").writeFileSync("args", JSON.stringify(process.argv.slice(2)))';
+
+/** Warnings, and Wine's own words, come in the same file. */
+const answerIn = (output) => JSON.parse(/^[[{][^]*^[\]}]/m.exec(output)[0]);
 
 describe.runIf(process.env.LULL_TEST_SYSTEM === 'wine')('on Windows Node, under Wine', () => {
   let wine;
@@ -21,17 +26,26 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'wine')('on Windows Node, under 
     const env = { LULL_HOME: `${home}\\state 東` };
     const file = (name) => wine.onHost(`${home}\\${name}`);
     fs.mkdirSync(file(''));
+    const lull = [wine.node, wine.cli];
     const box = {
       home,
       env,
       read: (name) => fs.readFileSync(file(name), 'utf8'),
       exists: (name) => fs.existsSync(file(name)),
-      write(name, text) {
-        fs.writeFileSync(file(name), text);
+      file,
+      write(name, text, options) {
+        fs.mkdirSync(path.dirname(file(name)), { recursive: true });
+        fs.writeFileSync(file(name), text, options);
         return `${home}\\${name}`;
       },
-      start: (...args) => wine.start([wine.node, wine.cli, ...args], env),
-      json: async (...args) => JSON.parse(await wine.run([wine.node, wine.cli, '--json', ...args], env)),
+      start: (...args) => wine.start([...lull, ...args], env),
+      feed: async (input, ...args) => answerIn(await wine.run([...lull, '--json', ...args], env, input)),
+      json: (...args) => box.feed(undefined, ...args),
+      /** Wine sets USERPROFILE itself, whatever it is given. */
+      moveHome(folder) {
+        lull.splice(1, 0, '-r', box.write('home.cjs', `process.env.USERPROFILE = ${JSON.stringify(folder)}`));
+        env.LULL_HOME = `${folder}\\AppData\\Local\\Lull`;
+      },
       history: async (name) => (await box.json('history', name)).runs,
       apply: (...jobs) =>
         box.json(
@@ -212,6 +226,60 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'wine')('on Windows Node, under 
     const key = 'HKCU\\Software\\Classes\\AppUserModelId\\app.lull.Lull';
     expect(await wine.run(['reg', 'query', key, '/v', 'DisplayName'])).toMatch(/REG_SZ\s+Lull/);
   });
+
+  test("what cmd.exe prints is UTF-8 in the log, and it gets the job's input", async () => {
+    const box = user();
+    await box.apply(
+      { name: 'echo', command: 'echo Grüße 東京!' },
+      { name: 'input', command: `"${wine.node}" -e "process.stdin.pipe(process.stdout)"`, stdin: 'fed' },
+      { name: 'powershell', command: 'Write-Output "Grüße 東京"', shell: 'powershell' },
+    );
+    await box.json('run-due');
+    for (const [name, text] of Object.entries({
+      echo: 'Grüße 東京!',
+      input: 'fed',
+      powershell: 'Grüße 東京',
+    }))
+      expect((await box.start('logs', name).done).output).toContain(text);
+  });
+
+  test("a program that winget installs while Lull runs is found, also under its download's name", async () => {
+    const box = user();
+    await box.serve();
+    await box.apply({ name: 'tool', command: ['tool', '-e', 'fs.writeFileSync("ran", "")'] });
+    await until(async () => (await box.json('show', 'tool')).state === 'failed');
+    const program = 'WinGet\\Packages\\tool\\tool_1.2.3_windows_amd64.exe';
+    const folder = path.win32.dirname(box.write(program, fs.readFileSync(wine.onHost(wine.node))));
+    await wine.run([
+      'reg',
+      'add',
+      'HKCU\\Environment',
+      '/v',
+      'Path',
+      '/t',
+      'REG_EXPAND_SZ',
+      '/d',
+      folder,
+      '/f',
+    ]);
+    onTestFinished(() => wine.run(['reg', 'delete', 'HKCU\\Environment', '/v', 'Path', '/f']));
+    await box.json('run', 'tool');
+    await until(() => box.exists('ran'));
+  });
+
+  test('the self-test passes all that Wine has, and fails at WinRT and Task Scheduler, which it lacks', async () => {
+    const box = user();
+    const { code, output } = await box.start('doctor', '--self-test', '--json').done;
+    const { steps } = answerIn(output);
+    console.log(reportText(answerIn(output)));
+    const named = (result) => steps.flatMap((step) => (step.result === result ? step.name : []));
+    expect(named('failed')).toEqual(['network', 'power saving', 'wake-up']);
+    expect(named('skipped')).toEqual(RESTIC ? [] : ['backup', 'proof', 'restore']);
+    expect(steps.find(({ name }) => name === 'secret').message).toContain('DPAPI');
+    expect([code, box.exists('state 東')]).toEqual([1, false]);
+  });
+
+  filesUnderWine(() => wine, user);
 
   test("the installer's own part compiles, and its uninstaller removes the OS entries, but not in an update", async () => {
     const box = user();

@@ -58,7 +58,10 @@ export const resticTool: Tool = {
     [whileOpening('Access ?Key|Access ?Denied|signature|Forbidden|Unauthorized'), ACCESS_REFUSED],
     [whileOpening('dial tcp|no such host|i/o timeout|handshake timeout'), UNREACHABLE],
     [whileOpening('bucket does not exist'), NO_REPOSITORY],
-    [/unable to open config file.*(no such file|not exist|cannot find|\b404\b)/i, NO_REPOSITORY],
+    [
+      /unable to open config file.*(no such file|n[o']t exist|cannot find|Object Not Found|\b404\b)/i,
+      NO_REPOSITORY,
+    ],
     [/repository is already locked/, LOCKED],
     [NO_SPACE, DISK_FULL],
   ],

@@ -22,7 +22,13 @@ const checkLines = ({ checks }: { checks: DoctorCheck[] }): string[] =>
   );
 
 export default function doctor(command: Command): void {
-  examples(command, 'lull doctor', 'lull doctor --json').action(async (options: JsonOption) => {
+  command.option('--self-test', 'really do each thing that Lull promises, in a throw-away folder');
+  examples(
+    command,
+    'lull doctor',
+    'lull doctor --self-test    # takes a minute; a bug report wants its output',
+  ).action(async (options: JsonOption & { selfTest?: boolean }) => {
+    if (options.selfTest) return (await import('../self-test.js')).runSelfTest(options);
     const result = await api()
       .call('doctor.run', {})
       .catch((error: unknown) => ({ checks: [unreachable(error)] }));

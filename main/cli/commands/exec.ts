@@ -22,6 +22,7 @@ import { credentialsIn } from '../../secrets/credentials.js';
 import { Redactor } from '../../secrets/redactor.js';
 import { fillWork, namesInWork } from '../../secrets/references.js';
 import { SecretStore } from '../../secrets/store.js';
+import { withDrivesFollowed } from '../../signals/drives.js';
 import { variablesOfWork } from '../../workers/process/environment.js';
 import { explainStart } from '../../workers/process/start-check.js';
 import { api, examples } from '../context.js';
@@ -32,7 +33,11 @@ async function environmentOf(base: Environment, name: string, spec: WorkSpec, cw
   const kind = traitsOf(spec);
   const written = { env: spec.env, ...(kind.toolVariables && { [kindOf(spec)]: valueOfWork(spec) }) };
   const secrets = await new SecretStore(resolvePaths().home, currentPlatform).require(namesInWork(written));
-  const filled = { ...spec, ...fillWork(written, secrets) };
+  const filled = await withDrivesFollowed(
+    { ...spec, ...fillWork(written, secrets) },
+    await currentPlatform.probes(),
+    resolvePaths().home,
+  );
   const own = await variablesOfWork(filled, base);
   const value = kind.anchor?.(valueOfWork(filled), (file) => resolveUserPath(file, spec.cwd));
   const around = {

@@ -11,7 +11,13 @@ import { whileClosed } from '../../wake/next-wake.js';
 import { api, examples } from '../context.js';
 import { type JsonOption, respond } from '../output.js';
 
-type Options = JsonOption & { login?: boolean; dryRun?: boolean; backend?: string };
+type Options = JsonOption & {
+  login?: boolean;
+  dryRun?: boolean;
+  backend?: string;
+  all?: boolean;
+  force?: boolean;
+};
 
 function backendOf(word: string | undefined): BackendName | undefined {
   const backend = BACKEND_NAMES.find((name) => name === word?.toLowerCase());
@@ -63,6 +69,8 @@ export default function os(command: Command): void {
     .argument('<action>', 'install, uninstall or status')
     .option('--login', 'act on "Start at login" instead of the wake-up')
     .option('--backend <name>', `with install: ${BACKEND_NAMES.join(', ')}`)
+    .option('--all', 'with uninstall: both entries, and the secrets in the keyring')
+    .option('--force', 'with --all: do not ask before the secrets go')
     .option('--dry-run', 'with install: print the files and commands, and change nothing');
   examples(
     command,
@@ -70,6 +78,7 @@ export default function os(command: Command): void {
     'lull os install --login',
     'lull os install --dry-run --backend launchd',
     'lull os status',
+    'lull os uninstall --all    # before you remove Lull',
   ).action(async (action: string, options: Options) => {
     if (!['install', 'uninstall', 'status'].includes(action))
       throw badInput(`say install, uninstall or status, not "${action}"`);
@@ -77,6 +86,10 @@ export default function os(command: Command): void {
     if (action !== 'install' && (backend ?? options.dryRun))
       throw badInput('--backend and --dry-run go with "install"');
     if (backend && options.login) throw badInput('--backend cannot go with --login');
+    if (options.all && (action !== 'uninstall' || options.login))
+      throw badInput('--all goes only with "uninstall"');
+    if (options.force && !options.all) throw badInput('--force goes with --all');
+    if (options.all) return (await import('../uninstall.js')).uninstallAll(options);
     if (options.dryRun) respond(options, await planOf(options.login, backend), planLines);
     else respond(options, await carryOut(action, options.login, backend), statusLines);
   });

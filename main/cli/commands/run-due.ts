@@ -1,7 +1,10 @@
+import path from 'node:path';
 import type { Command } from 'commander';
+import { SELF_TEST_FOLDER } from '../../base/paths.js';
 import { plural } from '../../base/units.js';
 import { resolvePaths } from '../../host/home.js';
 import { runDue } from '../../host/run-due.js';
+import { currentPlatform } from '../../platform/current.js';
 import { examples } from '../context.js';
 import { type JsonOption, respond, warn } from '../output.js';
 
@@ -17,6 +20,11 @@ export default function runDueCommand(command: Command): void {
     // A job that calls `lull` must reach this Lull.
     if (options.home) process.env.LULL_HOME = paths.home;
     const runs = await runDue(paths, warn);
+    const around = path.dirname(paths.home);
+    if (path.basename(around) === SELF_TEST_FOLDER)
+      await (
+        await import('../../host/self-test/site.js')
+      ).removeAbandoned(path.dirname(around), currentPlatform);
     // Silent for a scheduler, which would log or mail each line.
     respond(options, { runs: runs ?? 0, deferred: runs === null }, () =>
       process.stdout.isTTY ? [summary(runs)] : [],

@@ -131,8 +131,8 @@ export const recipes = {
       missing: string | null;
     }
   >(),
-  /** Those that are plugged in. */
-  'disks.list': gives<{ disks: Disk[] }>(),
+  /** Those that are plugged in and can be written to, or `withReadOnly` all. */
+  'disks.list': takes((f) => ({ withReadOnly: f.yesNo })).gives<{ disks: Disk[] }>(),
 };
 
 export const os = {

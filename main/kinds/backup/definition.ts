@@ -263,6 +263,12 @@ export const backupKind: Kind<BackupSpec> = {
       command: (job) => `lull accept ${job} --unreadable`,
       isRemedy: true,
     },
+    'allow-access': {
+      title: 'Open the settings',
+      advice: 'then back up again with',
+      command: (job) => `lull run ${job}`,
+      isRemedy: true,
+    },
     'new-repository': {
       title: 'Use a new repository…',
       advice: 'put it back; or, if this is a new disk or one that takes turns with it, say so with',

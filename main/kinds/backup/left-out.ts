@@ -9,6 +9,7 @@ const REASONS: Record<LeftOutReason, string> = {
   cache: 'it is marked as a cache',
   excluded: 'it matches "exclude"',
   socket: 'it is a socket',
+  system: 'the system keeps it for itself',
   repository: 'it is a repository of this backup',
   secrets: 'it holds secrets, which only "saveSetup" saves',
   lull: "it holds Lull's working files",

@@ -30,6 +30,7 @@ export type LeftOutReason =
   | 'cache'
   | 'excluded'
   | 'socket'
+  | 'system'
   | 'repository'
   | 'lull'
   | 'secrets';

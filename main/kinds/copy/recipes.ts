@@ -6,6 +6,7 @@ import {
   EVENINGS,
   MAINS,
   folderQuestion,
+  isDrive,
   momentOf,
   nameOfFolder,
   needsOfFolders,
@@ -44,9 +45,10 @@ export const copyFolder: Recipe<OtherCopies> = {
     const to = ownTarget(from, parent, ingredients.copies);
     if (isInside(from, to))
       throw wrongAnswer('to', 'that is where the folder is already; choose another place');
+    const needs = needsOfFolders(ingredients);
     return {
       copy: { from, to, versions: '30d' },
-      ...momentOf(ingredients, needsOfFolders(ingredients), false),
+      ...momentOf(ingredients, isDrive(needs.mounted) ? { disks: [from, to] } : needs, false),
       ...BACKUP_KEYS,
     };
   },

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { Platform } from '../platform.js';
 import { unixSockets } from '../posix/sockets.js';
 import { loadScheduler } from '../schedulers.js';
+import { fullDiskAccess } from './disk-access.js';
 
 export const darwin: Platform = {
   name: 'macos',
@@ -10,6 +11,7 @@ export const darwin: Platform = {
   needsFullSync: true,
   hasMacManners: true,
   grants: 'Local Network, and Files and Folders, under Privacy & Security in System Settings',
+  diskAccess: fullDiskAccess,
   watchesTrees: true,
   schedulers: ['launchd', 'cron'],
   scheduler: loadScheduler,

@@ -10,6 +10,8 @@ export const parseMountList = (output: string): Mount[] =>
     labels: /^\/Volumes\/([^/]+)$/.exec(place)?.slice(1) ?? [],
     mayHang: !options.split(', ').includes('local'),
     isAutomatic: options.startsWith('autofs'),
+    isReadOnly: options.split(', ').includes('read-only'),
+    isHidden: options.split(', ').includes('nobrowse'),
   }));
 
 /** Reads `pmset -g`. Macs that also have a high-power mode call it `powermode`. */

@@ -11,6 +11,7 @@ export const linux: Platform = {
   needsFullSync: false,
   hasMacManners: false,
   networkService: 'NetworkManager',
+  signalsMayLack: true,
   schedulers: ['systemd', 'cron'],
   scheduler: loadScheduler,
   sockets: unixSockets,

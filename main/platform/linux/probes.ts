@@ -47,8 +47,8 @@ function labelledDisks(byLabel: string): { label: string; device: string }[] {
 /** The kernel makes up `/proc` and `/dev` without a disk, in less time than the trips to Node's threads would take. */
 export function readMounts(mountinfo = '/proc/self/mountinfo', byLabel = '/dev/disk/by-label'): Mount[] {
   const labelled = labelledDisks(byLabel);
-  const rows = readFileSync(mountinfo, 'utf8').matchAll(/^\S+ \S+ \S+ \S+ (\S+) .*? - (\S+) (\S*)/gm);
-  return [...rows].map(([, escaped = '', type = '', source = '']) => {
+  const rows = readFileSync(mountinfo, 'utf8').matchAll(/^\S+ \S+ \S+ \S+ (\S+) (r[ow]).*? - (\S+) (\S*)/gm);
+  return [...rows].map(([, escaped = '', access, type = '', source = '']) => {
     const place = unescaped(escaped);
     const device = labelled.length && source.startsWith('/dev/') ? realDevice(source) : source;
     const own = labelled.flatMap((disk) => (disk.device === device ? disk.label : []));
@@ -57,6 +57,7 @@ export function readMounts(mountinfo = '/proc/self/mountinfo', byLabel = '/dev/d
       labels: own.length ? own : (BY_UDISKS.exec(place)?.slice(1) ?? []),
       mayHang: MAY_HANG.test(type),
       isAutomatic: type === 'autofs',
+      isReadOnly: access === 'ro',
     };
   });
 }

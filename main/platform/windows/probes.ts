@@ -1,11 +1,8 @@
 import { SECOND } from '../../base/units.js';
 import { attempt, run } from '../exec.js';
-import type { Mount, SystemProbes } from '../probes.js';
+import type { SystemProbes } from '../probes.js';
 import { powershell } from './tools.js';
-
-const VOLUMES = `$ErrorActionPreference = 'Stop'
-Get-CimInstance Win32_Volume | Where-Object Capacity | ForEach-Object { "local|$($_.Name)|$($_.Label)" }
-Get-ChildItem HKCU:\\Network -ErrorAction Ignore | ForEach-Object { "share|$($_.PSChildName):\\|" }`;
+import { windowsMounts } from './volumes.js';
 
 /** Types 23 and 53 are PPP and the virtual adapters of WireGuard and OpenVPN. */
 const VPNS = `@([Net.NetworkInformation.NetworkInterface]::GetAllNetworkInterfaces() | Where-Object {
@@ -15,17 +12,9 @@ const VPNS = `@([Net.NetworkInformation.NetworkInterface]::GetAllNetworkInterfac
 const SAVER = `$ErrorActionPreference = 'Stop'
 [Windows.System.Power.PowerManager, Windows.System.Power, ContentType = WindowsRuntime]::EnergySaverStatus`;
 
-/** A volume without a letter or a folder is not mounted. */
-export const parseVolumes = (output: string): Mount[] =>
-  [...output.matchAll(/(local|share)\|([a-z]:\\.*)\|(.*?)\r?$/gim)].map(([, kind, place = '', label]) => ({
-    place,
-    labels: label ? [label] : [],
-    mayHang: kind === 'share',
-  }));
-
 export const windowsProbes: SystemProbes = {
   pollMs: 20 * SECOND,
-  mounts: async () => parseVolumes(await run(powershell(VOLUMES))),
+  mounts: windowsMounts,
   async existsWithTimeout(file) {
     const { code, stdout } = await attempt(
       powershell(`Test-Path -LiteralPath '${file.replace(/['‘’‚‛]/g, '$&$&')}'`),

@@ -5,6 +5,7 @@ import type { StopSignal } from '../../catalog/process-keys.js';
 import { attempt } from '../exec.js';
 import { PLAIN_STOP, type StopOptions, type Tree, type Usage } from '../processes.js';
 import { Enclosure, type WindowsProcess, listProcesses, usageOfProcess } from './process-table.js';
+import { withoutVersion } from './search-path.js';
 import { windowsTool } from './tools.js';
 import { ifPossible } from './win32.js';
 
@@ -70,7 +71,8 @@ export async function stopWindowsTree(
   if (!members) return void (tree.group && (await taskkill('/F', '/T', '/PID', String(tree.group))));
   if (!members.length) return;
   const wait =
-    waitMs ?? Math.max(PLAIN_STOP.waitMs, ...members.map(({ name }) => programs?.[name]?.waitMs ?? 0));
+    waitMs ??
+    Math.max(PLAIN_STOP.waitMs, ...members.map(({ name }) => programs?.[withoutVersion(name)]?.waitMs ?? 0));
   const enclosure = new Enclosure();
   const waitUntilEmpty = async (ms: number) => {
     for (const until = performance.now() + ms; !enclosure.isEmpty && performance.now() < until;)

@@ -137,6 +137,7 @@ export function parseWakeTimers(output: string): Refusal | undefined {
 /** Reads `schtasks /Query /XML`, which unlike its other output is not translated. */
 export function parseTask(output: string, name: string): Found {
   const xml = output.replaceAll('\0', '');
+  if (!xml.includes('<Triggers')) return absent(`Task Scheduler has not kept the task ${name}`);
   if (/<Settings>.*<Enabled>false<\/Enabled>.*<\/Settings>/s.test(xml))
     return absent(`the task ${name} is disabled`);
   const triggers = xml.match(/<TimeTrigger.*?<\/TimeTrigger>/gs) ?? [];

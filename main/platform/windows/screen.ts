@@ -2,7 +2,7 @@ import { packagePath } from '../../base/paths.js';
 import { APP_ID } from '../app-id.js';
 import { attempt } from '../exec.js';
 import { nodeNotifier } from '../node-notifier.js';
-import { standardScreen } from '../screen.js';
+import { type Screen, standardScreen } from '../screen.js';
 import { windowsTool } from './tools.js';
 
 const APP_KEY = `HKCU\\Software\\Classes\\AppUserModelId\\${APP_ID}`;
@@ -19,7 +19,10 @@ async function registerApp(): Promise<void> {
 const helper = nodeNotifier();
 let registered: Promise<void> | undefined;
 
-export const windowsScreen = standardScreen('Lull in Settings', {
-  ...helper,
-  show: (toast, onAction) => (registered ??= registerApp()).then(() => helper.show(toast, onAction)),
-});
+export const windowsScreen: Screen = {
+  ...standardScreen('Lull in Settings', {
+    ...helper,
+    show: (toast, onAction) => (registered ??= registerApp()).then(() => helper.show(toast, onAction)),
+  }),
+  unregister: () => attempt([windowsTool('reg.exe'), 'delete', APP_KEY, '/f']),
+};

@@ -7,9 +7,14 @@ export const windowsTool = (...parts: string[]): string =>
 /** Windows PowerShell 5.1, since later ones cannot load WinRT. */
 export const POWERSHELL = windowsTool('WindowsPowerShell', 'v1.0', 'powershell.exe');
 
+export const POWERSHELL_IN_UTF8 = '[Console]::OutputEncoding = [Text.Encoding]::UTF8';
+
+/** Else an error would come as XML. */
+const PLAIN_ERRORS = 'trap { [Console]::Error.WriteLine("$_"); exit 1 }';
+
 /** Encoding the script spares it all quoting. */
 export const powershell = (script: string): string[] => [
   POWERSHELL,
   ...['-NoProfile', '-NonInteractive', '-EncodedCommand'],
-  Buffer.from(`[Console]::OutputEncoding = [Text.Encoding]::UTF8\n${script}`, 'utf16le').toString('base64'),
+  Buffer.from(`${POWERSHELL_IN_UTF8}\n${PLAIN_ERRORS}\n${script}`, 'utf16le').toString('base64'),
 ];

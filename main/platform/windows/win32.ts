@@ -2,7 +2,10 @@ import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
 import { logError } from '../../base/own-log.js';
 
-type Call = (...args: unknown[]) => number;
+type Call = ((...args: unknown[]) => number) & {
+  /** The same on another thread. Its last argument is a callback. */
+  async: (...args: unknown[]) => void;
+};
 
 const bound = new Map<string, Call>();
 
@@ -20,6 +23,9 @@ export function win32(library: string, signature: string): Call {
 }
 
 export const kernel32 = (signature: string): Call => win32('kernel32', signature);
+
+/** What Windows has written into a buffer, up to its NUL. */
+export const wideText = (buffer: Buffer): string => buffer.toString('utf16le').split('\0', 1)[0] ?? '';
 
 /** Undefined where the call cannot be made. */
 export function ifPossible<T>(call: () => T): T | undefined {

@@ -18,6 +18,7 @@ const PLACE: RecipeQuestion = {
   key: 'repository',
   label: 'It is in',
   type: 'target',
+  isOnlyRead: true,
   hint: 'A disk, a folder, or the place of a server as your recovery sheet has it',
 };
 const PASSWORD: RecipeQuestion = {

@@ -1,6 +1,8 @@
 import { useState } from 'preact/hooks';
 import type { JobDetail } from '../../../main/contract/views.js';
 import { KINDS } from '../../../main/kinds/index.js';
+import { request } from '../../lib/bridge.js';
+import { attempt } from '../../lib/toasts.js';
 import { Select } from '../../ui/controls.js';
 import { showDialog } from '../../ui/dialog.js';
 import type { KindView } from '../kind.js';
@@ -67,6 +69,7 @@ export const backupView: KindView = {
     'restore-held': (job, about) => showDialog(<RestoreHeldDialog job={job} {...about} />),
     accept: (job, about) => showDialog(<AcceptDialog job={job} {...about} />),
     acknowledge: (job, about) => showDialog(<AcknowledgeDialog job={job} {...about} />),
+    'allow-access': () => attempt(request('open-grants')),
     'new-repository': ({ id }, { step, destination }) =>
       showDialog(<NewRepositoryDialog source={{ job: id, step, destination }} />),
   },

@@ -1,7 +1,11 @@
 import { useState } from 'preact/hooks';
 import type { RecipeQuestion } from '../../../main/contract/recipes.js';
 import type { BackupSource, Restored, SnapshotView } from '../../../main/kinds/backup/contract/views.js';
-import { describeDoubt, describePutBack } from '../../../main/kinds/backup/words/index.js';
+import {
+  describeDoubt,
+  describeLinksLeftOut,
+  describePutBack,
+} from '../../../main/kinds/backup/words/index.js';
 import { call, request } from '../../lib/bridge.js';
 import { counted, dayAndTime, quoted } from '../../lib/format.js';
 import { attempt } from '../../lib/toasts.js';
@@ -33,6 +37,7 @@ export function PutBack({ result }: { result: Restored }) {
   return (
     <>
       <p role="status">{describePutBack(result)}.</p>
+      {result.linksLeftOut > 0 && <Warning text={describeLinksLeftOut(result.linksLeftOut)} />}
       <ul class="left-out">
         {[...result.keptPaths, ...result.skippedPaths].slice(0, NAMED).map((file) => (
           <li key={file}>
@@ -73,6 +78,7 @@ export function RestoreDialog({ source, snapshot, path }: RestoreProps) {
         <p role="status">
           Restored {counted(value.files, 'file')} into <code>{value.to}</code>
         </p>
+        {value.linksLeftOut > 0 && <Warning text={describeLinksLeftOut(value.linksLeftOut)} />}
         {value.skipped > 0 && (
           <Warning
             text={`${counted(value.skipped, 'file')} did not fit, since this disk takes two names for one: ${value.skippedPaths.slice(0, NAMED).join(', ')}`}

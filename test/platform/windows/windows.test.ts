@@ -92,6 +92,6 @@ test('a toast of an earlier run still tells its job and its buttons, in an id th
   const notice = { category: 'failure', jobId: 123_456_789, runId: 9_876_543_210, actions: ['retry', 'log'] };
   const id = toastId(notice);
   expect(id.length).toBeLessThanOrEqual(64);
-  expect(clickOf(`type=action&action=1&tag=${id}`, 1)).toEqual([expect.objectContaining(notice), 'log']);
+  expect(clickOf(id, 1)).toEqual([expect.objectContaining(notice), 'log']);
   expect(clickOf('', undefined)).toEqual([expect.objectContaining({ jobId: undefined }), 'default']);
 });

@@ -2,9 +2,13 @@ import type { KindApi } from '../../../api/kind.js';
 import { conversionOf } from '../recipes/conversion.js';
 import { passwordsOf } from './passwords.js';
 import { sameDiskWarnings } from './same-disk.js';
+import { withheldWarnings } from './withheld.js';
 
 export const backupApi: KindApi = {
-  warnings: sameDiskWarnings,
+  warnings: async (parts, specs) => [
+    ...(await sameDiskWarnings(parts, specs)),
+    ...(await withheldWarnings(parts, specs)),
+  ],
   // Adding or showing a job has no use for the code that reads repositories.
   prepareRecipe: async (parts, order) => (await import('./found.js')).prepareRecipe(parts, order),
   async freshestOf(parts, { id, spec }) {

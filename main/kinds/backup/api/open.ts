@@ -222,7 +222,7 @@ function withReaderOf<T>(
     const log = redactor.writer(bare.runId ? logs.writer(bare.runId) : { write: () => undefined });
     let opened: Awaited<ReturnType<typeof readerOf>> | undefined;
     try {
-      const task = { ...bare, work: await workOf(bare.signal) };
+      const task = { ...bare, work: await diskPartsOf(parts).followDrives(await workOf(bare.signal)) };
       const computer = { system: platform.name, machineId: () => platform.machineId() };
       const context = {
         ...diskPartsOf(parts),

@@ -1,5 +1,6 @@
 import type { KindParts } from '../../../api/kind.js';
 import { MINUTE } from '../../../base/units.js';
+import { withDrivesFollowed } from '../../../signals/drives.js';
 import { awayAmong } from '../../../signals/folder-disks.js';
 import { isRemote, needsNetwork } from '../places.js';
 import { lastSnapshotOf } from '../state.js';
@@ -9,6 +10,7 @@ import type { JobBackup } from './work.js';
 export const diskPartsOf = ({ platform, paths }: KindParts): DiskParts => ({
   mounts: async () => (await platform.probes()).mounts(),
   awayAmong: async (folders) => awayAmong(folders, await platform.probes(), paths.home),
+  followDrives: async (work) => withDrivesFollowed(work, await platform.probes(), paths.home),
 });
 
 /** Of two that one run has served together, a disk is quicker to read, and costs nothing. */

@@ -103,6 +103,7 @@ const sumOf = (one: Restored, other: Restored): Restored => ({
   skipped: one.skipped + other.skipped,
   skippedPaths: [...one.skippedPaths, ...other.skippedPaths],
   unchanged: one.unchanged + other.unchanged,
+  linksLeftOut: one.linksLeftOut + other.linksLeftOut,
   keptBeside: one.keptBeside + other.keptBeside,
   keptPaths: [...one.keptPaths, ...other.keptPaths],
 });

@@ -5,7 +5,7 @@ import { localTime, plural } from '../../../base/units.js';
 import { api, examples } from '../../../cli/context.js';
 import { type JsonOption, respond, warn } from '../../../cli/output.js';
 import type { Restored } from '../contract/views.js';
-import { describePutBack } from '../words/index.js';
+import { describeLinksLeftOut, describePutBack } from '../words/index.js';
 import { following } from './following.js';
 import { type SourceOptions, orRepository, sourceOf } from './source.js';
 
@@ -55,6 +55,7 @@ export default function restore(command: Command): void {
     if (to === undefined && !inPlace) throw badInput('say where they go, with --to FOLDER or --in-place');
     const order = { ...(await sourceOf([name, ...paths], options)), to, inPlace, snapshot, at };
     const result = await following((token) => api().call('backups.restore', { ...order, token }));
+    if (result.linksLeftOut) warn(describeLinksLeftOut(result.linksLeftOut));
     if (inPlace) return respond(options, result, putBackLines);
     respond(options, result, () => [
       `Restored ${plural(result.files, 'file')} into ${result.to}, as of ${localTime(result.at)}`,

@@ -99,6 +99,8 @@ export interface Restored {
   unchanged: number;
   keptBeside: number;
   keptPaths: string[];
+  /** Those that cannot be made on that disk, or by this user. */
+  linksLeftOut: number;
 }
 
 /** A repository that a recipe has met. */

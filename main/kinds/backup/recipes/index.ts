@@ -6,6 +6,7 @@ import {
   EVENINGS,
   foldersOf,
   type Ingredients,
+  isDrive,
   MAINS,
   METERED,
   momentOf,
@@ -56,7 +57,8 @@ function placesAndMoment(tool: BackupTool, ingredients: Ingredients & MetReposit
   const { answers, repository, serverEnv: env } = ingredients;
   const { to, server } = answers;
   const disk = to && (repository ?? path.join(to, tool));
-  const { mounted } = needsOfFolders(ingredients);
+  const place = needsOfFolders(ingredients).mounted;
+  const mounted = isDrive(place) ? undefined : place;
   if (!disk || !server)
     return { to: server ?? disk, env, ...momentOf(ingredients, { mounted }, Boolean(server)) };
   const toolOfServer = toolOfRemote(server);

@@ -147,3 +147,6 @@ export const choiceLines = (choices: Choice[]): string[] =>
     `  ${shortId(choice.id)}  ${localTime(choice.at)}  ${describeContents(choice)}`,
     `    backup ${choice.name ? `"${choice.name}"` : shortId(choice.backup)} of ${describeFolders(choice)} on ${choice.host ?? 'an unnamed computer'}`,
   ]);
+
+export const describeLinksLeftOut = (count: number): string =>
+  `${plural(count, 'link')} could not be made there, and the restore's log names ${count === 1 ? 'it' : 'them'}`;

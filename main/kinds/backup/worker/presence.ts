@@ -1,4 +1,5 @@
 import { WorkFailure, plainFailure } from '../../../catalog/problems.js';
+import type { WorkSpec } from '../../../engine/index.js';
 import type { Mount } from '../../../platform/probes.js';
 import { isRemote } from '../places.js';
 import type { RepositoryRecord } from '../state.js';
@@ -10,6 +11,8 @@ export interface DiskParts {
   mounts(): Promise<Mount[]>;
   /** The first of these folders whose disk is not there. */
   awayAmong(folders: string[]): Promise<string | undefined>;
+  /** The same work, with the drive letters that its disks have today. */
+  followDrives(work: WorkSpec): Promise<WorkSpec>;
 }
 
 export const DISK_AWAY = plainFailure('its disk is not plugged in', 'disk-away');
@@ -25,7 +28,12 @@ export async function isDiskAway(
 ): Promise<boolean> {
   if (isRemote(place)) return false;
   const mounts = await parts.mounts();
-  const hasLostMount = mount !== undefined && mounts.length > 0 && !mounts.some((one) => one.place === mount);
+  // A drive's letter says nothing of its disk.
+  const hasLostMount =
+    mount !== undefined &&
+    !mount.endsWith(':\\') &&
+    mounts.length > 0 &&
+    !mounts.some((one) => one.place === mount);
   return hasLostMount || (await parts.awayAmong([place])) !== undefined;
 }
 

@@ -6,8 +6,7 @@ import { isObject, parseJson } from '../../../base/data.js';
 import { DAY } from '../../../base/units.js';
 import { LOCKED, NO_REPOSITORY } from '../../../catalog/tools/tool.js';
 import type { Task } from '../../../engine/index.js';
-import { callSubprocess, untilStopped } from '../../../platform/subprocess.js';
-import { plainForRestic, resticPatternOf } from '../../../workers/exclude/glob.js';
+import { resticPatternOf } from '../../../workers/exclude/glob.js';
 import type { Rule } from '../../../workers/exclude/rules.js';
 import { type Address, isRemote } from '../places.js';
 import { DOUBTS } from '../state.js';
@@ -20,8 +19,9 @@ import {
   byTime,
   rateOption,
 } from './repository.js';
+import { literal, resticExtractor } from './restic-restore.js';
 import { type RunTool, TooMuch, type ToolContext, failedWith, toolRunner } from './tool-runner.js';
-import { archivePath } from './trees/paths.js';
+import { archivePath, withoutShare } from './trees/paths.js';
 
 /** What `restic find` prints is parsed at once. */
 const MAX_FOUND_BYTES = 20_000_000;
@@ -47,9 +47,6 @@ interface Listed {
   tags?: string[];
 }
 
-/** A pattern for exactly this path. U+FFFD stands for a byte that is not UTF-8, and in a class it matches one. */
-const literal = (file: string): string => plainForRestic(file).replace(/\ufffd/g, '[$&]');
-
 function patternOf({ folder, glob, keeps }: Rule): string {
   const pattern = path.join(literal(folder ?? ''), resticPatternOf(glob));
   return keeps ? `!${pattern}` : pattern;
@@ -64,7 +61,7 @@ const lineOf = (pattern: string): string =>
 
 function findWords(sought: Sought): string[] {
   // Without its first slash, it also matches the copy of a database.
-  if ('path' in sought) return ['--', literal(sought.path.slice(1) || '/')];
+  if ('path' in sought) return ['--', literal(withoutShare(sought.path).slice(1) || '/')];
   const spellings = new Set(['NFC', 'NFD'].map((form) => sought.text.normalize(form)));
   return ['--ignore-case', '--', ...[...spellings].map((text) => `*${literal(text)}*`)];
 }
@@ -234,8 +231,14 @@ export function resticRepository(address: Address, task: Task, context: ToolCont
       const data = shares > 1 ? `--read-data-subset=${share}/${shares}` : '--read-data';
       await runLocking(['check', data], { doing: 'Checking the repository' });
     },
-    size: async () =>
-      ((await ask('stats', '--json', '--mode=raw-data')) as { total_size: number }).total_size,
+    async size() {
+      const { text } = await run(['stats', '--json', '--mode=raw-data', '--no-lock'], {
+        answers: true,
+        isQuiet: true,
+      });
+      // 0.19.0 prints a line of progress first.
+      return (JSON.parse(text.trim().split('\n').at(-1) ?? '') as { total_size: number }).total_size;
+    },
     list: async ({ id }, into) => void (await run(['ls', '--json', '--no-lock', id], { into })),
     async find(sought, snapshots, into) {
       const named = snapshots.length > IDS_AT_ONCE ? [] : snapshots.map(({ id }) => `--snapshot=${id}`);
@@ -248,22 +251,6 @@ export function resticRepository(address: Address, task: Task, context: ToolCont
         },
       );
     },
-    async extract({ id }, paths, into, { except = [], isQuick } = {}) {
-      const chosen = [
-        ...paths.map((file) => `--include=${literal(file)}`),
-        ...except.map((file) => `--exclude=${literal(file)}`),
-      ];
-      const keepsHoles = await hasOption('restore', '--sparse');
-      // Without its cache, what comes back is what the repository holds. Without a lock, the disk may be read-only.
-      const words = [
-        'restore',
-        id,
-        '--no-lock',
-        ...(isQuick ? [] : ['--no-cache', '--verify']),
-        `--target=${into}`,
-      ];
-      await run([...words, ...(keepsHoles ? ['--sparse'] : []), ...chosen]);
-      if (!keepsHoles) await callSubprocess('backup.punchHoles', into, untilStopped(task.signal));
-    },
+    extract: resticExtractor(run, hasOption, context, task.signal),
   };
 }

@@ -124,8 +124,11 @@ export async function restore(archive: Archive, catalog: Catalog, order: Restore
     (done) => task.setProgress(bytesProgress(Math.min(done, found.bytes), found.bytes)),
     ended.signal,
   );
+  let linksLeftOut = 0;
   try {
-    await extractInto(stage, archive, snapshot, found, task);
+    await extractInto(stage, archive, snapshot, found, task, {
+      onLinksLeftOut: (count) => (linksLeftOut += count),
+    });
   } catch (error) {
     // From a damaged repository, a part may be all that there is to get.
     const isWorthKeeping = !signal.aborted && !failedWith(error, DISK_FULL);
@@ -150,5 +153,5 @@ export async function restore(archive: Archive, catalog: Catalog, order: Restore
   const arrived = tally.files + tally.skipped + tally.unchanged;
   if (arrived < found.files)
     throw new LullError('failed', `only ${arrived} of ${found.files} files came back, into ${to}`);
-  return { ...tally, to };
+  return { ...tally, linksLeftOut, to };
 }

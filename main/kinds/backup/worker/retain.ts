@@ -3,11 +3,13 @@ import { logged } from '../../../base/own-log.js';
 import { plural } from '../../../base/units.js';
 import { WorkFailure } from '../../../catalog/problems.js';
 import { DISK_FULL, LOCKED } from '../../../catalog/tools/tool.js';
+import { callSubprocess } from '../../../platform/subprocess.js';
 import { exclusively } from '../../../workers/exclusive.js';
+import { isRemote } from '../places.js';
 import type { RepositoryRecord, SnapshotSize } from '../state.js';
 import type { Snapshot } from './repository.js';
 import type { RunState } from './run-state.js';
-import { failedWith } from './tool-runner.js';
+import { ToolFailure, failedWith } from './tool-runner.js';
 
 /* Removes the snapshots that `retain` does not keep, and frees their space. */
 
@@ -17,6 +19,9 @@ export const notableBytes = ({ bytes = 0, sizes }: RepositoryRecord): number =>
 
 /** A large backup lets a week's worth of snapshots expire, unless their space is worth freeing sooner. */
 const BATCH = { leastFiles: 20_000, snapshots: 7 };
+
+/** In bytes. restic removes the files that it could not finish, which frees about this much. */
+const PACKS_UNDER_WAY = 50_000_000;
 
 /** What a removal and a restore both take, so that no restore loses its data halfway. */
 export const removalOf = (place: string): string => `${place}\0removal`;
@@ -77,9 +82,17 @@ export async function applyRetain(run: RunState): Promise<number> {
   return expired.filter((one) => !run.snapshots.includes(one)).length;
 }
 
+/** Windows says that a disk is full in its own language, so a write that has failed counts by the room that is left. */
+async function isFull({ place, task }: RunState, error: unknown): Promise<boolean> {
+  if (failedWith(error, DISK_FULL)) return true;
+  if (!(error instanceof ToolFailure) || !error.output.includes('Save(<') || isRemote(place)) return false;
+  const target = await callSubprocess('backup.inspectTarget', place, { signal: task.signal });
+  return !!target?.total && target.free < PACKS_UNDER_WAY;
+}
+
 /** On a full disk no run would get as far as `retain`, and what the broken backup has written would stay. */
 export async function makeRoomAfter(run: RunState, error: unknown): Promise<never> {
-  if (!failedWith(error, DISK_FULL)) throw error;
+  if (!(await isFull(run, error))) throw error;
   await run.remember({ owesCleanUp: true });
   const removed = await applyRetain(run).catch(logged('making room for a backup', 0));
   const failure = { code: DISK_FULL.code, summary: "the backup's disk is full", remedy: 'edit' };
@@ -90,7 +103,7 @@ export async function makeRoomAfter(run: RunState, error: unknown): Promise<neve
       'retry',
     );
   throw new WorkFailure(
-    `${failure.summary}; make room, or keep fewer snapshots (${error.message})`,
+    `${failure.summary}; make room, or keep fewer snapshots (${messageOf(error)})`,
     failure,
     'fatal',
   );

@@ -1,5 +1,6 @@
 import type { Paths } from '../../../base/paths.js';
 import type { Task } from '../../../engine/index.js';
+import type { Platform } from '../../../platform/platform.js';
 import type { SecretStore } from '../../../secrets/store.js';
 import type { OneBackup } from '../destinations.js';
 import { type RepositoryRecord, recordOf, withRecord } from '../state.js';
@@ -14,6 +15,7 @@ import type { Guarded } from '../../../workers/guard.js';
 export interface BackupRunParts extends DiskParts, Pick<ToolContext, 'system' | 'machineId'> {
   paths: Paths;
   secrets: SecretStore;
+  diskAccess: Platform['diskAccess'];
   /** Lull's set-up, which only that password opens. `savedBy` is the job and the place that it is saved for. */
   sealSetup(
     password: string,

@@ -14,6 +14,7 @@ import { exclusively } from '../../../workers/exclusive.js';
 import type { Guarded } from '../../../workers/guard.js';
 import type { Worker } from '../../../workers/worker.js';
 import { verifyInterval } from '../definition.js';
+import { unacknowledged } from '../left-out.js';
 import { isRemote } from '../places.js';
 import { earlierAt, memoryOf, withRepository, withTurnOf } from '../state.js';
 import { SHARES_DISK, execLine } from '../words/index.js';
@@ -117,21 +118,21 @@ async function prepare(run: RunState, sources: Source[], target: Target | undefi
 async function noteSize(run: RunState, { addedBytes }: Made): Promise<void> {
   const { bytes } = run.record;
   const isSlight = bytes !== undefined && addedBytes < notableBytes(run.record);
-  await run.remember({ bytes: isSlight ? bytes + addedBytes : await run.repository.size() });
+  // Damage may keep it from being measured, which a proof then finds.
+  const measured = isSlight ? undefined : await run.repository.size().catch(logged('measuring a repository'));
+  run.task.signal.throwIfAborted();
+  await run.remember({ bytes: measured ?? (bytes === undefined ? undefined : bytes + addedBytes) });
 }
 
 /** `obstacle` is why a proof that was due could not be made. */
 async function proveIfDue(run: RunState, made: Made): Promise<{ isProven: boolean; obstacle?: string }> {
   const interval = verifyInterval(run.spec);
   const { verifiedAt = -Infinity, fault } = run.record;
-  if (!fault && !(interval > 0 && Math.abs(Date.now() - verifiedAt) >= interval)) {
-    await noteSize(run, made);
-    return { isProven: false };
-  }
+  // The size decides how much of it is read.
+  await noteSize(run, made);
+  if (!fault && !(interval > 0 && Math.abs(Date.now() - verifiedAt) >= interval)) return { isProven: false };
   const { lastSound, own } = run.history;
   try {
-    // The size decides how much of it is read. Damage may keep it from being measured, which the proof then finds.
-    await noteSize(run, made).catch(logged('measuring a repository'));
     const { repository, catalog, record, task, context } = run;
     const pick = () => Promise.resolve(lastSound ?? own.at(-1));
     const exec = execLine(task.job, task);
@@ -196,8 +197,10 @@ async function finish(run: RunState, made: Made): Promise<Outcome> {
   const target = await inspectTarget(run);
   // A first snapshot says nothing of how much the next will add.
   const isLow = isLowOnSpace(target, run.repository.spareBytes, snapshots > 1 ? 2 * made.addedBytes : 0);
+  const isWithheld = unacknowledged(run.record).length > 0 && (await run.context.diskAccess?.isLacking());
   const said = [
     made.summary,
+    isWithheld && 'without what the system withholds',
     isProven && 'proven to restore',
     removed && `${plural(removed, 'old snapshot')} removed`,
   ];
@@ -209,6 +212,7 @@ async function finish(run: RunState, made: Made): Promise<Outcome> {
         record: run.record,
         made,
         obstacle,
+        howToAllow: isWithheld ? run.context.diskAccess?.advice : undefined,
         free: isLow ? target?.free : undefined,
         isSheetOutdated: isSheetOutdated(run),
       }),
@@ -246,7 +250,7 @@ function withUnlock({ task, repository }: RunState, error: unknown): unknown {
 
 export const runBackup: Worker<ToolContext & BackupRunParts & Guarded> = async (task, context) => {
   const written = oneBackup(context.written.backup);
-  const run = new RunState(oneBackup(task.work.backup), written, task, context);
+  const run = new RunState(oneBackup((await context.followDrives(task.work)).backup), written, task, context);
   try {
     return await exclusively(run.place, 'a backup', task, () => perform(run));
   } catch (error) {

@@ -63,6 +63,8 @@ export interface ToolCall {
   isQuiet?: boolean;
   /** An exit code that is a warning is no failure. */
   mayWarn?: boolean;
+  /** Told each line of stderr. */
+  onComplaint?: (line: string) => void;
   /** What its progress is called. */
   doing?: string;
 }
@@ -92,7 +94,7 @@ const withoutSummary = (output: string): string => output.replace(/^\{"message_t
 /** Runs one tool for a task. Variables give it the repository and its password, which no command line may. */
 export function toolRunner(address: Address, task: Task, context: ToolContext, more?: Environment): RunTool {
   const tool = address.with;
-  return async (args, { cwd, answers, into, maxBytes, isQuiet, mayWarn, doing } = {}) => {
+  return async (args, { cwd, answers, into, maxBytes, isQuiet, mayWarn, onComplaint, doing } = {}) => {
     const work = { ...task.work, cwd: cwd ?? '~', tool };
     const around = {
       computer: await context.machineId(),
@@ -104,8 +106,9 @@ export function toolRunner(address: Address, task: Task, context: ToolContext, m
     let retries = 0;
     const complaints: string[] = [];
     function pass(chunk: Buffer, stream: 'stdout' | 'stderr'): void {
-      if (mayWarn && stream === 'stderr' && complaints.length < MAX_COMPLAINTS)
-        complaints.push(...(chunk.toString().match(/[^\r\n]+/g) ?? []));
+      const lines = stream === 'stderr' ? (chunk.toString().match(/[^\r\n]+/g) ?? []) : [];
+      if (mayWarn && complaints.length < MAX_COMPLAINTS) complaints.push(...lines);
+      for (const line of lines) onComplaint?.(line);
       retries += (TOOLS[tool].insists && chunk.toString().match(TOOLS[tool].insists)?.length) ?? 0;
       if (retries > MAX_RETRIES) impatient.abort();
       if (isQuiet) return;

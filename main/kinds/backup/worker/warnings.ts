@@ -39,6 +39,8 @@ export interface AfterBackup {
   made: Pick<Made, 'warning' | 'unsound' | 'unsavedSecrets'>;
   /** Why a proof that was due could not be made. */
   obstacle: string | undefined;
+  /** Set where the system withholds some of the user's folders from Lull. */
+  howToAllow?: string;
   /** Set where the disk is nearly full. */
   free: number | undefined;
   isSheetOutdated: boolean;
@@ -48,6 +50,7 @@ export function* warningsAfter({
   record,
   made,
   obstacle,
+  howToAllow,
   free,
   isSheetOutdated,
 }: AfterBackup): Generator<Problem> {
@@ -55,9 +58,10 @@ export function* warningsAfter({
   const unreadable = unacknowledged(record);
   if (unreadable.length) {
     const summary = `${unreadable.length} ${unreadable.length > 1 ? 'files or folders' : 'file or folder'} could not be read`;
+    const cure = howToAllow ? `. ${howToAllow}` : '';
     yield {
-      ...warning('files-unreadable', summary, `: ${named(unreadable)}`),
-      remedy: 'acknowledge',
+      ...warning('files-unreadable', summary, `: ${named(unreadable)}${cure}`),
+      ...(howToAllow ? { remedy: 'allow-access', alternative: 'acknowledge' } : { remedy: 'acknowledge' }),
       isCommon: true,
     };
   }

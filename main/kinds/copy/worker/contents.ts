@@ -16,7 +16,8 @@ const tiny = Buffer.allocUnsafe(TINY + 1);
 const ZEROS = Buffer.alloc(BLOCK);
 
 /** The system's call also sets permissions, which FAT and some shares refuse. */
-const isRefusal = (error: unknown): boolean => ['EPERM', 'ENOSYS', 'ENOTSUP'].includes(codeOf(error) ?? '');
+export const isRefusal = (error: unknown): boolean =>
+  ['EPERM', 'ENOSYS', 'ENOTSUP'].includes(codeOf(error) ?? '');
 
 const hasHoles = ({ size, blocks }: FileFacts): boolean => size > 16 * BLOCK && blocks * 512 < size - BLOCK;
 

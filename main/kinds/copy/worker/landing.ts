@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { codeOf } from '../../../base/errors.js';
 import { type FileCalls, type RawPath, lstatOf, nativeOf } from '../../../platform/files.js';
 import { childOf, filesBelow } from './names.js';
 import { VERSIONS, type Versions } from './versions.js';
@@ -45,12 +46,37 @@ export interface LandingParts {
 
 export const TWIN_NAME = 'this disk takes it for another file, whose name differs only in case or accents';
 
-async function flushFile(file: RawPath): Promise<void> {
-  // Windows flushes only what is open for writing, and a copy may be read-only.
-  const handle = await fs.promises
-    .open(nativeOf(file), 'r+')
-    .catch(() => fs.promises.open(nativeOf(file), 'r'));
+async function flushOpen(file: RawPath, flags: string): Promise<void> {
+  const handle = await fs.promises.open(nativeOf(file), flags);
   await handle.sync().finally(() => handle.close());
+}
+
+/** Windows neither flushes nor replaces a read-only file. Gives the mode that it had, if it was one. */
+function makeWritable(file: RawPath): number | undefined {
+  const stat = lstatOf(file);
+  if (!stat?.isFile() || stat.mode & 0o200) return undefined;
+  fs.chmodSync(nativeOf(file), stat.mode | 0o200);
+  return stat.mode;
+}
+
+async function flushFile(file: RawPath): Promise<void> {
+  try {
+    await flushOpen(file, 'r+').catch(() => flushOpen(file, 'r'));
+  } catch (error) {
+    const mode = makeWritable(file);
+    if (mode === undefined) throw error;
+    await flushOpen(file, 'r+');
+    fs.chmodSync(nativeOf(file), mode);
+  }
+}
+
+function renameOver(part: RawPath, target: RawPath): void {
+  try {
+    fs.renameSync(nativeOf(part), nativeOf(target));
+  } catch (error) {
+    if (codeOf(error) !== 'EPERM' || makeWritable(target) === undefined) throw error;
+    fs.renameSync(nativeOf(part), nativeOf(target));
+  }
 }
 
 /** Removes what a crash has left, also in folders that the source no longer has. */
@@ -122,7 +148,7 @@ export class Landing {
     // A file of the same batch has taken the name.
     if (old === 'none' && lstatOf(target)) throw new Error(TWIN_NAME);
     if (old === 'keep') this.parts.versions.keep(name);
-    fs.renameSync(nativeOf(part), nativeOf(target));
+    renameOver(part, target);
     this.folders.add(path.dirname(target));
   }
 

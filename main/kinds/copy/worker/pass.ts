@@ -11,7 +11,7 @@ import {
   textOf,
 } from '../../../platform/files.js';
 import { isTaggedAsCache } from '../../../workers/exclude/cache-tag.js';
-import { TINY, copyContents, copyTiny } from './contents.js';
+import { TINY, copyContents, copyTiny, isRefusal } from './contents.js';
 import { type DiskTraits, setTime } from './disk.js';
 import { type Arrival, type Landing, TWIN_NAME, isPartName } from './landing.js';
 import {
@@ -137,11 +137,15 @@ export class Pass {
 
   /** Gives no promise where there is nothing to do, as for most files on most days. */
   private copyEntry(pair: Pair, entry: RawPath): Promise<void> | undefined {
-    const { report, isExcluded, disk } = this.parts;
+    const { report, isExcluded, disk, calls, from } = this.parts;
     if (isPartName(entry) || (!pair.name && entry === VERSIONS) || isExcluded?.(childOf(pair.name, entry)))
+      return void (report.tally.excluded += 1);
+    if (calls.isSystemFile?.(childOf(from, childOf(pair.name, entry))))
       return void (report.tally.excluded += 1);
     const facts = pair.source.lstat(entry);
     if (!facts) return undefined;
+    if (isLink(facts) && calls.isSystemLink?.(childOf(from, childOf(pair.name, entry))))
+      return void (report.tally.excluded += 1);
     const copy = pair.isNew && !pair.twins.has(entry) ? undefined : pair.target.lstat(entry);
     if (copy && pair.twins.has(entry) && this.isRespelt(pair, entry)) throw new Error(TWIN_NAME);
     if (copy && isFolder(copy) !== isFolder(facts))
@@ -157,7 +161,7 @@ export class Pass {
     const fate = copy && (this.parts.keepsVersions || this.isRespelt(pair, entry)) ? 'keep' : 'replace';
     const old = copy ? fate : 'none';
     if (isLink(facts)) return this.copyLink(pair, name, copy, old);
-    if (isFile(facts) && this.parts.calls.isOnlyInCloud?.(childOf(this.parts.from, name), facts))
+    if (isFile(facts) && calls.isOnlyInCloud?.(childOf(from, name), facts))
       return void (report.tally.inCloud += 1);
     if (isFile(facts))
       return this.copyFile(pair, entry, facts, { name, old, ...(copy && this.spare(facts, copy)) });
@@ -236,7 +240,14 @@ export class Pass {
     const link = read(from);
     if (copy && isLink(copy) && read(to).equals(link)) return void (report.tally.unchanged += 1);
     const part = await this.newPart(pair);
-    fs.symlinkSync(link, nativeOf(part));
+    try {
+      fs.symlinkSync(link, nativeOf(part));
+    } catch (error) {
+      // Windows lets few users make a link, and FAT has none.
+      if (!isRefusal(error)) throw error;
+      report.tally.linksLeftOut += 1;
+      return report.say(`left out, since no link can be made there: ${textOf(name)}`);
+    }
     landing.add({ name, part, size: 0, old, isLink: true });
   }
 

@@ -26,6 +26,7 @@ export class Report {
     excluded: 0,
     special: 0,
     inCloud: 0,
+    linksLeftOut: 0,
     unreadFolders: 0,
   };
   /** The part that a large file is being written to. */
@@ -99,6 +100,7 @@ export class Report {
       : 'Nothing new to copy';
     const leftOut = [
       tally.special && `left out ${plural(tally.special, 'socket, pipe or device file')}`,
+      tally.linksLeftOut && `left out ${plural(tally.linksLeftOut, 'link')}, which cannot be made there`,
       tally.inCloud && `left out ${plural(tally.inCloud, 'file')} that only a cloud has`,
     ];
     return {

@@ -12,12 +12,13 @@ export const runCopy: Worker<Parameters<ReturnType<typeof workerInSubprocess>>[1
   task,
   context,
 ) => {
-  const to = resolveUserPath(task.work.copy?.to ?? '', task.work.cwd);
+  const work = await context.followDrives(task.work);
+  const to = resolveUserPath(work.copy?.to ?? '', work.cwd);
   // Under the empty place of a disk, the copy would fill this computer's own.
   if (await context.awayAmong([to])) throw diskAway(to);
   // A copy is not encrypted.
   const secrets = plainPattern(secretsIn(fs.realpathSync.native(context.paths.home)));
-  const copy = task.work.copy && { ...task.work.copy, exclude: [...(task.work.copy.exclude ?? []), secrets] };
-  const guarded = { ...task, work: { ...task.work, copy } };
+  const copy = work.copy && { ...work.copy, exclude: [...(work.copy.exclude ?? []), secrets] };
+  const guarded = { ...task, work: { ...work, copy } };
   return exclusively(to, 'a copy', task, () => workerInSubprocess('copy')(guarded, context));
 };

@@ -12,7 +12,7 @@ import {
 } from '../../../../platform/files.js';
 import { isTaggedAsCache } from '../../../../workers/exclude/cache-tag.js';
 import { exclusionBelow } from '../../../../workers/exclude/rules.js';
-import { isFile, isFolder, namesIn } from '../../../copy/worker/names.js';
+import { isFile, isFolder, isLink, namesIn } from '../../../copy/worker/names.js';
 import type { LeftOut, LeftOutReason } from '../../state.js';
 import type { Source } from '../folders.js';
 import { archivePath, below, isStageName } from '../trees/paths.js';
@@ -64,7 +64,7 @@ export class Walk {
   readonly leftOut: LeftOut[] = [];
   /** By reason. */
   readonly counts = new Map<LeftOutReason, number>();
-  /** What the tool must be told to skip besides `exclude`: some folders, and what is only in a cloud. */
+  /** What the tool must be told to skip besides `exclude`: some files and folders, and what is only in a cloud. */
   readonly skipped: string[] = [];
   readonly inCloud: string[] = [];
   /** The files that do not come and go. A checkout counts as one, unless it is a source. */
@@ -108,6 +108,11 @@ export class Walk {
     return bare(name, 'left-out');
   }
 
+  private skip(name: string, raw: RawPath, reason: LeftOutReason): Node {
+    this.skipped.push(textOf(raw));
+    return this.leaveOut(name, raw, reason);
+  }
+
   private reasonToSkip(name: string, raw: RawPath, names: RawPath[]): LeftOutReason | undefined {
     if (isStageName(name)) return 'unfinished';
     return excludesCaches(this.order.exclude) && isTaggedAsCache(raw, names) ? 'cache' : undefined;
@@ -119,10 +124,7 @@ export class Walk {
     const names = namesIn(raw);
     const isSource = outer.depth < 0;
     const reason = isSource ? undefined : this.reasonToSkip(name, raw, names);
-    if (reason) {
-      this.skipped.push(textOf(raw));
-      return this.leaveOut(name, raw, reason);
-    }
+    if (reason) return this.skip(name, raw, reason);
     const place = isSource ? name : below(outer.path, name);
     const zone = isSource ? zoneOfSource(layout, place, names) : zoneOf(layout, place, names, outer.zone);
     const earlier = this.parts.earlierIn?.(outer.earlier.get(name)) ?? outer.earlier;
@@ -155,9 +157,12 @@ export class Walk {
     const raw = visit.raw.endsWith(path.sep) ? visit.raw + entry : visit.raw + path.sep + entry;
     const reason = this.avoided.get(raw) ?? (this.isExcluded?.(relative + name) ? 'excluded' : undefined);
     if (reason) return reason === 'source' ? bare(name, 'left-out') : this.leaveOut(name, raw, reason);
+    const { calls } = this.parts;
+    if (calls.isSystemFile?.(raw)) return this.skip(name, raw, 'system');
     try {
       const facts = open.lstat(entry);
       if (!facts) return undefined;
+      if (isLink(facts) && calls.isSystemLink?.(raw)) return this.skip(name, raw, 'system');
       if (isFolder(facts)) return this.folder(name, raw, `${relative}${name}/`, visit, counts);
       if (!isFile(facts)) return isSocket(facts) ? this.leaveOut(name, raw, 'socket') : bare(name, 'other');
       const node = this.file(name, facts, raw, visit);

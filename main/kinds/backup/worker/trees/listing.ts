@@ -2,9 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import { TreeBuilder } from './builder.js';
-import { COMPANION_ENDINGS, isAtOrUnder } from './paths.js';
+import { COMPANION_ENDINGS, SETUP_FILE, fromRestic, isAtOrUnder } from './paths.js';
 import { type Listed, type Node, type TreeStore, withStore } from './store.js';
-import { SETUP_FILE } from './paths.js';
 
 /* Puts what a tool has listed into a catalog. That may be millions of lines, of which it holds few at a time. */
 
@@ -62,7 +61,7 @@ function treeOf(store: TreeStore, rows: Iterable<Row>, format: ListingFormat, { 
   const copies = new Map<string, Node>();
   for (const row of rows) {
     if (row.path === undefined) continue;
-    const file = format === 'borg' ? path.posix.resolve('/', row.path) : row.path;
+    const file = format === 'borg' ? path.posix.resolve('/', row.path) : fromRestic(row.path);
     const cut = file.lastIndexOf('/');
     const node = nodeOf(file.slice(cut + 1), row, format);
     if (row.source && node.files) node.size ||= builder.find(`/${row.source}`)?.size ?? 0;

@@ -2,12 +2,25 @@ import path from 'node:path';
 
 /* Paths as a snapshot has them: they begin with a slash, and have slashes between their names. */
 
-/** restic makes a Windows drive the first folder. */
+const SHARE = /^\/UNC\/([^/]+)\/([^/]+)/;
+
+/** restic makes a Windows drive the first folder. `\\server\share` becomes `/UNC/server/share`. */
 export const archivePath = (file: string): string =>
-  /^[a-z]:[\\/]/i.test(file) ? `/${file.replace(':', '').replaceAll('\\', '/')}`.replace(/\/$/, '') : file;
+  /^([a-z]:[\\/]|\\\\)/i.test(file)
+    ? `/${file.replace(/^\\\\/, 'UNC/').replace(/^(.):/, '$1').replaceAll('\\', '/')}`.replace(/\/$/, '')
+    : file;
 
 export const localPath = (saved: string): string =>
-  path.sep === '/' ? saved : path.resolve(saved.replace(/^\/(\w)(\/|$)/, '$1:/'));
+  path.sep === '/' ? saved : path.resolve(saved.replace(/^\/(\w)(\/|$)/, '$1:/').replace(SHARE, '//$1/$2/'));
+
+export const isOnShare = (saved: string): boolean => SHARE.test(saved);
+
+/** restic keeps `\\server\share` as one name, which no Windows folder can have. */
+export const asResticHasIt = (saved: string): string => saved.replace(SHARE, '/\\\\$1\\$2');
+
+export const fromRestic = (listed: string): string => listed.replace(/^\/\\\\([^\\/]+)\\/, '/UNC/$1/');
+
+export const withoutShare = (saved: string): string => saved.replace(SHARE, '');
 
 export const isAtOrUnder = (file: string, folder: string): boolean =>
   folder === '/' || file === folder || file.startsWith(`${folder}/`);

@@ -1,0 +1,48 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { WorkSpec } from '../engine/index.js';
+import { kindOf, traitsOf, valueOfWork } from '../kinds/index.js';
+import { isPluggedPlace } from '../platform/plugged-disks.js';
+import type { Mount, SystemProbes } from '../platform/probes.js';
+import { mountsOf } from '../platform/shares.js';
+import { noteSeen, readSeen } from './seen.js';
+
+/*
+ * Windows gives a drive letter to whichever disk comes first. So a folder on a drive goes with the labels of the disks
+ * that it has been on, as the other systems' paths do by themselves. A disk without a label has its serial number.
+ */
+
+const DRIVE = /^[a-z]:\\/i;
+
+const nameOf = (mount: Mount | undefined): string | undefined => mount?.labels[0] ?? mount?.serial;
+
+/** Where a folder is today. Nothing where its disk is away, though another may have its letter. */
+export function followDrive(folder: string, mounts: Mount[], home: string): string | undefined {
+  const root = DRIVE.exec(folder)?.[0].toUpperCase();
+  if (!root || !isPluggedPlace(root)) return folder;
+  const file = path.join(home, 'drives.json');
+  const known = [readSeen(file)[folder] ?? []].flat();
+  const isKnown = (mount: Mount) => known.includes(nameOf(mount) ?? '');
+  const own = mounts.find(({ place }) => place === root);
+  if (own && (own.mayHang || isKnown(own))) return folder;
+  const moved = mounts.find((mount) => DRIVE.test(mount.place) && isKnown(mount));
+  if (moved) return moved.place + folder.slice(root.length);
+  if (known.length && !(own && fs.existsSync(folder))) return undefined;
+  const name = nameOf(own);
+  if (name) noteSeen(file, folder, [...known, name]);
+  return folder;
+}
+
+/** The same work, with today's drive letters. */
+export async function withDrivesFollowed(
+  work: WorkSpec,
+  system: SystemProbes,
+  home: string,
+): Promise<WorkSpec> {
+  const { anchor } = traitsOf(work);
+  if (!anchor || path.sep === '/') return work;
+  const mounts = await mountsOf(system);
+  const follow = (typed: string) =>
+    DRIVE.test(path.normalize(typed)) ? (followDrive(path.resolve(typed), mounts, home) ?? typed) : typed;
+  return { ...work, [kindOf(work)]: anchor(valueOfWork(work), follow) };
+}
