@@ -5,6 +5,7 @@ import { dpapi } from '../../main/platform/windows/dpapi.js';
 import { missingPackages } from '../../scripts/desktop-packages.js';
 import { start } from '../support/processes.js';
 import { sandbox } from '../support/sandbox.js';
+import { withoutRealSchedulers } from '../support/stand-ins.js';
 import { until } from '../support/until.js';
 import { jobsIn } from '../workers/network-jobs.js';
 import { hasTools } from '../support/backups.js';
@@ -55,6 +56,26 @@ async function gnomeKeyring() {
 describe.skipIf(process.env.LULL_TEST_NO_DESKTOP || missingPackages('keyring').length)(
   'the Secret Service',
   () => {
+    test('is emptied of this Lull by "os uninstall --all", which also removes its entries, but asks first', async () => {
+      const keyring = await gnomeKeyring();
+      const [box, other] = [withoutRealSchedulers(sandbox(keyring.env)), sandbox(keyring.env)];
+      for (const one of [box, other]) await one.start(['secret', 'set', 'KEY'], { input: VALUE }).done;
+      const backup = { from: '/srv', to: '/media/red', password: '${secret:KEY}' };
+      await box.json(
+        'apply',
+        box.write('jobs.json', JSON.stringify({ jobs: [{ name: 'a', backup, every: '1d' }] })),
+      );
+      await box.json('os', 'install');
+      expect(await box.lull('os', 'uninstall', '--all')).toMatchObject({
+        code: 2,
+        stderr: expect.stringMatching(/KEY.*nothing can be restored from \/media\/red.*--force/),
+      });
+      expect([await keyring.count(), box.exists('crontab')]).toEqual([2, true]);
+      for (const secrets of [['KEY'], []])
+        expect(await box.json('os', 'uninstall', '--all', '--force')).toMatchObject({ secrets });
+      expect([await keyring.count(), box.exists('crontab')]).toEqual([1, false]);
+    });
+
     test('holds the value, for run-due too, and keeps Lull folders apart', async () => {
       const keyring = await gnomeKeyring();
       const [box, other] = [sandbox(keyring.env), sandbox(keyring.env)];

@@ -10,7 +10,7 @@ import { run } from '../support/processes.js';
 const RELEASE = process.env.LULL_TEST_DEBIAN ?? 'trixie';
 const PACKAGES = [
   ...['systemd', 'systemd-sysv', 'dbus', 'dbus-user-session', 'libpam-systemd', 'polkitd', 'udev', 'kmod'],
-  ...['linux-image-amd64', 'tzdata', 'procps', 'libnss3', 'libgbm1', 'libxss1'],
+  ...['linux-image-amd64', 'tzdata', 'procps', 'libnss3', 'libgbm1', 'libxss1', 'restic'],
   ...['libgtk-3-0', 'libasound2'].map((name) => (RELEASE === 'bookworm' ? name : `${name}t64`)),
 ];
 export const USER = { name: 'user', uid: 1000, home: '/home/user' };

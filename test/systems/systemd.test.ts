@@ -3,6 +3,7 @@ import { shellWord } from '../../main/base/quote.js';
 import { HOUR, MINUTE, SECOND } from '../../main/base/units.js';
 import { entryName } from '../../main/wake/record.js';
 import { buildDeb } from '../package/support.js';
+import { run } from '../support/processes.js';
 import { USER, createGuest } from './guest.js';
 
 const STATE = `${USER.home}/.local/share/lull`;
@@ -86,6 +87,17 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'systemd')(
       await guest.user(`lull os uninstall; systemctl --user stop ${NAME}.service || true; rm -rf ${STATE}`);
       await guest.root('timedatectl set-timezone UTC');
     }, 5 * MINUTE);
+
+    test('the self-test passes, and leaves no unit behind', async () => {
+      const report = await lull('doctor --self-test');
+      console.log(
+        await run(process.execPath, ['scripts/judge-self-test.js'], { input: JSON.stringify(report) }),
+      );
+      expect(report.steps.find(({ name }) => name === 'wake-up').message).toMatch(/^systemd/);
+      expect(
+        await guest.user("find . -name '*lull-*'; systemctl --user list-units --all --no-legend 'lull-*'"),
+      ).toBe('');
+    });
 
     test('a job runs with Lull closed, no process stays, and uninstalling leaves nothing', async () => {
       const at = await inAnHour();

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { until } from '../support/until.js';
 import { RESTIC } from './wine.js';
 
 /** Copies and backups, on drives and shares. */
@@ -25,11 +26,7 @@ export function filesUnderWine(wineOf, user) {
     };
   }
 
-  async function runAgain(box, name) {
-    await box.json('run', name);
-    await box.json('run-due');
-    return box.json('show', name);
-  }
+  const runAgain = (box, name) => box.json('run', name, '--follow');
 
   async function succeeds(box, job) {
     await box.apply(job);
@@ -47,7 +44,11 @@ export function filesUnderWine(wineOf, user) {
     expect(await runAgain(box, 'copy')).toMatchObject({ state: 'succeeded', problem: null });
     expect(fs.readdirSync(box.file('to'))).toEqual(['object']);
     expect(box.read('to\\object')).toBe('another');
-    expect(fs.statSync(box.file('to\\object')).mode & 0o200).toBe(0);
+    // Wine 8 keeps the mark, as Windows does. Wine 10 drops it when a time is set.
+    const modes = `process.chdir(process.argv[1]); fs.copyFileSync('from/object', 'plain'); fs.utimesSync('plain', 1, 1);
+      ['plain', 'to/object'].map((file) => fs.statSync(file).mode).join()`;
+    const [plain, copied] = (await wineOf().run([wineOf().node, '-p', modes, box.home])).trim().split(',');
+    expect(copied).toBe(plain);
   });
 
   const password = 'hunter2';
@@ -63,10 +64,10 @@ export function filesUnderWine(wineOf, user) {
     red.pullOut();
     await stranger.plugIn('e');
     box.write('from\\b.txt', 'second');
-    expect((await runAgain(box, job.name)).reason).toMatch(/^Waiting for .*disk/);
+    await box.json('run', job.name);
+    await until(async () => /^Waiting for .*not mounted/.test((await box.json('show', job.name)).reason));
     await red.plugIn('f');
-    await box.json('run-due');
-    expect(await box.json('show', job.name)).toMatchObject({ state: 'succeeded', problem: null });
+    expect(await box.json('wait', job.name)).toMatchObject({ state: 'succeeded', problem: null });
     expect(fs.readdirSync(box.file('Stranger'))).toEqual(['.windows-label']);
     await box.json('restore', job.name, '--to', `${box.home}\\back`);
     expect(fs.readdirSync(box.file('back'), { recursive: true }).join()).toContain('b.txt');

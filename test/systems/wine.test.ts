@@ -279,6 +279,26 @@ describe.runIf(process.env.LULL_TEST_SYSTEM === 'wine')('on Windows Node, under 
     expect([code, box.exists('state 東')]).toEqual([1, false]);
   });
 
+  test("the installer's script adds the folder of lull.cmd to the PATH once, and takes it out again", async () => {
+    const box = user();
+    const script = box.write(
+      'user-path.ps1',
+      fs.readFileSync(path.join(ROOT, 'resources', 'package', 'user-path.ps1')),
+    );
+    const line = (more) => ({
+      name: `path${more}`,
+      command: `& '${script}' ${more}`,
+      shell: ['powershell', '-ExecutionPolicy', 'Bypass'],
+    });
+    const stored = () => wine.run(['reg', 'query', 'HKCU\\Environment', '/v', 'Path']);
+    await box.apply(line(''), { ...line(''), name: 'again', after: 'path' });
+    await box.json('run-due');
+    expect((await stored()).match(/\\bin\b/g)).toHaveLength(1);
+    await box.apply(line('-Remove'));
+    await box.json('run-due');
+    expect(await stored()).not.toContain('\\bin');
+  });
+
   filesUnderWine(() => wine, user);
 
   test("the installer's own part compiles, and its uninstaller removes the OS entries, but not in an update", async () => {

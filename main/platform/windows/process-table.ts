@@ -20,8 +20,8 @@ const ENTRY = { size: 568, pid: 8, parent: 32, name: 44 };
 const ACCOUNTS = { kind: 1, size: 48, active: 40 };
 const MS_FROM_1601_TO_1970 = 11_644_473_600_000;
 
-export const closeHandle = (handle: number) => kernel32('int CloseHandle(intptr_t)')(handle);
-export const openProcess = (access: number, pid: number) =>
+const closeHandle = (handle: number) => kernel32('int CloseHandle(intptr_t)')(handle);
+const openProcess = (access: number, pid: number) =>
   kernel32('intptr_t OpenProcess(uint, int, uint)')(access, 0, pid);
 const hasEnded = (handle: number) => kernel32('uint WaitForSingleObject(intptr_t, uint)')(handle, 0) === 0;
 

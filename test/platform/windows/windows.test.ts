@@ -69,6 +69,7 @@ test('reads a task back, in either encoding', () => {
   expect(parseTask(task(''), 'x')).toMatchObject(found);
   expect(parseTask(Buffer.from(task(''), 'utf16le').toString(), 'x')).toMatchObject(found);
   expect(parseTask(task('<Enabled>false</Enabled>'), 'x').installed).toBe(false);
+  expect(parseTask('', 'x').installed).toBe(false);
 });
 
 test('the login item is a value of the Run key', async () => {
