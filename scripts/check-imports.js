@@ -43,7 +43,8 @@ const PURE = {
 const BASE_WITH_IO = /^main\/base\/(paths|text-file)\.js$/;
 /** The window may use the types of anything, but the code only of these, which hold no scheduling rule. */
 const WINDOW_FLOORS = ['time', 'catalog', 'kinds', 'words'];
-const WINDOW_FILES = /^main\/(base\/(units|errors|data)|contract\/(live|imports|actions|queues))\.js$/;
+const WINDOW_FILES =
+  /^main\/(base\/(units|errors|data)|contract\/(live|imports|actions|notices|queues))\.js$/;
 /** Only these look into a kind's folder: the lists of kinds, and what runs a command or a request for Lull itself. */
 const KNOWS_KINDS =
   /\/kinds(\.ts|\/.*)$|^main\/(recipes\/index\.ts|library\/|alerts\/|workers\/process\/check\.ts)/;

@@ -81,11 +81,11 @@ export const JOB_STEPS: Steps = {
     // Backwards, since Lull hides the value itself in a result too.
     fs.writeFileSync(
       script,
-      'export default () => (console.log(process.env.KEY), [...process.env.KEY].reverse());\n',
+      'export default () => (console.log(process.env.KEY), [...process.env.KEY].reverse().join(""));\n',
     );
     const log = await runJob(scene, { name: 'secret', script, env: { KEY: '${secret:SELF_TEST}' } });
     const { output } = await resultOf(scene, 'secret');
-    insist(Array.isArray(output) && output.toReversed().join('') === value, 'a job has got another value');
+    insist(output === [...value].reverse().join(''), 'a job has got another value');
     insist(!log.includes(value), "its value stands in the job's log");
     const place = backend.startsWith('keyring') ? `the ${backend}` : 'a file';
     return `stored in ${place}, given to a job, and hidden in its log`;

@@ -38,7 +38,9 @@ async function mountAt(place: string): Promise<Mount[]> {
     return [{ place, labels: [], mayHang: true }];
   if (!(await fs.promises.stat(place).then(Boolean, () => false))) return [];
   // A virtual drive may tell none of these.
-  const [label, serial, flags] = [textBuffer(), Buffer.alloc(4), Buffer.alloc(4)];
+  const label = textBuffer();
+  const serial = Buffer.alloc(4);
+  const flags = Buffer.alloc(4);
   const read = kernel32(
     'int GetVolumeInformationW(str16, void *, uint, void *, void *, void *, void *, uint)',
   );

@@ -35,7 +35,7 @@ export interface Extracting {
   /** The tool checks all that it decrypts. This spares reading the files back besides. */
   isQuick?: boolean;
   /** Told how many links cannot be made on that disk, or by this user. */
-  onLinksLeftOut?(count: number): void;
+  onLinksLeftOut?: (count: number) => void;
 }
 
 /** Something that files come back from: a repository, or the target of a `copy`. Paths in it begin with a slash. */
