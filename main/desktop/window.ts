@@ -18,12 +18,15 @@ const FULL = { width: 1040, height: 700, minWidth: 800, minHeight: 560 };
 const SMALL = { width: 460, height: 190, minWidth: 320, minHeight: 140 };
 /** A page that hangs must not hold up a quit. */
 const CLOSE_TIMEOUT_MS = 5000;
+/** A Wayland compositor does not say that it has refused the focus. One that grants it has done so by then. */
+const FOCUS_MS = 300;
 
 /** Lull's one window. Closing destroys it, so that it costs nothing while it is away. */
 export class MainWindow {
   private window: BrowserWindow | undefined;
   private route: Route = { screen: 'jobs' };
   private showing = new Set<number>();
+  private awaitingFocus: NodeJS.Timeout | undefined;
   private saving: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly api: Api) {
@@ -56,9 +59,7 @@ export class MainWindow {
     if (route || !this.window) this.route = route ?? { screen: 'jobs' };
     if (!this.window) return this.create();
     if (route) this.push('route', route);
-    if (this.window.isMinimized()) this.window.restore();
-    this.window.show();
-    this.window.focus();
+    this.raise(this.window);
   }
 
   /** Closes it as a person would, so that the page saves what was typed. */
@@ -70,6 +71,23 @@ export class MainWindow {
 
   isShowing(jobId: number): boolean {
     return this.showing.has(jobId) && (this.window?.isFocused() ?? false);
+  }
+
+  /**
+   * Under Wayland an open window gets the focus only with a token from the click, and Electron takes none from a tray or
+   * from Lull's notifications. A window that appears needs none, so one that was refused is shown anew.
+   */
+  private raise(window: BrowserWindow): void {
+    if (window.isMinimized()) window.restore();
+    window.show();
+    window.focus();
+    if (!process.env.WAYLAND_DISPLAY) return;
+    clearTimeout(this.awaitingFocus);
+    this.awaitingFocus = setTimeout(() => {
+      if (window.isDestroyed() || window.isFocused()) return;
+      window.hide();
+      window.show();
+    }, FOCUS_MS);
   }
 
   private isTrusted({ senderFrame }: IpcMainInvokeEvent): boolean {
