@@ -3,11 +3,15 @@ import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { DESKTOP_PACKAGES } from './desktop-packages.js';
 
+const REAL_DESKTOP = [...DESKTOP_PACKAGES, 'mmdebstrap', 'debian-archive-keyring'];
+
 const SYSTEMS = {
   systemd: ['mmdebstrap', 'qemu-system-x86', 'e2fsprogs', 'debian-archive-keyring'],
   wayland: DESKTOP_PACKAGES,
-  gnome: [...DESKTOP_PACKAGES, 'mmdebstrap', 'debian-archive-keyring'],
-  plasma: [...DESKTOP_PACKAGES, 'mmdebstrap', 'debian-archive-keyring'],
+  gnome: REAL_DESKTOP,
+  'gnome-wayland': REAL_DESKTOP,
+  plasma: REAL_DESKTOP,
+  'plasma-wayland': REAL_DESKTOP,
   wine: ['wine', 'wine64', 'nsis', 'xvfb'],
   lintian: ['lintian'],
   lost: DESKTOP_PACKAGES,
@@ -39,6 +43,8 @@ if (spawnSync('dpkg', ['-s', ...SYSTEMS[name]]).status !== 0) {
 }
 const script = (file) => [process.execPath, path.join(import.meta.dirname, file)];
 mustRun(script('build.js'));
-mustRun([...script('test.js'), `test/systems/${name}`, '--reporter=verbose', ...forVitest], {
+// A desktop has the same tests on X11 and on Wayland.
+const tests = `test/systems/${name.replace(/-wayland$/, '')}.test.ts`;
+mustRun([...script('test.js'), tests, '--reporter=verbose', ...forVitest], {
   LULL_TEST_SYSTEM: name,
 });

@@ -9,10 +9,14 @@ export const NOBODY = 65534;
 
 const KEPT = process.env.LULL_TEST_ROOTS ?? '/var/tmp/lull-test-roots';
 
-/** Changes go to a layer on top, and /tmp is this machine's, so that a test's files have one path on both sides. */
+/**
+ * Changes go to a layer on top, and /tmp is this machine's, so that a test's files have one path on both sides. The
+ * sockets of an Xwayland stay inside; Xvfb is reached by its abstract one.
+ */
 const MOUNT = `mount -t overlay overlay -o "lowerdir=$0,upperdir=changes,workdir=work" root
 mount -t proc proc root/proc
 for folder in dev sys tmp; do mount --rbind "/$folder" "root/$folder"; done
+mount -t tmpfs tmpfs root/tmp/.X11-unix
 exec chroot root sh -c 'echo ready; exec sleep infinity'`;
 
 /** Made once and kept, since it takes minutes. Another list of packages gets another folder. */

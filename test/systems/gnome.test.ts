@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { until } from '../support/until.js';
-import { gnome } from './gnome.js';
+import { gnome, gnomeWayland } from './gnome.js';
 import { CHOICES, describeRealDesktop } from './real-desktop.js';
 
-describeRealDesktop(gnome, (ui) => {
+describeRealDesktop([gnome, gnomeWayland], (ui) => {
   const hasFocus = () =>
     until(() => ui.inShell("global.display.focus_window?.title === 'Lull'"), 'the focus');
   const listed = async () => (await ui.listed()).map(({ title }) => title);

@@ -1,5 +1,5 @@
 import { until } from '../support/until.js';
-import { RELEASE } from './login.js';
+import { RELEASE, SCREEN } from './login.js';
 
 const EXTENSION = 'ubuntu-appindicators@ubuntu.com';
 
@@ -35,10 +35,16 @@ async function start(login) {
 
   login.home.write('.config/glib-2.0/settings/keyfile', SETTINGS);
   await login.own();
-  const shell = login.launch(['gnome-shell', '--x11', '--sm-disable', '--unsafe-mode']);
+  const mode = login.isWayland ? ['--wayland', '--nested'] : ['--x11'];
+  const shell = login.launch(['gnome-shell', ...mode, '--sm-disable', '--unsafe-mode']);
   await until(() => inShell('!Main.layoutManager._startingUp'), 'GNOME Shell').catch((error) => {
     throw new Error(shell.output(), { cause: error });
   });
+  if (login.isWayland) {
+    const names = JSON.stringify(['WAYLAND_DISPLAY', 'DISPLAY', 'XAUTHORITY']);
+    const entries = await inShell(`${names}.map((name) => [name, imports.gi.GLib.getenv(name)])`);
+    login.useCompositor(shell, Object.fromEntries(entries));
+  }
   await inShell('Main.overview.hide()');
   login.launch([
     'gjs',
@@ -49,6 +55,23 @@ async function start(login) {
 
   return {
     inShell,
+    windows: () =>
+      inShell(`global.get_window_actors().map(({ meta_window: window }) => ({
+        pid: window.get_pid(),
+        title: window.title,
+        app: window.get_wm_class(),
+        isNative: window.get_client_type() === imports.gi.Meta.WindowClientType.WAYLAND,
+        hasFocus: window.has_focus(),
+      }))`),
+    otherProgram: [
+      'gjs',
+      '-c',
+      `imports.gi.versions.Gtk = '4.0';
+      const { GLib, Gtk } = imports.gi;
+      Gtk.init();
+      new Gtk.Window({ title: 'Other', child: new Gtk.Entry() }).present();
+      new GLib.MainLoop(null, false).run();`,
+    ],
     words: () => inShell('words(global.stage)'),
     /** A banner shows its buttons only under the pointer. */
     async popUp() {
@@ -91,10 +114,20 @@ async function start(login) {
 
 export const gnome = {
   name: 'gnome',
+  session: 'x11',
   packages: [
     ...['gnome-shell', 'gjs', 'gnome-shell-extension-appindicator', 'gnome-keyring', 'gnome-backgrounds'],
     ...['fonts-cantarell', 'adwaita-icon-theme', 'librsvg2-common'],
   ],
   env: { XDG_CURRENT_DESKTOP: 'GNOME', GSETTINGS_BACKEND: 'keyfile' },
+  start,
+};
+
+export const gnomeWayland = {
+  name: 'gnome-wayland',
+  session: 'wayland',
+  idleSource: 'GNOME',
+  packages: [...gnome.packages, 'xwayland'],
+  env: { ...gnome.env, MUTTER_DEBUG_DUMMY_MODE_SPECS: `${SCREEN.width}x${SCREEN.height}` },
   start,
 };

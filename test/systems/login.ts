@@ -8,6 +8,8 @@ import { until } from '../support/until.js';
 import { NOBODY, enterDebian } from './debian-root.js';
 
 export const RELEASE = process.env.LULL_TEST_DEBIAN ?? 'bookworm';
+/** The size of Xvfb's screen. */
+export const SCREEN = { width: 1366, height: 860 };
 
 const PACKAGES = [
   ...['dbus', 'libgl1-mesa-dri', 'libglib2.0-bin', 'fonts-dejavu-core', 'procps', 'tzdata', 'xdg-utils'],
@@ -54,7 +56,8 @@ function installedLull(debian, desktopEnv) {
 
 /**
  * A user's login to a real desktop on Xvfb, with the deb installed. `shell` says which packages that takes, and gives
- * the parts that differ between desktops. The buses and the mocks are those of the other desktop tests.
+ * the parts that differ between desktops. The buses and the mocks are those of the other desktop tests. A Wayland
+ * compositor fills Xvfb's screen as one window, so that xdotool and screenshots reach it.
  */
 export async function logIn(shell) {
   const undo = [];
@@ -62,16 +65,16 @@ export async function logIn(shell) {
     for (const step of undo) await step();
   };
   try {
-    const debian = await enterDebian(shell.name, RELEASE, [...PACKAGES, ...shell.packages]);
-    undo.unshift(() => debian.close());
-    await installLull(debian);
     const desktop = await startDesktop({ bare: true });
     const home = createSandbox();
     undo.push(desktop.close, home.close);
+    const debian = await enterDebian(shell.name, RELEASE, [...PACKAGES, ...shell.packages]);
+    undo.unshift(() => debian.close());
+    await installLull(debian);
     const env = {
       ...desktop.env,
       ...{ PATH: '/usr/bin:/bin', LANG: 'C.UTF-8', SHELL: '/bin/sh', HOME: home.home, TZ: 'UTC' },
-      ...{ XDG_RUNTIME_DIR: home.home, XDG_SESSION_TYPE: 'x11', LIBGL_ALWAYS_SOFTWARE: '1' },
+      ...{ XDG_RUNTIME_DIR: home.home, XDG_SESSION_TYPE: shell.session, LIBGL_ALWAYS_SOFTWARE: '1' },
       ...shell.env,
     };
     const xdotool = (...args) => desktop.exec('xdotool', ...args.map(String));
@@ -79,8 +82,15 @@ export async function logIn(shell) {
       ...desktop,
       home,
       xdotool,
+      isWayland: shell.session === 'wayland',
       own: () => giveToUser(home.home),
       launch: (argv, options) => debian.start(argv, env, options),
+      /** Programs that start from now on see the compositor and its Xwayland, and no longer Xvfb. */
+      useCompositor(compositor, displays) {
+        Object.assign(env, displays);
+        // Killed with the rest, it would leave Xwayland's lock in /tmp.
+        undo.unshift(() => compositor.stop());
+      },
       owns: (name) => until(() => desktop.buses.session.hasOwner(name), `${name} on the bus`),
       /** Clicks in the middle of what `find` gives, once that has stopped moving. */
       async click(find, what, button = 1) {

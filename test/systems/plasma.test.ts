@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { until } from '../support/until.js';
-import { plasma } from './plasma.js';
+import { plasma, plasmaWayland } from './plasma.js';
 import { CHOICES, describeRealDesktop } from './real-desktop.js';
 
-describeRealDesktop(plasma, (ui) => {
+describeRealDesktop([plasma, plasmaWayland], (ui) => {
   test("a failure pops up after the job's success has expired", async () => {
     await ui.box.startApp('--hidden');
     await ui.box.finish({ name: 'sync', command: '[ ! -e ~/tried ] && touch ~/tried' });

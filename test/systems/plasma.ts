@@ -1,6 +1,7 @@
 import { pbkdf2Sync, randomBytes } from 'node:crypto';
 import { MINUTE } from '../../main/base/units.js';
 import { until } from '../support/until.js';
+import { startKwin } from './kwin.js';
 import { RELEASE } from './login.js';
 import { screenText } from './screen-text.js';
 
@@ -36,13 +37,13 @@ async function trayIcons(login) {
 
 async function start(login) {
   const { session } = login.buses;
-  const read = screenText(login);
   // Long enough to read a pop-up on a busy machine.
   login.home.write('.config/plasmanotifyrc', '[Notifications]\nPopupTimeout=12000\n');
   await login.own();
+  const { windows, windowsOf } = await startKwin(login);
+  const read = screenText(login, windowsOf);
   login.launch(['sh', '-c', 'exec /usr/lib/*/libexec/kactivitymanagerd']);
-  login.launch(['kwin_x11']);
-  await Promise.all(['org.kde.ActivityManager', 'org.kde.KWin'].map(login.owns));
+  await login.owns('org.kde.ActivityManager');
 
   let panel = [];
   async function setTray(isOn) {
@@ -92,6 +93,8 @@ async function start(login) {
   return {
     setTray,
     startKeyring,
+    windows,
+    otherProgram: ['kfontview'],
     /** Plasma places a submenu before it has fetched its items, so at first it may reach off the screen. */
     reopenSubmenu: () =>
       login.xdotool(
@@ -128,10 +131,23 @@ async function start(login) {
 
 export const plasma = {
   name: 'plasma',
+  session: 'x11',
   packages: ['plasma-desktop', 'kwin-x11', 'breeze', 'fonts-noto-core', 'tesseract-ocr'],
   env: {
     ...{ XDG_CURRENT_DESKTOP: 'KDE', KDE_FULL_SESSION: 'true', KDE_SESSION_VERSION: KDE },
     ...{ QT_QUICK_BACKEND: 'software', KWIN_COMPOSE: 'N' },
   },
+  start,
+};
+
+export const plasmaWayland = {
+  name: 'plasma-wayland',
+  session: 'wayland',
+  idleSource: 'the Wayland compositor',
+  packages: [
+    ...plasma.packages.map((name) => name.replace('x11', 'wayland')),
+    ...['xwayland', KDE === 5 ? 'qtwayland5' : 'qt6-wayland'],
+  ],
+  env: { ...plasma.env, KWIN_COMPOSE: 'Q' },
   start,
 };

@@ -247,8 +247,83 @@ function signalTests(ui) {
   });
 }
 
-/** Like `describe`, around a login to a real desktop: what must hold on all of them, and then `body`'s own tests. */
-export function describeRealDesktop(shell, body) {
+/** There a program cannot take the focus or see input for itself. */
+function waylandTests(ui, idleSource) {
+  const lulls = async () => (await ui.windows()).filter(({ app }) => app === 'lull');
+  const hasFocus = ({ pid }) =>
+    until(async () => {
+      const windows = await ui.windows();
+      if (windows.find((window) => window.hasFocus)?.pid !== pid) throw new Error(JSON.stringify(windows));
+      return true;
+    }, `the focus in process ${pid}`);
+  async function workElsewhere() {
+    await hasFocus(ui.box.launch(ui.otherProgram));
+    // Input makes the desktop guard its focus.
+    await ui.type('busy');
+  }
+  const WAYS_IN = {
+    async 'the tray'() {
+      await ui.trayEntry('Open Lull');
+      await ui.openMenu();
+      await ui.choose('Open Lull');
+    },
+    async 'a notification'() {
+      await ui.box.finish({ name: 'backup', command: 'false' });
+      await ui.press('Open log');
+    },
+  };
+  for (const [way, open] of Object.entries(WAYS_IN)) {
+    test(`${way} opens a native window, in front of the program in use`, async () => {
+      const app = await ui.box.startApp('--hidden');
+      await workElsewhere();
+      await open();
+      await hasFocus(app);
+      expect(await lulls()).toMatchObject([{ title: 'Lull', isNative: true }]);
+    });
+
+    test(`${way} brings back a window that is behind another program's`, async () => {
+      const app = await ui.box.startApp('--hidden');
+      await ui.clickTray('Open Lull');
+      const page = await app.window();
+      await hasFocus(app);
+      await workElsewhere();
+      await open();
+      await hasFocus(app);
+      await until(() => page.evaluate(() => document.hasFocus()), 'the page to have the keyboard');
+      await ui.picture(`window-from-${way.split(' ')[1]}`);
+    });
+  }
+
+  test.each(['the app', 'lull serve'])(
+    'under %s, an idle job waits while someone types, starts when they stop, and stops when they return',
+    async (owner) => {
+      const { box } = ui;
+      await workElsewhere();
+      const whileTyping = (probe) => until(async () => (await ui.type('a'), probe()), String(probe));
+      await (owner === 'the app' ? box.startApp('--hidden') : box.serve());
+      await ui.type('a');
+      await box.client.enqueue({ name: 'quiet', command: 'exec sleep 600', needs: { idle: '6s' } });
+      const addedAt = Date.now();
+      await whileTyping(() => Date.now() - addedAt > 8000);
+      const restedAt = Date.now();
+      expect(await box.client.get('quiet')).toMatchObject({ state: 'enqueued' });
+      expect(await box.client.history('quiet')).toEqual([]);
+      await box.job('quiet', ({ state }) => state === 'running');
+      expect((await ui.call('signals.get')).sources.idle).toBe(idleSource);
+      await whileTyping(async () => (await box.client.get('quiet')).state === 'enqueued');
+      const runs = await box.client.history('quiet');
+      expect(runs).toMatchObject([{ stopReason: 'idle' }]);
+      expect(Date.parse(runs[0].start) - restedAt).toBeGreaterThan(5000);
+    },
+  );
+}
+
+/**
+ * Like `describe`, around a login to the one of `shells` that was asked for: what must hold on every real desktop, and
+ * then `body`'s own tests.
+ */
+export function describeRealDesktop(shells, body) {
+  const shell = shells.find(({ name }) => name === process.env.LULL_TEST_SYSTEM) ?? shells[0];
   describe.runIf(process.env.LULL_TEST_SYSTEM === shell.name)(
     `on ${shell.name}, Debian ${RELEASE}`,
     { timeout: 5 * MINUTE },
@@ -271,6 +346,7 @@ export function describeRealDesktop(shell, body) {
       trayTests(ui);
       notificationTests(ui);
       signalTests(ui);
+      if (shell.session === 'wayland') waylandTests(ui, shell.idleSource);
       body(ui);
     },
   );

@@ -21,12 +21,13 @@ function labelsIn(table, origin) {
   return labels;
 }
 
-/** Reads small windows off the screen with Tesseract, for a desktop that cannot be asked what it shows. */
-export function screenText(login) {
+/**
+ * Reads small windows off the screen with Tesseract, for a desktop that cannot be asked what it shows. `windowsOf` says
+ * where they are.
+ */
+export function screenText(login, windowsOf) {
   const known = new Map();
-  async function read(id) {
-    const shell = await login.xdotool('getwindowgeometry', '--shell', id);
-    const [, x, y, width, height] = shell.match(/-?\d+/g).map(Number);
+  async function read({ id, x, y, width, height }) {
     if (width > 900 || width < 60) return [];
     const file = login.home.path(`window-${id}.pgm`);
     const crop = ['-crop', `${width}x${height}+${x}+${y}`, '+repage'];
@@ -50,8 +51,5 @@ export function screenText(login) {
     return known.get(id).labels;
   }
   /** The labels in the windows of the programs that match `classes`, each with its place on the screen. */
-  return async (classes) => {
-    const ids = await login.xdotool('search', '--onlyvisible', '--class', classes);
-    return (await Promise.all(ids.trim().split('\n').map(read))).flat();
-  };
+  return async (classes) => (await Promise.all((await windowsOf(classes)).map(read))).flat();
 }
