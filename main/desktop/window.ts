@@ -81,7 +81,8 @@ export class MainWindow {
     if (window.isMinimized()) window.restore();
     window.show();
     window.focus();
-    if (!process.env.WAYLAND_DISPLAY) return;
+    // GNOME 43 would give it the keyboard and never draw it again, so this is kept to where it is known to work.
+    if (!process.env.WAYLAND_DISPLAY || !process.env.XDG_CURRENT_DESKTOP?.includes('KDE')) return;
     clearTimeout(this.awaitingFocus);
     this.awaitingFocus = setTimeout(() => {
       if (window.isDestroyed() || window.isFocused()) return;
