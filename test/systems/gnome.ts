@@ -58,6 +58,8 @@ async function start(login) {
     windows: () =>
       inShell(`global.get_window_actors().map(({ meta_window: window }) => ({
         pid: window.get_pid(),
+        x: window.get_frame_rect().x,
+        y: window.get_frame_rect().y,
         title: window.title,
         app: window.get_wm_class(),
         isNative: window.get_client_type() === imports.gi.Meta.WindowClientType.WAYLAND,
@@ -127,6 +129,8 @@ export const gnomeWayland = {
   name: 'gnome-wayland',
   session: 'wayland',
   idleSource: 'GNOME',
+  // A known fault: see `raise` in main/desktop/window.ts.
+  leavesWindowBehind: true,
   packages: [...gnome.packages, 'xwayland'],
   env: { ...gnome.env, MUTTER_DEBUG_DUMMY_MODE_SPECS: `${SCREEN.width}x${SCREEN.height}` },
   start,

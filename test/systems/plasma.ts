@@ -95,8 +95,12 @@ async function start(login) {
     startKeyring,
     windows,
     otherProgram: ['kfontview'],
-    /** Plasma places a submenu before it has fetched its items, so at first it may reach off the screen. */
+    /**
+     * Plasma places a submenu before it has fetched its items, so at first it may reach off the screen. Plasma 6 on
+     * Wayland moves it back, over its own item.
+     */
     reopenSubmenu: () =>
+      (login.isWayland && KDE === 6) ||
       login.xdotool(
         'sleep',
         1,

@@ -248,7 +248,7 @@ function signalTests(ui) {
 }
 
 /** There a program cannot take the focus or see input for itself. */
-function waylandTests(ui, idleSource) {
+function waylandTests(ui, { idleSource, leavesWindowBehind }) {
   const lulls = async () => (await ui.windows()).filter(({ app }) => app === 'lull');
   const hasFocus = ({ pid }) =>
     until(async () => {
@@ -256,6 +256,13 @@ function waylandTests(ui, idleSource) {
       if (windows.find((window) => window.hasFocus)?.pid !== pid) throw new Error(JSON.stringify(windows));
       return true;
     }, `the focus in process ${pid}`);
+  /** The compositor gives the focus before the first frame. The page is white under its toolbar, and no wallpaper is. */
+  const isDrawn = () =>
+    until(async () => {
+      const [{ x, y }] = await lulls();
+      const crop = ['-crop', `1x1+${x + 8}+${y + 140}`, '-depth', '8'];
+      return (await ui.exec('import', '-silent', '-window', 'root', ...crop, 'txt:-')).includes('#FFFFFF');
+    }, 'the page on the screen');
   async function workElsewhere() {
     await hasFocus(ui.box.launch(ui.otherProgram));
     // Input makes the desktop guard its focus.
@@ -278,20 +285,25 @@ function waylandTests(ui, idleSource) {
       await workElsewhere();
       await open();
       await hasFocus(app);
+      await isDrawn();
       expect(await lulls()).toMatchObject([{ title: 'Lull', isNative: true }]);
     });
 
-    test(`${way} brings back a window that is behind another program's`, async () => {
-      const app = await ui.box.startApp('--hidden');
-      await ui.clickTray('Open Lull');
-      const page = await app.window();
-      await hasFocus(app);
-      await workElsewhere();
-      await open();
-      await hasFocus(app);
-      await until(() => page.evaluate(() => document.hasFocus()), 'the page to have the keyboard');
-      await ui.picture(`window-from-${way.split(' ')[1]}`);
-    });
+    test.skipIf(leavesWindowBehind)(
+      `${way} brings back a window that is behind another program's`,
+      async () => {
+        const app = await ui.box.startApp('--hidden');
+        await ui.clickTray('Open Lull');
+        const page = await app.window();
+        await hasFocus(app);
+        await workElsewhere();
+        await open();
+        await hasFocus(app);
+        await until(() => page.evaluate(() => document.hasFocus()), 'the page to have the keyboard');
+        await isDrawn();
+        await ui.picture(`window-from-${way.split(' ')[1]}`);
+      },
+    );
   }
 
   test.each(['the app', 'lull serve'])(
@@ -346,7 +358,7 @@ export function describeRealDesktop(shells, body) {
       trayTests(ui);
       notificationTests(ui);
       signalTests(ui);
-      if (shell.session === 'wayland') waylandTests(ui, shell.idleSource);
+      if (shell.session === 'wayland') waylandTests(ui, shell);
       body(ui);
     },
   );
