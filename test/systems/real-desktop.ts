@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { MINUTE } from '../../main/base/units.js';
+import { reportText } from '../../main/words/self-test.js';
 import { httpServer } from '../support/http-server.js';
 import { WORK_WITH_PROGRESS } from '../support/progressing.js';
 import { until } from '../support/until.js';
@@ -208,7 +209,7 @@ function notificationTests(ui) {
     });
 }
 
-function signalTests(ui) {
+function signalTests(ui, shell) {
   test('a job that needs an idle user starts once the pointer rests, and input ends the idleness', async () => {
     await ui.box.startApp('--hidden');
     const idleSeconds = async () => (await ui.call('signals.get')).idleSeconds;
@@ -222,10 +223,22 @@ function signalTests(ui) {
     );
   });
 
-  test('a secret goes into the keyring, and once that is locked, a job gets it through the dialog', async () => {
+  test('the self-test passes; a secret goes into the keyring, and once that is locked, a job gets it through the dialog', async () => {
     const { box } = ui;
     const keyring = await ui.startKeyring('sesame');
     box.onClose(() => keyring.stop());
+    const report = JSON.parse((await box.lull('doctor', '--self-test', '--json')).stdout);
+    console.log(reportText(report));
+    // Its root has no scheduler and no power profiles. On X11, Plasma tells idle time only from its session manager.
+    expect(report.steps.flatMap(({ name, result }) => (result === 'passed' ? [] : name))).toEqual([
+      ...(shell.name === 'plasma' ? ['idle'] : []),
+      'power saving',
+      'wake-up',
+    ]);
+    expect(report.steps.find(({ name }) => name === 'secret').message).toContain('Secret Service');
+    await ui.seesPopUp(/self-test has ended/);
+    await ui.clear();
+
     await box.startApp('--hidden');
     await ui.call('secrets.set', { name: 'KEY', value: 'pä"ss' });
     expect(JSON.parse(box.read('state/secrets.json'))).toEqual({ KEY: { receipt: '' } });
@@ -357,7 +370,7 @@ export function describeRealDesktop(shells, body) {
       afterAll(() => ui.close?.());
       trayTests(ui);
       notificationTests(ui);
-      signalTests(ui);
+      signalTests(ui, shell);
       if (shell.session === 'wayland') waylandTests(ui, shell);
       body(ui);
     },
