@@ -12,7 +12,12 @@ import { type JsonOption, respond } from './output.js';
 async function insistOnConsent(names: string[], places: string[]): Promise<void> {
   const loss = [
     `This removes ${plural(names.length, 'secret')} for good: ${listed(names, 'and')}.`,
-    ...(places.length ? [`Without its password, nothing can be restored from ${listed(places, 'or')}.`] : []),
+    ...(places.length
+      ? [
+          `Without its password, nothing can be restored from ${listed(places, 'or')}.`,
+          'To try your own copy of it, run: lull snapshots --repository PLACE.',
+        ]
+      : []),
   ];
   if (!isInteractive()) throw badInput(`${loss.join(' ')} If you have a copy, or need none, add --force`);
   say(...loss);

@@ -24,6 +24,8 @@ export interface IpcHost {
   quit(): Promise<void>;
   setShowing(jobIds: number[]): void;
   onSelfTest: (progress: SelfTestProgress) => void;
+  /** Calls back when the window that is open now closes. */
+  onceClosed(listener: () => void): void;
   /** Told of each change of the settings, which a quit should wait for. */
   onSaving(saved: Promise<unknown>): void;
 }
@@ -115,7 +117,8 @@ export function serveWindow(host: IpcHost): void {
     const order = { signal: stop.signal, notifications: electronNotifications() };
     const onProgress = (progress: SelfTestProgress) =>
       void (stop.signal.aborted || host.onSelfTest(progress));
-    // One that has lost its window, or was just stopped, must clean up first.
+    host.onceClosed(() => stop.abort());
+    // One that was just stopped must clean up first.
     selfTesting?.stop.abort();
     const report = Promise.all([import('../host/self-test/start.js'), selfTesting?.ended]).then(
       ([{ selfTest }]) => selfTest({ ...order, onProgress }),

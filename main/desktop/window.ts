@@ -39,6 +39,7 @@ export class MainWindow {
       initialRoute: () => this.route,
       setShowing: (ids) => void (this.showing = new Set(ids)),
       onSelfTest: (progress) => this.push('self-test', progress),
+      onceClosed: (listener) => void this.window?.once('closed', listener),
       onSaving: (saved) => void (this.saving = Promise.allSettled([this.saving, saved])),
     });
     Menu.setApplicationMenu(

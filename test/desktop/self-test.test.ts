@@ -8,7 +8,7 @@ import { sandbox } from '../support/sandbox.js';
 import { firingTimer, namesWith } from '../support/self-test.js';
 import { standIn, withSystemd } from '../support/stand-ins.js';
 import { until } from '../support/until.js';
-import { controlsOf, openWindow, resizeWindow } from '../support/window.js';
+import { closeWindow, controlsOf, openWindow, resizeWindow } from '../support/window.js';
 
 describeOnDesktop('the self-test', (desktop) => {
   test.runIf(mayLiveIn)(
@@ -17,6 +17,14 @@ describeOnDesktop('the self-test', (desktop) => {
       const box = withSystemd(await livedInHome(onTestFinished, desktop.env));
       box.write('.local/share/lull/settings.json', '{ "welcomed": true }');
       const app = await launchApp(box);
+      const first = controlsOf(await openWindow(app, desktop));
+      await first.button('Settings').click();
+      await first.tab('Check-up').click();
+      await first.button('Run the self-test').click();
+      await first.sees('a shell line ran');
+      await closeWindow(app);
+      await until(() => !box.exists('.local/share/lull/lull-self-test'), 'the clean-up');
+
       const page = await openWindow(app, desktop);
       await resizeWindow(app, 800, 560);
       const ui = controlsOf(page);

@@ -3,11 +3,13 @@ import os from 'node:os';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { runSteps } from '../../main/host/self-test/run.js';
 import { siteIn } from '../../main/host/self-test/site.js';
+import { takeStep } from '../../main/host/self-test/step.js';
+import { armWakeUp } from '../../main/host/self-test/wake-up.js';
 import { currentPlatform } from '../../main/platform/current.js';
 import { hasTools } from '../support/backups.js';
 import { sandbox } from '../support/sandbox.js';
 import { firingTimer, namesWith, processesOf } from '../support/self-test.js';
-import { standIn, withSystemd } from '../support/stand-ins.js';
+import { standIn, withCrontab, withSystemd } from '../support/stand-ins.js';
 import { until } from '../support/until.js';
 
 const user = (onFinished) => withSystemd(sandbox({}, onFinished));
@@ -34,21 +36,11 @@ describe.runIf(hasTools)('the self-test', () => {
       await until(() => box.units().length);
       expect(await box.lull('doctor', '--self-test')).toMatchObject({
         code: 1,
-        stderr: expect.stringContaining('running already'),
+        stdout: expect.stringContaining('running already'),
       });
       const { steps, system } = await firingTimer(box, running);
       expect(namesWith(steps, 'passed')).toEqual(
-        expect.arrayContaining([
-          'command',
-          'stop',
-          'secret',
-          'copy',
-          'backup',
-          'proof',
-          'restore',
-          'wake-up',
-          'clean-up',
-        ]),
+        expect.arrayContaining('command stop secret copy backup proof restore wake-up clean-up'.split(' ')),
       );
       expect(namesWith(steps, 'skipped')).toContain('notification');
       expect(JSON.stringify([steps, system])).not.toContain(box.home);
@@ -93,6 +85,42 @@ describe.runIf(hasTools)('the self-test', () => {
       );
     },
   );
+
+  test('gives a report also where its folder cannot be made', async () => {
+    const box = user();
+    box.write('state', 'a file in the way');
+    box.env.XDG_CURRENT_DESKTOP = 'XFCE';
+    const { code, stdout } = await box.lull('doctor', '--self-test', '--json');
+    expect([code, JSON.parse(stdout)]).toEqual([
+      1,
+      {
+        system: expect.stringMatching(/XFCE$/),
+        steps: [
+          {
+            name: 'self-test',
+            result: 'failed',
+            message: expect.stringContaining("cannot make Lull's folder LULL_HOME"),
+          },
+        ],
+      },
+    ]);
+  });
+
+  test('a scheduler that is not running is a failure only for a user who has switched the wake-up on', async () => {
+    const box = withCrontab(sandbox());
+    const cron = {
+      ...(await currentPlatform.scheduler('cron')),
+      obstacle: () => ({ detail: 'it is not running' }),
+    };
+    const platform = { ...currentPlatform, schedulers: ['cron'], scheduler: async () => cron };
+    const take = () =>
+      takeStep('wake-up', box.lullHome, () =>
+        armWakeUp({ site: siteIn(box.lullHome), platform }, box.lullHome),
+      );
+    expect((await take()).result).toBe('skipped');
+    await box.json('os', 'install');
+    expect(await take()).toMatchObject({ result: 'failed', message: 'it is not running' });
+  });
 
   test('each other step fails on a system that lets it down', async () => {
     const box = user();
@@ -155,6 +183,7 @@ describe.runIf(hasTools)('the self-test', () => {
       stop: 'a process of the cancelled run is still there',
       secret: 'a job has got another value',
       copy: expect.stringContaining('differs'),
+      backup: expect.not.stringContaining('its log'),
     });
     expect([namesWith(steps, 'passed'), namesWith(steps, 'skipped')]).toEqual([[], ['proof', 'restore']]);
   });

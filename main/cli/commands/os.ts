@@ -46,6 +46,7 @@ const planLines = ({ files, commands }: Plan): string[] => [
 
 const statusLines = ({ wake, login, alarm }: OsStatus): string[] => [
   `Run jobs when Lull is closed: ${wake.installed ? 'on' : 'off'} (${wake.detail})`,
+  ...(wake.installed && wake.obstacle ? [`It cannot work now: ${wake.obstacle}`] : []),
   ...(wake.installed
     ? [`Next wake-up: ${wake.nextWakeAt ? localTime(wake.nextWakeAt) : 'none is needed'}`]
     : []),

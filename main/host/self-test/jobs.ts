@@ -3,7 +3,7 @@ import path from 'node:path';
 import { codeOf } from '../../base/errors.js';
 import { ownProgram } from '../../base/own-program.js';
 import { SECOND } from '../../base/units.js';
-import { type Steps, addJob, resultOf, runJob } from './scene.js';
+import { type Steps, addJob, resultOf, runJob, troubleOf } from './scene.js';
 import { STEP_TIMEOUT, insist, until } from './step.js';
 
 const WORD = 'café';
@@ -57,8 +57,8 @@ export const JOB_STEPS: Steps = {
     for (let index = 0; index < GENERATIONS; index++) {
       const file = path.join(site.files, `pid-${index}`);
       const started = async () => {
-        const { state, problem, reason } = await api.call('jobs.get', { job: 'family' });
-        insist(state !== 'failed', problem ?? reason);
+        const job = await api.call('jobs.get', { job: 'family' });
+        insist(job.state !== 'failed', troubleOf(job));
         return fs.existsSync(file) ? Number(fs.readFileSync(file, 'utf8')) : 0;
       };
       pids.push(await until(started, 'its processes have not started', { signal }));

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { LullError } from '../../base/errors.js';
+import { makeHome, pathsIn } from '../../base/paths.js';
 import { tryLock } from '../../store/lock.js';
 import { type SelfTestOrder, inProcess } from './process.js';
 import { cleanUp, removeAbandoned, siteIn } from './site.js';
@@ -14,9 +15,10 @@ export async function keepSite(order: SelfTestOrder): Promise<void> {
   const isNewHome = !fs.existsSync(home);
   await removeAbandoned(home, platform);
   const site = siteIn(home);
+  makeHome(pathsIn(home));
   fs.mkdirSync(site.files, { recursive: true, mode: 0o700 });
   const unlock = tryLock(site.lock);
-  if (!unlock) throw new LullError('failed', 'a self-test is running already');
+  if (!unlock) throw new LullError('failed', 'another is running already; try again in a minute');
   try {
     await inProcess('steps', order);
   } finally {

@@ -28,7 +28,7 @@ export async function runSteps({ home, platform, signal, tell }: SelfTestOrder):
   }
 
   // First, so that the other steps fill the wait.
-  const arming = armWakeUp(scene);
+  const arming = armWakeUp(scene, home);
   const scheduler = await arming.catch(() => 'the OS');
   const owner = Owner.take(site.running, 'serve', undefined, platform);
   if (!owner) throw new LullError('failed', `another Lull has ${site.running.home}`);

@@ -1,3 +1,4 @@
+import { describeProblem } from '../../catalog/problems.js';
 import type { Api } from '../../contract/methods.js';
 import { hasResult } from '../../contract/live.js';
 import type { JobDetail } from '../../contract/views.js';
@@ -24,10 +25,14 @@ export async function addJob({ api, site }: Pick<Scene, 'api' | 'site'>, job: ob
   });
 }
 
+/** Without Lull's advice, since the job and its log are gone when the user reads it. */
+export const troubleOf = ({ problems, reason }: JobDetail): string =>
+  problems.map(describeProblem).join('; ') || reason;
+
 export function resultOf({ api, signal }: Scene, name: string): Promise<JobDetail> {
   const look = async () => {
     const job = await api.call('jobs.get', { job: name });
-    insist(job.health !== 'unready', job.problem ?? job.reason);
+    insist(job.health !== 'unready', troubleOf(job));
     return hasResult(job) ? job : undefined;
   };
   return until(look, 'its job has not ended', { signal });
@@ -36,7 +41,7 @@ export function resultOf({ api, signal }: Scene, name: string): Promise<JobDetai
 /** Runs a job, which must succeed without a warning, and gives its log. */
 export async function runJob(scene: Scene, job: { name: string } & Record<string, unknown>): Promise<string> {
   await addJob(scene, job);
-  const { state, problem, reason, runId } = await resultOf(scene, job.name);
-  insist(state === 'succeeded' && !problem, problem ?? reason);
-  return (await scene.api.call('logs.read', { runId: runId ?? 0 })).text;
+  const ended = await resultOf(scene, job.name);
+  insist(ended.state === 'succeeded' && !ended.problems.length, troubleOf(ended));
+  return (await scene.api.call('logs.read', { runId: ended.runId ?? 0 })).text;
 }

@@ -12,7 +12,7 @@ const LONGEST_IDLE = 10 * 365 * 24 * 60 * MINUTE;
 
 function untold({ signalsMayLack }: Platform, what: string): Error {
   return signalsMayLack
-    ? new Skipped(`nothing here tells ${what}`)
+    ? new Skipped(`this system does not tell ${what}`)
     : new Error(`the system has not told ${what}`);
 }
 
@@ -34,7 +34,7 @@ export const SIGNAL_STEPS: Steps = {
 
   async idle({ api, platform }) {
     const { idleSeconds, sources } = await api.call('signals.get', {});
-    if (idleSeconds === null) throw untold(platform, 'a Lull without its app when the last input was');
+    if (idleSeconds === null) throw untold(platform, 'the idle time to a Lull that is closed');
     const idleMs = idleSeconds * 1000;
     insist(idleMs >= 0 && idleMs < LONGEST_IDLE, `the last input is said to be ${idleSeconds} s ago`);
     return `no input for ${describeDuration(idleMs)}, from ${sources.idle}`;

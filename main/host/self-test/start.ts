@@ -4,7 +4,6 @@ import { VERSION } from '../../base/version.js';
 import type { NotificationBackend } from '../../contract/notices.js';
 import type { SelfTestProgress, SelfTestReport, SelfTestStep } from '../../contract/self-test.js';
 import { currentPlatform } from '../../platform/current.js';
-import { tallyOf } from '../../words/self-test.js';
 import { resolvePaths } from '../home.js';
 import { inProcess } from './process.js';
 import { Skipped, takeStep } from './step.js';
@@ -21,9 +20,7 @@ export function describeSystem(): string {
   const { XDG_CURRENT_DESKTOP: desktop, XDG_SESSION_TYPE: session } = process.env;
   const system = `${currentPlatform.name} ${os.release()} ${process.arch}`;
   const runtime = electron ? `Electron ${electron}` : `Node ${node}`;
-  return [`Lull ${VERSION}`, runtime, system, desktop && `${desktop} on ${session}`]
-    .filter(Boolean)
-    .join(', ');
+  return [`Lull ${VERSION}`, runtime, system, desktop, session].filter(Boolean).join(', ');
 }
 
 async function notify(body: string, native: NotificationBackend | undefined): Promise<string> {
@@ -50,8 +47,18 @@ export async function selfTest({
     if ('step' in progress) steps.push(progress.step);
     onProgress(progress);
   }
-  await inProcess('keeper', { home, platform: currentPlatform, signal, tell });
+  const whole = await takeStep('self-test', home, () =>
+    inProcess('keeper', { home, platform: currentPlatform, signal, tell }).then(() => ''),
+  );
+  // What has ended it belongs in the report too.
+  if (whole.result === 'failed') tell({ step: whole });
   if (signal.aborted) throw new LullError('failed', `the self-test was stopped; ${steps.at(-1)?.message}`);
-  tell({ step: await takeStep('notification', home, () => notify(tallyOf(steps), notifications)) });
+  const hasFailed = steps.some(({ result }) => result === 'failed');
+  if (whole.result === 'passed')
+    tell({
+      step: await takeStep('notification', home, () =>
+        notify(hasFailed ? 'A step has failed.' : 'No step has failed.', notifications),
+      ),
+    });
   return { system: describeSystem(), steps };
 }

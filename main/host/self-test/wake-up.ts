@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { BackendName } from '../../platform/entries.js';
 import { wakeStatus } from '../../wake/entry.js';
+import { readRecord } from '../../wake/record.js';
 import { openSession } from '../borrow.js';
 import { type Scene, addJob } from './scene.js';
 import { Skipped, insist, until } from './step.js';
@@ -14,9 +15,10 @@ const SCHEDULERS: Record<BackendName, string> = {
 };
 
 /** Gives a closed Lull a job and an OS entry. Gives the scheduler's name. */
-export async function armWakeUp({ site, platform }: Omit<Scene, 'api'>): Promise<string> {
+export async function armWakeUp({ site, platform }: Omit<Scene, 'api'>, userHome: string): Promise<string> {
   const { backend, obstacle } = await wakeStatus({ paths: site.closed, platform });
-  if (obstacle) throw new Skipped(obstacle);
+  // It is a failure for a user who counts on being woken.
+  if (obstacle) throw readRecord(userHome).wake ? new Error(obstacle) : new Skipped(obstacle);
   const api = openSession(site.closed);
   try {
     // It repeats, so that after a kill the entry starts a Lull that clears all away.
