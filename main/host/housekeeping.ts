@@ -27,8 +27,6 @@ async function pruneIfDue({ engine, store, logs, trash, paths, readiness, platfo
     }
   }
   logs.makeRoom();
-  if (fs.existsSync(path.join(paths.home, SELF_TEST_FOLDER)))
-    await (await import('./self-test/site.js')).removeAbandoned(paths.home, platform);
   await readiness.refresh();
   const names = engine.active.length || !fs.existsSync(paths.scratch) ? [] : fs.readdirSync(paths.scratch);
   for (const file of names
@@ -37,6 +35,8 @@ async function pruneIfDue({ engine, store, logs, trash, paths, readiness, platfo
     const stat = fs.lstatSync(file);
     if (stat.isFile() && Date.now() - stat.mtimeMs > DAY) fs.rmSync(file, { force: true });
   }
+  if (fs.existsSync(path.join(paths.home, SELF_TEST_FOLDER)))
+    await (await import('./self-test/site.js')).removeAbandoned(paths.home, platform);
 }
 
 /** Prunes and backs up in the background. Returns a function that stops it. */

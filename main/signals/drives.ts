@@ -8,13 +8,13 @@ import { mountsOf } from '../platform/shares.js';
 import { noteSeen, readSeen } from './seen.js';
 
 /*
- * Windows gives a drive letter to whichever disk comes first. So a folder on a drive goes with the labels of the disks
- * that it has been on, as the other systems' paths do by themselves. A disk without a label has its serial number.
+ * Windows gives a drive letter to whichever disk comes first. So a folder on a drive goes with the labels and the serial
+ * numbers of the disks that it has been on, as the other systems' paths go with a label by themselves.
  */
 
 const DRIVE = /^[a-z]:\\/i;
 
-const nameOf = (mount: Mount | undefined): string | undefined => mount?.labels[0] ?? mount?.serial;
+const namesOf = ({ labels, serial }: Mount): string[] => [...labels, ...(serial ? [serial] : [])];
 
 /** Where a folder is today. Nothing where its disk is away, though another may have its letter. */
 export function followDrive(folder: string, mounts: Mount[], home: string): string | undefined {
@@ -22,14 +22,17 @@ export function followDrive(folder: string, mounts: Mount[], home: string): stri
   if (!root || !isPluggedPlace(root)) return folder;
   const file = path.join(home, 'drives.json');
   const known = [readSeen(file)[folder] ?? []].flat();
-  const isKnown = (mount: Mount) => known.includes(nameOf(mount) ?? '');
+  const isKnown = (mount: Mount) => namesOf(mount).some((name) => known.includes(name));
   const own = mounts.find(({ place }) => place === root);
   if (own && (own.mayHang || isKnown(own))) return folder;
-  const moved = mounts.find((mount) => DRIVE.test(mount.place) && isKnown(mount));
-  if (moved) return moved.place + folder.slice(root.length);
+  const on = ({ place }: Mount) => place + folder.slice(root.length);
+  // Many a stick is called "USB DISK", so a label alone does not lead elsewhere.
+  const moved = mounts.find(
+    (mount) => isKnown(mount) && (known.includes(mount.serial ?? '') || fs.existsSync(on(mount))),
+  );
+  if (moved) return on(moved);
   if (known.length && !(own && fs.existsSync(folder))) return undefined;
-  const name = nameOf(own);
-  if (name) noteSeen(file, folder, [...known, name]);
+  if (own && namesOf(own).length) noteSeen(file, folder, [...known, ...namesOf(own)]);
   return folder;
 }
 

@@ -30,9 +30,12 @@ test.each([
   expect(windowsFileCalls(() => attributes).isSystemLink('x')).toBe(isOwn),
 );
 
-test('a folder follows its disk by its label or its serial number, and a stranger at its letter is not it', () => {
+test('a folder follows its disk to another letter, and no stranger is taken for it', () => {
   const home = path.dirname(sandbox().write('state/x', ''));
-  const [red, bare] = [{ labels: ['Red'] }, { labels: [], serial: '1a2b' }];
+  const [red, bare] = [
+    { labels: ['Red'], serial: '3c4d' },
+    { labels: [], serial: '1a2b' },
+  ];
   const follow = (folder, drives) =>
     followDrive(
       folder,
@@ -48,5 +51,6 @@ test('a folder follows its disk by its label or its serial number, and a strange
     'Y:\\restic',
     'Y:\\copy',
   ]);
+  expect(follow('X:\\restic', { Y: { ...red, serial: '5e6f' } })).toBeUndefined();
   expect(follow('C:\\Users', {})).toBe('C:\\Users');
 });

@@ -206,7 +206,8 @@ function withReaderOf<T>(
   const redactor = new Redactor();
 
   async function workOf(signal: AbortSignal): Promise<WorkSpec> {
-    if (!('repository' in source)) return filledIn(parts, own?.work ?? {}, redactor, signal);
+    if (!('repository' in source))
+      return diskPartsOf(parts).followDrives(await filledIn(parts, own?.work ?? {}, redactor, signal));
     for (const password of credentialsIn({ ...source.env, place: source.repository }))
       redactor.hide(password);
     await insistOnKeys(parts, { place: source.repository, env: source.env ?? {} });
@@ -222,7 +223,7 @@ function withReaderOf<T>(
     const log = redactor.writer(bare.runId ? logs.writer(bare.runId) : { write: () => undefined });
     let opened: Awaited<ReturnType<typeof readerOf>> | undefined;
     try {
-      const task = { ...bare, work: await diskPartsOf(parts).followDrives(await workOf(bare.signal)) };
+      const task = { ...bare, work: await workOf(bare.signal) };
       const computer = { system: platform.name, machineId: () => platform.machineId() };
       const context = {
         ...diskPartsOf(parts),
