@@ -22,7 +22,8 @@ export function followDrive(folder: string, mounts: Mount[], home: string): stri
   if (!root || !isPluggedPlace(root)) return folder;
   const file = path.join(home, 'drives.json');
   const known = [readSeen(file)[folder] ?? []].flat();
-  const isKnown = (mount: Mount) => namesOf(mount).some((name) => known.includes(name));
+  // Disks that were made from one image share a serial number, so it stands alone only where there is no label.
+  const isKnown = (mount: Mount) => known.includes(namesOf(mount)[0] ?? '');
   const own = mounts.find(({ place }) => place === root);
   if (own && (own.mayHang || isKnown(own))) return folder;
   const on = ({ place }: Mount) => place + folder.slice(root.length);

@@ -52,5 +52,6 @@ test('a folder follows its disk to another letter, and no stranger is taken for 
     'Y:\\copy',
   ]);
   expect(follow('X:\\restic', { Y: { ...red, serial: '5e6f' } })).toBeUndefined();
+  expect(follow('X:\\restic', { X: { ...red, labels: ['Twin'] } })).toBeUndefined();
   expect(follow('C:\\Users', {})).toBe('C:\\Users');
 });
