@@ -114,13 +114,20 @@ async function prepare(run: RunState, sources: Source[], target: Target | undefi
   return surveying;
 }
 
+const isCutOff = async (run: RunState): Promise<boolean> =>
+  run.task.signal.aborted || (await isDiskAway(run.place, run.record, run.context));
+
 /** A slight addition is only counted on. */
 async function noteSize(run: RunState, { addedBytes }: Made): Promise<void> {
   const { bytes } = run.record;
   const isSlight = bytes !== undefined && addedBytes < notableBytes(run.record);
   // Damage may keep it from being measured, which a proof then finds.
-  const measured = isSlight ? undefined : await run.repository.size().catch(logged('measuring a repository'));
-  run.task.signal.throwIfAborted();
+  const measure = () =>
+    run.repository.size().catch(async (error: unknown) => {
+      if (await isCutOff(run)) throw error;
+      return logged('measuring a repository')(error);
+    });
+  const measured = isSlight ? undefined : await measure();
   await run.remember({ bytes: measured ?? (bytes === undefined ? undefined : bytes + addedBytes) });
 }
 
@@ -167,7 +174,7 @@ function isSheetOutdated({ task, written, record, context }: RunState): boolean 
 async function save(run: RunState, surveyed: Surveyed): Promise<Outcome> {
   const made = await makeSnapshot(run, surveyed).catch((error: unknown) => makeRoomAfter(run, error));
   return finish(run, made).catch(async (error: unknown): Promise<Outcome> => {
-    if (run.task.signal.aborted || (await isDiskAway(run.place, run.record, run.context))) throw error;
+    if (await isCutOff(run)) throw error;
     const summary = 'the snapshot was saved, but could not be checked';
     const unchecked = warningOf(
       'unchecked',
