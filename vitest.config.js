@@ -11,6 +11,7 @@ const testFiles = fs
 
 /** These take a minute or more each. */
 const SLOWEST = [
+  'backups/whole-home',
   'package/npm',
   'backups/kind',
   'package/deb',

@@ -6,7 +6,7 @@ import { encrypt, liveOneDay, settleIn } from '../support/ordinary-life.js';
 /* "Back up my files" with its usual answers, for an ordinary user in a lived-in home. */
 
 /** Each of the month's ten events comes once in ten days. */
-const DAYS = { restic: 30, borg: process.env.LULL_SOAK ? 30 : 10 };
+const DAYS = process.env.LULL_SOAK ? 30 : 10;
 
 async function backedUp(onFinished, tool) {
   const box = await livedInHome(onFinished);
@@ -41,7 +41,7 @@ describe.runIf(mayLiveIn).concurrent.for(['restic', 'borg'])(
   'a whole home with %s',
   { timeout: 600_000 },
   (tool) => {
-    test('a month of ordinary life raises no alarm, and a restore then equals the home', async ({
+    test(`${DAYS} days of ordinary life raise no alarm, and a restore then equals the home`, async ({
       expect,
       onTestFinished,
     }) => {
@@ -65,7 +65,7 @@ describe.runIf(mayLiveIn).concurrent.for(['restic', 'borg'])(
       expect(box.first.problems).toMatchObject([{ code: 'files-unreadable', remedy: 'acknowledge' }]);
       expect((await box.client.get('b')).health).toBe('good');
 
-      for (let day = 0; day < DAYS[tool]; day++) {
+      for (let day = 0; day < DAYS; day++) {
         await liveOneDay(box, day);
         expect([day, await box.problems()]).toEqual([day, []]);
       }

@@ -32,7 +32,7 @@ describeWindow('the editor, with any job', (ui) => {
     return shown;
   }
 
-  test.for(Object.keys(JOBS))(
+  test.runIf(process.env.LULL_SOAK).for(Object.keys(JOBS))(
     '%s: no two jobs look alike in the form, and each is saved as it was',
     async (group) => {
       const { plain, variations } = JOBS[group];

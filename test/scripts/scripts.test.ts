@@ -28,7 +28,7 @@ test.runIf(process.platform === 'linux')(
 
 test("npm has no warning for the README's version of Node", () => {
   const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
-  const version = `${/With Node (\d+\.\d+) or later/.exec(read('README.md'))[1]}.0`;
+  const version = `${/needs Node (\d+\.\d+) or later/.exec(read('README.md'))[1]}.0`;
   const unmet = Object.entries(JSON.parse(read('package-lock.json')).packages).flatMap(
     ([name, { engines }]) => (engines?.node && !semver.satisfies(version, engines.node) ? name : []),
   );
